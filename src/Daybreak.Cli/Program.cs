@@ -1,0 +1,1 @@
+return new System.CommandLine.RootCommand("Real-time Bayesian analysis of outbreaks.").Parse(args).Invoke();

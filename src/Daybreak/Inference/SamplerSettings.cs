@@ -1,0 +1,19 @@
+namespace Daybreak.Inference;
+
+/// <summary>The sampler's thresholds. The defaults suit every model; the others serve comparisons of methods.</summary>
+internal sealed record SamplerSettings
+{
+    /// <summary>Moves go on until siblings are at most this alike in every monitored quantity (Birrell et al. 2020).</summary>
+    public double CorrelationLimit { get; init; } = 0.1;
+
+    /// <summary>The most sweeps after one resampling. Reaching it is reported.</summary>
+    public int MaxSweeps { get; init; } = 200;
+
+    /// <summary>A number of sweeps to make in place of the stopping rule.</summary>
+    public int? FixedSweeps { get; init; }
+
+    public Resampler Resampler { get; init; } = Resampling.Systematic;
+
+    /// <summary>Whether a day whose cloud collapses is fitted afresh by MCMC.</summary>
+    public bool RefitsOnCollapse { get; init; } = true;
+}

@@ -1,0 +1,96 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Daybreak.Numerics;
+
+/// <summary>
+/// The name of a random stream. Keys form a tree (seed, day, stage, particle), so what is drawn never depends on
+/// which thread or process draws it.
+/// </summary>
+internal readonly record struct RandomKey(ulong Value)
+{
+    public static RandomKey FromSeed(long seed) => new(Mix((ulong)seed));
+
+    public RandomKey With(long index) => new(Mix(Value ^ Mix((ulong)index + 0x632BE59BD9B4E019)));
+
+    public RandomKey With(string purpose)
+    {
+        var key = this;
+        foreach (char letter in purpose)
+        {
+            key = key.With(letter);
+        }
+
+        return key;
+    }
+
+    public Rng Stream() => new(this);
+
+    /// <summary>One uniform draw in (0, 1) that belongs to this key, for common random numbers.</summary>
+    public double Uniform() => Rng.ToUniform(Mix(Value));
+
+    /// <summary>One step of SplitMix64 (Steele, Lea and Flood 2014).</summary>
+    internal static ulong Mix(ulong z)
+    {
+        z += 0x9E3779B97F4A7C15;
+        z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
+        z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
+        return z ^ (z >> 31);
+    }
+}
+
+/// <summary>
+/// A xoshiro256++ stream (Blackman and Vigna 2021). It is a <see cref="Random"/> so that MathNet's distributions can
+/// draw from it; the framework's own seeded generator is slow and cannot be restarted in place.
+/// </summary>
+internal sealed class Rng : Random
+{
+    private ulong a, b, c, d;
+
+    public Rng(RandomKey key)
+        : base(0) => Restart(key);
+
+    /// <summary>Turns this object into another stream. Much cheaper than making a new one.</summary>
+    public Rng Restart(RandomKey key)
+    {
+        a = RandomKey.Mix(key.Value);
+        b = RandomKey.Mix(a);
+        c = RandomKey.Mix(b);
+        d = RandomKey.Mix(c);
+        return this;
+    }
+
+    /// <summary>Uniform in (0, 1): never 0 or 1, so its logarithm is finite.</summary>
+    public override double NextDouble() => ToUniform(NextBits());
+
+    public override int Next(int maxValue) => (int)Math.BigMul(NextBits(), (ulong)maxValue, out _);
+
+    public override int Next(int minValue, int maxValue) => minValue + Next(maxValue - minValue);
+
+    public override int Next() => Next(int.MaxValue);
+
+    public double Exponential() => -Math.Log(NextDouble());
+
+    public double Normal() => Math.Sqrt(2 * Exponential()) * double.CosPi(2 * NextDouble());
+
+    /// <summary>The Metropolis-Hastings decision. A ratio that is not a number is a rejection.</summary>
+    public bool Accepts(double logRatio) => logRatio >= 0 || -Exponential() < logRatio;
+
+    internal static double ToUniform(ulong bits) => ((bits >> 12) + 0.5) * (1.0 / (1UL << 52));
+
+    protected override double Sample() => NextDouble();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong NextBits()
+    {
+        ulong result = BitOperations.RotateLeft(a + d, 23) + a;
+        ulong shifted = b << 17;
+        c ^= a;
+        d ^= b;
+        b ^= c;
+        a ^= d;
+        c ^= shifted;
+        d = BitOperations.RotateLeft(d, 45);
+        return result;
+    }
+}
