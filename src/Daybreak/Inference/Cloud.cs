@@ -34,6 +34,9 @@ internal sealed class Cloud
 
     public int Count => logWeights.Length;
 
+    /// <summary>The number of free parameters.</summary>
+    public int Dimension => model.Parameters.Dimension;
+
     /// <summary>This process's particles: all of them, outside a cluster.</summary>
     public IReadOnlyList<Particle> Local => local;
 
@@ -106,7 +109,7 @@ internal sealed class Cloud
     /// <summary>The position of every particle of the whole cloud.</summary>
     public double[][] Positions()
     {
-        int width = model.Parameters.Dimension;
+        int width = Dimension;
         double[] flat = Measure(width, (particle, values) => particle.Position.CopyTo(values));
         return [.. Enumerable.Range(0, Count).Select(i => flat[(i * width)..((i + 1) * width)])];
     }

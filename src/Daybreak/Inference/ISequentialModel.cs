@@ -38,6 +38,9 @@ internal interface IBridge
     /// <summary>Whether the day must end with resampling and moves, however even the weights are.</summary>
     bool EndsWithMoves { get; }
 
+    /// <summary>Whether the product of the mean weights estimates the day's predictive probability.</summary>
+    bool HasExactWeights => true;
+
     /// <summary>Moves that leave the current target unchanged.</summary>
     IMoves Moves { get; }
 

@@ -12,7 +12,7 @@ internal sealed record SamplerSettings
     /// <summary>A number of sweeps to make in place of the stopping rule.</summary>
     public int? FixedSweeps { get; init; }
 
-    public Resampler Resampler { get; init; } = Resampling.Systematic;
+    public Resampler Resampler { get; init; } = Resampling.Measurable;
 
     /// <summary>Whether a day whose cloud collapses is fitted afresh by MCMC.</summary>
     public bool RefitsOnCollapse { get; init; } = true;

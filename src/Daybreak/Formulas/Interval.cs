@@ -1,0 +1,65 @@
+namespace Daybreak.Formulas;
+
+/// <summary>Bounds on a formula's value while its columns range over intervals. They always hold, but may be loose.</summary>
+internal readonly record struct Interval(double Low, double High)
+{
+    private static readonly Interval Anything = new(double.NegativeInfinity, double.PositiveInfinity);
+
+    public bool IsZero => Low == 0 && High == 0;
+
+    private bool ExcludesZero => Low > 0 || High < 0;
+
+    public static Interval Of(Expr formula, ReadOnlySpan<double> parameters, ReadOnlySpan<Interval> columns)
+    {
+        switch (formula)
+        {
+            case Variable { Scope: Scope.Column } column:
+                return columns[column.Index];
+            case Curve curve:
+                return OfCurve(curve, Of(curve.Argument, parameters, columns));
+            case Apply { Op: Op.If } choice:
+                var test = Of(choice.First, parameters, columns);
+                return test.ExcludesZero ? Of(choice.Second!, parameters, columns)
+                    : test.IsZero ? Of(choice.Third!, parameters, columns)
+                    : Of(choice.Second!, parameters, columns).With(Of(choice.Third!, parameters, columns));
+            case Apply apply:
+                var result = Combine(apply.Op, Of(apply.First, parameters, columns), apply.Second is null ? default : Of(apply.Second, parameters, columns));
+                return double.IsNaN(result.Low) || double.IsNaN(result.High) ? Anything : result;
+            default:
+                return Point(formula.Evaluate(parameters));
+        }
+    }
+
+    public static Interval Point(double value) => new(value, value);
+
+    private static Interval OfCurve(Curve curve, Interval x)
+    {
+        var bounds = Point(curve.At(x.Low)).With(Point(curve.At(x.High)));
+        for (int i = 0; i < curve.Knots.Length; i++)
+        {
+            bounds = curve.Knots[i] > x.Low && curve.Knots[i] < x.High ? bounds.With(Point(curve.Values[i])) : bounds;
+        }
+
+        return bounds;
+    }
+
+    private static Interval Combine(Op op, Interval a, Interval b) => op switch
+    {
+        Op.Multiply when a.IsZero || b.IsZero => default,
+        Op.Divide when !b.ExcludesZero => a.Low >= 0 && b.Low >= 0 ? new(a.Low / b.High, double.PositiveInfinity) : Anything,
+        Op.Power when a.Low < 0 && b.Low != b.High => Anything,
+        Op.Power or Op.Abs when a.Low < 0 && a.High >= 0 => op == Op.Power && b.Low < 0 ? Anything : Corners(op, a, b).With(default),
+        Op.Equal or Op.NotEqual when a.Low <= b.High && b.Low <= a.High && (a.Low != a.High || b.Low != b.High) => new(0, 1),
+        Op.And or Op.Or or Op.Not => Corners(op, a.Truth(), b.Truth()),
+        _ => Corners(op, a, b),
+    };
+
+    /// <summary>Right for an operation that is monotone in each argument.</summary>
+    private static Interval Corners(Op op, Interval a, Interval b) =>
+        Point(Apply.Compute(op, a.Low, b.Low)).With(Point(Apply.Compute(op, a.Low, b.High)))
+            .With(Point(Apply.Compute(op, a.High, b.Low))).With(Point(Apply.Compute(op, a.High, b.High)));
+
+    private Interval Truth() => new(ExcludesZero ? 1 : 0, IsZero ? 0 : 1);
+
+    private Interval With(Interval other) => new(Math.Min(Low, other.Low), Math.Max(High, other.High));
+}

@@ -1,0 +1,152 @@
+using System.Diagnostics;
+using Daybreak.Numerics;
+
+namespace Daybreak.Inference;
+
+/// <summary>
+/// Fits one day from scratch with several chains. They warm up in rounds of growing length, each tuning the moves for
+/// the next, until they agree. The moves are then frozen, and the chains run until they have enough effective draws.
+/// </summary>
+internal sealed class Mcmc
+{
+    private const double WarmRHat = 1.1, FinalRHat = 1.02;
+
+    /// <summary>Draws of each chain in a round of warming up, and the fewest that R-hat is trusted with.</summary>
+    private const int RoundDraws = 64;
+
+    private readonly Particle[] states;
+    private readonly IMoves moves;
+    private readonly Workers workers;
+    private readonly RandomKey key;
+    private readonly string[] names;
+    private MoveTally[] tallies;
+    private int sweeps;
+
+    private Mcmc(ChainStart start, ParameterSpace parameters, Workers workers, RandomKey key)
+    {
+        states = [.. start.States];
+        moves = start.Moves;
+        this.workers = workers;
+        this.key = key;
+        names = [.. parameters.FreeNames, .. moves.Monitored];
+        tallies = NewTallies();
+    }
+
+    public static McmcResult Run(ISequentialModel model, int day, McmcSettings settings, Workers workers, RandomKey seed)
+    {
+        var clock = Stopwatch.StartNew();
+        var key = seed.With("mcmc").With(day);
+        var start = model.StartChains(day, settings.Chains, workers, key.With("start"));
+        var chains = new Mcmc(start, model.Parameters, workers, key);
+        chains.WarmUp(model, start.Pilot, settings);
+        var (draws, mixing, converged) = chains.Sample(settings);
+        return new McmcResult(draws, mixing, new DayDiagnostics(day)
+        {
+            LowestEffectiveSize = mixing.Select(one => one.EffectiveSize).Append(settings.Draws).Min(),
+            UniqueParticles = settings.Draws,
+            Sweeps = chains.sweeps,
+            Acceptance = MoveTally.Rates(chains.tallies.Select(tally => (chains.moves.Kinds, tally.Counts.ToArray()))),
+            Capped = !converged,
+            RHat = WorstRHat(mixing),
+            Seconds = clock.Elapsed.TotalSeconds,
+        });
+    }
+
+    private static double WorstRHat(Mixing[] mixing) => mixing.Select(one => one.RHat).Append(1).Max();
+
+    private static List<Particle> Evenly(List<Particle> chain, int count) => [.. Enumerable.Range(1, count).Select(i => chain[(int)((long)i * chain.Count / count) - 1])];
+
+    private MoveTally[] NewTallies() => [.. Enumerable.Range(0, workers.Count).Select(_ => new MoveTally(moves.Kinds.Count))];
+
+    private void WarmUp(ISequentialModel model, IReadOnlyList<Particle> pilot, McmcSettings settings)
+    {
+        moves.Tune(new Cloud(model, pilot, workers), key.With("tune"));
+        for (int round = 0; sweeps < settings.MaxSweeps; round++)
+        {
+            // Two short rounds first, since the pilot's tuning may be far off.
+            var draws = Advance(round < 2 ? RoundDraws / 2 : RoundDraws, thin: 1 << Math.Max(0, (round - 2) / 2));
+            moves.Tune(new Cloud(model, [.. draws.SelectMany(chain => chain)], workers), key.With("tune").With(round));
+            settings.Progress?.Invoke(0.3 * round / (round + 3));
+            if (round >= 2 && WorstRHat(Measure(draws)) <= WarmRHat)
+            {
+                break;
+            }
+        }
+
+        tallies = NewTallies();
+    }
+
+    private (List<Particle>[] Draws, Mixing[] Mixing, bool Converged) Sample(McmcSettings settings)
+    {
+        int length = Math.Max(RoundDraws, (settings.Draws + states.Length - 1) / states.Length), warmed = sweeps, thin = 1;
+        double wanted = Math.Min(settings.EffectiveSize, 0.7 * settings.Draws);
+        var draws = Advance(length, thin);
+        while (true)
+        {
+            var mixing = Measure([.. draws.Select(chain => Evenly(chain, length))]);
+            double reached = mixing.Select(one => one.EffectiveSize / wanted).Append(1).Min();
+            settings.Progress?.Invoke(0.3 + (0.7 * reached));
+
+            // R-hat squared exceeds 1 by about (split chains / effective draws) through chance alone.
+            bool converged = reached >= 1 && WorstRHat(mixing) <= FinalRHat + (states.Length / wanted);
+            if (converged || sweeps - warmed >= Math.Max(settings.MaxSweeps, 32 * length))
+            {
+                return ([.. draws.Select((chain, c) => Evenly(chain, (settings.Draws + states.Length - 1 - c) / states.Length))], mixing, converged);
+            }
+
+            foreach (var (chain, more) in draws.Zip(Advance(reached < 0.6 ? (2 * length) - draws[0].Count : (length + 2) / 3, thin)))
+            {
+                chain.AddRange(more);
+            }
+
+            if (draws[0].Count >= 2 * length)
+            {
+                draws = [.. draws.Select(chain => Evenly(chain, chain.Count / 2))];
+                thin *= 2;
+            }
+        }
+    }
+
+    /// <summary>Runs every chain on, keeping <paramref name="count"/> draws that are <paramref name="thin"/> sweeps apart.</summary>
+    private List<Particle>[] Advance(int count, int thin)
+    {
+        List<Particle>[] draws = [.. states.Select(_ => new List<Particle>(count))];
+        int size = moves.BatchSize;
+        workers.For((states.Length + size - 1) / size, (batch, worker) =>
+        {
+            int first = batch * size, members = Math.Min(size, states.Length - first);
+            Rng[] streams = [.. Enumerable.Range(first, members).Select(chain => key.With(sweeps).With(chain).Stream())];
+            for (int sweep = 1; sweep <= count * thin; sweep++)
+            {
+                workers.Cancellation.ThrowIfCancellationRequested();
+                moves.Sweep(states.AsSpan(first, members), streams, worker, tallies[worker]);
+                for (int chain = first; sweep % thin == 0 && chain < first + members; chain++)
+                {
+                    draws[chain].Add(states[chain].Clone());
+                }
+            }
+        });
+        sweeps += count * thin;
+        return draws;
+    }
+
+    private Mixing[] Measure(List<Particle>[] draws)
+    {
+        double[] Row(Particle particle)
+        {
+            var row = new double[names.Length];
+            particle.Position.CopyTo(row, 0);
+            moves.Monitor(particle, row.AsSpan(particle.Position.Length));
+            return row;
+        }
+
+        double[][][] rows = [.. draws.Select(chain => chain.Select(Row).ToArray())];
+        var mixing = new Mixing[names.Length];
+        workers.For(names.Length, (column, _) =>
+        {
+            double[][] traces = [.. rows.Select(chain => Array.ConvertAll(chain, row => row[column]))];
+            mixing[column] = new Mixing(names[column], Convergence.RHat(traces), Convergence.EffectiveSize(traces));
+        });
+        return mixing;
+    }
+}

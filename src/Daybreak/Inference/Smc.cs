@@ -1,0 +1,90 @@
+using System.Diagnostics;
+using Daybreak.Numerics;
+
+namespace Daybreak.Inference;
+
+/// <summary>The one sequential Monte Carlo loop: reweight, resample and move, until a day's data has been absorbed.</summary>
+internal static class Smc
+{
+    /// <summary>The share of the cloud's size at which a bridge stops for resampling.</summary>
+    public const double ResampleBelow = 0.5;
+
+    /// <summary>A day that needs more resamplings than this is cheaper to fit afresh.</summary>
+    private const int MaxResamplings = 1000;
+
+    /// <summary>Fits <paramref name="day"/> from nothing, by MCMC. Every process of a cluster runs the same chains.</summary>
+    public static (Cloud Cloud, DayDiagnostics Diagnostics) FirstFit(ISequentialModel model, int day, int particles, Workers workers, ICluster? cluster, RandomKey seed)
+    {
+        var fit = Mcmc.Run(model, day, new McmcSettings { Draws = particles, EffectiveSize = particles / 2.0 }, workers, seed);
+        return (new Cloud(model, fit.Particles, workers, cluster: cluster), fit.Diagnostics);
+    }
+
+    /// <summary>Carries the posterior of the day before to <paramref name="day"/>. The cloud passed in is used up.</summary>
+    public static (Cloud Cloud, DayDiagnostics Diagnostics) Step(ISequentialModel model, Cloud cloud, int day, SamplerSettings settings, RandomKey seed)
+    {
+        var clock = Stopwatch.StartNew();
+        var key = seed.With("step").With(day);
+        var diagnostics = Cross(model.Bridge(day, cloud, key.With("bridge")), cloud, day, settings, key);
+        if (diagnostics is null)
+        {
+            if (!settings.RefitsOnCollapse)
+            {
+                throw new DaybreakException(Fault.Inference, "The particles collapsed: almost none of them can explain the day's data.");
+            }
+
+            (cloud, diagnostics) = FirstFit(model, day, cloud.Count, cloud.Workers, cloud.Cluster, seed);
+            diagnostics = diagnostics with { Refitted = true };
+        }
+
+        return (cloud, diagnostics with { Seconds = clock.Elapsed.TotalSeconds });
+    }
+
+    /// <summary>Takes a cloud over any bridge, in place. Null if it collapsed on the way.</summary>
+    public static DayDiagnostics? Cross(IBridge bridge, Cloud cloud, int day, SamplerSettings settings, RandomKey key)
+    {
+        // With fewer parents than this, the moves have no spread to learn their proposals from.
+        double collapsed = settings.RefitsOnCollapse ? Math.Min(8, cloud.Count / 10.0) : 0;
+        var diagnostics = new DayDiagnostics(day) { LowestEffectiveSize = cloud.Count, UniqueParticles = cloud.Count };
+        var tallies = new List<(IReadOnlyList<string>, long[])>();
+        cloud.LogEvidence = 0;
+        for (int stage = 0; stage == 0 || !bridge.Arrived; stage++)
+        {
+            var stageKey = key.With(stage);
+            bridge.Advance(cloud, stageKey.With("advance"));
+            double size = cloud.EffectiveSize;
+            if (size <= collapsed || stage == MaxResamplings)
+            {
+                return null;
+            }
+
+            diagnostics = diagnostics with { LowestEffectiveSize = Math.Min(size, diagnostics.LowestEffectiveSize) };
+            int[]? parents = null;
+            if (!bridge.Arrived || bridge.EndsWithMoves || size < ResampleBelow * cloud.Count)
+            {
+                parents = settings.Resampler(LogWeights.Normalise(cloud.Weights), cloud.Count, stageKey.With("resample").Stream());
+                cloud.Adopt(parents);
+            }
+
+            if (bridge.Arrived)
+            {
+                bridge.Extend(cloud, stageKey.With("extend"));
+            }
+
+            if (parents is not null)
+            {
+                var moved = Rejuvenation.Run(cloud, parents, bridge.Moves, settings, stageKey.With("move"));
+                tallies.Add((bridge.Moves.Kinds, moved.Counts));
+                diagnostics = diagnostics with
+                {
+                    Resamplings = diagnostics.Resamplings + 1,
+                    UniqueParticles = Math.Min(diagnostics.UniqueParticles, parents.Distinct().Count()),
+                    Sweeps = diagnostics.Sweeps + moved.Sweeps,
+                    Correlation = moved.Correlation,
+                    Capped = diagnostics.Capped || moved.Capped,
+                };
+            }
+        }
+
+        return diagnostics with { LogPredictive = bridge.HasExactWeights ? cloud.LogEvidence : null, Acceptance = MoveTally.Rates(tallies) };
+    }
+}

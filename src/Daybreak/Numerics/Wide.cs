@@ -1,0 +1,99 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Daybreak.Numerics;
+
+/// <summary>512-bit vectors, which <see cref="Vector{T}"/> does not use by default.</summary>
+internal readonly unsafe struct Wide<T> : ISimd<Wide<T>, T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly Vector512<T> lanes;
+
+    [MethodImpl(Simd.Inline)]
+    private Wide(Vector512<T> lanes) => this.lanes = lanes;
+
+    public static int Count => Vector512<T>.Count;
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> Load(T* source) => new(Vector512.Load(source));
+
+    [MethodImpl(Simd.Inline)]
+    public static void Store(Wide<T> value, T* destination) => value.lanes.Store(destination);
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> Broadcast(T value) => new(Vector512.Create(value));
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> All(double value) => new(typeof(T) == typeof(float) ? Vector512.Create((float)value).As<float, T>() : Vector512.Create(value).As<double, T>());
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> Bits(int narrow, long wide) => new(typeof(T) == typeof(float) ? Vector512.Create(narrow).As<int, T>() : Vector512.Create(wide).As<long, T>());
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> operator +(Wide<T> left, Wide<T> right) => new(left.lanes + right.lanes);
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> operator -(Wide<T> left, Wide<T> right) => new(left.lanes - right.lanes);
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> operator *(Wide<T> left, Wide<T> right) => new(left.lanes * right.lanes);
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> operator /(Wide<T> left, Wide<T> right) => new(left.lanes / right.lanes);
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> operator -(Wide<T> value) => new(-value.lanes);
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> operator &(Wide<T> left, Wide<T> right) => new(left.lanes & right.lanes);
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> operator |(Wide<T> left, Wide<T> right) => new(left.lanes | right.lanes);
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> MultiplyAdd(Wide<T> a, Wide<T> b, Wide<T> c) => new(typeof(T) == typeof(float)
+        ? Vector512.MultiplyAddEstimate(a.lanes.As<T, float>(), b.lanes.As<T, float>(), c.lanes.As<T, float>()).As<float, T>()
+        : Vector512.MultiplyAddEstimate(a.lanes.As<T, double>(), b.lanes.As<T, double>(), c.lanes.As<T, double>()).As<double, T>());
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> Min(Wide<T> left, Wide<T> right) => new(Vector512.MinNative(left.lanes, right.lanes));
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> Max(Wide<T> left, Wide<T> right) => new(Vector512.MaxNative(left.lanes, right.lanes));
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> Sqrt(Wide<T> value) => new(Vector512.Sqrt(value.lanes));
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> Abs(Wide<T> value) => new(Vector512.Abs(value.lanes));
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> Less(Wide<T> left, Wide<T> right) => new(Vector512.LessThan(left.lanes, right.lanes));
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> LessOrEqual(Wide<T> left, Wide<T> right) => new(Vector512.LessThanOrEqual(left.lanes, right.lanes));
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> Equal(Wide<T> left, Wide<T> right) => new(Vector512.Equals(left.lanes, right.lanes));
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> Select(Wide<T> mask, Wide<T> whereSet, Wide<T> whereClear) => new(Vector512.ConditionalSelect(mask.lanes, whereSet.lanes, whereClear.lanes));
+
+    [MethodImpl(Simd.Inline)]
+    public static bool Any(Wide<T> mask) => mask.lanes.As<T, int>() != Vector512<int>.Zero;
+
+    [MethodImpl(Simd.Inline)]
+    public static T Sum(Wide<T> value) => Vector512.Sum(value.lanes);
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> AddBits(Wide<T> left, Wide<T> right) => new(typeof(T) == typeof(float)
+        ? (left.lanes.As<T, int>() + right.lanes.As<T, int>()).As<int, T>()
+        : (left.lanes.As<T, long>() + right.lanes.As<T, long>()).As<long, T>());
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> ToExponent(Wide<T> value) => new(typeof(T) == typeof(float) ? (value.lanes.As<T, int>() << 23).As<int, T>() : (value.lanes.As<T, long>() << 52).As<long, T>());
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> FromExponent(Wide<T> value) => new(typeof(T) == typeof(float) ? (value.lanes.As<T, int>() >>> 23).As<int, T>() : (value.lanes.As<T, long>() >>> 52).As<long, T>());
+}
