@@ -6,6 +6,9 @@ internal enum Op
     Add, Subtract, Multiply, Divide, Power, Negate,
     Less, LessOrEqual, Greater, GreaterOrEqual, Equal, NotEqual, And, Or, Not, If,
     Exp, Log, Sqrt, Abs, Min, Max,
+
+    /// <summary>log(1 + x), precise near 0. Users cannot write it.</summary>
+    Log1P,
 }
 
 /// <summary>Where a variable's value comes from.</summary>
@@ -109,6 +112,7 @@ internal sealed record Apply(Op Op, Expr First, Expr? Second = null, Expr? Third
         Op.Not => a == 0 ? 1 : 0,
         Op.Exp => Math.Exp(a),
         Op.Log => Math.Log(a),
+        Op.Log1P => Math.Abs(a) < 1e-5 ? a * (1 - (a * (0.5 - (a / 3)))) : Math.Log(1 + a),
         Op.Sqrt => Math.Sqrt(a),
         Op.Abs => Math.Abs(a),
         Op.Min => Math.Min(a, b),

@@ -64,6 +64,9 @@ internal static unsafe class VectorOps<TV, T>
     public static TV Log(TV a) => Simd<TV, T>.Log(a);
 
     [MethodImpl(Simd.Inline)]
+    public static TV Log1P(TV a) => Simd<TV, T>.Log1P(a);
+
+    [MethodImpl(Simd.Inline)]
     public static TV Sqrt(TV a) => TV.Sqrt(a);
 
     [MethodImpl(Simd.Inline)]
