@@ -59,6 +59,9 @@ internal unsafe interface ISimd<TSelf, T>
 
     static abstract TSelf Select(TSelf mask, TSelf whereSet, TSelf whereClear);
 
+    /// <summary>Adds <paramref name="value"/> in the lanes where <paramref name="left"/> is at most <paramref name="right"/>: one masked addition with AVX-512.</summary>
+    static abstract TSelf AddWhereAtMost(TSelf sum, TSelf value, TSelf left, TSelf right);
+
     /// <summary>Whether any lane of a mask is set.</summary>
     static abstract bool Any(TSelf mask);
 

@@ -80,6 +80,10 @@ internal readonly unsafe struct Native<T> : ISimd<Native<T>, T>
     public static Native<T> Select(Native<T> mask, Native<T> whereSet, Native<T> whereClear) => new(Vector.ConditionalSelect(mask.lanes, whereSet.lanes, whereClear.lanes));
 
     [MethodImpl(Simd.Inline)]
+    public static Native<T> AddWhereAtMost(Native<T> sum, Native<T> value, Native<T> left, Native<T> right) =>
+        new(sum.lanes + (value.lanes & Vector.LessThanOrEqual<T>(left.lanes, right.lanes)));
+
+    [MethodImpl(Simd.Inline)]
     public static bool Any(Native<T> mask) => mask.lanes.As<T, int>() != Vector<int>.Zero;
 
     [MethodImpl(Simd.Inline)]

@@ -81,6 +81,10 @@ internal readonly unsafe struct Wide<T> : ISimd<Wide<T>, T>
     public static Wide<T> Select(Wide<T> mask, Wide<T> whereSet, Wide<T> whereClear) => new(Vector512.ConditionalSelect(mask.lanes, whereSet.lanes, whereClear.lanes));
 
     [MethodImpl(Simd.Inline)]
+    public static Wide<T> AddWhereAtMost(Wide<T> sum, Wide<T> value, Wide<T> left, Wide<T> right) =>
+        new(Vector512.ConditionalSelect(Vector512.LessThanOrEqual(left.lanes, right.lanes), sum.lanes + value.lanes, sum.lanes));
+
+    [MethodImpl(Simd.Inline)]
     public static bool Any(Wide<T> mask) => mask.lanes.As<T, int>() != Vector512<int>.Zero;
 
     [MethodImpl(Simd.Inline)]

@@ -1,0 +1,83 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Daybreak.Formulas;
+using Daybreak.Numerics;
+
+namespace Daybreak.Units.Engine;
+
+/// <summary>What all of one thread's routes share: the history, the days that count, and each unit's values.</summary>
+internal sealed class Frame<TV, T>(CompiledModel<T> model, Culls<T> culls)
+    where TV : struct, ISimd<TV, T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly Dictionary<Expr, UnitValues<TV, T>> unitValues = [];
+    private int[] eventEnds = [], events = [];
+
+    public CompiledModel<T> Model { get; } = model;
+
+    public Culls<T> Culls { get; } = culls;
+
+    public Slots<T> Slots { get; } = new(model.Units);
+
+    public Knowledge Knowledge { get; set; } = null!;
+
+    /// <summary>The first day on which there can be any exposure.</summary>
+    public int FirstDay { get; set; }
+
+    /// <summary>The first day on which any unit can be infectious, which for a given unit may be before <see cref="FirstDay"/>.</summary>
+    public int FirstOnset { get; set; }
+
+    public int Horizon => Slots.Horizon;
+
+    /// <summary>How many infections need no source: the first, in a model with no start.</summary>
+    public int AllowedOrphans { get; } = model.Layout.Model.Start is null ? 1 : 0;
+
+    /// <summary>The number of days of exposure.</summary>
+    public int Days => Horizon - FirstDay;
+
+    /// <summary>Routes with the same formula share its values.</summary>
+    public UnitValues<TV, T> ValuesOf(Expr formula) => unitValues.TryGetValue(formula, out var known) ? known : unitValues[formula] = new UnitValues<TV, T>(Model, formula);
+
+    /// <summary>The slots whose exit is on this day, or before it for the first; and as complements, the slots culled then.</summary>
+    public ReadOnlySpan<int> EventsOn(int day) => events.AsSpan(eventEnds[day - FirstDay]..eventEnds[day - FirstDay + 1]);
+
+    /// <summary>Sorts the history's events by day, for <see cref="EventsOn"/>.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void ListEvents()
+    {
+        eventEnds = eventEnds.Length < Days + 3 ? new int[(2 * Days) + 3] : eventEnds;
+        events = events.Length < 2 * Slots.Count ? new int[2 * Slots.Capacity] : events;
+        eventEnds.AsSpan(0, Days + 3).Clear();
+        for (int pass = 0; pass < 2; pass++)
+        {
+            for (int slot = 0; slot < Slots.Count; slot++)
+            {
+                Note(pass, Slots[slot].Day - 1, slot);
+                if (Culls.Any && Knowledge[Slots[slot].Unit].Record is { Culled: true } record)
+                {
+                    Note(pass, record.Removed, ~slot);
+                }
+            }
+
+            for (int day = 0; pass == 0 && day <= Days; day++)
+            {
+                eventEnds[day + 2] += eventEnds[day + 1];
+            }
+        }
+    }
+
+    /// <summary>A counting sort: the first pass counts, and the second places.</summary>
+    [MethodImpl(Simd.Inline)]
+    private void Note(int pass, int day, int entry)
+    {
+        int row = Math.Min(Days, Math.Max(0, day - FirstDay));
+        if (pass == 0)
+        {
+            eventEnds[row + 2]++;
+        }
+        else
+        {
+            events[eventEnds[row + 1]++] = entry;
+        }
+    }
+}

@@ -1,0 +1,107 @@
+using Daybreak.Numerics;
+using Daybreak.Units.Model;
+
+namespace Daybreak.Units.Engine;
+
+/// <summary>
+/// One thread's copy of one history, with the two computations that every move is built on: the likelihood of new
+/// parameters, and one unit's options. Nothing that it did for an earlier history affects a result.
+/// </summary>
+internal interface IWorkspace
+{
+    Periods Periods { get; }
+
+    /// <summary>The known cases, then the hidden ones.</summary>
+    ReadOnlySpan<Infection> Infections { get; }
+
+    /// <summary>What each infection without a source costs in log density, beyond the one that may be first. Infinite, except in a search for a valid history.</summary>
+    double OrphanPenalty { get; set; }
+
+    /// <summary>The likelihood of the accepted parameters.</summary>
+    Evaluation Current { get; }
+
+    /// <summary>Whether the last parameters needed exact reach on a channel that a table could serve.</summary>
+    bool MissesTable { get; }
+
+    /// <summary>Ready once <see cref="Prepare"/> has been called.</summary>
+    IOptions Options { get; }
+
+    /// <summary>Takes in a history, with room for it to gain so many infections.</summary>
+    void Load(ReadOnlySpan<Infection> history, Knowledge knowledge, int room = 0);
+
+    /// <summary>-1 for a unit that is not infected.</summary>
+    int SlotOf(int unit);
+
+    /// <summary>Takes parameter values without weighing them. False if they have no density.</summary>
+    bool Bind(ReadOnlySpan<double> values);
+
+    /// <summary>The likelihood of some parameters, valid until the next call unless it is accepted. Null if they have no density.</summary>
+    Evaluation? Evaluate(ReadOnlySpan<double> values);
+
+    /// <summary>Makes the last evaluation the current one.</summary>
+    void Accept();
+
+    /// <summary>Readies the history for changes, at the values of <see cref="Current"/> as its factors have scaled them.</summary>
+    void Prepare(ReadOnlySpan<double> values);
+
+    /// <summary>After <see cref="Bind"/>, draws the units infected on the horizon, for a history that has none yet. Ascending, each once.</summary>
+    void Spread(Rng rng, List<int> infected);
+
+    /// <summary>After <see cref="Prepare"/>, the pressure on a slot on the day before its infection; 0 if it has no source.</summary>
+    double PressureOn(int slot);
+}
+
+/// <summary>Items 1 and 2 of the density for one history and one set of parameters, kept apart by <see cref="Scales"/> part.</summary>
+internal abstract class Evaluation(int parts)
+{
+    /// <summary>The exposure that was escaped, before the factors.</summary>
+    public double[] Exposure { get; } = new double[parts];
+
+    /// <summary>The larger sums that the exposures were taken from, which set their rounding error.</summary>
+    public double[] Gross { get; } = new double[parts];
+
+    /// <summary>What each part is multiplied by, since its scale parameter changed. At first 1.</summary>
+    public double[] Factors { get; } = new double[parts];
+
+    /// <summary>As of the last <see cref="LogLikelihood"/>, the infections without a source, beyond the one that may be first.</summary>
+    public int ExcessOrphans { get; protected set; }
+
+    public abstract double LogLikelihood();
+}
+
+/// <summary>
+/// One unit's options with all else fixed: the weight of each infection day and onset, and of not being infected.
+/// Survey a unit, weigh it under some facts, and then draw from or apply the result.
+/// </summary>
+internal interface IOptions
+{
+    /// <summary>The log weight of not being infected.</summary>
+    double LogUninfected { get; }
+
+    /// <summary>The log of the summed weights of being infected.</summary>
+    double LogInfected { get; }
+
+    /// <summary>The options of being infected that have any weight.</summary>
+    int Count { get; }
+
+    /// <summary>An option, with its share of the summed weights.</summary>
+    (Infection Infection, double Share) this[int index] { get; }
+
+    /// <summary>Works out all that depends on other units, over a window that holds the unit's present infection if it has one.</summary>
+    void Survey(int unit, in Window window);
+
+    /// <summary>A cheaper survey of a unit that is not infected, which ignores its effect on others. Good for proposals only.</summary>
+    void Glance(int unit, in Window window);
+
+    /// <summary>Weighs the options that lie in <paramref name="window"/>, a part of the one surveyed.</summary>
+    void Weigh(UnitFacts facts, in Window window);
+
+    /// <summary>Draws an infection by its weight.</summary>
+    Infection Draw(Rng rng);
+
+    /// <summary>How many infections that would otherwise have no source the surveyed unit is a source for, with this onset.</summary>
+    int Rescues(int onset);
+
+    /// <summary>Gives the surveyed unit this infection, or none. A new survey is needed afterwards.</summary>
+    void Apply(Infection? infection);
+}

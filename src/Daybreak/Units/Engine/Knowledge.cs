@@ -1,0 +1,91 @@
+using Daybreak.Units.Model;
+
+namespace Daybreak.Units.Engine;
+
+/// <summary>What one target density knows of one unit.</summary>
+internal sealed record UnitFacts(UnitRecord Record, FieldTest[] Tests)
+{
+    public static UnitFacts Blank { get; } = new(new UnitRecord(-1), []);
+
+    /// <summary>Whether the unit's notification on the next day is yet to be absorbed, so that its silence must not be.</summary>
+    public bool Pending { get; init; }
+
+    public bool SameAs(UnitFacts other) => Record with { Unit = 0 } == other.Record with { Unit = 0 } && Tests.Length == other.Tests.Length;
+}
+
+/// <summary>The data as one target density sees it: a day's posterior, or a point on the way to the next day's.</summary>
+internal sealed class Knowledge
+{
+    private readonly UnitFacts?[] facts;
+    private readonly int[] removedBy;
+
+    public Knowledge(UnitModel model, int horizon, IEnumerable<UnitFacts> known)
+    {
+        Horizon = horizon;
+        Known = [.. known];
+        facts = new UnitFacts[model.Units.Count];
+        foreach (var one in Known)
+        {
+            facts[one.Record.Unit] = one;
+        }
+
+        Cases = [.. Known.Select(one => one.Record).Where(record => record.IsCase).OrderBy(record => (record.Removed, Math.Min(record.Notified, record.Latest), record.Unit))];
+        FirstCulledCase = Cases.TakeWhile(record => !record.Culled).Count();
+        FirstEvent = Known.Select(one => Math.Min(one.Record.Notified, one.Record.Removed)).Append(horizon).Min();
+        removedBy = new int[horizon - FirstEvent + 1];
+        for (int day = FirstEvent, count = 0; day <= horizon; removedBy[day++ - FirstEvent] = count)
+        {
+            while (count < Cases.Length && Cases[count].Removed <= day)
+            {
+                count++;
+            }
+        }
+
+        var bounded = Cases.Where(record => record.Latest < Observations.Never).ToArray();
+        FirstBound = bounded.Select(record => record.Latest).Append(Observations.Never).Min();
+        LongestKnownWait = bounded.Select(record => Math.Min(horizon + 1, Math.Min(record.Notified, record.Removed)) - record.Latest).Append(0).Max();
+    }
+
+    /// <summary>The last day on which a unit can have been infected. Exposure counts up to the day before.</summary>
+    public int Horizon { get; }
+
+    /// <summary>How far, from 0 to 1, "nobody else was notified on the next day" has been brought in.</summary>
+    public double Silence { get; init; }
+
+    /// <summary>The power to which the last day of exposure is raised, where nothing is hidden.</summary>
+    public double Power { get; init; } = 1;
+
+    /// <summary>The units of which anything is known.</summary>
+    public IReadOnlyList<UnitFacts> Known { get; }
+
+    /// <summary>The units known to be infected, in order of removal.</summary>
+    public UnitRecord[] Cases { get; }
+
+    /// <summary>How many of the cases come before the first that was removed without a notification.</summary>
+    public int FirstCulledCase { get; }
+
+    /// <summary>The first notification or removal, or else the horizon.</summary>
+    public int FirstEvent { get; }
+
+    /// <summary>The earliest day by which some unit is known to have been infected.</summary>
+    public int FirstBound { get; }
+
+    /// <summary>The longest time from infection to notification that the data itself demands.</summary>
+    public int LongestKnownWait { get; }
+
+    public UnitFacts this[int unit] => facts[unit] ?? UnitFacts.Blank;
+
+    /// <summary>Everything known at the end of <paramref name="day"/>.</summary>
+    public static IEnumerable<UnitFacts> FactsOn(UnitModel model, int day)
+    {
+        var observed = model.Observed.AsOf(day);
+        var tests = observed.Tests.ToLookup(test => test.Unit);
+        var records = observed.Records.ToDictionary(record => record.Unit);
+        return records.Keys.Union(tests.Select(group => group.Key)).Order().Select(unit => new UnitFacts(records.GetValueOrDefault(unit) ?? new UnitRecord(unit), [.. tests[unit]]));
+    }
+
+    public static Knowledge On(UnitModel model, int day) => new(model, day, FactsOn(model, day));
+
+    /// <summary>How many of the <see cref="Cases"/> have been removed by <paramref name="day"/>.</summary>
+    public int RemovedBy(int day) => day < FirstEvent ? 0 : removedBy[Math.Min(day, Horizon) - FirstEvent];
+}

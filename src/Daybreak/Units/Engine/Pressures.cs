@@ -1,0 +1,97 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Daybreak.Numerics;
+
+namespace Daybreak.Units.Engine;
+
+/// <summary>An <see cref="Evaluation"/>, as the pressure on each slot on its day of exit.</summary>
+internal sealed unsafe class Pressures<TV, T>(Frame<TV, T> frame, IWorkspace owner, int parts) : Evaluation(parts)
+    where TV : struct, ISimd<TV, T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private Aligned<T> columns = new(0);
+    private int stride;
+
+    /// <summary>The sum of the parts, as of the last <see cref="Combine"/>. It is certain for a given unit and past the last slot.</summary>
+    public T* Total => columns;
+
+    /// <summary>How many slots had no source, as of the last <see cref="Combine"/>.</summary>
+    public int Orphans { get; private set; }
+
+    private T* Logs => columns.Pointer + stride;
+
+    public T* Part(int part) => columns.Pointer + ((2 + part) * stride);
+
+    /// <summary>Starts afresh, for the history in the slots.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Clear()
+    {
+        var slots = frame.Slots;
+        stride = slots.Capacity + Simd.Block;
+        columns = columns.AtLeast((2 + Factors.Length) * stride);
+        for (int part = 0; part < Factors.Length; part++)
+        {
+            (Exposure[part], Gross[part], Factors[part]) = (0, 0, 1);
+            Loops<TV, T>.Clear(Part(part), 0, slots.Count);
+        }
+
+        for (int slot = 0; frame.Model.Layout.Model.Start is int start && slot < slots.Fixed; slot++)
+        {
+            Part(0)[slot] = slots[slot].Day <= start ? Precision<T>.Certain : T.Zero;
+        }
+    }
+
+    /// <summary>Sums the parts, each times its factor. False if some pressure is negative or not a number.</summary>
+    [MethodImpl(Simd.Hot)]
+    public bool Combine()
+    {
+        int count = frame.Slots.Count;
+        Loops<TV, T>.Affine(T.Zero, T.One, Part(0), Total, 0, count);
+        for (int part = 1; part < Factors.Length; part++)
+        {
+            Loops<TV, T>.AddScaled(Total, T.CreateTruncating(Factors[part]), Part(part), Total, 0, count);
+        }
+
+        new Span<T>(Total + count, Simd.Block).Fill(Precision<T>.Certain);
+        Orphans = 0;
+        for (int slot = 0; (slot = Loops<TV, T>.FindBelow(Total, Precision<T>.Tiny, slot, count)) < count; slot++)
+        {
+            // A day raised to the power 0 demands nothing.
+            Orphans += frame.Knowledge.Power > 0 || frame.Slots[slot].Day < frame.Horizon ? 1 : 0;
+        }
+
+        return Loops<TV, T>.AreRates(Total, count);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public override double LogLikelihood()
+    {
+        double escaped = 0, gross = 0, infected = 0;
+        for (int part = 0; part < Factors.Length; part++)
+        {
+            escaped += Factors[part] * Math.Max(0, Exposure[part]);
+            gross += Factors[part] * Gross[part];
+        }
+
+        if (!Combine() || !(gross < Precision<T>.GreatestExposure) || !double.IsFinite(escaped))
+        {
+            return double.NegativeInfinity;
+        }
+
+        const int Chunk = 256;
+        int count = frame.Slots.Count;
+        Loops<TV, T>.LogChances(Total, Logs, count);
+        for (int start = 0; start < count; start += Chunk)
+        {
+            infected += double.CreateTruncating(Loops<TV, T>.Sum(Logs, start, Math.Min(count, start + Chunk)));
+        }
+
+        for (int slot = 0; frame.Knowledge.Power != 1 && slot < count; slot++)
+        {
+            infected -= frame.Slots[slot].Day == frame.Horizon ? (1 - frame.Knowledge.Power) * double.CreateTruncating(Logs[slot]) : 0;
+        }
+
+        ExcessOrphans = Math.Max(0, Orphans - frame.AllowedOrphans);
+        return infected - escaped - (ExcessOrphans > 0 ? ExcessOrphans * owner.OrphanPenalty : 0);
+    }
+}

@@ -1,0 +1,128 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Daybreak.Formulas;
+using Daybreak.Numerics;
+
+namespace Daybreak.Units.Engine.Reach;
+
+/// <summary>One thread's reading of a <see cref="ReachTable{TV, T}"/>, at one set of parameter values.</summary>
+internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV, T> frame, int channel, UnitValues<TV, T> susceptibility)
+    where TV : struct, ISimd<TV, T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly BoundFormula<T> kernel = frame.Model.Compile(frame.Model.Layout.Channels[channel].Route.Kernel);
+    private readonly RowBuilder<TV, T> builder = new(table, frame.Model, frame.Culls);
+    private readonly double[] kernelShares = new double[table.Kernel.Probed.Basis.Rank], unitShares = new double[table.Susceptibility.Basis.Rank];
+    private readonly Aligned<T> probed = new(Math.Max(table.Kernel.Probed.Probes.Length, table.Susceptibility.Probes.Length)), coefficients = new(table.RowWidth);
+    private readonly int width = table.RowWidth;
+    private Aligned<T> exactTerms = new(0);
+
+    /// <summary>Whether the table holds for these values, to which the susceptibility has been bound. That depends on nothing else.</summary>
+    [MethodImpl(Simd.Hot)]
+    public bool Bind(ReadOnlySpan<double> values)
+    {
+        var distances = table.Kernel.ProbeDistances;
+        kernel.Bind(values);
+        kernel.Run(null, distances, 0, probed, distances.Length);
+        Loops<TV, T>.Seal(probed.Pointer + distances.Length);
+        if (!table.Kernel.Probed.Match(probed, kernelShares) || !frame.Model.Ranges[channel].Covers(values, table.Kernel.Radius))
+        {
+            return false;
+        }
+
+        int[] places = table.Susceptibility.Probes;
+        for (int probe = 0; probe < places.Length; probe++)
+        {
+            probed[probe] = susceptibility.ByPlace[places[probe]];
+        }
+
+        Loops<TV, T>.Seal(probed.Pointer + places.Length);
+        if (!table.Susceptibility.Match(probed, unitShares))
+        {
+            return false;
+        }
+
+        T* product = coefficients;
+        foreach (double unitShare in unitShares)
+        {
+            foreach (double kernelShare in kernelShares)
+            {
+                *product++ = T.CreateTruncating(unitShare * kernelShare);
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>As <see cref="ExactReach{TV, T}.ByDay"/>. False for days before those that the unit's row covers.</summary>
+    [MethodImpl(Simd.Hot)]
+    public bool ByDay(int unit, int firstDay, Span<double> reach)
+    {
+        if (Volatile.Read(ref table.Rows[unit]) is not { } row)
+        {
+            Volatile.Write(ref table.Rows[unit], row = builder.Build(unit));
+        }
+
+        if (firstDay < row.FirstDay)
+        {
+            return false;
+        }
+
+        ExactPart(row, firstDay, reach);
+        fixed (T* sums = row.Sums)
+        {
+            int[] cullDays = row.CullDays;
+            for (int day = 0, stretch = 0; day < reach.Length;)
+            {
+                while (stretch < cullDays.Length && cullDays[stretch] <= firstDay + day)
+                {
+                    stretch++;
+                }
+
+                double far = double.CreateTruncating(Loops<TV, T>.Dot(sums + (stretch * width), coefficients, 0, width));
+                for (int end = stretch < cullDays.Length ? Math.Min(reach.Length, cullDays[stretch] - firstDay) : reach.Length; day < end; day++)
+                {
+                    reach[day] += far;
+                }
+            }
+        }
+
+        return true;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private void ExactPart(ReachRow<T> row, int firstDay, Span<double> reach)
+    {
+        reach.Clear();
+        int[] places = row.ExactPlaces, cullDays = frame.Culls.DayAt;
+        if (places.Length == 0)
+        {
+            return;
+        }
+
+        exactTerms = exactTerms.AtLeast(places.Length);
+        T* terms = exactTerms, weights = susceptibility.ByPlace;
+        fixed (T* distances = row.ExactDistances)
+        {
+            kernel.Run(null, distances, 0, terms, places.Length);
+        }
+
+        double lasting = 0;
+        for (int i = 0; i < places.Length; i++)
+        {
+            double term = double.CreateTruncating(terms[i] * weights[places[i]]);
+            int present = cullDays[places[i]] - firstDay;
+            if (present >= reach.Length)
+            {
+                lasting += term;
+            }
+            else
+            {
+                ReachByDay.Add(reach, present, term);
+            }
+        }
+
+        reach[^1] += lasting;
+        ReachByDay.Accumulate(reach);
+    }
+}

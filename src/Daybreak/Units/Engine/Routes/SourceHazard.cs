@@ -1,0 +1,149 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Daybreak.Formulas;
+using Daybreak.Numerics;
+using Daybreak.Units.Model;
+
+namespace Daybreak.Units.Engine.Routes;
+
+/// <summary>A channel from infected units to others. This class holds the sources' levels; subclasses hold the links.</summary>
+internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
+    where TV : struct, ISimd<TV, T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly KernelRange range;
+    private Aligned<T> byAge = new(0);
+    private double[] escaping = [];
+
+    protected SourceHazard(Frame<TV, T> frame, int index)
+        : base(frame, index)
+    {
+        var model = frame.Model;
+        range = model.Ranges[index];
+        Infectivity = frame.ValuesOf(Channel.Route.Infectivity);
+        Outgoing = model.Compile(model.Link(Channel, outgoing: true));
+        Incoming = Channel.Chance is null ? Outgoing : model.Compile(model.Link(Channel, outgoing: false));
+        Profile = Channel.VariesWithAge ? model.Compile(Channel.Route.ByAge) : null;
+    }
+
+    public bool VariesWithAge => Profile is not null;
+
+    protected UnitValues<TV, T> Infectivity { get; }
+
+    /// <summary>The link from the focal unit to others.</summary>
+    protected BoundFormula<T> Outgoing { get; }
+
+    protected BoundFormula<T> Incoming { get; }
+
+    /// <summary>Infectivity by age of infection, where that varies.</summary>
+    protected BoundFormula<T>? Profile { get; }
+
+    protected double Before { get; private set; }
+
+    protected double After { get; private set; }
+
+    [MethodImpl(Simd.Hot)]
+    public override bool Bind(ReadOnlySpan<double> values)
+    {
+        double constant = Channel.Route.ByAge is Constant level ? level.Value : 1;
+        (Before, After) = (constant * Channel.Before.Evaluate(values), constant * Channel.After.Evaluate(values));
+        Outgoing.Bind(values);
+        if (Incoming != Outgoing)
+        {
+            Incoming.Bind(values);
+        }
+
+        return base.Bind(values) && IsRate(Before) && IsRate(After) && Infectivity.Bind(values) && range.IsNonNegative(values) && (Profile is null || BindProfile(Profile, values));
+    }
+
+    /// <summary>Readies the channel for changes to the history, after <see cref="Bind"/>.</summary>
+    public virtual void Prepare()
+    {
+    }
+
+    /// <summary>Called before a slot's infection changes or goes.</summary>
+    public virtual void Erase(int slot)
+    {
+    }
+
+    /// <summary>Called after a slot has been given an infection.</summary>
+    public virtual void Write(int slot)
+    {
+    }
+
+    /// <summary>Finds the links of a new focal unit, before any other question about it.</summary>
+    public abstract void Survey(in Focus focus, bool asSource);
+
+    /// <summary>Adds the hazard from the focal unit, were this its onset, on each of the focus's slots on its day of exit.</summary>
+    public abstract void AddHazards(in Focus focus, int onset, T* hazards);
+
+    /// <summary>Subtracts, for each onset from <paramref name="firstOnset"/>, the exposure from the focal unit that others would escape.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void SubtractEscapes(in Focus focus, int firstOnset, Span<double> byOnset)
+    {
+        int days = focus.EndDay - focus.FirstDay;
+        escaping = escaping.Length < days ? new double[2 * days] : escaping;
+        var sums = escaping.AsSpan(0, days);
+        Escaping(focus, sums);
+        double infectivity = double.CreateTruncating(Infectivity[focus.Unit]), later = 0;
+        for (int day = focus.EndDay - 1; day >= firstOnset; day--)
+        {
+            if (day >= focus.FirstDay)
+            {
+                ref double sum = ref sums[day - focus.FirstDay];
+                later += sum = (sum > 0 ? sum : 0) * infectivity * ByDay(day) * (day < focus.Notified ? Before : After);
+            }
+
+            if (day - firstOnset < byOnset.Length)
+            {
+                byOnset[day - firstOnset] -= Profile is null ? later : Aged(sums, focus.FirstDay, day);
+            }
+        }
+    }
+
+    /// <summary>For each of the focus's days, the sum of link times susceptibility over the units that are exposed and escape.</summary>
+    protected abstract void Escaping(in Focus focus, Span<double> sums);
+
+    /// <summary>A source's level on a day from its onset until its removal.</summary>
+    [MethodImpl(Simd.Inline)]
+    protected double Level(int day, int onset, int notified) =>
+        ByDay(day) * (day < notified ? Before : After) * (Profile is null ? 1 : double.CreateTruncating(byAge[day - onset]));
+
+    /// <summary>The days of exposure on which a slot is infectious, and its day of notification.</summary>
+    [MethodImpl(Simd.Inline)]
+    protected (int First, int End, int Notified) Span(int slot)
+    {
+        UnitRecord record = Frame.Knowledge[Slots[slot].Unit].Record;
+        return (Math.Max(Slots[slot].Onset, Frame.FirstDay), Math.Min(record.Removed, Frame.Horizon), record.Notified);
+    }
+
+    /// <summary>A slot's level times its infectivity, on any day.</summary>
+    protected double Strength(int slot, int day) =>
+        Span(slot) is var (first, end, notified) && day >= first && day < end ? Level(day, Slots[slot].Onset, notified) * double.CreateTruncating(Infectivity[Slots[slot].Unit]) : 0;
+
+    private double Aged(ReadOnlySpan<double> sums, int firstDay, int onset)
+    {
+        double total = 0;
+        for (int day = Math.Max(0, onset - firstDay); day < sums.Length; day++)
+        {
+            total += sums[day] * double.CreateTruncating(byAge[firstDay + day - onset]);
+        }
+
+        return total;
+    }
+
+    private bool BindProfile(BoundFormula<T> profile, ReadOnlySpan<double> values)
+    {
+        int ages = Math.Max(1, Frame.Horizon - Frame.FirstOnset);
+        byAge = byAge.AtLeast(ages);
+        for (int age = 0; age < ages; age++)
+        {
+            byAge[age] = T.CreateTruncating(age);
+        }
+
+        profile.Bind(values);
+        profile.Run(null, byAge, 0, byAge, ages);
+        Loops<TV, T>.Seal(byAge.Pointer + ages);
+        return Loops<TV, T>.AreRates(byAge, ages);
+    }
+}

@@ -1,0 +1,192 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Daybreak.Formulas;
+using Daybreak.Numerics;
+using Daybreak.Units.Model;
+
+namespace Daybreak.Units.Engine.Routes;
+
+/// <summary>A channel that links each unit to a few <see cref="Partners"/>. Its cost grows with those alone.</summary>
+internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
+    where TV : struct, ISimd<TV, T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly Partners partners;
+    private readonly Contact[] outgoingRoom, incomingRoom;
+    private readonly Aligned<T> columns, outgoingLinks, incomingLinks;
+    private readonly int stride;
+
+    /// <summary>How many targets the focal unit has.</summary>
+    private int surveyed;
+
+    public SparseHazard(Frame<TV, T> frame, int index)
+        : base(frame, index)
+    {
+        partners = frame.Model.Layout.Partners[index]!;
+        stride = Simd.Pad(partners.Most + 1);
+        (outgoingRoom, incomingRoom) = (new Contact[stride], new Contact[stride]);
+        (outgoingLinks, incomingLinks) = (new Aligned<T>(stride), new Aligned<T>(stride));
+        columns = new Aligned<T>((frame.Model.Units.Width + 1) * stride);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public override Exposure Evaluate(T* pressures)
+    {
+        double escaped = 0;
+        for (int slot = 0; slot < Slots.Count; slot++)
+        {
+            var (first, end, notified) = Span(slot);
+            var targets = first < end ? Targets(Slots[slot].Unit) : [];
+            double infectivity = double.CreateTruncating(Infectivity[Slots[slot].Unit]);
+            for (int i = 0; i < targets.Length; i++)
+            {
+                double pair = infectivity * double.CreateTruncating(outgoingLinks[i]);
+                int target = Slots.SlotOf(targets[i].To), exit = ExitOf(targets[i].To);
+                int from = Math.Max(first, targets[i].FirstDay), to = Math.Min(end, targets[i].LastDay + 1);
+                for (int day = from; day < Math.Min(to, exit); day++)
+                {
+                    escaped += pair * PowerOn(day) * Level(day, Slots[slot].Onset, notified);
+                }
+
+                if (target >= 0 && exit >= from && exit < to)
+                {
+                    pressures[target] += T.CreateTruncating(pair * Level(exit, Slots[slot].Onset, notified));
+                }
+            }
+        }
+
+        // Nothing is subtracted here, so no size of exposure loses precision.
+        return new Exposure(escaped, 0);
+    }
+
+    public override void Survey(in Focus focus, bool asSource) => surveyed = asSource ? Targets(focus.Unit).Length : 0;
+
+    [MethodImpl(Simd.Hot)]
+    public override void AddPressure(in Focus focus, int firstDay, int days, T* pressures)
+    {
+        var sources = Sources(focus.Unit);
+        for (int i = 0; i < sources.Length; i++)
+        {
+            int slot = Slots.SlotOf(sources[i].To);
+            var (first, end, notified) = Span(slot);
+            double pair = double.CreateTruncating(incomingLinks[i] * Infectivity[sources[i].To] * Susceptibility[focus.Unit]);
+            for (int day = Math.Max(firstDay, Math.Max(first, sources[i].FirstDay)); day < Math.Min(firstDay + days, Math.Min(end, sources[i].LastDay + 1)); day++)
+            {
+                pressures[day - firstDay] += T.CreateTruncating(pair * Level(day, Slots[slot].Onset, notified));
+            }
+        }
+    }
+
+    public override double PressureWithout(int slot, int source)
+    {
+        var sources = Sources(Slots[slot].Unit);
+        int day = Slots[slot].Day - 1;
+        double sum = 0;
+        for (int i = 0; i < sources.Length; i++)
+        {
+            int other = Slots.SlotOf(sources[i].To);
+            sum += other != source && IsOpen(sources[i], day) ? double.CreateTruncating(incomingLinks[i]) * Strength(other, day) : 0;
+        }
+
+        return sum * double.CreateTruncating(Susceptibility[Slots[slot].Unit]);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public override void AddHazards(in Focus focus, int onset, T* hazards)
+    {
+        double infectivity = double.CreateTruncating(Infectivity[focus.Unit]);
+        for (int i = 0; i < surveyed; i++)
+        {
+            int slot = Slots.SlotOf(outgoingRoom[i].To), exit = slot < 0 ? Observations.Never : Slots[slot].Day - 1;
+            if (exit >= Math.Max(onset, focus.FirstDay) && exit < focus.EndDay && IsOpen(outgoingRoom[i], exit))
+            {
+                hazards[slot] += T.CreateTruncating(infectivity * double.CreateTruncating(outgoingLinks[i]) * Level(exit, onset, focus.Notified));
+            }
+        }
+    }
+
+    public override void Spread(Rng rng, List<int> hits)
+    {
+        int day = Frame.Horizon - 1;
+        for (int slot = 0; slot < Slots.Count; slot++)
+        {
+            double strength = Strength(slot, day);
+            var targets = strength > 0 ? Targets(Slots[slot].Unit) : [];
+            for (int i = 0; i < targets.Length; i++)
+            {
+                if (IsOpen(targets[i], day) && day < ExitOf(targets[i].To) && rng.Exponential() < strength * double.CreateTruncating(outgoingLinks[i]))
+                {
+                    hits.Add(targets[i].To);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    protected override void Escaping(in Focus focus, Span<double> sums)
+    {
+        sums.Clear();
+        for (int i = 0; i < surveyed; i++)
+        {
+            var contact = outgoingRoom[i];
+            double term = double.CreateTruncating(outgoingLinks[i]);
+            for (int day = Math.Max(focus.FirstDay, contact.FirstDay), end = Math.Min(Math.Min(focus.EndDay, contact.LastDay + 1), ExitOf(contact.To)); day < end; day++)
+            {
+                sums[day - focus.FirstDay] += term;
+            }
+        }
+    }
+
+    private static bool IsOpen(Contact contact, int day) => day >= contact.FirstDay && day <= contact.LastDay;
+
+    /// <summary>The first day on which a unit does not escape, because it is infected then or has been culled.</summary>
+    private int ExitOf(int unit) => Slots.SlotOf(unit) is >= 0 and var slot ? Slots[slot].Day - 1 : Frame.Knowledge[unit].Record.Removed;
+
+    /// <summary>Whom a unit can infect. Their links times their susceptibilities go to <see cref="outgoingLinks"/>.</summary>
+    private ReadOnlySpan<Contact> Targets(int unit)
+    {
+        var targets = partners.Of(unit, outgoing: true, outgoingRoom);
+        targets.CopyTo(outgoingRoom);
+        Link(Outgoing, unit, targets, outgoingLinks);
+        for (int i = 0; i < targets.Length; i++)
+        {
+            outgoingLinks[i] *= Susceptibility[targets[i].To];
+        }
+
+        return targets;
+    }
+
+    /// <summary>The infected units that can infect a unit. Their links go to <see cref="incomingLinks"/>.</summary>
+    private ReadOnlySpan<Contact> Sources(int unit)
+    {
+        int count = 0;
+        foreach (var contact in partners.Of(unit, outgoing: false, incomingRoom))
+        {
+            if (Slots.SlotOf(contact.To) >= 0)
+            {
+                incomingRoom[count++] = contact;
+            }
+        }
+
+        Link(Incoming, unit, incomingRoom.AsSpan(0, count), incomingLinks);
+        return incomingRoom.AsSpan(0, count);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void Link(BoundFormula<T> formula, int unit, ReadOnlySpan<Contact> contacts, T* links)
+    {
+        var units = Frame.Model.Units;
+        for (int i = 0; i < contacts.Length; i++)
+        {
+            T* features = units.Row(contacts[i].To);
+            for (int feature = 0; feature < units.Width; feature++)
+            {
+                columns[(feature * stride) + i] = features[feature];
+            }
+
+            columns[(units.Width * stride) + i] = T.CreateTruncating(contacts[i].Weight);
+        }
+
+        formula.Run(units.Row(unit), columns, stride, links, contacts.Length);
+    }
+}
