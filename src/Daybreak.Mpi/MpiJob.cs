@@ -1,0 +1,60 @@
+namespace Daybreak.Mpi;
+
+/// <summary>This process's life as one rank of an MPI job.</summary>
+internal static class MpiJob
+{
+    /// <summary>
+    /// Does <paramref name="work"/> on every rank, and returns its exit code. An exception on any rank stops them all and is
+    /// thrown on rank 0 alone, so it is reported once. The others return 0: a launcher that saw them fail would kill rank 0
+    /// before it had spoken. Call it once in a process.
+    /// </summary>
+    public static int Run(Func<MpiCluster, int> work)
+    {
+        var launch = Launch.From(Environment.GetEnvironmentVariable);
+        var library = launch.Load();
+        var (rank, size) = library.Start();
+        var cluster = new MpiCluster(library, rank, size);
+        try
+        {
+            // A library that cannot hear the launcher makes every process a job of one, and all would write the same state.
+            if (launch.Size is { } launched && launched != size)
+            {
+                throw new DaybreakException(
+                    Fault.Usage,
+                    $"The launcher started {launched} ranks, but {library.Name} sees {size}, so they belong to different MPIs. " +
+                    $"Use the mpirun that came with that library, give srun its --mpi option, or set {Launch.LibraryVariable} to the launcher's own library.");
+            }
+
+            var here = Node.Here();
+            var nodes = here.Gather(cluster);
+            Node.RequireAlike(nodes);
+            cluster.Threads = here.Threads(Environment.ProcessorCount, nodes);
+            int exitCode = work(cluster);
+            cluster.Leave();
+            return exitCode;
+        }
+        catch (Exception error)
+        {
+            if (cluster.IsStranded)
+            {
+                Console.Error.WriteLine($"Rank {rank}: {error.Message}");
+                library.Abort((int)Fault.Inference);
+            }
+            else if (!cluster.HasEnded)
+            {
+                cluster.Fail(error);
+            }
+
+            if (rank == 0)
+            {
+                throw;
+            }
+
+            return 0;
+        }
+        finally
+        {
+            library.Finish();
+        }
+    }
+}
