@@ -1,0 +1,109 @@
+using Daybreak.Inference;
+using Daybreak.Numerics;
+using Daybreak.Results;
+
+namespace Daybreak.Outbreaks;
+
+/// <summary>
+/// A model of either kind with its data: all that the commands, the saved state and the result files know of one.
+/// Every day is a model day. Whatever is asked about a day depends on the data up to that day alone.
+/// </summary>
+internal interface IOutbreak
+{
+    /// <summary>The model file's <c>model</c>.</summary>
+    string Kind { get; }
+
+    IDays Days { get; }
+
+    ParameterSpace Parameters { get; }
+
+    /// <summary>What the user should know of the files, though they could be read.</summary>
+    IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The day of the last event, which is the default for today. Null if there is none.</summary>
+    int? LastDay { get; }
+
+    /// <summary>How many days, up to and including today, the user has marked as incomplete. They are not fitted.</summary>
+    int IncompleteDays => 0;
+
+    /// <summary>The outbreak as it was known on <paramref name="today"/>. Commands call this first, and ask the rest of what it returns.</summary>
+    IOutbreak AsOf(int today);
+
+    /// <summary>The default day of the first fit: at most <paramref name="until"/>, and the same for any later one.</summary>
+    int FirstDay(int until);
+
+    /// <summary>What was understood of the files, as topics and plain sentences. The parameters are described elsewhere.</summary>
+    IReadOnlyList<(string Topic, string Text)> Describe();
+
+    /// <summary>
+    /// Digests of everything but the dated data that the posterior of <paramref name="day"/> depends on, by names fit for
+    /// "the ... changed": <c>population</c>, <c>model</c>, <c>priors</c>. The analysis goes back to the last day whose
+    /// digests are as they were. So to let a change point be added to a running analysis, leave out the formulas and
+    /// priors that act only after that day: parameters that a checkpoint lacks, or had under another prior, are drawn
+    /// from their priors. The entry <see cref="Fact.Cohort"/>, if any, says who was observed, whatever the model.
+    /// </summary>
+    IReadOnlyDictionary<string, string> Fingerprints(int day);
+
+    /// <summary>The dated data, in any order. Each fact's day is the first whose posterior depends on it.</summary>
+    IEnumerable<Fact> Facts();
+
+    /// <summary>Roughly what one particle takes in memory on <paramref name="day"/>.</summary>
+    long ParticleBytes(int day) => 128 + (8 * Parameters.Dimension);
+
+    /// <summary>The way from day to day. It takes those of the options that it knows, and the rest are refused.</summary>
+    Method Method(MethodOptions options);
+
+    /// <summary>
+    /// What the posterior of the day before, which <paramref name="cloud"/> holds with its weights, expected of the data of
+    /// <paramref name="day"/>: a few totals, such as one for each stream. Every process of a cluster calls this.
+    /// </summary>
+    IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key);
+
+    /// <summary>The kind's own tables about today and the past, such as <c>risk</c>, and those that only the report draws.</summary>
+    IReadOnlyList<ResultTable> Results(Posterior posterior);
+
+    /// <summary>The table <c>forecast</c>, and with policies the tables that compare them.</summary>
+    IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request);
+
+    /// <param name="values">One for every parameter.</param>
+    /// <param name="until">The last day whose data counts.</param>
+    double LogLikelihood(double[] values, int until);
+
+    /// <param name="values">One for every parameter.</param>
+    /// <param name="until">The last day, or null for the kind's default.</param>
+    /// <param name="key">The source of all randomness.</param>
+    SimulatedData Simulate(double[] values, int? until, RandomKey key);
+}
+
+/// <summary>Turns model days into the user's days and back.</summary>
+internal interface IDays
+{
+    /// <summary>A cell for a <see cref="ResultTable"/>: a <see cref="DateOnly"/> or an <see cref="int"/>, whichever the data uses.</summary>
+    object Label(int day);
+
+    /// <summary>The model day of what the user gave for <paramref name="option"/>.</summary>
+    /// <exception cref="DaybreakException">It is not a day of the data's kind.</exception>
+    int Parse(string text, string option);
+}
+
+/// <summary>One piece of dated data, in words that a message about a correction can quote.</summary>
+/// <param name="Day">When it became known.</param>
+/// <param name="Subject">What it is about: <c>unit 17</c>, <c>consultations, 5-14</c>.</param>
+/// <param name="Value">What was seen: <c>notified</c>, <c>312</c>.</param>
+internal readonly record struct Fact(int Day, string Subject, string Value)
+{
+    /// <summary>The fingerprint that two analyses must share, besides their facts, to be of the same data.</summary>
+    public const string Cohort = "list of units";
+}
+
+/// <summary>Equally weighted particles of one day, all in this process. They are for reading only.</summary>
+internal sealed record Posterior(int Day, IReadOnlyList<Particle> Particles, Workers Workers, RandomKey Key);
+
+/// <param name="Days">How many calendar days to look ahead, or null for the kind's default.</param>
+/// <param name="Weekly">Whether the targets are totals by week.</param>
+/// <param name="Policies">The path of a policy file.</param>
+internal sealed record ForecastRequest(int? Days = null, bool Weekly = false, string? Policies = null);
+
+/// <param name="Tables">Data files that <c>update</c> reads, and the hidden truth. Each is written as its name plus <c>.csv</c>.</param>
+/// <param name="DataKeys">Keys of the model file that must change for it to read those files: <c>data.units</c> to <c>"units.csv"</c>, quotes included, or to null to remove the key.</param>
+internal sealed record SimulatedData(IReadOnlyList<ResultTable> Tables, IReadOnlyDictionary<string, string?> DataKeys);
