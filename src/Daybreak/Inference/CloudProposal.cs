@@ -37,6 +37,9 @@ internal sealed class CloudProposal
 
     public int Dimension => coordinates.Length;
 
+    /// <summary>The standard deviation of the draws in the <paramref name="index"/>th of the coordinates.</summary>
+    public double Deviation(int index) => deviations[index];
+
     /// <summary>A draw that ignores the current values.</summary>
     public double Independent(Span<double> position, Rng rng)
     {

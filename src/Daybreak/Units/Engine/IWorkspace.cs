@@ -81,6 +81,9 @@ internal interface IOptions
     /// <summary>The log of the summed weights of being infected.</summary>
     double LogInfected { get; }
 
+    /// <summary>The share of the weight that being infected has.</summary>
+    double ChanceInfected => Count == 0 ? 0 : 1 / (1 + Math.Exp(LogUninfected - LogInfected));
+
     /// <summary>The options of being infected that have any weight.</summary>
     int Count { get; }
 

@@ -19,7 +19,11 @@ internal sealed class Knowledge
     private readonly UnitFacts?[] facts;
     private readonly int[] removedBy;
 
-    public Knowledge(UnitModel model, int horizon, IEnumerable<UnitFacts> known)
+    /// <param name="model">Whose units these are.</param>
+    /// <param name="horizon">See <see cref="Horizon"/>.</param>
+    /// <param name="known">The units of which anything is known.</param>
+    /// <param name="coming">Facts that are about to be absorbed, whose days must be within reach.</param>
+    public Knowledge(UnitModel model, int horizon, IEnumerable<UnitFacts> known, IEnumerable<UnitFacts>? coming = null)
     {
         Horizon = horizon;
         Known = [.. known];
@@ -41,7 +45,7 @@ internal sealed class Knowledge
             }
         }
 
-        var bounded = Cases.Where(record => record.Latest < Observations.Never).ToArray();
+        var bounded = Cases.Concat(coming?.Select(one => one.Record) ?? []).Where(record => record.Latest < Observations.Never).ToArray();
         FirstBound = bounded.Select(record => record.Latest).Append(Observations.Never).Min();
         LongestKnownWait = bounded.Select(record => Math.Min(horizon + 1, Math.Min(record.Notified, record.Removed)) - record.Latest).Append(0).Max();
     }

@@ -32,6 +32,7 @@ internal sealed class Scales
         }
 
         Coordinates = [.. coordinates];
+        InPeriods = [.. Enumerable.Range(0, model.Parameters.Dimension).Where(coordinate => Uses(periods, model.Parameters.Places[coordinate]) > 0)];
         PeriodOnly = [.. Enumerable.Range(0, model.Parameters.Dimension).Where(coordinate => Users(coordinate).Length == 0)];
     }
 
@@ -42,6 +43,9 @@ internal sealed class Scales
     public int[] PartOf { get; }
 
     public int Parts => Coordinates.Length + 1;
+
+    /// <summary>The coordinates that the latent period or the period to notification depends on.</summary>
+    public int[] InPeriods { get; }
 
     /// <summary>The coordinates that transmission does not depend on at all.</summary>
     public int[] PeriodOnly { get; }

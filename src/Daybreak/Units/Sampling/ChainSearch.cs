@@ -1,0 +1,114 @@
+using Daybreak.Inference;
+using Daybreak.Numerics;
+using Daybreak.Units.Engine;
+using Daybreak.Units.Model;
+
+namespace Daybreak.Units.Sampling;
+
+/// <summary>
+/// Finds the bulk of a posterior with no starting values. Each chain climbs from its own <see cref="FirstGuess"/>, one
+/// coordinate at a time with steps that adapt freely, and pays a heavy but finite price for infections without a source.
+/// </summary>
+internal sealed class ChainSearch(UnitSampler sampler, Knowledge knowledge, Cursors cursors, Workers workers)
+{
+    /// <summary>More than the logarithm of the faintest pressure, so that any source is better than none.</summary>
+    private const double OrphanPenalty = 1000;
+
+    private const int Rounds = 5, MostRounds = 24, SweepsEach = 12;
+
+    private readonly ModelLayout layout = sampler.Engines.Layout;
+
+    /// <summary>A valid state for each chain, and draws from their last steps.</summary>
+    /// <exception cref="DaybreakException">The model cannot produce the data.</exception>
+    public static (Particle[] States, Particle[] Pilot) Run(UnitSampler sampler, Knowledge knowledge, int chains, Workers workers, RandomKey key)
+    {
+        (Particle[], Particle[]) Search(bool withCare) => new ChainSearch(sampler, knowledge, sampler.Engines.Exact(knowledge, workers, withCare), workers).Search(chains, key);
+        try
+        {
+            return Search(sampler.Engines.PrefersCare);
+        }
+        catch (DaybreakException) when (!sampler.Engines.PrefersCare)
+        {
+            // The data may need pressures or periods that single precision cannot hold.
+            return Search(withCare: true);
+        }
+    }
+
+    private (Particle[] States, Particle[] Pilot) Search(int count, RandomKey key)
+    {
+        var guesses = new UnitParticle?[count];
+        workers.For(count, (chain, worker) => guesses[chain] = new FirstGuess(layout, Lenient(worker), knowledge, key.With("guess").With(chain).Stream()).Make());
+        Chain[] chains = [.. guesses.OfType<UnitParticle>().Select((guess, chain) => new Chain(guess, key.With(chain).Stream()))];
+        if (chains.Length == 0)
+        {
+            throw Impossibility.NoDensity(layout.Model);
+        }
+
+        for (int round = 0; round < Rounds || (round < MostRounds && chains.All(chain => chain.Fault is not null)); round++)
+        {
+            workers.For(chains.Length, (chain, worker) => Repair(chains[chain], worker).Mend(chains[chain].State));
+            var history = layout.Model.NothingHidden ? null
+                : new HistoryMoves(layout, HiddenMap.Fit(new Cloud(sampler, [.. chains.Select(chain => chain.State)], workers), cursors, knowledge, layout.Model.Units.Count));
+            workers.For(chains.Length, (chain, worker) => Climb(chains[chain], history, worker));
+        }
+
+        var valid = chains.Where(chain => chain.Fault is null).ToArray();
+        return valid.Length == 0 ? throw chains[0].Fault!
+            : ([.. Enumerable.Range(0, count).Select(chain => valid[chain % valid.Length].State.Clone())], [.. valid.SelectMany(chain => chain.Draws)]);
+    }
+
+    private Cursor Lenient(int worker)
+    {
+        cursors[worker].Space.OrphanPenalty = OrphanPenalty;
+        return cursors[worker];
+    }
+
+    private HistoryRepair Repair(Chain chain, int worker) => new(layout.Model, Lenient(worker), knowledge, chain.Rng);
+
+    private void Climb(Chain chain, HistoryMoves? history, int worker)
+    {
+        var (cursor, tally) = (Lenient(worker), new MoveTally(UnitMoves.Names.Count));
+        bool wasValid = Repair(chain, worker).Fault(chain.State) is null;
+        chain.Draws.Clear();
+        for (int sweep = 0; sweep < SweepsEach && cursor.Open(chain.State, knowledge, history?.Jumps ?? 0); sweep++)
+        {
+            workers.Cancellation.ThrowIfCancellationRequested();
+            for (int coordinate = 0; coordinate < chain.Steps.Length; coordinate++)
+            {
+                chain.Steps[coordinate] = Math.Min(20, chain.Steps[coordinate] * (Step(cursor, coordinate, chain.Steps[coordinate] * chain.Rng.Normal(), chain.Rng) ? 1.5 : 0.75));
+            }
+
+            cursor.Prepare();
+            history?.Sweep(cursor, chain.Rng, tally);
+            cursor.Store(chain.State);
+            if (wasValid || sweep == SweepsEach - 1)
+            {
+                chain.Draws.Add(chain.State.Clone());
+            }
+        }
+
+        chain.Fault = Repair(chain, worker).Fault(chain.State);
+    }
+
+    private bool Step(Cursor cursor, int coordinate, double step, Rng rng)
+    {
+        var scales = layout.Scales;
+        if (Array.IndexOf(scales.Coordinates, coordinate) is >= 0 and var scale)
+        {
+            return cursor.TryScale(scale + 1, step, rng);
+        }
+
+        cursor.Propose()[coordinate] += step;
+        return scales.PeriodOnly.Contains(coordinate) ? cursor.TryPeriods(0, rng)
+            : cursor.TryParameters(0, [.. Enumerable.Range(1, scales.Parts - 1).Where(part => cursor.Exposure(part) >= ParameterMoves.RidgeExposure)], rng);
+    }
+
+    private sealed record Chain(UnitParticle State, Rng Rng)
+    {
+        public double[] Steps { get; } = [.. State.Position.Select(_ => 1.0)];
+
+        public List<Particle> Draws { get; } = [];
+
+        public DaybreakException? Fault { get; set; }
+    }
+}

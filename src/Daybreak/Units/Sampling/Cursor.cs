@@ -1,0 +1,213 @@
+using System.Runtime.CompilerServices;
+using Daybreak.Inference;
+using Daybreak.Numerics;
+using Daybreak.Units.Engine;
+using Daybreak.Units.Model;
+
+namespace Daybreak.Units.Sampling;
+
+/// <summary>
+/// One thread's hold on one particle: open it, try new parameters, <see cref="Prepare"/>, change the history, and
+/// <see cref="Store"/>. The particle itself is untouched until then.
+/// </summary>
+internal sealed class Cursor(ModelLayout layout, IWorkspace space)
+{
+    /// <summary>A pressure this small is near the end of single precision, which would then cut off part of the posterior.</summary>
+    private const double FaintPressure = 1e-25;
+
+    private readonly ParameterSpace parameters = layout.Model.Parameters;
+    private readonly int[] scaleCoordinates = layout.Scales.Coordinates;
+    private readonly bool periodsAreFree = layout.Scales.InPeriods.Length > 0;
+    private readonly double[] position = new double[layout.Model.Parameters.Dimension], trial = new double[layout.Model.Parameters.Dimension];
+    private readonly double[] values = new double[layout.Model.Parameters.All.Count], trialValues = new double[layout.Model.Parameters.All.Count];
+    private double logPrior, logPeriods;
+
+    public IWorkspace Space { get; } = space;
+
+    public IOptions Options { get; } = space.Options;
+
+    public Periods Periods { get; } = space.Periods;
+
+    public Knowledge Knowledge { get; private set; } = null!;
+
+    /// <summary>Items 1 and 2 of the density, as of the last change of parameters.</summary>
+    public double LogLikelihood { get; private set; }
+
+    /// <summary>The log density, less the results of tests, as of the last change of parameters.</summary>
+    public double LogDensity => logPrior + logPeriods + LogLikelihood;
+
+    /// <summary>How many infected units are not known cases.</summary>
+    public int Hidden => Space.Infections.Length - Knowledge.Cases.Length;
+
+    /// <summary>False if the particle's parameters have no density.</summary>
+    /// <param name="particle">It must have every known case.</param>
+    /// <param name="knowledge">The target.</param>
+    /// <param name="room">How many infections it may gain.</param>
+    public bool Open(UnitParticle particle, Knowledge knowledge, int room = 0)
+    {
+        Take(particle, knowledge, room);
+        if (Space.Evaluate(values) is not { } evaluation)
+        {
+            return false;
+        }
+
+        (logPrior, logPeriods, LogLikelihood) = (parameters.LogPrior(position), LogPeriods(), evaluation.LogLikelihood());
+        Space.Accept();
+        return true;
+    }
+
+    /// <summary>Opens a particle without weighing it, which is enough for its periods and to spread infection forward.</summary>
+    public bool Glance(UnitParticle particle, Knowledge knowledge)
+    {
+        Take(particle, knowledge, 0);
+        return Space.Bind(values);
+    }
+
+    /// <summary>Binds the periods alone to a particle's parameters.</summary>
+    public bool BindPeriods(ReadOnlySpan<double> of, Knowledge knowledge)
+    {
+        parameters.ToValues(of, trialValues);
+        return Periods.Bind(trialValues, knowledge);
+    }
+
+    /// <summary>The exposure that was escaped through one part of the hazard: about the number of infections that it caused.</summary>
+    public double Exposure(int part) => Space.Current.Exposure[part] * Space.Current.Factors[part];
+
+    /// <summary>A copy of the position, for a proposal to change before one of the Try methods.</summary>
+    public Span<double> Propose()
+    {
+        position.CopyTo(trial, 0);
+        return trial;
+    }
+
+    /// <summary>
+    /// Decides on the proposed parameters. The scale of each part in <paramref name="ridge"/> follows them, so that the
+    /// part's exposure stays as it was. That shift of its logarithm has Jacobian 1.
+    /// </summary>
+    /// <param name="logRatio">log q(old | new) - log q(new | old).</param>
+    /// <param name="ridge">Parts of <see cref="Scales"/>, whose coordinates the proposal left alone.</param>
+    /// <param name="rng">For the decision.</param>
+    [MethodImpl(Simd.Hot)]
+    public bool TryParameters(double logRatio, ReadOnlySpan<int> ridge, Rng rng)
+    {
+        parameters.ToValues(trial, trialValues);
+        if (!double.IsFinite(parameters.LogPrior(trial)) || Space.Evaluate(trialValues) is not { } evaluation)
+        {
+            return false;
+        }
+
+        foreach (int part in ridge)
+        {
+            int coordinate = scaleCoordinates[part - 1];
+            var prior = parameters.Priors[coordinate];
+            double factor = evaluation.Factors[part] = Exposure(part) / evaluation.Exposure[part];
+            trial[coordinate] = prior.ToPosition(factor * values[parameters.Places[coordinate]]);
+            if (!(factor > 0 && double.IsFinite(trial[coordinate])))
+            {
+                return false;
+            }
+
+            logRatio += Math.Log(factor) - prior.LogJacobian(trial[coordinate]) + prior.LogJacobian(position[coordinate]);
+        }
+
+        bool accepted = Decide(logRatio, LogPeriods(), evaluation.LogLikelihood(), rng);
+        if (accepted)
+        {
+            Space.Accept();
+        }
+
+        return accepted;
+    }
+
+    /// <summary>Decides on a symmetric step in one part's scale, which needs no pass over pairs.</summary>
+    [MethodImpl(Simd.Hot)]
+    public bool TryScale(int part, double step, Rng rng)
+    {
+        int coordinate = scaleCoordinates[part - 1];
+        double before = Space.Current.Factors[part], now = values[parameters.Places[coordinate]];
+        double factor = parameters.Priors[coordinate].ToValue(Propose()[coordinate] += step) / now;
+        if (!(Math.Abs(Math.Log(before * factor)) < 30))
+        {
+            // The sums kept for this part would lose their digits, if they have any.
+            return TryParameters(0, [], rng);
+        }
+
+        Space.Current.Factors[part] = before * factor;
+        bool accepted = Decide(0, logPeriods, Space.Current.LogLikelihood(), rng);
+        Space.Current.Factors[part] = accepted ? before * factor : before;
+        return accepted;
+    }
+
+    /// <summary>Decides on proposed parameters that transmission does not depend on.</summary>
+    public bool TryPeriods(double logRatio, Rng rng) => BindPeriods(trial, Knowledge) && Decide(logRatio, LogPeriods(), LogLikelihood, rng);
+
+    /// <summary>Ends the changes of parameters, and readies the history for its own.</summary>
+    public void Prepare() => Space.Prepare(values);
+
+    /// <summary>Null for a unit that is not infected.</summary>
+    [MethodImpl(Simd.Inline)]
+    public Infection? InfectionOf(int unit) => Space.SlotOf(unit) is >= 0 and var slot ? Space.Infections[slot] : null;
+
+    /// <summary>All of a unit's options that are not negligible, and its present one.</summary>
+    public Window WholeWindow(int unit, UnitFacts facts) =>
+        Periods.WindowOf(facts, Depth.Full) is var window && InfectionOf(unit) is { } present ? window.With(present) : window;
+
+    /// <summary>Surveys and weighs a unit's options. False if it has none but to be uninfected.</summary>
+    [MethodImpl(Simd.Inline)]
+    public bool Weigh(int unit, UnitFacts facts, in Window window)
+    {
+        if (window.IsEmpty)
+        {
+            return false;
+        }
+
+        Options.Survey(unit, window);
+        Options.Weigh(facts, window);
+        return Options.Count > 0;
+    }
+
+    public void Store(UnitParticle particle)
+    {
+        position.CopyTo(particle.Position, 0);
+        particle.Resize(Space.Infections.Length);
+        Space.Infections.CopyTo(particle.Infections);
+    }
+
+    /// <summary>Whether the open particle is at the edge of what single precision can hold.</summary>
+    public bool IsStrained()
+    {
+        if (!double.IsFinite(LogLikelihood))
+        {
+            return true;
+        }
+
+        Prepare();
+        return Enumerable.Range(0, Space.Infections.Length).Any(slot => Space.PressureOn(slot) is > 0 and < FaintPressure
+            || !Periods.WindowOf(Knowledge[Space.Infections[slot].Unit], Depth.Full).Holds(Space.Infections[slot]));
+    }
+
+    private void Take(UnitParticle particle, Knowledge knowledge, int room)
+    {
+        Knowledge = knowledge;
+        particle.Position.CopyTo(position, 0);
+        parameters.ToValues(position, values);
+        Space.Load(particle.Infections, knowledge, room);
+    }
+
+    private double LogPeriods() => periodsAreFree ? Periods.LogDensity(Space.Infections, Knowledge) : 0;
+
+    [MethodImpl(Simd.Hot)]
+    private bool Decide(double logRatio, double trialPeriods, double trialLikelihood, Rng rng)
+    {
+        double trialPrior = parameters.LogPrior(trial);
+        if (!rng.Accepts(logRatio + trialPrior + trialPeriods + trialLikelihood - LogDensity))
+        {
+            return false;
+        }
+
+        (logPrior, logPeriods, LogLikelihood) = (trialPrior, trialPeriods, trialLikelihood);
+        trial.CopyTo(position, 0);
+        parameters.ToValues(position, values);
+        return true;
+    }
+}

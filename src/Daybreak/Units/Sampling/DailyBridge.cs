@@ -1,0 +1,159 @@
+using Daybreak.Inference;
+using Daybreak.Numerics;
+using Daybreak.Units.Engine;
+using Daybreak.Units.Model;
+
+namespace Daybreak.Units.Sampling;
+
+/// <summary>
+/// The exact daily step. On yesterday's horizon it absorbs the new notifications in random order, with a share of
+/// "nobody else was notified" after each. It then draws today's infections forward, and absorbs any other evidence.
+/// </summary>
+internal sealed class DailyBridge : IBridge
+{
+    /// <summary>A step that would leave less than this share of the effective sample size waits for the next resampling, if it can.</summary>
+    private const double Steep = 0.3;
+
+    private const int ShortestRun = 32, LongestRun = 256;
+
+    /// <summary>The shares of the remaining silence that are tried where no notification sets the pace.</summary>
+    private static readonly double[] Ladder = [0.0005, 0.002, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.15, 0.22, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97, 1];
+
+    private readonly DayNews news;
+    private readonly UnitTarget target;
+
+    /// <summary>The notifications, then the evidence.</summary>
+    private readonly Revision[] revisions;
+
+    private int absorbed, run = ShortestRun;
+    private double silence;
+    private bool extended;
+
+    public DailyBridge(DayNews news, UnitTarget target, IMoves moves, RandomKey key)
+    {
+        (this.news, this.target, Moves) = (news, target, moves);
+        revisions = [.. news.Notifications, .. news.Evidence];
+        var rng = key.Stream();
+        rng.Shuffle(revisions.AsSpan(0, news.Notifications.Length));
+        rng.Shuffle(revisions.AsSpan(news.Notifications.Length));
+        Retarget();
+    }
+
+    public bool Arrived => absorbed == revisions.Length && silence == 1;
+
+    public bool EndsWithMoves => true;
+
+    public IMoves Moves { get; }
+
+    private int NotificationsLeft => Math.Max(0, news.Notifications.Length - absorbed);
+
+    public void Advance(Cloud cloud, RandomKey key)
+    {
+        for (int leg = 0; !Arrived; leg++)
+        {
+            if (NotificationsLeft == 0 && silence == 1)
+            {
+                Extend(cloud, key.With("extend"));
+            }
+
+            bool goesOn = NotificationsLeft == 0 && silence < 1 ? Hush(cloud) : Absorb(cloud, key.With(leg));
+            Retarget();
+            if (!goesOn)
+            {
+                return;
+            }
+        }
+    }
+
+    public void Extend(Cloud cloud, RandomKey key)
+    {
+        if (!extended)
+        {
+            extended = true;
+            Retarget();
+            Onward.Draw(cloud, target, key);
+        }
+    }
+
+    /// <summary>
+    /// Chooses how far to go along a run of log weights, one column for each step: to the first that halves the effective
+    /// sample size, or to the one before if that is steep.
+    /// </summary>
+    private static (int Step, bool Whole) Stop(Cloud cloud, int steps, Func<int, double[]> logWeights)
+    {
+        double before = 1;
+        for (int step = 0; step < steps; step++)
+        {
+            double share = ShareLeft(cloud, logWeights(step));
+            if (share < Smc.ResampleBelow)
+            {
+                return (share < Steep && before < 0.9 ? step - 1 : step, false);
+            }
+
+            before = share;
+        }
+
+        return (steps - 1, true);
+    }
+
+    private static double ShareLeft(Cloud cloud, double[] logIncrements)
+    {
+        var logWeights = cloud.Weights.ToArray();
+        System.Numerics.Tensors.TensorPrimitives.Add(logWeights, logIncrements, logWeights);
+        return LogWeights.EffectiveSize(logWeights) / cloud.Count;
+    }
+
+    private static double[] Column(double[] table, int width, int column) => [.. Enumerable.Range(0, table.Length / width).Select(row => table[(row * width) + column])];
+
+    /// <summary>Absorbs a run of revisions. True if the cloud can bear more.</summary>
+    private bool Absorb(Cloud cloud, RandomKey key)
+    {
+        var knowledge = target.Knowledge;
+        int left = extended ? revisions.Length - absorbed : NotificationsLeft, steps = Math.Min(run, left), width = (2 * steps) + 1;
+        var batch = revisions[absorbed..(absorbed + steps)];
+        double[] levels = [.. Enumerable.Range(0, steps + 1).Select(step => step == left ? 1 : double.Lerp(silence, 1, (double)step / left))];
+        double[] table = cloud.Map(width, 1, key, (particles, streams, worker, row) =>
+        {
+            Absorption.RunAhead(target.Cursors[worker], (UnitParticle)particles[0], knowledge, batch, streams[0], row[..steps]);
+            if (!extended)
+            {
+                Silence.AddLogWeights(target.Cursors[worker], (UnitParticle)particles[0], knowledge, levels, row[steps..]);
+            }
+        });
+
+        double[] LogIncrements(int step, int level) => [.. Column(table, width, step).Zip(Column(table, width, steps + level), (revised, silent) => revised + silent)];
+        var (last, whole) = Stop(cloud, steps, step => LogIncrements(step, step + 1));
+
+        // The last notification goes without its share of the silence, if that is what the cloud cannot bear.
+        bool waits = !whole && ShareLeft(cloud, LogIncrements(last, last + 1)) is var share && share < Steep && ShareLeft(cloud, LogIncrements(last, last)) > share;
+        cloud.Reweight(LogIncrements(last, waits ? last : last + 1));
+        Absorption.Commit(cloud, batch[..(last + 1)]);
+        silence = extended ? 1 : levels[waits ? last : last + 1];
+        absorbed += last + 1;
+        run = Math.Clamp(2 * (last + 1), ShortestRun, LongestRun);
+        return whole;
+    }
+
+    /// <summary>Brings in more of the silence. True if the cloud could bear all of it.</summary>
+    private bool Hush(Cloud cloud)
+    {
+        double[] levels = [.. Ladder.Select(share => share == 1 ? 1 : double.Lerp(silence, 1, share))];
+        double[] table = cloud.Map(levels.Length, 1, default, (particles, _, worker, row) => Silence.AddLogWeights(target.Cursors[worker], (UnitParticle)particles[0], target.Knowledge, levels, row));
+        var (last, whole) = Stop(cloud, levels.Length, step => Column(table, levels.Length, step));
+        cloud.Reweight(Column(table, levels.Length, last));
+        silence = levels[last];
+        return whole;
+    }
+
+    private void Retarget()
+    {
+        int notifications = news.Notifications.Length;
+        var facts = (extended ? news.Events : news.Yesterday.Known).ToDictionary(one => one.Record.Unit);
+        for (int i = extended ? notifications : 0; i < (extended ? revisions.Length : notifications); i++)
+        {
+            facts[revisions[i].Unit] = i < absorbed ? revisions[i].After : revisions[i].Before;
+        }
+
+        target.Knowledge = new Knowledge(target.Model, (extended ? news.Today : news.Yesterday).Horizon, facts.Values, revisions.Select(revision => revision.After)) { Silence = extended ? 0 : silence };
+    }
+}

@@ -1,0 +1,40 @@
+using Daybreak.Units.Engine;
+using Daybreak.Units.Model;
+
+namespace Daybreak.Units.Sampling;
+
+/// <summary>What is known of one unit before and after a piece of news.</summary>
+internal readonly record struct Revision(UnitFacts Before, UnitFacts After)
+{
+    public int Unit => After.Record.Unit;
+}
+
+/// <summary>One day's new data, in the two kinds that the daily step absorbs apart.</summary>
+internal sealed class DayNews
+{
+    public DayNews(UnitModel model, int day)
+    {
+        (Yesterday, Today) = (Knowledge.On(model, day - 1), Knowledge.On(model, day));
+        UnitFacts Old(UnitFacts facts) => Yesterday[facts.Record.Unit] is var old && old.Record.Unit < 0 ? old with { Record = new UnitRecord(facts.Record.Unit) } : old;
+        UnitFacts WithoutEvidence(UnitFacts facts) => Old(facts) is var old && facts.Record.Notified == day
+            ? old with { Record = facts.Record }
+            : old with { Record = old.Record with { Removed = facts.Record.Removed } };
+
+        Events = [.. Today.Known.Select(WithoutEvidence)];
+        Notifications = [.. Events.Where(facts => facts.Record.Notified == day).Select(facts => new Revision(Old(facts) with { Pending = true }, facts))];
+        Evidence = [.. Events.Zip(Today.Known, (before, after) => new Revision(before, after)).Where(revision => !revision.Before.SameAs(revision.After))];
+    }
+
+    public Knowledge Yesterday { get; }
+
+    public Knowledge Today { get; }
+
+    /// <summary>Today's facts without today's <see cref="Evidence"/>.</summary>
+    public UnitFacts[] Events { get; }
+
+    /// <summary>They concern infections up to yesterday. Bounds on an infection day that come with one are part of it.</summary>
+    public Revision[] Notifications { get; }
+
+    /// <summary>Tests, culls of units known to be clean, and other bounds. They may concern today's infections.</summary>
+    public Revision[] Evidence { get; }
+}

@@ -1,0 +1,26 @@
+using Daybreak.Units.Engine;
+using Daybreak.Units.Model;
+
+namespace Daybreak.Units.Sampling;
+
+/// <summary>The log probability of who escaped and who was infected on each day, in double precision.</summary>
+internal static class UnitLikelihood
+{
+    /// <summary>For data in which nothing is hidden. Minus infinity if the values cannot produce it.</summary>
+    /// <param name="model">With no period to notification.</param>
+    /// <param name="values">One for every parameter, fixed ones too.</param>
+    /// <param name="until">The last day.</param>
+    public static double Observed(UnitModel model, double[] values, int until)
+    {
+        // The engine folds fixed parameters into its formulas, so the values given must take their place.
+        model = model with { Parameters = new([.. model.Parameters.All.Select((parameter, place) => parameter with { Prior = null, Value = values[place] })]) };
+        var knowledge = Knowledge.On(model, until);
+        var space = UnitEngine.For(new ModelLayout(model), careful: true).Workspaces(knowledge, [])();
+        space.Load(ObservedHistory(model, knowledge), knowledge);
+        return space.Evaluate(values)?.LogLikelihood() ?? double.NegativeInfinity;
+    }
+
+    /// <summary>The one history that data with nothing hidden allows.</summary>
+    public static Infection[] ObservedHistory(UnitModel model, Knowledge knowledge) =>
+        [.. knowledge.Cases.Select(record => new Infection(record.Unit, record.Latest, record.Latest + ((FixedPeriod)model.Latent).Days))];
+}

@@ -1,0 +1,59 @@
+using Daybreak.Inference;
+using Daybreak.Numerics;
+using Daybreak.Units.Engine;
+using Daybreak.Units.Model;
+
+namespace Daybreak.Units.Sampling;
+
+/// <summary>The kinds of move, in the order of <see cref="UnitMoves.Kinds"/>.</summary>
+internal enum Move
+{
+    Independent, Walk, Scale, Period, Day, Add, Remove,
+}
+
+/// <summary>The unit model's default moves: a sweep changes the parameters, then the history.</summary>
+internal sealed class UnitMoves(UnitTarget target) : IMoves
+{
+    private const int ExposureSample = 8;
+
+    private ParameterMoves? parameters;
+    private HistoryMoves? history;
+
+    public static IReadOnlyList<string> Names { get; } = [.. Enum.GetNames<Move>().Select(name => name.ToLowerInvariant())];
+
+    public IReadOnlyList<string> Kinds => Names;
+
+    public int BatchSize => 1;
+
+    public IReadOnlyList<string> Monitored { get; } = target.Model.NothingHidden ? [] : ["hidden"];
+
+    public void Monitor(Particle particle, Span<double> values) => values.Fill(((UnitParticle)particle).Infections.Length - target.Knowledge.Cases.Length);
+
+    public void Tune(Cloud sample, RandomKey key)
+    {
+        target.Suit(sample);
+        var scales = target.Layout.Scales;
+        double[][] exposures = target.Cursors.Measure(
+            sample.Spread(ExposureSample), target.Knowledge, sample.Workers, cursor => Enumerable.Range(0, scales.Parts).Select(cursor.Exposure).ToArray(), new double[scales.Parts]);
+        parameters = new ParameterMoves(scales, sample.Positions(), [.. Enumerable.Range(0, scales.Parts).Select(part => Math.Max(0, exposures.Average(one => one[part])))]);
+        history = target.Model.NothingHidden ? null : new HistoryMoves(target.Layout, HiddenMap.Fit(sample, target.Cursors, target.Knowledge, target.Model.Units.Count));
+    }
+
+    public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally)
+    {
+        var (cursor, particle, rng) = (target.Cursors[worker], (UnitParticle)batch[0], streams[0]);
+        if (!cursor.Open(particle, target.Knowledge, history?.Jumps ?? 0))
+        {
+            return;
+        }
+
+        parameters!.Sweep(cursor, rng, tally);
+        if (history is not null)
+        {
+            cursor.Prepare();
+            history.Sweep(cursor, rng, tally);
+        }
+
+        cursor.Store(particle);
+    }
+}
