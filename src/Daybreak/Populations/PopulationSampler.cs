@@ -1,0 +1,125 @@
+using System.Collections.Concurrent;
+using Daybreak.Inference;
+using Daybreak.Inference.Tempered;
+using Daybreak.Numerics;
+using Daybreak.Populations.Engine;
+using Daybreak.Populations.Model;
+
+namespace Daybreak.Populations;
+
+/// <summary>A population model as the samplers see it. Its epidemic follows from the parameters, so a particle hides nothing.</summary>
+internal sealed class PopulationSampler : ISequentialModel
+{
+    /// <summary>How far past a day a plan is made to reach, when it has to be made again for days without data.</summary>
+    private const int SpareDays = 64;
+
+    private readonly Lock gate = new();
+    private readonly int[] reported;
+    private Compiled? compiled;
+
+    public PopulationSampler(PopulationModel model)
+    {
+        Model = model;
+        string[] names = ["R0", "R_effective", "infections", "attack_rate", .. ByGroup("infections"), .. ByGroup("attack_rate")];
+
+        // A free parameter may go by one of these names, as R0 often does, and is then reported in its place.
+        reported = [.. Enumerable.Range(0, names.Length).Where(i => !Parameters.FreeNames.Contains(names[i]))];
+        DerivedNames = [.. reported.Select(i => names[i])];
+    }
+
+    public PopulationModel Model { get; }
+
+    public TemperedMethod Method { get; init; } = new();
+
+    public ParameterSpace Parameters => Model.Parameters;
+
+    public IReadOnlyList<string> DerivedNames { get; }
+
+    /// <summary>The model, compiled at least as far as a day.</summary>
+    public PopulationPlan Plan(int day) => Reaching(day).Plan;
+
+    /// <summary>A likelihood shares its scratch space with this sampler's others, so a worker may use only one at a time.</summary>
+    public IBatchLikelihood Likelihood(int day)
+    {
+        var ready = Reaching(day);
+        return new PopulationLikelihood(ready.Plan, day, worker => ready.ByWorker.GetOrAdd(worker, static (_, plan) => Evaluator.For(plan), ready.Plan));
+    }
+
+    /// <summary>The log-likelihood of all rows up to a day.</summary>
+    public double LogLikelihood(double[] position, int day)
+    {
+        Span<double> parts = stackalloc double[3];
+        Likelihood(day).Evaluate(0, [position], parts[..1], parts[1..2], parts[2..]);
+        return parts[0] + parts[1];
+    }
+
+    public Particle Restore(double[] position, ReadOnlySpan<byte> hidden) => new(position);
+
+    public IBridge Bridge(int day, Cloud cloud, RandomKey key) => Method.Bridge(Parameters, Likelihood(day));
+
+    public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key) =>
+        TemperedMethod.StartChains(this, Likelihood(day), chains, workers, key) ?? throw new DaybreakException(
+            Fault.Inference,
+            "The model cannot produce the data at any parameter values drawn from the priors. Look for reports before a stream's delay allows any, "
+            + "positive tests where nobody is infected or immune, or a reporting share of 0. A background or a specificity below 1 can explain stray reports.");
+
+    public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values)
+    {
+        var ready = Reaching(day);
+        var scoring = ready.Bare.GetOrAdd(day, ready.Plan.Bare);
+        var evaluator = ready.Idle.TryTake(out var idle) ? idle : Evaluator.For(ready.Plan);
+        Span<double> effective = stackalloc double[Evaluator.Lanes];
+        for (int first = 0; first < particles.Length; first += Evaluator.Lanes)
+        {
+            double[][] positions = [.. particles[first..Math.Min(particles.Length, first + Evaluator.Lanes)].ToArray().Select(particle => particle.Position)];
+            evaluator.Run(positions, scoring);
+            evaluator.EffectiveR(effective);
+            for (int lane = 0; lane < positions.Length; lane++)
+            {
+                double[] all = Derived(evaluator, ready.Plan, day, lane, effective[lane]);
+                for (int i = 0; i < reported.Length; i++)
+                {
+                    values[((first + lane) * reported.Length) + i] = all[reported[i]];
+                }
+            }
+        }
+
+        ready.Idle.Add(evaluator);
+    }
+
+    private IEnumerable<string> ByGroup(string name) => Model.Groups.Count == 1 ? [] : Model.Groups.Names.Select(group => $"{name}[{group}]");
+
+    private double[] Derived(Evaluator evaluator, PopulationPlan plan, int day, int lane, double effectiveR)
+    {
+        var groups = Model.Groups;
+        var all = new double[4 + (2 * groups.Count)];
+        (all[0], all[1]) = (evaluator.Value(plan.Epidemic.R0, lane), effectiveR);
+        for (int group = 0; group < groups.Count; group++)
+        {
+            double infected = evaluator.Infected(group, lane);
+            all[2] += all[4 + group] = day == 0 ? 0 : evaluator.Infections(day, group, lane);
+            all[3] += infected;
+            all[4 + groups.Count + group] = infected / groups.Sizes[group];
+        }
+
+        all[3] /= groups.Total;
+        return all;
+    }
+
+    private Compiled Reaching(int day)
+    {
+        lock (gate)
+        {
+            return compiled = compiled?.Plan.Horizon >= day ? compiled : new Compiled(new PopulationPlan(Model, compiled is null ? day : day + SpareDays));
+        }
+    }
+
+    private sealed record Compiled(PopulationPlan Plan)
+    {
+        public ConcurrentDictionary<int, Evaluator> ByWorker { get; } = [];
+
+        public ConcurrentBag<Evaluator> Idle { get; } = [];
+
+        public ConcurrentDictionary<int, Scoring> Bare { get; } = [];
+    }
+}
