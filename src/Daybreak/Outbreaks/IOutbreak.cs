@@ -90,7 +90,8 @@ internal interface IDays
 /// <param name="Day">When it became known.</param>
 /// <param name="Subject">What it is about: <c>unit 17</c>, <c>consultations, 5-14</c>.</param>
 /// <param name="Value">What was seen: <c>notified</c>, <c>312</c>.</param>
-internal readonly record struct Fact(int Day, string Subject, string Value)
+/// <param name="Given">Whether the model takes it as given and does not predict it, so that analyses of the same data may differ in it.</param>
+internal readonly record struct Fact(int Day, string Subject, string Value, bool Given = false)
 {
     /// <summary>The fingerprint that two analyses must share, besides their facts, to be of the same data.</summary>
     public const string Cohort = "list of units";

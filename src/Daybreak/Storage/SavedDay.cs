@@ -1,0 +1,71 @@
+using System.Text.Json.Serialization;
+using Daybreak.Inference;
+using Daybreak.Outbreaks;
+using Daybreak.Results;
+
+namespace Daybreak.Storage;
+
+// These records are stored as JSON under their properties' names, so renaming a property changes the state's format.
+
+/// <summary>What stays the same for every day of an analysis.</summary>
+/// <param name="Kind">The kind of model.</param>
+/// <param name="Seed">The source of all randomness.</param>
+/// <param name="Particles">The size of the cloud.</param>
+/// <param name="Method">The sampler's options that differ from the defaults, as <see cref="MethodOptions.Text"/>.</param>
+/// <param name="From">The day of the first fit, if the user chose it.</param>
+internal sealed record RunSettings(string Kind, long Seed, int Particles, string Method, int? From);
+
+/// <summary>All that is kept of a finished day, apart from its particles.</summary>
+/// <param name="Day">The model day.</param>
+/// <param name="Label">The day as it stands in a sentence: a date, or <c>day 43</c>.</param>
+/// <param name="Fingerprints">See <see cref="IOutbreak.Fingerprints"/>.</param>
+/// <param name="Facts">The data that the day absorbed. The first day has everything up to it.</param>
+/// <param name="Estimates">Of each free parameter and derived quantity.</param>
+/// <param name="Predictions">What the day before expected of this one.</param>
+/// <param name="Fit">How the sampler fared.</param>
+internal sealed record SavedDay(
+    int Day,
+    string Label,
+    IReadOnlyDictionary<string, string> Fingerprints,
+    IReadOnlyList<Fact> Facts,
+    IReadOnlyList<SavedEstimate> Estimates,
+    IReadOnlyList<Prediction> Predictions,
+    SavedFit Fit);
+
+internal sealed record SavedEstimate(string Variable, Estimate Value);
+
+/// <param name="Value">log P(the day's data | all earlier data).</param>
+/// <param name="Variance">Its Monte Carlo variance.</param>
+/// <param name="AddedVariance">What it adds to the variance of a sum over days, whose errors are related until the next resampling.</param>
+internal sealed record Score(double Value, double Variance, double AddedVariance);
+
+/// <summary>The stored form of <see cref="DayDiagnostics"/>.</summary>
+internal sealed record SavedFit(
+    Score? Score,
+    double MinEss,
+    int Resamplings,
+    int UniqueParticles,
+    int Sweeps,
+    IReadOnlyDictionary<string, double> Acceptance,
+    double? Correlation,
+    bool Capped,
+    bool Refitted,
+    double? Rhat,
+    double Seconds)
+{
+    public static SavedFit Of(DayDiagnostics day, Score? score = null) =>
+        new(score, day.LowestEffectiveSize, day.Resamplings, day.UniqueParticles, day.Sweeps, day.Acceptance, day.Correlation, day.Capped, day.Refitted, day.RHat, day.Seconds);
+}
+
+/// <summary>A coordinate of the saved positions: whose it is, and the prior that gives it its scale.</summary>
+internal sealed record SavedParameter(string Name, string Prior);
+
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+    IgnoreReadOnlyProperties = true,
+    GenerationMode = JsonSourceGenerationMode.Metadata)]
+[JsonSerializable(typeof(RunSettings))]
+[JsonSerializable(typeof(SavedDay))]
+[JsonSerializable(typeof(SavedParameter[]))]
+internal sealed partial class StateJson : JsonSerializerContext;
