@@ -1,0 +1,151 @@
+using Daybreak.Inference;
+using Daybreak.Outbreaks;
+using Daybreak.Reporting;
+using Daybreak.Results;
+using Daybreak.Storage;
+using Daybreak.Updating;
+
+namespace Daybreak;
+
+/// <summary>
+/// The running analysis of one outbreak: its saved state, and what can be done with it. Use it from one thread at a time.
+/// Whatever the analyst can mend is reported by a <see cref="DaybreakException"/>.
+/// </summary>
+public sealed class Analysis : IDisposable
+{
+    private readonly Store store;
+
+    private Analysis(string? folder) => store = new Store(folder);
+
+    /// <summary>An analysis that keeps its state and result files in a folder, which is locked until it is disposed.</summary>
+    /// <param name="folder">It is made if it does not exist.</param>
+    public static Analysis Open(string folder) => new(folder ?? throw new ArgumentNullException(nameof(folder)));
+
+    /// <summary>An analysis that writes no files.</summary>
+    public static Analysis InMemory() => new(null);
+
+    /// <summary>Ranks analyses of the same data by how well each predicted the days they share, in the table <c>comparison</c>.</summary>
+    /// <param name="folders">Two or more folders of results. They are only read.</param>
+    public static ResultSet Compare(IReadOnlyList<string> folders)
+    {
+        if (folders.Count < 2)
+        {
+            throw new DaybreakException(Fault.Usage, "A comparison needs the result folders of two or more analyses.");
+        }
+
+        return Comparison.Of([.. folders.Select(folder =>
+        {
+            string path = Path.GetFullPath(Path.Combine(folder, Store.StateName));
+            using var state = File.Exists(path) ? StateFile.Open(path) : throw new DaybreakException(Fault.Input, $"{folder} holds no {Store.StateName}. Give the folder that update wrote its results to.");
+            return (folder, state.Settings, state.Days);
+        })]);
+    }
+
+    /// <summary>
+    /// Brings the analysis up to today: starts it, or continues from the saved state, going back first if earlier data or the
+    /// model has changed. Each day is saved as it is finished, so a run that is cancelled or fails can be continued.
+    /// </summary>
+    /// <param name="outbreak">The model and all of the data so far.</param>
+    /// <param name="options">Null for the defaults.</param>
+    /// <param name="progress">Told of each day.</param>
+    /// <param name="cancellation">Stops the run.</param>
+    public ResultSet Update(Outbreak outbreak, UpdateOptions? options = null, IProgress<AnalysisProgress>? progress = null, CancellationToken cancellation = default) =>
+        Lead(SingleProcess.Instance, outbreak, options ?? new(), progress, cancellation);
+
+    /// <summary>Projects from the last saved day, without changing the state.</summary>
+    /// <param name="outbreak">The model and data that the state was fitted to. Later events are ignored.</param>
+    /// <param name="options">Null for the defaults.</param>
+    /// <param name="progress">Told of each stage.</param>
+    /// <param name="cancellation">Stops the run.</param>
+    public ResultSet Forecast(Outbreak outbreak, ForecastOptions? options = null, IProgress<AnalysisProgress>? progress = null, CancellationToken cancellation = default) =>
+        Project(outbreak, new UpdateOptions { Forecast = options ?? new() }, progress, cancellation);
+
+    /// <summary>Fits one day from scratch with several chains. It writes the same result files, and neither reads nor changes the state.</summary>
+    /// <param name="outbreak">The model and data.</param>
+    /// <param name="options">Null for the defaults.</param>
+    /// <param name="progress">Told how far the chains have come.</param>
+    /// <param name="cancellation">Stops the run.</param>
+    public ResultSet Mcmc(Outbreak outbreak, McmcOptions? options = null, IProgress<AnalysisProgress>? progress = null, CancellationToken cancellation = default)
+    {
+        options ??= new();
+        var workers = Hire(options, cancellation);
+        var today = Today.Of(outbreak.Model, options.Until);
+        Announce(today.Notes, progress);
+        return Publish(Fitted.ByChains(today.Outbreak, today.Fitted, options, workers, progress), outbreak, today.Outbreak, options, today.Notes, workers, progress);
+    }
+
+    /// <summary>Closes the state and unlocks the folder.</summary>
+    public void Dispose() => store.Dispose();
+
+    /// <summary>The part in an update of every rank of a cluster but 0. It touches no state and no result file.</summary>
+    internal static void Follow(ICluster cluster, Outbreak outbreak, UpdateOptions options, CancellationToken cancellation)
+    {
+        var today = Today.Of(outbreak.Model, options.Until);
+        DailyRun.Run(today.Outbreak, today.Fitted, null, null, Hire(options, cancellation), cluster, null);
+    }
+
+    /// <summary>An update, as rank 0 of a cluster.</summary>
+    internal ResultSet Lead(ICluster cluster, Outbreak outbreak, UpdateOptions options, IProgress<AnalysisProgress>? progress, CancellationToken cancellation)
+    {
+        var workers = Hire(options, cancellation);
+        var today = Today.Of(outbreak.Model, options.Until);
+        var plan = UpdatePlan.Make(today.Outbreak, today.Fitted, options, store);
+        MemoryLimit.Check(today.Outbreak, today.Fitted, plan.Settings.Particles);
+        string[] notes = [.. today.Notes, .. plan.Notes];
+        Announce(notes, progress);
+        return Publish(DailyRun.Run(today.Outbreak, today.Fitted, plan, store, workers, cluster, progress)!, outbreak, today.Outbreak, options, notes, workers, progress);
+    }
+
+    /// <summary>A forecast, which may also be from an earlier day than the last saved.</summary>
+    internal ResultSet Project(Outbreak outbreak, UpdateOptions options, IProgress<AnalysisProgress>? progress, CancellationToken cancellation)
+    {
+        var workers = Hire(options, cancellation);
+        var last = store.State?.Days[^1] ?? throw NothingSaved(store.Folder);
+        var today = options.Until is null ? Today.At(outbreak.Model, last.Day + outbreak.Model.IncompleteDays) : Today.Of(outbreak.Model, options.Until);
+        if (today.Fitted > last.Day)
+        {
+            throw new DaybreakException(Fault.Usage, $"The saved state goes only to {last.Label}. Run update with that --until first.");
+        }
+
+        var plan = UpdatePlan.Make(today.Outbreak, today.Fitted, options, store);
+        if (plan.Changes.Count > 0)
+        {
+            throw new DaybreakException(Fault.Input, $"The saved state of {last.Label} no longer fits the files. {string.Join(' ', plan.Changes)} Run update first.");
+        }
+
+        string[] notes = [.. today.Notes, .. plan.Notes];
+        Announce(notes, progress);
+        var fitted = DailyRun.Run(today.Outbreak, today.Fitted, plan with { Saves = false }, store, workers, SingleProcess.Instance, progress)!;
+        return Publish(fitted, outbreak, today.Outbreak, options, notes, workers, progress);
+    }
+
+    internal static DaybreakException NothingSaved(string? folder) =>
+        new(Fault.Usage, $"There is no saved state{(folder is null ? "" : $" in {folder}")} to forecast from. Run update first.");
+
+    private static Workers Hire(FitOptions options, CancellationToken cancellation)
+    {
+        options.Validate();
+        return new Workers(options.Threads ?? Environment.ProcessorCount, cancellation);
+    }
+
+    private static void Announce(IEnumerable<string> notes, IProgress<AnalysisProgress>? progress)
+    {
+        foreach (string note in notes)
+        {
+            progress?.Report(new(ProgressKind.Note, note, 0));
+        }
+    }
+
+    private ResultSet Publish(Fitted fitted, Outbreak source, IOutbreak outbreak, FitOptions options, IEnumerable<string> notes, Workers workers, IProgress<AnalysisProgress>? progress)
+    {
+        progress?.Report(new(ProgressKind.Started, "Preparing the results", 1));
+        var results = fitted.Publish(source, outbreak, options.Forecast, notes, workers);
+        workers.Cancellation.ThrowIfCancellationRequested();
+        if (store.Folder is { } folder)
+        {
+            ResultFiles.Write(folder, results, workers);
+        }
+
+        return results;
+    }
+}

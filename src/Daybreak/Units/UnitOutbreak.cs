@@ -1,0 +1,90 @@
+using Daybreak.Inference;
+using Daybreak.Numerics;
+using Daybreak.Outbreaks;
+using Daybreak.Results;
+using Daybreak.Units.Model;
+using Daybreak.Units.Sampling;
+
+namespace Daybreak.Units;
+
+/// <summary>The unit model as the commands see it.</summary>
+/// <param name="model">With its data.</param>
+/// <param name="days">How the data writes a day.</param>
+/// <param name="warnings">About the files.</param>
+/// <param name="describe">Says what was understood of the files.</param>
+internal sealed class UnitOutbreak(UnitModel model, IDays days, IReadOnlyList<string> warnings, Func<IReadOnlyList<(string Topic, string Text)>> describe) : IOutbreak
+{
+    public const string KindName = "units";
+
+    private Dictionary<string, string>? fingerprints;
+
+    public string Kind => KindName;
+
+    public UnitModel Model => model;
+
+    public IDays Days => days;
+
+    public ParameterSpace Parameters => model.Parameters;
+
+    public IReadOnlyList<string> Warnings => warnings;
+
+    public int? LastDay => model.Observed.Records.SelectMany(record => new[] { record.Notified, record.Removed, record.BoundsKnown })
+        .Concat(model.Observed.Tests.Select(test => test.Day)).Where(day => day < Observations.Never).Max(day => (int?)day);
+
+    private UnitSampler Sampler => field ??= new(model);
+
+    public IOutbreak AsOf(int today) => new UnitOutbreak(
+        model with
+        {
+            Observed = model.Observed.AsOf(today),
+            Routes = [.. model.Routes.Select(route => route.Contacts is null ? route : route with { Contacts = [.. route.Contacts.Where(contact => contact.FirstDay <= today)] })],
+        },
+        days,
+        warnings,
+        describe);
+
+    public int FirstDay(int until) => Sampler.FirstFitDay(until);
+
+    public IReadOnlyList<(string Topic, string Text)> Describe() => describe();
+
+    public IReadOnlyDictionary<string, string> Fingerprints(int day) => fingerprints ??= UnitLedger.Fingerprints(model);
+
+    public IEnumerable<Fact> Facts() => UnitLedger.Facts(model, days);
+
+    /// <summary>An infection is three integers, and there may be as many hidden ones as cases.</summary>
+    public long ParticleBytes(int day) => 256 + (8 * Parameters.Dimension) + (24L * model.Observed.Records.Count(record => record.IsCase));
+
+    public Method Method(MethodOptions options) => options.Choose("method", ("exact", new Method(Sampler, new SamplerSettings())));
+
+    public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) => [];
+
+    public IReadOnlyList<ResultTable> Results(Posterior posterior)
+    {
+        int[] counts = new int[model.Units.Count];
+        foreach (var particle in posterior.Particles)
+        {
+            foreach (var infection in ((UnitParticle)particle).Infections)
+            {
+                counts[infection.Unit]++;
+            }
+        }
+
+        var records = model.Observed.Records.ToDictionary(record => record.Unit);
+        var table = new ResultTable("risk", "id", "status", "p_infected");
+        for (int unit = 0; unit < counts.Length; unit++)
+        {
+            var record = records.GetValueOrDefault(unit) ?? new UnitRecord(unit);
+            table.Add(model.Units.Ids[unit], record.Culled ? "culled" : record.Removed <= posterior.Day ? "removed" : record.IsCase ? "notified" : "at risk", counts[unit] / (double)posterior.Particles.Count);
+        }
+
+        return [table];
+    }
+
+    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) => [];
+
+    public double LogLikelihood(double[] values, int until) => model.NothingHidden
+        ? UnitLikelihood.Observed(model, values, until)
+        : throw new DaybreakException(Fault.Input, "loglik needs data in which nothing is hidden, but this model has periods.to_notification, so its infection days are unknown. Use update or mcmc, which sum over them.");
+
+    public SimulatedData Simulate(double[] values, int? until, RandomKey key) => throw new NotImplementedException();
+}

@@ -1,0 +1,66 @@
+using Daybreak.Inference;
+using Daybreak.Numerics;
+using Daybreak.Outbreaks;
+using Daybreak.Results;
+using Daybreak.Storage;
+
+namespace Daybreak.Updating;
+
+/// <summary>A posterior for the last of some days, however it was reached.</summary>
+/// <param name="History">Every day so far.</param>
+/// <param name="Particles">The last day's.</param>
+/// <param name="Variables">Of those particles.</param>
+/// <param name="Chains">The particles that make equally weighted draws, by chain. A cloud is one chain.</param>
+/// <param name="Seed">The analysis's.</param>
+internal sealed record Fitted(IReadOnlyList<SavedDay> History, IReadOnlyList<Particle> Particles, Variables Variables, IReadOnlyList<int[]> Chains, RandomKey Seed)
+{
+    /// <summary>Fits one day from scratch with several chains.</summary>
+    public static Fitted ByChains(IOutbreak outbreak, int day, McmcOptions options, Workers workers, IProgress<AnalysisProgress>? progress)
+    {
+        var model = Methods.Choose(outbreak, options.Sampler).Method.Model;
+        var seed = RandomKey.FromSeed(options.Seed ?? FitOptions.DefaultSeed);
+        int draws = options.Particles ?? FitOptions.DefaultChainDraws;
+        string name = outbreak.Days.InWords(day);
+        MemoryLimit.Check(outbreak, day, draws);
+        void Report(double done) => progress?.Report(new(ProgressKind.Started, $"Running chains for {name}", done));
+        Report(0);
+        var settings = new McmcSettings { Chains = options.Chains, Draws = draws, EffectiveSize = options.EffectiveSize ?? (0.4 * draws), Progress = Report };
+        var fit = Mcmc.Run(model, day, settings, workers, seed);
+
+        // R's posterior package needs chains of one length.
+        int length = fit.Chains.Min(chain => chain.Count);
+        Particle[] particles = [.. fit.Chains.SelectMany(chain => chain.TakeLast(length))];
+        var variables = new Variables(model, new Cloud(model, particles, workers), day);
+        var saved = new SavedDay(day, name, new Dictionary<string, string>(), [], variables.Estimates(), [], SavedFit.Of(fit.Diagnostics));
+        return new([saved], particles, variables, [.. Enumerable.Range(0, particles.Length).Chunk(length)], seed);
+    }
+
+    /// <summary>Every table of results. Risks, forecasts and the like are made once, for the last day.</summary>
+    public ResultSet Publish(Outbreak source, IOutbreak outbreak, ForecastOptions forecast, IEnumerable<string> notes, Workers workers)
+    {
+        var today = History[^1];
+        var checks = ModelChecks.Of(History.Select(day => (day.Day, day.Predictions)), Seed);
+        var posterior = new Posterior(today.Day, [.. Chains.SelectMany(chain => chain).Select(index => Particles[index])], workers, Seed.With("results").With(today.Day));
+        var history = new HistoryTables(History, checks, outbreak.Days);
+        List<ResultTable> tables = [history.Summary(Chains.Count > 1 ? Mix : null), history.Diagnostics(), history.Checks(), Variables.Draws(Chains), .. outbreak.Results(posterior)];
+        if (forecast.Days != 0)
+        {
+            tables.AddRange(outbreak.Forecast(posterior with { Key = Seed.With("forecast").With(today.Day) }, new ForecastRequest(forecast.Days, forecast.Weekly, forecast.Policies)));
+        }
+
+        return new ResultSet(outbreak.Kind, outbreak.Days.Label(today.Day), tables)
+        {
+            Title = source.Title,
+            Particles = posterior.Particles.Count,
+            Parameters = outbreak.Parameters,
+            Notes = [.. notes, .. history.Concerns()],
+        };
+    }
+
+    private (double RHat, double EffectiveSize) Mix(string variable)
+    {
+        double[] column = Variables.Column(variable);
+        double[][] traces = [.. Chains.Select(chain => Array.ConvertAll(chain, index => column[index]))];
+        return column.AsSpan().ContainsAnyExcept(column[0]) && !column.Any(double.IsNaN) ? (Convergence.RHat(traces), Convergence.EffectiveSize(traces)) : (double.NaN, double.NaN);
+    }
+}

@@ -1,0 +1,24 @@
+using Daybreak.Outbreaks;
+using Daybreak.Results;
+
+namespace Daybreak.Updating;
+
+/// <summary>Refuses at once a cloud that would exhaust the machine's memory later.</summary>
+internal static class MemoryLimit
+{
+    /// <summary>A first fit holds up to twice the draws that it keeps, and saving a day holds a packed copy of the cloud.</summary>
+    private const int Copies = 3;
+
+    public static void Check(IOutbreak outbreak, int day, int particles, long available)
+    {
+        double each = Copies * (double)outbreak.ParticleBytes(day), gigabyte = 1 << 30;
+        if (each * particles > available)
+        {
+            throw new DaybreakException(
+                Fault.Usage,
+                $"{Wording.Count(particles, "particle")} of this model need about {Wording.Number(each * particles / gigabyte)} GB of memory, and this machine has {Wording.Number(available / gigabyte)} GB. Use at most {Wording.Count((long)(available / each), "particle")}.");
+        }
+    }
+
+    public static void Check(IOutbreak outbreak, int day, int particles) => Check(outbreak, day, particles, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+}

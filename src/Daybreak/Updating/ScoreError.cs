@@ -1,0 +1,39 @@
+using Daybreak.Inference;
+using Daybreak.Numerics;
+using Daybreak.Storage;
+
+namespace Daybreak.Updating;
+
+/// <summary>
+/// The Monte Carlo error of one day's log predictive probability, from the weights at each resampling. Between two
+/// resamplings the estimate is a ratio of sums over particles, whose variance by the delta method is the summed squared
+/// change in their normalised weights. That takes the moves to make particles independent, so it errs on the low side.
+/// </summary>
+internal sealed class ScoreError(Cloud start)
+{
+    private double[] before = LogWeights.Normalise(start.Weights);
+    private double variance, added;
+
+    /// <summary>The same resampler, with its weights noted.</summary>
+    public Resampler Watch(Resampler resampler) => (weights, count, rng) =>
+    {
+        Reach(weights);
+        Array.Fill(before, 1.0 / count);
+        return resampler(weights, count, rng);
+    };
+
+    public Score Finish(double logPredictive, Cloud end)
+    {
+        Reach(LogWeights.Normalise(end.Weights));
+        return new(logPredictive, variance, added);
+    }
+
+    private void Reach(double[] weights)
+    {
+        for (int i = 0; i < weights.Length; i++)
+        {
+            variance += (weights[i] - before[i]) * (weights[i] - before[i]);
+            added += (weights[i] * weights[i]) - (before[i] * before[i]);
+        }
+    }
+}

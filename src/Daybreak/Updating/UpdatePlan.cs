@@ -1,0 +1,131 @@
+using Daybreak.Outbreaks;
+using Daybreak.Results;
+using Daybreak.Storage;
+
+namespace Daybreak.Updating;
+
+/// <summary>
+/// What of a saved state still holds, and so where a run starts. Whatever the state, the run ends with the results that
+/// a fresh one would have.
+/// </summary>
+/// <param name="Settings">Those given, and for the rest those saved.</param>
+/// <param name="FirstDay">The day of the first fit.</param>
+internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
+{
+    /// <summary>Null to start with the first fit.</summary>
+    public Checkpoint? Start { get; init; }
+
+    /// <summary>The saved days up to the start.</summary>
+    public IReadOnlyList<SavedDay> Kept { get; init; } = [];
+
+    /// <summary>False for a look back at a day before the saved one, which leaves the state alone.</summary>
+    public bool Saves { get; init; } = true;
+
+    /// <summary>Whether the old state is to be kept as a backup.</summary>
+    public bool BacksUp { get; init; }
+
+    /// <summary>Why saved days no longer hold, as sentences.</summary>
+    public IReadOnlyList<string> Changes { get; init; } = [];
+
+    /// <summary>What to tell the user.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    public static UpdatePlan Make(IOutbreak outbreak, int until, UpdateOptions options, Store store)
+    {
+        var state = store.State;
+        var old = state?.Settings;
+        var alike = old?.Kind == outbreak.Kind ? old : null;
+        int? from = options.From is null ? null : outbreak.Days.Parse(options.From, "--from");
+        var (method, methodText) = Methods.Choose(outbreak, options.Sampler.Count > 0 ? options.Sampler : Methods.Parse(alike?.Method ?? ""));
+        var settings = new RunSettings(outbreak.Kind, options.Seed ?? old?.Seed ?? FitOptions.DefaultSeed, options.Particles ?? old?.Particles ?? FitOptions.DefaultParticles, methodText, from ?? alike?.From);
+        int FirstDay(int? chosen) => Math.Min(until, method.PriorDay ?? chosen ?? outbreak.FirstDay(until));
+
+        UpdatePlan Afresh() => from > until
+            ? throw new DaybreakException(Fault.Usage, $"--from is {outbreak.Days.InWords(from.Value)}, which is after {outbreak.Days.InWords(until)}, the last day to fit.")
+            : new(settings, FirstDay(settings.From));
+
+        if (state is null)
+        {
+            return Afresh();
+        }
+
+        int first = state.Days[0].Day, last = state.Days[^1].Day, shared = Math.Min(last, until);
+        var (holds, changes, redefined) = Review(state, outbreak, settings, shared);
+        var plan = holds < first || FirstDay(old!.From) != first ? Afresh() : Resume(state, holds);
+
+        // A saved day under another calendar is not a later day, so only --until can then ask for a look back.
+        bool looksBack = until < last && (options.Until is not null || !redefined);
+        plan = plan with { Changes = changes, Saves = !looksBack, BacksUp = !looksBack && changes.Count > 0 && (redefined || plan.Start is null) };
+        return plan with { Notes = plan.Explain(outbreak.Days, state, until, store.NextBackup) };
+    }
+
+    private static UpdatePlan Resume(StateFile state, int holds)
+    {
+        var start = state.CheckpointBy(holds);
+        return new(state.Settings, state.Days[0].Day) { Start = start, Kept = [.. state.Days.TakeWhile(day => day.Day <= start.Day)] };
+    }
+
+    /// <summary>The last day up to <paramref name="shared"/> that holds, why no more do, and whether more than the dated data changed.</summary>
+    private static (int Holds, List<string> Changes, bool Redefined) Review(StateFile state, IOutbreak outbreak, RunSettings settings, int shared)
+    {
+        var old = state.Settings;
+        (bool Differs, string Words)[] choices =
+        [
+            (old.Kind != settings.Kind, $"The kind of model changed from {old.Kind} to {settings.Kind}."),
+            (old.Seed != settings.Seed, FormattableString.Invariant($"The seed changed from {old.Seed} to {settings.Seed}.")),
+            (old.Particles != settings.Particles, $"The number of particles changed from {old.Particles} to {settings.Particles}."),
+            (old.Method != settings.Method, $"The sampler changed from {Methods.InWords(old.Method)} to {Methods.InWords(settings.Method)}."),
+        ];
+        List<string> changes = [.. choices.Where(choice => choice.Differs).Select(choice => choice.Words)];
+        if (changes.Count > 0)
+        {
+            return (int.MinValue, changes, true);
+        }
+
+        string[] Changed(SavedDay day)
+        {
+            var now = outbreak.Fingerprints(day.Day);
+            return [.. now.Keys.Union(day.Fingerprints.Keys).Where(name => now.GetValueOrDefault(name) != day.Fingerprints.GetValueOrDefault(name)).Order(StringComparer.Ordinal)];
+        }
+
+        // A day's fingerprints cover the days before it, so the usual run compares only one day's.
+        SavedDay[] days = [.. state.Days.Where((day, index) => index == 0 || day.Day <= shared)];
+        int holds = shared;
+        if (Changed(days[^1]) is { Length: > 0 } parts)
+        {
+            changes.Add($"The {Wording.List(parts)} changed.");
+            holds = Math.Min(shared, days.First(day => Changed(day).Length > 0).Day - 1);
+        }
+
+        bool redefined = changes.Count > 0;
+        var corrections = new Corrections(days.SelectMany(day => day.Facts).Where(fact => fact.Day <= shared), outbreak.Facts().Where(fact => fact.Day <= shared));
+        if (corrections.FirstDay is { } corrected && (!redefined || holds >= days[0].Day))
+        {
+            changes.Add($"Earlier data changed: {corrections.Describe(outbreak.Days.InWords)}.");
+            holds = Math.Min(holds, corrected - 1);
+        }
+
+        return (holds, changes, redefined);
+    }
+
+    private List<string> Explain(IDays days, StateFile state, int until, string? backup)
+    {
+        List<string> notes = [];
+        string next = Start is null ? $"The analysis is refitted from {days.InWords(FirstDay)}." : $"The analysis goes back to {days.InWords(Start.Day)} and replays the days since.";
+        if (Changes.Count > 0)
+        {
+            notes.Add($"{string.Join(' ', Changes)} {next}" + (BacksUp && backup is not null ? $" The old state is kept as {Path.GetFileName(backup)}." : ""));
+        }
+        else if (Start is null && Saves)
+        {
+            notes.Add($"There is now enough data for a better first fit. {next}");
+        }
+
+        if (!Saves)
+        {
+            notes.Add($"These results are for {days.InWords(until)}. The saved state goes on to {state.Days[^1].Label}, and is left as it is.");
+        }
+
+        return notes;
+    }
+}

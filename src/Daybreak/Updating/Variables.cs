@@ -1,0 +1,75 @@
+using Daybreak.Inference;
+using Daybreak.Numerics;
+using Daybreak.Results;
+using Daybreak.Storage;
+
+namespace Daybreak.Updating;
+
+/// <summary>Each free parameter and derived quantity, for every particle of a cloud.</summary>
+internal sealed class Variables
+{
+    private const int Batch = 64;
+
+    private readonly double[] values;
+    private readonly double[] weights;
+
+    /// <summary>Every process of a cluster must call this.</summary>
+    public Variables(ISequentialModel model, Cloud cloud, int day)
+    {
+        var space = model.Parameters;
+        Names = [.. space.FreeNames, .. model.DerivedNames];
+        int width = Names.Count, free = space.Dimension, derived = width - free;
+        weights = LogWeights.Normalise(cloud.Weights);
+        values = cloud.Map(width, Batch, default, (batch, _, _, rows) =>
+        {
+            double[] quantities = new double[batch.Length * derived];
+            model.Derive(batch, day, quantities);
+            for (int i = 0; i < batch.Length; i++)
+            {
+                for (int j = 0; j < free; j++)
+                {
+                    rows[(i * width) + j] = space.Priors[j].ToValue(batch[i].Position[j]);
+                }
+
+                quantities.AsSpan(i * derived, derived).CopyTo(rows[((i * width) + free)..]);
+            }
+        });
+    }
+
+    public IReadOnlyList<string> Names { get; }
+
+    public double[] Column(string name) => Column(Names.Index().First(variable => variable.Item == name).Index);
+
+    public IReadOnlyList<SavedEstimate> Estimates() => [.. Defined().Select(variable => new SavedEstimate(Names[variable], Estimate.Of(Column(variable), weights)))];
+
+    /// <summary>The table <c>draws</c>, in the layout of R's <c>posterior::as_draws_df</c>.</summary>
+    /// <param name="chains">For each chain, the particles that are its draws.</param>
+    public ResultTable Draws(IReadOnlyList<int[]> chains)
+    {
+        int[] shown = Defined();
+        var table = new ResultTable("draws", [.. shown.Select(variable => Names[variable]), ".chain", ".iteration", ".draw"]);
+        foreach (var (chain, draws) in chains.Index())
+        {
+            foreach (var (iteration, particle) in draws.Index())
+            {
+                table.Add([.. shown.Select(variable => (object)values[(particle * Names.Count) + variable]), chain + 1, iteration + 1, table.Rows.Count + 1]);
+            }
+        }
+
+        return table;
+    }
+
+    /// <summary>The variables that have a value today. A share of the culled units, say, has none before the first cull.</summary>
+    private int[] Defined() => [.. Enumerable.Range(0, Names.Count).Where(variable => !Array.TrueForAll(Column(variable), double.IsNaN))];
+
+    private double[] Column(int variable)
+    {
+        double[] column = new double[weights.Length];
+        for (int i = 0; i < column.Length; i++)
+        {
+            column[i] = values[(i * Names.Count) + variable];
+        }
+
+        return column;
+    }
+}
