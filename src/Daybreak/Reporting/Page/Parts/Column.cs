@@ -1,0 +1,49 @@
+using Daybreak.Results;
+
+namespace Daybreak.Reporting.Page.Parts;
+
+/// <summary>A column of a table on the page.</summary>
+/// <param name="Heading">What it is called.</param>
+/// <param name="Text">What a row shows.</param>
+/// <param name="Order">What a row sorts by. A column that has this is numeric, and aligned to the right.</param>
+internal sealed record Column(string Heading, Func<ResultRow, string> Text, Func<ResultRow, double>? Order = null)
+{
+    /// <summary>Whether <see cref="Order"/> is a share, to be drawn as a bar beside its text.</summary>
+    public bool HasBar { get; init; }
+
+    public static Column Label(string heading, string column) => new(heading, row => row.Text(column));
+
+    public static Column Number(string heading, string column, Func<double, string> say) => new(heading, row => say(row.Number(column)), row => row.Number(column));
+
+    public static Column Share(string heading, string column) => Number(heading, column, Words.Percent) with { HasBar = true };
+
+    public static Column Day(string heading, string column) =>
+        new(heading, row => row[column] is int ? row.Text(column) : Words.Day(row[column]), row => row[column] is { } day ? Words.Ordinal(day) : double.NaN);
+
+    public static Column Interval(string heading, Func<double, string> say) =>
+        new(heading, row => Words.Interval(row, say), row => row.Number("q97.5") - row.Number("q2.5"));
+
+    /// <summary>A table that sorts by any column. The first one names the rows.</summary>
+    public static Html Table(IEnumerable<ResultRow> rows, params IReadOnlyList<Column> columns)
+    {
+        var head = columns.Select(column => Html.Of($"""<th scope="col" class="{(column.Order is null ? "text" : "number")}"><button type="button">{column.Heading}</button></th>"""));
+        var body = rows.Select(row => Html.Of($"<tr>{columns.Select(column => column.Cell(row))}</tr>\n"));
+        return Html.Of($"""<div class="scroll" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>""");
+    }
+
+    /// <summary>A table with a box that finds a unit in it. Only its first rows are printed.</summary>
+    public static Html LongTable(IEnumerable<ResultRow> rows, params IReadOnlyList<Column> columns) => !rows.Any() ? default : Html.Of($"""
+        <div class="brief-in-print"><input type="search" placeholder="Find a unit in this list" aria-label="Find a unit in this list">{Table(rows, columns)}</div>
+        """);
+
+    private Html Cell(ResultRow row)
+    {
+        if (Order?.Invoke(row) is not { } order)
+        {
+            return Html.Of($"<td>{Text(row)}</td>");
+        }
+
+        var bar = HasBar && double.IsFinite(order) ? Html.Of($"""<i class="bar" style="--share:{Words.Decimals(order, 3)}"></i>""") : default;
+        return Html.Of($"""<td class="number" data-order="{ResultRow.Format(order)}">{Text(row)}{bar}</td>""");
+    }
+}

@@ -1,0 +1,35 @@
+using Daybreak.Reporting.Page.Parts;
+using Daybreak.Reporting.Page.Sections;
+using Daybreak.Results;
+
+namespace Daybreak.Reporting.Page.Populations;
+
+/// <summary>Infections in all and by age, past and to come.</summary>
+internal static class PopulationCourse
+{
+    public static Section Of(ResultSet results)
+    {
+        var series = results.Rows("trajectory").ToLookup(row => (Variable: row.Text("variable"), Group: row.Text("group")));
+        var ahead = new Forecasts(results);
+        Chart Infections(Chart chart, string group) =>
+            chart.Ribbon("Estimate", Ink.Estimated, series[("infections", group)], "day").Fan("Forecast", Ink.Forecast, ahead["infections", group], "day");
+
+        var total = new Chart("New infections each day")
+        {
+            X = Axis.Days(results),
+            Y = new("People") { FromZero = true },
+            Today = ahead.Divide("infections"),
+            Note = "All infections, with or without symptoms. The forecast shows 50% and 95% intervals.",
+        };
+        string[] groups = [.. series.Select(rows => rows.Key).Where(key => key.Variable == "infections" && key.Group != Lookups.Total).Select(key => key.Group)];
+        Chart[] panels = groups.Length < 2 ? [] : [.. groups.Select(group =>
+            Infections(new Chart(group) { IsPanel = true, X = Axis.Days(results), Y = new() { FromZero = true }, Today = ahead.Divide("infections", group) }, group))];
+        var attack = new Chart("Share infected so far") { X = new() { IsPercent = true, FromZero = true } };
+        return new("Course", "How is the epidemic going?", Html.Join(
+            Infections(total, Lookups.Total).Draw(),
+            Section.Row(
+                Reproduction.Chart(results, series[("R_effective", Lookups.Total)]),
+                attack.Ranges("Infected", Ink.Estimated, series.Where(rows => rows.Key.Variable == "attack_rate").Select(rows => rows.Last()), "group").Draw()),
+            Section.Panels("New infections by age", panels, "Each group has its own scale.")));
+    }
+}

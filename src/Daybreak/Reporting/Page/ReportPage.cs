@@ -1,0 +1,81 @@
+using System.Text;
+using Daybreak.Reporting.Page.Parts;
+using Daybreak.Reporting.Page.Populations;
+using Daybreak.Reporting.Page.Sections;
+using Daybreak.Reporting.Page.Units;
+using Daybreak.Results;
+
+namespace Daybreak.Reporting.Page;
+
+/// <summary>
+/// The morning report: one page that holds its own style, scripts and data. It is a view of the result tables and
+/// nothing else, so the same results give the same bytes. Whatever has no table is left out.
+/// </summary>
+internal static class ReportPage
+{
+    public static void Write(Stream stream, ResultSet results)
+    {
+        void Put(Html html) => stream.Write(Encoding.UTF8.GetBytes(html.ToString()));
+        void Copy(params string[] assets)
+        {
+            foreach (string asset in assets)
+            {
+                using var source = typeof(ReportPage).Assembly.GetManifestResourceStream($"Page/{asset}")!;
+                source.CopyTo(stream);
+            }
+        }
+
+        Put(Head(results));
+        Copy("page.css");
+        Put(Html.Of($"</style>\n</head>\n<body>\n{Body(results)}\n<script>\n"));
+        Copy("plotly.js");
+        Put(Html.Of($"\n</script>\n<script>\n\"use strict\";\n"));
+        Copy("tables.js", "charts.js", "map.js", "start.js");
+        Put(Html.Of($"</script>\n</body>\n</html>\n"));
+    }
+
+    private static string Title(ResultSet results) => results.Title.Length > 0 ? results.Title : "Outbreak";
+
+    // The policy forbids every request, so opening the page tells nobody anything.
+    private static Html Head(ResultSet results) => Html.Of($"""
+        <!DOCTYPE html>
+        <html lang="en">
+        <head>
+        <meta charset="utf-8">
+        <meta name="viewport" content="width=device-width, initial-scale=1">
+        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
+        <title>{Title(results)}, {Words.Day(results.Day)}</title>
+        <link rel="icon" href="data:,">
+        <style>
+
+        """);
+
+    private static (Brief, Section[]) OfUnits(ResultSet results)
+    {
+        var roster = new Roster(results);
+        return (UnitBrief.Of(results, roster), [UnitCourse.Of(results), UnitRisk.Of(results, roster), UnitSpread.Of(results)]);
+    }
+
+    private static Html Body(ResultSet results)
+    {
+        var (brief, own) = results.Kind == "units" ? OfUnits(results) : (PopulationBrief.Of(results), [PopulationCourse.Of(results), PopulationFit.Of(results)]);
+        Verdict[] verdicts = [.. Verdicts.Of(results)];
+        Section[] sections = [.. own.Concat([Policies.Of(results), Parameters.Of(results), Checks.Of(results, verdicts)]).Where(section => !section.Body.IsEmpty)];
+        return Html.Of($"""
+            <header><div class="page">
+            <div><p class="brand"><svg width="26" height="15" viewBox="0 0 26 15" aria-hidden="true"><path d="M7 14a6 6 0 0 1 12 0z" fill="#e69f00"/><path d="M1 14h24M13 1v4M4 5l2.500 2.500M22 5l-2.500 2.500" stroke="#e69f00" stroke-width="1.600" stroke-linecap="round"/></svg>Daybreak morning report</p>
+            <h1>{Title(results)}</h1></div>
+            <p class="today">{Words.LongDay(results.Day)}</p>
+            </div></header>
+            <nav><div class="page"><a href="#brief">Summary</a>{sections.Select(section => section.Link)}</div></nav>
+            <main class="page">
+            {brief.Draw(verdicts, results.Notes)}
+            <noscript><p class="note">The charts need JavaScript. Open this file in a browser to see them.</p></noscript>
+            {sections.Select(section => section.Draw())}
+            </main>
+            <footer class="page">Estimates are medians, and ranges and bands are 95% intervals, unless marked otherwise. They allow for what the data leaves
+            uncertain, but not for a wrong model. The figures are in the CSV files beside this page.
+            Made by Daybreak {typeof(ReportPage).Assembly.GetName().Version?.ToString(3)} from {Words.Count(results.Particles, "particle")}.</footer>
+            """);
+    }
+}

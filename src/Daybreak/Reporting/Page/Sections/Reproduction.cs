@@ -1,0 +1,33 @@
+using Daybreak.Reporting.Page.Parts;
+using Daybreak.Results;
+
+namespace Daybreak.Reporting.Page.Sections;
+
+/// <summary>The reproduction number, in words and over time.</summary>
+internal static class Reproduction
+{
+    /// <summary>Its value today, and what its interval allows one to conclude.</summary>
+    public static void Tell(Brief brief, ResultRow? row, string epidemic)
+    {
+        if (row?["q50"] is null)
+        {
+            return;
+        }
+
+        static string Say(double value) => Words.Decimals(value);
+        var verdict =
+            row.Number("q2.5") > 1 ? Html.Of($"so the {epidemic} is <b>growing</b>")
+            : row.Number("q97.5") < 1 ? Html.Of($"so the {epidemic} is <b>shrinking</b>")
+            : Html.Of($"so it is <b>not clear</b> whether the {epidemic} is growing");
+        brief.Standing.Add(Html.Of($"The reproduction number is {Sentences.Estimate(row, Say)}, {verdict}."));
+        brief.Tile(Ink.Estimated, "Reproduction number", Say(row.Number("q50")), Words.Interval(row, Say));
+    }
+
+    public static Html Chart(ResultSet results, IEnumerable<ResultRow> rows) => new Chart("Reproduction number")
+    {
+        X = Axis.Days(results),
+        Y = new() { FromZero = true },
+        Level = 1,
+        Note = "The infections that one infected on that day goes on to cause. Above 1, the outbreak grows.",
+    }.Ribbon("R", Ink.Estimated, rows, "day").Draw();
+}

@@ -1,0 +1,65 @@
+using Daybreak.Reporting.Page.Parts;
+using Daybreak.Results;
+
+namespace Daybreak.Reporting.Page.Sections;
+
+/// <summary>What the opening of the page says alike for both kinds of model.</summary>
+internal static class Sentences
+{
+    /// <summary>A parameter has moved when its median has shifted by this many of the earlier standard deviations.</summary>
+    private const double NotableShift = 0.5;
+
+    /// <summary>An estimate in bold, then its interval.</summary>
+    public static Html Estimate(ResultRow row, Func<double, string> say) => Html.Of($"<b>{say(row.Number("q50"))}</b> ({Words.Interval(row, say)})");
+
+    /// <summary>How the latest data compared with what was expected of it, and what it did to the estimates.</summary>
+    /// <param name="results">The tables.</param>
+    /// <param name="headlines">Derived quantities to follow, each with its name in words and its format.</param>
+    public static IEnumerable<Html> Changes(ResultSet results, params (string Variable, string Name, Func<double, string> Say)[] headlines)
+    {
+        var before = results.Rows("summary").LastOrDefault(row => results.Age(row) > 0);
+        if (before is null)
+        {
+            yield return Html.Of($"This is the first day of the analysis, so there is nothing to compare it with.");
+            yield break;
+        }
+
+        foreach (var check in results.Rows("checks").Where(row => results.Age(row) == 0).Take(4))
+        {
+            string surprise = check.IsSet("alarm") ? ", which raised an alarm" : "";
+            string what = check.Text("target") == "notified" ? "Today's notifications" : $"Today's data for {check.Text("target")}";
+            yield return Html.Of($"{what} came to <b>{Words.Whole(check.Number("observed"))}</b>, against {Words.Expected(check.Number("expected"))} expected{surprise}.");
+        }
+
+        string since = results.Age(before) == 1 ? "yesterday" : Words.Day(before["day"]);
+        foreach (var (variable, name, say) in headlines)
+        {
+            if (results.History(variable) is [.., var was, var now] && results.Age(now) == 0)
+            {
+                string from = say(was.Number("q50")), to = say(now.Number("q50"));
+                yield return from == to
+                    ? Html.Of($"The estimate of {name} stayed at {to}.")
+                    : Html.Of($"The estimate of {name} {Direction(was, now)} from {from} to <b>{to}</b> since {since}.");
+            }
+        }
+
+        yield return Moves(results);
+    }
+
+    private static string Direction(ResultRow was, ResultRow now) => now.Number("q50") > was.Number("q50") ? "rose" : "fell";
+
+    private static Html Moves(ResultSet results)
+    {
+        string[] moved =
+        [
+            .. results.Parameters.FreeNames.Select(results.History).Where(history => history.Length > 1)
+                .Select(history => (Was: history[^2], Now: history[^1], Shift: Math.Abs(history[^1].Number("q50") - history[^2].Number("q50")) / history[^2].Number("sd")))
+                .Where(change => change.Shift > NotableShift)
+                .OrderByDescending(change => change.Shift)
+                .Select(change => $"{change.Now.Text("variable")} {Direction(change.Was, change.Now)} from {Words.Number(change.Was.Number("q50"))} to {Words.Number(change.Now.Number("q50"))}"),
+        ];
+        return results.Parameters.Dimension == 0 ? default
+            : moved.Length == 0 ? Html.Of($"No parameter moved much.")
+            : Html.Of($"Of the parameters, {Words.List(moved, 3)}{(moved.Length > 3 ? " moved" : "")}.");
+    }
+}

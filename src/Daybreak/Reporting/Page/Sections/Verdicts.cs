@@ -1,0 +1,86 @@
+using Daybreak.Reporting.Page.Parts;
+using Daybreak.Results;
+
+namespace Daybreak.Reporting.Page.Sections;
+
+/// <summary>Whether the model and the sampler can be trusted today, in plain words.</summary>
+internal static class Verdicts
+{
+    /// <summary>How many of the latest fitted days a verdict rests on.</summary>
+    private const int Recent = 7;
+
+    /// <summary>Chains that differ by more than this have plainly not converged (Vehtari et al. 2021 ask for less).</summary>
+    private const double WorstRHat = 1.05;
+
+    public static IEnumerable<Verdict> Of(ResultSet results)
+    {
+        var days = results.Rows("diagnostics");
+        if (results.Rows("checks").Count > 0)
+        {
+            yield return Model(results.Rows("checks"));
+        }
+
+        if (days.Count > 0)
+        {
+            yield return Sampler(results, days);
+        }
+    }
+
+    private static string Dates(IEnumerable<ResultRow> rows) => Words.List(rows.Select(row => Words.Day(row["day"])).Distinct());
+
+    private static Verdict Model(IReadOnlyList<ResultRow> checks)
+    {
+        var days = checks.GroupBy(row => row["day"]).ToArray();
+        ResultRow[] alarms = [.. checks.Where(row => row.IsSet("alarm"))], recent = [.. days.TakeLast(Recent).SelectMany(day => day).Intersect(alarms)];
+        int inside = checks.Count(row => row.Number("pit") is >= 0.025 and <= 0.975);
+        List<string> reasons =
+        [
+            .. recent.TakeLast(3).Select(row => $"Alarm on {Words.Day(row["day"])} for {row.Text("target")}: {Words.Whole(row.Number("observed"))} seen, where the model expected about {Words.Number(row.Number("expected"))}."),
+            recent.Length > 0
+                ? "Look for errors in the latest data, or a change in reporting or control that the model does not have. Until then, treat the forecasts with caution."
+                : $"Each day's data is predicted before it is fitted. No alarm was raised on the last {(days.Length == 1 ? "day" : Words.Count(Math.Min(Recent, days.Length), "day"))} with data.",
+            $"{Words.Whole(inside)} of {Words.Count(checks.Count, "count")} so far ({Words.Percent((double)inside / checks.Count)}) fell within the 95% range predicted for them.",
+        ];
+        if (alarms.Except(recent).ToArray() is { Length: > 0 } earlier)
+        {
+            reasons.Add($"Earlier alarms: {Dates(earlier)}.");
+        }
+
+        return new(recent.Length == 0, recent.Length == 0 ? "Recent data fits the model" : "Recent data does not fit the model", reasons);
+    }
+
+    private static Verdict Sampler(ResultSet results, IReadOnlyList<ResultRow> days)
+    {
+        var today = days[^1];
+        static bool Unmixed(ResultRow day) => day.IsSet("capped") || day.Number("rhat") > WorstRHat;
+        bool healthy = !days.TakeLast(Recent).Any(Unmixed);
+        List<string> reasons = [Today(today, results.Particles)];
+        if (days.Where(Unmixed).ToArray() is { Length: > 0 } unmixed)
+        {
+            reasons.Add($"On {Dates(unmixed)} the sampler reached its limit before it had explored the plausible values fully." +
+                (healthy ? " It has been healthy since." : " Intervals may be too narrow. Compare with daybreak mcmc, or tighten any very vague prior."));
+        }
+
+        if (days.Where(day => day.IsSet("refitted")).ToArray() is { Length: > 0 } refitted)
+        {
+            reasons.Add($"On {Dates(refitted)} almost no particle could explain the new data, so the model was fitted afresh. Such a day has no score.");
+        }
+
+        if (days.Count > 1 && !days.Any(day => Unmixed(day) || day.IsSet("refitted")))
+        {
+            reasons.Add($"All {Words.Count(days.Count, "day")} so far were absorbed without trouble.");
+        }
+
+        return new(healthy, healthy ? "The sampler is healthy" : "The sampler struggled", reasons);
+    }
+
+    private static string Today(ResultRow day, int particles)
+    {
+        string size = Words.Whole(day.Number("min_ess"));
+        return day["rhat"] is not null
+            ? $"Today was fitted from scratch by several independent chains. They gave at least {size} effective draws of every quantity, with a worst R-hat of {Words.Decimals(day.Number("rhat"), 3)}, where 1 is perfect agreement."
+            : day.Number("resamplings") > 0
+            ? $"The answers rest on {Words.Count(particles, "particle")}, each a plausible version of the outbreak. Today's data left them worth {size} at the lowest. Copies of the best were then moved apart in {Words.Count(day.Number("sweeps"), "round")}, to a likeness of {Words.Decimals(Math.Max(0, day.Number("correlation")))}, where 0 is independent."
+            : $"The answers rest on {Words.Count(particles, "particle")}, each a plausible version of the outbreak. Today's data only changed their weights, and left them worth {size}.";
+    }
+}

@@ -1,0 +1,59 @@
+using Daybreak.Reporting.Page.Parts;
+using Daybreak.Reporting.Page.Sections;
+using Daybreak.Results;
+
+namespace Daybreak.Reporting.Page.Units;
+
+/// <summary>What has been learned of transmission: by distance, covariate and route, and from whom to whom.</summary>
+internal static class UnitSpread
+{
+    private const int ListedCases = 200;
+
+    public static Section Of(ResultSet results)
+    {
+        Chart[] curves = [.. results.Rows("curves").GroupBy(row => (row.Text("curve"), row.Text("covariate")), (key, rows) => Curve(key.Item1, key.Item2, [.. rows]))];
+        var routes = new Chart("Share of infections by route") { X = new() { IsPercent = true, FromZero = true } };
+        var introduction = new Chart("When it was introduced") { X = Axis.Days(results), Y = new("Probability") { IsPercent = true }, Note = FirstCase(results) };
+        return new("Spread", "How does it spread?", Html.Join(
+            Section.Panels("The fitted model", curves, "Each curve varies one thing, and holds the others at typical values."),
+            Section.Row(
+                introduction.Bars("Probability", Ink.Estimated, results.Rows("introduction"), "day", "probability").Draw(),
+                results.Rows("routes").Count > 1 ? routes.Ranges("Share", Ink.Estimated, results.Rows("routes"), "route").Draw() : default),
+            Cases(results)));
+    }
+
+    private static Chart Curve(string curve, string covariate, ResultRow[] rows)
+    {
+        string along = covariate == "d" ? "distance" : covariate;
+        string title = $"{Words.Capital(curve)} by {along}";
+        return rows[0]["value"] is string
+            ? new Chart(title) { IsPanel = true, X = new() { FromZero = true } }.Ranges("Estimate", Ink.Estimated, rows, "value")
+            : new Chart(title) { IsPanel = true, X = new(along), Y = new() { FromZero = true } }.Ribbon("Estimate", Ink.Estimated, rows, "value");
+    }
+
+    private static string Chances(IEnumerable<ResultRow> rows, Func<ResultRow, string> name) =>
+        string.Join(", ", rows.OrderByDescending(row => row.Number("probability")).Take(3).Select(row => $"{name(row)} ({Words.Percent(row.Number("probability"))})"));
+
+    private static string FirstCase(ResultSet results) =>
+        results.Rows("first_case") is { Count: > 0 } rows ? $"Likeliest first case: {Chances(rows, row => row.Text("id"))}." : "";
+
+    private static Html Cases(ResultSet results)
+    {
+        var cases = results.Rows("cases");
+        ResultRow[] latest = [.. cases.OrderByDescending(row => row["notified"] is { } day ? Words.Ordinal(day) : int.MaxValue).Take(ListedCases)];
+        var sources = results.Rows("sources").ToLookup(row => row.Text("id"));
+        static string Source(ResultRow row) => row["kind"] switch { "hidden" => "an undetected unit", "outside" => "outside", _ => row.Text("source") };
+        string more = cases.Count > ListedCases ? $" These are the latest {ListedCases} of {Words.Whole(cases.Count)}, and cases.csv and sources.csv have them all." : "";
+        return Section.Card(
+            "Who infected whom",
+            Column.LongTable(
+                latest,
+                Column.Label("Case", "id"),
+                Column.Day("Notified", "notified"),
+                Column.Day("Likely infected", "infected_q50"),
+                Column.Day("From", "infected_q2.5"),
+                Column.Day("To", "infected_q97.5"),
+                new("Likeliest sources", row => Chances(sources[row.Text("id")], Source))),
+            $"Sources are inferred from place, time and the model, and are leads for tracing, not findings.{more}");
+    }
+}
