@@ -1,4 +1,5 @@
 using Daybreak.Inference;
+using Daybreak.Reporting.Page;
 using Daybreak.Results;
 using Daybreak.Storage;
 
@@ -17,7 +18,7 @@ internal static class ResultFiles
             files.Add(("risk.geojson", stream => JsonTables.WritePlaces(stream, risk)));
         }
 
-        // The report page is added here.
+        files.Add((ReportName, stream => ReportPage.Write(stream, results)));
         return files;
     }
 
