@@ -1,4 +1,5 @@
 using Daybreak.Inference;
+using Daybreak.Numerics;
 using Daybreak.Outbreaks;
 using Daybreak.Reporting;
 using Daybreak.Results;
@@ -58,7 +59,7 @@ public sealed class Analysis : IDisposable
     /// <param name="progress">Told of each stage.</param>
     /// <param name="cancellation">Stops the run.</param>
     public ResultSet Forecast(Outbreak outbreak, ForecastOptions? options = null, IProgress<AnalysisProgress>? progress = null, CancellationToken cancellation = default) =>
-        Project(outbreak, new UpdateOptions { Forecast = options ?? new() }, progress, cancellation);
+        Project(outbreak, new UpdateOptions { Forecast = options ?? new() }, null, progress, cancellation);
 
     /// <summary>Fits one day from scratch with several chains. It writes the same result files, and neither reads nor changes the state.</summary>
     /// <param name="outbreak">The model and data.</param>
@@ -96,8 +97,8 @@ public sealed class Analysis : IDisposable
         return Publish(DailyRun.Run(today.Outbreak, today.Fitted, plan, store, workers, cluster, progress)!, outbreak, today.Outbreak, options, notes, workers, progress);
     }
 
-    /// <summary>A forecast, which may also be from an earlier day than the last saved.</summary>
-    internal ResultSet Project(Outbreak outbreak, UpdateOptions options, IProgress<AnalysisProgress>? progress, CancellationToken cancellation)
+    /// <summary>A forecast, which may also be from an earlier day than the last saved, or with a seed of its own.</summary>
+    internal ResultSet Project(Outbreak outbreak, UpdateOptions options, long? seed, IProgress<AnalysisProgress>? progress, CancellationToken cancellation)
     {
         var workers = Hire(options, cancellation);
         var last = store.State?.Days[^1] ?? throw NothingSaved(store.Folder);
@@ -116,7 +117,7 @@ public sealed class Analysis : IDisposable
         string[] notes = [.. today.Notes, .. plan.Notes];
         Announce(notes, progress);
         var fitted = DailyRun.Run(today.Outbreak, today.Fitted, plan with { Saves = false }, store, workers, SingleProcess.Instance, progress)!;
-        return Publish(fitted, outbreak, today.Outbreak, options, notes, workers, progress);
+        return Publish(seed is null ? fitted : fitted with { ForecastSeed = RandomKey.FromSeed(seed.Value) }, outbreak, today.Outbreak, options, notes, workers, progress);
     }
 
     internal static DaybreakException NothingSaved(string? folder) =>
@@ -140,6 +141,7 @@ public sealed class Analysis : IDisposable
     {
         progress?.Report(new(ProgressKind.Started, "Preparing the results", 1));
         var results = fitted.Publish(source, outbreak, options.Forecast, notes, workers);
+        Announce(results.Notes.Except(notes), progress);
         workers.Cancellation.ThrowIfCancellationRequested();
         if (store.Folder is { } folder)
         {

@@ -58,8 +58,10 @@ public sealed class UpdateOptions : FitOptions
 /// <summary>Choices for <see cref="Analysis.Mcmc"/>.</summary>
 public sealed class McmcOptions : FitOptions
 {
+    internal const int DefaultChains = 4;
+
     /// <summary>The fewest chains. A model may run more, where they cost nothing.</summary>
-    public int Chains { get; init; } = 4;
+    public int Chains { get; init; } = DefaultChains;
 
     /// <summary>The chains run until each parameter has this many effective draws, or 70% of the draws. By default, 40% of them.</summary>
     public int? EffectiveSize { get; init; }

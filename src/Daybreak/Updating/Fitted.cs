@@ -14,6 +14,8 @@ namespace Daybreak.Updating;
 /// <param name="Seed">The analysis's.</param>
 internal sealed record Fitted(IReadOnlyList<SavedDay> History, IReadOnlyList<Particle> Particles, Variables Variables, IReadOnlyList<int[]> Chains, RandomKey Seed)
 {
+    public RandomKey ForecastSeed { get; init; } = Seed;
+
     /// <summary>Fits one day from scratch with several chains.</summary>
     public static Fitted ByChains(IOutbreak outbreak, int day, McmcOptions options, Workers workers, IProgress<AnalysisProgress>? progress)
     {
@@ -45,7 +47,7 @@ internal sealed record Fitted(IReadOnlyList<SavedDay> History, IReadOnlyList<Par
         List<ResultTable> tables = [history.Summary(Chains.Count > 1 ? Mix : null), history.Diagnostics(), history.Checks(), Variables.Draws(Chains), .. outbreak.Results(posterior)];
         if (forecast.Days != 0)
         {
-            tables.AddRange(outbreak.Forecast(posterior with { Key = Seed.With("forecast").With(today.Day) }, new ForecastRequest(forecast.Days, forecast.Weekly, forecast.Policies)));
+            tables.AddRange(outbreak.Forecast(posterior with { Key = ForecastSeed.With("forecast").With(today.Day) }, new ForecastRequest(forecast.Days, forecast.Weekly, forecast.Policies)));
         }
 
         return new ResultSet(outbreak.Kind, outbreak.Days.Label(today.Day), tables)

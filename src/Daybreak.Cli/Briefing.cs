@@ -1,0 +1,55 @@
+using Daybreak.Results;
+
+namespace Daybreak.Cli;
+
+/// <summary>The short tables that end a command's output. One whose result is missing is left out.</summary>
+internal sealed class Briefing(Terminal terminal, ResultSet results)
+{
+    private const int TopUnits = 5;
+
+    public static ResultRow[] Today(ResultSet results, string table) => [.. results[table].Rows.Where(row => results.Day.Equals(row["day"]))];
+
+    public void Estimates() => Show($"Estimates on {Wording.Day(results.Day)}", Today(results, "summary"), [.. results["summary"].Columns.Skip(1)]);
+
+    public void Risks()
+    {
+        if (results.Find("risk") is { } risk)
+        {
+            ResultRow[] unknown = [.. risk.Rows.Where(row => row.Text("status") is not ("notified" or "removed" or "culled") && row.Number("p_infected") is > 0 and < 1).OrderByDescending(row => row.Number("p_infected")).Take(TopUnits)];
+            Show("Most likely to be infected and not yet found", unknown, [.. risk.Columns.Intersect(["id", "p_infected", "p_notified_7d", "onward_infections"])]);
+        }
+    }
+
+    /// <summary>Each target's total at the furthest horizon.</summary>
+    public void Forecast()
+    {
+        var table = new ResultTable("outlook", "target", "on", "q2.5", "q50", "q97.5");
+        foreach (var target in results.Find("forecast")?.Rows.Where(row => row.Text("location") == "all").GroupBy(row => row.Text("target")) ?? [])
+        {
+            double furthest = target.Max(row => row.Number("horizon"));
+            ResultRow[] rows = [.. target.Where(row => row.Number("horizon") == furthest)];
+            object? At(double level) => rows.FirstOrDefault(row => row.Number("output_type_id") == level)?["value"];
+            table.Add(target.Key, rows[0]["target_end_date"], At(0.025), At(0.5), At(0.975));
+        }
+
+        Show($"Forecast from {Wording.Day(results.Day)}", table.Rows, [.. table.Columns]);
+    }
+
+    public void Policies()
+    {
+        if (results.Find("policies") is { } policies)
+        {
+            Show("Policies", policies.Rows, [.. policies.Columns.Intersect(["policy", "outcome", "mean", "mean_se", "q2.5", "q97.5", "p_best"])]);
+        }
+    }
+
+    private void Show(string title, IReadOnlyList<ResultRow> rows, string[] columns)
+    {
+        if (rows.Count > 0)
+        {
+            terminal.Say($"{title}:");
+            terminal.Table(rows, columns);
+            terminal.Say();
+        }
+    }
+}

@@ -1,0 +1,64 @@
+using System.CommandLine;
+using Daybreak.Results;
+using Daybreak.Updating;
+
+namespace Daybreak.Cli.Commands;
+
+internal sealed class CheckCommand : Verb
+{
+    public CheckCommand(Terminal terminal)
+        : base(terminal, "check", "Read the model and its data, and say what was understood. Fit nothing") => Takes(Shared.Model, Shared.Until);
+
+    public override string[] Examples => ["model.toml"];
+
+    protected override void Run(ParseResult given)
+    {
+        var outbreak = Shared.Outbreak(given).Model;
+        var understood = new ResultTable("understood", "topic", "text");
+        foreach (var (topic, text) in outbreak.Describe())
+        {
+            understood.Add(topic, text);
+        }
+
+        if ((given.GetValue(Shared.Until) ?? (object?)outbreak.LastDay) is not null)
+        {
+            var today = Today.Of(outbreak, given.GetValue(Shared.Until));
+            understood.Add("Update", $"A new analysis would be fitted from {outbreak.Days.InWords(today.Outbreak.FirstDay(today.Fitted))} to {outbreak.Days.InWords(today.Fitted)}.");
+        }
+
+        var parameters = new ResultTable("parameters", "parameter", "prior", "q2.5", "q50", "q97.5");
+        foreach (var (name, prior, value) in outbreak.Parameters.All)
+        {
+            parameters.Add(name, prior?.Text ?? "fixed", prior?.Quantile(0.025), prior?.Quantile(0.5) ?? value, prior?.Quantile(0.975));
+        }
+
+        Terminal.Answer(
+            json =>
+            {
+                json.WriteString("model", outbreak.Kind);
+                json.WriteRows(understood);
+                json.WriteRows(parameters);
+                json.WriteTexts("notes", outbreak.Warnings);
+            },
+            () => Print(understood, parameters, outbreak.Warnings));
+    }
+
+    private void Print(ResultTable understood, ResultTable parameters, IReadOnlyList<string> warnings)
+    {
+        int width = understood.Rows.Max(row => row.Text("topic").Length);
+        foreach (var row in understood.Rows)
+        {
+            Terminal.Say($"{row.Text("topic").PadRight(width)}  {row.Text("text")}");
+        }
+
+        Terminal.Say();
+        Terminal.Table(parameters.Rows, [.. parameters.Columns]);
+        Terminal.Say();
+        foreach (string warning in warnings)
+        {
+            Terminal.Say($"Warning: {warning}");
+        }
+
+        Terminal.Say($"The model and its data can be read, with {(warnings.Count == 0 ? "no warnings" : Wording.Count(warnings.Count, "warning"))}.");
+    }
+}

@@ -1,0 +1,76 @@
+using System.CommandLine;
+using Daybreak.Reporting;
+using Daybreak.Results;
+
+namespace Daybreak.Cli.Commands;
+
+/// <summary>A command that ends with a folder of results.</summary>
+internal abstract class FitVerb(Terminal terminal, string name, string description) : Verb(terminal, name, description)
+{
+    private static readonly string[] DailyTables = ["summary", "diagnostics", "checks"];
+
+    private readonly Option<int?> days = Shared.Whole<int>("--days", "How many days to forecast, or 0 for none");
+    private readonly Option<bool> weekly = new("--weekly") { Description = "Forecast totals by week" };
+    private readonly Option<string> policies = Shared.Text("--policies", "FILE", "Compare the control policies in this TOML file");
+    private readonly Option<string[]> sampler = new("--sampler") { HelpName = "NAME=VALUE", Description = "An option of the sampler, such as sweeps=10. See docs/commands.md", AllowMultipleArgumentsPerToken = true };
+    private readonly Option<string> method = Shared.Text("--method", "NAME", "The unit model's daily step: exact, hazard-swap, uniform-swap or unadjusted [default: exact]");
+
+    protected Option[] ForecastChoices => [days, weekly, policies];
+
+    protected Option[] SamplerChoices
+    {
+        get
+        {
+            method.CompletionSources.Add("exact", "hazard-swap", "uniform-swap", "unadjusted");
+            return [method, sampler];
+        }
+    }
+
+    protected ForecastOptions Forecast(ParseResult given) => new() { Days = given.GetValue(days), Weekly = given.GetValue(weekly), Policies = given.GetValue(policies) };
+
+    protected Dictionary<string, string> Sampler(ParseResult given)
+    {
+        var choices = Shared.Pairs(given, sampler);
+        return given.GetValue(method) is not { } step || choices.TryAdd("method", step) ? choices : throw new DaybreakException(Fault.Usage, "Both --method and --sampler give the method.");
+    }
+
+    /// <summary>Opens the folder, does the work under a progress bar, and prints the answer.</summary>
+    protected void Fit(ParseResult given, Func<Analysis, Outbreak, IProgress<AnalysisProgress>, ResultSet> work)
+    {
+        var outbreak = Shared.Outbreak(given);
+        string folder = Shared.Folder(given), report = Path.Combine(folder, ResultFiles.ReportName);
+        using var analysis = Analysis.Open(folder);
+        var results = Terminal.WithProgress(progress => work(analysis, outbreak, progress));
+        Terminal.Answer(
+            json =>
+            {
+                json.WriteString("model", results.Kind);
+                json.WriteCell("day", results.Day);
+                json.WriteString("folder", Path.GetFullPath(folder));
+                json.WriteString("report", Path.GetFullPath(report));
+                json.WriteTexts("files", ResultFiles.Of(results).Select(file => file.Name));
+                json.WriteTexts("notes", results.Notes);
+                foreach (string table in DailyTables)
+                {
+                    json.WriteRows(results[table], Briefing.Today(results, table));
+                }
+
+                if (results.Find("policies") is { } compared)
+                {
+                    json.WriteRows(compared);
+                }
+            },
+            () =>
+            {
+                Print(new Briefing(Terminal, results));
+                Terminal.Say($"Report: {report}");
+            });
+    }
+
+    protected virtual void Print(Briefing briefing)
+    {
+        briefing.Risks();
+        briefing.Policies();
+        briefing.Estimates();
+    }
+}

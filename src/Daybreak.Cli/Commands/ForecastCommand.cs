@@ -1,0 +1,34 @@
+using System.CommandLine;
+using Daybreak.Storage;
+
+namespace Daybreak.Cli.Commands;
+
+internal sealed class ForecastCommand : FitVerb
+{
+    public ForecastCommand(Terminal terminal)
+        : base(terminal, "forecast", "Project from the saved state, under each control policy")
+    {
+        Shared.Until.Description = "The day to forecast from [default: the last saved day]";
+        Shared.Seed.Description = "The source of the forecast's randomness [default: the analysis's]";
+        Takes(Shared.Model, [.. ForecastChoices, Shared.Until, Shared.Out, Shared.Seed, Shared.Threads]);
+    }
+
+    public override string[] Examples => ["model.toml --days 28 --weekly", "model.toml --days 60 --policies policies.toml"];
+
+    protected override void Run(ParseResult given)
+    {
+        if (!File.Exists(Path.Combine(Shared.Folder(given), Store.StateName)) && File.Exists(Shared.ModelPath(given)))
+        {
+            throw Analysis.NothingSaved(Shared.Folder(given));
+        }
+
+        var options = new UpdateOptions { Until = given.GetValue(Shared.Until), Threads = given.GetValue(Shared.Threads), Forecast = Forecast(given) };
+        Fit(given, (analysis, outbreak, progress) => analysis.Project(outbreak, options, given.GetValue(Shared.Seed), progress, Terminal.Interruption));
+    }
+
+    protected override void Print(Briefing briefing)
+    {
+        briefing.Forecast();
+        briefing.Policies();
+    }
+}

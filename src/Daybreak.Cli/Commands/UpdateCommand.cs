@@ -1,0 +1,56 @@
+using System.CommandLine;
+using Daybreak.Inference;
+using Daybreak.Mpi;
+
+namespace Daybreak.Cli.Commands;
+
+internal sealed class UpdateCommand : FitVerb
+{
+    private readonly Option<string> from = Shared.Text("--from", "DAY", "The day of the first fit. Ignored once a state exists [default: early in the outbreak]");
+    private readonly Option<int?> particles = Shared.Whole<int>("--particles", "More are slower and more precise [default: as saved, or 1000]");
+    private readonly Option<bool> mpi = new("--mpi") { Description = "Spread the particles over the ranks that mpirun or srun started" };
+
+    public UpdateCommand(Terminal terminal)
+        : base(terminal, "update", "Bring the analysis up to the latest day: start it, or continue from the saved state") =>
+        Takes(Shared.Model, [Shared.Until, from, Shared.Out, particles, Shared.Seed, Shared.Threads, .. ForecastChoices, .. SamplerChoices, mpi]);
+
+    public override string[] Examples => ["model.toml", "model.toml --until 2001-03-14", "model.toml --particles 5000 --policies policies.toml --out results-5000"];
+
+    protected override void Run(ParseResult given)
+    {
+        if (given.GetValue(mpi))
+        {
+            MpiJob.Run(cluster =>
+            {
+                Run(given, cluster, cluster.Threads);
+                return 0;
+            });
+        }
+        else
+        {
+            Run(given, SingleProcess.Instance, null);
+        }
+    }
+
+    private void Run(ParseResult given, ICluster cluster, int? threads)
+    {
+        var options = new UpdateOptions
+        {
+            Until = given.GetValue(Shared.Until),
+            From = given.GetValue(from),
+            Particles = given.GetValue(particles),
+            Seed = given.GetValue(Shared.Seed),
+            Threads = given.GetValue(Shared.Threads) ?? threads,
+            Sampler = Sampler(given),
+            Forecast = Forecast(given),
+        };
+        if (cluster.Rank == 0)
+        {
+            Fit(given, (analysis, outbreak, progress) => analysis.Lead(cluster, outbreak, options, progress, Terminal.Interruption));
+        }
+        else
+        {
+            Analysis.Follow(cluster, Shared.Outbreak(given), options, Terminal.Interruption);
+        }
+    }
+}

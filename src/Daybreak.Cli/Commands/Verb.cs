@@ -1,0 +1,29 @@
+using System.CommandLine;
+
+namespace Daybreak.Cli.Commands;
+
+/// <summary>One of the commands, such as <c>update</c>. It reports a failure by throwing.</summary>
+internal abstract class Verb : Command
+{
+    protected Verb(Terminal terminal, string name, string description)
+        : base(name, description)
+    {
+        Terminal = terminal;
+        SetAction(Run);
+    }
+
+    /// <summary>What may follow the command's name, for its help.</summary>
+    public abstract string[] Examples { get; }
+
+    protected Terminal Terminal { get; }
+
+    protected Shared Shared { get; } = new();
+
+    protected abstract void Run(ParseResult given);
+
+    protected void Takes(Argument argument, params Option[] options)
+    {
+        Add(argument);
+        Array.ForEach([.. options, Shared.Json], Add);
+    }
+}
