@@ -75,7 +75,7 @@ internal sealed class CountModel(params int[] counts) : ISequentialModel
             model.Parameters.LogPrior(position) + Enumerable.Range(1, day).Sum(each => (each == day ? Power : 1) * model.LogLikelihood(each, position[0]));
     }
 
-    private sealed class UnitExponential() : Prior(0, double.PositiveInfinity)
+    public sealed class UnitExponential() : Prior(0, double.PositiveInfinity)
     {
         public override string Text => "exponential(mean = 1)";
 

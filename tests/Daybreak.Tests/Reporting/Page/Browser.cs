@@ -8,7 +8,7 @@ namespace Daybreak.Tests.Reporting.Page;
 /// <summary>A headless Chromium with no network, started when the first test of a class needs it.</summary>
 public sealed class Browser : IAsyncLifetime
 {
-    private static readonly string[] Flags = ["--no-sandbox", "--disable-gpu", "--disable-component-update", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND"];
+    private static readonly string[] Flags = ["--no-sandbox", "--disable-gpu", "--disable-component-update", "--no-proxy-server", "--host-resolver-rules=\"MAP * ~NOTFOUND\""];
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("daybreak-page");
     private IBrowser? chromium;
 

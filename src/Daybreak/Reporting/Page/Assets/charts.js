@@ -16,7 +16,7 @@ function say(value, percent) {
 
 function axis(spec, more) {
   return {
-    title: { text: asText(spec.title ?? ""), standoff: 6, font: { size: 11.5 } },
+    ...(spec.title && { title: { text: asText(spec.title), standoff: 6, font: { size: 11.5 } } }),
     automargin: true,
     zeroline: false,
     gridcolor: "#edf0f3",
@@ -39,10 +39,17 @@ function decades(values) {
   return span > 1.5 ? { dtick: Math.ceil(span / 5) } : {};
 }
 
+// A long name is cut short, to leave room for the chart. Pointing at its row shows all of it.
+function categories(labels, width) {
+  const most = Math.round(width / 14);
+  const ticktext = labels.map(label => asText(label.length > most ? `${label.slice(0, most - 1)}…` : label));
+  return axis({}, { tickvals: labels.map((_, i) => i), ticktext, range: [labels.length - 0.5, -0.5], showgrid: false });
+}
+
 function plot(element, traces, layout, config) {
   const base = {
     font: { family: style.fontFamily, size: 11, color: colour("soft") },
-    margin: { l: 8, r: 8, t: 8, b: 8, pad: 3 },
+    margin: { l: 8, r: 12, t: 8, b: 8, pad: 3 },
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",
     hoverlabel: { bgcolor: "#fff", bordercolor: colour("rule"), font: { color: colour("text"), size: 12 } },
@@ -74,17 +81,17 @@ function tracesOf(layer, spec) {
   const ink = colour(layer.ink);
   const percent = (layer.shape === "ranges" ? spec.x : spec.y).percent;
   const interval = i => (layer.low ? ` (${say(layer.low[i], percent)} to ${say(layer.high[i], percent)})` : "");
-  const hovertext = layer.y.map((y, i) => `${asText(layer.name)}: <b>${say(y, percent)}</b>${interval(i)}`);
+  const hovertext = layer.y.map((y, i) => `${asText(layer.label?.[i] ?? layer.name)}: <b>${say(y, percent)}</b>${interval(i)}`);
   const trace = { x: layer.x, y: layer.y, hovertext, hovertemplate: "%{hovertext}<extra></extra>", marker: { color: ink, size: 8 } };
   switch (layer.shape) {
     case "bars":
-      return [{ ...trace, type: "bar", marker: { color: ink } }];
+      return [{ ...trace, type: "bar", marker: { color: colour(layer.ink, "a0") } }];
     case "points": {
       const marker = layer.ink === "alarm" ? { size: 10, symbol: "triangle-up" } : { size: layer.y.length > 80 ? 3 : 5 };
       return [{ ...trace, mode: "markers", marker: { color: ink, ...marker }, cliponaxis: !spec.y.range }];
     }
     case "ranges":
-      return [{ ...trace, x: layer.y, y: layer.label.map(asText), mode: "markers", error_x: whiskers(layer), cliponaxis: false }];
+      return [{ ...trace, x: layer.y, y: layer.y.map((_, i) => i), mode: "markers", error_x: whiskers(layer), cliponaxis: false }];
     default:
       if (layer.x.length === 1) return [{ ...trace, mode: "markers", ...(layer.low && { error_y: whiskers(layer) }) }];
       return [
@@ -129,7 +136,7 @@ function drawChart(figure, spec) {
     spikecolor: colour("muted"),
   });
   const yaxis = ranges
-    ? axis({}, { type: "category", autorange: "reversed", showgrid: false })
+    ? categories(spec.layers[0].label, element.clientWidth)
     : axis(spec.y, { nticks: 6, ...(spec.y.log && decades(spec.y.range ?? ys)) });
   const traces = spec.layers.flatMap(layer => tracesOf(layer, spec));
   return plot(element, traces, { xaxis, yaxis, shapes, annotations, barmode: "stack", bargap: 0.15, hovermode: ranges ? "closest" : "x unified" });

@@ -53,17 +53,17 @@ async function drawMap(figure, spec) {
   const level = risky.risk.map(risk => Math.max(-2, Math.log10(risk)));
   const shrink = spec.removed.id.length + spec.active.id.length > 1000 ? 0.7 : 1;
   const colorbar = {
-    orientation: "h", x: 0.5, y: 0, yanchor: "top", ypad: 4, thickness: 8, len: 0.8, outlinewidth: 0,
+    orientation: "h", x: 0.5, y: 0, yref: "container", yanchor: "bottom", ypad: 4, thickness: 8, len: 0.8, outlinewidth: 0,
     tickvals: [0.01, 0.03, 0.1, 0.3, 1].map(Math.log10), ticktext: ["1%", "3%", "10%", "30%", "100%"],
     title: { text: spec.measure, side: "bottom", font: { size: 11.5 } },
   };
   const traces = [
     markers(spec.removed, { symbol: "square-open", size: 5 * shrink, color: colour("observed"), opacity: 0.6 }),
+    markers(spec.active, { symbol: "square", size: 7 * shrink, color: colour("observed"), line: { color: "#fff", width: 0.5 } }),
     markers(risky, {
       color: level, size: level.map(each => shrink * (13 + 4.5 * each)), cmin: -2, cmax: 0, colorscale: riskColours, colorbar,
       opacity: 0.95, line: { color: "#6b140055", width: 0.5 },
     }),
-    markers(spec.active, { symbol: "square", size: 7 * shrink, color: colour("observed"), line: { color: "#fff", width: 0.5 } }),
   ];
 
   const [left, bottom, right, top] = spec.view;

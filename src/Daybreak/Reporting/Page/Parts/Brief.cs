@@ -20,7 +20,7 @@ internal sealed class Brief
     public Html Draw(IEnumerable<Verdict> verdicts, IReadOnlyList<string> notes)
     {
         static Html Paragraph(string heading, List<Html> sentences) =>
-            sentences.Count == 0 ? default : Html.Of($"<h2>{heading}</h2><p>{sentences.Select(sentence => Html.Of($"{sentence} "))}</p>");
+            sentences.Count == 0 ? default : Html.Of($"<h2>{heading}</h2>{sentences.Select(sentence => Html.Of($"<p>{sentence}</p>\n"))}");
 
         var said = notes.Count == 0 ? default : Html.Of($"""<aside class="notes"><h3>Notes from this run</h3><ul>{notes.Select(note => Html.Of($"<li>{note}</li>"))}</ul></aside>""");
         return Html.Of($"""

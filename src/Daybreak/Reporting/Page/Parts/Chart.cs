@@ -25,7 +25,7 @@ internal sealed class Chart(string title)
 
     public Axis Y { get; init; } = new();
 
-    /// <summary>A day to mark as today, with what follows shaded.</summary>
+    /// <summary>A day to mark as today.</summary>
     public object? Today { get; init; }
 
     /// <summary>A height at which to rule a line.</summary>
@@ -34,8 +34,11 @@ internal sealed class Chart(string title)
     /// <summary>Whether it is one of many panels, which share a legend and a note.</summary>
     public bool IsPanel { get; init; }
 
-    /// <summary>The key to the layers so far.</summary>
-    public Html Legend => Html.Of($"""<ul class="legend">{legend}</ul>""");
+    /// <summary>The key to the layers so far. One layer needs none.</summary>
+    public Html Legend => legend.Count < 2 ? default : Html.Of($"""<ul class="legend">{legend}</ul>""");
+
+    /// <summary>The figures behind it, to stand underneath.</summary>
+    public Html Table { get; init; }
 
     public static Html Key(string shape, Ink ink, string name) => Html.Of($"""<li><i class="key {shape}" style="--ink:var(--{Name(ink)})"></i>{name}</li>""");
 
@@ -69,10 +72,13 @@ internal sealed class Chart(string title)
         }
 
         var data = new Fields { ["x"] = X.Fields, ["y"] = Y.Fields, ["today"] = Today, ["level"] = Level, ["layers"] = layers };
-        var key = IsPanel || legend.Count < 2 ? default : Legend;
+        var key = IsPanel ? default : Legend;
         var note = Note.Length == 0 ? default : Html.Of($"""<p class="note">{Note}</p>""");
+        var size = !IsPanel && layers[0].GetValueOrDefault("label") is object?[] labels
+            ? Html.Of($"class=\"plot rows\" style=\"--rows:{ResultRow.Format(labels.Length)}\"")
+            : Html.Of($"class=\"plot\"");
         return Html.Of($"""
-            <figure class="{(IsPanel ? "panel" : "card")}" data-draw="chart"><figcaption>{title}</figcaption>{key}<div class="plot" role="img" aria-label="{title}"></div>{note}{Html.Data(data)}</figure>
+            <figure class="{(IsPanel ? "panel" : "card")}" data-draw="chart"><figcaption>{title}</figcaption>{key}<div {size} role="img" aria-label="{title}"></div>{Table}{note}{Html.Data(data)}</figure>
             """);
     }
 

@@ -8,23 +8,19 @@ internal static class Policies
 {
     public static Section Of(ResultSet results)
     {
-        var outcomes = results.Rows("policies").GroupBy(row => row.Text("outcome")).Select(rows => Section.Row(
-            new Chart(Words.Heading(rows.Key)) { X = new() { FromZero = true } }.Ranges(Words.Heading(rows.Key), Ink.Forecast, rows, "policy").Draw(),
-            Section.Card(Leader(rows), Table(rows))));
+        var outcomes = results.Rows("policies").GroupBy(row => row.Text("outcome")).Select(rows =>
+            new Chart(Words.Heading(rows.Key)) { X = new() { FromZero = true }, Table = Table(rows) }.Ranges(Words.Heading(rows.Key), Ink.Forecast, rows, "policy").Draw());
         var curves = results.Rows("policy_curves");
         (double, double)? common = curves.Count > 0 && curves.Max(row => row.Number("q97.5")) is > 0 and var top ? (0, 1.03 * top) : null;
         Chart[] panels = [.. curves.GroupBy(row => row.Text("policy")).Select(rows =>
             new Chart(rows.Key) { IsPanel = true, X = Axis.Days(results), Y = new() { Range = common } }.Ribbon("Total from today", Ink.Forecast, rows, "day"))];
         return new("Policies", "Which policy does best?", Html.Join(
-            Html.Join(outcomes),
+            Section.Row(outcomes),
             Section.Panels(
                 results.Kind == "units" ? "Cases to come under each policy" : "Infections to come under each policy",
                 panels,
                 "Every policy is run on the same futures, so one can be clearly the best even where the intervals overlap. ± is Monte Carlo error.")));
     }
-
-    private static string Leader(IGrouping<string, ResultRow> rows) =>
-        $"{Words.Heading(rows.Key)}: most often lowest under {rows.MaxBy(row => row.Number("p_best"))!.Text("policy")}";
 
     private static Html Table(IEnumerable<ResultRow> rows) => Column.Table(
         rows,

@@ -1,0 +1,58 @@
+using Daybreak.Results;
+
+namespace Daybreak.Tests.Reporting.Page;
+
+public class BrowserTests(Browser browser) : IClassFixture<Browser>
+{
+    private const string Markup = """</script><img src=x onerror="alert(1)"><a href="x">&amp;<b>%{x}""";
+
+    [SkippableTheory]
+    [InlineData("units", "F2", "market")]
+    [InlineData("population", "swabs", "5-14")]
+    public async Task Names_that_look_like_markup_stay_text_and_fit_a_phone(string kind, string inText, string inChart)
+    {
+        var invented = new Invented(name => name + Markup);
+        await using var tab = await browser.Open(kind == "units" ? invented.Units(500) : invented.Population(), width: 360);
+        await tab.AssertSound();
+        Assert.Empty(await tab.Texts("img, [href=x], svg a"));
+        Assert.Equal(["Invented" + Markup], await tab.Texts("h1"));
+        Assert.Contains(await tab.Texts("td, h3"), text => text.StartsWith(inText + Markup, StringComparison.Ordinal));
+        Assert.Contains(await tab.Texts("svg text"), text => text.StartsWith(inChart + "</script>", StringComparison.Ordinal));
+    }
+
+    [SkippableFact]
+    public async Task A_country_can_be_sorted_searched_zoomed_and_printed()
+    {
+        const string Rows = "#risk tbody tr:not([hidden])", Map = "document.querySelector('[data-draw=map] .plot').layout";
+        await using var tab = await browser.Open(Invented.Plain.Units(160_000));
+        Assert.Equal("F11200", (await tab.Texts($"{Rows} td"))[0]);
+
+        await tab.Click("#risk th:last-child");
+        double[] onward = await tab.Get<double[]>($"[...document.querySelectorAll('{Rows} td:last-child')].map(cell => Number(cell.textContent))");
+        Assert.Equal(200, onward.Length);
+        Assert.Equal(onward.OrderDescending(), onward);
+
+        await tab.Page.TypeAsync("#risk input", "f11234");
+        Assert.Equal(["F11234"], await tab.Texts($"{Rows} td:first-child"));
+
+        Task<double> Width() => tab.Get<double>($"{Map}.xaxis.range[1] - {Map}.xaxis.range[0]");
+        double whole = await Width();
+        await tab.Click($"{Rows} td");
+        await tab.Page.WaitForExpressionAsync($"{Map}.images[0].sizex < {whole / 2}");
+        Assert.Equal(await Width(), await tab.Get<double>($"{Map}.images[0].sizex"), 9);
+        Assert.Equal(["F11234"], await tab.Texts("[data-draw=map] .annotation-text"));
+
+        Assert.NotEmpty(await tab.Page.PdfDataAsync());
+        await tab.AssertSound();
+    }
+
+    [SkippableTheory]
+    [InlineData("units")]
+    [InlineData("population")]
+    public async Task Whatever_has_no_table_is_left_out(string kind)
+    {
+        await using var tab = await browser.Open(new ResultSet(kind, 3, []));
+        await tab.AssertSound();
+        Assert.Equal(["Summary"], await tab.Texts("nav a"));
+    }
+}
