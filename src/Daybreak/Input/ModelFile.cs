@@ -1,0 +1,159 @@
+using System.Text.RegularExpressions;
+using Daybreak.Formulas;
+using Daybreak.Inference;
+using Daybreak.Units.Model;
+using static Daybreak.Input.Phrases;
+
+namespace Daybreak.Input;
+
+/// <summary>What the model files of both kinds share: parameters, formulas, tables and days. A kind's reader does the rest.</summary>
+internal sealed partial class ModelFile
+{
+    private readonly string folder;
+    private readonly IReadOnlyDictionary<string, MemoryTable> tables;
+    private readonly List<string> warnings = [];
+    private readonly List<ColumnNames> columnNames = [];
+    private readonly HashSet<string> used = [];
+    private readonly TableOptions options;
+
+    private ModelFile(string text, string name, string folder, IReadOnlyDictionary<string, MemoryTable>? tables, IReadOnlyDictionary<string, string>? overrides)
+    {
+        this.folder = folder;
+        this.tables = tables ?? new Dictionary<string, MemoryTable>();
+        Text = text;
+        Root = Section.Parse(text, name);
+        Kind = Root["model"]?.Choice("units", "population") ?? "units";
+        Data = Root.Child("data");
+        Parameters = ReadParameters(overrides ?? new Dictionary<string, string>());
+        options = new TableOptions { Warnings = warnings }.With(Data);
+        columnNames.Add(options.Names[0]);
+    }
+
+    /// <summary>The keys of <c>[data]</c> that mean the same for every kind.</summary>
+    public static IReadOnlyList<string> DataKeys { get; } = ["start", "columns", "date_format", "weeks", "decimal_mark", "longest_gap", "incomplete_days"];
+
+    /// <summary>The keys of a table given as <c>{ file = "..." }</c>.</summary>
+    public static IReadOnlyList<string> TableKeys { get; } = ["file", "sheet", "columns", "date_format", "weeks", "decimal_mark"];
+
+    /// <summary>Null for a model that came from memory.</summary>
+    public string? Path { get; private init; }
+
+    public string Text { get; }
+
+    public string Kind { get; }
+
+    public Section Root { get; }
+
+    public Section Data { get; }
+
+    public ParameterSpace Parameters { get; }
+
+    /// <summary>In calendar days.</summary>
+    public int IncompleteDays => Data["incomplete_days"]?.Whole(0, Limits.Steps) ?? 0;
+
+    public IReadOnlyList<string> Warnings => [.. warnings.Distinct()];
+
+    /// <param name="path">The model file.</param>
+    /// <param name="overrides">For some parameters, a number or a prior to use in place of the file's.</param>
+    /// <param name="tables">Tables that stand in for the files of those names.</param>
+    public static ModelFile Load(string path, IReadOnlyDictionary<string, string>? overrides = null, IReadOnlyDictionary<string, MemoryTable>? tables = null) =>
+        new(Section.ReadText(path), path, System.IO.Path.GetDirectoryName(path) ?? "", tables, overrides) { Path = path };
+
+    /// <param name="text">The model, as TOML.</param>
+    /// <param name="folder">What its paths are relative to. By default, the current folder.</param>
+    /// <param name="tables">Tables that stand in for the files of those names.</param>
+    /// <param name="overrides">For some parameters, a number or a prior to use in place of the text's.</param>
+    public static ModelFile FromText(string text, string? folder = null, IReadOnlyDictionary<string, MemoryTable>? tables = null, IReadOnlyDictionary<string, string>? overrides = null) =>
+        new(text, "model", folder ?? "", tables, overrides);
+
+    public void Warn(string message) => warnings.Add(message);
+
+    public Expr Formula(Setting setting, FormulaScope? scope = null) => Bind(FormulaParser.Parse(setting), setting, scope);
+
+    /// <param name="setting">The period.</param>
+    /// <param name="least">The fewest days that it may last.</param>
+    public Period Period(Setting setting, int least = 0) => new PeriodParser(setting, Parameters, formula => Bind(formula, setting, null)).Parse(least);
+
+    /// <param name="setting">A path, or a section with the <see cref="TableKeys"/>.</param>
+    /// <param name="expected">Columns that it is likely to have, which tell the header from a title above it.</param>
+    public Table Table(Setting setting, params string[] expected)
+    {
+        var section = setting.IsSection ? setting.Section().Allow([.. TableKeys]) : null;
+        var own = section is null ? options : options.With(section);
+        columnNames.AddRange(own.Names.Except(columnNames));
+        var file = section?.Required("file", "the table's path") ?? setting;
+        var renamed = new[] { section, Data }.SelectMany(owner => expected.Select(name => owner?.Child("columns")[name]?.Scalar())).OfType<string>();
+        return new Table(ReadGrid(file, section?["sheet"]), own, [.. expected, .. renamed]);
+    }
+
+    /// <param name="columns">The columns that hold the outbreak's events. They decide whether days are dates.</param>
+    public ModelCalendar Calendar(IEnumerable<DayColumn> columns) => new(Data, options, [.. columns]);
+
+    /// <summary>Reports what was written and never used. Call it when all has been read.</summary>
+    public void Finish()
+    {
+        columnNames.ForEach(names => names.RefuseUnused());
+        foreach (var unused in Root.Child("parameters").Entries.Where(entry => !used.Contains(entry.Name)))
+        {
+            Warn($"{unused.Place}: no formula uses this parameter.");
+        }
+    }
+
+    [GeneratedRegex(@"^(?!(and|or|not)\z)[\p{L}_][\w.]*\z")]
+    private static partial Regex ParameterName();
+
+    private Expr Bind(Expr formula, Setting at, FormulaScope? scope)
+    {
+        var bound = new FormulaBinder(at, Parameters.All, scope ?? FormulaScope.Empty).Bind(formula);
+        used.UnionWith(bound.Variables().Where(variable => variable.Scope == Scope.Parameter).Select(variable => variable.Name));
+        return bound;
+    }
+
+    private Grid ReadGrid(Setting file, Setting? sheet)
+    {
+        string name = Printable(file.Text());
+        if (tables.TryGetValue(file.Text(), out var table))
+        {
+            return table.ToGrid(name);
+        }
+
+        // A model file written on Windows should run anywhere.
+        string path = name.Trim() == "" ? throw file.Unwanted("the path of a table") : System.IO.Path.Combine(folder, file.Text().Replace('\\', '/'));
+        byte[] bytes = UserFile.Read(path, Limits.TableBytes, file.Error);
+        return Workbook.Holds(bytes) ? Workbook.Read(bytes, name, sheet)
+            : sheet is null ? DelimitedText.Read(UserFile.Decode(bytes, name, warnings), name)
+            : throw sheet.Error($"{name} is not a workbook, so it has no sheets.");
+    }
+
+    private ParameterSpace ReadParameters(IReadOnlyDictionary<string, string> overrides)
+    {
+        var section = Root.Child("parameters");
+        if (section.Entries.Count > Limits.Parameters)
+        {
+            throw section.Error($"there are {Count(section.Entries.Count, "parameter")}, and the limit is {Limits.Parameters}.");
+        }
+
+        var parameters = new SortedDictionary<string, Parameter>(StringComparer.Ordinal);
+        foreach (var entry in section.Entries)
+        {
+            parameters[entry.Name] = ParameterName().IsMatch(entry.Name) ? PriorParser.Parse(entry.Name, entry)
+                : throw entry.Error("a parameter's name starts with a letter, and has only letters, digits and _.");
+        }
+
+        foreach (var (name, text) in overrides)
+        {
+            var setting = new Setting($"--set {Printable(name)}", 0, "", text);
+            try
+            {
+                parameters[name] = parameters.ContainsKey(name) ? PriorParser.Parse(name, setting)
+                    : throw setting.Error($"the model has no such parameter. {Suggest(name, parameters.Keys, "It has")}");
+            }
+            catch (DaybreakException error)
+            {
+                throw new DaybreakException(Fault.Usage, error.Message, error);
+            }
+        }
+
+        return new ParameterSpace([.. parameters.Values]);
+    }
+}

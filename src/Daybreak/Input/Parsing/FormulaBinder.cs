@@ -1,0 +1,137 @@
+using Daybreak.Formulas;
+using Daybreak.Inference;
+using static Daybreak.Input.Phrases;
+
+namespace Daybreak.Input;
+
+/// <summary>Gives each name and call of a parsed formula its meaning.</summary>
+/// <param name="at">The place, for errors.</param>
+/// <param name="parameters">The model's.</param>
+/// <param name="scope">What else may be named.</param>
+internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> parameters, FormulaScope scope)
+{
+    private static readonly Dictionary<string, (Op Op, int Arguments)> Functions = new()
+    {
+        ["exp"] = (Op.Exp, 1),
+        ["log"] = (Op.Log, 1),
+        ["sqrt"] = (Op.Sqrt, 1),
+        ["abs"] = (Op.Abs, 1),
+        ["min"] = (Op.Min, 2),
+        ["max"] = (Op.Max, 2),
+        ["if"] = (Op.If, 3),
+        ["ifelse"] = (Op.If, 3),
+    };
+
+    public Expr Bind(Expr formula)
+    {
+        // Counted from no day in particular, t alone would silently be some twenty thousand.
+        bool adrift = scope.Calendar is { UsesDates: true } && scope.Names.ContainsKey(FormulaScope.Time)
+            && formula.Variables().Any(variable => variable.Name == FormulaScope.Time) && !formula.Nodes().OfType<DateLiteral>().Any();
+        return adrift ? throw at.Error("the data has dates, so t is a date. Compare it with one, as in t < 2001-03-23, or count days from one, as in t - 2001-02-20.") : Visit(formula);
+    }
+
+    private Expr Visit(Expr node) => node switch
+    {
+        Variable variable => Name(variable.Name),
+        Apply(Op.Equal or Op.NotEqual, Variable column, QuotedText level, _) test => Level(test.Op, column, level),
+        Apply(Op.Equal or Op.NotEqual, QuotedText level, Variable column, _) test => Level(test.Op, column, level),
+        Apply apply => new Apply(apply.Op, Visit(apply.First), apply.Second is null ? null : Visit(apply.Second)),
+        DateLiteral date => scope.Calendar?.CalendarDay(date.Date, at) ?? throw at.Error("a date has no meaning in this formula."),
+        QuotedText text => throw at.Error($"the text {Quote(text.Text)} can only be compared with a column, as in species == 'cattle'. Dates and names go without quotes."),
+        Call call when call.Arguments.FirstOrDefault(argument => argument.Name is not null) is { } named && Functions.ContainsKey(call.Name) =>
+            throw at.Error($"found {Quote($"{named.Name} =")} inside {call.Name}(). To compare, write ==."),
+        Call { Name: "same" } call => Same(call),
+        Call { Name: "switch" } call => Switch(call.Operands),
+        Call call => Function(call),
+        _ => node,
+    };
+
+    private Expr Name(string name)
+    {
+        int index = parameters.Select(parameter => parameter.Name).ToList().IndexOf(name);
+        if (scope.Names.TryGetValue(name, out var meaning))
+        {
+            return index < 0 ? meaning : throw at.Error($"{Quote(name)} has a set meaning in this formula, and is also a parameter. Rename the parameter.");
+        }
+
+        if (index >= 0)
+        {
+            return scope.Number is not null && scope.Table!.Columns.Any(column => column.Name == name)
+                ? throw at.Error($"{Quote(name)} is both a parameter and a column of {scope.Table.Name}. Rename the parameter.")
+                : new Variable(name, Scope.Parameter, index);
+        }
+
+        if (scope.Table?.Find(name) is { } found)
+        {
+            return scope.Number?.Invoke(found)
+                ?? throw at.Error($"{Quote(name)} is a column of one unit, and this formula is about a pair. Use it in infectivity or susceptibility, or write same({Printable(name)}).");
+        }
+
+        var known = parameters.Select(parameter => parameter.Name).Concat(scope.Names.Keys).Concat(scope.Number is null ? [] : ColumnNames());
+        string kinds = scope.Number is null ? "not a parameter" : $"neither a parameter nor a column of {scope.Table!.Name}";
+        throw at.Error($"{Quote(name)} is {kinds}. {Suggest(name, known, "This formula can use")} A new parameter needs a line in [parameters].");
+    }
+
+    private IEnumerable<string> ColumnNames() => scope.Table!.Columns.Select(column => column.Name).Where(name => name != "");
+
+    private Column ColumnOf(Variable name) =>
+        scope.Table!.Find(name.Name) ?? throw at.Error($"{scope.Table.Name} has no column {Quote(name.Name)}. {Suggest(name.Name, ColumnNames(), "Its columns are")}");
+
+    private Expr Level(Op op, Variable column, QuotedText level)
+    {
+        var test = scope.Level?.Invoke(ColumnOf(column), level.Text) ?? throw at.Error("this formula cannot use a unit's columns. Categories belong in infectivity, susceptibility or a spark.");
+        return op == Op.Equal ? test : new Apply(Op.Not, test);
+    }
+
+    private Expr Same(Call call) =>
+        scope.Same is null ? throw at.Error("same() compares two units, so it belongs in a kernel.")
+        : call.Arguments is [(null, Variable column)] ? scope.Same(ColumnOf(column))
+        : throw at.Error("same() takes the name of one column, as in same(household).");
+
+    /// <summary><c>switch(a, day, b, ...)</c> is <c>a</c> before the day and <c>b</c> from it on.</summary>
+    private Expr Switch(IReadOnlyList<Expr> parts)
+    {
+        if (!scope.Names.TryGetValue(FormulaScope.Time, out var time))
+        {
+            throw at.Error("this formula cannot change over time, so it cannot use switch().");
+        }
+
+        if (parts.Count < 3 || parts.Count % 2 == 0 || parts.Count > (2 * Limits.Switches) + 1)
+        {
+            throw at.Error($"switch() takes values with up to {Limits.Switches} days between them, as in switch(before, 2001-03-23, after).");
+        }
+
+        var result = Visit(parts[^1]);
+        double later = double.PositiveInfinity;
+        for (int i = parts.Count - 2; i > 0; i -= 2)
+        {
+            if (scope.Calendar is { UsesDates: true } && !parts[i].Nodes().OfType<DateLiteral>().Any())
+            {
+                throw at.Error("the data has dates, so the days in switch() must be dates, such as 2001-03-23.");
+            }
+
+            var day = Visit(parts[i]);
+            if (day is Constant known)
+            {
+                later = known.Value < later ? known.Value : throw at.Error("the days in switch() must be in order, earliest first.");
+            }
+
+            result = new Apply(Op.If, new Apply(Op.Less, time, day), Visit(parts[i - 1]), result);
+        }
+
+        return result;
+    }
+
+    private Expr Function(Call call)
+    {
+        if (!Functions.TryGetValue(call.Name, out var function))
+        {
+            throw at.Error($"there is no function {Quote(call.Name)}. {Suggest(call.Name, [.. Functions.Keys, "same", "switch"], "The functions are")}");
+        }
+
+        Expr[] values = [.. call.Operands.Select(Visit)];
+        return function.Op is Op.Min or Op.Max && values.Length is >= 2 and <= Limits.FormulaDepth ? values.Aggregate((left, right) => new Apply(function.Op, left, right))
+            : values.Length == function.Arguments ? new Apply(function.Op, values[0], values.ElementAtOrDefault(1), values.ElementAtOrDefault(2))
+            : throw at.Error($"{call.Name}() takes {Count(function.Arguments, "argument")}, not {values.Length}.");
+    }
+}

@@ -1,0 +1,88 @@
+using Daybreak.Formulas;
+using Daybreak.Inference;
+using static Daybreak.Input.Phrases;
+
+namespace Daybreak.Input;
+
+/// <summary>Reads a parameter: a number fixes it, and a prior frees it.</summary>
+internal static class PriorParser
+{
+    /// <summary>Beyond this, or its reciprocal, a prior's density cannot be computed to any precision.</summary>
+    private const double LargestShape = 1e8;
+
+    private const double LargestArgument = 1e100;
+
+    private static readonly string[] Names = ["uniform", "exponential", "gamma", "beta", "normal", "halfnormal", "lognormal"];
+
+    public static Parameter Parse(string name, Setting at)
+    {
+        var formula = FormulaParser.Parse(at);
+        if (!formula.Nodes().OfType<Call>().Any(call => call.Name is not ("exp" or "log" or "sqrt")))
+        {
+            return new Parameter(name, null, Number(formula, at));
+        }
+
+        var (call, shift) = Call.Shifted(formula) ?? throw at.Unwanted("a number, a prior, or a number plus a prior");
+        return new Parameter(name, Build(call, Number(shift, at), at));
+    }
+
+    private static double Number(Expr formula, Setting at)
+    {
+        if (formula.Variables().FirstOrDefault() is { } variable)
+        {
+            throw at.Error($"found the name {Quote(variable.Name)}, but wanted a number, or a prior whose arguments are numbers, such as \"gamma(shape = 2, rate = 10)\".");
+        }
+
+        double value = new FormulaBinder(at, [], FormulaScope.Empty).Bind(formula).Evaluate([]);
+        return Math.Abs(value) <= LargestArgument ? value : throw at.Error($"found {Phrases.Number(value)}, but wanted a finite number of at most 1e100 in size.");
+    }
+
+    private static Prior Build(Call call, double shift, Setting at)
+    {
+        (int Form, double[] Values) Match(bool namesOptional, params string[][] forms)
+        {
+            var (form, arguments) = call.Match(at, namesOptional, forms);
+            double[] values = [.. arguments.Select(argument => Number(argument, at))];
+            for (int i = 0; i < values.Length; i++)
+            {
+                bool signed = call.Name == "uniform" || (call.Name is "normal" or "lognormal" && i == 0);
+                if (!signed && values[i] < 1 / LargestArgument)
+                {
+                    throw at.Error($"the {forms[form][i]} of a {call.Name} prior must be above 0, not {Phrases.Number(values[i])}.");
+                }
+            }
+
+            return (form, values);
+        }
+
+        double Shape(double shape) => shape is >= 1 / LargestShape and <= LargestShape ? shape
+            : throw at.Error($"this prior's shape is {Phrases.Number(shape)}, outside 1e-8 to 1e8. To fix the parameter, give a number.");
+
+        switch (call.Name)
+        {
+            case "uniform":
+                double[] ends = Match(true, ["min", "max"]).Values;
+                return shift + ends[0] < shift + ends[1] ? new BetaPrior(1, 1, shift + ends[0], shift + ends[1]) : throw at.Error("the min of a uniform prior must be below its max.");
+            case "beta":
+                double[] shapes = Match(true, ["a", "b"]).Values;
+                return shift == 0 ? new BetaPrior(Shape(shapes[0]), Shape(shapes[1]), 0, 1) : throw at.Error("a beta prior cannot be shifted. Add the number in the formulas instead.");
+            case "exponential":
+                var (byRate, scale) = Match(false, ["mean"], ["rate"]);
+                return new GammaPrior(1, byRate == 1 ? scale[0] : 1 / scale[0], shift);
+            case "gamma":
+                var (byMoments, pair) = Match(false, ["shape", "rate"], ["mean", "sd"]);
+                double ratio = pair[0] / pair[1];
+                return byMoments == 1 ? new GammaPrior(Shape(ratio * ratio), ratio / pair[1], shift) : new GammaPrior(Shape(pair[0]), pair[1], shift);
+            case "normal":
+                double[] moments = Match(false, ["mean", "sd"]).Values;
+                return new NormalPrior(shift + moments[0], moments[1]);
+            case "halfnormal":
+                return new HalfNormalPrior(Match(false, ["sd"]).Values[0], shift);
+            case "lognormal":
+                double[] logs = Match(false, ["meanlog", "sdlog"]).Values;
+                return Math.Abs(logs[0]) <= 230 ? new LogNormalPrior(logs[0], logs[1], shift) : throw at.Error("meanlog is the mean of the logarithm, and this one is too large in size.");
+            default:
+                throw at.Error($"there is no prior {Quote(call.Name)}. {Suggest(call.Name, Names, "The priors are")}");
+        }
+    }
+}

@@ -1,0 +1,21 @@
+using Daybreak.Inference;
+using Daybreak.Numerics;
+
+namespace Daybreak.Input;
+
+/// <summary>Parameter values at which to try a formula. One that fails at all of them is at fault, and not just unlikely.</summary>
+internal static class TrialValues
+{
+    private const int Draws = 30;
+
+    /// <summary>The priors' medians, and then the same few draws every time.</summary>
+    public static IEnumerable<double[]> Of(ParameterSpace parameters)
+    {
+        yield return [.. parameters.All.Select(parameter => parameter.Prior?.Quantile(0.5) ?? parameter.Value)];
+        var rng = RandomKey.FromSeed(0).Stream();
+        for (int draw = 0; draw < Draws && parameters.Dimension > 0; draw++)
+        {
+            yield return parameters.ToValues(parameters.Draw(rng));
+        }
+    }
+}

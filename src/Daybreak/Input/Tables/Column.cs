@@ -1,0 +1,102 @@
+using System.Text.RegularExpressions;
+using static Daybreak.Input.Phrases;
+
+namespace Daybreak.Input;
+
+/// <summary>One column of a <see cref="Input.Table"/>, read as whatever the model needs it to be.</summary>
+internal sealed partial class Column(Table table, int index, string name)
+{
+    public Table Table => table;
+
+    /// <summary>The header, as the user wrote it.</summary>
+    public string Name => name;
+
+    public string Place => $"{table.Name}, column {Quote(name)}";
+
+    public ReadOnlySpan<char> this[int row] => table.Cell(row, index);
+
+    public bool IsTyped(int row) => table.IsTyped(row, index);
+
+    public bool IsMissing(int row) => this[row] is var cell && (cell.IsEmpty || (cell.Length <= 4 && !char.IsAsciiDigit(cell[0]) && Missing().IsMatch(cell)));
+
+    /// <summary>Null where missing.</summary>
+    public string?[] Texts() => [.. Enumerable.Range(0, table.Count).Select(row => IsMissing(row) ? null : this[row].ToString())];
+
+    /// <summary>Text that every row must have.</summary>
+    public string[] Ids()
+    {
+        Refuse(row => this[row].IsEmpty, "an id in every row");
+        Refuse(row => this[row].Contains('+') && Rounded().IsMatch(this[row]), "an id. A spreadsheet has probably rounded a long one: format the column as text and enter the ids again");
+        return [.. Enumerable.Range(0, table.Count).Select(row => this[row].ToString())];
+    }
+
+    /// <summary>NaN where missing.</summary>
+    public double[] Numbers() => NumberColumn.Read(this, whole: false);
+
+    /// <summary>Whole numbers from 0. NaN where missing, which is not the same as 0.</summary>
+    public double[] Counts()
+    {
+        double[] counts = NumberColumn.Read(this, whole: true);
+        Refuse(row => !double.IsNaN(counts[row]) && !(counts[row] >= 0 && double.IsInteger(counts[row])), "a count: a whole number, 0 or more. Leave the cell blank if it is not known");
+        return counts;
+    }
+
+    /// <summary>Yes or no, in the usual words. Null where missing.</summary>
+    public bool?[] Flags(string wanted = "yes or no")
+    {
+        Refuse(row => !IsMissing(row) && Flag(row) is null, wanted);
+        return [.. Enumerable.Range(0, table.Count).Select(Flag)];
+    }
+
+    /// <summary>Null unless the cell is a word for yes or no.</summary>
+    public bool? Flag(int row) => Yes().IsMatch(this[row]) ? true : No().IsMatch(this[row]) ? false : null;
+
+    /// <param name="zeroIsMissing">Whether 0 stands for a day that never came.</param>
+    public DayColumn Days(bool zeroIsMissing = false) => DayColumn.Read(this, zeroIsMissing);
+
+    /// <summary>The label of an age group in every row.</summary>
+    public string[] AgeGroups()
+    {
+        Refuse(row => this[row].IsEmpty, "an age group in every row");
+        Refuse(row => LooksLikeDate(this[row]), "an age group. A spreadsheet has probably turned groups such as 5-9 and 10-14 into dates. Format the column as text and type them again");
+        return [.. Enumerable.Range(0, table.Count).Select(row => this[row].ToString())];
+    }
+
+    /// <summary>Whether a label is what a spreadsheet makes of <c>5-9</c> or <c>10-14</c>.</summary>
+    public static bool LooksLikeDate(ReadOnlySpan<char> label) => DayAndMonth().IsMatch(label) || DayText.Parse(label).Shape is not (DayShape.None or DayShape.Number);
+
+    public List<int> Rows(Func<int, bool> test) => [.. Enumerable.Range(0, table.Count).Where(test)];
+
+    /// <summary>Fails if any row is <paramref name="bad"/>, with a count and the first few.</summary>
+    /// <param name="bad">Tests a row.</param>
+    /// <param name="wanted">Follows "but wanted", and may go on to say what to do.</param>
+    public void Refuse(Func<int, bool> bad, string wanted)
+    {
+        if (Rows(bad) is { Count: > 0 } rows)
+        {
+            throw Error($"found {Found(rows)}, but wanted {wanted}.");
+        }
+    }
+
+    /// <summary>What the first few of these rows hold.</summary>
+    public string Found(IReadOnlyCollection<int> rows) => Few(rows, row => $"{(this[row].IsEmpty ? "a blank" : Quote(this[row]))} in row {table.RowNumber(row)}");
+
+    public DaybreakException Error(string message) => Bad(Place, message);
+
+    public void Warn(string message) => table.Options.Warnings.Add($"{Place}: {message}");
+
+    [GeneratedRegex(@"^(NA|N/A|#N/A|<NA>|NaN|NaT|NULL|\\N|[-.–—])$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Missing();
+
+    [GeneratedRegex(@"^(1([.,]0+)?|y|yes|t|true|pos|positive|\+)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Yes();
+
+    [GeneratedRegex("^(0([.,]0+)?|n|no|f|false|neg|negative|clean)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex No();
+
+    [GeneratedRegex(@"^[0-9][.,][0-9]+E\+[0-9]{2}$")]
+    private static partial Regex Rounded();
+
+    [GeneratedRegex(@"^([0-9]{1,2}[-. /]+)?(jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sept?|oct|okt|nov|dec|dez)\.?([-. /]+[0-9]{1,4})?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex DayAndMonth();
+}

@@ -1,0 +1,93 @@
+using static Daybreak.Input.Phrases;
+
+namespace Daybreak.Input;
+
+/// <summary>A user's table, from whichever kind of file. Rows count from 0, and hold data only.</summary>
+internal sealed class Table
+{
+    private readonly Grid grid;
+    private readonly List<int> rows;
+    private readonly HashSet<Column> found = [];
+
+    /// <param name="grid">The cells.</param>
+    /// <param name="options">How they are written.</param>
+    /// <param name="expected">Names that tell the header from a title above it.</param>
+    public Table(Grid grid, TableOptions options, IEnumerable<string> expected)
+    {
+        this.grid = grid;
+        Options = options;
+        var layout = new TableLayout(grid, expected.Select(Key).ToHashSet(), options.Warnings);
+        rows = layout.Rows;
+        Columns = [.. layout.Headers.Select((name, index) => new Column(this, index, name)).Where(column => column.Name != "" || column.Rows(row => !column[row].IsEmpty).Count > 0)];
+    }
+
+    /// <summary>What messages call it.</summary>
+    public string Name => grid.Name;
+
+    public TableOptions Options { get; }
+
+    public char? Delimiter => grid.Delimiter;
+
+    public int Count => rows.Count;
+
+    /// <summary>All but those with neither a name nor a cell. A column of row labels may have an empty name.</summary>
+    public IReadOnlyList<Column> Columns { get; }
+
+    public IEnumerable<string> Headers => Columns.Select(column => column.Name).Where(name => name != "");
+
+    /// <summary>The named columns that no reader has asked for.</summary>
+    public IEnumerable<Column> Unread => Columns.Where(column => column.Name != "" && !found.Contains(column));
+
+    /// <summary>A name without the letter case and the spacing that people vary.</summary>
+    public static string Key(string name) =>
+        string.Concat(name.Where(letter => !char.IsWhiteSpace(letter) && letter is not ('_' or '.' or '-'))).Replace('İ', 'I').Replace('ı', 'i').ToUpperInvariant();
+
+    public ReadOnlySpan<char> Cell(int row, int column) => grid[rows[row], column];
+
+    public bool IsTyped(int row, int column) => grid.IsTyped(rows[row], column);
+
+    /// <summary>The row's number as a spreadsheet shows it.</summary>
+    public int RowNumber(int row) => grid.Number(rows[row]);
+
+    /// <summary>The column for the first of <paramref name="names"/> that has one, under the user's own name or the model's.</summary>
+    public Column? Find(params string[] names)
+    {
+        var column = names.SelectMany(name => Options.Names.Select(own => own.Find(this, name))).Concat(names.Select(Headed)).FirstOrDefault(column => column is not null);
+        if (column is not null)
+        {
+            found.Add(column);
+        }
+
+        return column;
+    }
+
+    public Column Require(params string[] names)
+    {
+        if (Find(names) is { } column)
+        {
+            return column;
+        }
+
+        foreach (var own in Options.Names)
+        {
+            own.RefuseUnfound(names[0]);
+        }
+
+        throw Error($"there is no column '{names[0]}'. {Suggest(names[0], Headers, "The columns are")} To use your own name for it, add {names[0]} = \"Your name\" to [data.columns].");
+    }
+
+    /// <summary>The column with this header.</summary>
+    public Column? Headed(string header)
+    {
+        string key = Key(header);
+        var alike = Columns.Where(column => key != "" && Key(column.Name) == key).ToList();
+        var exact = alike.FindAll(column => column.Name == header);
+        return exact.Count == 1 ? exact[0]
+            : alike.Count <= 1 ? alike.FirstOrDefault()
+            : throw Error($"{alike.Count} columns are named {Quote(header)}. Rename or delete all but one.");
+    }
+
+    public DaybreakException Error(string message) => Bad(Name, message);
+
+    public DaybreakException Error(int row, string message) => Bad($"{Name}, row {RowNumber(row)}", message);
+}

@@ -1,0 +1,25 @@
+namespace Daybreak.Input;
+
+/// <summary>What the model file says about how a table is written.</summary>
+internal sealed record TableOptions
+{
+    /// <summary>The user's own column names, by the names that the model uses. The first that fits applies.</summary>
+    public IReadOnlyList<ColumnNames> Names { get; init; } = [];
+
+    public DateOrder? DateOrder { get; init; }
+
+    public WeekRule? Weeks { get; init; }
+
+    public char? DecimalMark { get; init; }
+
+    public ICollection<string> Warnings { get; init; } = [];
+
+    /// <summary>These options, overridden by the keys of <paramref name="section"/>.</summary>
+    public TableOptions With(Section section) => this with
+    {
+        Names = [new ColumnNames(section.Child("columns")), .. Names],
+        DateOrder = section["date_format"] is { } format ? DayText.OrderOf(format) : DateOrder,
+        Weeks = section["weeks"] is { } weeks ? Enum.Parse<WeekRule>(weeks.Choice("iso", "mmwr"), ignoreCase: true) : Weeks,
+        DecimalMark = section["decimal_mark"]?.Choice(".", ",")[0] ?? DecimalMark,
+    };
+}
