@@ -3,6 +3,7 @@ using Daybreak.Numerics;
 using Daybreak.Outbreaks;
 using Daybreak.Results;
 using Daybreak.Units.Model;
+using Daybreak.Units.Outlook;
 using Daybreak.Units.Sampling;
 
 namespace Daybreak.Units;
@@ -33,6 +34,8 @@ internal sealed class UnitOutbreak(UnitModel model, IDays days, IReadOnlyList<st
 
     private UnitSampler Sampler => field ??= new(model);
 
+    private UnitOutlook Outlook => field ??= new(Sampler, days);
+
     public IOutbreak AsOf(int today) => new UnitOutbreak(
         model with
         {
@@ -56,31 +59,11 @@ internal sealed class UnitOutbreak(UnitModel model, IDays days, IReadOnlyList<st
 
     public Method Method(MethodOptions options) => options.Choose("method", ("exact", new Method(Sampler, new SamplerSettings())));
 
-    public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) => [];
+    public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) => Outlook.Predict(cloud, day, key);
 
-    public IReadOnlyList<ResultTable> Results(Posterior posterior)
-    {
-        int[] counts = new int[model.Units.Count];
-        foreach (var particle in posterior.Particles)
-        {
-            foreach (var infection in ((UnitParticle)particle).Infections)
-            {
-                counts[infection.Unit]++;
-            }
-        }
+    public IReadOnlyList<ResultTable> Results(Posterior posterior) => Outlook.Results(posterior);
 
-        var records = model.Observed.Records.ToDictionary(record => record.Unit);
-        var table = new ResultTable("risk", "id", "status", "p_infected");
-        for (int unit = 0; unit < counts.Length; unit++)
-        {
-            var record = records.GetValueOrDefault(unit) ?? new UnitRecord(unit);
-            table.Add(model.Units.Ids[unit], record.Culled ? "culled" : record.Removed <= posterior.Day ? "removed" : record.IsCase ? "notified" : "at risk", counts[unit] / (double)posterior.Particles.Count);
-        }
-
-        return [table];
-    }
-
-    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) => [];
+    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) => Outlook.Forecast(posterior, request);
 
     public double LogLikelihood(double[] values, int until) => model.NothingHidden
         ? UnitLikelihood.Observed(model, values, until)

@@ -36,7 +36,7 @@ internal sealed class Invented(Func<string, string> name)
             Table("risk", "id status p_infected p_infected_7d p_notified_7d onward_infections longitude latitude", Enumerable.Range(0, count).Select(Unit)),
             Table("epidemic", "day variable *", from day in Past from each in series select Row(each.Item2 * Wave(day), Day(day), each.Item1)),
             Table("reproduction", "day *", Past.Select(day => Row(3 - (day / 25.0), Day(day)))),
-            Table("cases", "id notified infected_q2.5 infected_q50 infected_q97.5", known.Select(unit => new object?[] { Id(unit), Day(Today - (unit % 30)), Day(1), Day(5), Day(9) })),
+            Table("infection_days", "id notified infected_q2.5 infected_q50 infected_q97.5", known.Select(unit => new object?[] { Id(unit), Day(Today - (unit % 30)), Day(1), Day(5), Day(9) })),
             Table("sources", "id kind source probability", known.SelectMany(unit => new object?[][] { [Id(unit), "unit", Id(unit / 2), 0.7], [Id(unit), "hidden", null, 0.3] })),
             Table("introduction", "day probability", Past.Take(4).Select(day => new object?[] { Day(day), day / 10.0 })),
             Table("first_case", "id probability", [[Id(0), 0.9], [Id(1), 0.1]]),

@@ -39,11 +39,11 @@ internal static class UnitSpread
 
     private static Html Cases(ResultSet results)
     {
-        var cases = results.Rows("cases");
+        var cases = results.Rows("infection_days");
         ResultRow[] latest = [.. cases.OrderByDescending(row => row["notified"] is { } day ? Words.Ordinal(day) : int.MaxValue).Take(ListedCases)];
         var sources = results.Rows("sources").ToLookup(row => row.Text("id"));
         static string Source(ResultRow row) => row["kind"] switch { "hidden" => "an undetected unit", "outside" => "outside", _ => row.Text("source") };
-        string more = cases.Count > ListedCases ? $" These are the latest {ListedCases} of {Words.Whole(cases.Count)}, and cases.csv and sources.csv have them all." : "";
+        string more = cases.Count > ListedCases ? $" These are the latest {ListedCases} of {Words.Whole(cases.Count)}, and infection_days.csv and sources.csv have them all." : "";
         return Section.Card(
             "Who infected whom",
             Column.LongTable(

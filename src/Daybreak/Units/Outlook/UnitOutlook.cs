@@ -1,0 +1,30 @@
+using Daybreak.Forecasting;
+using Daybreak.Inference;
+using Daybreak.Numerics;
+using Daybreak.Outbreaks;
+using Daybreak.Results;
+using Daybreak.Units.Sampling;
+using Daybreak.Units.Simulation;
+
+namespace Daybreak.Units.Outlook;
+
+/// <summary>What the unit model's particles say about today, the past and the days to come. See <see cref="IOutbreak"/>.</summary>
+internal sealed class UnitOutlook(UnitSampler sampler, IDays days)
+{
+    private const int Week = 7, DefaultDays = 14;
+
+    public Landscape Land => field ??= new(sampler.Model, sampler.Engines.Layout.Grid);
+
+    public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) =>
+        [sampler.Model.NothingHidden ? NextDay.Infections(Land, cloud, day, key) : NextDay.Notifications(sampler.Model, cloud, day)];
+
+    public IReadOnlyList<ResultTable> Results(Posterior posterior)
+    {
+        var futures = new Futures(Land, posterior);
+        var (past, ancestry, week) = (new PastTables(futures, days), new Ancestry(futures), Horizon.StepsIn(Week, days));
+        return [RiskTable.Of(sampler, futures, week), past.Epidemic(), past.InfectionDays(), .. past.Beginning(), ancestry.Sources(), ancestry.Routes(), ancestry.Reproduction(days, week)];
+    }
+
+    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) =>
+        [UnitForecast.Table(new Futures(Land, posterior), Horizon.Of(days, posterior.Day, request, DefaultDays))];
+}

@@ -1,0 +1,57 @@
+using Daybreak.Formulas;
+using Daybreak.Units.Engine;
+using Daybreak.Units.Model;
+
+namespace Daybreak.Units.Simulation;
+
+/// <summary>One route or spark, with what is worked out for it once.</summary>
+/// <param name="Channel">Its formulas, with the fixed parameters put in.</param>
+/// <param name="Partners">Set where it links few pairs.</param>
+/// <param name="Range">Bounds on its kernel.</param>
+/// <param name="Susceptibility">For every unit, in the grid's order.</param>
+/// <param name="Kernel">From a focal unit to each of the others.</param>
+internal sealed record Pathway(Channel Channel, Partners? Partners, KernelRange Range, VectorFormula<float> Susceptibility, VectorFormula<float> Kernel);
+
+/// <summary>What all simulations of one model share, on any thread and day.</summary>
+internal sealed class Landscape
+{
+    /// <summary>See <see cref="KernelRange"/>. Only a <see cref="PressureField"/> neglects this tail: simulation neglects none.</summary>
+    private const double KernelTail = 1e-3;
+
+    public Landscape(UnitModel model, UnitGrid grid)
+    {
+        Model = model;
+        Grid = grid;
+        Tree = new UnitTree(grid);
+        PlacesInTree = Array.ConvertAll(Tree.Order, unit => grid.PlaceOf[unit]);
+        Columns = new UnitColumns<float>(model.Units, grid);
+        Pathways = [.. Channel.Of(model with { Form = HazardForm.Rate }).Select(channel => new Pathway(
+            channel,
+            Partners.Of(channel, model.Units),
+            new KernelRange(channel.Route.Kernel, model.Units, grid, KernelTail),
+            new VectorFormula<float>(Columns.OfUnit(channel.Route.Susceptibility)),
+            new VectorFormula<float>(Columns.OfPair(channel.Route.Kernel))))];
+    }
+
+    public UnitModel Model { get; }
+
+    public UnitGrid Grid { get; }
+
+    public UnitTree Tree { get; }
+
+    /// <summary>The grid's place of each unit of the tree's order.</summary>
+    public int[] PlacesInTree { get; }
+
+    public UnitColumns<float> Columns { get; }
+
+    public Pathway[] Pathways { get; }
+
+    /// <summary>The other units no further than <paramref name="radius"/> from one, nearest first.</summary>
+    public int[] Within(int unit, double radius)
+    {
+        var ranges = new PlaceRange[Grid.MaxRanges];
+        return [.. ranges.Take(Grid.Near(unit, radius, ranges)).SelectMany(run => Grid.UnitAt[run.Start..run.End])
+            .Select(other => (Distance: Model.Units.Distance(unit, other), Unit: other))
+            .Where(near => near.Distance <= radius && near.Unit != unit).Order().Select(near => near.Unit)];
+    }
+}

@@ -1,0 +1,97 @@
+using System.Runtime.CompilerServices;
+using Daybreak.Formulas;
+using Daybreak.Numerics;
+using Daybreak.Units.Engine;
+using Daybreak.Units.Model;
+
+namespace Daybreak.Units.Simulation;
+
+/// <summary>One thread's view of one pathway at one set of parameter values: its hazards, a pair at a time.</summary>
+internal sealed unsafe class Link(Landscape land, int index)
+{
+    private readonly UnitPopulation units = land.Model.Units;
+    private readonly Route route = land.Pathways[index].Channel.Route;
+    private readonly BoundFormula<float> formula = new(land.Pathways[index].Susceptibility);
+    private readonly Aligned<float> susceptibility = new(land.Model.Units.Count);
+    private readonly Contact[] partners = new Contact[land.Pathways[index].Partners?.Most ?? 0];
+    private readonly double[] covariates = new double[land.Model.Units.Covariates.Count], pair = new double[Route.FirstGroup + land.Model.Units.Groupings.Count];
+    private readonly int[][] groups = [.. land.Model.Units.Groupings.Select(grouping => grouping.Group)];
+
+    public int Index { get; } = index;
+
+    public Pathway Pathway { get; } = land.Pathways[index];
+
+    public string Name => route.Name;
+
+    public bool IsSpark => Pathway.Channel.Kind == ChannelKind.Spark;
+
+    /// <summary>Whether <c>level * pair</c> is a probability rather than a hazard.</summary>
+    public bool IsChance { get; } = land.Model.Form == HazardForm.Probability && land.Pathways[index].Channel.Kind != ChannelKind.Spark;
+
+    public double[] Values { get; private set; } = [];
+
+    /// <summary>What notification multiplies a source's level by.</summary>
+    public double AfterNotice { get; private set; }
+
+    /// <summary>Every unit's susceptibility, in the grid's order.</summary>
+    public Span<float> Susceptibilities => susceptibility.Span;
+
+    /// <summary>Changes whenever <see cref="Susceptibilities"/> do.</summary>
+    public int Version { get; private set; }
+
+    public void Bind(double[] values)
+    {
+        (Values, AfterNotice) = (values, route.Notified.Evaluate(values));
+        if (formula.Bind(values))
+        {
+            formula.Run(null, land.Columns.Columns, land.Columns.Stride, susceptibility, units.Count);
+            Version++;
+        }
+    }
+
+    [MethodImpl(Simd.Inline)]
+    public double Susceptibility(int unit) => susceptibility[land.Grid.PlaceOf[unit]];
+
+    [MethodImpl(Simd.Hot)]
+    public double Infectivity(int unit)
+    {
+        for (int i = 0; i < covariates.Length && unit >= 0; i++)
+        {
+            covariates[i] = units.Covariates[i].Values[unit];
+        }
+
+        return route.Infectivity.Evaluate(Values, covariates);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public double Kernel(int source, int target, double weight = 1)
+    {
+        if (route.Kernel is Constant constant)
+        {
+            return constant.Value;
+        }
+
+        (pair[Route.Distance], pair[Route.Weight]) = (units.Distance(source, target), weight);
+        for (int g = 0; g < groups.Length; g++)
+        {
+            pair[Route.FirstGroup + g] = groups[g][source] >= 0 && groups[g][source] == groups[g][target] ? 1 : 0;
+        }
+
+        return route.Kernel.Evaluate(Values, pair);
+    }
+
+    /// <summary>The level of a source that is infectious on the day, were it not notified.</summary>
+    [MethodImpl(Simd.Inline)]
+    public double Unnotified(in Case source, int day) =>
+        (route.ByDay is Constant byDay ? byDay.Value : route.ByDay.Evaluate(Values, [day])) * (route.ByAge is Constant byAge ? byAge.Value : route.ByAge.Evaluate(Values, [day - source.Onset]));
+
+    [MethodImpl(Simd.Inline)]
+    public double Level(in Case source, int day) => source.InfectiousOn(day) ? Unnotified(source, day) * (day >= source.Notified ? AfterNotice : 1) : 0;
+
+    /// <summary>The hazard of a given <c>level * pair</c>.</summary>
+    [MethodImpl(Simd.Inline)]
+    public double Hazard(double product) => !IsChance ? product : product >= 1 ? double.PositiveInfinity : -Apply.Compute(Op.Log1P, -product, 0);
+
+    /// <summary>Where the pathway links few pairs, a unit's contacts. They are valid until the next call.</summary>
+    public ReadOnlySpan<Contact> Partners(int unit, bool outgoing) => Pathway.Partners!.Of(unit, outgoing, partners);
+}

@@ -1,0 +1,65 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Daybreak.Numerics;
+using Daybreak.Units.Engine;
+
+namespace Daybreak.Units.Simulation;
+
+/// <summary>
+/// A k-d tree over the units. Node 1 is the root, the children of node n are 2n and 2n + 1, and each holds one half of
+/// its parent's run of <see cref="Order"/>.
+/// </summary>
+internal sealed class UnitTree
+{
+    public const int LeafSize = 4;
+
+    private readonly (double West, double East, double South, double North)[] boxes;
+    private readonly double[] x, y;
+
+    public UnitTree(UnitGrid grid)
+    {
+        int count = grid.UnitAt.Length;
+
+        // On the globe these are a projection, which never lengthens a distance.
+        (x, y) = grid.Axes.Count == 0 ? (new double[count], new double[count]) : (grid.Axes[0], grid.Axes[1]);
+        Order = [.. Enumerable.Range(0, count)];
+        boxes = new (double, double, double, double)[2 * BitOperations.RoundUpToPowerOf2((uint)(count / LeafSize) + 1)];
+        Split(1, 0, count, new double[count]);
+    }
+
+    /// <summary>The units, from the first leaf to the last.</summary>
+    public int[] Order { get; }
+
+    /// <summary>No unit of the node is nearer to <paramref name="unit"/> than the root of this.</summary>
+    [MethodImpl(Simd.Inline)]
+    public double SquaredDistance(int unit, int node)
+    {
+        ref var box = ref boxes[node];
+        double dx = double.MaxNative(0, double.MaxNative(box.West - x[unit], x[unit] - box.East)), dy = double.MaxNative(0, double.MaxNative(box.South - y[unit], y[unit] - box.North));
+        return (dx * dx) + (dy * dy);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void Split(int node, int from, int to, double[] keys)
+    {
+        var box = (West: double.MaxValue, East: double.MinValue, South: double.MaxValue, North: double.MinValue);
+        foreach (int unit in Order.AsSpan(from..to))
+        {
+            box = (Math.Min(box.West, x[unit]), Math.Max(box.East, x[unit]), Math.Min(box.South, y[unit]), Math.Max(box.North, y[unit]));
+        }
+
+        boxes[node] = box;
+        if (to - from > LeafSize)
+        {
+            double[] axis = box.East - box.West >= box.North - box.South ? x : y;
+            for (int i = from; i < to; i++)
+            {
+                keys[i] = axis[Order[i]];
+            }
+
+            Array.Sort(keys, Order, from, to - from);
+            Split(2 * node, from, (from + to) / 2, keys);
+            Split((2 * node) + 1, (from + to) / 2, to, keys);
+        }
+    }
+}
