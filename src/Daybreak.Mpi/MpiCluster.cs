@@ -23,11 +23,8 @@ internal sealed class MpiCluster(MpiLibrary library, int rank, int size) : IClus
     /// <summary>This rank's share of the cores that it may run on.</summary>
     public int Threads { get; set; } = 1;
 
-    /// <summary>Operations so far, each of them two MPI collectives.</summary>
-    public int Operations { get; private set; }
-
-    /// <summary>Bytes that this rank has addressed to others so far, counted once for each recipient.</summary>
-    public long BytesSent { get; private set; }
+    /// <summary>What this rank has done so far.</summary>
+    public Effort Effort { get; private set; }
 
     /// <summary>Whether every rank knows that the job is over.</summary>
     public bool HasEnded { get; private set; }
@@ -51,6 +48,8 @@ internal sealed class MpiCluster(MpiLibrary library, int rank, int size) : IClus
         IsStranded = false;
         return incoming.Split();
     }
+
+    public void Worked(TimeSpan time) => Effort = Effort with { Shared = Effort.Shared + time };
 
     /// <summary>Waits until all ranks have finished their work. Throws if any of them failed.</summary>
     public void Leave()
@@ -89,8 +88,13 @@ internal sealed class MpiCluster(MpiLibrary library, int rank, int size) : IClus
         ObjectDisposedException.ThrowIf(HasEnded, this);
         Header[] mine = [.. Enumerable.Range(0, size).Select(to => new Header(intent, lengthFor(to)))];
         IsStranded = true;
-        Operations++;
-        BytesSent += mine.Where((_, to) => to != rank).Sum(header => (long)header.Length);
+        long sent = mine.Where((_, to) => to != rank).Sum(header => (long)header.Length);
+        Effort = Effort with
+        {
+            Operations = Effort.Operations + 1,
+            Broadcast = Effort.Broadcast + (intent == Intent.Gather ? sent : 0),
+            Direct = Effort.Direct + (intent == Intent.Exchange ? sent : 0),
+        };
         return library.AllToAll(mine);
     }
 

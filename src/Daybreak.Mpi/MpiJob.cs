@@ -1,15 +1,18 @@
+using System.Diagnostics;
+
 namespace Daybreak.Mpi;
 
 /// <summary>This process's life as one rank of an MPI job.</summary>
 internal static class MpiJob
 {
     /// <summary>
-    /// Does <paramref name="work"/> on every rank, and returns its exit code. An exception on any rank stops them all and is
-    /// thrown on rank 0 alone, so it is reported once. The others return 0: a launcher that saw them fail would kill rank 0
-    /// before it had spoken. Call it once in a process.
+    /// Does <paramref name="work"/> on every rank, and has rank 0 tell <paramref name="log"/> what it cost. An exception on any
+    /// rank stops them all and is thrown on rank 0 alone, so it is reported once. The others return: a launcher that saw
+    /// them fail would kill rank 0 before it had spoken. Call it once in a process.
     /// </summary>
-    public static int Run(Func<MpiCluster, int> work)
+    public static void Run(TextWriter log, Action<MpiCluster> work)
     {
+        var clock = Stopwatch.StartNew();
         var launch = Launch.From(Environment.GetEnvironmentVariable);
         var library = launch.Load();
         var (rank, size) = library.Start();
@@ -29,15 +32,19 @@ internal static class MpiJob
             var nodes = here.Gather(cluster);
             Node.RequireAlike(nodes);
             cluster.Threads = here.Threads(Environment.ProcessorCount, nodes);
-            int exitCode = work(cluster);
+            work(cluster);
+            var efforts = cluster.Effort.Gather(cluster);
             cluster.Leave();
-            return exitCode;
+            if (rank == 0)
+            {
+                log.WriteLine(Effort.Describe(efforts, clock.Elapsed));
+            }
         }
         catch (Exception error)
         {
             if (cluster.IsStranded)
             {
-                Console.Error.WriteLine($"Rank {rank}: {error.Message}");
+                log.WriteLine($"Rank {rank}: {error.Message}");
                 library.Abort((int)Fault.Inference);
             }
             else if (!cluster.HasEnded)
@@ -49,8 +56,6 @@ internal static class MpiJob
             {
                 throw;
             }
-
-            return 0;
         }
         finally
         {

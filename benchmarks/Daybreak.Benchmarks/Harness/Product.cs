@@ -3,7 +3,7 @@ using System.Diagnostics;
 namespace Daybreak.Benchmarks.Harness;
 
 /// <summary>What one run of a program cost, from its start to its exit, and what it printed.</summary>
-internal sealed record Cost(double Seconds, double Megabytes, string Output);
+internal sealed record Cost(double Seconds, double Megabytes, string Output, string Errors);
 
 /// <summary>Runs the command as a user does, in a process of its own.</summary>
 internal static class Product
@@ -28,7 +28,7 @@ internal static class Product
         }
 
         double seconds = clock.Elapsed.TotalSeconds;
-        return process.ExitCode == 0 ? new Cost(seconds, peak / 1e6, output.Result) : throw new InvalidOperationException($"{string.Join(' ', words)} failed: {errors.Result}");
+        return process.ExitCode == 0 ? new Cost(seconds, peak / 1e6, output.Result, errors.Result) : throw new InvalidOperationException($"{string.Join(' ', words)} failed: {errors.Result}");
     }
 
     private static long PeakBytes(Process process)

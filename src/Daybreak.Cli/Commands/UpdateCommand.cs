@@ -20,11 +20,7 @@ internal sealed class UpdateCommand : FitVerb
     {
         if (given.GetValue(mpi))
         {
-            MpiJob.Run(cluster =>
-            {
-                Run(given, cluster, cluster.Threads);
-                return 0;
-            });
+            MpiJob.Run(Terminal.Errors, cluster => Run(given, cluster, cluster.Threads));
         }
         else
         {

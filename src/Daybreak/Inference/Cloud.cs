@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Daybreak.Numerics;
 
@@ -80,6 +81,7 @@ internal sealed class Cloud
     {
         var values = new double[local.Length * width];
         int offset = Offset;
+        long began = Stopwatch.GetTimestamp();
         Workers.For((local.Length + batchSize - 1) / batchSize, (batch, worker) =>
         {
             int from = batch * batchSize, count = Math.Min(batchSize, local.Length - from);
@@ -91,6 +93,7 @@ internal sealed class Cloud
 
             measure(local.AsSpan(from, count), streams, worker, values.AsSpan(from * width, count * width));
         });
+        Cluster.Worked(Stopwatch.GetElapsedTime(began));
         return Join(values);
     }
 

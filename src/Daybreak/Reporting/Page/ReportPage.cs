@@ -75,7 +75,7 @@ internal static class ReportPage
             </main>
             <footer class="page">Estimates are medians, and ranges and bands are 95% intervals, unless marked otherwise. They allow for what the data leaves
             uncertain, but not for a wrong model. The figures are in the CSV files beside this page.
-            Made by Daybreak {typeof(ReportPage).Assembly.GetName().Version?.ToString(3)} from {Words.Count(results.Particles, "particle")}.</footer>
+            Made by Daybreak {typeof(ReportPage).Assembly.GetName().Version?.ToString(3)} from {Wording.Count(results.Particles, "particle")}.</footer>
             """);
     }
 }

@@ -2,9 +2,11 @@ using System.Globalization;
 using System.Net;
 using System.Text;
 using System.Text.RegularExpressions;
+using Daybreak.Forecasting;
 using Daybreak.Reporting.Page;
 using Daybreak.Reporting.Page.Parts;
 using Daybreak.Results;
+using Daybreak.Tests.Forecasting;
 
 namespace Daybreak.Tests.Reporting.Page;
 
@@ -42,6 +44,14 @@ public class WordingTests
     [InlineData(0.9999, ">99%")]
     [InlineData(1, "100%")]
     public void A_chance_is_never_rounded_to_a_certainty(double chance, string said) => Assert.Equal(said, Words.Percent(chance));
+
+    [Fact]
+    public void A_weekly_forecast_is_brought_to_the_scale_of_days()
+    {
+        var weeks = new ForecastTable(new Horizon(new NumberedDays(), Today: 5, Steps: 14, StepsPerRow: 7));
+        weeks.AddCounts("infections", ForecastTable.Everywhere, futures: 10, (_, step) => step < 7 ? 20 : 30);
+        Assert.Contains("By day 19, expect 30 (30 to 30) infections a day.", Opening(new ResultSet("population", 5, [weeks.Table])));
+    }
 
     [Fact]
     public void The_page_is_the_same_in_every_locale()

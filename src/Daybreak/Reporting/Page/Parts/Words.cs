@@ -45,15 +45,12 @@ internal static class Words
     /// <summary>The 95% interval of a row with <see cref="Estimate.Columns"/>.</summary>
     public static string Interval(ResultRow row, Func<double, string> say) => $"{say(row.Number("q2.5"))} to {say(row.Number("q97.5"))}";
 
-    /// <summary>A count with its noun, which takes an s for the plural.</summary>
-    public static string Count(double count, string noun) => $"{Whole(count)} {noun}{(Math.Round(count) == 1 ? "" : "s")}";
-
     /// <summary>For use within a sentence: <c>3 Apr 2001</c> or <c>day 43</c>.</summary>
     public static string Day(object? day) => day switch
     {
         null => Missing,
         DateOnly date => date.ToString("d MMM yyyy", Plain),
-        _ => $"day {ResultRow.Format(day)}",
+        _ => Wording.Day(day),
     };
 
     public static string LongDay(object day) => day is DateOnly date ? date.ToString("dddd d MMMM yyyy", Plain) : Capital(Day(day));
@@ -70,8 +67,7 @@ internal static class Words
     public static string List(IEnumerable<string> items, int most = 4)
     {
         string[] all = [.. items];
-        string[] said = all.Length > most ? [.. all[..(most - 1)], $"{Whole(all.Length - most + 1)} more"] : all;
-        return said.Length < 2 ? string.Concat(said) : $"{string.Join(", ", said[..^1])} and {said[^1]}";
+        return Wording.List(all.Length > most ? [.. all[..(most - 1)], $"{Whole(all.Length - most + 1)} more"] : all);
     }
 
     private static double Significant(double value, int digits = 3) => double.Parse(value.ToString($"G{digits}", Plain), Plain);

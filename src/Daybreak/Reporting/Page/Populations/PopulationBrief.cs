@@ -27,10 +27,10 @@ internal static class PopulationBrief
             brief.Tile(Ink.Estimated, "Infected so far", Words.Percent(share.Number("q50")), Words.Interval(share, Words.Percent));
         }
 
-        if (new Forecasts(results)["infections"].LastOrDefault() is { } last)
+        if (new Forecasts(results).Per(1, "infections") is [.., var last])
         {
-            brief.Standing.Add(Html.Of($"The forecast for {Words.Day(last["day"])} is {Sentences.Estimate(last, Words.About)} infections."));
-            brief.Tile(Ink.Forecast, $"Infections, {Words.Day(last["day"])}", Words.About(last.Number("q50")), Words.Interval(last, Words.About));
+            brief.Standing.Add(Html.Of($"By {Words.Day(last["day"])}, expect {Sentences.Estimate(last, Words.About)} infections a day."));
+            brief.Tile(Ink.Forecast, $"Infections a day in {Wording.Count(-results.Age(last), "day")}", Words.About(last.Number("q50")), Words.Interval(last, Words.About));
         }
 
         brief.Changes.AddRange(Sentences.Changes(results, ("R_effective", "the reproduction number", value => Words.Decimals(value)), ("attack_rate", "the share infected", Words.Percent)));

@@ -11,19 +11,20 @@ internal static class PopulationCourse
     {
         var series = results.Rows("trajectory").ToLookup(row => (Variable: row.Text("variable"), Group: row.Text("group")));
         var ahead = new Forecasts(results);
+        object? today = ahead.Divide(ahead.Of("infections"));
         Chart Infections(Chart chart, string group) =>
-            chart.Ribbon("Estimate", Ink.Estimated, series[("infections", group)], "day").Fan("Forecast", Ink.Forecast, ahead["infections", group], "day");
+            chart.Ribbon("Estimate", Ink.Estimated, series[("infections", group)], "day").Fan("Forecast", Ink.Forecast, ahead.Per(1, "infections", group), "day");
 
         var total = new Chart("New infections each day")
         {
             X = Axis.Days(results),
             Y = new("People") { FromZero = true },
-            Today = ahead.Divide("infections"),
-            Note = "All infections, with or without symptoms. The forecast shows 50% and 95% intervals.",
+            Today = today,
+            Note = $"All infections, with or without symptoms. {ahead.Note(1)}",
         };
         string[] groups = [.. series.Select(rows => rows.Key).Where(key => key.Variable == "infections" && key.Group != Lookups.Total).Select(key => key.Group)];
         Chart[] panels = groups.Length < 2 ? [] : [.. groups.Select(group =>
-            Infections(new Chart(group) { IsPanel = true, X = Axis.Days(results), Y = new() { FromZero = true }, Today = ahead.Divide("infections", group) }, group))];
+            Infections(new Chart(group) { IsPanel = true, X = Axis.Days(results), Y = new() { FromZero = true }, Today = today }, group))];
         var attack = new Chart("Share infected so far") { X = new() { IsPercent = true, FromZero = true } };
         return new("Course", "How is the epidemic going?", Html.Join(
             Infections(total, Lookups.Total).Draw(),

@@ -18,14 +18,17 @@ internal static class PopulationFit
         bool shares = rows.Any(row => row["tested"] is not null);
         int inside = rows.Count(row => row.Number("observed") >= row.Number("q2.5") && row.Number("observed") <= row.Number("q97.5"));
         Chart[] panels = [.. (shares ? Shares(rows) : rows).GroupBy(row => row.Text("group"), (group, own) =>
-            new Chart(group) { IsPanel = true, X = Axis.Days(results), Y = new() { FromZero = true, IsPercent = shares }, Today = shares ? null : ahead.Divide(stream, group) }
+        {
+            var toCome = shares ? [] : ahead.Per(own.ToArray().Step(), stream, group);
+            return new Chart(group) { IsPanel = true, X = Axis.Days(results), Y = new() { FromZero = true, IsPercent = shares }, Today = ahead.Divide(toCome) }
                 .Ribbon("Model", Ink.Estimated, own, "day")
                 .Points("Seen", Ink.Observed, own, "day", "observed")
-                .Fan("Forecast", Ink.Forecast, shares ? [] : ahead[stream, group], "day"))];
+                .Fan("Forecast", Ink.Forecast, toCome, "day");
+        })];
         return Section.Panels(
             shares ? $"{stream}: share positive" : stream,
             panels,
-            $"The band includes the noise of the data, and holds {Words.Percent((double)inside / rows.Length)} of the {Words.Count(rows.Length, "point")}. Well under 95%, or a long run on one side, is a poor fit.");
+            $"The band includes the noise of the data, and holds {Words.Percent((double)inside / rows.Length)} of the {Wording.Count(rows.Length, "point")}. Well under 95%, or a long run on one side, is a poor fit.");
     }
 
     private static IEnumerable<ResultRow> Shares(ResultRow[] rows)

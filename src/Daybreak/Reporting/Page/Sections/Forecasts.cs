@@ -1,3 +1,4 @@
+using Daybreak.Forecasting;
 using Daybreak.Reporting.Page.Parts;
 using Daybreak.Results;
 
@@ -7,24 +8,43 @@ namespace Daybreak.Reporting.Page.Sections;
 internal sealed class Forecasts
 {
     private static readonly double[] Levels = [0.025, 0.25, 0.5, 0.75, 0.975];
-    private readonly ILookup<(string Target, string Location), ResultRow> fans;
+    private readonly ILookup<(string Target, string Location), ResultRow> quantiles;
     private readonly object today;
 
     public Forecasts(ResultSet results)
     {
-        var series = new ResultTable("fans", "target", "location", "day", "q2.5", "q25", "q50", "q75", "q97.5");
-        foreach (var day in results.Rows("forecast").GroupBy(row => (Target: row.Text("target"), Location: row.Text("location"), Day: row["target_end_date"])))
-        {
-            object? At(double level) => day.FirstOrDefault(row => Math.Abs(row.Number("output_type_id") - level) < 1e-9)?["value"];
-            series.Add([day.Key.Target, day.Key.Location, day.Key.Day, .. Levels.Select(At)]);
-        }
-
         today = results.Day;
-        fans = series.Rows.OrderBy(row => Words.Ordinal(row["day"])).ToLookup(row => (row.Text("target"), row.Text("location")));
+        quantiles = results.Rows("forecast").Where(row => Levels.Contains(row.Number("output_type_id"))).ToLookup(row => (row.Text("target"), row.Text("location")));
+        Period = quantiles.SelectMany(rows => rows).Select(row => -results.Age(row, "target_end_date")).DefaultIfEmpty(1).Min();
     }
 
-    public IEnumerable<ResultRow> this[string target, string location = Lookups.Total] => fans[(target, location)];
+    /// <summary>The days that each row covers.</summary>
+    public int Period { get; }
 
-    /// <summary>Today, if there is a forecast of <paramref name="target"/> to set apart from the past.</summary>
-    public object? Divide(string target, string location = Lookups.Total) => this[target, location].Any() ? today : null;
+    /// <summary>A level or a running total.</summary>
+    public IReadOnlyList<ResultRow> Of(string target, string location = ForecastTable.Everywhere) => Series(target, location, 1);
+
+    /// <summary>
+    /// A count, on the scale of counts that cover <paramref name="days"/>. A week's total gives its mean day, but days'
+    /// quantiles cannot be summed to a week's, so then there is none.
+    /// </summary>
+    public IReadOnlyList<ResultRow> Per(int days, string target, string location = ForecastTable.Everywhere) =>
+        days > Period ? [] : Series(target, location, (double)days / Period);
+
+    /// <summary>Today, if there is a forecast to set apart from the past.</summary>
+    public object? Divide(IReadOnlyList<ResultRow> series) => series.Count > 0 ? today : null;
+
+    /// <summary>How to read a fan beside counts that cover <paramref name="days"/>.</summary>
+    public string Note(int days) => quantiles.Count == 0 ? "" : $"The forecast shows 50% and 95% intervals{(days < Period ? ", for the mean of each week" : "")}.";
+
+    private IReadOnlyList<ResultRow> Series(string target, string location, double scale)
+    {
+        var series = new ResultTable("fan", "day", "q2.5", "q25", "q50", "q75", "q97.5");
+        foreach (var day in quantiles[(target, location)].GroupBy(row => row["target_end_date"]))
+        {
+            series.Add([day.Key, .. day.OrderBy(row => row.Number("output_type_id")).Select(row => (object)(scale * row.Number("value")))]);
+        }
+
+        return series.Rows;
+    }
 }

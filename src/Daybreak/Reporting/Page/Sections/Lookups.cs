@@ -6,8 +6,8 @@ namespace Daybreak.Reporting.Page.Sections;
 /// <summary>Questions to ask of results in which any table may be missing.</summary>
 internal static class Lookups
 {
-    /// <summary>The group or location that stands for everyone.</summary>
-    public const string Total = "all";
+    /// <summary>The group that stands for everyone.</summary>
+    public const string Total = Forecasting.ForecastTable.Everywhere;
 
     public static IReadOnlyList<ResultRow> Rows(this ResultSet results, string table) => results.Find(table)?.Rows ?? [];
 
@@ -18,6 +18,9 @@ internal static class Lookups
 
     /// <summary>Days from a row's day to today.</summary>
     public static int Age(this ResultSet results, ResultRow row, string column = "day") => Words.Ordinal(results.Day) - Words.Ordinal(row[column]);
+
+    /// <summary>The days between the last two rows of a series.</summary>
+    public static int Step(this IReadOnlyList<ResultRow> series) => series is [.., var before, var last] ? Words.Ordinal(last["day"]) - Words.Ordinal(before["day"]) : 1;
 
     /// <summary>What was estimated of a variable on each day, with that day's data.</summary>
     public static ResultRow[] History(this ResultSet results, string variable) => results.Rows("summary").With("variable", variable);

@@ -9,7 +9,7 @@ internal static class Policies
     public static Section Of(ResultSet results)
     {
         var outcomes = results.Rows("policies").GroupBy(row => row.Text("outcome")).Select(rows =>
-            new Chart(Words.Heading(rows.Key)) { X = new() { FromZero = true }, Table = Table(rows) }.Ranges(Words.Heading(rows.Key), Ink.Forecast, rows, "policy").Draw());
+            new Chart(Words.Heading(rows.Key)) { X = new() { FromZero = true }, Table = Table(rows) }.Ranges(rows.Key, Ink.Forecast, rows, "policy").Draw());
         var curves = results.Rows("policy_curves");
         (double, double)? common = curves.Count > 0 && curves.Max(row => row.Number("q97.5")) is > 0 and var top ? (0, 1.03 * top) : null;
         Chart[] panels = [.. curves.GroupBy(row => row.Text("policy")).Select(rows =>

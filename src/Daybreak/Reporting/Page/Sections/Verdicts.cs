@@ -12,6 +12,9 @@ internal static class Verdicts
     /// <summary>Chains that differ by more than this have plainly not converged (Vehtari et al. 2021 ask for less).</summary>
     private const double WorstRHat = 1.05;
 
+    /// <summary>A drift is standard normal under the right model, and any that raises an alarm is beyond this.</summary>
+    private const double PlainDrift = 2.5;
+
     public static IEnumerable<Verdict> Of(ResultSet results)
     {
         var days = results.Rows("diagnostics");
@@ -35,11 +38,11 @@ internal static class Verdicts
         int inside = checks.Count(row => row.Number("pit") is >= 0.025 and <= 0.975);
         List<string> reasons =
         [
-            .. recent.TakeLast(3).Select(row => $"Alarm on {Words.Day(row["day"])} for {row.Text("target")}: {Words.Whole(row.Number("observed"))} seen, where the model expected about {Words.Number(row.Number("expected"))}."),
+            .. recent.TakeLast(3).Select(Alarm),
             recent.Length > 0
                 ? "Look for errors in the latest data, or a change in reporting or control that the model does not have. Until then, treat the forecasts with caution."
-                : $"Each day's data is predicted before it is fitted. No alarm was raised on the last {(days.Length == 1 ? "day" : Words.Count(Math.Min(Recent, days.Length), "day"))} with data.",
-            $"{Words.Whole(inside)} of {Words.Count(checks.Count, "count")} so far ({Words.Percent((double)inside / checks.Count)}) fell within the 95% range predicted for them.",
+                : $"Each day's data is predicted before it is fitted. No alarm was raised on the last {(days.Length == 1 ? "day" : Wording.Count(Math.Min(Recent, days.Length), "day"))} with data.",
+            $"{Words.Whole(inside)} of {Wording.Count(checks.Count, "count")} so far ({Words.Percent((double)inside / checks.Count)}) fell within the 95% range predicted for them.",
         ];
         if (alarms.Except(recent).ToArray() is { Length: > 0 } earlier)
         {
@@ -47,6 +50,12 @@ internal static class Verdicts
         }
 
         return new(recent.Length == 0, recent.Length == 0 ? "Recent data fits the model" : "Recent data does not fit the model", reasons);
+    }
+
+    private static string Alarm(ResultRow check)
+    {
+        string run = Math.Abs(check.Number("drift")) > PlainDrift ? $" The last {ModelChecks.Window} counts have run {(check.Number("drift") > 0 ? "high" : "low")}." : "";
+        return $"Alarm on {Words.Day(check["day"])} for {check.Text("target")}: {Words.Whole(check.Number("observed"))} seen, against {Words.Expected(check.Number("expected"))} expected.{run}";
     }
 
     private static Verdict Sampler(ResultSet results, IReadOnlyList<ResultRow> days)
@@ -68,7 +77,7 @@ internal static class Verdicts
 
         if (days.Count > 1 && !days.Any(day => Unmixed(day) || day.IsSet("refitted")))
         {
-            reasons.Add($"All {Words.Count(days.Count, "day")} so far were absorbed without trouble.");
+            reasons.Add($"All {Wording.Count(days.Count, "day")} so far were absorbed without trouble.");
         }
 
         return new(healthy, healthy ? "The sampler is healthy" : "The sampler struggled", reasons);
@@ -80,7 +89,7 @@ internal static class Verdicts
         return day["rhat"] is not null
             ? $"Today was fitted from scratch by several independent chains. They gave at least {size} effective draws of every quantity, with a worst R-hat of {Words.Decimals(day.Number("rhat"), 3)}, where 1 is perfect agreement."
             : day.Number("resamplings") > 0
-            ? $"The answers rest on {Words.Count(particles, "particle")}, each a plausible version of the outbreak. Today's data left them worth {size} at the lowest. Copies of the best were then moved apart in {Words.Count(day.Number("sweeps"), "round")}, to a likeness of {Words.Decimals(Math.Max(0, day.Number("correlation")))}, where 0 is independent."
-            : $"The answers rest on {Words.Count(particles, "particle")}, each a plausible version of the outbreak. Today's data only changed their weights, and left them worth {size}.";
+            ? $"The answers rest on {Wording.Count(particles, "particle")}, each a plausible version of the outbreak. Today's data left them worth {size} at the lowest. Copies of the best were then moved apart in {Wording.Count((long)day.Number("sweeps"), "round")}, to a likeness of {Words.Decimals(Math.Max(0, day.Number("correlation")))}, where 0 is independent."
+            : $"The answers rest on {Wording.Count(particles, "particle")}, each a plausible version of the outbreak. Today's data only changed their weights, and left them worth {size}.";
     }
 }

@@ -28,7 +28,7 @@ internal static class UnitBrief
         int cases = roster.Active.Count + roster.Removed.Count;
         double week = results.Rows("epidemic").With("variable", "notified").Where(row => results.Age(row) < 7).Sum(row => row.Number("mean"));
         string recent = results.Rows("epidemic").Count > 0 ? $"{Words.Whole(week)} in the last 7 days" : "";
-        brief.Standing.Add(Html.Of($"Of {Words.Count(roster.Count, "unit")}, <b>{Words.Whole(cases)}</b> {(cases == 1 ? "is a known case" : "are known cases")}{(recent.Length > 0 ? ", " : "")}{recent}."));
+        brief.Standing.Add(Html.Of($"Of {Wording.Count(roster.Count, "unit")}, <b>{Words.Whole(cases)}</b> {(cases == 1 ? "is a known case" : "are known cases")}{(recent.Length > 0 ? ", " : "")}{recent}."));
         brief.Tile(Ink.Observed, "Known cases", Words.Whole(cases), recent);
     }
 

@@ -11,31 +11,33 @@ internal static class UnitCourse
     {
         var past = results.Rows("epidemic");
         var ahead = new Forecasts(results);
+        var notified = past.With("variable", "notified");
+        IReadOnlyList<ResultRow> toCome = ahead.Per(notified.Step(), "notified"), toHide = ahead.Of("undetected");
         var days = Axis.Days(results);
         var curve = new Chart("New cases, and the infections behind them")
         {
             X = days,
             Y = new("Units") { FromZero = true },
-            Today = ahead.Divide("notified"),
-            Note = "Infections are dated by when they happened, found or not, so they run ahead of the notifications. The forecast shows 50% and 95% intervals.",
+            Today = ahead.Divide(toCome),
+            Note = $"Infections are dated by when they happened, found or not, so they run ahead of the notifications. {ahead.Note(notified.Step())}",
         };
         var hidden = new Chart("Infected but not yet found")
         {
             X = days,
             Y = new("Units") { FromZero = true },
-            Today = ahead.Divide("undetected"),
+            Today = ahead.Divide(toHide),
             Note = "How many there were on each day, judged with all that is known today.",
         };
         var undetected = past.With("variable", "undetected");
         return new("Course", "How is the outbreak going?", Html.Join(
             curve
-                .Bars("Notified", Ink.Observed, past.With("variable", "notified"), "day", "mean")
+                .Bars("Notified", Ink.Observed, notified, "day", "mean")
                 .Ribbon("Infections, estimated", Ink.Estimated, past.With("variable", "infections"), "day")
-                .Fan("Notifications, forecast", Ink.Forecast, ahead["notified"], "day")
+                .Fan("Notifications, forecast", Ink.Forecast, toCome, "day")
                 .Draw(),
             Section.Row(
                 undetected.Any(row => row.Number("q97.5") > 0)
-                    ? hidden.Ribbon("Estimate", Ink.Estimated, undetected, "day").Fan("Forecast", Ink.Forecast, ahead["undetected"], "day").Draw()
+                    ? hidden.Ribbon("Estimate", Ink.Estimated, undetected, "day").Fan("Forecast", Ink.Forecast, toHide, "day").Draw()
                     : default,
                 Reproduction.Chart(results, results.Rows("reproduction")))));
     }
