@@ -82,7 +82,8 @@ public sealed class Analysis : IDisposable
     internal static void Follow(ICluster cluster, Outbreak outbreak, UpdateOptions options, CancellationToken cancellation)
     {
         var today = Today.Of(outbreak.Model, options.Until);
-        DailyRun.Run(today.Outbreak, today.Fitted, null, null, Hire(options, cancellation), cluster, null);
+        var workers = Hire(options, cancellation);
+        DailyRun.Run(today.Outbreak, today.Fitted, null, null, workers, cluster, null).Outlook(today.Outbreak, today.Fitted, options.Forecast, workers);
     }
 
     /// <summary>An update, as rank 0 of a cluster.</summary>

@@ -97,8 +97,15 @@ internal readonly record struct Fact(int Day, string Subject, string Value, bool
     public const string Cohort = "list of units";
 }
 
-/// <summary>Equally weighted particles of one day, all in this process. They are for reading only.</summary>
-internal sealed record Posterior(int Day, IReadOnlyList<Particle> Particles, Workers Workers, RandomKey Key);
+/// <summary>Equally weighted particles of one day. Every process of a cluster has them all, for reading only, and asks the same of them.</summary>
+internal sealed record Posterior(int Day, IReadOnlyList<Particle> Particles, Workers Workers, RandomKey Key)
+{
+    public ICluster Cluster { get; init; } = SingleProcess.Instance;
+
+    /// <inheritdoc cref="SharedWork.Share"/>
+    public T[] Share<T>(int count, Func<int, int, T> body)
+        where T : IPortable<T> => Cluster.Share(Workers, count, body);
+}
 
 /// <param name="Days">How many calendar days to look ahead, or null for the kind's default.</param>
 /// <param name="Weekly">Whether the targets are totals by week.</param>

@@ -9,7 +9,7 @@ namespace Daybreak.Updating;
 
 /// <summary>
 /// Carries out a plan: fits day after day, and saves each. Every process of a cluster runs it, but only rank 0 has a
-/// store, a plan and results.
+/// store and a plan.
 /// </summary>
 internal sealed class DailyRun
 {
@@ -32,8 +32,8 @@ internal sealed class DailyRun
         facts = outbreak.Facts().ToLookup(fact => Math.Max(fact.Day, plan.FirstDay));
     }
 
-    /// <summary>Null on every rank but 0.</summary>
-    public static Fitted? Run(IOutbreak outbreak, int until, UpdatePlan? plan, Store? store, Workers workers, ICluster cluster, IProgress<AnalysisProgress>? progress) =>
+    /// <summary>It has a history on rank 0 alone.</summary>
+    public static Fitted Run(IOutbreak outbreak, int until, UpdatePlan? plan, Store? store, Workers workers, ICluster cluster, IProgress<AnalysisProgress>? progress) =>
         new DailyRun(outbreak, cluster.Size == 1 ? plan! : Share(plan, cluster), store).Reach(until, workers, cluster, progress);
 
     /// <summary>Gives the other ranks what they need of rank 0's plan.</summary>
@@ -46,11 +46,10 @@ internal sealed class DailyRun
         return plan ?? new UpdatePlan(settings, first) { Start = count > 0 ? new Checkpoint(day, parts) : null };
     }
 
-    private Fitted? Reach(int until, Workers workers, ICluster cluster, IProgress<AnalysisProgress>? progress)
+    private Fitted Reach(int until, Workers workers, ICluster cluster, IProgress<AnalysisProgress>? progress)
     {
         var model = method.Model;
         var cloud = plan.Start?.Restore(model, workers, cluster, seed);
-        IReadOnlyList<Particle>? particles = null;
         Variables? variables = null;
         int begin = plan.Start is null ? plan.FirstDay : plan.Start.Day + 1;
         for (int day = begin; day <= until; day++)
@@ -60,7 +59,7 @@ internal sealed class DailyRun
             progress?.Report(new(ProgressKind.Started, cloud is null ? $"First fit, {name}" : $"Fitting {name}", (day - begin) / (until - begin + 1.0)));
             (cloud, var fit, var predictions) = cloud is null ? FirstFit(day, workers, cluster) : Step(cloud, day);
             variables = new Variables(model, cloud!, day);
-            particles = cloud!.Collect();
+            var particles = cloud!.Collect();
             if (cluster.Rank == 0)
             {
                 Fact[] absorbed = [.. facts[day].OrderBy(fact => fact.Day).ThenBy(fact => fact.Subject, StringComparer.Ordinal).ThenBy(fact => fact.Value, StringComparer.Ordinal)];
@@ -70,8 +69,7 @@ internal sealed class DailyRun
         }
 
         variables ??= new Variables(model, cloud!, until);
-        particles ??= cloud!.Collect();
-        return cluster.Rank == 0 ? new Fitted(history, particles, variables, [EvenDraws(cloud!, until)], seed) : null;
+        return new Fitted(history, cloud!.Spread(cloud.Count), variables, [EvenDraws(cloud, until)], seed) { Cluster = cluster };
     }
 
     private (Cloud, SavedFit, IReadOnlyList<Prediction>) FirstFit(int day, Workers workers, ICluster cluster)

@@ -16,6 +16,8 @@ internal sealed record Fitted(IReadOnlyList<SavedDay> History, IReadOnlyList<Par
 {
     public RandomKey ForecastSeed { get; init; } = Seed;
 
+    public ICluster Cluster { get; init; } = SingleProcess.Instance;
+
     /// <summary>Fits one day from scratch with several chains.</summary>
     public static Fitted ByChains(IOutbreak outbreak, int day, McmcOptions options, Workers workers, IProgress<AnalysisProgress>? progress)
     {
@@ -42,21 +44,24 @@ internal sealed record Fitted(IReadOnlyList<SavedDay> History, IReadOnlyList<Par
     {
         var today = History[^1];
         var checks = ModelChecks.Of(History.Select(day => (day.Day, day.Predictions)), Seed);
-        var posterior = new Posterior(today.Day, [.. Chains.SelectMany(chain => chain).Select(index => Particles[index])], workers, Seed.With("results").With(today.Day));
         var history = new HistoryTables(History, checks, outbreak.Days);
-        List<ResultTable> tables = [history.Summary(Chains.Count > 1 ? Mix : null), history.Diagnostics(), history.Checks(), Variables.Draws(Chains), .. outbreak.Results(posterior)];
-        if (forecast.Days != 0)
-        {
-            tables.AddRange(outbreak.Forecast(posterior with { Key = ForecastSeed.With("forecast").With(today.Day) }, new ForecastRequest(forecast.Days, forecast.Weekly, forecast.Policies)));
-        }
-
+        var outlook = Outlook(outbreak, today.Day, forecast, workers);
+        ResultTable[] tables = [history.Summary(Chains.Count > 1 ? Mix : null), history.Diagnostics(), history.Checks(), Variables.Draws(Chains), .. outlook];
         return new ResultSet(outbreak.Kind, outbreak.Days.Label(today.Day), tables)
         {
             Title = source.Title,
-            Particles = posterior.Particles.Count,
+            Particles = Chains.Sum(chain => chain.Length),
             Parameters = outbreak.Parameters,
             Notes = [.. notes, .. history.Concerns()],
         };
+    }
+
+    /// <summary>The tables that the kind of model makes. Every process of a cluster takes a share of the work.</summary>
+    public List<ResultTable> Outlook(IOutbreak outbreak, int day, ForecastOptions forecast, Workers workers)
+    {
+        var posterior = new Posterior(day, [.. Chains.SelectMany(chain => chain).Select(index => Particles[index])], workers, Seed.With("results").With(day)) { Cluster = Cluster };
+        var request = new ForecastRequest(forecast.Days, forecast.Weekly, forecast.Policies);
+        return [.. outbreak.Results(posterior), .. forecast.Days == 0 ? [] : outbreak.Forecast(posterior with { Key = ForecastSeed.With("forecast").With(day) }, request)];
     }
 
     private (double RHat, double EffectiveSize) Mix(string variable)

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Daybreak.Inference;
 using Daybreak.Numerics;
 using Daybreak.Outbreaks;
 using Daybreak.Results;
@@ -39,8 +40,9 @@ internal sealed class Ancestry
             isCase[record.Unit] = record.IsCase;
         }
 
-        trees = new Tree[(int)Math.Clamp(Math.Min(futures.Particles, Budget / Math.Pow(futures.Particle(0, 1).Infections.Length, 2)), FewestDraws, MostDraws)];
-        tallies = futures.Tally("ancestry", trees.Length, () => new Tally([], new Attribution(), new Offspring()), (draw, tally) => trees[draw.Index] = Trace(draw, tally));
+        int count = (int)Math.Clamp(Math.Min(futures.Particles, Budget / Math.Pow(futures.Particle(0, 1).Infections.Length, 2)), FewestDraws, MostDraws);
+        tallies = futures.Tally("ancestry", count, () => new Tally([], []), (draw, tally) => tally.Trees.Add(Trace(draw, tally)));
+        trees = [.. tallies.SelectMany(tally => tally.Trees)];
     }
 
     /// <summary>Each known case's likely sources. A case that may have been the first, or was given, has that chance under <c>outside</c>.</summary>
@@ -164,6 +166,16 @@ internal sealed class Ancestry
     /// <summary>One drawn transmission tree: its infections by pathway, and by days before today its infections and their offspring.</summary>
     private sealed record Tree(int[] ByPathway, int[] Infected, int[] Offspring);
 
-    /// <summary>The summed shares by case and source, which are the two halves of the key, with scratch space.</summary>
-    private sealed record Tally(Dictionary<long, double> Shares, Attribution Attribution, Offspring Offspring);
+    /// <summary>The summed shares by case and source, which are the two halves of the key, and the trees, with scratch space.</summary>
+    private sealed record Tally(Dictionary<long, double> Shares, List<Tree> Trees) : IPortable<Tally>
+    {
+        public Attribution Attribution { get; } = new();
+
+        public Offspring Offspring { get; } = new();
+
+        public Array[] Parts => [Shares.Keys.ToArray(), Shares.Values.ToArray(), .. Trees.SelectMany(tree => new[] { tree.ByPathway, tree.Infected, tree.Offspring })];
+
+        public static Tally From(Array[] parts) =>
+            new(((long[])parts[0]).Zip((double[])parts[1]).ToDictionary(), [.. parts[2..].Cast<int[]>().Chunk(3).Select(tree => new Tree(tree[0], tree[1], tree[2]))]);
+    }
 }

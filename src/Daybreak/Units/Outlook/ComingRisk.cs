@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Daybreak.Inference;
 using Daybreak.Numerics;
 using Daybreak.Units.Simulation;
 
@@ -7,13 +8,17 @@ namespace Daybreak.Units.Outlook;
 /// <summary>Each unit's chance of an infection that is still to come.</summary>
 /// <param name="Infected">By unit: that it is not infected today, and will be within the steps.</param>
 /// <param name="Notified">By unit: that it will also be notified within them.</param>
-internal sealed record ComingRisk(double[] Infected, double[] Notified)
+internal sealed record ComingRisk(double[] Infected, double[] Notified) : IPortable<ComingRisk>
 {
     /// <summary>How many days of simulated futures to sum the pressure on, for a large outbreak and at most for a small one.</summary>
     private const int FewestLooks = 560, MostLooks = 70_000;
 
     /// <summary>Roughly how many pairs of a source and a target a small outbreak may use.</summary>
     private const double Budget = 3e8;
+
+    public Array[] Parts => [Infected, Notified];
+
+    public static ComingRisk From(Array[] parts) => new((double[])parts[0], (double[])parts[1]);
 
     /// <summary>
     /// The chance of infection on a day is the mean of <c>1 - exp(-pressure)</c> over the futures in which the unit is

@@ -1,3 +1,4 @@
+using Daybreak.Inference;
 using Daybreak.Numerics;
 using Daybreak.Outbreaks;
 using Daybreak.Units.Model;
@@ -34,26 +35,28 @@ internal sealed class Futures(Landscape land, Posterior posterior)
 
     /// <summary>Runs <paramref name="body"/> on each of so many draws, and returns what it gives in order.</summary>
     public T[] Map<T>(string purpose, int count, Func<Draw, T> body)
+        where T : IPortable<T>
     {
-        var (results, key) = (new T[count], Posterior.Key.With(purpose));
-        Posterior.Workers.For(count, (index, worker) => results[index] = body(Open(index, count, worker, key)));
-        return results;
+        var key = Posterior.Key.With(purpose);
+        return Posterior.Share(count, (index, worker) => body(Open(index, count, worker, key)));
     }
 
     /// <summary>Runs <paramref name="body"/> on each of so many draws, with one of a few tallies, and returns those.</summary>
     public T[] Tally<T>(string purpose, int count, Func<T> blank, Action<Draw, T> body)
+        where T : IPortable<T>
     {
-        var (tallies, key) = (new T[Math.Min(Blocks, count)], Posterior.Key.With(purpose));
-        Posterior.Workers.For(tallies.Length, (block, worker) =>
+        var (blocks, key) = (Math.Min(Blocks, count), Posterior.Key.With(purpose));
+        return Posterior.Share(blocks, (block, worker) =>
         {
-            tallies[block] = blank();
-            for (int index = block; index < count; index += tallies.Length)
+            var tally = blank();
+            for (int index = block; index < count; index += blocks)
             {
                 Posterior.Workers.Cancellation.ThrowIfCancellationRequested();
-                body(Open(index, count, worker, key), tallies[block]);
+                body(Open(index, count, worker, key), tally);
             }
+
+            return tally;
         });
-        return tallies;
     }
 
     private Draw Open(int index, int count, int worker, RandomKey key)

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Daybreak.Inference;
 using Daybreak.Numerics;
 using Daybreak.Units.Engine;
 using Daybreak.Units.Model;
@@ -91,11 +92,16 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
             ? Enumerable.Range(0, same.Key).Select(turn => turns[turn].ToArray()).ToArray() : [])];
     }
 
-    private sealed class Weighing(int count, int today, int steps)
+    private sealed class Weighing(int count, int today, int steps) : IPortable<Weighing>
     {
         private readonly Offspring offspring = new();
 
-        public PresentRisk Sums { get; } = new(new double[count], new double[count], new double[count]);
+        public PresentRisk Sums { get; private init; } = new(new double[count], new double[count], new double[count]);
+
+        public Array[] Parts => [Sums.Infected, Sums.Notified, Sums.Onward];
+
+        /// <summary>One that is finished, and so is only read.</summary>
+        public static Weighing From(Array[] parts) => new(0, 0, 0) { Sums = new((double[])parts[0], (double[])parts[1], (double[])parts[2]) };
 
         /// <summary>Takes an infection as the particle has it.</summary>
         public void Count(in Draw draw, in Simulation.Case infection)

@@ -1,4 +1,5 @@
 using Daybreak.Forecasting;
+using Daybreak.Inference;
 using Daybreak.Results;
 using Daybreak.Units.Simulation;
 
@@ -8,8 +9,12 @@ namespace Daybreak.Units.Outlook;
 /// <param name="Infections">New on the day.</param>
 /// <param name="Notified">New on the day.</param>
 /// <param name="Undetected">Infected, and neither notified nor removed, at its end.</param>
-internal sealed record Course(int[] Infections, int[] Notified, int[] Undetected)
+internal sealed record Course(int[] Infections, int[] Notified, int[] Undetected) : IPortable<Course>
 {
+    public Array[] Parts => [Infections, Notified, Undetected];
+
+    public static Course From(Array[] parts) => new((int[])parts[0], (int[])parts[1], (int[])parts[2]);
+
     /// <summary>Counts the events of so many days from <paramref name="first"/>.</summary>
     public static Course Of(ReadOnlySpan<Case> cases, int first, int steps)
     {
