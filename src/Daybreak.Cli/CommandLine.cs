@@ -42,7 +42,7 @@ internal static class CommandLine
         }
     }
 
-    private static RootCommand Root(Terminal terminal)
+    public static RootCommand Root(Terminal terminal)
     {
         var root = new RootCommand("Real-time Bayesian analysis of outbreaks: from today's spreadsheet to estimates, risks, forecasts and a report.")
         {

@@ -146,7 +146,7 @@ public sealed class Analysis : IDisposable
         workers.Cancellation.ThrowIfCancellationRequested();
         if (store.Folder is { } folder)
         {
-            ResultFiles.Write(folder, results, workers);
+            ResultFiles.Write(folder, results, source, workers);
         }
 
         return results;

@@ -1,3 +1,6 @@
+using System.Data;
+using Daybreak.Custom;
+using Daybreak.Input;
 using Daybreak.Numerics;
 using Daybreak.Outbreaks;
 using Daybreak.Results;
@@ -8,7 +11,10 @@ namespace Daybreak;
 /// <summary>A model with all of its data so far, read and checked. It never changes: for a new day's data, make another.</summary>
 public sealed class Outbreak
 {
-    internal Outbreak(IOutbreak model, string title)
+    private Outbreak(ModelFile file)
+        : this(OutbreakFile.Read(file), file.Path is null ? "" : Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(file.Path)))!) => Source = file;
+
+    private Outbreak(IOutbreak model, string title)
     {
         Model = model;
         Title = title;
@@ -22,12 +28,33 @@ public sealed class Outbreak
     /// <summary>What to call the analysis, on the report page.</summary>
     internal string Title { get; }
 
+    /// <summary>Null for a <see cref="CustomModel"/>.</summary>
+    internal ModelFile? Source { get; }
+
+    /// <summary>The files that were read, which nothing may be written over.</summary>
+    internal IEnumerable<string> Paths => Source is null ? [] : Source.Sources.Values.Append(Source.Path).OfType<string>();
+
     /// <summary>Reads a model file and the tables that it names.</summary>
     /// <param name="path">The model file.</param>
-    public static Outbreak Load(string path) => new(OutbreakFile.Read(path), Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(path))) ?? "");
+    /// <param name="tables">Tables to use in place of files. Each one's <see cref="DataTable.TableName"/> is the file name in the model.</param>
+    /// <param name="parameters">For some parameters, a number or a prior to use in place of the model's.</param>
+    public static Outbreak Load(string path, IEnumerable<DataTable>? tables = null, IReadOnlyDictionary<string, string>? parameters = null) =>
+        Read(tables, named => ModelFile.Load(path, parameters, named));
+
+    /// <summary>Builds a model from the text of a model file. Any paths in it are relative to the current folder.</summary>
+    /// <param name="model">TOML.</param>
+    /// <param name="tables">Tables to use in place of files. Each one's <see cref="DataTable.TableName"/> is the file name in the model.</param>
+    /// <param name="parameters">For some parameters, a number or a prior to use in place of the model's.</param>
+    public static Outbreak Parse(string model, IEnumerable<DataTable>? tables = null, IReadOnlyDictionary<string, string>? parameters = null) =>
+        Read(tables, named => ModelFile.FromText(model, null, named, parameters));
+
+    /// <summary>Gives a model of your own its data.</summary>
+    /// <param name="model">Its parameters and likelihood.</param>
+    /// <param name="days">The numbers seen on each day, from day 1. They are copied.</param>
+    public static Outbreak Of(CustomModel model, IEnumerable<double[]> days) => new(CustomOutbreak.Of(model, days), model.Name);
 
     /// <summary>The log-likelihood of data in which nothing is hidden.</summary>
-    /// <param name="values">By name: every free parameter, and any fixed one that is to have another value.</param>
+    /// <param name="values">Every free parameter's, by name.</param>
     /// <param name="until">The last day that counts. By default, that of the last event.</param>
     public double LogLikelihood(IReadOnlyDictionary<string, double> values, string? until = null)
     {
@@ -36,7 +63,7 @@ public sealed class Outbreak
     }
 
     /// <summary>Simulates an outbreak in the model's population: tables of data that can be analysed, and the hidden truth.</summary>
-    /// <param name="values">By name. A free parameter without a value is drawn from its prior. The table <c>true-parameters</c> has them all.</param>
+    /// <param name="values">Of free parameters, by name. One without a value is drawn from its prior. The table <c>true-parameters</c> has them all.</param>
     /// <param name="until">The last day, or null for the model's default.</param>
     /// <param name="seed">The source of all randomness.</param>
     public IReadOnlyList<ResultTable> Simulate(IReadOnlyDictionary<string, double> values, string? until = null, long seed = FitOptions.DefaultSeed) => Simulated(values, until, seed).Tables;
@@ -53,5 +80,18 @@ public sealed class Outbreak
 
         var data = Model.Simulate(complete, until is null ? null : Today.Parse(Model, until), key.With("simulate"));
         return data with { Tables = [.. data.Tables, truth] };
+    }
+
+    private static Outbreak Read(IEnumerable<DataTable>? tables, Func<Dictionary<string, MemoryTable>, ModelFile> open)
+    {
+        var named = (tables ?? []).ToDictionary(
+            table => table.TableName,
+            table => new MemoryTable([.. table.Columns.Cast<DataColumn>().Select(column => column.ColumnName)], table.Rows.Cast<DataRow>().Where(row => row.RowState != DataRowState.Deleted).Select(row => row.ItemArray)));
+        var outbreak = new Outbreak(open(named));
+
+        // A misnamed table would leave yesterday's file to be read in its place.
+        return named.Keys.Except(outbreak.Source!.Sources.Keys.Select(setting => setting.Text())).FirstOrDefault() is { } unused
+            ? throw new DaybreakException(Fault.Usage, $"The model reads no table '{unused}'. A table's name must be the file name in the model.")
+            : outbreak;
     }
 }

@@ -7,7 +7,7 @@ namespace Daybreak.Cli.Commands;
 internal sealed class CheckCommand : Verb
 {
     public CheckCommand(Terminal terminal)
-        : base(terminal, "check", "Read the model and its data, and say what was understood. Fit nothing") => Takes(Shared.Model, Shared.Until);
+        : base(terminal, "check", "Read the model and its data, and say what was understood. Fit nothing") => Takes(Shared.Model, Shared.Until, Shared.Set);
 
     public override string[] Examples => ["model.toml"];
 

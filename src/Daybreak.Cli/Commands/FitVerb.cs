@@ -12,7 +12,7 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
     private readonly Option<int?> days = Shared.Whole<int>("--days", "How many days to forecast, or 0 for none");
     private readonly Option<bool> weekly = new("--weekly") { Description = "Forecast totals by week" };
     private readonly Option<string> policies = Shared.Text("--policies", "FILE", "Compare the control policies in this TOML file");
-    private readonly Option<string[]> sampler = new("--sampler") { HelpName = "NAME=VALUE", Description = "An option of the sampler, such as sweeps=10. See docs/commands.md", AllowMultipleArgumentsPerToken = true };
+    private readonly Option<string[]> sampler = new("--sampler") { HelpName = "NAME=VALUE", Description = "An option of the sampler, such as sweeps=10. It may be repeated" };
     private readonly Option<string> method = Shared.Text("--method", "NAME", "The unit model's daily step: exact, hazard-swap, uniform-swap or unadjusted [default: exact]");
 
     protected Option[] ForecastChoices => [days, weekly, policies];

@@ -10,7 +10,7 @@ internal sealed class ForecastCommand : FitVerb
     {
         Shared.Until.Description = "The day to forecast from [default: the last saved day]";
         Shared.Seed.Description = "The source of the forecast's randomness [default: the analysis's]";
-        Takes(Shared.Model, [.. ForecastChoices, Shared.Until, Shared.Out, Shared.Seed, Shared.Threads]);
+        Takes(Shared.Model, [.. ForecastChoices, Shared.Until, Shared.Out, Shared.Seed, Shared.Threads, Shared.Set]);
     }
 
     public override string[] Examples => ["model.toml --days 28 --weekly", "model.toml --days 60 --policies policies.toml"];

@@ -13,10 +13,9 @@ internal sealed class LoglikCommand : Verb
 
     protected override void Run(ParseResult given)
     {
-        var values = Shared.Values(given);
         var outbreak = Shared.Outbreak(given);
         string? until = given.GetValue(Shared.Until);
-        double logLikelihood = outbreak.LogLikelihood(values, until);
+        double logLikelihood = outbreak.LogLikelihood(new Dictionary<string, double>(), until);
         foreach (string note in Today.Of(outbreak.Model, until).Notes)
         {
             Terminal.Note(note);

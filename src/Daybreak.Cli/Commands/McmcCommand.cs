@@ -10,7 +10,7 @@ internal sealed class McmcCommand : FitVerb
 
     public McmcCommand(Terminal terminal)
         : base(terminal, "mcmc", "Fit one day from scratch with several chains, and report R-hat and effective sample sizes") =>
-        Takes(Shared.Model, [Shared.Until, Shared.Out, draws, chains, size, Shared.Seed, Shared.Threads, .. ForecastChoices, .. SamplerChoices]);
+        Takes(Shared.Model, [Shared.Until, Shared.Out, draws, chains, size, Shared.Seed, Shared.Threads, Shared.Set, .. ForecastChoices, .. SamplerChoices]);
 
     public override string[] Examples => ["model.toml --out results-mcmc", "model.toml --until 40 --particles 4000 --ess 2000"];
 

@@ -22,7 +22,7 @@ internal sealed class Shared
 
     public Option<int?> Threads { get; } = Whole<int>("--threads", "It changes no result [default: all cores]");
 
-    public Option<string[]> Set { get; } = new("--set") { HelpName = "NAME=VALUE", Description = "The value of a parameter, free or fixed. Repeat it, or list several", AllowMultipleArgumentsPerToken = true };
+    public Option<string[]> Set { get; } = new("--set") { HelpName = "NAME=VALUE", Description = "A number or a prior for a parameter, in place of the file's. It may be repeated" };
 
     public static Option<string> Text(string name, string value, string description) => new(name)
     {
@@ -72,15 +72,9 @@ internal sealed class Shared
 
     public string ModelPath(ParseResult given) => given.GetRequiredValue(Model) is var path && Directory.Exists(path) ? Path.Combine(path, ModelName) : path;
 
-    public Outbreak Outbreak(ParseResult given) => Daybreak.Outbreak.Load(ModelPath(given));
+    public Outbreak Outbreak(ParseResult given) => Daybreak.Outbreak.Load(ModelPath(given), parameters: Pairs(given, Set));
 
     public string Folder(ParseResult given) => given.GetValue(Out) ?? Path.Combine(Path.GetDirectoryName(ModelPath(given))!, "results");
-
-    public Dictionary<string, double> Values(ParseResult given) => Pairs(given, Set).ToDictionary(
-        pair => pair.Key,
-        pair => double.TryParse(pair.Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-            ? value
-            : throw new DaybreakException(Fault.Usage, $"--set {pair.Key}={pair.Value}: that is not a number. Write it with a point for decimals, as in 0.5 or 2e-4."));
 
     private static void Refuse(SymbolResult result, Func<string, bool> isWrong, Func<string, string> message)
     {

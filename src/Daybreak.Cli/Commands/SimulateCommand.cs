@@ -1,5 +1,7 @@
 using System.CommandLine;
+using System.Text;
 using Daybreak.Inference;
+using Daybreak.Input;
 using Daybreak.Outbreaks;
 using Daybreak.Reporting;
 using Daybreak.Results;
@@ -20,15 +22,16 @@ internal sealed class SimulateCommand : Verb
 
     protected override void Run(ParseResult given)
     {
-        var values = Shared.Values(given);
         var outbreak = Shared.Outbreak(given);
         string folder = Shared.Folder(given), model = Path.Combine(folder, Shared.ModelName);
-        var data = outbreak.Simulated(values, given.GetValue(Shared.Until), given.GetValue(Shared.Seed) ?? FitOptions.DefaultSeed);
+        var data = outbreak.Simulated(new Dictionary<string, double>(), given.GetValue(Shared.Until), given.GetValue(Shared.Seed) ?? FitOptions.DefaultSeed);
         var files = ResultFiles.Of(data.Tables);
+        files.Add((Shared.ModelName, stream => stream.Write(Encoding.UTF8.GetBytes(ModelText(outbreak.Source!, data, folder)))));
+        ResultFiles.Spare(outbreak, folder, files.Select(file => file.Name));
         AtomicFiles.Write(folder, files, new Workers(1, Terminal.Interruption));
 
-        string[] drawn = ParameterValues.Missing(outbreak.Model.Parameters, values);
-        string[] notes = [.. outbreak.Warnings, .. drawn.Length == 0 ? Array.Empty<string>() : [$"With no --set, these were drawn from their priors: {Wording.List(drawn)}."]];
+        var drawn = outbreak.Model.Parameters.FreeNames;
+        string[] notes = [.. outbreak.Warnings, .. drawn.Count == 0 ? Array.Empty<string>() : [$"These had no value, and were drawn from their priors: {Wording.List(drawn)}."]];
         Array.ForEach(notes, Terminal.Note);
         var truth = data.Tables[^1];
         Terminal.Answer(
@@ -46,5 +49,21 @@ internal sealed class SimulateCommand : Verb
                 Terminal.Say($"Wrote {Wording.List([.. files.Select(file => file.Name)])} to {folder}.");
                 Terminal.Say($"Analyse them with: daybreak update {InitCommand.Quoted(model)}");
             });
+    }
+
+    /// <summary>A parameter that the file leaves free stays free, to be estimated. One that it fixes is fixed as it was simulated.</summary>
+    private static string ModelText(ModelFile file, SimulatedData data, string folder)
+    {
+        var changes = data.DataKeys.ToDictionary();
+        foreach (var parameter in file.Parameters.All.Where(parameter => parameter.Prior is null))
+        {
+            var written = file.Root.Child("parameters")[parameter.Name]!;
+            if (PriorParser.Parse(parameter.Name, written).Prior is null)
+            {
+                changes[written.Path] = ResultRow.Format(parameter.Value);
+            }
+        }
+
+        return new SimulatedModelFile(file, changes, folder).ToString();
     }
 }

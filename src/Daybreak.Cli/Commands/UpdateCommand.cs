@@ -12,7 +12,7 @@ internal sealed class UpdateCommand : FitVerb
 
     public UpdateCommand(Terminal terminal)
         : base(terminal, "update", "Bring the analysis up to the latest day: start it, or continue from the saved state") =>
-        Takes(Shared.Model, [Shared.Until, from, Shared.Out, particles, Shared.Seed, Shared.Threads, .. ForecastChoices, .. SamplerChoices, mpi]);
+        Takes(Shared.Model, [Shared.Until, from, Shared.Out, particles, Shared.Seed, Shared.Threads, Shared.Set, .. ForecastChoices, .. SamplerChoices, mpi]);
 
     public override string[] Examples => ["model.toml", "model.toml --until 2001-03-14", "model.toml --particles 5000 --policies policies.toml --out results-5000"];
 

@@ -51,6 +51,9 @@ internal sealed partial class ModelFile
     /// <summary>In calendar days.</summary>
     public int IncompleteDays => Data["incomplete_days"]?.Whole(0, Limits.Steps) ?? 0;
 
+    /// <summary>The settings that have named a table so far, each with its path. That is null for a table in memory.</summary>
+    public Dictionary<Setting, string?> Sources { get; } = [];
+
     public IReadOnlyList<string> Warnings => [.. warnings.Distinct()];
 
     /// <param name="path">The model file.</param>
@@ -114,11 +117,13 @@ internal sealed partial class ModelFile
         string name = Printable(file.Text());
         if (tables.TryGetValue(file.Text(), out var table))
         {
+            Sources[file] = null;
             return table.ToGrid(name);
         }
 
         // A model file written on Windows should run anywhere.
         string path = name.Trim() == "" ? throw file.Unwanted("the path of a table") : System.IO.Path.Combine(folder, file.Text().Replace('\\', '/'));
+        Sources[file] = path;
         byte[] bytes = UserFile.Read(path, Limits.TableBytes, file.Error);
         return Workbook.Holds(bytes) ? Workbook.Read(bytes, name, sheet)
             : sheet is null ? DelimitedText.Read(UserFile.Decode(bytes, name, warnings), name)

@@ -4,21 +4,17 @@ using Daybreak.Results;
 
 namespace Daybreak.Outbreaks;
 
-/// <summary>Parameter values that the user gives by name.</summary>
+/// <summary>Values of free parameters that the user gives by name.</summary>
 internal static class ParameterValues
 {
-    /// <summary>The free parameters that were given no value.</summary>
-    public static string[] Missing(ParameterSpace space, IReadOnlyDictionary<string, double> given) => [.. space.FreeNames.Where(name => !given.ContainsKey(name))];
-
-    /// <summary>A value for every parameter. Those missing are drawn from their priors under <paramref name="key"/>, or without one refused.</summary>
+    /// <summary>A value for every parameter. Free ones that have none are drawn from their priors under <paramref name="key"/>, or without one refused.</summary>
     public static double[] Complete(ParameterSpace space, IReadOnlyDictionary<string, double> given, RandomKey? key = null)
     {
-        string[] names = [.. space.All.Select(parameter => parameter.Name)];
         foreach (var (name, value) in given)
         {
-            if (!names.Contains(name))
+            if (!space.FreeNames.Contains(name))
             {
-                throw new DaybreakException(Fault.Usage, $"The model has no parameter '{name}'. It has {(names.Length == 0 ? "none" : Wording.List(names))}.");
+                throw new DaybreakException(Fault.Usage, $"The model has no free parameter '{name}'. A fixed one is given another value when the model is loaded.");
             }
 
             if (!double.IsFinite(value))
@@ -27,9 +23,10 @@ internal static class ParameterValues
             }
         }
 
-        if (key is null && Missing(space, given) is [var first, ..] missing)
+        string[] missing = [.. space.FreeNames.Except(given.Keys)];
+        if (key is null && missing.Length > 0)
         {
-            throw new DaybreakException(Fault.Usage, $"Every free parameter needs a value, and there is none for {Wording.List(missing)}. Give each as in --set {first}=0.5.");
+            throw new DaybreakException(Fault.Usage, $"Every free parameter needs a value, and there is none for {Wording.List(missing)}. Give each as in --set {missing[0]}=0.5.");
         }
 
         return [.. space.All.Select(parameter =>

@@ -1,3 +1,4 @@
+using System.Text;
 using Daybreak.Inference;
 using Daybreak.Reporting.Page;
 using Daybreak.Results;
@@ -9,6 +10,8 @@ namespace Daybreak.Reporting;
 internal static class ResultFiles
 {
     public const string ReportName = "report.html";
+
+    private const string ListName = ".results";
 
     public static List<(string Name, Action<Stream> Write)> Of(ResultSet results)
     {
@@ -25,5 +28,30 @@ internal static class ResultFiles
     public static List<(string Name, Action<Stream> Write)> Of(IEnumerable<ResultTable> tables) =>
         [.. tables.Select(table => (table.Name + ".csv", (Action<Stream>)(stream => CsvFile.Write(stream, table))))];
 
-    public static void Write(string folder, ResultSet results, Workers workers) => AtomicFiles.Write(folder, Of(results), workers);
+    /// <summary>Also removes what the last run wrote and this one does not, so that the folder describes one day.</summary>
+    public static void Write(string folder, ResultSet results, Outbreak source, Workers workers)
+    {
+        var files = Of(results);
+        string[] names = [.. files.Select(file => file.Name)];
+        Spare(source, folder, names);
+        string list = Path.Combine(folder, ListName);
+        string[] stale = AtomicFiles.Guard(list, () => File.Exists(list) ? [.. File.ReadLines(list).Except(names).Where(name => Path.GetExtension(name) is ".csv" or ".geojson")] : Array.Empty<string>());
+        AtomicFiles.Write(folder, [(ListName, stream => stream.Write(Encoding.UTF8.GetBytes(string.Join('\n', names)))), .. files], workers);
+        foreach (string path in stale.Select(name => Path.Combine(folder, Path.GetFileName(name))).Where(path => !IsInput(source, path)))
+        {
+            AtomicFiles.Guard(path, () => File.Delete(path));
+        }
+    }
+
+    /// <summary>Refuses to write over the model file or its tables.</summary>
+    public static void Spare(Outbreak source, string folder, IEnumerable<string> names)
+    {
+        if (names.Select(name => Path.Combine(folder, name)).FirstOrDefault(path => IsInput(source, path)) is { } input)
+        {
+            throw new DaybreakException(Fault.Usage, $"This would overwrite {input}, which the model reads. Use another folder with --out.");
+        }
+    }
+
+    /// <summary>Letter case is ignored, as the usual disks of Windows and macOS ignore it.</summary>
+    private static bool IsInput(Outbreak source, string path) => source.Paths.Any(input => Path.GetFullPath(input).Equals(Path.GetFullPath(path), StringComparison.OrdinalIgnoreCase));
 }

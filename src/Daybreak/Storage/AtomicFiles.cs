@@ -23,17 +23,12 @@ internal static class AtomicFiles
                     using var draft = new FileStream(DraftOf(path), FileMode.Create, FileAccess.Write, FileShare.None, bufferSize: 0);
                     draft.Write(content.ToArray());
                     draft.Flush(flushToDisk: true);
-                    return true;
                 });
             });
 
             foreach (string path in paths)
             {
-                Guard(path, () =>
-                {
-                    File.Move(DraftOf(path), path, overwrite: true);
-                    return true;
-                });
+                Guard(path, () => File.Move(DraftOf(path), path, overwrite: true));
             }
         }
         finally
@@ -46,6 +41,12 @@ internal static class AtomicFiles
     }
 
     public static string DraftOf(string path) => Path.Combine(Path.GetDirectoryName(path)!, $".{Path.GetFileName(path)}.draft");
+
+    public static void Guard(string path, Action work) => Guard(path, () =>
+    {
+        work();
+        return true;
+    });
 
     /// <summary>Turns the system's refusal to write into a message.</summary>
     public static T Guard<T>(string path, Func<T> work)

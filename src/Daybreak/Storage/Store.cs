@@ -111,7 +111,6 @@ internal sealed class Store : IDisposable
         try
         {
             work(draft);
-            return true;
         }
         finally
         {

@@ -9,7 +9,7 @@ namespace Daybreak.Units;
 /// <summary>A unit model as the saved state remembers it, so that any change to the model or the data is noticed.</summary>
 internal static class UnitLedger
 {
-    public static Dictionary<string, string> Fingerprints(UnitModel model)
+    public static Dictionary<string, string> Fingerprints(UnitModel model, IDays days)
     {
         var units = model.Units;
         var population = new Digest().Add(units.X ?? []).Add(units.Y ?? []).Add(units.Geographic ? 1 : 0);
@@ -26,6 +26,7 @@ internal static class UnitLedger
         return new()
         {
             [Fact.Cohort] = new Digest().Add(units.Ids).ToString(),
+            ["calendar"] = new Digest().Add([days.InWords(0), days.InWords(1)]).ToString(),
             ["population"] = population.ToString(),
             ["model"] = Structure(model).ToString(),
             ["priors"] = Digest.OfPriors(model.Parameters.All).ToString(),

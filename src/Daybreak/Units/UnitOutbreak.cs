@@ -50,7 +50,7 @@ internal sealed class UnitOutbreak(UnitModel model, IDays days, IReadOnlyList<st
 
     public IReadOnlyList<(string Topic, string Text)> Describe() => describe();
 
-    public IReadOnlyDictionary<string, string> Fingerprints(int day) => fingerprints ??= UnitLedger.Fingerprints(model);
+    public IReadOnlyDictionary<string, string> Fingerprints(int day) => fingerprints ??= UnitLedger.Fingerprints(model, days);
 
     public IEnumerable<Fact> Facts() => UnitLedger.Facts(model, days);
 

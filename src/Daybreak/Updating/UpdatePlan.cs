@@ -49,13 +49,15 @@ internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
             return Afresh();
         }
 
-        int first = state.Days[0].Day, last = state.Days[^1].Day, shared = Math.Min(last, until);
-        var (holds, changes, redefined) = Review(state, outbreak, settings, shared);
-        var plan = holds < first || FirstDay(old!.From) != first ? Afresh() : Resume(state, holds);
+        // Without --until the files are seen whole, so that a withdrawn last case is noticed though today moves back with it.
+        int first = state.Days[0].Day, last = state.Days[^1].Day;
+        var (holds, changes, redefined) = Review(state, outbreak, settings, Math.Min(last, until), options.Until is null ? last : Math.Min(last, until));
+        bool looksBack = until < last && (options.Until is not null || changes.Count == 0), shortens = until < last && !looksBack;
 
-        // A saved day under another calendar is not a later day, so only --until can then ask for a look back.
-        bool looksBack = until < last && (options.Until is not null || !redefined);
-        plan = plan with { Changes = changes, Saves = !looksBack, BacksUp = !looksBack && changes.Count > 0 && (redefined || plan.Start is null) };
+        // Saving a day drops those after it.
+        holds = shortens ? Math.Min(holds, until - 1) : holds;
+        var plan = holds < first || FirstDay(old!.From) != first ? Afresh() : Resume(state, holds);
+        plan = plan with { Changes = changes, Saves = !looksBack, BacksUp = !looksBack && changes.Count > 0 && (redefined || shortens || plan.Start is null) };
         return plan with { Notes = plan.Explain(outbreak.Days, state, until, store.NextBackup) };
     }
 
@@ -65,8 +67,8 @@ internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
         return new(state.Settings, state.Days[0].Day) { Start = start, Kept = [.. state.Days.TakeWhile(day => day.Day <= start.Day)] };
     }
 
-    /// <summary>The last day up to <paramref name="shared"/> that holds, why no more do, and whether more than the dated data changed.</summary>
-    private static (int Holds, List<string> Changes, bool Redefined) Review(StateFile state, IOutbreak outbreak, RunSettings settings, int shared)
+    /// <summary>The last day up to <paramref name="shared"/> that holds, why no more do, and whether more than the dated data changed. That is compared up to <paramref name="seen"/>.</summary>
+    private static (int Holds, List<string> Changes, bool Redefined) Review(StateFile state, IOutbreak outbreak, RunSettings settings, int shared, int seen)
     {
         var old = state.Settings;
         (bool Differs, string Words)[] choices =
@@ -98,7 +100,7 @@ internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
         }
 
         bool redefined = changes.Count > 0;
-        var corrections = new Corrections(days.SelectMany(day => day.Facts).Where(fact => fact.Day <= shared), outbreak.Facts().Where(fact => fact.Day <= shared));
+        var corrections = new Corrections(state.Days.SelectMany(day => day.Facts).Where(fact => fact.Day <= seen), outbreak.Facts().Where(fact => fact.Day <= seen));
         if (corrections.FirstDay is { } corrected && (!redefined || holds >= days[0].Day))
         {
             changes.Add($"Earlier data changed: {corrections.Describe(outbreak.Days.InWords)}.");
