@@ -25,7 +25,7 @@ internal sealed class Invented(Func<string, string> name)
         object?[] Unit(int unit)
         {
             double risk = unit < gone ? 0 : 0.9 / (1 + (0.1 * (unit - gone))), reach = 0.2 + (2.0 * unit / count);
-            string status = unit < cases / 4 ? "notified" : unit < cases ? "removed" : unit < gone ? "culled" : "at_risk";
+            string status = unit < cases / 4 ? "notified" : unit < cases ? "removed" : unit < gone ? "culled" : "at risk";
             return [Id(unit), status, unit < cases ? 1 : risk, risk / 2, risk * 0.8, risk * 3 * rng.NextDouble(), -3 + (reach * rng.Normal() / 2), 54.5 + (reach * rng.Normal() / 2)];
         }
 
@@ -48,7 +48,7 @@ internal sealed class Invented(Func<string, string> name)
                 Row(1, "susceptibility", name("type"), name("dairy")),
                 Row(2, "susceptibility", name("type"), name("beef")),
             ]),
-            Forecast(series.Select(each => (each.Item1, "all", each.Item2))),
+            Forecast([.. series.Select(each => (each.Item1, "all", each.Item2)), ("cumulative_notified", "all", 10)]),
         ]);
     }
 

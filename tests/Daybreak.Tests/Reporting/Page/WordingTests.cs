@@ -16,6 +16,7 @@ public class WordingTests
     [InlineData("Of 500 units, 10 are known cases")]
     [InlineData("An estimated 144 (115 to 173) more are infected but not yet found.")]
     [InlineData("The reproduction number is 1.40 (1.12 to 1.68), so the outbreak is growing.")]
+    [InlineData("Expect 280 (147 to 413) new cases in the next 7 days.")]
     [InlineData("units F35 (90%), F36 (82%) and F37 (75%).")]
     [InlineData("The estimate of undetected infections rose from 140 to 144 since yesterday.")]
     [InlineData("Recent data does not fit the model")]

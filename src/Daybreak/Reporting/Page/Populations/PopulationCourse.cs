@@ -29,7 +29,7 @@ internal static class PopulationCourse
         return new("Course", "How is the epidemic going?", Html.Join(
             Infections(total, Lookups.Total).Draw(),
             Section.Row(
-                Reproduction.Chart(results, series[("R_effective", Lookups.Total)]),
+                Reproduction.Chart(results, series[("R_effective", Lookups.Total)], "The infections that one person would cause, with that day's contacts and immunity."),
                 attack.Ranges("Infected", Ink.Estimated, series.Where(rows => rows.Key.Variable == "attack_rate").Select(rows => rows.Last()), "group").Draw()),
             Section.Panels("New infections by age", panels, "Each group has its own scale.")));
     }

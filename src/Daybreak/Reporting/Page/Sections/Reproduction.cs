@@ -23,11 +23,11 @@ internal static class Reproduction
         brief.Tile(Ink.Estimated, "Reproduction number", Say(row.Number("q50")), Words.Interval(row, Say));
     }
 
-    public static Html Chart(ResultSet results, IEnumerable<ResultRow> rows) => new Chart("Reproduction number")
+    public static Html Chart(ResultSet results, IEnumerable<ResultRow> rows, string meaning) => new Chart("Reproduction number")
     {
         X = Axis.Days(results),
         Y = new() { FromZero = true },
         Level = 1,
-        Note = "The infections that one infected on that day goes on to cause. Above 1, the outbreak grows.",
+        Note = $"{meaning} Above 1, infections grow.",
     }.Ribbon("R", Ink.Estimated, rows, "day").Draw();
 }

@@ -27,7 +27,7 @@ internal static class Sentences
         foreach (var check in results.Rows("checks").Where(row => results.Age(row) == 0).Take(4))
         {
             string surprise = check.IsSet("alarm") ? ", and the model's alarm is on" : "";
-            string what = check.Text("target") == "notified" ? "Today's notifications" : $"Today's data for {check.Text("target")}";
+            string what = results.Kind == "units" ? "New cases" : $"The new count for {check.Text("target")}";
             yield return Html.Of($"{what} came to <b>{Words.Whole(check.Number("observed"))}</b>, against {Words.Expected(check.Number("expected"))} expected{surprise}.");
         }
 

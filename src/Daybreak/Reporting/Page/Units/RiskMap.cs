@@ -51,8 +51,7 @@ internal sealed class RiskMap
         ResultRow[] risky = [.. roster.AtRisk.Take(MostMarked).Where((row, rank) => row.Number(roster.Measure) is var risk && (risk >= LowestMarkedRisk || (risk > 0 && rank < AlwaysMarked))).Reverse()];
         ResultRow[] marked = [.. risky, .. roster.Active, .. roster.Removed];
         double[] extent = Bounds(results.Rows("risk"));
-        string measure = roster.Measure == "p_infected" ? "infected now" : "infected within 7 days";
-        var dots = Markers(risky, row => $"{Words.Percent(row.Number(roster.Measure))} {measure}");
+        var dots = Markers(risky, row => $"{Words.Percent(row.Number(roster.Measure))} {roster.Meaning}");
         dots["risk"] = risky.Select(row => row[roster.Measure]);
         return new()
         {
@@ -61,7 +60,7 @@ internal sealed class RiskMap
 
             // A degree of longitude shrinks away from the equator.
             ["stretch"] = across == "longitude" ? 1 / Math.Max(0.05, Math.Cos(double.DegreesToRadians((extent[1] + extent[3]) / 2))) : 1,
-            ["measure"] = $"Chance of being {measure}",
+            ["measure"] = $"Chance of being {roster.Meaning}",
             ["risky"] = dots,
             ["active"] = Markers(roster.Active, _ => "Case, not yet removed"),
             ["removed"] = Markers(roster.Removed, _ => "Case, removed"),

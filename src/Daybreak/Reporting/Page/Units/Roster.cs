@@ -24,6 +24,8 @@ internal sealed class Roster
     /// <summary>The column that ranks units: the chance of being infected now or, where nothing is hidden, within a week.</summary>
     public string Measure { get; }
 
+    public string Meaning => Measure == "p_infected" ? "infected now" : "infected within 7 days";
+
     /// <summary>Neither known cases nor removed, the highest risk first.</summary>
     public List<ResultRow> AtRisk { get; } = [];
 

@@ -13,7 +13,8 @@ internal static class UnitBrief
         Cases(brief, results, roster);
         Undetected(brief, results);
         Reproduction.Tell(brief, results.Rows("reproduction").LastOrDefault(row => results.Age(row) == 0), "outbreak");
-        Outlook(brief, results, roster);
+        NextWeek(brief, results);
+        Likeliest(brief, roster);
         brief.Changes.AddRange(Sentences.Changes(results, ("undetected", "undetected infections", Words.About)));
         return brief;
     }
@@ -26,7 +27,7 @@ internal static class UnitBrief
         }
 
         int cases = roster.Active.Count + roster.Removed.Count;
-        double week = results.Rows("epidemic").With("variable", "notified").Where(row => results.Age(row) < 7).Sum(row => row.Number("mean"));
+        double week = results.Rows("epidemic").With("variable", UnitCourse.Seen(results)).Where(row => results.Age(row) < 7).Sum(row => row.Number("mean"));
         string recent = results.Rows("epidemic").Count > 0 ? $"{Words.Whole(week)} in the last 7 days" : "";
         brief.Standing.Add(Html.Of($"Of {Wording.Count(roster.Count, "unit")}, <b>{Words.Whole(cases)}</b> {(cases == 1 ? "is a known case" : "are known cases")}{(recent.Length > 0 ? ", " : "")}{recent}."));
         brief.Tile(Ink.Observed, "Known cases", Words.Whole(cases), recent);
@@ -45,18 +46,23 @@ internal static class UnitBrief
         brief.Tile(Ink.Estimated, "Infected, not yet found", Words.About(hidden.Number("q50")), Words.Interval(hidden, Words.About));
     }
 
-    private static void Outlook(Brief brief, ResultSet results, Roster roster)
+    private static void NextWeek(Brief brief, ResultSet results)
     {
-        if (results.Has("risk", "p_notified_7d") && roster.AtRisk.Sum(row => row.Number("p_notified_7d")) is >= 0 and var expected)
+        var totals = new Forecasts(results).Of($"cumulative_{UnitCourse.Seen(results)}");
+        if ((totals.LastOrDefault(row => results.Age(row) >= -7) ?? (totals.Count > 0 ? totals[0] : null)) is { } total)
         {
-            brief.Standing.Add(Html.Of($"Expect about <b>{Words.Expected(expected)}</b> new cases in the next 7 days."));
-            brief.Tile(Ink.Forecast, "New cases, next 7 days", Words.Expected(expected), "expected if nothing changes");
+            string span = results.Age(total) == -1 ? "day" : $"{-results.Age(total)} days";
+            brief.Standing.Add(Html.Of($"Expect {Sentences.Estimate(total, Words.About)} new {(total.Number("q50") == 1 ? "case" : "cases")} in the next {span}."));
+            brief.Tile(Ink.Forecast, $"New cases, next {span}", Words.About(total.Number("q50")), Words.Interval(total, Words.About));
         }
+    }
 
-        string[] first = [.. roster.AtRisk.Take(3).Where(row => row.Number("p_infected") >= 0.01).Select(row => $"{row.Text("id")} ({Words.Percent(row.Number("p_infected"))})")];
+    private static void Likeliest(Brief brief, Roster roster)
+    {
+        string[] first = [.. roster.AtRisk.Take(3).Where(row => row.Number(roster.Measure) >= 0.01).Select(row => $"{row.Text("id")} ({Words.Percent(row.Number(roster.Measure))})")];
         if (first.Length > 0)
         {
-            brief.Standing.Add(Html.Of($"""The <a href="#risk">likeliest to be infected</a> {(first.Length == 1 ? "is unit" : "are units")} {Words.List(first)}."""));
+            brief.Standing.Add(Html.Of($"""The <a href="#risk">likeliest to be {roster.Meaning}</a> {(first.Length == 1 ? "is unit" : "are units")} {Words.List(first)}."""));
         }
     }
 }

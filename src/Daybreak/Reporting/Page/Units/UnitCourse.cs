@@ -7,19 +7,24 @@ namespace Daybreak.Reporting.Page.Units;
 /// <summary>The epidemic curve, seen and unseen, and where it is heading.</summary>
 internal static class UnitCourse
 {
+    /// <summary>The variable that counts known cases: notifications or, where nothing is hidden, infections.</summary>
+    public static string Seen(ResultSet results) => results.Rows("epidemic").Any(row => row["variable"] is "notified") ? "notified" : "infections";
+
     public static Section Of(ResultSet results)
     {
         var past = results.Rows("epidemic");
         var ahead = new Forecasts(results);
-        var notified = past.With("variable", "notified");
-        IReadOnlyList<ResultRow> toCome = ahead.Per(notified.Step(), "notified"), toHide = ahead.Of("undetected");
+        string seen = Seen(results);
+        bool allSeen = seen == "infections";
+        var notified = past.With("variable", seen);
+        IReadOnlyList<ResultRow> toCome = ahead.Per(notified.Step(), seen), toHide = ahead.Of("undetected");
         var days = Axis.Days(results);
-        var curve = new Chart("New cases, and the infections behind them")
+        var curve = new Chart(allSeen ? "New cases" : "New cases, and the infections behind them")
         {
             X = days,
             Y = new("Units") { FromZero = true },
             Today = ahead.Divide(toCome),
-            Note = $"Infections are dated by when they happened, found or not, so they run ahead of the notifications. {ahead.Note(notified.Step())}",
+            Note = (allSeen ? "" : "Infections are dated by when they happened, found or not, so they run ahead of the notifications. ") + ahead.Note(notified.Step()),
         };
         var hidden = new Chart("Infected but not yet found")
         {
@@ -31,14 +36,14 @@ internal static class UnitCourse
         var undetected = past.With("variable", "undetected");
         return new("Course", "How is the outbreak going?", Html.Join(
             curve
-                .Bars("Notified", Ink.Observed, notified, "day", "mean")
-                .Ribbon("Infections, estimated", Ink.Estimated, past.With("variable", "infections"), "day")
-                .Fan("Notifications, forecast", Ink.Forecast, toCome, "day")
+                .Bars(Words.Capital(seen), Ink.Observed, notified, "day", "mean")
+                .Ribbon("Infections, estimated", Ink.Estimated, allSeen ? [] : past.With("variable", "infections"), "day")
+                .Fan(allSeen ? "Forecast" : "Notifications, forecast", Ink.Forecast, toCome, "day")
                 .Draw(),
             Section.Row(
                 undetected.Any(row => row.Number("q97.5") > 0)
                     ? hidden.Ribbon("Estimate", Ink.Estimated, undetected, "day").Fan("Forecast", Ink.Forecast, toHide, "day").Draw()
                     : default,
-                Reproduction.Chart(results, results.Rows("reproduction")))));
+                Reproduction.Chart(results, results.Rows("reproduction"), "The mean infections, past and to come, caused by a unit infected in the week up to each day."))));
     }
 }

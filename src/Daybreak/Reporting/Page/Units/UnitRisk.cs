@@ -13,21 +13,22 @@ internal static class UnitRisk
     {
         (string Name, Column Column)[] measures =
         [
-            ("p_infected", Column.Share("Infected now", "p_infected")),
-            ("p_infected_7d", Column.Number("Infected within 7 days", "p_infected_7d", Words.Percent)),
-            ("p_notified_7d", Column.Number("Notified within 7 days", "p_notified_7d", Words.Percent)),
+            ("p_infected", Column.Number("Infected now", "p_infected", Words.Percent)),
+            ("p_infected_7d", Column.Number("Newly infected in 7 days", "p_infected_7d", Words.Percent)),
+            ("p_notified_7d", Column.Number("Notified in 7 days", "p_notified_7d", Words.Percent)),
             ("onward_infections", Column.Number("Onward infections", "onward_infections", value => Words.Decimals(value))),
         ];
         var table = Column.LongTable(
             roster.AtRisk.Take(Listed),
-            [Column.Label("Unit", "id"), .. measures.Where(measure => results.Has("risk", measure.Name)).Select(measure => measure.Column)]);
+            [Column.Label("Unit", "id"), .. measures.Where(measure => roster.AtRisk.Exists(row => row.Number(measure.Name) > 0)).Select(measure => measure.Column with { HasBar = measure.Name == roster.Measure })]);
         var map = RiskMap.Draw(results, roster);
+        string onward = roster.Measure == "p_infected" ? "Onward infections are those that the unit will cause if left alone, times its chance of being infected now." : "";
         string more = roster.AtRisk.Count > Listed ? $" These are the first {Listed} of {Words.Whole(roster.AtRisk.Count)}, and risk.csv has them all." : "";
         return new("Risk", "Which units should be visited first?", Section.Row(
             map,
             Section.Card(
                 "Units most at risk",
                 map.IsEmpty || table.IsEmpty ? table : Html.Of($"""<div class="mapped">{table}</div>"""),
-                $"Onward infections are those that the unit is expected to cause if left alone.{more}")));
+                $"{onward}{more}")));
     }
 }
