@@ -14,7 +14,16 @@ public enum ProgressKind
 }
 
 /// <summary>News from a running analysis.</summary>
-/// <param name="Kind">What it tells.</param>
-/// <param name="Message">The news in words.</param>
-/// <param name="Fraction">How much of the run is done, from 0 to 1.</param>
-public sealed record AnalysisProgress(ProgressKind Kind, string Message, double Fraction);
+public sealed class AnalysisProgress
+{
+    internal AnalysisProgress(ProgressKind kind, string message, double fraction) => (Kind, Message, Fraction) = (kind, message, fraction);
+
+    /// <summary>What it tells.</summary>
+    public ProgressKind Kind { get; }
+
+    /// <summary>The news in words.</summary>
+    public string Message { get; }
+
+    /// <summary>How much of the run is done, from 0 to 1. A note has 0.</summary>
+    public double Fraction { get; }
+}

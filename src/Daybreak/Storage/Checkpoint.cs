@@ -38,7 +38,7 @@ internal sealed record Checkpoint(int Day, IReadOnlyList<byte[]> Parts)
 
     /// <summary>
     /// Whether the checkpoint of <paramref name="day"/> is still kept on <paramref name="latest"/>: every one for 8 days,
-    /// then two for each doubling of age, and the first for ever. A replay is so at most half as long again as it need be.
+    /// then two for each doubling of age, and the first for ever. A replay is so at most two thirds longer than it need be.
     /// </summary>
     public static bool IsKept(int day, int first, int latest) => latest - day < 8 || (day - first) % (1 << int.Log2((latest - day) / 2)) == 0;
 
