@@ -34,12 +34,7 @@ internal sealed record ComingRisk(double[] Infected, double[] Notified) : IPorta
         {
             var (epidemic, step) = (draw.Epidemic, draw.Index % steps);
             var (field, pressures) = scratch[draw.Worker] ??= (new PressureField(situation.Land), new float[count]);
-            epidemic.Start(draw.Particle.Infections, step, draw.Key);
-            while (epidemic.Day < futures.Today + step)
-            {
-                epidemic.Step();
-            }
-
+            epidemic.Run(draw.Particle.Infections, step, draw.Key);
             Array.Clear(pressures);
             foreach (var link in epidemic.Links)
             {

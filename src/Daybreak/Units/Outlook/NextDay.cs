@@ -52,8 +52,9 @@ internal static class NextDay
         {
             var epidemic = epidemics[worker] ??= new Epidemic(situation);
             epidemic.Bind(model.Parameters.ToValues(particles[0].Position));
-            epidemic.Start(((UnitParticle)particles[0]).Infections, 1, key.With(streams[0].Next()));
-            values[0] = epidemic.Step().Length;
+            var history = ((UnitParticle)particles[0]).Infections;
+            epidemic.Run(history, 1, key.With(streams[0].Next()));
+            values[0] = epidemic.Cases.Length - history.Length;
         });
         return Prediction.FromDraws(UnitForecast.Infections, model.Observed.Records.Count(record => record.IsCase && record.Latest == day), draws, cloud.Weights);
     }

@@ -56,12 +56,7 @@ internal static class UnitForecast
 
     public static Course[] Run(Futures futures, int steps, int count) => futures.Map("futures", count, draw =>
     {
-        draw.Epidemic.Start(draw.Particle.Infections, steps, draw.Key);
-        while (draw.Epidemic.Day < futures.Today + steps)
-        {
-            draw.Epidemic.Step();
-        }
-
+        draw.Epidemic.Run(draw.Particle.Infections, steps, draw.Key);
         return Course.Of(draw.Epidemic.Cases, futures.Today + 1, steps);
     });
 

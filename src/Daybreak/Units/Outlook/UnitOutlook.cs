@@ -1,8 +1,10 @@
 using Daybreak.Forecasting;
 using Daybreak.Inference;
+using Daybreak.Input;
 using Daybreak.Numerics;
 using Daybreak.Outbreaks;
 using Daybreak.Results;
+using Daybreak.Units.Control;
 using Daybreak.Units.Sampling;
 using Daybreak.Units.Simulation;
 
@@ -11,7 +13,7 @@ namespace Daybreak.Units.Outlook;
 /// <summary>What the unit model's particles say about today, the past and the days to come. See <see cref="IOutbreak"/>.</summary>
 internal sealed class UnitOutlook(UnitSampler sampler, IDays days)
 {
-    private const int Week = 7, DefaultDays = 14;
+    private const int Week = 7, ForecastDays = 14, PolicyDays = 90;
 
     public Landscape Land => field ??= new(sampler.Model, sampler.Engines.Layout.Grid);
 
@@ -22,9 +24,18 @@ internal sealed class UnitOutlook(UnitSampler sampler, IDays days)
     {
         var futures = new Futures(Land, posterior);
         var (past, ancestry, week) = (new PastTables(futures, days), new Ancestry(futures), Horizon.StepsIn(Week, days));
-        return [RiskTable.Of(sampler, futures, week), past.Epidemic(), past.InfectionDays(), .. past.Beginning(), ancestry.Sources(), ancestry.Routes(), ancestry.Reproduction(days, week)];
+        return
+        [
+            RiskTable.Of(sampler, futures, week), past.Epidemic(), past.InfectionDays(), .. past.Beginning(),
+            ancestry.Sources(), ancestry.Routes(), ancestry.Reproduction(days, week), new FittedCurves(futures, Horizon.StepOf(days)).Table(),
+        ];
     }
 
-    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) =>
-        [UnitForecast.Table(new Futures(Land, posterior), Horizon.Of(days, posterior.Day, request, DefaultDays))];
+    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request)
+    {
+        var policies = request.Policies is { } path ? new PolicyFile(sampler.Model, Horizon.StepOf(days)).Read(Section.Load(path)) : null;
+        var futures = new Futures(Land, posterior);
+        var forecast = UnitForecast.Table(futures, Horizon.Of(days, posterior.Day, request, ForecastDays));
+        return policies is null ? [forecast] : [forecast, .. PolicyTrial.Tables(sampler, futures, Horizon.Of(days, posterior.Day, request, PolicyDays), policies)];
+    }
 }

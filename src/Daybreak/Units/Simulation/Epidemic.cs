@@ -8,6 +8,9 @@ namespace Daybreak.Units.Simulation;
 /// <summary>What people do about an epidemic. They can only take away from transmission.</summary>
 internal interface IResponse
 {
+    /// <summary>Forgets any earlier future, and takes in what is known today.</summary>
+    void Begin(Epidemic epidemic, RandomKey future);
+
     /// <summary>Acts on the epidemic's day, after that day's notifications and before its exposure.</summary>
     void Act(Epidemic epidemic);
 
@@ -84,8 +87,8 @@ internal sealed class Epidemic
         }
     }
 
-    /// <summary>Loads a history, ready to take so many steps from it.</summary>
-    public void Start(ReadOnlySpan<Infection> history, int steps, RandomKey future, IResponse? with = null)
+    /// <summary>Loads a history, and takes so many steps from it.</summary>
+    public void Run(ReadOnlySpan<Infection> history, int steps, RandomKey future, IResponse? with = null)
     {
         Load(history, future);
         (lastDay, response) = (Day + steps, with);
@@ -95,16 +98,62 @@ internal sealed class Epidemic
             diary.Add([]);
         }
 
+        response?.Begin(this, future);
         Schedule(Case.Outside);
         foreach (ref readonly var source in Cases)
         {
             Schedule(source);
         }
+
+        while (Day < lastDay)
+        {
+            Step();
+        }
     }
 
-    /// <summary>Runs one day's exposure, and returns the next day's infections.</summary>
+    /// <summary>Adds to <paramref name="meetings"/> a source's from the present day up to but not including <paramref name="end"/>.</summary>
     [MethodImpl(Simd.Hot)]
-    public ReadOnlySpan<Case> Step()
+    public void Meetings(in Case source, int end, RandomKey of, List<Meeting> meetings)
+    {
+        for (int pathway = 0; pathway < Links.Length && source.Removed > Day; pathway++)
+        {
+            if (Links[pathway].IsSpark == source.Unit < 0)
+            {
+                scatters[pathway].Draw(source, Day, end, rng.Restart(of.With(3 + pathway)), meetings);
+            }
+        }
+    }
+
+    /// <summary>The index among <see cref="Cases"/>, or -1 for a unit that is not infected.</summary>
+    public int CaseOf(int unit) => caseOf[unit];
+
+    /// <summary>The day on which a unit was removed or is due to be.</summary>
+    public int RemovalOf(int unit) => removed[unit];
+
+    public bool IsPresent(int unit) => removed[unit] > Day;
+
+    public bool IsSusceptible(int unit) => caseOf[unit] < 0 && removed[unit] > Day;
+
+    /// <summary>Removes a unit today. If it has not been notified, it never is.</summary>
+    public void Remove(int unit)
+    {
+        removed[unit] = Day;
+        if (caseOf[unit] is >= 0 and var index)
+        {
+            cases[index] = cases[index] with { Removed = Day, Notified = cases[index].Notified <= Day ? cases[index].Notified : Observations.Never };
+        }
+    }
+
+    /// <summary>Notifies an undetected unit today. Its removal comes forward with it.</summary>
+    public void Notify(int unit)
+    {
+        var found = cases[caseOf[unit]];
+        cases[caseOf[unit]] = found with { Notified = Day, Removed = removed[unit] = Day + found.Removed - found.Notified };
+    }
+
+    /// <summary>Runs one day's exposure, which gives the next day's infections.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void Step()
     {
         int first = cases.Count;
         closeness.Clear();
@@ -132,44 +181,6 @@ internal sealed class Epidemic
         }
 
         response?.Act(this);
-        return Cases[first..];
-    }
-
-    /// <summary>Adds to <paramref name="meetings"/> a source's from the present day up to but not including <paramref name="end"/>.</summary>
-    [MethodImpl(Simd.Hot)]
-    public void Meetings(in Case source, int end, RandomKey of, List<Meeting> meetings)
-    {
-        for (int pathway = 0; pathway < Links.Length && source.Removed > Day; pathway++)
-        {
-            if (Links[pathway].IsSpark == source.Unit < 0)
-            {
-                scatters[pathway].Draw(source, Day, end, rng.Restart(of.With(3 + pathway)), meetings);
-            }
-        }
-    }
-
-    /// <summary>The index among <see cref="Cases"/>, or -1 for a unit that is not infected.</summary>
-    public int CaseOf(int unit) => caseOf[unit];
-
-    public bool IsPresent(int unit) => removed[unit] > Day;
-
-    public bool IsSusceptible(int unit) => caseOf[unit] < 0 && removed[unit] > Day;
-
-    /// <summary>Removes a unit today. If it has not been notified, it never is.</summary>
-    public void Remove(int unit)
-    {
-        removed[unit] = Day;
-        if (caseOf[unit] is >= 0 and var index)
-        {
-            cases[index] = cases[index] with { Removed = Day, Notified = cases[index].Notified <= Day ? cases[index].Notified : Observations.Never };
-        }
-    }
-
-    /// <summary>Notifies an undetected unit today. Its removal comes forward with it.</summary>
-    public void Notify(int unit)
-    {
-        var found = cases[caseOf[unit]];
-        cases[caseOf[unit]] = found with { Notified = Day, Removed = removed[unit] = Day + found.Removed - found.Notified };
     }
 
     [MethodImpl(Simd.Inline)]

@@ -22,31 +22,50 @@ internal sealed class PlainSimulator(UnitModel model, double[] values)
         UnitRecord[] events = [.. culls.Select((day, unit) => new UnitRecord(unit) { Removed = day })];
         if (first is { } seed)
         {
-            Infect(seed, 0);
+            Infect(history, events, seed, 0, rng);
         }
 
-        for (int day = 0; day < lastDay; day++)
+        return Spread(history, events, 0, lastDay, rng);
+    }
+
+    /// <summary>Goes on from a history with hidden infections. Periods under way are drawn until they are long enough.</summary>
+    public (Infection[] History, UnitRecord[] Events) Continue(Infection[] history, UnitRecord[] known, int today, int lastDay, Random rng)
+    {
+        int After(int since, PlainPeriod period) => Enumerable.Range(0, 1_000_000).Select(_ => since + period.Draw(rng)).First(day => day > today);
+        UnitRecord[] events = [.. known];
+        foreach (var (unit, _, onset) in history.Where(infection => known[infection.Unit].Removed > today))
+        {
+            int notified = known[unit].Notified <= today ? known[unit].Notified : After(onset, toNotification);
+            events[unit] = new UnitRecord(unit) { Notified = notified, Removed = After(notified, toRemoval) };
+        }
+
+        return Spread([.. history], events, today, lastDay, rng);
+    }
+
+    private (Infection[] History, UnitRecord[] Events) Spread(List<Infection> history, UnitRecord[] events, int firstDay, int lastDay, Random rng)
+    {
+        for (int day = firstDay; day < lastDay; day++)
         {
             Infection[] sources = [.. history];
-            foreach (int unit in Enumerable.Range(0, culls.Length).Except(sources.Select(source => source.Unit)))
+            foreach (int unit in Enumerable.Range(0, events.Length).Except(sources.Select(source => source.Unit)))
             {
                 if (day < events[unit].Removed && rng.NextDouble() > Math.Exp(-transmission.Pressure(sources, events, unit, day)))
                 {
-                    Infect(unit, day + 1);
+                    Infect(history, events, unit, day + 1, rng);
                 }
             }
         }
 
         return ([.. history], events);
+    }
 
-        void Infect(int unit, int day)
+    private void Infect(List<Infection> history, UnitRecord[] events, int unit, int day, Random rng)
+    {
+        int onset = day + latent.Draw(rng), notified = onset + toNotification.Draw(rng);
+        history.Add(new Infection(unit, day, onset));
+        if (notified <= events[unit].Removed)
         {
-            int onset = day + latent.Draw(rng), notified = onset + toNotification.Draw(rng);
-            history.Add(new Infection(unit, day, onset));
-            if (notified <= culls[unit])
-            {
-                events[unit] = model.NothingHidden ? new UnitRecord(unit) { Removed = notified } : new UnitRecord(unit) { Notified = notified, Removed = notified + toRemoval.Draw(rng) };
-            }
+            events[unit] = model.NothingHidden ? new UnitRecord(unit) { Removed = notified } : new UnitRecord(unit) { Notified = notified, Removed = notified + toRemoval.Draw(rng) };
         }
     }
 }
