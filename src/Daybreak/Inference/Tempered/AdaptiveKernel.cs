@@ -28,6 +28,7 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
 
     private readonly TriangularMap?[] maps = new TriangularMap?[2];
     private Margin[] margins = [];
+    private int[] alone = [];
 
     public IReadOnlyList<string> Kinds { get; } = ["block", "nearby", "component", "marginal"];
 
@@ -36,10 +37,11 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
         var priors = target.Parameters.Priors;
         double[][] all = Thin(positions);
         margins = [.. target.Acting.Select(c => new Margin(all, c, priors[c]))];
-        int[] given = [.. margins.Where(margin => margin.IsAwkward).Select(margin => margin.Coordinate)], block = [.. target.Acting.Except(given)];
-        block = block.Length > 1 ? TriangularFit.Order(all, block) : block;
+        var (features, given) = TriangularFit.Arrange(all, priors, target.Acting, c => margins.First(margin => margin.Coordinate == c).IsAwkward);
+        if (Knob.Get("DBG", 0) > 0) Console.WriteLine(string.Join(" ", features.Select(f => $"{target.Parameters.FreeNames[f.Coordinate]}:{f.Scale.ToString()[0]}")) + " given " + given);
+        alone = [.. features.Take(given).Select(feature => feature.Coordinate)];
         int half = positions.Length / 2;
-        workers.For(2, (fold, _) => maps[fold] = block.Length == 0 || half == 0 ? null : TriangularFit.Fit(Folds == 1 ? all : Thin(fold == 0 ? positions[half..] : positions[..half]), priors, given, block));
+        workers.For(2, (fold, _) => maps[fold] = features.Length == given || half == 0 ? null : TriangularFit.Fit(Folds == 1 ? all : Thin(fold == 0 ? positions[half..] : positions[..half]), features, given));
     }
 
     public void Sweep(Walker walker)
@@ -53,13 +55,9 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
         for (int i = 0; i < NC; i++) walker.Try(Component, (_, position, rng) => margins[rng.Next(margins.Length)].Walk(position, rng));
         foreach (var margin in margins)
         {
-            if (margin.IsAwkward)
+            if (alone.Contains(margin.Coordinate) || target.Likelihood.PartCost(margin.Coordinate) < Cheap)
             {
                 walker.Try(Marginal, margin.Coordinate, (_, position, rng) => margin.Independent(position, rng));
-            }
-
-            if (margin.IsAwkward || target.Likelihood.PartCost(margin.Coordinate) < Cheap)
-            {
                 walker.Try(Component, margin.Coordinate, (_, position, rng) => margin.Walk(position, rng));
             }
         }
@@ -120,7 +118,7 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
                 }
 
                 proposedLogDensities[lane] = maps[walker.FoldOf(lane)]!.FromScores(proposed[lane], position) + LogReference(proposed[lane]);
-                return logDensities[lane] - proposedLogDensities[lane];
+                return double.IsFinite(proposedLogDensities[lane]) ? logDensities[lane] - proposedLogDensities[lane] : double.NegativeInfinity;
             });
             for (int lane = 0; lane < walker.Count; lane++)
             {

@@ -6,7 +6,7 @@ namespace Daybreak.Inference.Tempered;
 
 /// <summary>
 /// Fits a <see cref="TriangularMap"/> to draws. Each coordinate is regressed on all before it, and on whichever of their
-/// values and products of values earn a place, which is what follows a curved ridge or a funnel.
+/// products earn a place, which is what follows a curved ridge or a funnel.
 /// </summary>
 internal static class TriangularFit
 {
@@ -19,24 +19,18 @@ internal static class TriangularFit
     private const double Significant = 12;
 
     /// <param name="draws">Equally weighted, with copies of one draw side by side.</param>
-    /// <param name="priors">For every coordinate.</param>
-    /// <param name="given">Coordinates that the map reads and never changes.</param>
-    /// <param name="block">Those that it maps, in order.</param>
-    public static TriangularMap Fit(double[][] draws, IReadOnlyList<Prior> priors, int[] given, int[] block)
+    /// <param name="features">The given coordinates, which the map reads and never changes, then the block that it maps, in order.</param>
+    /// <param name="given">How many are given.</param>
+    public static TriangularMap Fit(double[][] draws, CoordinateFeatures[] features, int given)
     {
-        CoordinateFeatures[] features = [.. given.Concat(block).Select(c => Describe(draws, c, priors[c]))];
-        double[][] values = [Array.ConvertAll(draws, _ => 1.0), .. features.SelectMany(feature => new[]
-        {
-            Array.ConvertAll(draws, draw => feature.Plain(draw[feature.Coordinate])),
-            Array.ConvertAll(draws, draw => feature.Bent(draw[feature.Coordinate])),
-        })];
+        double[][] values = [Array.ConvertAll(draws, _ => 1.0), .. features.Select(feature => Plain(draws, feature)).SelectMany(plain => new[] { plain, Array.ConvertAll(plain, CoordinateFeatures.Clamped) })];
         List<(int First, int Second)> terms = [(0, 0)];
-        for (int bent = 2; bent < values.Length; bent += 2)
+        for (int clamped = 2; clamped < values.Length; clamped += 2)
         {
-            terms.AddRange([(bent - 1, 0), (bent, 0)]);
-            for (int other = features.Length <= MostForPairs ? 2 : bent; other <= bent; other += 2)
+            terms.Add((clamped - 1, 0));
+            for (int other = features.Length <= MostForPairs ? 2 : clamped; other <= clamped; other += 2)
             {
-                terms.Add((bent, other));
+                terms.Add((clamped, other));
             }
         }
 
@@ -48,7 +42,7 @@ internal static class TriangularFit
         for (int i = 0; i < features.Length; i++)
         {
             int plain = terms.IndexOf(((2 * i) + 1, 0));
-            if (i >= given.Length)
+            if (i >= given)
             {
                 var fit = regression.Fit(plain, Significant / worth, MostExtraTerms);
                 double[] residuals = [.. columns[plain]];
@@ -63,7 +57,7 @@ internal static class TriangularFit
             }
 
             // A given coordinate is far from Gaussian, so it must earn its place like any other term. With few draws, all must.
-            if (i >= given.Length && 4 * i < worth)
+            if (i >= given && 4 * i < worth)
             {
                 regression.Include(plain);
             }
@@ -72,18 +66,35 @@ internal static class TriangularFit
         return new TriangularMap(features, [.. conditionals]);
     }
 
-    /// <summary>Puts last the coordinates that the others predict best, since a ridge is thin in those.</summary>
-    public static int[] Order(double[][] draws, int[] coordinates)
+    /// <summary>
+    /// The features for <see cref="Fit"/>. An awkward coordinate is left out of the block, and read by its value as the
+    /// likelihood reads it, unless the others explain half of its variance: it then lies on a ridge and cannot move alone.
+    /// </summary>
+    public static (CoordinateFeatures[] Features, int Given) Arrange(double[][] draws, IReadOnlyList<Prior> priors, int[] coordinates, Func<int, bool> isAwkward)
     {
-        double[][] columns = [.. coordinates.Select(c => Standardise(Array.ConvertAll(draws, draw => draw[c])))];
-        var precision = Matrix<double>.Build.Dense(columns.Length, columns.Length, (a, b) => (TensorPrimitives.Dot<double>(columns[a], columns[b]) / draws.Length) + (a == b ? 1e-6 : 0)).Inverse();
-        var waiting = Enumerable.Range(0, columns.Length).ToList();
-        var order = new int[columns.Length];
+        CoordinateFeatures[] all = [.. coordinates.Zip(WorkingScales.Choose(draws, coordinates, priors), (c, scale) => Describe(draws, c, scale))];
+        var precision = Precision(draws, all);
+        int[] given = [.. coordinates.Where((c, i) => isAwkward(c) && precision[i, i] < 2)];
+        CoordinateFeatures[] block = [.. all.Where(feature => !given.Contains(feature.Coordinate))];
+        return ([.. given.Select(c => Describe(draws, c, WorkingScales.OfValue(priors[c]))), .. block.Length > 1 ? Order(block, Precision(draws, block)) : block], given.Length);
+    }
+
+    private static Matrix<double> Precision(double[][] draws, CoordinateFeatures[] features)
+    {
+        double[][] columns = [.. features.Select(feature => Plain(draws, feature))];
+        return Matrix<double>.Build.Dense(columns.Length, columns.Length, (a, b) => (TensorPrimitives.Dot<double>(columns[a], columns[b]) / draws.Length) + (a == b ? 1e-6 : 0)).Inverse();
+    }
+
+    /// <summary>Puts last the coordinates that the others predict best, since a ridge is thin in those.</summary>
+    private static CoordinateFeatures[] Order(CoordinateFeatures[] features, Matrix<double> precision)
+    {
+        var waiting = Enumerable.Range(0, features.Length).ToList();
+        var order = new CoordinateFeatures[features.Length];
         for (int place = order.Length - 1; place >= 0; place--)
         {
             int last = waiting.MaxBy(i => precision[i, i]);
             waiting.Remove(last);
-            order[place] = coordinates[last];
+            order[place] = features[last];
             precision -= precision.Column(last).OuterProduct(precision.Row(last)) / precision[last, last];
         }
 
@@ -130,19 +141,13 @@ internal static class TriangularFit
         return [.. terms];
     }
 
-    private static CoordinateFeatures Describe(double[][] draws, int coordinate, Prior prior)
+    private static CoordinateFeatures Describe(double[][] draws, int coordinate, WorkingScale scale)
     {
-        double[] positions = Array.ConvertAll(draws, draw => draw[coordinate]), values = Array.ConvertAll(positions, prior.ToValue);
-        return new CoordinateFeatures(coordinate, prior, positions.Average(), Deviation(positions), values.Average(), Deviation(values));
+        double[] values = Array.ConvertAll(draws, draw => scale.FromPosition(draw[coordinate], out _));
+        return new CoordinateFeatures(coordinate, scale, values.Average(), Math.Max((1e-9 * Math.Abs(values[0])) + 1e-100, ArrayStatistics.PopulationStandardDeviation(values)));
     }
 
-    private static double Deviation(double[] values) => Math.Max(1e-9 * Math.Abs(values[0]) + 1e-100, ArrayStatistics.PopulationStandardDeviation(values));
-
-    private static double[] Standardise(double[] values)
-    {
-        double mean = values.Average(), deviation = Deviation(values);
-        return Array.ConvertAll(values, value => (value - mean) / deviation);
-    }
+    private static double[] Plain(double[][] draws, CoordinateFeatures feature) => Array.ConvertAll(draws, draw => feature.Plain(draw[feature.Coordinate], out _));
 
     private static double[] Product(double[] a, double[] b)
     {

@@ -7,16 +7,16 @@ namespace Daybreak.Inference.Tempered;
 internal readonly record struct FeatureTerm(int First, int Second, double Coefficient);
 
 /// <summary>
-/// The two features that a coordinate offers to those after it: itself, standardised, and its value on the parameter's
-/// own scale, standardised and clamped so that products cannot run away outside the cloud.
+/// The two features that a coordinate offers to those after it: itself, standardised on its working scale, and the same
+/// clamped so that products cannot run away outside the cloud.
 /// </summary>
-internal sealed record CoordinateFeatures(int Coordinate, Prior Prior, double Mean, double Deviation, double ValueMean, double ValueDeviation)
+internal sealed record CoordinateFeatures(int Coordinate, WorkingScale Scale, double Mean, double Deviation)
 {
-    private const double Clamp = 4;
+    public static double Clamped(double plain) => Math.Clamp(plain, -4, 4);
 
-    public double Plain(double position) => (position - Mean) / Deviation;
+    public double Plain(double position, out double logSlope) => (Scale.FromPosition(position, out logSlope) - Mean) / Deviation;
 
-    public double Bent(double position) => Math.Clamp((Prior.ToValue(position) - ValueMean) / ValueDeviation, -Clamp, Clamp);
+    public double Position(double plain, out double logSlope) => Scale.ToPosition(Mean + (Deviation * plain), out logSlope);
 }
 
 /// <summary>One coordinate given those before it: a centre, a log spread, and the shape of what is left.</summary>
@@ -35,7 +35,7 @@ internal sealed class TriangularMap(CoordinateFeatures[] features, Conditional[]
     /// <summary>Writes a position's scores, and returns log |d scores / d position| up to a constant.</summary>
     public double ToScores(double[] position, Span<double> scores) => Walk(position, scores, writesPosition: false);
 
-    /// <summary>Writes the block's coordinates, and returns what <see cref="ToScores"/> would.</summary>
+    /// <summary>Writes the block's coordinates, and returns what <see cref="ToScores"/> would, which is not finite if one lies beyond a bound.</summary>
     public double FromScores(Span<double> scores, double[] position) => Walk(position, scores, writesPosition: true);
 
     [MethodImpl(Simd.Inline)]
@@ -59,26 +59,29 @@ internal sealed class TriangularMap(CoordinateFeatures[] features, Conditional[]
         for (int i = 0, k = conditionals.Length - features.Length; i < features.Length; i++, k++)
         {
             var feature = features[i];
+            double logScaleSlope = 0, plain = k < 0 || !writesPosition ? feature.Plain(position[feature.Coordinate], out logScaleSlope) : 0;
             if (k >= 0)
             {
                 var conditional = conditionals[k];
                 double centre = Sum(conditional.Centre, values), logSpread = Sum(conditional.LogSpread, values);
                 double spread = logSpread == 0 ? 1 : Math.Exp(logSpread);
-                double residual = writesPosition ? conditional.Shape.FromScore(scores[k]) : (feature.Plain(position[feature.Coordinate]) - centre) / spread;
+                double residual = writesPosition ? conditional.Shape.FromScore(scores[k]) : (plain - centre) / spread;
                 double score = conditional.Shape.ToScore(residual, out double logSlope);
-                logJacobian += logSlope - logSpread;
                 if (writesPosition)
                 {
-                    position[feature.Coordinate] = feature.Mean + (feature.Deviation * (centre + (spread * residual)));
+                    plain = centre + (spread * residual);
+                    position[feature.Coordinate] = feature.Position(plain, out logScaleSlope);
                 }
                 else
                 {
                     scores[k] = score;
                 }
+
+                logJacobian += logSlope - logSpread + logScaleSlope;
             }
 
-            values[(2 * i) + 1] = feature.Plain(position[feature.Coordinate]);
-            values[(2 * i) + 2] = feature.Bent(position[feature.Coordinate]);
+            values[(2 * i) + 1] = plain;
+            values[(2 * i) + 2] = CoordinateFeatures.Clamped(plain);
         }
 
         return logJacobian;

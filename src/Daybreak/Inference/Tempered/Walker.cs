@@ -126,8 +126,15 @@ internal sealed class Walker(TemperedTarget target, int worker)
         for (int i = 0; i < Count; i++)
         {
             var lane = lanes[i];
+
+            // A proposal beyond a bound is lost, but its lane must still hold numbers that the likelihood can run.
             current[i].CopyTo(proposed[i], 0);
             lane.LogRatio = propose(i, proposed[i], lane.Rng);
+            if (double.IsNegativeInfinity(lane.LogRatio))
+            {
+                current[i].CopyTo(proposed[i], 0);
+            }
+
             foreach (int c in target.Acting)
             {
                 lane.ProposedLogPriors[c] = proposed[i][c] == current[i][c] ? lane.LogPriors[c] : priors[c].LogDensity(proposed[i][c]);
