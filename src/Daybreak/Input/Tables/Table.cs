@@ -7,7 +7,7 @@ internal sealed class Table
 {
     private readonly Grid grid;
     private readonly List<int> rows;
-    private readonly HashSet<Column> found = [];
+    private readonly OrderedDictionary<Column, string> found = [];
 
     /// <param name="grid">The cells.</param>
     /// <param name="options">How they are written.</param>
@@ -36,7 +36,10 @@ internal sealed class Table
     public IEnumerable<string> Headers => Columns.Select(column => column.Name).Where(name => name != "");
 
     /// <summary>The named columns that no reader has asked for.</summary>
-    public IEnumerable<Column> Unread => Columns.Where(column => column.Name != "" && !found.Contains(column));
+    public IEnumerable<Column> Unread => Columns.Where(column => column.Name != "" && !found.ContainsKey(column));
+
+    /// <summary>The columns that were asked for, each with the model's name for it.</summary>
+    public IEnumerable<(string Name, Column Column)> Read => found.Select(one => (one.Value, one.Key));
 
     /// <summary>A name without the letter case and the spacing that people vary.</summary>
     public static string Key(string name) =>
@@ -55,7 +58,7 @@ internal sealed class Table
         var column = names.SelectMany(name => Options.Names.Select(own => own.Find(this, name))).Concat(names.Select(Headed)).FirstOrDefault(column => column is not null);
         if (column is not null)
         {
-            found.Add(column);
+            found.TryAdd(column, names[0]);
         }
 
         return column;
@@ -68,12 +71,20 @@ internal sealed class Table
             return column;
         }
 
+        RefuseRenamed(names);
+        throw Error($"there is no column '{names[0]}'. {Suggest(names[0], Headers, "The columns are")} To use your own name for it, add {names[0]} = \"Your name\" to [data.columns].");
+    }
+
+    /// <summary>Whether the model file names one of this table's columns as <paramref name="name"/>.</summary>
+    public bool IsRenamed(string name) => Options.Names.Any(own => own.Find(this, name) is not null);
+
+    /// <summary>Fails if the model file gives one of <paramref name="names"/> to a column that does not exist.</summary>
+    public void RefuseRenamed(params string[] names)
+    {
         foreach (var own in Options.Names)
         {
-            own.RefuseUnfound(names[0]);
+            Array.ForEach(names, own.RefuseUnfound);
         }
-
-        throw Error($"there is no column '{names[0]}'. {Suggest(names[0], Headers, "The columns are")} To use your own name for it, add {names[0]} = \"Your name\" to [data.columns].");
     }
 
     /// <summary>The column with this header.</summary>
