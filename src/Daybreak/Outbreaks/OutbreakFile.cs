@@ -1,4 +1,5 @@
 using Daybreak.Input;
+using Daybreak.Units;
 
 namespace Daybreak.Outbreaks;
 
@@ -7,6 +8,9 @@ internal static class OutbreakFile
 {
     public static IOutbreak Read(ModelFile file) => file.Kind switch
     {
+        UnitOutbreak.KindName => Units(UnitModelFile.Read(file)),
         _ => throw new NotImplementedException(),
     };
+
+    private static UnitOutbreak Units(UnitModelFile file) => new(file.Model, file.Calendar, file.Warnings, file.Describe) { IncompleteDays = file.IncompleteDays };
 }

@@ -29,6 +29,8 @@ internal sealed class UnitOutbreak(UnitModel model, IDays days, IReadOnlyList<st
 
     public IReadOnlyList<string> Warnings => warnings;
 
+    public int IncompleteDays { get; init; }
+
     public int? LastDay => model.Observed.Records.SelectMany(record => new[] { record.Notified, record.Removed, record.BoundsKnown })
         .Concat(model.Observed.Tests.Select(test => test.Day)).Where(day => day < Observations.Never).Max(day => (int?)day);
 
@@ -44,7 +46,8 @@ internal sealed class UnitOutbreak(UnitModel model, IDays days, IReadOnlyList<st
         },
         days,
         warnings,
-        describe);
+        describe)
+    { IncompleteDays = IncompleteDays };
 
     public int FirstDay(int until) => Sampler.FirstFitDay(until);
 
