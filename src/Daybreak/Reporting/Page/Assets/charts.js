@@ -36,7 +36,7 @@ function axis(spec, more) {
 function decades(values) {
   const logs = values.filter(value => value > 0).map(Math.log10);
   const span = Math.max(...logs) - Math.min(...logs);
-  return span > 1.5 ? { dtick: Math.ceil(span / 5) } : {};
+  return span > 1.5 ? { dtick: Math.ceil(span / 4) } : {};
 }
 
 // A long name is cut short, to leave room for the chart. Pointing at its row shows all of it.
