@@ -95,6 +95,9 @@ internal readonly record struct Fact(int Day, string Subject, string Value, bool
 {
     /// <summary>The fingerprint that two analyses must share, besides their facts, to be of the same data.</summary>
     public const string Cohort = "list of units";
+
+    /// <summary>The same for a model of groups.</summary>
+    public const string Census = "population or start day";
 }
 
 /// <summary>Equally weighted particles of one day. Every process of a cluster has them all, for reading only, and asks the same of them.</summary>

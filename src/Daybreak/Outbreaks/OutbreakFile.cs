@@ -1,4 +1,6 @@
 using Daybreak.Input;
+using Daybreak.Populations;
+using Daybreak.Populations.Files;
 using Daybreak.Units;
 
 namespace Daybreak.Outbreaks;
@@ -9,7 +11,7 @@ internal static class OutbreakFile
     public static IOutbreak Read(ModelFile file) => file.Kind switch
     {
         UnitOutbreak.KindName => Units(UnitModelFile.Read(file)),
-        _ => throw new NotImplementedException(),
+        _ => new PopulationOutbreak(PopulationFile.Read(file)),
     };
 
     private static UnitOutbreak Units(UnitModelFile file) => new(file.Model, file.Calendar, file.Warnings, file.Describe) { IncompleteDays = file.IncompleteDays };

@@ -29,20 +29,27 @@ internal sealed class PopulationSampler : ISequentialModel
 
     public PopulationModel Model { get; }
 
-    public TemperedMethod Method { get; init; } = new();
+    public TemperedMethod Method { get; private init; } = new();
+
+    /// <summary>Says why the model cannot produce the data up to a day.</summary>
+    public Func<int, string> Explain { get; init; } = _ => "The model cannot produce the data.";
 
     public ParameterSpace Parameters => Model.Parameters;
 
     public IReadOnlyList<string> DerivedNames { get; }
 
+    public PopulationSampler With(TemperedMethod method) => new(Model) { Method = method, Explain = Explain, compiled = Reaching(1) };
+
     /// <summary>The model, compiled at least as far as a day.</summary>
     public PopulationPlan Plan(int day) => Reaching(day).Plan;
 
-    /// <summary>A likelihood shares its scratch space with this sampler's others, so a worker may use only one at a time.</summary>
+    /// <summary>A worker's evaluator of <see cref="Plan"/>. Likelihoods use it too, so a worker may do only one thing at a time.</summary>
+    public Evaluator EvaluatorOf(int worker, int day) => Reaching(day).EvaluatorOf(worker);
+
     public IBatchLikelihood Likelihood(int day)
     {
         var ready = Reaching(day);
-        return new PopulationLikelihood(ready.Plan, day, worker => ready.ByWorker.GetOrAdd(worker, static (_, plan) => Evaluator.For(plan), ready.Plan));
+        return new PopulationLikelihood(ready.Plan, day, ready.EvaluatorOf);
     }
 
     /// <summary>The log-likelihood of all rows up to a day.</summary>
@@ -58,10 +65,7 @@ internal sealed class PopulationSampler : ISequentialModel
     public IBridge Bridge(int day, Cloud cloud, RandomKey key) => Method.Bridge(Parameters, Likelihood(day));
 
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key) =>
-        TemperedMethod.StartChains(this, Likelihood(day), chains, workers, key) ?? throw new DaybreakException(
-            Fault.Inference,
-            "The model cannot produce the data at any parameter values drawn from the priors. Look for reports before a stream's delay allows any, "
-            + "positive tests where nobody is infected or immune, or a reporting share of 0. A background or a specificity below 1 can explain stray reports.");
+        TemperedMethod.StartChains(this, Likelihood(day), chains, workers, key) ?? throw new DaybreakException(Fault.Inference, Explain(day));
 
     public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values)
     {
@@ -73,7 +77,7 @@ internal sealed class PopulationSampler : ISequentialModel
         {
             double[][] positions = [.. particles[first..Math.Min(particles.Length, first + Evaluator.Lanes)].ToArray().Select(particle => particle.Position)];
             evaluator.Run(positions, scoring);
-            evaluator.EffectiveR(effective);
+            evaluator.EffectiveR(day, effective);
             for (int lane = 0; lane < positions.Length; lane++)
             {
                 double[] all = Derived(evaluator, ready.Plan, day, lane, effective[lane]);
@@ -116,10 +120,12 @@ internal sealed class PopulationSampler : ISequentialModel
 
     private sealed record Compiled(PopulationPlan Plan)
     {
-        public ConcurrentDictionary<int, Evaluator> ByWorker { get; } = [];
+        private readonly ConcurrentDictionary<int, Evaluator> byWorker = [];
 
         public ConcurrentBag<Evaluator> Idle { get; } = [];
 
         public ConcurrentDictionary<int, Scoring> Bare { get; } = [];
+
+        public Evaluator EvaluatorOf(int worker) => byWorker.GetOrAdd(worker, static (_, plan) => Evaluator.For(plan), Plan);
     }
 }

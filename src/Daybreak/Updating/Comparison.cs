@@ -54,7 +54,7 @@ internal static class Comparison
         var corrections = new Corrections(Facts(a.Days), Facts(b.Days));
         string? difference =
             a.Settings.Kind != b.Settings.Kind ? "they are of different kinds of model"
-            : a.Days[0].Fingerprints.GetValueOrDefault(Fact.Cohort) != b.Days[0].Fingerprints.GetValueOrDefault(Fact.Cohort) ? $"the {Fact.Cohort} differs"
+            : new[] { Fact.Cohort, Fact.Census }.FirstOrDefault(name => a.Days[0].Fingerprints.GetValueOrDefault(name) != b.Days[0].Fingerprints.GetValueOrDefault(name)) is { } cohort ? $"the {cohort} differs"
             : a.Days.Join(b.Days, day => day.Day, day => day.Day, (one, other) => one.Label != other.Label).Any(differs => differs) ? "their days are counted differently"
             : corrections.FirstDay is not null ? $"from the first to the second, {corrections.Describe(Label)}"
             : null;

@@ -42,6 +42,7 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
             throw at.Error($"found {Quote($"{named.Name} =")} inside {call.Name}(). To compare, write ==."),
         Call { Name: "same" } call => Same(call),
         Call { Name: "switch" } call => Switch(call.Operands),
+        Call { Name: "linear" } call => Linear(call.Operands),
         Call call => Function(call),
         _ => node,
     };
@@ -122,11 +123,32 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
         return result;
     }
 
+    /// <summary><c>linear(day, a, day, b, ...)</c> joins the points with straight lines, and is level before the first and after the last.</summary>
+    private Apply Linear(IReadOnlyList<Expr> parts)
+    {
+        var time = scope.Names.GetValueOrDefault(FormulaScope.Time) ?? throw at.Error("this formula cannot change over time, so it cannot use linear().");
+        bool dates = scope.Calendar is { UsesDates: true };
+        if (parts.Count < 4 || parts.Count % 2 == 1 || parts.Count > 2 * Limits.Switches)
+        {
+            throw at.Error($"linear() takes from 2 to {Limits.Switches} days, each followed by its value, as in linear({(dates ? "2001-03-01, a, 2001-03-23, b" : "1, a, 30, b")}).");
+        }
+
+        (double Day, Expr Value)[] points = [.. parts.Chunk(2).Select(pair => (pair[0] is DateLiteral == dates && Visit(pair[0]) is var day && !day.Variables().Any() ? day.Evaluate([]) : double.NaN, Visit(pair[1])))];
+        var result = points[^1].Value;
+        foreach (var (from, to) in points.Zip(points.Skip(1)).Reverse())
+        {
+            double length = to.Day - from.Day is > 0 and var gap ? gap : throw at.Error($"the days in linear() must be {(dates ? "dates" : "numbers")}, in order, earliest first.");
+            result = new Apply(Op.If, new Apply(Op.Less, time, to.Day), (from.Value * ((to.Day - time) / length)) + (to.Value * ((time - from.Day) / length)), result);
+        }
+
+        return new Apply(Op.If, new Apply(Op.Less, time, points[0].Day), points[0].Value, result);
+    }
+
     private Expr Function(Call call)
     {
         if (!Functions.TryGetValue(call.Name, out var function))
         {
-            throw at.Error($"there is no function {Quote(call.Name)}. {Suggest(call.Name, [.. Functions.Keys, "same", "switch"], "The functions are")}");
+            throw at.Error($"there is no function {Quote(call.Name)}. {Suggest(call.Name, [.. Functions.Keys, "same", "switch", "linear"], "The functions are")}");
         }
 
         Expr[] values = [.. call.Operands.Select(Visit)];

@@ -50,7 +50,7 @@ internal sealed unsafe class Epidemic<TV>
     /// <summary>A group's infections since the start, when the last run ended.</summary>
     public TV Infected(int group) => stages[group].Infected;
 
-    /// <summary>The leading eigenvalue of the next-generation matrix as the last run ended, which must have been on <paramref name="day"/>.</summary>
+    /// <summary>The leading eigenvalue of the next-generation matrix at the end of <paramref name="day"/>, which must be the last one run.</summary>
     public TV EffectiveR(int day)
     {
         for (int cell = 0; cell < groups * groups; cell++)
@@ -62,7 +62,7 @@ internal sealed unsafe class Epidemic<TV>
     }
 
     /// <summary>Runs from the start to the end of a day. The registers must hold every term up to that day.</summary>
-    public void Run(int lastDay)
+    public void Run(int lastDay, Action<int>? afterDay)
     {
         Seed();
         int immunised = 0;
@@ -79,6 +79,7 @@ internal sealed unsafe class Epidemic<TV>
             }
 
             RunDay(day);
+            afterDay?.Invoke(day);
         }
     }
 

@@ -14,7 +14,10 @@ internal abstract class Evaluator
     public static Evaluator For(PopulationPlan plan) => Simd.IsWide ? new Evaluator<Wide<double>>(plan) : new Evaluator<Native<double>>(plan);
 
     /// <summary>Runs the epidemic and its signals. Everything else reads what this leaves.</summary>
-    public abstract void Run(ReadOnlySpan<double[]> positions, Scoring scoring);
+    /// <param name="positions">One for each lane in use.</param>
+    /// <param name="scoring">How far, and for which rows.</param>
+    /// <param name="afterDay">Called as each day ends, when it may read the epidemic so far.</param>
+    public abstract void Run(ReadOnlySpan<double[]> positions, Scoring scoring, Action<int>? afterDay = null);
 
     /// <summary>Takes new positions that differ from those of the last run only in ways that leave the signals as they are.</summary>
     public abstract void Amend(ReadOnlySpan<double[]> positions, Scoring scoring);
@@ -31,8 +34,8 @@ internal abstract class Evaluator
     /// <summary>A group's infections from the start to the last day run.</summary>
     public abstract double Infected(int group, int lane);
 
-    /// <summary>The effective reproduction number as the last day run ended.</summary>
-    public abstract void EffectiveR(Span<double> values);
+    /// <summary>The effective reproduction number at the end of a day, which must be the last one run.</summary>
+    public abstract void EffectiveR(int day, Span<double> values);
 }
 
 internal sealed unsafe class Evaluator<TV> : Evaluator
@@ -42,7 +45,6 @@ internal sealed unsafe class Evaluator<TV> : Evaluator
     private readonly Registers<TV> registers;
     private readonly Epidemic<TV> epidemic;
     private readonly Signals<TV> signals;
-    private int day;
 
     public Evaluator(PopulationPlan plan)
     {
@@ -52,11 +54,11 @@ internal sealed unsafe class Evaluator<TV> : Evaluator
         signals = new Signals<TV>(plan.Signals, plan.Epidemic, epidemic, registers);
     }
 
-    public override void Run(ReadOnlySpan<double[]> positions, Scoring scoring)
+    public override void Run(ReadOnlySpan<double[]> positions, Scoring scoring, Action<int>? afterDay = null)
     {
         registers.Run(positions, scoring.Program);
-        epidemic.Run(day = scoring.Day);
-        signals.Run(day);
+        epidemic.Run(scoring.Day, afterDay);
+        signals.Run(scoring.Day);
     }
 
     public override void Amend(ReadOnlySpan<double[]> positions, Scoring scoring) => registers.Run(positions, scoring.Program);
@@ -99,7 +101,7 @@ internal sealed unsafe class Evaluator<TV> : Evaluator
 
     public override double Infected(int group, int lane) => Lane(epidemic.Infected(group), lane);
 
-    public override void EffectiveR(Span<double> values) => Unpack(epidemic.EffectiveR(day), values);
+    public override void EffectiveR(int day, Span<double> values) => Unpack(epidemic.EffectiveR(day), values);
 
     private static double Lane(TV vector, int lane) => ((double*)&vector)[lane];
 

@@ -22,7 +22,7 @@ internal sealed class PopulationPlan
     public PopulationPlan(PopulationModel model, int horizon = 1)
     {
         Model = model;
-        horizon = model.Rows.Select(row => row.Days.Last + model.Streams[row.Stream].IncompleteDays).Append(horizon).Append(1).Max();
+        horizon = model.Rows.Select(model.DayOf).Append(horizon).Append(1).Max();
         Tape = new Tape(model.Parameters);
         Epidemic = new EpidemicPlan(model, horizon, Tape);
         Signals = new SignalPlan(model, horizon, Tape);
@@ -46,11 +46,14 @@ internal sealed class PopulationPlan
     public int FirstDay(int coordinate)
     {
         var (dynamics, rows) = influences.Value[coordinate];
-        return rows.Length > 0 ? Math.Min(dynamics, Rows.DayOf(Rows.Observations[rows[0]])) : dynamics;
+        return rows.Length > 0 ? Math.Min(dynamics, Model.DayOf(Rows.Observations[rows[0]])) : dynamics;
     }
 
     /// <summary>Everything up to a day.</summary>
     public Scoring Whole(int day) => Score(day, Enumerable.Range(0, Rows.CountBy(day)), DynamicsUpTo(day));
+
+    /// <summary>The epidemic up to a day, and only the rows that join on it.</summary>
+    public Scoring Newest(int day) => Score(day, Enumerable.Range(0, Rows.CountBy(day)).Skip(Rows.CountBy(day - 1)), DynamicsUpTo(day));
 
     /// <summary>The epidemic up to a day, and no rows.</summary>
     public Scoring Bare(int day) => Score(day, [], DynamicsUpTo(day));

@@ -47,8 +47,8 @@ internal sealed class RowPlan
         this.model = model;
         this.signals = signals;
         this.tape = tape;
-        Observations = [.. model.Rows.OrderBy(DayOf).ThenBy(row => row.Stream).ThenBy(row => row.Days.First).ThenBy(row => row.Groups[0])];
-        days = [.. Observations.Select(DayOf)];
+        Observations = [.. model.Rows.OrderBy(model.DayOf).ThenBy(row => row.Stream).ThenBy(row => row.Days.First).ThenBy(row => row.Groups[0])];
+        days = [.. Observations.Select(model.DayOf)];
         var cells = new List<Cell>();
         Rows = [.. Observations.Select(row => Compile(row, cells))];
         Cells = [.. cells];
@@ -59,9 +59,6 @@ internal sealed class RowPlan
     public PlannedRow[] Rows { get; }
 
     public Cell[] Cells { get; }
-
-    /// <summary>The day on which a row joins the likelihood.</summary>
-    public int DayOf(Observation row) => row.Days.Last + model.Streams[row.Stream].IncompleteDays;
 
     /// <summary>How many rows have joined by the end of a day.</summary>
     public int CountBy(int day) => ~Array.BinarySearch(days, day, Comparer<int>.Create((each, wanted) => each <= wanted ? -1 : 1));
@@ -108,10 +105,9 @@ internal sealed class RowPlan
     private Cell Reports(Observation row, int day, int group, double[] columns)
     {
         var stream = model.Streams[row.Stream];
-        var seen = tape.Multiply(tape.CompileAmount(stream.Weekday[(day - 1) % stream.Weekday.Count], columns), row.Coverage ?? tape.CompileAmount(stream.Coverage, columns));
-        double arrived = row.AsOf - day is int age && age < stream.Arrived.Count ? stream.Arrived[age] : 1;
+        var seen = tape.Multiply(tape.CompileAmount(stream.WeekdayOn(day), columns), row.Coverage ?? tape.CompileAmount(stream.Coverage, columns));
         var all = new Cell(signals.Place(signals.SignalOf(row.Stream), group, day), tape.CompileAmount(stream.Share, columns), tape.CompileAmount(stream.Background, columns));
-        return Scale(all, seen.Times(arrived));
+        return Scale(all, seen.Times(stream.ArrivedShare(row, day)));
     }
 
     /// <summary>The people who would test positive and negative: among those who consult for swabs, and among everyone for serology.</summary>

@@ -51,6 +51,11 @@ internal sealed record DataStream(string Name, StreamKind Kind)
 
     /// <summary>The share of a day's count that has arrived 0, 1, ... days later; all of it after that.</summary>
     public IReadOnlyList<double> Arrived { get; init; } = [];
+
+    public Expr WeekdayOn(int day) => Weekday[(day - 1) % Weekday.Count];
+
+    /// <summary>The share of one day's reports that a row holds.</summary>
+    public double ArrivedShare(Observation row, int day) => row.AsOf - day is int age && age < Arrived.Count ? Arrived[age] : 1;
 }
 
 /// <summary>One row of a stream.</summary>
@@ -60,6 +65,9 @@ internal sealed record DataStream(string Name, StreamKind Kind)
 /// <param name="Count">Reports, or positive tests.</param>
 internal sealed record Observation(int Stream, DayRange Days, int[] Groups, int Count)
 {
+    public const int MostCount = 1_000_000_000;
+
+    /// <summary>Above 0 for tests, and 0 for reports.</summary>
     public int Tested { get; init; }
 
     /// <summary>The share of its groups that was monitored, in place of the stream's coverage.</summary>

@@ -1,3 +1,4 @@
+using Daybreak.Forecasting;
 using Daybreak.Input;
 using Daybreak.Units.Model;
 
@@ -8,37 +9,21 @@ namespace Daybreak.Units.Control;
 /// <param name="step">Calendar days in a time step. The file speaks of calendar days.</param>
 internal sealed class PolicyFile(UnitModel model, int step)
 {
-    public const string Baseline = "baseline";
-
     private const int MostDays = 100_000, MostUnits = 1_000_000;
 
     /// <summary>The baseline, which adds no measure, and then the file's policies.</summary>
-    public Policy[] Read(Section file)
+    public Policy[] Read(Section file) => [.. PolicyList.Read(file, "cull", "vaccinate", "restrict", "remove", "visit").Select(policy => Read(policy.Name, policy.Section))];
+
+    private Policy Read(string name, Section section) => new(name)
     {
-        List<Policy> policies = [new(Baseline)];
-        file.Allow("policy").Required("policy", "the policies, each under a line [[policy]]");
-        foreach (var section in file.Children("policy"))
-        {
-            var name = section.Allow("name", "cull", "vaccinate", "restrict", "remove", "visit").Required("name", "what the results call the policy");
-            if (name.Text().Trim() == "" || policies.Any(policy => policy.Name == name.Text()))
-            {
-                throw name.Error($"each policy needs a name of its own. \"{Baseline}\", which adds no measure, is always run.");
-            }
-
-            policies.Add(new(name.Text())
-            {
-                Cull = section["cull"]?.Section() is { } cull ? Ring(cull) : null,
-                Vaccinate = section["vaccinate"]?.Section() is { } vaccinate ? Vaccination(vaccinate) : null,
-                Restrict = section["restrict"]?.Section() is { } restrict ? Restriction(restrict) : null,
-                Remove = section["remove"]?.Section().Allow("within", "capacity") is { } remove
-                    ? new(Steps(remove.Required("within", "the days from notification to removal")), Capacity(remove["capacity"]))
-                    : null,
-                Visit = section["visit"]?.Section() is { } visit ? Visits(visit) : null,
-            });
-        }
-
-        return [.. policies];
-    }
+        Cull = section["cull"]?.Section() is { } cull ? Ring(cull) : null,
+        Vaccinate = section["vaccinate"]?.Section() is { } vaccinate ? Vaccination(vaccinate) : null,
+        Restrict = section["restrict"]?.Section() is { } restrict ? Restriction(restrict) : null,
+        Remove = section["remove"]?.Section().Allow("within", "capacity") is { } remove
+            ? new(Steps(remove.Required("within", "the days from notification to removal")), Capacity(remove["capacity"]))
+            : null,
+        Visit = section["visit"]?.Section() is { } visit ? Visits(visit) : null,
+    };
 
     private int Steps(Setting? days) => ((days?.Whole(0, MostDays) ?? 0) + step - 1) / step;
 
