@@ -14,5 +14,5 @@ internal static class OutbreakFile
         _ => new PopulationOutbreak(PopulationFile.Read(file)),
     };
 
-    private static UnitOutbreak Units(UnitModelFile file) => new(file.Model, file.Calendar, file.Warnings, file.Describe) { IncompleteDays = file.IncompleteDays };
+    private static UnitOutbreak Units(UnitModelFile file) => new(file, file.Model);
 }

@@ -1,19 +1,19 @@
 using Daybreak.Inference;
+using Daybreak.Input;
 using Daybreak.Numerics;
 using Daybreak.Outbreaks;
 using Daybreak.Results;
 using Daybreak.Units.Model;
 using Daybreak.Units.Outlook;
 using Daybreak.Units.Sampling;
+using Daybreak.Units.Simulation;
 
 namespace Daybreak.Units;
 
 /// <summary>The unit model as the commands see it.</summary>
-/// <param name="model">With its data.</param>
-/// <param name="days">How the data writes a day.</param>
-/// <param name="warnings">About the files.</param>
-/// <param name="describe">Says what was understood of the files.</param>
-internal sealed class UnitOutbreak(UnitModel model, IDays days, IReadOnlyList<string> warnings, Func<IReadOnlyList<(string Topic, string Text)>> describe) : IOutbreak
+/// <param name="file">What was read.</param>
+/// <param name="model">The file's, with its data up to some day.</param>
+internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbreak
 {
     public const string KindName = "units";
 
@@ -23,39 +23,36 @@ internal sealed class UnitOutbreak(UnitModel model, IDays days, IReadOnlyList<st
 
     public UnitModel Model => model;
 
-    public IDays Days => days;
+    public IDays Days => file.Calendar;
 
     public ParameterSpace Parameters => model.Parameters;
 
-    public IReadOnlyList<string> Warnings => warnings;
+    public IReadOnlyList<string> Warnings => file.Warnings;
 
-    public int IncompleteDays { get; init; }
+    public int IncompleteDays => file.IncompleteDays;
 
     public int? LastDay => model.Observed.Records.SelectMany(record => new[] { record.Notified, record.Removed, record.BoundsKnown })
         .Concat(model.Observed.Tests.Select(test => test.Day)).Where(day => day < Observations.Never).Max(day => (int?)day);
 
     private UnitSampler Sampler => field ??= new(model);
 
-    private UnitOutlook Outlook => field ??= new(Sampler, days);
+    private UnitOutlook Outlook => field ??= new(Sampler, Days);
 
     public IOutbreak AsOf(int today) => new UnitOutbreak(
+        file,
         model with
         {
             Observed = model.Observed.AsOf(today),
             Routes = [.. model.Routes.Select(route => route.Contacts is null ? route : route with { Contacts = [.. route.Contacts.Where(contact => contact.FirstDay <= today)] })],
-        },
-        days,
-        warnings,
-        describe)
-    { IncompleteDays = IncompleteDays };
+        });
 
     public int FirstDay(int until) => Sampler.FirstFitDay(until);
 
-    public IReadOnlyList<(string Topic, string Text)> Describe() => describe();
+    public IReadOnlyList<(string Topic, string Text)> Describe() => file.Describe();
 
-    public IReadOnlyDictionary<string, string> Fingerprints(int day) => fingerprints ??= UnitLedger.Fingerprints(model, days);
+    public IReadOnlyDictionary<string, string> Fingerprints(int day) => fingerprints ??= UnitLedger.Fingerprints(model, Days);
 
-    public IEnumerable<Fact> Facts() => UnitLedger.Facts(model, days);
+    public IEnumerable<Fact> Facts() => UnitLedger.Facts(model, Days);
 
     /// <summary>An infection is three integers, and there may be as many hidden ones as cases.</summary>
     public long ParticleBytes(int day) => 256 + (8 * Parameters.Dimension) + (24L * model.Observed.Records.Count(record => record.IsCase));
@@ -72,5 +69,5 @@ internal sealed class UnitOutbreak(UnitModel model, IDays days, IReadOnlyList<st
         ? UnitLikelihood.Observed(model, values, until)
         : throw new DaybreakException(Fault.Input, "loglik needs data in which nothing is hidden, but this model has periods.to_notification, so its infection days are unknown. Use update or mcmc, which sum over them.");
 
-    public SimulatedData Simulate(double[] values, int? until, RandomKey key) => throw new NotImplementedException();
+    public SimulatedData Simulate(double[] values, int? until, RandomKey key) => new SimulatedFiles(file).Simulate(values, until, key);
 }

@@ -71,6 +71,9 @@ internal sealed class UnitModelFile
     /// <summary>The user's table of units.</summary>
     public Table UnitTable => units.Table;
 
+    /// <summary>Whether <c>data.units</c> is a section of keys, and not just a path.</summary>
+    public bool UnitsHaveOptions => file.Data["units"]!.IsSection;
+
     /// <summary>Each unit's row in <see cref="UnitTable"/>.</summary>
     public IReadOnlyList<int> RowOf => units.RowOf;
 

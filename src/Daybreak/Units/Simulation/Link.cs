@@ -49,6 +49,14 @@ internal sealed unsafe class Link(Landscape land, int index)
         }
     }
 
+    /// <summary>Binds values that no likelihood has vouched for, and says whether the formulas are then fit for hazards.</summary>
+    public bool Admits(double[] values)
+    {
+        Bind(values);
+        static bool IsRate(double value) => value is >= 0 and < double.PositiveInfinity;
+        return IsRate(AfterNotice) && Pathway.Range.IsNonNegative(values) && Enumerable.Range(0, units.Count).All(unit => IsRate(Susceptibility(unit)) && IsRate(Infectivity(unit)));
+    }
+
     [MethodImpl(Simd.Inline)]
     public double Susceptibility(int unit) => susceptibility[land.Grid.PlaceOf[unit]];
 

@@ -1,0 +1,100 @@
+using Daybreak.Input;
+using Daybreak.Numerics;
+using Daybreak.Outbreaks;
+using Daybreak.Results;
+using Daybreak.Units.Engine;
+using Daybreak.Units.Model;
+
+namespace Daybreak.Units.Simulation;
+
+/// <summary>Turns a simulated outbreak into files: the user's table of units with new events in it, and the truth.</summary>
+internal sealed class SimulatedFiles(UnitModelFile file)
+{
+    private const string UnitsFile = "\"units.csv\"";
+
+    /// <summary>See <see cref="IOutbreak.Simulate"/>.</summary>
+    public SimulatedData Simulate(double[] values, int? until, RandomKey key)
+    {
+        var layout = new ModelLayout(file.Model with { Parameters = new([.. file.Model.Parameters.All.Zip(values, (parameter, value) => parameter with { Prior = null, Value = value })]) });
+        var land = new Landscape(layout.Model, layout.Grid);
+        if (land.Pathways.Where((_, index) => !new Link(land, index).Admits(values)).FirstOrDefault() is { } pathway)
+        {
+            throw new DaybreakException(Fault.Usage, $"At these values of the parameters, a formula of the route '{pathway.Channel.Route.Name}' is negative or not finite. Give other values with --set.");
+        }
+
+        return layout.Limit.Holds(values) ? Of(land, SimulatedOutbreak.Of(land, values, until, key))
+            : throw new DaybreakException(Fault.Usage, "At these values of the parameters, some pair of units has a chance of infection of 1 or more. Give other values with --set, or use form = \"rate\".");
+    }
+
+    public SimulatedData Of(Landscape land, SimulatedOutbreak outbreak) => new([Units(outbreak), Truth(land, outbreak)], Keys());
+
+    /// <summary>As the user wrote them, except that numbers with a decimal comma get a point.</summary>
+    private static object?[] Cells(Column column)
+    {
+        string?[] texts = column.Texts();
+        bool numbers = column.Table.Options.DecimalMark == ',' || texts.Any(text => text?.Contains(',') == true);
+        try
+        {
+            return numbers && !column.Table.Unread.Contains(column) && column != column.Table.Find("id") ? [.. column.Numbers().Cast<object>()] : texts;
+        }
+        catch (DaybreakException)
+        {
+            // It is a category or a group.
+            return texts;
+        }
+    }
+
+    private object? Label(int day) => day < Observations.Never ? file.Calendar.Label(day) : null;
+
+    private ResultTable Units(SimulatedOutbreak outbreak)
+    {
+        var model = file.Model;
+        Column[] kept = [.. file.UnitTable.Columns.Except(file.EventColumns).Where(column => column.Name != "" && !EventColumns.Names.Any(name => Table.Key(name) == Table.Key(column.Name)))];
+        object?[][] cells = Array.ConvertAll(kept, Cells);
+        List<(string Name, Func<UnitRecord, int> Day)> events = [];
+        events.AddRange(model.Start is null ? [] : [(EventColumns.Infected, record => record.Latest)]);
+        events.AddRange(model.NothingHidden ? [] : [(EventColumns.Notified, record => record.Notified)]);
+        events.Add((EventColumns.Removed, record => record.Removed));
+        var records = outbreak.Observed.Records.ToDictionary(record => record.Unit);
+        var table = new ResultTable("units", [.. kept.Select(column => column.Name), .. events.Select(one => one.Name)]);
+        foreach (var (unit, row) in file.RowOf.Index().OrderBy(unit => unit.Item))
+        {
+            table.Add([.. cells.Select(column => column[row]), .. events.Select(one => records.TryGetValue(unit, out var record) ? Label(one.Day(record)) : null)]);
+        }
+
+        return table;
+    }
+
+    private ResultTable Truth(Landscape land, SimulatedOutbreak outbreak)
+    {
+        var ids = file.Model.Units.Ids;
+        var table = new ResultTable("true-infections", "id", "infected", "infectious", "source", "route");
+        foreach (var one in outbreak.Cases)
+        {
+            table.Add(ids[one.Unit], Label(one.Day), Label(one.Onset), one.Source < 0 ? null : ids[one.Source], one.Pathway < 0 ? null : land.Pathways[one.Pathway].Channel.Route.Name);
+        }
+
+        return table;
+    }
+
+    /// <summary>The new table has the events under the model's own names, and there is no line list and there are no tests.</summary>
+    private Dictionary<string, string?> Keys()
+    {
+        string[] gone =
+        [
+            "data.cases", "data.tests", "tests", "data.zero_means_never", "data.incomplete_days", "data.columns.result", "data.units.sheet",
+            .. EventColumns.Names.SelectMany(name => new[] { $"data.columns.{name}", $"data.units.columns.{name}" }),
+        ];
+        var keys = gone.ToDictionary(key => key, string? (_) => null);
+        if (file.UnitsHaveOptions)
+        {
+            (keys["data.units.file"], keys["data.units.decimal_mark"]) = (UnitsFile, "\".\"");
+        }
+        else
+        {
+            keys["data.units"] = file.UnitTable.Options.DecimalMark is null ? UnitsFile : $"{{ file = {UnitsFile}, decimal_mark = \".\" }}";
+        }
+
+        return keys;
+    }
+}

@@ -1,0 +1,71 @@
+using Daybreak.Tests.Commands;
+
+namespace Daybreak.Tests.Units.Simulation;
+
+public class SimulateTests
+{
+    private const string Transmission = "[transmission]\ninfectivity = \"beta * size\"\nkernel = \"exp(-d)\"\n[parameters]\nbeta = \"exponential(mean = 1)\"\n";
+
+    public static TheoryData<string> Examples => ["farms", "village", "deardon", "keeling", "jewell"];
+
+    [Theory]
+    [MemberData(nameof(Examples))]
+    public void Each_example_reads_without_a_warning_and_so_does_a_simulation_of_it(string name)
+    {
+        using var desk = new Desk();
+        desk.Run($"init ~/given --example {name}");
+        desk.Run("simulate ~/given/model.toml --out ~/again");
+        Assert.Empty(Outbreak.Load(desk["given/model.toml"]).Warnings);
+        Assert.Empty(Outbreak.Load(desk["again/model.toml"]).Warnings);
+        Assert.Equal(desk.Rows("given/units.csv").Select(row => row["id"]), desk.Rows("again/units.csv").Select(row => row["id"]));
+    }
+
+    [Fact]
+    public void A_users_own_layout_is_simulated_into_files_that_update_fits()
+    {
+        using var desk = new Desk()
+            .Write("model.toml", $"[data]\nunits = \"farms.csv\"\ncases = \"list.csv\"\nstart = 2026-03-01\ncolumns = {{ id = \"Holding\", notified = \"Confirmed\" }}\n[periods]\nto_notification = 2\nto_removal = 1\n{Transmission}")
+            .Write("farms.csv", "Holding;x;y;size;Owner\n" + string.Concat(Enumerable.Range(1, 12).Select(farm => $"0{farm};{farm % 4},5;{farm / 4};1,25;Smith\n")))
+            .Write("list.csv", "Holding,infected,Confirmed\n03,2026-03-01,2026-03-03\n");
+        desk.Run("simulate ~/model.toml --set beta=0.8 --until 2026-03-09 --out ~/made");
+        var (units, truth) = (desk.Rows("made/units.csv").ToDictionary(row => row["Holding"]), desk.Rows("made/true-infections.csv"));
+        Assert.Equal(["03", "2026-03-01", "2026-03-01", "", ""], truth[0].Values);
+        Assert.Equal(["03", "3.5", "0", "1.25", "Smith", "2026-03-01", "2026-03-03", "2026-03-04"], units["03"].Values);
+        Assert.NotEmpty(truth.Skip(1));
+        Assert.All(truth.Skip(1), row => Assert.Equal(("", "distance"), (units[row["id"]]["infected"], row["route"])));
+
+        // The period is fixed, so the fit must recover every notified farm's infection day.
+        desk.Run("update ~/made/model.toml --until 2026-03-09 --particles 100");
+        Assert.All(desk.Rows("made/results/infection_days.csv"), row => Assert.Equal(truth.Single(real => real["id"] == row["id"])["infected"], row["infected_q50"]));
+    }
+
+    [Theory]
+    [InlineData("", "--set beta=-1", "negative or not finite")]
+    [InlineData("form = \"probability\"\n", "--set beta=3", "1 or more")]
+    [InlineData("", "--set beta=1 --until 4", "begins on day 4")]
+    public void A_simulation_that_cannot_be_is_refused(string form, string words, string cause)
+    {
+        using var desk = new Desk()
+            .Write("model.toml", $"[data]\nunits = \"farms.csv\"\n{Transmission.Replace("kernel", form + "kernel", StringComparison.Ordinal)}")
+            .Write("farms.csv", "id,x,y,size,infected\na,0,0,1,4\nb,0,1,1,\n");
+        Assert.Contains(cause, desk.Try($"simulate ~/model.toml {words} --out ~/made").Errors, StringComparison.Ordinal);
+        Assert.False(File.Exists(desk["made/units.csv"]));
+    }
+
+    [Fact]
+    public void The_examples_policies_are_compared_alike_on_any_number_of_threads()
+    {
+        using var desk = new Desk();
+        desk.Run("init ~/farms");
+        desk.Run("update ~/farms/model.toml --from 2026-02-28 --until 2026-02-28 --particles 100 --days 0");
+        string[] Compare(int threads)
+        {
+            desk.Run($"forecast ~/farms/model.toml --days 15 --policies ~/farms/policies.toml --threads {threads}");
+            return File.ReadAllLines(desk["farms/results/policies.csv"]);
+        }
+
+        Assert.Equal(Compare(1), Compare(2));
+        Assert.Equal(5, desk.Numbers("farms/results/policies.csv", "p_best").Sum(), 9);
+        Assert.All(desk.Numbers("farms/results/policies.csv", "change")[1..5], change => Assert.True(change < 0));
+    }
+}
