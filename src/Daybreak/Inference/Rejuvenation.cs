@@ -33,7 +33,7 @@ internal sealed record Rejuvenation(int Sweeps, double Correlation, bool Capped,
                     moves.Monitor(batch[i], measured.Slice((i * width) + dimension, width - dimension));
                 }
             });
-            correlation = Enumerable.Range(0, width).Select(column => Convergence.IntraClassCorrelation(parents, i => values[(i * width) + column])).DefaultIfEmpty().Max();
+            correlation = Enumerable.Range(0, width).Skip(settings.MonitorsParameters ? 0 : dimension).Select(column => Convergence.IntraClassCorrelation(parents, i => values[(i * width) + column])).DefaultIfEmpty().Max();
         }
 
         bool capped = settings.FixedSweeps is null && correlation > settings.CorrelationLimit;

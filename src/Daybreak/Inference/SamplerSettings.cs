@@ -6,6 +6,9 @@ internal sealed record SamplerSettings
     /// <summary>Moves go on until siblings are at most this alike in every monitored quantity (Birrell et al. 2020).</summary>
     public double CorrelationLimit { get; init; } = 0.1;
 
+    /// <summary>False to judge by the model's own summaries alone, as Birrell et al. judge by the attack rate.</summary>
+    public bool MonitorsParameters { get; init; } = true;
+
     /// <summary>The most sweeps after one resampling. Reaching it is reported.</summary>
     public int MaxSweeps { get; init; } = 200;
 

@@ -57,7 +57,8 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
                 ("hybrid-reduced", KernelKind.HybridReduced)),
             Tempers = options.Choose("method", ("tempered", true), ("resample-move", false)),
         };
-        return new(Sampler.With(method), new SamplerSettings { RefitsOnCollapse = method.Tempers }) { PriorDay = options.Choose<int?>("start", ("mcmc", null), ("prior", 0)) };
+        var settings = new SamplerSettings { RefitsOnCollapse = method.Tempers, MonitorsParameters = options.Choose("monitor", ("all", true), ("attack-rate", false)) };
+        return new(Sampler.With(method), settings) { PriorDay = options.Choose<int?>("start", ("mcmc", null), ("prior", 0)) };
     }
 
     public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) => OneDayAhead.Predict(Sampler, cloud, day);

@@ -15,16 +15,17 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
 {
     private const int Block = 0, Nearby = 1, Component = 2, Marginal = 3;
 
-    /// <summary>The scores are proposed from a multivariate t, whose tails free a stray particle. Even, so that a chi-squared is a sum of exponentials.</summary>
-    private static readonly int DegreesOfFreedom = Knob.Get("DF", 24);
+    /// <summary>The scores are proposed from a multivariate t, whose tails free a stray particle.</summary>
+    private const int DegreesOfFreedom = 24;
 
     /// <summary>More draws than this cost time and add little to a fit.</summary>
     private const int MostDraws = 2000;
 
     /// <summary>A coordinate whose own terms cost less than this share of the likelihood gets a random walk in every sweep.</summary>
-    private static readonly double Cheap = Knob.Get("CHEAP", 3) / 100.0;
+    private const double Cheap = 0.03;
 
-    private static readonly int NB = Knob.Get("NB", 3), NN = Knob.Get("NN", 2), Folds = Knob.Get("FOLDS", 2), NC = Knob.Get("NC", 1);
+    /// <summary>A sweep's block proposals: independent ones, then shorter steps, which free a particle that the map fits badly.</summary>
+    private const int IndependentSteps = 3, NearbySteps = 2;
 
     private readonly TriangularMap?[] maps = new TriangularMap?[2];
     private Margin[] margins = [];
@@ -38,10 +39,9 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
         double[][] all = Thin(positions);
         margins = [.. target.Acting.Select(c => new Margin(all, c, priors[c]))];
         var (features, given) = TriangularFit.Arrange(all, priors, target.Acting, c => margins.First(margin => margin.Coordinate == c).IsAwkward);
-        if (Knob.Get("DBG", 0) > 0) Console.WriteLine(string.Join(" ", features.Select(f => $"{target.Parameters.FreeNames[f.Coordinate]}:{f.Scale.ToString()[0]}")) + " given " + given);
         alone = [.. features.Take(given).Select(feature => feature.Coordinate)];
         int half = positions.Length / 2;
-        workers.For(2, (fold, _) => maps[fold] = features.Length == given || half == 0 ? null : TriangularFit.Fit(Folds == 1 ? all : Thin(fold == 0 ? positions[half..] : positions[..half]), features, given));
+        workers.For(2, (fold, _) => maps[fold] = features.Length == given || half == 0 ? null : TriangularFit.Fit(Thin(fold == 0 ? positions[half..] : positions[..half]), features, given));
     }
 
     public void Sweep(Walker walker)
@@ -52,7 +52,7 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
         }
 
         // Each particle picks its own coordinate, so one likelihood serves them all.
-        for (int i = 0; i < NC; i++) walker.Try(Component, (_, position, rng) => margins[rng.Next(margins.Length)].Walk(position, rng));
+        walker.Try(Component, (_, position, rng) => margins[rng.Next(margins.Length)].Walk(position, rng));
         foreach (var margin in margins)
         {
             if (alone.Contains(margin.Coordinate) || target.Likelihood.PartCost(margin.Coordinate) < Cheap)
@@ -105,9 +105,9 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
             logDensities[lane] = maps[walker.FoldOf(lane)]!.ToScores(walker.Position(lane), scores[lane]) + LogReference(scores[lane]);
         }
 
-        for (int step = 0; step < NB + NN; step++)
+        for (int step = 0; step < IndependentSteps + NearbySteps; step++)
         {
-            int kind = step < NB ? Block : Nearby;
+            int kind = step < IndependentSteps ? Block : Nearby;
             walker.Try(kind, (lane, position, rng) =>
             {
                 double stride = kind == Block ? 1 : 0.15 + (0.6 * rng.NextDouble()), kept = Math.Sqrt(1 - (stride * stride));
@@ -129,9 +129,4 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
             }
         }
     }
-}
-
-internal static class Knob
-{
-    public static int Get(string name, int fallback) => int.TryParse(Environment.GetEnvironmentVariable(name), out int value) ? value : fallback;
 }

@@ -52,8 +52,13 @@ internal sealed record TemperedMethod
         int count = Math.Max(chains, Math.Clamp(PilotPerDimension * target.Acting.Length, LeastPilot, MostPilot));
         var cloud = DrawPrior(model, count, workers, null, key.With("prior"));
         var settings = new SamplerSettings { CorrelationLimit = 0.3, MaxSweeps = 30, RefitsOnCollapse = false };
-        return Smc.Cross(new TemperedBridge(target) { EndsWithMoves = true }, cloud, 0, settings, key) is null ? null
-            : new ChainStart([.. cloud.Spread(chains).Select(particle => particle.Clone())], target, cloud.Local);
+        if (Smc.Cross(new TemperedBridge(target) { EndsWithMoves = true }, cloud, 0, settings, key) is null)
+        {
+            return null;
+        }
+
+        target.KeepsPilot = true;
+        return new ChainStart([.. cloud.Spread(chains).Select(particle => particle.Clone())], target, cloud.Local);
     }
 
     /// <summary>The posterior before any data.</summary>

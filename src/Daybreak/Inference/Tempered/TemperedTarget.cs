@@ -19,6 +19,7 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
 {
     private readonly ConcurrentDictionary<int, Walker> walkers = [];
     private readonly IKernel kernel;
+    private double[][]? pilot;
     private bool filled;
 
     public TemperedTarget(ParameterSpace parameters, IBatchLikelihood likelihood, Func<TemperedTarget, IKernel> kernel)
@@ -43,6 +44,12 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
     public bool FromPrior { get; init; }
 
     public double Power { get; set; }
+
+    /// <summary>
+    /// Whether the next sample to tune the moves is kept, and joined to all later ones. Proposals fitted to a few chains
+    /// alone cling to wherever those have been, which slows the chains, which worsens the next fit.
+    /// </summary>
+    public bool KeepsPilot { get; set; }
 
     public IMoves Moves => this;
 
@@ -77,7 +84,9 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
 
         if (Acting.Length > 0)
         {
-            kernel.Tune(sample.Positions(), sample.Workers);
+            double[][] positions = sample.Positions();
+            kernel.Tune(pilot is null ? positions : [.. pilot[..(pilot.Length / 2)], .. positions, .. pilot[(pilot.Length / 2)..]], sample.Workers);
+            pilot ??= KeepsPilot ? positions : null;
         }
     }
 

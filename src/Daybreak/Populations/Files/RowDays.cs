@@ -15,7 +15,7 @@ internal sealed class RowDays
     /// <summary>Days to add to the two columns.</summary>
     private readonly (int First, int Last) shift;
 
-    /// <summary>Whether the cells number the weeks from the model's start.</summary>
+    /// <summary>Whether the cells number the weeks: from day 1, or from the model's start where days are dates.</summary>
     private readonly bool numbersWeeks;
 
     public RowDays(Table table)
@@ -42,7 +42,7 @@ internal sealed class RowDays
 
     public DayRange[] Resolve(PopulationDays days)
     {
-        DayRange[] ranges = numbersWeeks ? NumberedWeeks()
+        DayRange[] ranges = numbersWeeks ? NumberedWeeks(days.Calendar.UsesDates ? 0 : days.Origin)
             : [.. days.Calendar.CalendarDays(first).Zip(days.Calendar.CalendarDays(last), (from, to) => new DayRange(from!.Value + shift.First - days.Origin, to!.Value + shift.Last - days.Origin))];
         first.Source.Refuse(row => ranges[row].First < 1, $"days from the model's start, {days.InWords(1)}. Set an earlier start in [data]");
         last.Source.Refuse(row => ranges[row].Length < 1, "a day no earlier than first_day");
@@ -59,16 +59,16 @@ internal sealed class RowDays
         }
     }
 
-    private DayRange[] NumberedWeeks()
+    private DayRange[] NumberedWeeks(int origin)
     {
         double[] weeks = first.Source.Counts();
-        first.Source.Refuse(row => weeks[row] is < 1 or > Limits.Steps / Week, "the number of a week, counted from 1 at the model's start, or a week such as 2020-W53, or the date on which it ends");
+        first.Source.Refuse(row => weeks[row] is < 1 or > Limits.Steps / Week, "the number of a week, counted from 1, or a week such as 2020-W53, or the date on which it ends");
         double[] seen = [.. weeks.Distinct().Order()];
         if (seen is [<= 2, .., 52 or 53] && seen.Zip(seen.Skip(1), (one, next) => next - one).Max() > 10)
         {
-            first.Source.Warn("weeks were counted from the model's start, but these look like weeks of the year that run on past its end. If so, write them as 2020-W53.");
+            first.Source.Warn("week 1 was taken to come first, but these look like weeks of the year that run on past its end. If so, write them as 2020-W53.");
         }
 
-        return Array.ConvertAll(weeks, week => new DayRange((Week * ((int)week - 1)) + 1, Week * (int)week));
+        return Array.ConvertAll(weeks, week => new DayRange((Week * ((int)week - 1)) + 1 - origin, (Week * (int)week) - origin));
     }
 }
