@@ -7,7 +7,7 @@ Option<double> scale = new("--scale") { Description = "The share of the replicat
 Option<int> threads = new("--threads") { Description = "How many to use.", DefaultValueFactory = _ => Environment.ProcessorCount, Recursive = true };
 Option<string> folder = new("--out") { Description = "Where tables and figures go.", DefaultValueFactory = _ => Path.Combine(Bench.Root, "docs", "studies"), Recursive = true };
 var root = new RootCommand("Regenerates the tables and figures of the validation pages.") { seed, scale, threads, folder };
-var studies = typeof(IStudy).Assembly.GetTypes().Where(type => type.IsClass && type.IsAssignableTo(typeof(IStudy))).Select(type => (IStudy)Activator.CreateInstance(type)!);
+var studies = typeof(IStudy).Assembly.GetTypes().Where(type => type is { IsClass: true, IsAbstract: false } && type.IsAssignableTo(typeof(IStudy))).Select(type => (IStudy)Activator.CreateInstance(type)!);
 foreach (var one in studies.OrderBy(study => study.Name, StringComparer.Ordinal))
 {
     var command = new Command(one.Name, one.About);
