@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Daybreak.Numerics;
 
 namespace Daybreak.Formulas;
@@ -11,13 +12,14 @@ internal sealed unsafe class VectorFormula<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Expr[] constants;
-    private readonly Lazy<Loop> loop;
+    private readonly Lazy<Loop> compiled;
+    private Loop? loop;
 
     public VectorFormula(Expr formula)
     {
         var emitter = new FormulaEmitter<T>(formula);
         constants = [.. emitter.Constants];
-        loop = new Lazy<Loop>(emitter.Finish);
+        compiled = new Lazy<Loop>(emitter.Finish);
     }
 
     internal delegate void Loop(T* constants, T* focal, T* columns, nint stride, T* output, nint count);
@@ -40,5 +42,6 @@ internal sealed unsafe class VectorFormula<T>
     /// <param name="stride">Elements from one column to the next.</param>
     /// <param name="output">May be one of the columns.</param>
     /// <param name="count">The number of results wanted.</param>
-    public void Run(T* bound, T* focal, T* columns, int stride, T* output, int count) => loop.Value(bound, focal, columns, stride, output, count);
+    [MethodImpl(Simd.Inline)]
+    public void Run(T* bound, T* focal, T* columns, int stride, T* output, int count) => (loop ??= compiled.Value)(bound, focal, columns, stride, output, count);
 }

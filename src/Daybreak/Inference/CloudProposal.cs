@@ -1,4 +1,5 @@
 using Daybreak.Numerics;
+using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 
@@ -14,8 +15,8 @@ namespace Daybreak.Inference;
 /// </remarks>
 internal sealed class CloudProposal
 {
-    /// <summary>Even, so that a chi-squared draw is a sum of exponentials. Heavy enough tails to free a stray particle.</summary>
-    private const int DegreesOfFreedom = 12;
+    /// <summary>Heavy enough tails to free a stray particle.</summary>
+    private const double DegreesOfFreedom = 12;
 
     /// <summary>More draws than this cost time and add nothing to the fit.</summary>
     private const int MostDraws = 4000;
@@ -41,23 +42,24 @@ internal sealed class CloudProposal
     public double Deviation(int index) => deviations[index];
 
     /// <summary>A draw that ignores the current values.</summary>
-    public double Independent(Span<double> position, Rng rng)
-    {
-        double before = LogDensity(position), chiSquared = 1;
-        for (int i = 0; i < DegreesOfFreedom / 2; i++)
-        {
-            chiSquared *= rng.NextDouble();
-        }
+    public double Independent(Span<double> position, Rng rng) => Autoregressive(position, 0, rng);
 
+    /// <summary>A draw whose scores have this correlation with the current ones, and which leaves the t unchanged.</summary>
+    public double Autoregressive(Span<double> position, double correlation, Rng rng)
+    {
+        double before = LogDensity(position, out double squares);
         Span<double> z = stackalloc double[Dimension];
         Correlated(scoreRoot, rng, z);
-        double spread = Math.Sqrt(DegreesOfFreedom / (-2 * Math.Log(chiSquared)));
+
+        // A t is a Gaussian of random width. A step that keeps part of the current point draws that width given the point.
+        double width = correlation == 0 ? DegreesOfFreedom / ChiSquared.Sample(rng, DegreesOfFreedom) : (DegreesOfFreedom + squares) / ChiSquared.Sample(rng, DegreesOfFreedom + Dimension);
+        double spread = Math.Sqrt(width * (1 - (correlation * correlation)));
         for (int c = 0; c < Dimension; c++)
         {
-            position[coordinates[c]] = scores[c].FromScore(spread * z[c]);
+            position[coordinates[c]] = scores[c].FromScore((correlation * scores[c].ToScore(position[coordinates[c]], out _)) + (spread * z[c]));
         }
 
-        return before - LogDensity(position);
+        return before - LogDensity(position, out _);
     }
 
     /// <summary>A random walk shaped like the draws, <paramref name="scale"/> times as long as suits a Gaussian.</summary>
@@ -81,10 +83,10 @@ internal sealed class CloudProposal
     }
 
     /// <summary>The independent proposal's log density, up to a constant.</summary>
-    public double LogDensity(ReadOnlySpan<double> position)
+    private double LogDensity(ReadOnlySpan<double> position, out double squares)
     {
         Span<double> z = stackalloc double[Dimension];
-        double logSlopes = 0, squares = 0;
+        double logSlopes = squares = 0;
         for (int row = 0; row < Dimension; row++)
         {
             double value = scores[row].ToScore(position[coordinates[row]], out double logSlope);

@@ -46,13 +46,13 @@ internal interface IBridge
 
     /// <summary>
     /// Goes along the path, calling <see cref="Cloud.Reweight"/>, until it arrives or the effective sample size has
-    /// fallen to half. Unless it has arrived, the cloud is then resampled and moved.
+    /// fallen too far. Unless it has arrived, the cloud is then resampled and moved.
     /// </summary>
     void Advance(Cloud cloud, RandomKey key);
 
     /// <summary>
-    /// Called once, after arrival and any last resampling and before the last moves: the place to draw what the new
-    /// day adds to a particle without changing its weight.
+    /// Called once, after arrival and the last moves: the place to draw what the new day adds to a particle without
+    /// changing its weight.
     /// </summary>
     void Extend(Cloud cloud, RandomKey key);
 }

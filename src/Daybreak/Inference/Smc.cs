@@ -65,11 +65,6 @@ internal static class Smc
                 cloud.Adopt(parents);
             }
 
-            if (bridge.Arrived)
-            {
-                bridge.Extend(cloud, stageKey.With("extend"));
-            }
-
             if (parents is not null)
             {
                 var moved = Rejuvenation.Run(cloud, parents, bridge.Moves, settings, stageKey.With("move"));
@@ -85,6 +80,7 @@ internal static class Smc
             }
         }
 
+        bridge.Extend(cloud, key.With("extend"));
         return diagnostics with { LogPredictive = bridge.HasExactWeights ? cloud.LogEvidence : null, Acceptance = MoveTally.Rates(tallies) };
     }
 }

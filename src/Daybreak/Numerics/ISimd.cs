@@ -67,11 +67,17 @@ internal unsafe interface ISimd<TSelf, T>
 
     static abstract T Sum(TSelf value);
 
+    /// <summary>Adds <paramref name="factor"/> times the sum of each of four vectors to four consecutive totals.</summary>
+    static abstract void AddSums(TSelf a, TSelf b, TSelf c, TSelf d, T factor, T* totals);
+
     /// <summary>Adds the lanes' bits as integers.</summary>
     static abstract TSelf AddBits(TSelf left, TSelf right);
 
-    /// <summary>Shifts each lane's lowest bits up into its exponent.</summary>
-    static abstract TSelf ToExponent(TSelf value);
+    /// <summary>What is left of a value after its nearest whole number, which is given in the form that <see cref="Scale"/> takes.</summary>
+    static abstract TSelf Split(TSelf value, out TSelf whole);
+
+    /// <summary>Multiplies by 2 to the power of a whole number from <see cref="Split"/>.</summary>
+    static abstract TSelf Scale(TSelf value, TSelf whole);
 
     /// <summary>Shifts each lane's exponent down into its lowest bits.</summary>
     static abstract TSelf FromExponent(TSelf value);

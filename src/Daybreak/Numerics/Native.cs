@@ -87,7 +87,11 @@ internal readonly unsafe struct Native<T> : ISimd<Native<T>, T>
     public static bool Any(Native<T> mask) => mask.lanes.As<T, int>() != Vector<int>.Zero;
 
     [MethodImpl(Simd.Inline)]
-    public static T Sum(Native<T> value) => Vector.Sum(value.lanes);
+    public static T Sum(Native<T> value) => Folds.Sum(Folds.Narrow(value.lanes));
+
+    [MethodImpl(Simd.Inline)]
+    public static void AddSums(Native<T> a, Native<T> b, Native<T> c, Native<T> d, T factor, T* totals) =>
+        Folds.AddSums(Folds.Narrow(a.lanes), Folds.Narrow(b.lanes), Folds.Narrow(c.lanes), Folds.Narrow(d.lanes), factor, totals);
 
     [MethodImpl(Simd.Inline)]
     public static Native<T> AddBits(Native<T> left, Native<T> right) => new(typeof(T) == typeof(float)
@@ -95,7 +99,19 @@ internal readonly unsafe struct Native<T> : ISimd<Native<T>, T>
         : (left.lanes.As<T, long>() + right.lanes.As<T, long>()).As<long, T>());
 
     [MethodImpl(Simd.Inline)]
-    public static Native<T> ToExponent(Native<T> value) => new(typeof(T) == typeof(float) ? (value.lanes.As<T, int>() << 23).As<int, T>() : (value.lanes.As<T, long>() << 52).As<long, T>());
+    public static Native<T> Split(Native<T> value, out Native<T> whole)
+    {
+        // Adding the rounder leaves the biased exponent in the lowest bits. At the two limits those are all 0 or all 1,
+        // which makes the power of 2 zero or infinite.
+        value = Min(All(typeof(T) == typeof(float) ? 128 : 1024), Max(All(typeof(T) == typeof(float) ? -127 : -1023), value));
+        var rounder = All(typeof(T) == typeof(float) ? (3 << 22) + 127 : (3L << 51) + 1023);
+        var biased = value + rounder;
+        whole = new(typeof(T) == typeof(float) ? (biased.lanes.As<T, int>() << 23).As<int, T>() : (biased.lanes.As<T, long>() << 52).As<long, T>());
+        return value - (biased - rounder);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    public static Native<T> Scale(Native<T> value, Native<T> whole) => value * whole;
 
     [MethodImpl(Simd.Inline)]
     public static Native<T> FromExponent(Native<T> value) => new(typeof(T) == typeof(float) ? (value.lanes.As<T, int>() >>> 23).As<int, T>() : (value.lanes.As<T, long>() >>> 52).As<long, T>());

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Daybreak.Numerics;
 
@@ -15,7 +16,7 @@ internal static class Simd
     public const int Block = 16;
 
     /// <summary>Whether to use <see cref="Wide{T}"/> rather than <see cref="Native{T}"/>.</summary>
-    public static bool IsWide => Vector512.IsHardwareAccelerated;
+    public static bool IsWide => Vector512.IsHardwareAccelerated && Avx512DQ.IsSupported;
 
     public static int Pad(int count) => (count + Block - 1) & -Block;
 }
@@ -28,24 +29,23 @@ internal static class Simd<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const double Ln2 = 0.6931471805599453, Ln2High = 0.693359375, Ln2Low = -2.1219444005469058e-4;
+    private const double Ln2 = 0.6931471805599453;
 
-    private static bool IsSingle => typeof(T) == typeof(float);
-
-    /// <summary>Exactly 0 where the result would be subnormal, or nearly so.</summary>
+    /// <summary>Its relative error grows with x, as that of rounding x does. A result that would be subnormal may be 0.</summary>
     [MethodImpl(Simd.Inline)]
     public static TV Exp(TV x)
     {
-        var fraction = Reduce(x, out var scale);
-        return (fraction + TV.All(1)) * scale;
+        var fraction = TV.Split(x * TV.All(1 / Ln2), out var whole);
+        return TV.Scale(TV.MultiplyAdd(Slope(fraction), fraction, TV.All(1)), whole);
     }
 
     /// <summary><c>exp(x) - 1</c>, precise near 0. Not for x so large that it overflows.</summary>
     [MethodImpl(Simd.Inline)]
     public static TV ExpM1(TV x)
     {
-        var fraction = Reduce(x, out var scale);
-        return TV.MultiplyAdd(fraction, scale, scale - TV.All(1));
+        var fraction = TV.Split(x * TV.All(1 / Ln2), out var whole);
+        var power = TV.Scale(TV.All(1), whole);
+        return TV.MultiplyAdd(Slope(fraction), fraction * power, power - TV.All(1));
     }
 
     /// <summary>Subnormal numbers count as 0.</summary>
@@ -73,7 +73,7 @@ internal static class Simd<TV, T>
         const int RootHalf = 0x3F3504F3;
         const long WideRootHalf = 0x3FE6A09E667F3BCD;
         var shifted = TV.AddBits(x, TV.Bits(0x3F800000 - RootHalf, 0x3FF0000000000000 - WideRootHalf));
-        var k = (TV.FromExponent(shifted) | TV.All(IsSingle ? 1 << 23 : 1L << 52)) - TV.All(IsSingle ? (1 << 23) + 127 : (1L << 52) + 1023);
+        var k = (TV.FromExponent(shifted) | TV.All(typeof(T) == typeof(float) ? 1 << 23 : 1L << 52)) - TV.All(typeof(T) == typeof(float) ? (1 << 23) + 127 : (1L << 52) + 1023);
         var m = TV.AddBits(shifted & TV.Bits((1 << 23) - 1, (1L << 52) - 1), TV.Bits(RootHalf, WideRootHalf));
         var s = (m - TV.All(1)) / (m + TV.All(1));
         var square = s * s;
@@ -94,32 +94,29 @@ internal static class Simd<TV, T>
         return TV.MultiplyAdd(k, TV.All(Ln2), series * s);
     }
 
-    /// <summary>Splits exp(x) into <paramref name="scale"/> = 2^n and 1 + the result, by Taylor's series in x - n log 2.</summary>
+    /// <summary><c>(2^f - 1) / f</c> for f from -1/2 to 1/2: by Chebyshev interpolation for floats, and Taylor's series for doubles.</summary>
     [MethodImpl(Simd.Inline)]
-    private static TV Reduce(TV x, out TV scale)
+    private static TV Slope(TV f)
     {
-        // At the two limits the exponent's bits are all 0 or all 1, which makes the scale 0 or infinite.
-        x = TV.Min(TV.All((IsSingle ? 128 : 1024) * Ln2), TV.Max(TV.All((IsSingle ? -127 : -1023) * Ln2), x));
-        var rounder = TV.All(IsSingle ? (3 << 22) + 127 : (3L << 51) + 1023);
-        var biased = TV.MultiplyAdd(x, TV.All(1 / Ln2), rounder);
-        var n = biased - rounder;
-        var r = TV.MultiplyAdd(n, TV.All(-Ln2Low), TV.MultiplyAdd(n, TV.All(-Ln2High), x));
-        scale = TV.ToExponent(biased);
-        var series = TV.All(1.0 / 720);
-        if (typeof(T) == typeof(double))
+        if (typeof(T) == typeof(float))
         {
-            var high = TV.MultiplyAdd(TV.All(1.0 / 479001600), r, TV.All(1.0 / 39916800));
-            high = TV.MultiplyAdd(high, r, TV.All(1.0 / 3628800));
-            high = TV.MultiplyAdd(high, r, TV.All(1.0 / 362880));
-            high = TV.MultiplyAdd(high, r, TV.All(1.0 / 40320));
-            high = TV.MultiplyAdd(high, r, TV.All(1.0 / 5040));
-            series = TV.MultiplyAdd(high, r, series);
+            var sum = TV.MultiplyAdd(TV.All(0.001338130253730078), f, TV.All(0.00966636851538454));
+            sum = TV.MultiplyAdd(sum, f, TV.All(0.05550381013796485));
+            sum = TV.MultiplyAdd(sum, f, TV.All(0.24022349038020382));
+            return TV.MultiplyAdd(sum, f, TV.All(Ln2));
         }
 
+        var r = f * TV.All(Ln2);
+        var series = TV.MultiplyAdd(TV.All(1.0 / 479001600), r, TV.All(1.0 / 39916800));
+        series = TV.MultiplyAdd(series, r, TV.All(1.0 / 3628800));
+        series = TV.MultiplyAdd(series, r, TV.All(1.0 / 362880));
+        series = TV.MultiplyAdd(series, r, TV.All(1.0 / 40320));
+        series = TV.MultiplyAdd(series, r, TV.All(1.0 / 5040));
+        series = TV.MultiplyAdd(series, r, TV.All(1.0 / 720));
         series = TV.MultiplyAdd(series, r, TV.All(1.0 / 120));
         series = TV.MultiplyAdd(series, r, TV.All(1.0 / 24));
         series = TV.MultiplyAdd(series, r, TV.All(1.0 / 6));
-        series = TV.MultiplyAdd(series, r, TV.All(0.5));
-        return TV.MultiplyAdd(series, r * r, r);
+        series = TV.MultiplyAdd(series, r, TV.All(1.0 / 2));
+        return TV.MultiplyAdd(series, r, TV.All(1)) * TV.All(Ln2);
     }
 }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Daybreak.Numerics;
 
@@ -88,7 +89,11 @@ internal readonly unsafe struct Wide<T> : ISimd<Wide<T>, T>
     public static bool Any(Wide<T> mask) => mask.lanes.As<T, int>() != Vector512<int>.Zero;
 
     [MethodImpl(Simd.Inline)]
-    public static T Sum(Wide<T> value) => Vector512.Sum(value.lanes);
+    public static T Sum(Wide<T> value) => Folds.Sum(Folds.Narrow(value.lanes));
+
+    [MethodImpl(Simd.Inline)]
+    public static void AddSums(Wide<T> a, Wide<T> b, Wide<T> c, Wide<T> d, T factor, T* totals) =>
+        Folds.AddSums(Folds.Narrow(a.lanes), Folds.Narrow(b.lanes), Folds.Narrow(c.lanes), Folds.Narrow(d.lanes), factor, totals);
 
     [MethodImpl(Simd.Inline)]
     public static Wide<T> AddBits(Wide<T> left, Wide<T> right) => new(typeof(T) == typeof(float)
@@ -96,7 +101,17 @@ internal readonly unsafe struct Wide<T> : ISimd<Wide<T>, T>
         : (left.lanes.As<T, long>() + right.lanes.As<T, long>()).As<long, T>());
 
     [MethodImpl(Simd.Inline)]
-    public static Wide<T> ToExponent(Wide<T> value) => new(typeof(T) == typeof(float) ? (value.lanes.As<T, int>() << 23).As<int, T>() : (value.lanes.As<T, long>() << 52).As<long, T>());
+    public static Wide<T> Split(Wide<T> value, out Wide<T> whole)
+    {
+        const byte ToNearest = 8;
+        var rest = typeof(T) == typeof(float) ? Avx512DQ.Reduce(value.lanes.AsSingle(), ToNearest).As<float, T>() : Avx512DQ.Reduce(value.lanes.AsDouble(), ToNearest).As<double, T>();
+        whole = new(value.lanes - rest);
+        return new(rest);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    public static Wide<T> Scale(Wide<T> value, Wide<T> whole) =>
+        new(typeof(T) == typeof(float) ? Avx512F.Scale(value.lanes.AsSingle(), whole.lanes.AsSingle()).As<float, T>() : Avx512F.Scale(value.lanes.AsDouble(), whole.lanes.AsDouble()).As<double, T>());
 
     [MethodImpl(Simd.Inline)]
     public static Wide<T> FromExponent(Wide<T> value) => new(typeof(T) == typeof(float) ? (value.lanes.As<T, int>() >>> 23).As<int, T>() : (value.lanes.As<T, long>() >>> 52).As<long, T>());

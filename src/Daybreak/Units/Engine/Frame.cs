@@ -27,6 +27,9 @@ internal sealed class Frame<TV, T>(CompiledModel<T> model, Culls<T> culls)
     /// <summary>The first day on which any unit can be infectious, which for a given unit may be before <see cref="FirstDay"/>.</summary>
     public int FirstOnset { get; set; }
 
+    /// <summary>See <see cref="IWorkspace.Waived"/>.</summary>
+    public double[] Waived { get; set; } = [];
+
     public int Horizon => Slots.Horizon;
 
     /// <summary>How many infections need no source: the first, in a model with no start.</summary>

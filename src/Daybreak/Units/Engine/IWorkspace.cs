@@ -17,6 +17,9 @@ internal interface IWorkspace
     /// <summary>What each infection without a source costs in log density, beyond the one that may be first. Infinite, except in a search for a valid history.</summary>
     double OrphanPenalty { get; set; }
 
+    /// <summary>For the last day of exposure and each before it, the share of its escapes that the likelihood leaves out. Usually empty.</summary>
+    double[] Waived { get; set; }
+
     /// <summary>The likelihood of the accepted parameters.</summary>
     Evaluation Current { get; }
 
@@ -44,8 +47,8 @@ internal interface IWorkspace
     /// <summary>Readies the history for changes, at the values of <see cref="Current"/> as its factors have scaled them.</summary>
     void Prepare(ReadOnlySpan<double> values);
 
-    /// <summary>After <see cref="Bind"/>, draws the units infected on the horizon, for a history that has none yet. Ascending, each once.</summary>
-    void Spread(Rng rng, List<int> infected);
+    /// <summary>After <see cref="Bind"/>, draws the units outside the history that a share of the pressure infects on <paramref name="day"/>. Ascending, each once.</summary>
+    void Spread(int day, double share, Rng rng, List<int> infected);
 
     /// <summary>After <see cref="Prepare"/>, the pressure on a slot on the day before its infection; 0 if it has no source.</summary>
     double PressureOn(int slot);
@@ -96,8 +99,14 @@ internal interface IOptions
     /// <summary>A cheaper survey of a unit that is not infected, which ignores its effect on others. Good for proposals only.</summary>
     void Glance(int unit, in Window window);
 
+    /// <summary>The pressure that would infect the surveyed unit on a day of the window.</summary>
+    double PressureBefore(int day);
+
     /// <summary>Weighs the options that lie in <paramref name="window"/>, a part of the one surveyed.</summary>
     void Weigh(UnitFacts facts, in Window window);
+
+    /// <summary>The share of the summed weights that infection on this day or later has.</summary>
+    double ShareFrom(int day);
 
     /// <summary>Draws an infection by its weight.</summary>
     Infection Draw(Rng rng);

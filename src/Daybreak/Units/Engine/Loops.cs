@@ -19,7 +19,7 @@ internal static unsafe class Loops<TV, T>
     [MethodImpl(Simd.Inline)]
     public static void Seal(T* at) => TV.Store(default, at);
 
-    [MethodImpl(Simd.Hot)]
+    [MethodImpl(Simd.Inline)]
     public static void Clear(T* values, int from, int to)
     {
         for (nint i = from; i < to; i += TV.Count)
@@ -28,7 +28,7 @@ internal static unsafe class Loops<TV, T>
         }
     }
 
-    [MethodImpl(Simd.Hot)]
+    [MethodImpl(Simd.Inline)]
     public static T Sum(T* values, int from, int to)
     {
         TV sum = default;
@@ -52,7 +52,7 @@ internal static unsafe class Loops<TV, T>
         return TV.Sum(sum);
     }
 
-    [MethodImpl(Simd.Hot)]
+    [MethodImpl(Simd.Inline)]
     public static (T WithB, T WithC) Dots(T* a, T* b, T* c, int from, int to)
     {
         TV withB = default, withC = default;
@@ -67,7 +67,7 @@ internal static unsafe class Loops<TV, T>
     }
 
     /// <summary><c>output = a * b</c>.</summary>
-    [MethodImpl(Simd.Hot)]
+    [MethodImpl(Simd.Inline)]
     public static void Multiply(T* a, T* b, T* output, int from, int to)
     {
         for (nint i = from; i < to; i += TV.Count)
@@ -143,7 +143,7 @@ internal static unsafe class Loops<TV, T>
             d = TV.MultiplyAdd(link, TV.Load(fourth + i), d);
         }
 
-        AddSums(a, b, c, d, factor, byDay);
+        TV.AddSums(a, b, c, d, factor, byDay);
     }
 
     /// <summary>Adds to each of <paramref name="count"/> days, from <paramref name="firstDay"/>, the values whose day is no later.</summary>
@@ -163,7 +163,7 @@ internal static unsafe class Loops<TV, T>
                 d = TV.AddWhereAtMost(d, value, day, fourth);
             }
 
-            AddSums(a, b, c, d, factor, byDay + done);
+            TV.AddSums(a, b, c, d, factor, byDay + done);
         }
     }
 
@@ -225,8 +225,10 @@ internal static unsafe class Loops<TV, T>
         for (nint i = from; i < to; i += TV.Count)
         {
             var pressure = TV.Load(pressures + i);
-            TV.Store(Simd<TV, T>.LogOfNormal(Chance(pressure + TV.Load(hazards + i)) / Chance(pressure)), output + i);
+            TV.Store(Chance(pressure + TV.Load(hazards + i)) / Chance(pressure), output + i);
         }
+
+        Logs(output, from, to);
     }
 
     /// <summary>log(1 - exp(-pressure)), or 0 where there is no source.</summary>
@@ -235,8 +237,10 @@ internal static unsafe class Loops<TV, T>
     {
         for (nint i = 0; i < count; i += TV.Count)
         {
-            TV.Store(Simd<TV, T>.LogOfNormal(Chance(TV.Load(pressures + i))), output + i);
+            TV.Store(Chance(TV.Load(pressures + i)), output + i);
         }
+
+        Logs(output, 0, count);
     }
 
     /// <summary>Replaces each value by exp(value - shift).</summary>
@@ -249,15 +253,16 @@ internal static unsafe class Loops<TV, T>
         }
     }
 
+    /// <summary>A pass of its own: two short chains of dependent instructions overlap better than one long one.</summary>
     [MethodImpl(Simd.Inline)]
-    private static TV Chance(TV pressure) => TV.Select(TV.Less(pressure, TV.Broadcast(Precision<T>.Tiny)), TV.All(1), -Simd<TV, T>.ExpM1(-pressure));
+    private static void Logs(T* values, int from, int to)
+    {
+        for (nint i = from; i < to; i += TV.Count)
+        {
+            TV.Store(Simd<TV, T>.LogOfNormal(TV.Load(values + i)), values + i);
+        }
+    }
 
     [MethodImpl(Simd.Inline)]
-    private static void AddSums(TV a, TV b, TV c, TV d, T factor, T* byDay)
-    {
-        byDay[0] += factor * TV.Sum(a);
-        byDay[1] += factor * TV.Sum(b);
-        byDay[2] += factor * TV.Sum(c);
-        byDay[3] += factor * TV.Sum(d);
-    }
+    private static TV Chance(TV pressure) => TV.Select(TV.Less(pressure, TV.Broadcast(Precision<T>.Tiny)), TV.All(1), -Simd<TV, T>.ExpM1(-pressure));
 }

@@ -41,6 +41,8 @@ internal sealed unsafe class Options<TV, T>(Frame<TV, T> frame, LiveHistory<TV, 
 
     public void Glance(int unit, in Window window) => Survey(unit, window, asSource: false);
 
+    public double PressureBefore(int day) => double.CreateTruncating(pressures[day - firstDay]);
+
     public int Rescues(int onset) => effect.Rescues(onset);
 
     [MethodImpl(Simd.Hot)]
@@ -90,6 +92,18 @@ internal sealed unsafe class Options<TV, T>(Frame<TV, T> frame, LiveHistory<TV, 
 
             LogInfected = double.CreateTruncating(top) + Math.Log(total = sum);
         }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public double ShareFrom(int day)
+    {
+        double share = 0;
+        for (int index = Count - 1; index >= 0 && options[index].Day >= day; index--)
+        {
+            share += double.CreateTruncating(weights[index]);
+        }
+
+        return share > 0 ? share / total : 0;
     }
 
     [MethodImpl(Simd.Hot)]
@@ -194,6 +208,7 @@ internal sealed unsafe class Options<TV, T>(Frame<TV, T> frame, LiveHistory<TV, 
     [MethodImpl(Simd.Inline)]
     private double Penalty(int orphans) => orphans > frame.AllowedOrphans ? (orphans - frame.AllowedOrphans) * owner.OrphanPenalty : 0;
 
+    [MethodImpl(Simd.Inline)]
     private void Reserve(in Window window)
     {
         int onsets = window.LastOnset - window.FirstOnset + 1, most = (window.LastDay - window.FirstDay + 1) * (window.MostLatent - window.LeastLatent + 1);

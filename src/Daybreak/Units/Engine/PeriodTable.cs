@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Daybreak.Formulas;
 using Daybreak.Numerics;
 using Daybreak.Units.Model;
@@ -60,12 +61,15 @@ internal sealed class PeriodTable(Period period, double negligible)
         return valid;
     }
 
+    [MethodImpl(Simd.Inline)]
     public double LogMass(int days) => (uint)days < length ? logMass[days] : double.NegativeInfinity;
 
     /// <summary>log Prob(period > days).</summary>
+    [MethodImpl(Simd.Inline)]
     public double LogSurvival(int days) => days < 0 ? 0 : days < length ? logSurvival[days] : double.NegativeInfinity;
 
     /// <summary>The log of <see cref="Unnoticed"/> at the silence that was bound.</summary>
+    [MethodImpl(Simd.Inline)]
     public double LogSilence(int days) => days < 0 ? 0 : days < length ? logSilence[days] : double.NegativeInfinity;
 
     /// <summary>(1 - silence) Prob(period > days) + silence Prob(period > days + 1).</summary>

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using Daybreak.Numerics;
 using Daybreak.Units.Model;
 
 namespace Daybreak.Units.Engine;
@@ -5,10 +7,14 @@ namespace Daybreak.Units.Engine;
 /// <summary>The infection days and onsets that a move on one unit considers. Each range includes both ends.</summary>
 internal readonly record struct Window(int FirstDay, int LastDay, int FirstOnset, int LastOnset, int LeastLatent, int MostLatent)
 {
-    public bool IsEmpty => FirstDay > LastDay || FirstOnset > LastOnset;
+    public bool IsEmpty => (FirstDay > LastDay) | (FirstOnset > LastOnset);
 
     public bool Holds(Infection infection) =>
         infection.Day >= FirstDay && infection.Day <= LastDay && infection.Onset >= FirstOnset && infection.Onset <= LastOnset && infection.Onset - infection.Day <= MostLatent;
+
+    /// <summary>The options whose infection day lies in a range.</summary>
+    public Window Between(int firstDay, int lastDay) => new(
+        Math.Max(FirstDay, firstDay), Math.Min(LastDay, lastDay), Math.Max(FirstOnset, firstDay + LeastLatent), Math.Min(LastOnset, lastDay + MostLatent), LeastLatent, MostLatent);
 
     public Window With(Window other) => IsEmpty ? other : other.IsEmpty ? this : new(
         Math.Min(FirstDay, other.FirstDay), Math.Max(LastDay, other.LastDay), Math.Min(FirstOnset, other.FirstOnset), Math.Max(LastOnset, other.LastOnset), LeastLatent, Math.Max(MostLatent, other.MostLatent));
@@ -37,6 +43,7 @@ internal sealed class Periods(UnitModel model, double negligible)
     /// <summary>No window opens earlier than this day.</summary>
     public int FirstOnset(Knowledge knowledge) => Math.Min(knowledge.FirstEvent - Notification.Longest(Depth.Full), knowledge.FirstBound - BoundMargin);
 
+    [MethodImpl(Simd.Hot)]
     public Window WindowOf(UnitFacts facts, Depth depth)
     {
         var record = facts.Record;
@@ -51,12 +58,14 @@ internal sealed class Periods(UnitModel model, double negligible)
     }
 
     /// <summary>Items 3 and 4 of the density: the notification, or its absence so far.</summary>
+    [MethodImpl(Simd.Inline)]
     public double LogNotification(UnitFacts facts, int onset) =>
         facts.Record.Notified < Observations.Never ? Notification.LogMass(facts.Record.Notified - onset)
         : KeepsSilent(facts) ? Notification.LogSilence(horizon - onset)
         : Notification.LogSurvival(Math.Min(horizon, facts.Record.Removed) - onset);
 
     /// <summary>Whether a unit, if infected, takes part in <see cref="Knowledge.Silence"/>.</summary>
+    [MethodImpl(Simd.Inline)]
     public bool KeepsSilent(UnitFacts facts) => facts.Record.Notified == Observations.Never && facts.Record.Removed > horizon && !facts.Pending;
 
     /// <summary>The log probability of a unit's test results. Pass <see cref="Observations.Never"/> for a unit not infected.</summary>
@@ -75,8 +84,9 @@ internal sealed class Periods(UnitModel model, double negligible)
     }
 
     /// <summary>The log weight of a unit's not being infected.</summary>
+    [MethodImpl(Simd.Inline)]
     public static double LogUninfected(UnitFacts facts) =>
-        facts.Record.IsCase ? double.NegativeInfinity : LogTests(facts, Observations.Never, false) + LogTests(facts, Observations.Never, true);
+        facts.Record.IsCase ? double.NegativeInfinity : facts.Tests.Length == 0 ? 0 : LogTests(facts, Observations.Never, false) + LogTests(facts, Observations.Never, true);
 
     /// <summary>All that a history's density owes to the periods' parameters.</summary>
     public double LogDensity(ReadOnlySpan<Infection> infections, Knowledge knowledge)

@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using Daybreak.Numerics;
 
 namespace Daybreak.Units.Engine;
 
@@ -10,22 +12,24 @@ internal static class Precision<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>A pressure below this is no source at all: it is about to underflow.</summary>
-    public static T Tiny => T.CreateTruncating(IsSingle ? 1e-36 : 1e-300);
+    public static T Tiny
+    {
+        [MethodImpl(Simd.Inline)]
+        get => typeof(T) == typeof(float) ? (T)(object)1e-36f : (T)(object)1e-300;
+    }
 
     /// <summary>The pressure on a unit that needs no source. Infection is then certain, so it adds nothing to any sum of logs.</summary>
     public static T Certain => T.CreateTruncating(1e30);
 
     /// <summary>A pressure is summed afresh when subtraction leaves less than this share of its peak, and so few good digits.</summary>
-    public static double Cancellation => IsSingle ? 1.0 / 2048 : 1e-7;
+    public static double Cancellation => typeof(T) == typeof(float) ? 1.0 / 2048 : 1e-7;
 
     /// <summary>Exposure is a difference of two sums. Beyond this size their rounding reaches 0.1, and the parameters are given no density.</summary>
-    public static double GreatestExposure => IsSingle ? 1e6 : 1e14;
+    public static double GreatestExposure => typeof(T) == typeof(float) ? 1e6 : 1e14;
 
     /// <summary>The probability that an unbounded period leaves beyond its window.</summary>
-    public static double PeriodTail => IsSingle ? 1e-7 : 1e-12;
+    public static double PeriodTail => typeof(T) == typeof(float) ? 1e-7 : 1e-12;
 
     /// <summary>See <see cref="KernelRange"/>.</summary>
-    public static double KernelTail => IsSingle ? 1e-5 : 1e-15;
-
-    private static bool IsSingle => typeof(T) == typeof(float);
+    public static double KernelTail => typeof(T) == typeof(float) ? 1e-5 : 1e-15;
 }

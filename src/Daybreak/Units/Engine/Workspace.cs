@@ -41,6 +41,12 @@ internal sealed unsafe class Workspace<TV, T> : IWorkspace
 
     public double OrphanPenalty { get; set; } = double.PositiveInfinity;
 
+    public double[] Waived
+    {
+        get => frame.Waived;
+        set => frame.Waived = value;
+    }
+
     public Evaluation Current => current;
 
     public bool MissesTable => Array.Exists(hazards, hazard => hazard is DenseHazard<TV, T> { MissesTable: true });
@@ -124,12 +130,12 @@ internal sealed unsafe class Workspace<TV, T> : IWorkspace
         listedFrom = int.MaxValue;
     }
 
-    public void Spread(Rng rng, List<int> infected)
+    public void Spread(int day, double share, Rng rng, List<int> infected)
     {
         infected.Clear();
-        foreach (var hazard in frame.Days > 0 ? hazards : [])
+        foreach (var hazard in day > frame.FirstDay ? hazards : [])
         {
-            hazard.Spread(rng, infected);
+            hazard.Spread(day - 1, share, rng, infected);
         }
 
         infected.Sort();

@@ -14,6 +14,9 @@ internal sealed class ChainSearch(UnitSampler sampler, Knowledge knowledge, Curs
     /// <summary>More than the logarithm of the faintest pressure, so that any source is better than none.</summary>
     private const double OrphanPenalty = 1000;
 
+    /// <summary>Far from the bulk, a scale follows the other parameters only while it explains this many infections.</summary>
+    private const double RidgeExposure = 10;
+
     private const int Rounds = 5, MostRounds = 24, SweepsEach = 12;
 
     private readonly ModelLayout layout = sampler.Engines.Layout;
@@ -48,7 +51,7 @@ internal sealed class ChainSearch(UnitSampler sampler, Knowledge knowledge, Curs
         {
             workers.For(chains.Length, (chain, worker) => Repair(chains[chain], worker).Mend(chains[chain].State));
             var history = layout.Model.NothingHidden ? null
-                : new HistoryMoves(layout, HiddenMap.Fit(new Cloud(sampler, [.. chains.Select(chain => chain.State)], workers), cursors, knowledge, layout.Model.Units.Count));
+                : new HistoryMoves(layout, HiddenMap.Fit(layout.Model, new Cloud(sampler, [.. chains.Select(chain => chain.State)], workers), cursors, knowledge));
             workers.For(chains.Length, (chain, worker) => Climb(chains[chain], history, worker));
         }
 
@@ -70,7 +73,7 @@ internal sealed class ChainSearch(UnitSampler sampler, Knowledge knowledge, Curs
         var (cursor, tally) = (Lenient(worker), new MoveTally(UnitMoves.Names.Count));
         bool wasValid = Repair(chain, worker).Fault(chain.State) is null;
         chain.Draws.Clear();
-        for (int sweep = 0; sweep < SweepsEach && cursor.Open(chain.State, knowledge, history?.Jumps ?? 0); sweep++)
+        for (int sweep = 0; sweep < SweepsEach && cursor.Open(chain.State, knowledge, history?.Room ?? 0); sweep++)
         {
             workers.Cancellation.ThrowIfCancellationRequested();
             for (int coordinate = 0; coordinate < chain.Steps.Length; coordinate++)
@@ -100,7 +103,7 @@ internal sealed class ChainSearch(UnitSampler sampler, Knowledge knowledge, Curs
 
         cursor.Propose()[coordinate] += step;
         return scales.PeriodOnly.Contains(coordinate) ? cursor.TryPeriods(0, rng)
-            : cursor.TryParameters(0, [.. Enumerable.Range(1, scales.Parts - 1).Where(part => cursor.Exposure(part) >= ParameterMoves.RidgeExposure)], rng);
+            : cursor.TryParameters(0, [.. Enumerable.Range(1, scales.Parts - 1).Where(part => cursor.Exposure(part) >= RidgeExposure)], rng);
     }
 
     private sealed record Chain(UnitParticle State, Rng Rng)

@@ -20,7 +20,7 @@ internal sealed class Cursor(ModelLayout layout, IWorkspace space)
     private readonly bool periodsAreFree = layout.Scales.InPeriods.Length > 0;
     private readonly double[] position = new double[layout.Model.Parameters.Dimension], trial = new double[layout.Model.Parameters.Dimension];
     private readonly double[] values = new double[layout.Model.Parameters.All.Count], trialValues = new double[layout.Model.Parameters.All.Count];
-    private double logPrior, logPeriods;
+    private double logPrior;
 
     public IWorkspace Space { get; } = space;
 
@@ -30,11 +30,20 @@ internal sealed class Cursor(ModelLayout layout, IWorkspace space)
 
     public Knowledge Knowledge { get; private set; } = null!;
 
+    /// <summary>Scratch space for a move that builds a whole particle.</summary>
+    public UnitParticle Spare { get; } = new(new double[layout.Model.Parameters.Dimension], []);
+
+    /// <summary>Scratch space for the units that a day infects.</summary>
+    public List<int> Infected { get; } = [];
+
     /// <summary>Items 1 and 2 of the density, as of the last change of parameters.</summary>
     public double LogLikelihood { get; private set; }
 
+    /// <summary>What the history owes to the periods, as of the last change of parameters. 0 unless they have free parameters.</summary>
+    public double LogPeriods { get; private set; }
+
     /// <summary>The log density, less the results of tests, as of the last change of parameters.</summary>
-    public double LogDensity => logPrior + logPeriods + LogLikelihood;
+    public double LogDensity => logPrior + LogPeriods + LogLikelihood;
 
     /// <summary>How many infected units are not known cases.</summary>
     public int Hidden => Space.Infections.Length - Knowledge.Cases.Length;
@@ -51,7 +60,7 @@ internal sealed class Cursor(ModelLayout layout, IWorkspace space)
             return false;
         }
 
-        (logPrior, logPeriods, LogLikelihood) = (parameters.LogPrior(position), LogPeriods(), evaluation.LogLikelihood());
+        (logPrior, LogPeriods, LogLikelihood) = (parameters.LogPrior(position), WeighPeriods(), evaluation.LogLikelihood());
         Space.Accept();
         return true;
     }
@@ -110,7 +119,7 @@ internal sealed class Cursor(ModelLayout layout, IWorkspace space)
             logRatio += Math.Log(factor) - prior.LogJacobian(trial[coordinate]) + prior.LogJacobian(position[coordinate]);
         }
 
-        bool accepted = Decide(logRatio, LogPeriods(), evaluation.LogLikelihood(), rng);
+        bool accepted = Decide(logRatio, WeighPeriods(), evaluation.LogLikelihood(), rng);
         if (accepted)
         {
             Space.Accept();
@@ -133,13 +142,13 @@ internal sealed class Cursor(ModelLayout layout, IWorkspace space)
         }
 
         Space.Current.Factors[part] = before * factor;
-        bool accepted = Decide(0, logPeriods, Space.Current.LogLikelihood(), rng);
+        bool accepted = Decide(0, LogPeriods, Space.Current.LogLikelihood(), rng);
         Space.Current.Factors[part] = accepted ? before * factor : before;
         return accepted;
     }
 
     /// <summary>Decides on proposed parameters that transmission does not depend on.</summary>
-    public bool TryPeriods(double logRatio, Rng rng) => BindPeriods(trial, Knowledge) && Decide(logRatio, LogPeriods(), LogLikelihood, rng);
+    public bool TryPeriods(double logRatio, Rng rng) => BindPeriods(trial, Knowledge) && Decide(logRatio, WeighPeriods(), LogLikelihood, rng);
 
     /// <summary>Ends the changes of parameters, and readies the history for its own.</summary>
     public void Prepare() => Space.Prepare(values);
@@ -194,7 +203,7 @@ internal sealed class Cursor(ModelLayout layout, IWorkspace space)
         Space.Load(particle.Infections, knowledge, room);
     }
 
-    private double LogPeriods() => periodsAreFree ? Periods.LogDensity(Space.Infections, Knowledge) : 0;
+    private double WeighPeriods() => periodsAreFree ? Periods.LogDensity(Space.Infections, Knowledge) : 0;
 
     [MethodImpl(Simd.Hot)]
     private bool Decide(double logRatio, double trialPeriods, double trialLikelihood, Rng rng)
@@ -205,7 +214,7 @@ internal sealed class Cursor(ModelLayout layout, IWorkspace space)
             return false;
         }
 
-        (logPrior, logPeriods, LogLikelihood) = (trialPrior, trialPeriods, trialLikelihood);
+        (logPrior, LogPeriods, LogLikelihood) = (trialPrior, trialPeriods, trialLikelihood);
         trial.CopyTo(position, 0);
         parameters.ToValues(position, values);
         return true;

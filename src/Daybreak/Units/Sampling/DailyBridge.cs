@@ -11,8 +11,14 @@ namespace Daybreak.Units.Sampling;
 /// </summary>
 internal sealed class DailyBridge : IBridge
 {
+    /// <summary>
+    /// The share of the effective sample size at which the cloud is resampled. A day's weights vary mostly through the
+    /// number of hidden cases, so a third of the particles still spans the rest, and saves a round of moves.
+    /// </summary>
+    private const double ResampleBelow = 0.33;
+
     /// <summary>A step that would leave less than this share of the effective sample size waits for the next resampling, if it can.</summary>
-    private const double Steep = 0.3;
+    private const double Steep = 0.6 * ResampleBelow;
 
     private const int ShortestRun = 32, LongestRun = 256;
 
@@ -76,8 +82,8 @@ internal sealed class DailyBridge : IBridge
     }
 
     /// <summary>
-    /// Chooses how far to go along a run of log weights, one column for each step: to the first that halves the effective
-    /// sample size, or to the one before if that is steep.
+    /// Chooses how far to go along a run of log weights, one column for each step: to the first that calls for
+    /// resampling, or to the one before if that is steep.
     /// </summary>
     private static (int Step, bool Whole) Stop(Cloud cloud, int steps, Func<int, double[]> logWeights)
     {
@@ -85,7 +91,7 @@ internal sealed class DailyBridge : IBridge
         for (int step = 0; step < steps; step++)
         {
             double share = ShareLeft(cloud, logWeights(step));
-            if (share < Smc.ResampleBelow)
+            if (share < ResampleBelow)
             {
                 return (share < Steep && before < 0.9 ? step - 1 : step, false);
             }

@@ -6,75 +6,51 @@ using Daybreak.Units.Model;
 
 namespace Daybreak.Units.Sampling;
 
-/// <summary>Where to propose hidden cases: each unit's chance of being one, averaged over a few draws. Shared by all particles.</summary>
-internal sealed class HiddenMap
+/// <summary>Where to propose the hidden cases of one band, shared by all particles.</summary>
+/// <param name="Band">Their infection days.</param>
+/// <param name="Mean">Their mean number in the draws.</param>
+/// <param name="Units">Weighted by each one's chance of being such a case, averaged over a few draws.</param>
+internal sealed record HiddenMap(Band Band, double Mean, UnitLottery Units)
 {
-    /// <summary>The share of proposals that is spread evenly, so that no unit is out of reach.</summary>
-    private const double Even = 0.03;
+    private const int Looks = 12;
 
     /// <summary>A unit is judged by so many draws alone, if they make it far less likely than the mean unit.</summary>
     private const int FirstLooks = 2;
 
-    private readonly double[] cumulative;
-
-    /// <summary>For each of as many equal slices of probability as there are units, the first unit that reaches into it.</summary>
-    private readonly int[] guide;
-
-    private HiddenMap(double[] chances, Knowledge knowledge, double meanHidden)
+    /// <summary>One for each band, or none if no unit can be a hidden case. The processes and threads of <paramref name="cloud"/> share the units.</summary>
+    public static HiddenMap[] Fit(UnitModel model, Cloud cloud, Cursors cursors, Knowledge knowledge)
     {
-        MeanHidden = meanHidden;
-        bool[] eligible = [.. Enumerable.Range(0, chances.Length).Select(unit => MayHide(knowledge[unit].Record))];
-        double total = chances.Sum() + double.Epsilon, count = eligible.Count(may => may), reached = 0;
-        cumulative = [.. chances.Select((chance, unit) => reached += eligible[unit] ? ((1 - Even) * chance / total) + (Even / count) : 0)];
-        IsEmpty = count == 0;
-        guide = new int[chances.Length];
-        for (int unit = 0, slice = 0; unit < chances.Length && !IsEmpty; unit++)
+        int units = model.Units.Count, threads = cloud.Workers.Count;
+        bool[] eligible = [.. Enumerable.Range(0, units).Select(unit => MayHide(knowledge[unit].Record))];
+        if (!eligible.Contains(true))
         {
-            for (cumulative[unit] /= reached; slice < guide.Length && slice < cumulative[unit] * guide.Length; slice++)
+            return [];
+        }
+
+        var bands = Band.Of(model, knowledge);
+        double[] counts = cloud.Measure(bands.Length, (particle, count) =>
+        {
+            foreach (var infection in ((UnitParticle)particle).Infections)
             {
-                guide[slice] = unit;
+                count[bands[0].Holds(infection) ? 0 : 1] += eligible[infection.Unit] ? 1 : 0;
             }
-        }
-    }
-
-    /// <summary>The mean number of hidden cases in the draws.</summary>
-    public double MeanHidden { get; }
-
-    /// <summary>Whether no unit can be a hidden case.</summary>
-    public bool IsEmpty { get; }
-
-    public double this[int unit] => cumulative[unit] - (unit == 0 ? 0 : cumulative[unit - 1]);
-
-    /// <summary>The processes and threads of <paramref name="cloud"/> each take a run of units.</summary>
-    public static HiddenMap Fit(Cloud cloud, Cursors cursors, Knowledge knowledge, int units)
-    {
-        double meanHidden = cloud.Measure(1, (particle, count) => count[0] = ((UnitParticle)particle).Infections.Length).Average() - knowledge.Cases.Length;
-        var sample = cloud.Spread((int)Knob.Map);
-        int threads = cloud.Workers.Count;
-        int Edge(int piece) => (int)((long)((cloud.Cluster.Rank * threads) + piece) * units / (cloud.Cluster.Size * threads));
-        var chances = new double[Edge(threads) - Edge(0)];
+        });
+        var sample = cloud.Spread(Looks);
+        int Edge(int piece) => bands.Length * (int)((long)((cloud.Cluster.Rank * threads) + piece) * units / (cloud.Cluster.Size * threads));
+        var mine = new double[Edge(threads) - Edge(0)];
+        double slight = 0.2 * ((counts.Sum() / cloud.Count) + 1) / units;
         cloud.Workers.For(threads, (piece, worker) =>
-            Average(cursors[worker], sample, knowledge, Edge(piece), chances.AsSpan((Edge(piece) - Edge(0))..(Edge(piece + 1) - Edge(0))), 0.2 * (meanHidden + 1) / units));
-        return new HiddenMap(cloud.Join(chances), knowledge, meanHidden);
-    }
-
-    [MethodImpl(Simd.Hot)]
-    public int Draw(Rng rng)
-    {
-        double point = rng.NextDouble();
-        int unit = guide[(int)(point * guide.Length)];
-        while (cumulative[unit] < point)
-        {
-            unit++;
-        }
-
-        return unit;
+            Average(cursors[worker], sample, knowledge, bands[0], Edge(piece) / bands.Length, mine.AsSpan((Edge(piece) - Edge(0))..(Edge(piece + 1) - Edge(0))), slight));
+        double[] chances = cloud.Join(mine);
+        double[] OfBand(double[] pairs, int band) => [.. pairs.Where((_, i) => i % bands.Length == band)];
+        return [.. bands.Select((band, b) => new HiddenMap(band, OfBand(counts, b).Average(), new UnitLottery(OfBand(chances, b), eligible)))];
     }
 
     private static bool MayHide(UnitRecord record) => !record.IsCase && !record.CulledClean;
 
+    /// <summary>Writes, for each unit in turn, its chance of being a young case and an old one.</summary>
     [MethodImpl(Simd.Hot)]
-    private static void Average(Cursor cursor, IReadOnlyList<Particle> sample, Knowledge knowledge, int firstUnit, Span<double> means, double slight)
+    private static void Average(Cursor cursor, IReadOnlyList<Particle> sample, Knowledge knowledge, Band young, int firstUnit, Span<double> means, double slight)
     {
         int looks = 0;
         foreach (var particle in sample)
@@ -86,14 +62,16 @@ internal sealed class HiddenMap
 
             cursor.Prepare();
             looks++;
-            for (int i = 0; i < means.Length; i++)
+            for (int i = 0, unit = firstUnit; i < means.Length; i += 2, unit++)
             {
-                var facts = knowledge[firstUnit + i];
-                if ((looks <= FirstLooks || means[i] >= slight) && MayHide(facts.Record) && cursor.Periods.WindowOf(facts, Depth.Usual) is { IsEmpty: false } window)
+                var facts = knowledge[unit];
+                if ((looks <= FirstLooks || means[i] + means[i + 1] >= slight) && MayHide(facts.Record) && cursor.Periods.WindowOf(facts, Depth.Usual) is { IsEmpty: false } window)
                 {
-                    cursor.Options.Glance(firstUnit + i, window);
+                    cursor.Options.Glance(unit, window);
                     cursor.Options.Weigh(facts, window);
-                    means[i] += (cursor.Options.ChanceInfected - means[i]) / looks;
+                    double chance = cursor.Options.ChanceInfected, recent = chance * cursor.Options.ShareFrom(young.FirstDay);
+                    means[i] += (recent - means[i]) / looks;
+                    means[i + 1] += (Math.Max(0, chance - recent) - means[i + 1]) / looks;
                 }
             }
         }

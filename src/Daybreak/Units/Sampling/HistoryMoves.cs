@@ -7,73 +7,103 @@ using Daybreak.Units.Model;
 namespace Daybreak.Units.Sampling;
 
 /// <summary>Moves on a history with the parameters held: Gibbs steps on infection days, and adding and removing hidden cases.</summary>
-/// <remarks>Every count of moves is fixed beforehand from the cloud's mean. Counting a particle's own hidden cases would drain them.</remarks>
-internal sealed class HistoryMoves(ModelLayout layout, HiddenMap map)
+/// <remarks>No count of moves depends on what those moves change. Counting a particle's own cases in a band would drain them.</remarks>
+internal sealed class HistoryMoves(ModelLayout layout, HiddenMap[] maps)
 {
     /// <summary>One move in so many looks into the far tails of the periods.</summary>
     private const int DeepEvery = 8;
 
-    private readonly int redraws = (int)Math.Ceiling(Knob.Redraws * map.MeanHidden);
+    /// <summary>Even where hidden cases are rare, each band gets this many proposals.</summary>
+    private const int LeastJumps = 3;
+
+    /// <summary>A particle with far more hidden cases than the mean gets up to so many times the proposals.</summary>
+    private const int MostEffort = 12;
+
+    /// <summary>Proposals to add or remove, for each hidden case that a band holds on average.</summary>
+    private const double YoungJumps = 2, OldJumps = 1.5;
+
+    /// <summary>Adding and removing renews most hidden cases, so only this share has its day redrawn besides.</summary>
+    private const double RedrawnShare = 0.05;
+
+    /// <summary>Past a few known cases, each moves in one sweep of so many.</summary>
+    private const int FewCases = 16, RecentEvery = 4, OldEvery = 16;
+
+    private static readonly Band AnyDay = new(-Observations.Never, Observations.Never);
+
+    private readonly int redraws = (int)Math.Ceiling(RedrawnShare * maps.Sum(map => map.Mean)) + 1;
     private readonly bool latentIsFixed = layout.Model.Latent is FixedPeriod;
+    private readonly bool periodsAreFree = layout.Scales.InPeriods.Length > 0;
 
-    /// <summary>Old infection days hardly change from day to day, so they take turns, unless a period is learnt from them.</summary>
-    private readonly int oldEvery = layout.Scales.InPeriods.Length > 0 ? 1 : (int)Knob.Old;
-
-    /// <summary>The number of proposals to add or remove, and so the most infections that a sweep can add.</summary>
-    public int Jumps { get; } = map.IsEmpty ? 0 : (int)(Knob.Jumps * map.MeanHidden) + 6;
+    /// <summary>The most infections that a sweep can add.</summary>
+    public int Room { get; } = maps.Sum(map => Jumps(map, MostEffort));
 
     [MethodImpl(Simd.Hot)]
     public void Sweep(Cursor cursor, Rng rng, MoveTally tally)
     {
-        var cases = cursor.Knowledge.Cases;
-        int recent = cursor.Knowledge.Horizon - (int)(Knob.Recent * (cursor.Periods.Notification.Longest(Depth.Usual) + cursor.Periods.Latent.Shortest)), turn = rng.Next(oldEvery);
-        for (int i = 0; i < cases.Length; i++)
-        {
-            if ((cases[i].Notified >= recent || i % oldEvery == turn) && !(latentIsFixed && cases[i].Earliest == cases[i].Latest))
-            {
-                Redraw(cursor, cases[i].Unit, rng, tally);
-            }
-        }
-
+        RedrawCases(cursor, rng, tally);
         for (int i = 0; i < redraws && cursor.Hidden > 0; i++)
         {
-            Redraw(cursor, PickHidden(cursor, rng), rng, tally);
+            Redraw(cursor, PickHidden(cursor, AnyDay, rng), rng, tally);
         }
 
-        // A lifted chain (Gagnon and Doucet 2021): it keeps adding, or removing, until it is refused, and so crosses the
-        // range of the number of hidden cases in far fewer steps than a random walk would.
-        bool adds = rng.Next(2) == 0;
-        for (int i = 0; i < Jumps; i++)
+        // The old go first, since they are the sources of the young.
+        for (int band = maps.Length - 1; band >= 0; band--)
         {
-            adds = adds ? tally.Record((int)Move.Add, TryAdd(cursor, rng)) : !tally.Record((int)Move.Remove, TryRemove(cursor, rng));
+            var (map, count) = (maps[band], 0);
+            foreach (var infection in cursor.Space.Infections[cursor.Knowledge.Cases.Length..])
+            {
+                count += map.Band.Holds(infection) ? 1 : 0;
+            }
+
+            // A lifted chain (Gagnon and Doucet 2021): it keeps adding, or removing, until it is refused, and so crosses
+            // the range of the count in far fewer steps than a random walk would.
+            bool adds = rng.Next(2) == 0;
+            for (int left = Jumps(map, Math.Min(MostEffort, (cursor.Hidden - count + 2) / (maps[1 - band].Mean + 2))); left > 0; left--)
+            {
+                bool accepted = adds ? tally.Record((int)Move.Add, TryAdd(cursor, map, count, rng)) : tally.Record((int)Move.Remove, TryRemove(cursor, map, count, rng));
+                (count, adds) = accepted ? (count + (adds ? 1 : -1), adds) : (count, !adds);
+            }
         }
     }
 
-    private static int PickHidden(Cursor cursor, Rng rng) => cursor.Space.Infections[cursor.Knowledge.Cases.Length + rng.Next(cursor.Hidden)].Unit;
+    private static int Jumps(HiddenMap map, double effort) => (int)((map.Band.FirstDay > -Observations.Never ? YoungJumps : OldJumps) * map.Mean * effort) + LeastJumps;
 
-    /// <summary>Weighs a unit's options within a window of random depth. False if the window does not hold its present infection.</summary>
     [MethodImpl(Simd.Hot)]
-    private static bool Weigh(Cursor cursor, int unit, Rng rng)
+    private static int PickHidden(Cursor cursor, Band band, Rng rng)
+    {
+        var hidden = cursor.Space.Infections[cursor.Knowledge.Cases.Length..];
+        while (true)
+        {
+            if (hidden[rng.Next(hidden.Length)] is var infection && band.Holds(infection))
+            {
+                return infection.Unit;
+            }
+        }
+    }
+
+    /// <summary>Weighs a unit's options within a band, to a random depth. False if they do not include its present infection.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static bool Weigh(Cursor cursor, int unit, Band band, Rng rng)
     {
         var facts = cursor.Knowledge[unit];
-        var window = rng.Next(DeepEvery) == 0 ? cursor.WholeWindow(unit, facts) : cursor.Periods.WindowOf(facts, Depth.Usual);
+        var window = (rng.Next(DeepEvery) == 0 ? cursor.WholeWindow(unit, facts) : cursor.Periods.WindowOf(facts, Depth.Usual)).Between(band.FirstDay, band.LastDay);
         return (cursor.InfectionOf(unit) is not { } present || window.Holds(present)) && cursor.Weigh(unit, facts, window);
     }
 
     [MethodImpl(Simd.Hot)]
     private static void Redraw(Cursor cursor, int unit, Rng rng, MoveTally tally)
     {
-        if (Weigh(cursor, unit, rng) && cursor.Options.Draw(rng) is var drawn && tally.Record((int)Move.Day, drawn != cursor.InfectionOf(unit)))
+        if (Weigh(cursor, unit, AnyDay, rng) && cursor.Options.Draw(rng) is var drawn && tally.Record((int)Move.Day, drawn != cursor.InfectionOf(unit)))
         {
             cursor.Options.Apply(drawn);
         }
     }
 
     [MethodImpl(Simd.Hot)]
-    private bool TryAdd(Cursor cursor, Rng rng)
+    private static bool TryAdd(Cursor cursor, HiddenMap map, int count, Rng rng)
     {
-        int unit = map.Draw(rng);
-        if (cursor.Space.SlotOf(unit) >= 0 || !Weigh(cursor, unit, rng) || !rng.Accepts(LogOdds(cursor, unit, cursor.Hidden + 1)))
+        int unit = map.Units.Draw(rng);
+        if (cursor.Space.SlotOf(unit) >= 0 || !Weigh(cursor, unit, map.Band, rng) || !rng.Accepts(LogOdds(cursor, map, unit, count + 1)))
         {
             return false;
         }
@@ -83,9 +113,9 @@ internal sealed class HistoryMoves(ModelLayout layout, HiddenMap map)
     }
 
     [MethodImpl(Simd.Hot)]
-    private bool TryRemove(Cursor cursor, Rng rng)
+    private static bool TryRemove(Cursor cursor, HiddenMap map, int count, Rng rng)
     {
-        if (cursor.Hidden == 0 || (PickHidden(cursor, rng) is var unit && (!Weigh(cursor, unit, rng) || !rng.Accepts(-LogOdds(cursor, unit, cursor.Hidden)))))
+        if (count == 0 || (PickHidden(cursor, map.Band, rng) is var unit && (!Weigh(cursor, unit, map.Band, rng) || !rng.Accepts(-LogOdds(cursor, map, unit, count)))))
         {
             return false;
         }
@@ -94,6 +124,25 @@ internal sealed class HistoryMoves(ModelLayout layout, HiddenMap map)
         return true;
     }
 
-    /// <summary>The acceptance ratio for adding the weighed unit, as one of so many hidden cases.</summary>
-    private double LogOdds(Cursor cursor, int unit, int hidden) => cursor.Options.LogInfected - cursor.Options.LogUninfected - Math.Log(hidden * map[unit]);
+    /// <summary>The acceptance ratio for adding the weighed unit, as one of so many in its band.</summary>
+    private static double LogOdds(Cursor cursor, HiddenMap map, int unit, int count) => cursor.Options.LogInfected - cursor.Options.LogUninfected - Math.Log(count * map.Units[unit]);
+
+    /// <summary>
+    /// The known cases take turns, and the old ones fewer, since new data hardly changes their infection days. All move
+    /// where a period is learnt from them, or they are few.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    private void RedrawCases(Cursor cursor, Rng rng, MoveTally tally)
+    {
+        var cases = cursor.Knowledge.Cases;
+        var (recentEvery, oldEvery) = periodsAreFree || cases.Length <= FewCases ? (1, 1) : (RecentEvery, OldEvery);
+        int recent = cursor.Knowledge.Horizon - cursor.Periods.Notification.Longest(Depth.Usual) - cursor.Periods.Latent.Shortest, turn = rng.Next(oldEvery);
+        for (int i = 0; i < cases.Length; i++)
+        {
+            if ((i + turn) % (cases[i].Notified >= recent ? recentEvery : oldEvery) == 0 && !(latentIsFixed && cases[i].Earliest == cases[i].Latest))
+            {
+                Redraw(cursor, cases[i].Unit, rng, tally);
+            }
+        }
+    }
 }

@@ -1,5 +1,6 @@
 using Daybreak.Inference;
 using Daybreak.Numerics;
+using Daybreak.Units.Engine;
 using Daybreak.Units.Model;
 
 namespace Daybreak.Units.Sampling;
@@ -10,23 +11,26 @@ internal static class Onward
     /// <summary>Gives each particle infections on the horizon of the target's knowledge. It must have none yet.</summary>
     public static void Draw(Cloud cloud, UnitTarget target, RandomKey key)
     {
-        int day = target.Knowledge.Horizon;
-        List<int>[] lists = [.. Enumerable.Range(0, cloud.Workers.Count).Select(_ => new List<int>())];
-        cloud.Map(0, 1, key, (particles, streams, worker, _) =>
-        {
-            var (cursor, particle, rng, infected) = (target.Cursors[worker], (UnitParticle)particles[0], streams[0], lists[worker]);
-            if (!cursor.Glance(particle, target.Knowledge))
-            {
-                return;
-            }
+        var knowledge = target.Knowledge;
+        cloud.Map(0, 1, key, (particles, streams, worker, _) => Infect(target.Cursors[worker], (UnitParticle)particles[0], knowledge, knowledge.Horizon, 1, streams[0]));
+    }
 
-            cursor.Space.Spread(rng, infected);
-            int count = particle.Infections.Length;
-            particle.Resize(count + infected.Count);
-            foreach (int unit in infected)
-            {
-                particle.Infections[count++] = new Infection(unit, day, day + cursor.Periods.Latent.Draw(rng));
-            }
-        });
+    /// <summary>Adds to a particle the infections that a share of the pressure causes on one day. False if it has no density.</summary>
+    public static bool Infect(Cursor cursor, UnitParticle particle, Knowledge knowledge, int day, double share, Rng rng)
+    {
+        if (!cursor.Glance(particle, knowledge))
+        {
+            return false;
+        }
+
+        cursor.Space.Spread(day, share, rng, cursor.Infected);
+        int count = particle.Infections.Length;
+        particle.Resize(count + cursor.Infected.Count);
+        foreach (int unit in cursor.Infected)
+        {
+            particle.Infections[count++] = new Infection(unit, day, day + cursor.Periods.Latent.Draw(rng));
+        }
+
+        return true;
     }
 }

@@ -13,7 +13,7 @@ namespace Daybreak.Units.Sampling;
 internal sealed class ParameterMoves
 {
     /// <summary>With fewer infections than this to its name, a scale is too loosely held to make a ridge.</summary>
-    public const double RidgeExposure = 10;
+    private const double RidgeExposure = 3;
 
     private const int CheapSteps = 4;
 
@@ -41,16 +41,7 @@ internal sealed class ParameterMoves
         MoveScales(cursor, rng, tally);
         if (shapes.Dimension > 0)
         {
-            for (int i = 0; i < Knob.Independent; i++)
-            {
-                tally.Record((int)Move.Independent, cursor.TryParameters(shapes.Independent(cursor.Propose(), rng), ridge, rng));
-            }
-
-            for (int i = 0; i < Knob.Walks; i++)
-            {
-                tally.Record((int)Move.Walk, cursor.TryParameters(shapes.Walk(cursor.Propose(), WalkLength(rng), rng), ridge, rng));
-            }
-
+            MoveShapes(cursor, rng, tally);
             MoveScales(cursor, rng, tally);
         }
 
@@ -64,6 +55,22 @@ internal sealed class ParameterMoves
     /// <summary>Given one history, parameters are held more tightly than across the cloud, by a factor that varies.</summary>
     private static double WalkLength(Rng rng) => Math.Exp(-0.7 * rng.Exponential());
 
+    /// <summary>The more parameters there are, the less often a fresh draw of all suits one history, so later tries stay nearer.</summary>
+    private void MoveShapes(Cursor cursor, Rng rng, MoveTally tally)
+    {
+        for (int i = 0, tries = Math.Clamp(1 + (shapes.Dimension / 2), 2, 6); i < tries; i++)
+        {
+            if (i == tries - 1 && rng.Next(4) == 0)
+            {
+                tally.Record((int)Move.Walk, cursor.TryParameters(shapes.Walk(cursor.Propose(), WalkLength(rng), rng), ridge, rng));
+                return;
+            }
+
+            double correlation = i == 0 || shapes.Dimension <= 2 ? 0 : 0.7 * rng.NextDouble();
+            tally.Record((int)Move.Independent, cursor.TryParameters(shapes.Autoregressive(cursor.Propose(), correlation, rng), ridge, rng));
+        }
+    }
+
     private void MoveScales(Cursor cursor, Rng rng, MoveTally tally)
     {
         for (int i = 0; i < scaleSteps.Length; i++)
@@ -74,11 +81,4 @@ internal sealed class ParameterMoves
             }
         }
     }
-}
-
-internal static class Knob
-{
-    public static readonly double Independent = Get("IND", 3), Walks = Get("WALK", 1), Jumps = Get("JUMP", 2), Redraws = Get("REDRAW", 0.5), Recent = Get("RECENT", 1), Old = Get("OLD", 4), Map = Get("MAP", 16);
-
-    public static double Get(string name, double usual) => Environment.GetEnvironmentVariable("K_" + name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : usual;
 }

@@ -8,7 +8,7 @@ namespace Daybreak.Units.Sampling;
 /// <summary>The kinds of move, in the order of <see cref="UnitMoves.Kinds"/>.</summary>
 internal enum Move
 {
-    Independent, Walk, Scale, Period, Day, Add, Remove,
+    Independent, Walk, Scale, Period, Day, Add, Remove, Regrow,
 }
 
 /// <summary>The unit model's default moves: a sweep changes the parameters, then the history.</summary>
@@ -18,6 +18,7 @@ internal sealed class UnitMoves(UnitTarget target) : IMoves
 
     private ParameterMoves? parameters;
     private HistoryMoves? history;
+    private Regrowth? regrowth;
 
     public static IReadOnlyList<string> Names { get; } = [.. Enum.GetNames<Move>().Select(name => name.ToLowerInvariant())];
 
@@ -35,14 +36,21 @@ internal sealed class UnitMoves(UnitTarget target) : IMoves
         var scales = target.Layout.Scales;
         double[][] exposures = target.Cursors.Measure(
             sample.Spread(ExposureSample), target.Knowledge, sample.Workers, cursor => Enumerable.Range(0, scales.Parts).Select(cursor.Exposure).ToArray(), new double[scales.Parts]);
-        parameters = new ParameterMoves(scales, sample.Positions(), [.. Enumerable.Range(0, scales.Parts).Select(part => Math.Max(0, exposures.Average(one => one[part])))]);
-        history = target.Model.NothingHidden ? null : new HistoryMoves(target.Layout, HiddenMap.Fit(sample, target.Cursors, target.Knowledge, target.Model.Units.Count));
+        double[][] positions = sample.Positions();
+        parameters = new ParameterMoves(scales, positions, [.. Enumerable.Range(0, scales.Parts).Select(part => Math.Max(0, exposures.Average(one => one[part])))]);
+        if (!target.Model.NothingHidden)
+        {
+            var maps = HiddenMap.Fit(target.Model, sample, target.Cursors, target.Knowledge);
+            history = new HistoryMoves(target.Layout, maps);
+            regrowth = Regrowth.For(target.Layout, target.Knowledge, positions, target.Cursors[0], maps.Sum(map => map.Mean));
+        }
     }
 
     public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally)
     {
         var (cursor, particle, rng) = (target.Cursors[worker], (UnitParticle)batch[0], streams[0]);
-        if (!cursor.Open(particle, target.Knowledge, history?.Jumps ?? 0))
+        regrowth?.Sweep(cursor, particle, target.Knowledge, rng, tally);
+        if (!cursor.Open(particle, target.Knowledge, history?.Room ?? 0))
         {
             return;
         }

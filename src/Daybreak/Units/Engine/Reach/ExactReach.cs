@@ -16,15 +16,26 @@ internal sealed unsafe class ExactReach<TV, T>(Frame<TV, T> frame, int channel, 
     /// <summary>Units at a time: few enough to stay in the fastest cache, and to keep a sum of floats precise.</summary>
     private const int Chunk = 512;
 
+    /// <summary>Units that a walk passes over in one sum.</summary>
+    private const int Stride = 64;
+
     private readonly UnitGrid grid = frame.Model.Layout.Grid;
     private readonly UnitColumns<T> units = frame.Model.Units;
     private readonly Culls<T> culls = frame.Culls;
     private readonly PlaceRange[] ranges = new PlaceRange[frame.Model.Layout.Grid.MaxRanges];
     private readonly Aligned<T> terms = new(Chunk);
-    private double radius;
+    private readonly PlaceRange[] chunks = new PlaceRange[2 * (frame.Model.Layout.Grid.MaxRanges + (2 * frame.Model.Units.Count / Chunk) + 1)];
+    private readonly double[] bound = new double[frame.Model.Layout.Model.Parameters.All.Count];
+
+    /// <summary>Not a number until it is wanted, since a table may serve in its place.</summary>
+    private double radius = double.NaN;
 
     /// <summary>The link and the susceptibility must have been bound to the same values.</summary>
-    public void Bind(ReadOnlySpan<double> values) => radius = frame.Model.Ranges[channel].Radius(values);
+    public void Bind(ReadOnlySpan<double> values)
+    {
+        radius = values.SequenceEqual(bound) ? radius : double.NaN;
+        values.CopyTo(bound);
+    }
 
     /// <summary>The reach of <paramref name="unit"/> on each day from <paramref name="firstDay"/>. A unit of -1 leaves nobody out.</summary>
     [MethodImpl(Simd.Hot)]
@@ -48,42 +59,80 @@ internal sealed unsafe class ExactReach<TV, T>(Frame<TV, T> frame, int channel, 
     }
 
     /// <summary>
-    /// Lists the units that a source infects on one day, by walking along its cumulative hazard in exponential steps,
-    /// of which <paramref name="gap"/> is the first.
+    /// Lists the units that a source infects on one day, by walking along its cumulative hazard in exponential steps.
+    /// The walk starts beside the source, where most of the hazard is, and ends once the next step would outrun the rest.
     /// </summary>
+    /// <param name="unit">The source, or -1.</param>
+    /// <param name="day">The day of exposure.</param>
+    /// <param name="level">What multiplies the reach.</param>
+    /// <param name="reach">The whole reach on that day.</param>
+    /// <param name="rng">For the steps.</param>
+    /// <param name="hits">The list.</param>
     [MethodImpl(Simd.Hot)]
-    public void Spread(int unit, int day, double level, double gap, Rng rng, List<int> hits)
+    public void Spread(int unit, int day, double level, double reach, Rng rng, List<int> hits)
     {
-        foreach (var range in Ranges(unit))
+        double gap = rng.Exponential() / level;
+        if (!(gap < reach))
         {
-            for (int start = range.Start; start < range.End; start += Chunk)
+            return;
+        }
+
+        foreach (var (start, end) in Outwards(unit))
+        {
+            int count = Terms(unit, start, end);
+            foreach (int place in Culled(start, count))
             {
-                int count = Terms(unit, start, range.End);
-                foreach (int place in Culled(start, count))
-                {
-                    terms[place - start] = culls.DayAt[place] > day ? terms[place - start] : T.Zero;
-                }
+                terms[place - start] = culls.DayAt[place] > day ? terms[place - start] : T.Zero;
+            }
 
-                double whole = level * double.CreateTruncating(Loops<TV, T>.Sum(terms, 0, count));
-                if (whole < gap)
+            for (int from = 0; from < count; from += Stride)
+            {
+                int to = Math.Min(count, from + Stride);
+                double sum = double.CreateTruncating(Loops<TV, T>.Sum(terms, from, to));
+                reach -= sum;
+                for (int i = from; i < to && gap < sum; i++)
                 {
-                    gap -= whole;
-                    continue;
-                }
-
-                for (int i = 0; i < count; i++)
-                {
-                    if ((gap -= level * double.CreateTruncating(terms[i])) < 0)
+                    double term = double.CreateTruncating(terms[i]);
+                    (gap, sum) = (gap - term, sum - term);
+                    if (gap < 0)
                     {
                         hits.Add(grid.UnitAt[start + i]);
-                        gap = rng.Exponential();
+                        gap = rng.Exponential() / level;
                     }
+                }
+
+                if (!((gap -= sum) < reach))
+                {
+                    return;
                 }
             }
         }
     }
 
-    private ReadOnlySpan<PlaceRange> Ranges(int unit) => ranges.AsSpan(0, grid.Near(unit, radius, ranges));
+    /// <summary>A source's neighbours in chunks, taken in turn from either side of its own place.</summary>
+    [MethodImpl(Simd.Hot)]
+    private ReadOnlySpan<PlaceRange> Outwards(int unit)
+    {
+        int count = 0, own = 0, place = unit < 0 ? 0 : grid.PlaceOf[unit];
+        foreach (var range in Ranges(unit))
+        {
+            for (int start = range.Start; start < range.End; start += Chunk / 2)
+            {
+                own = start <= place ? count : own;
+                chunks[count++] = new PlaceRange(start, Math.Min(range.End, start + (Chunk / 2)));
+            }
+        }
+
+        for (int done = 0, below = own, above = own + 1; done < count; done++)
+        {
+            chunks[count + done] = above == count || (below >= 0 && done % 2 == 0) ? chunks[below--] : chunks[above++];
+        }
+
+        return chunks.AsSpan(count, count);
+    }
+
+    private ReadOnlySpan<PlaceRange> Ranges(int unit) =>
+        ranges.AsSpan(0, grid.Near(unit, radius = double.IsNaN(radius) ? frame.Model.Ranges[channel].Radius(bound) : radius, ranges));
 
     private ReadOnlySpan<int> Culled(int start, int count) => culls.Places.AsSpan(culls.Before[start]..culls.Before[start + count]);
 

@@ -22,12 +22,12 @@ internal sealed unsafe class KernelBasis<TV, T>
     private readonly bool[] exact;
     private readonly Aligned<T> byRung;
 
-    private KernelBasis(int firstRung, double radius, T[] distances, bool[] exact, LowRankBasis<T> basis, T[] weights)
+    private KernelBasis(int firstRung, double radius, T[] distances, bool[] exact, LowRankBasis<T> basis, T[] weights, double tolerance)
     {
         this.firstRung = firstRung;
         this.exact = exact;
         Radius = radius;
-        Probed = new ProbedBasis<TV, T>(basis, weights, Enumerable.Range(0, weights.Length).Where(rung => rung % 8 == 0 || rung == weights.Length - 1));
+        Probed = new ProbedBasis<TV, T>(basis, weights, Enumerable.Range(0, weights.Length).Where(rung => rung % 8 == 0 || rung == weights.Length - 1), tolerance);
         ProbeDistances = new Aligned<T>(Probed.Probes.Length);
         Array.ConvertAll(Probed.Probes, rung => distances[rung]).CopyTo(ProbeDistances.Span);
         Width = (basis.Rank + TV.Count - 1) / TV.Count * TV.Count;
@@ -52,7 +52,7 @@ internal sealed unsafe class KernelBasis<TV, T>
     public int Width { get; }
 
     /// <summary>Null if no near field of a few hundred units leaves the rest of low rank.</summary>
-    public static KernelBasis<TV, T>? Fit(BoundFormula<T> kernel, KernelRange range, UnitGrid grid, IReadOnlyList<double[]> family)
+    public static KernelBasis<TV, T>? Fit(BoundFormula<T> kernel, KernelRange range, UnitGrid grid, IReadOnlyList<double[]> family, double tolerance)
     {
         double radius = family.Max(values => range.Radius(values));
         int first = RungOf(grid.Spacing / 8), rungs = RungOf(radius * 1.001) + 2 - first;
@@ -81,10 +81,10 @@ internal sealed unsafe class KernelBasis<TV, T>
         for (int near = 0; curves.Length > 0 && near <= 7 * Octave && near < rungs - 2; near += Octave / 2)
         {
             T[] farWeights = Rungs(weights, near);
-            if (LowRankBasis<T>.Fit(curves.Select(curve => Rungs(curve, near)), farWeights, ProbedBasis<TV, T>.Tolerance / 8, MostRank) is { Converged: true } basis)
+            if (LowRankBasis<T>.Fit(curves.Select(curve => Rungs(curve, near)), farWeights, tolerance / LowRankBasis<T>.Margin, MostRank) is { Converged: true } basis)
             {
-                bool[] exact = curves.Select(curve => Bends(curve, weights, near)).Aggregate((a, b) => [.. a.Zip(b, (x, y) => x || y)]);
-                return new KernelBasis<TV, T>(first + near, radius, Rungs(distances, near), exact, basis, farWeights);
+                bool[] exact = curves.Select(curve => Bends(curve, weights, near, tolerance)).Aggregate((a, b) => [.. a.Zip(b, (x, y) => x || y)]);
+                return new KernelBasis<TV, T>(first + near, radius, Rungs(distances, near), exact, basis, farWeights, tolerance);
             }
         }
 
@@ -115,7 +115,7 @@ internal sealed unsafe class KernelBasis<TV, T>
     private static int RungOf(double distance) => BitConverter.SingleToInt32Bits((float)distance) >> Shift;
 
     /// <summary>For each rung from <paramref name="near"/> but the last, whether a straight line to the next misses the curve halfway.</summary>
-    private static bool[] Bends(T[] curve, T[] weights, int near)
+    private static bool[] Bends(T[] curve, T[] weights, int near, double tolerance)
     {
         T greatest = T.Zero, half = T.CreateTruncating(0.5);
         for (int i = 2 * near; i < curve.Length; i++)
@@ -126,7 +126,7 @@ internal sealed unsafe class KernelBasis<TV, T>
         var bends = new bool[(curve.Length / 2) - near - 1];
         for (int rung = 0, i = 2 * near; rung < bends.Length; rung++, i += 2)
         {
-            bends[rung] = T.Abs((half * (curve[i] + curve[i + 2])) - curve[i + 1]) * weights[i] > greatest * T.CreateTruncating(2 * ProbedBasis<TV, T>.Tolerance);
+            bends[rung] = T.Abs((half * (curve[i] + curve[i + 2])) - curve[i + 1]) * weights[i] > greatest * T.CreateTruncating(2 * tolerance);
         }
 
         return bends;

@@ -10,6 +10,9 @@ namespace Daybreak.Units.Engine.Reach;
 internal sealed class LowRankBasis<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>A basis is fitted this many times closer than it is checked, so that it also holds between its snapshots.</summary>
+    public const double Margin = 4;
+
     private readonly double[] triangle;
 
     private LowRankBasis(List<T[]> vectors, List<int> pivots, bool converged)

@@ -9,17 +9,17 @@ internal sealed unsafe class ProbedBasis<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    /// <summary>
-    /// The greatest weighted error at a probe, as a share of the greatest weighted value. Total exposure is about the
-    /// number of cases, and errors of either sign cancel in it, so the log-likelihood stays well within 0.01 for a thousand.
-    /// </summary>
-    public const double Tolerance = 4e-5;
-
+    private readonly double tolerance;
     private readonly Aligned<T> weights, vectors;
     private readonly int stride;
 
-    public ProbedBasis(LowRankBasis<T> basis, T[] pointWeights, IEnumerable<int> probes)
+    /// <param name="basis">The basis.</param>
+    /// <param name="pointWeights">How much an error at each point matters.</param>
+    /// <param name="probes">The points to check.</param>
+    /// <param name="tolerance">The greatest weighted error at a probe, as a share of the greatest weighted value.</param>
+    public ProbedBasis(LowRankBasis<T> basis, T[] pointWeights, IEnumerable<int> probes, double tolerance)
     {
+        this.tolerance = tolerance;
         Basis = basis;
         Probes = [.. basis.Pivots, .. probes.Except(basis.Pivots)];
         stride = Simd.Pad(Probes.Length);
@@ -64,7 +64,7 @@ internal sealed unsafe class ProbedBasis<TV, T>
         }
 
         // A NaN or an infinity has reached the worst error through (error - error), and fails the comparison.
-        return Largest(worst) <= Tolerance * Largest(greatest);
+        return Largest(worst) <= tolerance * Largest(greatest);
     }
 
     private static double Largest(TV lanes)

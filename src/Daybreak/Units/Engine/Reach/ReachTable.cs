@@ -56,6 +56,10 @@ internal sealed unsafe class ReachTable<TV, T>
         var route = model.Layout.Channels[channel].Route;
         var values = new UnitValues<TV, T>(model, route.Susceptibility);
         int count = model.Units.Count;
+
+        // Total exposure is about the number of infections, so errors of this share could move the log-likelihood by 0.1
+        // if all had one sign. They mostly cancel. The least share is near the rounding of single precision.
+        double tolerance = Math.Clamp(0.1 / (1.5 * knowledge.Cases.Length), 4e-5, 2e-3);
         var snapshots = new List<T[]>();
         var typical = new T[count];
         foreach (double[] parameters in family)
@@ -69,20 +73,20 @@ internal sealed unsafe class ReachTable<TV, T>
             }
         }
 
-        if (snapshots.Count == 0 || KernelBasis<TV, T>.Fit(model.Compile(route.Kernel), model.Ranges[channel], model.Layout.Grid, family) is not { } kernel)
+        if (snapshots.Count == 0 || KernelBasis<TV, T>.Fit(model.Compile(route.Kernel), model.Ranges[channel], model.Layout.Grid, family, tolerance) is not { } kernel)
         {
             return null;
         }
 
         // Errors count against the mean unit's susceptibility, or against a larger unit's own.
         T[] weights = Array.ConvertAll(typical, sum => T.One / (T.One + (sum / T.CreateTruncating(snapshots.Count))));
-        var basis = LowRankBasis<T>.Fit(snapshots, weights, ProbedBasis<TV, T>.Tolerance / 8, MostRank);
+        var basis = LowRankBasis<T>.Fit(snapshots, weights, tolerance / LowRankBasis<T>.Margin, MostRank);
         var extremes = snapshots.SelectMany(snapshot => new[] { TensorPrimitives.IndexOfMax<T>(snapshot), TensorPrimitives.IndexOfMin<T>(snapshot) })
             .Concat(model.Layout.Model.Units.Covariates.SelectMany(covariate => new[] { TensorPrimitives.IndexOfMax<double>(covariate.Values), TensorPrimitives.IndexOfMin<double>(covariate.Values) }).Select(unit => model.Layout.Grid.PlaceOf[unit]));
         var probes = Enumerable.Range(0, EvenProbes).Select(i => (int)((long)i * count / EvenProbes)).Concat(extremes);
         var period = new PeriodTable(model.Layout.Model.ToNotification ?? new FixedPeriod(0), Precision<T>.PeriodTail);
         int memory = family.Max(parameters => period.Bind(parameters, 0, 0) ? period.Longest(Depth.Full) : 0) + 1;
-        return new ReachTable<TV, T>(kernel, new ProbedBasis<TV, T>(basis, weights, probes), count, knowledge, memory);
+        return new ReachTable<TV, T>(kernel, new ProbedBasis<TV, T>(basis, weights, probes, tolerance), count, knowledge, memory);
     }
 }
 

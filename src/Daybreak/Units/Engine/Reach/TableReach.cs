@@ -16,30 +16,18 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
     private readonly Aligned<T> probed = new(Math.Max(table.Kernel.Probed.Probes.Length, table.Susceptibility.Probes.Length)), coefficients = new(table.RowWidth);
     private readonly int width = table.RowWidth;
     private Aligned<T> exactTerms = new(0);
+    private int version = -1;
+    private bool kernelHolds, unitsHold;
 
     /// <summary>Whether the table holds for these values, to which the susceptibility has been bound. That depends on nothing else.</summary>
     [MethodImpl(Simd.Hot)]
     public bool Bind(ReadOnlySpan<double> values)
     {
-        var distances = table.Kernel.ProbeDistances;
-        kernel.Bind(values);
-        kernel.Run(null, distances, 0, probed, distances.Length);
-        Loops<TV, T>.Seal(probed.Pointer + distances.Length);
-        if (!table.Kernel.Probed.Match(probed, kernelShares) || !frame.Model.Ranges[channel].Covers(values, table.Kernel.Radius))
+        bool newKernel = kernel.Bind(values), newUnits = version != susceptibility.Version;
+        (kernelHolds, unitsHold, version) = (newKernel ? MatchKernel(values) : kernelHolds, newUnits ? MatchUnits() : unitsHold, susceptibility.Version);
+        if (!(kernelHolds && unitsHold && (newKernel || newUnits)))
         {
-            return false;
-        }
-
-        int[] places = table.Susceptibility.Probes;
-        for (int probe = 0; probe < places.Length; probe++)
-        {
-            probed[probe] = susceptibility.ByPlace[places[probe]];
-        }
-
-        Loops<TV, T>.Seal(probed.Pointer + places.Length);
-        if (!table.Susceptibility.Match(probed, unitShares))
-        {
-            return false;
+            return kernelHolds && unitsHold;
         }
 
         T* product = coefficients;
@@ -88,6 +76,26 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
         }
 
         return true;
+    }
+
+    private bool MatchKernel(ReadOnlySpan<double> values)
+    {
+        var distances = table.Kernel.ProbeDistances;
+        kernel.Run(null, distances, 0, probed, distances.Length);
+        Loops<TV, T>.Seal(probed.Pointer + distances.Length);
+        return table.Kernel.Probed.Match(probed, kernelShares) && frame.Model.Ranges[channel].Covers(values, table.Kernel.Radius);
+    }
+
+    private bool MatchUnits()
+    {
+        int[] places = table.Susceptibility.Probes;
+        for (int probe = 0; probe < places.Length; probe++)
+        {
+            probed[probe] = susceptibility.ByPlace[places[probe]];
+        }
+
+        Loops<TV, T>.Seal(probed.Pointer + places.Length);
+        return table.Susceptibility.Match(probed, unitShares);
     }
 
     [MethodImpl(Simd.Inline)]

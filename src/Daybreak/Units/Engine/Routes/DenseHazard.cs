@@ -167,19 +167,15 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
 
     /// <summary>A source's neighbours are visited only if its reach says that it infects one.</summary>
     [MethodImpl(Simd.Hot)]
-    public override void Spread(Rng rng, List<int> hits)
+    public override void Spread(int day, double share, Rng rng, List<int> hits)
     {
-        int day = Frame.Horizon - 1;
         for (int slot = Slots.ActiveFrom(day); slot < Slots.Count; slot++)
         {
-            double strength = Strength(slot, day), whole = 0;
+            double strength = share * Strength(slot, day), whole = 0;
             if (strength > 0)
             {
                 reach.ByDay(Slots[slot].Unit, day, new Span<double>(ref whole));
-                if (rng.Exponential() is var gap && gap < strength * whole)
-                {
-                    reach.Exact.Spread(Slots[slot].Unit, day, strength, gap, rng, hits);
-                }
+                reach.Exact.Spread(Slots[slot].Unit, day, strength, whole, rng, hits);
             }
         }
     }
@@ -206,6 +202,7 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
         }
     }
 
+    [MethodImpl(Simd.Inline)]
     private T* LevelsOn(int day) => levels.Pointer + ((day - Frame.FirstDay) * Slots.Capacity);
 
     [MethodImpl(Simd.Inline)]

@@ -78,8 +78,8 @@ internal abstract unsafe class Hazard<TV, T>
     /// <summary>The pressure on a slot on its day of exit, summed afresh without one source.</summary>
     public abstract double PressureWithout(int slot, int source);
 
-    /// <summary>Lists the units that are hit on the last day of exposure, whether or not they are infected already.</summary>
-    public abstract void Spread(Rng rng, List<int> hits);
+    /// <summary>Lists the units that a share of one day's hazard hits, whether or not they are infected already.</summary>
+    public abstract void Spread(int day, double share, Rng rng, List<int> hits);
 
     protected static bool IsRate(double value) => value >= 0 && value < double.PositiveInfinity;
 
@@ -89,5 +89,6 @@ internal abstract unsafe class Hazard<TV, T>
 
     /// <summary>The power to which a day's escapes are raised.</summary>
     [MethodImpl(Simd.Inline)]
-    protected double PowerOn(int day) => day == Frame.Horizon - 1 ? Frame.Knowledge.Power : 1;
+    protected double PowerOn(int day) =>
+        (day == Frame.Horizon - 1 ? Frame.Knowledge.Power : 1) - (Frame.Horizon - 1 - day < Frame.Waived.Length ? Frame.Waived[Frame.Horizon - 1 - day] : 0);
 }

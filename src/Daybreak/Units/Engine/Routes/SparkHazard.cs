@@ -59,12 +59,5 @@ internal sealed unsafe class SparkHazard<TV, T> : Hazard<TV, T>
 
     public override double PressureWithout(int slot, int source) => double.CreateTruncating(Susceptibility[Slots[slot].Unit]) * ByDay(Slots[slot].Day - 1);
 
-    public override void Spread(Rng rng, List<int> hits)
-    {
-        int day = Frame.Horizon - 1;
-        if (rng.Exponential() is var gap && gap < ByDay(day) * reach.Total(day))
-        {
-            reach.Exact.Spread(-1, day, ByDay(day), gap, rng, hits);
-        }
-    }
+    public override void Spread(int day, double share, Rng rng, List<int> hits) => reach.Exact.Spread(-1, day, share * ByDay(day), reach.Total(day), rng, hits);
 }

@@ -105,12 +105,11 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
         }
     }
 
-    public override void Spread(Rng rng, List<int> hits)
+    public override void Spread(int day, double share, Rng rng, List<int> hits)
     {
-        int day = Frame.Horizon - 1;
         for (int slot = 0; slot < Slots.Count; slot++)
         {
-            double strength = Strength(slot, day);
+            double strength = share * Strength(slot, day);
             var targets = strength > 0 ? Targets(Slots[slot].Unit) : [];
             for (int i = 0; i < targets.Length; i++)
             {

@@ -1,0 +1,17 @@
+namespace Daybreak.Tests.Units.Oracle;
+
+/// <summary>Seeds and features for theories: each feature alone, then random mixtures.</summary>
+internal static class FeatureSets
+{
+    public static TheoryData<int, Features> With(int mixtures)
+    {
+        var data = new TheoryData<int, Features>();
+        int seed = 0;
+        foreach (var features in RandomOutbreak.EachFeature.Concat(Enumerable.Range(0, mixtures).Select(mixture => RandomOutbreak.Mixture(mixture))))
+        {
+            data.Add(seed++, features);
+        }
+
+        return data;
+    }
+}

@@ -1,0 +1,75 @@
+using Daybreak.Inference;
+using Daybreak.Numerics;
+using Daybreak.Tests.Units.Oracle;
+using Daybreak.Units.Engine;
+using Daybreak.Units.Model;
+using Daybreak.Units.Sampling;
+
+namespace Daybreak.Tests.Units.Sampling;
+
+/// <summary>The first fit and the daily step against sums over every history.</summary>
+public class UnitSamplerTests
+{
+    private static readonly Workers OneThread = new(1);
+
+    public static TheoryData<int, Features> Outbreaks => FeatureSets.With(mixtures: 12);
+
+    [Theory]
+    [MemberData(nameof(Outbreaks))]
+    public void EveryFeatureAgreesWithEnumeration(int seed, Features features) => Follow(Agreement.Outbreak(seed, features), seed);
+
+    [Theory]
+    [InlineData("gamma", Features.Culls)]
+    [InlineData("kappa", Features.NotifiedStage)]
+    [InlineData("period", Features.FreeTable | Features.Culls)]
+    [InlineData("period", Features.PoissonPeriod | Features.Start)]
+    [InlineData("latency", Features.RandomLatent)]
+    [InlineData("epsilon", Features.Spark)]
+    [InlineData("house", Features.Groups)]
+    [InlineData("decay", Features.ByAge)]
+    [InlineData("later", Features.Switch)]
+    public void EveryKindOfParameterAgreesWithEnumeration(string free, Features features) => Follow(Agreement.Outbreak(1, features, free), 1);
+
+    /// <summary>In a whole sweep, the other moves would hide most of this one's bias.</summary>
+    [Theory]
+    [InlineData(Features.None)]
+    [InlineData(Features.Spark | Features.Culls | Features.Tests)]
+    [InlineData(Features.RandomLatent | Features.Start | Features.CleanCulls)]
+    [InlineData(Features.ProbabilityForm | Features.Groups | Features.NotifiedStage)]
+    public void RegrowthAloneKeepsThePosterior(Features features)
+    {
+        var outbreak = Agreement.Outbreak(2, features);
+        var (model, day) = (outbreak.Model, outbreak.FirstDay);
+        var (sampler, knowledge) = (new UnitSampler(model), Knowledge.On(model, day));
+        var (cloud, _) = Smc.FirstFit(sampler, day, Agreement.Particles, OneThread, null, RandomKey.FromSeed(2));
+        var cursor = sampler.Engines.Exact(knowledge, OneThread, withCare: true)[0];
+        var (regrowth, tally) = (Regrowth.For(sampler.Engines.Layout, knowledge, cloud.Positions(), cursor, meanHidden: 100), new MoveTally(UnitMoves.Names.Count));
+        for (int sweep = 0; sweep < 8; sweep++)
+        {
+            cloud.Map(0, 1, RandomKey.FromSeed(sweep), (particles, streams, _, _) => regrowth.Sweep(cursor, (UnitParticle)particles[0], knowledge, streams[0], tally));
+        }
+
+        Assert.InRange(MoveTally.Rates([(UnitMoves.Names, tally.Counts.ToArray())])["regrow"], 0.1, 1);
+        Agreement.Assert(model, Enumeration.OverPrior(model, day), cloud);
+    }
+
+    /// <summary>Every other seed uses single precision, which so small a population would never get by itself.</summary>
+    private static void Follow(RandomOutbreak outbreak, int seed)
+    {
+        var (model, key) = (outbreak.Model, RandomKey.FromSeed(seed));
+        var sampler = new UnitSampler(new Engines(model) { PrefersCare = seed % 2 == 0 });
+        var (cloud, _) = Smc.FirstFit(sampler, outbreak.FirstDay, Agreement.Particles, OneThread, null, key);
+        var exact = Enumeration.OverPrior(model, outbreak.FirstDay);
+        Agreement.Assert(model, exact, cloud);
+        for (int day = outbreak.FirstDay + 1; day <= outbreak.LastDay; day++)
+        {
+            (cloud, var diagnostics) = Smc.Step(sampler, cloud, day, new SamplerSettings(), key);
+            (double before, exact) = (exact.LogEvidence, Enumeration.OverPrior(model, day));
+            Agreement.Assert(model, exact, cloud);
+
+            // Each resampling adds at most the variance of the least even weights.
+            double variance = Math.Max(1, diagnostics.Resamplings) * Math.Max(0.1, (Agreement.Particles / diagnostics.LowestEffectiveSize) - 1);
+            Assert.Equal(exact.LogEvidence - before, diagnostics.LogPredictive.Value, Agreement.Errors * Math.Sqrt(variance));
+        }
+    }
+}
