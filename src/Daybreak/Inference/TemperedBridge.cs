@@ -16,7 +16,7 @@ internal interface ITemperedTarget
 
 /// <summary>
 /// Brings in new data by raising its likelihood from the power 0 to 1, each step halving the effective sample size
-/// (Birrell et al. 2020). Data that surprises nobody costs one reweighting.
+/// (Birrell et al. 2019). Data that surprises nobody costs one reweighting.
 /// </summary>
 /// <param name="target">The data, and moves that respect its power.</param>
 /// <param name="tempers">False to go to the power 1 at once, which is plain resample-move.</param>

@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Daybreak.Inference.Tempered;
 
-/// <summary>The kernels of Birrell et al. (2020, sections 3.1.1, 5.2 and 6.2), built on a Gaussian with the cloud's mean and covariance.</summary>
+/// <summary>The kernels of Birrell et al. (2019, sections 3.1.1, 5.2 and 6.2), built on a Gaussian with the cloud's mean and covariance.</summary>
 internal sealed class GaussianKernel(TemperedTarget target, KernelKind kind) : IKernel
 {
     private const int Block = 0, Walk = 1, Conditional = 2, Component = 3;

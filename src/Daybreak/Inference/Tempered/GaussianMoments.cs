@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Daybreak.Inference.Tempered;
 
-/// <summary>The Gaussian with a sample's mean and covariance, and the distances by which Birrell et al. (2020) compare two samples.</summary>
+/// <summary>The Gaussian with a sample's mean and covariance, and the distances by which Birrell et al. (2019) compare two samples.</summary>
 internal sealed record GaussianMoments(Vector<double> Mean, Matrix<double> Covariance)
 {
     /// <param name="draws">A row for each.</param>

@@ -2,7 +2,7 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Inference.Tempered;
 
-/// <summary>How particles are moved. All but the first are Birrell et al.'s (2020).</summary>
+/// <summary>How particles are moved. All but the first are Birrell et al.'s (2019).</summary>
 internal enum KernelKind
 {
     /// <summary><see cref="AdaptiveKernel"/>.</summary>

@@ -3,7 +3,7 @@ using Daybreak.Inference;
 namespace Daybreak.Populations.Model;
 
 /// <summary>
-/// A deterministic, age-structured epidemic seen through surveillance streams (Birrell et al. 2020). Day 1 is its first
+/// A deterministic, age-structured epidemic seen through surveillance streams (Birrell et al. 2019). Day 1 is its first
 /// day. Its formulas read the parameters and the columns of <see cref="AgeGroups.Columns"/>.
 /// </summary>
 /// <param name="Parameters">Free and fixed.</param>
