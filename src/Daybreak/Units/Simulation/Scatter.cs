@@ -28,7 +28,8 @@ internal sealed class Scatter(Landscape land, Link link)
     /// <summary>The summed susceptibility of the units before each in the tree's order.</summary>
     private readonly double[] before = new double[link.Pathway.Partners is null ? land.Model.Units.Count + 1 : 0];
 
-    private double[] levels = [], boundValues = [];
+    private double[] levels = [];
+    private double[]? boundValues;
     private int version, source, firstDay, days;
     private double infectivity, totalLevel, margin, gap;
     private Rng rng = null!;
