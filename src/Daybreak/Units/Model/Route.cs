@@ -7,7 +7,7 @@ namespace Daybreak.Units.Model;
 /// <c>pair = Infectivity(k) * Susceptibility(l) * Kernel(k, l)</c>, and
 /// <c>level = ByDay(s) * ByAge(s - onset) * (Notified, from notification on)</c> while <c>k</c> is infectious.
 /// A route whose formulas switch on given days is several routes of one name, each with a <see cref="ByDay"/> that is
-/// 0 outside its own days.
+/// 0 outside its own days. In the probability form, <see cref="ByDay"/> and <see cref="ByAge"/> are only ever 0 or 1.
 /// </summary>
 internal sealed record Route(string Name)
 {

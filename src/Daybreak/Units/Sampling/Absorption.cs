@@ -23,7 +23,9 @@ internal static class Absorption
     public static void RunAhead(Cursor cursor, UnitParticle particle, Knowledge knowledge, ReadOnlySpan<Revision> revisions, Rng rng, Span<double> logWeights)
     {
         logWeights.Fill(double.NegativeInfinity);
-        particle.Memo = new double[2 * revisions.Length];
+
+        // A particle whose weight falls to 0 is still opened until the next resampling, so it needs days within reach.
+        Array.Fill(particle.Memo = new double[2 * revisions.Length], knowledge.Horizon);
         if (!cursor.Open(particle, knowledge, revisions.Length))
         {
             return;

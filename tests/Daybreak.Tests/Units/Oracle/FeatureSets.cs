@@ -9,7 +9,8 @@ internal static class FeatureSets
         int seed = 0;
         foreach (var features in RandomOutbreak.EachFeature.Concat(Enumerable.Range(0, mixtures).Select(mixture => RandomOutbreak.Mixture(mixture))))
         {
-            data.Add(seed++, features);
+            // The model file refuses multipliers by day and by age in the probability form.
+            data.Add(seed++, features.HasFlag(Features.ProbabilityForm) ? features & ~(Features.ByDay | Features.ByAge) : features);
         }
 
         return data;
