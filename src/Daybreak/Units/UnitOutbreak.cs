@@ -5,6 +5,7 @@ using Daybreak.Outbreaks;
 using Daybreak.Results;
 using Daybreak.Units.Model;
 using Daybreak.Units.Outlook;
+using Daybreak.Units.Published;
 using Daybreak.Units.Sampling;
 using Daybreak.Units.Simulation;
 
@@ -57,7 +58,7 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
     /// <summary>An infection is three integers, and there may be as many hidden ones as cases.</summary>
     public long ParticleBytes(int day) => 256 + (8 * Parameters.Dimension) + (24L * model.Observed.Records.Count(record => record.IsCase));
 
-    public Method Method(MethodOptions options) => options.Choose("method", ("exact", new Method(Sampler, new SamplerSettings())));
+    public Method Method(MethodOptions options) => new(PublishedSampler.Choose(Sampler, options), new SamplerSettings());
 
     public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) => Outlook.Predict(cloud, day, key);
 

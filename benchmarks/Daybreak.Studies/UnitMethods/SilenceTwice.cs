@@ -1,0 +1,51 @@
+using Daybreak.Inference;
+using Daybreak.Numerics;
+using Daybreak.Units.Model;
+using Daybreak.Units.Sampling;
+
+namespace Daybreak.Studies.UnitMethods;
+
+/// <summary>A deliberate fault: the default sampler, but "nobody else was notified" enters each day's weights twice.</summary>
+internal sealed class SilenceTwice(UnitSampler right) : ISequentialModel
+{
+    public ParameterSpace Parameters => right.Parameters;
+
+    public IReadOnlyList<string> DerivedNames => right.DerivedNames;
+
+    public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values) => right.Derive(particles, day, values);
+
+    public Particle Restore(double[] position, ReadOnlySpan<byte> hidden) => right.Restore(position, hidden);
+
+    public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key) => right.StartChains(day, chains, workers, key);
+
+    public IBridge Bridge(int day, Cloud cloud, RandomKey key)
+    {
+        var news = new DayNews(right.Model, day);
+        var target = new UnitTarget(right.Engines, news.Today, news.Yesterday, cloud);
+        return new Faulty(new DailyBridge(news, target, new UnitMoves(target), key), target);
+    }
+
+    private sealed class Faulty(IBridge bridge, UnitTarget target) : IBridge
+    {
+        private bool begun;
+
+        public bool Arrived => bridge.Arrived;
+
+        public bool EndsWithMoves => bridge.EndsWithMoves;
+
+        public IMoves Moves => bridge.Moves;
+
+        public void Extend(Cloud cloud, RandomKey key) => bridge.Extend(cloud, key);
+
+        public void Advance(Cloud cloud, RandomKey key)
+        {
+            if (!begun)
+            {
+                begun = true;
+                cloud.Reweight(cloud.Map(1, 1, key, (particles, _, worker, row) => Silence.AddLogWeights(target.Cursors[worker], (UnitParticle)particles[0], target.Knowledge, [1], row)));
+            }
+
+            bridge.Advance(cloud, key);
+        }
+    }
+}
