@@ -20,10 +20,10 @@ internal sealed class ExampleData : IStudy
         Scenario Farms(string name, int count, double side, Func<ResultTable, ResultTable> begin, double stocking = 1) =>
             new(Path.Combine(Bench.Root, "examples", name), begin(Farmland.Draw(count, side, side, study.Key.With(name), (_, _) => stocking)));
         Make(study, Farms("farms", 1500, 50e3, units => Dated(units, new DateOnly(2026, 2, 9))), 35, 90..110, new() { ["beta"] = 5e-4, ["scale"] = 2000, ["cattle_weight"] = 5, ["kappa"] = 0.4 });
-        Make(study, Farms("keeling", 1500, 40e3, units => units), 60, 90..130, new() { ["Ts"] = 2e-7, ["Tc"] = 5e-7, ["Sc"] = 6 });
-        Make(study, Farms("jewell", 1000, 35e3, units => units), 40, 90..130, new() { ["beta0"] = 1.5e-4, ["beta1"] = 1.5, ["beta2"] = 2.3, ["chi"] = 0.32, ["delta"] = 1000, ["kappa"] = 0.5, ["rate"] = 0.55 });
-        Make(study, Farms("deardon", 3000, 50e3, units => Country.Seeded(units, 12, _ => true), stocking: 3), 50, 110..150, new(Country.Truth), new Policy("rings") { Cull = new Ring(1000, Delay: 2) });
-        Make(study, Village(study.Key.With("village")), 45, 90..130, new() { ["home"] = 0.1, ["school"] = 0.012, ["visit"] = 0.3, ["anyone"] = 1e-4, ["adult"] = 0.5 });
+        Make(study, Farms("keeling", 800, 29e3, units => units), 45, 45..60, new() { ["Ts"] = 2e-7, ["Tc"] = 5e-7, ["Sc"] = 6 });
+        Make(study, Farms("jewell", 600, 27e3, units => units), 35, 45..60, new() { ["beta0"] = 1.2e-4, ["beta1"] = 1.5, ["beta2"] = 2.3, ["chi"] = 0.32, ["delta"] = 1000, ["kappa"] = 0.5, ["rate"] = 0.55 });
+        Make(study, Farms("deardon", 1500, 40e3, units => Country.Seeded(units, 12, _ => true), stocking: 3), 35, 45..60, new(Country.Truth), new Policy("rings") { Cull = new Ring(1000, Delay: 2) });
+        Make(study, Village(study.Key.With("village")), 42, 45..60, new() { ["home"] = 0.08, ["school"] = 0.012, ["visit"] = 0.4, ["anyone"] = 1e-4, ["adult"] = 0.5 });
     }
 
     private static void Make(Study study, Scenario scenario, int days, Range cases, Truth truth, Policy? policy = null)
@@ -47,12 +47,12 @@ internal sealed class ExampleData : IStudy
         return table;
     }
 
-    /// <summary>150 households of two adults and up to four children, eight classes, and visits between people on given days.</summary>
+    /// <summary>80 households of two adults and up to four children, eight classes, and visits between people on given days.</summary>
     private static Scenario Village(RandomKey key)
     {
         var (rng, first) = (key.Stream(), new DateOnly(2026, 2, 1));
         ResultTable people = new("units", "id", "household", "group", "class"), visits = new("visits", "from", "to", "day");
-        foreach (var (home, member) in from home in Enumerable.Range(1, 150) from member in Enumerable.Range(0, 2 + rng.Next(5)) select (home, member))
+        foreach (var (home, member) in from home in Enumerable.Range(1, 80) from member in Enumerable.Range(0, 2 + rng.Next(5)) select (home, member))
         {
             people.Add($"P{people.Rows.Count + 1:D3}", $"H{home:D3}", member < 2 ? "adult" : "child", member < 2 || rng.Next(4) == 0 ? null : $"class {1 + rng.Next(8)}");
         }

@@ -40,7 +40,7 @@ public class SimulateTests
     }
 
     [Theory]
-    [InlineData("", "--set beta=-1", "negative or not finite")]
+    [InlineData("susceptibility = \"1e-9 - beta\"\n", "", "negative")]
     [InlineData("form = \"probability\"\n", "--set beta=3", "1 or more")]
     [InlineData("", "--set beta=1 --until 4", "begins on day 4")]
     public void A_simulation_that_cannot_be_is_refused(string form, string words, string cause)
