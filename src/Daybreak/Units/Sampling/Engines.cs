@@ -11,7 +11,7 @@ internal sealed class Engines
     private const int FewUnits = 64;
 
     /// <summary>Below this many units, a source's exact reach is as cheap as a table's dot product.</summary>
-    private const int TabulatedUnits = 600;
+    private const int TabulatedUnits = 256;
 
     private readonly Lazy<UnitEngine> quick, careful;
 

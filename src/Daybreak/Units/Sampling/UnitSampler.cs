@@ -8,8 +8,11 @@ namespace Daybreak.Units.Sampling;
 /// <summary>The unit model as the samplers see it. Each day's posterior reads only what was known on that day.</summary>
 internal sealed class UnitSampler(Engines engines) : ISequentialModel
 {
-    /// <summary>By default the first fit waits for so many cases, before which a posterior is little more than the prior.</summary>
-    private const int FirstFitCases = 3;
+    /// <summary>
+    /// By default the first fit waits for so many cases, or for so many days after the first. Before that a posterior is
+    /// little more than the prior, and slow to explore.
+    /// </summary>
+    private const int FirstFitCases = 10, FirstFitWait = 14;
 
     private readonly Dictionary<int, UnitRecord> records = engines.Model.Observed.Records.ToDictionary(record => record.Unit);
 
@@ -36,7 +39,11 @@ internal sealed class UnitSampler(Engines engines) : ISequentialModel
     private IEnumerable<int> CaseDays => Model.Observed.Records.Where(record => record.IsCase).Select(record => Math.Min(record.Notified, record.BoundsKnown)).Order();
 
     /// <summary>The day of the first fit, unless the user names one. It depends on no data after itself.</summary>
-    public int FirstFitDay(int until) => Math.Min(until, CaseDays.Where(day => Model.Start is not int start || day > start).Skip(FirstFitCases - 1).DefaultIfEmpty(until).First());
+    public int FirstFitDay(int until)
+    {
+        int[] days = [.. CaseDays.Where(day => Model.Start is not int start || day > start).Take(FirstFitCases)];
+        return days.Length == 0 ? until : Math.Min(until, Math.Min(days[0] + FirstFitWait, days.Length == FirstFitCases ? days[^1] : until));
+    }
 
     public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values)
     {
