@@ -59,6 +59,7 @@ internal static class ReportPage
     private static Html Body(ResultSet results)
     {
         var (brief, own) = results.Kind == "units" ? OfUnits(results) : (PopulationBrief.Of(results), [PopulationCourse.Of(results), PopulationFit.Of(results)]);
+        Policies.Tell(brief, results);
         Verdict[] verdicts = [.. Verdicts.Of(results)];
         Section[] sections = [.. own.Concat([Policies.Of(results), Parameters.Of(results), Checks.Of(results, verdicts)]).Where(section => !section.Body.IsEmpty)];
         return Html.Of($"""

@@ -39,6 +39,9 @@ function decades(values) {
   return span > 1.5 ? { dtick: Math.ceil(span / 4) } : {};
 }
 
+// Counts are written out in full. Only the very small and the vast get a power of ten.
+const inFull = values => values.some(value => Math.abs(value) >= 1) && values.every(value => Math.abs(value) < 1e10) && { exponentformat: "none" };
+
 // A long name is cut short, to leave room for the chart. Pointing at its row shows all of it.
 function categories(labels, width) {
   const most = Math.round(width / 14);
@@ -85,10 +88,10 @@ function tracesOf(layer, spec) {
   const trace = { x: layer.x, y: layer.y, hovertext, hovertemplate: "%{hovertext}<extra></extra>", marker: { color: ink, size: 8 } };
   switch (layer.shape) {
     case "bars":
-      return [{ ...trace, type: "bar", marker: { color: colour(layer.ink, "a0") } }];
+      return [{ ...trace, type: "bar", zorder: 1, marker: { color: colour(layer.ink, "d8") } }];
     case "points": {
       const marker = layer.ink === "alarm" ? { size: 10, symbol: "triangle-up" } : { size: layer.y.length > 80 ? 3 : 5 };
-      return [{ ...trace, mode: "markers", marker: { color: ink, ...marker }, cliponaxis: !spec.y.range }];
+      return [{ ...trace, mode: "markers", marker: { color: ink, ...marker }, cliponaxis: false, zorder: 3 }];
     }
     case "ranges":
       return [{ ...trace, x: layer.y, y: layer.y.map((_, i) => i), mode: "markers", error_x: whiskers(layer), cliponaxis: false }];
@@ -97,7 +100,7 @@ function tracesOf(layer, spec) {
       return [
         ...band(layer, layer.low, layer.high, "2e"),
         ...band(layer, layer.innerLow, layer.innerHigh, "40"),
-        { ...trace, mode: "lines", line: { color: ink, width: 1.8 } },
+        { ...trace, mode: "lines", zorder: 2, line: { color: ink, width: 1.8 } },
       ];
   }
 }
@@ -130,14 +133,14 @@ function drawChart(figure, spec) {
     ...(dated && { type: "date", tickformat: "%-d %b", hoverformat: "%a %-d %b %Y" }),
     ...(!dated && { hoverformat: ".4~g" }),
     ...(!ranges && fewDays && { tickvals: xs }),
-    ...(spec.x.log && decades(ranges ? ys : xs)),
+    ...(spec.x.log ? decades(ranges ? ys : xs) : !dated && inFull(ranges ? ys : xs)),
     showspikes: !ranges,
     spikethickness: 1,
     spikecolor: colour("muted"),
   });
   const yaxis = ranges
     ? categories(spec.layers[0].label, element.clientWidth)
-    : axis(spec.y, { nticks: 6, ...(spec.y.log && decades(spec.y.range ?? ys)) });
+    : axis(spec.y, { nticks: 6, ...(spec.y.log ? decades(spec.y.range ?? ys) : inFull(ys)) });
   const traces = spec.layers.flatMap(layer => tracesOf(layer, spec));
   return plot(element, traces, { xaxis, yaxis, shapes, annotations, barmode: "stack", bargap: 0.15, hovermode: ranges ? "closest" : "x unified" });
 }
@@ -146,7 +149,7 @@ function drawChart(figure, spec) {
 function drawPairs(card, { names, draws, logs }) {
   return Promise.all([...card.querySelectorAll(".panel")].map(panel => {
     const [up, along] = panel.querySelectorAll("select");
-    const side = ({ selectedIndex: i }) => axis({ title: names[i], log: logs[i] }, { nticks: 5, tickangle: 0, ...(logs[i] && decades(draws[i])) });
+    const side = ({ selectedIndex: i }) => axis({ title: names[i], log: logs[i] }, { nticks: 5, tickangle: 0, ...(logs[i] ? decades(draws[i]) : inFull(draws[i])) });
     const draw = () => plot(
       panel.querySelector(".plot"),
       [{ x: draws[along.selectedIndex], y: draws[up.selectedIndex], mode: "markers", marker: { color: colour("estimated", "66"), size: 4 }, hoverinfo: "x+y" }],

@@ -58,12 +58,12 @@ async function drawMap(figure, spec) {
     title: { text: spec.measure, side: "bottom", font: { size: 11.5 } },
   };
   const traces = [
-    markers(spec.removed, { symbol: "square-open", size: 5 * shrink, color: colour("observed"), opacity: 0.6 }),
-    markers(spec.active, { symbol: "square", size: 7 * shrink, color: colour("observed"), line: { color: "#fff", width: 0.5 } }),
     markers(risky, {
-      color: level, size: level.map(each => shrink * (13 + 4.5 * each)), cmin: -2, cmax: 0, colorscale: riskColours, colorbar,
+      color: level, size: level.map(each => shrink * (11 + 3.5 * each)), cmin: -2, cmax: 0, colorscale: riskColours, colorbar,
       opacity: 0.95, line: { color: "#6b140055", width: 0.5 },
     }),
+    markers(spec.removed, { symbol: "square-open", size: 4.5 * shrink, color: colour("observed"), opacity: 0.75 }),
+    markers(spec.active, { symbol: "square", size: 7 * shrink, color: colour("observed"), line: { color: "#fff", width: 1 } }),
   ];
 
   const [left, bottom, right, top] = spec.view;

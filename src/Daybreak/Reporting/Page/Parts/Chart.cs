@@ -37,9 +37,6 @@ internal sealed class Chart(string title)
     /// <summary>The key to the layers so far. One layer needs none.</summary>
     public Html Legend => legend.Count < 2 ? default : Html.Of($"""<ul class="legend">{legend}</ul>""");
 
-    /// <summary>The figures behind it, to stand underneath.</summary>
-    public Html Table { get; init; }
-
     public static Html Key(string shape, Ink ink, string name) => Html.Of($"""<li><i class="key {shape}" style="--ink:var(--{Name(ink)})"></i>{name}</li>""");
 
     /// <summary>Bars stack on those before them.</summary>
@@ -78,7 +75,7 @@ internal sealed class Chart(string title)
             ? Html.Of($"class=\"plot rows\" style=\"--rows:{ResultRow.Format(labels.Length)}\"")
             : Html.Of($"class=\"plot\"");
         return Html.Of($"""
-            <figure class="{(IsPanel ? "panel" : "card")}" data-draw="chart"><figcaption>{title}</figcaption>{key}<div {size} role="img" aria-label="{title}"></div>{Table}{note}{Html.Data(data)}</figure>
+            <figure class="{(IsPanel ? "panel" : "card")}" data-draw="chart"><figcaption>{title}</figcaption>{key}<div {size} role="img" aria-label="{title}"></div>{note}{Html.Data(data)}</figure>
             """);
     }
 

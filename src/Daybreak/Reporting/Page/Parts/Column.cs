@@ -8,17 +8,30 @@ namespace Daybreak.Reporting.Page.Parts;
 /// <param name="Order">What a row sorts by. A column that has this is numeric, and aligned to the right.</param>
 internal sealed record Column(string Heading, Func<ResultRow, string> Text, Func<ResultRow, double>? Order = null)
 {
-    /// <summary>Whether <see cref="Order"/> is a share, to be drawn as a bar beside its text.</summary>
-    public bool HasBar { get; init; }
+    /// <summary>A small picture of a numeric cell, to stand beside its text.</summary>
+    public Func<ResultRow, Html>? Picture { get; init; }
 
     public static Column Label(string heading, string column) => new(heading, row => row.Text(column));
 
     public static Column Number(string heading, string column, Func<double, string> say) => new(heading, row => say(row.Number(column)), row => row.Number(column));
 
-    public static Column Share(string heading, string column) => Number(heading, column, Words.Percent) with { HasBar = true };
+    public static Column Share(string heading, string column) => Number(heading, column, Words.Percent) with
+    {
+        Picture = row => Html.Of($"""<i class="bar" style="--share:{Words.Decimals(row.Number(column), 3)}"></i>"""),
+    };
+
+    /// <summary>A median and its 95% interval, drawn on a scale from 0 to <paramref name="top"/>.</summary>
+    public static Column Range(string heading, Func<double, string> say, double top)
+    {
+        string At(ResultRow row, string column) => Words.Decimals(top > 0 ? row.Number(column) / top : 0, 3);
+        return new(heading, row => $"{say(row.Number("q50"))} ({Words.Interval(row, say)})", row => row.Number("q50"))
+        {
+            Picture = row => Html.Of($"""<i class="range" style="--low:{At(row, "q2.5")};--middle:{At(row, "q50")};--high:{At(row, "q97.5")}"></i>"""),
+        };
+    }
 
     public static Column Day(string heading, string column) =>
-        new(heading, row => row[column] is int ? row.Text(column) : Words.Day(row[column]), row => row[column] is { } day ? Words.Ordinal(day) : double.NaN);
+        new(heading, row => Words.ShortDay(row[column]), row => row[column] is { } day ? Words.Ordinal(day) : double.NaN);
 
     public static Column Interval(string heading, Func<double, string> say) =>
         new(heading, row => Words.Interval(row, say), row => row.Number("q97.5") - row.Number("q2.5"));
@@ -33,7 +46,7 @@ internal sealed record Column(string Heading, Func<ResultRow, string> Text, Func
 
     /// <summary>A table with a box that finds a unit in it. Only its first rows are printed.</summary>
     public static Html LongTable(IEnumerable<ResultRow> rows, params IReadOnlyList<Column> columns) => !rows.Any() ? default : Html.Of($"""
-        <div class="brief-in-print"><input type="search" placeholder="Find a unit in this list" aria-label="Find a unit in this list">{Table(rows, columns)}</div>
+        <div class="long"><input type="search" placeholder="Find a unit in this list" aria-label="Find a unit in this list">{Table(rows, columns)}</div>
         """);
 
     private Html Cell(ResultRow row)
@@ -43,7 +56,7 @@ internal sealed record Column(string Heading, Func<ResultRow, string> Text, Func
             return Html.Of($"<td>{Text(row)}</td>");
         }
 
-        var bar = HasBar && double.IsFinite(order) ? Html.Of($"""<i class="bar" style="--share:{Words.Decimals(order, 3)}"></i>""") : default;
-        return Html.Of($"""<td class="number" data-order="{ResultRow.Format(order)}">{Text(row)}{bar}</td>""");
+        var picture = Picture is not null && double.IsFinite(order) ? Picture(row) : default;
+        return Html.Of($"""<td class="number" data-order="{ResultRow.Format(order)}">{Text(row)}{picture}</td>""");
     }
 }

@@ -53,6 +53,9 @@ internal static class Words
         _ => Wording.Day(day),
     };
 
+    /// <summary>For use under a heading that says it is a day: <c>3 Apr 2001</c> or <c>43</c>.</summary>
+    public static string ShortDay(object? day) => day is int number ? number.ToString(Plain) : Day(day);
+
     public static string LongDay(object day) => day is DateOnly date ? date.ToString("dddd d MMMM yyyy", Plain) : Capital(Day(day));
 
     /// <summary>A day as a number that orders days and measures the time between them.</summary>
@@ -60,8 +63,8 @@ internal static class Words
 
     public static string Capital(string text) => text.Length == 0 ? text : char.ToUpperInvariant(text[0]) + text[1..];
 
-    /// <summary>One of Daybreak's own names, such as <c>attack_rate</c>, as a heading.</summary>
-    public static string Heading(string name) => Capital(name.Replace('_', ' '));
+    /// <summary>An age group, which alone would read as a bare number: <c>Age 5-14</c>.</summary>
+    public static string Group(string name) => name is [>= '0' and <= '9' or '<' or '>', ..] ? $"Age {name}" : name;
 
     /// <summary>The first few items, and how many more there are: <c>a, b, c and 4 more</c>.</summary>
     public static string List(IEnumerable<string> items, int most = 4)

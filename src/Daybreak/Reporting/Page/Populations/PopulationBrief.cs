@@ -22,7 +22,7 @@ internal static class PopulationBrief
         if (Total("attack_rate") is { } share)
         {
             var worst = today.With("variable", "attack_rate").Where(row => row != share).OrderByDescending(row => row.Number("q50")).ToArray();
-            string most = worst.Length > 1 ? $", and {Words.Percent(worst[0].Number("q50"))} of the hardest-hit group, {worst[0].Text("group")}" : "";
+            string most = worst.Length > 1 ? $", and {Words.Percent(worst[0].Number("q50"))} of the hardest-hit age group, {worst[0].Text("group")}" : "";
             brief.Standing.Add(Html.Of($"So far {Sentences.Estimate(share, Words.Percent)} of the population has been infected{most}."));
             brief.Tile(Ink.Estimated, "Infected so far", Words.Percent(share.Number("q50")), Words.Interval(share, Words.Percent));
         }

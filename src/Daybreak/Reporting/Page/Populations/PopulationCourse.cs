@@ -24,8 +24,8 @@ internal static class PopulationCourse
         };
         string[] groups = [.. series.Select(rows => rows.Key).Where(key => key.Variable == "infections" && key.Group != Lookups.Total).Select(key => key.Group)];
         Chart[] panels = groups.Length < 2 ? [] : [.. groups.Select(group =>
-            Infections(new Chart(group) { IsPanel = true, X = Axis.Days(results), Y = new() { FromZero = true }, Today = today }, group))];
-        var attack = new Chart("Share infected so far") { X = new() { IsPercent = true, FromZero = true } };
+            Infections(new Chart(Words.Group(group)) { IsPanel = true, X = Axis.Days(results), Y = new() { FromZero = true }, Today = today }, group))];
+        var attack = new Chart("Share infected so far, by age") { X = new() { IsPercent = true, FromZero = true } };
         return new("Course", "How is the epidemic going?", Html.Join(
             Infections(total, Lookups.Total).Draw(),
             Section.Row(

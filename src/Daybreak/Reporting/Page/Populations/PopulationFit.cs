@@ -20,7 +20,7 @@ internal static class PopulationFit
         Chart[] panels = [.. (shares ? Shares(rows) : rows).GroupBy(row => row.Text("group"), (group, own) =>
         {
             var toCome = shares ? [] : ahead.Per(own.ToArray().Step(), stream, group);
-            return new Chart(group) { IsPanel = true, X = Axis.Days(results), Y = new() { FromZero = true, IsPercent = shares }, Today = ahead.Divide(toCome) }
+            return new Chart(Words.Group(group)) { IsPanel = true, X = Axis.Days(results), Y = new() { FromZero = true, IsPercent = shares }, Today = ahead.Divide(toCome) }
                 .Ribbon("Model", Ink.Estimated, own, "day")
                 .Points("Seen", Ink.Observed, own, "day", "observed")
                 .Fan("Forecast", Ink.Forecast, toCome, "day");

@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
 using Daybreak.Inference;
 using Daybreak.Reporting.Page.Parts;
 using Daybreak.Results;
@@ -6,7 +8,7 @@ using MathNet.Numerics.Statistics;
 namespace Daybreak.Reporting.Page.Sections;
 
 /// <summary>The parameters today, over time beside their priors, and in pairs.</summary>
-internal static class Parameters
+internal static partial class Parameters
 {
     private const int MostDraws = 500;
     private const int MostPairs = 6;
@@ -24,7 +26,8 @@ internal static class Parameters
 
     private static Html Table(ResultSet results, Dictionary<string, Prior> priors)
     {
-        ResultRow[] today = [.. results.Rows("summary").Where(row => results.Day.Equals(row["day"]))];
+        // What is derived for each age group has its own charts.
+        ResultRow[] today = [.. results.Rows("summary").Where(row => results.Day.Equals(row["day"]) && (priors.ContainsKey(row.Text("variable")) || !row.Text("variable").EndsWith(']')))];
         Column[] mixing = results.Has("summary", "rhat") && results.Has("summary", "ess")
             ? [Column.Number("R-hat", "rhat", value => Words.Decimals(value, 3)), Column.Number("Effective draws", "ess", Words.Whole)]
             : [];
@@ -35,9 +38,16 @@ internal static class Parameters
                 Column.Number("Estimate", "q50", Words.Number),
                 Column.Interval("95% interval", Words.Number),
                 .. mixing,
-                new("Prior", row => priors.GetValueOrDefault(row.Text("variable"))?.Text ?? "derived"),
+                new("Prior", row => priors.TryGetValue(row.Text("variable"), out var prior) ? Rounded(prior.Text) : "derived"),
             ]);
     }
+
+    /// <summary>A prior stated by its mean has a shape and rate with endless digits.</summary>
+    private static string Rounded(string prior) =>
+        LongNumber().Replace(prior, number => double.Parse(number.Value, CultureInfo.InvariantCulture).ToString("G4", CultureInfo.InvariantCulture));
+
+    [GeneratedRegex(@"\d+\.\d{10,}")]
+    private static partial Regex LongNumber();
 
     private static string Fixed(ParameterSpace space) =>
         space.All.Where(parameter => parameter.Prior is null).Select(parameter => $"{parameter.Name} = {ResultRow.Format(parameter.Value)}").ToArray() is { Length: > 0 } stated
@@ -48,10 +58,15 @@ internal static class Parameters
     {
         double low = history.Min(row => row.Number("q2.5")), high = history.Max(row => row.Number("q97.5"));
         bool log = prior.Lower == 0 && double.IsInfinity(prior.Upper) && low > 0 && high > 30 * low;
-        double margin = log ? 0 : 0.08 * (high - low);
+        double Up(double value) => log ? Math.Log(value) : value;
+        double Down(double height) => log ? Math.Exp(height) : height;
 
         // A vague prior can reach 1e-160, which would flatten all that came after.
-        var range = log ? (Math.Max(low / 1.5, history[^1].Number("q50") * 1e-4), high * 1.5) : (low - margin, high + margin);
+        double bottom = Up(log ? Math.Max(low, history[^1].Number("q50") * 1e-4) : low), top = Up(high), reach = (log ? 0.25 : 0.75) * (top - bottom);
+
+        // Enough of a wider prior is shown that the estimate plainly does not fill it.
+        (bottom, top) = (Math.Clamp(Up(prior.Quantile(0.025)), bottom - reach, bottom), Math.Clamp(Up(prior.Quantile(0.975)), top, top + reach));
+        var range = (Down(bottom - (0.04 * (top - bottom))), Down(top + (0.04 * (top - bottom))));
         return new Chart(name) { IsPanel = true, X = Axis.Days(results), Y = new() { IsLog = log, Range = high > low ? range : null } }
             .Ribbon("Estimate", Ink.Estimated, history, "day")
             .Span("Prior's 95% interval", Ink.Muted, Math.Max(prior.Quantile(0.025), range.Item1), Math.Min(prior.Quantile(0.975), range.Item2));

@@ -6,25 +6,63 @@ namespace Daybreak.Reporting.Page.Sections;
 /// <summary>Control policies side by side, an outcome at a time.</summary>
 internal static class Policies
 {
+    /// <summary>Names the policy likeliest to give the fewest infections, which is the first outcome of either kind of model.</summary>
+    public static void Tell(Brief brief, ResultSet results)
+    {
+        if (results.Rows("policies") is not [var baseline, ..] rows)
+        {
+            return;
+        }
+
+        var best = rows.With("outcome", baseline.Text("outcome")).MaxBy(row => row.Number("p_best"))!;
+        brief.Standing.Add(best == baseline
+            ? Html.Of($"""None of the <a href="#policies">policies</a> is likelier than the baseline to give the fewest infections{Span(results)}.""")
+            : Html.Of($"""Of the <a href="#policies">policies</a>, <b>{best.Text("policy")}</b> is the likeliest ({Words.Percent(best.Number("p_best"))}) to give the fewest infections{Span(results)}."""));
+    }
+
     public static Section Of(ResultSet results)
     {
-        var outcomes = results.Rows("policies").GroupBy(row => row.Text("outcome")).Select(rows =>
-            new Chart(Words.Heading(rows.Key)) { X = new() { FromZero = true }, Table = Table(rows) }.Ranges(rows.Key, Ink.Forecast, rows, "policy").Draw());
+        var outcomes = results.Rows("policies").ToLookup(row => row.Text("outcome"));
         var curves = results.Rows("policy_curves");
         (double, double)? common = curves.Count > 0 && curves.Max(row => row.Number("q97.5")) is > 0 and var top ? (0, 1.03 * top) : null;
         Chart[] panels = [.. curves.GroupBy(row => row.Text("policy")).Select(rows =>
             new Chart(rows.Key) { IsPanel = true, X = Axis.Days(results), Y = new() { Range = common } }.Ribbon("Total from today", Ink.Forecast, rows, "day"))];
-        return new("Policies", "Which policy does best?", Html.Join(
-            Section.Row(outcomes),
-            Section.Panels(
-                results.Kind == "units" ? "Cases to come under each policy" : "Infections to come under each policy",
-                panels,
-                "Every policy is run on the same futures, so one can be clearly the best even where the intervals overlap. ± is Monte Carlo error.")));
+        return new("Policies", $"Which policy does best{Span(results)}?", Html.Join(
+            Html.Join(outcomes.Select(rows => Outcome(results.Kind, rows.Key, outcomes))),
+            Section.Panels("Infections from today, in all, under each policy", panels)));
     }
 
-    private static Html Table(IEnumerable<ResultRow> rows) => Column.Table(
-        rows,
-        Column.Label("Policy", "policy"),
-        new("Mean", row => $"{Words.Number(row.Number("mean"))} ± {Words.Error(row.Number("mean_se"))}", row => row.Number("mean")),
-        Column.Share("Chance best", "p_best") with { Text = row => $"{Words.Percent(row.Number("p_best"))} ± {Words.Decimals(100 * row.Number("p_best_se"), 1)}" });
+    private static string Span(ResultSet results) =>
+        results.Rows("policy_curves") is [.., var last] ? $" in the next {Wording.Count(-results.Age(last), "day")}" : "";
+
+    private static Html Outcome(string kind, string name, ILookup<string, ResultRow> outcomes)
+    {
+        const string Reading = "Every policy is run on the same futures, so one can be clearly the best even where the intervals overlap. ± is Monte Carlo error.";
+        string Aside(string opening, string outcome, Func<double, string> say) =>
+            outcomes[outcome].Where(row => row.Number("mean") > 0).Select(row => $"{row.Text("policy")}, {say(row.Number("mean"))}").ToArray() is { Length: > 0 } some
+                ? $" {opening}: {string.Join("; ", some)}."
+                : "";
+        var (title, note) = (kind, name) switch
+        {
+            ("units", "cases") or (_, "infections") => ("New infections", Reading),
+            ("units", "culled") => ("Units lost", "Those culled as a precaution, and those infected." + Aside("Units vaccinated, on average", "vaccinated", Words.About)),
+            ("units", "duration") => ("Days until it is over", "To the removal of the last infected unit." + Aside("The chance that it outlasts the forecast, and so is longer than shown", "unfinished", Words.Percent)),
+            ("units", "vaccinated" or "unfinished") => (null, ""),
+            (_, "peak_infections") => ("Infections on the worst day", ""),
+            _ => (name, ""),
+        };
+        return title is null ? default : Section.Card(title, Table([.. outcomes[name]]), note);
+    }
+
+    private static Html Table(ResultRow[] rows)
+    {
+        static string Signed(double change) => (change > 0 ? "+" : change < 0 ? "−" : "") + Words.Expected(Math.Abs(change));
+        static string WithError(string value, double error) => error > 0 ? $"{value} ± {Words.Error(error)}" : value;
+        return Html.Of($"""<div class="compared">{Column.Table(
+            rows,
+            Column.Label("Policy", "policy"),
+            Column.Range("Estimate", Words.About, rows.Max(row => row.Number("q97.5"))),
+            new("Mean change", row => row == rows[0] ? "" : WithError(Signed(row.Number("change")), row.Number("change_se")), row => row.Number("change")),
+            Column.Share("Chance best", "p_best") with { Text = row => WithError(Words.Percent(row.Number("p_best")), 100 * row.Number("p_best_se")) })}</div>""");
+    }
 }

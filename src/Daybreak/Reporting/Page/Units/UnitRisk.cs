@@ -11,16 +11,17 @@ internal static class UnitRisk
 
     public static Section Of(ResultSet results, Roster roster)
     {
+        (string, Column) Chance(string heading, string name) => (name, name == roster.Measure ? Column.Share(heading, name) : Column.Number(heading, name, Words.Percent));
         (string Name, Column Column)[] measures =
         [
-            ("p_infected", Column.Number("Infected now", "p_infected", Words.Percent)),
-            ("p_infected_7d", Column.Number("Newly infected in 7 days", "p_infected_7d", Words.Percent)),
-            ("p_notified_7d", Column.Number("Notified in 7 days", "p_notified_7d", Words.Percent)),
+            Chance("Infected now", "p_infected"),
+            Chance("Newly infected in 7 days", "p_infected_7d"),
+            Chance("Notified in 7 days", "p_notified_7d"),
             ("onward_infections", Column.Number("Onward infections", "onward_infections", value => Words.Decimals(value))),
         ];
         var table = Column.LongTable(
             roster.AtRisk.Take(Listed),
-            [Column.Label("Unit", "id"), .. measures.Where(measure => roster.AtRisk.Exists(row => row.Number(measure.Name) > 0)).Select(measure => measure.Column with { HasBar = measure.Name == roster.Measure })]);
+            [Column.Label("Unit", "id"), .. measures.Where(measure => roster.AtRisk.Exists(row => row.Number(measure.Name) > 0)).Select(measure => measure.Column)]);
         var map = RiskMap.Draw(results, roster);
         string onward = roster.Measure == "p_infected" ? "Onward infections are those that the unit will cause if left alone, times its chance of being infected now." : "";
         string more = roster.AtRisk.Count > Listed ? $" These are the first {Listed} of {Words.Whole(roster.AtRisk.Count)}, and risk.csv has them all." : "";

@@ -7,17 +7,18 @@ namespace Daybreak.Reporting.Page.Units;
 /// <summary>What has been learned of transmission: by distance, covariate and route, and from whom to whom.</summary>
 internal static class UnitSpread
 {
-    private const int ListedCases = 200;
+    private const int ListedCases = 200, ListedFirstCases = 7;
 
     public static Section Of(ResultSet results)
     {
         Chart[] curves = [.. results.Rows("curves").GroupBy(row => (row.Text("curve"), row.Text("covariate")), (key, rows) => Curve(key.Item1, key.Item2, [.. rows]))];
         var routes = new Chart("Share of infections by route") { X = new() { IsPercent = true, FromZero = true } };
-        var introduction = new Chart("When it was introduced") { X = Axis.Days(results), Y = new("Probability") { IsPercent = true }, Note = FirstCase(results) };
+        var introduction = new Chart("When it was introduced") { X = Axis.Days(results), Y = new("Probability") { IsPercent = true } };
         return new("Spread", "How does it spread?", Html.Join(
             Section.Panels("The fitted model", curves, "Each curve varies one thing, and holds the others at typical values."),
             Section.Row(
                 introduction.Bars("Probability", Ink.Estimated, results.Rows("introduction"), "day", "probability").Draw(),
+                FirstCase(results),
                 results.Rows("routes").Count > 1 ? routes.Ranges("Share", Ink.Estimated, results.Rows("routes"), "route").Draw() : default),
             Cases(results)));
     }
@@ -31,18 +32,21 @@ internal static class UnitSpread
             : new Chart(title) { IsPanel = true, X = new(along), Y = new() { FromZero = true } }.Ribbon("Estimate", Ink.Estimated, rows, "value");
     }
 
-    private static string Chances(IEnumerable<ResultRow> rows, Func<ResultRow, string> name) =>
-        string.Join(", ", rows.OrderByDescending(row => row.Number("probability")).Take(3).Select(row => $"{name(row)} ({Words.Percent(row.Number("probability"))})"));
+    private static string Sources(IEnumerable<ResultRow> rows)
+    {
+        static string Name(ResultRow row) => row["kind"] switch { "hidden" => "an undetected unit", "outside" => "outside", _ => row.Text("source") };
+        return string.Join(", ", rows.OrderByDescending(row => row.Number("probability")).Take(3).Select(row => $"{Name(row)} ({Words.Percent(row.Number("probability"))})"));
+    }
 
-    private static string FirstCase(ResultSet results) =>
-        results.Rows("first_case") is { Count: > 0 } rows ? $"Likeliest first case: {Chances(rows, row => row.Text("id"))}." : "";
+    private static Html FirstCase(ResultSet results) => results.Rows("first_case") is { Count: > 0 } rows
+        ? Section.Card("Likeliest first case", Column.Table(rows.OrderByDescending(row => row.Number("probability")).Take(ListedFirstCases), Column.Label("Unit", "id"), Column.Share("Chance", "probability")))
+        : default;
 
     private static Html Cases(ResultSet results)
     {
         var cases = results.Rows("infection_days");
         ResultRow[] latest = [.. cases.OrderByDescending(row => row["notified"] is { } day ? Words.Ordinal(day) : int.MaxValue).Take(ListedCases)];
         var sources = results.Rows("sources").ToLookup(row => row.Text("id"));
-        static string Source(ResultRow row) => row["kind"] switch { "hidden" => "an undetected unit", "outside" => "outside", _ => row.Text("source") };
         string more = cases.Count > ListedCases ? $" These are the latest {ListedCases} of {Words.Whole(cases.Count)}, and infection_days.csv and sources.csv have them all." : "";
         return Section.Card(
             "Who infected whom",
@@ -51,9 +55,9 @@ internal static class UnitSpread
                 Column.Label("Case", "id"),
                 Column.Day("Notified", "notified"),
                 Column.Day("Likely infected", "infected_q50"),
-                Column.Day("From", "infected_q2.5"),
-                Column.Day("To", "infected_q97.5"),
-                new("Likeliest sources", row => Chances(sources[row.Text("id")], Source))),
-            $"Sources are inferred from place, time and the model, and are leads for tracing, not findings.{more}");
+                Column.Day("At the earliest", "infected_q2.5"),
+                Column.Day("At the latest", "infected_q97.5"),
+                new("Likeliest sources", row => Sources(sources[row.Text("id")]))),
+            $"Earliest and latest are the 95% interval. Sources are inferred from place, time and the model, and are leads for tracing, not findings.{more}");
     }
 }
