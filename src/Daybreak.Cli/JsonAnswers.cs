@@ -10,7 +10,7 @@ internal static class JsonAnswers
     public static void WriteTexts(this Utf8JsonWriter json, string name, IEnumerable<string> texts) => json.WriteArray(name, texts, json.WriteStringValue);
 
     public static void WriteRows(this Utf8JsonWriter json, ResultTable table, IEnumerable<ResultRow>? rows = null) =>
-        json.WriteArray(table.Name, rows ?? table.Rows, row => JsonTables.WriteRow(json, table, row));
+        json.WriteArray(table.Name.Replace('-', '_'), rows ?? table.Rows, row => JsonTables.WriteRow(json, table, row));
 
     public static void WriteCell(this Utf8JsonWriter json, string name, object? cell)
     {

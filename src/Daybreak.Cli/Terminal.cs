@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
@@ -17,6 +18,9 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, Cancellatio
 
     /// <summary>Whether progress is a bar, in place of plain lines.</summary>
     public bool ShowsBar { get; init; }
+
+    /// <summary>How long plain lines may fall silent before they say how far a long fit has come.</summary>
+    public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(10);
 
     /// <summary>Whether the answer is one JSON object, in place of text.</summary>
     public bool Json { get; set; }
@@ -77,16 +81,17 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, Cancellatio
 
     private Listener Lines()
     {
-        string? last = null;
+        Stopwatch? silence = null;
         return new(news =>
         {
             if (news.Kind == ProgressKind.Note)
             {
                 Note(news.Message);
             }
-            else if (news.Message != last && (news.Kind == ProgressKind.Finished || last is null))
+            else if (news.Kind == ProgressKind.Finished || silence is null || (news.Part > 0 && silence.Elapsed >= Patience))
             {
-                errors.WriteLine(last = news.Message);
+                errors.WriteLine(news.Part > 0 ? $"{news.Message}: about {(int)(100 * news.Part)}% done" : news.Message);
+                silence = Stopwatch.StartNew();
             }
         });
     }

@@ -68,6 +68,7 @@ public sealed class Analysis : IDisposable
     /// <param name="cancellation">Stops the run.</param>
     public ResultSet Mcmc(Outbreak outbreak, McmcOptions? options = null, IProgress<AnalysisProgress>? progress = null, CancellationToken cancellation = default)
     {
+        store.RequireOpen();
         options ??= new();
         var workers = Hire(options, cancellation);
         var today = Today.Of(outbreak.Model, options.Until);
@@ -95,7 +96,7 @@ public sealed class Analysis : IDisposable
         MemoryLimit.Check(today.Outbreak, today.Fitted, plan.Settings.Particles);
         string[] notes = [.. today.Notes, .. plan.Notes];
         Announce(notes, progress);
-        return Publish(DailyRun.Run(today.Outbreak, today.Fitted, plan, store, workers, cluster, progress)!, outbreak, today.Outbreak, options, notes, workers, progress);
+        return Publish(DailyRun.Run(today.Outbreak, today.Fitted, plan, store, workers, cluster, progress), outbreak, today.Outbreak, options, notes, workers, progress);
     }
 
     /// <summary>A forecast, which may also be from an earlier day than the last saved, or with a seed of its own.</summary>
@@ -117,7 +118,7 @@ public sealed class Analysis : IDisposable
 
         string[] notes = [.. today.Notes, .. plan.Notes];
         Announce(notes, progress);
-        var fitted = DailyRun.Run(today.Outbreak, today.Fitted, plan with { Saves = false }, store, workers, SingleProcess.Instance, progress)!;
+        var fitted = DailyRun.Run(today.Outbreak, today.Fitted, plan with { Saves = false }, store, workers, SingleProcess.Instance, progress);
         return Publish(seed is null ? fitted : fitted with { ForecastSeed = RandomKey.FromSeed(seed.Value) }, outbreak, today.Outbreak, options, notes, workers, progress);
     }
 

@@ -26,4 +26,7 @@ public sealed class AnalysisProgress
 
     /// <summary>How much of the run is done, from 0 to 1. A note has 0.</summary>
     public double Fraction { get; }
+
+    /// <summary>How much of the work that the message names is done, from 0 to 1.</summary>
+    internal double Part { get; init; }
 }

@@ -9,11 +9,11 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
 {
     private static readonly string[] DailyTables = ["summary", "diagnostics", "checks"];
 
-    private readonly Option<int?> days = Shared.Whole<int>("--days", "How many days to forecast, or 0 for none");
+    private readonly Option<int?> days = Shared.Whole<int>("--days", "How many days to forecast, or 0 for none [default: 14 for units, 28 for a population, more with policies]");
     private readonly Option<bool> weekly = new("--weekly") { Description = "Forecast totals by week" };
     private readonly Option<string> policies = Shared.Text("--policies", "FILE", "Compare the control policies in this TOML file");
     private readonly Option<string[]> sampler = new("--sampler") { HelpName = "NAME=VALUE", Description = "An option of the sampler, such as sweeps=10. It may be repeated" };
-    private readonly Option<string> method = Shared.Text("--method", "NAME", "The unit model's daily step: exact, hazard-swap, uniform-swap or unadjusted [default: exact]");
+    private readonly Option<string> method = Shared.Text("--method", "NAME", "A published daily step in place of the default: hazard-swap, uniform-swap or unadjusted for units, resample-move for a population");
 
     protected Option[] ForecastChoices => [days, weekly, policies];
 
@@ -21,7 +21,7 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
     {
         get
         {
-            method.CompletionSources.Add("exact", "hazard-swap", "uniform-swap", "unadjusted");
+            method.CompletionSources.Add("exact", "hazard-swap", "uniform-swap", "unadjusted", "tempered", "resample-move");
             return [method, sampler];
         }
     }

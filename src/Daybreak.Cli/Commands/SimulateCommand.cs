@@ -28,12 +28,19 @@ internal sealed class SimulateCommand : Verb
         var files = ResultFiles.Of(data.Tables);
         files.Add((Shared.ModelName, stream => stream.Write(Encoding.UTF8.GetBytes(ModelText(outbreak.Source!, data, folder)))));
         ResultFiles.Spare(outbreak, folder, files.Select(file => file.Name));
+        var truth = data.Tables[^1];
+
+        // Real data goes by the same names, so only an earlier simulation may be replaced.
+        if (!File.Exists(Path.Combine(folder, $"{truth.Name}.csv")) && files.Select(file => Path.Combine(folder, file.Name)).FirstOrDefault(Path.Exists) is { } taken)
+        {
+            throw new DaybreakException(Fault.Usage, $"This would overwrite {taken}, which is not from a simulation. Use another folder with --out.");
+        }
+
         AtomicFiles.Write(folder, files, new Workers(1, Terminal.Interruption));
 
         var drawn = outbreak.Model.Parameters.FreeNames;
         string[] notes = [.. outbreak.Warnings, .. drawn.Count == 0 ? Array.Empty<string>() : [$"These had no value, and were drawn from their priors: {Wording.List(drawn)}."]];
         Array.ForEach(notes, Terminal.Note);
-        var truth = data.Tables[^1];
         Terminal.Answer(
             json =>
             {

@@ -13,9 +13,9 @@ internal static class Smc
     private const int MaxResamplings = 1000;
 
     /// <summary>Fits <paramref name="day"/> from nothing, by MCMC. Every process of a cluster runs the same chains.</summary>
-    public static (Cloud Cloud, DayDiagnostics Diagnostics) FirstFit(ISequentialModel model, int day, int particles, Workers workers, ICluster? cluster, RandomKey seed)
+    public static (Cloud Cloud, DayDiagnostics Diagnostics) FirstFit(ISequentialModel model, int day, int particles, Workers workers, ICluster? cluster, RandomKey seed, Action<double>? progress = null)
     {
-        var fit = Mcmc.Run(model, day, new McmcSettings { Draws = particles, EffectiveSize = particles / 2.0 }, workers, seed);
+        var fit = Mcmc.Run(model, day, new McmcSettings { Draws = particles, EffectiveSize = particles / 2.0, Progress = progress }, workers, seed);
         return (new Cloud(model, fit.Particles, workers, cluster: cluster), fit.Diagnostics);
     }
 

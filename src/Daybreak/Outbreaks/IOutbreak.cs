@@ -59,7 +59,7 @@ internal interface IOutbreak
     /// </summary>
     IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key);
 
-    /// <summary>The kind's own tables about today and the past, such as <c>risk</c>, and those that only the report draws.</summary>
+    /// <summary>The kind's own tables about today and the past, such as <c>risk</c>.</summary>
     IReadOnlyList<ResultTable> Results(Posterior posterior);
 
     /// <summary>The table <c>forecast</c>, and with policies the tables that compare them.</summary>
@@ -86,7 +86,10 @@ internal interface IDays
     int Parse(string text, string option);
 }
 
-/// <summary>One piece of dated data, in words that a message about a correction can quote.</summary>
+/// <summary>
+/// One piece of dated data, in words that a message about a correction can quote. Saved states hold these words and
+/// compare them, so a change of wording makes every running analysis replay.
+/// </summary>
 /// <param name="Day">When it became known.</param>
 /// <param name="Subject">What it is about: <c>unit 17</c>, <c>consultations, 5-14</c>.</param>
 /// <param name="Value">What was seen: <c>notified</c>, <c>312</c>.</param>

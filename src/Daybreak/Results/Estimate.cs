@@ -1,13 +1,25 @@
 namespace Daybreak.Results;
 
 /// <summary>A posterior in brief.</summary>
-/// <param name="Mean">The mean.</param>
-/// <param name="Sd">The standard deviation.</param>
-/// <param name="Lower">The 2.5% quantile.</param>
-/// <param name="Median">The median.</param>
-/// <param name="Upper">The 97.5% quantile.</param>
-public sealed record Estimate(double Mean, double Sd, double Lower, double Median, double Upper)
+public sealed record Estimate
 {
+    internal Estimate(double mean, double sd, double lower, double median, double upper) => (Mean, Sd, Lower, Median, Upper) = (mean, sd, lower, median, upper);
+
+    /// <summary>The mean.</summary>
+    public double Mean { get; }
+
+    /// <summary>The standard deviation.</summary>
+    public double Sd { get; }
+
+    /// <summary>The 2.5% quantile.</summary>
+    public double Lower { get; }
+
+    /// <summary>The median.</summary>
+    public double Median { get; }
+
+    /// <summary>The 97.5% quantile.</summary>
+    public double Upper { get; }
+
     /// <summary>The columns that <see cref="Cells"/> fills.</summary>
     internal static IReadOnlyList<string> Columns { get; } = ["mean", "sd", "q2.5", "q50", "q97.5"];
 

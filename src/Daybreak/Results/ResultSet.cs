@@ -7,17 +7,17 @@ public sealed class ResultSet
     {
         Kind = kind;
         Day = day;
-        All = [.. tables];
+        Tables = [.. tables];
     }
 
-    /// <summary>The kind of model: <c>units</c> or <c>population</c>.</summary>
+    /// <summary>The kind of model: <c>units</c>, <c>population</c> or <c>custom</c>.</summary>
     public string Kind { get; }
 
     /// <summary>The day that the results describe: a <see cref="DateOnly"/> or an <see cref="int"/>, whichever the data uses.</summary>
     public object Day { get; }
 
     /// <summary>A table for each result file.</summary>
-    public IReadOnlyList<ResultTable> Tables => [.. All.Where(table => !table.ForReportOnly)];
+    public IReadOnlyList<ResultTable> Tables { get; }
 
     /// <summary>What the user should know: warnings about the files, corrections, refits and alarms.</summary>
     public IReadOnlyList<string> Notes { get; internal init; } = [];
@@ -30,11 +30,9 @@ public sealed class ResultSet
     /// <summary>For their priors.</summary>
     internal Inference.ParameterSpace Parameters { get; init; } = new([]);
 
-    internal IReadOnlyList<ResultTable> All { get; }
-
     /// <summary>The table of a name, such as <c>summary</c> or <c>risk</c>.</summary>
     /// <param name="name">The name of its file, without <c>.csv</c>.</param>
-    public ResultTable this[string name] => Tables.FirstOrDefault(table => table.Name == name)
+    public ResultTable this[string name] => Find(name)
         ?? throw new ArgumentException($"There is no table {name}. There are {string.Join(", ", Tables.Select(table => table.Name))}.", nameof(name));
 
     /// <summary>The day's posterior of a free parameter or derived quantity.</summary>
@@ -43,5 +41,5 @@ public sealed class ResultSet
         ? new(found.Number("mean"), found.Number("sd"), found.Number("q2.5"), found.Number("q50"), found.Number("q97.5"))
         : throw new ArgumentException($"There is no free parameter or derived quantity {variable}.", nameof(variable));
 
-    internal ResultTable? Find(string name) => All.FirstOrDefault(table => table.Name == name);
+    internal ResultTable? Find(string name) => Tables.FirstOrDefault(table => table.Name == name);
 }

@@ -25,9 +25,6 @@ public sealed class ResultTable
     /// <summary>The rows, in order.</summary>
     public IReadOnlyList<ResultRow> Rows => rows;
 
-    /// <summary>Whether the table serves the report page alone, and so has no file and is no part of the contract with users.</summary>
-    internal bool ForReportOnly { get; init; }
-
     /// <summary>Adds a row. A number that is NaN is no value.</summary>
     internal void Add(params object?[] cells)
     {

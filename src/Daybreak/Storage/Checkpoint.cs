@@ -42,13 +42,16 @@ internal sealed record Checkpoint(int Day, IReadOnlyList<byte[]> Parts)
     /// </summary>
     public static bool IsKept(int day, int first, int latest) => latest - day < 8 || (day - first) % (1 << int.Log2((latest - day) / 2)) == 0;
 
+    /// <summary>The free parameters that are new, or have a new prior.</summary>
+    public string[] Lacks(ParameterSpace space) => [.. Coordinates(space).Except(Saved()).Select(parameter => parameter.Name)];
+
     /// <summary>
     /// The cloud, with positions matched to the model's parameters by name. A parameter that is new, or has a new prior,
     /// is drawn from that prior, which is its posterior as long as it has had no effect on the data so far.
     /// </summary>
     public Cloud Restore(ISequentialModel model, Workers workers, ICluster cluster, RandomKey seed)
     {
-        var saved = JsonSerializer.Deserialize(Parts[0], StateJson.Default.SavedParameterArray)!;
+        var saved = Saved();
         var space = model.Parameters;
         int[] places = Array.ConvertAll(Coordinates(space), coordinate => Array.IndexOf(saved, coordinate));
         Rng?[] streams = [.. places.Select((place, i) => place < 0 ? seed.With("new parameter").With(Day).With(space.FreeNames[i]).Stream() : null)];
@@ -80,4 +83,6 @@ internal sealed record Checkpoint(int Day, IReadOnlyList<byte[]> Parts)
     }
 
     private static SavedParameter[] Coordinates(ParameterSpace space) => [.. space.FreeNames.Zip(space.Priors, (name, prior) => new SavedParameter(name, prior.Text))];
+
+    private SavedParameter[] Saved() => JsonSerializer.Deserialize(Parts[0], StateJson.Default.SavedParameterArray)!;
 }

@@ -5,7 +5,8 @@ using Daybreak.Results;
 
 namespace Daybreak.Storage;
 
-// These records are stored as JSON under their properties' names, so renaming a property changes the state's format.
+// These records, Fact and Prediction are stored as JSON under their properties' names. Renaming a property changes the
+// state's format, and a new one needs a default value, since the states that exist lack it.
 
 /// <summary>What stays the same for every day of an analysis.</summary>
 /// <param name="Kind">The kind of model.</param>
@@ -32,7 +33,13 @@ internal sealed record SavedDay(
     IReadOnlyList<Prediction> Predictions,
     SavedFit Fit);
 
-internal sealed record SavedEstimate(string Variable, Estimate Value);
+/// <summary>The stored form of an <see cref="Estimate"/>.</summary>
+internal sealed record SavedEstimate(string Variable, double Mean, double Sd, double Lower, double Median, double Upper)
+{
+    public static SavedEstimate Of(string variable, Estimate value) => new(variable, value.Mean, value.Sd, value.Lower, value.Median, value.Upper);
+
+    public Estimate ToEstimate() => new(Mean, Sd, Lower, Median, Upper);
+}
 
 /// <param name="Value">log P(the day's data | all earlier data).</param>
 /// <param name="Variance">Its Monte Carlo variance.</param>
@@ -64,6 +71,7 @@ internal sealed record SavedParameter(string Name, string Prior);
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
     IgnoreReadOnlyProperties = true,
+    RespectRequiredConstructorParameters = true,
     GenerationMode = JsonSourceGenerationMode.Metadata)]
 [JsonSerializable(typeof(RunSettings))]
 [JsonSerializable(typeof(SavedDay))]

@@ -10,6 +10,7 @@ internal sealed class Store : IDisposable
 
     private readonly FileStream? folderLock;
     private StateFile? state;
+    private bool closed;
 
     /// <param name="folder">Made if it does not exist. Null for memory.</param>
     public Store(string? folder)
@@ -21,12 +22,22 @@ internal sealed class Store : IDisposable
     public string? Folder { get; }
 
     /// <summary>Null until a first day has been saved.</summary>
-    public StateFile? State => state ??= Folder is not null && Path.Exists(StatePath) ? StateFile.Open(StatePath) : null;
+    public StateFile? State
+    {
+        get
+        {
+            RequireOpen();
+            return state ??= Folder is not null && Path.Exists(StatePath) ? StateFile.Open(StatePath) : null;
+        }
+    }
 
     /// <summary>The name that the next backup will have. Null in memory, where none is kept.</summary>
     public string? NextBackup => Folder is null ? null : Enumerable.Range(1, int.MaxValue).Select(number => Path.Combine(Folder, $"state.backup-{number}.db")).First(path => !Path.Exists(path));
 
     private string StatePath => Path.Combine(Folder!, StateName);
+
+    /// <summary>A disposed store no longer holds the folder's lock.</summary>
+    public void RequireOpen() => ObjectDisposedException.ThrowIf(closed, typeof(Analysis));
 
     /// <summary>Makes a new state of one day.</summary>
     public void Begin(RunSettings settings, SavedDay day, Checkpoint checkpoint, bool backUp)
@@ -75,6 +86,7 @@ internal sealed class Store : IDisposable
 
     public void Dispose()
     {
+        closed = true;
         state?.Dispose();
         folderLock?.Dispose();
     }

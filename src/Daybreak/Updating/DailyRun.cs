@@ -55,9 +55,10 @@ internal sealed class DailyRun
         for (int day = begin; day <= until; day++)
         {
             workers.Cancellation.ThrowIfCancellationRequested();
-            string name = outbreak.Days.InWords(day);
-            progress?.Report(new(ProgressKind.Started, cloud is null ? $"First fit, {name}" : $"Fitting {name}", (day - begin) / (until - begin + 1.0)));
-            (cloud, var fit, var predictions) = cloud is null ? FirstFit(day, workers, cluster) : Step(cloud, day);
+            string name = outbreak.Days.InWords(day), work = cloud is null ? $"First fit, {name}" : $"Fitting {name}";
+            void Report(double part) => progress?.Report(new(ProgressKind.Started, work, (day - begin + part) / (until - begin + 1)) { Part = part });
+            Report(0);
+            (cloud, var fit, var predictions) = cloud is null ? FirstFit(day, workers, cluster, Report) : Step(cloud, day);
             variables = new Variables(model, cloud!, day);
             var particles = cloud!.Collect();
             if (cluster.Rank == 0)
@@ -72,7 +73,7 @@ internal sealed class DailyRun
         return new Fitted(history, cloud!.Spread(cloud.Count), variables, [EvenDraws(cloud, until)], seed) { Cluster = cluster };
     }
 
-    private (Cloud, SavedFit, IReadOnlyList<Prediction>) FirstFit(int day, Workers workers, ICluster cluster)
+    private (Cloud, SavedFit, IReadOnlyList<Prediction>) FirstFit(int day, Workers workers, ICluster cluster, Action<double> progress)
     {
         int count = plan.Settings.Particles;
         if (day == method.PriorDay)
@@ -82,7 +83,7 @@ internal sealed class DailyRun
             return (new Cloud(method.Model, draws, workers, cluster: cluster), SavedFit.Of(new DayDiagnostics(day) { LowestEffectiveSize = count, UniqueParticles = count }), []);
         }
 
-        var (cloud, diagnostics) = Smc.FirstFit(method.Model, day, count, workers, cluster, seed);
+        var (cloud, diagnostics) = Smc.FirstFit(method.Model, day, count, workers, cluster, seed, progress);
         return (cloud, SavedFit.Of(diagnostics), []);
     }
 
@@ -90,8 +91,16 @@ internal sealed class DailyRun
     {
         var predictions = outbreak.Predict(cloud, day, seed.With("predict").With(day));
         var error = new ScoreError(cloud);
-        (cloud, var diagnostics) = Smc.Step(method.Model, cloud, day, method.Settings with { Resampler = error.Watch(method.Settings.Resampler) }, seed);
-        return (cloud, SavedFit.Of(diagnostics, diagnostics.LogPredictive is { } score ? error.Finish(score, cloud) : null), predictions);
+        try
+        {
+            (cloud, var diagnostics) = Smc.Step(method.Model, cloud, day, method.Settings with { Resampler = error.Watch(method.Settings.Resampler) }, seed);
+            return (cloud, SavedFit.Of(diagnostics, diagnostics.LogPredictive is { } score ? error.Finish(score, cloud) : null), predictions);
+        }
+        catch (DaybreakException failure)
+        {
+            string advice = $"The fit stopped at {outbreak.Days.InWords(day)}. For the results before it, give --until {ResultRow.Format(outbreak.Days.Label(day - 1 + outbreak.IncompleteDays))}.";
+            throw new DaybreakException(failure.Fault, $"{failure.Message} {advice}", failure);
+        }
     }
 
     private void Keep(SavedDay day, IReadOnlyList<Particle> particles, ReadOnlySpan<double> logWeights)

@@ -13,9 +13,9 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
         var table = new ResultTable("summary", ["day", "variable", .. Estimate.Columns, .. mixing is null ? Array.Empty<string>() : ["rhat", "ess"]]);
         foreach (var day in history)
         {
-            foreach (var (variable, estimate) in day.Estimates)
+            foreach (var saved in day.Estimates)
             {
-                table.Add([days.Label(day.Day), variable, .. estimate.Cells, .. mixing?.Invoke(variable) is var (rHat, size) ? [rHat, size] : Array.Empty<object>()]);
+                table.Add([days.Label(day.Day), saved.Variable, .. saved.ToEstimate().Cells, .. mixing?.Invoke(saved.Variable) is var (rHat, size) ? [rHat, size] : Array.Empty<object>()]);
             }
         }
 

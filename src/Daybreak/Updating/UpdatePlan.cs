@@ -56,9 +56,11 @@ internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
 
         // Saving a day drops those after it.
         holds = shortens ? Math.Min(holds, until - 1) : holds;
-        var plan = holds < first || FirstDay(old!.From) != first ? Afresh() : Resume(state, holds);
+
+        // A lone first fit may have been made on too little data. Once days follow it, it stands, whatever a later version would choose.
+        var plan = holds < first || (first == last && FirstDay(old!.From) != first) ? Afresh() : Resume(state, holds);
         plan = plan with { Changes = changes, Saves = !looksBack, BacksUp = !looksBack && changes.Count > 0 && (redefined || shortens || plan.Start is null) };
-        return plan with { Notes = plan.Explain(outbreak.Days, state, until, store.NextBackup) };
+        return plan with { Notes = plan.Explain(outbreak, state, until, store.NextBackup) };
     }
 
     private static UpdatePlan Resume(StateFile state, int holds)
@@ -110,8 +112,9 @@ internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
         return (holds, changes, redefined);
     }
 
-    private List<string> Explain(IDays days, StateFile state, int until, string? backup)
+    private List<string> Explain(IOutbreak outbreak, StateFile state, int until, string? backup)
     {
+        var days = outbreak.Days;
         List<string> notes = [];
         string next = Start is null ? $"The analysis is refitted from {days.InWords(FirstDay)}." : $"The analysis goes back to {days.InWords(Start.Day)} and replays the days since.";
         if (Changes.Count > 0)
@@ -120,7 +123,12 @@ internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
         }
         else if (Start is null && Saves)
         {
-            notes.Add($"There is now enough data for a better first fit. {next}");
+            notes.Add($"The saved day had too few cases to build on. {next}");
+        }
+
+        if (Start?.Lacks(outbreak.Parameters) is [_, ..] added)
+        {
+            notes.Add($"The analysis continues from {days.InWords(Start.Day)}, with {Wording.List(added)} drawn from the prior, since no data up to then depends on {(added.Length == 1 ? "it" : "them")}.");
         }
 
         if (!Saves)

@@ -40,7 +40,7 @@ internal sealed class Variables
 
     public double[] Column(string name) => Column(Names.Index().First(variable => variable.Item == name).Index);
 
-    public IReadOnlyList<SavedEstimate> Estimates() => [.. Defined().Select(variable => new SavedEstimate(Names[variable], Estimate.Of(Column(variable), weights)))];
+    public IReadOnlyList<SavedEstimate> Estimates() => [.. Defined().Select(variable => SavedEstimate.Of(Names[variable], Estimate.Of(Column(variable), weights)))];
 
     /// <summary>The table <c>draws</c>, in the layout of R's <c>posterior::as_draws_df</c>.</summary>
     /// <param name="chains">For each chain, the particles that are its draws.</param>
