@@ -55,7 +55,9 @@ internal sealed class Desk : IDisposable
     public Process Start(string words, params string[] through)
     {
         string[] all = [.. through, "dotnet", Path.Combine(AppContext.BaseDirectory, "daybreak.dll"), .. Split(words)];
-        return Process.Start(new ProcessStartInfo(all[0], all[1..]) { RedirectStandardOutput = true, RedirectStandardError = true });
+
+        // On so small an outbreak, optimising the code would take most of the time.
+        return Process.Start(new ProcessStartInfo(all[0], all[1..]) { RedirectStandardOutput = true, RedirectStandardError = true, Environment = { ["DOTNET_TC_QuickJitForLoops"] = "1" } });
     }
 
     /// <summary>The rows of a result file without quoted cells.</summary>
