@@ -20,17 +20,23 @@ public sealed class Browser : IAsyncLifetime
         folder.Delete(recursive: true);
     }
 
-    /// <summary>Opens the report of some results, and waits until every figure is drawn.</summary>
-    internal async Task<Tab> Open(ResultSet results, int width = 1280)
+    /// <summary>Opens the report of some results.</summary>
+    internal Task<Tab> Open(ResultSet results, int width = 1280)
     {
-        string? program = Programs.Find("chromium", "chromium-browser", "google-chrome");
-        Skip.If(program is null, "This test needs Chromium: apt install chromium.");
         string path = Path.Combine(folder.FullName, Path.GetRandomFileName() + ".html");
         using (var file = File.Create(path))
         {
             ReportPage.Write(file, results);
         }
 
+        return Open(path, width);
+    }
+
+    /// <summary>Opens a page, and waits until every figure is drawn.</summary>
+    internal async Task<Tab> Open(string path, int width = 1280)
+    {
+        string? program = Programs.Find("chromium", "chromium-browser", "google-chrome");
+        Skip.If(program is null, "This test needs Chromium: apt install chromium.");
         chromium ??= await Puppeteer.LaunchAsync(new() { ExecutablePath = program, Args = Flags, Timeout = 120_000 });
         var tab = new Tab(await chromium.NewPageAsync(), new Uri(path).AbsoluteUri);
         await tab.Load(width);

@@ -1,10 +1,41 @@
+using System.Globalization;
 using Daybreak.Results;
+using Daybreak.Tests.Commands;
 
 namespace Daybreak.Tests.Reporting.Page;
 
 public class BrowserTests(Browser browser) : IClassFixture<Browser>
 {
     private const string Markup = """</script><img src=x onerror="alert(1)"><a href="x">&amp;<b>%{x}""";
+
+    [SkippableTheory]
+    [InlineData("units", "beta", "Risk map|Units most at risk|New cases, and the infections behind them|Infected but not yet found|Kernel by distance|Susceptibility by herd|When it was introduced|Likeliest first case|Who infected whom|Units lost|Days until it is over")]
+    [InlineData("population", "psi", "New infections each day|New infections by age|Share infected so far, by age|confirmed|Age 0-14|Age 15+|Infections on the worst day")]
+    public async Task The_page_that_update_writes_is_whole_and_agrees_with_its_tables(string kind, string parameter, string figures)
+    {
+        using var desk = Samples.Of(kind);
+        desk.Run("update ~ --from 8 --until 14 --particles 200 --threads 1 --days 10 --policies ~/policies.toml");
+        await using var tab = await browser.Open(desk["results/report.html"]);
+        await tab.AssertSound();
+        string[] common = ["Where things stand", "What changed", "Reproduction number", "New infections", parameter, "Parameters in pairs", "Log score of each day"];
+        Assert.Empty(figures.Split('|').Concat(common).Except(await tab.Texts("h2, h3, figcaption")));
+        Assert.Equal(2, (await tab.Texts("#checks .verdict")).Length);
+
+        async Task AssertDrawn(string chart, string layer, IEnumerable<string> cells)
+        {
+            double[] drawn = await tab.Get<double[]>($"document.querySelector('{chart} .plot').data.findLast(trace => trace.hovertext?.[0].includes('{layer}')).y");
+            Assert.Equal(cells.Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)), drawn, (exact, shown) => Math.Abs(exact - shown) <= 1e-4 * Math.Abs(exact));
+        }
+
+        string target = kind == "units" ? "notified" : "infections";
+        await AssertDrawn("#course", "orecast", desk.Rows("results/forecast.csv").Where(row => (row["target"], row["location"], row["output_type_id"]) == (target, "all", "0.5")).Select(row => row["value"]));
+        await AssertDrawn($"#parameters figure:has([aria-label={parameter}])", "Estimate", desk.Rows("results/summary.csv").Where(row => row["variable"] == parameter).Select(row => row["q50"]));
+        Assert.Equal(desk.Rows("results/policies.csv").Select(row => row["policy"]).Distinct(), await tab.Texts("#policies .card:first-of-type td:first-child"));
+        if (kind == "units")
+        {
+            Assert.Equal(desk.Rows("results/risk.csv").Take(5).Select(row => row["id"]), (await tab.Texts("#risk td:first-child"))[..5]);
+        }
+    }
 
     [SkippableTheory]
     [InlineData("units", "F2", "market")]

@@ -19,12 +19,13 @@ public class WordingTests
     [InlineData("Expect 280 (147 to 413) new cases in the next 7 days.")]
     [InlineData("units F35 (90%), F36 (82%) and F37 (75%).")]
     [InlineData("The estimate of undetected infections rose from 140 to 144 since yesterday.")]
+    [InlineData("Of the policies, Vaccinate is the likeliest (67%) to give the fewest infections in the next 40 days.")]
     [InlineData("Recent data does not fit the model")]
     public void The_opening_for_units_says(string sentence) => Assert.Contains(sentence, Opening(Invented.Plain.Units(500)));
 
     [Theory]
     [InlineData("An estimated 24,000 (19,200 to 28,800) people were infected today.")]
-    [InlineData("10% (8.0% to 12%) of the population has been infected, and 20% of the hardest-hit group, 0-4.")]
+    [InlineData("10% (8.0% to 12%) of the population has been infected, and 20% of the hardest-hit age group, 0-4.")]
     public void The_opening_for_a_population_says(string sentence) => Assert.Contains(sentence, Opening(Invented.Plain.Population()));
 
     [Theory]
