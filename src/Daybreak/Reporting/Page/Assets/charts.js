@@ -49,7 +49,11 @@ function categories(labels, width) {
   return axis({}, { tickvals: labels.map((_, i) => i), ticktext, range: [labels.length - 0.5, -0.5], showgrid: false });
 }
 
+// The room that each label along the bottom needs is kept in the layout's `meta`, for when the chart changes size.
+const ticksAcross = (element, room) => Math.max(3, Math.round(element.clientWidth / room));
+
 function plot(element, traces, layout, config) {
+  layout.xaxis.nticks = ticksAcross(element, layout.meta);
   const base = {
     font: { family: style.fontFamily, size: 11, color: colour("soft") },
     margin: { l: 8, r: 12, t: 8, b: 8, pad: 3 },
@@ -129,7 +133,6 @@ function drawChart(figure, spec) {
     showgrid: ranges,
     showline: true,
     tickangle: 0,
-    nticks: Math.max(3, Math.round(element.clientWidth / (dated ? 85 : 60))),
     ...(dated && { type: "date", tickformat: "%-d %b", hoverformat: "%a %-d %b %Y" }),
     ...(!dated && { hoverformat: ".4~g" }),
     ...(!ranges && fewDays && { tickvals: xs }),
@@ -142,7 +145,7 @@ function drawChart(figure, spec) {
     ? categories(spec.layers[0].label, element.clientWidth)
     : axis(spec.y, { nticks: 6, ...(spec.y.log ? decades(spec.y.range ?? ys) : inFull(ys)) });
   const traces = spec.layers.flatMap(layer => tracesOf(layer, spec));
-  return plot(element, traces, { xaxis, yaxis, shapes, annotations, barmode: "stack", bargap: 0.15, hovermode: ranges ? "closest" : "x unified" });
+  return plot(element, traces, { xaxis, yaxis, shapes, annotations, meta: dated ? 85 : 65, barmode: "stack", bargap: 0.15, hovermode: ranges ? "closest" : "x unified" });
 }
 
 // Each panel starts on a pair that the page chose, and the reader may pick any other.
@@ -153,7 +156,7 @@ function drawPairs(card, { names, draws, logs }) {
     const draw = () => plot(
       panel.querySelector(".plot"),
       [{ x: draws[along.selectedIndex], y: draws[up.selectedIndex], mode: "markers", marker: { color: colour("estimated", "66"), size: 4 }, hoverinfo: "x+y" }],
-      { xaxis: side(along), yaxis: side(up) });
+      { xaxis: side(along), yaxis: side(up), meta: 80 });
     up.onchange = along.onchange = draw;
     return draw();
   }));

@@ -75,6 +75,7 @@ async function drawMap(figure, spec) {
     {
       xaxis: { ...frame, range: [left, right] },
       yaxis: { ...frame, range: [bottom, top], scaleanchor: "x", scaleratio: spec.stretch },
+      meta: 90,
       hovermode: "closest",
       dragmode: touch ? false : "pan",
       margin: { l: 8, r: 2, t: 26, b: 8 },

@@ -17,7 +17,9 @@ function refit() {
   for (const element of document.querySelectorAll(".js-plotly-plot")) {
     const { clientWidth: width, clientHeight: height } = element;
     const svg = element.querySelector("svg");
-    if (Math.abs(svg.getAttribute("width") - width) > 1 || Math.abs(svg.getAttribute("height") - height) > 1) Plotly.relayout(element, { width, height });
+    if (Math.abs(svg.getAttribute("width") - width) > 1 || Math.abs(svg.getAttribute("height") - height) > 1) {
+      Plotly.relayout(element, { width, height, "xaxis.nticks": ticksAcross(element, element.layout.meta) });
+    }
   }
 }
 

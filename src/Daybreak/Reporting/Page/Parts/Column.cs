@@ -24,14 +24,14 @@ internal sealed record Column(string Heading, Func<ResultRow, string> Text, Func
     public static Column Range(string heading, Func<double, string> say, double top)
     {
         string At(ResultRow row, string column) => Words.Decimals(top > 0 ? row.Number(column) / top : 0, 3);
-        return new(heading, row => $"{say(row.Number("q50"))} ({Words.Interval(row, say)})", row => row.Number("q50"))
+        return new(heading, row => $"{say(row.Number("q50"))} ({Words.Unbroken(Words.Interval(row, say))})", row => row.Number("q50"))
         {
             Picture = row => Html.Of($"""<i class="range" style="--low:{At(row, "q2.5")};--middle:{At(row, "q50")};--high:{At(row, "q97.5")}"></i>"""),
         };
     }
 
     public static Column Day(string heading, string column) =>
-        new(heading, row => Words.ShortDay(row[column]), row => row[column] is { } day ? Words.Ordinal(day) : double.NaN);
+        new(heading, row => row[column] is int ? row.Text(column) : Words.Day(row[column]), row => row[column] is { } day ? Words.Ordinal(day) : double.NaN);
 
     public static Column Interval(string heading, Func<double, string> say) =>
         new(heading, row => Words.Interval(row, say), row => row.Number("q97.5") - row.Number("q2.5"));

@@ -53,8 +53,11 @@ internal static class Words
         _ => Wording.Day(day),
     };
 
-    /// <summary>For use under a heading that says it is a day: <c>3 Apr 2001</c> or <c>43</c>.</summary>
-    public static string ShortDay(object? day) => day is int number ? number.ToString(Plain) : Day(day);
+    /// <summary>For use beside a whole date, under a heading that says it is a day: <c>3 Apr</c> or <c>43</c>.</summary>
+    public static string ShortDay(object? day) => day is DateOnly date ? date.ToString("d MMM", Plain) : ResultRow.Format(day);
+
+    /// <summary>Words that a narrow column must keep on one line.</summary>
+    public static string Unbroken(string text) => text.Replace(' ', '\u00A0');
 
     public static string LongDay(object day) => day is DateOnly date ? date.ToString("dddd d MMMM yyyy", Plain) : Capital(Day(day));
 

@@ -32,6 +32,12 @@ internal static class UnitSpread
             : new Chart(title) { IsPanel = true, X = new(along), Y = new() { FromZero = true } }.Ribbon("Estimate", Ink.Estimated, rows, "value");
     }
 
+    private static string Infected(ResultRow row)
+    {
+        string On(string quantile) => Words.Unbroken(Words.ShortDay(row[$"infected_{quantile}"]));
+        return Equals(row["infected_q2.5"], row["infected_q97.5"]) ? On("q50") : $"{On("q50")} ({On("q2.5")} to {On("q97.5")})";
+    }
+
     private static string Sources(IEnumerable<ResultRow> rows)
     {
         static string Name(ResultRow row) => row["kind"] switch { "hidden" => "an undetected unit", "outside" => "outside", _ => row.Text("source") };
@@ -54,10 +60,8 @@ internal static class UnitSpread
                 latest,
                 Column.Label("Case", "id"),
                 Column.Day("Notified", "notified"),
-                Column.Day("Likely infected", "infected_q50"),
-                Column.Day("At the earliest", "infected_q2.5"),
-                Column.Day("At the latest", "infected_q97.5"),
+                Column.Day("Infected", "infected_q50") with { Text = Infected },
                 new("Likeliest sources", row => Sources(sources[row.Text("id")]))),
-            $"Earliest and latest are the 95% interval. Sources are inferred from place, time and the model, and are leads for tracing, not findings.{more}");
+            $"Sources are inferred from place, time and the model, and are leads for tracing, not findings.{more}");
     }
 }
