@@ -6,7 +6,8 @@ namespace Daybreak.Studies.Units;
 
 internal sealed class Abakaliki : IStudy
 {
-    private const string Until = "120";
+    private const string Until = "100";
+    private const int Particles = 400;
 
     private const string Model = """
         [data]
@@ -33,8 +34,8 @@ internal sealed class Abakaliki : IStudy
         File.WriteAllText(Path.Combine(folder, "model.toml"), Model);
         var outbreak = Outbreak.Load(Path.Combine(folder, "model.toml"));
         using var analysis = Analysis.InMemory();
-        var daily = analysis.Update(outbreak, new UpdateOptions { Until = Until, Seed = study.Seed, Threads = study.Workers.Count });
-        var scratch = analysis.Mcmc(outbreak, new McmcOptions { Until = Until, Seed = study.Seed, Threads = study.Workers.Count });
+        var daily = analysis.Update(outbreak, new UpdateOptions { Until = Until, Particles = Particles, Seed = study.Seed, Threads = study.Workers.Count });
+        var scratch = analysis.Mcmc(outbreak, new McmcOptions { Until = Until, Particles = Particles, Seed = study.Seed, Threads = study.Workers.Count });
         var table = new ResultTable("abakaliki", ["variable", "command", .. Estimate.Columns]);
         foreach (string variable in outbreak.Model.Parameters.FreeNames)
         {

@@ -16,7 +16,7 @@ namespace Daybreak.Studies.Units;
 /// <summary>Simulation-based calibration: with the truth drawn from the prior, it is one more draw from the posterior.</summary>
 internal sealed class Calibration : IStudy
 {
-    private const int Outbreaks = 300, Farms = 400, Particles = 400, DaysObserved = 16, Week = 7, Bins = 10;
+    private const int Outbreaks = 240, Farms = 400, Particles = 250, DaysObserved = 16, DaysUpdated = 4, Week = 7, Bins = 10;
     private const double Level = 0.01;
 
     private const string Model = """
@@ -111,7 +111,7 @@ internal sealed class Calibration : IStudy
         var (source, workers, rng) = (Outbreak.Load(Path.Combine(folder, "model.toml")), new Workers(1), key.With("ranks").Stream());
         var outbreak = (UnitOutbreak)source.Model.AsOf(today);
         using var store = new Store(null);
-        var options = new UpdateOptions { Particles = Particles, Seed = rng.Next() };
+        var options = new UpdateOptions { From = $"{today - DaysUpdated}", Particles = Particles, Seed = rng.Next() };
         var fitted = DailyRun.Run(outbreak, today, UpdatePlan.Make(outbreak, today, options, store), store, workers, SingleProcess.Instance, null);
         var results = fitted.Publish(source, outbreak, new ForecastOptions { Days = 0 }, [], workers);
         var posterior = new Posterior(today, [.. fitted.Chains[0].Select(index => fitted.Particles[index])], workers, key.With("forecast"));

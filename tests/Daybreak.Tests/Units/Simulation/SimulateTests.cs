@@ -39,8 +39,15 @@ public class SimulateTests
         Assert.All(desk.Rows("made/results/infection_days.csv"), row => Assert.Equal(truth.Single(real => real["id"] == row["id"])["infected"], row["infected_q50"]));
     }
 
+    [Fact]
+    public void A_negative_rate_is_refused()
+    {
+        using var desk = new Desk().Write("model.toml", $"[data]\nunits = \"farms.csv\"\n{Transmission}").Write("farms.csv", "id,x,y,size,infected\na,0,0,1,4\nb,0,1,1,\n");
+        var refusal = Assert.Throws<DaybreakException>(() => Outbreak.Load(desk["model.toml"]).Simulate(new Dictionary<string, double> { ["beta"] = -1 }));
+        Assert.Contains("negative or not finite", refusal.Message, StringComparison.Ordinal);
+    }
+
     [Theory]
-    [InlineData("susceptibility = \"1e-9 - beta\"\n", "", "negative")]
     [InlineData("form = \"probability\"\n", "--set beta=3", "1 or more")]
     [InlineData("", "--set beta=1 --until 4", "begins on day 4")]
     public void A_simulation_that_cannot_be_is_refused(string form, string words, string cause)
