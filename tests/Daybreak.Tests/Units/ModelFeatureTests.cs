@@ -105,6 +105,8 @@ public class ModelFeatureTests
         desk.Run($"{command} ~/model.toml --until 8 --particles 400 --out ~/results");
         var risk = desk.Rows("results/risk.csv").ToDictionary(row => row["id"], row => Number(row["p_infected"]));
         Assert.Equal((0, 1), (risk["20"], risk["21"]));
+        Assert.Equal(1, desk.Rows("results/sources.csv").Where(row => row["id"] == "21").Sum(row => Number(row["probability"])), 0.03);
+        Assert.InRange(Whole(desk.Rows("results/infection_days.csv").Single(row => row["id"] == "21")["infected_q97.5"]), 1, 5);
 
         // Units 30 and 31 differ only by the visit, which misses one infection in ten.
         static double Odds(double chance) => chance / (1 - chance);

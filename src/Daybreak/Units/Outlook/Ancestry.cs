@@ -34,12 +34,7 @@ internal sealed class Ancestry
     {
         this.futures = futures;
         routes = [.. futures.Situation.Land.Pathways.Select(pathway => pathway.Channel.Route.Name)];
-        isCase = new bool[futures.Model.Units.Count];
-        foreach (var record in futures.Situation.Known.Records)
-        {
-            isCase[record.Unit] = record.IsCase;
-        }
-
+        isCase = futures.Situation.IsCase;
         int count = (int)Math.Clamp(Math.Min(futures.Particles, Budget / Math.Pow(futures.Particle(0, 1).Infections.Length, 2)), FewestDraws, MostDraws);
         tallies = futures.Tally("ancestry", count, () => new Tally([], []), (draw, tally) => tally.Trees.Add(Trace(draw, tally)));
         trees = [.. tallies.SelectMany(tally => tally.Trees)];

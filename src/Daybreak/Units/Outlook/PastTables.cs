@@ -36,9 +36,9 @@ internal sealed class PastTables(Futures futures, IDays days)
     /// <summary>The table <c>infection_days</c>, of the known cases.</summary>
     public ResultTable InfectionDays()
     {
-        UnitRecord[] known = [.. futures.Situation.Known.Records.Where(record => record.IsCase).OrderBy(record => Math.Min(record.Notified, record.BoundsKnown))];
+        var (known, notified) = (futures.Situation.KnownCases, futures.Situation.Notified);
         var infected = new int[]?[ids.Count];
-        Array.ForEach(known, record => infected[record.Unit] = new int[particles.Length]);
+        Array.ForEach(known, unit => infected[unit] = new int[particles.Length]);
         for (int i = 0; i < particles.Length; i++)
         {
             foreach (var infection in particles[i].Infections)
@@ -48,12 +48,12 @@ internal sealed class PastTables(Futures futures, IDays days)
         }
 
         var table = new ResultTable("infection_days", "id", "notified", "infected_q2.5", "infected_q50", "infected_q97.5");
-        foreach (var record in known)
+        foreach (int unit in known)
         {
-            int[] sorted = infected[record.Unit]!;
+            int[] sorted = infected[unit]!;
             Array.Sort(sorted);
             object At(double level) => days.Label(sorted[(int)Math.Ceiling(level * sorted.Length) - 1]);
-            table.Add(ids[record.Unit], record.Notified == Observations.Never ? null : days.Label(record.Notified), At(0.025), At(0.5), At(0.975));
+            table.Add(ids[unit], notified[unit] == Observations.Never ? null : days.Label(notified[unit]), At(0.025), At(0.5), At(0.975));
         }
 
         return table;

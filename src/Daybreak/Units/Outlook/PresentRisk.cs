@@ -30,14 +30,8 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
     /// <param name="exposure">By unit, any rough guide to its risk.</param>
     public static PresentRisk Of(UnitSampler sampler, Futures futures, int steps, double[] exposure)
     {
-        var (situation, count) = (futures.Situation, futures.Model.Units.Count);
+        var (isCase, count) = (futures.Situation.IsCase, futures.Model.Units.Count);
         var conditionals = futures.Model.NothingHidden ? null : new UnitConditionals(sampler, futures.Today, futures.Posterior.Particles, futures.Posterior.Workers);
-        bool[] isCase = new bool[count];
-        foreach (var record in situation.Known.Records)
-        {
-            isCase[record.Unit] = record.IsCase;
-        }
-
         var rota = conditionals is null ? [] : Rota(futures, exposure, isCase);
         var tallies = futures.Tally("present", futures.Particles, () => new Weighing(count, futures.Today, steps), (draw, tally) =>
         {

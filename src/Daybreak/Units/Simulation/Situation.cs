@@ -22,6 +22,11 @@ internal sealed class Situation
             (Notified[record.Unit], Removed[record.Unit]) = (record.Notified, record.Removed);
         }
 
+        var proofs = known.Records.Where(record => record.IsCase).Select(record => (record.Unit, Day: Math.Min(record.Notified, record.BoundsKnown)))
+            .Concat(known.Tests.Where(test => test is { Positive: true, Specificity: 1 }).Select(test => (test.Unit, test.Day)));
+        KnownCases = [.. proofs.OrderBy(proof => (proof.Day, proof.Unit)).Select(proof => proof.Unit).Distinct()];
+        IsCase = new bool[Notified.Length];
+        Array.ForEach(KnownCases, unit => IsCase[unit] = true);
         ToRemoval = toRemoval ?? Model.ToRemoval ?? DelaysSeen();
     }
 
@@ -38,6 +43,12 @@ internal sealed class Situation
 
     /// <summary>By unit.</summary>
     public int[] Removed { get; }
+
+    /// <summary>The units that were surely infected, in the order that this became known. A test with no false positives is proof.</summary>
+    public int[] KnownCases { get; }
+
+    /// <summary>By unit, whether it is among <see cref="KnownCases"/>.</summary>
+    public bool[] IsCase { get; }
 
     /// <summary>Days from notification to removal, or where nothing is hidden, from becoming infectious.</summary>
     public Period ToRemoval { get; }
