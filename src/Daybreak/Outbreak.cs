@@ -68,7 +68,7 @@ public sealed class Outbreak
     /// <param name="seed">The source of all randomness.</param>
     public IReadOnlyList<ResultTable> Simulate(IReadOnlyDictionary<string, double> values, string? until = null, long seed = FitOptions.DefaultSeed) => Simulated(values, until, seed).Tables;
 
-    internal SimulatedData Simulated(IReadOnlyDictionary<string, double> values, string? until, long seed)
+    internal SimulatedData Simulated(IReadOnlyDictionary<string, double> values, string? until, long seed, string? policies = null)
     {
         var key = RandomKey.FromSeed(seed);
         double[] complete = ParameterValues.Complete(Model.Parameters, values, key.With("prior"));
@@ -78,7 +78,8 @@ public sealed class Outbreak
             truth.Add(parameter.Name, value);
         }
 
-        var data = Model.Simulate(complete, until is null ? null : Today.Parse(Model, until), key.With("simulate"));
+        int? last = until is null ? null : Today.Parse(Model, until);
+        var data = policies is null ? Model.Simulate(complete, last, key.With("simulate")) : Model.Simulate(complete, last, key.With("simulate"), policies);
         return data with { Tables = [.. data.Tables, truth] };
     }
 

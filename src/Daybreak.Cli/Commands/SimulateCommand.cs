@@ -11,11 +11,13 @@ namespace Daybreak.Cli.Commands;
 
 internal sealed class SimulateCommand : Verb
 {
+    private readonly Option<string> policies = Shared.Text("--policies", "FILE", "For a unit model: carry out the one policy in this TOML file, such as ring culling");
+
     public SimulateCommand(Terminal terminal)
         : base(terminal, "simulate", "Write data files that update reads, a model file for them, and the hidden truth")
     {
         Shared.Until.Description = "The last day to simulate";
-        Takes(Shared.Model, Shared.Set, Shared.Until, Shared.Out, Shared.Seed);
+        Takes(Shared.Model, Shared.Set, Shared.Until, Shared.Out, Shared.Seed, policies);
     }
 
     public override string[] Examples => ["model.toml --set beta=0.02 --set gamma=0.8 --until 60 --out simulated", "model.toml --seed 7 --out from-the-prior"];
@@ -24,7 +26,7 @@ internal sealed class SimulateCommand : Verb
     {
         var outbreak = Shared.Outbreak(given);
         string folder = Shared.Folder(given), model = Path.Combine(folder, Shared.ModelName);
-        var data = outbreak.Simulated(new Dictionary<string, double>(), given.GetValue(Shared.Until), given.GetValue(Shared.Seed) ?? FitOptions.DefaultSeed);
+        var data = outbreak.Simulated(new Dictionary<string, double>(), given.GetValue(Shared.Until), given.GetValue(Shared.Seed) ?? FitOptions.DefaultSeed, given.GetValue(policies));
         var files = ResultFiles.Of(data.Tables);
         files.Add((Shared.ModelName, stream => stream.Write(Encoding.UTF8.GetBytes(ModelText(outbreak.Source!, data, folder)))));
         ResultFiles.Spare(outbreak, folder, files.Select(file => file.Name));

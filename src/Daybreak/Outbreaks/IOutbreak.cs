@@ -73,6 +73,10 @@ internal interface IOutbreak
     /// <param name="until">The last day, or null for the kind's default.</param>
     /// <param name="key">The source of all randomness.</param>
     SimulatedData Simulate(double[] values, int? until, RandomKey key);
+
+    /// <summary>The same, under the one policy of the file at the path <paramref name="policies"/>.</summary>
+    SimulatedData Simulate(double[] values, int? until, RandomKey key, string policies) =>
+        throw new DaybreakException(Fault.Usage, "Only a unit model is simulated under a policy. Write the change into the model's formulas, or compare policies with forecast.");
 }
 
 /// <summary>Turns model days into the user's days and back.</summary>

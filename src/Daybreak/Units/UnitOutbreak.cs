@@ -70,5 +70,7 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
         ? UnitLikelihood.Observed(model, values, until)
         : throw new DaybreakException(Fault.Input, "loglik needs data in which nothing is hidden, but this model has periods.to_notification, so its infection days are unknown. Use update or mcmc, which sum over them.");
 
-    public SimulatedData Simulate(double[] values, int? until, RandomKey key) => new SimulatedFiles(file).Simulate(values, until, key);
+    public SimulatedData Simulate(double[] values, int? until, RandomKey key) => new SimulatedFiles(file).Simulate(values, until, key, null);
+
+    public SimulatedData Simulate(double[] values, int? until, RandomKey key, string policies) => new SimulatedFiles(file).Simulate(values, until, key, policies);
 }

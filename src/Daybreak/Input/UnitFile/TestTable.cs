@@ -27,6 +27,8 @@ internal sealed class TestTable
         }
     }
 
+    public Table? Table => table;
+
     public IEnumerable<DayColumn> DayColumns => days is null ? [] : [days];
 
     public IReadOnlyList<FieldTest> Read(ModelCalendar calendar)

@@ -28,6 +28,7 @@ internal sealed class UnitModelFile
         units = new UnitRows(file.Table(data.Required("units", "the table with a row for each unit at risk"), "id", "x", "y", "longitude", "latitude", "notified", "removed", "infected"));
         events = new EventColumns(file, units);
         var tests = new TestTable(file, units, nothingHidden: toNotification is null);
+        TestTable = tests.Table;
         Calendar = file.Calendar(events.DayColumns.Concat(tests.DayColumns));
         IncompleteDays = Calendar.Steps(file.IncompleteDays);
 
@@ -71,8 +72,11 @@ internal sealed class UnitModelFile
     /// <summary>The user's table of units.</summary>
     public Table UnitTable => units.Table;
 
-    /// <summary>Whether <c>data.units</c> is a section of keys, and not just a path.</summary>
-    public bool UnitsHaveOptions => file.Data["units"]!.IsSection;
+    /// <summary>The user's table of tests, if there is one.</summary>
+    public Table? TestTable { get; }
+
+    /// <summary>The section <c>[data]</c>.</summary>
+    public Section Data => file.Data;
 
     /// <summary>Each unit's row in <see cref="UnitTable"/>.</summary>
     public IReadOnlyList<int> RowOf => units.RowOf;

@@ -14,6 +14,14 @@ internal sealed class PolicyFile(UnitModel model, int step)
     /// <summary>The baseline, which adds no measure, and then the file's policies.</summary>
     public Policy[] Read(Section file) => [.. PolicyList.Read(file, "cull", "vaccinate", "restrict", "remove", "visit").Select(policy => Read(policy.Name, policy.Section))];
 
+    /// <summary>The policy for a simulation, which has no fit to choose visits by.</summary>
+    public Policy ReadOne(Section file) => Read(file) switch
+    {
+        [_, { Visit: null } policy] => policy,
+        [_, _] => throw file["policy"]!.Error("visits go to the units that a fit finds most at risk, and simulate has no fit. List them in the table data.tests, whose results it draws afresh."),
+        var policies => throw file["policy"]!.Error($"simulate carries out one policy, and this file has {policies.Length - 1}. Copy the one you want to a file of its own."),
+    };
+
     private Policy Read(string name, Section section) => new(name)
     {
         Cull = section["cull"]?.Section() is { } cull ? Ring(cull) : null,

@@ -1,7 +1,9 @@
+using Daybreak.Forecasting;
 using Daybreak.Input;
 using Daybreak.Numerics;
 using Daybreak.Outbreaks;
 using Daybreak.Results;
+using Daybreak.Units.Control;
 using Daybreak.Units.Engine;
 using Daybreak.Units.Model;
 
@@ -10,11 +12,10 @@ namespace Daybreak.Units.Simulation;
 /// <summary>Turns a simulated outbreak into files: the user's table of units with new events in it, and the truth.</summary>
 internal sealed class SimulatedFiles(UnitModelFile file)
 {
-    private const string UnitsFile = "\"units.csv\"";
-
-    /// <summary>See <see cref="IOutbreak.Simulate"/>.</summary>
-    public SimulatedData Simulate(double[] values, int? until, RandomKey key)
+    /// <summary>See <see cref="IOutbreak"/>.</summary>
+    public SimulatedData Simulate(double[] values, int? until, RandomKey key, string? policies)
     {
+        var policy = policies is null ? null : new PolicyFile(file.Model, Horizon.StepOf(file.Calendar)).ReadOne(Section.Load(policies));
         var layout = new ModelLayout(file.Model with { Parameters = new([.. file.Model.Parameters.All.Zip(values, (parameter, value) => parameter with { Prior = null, Value = value })]) });
         var land = new Landscape(layout.Model, layout.Grid);
         if (land.Pathways.Where((_, index) => !new Link(land, index).Admits(values)).FirstOrDefault() is { } pathway)
@@ -22,11 +23,12 @@ internal sealed class SimulatedFiles(UnitModelFile file)
             throw new DaybreakException(Fault.Usage, $"At these values of the parameters, a formula of the route '{pathway.Channel.Route.Name}' is negative or not finite. Give other values with --set.");
         }
 
-        return layout.Limit.Holds(values) ? Of(land, SimulatedOutbreak.Of(land, values, until, key))
+        return layout.Limit.Holds(values) ? Of(land, SimulatedOutbreak.Of(land, values, until, key, policy))
             : throw new DaybreakException(Fault.Usage, "At these values of the parameters, some pair of units has a chance of infection of 1 or more. Give other values with --set, or use form = \"rate\".");
     }
 
-    public SimulatedData Of(Landscape land, SimulatedOutbreak outbreak) => new([Units(outbreak), Truth(land, outbreak)], Keys());
+    public SimulatedData Of(Landscape land, SimulatedOutbreak outbreak) =>
+        new([Units(outbreak), .. file.TestTable is { } tests ? [Tests(tests, outbreak)] : Array.Empty<ResultTable>(), Truth(land, outbreak)], Keys());
 
     /// <summary>As the user wrote them, except that numbers with a decimal comma get a point.</summary>
     private static object?[] Cells(Column column)
@@ -77,22 +79,39 @@ internal sealed class SimulatedFiles(UnitModelFile file)
         return table;
     }
 
-    /// <summary>The new table has the events under the model's own names, and there is no line list and there are no tests.</summary>
+    /// <summary>Under the user's headers, which the model file may name. The number keeps two like tests from being read as one repeated row.</summary>
+    private ResultTable Tests(Table given, SimulatedOutbreak outbreak)
+    {
+        string Header(params string[] names) => given.Find(names)?.Name ?? names[0];
+        var table = new ResultTable("tests", "number", Header("id"), Header("day", "date"), Header("result"), Header("sensitivity"), Header("specificity"), Header("detects"));
+        foreach (var test in outbreak.Observed.Tests.OrderBy(test => test.Day))
+        {
+            table.Add(table.Rows.Count + 1, file.Model.Units.Ids[test.Unit], Label(test.Day), test.Positive ? "positive" : "negative", test.Sensitivity, test.Specificity, test.NeedsOnset ? "onset" : "infection");
+        }
+
+        return table;
+    }
+
+    /// <summary>The new table of units has the events under the model's own names, and there is no line list.</summary>
     private Dictionary<string, string?> Keys()
     {
         string[] gone =
         [
-            "data.cases", "data.tests", "tests", "data.zero_means_never", "data.incomplete_days", "data.columns.result", "data.units.sheet",
+            "data.cases", "data.zero_means_never", "data.incomplete_days", "data.units.sheet", "data.tests.sheet",
             .. EventColumns.Names.SelectMany(name => new[] { $"data.columns.{name}", $"data.units.columns.{name}" }),
         ];
         var keys = gone.ToDictionary(key => key, string? (_) => null);
-        if (file.UnitsHaveOptions)
+        foreach (var (name, table) in new[] { ("units", file.UnitTable), ("tests", file.TestTable) })
         {
-            (keys["data.units.file"], keys["data.units.decimal_mark"]) = (UnitsFile, "\".\"");
-        }
-        else
-        {
-            keys["data.units"] = file.UnitTable.Options.DecimalMark is null ? UnitsFile : $"{{ file = {UnitsFile}, decimal_mark = \".\" }}";
+            string path = $"\"{name}.csv\"";
+            if (file.Data[name] is { IsSection: true })
+            {
+                (keys[$"data.{name}.file"], keys[$"data.{name}.decimal_mark"]) = (path, "\".\"");
+            }
+            else if (table is not null)
+            {
+                keys[$"data.{name}"] = table.Options.DecimalMark is null ? path : $"{{ file = {path}, decimal_mark = \".\" }}";
+            }
         }
 
         return keys;

@@ -15,7 +15,8 @@ internal sealed record SimulatedOutbreak(Case[] Cases, Observations Observed, in
 
     /// <summary>
     /// It begins with the model's given units; or else, unless there is a spark, with one unit chosen at random. The
-    /// data's other events serve only to say when: from the start or the first event, to the last.
+    /// data's other events serve only to say when: from the start or the first event, to the last. Its tests are
+    /// made again on the same units and days.
     /// </summary>
     /// <param name="land">The model.</param>
     /// <param name="values">One for every parameter.</param>
@@ -26,7 +27,7 @@ internal sealed record SimulatedOutbreak(Case[] Cases, Observations Observed, in
     {
         var model = land.Model;
         int[] events = [.. model.Observed.Records.SelectMany(record => new[] { record.Notified, record.Removed, record.BoundsKnown }).Where(day => day < Observations.Never)];
-        int start = model.Start ?? events.DefaultIfEmpty(0).Min(), last = until ?? events.Where(day => day > start).DefaultIfEmpty(start + DefaultSteps).Max();
+        int start = model.Start ?? events.DefaultIfEmpty(0).Min(), last = until ?? events.Concat(model.Observed.Tests.Select(test => test.Day)).Where(day => day > start).DefaultIfEmpty(start + DefaultSteps).Max();
         if (last <= start)
         {
             throw new DaybreakException(Fault.Usage, $"The simulation begins on day {model.DayText(start)}, so --until must be later than that.");
@@ -46,6 +47,9 @@ internal sealed record SimulatedOutbreak(Case[] Cases, Observations Observed, in
         var records = cases.Select(one => new UnitRecord(one.Unit) { Notified = one.Notified, Removed = one.Removed } is var record && (model.NothingHidden || one.Day <= model.Start)
             ? record with { Earliest = one.Day, Latest = one.Day, BoundsKnown = Math.Max(start, one.Day) }
             : record);
-        return new(cases, new Observations([.. records.Concat(culls).OrderBy(record => record.Unit)], []).AsOf(last), last);
+        var rng = key.With("tests").Stream();
+        bool Detectable(FieldTest test) => epidemic.CaseOf(test.Unit) is >= 0 and var index && (test.NeedsOnset ? cases[index].Onset : cases[index].Day) <= Math.Min(test.Day, cases[index].Removed);
+        var tests = model.Observed.Tests.Select(test => test with { Positive = rng.NextDouble() < (Detectable(test) ? test.Sensitivity : 1 - test.Specificity) });
+        return new(cases, new Observations([.. records.Concat(culls).OrderBy(record => record.Unit)], [.. tests]).AsOf(last), last);
     }
 }

@@ -40,6 +40,44 @@ public class SimulateTests
     }
 
     [Fact]
+    public void Tests_are_made_again_with_their_own_errors()
+    {
+        // Nothing spreads, so only the given farm is infected: from day 0, and infectious from day 3.
+        using var desk = new Desk()
+            .Write("model.toml", $"[data]\nunits = \"farms.csv\"\ntests = \"lab.csv\"\nstart = 0\ncolumns = {{ result = \"PCR\", day = \"Taken\" }}\n[tests]\nsensitivity = 0.7\nspecificity = 0.9\ndetects = \"onset\"\n[periods]\nlatent = 3\nto_notification = 9\n{Transmission}")
+            .Write("farms.csv", "id,x,y,size,infected\na,0,0,1,0\nb,0,1,1,\n")
+            .Write("lab.csv", "swab,id,Taken,PCR\n" + string.Concat(Enumerable.Range(0, 400).Select(swab => $"{swab},a,2,negative\n{swab},a,3,negative\n{swab},b,3,negative\n")));
+        desk.Run("simulate ~/model.toml --set beta=1e-12 --out ~/made");
+        var tests = desk.Rows("made/tests.csv").ToLookup(row => row["id"] + row["Taken"], row => row["PCR"] == "positive" ? 1 : 0);
+        foreach (var (test, chance) in new[] { ("a2", 0.1), ("a3", 0.7), ("b3", 0.1) })
+        {
+            Assert.Equal(chance, tests[test].Average(), 4 * Math.Sqrt(chance * (1 - chance) / 400));
+        }
+
+        Assert.Empty(Outbreak.Load(desk["made/model.toml"]).Warnings);
+        desk.Run("simulate ~/model.toml --set beta=1e-12 --until 1 --out ~/untested");
+        desk.Run("check ~/untested/model.toml");
+    }
+
+    [Fact]
+    public void One_policy_can_be_carried_out()
+    {
+        using var desk = new Desk();
+        desk.Run("init ~/ --example deardon");
+        int Culls(string words)
+        {
+            desk.Run($"simulate ~/model.toml --until 12 --out ~/made {words}");
+            return desk.Rows("made/units.csv").Count(row => row["notified"] == "" && row["removed"] != "");
+        }
+
+        Assert.Equal(0, Culls(""));
+        Assert.InRange(Culls("--policies ~/culling.toml"), 12, 1500);
+        desk.Write("two.toml", "[[policy]]\nname = \"a\"\n[[policy]]\nname = \"b\"\n").Write("visits.toml", "[[policy]]\nname = \"a\"\nvisit = { capacity = 3 }\n");
+        Assert.Contains("this file has 2", desk.Refused(3, "simulate ~/model.toml --out ~/made --policies ~/two.toml"), StringComparison.Ordinal);
+        Assert.Contains("data.tests", desk.Refused(3, "simulate ~/model.toml --out ~/made --policies ~/visits.toml"), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void A_negative_rate_is_refused()
     {
         using var desk = new Desk().Write("model.toml", $"[data]\nunits = \"farms.csv\"\n{Transmission}").Write("farms.csv", "id,x,y,size,infected\na,0,0,1,4\nb,0,1,1,\n");
@@ -64,10 +102,10 @@ public class SimulateTests
     {
         using var desk = new Desk();
         desk.Run("init ~/farms");
-        desk.Run("update ~/farms/model.toml --from 2026-02-28 --until 2026-02-28 --particles 100 --days 0");
+        desk.Run("update ~/farms/model.toml --from 2026-03-02 --until 2026-03-02 --particles 100 --days 0");
         string[] Compare(int threads)
         {
-            desk.Run($"forecast ~/farms/model.toml --days 15 --policies ~/farms/policies.toml --threads {threads}");
+            desk.Run($"forecast ~/farms/model.toml --days 8 --policies ~/farms/policies.toml --threads {threads}");
             return File.ReadAllLines(desk["farms/results/policies.csv"]);
         }
 
