@@ -51,6 +51,9 @@ internal static class LogWeights
         return weights;
     }
 
+    /// <summary>log(1 - exp(-pressure)), precise for a small pressure.</summary>
+    public static double LogChance(double pressure) => Math.Log(pressure < 1e-5 ? pressure * (1 - (pressure / 2)) : 1 - Math.Exp(-pressure));
+
     private static double Max(ReadOnlySpan<double> values)
     {
         double top = double.NegativeInfinity;

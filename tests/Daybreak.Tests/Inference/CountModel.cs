@@ -38,13 +38,13 @@ internal sealed class CountModel(params int[] counts) : ISequentialModel
 
     private sealed class Target(CountModel model, int day) : ITemperedTarget, IMoves
     {
-        private CloudProposal proposal;
+        private MappedProposal proposal;
 
         public double Power { get; set; }
 
         public IMoves Moves => this;
 
-        public IReadOnlyList<string> Kinds => ["independent", "walk"];
+        public IReadOnlyList<string> Kinds => ["independent", "nearby"];
 
         public int BatchSize => 1;
 
@@ -56,14 +56,14 @@ internal sealed class CountModel(params int[] counts) : ISequentialModel
         {
         }
 
-        public void Tune(Cloud sample, RandomKey key) => proposal = new CloudProposal(sample.Positions(), [0]);
+        public void Tune(Cloud sample, RandomKey key) => proposal = new MappedProposal(sample.Positions(), [0], model.Parameters.Priors);
 
         public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally)
         {
             for (int kind = 0; kind < 2; kind++)
             {
                 double[] next = [.. batch[0].Position];
-                double hastings = kind == 0 ? proposal.Independent(next, streams[0]) : proposal.Walk(next, 1, streams[0]);
+                double hastings = proposal.Step(next, kind == 0 ? 1 : 0.5, streams[0]);
                 if (tally.Record(kind, streams[0].Accepts(hastings + LogDensity(next) - LogDensity(batch[0].Position))))
                 {
                     next.CopyTo(batch[0].Position, 0);

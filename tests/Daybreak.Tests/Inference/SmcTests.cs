@@ -62,9 +62,9 @@ public class SmcTests
         // Importance sampling of a correlated Gaussian is right only if the draws and the density agree.
         var rng = RandomKey.FromSeed(1).Stream();
         double[][] skewed = [.. Enumerable.Range(0, 1000).Select(_ => 2 * Math.Log(rng.Exponential())).Select(x => new[] { x + 1, x + 1 + (2 * rng.Normal()) })];
-        var proposal = new CloudProposal(skewed, [0, 1]);
+        var proposal = new MappedProposal(skewed, [0, 1], [new NormalPrior(0, 1), new NormalPrior(0, 1)]);
         double[][] draws = [.. Enumerable.Range(0, 40_000).Select(_ => new double[2])];
-        double[] logWeights = [.. draws.Select(x => proposal.Independent(x, rng) - (x[0] * x[0] / 2) - (Math.Pow(x[1] - x[0], 2) / 2))];
+        double[] logWeights = [.. draws.Select(x => proposal.Step(x, 1, rng) - (x[0] * x[0] / 2) - (Math.Pow(x[1] - x[0], 2) / 2))];
         double[] weights = LogWeights.Normalise(logWeights);
         double error = 4 / Math.Sqrt(LogWeights.EffectiveSize(logWeights));
         Assert.InRange(Correlation.Pearson(draws.Select(x => x[0]), draws.Select(x => x[1])), 0.7, 0.85);

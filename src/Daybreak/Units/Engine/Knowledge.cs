@@ -25,7 +25,7 @@ internal sealed class Knowledge
     /// <param name="coming">Facts that are about to be absorbed, whose days must be within reach.</param>
     public Knowledge(UnitModel model, int horizon, IEnumerable<UnitFacts> known, IEnumerable<UnitFacts>? coming = null)
     {
-        Horizon = horizon;
+        Today = Horizon = horizon;
         Known = [.. known];
         facts = new UnitFacts[model.Units.Count];
         foreach (var one in Known)
@@ -52,6 +52,12 @@ internal sealed class Knowledge
 
     /// <summary>The last day on which a unit can have been infected. Exposure counts up to the day before.</summary>
     public int Horizon { get; }
+
+    /// <summary>The last day of data. It is later than the horizon where the data says nothing of the infections in between.</summary>
+    public int Today { get; init; }
+
+    /// <summary>The power to which the escapes of the last day of exposure are raised.</summary>
+    public double Escapes { get; init; } = 1;
 
     /// <summary>How far, from 0 to 1, "nobody else was notified on the next day" has been brought in.</summary>
     public double Silence { get; init; }

@@ -196,7 +196,7 @@ internal sealed unsafe class Options<TV, T>(Frame<TV, T> frame, LiveHistory<TV, 
         double escaped = 0;
         for (int i = days - 1; i >= 0; i--)
         {
-            escaped += double.CreateTruncating(pressures[i]);
+            escaped += double.CreateTruncating(pressures[i]) * (firstDay + i == frame.Horizon ? frame.Knowledge.Escapes : 1);
             byDay[i] = escaped + double.CreateTruncating(logChances[i]);
             pressures[i] = firstDay + i <= start ? Precision<T>.Certain : pressures[i];
         }

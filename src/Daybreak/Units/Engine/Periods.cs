@@ -28,7 +28,7 @@ internal sealed class Periods(UnitModel model, double negligible)
     /// <summary>Where a bound forces a longer wait than the period makes likely, so many days before the bound are considered.</summary>
     private const int BoundMargin = 8;
 
-    private int horizon;
+    private int horizon, today;
 
     public PeriodTable Latent { get; } = new(model.Latent, negligible);
 
@@ -36,7 +36,7 @@ internal sealed class Periods(UnitModel model, double negligible)
 
     public bool Bind(ReadOnlySpan<double> values, Knowledge knowledge)
     {
-        horizon = knowledge.Horizon;
+        (horizon, today) = (knowledge.Horizon, knowledge.Today);
         return Latent.Bind(values, 0, 0) && Notification.Bind(values, model.NothingHidden ? 0 : knowledge.LongestKnownWait + (2 * BoundMargin), knowledge.Silence);
     }
 
@@ -47,13 +47,13 @@ internal sealed class Periods(UnitModel model, double negligible)
     public Window WindowOf(UnitFacts facts, Depth depth)
     {
         var record = facts.Record;
-        int least = Latent.Shortest, most = Latent.Longest(depth), end = Math.Min(horizon, record.Removed);
+        int least = Latent.Shortest, most = Latent.Longest(depth), end = Math.Min(today, record.Removed);
         var (firstOnset, lastOnset) = record.Notified < Observations.Never
             ? (record.Notified - Notification.Longest(depth), record.Notified - Notification.Shortest)
             : (end + 1 - Notification.Longest(depth), end + most);
         firstOnset = Math.Min(firstOnset, record.Latest + least - BoundMargin);
         int earliest = model.Start is int start && record.Latest > start ? Math.Max(record.Earliest, start + 1) : record.Earliest;
-        int firstDay = Math.Max(firstOnset - most, earliest), lastDay = record.CulledClean ? -Observations.Never : Math.Min(lastOnset - least, Math.Min(record.Latest, end));
+        int firstDay = Math.Max(firstOnset - most, earliest), lastDay = record.CulledClean ? -Observations.Never : Math.Min(lastOnset - least, Math.Min(record.Latest, Math.Min(horizon, end)));
         return new Window(firstDay, lastDay, Math.Max(firstOnset, firstDay + least), Math.Min(lastOnset, lastDay + most), least, most);
     }
 
@@ -61,12 +61,12 @@ internal sealed class Periods(UnitModel model, double negligible)
     [MethodImpl(Simd.Inline)]
     public double LogNotification(UnitFacts facts, int onset) =>
         facts.Record.Notified < Observations.Never ? Notification.LogMass(facts.Record.Notified - onset)
-        : KeepsSilent(facts) ? Notification.LogSilence(horizon - onset)
-        : Notification.LogSurvival(Math.Min(horizon, facts.Record.Removed) - onset);
+        : KeepsSilent(facts) ? Notification.LogSilence(today - onset)
+        : Notification.LogSurvival(Math.Min(today, facts.Record.Removed) - onset);
 
     /// <summary>Whether a unit, if infected, takes part in <see cref="Knowledge.Silence"/>.</summary>
     [MethodImpl(Simd.Inline)]
-    public bool KeepsSilent(UnitFacts facts) => facts.Record.Notified == Observations.Never && facts.Record.Removed > horizon && !facts.Pending;
+    public bool KeepsSilent(UnitFacts facts) => facts.Record.Notified == Observations.Never && facts.Record.Removed > today && !facts.Pending;
 
     /// <summary>The log probability of a unit's test results. Pass <see cref="Observations.Never"/> for a unit not infected.</summary>
     /// <param name="facts">The unit.</param>

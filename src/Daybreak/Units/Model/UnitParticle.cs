@@ -40,6 +40,19 @@ internal sealed class UnitParticle(double[] position, ReadOnlySpan<Infection> in
         count = length;
     }
 
+    /// <summary>Drops the other infections, and keeps the order.</summary>
+    public void Keep(Func<Infection, bool> wanted)
+    {
+        int kept = 0;
+        foreach (var infection in Infections)
+        {
+            store[kept] = infection;
+            kept += wanted(infection) ? 1 : 0;
+        }
+
+        count = kept;
+    }
+
     public override Particle Clone() => new UnitParticle([.. Position], Infections) { Memo = [.. Memo] };
 
     /// <summary>

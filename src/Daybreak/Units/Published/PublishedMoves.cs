@@ -25,7 +25,7 @@ internal sealed class PublishedMoves(UnitTarget target) : IMoves
     private static readonly Block[] Blocks = Enum.GetValues<Block>();
 
     /// <summary>Transmission's parameters, then those of the periods alone, which one history holds far more tightly.</summary>
-    private CloudProposal[] walks = [];
+    private RandomWalk[] walks = [];
 
     private BlockProposals? proposals;
     private double[] sizes = [];
@@ -80,11 +80,11 @@ internal sealed class PublishedMoves(UnitTarget target) : IMoves
         }
     }
 
-    private static void Step(CloudProposal walk, Span<double> position, Rng rng)
+    private static void Step(RandomWalk walk, Span<double> position, Rng rng)
     {
         if (rng.NextDouble() > Cautious)
         {
-            walk.Walk(position, 1, rng);
+            walk.Step(position, 1, rng);
             return;
         }
 

@@ -47,13 +47,8 @@ internal static class Absorption
         cloud.Workers.For(cloud.Local.Count, (index, _) =>
         {
             var particle = (UnitParticle)cloud.Local[index];
-            int count = 0;
-            foreach (var infection in particle.Infections)
-            {
-                particle.Infections[count] = infection;
-                count += revised.Contains(infection.Unit) ? 0 : 1;
-            }
-
+            particle.Keep(infection => !revised.Contains(infection.Unit));
+            int count = particle.Infections.Length;
             particle.Resize(count + revisions.Length);
             for (int i = 0; i < revisions.Length; i++)
             {

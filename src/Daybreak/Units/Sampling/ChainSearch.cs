@@ -9,7 +9,7 @@ namespace Daybreak.Units.Sampling;
 /// Finds the bulk of a posterior with no starting values. Each chain climbs from its own <see cref="FirstGuess"/>, one
 /// coordinate at a time with steps that adapt freely, and pays a heavy but finite price for infections without a source.
 /// </summary>
-internal sealed class ChainSearch(UnitSampler sampler, Knowledge knowledge, Cursors cursors, Workers workers)
+internal sealed class ChainSearch(UnitSampler sampler, Knowledge knowledge, Workers workers, bool withCare)
 {
     /// <summary>More than the logarithm of the faintest pressure, so that any source is better than none.</summary>
     private const double OrphanPenalty = 1000;
@@ -20,12 +20,13 @@ internal sealed class ChainSearch(UnitSampler sampler, Knowledge knowledge, Curs
     private const int Rounds = 5, MostRounds = 24, SweepsEach = 12;
 
     private readonly ModelLayout layout = sampler.Engines.Layout;
+    private Cursors cursors = sampler.Engines.Exact(knowledge, workers, withCare);
 
     /// <summary>A valid state for each chain, and draws from their last steps.</summary>
     /// <exception cref="DaybreakException">The model cannot produce the data.</exception>
     public static (Particle[] States, Particle[] Pilot) Run(UnitSampler sampler, Knowledge knowledge, int chains, Workers workers, RandomKey key)
     {
-        (Particle[], Particle[]) Search(bool withCare) => new ChainSearch(sampler, knowledge, sampler.Engines.Exact(knowledge, workers, withCare), workers).Search(chains, key);
+        (Particle[], Particle[]) Search(bool withCare) => new ChainSearch(sampler, knowledge, workers, withCare).Search(chains, key);
         try
         {
             return Search(sampler.Engines.PrefersCare);
@@ -49,6 +50,11 @@ internal sealed class ChainSearch(UnitSampler sampler, Knowledge knowledge, Curs
 
         for (int round = 0; round < Rounds || (round < MostRounds && chains.All(chain => chain.Fault is not null)); round++)
         {
+            if (!withCare && round > 0)
+            {
+                cursors = sampler.Engines.Quick(knowledge, chains.SelectMany(chain => chain.Draws.Append(chain.State)).Take(Cursors.SampleSize), workers);
+            }
+
             workers.For(chains.Length, (chain, worker) => Repair(chains[chain], worker).Mend(chains[chain].State));
             var history = layout.Model.NothingHidden ? null
                 : new HistoryMoves(layout, HiddenMap.Fit(layout.Model, new Cloud(sampler, [.. chains.Select(chain => chain.State)], workers), cursors, knowledge));

@@ -83,7 +83,7 @@ internal sealed class Cursor(ModelLayout layout, IWorkspace space)
     public double Exposure(int part) => Space.Current.Exposure[part] * Space.Current.Factors[part];
 
     /// <summary>A copy of the position, for a proposal to change before one of the Try methods.</summary>
-    public Span<double> Propose()
+    public double[] Propose()
     {
         position.CopyTo(trial, 0);
         return trial;
@@ -100,7 +100,7 @@ internal sealed class Cursor(ModelLayout layout, IWorkspace space)
     public bool TryParameters(double logRatio, ReadOnlySpan<int> ridge, Rng rng)
     {
         parameters.ToValues(trial, trialValues);
-        if (!double.IsFinite(parameters.LogPrior(trial)) || Space.Evaluate(trialValues) is not { } evaluation)
+        if (!double.IsFinite(logRatio + parameters.LogPrior(trial)) || Space.Evaluate(trialValues) is not { } evaluation)
         {
             return false;
         }
@@ -148,7 +148,7 @@ internal sealed class Cursor(ModelLayout layout, IWorkspace space)
     }
 
     /// <summary>Decides on proposed parameters that transmission does not depend on.</summary>
-    public bool TryPeriods(double logRatio, Rng rng) => BindPeriods(trial, Knowledge) && Decide(logRatio, WeighPeriods(), LogLikelihood, rng);
+    public bool TryPeriods(double logRatio, Rng rng) => double.IsFinite(logRatio) && BindPeriods(trial, Knowledge) && Decide(logRatio, WeighPeriods(), LogLikelihood, rng);
 
     /// <summary>Ends the changes of parameters, and readies the history for its own.</summary>
     public void Prepare() => Space.Prepare(values);

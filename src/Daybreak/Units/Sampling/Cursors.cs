@@ -17,12 +17,12 @@ internal sealed class Cursors(ModelLayout layout, UnitEngine engine, Knowledge d
 
     public Cursor this[int worker] => cursors[worker] ??= new Cursor(layout, workspaces());
 
-    /// <summary>Opens each of a few particles and reads something from it, or gives <paramref name="failed"/> for one with no density.</summary>
-    public T[] Measure<T>(IEnumerable<Particle> particles, Knowledge knowledge, Workers workers, Func<Cursor, T> read, T failed)
+    /// <summary>Opens each of a few particles and reads something from it and its index, or gives <paramref name="failed"/> for one with no density.</summary>
+    public T[] Measure<T>(IEnumerable<Particle> particles, Knowledge knowledge, Workers workers, Func<Cursor, int, T> read, T failed)
     {
         UnitParticle[] all = [.. particles.Cast<UnitParticle>()];
         var results = new T[all.Length];
-        workers.For(all.Length, (index, worker) => results[index] = this[worker].Open(all[index], knowledge) ? read(this[worker]) : failed);
+        workers.For(all.Length, (index, worker) => results[index] = this[worker].Open(all[index], knowledge) ? read(this[worker], index) : failed);
         return results;
     }
 }

@@ -11,19 +11,7 @@ namespace Daybreak.Units.Sampling;
 /// </summary>
 internal sealed class DailyBridge : IBridge
 {
-    /// <summary>
-    /// The share of the effective sample size at which the cloud is resampled. A day's weights vary mostly through the
-    /// number of hidden cases, so a third of the particles still spans the rest, and saves a round of moves.
-    /// </summary>
-    private const double ResampleBelow = 0.33;
-
-    /// <summary>A step that would leave less than this share of the effective sample size waits for the next resampling, if it can.</summary>
-    private const double Steep = 0.6 * ResampleBelow;
-
     private const int ShortestRun = 32, LongestRun = 256;
-
-    /// <summary>The shares of the remaining silence that are tried where no notification sets the pace.</summary>
-    private static readonly double[] Ladder = [0.0005, 0.002, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.15, 0.22, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97, 1];
 
     private readonly DayNews news;
     private readonly UnitTarget target;
@@ -81,36 +69,6 @@ internal sealed class DailyBridge : IBridge
         }
     }
 
-    /// <summary>
-    /// Chooses how far to go along a run of log weights, one column for each step: to the first that calls for
-    /// resampling, or to the one before if that is steep.
-    /// </summary>
-    private static (int Step, bool Whole) Stop(Cloud cloud, int steps, Func<int, double[]> logWeights)
-    {
-        double before = 1;
-        for (int step = 0; step < steps; step++)
-        {
-            double share = ShareLeft(cloud, logWeights(step));
-            if (share < ResampleBelow)
-            {
-                return (share < Steep && before < 0.9 ? step - 1 : step, false);
-            }
-
-            before = share;
-        }
-
-        return (steps - 1, true);
-    }
-
-    private static double ShareLeft(Cloud cloud, double[] logIncrements)
-    {
-        var logWeights = cloud.Weights.ToArray();
-        System.Numerics.Tensors.TensorPrimitives.Add(logWeights, logIncrements, logWeights);
-        return LogWeights.EffectiveSize(logWeights) / cloud.Count;
-    }
-
-    private static double[] Column(double[] table, int width, int column) => [.. Enumerable.Range(0, table.Length / width).Select(row => table[(row * width) + column])];
-
     /// <summary>Absorbs a run of revisions. True if the cloud can bear more.</summary>
     private bool Absorb(Cloud cloud, RandomKey key)
     {
@@ -127,11 +85,11 @@ internal sealed class DailyBridge : IBridge
             }
         });
 
-        double[] LogIncrements(int step, int level) => [.. Column(table, width, step).Zip(Column(table, width, steps + level), (revised, silent) => revised + silent)];
-        var (last, whole) = Stop(cloud, steps, step => LogIncrements(step, step + 1));
+        double[] LogIncrements(int step, int level) => [.. Pacing.Column(table, width, step).Zip(Pacing.Column(table, width, steps + level), (revised, silent) => revised + silent)];
+        var (last, whole) = Pacing.Stop(cloud, steps, step => LogIncrements(step, step + 1));
 
         // The last notification goes without its share of the silence, if that is what the cloud cannot bear.
-        bool waits = !whole && ShareLeft(cloud, LogIncrements(last, last + 1)) is var share && share < Steep && ShareLeft(cloud, LogIncrements(last, last)) > share;
+        bool waits = !whole && Pacing.ShareLeft(cloud, LogIncrements(last, last + 1)) is var share && share < Pacing.Steep && Pacing.ShareLeft(cloud, LogIncrements(last, last)) > share;
         cloud.Reweight(LogIncrements(last, waits ? last : last + 1));
         Absorption.Commit(cloud, batch[..(last + 1)]);
         silence = extended ? 1 : levels[waits ? last : last + 1];
@@ -143,10 +101,10 @@ internal sealed class DailyBridge : IBridge
     /// <summary>Brings in more of the silence. True if the cloud could bear all of it.</summary>
     private bool Hush(Cloud cloud)
     {
-        double[] levels = [.. Ladder.Select(share => share == 1 ? 1 : double.Lerp(silence, 1, share))];
+        double[] levels = [.. Pacing.Ladder.Select(share => share == 1 ? 1 : double.Lerp(silence, 1, share))];
         double[] table = cloud.Map(levels.Length, 1, default, (particles, _, worker, row) => Silence.AddLogWeights(target.Cursors[worker], (UnitParticle)particles[0], target.Knowledge, levels, row));
-        var (last, whole) = Stop(cloud, levels.Length, step => Column(table, levels.Length, step));
-        cloud.Reweight(Column(table, levels.Length, last));
+        var (last, whole) = Pacing.Stop(cloud, levels.Length, step => Pacing.Column(table, levels.Length, step));
+        cloud.Reweight(Pacing.Column(table, levels.Length, last));
         silence = levels[last];
         return whole;
     }

@@ -37,6 +37,9 @@ internal sealed class Engines
     /// <summary>Cursors that sum every reach exactly.</summary>
     public Cursors Exact(Knowledge day, Workers workers, bool withCare) => new(Layout, (withCare ? careful : quick).Value, day, [], workers.Count);
 
+    /// <summary>Cursors in single precision, with any reach tables fitted around some draws.</summary>
+    public Cursors Quick(Knowledge day, IEnumerable<Particle> sample, Workers workers) => new(Layout, quick.Value, day, Tabulates ? [.. sample.Select(particle => particle.Position)] : [], workers.Count);
+
     /// <summary>Cursors that suit some draws. The choice depends on the draws alone, so a resumed run makes the same one.</summary>
     /// <param name="day">The data of the last day that they will serve.</param>
     /// <param name="present">The data that the draws have absorbed.</param>
@@ -49,7 +52,7 @@ internal sealed class Engines
             return Exact(day, workers, withCare: true);
         }
 
-        var cursors = new Cursors(Layout, quick.Value, day, Tabulates ? [.. sample.Select(particle => particle.Position)] : [], workers.Count);
-        return cursors.Measure(sample.Where((_, i) => i % 8 == 0), present, workers, cursor => cursor.IsStrained(), true).Contains(true) ? Exact(day, workers, withCare: true) : cursors;
+        var cursors = Quick(day, sample, workers);
+        return cursors.Measure(sample.Where((_, i) => i % 8 == 0), present, workers, (cursor, _) => cursor.IsStrained(), true).Contains(true) ? Exact(day, workers, withCare: true) : cursors;
     }
 }

@@ -31,7 +31,7 @@ internal sealed class HistoryMoves(ModelLayout layout, HiddenMap[] maps)
     private static readonly Band AnyDay = new(-Observations.Never, Observations.Never);
 
     private readonly int redraws = (int)Math.Ceiling(RedrawnShare * maps.Sum(map => map.Mean)) + 1;
-    private readonly bool latentIsFixed = layout.Model.Latent is FixedPeriod;
+    private readonly bool latentIsFixed = layout.Model.Latent is FixedPeriod, waitIsFixed = layout.Model.ToNotification is FixedPeriod;
     private readonly bool periodsAreFree = layout.Scales.InPeriods.Length > 0;
 
     /// <summary>The most infections that a sweep can add.</summary>
@@ -139,7 +139,7 @@ internal sealed class HistoryMoves(ModelLayout layout, HiddenMap[] maps)
         int recent = cursor.Knowledge.Horizon - cursor.Periods.Notification.Longest(Depth.Usual) - cursor.Periods.Latent.Shortest, turn = rng.Next(oldEvery);
         for (int i = 0; i < cases.Length; i++)
         {
-            if ((i + turn) % (cases[i].Notified >= recent ? recentEvery : oldEvery) == 0 && !(latentIsFixed && cases[i].Earliest == cases[i].Latest))
+            if ((i + turn) % (cases[i].Notified >= recent ? recentEvery : oldEvery) == 0 && !(latentIsFixed && (cases[i].Earliest == cases[i].Latest || (waitIsFixed && cases[i].Notified < Observations.Never))))
             {
                 Redraw(cursor, cases[i].Unit, rng, tally);
             }

@@ -30,7 +30,7 @@ internal sealed class Regrowth
     {
         together = layout.Scales.Parts > 1;
         coordinates = together ? layout.Scales.Coordinates : [.. Enumerable.Range(0, layout.Model.Parameters.Dimension).Except(layout.Scales.PeriodOnly)];
-        var spread = new CloudProposal(positions, coordinates);
+        var spread = new RandomWalk(positions, coordinates);
         steps = [.. coordinates.Select((_, i) => 1.5 * (together ? Math.Min(spread.Deviation(i), 1 / Math.Sqrt(knowledge.Cases.Length)) : spread.Deviation(i)))];
         depths = [.. Enumerable.Range(1, thinning.Length).Where(days => days == thinning.Length || thinning[days] < Shallowest).Select(days => thinning[..days])];
         most = (int)(40 * meanHidden) + 100;
@@ -40,7 +40,7 @@ internal sealed class Regrowth
     public static Regrowth? For(ModelLayout layout, Knowledge knowledge, double[][] positions, Cursor cursor, double meanHidden)
     {
         double[] centre = [.. positions[0].Select((_, coordinate) => positions.Average(position => position[coordinate]))];
-        if (meanHidden < knowledge.Cases.Length || centre.Length == layout.Scales.PeriodOnly.Length || !cursor.BindPeriods(centre, knowledge))
+        if (knowledge.Today > knowledge.Horizon || meanHidden < knowledge.Cases.Length || centre.Length == layout.Scales.PeriodOnly.Length || !cursor.BindPeriods(centre, knowledge))
         {
             return null;
         }
@@ -123,7 +123,7 @@ internal sealed class Regrowth
             if (day >= firstDay && !facts.Record.IsCase)
             {
                 logWeight += facts.Record.CulledClean ? double.NaN : Periods.LogTests(facts, day, ofOnset: false) + Periods.LogTests(facts, onset, ofOnset: true) - Periods.LogUninfected(facts);
-                logWeight -= LogChance(thinning[knowledge.Horizon - day] * cursor.Space.PressureOn(slot)) + cursor.Periods.Latent.LogMass(onset - day);
+                logWeight -= LogWeights.LogChance(thinning[knowledge.Horizon - day] * cursor.Space.PressureOn(slot)) + cursor.Periods.Latent.LogMass(onset - day);
             }
             else if (day > firstDay)
             {
@@ -138,6 +138,4 @@ internal sealed class Regrowth
 
         return logWeight;
     }
-
-    private static double LogChance(double pressure) => Math.Log(pressure < 1e-5 ? pressure * (1 - (pressure / 2)) : 1 - Math.Exp(-pressure));
 }

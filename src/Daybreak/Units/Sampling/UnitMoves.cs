@@ -8,14 +8,12 @@ namespace Daybreak.Units.Sampling;
 /// <summary>The kinds of move, in the order of <see cref="UnitMoves.Kinds"/>.</summary>
 internal enum Move
 {
-    Independent, Walk, Scale, Period, Day, Add, Remove, Regrow,
+    Independent, Nearby, Walk, Scale, Period, Day, Add, Remove, Regrow,
 }
 
 /// <summary>The unit model's default moves: a sweep changes the parameters, then the history.</summary>
 internal sealed class UnitMoves(UnitTarget target) : IMoves
 {
-    private const int ExposureSample = 8;
-
     private ParameterMoves? parameters;
     private HistoryMoves? history;
     private Regrowth? regrowth;
@@ -33,11 +31,8 @@ internal sealed class UnitMoves(UnitTarget target) : IMoves
     public void Tune(Cloud sample, RandomKey key)
     {
         target.Suit(sample);
-        var scales = target.Layout.Scales;
-        double[][] exposures = target.Cursors.Measure(
-            sample.Spread(ExposureSample), target.Knowledge, sample.Workers, cursor => Enumerable.Range(0, scales.Parts).Select(cursor.Exposure).ToArray(), new double[scales.Parts]);
         double[][] positions = sample.Positions();
-        parameters = new ParameterMoves(scales, positions, [.. Enumerable.Range(0, scales.Parts).Select(part => Math.Max(0, exposures.Average(one => one[part])))]);
+        parameters = new ParameterMoves(target, sample, positions, key);
         if (!target.Model.NothingHidden)
         {
             var maps = HiddenMap.Fit(target.Model, sample, target.Cursors, target.Knowledge);

@@ -70,7 +70,8 @@ internal sealed class UnitSampler(Engines engines) : ISequentialModel
         var news = new DayNews(Model, day);
         var target = new UnitTarget(Engines, news.Today, news.Yesterday, cloud);
         var moves = new UnitMoves(target);
-        return Model.NothingHidden ? new TemperedBridge(new ObservedDay(target, moves, cloud)) : new DailyBridge(news, target, moves, key);
+        return Model.NothingHidden ? new TemperedBridge(new ObservedDay(target, moves, cloud))
+            : FixedDelayBridge.For(news, target, moves, key) ?? (IBridge)new DailyBridge(news, target, moves, key);
     }
 
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key)

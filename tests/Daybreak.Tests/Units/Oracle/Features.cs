@@ -49,4 +49,7 @@ public enum Features
     Geographic = 1 << 26,
     NoCoordinates = 1 << 27,
     NothingHidden = 1 << 28,
+
+    /// <summary>A fixed time from onset to notification.</summary>
+    FixedWait = 1 << 29,
 }

@@ -85,6 +85,7 @@ internal sealed class RandomModel(Features features, int count, Rng rng)
         Has(Features.GammaPeriod) ? new GammaPeriod(0, 4, 2.5 / P("period"))
         : Has(Features.NegativeBinomialPeriod) ? new CountPeriod(1, 0.7 * P("period"), P("size"))
         : Has(Features.PoissonPeriod) ? new CountPeriod(1, P("period"))
+        : Has(Features.FixedWait) && !Has(Features.FreeTable) ? new FixedPeriod(2)
         : new TablePeriod(1, [0.5, Has(Features.FreeTable) ? P("period") : 1, 0.7]);
 
     private Expr Kernel() =>

@@ -17,8 +17,8 @@ internal static class Agreement
     public static double Errors { get; } = 4.5 / Math.Sqrt(Particles / 3.0);
 
     /// <summary>The first of these outbreaks that is quick to enumerate.</summary>
-    public static RandomOutbreak Outbreak(int seed, Features features, string free = "beta") => Enumerable.Range(0, 200)
-        .Select(attempt => RandomOutbreak.Draw(seed + (1000 * attempt), features, units: attempt < 10 ? 4 : 3, days: 5, free))
+    public static RandomOutbreak Outbreak(int seed, Features features, string free = "beta", int units = 4, int days = 5) => Enumerable.Range(0, 200)
+        .Select(attempt => RandomOutbreak.Draw(seed + (1000 * attempt), features, attempt < 10 ? units : units - 1, days, free))
         .First(outbreak => Enumeration.Size(outbreak.Model, outbreak.Values, outbreak.LastDay) < 4000);
 
     public static void Assert(UnitModel model, Enumeration exact, Cloud cloud)

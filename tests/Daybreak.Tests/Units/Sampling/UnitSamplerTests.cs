@@ -30,6 +30,14 @@ public class UnitSamplerTests
     [InlineData("later", Features.Switch)]
     public void EveryKindOfParameterAgreesWithEnumeration(string free, Features features) => Follow(Agreement.Outbreak(1, features, free), 1);
 
+    [Theory]
+    [InlineData(1, Features.Culls)]
+    [InlineData(2, Features.Culls | Features.FixedLatent | Features.NotifiedStage)]
+    [InlineData(3, Features.Culls | Features.Start | Features.SparkPerCase | Features.CutOffKernel)]
+    [InlineData(4, Features.Culls | Features.Groups | Features.Spark | Features.ProbabilityForm)]
+    [InlineData(5, Features.Culls | Features.CleanCulls | Features.Tests | Features.KnownDays)]
+    public void FixedDelaysAgreeWithEnumeration(int seed, Features features) => Follow(Agreement.Outbreak(seed, features | Features.FixedWait, units: 6, days: 7), seed);
+
     /// <summary>In a whole sweep, the other moves would hide most of this one's bias.</summary>
     [Theory]
     [InlineData(Features.None)]

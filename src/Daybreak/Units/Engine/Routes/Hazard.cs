@@ -90,5 +90,5 @@ internal abstract unsafe class Hazard<TV, T>
     /// <summary>The power to which a day's escapes are raised.</summary>
     [MethodImpl(Simd.Inline)]
     protected double PowerOn(int day) =>
-        (day == Frame.Horizon - 1 ? Frame.Knowledge.Power : 1) - (Frame.Horizon - 1 - day < Frame.Waived.Length ? Frame.Waived[Frame.Horizon - 1 - day] : 0);
+        (day == Frame.Horizon - 1 ? Frame.Knowledge.Power * Frame.Knowledge.Escapes : 1) - (Frame.Horizon - 1 - day < Frame.Waived.Length ? Frame.Waived[Frame.Horizon - 1 - day] : 0);
 }

@@ -85,6 +85,7 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
         escaping = escaping.Length < days ? new double[2 * days] : escaping;
         var sums = escaping.AsSpan(0, days);
         Escaping(focus, sums);
+        sums[^1] *= focus.EndDay == Frame.Horizon ? Frame.Knowledge.Escapes : 1;
         double infectivity = double.CreateTruncating(Infectivity[focus.Unit]), later = 0;
         for (int day = focus.EndDay - 1; day >= firstOnset; day--)
         {
