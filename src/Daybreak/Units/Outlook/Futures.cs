@@ -10,7 +10,7 @@ namespace Daybreak.Units.Outlook;
 internal sealed class Futures(Landscape land, Posterior posterior)
 {
     /// <summary>Sums are kept apart for this many runs of the work, whatever the number of threads, so that their order is fixed.</summary>
-    private const int Blocks = 16;
+    public const int Blocks = 16;
 
     private readonly Epidemic?[] epidemics = new Epidemic[posterior.Workers.Count];
 

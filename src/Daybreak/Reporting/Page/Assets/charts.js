@@ -128,14 +128,16 @@ function drawChart(figure, spec) {
   const xs = [...new Set(all("x"))];
   const dated = typeof xs[0] === "string";
   const ranges = spec.layers[0].shape === "ranges";
-  const fewDays = xs.length < 6 && (dated || xs.every(Number.isInteger));
+  // Left to itself, plotly.js would put labels between whole days.
+  const fewDays = xs.length <= Math.min(20, 2 * ticksAcross(element, 65)) && (dated || xs.every(Number.isInteger));
+  const every = Math.ceil(xs.length / ticksAcross(element, dated ? 85 : 40));
   const xaxis = axis(spec.x, {
     showgrid: ranges,
     showline: true,
     tickangle: 0,
     ...(dated && { type: "date", tickformat: "%-d %b", hoverformat: "%a %-d %b %Y" }),
     ...(!dated && { hoverformat: ".4~g" }),
-    ...(!ranges && fewDays && { tickvals: xs }),
+    ...(!ranges && fewDays && { tickvals: xs.filter((_, i) => i % every === 0) }),
     ...(spec.x.log ? decades(ranges ? ys : xs) : !dated && inFull(ranges ? ys : xs)),
     showspikes: !ranges,
     spikethickness: 1,

@@ -9,8 +9,9 @@ internal static class Sentences
     /// <summary>A parameter has moved when its median has shifted by this many of the earlier standard deviations.</summary>
     private const double NotableShift = 0.5;
 
-    /// <summary>An estimate in bold, then its interval.</summary>
-    public static Html Estimate(ResultRow row, Func<double, string> say) => Html.Of($"<b>{say(row.Number("q50"))}</b> ({Words.Interval(row, say)})");
+    /// <summary>An estimate in bold, then its interval if it has any width.</summary>
+    public static Html Estimate(ResultRow row, Func<double, string> say) =>
+        Html.Of($"<b>{say(row.Number("q50"))}</b>{(row.Number("q2.5") == row.Number("q97.5") ? "" : $" ({Words.Interval(row, say)})")}");
 
     /// <summary>How the latest data compared with what was expected of it, and what it did to the estimates.</summary>
     /// <param name="results">The tables.</param>

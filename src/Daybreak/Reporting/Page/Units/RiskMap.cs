@@ -35,7 +35,7 @@ internal sealed class RiskMap
             roster.Removed.Count == 0 ? default : Chart.Key("ring", Ink.Observed, "Case, removed"),
             roster.Culled.Count == 0 ? default : Chart.Key("cross", Ink.Alarm, "Culled"),
             Chart.Key("points", Ink.Estimated, "At risk"),
-            Chart.Key("points", Ink.Muted, "Low risk"),
+            Chart.Key("points", Ink.Muted, "Lower risk"),
         ];
         return Html.Of($"""
             <figure class="card" data-draw="map"><figcaption>Risk map</figcaption><ul class="legend">{keys}</ul><div class="plot" role="img" aria-label="Map of cases and the units most at risk"></div>

@@ -19,17 +19,21 @@ internal static class UnitRisk
             Chance("Notified in 7 days", "p_notified_7d"),
             ("onward_infections", Column.Number("Onward infections", "onward_infections", value => Words.Decimals(value))),
         ];
-        var table = Column.LongTable(
-            roster.AtRisk.Take(Listed),
-            [Column.Label("Unit", "id"), .. measures.Where(measure => roster.AtRisk.Exists(row => row.Number(measure.Name) > 0)).Select(measure => measure.Column)]);
+        Column[] columns = [.. measures.Where(measure => roster.AtRisk.Exists(row => row.Number(measure.Name) > 0)).Select(measure => measure.Column)];
         var map = RiskMap.Draw(results, roster);
+        if (columns.Length == 0)
+        {
+            return new("Risk", "No unit is left at risk", map);
+        }
+
+        var table = Column.LongTable(roster.AtRisk.Take(Listed), [Column.Label("Unit", "id"), .. columns]);
         string onward = roster.Measure == "p_infected" ? "Onward infections are those that the unit will cause if left alone, times its chance of being infected now." : "";
         string more = roster.AtRisk.Count > Listed ? $" These are the first {Listed} of {Words.Whole(roster.AtRisk.Count)}, and risk.csv has them all." : "";
         return new("Risk", "Which units should be visited first?", Section.Row(
             map,
             Section.Card(
                 "Units most at risk",
-                map.IsEmpty || table.IsEmpty ? table : Html.Of($"""<div class="mapped">{table}</div>"""),
+                map.IsEmpty ? table : Html.Of($"""<div class="mapped">{table}</div>"""),
                 $"{onward}{more}")));
     }
 }

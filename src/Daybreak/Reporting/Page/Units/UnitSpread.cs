@@ -17,7 +17,7 @@ internal static class UnitSpread
         return new("Spread", "How does it spread?", Html.Join(
             Section.Panels("The fitted model", curves, "Each curve varies one thing, and holds the others at typical values."),
             Section.Row(
-                introduction.Bars("Probability", Ink.Estimated, results.Rows("introduction"), "day", "probability").Draw(),
+                introduction.Bars("Probability", Ink.Estimated, results.Rows("introduction") is { Count: > 1 } uncertain ? uncertain : [], "day", "probability").Draw(),
                 FirstCase(results),
                 results.Rows("routes").Count > 1 ? routes.Ranges("Share", Ink.Estimated, results.Rows("routes"), "route").Draw() : default),
             Cases(results)));
@@ -44,7 +44,8 @@ internal static class UnitSpread
         return string.Join(", ", rows.OrderByDescending(row => row.Number("probability")).Take(3).Select(row => $"{Name(row)} ({Words.Percent(row.Number("probability"))})"));
     }
 
-    private static Html FirstCase(ResultSet results) => results.Rows("first_case") is { Count: > 0 } rows
+    /// <summary>Empty where the data leaves no doubt of the day or the unit.</summary>
+    private static Html FirstCase(ResultSet results) => results.Rows("first_case") is { Count: > 0 } rows && results.Rows("introduction").Count + rows.Count > 2
         ? Section.Card("Likeliest first case", Column.Table(rows.OrderByDescending(row => row.Number("probability")).Take(ListedFirstCases), Column.Label("Unit", "id"), Column.Share("Chance", "probability")))
         : default;
 
