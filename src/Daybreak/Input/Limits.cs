@@ -11,10 +11,14 @@ internal static class Limits
     /// <summary>Formulas are walked by recursion, and a sum of n terms is n deep.</summary>
     public const int FormulaDepth = 200;
 
+    /// <summary>With <c>linear</c> and named formulas written out. Either can double a formula's size at every level.</summary>
+    public const int WrittenOutTerms = 5_000, WrittenOutDepth = 2 * FormulaDepth;
+
     public const int TableBytes = 500 << 20;
     public const int UnpackedWorkbookBytes = 1 << 30;
     public const int Rows = 10_000_000;
     public const int Columns = 2_000;
+    public const int RowLength = 1 << 20;
     public const int Cells = 100_000_000;
     public const int Units = 5_000_000;
 

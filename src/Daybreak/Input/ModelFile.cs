@@ -86,7 +86,8 @@ internal sealed partial class ModelFile
         columnNames.AddRange(own.Names.Except(columnNames));
         var file = section?.Required("file", "the table's path") ?? setting;
         var renamed = new[] { section, Data }.SelectMany(owner => expected.Select(name => owner?.Child("columns")[name]?.Scalar())).OfType<string>();
-        return new Table(ReadGrid(file, section?["sheet"]), own, [.. expected, .. renamed]);
+        var keys = expected.Concat(renamed).Select(Input.Table.Key).ToHashSet();
+        return new Table(ReadGrid(file, section?["sheet"], keys), own, keys);
     }
 
     /// <param name="columns">The columns that hold the outbreak's events. They decide whether days are dates.</param>
@@ -112,7 +113,7 @@ internal sealed partial class ModelFile
         return bound;
     }
 
-    private Grid ReadGrid(Setting file, Setting? sheet)
+    private Grid ReadGrid(Setting file, Setting? sheet, IReadOnlySet<string> expected)
     {
         string name = Printable(file.Text());
         if (tables.TryGetValue(file.Text(), out var table))
@@ -125,7 +126,7 @@ internal sealed partial class ModelFile
         string path = name.Trim() == "" ? throw file.Unwanted("the path of a table") : System.IO.Path.Combine(folder, file.Text().Replace('\\', '/'));
         Sources[file] = path;
         byte[] bytes = UserFile.Read(path, Limits.TableBytes, file.Error);
-        return Workbook.Holds(bytes) ? Workbook.Read(bytes, name, sheet)
+        return Workbook.Holds(bytes) ? Workbook.Read(bytes, name, sheet, expected, warnings)
             : sheet is null ? DelimitedText.Read(UserFile.Decode(bytes, name, warnings), name)
             : throw sheet.Error($"{name} is not a workbook, so it has no sheets.");
     }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 
 namespace Daybreak.Input;
 
@@ -14,7 +15,8 @@ internal static class Phrases
     public static string Quote(ReadOnlySpan<char> text) =>
         $"'{Printable(text.Length > LongestQuote ? $"{text[..LongestQuote]}..." : text.ToString())}'";
 
-    public static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
+    /// <summary>Going by runes also mends half a surrogate pair, which no encoder would take.</summary>
+    public static string Printable(string text) => string.Concat(text.EnumerateRunes().Select(letter => Rune.IsControl(letter) ? new Rune(' ') : letter));
 
     public static string Number(double value) => value.ToString("G6", CultureInfo.InvariantCulture);
 

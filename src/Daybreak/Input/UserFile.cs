@@ -21,7 +21,7 @@ internal static class UserFile
         {
             if (Directory.Exists(path))
             {
-                throw refuse($"{Printable(path)} is a folder. Name a file in it.");
+                throw refuse($"the path {Printable(path)} is a folder. Name a file in it.");
             }
 
             // Sharing lets a table be read while a spreadsheet has it open.
@@ -34,7 +34,7 @@ internal static class UserFile
                 bytes.Write(block, 0, count);
             }
 
-            return length > limit ? throw refuse($"{Printable(path)} is larger than the limit of {limit >> 20} MB.")
+            return length > limit ? throw refuse($"the file {Printable(path)} is larger than the limit of {limit >> 20} MB.")
                 : bytes.Length == bytes.Capacity ? bytes.GetBuffer() : bytes.ToArray();
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
@@ -43,7 +43,7 @@ internal static class UserFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw refuse($"{Printable(path)} cannot be read. {Printable(error.Message)}");
+            throw refuse($"the file {Printable(path)} cannot be read. {Printable(error.Message)}");
         }
     }
 

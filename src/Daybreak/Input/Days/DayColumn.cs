@@ -25,6 +25,11 @@ internal sealed class DayColumn
     /// <summary>Whether the cells name weeks, such as <c>2020-W53</c>. Each stands for its last day.</summary>
     public bool IsWeeks { get; }
 
+    public bool IsEmpty => cells.Count == 0;
+
+    /// <summary>Whether every cell is a number that a spreadsheet would show as a date from 1995 to 2050. Nobody counts days so far.</summary>
+    public bool LooksLikeSerials => cells.All(cell => cell.Text is { Shape: DayShape.Number, Number: > 35_000 and < 55_000 });
+
     public static DayColumn Read(Column column, bool zeroIsMissing)
     {
         var cells = column.Rows(row => !column.IsMissing(row)).ConvertAll(row => (Row: row, Text: DayText.Parse(column[row])));
@@ -42,11 +47,6 @@ internal sealed class DayColumn
         if (!dates)
         {
             Refuse(text => !double.IsInteger(text.Number) || Math.Abs(text.Number) > Limits.DayNumber, $"a whole number of days, up to {Whole(Limits.DayNumber)} in size");
-            if (cells.Count > 0 && cells.All(cell => cell.Text.Number is > 35_000 and < 55_000))
-            {
-                Source.Warn("these days were read as plain numbers, but look like Excel's serial numbers for dates. To get dates in the results, format the column as dates.");
-            }
-
             return cells.ConvertAll(cell => (cell.Row, (int)cell.Text.Number));
         }
 

@@ -22,8 +22,9 @@ internal sealed class ModelCalendar : IDays
     {
         this.options = options;
         Step = data["step"]?.Whole(1, 366) ?? 1;
-        bool anyDays = columns.Any(column => column.Source.Rows(row => !column.Source.IsMissing(row)).Count > 0);
-        UsesDates = anyDays ? columns.Any(column => column.HasDates) : (data["start"] ?? data["step_ends"]) is { } given && DayText.Parse(given.Scalar("a day")).Shape != DayShape.Number;
+        bool? givenDate = (data["start"] ?? data["step_ends"]) is { } given ? DayText.Parse(given.Scalar("a day")).Shape != DayShape.Number : null;
+        UsesDates = columns.All(column => column.IsEmpty) ? givenDate == true
+            : columns.Any(column => column.HasDates) || (givenDate != false && columns.All(column => column.LooksLikeSerials));
         resolved = columns.Distinct().ToDictionary(column => column, column => column.Resolve(UsesDates));
         int? start = data["start"] is { } setting ? CalendarDay(setting) : null;
         int anchor = data["step_ends"] is { } ends ? CalendarDay(ends) : resolved.Values.SelectMany(cells => cells).Min(cell => (int?)cell.Day) ?? start ?? 0;

@@ -27,7 +27,15 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
         // Counted from no day in particular, t alone would silently be some twenty thousand.
         bool adrift = scope.Calendar is { UsesDates: true } && scope.Names.ContainsKey(FormulaScope.Time)
             && formula.Variables().Any(variable => variable.Name == FormulaScope.Time) && !formula.Nodes().OfType<DateLiteral>().Any();
-        return adrift ? throw at.Error("the data has dates, so t is a date. Compare it with one, as in t < 2001-03-23, or count days from one, as in t - 2001-02-20.") : Visit(formula);
+        var bound = adrift ? throw at.Error("the data has dates, so t is a date. Compare it with one, as in t < 2001-03-23, or count days from one, as in t - 2001-02-20.") : Visit(formula);
+        return Limited(bound);
+    }
+
+    private Expr Limited(Expr formula)
+    {
+        int terms = 0;
+        bool Fits(Expr node, int depth) => ++terms <= Limits.WrittenOutTerms && depth <= Limits.WrittenOutDepth && node.Operands.All(operand => Fits(operand, depth + 1));
+        return Fits(formula, 1) ? formula : throw at.Error($"written out in full, this formula is past the limit of {Whole(Limits.WrittenOutTerms)} terms or {Limits.WrittenOutDepth} levels.");
     }
 
     private Expr Visit(Expr node) => node switch
@@ -133,7 +141,7 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
             throw at.Error($"linear() takes from 2 to {Limits.Switches} days, each followed by its value, as in linear({(dates ? "2001-03-01, a, 2001-03-23, b" : "1, a, 30, b")}).");
         }
 
-        (double Day, Expr Value)[] points = [.. parts.Chunk(2).Select(pair => (pair[0] is DateLiteral == dates && Visit(pair[0]) is var day && !day.Variables().Any() ? day.Evaluate([]) : double.NaN, Visit(pair[1])))];
+        (double Day, Expr Value)[] points = [.. parts.Chunk(2).Select(pair => (pair[0] is DateLiteral == dates && Limited(Visit(pair[0])) is var day && !day.Variables().Any() ? day.Evaluate([]) : double.NaN, Visit(pair[1])))];
         var result = points[^1].Value;
         foreach (var (from, to) in points.Zip(points.Skip(1)).Reverse())
         {

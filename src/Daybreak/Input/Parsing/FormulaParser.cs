@@ -67,7 +67,7 @@ internal sealed partial class FormulaParser
         | (?<Symbol>\*\*|&&|\|\||[<>=!]=|[-+*/^<>=!&|(),−×≤≥]|(and|or|not)(?![\w.]))
         | (?<Name>[\p{L}_][\w.]*) | `(?<Name>[^`]+)`
         | '(?<Text>[^']*)' | "(?<Text>[^"]*)"
-        | (?<Other>\S)
+        | (?<Other>\p{Cs}{2}|\S)
         """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
     private static partial Regex Tokens();
 

@@ -59,13 +59,25 @@ internal sealed partial class Column(Table table, int index, string name)
     {
         Refuse(row => this[row].IsEmpty, "an age group in every row");
         Refuse(row => LooksLikeDate(this[row]), "an age group. A spreadsheet has probably turned groups such as 5-9 and 10-14 into dates. Format the column as text and type them again");
-        return [.. Enumerable.Range(0, table.Count).Select(row => this[row].ToString())];
+        return [.. Enumerable.Range(0, table.Count).Select(row => CellText.Label(this[row]))];
     }
 
     /// <summary>Whether a label is what a spreadsheet makes of <c>5-9</c> or <c>10-14</c>.</summary>
     public static bool LooksLikeDate(ReadOnlySpan<char> label) => DayAndMonth().IsMatch(label) || DayText.Parse(label).Shape is not (DayShape.None or DayShape.Number);
 
-    public List<int> Rows(Func<int, bool> test) => [.. Enumerable.Range(0, table.Count).Where(test)];
+    public List<int> Rows(Func<int, bool> test)
+    {
+        List<int> rows = [];
+        for (int row = 0; row < table.Count; row++)
+        {
+            if (test(row))
+            {
+                rows.Add(row);
+            }
+        }
+
+        return rows;
+    }
 
     /// <summary>Fails if any row is <paramref name="bad"/>, with a count and the first few.</summary>
     /// <param name="bad">Tests a row.</param>

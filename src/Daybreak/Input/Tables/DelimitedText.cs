@@ -8,7 +8,6 @@ namespace Daybreak.Input;
 internal static partial class DelimitedText
 {
     private const int SampleLength = 1 << 16;
-    private const int LongestRow = 1 << 20;
 
     /// <summary>In order of preference: a comma is the likeliest to be there for another reason.</summary>
     private static readonly char[] Delimiters = ['\t', ';', ',', '|'];
@@ -24,12 +23,14 @@ internal static partial class DelimitedText
         var grid = new Grid(name, body.Length) { Delimiter = delimiter };
         if (body.Contains(" \"", StringComparison.Ordinal))
         {
-            body = Regex.Replace(body, $"(?<=^|{Regex.Escape(delimiter.ToString())}) +(?=\"[^\"])", "", RegexOptions.Multiline);
+            // The library sees a quote only at the very start of a cell.
+            string mark = Regex.Escape(delimiter.ToString());
+            body = Regex.Replace(body, $"(?<=^|{mark}) +(?=\"([^\"]|\"({mark}|$)))", "", RegexOptions.Multiline);
         }
 
         try
         {
-            var options = new CsvDataReaderOptions { HasHeaders = false, Delimiter = delimiter, CsvStyle = CsvStyle.Lax, MaxBufferSize = LongestRow, Comment = '\0' };
+            var options = new CsvDataReaderOptions { HasHeaders = false, Delimiter = delimiter, CsvStyle = CsvStyle.Lax, MaxBufferSize = Limits.RowLength, Comment = '\0' };
             using var reader = CsvDataReader.Create(new StringReader(body), options);
             for (int widest = 2; reader.Read(); widest = Math.Max(widest, reader.RowFieldCount))
             {
@@ -49,7 +50,7 @@ internal static partial class DelimitedText
         }
         catch (Exception error) when (error is CsvRecordTooLargeException or CsvFormatException)
         {
-            throw Bad($"{name}, row {number + 1}", $"the row is longer than the limit of {Whole(LongestRow)} characters, or a quote (\") in it is never closed.", error);
+            throw Bad($"{name}, row {number + 1}", $"the row is longer than the limit of {Whole(Limits.RowLength)} characters, or a quote (\") in it is never closed.", error);
         }
 
         return grid;

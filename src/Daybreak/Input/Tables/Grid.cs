@@ -1,6 +1,5 @@
-using System.Buffers;
 using System.Globalization;
-using System.Text;
+using System.Runtime.InteropServices;
 using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Input;
@@ -10,7 +9,7 @@ namespace Daybreak.Input;
 /// <param name="capacity">A guess at the number of characters.</param>
 internal sealed class Grid(string name, int capacity = 1024)
 {
-    private readonly ArrayBufferWriter<char> letters = new(Math.Max(1, capacity));
+    private readonly List<char> letters = new(capacity);
     private readonly List<int> cellStarts = [0];
     private readonly List<int> rowStarts = [0];
     private readonly List<int> rowNumbers = [];
@@ -42,16 +41,8 @@ internal sealed class Grid(string name, int capacity = 1024)
 
     public void Add(ReadOnlySpan<char> text, bool isTyped = false)
     {
-        // Invisible marks, and accents stored apart from their letters, would make two ids of one.
-        text = Ascii.IsValid(text) ? text.Trim() : Compose(text.Trim("\uFEFF\u200B\u200E\u200F").Trim().ToString());
-        if (text is ['=', '"', .. var kept, '"'])
-        {
-            // The form in which exports keep a spreadsheet from dropping an id's leading zeros.
-            text = kept;
-        }
-
-        letters.Write(text);
-        cellStarts.Add(letters.WrittenCount);
+        letters.AddRange(CellText.Clean(text));
+        cellStarts.Add(letters.Count);
         typed.Add(isTyped);
         if (typed.Count - rowStarts[^1] > Limits.Columns)
         {
@@ -72,7 +63,7 @@ internal sealed class Grid(string name, int capacity = 1024)
     public void EndRow(int number)
     {
         int first = rowStarts[^1];
-        if (cellStarts[first] == letters.WrittenCount)
+        if (cellStarts[first] == letters.Count)
         {
             cellStarts.RemoveRange(first + 1, typed.Count - first);
             typed.RemoveRange(first, typed.Count - first);
@@ -81,14 +72,11 @@ internal sealed class Grid(string name, int capacity = 1024)
 
         rowStarts.Add(typed.Count);
         rowNumbers.Add(number);
-        if (Rows > Limits.Rows || typed.Count > Limits.Cells || letters.WrittenCount > Limits.TableBytes)
+        if (Rows > Limits.Rows || typed.Count > Limits.Cells || letters.Count > Limits.TableBytes)
         {
             throw Bad(name, $"it is past the limit of {Whole(Limits.Rows)} rows, {Whole(Limits.Cells)} cells or {Limits.TableBytes >> 20} MB of text.");
         }
     }
 
-    /// <summary>A round trip through UTF-8 mends broken surrogates, which normalising would refuse.</summary>
-    private static string Compose(string text) => Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(text)).Replace('\uFFFE', '\uFFFD').Normalize();
-
-    private ReadOnlySpan<char> Between(int firstCell, int endCell) => letters.WrittenSpan[cellStarts[firstCell]..cellStarts[endCell]];
+    private ReadOnlySpan<char> Between(int firstCell, int endCell) => CollectionsMarshal.AsSpan(letters)[cellStarts[firstCell]..cellStarts[endCell]];
 }

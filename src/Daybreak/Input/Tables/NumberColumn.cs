@@ -50,6 +50,11 @@ internal static partial class NumberColumn
     /// <summary>The value with <paramref name="mark"/> for decimals, or NaN.</summary>
     public static double Parse(ReadOnlySpan<char> text, char mark)
     {
+        if (text.Length < 10 && Digits(text) is >= 0 and var digits)
+        {
+            return digits;
+        }
+
         if (!(mark == '.' || !text.Contains('.')) || !double.TryParse(text, Plain, CultureInfo.InvariantCulture, out double value))
         {
             if (text.Length > 100 || !(mark == '.' ? WithPoint() : WithComma()).IsMatch(text))
@@ -74,6 +79,18 @@ internal static partial class NumberColumn
         return double.IsFinite(value) ? value + 0.0 : double.NaN;
     }
 
+    /// <summary>Most cells are a few digits, which the general parser is slow to see. -1 for anything else.</summary>
+    private static int Digits(ReadOnlySpan<char> text)
+    {
+        int value = text.IsEmpty ? -1 : 0;
+        for (int i = 0; i < text.Length && value >= 0; i++)
+        {
+            value = char.IsAsciiDigit(text[i]) ? (10 * value) + (text[i] - '0') : -1;
+        }
+
+        return value;
+    }
+
     private static (double Point, double Comma) Both(Column column, int row)
     {
         var text = column[row];
@@ -91,8 +108,22 @@ internal static partial class NumberColumn
 
         return thousands && commas != points ? (commas ? '.' : ',')
             : Marks(column.Table) is [var only] ? only
-            : !commas && column.Table.Delimiter != ';' ? '.'
+            : commas != points && IsGrouped(column, open) ? Told(column, open, "thousands", commas ? '.' : ',')
+            : !commas && column.Table.Delimiter is not (';' or null) ? Told(column, open, "decimals", '.')
             : null;
+    }
+
+    /// <summary>A program writes decimals either to a fixed number of places or without their last zeros, so never both 55 and 1,200.</summary>
+    private static bool IsGrouped(Column column, List<int> open)
+    {
+        var others = column.Rows(row => !column.IsMissing(row) && !column.IsTyped(row)).Except(open).ToList();
+        return others.Count > 0 && others.All(row => Math.Abs(Parse(column[row], '.')) < 1000) && open.Any(row => column[row][^1] == '0');
+    }
+
+    private static char Told(Column column, List<int> open, string meaning, char mark)
+    {
+        column.Warn($"in {column.Found(open[..1])} and the like, the mark was read as one for {meaning}. To confirm or change that, set decimal_mark = \".\" or \",\" in [data].");
+        return mark;
     }
 
     /// <summary>The decimal marks that the table's columns of numbers leave in no doubt.</summary>

@@ -11,14 +11,14 @@ internal sealed class Table
 
     /// <param name="grid">The cells.</param>
     /// <param name="options">How they are written.</param>
-    /// <param name="expected">Names that tell the header from a title above it.</param>
-    public Table(Grid grid, TableOptions options, IEnumerable<string> expected)
+    /// <param name="expected">Names that tell the header from a title above it, as <see cref="Key"/> spells them.</param>
+    public Table(Grid grid, TableOptions options, IReadOnlySet<string> expected)
     {
         this.grid = grid;
         Options = options;
-        var layout = new TableLayout(grid, expected.Select(Key).ToHashSet(), options.Warnings);
+        var layout = new TableLayout(grid, expected, options.Warnings);
         rows = layout.Rows;
-        Columns = [.. layout.Headers.Select((name, index) => new Column(this, index, name)).Where(column => column.Name != "" || column.Rows(row => !column[row].IsEmpty).Count > 0)];
+        Columns = [.. layout.Headers.Select((name, index) => new Column(this, index, CellText.Label(name))).Where(column => column.Name != "" || column.Rows(row => !column[row].IsEmpty).Count > 0)];
     }
 
     /// <summary>What messages call it.</summary>

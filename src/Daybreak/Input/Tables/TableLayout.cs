@@ -5,7 +5,8 @@ namespace Daybreak.Input;
 /// <summary>Finds the header and the rows of data among the titles, comments and repeats of a <see cref="Grid"/>.</summary>
 internal sealed class TableLayout
 {
-    private const int TitleRows = 50;
+    /// <summary>How far down the header is looked for.</summary>
+    public const int TitleRows = 50;
 
     private readonly Grid grid;
     private readonly ICollection<string> warnings;

@@ -13,14 +13,21 @@ internal static class Workbook
 
     /// <param name="bytes">The file.</param>
     /// <param name="name">What messages call it.</param>
-    /// <param name="sheet">Needed where more than one sheet has cells.</param>
-    public static Grid Read(byte[] bytes, string name, Setting? sheet)
+    /// <param name="sheet">Needed where more than one sheet could be the table.</param>
+    /// <param name="expected">Names that its header is likely to hold, as <see cref="Table.Key"/> spells them.</param>
+    /// <param name="warnings">Takes what the user should know.</param>
+    public static Grid Read(byte[] bytes, string name, Setting? sheet, IReadOnlySet<string> expected, ICollection<string> warnings)
     {
         try
         {
             RefuseOversize(bytes, name);
-            using var reader = ExcelReaderFactory.CreateReader(new MemoryStream(bytes), new ExcelReaderConfiguration { FallbackEncoding = UserFile.Legacy });
-            int chosen = Choose(reader, name, sheet);
+            using var reader = ExcelReaderFactory.CreateReader(IsZip(bytes) ? FailedFormulas.AsText(bytes) : new MemoryStream(bytes), new ExcelReaderConfiguration { FallbackEncoding = UserFile.Legacy });
+            if (!IsZip(bytes) && FailedFormulas.InOldFormat(bytes))
+            {
+                warnings.Add($"{name} has cells that show an error such as #REF!, and in an .xls file those read as blank. Mend them, or save it as .xlsx to have them named.");
+            }
+
+            int chosen = Choose(reader, name, sheet, expected);
             reader.Reset();
             for (int skipped = 0; skipped < chosen; skipped++)
             {
@@ -48,12 +55,12 @@ internal static class Workbook
         }
     }
 
-    private static int Choose(IExcelDataReader reader, string name, Setting? sheet)
+    private static int Choose(IExcelDataReader reader, string name, Setting? sheet, IReadOnlySet<string> expected)
     {
-        List<(int Index, string Name, bool InUse)> sheets = [];
+        List<(int Index, string Name, bool InUse, bool Fits)> sheets = [];
         do
         {
-            sheets.Add((sheets.Count, reader.Name, reader.FieldCount > 0 && reader.VisibleState == "visible"));
+            sheets.Add((sheets.Count, reader.Name, reader.FieldCount > 0 && reader.VisibleState == "visible", sheet is null && HasHeader(reader, expected)));
         }
         while (reader.NextResult());
 
@@ -65,11 +72,30 @@ internal static class Workbook
 
         var used = sheets.FindAll(one => one.InUse);
         return used.Count <= 1 ? used.FirstOrDefault().Index
+            : used.FindAll(one => one.Fits) is [var only] ? only.Index
             : throw Bad(name, $"it has the sheets {Few(used, one => Quote(one.Name))}. Name one in the model file, as in {{ file = \"{name}\", sheet = \"{Printable(used[0].Name)}\" }}.");
+    }
+
+    /// <summary>Tells a table from a sheet of notes.</summary>
+    private static bool HasHeader(IExcelDataReader reader, IReadOnlySet<string> expected)
+    {
+        bool found = false;
+        for (int row = 0; !found && row < TableLayout.TitleRows && reader.Read(); row++)
+        {
+            found = Enumerable.Range(0, reader.FieldCount).Any(column => reader.GetValue(column) is string cell && expected.Contains(Table.Key(cell)));
+        }
+
+        return found;
     }
 
     private static Grid ReadSheet(IExcelDataReader reader, string name)
     {
+        // The library visits every cell of the rectangle, filled or not.
+        if ((long)reader.RowCount * reader.FieldCount > Limits.Cells)
+        {
+            throw Bad(name, $"the sheet stretches over {Count(reader.RowCount, "row")} and {Count(reader.FieldCount, "column")}, past the limit of {Whole(Limits.Cells)} cells. Delete the unused rows and columns, or save it as CSV.");
+        }
+
         var grid = new Grid(name);
         for (int number = 1; reader.Read(); number++)
         {

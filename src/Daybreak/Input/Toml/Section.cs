@@ -18,7 +18,7 @@ internal sealed class Section(string source, int line, string path)
     public static Section Load(string path) => Parse(ReadText(path), path);
 
     public static string ReadText(string path) =>
-        UserFile.Decode(UserFile.Read(path, Limits.ModelFileBytes, message => new DaybreakException(Fault.Input, message.StartsWith("there", StringComparison.Ordinal) ? $"T{message[1..]}" : message)), path);
+        UserFile.Decode(UserFile.Read(path, Limits.ModelFileBytes, message => new DaybreakException(Fault.Input, $"{char.ToUpperInvariant(message[0])}{message[1..]}")), path);
 
     /// <param name="text">TOML.</param>
     /// <param name="name">What messages call it.</param>

@@ -19,7 +19,7 @@ internal sealed partial class TomlReader(string source)
         }
         catch (Exception error) when (error is TomlException or ArgumentException or InvalidOperationException or FormatException or OverflowException)
         {
-            throw Bad(source, $"this is not valid TOML. {Printable(error.Message)}", error);
+            throw Bad(source, $"this is not valid TOML. {Advice("", error.Message)}", error);
         }
 
         if (document.Diagnostics.Where(message => message.Kind == DiagnosticMessageKind.Error).MinBy(message => message.Span.Start.Line) is { } first)
@@ -33,6 +33,7 @@ internal sealed partial class TomlReader(string source)
 
     private static string Advice(string line, string message) =>
         message.Contains("already defined", StringComparison.Ordinal) ? "This key or section is given twice. Keep one."
+        : message.Contains("depth", StringComparison.OrdinalIgnoreCase) ? $"It is nested more deeply than the limit of {Limits.SettingDepth} levels."
         : line.AsSpan().ContainsAny("“”‘’„") ? "It has curly quotes, as a word processor writes them. Use straight ones: \"."
         : line.Contains('\u00A0') ? "It has a no-break space, as text copied from a web page often does. Type the spaces again."
         : line.Contains('\\') ? "A backslash between double quotes starts an escape. Write paths with / or between single quotes."

@@ -66,8 +66,8 @@ internal sealed class Coordinates(UnitRows units, Setting? user)
 
     private double[] Read(Column column, double largest, string wanted)
     {
-        double[] values = units.ByUnit(column.Numbers());
-        units.Refuse(column, unit => !(Math.Abs(values[unit]) <= largest), wanted);
-        return values;
+        double[] values = column.Numbers();
+        units.Refuse(column, row => !(Math.Abs(values[row]) <= largest), wanted);
+        return units.ByUnit(values);
     }
 }

@@ -69,6 +69,11 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
             }
         }
 
+        if (records.Count(record => record.IsCase && record.Removed == Observations.Never) is > 0 and var active)
+        {
+            yield return ("Not removed", $"{Count(active, "case")}, taken to be infectious still.");
+        }
+
         if (!records.Any(record => record.IsCase))
         {
             yield return ("Cases", "None. The model can simulate, but there is nothing to fit yet.");

@@ -31,6 +31,10 @@ internal sealed class UnitModelFile
         TestTable = tests.Table;
         Calendar = file.Calendar(events.DayColumns.Concat(tests.DayColumns));
         IncompleteDays = Calendar.Steps(file.IncompleteDays);
+        if (Calendar.Step % 7 != 0 && events.DayColumns.FirstOrDefault(column => column.IsWeeks) is { } weeks)
+        {
+            weeks.Source.Warn("these are weeks, so every event was put on the last day of its week. To move a week at a time, set step = 7 in [data].");
+        }
 
         var records = new RecordReader(file, units, events, Calendar, nothingHidden: toNotification is null);
         var traits = new UnitTraits(file, units);

@@ -31,9 +31,11 @@ internal sealed class UnitRows
     public static (string[] Ids, int[] Rows) Index(Column column)
     {
         string[] ids = column.Ids();
-        int[] rows = [.. Enumerable.Range(0, ids.Length)];
-        Array.Sort(ids, rows, StringComparer.Ordinal);
-        int[] repeats = [.. Enumerable.Range(0, ids.Length).Where(i => i > 0 && ids[i] == ids[i - 1])];
+        var sorted = ids.Select((id, row) => new SortKey(id, row)).ToArray();
+        Array.Sort(sorted);
+        int[] rows = Array.ConvertAll(sorted, key => key.Row);
+        int[] repeats = [.. Enumerable.Range(0, ids.Length).Where(i => i > 0 && sorted[i].CompareTo(sorted[i - 1]) == 0)];
+        ids = Array.ConvertAll(sorted, key => key.Id);
         if (repeats.Length == 0)
         {
             return (ids, rows);
@@ -81,12 +83,32 @@ internal sealed class UnitRows
 
     public T[] ByUnit<T>(T[] byRow) => Array.ConvertAll(RowOf, row => byRow[row]);
 
-    /// <summary>Fails if any unit is <paramref name="bad"/>, naming the first few with what their cells hold.</summary>
+    /// <summary>Fails if any row is <paramref name="bad"/>, naming the first few units with what their cells hold.</summary>
     public void Refuse(Column column, Func<int, bool> bad, string wanted)
     {
-        if (Enumerable.Range(0, Ids.Length).Where(bad).ToList() is [_, ..] units)
+        if (column.Rows(bad) is [_, ..] rows)
         {
-            throw column.Error($"found {Few(units, unit => $"{column.Found([RowOf[unit]])} (unit {Quote(Ids[unit])})")}, but wanted {wanted}.");
+            throw column.Error($"found {Few(rows, row => $"{column.Found([row])} (unit {Quote(Table.Require("id")[row])})")}, but wanted {wanted}.");
+        }
+    }
+
+    /// <summary>Carries an id's first letters, so that sorting a million seldom has to fetch the text.</summary>
+    private readonly record struct SortKey(string Id, int Row) : IComparable<SortKey>
+    {
+        private readonly ulong head = Pack(Id, 0), neck = Pack(Id, 4);
+
+        public int CompareTo(SortKey other) =>
+            head != other.head ? head.CompareTo(other.head) : neck != other.neck ? neck.CompareTo(other.neck) : string.CompareOrdinal(Id, other.Id);
+
+        private static ulong Pack(string id, int start)
+        {
+            ulong packed = 0;
+            for (int i = start; i < start + 4; i++)
+            {
+                packed = (packed << 16) | (i < id.Length ? id[i] : 0u);
+            }
+
+            return packed;
         }
     }
 }

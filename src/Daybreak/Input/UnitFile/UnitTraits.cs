@@ -27,8 +27,11 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
         if (formula is Variable { Scope: Scope.Column, Index: var index } && !signed.Contains(sources[index].Column))
         {
             string wanted = $"0 or more, as {at.Path} = {Quote(at.Scalar())} needs. If negative values are meant, add signed = [\"{Printable(sources[index].Column.Name)}\"] to [data]";
-            double[] values = covariates[index].Values;
-            units.Refuse(sources[index].Column, unit => values[unit] < 0, wanted);
+            if (covariates[index].Values.Min() < 0)
+            {
+                double[] values = sources[index].Column.Numbers();
+                units.Refuse(sources[index].Column, row => values[row] < 0, wanted);
+            }
         }
         else if (formula is not Apply { Op: Op.Exp or Op.Abs or Op.Max or (>= Op.Less and <= Op.Not) })
         {
@@ -48,7 +51,7 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
     {
         if (!sources.Contains((column, level)))
         {
-            units.Refuse(column, unit => column.IsMissing(units.RowOf[unit]), $"a value for every unit, as {at.Path} = {Quote(at.Scalar())} needs. Write 0 where there are none");
+            units.Refuse(column, column.IsMissing, $"a value for every unit, as {at.Path} = {Quote(at.Scalar())} needs. Write 0 where there are none");
             covariates.Add(level is null ? new Covariate(NameOf(column), Numbers(column)) : new Covariate($"{NameOf(column)} == '{level}'", Indicator(column, level, at)));
             sources.Add((column, level));
         }
@@ -71,7 +74,9 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
 
     private double[] Indicator(Column column, string level, Setting at)
     {
-        double[] values = Array.ConvertAll(units.RowOf, row => column[row].Equals(level.AsSpan().Trim(), StringComparison.OrdinalIgnoreCase) ? 1.0 : 0.0);
+        level = CellText.Clean(level).ToString();
+        double[] values = Array.ConvertAll(units.RowOf, row => column[row].Equals(level, StringComparison.OrdinalIgnoreCase) ? 1.0 : 0.0);
+        Spellings.WarnOfSlips(column, level);
         return values.Contains(1) ? values
             : throw at.Error($"no unit has {Quote(level)} in the column {Quote(column.Name)}. {Suggest(level, column.Texts().OfType<string>().Distinct().Take(1000), "It holds")}");
     }
@@ -84,9 +89,10 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
             int Number(string? label) => label is null ? -1 : numbers.TryAdd(label, numbers.Count) ? numbers.Count - 1 : numbers[label];
             groupings.Add(new Grouping(NameOf(column), Array.ConvertAll(units.ByUnit(column.Texts()), Number)));
             grouped.Add(column);
-            if (numbers.Keys.GroupBy(label => label, StringComparer.OrdinalIgnoreCase).FirstOrDefault(alike => alike.Count() > 1) is { } spellings)
+            Spellings.WarnOfTwins(column, numbers.Keys);
+            if (groupings[^1].Group.Count(group => group >= 0) == numbers.Count)
             {
-                column.Warn($"{string.Join(" and ", spellings.Select(label => Quote(label)))} differ only in letter case, and were read as different groups.");
+                column.Warn("no two units are in one group, so same() is 0 for every pair.");
             }
         }
 
