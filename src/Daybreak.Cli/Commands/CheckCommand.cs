@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.Globalization;
+using System.Text.RegularExpressions;
 using Daybreak.Results;
 using Daybreak.Updating;
 
@@ -29,7 +31,7 @@ internal sealed class CheckCommand : Verb
         var parameters = new ResultTable("parameters", "parameter", "prior", "q2.5", "q50", "q97.5");
         foreach (var (name, prior, value) in outbreak.Parameters.All)
         {
-            parameters.Add(name, prior?.Text ?? "fixed", prior?.Quantile(0.025), prior?.Quantile(0.5) ?? value, prior?.Quantile(0.975));
+            parameters.Add(name, prior is null ? "fixed" : Terminal.Json ? prior.Text : Rounded(prior.Text), prior?.Quantile(0.025), prior?.Quantile(0.5) ?? value, prior?.Quantile(0.975));
         }
 
         Terminal.Answer(
@@ -42,6 +44,10 @@ internal sealed class CheckCommand : Verb
             },
             () => Print(understood, parameters, outbreak.Warnings));
     }
+
+    /// <summary>A prior given by its mean and sd is restated in other terms, whose digits run on.</summary>
+    private static string Rounded(string prior) =>
+        Regex.Replace(prior, @"\d+\.\d{7,}", number => double.Parse(number.Value, CultureInfo.InvariantCulture).ToString("G6", CultureInfo.InvariantCulture));
 
     private void Print(ResultTable understood, ResultTable parameters, IReadOnlyList<string> warnings)
     {

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using Daybreak.Cli;
 using Daybreak.Cli.Commands;
 using Daybreak.Updating;
@@ -176,6 +177,25 @@ public sealed class CommandLineTests : IDisposable
             Assert.NotEmpty(examples);
             Assert.All(examples, example => Assert.Empty(CommandLine.Root(new Terminal(TextWriter.Null, TextWriter.Null)).Parse(example.Split(' ')).Errors));
         }
+    }
+
+    [Theory]
+    [InlineData("tutorial.md")]
+    [InlineData("commands.md")]
+    public void Every_command_in_the_manual_is_valid(string page)
+    {
+        var commands = Regex.Matches(File.ReadAllText(Checkout.Path($"docs/{page}")), "^    daybreak (.*)$", RegexOptions.Multiline);
+        Assert.NotEmpty(commands);
+        Assert.All(commands, command => Assert.Empty(CommandLine.Root(new Terminal(TextWriter.Null, TextWriter.Null)).Parse(command.Groups[1].Value.Split(' ')).Errors));
+    }
+
+    [Fact]
+    public void Check_shows_each_prior_briefly_with_its_range()
+    {
+        // The mean 3 and sd 2 are the shape 9/4 and rate 3/4. An exponential's median is its mean times log 2.
+        string output = desk.Run("check ~ --set gamma=gamma(mean=3,sd=2) --set beta=exponential(rate=3)").Output;
+        Assert.Contains("gamma(shape = 2.25, rate = 0.75)", output);
+        Assert.Matches(@"exponential\(mean = 0\.333333\) +0\.00844 +0\.231 +1\.23", output);
     }
 
     [SkippableFact]
