@@ -7,7 +7,7 @@ namespace Daybreak.Studies.UnitMethods;
 /// <summary>Sections 4.4, 4.6, 4.8, 4.9, 4.12 and 4.13 of Welding's thesis.</summary>
 internal sealed class WeldingMoves : IStudy
 {
-    private const int Particles = 200, ReferenceDraws = 2000, Every = 10;
+    private const int Particles = 200, ReferenceDraws = 1000, Every = 10, LastDay = 40;
     private const string AsPublished = "moves=published resampling=multinomial refit=false";
 
     public string Name => "welding-moves";
@@ -52,9 +52,8 @@ internal sealed class WeldingMoves : IStudy
     private void Compare(Study study, string name, Invented outbreak, (string Name, string Options)[] methods, ResultTable table, ResultTable posterior)
     {
         var (model, key, particles) = (outbreak.Model, study.Key.With(name), study.Replicates(Particles));
-        int lastDay = outbreak.Notifications[^1] / Every * Every;
         Console.WriteLine($"{name}: {outbreak.Notifications.Length} cases, the last on day {outbreak.Notifications[^1]}");
-        Fit[] references = [.. Enumerable.Range(1, lastDay / Every).Select(i => Fit.ByMcmc(Fit.Method(model), i * Every, study.Replicates(ReferenceDraws), study.Workers, key.With("reference")))];
+        Fit[] references = [.. Enumerable.Range(1, LastDay / Every).Select(i => Fit.ByMcmc(Fit.Method(model), i * Every, study.Replicates(ReferenceDraws), study.Workers, key.With("reference")))];
         string[] variables = ["q", "gamma", "kappa", "undetected"];
         foreach (string variable in variables.Where(variable => references[0][variable].Length > 0))
         {
@@ -67,11 +66,11 @@ internal sealed class WeldingMoves : IStudy
         foreach (var (method, options) in methods)
         {
             var clock = new CpuClock();
-            var fits = Survive(start.Follow(Fit.Method(model, options), lastDay, study.Workers, key.With(method)));
+            var fits = Survive(start.Follow(Fit.Method(model, options), LastDay, study.Workers, key.With(method)));
             double[] unique = [.. fits.Select(fit => (double)fit.Diagnostics.UniqueParticles / particles)];
             double alike = Correlation.Pearson(unique, fits.Select(fit => (double)outbreak.Notifications.Count(day => day == fit.Day)));
             table.Add([name, .. method.Split(','), .. variables.Select(variable => (object)WeldingOutbreaks.Error(fits, references, variable)), unique.Mean(), alike, fits.LastOrDefault(start).Day, clock.Seconds]);
-            Console.WriteLine($"  {method}: {clock.Seconds:F1} s");
+            Progress.Show(table);
             if (method is "exact,default" or "uniform swap,1" or "uniform swap,5" or "uniform swap,25")
             {
                 figure.Line(method.Replace(",", ", moves: ", StringComparison.Ordinal), fits.Select(fit => ((double)fit.Day, fit["gamma"].Mean())));

@@ -7,9 +7,9 @@ namespace Daybreak.Studies.UnitMethods;
 /// <summary>Section 4.11 of Welding's thesis.</summary>
 internal sealed class WeldingPeriod : IStudy
 {
-    private const int Particles = 200, ReferenceDraws = 600, Day = 45;
+    private const int Particles = 200, ReferenceDraws = 400, Day = 45;
 
-    /// <summary>The shape and rate of each gamma prior.</summary>
+    /// <summary>The shape and rate of each gamma prior. The daily steps are tried on the first and flattest, where the thesis found them furthest from MCMC.</summary>
     private static readonly (double Shape, double Rate)[] Priors = [(0.49, 0.07), (16, 4), (49, 7), (81, 9)];
 
     private static readonly (string Name, string Options)[] Methods =
@@ -37,12 +37,15 @@ internal sealed class WeldingPeriod : IStudy
                 var moments = from variable in (string[])["a", "gamma", "undetected"] from moment in (object[])[fits[^1][variable].Mean(), fits[^1][variable].StandardDeviation()] select moment;
                 table.Add([prior.Shape / prior.Rate, Math.Sqrt(prior.Shape) / prior.Rate, method, .. moments, fits.Count(fit => fit.Diagnostics.Capped), clock.Seconds]);
                 figure.Points(method, [(prior.Shape / prior.Rate, fits[^1]["a"].Mean())]);
-                Console.WriteLine($"  {prior}, {method}: {clock.Seconds:F1} s");
+                Progress.Show(table);
             }
 
             Add("MCMC", () => [Fit.ByMcmc(Fit.Method(model), Day, study.Replicates(ReferenceDraws), study.Workers, key)]);
-            var start = Fit.ByMcmc(Fit.Method(model), WeldingOutbreaks.FirstDay, study.Replicates(Particles), study.Workers, key);
-            Array.ForEach(Methods, method => Add(method.Name, () => [.. start.Follow(Fit.Method(model, method.Options), Day, study.Workers, key)]));
+            if (prior == Priors[0])
+            {
+                var start = Fit.ByMcmc(Fit.Method(model), WeldingOutbreaks.FirstDay, study.Replicates(Particles), study.Workers, key);
+                Array.ForEach(Methods, method => Add(method.Name, () => [.. start.Follow(Fit.Method(model, method.Options), Day, study.Workers, key)]));
+            }
         }
 
         study.Save(table);
