@@ -61,11 +61,14 @@ internal sealed class Mcmc
     private void WarmUp(ISequentialModel model, IReadOnlyList<Particle> pilot, McmcSettings settings)
     {
         moves.Tune(new Cloud(model, pilot, workers), key.With("tune"));
+        Particle[] earlier = [];
         for (int round = 0; sweeps < settings.MaxSweeps; round++)
         {
             // Two short rounds first, since the pilot's tuning may be far off.
             var draws = Advance(round < 2 ? RoundDraws / 2 : RoundDraws, thin: 1 << Math.Max(0, (round - 2) / 2));
-            moves.Tune(new Cloud(model, [.. draws.SelectMany(chain => chain)], workers), key.With("tune").With(round));
+            Particle[] latest = [.. draws.SelectMany(chain => chain)];
+            moves.Tune(new Cloud(model, round < 3 ? latest : [.. earlier, .. latest], workers), key.With("tune").With(round));
+            earlier = latest;
             settings.Progress?.Invoke(0.3 * round / (round + 3));
             if (round >= 2 && WorstRHat(Measure(draws)) <= WarmRHat)
             {

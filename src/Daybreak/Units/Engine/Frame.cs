@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Daybreak.Formulas;
 using Daybreak.Numerics;
+using Daybreak.Units.Model;
 
 namespace Daybreak.Units.Engine;
 
@@ -56,9 +57,9 @@ internal sealed class Frame<TV, T>(CompiledModel<T> model, Culls<T> culls)
             for (int slot = 0; slot < Slots.Count; slot++)
             {
                 Note(pass, Slots[slot].Day - 1, slot);
-                if (Culls.Any && Knowledge[Slots[slot].Unit].Record is { Culled: true } record)
+                if (Slots.Events[slot] is (Observations.Never, < Observations.Never and var removed))
                 {
-                    Note(pass, record.Removed, ~slot);
+                    Note(pass, removed, ~slot);
                 }
             }
 

@@ -9,29 +9,38 @@ namespace Daybreak.Units.Engine;
 /// </summary>
 internal sealed class Scales
 {
+    private const int MostGroups = 16;
+
     public Scales(UnitModel model, IReadOnlyList<Channel> channels)
     {
         Expr[] periods = [.. model.Latent.Formulas, .. model.ToNotification?.Formulas ?? []];
         static int Uses(IEnumerable<Expr> formulas, int place) => formulas.SelectMany(formula => formula.Variables()).Count(variable => variable.Scope == Scope.Parameter && variable.Index == place);
         int[] Users(int coordinate) => [.. Enumerable.Range(0, channels.Count).Where(c => Uses(channels[c].Formulas, model.Parameters.Places[coordinate]) > 0)];
 
-        var coordinates = new List<int>();
+        var (priors, groups) = (model.Parameters.Priors, new List<int[]>());
         PartOf = new int[channels.Count];
+        IEnumerable<int[]> GroupsOf(int channel) => channels[channel].Factors.SelectMany(Groups)
+            .Select(places => places.Select(place => model.Parameters.Places.ToList().IndexOf(place)).Order().ToArray());
 
         // A parameter of few channels goes first, so that each route keeps a scale of its own where it has one.
-        foreach (int coordinate in Enumerable.Range(0, model.Parameters.Dimension).OrderBy(coordinate => Users(coordinate).Length))
+        foreach (int[] group in Enumerable.Range(0, channels.Count).SelectMany(GroupsOf).Where(group => group[0] >= 0).OrderBy(group => (group.Length, Users(group[0]).Length, group[0])))
         {
-            int place = model.Parameters.Places[coordinate];
-            int[] users = Users(coordinate);
-            bool IsPlain(int c) => PartOf[c] == 0 && Uses(channels[c].Formulas, place) == 1 && channels[c].Factors.Any(formula => HasFactor(formula, place));
-            if (users.Length > 0 && model.Parameters.Priors[coordinate].Lower >= 0 && Uses(periods, place) == 0 && users.All(IsPlain))
+            int[] users = Users(group[0]);
+            bool Suits(int coordinate) => Users(coordinate).SequenceEqual(users) && Uses(periods, model.Parameters.Places[coordinate]) == 0
+                && users.All(c => Uses(channels[c].Formulas, model.Parameters.Places[coordinate]) == 1)
+                && (group.Length == 1 ? priors[coordinate].Lower >= 0 : priors[coordinate] is { Lower: 0, Upper: double.PositiveInfinity });
+            if (group.All(Suits) && users.All(c => PartOf[c] == 0 && GroupsOf(c).Any(other => other.SequenceEqual(group))))
             {
-                coordinates.Add(coordinate);
-                Array.ForEach(users, c => PartOf[c] = coordinates.Count);
+                groups.Add(group);
+                Array.ForEach(users, c => PartOf[c] = groups.Count);
             }
         }
 
-        Coordinates = [.. coordinates];
+        Coordinates = [.. groups.Select(group => group[0])];
+        Followers = [.. groups.Select(group => group[1..])];
+        Expr[] formulas = [.. channels.SelectMany(channel => channel.Formulas)];
+        ByFormula = [.. Enumerable.Range(0, model.Parameters.Dimension).Where(coordinate => Users(coordinate).Length > 0)
+            .GroupBy(coordinate => Array.FindIndex(formulas, formula => Uses([formula], model.Parameters.Places[coordinate]) > 0)).Select(group => group.ToArray())];
         InPeriods = [.. Enumerable.Range(0, model.Parameters.Dimension).Where(coordinate => Uses(periods, model.Parameters.Places[coordinate]) > 0)];
         PeriodOnly = [.. Enumerable.Range(0, model.Parameters.Dimension).Where(coordinate => Users(coordinate).Length == 0)];
     }
@@ -39,10 +48,19 @@ internal sealed class Scales
     /// <summary>For each part from 1 on, the coordinate of its parameter in a position.</summary>
     public int[] Coordinates { get; }
 
+    /// <summary>
+    /// For each part from 1 on, the parameters that scale it only together with its own, as <c>b</c> does with <c>a</c> in
+    /// <c>a * sheep + b * cattle</c>. All of these have logarithms for coordinates.
+    /// </summary>
+    public int[][] Followers { get; }
+
     /// <summary>By channel.</summary>
     public int[] PartOf { get; }
 
     public int Parts => Coordinates.Length + 1;
+
+    /// <summary>The coordinates that transmission depends on, grouped by the first formula to use them.</summary>
+    public int[][] ByFormula { get; }
 
     /// <summary>The coordinates that the latent period or the period to notification depends on.</summary>
     public int[] InPeriods { get; }
@@ -50,11 +68,36 @@ internal sealed class Scales
     /// <summary>The coordinates that transmission does not depend on at all.</summary>
     public int[] PeriodOnly { get; }
 
-    private static bool HasFactor(Expr formula, int place) => formula switch
+    /// <summary>Puts a part's scale at a new coordinate. Its followers keep their ratios to it.</summary>
+    public void Set(Span<double> position, int part, double coordinate)
     {
-        Variable variable => variable.Scope == Scope.Parameter && variable.Index == place,
-        Apply { Op: Op.Multiply } product => HasFactor(product.First, place) || HasFactor(product.Second!, place),
-        Apply { Op: Op.Divide } quotient => HasFactor(quotient.First, place),
-        _ => false,
+        foreach (int follower in Followers[part - 1])
+        {
+            position[follower] += coordinate - position[Coordinates[part - 1]];
+        }
+
+        position[Coordinates[part - 1]] = coordinate;
+    }
+
+    /// <summary>With a sign of -1, turns each follower's coordinate into the log of its ratio to its scale; with 1, back.</summary>
+    public void Relate(Span<double> position, int sign)
+    {
+        for (int i = 0; i < Followers.Length; i++)
+        {
+            foreach (int follower in Followers[i])
+            {
+                position[follower] += sign * position[Coordinates[i]];
+            }
+        }
+    }
+
+    /// <summary>The sets of parameters that multiply a formula by some factor when each is multiplied by it.</summary>
+    private static IEnumerable<int[]> Groups(Expr formula) => formula switch
+    {
+        Variable { Scope: Scope.Parameter } variable => [[variable.Index]],
+        Apply { Op: Op.Multiply } product => Groups(product.First).Concat(Groups(product.Second!)),
+        Apply { Op: Op.Divide } quotient => Groups(quotient.First),
+        Apply { Op: Op.Add } sum => (from first in Groups(sum.First) from second in Groups(sum.Second!) select (int[])[.. first, .. second]).Take(MostGroups),
+        _ => [],
     };
 }

@@ -36,6 +36,9 @@ internal sealed unsafe class Slots<T>(UnitColumns<T> units)
 
     public ReadOnlySpan<Infection> Infections => infections.AsSpan(0, Count);
 
+    /// <summary>By slot, from the unit's record.</summary>
+    public (int Notified, int Removed)[] Events { get; private set; } = [];
+
     public T* Exit => columns;
 
     public T* Onset => columns.Pointer + Capacity;
@@ -91,6 +94,7 @@ internal sealed unsafe class Slots<T>(UnitColumns<T> units)
         int slot = slotOf[unit] = Count++;
         var record = knowledge![unit].Record;
         infections[slot] = new Infection(unit, 0, 0);
+        Events[slot] = (record.Notified, record.Removed);
         Notified[slot] = Day(record.Notified);
         Removed[slot] = Day(record.Removed);
         Culled[slot] = Day(record.Culled ? record.Removed : Observations.Never);
@@ -124,6 +128,7 @@ internal sealed unsafe class Slots<T>(UnitColumns<T> units)
             columns[(column * Capacity) + slot] = columns[(column * Capacity) + last];
         }
 
+        Events[slot] = Events[last];
         Set(slot, moved);
         slotOf[moved.Unit] = slot;
         infections[last] = gone;
@@ -173,7 +178,7 @@ internal sealed unsafe class Slots<T>(UnitColumns<T> units)
         if (capacity != Capacity)
         {
             Capacity = capacity;
-            infections = new Infection[capacity];
+            (infections, Events) = (new Infection[capacity], new (int, int)[capacity]);
             (firstExit, lastExit) = (new int[capacity / Simd.Block], new int[capacity / Simd.Block]);
             columns = new Aligned<T>((DayColumns + units.Width) * capacity);
             columns.Span[..(DayColumns * capacity)].Fill(T.PositiveInfinity);

@@ -16,7 +16,7 @@ internal sealed class Cursor(ModelLayout layout, IWorkspace space)
     private const double FaintPressure = 1e-25;
 
     private readonly ParameterSpace parameters = layout.Model.Parameters;
-    private readonly int[] scaleCoordinates = layout.Scales.Coordinates;
+    private readonly Scales scales = layout.Scales;
     private readonly bool periodsAreFree = layout.Scales.InPeriods.Length > 0;
     private readonly double[] position = new double[layout.Model.Parameters.Dimension], trial = new double[layout.Model.Parameters.Dimension];
     private readonly double[] values = new double[layout.Model.Parameters.All.Count], trialValues = new double[layout.Model.Parameters.All.Count];
@@ -107,10 +107,10 @@ internal sealed class Cursor(ModelLayout layout, IWorkspace space)
 
         foreach (int part in ridge)
         {
-            int coordinate = scaleCoordinates[part - 1];
+            int coordinate = scales.Coordinates[part - 1];
             var prior = parameters.Priors[coordinate];
             double factor = evaluation.Factors[part] = Exposure(part) / evaluation.Exposure[part];
-            trial[coordinate] = prior.ToPosition(factor * values[parameters.Places[coordinate]]);
+            scales.Set(trial, part, prior.ToPosition(factor * values[parameters.Places[coordinate]]));
             if (!(factor > 0 && double.IsFinite(trial[coordinate])))
             {
                 return false;
@@ -132,9 +132,10 @@ internal sealed class Cursor(ModelLayout layout, IWorkspace space)
     [MethodImpl(Simd.Hot)]
     public bool TryScale(int part, double step, Rng rng)
     {
-        int coordinate = scaleCoordinates[part - 1];
+        int coordinate = scales.Coordinates[part - 1];
         double before = Space.Current.Factors[part], now = values[parameters.Places[coordinate]];
-        double factor = parameters.Priors[coordinate].ToValue(Propose()[coordinate] += step) / now;
+        scales.Set(Propose(), part, position[coordinate] + step);
+        double factor = parameters.Priors[coordinate].ToValue(trial[coordinate]) / now;
         if (!(Math.Abs(Math.Log(before * factor)) < 30))
         {
             // The sums kept for this part would lose their digits, if they have any.

@@ -70,10 +70,10 @@ internal sealed class FirstGuess(ModelLayout layout, Cursor cursor, Knowledge kn
         var scales = layout.Scales;
         for (int part = 1; part < scales.Parts; part++)
         {
-            ref double position = ref particle.Position[scales.Coordinates[part - 1]];
+            double position = particle.Position[scales.Coordinates[part - 1]];
             var prior = parameters.Priors[scales.Coordinates[part - 1]];
             double wanted = prior.ToPosition(prior.ToValue(position) * (knowledge.Cases.Length + 1) / (scales.Parts - 1) / cursor.Exposure(part));
-            position = double.IsFinite(wanted) && rng.Next(8) > 0 ? wanted : position;
+            scales.Set(particle.Position, part, double.IsFinite(wanted) && rng.Next(8) > 0 ? wanted : position);
         }
 
         return scales.Parts == 1 || cursor.Open(particle, knowledge);

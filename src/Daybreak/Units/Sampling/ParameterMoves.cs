@@ -15,13 +15,18 @@ internal sealed class ParameterMoves
     /// <summary>With fewer infections than this to its name, a scale is too loosely held to make a ridge.</summary>
     private const double RidgeExposure = 3;
 
-    /// <summary>Where fewer independent proposals than this are accepted, most tries are shorter steps.</summary>
+    /// <summary>Where fewer independent proposals than this are accepted, most tries are smaller moves.</summary>
     private const double GoodFit = 0.2;
 
     private const int CheapSteps = 4, PilotDraws = 16, PilotTries = 3;
 
+    private readonly Scales scales;
     private readonly int[] ridge;
     private readonly Block? shapes, periods;
+
+    /// <summary>Parts of <see cref="shapes"/> to move alone, where it fits badly. The parameters of different formulas hardly trade off once the scale follows.</summary>
+    private readonly Block[] pieces;
+
     private readonly bool fitsWell;
 
     /// <summary>For each scale, a step that suits it given all else, and one that suits the whole cloud.</summary>
@@ -33,18 +38,23 @@ internal sealed class ParameterMoves
     /// <param name="key">For trying the proposals out.</param>
     public ParameterMoves(UnitTarget target, Cloud sample, double[][] positions, RandomKey key)
     {
-        var (scales, pilot) = (target.Layout.Scales, sample.Spread(PilotDraws));
+        var pilot = sample.Spread(PilotDraws);
+        scales = target.Layout.Scales;
+        positions = [.. positions.Select(position => position.ToArray())];
+        Array.ForEach(positions, position => scales.Relate(position, -1));
         double[][] measured = target.Cursors.Measure(pilot, target.Knowledge, sample.Workers, (cursor, _) => Enumerable.Range(0, scales.Parts).Select(cursor.Exposure).ToArray(), new double[scales.Parts]);
         double[] exposures = [.. Enumerable.Range(0, scales.Parts).Select(part => Math.Max(0, measured.Average(one => one[part])))];
         Block? Fit(int[] coordinates) => coordinates.Length == 0 ? null : new(new MappedProposal(positions, coordinates, target.Model.Parameters.Priors), new RandomWalk(positions, coordinates));
 
         ridge = [.. Enumerable.Range(1, scales.Parts - 1).Where(part => exposures[part] >= RidgeExposure)];
-        shapes = Fit([.. Enumerable.Range(0, sample.Dimension).Except(scales.PeriodOnly).Except(ridge.Select(part => scales.Coordinates[part - 1]))]);
+        int[][] free = [.. scales.ByFormula.Select(group => group.Except(ridge.Select(part => scales.Coordinates[part - 1])).ToArray()).Where(group => group.Length > 0)];
+        shapes = Fit([.. free.SelectMany(group => group).Order()]);
         periods = Fit(scales.PeriodOnly);
         var spread = new RandomWalk(positions, scales.Coordinates);
         scaleSteps = [.. scales.Coordinates.Select((_, i) => (2.4 * Math.Min(spread.Deviation(i), 1 / Math.Sqrt(exposures[i + 1])), 2 * spread.Deviation(i)))];
-        int Accepted(Cursor cursor, int draw) => key.With(draw).Stream() is var rng ? Enumerable.Range(0, PilotTries).Count(_ => TryShapes(cursor, Move.Independent, rng)) : 0;
+        int Accepted(Cursor cursor, int draw) => key.With(draw).Stream() is var rng ? Enumerable.Range(0, PilotTries).Count(_ => Try(shapes!, Move.Independent, cursor, rng)) : 0;
         fitsWell = shapes is null || target.Cursors.Measure(pilot, target.Knowledge, sample.Workers, Accepted, 0).Average() >= GoodFit * PilotTries;
+        pieces = fitsWell ? [] : [.. free.Select(group => Fit(group)!)];
     }
 
     [MethodImpl(Simd.Hot)]
@@ -53,11 +63,17 @@ internal sealed class ParameterMoves
         MoveScales(cursor, rng, tally);
         if (shapes is not null)
         {
-            int tries = Math.Clamp(1 + (shapes.Walk.Dimension / 2), 2, 6) + (fitsWell ? 0 : 2);
-            for (int i = 0; i < tries; i++)
+            void Make(Block block, Move kind) => tally.Record((int)kind, Try(block, kind, cursor, rng));
+            for (int left = fitsWell ? Math.Clamp(1 + (shapes.Walk.Dimension / 2), 2, 6) : 0; left > 0; left--)
             {
-                var kind = fitsWell ? (i == tries - 1 && rng.Next(4) == 0 ? Move.Walk : Move.Independent) : i == 0 ? Move.Independent : i % 2 == 0 ? Move.Nearby : Move.Walk;
-                tally.Record((int)kind, TryShapes(cursor, kind, rng));
+                Make(shapes, left == 1 && rng.Next(4) == 0 ? Move.Walk : Move.Independent);
+            }
+
+            foreach (var piece in pieces)
+            {
+                Make(piece, Move.Independent);
+                Make(piece, rng.Next(2) == 0 ? Move.Nearby : Move.Walk);
+                Make(rng.Next(2) == 0 ? shapes : piece, rng.Next(2) == 0 ? Move.Nearby : Move.Walk);
             }
 
             MoveScales(cursor, rng, tally);
@@ -69,7 +85,14 @@ internal sealed class ParameterMoves
         }
     }
 
-    private bool TryShapes(Cursor cursor, Move kind, Rng rng) => cursor.TryParameters(shapes!.Propose(kind, cursor.Propose(), rng), ridge, rng);
+    private bool Try(Block block, Move kind, Cursor cursor, Rng rng)
+    {
+        double[] trial = cursor.Propose();
+        scales.Relate(trial, -1);
+        double logRatio = block.Propose(kind, trial, rng);
+        scales.Relate(trial, 1);
+        return cursor.TryParameters(logRatio, ridge, rng);
+    }
 
     private void MoveScales(Cursor cursor, Rng rng, MoveTally tally)
     {

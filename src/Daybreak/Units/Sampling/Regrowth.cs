@@ -18,6 +18,7 @@ internal sealed class Regrowth
 
     private const int Attempts = 2;
 
+    private readonly Scales scales;
     private readonly int[] coordinates;
     private readonly double[] steps;
     private readonly bool together;
@@ -28,6 +29,7 @@ internal sealed class Regrowth
 
     private Regrowth(ModelLayout layout, Knowledge knowledge, double[][] positions, double[] thinning, double meanHidden)
     {
+        scales = layout.Scales;
         together = layout.Scales.Parts > 1;
         coordinates = together ? layout.Scales.Coordinates : [.. Enumerable.Range(0, layout.Model.Parameters.Dimension).Except(layout.Scales.PeriodOnly)];
         var spread = new RandomWalk(positions, coordinates);
@@ -60,12 +62,14 @@ internal sealed class Regrowth
         for (int attempt = 0; attempt < Attempts && double.IsFinite(present); attempt++)
         {
             particle.Position.CopyTo(trial.Position, 0);
+            scales.Relate(trial.Position, -1);
             double step = rng.Normal();
             for (int i = 0, chosen = rng.Next(steps.Length); i < steps.Length; i++)
             {
                 trial.Position[coordinates[i]] += together || i == chosen ? step * steps[i] : 0;
             }
 
+            scales.Relate(trial.Position, 1);
             double proposed = Grow(cursor, particle, trial, knowledge, thinning, rng) ? LogWeight(cursor, trial, knowledge, thinning) : double.NaN;
             if (tally.Record((int)Move.Regrow, double.IsFinite(proposed) && rng.Accepts(proposed - present)))
             {

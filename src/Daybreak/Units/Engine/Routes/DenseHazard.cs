@@ -16,7 +16,7 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
 {
     private readonly DenseReach<TV, T> reach;
     private Aligned<T> columns = new(0), levels = new(0), sums = new(0);
-    private double[] reachByDay = [];
+    private double[] reachByDay = [], powers = [];
 
     /// <summary>By slot: its infectivity, its susceptibility, and that times the multiplier on its day of exit.</summary>
     private T* infectivities, susceptibilities, exposures;
@@ -72,7 +72,7 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
 
             int from = Slots.ActiveFrom(day);
             Levels(day, today, from);
-            Loops<TV, T>.AddScaled(remaining, T.CreateTruncating(PowerOn(day)), today, remaining, from, count);
+            Loops<TV, T>.AddScaled(remaining, T.CreateTruncating(powers[day - Frame.FirstDay] = PowerOn(day)), today, remaining, from, count);
             spared += reach.Uniform is null ? SumPairs(day, from, pressures) : SumUniform(day, from, pressures);
         }
 
@@ -218,7 +218,7 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
         int stride = Slots.Capacity + Simd.Block;
         columns = columns.AtLeast(10 * stride);
         sums = sums.AtLeast(Rows);
-        reachByDay = reachByDay.Length < Rows ? new double[2 * Rows] : reachByDay;
+        (reachByDay, powers) = reachByDay.Length < Rows ? (new double[2 * Rows], new double[2 * Rows]) : (reachByDay, powers);
         infectivities = columns;
         susceptibilities = infectivities + stride;
         exposures = susceptibilities + stride;
@@ -323,10 +323,13 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
 
             var (first, end, notified) = Span(slot);
             reach.ByDay(Slots[slot].Unit, first, reachByDay.AsSpan(0, end - first));
-            for (int day = first; day < end; day++)
+            double own = 0;
+            for (int day = first, onset = Slots[slot].Onset; day < end; day++)
             {
-                gross += reachByDay[day - first] * PowerOn(day) * Level(day, Slots[slot].Onset, notified) * double.CreateTruncating(infectivities[slot]);
+                own += reachByDay[day - first] * powers[day - Frame.FirstDay] * Level(day, onset, notified);
             }
+
+            gross += own * double.CreateTruncating(infectivities[slot]);
         }
 
         return gross;

@@ -2,7 +2,6 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Daybreak.Formulas;
 using Daybreak.Numerics;
-using Daybreak.Units.Model;
 
 namespace Daybreak.Units.Engine.Routes;
 
@@ -114,8 +113,8 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
     [MethodImpl(Simd.Inline)]
     protected (int First, int End, int Notified) Span(int slot)
     {
-        UnitRecord record = Frame.Knowledge[Slots[slot].Unit].Record;
-        return (Math.Max(Slots[slot].Onset, Frame.FirstDay), Math.Min(record.Removed, Frame.Horizon), record.Notified);
+        var (notified, removed) = Slots.Events[slot];
+        return (Math.Max(Slots[slot].Onset, Frame.FirstDay), Math.Min(removed, Frame.Horizon), notified);
     }
 
     /// <summary>A slot's level times its infectivity, on any day.</summary>
