@@ -42,6 +42,13 @@ function decades(values) {
 // Counts are written out in full. Only the very small and the vast get a power of ten.
 const inFull = values => values.some(value => Math.abs(value) >= 1) && values.every(value => Math.abs(value) < 1e10) && { exponentformat: "none" };
 
+// Over a short span, plotly.js would put labels between whole days.
+function wholeDays(xs, ticks) {
+  const day = typeof xs[0] === "string" ? 86400000 : 1;
+  const days = xs.map(x => (day > 1 ? Date.parse(x) / day : x));
+  return days.every(Number.isInteger) && Math.max(...days) - Math.min(...days) < ticks && { dtick: day };
+}
+
 // A long name is cut short, to leave room for the chart. Pointing at its row shows all of it.
 function categories(labels, width) {
   const most = Math.round(width / 14);
@@ -128,16 +135,14 @@ function drawChart(figure, spec) {
   const xs = [...new Set(all("x"))];
   const dated = typeof xs[0] === "string";
   const ranges = spec.layers[0].shape === "ranges";
-  // Left to itself, plotly.js would put labels between whole days.
-  const fewDays = xs.length <= Math.min(20, 2 * ticksAcross(element, 65)) && (dated || xs.every(Number.isInteger));
-  const every = Math.ceil(xs.length / ticksAcross(element, dated ? 85 : 40));
+  const room = dated ? 85 : 65;
   const xaxis = axis(spec.x, {
     showgrid: ranges,
     showline: true,
     tickangle: 0,
     ...(dated && { type: "date", tickformat: "%-d %b", hoverformat: "%a %-d %b %Y" }),
     ...(!dated && { hoverformat: ".4~g" }),
-    ...(!ranges && fewDays && { tickvals: xs.filter((_, i) => i % every === 0) }),
+    ...(!ranges && wholeDays(xs, ticksAcross(element, room))),
     ...(spec.x.log ? decades(ranges ? ys : xs) : !dated && inFull(ranges ? ys : xs)),
     showspikes: !ranges,
     spikethickness: 1,
@@ -147,7 +152,7 @@ function drawChart(figure, spec) {
     ? categories(spec.layers[0].label, element.clientWidth)
     : axis(spec.y, { nticks: 6, ...(spec.y.log ? decades(spec.y.range ?? ys) : inFull(ys)) });
   const traces = spec.layers.flatMap(layer => tracesOf(layer, spec));
-  return plot(element, traces, { xaxis, yaxis, shapes, annotations, meta: dated ? 85 : 65, barmode: "stack", bargap: 0.15, hovermode: ranges ? "closest" : "x unified" });
+  return plot(element, traces, { xaxis, yaxis, shapes, annotations, meta: room, barmode: "stack", bargap: 0.15, hovermode: ranges ? "closest" : "x unified" });
 }
 
 // Each panel starts on a pair that the page chose, and the reader may pick any other.

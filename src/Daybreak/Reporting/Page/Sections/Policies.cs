@@ -56,7 +56,7 @@ internal static class Policies
 
     private static Html Table(ResultRow[] rows)
     {
-        static string Signed(double change) => (change > 0 ? "+" : change < 0 ? "−" : "") + Words.Expected(Math.Abs(change));
+        static string Signed(double change) => change == 0 ? "0" : (change > 0 ? "+" : "−") + Words.Expected(Math.Abs(change));
         static string WithError(string value, double error) => error > 0 ? $"{value} {Words.Unbroken($"± {Words.Error(error)}")}" : value;
         return Html.Of($"""<div class="compared">{Column.Table(
             rows,
