@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Daybreak.Inference;
 using Daybreak.Results;
 using Daybreak.Studies.Harness;
@@ -38,19 +37,20 @@ internal sealed class BirrellVariants : IStudy
             var start = new Cloud(scenario.Sampler, new Cloud(scenario.Sampler, scenario.Chains(Scenario.Shock), study.Workers).Spread(Particles), study.Workers);
             var yardsticks = Array.ConvertAll(Scenario.Measured, day => scenario.Yardstick(day, Particles));
             var (last, others) = yardsticks[^1];
-            var table = new ResultTable($"{name}-variants", ["method", .. Scenario.Measured.Select(day => $"kl_{day}"), "hellinger_120", "wasserstein_120", "resamplings", "sweeps", "cpu_seconds"]);
+            var table = new ResultTable($"{name}-variants", ["method", .. Scenario.Measured.Select(day => $"kl_{day}"), "hellinger_120", "wasserstein_120", "resamplings", "sweeps", "capped_days", "cpu_seconds"]);
             var figure = new Figure($"{name}: distance from MCMC after the shock", "Day", "KL", logY: true);
             foreach (var (variant, options) in Variants)
             {
-                var clock = Process.GetCurrentProcess().TotalProcessorTime;
+                var clock = new CpuClock();
                 var run = new Replay(scenario.Outbreak, options, start, Scenario.Shock, study.Key.With(variant));
                 var moments = Array.ConvertAll(Scenario.Measured, day => run.To(day).Moments(scenario.Acting(day)));
                 double[] distances = [.. yardsticks.Zip(moments, (yardstick, own) => Scenario.Distance(() => yardstick.Reference.KullbackLeibler(own)))];
                 table.Add(
                 [
                     variant, .. distances, Scenario.Distance(() => last.Hellinger(moments[^1])), last.Wasserstein(moments[^1]),
-                    run.History.Sum(day => day.Resamplings), run.History.Sum(day => day.Sweeps), (Process.GetCurrentProcess().TotalProcessorTime - clock).TotalSeconds,
+                    run.History.Sum(day => day.Resamplings), run.History.Sum(day => day.Sweeps), run.History.Count(day => day.Capped), clock.Seconds,
                 ]);
+                Console.WriteLine($"  {name}, {variant}: KL {distances[^1]:G3} on day 120, in {clock.Seconds:F0} s");
 
                 // The rest would take the figure past its colours.
                 if (!options.Contains("sweeps=1", StringComparison.Ordinal))
@@ -60,7 +60,7 @@ internal sealed class BirrellVariants : IStudy
             }
 
             double[] floor = [.. yardsticks.Select(yardstick => yardstick.Others.Select(yardstick.Reference.KullbackLeibler).Median())];
-            table.Add(["other MCMC chains", .. floor, others.Select(last.Hellinger).Median(), others.Select(last.Wasserstein).Median(), null, null, null]);
+            table.Add(["other MCMC chains", .. floor, others.Select(last.Hellinger).Median(), others.Select(last.Wasserstein).Median(), null, null, null, null]);
             study.Save(table);
             study.Save(table.Name, figure.Line("other MCMC chains", Scenario.Measured.Zip(floor, (day, distance) => ((double)day, distance)), dashed: true));
         }
