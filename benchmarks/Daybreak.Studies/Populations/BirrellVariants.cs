@@ -7,7 +7,7 @@ namespace Daybreak.Studies.Populations;
 
 internal sealed class BirrellVariants : IStudy
 {
-    private const int Particles = 1000;
+    private const int Particles = 500;
 
     /// <summary>What the paper's algorithms share. Those of its section 3 make one sweep, and the rest follow the attack rate.</summary>
     private const string Published = "resampling=residual monitor=attack-rate max-sweeps=50 refit=false";

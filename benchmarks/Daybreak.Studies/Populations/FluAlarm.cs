@@ -14,7 +14,7 @@ internal sealed class FluAlarm : IStudy
 {
     private const int Particles = 500, Patience = 14, LastDay = 245;
 
-    private static readonly int[] ShiftDays = [30, 70, 120, 170];
+    private static readonly int[] ShiftDays = [30, 70, 170];
 
     public string Name => "flu-alarm";
 
@@ -39,7 +39,7 @@ internal sealed class FluAlarm : IStudy
 
             foreach (var (change, background) in ShiftDays.Contains(day) ? new[] { ("all consultations", true), ("flu consultations", false) } : [])
             {
-                int?[] delays = [.. Enumerable.Range(0, study.Replicates(6)).Select(i => Delay(Shifted(right.File, day, i % 2 == 0 ? 1.15 : 0.85, background, study.Key.With(change).With(day).With(i)))).OrderBy(delay => delay ?? int.MaxValue)];
+                int?[] delays = [.. Enumerable.Range(0, study.Replicates(4)).Select(i => Delay(Shifted(right.File, day, i % 2 == 0 ? 1.15 : 0.85, background, study.Key.With(change).With(day).With(i)))).OrderBy(delay => delay ?? int.MaxValue)];
                 table.Add($"{change} by 15%", day, delays.Length, delays.Count(delay => delay is not null), string.Join(' ', delays.OfType<int>()));
             }
 
