@@ -22,16 +22,14 @@ public sealed class CrashTests : IDisposable
         HashSet<int> daysSaved = [];
         for (int moment = 0; moment < 20; moment++)
         {
-            // A moment is a line of progress and then a number of the folder's changes, which puts most inside a write.
+            // A moment is a line of progress and then a number of the folder's changes, which puts most inside a write:
+            // of a new state, of a day, or after the last day of the result files.
+            var (line, changes) = moment < 3 ? ("First fit", 30) : moment < 15 ? ($"Fitted day {rng.Next(5, 14)} ", 30) : ("Fitted day 14 ", 50);
             string results = Directory.CreateDirectory(desk[$"killed-{moment}"]).FullName;
             using (var process = desk.Start($"{Update} --out {results}"))
             {
-                for (int lines = 1 + (moment % 11); lines > 0; lines--)
-                {
-                    process.StandardError.ReadLine();
-                }
-
-                AwaitChanges(process, results, rng.Next(30));
+                AwaitLine(process, line);
+                AwaitChanges(process, results, rng.Next(changes));
                 process.Kill();
                 process.WaitForExit();
             }
@@ -54,9 +52,7 @@ public sealed class CrashTests : IDisposable
     {
         Skip.If(OperatingSystem.IsWindows(), "This test sends a POSIX signal.");
         using var process = desk.Start($"{Update} --until 900");
-        while (process.StandardError.ReadLine()?.StartsWith("Fitted day 7", StringComparison.Ordinal) == false)
-        {
-        }
+        AwaitLine(process, "Fitted day 7");
 
         // A test run in the background inherits an ignored SIGINT. The command treats SIGTERM in the same way.
         Process.Start("sh", ["-c", $"kill -TERM {process.Id}"]).WaitForExit();
@@ -102,6 +98,14 @@ public sealed class CrashTests : IDisposable
         desk.Run(Update);
     }
 
+    private static void AwaitLine(Process process, string start)
+    {
+        while (process.StandardError.ReadLine() is var line && line?.StartsWith(start, StringComparison.Ordinal) != true)
+        {
+            Assert.True(line is not null, $"The command ended before it said '{start}'.");
+        }
+    }
+
     private static void AwaitChanges(Process process, string folder, int changes)
     {
         var seen = new SemaphoreSlim(0);
@@ -110,6 +114,7 @@ public sealed class CrashTests : IDisposable
         watcher.Created += Count;
         watcher.Changed += Count;
         watcher.Deleted += Count;
+        watcher.Renamed += Count;
         watcher.EnableRaisingEvents = true;
         while (changes > 0 && !process.HasExited)
         {
