@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text;
 using Daybreak.Inference;
 using Daybreak.Results;
 using Daybreak.Storage;
@@ -7,7 +8,7 @@ namespace Daybreak.Cli.Commands;
 
 internal sealed class InitCommand : Verb
 {
-    private const string Prefix = "examples/", Default = "farms";
+    private const string Prefix = "examples/", Default = "farms", Schema = "model.schema.json";
 
     private readonly Argument<string> folder = Shared.Paths<string>("DIR", "Where to write them. No file there is overwritten");
     private readonly Option<string> example = Shared.Text("--example", "NAME", $"One of {string.Join(", ", Names)} [default: {Default}]");
@@ -42,13 +43,13 @@ internal sealed class InitCommand : Verb
             throw new DaybreakException(Fault.Usage, $"There is no example '{name}'. Choose from {string.Join(", ", Names)}.");
         }
 
-        var files = Resources.Where(file => file.Example == name).ToList();
+        List<(string Name, string Resource)> files = [.. Resources.Where(file => file.Example == name).Select(file => (file.Name, file.Resource)), (Schema, Schema)];
         if (files.Select(file => Path.Combine(target, file.Name)).FirstOrDefault(Path.Exists) is { } taken)
         {
             throw new DaybreakException(Fault.Usage, $"{taken} already exists, and init overwrites nothing. Name a new folder.");
         }
 
-        AtomicFiles.Write(target, [.. files.Select(file => (file.Name, (Action<Stream>)(stream => Copy(file.Resource, stream))))], new Workers(1));
+        AtomicFiles.Write(target, [.. files.Select(file => (file.Name, (Action<Stream>)(stream => Copy(file.Name, file.Resource, stream))))], new Workers(1));
         Terminal.Answer(
             json =>
             {
@@ -62,8 +63,10 @@ internal sealed class InitCommand : Verb
             });
     }
 
-    private static void Copy(string resource, Stream stream)
+    private static void Copy(string name, string resource, Stream stream)
     {
+        // This comment tells an editor where the keys are listed.
+        stream.Write(Encoding.UTF8.GetBytes(name == Shared.ModelName ? $"#:schema ./{Schema}\n" : ""));
         using var content = typeof(InitCommand).Assembly.GetManifestResourceStream(resource)!;
         content.CopyTo(stream);
     }

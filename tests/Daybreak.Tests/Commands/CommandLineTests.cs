@@ -162,6 +162,7 @@ public sealed class CommandLineTests : IDisposable
     {
         desk.Run($"init ~/new --example {name}");
         Assert.Contains("with no warnings", desk.Run("check ~/new").Output);
+        Assert.Equal(File.ReadAllText(Checkout.Path("docs/model.schema.json")), File.ReadAllText(desk["new/" + File.ReadLines(desk["new/model.toml"]).First().Replace("#:schema ", "", StringComparison.Ordinal)]));
 
         var priors = Outbreak.Load(desk["new/model.toml"]).Model.Parameters.All.Where(parameter => parameter.Prior is not null);
         desk.Run($"simulate ~/new --out ~/elsewhere/simulated {string.Join(' ', priors.Select(one => FormattableString.Invariant($"--set {one.Name}={one.Prior.Quantile(0.5)}")))}");
