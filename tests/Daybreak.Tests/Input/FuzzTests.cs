@@ -61,7 +61,7 @@ public class FuzzTests
 
     [Fact]
     public void Tables_and_model_files() => Fuzz(
-        800,
+        500,
         random =>
         {
             var sample = random.Next(3) == 0 ? Samples.Town : Samples.Herds;

@@ -145,7 +145,7 @@ public class OrdinaryFormTests
     [Fact]
     public void Long_ids_that_begin_alike_are_ordered_too()
     {
-        string[] ids = ["holding-", "holding-10", "holding-9", "holdings", "hole", "z"];
+        string[] ids = ["holding-", "holding-10", "holding-9", "holdings", "hole", new('x', 40), $"{new string('x', 40)}1", $"{new string('x', 40)}2", "z"];
         Assert.Equal(ids, Samples.Plain.With("units.csv", $"id\n{string.Join('\n', Enumerable.Reverse(ids))}").Units().Units.Ids);
     }
 

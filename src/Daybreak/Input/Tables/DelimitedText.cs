@@ -20,7 +20,8 @@ internal static partial class DelimitedText
         string body = text[declared.Length..].TrimStart('\n');
         int number = text.AsSpan(0, text.Length - body.Length).Count('\n');
         char delimiter = declared.Success ? declared.Groups[1].Value[0] : Detect(body);
-        var grid = new Grid(name, body.Length) { Delimiter = delimiter };
+        int marks = body.AsSpan().Count(delimiter) + body.AsSpan().Count('\n');
+        var grid = new Grid(name, body.Length - marks, Math.Min(marks + 1, Limits.Cells)) { Delimiter = delimiter };
         if (body.Contains(" \"", StringComparison.Ordinal))
         {
             // The library sees a quote only at the very start of a cell.

@@ -6,14 +6,15 @@ namespace Daybreak.Input;
 
 /// <summary>The trimmed cells of a file as text, before any row is known to be the header. Empty rows are not kept.</summary>
 /// <param name="name">What messages call the file.</param>
-/// <param name="capacity">A guess at the number of characters.</param>
-internal sealed class Grid(string name, int capacity = 1024)
+/// <param name="length">A guess at the number of characters.</param>
+/// <param name="cells">A guess at the number of cells.</param>
+internal sealed class Grid(string name, int length = 0, int cells = 0)
 {
-    private readonly List<char> letters = new(capacity);
-    private readonly List<int> cellStarts = [0];
+    private readonly List<char> letters = new(length);
+    private readonly List<int> cellStarts = new(cells + 1) { 0 };
     private readonly List<int> rowStarts = [0];
     private readonly List<int> rowNumbers = [];
-    private readonly List<bool> typed = [];
+    private readonly List<bool> typed = new(cells);
 
     public string Name => name;
 

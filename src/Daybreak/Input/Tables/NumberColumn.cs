@@ -57,7 +57,8 @@ internal static partial class NumberColumn
 
         if (!(mark == '.' || !text.Contains('.')) || !double.TryParse(text, Plain, CultureInfo.InvariantCulture, out double value))
         {
-            if (text.Length > 100 || !(mark == '.' ? WithPoint() : WithComma()).IsMatch(text))
+            // A point with fewer than three digits after it cannot be for thousands, and most columns are full of those.
+            if (text.Length > 100 || (mark == ',' && text[Math.Max(0, text.Length - 3)..].Contains('.')) || !(mark == '.' ? WithPoint() : WithComma()).IsMatch(text))
             {
                 return double.NaN;
             }
@@ -95,7 +96,7 @@ internal static partial class NumberColumn
     {
         var text = column[row];
         double point = text.IsEmpty ? double.NaN : Parse(text, '.');
-        return (point, column.IsTyped(row) || !text.ContainsAny('.', ',') ? point : Parse(text, ','));
+        return (point, !text.ContainsAny('.', ',') || column.IsTyped(row) ? point : Parse(text, ','));
     }
 
     private static char? Decide(Column column, List<int> open, bool thousands)

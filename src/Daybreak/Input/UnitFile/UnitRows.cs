@@ -31,11 +31,10 @@ internal sealed class UnitRows
     public static (string[] Ids, int[] Rows) Index(Column column)
     {
         string[] ids = column.Ids();
-        var sorted = ids.Select((id, row) => new SortKey(id, row)).ToArray();
-        Array.Sort(sorted);
-        int[] rows = Array.ConvertAll(sorted, key => key.Row);
-        int[] repeats = [.. Enumerable.Range(0, ids.Length).Where(i => i > 0 && sorted[i].CompareTo(sorted[i - 1]) == 0)];
-        ids = Array.ConvertAll(sorted, key => key.Id);
+        int[] rows = [.. Enumerable.Range(0, ids.Length)];
+        Sort(ids, rows, new ulong[ids.Length], 0);
+        ids = Array.ConvertAll(rows, row => ids[row]);
+        int[] repeats = [.. Enumerable.Range(0, ids.Length).Where(i => i > 0 && ids[i] == ids[i - 1])];
         if (repeats.Length == 0)
         {
             return (ids, rows);
@@ -92,23 +91,36 @@ internal sealed class UnitRows
         }
     }
 
-    /// <summary>Carries an id's first letters, so that sorting a million seldom has to fetch the text.</summary>
-    private readonly record struct SortKey(string Id, int Row) : IComparable<SortKey>
+    /// <summary>
+    /// Sorts rows by id, four letters at a time packed into a number. Comparing a million ids as text would fetch each
+    /// from memory some forty times.
+    /// </summary>
+    private static void Sort(string[] ids, Span<int> rows, Span<ulong> keys, int start)
     {
-        private readonly ulong head = Pack(Id, 0), neck = Pack(Id, 4);
-
-        public int CompareTo(SortKey other) =>
-            head != other.head ? head.CompareTo(other.head) : neck != other.neck ? neck.CompareTo(other.neck) : string.CompareOrdinal(Id, other.Id);
-
-        private static ulong Pack(string id, int start)
+        const int Letters = 4, Deepest = 32;
+        if (start >= Deepest)
         {
-            ulong packed = 0;
-            for (int i = start; i < start + 4; i++)
-            {
-                packed = (packed << 16) | (i < id.Length ? id[i] : 0u);
-            }
+            rows.Sort((a, b) => string.CompareOrdinal(ids[a], ids[b]));
+            return;
+        }
 
-            return packed;
+        for (int i = 0; i < rows.Length; i++)
+        {
+            string id = ids[rows[i]];
+            for (int letter = start; letter < start + Letters; letter++)
+            {
+                keys[i] = (keys[i] << 16) | (letter < id.Length ? id[letter] : 0u);
+            }
+        }
+
+        keys.Sort(rows);
+        for (int first = 0, end; first < rows.Length; first = end)
+        {
+            end = keys[first..].IndexOfAnyExcept(keys[first]) is >= 0 and var alike ? first + alike : rows.Length;
+            if (end - first > 1)
+            {
+                Sort(ids, rows[first..end], keys[first..end], start + Letters);
+            }
         }
     }
 }
