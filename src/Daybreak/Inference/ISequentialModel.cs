@@ -76,4 +76,9 @@ internal interface IMoves
 
     /// <summary>Moves each particle in place, drawing from the stream at the same index.</summary>
     void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally);
+
+    /// <summary>Gives a chain's draw whatever the moves have summed out of it.</summary>
+    void Complete(Particle draw, Rng rng, int worker)
+    {
+    }
 }

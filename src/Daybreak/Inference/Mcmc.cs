@@ -40,6 +40,8 @@ internal sealed class Mcmc
         var chains = new Mcmc(start, model.Parameters, workers, key);
         chains.WarmUp(model, start.Pilot, settings);
         var (draws, mixing, converged) = chains.Sample(settings);
+        Particle[] kept = [.. draws.SelectMany(chain => chain)];
+        workers.For(kept.Length, (draw, worker) => chains.moves.Complete(kept[draw], key.With("complete").With(draw).Stream(), worker));
         return new McmcResult(draws, mixing, new DayDiagnostics(day)
         {
             LowestEffectiveSize = mixing.Select(one => one.EffectiveSize).Append(settings.Draws).Min(),

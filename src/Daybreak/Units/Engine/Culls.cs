@@ -13,7 +13,7 @@ internal sealed class Culls<T>
 {
     public Culls(UnitGrid grid, Knowledge knowledge)
     {
-        DayAt = [.. grid.UnitAt.Select(unit => knowledge[unit].Record is { Culled: true } record ? record.Removed : Observations.Never)];
+        DayAt = [.. grid.UnitAt.Select(unit => knowledge[unit] is { Record.Culled: true } facts ? knowledge.ExposedUntil(facts) : Observations.Never)];
         Places = [.. Enumerable.Range(0, DayAt.Length).Where(place => DayAt[place] < Observations.Never)];
         Before = new int[DayAt.Length + 1];
         Kept = new Aligned<T>(DayAt.Length);

@@ -57,9 +57,9 @@ internal sealed class Frame<TV, T>(CompiledModel<T> model, Culls<T> culls)
             for (int slot = 0; slot < Slots.Count; slot++)
             {
                 Note(pass, Slots[slot].Day - 1, slot);
-                if (Slots.Events[slot] is (Observations.Never, < Observations.Never and var removed))
+                if (Slots.Events[slot].Culled is < Observations.Never and var culled)
                 {
-                    Note(pass, removed, ~slot);
+                    Note(pass, culled, ~slot);
                 }
             }
 

@@ -56,6 +56,9 @@ internal sealed class Knowledge
     /// <summary>The last day of data. It is later than the horizon where the data says nothing of the infections in between.</summary>
     public int Today { get; init; }
 
+    /// <summary>How many days before its cull a unit of which nothing else is known stops being exposed. Later infections of it are summed out.</summary>
+    public int CullLead { get; init; }
+
     /// <summary>The power to which the escapes of the last day of exposure are raised.</summary>
     public double Escapes { get; init; } = 1;
 
@@ -94,7 +97,10 @@ internal sealed class Knowledge
         return records.Keys.Union(tests.Select(group => group.Key)).Order().Select(unit => new UnitFacts(records.GetValueOrDefault(unit) ?? new UnitRecord(unit), [.. tests[unit]]));
     }
 
-    public static Knowledge On(UnitModel model, int day) => new(model, day, FactsOn(model, day));
+    public static Knowledge On(UnitModel model, int day, int cullLead = 0) => new(model, day, FactsOn(model, day)) { CullLead = cullLead };
+
+    /// <summary>The first day on which a unit is not exposed, which is the last on which it can be infected.</summary>
+    public int ExposedUntil(UnitFacts facts) => facts.Record.Removed - (CullLead > 0 && facts is { Record: { Culled: true, IsCase: false, CulledClean: false }, Tests: [] } ? CullLead : 0);
 
     /// <summary>How many of the <see cref="Cases"/> have been removed by <paramref name="day"/>.</summary>
     public int RemovedBy(int day) => day < FirstEvent ? 0 : removedBy[Math.Min(day, Horizon) - FirstEvent];

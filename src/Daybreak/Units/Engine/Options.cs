@@ -146,11 +146,12 @@ internal sealed unsafe class Options<TV, T>(Frame<TV, T> frame, LiveHistory<TV, 
     [MethodImpl(Simd.Hot)]
     private void Survey(int unit, in Window window, bool asSource)
     {
-        var record = frame.Knowledge[unit].Record;
+        var facts = frame.Knowledge[unit];
+        var record = facts.Record;
         int end = Math.Min(frame.Horizon, record.Removed);
 
         // A known case is only ever compared with itself, so days after its window are the same for every option.
-        int endOfEscape = record.IsCase ? window.LastDay : end;
+        int endOfEscape = record.IsCase ? window.LastDay : Math.Max(window.LastDay, Math.Min(end, frame.Knowledge.ExposedUntil(facts)));
         int endOfSpread = record.IsCase && !effect.VariesWithAge ? Math.Min(end, window.LastOnset) : end;
         focus = new Focus
         {

@@ -28,6 +28,7 @@ internal sealed class Periods(UnitModel model, double negligible)
     /// <summary>Where a bound forces a longer wait than the period makes likely, so many days before the bound are considered.</summary>
     private const int BoundMargin = 8;
 
+    private Knowledge known = null!;
     private int horizon, today;
 
     public PeriodTable Latent { get; } = new(model.Latent, negligible);
@@ -36,7 +37,7 @@ internal sealed class Periods(UnitModel model, double negligible)
 
     public bool Bind(ReadOnlySpan<double> values, Knowledge knowledge)
     {
-        (horizon, today) = (knowledge.Horizon, knowledge.Today);
+        (known, horizon, today) = (knowledge, knowledge.Horizon, knowledge.Today);
         return Latent.Bind(values, 0, 0) && Notification.Bind(values, model.NothingHidden ? 0 : knowledge.LongestKnownWait + (2 * BoundMargin), knowledge.Silence);
     }
 
@@ -53,7 +54,7 @@ internal sealed class Periods(UnitModel model, double negligible)
             : (end + 1 - Notification.Longest(depth), end + most);
         firstOnset = Math.Min(firstOnset, record.Latest + least - BoundMargin);
         int earliest = model.Start is int start && record.Latest > start ? Math.Max(record.Earliest, start + 1) : record.Earliest;
-        int firstDay = Math.Max(firstOnset - most, earliest), lastDay = record.CulledClean ? -Observations.Never : Math.Min(lastOnset - least, Math.Min(record.Latest, Math.Min(horizon, end)));
+        int firstDay = Math.Max(firstOnset - most, earliest), lastDay = record.CulledClean ? -Observations.Never : Math.Min(lastOnset - least, Math.Min(record.Latest, Math.Min(horizon, known.ExposedUntil(facts))));
         return new Window(firstDay, lastDay, Math.Max(firstOnset, firstDay + least), Math.Min(lastOnset, lastDay + most), least, most);
     }
 

@@ -36,8 +36,8 @@ internal sealed unsafe class Slots<T>(UnitColumns<T> units)
 
     public ReadOnlySpan<Infection> Infections => infections.AsSpan(0, Count);
 
-    /// <summary>By slot, from the unit's record.</summary>
-    public (int Notified, int Removed)[] Events { get; private set; } = [];
+    /// <summary>By slot, the days of the three columns below that the data fixes.</summary>
+    public (int Notified, int Removed, int Culled)[] Events { get; private set; } = [];
 
     public T* Exit => columns;
 
@@ -47,7 +47,7 @@ internal sealed unsafe class Slots<T>(UnitColumns<T> units)
 
     public T* Removed => columns.Pointer + (3 * Capacity);
 
-    /// <summary>The day of removal, for a unit never notified.</summary>
+    /// <summary>The day on which exposure ends, for a unit removed without a notification.</summary>
     public T* Culled => columns.Pointer + (4 * Capacity);
 
     /// <summary>The first of the <see cref="UnitColumns{T}"/>.</summary>
@@ -94,10 +94,10 @@ internal sealed unsafe class Slots<T>(UnitColumns<T> units)
         int slot = slotOf[unit] = Count++;
         var record = knowledge![unit].Record;
         infections[slot] = new Infection(unit, 0, 0);
-        Events[slot] = (record.Notified, record.Removed);
+        Events[slot] = (record.Notified, record.Removed, record.Culled ? knowledge.ExposedUntil(knowledge[unit]) : Observations.Never);
         Notified[slot] = Day(record.Notified);
         Removed[slot] = Day(record.Removed);
-        Culled[slot] = Day(record.Culled ? record.Removed : Observations.Never);
+        Culled[slot] = Day(Events[slot].Culled);
         T* features = units.Row(unit);
         for (int feature = 0; feature < units.Width; feature++)
         {
@@ -178,7 +178,7 @@ internal sealed unsafe class Slots<T>(UnitColumns<T> units)
         if (capacity != Capacity)
         {
             Capacity = capacity;
-            (infections, Events) = (new Infection[capacity], new (int, int)[capacity]);
+            (infections, Events) = (new Infection[capacity], new (int, int, int)[capacity]);
             (firstExit, lastExit) = (new int[capacity / Simd.Block], new int[capacity / Simd.Block]);
             columns = new Aligned<T>((DayColumns + units.Width) * capacity);
             columns.Span[..(DayColumns * capacity)].Fill(T.PositiveInfinity);

@@ -28,11 +28,13 @@ internal sealed class FixedDelayBridge : IBridge
     private double escapes;
     private bool begun;
 
-    private FixedDelayBridge(DayNews news, UnitTarget target, IMoves moves, int day, RandomKey key)
+    private FixedDelayBridge(Engines engines, DayNews news, Cloud cloud, int day, RandomKey key)
     {
-        (this.news, this.target, Moves, this.day, latent) = (news, target, moves, day, ((FixedPeriod)target.Model.Latent).Days);
+        var model = engines.Model;
+        target = new UnitTarget(engines, new Knowledge(model, news.Today.Horizon, news.Today.Known) { CullLead = InertCulls.Lead(model) }, news.Yesterday, cloud);
+        (this.news, Moves, this.day, latent) = (news, new UnitMoves(target), day, ((FixedPeriod)model.Latent).Days);
         key.Stream().Shuffle((notifications = [.. news.Notifications]).AsSpan());
-        culled = [.. news.Today.Known.Select(facts => facts.Record).Where(HidesOnTheDay).Select(record => record.Unit)];
+        culled = [.. news.Today.Known.Where(HidesOnTheDay).Select(facts => facts.Record.Unit)];
         Retarget();
     }
 
@@ -43,9 +45,9 @@ internal sealed class FixedDelayBridge : IBridge
     public IMoves Moves { get; }
 
     /// <summary>Null if the delay varies, or if any evidence bears on the revealed day or a later one.</summary>
-    public static FixedDelayBridge? For(DayNews news, UnitTarget target, IMoves moves, RandomKey key)
+    public static FixedDelayBridge? For(Engines engines, DayNews news, Cloud cloud, RandomKey key)
     {
-        if (target.Model is not { Latent: FixedPeriod latent, ToNotification: FixedPeriod wait } model)
+        if (engines.Model is not { Latent: FixedPeriod latent, ToNotification: FixedPeriod wait } model)
         {
             return null;
         }
@@ -57,7 +59,7 @@ internal sealed class FixedDelayBridge : IBridge
             { Notified: Observations.Never } record => record.IsCase && record.BoundsKnown >= day,
             var record => record.Notified == news.Today.Horizon && (record.Earliest > day || record.Latest < day),
         };
-        return day <= model.Start || news.Evidence.Length > 0 || news.Today.Known.Any(Bears) ? null : new FixedDelayBridge(news, target, moves, day, key);
+        return day <= model.Start || news.Evidence.Length > 0 || news.Today.Known.Any(Bears) ? null : new FixedDelayBridge(engines, news, cloud, day, key);
     }
 
     public void Advance(Cloud cloud, RandomKey key)
@@ -90,11 +92,12 @@ internal sealed class FixedDelayBridge : IBridge
 
     public void Extend(Cloud cloud, RandomKey key)
     {
-        target.Knowledge = news.Today;
+        target.Knowledge = target.Day;
         Onward.Draw(cloud, target, day + 1, key);
+        cloud.Map(0, 1, key.With("inert"), (particles, streams, worker, _) => Moves.Complete(particles[0], streams[0], worker));
     }
 
-    private bool HidesOnTheDay(UnitRecord record) => record.Culled && !record.IsCase && record.Removed >= day && record.Removed < news.Today.Horizon;
+    private bool HidesOnTheDay(UnitFacts facts) => facts.Record is { Culled: true, IsCase: false } record && target.Day.ExposedUntil(facts) >= day && record.Removed < news.Today.Horizon;
 
     /// <summary>For a row of <see cref="Measure"/>: the log weight of so many more cases, and of raising the escapes to a power.</summary>
     private double LogIncrement(ReadOnlySpan<double> row, int cases, double power)
@@ -115,9 +118,9 @@ internal sealed class FixedDelayBridge : IBridge
         row[1] = double.PositiveInfinity;
         if (!begun)
         {
-            particle.Keep(infection => infection.Day < day);
+            particle.Keep(infection => infection.Day < day && infection.Day <= knowledge.ExposedUntil(knowledge[infection.Unit]));
             Onward.Infect(cursor, particle, knowledge, day, 1, rng);
-            particle.Keep(infection => infection.Day < day || HidesOnTheDay(knowledge[infection.Unit].Record));
+            particle.Keep(infection => infection.Day < day || HidesOnTheDay(knowledge[infection.Unit]));
         }
 
         cursor.Space.Waived = [-1];
@@ -147,6 +150,6 @@ internal sealed class FixedDelayBridge : IBridge
     {
         var facts = news.Today.Known.ToDictionary(one => one.Record.Unit);
         Array.ForEach(notifications[absorbed..], revision => facts[revision.Unit] = revision.Before with { Pending = false });
-        target.Knowledge = new Knowledge(target.Model, day, facts.Values, notifications.Select(revision => revision.After)) { Today = news.Today.Horizon, Escapes = escapes };
+        target.Knowledge = new Knowledge(target.Model, day, facts.Values, notifications.Select(revision => revision.After)) { Today = news.Today.Horizon, Escapes = escapes, CullLead = target.Day.CullLead };
     }
 }

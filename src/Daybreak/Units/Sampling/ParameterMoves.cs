@@ -52,7 +52,13 @@ internal sealed class ParameterMoves
         periods = Fit(scales.PeriodOnly);
         var spread = new RandomWalk(positions, scales.Coordinates);
         scaleSteps = [.. scales.Coordinates.Select((_, i) => (2.4 * Math.Min(spread.Deviation(i), 1 / Math.Sqrt(exposures[i + 1])), 2 * spread.Deviation(i)))];
-        int Accepted(Cursor cursor, int draw) => key.With(draw).Stream() is var rng ? Enumerable.Range(0, PilotTries).Count(_ => Try(shapes!, Move.Independent, cursor, rng)) : 0;
+        int Accepted(Cursor cursor, int draw)
+        {
+            // The first tries are not counted, since a proposal flatters the very draws that it was fitted to.
+            var rng = key.With(draw).Stream();
+            return Enumerable.Range(0, 2 * PilotTries).Count(attempt => Try(shapes!, Move.Independent, cursor, rng) && attempt >= PilotTries);
+        }
+
         fitsWell = shapes is null || target.Cursors.Measure(pilot, target.Knowledge, sample.Workers, Accepted, 0).Average() >= GoodFit * PilotTries;
         pieces = fitsWell ? [] : [.. free.Select(group => Fit(group)!)];
     }

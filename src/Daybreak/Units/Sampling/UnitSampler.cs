@@ -68,10 +68,14 @@ internal sealed class UnitSampler(Engines engines) : ISequentialModel
     public IBridge Bridge(int day, Cloud cloud, RandomKey key)
     {
         var news = new DayNews(Model, day);
+        if (FixedDelayBridge.For(Engines, news, cloud, key) is { } direct)
+        {
+            return direct;
+        }
+
         var target = new UnitTarget(Engines, news.Today, news.Yesterday, cloud);
         var moves = new UnitMoves(target);
-        return Model.NothingHidden ? new TemperedBridge(new ObservedDay(target, moves, cloud))
-            : FixedDelayBridge.For(news, target, moves, key) ?? (IBridge)new DailyBridge(news, target, moves, key);
+        return Model.NothingHidden ? new TemperedBridge(new ObservedDay(target, moves, cloud)) : new DailyBridge(news, target, moves, key);
     }
 
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key)
@@ -82,7 +86,7 @@ internal sealed class UnitSampler(Engines engines) : ISequentialModel
             throw new DaybreakException(Fault.Usage, $"Day {Model.DayText(day)} cannot be fitted. {reason}{(EarliestDay is int first ? $": the earliest day that can be is {Model.DayText(first)}" : "")}.");
         }
 
-        var knowledge = Knowledge.On(Model, day);
+        var knowledge = Knowledge.On(Model, day, InertCulls.Lead(Model));
         var (states, pilot) = ChainSearch.Run(this, knowledge, chains, workers, key);
         return new ChainStart(states, new UnitMoves(new UnitTarget(Engines, knowledge, knowledge, new Cloud(this, pilot, workers))), pilot);
     }

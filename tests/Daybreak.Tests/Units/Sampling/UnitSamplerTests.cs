@@ -30,12 +30,27 @@ public class UnitSamplerTests
     [InlineData("later", Features.Switch)]
     public void EveryKindOfParameterAgreesWithEnumeration(string free, Features features) => Follow(Agreement.Outbreak(1, features, free), 1);
 
+    /// <summary>The day is fitted from scratch, since the daily step for a varying period does not sum these infections out.</summary>
+    [Theory]
+    [InlineData(1, Features.None)]
+    [InlineData(2, Features.Start | Features.SparkPerCase | Features.NotifiedStage)]
+    [InlineData(3, Features.Network | Features.Spark | Features.Tests)]
+    public void CullsWithinTheLatentPeriodAgreeWithEnumeration(int seed, Features features)
+    {
+        var outbreak = Agreement.Outbreak(seed, features | Features.Culls | Features.FixedLatent, units: 5, days: 7);
+        var (cloud, _) = Smc.FirstFit(new UnitSampler(outbreak.Model), outbreak.LastDay, Agreement.Particles, OneThread, null, RandomKey.FromSeed(seed));
+        Agreement.Assert(outbreak.Model, Enumeration.OverPrior(outbreak.Model, outbreak.LastDay), cloud);
+    }
+
     [Theory]
     [InlineData(1, Features.Culls)]
     [InlineData(2, Features.Culls | Features.FixedLatent | Features.NotifiedStage)]
     [InlineData(3, Features.Culls | Features.Start | Features.SparkPerCase | Features.CutOffKernel)]
     [InlineData(4, Features.Culls | Features.Groups | Features.Spark | Features.ProbabilityForm)]
     [InlineData(5, Features.Culls | Features.CleanCulls | Features.Tests | Features.KnownDays)]
+    [InlineData(6, Features.Culls | Features.FixedLatent | Features.Start | Features.SparkPerCase)]
+    [InlineData(7, Features.Culls | Features.FixedLatent | Features.Groups | Features.Spark)]
+    [InlineData(8, Features.Culls | Features.FixedLatent | Features.NoCoordinates)]
     public void FixedDelaysAgreeWithEnumeration(int seed, Features features) => Follow(Agreement.Outbreak(seed, features | Features.FixedWait, units: 6, days: 7), seed);
 
     /// <summary>In a whole sweep, the other moves would hide most of this one's bias.</summary>

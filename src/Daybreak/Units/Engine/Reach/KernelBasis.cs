@@ -16,7 +16,8 @@ internal sealed unsafe class KernelBasis<TV, T>
     /// <summary>A rung is a float with its low bits cleared: 256 to an octave, so a straight line is good to about 1e-5.</summary>
     private const int Shift = 15, Octave = 1 << (23 - Shift);
 
-    private const int MostRank = 24;
+    /// <summary>A higher rank than the first comes from a change point, which a wider near field serves better if one can.</summary>
+    private static readonly int[] MostRanks = [14, 24];
 
     private readonly int firstRung;
     private readonly bool[] exact;
@@ -78,10 +79,10 @@ internal sealed unsafe class KernelBasis<TV, T>
 
         // The units at a distance grow with its square, octave for octave.
         T[] weights = Array.ConvertAll(distances, distance => T.CreateTruncating(1 + Math.Pow(double.CreateTruncating(distance) / grid.Spacing, 2)));
-        for (int near = 0; curves.Length > 0 && near <= 7 * Octave && near < rungs - 2; near += Octave / 2)
+        foreach (var (mostRank, near) in from rank in MostRanks from step in Enumerable.Range(0, 15) where curves.Length > 0 && step * Octave / 2 < rungs - 2 select (rank, step * Octave / 2))
         {
             T[] farWeights = Rungs(weights, near);
-            if (LowRankBasis<T>.Fit(curves.Select(curve => Rungs(curve, near)), farWeights, tolerance / LowRankBasis<T>.Margin, MostRank) is { Converged: true } basis)
+            if (LowRankBasis<T>.Fit(curves.Select(curve => Rungs(curve, near)), farWeights, tolerance / LowRankBasis<T>.Margin, mostRank) is { Converged: true } basis)
             {
                 bool[] exact = curves.Select(curve => Bends(curve, weights, near, tolerance)).Aggregate((a, b) => [.. a.Zip(b, (x, y) => x || y)]);
                 return new KernelBasis<TV, T>(first + near, radius, Rungs(distances, near), exact, basis, farWeights, tolerance);

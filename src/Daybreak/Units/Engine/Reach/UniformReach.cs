@@ -49,9 +49,10 @@ internal sealed class UniformReach<TV, T>
     public void ByDay(int unit, int firstDay, Span<double> reach)
     {
         double own = Link * double.CreateTruncating(susceptibility[unit]);
+        int present = frame.Culls.Any ? frame.Culls.DayAt[frame.Model.Layout.Grid.PlaceOf[unit]] - firstDay : reach.Length;
         for (int day = 0; day < reach.Length; day++)
         {
-            reach[day] = Total(firstDay + day) - own;
+            reach[day] = Total(firstDay + day) - (day < present ? own : 0);
         }
     }
 }

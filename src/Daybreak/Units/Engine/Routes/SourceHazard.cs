@@ -113,7 +113,7 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
     [MethodImpl(Simd.Inline)]
     protected (int First, int End, int Notified) Span(int slot)
     {
-        var (notified, removed) = Slots.Events[slot];
+        var (notified, removed, _) = Slots.Events[slot];
         return (Math.Max(Slots[slot].Onset, Frame.FirstDay), Math.Min(removed, Frame.Horizon), notified);
     }
 

@@ -139,7 +139,7 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
     private static bool IsOpen(Contact contact, int day) => day >= contact.FirstDay && day <= contact.LastDay;
 
     /// <summary>The first day on which a unit does not escape, because it is infected then or has been culled.</summary>
-    private int ExitOf(int unit) => Slots.SlotOf(unit) is >= 0 and var slot ? Slots[slot].Day - 1 : Frame.Knowledge[unit].Record.Removed;
+    private int ExitOf(int unit) => Slots.SlotOf(unit) is >= 0 and var slot ? Slots[slot].Day - 1 : Frame.Knowledge.ExposedUntil(Frame.Knowledge[unit]);
 
     /// <summary>Whom a unit can infect. Their links times their susceptibilities go to <see cref="outgoingLinks"/>.</summary>
     private ReadOnlySpan<Contact> Targets(int unit)
