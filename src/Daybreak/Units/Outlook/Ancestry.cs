@@ -40,16 +40,19 @@ internal sealed class Ancestry
         trees = [.. tallies.SelectMany(tally => tally.Trees)];
     }
 
+    /// <summary>How many sources a case can have. Keys in this base hash well, where the two halves of a word would collide.</summary>
+    private long Sourced => isCase.Length - Hidden;
+
     /// <summary>Each known case's likely sources. A case that may have been the first, or was given, has that chance under <c>outside</c>.</summary>
     public ResultTable Sources()
     {
         var ids = futures.Model.Units.Ids;
         var table = new ResultTable("sources", "id", "source", "kind", "probability");
         var sums = tallies.SelectMany(tally => tally.Shares).AggregateBy(share => share.Key, 0.0, (sum, share) => sum + share.Value);
-        foreach (var (pair, sum) in sums.Where(pair => pair.Value >= Listed * trees.Length).OrderBy(pair => (pair.Key >> 32, -pair.Value, pair.Key)))
+        foreach (var (pair, sum) in sums.Where(pair => pair.Value >= Listed * trees.Length).OrderBy(pair => (pair.Key / Sourced, -pair.Value, pair.Key)))
         {
-            int source = (int)pair;
-            table.Add(ids[(int)(pair >> 32)], source < 0 ? null : ids[source], source switch { Outside => "outside", Hidden => "hidden", _ => "unit" }, Math.Min(1, Math.Round(sum / trees.Length, 4)));
+            int source = (int)(pair % Sourced) + Hidden;
+            table.Add(ids[(int)(pair / Sourced)], source < 0 ? null : ids[source], source switch { Outside => "outside", Hidden => "hidden", _ => "unit" }, Math.Min(1, Math.Round(sum / trees.Length, 4)));
         }
 
         return table;
@@ -90,7 +93,7 @@ internal sealed class Ancestry
         Infection[] history = [.. draw.Particle.Infections];
         Array.Sort(Array.ConvertAll(history, infection => infection.Day), history);
         epidemic.Load(history, draw.Key);
-        tally.Attribution.Open(epidemic);
+        (tally.Attribution ??= new(futures.Situation.Land)).Open(epidemic);
         int span = history.Length == 0 ? 0 : futures.Today + 1 - history[0].Day;
         var tree = new Tree(new int[routes.Length], new int[span], new int[span]);
         Dictionary<int, Meeting> toCome = [];
@@ -125,7 +128,7 @@ internal sealed class Ancestry
     [MethodImpl(Simd.Hot)]
     private Cause? DrawCause(Epidemic epidemic, in Case infection, Tally tally, Rng rng)
     {
-        var causes = tally.Attribution.Of(infection, out double total);
+        var causes = tally.Attribution!.Of(infection, out double total);
         bool traced = total > 0 && !(infection.Day <= futures.Model.Start);
         double left = total * rng.NextDouble(), hidden = 0, faint = Faint * rng.NextDouble();
         Cause? drawn = null;
@@ -154,17 +157,17 @@ internal sealed class Ancestry
     {
         if (isCase[unit])
         {
-            CollectionsMarshal.GetValueRefOrAddDefault(tally.Shares, ((long)unit << 32) | (uint)source, out _) += share;
+            CollectionsMarshal.GetValueRefOrAddDefault(tally.Shares, (unit * Sourced) + source - Hidden, out _) += share;
         }
     }
 
     /// <summary>One drawn transmission tree: its infections by pathway, and by days before today its infections and their offspring.</summary>
     private sealed record Tree(int[] ByPathway, int[] Infected, int[] Offspring);
 
-    /// <summary>The summed shares by case and source, which are the two halves of the key, and the trees, with scratch space.</summary>
+    /// <summary>The summed shares by case and source, in one key, and the trees, with scratch space.</summary>
     private sealed record Tally(Dictionary<long, double> Shares, List<Tree> Trees) : IPortable<Tally>
     {
-        public Attribution Attribution { get; } = new();
+        public Attribution? Attribution { get; set; }
 
         public Offspring Offspring { get; } = new();
 

@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Daybreak.Formulas;
 using Daybreak.Numerics;
 using Daybreak.Units.Simulation;
 
@@ -11,37 +13,63 @@ namespace Daybreak.Units.Outlook;
 internal readonly record struct Cause(int Source, int Pathway, double Hazard);
 
 /// <summary>One thread's lists of the possible causes of infections. It is quickest with the infections in order of day.</summary>
-internal sealed class Attribution
+internal sealed unsafe class Attribution(Landscape land)
 {
     /// <summary>Stands for an infinite hazard, so that shares stay numbers.</summary>
     private const double Certain = 1e100;
 
+    /// <summary>Where all hazards sum to less than this, single precision may have lost some.</summary>
+    private const double Faint = 1e-20;
+
+    private readonly BoundFormula<float>[] kernels = [.. land.Pathways.Select(pathway => new BoundFormula<float>(pathway.Kernel))];
     private readonly List<Cause> causes = [];
 
     /// <summary>Each source's level times its infectivity on <see cref="day"/>, on the pathways that can link any pair.</summary>
     private readonly List<Cause> strengths = [];
 
-    private Epidemic epidemic = null!;
-    private int day;
+    /// <summary>The columns of those sources, and the kernel from each to one target.</summary>
+    private Aligned<float> columns = new(0), row = new(0);
 
-    public void Open(Epidemic loaded) => (epidemic, day) = (loaded, int.MinValue);
+    private Epidemic epidemic = null!;
+    private int day, stride;
+
+    public void Open(Epidemic loaded)
+    {
+        (epidemic, day) = (loaded, int.MinValue);
+        Array.ForEach(loaded.Links, link => kernels[link.Index].Bind(link.Values));
+    }
 
     /// <summary>The causes of an infection of the open epidemic, which are valid until the next call.</summary>
     [MethodImpl(Simd.Hot)]
     public List<Cause> Of(in Case infection, out double total)
     {
-        var cases = epidemic.Cases;
         if (day != infection.Day - 1)
         {
             Survey(infection.Day - 1);
         }
 
+        total = Gather(infection, precisely: false) is > Faint and var quick ? quick : Gather(infection, precisely: true);
+        return causes;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private double Gather(in Case infection, bool precisely)
+    {
+        var cases = epidemic.Cases;
+        var sources = CollectionsMarshal.AsSpan(strengths);
+        double total = 0;
         causes.Clear();
-        total = 0;
-        foreach (var (source, pathway, strength) in strengths)
+        for (int i = 0; i < sources.Length;)
         {
-            var link = epidemic.Links[pathway];
-            total += Add(source, link, strength * link.Susceptibility(infection.Unit) * link.Kernel(source < 0 ? -1 : cases[source].Unit, infection.Unit));
+            // Without contacts a kernel is symmetric, so the target can be its focal unit.
+            var link = epidemic.Links[sources[i].Pathway];
+            double susceptibility = link.Susceptibility(infection.Unit);
+            kernels[link.Index].Run(land.Columns.Row(infection.Unit), columns, stride, row, sources.Length);
+            for (; i < sources.Length && sources[i].Pathway == link.Index; i++)
+            {
+                int source = sources[i].Source;
+                total += Add(source, link, sources[i].Hazard * susceptibility * (precisely ? link.Kernel(source < 0 ? -1 : cases[source].Unit, infection.Unit) : row[i]));
+            }
         }
 
         foreach (var link in epidemic.Links)
@@ -55,7 +83,7 @@ internal sealed class Attribution
             }
         }
 
-        return causes;
+        return total;
     }
 
     [MethodImpl(Simd.Inline)]
@@ -84,6 +112,16 @@ internal sealed class Attribution
                 {
                     strengths.Add(new Cause(link.IsSpark ? -1 : i, link.Index, level * link.Infectivity(sources[i].Unit)));
                 }
+            }
+        }
+
+        stride = Simd.Pad(strengths.Count);
+        (columns, row) = (columns.AtLeast(land.Columns.Width * stride), row.AtLeast(stride));
+        for (int i = 0; i < strengths.Count; i++)
+        {
+            for (int feature = 0; feature < land.Columns.Width && strengths[i].Source >= 0; feature++)
+            {
+                columns[(feature * stride) + i] = land.Columns.Row(epidemic.Cases[strengths[i].Source].Unit)[feature];
             }
         }
     }

@@ -20,6 +20,9 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
     /// <summary>Every unit is weighed in about this many particles, at least.</summary>
     private const int FewestLooks = 12;
 
+    /// <summary>In a large population, a unit's onward infections are drawn in about one particle of so many, at most.</summary>
+    private const double OnwardEvery = 4;
+
     /// <summary>
     /// Averages each unit's probability given the rest of a particle. A unit is weighed in every particle that has it
     /// infected, and in a share of the others that grows with its risk, each standing for those passed over.
@@ -33,7 +36,7 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
         var (isCase, count) = (futures.Situation.IsCase, futures.Model.Units.Count);
         var conditionals = futures.Model.NothingHidden ? null : new UnitConditionals(sampler, futures.Today, futures.Posterior.Particles, futures.Posterior.Workers);
         var rota = conditionals is null ? [] : Rota(futures, exposure, isCase);
-        var tallies = futures.Tally("present", futures.Particles, () => new Weighing(count, futures.Today, steps), (draw, tally) =>
+        var tallies = futures.Tally("present", futures.Particles, () => new Weighing(count, futures.Today, steps, IsAffordable(futures) ? 1 : OnwardEvery), (draw, tally) =>
         {
             draw.Epidemic.Load(draw.Particle.Infections, draw.Key);
             bool open = conditionals?.Open(draw.Worker, draw.Particle) == true;
@@ -65,6 +68,8 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
         return new([.. Mean(sums => sums.Infected).Select((chance, unit) => isCase[unit] ? 1 : Math.Min(1, chance))], Mean(sums => sums.Notified), Mean(sums => sums.Onward));
     }
 
+    private static bool IsAffordable(Futures futures) => (double)(futures.Model.Units.Count - futures.Situation.KnownCases.Length) * futures.Particles <= Budget;
+
     /// <summary>For each stride that is a power of two, the units that are weighed in one particle of so many, by their turn.</summary>
     private static int[][][] Rota(Futures futures, double[] exposure, bool[] isCase)
     {
@@ -79,14 +84,14 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
 
         int[] units = [.. Enumerable.Range(0, need.Length).Where(unit => !isCase[unit])];
         double total = units.Sum(unit => Math.Sqrt(need[unit])), longest = Math.Max(1, futures.Particles / FewestLooks);
-        bool affordable = (double)units.Length * futures.Particles <= Budget;
+        bool affordable = IsAffordable(futures);
         int Stride(int unit) => affordable ? 1 : 1 << BitOperations.Log2((uint)Math.Clamp(need[unit] > 0 ? 1.4 * futures.Particles * total / (Budget * Math.Sqrt(need[unit])) : longest, 1, longest));
         var key = futures.Posterior.Key.With("rota");
         return [.. units.GroupBy(Stride).Select(same => same.ToLookup(unit => (int)(key.With(unit).Uniform() * same.Key)) is var turns
             ? Enumerable.Range(0, same.Key).Select(turn => turns[turn].ToArray()).ToArray() : [])];
     }
 
-    private sealed class Weighing(int count, int today, int steps) : IPortable<Weighing>
+    private sealed class Weighing(int count, int today, int steps, double onwardEvery) : IPortable<Weighing>
     {
         private readonly Offspring offspring = new();
 
@@ -95,7 +100,7 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
         public Array[] Parts => [Sums.Infected, Sums.Notified, Sums.Onward];
 
         /// <summary>One that is finished, and so is only read.</summary>
-        public static Weighing From(Array[] parts) => new(0, 0, 0) { Sums = new((double[])parts[0], (double[])parts[1], (double[])parts[2]) };
+        public static Weighing From(Array[] parts) => new(0, 0, 0, 0) { Sums = new((double[])parts[0], (double[])parts[1], (double[])parts[2]) };
 
         /// <summary>Takes an infection as the particle has it.</summary>
         public void Count(in Draw draw, in Simulation.Case infection)
@@ -130,7 +135,11 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
             }
 
             Sums.Notified[unit] += chance * notified;
-            Sums.Onward[unit] += chance * offspring.Count(draw.Epidemic, waits.Complete(new(unit, drawn.Day, drawn.Onset, Observations.Never, Observations.Never), today, key), key);
+            double kept = Math.Min(1, weight / onwardEvery);
+            if (key.With(-1).Uniform() < kept)
+            {
+                Sums.Onward[unit] += chance / kept * offspring.Count(draw.Epidemic, waits.Complete(new(unit, drawn.Day, drawn.Onset, Observations.Never, Observations.Never), today, key), key);
+            }
         }
     }
 }
