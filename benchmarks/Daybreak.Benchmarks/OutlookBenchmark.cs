@@ -1,8 +1,9 @@
+using System.Globalization;
 using Daybreak.Benchmarks.Harness;
 
 namespace Daybreak.Benchmarks;
 
-/// <summary>The command <c>forecast</c> makes every result file from the saved state, just as an update does after its last day.</summary>
+/// <summary>What an update spends beyond starting, reading the data and fitting: that is all its results, and the saved state.</summary>
 internal sealed class OutlookBenchmark : IBenchmark
 {
     public string Name => "outlook";
@@ -11,11 +12,18 @@ internal sealed class OutlookBenchmark : IBenchmark
 
     public void Run(Bench bench)
     {
-        string model = Bench.Shared("cases/county/model.toml"), folder = bench.Folder();
-        static double Median(params object[] words) => Enumerable.Range(0, 3).Select(_ => Product.Run(words).Seconds).Order().ElementAt(1);
-        Product.Run("update", model, "--from", 43, "--until", 43, "--out", folder, "--threads", 2);
-        bench.Report("all result files, beyond starting and reading the data, on 2 cores", Median("forecast", model, "--out", folder, "--threads", 2) - Median("check", model), "s", atMost: 3);
+        string model = Bench.Shared("cases/county/model.toml"), yesterday = bench.Folder(), folder = "";
+        static double Median(Func<double> measure) => Enumerable.Range(0, 3).Select(_ => measure()).Order().ElementAt(1);
+        Product.Run("update", model, "--from", 42, "--until", 42, "--out", yesterday, "--threads", 2);
+        double BeyondTheFit()
+        {
+            File.Copy(Path.Combine(yesterday, "state.db"), Path.Combine(folder = bench.Folder(), "state.db"));
+            double seconds = Product.Run("update", model, "--until", 43, "--out", folder, "--threads", 2).Seconds;
+            return seconds - double.Parse(File.ReadLines(Path.Combine(folder, "diagnostics.csv")).Last().Split(',')[^1], CultureInfo.InvariantCulture);
+        }
+
+        bench.Report("what all the results add to the day, on 2 cores", Median(BeyondTheFit) - Median(() => Product.Run("check", model).Seconds), "s", atMost: 3);
         string policies = Path.Combine(Bench.Root, "examples", "farms", "policies.toml");
-        bench.Report("the same with four policies and the baseline, over 28 days", Product.Run("forecast", model, "--out", folder, "--threads", 2, "--days", 28, "--policies", policies).Seconds, "s");
+        bench.Report("forecast with four policies and the baseline, over 28 days", Product.Run("forecast", model, "--out", folder, "--threads", 2, "--days", 28, "--policies", policies).Seconds, "s");
     }
 }

@@ -54,9 +54,8 @@ internal sealed class Calibration : IStudy
         var figure = new Figure("Risks against what happened", "Mean predicted probability", "Share of units", logX: true, logY: true);
         foreach (string name in ranked)
         {
-            int[] counts = [.. Enumerable.Range(0, Bins).Select(bin => trials.Count(trial => (int)(Bins * trial.Ranks[name]) == bin))];
-            double even = trials.Length / (double)Bins;
-            ranks.Add([name, .. counts.Cast<object>(), 1 - ChiSquared.CDF(Bins - 1, counts.Sum(count => (count - even) * (count - even) / even))]);
+            var test = new RankTest([.. trials.Select(trial => trial.Ranks[name])]);
+            ranks.Add([name, .. test.ByTenth.Cast<object>(), test.PValue]);
         }
 
         foreach (string risk in Risks)
