@@ -7,7 +7,7 @@ namespace Daybreak.Studies.Units;
 
 internal sealed class CumbriaForecasts : IStudy
 {
-    private const int FirstFit = 24, FirstForecast = 28, Weeks = 25, Week = 7;
+    private const int FirstFit = 24, FirstForecast = 28, Weeks = 25, Week = 7, Particles = 400;
 
     public string Name => "cumbria-forecasts";
 
@@ -21,7 +21,7 @@ internal sealed class CumbriaForecasts : IStudy
         using var analysis = Analysis.InMemory();
         foreach (int day in Enumerable.Range(0, study.Replicates(Weeks)).Select(week => FirstForecast + (Week * week)))
         {
-            var results = analysis.Update(outbreak, new UpdateOptions { From = $"{FirstFit}", Until = $"{day}", Seed = study.Seed, Threads = study.Workers.Count, Forecast = new() { Days = Week, Weekly = true } });
+            var results = analysis.Update(outbreak, new UpdateOptions { From = $"{FirstFit}", Until = $"{day}", Particles = Particles, Seed = study.Seed, Threads = study.Workers.Count, Forecast = new() { Days = Week, Weekly = true } });
             var quantiles = results["forecast"].Rows.Where(row => row.Text("target") == "notified").ToDictionary(row => row.Number("output_type_id"), row => row.Number("value"));
             int observed = WeekTo(day + Week);
 

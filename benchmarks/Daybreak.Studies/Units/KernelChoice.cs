@@ -8,7 +8,7 @@ namespace Daybreak.Studies.Units;
 
 internal sealed class KernelChoice : IStudy
 {
-    private const int Outbreaks = 8, Farms = 800, Days = 50, Particles = 300;
+    private const int Outbreaks = 4, Farms = 500, Days = 40, Particles = 200;
 
     /// <summary>Each integrates to about the same over the plane, at these scales.</summary>
     private static readonly (string Name, string Formula, double Scale)[] Kernels =
@@ -55,9 +55,9 @@ internal sealed class KernelChoice : IStudy
     {
         string path = Path.Combine(folder, "model.toml");
         File.WriteAllText(path, Model(truth));
-        var scenario = new Scenario(folder, Farmland.Draw(Farms, 40e3, 40e3, key.With("farms")));
+        var scenario = new Scenario(folder, Farmland.Draw(Farms, 32e3, 32e3, key.With("farms")));
         var truthValues = new Dictionary<string, double> { ["beta"] = 0.022, ["scale"] = Kernels[truth].Scale };
-        scenario.Save(scenario.Find(truthValues, Days, key, data => data.Records.Count(record => record.Notified < Observations.Never) is >= 150 and <= 300));
+        scenario.Save(scenario.Find(truthValues, Days, key, data => data.Records.Count(record => record.Notified < Observations.Never) is >= 100 and <= 180));
         foreach (var (index, kernel) in Kernels.Index())
         {
             File.WriteAllText(path, Model(index));
