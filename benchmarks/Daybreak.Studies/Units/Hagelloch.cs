@@ -7,7 +7,8 @@ namespace Daybreak.Studies.Units;
 
 internal sealed class Hagelloch : IStudy
 {
-    private const int DaysAfterRash = 3, Particles = 400;
+    private const int DaysAfterRash = 3, Particles = 300;
+    private const string FirstFit = "1861-12-01";
 
     public string Name => "hagelloch";
 
@@ -20,9 +21,10 @@ internal sealed class Hagelloch : IStudy
         string folder = study.Folder();
         File.Copy(Path.Combine(Bench.Root, "benchmarks", "Daybreak.Studies", "Units", "hagelloch.toml"), Path.Combine(folder, "model.toml"));
         File.WriteAllLines(Path.Combine(folder, "units.csv"), children.Values
-            .Select(child => $"{child["PN"]},{child["x.loc"]},{child["y.loc"]},{child["HN"]},{child["CL"]},{child["PRO"]},{Removed(child):O}").Prepend("id,x,y,house,class,notified,removed"));
+            .Select(child => $"{child["PN"]},{child["x.loc"]},{child["y.loc"]},{child["HN"]},{child["CL"]},{child["CL"].Replace("preschool", "", StringComparison.Ordinal)},{child["PRO"]},{Removed(child):O}")
+            .Prepend("id,x,y,house,stage,class,notified,removed"));
         using var analysis = Analysis.InMemory();
-        var results = analysis.Update(Outbreak.Load(Path.Combine(folder, "model.toml")), new UpdateOptions { Particles = Particles, Seed = study.Seed, Threads = study.Workers.Count });
+        var results = analysis.Update(Outbreak.Load(Path.Combine(folder, "model.toml")), new UpdateOptions { From = FirstFit, Particles = Particles, Seed = study.Seed, Threads = study.Workers.Count });
         study.Save(Copy("hagelloch-parameters", "variable", results["summary"].Rows.Where(row => results.Day.Equals(row["day"]) && row.Text("variable") != "undetected")));
         study.Save(Copy("hagelloch-routes", "route", results["routes"].Rows));
         Console.WriteLine($"{results["diagnostics"].Rows.Count} days fitted. {string.Join(' ', results.Notes)}");
