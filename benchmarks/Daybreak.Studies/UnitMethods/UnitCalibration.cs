@@ -35,17 +35,17 @@ internal sealed class UnitCalibration : IStudy
         to_removal = 2
         [parameters]
         a = "gamma(mean = 1.5, sd = 0.4)"
-        beta = "gamma(mean = 0.025, sd = 0.012)"
-        chi = "gamma(mean = 0.5, sd = 0.3)"
+        beta = "gamma(mean = 0.02, sd = 0.015)"
+        chi = "gamma(mean = 0.5, sd = 0.35)"
         kappa = "beta(a = 2, b = 2)"
-        scale = "gamma(mean = 1300, sd = 400)"
+        scale = "gamma(mean = 1300, sd = 600)"
         """;
 
     private static readonly string[] OfHistory = ["log-likelihood", "undetected", "culled and infected", "first infection day", "infection days of early cases"];
     private static readonly Policy RingCulls = new("culls") { Cull = new Ring(700, Delay: 1, Capacity: 1) };
 
-    /// <summary>The second is large enough for reach tables, and has enough cases for old ones to be moved only now and then.</summary>
-    private static readonly Design[] Designs = [new("default", 120, 20, 500), new("default, large", 700, 40, 50), new("wrong ratio", 120, 20, 100) { Faulty = true }];
+    /// <summary>The last is large enough for reach tables, and has enough cases for old ones to be moved only now and then.</summary>
+    private static readonly Design[] Designs = [new("default", 120, 20, 500), new("wrong ratio", 120, 20, 200) { Faulty = true }, new("default, large", 700, 40, 50)];
 
     public string Name => "sbc-units";
 
@@ -64,9 +64,8 @@ internal sealed class UnitCalibration : IStudy
             study.Workers.For(trials.Length, (set, _) => trials[set] = Follow(land, design.Cases, study.Key.With(design.Farms).With(set)));
             Console.WriteLine($"{design.Name}: {clock.Seconds:F0} s of CPU, {trials.Average(trial => trial.Days):F1} daily steps each, {trials.Count(trial => trial.Troubled)} data sets with a capped or refitted day");
             Report(study, design, [.. model.Parameters.FreeNames, .. OfHistory], trials, table);
+            study.Save(table);
         }
-
-        study.Save(table);
     }
 
     private static Trial Follow(Landscape land, int cases, RandomKey key)
