@@ -43,13 +43,19 @@ internal abstract class Partners
     private sealed class Mates : Partners
     {
         private readonly int[][] groups;
-        private readonly Dictionary<int, int[]>[] members;
+
+        /// <summary>By grouping and unit, the members of its group.</summary>
+        private readonly int[][][] members;
 
         public Mates(Grouping[] groupings)
         {
             groups = [.. groupings.Select(grouping => grouping.Group)];
-            members = [.. groups.Select(group => Enumerable.Range(0, group.Length).Where(unit => group[unit] >= 0).GroupBy(unit => group[unit]).ToDictionary(mates => mates.Key, mates => mates.ToArray()))];
-            Most = members.Sum(all => all.Values.Select(mates => mates.Length).Append(0).Max());
+            members = [.. groups.Select(group =>
+            {
+                var byGroup = Enumerable.Range(0, group.Length).GroupBy(unit => group[unit]).ToDictionary(mates => mates.Key, mates => mates.Key < 0 ? [] : mates.ToArray());
+                return Array.ConvertAll(group, key => byGroup[key]);
+            })];
+            Most = members.Sum(all => all.Max(mates => mates.Length));
         }
 
         public override ReadOnlySpan<Contact> Of(int unit, bool outgoing, Span<Contact> scratch)
@@ -57,7 +63,7 @@ internal abstract class Partners
             int count = 0;
             for (int g = 0; g < groups.Length; g++)
             {
-                foreach (int mate in groups[g][unit] < 0 ? [] : members[g][groups[g][unit]])
+                foreach (int mate in members[g][unit])
                 {
                     bool listed = mate == unit;
                     for (int earlier = 0; earlier < g; earlier++)

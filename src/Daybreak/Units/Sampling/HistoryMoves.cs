@@ -25,8 +25,8 @@ internal sealed class HistoryMoves(ModelLayout layout, HiddenMap[] maps)
     /// <summary>Adding and removing renews most hidden cases, so only this share has its day redrawn besides.</summary>
     private const double RedrawnShare = 0.05;
 
-    /// <summary>Past a few known cases, each moves in one sweep of so many.</summary>
-    private const int FewCases = 16, RecentEvery = 4, OldEvery = 16;
+    /// <summary>Past a few known cases, they take turns.</summary>
+    private const int FewCases = 16;
 
     private static readonly Band AnyDay = new(-Observations.Never, Observations.Never);
 
@@ -127,19 +127,15 @@ internal sealed class HistoryMoves(ModelLayout layout, HiddenMap[] maps)
     /// <summary>The acceptance ratio for adding the weighed unit, as one of so many in its band.</summary>
     private static double LogOdds(Cursor cursor, HiddenMap map, int unit, int count) => cursor.Options.LogInfected - cursor.Options.LogUninfected - Math.Log(count * map.Units[unit]);
 
-    /// <summary>
-    /// The known cases take turns, and the old ones fewer, since new data hardly changes their infection days. All move
-    /// where a period is learnt from them, or they are few.
-    /// </summary>
+    /// <summary>Half of the known cases move, or all where a period is learnt from them. With fewer turns, their days hold back the kernel.</summary>
     [MethodImpl(Simd.Hot)]
     private void RedrawCases(Cursor cursor, Rng rng, MoveTally tally)
     {
         var cases = cursor.Knowledge.Cases;
-        var (recentEvery, oldEvery) = periodsAreFree || cases.Length <= FewCases ? (1, 1) : (RecentEvery, OldEvery);
-        int recent = cursor.Knowledge.Horizon - cursor.Periods.Notification.Longest(Depth.Usual) - cursor.Periods.Latent.Shortest, turn = rng.Next(oldEvery);
-        for (int i = 0; i < cases.Length; i++)
+        int every = periodsAreFree || cases.Length <= FewCases ? 1 : 2;
+        for (int i = rng.Next(every); i < cases.Length; i += every)
         {
-            if ((i + turn) % (cases[i].Notified >= recent ? recentEvery : oldEvery) == 0 && !(latentIsFixed && (cases[i].Earliest == cases[i].Latest || (waitIsFixed && cases[i].Notified < Observations.Never))))
+            if (!(latentIsFixed && (cases[i].Earliest == cases[i].Latest || (waitIsFixed && cases[i].Notified < Observations.Never))))
             {
                 Redraw(cursor, cases[i].Unit, rng, tally);
             }

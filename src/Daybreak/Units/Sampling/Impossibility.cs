@@ -21,8 +21,10 @@ internal static class Impossibility
         $"The model cannot produce the data: nothing can have infected {Name(model, record)}. "
         + "Check its dates and place, or allow infection from outside (transmission.spark, with data.start), a wider kernel or a longer period.");
 
+    private static string Day(UnitModel model, int day) => model.DayText(day) is var text && int.TryParse(text, out _) ? $"day {text}" : text;
+
     private static string Name(UnitModel model, UnitRecord record) => $"unit '{model.Units.Ids[record.Unit]}'" + (
-        record.Notified < Observations.Never ? $", notified on day {model.DayText(record.Notified)}"
-        : record.Latest < Observations.Never ? $", infected by day {model.DayText(record.Latest)}"
+        record.Notified < Observations.Never ? $", notified on {Day(model, record.Notified)}"
+        : record.Latest < Observations.Never ? $", infected by {Day(model, record.Latest)}"
         : "");
 }

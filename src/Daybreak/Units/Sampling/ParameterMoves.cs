@@ -18,7 +18,7 @@ internal sealed class ParameterMoves
     /// <summary>Where fewer independent proposals than this are accepted, most tries are smaller moves.</summary>
     private const double GoodFit = 0.2;
 
-    private const int CheapSteps = 4, PilotDraws = 16, PilotTries = 3;
+    private const int CheapSteps = 4, PilotDraws = 16, PilotTries = 3, MostTogether = 7;
 
     private readonly Scales scales;
     private readonly int[] ridge;
@@ -59,7 +59,7 @@ internal sealed class ParameterMoves
             return Enumerable.Range(0, 2 * PilotTries).Count(attempt => Try(shapes!, Move.Independent, cursor, rng) && attempt >= PilotTries);
         }
 
-        fitsWell = shapes is null || target.Cursors.Measure(pilot, target.Knowledge, sample.Workers, Accepted, 0).Average() >= GoodFit * PilotTries;
+        fitsWell = shapes is null || (shapes.Walk.Dimension <= MostTogether && target.Cursors.Measure(pilot, target.Knowledge, sample.Workers, Accepted, 0).Average() >= GoodFit * PilotTries);
         pieces = fitsWell ? [] : [.. free.Select(group => Fit(group)!)];
     }
 
@@ -70,7 +70,7 @@ internal sealed class ParameterMoves
         if (shapes is not null)
         {
             void Make(Block block, Move kind) => tally.Record((int)kind, Try(block, kind, cursor, rng));
-            for (int left = fitsWell ? Math.Clamp(1 + (shapes.Walk.Dimension / 2), 2, 6) : 0; left > 0; left--)
+            for (int left = fitsWell ? Math.Clamp(shapes.Walk.Dimension, 2, 3) : 0; left > 0; left--)
             {
                 Make(shapes, left == 1 && rng.Next(4) == 0 ? Move.Walk : Move.Independent);
             }

@@ -31,7 +31,11 @@ internal sealed class UnitLottery
     }
 
     /// <summary>The probability of drawing a unit.</summary>
-    public double this[int unit] => cumulative[unit] - (unit == 0 ? 0 : cumulative[unit - 1]);
+    public double this[int unit]
+    {
+        [MethodImpl(Simd.Inline)]
+        get => cumulative[unit] - (unit == 0 ? 0 : cumulative[unit - 1]);
+    }
 
     [MethodImpl(Simd.Hot)]
     public int Draw(Rng rng)

@@ -25,6 +25,9 @@ internal sealed class DenseReach<TV, T>
 
     public ExactReach<TV, T> Exact { get; }
 
+    /// <summary>The table, while it serves the current values.</summary>
+    public TableReach<TV, T>? Table => IsTabulated ? table : null;
+
     /// <summary>Whether the current values are served by a table.</summary>
     public bool IsTabulated { get; private set; }
 

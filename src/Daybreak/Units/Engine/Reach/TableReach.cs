@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Daybreak.Formulas;
 using Daybreak.Numerics;
+using Daybreak.Units.Model;
 
 namespace Daybreak.Units.Engine.Reach;
 
@@ -46,11 +47,7 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
     [MethodImpl(Simd.Hot)]
     public bool ByDay(int unit, int firstDay, Span<double> reach)
     {
-        if (Volatile.Read(ref table.Rows[unit]) is not { } row)
-        {
-            Volatile.Write(ref table.Rows[unit], row = builder.Build(unit));
-        }
-
+        var row = Row(unit);
         if (firstDay < row.FirstDay)
         {
             return false;
@@ -76,6 +73,58 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
         }
 
         return true;
+    }
+
+    /// <summary>The sum of each slot's reach times its weight, where there are no culls.</summary>
+    [MethodImpl(Simd.Hot)]
+    public double Total(ReadOnlySpan<Infection> slots, T* weights)
+    {
+        double total = 0, near = 0;
+        T* shares = coefficients;
+        for (int start = 0; start < slots.Length; start += Simd.Block)
+        {
+            TV sum = default;
+            for (int slot = start; slot < Math.Min(slots.Length, start + Simd.Block); slot++)
+            {
+                if (T.IsZero(weights[slot]))
+                {
+                    continue;
+                }
+
+                var row = Row(slots[slot].Unit);
+                if (row.ExactPlaces.Length > 0)
+                {
+                    ExactPart(row, frame.FirstDay, new Span<double>(ref near));
+                    total += near * double.CreateTruncating(weights[slot]);
+                }
+
+                fixed (T* sums = row.Sums)
+                {
+                    TV own = default;
+                    for (nint i = 0; i < width; i += TV.Count)
+                    {
+                        own = TV.MultiplyAdd(TV.Load(sums + i), TV.Load(shares + i), own);
+                    }
+
+                    sum = TV.MultiplyAdd(own, TV.Broadcast(weights[slot]), sum);
+                }
+            }
+
+            total += double.CreateTruncating(TV.Sum(sum));
+        }
+
+        return total;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private ReachRow<T> Row(int unit)
+    {
+        if (Volatile.Read(ref table.Rows[unit]) is not { } row)
+        {
+            Volatile.Write(ref table.Rows[unit], row = builder.Build(unit));
+        }
+
+        return row;
     }
 
     private bool MatchKernel(ReadOnlySpan<double> values)

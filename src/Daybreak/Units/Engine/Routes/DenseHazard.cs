@@ -306,6 +306,11 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
     [MethodImpl(Simd.Hot)]
     private double GrossExposure()
     {
+        if (!Frame.Culls.Any && reach.Table is { } table)
+        {
+            return table.Total(Slots.Infections, remaining);
+        }
+
         double gross = 0;
         for (int slot = 0; slot < Slots.Count; slot++)
         {

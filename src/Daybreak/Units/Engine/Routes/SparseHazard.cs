@@ -16,6 +16,12 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
     private readonly Aligned<T> columns, outgoingLinks, incomingLinks;
     private readonly int stride;
 
+    /// <summary>The columns that the links read.</summary>
+    private readonly int[] used;
+
+    /// <summary>For one source, the sum of its levels before each of its days.</summary>
+    private double[] levelsBefore = [];
+
     /// <summary>How many targets the focal unit has.</summary>
     private int surveyed;
 
@@ -26,6 +32,8 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
         stride = Simd.Pad(partners.Most + 1);
         (outgoingRoom, incomingRoom) = (new Contact[stride], new Contact[stride]);
         (outgoingLinks, incomingLinks) = (new Aligned<T>(stride), new Aligned<T>(stride));
+        used = [.. new[] { true, false }.SelectMany(outgoing => frame.Model.Link(Channel, outgoing).Variables())
+            .Where(variable => variable.Scope == Scope.Column && variable.Index < frame.Model.Units.Width).Select(variable => variable.Index).Distinct()];
         columns = new Aligned<T>((frame.Model.Units.Width + 1) * stride);
     }
 
@@ -36,18 +44,14 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
         for (int slot = 0; slot < Slots.Count; slot++)
         {
             var (first, end, notified) = Span(slot);
-            var targets = first < end ? Targets(Slots[slot].Unit) : [];
+            var targets = first < end && AddUpLevels(first, end, Slots[slot].Onset, notified) ? Targets(Slots[slot].Unit) : [];
             double infectivity = double.CreateTruncating(Infectivity[Slots[slot].Unit]);
             for (int i = 0; i < targets.Length; i++)
             {
                 double pair = infectivity * double.CreateTruncating(outgoingLinks[i]);
                 int target = Slots.SlotOf(targets[i].To), exit = ExitOf(targets[i].To);
                 int from = Math.Max(first, targets[i].FirstDay), to = Math.Min(end, targets[i].LastDay + 1);
-                for (int day = from; day < Math.Min(to, exit); day++)
-                {
-                    escaped += pair * PowerOn(day) * Level(day, Slots[slot].Onset, notified);
-                }
-
+                escaped += from < Math.Min(to, exit) ? pair * (levelsBefore[Math.Min(to, exit) - first] - levelsBefore[from - first]) : 0;
                 if (target >= 0 && exit >= from && exit < to)
                 {
                     pressures[target] += T.CreateTruncating(pair * Level(exit, Slots[slot].Onset, notified));
@@ -138,10 +142,28 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
 
     private static bool IsOpen(Contact contact, int day) => day >= contact.FirstDay && day <= contact.LastDay;
 
+    /// <summary>Fills <see cref="levelsBefore"/>. False if the source has no level on any day.</summary>
+    [MethodImpl(Simd.Inline)]
+    private bool AddUpLevels(int first, int end, int onset, int notified)
+    {
+        levelsBefore = levelsBefore.Length <= end - first ? new double[2 * (end - first + 1)] : levelsBefore;
+        bool acts = false;
+        for (int day = first; day < end; day++)
+        {
+            double level = Level(day, onset, notified);
+            levelsBefore[day - first + 1] = levelsBefore[day - first] + (PowerOn(day) * level);
+            acts |= level > 0;
+        }
+
+        return acts;
+    }
+
     /// <summary>The first day on which a unit does not escape, because it is infected then or has been culled.</summary>
+    [MethodImpl(Simd.Inline)]
     private int ExitOf(int unit) => Slots.SlotOf(unit) is >= 0 and var slot ? Slots[slot].Day - 1 : Frame.Knowledge.ExposedUntil(Frame.Knowledge[unit]);
 
     /// <summary>Whom a unit can infect. Their links times their susceptibilities go to <see cref="outgoingLinks"/>.</summary>
+    [MethodImpl(Simd.Hot)]
     private ReadOnlySpan<Contact> Targets(int unit)
     {
         var targets = partners.Of(unit, outgoing: true, outgoingRoom);
@@ -178,7 +200,7 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
         for (int i = 0; i < contacts.Length; i++)
         {
             T* features = units.Row(contacts[i].To);
-            for (int feature = 0; feature < units.Width; feature++)
+            foreach (int feature in used)
             {
                 columns[(feature * stride) + i] = features[feature];
             }

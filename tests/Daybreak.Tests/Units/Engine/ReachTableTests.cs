@@ -1,0 +1,41 @@
+using Daybreak.Numerics;
+using Daybreak.Tests.Units.Oracle;
+using Daybreak.Units.Engine;
+
+namespace Daybreak.Tests.Units.Engine;
+
+/// <summary>Likelihoods from reach tables against direct sums in double precision.</summary>
+public class ReachTableTests
+{
+    [Theory]
+    [InlineData(Features.Covariates | Features.NotifiedStage)]
+    [InlineData(Features.Covariates | Features.Culls | Features.ByDay)]
+    [InlineData(Features.CutOffKernel | Features.Culls | Features.FixedLatent)]
+    [InlineData(Features.TableKernel | Features.Geographic)]
+    public void ATableServesNearItsDrawsAndStandsAsideFarFromThem(Features features)
+    {
+        var outbreak = RandomOutbreak.Draw(1, features, units: 120, days: 8, free: "*");
+        var (layout, knowledge, rng) = (new ModelLayout(outbreak.Model), Knowledge.On(outbreak.Model, outbreak.LastDay), RandomKey.FromSeed(1).Stream());
+        double[] Around(double spread) => [.. outbreak.Position.Select(coordinate => coordinate + (spread * rng.Normal()))];
+        var tabulated = UnitEngine.For(layout, careful: false).Workspaces(knowledge, [.. Enumerable.Range(0, 64).Select(_ => Around(0.1))])();
+        var direct = UnitEngine.For(layout, careful: true).Workspaces(knowledge, [])();
+        tabulated.Load(outbreak.Truth, knowledge);
+        direct.Load(outbreak.Truth, knowledge);
+
+        bool Served(double spread)
+        {
+            double[] values = outbreak.Model.Parameters.ToValues(Around(spread));
+            if (direct.Evaluate(values) is not { } exact || exact.LogLikelihood() is var expected && !(expected > -1e4))
+            {
+                return false;
+            }
+
+            // The table's tolerance is a share of the exposure, and at most 0.002.
+            Assert.Equal(expected, tabulated.Evaluate(values).LogLikelihood(), 0.002 * (1 + exact.Gross.Sum()));
+            return !tabulated.MissesTable;
+        }
+
+        Assert.InRange(Enumerable.Range(0, 40).Count(_ => Served(0.1)), 30, 40);
+        Assert.InRange(Enumerable.Range(0, 40).Count(_ => Served(1.5)), 0, features.HasFlag(Features.TableKernel) ? 40 : 39);
+    }
+}
