@@ -31,6 +31,8 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
         await AssertDrawn("#course", "orecast", desk.Rows("results/forecast.csv").Where(row => (row["target"], row["location"], row["output_type_id"]) == (target, "all", "0.5")).Select(row => row["value"]));
         await AssertDrawn($"#parameters figure:has([aria-label={parameter}])", "Estimate", desk.Rows("results/summary.csv").Where(row => row["variable"] == parameter).Select(row => row["q50"]));
         Assert.Equal(desk.Rows("results/policies.csv").Select(row => row["policy"]).Distinct(), await tab.Texts("#policies .card:first-of-type td:first-child"));
+        await tab.Page.HoverAsync("#course .nsewdrag");
+        await tab.Page.WaitForExpressionAsync(@"/\d.* to /.test(document.querySelector('#course .hoverlayer').textContent)");
         if (kind == "units")
         {
             Assert.Equal(desk.Rows("results/risk.csv").Take(5).Select(row => row["id"]), (await tab.Texts("#risk td:first-child"))[..5]);
