@@ -52,7 +52,7 @@ public class WordingTests
     {
         var weeks = new ForecastTable(new Horizon(new NumberedDays(), Today: 5, Steps: 14, StepsPerRow: 7));
         weeks.AddCounts("infections", ForecastTable.Everywhere, futures: 10, (_, step) => step < 7 ? 20 : 30);
-        Assert.Contains("By day 19, expect 30 (30 to 30) infections a day.", Opening(new ResultSet("population", 5, [weeks.Table])));
+        Assert.Contains("By day 19, expect 30 infections a day.", Opening(new ResultSet("population", 5, [weeks.Table])));
     }
 
     [Fact]
