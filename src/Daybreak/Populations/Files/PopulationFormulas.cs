@@ -17,9 +17,6 @@ internal enum Varies
 /// <summary>Reads a population model's formulas, and refuses one that is out of range whatever the parameters.</summary>
 internal sealed class PopulationFormulas
 {
-    /// <summary>Named formulas that use each other can double in size with every line.</summary>
-    private const int MostNodes = 5_000;
-
     private readonly ModelFile file;
     private readonly PopulationTable population;
     private readonly PopulationDays days;
@@ -91,8 +88,6 @@ internal sealed class PopulationFormulas
         return formula;
     }
 
-    private static int Depth(Expr formula) => 1 + formula.Operands.Select(Depth).DefaultIfEmpty().Max();
-
     private void Define(Setting setting, Expr meaning)
     {
         if (file.Parameters.All.Any(parameter => parameter.Name == setting.Name) || !names.TryAdd(setting.Name, meaning))
@@ -101,18 +96,12 @@ internal sealed class PopulationFormulas
         }
     }
 
-    private Expr Bind(Setting setting)
+    private Expr Bind(Setting setting) => file.Formula(setting, new FormulaScope
     {
-        var formula = file.Formula(setting, new FormulaScope
-        {
-            Names = names,
-            Calendar = days.Calendar,
-            Table = population.Table,
-            Number = population.Table is null ? null : population.Number,
-            Level = population.Table is null ? null : population.Level,
-        });
-        return formula.Nodes().Skip(MostNodes).Any() || Depth(formula) > 2 * Limits.FormulaDepth
-            ? throw setting.Error($"with the named formulas written out, this is past the limit of {Whole(MostNodes)} terms or {2 * Limits.FormulaDepth} levels.")
-            : formula;
-    }
+        Names = names,
+        Calendar = days.Calendar,
+        Table = population.Table,
+        Number = population.Table is null ? null : population.Number,
+        Level = population.Table is null ? null : population.Level,
+    });
 }
