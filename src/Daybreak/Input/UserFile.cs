@@ -59,7 +59,7 @@ internal static class UserFile
         string text = encoding.GetString(bytes).TrimStart('\uFEFF').TrimEnd('\u001A');
         return text.Contains('\0')
             ? throw Bad(name, "this is not a text file, or it is damaged. Save it again as UTF-8 text.")
-            : text.Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n');
+            : text.Contains('\r') ? text.Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n') : text;
     }
 
     private static Encoding Detect(ReadOnlySpan<byte> bytes) => bytes switch

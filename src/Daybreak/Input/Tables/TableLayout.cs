@@ -98,8 +98,13 @@ internal sealed class TableLayout
 
     private void DropRepeats()
     {
-        var seen = new HashSet<int>(Rows.Count, EqualityComparer<int>.Create(grid.SameRows, row => string.GetHashCode(grid.Letters(row))));
-        var repeats = Rows.FindAll(row => !seen.Add(row));
+        // A set of all the rows would not fit the processor's cache, so it takes only those whose hash is shared.
+        int Hash(int row) => string.GetHashCode(grid.Letters(row));
+        int[] hashes = [.. Rows.Select(Hash)], sorted = [.. hashes];
+        Array.Sort(sorted);
+        var shared = sorted.Where((hash, i) => i > 0 && hash == sorted[i - 1]).ToHashSet();
+        var seen = new HashSet<int>(EqualityComparer<int>.Create(grid.SameRows, Hash));
+        var repeats = Rows.Where((row, i) => shared.Contains(hashes[i]) && !seen.Add(row)).ToList();
         if (repeats.Count > 0)
         {
             warnings.Add($"{grid.Name}: an earlier row is repeated exactly in {Listed(repeats)}. Each was counted once.");

@@ -80,7 +80,16 @@ internal sealed class UnitRows
         return units;
     }
 
-    public T[] ByUnit<T>(T[] byRow) => Array.ConvertAll(RowOf, row => byRow[row]);
+    public T[] ByUnit<T>(T[] byRow)
+    {
+        var byUnit = new T[RowOf.Length];
+        for (int unit = 0; unit < byUnit.Length; unit++)
+        {
+            byUnit[unit] = byRow[RowOf[unit]];
+        }
+
+        return byUnit;
+    }
 
     /// <summary>Fails if any row is <paramref name="bad"/>, naming the first few units with what their cells hold.</summary>
     public void Refuse(Column column, Func<int, bool> bad, string wanted)
