@@ -58,7 +58,7 @@ public class SchemaTests
 
         foreach (var (kind, sample) in Full)
         {
-            var root = sample.Open(file => OutbreakFile.Read(file) is { } ? file.Root : null);
+            var (root, _) = sample.Open(file => (file.Root, OutbreakFile.Read(file)));
             Assert.True(Accepts(root));
             Visit(root, Tree["definitions"][kind]);
         }

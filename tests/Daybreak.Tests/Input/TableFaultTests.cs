@@ -143,7 +143,7 @@ public class TableFaultTests
     {
         var infants = Sample.Of(Town[Sample.ModelName]).With("population.csv", "age_group,population,naïve\n0,500,1\n1+,9000,1\n").With("contacts.csv", "age_group,0,1+\n0,1,2\n1+,3,4\n")
             .With("confirmed.csv", "date,age_group,count\n2009-05-12,0,3\n").With("serology.csv", "date,tested,positive\n");
-        infants.Edit("confirmed.csv", ",0,", ",0.0,").Edit("contacts.csv", ",0,", ",0.0E+00,").AssertSameAs(infants);
+        infants.Edit("confirmed.csv", ",0,", ",0.0,").Edit("contacts.csv", ",0,", ",0E+00,").AssertSameAs(infants);
     }
 
     [Fact]

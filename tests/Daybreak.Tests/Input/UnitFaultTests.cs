@@ -18,6 +18,11 @@ public class UnitFaultTests
     [InlineData("moves.csv")]
     public void An_id_that_is_not_in_the_population_is_named(string table) => Herds.Edit(table, "Å4", "Z9").AssertRefused(table, "'Z9' in row", "units.csv has no such unit");
 
+    [Theory]
+    [InlineData("When")]
+    [InlineData("Movement date")]
+    public void Contacts_whose_dates_go_unread_are_a_warning(string header) => Herds.Edit("moves.csv", "day", header).AssertWarns($"moves.csv, column '{header}'", "holds on every day");
+
     [Fact]
     public void Lost_leading_zeros_are_pointed_out() => Herds.Edit("cases.csv", "007", "07").AssertRefused("'07' in row 2", "It has '007'", "leading zeros");
 

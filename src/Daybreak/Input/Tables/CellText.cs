@@ -35,9 +35,9 @@ internal static class CellText
         return text is ['=', '"', .. var kept, '"'] ? kept : text;
     }
 
-    /// <summary>A label such as the age 0 may come back from a column of numbers as <c>0.0</c>.</summary>
+    /// <summary>A label such as the age 0 may come back from a column of numbers as <c>0.0</c> or <c>0E+00</c>.</summary>
     public static string Label(ReadOnlySpan<char> text) =>
-        text.Contains('.') && NumberColumn.Parse(text, '.') is var number && double.IsInteger(number) ? Phrases.Exact(number) : text.ToString();
+        text.ContainsAny('.', '+') && NumberColumn.Parse(text, '.') is var number && double.IsInteger(number) ? Phrases.Exact(number) : text.ToString();
 
     private static string Join(ReadOnlySpan<char> text)
     {

@@ -37,6 +37,10 @@ internal static class ContactTable
         return weights;
     }
 
+    private static bool SeemsDated(Column column) =>
+        Table.Key(column.Name) is var key && (key.Contains("DAY", StringComparison.Ordinal) || key.Contains("DATE", StringComparison.Ordinal)
+            || (column.Table.Count > 0 && DayText.Parse(column[0]).Shape is not (DayShape.None or DayShape.Number)));
+
     private static (int?[] First, int?[] Last) Days(Table table, ModelCalendar calendar)
     {
         int?[] Read(Column? column) => column is null ? new int?[table.Count] : calendar.Days(column.Days());
@@ -46,6 +50,11 @@ internal static class ContactTable
             int?[] days = (begin ?? end) is null ? Read(only) : throw table.Error("give either the column day, or first_day and last_day.");
             only.Refuse(row => days[row] is null, "the day of the contact. For lasting contacts, use the columns first_day and last_day, which may be blank");
             return (days, days);
+        }
+
+        if ((begin ?? end) is null && table.Unread.FirstOrDefault(SeemsDated) is { } unread)
+        {
+            unread.Warn($"this column is not used, so every contact holds on every day. If it dates them, add day = \"{Phrases.Printable(unread.Name)}\" to [data.columns].");
         }
 
         var (first, last) = (Read(begin), Read(end));
