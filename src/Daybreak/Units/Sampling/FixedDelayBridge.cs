@@ -31,7 +31,7 @@ internal sealed class FixedDelayBridge : IBridge
     private FixedDelayBridge(Engines engines, DayNews news, Cloud cloud, int day, RandomKey key)
     {
         var model = engines.Model;
-        target = new UnitTarget(engines, new Knowledge(model, news.Today.Horizon, news.Today.Known) { CullLead = InertCulls.Lead(model) }, news.Yesterday, cloud);
+        target = new UnitTarget(engines, new Knowledge(model, news.Today.Horizon, news.Today.Known) { CullLead = Unseen.CullLead(model) }, news.Yesterday, cloud);
         (this.news, Moves, this.day, latent) = (news, new UnitMoves(target), day, ((FixedPeriod)model.Latent).Days);
         key.Stream().Shuffle((notifications = [.. news.Notifications]).AsSpan());
         culled = [.. news.Today.Known.Where(HidesOnTheDay).Select(facts => facts.Record.Unit)];
@@ -44,23 +44,9 @@ internal sealed class FixedDelayBridge : IBridge
 
     public IMoves Moves { get; }
 
-    /// <summary>Null if the delay varies, or if any evidence bears on the revealed day or a later one.</summary>
-    public static FixedDelayBridge? For(Engines engines, DayNews news, Cloud cloud, RandomKey key)
-    {
-        if (engines.Model is not { Latent: FixedPeriod latent, ToNotification: FixedPeriod wait } model)
-        {
-            return null;
-        }
-
-        int day = news.Today.Horizon - latent.Days - wait.Days;
-        bool Bears(UnitFacts facts) => facts.Tests.Any(test => test.Day >= day) || facts.Record switch
-        {
-            { CulledClean: true } record => record.Removed >= day,
-            { Notified: Observations.Never } record => record.IsCase && record.BoundsKnown >= day,
-            var record => record.Notified == news.Today.Horizon && (record.Earliest > day || record.Latest < day),
-        };
-        return day <= model.Start || news.Evidence.Length > 0 || news.Today.Known.Any(Bears) ? null : new FixedDelayBridge(engines, news, cloud, day, key);
-    }
+    /// <summary>Null where the day needs the general step.</summary>
+    public static FixedDelayBridge? For(Engines engines, DayNews news, Cloud cloud, RandomKey key) =>
+        news.Evidence.Length == 0 && Unseen.RevealedDay(engines.Model, news.Today) is int day ? new FixedDelayBridge(engines, news, cloud, day, key) : null;
 
     public void Advance(Cloud cloud, RandomKey key)
     {
@@ -90,12 +76,7 @@ internal sealed class FixedDelayBridge : IBridge
         Retarget();
     }
 
-    public void Extend(Cloud cloud, RandomKey key)
-    {
-        target.Knowledge = target.Day;
-        Onward.Draw(cloud, target, day + 1, key);
-        cloud.Map(0, 1, key.With("inert"), (particles, streams, worker, _) => Moves.Complete(particles[0], streams[0], worker));
-    }
+    public void Extend(Cloud cloud, RandomKey key) => cloud.Map(0, 1, key, (particles, streams, worker, _) => Moves.Complete(particles[0], streams[0], worker));
 
     private bool HidesOnTheDay(UnitFacts facts) => facts.Record is { Culled: true, IsCase: false } record && target.Day.ExposedUntil(facts) >= day && record.Removed < news.Today.Horizon;
 

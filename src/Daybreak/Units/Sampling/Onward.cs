@@ -9,19 +9,10 @@ namespace Daybreak.Units.Sampling;
 internal static class Onward
 {
     /// <summary>Gives each particle infections on the horizon of the target's knowledge. It must have none yet.</summary>
-    public static void Draw(Cloud cloud, UnitTarget target, RandomKey key) => Draw(cloud, target, target.Knowledge.Horizon, key);
-
-    /// <summary>The same for every day from <paramref name="firstDay"/> to the horizon.</summary>
-    public static void Draw(Cloud cloud, UnitTarget target, int firstDay, RandomKey key)
+    public static void Draw(Cloud cloud, UnitTarget target, RandomKey key)
     {
         var knowledge = target.Knowledge;
-        cloud.Map(0, 1, key, (particles, streams, worker, _) =>
-        {
-            for (int day = firstDay; day <= knowledge.Horizon; day++)
-            {
-                Infect(target.Cursors[worker], (UnitParticle)particles[0], knowledge, day, 1, streams[0]);
-            }
-        });
+        cloud.Map(0, 1, key, (particles, streams, worker, _) => Infect(target.Cursors[worker], (UnitParticle)particles[0], knowledge, knowledge.Horizon, 1, streams[0]));
     }
 
     /// <summary>Adds to a particle the infections that a share of the pressure causes on one day. False if it has no density.</summary>

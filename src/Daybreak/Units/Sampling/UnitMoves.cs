@@ -60,5 +60,5 @@ internal sealed class UnitMoves(UnitTarget target) : IMoves
         cursor.Store(particle);
     }
 
-    public void Complete(Particle draw, Rng rng, int worker) => InertCulls.Draw(target.Cursors[worker], (UnitParticle)draw, target.Knowledge, target.Model.Start, rng);
+    public void Complete(Particle draw, Rng rng, int worker) => Unseen.Draw(target, target.Cursors[worker], (UnitParticle)draw, rng);
 }

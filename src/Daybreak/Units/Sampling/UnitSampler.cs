@@ -86,8 +86,9 @@ internal sealed class UnitSampler(Engines engines) : ISequentialModel
             throw new DaybreakException(Fault.Usage, $"Day {Model.DayText(day)} cannot be fitted. {reason}{(EarliestDay is int first ? $": the earliest day that can be is {Model.DayText(first)}" : "")}.");
         }
 
-        var knowledge = Knowledge.On(Model, day, InertCulls.Lead(Model));
+        var whole = Knowledge.On(Model, day, Unseen.CullLead(Model));
+        var knowledge = Unseen.RevealedDay(Model, whole) is int revealed ? new Knowledge(Model, revealed, whole.Known) { Today = day, CullLead = whole.CullLead } : whole;
         var (states, pilot) = ChainSearch.Run(this, knowledge, chains, workers, key);
-        return new ChainStart(states, new UnitMoves(new UnitTarget(Engines, knowledge, knowledge, new Cloud(this, pilot, workers))), pilot);
+        return new ChainStart(states, new UnitMoves(new UnitTarget(Engines, whole, knowledge, new Cloud(this, pilot, workers))), pilot);
     }
 }

@@ -35,6 +35,7 @@ public class UnitSamplerTests
     [InlineData(1, Features.None)]
     [InlineData(2, Features.Start | Features.SparkPerCase | Features.NotifiedStage)]
     [InlineData(3, Features.Network | Features.Spark | Features.Tests)]
+    [InlineData(4, Features.FixedWait | Features.Start | Features.Spark)]
     public void CullsWithinTheLatentPeriodAgreeWithEnumeration(int seed, Features features)
     {
         var outbreak = Agreement.Outbreak(seed, features | Features.Culls | Features.FixedLatent, units: 5, days: 7);
