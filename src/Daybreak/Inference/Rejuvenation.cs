@@ -36,7 +36,8 @@ internal sealed record Rejuvenation(int Sweeps, double Correlation, bool Capped,
             correlation = Enumerable.Range(0, width).Skip(settings.MonitorsParameters ? 0 : dimension).Select(column => Convergence.IntraClassCorrelation(parents, i => values[(i * width) + column])).DefaultIfEmpty().Max();
         }
 
-        bool capped = settings.FixedSweeps is null && correlation > settings.CorrelationLimit;
+        // Copies of one parent have no others to be compared with.
+        bool capped = settings.FixedSweeps is null && (correlation > settings.CorrelationLimit || parents[0] == parents[^1]);
         return new Rejuvenation(sweeps, correlation, capped, cloud.Join(tallies.SelectMany(tally => tally.Counts.ToArray()).ToArray()));
     }
 }

@@ -1,4 +1,5 @@
 using Daybreak.Inference;
+using Daybreak.Inference.Proposals;
 using Daybreak.Numerics;
 using MathNet.Numerics;
 

@@ -1,3 +1,4 @@
+using Daybreak.Inference.Proposals;
 using Daybreak.Numerics;
 
 namespace Daybreak.Inference.Tempered;
@@ -15,9 +16,6 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
 {
     private const int Block = 0, Nearby = 1, Component = 2, Marginal = 3;
 
-    /// <summary>The scores are proposed from a multivariate t, whose tails free a stray particle.</summary>
-    private const int DegreesOfFreedom = 24;
-
     /// <summary>More draws than this cost time and add little to a fit.</summary>
     private const int MostDraws = 2000;
 
@@ -26,6 +24,8 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
 
     /// <summary>A sweep's block proposals: independent ones, then shorter steps, which free a particle that the map fits badly.</summary>
     private const int IndependentSteps = 3, NearbySteps = 2;
+
+    private static readonly StudentT Reference = new(24);
 
     private readonly TriangularMap?[] maps = new TriangularMap?[2];
     private Margin[] margins = [];
@@ -65,35 +65,6 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
 
     private static double[][] Thin(double[][] draws) => draws.Length <= MostDraws ? draws : [.. Enumerable.Range(0, MostDraws).Select(i => draws[(int)((long)i * draws.Length / MostDraws)])];
 
-    private static double Squares(double[] scores)
-    {
-        double sum = 0;
-        foreach (double score in scores)
-        {
-            sum += score * score;
-        }
-
-        return sum;
-    }
-
-    private static double LogReference(double[] scores) => -(DegreesOfFreedom + scores.Length) / 2.0 * Math.Log(1 + (Squares(scores) / DegreesOfFreedom));
-
-    private static double ChiSquared(int degrees, Rng rng)
-    {
-        double sum = degrees % 2 == 1 ? Math.Pow(rng.Normal(), 2) : 0, product = 1;
-        for (int i = 1; i <= degrees / 2; i++)
-        {
-            product *= rng.NextDouble();
-            (sum, product) = i % 16 == 0 ? (sum - (2 * Math.Log(product)), 1) : (sum, product);
-        }
-
-        return sum - (2 * Math.Log(product));
-    }
-
-    /// <summary>
-    /// Independent draws from the t, then shorter steps that leave the t unchanged: the t-preconditioned Crank-Nicolson
-    /// proposal, which draws the t's scale given the scores and then shrinks them towards a fresh normal draw.
-    /// </summary>
     private void MoveBlock(Walker walker)
     {
         int size = maps[0]!.Dimension;
@@ -102,7 +73,7 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
         for (int lane = 0; lane < walker.Count; lane++)
         {
             (scores[lane], proposed[lane]) = (new double[size], new double[size]);
-            logDensities[lane] = maps[walker.FoldOf(lane)]!.ToScores(walker.Position(lane), scores[lane]) + LogReference(scores[lane]);
+            logDensities[lane] = maps[walker.FoldOf(lane)]!.ToScores(walker.Position(lane), scores[lane]) + Reference.LogDensity(scores[lane]);
         }
 
         for (int step = 0; step < IndependentSteps + NearbySteps; step++)
@@ -110,14 +81,8 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
             int kind = step < IndependentSteps ? Block : Nearby;
             walker.Try(kind, (lane, position, rng) =>
             {
-                double stride = kind == Block ? 1 : 0.15 + (0.6 * rng.NextDouble()), kept = Math.Sqrt(1 - (stride * stride));
-                double variance = kind == Block ? DegreesOfFreedom / ChiSquared(DegreesOfFreedom, rng) : (DegreesOfFreedom + Squares(scores[lane])) / ChiSquared(DegreesOfFreedom + size, rng);
-                for (int k = 0; k < size; k++)
-                {
-                    proposed[lane][k] = (kept * scores[lane][k]) + (stride * Math.Sqrt(variance) * rng.Normal());
-                }
-
-                proposedLogDensities[lane] = maps[walker.FoldOf(lane)]!.FromScores(proposed[lane], position) + LogReference(proposed[lane]);
+                Reference.Step(scores[lane], proposed[lane], kind == Block ? 1 : StudentT.ShortStride(rng), rng);
+                proposedLogDensities[lane] = maps[walker.FoldOf(lane)]!.FromScores(proposed[lane], position) + Reference.LogDensity(proposed[lane]);
                 return double.IsFinite(proposedLogDensities[lane]) ? logDensities[lane] - proposedLogDensities[lane] : double.NegativeInfinity;
             });
             for (int lane = 0; lane < walker.Count; lane++)

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Daybreak.Inference;
+using Daybreak.Inference.Proposals;
 using Daybreak.Numerics;
 using Daybreak.Units.Engine;
 
@@ -119,7 +120,7 @@ internal sealed class ParameterMoves
         {
             if (kind != Move.Walk)
             {
-                return Mapped.Step(position, kind == Move.Independent ? 1 : 0.15 + (0.6 * rng.NextDouble()), rng);
+                return Mapped.Step(position, kind == Move.Independent ? 1 : StudentT.ShortStride(rng), rng);
             }
 
             Walk.Step(position, Math.Exp(-0.7 * rng.Exponential()), rng);

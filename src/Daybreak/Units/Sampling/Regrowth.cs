@@ -1,4 +1,5 @@
 using Daybreak.Inference;
+using Daybreak.Inference.Proposals;
 using Daybreak.Numerics;
 using Daybreak.Units.Engine;
 using Daybreak.Units.Model;

@@ -2,7 +2,7 @@ using Daybreak.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 
-namespace Daybreak.Inference;
+namespace Daybreak.Inference.Proposals;
 
 /// <summary>Symmetric steps in some coordinates of a position, shaped like equally weighted draws. Each changes a position in place.</summary>
 internal sealed class RandomWalk

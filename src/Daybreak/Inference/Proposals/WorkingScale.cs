@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 
-namespace Daybreak.Inference.Tempered;
+namespace Daybreak.Inference.Proposals;
 
 /// <summary>
 /// A scale on which to propose a coordinate. Data that fixes a product of shares leaves a ridge that is straight in their

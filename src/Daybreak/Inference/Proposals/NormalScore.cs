@@ -1,7 +1,7 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 
-namespace Daybreak.Inference;
+namespace Daybreak.Inference.Proposals;
 
 /// <summary>A rising, piecewise-linear map under which some draws look like a standard normal.</summary>
 internal sealed class NormalScore

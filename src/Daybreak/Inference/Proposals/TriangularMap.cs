@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using Daybreak.Numerics;
 
-namespace Daybreak.Inference.Tempered;
+namespace Daybreak.Inference.Proposals;
 
 /// <summary>A coefficient times the product of two features.</summary>
 internal readonly record struct FeatureTerm(int First, int Second, double Coefficient);

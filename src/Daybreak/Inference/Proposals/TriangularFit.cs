@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 
-namespace Daybreak.Inference.Tempered;
+namespace Daybreak.Inference.Proposals;
 
 /// <summary>
 /// Fits a <see cref="TriangularMap"/> to draws. Each coordinate is regressed on all before it, and on whichever of their

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 
-namespace Daybreak.Inference.Tempered;
+namespace Daybreak.Inference.Proposals;
 
 /// <summary>
 /// Least squares of one column on others that are added one at a time, by a Cholesky factorisation of the columns'

@@ -1,8 +1,6 @@
-using Daybreak.Inference.Tempered;
 using Daybreak.Numerics;
-using MathNet.Numerics.Distributions;
 
-namespace Daybreak.Inference;
+namespace Daybreak.Inference.Proposals;
 
 /// <summary>
 /// Proposals for some coordinates of a position, from a multivariate t in the scores of a <see cref="TriangularMap"/>
@@ -10,11 +8,10 @@ namespace Daybreak.Inference;
 /// </summary>
 internal sealed class MappedProposal
 {
-    /// <summary>Heavy enough tails to free a stray particle.</summary>
-    private const double DegreesOfFreedom = 12;
-
     /// <summary>More draws than this cost time and add little to the fit.</summary>
     private const int MostDraws = 2000;
+
+    private static readonly StudentT Reference = new(12);
 
     private readonly TriangularMap map;
 
@@ -33,27 +30,9 @@ internal sealed class MappedProposal
     public double Step(double[] position, double stride, Rng rng)
     {
         Span<double> scores = stackalloc double[map.Dimension];
-        double before = map.ToScores(position, scores) + LogReference(scores, out double squares);
-
-        // A t is a Gaussian of random width. A step that keeps part of the current point draws that width given the point.
-        double width = stride == 1 ? DegreesOfFreedom / ChiSquared.Sample(rng, DegreesOfFreedom) : (DegreesOfFreedom + squares) / ChiSquared.Sample(rng, DegreesOfFreedom + scores.Length);
-        foreach (ref double score in scores)
-        {
-            score = (Math.Sqrt(1 - (stride * stride)) * score) + (stride * Math.Sqrt(width) * rng.Normal());
-        }
-
-        double logRatio = before - map.FromScores(scores, position) - LogReference(scores, out _);
+        double before = map.ToScores(position, scores) + Reference.LogDensity(scores);
+        Reference.Step(scores, scores, stride, rng);
+        double logRatio = before - map.FromScores(scores, position) - Reference.LogDensity(scores);
         return double.IsFinite(logRatio) ? logRatio : double.NegativeInfinity;
-    }
-
-    private static double LogReference(ReadOnlySpan<double> scores, out double squares)
-    {
-        squares = 0;
-        foreach (double score in scores)
-        {
-            squares += score * score;
-        }
-
-        return -(DegreesOfFreedom + scores.Length) / 2 * Math.Log(1 + (squares / DegreesOfFreedom));
     }
 }
