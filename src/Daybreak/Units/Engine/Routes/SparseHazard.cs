@@ -32,7 +32,7 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
         stride = Simd.Pad(partners.Most + 1);
         (outgoingRoom, incomingRoom) = (new Contact[stride], new Contact[stride]);
         (outgoingLinks, incomingLinks) = (new Aligned<T>(stride), new Aligned<T>(stride));
-        used = [.. new[] { true, false }.SelectMany(outgoing => frame.Model.Link(Channel, outgoing).Variables())
+        used = [.. frame.Model.Link(Channel, true).Variables().Concat(frame.Model.Link(Channel, false).Variables())
             .Where(variable => variable.Scope == Scope.Column && variable.Index < frame.Model.Units.Width).Select(variable => variable.Index).Distinct()];
         columns = new Aligned<T>((frame.Model.Units.Width + 1) * stride);
     }
