@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Daybreak.Benchmarks.Harness;
+using Daybreak.Benchmarks.Units;
 using Daybreak.Tests.Mpi;
 using Daybreak.Units.Outlook;
 
@@ -23,10 +24,10 @@ internal sealed class ClusterBenchmark : IBenchmark
 
     public void Run(Bench bench)
     {
-        string model = Bench.Shared("cases/county/model.toml"), start = bench.Folder();
+        string model = CountyBenchmark.Model;
         static string[] Ranks(string library, int count) => Mpirun.Words(library, count) ?? throw new MissingDataException($"mpirun.{library} is missing");
         string[][] launchers = [[], Ranks("openmpi", 2), Ranks("mpich", 2), Ranks("mpich", 1)];
-        Product.Run("update", model, "--from", 40, "--until", 42, "--particles", Particles, "--days", 0, "--out", start);
+        string start = CountyBenchmark.Day42(bench);
         Job Day43(string[] launcher, string folder) => new(Product.Launch(
             [.. launcher, .. Product.Command, "update", model, "--until", 43, "--out", folder, .. launcher is [] ? ["--threads", 2] : (object[])["--threads", 1, "--mpi"]]), folder);
 

@@ -25,7 +25,7 @@ internal sealed class PopulationBenchmark : IBenchmark
 
         var replay = Product.Run("update", model, "--particles", 2000, "--threads", 2, "--out", folder);
         bench.Report("Replaying 245 days with 2,000 particles, results and report included", replay.Seconds, "s", atMost: 180);
-        double worst = File.ReadLines(Path.Combine(folder, "diagnostics.csv")).Skip(1).Max(line => double.Parse(line[(line.LastIndexOf(',') + 1)..], System.Globalization.CultureInfo.InvariantCulture));
+        double worst = new ResultFolder(folder).Numbers("diagnostics", "seconds").Max();
         bench.Report("Its worst day", worst, "s", atMost: 30);
     }
 }

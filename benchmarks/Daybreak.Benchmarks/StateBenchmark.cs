@@ -1,4 +1,5 @@
 using Daybreak.Benchmarks.Harness;
+using Daybreak.Benchmarks.Units;
 
 namespace Daybreak.Benchmarks;
 
@@ -11,14 +12,10 @@ internal sealed class StateBenchmark : IBenchmark
 
     public void Run(Bench bench)
     {
-        string model = Bench.Shared("cases/county/model.toml"), folder = bench.Folder();
-        double MegabytesOn(int day)
-        {
-            Product.Run("update", model, "--from", 4, "--until", day, "--particles", 1000, "--days", 0, "--out", folder);
-            return new FileInfo(Path.Combine(folder, "state.db")).Length / 1e6;
-        }
-
-        bench.Report("state.db on day 43", MegabytesOn(43), "MB");
-        bench.Report("state.db on day 57", MegabytesOn(57), "MB", atMost: 100);
+        string folder = bench.Folder(ReplayBenchmark.County(bench).Folder);
+        double Megabytes() => new FileInfo(Path.Combine(folder, "state.db")).Length / 1e6;
+        bench.Report("state.db on day 43", Megabytes(), "MB");
+        Product.Run("update", CountyBenchmark.Model, "--until", 57, "--days", 0, "--out", folder);
+        bench.Report("state.db on day 57", Megabytes(), "MB", atMost: 100);
     }
 }

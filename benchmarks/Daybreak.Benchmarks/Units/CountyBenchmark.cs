@@ -14,9 +14,11 @@ internal sealed class CountyBenchmark : IBenchmark
     /// <summary>A folder with the analysis up to day 42, to be copied and continued.</summary>
     public static string Day42(Bench bench) => Step.Saved(bench, Model, 41, 42);
 
+    public static Step Day43(Bench bench) => bench.Once(nameof(Day43), () => Step.To(43, bench, Model, Day42(bench)));
+
     public void Run(Bench bench)
     {
-        var usual = Step.To(43, bench, Model, Day42(bench));
+        var usual = Day43(bench);
         bench.Report("The day's step", usual.Seconds, "s", atMost: 5);
         bench.Report("  sweeps", usual.Sweeps, "");
         bench.Report("The whole command, with forecasts and the report", usual.Whole.Seconds, "s", atMost: 20);

@@ -6,7 +6,8 @@ namespace Daybreak.Benchmarks.Units;
 /// <param name="Seconds">For the sampler, with the compiling of its code.</param>
 /// <param name="Sweeps">How many the stopping rule asked for.</param>
 /// <param name="Whole">For the command, with start-up, forecasts and files.</param>
-internal sealed record Step(double Seconds, double Sweeps, Cost Whole)
+/// <param name="Folder">With the new state.</param>
+internal sealed record Step(double Seconds, double Sweeps, Cost Whole, string Folder)
 {
     /// <summary>The settings for which the targets are stated.</summary>
     public static object[] Settings { get; } = ["--particles", 1000, "--threads", 2];
@@ -24,6 +25,6 @@ internal sealed record Step(double Seconds, double Sweeps, Cost Whole)
     {
         string folder = bench.Folder(saved);
         var cost = Product.Launch([.. Product.Command, "update", model, "--until", day, "--out", folder, .. Settings], environment);
-        return new Step(new ResultFolder(folder).Seconds(day), new ResultFolder(folder).Number("diagnostics", "sweeps", ("day", day)), cost);
+        return new Step(new ResultFolder(folder).Seconds(day), new ResultFolder(folder).Number("diagnostics", "sweeps", ("day", day)), cost, folder);
     }).OrderBy(step => step.Seconds).ElementAt(repeats / 2);
 }
