@@ -7,7 +7,7 @@ namespace Daybreak.Studies.Units;
 internal sealed class Abakaliki : IStudy
 {
     private const string Until = "100";
-    private const int Particles = 400;
+    private const int Particles = 300;
 
     private const string Model = """
         [data]

@@ -7,7 +7,7 @@ namespace Daybreak.Studies.Units;
 
 internal sealed class CumbriaForecasts : IStudy
 {
-    private const int FirstFit = 24, FirstForecast = 28, Weeks = 25, Week = 7, Particles = 400;
+    private const int FirstFit = 24, FirstForecast = 28, Weeks = 6, Week = 7, Particles = 400;
 
     public string Name => "cumbria-forecasts";
 
@@ -31,20 +31,12 @@ internal sealed class CumbriaForecasts : IStudy
             weeks.Add(day, observed, WeekTo(day), quantiles[0.05], quantiles[0.25], quantiles[0.5], quantiles[0.75], quantiles[0.95], score, alarms);
         }
 
-        var scores = new ResultTable("cumbria-scores", "forecasts_made_on", "weeks", "interval_score", "error_of_median", "error_of_last_week", "within_50", "within_90");
-        foreach (var (from, to) in (ReadOnlySpan<(int, int)>)[(28, 49), (56, 84), (91, 196), (28, 196)])
-        {
-            if (weeks.Rows.Where(row => row.Number("day") >= from && row.Number("day") <= to).ToList() is [_, ..] rows)
-            {
-                double Error(string of) => rows.Average(row => Math.Abs(row.Number(of) - row.Number("observed")));
-                int Within(string low, string high) => rows.Count(row => row.Number(low) <= row.Number("observed") && row.Number("observed") <= row.Number(high));
-                scores.Add($"days {from} to {to}", rows.Count, rows.Average(row => row.Number("score")), Error("q50"), Error("last_week"), Within("q25", "q75"), Within("q5", "q95"));
-            }
-        }
-
+        double Error(string of) => weeks.Rows.Average(row => Math.Abs(row.Number(of) - row.Number("observed")));
+        int Within(string low, string high) => weeks.Rows.Count(row => row.Number(low) <= row.Number("observed") && row.Number("observed") <= row.Number(high));
+        Console.WriteLine($"Mean interval score {weeks.Rows.Average(row => row.Number("score")):F1}. Mean absolute error of the median {Error("q50"):F1}, and of last week's count {Error("last_week"):F1}.");
+        Console.WriteLine($"Of {weeks.Rows.Count} weeks, {Within("q25", "q75")} were within the 50% interval and {Within("q5", "q95")} within the 90% interval.");
         IEnumerable<(double, double)> Series(string column) => weeks.Rows.Select(row => (row.Number("day"), row.Number(column)));
         study.Save(weeks);
-        study.Save(scores);
         study.Save("cumbria-forecasts", new Figure("Cumbria 2001: notifications in the next 7 days", "Day of the forecast", "Farms")
             .Line("median and 90% interval", Series("q50")).Band("median and 90% interval", weeks.Rows.Select(row => (row.Number("day"), row.Number("q5"), row.Number("q95"))))
             .Points("what happened", Series("observed")).Line("last week repeats", Series("last_week"), dashed: true));

@@ -7,8 +7,8 @@ namespace Daybreak.Studies.Units;
 
 internal sealed class Hagelloch : IStudy
 {
-    private const int DaysAfterRash = 3, Particles = 300;
-    private const string FirstFit = "1861-12-01";
+    private const int DaysAfterRash = 3, Particles = 250;
+    private const string FirstFit = "1861-12-05";
 
     public string Name => "hagelloch";
 

@@ -8,11 +8,10 @@ namespace Daybreak.Studies.Units;
 
 internal sealed class KernelChoice : IStudy
 {
-    private const int Outbreaks = 4, Farms = 500, Days = 40, Particles = 200;
+    private const int Outbreaks = 3, Farms = 500, FirstFit = 25, Days = 40, Particles = 200;
 
     /// <summary>Each integrates to about the same over the plane, at these scales.</summary>
-    private static readonly (string Name, string Formula, double Scale)[] Kernels =
-        [("gaussian", "exp(-(d / scale)^2)", 2800), ("exponential", "exp(-d / scale)", 2000), ("power", "1 / (1 + (d / scale)^3)", 1900)];
+    private static readonly (string Name, string Formula, double Scale)[] Kernels = [("exponential", "exp(-d / scale)", 2000), ("power", "1 / (1 + (d / scale)^3)", 1900)];
 
     public string Name => "kernel-choice";
 
@@ -25,7 +24,7 @@ internal sealed class KernelChoice : IStudy
         string[] folders = [.. scores.Select(_ => study.Folder())];
         study.Workers.For(scores.Length, (index, _) => scores[index] = Scores(folders[index], index / each, study.Key.With(index)));
         var table = new ResultTable("kernel-choice", ["true_kernel", .. Kernels.Select(kernel => $"picked_{kernel.Name}"), "mean_weight_of_truth", "mean_lead_of_truth"]);
-        var figure = new Figure("The true kernel's lead over the best other", "Outbreak, in order of lead", "Difference in log predictive probability");
+        var figure = new Figure("The true kernel's lead over the other", "Outbreak, in order of lead", "Difference in log predictive probability");
         foreach (var (truth, runs) in scores.Chunk(each).Index())
         {
             double[] leads = [.. runs.Select(run => run[truth] - run.Where((_, other) => other != truth).Max()).Order()];
@@ -62,7 +61,7 @@ internal sealed class KernelChoice : IStudy
         {
             File.WriteAllText(path, Model(index));
             using var analysis = Analysis.Open(Path.Combine(folder, kernel.Name));
-            analysis.Update(Outbreak.Load(path), new UpdateOptions { Until = $"{Days}", Particles = Particles, Seed = key.With(index).Stream().Next(), Threads = 1, Forecast = new() { Days = 0 } });
+            analysis.Update(Outbreak.Load(path), new UpdateOptions { From = $"{FirstFit}", Until = $"{Days}", Particles = Particles, Seed = key.With(index).Stream().Next(), Threads = 1, Forecast = new() { Days = 0 } });
         }
 
         var rows = Analysis.Compare([.. Kernels.Select(kernel => Path.Combine(folder, kernel.Name))])["comparison"].Rows;
