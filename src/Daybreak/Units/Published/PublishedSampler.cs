@@ -49,6 +49,12 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key)
     {
         var (start, knowledge) = (Default.StartChains(day, chains, workers, key), Knowledge.On(Default.Model, day));
+        foreach (var (i, state) in HasPublishedMoves ? start.States.Concat(start.Pilot).Index() : [])
+        {
+            // The published moves sum nothing out.
+            start.Moves.Complete(state, key.With("complete").With(i).Stream(), 0);
+        }
+
         return HasPublishedMoves ? start with { Moves = new PublishedMoves(new UnitTarget(Default.Engines, knowledge, knowledge, new Cloud(this, start.Pilot, workers))) } : start;
     }
 

@@ -66,6 +66,12 @@ internal abstract unsafe class Hazard<TV, T>
             valid &= IsRate(factors[row] = Channel.Route.ByDay.Evaluate(values, [Frame.FirstDay + row]));
         }
 
+        // Days that are summed out must be possible too.
+        for (int day = Frame.Horizon; day < Frame.Knowledge.Today; day++)
+        {
+            valid &= IsRate(Channel.Route.ByDay.Evaluate(values, [day]));
+        }
+
         return valid && Susceptibility.Bind(values);
     }
 

@@ -134,7 +134,7 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
 
     private bool BindProfile(BoundFormula<T> profile, ReadOnlySpan<double> values)
     {
-        int ages = Math.Max(1, Frame.Horizon - Frame.FirstOnset);
+        int ages = Math.Max(1, Frame.Knowledge.Today - Frame.FirstOnset);
         byAge = byAge.AtLeast(ages);
         for (int age = 0; age < ages; age++)
         {
