@@ -43,6 +43,7 @@ public class FormulaTests
     [Theory]
     [InlineData("", "found the end, but wanted a number")]
     [InlineData("2 x", "at character 3, found 'x', but wanted an operator or the end. To multiply, write *")]
+    [InlineData("sqrt(Herd size)", "For a space in a column's name, write _")]
     [InlineData("(1 + x", "wanted a closing bracket")]
     [InlineData("0,5 * x", "Decimals take a point")]
     [InlineData("x = 3", "To compare, write ==")]

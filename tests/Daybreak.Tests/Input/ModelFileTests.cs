@@ -63,10 +63,16 @@ public class ModelFileTests
     }
 
     [Fact]
+    public void Removals_under_another_name_are_not_passed_over_in_silence() => Sample.AssertSays(
+        Plain.Edit("units.csv", "removed", "Date culled").AssertWarns("removed = \"Date culled\"").Description(),
+        "each case is taken to be removed when it is notified");
+
+    [Fact]
     public void Check_says_what_it_understood() => Sample.AssertSays(
         Herds.Description(),
         "5 units in units.csv",
         "herd: from 12 to 2450",
+        "species == 'bétail': 3 of 5 units",
         "owner: 2 groups, and 1 unit in none",
         "Notified: 2 units, from 2001-03-14 to 2001-03-19",
         "Culled: 1 possibly infected unit",

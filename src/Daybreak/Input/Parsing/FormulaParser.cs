@@ -173,6 +173,7 @@ internal sealed partial class FormulaParser
             (Kind.Symbol, "=", _) => ". To compare, write ==",
             (Kind.Symbol, ",", _) => ". Decimals take a point: 0.5",
             (Kind.Other, "'" or "\"" or "`", _) => ". This quote is never closed",
+            (Kind.Name, _, _) when tokens[next - 1].Kind == Kind.Name => ". To multiply, write *. For a space in a column's name, write _",
             (Kind.Name or Kind.Number, _, _) or (Kind.Symbol, "(", _) => ". To multiply, write *",
             _ => "",
         };

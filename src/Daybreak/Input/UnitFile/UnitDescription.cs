@@ -4,7 +4,7 @@ using static Daybreak.Input.Phrases;
 namespace Daybreak.Input;
 
 /// <summary>Says back what was understood of a unit model's files, so that a misreading shows before anything is fitted.</summary>
-internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCalendar calendar, IReadOnlyList<Table> tables)
+internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCalendar calendar, EventColumns events)
 {
     private readonly UnitPopulation units = model.Units;
     private readonly IReadOnlyList<UnitRecord> records = model.Observed.Records;
@@ -12,6 +12,9 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
     public IEnumerable<(string Topic, string Text)> Topics() => Population().Concat(Events()).Concat(Transmission()).Concat(Periods());
 
     private static string Range(double[] values) => $"from {Number(values.Min())} to {Number(values.Max())}";
+
+    private static string Spread(double[] values) =>
+        values.All(value => value is 0 or 1) ? $"{Whole((long)values.Sum())} of {Count(values.Length, "unit")}" : $"{Range(values)}, mean {Number(values.Average())}";
 
     private static string Keys(Section section) => string.Join("; ", section.Entries.Select(entry => $"{entry.Name} = {Shown(entry)}"));
 
@@ -24,8 +27,8 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
 
     private IEnumerable<(string, string)> Population()
     {
-        yield return ("Units", $"{Count(units.Count, "unit")} in {tables[0].Name}.");
-        foreach (var table in tables)
+        yield return ("Units", $"{Count(units.Count, "unit")} in {events.Tables[0].Name}.");
+        foreach (var table in events.Tables)
         {
             string unread = table.Unread.Any() ? $" Not used: {Few(table.Unread.ToList(), column => Printable(column.Name), 12)}." : "";
             yield return ("Columns", $"{table.Name}: {string.Join(", ", table.Read.Select(one => Table.Key(one.Name) == Table.Key(one.Column.Name) ? one.Name : $"{one.Name} from {Quote(one.Column.Name)}"))}.{unread}");
@@ -36,7 +39,7 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
             : $"x {Range(x)}, y {Range(y)}. Distances are in the same unit.");
         foreach (var covariate in units.Covariates)
         {
-            yield return ("Covariate", $"{Printable(covariate.Name)}: {Range(covariate.Values)}, mean {Number(covariate.Values.Average())}.");
+            yield return ("Covariate", $"{Printable(covariate.Name)}: {Spread(covariate.Values)}.");
         }
 
         foreach (var (name, group) in units.Groupings)
@@ -53,7 +56,7 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
         (string Topic, string Noun, IEnumerable<int> Days)[] kinds =
         [
             ("Notified", "unit", records.Select(record => record.Notified)),
-            ("Removed", "case", records.Where(record => record.IsCase).Select(record => record.Removed)),
+            ("Removed", "case", records.Where(record => record.IsCase && events.Has(EventColumns.Removed)).Select(record => record.Removed)),
             ("Culled", "possibly infected unit", records.Where(record => !record.IsCase && !record.CulledClean).Select(record => record.Removed)),
             ("Culled clean", "unit", records.Where(record => record.CulledClean).Select(record => record.Removed)),
             ("Infected", "known day", records.Where(record => record.Earliest == record.Latest).Select(record => record.Latest)),
@@ -67,6 +70,11 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
             {
                 yield return (topic, $"{Count(days.Count, noun)}, from {calendar.Text(days.Min())} to {calendar.Text(days.Max())}.");
             }
+        }
+
+        if (!events.Has(EventColumns.Removed) && events.Has(EventColumns.Notified))
+        {
+            yield return ("Removed", "There is no column 'removed', so each case is taken to be removed when it is notified.");
         }
 
         if (records.Count(record => record.IsCase && record.Removed == Observations.Never) is > 0 and var active)

@@ -6,6 +6,14 @@ namespace Daybreak.Input;
 /// <summary>A model file of the unit kind, read with all its tables.</summary>
 internal sealed class UnitModelFile
 {
+    /// <summary>What people's own headers for the events hold, as <see cref="Table.Key"/> spells them.</summary>
+    private static readonly Dictionary<string, string[]> Stems = new()
+    {
+        [Input.EventColumns.Notified] = ["NOTIF", "CONFIRM"],
+        [Input.EventColumns.Removed] = ["REMOV", "CULL", "SLAUGHT"],
+        [Input.EventColumns.Infected] = ["INFEC"],
+    };
+
     private readonly ModelFile file;
     private readonly UnitRows units;
     private readonly EventColumns events;
@@ -91,7 +99,7 @@ internal sealed class UnitModelFile
     public static UnitModelFile Read(ModelFile file) => new(file);
 
     /// <summary>What was understood, as topics and plain sentences.</summary>
-    public IReadOnlyList<(string Topic, string Text)> Describe() => [.. new UnitDescription(file, Model, Calendar, events.Tables).Topics()];
+    public IReadOnlyList<(string Topic, string Text)> Describe() => [.. new UnitDescription(file, Model, Calendar, events).Topics()];
 
     /// <summary>A misspelt header would otherwise read as an event that never happened.</summary>
     private void WarnOfNearMisses()
@@ -100,7 +108,7 @@ internal sealed class UnitModelFile
         foreach (var column in events.Tables.SelectMany(table => table.Unread))
         {
             string key = Table.Key(column.Name);
-            if ((Nearest(column.Name, absent) ?? absent.FirstOrDefault(name => !name.Contains('_') && key.Contains(Table.Key(name)[..5], StringComparison.Ordinal))) is { } name)
+            if ((Nearest(column.Name, absent) ?? absent.FirstOrDefault(name => Stems.GetValueOrDefault(name, []).Any(key.Contains))) is { } name)
             {
                 column.Warn($"this column is not used. If it is the model's '{name}', add {name} = \"{Printable(column.Name)}\" to [data.columns].");
             }

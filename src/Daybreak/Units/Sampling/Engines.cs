@@ -13,20 +13,22 @@ internal sealed class Engines
     /// <summary>Below this many units, a source's exact reach is as cheap as a table's dot product.</summary>
     private const int TabulatedUnits = 256;
 
+    private readonly Lazy<ModelLayout> layout;
     private readonly Lazy<UnitEngine> quick, careful;
 
     public Engines(UnitModel model)
     {
-        Layout = new ModelLayout(model);
+        Model = model;
+        layout = new(() => new ModelLayout(model));
         quick = new(() => UnitEngine.For(Layout, careful: false));
         careful = new(() => UnitEngine.For(Layout, careful: true));
         PrefersCare = model.Units.Count <= FewUnits;
         Tabulates = model.Units.Count >= TabulatedUnits;
     }
 
-    public ModelLayout Layout { get; }
+    public ModelLayout Layout => layout.Value;
 
-    public UnitModel Model => Layout.Model;
+    public UnitModel Model { get; }
 
     /// <summary>Whether to use double precision even where single would do.</summary>
     public bool PrefersCare { get; init; }
