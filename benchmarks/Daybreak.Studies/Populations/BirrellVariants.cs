@@ -52,8 +52,8 @@ internal sealed class BirrellVariants : IStudy
                 ]);
                 Console.WriteLine($"  {name}, {variant}: KL {distances[^1]:G3} on day 120, in {clock.Seconds:F0} s");
 
-                // The rest would take the figure past its colours.
-                if (!options.Contains("sweeps=1", StringComparison.Ordinal))
+                // A cloud that has collapsed would flatten the other lines.
+                if (!options.Contains("resample-move", StringComparison.Ordinal))
                 {
                     figure.Line(variant, Scenario.Measured.Zip(distances, (day, distance) => ((double)day, distance)).Where(point => double.IsFinite(point.distance)));
                 }
