@@ -1,4 +1,5 @@
 using Daybreak.Results;
+using Daybreak.Units;
 
 namespace Daybreak.Cli;
 
@@ -35,11 +36,27 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
         Show($"Forecast from {Wording.Day(results.Day)}", table.Rows, [.. table.Columns]);
     }
 
+    /// <summary>Outcomes that only qualify the others are told in a line each, since no policy is best at them.</summary>
     public void Policies()
     {
-        if (results.Find("policies") is { } policies)
+        if (results.Find("policies") is not { } policies)
         {
-            Show("Policies", policies.Rows, [.. policies.Columns.Intersect(["policy", "outcome", "mean", "mean_se", "q2.5", "q97.5", "p_best"])]);
+            return;
+        }
+
+        (string Outcome, string Opening)[] asides = results.Kind == UnitOutbreak.KindName
+            ? [("unfinished", "The chance that the outbreak outlasts the forecast, which cuts its duration"), ("vaccinated", "Units vaccinated, on average")]
+            : [];
+        ResultRow[] ranked = [.. policies.Rows.Where(row => asides.All(aside => aside.Outcome != row.Text("outcome")))];
+        Show("Policies", ranked, [.. policies.Columns.Intersect(["policy", "outcome", "mean", "mean_se", "q2.5", "q97.5", "p_best"])]);
+        foreach (var (outcome, opening) in asides)
+        {
+            string[] means = [.. policies.Rows.Where(row => row.Text("outcome") == outcome && row.Number("mean") > 0).Select(row => $"{row.Text("policy")}, {Wording.Number(row.Number("mean"))}")];
+            if (means.Length > 0)
+            {
+                terminal.Say($"{opening}: {string.Join("; ", means)}.");
+                terminal.Say();
+            }
         }
     }
 

@@ -142,7 +142,7 @@ public sealed class Analysis : IDisposable
     private ResultSet Publish(Fitted fitted, Outbreak source, IOutbreak outbreak, FitOptions options, IEnumerable<string> notes, Workers workers, IProgress<AnalysisProgress>? progress)
     {
         progress?.Report(new(ProgressKind.Started, "Preparing the results", 1));
-        var results = fitted.Publish(source, outbreak, options.Forecast, notes, workers);
+        var results = fitted.Publish(source, outbreak, options.Forecast, [.. notes, .. ResultFiles.Losses(store.Folder, options.Forecast)], workers);
         Announce(results.Notes.Except(notes), progress);
         workers.Cancellation.ThrowIfCancellationRequested();
         if (store.Folder is { } folder)

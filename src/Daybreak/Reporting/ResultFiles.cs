@@ -11,7 +11,7 @@ internal static class ResultFiles
 {
     public const string ReportName = "report.html";
 
-    private const string ListName = ".results";
+    private const string ListName = ".results", PoliciesName = "policies.csv";
 
     public static List<(string Name, Action<Stream> Write)> Of(ResultSet results)
     {
@@ -34,14 +34,19 @@ internal static class ResultFiles
         var files = Of(results);
         string[] names = [.. files.Select(file => file.Name)];
         Spare(source, folder, names);
-        string list = Path.Combine(folder, ListName);
-        string[] stale = AtomicFiles.Guard(list, () => File.Exists(list) ? [.. File.ReadLines(list).Except(names).Where(name => Path.GetExtension(name) is ".csv" or ".geojson")] : Array.Empty<string>());
+        string[] stale = [.. LastWritten(folder).Except(names).Where(name => Path.GetExtension(name) is ".csv" or ".geojson")];
         AtomicFiles.Write(folder, [(ListName, stream => stream.Write(Encoding.UTF8.GetBytes(string.Join('\n', names)))), .. files], workers);
         foreach (string path in stale.Select(name => Path.Combine(folder, Path.GetFileName(name))).Where(path => !IsInput(source, path)))
         {
             AtomicFiles.Guard(path, () => File.Delete(path));
         }
     }
+
+    /// <summary>A note, if the last run compared policies and this one will remove that comparison.</summary>
+    public static string[] Losses(string? folder, ForecastOptions forecast) =>
+        folder is not null && forecast.Policies is null && LastWritten(folder).Contains(PoliciesName)
+            ? [$"This run has no --policies, so it removes the last run's {PoliciesName} and policy_curves.csv. Give --policies to compare them again."]
+            : [];
 
     /// <summary>Refuses to write over the model file or its tables.</summary>
     public static void Spare(Outbreak source, string folder, IEnumerable<string> names)
@@ -50,6 +55,12 @@ internal static class ResultFiles
         {
             throw new DaybreakException(Fault.Usage, $"This would overwrite {input}, which the model reads. Use another folder with --out.");
         }
+    }
+
+    private static string[] LastWritten(string folder)
+    {
+        string list = Path.Combine(folder, ListName);
+        return AtomicFiles.Guard(list, () => File.Exists(list) ? File.ReadAllLines(list) : []);
     }
 
     /// <summary>Letter case is ignored, as the usual disks of Windows and macOS ignore it.</summary>

@@ -113,4 +113,20 @@ public class SimulateTests
         Assert.Equal(5, desk.Numbers("farms/results/policies.csv", "p_best").Sum(), 9);
         Assert.All(desk.Numbers("farms/results/policies.csv", "change")[1..5], change => Assert.True(change < 0));
     }
+
+    [Fact]
+    public void Policies_are_ranked_only_by_outcomes_that_have_a_best_and_are_not_removed_in_silence()
+    {
+        using var desk = new Desk();
+        desk.Run("init ~/farms");
+        var compared = desk.Run("update ~/farms --from 2026-03-02 --until 2026-03-02 --particles 50 --days 3 --policies ~/farms/policies.toml");
+        Assert.Matches("baseline +duration", compared.Output);
+        Assert.DoesNotMatch("baseline +(unfinished|vaccinated)", compared.Output);
+        Assert.Contains("outlasts the forecast, which cuts its duration: baseline, ", compared.Output);
+        Assert.DoesNotContain("policies.csv", compared.Errors);
+
+        Assert.Contains("removes the last run's policies.csv", desk.Run("update ~/farms --until 2026-03-02 --days 0").Errors);
+        Assert.False(File.Exists(desk["farms/results/policies.csv"]));
+        Assert.DoesNotContain("policies.csv", desk.Run("update ~/farms --until 2026-03-02 --days 0").Errors);
+    }
 }
