@@ -93,7 +93,7 @@ public sealed class Analysis : IDisposable
         var workers = Hire(options, cancellation);
         var today = Today.Of(outbreak.Model, options.Until);
         var plan = UpdatePlan.Make(today.Outbreak, today.Fitted, options, store);
-        MemoryLimit.Check(today.Outbreak, today.Fitted, plan.Settings.Particles);
+        MemoryLimit.Check(today.Outbreak, plan.Settings.Particles);
         string[] notes = [.. today.Notes, .. plan.Notes];
         Announce(notes, progress);
         return Publish(DailyRun.Run(today.Outbreak, today.Fitted, plan, store, workers, cluster, progress), outbreak, today.Outbreak, options, notes, workers, progress);

@@ -18,7 +18,7 @@ internal sealed class Mcmc
     private readonly IMoves moves;
     private readonly Workers workers;
     private readonly RandomKey key;
-    private readonly string[] names;
+    private readonly int width;
     private MoveTally[] tallies;
     private int sweeps;
 
@@ -28,7 +28,7 @@ internal sealed class Mcmc
         moves = start.Moves;
         this.workers = workers;
         this.key = key;
-        names = [.. parameters.FreeNames, .. moves.Monitored];
+        width = parameters.Dimension + moves.Monitored.Count;
         tallies = NewTallies();
     }
 
@@ -42,7 +42,7 @@ internal sealed class Mcmc
         var (draws, mixing, converged) = chains.Sample(settings);
         Particle[] kept = [.. draws.SelectMany(chain => chain)];
         workers.For(kept.Length, (draw, worker) => chains.moves.Complete(kept[draw], key.With("complete").With(draw).Stream(), worker));
-        return new McmcResult(draws, mixing, new DayDiagnostics(day)
+        return new McmcResult(draws, new DayDiagnostics(day)
         {
             LowestEffectiveSize = mixing.Select(one => one.EffectiveSize).Append(settings.Draws).Min(),
             UniqueParticles = settings.Draws,
@@ -139,19 +139,22 @@ internal sealed class Mcmc
     {
         double[] Row(Particle particle)
         {
-            var row = new double[names.Length];
+            var row = new double[width];
             particle.Position.CopyTo(row, 0);
             moves.Monitor(particle, row.AsSpan(particle.Position.Length));
             return row;
         }
 
         double[][][] rows = [.. draws.Select(chain => chain.Select(Row).ToArray())];
-        var mixing = new Mixing[names.Length];
-        workers.For(names.Length, (column, _) =>
+        var mixing = new Mixing[width];
+        workers.For(width, (column, _) =>
         {
             double[][] traces = [.. rows.Select(chain => Array.ConvertAll(chain, row => row[column]))];
-            mixing[column] = new Mixing(names[column], Convergence.RHat(traces), Convergence.EffectiveSize(traces));
+            mixing[column] = new Mixing(Convergence.RHat(traces), Convergence.EffectiveSize(traces));
         });
         return mixing;
     }
+
+    /// <summary>How well one parameter, on the unconstrained scale, or one monitored quantity has mixed.</summary>
+    private sealed record Mixing(double RHat, double EffectiveSize);
 }

@@ -18,13 +18,9 @@ internal sealed record McmcSettings
     public Action<double>? Progress { get; init; }
 }
 
-/// <summary>How well one parameter, on the unconstrained scale, or one monitored quantity has mixed.</summary>
-internal sealed record Mixing(string Name, double RHat, double EffectiveSize);
-
 /// <param name="Chains">The kept draws of each chain, in order. Their lengths differ by at most 1.</param>
-/// <param name="Mixing">For each free parameter, then each monitored quantity.</param>
-/// <param name="Diagnostics">The same in brief.</param>
-internal sealed record McmcResult(IReadOnlyList<IReadOnlyList<Particle>> Chains, IReadOnlyList<Mixing> Mixing, DayDiagnostics Diagnostics)
+/// <param name="Diagnostics">How well they mixed.</param>
+internal sealed record McmcResult(IReadOnlyList<IReadOnlyList<Particle>> Chains, DayDiagnostics Diagnostics)
 {
     /// <summary>All draws, chain after chain.</summary>
     public IReadOnlyList<Particle> Particles { get; } = [.. Chains.SelectMany(chain => chain)];

@@ -23,6 +23,21 @@ internal static class Resampling
 
     public static int[] Multinomial(double[] weights, int count, Rng rng) => Locate(weights, [.. Enumerable.Range(0, count).Select(_ => rng.NextDouble()).Order()]);
 
+    /// <summary>Keeps the whole part of each particle's expected copies, and draws the rest independently (Liu and Chen 1998).</summary>
+    public static int[] Residual(double[] weights, int count, Rng rng)
+    {
+        int[] kept = [.. weights.SelectMany((weight, parent) => Enumerable.Repeat(parent, (int)(weight * count)))];
+        int missing = count - kept.Length;
+        return missing == 0 ? kept : [.. kept.Concat(Multinomial(Array.ConvertAll(weights, weight => weight * count % 1 / missing), missing, rng)).Order()];
+    }
+
+    /// <summary>At most so many of some equally weighted draws, evenly spaced and in order.</summary>
+    public static T[] Thin<T>(IReadOnlyList<T> draws, int most)
+    {
+        int count = Math.Min(draws.Count, most);
+        return [.. Enumerable.Range(0, count).Select(i => draws[(int)((long)i * draws.Count / count)])];
+    }
+
     private static int[] Locate(double[] weights, double[] points)
     {
         var parents = new int[points.Length];

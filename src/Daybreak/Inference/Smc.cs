@@ -58,15 +58,10 @@ internal static class Smc
             }
 
             diagnostics = diagnostics with { LowestEffectiveSize = Math.Min(size, diagnostics.LowestEffectiveSize) };
-            int[]? parents = null;
             if (!bridge.Arrived || bridge.EndsWithMoves || size < ResampleBelow * cloud.Count)
             {
-                parents = settings.Resampler(LogWeights.Normalise(cloud.Weights), cloud.Count, stageKey.With("resample").Stream());
+                int[] parents = settings.Resampler(LogWeights.Normalise(cloud.Weights), cloud.Count, stageKey.With("resample").Stream());
                 cloud.Adopt(parents);
-            }
-
-            if (parents is not null)
-            {
                 var moved = Rejuvenation.Run(cloud, parents, bridge.Moves, settings, stageKey.With("move"));
                 tallies.Add((bridge.Moves.Kinds, moved.Counts));
                 diagnostics = diagnostics with

@@ -47,8 +47,8 @@ internal interface IOutbreak
     /// <summary>The dated data, in any order. Each fact's day is the first whose posterior depends on it.</summary>
     IEnumerable<Fact> Facts();
 
-    /// <summary>Roughly what one particle takes in memory on <paramref name="day"/>.</summary>
-    long ParticleBytes(int day) => 128 + (8 * Parameters.Dimension);
+    /// <summary>Roughly what one particle takes in memory.</summary>
+    long ParticleBytes => 128 + (8 * Parameters.Dimension);
 
     /// <summary>The way from day to day. It takes those of the options that it knows, and the rest are refused.</summary>
     Method Method(MethodOptions options);

@@ -62,7 +62,7 @@ internal sealed class MethodOptions(IReadOnlyDictionary<string, string> given)
         MaxSweeps = (int?)Number("max-sweeps", 1, 1e6, whole: true) ?? defaults.MaxSweeps,
         CorrelationLimit = Number("correlation", 0, 1) ?? defaults.CorrelationLimit,
         RefitsOnCollapse = Flag("refit", defaults.RefitsOnCollapse),
-        Resampler = Choose<Resampler>("resampling", ("auto", defaults.Resampler), ("systematic", Resampling.Systematic), ("multinomial", Resampling.Multinomial), ("residual", Inference.Tempered.ResidualResampling.Draw)),
+        Resampler = Choose<Resampler>("resampling", ("auto", defaults.Resampler), ("systematic", Resampling.Systematic), ("multinomial", Resampling.Multinomial), ("residual", Resampling.Residual)),
     };
 
     public void RefuseUnknown()

@@ -56,7 +56,7 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
     public IEnumerable<Fact> Facts() => UnitLedger.Facts(model, Days);
 
     /// <summary>An infection is three integers, and there may be as many hidden ones as cases.</summary>
-    public long ParticleBytes(int day) => 256 + (8 * Parameters.Dimension) + (24L * model.Observed.Records.Count(record => record.IsCase));
+    public long ParticleBytes => 256 + (8 * Parameters.Dimension) + (24L * model.Observed.Records.Count(record => record.IsCase));
 
     public Method Method(MethodOptions options) => new(PublishedSampler.Choose(Sampler, options), new SamplerSettings());
 

@@ -25,7 +25,7 @@ internal sealed record Fitted(IReadOnlyList<SavedDay> History, IReadOnlyList<Par
         var seed = RandomKey.FromSeed(options.Seed ?? FitOptions.DefaultSeed);
         int draws = options.Particles ?? FitOptions.DefaultChainDraws;
         string name = outbreak.Days.InWords(day);
-        MemoryLimit.Check(outbreak, day, draws);
+        MemoryLimit.Check(outbreak, draws);
         void Report(double done) => progress?.Report(new(ProgressKind.Started, $"Running chains for {name}", done) { Part = done });
         Report(0);
         var settings = new McmcSettings { Chains = options.Chains, Draws = draws, EffectiveSize = options.EffectiveSize ?? (0.4 * draws), Progress = Report };

@@ -9,9 +9,9 @@ internal static class MemoryLimit
     /// <summary>A first fit holds up to twice the draws that it keeps, and saving a day holds a packed copy of the cloud.</summary>
     private const int Copies = 3;
 
-    public static void Check(IOutbreak outbreak, int day, int particles, long available)
+    public static void Check(IOutbreak outbreak, int particles, long available)
     {
-        double each = Copies * (double)outbreak.ParticleBytes(day), gigabyte = 1 << 30;
+        double each = Copies * (double)outbreak.ParticleBytes, gigabyte = 1 << 30;
         if (each * particles > available)
         {
             throw new DaybreakException(
@@ -20,5 +20,5 @@ internal static class MemoryLimit
         }
     }
 
-    public static void Check(IOutbreak outbreak, int day, int particles) => Check(outbreak, day, particles, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+    public static void Check(IOutbreak outbreak, int particles) => Check(outbreak, particles, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
 }

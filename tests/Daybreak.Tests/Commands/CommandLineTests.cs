@@ -234,7 +234,7 @@ public sealed class CommandLineTests : IDisposable
     public void More_particles_than_memory_holds_are_refused_with_a_number_that_fits()
     {
         var outbreak = Outbreak.Load(desk["model.toml"]).Model;
-        MemoryLimit.Check(outbreak, 14, 100_000, available: 1L << 30);
-        Assert.Matches(@"this machine has 1 GB\. Use at most \d{3},\d{3} particles", Assert.Throws<DaybreakException>(() => MemoryLimit.Check(outbreak, 14, 5_000_000, 1L << 30)).Message);
+        MemoryLimit.Check(outbreak, 100_000, available: 1L << 30);
+        Assert.Matches(@"this machine has 1 GB\. Use at most \d{3},\d{3} particles", Assert.Throws<DaybreakException>(() => MemoryLimit.Check(outbreak, 5_000_000, 1L << 30)).Message);
     }
 }

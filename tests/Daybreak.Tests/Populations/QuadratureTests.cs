@@ -1,3 +1,4 @@
+using Daybreak.Inference;
 using Daybreak.Inference.Tempered;
 using Daybreak.Numerics;
 using Daybreak.Results;
@@ -73,7 +74,7 @@ public sealed class QuadratureTests : IDisposable
         const int Trials = 4000;
         double[] weights = [0.05, 0.32, 0, 0.4, 0.23];
         var rng = RandomKey.FromSeed(1).Stream();
-        int[][] samples = [.. Enumerable.Range(0, Trials).Select(_ => ResidualResampling.Draw(weights, 10, rng))];
+        int[][] samples = [.. Enumerable.Range(0, Trials).Select(_ => Resampling.Residual(weights, 10, rng))];
         foreach (var (parent, weight) in weights.Index())
         {
             int[] copies = Array.ConvertAll(samples, sample => sample.Count(drawn => drawn == parent));

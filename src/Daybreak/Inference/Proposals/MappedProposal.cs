@@ -18,8 +18,7 @@ internal sealed class MappedProposal
     public MappedProposal(IReadOnlyList<double[]> positions, int[] coordinates, IReadOnlyList<Prior> priors)
     {
         // The fit counts copies of a draw as one, so the other coordinates must not tell them apart.
-        int count = Math.Min(positions.Count, MostDraws);
-        double[][] draws = [.. Enumerable.Range(0, count).Select(i => positions[(int)((long)i * positions.Count / count)].Select((x, c) => coordinates.Contains(c) ? x : 0).ToArray())];
+        double[][] draws = [.. Resampling.Thin(positions, MostDraws).Select(position => position.Select((x, c) => coordinates.Contains(c) ? x : 0).ToArray())];
         map = TriangularFit.Fit(draws, TriangularFit.Arrange(draws, priors, coordinates, _ => false).Features, 0);
     }
 

@@ -16,8 +16,8 @@ internal sealed class RandomWalk
     public RandomWalk(IReadOnlyList<double[]> positions, IReadOnlyList<int> coordinates)
     {
         this.coordinates = [.. coordinates];
-        int count = Math.Min(positions.Count, MostDraws);
-        double[][] columns = [.. coordinates.Select(c => Enumerable.Range(0, count).Select(i => positions[(int)((long)i * positions.Count / count)][c]).ToArray())];
+        double[][] draws = Resampling.Thin(positions, MostDraws);
+        double[][] columns = [.. coordinates.Select(c => Array.ConvertAll(draws, draw => draw[c]))];
         deviations = [.. columns.Select(column => Math.Max(1e-6, ArrayStatistics.PopulationStandardDeviation(column)))];
         root = CorrelationRoot(columns);
     }

@@ -36,12 +36,12 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
     public void Tune(double[][] positions, Workers workers)
     {
         var priors = target.Parameters.Priors;
-        double[][] all = Thin(positions);
+        double[][] all = Resampling.Thin(positions, MostDraws);
         margins = [.. target.Acting.Select(c => new Margin(all, c, priors[c]))];
         var (features, given) = TriangularFit.Arrange(all, priors, target.Acting, c => margins.First(margin => margin.Coordinate == c).IsAwkward);
         alone = [.. features.Take(given).Select(feature => feature.Coordinate)];
         int half = positions.Length / 2;
-        workers.For(2, (fold, _) => maps[fold] = features.Length == given || half == 0 ? null : TriangularFit.Fit(Thin(fold == 0 ? positions[half..] : positions[..half]), features, given));
+        workers.For(2, (fold, _) => maps[fold] = features.Length == given || half == 0 ? null : TriangularFit.Fit(Resampling.Thin(fold == 0 ? positions[half..] : positions[..half], MostDraws), features, given));
     }
 
     public void Sweep(Walker walker)
@@ -62,8 +62,6 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
             }
         }
     }
-
-    private static double[][] Thin(double[][] draws) => draws.Length <= MostDraws ? draws : [.. Enumerable.Range(0, MostDraws).Select(i => draws[(int)((long)i * draws.Length / MostDraws)])];
 
     private void MoveBlock(Walker walker)
     {

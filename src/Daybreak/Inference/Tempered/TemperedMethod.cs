@@ -50,7 +50,7 @@ internal sealed record TemperedMethod
         var target = new TemperedTarget(model.Parameters, likelihood, target => new AdaptiveKernel(target)) { FromPrior = true };
         chains = (chains + ChainBatch - 1) / ChainBatch * ChainBatch;
         int count = Math.Max(chains, Math.Clamp(PilotPerDimension * target.Acting.Length, LeastPilot, MostPilot));
-        var cloud = DrawPrior(model, count, workers, null, key.With("prior"));
+        var cloud = DrawPrior(model, count, workers, key.With("prior"));
         var settings = new SamplerSettings { CorrelationLimit = 0.3, MaxSweeps = 30, RefitsOnCollapse = false };
         if (Smc.Cross(new TemperedBridge(target) { EndsWithMoves = true }, cloud, 0, settings, key) is null)
         {
@@ -62,9 +62,9 @@ internal sealed record TemperedMethod
     }
 
     /// <summary>The posterior before any data.</summary>
-    public static Cloud DrawPrior(ISequentialModel model, int particles, Workers workers, ICluster? cluster, RandomKey key)
+    private static Cloud DrawPrior(ISequentialModel model, int particles, Workers workers, RandomKey key)
     {
         var rng = key.Stream();
-        return new Cloud(model, [.. Enumerable.Range(0, particles).Select(i => new Particle(model.Parameters.Draw(rng.Restart(key.With(i)))))], workers, cluster: cluster);
+        return new Cloud(model, [.. Enumerable.Range(0, particles).Select(i => new Particle(model.Parameters.Draw(rng.Restart(key.With(i)))))], workers);
     }
 }

@@ -74,15 +74,14 @@ internal static partial class Parameters
 
     private static Html Pairs(ResultSet results)
     {
-        var rows = results.Rows("draws");
-        int count = Math.Min(rows.Count, MostDraws);
+        var rows = Resampling.Thin(results.Rows("draws"), MostDraws);
         string[] names = [.. results.Parameters.FreeNames.Where(name => results.Has("draws", name))];
-        if (names.Length < 2 || count < 3)
+        if (names.Length < 2 || rows.Length < 3)
         {
             return default;
         }
 
-        double[][] draws = [.. names.Select(name => Enumerable.Range(0, count).Select(i => rows[(int)((long)i * rows.Count / count)].Number(name)).ToArray())];
+        double[][] draws = [.. names.Select(name => Array.ConvertAll(rows, row => row.Number(name)))];
         double[][] ranks = Array.ConvertAll(draws, values => values.Ranks());
         var strongest = Enumerable.Range(0, names.Length)
             .SelectMany(up => Enumerable.Range(0, up).Select(along => (Up: up, Along: along)))
