@@ -1,9 +1,7 @@
-using System.Diagnostics;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using Daybreak.Results;
-using Spectre.Console;
 
 namespace Daybreak.Cli;
 
@@ -74,52 +72,8 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, Cancellatio
         }
     }
 
-    public T WithProgress<T>(Func<IProgress<AnalysisProgress>, T> work) => ShowsBar ? WithBar(work) : work(Lines());
+    public T WithProgress<T>(Func<IProgress<AnalysisProgress>, T> work) => ShowsBar ? new ProgressDisplay(this).WithBar(work) : work(new ProgressDisplay(this).Lines());
 
     /// <summary>Text from users' files must not steer the terminal.</summary>
-    private static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter));
-
-    private Listener Lines()
-    {
-        Stopwatch? silence = null;
-        return new(news =>
-        {
-            if (news.Kind == ProgressKind.Note)
-            {
-                Note(news.Message);
-            }
-            else if (news.Kind == ProgressKind.Finished || silence is null || (news.Part > 0 && silence.Elapsed >= Patience))
-            {
-                errors.WriteLine(news.Part > 0 ? $"{news.Message}: about {(int)(100 * news.Part)}% done" : news.Message);
-                silence = Stopwatch.StartNew();
-            }
-        });
-    }
-
-    private T WithBar<T>(Func<IProgress<AnalysisProgress>, T> work)
-    {
-        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(errors), Interactive = InteractionSupport.Yes });
-        return console.Progress().AutoClear(true).Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new ElapsedTimeColumn()).Start(context =>
-        {
-            // A bar that reached its end would stop its clock while the results are still being written.
-            var bar = context.AddTask("Starting", maxValue: 1.01);
-            return work(new Listener(news =>
-            {
-                if (news.Kind == ProgressKind.Note)
-                {
-                    console.WriteLine($"Note: {Printable(news.Message)}");
-                }
-                else
-                {
-                    (bar.Description, bar.Value) = (Markup.Escape(news.Message), news.Fraction);
-                }
-            }));
-        });
-    }
-
-    /// <summary>Unlike <see cref="Progress{T}"/>, it hears news at once and in order.</summary>
-    private sealed class Listener(Action<AnalysisProgress> hear) : IProgress<AnalysisProgress>
-    {
-        public void Report(AnalysisProgress value) => hear(value);
-    }
+    public static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter));
 }

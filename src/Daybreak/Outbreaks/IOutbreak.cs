@@ -79,44 +79,6 @@ internal interface IOutbreak
         throw new DaybreakException(Fault.Usage, "Only a unit model is simulated under a policy. Write the change into the model's formulas, or compare policies with forecast.");
 }
 
-/// <summary>Turns model days into the user's days and back.</summary>
-internal interface IDays
-{
-    /// <summary>A cell for a <see cref="ResultTable"/>: a <see cref="DateOnly"/> or an <see cref="int"/>, whichever the data uses.</summary>
-    object Label(int day);
-
-    /// <summary>The model day of what the user gave for <paramref name="option"/>.</summary>
-    /// <exception cref="DaybreakException">It is not a day of the data's kind.</exception>
-    int Parse(string text, string option);
-}
-
-/// <summary>
-/// One piece of dated data, in words that a message about a correction can quote. Saved states hold these words and
-/// compare them, so a change of wording makes every running analysis replay.
-/// </summary>
-/// <param name="Day">When it became known.</param>
-/// <param name="Subject">What it is about: <c>unit 17</c>, <c>consultations, 5-14</c>.</param>
-/// <param name="Value">What was seen: <c>notified</c>, <c>312</c>.</param>
-/// <param name="Given">Whether the model takes it as given and does not predict it, so that analyses of the same data may differ in it.</param>
-internal readonly record struct Fact(int Day, string Subject, string Value, bool Given = false)
-{
-    /// <summary>The fingerprint that two analyses must share, besides their facts, to be of the same data.</summary>
-    public const string Cohort = "list of units";
-
-    /// <summary>The same for a model of groups.</summary>
-    public const string Census = "population or start day";
-}
-
-/// <summary>Equally weighted particles of one day. Every process of a cluster has them all, for reading only, and asks the same of them.</summary>
-internal sealed record Posterior(int Day, IReadOnlyList<Particle> Particles, Workers Workers, RandomKey Key)
-{
-    public ICluster Cluster { get; init; } = SingleProcess.Instance;
-
-    /// <inheritdoc cref="SharedWork.Share"/>
-    public T[] Share<T>(int count, Func<int, int, T> body)
-        where T : IPortable<T> => Cluster.Share(Workers, count, body);
-}
-
 /// <param name="Days">How many calendar days to look ahead, or null for the kind's default.</param>
 /// <param name="Weekly">Whether the targets are totals by week.</param>
 /// <param name="Policies">The path of a policy file.</param>

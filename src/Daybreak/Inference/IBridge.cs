@@ -1,0 +1,31 @@
+using Daybreak.Numerics;
+
+namespace Daybreak.Inference;
+
+/// <summary>A path of targets from one posterior to the next.</summary>
+internal interface IBridge
+{
+    /// <summary>Whether all of the new data has been weighed.</summary>
+    bool Arrived { get; }
+
+    /// <summary>Whether the day must end with resampling and moves, however even the weights are.</summary>
+    bool EndsWithMoves { get; }
+
+    /// <summary>Whether the product of the mean weights estimates the day's predictive probability.</summary>
+    bool HasExactWeights => true;
+
+    /// <summary>Moves that leave the current target unchanged.</summary>
+    IMoves Moves { get; }
+
+    /// <summary>
+    /// Goes along the path, calling <see cref="Cloud.Reweight"/>, until it arrives or the effective sample size has
+    /// fallen too far. Unless it has arrived, the cloud is then resampled and moved.
+    /// </summary>
+    void Advance(Cloud cloud, RandomKey key);
+
+    /// <summary>
+    /// Called once, after arrival and the last moves: the place to draw what the new day adds to a particle without
+    /// changing its weight.
+    /// </summary>
+    void Extend(Cloud cloud, RandomKey key);
+}
