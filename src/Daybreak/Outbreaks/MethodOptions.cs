@@ -12,8 +12,6 @@ internal sealed class MethodOptions(IReadOnlyDictionary<string, string> given)
     private readonly SortedSet<string> known = new(StringComparer.Ordinal);
     private readonly SortedDictionary<string, string> chosen = new(StringComparer.Ordinal);
 
-    public static MethodOptions Default => new(new Dictionary<string, string>());
-
     /// <summary>The choices taken so far that differ from the defaults, in one spelling. The saved state records it.</summary>
     public string Text => string.Join(' ', chosen.Select(choice => $"{choice.Key}={choice.Value}"));
 

@@ -21,8 +21,6 @@ internal sealed unsafe class Link(Landscape land, int index)
 
     public Pathway Pathway { get; } = land.Pathways[index];
 
-    public string Name => route.Name;
-
     public bool IsSpark => Pathway.Channel.Kind == ChannelKind.Spark;
 
     /// <summary>Whether <c>level * pair</c> is a probability rather than a hazard.</summary>
