@@ -22,8 +22,17 @@ internal sealed record Country(string Model, int PeakDay, int LastDay, int Cases
     /// <summary>The posterior means in Table 1 of Deardon et al. (2010).</summary>
     public static IReadOnlyDictionary<string, double> Truth { get; } = new Dictionary<string, double>
     {
-        ["b"] = -1.66, ["Ts"] = 0.262, ["Tc"] = 0.122, ["Sc"] = 7.14, ["epsilon"] = 2.45e-10, ["k0"] = 1.85e-5, ["delta0"] = 719,
-        ["psi_Ts"] = 0.074, ["psi_Tc"] = 0.321, ["psi_Ss"] = 0.908, ["psi_Sc"] = 0.886,
+        ["b"] = -1.66,
+        ["Ts"] = 0.262,
+        ["Tc"] = 0.122,
+        ["Sc"] = 7.14,
+        ["epsilon"] = 2.45e-10,
+        ["k0"] = 1.85e-5,
+        ["delta0"] = 719,
+        ["psi_Ts"] = 0.074,
+        ["psi_Tc"] = 0.321,
+        ["psi_Ss"] = 0.908,
+        ["psi_Sc"] = 0.886,
     };
 
     /// <summary>Writes the model file and data into an empty folder.</summary>

@@ -18,7 +18,13 @@ internal static class DenseCounty
     /// <summary>The values that the county was simulated at: the day-32 estimates of Welding (2020).</summary>
     public static IReadOnlyDictionary<string, double> CountyTruth { get; } = new Dictionary<string, double>
     {
-        ["kappa"] = 0.43, ["gamma"] = 2.96e-4, ["beta0"] = 1.83e-5, ["beta1"] = 1, ["beta2"] = 8.55, ["chi1"] = 0.042, ["chi2"] = 0.666,
+        ["kappa"] = 0.43,
+        ["gamma"] = 2.96e-4,
+        ["beta0"] = 1.83e-5,
+        ["beta1"] = 1,
+        ["beta2"] = 8.55,
+        ["chi1"] = 0.042,
+        ["chi2"] = 0.666,
     };
 
     /// <summary>Writes the model file and data into an empty folder, and returns the model file's path.</summary>

@@ -20,7 +20,6 @@ internal sealed partial class ModelFile
     {
         this.folder = folder;
         this.tables = tables ?? new Dictionary<string, MemoryTable>();
-        Text = text;
         Root = Section.Parse(text, name);
         Kind = Root["model"]?.Choice("units", "population") ?? "units";
         Data = Root.Child("data");
@@ -37,8 +36,6 @@ internal sealed partial class ModelFile
 
     /// <summary>Null for a model that came from memory.</summary>
     public string? Path { get; private init; }
-
-    public string Text { get; }
 
     public string Kind { get; }
 

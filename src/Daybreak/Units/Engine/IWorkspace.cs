@@ -66,9 +66,6 @@ internal abstract class Evaluation(int parts)
     /// <summary>What each part is multiplied by, since its scale parameter changed. At first 1.</summary>
     public double[] Factors { get; } = new double[parts];
 
-    /// <summary>As of the last <see cref="LogLikelihood"/>, the infections without a source, beyond the one that may be first.</summary>
-    public int ExcessOrphans { get; protected set; }
-
     public abstract double LogLikelihood();
 }
 

@@ -91,7 +91,7 @@ internal sealed unsafe class Pressures<TV, T>(Frame<TV, T> frame, IWorkspace own
             infected -= frame.Slots[slot].Day == frame.Horizon ? (1 - frame.Knowledge.Power) * double.CreateTruncating(Logs[slot]) : 0;
         }
 
-        ExcessOrphans = Math.Max(0, Orphans - frame.AllowedOrphans);
-        return infected - escaped - (ExcessOrphans > 0 ? ExcessOrphans * owner.OrphanPenalty : 0);
+        int excess = Orphans - frame.AllowedOrphans;
+        return infected - escaped - (excess > 0 ? excess * owner.OrphanPenalty : 0);
     }
 }

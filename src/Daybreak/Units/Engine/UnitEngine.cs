@@ -10,9 +10,7 @@ internal abstract class UnitEngine(ModelLayout layout)
 {
     public ModelLayout Layout { get; } = layout;
 
-    /// <summary>See <see cref="Precision{T}"/>.</summary>
-    public abstract bool IsCareful { get; }
-
+    /// <summary>A careful engine uses double precision: see <see cref="Precision{T}"/>.</summary>
     public static UnitEngine For(ModelLayout layout, bool careful) => For(layout, careful, Simd.IsWide);
 
     public static UnitEngine For(ModelLayout layout, bool careful, bool wide) => (careful, wide) switch
@@ -41,8 +39,6 @@ internal abstract class UnitEngine(ModelLayout layout)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         private readonly CompiledModel<T> model = new(layout);
-
-        public override bool IsCareful => typeof(T) == typeof(double);
 
         public override Func<IWorkspace> Workspaces(Knowledge knowledge, IReadOnlyList<double[]> positions)
         {
