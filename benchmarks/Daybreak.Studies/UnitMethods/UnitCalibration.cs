@@ -16,7 +16,7 @@ namespace Daybreak.Studies.UnitMethods;
 /// Draws parameters from the prior and an outbreak from them, follows it day by day as <c>update</c> does, and ranks the
 /// truth among the particles. Outbreaks are kept and stopped by rules on their data alone, which leaves the ranks uniform.
 /// </summary>
-internal sealed class UnitCalibration : IStudy
+internal abstract class UnitCalibration(string name, string about, params UnitCalibration.Design[] designs) : IStudy
 {
     private const int Particles = 128, LatestDay = 30;
 
@@ -35,26 +35,23 @@ internal sealed class UnitCalibration : IStudy
         to_removal = 2
         [parameters]
         a = "gamma(mean = 1.5, sd = 0.4)"
-        beta = "gamma(mean = 0.02, sd = 0.015)"
-        chi = "gamma(mean = 0.5, sd = 0.35)"
+        beta = "gamma(mean = 0.025, sd = 0.012)"
+        chi = "gamma(mean = 0.5, sd = 0.3)"
         kappa = "beta(a = 2, b = 2)"
-        scale = "gamma(mean = 1300, sd = 600)"
+        scale = "gamma(mean = 1300, sd = 400)"
         """;
 
     private static readonly string[] OfHistory = ["log-likelihood", "undetected", "culled and infected", "first infection day", "infection days of early cases"];
     private static readonly Policy RingCulls = new("culls") { Cull = new Ring(700, Delay: 1, Capacity: 1) };
 
-    /// <summary>The last is large enough for reach tables, and has enough cases for old ones to be moved only now and then.</summary>
-    private static readonly Design[] Designs = [new("default", 120, 20, 500), new("wrong ratio", 120, 20, 200) { Faulty = true }, new("default, large", 700, 40, 50)];
+    public string Name => name;
 
-    public string Name => "sbc-units";
-
-    public string About => "Simulation-based calibration of the unit model's default sampler, and of one with a wrong acceptance ratio.";
+    public string About => about;
 
     public void Run(Study study)
     {
         var table = new ResultTable(Name, "sampler", "data_sets", "variable", "ranks_by_tenth", "p_value", "in_90_percent_interval", "posterior_sd_over_spread");
-        foreach (var design in Designs)
+        foreach (var design in designs)
         {
             var model = Invented.Read(Model, Farmland.Draw(design.Farms, Math.Sqrt(design.Farms * AreaEach), Math.Sqrt(design.Farms * AreaEach), study.Key.With("farms")));
             model = design.Faulty ? model with { Parameters = WithoutJacobian.In(model.Parameters, "a", "beta", "chi", "scale") } : model;
@@ -64,8 +61,9 @@ internal sealed class UnitCalibration : IStudy
             study.Workers.For(trials.Length, (set, _) => trials[set] = Follow(land, design.Cases, study.Key.With(design.Farms).With(set)));
             Console.WriteLine($"{design.Name}: {clock.Seconds:F0} s of CPU, {trials.Average(trial => trial.Days):F1} daily steps each, {trials.Count(trial => trial.Troubled)} data sets with a capped or refitted day");
             Report(study, design, [.. model.Parameters.FreeNames, .. OfHistory], trials, table);
-            study.Save(table);
         }
+
+        study.Save(table);
     }
 
     private static Trial Follow(Landscape land, int cases, RandomKey key)
@@ -105,29 +103,36 @@ internal sealed class UnitCalibration : IStudy
         ];
     }
 
-    private void Report(Study study, Design design, string[] names, Trial[] trials, ResultTable table)
+    private static void Report(Study study, Design design, string[] names, Trial[] trials, ResultTable table)
     {
         var figure = new Figure($"Ranks of the truth: {design.Name}, {trials.Length} data sets", "Tenth", "Share of data sets");
         double even = 0.1, margin = 2.576 * Math.Sqrt(even * (1 - even) / trials.Length), least = 1;
         figure.Band("99% of bins, if uniform", [(1, even - margin, even + margin), (10, even - margin, even + margin)]);
-        foreach (var (v, name) in names.Index())
+        foreach (var (v, variable) in names.Index())
         {
             var test = new RankTest([.. trials.Select(trial => trial.Ranks[v])]);
             least = Math.Min(least, test.PValue);
             double narrowing = Math.Sqrt(trials.Average(trial => trial.Variances[v]) / trials.Select(trial => trial.Truth[v]).Variance());
-            table.Add(design.Name, trials.Length, name, string.Join(' ', test.ByTenth), test.PValue, trials.Average(trial => Math.Abs(trial.Ranks[v] - 0.5) < 0.45 ? 1.0 : 0), narrowing);
-            figure.Line(name == OfHistory[0] ? name : OfHistory.Contains(name) ? "hidden history" : "parameters", test.Shares);
+            table.Add(design.Name, trials.Length, variable, string.Join(' ', test.ByTenth), test.PValue, trials.Average(trial => Math.Abs(trial.Ranks[v] - 0.5) < 0.45 ? 1.0 : 0), narrowing);
+            figure.Line(variable == OfHistory[0] ? variable : OfHistory.Contains(variable) ? "hidden history" : "parameters", test.Shares);
         }
 
-        study.Save($"{Name}-{design.Name.Replace(", ", "-", StringComparison.Ordinal).Replace(' ', '-')}", figure);
+        study.Save($"sbc-units-{design.Name.Replace(", ", "-", StringComparison.Ordinal).Replace(' ', '-')}", figure);
         study.Check(least > 0.01 / names.Length != design.Faulty, $"{design.Name}: the ranks {(design.Faulty ? "fail" : "pass")} the test of uniformity at 1% overall (least p {least:G2})");
     }
 
     /// <summary>Outbreaks among so many farms, each followed until the day on which it has so many notified cases.</summary>
-    private sealed record Design(string Name, int Farms, int Cases, int DataSets)
+    internal sealed record Design(string Name, int Farms, int Cases, int DataSets)
     {
         public bool Faulty { get; init; }
     }
 
     private sealed record Trial(double[] Truth, double[] Ranks, double[] Variances, int Days, bool Troubled);
 }
+
+/// <summary>The second design is large enough for reach tables, and has enough cases for old ones to be moved only now and then.</summary>
+internal sealed class DefaultCalibration() : UnitCalibration(
+    "sbc-units", "Simulation-based calibration of the unit model's default sampler.", new("default", 120, 20, 500), new("default, large", 700, 40, 50));
+
+internal sealed class FaultyCalibration() : UnitCalibration(
+    "sbc-units-wrong", "The same calibration with a wrong acceptance ratio, which must fail it.", new Design("wrong ratio", 120, 20, 200) { Faulty = true });
