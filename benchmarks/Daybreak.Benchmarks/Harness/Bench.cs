@@ -53,7 +53,7 @@ internal sealed class Bench : IDisposable
     {
         bool met = (atMost is null || value <= atMost) && (atLeast is null || value >= atLeast), judged = (atMost ?? atLeast) is not null;
         string verdict = judged ? $"{(met ? "within" : "MISSES")} the target of {(atMost is null ? "at least" : "at most")} {atMost ?? atLeast}" : "";
-        Console.WriteLine($"  {what,-66}{(Math.Abs(value) >= 1000 ? $"{value:N0}" : $"{value:G3}"),10} {unit,-8}{verdict}".TrimEnd());
+        Console.WriteLine($"  {what,-66}{(Math.Abs(value) >= 1000 ? $"{value:N0}" : $"{value:G3}"),10} {unit,-9}{verdict}".TrimEnd());
         (Met, Missed) = (Met + (judged && met ? 1 : 0), Missed + (met ? 0 : 1));
     }
 

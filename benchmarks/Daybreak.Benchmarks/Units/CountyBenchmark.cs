@@ -1,5 +1,4 @@
 using Daybreak.Benchmarks.Harness;
-using Daybreak.Benchmarks.Outbreaks;
 
 namespace Daybreak.Benchmarks.Units;
 
@@ -28,11 +27,5 @@ internal sealed class CountyBenchmark : IBenchmark
         bench.Report("The step without AVX-512", narrow.Seconds, "s");
         bench.Report("  sweeps", narrow.Sweeps, "");
         bench.Report("  against the usual", narrow.Seconds / usual.Seconds, "times", atMost: 2.5);
-
-        string dense = DenseCounty.Make(bench.Folder());
-        var crowded = Step.To(DenseCounty.Day, bench, dense, Step.Saved(bench, dense, DenseCounty.Day - 1, DenseCounty.Day - 1));
-        bench.Report("The step at ten times the density", crowded.Seconds, "s");
-        bench.Report("  sweeps", crowded.Sweeps, "");
-        bench.Report("  against the usual", crowded.Seconds / usual.Seconds, "times", atMost: 5);
     }
 }

@@ -51,7 +51,7 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
     {
         if (!sources.Contains((column, level)))
         {
-            units.Refuse(column, column.IsMissing, $"a value for every unit, as {at.Path} = {Quote(at.Scalar())} needs. Write 0 where there are none");
+            units.Refuse(column, column.IsMissing, $"a value for every unit, as {at.Path} = {Quote(at.Scalar())} needs. Write {(level is null ? "0 where there are none" : "a word such as other where none applies")}");
             covariates.Add(level is null ? new Covariate(NameOf(column), Numbers(column)) : new Covariate($"{NameOf(column)} == '{level}'", Indicator(column, level, at)));
             sources.Add((column, level));
         }

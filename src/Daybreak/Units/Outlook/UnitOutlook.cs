@@ -24,11 +24,9 @@ internal sealed class UnitOutlook(UnitSampler sampler, IDays days)
     {
         var futures = new Futures(Land, posterior);
         var (past, ancestry, week) = (new PastTables(futures, days), new Ancestry(futures), Horizon.StepsIn(Week, days));
-        return
-        [
-            RiskTable.Of(sampler, futures, week), past.Epidemic(), past.InfectionDays(), .. past.Beginning(),
-            ancestry.Sources(), ancestry.Routes(), ancestry.Reproduction(days, week), new FittedCurves(futures, Horizon.StepOf(days)).Table(),
-        ];
+        var counted = posterior.Workers.Aside<ResultTable[]>(() => [past.Epidemic(), past.InfectionDays(), .. past.Beginning(), ancestry.Sources(), ancestry.Routes()]);
+        var curves = posterior.Workers.Aside(() => new FittedCurves(futures, Horizon.StepOf(days)).Table());
+        return [RiskTable.Of(sampler, futures, week), .. counted(), ancestry.Reproduction(days, week), curves()];
     }
 
     public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request)
