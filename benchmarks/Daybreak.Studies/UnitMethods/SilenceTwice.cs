@@ -42,7 +42,8 @@ internal sealed class SilenceTwice(UnitSampler right) : ISequentialModel
             if (!begun)
             {
                 begun = true;
-                cloud.Reweight(cloud.Map(1, 1, key, (particles, _, worker, row) => Silence.AddLogWeights(target.Cursors[worker], (UnitParticle)particles[0], target.Knowledge, [1], row)));
+                cloud.Reweight(cloud.Map(1, 1, key, (particles, _, worker, row) => row[0] = target.Cursors[worker].BindPeriods(particles[0].Position, target.Knowledge)
+                    ? Silence.LogWeight(target.Cursors[worker].Periods, ((UnitParticle)particles[0]).Infections, target.Knowledge, 1) : double.NegativeInfinity));
             }
 
             bridge.Advance(cloud, key);

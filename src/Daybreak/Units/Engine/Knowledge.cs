@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using Daybreak.Numerics;
 using Daybreak.Units.Model;
 
 namespace Daybreak.Units.Engine;
@@ -101,6 +103,10 @@ internal sealed class Knowledge
 
     /// <summary>The first day on which a unit is not exposed, which is the last on which it can be infected.</summary>
     public int ExposedUntil(UnitFacts facts) => facts.Record.Removed - (CullLead > 0 && facts is { Record: { Culled: true, IsCase: false, CulledClean: false }, Tests: [] } ? CullLead : 0);
+
+    /// <summary>Whether a unit, if infected, takes part in <see cref="Silence"/>.</summary>
+    [MethodImpl(Simd.Inline)]
+    public bool KeepsSilent(UnitFacts facts) => facts.Record.Notified == Observations.Never && facts.Record.Removed > Today && !facts.Pending;
 
     /// <summary>How many of the <see cref="Cases"/> have been removed by <paramref name="day"/>.</summary>
     public int RemovedBy(int day) => day < FirstEvent ? 0 : removedBy[Math.Min(day, Horizon) - FirstEvent];

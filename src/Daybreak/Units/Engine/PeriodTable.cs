@@ -75,6 +75,10 @@ internal sealed class PeriodTable(Period period, double negligible)
     /// <summary>(1 - silence) Prob(period > days) + silence Prob(period > days + 1).</summary>
     public double Unnoticed(int days, double silence) => days < 0 ? 1 : days < length ? ((1 - silence) * survival[days]) + (silence * survival[days + 1]) : 0;
 
+    /// <summary>How fast <see cref="Unnoticed"/> falls as the silence rises, as a share of itself.</summary>
+    [MethodImpl(Simd.Inline)]
+    public double Hazard(int days, double silence) => (uint)days < length && survival[days] > survival[days + 1] ? (survival[days] - survival[days + 1]) / Unnoticed(days, silence) : 0;
+
     public int Draw(Rng rng)
     {
         int days = Shortest;

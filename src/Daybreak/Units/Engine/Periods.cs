@@ -7,6 +7,8 @@ namespace Daybreak.Units.Engine;
 /// <summary>The infection days and onsets that a move on one unit considers. Each range includes both ends.</summary>
 internal readonly record struct Window(int FirstDay, int LastDay, int FirstOnset, int LastOnset, int LeastLatent, int MostLatent)
 {
+    public static Window Empty => new(1, 0, 1, 0, 0, 0);
+
     public bool IsEmpty => (FirstDay > LastDay) | (FirstOnset > LastOnset);
 
     public bool Holds(Infection infection) =>
@@ -62,12 +64,8 @@ internal sealed class Periods(UnitModel model, double negligible)
     [MethodImpl(Simd.Inline)]
     public double LogNotification(UnitFacts facts, int onset) =>
         facts.Record.Notified < Observations.Never ? Notification.LogMass(facts.Record.Notified - onset)
-        : KeepsSilent(facts) ? Notification.LogSilence(today - onset)
+        : known.KeepsSilent(facts) ? Notification.LogSilence(today - onset)
         : Notification.LogSurvival(Math.Min(today, facts.Record.Removed) - onset);
-
-    /// <summary>Whether a unit, if infected, takes part in <see cref="Knowledge.Silence"/>.</summary>
-    [MethodImpl(Simd.Inline)]
-    public bool KeepsSilent(UnitFacts facts) => facts.Record.Notified == Observations.Never && facts.Record.Removed > today && !facts.Pending;
 
     /// <summary>The log probability of a unit's test results. Pass <see cref="Observations.Never"/> for a unit not infected.</summary>
     /// <param name="facts">The unit.</param>

@@ -50,7 +50,7 @@ internal sealed class DailyBridge : IBridge
                 Extend(cloud, key.With("extend"));
             }
 
-            bool goesOn = NotificationsLeft == 0 && silence < 1 ? Hush(cloud) : Absorb(cloud, key.With(leg));
+            bool goesOn = Absorb(cloud, key.With(leg));
             Retarget();
             if (!goesOn)
             {
@@ -69,43 +69,27 @@ internal sealed class DailyBridge : IBridge
         }
     }
 
-    /// <summary>Absorbs a run of revisions. True if the cloud can bear more.</summary>
+    /// <summary>Absorbs a stretch of the news. True if the cloud can bear more.</summary>
     private bool Absorb(Cloud cloud, RandomKey key)
     {
         var knowledge = target.Knowledge;
-        int left = extended ? revisions.Length - absorbed : NotificationsLeft, steps = Math.Min(run, left), width = (2 * steps) + 1;
-        var batch = revisions[absorbed..(absorbed + steps)];
-        double[] levels = [.. Enumerable.Range(0, steps + 1).Select(step => step == left ? 1 : double.Lerp(silence, 1, (double)step / left))];
-        double[] table = cloud.Map(width, 1, key, (particles, streams, worker, row) =>
-        {
-            Absorption.RunAhead(target.Cursors[worker], (UnitParticle)particles[0], knowledge, batch, streams[0], row[..steps]);
-            if (!extended)
-            {
-                Silence.AddLogWeights(target.Cursors[worker], (UnitParticle)particles[0], knowledge, levels, row[steps..]);
-            }
-        });
+        int left = extended ? revisions.Length - absorbed : NotificationsLeft, count = Math.Min(run, left);
+        var shares = left > 0 ? Enumerable.Range(1, count).Select(step => (double)step / left) : Pacing.Ladder;
+        var stretch = new Stretch(revisions[absorbed..(absorbed + count)], [.. shares.Select(share => 1 - ((1 - silence) * (1 - share)))], silence < 1 ? new Thinning(target, cloud) : null);
+        int width = 2 * stretch.Silences.Length;
+        double[] table = cloud.Map(width, 1, key, (particles, streams, worker, row) => Absorption.RunAhead(target.Cursors[worker], (UnitParticle)particles[0], knowledge, stretch, streams[0], row));
 
-        double[] LogIncrements(int step, int level) => [.. Pacing.Column(table, width, step).Zip(Pacing.Column(table, width, steps + level), (revised, silent) => revised + silent)];
-        var (last, whole) = Pacing.Stop(cloud, steps, step => LogIncrements(step, step + 1));
+        double[] LogIncrements(int index) => Pacing.Column(table, width, index);
+        var (last, whole) = Pacing.Stop(cloud, stretch.Silences.Length, absorbed + count == revisions.Length, step => LogIncrements((2 * step) + 1));
 
         // The last notification goes without its share of the silence, if that is what the cloud cannot bear.
-        bool waits = !whole && Pacing.ShareLeft(cloud, LogIncrements(last, last + 1)) is var share && share < Pacing.Steep && Pacing.ShareLeft(cloud, LogIncrements(last, last)) > share;
-        cloud.Reweight(LogIncrements(last, waits ? last : last + 1));
-        Absorption.Commit(cloud, batch[..(last + 1)]);
-        silence = extended ? 1 : levels[waits ? last : last + 1];
-        absorbed += last + 1;
+        bool waits = !whole && count > 0 && Pacing.ShareLeft(cloud, LogIncrements((2 * last) + 1)) is var share && share < Pacing.Steep && Pacing.ShareLeft(cloud, LogIncrements(2 * last)) > share;
+        int reached = (2 * last) + (waits ? 0 : 1);
+        cloud.Reweight(LogIncrements(reached));
+        Absorption.Commit(cloud, stretch, reached);
+        silence = reached == 0 ? silence : stretch.Silences[waits ? last - 1 : last];
+        absorbed += Math.Min(count, last + 1);
         run = Math.Clamp(2 * (last + 1), ShortestRun, LongestRun);
-        return whole;
-    }
-
-    /// <summary>Brings in more of the silence. True if the cloud could bear all of it.</summary>
-    private bool Hush(Cloud cloud)
-    {
-        double[] levels = [.. Pacing.Ladder.Select(share => share == 1 ? 1 : double.Lerp(silence, 1, share))];
-        double[] table = cloud.Map(levels.Length, 1, default, (particles, _, worker, row) => Silence.AddLogWeights(target.Cursors[worker], (UnitParticle)particles[0], target.Knowledge, levels, row));
-        var (last, whole) = Pacing.Stop(cloud, levels.Length, step => Pacing.Column(table, levels.Length, step));
-        cloud.Reweight(Pacing.Column(table, levels.Length, last));
-        silence = levels[last];
         return whole;
     }
 

@@ -60,7 +60,7 @@ internal sealed class FixedDelayBridge : IBridge
         (int Cases, double Escapes)[] steps = [.. Pacing.Ladder.Union(Enumerable.Range(1, left).Select(i => (double)i / left)).Order()
             .Select(way => ((int)((way * left) + 1e-9), way == 1 ? 1 : double.Lerp(from, 1, way)))];
         double[] LogIncrements(int step) => [.. Enumerable.Range(0, cloud.Count).Select(i => LogIncrement(table.AsSpan(i * width, width), steps[step].Cases, steps[step].Escapes))];
-        int last = Pacing.Stop(cloud, steps.Length, LogIncrements).Step;
+        int last = Pacing.Stop(cloud, steps.Length, arrives: true, LogIncrements).Step;
         cloud.Reweight(LogIncrements(last));
         foreach (var particle in cloud.Local.Cast<UnitParticle>())
         {

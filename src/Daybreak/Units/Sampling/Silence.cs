@@ -5,39 +5,22 @@ using Daybreak.Units.Model;
 
 namespace Daybreak.Units.Sampling;
 
-/// <summary>The weight of "nobody else was notified", as <see cref="Knowledge.Silence"/> rises.</summary>
+/// <summary>The weight of "nobody else was notified", for infections that stay as they are.</summary>
 internal static class Silence
 {
-    /// <summary>Adds the log weight of going from the knowledge's silence to each of <paramref name="levels"/>.</summary>
+    /// <summary>The log weight of going from the knowledge's silence to <paramref name="level"/>, under periods that have been bound.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void AddLogWeights(Cursor cursor, UnitParticle particle, Knowledge knowledge, ReadOnlySpan<double> levels, Span<double> logWeights)
+    public static double LogWeight(Periods periods, ReadOnlySpan<Infection> infections, Knowledge knowledge, double level)
     {
-        if (!cursor.BindPeriods(particle.Position, knowledge))
+        double logWeight = 0;
+        foreach (var infection in infections)
         {
-            logWeights.Fill(double.NegativeInfinity);
-            return;
-        }
-
-        Span<int> byAge = stackalloc int[Period.Longest + 1];
-        int oldest = -1;
-        foreach (var infection in particle.Infections)
-        {
-            if (infection.Onset <= knowledge.Horizon && cursor.Periods.KeepsSilent(knowledge[infection.Unit]))
+            if (knowledge.KeepsSilent(knowledge[infection.Unit]))
             {
-                int age = Math.Min(Period.Longest, knowledge.Horizon - infection.Onset);
-                byAge[age]++;
-                oldest = Math.Max(oldest, age);
+                logWeight += Math.Log(periods.Notification.Unnoticed(knowledge.Today - infection.Onset, level)) - periods.Notification.LogSilence(knowledge.Today - infection.Onset);
             }
         }
 
-        var period = cursor.Periods.Notification;
-        for (int age = 0; age <= oldest; age++)
-        {
-            double now = period.Unnoticed(age, knowledge.Silence);
-            for (int i = 0; byAge[age] > 0 && i < levels.Length; i++)
-            {
-                logWeights[i] += now > 0 ? byAge[age] * Math.Log(period.Unnoticed(age, levels[i]) / now) : double.NegativeInfinity;
-            }
-        }
+        return double.IsNaN(logWeight) ? double.NegativeInfinity : logWeight;
     }
 }
