@@ -12,6 +12,7 @@ internal readonly record struct PlaceRange(int Start, int End);
 internal sealed class UnitGrid
 {
     private readonly int stripSize;
+    private readonly Lazy<UnitTree> tree;
     private readonly double[] east = [], southEdges = [], northEdges = [];
 
     public UnitGrid(UnitPopulation units)
@@ -33,6 +34,7 @@ internal sealed class UnitGrid
             Spacing = TypicalSpacing();
         }
 
+        tree = new(() => new UnitTree(this));
         PlaceOf = new int[units.Count];
         for (int place = 0; place < UnitAt.Length; place++)
         {
@@ -46,6 +48,9 @@ internal sealed class UnitGrid
     public int[] UnitAt { get; }
 
     public int[] PlaceOf { get; }
+
+    /// <summary>The same units, for work that treats far ones in bulk.</summary>
+    public UnitTree Tree => tree.Value;
 
     /// <summary>No two units are further apart.</summary>
     public double Extent { get; }

@@ -22,8 +22,7 @@ internal sealed class Landscape
     {
         Model = model;
         Grid = grid;
-        Tree = new UnitTree(grid);
-        PlacesInTree = Array.ConvertAll(Tree.Order, unit => grid.PlaceOf[unit]);
+        PlacesInTree = Array.ConvertAll(grid.Tree.Order, unit => grid.PlaceOf[unit]);
         Columns = new UnitColumns<float>(model.Units, grid);
         Pathways = [.. Channel.Of(model with { Form = HazardForm.Rate }).Select(channel => new Pathway(
             channel,
@@ -36,8 +35,6 @@ internal sealed class Landscape
     public UnitModel Model { get; }
 
     public UnitGrid Grid { get; }
-
-    public UnitTree Tree { get; }
 
     /// <summary>The grid's place of each unit of the tree's order.</summary>
     public int[] PlacesInTree { get; }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Daybreak.Numerics;
+using Daybreak.Units.Engine;
 using Daybreak.Units.Model;
 
 namespace Daybreak.Units.Simulation;
@@ -19,7 +20,7 @@ internal sealed class Scatter(Landscape land, Link link)
     /// <summary>A band of distances is the top bits of the squared distance: two bands to each doubling of it.</summary>
     private const int BandShift = 51, Bands = 56;
 
-    private readonly UnitTree tree = land.Tree;
+    private readonly UnitTree tree = land.Grid.Tree;
     private readonly long firstBand = Math.Max(0, BandOf(land.Grid.Extent * land.Grid.Extent) + 1 - Bands);
 
     /// <summary>By band, the most that the kernel can be there or further out.</summary>

@@ -113,6 +113,11 @@ internal sealed unsafe class KernelBasis<TV, T>
         return true;
     }
 
+    /// <summary>Whether no distance in a range is to be summed exactly.</summary>
+    [MethodImpl(Simd.Inline)]
+    public bool IsSmooth(double near, double far) =>
+        RungOf(near) - firstRung is >= 0 and var first && !exact.AsSpan(0, Math.Min(exact.Length, RungOf(far) - firstRung + 1))[Math.Min(first, exact.Length)..].Contains(true);
+
     private static int RungOf(double distance) => BitConverter.SingleToInt32Bits((float)distance) >> Shift;
 
     /// <summary>For each rung from <paramref name="near"/> but the last, whether a straight line to the next misses the curve halfway.</summary>

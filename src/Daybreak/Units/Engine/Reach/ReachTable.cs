@@ -14,29 +14,25 @@ internal sealed unsafe class ReachTable<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int MostRank = 32, EvenProbes = 96;
+    private const int MostRank = 32, EvenProbes = 96, TrialRows = 24;
 
-    private ReachTable(KernelBasis<TV, T> kernel, ProbedBasis<TV, T> susceptibility, int units, Knowledge knowledge, int memory)
+    /// <summary>The openings that are tried, from the cheapest.</summary>
+    private static readonly double[] Openings = [0.4, 0.32, 0.25];
+
+    private ReachTable(KernelBasis<TV, T> kernel, ProbedBasis<TV, T> susceptibility, Proxies<T> points, int units, Knowledge knowledge, int memory)
     {
-        (Kernel, Susceptibility, Knowledge, Memory) = (kernel, susceptibility, knowledge, memory);
+        (Kernel, Susceptibility, Points, Knowledge, Memory) = (kernel, susceptibility, points, knowledge, memory);
         Rows = new ReachRow<T>[units];
-        var basis = susceptibility.Basis;
-        ByPlace = new Aligned<T>(units * basis.Rank);
-        for (int place = 0; place < units; place++)
-        {
-            for (int a = 0; a < basis.Rank; a++)
-            {
-                ByPlace[(place * basis.Rank) + a] = basis.Vectors[a][place];
-            }
-        }
     }
 
     public KernelBasis<TV, T> Kernel { get; }
 
     public ProbedBasis<TV, T> Susceptibility { get; }
 
-    /// <summary>The susceptibility basis, unit after unit.</summary>
-    public Aligned<T> ByPlace { get; }
+    public Proxies<T> Points { get; }
+
+    /// <summary>A node's proxies serve where its half diagonal is under this share of the distance to its centre. With 0, none do.</summary>
+    public double Opening { get; private set; }
 
     /// <summary>By unit.</summary>
     public ReachRow<T>?[] Rows { get; }
@@ -51,7 +47,7 @@ internal sealed unsafe class ReachTable<TV, T>
     public int RowWidth => (((Susceptibility.Basis.Rank * Kernel.Probed.Basis.Rank) + TV.Count - 1) / TV.Count) * TV.Count;
 
     /// <summary>Fits a table to parameter values that surround a cloud's. Null if they are too varied for one.</summary>
-    public static ReachTable<TV, T>? Fit(CompiledModel<T> model, int channel, IReadOnlyList<double[]> family, Knowledge knowledge)
+    public static ReachTable<TV, T>? Fit(CompiledModel<T> model, int channel, IReadOnlyList<double[]> family, Knowledge knowledge, Culls<T> culls)
     {
         var route = model.Layout.Channels[channel].Route;
         var values = new UnitValues<TV, T>(model, route.Susceptibility);
@@ -86,7 +82,28 @@ internal sealed unsafe class ReachTable<TV, T>
         var probes = Enumerable.Range(0, EvenProbes).Select(i => (int)((long)i * count / EvenProbes)).Concat(extremes);
         var period = new PeriodTable(model.Layout.Model.ToNotification ?? new FixedPeriod(0), Precision<T>.PeriodTail);
         int memory = family.Max(parameters => period.Bind(parameters, 0, 0) ? period.Longest(Depth.Full) : 0) + 1;
-        return new ReachTable<TV, T>(kernel, new ProbedBasis<TV, T>(basis, weights, probes, tolerance), count, knowledge, memory);
+        var table = new ReachTable<TV, T>(kernel, new ProbedBasis<TV, T>(basis, weights, probes, tolerance), new Proxies<T>(model, culls, basis.Vectors), count, knowledge, memory);
+        var shares = new TableShares<TV, T>(table, model, channel, values);
+        T[][] members = [.. family.Where(parameters => values.Bind(parameters) && shares.Bind(parameters)).Select(_ => shares.Coefficients.Span.ToArray())];
+
+        // On much of the globe, the tree's flat boxes do not bound the distances.
+        table.Opening = members.Length == 0 || (model.Layout.Model.Units.Geographic && model.Layout.Grid.Extent > 1500) ? 0 : table.WidestOpening(model, culls, members, tolerance / 2);
+        return table;
+    }
+
+    /// <summary>The first opening that gives some sources' reach, for every member of the family, within a share of their mean.</summary>
+    private double WidestOpening(CompiledModel<T> model, Culls<T> culls, T[][] members, double tolerance)
+    {
+        int[] order = model.Layout.Grid.Tree.Order, sources = [.. Enumerable.Range(0, TrialRows).Select(i => order[(int)((i + 0.5) * order.Length / TrialRows)])];
+        T[][] Reaches(double opening)
+        {
+            ReachRow<T>[] rows = Array.ConvertAll(sources, new RowBuilder<TV, T>(this, model, culls, opening).Build);
+            return Array.ConvertAll(members, member => Array.ConvertAll(rows, row => TensorPrimitives.Dot<T>(row.Sums.AsSpan(0, RowWidth), member)));
+        }
+
+        T[][] direct = Reaches(0);
+        bool Agree(T[] near, T[] exact) => near.Zip(exact).All(pair => T.Abs(pair.First - pair.Second) <= T.CreateTruncating(tolerance / TrialRows) * TensorPrimitives.Sum<T>(exact));
+        return Openings.FirstOrDefault(opening => Reaches(opening).Zip(direct, Agree).All(agrees => agrees));
     }
 }
 

@@ -7,29 +7,38 @@ using Daybreak.Units.Model;
 namespace Daybreak.Units.Engine.Reach;
 
 /// <summary>One thread's means of making the rows of a <see cref="ReachTable{TV, T}"/>.</summary>
-internal sealed unsafe class RowBuilder<TV, T>(ReachTable<TV, T> table, CompiledModel<T> model, Culls<T> culls)
+internal sealed unsafe class RowBuilder<TV, T>(ReachTable<TV, T> table, CompiledModel<T> model, Culls<T> culls, double opening)
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int Chunk = 256, Group = 4;
 
+    /// <summary>A flat box understates distances on the globe by less than this factor.</summary>
+    private const double Curvature = 1.05;
+
     private readonly UnitGrid grid = model.Layout.Grid;
+    private readonly UnitTree tree = model.Layout.Grid.Tree;
+    private readonly Proxies<T> points = table.Points;
     private readonly BoundFormula<T> distance = model.Compile(model.Units.Distance);
-    private readonly PlaceRange[] ranges = new PlaceRange[model.Layout.Grid.MaxRanges];
     private readonly int rank = table.Susceptibility.Basis.Rank, width = table.Kernel.Width, size = (table.Susceptibility.Basis.Rank + Group) * table.Kernel.Width;
     private readonly Aligned<T> distances = new(Chunk), kernels = new(Chunk * table.Kernel.Width);
-    private readonly Aligned<int> places = new(Chunk);
+    private readonly Aligned<int> waiting = new(Chunk);
     private readonly List<int> exactPlaces = [];
     private readonly List<T> exactDistances = [];
     private Aligned<T> sums = new(0);
     private bool[] changes = [];
+    private int source, firstDay, days;
+
+    /// <summary>How many points, present throughout, wait with their kernel bases to be added.</summary>
+    private int lasting;
 
     [MethodImpl(Simd.Hot)]
     public ReachRow<T> Build(int unit)
     {
         var record = table.Knowledge[unit].Record;
         int end = Math.Min(table.Knowledge.Horizon, record.Removed);
-        int firstDay = Math.Min(record.Latest, Math.Min(end, record.Notified) - table.Memory), days = culls.Any ? Math.Max(1, end - firstDay) : 1;
+        (source, firstDay) = (unit, Math.Min(record.Latest, Math.Min(end, record.Notified) - table.Memory));
+        days = culls.Any ? Math.Max(1, end - firstDay) : 1;
 
         // The sums for a day hold at first the units that are last present on it.
         sums = sums.AtLeast(days * size);
@@ -39,58 +48,95 @@ internal sealed unsafe class RowBuilder<TV, T>(ReachTable<TV, T> table, Compiled
         exactPlaces.Clear();
         exactDistances.Clear();
         distance.Bind([]);
-        foreach (var range in ranges.AsSpan(0, grid.Near(unit, table.Kernel.Radius, ranges)))
-        {
-            for (int start = range.Start; start < range.End; start += Chunk)
-            {
-                AddChunk(unit, start, Math.Min(Chunk, range.End - start), firstDay, days);
-            }
-        }
-
-        return Pack(culls.Any ? firstDay : -Observations.Never, days);
+        Visit(1, 0, tree.Order.Length);
+        Flush();
+        return Pack();
     }
 
     [MethodImpl(Simd.Hot)]
-    private void AddChunk(int unit, int start, int count, int firstDay, int days)
+    private void Visit(int node, int from, int to)
     {
-        distance.Run(model.Units.Row(unit), model.Units.Columns + start, model.Units.Stride, distances, count);
+        double nearest = Math.Sqrt(tree.SquaredDistance(source, node));
+        if (nearest > table.Kernel.Radius)
+        {
+            return;
+        }
+
+        if (to - from <= Proxies<T>.LeafSize)
+        {
+            Add(from, to - from);
+        }
+        else if (points.Of(node) is var (start, end) && end > start && IsFar(tree[node], nearest))
+        {
+            Add(start, end - start);
+        }
+        else
+        {
+            Visit(2 * node, from, (from + to) / 2);
+            Visit((2 * node) + 1, (from + to) / 2, to);
+        }
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private bool IsFar(in Box box, double nearest)
+    {
+        var (centre, radius) = (box.FromCentre(grid.Axes[0][source], grid.Axes[1][source]), box.Radius);
+        return radius < opening * centre && table.Kernel.IsSmooth(nearest / Curvature, (centre + radius) * Curvature);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void Add(int start, int count)
+    {
+        if (lasting + count > Chunk)
+        {
+            Flush();
+        }
+
+        distance.Run(model.Units.Row(source), points.Columns.Pointer + start, points.Stride, distances, count);
         var kernel = table.Kernel;
-        var cullDays = culls.DayAt.AsSpan(start, count);
+        var places = points.Places.AsSpan(start, count);
+        int[] cullDays = culls.DayAt;
         T radius = T.CreateTruncating(kernel.Radius);
         T* near = distances, basis = kernels;
-        int* place = places;
-        int lasting = 0, own = grid.PlaceOf[unit] - start;
-        for (int i = 0; i < cullDays.Length; i++)
+        int* point = waiting;
+        int next = lasting, own = grid.PlaceOf[source];
+        for (int i = 0; i < places.Length; i++)
         {
-            int present = cullDays[i] - firstDay;
-            if (near[i] > radius || i == own || present <= 0)
+            int present = cullDays[places[i]] - firstDay;
+            if (near[i] > radius || places[i] == own || present <= 0)
             {
                 continue;
             }
 
-            place[lasting] = start + i;
-            if (!kernel.At(near[i], basis + (lasting * width)))
+            point[next] = start + i;
+            if (!kernel.At(near[i], basis + (next * width)))
             {
-                exactPlaces.Add(start + i);
+                exactPlaces.Add(places[i]);
                 exactDistances.Add(near[i]);
             }
             else if (present >= days)
             {
-                lasting++;
+                next++;
             }
             else
             {
-                AddProducts(place + lasting, basis + (lasting * width), 1, sums.Pointer + ((present - 1) * size));
+                AddProducts(point + next, basis + (next * width), 1, sums.Pointer + ((present - 1) * size));
                 changes[present] = true;
             }
         }
 
-        AddProducts(place, basis, lasting, sums.Pointer + ((days - 1) * size));
+        lasting = next;
     }
 
-    /// <summary>Adds each unit's outer product of the two bases. Rows past the rank take in junk, and are never read.</summary>
+    private void Flush()
+    {
+        AddProducts(waiting, kernels, lasting, sums.Pointer + ((days - 1) * size));
+        lasting = 0;
+    }
+
+    /// <summary>Adds each point's outer product of the two bases. Rows past the rank take in junk, and are never read.</summary>
     [MethodImpl(Simd.Hot)]
-    private void AddProducts(int* place, T* basis, int count, T* total)
+    private void AddProducts(int* point, T* basis, int count, T* total)
     {
         nint step = width, length = rank;
         for (int a = 0; a < rank; a += Group)
@@ -98,11 +144,11 @@ internal sealed unsafe class RowBuilder<TV, T>(ReachTable<TV, T> table, Compiled
             for (int m = 0; m < width; m += TV.Count)
             {
                 TV first = default, second = default, third = default, fourth = default;
-                T* byPlace = table.ByPlace.Pointer + a, kernel = basis + m, row = total + (a * width) + m;
+                T* byPoint = points.Weights.Pointer + a, kernel = basis + m, row = total + (a * width) + m;
                 for (int i = 0; i < count; i++, kernel += step)
                 {
                     var value = TV.Load(kernel);
-                    T* own = byPlace + (place[i] * length);
+                    T* own = byPoint + (point[i] * length);
                     first = TV.MultiplyAdd(value, TV.Broadcast(own[0]), first);
                     second = TV.MultiplyAdd(value, TV.Broadcast(own[1]), second);
                     third = TV.MultiplyAdd(value, TV.Broadcast(own[2]), third);
@@ -117,7 +163,7 @@ internal sealed unsafe class RowBuilder<TV, T>(ReachTable<TV, T> table, Compiled
         }
     }
 
-    private ReachRow<T> Pack(int firstDay, int days)
+    private ReachRow<T> Pack()
     {
         int kernelRank = table.Kernel.Probed.Basis.Rank, stretch = changes.AsSpan(0, days).Count(true);
         int[] cullDays = stretch == 0 ? [] : new int[stretch];
@@ -146,6 +192,6 @@ internal sealed unsafe class RowBuilder<TV, T>(ReachTable<TV, T> table, Compiled
 
         T[] padded = exactDistances.Count == 0 ? [] : new T[Simd.Pad(exactDistances.Count)];
         exactDistances.CopyTo(padded);
-        return new ReachRow<T>(firstDay, cullDays, packed, [.. exactPlaces], padded);
+        return new ReachRow<T>(culls.Any ? firstDay : -Observations.Never, cullDays, packed, [.. exactPlaces], padded);
     }
 }

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using Daybreak.Formulas;
 using Daybreak.Numerics;
 using Daybreak.Units.Model;
 
@@ -11,37 +10,13 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly BoundFormula<T> kernel = frame.Model.Compile(frame.Model.Layout.Channels[channel].Route.Kernel);
-    private readonly RowBuilder<TV, T> builder = new(table, frame.Model, frame.Culls);
-    private readonly double[] kernelShares = new double[table.Kernel.Probed.Basis.Rank], unitShares = new double[table.Susceptibility.Basis.Rank];
-    private readonly Aligned<T> probed = new(Math.Max(table.Kernel.Probed.Probes.Length, table.Susceptibility.Probes.Length)), coefficients = new(table.RowWidth);
+    private readonly TableShares<TV, T> shares = new(table, frame.Model, channel, susceptibility);
+    private readonly RowBuilder<TV, T> builder = new(table, frame.Model, frame.Culls, table.Opening);
     private readonly int width = table.RowWidth;
     private Aligned<T> exactTerms = new(0);
-    private int version = -1;
-    private bool kernelHolds, unitsHold;
 
-    /// <summary>Whether the table holds for these values, to which the susceptibility has been bound. That depends on nothing else.</summary>
-    [MethodImpl(Simd.Hot)]
-    public bool Bind(ReadOnlySpan<double> values)
-    {
-        bool newKernel = kernel.Bind(values), newUnits = version != susceptibility.Version;
-        (kernelHolds, unitsHold, version) = (newKernel ? MatchKernel(values) : kernelHolds, newUnits ? MatchUnits() : unitsHold, susceptibility.Version);
-        if (!(kernelHolds && unitsHold && (newKernel || newUnits)))
-        {
-            return kernelHolds && unitsHold;
-        }
-
-        T* product = coefficients;
-        foreach (double unitShare in unitShares)
-        {
-            foreach (double kernelShare in kernelShares)
-            {
-                *product++ = T.CreateTruncating(unitShare * kernelShare);
-            }
-        }
-
-        return true;
-    }
+    /// <inheritdoc cref="TableShares{TV, T}.Bind"/>
+    public bool Bind(ReadOnlySpan<double> values) => shares.Bind(values);
 
     /// <summary>As <see cref="ExactReach{TV, T}.ByDay"/>. False for days before those that the unit's row covers.</summary>
     [MethodImpl(Simd.Hot)]
@@ -64,7 +39,7 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
                     stretch++;
                 }
 
-                double far = double.CreateTruncating(Loops<TV, T>.Dot(sums + (stretch * width), coefficients, 0, width));
+                double far = double.CreateTruncating(Loops<TV, T>.Dot(sums + (stretch * width), shares.Coefficients, 0, width));
                 for (int end = stretch < cullDays.Length ? Math.Min(reach.Length, cullDays[stretch] - firstDay) : reach.Length; day < end; day++)
                 {
                     reach[day] += far;
@@ -80,7 +55,7 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
     public double Total(ReadOnlySpan<Infection> slots, T* weights)
     {
         double total = 0, near = 0;
-        T* shares = coefficients;
+        T* coefficients = shares.Coefficients;
         for (int start = 0; start < slots.Length; start += Simd.Block)
         {
             TV sum = default;
@@ -103,7 +78,7 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
                     TV own = default;
                     for (nint i = 0; i < width; i += TV.Count)
                     {
-                        own = TV.MultiplyAdd(TV.Load(sums + i), TV.Load(shares + i), own);
+                        own = TV.MultiplyAdd(TV.Load(sums + i), TV.Load(coefficients + i), own);
                     }
 
                     sum = TV.MultiplyAdd(own, TV.Broadcast(weights[slot]), sum);
@@ -127,26 +102,6 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
         return row;
     }
 
-    private bool MatchKernel(ReadOnlySpan<double> values)
-    {
-        var distances = table.Kernel.ProbeDistances;
-        kernel.Run(null, distances, 0, probed, distances.Length);
-        Loops<TV, T>.Seal(probed.Pointer + distances.Length);
-        return table.Kernel.Probed.Match(probed, kernelShares) && frame.Model.Ranges[channel].Covers(values, table.Kernel.Radius);
-    }
-
-    private bool MatchUnits()
-    {
-        int[] places = table.Susceptibility.Probes;
-        for (int probe = 0; probe < places.Length; probe++)
-        {
-            probed[probe] = susceptibility.ByPlace[places[probe]];
-        }
-
-        Loops<TV, T>.Seal(probed.Pointer + places.Length);
-        return table.Susceptibility.Match(probed, unitShares);
-    }
-
     [MethodImpl(Simd.Inline)]
     private void ExactPart(ReachRow<T> row, int firstDay, Span<double> reach)
     {
@@ -161,7 +116,7 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
         T* terms = exactTerms, weights = susceptibility.ByPlace;
         fixed (T* distances = row.ExactDistances)
         {
-            kernel.Run(null, distances, 0, terms, places.Length);
+            shares.Kernel.Run(null, distances, 0, terms, places.Length);
         }
 
         double lasting = 0;

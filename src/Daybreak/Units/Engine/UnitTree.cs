@@ -1,9 +1,20 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Daybreak.Numerics;
-using Daybreak.Units.Engine;
 
-namespace Daybreak.Units.Simulation;
+namespace Daybreak.Units.Engine;
+
+/// <summary>The least rectangle around some units.</summary>
+internal readonly record struct Box(double West, double East, double South, double North)
+{
+    /// <summary>Half of its diagonal.</summary>
+    public double Radius => FromCentre(West, South);
+
+    [MethodImpl(Simd.Inline)]
+    public double FromCentre(double x, double y) => Math.Sqrt(Square(x - (0.5 * (West + East))) + Square(y - (0.5 * (South + North))));
+
+    private static double Square(double value) => value * value;
+}
 
 /// <summary>
 /// A k-d tree over the units. Node 1 is the root, the children of node n are 2n and 2n + 1, and each holds one half of
@@ -13,7 +24,7 @@ internal sealed class UnitTree
 {
     public const int LeafSize = 4;
 
-    private readonly (double West, double East, double South, double North)[] boxes;
+    private readonly Box[] boxes;
     private readonly double[] x, y;
 
     public UnitTree(UnitGrid grid)
@@ -23,12 +34,14 @@ internal sealed class UnitTree
         // On the globe these are a projection, which never lengthens a distance.
         (x, y) = grid.Axes.Count == 0 ? (new double[count], new double[count]) : (grid.Axes[0], grid.Axes[1]);
         Order = [.. Enumerable.Range(0, count)];
-        boxes = new (double, double, double, double)[2 * BitOperations.RoundUpToPowerOf2((uint)(count / LeafSize) + 1)];
+        boxes = new Box[2 * BitOperations.RoundUpToPowerOf2((uint)(count / LeafSize) + 1)];
         Split(1, 0, count, new double[count]);
     }
 
     /// <summary>The units, from the first leaf to the last.</summary>
     public int[] Order { get; }
+
+    public ref readonly Box this[int node] => ref boxes[node];
 
     /// <summary>No unit of the node is nearer to <paramref name="unit"/> than the root of this.</summary>
     [MethodImpl(Simd.Inline)]
@@ -42,10 +55,10 @@ internal sealed class UnitTree
     [MethodImpl(Simd.Hot)]
     private void Split(int node, int from, int to, double[] keys)
     {
-        var box = (West: double.MaxValue, East: double.MinValue, South: double.MaxValue, North: double.MinValue);
+        var box = new Box(double.MaxValue, double.MinValue, double.MaxValue, double.MinValue);
         foreach (int unit in Order.AsSpan(from..to))
         {
-            box = (Math.Min(box.West, x[unit]), Math.Max(box.East, x[unit]), Math.Min(box.South, y[unit]), Math.Max(box.North, y[unit]));
+            box = new Box(Math.Min(box.West, x[unit]), Math.Max(box.East, x[unit]), Math.Min(box.South, y[unit]), Math.Max(box.North, y[unit]));
         }
 
         boxes[node] = box;

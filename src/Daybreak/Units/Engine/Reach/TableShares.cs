@@ -1,0 +1,66 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Daybreak.Formulas;
+using Daybreak.Numerics;
+
+namespace Daybreak.Units.Engine.Reach;
+
+/// <summary>One set of parameter values as a combination of a <see cref="ReachTable{TV, T}"/>'s pairs of basis functions.</summary>
+internal sealed unsafe class TableShares<TV, T>(ReachTable<TV, T> table, CompiledModel<T> model, int channel, UnitValues<TV, T> susceptibility)
+    where TV : struct, ISimd<TV, T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly double[] kernelShares = new double[table.Kernel.Probed.Basis.Rank], unitShares = new double[table.Susceptibility.Basis.Rank];
+    private readonly Aligned<T> probed = new(Math.Max(table.Kernel.Probed.Probes.Length, table.Susceptibility.Probes.Length));
+    private int version = -1;
+    private bool kernelHolds, unitsHold;
+
+    /// <summary>The kernel itself, at the bound values.</summary>
+    public BoundFormula<T> Kernel { get; } = model.Compile(model.Layout.Channels[channel].Route.Kernel);
+
+    /// <summary>What each of a row's sums is multiplied by.</summary>
+    public Aligned<T> Coefficients { get; } = new(table.RowWidth);
+
+    /// <summary>Whether the table holds for these values, to which the susceptibility has been bound. That depends on nothing else.</summary>
+    [MethodImpl(Simd.Hot)]
+    public bool Bind(ReadOnlySpan<double> values)
+    {
+        bool newKernel = Kernel.Bind(values), newUnits = version != susceptibility.Version;
+        (kernelHolds, unitsHold, version) = (newKernel ? MatchKernel(values) : kernelHolds, newUnits ? MatchUnits() : unitsHold, susceptibility.Version);
+        if (!(kernelHolds && unitsHold && (newKernel || newUnits)))
+        {
+            return kernelHolds && unitsHold;
+        }
+
+        T* product = Coefficients;
+        foreach (double unitShare in unitShares)
+        {
+            foreach (double kernelShare in kernelShares)
+            {
+                *product++ = T.CreateTruncating(unitShare * kernelShare);
+            }
+        }
+
+        return true;
+    }
+
+    private bool MatchKernel(ReadOnlySpan<double> values)
+    {
+        var distances = table.Kernel.ProbeDistances;
+        Kernel.Run(null, distances, 0, probed, distances.Length);
+        Loops<TV, T>.Seal(probed.Pointer + distances.Length);
+        return table.Kernel.Probed.Match(probed, kernelShares) && model.Ranges[channel].Covers(values, table.Kernel.Radius);
+    }
+
+    private bool MatchUnits()
+    {
+        int[] places = table.Susceptibility.Probes;
+        for (int probe = 0; probe < places.Length; probe++)
+        {
+            probed[probe] = susceptibility.ByPlace[places[probe]];
+        }
+
+        Loops<TV, T>.Seal(probed.Pointer + places.Length);
+        return table.Susceptibility.Match(probed, unitShares);
+    }
+}
