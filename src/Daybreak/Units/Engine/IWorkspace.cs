@@ -108,6 +108,9 @@ internal interface IOptions
     /// <summary>Draws an infection by its weight.</summary>
     Infection Draw(Rng rng);
 
+    /// <summary>Draws an infection whose onset is as far into one tail of its distribution as this one is into the other. That too leaves the distribution unchanged.</summary>
+    Infection Mirror(int onset, Rng rng);
+
     /// <summary>How many infections that would otherwise have no source the surveyed unit is a source for, with this onset.</summary>
     int Rescues(int onset);
 

@@ -24,6 +24,7 @@ internal sealed unsafe class Options<TV, T>(Frame<TV, T> frame, LiveHistory<TV, 
     private double[] byDay = [], byOnset = [];
     private (int Day, int Onset)[] options = [];
     private Focus focus;
+    private Window weighed;
     private int firstDay;
     private double total;
 
@@ -55,7 +56,7 @@ internal sealed unsafe class Options<TV, T>(Frame<TV, T> frame, LiveHistory<TV, 
             return;
         }
 
-        Reserve(window);
+        Reserve(weighed = window);
         bool tested = facts.Tests.Length > 0;
         for (int onset = window.FirstOnset; onset <= window.LastOnset; onset++)
         {
@@ -113,6 +114,33 @@ internal sealed unsafe class Options<TV, T>(Frame<TV, T> frame, LiveHistory<TV, 
         for (double left = total * rng.NextDouble(); index < Count - 1 && (left -= double.CreateTruncating(weights[index])) > 0;)
         {
             index++;
+        }
+
+        return new Infection(focus.Unit, options[index].Day, options[index].Onset);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public Infection Mirror(int onset, Rng rng)
+    {
+        Span<double> sums = stackalloc double[weighed.LastOnset - weighed.FirstOnset + 1];
+        double left = 0;
+        for (int i = 0; i < Count; i++)
+        {
+            sums[options[i].Onset - weighed.FirstOnset] += double.CreateTruncating(weights[i]);
+            left += options[i].Onset < onset ? double.CreateTruncating(weights[i]) : 0;
+        }
+
+        // The weight that lies before the present onset is counted off from the last.
+        int place = sums.Length - 1, index = 0;
+        for (left += rng.NextDouble() * sums[onset - weighed.FirstOnset]; place > 0 && left >= sums[place]; place--)
+        {
+            left -= sums[place];
+        }
+
+        left = rng.NextDouble() * sums[place];
+        for (int i = 0; i < Count && left >= 0; i++)
+        {
+            (index, left) = options[i].Onset == weighed.FirstOnset + place ? (i, left - double.CreateTruncating(weights[i])) : (index, left);
         }
 
         return new Infection(focus.Unit, options[index].Day, options[index].Onset);

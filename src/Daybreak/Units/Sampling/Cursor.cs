@@ -151,6 +151,9 @@ internal sealed class Cursor(ModelLayout layout, IWorkspace space)
     /// <summary>Decides on proposed parameters that transmission does not depend on.</summary>
     public bool TryPeriods(double logRatio, Rng rng) => double.IsFinite(logRatio) && BindPeriods(trial, Knowledge) && Decide(logRatio, WeighPeriods(), LogLikelihood, rng);
 
+    /// <summary>The log of the prior and of what the open history owes to the periods, at any position.</summary>
+    public double LogPeriodsAt(ReadOnlySpan<double> at) => BindPeriods(at, Knowledge) ? parameters.LogPrior(at) + WeighPeriods() : double.NegativeInfinity;
+
     /// <summary>Ends the changes of parameters, and readies the history for its own.</summary>
     public void Prepare() => Space.Prepare(values);
 

@@ -34,6 +34,9 @@ internal sealed class HistoryMoves(ModelLayout layout, HiddenMap[] maps)
     private readonly bool latentIsFixed = layout.Model.Latent is FixedPeriod, waitIsFixed = layout.Model.ToNotification is FixedPeriod;
     private readonly bool periodsAreFree = layout.Scales.InPeriods.Length > 0;
 
+    /// <summary>If so, the known cases' onsets are mostly mirrored: see <see cref="Reflection"/>.</summary>
+    private readonly bool waitIsFree = layout.Model.ToNotification?.Formulas.Any(formula => formula.Variables().Any(variable => layout.Model.Parameters.Places.Contains(variable.Index))) == true;
+
     /// <summary>The most infections that a sweep can add.</summary>
     public int Room { get; } = maps.Sum(map => Jumps(map, MostEffort));
 
@@ -43,7 +46,7 @@ internal sealed class HistoryMoves(ModelLayout layout, HiddenMap[] maps)
         RedrawCases(cursor, rng, tally);
         for (int i = 0; i < redraws && cursor.Hidden > 0; i++)
         {
-            Redraw(cursor, PickHidden(cursor, AnyDay, rng), rng, tally);
+            Redraw(cursor, PickHidden(cursor, AnyDay, rng), mirrors: false, rng, tally);
         }
 
         // The old go first, since they are the sources of the young.
@@ -91,9 +94,9 @@ internal sealed class HistoryMoves(ModelLayout layout, HiddenMap[] maps)
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void Redraw(Cursor cursor, int unit, Rng rng, MoveTally tally)
+    private static void Redraw(Cursor cursor, int unit, bool mirrors, Rng rng, MoveTally tally)
     {
-        if (Weigh(cursor, unit, AnyDay, rng) && cursor.Options.Draw(rng) is var drawn && tally.Record((int)Move.Day, drawn != cursor.InfectionOf(unit)))
+        if (Weigh(cursor, unit, AnyDay, rng) && (mirrors ? cursor.Options.Mirror(cursor.InfectionOf(unit)!.Value.Onset, rng) : cursor.Options.Draw(rng)) is var drawn && tally.Record((int)Move.Day, drawn != cursor.InfectionOf(unit)))
         {
             cursor.Options.Apply(drawn);
         }
@@ -137,7 +140,7 @@ internal sealed class HistoryMoves(ModelLayout layout, HiddenMap[] maps)
         {
             if (!(latentIsFixed && (cases[i].Earliest == cases[i].Latest || (waitIsFixed && cases[i].Notified < Observations.Never))))
             {
-                Redraw(cursor, cases[i].Unit, rng, tally);
+                Redraw(cursor, cases[i].Unit, waitIsFree && rng.NextDouble() < Reflection.Share, rng, tally);
             }
         }
     }

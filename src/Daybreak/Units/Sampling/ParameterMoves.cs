@@ -29,6 +29,7 @@ internal sealed class ParameterMoves
     private readonly Block[] pieces;
 
     private readonly bool fitsWell;
+    private readonly Reflection[] reflections;
 
     /// <summary>For each scale, a step that suits it given all else, and one that suits the whole cloud.</summary>
     private readonly (double Short, double Long)[] scaleSteps;
@@ -51,6 +52,7 @@ internal sealed class ParameterMoves
         int[][] free = [.. scales.ByFormula.Select(group => group.Except(ridge.Select(part => scales.Coordinates[part - 1])).ToArray()).Where(group => group.Length > 0)];
         shapes = Fit([.. free.SelectMany(group => group).Order()]);
         periods = Fit(scales.PeriodOnly);
+        reflections = [.. scales.PeriodOnly.Select((coordinate, i) => new Reflection(coordinate, positions.Average(position => position[coordinate]), periods!.Walk.Deviation(i)))];
         var spread = new RandomWalk(positions, scales.Coordinates);
         scaleSteps = [.. scales.Coordinates.Select((_, i) => (2.4 * Math.Min(spread.Deviation(i), 1 / Math.Sqrt(exposures[i + 1])), 2 * spread.Deviation(i)))];
         int Accepted(Cursor cursor, int draw)
@@ -86,7 +88,13 @@ internal sealed class ParameterMoves
             MoveScales(cursor, rng, tally);
         }
 
-        for (int i = 0; periods is not null && i < CheapSteps; i++)
+        bool reflects = periods is not null && rng.NextDouble() < Reflection.Share;
+        foreach (var reflection in reflects ? reflections : [])
+        {
+            tally.Record((int)Move.Period, reflection.Try(cursor, rng));
+        }
+
+        for (int i = 0; periods is not null && !reflects && i < CheapSteps; i++)
         {
             tally.Record((int)Move.Period, cursor.TryPeriods(periods.Propose(i == 0 ? Move.Independent : Move.Walk, cursor.Propose(), rng), rng));
         }
