@@ -22,7 +22,7 @@ internal sealed class SilenceTwice(UnitSampler right) : ISequentialModel
     {
         var news = new DayNews(right.Model, day);
         var target = new UnitTarget(right.Engines, news.Today, news.Yesterday, cloud);
-        return new Faulty(new DailyBridge(news, target, new UnitMoves(target), key), target);
+        return new Faulty(new DailyBridge(news, target, new UnitMoves(target), cloud, key), target);
     }
 
     private sealed class Faulty(IBridge bridge, UnitTarget target) : IBridge

@@ -9,8 +9,11 @@ internal sealed record UnitFacts(UnitRecord Record, FieldTest[] Tests)
 {
     public static UnitFacts Blank { get; } = new(new UnitRecord(-1), []);
 
-    /// <summary>Whether the unit's notification on the next day is yet to be absorbed, so that its silence must not be.</summary>
+    /// <summary>Whether the unit's own news of the next day is yet to be absorbed, so that it takes no part in the others' silence.</summary>
     public bool Pending { get; init; }
+
+    /// <summary>Whether that news has been absorbed, and was that the unit was not notified.</summary>
+    public bool Quiet { get; init; }
 
     public bool SameAs(UnitFacts other) => Record with { Unit = 0 } == other.Record with { Unit = 0 } && Tests.Length == other.Tests.Length;
 }
@@ -106,7 +109,7 @@ internal sealed class Knowledge
 
     /// <summary>Whether a unit, if infected, takes part in <see cref="Silence"/>.</summary>
     [MethodImpl(Simd.Inline)]
-    public bool KeepsSilent(UnitFacts facts) => facts.Record.Notified == Observations.Never && facts.Record.Removed > Today && !facts.Pending;
+    public bool KeepsSilent(UnitFacts facts) => facts.Record.Notified == Observations.Never && facts.Record.Removed > Today && !(facts.Pending || facts.Quiet);
 
     /// <summary>How many of the <see cref="Cases"/> have been removed by <paramref name="day"/>.</summary>
     public int RemovedBy(int day) => day < FirstEvent ? 0 : removedBy[Math.Min(day, Horizon) - FirstEvent];

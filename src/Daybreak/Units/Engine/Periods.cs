@@ -65,7 +65,7 @@ internal sealed class Periods(UnitModel model, double negligible)
     public double LogNotification(UnitFacts facts, int onset) =>
         facts.Record.Notified < Observations.Never ? Notification.LogMass(facts.Record.Notified - onset)
         : known.KeepsSilent(facts) ? Notification.LogSilence(today - onset)
-        : Notification.LogSurvival(Math.Min(today, facts.Record.Removed) - onset);
+        : Notification.LogSurvival(Math.Min(facts.Quiet ? today + 1 : today, facts.Record.Removed) - onset);
 
     /// <summary>The log probability of a unit's test results. Pass <see cref="Observations.Never"/> for a unit not infected.</summary>
     /// <param name="facts">The unit.</param>

@@ -89,7 +89,7 @@ internal sealed class Adjustment(SwapKind kind, DayNews news, Cursor cursor, int
         {
             var facts = news.Yesterday[History[place].Unit];
             int age = news.Yesterday.Horizon - History[place].Onset;
-            hazards[place] = cursor.Knowledge.KeepsSilent(facts) ? Math.Exp(period.LogMass(age + 1) - period.LogSurvival(age)) : -1;
+            hazards[place] = news.Yesterday.KeepsSilent(facts) ? Math.Exp(period.LogMass(age + 1) - period.LogSurvival(age)) : -1;
             if (hazards[place] >= 0 && !facts.Record.IsCase)
             {
                 placeOf[History[place].Unit] = place;

@@ -43,7 +43,7 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
         var news = new DayNews(Default.Model, day);
         var target = new UnitTarget(Default.Engines, news.Today, news.Yesterday, cloud);
         IMoves moves = HasPublishedMoves ? new PublishedMoves(target) : new UnitMoves(target);
-        return Swap is { } kind ? new SwapBridge(kind, Duplicates, news, target, moves) : new DailyBridge(news, target, moves, key);
+        return Swap is { } kind ? new SwapBridge(kind, Duplicates, news, target, moves) : new DailyBridge(news, target, moves, cloud, key);
     }
 
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key)

@@ -6,30 +6,38 @@ using Daybreak.Units.Model;
 namespace Daybreak.Units.Sampling;
 
 /// <summary>
-/// The exact daily step. On yesterday's horizon it absorbs the new notifications in random order, with a share of
-/// "nobody else was notified" after each. It then draws today's infections forward, and absorbs any other evidence.
+/// The exact daily step. On yesterday's horizon it absorbs, in random order, the new notifications and the silence of each
+/// unit at high risk, with a share of the others' silence after each. It then draws today's infections forward, and absorbs any other evidence.
 /// </summary>
 internal sealed class DailyBridge : IBridge
 {
-    private const int ShortestRun = 32, LongestRun = 256;
+    private const int ShortestRun = 64, LongestRun = 256;
 
     private readonly DayNews news;
     private readonly UnitTarget target;
 
-    /// <summary>The notifications, then the evidence.</summary>
+    /// <summary>Those that concern yesterday's horizon, then the evidence.</summary>
     private readonly Revision[] revisions;
+
+    private readonly int early;
+
+    /// <summary>For <see cref="Thinning"/>. Null once moves have outdated them.</summary>
+    private double[]? guesses;
 
     private int absorbed, run = ShortestRun;
     private double silence;
     private bool extended;
 
-    public DailyBridge(DayNews news, UnitTarget target, IMoves moves, RandomKey key)
+    public DailyBridge(DayNews news, UnitTarget target, IMoves moves, Cloud cloud, RandomKey key)
     {
         (this.news, this.target, Moves) = (news, target, moves);
-        revisions = [.. news.Notifications, .. news.Evidence];
+        guesses = Thinning.Guesses(target, cloud);
+        var quiet = Enumerable.Range(0, guesses.Length).Where(unit => guesses[unit] > Thinning.OfferedOnce && news.Yesterday.KeepsSilent(news.Yesterday[unit]) && news.Today[unit].Record.Notified == Observations.Never);
+        revisions = [.. news.Notifications, .. quiet.Select(news.Quiet), .. news.Evidence];
+        early = revisions.Length - news.Evidence.Length;
         var rng = key.Stream();
-        rng.Shuffle(revisions.AsSpan(0, news.Notifications.Length));
-        rng.Shuffle(revisions.AsSpan(news.Notifications.Length));
+        rng.Shuffle(revisions.AsSpan(0, early));
+        rng.Shuffle(revisions.AsSpan(early));
         Retarget();
     }
 
@@ -39,13 +47,13 @@ internal sealed class DailyBridge : IBridge
 
     public IMoves Moves { get; }
 
-    private int NotificationsLeft => Math.Max(0, news.Notifications.Length - absorbed);
+    private int EarlyLeft => Math.Max(0, early - absorbed);
 
     public void Advance(Cloud cloud, RandomKey key)
     {
         for (int leg = 0; !Arrived; leg++)
         {
-            if (NotificationsLeft == 0 && silence == 1)
+            if (EarlyLeft == 0 && silence == 1)
             {
                 Extend(cloud, key.With("extend"));
             }
@@ -54,6 +62,7 @@ internal sealed class DailyBridge : IBridge
             Retarget();
             if (!goesOn)
             {
+                guesses = null;
                 return;
             }
         }
@@ -73,16 +82,17 @@ internal sealed class DailyBridge : IBridge
     private bool Absorb(Cloud cloud, RandomKey key)
     {
         var knowledge = target.Knowledge;
-        int left = extended ? revisions.Length - absorbed : NotificationsLeft, count = Math.Min(run, left);
+        int left = extended ? revisions.Length - absorbed : EarlyLeft, count = Math.Min(run, left);
         var shares = left > 0 ? Enumerable.Range(1, count).Select(step => (double)step / left) : Pacing.Ladder;
-        var stretch = new Stretch(revisions[absorbed..(absorbed + count)], [.. shares.Select(share => 1 - ((1 - silence) * (1 - share)))], silence < 1 ? new Thinning(target, cloud) : null);
+        var thinning = silence < 1 ? new Thinning(knowledge, guesses ??= Thinning.Guesses(target, cloud)) : null;
+        var stretch = new Stretch(revisions[absorbed..(absorbed + count)], [.. shares.Select(share => 1 - ((1 - silence) * (1 - share)))], thinning);
         int width = 2 * stretch.Silences.Length;
         double[] table = cloud.Map(width, 1, key, (particles, streams, worker, row) => Absorption.RunAhead(target.Cursors[worker], (UnitParticle)particles[0], knowledge, stretch, streams[0], row));
 
         double[] LogIncrements(int index) => Pacing.Column(table, width, index);
         var (last, whole) = Pacing.Stop(cloud, stretch.Silences.Length, absorbed + count == revisions.Length, step => LogIncrements((2 * step) + 1));
 
-        // The last notification goes without its share of the silence, if that is what the cloud cannot bear.
+        // The last revision goes without its share of the silence, if that is what the cloud cannot bear.
         bool waits = !whole && count > 0 && Pacing.ShareLeft(cloud, LogIncrements((2 * last) + 1)) is var share && share < Pacing.Steep && Pacing.ShareLeft(cloud, LogIncrements(2 * last)) > share;
         int reached = (2 * last) + (waits ? 0 : 1);
         cloud.Reweight(LogIncrements(reached));
@@ -95,9 +105,8 @@ internal sealed class DailyBridge : IBridge
 
     private void Retarget()
     {
-        int notifications = news.Notifications.Length;
         var facts = (extended ? news.Events : news.Yesterday.Known).ToDictionary(one => one.Record.Unit);
-        for (int i = extended ? notifications : 0; i < (extended ? revisions.Length : notifications); i++)
+        for (int i = extended ? early : 0; i < (extended ? revisions.Length : early); i++)
         {
             facts[revisions[i].Unit] = i < absorbed ? revisions[i].After : revisions[i].Before;
         }

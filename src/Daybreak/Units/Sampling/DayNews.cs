@@ -15,13 +15,12 @@ internal sealed class DayNews
     public DayNews(UnitModel model, int day)
     {
         (Yesterday, Today) = (Knowledge.On(model, day - 1), Knowledge.On(model, day));
-        UnitFacts Old(UnitFacts facts) => Yesterday[facts.Record.Unit] is var old && old.Record.Unit < 0 ? old with { Record = new UnitRecord(facts.Record.Unit) } : old;
-        UnitFacts WithoutEvidence(UnitFacts facts) => Old(facts) is var old && facts.Record.Notified == day
+        UnitFacts WithoutEvidence(UnitFacts facts) => Old(facts.Record.Unit) is var old && facts.Record.Notified == day
             ? old with { Record = facts.Record }
             : old with { Record = old.Record with { Removed = facts.Record.Removed } };
 
         Events = [.. Today.Known.Select(WithoutEvidence)];
-        Notifications = [.. Events.Where(facts => facts.Record.Notified == day).Select(facts => new Revision(Old(facts) with { Pending = true }, facts))];
+        Notifications = [.. Events.Where(facts => facts.Record.Notified == day).Select(facts => new Revision(Old(facts.Record.Unit) with { Pending = true }, facts))];
         Evidence = [.. Events.Zip(Today.Known, (before, after) => new Revision(before, after)).Where(revision => !revision.Before.SameAs(revision.After))];
     }
 
@@ -37,4 +36,9 @@ internal sealed class DayNews
 
     /// <summary>Tests, culls of units known to be clean, and other bounds. They may concern today's infections.</summary>
     public Revision[] Evidence { get; }
+
+    /// <summary>That one unit was not notified today.</summary>
+    public Revision Quiet(int unit) => new(Old(unit) with { Pending = true }, Old(unit) with { Quiet = true });
+
+    private UnitFacts Old(int unit) => Yesterday[unit] is var old && old.Record.Unit < 0 ? old with { Record = new UnitRecord(unit) } : old;
 }

@@ -87,15 +87,9 @@ internal sealed class Regrowth
     /// <summary>False if it grows beyond any plausible size, and so beyond any bearable cost.</summary>
     private bool Grow(Cursor cursor, UnitParticle from, UnitParticle trial, Knowledge knowledge, double[] thinning, Rng rng)
     {
-        int kept = 0;
         trial.Resize(from.Infections.Length);
-        foreach (var infection in from.Infections)
-        {
-            trial.Infections[kept] = infection;
-            kept += knowledge.Horizon - infection.Day >= thinning.Length || knowledge[infection.Unit].Record.IsCase ? 1 : 0;
-        }
-
-        trial.Resize(kept);
+        from.Infections.CopyTo(trial.Infections);
+        trial.Keep(infection => knowledge.Horizon - infection.Day >= thinning.Length || knowledge[infection.Unit].Record.IsCase);
         for (int age = thinning.Length - 1; age >= 0; age--)
         {
             if (!Onward.Infect(cursor, trial, knowledge, knowledge.Horizon - age, thinning[age], rng) || IsOvergrown(trial, knowledge))

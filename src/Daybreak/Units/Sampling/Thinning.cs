@@ -20,10 +20,13 @@ namespace Daybreak.Units.Sampling;
 /// </remarks>
 internal sealed class Thinning
 {
+    /// <summary>A unit with a greater guess would be offered about once anyway, so it is better absorbed by itself.</summary>
+    public const double OfferedOnce = 1 / Offers;
+
     /// <summary><c>L</c>. The variance of a log weight that comes from the choice of offers falls in proportion.</summary>
     private const double Offers = 16;
 
-    /// <summary>A unit with a greater chance of being a hidden case is left to plain weights, since the data may depend on it.</summary>
+    /// <summary>The data may depend on a unit with a greater chance of being a hidden case, and removing it would then cost too much.</summary>
     private const double Likely = 0.5;
 
     private readonly Knowledge knowledge;
@@ -36,28 +39,31 @@ internal sealed class Thinning
 
     private readonly UnitFacts blankIfDue;
 
-    public Thinning(UnitTarget target, Cloud cloud)
+    /// <param name="knowledge">What the particles have absorbed.</param>
+    /// <param name="guesses">From <see cref="Guesses"/>. A unit whose guess is infinite is left to plain weights.</param>
+    public Thinning(Knowledge knowledge, double[] guesses)
     {
-        knowledge = target.Knowledge;
+        this.knowledge = knowledge;
         blankIfDue = UnitFacts.Blank with { Record = UnitFacts.Blank.Record with { Notified = knowledge.Today + 1 } };
-        var chances = Looks.Take(target.Model.Units.Count, cloud, target.Cursors, knowledge, DueShare);
-        bool[] eligible = [.. chances.Select((chance, unit) => chance.Whole < Likely && Looks.MayHide(knowledge[unit]) && knowledge.KeepsSilent(knowledge[unit]))];
-        double[] guesses = [.. chances.Select((chance, unit) => eligible[unit] ? chance.Part / (1 - chance.Whole) : 0)];
-        expected = guesses.Sum();
-        units = expected > 0 ? new UnitLottery(guesses, eligible) : null;
+        bool[] eligible = [.. guesses.Select((guess, unit) => double.IsFinite(guess) && knowledge.KeepsSilent(knowledge[unit]))];
+        double[] weights = [.. guesses.Select((guess, unit) => eligible[unit] ? guess : 0)];
+        expected = weights.Sum();
+        units = expected > 0 ? new UnitLottery(weights, eligible) : null;
     }
+
+    /// <summary>By unit, its odds of falling due in a few of the draws. They are infinite for one that is likely or known to be infected.</summary>
+    public static double[] Guesses(UnitTarget target, Cloud cloud) => [.. Looks.Take(target.Model.Units.Count, cloud, target.Cursors, target.Knowledge, DueShare)
+        .Select((chance, unit) => chance.Whole < Likely && !target.Knowledge[unit].Record.IsCase ? chance.Part / (1 - chance.Whole) : double.PositiveInfinity)];
 
     /// <summary>Starts on a prepared particle, at the silence of the knowledge that it was opened with.</summary>
     public Run Begin(Cursor cursor, Rng rng) => new(this, cursor, rng);
 
-    private double Guess(int unit) => units is null ? 0 : expected * units[unit];
-
     /// <summary>How fast an infection falls due, as a share of its present weight.</summary>
     [MethodImpl(Simd.Inline)]
-    private double Hazard(Cursor cursor, Infection infection) => cursor.Periods.Notification.Hazard(knowledge.Today - infection.Onset, knowledge.Silence);
+    private static double Hazard(Cursor cursor, Infection infection) => cursor.Periods.Notification.Hazard(cursor.Knowledge.Today - infection.Onset, cursor.Knowledge.Silence);
 
     [MethodImpl(Simd.Hot)]
-    private double DueShare(Cursor cursor)
+    private static double DueShare(Cursor cursor)
     {
         double share = 0;
         for (int index = 0; index < cursor.Options.Count; index++)
@@ -68,6 +74,8 @@ internal sealed class Thinning
 
         return share;
     }
+
+    private double Guess(int unit) => units is null ? 0 : expected * units[unit];
 
     /// <summary>A unit's facts, were it notified on the next day.</summary>
     private UnitFacts IfDue(int unit) =>
@@ -99,9 +107,9 @@ internal sealed class Thinning
                 uninfected -= guess;
                 if (guess > 0 && cursor.Periods.WindowOf(plan.IfDue(infection.Unit), Depth.Usual).Holds(infection))
                 {
-                    due.Enqueue(infection.Unit, level + (rng.NextDouble() / plan.Hazard(cursor, infection)));
+                    due.Enqueue(infection.Unit, level + (rng.NextDouble() / Hazard(cursor, infection)));
                 }
-                else if (plan.Hazard(cursor, infection) > 0 && plan.knowledge.KeepsSilent(plan.knowledge[infection.Unit]))
+                else if (Hazard(cursor, infection) > 0 && plan.knowledge.KeepsSilent(plan.knowledge[infection.Unit]))
                 {
                     plain.Add(infection);
                 }

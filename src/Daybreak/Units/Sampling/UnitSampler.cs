@@ -75,7 +75,7 @@ internal sealed class UnitSampler(Engines engines) : ISequentialModel
 
         var target = new UnitTarget(Engines, news.Today, news.Yesterday, cloud);
         var moves = new UnitMoves(target);
-        return Model.NothingHidden ? new TemperedBridge(new ObservedDay(target, moves, cloud)) : new DailyBridge(news, target, moves, key);
+        return Model.NothingHidden ? new TemperedBridge(new ObservedDay(target, moves, cloud)) : new DailyBridge(news, target, moves, cloud, key);
     }
 
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key)
