@@ -63,7 +63,7 @@ public class ExactCaseTests
         var (start, right) = (Start(known), Fit.Method(known.Model));
         double Worst(ISequentialModel model) => start.Follow(right with { Model = model }, 4, OneThread, Seed)
             .SelectMany(known.Judge).Where(verdict => verdict.Statistic == "log_predictive").Max(verdict => verdict.Tolerances);
-        Assert.InRange(Worst(right.Model), 0, 1);
+        Assert.InRange(Worst(right.Model), 0, Allowed);
         Assert.InRange(Worst(new SilenceTwice((UnitSampler)right.Model)), Allowed, double.MaxValue);
     }
 
