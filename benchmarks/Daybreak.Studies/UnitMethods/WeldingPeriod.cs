@@ -7,9 +7,9 @@ namespace Daybreak.Studies.UnitMethods;
 /// <summary>Section 4.11 of Welding's thesis.</summary>
 internal sealed class WeldingPeriod : IStudy
 {
-    private const int Particles = 200, ReferenceDraws = 400, Day = 45;
+    private const int Particles = 200, ReferenceDraws = 400, FirstDay = 30, Day = 45;
 
-    /// <summary>The shape and rate of each gamma prior. The daily steps are tried on the first and flattest, where the thesis found them furthest from MCMC.</summary>
+    /// <summary>The shape and rate of each gamma prior.</summary>
     private static readonly (double Shape, double Rate)[] Priors = [(0.49, 0.07), (16, 4), (49, 7), (81, 9)];
 
     private static readonly (string Name, string Options)[] Methods =
@@ -41,11 +41,8 @@ internal sealed class WeldingPeriod : IStudy
             }
 
             Add("MCMC", () => [Fit.ByMcmc(Fit.Method(model), Day, study.Replicates(ReferenceDraws), study.Workers, key)]);
-            if (prior == Priors[0])
-            {
-                var start = Fit.ByMcmc(Fit.Method(model), WeldingOutbreaks.FirstDay, study.Replicates(Particles), study.Workers, key);
-                Array.ForEach(Methods, method => Add(method.Name, () => [.. start.Follow(Fit.Method(model, method.Options), Day, study.Workers, key)]));
-            }
+            var start = Fit.ByMcmc(Fit.Method(model), FirstDay, study.Replicates(Particles), study.Workers, key);
+            Array.ForEach(Methods, method => Add(method.Name, () => [.. start.Follow(Fit.Method(model, method.Options), Day, study.Workers, key)]));
         }
 
         study.Save(table);

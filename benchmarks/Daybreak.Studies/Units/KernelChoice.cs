@@ -8,7 +8,7 @@ namespace Daybreak.Studies.Units;
 
 internal sealed class KernelChoice : IStudy
 {
-    private const int Outbreaks = 3, Farms = 500, FirstFit = 25, Days = 40, Particles = 200;
+    private const int Outbreaks = 10, Farms = 1000, FirstFit = 15, Days = 45, Particles = 200;
 
     /// <summary>Each integrates to about the same over the plane, at these scales.</summary>
     private static readonly (string Name, string Formula, double Scale)[] Kernels = [("exponential", "exp(-d / scale)", 2000), ("power", "1 / (1 + (d / scale)^3)", 1900)];
@@ -30,7 +30,7 @@ internal sealed class KernelChoice : IStudy
             double[] leads = [.. runs.Select(run => run[truth] - run.Where((_, other) => other != truth).Max()).Order()];
             table.Add([Kernels[truth].Name, .. Kernels.Select((_, picked) => (object)runs.Count(run => run[picked] == run.Max())), runs.Average(run => LogWeights.Normalise(run)[truth]), leads.Average()]);
             figure.Points(Kernels[truth].Name, leads.Select((lead, order) => (order + 1.0, lead)));
-            study.Check(2 * leads.Count(lead => lead > 0) > each, $"the {Kernels[truth].Name} kernel is picked for most of its outbreaks");
+            study.Check(leads.Count(lead => lead > 0) >= 0.8 * each, $"the {Kernels[truth].Name} kernel is picked for at least 80% of its outbreaks");
         }
 
         study.Save(table);
@@ -54,9 +54,9 @@ internal sealed class KernelChoice : IStudy
     {
         string path = Path.Combine(folder, "model.toml");
         File.WriteAllText(path, Model(truth));
-        var scenario = new Scenario(folder, Farmland.Draw(Farms, 32e3, 32e3, key.With("farms")));
+        var scenario = new Scenario(folder, Farmland.Draw(Farms, 45e3, 45e3, key.With("farms")));
         var truthValues = new Dictionary<string, double> { ["beta"] = 0.022, ["scale"] = Kernels[truth].Scale };
-        scenario.Save(scenario.Find(truthValues, Days, key, data => data.Records.Count(record => record.Notified < Observations.Never) is >= 100 and <= 180));
+        scenario.Save(scenario.Find(truthValues, Days, key, data => data.Records.Count(record => record.Notified < Observations.Never) is >= 200 and <= 350));
         foreach (var (index, kernel) in Kernels.Index())
         {
             File.WriteAllText(path, Model(index));
