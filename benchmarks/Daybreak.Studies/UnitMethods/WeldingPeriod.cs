@@ -7,7 +7,7 @@ namespace Daybreak.Studies.UnitMethods;
 /// <summary>Section 4.11 of Welding's thesis.</summary>
 internal sealed class WeldingPeriod : IStudy
 {
-    private const int Particles = 200, ReferenceDraws = 400, FirstDay = 30, Day = 45;
+    private const int Particles = 200, ReferenceDraws = 400, FirstDay = 45, Day = 60;
 
     /// <summary>The shape and rate of each gamma prior.</summary>
     private static readonly (double Shape, double Rate)[] Priors = [(0.49, 0.07), (16, 4), (49, 7), (81, 9)];

@@ -97,7 +97,7 @@ internal static class Absorption
     private static double Revise(Cursor cursor, Revision revision, Rng rng)
     {
         var options = cursor.Options;
-        Window before = cursor.WholeWindow(revision.Unit, revision.Before), after = cursor.Periods.WindowOf(revision.After, Depth.Full);
+        Window before = cursor.WholeWindow(revision.Unit, revision.Before), after = revision.After.Quiet ? before : cursor.Periods.WindowOf(revision.After, Depth.Full);
         if (before.With(after) is var both && both.IsEmpty)
         {
             return Periods.LogUninfected(revision.After) - Periods.LogUninfected(revision.Before);

@@ -9,7 +9,7 @@ namespace Daybreak.Units.Sampling;
 /// <summary>Each unit's chance of being a hidden case, roughly, from a few draws. It guides proposals, and is the same for all particles.</summary>
 internal static class Looks
 {
-    private const int Draws = 12;
+    public const int Draws = 12;
 
     /// <summary>A unit is judged by so many draws alone, if they make it far less likely than the mean unit.</summary>
     private const int FirstDraws = 2;

@@ -52,8 +52,15 @@ internal sealed class Thinning
     }
 
     /// <summary>By unit, its odds of falling due in a few of the draws. They are infinite for one that is likely or known to be infected.</summary>
-    public static double[] Guesses(UnitTarget target, Cloud cloud) => [.. Looks.Take(target.Model.Units.Count, cloud, target.Cursors, target.Knowledge, DueShare)
-        .Select((chance, unit) => chance.Whole < Likely && !target.Knowledge[unit].Record.IsCase ? chance.Part / (1 - chance.Whole) : double.PositiveInfinity)];
+    public static double[] Guesses(UnitTarget target, Cloud cloud)
+    {
+        // A look ignores what a unit does to others, so it misses one that is needed as a source. A count does not.
+        var sample = cloud.Spread(Looks.Draws);
+        var usual = sample.SelectMany(particle => ((UnitParticle)particle).Infections.ToArray()).CountBy(infection => infection.Unit)
+            .Where(count => count.Value > Likely * sample.Count).Select(count => count.Key).ToHashSet();
+        return [.. Looks.Take(target.Model.Units.Count, cloud, target.Cursors, target.Knowledge, DueShare)
+            .Select((chance, unit) => chance.Whole < Likely && !usual.Contains(unit) ? chance.Part / (1 - chance.Whole) : double.PositiveInfinity)];
+    }
 
     /// <summary>Starts on a prepared particle, at the silence of the knowledge that it was opened with.</summary>
     public Run Begin(Cursor cursor, Rng rng) => new(this, cursor, rng);
