@@ -119,7 +119,7 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
             least = Math.Min(least, test.PValue);
             double narrowing = Math.Sqrt(trials.Average(trial => trial.Variances[v]) / trials.Select(trial => trial.Truth[v]).Variance());
             table.Add(design.Name, trials.Length, variable, string.Join(' ', test.ByTenth), test.PValue, trials.Average(trial => Math.Abs(trial.Ranks[v] - 0.5) < 0.45 ? 1.0 : 0), narrowing);
-            figure.Line(variable == Others[0] ? variable : Others[2..].Contains(variable) ? "hidden history" : "parameters", test.Shares);
+            figure.Line(variable == Others[0] ? variable : Array.IndexOf(Others, variable) >= 2 ? "hidden history" : "parameters", test.Shares);
         }
 
         study.Save($"sbc-units-{design.Name.Replace(", ", "-", StringComparison.Ordinal).Replace(' ', '-')}", figure);
