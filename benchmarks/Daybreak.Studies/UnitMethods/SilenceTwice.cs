@@ -22,10 +22,10 @@ internal sealed class SilenceTwice(UnitSampler right) : ISequentialModel
     {
         var news = new DayNews(right.Model, day);
         var target = new UnitTarget(right.Engines, news.Today, news.Yesterday, cloud);
-        return new Faulty(new DailyBridge(news, target, new UnitMoves(target), cloud, key), target);
+        return new Faulty(new DailyBridge(news, target, new UnitMoves(target), cloud, key), news, target);
     }
 
-    private sealed class Faulty(IBridge bridge, UnitTarget target) : IBridge
+    private sealed class Faulty(IBridge bridge, DayNews news, UnitTarget target) : IBridge
     {
         private bool begun;
 
@@ -42,11 +42,14 @@ internal sealed class SilenceTwice(UnitSampler right) : ISequentialModel
             if (!begun)
             {
                 begun = true;
-                cloud.Reweight(cloud.Map(1, 1, key, (particles, _, worker, row) => row[0] = target.Cursors[worker].BindPeriods(particles[0].Position, target.Knowledge)
-                    ? Silence.LogWeight(target.Cursors[worker].Periods, ((UnitParticle)particles[0]).Infections, target.Knowledge, 1) : double.NegativeInfinity));
+                cloud.Reweight(cloud.Map(1, 1, key, (particles, _, worker, row) => row[0] = LogWeight(target.Cursors[worker], (UnitParticle)particles[0])));
             }
 
             bridge.Advance(cloud, key);
         }
+
+        private double LogWeight(Cursor cursor, UnitParticle particle) => cursor.BindPeriods(particle.Position, news.Yesterday)
+            ? Silence.LogWeight(cursor.Periods, [.. particle.Infections.ToArray().Where(infection => news.Today[infection.Unit].Record.Notified == Observations.Never)], news.Yesterday, 1)
+            : double.NegativeInfinity;
     }
 }
