@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Daybreak.Numerics;
 
 namespace Daybreak.Units.Engine;
@@ -12,6 +13,14 @@ internal readonly record struct Box(double West, double East, double South, doub
 
     [MethodImpl(Simd.Inline)]
     public double FromCentre(double x, double y) => Math.Sqrt(Square(x - (0.5 * (West + East))) + Square(y - (0.5 * (South + North))));
+
+    /// <summary>No unit in the box is nearer to a point of <see cref="UnitTree.PointOf"/> than the root of this.</summary>
+    [MethodImpl(Simd.Inline)]
+    public double SquaredDistance(Vector256<double> point)
+    {
+        var outside = Vector256.MaxNative((Unsafe.BitCast<Box, Vector256<double>>(this) * Vector256.Create(1.0, -1, 1, -1)) - point, Vector256<double>.Zero);
+        return Vector256.Sum(outside * outside);
+    }
 
     private static double Square(double value) => value * value;
 }
@@ -43,14 +52,9 @@ internal sealed class UnitTree
 
     public ref readonly Box this[int node] => ref boxes[node];
 
-    /// <summary>No unit of the node is nearer to <paramref name="unit"/> than the root of this.</summary>
-    [MethodImpl(Simd.Inline)]
-    public double SquaredDistance(int unit, int node)
-    {
-        ref var box = ref boxes[node];
-        double dx = double.MaxNative(0, double.MaxNative(box.West - x[unit], x[unit] - box.East)), dy = double.MaxNative(0, double.MaxNative(box.South - y[unit], y[unit] - box.North));
-        return (dx * dx) + (dy * dy);
-    }
+    /// <summary>A unit as <see cref="Box.SquaredDistance"/> takes it. The unit -1 is inside every box.</summary>
+    public Vector256<double> PointOf(int unit) =>
+        unit < 0 ? Vector256.Create(double.MaxValue) : Vector256.Create(x[unit], -x[unit], y[unit], -y[unit]);
 
     [MethodImpl(Simd.Hot)]
     private void Split(int node, int from, int to, double[] keys)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Daybreak.Numerics;
 using Daybreak.Units.Engine;
 using Daybreak.Units.Model;
@@ -33,6 +34,7 @@ internal sealed class Scatter(Landscape land, Link link)
     private double[]? boundValues;
     private int version, source, firstDay, days;
     private double infectivity, totalLevel, margin, gap;
+    private Vector256<double> point;
     private Rng rng = null!;
     private List<Meeting> found = null!;
 
@@ -59,7 +61,8 @@ internal sealed class Scatter(Landscape land, Link link)
         if (link.Pathway.Partners is null)
         {
             Refresh();
-            Visit(1, 0, tree.Order.Length);
+            point = tree.PointOf(source);
+            Visit(1, 0, tree.Order.Length, Ceiling(1));
             return;
         }
 
@@ -98,42 +101,65 @@ internal sealed class Scatter(Landscape land, Link link)
         version = link.Version;
     }
 
+    /// <summary>Takes a node's children together: their bounds are then worked out side by side, and most need no call of their own.</summary>
     [MethodImpl(Simd.Hot)]
-    private void Visit(int node, int from, int to)
+    private void Open(int node, int from, int to)
     {
-        double mass = before[to] - before[from];
-        double ceiling = infectivity * ceilings[source < 0 ? 0 : Math.Clamp(BandOf(tree.SquaredDistance(source, node)) - firstBand, 0, Bands - 1)];
-        double expected = totalLevel * ceiling * mass;
-        if (expected > Crowded && to - from > UnitTree.LeafSize)
-        {
-            Visit(2 * node, from, (from + to) / 2);
-            Visit((2 * node) + 1, (from + to) / 2, to);
-        }
-        else if (expected > Crowded)
+        if (to - from <= UnitTree.LeafSize)
         {
             for (int i = from; i < to; i++)
             {
                 Meet(new Contact(source, tree.Order[i], 1));
             }
+
+            return;
+        }
+
+        int middle = (from + to) / 2;
+        double low = Ceiling(2 * node), high = Ceiling((2 * node) + 1);
+        Visit(2 * node, from, middle, low);
+        Visit((2 * node) + 1, middle, to, high);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private double Ceiling(int node) => infectivity * ceilings[Math.Min(Math.Max(BandOf(tree[node].SquaredDistance(point)) - firstBand, 0), Bands - 1)];
+
+    [MethodImpl(Simd.Inline)]
+    private void Visit(int node, int from, int to, double ceiling)
+    {
+        double expected = totalLevel * ceiling * (before[to] - before[from]);
+        if (expected > Crowded)
+        {
+            Open(node, from, to);
+        }
+        else if (gap < expected * margin)
+        {
+            Strew(from, to, ceiling, expected * margin);
         }
         else if (expected > 0)
         {
-            for (expected *= margin; gap < expected; gap += rng.Exponential())
-            {
-                Thin(tree.Order[Find(before[from] + (mass * gap / expected), from, to)], ceiling);
-            }
-
-            gap -= expected;
+            gap -= expected * margin;
         }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void Strew(int from, int to, double ceiling, double expected)
+    {
+        for (; gap < expected; gap += rng.Exponential())
+        {
+            Thin(tree.Order[Find(before[from] + ((before[to] - before[from]) * gap / expected), from, to)], ceiling);
+        }
+
+        gap -= expected;
     }
 
     [MethodImpl(Simd.Inline)]
     private int Find(double mass, int from, int to)
     {
-        while (to - from > 1)
+        // Arithmetic in place of a branch, which the processor would mistake half of the time.
+        for (int count = to - from; count > 1; count -= count / 2)
         {
-            int middle = (from + to) / 2;
-            (from, to) = before[middle] <= mass ? (middle, to) : (from, middle);
+            from += (count / 2) & -Unsafe.BitCast<bool, byte>(before[from + (count / 2)] <= mass);
         }
 
         return from;

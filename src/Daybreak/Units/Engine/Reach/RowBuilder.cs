@@ -56,7 +56,7 @@ internal sealed unsafe class RowBuilder<TV, T>(ReachTable<TV, T> table, Compiled
     [MethodImpl(Simd.Hot)]
     private void Visit(int node, int from, int to)
     {
-        double nearest = Math.Sqrt(tree.SquaredDistance(source, node));
+        double nearest = Math.Sqrt(tree[node].SquaredDistance(tree.PointOf(source)));
         if (nearest > table.Kernel.Radius)
         {
             return;
