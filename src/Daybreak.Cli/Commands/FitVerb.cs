@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Daybreak.Reporting;
 using Daybreak.Results;
+using Daybreak.Units.Engine;
 
 namespace Daybreak.Cli.Commands;
 
@@ -37,6 +38,11 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
     /// <summary>Opens the folder, does the work under a progress bar, and prints the answer.</summary>
     protected void Fit(ParseResult given, Func<Analysis, Outbreak, IProgress<AnalysisProgress>, ResultSet> work)
     {
+        if (Environment.ProcessorCount > 1 && given.GetValue(Shared.Threads) != 1)
+        {
+            Task.Run(WarmUp.Run);
+        }
+
         var outbreak = Shared.Outbreak(given);
         string folder = Shared.Folder(given), report = Path.Combine(folder, ResultFiles.ReportName);
         using var analysis = Analysis.Open(folder);

@@ -62,14 +62,26 @@ internal sealed unsafe class FormulaEmitter<T>
 
     private static bool Varies(Expr node) => node.Uses(Scope.Column) || node.Uses(Scope.Focal);
 
-    /// <summary>Rewrites that save a logarithm, a root or a division in every lane.</summary>
+    /// <summary>Rewrites that save a logarithm, a root, a division or a product in every lane. The operand of an exponential is in base 2 from here on.</summary>
     private static Expr Cheapen(Expr node) => !Varies(node) ? node : node switch
     {
         Apply { Op: Op.Power, Second: var power } raised when IsNumber(power!, out double n) && n == Math.Round(n) && Math.Abs(n) <= 64 =>
             n < 0 ? 1 / WholePower(raised.First, (int)-n) : WholePower(raised.First, (int)n),
         Apply { Op: Op.Power, First: Apply { Op: Op.Sqrt } root } raised => new Apply(Op.Power, root.First, raised.Second! * 0.5),
         Apply { Op: Op.Divide, Second: var divisor } quotient when IsNumber(divisor!, out double n) && double.IsPow2(n) => quotient.First * (1 / n),
+        Apply { Op: Op.Exp } exponential => new Apply(Op.Exp, Times(exponential.First, 1 / Math.Log(2))),
         _ => node,
+    };
+
+    /// <summary>Puts a factor with the part of a product that is the same in every lane, if there is one.</summary>
+    private static Expr Times(Expr node, double factor) => node switch
+    {
+        Apply { Op: Op.Negate } negated when Varies(node) => Times(negated.First, -factor),
+        Apply { Op: Op.Multiply } product when !Varies(product.First) => product.First * factor * product.Second!,
+        Apply { Op: Op.Multiply } product when !Varies(product.Second!) => product.First * (product.Second! * factor),
+        Apply { Op: Op.Divide, First: Apply { Op: Op.Negate } negated } quotient when !Varies(quotient.Second!) => negated.First * (-factor / quotient.Second!),
+        Apply { Op: Op.Divide } quotient when !Varies(quotient.Second!) => quotient.First * (factor / quotient.Second!),
+        _ => node * factor,
     };
 
     private static bool IsNumber(Expr node, out double value)
@@ -169,7 +181,7 @@ internal sealed unsafe class FormulaEmitter<T>
                 il.Emit(OpCodes.Call, Operation(nameof(Curve)));
                 break;
             default:
-                il.Emit(OpCodes.Call, Operation(((Apply)node).Op.ToString()));
+                il.Emit(OpCodes.Call, Operation(node is Apply { Op: Op.Exp } ? "Exp2" : ((Apply)node).Op.ToString()));
                 break;
         }
 

@@ -4,7 +4,7 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Formulas;
 
-/// <summary>Each <see cref="Op"/> on vectors, under its own name. A negative number has a power only where that is a written whole number.</summary>
+/// <summary>Each <see cref="Op"/> on vectors, under its own name, but for <see cref="Op.Exp"/>, which is rewritten to base 2. A negative number has a power only where that is a written whole number.</summary>
 internal static unsafe class VectorOps<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
@@ -58,7 +58,7 @@ internal static unsafe class VectorOps<TV, T>
     public static TV If(TV test, TV a, TV b) => TV.Select(TV.Equal(test, default), b, a);
 
     [MethodImpl(Simd.Inline)]
-    public static TV Exp(TV a) => Simd<TV, T>.Exp(a);
+    public static TV Exp2(TV a) => Simd<TV, T>.Exp2(a);
 
     [MethodImpl(Simd.Inline)]
     public static TV Log(TV a) => Simd<TV, T>.Log(a);

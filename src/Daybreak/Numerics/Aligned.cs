@@ -11,10 +11,13 @@ internal sealed unsafe class Aligned<T>
 {
     private readonly T[] store;
 
-    public Aligned(int length)
+    /// <param name="length">Without the spare vector.</param>
+    /// <param name="zeroed">If not, a page takes no memory until it is written.</param>
+    public Aligned(int length, bool zeroed = true)
     {
         Length = length;
-        store = GC.AllocateArray<T>(Simd.Pad(length) + Simd.Block + (64 / sizeof(T)), pinned: true);
+        int whole = Simd.Pad(length) + Simd.Block + (64 / sizeof(T));
+        store = zeroed ? GC.AllocateArray<T>(whole, pinned: true) : GC.AllocateUninitializedArray<T>(whole, pinned: true);
         Pointer = (T*)(((nint)Unsafe.AsPointer(ref store[0]) + 63) & -64);
     }
 
@@ -29,5 +32,6 @@ internal sealed unsafe class Aligned<T>
     public static implicit operator T*(Aligned<T> array) => array.Pointer;
 
     /// <summary>This array if it is long enough, or else a new one with room to grow. The contents are not kept.</summary>
+    [MethodImpl(Simd.Inline)]
     public Aligned<T> AtLeast(int length) => length <= Length ? this : new Aligned<T>(length + (length / 4));
 }

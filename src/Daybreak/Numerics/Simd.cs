@@ -33,9 +33,12 @@ internal static class Simd<TV, T>
 
     /// <summary>Its relative error grows with x, as that of rounding x does. A result that would be subnormal may be 0.</summary>
     [MethodImpl(Simd.Inline)]
-    public static TV Exp(TV x)
+    public static TV Exp(TV x) => Exp2(x * TV.All(1 / Ln2));
+
+    [MethodImpl(Simd.Inline)]
+    public static TV Exp2(TV x)
     {
-        var fraction = TV.Split(x * TV.All(1 / Ln2), out var whole);
+        var fraction = TV.Split(x, out var whole);
         return TV.Scale(TV.MultiplyAdd(Slope(fraction), fraction, TV.All(1)), whole);
     }
 

@@ -7,6 +7,10 @@ namespace Daybreak.Tests.Units.Engine;
 /// <summary>Likelihoods from reach tables against direct sums in double precision.</summary>
 public class ReachTableTests
 {
+    /// <summary>The command does not wait for it, so a failure would otherwise go unseen.</summary>
+    [Fact]
+    public void WarmingUpCanCompileEveryHotLoop() => Assert.Null(Record.Exception(WarmUp.Run));
+
     [Theory]
     [InlineData(Features.Covariates | Features.NotifiedStage)]
     [InlineData(Features.Covariates | Features.Culls | Features.ByDay)]

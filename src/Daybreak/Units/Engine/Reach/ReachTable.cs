@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Daybreak.Numerics;
 using Daybreak.Units.Model;
 
@@ -14,15 +15,22 @@ internal sealed unsafe class ReachTable<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int MostRank = 32, EvenProbes = 96, TrialRows = 24;
+    private const int MostRank = 32, EvenProbes = 96, TrialRows = 24, MostPlain = 1 << 25;
 
     /// <summary>The openings that are tried, from the cheapest.</summary>
     private static readonly double[] Openings = [0.4, 0.32, 0.25];
 
+    /// <summary>Stands for every row that has nothing but one set of sums. Those lie side by side, where they can be fetched early.</summary>
+    private readonly ReachRow<T> plain = new(-Observations.Never, [], [], [], []);
+
+    private readonly Aligned<T>? plainSums;
+
     private ReachTable(KernelBasis<TV, T> kernel, ProbedBasis<TV, T> susceptibility, Proxies<T> points, int units, Knowledge knowledge, int memory)
     {
         (Kernel, Susceptibility, Points, Knowledge, Memory) = (kernel, susceptibility, points, knowledge, memory);
+        RowWidth = ((susceptibility.Basis.Rank * kernel.Probed.Basis.Rank) + TV.Count - 1) / TV.Count * TV.Count;
         Rows = new ReachRow<T>[units];
+        plainSums = units <= MostPlain / RowWidth && knowledge.Known.All(facts => !facts.Record.Culled) ? new Aligned<T>(units * RowWidth, zeroed: false) : null;
     }
 
     public KernelBasis<TV, T> Kernel { get; }
@@ -44,7 +52,24 @@ internal sealed unsafe class ReachTable<TV, T>
     public int Memory { get; }
 
     /// <summary>The number of sums in a row for one day, in whole vectors.</summary>
-    public int RowWidth => (((Susceptibility.Basis.Rank * Kernel.Probed.Basis.Rank) + TV.Count - 1) / TV.Count) * TV.Count;
+    public int RowWidth { get; }
+
+    /// <summary>Where a unit's sums are or will be, if its row is plain. Null in a table that has no such rows.</summary>
+    [MethodImpl(Simd.Inline)]
+    public T* PlainSums(int unit) => plainSums is null ? null : plainSums.Pointer + (unit * RowWidth);
+
+    /// <summary>Stores a new row. Its sums are empty afterwards if it is plain.</summary>
+    public ReachRow<T> Keep(int unit, ReachRow<T> row)
+    {
+        if (plainSums is not null && row.ExactPlaces.Length == 0)
+        {
+            row.Sums.CopyTo(new Span<T>(PlainSums(unit), RowWidth));
+            row = plain;
+        }
+
+        Volatile.Write(ref Rows[unit], row);
+        return row;
+    }
 
     /// <summary>Fits a table to parameter values that surround a cloud's. Null if they are too varied for one.</summary>
     public static ReachTable<TV, T>? Fit(CompiledModel<T> model, int channel, IReadOnlyList<double[]> family, Knowledge knowledge, Culls<T> culls)

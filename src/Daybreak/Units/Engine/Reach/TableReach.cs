@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using Daybreak.Numerics;
 using Daybreak.Units.Model;
 
@@ -29,8 +30,9 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
         }
 
         ExactPart(row, firstDay, reach);
-        fixed (T* sums = row.Sums)
+        fixed (T* own = row.Sums)
         {
+            T* sums = own is null ? table.PlainSums(unit) : own;
             int[] cullDays = row.CullDays;
             for (int day = 0, stretch = 0; day < reach.Length;)
             {
@@ -48,6 +50,17 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
         }
 
         return true;
+    }
+
+    /// <summary>Starts a unit's sums on their way to the cache, since a table is larger than that.</summary>
+    [MethodImpl(Simd.Inline)]
+    public void Expect(int unit)
+    {
+        T* sums = table.PlainSums(unit);
+        for (int i = 0; Sse.IsSupported && sums is not null && i < width; i += Simd.Block)
+        {
+            Sse.Prefetch0(sums + i);
+        }
     }
 
     /// <summary>The sum of each slot's reach times its weight, where there are no culls.</summary>
@@ -73,8 +86,9 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
                     total += near * double.CreateTruncating(weights[slot]);
                 }
 
-                fixed (T* sums = row.Sums)
+                fixed (T* apart = row.Sums)
                 {
+                    T* sums = apart is null ? table.PlainSums(slots[slot].Unit) : apart;
                     TV own = default;
                     for (nint i = 0; i < width; i += TV.Count)
                     {
@@ -92,15 +106,7 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
     }
 
     [MethodImpl(Simd.Inline)]
-    private ReachRow<T> Row(int unit)
-    {
-        if (Volatile.Read(ref table.Rows[unit]) is not { } row)
-        {
-            Volatile.Write(ref table.Rows[unit], row = builder.Build(unit));
-        }
-
-        return row;
-    }
+    private ReachRow<T> Row(int unit) => Volatile.Read(ref table.Rows[unit]) ?? table.Keep(unit, builder.Build(unit));
 
     [MethodImpl(Simd.Inline)]
     private void ExactPart(ReachRow<T> row, int firstDay, Span<double> reach)

@@ -124,6 +124,7 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
     [MethodImpl(Simd.Hot)]
     public override void Survey(in Focus focus, bool asSource)
     {
+        (asSource ? reach.Table : null)?.Expect(focus.Unit);
         Links(Incoming, focus.Unit, focus.Slot, linksIn, asSource ? 0 : Slots.ActiveFrom(focus.FirstDay), focus.EndSlot);
         if (asSource)
         {
