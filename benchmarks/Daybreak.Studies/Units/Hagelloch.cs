@@ -7,8 +7,7 @@ namespace Daybreak.Studies.Units;
 
 internal sealed class Hagelloch : IStudy
 {
-    private const int DaysAfterRash = 3, Particles = 250;
-    private const string FirstFit = "1861-12-05";
+    private const int DaysAfterRash = 3, Particles = 400;
 
     public string Name => "hagelloch";
 
@@ -24,7 +23,7 @@ internal sealed class Hagelloch : IStudy
             .Select(child => $"{child["PN"]},{child["x.loc"]},{child["y.loc"]},{child["HN"]},{child["CL"]},{child["CL"].Replace("preschool", "", StringComparison.Ordinal)},{child["PRO"]},{Removed(child):O}")
             .Prepend("id,x,y,house,stage,class,notified,removed"));
         using var analysis = Analysis.InMemory();
-        var results = analysis.Update(Outbreak.Load(Path.Combine(folder, "model.toml")), new UpdateOptions { From = FirstFit, Particles = Particles, Seed = study.Seed, Threads = study.Workers.Count });
+        var results = analysis.Update(Outbreak.Load(Path.Combine(folder, "model.toml")), new UpdateOptions { Particles = Particles, Seed = study.Seed, Threads = study.Workers.Count });
         study.Save(Copy("hagelloch-parameters", "variable", results["summary"].Rows.Where(row => results.Day.Equals(row["day"]) && row.Text("variable") != "undetected")));
         study.Save(Copy("hagelloch-routes", "route", results["routes"].Rows));
         Console.WriteLine($"{results["diagnostics"].Rows.Count} days fitted. {string.Join(' ', results.Notes)}");
