@@ -70,7 +70,7 @@ internal sealed class DailyRun
         }
 
         variables ??= new Variables(model, cloud!, until);
-        return new Fitted(history, cloud!.Spread(cloud.Count), variables, [EvenDraws(cloud, until)], seed) { Cluster = cluster };
+        return new Fitted(history, cloud!.Spread(cloud.Count), variables, [EvenDraws(cloud, until)], seed) { Cluster = cluster, FirstNewDay = begin < until ? begin : null };
     }
 
     private (Cloud, SavedFit, IReadOnlyList<Prediction>) FirstFit(int day, Workers workers, ICluster cluster, Action<double> progress)

@@ -18,6 +18,9 @@ internal sealed record Fitted(IReadOnlyList<SavedDay> History, IReadOnlyList<Par
 
     public ICluster Cluster { get; init; } = SingleProcess.Instance;
 
+    /// <summary>The first day that this run fitted. Null if it fitted only the last, or none.</summary>
+    public int? FirstNewDay { get; init; }
+
     /// <summary>Fits one day from scratch with several chains.</summary>
     public static Fitted ByChains(IOutbreak outbreak, int day, McmcOptions options, Workers workers, IProgress<AnalysisProgress>? progress)
     {
@@ -53,7 +56,7 @@ internal sealed record Fitted(IReadOnlyList<SavedDay> History, IReadOnlyList<Par
             Title = source.Title,
             Particles = Chains.Sum(chain => chain.Length),
             Parameters = outbreak.Parameters,
-            Notes = [.. notes, .. history.Concerns()],
+            Notes = [.. notes, .. history.Concerns(FirstNewDay ?? today.Day)],
         };
     }
 

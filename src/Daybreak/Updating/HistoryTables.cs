@@ -57,10 +57,11 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
         return table;
     }
 
-    /// <summary>What gives cause to doubt the last day's results, as sentences.</summary>
-    public IEnumerable<string> Concerns()
+    /// <summary>What gives cause to doubt the results of a day and those after it, as sentences.</summary>
+    public IEnumerable<string> Concerns(int since) => history.Where(day => day.Day >= since).SelectMany(Concerns);
+
+    private IEnumerable<string> Concerns(SavedDay today)
     {
-        var today = history[^1];
         foreach (var check in checks.Where(check => check.Day == today.Day && check.Alarm))
         {
             var (target, observed, expected, _, _) = check.Prediction;
