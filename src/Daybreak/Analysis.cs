@@ -92,7 +92,7 @@ public sealed class Analysis : IDisposable
     {
         var workers = Hire(options, cancellation);
         var today = Today.Of(outbreak.Model, options.Until);
-        var plan = UpdatePlan.Make(today.Outbreak, today.Fitted, options, store);
+        var plan = UpdatePlan.Make(today.Outbreak, today.Fitted, options, store, workers);
         MemoryLimit.Check(today.Outbreak, plan.Settings.Particles);
         string[] notes = [.. today.Notes, .. plan.Notes];
         Announce(notes, progress);
@@ -110,7 +110,7 @@ public sealed class Analysis : IDisposable
             throw new DaybreakException(Fault.Usage, $"The saved state goes only to {last.Label}. Run update with that --until first.");
         }
 
-        var plan = UpdatePlan.Make(today.Outbreak, today.Fitted, options, store);
+        var plan = UpdatePlan.Make(today.Outbreak, today.Fitted, options, store, workers);
         if (plan.Changes.Count > 0)
         {
             throw new DaybreakException(Fault.Input, $"The saved state of {last.Label} no longer fits the files. {string.Join(' ', plan.Changes)} Run update first.");

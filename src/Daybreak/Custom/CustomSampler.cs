@@ -59,11 +59,5 @@ internal sealed class CustomSampler(CustomModel model, ParameterSpace parameters
                 monitored[i] = earlier[i] + latest[i];
             }
         }
-
-        public void Hold(int worker, ReadOnlySpan<double[]> positions) => throw NoParts();
-
-        public void EvaluatePart(int worker, int coordinate, ReadOnlySpan<double[]> positions, Span<double> earlier, Span<double> latest) => throw NoParts();
-
-        private static NotSupportedException NoParts() => new("No coordinate has a part cost.");
     }
 }

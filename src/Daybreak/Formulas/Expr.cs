@@ -53,6 +53,10 @@ internal abstract record Expr
 
     public IEnumerable<Variable> Variables() => Nodes().OfType<Variable>();
 
+    /// <summary>The comparisons of a column with a parameter: the formula's jumps whose place is being estimated.</summary>
+    public IEnumerable<Expr> MovingTests() => Nodes().Where(node =>
+        node is Apply { Op: >= Op.Less and <= Op.NotEqual } && node.Uses(Scope.Column) && node.Uses(Scope.Parameter));
+
     public bool Uses(Scope scope) => Variables().Any(variable => variable.Scope == scope);
 
     public bool Uses(Scope scope, int index) => Variables().Any(variable => variable.Scope == scope && variable.Index == index);

@@ -35,6 +35,8 @@ internal sealed class Cloud
 
     public int Count => logWeights.Length;
 
+    public ParameterSpace Parameters => model.Parameters;
+
     /// <summary>The number of free parameters.</summary>
     public int Dimension => model.Parameters.Dimension;
 
@@ -126,9 +128,18 @@ internal sealed class Cloud
     public IReadOnlyList<Particle> Spread(int count)
     {
         count = Math.Min(count, Count);
-        var mine = Enumerable.Range(0, count).Select(i => (int)((long)i * Count / count) - Offset).Where(i => i >= 0 && i < local.Length).Select(i => local[i]);
+        return Fetch(Enumerable.Range(0, count).Select(i => (int)((long)i * Count / count)));
+    }
+
+    /// <summary>The particles at some ascending indices, on every process. They are for reading only.</summary>
+    public IReadOnlyList<Particle> Fetch(IEnumerable<int> indices)
+    {
+        var mine = indices.Select(index => index - Offset).Where(i => i >= 0 && i < local.Length).Select(i => local[i]);
         return Cluster.Size == 1 ? [.. mine] : [.. Cluster.AllGather(ParticleWire.Pack(mine)).SelectMany(message => ParticleWire.Unpack(message, model))];
     }
+
+    /// <summary>A cloud that shares nothing with this one.</summary>
+    public Cloud Copy() => new(model, [], Workers, [.. logWeights], Cluster) { local = Array.ConvertAll(local, particle => particle.Clone()) };
 
     /// <summary>The whole cloud on rank 0, and nothing on the others.</summary>
     public IReadOnlyList<Particle> Collect()

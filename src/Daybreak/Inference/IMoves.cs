@@ -14,6 +14,9 @@ internal interface IMoves
     /// <summary>Names of the quantities that must mix, besides the free parameters.</summary>
     IReadOnlyList<string> Monitored { get; }
 
+    /// <summary>The likelihood that the moves use, once all of the day's data is in. Null if it has no fast path.</summary>
+    IAuditedLikelihood? Audited => null;
+
     void Monitor(Particle particle, Span<double> values);
 
     /// <summary>Fits the proposals to equally weighted draws from about the target. They then stay fixed until the next call.</summary>

@@ -10,6 +10,12 @@ internal interface ISequentialModel
     /// <summary>Names of the quantities that are reported beside the free parameters.</summary>
     IReadOnlyList<string> DerivedNames { get; }
 
+    /// <summary>The same model on a slower path with fewer approximations, for a fit that fails its <see cref="Audit"/>. Null if there is none.</summary>
+    ISequentialModel? Safer => null;
+
+    /// <summary>Whether a fit of a day that was saved with no audit, with estimates near these values, may be wrong.</summary>
+    bool NeedsAudit(int day, double[] values) => false;
+
     /// <summary>The derived quantities of some particles of <paramref name="day"/>, particle after particle. Safe to call from many threads.</summary>
     void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values);
 

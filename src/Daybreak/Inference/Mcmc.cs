@@ -14,6 +14,10 @@ internal sealed class Mcmc
     /// <summary>Draws of each chain in a round of warming up, and the fewest that R-hat is trusted with.</summary>
     private const int RoundDraws = 64;
 
+    /// <summary>Chains still apart after so many rounds are audited, since a wrong likelihood may be why.</summary>
+    private const int PatientRounds = 6;
+
+    private readonly ISequentialModel model;
     private readonly Particle[] states;
     private readonly IMoves moves;
     private readonly Workers workers;
@@ -22,27 +26,39 @@ internal sealed class Mcmc
     private MoveTally[] tallies;
     private int sweeps;
 
-    private Mcmc(ChainStart start, ParameterSpace parameters, Workers workers, RandomKey key)
+    private Mcmc(ChainStart start, ISequentialModel model, Workers workers, RandomKey key)
     {
+        this.model = model;
         states = [.. start.States];
         moves = start.Moves;
         this.workers = workers;
         this.key = key;
-        width = parameters.Dimension + moves.Monitored.Count;
+        width = model.Parameters.Dimension + moves.Monitored.Count;
         tallies = NewTallies();
     }
 
     public static McmcResult Run(ISequentialModel model, int day, McmcSettings settings, Workers workers, RandomKey seed)
     {
         var clock = Stopwatch.StartNew();
+        var (draws, diagnostics) = Audit.Until(model, (path, mayRedo) => RunOnce(path, day, settings, workers, seed, mayRedo));
+        return new McmcResult(draws, diagnostics with { Seconds = clock.Elapsed.TotalSeconds });
+    }
+
+    private static (List<Particle>[], DayDiagnostics) RunOnce(ISequentialModel model, int day, McmcSettings settings, Workers workers, RandomKey seed, bool mayGiveUp)
+    {
         var key = seed.With("mcmc").With(day);
         var start = model.StartChains(day, settings.Chains, workers, key.With("start"));
-        var chains = new Mcmc(start, model.Parameters, workers, key);
-        chains.WarmUp(model, start.Pilot, settings);
+        var chains = new Mcmc(start, model, workers, key);
+        if (chains.WarmUp(start.Pilot, settings, mayGiveUp) is { } failed)
+        {
+            return ([], new DayDiagnostics(day) { AuditError = failed });
+        }
+
         var (draws, mixing, converged) = chains.Sample(settings);
         Particle[] kept = [.. draws.SelectMany(chain => chain)];
+        double? auditError = chains.AuditOf(kept);
         workers.For(kept.Length, (draw, worker) => chains.moves.Complete(kept[draw], key.With("complete").With(draw).Stream(), worker));
-        return new McmcResult(draws, new DayDiagnostics(day)
+        return (draws, new DayDiagnostics(day)
         {
             LowestEffectiveSize = mixing.Select(one => one.EffectiveSize).Append(settings.Draws).Min(),
             UniqueParticles = settings.Draws,
@@ -50,7 +66,7 @@ internal sealed class Mcmc
             Acceptance = MoveTally.Rates(chains.tallies.Select(tally => (chains.moves.Kinds, tally.Counts.ToArray()))),
             Capped = !converged,
             RHat = WorstRHat(mixing),
-            Seconds = clock.Elapsed.TotalSeconds,
+            AuditError = auditError,
         });
     }
 
@@ -60,7 +76,10 @@ internal sealed class Mcmc
 
     private MoveTally[] NewTallies() => [.. Enumerable.Range(0, workers.Count).Select(_ => new MoveTally(moves.Kinds.Count))];
 
-    private void WarmUp(ISequentialModel model, IReadOnlyList<Particle> pilot, McmcSettings settings)
+    private double? AuditOf(Particle[] draws) => Audit.Of(moves.Audited, new Cloud(model, draws, workers), key.With("audit").With(sweeps));
+
+    /// <summary>Returns the audit's error if it gave up because of that, and otherwise null.</summary>
+    private double? WarmUp(IReadOnlyList<Particle> pilot, McmcSettings settings, bool mayGiveUp)
     {
         moves.Tune(new Cloud(model, pilot, workers), key.With("tune"));
         Particle[] earlier = [];
@@ -76,9 +95,16 @@ internal sealed class Mcmc
             {
                 break;
             }
+
+            double? error = mayGiveUp && round >= PatientRounds && round % 2 == 0 ? AuditOf(latest) : null;
+            if (!Audit.Passes(error))
+            {
+                return error;
+            }
         }
 
         tallies = NewTallies();
+        return null;
     }
 
     private (List<Particle>[] Draws, Mixing[] Mixing, bool Converged) Sample(McmcSettings settings)

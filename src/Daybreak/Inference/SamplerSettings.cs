@@ -17,6 +17,9 @@ internal sealed record SamplerSettings
 
     public Resampler Resampler { get; init; } = Resampling.Measurable;
 
+    /// <summary>False for a pilot run, whose results are only a start for others.</summary>
+    public bool Audits { get; init; } = true;
+
     /// <summary>Whether a day whose cloud collapses is fitted afresh by MCMC.</summary>
     public bool RefitsOnCollapse { get; init; } = true;
 }

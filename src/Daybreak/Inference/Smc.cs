@@ -23,20 +23,8 @@ internal static class Smc
     public static (Cloud Cloud, DayDiagnostics Diagnostics) Step(ISequentialModel model, Cloud cloud, int day, SamplerSettings settings, RandomKey seed)
     {
         var clock = Stopwatch.StartNew();
-        var key = seed.With("step").With(day);
-        var diagnostics = Cross(model.Bridge(day, cloud, key.With("bridge")), cloud, day, settings, key);
-        if (diagnostics is null)
-        {
-            if (!settings.RefitsOnCollapse)
-            {
-                throw new DaybreakException(Fault.Inference, "The particles collapsed: almost none of them can explain the day's data.");
-            }
-
-            (cloud, diagnostics) = FirstFit(model, day, cloud.Count, cloud.Workers, cloud.Cluster, seed);
-            diagnostics = diagnostics with { Refitted = true };
-        }
-
-        return (cloud, diagnostics with { Seconds = clock.Elapsed.TotalSeconds });
+        var (next, diagnostics) = Audit.Until(model, (path, mayRedo) => StepOnce(path, mayRedo ? cloud.Copy() : cloud, day, settings, seed));
+        return (next, diagnostics with { Seconds = clock.Elapsed.TotalSeconds });
     }
 
     /// <summary>Takes a cloud over any bridge, in place. Null if it collapsed on the way.</summary>
@@ -46,6 +34,7 @@ internal static class Smc
         double collapsed = settings.RefitsOnCollapse ? Math.Min(8, cloud.Count / 10.0) : 0;
         var diagnostics = new DayDiagnostics(day) { LowestEffectiveSize = cloud.Count, UniqueParticles = cloud.Count };
         var tallies = new List<(IReadOnlyList<string>, long[])>();
+        var scoreError = new ScoreError(cloud);
         cloud.LogEvidence = 0;
         for (int stage = 0; stage == 0 || !bridge.Arrived; stage++)
         {
@@ -60,7 +49,9 @@ internal static class Smc
             diagnostics = diagnostics with { LowestEffectiveSize = Math.Min(size, diagnostics.LowestEffectiveSize) };
             if (!bridge.Arrived || bridge.EndsWithMoves || size < ResampleBelow * cloud.Count)
             {
-                int[] parents = settings.Resampler(LogWeights.Normalise(cloud.Weights), cloud.Count, stageKey.With("resample").Stream());
+                double[] weights = LogWeights.Normalise(cloud.Weights);
+                scoreError.Resample(weights);
+                int[] parents = settings.Resampler(weights, cloud.Count, stageKey.With("resample").Stream());
                 cloud.Adopt(parents);
                 var moved = Rejuvenation.Run(cloud, parents, bridge.Moves, settings, stageKey.With("move"));
                 tallies.Add((bridge.Moves.Kinds, moved.Counts));
@@ -75,7 +66,33 @@ internal static class Smc
             }
         }
 
+        // Extending may add what the moves' likelihood has summed out, so the audit comes first.
+        double? auditError = settings.Audits ? Audit.Of(bridge.Moves.Audited, cloud, key.With("audit")) : null;
         bridge.Extend(cloud, key.With("extend"));
-        return diagnostics with { LogPredictive = bridge.HasExactWeights ? cloud.LogEvidence : null, Acceptance = MoveTally.Rates(tallies) };
+        return diagnostics with
+        {
+            LogPredictive = bridge.HasExactWeights ? cloud.LogEvidence : null,
+            ScoreVariance = scoreError.Finish(cloud),
+            Acceptance = MoveTally.Rates(tallies),
+            AuditError = auditError,
+        };
+    }
+
+    private static (Cloud, DayDiagnostics) StepOnce(ISequentialModel model, Cloud cloud, int day, SamplerSettings settings, RandomKey seed)
+    {
+        var key = seed.With("step").With(day);
+        var diagnostics = Cross(model.Bridge(day, cloud, key.With("bridge")), cloud, day, settings, key);
+        if (diagnostics is not null)
+        {
+            return (cloud, diagnostics);
+        }
+
+        if (!settings.RefitsOnCollapse)
+        {
+            throw new DaybreakException(Fault.Inference, "The particles collapsed: almost none of them can explain the day's data.");
+        }
+
+        var (fresh, fit) = FirstFit(model, day, cloud.Count, cloud.Workers, cloud.Cluster, seed);
+        return (fresh, fit with { Refitted = true });
     }
 }

@@ -1,5 +1,6 @@
 using Daybreak.Inference.Tempered;
 using Daybreak.Populations.Engine;
+using Daybreak.Populations.Plain;
 
 namespace Daybreak.Populations;
 
@@ -29,6 +30,8 @@ internal sealed class PopulationLikelihood : IBatchLikelihood
     public int Lanes => Evaluator.Lanes;
 
     public string Monitored => "attack_rate";
+
+    public Func<double[], double> Plain => new PlainPopulationLikelihood(plan.Model, whole.Day, Acts).Whole;
 
     public bool Acts(int coordinate) => plan.FirstDay(coordinate) <= whole.Day;
 

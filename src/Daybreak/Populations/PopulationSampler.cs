@@ -4,6 +4,7 @@ using Daybreak.Inference.Tempered;
 using Daybreak.Numerics;
 using Daybreak.Populations.Engine;
 using Daybreak.Populations.Model;
+using Daybreak.Populations.Plain;
 
 namespace Daybreak.Populations;
 
@@ -38,6 +39,11 @@ internal sealed class PopulationSampler : ISequentialModel
 
     public IReadOnlyList<string> DerivedNames { get; }
 
+    public ISequentialModel? Safer => IsPlain ? null : new PopulationSampler(Model) { Method = Method, Explain = Explain, compiled = Reaching(1), IsPlain = true };
+
+    /// <summary>Whether fits use the plain likelihood in place of the engine's.</summary>
+    private bool IsPlain { get; init; }
+
     public PopulationSampler With(TemperedMethod method) => new(Model) { Method = method, Explain = Explain, compiled = Reaching(1) };
 
     /// <summary>The model, compiled at least as far as a day.</summary>
@@ -49,7 +55,8 @@ internal sealed class PopulationSampler : ISequentialModel
     public IBatchLikelihood Likelihood(int day)
     {
         var ready = Reaching(day);
-        return new PopulationLikelihood(ready.Plan, day, ready.EvaluatorOf);
+        var fast = new PopulationLikelihood(ready.Plan, day, ready.EvaluatorOf);
+        return IsPlain ? new PlainPopulationLikelihood(Model, day, fast.Acts) : fast;
     }
 
     /// <summary>The log-likelihood of all rows up to a day.</summary>

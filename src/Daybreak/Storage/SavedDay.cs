@@ -60,8 +60,21 @@ internal sealed record SavedFit(
     double? Rhat,
     double Seconds)
 {
-    public static SavedFit Of(DayDiagnostics day, Score? score = null) =>
-        new(score, day.LowestEffectiveSize, day.Resamplings, day.UniqueParticles, day.Sweeps, day.Acceptance, day.Correlation, day.Capped, day.Refitted, day.RHat, day.Seconds);
+    /// <summary>Null for a model with no fast path, and for a day saved by version 0.1.0, which made no audit.</summary>
+    public double? AuditError { get; init; }
+
+    /// <inheritdoc cref="DayDiagnostics.RejectedAuditError"/>
+    public double? RejectedAuditError { get; init; }
+
+    public static SavedFit Of(DayDiagnostics day)
+    {
+        var score = day.LogPredictive is { } value ? new Score(value, day.ScoreVariance.Own, day.ScoreVariance.Added) : null;
+        return new(score, day.LowestEffectiveSize, day.Resamplings, day.UniqueParticles, day.Sweeps, day.Acceptance, day.Correlation, day.Capped, day.Refitted, day.RHat, day.Seconds)
+        {
+            AuditError = day.AuditError,
+            RejectedAuditError = day.RejectedAuditError,
+        };
+    }
 }
 
 /// <summary>A coordinate of the saved positions: whose it is, and the prior that gives it its scale.</summary>

@@ -90,11 +90,10 @@ internal sealed class DailyRun
     private (Cloud, SavedFit, IReadOnlyList<Prediction>) Step(Cloud cloud, int day)
     {
         var predictions = outbreak.Predict(cloud, day, seed.With("predict").With(day));
-        var error = new ScoreError(cloud);
         try
         {
-            (cloud, var diagnostics) = Smc.Step(method.Model, cloud, day, method.Settings with { Resampler = error.Watch(method.Settings.Resampler) }, seed);
-            return (cloud, SavedFit.Of(diagnostics, diagnostics.LogPredictive is { } score ? error.Finish(score, cloud) : null), predictions);
+            (cloud, var diagnostics) = Smc.Step(method.Model, cloud, day, method.Settings, seed);
+            return (cloud, SavedFit.Of(diagnostics), predictions);
         }
         catch (DaybreakException failure)
         {

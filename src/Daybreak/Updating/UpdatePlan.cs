@@ -1,3 +1,4 @@
+using Daybreak.Inference;
 using Daybreak.Outbreaks;
 using Daybreak.Results;
 using Daybreak.Storage;
@@ -30,7 +31,7 @@ internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
     /// <summary>What to tell the user.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
-    public static UpdatePlan Make(IOutbreak outbreak, int until, UpdateOptions options, Store store)
+    public static UpdatePlan Make(IOutbreak outbreak, int until, UpdateOptions options, Store store, Workers? workers = null)
     {
         var state = store.State;
         var old = state?.Settings;
@@ -59,6 +60,15 @@ internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
 
         // A lone first fit may have been made on too little data. Once days follow it, it stands, whatever a later version would choose.
         var plan = holds < first || (first == last && FirstDay(old!.From) != first) ? Afresh() : Resume(state, holds);
+
+        // A state whose last day has an audit of its own passed this one when that day was added.
+        bool unaudited = plan.Start is not null && state.Days[^1].Fit.AuditError is null;
+        if (unaudited && SavedFitAudit.FindFault(method.Model, state.Settings, plan.Kept, workers ?? new Workers(1)) is { } fault)
+        {
+            changes.Add(fault);
+            plan = Afresh();
+        }
+
         plan = plan with { Changes = changes, Saves = !looksBack, BacksUp = !looksBack && changes.Count > 0 && (redefined || shortens || plan.Start is null) };
         return plan with { Notes = plan.Explain(outbreak, state, until, store.NextBackup) };
     }

@@ -53,5 +53,5 @@ public class ComparisonTests
         name,
         new RunSettings("units", 1, 100, "", null),
         [.. scores.Select((score, i) => new SavedDay(
-            first + i, $"day {first + i}", new Dictionary<string, string>(), [], [], [], SavedFit.Of(new(first + i) { Refitted = i > 0 && score is null }, score is { } value ? new(value, 0.01, 0.01) : null)))]);
+            first + i, $"day {first + i}", new Dictionary<string, string>(), [], [], [], SavedFit.Of(new(first + i) { Refitted = i > 0 && score is null, LogPredictive = score, ScoreVariance = (0.01, 0.01) })))]);
 }

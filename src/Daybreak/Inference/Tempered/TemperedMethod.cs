@@ -51,7 +51,7 @@ internal sealed record TemperedMethod
         chains = (chains + ChainBatch - 1) / ChainBatch * ChainBatch;
         int count = Math.Max(chains, Math.Clamp(PilotPerDimension * target.Acting.Length, LeastPilot, MostPilot));
         var cloud = DrawPrior(model, count, workers, key.With("prior"));
-        var settings = new SamplerSettings { CorrelationLimit = 0.3, MaxSweeps = 30, RefitsOnCollapse = false };
+        var settings = new SamplerSettings { CorrelationLimit = 0.3, MaxSweeps = 30, RefitsOnCollapse = false, Audits = false };
         if (Smc.Cross(new TemperedBridge(target) { EndsWithMoves = true }, cloud, 0, settings, key) is null)
         {
             return null;

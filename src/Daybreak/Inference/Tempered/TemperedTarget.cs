@@ -57,6 +57,8 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
 
     public int BatchSize => Likelihood.Lanes;
 
+    public IAuditedLikelihood? Audited => Likelihood.Plain is { } plain ? new TemperedAudit(Likelihood, plain) : null;
+
     public IReadOnlyList<string> Monitored => [Likelihood.Monitored];
 
     /// <summary>The tempered log-likelihood, or a change in it, from its two parts.</summary>

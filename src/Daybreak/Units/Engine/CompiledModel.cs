@@ -19,6 +19,8 @@ internal sealed class ModelLayout
 
     public UnitModel Model { get; }
 
+    public Leeway Leeway { get; init; } = new();
+
     public UnitGrid Grid { get; }
 
     public Channel[] Channels { get; }

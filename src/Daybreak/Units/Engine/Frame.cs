@@ -7,16 +7,22 @@ using Daybreak.Units.Model;
 namespace Daybreak.Units.Engine;
 
 /// <summary>What all of one thread's routes share: the history, the days that count, and each unit's values.</summary>
-internal sealed class Frame<TV, T>(CompiledModel<T> model, Culls<T> culls)
+internal sealed class Frame<TV, T>(CompiledModel<T> model, Culls<T> culls, Neighbourhood neighbourhood)
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Dictionary<Expr, UnitValues<TV, T>> unitValues = [];
-    private int[] eventEnds = [], events = [];
+    private int[] eventEnds = [], events = [], escapeEnds = [];
+    private readonly List<int> endedByInfection = [];
 
     public CompiledModel<T> Model { get; } = model;
 
     public Culls<T> Culls { get; } = culls;
+
+    public Neighbourhood Neighbourhood { get; } = neighbourhood;
+
+    /// <inheritdoc cref="Precision{T}.MostCancellation"/>
+    public double MostCancellation { get; } = Precision<T>.MostCancellation * model.Layout.Leeway.Cancellation;
 
     public Slots<T> Slots { get; } = new(model.Units);
 
@@ -44,6 +50,29 @@ internal sealed class Frame<TV, T>(CompiledModel<T> model, Culls<T> culls)
 
     /// <summary>The slots whose exit is on this day, or before it for the first; and as complements, the slots culled then.</summary>
     public ReadOnlySpan<int> EventsOn(int day) => events.AsSpan(eventEnds[day - FirstDay]..eventEnds[day - FirstDay + 1]);
+
+    /// <summary>
+    /// By place, the first day on which a unit does not escape: the day before its infection, or that of its cull.
+    /// It holds until the history changes.
+    /// </summary>
+    public int[] EscapeEnds()
+    {
+        escapeEnds = escapeEnds.Length == 0 ? [.. Culls.DayAt] : escapeEnds;
+        foreach (int place in endedByInfection)
+        {
+            escapeEnds[place] = Culls.DayAt[place];
+        }
+
+        endedByInfection.Clear();
+        foreach (var infection in Slots.Infections)
+        {
+            int place = Model.Layout.Grid.PlaceOf[infection.Unit];
+            escapeEnds[place] = Math.Min(escapeEnds[place], infection.Day - 1);
+            endedByInfection.Add(place);
+        }
+
+        return escapeEnds;
+    }
 
     /// <summary>Sorts the history's events by day, for <see cref="EventsOn"/>.</summary>
     [MethodImpl(Simd.Hot)]

@@ -60,9 +60,6 @@ internal abstract class Evaluation(int parts)
     /// <summary>The exposure that was escaped, before the factors.</summary>
     public double[] Exposure { get; } = new double[parts];
 
-    /// <summary>The larger sums that the exposures were taken from, which set their rounding error.</summary>
-    public double[] Gross { get; } = new double[parts];
-
     /// <summary>What each part is multiplied by, since its scale parameter changed. At first 1.</summary>
     public double[] Factors { get; } = new double[parts];
 

@@ -5,7 +5,8 @@ namespace Daybreak.Units.Engine;
 
 /// <summary>
 /// How far a kernel must be followed. The bound is by interval arithmetic, so it holds for any formula: were the whole
-/// population beyond the range, it would weigh less than <paramref name="tolerance"/> times one typical nearest neighbour.
+/// population beyond the range, it would weigh less than <paramref name="tolerance"/> times one near neighbour.
+/// That neighbour is at the population's spacing, or at the <see cref="Neighbourhood.Gap"/> if that is further.
 /// </summary>
 internal sealed class KernelRange(Expr kernel, UnitPopulation units, UnitGrid grid, double tolerance)
 {
@@ -13,12 +14,13 @@ internal sealed class KernelRange(Expr kernel, UnitPopulation units, UnitGrid gr
 
     private readonly int width = Route.FirstGroup + units.Groupings.Count;
     private readonly bool spatial = kernel.Uses(Scope.Column, Route.Distance);
+    private readonly Expr[] movingTests = [.. kernel.MovingTests()];
 
     /// <summary>A distance beyond which the kernel is negligible. At most the grid's extent, and within 2% of the least that can be proved.</summary>
-    public double Radius(ReadOnlySpan<double> values)
+    public double Radius(ReadOnlySpan<double> values, double gap = 0)
     {
         double low = grid.Spacing / 2, high = grid.Extent;
-        if (!spatial || !Covers(values, 0.9 * high))
+        if (!spatial || !Covers(values, 0.9 * high, gap))
         {
             return high;
         }
@@ -26,25 +28,56 @@ internal sealed class KernelRange(Expr kernel, UnitPopulation units, UnitGrid gr
         for (int i = 0; i < Halvings; i++)
         {
             double middle = Math.Sqrt(low * high);
-            (low, high) = Covers(values, middle) ? (low, middle) : (middle, high);
+            (low, high) = Covers(values, middle, gap) ? (low, middle) : (middle, high);
         }
 
         return high;
     }
 
     /// <summary>Whether the kernel is negligible at every distance beyond <paramref name="radius"/>.</summary>
-    public bool Covers(ReadOnlySpan<double> values, double radius) =>
-        radius >= grid.Extent || Bounds(values, radius, grid.Extent).High * units.Count <= tolerance * Bounds(values, grid.Spacing, grid.Spacing).Low;
+    public bool Covers(ReadOnlySpan<double> values, double radius, double gap)
+    {
+        double near = Math.Max(grid.Spacing, gap);
+        return radius >= grid.Extent
+            || Bounds(values, radius, grid.Extent).High * units.Count <= tolerance * Bounds(values, near, near).Low;
+    }
+
+    /// <summary>Whether no jump whose place depends on the parameters lies between two distances.</summary>
+    public bool HasNoMovingJump(ReadOnlySpan<double> values, double near, double far)
+    {
+        foreach (var test in movingTests)
+        {
+            var outcomes = Bounds(test, values, near, far);
+            if (outcomes.Low != outcomes.High)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>
+    /// Whether single precision would blur the kernel between near neighbours: because its value there is near the
+    /// end of that range, or because rounding the coordinates changes it.
+    /// </summary>
+    public bool StrainsSinglePrecision(ReadOnlySpan<double> values)
+    {
+        const double Least = 1e-20, Rounding = 3e-8, MostChange = 2e-3;
+        if (!spatial || grid.Spacing == 0)
+        {
+            return false;
+        }
+
+        double blur = Rounding * grid.Extent;
+        double value = Bounds(values, grid.Spacing, grid.Spacing).High;
+        double nearer = Bounds(values, Math.Max(0, grid.Spacing - blur), grid.Spacing).High;
+        double further = Bounds(values, grid.Spacing + blur, grid.Spacing + blur).High;
+        return value is (> 0 and < Least) or > 1 / Least || nearer - further > 2 * MostChange * value;
+    }
 
     /// <summary>Bounds on the kernel between two distances, whichever groups a pair shares.</summary>
-    public Interval Bounds(ReadOnlySpan<double> values, double near, double far)
-    {
-        Span<Interval> columns = stackalloc Interval[width];
-        columns.Fill(new Interval(0, 1));
-        columns[Route.Distance] = new Interval(near, far);
-        columns[Route.Weight] = new Interval(0, double.MaxValue);
-        return Interval.Of(kernel, values, columns);
-    }
+    public Interval Bounds(ReadOnlySpan<double> values, double near, double far) => Bounds(kernel, values, near, far);
 
     /// <summary>False if the kernel is found to be negative at some distance: by its bounds, or where they are loose, by trying.</summary>
     public bool IsNonNegative(ReadOnlySpan<double> values)
@@ -66,5 +99,14 @@ internal sealed class KernelRange(Expr kernel, UnitPopulation units, UnitGrid gr
         }
 
         return true;
+    }
+
+    private Interval Bounds(Expr formula, ReadOnlySpan<double> values, double near, double far)
+    {
+        Span<Interval> columns = stackalloc Interval[width];
+        columns.Fill(new Interval(0, 1));
+        columns[Route.Distance] = new Interval(near, far);
+        columns[Route.Weight] = new Interval(0, double.MaxValue);
+        return Interval.Of(formula, values, columns);
     }
 }

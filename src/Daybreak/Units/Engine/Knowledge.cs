@@ -67,6 +67,12 @@ internal sealed class Knowledge
     /// <summary>The power to which the escapes of the last day of exposure are raised.</summary>
     public double Escapes { get; init; } = 1;
 
+    /// <summary>Whether the escapes of all earlier days are left out, to measure those of the last day alone.</summary>
+    public bool LastDayOnly { get; init; }
+
+    /// <summary>Cases whose chance of infection is yet to be brought in. Like given units, they need no source.</summary>
+    public int[] Unweighed { get; init; } = [];
+
     /// <summary>How far, from 0 to 1, "nobody else was notified on the next day" has been brought in.</summary>
     public double Silence { get; init; }
 

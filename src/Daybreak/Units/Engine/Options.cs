@@ -28,6 +28,9 @@ internal sealed unsafe class Options<TV, T>(Frame<TV, T> frame, LiveHistory<TV, 
     private int firstDay;
     private double total;
 
+    /// <summary>The pressure that the surveyed unit escapes if it is never infected.</summary>
+    private double escapedThroughout;
+
     public double LogUninfected { get; private set; }
 
     public double LogInfected { get; private set; }
@@ -49,7 +52,7 @@ internal sealed unsafe class Options<TV, T>(Frame<TV, T> frame, LiveHistory<TV, 
     [MethodImpl(Simd.Hot)]
     public void Weigh(UnitFacts facts, in Window window)
     {
-        LogUninfected = Periods.LogUninfected(facts) - Penalty(effect.OrphansWithout);
+        LogUninfected = Periods.LogUninfected(facts) - escapedThroughout - Penalty(effect.OrphansWithout);
         (Count, LogInfected) = (0, double.NegativeInfinity);
         if (window.IsEmpty)
         {
@@ -204,7 +207,11 @@ internal sealed unsafe class Options<TV, T>(Frame<TV, T> frame, LiveHistory<TV, 
         }
     }
 
-    /// <summary>A day's factor is the chance of infection on it, over that of escaping from then to <paramref name="end"/>.</summary>
+    /// <summary>A day's factor is the chance of escaping from the window's first day, and of infection then.</summary>
+    /// <remarks>
+    /// Counted from the other end, one overwhelming day would add the same huge term to every day before it, and
+    /// rounding would blur the differences between them.
+    /// </remarks>
     [MethodImpl(Simd.Hot)]
     private void FindPressures(in Window window, int end)
     {
@@ -222,11 +229,11 @@ internal sealed unsafe class Options<TV, T>(Frame<TV, T> frame, LiveHistory<TV, 
         }
 
         Loops<TV, T>.LogChances(pressures, logChances, days);
-        double escaped = 0;
-        for (int i = days - 1; i >= 0; i--)
+        escapedThroughout = 0;
+        for (int i = 0; i < days; i++)
         {
-            escaped += double.CreateTruncating(pressures[i]) * (firstDay + i == frame.Horizon ? frame.Knowledge.Escapes : 1);
-            byDay[i] = escaped + double.CreateTruncating(logChances[i]);
+            byDay[i] = double.CreateTruncating(logChances[i]) - escapedThroughout;
+            escapedThroughout += double.CreateTruncating(pressures[i]) * (firstDay + i == frame.Horizon ? frame.Knowledge.Escapes : 1);
             pressures[i] = firstDay + i <= start ? Precision<T>.Certain : pressures[i];
         }
     }

@@ -24,8 +24,11 @@ internal static class Precision<T>
     /// <summary>A pressure is summed afresh when subtraction leaves less than this share of its peak, and so few good digits.</summary>
     public static double Cancellation => typeof(T) == typeof(float) ? 1.0 / 2048 : 1e-7;
 
-    /// <summary>Exposure is a difference of two sums. Beyond this size their rounding reaches 0.1, and the parameters are given no density.</summary>
-    public static double GreatestExposure => typeof(T) == typeof(float) ? 1e6 : 1e14;
+    /// <summary>
+    /// Escaped exposure is found as a whole sum less the infected units' part. If the whole is more than so many times
+    /// the result, rounding may have cost 1e-4 of it (1e-10 in double precision), and it is summed without subtraction.
+    /// </summary>
+    public static double MostCancellation => typeof(T) == typeof(float) ? 256 : 1e5;
 
     /// <summary>The probability that an unbounded period leaves beyond its window.</summary>
     public static double PeriodTail => typeof(T) == typeof(float) ? 1e-7 : 1e-12;

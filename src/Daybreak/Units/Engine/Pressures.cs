@@ -31,13 +31,18 @@ internal sealed unsafe class Pressures<TV, T>(Frame<TV, T> frame, IWorkspace own
         columns = columns.AtLeast((2 + Factors.Length) * stride);
         for (int part = 0; part < Factors.Length; part++)
         {
-            (Exposure[part], Gross[part], Factors[part]) = (0, 0, 1);
+            (Exposure[part], Factors[part]) = (0, 1);
             Loops<TV, T>.Clear(Part(part), 0, slots.Count);
         }
 
         for (int slot = 0; frame.Model.Layout.Model.Start is int start && slot < slots.Fixed; slot++)
         {
             Part(0)[slot] = slots[slot].Day <= start ? Precision<T>.Certain : T.Zero;
+        }
+
+        foreach (int unit in frame.Knowledge.Unweighed)
+        {
+            Part(0)[slots.SlotOf(unit)] = Precision<T>.Certain;
         }
     }
 
@@ -66,14 +71,13 @@ internal sealed unsafe class Pressures<TV, T>(Frame<TV, T> frame, IWorkspace own
     [MethodImpl(Simd.Hot)]
     public override double LogLikelihood()
     {
-        double escaped = 0, gross = 0, infected = 0;
+        double escaped = 0, infected = 0;
         for (int part = 0; part < Factors.Length; part++)
         {
             escaped += Factors[part] * Math.Max(0, Exposure[part]);
-            gross += Factors[part] * Gross[part];
         }
 
-        if (!Combine() || !(gross < Precision<T>.GreatestExposure) || !double.IsFinite(escaped))
+        if (!Combine() || !double.IsFinite(escaped))
         {
             return double.NegativeInfinity;
         }

@@ -43,10 +43,11 @@ internal abstract class UnitEngine(ModelLayout layout)
         public override Func<IWorkspace> Workspaces(Knowledge knowledge, IReadOnlyList<double[]> positions)
         {
             var culls = new Culls<T>(Layout.Grid, knowledge);
-            ReachTable<TV, T>? Fit(int channel, double widening) => ReachTable<TV, T>.Fit(model, channel, Widened(Layout.Model.Parameters, positions, widening), knowledge, culls);
+            var neighbourhood = new Neighbourhood(Layout.Grid, knowledge);
+            ReachTable<TV, T>? Fit(int channel, double widening) => ReachTable<TV, T>.Fit(model, channel, Widened(Layout.Model.Parameters, positions, widening), knowledge, culls, neighbourhood);
             ReachTable<TV, T>?[] tables =
                 [.. Layout.Channels.Select((channel, index) => channel.Kind == ChannelKind.Spatial && positions.Count > 0 && Layout.Grid.Spacing > 0 ? Fit(index, 2) ?? Fit(index, 1) : null)];
-            return () => new Workspace<TV, T>(model, culls, tables);
+            return () => new Workspace<TV, T>(model, culls, neighbourhood, tables);
         }
     }
 }

@@ -19,10 +19,10 @@ internal sealed unsafe class Workspace<TV, T> : IWorkspace
     private Pressures<TV, T> current, trial;
     private int listedFrom;
 
-    public Workspace(CompiledModel<T> model, Culls<T> culls, IReadOnlyList<ReachTable<TV, T>?> tables)
+    public Workspace(CompiledModel<T> model, Culls<T> culls, Neighbourhood neighbourhood, IReadOnlyList<ReachTable<TV, T>?> tables)
     {
         layout = model.Layout;
-        frame = new Frame<TV, T>(model, culls);
+        frame = new Frame<TV, T>(model, culls, neighbourhood);
         hazards = [.. layout.Channels.Select(Hazard<TV, T> (channel, index) => channel.Kind switch
         {
             ChannelKind.Spark => new SparkHazard<TV, T>(frame, index),
@@ -108,9 +108,7 @@ internal sealed unsafe class Workspace<TV, T> : IWorkspace
         for (int channel = 0; channel < hazards.Length; channel++)
         {
             int part = layout.Scales.PartOf[channel];
-            var exposure = hazards[channel].Evaluate(trial.Part(part));
-            trial.Exposure[part] += exposure.Escaped;
-            trial.Gross[part] += exposure.Gross;
+            trial.Exposure[part] += hazards[channel].Evaluate(trial.Part(part));
         }
 
         return trial;

@@ -35,6 +35,8 @@ internal sealed class PublishedMoves(UnitTarget target) : IMoves
 
     public int BatchSize => 1;
 
+    public IAuditedLikelihood Audited => target.Audited;
+
     public IReadOnlyList<string> Monitored { get; } = ["hidden"];
 
     public void Monitor(Particle particle, Span<double> values) => values.Fill(Hidden(particle));

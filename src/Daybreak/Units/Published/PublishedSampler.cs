@@ -22,6 +22,8 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
 
     public IReadOnlyList<string> DerivedNames => Default.DerivedNames;
 
+    public ISequentialModel? Safer => Default.Safer is UnitSampler safer ? this with { Default = safer } : null;
+
     /// <summary>The sampler that the user's options ask for.</summary>
     public static ISequentialModel Choose(UnitSampler sampler, MethodOptions options)
     {
@@ -35,6 +37,8 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
     }
 
     public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values) => Default.Derive(particles, day, values);
+
+    public bool NeedsAudit(int day, double[] values) => Default.NeedsAudit(day, values);
 
     public Particle Restore(double[] position, ReadOnlySpan<byte> hidden) => Default.Restore(position, hidden);
 

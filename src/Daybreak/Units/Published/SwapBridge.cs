@@ -28,6 +28,8 @@ internal sealed class SwapBridge(SwapKind kind, int duplicates, DayNews news, Un
 
     public int BatchSize => moves.BatchSize;
 
+    public IAuditedLikelihood? Audited => moves.Audited;
+
     public IReadOnlyList<string> Monitored => moves.Monitored;
 
     public void Advance(Cloud cloud, RandomKey key)

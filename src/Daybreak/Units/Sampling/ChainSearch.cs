@@ -50,9 +50,9 @@ internal sealed class ChainSearch(UnitSampler sampler, Knowledge knowledge, Work
 
         for (int round = 0; round < Rounds || (round < MostRounds && chains.All(chain => chain.Fault is not null)); round++)
         {
-            if (!withCare && round > 0)
+            if (round > 0)
             {
-                cursors = sampler.Engines.Quick(knowledge, chains.SelectMany(chain => chain.Draws.Append(chain.State)).Take(Cursors.SampleSize), workers);
+                cursors = sampler.Engines.Around(knowledge, chains.SelectMany(chain => chain.Draws.Append(chain.State)).Take(Cursors.SampleSize), workers, withCare);
             }
 
             workers.For(chains.Length, (chain, worker) => Repair(chains[chain], worker).Mend(chains[chain].State));

@@ -10,16 +10,19 @@ namespace Daybreak.Units.Sampling;
 /// day's infections, and says nothing of later ones. So those are dropped, and drawn afresh after the last moves.
 /// </summary>
 /// <remarks>
-/// On the way, the revealed day's cases are added one at a time while its escapes rise to their full power. Only units
-/// culled before they could be notified stay hidden. <see cref="DailyBridge"/> would be right too, but it must weed out
-/// each particle's own guess at that day by resampling.
+/// The revealed day's cases join every history at once, so that none of them ever counts as having escaped. Their chances
+/// of infection are then brought in one at a time, while the others' escapes rise to their full power. Only units culled
+/// before they could be notified stay hidden. They are summed out of the weights, and drawn afterwards.
+/// <see cref="DailyBridge"/> would be right too, but it must weed out each particle's own guess at that day by resampling.
 /// </remarks>
 internal sealed class FixedDelayBridge : IBridge
 {
     private readonly DayNews news;
     private readonly UnitTarget target;
     private readonly int day, latent;
-    private readonly Revision[] notifications;
+
+    /// <summary>The units notified today, in random order.</summary>
+    private readonly int[] notified;
 
     /// <summary>The units that were exposed on the revealed day, and culled in time to keep their secret.</summary>
     private readonly int[] culled;
@@ -33,12 +36,13 @@ internal sealed class FixedDelayBridge : IBridge
         var model = engines.Model;
         target = new UnitTarget(engines, new Knowledge(model, news.Today.Horizon, news.Today.Known) { CullLead = Unseen.CullLead(model) }, news.Yesterday, cloud);
         (this.news, Moves, this.day, latent) = (news, new UnitMoves(target), day, ((FixedPeriod)model.Latent).Days);
-        key.Stream().Shuffle((notifications = [.. news.Notifications]).AsSpan());
+        notified = [.. news.Notifications.Select(revision => revision.Unit)];
+        key.Stream().Shuffle(notified);
         culled = [.. news.Today.Known.Where(HidesOnTheDay).Select(facts => facts.Record.Unit)];
         Retarget();
     }
 
-    public bool Arrived => absorbed == notifications.Length && escapes == 1;
+    public bool Arrived => absorbed == notified.Length && escapes == 1;
 
     public bool EndsWithMoves => true;
 
@@ -50,29 +54,27 @@ internal sealed class FixedDelayBridge : IBridge
 
     public void Advance(Cloud cloud, RandomKey key)
     {
-        var coming = notifications[absorbed..];
-        int left = coming.Length, width = left + 2;
-        double[] table = cloud.Map(width, 1, key, (particles, streams, worker, row) => Measure(target.Cursors[worker], (UnitParticle)particles[0], coming, streams[0], row));
+        int[] coming = notified[absorbed..];
+        int width = 1 + culled.Length + coming.Length;
+        var lastDay = new Knowledge(target.Model, day, news.Today.Known) { Today = news.Today.Horizon, CullLead = target.Day.CullLead, LastDayOnly = true };
+        double[] table = cloud.Map(width, 1, key, (particles, _, worker, row) => Measure(target.Cursors[worker], (UnitParticle)particles[0], lastDay, coming, row));
+        Exposures[] rows = [.. table.Chunk(width).Select(row => new Exposures(row[0], row[1..(1 + culled.Length)], row[(1 + culled.Length)..]))];
 
-        // The first weights hand back what the culled units escaped. Starting at their share of all escapes cancels most of that.
-        double share = Pacing.Column(table, width, 0).Sum() / Pacing.Column(table, width, 1).Where(double.IsFinite).Sum();
-        double from = share > 0 ? Math.Min(share, 0.9) : escapes;
-        (int Cases, double Escapes)[] steps = [.. Pacing.Ladder.Union(Enumerable.Range(1, left).Select(i => (double)i / left)).Order()
-            .Select(way => ((int)((way * left) + 1e-9), way == 1 ? 1 : double.Lerp(from, 1, way)))];
-        double[] LogIncrements(int step) => [.. Enumerable.Range(0, cloud.Count).Select(i => LogIncrement(table.AsSpan(i * width, width), steps[step].Cases, steps[step].Escapes))];
+        double from = begun ? escapes : FirstPower(rows);
+        var ways = Pacing.Ladder.Union(Enumerable.Range(1, coming.Length).Select(i => (double)i / coming.Length)).Order();
+        (int Cases, double Escapes)[] steps = [.. ways.Select(way => ((int)((way * coming.Length) + 1e-9), way == 1 ? 1 : double.Lerp(from, 1, way)))];
+        double[] present = Array.ConvertAll(rows, row => begun ? row.LogFactor(0, escapes) : 0);
+        double[] LogIncrements(int step) => [.. rows.Zip(present, (row, before) =>
+            double.IsFinite(before) ? row.LogFactor(steps[step].Cases, steps[step].Escapes) - before : double.NegativeInfinity)];
+
         int last = Pacing.Stop(cloud, steps.Length, arrives: true, LogIncrements).Step;
         cloud.Reweight(LogIncrements(last));
-        foreach (var particle in cloud.Local.Cast<UnitParticle>())
+        (absorbed, escapes, begun) = (absorbed + steps[last].Cases, steps[last].Escapes, true);
+        for (int i = 0; i < cloud.Local.Count && culled.Length > 0; i++)
         {
-            int count = particle.Infections.Length;
-            particle.Resize(count + steps[last].Cases);
-            for (int i = 0; i < steps[last].Cases; i++)
-            {
-                particle.Infections[count + i] = new Infection(coming[i].Unit, day, day + latent);
-            }
+            DrawCulled((UnitParticle)cloud.Local[i], rows[cloud.Offset + i], key.With("culled").With(cloud.Offset + i).Stream());
         }
 
-        (absorbed, escapes, begun) = (absorbed + steps[last].Cases, steps[last].Escapes, true);
         Retarget();
     }
 
@@ -80,57 +82,110 @@ internal sealed class FixedDelayBridge : IBridge
 
     private bool HidesOnTheDay(UnitFacts facts) => facts.Record is { Culled: true, IsCase: false } record && target.Day.ExposedUntil(facts) >= day && record.Removed < news.Today.Horizon;
 
-    /// <summary>For a row of <see cref="Measure"/>: the log weight of so many more cases, and of raising the escapes to a power.</summary>
-    private double LogIncrement(ReadOnlySpan<double> row, int cases, double power)
+    /// <summary>
+    /// At the power 0 a culled unit may escape for free, which raises the weight by about its pressure. Starting at the
+    /// culled units' share of all exposure cancels most of that.
+    /// </summary>
+    private static double FirstPower(Exposures[] rows)
     {
-        double logWeight = row[0] - ((power - escapes) * row[1]);
-        foreach (double pressure in row.Slice(2, cases))
-        {
-            logWeight += LogWeights.LogChance(pressure) + (power * pressure);
-        }
-
-        return logWeight;
+        Exposures[] valid = [.. rows.Where(row => double.IsFinite(row.Escaped))];
+        double gained = valid.Sum(row => row.LogFactor(0, 0));
+        return gained > 0 ? Math.Min(0.9, gained / (gained + valid.Sum(row => row.Escaped))) : 0;
     }
 
-    /// <summary>Writes the log weight of beginning, the exposure that was escaped on the revealed day, and the pressure on each coming case.</summary>
-    private void Measure(Cursor cursor, UnitParticle particle, Revision[] coming, Rng rng, Span<double> row)
+    /// <summary>Leaves the particle with the revealed day's cases and no hidden one of that day, and writes its <see cref="Exposures"/>.</summary>
+    private void Measure(Cursor cursor, UnitParticle particle, Knowledge lastDay, int[] coming, Span<double> row)
     {
-        var knowledge = target.Knowledge;
-        row[1] = double.PositiveInfinity;
-        if (!begun)
-        {
-            particle.Keep(infection => infection.Day < day && infection.Day <= knowledge.ExposedUntil(knowledge[infection.Unit]));
-            Onward.Infect(cursor, particle, knowledge, day, 1, rng);
-            particle.Keep(infection => infection.Day < day || HidesOnTheDay(knowledge[infection.Unit]));
-        }
+        particle.Keep(infection => infection.Day < day && infection.Day <= lastDay.ExposedUntil(lastDay[infection.Unit]));
+        var earlier = particle.Infections.ToArray().Where(infection => !lastDay[infection.Unit].Record.IsCase).Select(infection => infection.Unit).ToHashSet();
+        Infect(particle, notified);
 
-        cursor.Space.Waived = [-1];
-        double withMore = cursor.Open(particle, knowledge) ? cursor.LogLikelihood : double.NaN;
-        cursor.Space.Waived = [];
-        if (!double.IsFinite(withMore) || !cursor.Open(particle, knowledge))
+        // With the culled units infected for a moment, the escaped exposure is that of all the others.
+        int length = particle.Infections.Length;
+        Infect(particle, [.. culled.Where(unit => !earlier.Contains(unit))]);
+        bool valid = cursor.Open(particle, lastDay);
+        particle.Resize(length);
+        double escaped = valid ? Enumerable.Range(0, target.Layout.Scales.Parts).Sum(part => Math.Max(0, cursor.Exposure(part))) : double.NaN;
+        if (!double.IsFinite(escaped))
         {
+            row[0] = double.PositiveInfinity;
             return;
         }
 
+        row[0] = escaped;
         cursor.Prepare();
-        double Pressure(int unit)
+        for (int i = 0; i < culled.Length; i++)
         {
-            cursor.Options.Glance(unit, new Window(day, day, day + latent, day + latent, latent, latent));
-            return cursor.Options.PressureBefore(day);
+            row[1 + i] = earlier.Contains(culled[i]) ? 0 : cursor.Space.PressureOn(cursor.Space.SlotOf(culled[i]));
         }
 
-        row[0] = begun ? 0 : culled.Where(unit => cursor.Space.SlotOf(unit) < 0).Sum(Pressure);
-        row[1] = cursor.LogLikelihood - withMore;
         for (int i = 0; i < coming.Length; i++)
         {
-            row[2 + i] = Pressure(coming[i].Unit);
+            row[1 + culled.Length + i] = cursor.Space.PressureOn(cursor.Space.SlotOf(coming[i]));
         }
     }
 
-    private void Retarget()
+    private void DrawCulled(UnitParticle particle, Exposures row, Rng rng)
     {
-        var facts = news.Today.Known.ToDictionary(one => one.Record.Unit);
-        Array.ForEach(notifications[absorbed..], revision => facts[revision.Unit] = revision.Before with { Pending = false });
-        target.Knowledge = new Knowledge(target.Model, day, facts.Values, notifications.Select(revision => revision.After)) { Today = news.Today.Horizon, Escapes = escapes, CullLead = target.Day.CullLead };
+        List<int> infected = [];
+        for (int i = 0; i < culled.Length; i++)
+        {
+            var (ifInfected, ifNot) = Exposures.Factors(row.OnCulled[i], escapes);
+            if (rng.NextDouble() * (ifInfected + ifNot) < ifInfected)
+            {
+                infected.Add(culled[i]);
+            }
+        }
+
+        Infect(particle, [.. infected]);
+    }
+
+    private void Infect(UnitParticle particle, int[] units)
+    {
+        int count = particle.Infections.Length;
+        particle.Resize(count + units.Length);
+        foreach (int unit in units)
+        {
+            particle.Infections[count++] = new Infection(unit, day, day + latent);
+        }
+    }
+
+    private void Retarget() => target.Knowledge = new Knowledge(target.Model, day, news.Today.Known)
+    {
+        Today = news.Today.Horizon,
+        CullLead = target.Day.CullLead,
+        Escapes = escapes,
+        Unweighed = notified[absorbed..],
+    };
+
+    /// <summary>One particle's pressures for infection on the revealed day.</summary>
+    /// <param name="Escaped">Summed over the units known to have escaped. Infinite for a particle with no density.</param>
+    /// <param name="OnCulled">On each unit that may hide an infection, or 0 if it was infected before.</param>
+    /// <param name="OnCases">On each case that is yet to be weighed.</param>
+    private sealed record Exposures(double Escaped, double[] OnCulled, double[] OnCases)
+    {
+        /// <summary>A culled unit's factors under a pressure P: <c>1 - exp(-P)</c> if infected, and <c>exp(-power P)</c> if not.</summary>
+        public static (double IfInfected, double IfNot) Factors(double pressure, double power) =>
+            (-double.ExpM1(-pressure), Math.Exp(-power * pressure));
+
+        /// <summary>The log of the day's part of the density, with so many more cases and the escapes at a power.</summary>
+        public double LogFactor(int cases, double power)
+        {
+            double sum = double.IsFinite(Escaped) ? -power * Escaped : double.NegativeInfinity;
+
+            // At the full power each culled unit's two factors sum to 1.
+            foreach (double pressure in power < 1 ? OnCulled : [])
+            {
+                var (ifInfected, ifNot) = Factors(pressure, power);
+                sum += Math.Log(ifInfected + ifNot);
+            }
+
+            foreach (double pressure in OnCases.AsSpan(0, cases))
+            {
+                sum += LogWeights.LogChance(pressure);
+            }
+
+            return sum;
+        }
     }
 }

@@ -16,7 +16,16 @@ internal sealed class UnitConditionals
     public UnitConditionals(UnitSampler sampler, int day, IReadOnlyList<Particle> particles, Workers workers)
     {
         knowledge = Knowledge.On(sampler.Model, day);
-        cursors = sampler.Engines.For(knowledge, knowledge, new Cloud(sampler, particles, workers).Spread(Cursors.SampleSize), workers);
+        var sample = new Cloud(sampler, particles, workers).Spread(Cursors.SampleSize);
+        var engines = sampler.Engines;
+        cursors = engines.For(knowledge, knowledge, sample, workers);
+
+        // These cursors are not those of the fit, so they get an audit of their own.
+        while (engines.Safer is { } safer && !Audit.Passes(Audit.OfDraws(new UnitAudit(engines, cursors, knowledge), [sample[0], sample[^1]], workers)))
+        {
+            engines = safer;
+            cursors = engines.For(knowledge, knowledge, sample, workers);
+        }
     }
 
     /// <summary>Costs about as much as a hundred units do. False if the particle has no density.</summary>

@@ -24,6 +24,8 @@ internal sealed class UnitMoves(UnitTarget target) : IMoves
 
     public int BatchSize => 1;
 
+    public IAuditedLikelihood Audited => target.Audited;
+
     public IReadOnlyList<string> Monitored { get; } = target.Model.NothingHidden ? [] : ["hidden"];
 
     public void Monitor(Particle particle, Span<double> values) => values.Fill(((UnitParticle)particle).Infections.Length - target.Knowledge.Cases.Length);

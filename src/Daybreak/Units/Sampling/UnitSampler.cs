@@ -27,6 +27,8 @@ internal sealed class UnitSampler(Engines engines) : ISequentialModel
 
     public ParameterSpace Parameters => Model.Parameters;
 
+    public ISequentialModel? Safer => Engines.Safer is { } safer ? new UnitSampler(safer) : null;
+
     /// <summary>
     /// The number of units infected but neither notified nor removed, and the infected share of the units culled without
     /// being known to be clean. The latter is not a number on a day before any such cull.
@@ -62,6 +64,9 @@ internal sealed class UnitSampler(Engines engines) : ISequentialModel
             (values[2 * i], values[(2 * i) + 1]) = (undetected, culled / suspects);
         }
     }
+
+    /// <summary>Without the checks on tables and on cancellation, single precision goes wrong under a steep kernel.</summary>
+    public bool NeedsAudit(int day, double[] values) => !Engines.PrefersCare && Engines.HasSteepKernel(Knowledge.On(Model, day), values);
 
     public Particle Restore(double[] position, ReadOnlySpan<byte> hidden) => UnitParticle.Restore(position, hidden);
 

@@ -35,6 +35,9 @@ internal sealed class UnitTarget
 
     public Cursors Cursors { get; private set; }
 
+    /// <summary>The likelihood at the present knowledge, which must hold all of the day's news.</summary>
+    public IAuditedLikelihood Audited => new UnitAudit(engines, Cursors, Knowledge);
+
     /// <summary>Fits the reach tables again if the draws have left them behind.</summary>
     public void Suit(Cloud draws)
     {

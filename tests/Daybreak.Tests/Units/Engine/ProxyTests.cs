@@ -27,7 +27,7 @@ public class ProxyTests
         var (compiled, knowledge) = (new CompiledModel<float>(new ModelLayout(model)), Knowledge.On(model, Today));
         var (route, culls) = (compiled.Layout.Channels[0].Route, new Culls<float>(compiled.Layout.Grid, knowledge));
         double[][] family = [values, .. Enumerable.Range(0, 40).Select(_ => Array.ConvertAll(values, value => value * Math.Exp(0.1 * rng.Normal())))];
-        var table = ReachTable<Native<float>, float>.Fit(compiled, 0, family, knowledge, culls);
+        var table = ReachTable<Native<float>, float>.Fit(compiled, 0, family, knowledge, culls, new Neighbourhood(compiled.Layout.Grid, knowledge));
         Assert.True(table.Opening > 0);
 
         var susceptibility = new UnitValues<Native<float>, float>(compiled, route.Susceptibility);

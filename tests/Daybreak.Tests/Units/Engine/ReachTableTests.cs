@@ -35,7 +35,7 @@ public class ReachTableTests
             }
 
             // The table's tolerance is a share of the exposure, and at most 0.002.
-            Assert.Equal(expected, tabulated.Evaluate(values).LogLikelihood(), 0.002 * (1 + exact.Gross.Sum()));
+            Assert.Equal(expected, tabulated.Evaluate(values).LogLikelihood(), 0.002 * (1 + exact.Exposure.Sum()));
             return !tabulated.MissesTable;
         }
 

@@ -58,6 +58,27 @@ internal sealed unsafe class ExactReach<TV, T>(Frame<TV, T> frame, int channel, 
         ReachByDay.Accumulate(reach);
     }
 
+    /// <summary>As <see cref="ByDay"/>, but over the units that escape infection on each day. Nothing is subtracted.</summary>
+    /// <param name="unit">The source, or -1.</param>
+    /// <param name="firstDay">The first day of exposure.</param>
+    /// <param name="ends">By place, the first day on which a unit does not escape.</param>
+    /// <param name="reach">Filled for each day.</param>
+    public void Escaping(int unit, int firstDay, int[] ends, Span<double> reach)
+    {
+        reach.Clear();
+        foreach (var range in Ranges(unit))
+        {
+            for (int start = range.Start; start < range.End; start += Chunk)
+            {
+                int count = Terms(unit, start, range.End);
+                TakeOutEnding(ends.AsSpan(start, count), firstDay, reach);
+                reach[^1] += double.CreateTruncating(Loops<TV, T>.Sum(terms, 0, count));
+            }
+        }
+
+        ReachByDay.Accumulate(reach);
+    }
+
     /// <summary>
     /// Lists the units that a source infects on one day, by walking along its cumulative hazard in exponential steps.
     /// The walk starts beside the source, where most of the hazard is, and ends once the next step would outrun the rest.
@@ -77,6 +98,8 @@ internal sealed unsafe class ExactReach<TV, T>(Frame<TV, T> frame, int channel, 
             return;
         }
 
+        // What is left of a huge reach is lost in its rounding, so the walk must then go to the end.
+        reach = level * reach > frame.MostCancellation ? double.PositiveInfinity : reach;
         foreach (var (start, end) in Outwards(unit))
         {
             int count = Terms(unit, start, end);
@@ -90,22 +113,46 @@ internal sealed unsafe class ExactReach<TV, T>(Frame<TV, T> frame, int channel, 
                 int to = Math.Min(count, from + Stride);
                 double sum = double.CreateTruncating(Loops<TV, T>.Sum(terms, from, to));
                 reach -= sum;
-                for (int i = from; i < to && gap < sum; i++)
-                {
-                    double term = double.CreateTruncating(terms[i]);
-                    (gap, sum) = (gap - term, sum - term);
-                    if (gap < 0)
-                    {
-                        hits.Add(grid.UnitAt[start + i]);
-                        gap = rng.Exponential() / level;
-                    }
-                }
-
-                if (!((gap -= sum) < reach))
+                gap = gap < sum ? Walk(start, from, to, gap, level, rng, hits) : gap - sum;
+                if (!(gap < reach))
                 {
                     return;
                 }
             }
+        }
+    }
+
+    /// <summary>Walks along some terms one by one, lists the units that it hits, and returns the gap to the next hit.</summary>
+    [MethodImpl(Simd.Inline)]
+    private double Walk(int start, int from, int to, double gap, double level, Rng rng, List<int> hits)
+    {
+        for (int i = from; i < to; i++)
+        {
+            gap -= double.CreateTruncating(terms[i]);
+            if (gap < 0)
+            {
+                hits.Add(grid.UnitAt[start + i]);
+                gap = rng.Exponential() / level;
+            }
+        }
+
+        return gap;
+    }
+
+    /// <summary>Moves the terms of the units that stop escaping before the last day to their own last days.</summary>
+    private void TakeOutEnding(ReadOnlySpan<int> ends, int firstDay, Span<double> reach)
+    {
+        for (int i = 0; i < ends.Length; i++)
+        {
+            int skipped = ends[i..].IndexOfAnyExceptInRange(firstDay + reach.Length, int.MaxValue);
+            if (skipped < 0)
+            {
+                return;
+            }
+
+            i += skipped;
+            ReachByDay.Add(reach, ends[i] - firstDay, double.CreateTruncating(terms[i]));
+            terms[i] = T.Zero;
         }
     }
 
@@ -132,7 +179,7 @@ internal sealed unsafe class ExactReach<TV, T>(Frame<TV, T> frame, int channel, 
     }
 
     private ReadOnlySpan<PlaceRange> Ranges(int unit) =>
-        ranges.AsSpan(0, grid.Near(unit, radius = double.IsNaN(radius) ? frame.Model.Ranges[channel].Radius(bound) : radius, ranges));
+        ranges.AsSpan(0, grid.Near(unit, radius = double.IsNaN(radius) ? frame.Model.Ranges[channel].Radius(bound, frame.Neighbourhood.Gap) : radius, ranges));
 
     private ReadOnlySpan<int> Culled(int start, int count) => culls.Places.AsSpan(culls.Before[start]..culls.Before[start + count]);
 

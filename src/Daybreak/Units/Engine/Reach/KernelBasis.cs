@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Daybreak.Formulas;
 using Daybreak.Numerics;
@@ -6,15 +7,21 @@ using Daybreak.Numerics;
 namespace Daybreak.Units.Engine.Reach;
 
 /// <summary>
-/// A family of kernels as a low-rank basis on a ladder of distances, with straight lines between the rungs. Two kinds of
-/// distance are left out, to be summed exactly: the near field, where a change point may move, and any rung with a jump in it.
+/// A family of kernels as a low-rank basis on a <see cref="KernelLadder{T}"/>, with straight lines between the rungs.
+/// Two kinds of distance are left out, to be summed exactly: any rung with a jump in it, and the near field. That holds
+/// every jump whose place is being estimated, and every pair that would outweigh a typical case's whole far field.
 /// </summary>
 internal sealed unsafe class KernelBasis<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    /// <summary>A rung is a float with its low bits cleared: 256 to an octave, so a straight line is good to about 1e-5.</summary>
-    private const int Shift = 15, Octave = 1 << (23 - Shift);
+    private const int Shift = KernelLadder<T>.Shift;
+
+    /// <summary>The near field grows by half an octave at a time, from an eighth of the spacing to 16 times it.</summary>
+    private const int NearStep = KernelLadder<T>.Octave / 2, NearSteps = 15;
+
+    /// <summary>The family is wider than the cloud, so its steepest members need not set the near field.</summary>
+    private const double GentleShare = 0.75;
 
     /// <summary>A higher rank than the first comes from a change point, which a wider near field serves better if one can.</summary>
     private static readonly int[] MostRanks = [14, 24];
@@ -22,15 +29,23 @@ internal sealed unsafe class KernelBasis<TV, T>
     private readonly int firstRung;
     private readonly bool[] exact;
     private readonly Aligned<T> byRung;
+    private readonly KernelRange range;
+    private readonly double nearEdge, gap;
 
-    private KernelBasis(int firstRung, double radius, T[] distances, bool[] exact, LowRankBasis<T> basis, T[] weights, double tolerance)
+    private KernelBasis(KernelRange range, double gap, KernelLadder<T> ladder, int near, bool[] exact, LowRankBasis<T> basis, double tolerance)
     {
-        this.firstRung = firstRung;
-        this.exact = exact;
-        Radius = radius;
-        Probed = new ProbedBasis<TV, T>(basis, weights, Enumerable.Range(0, weights.Length).Where(rung => rung % 8 == 0 || rung == weights.Length - 1), tolerance);
-        ProbeDistances = new Aligned<T>(Probed.Probes.Length);
-        Array.ConvertAll(Probed.Probes, rung => distances[rung]).CopyTo(ProbeDistances.Span);
+        (this.range, this.gap, this.exact) = (range, gap, exact);
+        (firstRung, nearEdge) = (ladder.First + near, ladder.Distance(near));
+        T[] weights = ladder.Weights[near..];
+        var probes = Enumerable.Range(0, weights.Length).Where(rung => rung % KernelLadder<T>.ProbeEvery == 0 || rung == weights.Length - 1);
+        Probed = new ProbedBasis<TV, T>(basis, weights, probes, tolerance);
+        (ProbeDistances, ProbeEscapers) = (new Aligned<T>(Probed.Probes.Length), new Aligned<T>(Probed.Probes.Length));
+        foreach (var (probe, rung) in Probed.Probes.Index())
+        {
+            ProbeDistances[probe] = T.CreateTruncating(ladder.Distance(near + rung));
+            ProbeEscapers[probe] = ladder.Escapers[near + rung];
+        }
+
         Width = (basis.Rank + TV.Count - 1) / TV.Count * TV.Count;
         byRung = new Aligned<T>(weights.Length * Width);
         for (int rung = 0; rung < weights.Length; rung++)
@@ -43,54 +58,52 @@ internal sealed unsafe class KernelBasis<TV, T>
     }
 
     /// <summary>Every kernel of the family is negligible beyond this.</summary>
-    public double Radius { get; }
+    public double Radius { get; private init; }
 
     public ProbedBasis<TV, T> Probed { get; }
 
     public Aligned<T> ProbeDistances { get; }
 
+    /// <summary>By probe: see <see cref="KernelLadder{T}.Escapers"/>.</summary>
+    public Aligned<T> ProbeEscapers { get; }
+
     /// <summary>The rank, rounded up to whole vectors.</summary>
     public int Width { get; }
 
     /// <summary>Null if no near field of a few hundred units leaves the rest of low rank.</summary>
-    public static KernelBasis<TV, T>? Fit(BoundFormula<T> kernel, KernelRange range, UnitGrid grid, IReadOnlyList<double[]> family, double tolerance)
+    public static KernelBasis<TV, T>? Fit(BoundFormula<T> kernel, KernelRange range, UnitGrid grid, Neighbourhood around, IReadOnlyList<double[]> family, double tolerance)
     {
-        double radius = family.Max(values => range.Radius(values));
-        int first = RungOf(grid.Spacing / 8), rungs = RungOf(radius * 1.001) + 2 - first;
-
-        // Even points are the rungs, and odd ones lie halfway between.
-        var points = new Aligned<T>(2 * rungs);
-        for (int i = 0; i < points.Length; i++)
+        double radius = family.Max(values => range.Radius(values, around.Gap));
+        var ladder = new KernelLadder<T>(grid.Spacing / 8, radius * 1.001, around);
+        T[][] curves = [.. family.Select(values => ladder.Tabulate(kernel, values)).Where(IsKernel)];
+        bool NoJumpBeyond(int near) => family.All(values => range.HasNoMovingJump(values, ladder.Distance(near), radius));
+        int[] nearFields = [.. Enumerable.Range(0, NearSteps).Select(step => step * NearStep).Where(near => near < ladder.Count - 2)];
+        foreach (int mostRank in MostRanks)
         {
-            points[i] = T.CreateTruncating(BitConverter.Int32BitsToSingle(((2 * first) + i) << (Shift - 1)));
-        }
-
-        var output = new Aligned<T>(points.Length);
-        T[] Curve(double[] values)
-        {
-            kernel.Bind(values);
-            kernel.Run(null, points, 0, output, points.Length);
-            return output.Span.ToArray();
-        }
-
-        T[] Rungs(T[] all, int from) => [.. Enumerable.Range(from, rungs - from).Select(rung => all[2 * rung])];
-        T[][] curves = [.. family.Select(Curve).Where(curve => Array.TrueForAll(curve, value => T.IsFinite(value) && value >= T.Zero))];
-        T[] distances = points.Span.ToArray();
-
-        // The units at a distance grow with its square, octave for octave.
-        T[] weights = Array.ConvertAll(distances, distance => T.CreateTruncating(1 + Math.Pow(double.CreateTruncating(distance) / grid.Spacing, 2)));
-        foreach (var (mostRank, near) in from rank in MostRanks from step in Enumerable.Range(0, 15) where curves.Length > 0 && step * Octave / 2 < rungs - 2 select (rank, step * Octave / 2))
-        {
-            T[] farWeights = Rungs(weights, near);
-            if (LowRankBasis<T>.Fit(curves.Select(curve => Rungs(curve, near)), farWeights, tolerance / LowRankBasis<T>.Margin, mostRank) is { Converged: true } basis)
+            foreach (int near in nearFields.SkipWhile(near => !NoJumpBeyond(near)))
             {
-                bool[] exact = curves.Select(curve => Bends(curve, weights, near, tolerance)).Aggregate((a, b) => [.. a.Zip(b, (x, y) => x || y)]);
-                return new KernelBasis<TV, T>(first + near, radius, Rungs(distances, near), exact, basis, farWeights, tolerance);
+                T[][] reaching = [.. curves.Where(curve => T.IsNormal(ladder.FarField(curve, near).Size))];
+                (T[] Values, T Size)[] fields = [.. reaching.Select(curve => ladder.FarField(curve, near))];
+                int gentle = fields.Count(field => TensorPrimitives.Max<T>(field.Values) <= field.Size);
+                if (gentle == 0 || gentle < GentleShare * fields.Length)
+                {
+                    continue;
+                }
+
+                var basis = LowRankBasis<T>.Fit(fields, ladder.Weights[near..], tolerance / LowRankBasis<T>.Margin, mostRank);
+                if (basis is { Converged: true, Rank: > 0 })
+                {
+                    bool[] exact = ladder.Bends(reaching, near, tolerance);
+                    return new KernelBasis<TV, T>(range, around.Gap, ladder, near, exact, basis, tolerance) { Radius = radius };
+                }
             }
         }
 
         return null;
     }
+
+    /// <summary>What the probes cannot show: that a kernel is negligible beyond the radius, and has no jump between two probes.</summary>
+    public bool Suits(ReadOnlySpan<double> values) => range.Covers(values, Radius, gap) && range.HasNoMovingJump(values, nearEdge, Radius);
 
     /// <summary>Writes the basis at one distance within the radius, as <see cref="Width"/> values. False if that distance is to be summed exactly.</summary>
     [MethodImpl(Simd.Inline)]
@@ -118,23 +131,7 @@ internal sealed unsafe class KernelBasis<TV, T>
     public bool IsSmooth(double near, double far) =>
         RungOf(near) - firstRung is >= 0 and var first && !exact.AsSpan(0, Math.Min(exact.Length, RungOf(far) - firstRung + 1))[Math.Min(first, exact.Length)..].Contains(true);
 
-    private static int RungOf(double distance) => BitConverter.SingleToInt32Bits((float)distance) >> Shift;
+    private static int RungOf(double distance) => KernelLadder<T>.RungOf(distance);
 
-    /// <summary>For each rung from <paramref name="near"/> but the last, whether a straight line to the next misses the curve halfway.</summary>
-    private static bool[] Bends(T[] curve, T[] weights, int near, double tolerance)
-    {
-        T greatest = T.Zero, half = T.CreateTruncating(0.5);
-        for (int i = 2 * near; i < curve.Length; i++)
-        {
-            greatest = T.Max(greatest, curve[i] * weights[i]);
-        }
-
-        var bends = new bool[(curve.Length / 2) - near - 1];
-        for (int rung = 0, i = 2 * near; rung < bends.Length; rung++, i += 2)
-        {
-            bends[rung] = T.Abs((half * (curve[i] + curve[i + 2])) - curve[i + 1]) * weights[i] > greatest * T.CreateTruncating(2 * tolerance);
-        }
-
-        return bends;
-    }
+    private static bool IsKernel(T[] curve) => Array.TrueForAll(curve, value => T.IsFinite(value) && value >= T.Zero);
 }

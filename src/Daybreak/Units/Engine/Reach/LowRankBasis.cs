@@ -32,17 +32,17 @@ internal sealed class LowRankBasis<T>
     /// <summary>Whether every snapshot is matched to the tolerance.</summary>
     public bool Converged { get; }
 
-    /// <param name="snapshots">Members of the family, at every point.</param>
+    /// <param name="snapshots">Members of the family, at every point, each with the size that its errors are judged against.</param>
     /// <param name="weights">How much an error at each point matters; 0 for a point that will not be used.</param>
-    /// <param name="tolerance">The greatest weighted error, as a share of a snapshot's greatest weighted value.</param>
+    /// <param name="tolerance">The greatest weighted error, as a share of that size.</param>
     /// <param name="mostRank">Where to give up.</param>
-    public static LowRankBasis<T> Fit(IEnumerable<T[]> snapshots, T[] weights, double tolerance, int mostRank)
+    public static LowRankBasis<T> Fit(IEnumerable<(T[] Values, T Size)> snapshots, T[] weights, double tolerance, int mostRank)
     {
-        T[] Weighted(T[] snapshot)
+        T[] Weighted((T[] Values, T Size) snapshot)
         {
             var residual = new T[weights.Length];
-            TensorPrimitives.Multiply<T>(snapshot, weights, residual);
-            TensorPrimitives.Divide(residual, T.Max(Precision<T>.Tiny, TensorPrimitives.Max<T>(residual)), residual);
+            TensorPrimitives.Divide<T>(snapshot.Values, snapshot.Size, residual);
+            TensorPrimitives.Multiply<T>(residual, weights, residual);
             return residual;
         }
 

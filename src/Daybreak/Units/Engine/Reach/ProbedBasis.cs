@@ -16,7 +16,7 @@ internal sealed unsafe class ProbedBasis<TV, T>
     /// <param name="basis">The basis.</param>
     /// <param name="pointWeights">How much an error at each point matters.</param>
     /// <param name="probes">The points to check.</param>
-    /// <param name="tolerance">The greatest weighted error at a probe, as a share of the greatest weighted value.</param>
+    /// <param name="tolerance">The greatest weighted error at a probe, as a share of the function's size.</param>
     public ProbedBasis(LowRankBasis<T> basis, T[] pointWeights, IEnumerable<int> probes, double tolerance)
     {
         this.tolerance = tolerance;
@@ -41,8 +41,11 @@ internal sealed unsafe class ProbedBasis<TV, T>
     public int[] Probes { get; }
 
     /// <summary>Finds the coefficients of a function from its values at the probes, which zeros follow. False if they do not reproduce it.</summary>
+    /// <param name="values">The function.</param>
+    /// <param name="size">What its errors are judged against: its part in a typical source's exposure of others.</param>
+    /// <param name="coefficients">Filled.</param>
     [MethodImpl(Simd.Hot)]
-    public bool Match(T* values, Span<double> coefficients)
+    public bool Match(T* values, double size, Span<double> coefficients)
     {
         for (int m = 0; m < Basis.Rank; m++)
         {
@@ -50,21 +53,20 @@ internal sealed unsafe class ProbedBasis<TV, T>
         }
 
         Basis.Solve(coefficients);
-        TV greatest = default, worst = default;
+        TV worst = default;
         for (int probe = 0; probe < Probes.Length; probe += TV.Count)
         {
-            TV value = TV.Load(values + probe), error = value, weight = TV.Load(weights.Pointer + probe);
+            TV error = TV.Load(values + probe), weight = TV.Load(weights.Pointer + probe);
             for (int m = 0; m < Basis.Rank; m++)
             {
                 error = TV.MultiplyAdd(TV.All(-coefficients[m]), TV.Load(vectors.Pointer + (m * stride) + probe), error);
             }
 
-            greatest = TV.Max(greatest, value * weight);
             worst = TV.Max(TV.Abs(error * weight), worst) + (error - error);
         }
 
         // A NaN or an infinity has reached the worst error through (error - error), and fails the comparison.
-        return Largest(worst) <= tolerance * Largest(greatest);
+        return Largest(worst) <= tolerance * size;
     }
 
     private static double Largest(TV lanes)

@@ -15,7 +15,7 @@ internal sealed unsafe class ReachTable<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int MostRank = 32, EvenProbes = 96, TrialRows = 24, MostPlain = 1 << 25;
+    private const int MostRank = 32, EvenProbes = 96, MostPlain = 1 << 25;
 
     /// <summary>The openings that are tried, from the cheapest.</summary>
     private static readonly double[] Openings = [0.4, 0.32, 0.25];
@@ -72,15 +72,15 @@ internal sealed unsafe class ReachTable<TV, T>
     }
 
     /// <summary>Fits a table to parameter values that surround a cloud's. Null if they are too varied for one.</summary>
-    public static ReachTable<TV, T>? Fit(CompiledModel<T> model, int channel, IReadOnlyList<double[]> family, Knowledge knowledge, Culls<T> culls)
+    public static ReachTable<TV, T>? Fit(CompiledModel<T> model, int channel, IReadOnlyList<double[]> family, Knowledge knowledge, Culls<T> culls, Neighbourhood around)
     {
         var route = model.Layout.Channels[channel].Route;
         var values = new UnitValues<TV, T>(model, route.Susceptibility);
         int count = model.Units.Count;
 
-        // Total exposure is about the number of infections, so errors of this share could move the log-likelihood by 0.1
+        // Escaped exposure is about the number of infections, so errors of this share could move the log-likelihood by 0.1
         // if all had one sign. They mostly cancel. The least share is near the rounding of single precision.
-        double tolerance = Math.Clamp(0.1 / (1.5 * knowledge.Cases.Length), 4e-5, 2e-3);
+        double tolerance = Math.Clamp(0.1 / (1.5 * knowledge.Cases.Length), 4e-5, 2e-3) * model.Layout.Leeway.Tables;
         var snapshots = new List<T[]>();
         var typical = new T[count];
         foreach (double[] parameters in family)
@@ -94,41 +94,51 @@ internal sealed unsafe class ReachTable<TV, T>
             }
         }
 
-        if (snapshots.Count == 0 || KernelBasis<TV, T>.Fit(model.Compile(route.Kernel), model.Ranges[channel], model.Layout.Grid, family, tolerance) is not { } kernel)
+        if (snapshots.Count == 0 || KernelBasis<TV, T>.Fit(model.Compile(route.Kernel), model.Ranges[channel], model.Layout.Grid, around, family, tolerance) is not { } kernel)
         {
             return null;
         }
 
         // Errors count against the mean unit's susceptibility, or against a larger unit's own.
         T[] weights = Array.ConvertAll(typical, sum => T.One / (T.One + (sum / T.CreateTruncating(snapshots.Count))));
-        var basis = LowRankBasis<T>.Fit(snapshots, weights, tolerance / LowRankBasis<T>.Margin, MostRank);
+        var withMeans = snapshots.Select(snapshot => (snapshot, TensorPrimitives.Sum<T>(snapshot) / T.CreateTruncating(count)));
+        var basis = LowRankBasis<T>.Fit(withMeans, weights, tolerance / LowRankBasis<T>.Margin, MostRank);
+        if (basis.Rank == 0)
+        {
+            return null;
+        }
+
         var extremes = snapshots.SelectMany(snapshot => new[] { TensorPrimitives.IndexOfMax<T>(snapshot), TensorPrimitives.IndexOfMin<T>(snapshot) })
             .Concat(model.Layout.Model.Units.Covariates.SelectMany(covariate => new[] { TensorPrimitives.IndexOfMax<double>(covariate.Values), TensorPrimitives.IndexOfMin<double>(covariate.Values) }).Select(unit => model.Layout.Grid.PlaceOf[unit]));
-        var probes = Enumerable.Range(0, EvenProbes).Select(i => (int)((long)i * count / EvenProbes)).Concat(extremes);
+
+        // A threshold that moves can change any one unit and no other, so it needs a probe at each.
+        int even = route.Susceptibility.MovingTests().Any() ? count : EvenProbes;
+        var probes = Enumerable.Range(0, even).Select(i => (int)((long)i * count / even)).Concat(extremes);
         var period = new PeriodTable(model.Layout.Model.ToNotification ?? new FixedPeriod(0), Precision<T>.PeriodTail);
         int memory = family.Max(parameters => period.Bind(parameters, 0, 0) ? period.Longest(Depth.Full) : 0) + 1;
         var table = new ReachTable<TV, T>(kernel, new ProbedBasis<TV, T>(basis, weights, probes, tolerance), new Proxies<T>(model, culls, basis.Vectors), count, knowledge, memory);
         var shares = new TableShares<TV, T>(table, model, channel, values);
-        T[][] members = [.. family.Where(parameters => values.Bind(parameters) && shares.Bind(parameters)).Select(_ => shares.Coefficients.Span.ToArray())];
+        (T[], double)[] members = [.. family.Where(parameters => values.Bind(parameters) && shares.Bind(parameters)).Select(_ => (shares.Coefficients.Span.ToArray(), shares.TypicalReach))];
 
         // On much of the globe, the tree's flat boxes do not bound the distances.
-        table.Opening = members.Length == 0 || (model.Layout.Model.Units.Geographic && model.Layout.Grid.Extent > 1500) ? 0 : table.WidestOpening(model, culls, members, tolerance / 2);
+        table.Opening = members.Length == 0 || (model.Layout.Model.Units.Geographic && model.Layout.Grid.Extent > 1500) ? 0 : table.WidestOpening(model, culls, around.Sources, members, tolerance / 2);
         return table;
     }
 
-    /// <summary>The first opening that gives some sources' reach, for every member of the family, within a share of their mean.</summary>
-    private double WidestOpening(CompiledModel<T> model, Culls<T> culls, T[][] members, double tolerance)
+    /// <summary>The first opening whose mean error in some cases' reach is within a share of the typical reach, for every member of the family.</summary>
+    private double WidestOpening(CompiledModel<T> model, Culls<T> culls, int[] sources, (T[] Coefficients, double TypicalReach)[] members, double tolerance)
     {
-        int[] order = model.Layout.Grid.Tree.Order, sources = [.. Enumerable.Range(0, TrialRows).Select(i => order[(int)((i + 0.5) * order.Length / TrialRows)])];
-        T[][] Reaches(double opening)
+        ReachRow<T>[] RowsAt(double opening) => Array.ConvertAll(sources, new RowBuilder<TV, T>(this, model, culls, opening).Build);
+        double Reach(ReachRow<T> row, T[] coefficients) => double.CreateTruncating(TensorPrimitives.Dot<T>(row.Sums.AsSpan(0, RowWidth), coefficients));
+        var direct = RowsAt(0);
+        bool Holds(double opening)
         {
-            ReachRow<T>[] rows = Array.ConvertAll(sources, new RowBuilder<TV, T>(this, model, culls, opening).Build);
-            return Array.ConvertAll(members, member => Array.ConvertAll(rows, row => TensorPrimitives.Dot<T>(row.Sums.AsSpan(0, RowWidth), member)));
+            var rows = RowsAt(opening);
+            double MeanError(T[] coefficients) => rows.Zip(direct, (row, exact) => Math.Abs(Reach(row, coefficients) - Reach(exact, coefficients))).Average();
+            return Array.TrueForAll(members, member => MeanError(member.Coefficients) <= tolerance * member.TypicalReach);
         }
 
-        T[][] direct = Reaches(0);
-        bool Agree(T[] near, T[] exact) => near.Zip(exact).All(pair => T.Abs(pair.First - pair.Second) <= T.CreateTruncating(tolerance / TrialRows) * TensorPrimitives.Sum<T>(exact));
-        return Openings.FirstOrDefault(opening => Reaches(opening).Zip(direct, Agree).All(agrees => agrees));
+        return Openings.FirstOrDefault(Holds);
     }
 }
 

@@ -29,7 +29,26 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
             return false;
         }
 
-        ExactPart(row, firstDay, reach);
+        ExactPart(row, firstDay, frame.Culls.DayAt, reach);
+        AddFarField(row, unit, firstDay, reach);
+        return true;
+    }
+
+    /// <summary>Whether the unit's row goes back as far as a day.</summary>
+    public bool Covers(int unit, int firstDay) => firstDay >= Row(unit).FirstDay;
+
+    /// <summary>The neighbours that the unit's row leaves to be summed exactly.</summary>
+    public int[] NearPlaces(int unit) => Row(unit).ExactPlaces;
+
+    /// <summary>Those neighbours' part of the reach, each until its own day in <paramref name="ends"/>, which is by place.</summary>
+    public void NearField(int unit, int firstDay, int[] ends, Span<double> reach) => ExactPart(Row(unit), firstDay, ends, reach);
+
+    /// <summary>Adds the part of the reach that is tabulated.</summary>
+    public void AddFarField(int unit, int firstDay, Span<double> reach) => AddFarField(Row(unit), unit, firstDay, reach);
+
+    [MethodImpl(Simd.Inline)]
+    private void AddFarField(ReachRow<T> row, int unit, int firstDay, Span<double> reach)
+    {
         fixed (T* own = row.Sums)
         {
             T* sums = own is null ? table.PlainSums(unit) : own;
@@ -48,8 +67,6 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
                 }
             }
         }
-
-        return true;
     }
 
     /// <summary>Starts a unit's sums on their way to the cache, since a table is larger than that.</summary>
@@ -82,7 +99,7 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
                 var row = Row(slots[slot].Unit);
                 if (row.ExactPlaces.Length > 0)
                 {
-                    ExactPart(row, frame.FirstDay, new Span<double>(ref near));
+                    ExactPart(row, frame.FirstDay, frame.Culls.DayAt, new Span<double>(ref near));
                     total += near * double.CreateTruncating(weights[slot]);
                 }
 
@@ -109,10 +126,10 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
     private ReachRow<T> Row(int unit) => Volatile.Read(ref table.Rows[unit]) ?? table.Keep(unit, builder.Build(unit));
 
     [MethodImpl(Simd.Inline)]
-    private void ExactPart(ReachRow<T> row, int firstDay, Span<double> reach)
+    private void ExactPart(ReachRow<T> row, int firstDay, int[] ends, Span<double> reach)
     {
         reach.Clear();
-        int[] places = row.ExactPlaces, cullDays = frame.Culls.DayAt;
+        int[] places = row.ExactPlaces;
         if (places.Length == 0)
         {
             return;
@@ -129,7 +146,7 @@ internal sealed unsafe class TableReach<TV, T>(ReachTable<TV, T> table, Frame<TV
         for (int i = 0; i < places.Length; i++)
         {
             double term = double.CreateTruncating(terms[i] * weights[places[i]]);
-            int present = cullDays[places[i]] - firstDay;
+            int present = ends[places[i]] - firstDay;
             if (present >= reach.Length)
             {
                 lasting += term;

@@ -14,9 +14,13 @@ internal sealed unsafe class TableShares<TV, T>(ReachTable<TV, T> table, Compile
     private readonly Aligned<T> probed = new(Math.Max(table.Kernel.Probed.Probes.Length, table.Susceptibility.Probes.Length));
     private int version = -1;
     private bool kernelHolds, unitsHold;
+    private double typicalKernelSum, meanSusceptibility;
 
     /// <summary>The kernel itself, at the bound values.</summary>
     public BoundFormula<T> Kernel { get; } = model.Compile(model.Layout.Channels[channel].Route.Kernel);
+
+    /// <summary>What the table's part of a typical case's reach is, over the units that escape, at the bound values.</summary>
+    public double TypicalReach => typicalKernelSum * meanSusceptibility;
 
     /// <summary>What each of a row's sums is multiplied by.</summary>
     public Aligned<T> Coefficients { get; } = new(table.RowWidth);
@@ -49,7 +53,8 @@ internal sealed unsafe class TableShares<TV, T>(ReachTable<TV, T> table, Compile
         var distances = table.Kernel.ProbeDistances;
         Kernel.Run(null, distances, 0, probed, distances.Length);
         Loops<TV, T>.Seal(probed.Pointer + distances.Length);
-        return table.Kernel.Probed.Match(probed, kernelShares) && model.Ranges[channel].Covers(values, table.Kernel.Radius);
+        typicalKernelSum = double.CreateTruncating(Loops<TV, T>.Dot(probed, table.Kernel.ProbeEscapers, 0, distances.Length));
+        return table.Kernel.Probed.Match(probed, typicalKernelSum, kernelShares) && table.Kernel.Suits(values);
     }
 
     private bool MatchUnits()
@@ -61,6 +66,7 @@ internal sealed unsafe class TableShares<TV, T>(ReachTable<TV, T> table, Compile
         }
 
         Loops<TV, T>.Seal(probed.Pointer + places.Length);
-        return table.Susceptibility.Match(probed, unitShares);
+        meanSusceptibility = double.CreateTruncating(Loops<TV, T>.Sum(susceptibility.ByPlace, 0, model.Units.Count)) / model.Units.Count;
+        return table.Susceptibility.Match(probed, meanSusceptibility, unitShares);
     }
 }

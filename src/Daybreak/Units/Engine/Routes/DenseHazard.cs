@@ -15,8 +15,9 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly DenseReach<TV, T> reach;
-    private Aligned<T> columns = new(0), levels = new(0), sums = new(0);
-    private double[] reachByDay = [], powers = [];
+    private readonly EscapingReach<TV, T> escapers;
+    private Aligned<T> columns = new(0), levels = new(0);
+    private double[] reachByDay = [], escapingByDay = [], powers = [];
 
     /// <summary>By slot: its infectivity, its susceptibility, and that times the multiplier on its day of exit.</summary>
     private T* infectivities, susceptibilities, exposures;
@@ -30,7 +31,11 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
     private int filled;
 
     public DenseHazard(Frame<TV, T> frame, int index, ReachTable<TV, T>? table)
-        : base(frame, index) => reach = new DenseReach<TV, T>(frame, index, Outgoing, Susceptibility, table);
+        : base(frame, index)
+    {
+        reach = new DenseReach<TV, T>(frame, index, Outgoing, Susceptibility, table);
+        escapers = new EscapingReach<TV, T>(frame, reach);
+    }
 
     /// <summary>Whether each source's reach costs a pass over its neighbours where a table could have served.</summary>
     public bool MissesTable => Channel.Kind == ChannelKind.Spatial && !reach.IsTabulated;
@@ -57,7 +62,7 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
 
     /// <summary>Goes back through the days, so that each source's level from that day on is one running sum.</summary>
     [MethodImpl(Simd.Hot)]
-    public override Exposure Evaluate(T* pressures)
+    public override double Evaluate(T* pressures)
     {
         int count = Slots.Count;
         double spared = 0;
@@ -77,7 +82,15 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
         }
 
         double gross = GrossExposure();
-        return new Exposure(gross - spared, gross);
+        double escaped = gross - spared;
+
+        // A uniform reach is itself a difference: the population's total, less the source's own part.
+        if (reach.Uniform is { } uniform && begun)
+        {
+            gross = uniform.Total(Frame.FirstDay) * double.CreateTruncating(Loops<TV, T>.Sum(remaining, 0, count));
+        }
+
+        return gross <= escapers.MostCancellation * escaped ? escaped : EscapedSourceBySource();
     }
 
     [MethodImpl(Simd.Hot)]
@@ -184,23 +197,108 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
     [MethodImpl(Simd.Hot)]
     protected override void Escaping(in Focus focus, Span<double> escaping)
     {
-        reach.ByDay(focus.Unit, focus.FirstDay, escaping);
-        T* spared = sums;
-        T firstDay = Slots.Day(focus.FirstDay);
-        Loops<TV, T>.Clear(spared, 0, escaping.Length + Loops<TV, T>.DayGroup);
+        var gross = reachByDay.AsSpan(0, escaping.Length);
         Loops<TV, T>.Multiply(linksOut, susceptibilities, scratch, 0, focus.EndSlot);
-        Loops<TV, T>.AddCumulative(scratch, Slots.Exit, focus.FirstSlot, focus.EndSlot, firstDay, escaping.Length, T.One, spared);
-        if (Frame.Culls.Any)
+        escapers.BySubtraction(focus, scratch, gross, escaping);
+        if (KeepsItsDigits(focus, gross, escaping))
         {
-            // The reach leaves a culled unit out already, so an infected one must not be taken away twice.
-            Loops<TV, T>.AddCumulative(scratch, Slots.Culled, Frame.Knowledge.FirstCulledCase & -Simd.Block, focus.EndSlot, firstDay, escaping.Length, -T.One, spared);
+            return;
         }
 
-        T earlier = Loops<TV, T>.Sum(scratch, 0, focus.FirstSlot);
-        for (int day = 0; day < escaping.Length; day++)
+        int[] ends = Frame.EscapeEnds();
+        bool tabulated = escapers.WithExactNearField(focus, ends, scratch, gross, escaping);
+        if (!tabulated || !KeepsItsDigits(focus, gross, escaping))
         {
-            escaping[day] -= double.CreateTruncating(earlier + spared[day]);
+            reach.Exact.Escaping(focus.Unit, focus.FirstDay, ends, escaping);
         }
+    }
+
+    /// <summary>Whether each day's subtraction leaves an error that is small beside the result, or beside an exposure of 1.</summary>
+    [MethodImpl(Simd.Inline)]
+    private bool KeepsItsDigits(in Focus focus, ReadOnlySpan<double> gross, ReadOnlySpan<double> escaping)
+    {
+        double peak = double.CreateTruncating(Infectivity[focus.Unit]) * Math.Max(Before, After) * PeakProfile;
+        double most = escapers.MostCancellation;
+        for (int day = 0; day < gross.Length; day++)
+        {
+            if (!(gross[day] * peak * ByDay(focus.FirstDay + day) <= most || gross[day] <= most * escaping[day]))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>
+    /// The escaped exposure where the infected make up nearly all of the reach, as under a steep kernel. Near neighbours
+    /// are then summed only while they escape, and if that is not enough, so is everyone.
+    /// </summary>
+    private double EscapedSourceBySource()
+    {
+        int[] ends = Frame.EscapeEnds();
+        if (reach.IsTabulated)
+        {
+            var (far, escaped) = SumOverSources(ends, useTable: true);
+            if (far <= escapers.MostCancellation * escaped)
+            {
+                return escaped;
+            }
+        }
+
+        return SumOverSources(ends, useTable: false).Escaped;
+    }
+
+    /// <summary>The exposure that came from the table, before any subtraction, and the exposure that was escaped.</summary>
+    private (double Far, double Escaped) SumOverSources(int[] ends, bool useTable)
+    {
+        double far = 0, escaped = 0;
+        for (int slot = 0; slot < Slots.Count; slot++)
+        {
+            if (T.IsZero(remaining[slot]))
+            {
+                continue;
+            }
+
+            var (first, end, _) = Span(slot);
+            Span<double> gross = reachByDay.AsSpan(0, end - first), escaping = escapingByDay.AsSpan(0, end - first);
+            if (useTable && TryExactNearField(slot, ends, gross, escaping))
+            {
+                far += ExposureFrom(slot, gross);
+            }
+            else
+            {
+                reach.Exact.Escaping(Slots[slot].Unit, first, ends, escaping);
+            }
+
+            escaped += ExposureFrom(slot, escaping);
+        }
+
+        return (far, escaped);
+    }
+
+    private bool TryExactNearField(int slot, int[] ends, Span<double> gross, Span<double> escaping)
+    {
+        var (first, end, _) = Span(slot);
+        var focus = new Focus { Unit = Slots[slot].Unit, FirstDay = first, EndSlot = Slots.ExitsTo(end) };
+        focus.FirstSlot = Math.Min(Slots.ExitsFrom(first), focus.EndSlot & -Simd.Block);
+        Links(Outgoing, focus.Unit, slot, scratch, 0, focus.EndSlot);
+        Loops<TV, T>.Multiply(scratch, susceptibilities, scratch, 0, focus.EndSlot);
+        return escapers.WithExactNearField(focus, ends, scratch, gross, escaping);
+    }
+
+    /// <summary>A source's exposure of others, from its reach on each of its infectious days.</summary>
+    [MethodImpl(Simd.Inline)]
+    private double ExposureFrom(int slot, ReadOnlySpan<double> byDay)
+    {
+        var (first, end, notified) = Span(slot);
+        double sum = 0;
+        for (int day = first, onset = Slots[slot].Onset; day < end; day++)
+        {
+            sum += byDay[day - first] * powers[day - Frame.FirstDay] * Level(day, onset, notified);
+        }
+
+        return sum * double.CreateTruncating(infectivities[slot]);
     }
 
     [MethodImpl(Simd.Inline)]
@@ -218,8 +316,11 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
     {
         int stride = Slots.Capacity + Simd.Block;
         columns = columns.AtLeast(10 * stride);
-        sums = sums.AtLeast(Rows);
-        (reachByDay, powers) = reachByDay.Length < Rows ? (new double[2 * Rows], new double[2 * Rows]) : (reachByDay, powers);
+        if (reachByDay.Length < Rows)
+        {
+            (reachByDay, escapingByDay, powers) = (new double[2 * Rows], new double[2 * Rows], new double[2 * Rows]);
+        }
+
         infectivities = columns;
         susceptibilities = infectivities + stride;
         exposures = susceptibilities + stride;
@@ -327,15 +428,9 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
                 continue;
             }
 
-            var (first, end, notified) = Span(slot);
+            var (first, end, _) = Span(slot);
             reach.ByDay(Slots[slot].Unit, first, reachByDay.AsSpan(0, end - first));
-            double own = 0;
-            for (int day = first, onset = Slots[slot].Onset; day < end; day++)
-            {
-                own += reachByDay[day - first] * powers[day - Frame.FirstDay] * Level(day, onset, notified);
-            }
-
-            gross += own * double.CreateTruncating(infectivities[slot]);
+            gross += ExposureFrom(slot, reachByDay);
         }
 
         return gross;

@@ -22,9 +22,6 @@ internal struct Focus
     public int FirstSlot, EndSlot;
 }
 
-/// <summary>Exposure that was escaped, and the larger sum that it was taken from.</summary>
-internal readonly record struct Exposure(double Escaped, double Gross);
-
 /// <summary>One thread's working state for one <see cref="Channel"/>. The pressure on a unit is the sum over these.</summary>
 internal abstract unsafe class Hazard<TV, T>
     where TV : struct, ISimd<TV, T>
@@ -76,7 +73,8 @@ internal abstract unsafe class Hazard<TV, T>
     }
 
     /// <summary>Adds to <paramref name="pressures"/> this channel's pressure on each slot on its day of exit.</summary>
-    public abstract Exposure Evaluate(T* pressures);
+    /// <returns>The exposure that was escaped.</returns>
+    public abstract double Evaluate(T* pressures);
 
     /// <summary>Adds the pressure on the focal unit on <paramref name="days"/> days of exposure from <paramref name="firstDay"/>.</summary>
     public abstract void AddPressure(in Focus focus, int firstDay, int days, T* pressures);
@@ -96,5 +94,5 @@ internal abstract unsafe class Hazard<TV, T>
     /// <summary>The power to which a day's escapes are raised.</summary>
     [MethodImpl(Simd.Inline)]
     protected double PowerOn(int day) =>
-        (day == Frame.Horizon - 1 ? Frame.Knowledge.Power * Frame.Knowledge.Escapes : 1) - (Frame.Horizon - 1 - day < Frame.Waived.Length ? Frame.Waived[Frame.Horizon - 1 - day] : 0);
+        (day == Frame.Horizon - 1 ? Frame.Knowledge.Power * Frame.Knowledge.Escapes : Frame.Knowledge.LastDayOnly ? 0 : 1) - (Frame.Horizon - 1 - day < Frame.Waived.Length ? Frame.Waived[Frame.Horizon - 1 - day] : 0);
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Daybreak.Formulas;
 using Daybreak.Numerics;
@@ -40,6 +41,9 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
     protected double Before { get; private set; }
 
     protected double After { get; private set; }
+
+    /// <summary>The greatest infectivity by age, or 1 where that does not vary.</summary>
+    protected double PeakProfile { get; private set; } = 1;
 
     [MethodImpl(Simd.Hot)]
     public override bool Bind(ReadOnlySpan<double> values)
@@ -144,6 +148,7 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
         profile.Bind(values);
         profile.Run(null, byAge, 0, byAge, ages);
         Loops<TV, T>.Seal(byAge.Pointer + ages);
+        PeakProfile = double.CreateTruncating(TensorPrimitives.Max<T>(byAge.Span[..ages]));
         return Loops<TV, T>.AreRates(byAge, ages);
     }
 }

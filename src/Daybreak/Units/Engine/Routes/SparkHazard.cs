@@ -23,7 +23,7 @@ internal sealed unsafe class SparkHazard<TV, T> : Hazard<TV, T>
     }
 
     [MethodImpl(Simd.Hot)]
-    public override Exposure Evaluate(T* pressures)
+    public override double Evaluate(T* pressures)
     {
         double gross = 0, spared = 0, gone = 0;
         for (int day = Frame.FirstDay; day < Frame.Horizon; day++)
@@ -44,7 +44,8 @@ internal sealed unsafe class SparkHazard<TV, T> : Hazard<TV, T>
             spared += PowerOn(day) * ByDay(day) * gone;
         }
 
-        return new Exposure(gross - spared, gross);
+        double escaped = gross - spared;
+        return gross <= Frame.MostCancellation * escaped ? escaped : EscapedWithoutSubtraction();
     }
 
     [MethodImpl(Simd.Hot)]
@@ -60,4 +61,11 @@ internal sealed unsafe class SparkHazard<TV, T> : Hazard<TV, T>
     public override double PressureWithout(int slot, int source) => double.CreateTruncating(Susceptibility[Slots[slot].Unit]) * ByDay(Slots[slot].Day - 1);
 
     public override void Spread(int day, double share, Rng rng, List<int> hits) => reach.Exact.Spread(-1, day, share * ByDay(day), reach.Total(day), rng, hits);
+
+    private double EscapedWithoutSubtraction()
+    {
+        var escaping = new double[Frame.Days];
+        reach.Exact.Escaping(-1, Frame.FirstDay, Frame.EscapeEnds(), escaping);
+        return escaping.Select((sum, row) => sum * PowerOn(Frame.FirstDay + row) * ByDay(Frame.FirstDay + row)).Sum();
+    }
 }

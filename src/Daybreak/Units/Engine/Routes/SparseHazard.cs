@@ -38,7 +38,7 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
     }
 
     [MethodImpl(Simd.Hot)]
-    public override Exposure Evaluate(T* pressures)
+    public override double Evaluate(T* pressures)
     {
         double escaped = 0;
         for (int slot = 0; slot < Slots.Count; slot++)
@@ -59,8 +59,7 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
             }
         }
 
-        // Nothing is subtracted here, so no size of exposure loses precision.
-        return new Exposure(escaped, 0);
+        return escaped;
     }
 
     public override void Survey(in Focus focus, bool asSource) => surveyed = asSource ? Targets(focus.Unit).Length : 0;

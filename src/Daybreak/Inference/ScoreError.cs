@@ -1,8 +1,6 @@
-using Daybreak.Inference;
 using Daybreak.Numerics;
-using Daybreak.Storage;
 
-namespace Daybreak.Updating;
+namespace Daybreak.Inference;
 
 /// <summary>
 /// The Monte Carlo error of one day's log predictive probability, from the weights at each resampling. Between two
@@ -14,18 +12,18 @@ internal sealed class ScoreError(Cloud start)
     private double[] before = LogWeights.Normalise(start.Weights);
     private double variance, added;
 
-    /// <summary>The same resampler, with its weights noted.</summary>
-    public Resampler Watch(Resampler resampler) => (weights, count, rng) =>
+    /// <summary>Notes the weights at a resampling, which then evens them.</summary>
+    public void Resample(double[] weights)
     {
         Reach(weights);
-        Array.Fill(before, 1.0 / count);
-        return resampler(weights, count, rng);
-    };
+        Array.Fill(before, 1.0 / before.Length);
+    }
 
-    public Score Finish(double logPredictive, Cloud end)
+    /// <summary>See <see cref="DayDiagnostics.ScoreVariance"/>.</summary>
+    public (double Own, double Added) Finish(Cloud end)
     {
         Reach(LogWeights.Normalise(end.Weights));
-        return new(logPredictive, variance, added);
+        return (variance, added);
     }
 
     private void Reach(double[] weights)
