@@ -37,7 +37,7 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
 
     private UnitSampler Sampler => field ??= new(model);
 
-    private UnitOutlook Outlook => field ??= new(Sampler, Days);
+    private UnitOutlook Outlook => field ??= new(Sampler, Days, file.CarryDays);
 
     public IOutbreak AsOf(int today) => new UnitOutbreak(
         file,

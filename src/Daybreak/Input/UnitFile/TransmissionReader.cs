@@ -15,7 +15,7 @@ internal sealed class TransmissionReader
     private const string PerCase = "spark_per_case";
 
     private static readonly string[] PairKeys = ["infectivity", "susceptibility", "kernel", "contacts"];
-    private static readonly string[] RouteKeys = [.. PairKeys, "directed", "notified", "by_day", "by_age"];
+    private static readonly string[] RouteKeys = [.. PairKeys, "directed", "carry_days", "notified", "by_day", "by_age"];
     private static readonly Variable Distance = new("d", Scope.Column, Route.Distance), Weight = new("weight", Scope.Column, Route.Weight), Age = new("age", Scope.Column, 0);
 
     private readonly ModelFile file;
@@ -39,6 +39,10 @@ internal sealed class TransmissionReader
         {
             ReadRoute(null, transmission);
         }
+        else if (transmission["carry_days"] is { } stray)
+        {
+            throw stray.Error("this applies to one table of contacts. Move it to the route that has the table.");
+        }
 
         foreach (var route in named.Entries.OrderBy(route => route.Name, StringComparer.Ordinal))
         {
@@ -57,6 +61,9 @@ internal sealed class TransmissionReader
     public List<Route> Routes { get; } = [];
 
     public List<Spark> Sparks { get; } = [];
+
+    /// <summary>For the routes that say, by name, how many days of recent contacts go on into the future.</summary>
+    public Dictionary<string, int> CarryDays { get; } = [];
 
     /// <summary>The user's formulas as the routes and sparks hold them, for checking.</summary>
     public List<WrittenFormula> Written { get; } = [];
@@ -92,6 +99,13 @@ internal sealed class TransmissionReader
             : section["directed"] is { } stray ? throw stray.Error("this applies to a table of contacts, and the route has none.") : null;
         var kernel = Kernel(section["kernel"], contacts);
         name ??= contacts is not null ? "contacts" : kernel.Expr.Uses(Scope.Column, Route.Distance) ? "distance" : "mixing";
+        if (section["carry_days"] is { } carry)
+        {
+            CarryDays[name] = contacts is not null
+                ? carry.Whole(0, Period.Longest)
+                : throw carry.Error("this applies to a table of contacts, and the route has none.");
+        }
+
         AddRoute(new Route(name) { Contacts = contacts }, section, OfUnit(section["infectivity"]), OfUnit(section["susceptibility"]), kernel);
     }
 

@@ -47,6 +47,7 @@ internal sealed class UnitModelFile
         var records = new RecordReader(file, units, events, Calendar, nothingHidden: toNotification is null);
         var traits = new UnitTraits(file, units);
         var transmission = new TransmissionReader(file, Calendar, units, traits);
+        CarryDays = transmission.CarryDays;
         var population = traits.Population(transmission.DistanceUser);
         new FormulaCheck(file.Parameters, population, Calendar, records.Span).Check(transmission.Written, traits);
         Model = new UnitModel
@@ -78,6 +79,9 @@ internal sealed class UnitModelFile
 
     /// <summary>In model days.</summary>
     public int IncompleteDays { get; }
+
+    /// <inheritdoc cref="TransmissionReader.CarryDays"/>
+    public IReadOnlyDictionary<string, int> CarryDays { get; }
 
     public IReadOnlyList<string> Warnings => file.Warnings;
 

@@ -47,7 +47,7 @@ internal sealed class Campaign : IResponse
         culled.Clear();
         protectedFrom.Clear();
         restrictedUntil.Clear();
-        suspicion?.Clear();
+        suspicion?.Begin(future);
         foreach (var found in epidemic.Cases.ToArray().Where(found => KnownOn(found) <= epidemic.Day).OrderBy(found => (KnownOn(found), found.Unit)))
         {
             known.Add(found.Unit);

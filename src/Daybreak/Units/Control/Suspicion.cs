@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Daybreak.Numerics;
 using Daybreak.Units.Model;
 using Daybreak.Units.Simulation;
 
@@ -30,7 +31,7 @@ internal sealed class Suspicion
     {
         land = situation.Land;
         field = new PressureField(land);
-        links = [.. land.Pathways.Select((_, index) => new Link(land, index)).Where(link => !link.IsSpark)];
+        links = [.. situation.NewLinks().Where(link => !link.IsSpark)];
         Array.ForEach(links, link => link.Bind(belief.Values));
         initial = Array.ConvertAll(land.Grid.UnitAt, unit => (float)belief.Infected[unit]);
         (scores, exposure) = (new float[initial.Length], new float[initial.Length]);
@@ -38,7 +39,12 @@ internal sealed class Suspicion
         wait = waits.Bind(belief.Values) ? (float)Enumerable.Range(0, Period.Longest).Sum(days => 1 - waits.NotifiedWithin(days, 0, 0)) : 1;
     }
 
-    public void Clear() => initial.CopyTo(scores, 0);
+    /// <summary>Goes back to today's risks. The team will know the future's contacts as they happen.</summary>
+    public void Begin(RandomKey future)
+    {
+        initial.CopyTo(scores, 0);
+        Array.ForEach(links, link => link.Enter(future));
+    }
 
     /// <summary>Lets a day pass.</summary>
     public void Fade() => TensorPrimitives.Multiply(scores, MathF.Exp(-1 / wait), scores);

@@ -7,14 +7,20 @@ using Daybreak.Units.Simulation;
 namespace Daybreak.Units.Outlook;
 
 /// <summary>A day's particles, and a simulator for each thread to take them forward with.</summary>
-internal sealed class Futures(Landscape land, Posterior posterior)
+/// <param name="land">The model.</param>
+/// <param name="posterior">The particles.</param>
+/// <param name="carrySteps">By route, how many steps of contacts to carry forward. Null for the default days.</param>
+internal sealed class Futures(Landscape land, Posterior posterior, Func<string, int>? carrySteps = null)
 {
     /// <summary>Sums are kept apart for this many runs of the work, whatever the number of threads, so that their order is fixed.</summary>
     public const int Blocks = 16;
 
     private readonly Epidemic?[] epidemics = new Epidemic[posterior.Workers.Count];
 
-    public Situation Situation { get; } = new(land, land.Model.Observed.AsOf(posterior.Day), posterior.Day);
+    public Situation Situation { get; } = new(land, land.Model.Observed.AsOf(posterior.Day), posterior.Day)
+    {
+        Carried = RecentContacts.Of(land.Model, posterior.Day, carrySteps ?? (_ => RecentContacts.DefaultDays)),
+    };
 
     public Posterior Posterior { get; } = posterior;
 

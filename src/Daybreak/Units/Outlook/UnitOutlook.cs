@@ -11,7 +11,10 @@ using Daybreak.Units.Simulation;
 namespace Daybreak.Units.Outlook;
 
 /// <summary>What the unit model's particles say about today, the past and the days to come. See <see cref="IOutbreak"/>.</summary>
-internal sealed class UnitOutlook(UnitSampler sampler, IDays days)
+/// <param name="sampler">The model.</param>
+/// <param name="days">How the data writes a day.</param>
+/// <param name="carryDays">The <c>carry_days</c> of the routes that set it, by name.</param>
+internal sealed class UnitOutlook(UnitSampler sampler, IDays days, IReadOnlyDictionary<string, int>? carryDays = null)
 {
     private const int Week = 7, ForecastDays = 14, PolicyDays = 90;
 
@@ -22,7 +25,7 @@ internal sealed class UnitOutlook(UnitSampler sampler, IDays days)
 
     public IReadOnlyList<ResultTable> Results(Posterior posterior)
     {
-        var futures = new Futures(Land, posterior);
+        var futures = FuturesOf(posterior);
         var (past, ancestry, week) = (new PastTables(futures, days), new Ancestry(futures), Horizon.StepsIn(Week, days));
         var counted = posterior.Workers.Aside<ResultTable[]>(() => [past.Epidemic(), past.InfectionDays(), .. past.Beginning(), ancestry.Sources(), ancestry.Routes()]);
         var curves = posterior.Workers.Aside(() => new FittedCurves(futures, Horizon.StepOf(days)).Table());
@@ -32,8 +35,16 @@ internal sealed class UnitOutlook(UnitSampler sampler, IDays days)
     public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request)
     {
         var policies = request.Policies is { } path ? new PolicyFile(sampler.Model, Horizon.StepOf(days)).Read(Section.Load(path)) : null;
-        var futures = new Futures(Land, posterior);
+        var futures = FuturesOf(posterior);
         var forecast = UnitForecast.Table(futures, Horizon.Of(days, posterior.Day, request, ForecastDays));
         return policies is null ? [forecast] : [forecast, .. PolicyTrial.Tables(sampler, futures, Horizon.Of(days, posterior.Day, request, PolicyDays), policies)];
+    }
+
+    private Futures FuturesOf(Posterior posterior) => new(Land, posterior, CarrySteps);
+
+    private int CarrySteps(string route)
+    {
+        int length = carryDays?.GetValueOrDefault(route, RecentContacts.DefaultDays) ?? RecentContacts.DefaultDays;
+        return Horizon.StepsIn(length, days);
     }
 }

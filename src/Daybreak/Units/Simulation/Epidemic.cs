@@ -42,7 +42,7 @@ internal sealed class Epidemic
     public Epidemic(Situation situation)
     {
         this.situation = situation;
-        Links = [.. situation.Land.Pathways.Select((_, index) => new Link(situation.Land, index))];
+        Links = situation.NewLinks();
         scatters = [.. Links.Select(link => new Scatter(situation.Land, link))];
         Waits = new Waits(situation.Model, situation.ToRemoval);
         caseOf = [.. Enumerable.Repeat(-1, situation.Removed.Length)];
@@ -81,6 +81,11 @@ internal sealed class Epidemic
         cases.Clear();
         situation.Removed.CopyTo(removed, 0);
         (key, Day) = (future, situation.Today);
+        foreach (var link in Links)
+        {
+            link.Enter(future);
+        }
+
         foreach (var infection in history)
         {
             Add(Waits.Complete(situation.SoFar(infection), Day, key.With(infection.Unit)));

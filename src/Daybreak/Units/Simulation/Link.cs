@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Daybreak.Formulas;
 using Daybreak.Numerics;
 using Daybreak.Units.Engine;
@@ -7,7 +8,10 @@ using Daybreak.Units.Model;
 namespace Daybreak.Units.Simulation;
 
 /// <summary>One thread's view of one pathway at one set of parameter values: its hazards, a pair at a time.</summary>
-internal sealed unsafe class Link(Landscape land, int index)
+/// <param name="land">The model.</param>
+/// <param name="index">The pathway's.</param>
+/// <param name="recent">Its dated contacts, if they are carried forward.</param>
+internal sealed unsafe class Link(Landscape land, int index, RecentContacts? recent = null)
 {
     private readonly UnitPopulation units = land.Model.Units;
     private readonly Route route = land.Pathways[index].Channel.Route;
@@ -16,6 +20,8 @@ internal sealed unsafe class Link(Landscape land, int index)
     private readonly Contact[] partners = new Contact[land.Pathways[index].Partners?.Most ?? 0];
     private readonly double[] covariates = new double[land.Model.Units.Covariates.Count], pair = new double[Route.FirstGroup + land.Model.Units.Groupings.Count];
     private readonly int[][] groups = [.. land.Model.Units.Groupings.Select(grouping => grouping.Group)];
+    private readonly List<Contact> coming = [];
+    private double phase;
 
     public int Index { get; } = index;
 
@@ -100,4 +106,24 @@ internal sealed unsafe class Link(Landscape land, int index)
 
     /// <summary>Where the pathway links few pairs, a unit's contacts. They are valid until the next call.</summary>
     public ReadOnlySpan<Contact> Partners(int unit, bool outgoing) => Pathway.Partners!.Of(unit, outgoing, partners);
+
+    /// <summary>Takes the future whose contacts <see cref="Targets"/> gives.</summary>
+    public void Enter(RandomKey future) => phase = recent is null ? 0 : future.With("contacts").Uniform();
+
+    /// <summary>
+    /// A source's <see cref="Partners"/>, and the contacts carried forward to the days from <paramref name="from"/> up
+    /// to but not including <paramref name="end"/>. They are valid until the next call.
+    /// </summary>
+    public ReadOnlySpan<Contact> Targets(int source, int from, int end)
+    {
+        if (recent is null)
+        {
+            return Partners(source, outgoing: true);
+        }
+
+        coming.Clear();
+        coming.AddRange(Partners(source, outgoing: true));
+        recent.Add(source, phase, from, end, coming);
+        return CollectionsMarshal.AsSpan(coming);
+    }
 }

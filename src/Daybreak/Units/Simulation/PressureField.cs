@@ -54,7 +54,7 @@ internal sealed unsafe class PressureField(Landscape land)
 
     private void AddPartners(Link link, int source, double strength, int day, Span<float> pressures)
     {
-        foreach (var contact in link.Partners(source, outgoing: true))
+        foreach (var contact in link.Targets(source, day, day + 1))
         {
             if (contact.FirstDay <= day && day <= contact.LastDay)
             {

@@ -66,7 +66,7 @@ internal sealed class Scatter(Landscape land, Link link)
             return;
         }
 
-        foreach (var contact in link.Partners(source, outgoing: true))
+        foreach (var contact in link.Targets(source, firstDay, firstDay + days))
         {
             Meet(contact);
         }

@@ -53,6 +53,16 @@ internal sealed class Situation
     /// <summary>Days from notification to removal, or where nothing is hidden, from becoming infectious.</summary>
     public Period ToRemoval { get; }
 
+    /// <summary>By the name of a route, the dated contacts that go on. Any other route's end as its table says.</summary>
+    public IReadOnlyDictionary<string, RecentContacts> Carried { get; init; } = new Dictionary<string, RecentContacts>();
+
+    /// <summary>A link for each pathway, for one thread.</summary>
+    public Link[] NewLinks() =>
+    [
+        .. Land.Pathways.Select((pathway, index) =>
+            new Link(Land, index, Carried.GetValueOrDefault(pathway.Channel.Route.Name))),
+    ];
+
     /// <summary>An infection with only the events that have been seen.</summary>
     public Case SoFar(Infection infection) => new(infection.Unit, infection.Day, infection.Onset, Notified[infection.Unit], Removed[infection.Unit]);
 
