@@ -38,6 +38,8 @@ internal sealed record PopulationFile(ModelFile Source, PopulationModel Model, I
         var streams = StreamSection.Read(sections, formulas, days);
         file.Finish();
         var model = new PopulationModel(file.Parameters, population.Groups, transmission, streams, [.. rows.Where(one => one.Observed).Select(one => one.Row)]);
-        return new(file, model, [.. rows.Select(one => one.Row)], population.Labels, days);
+        var read = new PopulationFile(file, model, [.. rows.Select(one => one.Row)], population.Labels, days);
+        new SeedReach(read).Check();
+        return read;
     }
 }
