@@ -5,11 +5,17 @@ namespace Daybreak.Forecasting;
 /// <summary>How far a forecast looks, in the model's time steps, and how those are gathered into rows.</summary>
 /// <param name="Days">How the data writes a day.</param>
 /// <param name="Today">The model day of the posterior.</param>
-/// <param name="Steps">How many steps follow it: a whole number of rows.</param>
+/// <param name="Steps">How many steps there are from <see cref="First"/> on: a whole number of rows.</param>
 /// <param name="StepsPerRow">1, or the steps in a week.</param>
 internal sealed record Horizon(IDays Days, int Today, int Steps, int StepsPerRow)
 {
     private const int Week = 7, MostSteps = 3660;
+
+    /// <summary>The model day of the first step: tomorrow, unless the rows continue those of some data.</summary>
+    public int First { get; private init; } = Today + 1;
+
+    /// <summary>The model day of the last step.</summary>
+    public int Last => First + Steps - 1;
 
     /// <summary>The length asked for is rounded up to whole steps, or whole weeks.</summary>
     public static Horizon Of(IDays days, int today, ForecastRequest request, int defaultDays)
@@ -35,5 +41,13 @@ internal sealed record Horizon(IDays Days, int Today, int Steps, int StepsPerRow
     /// <summary>The fewest steps that cover a number of calendar days.</summary>
     public static int StepsIn(int calendarDays, IDays days) => (calendarDays + StepOf(days) - 1) / StepOf(days);
 
+    /// <summary>With rows that follow on from one that ended on <paramref name="day"/>, and reach as far.</summary>
+    public Horizon After(int day) => this with { First = day + 1, Steps = StepsPerRow * RowsTo(Last - day) };
+
+    /// <summary>A row's horizon: 1 for the first that ends after today, and 0 for the one before.</summary>
+    public int Number(int lastDay) => RowsTo(lastDay - Today);
+
     private static int Ordinal(object label) => label is DateOnly date ? date.DayNumber : (int)label;
+
+    private int RowsTo(int steps) => (int)Math.Ceiling(steps / (double)StepsPerRow);
 }

@@ -10,7 +10,7 @@ namespace Daybreak.Populations.Outlook;
 /// <summary>Projects infections and every stream of counts, and compares policies on the same particles.</summary>
 internal sealed class PopulationForecast
 {
-    private const int DefaultDays = 28, Futures = 1000;
+    private const int Week = 7, DefaultDays = 28, Futures = 1000;
 
     private readonly PopulationFile file;
     private readonly Posterior posterior;
@@ -19,13 +19,33 @@ internal sealed class PopulationForecast
     private readonly DayRange ahead;
     private readonly Observation[] rows;
 
+    /// <summary>By stream, the rows of its forecast. A stream of weekly counts keeps its own weeks.</summary>
+    private readonly Dictionary<int, Horizon> byStream;
+
+    /// <summary>The rows for infections: the weeks of the weekly stream that is most up to date, if any.</summary>
+    private readonly Horizon ofInfections;
+
+    private readonly int lastDay;
+
     public PopulationForecast(PopulationFile file, Posterior posterior, ForecastRequest request)
     {
         (this.file, this.posterior, policies) = (file, posterior, request.Policies);
         Observation[] latest = [.. file.Model.Streams.Index().Where(stream => stream.Item.IsCount).SelectMany(stream => Latest(stream.Index))];
-        horizon = Horizon.Of(file.Days, posterior.Day, request with { Weekly = request.Weekly || (latest.Length > 0 && latest.All(row => row.Days.Length == 7)) }, DefaultDays);
+        bool byWeek = request.Weekly || (latest.Length > 0 && latest.All(row => row.Days.Length == Week));
+        horizon = Horizon.Of(file.Days, posterior.Day, request with { Weekly = byWeek }, DefaultDays);
         ahead = new DayRange(posterior.Day + 1, posterior.Day + horizon.Steps);
-        rows = [.. ahead.Each().SelectMany(day => latest.Select(row => row with { Days = new(day, day), Count = 0, AsOf = null }))];
+        var streams = latest.GroupBy(row => row.Stream).ToArray();
+        var weekly = streams.Where(stream => horizon.StepsPerRow == Week && stream.All(row => row.Days.Length == Week))
+            .ToDictionary(stream => stream.Key, stream => horizon.After(LastWeekEnd(stream.Key)));
+        byStream = streams.ToDictionary(stream => stream.Key, stream => weekly.GetValueOrDefault(stream.Key, horizon));
+        ofInfections = weekly.Values.MaxBy(weeks => weeks.First) ?? horizon;
+        lastDay = byStream.Values.Append(horizon).Max(own => own.Last);
+        rows =
+        [
+            .. from row in latest
+               from day in Enumerable.Range(byStream[row.Stream].First, byStream[row.Stream].Steps)
+               select row with { Days = new(day, day), Count = 0, AsOf = null },
+        ];
     }
 
     public IReadOnlyList<ResultTable> Tables()
@@ -46,35 +66,50 @@ internal sealed class PopulationForecast
         return latest.Count > 0 ? latest : [.. file.Labels.Everyone.Select(group => new Observation(stream, new(1, 1), [group], 0))];
     }
 
+    /// <summary>The end of a stream's last week that has joined the fit, or else the day before its first.</summary>
+    private int LastWeekEnd(int stream)
+    {
+        Observation[] own = [.. file.Model.Rows.Where(row => row.Stream == stream)];
+        return own.Where(row => file.Model.DayOf(row) <= posterior.Day).Max(row => (int?)row.Days.Last)
+            ?? own.Where(row => row.Days.Length == Week).Min(row => row.Days.First) - 1;
+    }
+
     private Projection Run(Transmission transmission)
     {
-        var plan = new PopulationPlan(file.Model with { Transmission = transmission, Rows = rows }, ahead.Last);
-        var courses = Course.Of(plan, ahead.Last, posterior, Futures);
+        var plan = new PopulationPlan(file.Model with { Transmission = transmission, Rows = rows }, lastDay);
+        var courses = Course.Of(plan, lastDay, posterior, Futures);
 
         // A draw whose formulas leave their range in the days ahead would be ruled out by any data then.
         Course[] valid = [.. courses.Where(course => double.IsFinite(course.Infections.Sum() + course.Expected.Sum()))];
         return valid.Length > 0 ? new(plan.Rows.Observations, valid)
-            : throw new DaybreakException(Fault.Input, $"A formula of the model is negative or not a number on some day up to {file.Days.InWords(ahead.Last)}, so there can be no forecast. Mend it, or look fewer days ahead.");
+            : throw new DaybreakException(
+                Fault.Input,
+                $"A formula of the model is negative or not a number on some day up to {file.Days.InWords(lastDay)}, "
+                    + "so there can be no forecast. Mend it, or look fewer days ahead.");
     }
 
     private ResultTable Quantiles(Projection projection)
     {
-        var (table, courses) = (new ForecastTable(horizon), projection.Courses);
+        var (table, courses) = (new ForecastTable(ofInfections), projection.Courses);
         foreach (int[] groups in PopulationResults.Locations(file.Labels))
         {
-            table.AddCounts("infections", file.Labels.Of(groups), courses.Length, (future, step) => courses[future].Infected(ahead.First + step, groups));
+            double Infected(int future, int step) => courses[future].Infected(ofInfections.First + step, groups);
+            table.AddCounts("infections", file.Labels.Of(groups), courses.Length, Infected);
         }
 
         int[] everyone = file.Labels.Everyone;
         double[][] totals = [.. courses.Select(course => RunningTotals(day => course.Infected(day, everyone)))];
-        table.AddLevels("cumulative_infections", ForecastTable.Everywhere, courses.Length, (future, step) => totals[future][ahead.First + step]);
+        double Total(int future, int step) => totals[future][ofInfections.First + step];
+        table.AddLevels("cumulative_infections", ForecastTable.Everywhere, courses.Length, Total);
         foreach (var stream in projection.Rows.Index().GroupBy(row => row.Item.Stream))
         {
+            var counts = new ForecastTable(byStream[stream.Key], table.Table);
             var byGroup = stream.GroupBy(row => file.Labels.Of(row.Item.Groups)).Where(group => group.Key != GroupLabels.All).Select(group => (group.Key, group.AsEnumerable()));
             foreach (var (location, own) in byGroup.Prepend((ForecastTable.Everywhere, stream)))
             {
                 int[][] byStep = [.. own.GroupBy(row => row.Item.Days.Last, row => row.Index).Select(day => day.ToArray())];
-                table.AddCounts(file.Model.Streams[stream.Key].Name, location, courses.Length, (future, step) => byStep[step].Sum(row => courses[future].Drawn[row]));
+                double Reported(int future, int step) => byStep[step].Sum(row => courses[future].Drawn[row]);
+                counts.AddCounts(file.Model.Streams[stream.Key].Name, location, courses.Length, Reported);
             }
         }
 
@@ -84,7 +119,7 @@ internal sealed class PopulationForecast
     private double[] RunningTotals(Func<int, double> onDay)
     {
         double sum = 0;
-        return [0, .. Enumerable.Range(1, ahead.Last).Select(day => sum += onDay(day))];
+        return [0, .. Enumerable.Range(1, lastDay).Select(day => sum += onDay(day))];
     }
 
     /// <summary>Streams are compared by their expected counts, so that noise in reporting does not pick the best policy.</summary>
@@ -101,7 +136,8 @@ internal sealed class PopulationForecast
         IEnumerable<double> Daily(int policy, int future) => ahead.Each().Select(day => courses[policy][future].Infected(day, everyone));
         comparison.AddOutcome("infections", (policy, future) => Daily(policy, future).Sum());
         comparison.AddOutcome("peak_infections", (policy, future) => Daily(policy, future).Max());
-        foreach (var stream in baseline.Rows.Index().GroupBy(row => row.Item.Stream, row => row.Index))
+        var coming = baseline.Rows.Index().Where(row => ahead.Contains(row.Item.Days.Last));
+        foreach (var stream in coming.GroupBy(row => row.Item.Stream, row => row.Index))
         {
             comparison.AddOutcome(file.Model.Streams[stream.Key].Name, (policy, future) => stream.Sum(row => courses[policy][future].Expected[row]));
         }
