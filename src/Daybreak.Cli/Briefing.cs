@@ -1,24 +1,55 @@
+using Daybreak.Input;
 using Daybreak.Results;
 using Daybreak.Units;
+using Daybreak.Units.Outlook;
 
 namespace Daybreak.Cli;
 
-/// <summary>The short tables that end a command's output. One whose result is missing is left out.</summary>
+/// <summary>The short tables that end a command's output, each with its assumptions under it.</summary>
 internal sealed class Briefing(Terminal terminal, ResultSet results)
 {
     private const int TopUnits = 5;
 
+    /// <summary>The details of assumptions that have been given, so that each is given once.</summary>
+    private readonly HashSet<string> explained = [];
+
     public static ResultRow[] Today(ResultSet results, string table) => [.. results[table].Rows.Where(row => results.Day.Equals(row["day"]))];
 
-    public void Estimates() => Show($"Estimates on {Wording.Day(results.Day)}", Today(results, "summary"), [.. results["summary"].Columns.Skip(1)]);
+    /// <summary>Where the outbreak is heading, and then today's estimates.</summary>
+    public void Estimates()
+    {
+        Reproduction();
+        Forecast();
+
+        // The parameters are given even where the estimate of hidden infections is withheld.
+        string[] columns = [.. results["summary"].Columns.Skip(1)];
+        Table($"Estimates on {Wording.Day(results.Day)}", Today(results, "summary"), columns);
+        Qualify(Headline.Estimates);
+    }
 
     public void Risks()
     {
-        if (results.Find("risk") is { } risk)
+        if (results.Find("risk") is not { } risk)
         {
-            ResultRow[] unknown = [.. risk.Rows.Where(row => row.Text("status") is not ("notified" or "removed" or "culled") && row.Number("p_infected") is > 0 and < 1).OrderByDescending(row => row.Number("p_infected")).Take(TopUnits)];
-            Show("Most likely to be infected and not yet found", unknown, [.. risk.Columns.Intersect(["id", "p_infected", "p_notified_7d", "onward_infections"])]);
+            return;
         }
+
+        ResultRow[] confirmed = [.. risk.Rows.Where(row => row["status"] is UnitStatus.Confirmed)];
+        if (confirmed.Length > 0)
+        {
+            terminal.Say($"Known cases, confirmed but not notified: {Phrases.Few(confirmed, row => row.Text("id"))}.");
+            terminal.Say($"They are {Phrases.Whole(confirmed.Length)} of the undetected in the estimates below.");
+            terminal.Say();
+        }
+
+        var atRisk = risk.Rows.Where(row => row["status"] is UnitStatus.AtRisk && row.Number("p_infected") > 0);
+        ResultRow[] ranked = [.. atRisk.OrderByDescending(row => row.Number("p_infected"))];
+        bool alike = Leaders.AreAlike(Array.ConvertAll(ranked, row => row.Number("p_infected")));
+        Show(
+            Headline.Risk,
+            $"Most likely to be infected and not yet found{(alike ? ", among units of much the same risk" : "")}",
+            [.. ranked.Take(TopUnits)],
+            [.. risk.Columns.Intersect(["id", "p_infected", "p_notified_7d", "onward_infections"])]);
     }
 
     /// <summary>Each target's total at the furthest horizon.</summary>
@@ -33,7 +64,7 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
             table.Add(target.Key, rows[0]["target_end_date"], At(0.025), At(0.5), At(0.975));
         }
 
-        Show($"Forecast from {Wording.Day(results.Day)}", table.Rows, [.. table.Columns]);
+        Show(Headline.Forecast, $"Forecast from {Wording.Day(results.Day)}", table.Rows, [.. table.Columns]);
     }
 
     /// <summary>Outcomes that only qualify the others are told in a line each, since no policy is best at them.</summary>
@@ -48,8 +79,9 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
             ? [("unfinished", "The chance that the outbreak outlasts the forecast, which cuts its duration"), ("vaccinated", "Units vaccinated, on average")]
             : [];
         ResultRow[] ranked = [.. policies.Rows.Where(row => asides.All(aside => aside.Outcome != row.Text("outcome")))];
-        Show("Policies", ranked, [.. policies.Columns.Intersect(["policy", "outcome", "mean", "mean_se", "q2.5", "q97.5", "p_best"])]);
-        foreach (var (outcome, opening) in asides)
+        string[] shown = ["policy", "outcome", "mean", "mean_se", "q2.5", "q97.5", "p_best"];
+        Show(Headline.Policies, "Policies", ranked, [.. policies.Columns.Intersect(shown)]);
+        foreach (var (outcome, opening) in results.WhyWithheld(Headline.Policies) is null ? asides : [])
         {
             string[] means = [.. policies.Rows.Where(row => row.Text("outcome") == outcome && row.Number("mean") > 0).Select(row => $"{row.Text("policy")}, {Wording.Number(row.Number("mean"))}")];
             if (means.Length > 0)
@@ -60,13 +92,55 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
         }
     }
 
-    private void Show(string title, IReadOnlyList<ResultRow> rows, string[] columns)
+    private void Reproduction()
+    {
+        ResultRow[] today = results.Kind == UnitOutbreak.KindName
+            ? Today(results, "reproduction")
+            : [.. Today(results, "summary").Where(row => row["variable"] is "R_effective")];
+        string title = $"Reproduction number on {Wording.Day(results.Day)}";
+        Show(Headline.Reproduction, title, today, ["q2.5", "q50", "q97.5"]);
+    }
+
+    /// <summary>A headline's table and its assumptions, or the reason that it is withheld.</summary>
+    private void Show(Headline headline, string title, IReadOnlyList<ResultRow> rows, string[] columns)
+    {
+        if (rows.Count == 0)
+        {
+            return;
+        }
+
+        if (results.WhyWithheld(headline) is null)
+        {
+            Table(title, rows, columns);
+        }
+        else
+        {
+            terminal.Say($"{title}: not given.");
+        }
+
+        Qualify(headline);
+    }
+
+    private void Table(string title, IReadOnlyList<ResultRow> rows, string[] columns)
     {
         if (rows.Count > 0)
         {
             terminal.Say($"{title}:");
             terminal.Table(rows, columns);
-            terminal.Say();
         }
+    }
+
+    /// <summary>Ends a headline's paragraph with what it assumes.</summary>
+    private void Qualify(Headline headline)
+    {
+        string[] fresh = [.. results.Details(headline).Except(explained)];
+        string[] lines = results.WhyWithheld(headline) is { } reason ? [reason] : [results.Assumed(headline), .. fresh];
+        explained.UnionWith(lines);
+        foreach (string line in lines.Where(line => line.Length > 0))
+        {
+            terminal.Say(line);
+        }
+
+        terminal.Say();
     }
 }

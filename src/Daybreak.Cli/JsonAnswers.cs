@@ -12,6 +12,10 @@ internal static class JsonAnswers
     public static void WriteRows(this Utf8JsonWriter json, ResultTable table, IEnumerable<ResultRow>? rows = null) =>
         json.WriteArray(table.Name.Replace('-', '_'), rows ?? table.Rows, row => JsonTables.WriteRow(json, table, row));
 
+    /// <summary>What each headline takes for granted.</summary>
+    public static void WriteAssumptions(this Utf8JsonWriter json, ResultSet results) =>
+        json.WriteRows(results.Find(AssumptionTable.Name) ?? new ResultTable(AssumptionTable.Name));
+
     public static void WriteCell(this Utf8JsonWriter json, string name, object? cell)
     {
         json.WritePropertyName(name);

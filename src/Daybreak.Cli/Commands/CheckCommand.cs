@@ -28,6 +28,8 @@ internal sealed class CheckCommand : Verb
             understood.Add("Update", $"A new analysis would be fitted from {outbreak.Days.InWords(today.Outbreak.FirstDay(today.Fitted))} to {outbreak.Days.InWords(today.Fitted)}.");
         }
 
+        var doubts = given.GetValue(Shared.Until) is null ? outbreak.DoubtsAboutLastDay : [];
+        string[] warnings = [.. outbreak.Warnings, .. doubts];
         var parameters = new ResultTable("parameters", "parameter", "prior", "q2.5", "q50", "q97.5");
         foreach (var (name, prior, value) in outbreak.Parameters.All)
         {
@@ -40,16 +42,16 @@ internal sealed class CheckCommand : Verb
                 json.WriteString("model", outbreak.Kind);
                 json.WriteRows(understood);
                 json.WriteRows(parameters);
-                json.WriteTexts("notes", outbreak.Warnings);
+                json.WriteTexts("notes", warnings);
             },
-            () => Print(understood, parameters, outbreak.Warnings));
+            () => Print(understood, parameters, warnings));
     }
 
     /// <summary>A prior given by its mean and sd is restated in other terms, whose digits run on.</summary>
     private static string Rounded(string prior) =>
         Regex.Replace(prior, @"\d+\.\d{7,}", number => double.Parse(number.Value, CultureInfo.InvariantCulture).ToString("G6", CultureInfo.InvariantCulture));
 
-    private void Print(ResultTable understood, ResultTable parameters, IReadOnlyList<string> warnings)
+    private void Print(ResultTable understood, ResultTable parameters, string[] warnings)
     {
         int width = understood.Rows.Max(row => row.Text("topic").Length);
         foreach (var row in understood.Rows)
@@ -65,6 +67,7 @@ internal sealed class CheckCommand : Verb
             Terminal.Say($"Warning: {warning}");
         }
 
-        Terminal.Say($"The model and its data can be read, with {(warnings.Count == 0 ? "no warnings" : Wording.Count(warnings.Count, "warning"))}.");
+        string count = warnings.Length == 0 ? "no warnings" : Wording.Count(warnings.Length, "warning");
+        Terminal.Say($"The model and its data can be read, with {count}.");
     }
 }

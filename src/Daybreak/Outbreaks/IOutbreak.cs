@@ -23,11 +23,17 @@ internal interface IOutbreak
     /// <summary>The day of the last event, which is the default for today. Null if there is none.</summary>
     int? LastDay { get; }
 
+    /// <summary>Reasons to doubt that <see cref="LastDay"/> is today, for a user who has not given today.</summary>
+    IReadOnlyList<string> DoubtsAboutLastDay => [];
+
     /// <summary>How many days, up to and including today, the user has marked as incomplete. They are not fitted.</summary>
     int IncompleteDays => 0;
 
     /// <summary>The outbreak as it was known on <paramref name="today"/>. Commands call this first, and ask the rest of what it returns.</summary>
     IOutbreak AsOf(int today);
+
+    /// <summary>Notes on what <see cref="AsOf"/> leaves out, though a user might expect forecasts to use it.</summary>
+    IReadOnlyList<string> Unused(int today) => [];
 
     /// <summary>The default day of the first fit: at most <paramref name="until"/>, and the same for any later one.</summary>
     int FirstDay(int until);
@@ -64,6 +70,9 @@ internal interface IOutbreak
 
     /// <summary>The table <c>forecast</c>, and with policies the tables that compare them.</summary>
     IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request);
+
+    /// <summary>What the headlines of those results and forecasts take for granted.</summary>
+    IReadOnlyList<Assumption> Assumptions(Posterior posterior) => [];
 
     /// <param name="values">One for every parameter.</param>
     /// <param name="until">The last day whose data counts.</param>

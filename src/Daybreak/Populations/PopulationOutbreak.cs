@@ -67,6 +67,9 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
 
     public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) => new PopulationForecast(file, posterior, request).Tables();
 
+    public IReadOnlyList<Assumption> Assumptions(Posterior posterior) =>
+        new PopulationAssumptions(file, posterior).All();
+
     public double LogLikelihood(double[] values, int until) => new PopulationSampler(file.Model.FixedAt(values)).LogLikelihood([], until);
 
     public SimulatedData Simulate(double[] values, int? until, RandomKey key) => new PopulationSimulation(file, values, until, key).Files();

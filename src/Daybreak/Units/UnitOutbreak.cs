@@ -35,6 +35,9 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
     public int? LastDay => model.Observed.Records.SelectMany(record => new[] { record.Notified, record.Removed, record.BoundsKnown })
         .Concat(model.Observed.Tests.Select(test => test.Day)).Where(day => day < Observations.Never).Max(day => (int?)day);
 
+    public IReadOnlyList<string> DoubtsAboutLastDay =>
+        LateRemovals.Of(model.Observed, Days) is { } late ? [late.Warning(Days, model.NothingHidden)] : [];
+
     private UnitSampler Sampler => field ??= new(model);
 
     private UnitOutlook Outlook => field ??= new(Sampler, Days, file.CarryDays);
@@ -46,6 +49,14 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
             Observed = model.Observed.AsOf(today),
             Routes = [.. model.Routes.Select(route => route.Contacts is null ? route : route with { Contacts = [.. route.Contacts.Where(contact => contact.FirstDay <= today)] })],
         });
+
+    public IReadOnlyList<string> Unused(int today) =>
+    [
+        .. from route in model.Routes.DistinctBy(route => route.Name)
+           where route.Contacts?.Any(contact => contact.FirstDay > today) == true
+           select $"The contacts of {Phrases.Quote(route.Name)} that begin after {Days.InWords(today)} are not used, "
+               + "even in forecasts, since results rest only on what is known today.",
+    ];
 
     public int FirstDay(int until) => Sampler.FirstFitDay(until);
 
@@ -65,6 +76,8 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
     public IReadOnlyList<ResultTable> Results(Posterior posterior) => Outlook.Results(posterior);
 
     public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) => Outlook.Forecast(posterior, request);
+
+    public IReadOnlyList<Assumption> Assumptions(Posterior posterior) => Outlook.Assumptions(posterior);
 
     public double LogLikelihood(double[] values, int until) => model.NothingHidden
         ? UnitLikelihood.Observed(model, values, until)

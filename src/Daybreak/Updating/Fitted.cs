@@ -65,7 +65,15 @@ internal sealed record Fitted(IReadOnlyList<SavedDay> History, IReadOnlyList<Par
     {
         var posterior = new Posterior(day, [.. Chains.SelectMany(chain => chain).Select(index => Particles[index])], workers, Seed.With("results").With(day)) { Cluster = Cluster };
         var request = new ForecastRequest(forecast.Days, forecast.Weekly, forecast.Policies);
-        return [.. outbreak.Results(posterior), .. forecast.Days == 0 ? [] : outbreak.Forecast(posterior with { Key = ForecastSeed.With("forecast").With(day) }, request)];
+        List<ResultTable> tables = [.. outbreak.Results(posterior)];
+        if (forecast.Days != 0)
+        {
+            var key = ForecastSeed.With("forecast").With(day);
+            tables.AddRange(outbreak.Forecast(posterior with { Key = key }, request));
+        }
+
+        var assumptions = outbreak.Assumptions(posterior);
+        return assumptions.Count == 0 ? tables : [.. tables, AssumptionTable.Of(assumptions, tables)];
     }
 
     private (double RHat, double EffectiveSize) Mix(string variable)

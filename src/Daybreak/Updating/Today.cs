@@ -18,7 +18,9 @@ internal sealed record Today(IOutbreak Outbreak, int Fitted, IReadOnlyList<strin
         {
             int last = outbreak.LastDay ?? throw new DaybreakException(Fault.Input, "The data has no events yet, so there is nothing to fit.");
             var today = At(outbreak, last);
-            return today with { Notes = [.. today.Notes, $"Today is taken to be {outbreak.Days.InWords(last)}, the day of the last event. If days have passed with nothing to report, give --until: they are evidence too."] };
+            string taken = $"Today is taken to be {outbreak.Days.InWords(last)}, the day of the last event. "
+                + "If days have passed with nothing to report, give --until: they are evidence too.";
+            return today with { Notes = [.. today.Notes, taken, .. outbreak.DoubtsAboutLastDay] };
         }
 
         return At(outbreak, Parse(outbreak, until));
@@ -36,6 +38,6 @@ internal sealed record Today(IOutbreak Outbreak, int Fitted, IReadOnlyList<strin
     {
         int fitted = day - outbreak.IncompleteDays;
         string[] incomplete = fitted == day ? [] : [$"The data after {outbreak.Days.InWords(fitted)} is marked as incomplete, so the fit stops there."];
-        return new(outbreak.AsOf(day), fitted, [.. outbreak.Warnings, .. incomplete]);
+        return new(outbreak.AsOf(day), fitted, [.. outbreak.Warnings, .. outbreak.Unused(day), .. incomplete]);
     }
 }

@@ -53,7 +53,9 @@ public sealed class CommandLineTests : IDisposable
         var (_, output, errors) = desk.Run("update ~/model.toml --from 5 --particles 50");
 
         Assert.Contains("Today is taken to be day 14", errors);
-        Assert.Matches(@"\nundetected +[\d.]+ .*\nculled_infected .*\s+Report: .*report\.html\s*$", output);
+        Assert.Matches(
+            @"\nundetected +[\d.]+ .*\nculled_infected .*\nThis assumes .*\s+Report: .*report\.html\s*$",
+            output);
         Assert.StartsWith("day,variable,mean,sd,q2.5,q50,q97.5\n", File.ReadAllText(desk["results/summary.csv"]));
         Assert.StartsWith("day,log_predictive,", File.ReadAllText(desk["results/diagnostics.csv"]));
         Assert.StartsWith("id,status,p_infected,", File.ReadAllText(desk["results/risk.csv"]));

@@ -15,7 +15,8 @@ internal sealed class TransmissionReader
     private const string PerCase = "spark_per_case";
 
     private static readonly string[] PairKeys = ["infectivity", "susceptibility", "kernel", "contacts"];
-    private static readonly string[] RouteKeys = [.. PairKeys, "directed", "carry_days", "notified", "by_day", "by_age"];
+    private static readonly string[] RouteKeys =
+        [.. PairKeys, "directed", "carry_days", "notified", "by_day", "by_age"];
     private static readonly Variable Distance = new("d", Scope.Column, Route.Distance), Weight = new("weight", Scope.Column, Route.Weight), Age = new("age", Scope.Column, 0);
 
     private readonly ModelFile file;

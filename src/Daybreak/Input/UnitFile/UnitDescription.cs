@@ -60,7 +60,6 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
             ("Culled", "possibly infected unit", records.Where(record => !record.IsCase && !record.CulledClean).Select(record => record.Removed)),
             ("Culled clean", "unit", records.Where(record => record.CulledClean).Select(record => record.Removed)),
             ("Infected", "known day", records.Where(record => record.Earliest == record.Latest).Select(record => record.Latest)),
-            ("Bounds", "range", records.Where(record => record.Earliest != record.Latest).Select(record => record.BoundsKnown)),
             ("Tests", "positive result", model.Observed.Tests.Where(test => test.Positive).Select(test => test.Day)),
             ("Tests", "negative result", model.Observed.Tests.Where(test => !test.Positive).Select(test => test.Day)),
         ];
@@ -70,6 +69,11 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
             {
                 yield return (topic, $"{Count(days.Count, noun)}, from {calendar.Text(days.Min())} to {calendar.Text(days.Max())}.");
             }
+        }
+
+        if (Bounds() is { } bounds)
+        {
+            yield return ("Bounds", bounds);
         }
 
         if (!events.Has(EventColumns.Removed) && events.Has(EventColumns.Notified))
@@ -82,10 +86,33 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
             yield return ("Not removed", $"{Count(active, "case")}, taken to be infectious still.");
         }
 
-        if (!records.Any(record => record.IsCase))
+        if (CasesByTest() is { } cases)
         {
-            yield return ("Cases", "None. The model can simulate, but there is nothing to fit yet.");
+            yield return ("Cases", cases);
         }
+    }
+
+    /// <summary>The span of the bounds on infection days. A range may be open at one end.</summary>
+    private string? Bounds()
+    {
+        var ranges = records.Where(one => one.BoundsKnown != Observations.Never && one.Earliest != one.Latest).ToList();
+        var ends = ranges.SelectMany(one => new[] { one.Earliest, one.Latest });
+        int[] days = [.. ends.Where(day => Math.Abs(day) < Observations.Never)];
+        return days.Length == 0
+            ? null
+            : $"{Count(ranges.Count, "range")}, from {calendar.Text(days.Min())} to {calendar.Text(days.Max())}.";
+    }
+
+    /// <summary>What the tests add to the cases among the records, or that there is no case at all.</summary>
+    private string? CasesByTest()
+    {
+        int[] cases = [.. records.Where(record => record.IsCase).Select(record => record.Unit)];
+        FieldTest[] positives = [.. model.Observed.Tests.Where(test => test.Positive)];
+        int confirmed = positives.Where(test => test.Specificity == 1).Select(test => test.Unit).Except(cases).Count();
+        return confirmed > 0 ? $"{Count(confirmed, "known case")} confirmed by a test, and not notified."
+            : cases.Length > 0 ? null
+            : positives.Length > 0 ? "None is certain, since a positive test may be false. The fit rests on the tests."
+            : "None. The model can simulate, but there is nothing to fit yet.";
     }
 
     private IEnumerable<(string, string)> Transmission()

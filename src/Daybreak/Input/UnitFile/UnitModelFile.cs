@@ -1,3 +1,4 @@
+using Daybreak.Units;
 using Daybreak.Units.Model;
 using static Daybreak.Input.Phrases;
 
@@ -71,6 +72,10 @@ internal sealed class UnitModelFile
 
         file.Finish();
         WarnOfNearMisses();
+        if (new UnitList(population.Count, Model.Observed) is { IsSpent: true } list)
+        {
+            file.Warn($"{units.Table.Name}: {list.Warning}");
+        }
     }
 
     public UnitModel Model { get; }

@@ -53,7 +53,8 @@ internal static class ReportPage
     private static (Brief, Section[]) OfUnits(ResultSet results)
     {
         var roster = new Roster(results);
-        return (UnitBrief.Of(results, roster), [UnitCourse.Of(results), UnitRisk.Of(results, roster), UnitSpread.Of(results)]);
+        Section[] sections = [UnitCourse.Of(results, roster), UnitRisk.Of(results, roster), UnitSpread.Of(results)];
+        return (UnitBrief.Of(results, roster), sections);
     }
 
     private static Html Body(ResultSet results)

@@ -5,7 +5,7 @@ using Daybreak.Units.Simulation;
 namespace Daybreak.Units.Control;
 
 /// <summary>
-/// One thread's carrying out of a policy. It chooses units by notifications and removals alone. Only a visit looks at
+/// One thread's carrying out of a policy. It chooses units by known cases and removals alone. Only a visit looks at
 /// the hidden state, and only of the unit visited.
 /// </summary>
 internal sealed class Campaign : IResponse
@@ -114,7 +114,10 @@ internal sealed class Campaign : IResponse
         return true;
     }
 
-    private int KnownOn(in Case infection) => situation.Model.NothingHidden ? infection.Day : infection.Notified;
+    private int KnownOn(in Case infection) =>
+        situation.Model.NothingHidden ? infection.Day
+        : situation.IsConfirmed(infection.Unit) ? situation.KnownSince[infection.Unit]
+        : infection.Notified;
 
     private void Respond(int unit, int day)
     {

@@ -1,12 +1,14 @@
 using Daybreak.Results;
 using Daybreak.Units.Sampling;
+using Daybreak.Units.Simulation;
 
 namespace Daybreak.Units.Outlook;
 
 /// <summary>The table <c>risk</c>: the units that could still be found first, from the likeliest to be infected.</summary>
 internal static class RiskTable
 {
-    private static readonly string[] Statuses = ["at risk", "notified", "culled", "removed"];
+    private static readonly string[] Statuses =
+        [UnitStatus.AtRisk, UnitStatus.Confirmed, UnitStatus.Notified, UnitStatus.Culled, UnitStatus.Removed];
 
     /// <param name="sampler">The model.</param>
     /// <param name="futures">The particles.</param>
@@ -16,13 +18,7 @@ internal static class RiskTable
         var (situation, units) = (futures.Situation, futures.Model.Units);
         var coming = ComingRisk.Of(futures, steps);
         var present = PresentRisk.Of(sampler, futures, steps, coming.Infected);
-        int[] status = new int[units.Count];
-        foreach (var record in situation.Known.Records)
-        {
-            bool known = record.Notified <= futures.Today || (record.IsCase && futures.Model.NothingHidden), gone = record.Removed <= futures.Today;
-            status[record.Unit] = Array.IndexOf(Statuses, known ? (gone ? "removed" : "notified") : gone ? "culled" : "at risk");
-        }
-
+        int[] status = [.. units.Ids.Select((_, unit) => Array.IndexOf(Statuses, Status(situation, unit)))];
         string[] place = units.X is null ? [] : units.Geographic ? ["longitude", "latitude"] : ["x", "y"];
         var table = new ResultTable("risk", ["id", "status", "p_infected", "p_infected_7d", "p_notified_7d", "onward_infections", .. place]);
         foreach (int unit in Enumerable.Range(0, units.Count).OrderBy(unit => (status[unit], -present.Infected[unit], -coming.Infected[unit])))
@@ -34,6 +30,18 @@ internal static class RiskTable
         }
 
         return table;
+    }
+
+    private static string Status(Situation situation, int unit)
+    {
+        int today = situation.Today;
+        bool notified = situation.Model.NothingHidden ? situation.IsCase[unit] : situation.Notified[unit] <= today;
+        if (situation.Removed[unit] <= today)
+        {
+            return notified ? UnitStatus.Removed : UnitStatus.Culled;
+        }
+
+        return notified ? UnitStatus.Notified : situation.IsConfirmed(unit) ? UnitStatus.Confirmed : UnitStatus.AtRisk;
     }
 
     /// <summary>To five significant figures, which is more than Monte Carlo gives, and halves the file.</summary>

@@ -40,6 +40,12 @@ internal sealed class UnitOutlook(UnitSampler sampler, IDays days, IReadOnlyDict
         return policies is null ? [forecast] : [forecast, .. PolicyTrial.Tables(sampler, futures, Horizon.Of(days, posterior.Day, request, PolicyDays), policies)];
     }
 
+    public IReadOnlyList<Assumption> Assumptions(Posterior posterior)
+    {
+        var futures = FuturesOf(posterior);
+        return new UnitAssumptions(futures.Situation, futures.TypicalValues(), days).All();
+    }
+
     private Futures FuturesOf(Posterior posterior) => new(Land, posterior, CarrySteps);
 
     private int CarrySteps(string route)

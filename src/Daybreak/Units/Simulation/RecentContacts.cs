@@ -80,7 +80,7 @@ internal sealed class RecentContacts
 
     public static bool IsDated(Contact contact) => IsDay(contact.FirstDay) || IsDay(contact.LastDay);
 
-    /// <summary>Adds a source's carried contacts that hold on any day from one up to but not including another.</summary>
+    /// <summary>Adds a source's carried contacts that hold on any of some days.</summary>
     /// <param name="source">The unit.</param>
     /// <param name="phase">From 0 to 1: how far through the window the future joins it.</param>
     /// <param name="from">The first day of interest.</param>

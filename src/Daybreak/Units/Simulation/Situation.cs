@@ -24,7 +24,9 @@ internal sealed class Situation
 
         var proofs = known.Records.Where(record => record.IsCase).Select(record => (record.Unit, Day: Math.Min(record.Notified, record.BoundsKnown)))
             .Concat(known.Tests.Where(test => test is { Positive: true, Specificity: 1 }).Select(test => (test.Unit, test.Day)));
-        KnownCases = [.. proofs.OrderBy(proof => (proof.Day, proof.Unit)).Select(proof => proof.Unit).Distinct()];
+        var firstProofs = proofs.OrderBy(proof => (proof.Day, proof.Unit)).DistinctBy(proof => proof.Unit).ToArray();
+        KnownCases = Array.ConvertAll(firstProofs, proof => proof.Unit);
+        KnownSince = firstProofs.ToDictionary();
         IsCase = new bool[Notified.Length];
         Array.ForEach(KnownCases, unit => IsCase[unit] = true);
         ToRemoval = toRemoval ?? Model.ToRemoval ?? DelaysSeen();
@@ -47,14 +49,22 @@ internal sealed class Situation
     /// <summary>The units that were surely infected, in the order that this became known. A test with no false positives is proof.</summary>
     public int[] KnownCases { get; }
 
+    /// <summary>For each of those, the day on which it became known.</summary>
+    public IReadOnlyDictionary<int, int> KnownSince { get; }
+
     /// <summary>By unit, whether it is among <see cref="KnownCases"/>.</summary>
     public bool[] IsCase { get; }
 
     /// <summary>Days from notification to removal, or where nothing is hidden, from becoming infectious.</summary>
     public Period ToRemoval { get; }
 
-    /// <summary>By the name of a route, the dated contacts that go on. Any other route's end as its table says.</summary>
-    public IReadOnlyDictionary<string, RecentContacts> Carried { get; init; } = new Dictionary<string, RecentContacts>();
+    /// <summary>By route, the dated contacts that go on. Any other route's end as its table says.</summary>
+    public IReadOnlyDictionary<string, RecentContacts> Carried { get; init; } =
+        new Dictionary<string, RecentContacts>();
+
+    /// <summary>Whether a unit is a known case but neither notified nor removed, and so counts as undetected.</summary>
+    public bool IsConfirmed(int unit) =>
+        IsCase[unit] && !Model.NothingHidden && Notified[unit] > Today && Removed[unit] > Today;
 
     /// <summary>A link for each pathway, for one thread.</summary>
     public Link[] NewLinks() =>

@@ -10,12 +10,22 @@ internal sealed class Forecasts
     private static readonly double[] Levels = [0.025, 0.25, 0.5, 0.75, 0.975];
     private readonly ILookup<(string Target, string Location), ResultRow> quantiles;
     private readonly object today;
+    private readonly string caveat;
 
     public Forecasts(ResultSet results)
     {
         today = results.Day;
+        caveat = results.Caveat(Headline.Forecast);
         quantiles = results.Rows("forecast").Where(row => Levels.Contains(row.Number("output_type_id"))).ToLookup(row => (row.Text("target"), row.Text("location")));
-        Period = quantiles.SelectMany(rows => rows).Select(row => -results.Age(row, "target_end_date")).DefaultIfEmpty(1).Min();
+
+        // Weeks that continue the data's need not begin tomorrow, so only a lone row is measured from today.
+        var ends = quantiles.Take(1).SelectMany(rows => rows).Select(row => -results.Age(row, "target_end_date"));
+        Period = ends.Distinct().ToArray() switch
+        {
+            [var first, var second, ..] => second - first,
+            [var only] => only,
+            [] => 1,
+        };
     }
 
     /// <summary>The days that each row covers.</summary>
@@ -35,7 +45,9 @@ internal sealed class Forecasts
     public object? Divide(IReadOnlyList<ResultRow> series) => series.Count > 0 ? today : null;
 
     /// <summary>How to read a fan beside counts that cover <paramref name="days"/>.</summary>
-    public string Note(int days) => quantiles.Count == 0 ? "" : $"The forecast shows 50% and 95% intervals{(days < Period ? ", for the mean of each week" : "")}.";
+    public string Note(int days) => quantiles.Count == 0
+        ? ""
+        : $"The forecast shows 50% and 95% intervals{(days < Period ? ", for the mean of each week" : "")}. {caveat}";
 
     private IReadOnlyList<ResultRow> Series(string target, string location, double scale)
     {

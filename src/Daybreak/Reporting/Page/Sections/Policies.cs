@@ -14,10 +14,16 @@ internal static class Policies
             return;
         }
 
-        var best = rows.With("outcome", baseline.Text("outcome")).MaxBy(row => row.Number("p_best"))!;
-        brief.Standing.Add(best == baseline
-            ? Html.Of($"""None of the <a href="#policies">policies</a> is likelier than the baseline to give the fewest infections{Span(results)}.""")
-            : Html.Of($"""Of the <a href="#policies">policies</a>, <b>{best.Text("policy")}</b> is the likeliest ({Words.Percent(best.Number("p_best"))}) to give the fewest infections{Span(results)}."""));
+        var best = Leaders.BestPolicies(rows.With("outcome", baseline.Text("outcome")));
+        var policies = Html.Of($"""<a href="#policies">policies</a>""");
+        string aim = $"to give the fewest infections{Span(results)}";
+        string names = Words.List(best.Select(row => row.Text("policy")));
+        string chance = Words.Percent(best[0].Number("p_best"));
+        brief.Tell(
+            Headline.Policies,
+            best.Contains(baseline) ? Html.Of($"None of the {policies} is clearly likelier than the baseline {aim}.")
+            : best.Length > 1 ? Html.Of($"Of the {policies}, <b>{names}</b> are about equally likely {aim}.")
+            : Html.Of($"Of the {policies}, <b>{names}</b> is the likeliest ({chance}) {aim}."));
     }
 
     public static Section Of(ResultSet results)
@@ -29,7 +35,10 @@ internal static class Policies
             new Chart(rows.Key) { IsPanel = true, X = Axis.Days(results), Y = new() { Range = common } }.Ribbon("Total from today", Ink.Forecast, rows, "day"))];
         return new("Policies", $"Which policy does best{Span(results)}?", Html.Join(
             Html.Join(outcomes.Select(rows => Outcome(results.Kind, rows.Key, outcomes))),
-            Section.Panels("Infections from today, in all, under each policy", panels)));
+            Section.Panels(
+                "Infections from today, in all, under each policy",
+                panels,
+                results.Caveat(Headline.Policies))));
     }
 
     private static string Span(ResultSet results) =>

@@ -19,8 +19,10 @@ internal static class Reproduction
             row.Number("q2.5") > 1 ? Html.Of($"so the {epidemic} is <b>growing</b>")
             : row.Number("q97.5") < 1 ? Html.Of($"so the {epidemic} is <b>shrinking</b>")
             : Html.Of($"so it is <b>not clear</b> whether the {epidemic} is growing");
-        brief.Standing.Add(Html.Of($"The reproduction number is {Sentences.Estimate(row, Say)}, {verdict}."));
-        brief.Tile(Ink.Estimated, "Reproduction number", Say(row.Number("q50")), Words.Interval(row, Say));
+        brief.Tell(
+            Headline.Reproduction,
+            Html.Of($"The reproduction number is {Sentences.Estimate(row, Say)}, {verdict}."),
+            Sentences.Tile(Ink.Estimated, "Reproduction number", row, Say));
     }
 
     public static Html Chart(ResultSet results, IEnumerable<ResultRow> rows, string meaning) => new Chart("Reproduction number")
@@ -28,6 +30,6 @@ internal static class Reproduction
         X = Axis.Days(results),
         Y = new() { FromZero = true },
         Level = 1,
-        Note = $"{meaning} Above 1, infections grow.",
+        Note = $"{meaning} Above 1, infections grow. {results.Caveat(Headline.Reproduction)}",
     }.Ribbon("R", Ink.Estimated, rows, "day").Draw();
 }

@@ -13,6 +13,10 @@ internal static class Sentences
     public static Html Estimate(ResultRow row, Func<double, string> say) =>
         Html.Of($"<b>{say(row.Number("q50"))}</b>{(row.Number("q2.5") == row.Number("q97.5") ? "" : $" ({Words.Interval(row, say)})")}");
 
+    /// <summary>The same estimate as a figure.</summary>
+    public static Tile Tile(Ink ink, string label, ResultRow row, Func<double, string> say) =>
+        new(ink, label, say(row.Number("q50")), Words.Interval(row, say));
+
     /// <summary>How the latest data compared with what was expected of it, and what it did to the estimates.</summary>
     /// <param name="results">The tables.</param>
     /// <param name="headlines">Derived quantities to follow, each with its name in words and its format.</param>

@@ -1,4 +1,6 @@
+using Daybreak.Reporting.Page.Sections;
 using Daybreak.Results;
+using Daybreak.Units.Outlook;
 
 namespace Daybreak.Reporting.Page.Units;
 
@@ -8,10 +10,18 @@ internal sealed class Roster
     public Roster(ResultSet results)
     {
         var table = results.Find("risk");
+        var cases = results.Rows("infection_days").Select(row => row.Text("id")).ToHashSet();
         foreach (var row in table?.Rows ?? [])
         {
-            var group = row["status"] switch { "notified" => Active, "removed" => Removed, "culled" => Culled, _ => AtRisk };
+            var group = row["status"] switch
+            {
+                UnitStatus.Notified or UnitStatus.Confirmed => Active,
+                UnitStatus.Removed => Removed,
+                UnitStatus.Culled => cases.Contains(row.Text("id")) ? Removed : Culled,
+                _ => AtRisk,
+            };
             group.Add(row);
+            Confirmed += row["status"] is UnitStatus.Confirmed ? 1 : 0;
             Count++;
         }
 
@@ -20,6 +30,12 @@ internal sealed class Roster
     }
 
     public int Count { get; }
+
+    /// <summary>How many of the <see cref="Active"/> are not notified, and so count as undetected.</summary>
+    public int Confirmed { get; }
+
+    /// <summary>Whether the order of <see cref="AtRisk"/> is little but noise.</summary>
+    public bool AreAlike => Leaders.AreAlike(AtRisk.ConvertAll(row => row.Number(Measure)));
 
     /// <summary>The column that ranks units: the chance of being infected now or, where nothing is hidden, within a week.</summary>
     public string Measure { get; }
@@ -35,6 +51,6 @@ internal sealed class Roster
     /// <summary>Known cases that have been removed.</summary>
     public List<ResultRow> Removed { get; } = [];
 
-    /// <summary>Removed without having been notified.</summary>
+    /// <summary>Removed without being known to be infected.</summary>
     public List<ResultRow> Culled { get; } = [];
 }

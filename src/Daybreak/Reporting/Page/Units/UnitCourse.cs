@@ -10,7 +10,7 @@ internal static class UnitCourse
     /// <summary>The variable that counts known cases: notifications or, where nothing is hidden, infections.</summary>
     public static string Seen(ResultSet results) => results.Rows("epidemic").Any(row => row["variable"] is "notified") ? "notified" : "infections";
 
-    public static Section Of(ResultSet results)
+    public static Section Of(ResultSet results, Roster roster)
     {
         var past = results.Rows("epidemic");
         var ahead = new Forecasts(results);
@@ -26,12 +26,13 @@ internal static class UnitCourse
             Today = ahead.Divide(toCome),
             Note = (allSeen ? "" : "Infections are dated by when they happened, found or not, so they run ahead of the notifications. ") + ahead.Note(notified.Step()),
         };
-        var hidden = new Chart("Infected but not yet found")
+        var hidden = new Chart(roster.Confirmed > 0 ? "Infected but not yet notified" : "Infected but not yet found")
         {
             X = days,
             Y = new("Units") { FromZero = true },
             Today = ahead.Divide(toHide),
-            Note = "How many there were on each day, judged with all that is known today.",
+            Note = "How many there were on each day, judged with all that is known today. "
+                + results.Caveat(Headline.Estimates),
         };
         var undetected = past.With("variable", "undetected");
         return new("Course", "How is the outbreak going?", Html.Join(

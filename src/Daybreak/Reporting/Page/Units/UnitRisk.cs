@@ -23,17 +23,18 @@ internal static class UnitRisk
         var map = RiskMap.Draw(results, roster);
         if (columns.Length == 0)
         {
-            return new("Risk", "No unit is left at risk", map);
+            return new("Risk", "No listed unit is left at risk", map);
         }
 
         var table = Column.LongTable(roster.AtRisk.Take(Listed), [Column.Label("Unit", "id"), .. columns]);
         string onward = roster.Measure == "p_infected" ? "Onward infections are those that the unit will cause if left alone, times its chance of being infected now." : "";
         string more = roster.AtRisk.Count > Listed ? $" These are the first {Listed} of {Words.Whole(roster.AtRisk.Count)}, and risk.csv has them all." : "";
+        string alike = roster.AreAlike ? " The risks are much the same, so their order says little." : "";
         return new("Risk", "Which units should be visited first?", Section.Row(
             map,
             Section.Card(
                 "Units most at risk",
                 map.IsEmpty ? table : Html.Of($"""<div class="mapped">{table}</div>"""),
-                $"{onward}{more}")));
+                $"{onward}{more}{alike} {results.Caveat(Headline.Risk)}")));
     }
 }
