@@ -23,6 +23,9 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
     /// <summary>Farms lie at the same density in every design.</summary>
     private const double AreaEach = 2e6;
 
+    /// <summary>Large enough for reach tables.</summary>
+    public static readonly Design Large = new("default, large", 700, 50, 100);
+
     private static readonly string[] Others = ["log-likelihood", "rate times range squared", "undetected", "culled and infected", "first infection day", "infection days of early cases"];
     private static readonly Policy RingCulls = new("culls") { Cull = new Ring(700, Delay: 1, Capacity: 1) };
 
@@ -53,17 +56,27 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
         var table = new ResultTable(Name, "sampler", "data_sets", "variable", "ranks_by_tenth", "p_value", "in_90_percent_interval", "posterior_sd_over_spread");
         foreach (var design in designs)
         {
-            var model = Invented.Read(Model(design.FixedWait), Farmland.Draw(design.Farms, Math.Sqrt(design.Farms * AreaEach), Math.Sqrt(design.Farms * AreaEach), study.Key.With("farms")));
-            model = design.Faulty ? model with { Parameters = WithoutJacobian.In(model.Parameters, "a", "beta", "chi", "scale") } : model;
-            var land = Invented.Land(model);
-            var trials = new Trial[study.Replicates(design.DataSets)];
-            var clock = new CpuClock();
-            study.Workers.For(trials.Length, (set, _) => trials[set] = Follow(land, design.Cases, study.Key.With(design.Farms).With(set)));
-            Console.WriteLine($"{design.Name}: {clock.Seconds:F0} s of CPU, {trials.Average(trial => trial.Days):F1} daily steps each, {trials.Count(trial => trial.Troubled)} data sets with a capped or refitted day");
-            Report(study, design, [.. model.Parameters.FreeNames, .. Others], trials, table);
+            Report(study, design, Trials(study, design), table);
         }
 
         study.Save(table);
+    }
+
+    /// <summary>Simulates and fits the data sets of a design.</summary>
+    public static Trial[] Trials(Study study, Design design)
+    {
+        double side = Math.Sqrt(design.Farms * AreaEach);
+        var farms = Farmland.Draw(design.Farms, side, side, study.Key.With("farms"));
+        var model = Invented.Read(Model(design.FixedWait), farms);
+        if (design.Faulty)
+        {
+            model = model with { Parameters = WithoutJacobian.In(model.Parameters, "a", "beta", "chi", "scale") };
+        }
+
+        var land = Invented.Land(model);
+        var key = study.Key.With(design.Farms);
+        int count = study.Replicates(design.DataSets);
+        return Trial.RunAll(study, design.Name, count, set => Follow(land, design.Cases, key.With(design.First + set)));
     }
 
     private static Trial Follow(Landscape land, int cases, RandomKey key)
@@ -74,18 +87,14 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
             .First(one => one.data.Notifications.Length >= cases && one.data.Notifications[cases - 1] <= LatestDay);
         int today = outbreak.Notifications[cases - 1];
         var model = outbreak.Model with { Observed = outbreak.Model.Observed.AsOf(today) };
-        var (method, workers) = (Fit.Method(model), new Workers(1));
-        var sampler = (UnitSampler)method.Model;
-        var (cloud, diagnostics) = Smc.FirstFit(sampler, sampler.FirstFitDay(today), Particles, workers, null, key);
-        var first = new Fit(sampler, cloud.Local, diagnostics);
-        Fit[] fits = [first, .. first.Follow(method, today, workers, key)];
+        var sampler = new UnitSampler(model);
+        var fits = Fit.Daily(sampler, today, Particles, key);
 
         var knowledge = Knowledge.On(model, today);
-        var cursor = sampler.Engines.Exact(knowledge, workers, withCare: true)[0];
+        var cursor = sampler.Engines.Exact(knowledge, new Workers(1), withCare: true)[0];
         double[] truth = Variables(new UnitParticle(position, [.. outbreak.Truth.Where(infection => infection.Day <= today)]), model, cursor, knowledge, today / 2);
         double[][] draws = [.. fits[^1].Particles.Select(particle => Variables(particle, model, cursor, knowledge, today / 2))];
-        double Rank(double value, int v) => (draws.Count(draw => draw[v] < value) + (key.With("rank").With(v).Uniform() * (1 + draws.Count(draw => draw[v] == value)))) / (Particles + 1);
-        return new(truth, [.. truth.Select(Rank)], [.. truth.Select((_, v) => draws.Select(draw => draw[v]).Variance())], fits.Length - 1, fits.Any(fit => fit.Diagnostics.Capped || fit.Diagnostics.Refitted));
+        return Trial.Of(model.Parameters, Others, truth, draws, fits, key);
     }
 
     /// <summary>The position, then <see cref="Others"/>.</summary>
@@ -105,20 +114,24 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
         ];
     }
 
-    private static void Report(Study study, Design design, string[] names, Trial[] trials, ResultTable table)
+    private static void Report(Study study, Design design, Trial[] trials, ResultTable table)
     {
         var figure = new Figure($"Ranks of the truth: {design.Name}, {trials.Length} data sets", "Tenth", "Share of data sets");
         double even = 0.1, margin = 2.576 * Math.Sqrt(even * (1 - even) / trials.Length), least = 1;
         figure.Band("99% of bins, if uniform", [(1, even - margin, even + margin), (10, even - margin, even + margin)]);
 
         // A fixed wait leaves no doubt about the cases' days.
-        var uncertain = names.Index().Where(variable => trials.Any(trial => trial.Variances[variable.Index] > 0)).ToArray();
-        foreach (var (v, variable) in uncertain)
+        var uncertain = trials.SelectMany(trial => trial.Variables)
+            .GroupBy(one => one.Name)
+            .Where(sets => sets.Any(one => one.Draws.Variance() > 0))
+            .ToArray();
+        foreach (var sets in uncertain)
         {
-            var test = new RankTest([.. trials.Select(trial => trial.Ranks[v])]);
+            string variable = sets.Key;
+            var test = new RankTest([.. sets.Select(one => one.Rank)]);
             least = Math.Min(least, test.PValue);
-            double narrowing = Math.Sqrt(trials.Average(trial => trial.Variances[v]) / trials.Select(trial => trial.Truth[v]).Variance());
-            table.Add(design.Name, trials.Length, variable, string.Join(' ', test.ByTenth), test.PValue, trials.Average(trial => Math.Abs(trial.Ranks[v] - 0.5) < 0.45 ? 1.0 : 0), narrowing);
+            double narrowing = Ranked.SdOverSpread(sets);
+            table.Add(design.Name, trials.Length, variable, string.Join(' ', test.ByTenth), test.PValue, test.Coverage, narrowing);
             figure.Line(variable == Others[0] ? variable : Array.IndexOf(Others, variable) >= 2 ? "hidden history" : "parameters", test.Shares);
         }
 
@@ -132,14 +145,15 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
         public bool Faulty { get; init; }
 
         public bool FixedWait { get; init; }
-    }
 
-    private sealed record Trial(double[] Truth, double[] Ranks, double[] Variances, int Days, bool Troubled);
+        /// <summary>The number of the first data set. Each number has a random stream of its own.</summary>
+        public int First { get; init; }
+    }
 }
 
 /// <summary>The second design is large enough for reach tables, and the third has the step for fixed delays.</summary>
 internal sealed class DefaultCalibration() : UnitCalibration(
-    "sbc-units", "Simulation-based calibration of the unit model's default sampler.", new("default", 150, 30, 500), new("default, large", 700, 50, 100), new("default, fixed delays", 150, 30, 300) { FixedWait = true });
+    "sbc-units", "Simulation-based calibration of the unit model's default sampler.", new("default", 150, 30, 500), Large, new("default, fixed delays", 150, 30, 300) { FixedWait = true });
 
 internal sealed class FaultyCalibration() : UnitCalibration(
     "sbc-units-wrong", "The same calibration with a wrong acceptance ratio, which must fail it.", new Design("wrong ratio", 150, 30, 200) { Faulty = true });
