@@ -50,11 +50,11 @@ internal sealed class Fit(ISequentialModel model, IEnumerable<Particle> particle
         return new Fit(method.Model, result.Particles, result.Diagnostics);
     }
 
-    /// <summary>Every day's fit up to <paramref name="today"/>, as <c>update</c> makes it, on one thread.</summary>
-    public static Fit[] Daily(UnitSampler sampler, int today, int particles, RandomKey key)
+    /// <summary>Each day's fit as <c>update</c> makes it, the first by MCMC, on one thread.</summary>
+    public static Fit[] Daily(UnitSampler sampler, int firstDay, int today, int particles, RandomKey key)
     {
         var workers = new Workers(1);
-        var (cloud, diagnostics) = Smc.FirstFit(sampler, sampler.FirstFitDay(today), particles, workers, null, key);
+        var (cloud, diagnostics) = Smc.FirstFit(sampler, firstDay, particles, workers, null, key);
         var first = new Fit(sampler, cloud.Local, diagnostics);
         return [first, .. first.Follow(new Method(sampler, new SamplerSettings()), today, workers, key)];
     }

@@ -88,7 +88,7 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
         int today = outbreak.Notifications[cases - 1];
         var model = outbreak.Model with { Observed = outbreak.Model.Observed.AsOf(today) };
         var sampler = new UnitSampler(model);
-        var fits = Fit.Daily(sampler, today, Particles, key);
+        var fits = Fit.Daily(sampler, sampler.FirstFitDay(today), today, Particles, key);
 
         var knowledge = Knowledge.On(model, today);
         var cursor = sampler.Engines.Exact(knowledge, new Workers(1), withCare: true)[0];

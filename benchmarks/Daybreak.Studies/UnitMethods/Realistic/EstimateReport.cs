@@ -23,19 +23,19 @@ internal static class EstimateReport
             AddRow(table, quantity, [.. trials.Select(trial => choose(trial).ToArray()).Where(set => set.Length > 0)]);
 
         // Bias is tested singly, since errors of opposite sign would cancel. Width is pooled, for power.
-        List<double> pValues = [];
+        List<double> biases = [];
         foreach (int lag in Lags)
         {
-            pValues.Add(Add($"R, {lag} days back", trial => Reproduction(trial, [lag])).Number("p_bias"));
+            biases.Add(Add($"R, {lag} days back", trial => Reproduction(trial, [lag])).Number("p_bias"));
         }
 
         foreach (string route in Routes)
         {
-            pValues.Add(Add($"share of {route}", trial => Shares(trial, [route])).Number("p_bias"));
+            biases.Add(Add($"share of {route}", trial => Shares(trial, [route])).Number("p_bias"));
         }
 
-        pValues.Add(Add("R, pooled", trial => Reproduction(trial, Lags)).Number("p_width"));
-        pValues.Add(Add("shares, pooled", trial => Shares(trial, Routes)).Number("p_width"));
+        Add("R, pooled", trial => Reproduction(trial, Lags));
+        Add("shares, pooled", trial => Shares(trial, Routes));
         var all = Add("all, pooled", trial => Reproduction(trial, Lags).Concat(Shares(trial, Routes)));
 
         // Daybreak's R does not claim to be these, so they are measured and not checked.
@@ -47,9 +47,10 @@ internal static class EstimateReport
         }
 
         study.Save(table);
-        double least = pValues.Min(), limit = WidthReport.Level / pValues.Count;
-        study.Check(least > limit, $"R and the routes' shares pass: least p {least:G2}, against {limit:G2}");
-        double control = all.Number("p_width_if_narrow");
+        double least = biases.Min(), limit = WidthReport.Level / biases.Count;
+        study.Check(least > limit, $"R and the routes' shares are unbiased: least p {least:G2}, against {limit:G2}");
+        double width = all.Number("p_width"), control = all.Number("p_width_if_narrow");
+        study.Check(width > WidthReport.Level, $"their mean square z is 1 (p {width:G2})");
         study.Check(control < WidthReport.Level, $"with each sd 15% too small, they fail (p {control:G2})");
     }
 

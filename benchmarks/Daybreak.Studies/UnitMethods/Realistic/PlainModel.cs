@@ -34,10 +34,10 @@ internal sealed class PlainModel(Countryside land, Random rng)
         [parameters]
         a = "gamma(shape = 9, rate = 4.5)"
         alpha = "uniform(min = 1.5, max = 3)"
-        beta = "lognormal(meanlog = -5.3, sdlog = 0.6)"
+        beta = "lognormal(meanlog = -4.8, sdlog = 0.6)"
         chi = "uniform(min = 0, max = 1)"
         kappa = "beta(a = 2, b = 2)"
-        outside = "lognormal(meanlog = -7, sdlog = 0.6)"
+        outside = "lognormal(meanlog = -7.5, sdlog = 0.6)"
         trade = "lognormal(meanlog = -4, sdlog = 0.6)"
         """;
 
@@ -46,10 +46,10 @@ internal sealed class PlainModel(Countryside land, Random rng)
     {
         ["a"] = Gamma.Sample(rng, 9, 4.5),
         ["alpha"] = ContinuousUniform.Sample(rng, 1.5, 3),
-        ["beta"] = LogNormal.Sample(rng, -5.3, 0.6),
+        ["beta"] = LogNormal.Sample(rng, -4.8, 0.6),
         ["chi"] = ContinuousUniform.Sample(rng, 0, 1),
         ["kappa"] = Beta.Sample(rng, 2, 2),
-        ["outside"] = LogNormal.Sample(rng, -7, 0.6),
+        ["outside"] = LogNormal.Sample(rng, -7.5, 0.6),
         ["trade"] = LogNormal.Sample(rng, -4, 0.6),
     };
 

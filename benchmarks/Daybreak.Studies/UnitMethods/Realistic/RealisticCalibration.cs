@@ -3,10 +3,10 @@ using Daybreak.Studies.Harness;
 
 namespace Daybreak.Studies.UnitMethods.Realistic;
 
-/// <summary>Simulation-based calibration of the daily fit and of who infected whom, on <see cref="PlainModel"/>.</summary>
+/// <summary>Calibration of the daily fit, and of who infected whom, on <see cref="PlainModel"/>.</summary>
 internal sealed class RealisticCalibration : IStudy
 {
-    private const int DataSets = 150;
+    private const int DataSets = 200;
 
     public string Name => "sbc-realistic";
 
@@ -34,12 +34,11 @@ internal sealed class RealisticCalibration : IStudy
             Add(label, trial => trial.Data.Outbreak.Fates.Count(fate => counted(fate, trial.Data.Outbreak.Day)));
 
         Add("day of analysis", trial => trial.Data.Outbreak.Day);
-        AddFarms("notified", (fate, today) => fate.Notified <= today);
-        AddFarms("undetected", (fate, today) => fate.Infected <= today && Math.Min(fate.Notified, fate.Removed) > today);
-        AddFarms("culled", (fate, today) => fate.Notified > today && fate.Removed <= today);
+        AddFarms("notified", (fate, day) => fate.Notified <= day);
+        AddFarms("undetected", (fate, day) => fate.Infected <= day && fate.Notified > day && fate.Removed > day);
+        AddFarms("culled", (fate, day) => fate.Notified > day && fate.Removed <= day);
         Add("tests", trial => trial.Data.Tests.Rows.Count);
         Add("positive tests", trial => trial.Data.Tests.Rows.Count(row => row.Text("result") == "positive"));
-        Add("daily steps", trial => trial.Days.Length - 1);
         Add("capped days", trial => trial.Days.Count(day => day.Capped));
         Add("refitted days", trial => trial.Days.Count(day => day.Refitted));
         Add("share of draws served by a reach table", trial => trial.Tabulated);

@@ -14,6 +14,9 @@ internal sealed record RealisticTrial : Trial
 {
     private const int Particles = 128;
 
+    /// <summary>Power comes from the number of data sets, so each is followed over its last days only.</summary>
+    private const int DailySteps = 5;
+
     private static readonly string[] OtherNames =
     [
         "log-likelihood", "hazard at 100 m", "undetected", "culled and infected", "tested and infected",
@@ -44,7 +47,7 @@ internal sealed record RealisticTrial : Trial
         int today = data.Outbreak.Day;
         var file = data.Read();
         var sampler = new UnitSampler(file.Model);
-        var fits = Fit.Daily(sampler, today, Particles, key.With("fit"));
+        var fits = Fit.Daily(sampler, today - DailySteps, today, Particles, key.With("fit"));
         var particles = fits[^1].Particles;
 
         var workers = new Workers(1);
