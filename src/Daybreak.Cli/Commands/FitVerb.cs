@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Daybreak.Reporting;
+using Daybreak.Reporting.Page.Sections;
 using Daybreak.Results;
 using Daybreak.Units.Engine;
 
@@ -8,7 +9,7 @@ namespace Daybreak.Cli.Commands;
 /// <summary>A command that ends with a folder of results.</summary>
 internal abstract class FitVerb(Terminal terminal, string name, string description) : Verb(terminal, name, description)
 {
-    private static readonly string[] DailyTables = ["summary", "diagnostics", "checks"];
+    private static readonly string[] DailyTables = ["summary", "diagnostics", "checks", ModelChecks.DetailedTable];
 
     private readonly Option<int?> days = Shared.Whole<int>("--days", "How many days to forecast, or 0 for none [default: 14 for units, 28 for a population, more with policies]");
     private readonly Option<bool> weekly = new("--weekly") { Description = "Forecast totals by week" };
@@ -47,6 +48,7 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
         string folder = Shared.Folder(given), report = Path.Combine(folder, ResultFiles.ReportName);
         using var analysis = Analysis.Open(folder);
         var results = Terminal.WithProgress(progress => work(analysis, outbreak, progress));
+        var verdict = new ModelVerdict(results);
         Terminal.Answer(
             json =>
             {
@@ -56,6 +58,11 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
                 json.WriteString("report", Path.GetFullPath(report));
                 json.WriteTexts("files", ResultFiles.Of(results).Select(file => file.Name));
                 json.WriteTexts("notes", results.Notes);
+                json.WriteStartObject("verdict");
+                json.WriteBoolean("passed", verdict.Passed);
+                json.WriteString("headline", verdict.Headline);
+                json.WriteTexts("reasons", verdict.InFull().Reasons);
+                json.WriteEndObject();
                 foreach (string table in DailyTables)
                 {
                     json.WriteRows(results[table], Briefing.Today(results, table));
@@ -68,6 +75,7 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
             },
             () =>
             {
+                Print(verdict);
                 Print(new Briefing(Terminal, results));
                 Terminal.Say($"Report: {report}");
             });
@@ -78,5 +86,16 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
         briefing.Risks();
         briefing.Policies();
         briefing.Estimates();
+    }
+
+    private void Print(ModelVerdict verdict)
+    {
+        Terminal.Say($"{verdict.Headline}.");
+        foreach (string reason in verdict.InBrief())
+        {
+            Terminal.Say($"  {reason}");
+        }
+
+        Terminal.Say();
     }
 }

@@ -8,7 +8,9 @@ namespace Daybreak.Results;
 /// <param name="Day">The model day.</param>
 /// <param name="Prediction">The count and what was expected.</param>
 /// <param name="Pit">Its randomised probability integral transform, which is uniform under the right model (Czado, Gneiting and Held 2009).</param>
-/// <param name="PValue">Twice the smaller tail probability, the count itself included.</param>
+/// <param name="PValue">
+/// Twice the smaller tail probability, the count itself included. For a case, the chance of one so unlikely.
+/// </param>
 /// <param name="Drift">The standardised sum of the target's last normal scores: positive if counts keep coming in high. Null until there are enough.</param>
 /// <param name="Surprising">Whether the count alone raises the alarm.</param>
 /// <param name="Drifting">Whether the drift does.</param>
@@ -20,14 +22,17 @@ internal sealed record Check(int Day, Prediction Prediction, double Pit, double 
 /// <summary>Tests each day's data against what the model predicted the day before.</summary>
 internal static class ModelChecks
 {
+    public const string DetailedTable = "detailed_checks", HindsightTable = "unlikely_cases";
+
+    /// <summary>What to do about a case that the model finds very unlikely.</summary>
+    public const string CaseAdvice = "Check its place and dates. If infection can come from outside, give the model "
+        + "a spark: without one, such a case distorts the estimates of spread.";
+
     /// <summary>How many of a target's predictions make up its drift.</summary>
     public const int Window = 7;
 
-    /// <summary>
-    /// The chance of a false alarm from each of the two tests, shared among the day's targets. Under the right model
-    /// the alarm so sounds on at most 1% of days.
-    /// </summary>
-    private const double Level = 0.005;
+    /// <summary>The chance of a false alarm on one day, which all of its checks share (Bonferroni).</summary>
+    public const double Level = 0.01;
 
     /// <summary>Scores are cut here, so that one wild day does not pass for a week's drift.</summary>
     private const double LargestScore = 3;
@@ -37,21 +42,51 @@ internal static class ModelChecks
     public static List<Check> Of(IEnumerable<(int Day, IReadOnlyList<Prediction> Predictions)> days, RandomKey seed)
     {
         List<Check> checks = [];
-        Dictionary<string, List<double>> scores = [];
+        Dictionary<(string Target, string? Group), List<double>> scores = [];
         foreach (var (day, predictions) in days)
         {
-            double level = Level / predictions.Count;
-            foreach (var prediction in predictions)
+            foreach (var prediction in predictions.Where(IsInformative))
             {
-                double pit = Math.Clamp(prediction.Below + (prediction.At * seed.With("pit").With(day).With(prediction.Target).Uniform()), 0, 1);
-                double pValue = Math.Clamp(2 * Math.Min(prediction.Below + prediction.At, 1 - prediction.Below), 0, 1);
-                var past = scores[prediction.Target] = scores.GetValueOrDefault(prediction.Target) ?? [];
-                past.Add(Math.Clamp(Normal.InvCDF(0, 1, pit), -LargestScore, LargestScore));
-                double? drift = past.Count < Window ? null : past[^Window..].Sum() / Math.Sqrt(Window);
-                checks.Add(new(day, prediction, pit, pValue, drift, pValue < level, drift is { } score && 2 * Normal.CDF(0, 1, -Math.Abs(score)) < level));
+                double level = LevelOf(prediction.Kind, predictions);
+                if (prediction.Kind == PredictionKind.Case)
+                {
+                    checks.Add(new(day, prediction, double.NaN, prediction.At, null, prediction.At < level, false));
+                    continue;
+                }
+
+                var series = (prediction.Target, prediction.Subject);
+                scores.TryAdd(series, []);
+                checks.Add(OfCount(day, prediction, level, scores[series], seed));
             }
         }
 
         return checks;
+    }
+
+    /// <summary>A group's count that could not have been otherwise would add only noise to its drift.</summary>
+    private static bool IsInformative(Prediction prediction) =>
+        prediction.Kind == PredictionKind.Total || prediction.At < 1;
+
+    /// <summary>
+    /// The kinds that a day has share its level as 2 : 2 : 1, and the counts of one kind share theirs equally. The
+    /// cases need no further division, since their p-values allow for their number.
+    /// </summary>
+    private static double LevelOf(PredictionKind kind, IReadOnlyList<Prediction> day)
+    {
+        static double Weight(PredictionKind kind) => kind == PredictionKind.Case ? 1 : 2;
+        double level = Level * Weight(kind) / day.Select(prediction => prediction.Kind).Distinct().Sum(Weight);
+        return kind == PredictionKind.Case ? level : level / day.Count(prediction => prediction.Kind == kind);
+    }
+
+    /// <summary>Adds the count's normal score to those of its series. It and the drift each have half the level.</summary>
+    private static Check OfCount(int day, Prediction prediction, double level, List<double> scores, RandomKey seed)
+    {
+        var key = seed.With("pit").With(day).With(prediction.Target).With(prediction.Subject ?? "");
+        double pit = Math.Clamp(prediction.Below + (prediction.At * key.Uniform()), 0, 1);
+        double pValue = Math.Clamp(2 * Math.Min(prediction.Below + prediction.At, 1 - prediction.Below), 0, 1);
+        scores.Add(Math.Clamp(Normal.InvCDF(0, 1, pit), -LargestScore, LargestScore));
+        double? drift = scores.Count < Window ? null : scores[^Window..].Sum() / Math.Sqrt(Window);
+        bool drifting = drift is { } score && 2 * Normal.CDF(0, 1, -Math.Abs(score)) < level / 2;
+        return new(day, prediction, pit, pValue, drift, pValue < level / 2, drifting);
     }
 }

@@ -49,7 +49,7 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
     public ResultTable Checks()
     {
         var table = new ResultTable("checks", "day", "target", "observed", "expected", "pit", "p_value", "drift", "alarm");
-        foreach (var check in checks)
+        foreach (var check in checks.Where(check => check.Prediction.Kind == PredictionKind.Total))
         {
             table.Add(days.Label(check.Day), check.Prediction.Target, check.Prediction.Observed, check.Prediction.Expected, check.Pit, check.PValue, check.Drift, check.Alarm);
         }
@@ -57,29 +57,33 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
         return table;
     }
 
-    /// <summary>What gives cause to doubt the results of a day and those after it, as sentences.</summary>
-    public IEnumerable<string> Concerns(int since) => history.Where(day => day.Day >= since).SelectMany(Concerns);
-
-    private IEnumerable<string> Concerns(SavedDay today)
+    /// <summary>The checks of groups and of single cases.</summary>
+    public ResultTable DetailedChecks()
     {
-        foreach (var check in checks.Where(check => check.Day == today.Day && check.Alarm))
+        var table = new ResultTable(
+            ModelChecks.DetailedTable,
+            ["day", "target", "group", "id", "observed", "expected", "pit", "p_value", "drift", "alarm"]);
+        foreach (var check in checks.Where(check => check.Prediction.Kind != PredictionKind.Total))
         {
-            var (target, observed, expected, _, _) = check.Prediction;
-            yield return check.Surprising
-                ? $"Alarm on {today.Label}: '{target}' was {Wording.Number(observed)} where the model expected about {Wording.Number(expected)}. Check the data, and whether spread or reporting has changed."
-                : $"Alarm on {today.Label}: '{target}' has run {(check.Drift > 0 ? "above" : "below")} the model's last {ModelChecks.Window} predictions. Check whether spread or reporting has changed.";
+            var seen = check.Prediction;
+            object?[] what = seen.Kind == PredictionKind.Case
+                ? [null, seen.Subject, null, null]
+                : [seen.Subject, null, seen.Observed, seen.Expected];
+            table.Add([days.Label(check.Day), seen.Target, .. what, check.Pit, check.PValue, check.Drift, check.Alarm]);
         }
 
-        if (today.Fit.Refitted)
-        {
-            yield return $"Almost no particle could explain {today.Label}, so it was fitted afresh by MCMC and has no log score.";
-        }
+        return table;
+    }
 
-        if (today.Fit.Capped)
-        {
-            yield return today.Fit.Rhat is { } rHat
-                ? $"The chains for {today.Label} reached their limit before they had mixed (R-hat {Wording.Number(rHat)}). The results may be unreliable: try narrower priors or fewer parameters."
-                : $"The moves on {today.Label} reached their limit before the particles had mixed. Compare the results with those of another seed, or of mcmc.";
-        }
+    /// <summary>What gives cause to doubt the results of a day and those after it, as sentences.</summary>
+    /// <param name="since">The first of the days.</param>
+    /// <param name="outlook">The model's own tables, which may name cases that are unlikely in hindsight.</param>
+    public IEnumerable<string> Concerns(int since, IEnumerable<ResultTable> outlook)
+    {
+        var notes = new ConcernNotes(days);
+        Check[] alarms = [.. checks.Where(check => check.Day >= since && check.Alarm)];
+        SavedDay[] fitted = [.. history.Where(day => day.Day >= since)];
+        var hindsight = outlook.FirstOrDefault(table => table.Name == ModelChecks.HindsightTable)?.Rows ?? [];
+        return [.. notes.Counts(alarms), .. notes.Cases(alarms, hindsight), .. notes.Fits(fitted)];
     }
 }

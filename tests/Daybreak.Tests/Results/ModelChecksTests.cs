@@ -21,6 +21,24 @@ public class ModelChecksTests
     }
 
     [Fact]
+    public void Totals_groups_and_cases_together_raise_false_alarms_on_one_day_in_a_hundred()
+    {
+        const int Days = 50_000;
+        var rng = RandomKey.FromSeed(1).Stream();
+        Prediction Count() => new("cases", 0, 0, rng.NextDouble(), 0);
+        IReadOnlyList<Prediction> Day() =>
+        [
+            Count(),
+            .. "abc".Select(group => Count() with { Kind = PredictionKind.Group, Subject = $"{group}" }),
+            new("cases", 0, 0, 0, rng.NextDouble()) { Kind = PredictionKind.Case, Subject = "F1" },
+        ];
+        var checks = ModelChecks.Of(Enumerable.Range(0, Days).Select(day => (day, Day())), RandomKey.FromSeed(2));
+
+        // Drifts overlap, which takes the standard error from 22 to about 30.
+        Assert.InRange(checks.Where(check => check.Alarm).CountBy(check => check.Day).Count(), 500 - 90, 500 + 90);
+    }
+
+    [Fact]
     public void One_wild_count_raises_the_alarm_on_its_day_alone() =>
         Assert.Equal([8], Checks(40, [40, 38, 43, 41, 37, 40, 42, 39, 90, 40, 41]).Where(check => check.Alarm).Select(check => check.Day));
 

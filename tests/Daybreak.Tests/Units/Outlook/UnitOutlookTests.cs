@@ -89,7 +89,7 @@ public class UnitOutlookTests
         var cloud = Cloud(features);
         int observed = cloud.Model.Observed.Records.Count(record => record.Notified == cloud.Day + 1);
         int[] plain = [.. cloud.Futures(1).Select(future => future.Events.Count(events => events.Notified == cloud.Day + 1))];
-        var prediction = cloud.Outlook.Predict(new Cloud(cloud.Sampler, cloud.Particles, new Workers(2)), cloud.Day + 1, default).Single();
+        var prediction = cloud.Outlook.Predict(new Cloud(cloud.Sampler, cloud.Particles, new Workers(2)), cloud.Day + 1, default)[0];
         Assert.Equal(observed, prediction.Observed);
         Assert.Equal(plain.Average(), prediction.Expected, 1.5 * Noise);
         Assert.Equal(plain.Average(count => count < observed ? 1 : 0), prediction.Below, Noise);

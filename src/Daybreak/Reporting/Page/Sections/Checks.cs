@@ -6,6 +6,12 @@ namespace Daybreak.Reporting.Page.Sections;
 /// <summary>The verdicts on the model and the sampler, with the evidence for them.</summary>
 internal static class Checks
 {
+    /// <summary>With fewer values than this, a histogram has five bars in place of ten.</summary>
+    private const int PitsForTenths = 50;
+
+    private const string PitNote = "Histograms of the PIT values. Under a good model the bars scatter about the dotted "
+        + "line. A slope means that predictions are too low or too high, and a U that they are too sure.";
+
     public static Section Of(ResultSet results, IEnumerable<Verdict> verdicts)
     {
         var days = Axis.Days(results);
@@ -31,6 +37,43 @@ internal static class Checks
             Section.Panels("Predicted one day ahead, and seen", predictions),
             Section.Row(
                 ranks.Points("Rank", Ink.Observed, results.Rows("checks"), "day", "pit").Draw(),
-                scores.Points("Log score", Ink.Observed, results.Rows("diagnostics").Where(row => row["log_predictive"] is not null), "day", "log_predictive").Draw())));
+                scores.Points("Log score", Ink.Observed, results.Rows("diagnostics").Where(row => row["log_predictive"] is not null), "day", "log_predictive").Draw()),
+            Section.Panels("How often counts fell in each part of their predictions", Histograms(results), PitNote)));
+    }
+
+    /// <summary>One for each total, followed by one for each of its groups.</summary>
+    private static Chart[] Histograms(ResultSet results)
+    {
+        var totals = results.Rows("checks").Select(row => (Row: row, Title: row.Text("target")));
+        var groups = results.Rows(ModelChecks.DetailedTable)
+            .Where(row => row.IsSet("group"))
+            .Select(row => (Row: row, Title: $"{row.Text("target")}: {Words.Group(row.Text("group"))}"));
+        return
+        [
+            .. from check in totals.Concat(groups)
+               group check by check.Row.Text("target") into target
+               from series in target.GroupBy(check => check.Title, check => check.Row.Number("pit"))
+               where series.Count() >= ModelChecks.Window
+               select Histogram(series.Key, [.. series]),
+        ];
+    }
+
+    private static Chart Histogram(string title, double[] pits)
+    {
+        int bins = pits.Length < PitsForTenths ? 5 : 10;
+        var table = new ResultTable("histogram", "pit", "days");
+        for (int bin = 0; bin < bins; bin++)
+        {
+            table.Add((bin + 0.5) / bins, pits.Count(pit => Math.Min(bins - 1, (int)(pit * bins)) == bin));
+        }
+
+        var chart = new Chart(title)
+        {
+            IsPanel = true,
+            X = new("PIT") { Range = (0, 1) },
+            Y = new() { FromZero = true },
+            Level = pits.Length / (double)bins,
+        };
+        return chart.Bars("Days", Ink.Observed, table.Rows, "pit", "days");
     }
 }

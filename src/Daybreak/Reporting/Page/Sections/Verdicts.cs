@@ -7,56 +7,22 @@ namespace Daybreak.Reporting.Page.Sections;
 internal static class Verdicts
 {
     /// <summary>How many of the latest fitted days a verdict rests on.</summary>
-    private const int Recent = 7;
+    public const int Recent = 7;
 
     /// <summary>Chains that differ by more than this have plainly not converged (Vehtari et al. 2021 ask for less).</summary>
     private const double WorstRHat = 1.05;
 
-    /// <summary>A drift is standard normal under the right model, and any that raises an alarm is beyond this.</summary>
-    private const double PlainDrift = 2.5;
-
     public static IEnumerable<Verdict> Of(ResultSet results)
     {
         var days = results.Rows("diagnostics");
-        if (results.Rows("checks").Count > 0)
-        {
-            yield return Model(results.Rows("checks"));
-        }
-
         if (days.Count > 0)
         {
+            yield return new ModelVerdict(results).InFull();
             yield return Sampler(results, days);
         }
     }
 
-    private static string Dates(IEnumerable<ResultRow> rows) => Words.List(rows.Select(row => Words.Day(row["day"])).Distinct());
-
-    private static Verdict Model(IReadOnlyList<ResultRow> checks)
-    {
-        var days = checks.GroupBy(row => row["day"]).ToArray();
-        ResultRow[] alarms = [.. checks.Where(row => row.IsSet("alarm"))], recent = [.. days.TakeLast(Recent).SelectMany(day => day).Intersect(alarms)];
-        int inside = checks.Count(row => row.Number("pit") is >= 0.025 and <= 0.975);
-        List<string> reasons =
-        [
-            .. recent.TakeLast(3).Select(Alarm),
-            recent.Length > 0
-                ? "Look for errors in the latest data, or a change in reporting or control that the model does not have. Until then, treat the forecasts with caution."
-                : $"Each day's data is predicted before it is fitted. No alarm was raised on the last {(days.Length == 1 ? "day" : Wording.Count(Math.Min(Recent, days.Length), "day"))} with data.",
-            $"{Words.Whole(inside)} of {Wording.Count(checks.Count, "count")} so far ({Words.Percent((double)inside / checks.Count)}) fell within the 95% range predicted for them.",
-        ];
-        if (alarms.Except(recent).ToArray() is { Length: > 0 } earlier)
-        {
-            reasons.Add($"Earlier alarms: {Dates(earlier)}.");
-        }
-
-        return new(recent.Length == 0, recent.Length == 0 ? "Recent data fits the model" : "Recent data does not fit the model", reasons);
-    }
-
-    private static string Alarm(ResultRow check)
-    {
-        string run = Math.Abs(check.Number("drift")) > PlainDrift ? $" The last {ModelChecks.Window} counts have run {(check.Number("drift") > 0 ? "high" : "low")}." : "";
-        return $"Alarm on {Words.Day(check["day"])} for {check.Text("target")}: {Words.Whole(check.Number("observed"))} seen, against {Words.Expected(check.Number("expected"))} expected.{run}";
-    }
+    public static string Dates(IEnumerable<ResultRow> rows) => Words.List(rows.Select(row => Words.Day(row["day"])).Distinct());
 
     private static Verdict Sampler(ResultSet results, IReadOnlyList<ResultRow> days)
     {
