@@ -61,7 +61,7 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
         return new(Sampler.With(method), settings) { PriorDay = options.Choose<int?>("start", ("mcmc", null), ("prior", 0)) };
     }
 
-    public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) => OneDayAhead.Predict(Sampler, cloud, day);
+    public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) => OneDayAhead.Predict(Sampler, File.Labels, cloud, day);
 
     public IReadOnlyList<ResultTable> Results(Posterior posterior) => PopulationResults.Of(file, Sampler, posterior);
 

@@ -48,7 +48,7 @@ internal sealed record Fitted(IReadOnlyList<SavedDay> History, IReadOnlyList<Par
         var today = History[^1];
         var checks = ModelChecks.Of(History.Select(day => (day.Day, day.Predictions)), Seed);
         var history = new HistoryTables(History, checks, outbreak.Days);
-        var own = workers.Aside<ResultTable[]>(() => [history.Summary(Chains.Count > 1 ? Mix : null), history.Diagnostics(), history.Checks(), Variables.Draws(Chains)]);
+        var own = workers.Aside<ResultTable[]>(() => [history.Summary(Chains.Count > 1 ? Mix : null), history.Diagnostics(), history.Checks(), history.DetailedChecks(), Variables.Draws(Chains)]);
         var outlook = Outlook(outbreak, today.Day, forecast, workers);
         ResultTable[] tables = [.. own(), .. outlook];
         return new ResultSet(outbreak.Kind, outbreak.Days.Label(today.Day), tables)
@@ -56,7 +56,7 @@ internal sealed record Fitted(IReadOnlyList<SavedDay> History, IReadOnlyList<Par
             Title = source.Title,
             Particles = Chains.Sum(chain => chain.Length),
             Parameters = outbreak.Parameters,
-            Notes = [.. notes, .. history.Concerns(FirstNewDay ?? today.Day)],
+            Notes = [.. notes, .. history.Concerns(FirstNewDay ?? today.Day, outlook)],
         };
     }
 

@@ -21,7 +21,7 @@ internal sealed class UnitOutlook(UnitSampler sampler, IDays days, IReadOnlyDict
     public Landscape Land => field ??= new(sampler.Model, sampler.Engines.Layout.Grid);
 
     public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) =>
-        [sampler.Model.NothingHidden ? NextDay.Infections(Land, cloud, day, key) : NextDay.Notifications(sampler.Model, cloud, day)];
+        new NextDay(Land, day).Predict(cloud, key);
 
     public IReadOnlyList<ResultTable> Results(Posterior posterior)
     {
@@ -29,7 +29,7 @@ internal sealed class UnitOutlook(UnitSampler sampler, IDays days, IReadOnlyDict
         var (past, ancestry, week) = (new PastTables(futures, days), new Ancestry(futures), Horizon.StepsIn(Week, days));
         var counted = posterior.Workers.Aside<ResultTable[]>(() => [past.Epidemic(), past.InfectionDays(), .. past.Beginning(), ancestry.Sources(), ancestry.Routes()]);
         var curves = posterior.Workers.Aside(() => new FittedCurves(futures, Horizon.StepOf(days)).Table());
-        return [RiskTable.Of(sampler, futures, week), .. counted(), ancestry.Reproduction(days, week), curves()];
+        return [RiskTable.Of(sampler, futures, week), .. counted(), ancestry.Reproduction(days, week), curves(), Hindsight.Table(futures, days)];
     }
 
     public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request)
