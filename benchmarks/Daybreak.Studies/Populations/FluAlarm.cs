@@ -51,7 +51,13 @@ internal sealed class FluAlarm : IStudy
         var checks = ModelChecks.Of(past, study.Key);
         int[] alarms = [.. checks.Where(check => check.Alarm).Select(check => check.Day).Distinct()];
         study.Check(alarms.Length <= 0.02 * past.Count, $"under the right model it sounds on at most 2% of days: {alarms.Length} of {past.Count} [{string.Join(' ', alarms)}]");
-        Console.WriteLine($"  PIT values by fifth: {string.Join(' ', checks.CountBy(check => Math.Min(4, (int)(5 * check.Pit))).OrderBy(fifth => fifth.Key).Select(fifth => fifth.Value))}");
+        foreach (var kind in checks.GroupBy(check => check.Prediction.Kind))
+        {
+            var fifths = kind.CountBy(check => Math.Min(4, (int)(5 * check.Pit))).OrderBy(fifth => fifth.Key);
+            int days = kind.Where(check => check.Alarm).DistinctBy(check => check.Day).Count();
+            Console.WriteLine($"  {kind.Key}: alarms on {days} days");
+            Console.WriteLine($"    PIT values by fifth: {string.Join(' ', fifths.Select(fifth => fifth.Value))}");
+        }
     }
 
     private static int? FirstAlarm(PopulationOutbreak outbreak, Replay run, List<(int Day, IReadOnlyList<Prediction>)> days, Study study)

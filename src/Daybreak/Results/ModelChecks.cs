@@ -78,7 +78,7 @@ internal static class ModelChecks
         return kind == PredictionKind.Case ? level : level / day.Count(prediction => prediction.Kind == kind);
     }
 
-    /// <summary>Adds the count's normal score to those of its series. It and the drift each have half the level.</summary>
+    /// <summary>Adds the count's normal score to its series. The count and the drift each have half the level.</summary>
     private static Check OfCount(int day, Prediction prediction, double level, List<double> scores, RandomKey seed)
     {
         var key = seed.With("pit").With(day).With(prediction.Target).With(prediction.Subject ?? "");

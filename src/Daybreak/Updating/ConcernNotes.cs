@@ -23,7 +23,7 @@ internal sealed class ConcernNotes(IDays days)
     }
 
     /// <param name="alarms">Of every kind.</param>
-    /// <param name="hindsight">The cases that today's posterior finds unlikely. Those with an alarm are told once.</param>
+    /// <param name="hindsight">The cases that today's posterior finds unlikely. None is told twice.</param>
     public IEnumerable<string> Cases(IEnumerable<Check> alarms, IEnumerable<ResultRow> hindsight)
     {
         Check[] cases = [.. alarms.Where(check => check.Prediction.Kind == PredictionKind.Case)];
@@ -39,7 +39,8 @@ internal sealed class ConcernNotes(IDays days)
                 + $"{Wording.List([.. named])}. {ModelChecks.CaseAdvice}";
         }
 
-        string[] others = [.. hindsight.Select(row => row.Text("id")).Except(cases.Select(one => one.Prediction.Subject!))];
+        var told = cases.Select(check => check.Prediction.Subject!);
+        string[] others = [.. hindsight.Select(row => row.Text("id")).Except(told)];
         if (others.Length > 0)
         {
             string who = others.Length == 1 ? $"Case {others[0]}" : $"Each of the cases {Wording.List(others)}";
@@ -52,8 +53,8 @@ internal sealed class ConcernNotes(IDays days)
         int[] refitted = [.. fitted.Where(day => day.Fit.Refitted).Select(day => day.Day)];
         if (refitted.Length > 0)
         {
-            yield return $"Almost no particle could explain {Runs(refitted)}, so {(refitted.Length == 1 ? "it" : "each")} "
-                + "was fitted afresh by MCMC and has no log score.";
+            yield return $"Almost no particle could explain {Runs(refitted)}, "
+                + $"so {(refitted.Length == 1 ? "it" : "each")} was fitted afresh by MCMC and has no log score.";
         }
 
         foreach (var day in fitted.Where(day => day.Fit is { Capped: true, Rhat: not null }))

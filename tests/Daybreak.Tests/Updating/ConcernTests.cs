@@ -30,7 +30,8 @@ public class ConcernTests
     public void Many_alarms_are_gathered_and_every_day_is_named()
     {
         Prediction high = Usual with { Below = 1, At = 0 }, low = Usual with { Below = 0, At = 0 };
-        static Prediction In(string group, Prediction count) => count with { Kind = PredictionKind.Group, Subject = group };
+        static Prediction In(string group, Prediction count) =>
+            count with { Kind = PredictionKind.Group, Subject = group };
         var tables = History(6, day =>
         [
             day == 4 ? Usual : day == 6 ? low : high,
@@ -55,14 +56,14 @@ public class ConcernTests
     {
         var verdict = Verdict(History(20, _ => [Usual], refitted));
         Assert.Equal(passed, verdict.Passed);
-        Assert.Equal(!passed, verdict.InBrief().Any(reason => reason.StartsWith("On day 14", StringComparison.Ordinal)));
+        Assert.Equal(!passed, string.Concat(verdict.InBrief()).Contains("begin afresh", StringComparison.Ordinal));
     }
 
     [Theory]
     [InlineData(14, 1e-3, false)]
     [InlineData(13, 1e-3, true)]
     [InlineData(13, 1e-4, false)]
-    public void After_a_week_an_unlikely_case_counts_only_if_chance_would_seldom_give_one(int on, double chance, bool passed)
+    public void After_a_week_a_case_counts_only_if_chance_would_seldom_give_one(int on, double chance, bool passed)
     {
         var verdict = Verdict(History(20, day => [Usual, Case($"F{day}", day == on ? chance : 0.5)]));
         Assert.Equal(passed, verdict.Passed);

@@ -5,7 +5,7 @@ using Daybreak.Tests.Populations;
 
 namespace Daybreak.Tests.Updating;
 
-/// <summary>The verdict on the model, in the terminal and the report. The data in <c>Misleading</c> is invented.</summary>
+/// <summary>The verdict on the model, as the analyst meets it. The data in <c>Misleading</c> is invented.</summary>
 public class VerdictTests
 {
     private const string Quick = "--particles 200 --threads 1 --days 0";
@@ -59,7 +59,7 @@ public class VerdictTests
         Assert.Contains(Headline, Opening(desk));
         Assert.All([output, Page(desk)], text =>
         {
-            Assert.Contains("Checked: the number of new cases on 14 days, and the part in each group", text);
+            Assert.Contains("Checked: the number of new cases on 14 days; the count in each group", text);
             Assert.Matches("Cannot see: a change in the wait for notification.*number undetected", text);
         });
     }
@@ -110,7 +110,8 @@ public class VerdictTests
         desk.Write("units.csv", Farms.Units(6) + "<b>far,40,40,100\n");
         desk.Write("events.csv", Farms.Infections() + "<b>far,14,\n");
 
-        Assert.Contains("Alarm on day 14: case <b>far is very unlikely", desk.Run($"update ~ --from 12 {Quick}").Errors);
+        string notes = desk.Run($"update ~ --from 12 {Quick}").Errors;
+        Assert.Contains("Alarm on day 14: case <b>far is very unlikely", notes);
         string page = File.ReadAllText(desk["results/report.html"]);
         Assert.Contains("Case &lt;b&gt;far does not fit the model", page);
         Assert.DoesNotContain("<b>far", page);

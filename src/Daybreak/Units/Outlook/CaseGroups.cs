@@ -77,7 +77,7 @@ internal sealed class CaseGroups(ComingCases coming, int[] cases, string target)
         return new(target, count, share * cases.Length, below, at) { Kind = PredictionKind.Group, Subject = group };
     }
 
-    /// <summary>The value that best halves the expected cases, and the share above it. Null if none divides them.</summary>
+    /// <summary>The value that best halves the expected cases, if any divides them, and the share above it.</summary>
     private (double Cut, double Share)? EvenCut(double[] trait)
     {
         int[] order = [.. coming.Units];

@@ -25,7 +25,7 @@ internal sealed unsafe class DuePressure
     private readonly Waits waits;
     private readonly Aligned<float> row, sum;
 
-    /// <summary>For today's exposure and each earlier day's, the chance that an infection by it is due tomorrow.</summary>
+    /// <summary>For the exposure of today and each day before, the chance that its infections are due tomorrow.</summary>
     private readonly List<double> due = [];
 
     public DuePressure(Situation situation)

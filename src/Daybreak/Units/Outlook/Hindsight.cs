@@ -37,7 +37,8 @@ internal static class Hindsight
         foreach (var (index, pValue) in Unlikely(Array.ConvertAll(histories, history => history.Values)))
         {
             int unit = known.KnownCases[index], notified = known.Notified[unit];
-            table.Add(futures.Model.Units.Ids[unit], notified < Observations.Never ? days.Label(notified) : null, pValue);
+            object? day = notified < Observations.Never ? days.Label(notified) : null;
+            table.Add(futures.Model.Units.Ids[unit], day, pValue);
         }
 
         return table;
@@ -107,7 +108,8 @@ internal static class Hindsight
                 int index = epidemic.CaseOf(unit);
                 if (known.Removed[unit] >= day && (index < 0 || history[index].Day >= day))
                 {
-                    attribution.Of(new Case(unit, day, day, Observations.Never, Observations.Never), out double pressure);
+                    var supposed = new Case(unit, day, day, Observations.Never, Observations.Never);
+                    attribution.Of(supposed, out double pressure);
                     sampled.Add(PressureField.Chance(pressure));
                 }
             }
@@ -117,7 +119,7 @@ internal static class Hindsight
         return PValues(infecting, [.. sampled], (double)units / perDay);
     }
 
-    /// <summary>The chance that an infection had on its day, or less if its likeliest source is hidden and had less.</summary>
+    /// <summary>An infection's chance on its day, or its likeliest source's if that is hidden and had less.</summary>
     [MethodImpl(Simd.Hot)]
     private static double WeakestLink(
         Situation known, Epidemic epidemic, Attribution attribution, int index, double[] weakest)

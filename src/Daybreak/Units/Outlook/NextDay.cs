@@ -91,7 +91,7 @@ internal sealed class NextDay
         return (cloud.Join(counts), ComingCases.Join(cloud, kept));
     }
 
-    /// <summary>Each unit that a particle holds to be undetected, with its chance of being notified on the day.</summary>
+    /// <summary>A particle's undetected units, each with its chance of being notified on the day.</summary>
     [MethodImpl(Simd.Hot)]
     private Candidate[] Undetected(UnitParticle particle, Waits waits)
     {
@@ -118,10 +118,11 @@ internal sealed class NextDay
     {
         epidemic.Bind(model.Parameters.ToValues(particle.Position));
         epidemic.Run(particle.Infections, 1, key);
-        return Array.ConvertAll(epidemic.Cases[particle.Infections.Length..].ToArray(), one => new Candidate(one.Unit, 1));
+        Case[] added = [.. epidemic.Cases[particle.Infections.Length..]];
+        return Array.ConvertAll(added, one => new Candidate(one.Unit, 1));
     }
 
-    /// <summary>Given a particle, its candidates become cases independently, so the count's distribution is exact.</summary>
+    /// <summary>A particle's candidates become cases independently, so the count's distribution is exact.</summary>
     [MethodImpl(Simd.Hot)]
     private void Count(Candidate[] candidates, Span<double> values)
     {

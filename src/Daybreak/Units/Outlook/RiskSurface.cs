@@ -8,12 +8,12 @@ namespace Daybreak.Units.Outlook;
 /// How likely every unit is to be among tomorrow's cases, worked out from the pressure on it under a few particles. So
 /// it has a value at remote units too, where no particle holds an infection.
 /// </summary>
-/// <param name="Risk">By unit, the mean of its <see cref="DuePressure"/>, which is its chance where that is small.</param>
+/// <param name="Risk">By unit, its mean <see cref="DuePressure"/>, which is its chance where that is small.</param>
 /// <param name="Exposure">The same, had the unit an average susceptibility.</param>
 /// <param name="Particles">The indices in the cloud of the particles used.</param>
 internal sealed record RiskSurface(double[] Risk, double[] Exposure, int[] Particles)
 {
-    /// <summary>How many particles to use, and roughly how many pairs of a case and a unit may be tried in all.</summary>
+    /// <summary>How many particles to use, and roughly how many pairs of a case and a unit may be tried.</summary>
     private const double Fewest = 4, Most = 32, Budget = 2e7;
 
     /// <summary>At least this many particles are left to judge the surface by, for each that draws it.</summary>

@@ -31,7 +31,8 @@ public class CaseCheckTests
         var land = new Landscape(model, new UnitGrid(model.Units));
         var due = new DuePressure(new Situation(land, model.Observed.AsOf(today), today));
         PlainPeriod latent = new(model.Latent, cloud.Values), wait = new(model.ToNotification, cloud.Values);
-        double Due(int lag) => Enumerable.Range(0, lag + 1).Sum(days => latent.Exactly(days) * wait.Exactly(lag - days));
+        double Due(int lag) =>
+            Enumerable.Range(0, lag + 1).Sum(days => latent.Exactly(days) * wait.Exactly(lag - days));
 
         double total = 0;
         foreach (var particle in cloud.Particles.Take(20))
@@ -41,8 +42,8 @@ public class CaseCheckTests
             int first = model.Start ?? history.Min(infection => infection.Day);
             foreach (int unit in Enumerable.Range(0, 5).Except(history.Select(infection => infection.Unit)))
             {
-                double plain = Enumerable.Range(first, today + 1 - first)
-                    .Sum(day => cloud.Density.Transmission.Pressure(history, cloud.Density.Events, unit, day) * Due(today - day));
+                double On(int day) => cloud.Density.Transmission.Pressure(history, cloud.Density.Events, unit, day);
+                double plain = Enumerable.Range(first, today + 1 - first).Sum(day => On(day) * Due(today - day));
                 Assert.Equal(plain, found[land.Grid.PlaceOf[unit]], 1e-5 * (1 + plain));
                 total += plain;
             }

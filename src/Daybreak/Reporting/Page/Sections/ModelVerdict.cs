@@ -6,7 +6,7 @@ namespace Daybreak.Reporting.Page.Sections;
 /// <summary>Whether the data fits the model, what was checked, and what the checks cannot see.</summary>
 internal sealed class ModelVerdict
 {
-    /// <summary>A drift is standard normal under the right model, and any that raises an alarm is beyond this.</summary>
+    /// <summary>Under the right model a drift is standard normal. Any that raises an alarm is beyond this.</summary>
     private const double PlainDrift = 2.5;
 
     /// <summary>How many of the latest alarms are told in full.</summary>
@@ -123,17 +123,22 @@ internal sealed class ModelVerdict
             string some = predictedDays == 0 ? "No day has" : predictedDays == 1 ? "Only 1 day has"
                 : $"Only {predictedDays} days have";
             yield return $"{some} been predicted before being fitted, and the checks need {ModelChecks.Window}. "
-                + "To check more, run update in a new folder with an earlier --from.";
+                + "Each update adds to them, and a new analysis can begin earlier with --from.";
         }
 
-        string[] groups = [.. details.Where(row => row.IsSet("group")).Select(row => row.Text("group")).Distinct()];
+        ResultRow[] groups = [.. details.Where(row => row.IsSet("group"))];
         string[] targets = [.. totals.Select(row => row.Text("target")).Distinct()];
         List<string> parts = [];
         if (predictedDays > 0)
         {
             string what = results.Kind == "units" ? "the number of new cases" : $"the total of {Words.List(targets)}";
-            string within = groups.Length == 0 ? "" : $", and the part in each group ({Words.List(groups, 8)})";
-            parts.Add($"{what} on {Wording.Count(predictedDays, "day")}{within}");
+            parts.Add($"{what} on {Wording.Count(predictedDays, "day")}");
+        }
+
+        if (groups.Length > 0)
+        {
+            string names = Words.List(groups.Select(row => row.Text("group")).Distinct(), 8);
+            parts.Add($"the count in each group ({names}) on {Wording.Count(groups.DistinctBy(DayOf).Count(), "day")}");
         }
 
         if (results.Find(ModelChecks.HindsightTable) is not null)

@@ -22,7 +22,8 @@ internal static class Verdicts
         }
     }
 
-    public static string Dates(IEnumerable<ResultRow> rows) => Words.List(rows.Select(row => Words.Day(row["day"])).Distinct());
+    public static string Dates(IEnumerable<ResultRow> rows) =>
+        Words.List(rows.Select(row => Words.Day(row["day"])).Distinct());
 
     private static Verdict Sampler(ResultSet results, IReadOnlyList<ResultRow> days)
     {
