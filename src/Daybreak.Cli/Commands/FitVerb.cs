@@ -58,6 +58,7 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
                 json.WriteString("report", Path.GetFullPath(report));
                 json.WriteTexts("files", ResultFiles.Of(results).Select(file => file.Name));
                 json.WriteTexts("notes", results.Notes);
+                json.WriteAssumptions(results);
                 json.WriteStartObject("verdict");
                 json.WriteBoolean("passed", verdict.Passed);
                 json.WriteString("headline", verdict.Headline);

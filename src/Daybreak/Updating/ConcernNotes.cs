@@ -1,3 +1,4 @@
+using Daybreak.Inference;
 using Daybreak.Outbreaks;
 using Daybreak.Results;
 using Daybreak.Storage;
@@ -71,6 +72,29 @@ internal sealed class ConcernNotes(IDays days)
                 + "Compare the results with those of another seed, or of mcmc.";
         }
     }
+
+    public IEnumerable<string> Audits(IReadOnlyList<SavedDay> fitted)
+    {
+        SavedDay[] redone = [.. fitted.Where(day => day.Fit.RejectedAuditError is not null)];
+        if (redone.Length > 0)
+        {
+            yield return $"On {Runs([.. redone.Select(day => day.Day)])} the fast likelihood failed its audit, "
+                + $"{Difference(redone.Max(day => day.Fit.RejectedAuditError))}. "
+                + "The fit was made again on a slower and safer path.";
+        }
+
+        SavedDay[] failed = [.. fitted.Where(day => !Audit.Passes(day.Fit.AuditError))];
+        if (failed.Length > 0)
+        {
+            yield return $"On {Runs([.. failed.Select(day => day.Day)])} even the safest path failed its audit, "
+                + $"{Difference(failed.Max(day => day.Fit.AuditError))}. Do not act on these results. "
+                + "Look for a formula that takes extreme values, and report the fault with the model file.";
+        }
+    }
+
+    private static string Difference(double? error) => error is { } finite && double.IsFinite(finite)
+        ? $"with a log-likelihood up to {Wording.Number(finite)} from that of plain code"
+        : "differing from plain code about what is possible at all";
 
     private static bool IsHigh(Check check) => check.Surprising ? check.Pit > 0.5 : check.Drift > 0;
 

@@ -31,7 +31,7 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
             [
                 "day", "log_predictive", "log_predictive_se", "min_ess", "resamplings", "unique_particles", "sweeps",
                 .. moves.Select(move => "accept_" + move.Replace(' ', '_').Replace('-', '_')),
-                "correlation", "capped", "refitted", "rhat", "alarm", "seconds",
+                "correlation", "capped", "refitted", "rhat", "alarm", "audit_error", "audit_redone", "seconds",
             ]);
         foreach (var (day, fit) in history.Select(day => (day.Day, day.Fit)))
         {
@@ -39,7 +39,8 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
             [
                 days.Label(day), fit.Score?.Value, Math.Sqrt(fit.Score?.Variance ?? double.NaN), fit.MinEss, fit.Resamplings, fit.UniqueParticles, fit.Sweeps,
                 .. moves.Select(move => (object)fit.Acceptance.GetValueOrDefault(move, double.NaN)),
-                fit.Correlation, fit.Capped, fit.Refitted, fit.Rhat, alarms.Contains(day), Math.Round(fit.Seconds, 3),
+                fit.Correlation, fit.Capped, fit.Refitted, fit.Rhat, alarms.Contains(day),
+                fit.AuditError, fit.RejectedAuditError is not null, Math.Round(fit.Seconds, 3),
             ]);
         }
 
@@ -84,6 +85,6 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
         Check[] alarms = [.. checks.Where(check => check.Day >= since && check.Alarm)];
         SavedDay[] fitted = [.. history.Where(day => day.Day >= since)];
         var hindsight = outlook.FirstOrDefault(table => table.Name == ModelChecks.HindsightTable)?.Rows ?? [];
-        return [.. notes.Counts(alarms), .. notes.Cases(alarms, hindsight), .. notes.Fits(fitted)];
+        return [.. notes.Counts(alarms), .. notes.Cases(alarms, hindsight), .. notes.Fits(fitted), .. notes.Audits(fitted)];
     }
 }

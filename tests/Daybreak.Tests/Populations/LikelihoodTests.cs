@@ -1,3 +1,6 @@
+using Daybreak.Inference;
+using Daybreak.Numerics;
+using Daybreak.Populations;
 using Daybreak.Tests.Commands;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
@@ -95,6 +98,35 @@ public sealed class LikelihoodTests : IDisposable
         Assert.Equal(1, outbreak.LogLikelihood(values) / expected, 1e-8);
         var effective = outbreak.Simulate(values).Single(table => table.Name == "true-trajectory").Rows.Where(row => row.Text("variable") == "R_effective");
         Assert.Equal(plain.EffectiveR.Values, effective.Select(row => row.Number("value")), (a, b) => Math.Abs(a - b) < 1e-8);
+    }
+
+    [Fact]
+    public void The_audits_plain_likelihood_is_the_engines_all_over_the_prior()
+    {
+        var fast = new PopulationSampler(((PopulationOutbreak)Outbreak.Load(desk["model.toml"]).Model).File.Model);
+        var plain = (PopulationSampler)fast.Safer;
+        var rng = RandomKey.FromSeed(1).Stream();
+        Assert.Null(plain.Safer);
+        foreach (int day in Enumerable.Range(1, 30))
+        {
+            double[] position = fast.Parameters.Draw(rng);
+            double expected = fast.LogLikelihood(position, day);
+            Assert.Equal(expected, plain.LogLikelihood(position, day), 1e-7 * (1 - expected));
+        }
+    }
+
+    [Fact]
+    public void A_fit_is_audited_and_its_safer_path_scores_a_day_alike()
+    {
+        var fast = new PopulationSampler(((PopulationOutbreak)Outbreak.Load(desk["model.toml"]).Model).File.Model);
+        var key = RandomKey.FromSeed(1);
+        var (cloud, first) = Smc.FirstFit(fast, 13, 100, new Workers(1), null, key);
+        var quick = Smc.Step(fast, cloud.Copy(), 14, new SamplerSettings(), key).Diagnostics;
+        var safe = Smc.Step(fast.Safer, cloud.Copy(), 14, new SamplerSettings(), key).Diagnostics;
+        Assert.All([first, quick], day => Assert.InRange(day.AuditError.Value, 0, 1e-6));
+        Assert.Null(safe.AuditError);
+        double error = Math.Sqrt(quick.ScoreVariance.Own + safe.ScoreVariance.Own);
+        Assert.Equal(quick.LogPredictive.Value, safe.LogPredictive.Value, Math.Min(0.7, 4 * error));
     }
 
     /// <summary>The paper's prior puts most of its mass on dispersions below 1e-20, where the usual formula is noise.</summary>

@@ -17,10 +17,13 @@ internal sealed class KernelRange(Expr kernel, UnitPopulation units, UnitGrid gr
     private readonly Expr[] movingTests = [.. kernel.MovingTests()];
 
     /// <summary>A distance beyond which the kernel is negligible. At most the grid's extent, and within 2% of the least that can be proved.</summary>
-    public double Radius(ReadOnlySpan<double> values, double gap = 0)
+    /// <param name="values">The parameters'.</param>
+    /// <param name="gap">See <see cref="Neighbourhood.Gap"/>.</param>
+    /// <param name="ceiling">The most that the near neighbour's kernel may count for.</param>
+    public double Radius(ReadOnlySpan<double> values, double gap = 0, double ceiling = double.PositiveInfinity)
     {
         double low = grid.Spacing / 2, high = grid.Extent;
-        if (!spatial || !Covers(values, 0.9 * high, gap))
+        if (!spatial || !Covers(values, 0.9 * high, gap, ceiling))
         {
             return high;
         }
@@ -28,18 +31,18 @@ internal sealed class KernelRange(Expr kernel, UnitPopulation units, UnitGrid gr
         for (int i = 0; i < Halvings; i++)
         {
             double middle = Math.Sqrt(low * high);
-            (low, high) = Covers(values, middle, gap) ? (low, middle) : (middle, high);
+            (low, high) = Covers(values, middle, gap, ceiling) ? (low, middle) : (middle, high);
         }
 
         return high;
     }
 
     /// <summary>Whether the kernel is negligible at every distance beyond <paramref name="radius"/>.</summary>
-    public bool Covers(ReadOnlySpan<double> values, double radius, double gap)
+    public bool Covers(ReadOnlySpan<double> values, double radius, double gap, double ceiling = double.PositiveInfinity)
     {
         double near = Math.Max(grid.Spacing, gap);
         return radius >= grid.Extent
-            || Bounds(values, radius, grid.Extent).High * units.Count <= tolerance * Bounds(values, near, near).Low;
+            || Bounds(values, radius, grid.Extent).High * units.Count <= tolerance * Math.Min(ceiling, Bounds(values, near, near).Low);
     }
 
     /// <summary>Whether no jump whose place depends on the parameters lies between two distances.</summary>

@@ -32,11 +32,13 @@ internal sealed unsafe class Attribution(Landscape land)
 
     private Epidemic epidemic = null!;
     private int day, stride;
+    private bool needsDouble;
 
     public void Open(Epidemic loaded)
     {
         (epidemic, day) = (loaded, int.MinValue);
         Array.ForEach(loaded.Links, link => kernels[link.Index].Bind(link.Values));
+        needsDouble = Array.Exists(loaded.Links, link => link.Pathway.Range.StrainsSinglePrecision(link.Values));
     }
 
     /// <summary>The causes of an infection of the open epidemic, which are valid until the next call.</summary>
@@ -48,7 +50,12 @@ internal sealed unsafe class Attribution(Landscape land)
             Survey(infection.Day - 1);
         }
 
-        total = Gather(infection, precisely: false) is > Faint and var quick ? quick : Gather(infection, precisely: true);
+        total = needsDouble ? 0 : Gather(infection, precisely: false);
+        if (!(total > Faint))
+        {
+            total = Gather(infection, precisely: true);
+        }
+
         return causes;
     }
 

@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using Daybreak.Formulas;
 using Daybreak.Numerics;
 using Daybreak.Units.Engine;
 using Daybreak.Units.Model;
@@ -13,7 +12,7 @@ namespace Daybreak.Units.Outlook;
 /// P(l, s) Prob(an infection on day s + 1 becomes a case tomorrow). Hazards are taken as small, and so as adding in
 /// either form. Unlike a <see cref="PressureField"/> it drops no tail of a kernel, since the tails are what it is for.
 /// </summary>
-internal sealed unsafe class DuePressure
+internal sealed class DuePressure
 {
     /// <summary>The chance of the longest waits for notification, which are left out.</summary>
     private const double Neglected = 1e-6;
@@ -21,9 +20,9 @@ internal sealed unsafe class DuePressure
     private readonly Situation situation;
     private readonly Landscape land;
     private readonly Link[] links;
-    private readonly BoundFormula<float>[] kernels;
+    private readonly KernelRow[] rows;
     private readonly Waits waits;
-    private readonly Aligned<float> row, sum;
+    private readonly Aligned<float> sum;
 
     /// <summary>For the exposure of today and each day before, the chance that its infections are due tomorrow.</summary>
     private readonly List<double> due = [];
@@ -33,9 +32,8 @@ internal sealed unsafe class DuePressure
         this.situation = situation;
         land = situation.Land;
         links = [.. land.Pathways.Select((_, index) => new Link(land, index))];
-        kernels = [.. land.Pathways.Select(pathway => new BoundFormula<float>(pathway.Kernel))];
+        rows = [.. land.Pathways.Select(pathway => new KernelRow(land, pathway))];
         waits = new Waits(land.Model, situation.ToRemoval);
-        row = new(land.Model.Units.Count);
         sum = new(land.Model.Units.Count);
     }
 
@@ -95,7 +93,7 @@ internal sealed unsafe class DuePressure
         }
 
         sum.Span.Clear();
-        kernels[link.Index].Bind(link.Values);
+        rows[link.Index].Bind(link.Values);
         double everywhere = 0;
         foreach (var infection in particle.Infections)
         {
@@ -125,10 +123,10 @@ internal sealed unsafe class DuePressure
 
     private void AddToAll(Link link, int source, double strength)
     {
-        var columns = land.Columns;
-        kernels[link.Index].Run(columns.Row(source), columns.Columns, columns.Stride, row, columns.Count);
-        row[land.Grid.PlaceOf[source]] = 0;
-        TensorPrimitives.MultiplyAdd(row.Span, (float)strength, sum.Span, sum.Span);
+        var row = rows[link.Index];
+        float factor = row.Fill(source, strength, 0, land.Model.Units.Count);
+        row.Values[land.Grid.PlaceOf[source]] = 0;
+        TensorPrimitives.MultiplyAdd(row.Values, factor, sum.Span, sum.Span);
     }
 
     private void AddToPartners(Link link, in Case source)

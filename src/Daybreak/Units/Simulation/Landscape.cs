@@ -10,7 +10,14 @@ namespace Daybreak.Units.Simulation;
 /// <param name="Range">Bounds on its kernel.</param>
 /// <param name="Susceptibility">For every unit, in the grid's order.</param>
 /// <param name="Kernel">From a focal unit to each of the others.</param>
-internal sealed record Pathway(Channel Channel, Partners? Partners, KernelRange Range, VectorFormula<float> Susceptibility, VectorFormula<float> Kernel);
+/// <param name="PreciseKernel">The same, over <see cref="Landscape.PreciseColumns"/>.</param>
+internal sealed record Pathway(
+    Channel Channel,
+    Partners? Partners,
+    KernelRange Range,
+    VectorFormula<float> Susceptibility,
+    VectorFormula<float> Kernel,
+    Lazy<VectorFormula<double>> PreciseKernel);
 
 /// <summary>What all simulations of one model share, on any thread and day.</summary>
 internal sealed class Landscape
@@ -18,18 +25,22 @@ internal sealed class Landscape
     /// <summary>See <see cref="KernelRange"/>. Only a <see cref="PressureField"/> neglects this tail: simulation neglects none.</summary>
     private const double KernelTail = 1e-3;
 
+    private readonly Lazy<UnitColumns<double>> preciseColumns;
+
     public Landscape(UnitModel model, UnitGrid grid)
     {
         Model = model;
         Grid = grid;
         PlacesInTree = Array.ConvertAll(grid.Tree.Order, unit => grid.PlaceOf[unit]);
         Columns = new UnitColumns<float>(model.Units, grid);
+        preciseColumns = new(() => new(model.Units, grid));
         Pathways = [.. Channel.Of(model with { Form = HazardForm.Rate }).Select(channel => new Pathway(
             channel,
             Partners.Of(channel, model.Units),
             new KernelRange(channel.Route.Kernel, model.Units, grid, KernelTail),
             new VectorFormula<float>(Columns.OfUnit(channel.Route.Susceptibility)),
-            new VectorFormula<float>(Columns.OfPair(channel.Route.Kernel))))];
+            new VectorFormula<float>(Columns.OfPair(channel.Route.Kernel)),
+            new(() => new(PreciseColumns.OfPair(channel.Route.Kernel)))))];
     }
 
     public UnitModel Model { get; }
@@ -40,6 +51,9 @@ internal sealed class Landscape
     public int[] PlacesInTree { get; }
 
     public UnitColumns<float> Columns { get; }
+
+    /// <summary>Made only if some kernel needs double precision.</summary>
+    public UnitColumns<double> PreciseColumns => preciseColumns.Value;
 
     public Pathway[] Pathways { get; }
 

@@ -110,7 +110,7 @@ internal sealed class Invented(Func<string, string> name)
         .. own,
         Table("summary", "day variable *", Past.SelectMany(day => Free.Select(each => Row(1 + (1.0 / day), Day(day), each)).Append(Row(derived.Value * day / Today, Day(day), derived.Name)))),
         Table("draws", string.Join(' ', Free), Enumerable.Range(0, 100).Select(_ => Array.ConvertAll(Free, _ => (object?)rng.Exponential()))),
-        Table("diagnostics", "day log_predictive min_ess resamplings sweeps correlation capped refitted rhat", Past.Select(day => new object?[] { Day(day), -3.0 * day, 500.0, 1, 4, 0.05, false, false, null })),
+        Table("diagnostics", "day log_predictive min_ess resamplings sweeps correlation capped refitted rhat audit_error audit_redone", Past.Select(day => new object?[] { Day(day), -3.0 * day, 500.0, 1, 4, 0.05, false, false, null, 0.001, false })),
         Table("checks", "day target observed expected pit drift alarm", Past.Select(day => new object?[] { Day(day), target, Noisy(Wave(day)), Wave(day), rng.NextDouble(), 0.0, day == Today })),
         Table("policies", "policy outcome change change_se p_best p_best_se *", Plans.Select((plan, i) => Row(300.0 / (i + 1), name(plan), "cases", -100.0 * i, 2.345, i / 3.0, 0.01))),
         Table("policy_curves", "policy day *", from plan in Plans.Index() from day in Past select Row(7.5 * day / (plan.Index + 1), name(plan.Item), Day(Today + day))),

@@ -18,7 +18,8 @@ public class ReachTableTests
     [InlineData(Features.TableKernel | Features.Geographic)]
     public void ATableServesNearItsDrawsAndStandsAsideFarFromThem(Features features)
     {
-        var outbreak = RandomOutbreak.Draw(1, features, units: 120, days: 8, free: "*");
+        // A table is judged on the units that escape, so the outbreak must leave some.
+        var outbreak = RandomOutbreak.Draw(1, features, units: 300, days: 5, free: "*");
         var (layout, knowledge, rng) = (new ModelLayout(outbreak.Model), Knowledge.On(outbreak.Model, outbreak.LastDay), RandomKey.FromSeed(1).Stream());
         double[] Around(double spread) => [.. outbreak.Position.Select(coordinate => coordinate + (spread * rng.Normal()))];
         var tabulated = UnitEngine.For(layout, careful: false).Workspaces(knowledge, [.. Enumerable.Range(0, 64).Select(_ => Around(0.1))])();

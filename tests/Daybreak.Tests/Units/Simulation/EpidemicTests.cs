@@ -107,7 +107,7 @@ public class EpidemicTests
         Assert.Equal([0, 0.333333, 0.333333, 0.074074], mass.Select(probability => Math.Round(probability, 6)));
     }
 
-    private static Epidemic Open(UnitModel model, double[] values, int today)
+    internal static Epidemic Open(UnitModel model, double[] values, int today)
     {
         var epidemic = new Epidemic(new Situation(new Landscape(model, new UnitGrid(model.Units)), model.Observed.AsOf(today), today));
         epidemic.Bind(values);

@@ -1,3 +1,4 @@
+using Daybreak.Inference;
 using Daybreak.Reporting.Page.Parts;
 using Daybreak.Results;
 
@@ -42,6 +43,12 @@ internal static class Verdicts
             reasons.Add($"On {Dates(refitted)} almost no particle could explain the new data, so the model was fitted afresh. Such a day has no score.");
         }
 
+        reasons.AddRange(Audits(days));
+        if (days.Any(FailedAudit))
+        {
+            return new(false, "The fit failed its audit", reasons);
+        }
+
         if (days.Count > 1 && !days.Any(day => Unmixed(day) || day.IsSet("refitted")))
         {
             reasons.Add($"All {Wording.Count(days.Count, "day")} so far were absorbed without trouble.");
@@ -49,6 +56,28 @@ internal static class Verdicts
 
         return new(healthy, healthy ? "The sampler is healthy" : "The sampler struggled", reasons);
     }
+
+    private static IEnumerable<string> Audits(IReadOnlyList<ResultRow> days)
+    {
+        if (days.Where(day => day.IsSet("audit_redone")).ToArray() is { Length: > 0 } redone)
+        {
+            yield return $"On {Dates(redone)} the fast likelihood failed its audit against plain code, so the fit was "
+                + "made again on a safer path.";
+        }
+
+        if (days.Where(FailedAudit).ToArray() is { Length: > 0 } failed)
+        {
+            yield return $"On {Dates(failed)} even the safest path failed its audit. Do not act on these results.";
+        }
+        else if (days.Where(day => day["audit_error"] is not null).ToArray() is { Length: > 0 } audited)
+        {
+            string worst = Wording.Number(audited.Max(day => day.Number("audit_error")));
+            yield return $"The likelihood was audited against plain code on {Wording.Count(audited.Length, "day")}. "
+                + $"The worst difference in its logarithm was {worst}, where {Audit.Tolerance} is allowed.";
+        }
+    }
+
+    private static bool FailedAudit(ResultRow day) => day.Number("audit_error") > Audit.Tolerance;
 
     private static string Today(ResultRow day, int particles)
     {

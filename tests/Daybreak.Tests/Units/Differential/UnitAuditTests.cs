@@ -1,0 +1,59 @@
+using Daybreak.Inference;
+using Daybreak.Numerics;
+using Daybreak.Studies.Differential;
+using Daybreak.Tests.Units.Oracle;
+using Daybreak.Units.Engine;
+using Daybreak.Units.Sampling;
+using Fit = Daybreak.Studies.UnitMethods.Fit;
+
+namespace Daybreak.Tests.Units.Differential;
+
+/// <summary>The audit's plain likelihood is right, and the audit sees an engine whose own checks are switched off.</summary>
+public class UnitAuditTests
+{
+    private static readonly Dictionary<string, (Recipe Recipe, Leeway Leeway)> Faults = new()
+    {
+        ["tables"] = (Kind(2, Layout.River, KernelKind.PowerLaw), new Leeway(Tables: 500)),
+        ["cancellation"] = (Kind(4, Layout.Twins, KernelKind.OffsetPowerLaw), new Leeway(Cancellation: 1e30)),
+    };
+
+    public static TheoryData<int, Features> Outbreaks => FeatureSets.With(mixtures: 40);
+
+    [Theory]
+    [MemberData(nameof(Outbreaks))]
+    public void The_plain_likelihood_is_that_of_the_oracle(int seed, Features features)
+    {
+        var outbreak = RandomOutbreak.Draw(seed, features, units: 5 + (seed * 7 % 60), days: 12, free: "*");
+        var plain = new Engines(outbreak.Model).Plain;
+        for (int day = outbreak.FirstDay; day <= outbreak.LastDay; day += 2)
+        {
+            double expected = new PlainDensity(outbreak.Model, outbreak.Values, day).LogExposure(outbreak.TruthOn(day));
+            Assert.Equal(expected, plain.Of(outbreak.Values, outbreak.TruthOn(day), Knowledge.On(outbreak.Model, day)), 1e-8);
+        }
+    }
+
+    [Theory]
+    [InlineData("tables")]
+    [InlineData("cancellation")]
+    public void A_fault_is_caught_and_the_fit_redone_is_exact(string fault)
+    {
+        var (recipe, leeway) = Faults[fault];
+        var outbreak = PlainOutbreak.Draw(recipe);
+        var (scene, model) = (outbreak.Scene, new Loaded(outbreak).Model);
+        Fit[] FitWith(Leeway allowed) => Fit.Daily(
+            new UnitSampler(new Engines(model, allowed)), scene.FirstFit, scene.LastDay, Tolerances.Particles, RandomKey.FromSeed(1));
+
+        Assert.All(FitWith(new Leeway()), day => Assert.Null(day.Diagnostics.RejectedAuditError));
+
+        var days = FitWith(leeway);
+        Assert.Contains(days, day => day.Diagnostics.RejectedAuditError > Audit.Tolerance);
+        Assert.All(days, day => Assert.InRange(day.Diagnostics.AuditError.Value, 0, Audit.Tolerance));
+        var draws = days[^1][PlainOutbreak.RateName].Zip(days[^1][scene.Spread.Free.Name]);
+        var scores = days.Skip(1).ToDictionary(day => day.Day, day => day.Diagnostics.LogPredictive.Value);
+        var verdict = Verdict.Compare(outbreak, new Answer([.. draws], scores, null, 0));
+        Assert.True(verdict.Passes, $"{verdict}");
+    }
+
+    private static Recipe Kind(int seed, Layout layout, KernelKind kernel) =>
+        Recipe.Of(seed, layout, kernel) with { Units = 320, ProbabilityForm = false };
+}
