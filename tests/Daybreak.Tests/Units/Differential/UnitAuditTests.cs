@@ -39,19 +39,31 @@ public class UnitAuditTests
     {
         var (recipe, leeway) = Faults[fault];
         var outbreak = PlainOutbreak.Draw(recipe);
-        var (scene, model) = (outbreak.Scene, new Loaded(outbreak).Model);
-        Fit[] FitWith(Leeway allowed) => Fit.Daily(
-            new UnitSampler(new Engines(model, allowed)), scene.FirstFit, scene.LastDay, Tolerances.Particles, RandomKey.FromSeed(1));
+        Assert.All(FitDaily(outbreak, new Leeway()).Days, day => Assert.Null(day.RejectedAuditError));
 
-        Assert.All(FitWith(new Leeway()), day => Assert.Null(day.Diagnostics.RejectedAuditError));
-
-        var days = FitWith(leeway);
-        Assert.Contains(days, day => day.Diagnostics.RejectedAuditError > Audit.Tolerance);
-        Assert.All(days, day => Assert.InRange(day.Diagnostics.AuditError.Value, 0, Audit.Tolerance));
-        var draws = days[^1][PlainOutbreak.RateName].Zip(days[^1][scene.Spread.Free.Name]);
-        var scores = days.Skip(1).ToDictionary(day => day.Day, day => day.Diagnostics.LogPredictive.Value);
-        var verdict = Verdict.Compare(outbreak, new Answer([.. draws], scores, null, 0));
+        var (days, answer) = FitDaily(outbreak, leeway);
+        Assert.Contains(days, day => day.RejectedAuditError > Audit.Tolerance);
+        Assert.All(days, day => Assert.InRange(day.AuditError.Value, 0, Audit.Tolerance));
+        var verdict = Verdict.Compare(outbreak, answer);
         Assert.True(verdict.Passes, $"{verdict}");
+    }
+
+    private static (List<DayDiagnostics> Days, Answer Answer) FitDaily(PlainOutbreak outbreak, Leeway leeway)
+    {
+        var (scene, key) = (outbreak.Scene, RandomKey.FromSeed(1));
+        var sampler = new UnitSampler(new Engines(new Loaded(outbreak).Model, leeway));
+        var (cloud, first) = Smc.FirstFit(sampler, scene.FirstFit, Tolerances.Particles, new Workers(1), null, key);
+        List<DayDiagnostics> days = [first];
+        for (int day = scene.FirstFit + 1; day <= scene.LastDay; day++)
+        {
+            (cloud, var step) = Smc.Step(sampler, cloud, day, new SamplerSettings(), key);
+            days.Add(step);
+        }
+
+        int[] drawn = Resampling.Systematic(LogWeights.Normalise(cloud.Weights), cloud.Count, key.Stream());
+        var fit = new Fit(sampler, cloud.Fetch(drawn), days[^1]);
+        var scores = days.Skip(1).ToDictionary(day => day.Day, day => day.LogPredictive.Value);
+        return (days, new Answer([.. fit[PlainOutbreak.RateName].Zip(fit[scene.Spread.Free.Name])], scores, null, 0));
     }
 
     private static Recipe Kind(int seed, Layout layout, KernelKind kernel) =>
