@@ -44,8 +44,24 @@ internal sealed record UnitPopulation(IReadOnlyList<string> Ids)
     }
 
     /// <summary>The columns that a <see cref="Route.Kernel"/> reads for two units.</summary>
-    public double[] PairColumns(int a, int b, double weight = 1) =>
-        [Distance(a, b), weight, .. Groupings.Select(grouping => grouping.Group[a] >= 0 && grouping.Group[a] == grouping.Group[b] ? 1.0 : 0.0)];
+    public double[] PairColumns(int a, int b, double weight = 1)
+    {
+        var columns = new double[Route.FirstGroup + Groupings.Count];
+        DescribePair(a, b, weight, columns);
+        return columns;
+    }
+
+    /// <summary>Writes <see cref="PairColumns"/> into room that the caller has.</summary>
+    public void DescribePair(int a, int b, double weight, Span<double> columns)
+    {
+        columns[Route.Distance] = Distance(a, b);
+        columns[Route.Weight] = weight;
+        for (int g = 0; g < Groupings.Count; g++)
+        {
+            int[] group = Groupings[g].Group;
+            columns[Route.FirstGroup + g] = group[a] >= 0 && group[a] == group[b] ? 1 : 0;
+        }
+    }
 }
 
 /// <summary>A number for each unit. A category is a covariate of 0 and 1 for each level that a formula names.</summary>

@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using Daybreak.Formulas;
+using Daybreak.Numerics;
 using Daybreak.Units.Engine;
 using Daybreak.Units.Model;
 
@@ -13,6 +15,7 @@ internal sealed class PlainRoute(PlainHistory history, Channel channel, PlainPai
     private readonly Route route = channel.Route;
     private readonly UnitPopulation units = history.Model.Units;
     private readonly double[] susceptibility = pairs.ByUnit(channel.Route.Susceptibility, values);
+    private readonly double[] pair = new double[Route.FirstGroup + history.Model.Units.Groupings.Count];
     private readonly bool isChance = history.Model.Form == HazardForm.Probability && channel.Kind != ChannelKind.Spark;
 
     /// <summary>Adds, by unit, the pressure that infected it. Returns the exposure that was escaped.</summary>
@@ -74,8 +77,12 @@ internal sealed class PlainRoute(PlainHistory history, Channel channel, PlainPai
         return sum;
     }
 
-    private double Link(int source, int target, double weight = 1) =>
-        route.Kernel.Evaluate(values, units.PairColumns(source, target, weight)) * susceptibility[target];
+    [MethodImpl(Simd.Hot)]
+    private double Link(int source, int target, double weight = 1)
+    {
+        units.DescribePair(source, target, weight, pair);
+        return route.Kernel.Evaluate(values, pair) * susceptibility[target];
+    }
 
     private double ExposePartners(Source[] sources, Partners partners, double[] pressures)
     {
@@ -161,18 +168,24 @@ internal sealed class PlainRoute(PlainHistory history, Channel channel, PlainPai
 
     private double Escaped(Source source, ReadOnlySpan<double> kernel, ReadOnlySpan<double> susceptibilities, ReadOnlySpan<int> until)
     {
-        double sum = 0;
+        double throughout = 0, others = 0;
+        int endDay = isChance ? int.MaxValue : source.EndDay;
         for (int i = 0; i < kernel.Length; i++)
         {
-            // This skips the source itself, whose kernel may be infinite.
-            if (until[i] > source.FirstDay)
+            // In the rate form, the many units that escape on all of the source's days share its total strength.
+            if (until[i] >= endDay)
             {
+                throughout += kernel[i] * susceptibilities[i];
+            }
+            else if (until[i] > source.FirstDay)
+            {
+                // This skips the source itself, whose kernel may be infinite.
                 double link = kernel[i] * susceptibilities[i];
-                sum += isChance ? HazardOver(source, link, source.FirstDay, until[i]) : link * source.Before(until[i]);
+                others += isChance ? HazardOver(source, link, source.FirstDay, until[i]) : link * source.Before(until[i]);
             }
         }
 
-        return sum;
+        return (throughout * source.Total) + others;
     }
 
     /// <summary>A distance beyond which the kernel, times the exposure that it could at most multiply, is proved negligible.</summary>
