@@ -1,5 +1,6 @@
 using Daybreak.Benchmarks.Harness;
 using Daybreak.Benchmarks.Outbreaks;
+using Daybreak.Inference;
 
 namespace Daybreak.Benchmarks.Units;
 
@@ -23,10 +24,21 @@ internal sealed class CountryBenchmark : IBenchmark
         bench.Report("  peak memory", fit.Megabytes, "MB", atMost: 4000);
         bench.Report("  least effective sample size", results.Number("diagnostics", "min_ess"), "", atLeast: 400);
         bench.Report("  greatest distance of a mean from the truth", Country.Truth.Max(truth => Error(truth.Key, truth.Value)), "post. sd", atMost: 3.5);
+        ReportAudit(bench, results, country.LastDay);
 
         var peak = Step.To(country.PeakDay, bench, country.Model, Step.Saved(bench, country.Model, country.PeakDay - 1, country.PeakDay - 1), repeats: 1);
         bench.Report($"The peak, day {country.PeakDay}, with 1,000 particles, whole command", peak.Whole.Seconds, "s", atMost: 120);
         bench.Report("  of which the step", peak.Seconds, "s");
         bench.Report("  peak memory", peak.Whole.Megabytes, "MB", atMost: 4000);
+        ReportAudit(bench, new ResultFolder(peak.Folder), country.PeakDay);
+    }
+
+    /// <summary>The fast path itself must pass, since a country cannot afford the safest.</summary>
+    private static void ReportAudit(Bench bench, ResultFolder results, int day)
+    {
+        double error = results.Number("diagnostics", "audit_error", ("day", day));
+        bool redone = results.Texts("diagnostics", "audit_redone", ("day", day)).Contains("TRUE");
+        bench.Report("  the audit's worst difference in log-likelihood", error, "", atMost: Audit.Tolerance);
+        bench.Report("  days redone on a safer path", redone ? 1 : 0, "", atMost: 0);
     }
 }
