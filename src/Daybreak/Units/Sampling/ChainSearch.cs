@@ -14,10 +14,10 @@ internal sealed class ChainSearch(UnitSampler sampler, Knowledge knowledge, Work
     /// <summary>More than the logarithm of the faintest pressure, so that any source is better than none.</summary>
     private const double OrphanPenalty = 1000;
 
-    /// <summary>Far from the bulk, a scale follows the other parameters only while it explains this many infections.</summary>
-    private const double RidgeExposure = 10;
-
     private const int Rounds = 5, MostRounds = 24, SweepsEach = 12;
+
+    /// <summary>By this round the chains are near a mode, and enough rounds remain to settle on another.</summary>
+    private const int RestartRound = 3;
 
     private readonly ModelLayout layout = sampler.Engines.Layout;
     private Cursors cursors = sampler.Engines.Exact(knowledge, workers, withCare);
@@ -42,7 +42,7 @@ internal sealed class ChainSearch(UnitSampler sampler, Knowledge knowledge, Work
     {
         var guesses = new UnitParticle?[count];
         workers.For(count, (chain, worker) => guesses[chain] = new FirstGuess(layout, Lenient(worker), knowledge, key.With("guess").With(chain).Stream()).Make());
-        Chain[] chains = [.. guesses.OfType<UnitParticle>().Select((guess, chain) => new Chain(guess, key.With(chain).Stream()))];
+        Chain[] chains = [.. guesses.OfType<UnitParticle>().Select((guess, chain) => new Chain(guess, new(layout.Scales, guess.Position.Length), key.With(chain).Stream()))];
         if (chains.Length == 0)
         {
             throw Impossibility.NoDensity(layout.Model);
@@ -56,6 +56,11 @@ internal sealed class ChainSearch(UnitSampler sampler, Knowledge knowledge, Work
             }
 
             workers.For(chains.Length, (chain, worker) => Repair(chains[chain], worker).Mend(chains[chain].State));
+            if (round == RestartRound)
+            {
+                SeekOtherModes(chains);
+            }
+
             var history = layout.Model.NothingHidden ? null
                 : new HistoryMoves(layout, HiddenMap.Fit(layout.Model, new Cloud(sampler, [.. chains.Select(chain => chain.State)], workers), cursors, knowledge));
             workers.For(chains.Length, (chain, worker) => Climb(chains[chain], history, worker));
@@ -82,11 +87,7 @@ internal sealed class ChainSearch(UnitSampler sampler, Knowledge knowledge, Work
         for (int sweep = 0; sweep < SweepsEach && cursor.Open(chain.State, knowledge, history?.Room ?? 0); sweep++)
         {
             workers.Cancellation.ThrowIfCancellationRequested();
-            for (int coordinate = 0; coordinate < chain.Steps.Length; coordinate++)
-            {
-                chain.Steps[coordinate] = Math.Min(20, chain.Steps[coordinate] * (Step(cursor, coordinate, chain.Steps[coordinate] * chain.Rng.Normal(), chain.Rng) ? 1.5 : 0.75));
-            }
-
+            chain.Walk.Sweep(cursor, chain.Rng);
             cursor.Prepare();
             history?.Sweep(cursor, chain.Rng, tally);
             cursor.Store(chain.State);
@@ -99,23 +100,26 @@ internal sealed class ChainSearch(UnitSampler sampler, Knowledge knowledge, Work
         chain.Fault = Repair(chain, worker).Fault(chain.State);
     }
 
-    private bool Step(Cursor cursor, int coordinate, double step, Rng rng)
+    /// <summary>
+    /// Half of the chains take any better mode. The others leave theirs only if it is hopeless, since a lower mode may be
+    /// wider. Where two matter, the chains then start on both, and either cross between them or fail R-hat.
+    /// </summary>
+    private void SeekOtherModes(Chain[] chains)
     {
-        var scales = layout.Scales;
-        if (Array.IndexOf(scales.Coordinates, coordinate) is >= 0 and var scale)
+        var search = new ModeSearch(layout, knowledge);
+        if (!search.IsNeeded)
         {
-            return cursor.TryScale(scale + 1, step, rng);
+            return;
         }
 
-        cursor.Propose()[coordinate] += step;
-        return scales.PeriodOnly.Contains(coordinate) ? cursor.TryPeriods(0, rng)
-            : cursor.TryParameters(0, [.. Enumerable.Range(1, scales.Parts - 1).Where(part => cursor.Exposure(part) >= RidgeExposure)], rng);
+        workers.For(chains.Length, (chain, worker) =>
+            search.Restart(Lenient(worker), chains[chain].State, chain % 2 == 0 ? 0 : ModeSearch.Decisive, chains[chain].Rng));
+        double[][] found = [.. chains.Select(chain => chain.State.Position.ToArray())];
+        workers.For(chains.Length, (chain, worker) => search.TakeBest(Lenient(worker), chains[chain].State, found, ModeSearch.Decisive));
     }
 
-    private sealed record Chain(UnitParticle State, Rng Rng)
+    private sealed record Chain(UnitParticle State, CoordinateWalk Walk, Rng Rng)
     {
-        public double[] Steps { get; } = [.. State.Position.Select(_ => 1.0)];
-
         public List<Particle> Draws { get; } = [];
 
         public DaybreakException? Fault { get; set; }

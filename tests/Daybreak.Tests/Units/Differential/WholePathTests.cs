@@ -64,6 +64,15 @@ public class WholePathTests(ITestOutputHelper output)
         AssertPasses(outbreak, Verdict.Compare(outbreak, answer));
     }
 
+    /// <summary>A threshold gives this posterior a wide minor mode, where most climbs end.</summary>
+    [Fact]
+    public void AFirstFitFindsTheMajorMode()
+    {
+        using var desk = new Desk();
+        var outbreak = PlainOutbreak.Draw(Recipe.Of(139));
+        AssertPasses(outbreak, Verdict.Reach(outbreak, desk[""], Timeout));
+    }
+
     [Fact]
     public void AFitThatIsWrongInAnyOneWayFails()
     {
