@@ -2,8 +2,8 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using Daybreak.Benchmarks.Harness;
 using Daybreak.Benchmarks.Units;
+using Daybreak.Models.Units.Outputs;
 using Daybreak.Tests.Mpi;
-using Daybreak.Units.Outlook;
 
 namespace Daybreak.Benchmarks;
 
@@ -13,7 +13,7 @@ internal sealed class ClusterBenchmark : IBenchmark
     private const int Particles = 1000, Projected = 256, Repeats = 3;
 
     /// <summary>The risks and sources are summed in this many blocks, so more ranks than that do not speed them.</summary>
-    private const int ResultRanks = Futures.Blocks;
+    private const int ResultRanks = SimulatedFutures.Blocks;
 
     /// <summary>What the projection assumes of the network, for one collective among all ranks and for one rank's link.</summary>
     private const double Latency = 100e-6, BytesPerSecond = 1e9;

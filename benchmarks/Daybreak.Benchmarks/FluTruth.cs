@@ -1,4 +1,4 @@
-using Daybreak.Inference;
+using Daybreak.Parameters;
 
 namespace Daybreak.Benchmarks;
 

@@ -1,8 +1,8 @@
 using Daybreak.Benchmarks.Harness;
 using Daybreak.Input;
+using Daybreak.Models.Populations.Reading;
+using Daybreak.Models.Populations.Sampler;
 using Daybreak.Numerics;
-using Daybreak.Populations;
-using Daybreak.Populations.Files;
 
 namespace Daybreak.Benchmarks;
 

@@ -1,7 +1,7 @@
 using Daybreak.Input;
+using Daybreak.Models.Units;
+using Daybreak.Models.Units.Outputs;
 using Daybreak.Results;
-using Daybreak.Units;
-using Daybreak.Units.Outlook;
 
 namespace Daybreak.Cli;
 

@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using Daybreak.Inference;
+using Daybreak.Parallelism;
 using Daybreak.Results;
 
 namespace Daybreak.Mpi;

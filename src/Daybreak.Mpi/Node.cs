@@ -2,7 +2,7 @@ using System.Net;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Text;
-using Daybreak.Inference;
+using Daybreak.Parallelism;
 
 namespace Daybreak.Mpi;
 

@@ -1,7 +1,6 @@
-using Daybreak.Inference;
+using Daybreak.Models;
 using Daybreak.Numerics;
-using Daybreak.Outbreaks;
-using Daybreak.Reporting;
+using Daybreak.Parallelism;
 using Daybreak.Results;
 using Daybreak.Storage;
 using Daybreak.Updating;

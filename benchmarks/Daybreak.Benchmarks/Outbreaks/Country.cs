@@ -1,8 +1,8 @@
 using Daybreak.Benchmarks.Harness;
+using Daybreak.Models.Units.Control;
+using Daybreak.Models.Units.Definition;
 using Daybreak.Numerics;
 using Daybreak.Results;
-using Daybreak.Units.Control;
-using Daybreak.Units.Model;
 
 namespace Daybreak.Benchmarks.Outbreaks;
 

@@ -1,9 +1,10 @@
 using Daybreak.Benchmarks.Harness;
 using Daybreak.Input;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Outputs;
+using Daybreak.Models.Units.Reading;
 using Daybreak.Numerics;
 using Daybreak.Results;
-using Daybreak.Units.Model;
-using Daybreak.Units.Simulation;
 
 namespace Daybreak.Benchmarks.Outbreaks;
 

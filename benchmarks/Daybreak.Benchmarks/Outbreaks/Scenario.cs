@@ -1,11 +1,13 @@
 using Daybreak.Input;
+using Daybreak.Models.Units.Control;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Geometry;
+using Daybreak.Models.Units.Outputs;
+using Daybreak.Models.Units.Reading;
+using Daybreak.Models.Units.Simulation;
 using Daybreak.Numerics;
 using Daybreak.Reporting;
 using Daybreak.Results;
-using Daybreak.Units.Control;
-using Daybreak.Units.Engine;
-using Daybreak.Units.Model;
-using Daybreak.Units.Simulation;
 
 namespace Daybreak.Benchmarks.Outbreaks;
 

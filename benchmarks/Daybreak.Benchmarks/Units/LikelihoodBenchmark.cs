@@ -2,10 +2,13 @@ using Daybreak.Benchmarks.Harness;
 using Daybreak.Formulas;
 using Daybreak.Inference;
 using Daybreak.Input;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Likelihood;
+using Daybreak.Models.Units.Moves;
+using Daybreak.Models.Units.Reading;
+using Daybreak.Models.Units.Sampler;
 using Daybreak.Numerics;
-using Daybreak.Units.Engine;
-using Daybreak.Units.Model;
-using Daybreak.Units.Sampling;
+using Daybreak.Parallelism;
 
 namespace Daybreak.Benchmarks.Units;
 
@@ -23,23 +26,23 @@ internal sealed unsafe class LikelihoodBenchmark : IBenchmark
         bench.Report("Vector exp in single precision", Length / ExpSeconds() / 1e6, "M/s");
 
         var model = UnitModelFile.Read(ModelFile.Load(CountyBenchmark.Model)).Model;
-        var (sampler, knowledge, workers) = (new UnitSampler(model), Knowledge.On(model, Day), new Workers(1));
-        var draws = Mcmc.Run(sampler, Day, new McmcSettings { Draws = Cursors.SampleSize, EffectiveSize = 32 }, new Workers(2), RandomKey.FromSeed(1)).Particles;
+        var (sampler, data, workers) = (new UnitSampler(model), ConditioningData.On(model, Day), new Workers(1));
+        var draws = Mcmc.Run(sampler, Day, new McmcSettings { Draws = ParticleEditors.SampleSize, EffectiveSize = 32 }, new Workers(2), RandomKey.FromSeed(1)).Particles;
         UnitParticle[] particles = [.. draws.Cast<UnitParticle>()];
-        double[] plain = [.. particles.Select(particle => Plain(model, knowledge, particle))];
+        double[] plain = [.. particles.Select(particle => Plain(model, data, particle))];
         int next = 0;
-        double baseline = Bench.SecondsEach(() => Plain(model, knowledge, particles[next++ % particles.Length]));
+        double baseline = Bench.SecondsEach(() => Plain(model, data, particles[next++ % particles.Length]));
         bench.Report("Plain scalar code, over every source and unit", 1e3 * baseline, "ms");
-        void Compare(string name, Cursor cursor)
+        void Compare(string name, ParticleEditor editor)
         {
-            double seconds = Bench.SecondsEach(() => cursor.Open(particles[next++ % particles.Length], knowledge));
+            double seconds = Bench.SecondsEach(() => editor.Open(particles[next++ % particles.Length], data));
             bench.Report(name, 1e3 * seconds, "ms");
             bench.Report("  against plain code", baseline / seconds, "times");
-            bench.Report("  greatest error in the log-likelihood, over 64 draws", particles.Zip(plain, (particle, exact) => cursor.Open(particle, knowledge) ? Math.Abs(cursor.LogLikelihood - exact) : double.NaN).Max(), "", atMost: 0.05);
+            bench.Report("  greatest error in the log-likelihood, over 64 draws", particles.Zip(plain, (particle, exact) => editor.Open(particle, data) ? Math.Abs(editor.LogLikelihood - exact) : double.NaN).Max(), "", atMost: 0.05);
         }
 
-        Compare("Vector code, exact reach", sampler.Engines.Exact(knowledge, workers, withCare: false)[0]);
-        Compare("Vector code, reach tables", sampler.Engines.For(knowledge, knowledge, draws, workers)[0]);
+        Compare("Vector code, exact reach", sampler.Engines.Direct(data, workers, inDouble: false)[0]);
+        Compare("Vector code, reach tables", sampler.Engines.For(data, data, draws, workers)[0]);
     }
 
     private static double ExpSeconds()
@@ -51,7 +54,7 @@ internal sealed unsafe class LikelihoodBenchmark : IBenchmark
     }
 
     /// <summary>The county's model written out by hand, with each pair's days summed in closed form.</summary>
-    private static double Plain(UnitModel model, Knowledge knowledge, UnitParticle particle)
+    private static double Plain(UnitModel model, ConditioningData data, UnitParticle particle)
     {
         double[] values = model.Parameters.ToValues(particle.Position), x = model.Units.X!, y = model.Units.Y!;
         double Value(string name) => values[model.Parameters.All.Index().First(parameter => parameter.Item.Name == name).Index];
@@ -59,7 +62,7 @@ internal sealed unsafe class LikelihoodBenchmark : IBenchmark
         double[] Power(double weight, double power) => [.. Herd("sheep").Zip(Herd("cattle"), (sheep, cattle) => Math.Pow(sheep + (weight * cattle), power))];
         double[] infectivity = Power(Value("beta1"), Value("chi1")), susceptibility = Power(Value("beta2"), Value("chi2")), pressure = new double[x.Length];
         double rate = Value("beta0"), gamma = Value("gamma"), kappa = Value("kappa"), escaped = 0;
-        int[] exit = [.. Enumerable.Range(0, x.Length).Select(unit => Math.Min(knowledge.Horizon, knowledge[unit].Record.Removed))];
+        int[] exit = [.. Enumerable.Range(0, x.Length).Select(unit => Math.Min(data.LastInfectionDay, data[unit].Record.Removed))];
         foreach (var infection in particle.Infections)
         {
             exit[infection.Unit] = infection.Day - 1;
@@ -67,7 +70,7 @@ internal sealed unsafe class LikelihoodBenchmark : IBenchmark
 
         foreach (var (source, _, onset) in particle.Infections)
         {
-            int removed = Math.Min(knowledge.Horizon, knowledge[source].Record.Removed), notified = Math.Min(removed, knowledge[source].Record.Notified);
+            int removed = Math.Min(data.LastInfectionDay, data[source].Record.Removed), notified = Math.Min(removed, data[source].Record.Notified);
             for (int unit = 0; unit < x.Length; unit++)
             {
                 double pair = rate * infectivity[source] * susceptibility[unit] * Math.Exp(-gamma * Math.Sqrt(((x[unit] - x[source]) * (x[unit] - x[source])) + ((y[unit] - y[source]) * (y[unit] - y[source]))));

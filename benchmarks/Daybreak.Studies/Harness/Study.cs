@@ -1,5 +1,5 @@
-using Daybreak.Inference;
 using Daybreak.Numerics;
+using Daybreak.Parallelism;
 using Daybreak.Reporting;
 using Daybreak.Results;
 

@@ -34,7 +34,7 @@ internal sealed class BirrellVariants : IStudy
         foreach (string name in Scenario.Names)
         {
             var scenario = new Scenario(name, study);
-            var start = new Cloud(scenario.Sampler, new Cloud(scenario.Sampler, scenario.Chains(Scenario.Shock), study.Workers).Spread(Particles), study.Workers);
+            var start = new Cloud(scenario.Sampler, new Cloud(scenario.Sampler, scenario.Chains(Scenario.Shock), study.Workers).EvenlySpaced(Particles), study.Workers);
             var yardsticks = Array.ConvertAll(Scenario.Measured, day => scenario.Yardstick(day, Particles));
             var (last, others) = yardsticks[^1];
             var table = new ResultTable($"{name}-variants", ["method", .. Scenario.Measured.Select(day => $"kl_{day}"), "hellinger_120", "wasserstein_120", "resamplings", "sweeps", "capped_days", "cpu_seconds"]);

@@ -1,10 +1,9 @@
 using Daybreak.Formulas;
 using Daybreak.Input;
-using Daybreak.Outbreaks;
-using Daybreak.Populations;
-using Daybreak.Populations.Files;
-using Daybreak.Populations.Model;
-using Daybreak.Populations.Outlook;
+using Daybreak.Models.Populations;
+using Daybreak.Models.Populations.Definition;
+using Daybreak.Models.Populations.Outputs;
+using Daybreak.Models.Populations.Reading;
 using Daybreak.Results;
 using Daybreak.Studies.Harness;
 

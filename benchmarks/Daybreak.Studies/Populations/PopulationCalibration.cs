@@ -1,10 +1,12 @@
 using Daybreak.Benchmarks.Harness;
-using Daybreak.Inference;
 using Daybreak.Input;
+using Daybreak.Models.Populations;
+using Daybreak.Models.Populations.Outputs;
+using Daybreak.Models.Populations.Reading;
+using Daybreak.Models.Populations.Sampler;
 using Daybreak.Numerics;
-using Daybreak.Populations;
-using Daybreak.Populations.Files;
-using Daybreak.Populations.Outlook;
+using Daybreak.Parallelism;
+using Daybreak.Parameters;
 using Daybreak.Results;
 using Daybreak.Studies.Harness;
 

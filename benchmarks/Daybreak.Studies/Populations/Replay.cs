@@ -1,7 +1,8 @@
 using Daybreak.Inference;
 using Daybreak.Inference.Tempered;
+using Daybreak.Models;
 using Daybreak.Numerics;
-using Daybreak.Outbreaks;
+using Daybreak.Parallelism;
 using Daybreak.Updating;
 
 namespace Daybreak.Studies.Populations;
@@ -23,7 +24,7 @@ internal sealed class Replay
     public Replay(IOutbreak outbreak, string options, Cloud cloud, int day, RandomKey seed)
     {
         (method, this.seed, Day) = (Methods.Choose(outbreak, Methods.Parse(options)).Method, seed, day);
-        Cloud = new Cloud(method.Model, [.. cloud.Local.Select(particle => particle.Clone())], cloud.Workers, cloud.Weights.ToArray());
+        Cloud = new Cloud(method.Model, [.. cloud.Local.Select(particle => particle.Clone())], cloud.Workers, cloud.LogWeights.ToArray());
     }
 
     public Cloud Cloud { get; private set; }
@@ -32,7 +33,7 @@ internal sealed class Replay
 
     public List<DayDiagnostics> History { get; } = [];
 
-    public double[] Weights => LogWeights.Normalise(Cloud.Weights);
+    public double[] Weights => LogSpace.Normalise(Cloud.LogWeights);
 
     public Replay To(int day)
     {

@@ -2,9 +2,10 @@ using Daybreak.Benchmarks.Harness;
 using Daybreak.Inference;
 using Daybreak.Inference.Tempered;
 using Daybreak.Input;
-using Daybreak.Outbreaks;
-using Daybreak.Populations;
-using Daybreak.Populations.Files;
+using Daybreak.Models;
+using Daybreak.Models.Populations;
+using Daybreak.Models.Populations.Reading;
+using Daybreak.Models.Populations.Sampler;
 using Daybreak.Studies.Harness;
 
 namespace Daybreak.Studies.Populations;

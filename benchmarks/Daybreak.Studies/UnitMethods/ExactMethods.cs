@@ -1,7 +1,7 @@
 using Daybreak.Benchmarks.Harness;
+using Daybreak.Models.Units.Sampler;
 using Daybreak.Results;
 using Daybreak.Studies.Harness;
-using Daybreak.Units.Sampling;
 
 namespace Daybreak.Studies.UnitMethods;
 

@@ -1,9 +1,10 @@
 using Daybreak.Inference;
+using Daybreak.Models;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Sampler;
+using Daybreak.Models.Units.WeldingNeal;
 using Daybreak.Numerics;
-using Daybreak.Outbreaks;
-using Daybreak.Units.Model;
-using Daybreak.Units.Published;
-using Daybreak.Units.Sampling;
+using Daybreak.Parallelism;
 using Daybreak.Updating;
 
 namespace Daybreak.Studies.UnitMethods;

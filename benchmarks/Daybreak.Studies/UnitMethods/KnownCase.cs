@@ -1,6 +1,7 @@
 using System.Globalization;
 using Daybreak.Input;
-using Daybreak.Units.Model;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Reading;
 using MathNet.Numerics.Statistics;
 
 namespace Daybreak.Studies.UnitMethods;

@@ -1,7 +1,11 @@
 using Daybreak.Inference;
+using Daybreak.Models.Units.DailyStep;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Moves;
+using Daybreak.Models.Units.Sampler;
 using Daybreak.Numerics;
-using Daybreak.Units.Model;
-using Daybreak.Units.Sampling;
+using Daybreak.Parallelism;
+using Daybreak.Parameters;
 
 namespace Daybreak.Studies.UnitMethods;
 
@@ -42,14 +46,14 @@ internal sealed class SilenceTwice(UnitSampler right) : ISequentialModel
             if (!begun)
             {
                 begun = true;
-                cloud.Reweight(cloud.Map(1, 1, key, (particles, _, worker, row) => row[0] = LogWeight(target.Cursors[worker], (UnitParticle)particles[0])));
+                cloud.Reweight(cloud.Map(1, 1, key, (particles, _, worker, row) => row[0] = LogWeight(target.Editors[worker], (UnitParticle)particles[0])));
             }
 
             bridge.Advance(cloud, key);
         }
 
-        private double LogWeight(Cursor cursor, UnitParticle particle) => cursor.BindPeriods(particle.Position, news.Yesterday)
-            ? Silence.LogWeight(cursor.Periods, [.. particle.Infections.ToArray().Where(infection => news.Today[infection.Unit].Record.Notified == Observations.Never)], news.Yesterday, 1)
+        private double LogWeight(ParticleEditor editor, UnitParticle particle) => editor.BindPeriods(particle.Position, news.Yesterday)
+            ? NonNotificationWeight.LogWeight(editor.Periods, [.. particle.Infections.ToArray().Where(infection => news.Today[infection.Unit].Record.Notified == Observations.Never)], news.Yesterday, 1)
             : double.NegativeInfinity;
     }
 }

@@ -1,5 +1,5 @@
 using System.Numerics.Tensors;
-using Daybreak.Units.Model;
+using Daybreak.Models.Units.Definition;
 
 namespace Daybreak.Studies.UnitMethods;
 

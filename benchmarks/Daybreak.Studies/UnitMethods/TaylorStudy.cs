@@ -1,10 +1,10 @@
 using Daybreak.Benchmarks.Outbreaks;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Likelihood;
+using Daybreak.Models.Units.Moves;
+using Daybreak.Models.Units.Outputs;
 using Daybreak.Results;
 using Daybreak.Studies.Harness;
-using Daybreak.Units.Engine;
-using Daybreak.Units.Model;
-using Daybreak.Units.Sampling;
-using Daybreak.Units.Simulation;
 using MathNet.Numerics.Statistics;
 
 namespace Daybreak.Studies.UnitMethods;
@@ -38,24 +38,24 @@ internal sealed class TaylorStudy : IStudy
     public void Run(Study study)
     {
         var (model, today) = Simulate(study);
-        var (parameters, knowledge) = (model.Parameters, Knowledge.On(model, today));
-        var history = UnitLikelihood.ObservedHistory(model, knowledge);
+        var (parameters, data) = (model.Parameters, ConditioningData.On(model, today));
+        var history = FullyObservedLikelihood.ObservedHistory(model, data);
         double[][] positions = [.. Fit.ByMcmc(Fit.Method(model), today, Draws, study.Workers, study.Key).Particles.Select(particle => particle.Position)];
         study.Key.Stream().Shuffle(positions);
         double[] mean = [.. positions[0].Select((_, i) => positions.Average(position => position[i]))], centre = parameters.ToValues(mean);
         Console.WriteLine($"{history.Length} cases by day {today}");
 
-        var layout = new ModelLayout(model);
-        IWorkspace Engine(bool careful, double[][] around)
+        var structure = new ModelStructure(model);
+        IHistoryLikelihood Engine(bool careful, double[][] around)
         {
-            var space = UnitEngine.For(layout, careful).Workspaces(knowledge, around)();
-            space.Load(history, knowledge);
-            space.Evaluate(centre);
-            return space;
+            var likelihood = UnitEngine.For(structure, careful).Likelihoods(data, around)();
+            likelihood.Load(history, data);
+            likelihood.Evaluate(centre);
+            return likelihood;
         }
 
-        Func<double[], double> Through(IWorkspace space) => values => space.Evaluate(values)?.LogLikelihood() ?? double.NaN;
-        var (exact, sums, tables) = (Through(Engine(true, [])), Through(Engine(false, [])), Engine(false, positions[..Cursors.SampleSize]));
+        Func<double[], double> Through(IHistoryLikelihood likelihood) => values => likelihood.Evaluate(values)?.LogLikelihood() ?? double.NaN;
+        var (exact, sums, tables) = (Through(Engine(true, [])), Through(Engine(false, [])), Engine(false, positions[..ParticleEditors.SampleSize]));
         var series = new TaylorLikelihood(model, history, today, centre);
         var published = new TaylorLikelihood(model, history, today, [1.62, centre[1], 1, 1, .. centre[4..]]);
         study.Check(Math.Abs(series.At(centre) - exact(centre)) < 1e-6, "at its centre, the series gives the exact log-likelihood");

@@ -1,5 +1,6 @@
 using Daybreak.Inference;
 using Daybreak.Numerics;
+using Daybreak.Parameters;
 using Daybreak.Studies.Harness;
 
 namespace Daybreak.Studies.UnitMethods;

@@ -1,13 +1,14 @@
 using Daybreak.Benchmarks.Outbreaks;
-using Daybreak.Inference;
+using Daybreak.Models.Units.Control;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Likelihood;
+using Daybreak.Models.Units.Moves;
+using Daybreak.Models.Units.Sampler;
+using Daybreak.Models.Units.Simulation;
 using Daybreak.Numerics;
+using Daybreak.Parallelism;
 using Daybreak.Results;
 using Daybreak.Studies.Harness;
-using Daybreak.Units.Control;
-using Daybreak.Units.Engine;
-using Daybreak.Units.Model;
-using Daybreak.Units.Sampling;
-using Daybreak.Units.Simulation;
 using MathNet.Numerics.Statistics;
 
 namespace Daybreak.Studies.UnitMethods;
@@ -90,22 +91,22 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
         var sampler = new UnitSampler(model);
         var fits = Fit.Daily(sampler, sampler.FirstFitDay(today), today, Particles, key);
 
-        var knowledge = Knowledge.On(model, today);
-        var cursor = sampler.Engines.Exact(knowledge, new Workers(1), withCare: true)[0];
-        double[] truth = Variables(new UnitParticle(position, [.. outbreak.Truth.Where(infection => infection.Day <= today)]), model, cursor, knowledge, today / 2);
-        double[][] draws = [.. fits[^1].Particles.Select(particle => Variables(particle, model, cursor, knowledge, today / 2))];
+        var conditioning = ConditioningData.On(model, today);
+        var editor = sampler.Engines.Direct(conditioning, new Workers(1), inDouble: true)[0];
+        double[] truth = Variables(new UnitParticle(position, [.. outbreak.Truth.Where(infection => infection.Day <= today)]), model, editor, conditioning, today / 2);
+        double[][] draws = [.. fits[^1].Particles.Select(particle => Variables(particle, model, editor, conditioning, today / 2))];
         return Trial.Of(model.Parameters, Others, truth, draws, fits, key);
     }
 
     /// <summary>The position, then <see cref="Others"/>.</summary>
-    private static double[] Variables(UnitParticle particle, UnitModel model, Cursor cursor, Knowledge knowledge, int early)
+    private static double[] Variables(UnitParticle particle, UnitModel model, ParticleEditor editor, ConditioningData conditioning, int early)
     {
-        var history = particle.Infections.ToArray().Select(infection => (infection.Day, knowledge[infection.Unit].Record)).ToArray();
+        var history = particle.Infections.ToArray().Select(infection => (infection.Day, conditioning[infection.Unit].Record)).ToArray();
         double Log(string parameter) => particle.Position[model.Parameters.FreeNames.ToList().IndexOf(parameter)];
         return
         [
             .. particle.Position,
-            cursor.Open(particle, knowledge) ? cursor.LogLikelihood : throw new InvalidOperationException("A draw has no density."),
+            editor.Open(particle, conditioning) ? editor.LogLikelihood : throw new InvalidOperationException("A draw has no density."),
             Log("beta") + (2 * Log("scale")),
             history.Count(one => !one.Record.IsCase && !one.Record.Culled),
             history.Count(one => one.Record.Culled),

@@ -1,6 +1,6 @@
+using Daybreak.Models.Units.Definition;
 using Daybreak.Numerics;
 using Daybreak.Results;
-using Daybreak.Units.Model;
 using MathNet.Numerics.Statistics;
 
 namespace Daybreak.Studies.UnitMethods;

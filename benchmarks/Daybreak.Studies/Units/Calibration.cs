@@ -1,13 +1,13 @@
 using Daybreak.Benchmarks.Outbreaks;
-using Daybreak.Inference;
+using Daybreak.Models;
+using Daybreak.Models.Units;
+using Daybreak.Models.Units.Outputs;
+using Daybreak.Models.Units.Simulation;
 using Daybreak.Numerics;
-using Daybreak.Outbreaks;
+using Daybreak.Parallelism;
 using Daybreak.Results;
 using Daybreak.Storage;
 using Daybreak.Studies.Harness;
-using Daybreak.Units;
-using Daybreak.Units.Outlook;
-using Daybreak.Units.Simulation;
 using Daybreak.Updating;
 using MathNet.Numerics.Distributions;
 
@@ -120,7 +120,7 @@ internal sealed class Calibration : IStudy
         Dictionary<string, double> ranks = new()
         {
             ["undetected"] = DrawnRank("undetected", truth.Cases.Count(one => one.UndetectedOn(today))),
-            ["notified in 7 days"] = Rank(UnitForecast.Run(new Futures(new Landscape(outbreak.Model, scenario.Land.Grid), posterior), Week, Particles).Select(course => (double)course.Notified.Sum()), truth.Cases.Count(one => one.Notified - today is > 0 and <= Week)),
+            ["notified in 7 days"] = Rank(UnitForecast.Run(new SimulatedFutures(new Landscape(outbreak.Model, scenario.Land.Grid), posterior), Week, Particles).Select(course => (double)course.Notified.Sum()), truth.Cases.Count(one => one.Notified - today is > 0 and <= Week)),
         };
         foreach (var (parameter, value) in outbreak.Parameters.All.Zip(values))
         {

@@ -1,9 +1,9 @@
 using System.Globalization;
 using Daybreak.Benchmarks.Harness;
+using Daybreak.Models.Units;
+using Daybreak.Models.Units.Definition;
 using Daybreak.Results;
 using Daybreak.Studies.Harness;
-using Daybreak.Units;
-using Daybreak.Units.Model;
 
 namespace Daybreak.Studies.Units;
 

@@ -1,7 +1,7 @@
 using Daybreak.Benchmarks.Harness;
+using Daybreak.Models.Units;
 using Daybreak.Results;
 using Daybreak.Studies.Harness;
-using Daybreak.Units;
 
 namespace Daybreak.Studies.Units;
 

@@ -1,10 +1,11 @@
 using Daybreak.Benchmarks.Harness;
 using Daybreak.Benchmarks.Outbreaks;
+using Daybreak.Models.Units.Control;
+using Daybreak.Models.Units.Definition;
 using Daybreak.Numerics;
 using Daybreak.Results;
 using Daybreak.Studies.Harness;
-using Daybreak.Units.Control;
-using Daybreak.Units.Model;
+
 using Truth = System.Collections.Generic.Dictionary<string, double>;
 
 namespace Daybreak.Studies.Units;

@@ -1,8 +1,8 @@
 using Daybreak.Benchmarks.Outbreaks;
+using Daybreak.Models.Units.Definition;
 using Daybreak.Numerics;
 using Daybreak.Results;
 using Daybreak.Studies.Harness;
-using Daybreak.Units.Model;
 
 namespace Daybreak.Studies.Units;
 
@@ -28,7 +28,7 @@ internal sealed class KernelChoice : IStudy
         foreach (var (truth, runs) in scores.Chunk(each).Index())
         {
             double[] leads = [.. runs.Select(run => run[truth] - run.Where((_, other) => other != truth).Max()).Order()];
-            table.Add([Kernels[truth].Name, .. Kernels.Select((_, picked) => (object)runs.Count(run => run[picked] == run.Max())), runs.Average(run => LogWeights.Normalise(run)[truth]), leads.Average()]);
+            table.Add([Kernels[truth].Name, .. Kernels.Select((_, picked) => (object)runs.Count(run => run[picked] == run.Max())), runs.Average(run => LogSpace.Normalise(run)[truth]), leads.Average()]);
             figure.Points(Kernels[truth].Name, leads.Select((lead, order) => (order + 1.0, lead)));
             study.Check(leads.Count(lead => lead > 0) >= 0.8 * each, $"the {Kernels[truth].Name} kernel is picked for at least 80% of its outbreaks");
         }

@@ -1,10 +1,11 @@
 using Daybreak.Benchmarks.Outbreaks;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Outputs;
+using Daybreak.Models.Units.Simulation;
 using Daybreak.Numerics;
 using Daybreak.Reporting.Page.Sections;
 using Daybreak.Results;
 using Daybreak.Studies.Harness;
-using Daybreak.Units.Model;
-using Daybreak.Units.Simulation;
 
 namespace Daybreak.Studies.Units;
 
@@ -177,7 +178,7 @@ internal sealed class UnitAlarm : IStudy
                 continue;
             }
 
-            var known = new Situation(scenario.Land, outbreak.Observed.AsOf(ImportDay), ImportDay, new FixedPeriod(0));
+            var known = new KnownSituation(scenario.Land, outbreak.Observed.AsOf(ImportDay), ImportDay, new FixedPeriod(0));
             var epidemic = new Epidemic(known);
             epidemic.Bind(values);
             var history = before.Select(one => new Infection(one.Unit, one.Day, one.Onset));

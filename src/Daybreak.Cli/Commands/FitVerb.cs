@@ -1,8 +1,8 @@
 using System.CommandLine;
-using Daybreak.Reporting;
+using Daybreak.Models.Units.Likelihood;
 using Daybreak.Reporting.Page.Sections;
 using Daybreak.Results;
-using Daybreak.Units.Engine;
+using Daybreak.Updating;
 
 namespace Daybreak.Cli.Commands;
 

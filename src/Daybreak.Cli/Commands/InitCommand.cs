@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text;
-using Daybreak.Inference;
+using Daybreak.Parallelism;
 using Daybreak.Results;
 using Daybreak.Storage;
 

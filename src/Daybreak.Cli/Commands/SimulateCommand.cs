@@ -1,11 +1,11 @@
 using System.CommandLine;
 using System.Text;
-using Daybreak.Inference;
 using Daybreak.Input;
-using Daybreak.Outbreaks;
-using Daybreak.Reporting;
+using Daybreak.Models;
+using Daybreak.Parallelism;
 using Daybreak.Results;
 using Daybreak.Storage;
+using Daybreak.Updating;
 
 namespace Daybreak.Cli.Commands;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Daybreak.Inference;
 using Daybreak.Mpi;
+using Daybreak.Parallelism;
 
 namespace Daybreak.Cli.Commands;
 

@@ -1,4 +1,5 @@
 using Daybreak.Numerics;
+using Daybreak.Parallelism;
 
 namespace Daybreak.Inference;
 
@@ -44,7 +45,7 @@ internal static class Audit
         }
 
         var rng = key.Stream();
-        var particles = cloud.Fetch(Resampling.Systematic(LogWeights.Normalise(cloud.Weights), Draws, rng));
+        var particles = cloud.Fetch(Resampling.Systematic(LogSpace.Normalise(cloud.LogWeights), Draws, rng));
         double[] fast = likelihood.Fast(particles, cloud.Workers);
         double[] densities = [.. particles.Select((particle, i) => fast[i] + cloud.Parameters.LogPrior(particle.Position))];
 

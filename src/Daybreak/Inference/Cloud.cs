@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Daybreak.Numerics;
+using Daybreak.Parallelism;
+using Daybreak.Parameters;
 
 namespace Daybreak.Inference;
 
@@ -47,9 +49,9 @@ internal sealed class Cloud
     public int Offset => First(Cluster.Rank);
 
     /// <summary>Log weights of the whole cloud, scaled to a mean weight of 1.</summary>
-    public ReadOnlySpan<double> Weights => logWeights;
+    public ReadOnlySpan<double> LogWeights => logWeights;
 
-    public double EffectiveSize => LogWeights.EffectiveSize(logWeights);
+    public double EffectiveSize => LogSpace.EffectiveSize(logWeights);
 
     /// <summary>The log of the product of all mean incremental weights since it was last set.</summary>
     public double LogEvidence { get; set; }
@@ -67,7 +69,7 @@ internal sealed class Cloud
             logWeights[i] += logIncrements[i];
         }
 
-        double logMean = LogWeights.LogSumExp(logWeights) - Math.Log(Count);
+        double logMean = LogSpace.LogSumExp(logWeights) - Math.Log(Count);
         LogEvidence += logMean;
         for (int i = 0; i < Count && double.IsFinite(logMean); i++)
         {
@@ -125,7 +127,7 @@ internal sealed class Cloud
         Cluster.Size == 1 ? values : MemoryMarshal.Cast<byte, T>(Concatenate(Cluster.AllGather(MemoryMarshal.AsBytes(values.AsSpan()).ToArray()))).ToArray();
 
     /// <summary>Up to <paramref name="count"/> evenly spaced particles, on every process. They are for reading only.</summary>
-    public IReadOnlyList<Particle> Spread(int count)
+    public IReadOnlyList<Particle> EvenlySpaced(int count)
     {
         count = Math.Min(count, Count);
         return Fetch(Enumerable.Range(0, count).Select(i => (int)((long)i * Count / count)));

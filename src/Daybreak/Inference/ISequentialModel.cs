@@ -1,4 +1,6 @@
 using Daybreak.Numerics;
+using Daybreak.Parallelism;
+using Daybreak.Parameters;
 
 namespace Daybreak.Inference;
 
@@ -19,7 +21,7 @@ internal interface ISequentialModel
     /// <summary>The derived quantities of some particles of <paramref name="day"/>, particle after particle. Safe to call from many threads.</summary>
     void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values);
 
-    /// <summary>The inverse of <see cref="Particle.Hidden"/>.</summary>
+    /// <summary>The inverse of <see cref="Particle.LatentState"/>.</summary>
     Particle Restore(double[] position, ReadOnlySpan<byte> hidden);
 
     /// <summary>The way from the posterior of the day before, which <paramref name="cloud"/> holds, to that of <paramref name="day"/>.</summary>

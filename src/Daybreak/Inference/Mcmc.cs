@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Daybreak.Numerics;
+using Daybreak.Parallelism;
 
 namespace Daybreak.Inference;
 

@@ -1,3 +1,5 @@
+using Daybreak.Parameters;
+
 namespace Daybreak.Inference;
 
 /// <summary>One draw from a posterior: parameters, and in a subclass whatever else is hidden.</summary>
@@ -15,5 +17,5 @@ internal class Particle(double[] position)
     public virtual Particle Clone() => new([.. Position]) { Memo = [.. Memo] };
 
     /// <summary>The hidden part, as <see cref="ISequentialModel.Restore"/> reads it. This is part of the saved state's format.</summary>
-    public virtual byte[] Hidden() => [];
+    public virtual byte[] LatentState() => [];
 }

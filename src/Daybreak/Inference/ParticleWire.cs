@@ -18,7 +18,7 @@ internal static class ParticleWire
         foreach (var particle in particles)
         {
             Write(MemoryMarshal.AsBytes(particle.Position.AsSpan()));
-            Write(particle.Hidden());
+            Write(particle.LatentState());
             Write(MemoryMarshal.AsBytes(particle.Memo.AsSpan()));
         }
 

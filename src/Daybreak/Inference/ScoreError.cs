@@ -9,7 +9,7 @@ namespace Daybreak.Inference;
 /// </summary>
 internal sealed class ScoreError(Cloud start)
 {
-    private double[] before = LogWeights.Normalise(start.Weights);
+    private double[] before = LogSpace.Normalise(start.LogWeights);
     private double variance, added;
 
     /// <summary>Notes the weights at a resampling, which then evens them.</summary>
@@ -22,7 +22,7 @@ internal sealed class ScoreError(Cloud start)
     /// <summary>See <see cref="DayDiagnostics.ScoreVariance"/>.</summary>
     public (double Own, double Added) Finish(Cloud end)
     {
-        Reach(LogWeights.Normalise(end.Weights));
+        Reach(LogSpace.Normalise(end.LogWeights));
         return (variance, added);
     }
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Daybreak.Numerics;
+using Daybreak.Parallelism;
 
 namespace Daybreak.Inference;
 
@@ -49,7 +50,7 @@ internal static class Smc
             diagnostics = diagnostics with { LowestEffectiveSize = Math.Min(size, diagnostics.LowestEffectiveSize) };
             if (!bridge.Arrived || bridge.EndsWithMoves || size < ResampleBelow * cloud.Count)
             {
-                double[] weights = LogWeights.Normalise(cloud.Weights);
+                double[] weights = LogSpace.Normalise(cloud.LogWeights);
                 scoreError.Resample(weights);
                 int[] parents = settings.Resampler(weights, cloud.Count, stageKey.With("resample").Stream());
                 cloud.Adopt(parents);

@@ -37,10 +37,10 @@ internal sealed class TemperedBridge(ITemperedTarget target, bool tempers = true
         {
             for (int i = 0; i < trial.Length; i++)
             {
-                trial[i] = cloud.Weights[i] + (step * logLikelihoods[i]);
+                trial[i] = cloud.LogWeights[i] + (step * logLikelihoods[i]);
             }
 
-            return LogWeights.EffectiveSize(trial) >= Smc.ResampleBelow * cloud.Count;
+            return LogSpace.EffectiveSize(trial) >= Smc.ResampleBelow * cloud.Count;
         }
 
         double step = 1 - power;

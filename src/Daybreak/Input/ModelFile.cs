@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
 using Daybreak.Formulas;
-using Daybreak.Inference;
-using Daybreak.Units.Model;
+using Daybreak.Parameters;
 using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Input;
@@ -70,10 +69,6 @@ internal sealed partial class ModelFile
 
     public Expr Formula(Setting setting, FormulaScope? scope = null) => Bind(FormulaParser.Parse(setting), setting, scope);
 
-    /// <param name="setting">The period.</param>
-    /// <param name="least">The fewest days that it may last.</param>
-    public Period Period(Setting setting, int least = 0) => new PeriodParser(setting, Parameters, formula => Bind(formula, setting, null)).Parse(least);
-
     /// <param name="setting">A path, or a section with the <see cref="TableKeys"/>.</param>
     /// <param name="expected">Columns that it is likely to have, which tell the header from a title above it.</param>
     public Table Table(Setting setting, params string[] expected)
@@ -103,7 +98,7 @@ internal sealed partial class ModelFile
     [GeneratedRegex(@"^(?!(and|or|not)\z)[\p{L}_][\w.]*\z")]
     private static partial Regex ParameterName();
 
-    private Expr Bind(Expr formula, Setting at, FormulaScope? scope)
+    public Expr Bind(Expr formula, Setting at, FormulaScope? scope)
     {
         var bound = new FormulaBinder(at, Parameters.All, scope ?? FormulaScope.Empty).Bind(formula);
         used.UnionWith(bound.Variables().Where(variable => variable.Scope == Scope.Parameter).Select(variable => variable.Name));

@@ -1,5 +1,4 @@
 using Daybreak.Numerics;
-using Daybreak.Outbreaks;
 using MathNet.Numerics.Distributions;
 
 namespace Daybreak.Results;

@@ -28,7 +28,7 @@ public sealed class ResultSet
     internal int Particles { get; init; }
 
     /// <summary>For their priors.</summary>
-    internal Inference.ParameterSpace Parameters { get; init; } = new([]);
+    internal Daybreak.Parameters.ParameterSpace Parameters { get; init; } = new([]);
 
     /// <summary>The table of a name, such as <c>summary</c> or <c>risk</c>.</summary>
     /// <param name="name">The name of its file, without <c>.csv</c>.</param>

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Daybreak.Outbreaks;
 
 namespace Daybreak.Results;
 

@@ -1,4 +1,4 @@
-using Daybreak.Inference;
+using Daybreak.Parallelism;
 
 namespace Daybreak.Storage;
 

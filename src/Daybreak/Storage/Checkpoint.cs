@@ -1,6 +1,8 @@
 using System.Text.Json;
 using Daybreak.Inference;
 using Daybreak.Numerics;
+using Daybreak.Parallelism;
+using Daybreak.Parameters;
 
 namespace Daybreak.Storage;
 
@@ -23,7 +25,7 @@ internal sealed record Checkpoint(int Day, IReadOnlyList<byte[]> Parts)
         {
             writer.Write(logWeights[i]);
             Array.ForEach(particles[i].Position, writer.Write);
-            byte[] hidden = particles[i].Hidden();
+            byte[] hidden = particles[i].LatentState();
             writer.Write7BitEncodedInt(hidden.Length);
             writer.Write(hidden);
             if (block.Length >= BlockBytes || i == particles.Count - 1)

@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
 using Daybreak.Inference;
-using Daybreak.Outbreaks;
+using Daybreak.Models;
 using Daybreak.Results;
 
 namespace Daybreak.Storage;

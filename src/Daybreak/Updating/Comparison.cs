@@ -1,5 +1,5 @@
+using Daybreak.Models;
 using Daybreak.Numerics;
-using Daybreak.Outbreaks;
 using Daybreak.Results;
 using Daybreak.Storage;
 
@@ -29,7 +29,7 @@ internal static class Comparison
 
         double[] sums = [.. shared.Select(days => scored.Sum(index => days[index].Fit.Score!.Value))];
         double[] errors = [.. shared.Select(days => Math.Sqrt(Math.Max(scored.Sum(index => days[index].Fit.Score!.AddedVariance), scored.Max(index => days[index].Fit.Score!.Variance))))];
-        double[] weights = LogWeights.Normalise(sums), weightErrors = WeightErrors(sums, errors);
+        double[] weights = LogSpace.Normalise(sums), weightErrors = WeightErrors(sums, errors);
         var table = new ResultTable("comparison", "rank", "analysis", "days", "log_predictive", "log_predictive_se", "difference", "weight", "weight_se", "refitted_days");
         foreach (int i in Enumerable.Range(0, sums.Length).OrderByDescending(i => sums[i]))
         {
@@ -68,7 +68,7 @@ internal static class Comparison
     private static double[] WeightErrors(double[] sums, double[] errors)
     {
         var rng = RandomKey.FromSeed(0).Stream();
-        double[][] draws = [.. Enumerable.Range(0, WeightDraws).Select(_ => LogWeights.Normalise([.. sums.Zip(errors, (sum, error) => sum + (error * rng.Normal()))]))];
+        double[][] draws = [.. Enumerable.Range(0, WeightDraws).Select(_ => LogSpace.Normalise([.. sums.Zip(errors, (sum, error) => sum + (error * rng.Normal()))]))];
         return [.. sums.Select((_, i) => Estimate.Of(Array.ConvertAll(draws, draw => draw[i])).Sd)];
     }
 }

@@ -1,5 +1,4 @@
 using Daybreak.Inference;
-using Daybreak.Outbreaks;
 using Daybreak.Results;
 using Daybreak.Storage;
 

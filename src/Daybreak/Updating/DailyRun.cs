@@ -1,7 +1,8 @@
 using System.Text.Json;
 using Daybreak.Inference;
+using Daybreak.Models;
 using Daybreak.Numerics;
-using Daybreak.Outbreaks;
+using Daybreak.Parallelism;
 using Daybreak.Results;
 using Daybreak.Storage;
 
@@ -64,13 +65,13 @@ internal sealed class DailyRun
             if (cluster.Rank == 0)
             {
                 Fact[] absorbed = [.. facts[day].OrderBy(fact => fact.Day).ThenBy(fact => fact.Subject, StringComparer.Ordinal).ThenBy(fact => fact.Value, StringComparer.Ordinal)];
-                Keep(new SavedDay(day, name, outbreak.Fingerprints(day), absorbed, variables.Estimates(), predictions, fit), particles, cloud.Weights);
+                Keep(new SavedDay(day, name, outbreak.Fingerprints(day), absorbed, variables.Estimates(), predictions, fit), particles, cloud.LogWeights);
                 progress?.Report(new(ProgressKind.Finished, $"Fitted {name} in {Wording.Number(Math.Round(fit.Seconds, 2))} s", (day - begin + 1) / (until - begin + 1.0)));
             }
         }
 
         variables ??= new Variables(model, cloud!, until);
-        return new Fitted(history, cloud!.Spread(cloud.Count), variables, [EvenDraws(cloud, until)], seed) { Cluster = cluster, FirstNewDay = begin < until ? begin : null };
+        return new Fitted(history, cloud!.EvenlySpaced(cloud.Count), variables, [EvenDraws(cloud, until)], seed) { Cluster = cluster, FirstNewDay = begin < until ? begin : null };
     }
 
     private (Cloud, SavedFit, IReadOnlyList<Prediction>) FirstFit(int day, Workers workers, ICluster cluster, Action<double> progress)
@@ -126,7 +127,7 @@ internal sealed class DailyRun
     }
 
     /// <summary>Particles to report as equally weighted draws. The cloud that goes on to tomorrow keeps its weights.</summary>
-    private int[] EvenDraws(Cloud cloud, int day) => cloud.Weights.ContainsAnyExcept(cloud.Weights[0])
-        ? Resampling.Systematic(LogWeights.Normalise(cloud.Weights), cloud.Count, seed.With("draws").With(day).Stream())
+    private int[] EvenDraws(Cloud cloud, int day) => cloud.LogWeights.ContainsAnyExcept(cloud.LogWeights[0])
+        ? Resampling.Systematic(LogSpace.Normalise(cloud.LogWeights), cloud.Count, seed.With("draws").With(day).Stream())
         : [.. Enumerable.Range(0, cloud.Count)];
 }

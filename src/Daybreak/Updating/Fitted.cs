@@ -1,6 +1,7 @@
 using Daybreak.Inference;
+using Daybreak.Models;
 using Daybreak.Numerics;
-using Daybreak.Outbreaks;
+using Daybreak.Parallelism;
 using Daybreak.Results;
 using Daybreak.Storage;
 

@@ -1,4 +1,3 @@
-using Daybreak.Outbreaks;
 using Daybreak.Results;
 using Daybreak.Storage;
 

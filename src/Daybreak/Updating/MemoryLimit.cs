@@ -1,4 +1,4 @@
-using Daybreak.Outbreaks;
+using Daybreak.Models;
 using Daybreak.Results;
 
 namespace Daybreak.Updating;

@@ -1,4 +1,4 @@
-using Daybreak.Outbreaks;
+using Daybreak.Models;
 
 namespace Daybreak.Updating;
 

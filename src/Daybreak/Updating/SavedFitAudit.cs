@@ -1,5 +1,7 @@
 using Daybreak.Inference;
 using Daybreak.Numerics;
+using Daybreak.Parallelism;
+using Daybreak.Parameters;
 using Daybreak.Results;
 using Daybreak.Storage;
 

@@ -1,5 +1,5 @@
-using Daybreak.Inference;
-using Daybreak.Outbreaks;
+using Daybreak.Models;
+using Daybreak.Parallelism;
 using Daybreak.Results;
 using Daybreak.Storage;
 

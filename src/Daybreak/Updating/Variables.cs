@@ -19,7 +19,7 @@ internal sealed class Variables
         var space = model.Parameters;
         Names = [.. space.FreeNames, .. model.DerivedNames];
         int width = Names.Count, free = space.Dimension, derived = width - free;
-        weights = LogWeights.Normalise(cloud.Weights);
+        weights = LogSpace.Normalise(cloud.LogWeights);
         values = cloud.Map(width, Batch, default, (batch, _, _, rows) =>
         {
             double[] quantities = new double[batch.Length * derived];

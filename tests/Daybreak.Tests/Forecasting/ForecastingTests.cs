@@ -1,6 +1,6 @@
-using Daybreak.Forecasting;
+using Daybreak.Models;
+using Daybreak.Models.Forecasting;
 using Daybreak.Numerics;
-using Daybreak.Outbreaks;
 
 namespace Daybreak.Tests.Forecasting;
 
@@ -13,7 +13,7 @@ public class ForecastingTests
     [InlineData(3, 10, false, 4, 1)]
     public void A_horizon_is_rounded_up_to_whole_rows(int step, int days, bool weekly, int steps, int perRow)
     {
-        var horizon = Horizon.Of(new NumberedDays(step), 5, new ForecastRequest(days, weekly), 14);
+        var horizon = ForecastHorizon.Of(new NumberedDays(step), 5, new ForecastRequest(days, weekly), 14);
         Assert.Equal((steps, perRow), (horizon.Steps, horizon.StepsPerRow));
     }
 
@@ -22,12 +22,12 @@ public class ForecastingTests
     [InlineData(1, int.MaxValue, false)]
     [InlineData(3, 7, true)]
     public void An_impossible_horizon_is_refused(int step, int days, bool weekly) =>
-        Assert.Equal(Fault.Usage, Assert.Throws<DaybreakException>(() => Horizon.Of(new NumberedDays(step), 5, new ForecastRequest(days, weekly), 14)).Fault);
+        Assert.Equal(Fault.Usage, Assert.Throws<DaybreakException>(() => ForecastHorizon.Of(new NumberedDays(step), 5, new ForecastRequest(days, weekly), 14)).Fault);
 
     [Fact]
     public void Weeks_are_summed_within_a_future_before_quantiles_are_taken()
     {
-        var forecast = new ForecastTable(Horizon.Of(new NumberedDays(), 10, new ForecastRequest(7, Weekly: true), 14));
+        var forecast = new ForecastTable(ForecastHorizon.Of(new NumberedDays(), 10, new ForecastRequest(7, Weekly: true), 14));
 
         // Each future has its one event on another day, and a level that ends at its own number.
         forecast.AddCounts("events", "all", 700, (future, step) => future % 7 == step ? 1 : 0);
@@ -43,7 +43,7 @@ public class ForecastingTests
         const int Distinct = 400, Copies = 10;
         var rng = RandomKey.FromSeed(1).Stream();
         double[] noise = [.. Enumerable.Range(0, Distinct).Select(_ => rng.Normal())];
-        var comparison = new PolicyComparison(new Horizon(new NumberedDays(), 0, 1, 1), ["none", "one", "same"], Distinct * Copies);
+        var comparison = new PolicyComparison(new ForecastHorizon(new NumberedDays(), 0, 1, 1), ["none", "one", "same"], Distinct * Copies);
         comparison.AddOutcome("cases", (policy, future) => noise[future / Copies] - Math.Min(policy, 1));
         var rows = comparison.Tables[0].Rows;
         Assert.Equal([0, 0.5, 0.5], rows.Select(row => row.Number("p_best")));

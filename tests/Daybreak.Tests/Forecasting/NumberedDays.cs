@@ -1,5 +1,5 @@
 using System.Globalization;
-using Daybreak.Outbreaks;
+using Daybreak.Results;
 
 namespace Daybreak.Tests.Forecasting;
 

@@ -1,6 +1,8 @@
 using Daybreak.Inference;
 using Daybreak.Inference.Tempered;
 using Daybreak.Numerics;
+using Daybreak.Parallelism;
+using Daybreak.Parameters;
 using MathNet.Numerics.Statistics;
 
 namespace Daybreak.Tests.Inference;
@@ -35,7 +37,7 @@ public class AuditTests
 
         (cloud, var step) = Smc.Step(model, cloud, FaultyDay, new SamplerSettings(), key);
         Assert.True(step.RejectedAuditError > Audit.Tolerance);
-        AssertExact(model, cloud.Fetch(Resampling.Systematic(LogWeights.Normalise(cloud.Weights), Particles, key.Stream())));
+        AssertExact(model, cloud.Fetch(Resampling.Systematic(LogSpace.Normalise(cloud.LogWeights), Particles, key.Stream())));
     }
 
     [Theory]

@@ -1,6 +1,8 @@
 using Daybreak.Inference;
 using Daybreak.Inference.Proposals;
 using Daybreak.Numerics;
+using Daybreak.Parallelism;
+using Daybreak.Parameters;
 using MathNet.Numerics;
 
 namespace Daybreak.Tests.Inference;

@@ -1,6 +1,8 @@
 using Daybreak.Inference;
 using Daybreak.Inference.Proposals;
 using Daybreak.Numerics;
+using Daybreak.Parallelism;
+using Daybreak.Parameters;
 using MathNet.Numerics.Statistics;
 
 namespace Daybreak.Tests.Inference;
@@ -66,8 +68,8 @@ public class SmcTests
         var proposal = new MappedProposal(skewed, [0, 1], [new NormalPrior(0, 1), new NormalPrior(0, 1)]);
         double[][] draws = [.. Enumerable.Range(0, 40_000).Select(_ => new double[2])];
         double[] logWeights = [.. draws.Select(x => proposal.Step(x, 1, rng) - (x[0] * x[0] / 2) - (Math.Pow(x[1] - x[0], 2) / 2))];
-        double[] weights = LogWeights.Normalise(logWeights);
-        double error = 4 / Math.Sqrt(LogWeights.EffectiveSize(logWeights));
+        double[] weights = LogSpace.Normalise(logWeights);
+        double error = 4 / Math.Sqrt(LogSpace.EffectiveSize(logWeights));
         Assert.InRange(Correlation.Pearson(draws.Select(x => x[0]), draws.Select(x => x[1])), 0.7, 0.85);
         Assert.Equal(0, draws.Zip(weights, (x, weight) => weight * x[0]).Sum(), error);
         Assert.Equal(1, draws.Zip(weights, (x, weight) => weight * x[0] * x[1]).Sum(), Math.Sqrt(3) * error);
@@ -75,7 +77,7 @@ public class SmcTests
 
     private static void AssertPosterior(CountModel model, Cloud cloud, int day)
     {
-        double[] weights = LogWeights.Normalise(cloud.Weights), rates = [.. cloud.Local.Select(particle => Math.Exp(particle.Position[0]))];
+        double[] weights = LogSpace.Normalise(cloud.LogWeights), rates = [.. cloud.Local.Select(particle => Math.Exp(particle.Position[0]))];
         double mean = weights.Zip(rates, (weight, rate) => weight * rate).Sum();
         double deviation = Math.Sqrt(weights.Zip(rates, (weight, rate) => weight * (rate - mean) * (rate - mean)).Sum());
         double error = model.Deviation(day) / Math.Sqrt(Particles / 3.0);

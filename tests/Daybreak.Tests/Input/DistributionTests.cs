@@ -1,5 +1,6 @@
 using Daybreak.Input;
-using Daybreak.Units.Model;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Reading;
 
 namespace Daybreak.Tests.Input;
 
@@ -92,5 +93,5 @@ public class DistributionTests
 
     private static Setting Key(object value) => new("model.toml", 7, "key", value);
 
-    private static Period Read(string text) => ModelFile.FromText("parameters = { free = 'uniform(1, 9)', two = 2 }").Period(Key(text), least: 1);
+    private static Period Read(string text) => PeriodParser.Read(ModelFile.FromText("parameters = { free = 'uniform(1, 9)', two = 2 }"), Key(text), least: 1);
 }

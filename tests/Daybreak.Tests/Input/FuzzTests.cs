@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
 using Daybreak.Input;
-using Daybreak.Outbreaks;
+using Daybreak.Updating;
 
 namespace Daybreak.Tests.Input;
 

@@ -1,10 +1,12 @@
 using System.Collections.Immutable;
 using System.Text;
 using Daybreak.Input;
-using Daybreak.Outbreaks;
+using Daybreak.Models;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Reading;
 using Daybreak.Results;
 using Daybreak.Tests.Commands;
-using Daybreak.Units.Model;
+using Daybreak.Updating;
 
 namespace Daybreak.Tests.Input;
 

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Daybreak.Input;
-using Daybreak.Outbreaks;
+using Daybreak.Updating;
 using Json.Schema;
 
 namespace Daybreak.Tests.Input;

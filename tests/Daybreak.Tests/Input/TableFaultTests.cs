@@ -129,7 +129,7 @@ public class TableFaultTests
     [Fact]
     public void Coarser_age_groups_are_pooled()
     {
-        var rows = Town.Open(Daybreak.Populations.Files.PopulationFile.Read).Model.Rows;
+        var rows = Town.Open(Daybreak.Models.Populations.Reading.PopulationFile.Read).Model.Rows;
         Assert.Equal([1, 2], rows.Single(row => row.Count == 40).Groups);
         Assert.Equal([0, 1, 2], rows.Single(row => row.Tested == 90).Groups);
     }

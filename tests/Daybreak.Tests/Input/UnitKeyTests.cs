@@ -1,4 +1,4 @@
-using Daybreak.Units.Model;
+using Daybreak.Models.Units.Definition;
 using static Daybreak.Tests.Input.Samples;
 
 namespace Daybreak.Tests.Input;
@@ -141,7 +141,7 @@ public class UnitKeyTests
     public void With_nothing_hidden_the_start_is_the_first_infection()
     {
         var model = Plain.Edit("to_notification = 3", "").With("units.csv", "id,infected\na,6\nb,4\nc,\n").Units();
-        Assert.Equal((true, 4), (model.NothingHidden, model.Start));
+        Assert.Equal((true, 4), (model.FullyObserved, model.Start));
     }
 
     [Fact]

@@ -1,6 +1,8 @@
 using Daybreak.Inference;
+using Daybreak.Models.Populations;
+using Daybreak.Models.Populations.Sampler;
 using Daybreak.Numerics;
-using Daybreak.Populations;
+using Daybreak.Parallelism;
 using Daybreak.Tests.Commands;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;

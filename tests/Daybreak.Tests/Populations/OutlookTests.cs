@@ -1,7 +1,7 @@
+using Daybreak.Models.Populations.Definition;
+using Daybreak.Models.Populations.Likelihood;
+using Daybreak.Models.Populations.Outputs;
 using Daybreak.Numerics;
-using Daybreak.Populations.Engine;
-using Daybreak.Populations.Model;
-using Daybreak.Populations.Outlook;
 using Daybreak.Results;
 using MathNet.Numerics.Distributions;
 

@@ -1,11 +1,11 @@
 using System.Globalization;
 using Daybreak.Input;
+using Daybreak.Models.Populations.Definition;
+using Daybreak.Models.Populations.Likelihood;
+using Daybreak.Models.Populations.Outputs;
+using Daybreak.Models.Populations.Reading;
+using Daybreak.Models.Populations.Sampler;
 using Daybreak.Numerics;
-using Daybreak.Populations;
-using Daybreak.Populations.Engine;
-using Daybreak.Populations.Files;
-using Daybreak.Populations.Model;
-using Daybreak.Populations.Outlook;
 
 namespace Daybreak.Tests.Populations;
 

@@ -1,5 +1,4 @@
 using Daybreak.Numerics;
-using Daybreak.Outbreaks;
 using Daybreak.Results;
 using MathNet.Numerics.Distributions;
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using Daybreak.Tests.Commands;
+
 using Row = System.Collections.Generic.Dictionary<string, string>;
 
 namespace Daybreak.Tests.Units;

@@ -1,6 +1,5 @@
 using Daybreak.Inference;
 using Daybreak.Numerics;
-using Daybreak.Outbreaks;
 using Daybreak.Reporting.Page.Sections;
 using Daybreak.Results;
 using Daybreak.Storage;

@@ -1,4 +1,5 @@
 using Daybreak.Input;
+using Daybreak.Models.Units.Reading;
 using Daybreak.Numerics;
 using Daybreak.Results;
 

@@ -1,11 +1,14 @@
 using Daybreak.Inference;
+using Daybreak.Models;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Likelihood;
+using Daybreak.Models.Units.Moves;
+using Daybreak.Models.Units.Outputs;
+using Daybreak.Models.Units.Sampler;
 using Daybreak.Numerics;
-using Daybreak.Outbreaks;
+using Daybreak.Parallelism;
+using Daybreak.Parameters;
 using Daybreak.Results;
-using Daybreak.Units.Engine;
-using Daybreak.Units.Model;
-using Daybreak.Units.Outlook;
-using Daybreak.Units.Sampling;
 
 namespace Daybreak.Studies.UnitMethods.Realistic;
 
@@ -51,14 +54,14 @@ internal sealed record RealisticTrial : Trial
         var particles = fits[^1].Particles;
 
         var workers = new Workers(1);
-        var knowledge = Knowledge.On(file.Model, today);
-        var cursor = sampler.Engines.Exact(knowledge, workers, withCare: true)[0];
-        double[] Measure(UnitParticle particle) => Measurements(particle, file.Model, cursor, knowledge);
+        var conditioning = ConditioningData.On(file.Model, today);
+        var editor = sampler.Engines.Direct(conditioning, workers, inDouble: true)[0];
+        double[] Measure(UnitParticle particle) => Measurements(particle, file.Model, editor, conditioning);
         double[] truth = Measure(AsParticle(data.Outbreak, file.Model.Parameters));
         var ranks = Of(file.Model.Parameters, OtherNames, truth, Array.ConvertAll(particles, Measure), fits, key);
 
         var posterior = new Posterior(today, particles, workers, key.With("outlook"));
-        var ancestry = new Ancestry(new Futures(Invented.Land(file.Model), posterior));
+        var ancestry = new Ancestry(new SimulatedFutures(Invented.Land(file.Model), posterior));
         return new RealisticTrial(ranks)
         {
             Data = data,
@@ -66,7 +69,7 @@ internal sealed record RealisticTrial : Trial
             Sources = ancestry.Sources(),
             Routes = ancestry.Routes(),
             Reproduction = ancestry.Reproduction(file.Calendar, TrueAncestry.Window),
-            Tabulated = TabulatedShare(sampler.Engines, knowledge, particles, workers),
+            Tabulated = TabulatedShare(sampler.Engines, conditioning, particles, workers),
         };
     }
 
@@ -81,9 +84,9 @@ internal sealed record RealisticTrial : Trial
     }
 
     /// <summary>The position, then the variables of <see cref="OtherNames"/>.</summary>
-    private static double[] Measurements(UnitParticle particle, UnitModel model, Cursor cursor, Knowledge knowledge)
+    private static double[] Measurements(UnitParticle particle, UnitModel model, ParticleEditor editor, ConditioningData conditioning)
     {
-        bool hasDensity = cursor.Open(particle, knowledge);
+        bool hasDensity = editor.Open(particle, conditioning);
         if (!hasDensity)
         {
             throw new InvalidOperationException("A draw has no density.");
@@ -93,14 +96,14 @@ internal sealed record RealisticTrial : Trial
             .Select(parameter => parameter.Name)
             .Zip(model.Parameters.ToValues(particle.Position))
             .ToDictionary();
-        UnitRecord Record(Infection infection) => knowledge[infection.Unit].Record;
+        UnitRecord Record(Infection infection) => conditioning[infection.Unit].Record;
         Infection[] history = [.. particle.Infections];
         Infection[] cases = [.. history.Where(one => Record(one).IsCase)];
         Infection[] unseen = [.. history.Except(cases)];
         return
         [
             .. particle.Position,
-            cursor.LogLikelihood,
+            editor.LogLikelihood,
             values["beta"] * Math.Pow(0.1, -values["alpha"]),
             unseen.Count(one => !Record(one).Culled),
             unseen.Count(one => Record(one).Culled),
@@ -112,11 +115,11 @@ internal sealed record RealisticTrial : Trial
     }
 
     /// <summary>Makes the choice of engine that a daily step would make for these draws.</summary>
-    private static double TabulatedShare(Engines engines, Knowledge today, UnitParticle[] particles, Workers workers)
+    private static double TabulatedShare(UnitEngines engines, ConditioningData today, UnitParticle[] particles, Workers workers)
     {
-        var cursors = engines.For(today, today, Resampling.Thin(particles, Cursors.SampleSize), workers);
-        return cursors.HasTables
-            ? cursors.Measure(particles, today, workers, (cursor, _) => cursor.Space.MissesTable ? 0 : 1, 0).Average()
+        var editors = engines.For(today, today, Resampling.Thin(particles, ParticleEditors.SampleSize), workers);
+        return editors.HasTables
+            ? editors.ReadEach(particles, today, workers, (editor, _) => editor.Likelihood.MissesTable ? 0 : 1, 0).Average()
             : 0;
     }
 }

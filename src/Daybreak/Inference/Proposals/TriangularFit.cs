@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Daybreak.Parameters;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 

@@ -1,5 +1,5 @@
 using Daybreak.Inference.Proposals;
-using Daybreak.Numerics;
+using Daybreak.Parallelism;
 
 namespace Daybreak.Inference.Tempered;
 

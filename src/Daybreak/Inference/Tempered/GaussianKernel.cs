@@ -1,4 +1,5 @@
 using Daybreak.Numerics;
+using Daybreak.Parallelism;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Daybreak.Inference.Tempered;

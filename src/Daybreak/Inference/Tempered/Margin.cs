@@ -1,4 +1,5 @@
 using Daybreak.Numerics;
+using Daybreak.Parameters;
 using MathNet.Numerics.Statistics;
 
 namespace Daybreak.Inference.Tempered;

@@ -1,3 +1,5 @@
+using Daybreak.Parallelism;
+
 namespace Daybreak.Inference.Tempered;
 
 /// <summary>The likelihood of a model with nothing hidden, as the moves have it and as plain code does.</summary>

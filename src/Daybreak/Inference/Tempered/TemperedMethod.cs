@@ -1,4 +1,6 @@
 using Daybreak.Numerics;
+using Daybreak.Parallelism;
+using Daybreak.Parameters;
 
 namespace Daybreak.Inference.Tempered;
 
@@ -58,7 +60,7 @@ internal sealed record TemperedMethod
         }
 
         target.KeepsPilot = true;
-        return new ChainStart([.. cloud.Spread(chains).Select(particle => particle.Clone())], target, cloud.Local);
+        return new ChainStart([.. cloud.EvenlySpaced(chains).Select(particle => particle.Clone())], target, cloud.Local);
     }
 
     /// <summary>The posterior before any data.</summary>

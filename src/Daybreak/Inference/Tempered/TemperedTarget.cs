@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
 using Daybreak.Numerics;
+using Daybreak.Parallelism;
+using Daybreak.Parameters;
 
 namespace Daybreak.Inference.Tempered;
 

@@ -1,4 +1,5 @@
 using Daybreak.Numerics;
+using Daybreak.Parameters;
 
 namespace Daybreak.Inference.Tempered;
 

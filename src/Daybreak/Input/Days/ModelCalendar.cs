@@ -1,6 +1,7 @@
 using System.Globalization;
 using Daybreak.Formulas;
-using Daybreak.Outbreaks;
+using Daybreak.Input.Days;
+using Daybreak.Results;
 using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Input;
@@ -29,7 +30,7 @@ internal sealed class ModelCalendar : IDays
         int? start = data["start"] is { } setting ? CalendarDay(setting) : null;
         int anchor = data["step_ends"] is { } ends ? CalendarDay(ends) : resolved.Values.SelectMany(cells => cells).Min(cell => (int?)cell.Day) ?? start ?? 0;
         offset = ((anchor % Step) + Step) % Step;
-        new DaySpread(this, resolved, data).Check(start);
+        new DayOutliers(this, resolved, data).Check(start);
     }
 
     public bool UsesDates { get; }

@@ -1,5 +1,5 @@
 using Daybreak.Formulas;
-using Daybreak.Inference;
+using Daybreak.Parameters;
 using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Input;

@@ -1,8 +1,8 @@
 using System.Text;
+using Daybreak.Models.Populations.Report;
+using Daybreak.Models.Units.Report;
 using Daybreak.Reporting.Page.Parts;
-using Daybreak.Reporting.Page.Populations;
 using Daybreak.Reporting.Page.Sections;
-using Daybreak.Reporting.Page.Units;
 using Daybreak.Results;
 
 namespace Daybreak.Reporting.Page;
@@ -50,10 +50,10 @@ internal static class ReportPage
 
         """);
 
-    private static (Brief, Section[]) OfUnits(ResultSet results)
+    private static (Brief, PageSection[]) OfUnits(ResultSet results)
     {
         var roster = new Roster(results);
-        Section[] sections = [UnitCourse.Of(results, roster), UnitRisk.Of(results, roster), UnitSpread.Of(results)];
+        PageSection[] sections = [UnitCourse.Of(results, roster), UnitRisk.Of(results, roster), UnitTransmission.Of(results)];
         return (UnitBrief.Of(results, roster), sections);
     }
 
@@ -62,7 +62,7 @@ internal static class ReportPage
         var (brief, own) = results.Kind == "units" ? OfUnits(results) : (PopulationBrief.Of(results), [PopulationCourse.Of(results), PopulationFit.Of(results)]);
         Policies.Tell(brief, results);
         Verdict[] verdicts = [.. Verdicts.Of(results)];
-        Section[] sections = [.. own.Concat([Policies.Of(results), Parameters.Of(results), Checks.Of(results, verdicts)]).Where(section => !section.Body.IsEmpty)];
+        PageSection[] sections = [.. own.Concat([Policies.Of(results), ParameterSection.Of(results), Checks.Of(results, verdicts)]).Where(section => !section.Body.IsEmpty)];
         return Html.Of($"""
             <header><div class="page">
             <div><p class="brand"><svg width="26" height="15" viewBox="0 0 26 15" aria-hidden="true"><path d="M7 14a6 6 0 0 1 12 0z" fill="#e69f00"/><path d="M1 14h24M13 1v4M4 5l2.500 2.500M22 5l-2.500 2.500" stroke="#e69f00" stroke-width="1.600" stroke-linecap="round"/></svg>Daybreak morning report</p>

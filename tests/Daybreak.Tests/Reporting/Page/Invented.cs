@@ -1,5 +1,5 @@
-using Daybreak.Inference;
 using Daybreak.Numerics;
+using Daybreak.Parameters;
 using Daybreak.Results;
 using Daybreak.Tests.Inference;
 

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Net;
 using System.Text;
 using System.Text.RegularExpressions;
-using Daybreak.Forecasting;
+using Daybreak.Models.Forecasting;
 using Daybreak.Reporting.Page;
 using Daybreak.Reporting.Page.Parts;
 using Daybreak.Results;
@@ -50,7 +50,7 @@ public class WordingTests
     [Fact]
     public void A_weekly_forecast_is_brought_to_the_scale_of_days()
     {
-        var weeks = new ForecastTable(new Horizon(new NumberedDays(), Today: 5, Steps: 14, StepsPerRow: 7));
+        var weeks = new ForecastTable(new ForecastHorizon(new NumberedDays(), Today: 5, Steps: 14, StepsPerRow: 7));
         weeks.AddCounts("infections", ForecastTable.Everywhere, futures: 10, (_, step) => step < 7 ? 20 : 30);
         Assert.Contains("By day 19, expect 30 infections a day.", Opening(new ResultSet("population", 5, [weeks.Table])));
     }

@@ -1,10 +1,10 @@
 using Daybreak.Formulas;
-using Daybreak.Inference;
+using Daybreak.Models.Units.Control;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Geometry;
+using Daybreak.Models.Units.Simulation;
 using Daybreak.Numerics;
-using Daybreak.Units.Control;
-using Daybreak.Units.Engine;
-using Daybreak.Units.Model;
-using Daybreak.Units.Simulation;
+using Daybreak.Parameters;
 
 namespace Daybreak.Tests.Units.Control;
 
@@ -83,7 +83,7 @@ public class CampaignTests
 
     private static (Epidemic, Campaign) Open(UnitModel model, Policy policy, Belief belief = null)
     {
-        var situation = new Situation(new Landscape(model, new UnitGrid(model.Units)), model.Observed, 0);
+        var situation = new KnownSituation(new Landscape(model, new UnitGrid(model.Units)), model.Observed, 0);
         var epidemic = new Epidemic(situation);
         epidemic.Bind([]);
         return (epidemic, new Campaign(situation, policy, belief));

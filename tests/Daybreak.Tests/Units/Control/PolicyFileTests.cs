@@ -1,7 +1,7 @@
 using Daybreak.Input;
+using Daybreak.Models.Units.Control;
 using Daybreak.Numerics;
 using Daybreak.Tests.Units.Oracle;
-using Daybreak.Units.Control;
 
 namespace Daybreak.Tests.Units.Control;
 

@@ -1,8 +1,8 @@
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Likelihood;
 using Daybreak.Numerics;
 using Daybreak.Studies.Differential;
 using Daybreak.Tests.Units.Oracle;
-using Daybreak.Units.Engine;
-using Daybreak.Units.Model;
 using MathNet.Numerics.Distributions;
 
 namespace Daybreak.Tests.Units.Differential;
@@ -39,12 +39,12 @@ public class HiddenHistoryTests
     [MemberData(nameof(Kinds))]
     public void TheLikelihoodIsThePlainOne(int seed, string layout, string kernel)
     {
-        var (outbreak, loaded, space, _) = Prepare(seed, layout, kernel);
+        var (outbreak, loaded, likelihood, _) = Prepare(seed, layout, kernel);
         var history = loaded.History(outbreak.Scene.LastDay);
         foreach (var (rate, free) in AroundTheTruth(outbreak, "proposals").Take(12))
         {
             double expected = new PlainPressures(outbreak, rate, free, history).LogLikelihood();
-            double found = space.Evaluate(loaded.Values(rate, free))?.LogLikelihood() ?? double.NegativeInfinity;
+            double found = likelihood.Evaluate(loaded.Values(rate, free))?.LogLikelihood() ?? double.NegativeInfinity;
             Assert.Equal(expected, found, LogTolerance);
         }
     }
@@ -54,48 +54,48 @@ public class HiddenHistoryTests
     [MemberData(nameof(Kinds))]
     public void EveryOptionWeighsAsInPlainCode(int seed, string layout, string kernel)
     {
-        var (outbreak, loaded, space, knowledge) = Prepare(seed, layout, kernel);
+        var (outbreak, loaded, likelihood, data) = Prepare(seed, layout, kernel);
         double[] values = loaded.Values(outbreak.Rate, outbreak.Scene.Spread.Free.Truth);
-        var evaluation = space.Evaluate(values);
-        Assert.NotNull(evaluation);
-        Assert.True(double.IsFinite(evaluation.LogLikelihood()), "The truth has no density.");
-        space.Accept();
-        space.Prepare(values);
+        var parts = likelihood.Evaluate(values);
+        Assert.NotNull(parts);
+        Assert.True(double.IsFinite(parts.LogLikelihood()), "The truth has no density.");
+        likelihood.Accept();
+        likelihood.Prepare(values);
         var rng = RandomKey.FromSeed(seed).Stream();
         int weighed = 0;
         foreach (int unit in UnitsToWeigh(outbreak))
         {
-            var window = space.Periods.WindowOf(knowledge[unit], Depth.Usual);
-            int slot = space.SlotOf(unit);
-            window = slot >= 0 ? window.With(space.Infections[slot]) : window;
+            var window = likelihood.Periods.WindowOf(data[unit], TailDepth.Usual);
+            int slot = likelihood.SlotOf(unit);
+            window = slot >= 0 ? window.With(likelihood.Infections[slot]) : window;
             if (window.IsEmpty)
             {
                 continue;
             }
 
-            Infection[] others = [.. space.Infections.ToArray().Where(other => other.Unit != unit)];
-            var options = space.Options;
-            options.Survey(unit, window);
-            options.Weigh(knowledge[unit], window);
-            AssertOptions(options, PlainOptions(outbreak, loaded.Model, values, others, unit, window), unit);
-            bool infected = rng.NextDouble() < options.ChanceInfected;
-            options.Apply(infected ? options.Draw(rng) : null);
+            Infection[] others = [.. likelihood.Infections.ToArray().Where(other => other.Unit != unit)];
+            var conditional = likelihood.Conditional;
+            conditional.Survey(unit, window);
+            conditional.Weigh(data[unit], window);
+            AssertOptions(conditional, PlainOptions(outbreak, loaded.Model, values, others, unit, window), unit);
+            bool infected = rng.NextDouble() < conditional.ChanceInfected;
+            conditional.Apply(infected ? conditional.Draw(rng) : null);
             weighed++;
         }
 
         Assert.InRange(weighed, 8, int.MaxValue);
     }
 
-    private static (PlainOutbreak, Loaded, IWorkspace, Knowledge) Prepare(int seed, string layout, string kernel)
+    private static (PlainOutbreak, Loaded, IHistoryLikelihood, ConditioningData) Prepare(int seed, string layout, string kernel)
     {
         var recipe = Recipe.Of(seed, Enum.Parse<Layout>(layout), Enum.Parse<KernelKind>(kernel));
         var outbreak = PlainOutbreak.Draw(recipe with { Delays = Delays.Random, Units = 400, ProbabilityForm = false });
         var loaded = new Loaded(outbreak);
-        var knowledge = Knowledge.On(loaded.Model, outbreak.Scene.LastDay);
+        var data = ConditioningData.On(loaded.Model, outbreak.Scene.LastDay);
         var cloud = AroundTheTruth(outbreak, "cloud").Take(64).Select(draw => loaded.Position(draw.Rate, draw.Free));
-        var space = UnitEngine.For(new ModelLayout(loaded.Model), careful: false).Workspaces(knowledge, [.. cloud])();
-        space.Load(loaded.History(outbreak.Scene.LastDay), knowledge, room: outbreak.Fates.Length);
-        return (outbreak, loaded, space, knowledge);
+        var likelihood = UnitEngine.For(new ModelStructure(loaded.Model), inDouble: false).Likelihoods(data, [.. cloud])();
+        likelihood.Load(loaded.History(outbreak.Scene.LastDay), data, room: outbreak.Fates.Length);
+        return (outbreak, loaded, likelihood, data);
     }
 
     /// <summary>Draws like a posterior's: on the ridge that keeps the hazard at one spacing as it truly is.</summary>
@@ -126,7 +126,7 @@ public class HiddenHistoryTests
 
     /// <summary>The probability of each infection in the window. What is left is that of none.</summary>
     private static Dictionary<Infection, double> PlainOptions(
-        PlainOutbreak outbreak, UnitModel model, double[] values, Infection[] others, int unit, Window window)
+        PlainOutbreak outbreak, UnitModel model, double[] values, Infection[] others, int unit, InfectionWindow window)
     {
         var pressures = new PlainPressures(outbreak, outbreak.Rate, outbreak.Scene.Spread.Free.Truth, others);
         var latent = new PlainPeriod(model.Latent, values);
@@ -148,14 +148,14 @@ public class HiddenHistoryTests
         return logs.ToDictionary(option => option.Key, option => Math.Exp(option.Value - peak) / total);
     }
 
-    private static void AssertOptions(IOptions options, Dictionary<Infection, double> expected, int unit)
+    private static void AssertOptions(IUnitConditional conditional, Dictionary<Infection, double> expected, int unit)
     {
-        var found = Enumerable.Range(0, options.Count)
-            .Select(index => options[index])
-            .ToDictionary(option => option.Infection, option => option.Share * options.ChanceInfected);
+        var found = Enumerable.Range(0, conditional.Count)
+            .Select(index => conditional[index])
+            .ToDictionary(option => option.Infection, option => option.Share * conditional.ChanceInfected);
         void AssertClose(double plain, double quick, string what) =>
             Assert.True(Math.Abs(plain - quick) <= ProbabilityTolerance, $"{what}: {quick}, and not {plain}");
-        AssertClose(expected.Values.Sum(), options.ChanceInfected, $"Unit {unit} infected");
+        AssertClose(expected.Values.Sum(), conditional.ChanceInfected, $"Unit {unit} infected");
         foreach (var option in expected.Keys.Union(found.Keys))
         {
             AssertClose(expected.GetValueOrDefault(option), found.GetValueOrDefault(option), $"{option}");

@@ -1,7 +1,7 @@
+using Daybreak.Models.Units;
+using Daybreak.Models.Units.Definition;
 using Daybreak.Studies.Differential;
 using Daybreak.Tests.Commands;
-using Daybreak.Units;
-using Daybreak.Units.Model;
 
 namespace Daybreak.Tests.Units.Differential;
 

@@ -1,5 +1,5 @@
+using Daybreak.Models.Units.Definition;
 using Daybreak.Studies.Differential;
-using Daybreak.Units.Model;
 
 namespace Daybreak.Tests.Units.Differential;
 

@@ -1,9 +1,9 @@
+using Daybreak.Models.Units;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Geometry;
+using Daybreak.Models.Units.Simulation;
 using Daybreak.Tests.Commands;
 using Daybreak.Tests.Units.Simulation;
-using Daybreak.Units;
-using Daybreak.Units.Engine;
-using Daybreak.Units.Model;
-using Daybreak.Units.Simulation;
 using static System.FormattableString;
 
 namespace Daybreak.Tests.Units.Differential;

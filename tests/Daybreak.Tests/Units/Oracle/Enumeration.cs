@@ -1,4 +1,4 @@
-using Daybreak.Units.Model;
+using Daybreak.Models.Units.Definition;
 
 namespace Daybreak.Tests.Units.Oracle;
 

@@ -1,4 +1,4 @@
-using Daybreak.Units.Model;
+using Daybreak.Models.Units.Definition;
 
 namespace Daybreak.Tests.Units.Oracle;
 
@@ -25,7 +25,7 @@ internal sealed class PlainDensity
         tests = [.. units.Select(unit => known.Tests.Where(test => test.Unit == unit).ToArray())];
         Transmission = new PlainTransmission(model, values);
         latent = new PlainPeriod(model.Latent, values);
-        toNotification = model.NothingHidden ? null : new PlainPeriod(model.ToNotification, values);
+        toNotification = model.FullyObserved ? null : new PlainPeriod(model.ToNotification, values);
         allowed = latent.Defined && toNotification?.Defined != false && Transmission.Allowed(model.Start ?? day - 60, day);
     }
 
@@ -106,7 +106,7 @@ internal sealed class PlainDensity
         }
 
         product *= orLater ? latent.MoreThan(onset - infected - 1) : latent.Exactly(onset - infected);
-        return product * (model.NothingHidden ? (events.IsCase ? 1 : 0)
+        return product * (model.FullyObserved ? (events.IsCase ? 1 : 0)
             : events.Notified <= day ? toNotification.Exactly(events.Notified - onset)
             : toNotification.MoreThan(LastDayOf(unit) - onset));
     }

@@ -1,4 +1,4 @@
-using Daybreak.Units.Model;
+using Daybreak.Models.Units.Definition;
 using MathNet.Numerics.Distributions;
 
 namespace Daybreak.Tests.Units.Oracle;

@@ -1,5 +1,5 @@
+using Daybreak.Models.Units.Definition;
 using Daybreak.Numerics;
-using Daybreak.Units.Model;
 
 namespace Daybreak.Tests.Units.Oracle;
 
@@ -65,7 +65,7 @@ internal sealed class PlainSimulator(UnitModel model, double[] values)
         history.Add(new Infection(unit, day, onset));
         if (notified <= events[unit].Removed)
         {
-            events[unit] = model.NothingHidden ? new UnitRecord(unit) { Removed = notified } : new UnitRecord(unit) { Notified = notified, Removed = notified + toRemoval.Draw(rng) };
+            events[unit] = model.FullyObserved ? new UnitRecord(unit) { Removed = notified } : new UnitRecord(unit) { Notified = notified, Removed = notified + toRemoval.Draw(rng) };
         }
     }
 }

@@ -1,7 +1,7 @@
 using Daybreak.Formulas;
-using Daybreak.Inference;
+using Daybreak.Models.Units.Definition;
 using Daybreak.Numerics;
-using Daybreak.Units.Model;
+using Daybreak.Parameters;
 using MathNet.Numerics.Distributions;
 
 namespace Daybreak.Tests.Units.Oracle;

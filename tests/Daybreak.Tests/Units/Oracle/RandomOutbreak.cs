@@ -1,5 +1,5 @@
+using Daybreak.Models.Units.Definition;
 using Daybreak.Numerics;
-using Daybreak.Units.Model;
 
 namespace Daybreak.Tests.Units.Oracle;
 
@@ -58,8 +58,8 @@ internal sealed record RandomOutbreak(UnitModel Model, double[] Values, Infectio
         {
             bool given = model.Start is not null && unit == first, notified = events[unit].Notified <= days;
             events[unit] =
-                given || model.NothingHidden || (notified && Has(Features.KnownDays) && rng.Next(2) == 0)
-                    ? events[unit] with { Earliest = day, Latest = day, BoundsKnown = given || model.NothingHidden ? day : events[unit].Notified }
+                given || model.FullyObserved || (notified && Has(Features.KnownDays) && rng.Next(2) == 0)
+                    ? events[unit] with { Earliest = day, Latest = day, BoundsKnown = given || model.FullyObserved ? day : events[unit].Notified }
                 : notified && Has(Features.DayBounds) && rng.Next(2) == 0
                     ? events[unit] with { Earliest = day - rng.Next(2), Latest = rng.Next(3) == 0 ? Observations.Never : day + rng.Next(2), BoundsKnown = events[unit].Notified }
                 : events[unit];
@@ -70,18 +70,18 @@ internal sealed record RandomOutbreak(UnitModel Model, double[] Values, Infectio
             events[unit] = events[unit] with { CulledClean = events[unit].Culled && Has(Features.CleanCulls) && rng.Next(3) > 0 };
         }
 
-        var tests = Enumerable.Range(0, Has(Features.Tests | Features.OnsetTests) && !model.NothingHidden ? count : 0)
+        var tests = Enumerable.Range(0, Has(Features.Tests | Features.OnsetTests) && !model.FullyObserved ? count : 0)
             .Select(_ => Test(events[rng.Next(count)], rng.Next(1, days + 1), history, Has(Features.OnsetTests), rng))
             .OrderBy(test => (test.Unit, test.Day));
         var observed = new Observations(events, [.. tests]).AsOf(days);
         var records = observed.Records;
-        bool shown = records.Count(record => record.IsCase) >= 2 && (model.NothingHidden || records.Any(record => record.Notified <= days - 2))
+        bool shown = records.Count(record => record.IsCase) >= 2 && (model.FullyObserved || records.Any(record => record.Notified <= days - 2))
             && (!Has(Features.Culls) || records.Any(record => record.Culled && !record.CulledClean))
             && (!Has(Features.CleanCulls) || records.Any(record => record.CulledClean))
-            && (!Has(Features.KnownDays | Features.DayBounds) || model.NothingHidden || records.Any(record => record.BoundsKnown is > 0 and < Observations.Never));
+            && (!Has(Features.KnownDays | Features.DayBounds) || model.FullyObserved || records.Any(record => record.BoundsKnown is > 0 and < Observations.Never));
         model = model with { Observed = observed };
         return shown && new PlainDensity(model, values, days).Log(history) > double.NegativeInfinity
-            ? new RandomOutbreak(model, values, history, model.NothingHidden ? 1 : records.Min(record => record.Notified), days)
+            ? new RandomOutbreak(model, values, history, model.FullyObserved ? 1 : records.Min(record => record.Notified), days)
             : null;
     }
 

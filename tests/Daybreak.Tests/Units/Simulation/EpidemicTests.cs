@@ -1,8 +1,8 @@
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Geometry;
+using Daybreak.Models.Units.Simulation;
 using Daybreak.Numerics;
 using Daybreak.Tests.Units.Oracle;
-using Daybreak.Units.Engine;
-using Daybreak.Units.Model;
-using Daybreak.Units.Simulation;
 using MathNet.Numerics.Statistics;
 
 namespace Daybreak.Tests.Units.Simulation;
@@ -99,7 +99,7 @@ public class EpidemicTests
     {
         var (model, _) = new RandomModel(Features.None, 4, RandomKey.FromSeed(1).Stream()).Draw(_ => false);
         UnitRecord[] records = [new(0) { Notified = 1, Removed = 2 }, new(1) { Notified = 2, Removed = 4 }, new(2) { Notified = 3 }, new(3) { Notified = 5 }];
-        var situation = new Situation(new Landscape(model with { ToRemoval = null }, new UnitGrid(model.Units)), new Observations(records, []), 5);
+        var situation = new KnownSituation(new Landscape(model with { ToRemoval = null }, new UnitGrid(model.Units)), new Observations(records, []), 5);
         double[] mass = new double[4];
         situation.ToRemoval.Mass([], mass);
 
@@ -109,7 +109,7 @@ public class EpidemicTests
 
     internal static Epidemic Open(UnitModel model, double[] values, int today)
     {
-        var epidemic = new Epidemic(new Situation(new Landscape(model, new UnitGrid(model.Units)), model.Observed.AsOf(today), today));
+        var epidemic = new Epidemic(new KnownSituation(new Landscape(model, new UnitGrid(model.Units)), model.Observed.AsOf(today), today));
         epidemic.Bind(values);
         return epidemic;
     }

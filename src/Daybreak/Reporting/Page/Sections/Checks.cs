@@ -12,7 +12,7 @@ internal static class Checks
     private const string PitNote = "Histograms of the PIT values. Under a good model the bars scatter about the dotted "
         + "line. A slope means that predictions are too low or too high, and a U that they are too sure.";
 
-    public static Section Of(ResultSet results, IEnumerable<Verdict> verdicts)
+    public static PageSection Of(ResultSet results, IEnumerable<Verdict> verdicts)
     {
         var days = Axis.Days(results);
         var targets = results.Rows("checks").GroupBy(row => row.Text("target")).ToArray();
@@ -33,12 +33,12 @@ internal static class Checks
             Note = "The log probability given to the day's data before it was seen. Busy days always score lower, so watch for sudden drops.",
         };
         return new("Checks", "Can these figures be trusted?", Html.Join(
-            Section.Row(verdicts.Select(verdict => verdict.Draw())),
-            Section.Panels("Predicted one day ahead, and seen", predictions),
-            Section.Row(
+            PageSection.Row(verdicts.Select(verdict => verdict.Draw())),
+            PageSection.Panels("Predicted one day ahead, and seen", predictions),
+            PageSection.Row(
                 ranks.Points("Rank", Ink.Observed, results.Rows("checks"), "day", "pit").Draw(),
                 scores.Points("Log score", Ink.Observed, results.Rows("diagnostics").Where(row => row["log_predictive"] is not null), "day", "log_predictive").Draw()),
-            Section.Panels("How often counts fell in each part of their predictions", Histograms(results), PitNote)));
+            PageSection.Panels("How often counts fell in each part of their predictions", Histograms(results), PitNote)));
     }
 
     /// <summary>One for each total, followed by one for each of its groups.</summary>

@@ -1,5 +1,4 @@
-using Daybreak.Forecasting;
-using Daybreak.Reporting.Page.Parts;
+using Daybreak.Models.Forecasting;
 using Daybreak.Results;
 
 namespace Daybreak.Reporting.Page.Sections;

@@ -7,7 +7,7 @@ namespace Daybreak.Reporting.Page.Sections;
 internal static class Lookups
 {
     /// <summary>The group that stands for everyone.</summary>
-    public const string Total = Forecasting.ForecastTable.Everywhere;
+    public const string Total = Daybreak.Models.Forecasting.ForecastTable.Everywhere;
 
     public static IReadOnlyList<ResultRow> Rows(this ResultSet results, string table) => results.Find(table)?.Rows ?? [];
 

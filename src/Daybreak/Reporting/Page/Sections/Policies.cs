@@ -26,7 +26,7 @@ internal static class Policies
             : Html.Of($"Of the {policies}, <b>{names}</b> is the likeliest ({chance}) {aim}."));
     }
 
-    public static Section Of(ResultSet results)
+    public static PageSection Of(ResultSet results)
     {
         var outcomes = results.Rows("policies").ToLookup(row => row.Text("outcome"));
         var curves = results.Rows("policy_curves");
@@ -35,7 +35,7 @@ internal static class Policies
             new Chart(rows.Key) { IsPanel = true, X = Axis.Days(results), Y = new() { Range = common } }.Ribbon("Total from today", Ink.Forecast, rows, "day"))];
         return new("Policies", $"Which policy does best{Span(results)}?", Html.Join(
             Html.Join(outcomes.Select(rows => Outcome(results.Kind, rows.Key, outcomes))),
-            Section.Panels(
+            PageSection.Panels(
                 "Infections from today, in all, under each policy",
                 panels,
                 results.Caveat(Headline.Policies))));
@@ -60,18 +60,18 @@ internal static class Policies
             (_, "peak_infections") => ("Infections on the worst day", ""),
             _ => (name, ""),
         };
-        return title is null ? default : Section.Card(title, Table([.. outcomes[name]]), note);
+        return title is null ? default : PageSection.Card(title, Table([.. outcomes[name]]), note);
     }
 
     private static Html Table(ResultRow[] rows)
     {
         static string Signed(double change) => change == 0 ? "0" : (change > 0 ? "+" : "−") + Words.Expected(Math.Abs(change));
         static string WithError(string value, double error) => error > 0 ? $"{value} {Words.Unbroken($"± {Words.Error(error)}")}" : value;
-        return Html.Of($"""<div class="compared">{Column.Table(
+        return Html.Of($"""<div class="compared">{PageColumn.Table(
             rows,
-            Column.Label("Policy", "policy"),
-            Column.Range("Estimate", Words.About, rows.Max(row => row.Number("q97.5"))),
+            PageColumn.Label("Policy", "policy"),
+            PageColumn.Range("Estimate", Words.About, rows.Max(row => row.Number("q97.5"))),
             new("Mean change", row => row == rows[0] ? "" : WithError(Signed(row.Number("change")), row.Number("change_se")), row => row.Number("change")),
-            Column.Share("Chance best", "p_best") with { Text = row => WithError(Words.Percent(row.Number("p_best")), 100 * row.Number("p_best_se")) })}</div>""");
+            PageColumn.Share("Chance best", "p_best") with { Text = row => WithError(Words.Percent(row.Number("p_best")), 100 * row.Number("p_best_se")) })}</div>""");
     }
 }

@@ -1,0 +1,48 @@
+using Daybreak.Results;
+
+namespace Daybreak.Models.Forecasting;
+
+/// <summary>Builds the table <c>forecast</c>, in the hubverse's quantile format, from equally likely futures.</summary>
+/// <param name="horizon">The rows of each target.</param>
+/// <param name="table">A table to add to, which has targets with other rows.</param>
+internal sealed class ForecastTable(ForecastHorizon horizon, ResultTable? table = null)
+{
+    /// <summary>The location of a total over all units or groups.</summary>
+    public const string Everywhere = "all";
+
+    private static readonly string[] Columns =
+    [
+        "reference_date", "target", "horizon", "target_end_date", "location", "output_type", "output_type_id", "value",
+    ];
+
+    public static IReadOnlyList<double> Levels { get; } = [0.01, 0.025, .. Enumerable.Range(1, 19).Select(twentieths => twentieths / 20.0), 0.975, 0.99];
+
+    public ResultTable Table { get; } = table ?? new("forecast", Columns);
+
+    /// <summary>Adds a count of events, which is summed over a week within each future.</summary>
+    /// <param name="target">What is counted.</param>
+    /// <param name="location">A group, or <see cref="Everywhere"/>.</param>
+    /// <param name="futures">How many there are.</param>
+    /// <param name="value">Of a future and a step, where step 0 is the horizon's first.</param>
+    public void AddCounts(string target, string location, int futures, Func<int, int, double> value) =>
+        AddLevels(target, location, futures, (future, last) => Enumerable.Range(last + 1 - horizon.StepsPerRow, horizon.StepsPerRow).Sum(step => value(future, step)));
+
+    /// <summary>Adds a level or a running total, which is read on the last day of each row. See <see cref="AddCounts"/>.</summary>
+    public void AddLevels(string target, string location, int futures, Func<int, int, double> value)
+    {
+        object today = horizon.Days.Label(horizon.Today);
+        for (int ahead = horizon.StepsPerRow; ahead <= horizon.Steps; ahead += horizon.StepsPerRow)
+        {
+            double[] sorted = [.. Enumerable.Range(0, futures).Select(future => value(future, ahead - 1))];
+            Array.Sort(sorted);
+            int last = horizon.First + ahead - 1;
+            object end = horizon.Days.Label(last);
+            foreach (double level in Levels)
+            {
+                // A quantile is one of the draws, so a count's is whole.
+                double quantile = sorted[(int)Math.Ceiling((level * futures) - 1e-9) - 1];
+                Table.Add(today, target, horizon.Number(last), end, location, "quantile", level, quantile);
+            }
+        }
+    }
+}

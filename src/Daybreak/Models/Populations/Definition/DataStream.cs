@@ -1,0 +1,78 @@
+using Daybreak.Formulas;
+
+namespace Daybreak.Models.Populations.Definition;
+
+internal enum StreamKind
+{
+    /// <summary>Negative binomial counts of cases.</summary>
+    Confirmed,
+
+    /// <summary>Negative binomial counts of cases and of background illness, which look alike.</summary>
+    Consultations,
+
+    /// <summary>Binomial tests of people who consult.</summary>
+    Swabs,
+
+    /// <summary>Binomial tests of the population's immunity.</summary>
+    Serology,
+}
+
+/// <summary>One kind of surveillance. Its formulas may vary by group and by the day of the report.</summary>
+internal sealed record DataStream(string Name, StreamKind Kind)
+{
+    public bool IsCount => Kind is StreamKind.Confirmed or StreamKind.Consultations;
+
+    /// <summary>The mean of the gamma delay from infection, in days.</summary>
+    public Expr DelayMean { get; init; } = 0;
+
+    public Expr DelayVariance { get; init; } = 0;
+
+    /// <summary>The share of all infections, symptomatic or not, that reach the stream.</summary>
+    public Expr Share { get; init; } = 1;
+
+    /// <summary>Reports a day from other illness, in the whole group.</summary>
+    public Expr Background { get; init; } = 0;
+
+    /// <summary>A count's variance is its mean times 1 plus this.</summary>
+    public Expr Dispersion { get; init; } = 0;
+
+    /// <summary>The share of the group that is monitored, where a row does not say.</summary>
+    public Expr Coverage { get; init; } = 1;
+
+    /// <summary>Multipliers for days 1 to 7, repeated every week.</summary>
+    public IReadOnlyList<Expr> Weekday { get; init; } = [1];
+
+    public Expr Sensitivity { get; init; } = 1;
+
+    public Expr Specificity { get; init; } = 1;
+
+    /// <summary>How many days a row waits before it is trusted.</summary>
+    public int IncompleteDays { get; init; }
+
+    /// <summary>The share of a day's count that has arrived 0, 1, ... days later; all of it after that.</summary>
+    public IReadOnlyList<double> Arrived { get; init; } = [];
+
+    public Expr WeekdayOn(int day) => Weekday[(day - 1) % Weekday.Count];
+
+    /// <summary>The share of one day's reports that a row holds.</summary>
+    public double ArrivedShare(Observation row, int day) => row.AsOf - day is int age && age < Arrived.Count ? Arrived[age] : 1;
+}
+
+/// <summary>One row of a stream.</summary>
+/// <param name="Stream">Its place among the model's streams.</param>
+/// <param name="Days">The days that it pools.</param>
+/// <param name="Groups">The groups that it pools, ascending.</param>
+/// <param name="Count">Reports, or positive tests.</param>
+internal sealed record Observation(int Stream, DayRange Days, int[] Groups, int Count)
+{
+    public const int MostCount = 1_000_000_000;
+
+    /// <summary>Above 0 for tests, and 0 for reports.</summary>
+    public int Tested { get; init; }
+
+    /// <summary>The share of its groups that was monitored, in place of the stream's coverage.</summary>
+    public double? Coverage { get; init; }
+
+    /// <summary>The day on which the count was read, where later reports may still add to it.</summary>
+    public int? AsOf { get; init; }
+}

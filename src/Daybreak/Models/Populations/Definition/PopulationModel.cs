@@ -1,0 +1,51 @@
+using Daybreak.Parameters;
+
+namespace Daybreak.Models.Populations.Definition;
+
+/// <summary>
+/// A deterministic, age-structured epidemic seen through surveillance streams (Birrell et al. 2019). Day 1 is its first
+/// day. Its formulas read the parameters and the columns of <see cref="AgeGroups.Columns"/>.
+/// </summary>
+/// <param name="Parameters">Free and fixed.</param>
+/// <param name="Groups">Who is at risk.</param>
+/// <param name="Transmission">How they are infected.</param>
+/// <param name="Streams">How infections come to be seen.</param>
+/// <param name="Rows">What was seen, in any order.</param>
+internal sealed record PopulationModel(ParameterSpace Parameters, AgeGroups Groups, Transmission Transmission, IReadOnlyList<DataStream> Streams, IReadOnlyList<Observation> Rows)
+{
+    /// <summary>The day on which a row joins the likelihood.</summary>
+    public int DayOf(Observation row) => row.Days.Last + Streams[row.Stream].IncompleteDays;
+
+    /// <summary>With the rows that end by a day, as they were read on it. One of which nothing can have arrived is left out.</summary>
+    public PopulationModel AsOf(int today) =>
+        this with { Rows = [.. Rows.Where(row => row.Days.Last <= today).Select(row => row with { AsOf = today }).Where(row => Streams[row.Stream].ArrivedShare(row, row.Days.First) > 0)] };
+
+    /// <param name="values">One for every parameter.</param>
+    public PopulationModel FixedAt(double[] values) => this with { Parameters = new([.. Parameters.All.Zip(values, (parameter, value) => new Parameter(parameter.Name, null, value))]) };
+}
+
+/// <param name="Names">Labels, as the population table has them.</param>
+/// <param name="Sizes">People in each group.</param>
+/// <param name="Covariates">For each group, the values of the columns that follow the day.</param>
+internal sealed record AgeGroups(IReadOnlyList<string> Names, IReadOnlyList<double> Sizes, IReadOnlyList<double[]> Covariates)
+{
+    /// <summary>The column that holds the model day.</summary>
+    public const int DayColumn = 0;
+
+    public int Count => Names.Count;
+
+    public double Total => Sizes.Sum();
+
+    /// <summary>What a formula's columns hold for one group on one day.</summary>
+    public double[] Columns(int day, int group) => [day, .. Covariates[group]];
+}
+
+/// <summary>The days from <paramref name="First"/> to <paramref name="Last"/>, both included.</summary>
+internal readonly record struct DayRange(int First, int Last)
+{
+    public int Length => Last - First + 1;
+
+    public bool Contains(int day) => day >= First && day <= Last;
+
+    public IEnumerable<int> Each() => Enumerable.Range(First, Length);
+}

@@ -1,0 +1,40 @@
+using Daybreak.Input;
+using Daybreak.Models.Populations.Likelihood;
+using Daybreak.Models.Populations.Reading;
+using Daybreak.Results;
+
+namespace Daybreak.Models.Populations;
+
+/// <summary>Finds out why a model cannot produce its data.</summary>
+internal static class Impossibility
+{
+    /// <summary>Names the first row that is impossible at every trial of the parameters, if there is one.</summary>
+    public static string Explain(PopulationFile file, int day)
+    {
+        var plan = new PopulationPlan(file.Model, day);
+        var (evaluator, scoring, space) = (Evaluator.For(plan), plan.Whole(day), file.Model.Parameters);
+        List<int> suspects = [.. scoring.Earlier, .. scoring.Latest];
+        double[] score = [0];
+        bool runs = false;
+        foreach (double[] values in TrialValues.Of(space))
+        {
+            evaluator.Run([[.. space.Priors.Zip(space.Places, (prior, place) => prior.ToPosition(values[place]))]], scoring);
+            runs |= double.IsFinite(evaluator.Infected(0, 0));
+            suspects.RemoveAll(row =>
+            {
+                evaluator.Score([row], score);
+                return double.IsFinite(score[0]);
+            });
+        }
+
+        if (!runs)
+        {
+            return "The epidemic cannot be run at values drawn from the priors. Check that there are contacts on the first day, that R0 is not absurdly high, and that a negative growth rate is slower than the periods allow.";
+        }
+
+        var first = suspects.Count == 0 ? null : plan.Rows.Observations[suspects[0]];
+        return first is null ? $"Next to no draw from the priors can produce the data up to {file.Days.InWords(day)}. Check that the priors keep the formulas in range."
+            : $"The model cannot produce the count of {first.Count} in {file.Model.Streams[first.Stream].Name} for {Phrases.Quote(file.Labels.Of(first.Groups))} on {file.Days.InWords(first.Days.Last)}. "
+                + "Look for a report before the delay allows any, a share of 0, or a group that nobody can infect. An earlier start, a background or a specificity below 1 can explain stray reports.";
+    }
+}

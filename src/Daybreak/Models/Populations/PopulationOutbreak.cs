@@ -1,0 +1,77 @@
+using Daybreak.Inference;
+using Daybreak.Inference.Tempered;
+using Daybreak.Models.Populations.Outputs;
+using Daybreak.Models.Populations.Reading;
+using Daybreak.Models.Populations.Sampler;
+using Daybreak.Numerics;
+using Daybreak.Parameters;
+using Daybreak.Results;
+
+namespace Daybreak.Models.Populations;
+
+/// <summary>The population model as the commands see it.</summary>
+internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
+{
+    public const string KindName = "population";
+
+    private PopulationFingerprints? ledger;
+
+    public string Kind => KindName;
+
+    public PopulationFile File => file;
+
+    public IDays Days => file.Days;
+
+    public ParameterSpace Parameters => file.Model.Parameters;
+
+    public IReadOnlyList<string> Warnings => file.Source.Warnings;
+
+    public int? LastDay => file.Model.Rows.Max(row => (int?)row.Days.Last);
+
+    public int IncompleteDays => file.Source.IncompleteDays;
+
+    private PopulationSampler Sampler => field ??= new(file.Model) { Explain = day => Impossibility.Explain(file, day) };
+
+    public IOutbreak AsOf(int today) => today <= IncompleteDays
+        ? throw new DaybreakException(Fault.Usage, $"Every day up to {Days.InWords(today)} is marked as incomplete, so there is nothing to fit.")
+        : new PopulationOutbreak(file with { Model = file.Model.AsOf(today) });
+
+    public int FirstDay(int until) => Math.Min(until, file.Model.Rows.Min(row => (int?)file.Model.DayOf(row)) ?? until);
+
+    public IReadOnlyList<(string Topic, string Text)> Describe() => [.. PopulationDescription.Of(file)];
+
+    public IReadOnlyDictionary<string, string> Fingerprints(int day) => (ledger = ledger?.LastDay >= day ? ledger : new(file, Math.Max(day, (LastDay ?? 0) + (2 * (ledger?.LastDay ?? 0)))))[day];
+
+    public IEnumerable<Fact> Facts() => PopulationFingerprints.Facts(file);
+
+    public Method Method(MethodOptions options)
+    {
+        var method = new TemperedMethod
+        {
+            Kernel = options.Choose(
+                "kernel",
+                ("adaptive", KernelKind.Adaptive),
+                ("random-walk", KernelKind.RandomWalk),
+                ("block", KernelKind.Block),
+                ("component-wise", KernelKind.ComponentWise),
+                ("hybrid", KernelKind.Hybrid),
+                ("hybrid-reduced", KernelKind.HybridReduced)),
+            Tempers = options.Choose("method", ("tempered", true), ("resample-move", false)),
+        };
+        var settings = new SamplerSettings { RefitsOnCollapse = method.Tempers, MonitorsParameters = options.Choose("monitor", ("all", true), ("attack-rate", false)) };
+        return new(Sampler.With(method), settings) { PriorDay = options.Choose<int?>("start", ("mcmc", null), ("prior", 0)) };
+    }
+
+    public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) => OneDayAhead.Predict(Sampler, File.Labels, cloud, day);
+
+    public IReadOnlyList<ResultTable> Results(Posterior posterior) => PopulationResults.Of(file, Sampler, posterior);
+
+    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) => new PopulationForecast(file, posterior, request).Tables();
+
+    public IReadOnlyList<Assumption> Assumptions(Posterior posterior) =>
+        new PopulationAssumptions(file, posterior).All();
+
+    public double LogLikelihood(double[] values, int until) => new PopulationSampler(file.Model.FixedAt(values)).LogLikelihood([], until);
+
+    public SimulatedData Simulate(double[] values, int? until, RandomKey key) => new PopulationSimulation(file, values, until, key).Files();
+}

@@ -1,0 +1,32 @@
+using Daybreak.Formulas;
+using Daybreak.Input;
+using Daybreak.Models.Populations.Definition;
+using Daybreak.Results;
+
+namespace Daybreak.Models.Populations.Reading;
+
+/// <summary>The population model counts its days from 1, the day on which the epidemic is set going.</summary>
+/// <param name="Calendar">How the user writes days.</param>
+/// <param name="Origin">The calendar day before the first.</param>
+internal sealed record PopulationDays(ModelCalendar Calendar, int Origin) : IDays
+{
+    /// <summary>The calendar day, as formulas call it <c>t</c>.</summary>
+    public Expr Time => new Variable(FormulaScope.Time, Scope.Column, AgeGroups.DayColumn) + Origin;
+
+    public object Label(int day) => Calendar.Label(Origin + day);
+
+    public int Parse(string text, string option) => Calendar.Parse(text, option) - Origin is >= 1 and var day ? day
+        : throw new DaybreakException(Fault.Usage, $"{option} {text} is before the model starts, on {this.InWords(1)}.");
+
+    public int Day(Setting setting) => Calendar.CalendarDay(setting) - Origin;
+
+    /// <summary>The days between a section's <c>from</c> and <c>to</c>, either of which may be left open.</summary>
+    public DayRange Range(Section section)
+    {
+        var range = new DayRange(section["from"] is { } from ? Day(from) : int.MinValue, section["to"] is { } to ? Day(to) : int.MaxValue);
+        return range.First <= range.Last ? range : throw section["to"]!.Error("this is before 'from'.");
+    }
+
+    /// <summary>Where the first day comes in a week that starts on Monday, or on day 1 where days are numbers.</summary>
+    public int FirstWeekday => Label(1) is DateOnly date ? ((int)date.DayOfWeek + 6) % 7 : ((Origin % 7) + 7) % 7;
+}

@@ -1,0 +1,108 @@
+using Daybreak.Formulas;
+using MathNet.Numerics;
+
+namespace Daybreak.Models.Units.Definition;
+
+/// <summary>The distribution of a whole number of days. Its formulas are in parameters alone.</summary>
+internal abstract record Period
+{
+    /// <summary>No period is followed for longer than this many days.</summary>
+    public const int Longest = 1000;
+
+    public abstract IReadOnlyList<Expr> Formulas { get; }
+
+    /// <summary>Writes the probability of 0, 1, 2, ... days. False if the parameters define no distribution.</summary>
+    public abstract bool Mass(ReadOnlySpan<double> values, Span<double> mass);
+}
+
+internal sealed record FixedPeriod(int Days) : Period
+{
+    public override IReadOnlyList<Expr> Formulas => [];
+
+    public override bool Mass(ReadOnlySpan<double> values, Span<double> mass)
+    {
+        mass.Clear();
+        if (Days < mass.Length)
+        {
+            mass[Days] = 1;
+        }
+
+        return true;
+    }
+}
+
+/// <summary>The probabilities of <paramref name="Shift"/>, <paramref name="Shift"/> + 1, ... days, scaled to sum to 1.</summary>
+internal sealed record TablePeriod(int Shift, IReadOnlyList<Expr> Probabilities) : Period
+{
+    public override IReadOnlyList<Expr> Formulas => Probabilities;
+
+    public override bool Mass(ReadOnlySpan<double> values, Span<double> mass)
+    {
+        mass.Clear();
+        double total = 0;
+        for (int i = 0; i < Probabilities.Count; i++)
+        {
+            double probability = Probabilities[i].Evaluate(values);
+            total += probability >= 0 ? probability : double.NaN;
+        }
+
+        for (int i = 0; i < Probabilities.Count && Shift + i < mass.Length; i++)
+        {
+            mass[Shift + i] = Probabilities[i].Evaluate(values) / total;
+        }
+
+        return total > 0 && double.IsFinite(total);
+    }
+}
+
+/// <summary>
+/// <paramref name="Shift"/> plus a count with the given mean: Poisson, or with a <paramref name="Size"/> negative
+/// binomial with variance <c>mean + mean^2 / size</c>.
+/// </summary>
+internal sealed record CountPeriod(int Shift, Expr Mean, Expr? Size = null) : Period
+{
+    public override IReadOnlyList<Expr> Formulas => Size is null ? [Mean] : [Mean, Size];
+
+    public override bool Mass(ReadOnlySpan<double> values, Span<double> mass)
+    {
+        double mean = Mean.Evaluate(values), size = Size?.Evaluate(values) ?? double.PositiveInfinity;
+        bool poisson = size > 1e8;
+        double probability = poisson ? Math.Exp(-mean) : Math.Pow(size / (size + mean), size);
+        mass.Clear();
+        for (int count = 0; Shift + count < mass.Length && probability > 1e-300; count++)
+        {
+            mass[Shift + count] = probability;
+            probability *= (poisson ? mean : mean * (size + count) / (size + mean)) / (count + 1);
+        }
+
+        return mean >= 0 && double.IsFinite(mean) && size > 0;
+    }
+}
+
+/// <summary><paramref name="Shift"/> plus a gamma-distributed time, rounded up to a whole day.</summary>
+internal sealed record GammaPeriod(int Shift, Expr Shape, Expr Rate) : Period
+{
+    public override IReadOnlyList<Expr> Formulas => [Shape, Rate];
+
+    public override bool Mass(ReadOnlySpan<double> values, Span<double> mass)
+    {
+        double shape = Shape.Evaluate(values), rate = Rate.Evaluate(values);
+        mass.Clear();
+        if (!(shape > 0 && shape < 1e6 && rate > 0 && double.IsFinite(rate)))
+        {
+            return false;
+        }
+
+        // Differences are taken in whichever tail is small, so that neither end loses its precision.
+        double below = 0, above = 1;
+        for (int days = 1; Shift + days < mass.Length && above > 1e-300; days++)
+        {
+            bool early = rate * days < shape;
+            double tail = early ? SpecialFunctions.GammaLowerRegularized(shape, rate * days) : SpecialFunctions.GammaUpperRegularized(shape, rate * days);
+            mass[Shift + days] = Math.Max(0, early ? tail - below : above - tail);
+            (below, above) = early ? (tail, 1 - tail) : (1 - tail, tail);
+        }
+
+        return true;
+    }
+}

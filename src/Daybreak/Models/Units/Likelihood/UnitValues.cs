@@ -1,0 +1,37 @@
+using System.Numerics;
+using Daybreak.Formulas;
+using Daybreak.Numerics;
+
+namespace Daybreak.Models.Units.Likelihood;
+
+/// <summary>A formula of one unit's covariates, worked out for the whole population.</summary>
+internal sealed unsafe class UnitValues<TV, T>(CompiledModel<T> model, Expr formula)
+    where TV : struct, ISimd<TV, T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly BoundFormula<T> compiled = model.Compile(model.Units.OfUnit(formula));
+    private readonly Aligned<T> values = new(model.Units.Count);
+    private readonly int[] placeOf = model.Structure.Grid.PlaceOf;
+    private bool valid;
+
+    public T* ByPlace => values;
+
+    /// <summary>Changes whenever the values do.</summary>
+    public int Version { get; private set; }
+
+    public T this[int unit] => values[placeOf[unit]];
+
+    /// <summary>False if any unit's value is negative or not finite.</summary>
+    public bool Bind(ReadOnlySpan<double> parameters)
+    {
+        if (compiled.Bind(parameters))
+        {
+            compiled.Run(null, model.Units.Columns, model.Units.Stride, values, values.Length);
+            VectorLoops<TV, T>.Seal(values.Pointer + values.Length);
+            valid = VectorLoops<TV, T>.AreRates(values, values.Length);
+            Version++;
+        }
+
+        return valid;
+    }
+}

@@ -1,0 +1,157 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using Daybreak.Inference;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Simulation;
+using Daybreak.Numerics;
+using Daybreak.Results;
+
+namespace Daybreak.Models.Units.Outputs;
+
+/// <summary>
+/// Sets a day's new cases against what the posterior of the day before expected: their number, their places and types,
+/// and the least likely of them. The cases are notifications, or infections where nothing is hidden.
+/// </summary>
+internal sealed class NextDay
+{
+    /// <summary>More particles than this add nothing to the checks of places and types.</summary>
+    private const int MostParticles = 2000;
+
+    /// <summary>What a particle says of the count: its mean, and the chances of a lower one and of just this.</summary>
+    private const int Mean = 0, Below = 1, At = 2, Width = 3;
+
+    private readonly UnitModel model;
+    private readonly KnownSituation yesterday;
+    private readonly string target;
+    private readonly int[] cases;
+
+    /// <summary>By unit, whether it could still become a new case.</summary>
+    private readonly bool[] atRisk;
+
+    public NextDay(Landscape land, int day)
+    {
+        model = land.Model;
+        target = model.FullyObserved ? UnitForecast.Infections : UnitForecast.Notified;
+
+        // No removal that is still to come bears on the day's cases.
+        yesterday = new KnownSituation(land, model.Observed.AsOf(day - 1), day - 1, new FixedPeriod(Period.Longest - 1));
+        int CaseDay(UnitRecord record) => model.FullyObserved ? record.Latest : record.Notified;
+        cases = [.. model.Observed.Records.Where(record => CaseDay(record) == day).Select(record => record.Unit)];
+        atRisk = new bool[model.Units.Count];
+        Array.Fill(atRisk, true);
+        foreach (var record in yesterday.Known.Records)
+        {
+            atRisk[record.Unit] = Math.Min(CaseDay(record), record.Removed) >= day;
+        }
+    }
+
+    /// <summary>The total comes first.</summary>
+    public IReadOnlyList<Prediction> Predict(Cloud cloud, RandomKey key)
+    {
+        int stride = 1 + ((cloud.Count - 1) / MostParticles);
+        var (counts, candidates) = Foresee(cloud, stride, key);
+        var risk = RiskSurface.Of(yesterday, cloud);
+
+        // A particle that helped to draw the surface would agree with it too well.
+        double[] weights = LogSpace.Normalise(cloud.LogWeights);
+        double[] heldOut = new double[cloud.Count];
+        for (int i = 0; i < cloud.Count; i += stride)
+        {
+            heldOut[i] = risk.Particles.Contains(i) ? 0 : weights[i];
+        }
+
+        var coming = new ComingCases(model.Units.Count, heldOut, candidates);
+        return
+        [
+            Total(counts, weights, cloud),
+            .. new CaseGroups(coming, cases, target).Predict(model.Units, risk.Exposure),
+            .. new UnlikelyCases(coming, risk.Risk, atRisk).Predict(cases, model.Units.Ids, target),
+        ];
+    }
+
+    /// <summary>What every particle says of the count, and the candidates of one in every so many.</summary>
+    private (double[] Counts, Candidate[][] Candidates) Foresee(Cloud cloud, int stride, RandomKey key)
+    {
+        var counts = new double[Width * cloud.Local.Count];
+        var kept = new Candidate[cloud.Local.Count][];
+        var epidemics = new Epidemic?[cloud.Workers.Count];
+        var waits = new NotificationWaits?[cloud.Workers.Count];
+        long began = Stopwatch.GetTimestamp();
+        cloud.Workers.For(cloud.Local.Count, (i, worker) =>
+        {
+            var particle = (UnitParticle)cloud.Local[i];
+            int index = cloud.Offset + i;
+            var candidates = model.FullyObserved
+                ? Simulated(particle, epidemics[worker] ??= new(yesterday), key.With(index))
+                : Undetected(particle, waits[worker] ??= new(model, yesterday.ToRemoval));
+            Count(candidates, counts.AsSpan(Width * i, Width));
+            kept[i] = index % stride == 0 ? candidates : [];
+        });
+        cloud.Cluster.Worked(Stopwatch.GetElapsedTime(began));
+        return (cloud.Join(counts), ComingCases.Join(cloud, kept));
+    }
+
+    /// <summary>A particle's undetected units, each with its chance of being notified on the day.</summary>
+    [MethodImpl(Simd.Hot)]
+    private Candidate[] Undetected(UnitParticle particle, NotificationWaits waits)
+    {
+        if (!waits.Bind(model.Parameters.ToValues(particle.Position)))
+        {
+            return [];
+        }
+
+        List<Candidate> candidates = [];
+        foreach (var infection in particle.Infections)
+        {
+            double chance = atRisk[infection.Unit] ? waits.NotifiedWithin(1, infection.Onset, yesterday.Today) : 0;
+            if (chance > 0)
+            {
+                candidates.Add(new(infection.Unit, chance));
+            }
+        }
+
+        return [.. candidates];
+    }
+
+    /// <summary>The infections of one simulated day.</summary>
+    private Candidate[] Simulated(UnitParticle particle, Epidemic epidemic, RandomKey key)
+    {
+        epidemic.Bind(model.Parameters.ToValues(particle.Position));
+        epidemic.Run(particle.Infections, 1, key);
+        Case[] added = [.. epidemic.Cases[particle.Infections.Length..]];
+        return Array.ConvertAll(added, one => new Candidate(one.Unit, 1));
+    }
+
+    /// <summary>A particle's candidates become cases independently, so the count's distribution is exact.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void Count(Candidate[] candidates, Span<double> values)
+    {
+        var mass = new double[cases.Length + 1];
+        mass[0] = 1;
+        foreach (var (_, chance) in candidates)
+        {
+            values[Mean] += chance;
+            for (int count = cases.Length; count > 0; count--)
+            {
+                mass[count] = ((1 - chance) * mass[count]) + (chance * mass[count - 1]);
+            }
+
+            mass[0] *= 1 - chance;
+        }
+
+        values[Below] = mass[..^1].Sum();
+        values[At] = mass[^1];
+    }
+
+    private Prediction Total(double[] counts, double[] weights, Cloud cloud)
+    {
+        if (model.FullyObserved)
+        {
+            double[] draws = [.. weights.Select((_, i) => counts[(Width * i) + Mean])];
+            return Prediction.FromDraws(target, cases.Length, draws, cloud.LogWeights);
+        }
+
+        double Average(int column) => weights.Select((weight, i) => weight * counts[(Width * i) + column]).Sum();
+        return new(target, cases.Length, Average(Mean), Average(Below), Average(At));
+    }
+}

@@ -1,0 +1,52 @@
+using System.Runtime.CompilerServices;
+using Daybreak.Models.Units.Simulation;
+using Daybreak.Numerics;
+
+namespace Daybreak.Models.Units.Outputs;
+
+/// <summary>One thread's draws of whom a source would go on to infect itself, among the units that are susceptible today.</summary>
+internal sealed class Offspring
+{
+    /// <summary>A source that is slow to be removed is followed for this many steps.</summary>
+    public const int Longest = 60;
+
+    private readonly List<Meeting> meetings = [];
+    private readonly HashSet<int> targets = [];
+
+    /// <summary>The meetings that would infect, which are valid until the next call.</summary>
+    [MethodImpl(Simd.Hot)]
+    public List<Meeting> Of(Epidemic epidemic, in Case source, RandomKey key)
+    {
+        meetings.Clear();
+        epidemic.Meetings(source, epidemic.Day + Longest, key, meetings);
+        int kept = 0;
+        for (int i = 0; i < meetings.Count; i++)
+        {
+            if (epidemic.IsSusceptible(meetings[i].Target) && meetings[i].Need < epidemic.Links[meetings[i].Pathway].Level(source, meetings[i].Day))
+            {
+                meetings[kept++] = meetings[i];
+            }
+        }
+
+        meetings.RemoveRange(kept, meetings.Count - kept);
+        return meetings;
+    }
+
+    /// <summary>How many units it would infect, were it the only source.</summary>
+    [MethodImpl(Simd.Hot)]
+    public int Count(Epidemic epidemic, in Case source, RandomKey key)
+    {
+        if (Of(epidemic, source, key).Count < 2)
+        {
+            return meetings.Count;
+        }
+
+        targets.Clear();
+        foreach (var meeting in meetings)
+        {
+            targets.Add(meeting.Target);
+        }
+
+        return targets.Count;
+    }
+}

@@ -1,0 +1,53 @@
+using Daybreak.Inference;
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Simulation;
+using Daybreak.Parallelism;
+
+namespace Daybreak.Models.Units.Outputs;
+
+/// <summary>
+/// How likely every unit is to be among tomorrow's cases, worked out from the pressure on it under a few particles. So
+/// it has a value at remote units too, where no particle holds an infection.
+/// </summary>
+/// <param name="Risk">By unit, its mean <see cref="DuePressure"/>, which is its chance where that is small.</param>
+/// <param name="Exposure">The same, had the unit an average susceptibility.</param>
+/// <param name="Particles">The indices in the cloud of the particles used.</param>
+internal sealed record RiskSurface(double[] Risk, double[] Exposure, int[] Particles)
+{
+    /// <summary>How many particles to use, and roughly how many pairs of a case and a unit may be tried.</summary>
+    private const double Fewest = 4, Most = 32, Budget = 2e7;
+
+    /// <summary>At least this many particles are left to judge the surface by, for each that draws it.</summary>
+    private const int HeldOut = 7;
+
+    /// <summary>Every process of a cluster calls this, and gets the same.</summary>
+    public static RiskSurface Of(KnownSituation today, Cloud cloud)
+    {
+        int units = today.Model.Units.Count;
+        double affordable = Math.Clamp(Budget / units / (today.KnownCases.Length + 1), Fewest, Most);
+        int count = Math.Max(1, Math.Min((int)affordable, cloud.Count / (HeldOut + 1)));
+        var particles = cloud.EvenlySpaced(count);
+        var scratch = new DuePressure?[cloud.Workers.Count];
+        var pressures = cloud.Cluster.Share(cloud.Workers, count, (index, worker) =>
+        {
+            var due = scratch[worker] ??= new(today);
+            return new Numbers(due.Of((UnitParticle)particles[index]));
+        });
+
+        double[] risk = new double[units], exposure = new double[units];
+        int[] placeOf = today.Land.Grid.PlaceOf;
+        foreach (double[] values in pressures.Select(numbers => numbers.Values))
+        {
+            for (int unit = 0; unit < units; unit++)
+            {
+                risk[unit] += AsChance(values[placeOf[unit]]) / count;
+                exposure[unit] += AsChance(values[units + placeOf[unit]]) / count;
+            }
+        }
+
+        return new(risk, exposure, [.. Enumerable.Range(0, count).Select(i => (int)((long)i * cloud.Count / count))]);
+    }
+
+    /// <summary>A pressure that has overflowed counts as certain infection.</summary>
+    private static double AsChance(double pressure) => pressure < 1 ? pressure : 1;
+}

@@ -1,0 +1,55 @@
+using Daybreak.Inference;
+using Daybreak.Input;
+using Daybreak.Models.Forecasting;
+using Daybreak.Models.Units.Control;
+using Daybreak.Models.Units.Sampler;
+using Daybreak.Models.Units.Simulation;
+using Daybreak.Numerics;
+using Daybreak.Results;
+
+namespace Daybreak.Models.Units.Outputs;
+
+/// <summary>What the unit model's particles say about today, the past and the days to come. See <see cref="IOutbreak"/>.</summary>
+/// <param name="sampler">The model.</param>
+/// <param name="days">How the data writes a day.</param>
+/// <param name="carryDays">The <c>carry_days</c> of the routes that set it, by name.</param>
+internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDictionary<string, int>? carryDays = null)
+{
+    private const int Week = 7, ForecastDays = 14, PolicyDays = 90;
+
+    public Landscape Land => field ??= new(sampler.Model, sampler.Engines.Structure.Grid);
+
+    public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) =>
+        new NextDay(Land, day).Predict(cloud, key);
+
+    public IReadOnlyList<ResultTable> Results(Posterior posterior)
+    {
+        var futures = FuturesOf(posterior);
+        var (past, ancestry, week) = (new PastTables(futures, days), new Ancestry(futures), ForecastHorizon.StepsIn(Week, days));
+        var counted = posterior.Workers.Aside<ResultTable[]>(() => [past.Epidemic(), past.InfectionDays(), .. past.Beginning(), ancestry.Sources(), ancestry.Routes()]);
+        var curves = posterior.Workers.Aside(() => new FittedCurves(futures, ForecastHorizon.StepOf(days)).Table());
+        return [RiskTable.Of(sampler, futures, week), .. counted(), ancestry.Reproduction(days, week), curves(), Hindsight.Table(futures, days)];
+    }
+
+    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request)
+    {
+        var policies = request.Policies is { } path ? new PolicyFile(sampler.Model, ForecastHorizon.StepOf(days)).Read(Section.Load(path)) : null;
+        var futures = FuturesOf(posterior);
+        var forecast = UnitForecast.Table(futures, ForecastHorizon.Of(days, posterior.Day, request, ForecastDays));
+        return policies is null ? [forecast] : [forecast, .. PolicyTrial.Tables(sampler, futures, ForecastHorizon.Of(days, posterior.Day, request, PolicyDays), policies)];
+    }
+
+    public IReadOnlyList<Assumption> Assumptions(Posterior posterior)
+    {
+        var futures = FuturesOf(posterior);
+        return new UnitAssumptions(futures.Situation, futures.TypicalValues(), days).All();
+    }
+
+    private SimulatedFutures FuturesOf(Posterior posterior) => new(Land, posterior, CarrySteps);
+
+    private int CarrySteps(string route)
+    {
+        int length = carryDays?.GetValueOrDefault(route, RecentContacts.DefaultDays) ?? RecentContacts.DefaultDays;
+        return ForecastHorizon.StepsIn(length, days);
+    }
+}

@@ -1,0 +1,51 @@
+using Daybreak.Results;
+
+namespace Daybreak.Models.Units.Outputs;
+
+/// <summary>
+/// Looks for a new case at a unit that was at very low risk. If units at no more risk than it expect a share m of the
+/// day's cases, the chance that any of n cases falls among them is 1 - (1 - m)^n, or less if cases cluster.
+/// </summary>
+/// <param name="coming">What particles that had no part in <paramref name="risk"/> expected.</param>
+/// <param name="risk">By unit, see <see cref="RiskSurface.Risk"/>.</param>
+/// <param name="atRisk">By unit, whether it could have become a case.</param>
+internal sealed class UnlikelyCases(ComingCases coming, double[] risk, bool[] atRisk)
+{
+    /// <summary>The least likely case, and any other that could raise the alarm.</summary>
+    public List<Prediction> Predict(int[] cases, IReadOnlyList<string> ids, string target)
+    {
+        List<Prediction> predictions = [];
+        foreach (int unit in cases.OrderBy(unit => risk[unit]))
+        {
+            double chance = 1 - Math.Pow(1 - ShareUpTo(risk[unit]), cases.Length);
+            if (predictions.Count > 0 && chance >= ModelChecks.Level)
+            {
+                break;
+            }
+
+            predictions.Add(new(target, 0, 0, 0, chance) { Kind = PredictionKind.Case, Subject = ids[unit] });
+        }
+
+        return predictions.Count > 0 ? predictions : [Prediction.Idle(target, PredictionKind.Case)];
+    }
+
+    /// <summary>
+    /// The greater of two estimates. Counting the particles' candidates is unbiased, but finds none far out. Summing
+    /// the risks reaches any distance, but rests on a few particles, which miss rare chains of hidden cases.
+    /// </summary>
+    private double ShareUpTo(double limit)
+    {
+        double counted = 0, summed = 0, total = 0;
+        for (int unit = 0; unit < risk.Length; unit++)
+        {
+            total += atRisk[unit] ? risk[unit] : 0;
+            if (atRisk[unit] && risk[unit] <= limit)
+            {
+                counted += coming.Shares[unit];
+                summed += risk[unit];
+            }
+        }
+
+        return total > 0 ? Math.Min(1, Math.Max(counted, summed / total)) : 1;
+    }
+}

@@ -1,0 +1,66 @@
+using System.Diagnostics;
+
+namespace Daybreak.Parallelism;
+
+/// <summary>Divides any list of jobs among the threads of all of a cluster's processes.</summary>
+internal static class SharedWork
+{
+    private static readonly Type[] Elements = [typeof(int), typeof(long), typeof(double)];
+
+    /// <summary>
+    /// Calls <paramref name="body"/> somewhere with each index and a worker's number, and gives every process all of the
+    /// results, in order. Whatever else it changes stays in the process that happened to run it.
+    /// </summary>
+    public static T[] Share<T>(this ICluster cluster, Workers workers, int count, Func<int, int, T> body)
+        where T : IPortable<T>
+    {
+        var mine = new T[(count - cluster.Rank + cluster.Size - 1) / cluster.Size];
+        long began = Stopwatch.GetTimestamp();
+        workers.For(mine.Length, (turn, worker) => mine[turn] = body((turn * cluster.Size) + cluster.Rank, worker));
+        cluster.Worked(Stopwatch.GetElapsedTime(began));
+        if (cluster.Size == 1)
+        {
+            return mine;
+        }
+
+        T[][] byRank = [.. cluster.AllGather(Pack(mine.Select(result => result.Parts))).Select((message, rank) => rank == cluster.Rank ? mine : [.. Unpack(message).Select(T.From)])];
+        return [.. Enumerable.Range(0, count).Select(index => byRank[index % cluster.Size][index / cluster.Size])];
+    }
+
+    private static byte[] Pack(IEnumerable<Array[]> results)
+    {
+        using var message = new MemoryStream();
+        using var writer = new BinaryWriter(message);
+        foreach (var parts in results)
+        {
+            writer.Write(parts.Length);
+            foreach (var part in parts)
+            {
+                var bytes = new byte[Buffer.ByteLength(part)];
+                Buffer.BlockCopy(part, 0, bytes, 0, bytes.Length);
+                writer.Write((byte)Array.IndexOf(Elements, part.GetType().GetElementType()));
+                writer.Write(part.Length);
+                writer.Write(bytes);
+            }
+        }
+
+        return message.ToArray();
+    }
+
+    private static IEnumerable<Array[]> Unpack(byte[] message)
+    {
+        using var reader = new BinaryReader(new MemoryStream(message));
+        while (reader.BaseStream.Position < message.Length)
+        {
+            var parts = new Array[reader.ReadInt32()];
+            for (int i = 0; i < parts.Length; i++)
+            {
+                parts[i] = Array.CreateInstance(Elements[reader.ReadByte()], reader.ReadInt32());
+                Buffer.BlockCopy(message, (int)reader.BaseStream.Position, parts[i], 0, Buffer.ByteLength(parts[i]));
+                reader.BaseStream.Position += Buffer.ByteLength(parts[i]);
+            }
+
+            yield return parts;
+        }
+    }
+}

@@ -1,0 +1,22 @@
+using Daybreak.Numerics;
+using MathNet.Numerics;
+using MathNet.Numerics.Distributions;
+
+namespace Daybreak.Parameters;
+
+internal sealed class NormalPrior(double mean, double sd) : Prior(double.NegativeInfinity, double.PositiveInfinity)
+{
+    private readonly double logScale = Math.Log(sd) + Constants.LogSqrt2Pi;
+
+    public override string Text => FormattableString.Invariant($"normal(mean = {mean}, sd = {sd})");
+
+    public override double LogDensity(double position)
+    {
+        double score = (position - mean) / sd;
+        return (-score * score / 2) - logScale;
+    }
+
+    public override double Draw(Rng rng) => mean + (sd * rng.Normal());
+
+    public override double Quantile(double probability) => Normal.InvCDF(mean, sd, probability);
+}

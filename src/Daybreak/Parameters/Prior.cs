@@ -1,0 +1,43 @@
+using Daybreak.Numerics;
+
+namespace Daybreak.Parameters;
+
+/// <summary>
+/// A parameter's prior. Samplers work with its <i>position</i>: the value itself where that is unbounded, its
+/// logarithm where it is positive, and the logit of its share of the interval where it has two bounds.
+/// </summary>
+internal abstract class Prior(double lower, double upper)
+{
+    public double Lower { get; } = lower;
+
+    public double Upper { get; } = upper;
+
+    /// <summary>The prior as a model file would state it, in one canonical spelling.</summary>
+    public abstract string Text { get; }
+
+    /// <summary>The normalised log density of the position, Jacobian included. It stays finite where the value underflows.</summary>
+    public abstract double LogDensity(double position);
+
+    /// <summary>Draws a position.</summary>
+    public abstract double Draw(Rng rng);
+
+    /// <summary>The value below which <paramref name="probability"/> of the prior lies.</summary>
+    public abstract double Quantile(double probability);
+
+    public double ToValue(double position) =>
+        double.IsInfinity(Lower) ? position
+        : double.IsInfinity(Upper) ? Lower + Math.Exp(position)
+        : Lower + ((Upper - Lower) / (1 + Math.Exp(-position)));
+
+    /// <summary>Not finite for a value outside the support.</summary>
+    public double ToPosition(double value) =>
+        double.IsInfinity(Lower) ? value
+        : double.IsInfinity(Upper) ? Math.Log(value - Lower)
+        : Math.Log(value - Lower) - Math.Log(Upper - value);
+
+    /// <summary>log(d value / d position).</summary>
+    public double LogJacobian(double position) =>
+        double.IsInfinity(Lower) ? 0
+        : double.IsInfinity(Upper) ? position
+        : Math.Log(Upper - Lower) - Math.Abs(position) - (2 * Math.Log(1 + Math.Exp(-Math.Abs(position))));
+}

@@ -1,0 +1,59 @@
+namespace Daybreak.Results;
+
+/// <summary>What a prediction is of. Saved states hold these numbers.</summary>
+internal enum PredictionKind
+{
+    /// <summary>The day's whole count.</summary>
+    Total = 0,
+
+    /// <summary>The count in one group of people or units.</summary>
+    Group = 1,
+
+    /// <summary>
+    /// One new case. <see cref="Prediction.At"/> is the chance that any of the day's cases would be so unlikely, and
+    /// the counts are not used.
+    /// </summary>
+    Case = 2,
+}
+
+/// <summary>Where one observed count fell in its one-day-ahead predictive distribution.</summary>
+/// <param name="Target">What was counted: <c>notified</c>, or a stream's name.</param>
+/// <param name="Observed">The count.</param>
+/// <param name="Expected">The predictive mean.</param>
+/// <param name="Below">The probability of a lower count.</param>
+/// <param name="At">The probability of just this count.</param>
+internal sealed record Prediction(string Target, double Observed, double Expected, double Below, double At)
+{
+    public PredictionKind Kind { get; init; }
+
+    /// <summary>The group's name or the case's id. Null for a total.</summary>
+    public string? Subject { get; init; }
+
+    /// <summary>
+    /// Stands for a check that had nothing to judge, such as the places of no cases. It still takes its share of the
+    /// false alarms, so that no check's level depends on the data that it tests.
+    /// </summary>
+    public static Prediction Idle(string target, PredictionKind kind) => new(target, 0, 0, 0, 1) { Kind = kind };
+
+    /// <summary>
+    /// From one predictive draw for each particle. The observed count joins them as one more draw, so that under the
+    /// right model its randomised rank is uniform, and no tail probability is 0.
+    /// </summary>
+    /// <param name="target">What was counted.</param>
+    /// <param name="observed">The count.</param>
+    /// <param name="draws">For the whole cloud.</param>
+    /// <param name="logWeights">The cloud's.</param>
+    public static Prediction FromDraws(string target, double observed, ReadOnlySpan<double> draws, ReadOnlySpan<double> logWeights)
+    {
+        double[] weights = Numerics.LogSpace.Normalise(logWeights);
+        double own = weights.Sum(weight => weight * weight), mean = 0, below = 0, at = own;
+        for (int i = 0; i < draws.Length; i++)
+        {
+            mean += weights[i] * draws[i];
+            below += draws[i] < observed ? weights[i] : 0;
+            at += draws[i] == observed ? weights[i] : 0;
+        }
+
+        return new(target, observed, mean, below / (1 + own), at / (1 + own));
+    }
+}
