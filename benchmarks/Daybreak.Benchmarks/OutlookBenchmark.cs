@@ -14,8 +14,30 @@ internal sealed class OutlookBenchmark : IBenchmark
     {
         var (model, step) = (CountyBenchmark.Model, CountyBenchmark.Day43(bench));
         double reading = Enumerable.Range(0, 3).Select(_ => Product.Run("check", model).Seconds).Order().ElementAt(1);
-        bench.Report("what all the results add to the day, on 2 cores", step.Whole.Seconds - step.Seconds - reading, "s", atMost: 3);
+        bench.Report(
+            "what all the results add to the day, on 2 cores",
+            step.Whole.Seconds - step.Seconds - reading,
+            "s",
+            atMost: 3
+        );
         string policies = Path.Combine(Bench.Root, "examples", "farms", "policies.toml");
-        bench.Report("forecast with four policies and the baseline, over 28 days", Product.Run("forecast", model, "--out", bench.Folder(step.Folder), "--threads", 2, "--days", 28, "--policies", policies).Seconds, "s");
+        bench.Report(
+            "forecast with four policies and the baseline, over 28 days",
+            Product
+                .Run(
+                    "forecast",
+                    model,
+                    "--out",
+                    bench.Folder(step.Folder),
+                    "--threads",
+                    2,
+                    "--days",
+                    28,
+                    "--policies",
+                    policies
+                )
+                .Seconds,
+            "s"
+        );
     }
 }

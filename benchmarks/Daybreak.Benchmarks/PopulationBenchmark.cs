@@ -16,15 +16,36 @@ internal sealed class PopulationBenchmark : IBenchmark
 
     public void Run(Bench bench)
     {
-        string model = Path.Combine(Bench.Root, "examples", "flu-gp", "model.toml"), folder = bench.Folder();
+        string model = Path.Combine(Bench.Root, "examples", "flu-gp", "model.toml"),
+            folder = bench.Folder();
         var sampler = new PopulationSampler(PopulationFile.Read(ModelFile.Load(model)).Model);
         var (likelihood, space, rng) = (sampler.Likelihood(Days), sampler.Parameters, RandomKey.FromSeed(1).Stream());
-        double[] truth = FluTruth.Values(space), earlier = new double[likelihood.Lanes], latest = [.. earlier], attackRates = [.. earlier];
-        double[][] positions = [.. earlier.Select(_ => space.Priors.Zip(space.Places, (prior, place) => prior.ToPosition(truth[place]) + (0.01 * rng.Normal())).ToArray())];
-        bench.Report("Likelihoods of all 245 days, on one core", positions.Length / Bench.SecondsEach(() => likelihood.Evaluate(0, positions, earlier, latest, attackRates)), "a second", atLeast: 30_000);
+        double[] truth = FluTruth.Values(space),
+            earlier = new double[likelihood.Lanes],
+            latest = [.. earlier],
+            attackRates = [.. earlier];
+        double[][] positions =
+        [
+            .. earlier.Select(_ =>
+                space
+                    .Priors.Zip(space.Places, (prior, place) => prior.ToPosition(truth[place]) + (0.01 * rng.Normal()))
+                    .ToArray()
+            ),
+        ];
+        bench.Report(
+            "Likelihoods of all 245 days, on one core",
+            positions.Length / Bench.SecondsEach(() => likelihood.Evaluate(0, positions, earlier, latest, attackRates)),
+            "a second",
+            atLeast: 30_000
+        );
 
         var replay = Product.Run("update", model, "--particles", 2000, "--threads", 2, "--out", folder);
-        bench.Report("Replaying 245 days with 2,000 particles, results and report included", replay.Seconds, "s", atMost: 180);
+        bench.Report(
+            "Replaying 245 days with 2,000 particles, results and report included",
+            replay.Seconds,
+            "s",
+            atMost: 180
+        );
         double worst = new ResultFolder(folder).Numbers("diagnostics", "seconds").Max();
         bench.Report("Its worst day", worst, "s", atMost: 30);
     }

@@ -2,16 +2,24 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Daybreak.Benchmarks.Harness;
 
-IBenchmark[] all = [.. typeof(IBenchmark).Assembly.GetTypes().Where(type => type.IsClass && type.IsAssignableTo(typeof(IBenchmark)))
-    .Select(type => (IBenchmark)Activator.CreateInstance(type)!).OrderBy(benchmark => benchmark.Name, StringComparer.Ordinal)];
+IBenchmark[] all =
+[
+    .. typeof(IBenchmark)
+        .Assembly.GetTypes()
+        .Where(type => type.IsClass && type.IsAssignableTo(typeof(IBenchmark)))
+        .Select(type => (IBenchmark)Activator.CreateInstance(type)!)
+        .OrderBy(benchmark => benchmark.Name, StringComparer.Ordinal),
+];
 if (args.Except(all.Select(benchmark => benchmark.Name)).Any())
 {
     Console.Error.WriteLine("Name any of these benchmarks, or none to run them all:");
-    Array.ForEach(all, benchmark => Console.Error.WriteLine($"  {benchmark.Name,-14}{benchmark.About}"));
+    Array.ForEach(all, benchmark => Console.Error.WriteLine($"  {benchmark.Name, -14}{benchmark.About}"));
     return 2;
 }
 
-Console.WriteLine($"{Environment.ProcessorCount} cores, {RuntimeInformation.ProcessArchitecture}, {(Vector512.IsHardwareAccelerated ? "with" : "without")} AVX-512, {RuntimeInformation.FrameworkDescription}");
+Console.WriteLine(
+    $"{Environment.ProcessorCount} cores, {RuntimeInformation.ProcessArchitecture}, {(Vector512.IsHardwareAccelerated ? "with" : "without")} AVX-512, {RuntimeInformation.FrameworkDescription}"
+);
 using var bench = new Bench();
 foreach (var benchmark in all.Where(benchmark => args.Length == 0 || args.Contains(benchmark.Name)))
 {

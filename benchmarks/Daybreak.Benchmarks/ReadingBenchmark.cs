@@ -5,7 +5,9 @@ namespace Daybreak.Benchmarks;
 /// <summary>What <c>check</c> costs on a register far larger than any country's.</summary>
 internal sealed class ReadingBenchmark : IBenchmark
 {
-    private const int Units = 1_000_000, UnitsPerCase = 100, Repeats = 3;
+    private const int Units = 1_000_000,
+        UnitsPerCase = 100,
+        Repeats = 3;
 
     public string Name => "reading";
 
@@ -15,7 +17,11 @@ internal sealed class ReadingBenchmark : IBenchmark
     {
         string folder = bench.Folder(copyOf: Path.Combine(Bench.Root, "examples", "farms"));
         File.WriteAllLines(Path.Combine(folder, "units.csv"), Rows().Prepend("id,x,y,cattle,sheep,notified,removed"));
-        var cost = Enumerable.Range(0, Repeats).Select(_ => Product.Run("check", folder)).OrderBy(run => run.Seconds).ElementAt(Repeats / 2);
+        var cost = Enumerable
+            .Range(0, Repeats)
+            .Select(_ => Product.Run("check", folder))
+            .OrderBy(run => run.Seconds)
+            .ElementAt(Repeats / 2);
         if (!cost.Output.Contains("1,000,000 units", StringComparison.Ordinal))
         {
             throw new InvalidOperationException($"check did not read every unit: {cost.Output}");
@@ -36,7 +42,8 @@ internal sealed class ReadingBenchmark : IBenchmark
             int day = random.Next(1, 28);
             string events = holding % UnitsPerCase == 0 ? $"{day:00}/03/2001,{day + 2:00}/03/2001" : ",";
             yield return FormattableString.Invariant(
-                $"{holding % 97:00}/{holding / 10_000:000}/{holding % 10_000:0000},{7e5 * random.NextDouble():F1},{12e5 * random.NextDouble():F1},{random.Next(300)},{random.Next(2000)},{events}");
+                $"{holding % 97:00}/{holding / 10_000:000}/{holding % 10_000:0000},{7e5 * random.NextDouble():F1},{12e5 * random.NextDouble():F1},{random.Next(300)},{random.Next(2000)},{events}"
+            );
         }
     }
 }

@@ -13,7 +13,8 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
     /// <summary>The details of assumptions that have been given, so that each is given once.</summary>
     private readonly HashSet<string> explained = [];
 
-    public static ResultRow[] Today(ResultSet results, string table) => [.. results[table].Rows.Where(row => results.Day.Equals(row["day"]))];
+    public static ResultRow[] Today(ResultSet results, string table) =>
+        [.. results[table].Rows.Where(row => results.Day.Equals(row["day"]))];
 
     /// <summary>Where the outbreak is heading, and then today's estimates.</summary>
     public void Estimates()
@@ -49,14 +50,21 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
             Headline.Risk,
             $"Most likely to be infected and not yet found{(alike ? ", among units of much the same risk" : "")}",
             [.. ranked.Take(TopUnits)],
-            [.. risk.Columns.Intersect(["id", "p_infected", "p_notified_7d", "onward_infections"])]);
+            [.. risk.Columns.Intersect(["id", "p_infected", "p_notified_7d", "onward_infections"])]
+        );
     }
 
     /// <summary>Each target's total at the furthest horizon.</summary>
     public void Forecast()
     {
         var table = new ResultTable("outlook", "target", "on", "q2.5", "q50", "q97.5");
-        foreach (var target in results.Find("forecast")?.Rows.Where(row => row.Text("location") == "all").GroupBy(row => row.Text("target")) ?? [])
+        foreach (
+            var target in results
+                .Find("forecast")
+                ?.Rows.Where(row => row.Text("location") == "all")
+                .GroupBy(row => row.Text("target"))
+                ?? []
+        )
         {
             double furthest = target.Max(row => row.Number("horizon"));
             ResultRow[] rows = [.. target.Where(row => row.Number("horizon") == furthest)];
@@ -75,15 +83,25 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
             return;
         }
 
-        (string Outcome, string Opening)[] asides = results.Kind == UnitOutbreak.KindName
-            ? [("unfinished", "The chance that the outbreak outlasts the forecast, which cuts its duration"), ("vaccinated", "Units vaccinated, on average")]
-            : [];
+        (string Outcome, string Opening)[] asides =
+            results.Kind == UnitOutbreak.KindName
+                ?
+                [
+                    ("unfinished", "The chance that the outbreak outlasts the forecast, which cuts its duration"),
+                    ("vaccinated", "Units vaccinated, on average"),
+                ]
+                : [];
         ResultRow[] ranked = [.. policies.Rows.Where(row => asides.All(aside => aside.Outcome != row.Text("outcome")))];
         string[] shown = ["policy", "outcome", "mean", "mean_se", "q2.5", "q97.5", "p_best"];
         Show(Headline.Policies, "Policies", ranked, [.. policies.Columns.Intersect(shown)]);
         foreach (var (outcome, opening) in results.WhyWithheld(Headline.Policies) is null ? asides : [])
         {
-            string[] means = [.. policies.Rows.Where(row => row.Text("outcome") == outcome && row.Number("mean") > 0).Select(row => $"{row.Text("policy")}, {Wording.Number(row.Number("mean"))}")];
+            string[] means =
+            [
+                .. policies
+                    .Rows.Where(row => row.Text("outcome") == outcome && row.Number("mean") > 0)
+                    .Select(row => $"{row.Text("policy")}, {Wording.Number(row.Number("mean"))}"),
+            ];
             if (means.Length > 0)
             {
                 terminal.Say($"{opening}: {string.Join("; ", means)}.");
@@ -94,9 +112,10 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
 
     private void Reproduction()
     {
-        ResultRow[] today = results.Kind == UnitOutbreak.KindName
-            ? Today(results, "reproduction")
-            : [.. Today(results, "summary").Where(row => row["variable"] is "R_effective")];
+        ResultRow[] today =
+            results.Kind == UnitOutbreak.KindName
+                ? Today(results, "reproduction")
+                : [.. Today(results, "summary").Where(row => row["variable"] is "R_effective")];
         string title = $"Reproduction number on {Wording.Day(results.Day)}";
         Show(Headline.Reproduction, title, today, ["q2.5", "q50", "q97.5"]);
     }

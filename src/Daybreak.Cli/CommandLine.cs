@@ -7,11 +7,16 @@ namespace Daybreak.Cli;
 /// <summary>From the words of a command to its exit code.</summary>
 internal static class CommandLine
 {
-    private const int Defect = 1, Interrupted = 130;
+    private const int Defect = 1,
+        Interrupted = 130;
 
     public static int Run(string[] words, Terminal terminal)
     {
-        var parsed = Root(terminal).Parse(words.Length == 0 ? ["--help"] : words, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+        var parsed = Root(terminal)
+            .Parse(
+                words.Length == 0 ? ["--help"] : words,
+                new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false }
+            );
         terminal.Json = words.Contains(Shared.JsonName);
         try
         {
@@ -20,7 +25,15 @@ internal static class CommandLine
                 throw Misuse(parsed);
             }
 
-            return parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Errors, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            return parsed.Invoke(
+                new InvocationConfiguration
+                {
+                    Output = terminal.Output,
+                    Error = terminal.Errors,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                }
+            );
         }
         catch (DaybreakException error)
         {
@@ -28,29 +41,52 @@ internal static class CommandLine
         }
         catch (OperationCanceledException)
         {
-            return terminal.Fail(Interrupted, "Interrupted. Any day that update had finished is saved, and the same command continues from there.");
+            return terminal.Fail(
+                Interrupted,
+                "Interrupted. Any day that update had finished is saved, and the same command continues from there."
+            );
         }
         catch (OutOfMemoryException)
         {
-            return terminal.Fail((int)Fault.Inference, "The machine ran out of memory. Every finished day is saved. Use fewer particles or threads, or close other programs.");
+            return terminal.Fail(
+                (int)Fault.Inference,
+                "The machine ran out of memory. Every finished day is saved. Use fewer particles or threads, or close other programs."
+            );
         }
         catch (Exception error)
         {
-            return terminal.Fail(Defect, Environment.GetEnvironmentVariable("DAYBREAK_TRACE") is null
-                ? $"Daybreak has a defect here: {error.Message} Every finished day is saved. To report it, run again with DAYBREAK_TRACE=1."
-                : error.ToString());
+            return terminal.Fail(
+                Defect,
+                Environment.GetEnvironmentVariable("DAYBREAK_TRACE") is null
+                    ? $"Daybreak has a defect here: {error.Message} Every finished day is saved. To report it, run again with DAYBREAK_TRACE=1."
+                    : error.ToString()
+            );
         }
     }
 
     public static RootCommand Root(Terminal terminal)
     {
-        var root = new RootCommand("Real-time Bayesian analysis of outbreaks: from today's spreadsheet to estimates, risks, forecasts and a report.")
+        var root = new RootCommand(
+            "Real-time Bayesian analysis of outbreaks: from today's spreadsheet to estimates, risks, forecasts and a report."
+        )
         {
-            new InitCommand(terminal), new CheckCommand(terminal), new UpdateCommand(terminal), new ForecastCommand(terminal), new CompareCommand(terminal),
-            new McmcCommand(terminal), new SimulateCommand(terminal), new LoglikCommand(terminal), new CompletionCommand(terminal),
+            new InitCommand(terminal),
+            new CheckCommand(terminal),
+            new UpdateCommand(terminal),
+            new ForecastCommand(terminal),
+            new CompareCommand(terminal),
+            new McmcCommand(terminal),
+            new SimulateCommand(terminal),
+            new LoglikCommand(terminal),
+            new CompletionCommand(terminal),
         };
         var help = root.Options.OfType<HelpOption>().Single();
-        help.Action = new HelpWithExamples((HelpAction)help.Action!, "init outbreak", "update outbreak/model.toml", "update --help");
+        help.Action = new HelpWithExamples(
+            (HelpAction)help.Action!,
+            "init outbreak",
+            "update outbreak/model.toml",
+            "update --help"
+        );
         return root;
     }
 
@@ -60,9 +96,13 @@ internal static class CommandLine
         string[] known = [.. command.Subcommands.Select(one => one.Name), .. command.Options.Select(one => one.Name)];
 
         // A misspelt option is taken for the model's path, which then seems to be the word too many.
-        string? stray = parsed.CommandResult.Tokens.Select(token => token.Value).FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal))
+        string? stray = parsed
+            .CommandResult.Tokens.Select(token => token.Value)
+            .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal))
             ?? (parsed.UnmatchedTokens is [var first, ..] ? first : null);
-        string cause = stray is null ? string.Join(' ', parsed.Errors.Select(error => error.Message).Distinct()) : $"'{stray}' was not expected. The choices are {string.Join(", ", known)}.";
+        string cause = stray is null
+            ? string.Join(' ', parsed.Errors.Select(error => error.Message).Distinct())
+            : $"'{stray}' was not expected. The choices are {string.Join(", ", known)}.";
         return new(Fault.Usage, $"{cause} See: daybreak {(command is RootCommand ? "" : command.Name + " ")}--help");
     }
 }

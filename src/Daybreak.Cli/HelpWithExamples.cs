@@ -15,7 +15,11 @@ internal sealed class HelpWithExamples(HelpAction usual, params string[] firstSt
         int code = usual.Invoke(parseResult);
         var output = parseResult.InvocationConfiguration.Output;
         output.WriteLine("Examples:");
-        foreach (string example in parseResult.CommandResult.Command is Verb verb ? verb.Examples.Select(words => $"{verb.Name} {words}") : firstSteps)
+        foreach (
+            string example in parseResult.CommandResult.Command is Verb verb
+                ? verb.Examples.Select(words => $"{verb.Name} {words}")
+                : firstSteps
+        )
         {
             output.WriteLine($"  daybreak {example}");
         }

@@ -7,7 +7,8 @@ namespace Daybreak.Cli;
 /// <summary>The properties that the answers of <c>--json</c> are made of.</summary>
 internal static class JsonAnswers
 {
-    public static void WriteTexts(this Utf8JsonWriter json, string name, IEnumerable<string> texts) => json.WriteArray(name, texts, json.WriteStringValue);
+    public static void WriteTexts(this Utf8JsonWriter json, string name, IEnumerable<string> texts) =>
+        json.WriteArray(name, texts, json.WriteStringValue);
 
     public static void WriteRows(this Utf8JsonWriter json, ResultTable table, IEnumerable<ResultRow>? rows = null) =>
         json.WriteArray(table.Name.Replace('-', '_'), rows ?? table.Rows, row => JsonTables.WriteRow(json, table, row));

@@ -11,4 +11,10 @@ void Interrupt(PosixSignalContext signal)
 
 using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
 using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
-return CommandLine.Run(args, new Terminal(Console.Out, Console.Error, interruption.Token) { ShowsBar = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb" });
+return CommandLine.Run(
+    args,
+    new Terminal(Console.Out, Console.Error, interruption.Token)
+    {
+        ShowsBar = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
+    }
+);

@@ -15,9 +15,15 @@ internal sealed class ProgressDisplay(Terminal terminal)
             {
                 terminal.Note(news.Message);
             }
-            else if (news.Kind == ProgressKind.Finished || silence is null || (news.Part > 0 && silence.Elapsed >= terminal.Patience))
+            else if (
+                news.Kind == ProgressKind.Finished
+                || silence is null
+                || (news.Part > 0 && silence.Elapsed >= terminal.Patience)
+            )
             {
-                terminal.Errors.WriteLine(news.Part > 0 ? $"{news.Message}: about {(int)(100 * news.Part)}% done" : news.Message);
+                terminal.Errors.WriteLine(
+                    news.Part > 0 ? $"{news.Message}: about {(int)(100 * news.Part)}% done" : news.Message
+                );
                 silence = Stopwatch.StartNew();
             }
         });
@@ -25,23 +31,40 @@ internal sealed class ProgressDisplay(Terminal terminal)
 
     public T WithBar<T>(Func<IProgress<AnalysisProgress>, T> work)
     {
-        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal.Errors), Interactive = InteractionSupport.Yes });
-        return console.Progress().AutoClear(true).Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new ElapsedTimeColumn()).Start(context =>
-        {
-            // A bar that reached its end would stop its clock while the results are still being written.
-            var bar = context.AddTask("Starting", maxValue: 1.01);
-            return work(new Listener(news =>
+        var console = AnsiConsole.Create(
+            new AnsiConsoleSettings
             {
-                if (news.Kind == ProgressKind.Note)
-                {
-                    console.WriteLine($"Note: {Terminal.Printable(news.Message)}");
-                }
-                else
-                {
-                    (bar.Description, bar.Value) = (Markup.Escape(news.Message), news.Fraction);
-                }
-            }));
-        });
+                Out = new AnsiConsoleOutput(terminal.Errors),
+                Interactive = InteractionSupport.Yes,
+            }
+        );
+        return console
+            .Progress()
+            .AutoClear(true)
+            .Columns(
+                new TaskDescriptionColumn(),
+                new ProgressBarColumn(),
+                new PercentageColumn(),
+                new ElapsedTimeColumn()
+            )
+            .Start(context =>
+            {
+                // A bar that reached its end would stop its clock while the results are still being written.
+                var bar = context.AddTask("Starting", maxValue: 1.01);
+                return work(
+                    new Listener(news =>
+                    {
+                        if (news.Kind == ProgressKind.Note)
+                        {
+                            console.WriteLine($"Note: {Terminal.Printable(news.Message)}");
+                        }
+                        else
+                        {
+                            (bar.Description, bar.Value) = (Markup.Escape(news.Message), news.Fraction);
+                        }
+                    })
+                );
+            });
     }
 
     /// <summary>Unlike <see cref="Progress{T}"/>, it hears news at once and in order.</summary>

@@ -33,7 +33,12 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, Cancellatio
         }
 
         using var bytes = new MemoryStream();
-        using (var json = new Utf8JsonWriter(bytes, new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var json = new Utf8JsonWriter(
+                bytes,
+                new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+            )
+        )
         {
             json.WriteStartObject();
             properties(json);
@@ -56,24 +61,41 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, Cancellatio
                 json.WriteString("error", message);
                 json.WriteNumber("exit_code", exitCode);
             },
-            () => { });
+            () => { }
+        );
         return exitCode;
     }
 
     /// <summary>Prints some columns of some rows, with numbers rounded and to the right.</summary>
     public void Table(IReadOnlyList<ResultRow> rows, params string[] columns)
     {
-        string[][] lines = [columns, .. rows.Select(row => Array.ConvertAll(columns, column => Printable(row[column] is double number ? Wording.Number(number) : row.Text(column))))];
+        string[][] lines =
+        [
+            columns,
+            .. rows.Select(row =>
+                Array.ConvertAll(columns, column =>
+                    Printable(row[column] is double number ? Wording.Number(number) : row.Text(column))
+                )
+            ),
+        ];
         int[] widths = [.. columns.Select((column, i) => lines.Max(line => line[i].Length))];
         bool[] textual = Array.ConvertAll(columns, column => rows.Any(row => row[column] is string));
         foreach (string[] line in lines)
         {
-            output.WriteLine(string.Join("  ", line.Select((cell, i) => textual[i] ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i]))).TrimEnd());
+            output.WriteLine(
+                string.Join(
+                        "  ",
+                        line.Select((cell, i) => textual[i] ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i]))
+                    )
+                    .TrimEnd()
+            );
         }
     }
 
-    public T WithProgress<T>(Func<IProgress<AnalysisProgress>, T> work) => ShowsBar ? new ProgressDisplay(this).WithBar(work) : work(new ProgressDisplay(this).Lines());
+    public T WithProgress<T>(Func<IProgress<AnalysisProgress>, T> work) =>
+        ShowsBar ? new ProgressDisplay(this).WithBar(work) : work(new ProgressDisplay(this).Lines());
 
     /// <summary>Text from users' files must not steer the terminal.</summary>
-    public static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter));
+    public static string Printable(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter));
 }

@@ -12,11 +12,17 @@ namespace Daybreak.Mpi;
 internal readonly record struct Effort(TimeSpan Shared, long Operations, long Broadcast, long Direct)
 {
     /// <summary>A line from which a user can tell whether more ranks would help.</summary>
-    public static string Describe(IReadOnlyList<Effort> ranks, TimeSpan whole) => FormattableString.Invariant(
-        $"MPI: {Wording.Count(ranks.Count, "rank")}; {whole.TotalSeconds:F2} s, of which {ranks.Average(rank => rank.Shared.TotalSeconds):F2} s on work that ranks share; ") + FormattableString.Invariant(
-        $"{ranks.Sum(rank => rank.Broadcast) / 1e6:F2} MB broadcast and {ranks.Sum(rank => rank.Direct) / 1e6:F2} MB sent directly in {ranks[0].Operations} exchanges.");
+    public static string Describe(IReadOnlyList<Effort> ranks, TimeSpan whole) =>
+        FormattableString.Invariant(
+            $"MPI: {Wording.Count(ranks.Count, "rank")}; {whole.TotalSeconds:F2} s, of which {ranks.Average(rank => rank.Shared.TotalSeconds):F2} s on work that ranks share; "
+        )
+        + FormattableString.Invariant(
+            $"{ranks.Sum(rank => rank.Broadcast) / 1e6:F2} MB broadcast and {ranks.Sum(rank => rank.Direct) / 1e6:F2} MB sent directly in {ranks[0].Operations} exchanges."
+        );
 
     /// <summary>Every rank's effort, by rank.</summary>
     public Effort[] Gather(ICluster cluster) =>
-        Array.ConvertAll(cluster.AllGather(MemoryMarshal.AsBytes([this]).ToArray()), message => MemoryMarshal.Read<Effort>(message));
+        Array.ConvertAll(cluster.AllGather(MemoryMarshal.AsBytes([this]).ToArray()), message =>
+            MemoryMarshal.Read<Effort>(message)
+        );
 }

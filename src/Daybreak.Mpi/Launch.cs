@@ -15,11 +15,16 @@ internal sealed record Launch(IReadOnlyList<string> Libraries, int? Size)
 
     // Intel MPI, MVAPICH and Cray MPICH share MPICH's ABI. Debian alone renames the library, so its name comes second:
     // a library that the user has put on the search path wins over the system's.
-    private static readonly string[] Mpich = OperatingSystem.IsMacOS() ? ["libmpi.12.dylib"] : ["libmpi.so.12", "libmpich.so.12", "libmpi_cray.so.12"];
+    private static readonly string[] Mpich = OperatingSystem.IsMacOS()
+        ? ["libmpi.12.dylib"]
+        : ["libmpi.so.12", "libmpich.so.12", "libmpi_cray.so.12"];
 
     public static Launch From(Func<string, string?> environment)
     {
-        int? Count(string name) => int.TryParse(environment(name), NumberStyles.None, CultureInfo.InvariantCulture, out int count) ? count : null;
+        int? Count(string name) =>
+            int.TryParse(environment(name), NumberStyles.None, CultureInfo.InvariantCulture, out int count)
+                ? count
+                : null;
 
         // Slurm's own variable is read last, since it describes the step of mpirun's daemons when mpirun starts the ranks.
         var launch =
@@ -43,8 +48,9 @@ internal sealed record Launch(IReadOnlyList<string> Libraries, int? Size)
 
         throw new DaybreakException(
             Fault.Usage,
-            $"--mpi needs an MPI library, and none was found (looked for {string.Join(", ", Libraries)}). Install MPICH or Open MPI: " +
-            $"`apt install mpich` or `apt install openmpi-bin`, or on a cluster load its module. To use one elsewhere, set {LibraryVariable} " +
-            "to its path. Without --mpi, Daybreak uses all of this machine's cores and needs no MPI.");
+            $"--mpi needs an MPI library, and none was found (looked for {string.Join(", ", Libraries)}). Install MPICH or Open MPI: "
+                + $"`apt install mpich` or `apt install openmpi-bin`, or on a cluster load its module. To use one elsewhere, set {LibraryVariable} "
+                + "to its path. Without --mpi, Daybreak uses all of this machine's cores and needs no MPI."
+        );
     }
 }

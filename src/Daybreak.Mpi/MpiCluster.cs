@@ -77,7 +77,10 @@ internal sealed class MpiCluster(MpiLibrary library, int rank, int size) : IClus
         if (headers.Any(header => header.Intent != intent))
         {
             (HasEnded, IsStranded) = (true, false);
-            throw new DaybreakException(Fault.Inference, "The ranks fell out of step. Check that all of them read the same model file and data, with the same options.");
+            throw new DaybreakException(
+                Fault.Inference,
+                "The ranks fell out of step. Check that all of them read the same model file and data, with the same options."
+            );
         }
 
         return Array.ConvertAll(headers, header => header.Length);
@@ -101,7 +104,9 @@ internal sealed class MpiCluster(MpiLibrary library, int rank, int size) : IClus
     /// <summary>The failure of the lowest rank that has one.</summary>
     private Exception ShareFailures(Header[] headers, byte[] mine)
     {
-        var reasons = new Parcels(Array.ConvertAll(headers, header => header.Intent == Intent.Fail ? header.Length : 0));
+        var reasons = new Parcels(
+            Array.ConvertAll(headers, header => header.Intent == Intent.Fail ? header.Length : 0)
+        );
         library.AllGather(mine, reasons);
         (HasEnded, IsStranded) = (true, false);
         int first = Array.FindIndex(headers, header => header.Intent == Intent.Fail);

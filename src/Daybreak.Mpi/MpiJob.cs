@@ -24,8 +24,9 @@ internal static class MpiJob
             {
                 throw new DaybreakException(
                     Fault.Usage,
-                    $"The launcher started {launched} ranks, but {library.Name} sees {size}, so they belong to different MPIs. " +
-                    $"Use the mpirun that came with that library, give srun its --mpi option, or set {Launch.LibraryVariable} to the launcher's own library.");
+                    $"The launcher started {launched} ranks, but {library.Name} sees {size}, so they belong to different MPIs. "
+                        + $"Use the mpirun that came with that library, give srun its --mpi option, or set {Launch.LibraryVariable} to the launcher's own library."
+                );
             }
 
             var here = Node.Here();

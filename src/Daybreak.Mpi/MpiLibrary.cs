@@ -35,8 +35,15 @@ internal sealed unsafe class MpiLibrary
     /// <summary>Joins the job. Calls may then come from any thread, one at a time.</summary>
     public (int Rank, int Size) Start()
     {
-        int provided, rank, size;
-        ((delegate* unmanaged<void*, void*, int, int*, int>)Export("MPI_Init_thread"))(null, null, ThreadSerialized, &provided);
+        int provided,
+            rank,
+            size;
+        ((delegate* unmanaged<void*, void*, int, int*, int>)Export("MPI_Init_thread"))(
+            null,
+            null,
+            ThreadSerialized,
+            &provided
+        );
         ((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_rank"))(world, &rank);
         ((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_size"))(world, &size);
         return (rank, size);
@@ -53,7 +60,10 @@ internal sealed unsafe class MpiLibrary
     {
         var incoming = new T[outgoing.Length];
         var start = (delegate* unmanaged<void*, int, nint, void*, int, nint, nint, nint*, int>)Export("MPI_Ialltoall");
-        fixed (T* from = outgoing, into = incoming)
+        fixed (
+            T* from = outgoing,
+                into = incoming
+        )
         {
             nint request = 0;
             start(from, sizeof(T), bytes, into, sizeof(T), bytes, world, &request);
@@ -65,9 +75,17 @@ internal sealed unsafe class MpiLibrary
 
     public void AllGather(byte[] mine, Parcels incoming)
     {
-        var start = (delegate* unmanaged<void*, int, nint, void*, int*, int*, nint, nint, nint*, int>)Export("MPI_Iallgatherv");
-        fixed (byte* from = &MemoryMarshal.GetArrayDataReference(mine), into = incoming.Bytes)
-        fixed (int* lengths = incoming.Lengths, offsets = incoming.Offsets)
+        var start = (delegate* unmanaged<void*, int, nint, void*, int*, int*, nint, nint, nint*, int>)Export(
+            "MPI_Iallgatherv"
+        );
+        fixed (
+            byte* from = &MemoryMarshal.GetArrayDataReference(mine),
+                into = incoming.Bytes
+        )
+        fixed (
+            int* lengths = incoming.Lengths,
+                offsets = incoming.Offsets
+        )
         {
             nint request = 0;
             start(from, mine.Length, bytes, into, lengths, offsets, bytes, world, &request);
@@ -77,9 +95,19 @@ internal sealed unsafe class MpiLibrary
 
     public void AllToAll(Parcels outgoing, Parcels incoming)
     {
-        var start = (delegate* unmanaged<void*, int*, int*, nint, void*, int*, int*, nint, nint, nint*, int>)Export("MPI_Ialltoallv");
-        fixed (byte* from = outgoing.Bytes, into = incoming.Bytes)
-        fixed (int* sentLengths = outgoing.Lengths, sentOffsets = outgoing.Offsets, lengths = incoming.Lengths, offsets = incoming.Offsets)
+        var start = (delegate* unmanaged<void*, int*, int*, nint, void*, int*, int*, nint, nint, nint*, int>)Export(
+            "MPI_Ialltoallv"
+        );
+        fixed (
+            byte* from = outgoing.Bytes,
+                into = incoming.Bytes
+        )
+        fixed (
+            int* sentLengths = outgoing.Lengths,
+                sentOffsets = outgoing.Offsets,
+                lengths = incoming.Lengths,
+                offsets = incoming.Offsets
+        )
         {
             nint request = 0;
             start(from, sentLengths, sentOffsets, bytes, into, lengths, offsets, bytes, world, &request);
@@ -109,7 +137,11 @@ internal sealed unsafe class MpiLibrary
         }
     }
 
-    private nint Export(string symbol) => NativeLibrary.TryGetExport(handle, symbol, out nint address)
-        ? address
-        : throw new DaybreakException(Fault.Usage, $"{Name} is not a library of MPI 3 or later: it has no {symbol}. Use MPICH or Open MPI.");
+    private nint Export(string symbol) =>
+        NativeLibrary.TryGetExport(handle, symbol, out nint address)
+            ? address
+            : throw new DaybreakException(
+                Fault.Usage,
+                $"{Name} is not a library of MPI 3 or later: it has no {symbol}. Use MPICH or Open MPI."
+            );
 }

@@ -15,9 +15,19 @@ internal sealed record Node(string Host, string Cores, string Arithmetic)
     public static Node Here()
     {
         const string Status = "/proc/self/status";
-        string? cores = File.Exists(Status) ? File.ReadLines(Status).FirstOrDefault(line => line.StartsWith("Cpus_allowed_list", StringComparison.Ordinal)) : null;
-        int bits = Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
-        return new(Dns.GetHostName(), cores ?? "", $"Daybreak {typeof(ICluster).Assembly.GetName().Version?.ToString(3)} on {RuntimeInformation.ProcessArchitecture} with {bits}-bit vectors");
+        string? cores = File.Exists(Status)
+            ? File.ReadLines(Status)
+                .FirstOrDefault(line => line.StartsWith("Cpus_allowed_list", StringComparison.Ordinal))
+            : null;
+        int bits =
+            Vector512.IsHardwareAccelerated ? 512
+            : Vector256.IsHardwareAccelerated ? 256
+            : 128;
+        return new(
+            Dns.GetHostName(),
+            cores ?? "",
+            $"Daybreak {typeof(ICluster).Assembly.GetName().Version?.ToString(3)} on {RuntimeInformation.ProcessArchitecture} with {bits}-bit vectors"
+        );
     }
 
     /// <summary>Ranks repeat some calculations instead of sending the answers, so they must agree in every bit.</summary>
@@ -27,17 +37,22 @@ internal sealed record Node(string Host, string Cores, string Arithmetic)
         {
             throw new DaybreakException(
                 Fault.Usage,
-                $"All ranks must compute alike, but {nodes[0].Host} runs {nodes[0].Arithmetic} and {odd.Host} runs {odd.Arithmetic}. " +
-                "Ask for nodes of one kind (Slurm's --constraint), and use one installation of Daybreak.");
+                $"All ranks must compute alike, but {nodes[0].Host} runs {nodes[0].Arithmetic} and {odd.Host} runs {odd.Arithmetic}. "
+                    + "Ask for nodes of one kind (Slurm's --constraint), and use one installation of Daybreak."
+            );
         }
     }
 
     /// <summary>Every rank's node, by rank.</summary>
     public Node[] Gather(ICluster cluster) =>
-        [.. cluster.AllGather(Encoding.UTF8.GetBytes($"{Host}\n{Cores}\n{Arithmetic}"))
-            .Select(message => Encoding.UTF8.GetString(message).Split('\n'))
-            .Select(lines => new Node(lines[0], lines[1], lines[2]))];
+        [
+            .. cluster
+                .AllGather(Encoding.UTF8.GetBytes($"{Host}\n{Cores}\n{Arithmetic}"))
+                .Select(message => Encoding.UTF8.GetString(message).Split('\n'))
+                .Select(lines => new Node(lines[0], lines[1], lines[2])),
+        ];
 
     /// <summary>An even share of <paramref name="cores"/> among the ranks that were given the same ones.</summary>
-    public int Threads(int cores, IEnumerable<Node> nodes) => Math.Max(1, cores / nodes.Count(node => (node.Host, node.Cores) == (Host, Cores)));
+    public int Threads(int cores, IEnumerable<Node> nodes) =>
+        Math.Max(1, cores / nodes.Count(node => (node.Host, node.Cores) == (Host, Cores)));
 }

@@ -8,7 +8,10 @@ internal sealed class Parcels
         long total = lengths.Sum(length => (long)length);
         if (total >= Array.MaxLength)
         {
-            throw new DaybreakException(Fault.Inference, "The particles need more than the 2 GB that one MPI message holds. Use fewer particles.");
+            throw new DaybreakException(
+                Fault.Inference,
+                "The particles need more than the 2 GB that one MPI message holds. Use fewer particles."
+            );
         }
 
         Lengths = lengths;

@@ -7,14 +7,16 @@ internal static class RankFailure
 {
     private const byte Cancelled = 0;
 
-    public static byte[] Pack(Exception error) => error switch
-    {
-        OperationCanceledException => [Cancelled],
-        DaybreakException known => [(byte)known.Fault, .. Encoding.UTF8.GetBytes(known.Message)],
-        _ => [(byte)Fault.Inference, .. Encoding.UTF8.GetBytes($"{error.GetType().Name}: {error.Message}")],
-    };
+    public static byte[] Pack(Exception error) =>
+        error switch
+        {
+            OperationCanceledException => [Cancelled],
+            DaybreakException known => [(byte)known.Fault, .. Encoding.UTF8.GetBytes(known.Message)],
+            _ => [(byte)Fault.Inference, .. Encoding.UTF8.GetBytes($"{error.GetType().Name}: {error.Message}")],
+        };
 
-    public static Exception Unpack(int rank, byte[] message) => message[0] == Cancelled
-        ? new OperationCanceledException()
-        : new DaybreakException((Fault)message[0], $"Rank {rank}: {Encoding.UTF8.GetString(message.AsSpan(1))}");
+    public static Exception Unpack(int rank, byte[] message) =>
+        message[0] == Cancelled
+            ? new OperationCanceledException()
+            : new DaybreakException((Fault)message[0], $"Rank {rank}: {Encoding.UTF8.GetString(message.AsSpan(1))}");
 }

@@ -33,12 +33,19 @@ public sealed class Analysis : IDisposable
             throw new DaybreakException(Fault.Usage, "A comparison needs the result folders of two or more analyses.");
         }
 
-        return Comparison.Of([.. folders.Select(folder =>
-        {
-            string path = Path.GetFullPath(Path.Combine(folder, Store.StateName));
-            using var state = File.Exists(path) ? StateFile.Open(path) : throw new DaybreakException(Fault.Input, $"{folder} holds no {Store.StateName}. Give the folder that update wrote its results to.");
-            return (folder, state.Settings, state.Days);
-        })]);
+        return Comparison.Of([
+            .. folders.Select(folder =>
+            {
+                string path = Path.GetFullPath(Path.Combine(folder, Store.StateName));
+                using var state = File.Exists(path)
+                    ? StateFile.Open(path)
+                    : throw new DaybreakException(
+                        Fault.Input,
+                        $"{folder} holds no {Store.StateName}. Give the folder that update wrote its results to."
+                    );
+                return (folder, state.Settings, state.Days);
+            }),
+        ]);
     }
 
     /// <summary>
@@ -49,45 +56,79 @@ public sealed class Analysis : IDisposable
     /// <param name="options">Null for the defaults.</param>
     /// <param name="progress">Told of each day.</param>
     /// <param name="cancellation">Stops the run.</param>
-    public ResultSet Update(Outbreak outbreak, UpdateOptions? options = null, IProgress<AnalysisProgress>? progress = null, CancellationToken cancellation = default) =>
-        Lead(SingleProcess.Instance, outbreak, options ?? new(), progress, cancellation);
+    public ResultSet Update(
+        Outbreak outbreak,
+        UpdateOptions? options = null,
+        IProgress<AnalysisProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) => Lead(SingleProcess.Instance, outbreak, options ?? new(), progress, cancellation);
 
     /// <summary>Projects from the last saved day, without changing the state.</summary>
     /// <param name="outbreak">The model and data that the state was fitted to. Later events are ignored.</param>
     /// <param name="options">Null for the defaults.</param>
     /// <param name="progress">Told of each stage.</param>
     /// <param name="cancellation">Stops the run.</param>
-    public ResultSet Forecast(Outbreak outbreak, ForecastOptions? options = null, IProgress<AnalysisProgress>? progress = null, CancellationToken cancellation = default) =>
-        Project(outbreak, new UpdateOptions { Forecast = options ?? new() }, null, progress, cancellation);
+    public ResultSet Forecast(
+        Outbreak outbreak,
+        ForecastOptions? options = null,
+        IProgress<AnalysisProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) => Project(outbreak, new UpdateOptions { Forecast = options ?? new() }, null, progress, cancellation);
 
     /// <summary>Fits one day from scratch with several chains. It writes the same result files, and neither reads nor changes the state.</summary>
     /// <param name="outbreak">The model and data.</param>
     /// <param name="options">Null for the defaults.</param>
     /// <param name="progress">Told how far the chains have come.</param>
     /// <param name="cancellation">Stops the run.</param>
-    public ResultSet Mcmc(Outbreak outbreak, McmcOptions? options = null, IProgress<AnalysisProgress>? progress = null, CancellationToken cancellation = default)
+    public ResultSet Mcmc(
+        Outbreak outbreak,
+        McmcOptions? options = null,
+        IProgress<AnalysisProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         store.RequireOpen();
         options ??= new();
         var workers = Hire(options, cancellation);
         var today = Today.Of(outbreak.Model, options.Until);
         Announce(today.Notes, progress);
-        return Publish(Fitted.ByChains(today.Outbreak, today.Fitted, options, workers, progress), outbreak, today.Outbreak, options, today.Notes, workers, progress);
+        return Publish(
+            Fitted.ByChains(today.Outbreak, today.Fitted, options, workers, progress),
+            outbreak,
+            today.Outbreak,
+            options,
+            today.Notes,
+            workers,
+            progress
+        );
     }
 
     /// <summary>Closes the state and unlocks the folder.</summary>
     public void Dispose() => store.Dispose();
 
     /// <summary>The part in an update of every rank of a cluster but 0. It touches no state and no result file.</summary>
-    internal static void Follow(ICluster cluster, Outbreak outbreak, UpdateOptions options, CancellationToken cancellation)
+    internal static void Follow(
+        ICluster cluster,
+        Outbreak outbreak,
+        UpdateOptions options,
+        CancellationToken cancellation
+    )
     {
         var today = Today.Of(outbreak.Model, options.Until);
         var workers = Hire(options, cancellation);
-        DailyRun.Run(today.Outbreak, today.Fitted, null, null, workers, cluster, null).Outlook(today.Outbreak, today.Fitted, options.Forecast, workers);
+        DailyRun
+            .Run(today.Outbreak, today.Fitted, null, null, workers, cluster, null)
+            .Outlook(today.Outbreak, today.Fitted, options.Forecast, workers);
     }
 
     /// <summary>An update, as rank 0 of a cluster.</summary>
-    internal ResultSet Lead(ICluster cluster, Outbreak outbreak, UpdateOptions options, IProgress<AnalysisProgress>? progress, CancellationToken cancellation)
+    internal ResultSet Lead(
+        ICluster cluster,
+        Outbreak outbreak,
+        UpdateOptions options,
+        IProgress<AnalysisProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         var workers = Hire(options, cancellation);
         var today = Today.Of(outbreak.Model, options.Until);
@@ -95,34 +136,78 @@ public sealed class Analysis : IDisposable
         MemoryLimit.Check(today.Outbreak, plan.Settings.Particles);
         string[] notes = [.. today.Notes, .. plan.Notes];
         Announce(notes, progress);
-        return Publish(DailyRun.Run(today.Outbreak, today.Fitted, plan, store, workers, cluster, progress), outbreak, today.Outbreak, options, notes, workers, progress);
+        return Publish(
+            DailyRun.Run(today.Outbreak, today.Fitted, plan, store, workers, cluster, progress),
+            outbreak,
+            today.Outbreak,
+            options,
+            notes,
+            workers,
+            progress
+        );
     }
 
     /// <summary>A forecast, which may also be from an earlier day than the last saved, or with a seed of its own.</summary>
-    internal ResultSet Project(Outbreak outbreak, UpdateOptions options, long? seed, IProgress<AnalysisProgress>? progress, CancellationToken cancellation)
+    internal ResultSet Project(
+        Outbreak outbreak,
+        UpdateOptions options,
+        long? seed,
+        IProgress<AnalysisProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         var workers = Hire(options, cancellation);
         var last = store.State?.Days[^1] ?? throw NothingSaved(store.Folder);
-        var today = options.Until is null ? Today.At(outbreak.Model, last.Day + outbreak.Model.IncompleteDays) : Today.Of(outbreak.Model, options.Until);
+        var today = options.Until is null
+            ? Today.At(outbreak.Model, last.Day + outbreak.Model.IncompleteDays)
+            : Today.Of(outbreak.Model, options.Until);
         if (today.Fitted > last.Day)
         {
-            throw new DaybreakException(Fault.Usage, $"The saved state goes only to {last.Label}. Run update with that --until first.");
+            throw new DaybreakException(
+                Fault.Usage,
+                $"The saved state goes only to {last.Label}. Run update with that --until first."
+            );
         }
 
         var plan = UpdatePlan.Make(today.Outbreak, today.Fitted, options, store, workers);
         if (plan.Changes.Count > 0)
         {
-            throw new DaybreakException(Fault.Input, $"The saved state of {last.Label} no longer fits the files. {string.Join(' ', plan.Changes)} Run update first.");
+            throw new DaybreakException(
+                Fault.Input,
+                $"The saved state of {last.Label} no longer fits the files. {string.Join(' ', plan.Changes)} Run update first."
+            );
         }
 
         string[] notes = [.. today.Notes, .. plan.Notes];
         Announce(notes, progress);
-        var fitted = DailyRun.Run(today.Outbreak, today.Fitted, plan with { Saves = false }, store, workers, SingleProcess.Instance, progress);
-        return Publish(seed is null ? fitted : fitted with { ForecastSeed = RandomKey.FromSeed(seed.Value) }, outbreak, today.Outbreak, options, notes, workers, progress);
+        var fitted = DailyRun.Run(
+            today.Outbreak,
+            today.Fitted,
+            plan with
+            {
+                Saves = false,
+            },
+            store,
+            workers,
+            SingleProcess.Instance,
+            progress
+        );
+        return Publish(
+            seed is null ? fitted : fitted with { ForecastSeed = RandomKey.FromSeed(seed.Value) },
+            outbreak,
+            today.Outbreak,
+            options,
+            notes,
+            workers,
+            progress
+        );
     }
 
     internal static DaybreakException NothingSaved(string? folder) =>
-        new(Fault.Usage, $"There is no saved state{(folder is null ? "" : $" in {folder}")} to forecast from. Run update first.");
+        new(
+            Fault.Usage,
+            $"There is no saved state{(folder is null ? "" : $" in {folder}")} to forecast from. Run update first."
+        );
 
     private static Workers Hire(FitOptions options, CancellationToken cancellation)
     {
@@ -138,10 +223,24 @@ public sealed class Analysis : IDisposable
         }
     }
 
-    private ResultSet Publish(Fitted fitted, Outbreak source, IOutbreak outbreak, FitOptions options, IEnumerable<string> notes, Workers workers, IProgress<AnalysisProgress>? progress)
+    private ResultSet Publish(
+        Fitted fitted,
+        Outbreak source,
+        IOutbreak outbreak,
+        FitOptions options,
+        IEnumerable<string> notes,
+        Workers workers,
+        IProgress<AnalysisProgress>? progress
+    )
     {
         progress?.Report(new(ProgressKind.Started, "Preparing the results", 1));
-        var results = fitted.Publish(source, outbreak, options.Forecast, [.. notes, .. ResultFiles.Losses(store.Folder, options.Forecast)], workers);
+        var results = fitted.Publish(
+            source,
+            outbreak,
+            options.Forecast,
+            [.. notes, .. ResultFiles.Losses(store.Folder, options.Forecast)],
+            workers
+        );
         Announce(results.Notes.Except(notes), progress);
         workers.Cancellation.ThrowIfCancellationRequested();
         if (store.Folder is { } folder)

@@ -16,7 +16,10 @@ internal sealed class Bench : IDisposable
     public int Missed { get; private set; }
 
     /// <summary>A file of the reference data, which lies beside the checkout.</summary>
-    public static string Shared(string path) => Path.GetFullPath(Path.Combine(Root, "..", "shared", path)) is var full && Path.Exists(full) ? full : throw new MissingDataException($"{full} is missing");
+    public static string Shared(string path) =>
+        Path.GetFullPath(Path.Combine(Root, "..", "shared", path)) is var full && Path.Exists(full)
+            ? full
+            : throw new MissingDataException($"{full} is missing");
 
     /// <summary>The median time of one call, in seconds, over several spells of calling after one to warm up.</summary>
     public static double SecondsEach(Action action)
@@ -40,7 +43,9 @@ internal sealed class Bench : IDisposable
     public string Folder(string? copyOf = null)
     {
         string folder = scratch.CreateSubdirectory(Path.GetRandomFileName()).FullName;
-        Array.ForEach(copyOf is null ? [] : Directory.GetFiles(copyOf), file => File.Copy(file, Path.Combine(folder, Path.GetFileName(file))));
+        Array.ForEach(copyOf is null ? [] : Directory.GetFiles(copyOf), file =>
+            File.Copy(file, Path.Combine(folder, Path.GetFileName(file)))
+        );
         return folder;
     }
 
@@ -51,14 +56,24 @@ internal sealed class Bench : IDisposable
     /// <summary>Prints a figure, and judges it if it has a target.</summary>
     public void Report(string what, double value, string unit, double? atMost = null, double? atLeast = null)
     {
-        bool met = (atMost is null || value <= atMost) && (atLeast is null || value >= atLeast), judged = (atMost ?? atLeast) is not null;
-        string verdict = judged ? $"{(met ? "within" : "MISSES")} the target of {(atMost is null ? "at least" : "at most")} {atMost ?? atLeast}" : "";
-        Console.WriteLine($"  {what,-66}{(Math.Abs(value) >= 1000 ? $"{value:N0}" : $"{value:G3}"),10} {unit,-9}{verdict}".TrimEnd());
+        bool met = (atMost is null || value <= atMost) && (atLeast is null || value >= atLeast),
+            judged = (atMost ?? atLeast) is not null;
+        string verdict = judged
+            ? $"{(met ? "within" : "MISSES")} the target of {(atMost is null ? "at least" : "at most")} {atMost ?? atLeast}"
+            : "";
+        Console.WriteLine(
+            $"  {what, -66}{(Math.Abs(value) >= 1000 ? $"{value:N0}" : $"{value:G3}"), 10} {unit, -9}{verdict}".TrimEnd()
+        );
         (Met, Missed) = (Met + (judged && met ? 1 : 0), Missed + (met ? 0 : 1));
     }
 
     public void Dispose() => scratch.Delete(recursive: true);
 
     private static string FindRoot(string folder) =>
-        File.Exists(Path.Combine(folder, "Daybreak.slnx")) ? folder : FindRoot(Path.GetDirectoryName(folder) ?? throw new InvalidOperationException("The benchmarks must be run from a checkout."));
+        File.Exists(Path.Combine(folder, "Daybreak.slnx"))
+            ? folder
+            : FindRoot(
+                Path.GetDirectoryName(folder)
+                    ?? throw new InvalidOperationException("The benchmarks must be run from a checkout.")
+            );
 }

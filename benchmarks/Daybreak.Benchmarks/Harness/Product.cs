@@ -16,7 +16,11 @@ internal static class Product
     /// <summary>Runs any program, which must succeed.</summary>
     public static Cost Launch(object[] words, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo($"{words[0]}", words.Skip(1).Select(word => $"{word}")) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo($"{words[0]}", words.Skip(1).Select(word => $"{word}"))
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
         var clock = Stopwatch.StartNew();
         using var process = Process.Start(start)!;
@@ -28,7 +32,9 @@ internal static class Product
         }
 
         double seconds = clock.Elapsed.TotalSeconds;
-        return process.ExitCode == 0 ? new Cost(seconds, peak / 1e6, output.Result, errors.Result) : throw new InvalidOperationException($"{string.Join(' ', words)} failed: {errors.Result}");
+        return process.ExitCode == 0
+            ? new Cost(seconds, peak / 1e6, output.Result, errors.Result)
+            : throw new InvalidOperationException($"{string.Join(' ', words)} failed: {errors.Result}");
     }
 
     private static long PeakBytes(Process process)

@@ -10,10 +10,15 @@ internal sealed class ResultFolder(string folder)
     public double Seconds(int day) => Number("diagnostics", "seconds", ("day", day));
 
     /// <summary>The number in a column, in the one row that has the given cells.</summary>
-    public double Number(string table, string column, params (string Column, object Value)[] where) => Numbers(table, column, where).Single();
+    public double Number(string table, string column, params (string Column, object Value)[] where) =>
+        Numbers(table, column, where).Single();
 
     public List<double> Numbers(string table, string column, params (string Column, object Value)[] where) =>
-        [.. Texts(table, column, where).Where(text => text.Length > 0).Select(text => double.Parse(text, CultureInfo.InvariantCulture))];
+        [
+            .. Texts(table, column, where)
+                .Where(text => text.Length > 0)
+                .Select(text => double.Parse(text, CultureInfo.InvariantCulture)),
+        ];
 
     public List<string> Texts(string table, string column, params (string Column, object Value)[] where)
     {

@@ -17,38 +17,61 @@ internal static class DenseCounty
     private const double Scatter = 500;
 
     /// <summary>The values that the county was simulated at: the day-32 estimates of Welding (2020).</summary>
-    public static IReadOnlyDictionary<string, double> CountyTruth { get; } = new Dictionary<string, double>
-    {
-        ["kappa"] = 0.43,
-        ["gamma"] = 2.96e-4,
-        ["beta0"] = 1.83e-5,
-        ["beta1"] = 1,
-        ["beta2"] = 8.55,
-        ["chi1"] = 0.042,
-        ["chi2"] = 0.666,
-    };
+    public static IReadOnlyDictionary<string, double> CountyTruth { get; } =
+        new Dictionary<string, double>
+        {
+            ["kappa"] = 0.43,
+            ["gamma"] = 2.96e-4,
+            ["beta0"] = 1.83e-5,
+            ["beta1"] = 1,
+            ["beta2"] = 8.55,
+            ["chi1"] = 0.042,
+            ["chi2"] = 0.666,
+        };
 
     /// <summary>Writes the model file and data into an empty folder, and returns the model file's path.</summary>
     /// <remarks>On <see cref="Day"/> the cases so far are within 5% of the county's, and those of the last week within 20%.</remarks>
     public static string Make(string folder, int density = 10, int seed = 1)
     {
         var key = RandomKey.FromSeed(seed);
-        string original = Bench.Shared("cases/county/model.toml"), path = Path.Combine(folder, "model.toml");
+        string original = Bench.Shared("cases/county/model.toml"),
+            path = Path.Combine(folder, "model.toml");
         var county = UnitModelFile.Read(ModelFile.Load(original)).Model;
-        File.WriteAllText(path, File.ReadAllText(original).Replace("[periods]", "[periods]\nto_removal = \"poisson(1.2)\"", StringComparison.Ordinal));
-        var (farms, rng) = (new ResultTable("units", ["id", "x", "y", .. county.Units.Covariates.Select(covariate => covariate.Name)]), key.With("farms").Stream());
-        foreach (var (unit, copy) in from unit in Enumerable.Range(0, county.Units.Count) from copy in Enumerable.Range(0, density) select (unit, copy))
+        File.WriteAllText(
+            path,
+            File.ReadAllText(original)
+                .Replace("[periods]", "[periods]\nto_removal = \"poisson(1.2)\"", StringComparison.Ordinal)
+        );
+        var (farms, rng) = (
+            new ResultTable("units", ["id", "x", "y", .. county.Units.Covariates.Select(covariate => covariate.Name)]),
+            key.With("farms").Stream()
+        );
+        foreach (
+            var (unit, copy) in from unit in Enumerable.Range(0, county.Units.Count)
+            from copy in Enumerable.Range(0, density)
+            select (unit, copy)
+        )
         {
-            farms.Add([$"{county.Units.Ids[unit]}-{copy}", (int)(county.Units.X![unit] + (Scatter * rng.Normal())), (int)(county.Units.Y![unit] + (Scatter * rng.Normal())), .. county.Units.CovariatesOf(unit).Cast<object>()]);
+            farms.Add([
+                $"{county.Units.Ids[unit]}-{copy}",
+                (int)(county.Units.X![unit] + (Scatter * rng.Normal())),
+                (int)(county.Units.Y![unit] + (Scatter * rng.Normal())),
+                .. county.Units.CovariatesOf(unit).Cast<object>(),
+            ]);
         }
 
         // Fewer neighbours are used up where there are more of them, so the same outbreak needs less than the same total rate.
         var truth = new Dictionary<string, double>(CountyTruth) { ["beta0"] = 0.6 * CountyTruth["beta0"] / density };
         var scenario = new Scenario(folder, farms);
-        static int First(Observations data) => data.Records.Select(record => record.Notified).Append(Observations.Never).Min();
-        static double Count(Observations data, int days) => data.Records.Count(record => First(data) + Day - record.Notified is >= 0 and var ago && ago < days);
-        bool Alike(Observations data, int days, double within) => Math.Abs((Count(data, days) / Count(county.Observed, days)) - 1) < within;
-        var found = scenario.Find(truth, Day + 10, key, data => First(data) < 10 && Alike(data, Day + 1, 0.05) && Alike(data, 7, 0.2));
+        static int First(Observations data) =>
+            data.Records.Select(record => record.Notified).Append(Observations.Never).Min();
+        static double Count(Observations data, int days) =>
+            data.Records.Count(record => First(data) + Day - record.Notified is >= 0 and var ago && ago < days);
+        bool Alike(Observations data, int days, double within) =>
+            Math.Abs((Count(data, days) / Count(county.Observed, days)) - 1) < within;
+        var found = scenario.Find(truth, Day + 10, key, data =>
+            First(data) < 10 && Alike(data, Day + 1, 0.05) && Alike(data, 7, 0.2)
+        );
         scenario.Save(Earlier(found, First(found.Observed)));
         return path;
     }
@@ -58,8 +81,30 @@ internal static class DenseCounty
     {
         int Move(int day) => day < Observations.Never ? day - days : day;
         return new(
-            [.. outbreak.Cases.Select(one => one with { Day = Move(one.Day), Onset = Move(one.Onset), Notified = Move(one.Notified), Removed = Move(one.Removed) })],
-            new Observations([.. outbreak.Observed.Records.Select(record => record with { Notified = Move(record.Notified), Removed = Move(record.Removed) })], []),
-            Move(outbreak.LastDay));
+            [
+                .. outbreak.Cases.Select(one =>
+                    one with
+                    {
+                        Day = Move(one.Day),
+                        Onset = Move(one.Onset),
+                        Notified = Move(one.Notified),
+                        Removed = Move(one.Removed),
+                    }
+                ),
+            ],
+            new Observations(
+                [
+                    .. outbreak.Observed.Records.Select(record =>
+                        record with
+                        {
+                            Notified = Move(record.Notified),
+                            Removed = Move(record.Removed),
+                        }
+                    ),
+                ],
+                []
+            ),
+            Move(outbreak.LastDay)
+        );
     }
 }

@@ -33,11 +33,25 @@ internal sealed class Scenario
     public Landscape Land { get; }
 
     /// <summary>The value of every parameter, given those of the free ones.</summary>
-    public double[] Values(IReadOnlyDictionary<string, double> truth) => [.. Source.Model.Parameters.All.Select(parameter => parameter.Prior is null ? parameter.Value : truth[parameter.Name])];
+    public double[] Values(IReadOnlyDictionary<string, double> truth) =>
+        [
+            .. Source.Model.Parameters.All.Select(parameter =>
+                parameter.Prior is null ? parameter.Value : truth[parameter.Name]
+            ),
+        ];
 
     /// <summary>The first outbreak whose observed data is <paramref name="wanted"/>. A choice made on the data alone leaves inference valid.</summary>
-    public SimulatedOutbreak Find(IReadOnlyDictionary<string, double> truth, int lastDay, RandomKey key, Func<Observations, bool> wanted, Policy? policy = null) =>
-        Enumerable.Range(0, MostAttempts).Select(attempt => SimulatedOutbreak.Of(Land, Values(truth), lastDay, key.With(attempt), policy)).FirstOrDefault(outbreak => wanted(outbreak.Observed))
+    public SimulatedOutbreak Find(
+        IReadOnlyDictionary<string, double> truth,
+        int lastDay,
+        RandomKey key,
+        Func<Observations, bool> wanted,
+        Policy? policy = null
+    ) =>
+        Enumerable
+            .Range(0, MostAttempts)
+            .Select(attempt => SimulatedOutbreak.Of(Land, Values(truth), lastDay, key.With(attempt), policy))
+            .FirstOrDefault(outbreak => wanted(outbreak.Observed))
         ?? throw new InvalidOperationException($"None of {MostAttempts} outbreaks in {folder} was of the kind wanted.");
 
     /// <summary>Puts an outbreak's events in <c>units.csv</c>, and its truth beside them.</summary>

@@ -19,15 +19,33 @@ internal sealed class CountryBenchmark : IBenchmark
         string folder = bench.Folder();
         var fit = Product.Run(["mcmc", country.Model, "--ess", 400, "--out", folder, .. Step.Settings]);
         var results = new ResultFolder(folder);
-        double Error(string name, double truth) => Math.Abs(results.Number("summary", "mean", ("variable", name)) - truth) / results.Number("summary", "sd", ("variable", name));
+        double Error(string name, double truth) =>
+            Math.Abs(results.Number("summary", "mean", ("variable", name)) - truth)
+            / results.Number("summary", "sd", ("variable", name));
         bench.Report("A fit of the whole outbreak from scratch, whole command", fit.Seconds, "s", atMost: 600);
         bench.Report("  peak memory", fit.Megabytes, "MB", atMost: 4000);
         bench.Report("  least effective sample size", results.Number("diagnostics", "min_ess"), "", atLeast: 400);
-        bench.Report("  greatest distance of a mean from the truth", Country.Truth.Max(truth => Error(truth.Key, truth.Value)), "post. sd", atMost: 3.5);
+        bench.Report(
+            "  greatest distance of a mean from the truth",
+            Country.Truth.Max(truth => Error(truth.Key, truth.Value)),
+            "post. sd",
+            atMost: 3.5
+        );
         ReportAudit(bench, results, country.LastDay);
 
-        var peak = Step.To(country.PeakDay, bench, country.Model, Step.Saved(bench, country.Model, country.PeakDay - 1, country.PeakDay - 1), repeats: 1);
-        bench.Report($"The peak, day {country.PeakDay}, with 1,000 particles, whole command", peak.Whole.Seconds, "s", atMost: 120);
+        var peak = Step.To(
+            country.PeakDay,
+            bench,
+            country.Model,
+            Step.Saved(bench, country.Model, country.PeakDay - 1, country.PeakDay - 1),
+            repeats: 1
+        );
+        bench.Report(
+            $"The peak, day {country.PeakDay}, with 1,000 particles, whole command",
+            peak.Whole.Seconds,
+            "s",
+            atMost: 120
+        );
         bench.Report("  of which the step", peak.Seconds, "s");
         bench.Report("  peak memory", peak.Whole.Megabytes, "MB", atMost: 4000);
         ReportAudit(bench, new ResultFolder(peak.Folder), country.PeakDay);

@@ -12,10 +12,21 @@ internal sealed class DensityBenchmark : IBenchmark
     public void Run(Bench bench)
     {
         string dense = DenseCounty.Make(bench.Folder());
-        var crowded = Step.To(DenseCounty.Day, bench, dense, Step.Saved(bench, dense, DenseCounty.Day - 1, DenseCounty.Day - 1), repeats: 1);
+        var crowded = Step.To(
+            DenseCounty.Day,
+            bench,
+            dense,
+            Step.Saved(bench, dense, DenseCounty.Day - 1, DenseCounty.Day - 1),
+            repeats: 1
+        );
         bench.Report("The day's step", crowded.Seconds, "s");
         bench.Report("  sweeps", crowded.Sweeps, "");
-        bench.Report("  against the county's", crowded.Seconds / CountyBenchmark.Day43(bench).Seconds, "times", atMost: 5);
+        bench.Report(
+            "  against the county's",
+            crowded.Seconds / CountyBenchmark.Day43(bench).Seconds,
+            "times",
+            atMost: 5
+        );
         bench.Report("The whole command", crowded.Whole.Seconds, "s");
     }
 }

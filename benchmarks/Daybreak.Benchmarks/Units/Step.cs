@@ -13,18 +13,39 @@ internal sealed record Step(double Seconds, double Sweeps, Cost Whole, string Fo
     public static object[] Settings { get; } = ["--particles", 1000, "--threads", 2];
 
     /// <summary>A folder with an analysis of 1,000 particles up to a day.</summary>
-    public static string Saved(Bench bench, string model, int from, int until) => bench.Once($"{model} {from} {until}", () =>
-    {
-        string folder = bench.Folder();
-        Product.Run(["update", model, "--from", from, "--until", until, "--out", folder, .. Settings]);
-        return folder;
-    });
+    public static string Saved(Bench bench, string model, int from, int until) =>
+        bench.Once($"{model} {from} {until}", () =>
+        {
+            string folder = bench.Folder();
+            Product.Run(["update", model, "--from", from, "--until", until, "--out", folder, .. Settings]);
+            return folder;
+        });
 
     /// <summary>The run of median time, among several from the same saved state.</summary>
-    public static Step To(int day, Bench bench, string model, string saved, int repeats = 3, params (string Name, string Value)[] environment) => Enumerable.Range(0, repeats).Select(_ =>
-    {
-        string folder = bench.Folder(saved);
-        var cost = Product.Launch([.. Product.Command, "update", model, "--until", day, "--out", folder, .. Settings], environment);
-        return new Step(new ResultFolder(folder).Seconds(day), new ResultFolder(folder).Number("diagnostics", "sweeps", ("day", day)), cost, folder);
-    }).OrderBy(step => step.Seconds).ElementAt(repeats / 2);
+    public static Step To(
+        int day,
+        Bench bench,
+        string model,
+        string saved,
+        int repeats = 3,
+        params (string Name, string Value)[] environment
+    ) =>
+        Enumerable
+            .Range(0, repeats)
+            .Select(_ =>
+            {
+                string folder = bench.Folder(saved);
+                var cost = Product.Launch(
+                    [.. Product.Command, "update", model, "--until", day, "--out", folder, .. Settings],
+                    environment
+                );
+                return new Step(
+                    new ResultFolder(folder).Seconds(day),
+                    new ResultFolder(folder).Number("diagnostics", "sweeps", ("day", day)),
+                    cost,
+                    folder
+                );
+            })
+            .OrderBy(step => step.Seconds)
+            .ElementAt(repeats / 2);
 }

@@ -9,7 +9,11 @@ namespace Daybreak.Studies.Differential;
 /// <param name="AuditError">The worst difference in log-likelihood that its audit found, if it reports one.</param>
 /// <param name="DaysRedone">How many days the audit sent to a safer path.</param>
 internal sealed record Answer(
-    (double Rate, double Free)[] Draws, Dictionary<int, double> LogScores, double? AuditError, int DaysRedone)
+    (double Rate, double Free)[] Draws,
+    Dictionary<int, double> LogScores,
+    double? AuditError,
+    int DaysRedone
+)
 {
     /// <summary>Fits by MCMC and then updates day by day, on one thread, as a user of the library would.</summary>
     public static Answer Fit(Scene scene, string modelPath, CancellationToken cancellation)

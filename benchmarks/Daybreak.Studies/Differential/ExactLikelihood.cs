@@ -67,9 +67,10 @@ internal sealed class ExactLikelihood
             }
         }
 
-        double LogLikelihood(double rate) => rate >= limit
-            ? double.NegativeInfinity
-            : eves.Values.Sum(eve => LogInfection(scene.Spark + eve.At(rate))) - escaped.At(rate) - escapedSparks;
+        double LogLikelihood(double rate) =>
+            rate >= limit
+                ? double.NegativeInfinity
+                : eves.Values.Sum(eve => LogInfection(scene.Spark + eve.At(rate))) - escaped.At(rate) - escapedSparks;
         return new Slice(limit, escaped.Total, LogLikelihood);
     }
 

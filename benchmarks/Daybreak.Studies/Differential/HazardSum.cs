@@ -12,7 +12,10 @@ internal sealed class HazardSum(double rateLimit)
     private const double Weak = 0.04;
 
     private readonly List<(double Pair, int Days)> strong = [];
-    private double first, second, third, fourth;
+    private double first,
+        second,
+        third,
+        fourth;
 
     /// <summary>The sum of pair × days.</summary>
     public double Total { get; private set; }

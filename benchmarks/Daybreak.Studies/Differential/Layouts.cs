@@ -44,7 +44,11 @@ internal static class Layouts
 
     /// <summary>Moves a share of the points to within about a gap of an earlier one.</summary>
     private static (double X, double Y)[] WithNeighbours(
-        (double X, double Y)[] points, double share, Func<double> gap, Random random)
+        (double X, double Y)[] points,
+        double share,
+        Func<double> gap,
+        Random random
+    )
     {
         for (int unit = 1; unit < points.Length; unit++)
         {

@@ -25,7 +25,8 @@ internal static class OutbreakFiles
         var scene = outbreak.Scene;
         var spread = scene.Spread;
         string kernel = spread.Table is null ? $"\"{spread.Kernel.Text}\"" : "{ file = \"kernel.csv\" }";
-        return Invariant($"""
+        return Invariant(
+            $"""
             # {scene.Recipe}
             # Simulated with {PlainOutbreak.RateName} = {outbreak.Rate} and {spread.Free.Name} = {spread.Free.Truth}
             # Fitted with --from {scene.FirstFit} --until {scene.LastDay} --seed {scene.Recipe.Seed}
@@ -47,18 +48,22 @@ internal static class OutbreakFiles
             {PlainOutbreak.RateName} = "{outbreak.RatePrior.Text}"
             {spread.Free.Name} = "{spread.Free.Prior.Text}"
 
-            """);
+            """
+        );
     }
 
-    private static string Periods(Scene scene) => scene.Recipe.Delays switch
-    {
-        Delays.NothingHidden => Invariant($"latent = {scene.Latent}"),
-        Delays.Fixed => Invariant($"latent = {scene.Latent}\nto_notification = {scene.ToNotification}"),
-        _ => Invariant($"""
-            latent = "{scene.Latent} + poisson({Scene.LatentMean})"
-            to_notification = "{scene.ToNotification} + poisson({Scene.NotificationMean})"
-            """),
-    };
+    private static string Periods(Scene scene) =>
+        scene.Recipe.Delays switch
+        {
+            Delays.NothingHidden => Invariant($"latent = {scene.Latent}"),
+            Delays.Fixed => Invariant($"latent = {scene.Latent}\nto_notification = {scene.ToNotification}"),
+            _ => Invariant(
+                $"""
+                latent = "{scene.Latent} + poisson({Scene.LatentMean})"
+                to_notification = "{scene.ToNotification} + poisson({Scene.NotificationMean})"
+                """
+            ),
+        };
 
     private static IEnumerable<string> Units(PlainOutbreak outbreak)
     {

@@ -11,7 +11,9 @@ internal sealed record PlainOutbreak(Scene Scene, double Rate, PlainPrior RatePr
 {
     public const string RateName = "beta";
 
-    private const int FewestCases = 25, MostCases = 220, MostAttempts = 400;
+    private const int FewestCases = 25,
+        MostCases = 220,
+        MostAttempts = 400;
 
     public int Cases => Scene.Cases(Fates);
 

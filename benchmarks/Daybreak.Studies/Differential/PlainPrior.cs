@@ -15,8 +15,13 @@ internal sealed record PlainPrior(string Text, double Low, double High, bool IsL
     public static PlainPrior Uniform(double min, double max) =>
         new(Invariant($"uniform(min = {min}, max = {max})"), min, max, IsLog: false);
 
-    public static PlainPrior LogNormal(double mean, double sd) => new(
-        Invariant($"lognormal(meanlog = {mean}, sdlog = {sd})"), mean - (Reach * sd), mean + (Reach * sd), IsLog: true);
+    public static PlainPrior LogNormal(double mean, double sd) =>
+        new(
+            Invariant($"lognormal(meanlog = {mean}, sdlog = {sd})"),
+            mean - (Reach * sd),
+            mean + (Reach * sd),
+            IsLog: true
+        );
 
     public double Value(double coordinate) => IsLog ? Math.Exp(coordinate) : coordinate;
 

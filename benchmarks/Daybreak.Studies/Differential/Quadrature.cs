@@ -9,7 +9,8 @@ internal sealed class Quadrature
     /// <summary>Halving stops here, near the last digits of the interval's width.</summary>
     private const int MostRounds = 40;
 
-    private readonly double[] density, below;
+    private readonly double[] density,
+        below;
 
     /// <summary>
     /// Starts with equal cells, and halves them until the bulk spans as many and none could hold more than
@@ -18,7 +19,10 @@ internal sealed class Quadrature
     public Quadrature(Func<double, double> logDensity, double low, double high, int cells, double share)
     {
         var logs = new SortedList<double, double>();
-        double[] wanted = [.. Enumerable.Range(0, cells + 1).Select(node => double.Lerp(low, high, 1.0 * node / cells))];
+        double[] wanted =
+        [
+            .. Enumerable.Range(0, cells + 1).Select(node => double.Lerp(low, high, 1.0 * node / cells)),
+        ];
         int round = 0;
         do
         {
@@ -39,8 +43,7 @@ internal sealed class Quadrature
             LogIntegral = peak + Math.Log(below[^1]);
             wanted = Midpoints(cells, share);
             round++;
-        }
-        while (wanted.Length > 0 && round < MostRounds);
+        } while (wanted.Length > 0 && round < MostRounds);
     }
 
     /// <summary>Ascending.</summary>

@@ -6,16 +6,41 @@ using static System.FormattableString;
 namespace Daybreak.Studies.Differential;
 
 /// <summary>How the units lie. <see cref="Layouts"/> draws each.</summary>
-internal enum Layout { Grid, Rows, Scatter, Villages, SharedAddresses, Twins, River, Town, Globe }
+internal enum Layout
+{
+    Grid,
+    Rows,
+    Scatter,
+    Villages,
+    SharedAddresses,
+    Twins,
+    River,
+    Town,
+    Globe,
+}
 
 /// <summary>The kernel, and the parameter that is free beside the rate. <see cref="Spread"/> has formulas.</summary>
 internal enum KernelKind
 {
-    Exponential, PowerLaw, OffsetPowerLaw, FixedPowerLaw, PowerTail, CutOff, TiedCutOff, Table, SamePlot, SizeThreshold,
+    Exponential,
+    PowerLaw,
+    OffsetPowerLaw,
+    FixedPowerLaw,
+    PowerTail,
+    CutOff,
+    TiedCutOff,
+    Table,
+    SamePlot,
+    SizeThreshold,
 }
 
 /// <summary>What lies between an infection and the news of it. Only random waits leave no exact posterior.</summary>
-internal enum Delays { NothingHidden, Fixed, Random }
+internal enum Delays
+{
+    NothingHidden,
+    Fixed,
+    Random,
+}
 
 /// <summary>The kind of outbreak to simulate. A test may change any part of what a seed gives.</summary>
 internal sealed record Recipe(int Seed, Layout Layout, KernelKind Kernel)
@@ -57,7 +82,10 @@ internal sealed record Recipe(int Seed, Layout Layout, KernelKind Kernel)
 
         // Reach tables start at 256 units. The probability form sums over all pairs, so it is kept small.
         int fewest = random.Next(6) == 0 ? 80 : 256;
-        int most = fewest < 256 ? 255 : probabilityForm ? 400 : 1500;
+        int most =
+            fewest < 256 ? 255
+            : probabilityForm ? 400
+            : 1500;
         return recipe with
         {
             Units = (int)Math.Round(fewest * Math.Pow((double)most / fewest, random.NextDouble())),

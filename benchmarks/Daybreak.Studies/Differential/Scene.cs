@@ -4,7 +4,8 @@ namespace Daybreak.Studies.Differential;
 internal sealed class Scene
 {
     /// <summary>The means of the Poisson parts of random waits.</summary>
-    public const double LatentMean = 0.5, NotificationMean = 2;
+    public const double LatentMean = 0.5,
+        NotificationMean = 2;
 
     /// <summary>How many days follow the first fit.</summary>
     public const int UpdatedDays = 3;

@@ -16,16 +16,15 @@ internal readonly record struct Fate(int Infected, int Onset, int Notified, int 
 internal sealed class Simulator(Scene scene, Random random)
 {
     /// <summary>A cull takes this share of the units within this many spacings of a case that is removed.</summary>
-    private const double CullShare = 0.25, CullRadius = 1.1;
+    private const double CullShare = 0.25,
+        CullRadius = 1.1;
 
     private readonly Sites sites = scene.Sites;
     private readonly Dictionary<int, double[]> pairs = [];
 
     /// <summary>The summed pairs of a typical source, at the true parameter.</summary>
-    public double TypicalReach() => Enumerable.Range(0, 21)
-        .Select(_ => PairsFrom(random.Next(sites.Countryside)).Sum())
-        .Order()
-        .ElementAt(10);
+    public double TypicalReach() =>
+        Enumerable.Range(0, 21).Select(_ => PairsFrom(random.Next(sites.Countryside)).Sum()).Order().ElementAt(10);
 
     /// <summary>An outbreak from some units infected on day 0. It stops early once it has too many cases.</summary>
     public Fate[] Run(double rate, int introductions, int mostCases)
@@ -85,9 +84,10 @@ internal sealed class Simulator(Scene scene, Random random)
     }
 
     /// <summary>A cull that hid an infection would leave no exact posterior, so only random waits allow one.</summary>
-    private bool MayBeCulled(Fate fate, int day) => scene.Recipe.Delays == Delays.Random
-        ? fate.Infected > 0 && fate.Notified > day && fate.Removed > day
-        : fate == Fate.Untouched;
+    private bool MayBeCulled(Fate fate, int day) =>
+        scene.Recipe.Delays == Delays.Random
+            ? fate.Infected > 0 && fate.Notified > day && fate.Removed > day
+            : fate == Fate.Untouched;
 
     private Fate InfectedOn(int day)
     {

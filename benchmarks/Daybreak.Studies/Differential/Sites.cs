@@ -36,12 +36,13 @@ internal sealed class Sites
 
         // A tie is a tie in any arithmetic only if the lattice is exact in binary, as 125 m is in each unit of length.
         double metres = recipe.Kernel == KernelKind.TiedCutOff ? 125 : 2 * Math.Pow(1000, random.NextDouble());
-        double Converted(double length) => recipe.Length switch
-        {
-            "km" => length / 1000,
-            "cm" => length * 100,
-            _ => length,
-        };
+        double Converted(double length) =>
+            recipe.Length switch
+            {
+                "km" => length / 1000,
+                "cm" => length * 100,
+                _ => length,
+            };
         double east = recipe.NationalGrid ? Converted(450_000) : 0;
         double north = recipe.NationalGrid ? Converted(5_400_000) : 0;
         Spacing = Converted(metres);
@@ -80,11 +81,13 @@ internal sealed class Sites
     }
 
     /// <summary>The distance to the nearest other unit that passes a test. Infinite if none does.</summary>
-    public double Nearest(int unit, Func<int, bool> counts) => Enumerable.Range(0, Count)
-        .Where(other => other != unit && counts(other))
-        .Select(other => Distance(unit, other))
-        .Append(double.PositiveInfinity)
-        .Min();
+    public double Nearest(int unit, Func<int, bool> counts) =>
+        Enumerable
+            .Range(0, Count)
+            .Where(other => other != unit && counts(other))
+            .Select(other => Distance(unit, other))
+            .Append(double.PositiveInfinity)
+            .Min();
 
     private static int PlotLine(double coordinate) => (int)Math.Floor(coordinate / PlotSide);
 

@@ -61,25 +61,39 @@ internal sealed record Spread(FreeParameter Free, Formula Kernel)
         // Five spacings is a lattice distance along the axes, and across them as in a 3-4-5 triangle.
         double tie = spacing * random.GetItems([2, 3, 5], 1)[0];
         (double, double)[] table =
-            [(0.2 * spacing, 1), (0.9 * spacing, 0.4), (2.1 * spacing, 0.06), (4.3 * spacing, 0.02)];
+        [
+            (0.2 * spacing, 1),
+            (0.9 * spacing, 0.4),
+            (2.1 * spacing, 0.06),
+            (4.3 * spacing, 0.02),
+        ];
         return recipe.Kernel switch
         {
             KernelKind.Exponential => new(scale, new("exp(-d / scale)", (s, d) => Math.Exp(-d / s))),
             KernelKind.PowerLaw => new(shape, new("d^-shape", (a, d) => Math.Pow(d, -a))),
-            KernelKind.OffsetPowerLaw =>
-                new(shape, new(Invariant($"(d + {tiny})^-shape"), (a, d) => Math.Pow(d + tiny, -a))),
-            KernelKind.FixedPowerLaw =>
-                new(exponent, new(Invariant($"(d + {tiny})^-2.5"), (_, d) => Math.Pow(d + tiny, -2.5)))
-                {
-                    Susceptibility = sizeToExponent,
-                },
+            KernelKind.OffsetPowerLaw => new(
+                shape,
+                new(Invariant($"(d + {tiny})^-shape"), (a, d) => Math.Pow(d + tiny, -a))
+            ),
+            KernelKind.FixedPowerLaw => new(
+                exponent,
+                new(Invariant($"(d + {tiny})^-2.5"), (_, d) => Math.Pow(d + tiny, -2.5))
+            )
+            {
+                Susceptibility = sizeToExponent,
+            },
             KernelKind.PowerTail => new(
                 shape,
-                new(Invariant($"1 / (1 + (d / {spacing})^shape)"), (a, d) => 1 / (1 + Math.Pow(d / spacing, a)))),
+                new(Invariant($"1 / (1 + (d / {spacing})^shape)"), (a, d) => 1 / (1 + Math.Pow(d / spacing, a)))
+            ),
             KernelKind.CutOff => new(radius, new("d < radius", (r, d) => d < r ? 1 : 0)),
             KernelKind.TiedCutOff => new(
-                scale with { Truth = 2 * scale.Truth },
-                new(Invariant($"(d <= {tie}) * exp(-d / scale)"), (s, d) => d <= tie ? Math.Exp(-d / s) : 0)),
+                scale with
+                {
+                    Truth = 2 * scale.Truth,
+                },
+                new(Invariant($"(d <= {tie}) * exp(-d / scale)"), (s, d) => d <= tie ? Math.Exp(-d / s) : 0)
+            ),
             KernelKind.Table => new(exponent, new("", (_, d) => Interpolate(table, d)))
             {
                 Susceptibility = sizeToExponent,
@@ -89,11 +103,13 @@ internal sealed record Spread(FreeParameter Free, Formula Kernel)
             {
                 WithinPlots = true,
             },
-            KernelKind.SizeThreshold =>
-                new(threshold, new(Invariant($"exp(-d / {spacing})"), (_, d) => Math.Exp(-d / spacing)))
-                {
-                    Susceptibility = new("if(size > threshold, 1, 0.2)", (least, size) => size > least ? 1 : 0.2),
-                },
+            KernelKind.SizeThreshold => new(
+                threshold,
+                new(Invariant($"exp(-d / {spacing})"), (_, d) => Math.Exp(-d / spacing))
+            )
+            {
+                Susceptibility = new("if(size > threshold, 1, 0.2)", (least, size) => size > least ? 1 : 0.2),
+            },
             _ => throw new ArgumentOutOfRangeException(nameof(recipe)),
         };
     }

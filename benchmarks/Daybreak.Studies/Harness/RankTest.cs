@@ -11,10 +11,16 @@ internal sealed class RankTest(IReadOnlyList<double> ranks)
 
     private const int Bins = 10;
 
-    public int[] ByTenth { get; } = [.. Enumerable.Range(0, Bins).Select(bin => ranks.Count(rank => (int)(Bins * rank) == bin))];
+    public int[] ByTenth { get; } =
+    [.. Enumerable.Range(0, Bins).Select(bin => ranks.Count(rank => (int)(Bins * rank) == bin))];
 
     /// <summary>Of Pearson's chi-squared test that the tenths are equally likely.</summary>
-    public double PValue => 1 - ChiSquared.CDF(Bins - 1, ByTenth.Sum(seen => Math.Pow(seen - ((double)ranks.Count / Bins), 2) * Bins / ranks.Count));
+    public double PValue =>
+        1
+        - ChiSquared.CDF(
+            Bins - 1,
+            ByTenth.Sum(seen => Math.Pow(seen - ((double)ranks.Count / Bins), 2) * Bins / ranks.Count)
+        );
 
     /// <summary>How many truths lie in their central interval.</summary>
     public int Covered => ranks.Count(rank => Math.Abs(rank - 0.5) < Nominal / 2);
@@ -31,5 +37,6 @@ internal sealed class RankTest(IReadOnlyList<double> ranks)
     public double NarrowPValue => 1 - ChiSquared.CDF(ranks.Count, ranks.Count * Dispersion);
 
     /// <summary>The histogram, as shares of the data sets.</summary>
-    public IEnumerable<(double Tenth, double Share)> Shares => ByTenth.Select((seen, bin) => (bin + 1.0, (double)seen / ranks.Count));
+    public IEnumerable<(double Tenth, double Share)> Shares =>
+        ByTenth.Select((seen, bin) => (bin + 1.0, (double)seen / ranks.Count));
 }

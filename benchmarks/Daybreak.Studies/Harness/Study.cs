@@ -31,11 +31,21 @@ internal sealed class Study(string folder, int seed, double scale, int threads) 
     /// <summary>Writes a table as its name plus <c>.csv</c>, and prints it as Markdown.</summary>
     public void Save(ResultTable table)
     {
-        static string Cell(object? cell) => cell is not double number ? ResultRow.Format(cell) : Math.Abs(number) >= 1000 ? $"{number:F0}" : $"{number:G3}";
+        static string Cell(object? cell) =>
+            cell is not double number ? ResultRow.Format(cell)
+            : Math.Abs(number) >= 1000 ? $"{number:F0}"
+            : $"{number:G3}";
         using var file = Create(table.Name + ".csv");
         CsvFile.Write(file, table);
-        string[][] lines = [[.. table.Columns], [.. table.Columns.Select(_ => "---")], .. table.Rows.Select(row => row.Cells.Select(Cell).ToArray())];
-        Console.WriteLine($"\n{table.Name}\n\n{string.Join('\n', lines.Select(cells => $"| {string.Join(" | ", cells)} |"))}\n");
+        string[][] lines =
+        [
+            [.. table.Columns],
+            [.. table.Columns.Select(_ => "---")],
+            .. table.Rows.Select(row => row.Cells.Select(Cell).ToArray()),
+        ];
+        Console.WriteLine(
+            $"\n{table.Name}\n\n{string.Join('\n', lines.Select(cells => $"| {string.Join(" | ", cells)} |"))}\n"
+        );
     }
 
     /// <summary>Writes a figure as <paramref name="name"/> plus <c>.svg</c>.</summary>
@@ -54,5 +64,6 @@ internal sealed class Study(string folder, int seed, double scale, int threads) 
 
     public void Dispose() => scratch.Delete(recursive: true);
 
-    private FileStream Create(string name) => File.Create(Path.Combine(Directory.CreateDirectory(folder).FullName, name));
+    private FileStream Create(string name) =>
+        File.Create(Path.Combine(Directory.CreateDirectory(folder).FullName, name));
 }

@@ -10,7 +10,16 @@ internal sealed class WithoutJacobian(Prior prior) : Prior(prior.Lower, prior.Up
 
     /// <summary>The same parameters, with the fault in those named.</summary>
     public static ParameterSpace In(ParameterSpace right, params string[] names) =>
-        new([.. right.All.Select(parameter => names.Contains(parameter.Name) ? parameter with { Prior = new WithoutJacobian(parameter.Prior!) } : parameter)]);
+        new([
+            .. right.All.Select(parameter =>
+                names.Contains(parameter.Name)
+                    ? parameter with
+                    {
+                        Prior = new WithoutJacobian(parameter.Prior!),
+                    }
+                    : parameter
+            ),
+        ]);
 
     public override double LogDensity(double position) => prior.LogDensity(position) - LogJacobian(position);
 

@@ -11,13 +11,16 @@ namespace Daybreak.Studies.Populations;
 
 internal sealed class FluAlarm : IStudy
 {
-    private const int Particles = 500, Patience = 14, LastDay = 245;
+    private const int Particles = 500,
+        Patience = 14,
+        LastDay = 245;
 
     private static readonly int[] ShiftDays = [30, 70, 170];
 
     public string Name => "flu-alarm";
 
-    public string About => "How soon the alarm sounds when reporting changes unannounced, and how often it sounds when nothing has.";
+    public string About =>
+        "How soon the alarm sounds when reporting changes unannounced, and how often it sounds when nothing has.";
 
     public void Run(Study study)
     {
@@ -28,7 +31,9 @@ internal sealed class FluAlarm : IStudy
         while (run.Day < LastDay)
         {
             int day = run.Day + 1;
-            int? Delay(PopulationOutbreak outbreak) => FirstAlarm(outbreak, new Replay(outbreak, "", run.Cloud, run.Day, study.Key), [.. past], study) - run.Day;
+            int? Delay(PopulationOutbreak outbreak) =>
+                FirstAlarm(outbreak, new Replay(outbreak, "", run.Cloud, run.Day, study.Key), [.. past], study)
+                - run.Day;
             if (run.Day == Scenario.Shock)
             {
                 int? delay = Delay(WithoutChangePoint());
@@ -36,10 +41,36 @@ internal sealed class FluAlarm : IStudy
                 study.Check(delay <= 3, "without its change point, the alarm sounds within 3 days");
             }
 
-            foreach (var (change, background) in ShiftDays.Contains(day) ? new[] { ("all consultations", true), ("flu consultations", false) } : [])
+            foreach (
+                var (change, background) in ShiftDays.Contains(day)
+                    ? new[] { ("all consultations", true), ("flu consultations", false) }
+                    : []
+            )
             {
-                int?[] delays = [.. Enumerable.Range(0, study.Replicates(4)).Select(i => Delay(Shifted(right.File, day, i % 2 == 0 ? 1.15 : 0.85, background, study.Key.With(change).With(day).With(i)))).OrderBy(delay => delay ?? int.MaxValue)];
-                table.Add($"{change} by 15%", day, delays.Length, delays.Count(delay => delay is not null), string.Join(' ', delays.OfType<int>()));
+                int?[] delays =
+                [
+                    .. Enumerable
+                        .Range(0, study.Replicates(4))
+                        .Select(i =>
+                            Delay(
+                                Shifted(
+                                    right.File,
+                                    day,
+                                    i % 2 == 0 ? 1.15 : 0.85,
+                                    background,
+                                    study.Key.With(change).With(day).With(i)
+                                )
+                            )
+                        )
+                        .OrderBy(delay => delay ?? int.MaxValue),
+                ];
+                table.Add(
+                    $"{change} by 15%",
+                    day,
+                    delays.Length,
+                    delays.Count(delay => delay is not null),
+                    string.Join(' ', delays.OfType<int>())
+                );
             }
 
             past.Add((day, right.Predict(run.Cloud, day, study.Key)));
@@ -49,7 +80,10 @@ internal sealed class FluAlarm : IStudy
         study.Save(table);
         var checks = ModelChecks.Of(past, study.Key);
         int[] alarms = [.. checks.Where(check => check.Alarm).Select(check => check.Day).Distinct()];
-        study.Check(alarms.Length <= 0.02 * past.Count, $"under the right model it sounds on at most 2% of days: {alarms.Length} of {past.Count} [{string.Join(' ', alarms)}]");
+        study.Check(
+            alarms.Length <= 0.02 * past.Count,
+            $"under the right model it sounds on at most 2% of days: {alarms.Length} of {past.Count} [{string.Join(' ', alarms)}]"
+        );
         foreach (var kind in checks.GroupBy(check => check.Prediction.Kind))
         {
             var fifths = kind.CountBy(check => Math.Min(4, (int)(5 * check.Pit))).OrderBy(fifth => fifth.Key);
@@ -59,7 +93,12 @@ internal sealed class FluAlarm : IStudy
         }
     }
 
-    private static int? FirstAlarm(PopulationOutbreak outbreak, Replay run, List<(int Day, IReadOnlyList<Prediction>)> days, Study study)
+    private static int? FirstAlarm(
+        PopulationOutbreak outbreak,
+        Replay run,
+        List<(int Day, IReadOnlyList<Prediction>)> days,
+        Study study
+    )
     {
         foreach (int day in Enumerable.Range(run.Day + 1, Patience))
         {
@@ -77,16 +116,46 @@ internal sealed class FluAlarm : IStudy
     private static PopulationOutbreak WithoutChangePoint()
     {
         string path = Scenario.PathOf("flu-gp");
-        string text = File.ReadAllText(path).Replace(", 84, b4, 128, b5, 178, b6, 245, b7", "", StringComparison.Ordinal).Replace(", 84, ", ", 9999, ", StringComparison.Ordinal);
+        string text = File.ReadAllText(path)
+            .Replace(", 84, b4, 128, b5, 178, b6, 245, b7", "", StringComparison.Ordinal)
+            .Replace(", 84, ", ", 9999, ", StringComparison.Ordinal);
         return new(PopulationFile.Read(ModelFile.FromText(text, Path.GetDirectoryName(path))));
     }
 
     /// <summary>The example's data before a day, and from then on new data with reporting scaled. The model is not told.</summary>
-    private static PopulationOutbreak Shifted(PopulationFile file, int day, Expr factor, bool background, Numerics.RandomKey key)
+    private static PopulationOutbreak Shifted(
+        PopulationFile file,
+        int day,
+        Expr factor,
+        bool background,
+        Numerics.RandomKey key
+    )
     {
-        DataStream Shift(DataStream stream) => stream with { Share = stream.Share * factor, Background = background ? stream.Background * factor : stream.Background };
+        DataStream Shift(DataStream stream) =>
+            stream with
+            {
+                Share = stream.Share * factor,
+                Background = background ? stream.Background * factor : stream.Background,
+            };
         var changed = file with { Model = file.Model with { Streams = [.. file.Model.Streams.Select(Shift)] } };
-        var simulated = new PopulationSimulation(changed, Benchmarks.FluTruth.Values(file.Model.Parameters), day + Patience, key).Rows;
-        return new(file with { Model = file.Model with { Rows = [.. file.Model.Rows.Where(row => row.Days.Last < day), .. simulated.Where(row => row.Days.Last >= day)] } });
+        var simulated = new PopulationSimulation(
+            changed,
+            Benchmarks.FluTruth.Values(file.Model.Parameters),
+            day + Patience,
+            key
+        ).Rows;
+        return new(
+            file with
+            {
+                Model = file.Model with
+                {
+                    Rows =
+                    [
+                        .. file.Model.Rows.Where(row => row.Days.Last < day),
+                        .. simulated.Where(row => row.Days.Last >= day),
+                    ],
+                },
+            }
+        );
     }
 }

@@ -14,20 +14,36 @@ namespace Daybreak.Studies.Populations;
 
 internal sealed class PopulationCalibration : IStudy
 {
-    private const int Particles = 300, Days = 42;
+    private const int Particles = 300,
+        Days = 42;
 
     public string Name => "sbc-population";
 
-    public string About => "Simulation-based calibration of the population model's default sampler, and of one with a wrong acceptance ratio.";
+    public string About =>
+        "Simulation-based calibration of the population model's default sampler, and of one with a wrong acceptance ratio.";
 
     public void Run(Study study)
     {
-        var file = PopulationFile.Read(ModelFile.Load(Path.Combine(Bench.Root, "benchmarks", "Daybreak.Studies", "Populations", "calibration.toml")));
+        var file = PopulationFile.Read(
+            ModelFile.Load(
+                Path.Combine(Bench.Root, "benchmarks", "Daybreak.Studies", "Populations", "calibration.toml")
+            )
+        );
         var right = file.Model.Parameters;
         string[] names = [.. right.FreeNames, "log-likelihood"];
         var table = new ResultTable(Name, "sampler", "data_sets", "variable", "ranks_by_tenth", "p_value");
-        var figure = new Figure("Ranks of the truth in the population model's posterior", "Tenth", "Share of data sets");
-        foreach (var (sampler, space, count) in new[] { ("default", right, study.Replicates(500)), ("wrong ratio", WithoutJacobian.In(right, "p2"), study.Replicates(100)) })
+        var figure = new Figure(
+            "Ranks of the truth in the population model's posterior",
+            "Tenth",
+            "Share of data sets"
+        );
+        foreach (
+            var (sampler, space, count) in new[]
+            {
+                ("default", right, study.Replicates(500)),
+                ("wrong ratio", WithoutJacobian.In(right, "p2"), study.Replicates(100)),
+            }
+        )
         {
             var ranks = new double[count][];
             study.Workers.For(count, (set, _) => ranks[set] = Ranks(file, space, study.Key.With(set)));
@@ -43,7 +59,10 @@ internal sealed class PopulationCalibration : IStudy
                 }
             }
 
-            study.Check(least > 0.01 / names.Length == (space == right), $"{sampler}: the ranks {(space == right ? "pass" : "fail")} the test of uniformity at 1% overall (least p {least:G2})");
+            study.Check(
+                least > 0.01 / names.Length == (space == right),
+                $"{sampler}: the ranks {(space == right ? "pass" : "fail")} the test of uniformity at 1% overall (least p {least:G2})"
+            );
         }
 
         study.Save(table);
@@ -53,8 +72,14 @@ internal sealed class PopulationCalibration : IStudy
     private static double[] Ranks(PopulationFile file, ParameterSpace space, RandomKey key)
     {
         double[] truth = space.Draw(key.With("truth").Stream());
-        var model = file.Model with { Parameters = space, Rows = new PopulationSimulation(file, space.ToValues(truth), Days, key.With("data")).Rows };
-        var run = new Replay(new PopulationOutbreak(file with { Model = model }), Particles, new Workers(1), key).To(Days);
+        var model = file.Model with
+        {
+            Parameters = space,
+            Rows = new PopulationSimulation(file, space.ToValues(truth), Days, key.With("data")).Rows,
+        };
+        var run = new Replay(new PopulationOutbreak(file with { Model = model }), Particles, new Workers(1), key).To(
+            Days
+        );
         var sampler = new PopulationSampler(model);
         double[] Variables(double[] position) => [.. position, sampler.LogLikelihood(position, Days)];
         double[][] draws = [.. run.Cloud.Local.Select(particle => Variables(particle.Position))];
@@ -62,6 +87,16 @@ internal sealed class PopulationCalibration : IStudy
 
         // The truth joins the particles as one more, of their typical weight.
         double own = 1 / run.Cloud.EffectiveSize;
-        return [.. Variables(truth).Select((value, v) => (weights.Where((_, i) => draws[i][v] < value).Sum() + (own * key.With("rank").With(v).Uniform())) / (1 + own))];
+        return
+        [
+            .. Variables(truth)
+                .Select(
+                    (value, v) =>
+                        (
+                            weights.Where((_, i) => draws[i][v] < value).Sum()
+                            + (own * key.With("rank").With(v).Uniform())
+                        ) / (1 + own)
+                ),
+        ];
     }
 }

@@ -17,9 +17,21 @@ internal abstract class RealSeason(string stream) : IStudy
         using var analysis = Analysis.InMemory();
         var results = analysis.Update(
             Outbreak.Load(Path.Combine(Bench.Root, "benchmarks", "Daybreak.Studies", "Populations", $"{Name}.toml")),
-            new UpdateOptions { Seed = study.Seed, Threads = study.Workers.Count, Forecast = new() { Days = 0 } });
+            new UpdateOptions
+            {
+                Seed = study.Seed,
+                Threads = study.Workers.Count,
+                Forecast = new() { Days = 0 },
+            }
+        );
         var estimates = new ResultTable(Name, "variable", "q50", "q2.5", "q97.5");
-        foreach (var row in results["summary"].Rows.Where(row => results.Day.Equals(row["day"]) && !row.Text("variable").StartsWith("infections", StringComparison.Ordinal)))
+        foreach (
+            var row in results["summary"]
+                .Rows.Where(row =>
+                    results.Day.Equals(row["day"])
+                    && !row.Text("variable").StartsWith("infections", StringComparison.Ordinal)
+                )
+        )
         {
             estimates.Add(row["variable"], row["q50"], row["q2.5"], row["q97.5"]);
         }
@@ -28,20 +40,41 @@ internal abstract class RealSeason(string stream) : IStudy
         var fit = new ResultTable($"{Name}-fit", "stream", "group", "rows", "inside_95", "observed_over_fitted");
         foreach (var rows in results["fit"].Rows.GroupBy(row => (Stream: row.Text("stream"), Group: row.Text("group"))))
         {
-            fit.Add(rows.Key.Stream, rows.Key.Group, rows.Count(), rows.Count(row => row.Number("observed") >= row.Number("q2.5") && row.Number("observed") <= row.Number("q97.5")), Ratio(rows));
+            fit.Add(
+                rows.Key.Stream,
+                rows.Key.Group,
+                rows.Count(),
+                rows.Count(row =>
+                    row.Number("observed") >= row.Number("q2.5") && row.Number("observed") <= row.Number("q97.5")
+                ),
+                Ratio(rows)
+            );
         }
 
         study.Save(fit);
-        var weeks = results["fit"].Rows.Where(row => row.Text("stream") == stream).GroupBy(row => row.Number("day") / 7, (week, rows) => (Week: week, Ratio: Ratio(rows))).ToList();
-        study.Save(Name, new Figure($"{Name}: {stream}, all ages", "Week", "Observed over fitted", logY: true).Line(stream, weeks).Line("a perfect fit", [(1, 1), (weeks[^1].Week, 1)], dashed: true));
-        Console.WriteLine($"  observed over fitted, by week: {string.Join(' ', weeks.Select(week => $"{week.Week}:{week.Ratio:F2}"))}");
+        var weeks = results["fit"]
+            .Rows.Where(row => row.Text("stream") == stream)
+            .GroupBy(row => row.Number("day") / 7, (week, rows) => (Week: week, Ratio: Ratio(rows)))
+            .ToList();
+        study.Save(
+            Name,
+            new Figure($"{Name}: {stream}, all ages", "Week", "Observed over fitted", logY: true)
+                .Line(stream, weeks)
+                .Line("a perfect fit", [(1, 1), (weeks[^1].Week, 1)], dashed: true)
+        );
+        Console.WriteLine(
+            $"  observed over fitted, by week: {string.Join(' ', weeks.Select(week => $"{week.Week}:{week.Ratio:F2}"))}"
+        );
         foreach (string flag in new[] { "alarm", "capped", "refitted" })
         {
-            Console.WriteLine($"  {flag} in weeks: {string.Join(' ', results["diagnostics"].Rows.Where(row => row[flag] is true).Select(row => row.Number("day") / 7))}");
+            Console.WriteLine(
+                $"  {flag} in weeks: {string.Join(' ', results["diagnostics"].Rows.Where(row => row[flag] is true).Select(row => row.Number("day") / 7))}"
+            );
         }
     }
 
-    private static double Ratio(IEnumerable<ResultRow> rows) => rows.Sum(row => row.Number("observed")) / rows.Sum(row => row.Number("mean"));
+    private static double Ratio(IEnumerable<ResultRow> rows) =>
+        rows.Sum(row => row.Number("observed")) / rows.Sum(row => row.Number("mean"));
 }
 
 internal sealed class England2009() : RealSeason("cases")

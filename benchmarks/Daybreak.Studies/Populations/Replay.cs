@@ -16,7 +16,11 @@ internal sealed class Replay
     /// <summary>Starts with the first fit.</summary>
     public Replay(IOutbreak outbreak, int particles, Workers workers, RandomKey seed)
     {
-        (method, this.seed, Day) = (Methods.Choose(outbreak, Methods.Parse("")).Method, seed, outbreak.FirstDay(int.MaxValue));
+        (method, this.seed, Day) = (
+            Methods.Choose(outbreak, Methods.Parse("")).Method,
+            seed,
+            outbreak.FirstDay(int.MaxValue)
+        );
         Cloud = Smc.FirstFit(method.Model, Day, particles, workers, null, seed).Cloud;
     }
 
@@ -24,7 +28,12 @@ internal sealed class Replay
     public Replay(IOutbreak outbreak, string options, Cloud cloud, int day, RandomKey seed)
     {
         (method, this.seed, Day) = (Methods.Choose(outbreak, Methods.Parse(options)).Method, seed, day);
-        Cloud = new Cloud(method.Model, [.. cloud.Local.Select(particle => particle.Clone())], cloud.Workers, cloud.LogWeights.ToArray());
+        Cloud = new Cloud(
+            method.Model,
+            [.. cloud.Local.Select(particle => particle.Clone())],
+            cloud.Workers,
+            cloud.LogWeights.ToArray()
+        );
     }
 
     public Cloud Cloud { get; private set; }
@@ -46,5 +55,9 @@ internal sealed class Replay
         return this;
     }
 
-    public GaussianMoments Moments(int[] coordinates) => GaussianMoments.Of([.. Cloud.Local.Select(particle => Array.ConvertAll(coordinates, c => particle.Position[c]))], Weights);
+    public GaussianMoments Moments(int[] coordinates) =>
+        GaussianMoments.Of(
+            [.. Cloud.Local.Select(particle => Array.ConvertAll(coordinates, c => particle.Position[c]))],
+            Weights
+        );
 }

@@ -41,18 +41,40 @@ internal sealed class Scenario(string name, Study study)
     }
 
     /// <summary>The parameters on which the data so far bears. The rest are at their priors, and would flatter any method.</summary>
-    public int[] Acting(int day) => [.. Enumerable.Range(0, Outbreak.Parameters.Dimension).Where(Sampler.Likelihood(day).Acts)];
+    public int[] Acting(int day) =>
+        [.. Enumerable.Range(0, Outbreak.Parameters.Dimension).Where(Sampler.Likelihood(day).Acts)];
 
     /// <summary>Draws of 16 converged chains, chain after chain. They are kept beside the program, since several studies use them.</summary>
     public Particle[] Chains(int day)
     {
-        string key = new Digest().Add(Outbreak.Fingerprints(day).Values).Add(Outbreak.Facts().Select(fact => $"{fact}")).Add(study.Seed).ToString();
-        string path = Path.Combine(Directory.CreateDirectory(Path.Combine(AppContext.BaseDirectory, "chains")).FullName, $"{name}-{day}-{key}.bin");
+        string key = new Digest()
+            .Add(Outbreak.Fingerprints(day).Values)
+            .Add(Outbreak.Facts().Select(fact => $"{fact}"))
+            .Add(study.Seed)
+            .ToString();
+        string path = Path.Combine(
+            Directory.CreateDirectory(Path.Combine(AppContext.BaseDirectory, "chains")).FullName,
+            $"{name}-{day}-{key}.bin"
+        );
         if (!File.Exists(path))
         {
             int draws = Measured.Contains(day) ? 8000 : 4000;
-            var fit = Mcmc.Run(Sampler, day, new McmcSettings { Draws = draws, EffectiveSize = draws / 2, MaxSweeps = 10_000 }, study.Workers, study.Key.With("reference"));
-            study.Check(!fit.Diagnostics.Capped, $"the chains for {name} on day {day} converged (R-hat {fit.Diagnostics.RHat:F3}, least effective size {fit.Diagnostics.LowestEffectiveSize:F0}, {fit.Diagnostics.Sweeps} sweeps)");
+            var fit = Mcmc.Run(
+                Sampler,
+                day,
+                new McmcSettings
+                {
+                    Draws = draws,
+                    EffectiveSize = draws / 2,
+                    MaxSweeps = 10_000,
+                },
+                study.Workers,
+                study.Key.With("reference")
+            );
+            study.Check(
+                !fit.Diagnostics.Capped,
+                $"the chains for {name} on day {day} converged (R-hat {fit.Diagnostics.RHat:F3}, least effective size {fit.Diagnostics.LowestEffectiveSize:F0}, {fit.Diagnostics.Sweeps} sweeps)"
+            );
             if (fit.Diagnostics.Capped)
             {
                 return [.. fit.Particles];
@@ -69,6 +91,9 @@ internal sealed class Scenario(string name, Study study)
     {
         int[] acting = Acting(day);
         double[][] draws = [.. Chains(day).Select(particle => Array.ConvertAll(acting, c => particle.Position[c]))];
-        return (GaussianMoments.Of(draws[..(draws.Length / 2)]), [.. draws[(draws.Length / 2)..].Chunk(size).Select(sample => GaussianMoments.Of(sample))]);
+        return (
+            GaussianMoments.Of(draws[..(draws.Length / 2)]),
+            [.. draws[(draws.Length / 2)..].Chunk(size).Select(sample => GaussianMoments.Of(sample))]
+        );
     }
 }

@@ -25,7 +25,9 @@ internal sealed class Fit(ISequentialModel model, IEnumerable<Particle> particle
         {
             if (model.Parameters.FreeNames.ToList().IndexOf(variable) is >= 0 and var coordinate)
             {
-                return Array.ConvertAll(Particles, particle => model.Parameters.Priors[coordinate].ToValue(particle.Position[coordinate]));
+                return Array.ConvertAll(Particles, particle =>
+                    model.Parameters.Priors[coordinate].ToValue(particle.Position[coordinate])
+                );
             }
 
             var derived = new double[Particles.Length * model.DerivedNames.Count];
@@ -39,7 +41,10 @@ internal sealed class Fit(ISequentialModel model, IEnumerable<Particle> particle
     public static Method Method(UnitModel model, string options = "")
     {
         var given = new MethodOptions(Methods.Parse(options));
-        var method = new Method(PublishedSampler.Choose(new UnitSampler(model), given), given.Settings(new SamplerSettings()));
+        var method = new Method(
+            PublishedSampler.Choose(new UnitSampler(model), given),
+            given.Settings(new SamplerSettings())
+        );
         given.RefuseUnknown();
         return method;
     }
@@ -47,7 +52,13 @@ internal sealed class Fit(ISequentialModel model, IEnumerable<Particle> particle
     /// <summary>Runs chains until the draws are worth 70% of their number.</summary>
     public static Fit ByMcmc(Method method, int day, int draws, Workers workers, RandomKey key)
     {
-        var result = Mcmc.Run(method.Model, day, new McmcSettings { Draws = draws, EffectiveSize = draws }, workers, key);
+        var result = Mcmc.Run(
+            method.Model,
+            day,
+            new McmcSettings { Draws = draws, EffectiveSize = draws },
+            workers,
+            key
+        );
         return new Fit(method.Model, result.Particles, result.Diagnostics);
     }
 

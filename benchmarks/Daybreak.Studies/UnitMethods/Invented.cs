@@ -19,12 +19,23 @@ internal sealed record Invented(UnitModel Model, Infection[] Truth)
     private const int Days = 300;
 
     /// <summary>In ascending order.</summary>
-    public int[] Notifications { get; } = [.. Model.Observed.Records.Select(record => record.Notified).Where(day => day < Observations.Never).Order()];
+    public int[] Notifications { get; } =
+    [.. Model.Observed.Records.Select(record => record.Notified).Where(day => day < Observations.Never).Order()];
 
     /// <param name="text">A model file without its <c>[data]</c>.</param>
     /// <param name="units">Its units.</param>
-    public static UnitModel Read(string text, ResultTable units) => UnitModelFile.Read(ModelFile.FromText(
-        $"[data]\nunits = \"units\"\n{text}", tables: new Dictionary<string, MemoryTable> { ["units"] = new(units.Columns, units.Rows.Select(row => row.Cells)) })).Model;
+    public static UnitModel Read(string text, ResultTable units) =>
+        UnitModelFile
+            .Read(
+                ModelFile.FromText(
+                    $"[data]\nunits = \"units\"\n{text}",
+                    tables: new Dictionary<string, MemoryTable>
+                    {
+                        ["units"] = new(units.Columns, units.Rows.Select(row => row.Cells)),
+                    }
+                )
+            )
+            .Model;
 
     /// <summary>Units spread evenly at random over a rectangle of height 1.</summary>
     public static ResultTable Scatter(int count, double width, RandomKey key)
@@ -46,8 +57,23 @@ internal sealed record Invented(UnitModel Model, Infection[] Truth)
         var outbreak = SimulatedOutbreak.Of(land, values, Days, key, policy);
         int first = outbreak.Observed.Records.Min(record => record.Notified);
         int Shift(int day) => day < Observations.Never ? day - first : day;
-        UnitRecord[] records = [.. outbreak.Observed.Records.Select(record => record with { Notified = Shift(record.Notified), Removed = Shift(record.Removed) })];
-        return new(land.Model with { Observed = new Observations(records, []) }, [.. outbreak.Cases.Select(one => new Infection(one.Unit, one.Day - first, one.Onset - first))]);
+        UnitRecord[] records =
+        [
+            .. outbreak.Observed.Records.Select(record =>
+                record with
+                {
+                    Notified = Shift(record.Notified),
+                    Removed = Shift(record.Removed),
+                }
+            ),
+        ];
+        return new(
+            land.Model with
+            {
+                Observed = new Observations(records, []),
+            },
+            [.. outbreak.Cases.Select(one => new Infection(one.Unit, one.Day - first, one.Onset - first))]
+        );
     }
 
     /// <summary>The first outbreak whose data is <paramref name="wanted"/>.</summary>
@@ -55,9 +81,19 @@ internal sealed record Invented(UnitModel Model, Infection[] Truth)
     /// <param name="truth">Their values.</param>
     /// <param name="key">The source of all randomness.</param>
     /// <param name="wanted">It must read the data alone.</param>
-    public static Invented Find(UnitModel model, Dictionary<string, double> truth, RandomKey key, Func<Invented, bool> wanted)
+    public static Invented Find(
+        UnitModel model,
+        Dictionary<string, double> truth,
+        RandomKey key,
+        Func<Invented, bool> wanted
+    )
     {
         var land = Land(model);
-        return Enumerable.Range(0, 100_000).Select(attempt => Draw(land, [.. model.Parameters.FreeNames.Select(name => truth[name])], key.With(attempt))).First(wanted);
+        return Enumerable
+            .Range(0, 100_000)
+            .Select(attempt =>
+                Draw(land, [.. model.Parameters.FreeNames.Select(name => truth[name])], key.With(attempt))
+            )
+            .First(wanted);
     }
 }

@@ -16,11 +16,13 @@ internal sealed class SilenceTwice(UnitSampler right) : ISequentialModel
 
     public IReadOnlyList<string> DerivedNames => right.DerivedNames;
 
-    public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values) => right.Derive(particles, day, values);
+    public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values) =>
+        right.Derive(particles, day, values);
 
     public Particle Restore(double[] position, ReadOnlySpan<byte> hidden) => right.Restore(position, hidden);
 
-    public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key) => right.StartChains(day, chains, workers, key);
+    public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key) =>
+        right.StartChains(day, chains, workers, key);
 
     public IBridge Bridge(int day, Cloud cloud, RandomKey key)
     {
@@ -46,14 +48,28 @@ internal sealed class SilenceTwice(UnitSampler right) : ISequentialModel
             if (!begun)
             {
                 begun = true;
-                cloud.Reweight(cloud.Map(1, 1, key, (particles, _, worker, row) => row[0] = LogWeight(target.Editors[worker], (UnitParticle)particles[0])));
+                cloud.Reweight(
+                    cloud.Map(1, 1, key, (particles, _, worker, row) =>
+                        row[0] = LogWeight(target.Editors[worker], (UnitParticle)particles[0])
+                    )
+                );
             }
 
             bridge.Advance(cloud, key);
         }
 
-        private double LogWeight(ParticleEditor editor, UnitParticle particle) => editor.BindPeriods(particle.Position, news.Yesterday)
-            ? NonNotificationWeight.LogWeight(editor.Periods, [.. particle.Infections.ToArray().Where(infection => news.Today[infection.Unit].Record.Notified == Observations.Never)], news.Yesterday, 1)
-            : double.NegativeInfinity;
+        private double LogWeight(ParticleEditor editor, UnitParticle particle) =>
+            editor.BindPeriods(particle.Position, news.Yesterday)
+                ? NonNotificationWeight.LogWeight(
+                    editor.Periods,
+                    [
+                        .. particle
+                            .Infections.ToArray()
+                            .Where(infection => news.Today[infection.Unit].Record.Notified == Observations.Never),
+                    ],
+                    news.Yesterday,
+                    1
+                )
+                : double.NegativeInfinity;
     }
 }

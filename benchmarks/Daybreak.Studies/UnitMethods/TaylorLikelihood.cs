@@ -17,13 +17,17 @@ internal sealed class TaylorLikelihood
         kernel = "if(d <= 700, k0, if(d <= 30000, (d / 1000)^-b, 0))"
         """;
 
-    private const double Near = 700, Far = 30_000;
+    private const double Near = 700,
+        Far = 30_000;
 
     /// <summary>Three terms for each species; and for the kernel, three terms and the near level.</summary>
-    private const int UnitTerms = 6, KernelTerms = 4;
+    private const int UnitTerms = 6,
+        KernelTerms = 4;
 
     private readonly UnitModel model;
-    private readonly double[] centre, sheep, cattle;
+    private readonly double[] centre,
+        sheep,
+        cattle;
     private readonly int[] cases;
     private readonly Dictionary<string, int> places;
 
@@ -43,13 +47,28 @@ internal sealed class TaylorLikelihood
     public TaylorLikelihood(UnitModel model, Infection[] history, int today, double[] centre)
     {
         (this.model, this.centre) = (model, centre);
-        places = model.Parameters.All.Index().ToDictionary(parameter => parameter.Item.Name, parameter => parameter.Index);
+        places = model
+            .Parameters.All.Index()
+            .ToDictionary(parameter => parameter.Item.Name, parameter => parameter.Index);
         double[] Herds(string name) => model.Units.Covariates.Single(covariate => covariate.Name == name).Values;
         (sheep, cattle) = (Herds("sheep"), Herds("cattle"));
-        unitTerms = [.. sheep.Select((_, unit) => (double[])[.. Series(sheep[unit], centre[places["psi_sheep"]]), .. Series(cattle[unit], centre[places["psi_cattle"]])])];
+        unitTerms =
+        [
+            .. sheep.Select(
+                (_, unit) =>
+                    (double[])
+                        [
+                            .. Series(sheep[unit], centre[places["psi_sheep"]]),
+                            .. Series(cattle[unit], centre[places["psi_cattle"]]),
+                        ]
+            ),
+        ];
         history = [.. history.OrderBy(infection => infection.Day)];
         cases = [.. history.Select(infection => infection.Unit)];
-        var removed = model.Observed.Records.ToDictionary(record => record.Unit, record => Math.Min(today, record.Removed));
+        var removed = model.Observed.Records.ToDictionary(
+            record => record.Unit,
+            record => Math.Min(today, record.Removed)
+        );
         int[] exposedUntil = [.. sheep.Select(_ => today)];
         Array.ForEach(history, infection => exposedUntil[infection.Unit] = infection.Day - 1);
         escapes = [.. history.Select(source => Escapes(source, removed[source.Unit], exposedUntil))];
@@ -57,18 +76,40 @@ internal sealed class TaylorLikelihood
         {
             bool Acts(Infection source) => source.Onset < target.Day && target.Day <= removed[source.Unit];
             int first = Array.FindIndex(history, Acts);
-            double[][] bySource = [.. history[first..(Array.FindLastIndex(history, Acts) + 1)].Select(source => Acts(source) ? KernelAt(source.Unit, target.Unit) : new double[KernelTerms])];
-            infections.Add((target.Unit, first, [.. Enumerable.Range(0, KernelTerms).Select(term => Array.ConvertAll(bySource, terms => terms[term]))]));
+            double[][] bySource =
+            [
+                .. history[first..(Array.FindLastIndex(history, Acts) + 1)]
+                    .Select(source => Acts(source) ? KernelAt(source.Unit, target.Unit) : new double[KernelTerms]),
+            ];
+            infections.Add(
+                (
+                    target.Unit,
+                    first,
+                    [
+                        .. Enumerable
+                            .Range(0, KernelTerms)
+                            .Select(term => Array.ConvertAll(bySource, terms => terms[term])),
+                    ]
+                )
+            );
         }
     }
 
     public double At(double[] values)
     {
         double Step(string name) => values[places[name]] - centre[places[name]];
-        double forSheep = Step("psi_sheep"), forCattle = Step("psi_cattle"), slope = -Step("b"), share = values[places["s_cattle"]], power = values[places["psi_t"]], scale = values[places["t_sheep"]];
-        double[] byUnit = [1, forSheep, forSheep * forSheep, share, share * forCattle, share * forCattle * forCattle], byKernel = [1, slope, slope * slope, values[places["k0"]]];
+        double forSheep = Step("psi_sheep"),
+            forCattle = Step("psi_cattle"),
+            slope = -Step("b"),
+            share = values[places["s_cattle"]],
+            power = values[places["psi_t"]],
+            scale = values[places["t_sheep"]];
+        double[] byUnit = [1, forSheep, forSheep * forSheep, share, share * forCattle, share * forCattle * forCattle],
+            byKernel = [1, slope, slope * slope, values[places["k0"]]];
         double[] products = [.. byUnit.SelectMany(one => byKernel.Select(other => one * other))];
-        double[] infectivity = Array.ConvertAll(cases, unit => scale * (Math.Pow(sheep[unit], power) + (2 * Math.Pow(cattle[unit], power))));
+        double[] infectivity = Array.ConvertAll(cases, unit =>
+            scale * (Math.Pow(sheep[unit], power) + (2 * Math.Pow(cattle[unit], power)))
+        );
         double sum = 0;
         for (int source = 0; source < cases.Length; source++)
         {
@@ -80,7 +121,9 @@ internal sealed class TaylorLikelihood
             double pressure = 0;
             for (int term = 0; term < KernelTerms; term++)
             {
-                pressure += byKernel[term] * TensorPrimitives.Dot<double>(terms[term], infectivity.AsSpan(first, terms[term].Length));
+                pressure +=
+                    byKernel[term]
+                    * TensorPrimitives.Dot<double>(terms[term], infectivity.AsSpan(first, terms[term].Length));
             }
 
             sum += Math.Log(1 - Math.Exp(-pressure * TensorPrimitives.Dot<double>(unitTerms[unit], byUnit)));
@@ -90,14 +133,23 @@ internal sealed class TaylorLikelihood
     }
 
     /// <summary>The coefficients of <c>x^(power + step)</c> in the step.</summary>
-    private static double[] Series(double x, double power) => x == 0 ? new double[3] : [Math.Pow(x, power), Math.Pow(x, power) * Math.Log(x), Math.Pow(x, power) * Math.Log(x) * Math.Log(x) / 2];
+    private static double[] Series(double x, double power) =>
+        x == 0
+            ? new double[3]
+            :
+            [
+                Math.Pow(x, power),
+                Math.Pow(x, power) * Math.Log(x),
+                Math.Pow(x, power) * Math.Log(x) * Math.Log(x) / 2,
+            ];
 
-    private double[] KernelAt(int source, int target) => model.Units.Distance(source, target) switch
-    {
-        <= Near => [0, 0, 0, 1],
-        <= Far and var distance => [.. Series(distance / 1000, -centre[places["b"]]), 0],
-        _ => new double[KernelTerms],
-    };
+    private double[] KernelAt(int source, int target) =>
+        model.Units.Distance(source, target) switch
+        {
+            <= Near => [0, 0, 0, 1],
+            <= Far and var distance => [.. Series(distance / 1000, -centre[places["b"]]), 0],
+            _ => new double[KernelTerms],
+        };
 
     private double[] Escapes(Infection source, int end, int[] exposedUntil)
     {

@@ -20,7 +20,13 @@ internal record Trial(Ranked[] Parameters, Ranked[] Others, DayDiagnostics[] Day
     /// <param name="fits">Of each day.</param>
     /// <param name="key">For breaking ties.</param>
     public static Trial Of(
-        ParameterSpace parameters, string[] others, double[] truth, double[][] draws, Fit[] fits, RandomKey key)
+        ParameterSpace parameters,
+        string[] others,
+        double[] truth,
+        double[][] draws,
+        Fit[] fits,
+        RandomKey key
+    )
     {
         Ranked Column(string name, int v) =>
             new(name, truth[v], [.. draws.Select(draw => draw[v])], key.With("rank").With(v).Uniform());
@@ -45,8 +51,10 @@ internal record Trial(Ranked[] Parameters, Ranked[] Others, DayDiagnostics[] Day
         });
         double steps = trials.Average(trial => trial.Days.Length - 1);
         int troubled = trials.Count(trial => trial.Days.Any(day => day.Capped || day.Refitted));
-        Console.WriteLine($"{name}: {clock.Seconds:F0} s of CPU, {steps:F1} daily steps each, "
-            + $"{troubled} data sets with a capped or refitted day");
+        Console.WriteLine(
+            $"{name}: {clock.Seconds:F0} s of CPU, {steps:F1} daily steps each, "
+                + $"{troubled} data sets with a capped or refitted day"
+        );
         return trials;
     }
 }

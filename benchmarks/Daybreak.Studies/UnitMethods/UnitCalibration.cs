@@ -19,7 +19,8 @@ namespace Daybreak.Studies.UnitMethods;
 /// </summary>
 internal abstract class UnitCalibration(string name, string about, params UnitCalibration.Design[] designs) : IStudy
 {
-    private const int Particles = 128, LatestDay = 30;
+    private const int Particles = 128,
+        LatestDay = 30;
 
     /// <summary>Farms lie at the same density in every design.</summary>
     private const double AreaEach = 2e6;
@@ -27,34 +28,52 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
     /// <summary>Large enough for reach tables.</summary>
     public static readonly Design Large = new("default, large", 700, 50, 100);
 
-    private static readonly string[] Others = ["log-likelihood", "rate times range squared", "undetected", "culled and infected", "first infection day", "infection days of early cases"];
+    private static readonly string[] Others =
+    [
+        "log-likelihood",
+        "rate times range squared",
+        "undetected",
+        "culled and infected",
+        "first infection day",
+        "infection days of early cases",
+    ];
     private static readonly Policy RingCulls = new("culls") { Cull = new Ring(700, Delay: 1, Capacity: 1) };
 
     public string Name => name;
 
     public string About => about;
 
-    private static string Model(bool fixedWait) => $"""
-        [transmission]
-        infectivity = "beta"
-        susceptibility = "((sheep + 4 * cattle) / 400)^chi"
-        kernel = "exp(-d / scale)"
-        notified = "kappa"
-        [periods]
-        latent = 1
-        to_notification = {(fixedWait ? "3" : "\"1 + poisson(a)\"")}
-        to_removal = 2
-        [parameters]
-        {(fixedWait ? "" : "a = \"gamma(mean = 1.5, sd = 0.7)\"")}
-        beta = "gamma(mean = 0.025, sd = 0.02)"
-        chi = "gamma(mean = 0.5, sd = 0.3)"
-        kappa = "beta(a = 2, b = 2)"
-        scale = "gamma(mean = 1300, sd = 400)"
-        """;
+    private static string Model(bool fixedWait) =>
+        $"""
+            [transmission]
+            infectivity = "beta"
+            susceptibility = "((sheep + 4 * cattle) / 400)^chi"
+            kernel = "exp(-d / scale)"
+            notified = "kappa"
+            [periods]
+            latent = 1
+            to_notification = {(fixedWait ? "3" : "\"1 + poisson(a)\"")}
+            to_removal = 2
+            [parameters]
+            {(fixedWait ? "" : "a = \"gamma(mean = 1.5, sd = 0.7)\"")}
+            beta = "gamma(mean = 0.025, sd = 0.02)"
+            chi = "gamma(mean = 0.5, sd = 0.3)"
+            kappa = "beta(a = 2, b = 2)"
+            scale = "gamma(mean = 1300, sd = 400)"
+            """;
 
     public void Run(Study study)
     {
-        var table = new ResultTable(Name, "sampler", "data_sets", "variable", "ranks_by_tenth", "p_value", "in_90_percent_interval", "posterior_sd_over_spread");
+        var table = new ResultTable(
+            Name,
+            "sampler",
+            "data_sets",
+            "variable",
+            "ranks_by_tenth",
+            "p_value",
+            "in_90_percent_interval",
+            "posterior_sd_over_spread"
+        );
         foreach (var design in designs)
         {
             Report(study, design, Trials(study, design), table);
@@ -82,10 +101,19 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
 
     private static Trial Follow(Landscape land, int cases, RandomKey key)
     {
-        var (position, outbreak) = (from attempt in Enumerable.Range(0, 100_000)
-                                    let drawn = land.Model.Parameters.Draw(key.With("truth").With(attempt).Stream())
-                                    select (drawn, data: Invented.Draw(land, land.Model.Parameters.ToValues(drawn), key.With("data").With(attempt), RingCulls)))
-            .First(one => one.data.Notifications.Length >= cases && one.data.Notifications[cases - 1] <= LatestDay);
+        var (position, outbreak) = (
+            from attempt in Enumerable.Range(0, 100_000)
+            let drawn = land.Model.Parameters.Draw(key.With("truth").With(attempt).Stream())
+            select (
+                drawn,
+                data: Invented.Draw(
+                    land,
+                    land.Model.Parameters.ToValues(drawn),
+                    key.With("data").With(attempt),
+                    RingCulls
+                )
+            )
+        ).First(one => one.data.Notifications.Length >= cases && one.data.Notifications[cases - 1] <= LatestDay);
         int today = outbreak.Notifications[cases - 1];
         var model = outbreak.Model with { Observed = outbreak.Model.Observed.AsOf(today) };
         var sampler = new UnitSampler(model);
@@ -93,20 +121,40 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
 
         var conditioning = ConditioningData.On(model, today);
         var editor = sampler.Engines.Direct(conditioning, new Workers(1), inDouble: true)[0];
-        double[] truth = Variables(new UnitParticle(position, [.. outbreak.Truth.Where(infection => infection.Day <= today)]), model, editor, conditioning, today / 2);
-        double[][] draws = [.. fits[^1].Particles.Select(particle => Variables(particle, model, editor, conditioning, today / 2))];
+        double[] truth = Variables(
+            new UnitParticle(position, [.. outbreak.Truth.Where(infection => infection.Day <= today)]),
+            model,
+            editor,
+            conditioning,
+            today / 2
+        );
+        double[][] draws =
+        [
+            .. fits[^1].Particles.Select(particle => Variables(particle, model, editor, conditioning, today / 2)),
+        ];
         return Trial.Of(model.Parameters, Others, truth, draws, fits, key);
     }
 
     /// <summary>The position, then <see cref="Others"/>.</summary>
-    private static double[] Variables(UnitParticle particle, UnitModel model, ParticleEditor editor, ConditioningData conditioning, int early)
+    private static double[] Variables(
+        UnitParticle particle,
+        UnitModel model,
+        ParticleEditor editor,
+        ConditioningData conditioning,
+        int early
+    )
     {
-        var history = particle.Infections.ToArray().Select(infection => (infection.Day, conditioning[infection.Unit].Record)).ToArray();
+        var history = particle
+            .Infections.ToArray()
+            .Select(infection => (infection.Day, conditioning[infection.Unit].Record))
+            .ToArray();
         double Log(string parameter) => particle.Position[model.Parameters.FreeNames.ToList().IndexOf(parameter)];
         return
         [
             .. particle.Position,
-            editor.Open(particle, conditioning) ? editor.LogLikelihood : throw new InvalidOperationException("A draw has no density."),
+            editor.Open(particle, conditioning)
+                ? editor.LogLikelihood
+                : throw new InvalidOperationException("A draw has no density."),
             Log("beta") + (2 * Log("scale")),
             history.Count(one => !one.Record.IsCase && !one.Record.Culled),
             history.Count(one => one.Record.Culled),
@@ -117,12 +165,19 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
 
     private static void Report(Study study, Design design, Trial[] trials, ResultTable table)
     {
-        var figure = new Figure($"Ranks of the truth: {design.Name}, {trials.Length} data sets", "Tenth", "Share of data sets");
-        double even = 0.1, margin = 2.576 * Math.Sqrt(even * (1 - even) / trials.Length), least = 1;
+        var figure = new Figure(
+            $"Ranks of the truth: {design.Name}, {trials.Length} data sets",
+            "Tenth",
+            "Share of data sets"
+        );
+        double even = 0.1,
+            margin = 2.576 * Math.Sqrt(even * (1 - even) / trials.Length),
+            least = 1;
         figure.Band("99% of bins, if uniform", [(1, even - margin, even + margin), (10, even - margin, even + margin)]);
 
         // A fixed wait leaves no doubt about the cases' days.
-        var uncertain = trials.SelectMany(trial => trial.Variables)
+        var uncertain = trials
+            .SelectMany(trial => trial.Variables)
             .GroupBy(one => one.Name)
             .Where(sets => sets.Any(one => one.Draws.Variance() > 0))
             .ToArray();
@@ -132,12 +187,28 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
             var test = new RankTest([.. sets.Select(one => one.Rank)]);
             least = Math.Min(least, test.PValue);
             double narrowing = Ranked.SdOverSpread(sets);
-            table.Add(design.Name, trials.Length, variable, string.Join(' ', test.ByTenth), test.PValue, test.Coverage, narrowing);
-            figure.Line(variable == Others[0] ? variable : Array.IndexOf(Others, variable) >= 2 ? "hidden history" : "parameters", test.Shares);
+            table.Add(
+                design.Name,
+                trials.Length,
+                variable,
+                string.Join(' ', test.ByTenth),
+                test.PValue,
+                test.Coverage,
+                narrowing
+            );
+            figure.Line(
+                variable == Others[0] ? variable
+                    : Array.IndexOf(Others, variable) >= 2 ? "hidden history"
+                    : "parameters",
+                test.Shares
+            );
         }
 
         study.Save($"sbc-units-{design.Name.Replace(", ", "-", StringComparison.Ordinal).Replace(' ', '-')}", figure);
-        study.Check(least > 0.01 / uncertain.Length != design.Faulty, $"{design.Name}: the ranks {(design.Faulty ? "fail" : "pass")} the test of uniformity at 1% overall (least p {least:G2})");
+        study.Check(
+            least > 0.01 / uncertain.Length != design.Faulty,
+            $"{design.Name}: the ranks {(design.Faulty ? "fail" : "pass")} the test of uniformity at 1% overall (least p {least:G2})"
+        );
     }
 
     /// <summary>Outbreaks among so many farms, each followed until the day on which it has so many notified cases.</summary>
@@ -153,8 +224,18 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
 }
 
 /// <summary>The second design is large enough for reach tables, and the third has the step for fixed delays.</summary>
-internal sealed class DefaultCalibration() : UnitCalibration(
-    "sbc-units", "Simulation-based calibration of the unit model's default sampler.", new("default", 150, 30, 500), Large, new("default, fixed delays", 150, 30, 300) { FixedWait = true });
+internal sealed class DefaultCalibration()
+    : UnitCalibration(
+        "sbc-units",
+        "Simulation-based calibration of the unit model's default sampler.",
+        new("default", 150, 30, 500),
+        Large,
+        new("default, fixed delays", 150, 30, 300) { FixedWait = true }
+    );
 
-internal sealed class FaultyCalibration() : UnitCalibration(
-    "sbc-units-wrong", "The same calibration with a wrong acceptance ratio, which must fail it.", new Design("wrong ratio", 150, 30, 200) { Faulty = true });
+internal sealed class FaultyCalibration()
+    : UnitCalibration(
+        "sbc-units-wrong",
+        "The same calibration with a wrong acceptance ratio, which must fail it.",
+        new Design("wrong ratio", 150, 30, 200) { Faulty = true }
+    );

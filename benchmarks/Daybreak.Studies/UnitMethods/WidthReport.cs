@@ -19,14 +19,29 @@ internal static class WidthReport
     private static void ByVariable(Study study, string name, IReadOnlyList<Trial> trials)
     {
         var table = new ResultTable(
-            name, "variable", "data_sets", "ranks_by_tenth", "p_tenths", "in_90_percent_interval", "dispersion",
-            "p_narrow", "posterior_sd_over_spread");
+            name,
+            "variable",
+            "data_sets",
+            "ranks_by_tenth",
+            "p_tenths",
+            "in_90_percent_interval",
+            "dispersion",
+            "p_narrow",
+            "posterior_sd_over_spread"
+        );
         foreach (var sets in trials.SelectMany(trial => trial.Variables).GroupBy(one => one.Name))
         {
             var test = new RankTest([.. sets.Select(one => one.Rank)]);
             table.Add(
-                sets.Key, trials.Count, string.Join(' ', test.ByTenth), test.PValue, test.Coverage, test.Dispersion,
-                test.NarrowPValue, Ranked.SdOverSpread(sets));
+                sets.Key,
+                trials.Count,
+                string.Join(' ', test.ByTenth),
+                test.PValue,
+                test.Coverage,
+                test.Dispersion,
+                test.NarrowPValue,
+                Ranked.SdOverSpread(sets)
+            );
         }
 
         study.Save(table);
@@ -38,17 +53,33 @@ internal static class WidthReport
     private static void Pooled(Study study, string name, IReadOnlyList<Trial> trials)
     {
         var table = new ResultTable(
-            name, "variables", "data_sets", "in_90_percent_interval", "coverage_se", "dispersion", "dispersion_se",
-            "p_dispersion", "least_p_tenths");
+            name,
+            "variables",
+            "data_sets",
+            "in_90_percent_interval",
+            "coverage_se",
+            "dispersion",
+            "dispersion_se",
+            "p_dispersion",
+            "least_p_tenths"
+        );
         MeanTest Add(string label, Func<Trial, IEnumerable<Ranked>> choose)
         {
             var pool = new PooledRanks([.. trials.Select(choose)]);
-            double tenths = trials.SelectMany(choose)
+            double tenths = trials
+                .SelectMany(choose)
                 .GroupBy(one => one.Name)
                 .Min(sets => new RankTest([.. sets.Select(one => one.Rank)]).PValue);
             table.Add(
-                label, trials.Count, pool.Coverage.Mean, pool.Coverage.StandardError, pool.Dispersion.Mean,
-                pool.Dispersion.StandardError, pool.Dispersion.PValue, tenths);
+                label,
+                trials.Count,
+                pool.Coverage.Mean,
+                pool.Coverage.StandardError,
+                pool.Dispersion.Mean,
+                pool.Dispersion.StandardError,
+                pool.Dispersion.PValue,
+                tenths
+            );
             return pool.Dispersion;
         }
 

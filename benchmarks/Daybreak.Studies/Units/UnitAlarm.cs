@@ -15,13 +15,19 @@ namespace Daybreak.Studies.Units;
 /// </summary>
 internal sealed class UnitAlarm : IStudy
 {
-    private const int ImportedOutbreaks = 50, Farms = 500, Particles = 200;
+    private const int ImportedOutbreaks = 50,
+        Farms = 500,
+        Particles = 200;
 
     /// <summary>The days of the first fit, of the last data, and of the infection of a second introduction.</summary>
-    private const int FirstFit = 14, LastDay = 39, ImportDay = 20;
+    private const int FirstFit = 14,
+        LastDay = 39,
+        ImportDay = 20;
 
     /// <summary>In metres: the land, and the distance from a second introduction to the nearest infection.</summary>
-    private const double Width = 70e3, Height = 20e3, Jump = 25e3;
+    private const double Width = 70e3,
+        Height = 20e3,
+        Jump = 25e3;
 
     private const string RandomWait = "1 + poisson(5)";
 
@@ -37,9 +43,19 @@ internal sealed class UnitAlarm : IStudy
         var alarms = new ResultTable(
             "unit-alarm",
             [
-                "wait", "outbreaks", "mean_cases", "days",
-                "total", "groups", "cases", "any", "refits", "hindsight", "failed",
-            ]);
+                "wait",
+                "outbreaks",
+                "mean_cases",
+                "days",
+                "total",
+                "groups",
+                "cases",
+                "any",
+                "refits",
+                "hindsight",
+                "failed",
+            ]
+        );
         List<ResultSet> all = [];
         foreach (var (wait, outbreaks) in RightModels)
         {
@@ -56,31 +72,35 @@ internal sealed class UnitAlarm : IStudy
         study.Save(alarms);
         study.Check(
             alarms.Rows.Sum(row => row.Number("any")) <= ModelChecks.Level * alarms.Rows.Sum(row => row.Number("days")),
-            "under the right model the alarm sounds on at most 1% of days");
+            "under the right model the alarm sounds on at most 1% of days"
+        );
         study.Save(Pits([.. all]));
         Introductions(study);
     }
 
-    private static string Model(string wait) => $"""
-        [data]
-        units = "units.csv"
-        [transmission]
-        infectivity = "beta"
-        susceptibility = "((1 + cattle) / 50)^chi"
-        kernel = "exp(-d / scale)"
-        [periods]
-        to_notification = "{wait}"
-        [parameters]
-        beta = "lognormal(meanlog = -3.5, sdlog = 0.4)"
-        chi = "uniform(min = 0, max = 0.6)"
-        scale = "lognormal(meanlog = 7.3, sdlog = 0.3)"
-        """;
+    private static string Model(string wait) =>
+        $"""
+            [data]
+            units = "units.csv"
+            [transmission]
+            infectivity = "beta"
+            susceptibility = "((1 + cattle) / 50)^chi"
+            kernel = "exp(-d / scale)"
+            [periods]
+            to_notification = "{wait}"
+            [parameters]
+            beta = "lognormal(meanlog = -3.5, sdlog = 0.4)"
+            chi = "uniform(min = 0, max = 0.6)"
+            scale = "lognormal(meanlog = 7.3, sdlog = 0.3)"
+            """;
 
     /// <summary>The days with each kind of alarm, and the outbreaks that end with a named case or a failure.</summary>
     private static object[] FalseAlarms(ResultSet[] runs)
     {
-        int Days(string table, Func<ResultRow, bool> wanted) => runs.Sum(run =>
-            run[table].Rows.Where(row => row.IsSet("alarm") && wanted(row)).DistinctBy(row => row["day"]).Count());
+        int Days(string table, Func<ResultRow, bool> wanted) =>
+            runs.Sum(run =>
+                run[table].Rows.Where(row => row.IsSet("alarm") && wanted(row)).DistinctBy(row => row["day"]).Count()
+            );
 
         return
         [
@@ -131,7 +151,8 @@ internal sealed class UnitAlarm : IStudy
         study.Save(table);
         study.Check(
             runs.Count(run => run.Daily) >= 0.8 * runs.Length,
-            "a second introduction 25 km away is named on its day in at least 80% of outbreaks");
+            "a second introduction 25 km away is named on its day in at least 80% of outbreaks"
+        );
     }
 
     private static T[] Each<T>(Study study, int outbreaks, string purpose, Func<string, RandomKey, T> trial)
@@ -144,7 +165,10 @@ internal sealed class UnitAlarm : IStudy
 
     /// <summary>An outbreak with 5 to 15 cases by the first fit.</summary>
     private static (Scenario Scenario, SimulatedOutbreak Outbreak, double[] Values) Draw(
-        string folder, string wait, RandomKey key)
+        string folder,
+        string wait,
+        RandomKey key
+    )
     {
         File.WriteAllText(Path.Combine(folder, "model.toml"), Model(wait));
         var scenario = new Scenario(folder, Farmland.Draw(Farms, Width, Height, key.With("farms")));
@@ -178,14 +202,22 @@ internal sealed class UnitAlarm : IStudy
                 continue;
             }
 
-            var known = new KnownSituation(scenario.Land, outbreak.Observed.AsOf(ImportDay), ImportDay, new FixedPeriod(0));
+            var known = new KnownSituation(
+                scenario.Land,
+                outbreak.Observed.AsOf(ImportDay),
+                ImportDay,
+                new FixedPeriod(0)
+            );
             var epidemic = new Epidemic(known);
             epidemic.Bind(values);
             var history = before.Select(one => new Infection(one.Unit, one.Day, one.Onset));
             epidemic.Run([.. history, new(farm, ImportDay, ImportDay)], LastDay - ImportDay, key.With("after"));
             Case[] cases = [.. epidemic.Cases];
-            var records = cases.Select(one =>
-                new UnitRecord(one.Unit) { Notified = one.Notified, Removed = one.Removed });
+            var records = cases.Select(one => new UnitRecord(one.Unit)
+            {
+                Notified = one.Notified,
+                Removed = one.Removed,
+            });
             var observed = new Observations([.. records.OrderBy(record => record.Unit)], []);
             scenario.Save(new SimulatedOutbreak(cases, observed.AsOf(LastDay), LastDay));
             return (units.Ids[farm], cases[before.Length].Notified);

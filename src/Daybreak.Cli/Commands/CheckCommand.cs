@@ -9,7 +9,8 @@ namespace Daybreak.Cli.Commands;
 internal sealed class CheckCommand : Verb
 {
     public CheckCommand(Terminal terminal)
-        : base(terminal, "check", "Read the model and its data, and say what was understood. Fit nothing") => Takes(Shared.Model, Shared.Until, Shared.Set);
+        : base(terminal, "check", "Read the model and its data, and say what was understood. Fit nothing") =>
+        Takes(Shared.Model, Shared.Until, Shared.Set);
 
     public override string[] Examples => ["model.toml"];
 
@@ -25,7 +26,10 @@ internal sealed class CheckCommand : Verb
         if ((given.GetValue(Shared.Until) ?? (object?)outbreak.LastDay) is not null)
         {
             var today = Today.Of(outbreak, given.GetValue(Shared.Until));
-            understood.Add("Update", $"A new analysis would be fitted from {outbreak.Days.InWords(today.Outbreak.FirstDay(today.Fitted))} to {outbreak.Days.InWords(today.Fitted)}.");
+            understood.Add(
+                "Update",
+                $"A new analysis would be fitted from {outbreak.Days.InWords(today.Outbreak.FirstDay(today.Fitted))} to {outbreak.Days.InWords(today.Fitted)}."
+            );
         }
 
         var doubts = given.GetValue(Shared.Until) is null ? outbreak.DoubtsAboutLastDay : [];
@@ -33,7 +37,15 @@ internal sealed class CheckCommand : Verb
         var parameters = new ResultTable("parameters", "parameter", "prior", "q2.5", "q50", "q97.5");
         foreach (var (name, prior, value) in outbreak.Parameters.All)
         {
-            parameters.Add(name, prior is null ? "fixed" : Terminal.Json ? prior.Text : Rounded(prior.Text), prior?.Quantile(0.025), prior?.Quantile(0.5) ?? value, prior?.Quantile(0.975));
+            parameters.Add(
+                name,
+                prior is null ? "fixed"
+                    : Terminal.Json ? prior.Text
+                    : Rounded(prior.Text),
+                prior?.Quantile(0.025),
+                prior?.Quantile(0.5) ?? value,
+                prior?.Quantile(0.975)
+            );
         }
 
         Terminal.Answer(
@@ -44,12 +56,15 @@ internal sealed class CheckCommand : Verb
                 json.WriteRows(parameters);
                 json.WriteTexts("notes", warnings);
             },
-            () => Print(understood, parameters, warnings));
+            () => Print(understood, parameters, warnings)
+        );
     }
 
     /// <summary>A prior given by its mean and sd is restated in other terms, whose digits run on.</summary>
     private static string Rounded(string prior) =>
-        Regex.Replace(prior, @"\d+\.\d{7,}", number => double.Parse(number.Value, CultureInfo.InvariantCulture).ToString("G6", CultureInfo.InvariantCulture));
+        Regex.Replace(prior, @"\d+\.\d{7,}", number =>
+            double.Parse(number.Value, CultureInfo.InvariantCulture).ToString("G6", CultureInfo.InvariantCulture)
+        );
 
     private void Print(ResultTable understood, ResultTable parameters, string[] warnings)
     {

@@ -7,7 +7,8 @@ internal sealed class CompareCommand : Verb
     private readonly Argument<string[]> folders = Shared.Paths<string[]>("DIR", "Two or more folders of results");
 
     public CompareCommand(Terminal terminal)
-        : base(terminal, "compare", "Rank analyses of the same data by how well each predicted the days they share") => Takes(folders);
+        : base(terminal, "compare", "Rank analyses of the same data by how well each predicted the days they share") =>
+        Takes(folders);
 
     public override string[] Examples => ["results-exponential results-power"];
 
@@ -25,6 +26,7 @@ internal sealed class CompareCommand : Verb
             {
                 Terminal.Say(string.Join('\n', results.Notes));
                 Terminal.Table(table.Rows, [.. table.Columns.Except(["days"])]);
-            });
+            }
+        );
     }
 }

@@ -11,11 +11,26 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
 {
     private static readonly string[] DailyTables = ["summary", "diagnostics", "checks", ModelChecks.DetailedTable];
 
-    private readonly Option<int?> days = Shared.Whole<int>("--days", "How many days to forecast, or 0 for none [default: 14 for units, 28 for a population, more with policies]");
+    private readonly Option<int?> days = Shared.Whole<int>(
+        "--days",
+        "How many days to forecast, or 0 for none [default: 14 for units, 28 for a population, more with policies]"
+    );
     private readonly Option<bool> weekly = new("--weekly") { Description = "Forecast totals by week" };
-    private readonly Option<string> policies = Shared.Text("--policies", "FILE", "Compare the control policies in this TOML file");
-    private readonly Option<string[]> sampler = new("--sampler") { HelpName = "NAME=VALUE", Description = "An option of the sampler, such as sweeps=10. It may be repeated" };
-    private readonly Option<string> method = Shared.Text("--method", "NAME", "A published daily step in place of the default: hazard-swap, uniform-swap or unadjusted for units, resample-move for a population");
+    private readonly Option<string> policies = Shared.Text(
+        "--policies",
+        "FILE",
+        "Compare the control policies in this TOML file"
+    );
+    private readonly Option<string[]> sampler = new("--sampler")
+    {
+        HelpName = "NAME=VALUE",
+        Description = "An option of the sampler, such as sweeps=10. It may be repeated",
+    };
+    private readonly Option<string> method = Shared.Text(
+        "--method",
+        "NAME",
+        "A published daily step in place of the default: hazard-swap, uniform-swap or unadjusted for units, resample-move for a population"
+    );
 
     protected Option[] ForecastChoices => [days, weekly, policies];
 
@@ -23,17 +38,32 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
     {
         get
         {
-            method.CompletionSources.Add("exact", "hazard-swap", "uniform-swap", "unadjusted", "tempered", "resample-move");
+            method.CompletionSources.Add(
+                "exact",
+                "hazard-swap",
+                "uniform-swap",
+                "unadjusted",
+                "tempered",
+                "resample-move"
+            );
             return [method, sampler];
         }
     }
 
-    protected ForecastOptions Forecast(ParseResult given) => new() { Days = given.GetValue(days), Weekly = given.GetValue(weekly), Policies = given.GetValue(policies) };
+    protected ForecastOptions Forecast(ParseResult given) =>
+        new()
+        {
+            Days = given.GetValue(days),
+            Weekly = given.GetValue(weekly),
+            Policies = given.GetValue(policies),
+        };
 
     protected Dictionary<string, string> Sampler(ParseResult given)
     {
         var choices = Shared.Pairs(given, sampler);
-        return given.GetValue(method) is not { } step || choices.TryAdd("method", step) ? choices : throw new DaybreakException(Fault.Usage, "Both --method and --sampler give the method.");
+        return given.GetValue(method) is not { } step || choices.TryAdd("method", step)
+            ? choices
+            : throw new DaybreakException(Fault.Usage, "Both --method and --sampler give the method.");
     }
 
     /// <summary>Opens the folder, does the work under a progress bar, and prints the answer.</summary>
@@ -45,7 +75,8 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
         }
 
         var outbreak = Shared.Outbreak(given);
-        string folder = Shared.Folder(given), report = Path.Combine(folder, ResultFiles.ReportName);
+        string folder = Shared.Folder(given),
+            report = Path.Combine(folder, ResultFiles.ReportName);
         using var analysis = Analysis.Open(folder);
         var results = Terminal.WithProgress(progress => work(analysis, outbreak, progress));
         var verdict = new ModelVerdict(results);
@@ -79,7 +110,8 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
                 Print(verdict);
                 Print(new Briefing(Terminal, results));
                 Terminal.Say($"Report: {report}");
-            });
+            }
+        );
     }
 
     protected virtual void Print(Briefing briefing)

@@ -13,7 +13,8 @@ internal sealed class ForecastCommand : FitVerb
         Takes(Shared.Model, [.. ForecastChoices, Shared.Until, Shared.Out, Shared.Seed, Shared.Threads, Shared.Set]);
     }
 
-    public override string[] Examples => ["model.toml --days 28 --weekly", "model.toml --days 60 --policies policies.toml"];
+    public override string[] Examples =>
+        ["model.toml --days 28 --weekly", "model.toml --days 60 --policies policies.toml"];
 
     protected override void Run(ParseResult given)
     {
@@ -22,8 +23,15 @@ internal sealed class ForecastCommand : FitVerb
             throw Analysis.NothingSaved(Shared.Folder(given));
         }
 
-        var options = new UpdateOptions { Until = given.GetValue(Shared.Until), Threads = given.GetValue(Shared.Threads), Forecast = Forecast(given) };
-        Fit(given, (analysis, outbreak, progress) => analysis.Project(outbreak, options, given.GetValue(Shared.Seed), progress, Terminal.Interruption));
+        var options = new UpdateOptions
+        {
+            Until = given.GetValue(Shared.Until),
+            Threads = given.GetValue(Shared.Threads),
+            Forecast = Forecast(given),
+        };
+        Fit(given, (analysis, outbreak, progress) =>
+            analysis.Project(outbreak, options, given.GetValue(Shared.Seed), progress, Terminal.Interruption)
+        );
     }
 
     protected override void Print(Briefing briefing)

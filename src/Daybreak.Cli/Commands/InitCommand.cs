@@ -8,10 +8,19 @@ namespace Daybreak.Cli.Commands;
 
 internal sealed class InitCommand : Verb
 {
-    private const string Prefix = "examples/", Default = "farms", Schema = "model.schema.json";
+    private const string Prefix = "examples/",
+        Default = "farms",
+        Schema = "model.schema.json";
 
-    private readonly Argument<string> folder = Shared.Paths<string>("DIR", "Where to write them. No file there is overwritten");
-    private readonly Option<string> example = Shared.Text("--example", "NAME", $"One of {string.Join(", ", Names)} [default: {Default}]");
+    private readonly Argument<string> folder = Shared.Paths<string>(
+        "DIR",
+        "Where to write them. No file there is overwritten"
+    );
+    private readonly Option<string> example = Shared.Text(
+        "--example",
+        "NAME",
+        $"One of {string.Join(", ", Names)} [default: {Default}]"
+    );
 
     public InitCommand(Terminal terminal)
         : base(terminal, "init", "Write a commented model file and sample data that run as they are")
@@ -21,7 +30,13 @@ internal sealed class InitCommand : Verb
     }
 
     /// <summary>The folders of <c>examples</c>, which the build embeds.</summary>
-    public static string[] Names => [.. Resources.Where(file => file.Name == Shared.ModelName).Select(file => file.Example).Order(StringComparer.Ordinal)];
+    public static string[] Names =>
+        [
+            .. Resources
+                .Where(file => file.Name == Shared.ModelName)
+                .Select(file => file.Example)
+                .Order(StringComparer.Ordinal),
+        ];
 
     public override string[] Examples => ["outbreak", "pandemic --example flu-gp"];
 
@@ -37,19 +52,35 @@ internal sealed class InitCommand : Verb
 
     protected override void Run(ParseResult given)
     {
-        string target = given.GetRequiredValue(folder), name = given.GetValue(example) ?? Default, model = Path.Combine(target, Shared.ModelName);
+        string target = given.GetRequiredValue(folder),
+            name = given.GetValue(example) ?? Default,
+            model = Path.Combine(target, Shared.ModelName);
         if (!Names.Contains(name))
         {
-            throw new DaybreakException(Fault.Usage, $"There is no example '{name}'. Choose from {string.Join(", ", Names)}.");
+            throw new DaybreakException(
+                Fault.Usage,
+                $"There is no example '{name}'. Choose from {string.Join(", ", Names)}."
+            );
         }
 
-        List<(string Name, string Resource)> files = [.. Resources.Where(file => file.Example == name).Select(file => (file.Name, file.Resource)), (Schema, Schema)];
+        List<(string Name, string Resource)> files =
+        [
+            .. Resources.Where(file => file.Example == name).Select(file => (file.Name, file.Resource)),
+            (Schema, Schema),
+        ];
         if (files.Select(file => Path.Combine(target, file.Name)).FirstOrDefault(Path.Exists) is { } taken)
         {
-            throw new DaybreakException(Fault.Usage, $"{taken} already exists, and init overwrites nothing. Name a new folder.");
+            throw new DaybreakException(
+                Fault.Usage,
+                $"{taken} already exists, and init overwrites nothing. Name a new folder."
+            );
         }
 
-        AtomicFiles.Write(target, [.. files.Select(file => (file.Name, (Action<Stream>)(stream => Copy(file.Name, file.Resource, stream))))], new Workers(1));
+        AtomicFiles.Write(
+            target,
+            [.. files.Select(file => (file.Name, (Action<Stream>)(stream => Copy(file.Name, file.Resource, stream))))],
+            new Workers(1)
+        );
         Terminal.Answer(
             json =>
             {
@@ -60,7 +91,8 @@ internal sealed class InitCommand : Verb
             {
                 Terminal.Say($"Wrote {Wording.List([.. files.Select(file => file.Name)])} to {target}.");
                 Terminal.Say($"Next: daybreak update {Quoted(model)}");
-            });
+            }
+        );
     }
 
     private static void Copy(string name, string resource, Stream stream)

@@ -7,7 +7,8 @@ namespace Daybreak.Cli.Commands;
 internal sealed class LoglikCommand : Verb
 {
     public LoglikCommand(Terminal terminal)
-        : base(terminal, "loglik", "Print the log-likelihood at given parameter values, where nothing is hidden") => Takes(Shared.Model, Shared.Set, Shared.Until);
+        : base(terminal, "loglik", "Print the log-likelihood at given parameter values, where nothing is hidden") =>
+        Takes(Shared.Model, Shared.Set, Shared.Until);
 
     public override string[] Examples => ["model.toml --set alpha=0.3 --set beta=5 --until 15"];
 
@@ -21,6 +22,9 @@ internal sealed class LoglikCommand : Verb
             Terminal.Note(note);
         }
 
-        Terminal.Answer(json => json.WriteCell("loglik", logLikelihood), () => Terminal.Say(ResultRow.Format(logLikelihood)));
+        Terminal.Answer(
+            json => json.WriteCell("loglik", logLikelihood),
+            () => Terminal.Say(ResultRow.Format(logLikelihood))
+        );
     }
 }

@@ -8,47 +8,84 @@ namespace Daybreak.Cli.Commands;
 /// <summary>The arguments and options that several commands take, and what they mean.</summary>
 internal sealed class Shared
 {
-    public const string JsonName = "--json", ModelName = "model.toml";
+    public const string JsonName = "--json",
+        ModelName = "model.toml";
 
-    public Argument<string> Model { get; } = Paths<string>("MODEL", "The model file, or a folder that holds model.toml");
+    public Argument<string> Model { get; } =
+        Paths<string>("MODEL", "The model file, or a folder that holds model.toml");
 
     public Option<bool> Json { get; } = new(JsonName) { Description = "Print one JSON object in place of text" };
 
-    public Option<string> Until { get; } = Text("--until", "DAY", "Today. Later events in the files are ignored [default: the last event's day]");
+    public Option<string> Until { get; } =
+        Text("--until", "DAY", "Today. Later events in the files are ignored [default: the last event's day]");
 
-    public Option<string> Out { get; } = Text("--out", "DIR", "Where the results go [default: results beside the model file]");
+    public Option<string> Out { get; } =
+        Text("--out", "DIR", "Where the results go [default: results beside the model file]");
 
     public Option<long?> Seed { get; } = Whole<long>("--seed", "The source of all randomness [default: 1]");
 
     public Option<int?> Threads { get; } = Whole<int>("--threads", "It changes no result [default: all cores]");
 
-    public Option<string[]> Set { get; } = new("--set") { HelpName = "NAME=VALUE", Description = "A number or a prior for a parameter, in place of the file's. It may be repeated" };
+    public Option<string[]> Set { get; } =
+        new("--set")
+        {
+            HelpName = "NAME=VALUE",
+            Description = "A number or a prior for a parameter, in place of the file's. It may be repeated",
+        };
 
-    public static Option<string> Text(string name, string value, string description) => new(name)
-    {
-        HelpName = value,
-        Description = description,
-        Validators = { result => Refuse(result, word => string.IsNullOrWhiteSpace(word) || word.StartsWith("--", StringComparison.Ordinal), _ => $"{name} needs a value.") },
-    };
+    public static Option<string> Text(string name, string value, string description) =>
+        new(name)
+        {
+            HelpName = value,
+            Description = description,
+            Validators =
+            {
+                result =>
+                    Refuse(
+                        result,
+                        word => string.IsNullOrWhiteSpace(word) || word.StartsWith("--", StringComparison.Ordinal),
+                        _ => $"{name} needs a value."
+                    ),
+            },
+        };
 
     public static Option<T?> Whole<T>(string name, string description)
-        where T : struct, IBinaryInteger<T> => new(name)
+        where T : struct, IBinaryInteger<T> =>
+        new(name)
         {
             HelpName = "N",
             Description = description,
             CustomParser = result =>
             {
-                bool isWhole = T.TryParse(result.Tokens[0].Value, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number);
-                Refuse(result, _ => !isWhole, word => $"{name} must be a whole number in plain digits, and not a huge one, but it is '{word}'.");
+                bool isWhole = T.TryParse(
+                    result.Tokens[0].Value,
+                    NumberStyles.Integer,
+                    CultureInfo.InvariantCulture,
+                    out var number
+                );
+                Refuse(
+                    result,
+                    _ => !isWhole,
+                    word => $"{name} must be a whole number in plain digits, and not a huge one, but it is '{word}'."
+                );
                 return number;
             },
         };
 
-    public static Argument<T> Paths<T>(string name, string description) => new(name)
-    {
-        Description = description,
-        Validators = { result => Refuse(result, word => string.IsNullOrWhiteSpace(word) || word.StartsWith("--", StringComparison.Ordinal), word => $"'{word}' is not a path.") },
-    };
+    public static Argument<T> Paths<T>(string name, string description) =>
+        new(name)
+        {
+            Description = description,
+            Validators =
+            {
+                result =>
+                    Refuse(
+                        result,
+                        word => string.IsNullOrWhiteSpace(word) || word.StartsWith("--", StringComparison.Ordinal),
+                        word => $"'{word}' is not a path."
+                    ),
+            },
+        };
 
     /// <summary>Splits words of the form <c>NAME=VALUE</c>.</summary>
     public static Dictionary<string, string> Pairs(ParseResult given, Option<string[]> option)
@@ -70,11 +107,14 @@ internal sealed class Shared
         return pairs;
     }
 
-    public string ModelPath(ParseResult given) => given.GetRequiredValue(Model) is var path && Directory.Exists(path) ? Path.Combine(path, ModelName) : path;
+    public string ModelPath(ParseResult given) =>
+        given.GetRequiredValue(Model) is var path && Directory.Exists(path) ? Path.Combine(path, ModelName) : path;
 
-    public Outbreak Outbreak(ParseResult given) => Daybreak.Outbreak.Load(ModelPath(given), parameters: Pairs(given, Set));
+    public Outbreak Outbreak(ParseResult given) =>
+        Daybreak.Outbreak.Load(ModelPath(given), parameters: Pairs(given, Set));
 
-    public string Folder(ParseResult given) => given.GetValue(Out) ?? Path.Combine(Path.GetDirectoryName(ModelPath(given))!, "results");
+    public string Folder(ParseResult given) =>
+        given.GetValue(Out) ?? Path.Combine(Path.GetDirectoryName(ModelPath(given))!, "results");
 
     private static void Refuse(SymbolResult result, Func<string, bool> isWrong, Func<string, string> message)
     {

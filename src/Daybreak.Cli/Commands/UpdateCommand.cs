@@ -6,15 +6,48 @@ namespace Daybreak.Cli.Commands;
 
 internal sealed class UpdateCommand : FitVerb
 {
-    private readonly Option<string> from = Shared.Text("--from", "DAY", "The day of the first fit. Ignored once a state exists [default: early in the outbreak]");
-    private readonly Option<int?> particles = Shared.Whole<int>("--particles", "More are slower and more precise [default: as saved, or 1000]");
-    private readonly Option<bool> mpi = new("--mpi") { Description = "Spread the particles over the ranks that mpirun or srun started" };
+    private readonly Option<string> from = Shared.Text(
+        "--from",
+        "DAY",
+        "The day of the first fit. Ignored once a state exists [default: early in the outbreak]"
+    );
+    private readonly Option<int?> particles = Shared.Whole<int>(
+        "--particles",
+        "More are slower and more precise [default: as saved, or 1000]"
+    );
+    private readonly Option<bool> mpi = new("--mpi")
+    {
+        Description = "Spread the particles over the ranks that mpirun or srun started",
+    };
 
     public UpdateCommand(Terminal terminal)
-        : base(terminal, "update", "Bring the analysis up to the latest day: start it, or continue from the saved state") =>
-        Takes(Shared.Model, [Shared.Until, from, Shared.Out, particles, Shared.Seed, Shared.Threads, Shared.Set, .. ForecastChoices, .. SamplerChoices, mpi]);
+        : base(
+            terminal,
+            "update",
+            "Bring the analysis up to the latest day: start it, or continue from the saved state"
+        ) =>
+        Takes(
+            Shared.Model,
+            [
+                Shared.Until,
+                from,
+                Shared.Out,
+                particles,
+                Shared.Seed,
+                Shared.Threads,
+                Shared.Set,
+                .. ForecastChoices,
+                .. SamplerChoices,
+                mpi,
+            ]
+        );
 
-    public override string[] Examples => ["model.toml", "model.toml --until 2001-03-14", "model.toml --particles 5000 --policies policies.toml --out results-5000"];
+    public override string[] Examples =>
+        [
+            "model.toml",
+            "model.toml --until 2001-03-14",
+            "model.toml --particles 5000 --policies policies.toml --out results-5000",
+        ];
 
     protected override void Run(ParseResult given)
     {
@@ -42,7 +75,9 @@ internal sealed class UpdateCommand : FitVerb
         };
         if (cluster.Rank == 0)
         {
-            Fit(given, (analysis, outbreak, progress) => analysis.Lead(cluster, outbreak, options, progress, Terminal.Interruption));
+            Fit(given, (analysis, outbreak, progress) =>
+                analysis.Lead(cluster, outbreak, options, progress, Terminal.Interruption)
+            );
         }
         else
         {

@@ -22,5 +22,6 @@ internal sealed unsafe class BoundFormula<T>(VectorFormula<T> formula)
     }
 
     /// <summary>See <see cref="VectorFormula{T}.Run"/>.</summary>
-    public void Run(T* focal, T* columns, int stride, T* output, int count) => formula.Run(constants, focal, columns, stride, output, count);
+    public void Run(T* focal, T* columns, int stride, T* output, int count) =>
+        formula.Run(constants, focal, columns, stride, output, count);
 }

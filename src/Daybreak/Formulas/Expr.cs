@@ -3,9 +3,28 @@ namespace Daybreak.Formulas;
 /// <summary>Operations of a formula. Tests give 1 or 0, and any value but 0 counts as true.</summary>
 internal enum Op
 {
-    Add, Subtract, Multiply, Divide, Power, Negate,
-    Less, LessOrEqual, Greater, GreaterOrEqual, Equal, NotEqual, And, Or, Not, If,
-    Exp, Log, Sqrt, Abs, Min, Max,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Negate,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Equal,
+    NotEqual,
+    And,
+    Or,
+    Not,
+    If,
+    Exp,
+    Log,
+    Sqrt,
+    Abs,
+    Min,
+    Max,
 
     /// <summary>log(1 + x), precise near 0. Users cannot write it.</summary>
     Log1P,
@@ -43,7 +62,11 @@ internal abstract record Expr
     public virtual IReadOnlyList<Expr> Operands => [];
 
     /// <summary>The plain scalar value, which the vector code must match.</summary>
-    public abstract double Evaluate(ReadOnlySpan<double> parameters, ReadOnlySpan<double> columns = default, ReadOnlySpan<double> focal = default);
+    public abstract double Evaluate(
+        ReadOnlySpan<double> parameters,
+        ReadOnlySpan<double> columns = default,
+        ReadOnlySpan<double> focal = default
+    );
 
     /// <summary>Rebuilds the tree from the leaves up, passing every node through <paramref name="change"/>.</summary>
     public virtual Expr Rewrite(Func<Expr, Expr> change) => change(this);
@@ -54,35 +77,57 @@ internal abstract record Expr
     public IEnumerable<Variable> Variables() => Nodes().OfType<Variable>();
 
     /// <summary>The comparisons of a column with a parameter: the formula's jumps whose place is being estimated.</summary>
-    public IEnumerable<Expr> MovingTests() => Nodes().Where(node =>
-        node is Apply { Op: >= Op.Less and <= Op.NotEqual } && node.Uses(Scope.Column) && node.Uses(Scope.Parameter));
+    public IEnumerable<Expr> MovingTests() =>
+        Nodes()
+            .Where(node =>
+                node is Apply { Op: >= Op.Less and <= Op.NotEqual }
+                && node.Uses(Scope.Column)
+                && node.Uses(Scope.Parameter)
+            );
 
     public bool Uses(Scope scope) => Variables().Any(variable => variable.Scope == scope);
 
-    public bool Uses(Scope scope, int index) => Variables().Any(variable => variable.Scope == scope && variable.Index == index);
+    public bool Uses(Scope scope, int index) =>
+        Variables().Any(variable => variable.Scope == scope && variable.Index == index);
 }
 
 internal sealed record Constant(double Value) : Expr
 {
-    public override double Evaluate(ReadOnlySpan<double> parameters, ReadOnlySpan<double> columns = default, ReadOnlySpan<double> focal = default) => Value;
+    public override double Evaluate(
+        ReadOnlySpan<double> parameters,
+        ReadOnlySpan<double> columns = default,
+        ReadOnlySpan<double> focal = default
+    ) => Value;
 }
 
 internal sealed record Variable(string Name, Scope Scope = Scope.Unbound, int Index = -1) : Expr
 {
-    public override double Evaluate(ReadOnlySpan<double> parameters, ReadOnlySpan<double> columns = default, ReadOnlySpan<double> focal = default) => Scope switch
-    {
-        Scope.Parameter => parameters[Index],
-        Scope.Column => columns[Index],
-        Scope.Focal => focal[Index],
-        _ => throw new InvalidOperationException($"'{Name}' is not bound."),
-    };
+    public override double Evaluate(
+        ReadOnlySpan<double> parameters,
+        ReadOnlySpan<double> columns = default,
+        ReadOnlySpan<double> focal = default
+    ) =>
+        Scope switch
+        {
+            Scope.Parameter => parameters[Index],
+            Scope.Column => columns[Index],
+            Scope.Focal => focal[Index],
+            _ => throw new InvalidOperationException($"'{Name}' is not bound."),
+        };
 }
 
 internal sealed record Apply(Op Op, Expr First, Expr? Second = null, Expr? Third = null) : Expr
 {
-    public override IReadOnlyList<Expr> Operands => Second is null ? [First] : Third is null ? [First, Second] : [First, Second, Third];
+    public override IReadOnlyList<Expr> Operands =>
+        Second is null ? [First]
+        : Third is null ? [First, Second]
+        : [First, Second, Third];
 
-    public override double Evaluate(ReadOnlySpan<double> parameters, ReadOnlySpan<double> columns = default, ReadOnlySpan<double> focal = default)
+    public override double Evaluate(
+        ReadOnlySpan<double> parameters,
+        ReadOnlySpan<double> columns = default,
+        ReadOnlySpan<double> focal = default
+    )
     {
         double a = First.Evaluate(parameters, columns, focal);
         if (Op == Op.If)
@@ -97,32 +142,33 @@ internal sealed record Apply(Op Op, Expr First, Expr? Second = null, Expr? Third
         change(new Apply(Op, First.Rewrite(change), Second?.Rewrite(change), Third?.Rewrite(change)));
 
     /// <summary>Any operation but <see cref="Op.If"/>.</summary>
-    public static double Compute(Op op, double a, double b) => op switch
-    {
-        Op.Add => a + b,
-        Op.Subtract => a - b,
-        Op.Multiply => a * b,
-        Op.Divide => a / b,
-        Op.Power => Math.Pow(a, b),
-        Op.Negate => -a,
-        Op.Less => a < b ? 1 : 0,
-        Op.LessOrEqual => a <= b ? 1 : 0,
-        Op.Greater => a > b ? 1 : 0,
-        Op.GreaterOrEqual => a >= b ? 1 : 0,
-        Op.Equal => a == b ? 1 : 0,
-        Op.NotEqual => a != b ? 1 : 0,
-        Op.And => a != 0 && b != 0 ? 1 : 0,
-        Op.Or => a != 0 || b != 0 ? 1 : 0,
-        Op.Not => a == 0 ? 1 : 0,
-        Op.Exp => Math.Exp(a),
-        Op.Log => Math.Log(a),
-        Op.Log1P => Math.Abs(a) < 1e-5 ? a * (1 - (a * (0.5 - (a / 3)))) : Math.Log(1 + a),
-        Op.Sqrt => Math.Sqrt(a),
-        Op.Abs => Math.Abs(a),
-        Op.Min => Math.Min(a, b),
-        Op.Max => Math.Max(a, b),
-        _ => throw new ArgumentOutOfRangeException(nameof(op)),
-    };
+    public static double Compute(Op op, double a, double b) =>
+        op switch
+        {
+            Op.Add => a + b,
+            Op.Subtract => a - b,
+            Op.Multiply => a * b,
+            Op.Divide => a / b,
+            Op.Power => Math.Pow(a, b),
+            Op.Negate => -a,
+            Op.Less => a < b ? 1 : 0,
+            Op.LessOrEqual => a <= b ? 1 : 0,
+            Op.Greater => a > b ? 1 : 0,
+            Op.GreaterOrEqual => a >= b ? 1 : 0,
+            Op.Equal => a == b ? 1 : 0,
+            Op.NotEqual => a != b ? 1 : 0,
+            Op.And => a != 0 && b != 0 ? 1 : 0,
+            Op.Or => a != 0 || b != 0 ? 1 : 0,
+            Op.Not => a == 0 ? 1 : 0,
+            Op.Exp => Math.Exp(a),
+            Op.Log => Math.Log(a),
+            Op.Log1P => Math.Abs(a) < 1e-5 ? a * (1 - (a * (0.5 - (a / 3)))) : Math.Log(1 + a),
+            Op.Sqrt => Math.Sqrt(a),
+            Op.Abs => Math.Abs(a),
+            Op.Min => Math.Min(a, b),
+            Op.Max => Math.Max(a, b),
+            _ => throw new ArgumentOutOfRangeException(nameof(op)),
+        };
 }
 
 /// <summary>
@@ -133,8 +179,11 @@ internal sealed record Curve(Expr Argument, double[] Knots, double[] Values) : E
 {
     public override IReadOnlyList<Expr> Operands => [Argument];
 
-    public override double Evaluate(ReadOnlySpan<double> parameters, ReadOnlySpan<double> columns = default, ReadOnlySpan<double> focal = default) =>
-        At(Argument.Evaluate(parameters, columns, focal));
+    public override double Evaluate(
+        ReadOnlySpan<double> parameters,
+        ReadOnlySpan<double> columns = default,
+        ReadOnlySpan<double> focal = default
+    ) => At(Argument.Evaluate(parameters, columns, focal));
 
     public override Expr Rewrite(Func<Expr, Expr> change) => change(this with { Argument = Argument.Rewrite(change) });
 

@@ -7,17 +7,25 @@ internal static class Folding
 {
     /// <summary>Puts in the values of the fixed parameters.</summary>
     public static Expr Fold(this Expr formula, ParameterSpace parameters) =>
-        formula.Fold(variable => variable.Scope == Scope.Parameter && parameters.All[variable.Index] is { Prior: null } known ? known.Value : variable);
+        formula.Fold(variable =>
+            variable.Scope == Scope.Parameter && parameters.All[variable.Index] is { Prior: null } known
+                ? known.Value
+                : variable
+        );
 
-    public static Expr Fold(this Expr formula, Func<Variable, Expr> substitute) => formula.Rewrite(node => node switch
-    {
-        Variable variable => substitute(variable),
-        Apply { Op: Op.If, First: Constant test } choice => test.Value != 0 ? choice.Second! : choice.Third!,
-        Apply { Op: Op.Multiply or Op.And or Op.Divide, First: Constant { Value: 0 }, Second: not Constant } => 0,
-        Apply { Op: Op.Multiply or Op.And, First: not Constant, Second: Constant { Value: 0 } } => 0,
-        Apply { Op: Op.Multiply, First: Constant { Value: 1 } } product => product.Second!,
-        Apply { Op: Op.Multiply, Second: Constant { Value: 1 } } product => product.First,
-        Apply or Curve when node.Operands.All(operand => operand is Constant) => node.Evaluate([]),
-        _ => node,
-    });
+    public static Expr Fold(this Expr formula, Func<Variable, Expr> substitute) =>
+        formula.Rewrite(node =>
+            node switch
+            {
+                Variable variable => substitute(variable),
+                Apply { Op: Op.If, First: Constant test } choice => test.Value != 0 ? choice.Second! : choice.Third!,
+                Apply { Op: Op.Multiply or Op.And or Op.Divide, First: Constant { Value: 0 }, Second: not Constant } =>
+                    0,
+                Apply { Op: Op.Multiply or Op.And, First: not Constant, Second: Constant { Value: 0 } } => 0,
+                Apply { Op: Op.Multiply, First: Constant { Value: 1 } } product => product.Second!,
+                Apply { Op: Op.Multiply, Second: Constant { Value: 1 } } product => product.First,
+                Apply or Curve when node.Operands.All(operand => operand is Constant) => node.Evaluate([]),
+                _ => node,
+            }
+        );
 }

@@ -9,10 +9,17 @@ namespace Daybreak.Formulas;
 internal sealed unsafe class FormulaEmitter<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int BoundArgument = 1, FocalArgument = 2, ColumnsArgument = 3, StrideArgument = 4, OutputArgument = 5, CountArgument = 6;
+    private const int BoundArgument = 1,
+        FocalArgument = 2,
+        ColumnsArgument = 3,
+        StrideArgument = 4,
+        OutputArgument = 5,
+        CountArgument = 6;
 
     private static readonly Type Vector = Simd.IsWide ? typeof(Wide<T>) : typeof(Native<T>);
-    private static readonly Type Operations = Simd.IsWide ? typeof(VectorOps<Wide<T>, T>) : typeof(VectorOps<Native<T>, T>);
+    private static readonly Type Operations = Simd.IsWide
+        ? typeof(VectorOps<Wide<T>, T>)
+        : typeof(VectorOps<Native<T>, T>);
 
     private readonly Expr formula;
     private readonly Dictionary<Expr, int> places = [];
@@ -29,7 +36,13 @@ internal sealed unsafe class FormulaEmitter<T>
 
     public VectorFormula<T>.Loop Finish()
     {
-        var method = new DynamicMethod("Formula", null, [typeof(object), typeof(T*), typeof(T*), typeof(T*), typeof(nint), typeof(T*), typeof(nint)], typeof(Expr).Module, skipVisibility: true);
+        var method = new DynamicMethod(
+            "Formula",
+            null,
+            [typeof(object), typeof(T*), typeof(T*), typeof(T*), typeof(nint), typeof(T*), typeof(nint)],
+            typeof(Expr).Module,
+            skipVisibility: true
+        );
         var il = method.GetILGenerator();
         foreach (var (node, place) in places.Where(pair => pair.Key is not Curve || !Varies(pair.Key)))
         {
@@ -63,26 +76,40 @@ internal sealed unsafe class FormulaEmitter<T>
     private static bool Varies(Expr node) => node.Uses(Scope.Column) || node.Uses(Scope.Focal);
 
     /// <summary>Rewrites that save a logarithm, a root, a division or a product in every lane. The operand of an exponential is in base 2 from here on.</summary>
-    private static Expr Cheapen(Expr node) => !Varies(node) ? node : node switch
-    {
-        Apply { Op: Op.Power, Second: var power } raised when IsNumber(power!, out double n) && n == Math.Round(n) && Math.Abs(n) <= 64 =>
-            n < 0 ? 1 / WholePower(raised.First, (int)-n) : WholePower(raised.First, (int)n),
-        Apply { Op: Op.Power, First: Apply { Op: Op.Sqrt } root } raised => new Apply(Op.Power, root.First, raised.Second! * 0.5),
-        Apply { Op: Op.Divide, Second: var divisor } quotient when IsNumber(divisor!, out double n) && double.IsPow2(n) => quotient.First * (1 / n),
-        Apply { Op: Op.Exp } exponential => new Apply(Op.Exp, Times(exponential.First, 1 / Math.Log(2))),
-        _ => node,
-    };
+    private static Expr Cheapen(Expr node) =>
+        !Varies(node)
+            ? node
+            : node switch
+            {
+                Apply { Op: Op.Power, Second: var power } raised
+                    when IsNumber(power!, out double n) && n == Math.Round(n) && Math.Abs(n) <= 64 => n < 0
+                    ? 1 / WholePower(raised.First, (int)-n)
+                    : WholePower(raised.First, (int)n),
+                Apply { Op: Op.Power, First: Apply { Op: Op.Sqrt } root } raised => new Apply(
+                    Op.Power,
+                    root.First,
+                    raised.Second! * 0.5
+                ),
+                Apply { Op: Op.Divide, Second: var divisor } quotient
+                    when IsNumber(divisor!, out double n) && double.IsPow2(n) => quotient.First * (1 / n),
+                Apply { Op: Op.Exp } exponential => new Apply(Op.Exp, Times(exponential.First, 1 / Math.Log(2))),
+                _ => node,
+            };
 
     /// <summary>Puts a factor with the part of a product that is the same in every lane, if there is one.</summary>
-    private static Expr Times(Expr node, double factor) => node switch
-    {
-        Apply { Op: Op.Negate } negated when Varies(node) => Times(negated.First, -factor),
-        Apply { Op: Op.Multiply } product when !Varies(product.First) => product.First * factor * product.Second!,
-        Apply { Op: Op.Multiply } product when !Varies(product.Second!) => product.First * (product.Second! * factor),
-        Apply { Op: Op.Divide, First: Apply { Op: Op.Negate } negated } quotient when !Varies(quotient.Second!) => negated.First * (-factor / quotient.Second!),
-        Apply { Op: Op.Divide } quotient when !Varies(quotient.Second!) => quotient.First * (factor / quotient.Second!),
-        _ => node * factor,
-    };
+    private static Expr Times(Expr node, double factor) =>
+        node switch
+        {
+            Apply { Op: Op.Negate } negated when Varies(node) => Times(negated.First, -factor),
+            Apply { Op: Op.Multiply } product when !Varies(product.First) => product.First * factor * product.Second!,
+            Apply { Op: Op.Multiply } product when !Varies(product.Second!) => product.First
+                * (product.Second! * factor),
+            Apply { Op: Op.Divide, First: Apply { Op: Op.Negate } negated } quotient when !Varies(quotient.Second!) =>
+                negated.First * (-factor / quotient.Second!),
+            Apply { Op: Op.Divide } quotient when !Varies(quotient.Second!) => quotient.First
+                * (factor / quotient.Second!),
+            _ => node * factor,
+        };
 
     private static bool IsNumber(Expr node, out double value)
     {
@@ -91,7 +118,11 @@ internal sealed unsafe class FormulaEmitter<T>
         return isNumber;
     }
 
-    private static Expr WholePower(Expr x, int n) => n == 0 ? 1 : n == 1 ? x : n % 2 == 1 ? x * WholePower(x, n - 1) : WholePower(x, n / 2) * WholePower(x, n / 2);
+    private static Expr WholePower(Expr x, int n) =>
+        n == 0 ? 1
+        : n == 1 ? x
+        : n % 2 == 1 ? x * WholePower(x, n - 1)
+        : WholePower(x, n / 2) * WholePower(x, n / 2);
 
     private static MethodInfo Operation(string name) => Operations.GetMethod(name)!;
 
@@ -127,7 +158,12 @@ internal sealed unsafe class FormulaEmitter<T>
             for (int i = 0; i < curve.Knots.Length; i++)
             {
                 double next = i + 1 < curve.Knots.Length ? curve.Values[i + 1] : curve.Values[i];
-                Constants.AddRange([curve.Knots[i], curve.Values[i], next, i + 1 < curve.Knots.Length ? 1 / (curve.Knots[i + 1] - curve.Knots[i]) : 0]);
+                Constants.AddRange([
+                    curve.Knots[i],
+                    curve.Values[i],
+                    next,
+                    i + 1 < curve.Knots.Length ? 1 / (curve.Knots[i + 1] - curve.Knots[i]) : 0,
+                ]);
             }
         }
 

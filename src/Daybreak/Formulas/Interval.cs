@@ -23,7 +23,11 @@ internal readonly record struct Interval(double Low, double High)
                     : test.IsZero ? Of(choice.Third!, parameters, columns)
                     : Of(choice.Second!, parameters, columns).With(Of(choice.Third!, parameters, columns));
             case Apply apply:
-                var result = Combine(apply.Op, Of(apply.First, parameters, columns), apply.Second is null ? default : Of(apply.Second, parameters, columns));
+                var result = Combine(
+                    apply.Op,
+                    Of(apply.First, parameters, columns),
+                    apply.Second is null ? default : Of(apply.Second, parameters, columns)
+                );
                 return double.IsNaN(result.Low) || double.IsNaN(result.High) ? Anything : result;
             default:
                 return Point(formula.Evaluate(parameters));
@@ -43,21 +47,29 @@ internal readonly record struct Interval(double Low, double High)
         return bounds;
     }
 
-    private static Interval Combine(Op op, Interval a, Interval b) => op switch
-    {
-        Op.Multiply when a.IsZero || b.IsZero => default,
-        Op.Divide when !b.ExcludesZero => a.Low >= 0 && b.Low >= 0 ? new(a.Low / b.High, double.PositiveInfinity) : Anything,
-        Op.Power when a.Low < 0 && b.Low != b.High => Anything,
-        Op.Power or Op.Abs when a.Low < 0 && a.High >= 0 => op == Op.Power && b.Low < 0 ? Anything : Corners(op, a, b).With(default),
-        Op.Equal or Op.NotEqual when a.Low <= b.High && b.Low <= a.High && (a.Low != a.High || b.Low != b.High) => new(0, 1),
-        Op.And or Op.Or or Op.Not => Corners(op, a.Truth(), b.Truth()),
-        _ => Corners(op, a, b),
-    };
+    private static Interval Combine(Op op, Interval a, Interval b) =>
+        op switch
+        {
+            Op.Multiply when a.IsZero || b.IsZero => default,
+            Op.Divide when !b.ExcludesZero => a.Low >= 0 && b.Low >= 0
+                ? new(a.Low / b.High, double.PositiveInfinity)
+                : Anything,
+            Op.Power when a.Low < 0 && b.Low != b.High => Anything,
+            Op.Power or Op.Abs when a.Low < 0 && a.High >= 0 => op == Op.Power && b.Low < 0
+                ? Anything
+                : Corners(op, a, b).With(default),
+            Op.Equal or Op.NotEqual when a.Low <= b.High && b.Low <= a.High && (a.Low != a.High || b.Low != b.High) =>
+                new(0, 1),
+            Op.And or Op.Or or Op.Not => Corners(op, a.Truth(), b.Truth()),
+            _ => Corners(op, a, b),
+        };
 
     /// <summary>Right for an operation that is monotone in each argument.</summary>
     private static Interval Corners(Op op, Interval a, Interval b) =>
-        Point(Apply.Compute(op, a.Low, b.Low)).With(Point(Apply.Compute(op, a.Low, b.High)))
-            .With(Point(Apply.Compute(op, a.High, b.Low))).With(Point(Apply.Compute(op, a.High, b.High)));
+        Point(Apply.Compute(op, a.Low, b.Low))
+            .With(Point(Apply.Compute(op, a.Low, b.High)))
+            .With(Point(Apply.Compute(op, a.High, b.Low)))
+            .With(Point(Apply.Compute(op, a.High, b.High)));
 
     private Interval Truth() => new(ExcludesZero ? 1 : 0, IsZero ? 0 : 1);
 

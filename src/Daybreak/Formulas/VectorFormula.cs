@@ -43,5 +43,6 @@ internal sealed unsafe class VectorFormula<T>
     /// <param name="output">May be one of the columns.</param>
     /// <param name="count">The number of results wanted.</param>
     [MethodImpl(Simd.Inline)]
-    public void Run(T* bound, T* focal, T* columns, int stride, T* output, int count) => (loop ??= compiled.Value)(bound, focal, columns, stride, output, count);
+    public void Run(T* bound, T* focal, T* columns, int stride, T* output, int count) =>
+        (loop ??= compiled.Value)(bound, focal, columns, stride, output, count);
 }

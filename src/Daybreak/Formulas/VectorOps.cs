@@ -22,7 +22,8 @@ internal static unsafe class VectorOps<TV, T>
     public static TV Divide(TV a, TV b) => a / b;
 
     [MethodImpl(Simd.Inline)]
-    public static TV Power(TV a, TV b) => TV.Select(TV.Equal(b, default), TV.All(1), Simd<TV, T>.Exp(b * Simd<TV, T>.Log(a)));
+    public static TV Power(TV a, TV b) =>
+        TV.Select(TV.Equal(b, default), TV.All(1), Simd<TV, T>.Exp(b * Simd<TV, T>.Log(a)));
 
     [MethodImpl(Simd.Inline)]
     public static TV Negate(TV a) => -a;

@@ -28,7 +28,8 @@ internal static class Audit
     public const double Tolerance = 0.1;
 
     /// <summary>Particles and proposals that get the fast likelihood. Plain code sees the few most telling.</summary>
-    private const int Draws = 16, Proposals = 32;
+    private const int Draws = 16,
+        Proposals = 32;
 
     /// <summary>A proposal this far below its particle in log density is refused whatever its error.</summary>
     private const double Hopeless = 8;
@@ -47,7 +48,10 @@ internal static class Audit
         var rng = key.Stream();
         var particles = cloud.Fetch(Resampling.Systematic(LogSpace.Normalise(cloud.LogWeights), Draws, rng));
         double[] fast = likelihood.Fast(particles, cloud.Workers);
-        double[] densities = [.. particles.Select((particle, i) => fast[i] + cloud.Parameters.LogPrior(particle.Position))];
+        double[] densities =
+        [
+            .. particles.Select((particle, i) => fast[i] + cloud.Parameters.LogPrior(particle.Position)),
+        ];
 
         // An error that attracts or repels particles is greatest at the two ends of their densities.
         int[] ends = [Array.IndexOf(densities, densities.Max()), Array.IndexOf(densities, densities.Min())];
@@ -56,15 +60,20 @@ internal static class Audit
             .. ends.Distinct().Select(i => new Trial(particles[i], fast[i], double.NegativeInfinity)),
             .. Telling(Refused(likelihood, particles, densities, cloud, rng)),
         ];
-        var errors = cloud.Cluster.Share(cloud.Workers, trials.Length, (i, worker) => new Numbers([trials[i].Error(likelihood, worker)]));
+        var errors = cloud.Cluster.Share(cloud.Workers, trials.Length, (i, worker) =>
+            new Numbers([trials[i].Error(likelihood, worker)])
+        );
         return errors.Max(error => error.Values[0]);
     }
 
     /// <summary>The worst difference on just these draws.</summary>
     public static double OfDraws(IAuditedLikelihood likelihood, IReadOnlyList<Particle> draws, Workers workers)
     {
-        double[] fast = likelihood.Fast(draws, workers), errors = new double[draws.Count];
-        workers.For(draws.Count, (i, worker) => errors[i] = new Trial(draws[i], fast[i], double.NegativeInfinity).Error(likelihood, worker));
+        double[] fast = likelihood.Fast(draws, workers),
+            errors = new double[draws.Count];
+        workers.For(draws.Count, (i, worker) =>
+            errors[i] = new Trial(draws[i], fast[i], double.NegativeInfinity).Error(likelihood, worker)
+        );
         return errors.Max();
     }
 
@@ -72,7 +81,10 @@ internal static class Audit
     /// Makes a fit, and makes it again on each safer path in turn for as long as it fails its audit. The second argument
     /// of <paramref name="fit"/> says whether a safer path remains, so that it may give up early.
     /// </summary>
-    public static (T Result, DayDiagnostics Diagnostics) Until<T>(ISequentialModel model, Func<ISequentialModel, bool, (T, DayDiagnostics)> fit)
+    public static (T Result, DayDiagnostics Diagnostics) Until<T>(
+        ISequentialModel model,
+        Func<ISequentialModel, bool, (T, DayDiagnostics)> fit
+    )
     {
         double? rejected = null;
         while (true)
@@ -93,13 +105,20 @@ internal static class Audit
     /// Metropolis proposals that the fast likelihood refuses, from the shortest step to the longest. Each adds a multiple of
     /// the difference of two other particles (ter Braak 2006), which needs no tuning and lands around the cloud's edge.
     /// </summary>
-    private static List<Trial> Refused(IAuditedLikelihood likelihood, IReadOnlyList<Particle> particles, double[] densities, Cloud cloud, Rng rng)
+    private static List<Trial> Refused(
+        IAuditedLikelihood likelihood,
+        IReadOnlyList<Particle> particles,
+        double[] densities,
+        Cloud cloud,
+        Rng rng
+    )
     {
         var proposals = new Particle[cloud.Dimension == 0 ? 0 : Proposals];
         for (int i = 0; i < proposals.Length; i++)
         {
             double stride = 2.0 * (i + 1) / Proposals / Math.Sqrt(cloud.Dimension);
-            double[] from = particles[rng.Next(Draws)].Position, to = particles[rng.Next(Draws)].Position;
+            double[] from = particles[rng.Next(Draws)].Position,
+                to = particles[rng.Next(Draws)].Position;
             proposals[i] = particles[i % Draws].Clone();
             proposals[i].Memo = [];
             for (int c = 0; c < cloud.Dimension; c++)
@@ -126,11 +145,11 @@ internal static class Audit
 
     /// <summary>The nearest that had no density, the nearest that was hopeless, and the furthest that was not.</summary>
     private static IEnumerable<Trial> Telling(List<Trial> refused) =>
-    [
-        .. refused.Where(trial => !double.IsFinite(trial.Fast)).Take(1),
-        .. refused.Where(trial => double.IsFinite(trial.Fast) && trial.Fast <= trial.Floor).Take(1),
-        .. refused.Where(trial => trial.Fast > trial.Floor).TakeLast(1),
-    ];
+        [
+            .. refused.Where(trial => !double.IsFinite(trial.Fast)).Take(1),
+            .. refused.Where(trial => double.IsFinite(trial.Fast) && trial.Fast <= trial.Floor).Take(1),
+            .. refused.Where(trial => trial.Fast > trial.Floor).TakeLast(1),
+        ];
 
     /// <param name="Particle">A particle or a proposal.</param>
     /// <param name="Fast">Its fast log-likelihood.</param>
@@ -140,7 +159,8 @@ internal static class Audit
         public double Error(IAuditedLikelihood likelihood, int worker)
         {
             double Raised(double value) => value > Floor ? value : Floor;
-            double fast = Raised(Fast), plain = Raised(likelihood.Plain(Particle, worker));
+            double fast = Raised(Fast),
+                plain = Raised(likelihood.Plain(Particle, worker));
             return fast == plain ? 0 : Math.Abs(fast - plain);
         }
     }

@@ -7,7 +7,12 @@ using Daybreak.Parameters;
 namespace Daybreak.Inference;
 
 /// <summary>Fills <paramref name="values"/> with a fixed count of numbers for each particle of a batch, in turn.</summary>
-internal delegate void BatchMeasure(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, Span<double> values);
+internal delegate void BatchMeasure(
+    ReadOnlySpan<Particle> batch,
+    ReadOnlySpan<Rng> streams,
+    int worker,
+    Span<double> values
+);
 
 internal delegate void ParticleMeasure(Particle particle, Span<double> values);
 
@@ -22,7 +27,13 @@ internal sealed class Cloud
     private Particle[] local;
 
     /// <summary>Takes this process's share of <paramref name="particles"/>, which are the whole cloud.</summary>
-    public Cloud(ISequentialModel model, IReadOnlyList<Particle> particles, Workers workers, double[]? logWeights = null, ICluster? cluster = null)
+    public Cloud(
+        ISequentialModel model,
+        IReadOnlyList<Particle> particles,
+        Workers workers,
+        double[]? logWeights = null,
+        ICluster? cluster = null
+    )
     {
         this.model = model;
         this.logWeights = logWeights ?? new double[particles.Count];
@@ -63,7 +74,10 @@ internal sealed class Cloud
         {
             if (!(logIncrements[i] < double.PositiveInfinity))
             {
-                throw new DaybreakException(Fault.Inference, "A particle's weight is infinite or not a number. Check that the formulas stay finite wherever the priors reach.");
+                throw new DaybreakException(
+                    Fault.Inference,
+                    "A particle's weight is infinite or not a number. Check that the formulas stay finite wherever the priors reach."
+                );
             }
 
             logWeights[i] += logIncrements[i];
@@ -88,7 +102,8 @@ internal sealed class Cloud
         long began = Stopwatch.GetTimestamp();
         Workers.For((local.Length + batchSize - 1) / batchSize, (batch, worker) =>
         {
-            int from = batch * batchSize, count = Math.Min(batchSize, local.Length - from);
+            int from = batch * batchSize,
+                count = Math.Min(batchSize, local.Length - from);
             var streams = Workers.Streams(worker, count);
             for (int i = 0; i < count; i++)
             {
@@ -124,7 +139,11 @@ internal sealed class Cloud
     /// <summary>Each process's <paramref name="values"/>, one after another.</summary>
     public T[] Join<T>(T[] values)
         where T : unmanaged =>
-        Cluster.Size == 1 ? values : MemoryMarshal.Cast<byte, T>(Concatenate(Cluster.AllGather(MemoryMarshal.AsBytes(values.AsSpan()).ToArray()))).ToArray();
+        Cluster.Size == 1
+            ? values
+            : MemoryMarshal
+                .Cast<byte, T>(Concatenate(Cluster.AllGather(MemoryMarshal.AsBytes(values.AsSpan()).ToArray())))
+                .ToArray();
 
     /// <summary>Up to <paramref name="count"/> evenly spaced particles, on every process. They are for reading only.</summary>
     public IReadOnlyList<Particle> EvenlySpaced(int count)
@@ -137,11 +156,22 @@ internal sealed class Cloud
     public IReadOnlyList<Particle> Fetch(IEnumerable<int> indices)
     {
         var mine = indices.Select(index => index - Offset).Where(i => i >= 0 && i < local.Length).Select(i => local[i]);
-        return Cluster.Size == 1 ? [.. mine] : [.. Cluster.AllGather(ParticleWire.Pack(mine)).SelectMany(message => ParticleWire.Unpack(message, model))];
+        return Cluster.Size == 1
+            ? [.. mine]
+            :
+            [
+                .. Cluster
+                    .AllGather(ParticleWire.Pack(mine))
+                    .SelectMany(message => ParticleWire.Unpack(message, model)),
+            ];
     }
 
     /// <summary>A cloud that shares nothing with this one.</summary>
-    public Cloud Copy() => new(model, [], Workers, [.. logWeights], Cluster) { local = Array.ConvertAll(local, particle => particle.Clone()) };
+    public Cloud Copy() =>
+        new(model, [], Workers, [.. logWeights], Cluster)
+        {
+            local = Array.ConvertAll(local, particle => particle.Clone()),
+        };
 
     /// <summary>The whole cloud on rank 0, and nothing on the others.</summary>
     public IReadOnlyList<Particle> Collect()
@@ -151,7 +181,9 @@ internal sealed class Cloud
             return local;
         }
 
-        var received = Cluster.Exchange([.. Enumerable.Range(0, Cluster.Size).Select(rank => rank == 0 ? ParticleWire.Pack(local) : [])]);
+        var received = Cluster.Exchange([
+            .. Enumerable.Range(0, Cluster.Size).Select(rank => rank == 0 ? ParticleWire.Pack(local) : []),
+        ]);
         return [.. received.SelectMany(message => ParticleWire.Unpack(message, model))];
     }
 
@@ -160,14 +192,25 @@ internal sealed class Cloud
     public void Adopt(int[] parents)
     {
         int offset = Offset;
-        IEnumerable<int> Needed(int by, int from) => parents[First(by)..First(by + 1)].Distinct().Where(parent => parent >= First(from) && parent < First(from + 1));
+        IEnumerable<int> Needed(int by, int from) =>
+            parents[First(by)..First(by + 1)]
+                .Distinct()
+                .Where(parent => parent >= First(from) && parent < First(from + 1));
 
         var arrived = new Dictionary<int, Particle>();
         if (Cluster.Size > 1)
         {
             var ranks = Enumerable.Range(0, Cluster.Size);
-            var received = Cluster.Exchange([.. ranks.Select(rank => rank == Cluster.Rank ? [] : ParticleWire.Pack(Needed(rank, Cluster.Rank).Select(parent => local[parent - offset])))]);
-            arrived = ranks.SelectMany(rank => Needed(Cluster.Rank, rank).Zip(ParticleWire.Unpack(received[rank], model))).ToDictionary();
+            var received = Cluster.Exchange([
+                .. ranks.Select(rank =>
+                    rank == Cluster.Rank
+                        ? []
+                        : ParticleWire.Pack(Needed(rank, Cluster.Rank).Select(parent => local[parent - offset]))
+                ),
+            ]);
+            arrived = ranks
+                .SelectMany(rank => Needed(Cluster.Rank, rank).Zip(ParticleWire.Unpack(received[rank], model)))
+                .ToDictionary();
         }
 
         var children = new Particle[local.Length];

@@ -19,20 +19,41 @@ internal static class Convergence
     public static double EffectiveSize(IReadOnlyList<double[]> chains)
     {
         var halves = NormalScores(Split(chains));
-        int length = halves[0].Length, total = length * halves.Length;
+        int length = halves[0].Length,
+            total = length * halves.Length;
         var (within, pooled) = Variances(halves);
         if (!(pooled > 0))
         {
             return total;
         }
 
-        double[][] centred = [.. halves.Select(half => (half, mean: half.Average())).Select(pair => Array.ConvertAll(pair.half, value => value - pair.mean))];
-        double Correlation(int lag) => lag == 0 ? 1
-            : 1 - ((within - centred.Average(half => TensorPrimitives.Dot<double>(half.AsSpan(lag), half.AsSpan(0, length - lag)) / length)) / pooled);
+        double[][] centred =
+        [
+            .. halves
+                .Select(half => (half, mean: half.Average()))
+                .Select(pair => Array.ConvertAll(pair.half, value => value - pair.mean)),
+        ];
+        double Correlation(int lag) =>
+            lag == 0
+                ? 1
+                : 1
+                    - (
+                        (
+                            within
+                            - centred.Average(half =>
+                                TensorPrimitives.Dot<double>(half.AsSpan(lag), half.AsSpan(0, length - lag)) / length
+                            )
+                        ) / pooled
+                    );
 
         // Geyer's initial monotone sequence: sums of neighbouring autocorrelations are positive and never rise.
-        double time = -1, previous = double.PositiveInfinity;
-        for (int lag = 0; lag + 1 < length && (previous = Math.Min(previous, Correlation(lag) + Correlation(lag + 1))) > 0; lag += 2)
+        double time = -1,
+            previous = double.PositiveInfinity;
+        for (
+            int lag = 0;
+            lag + 1 < length && (previous = Math.Min(previous, Correlation(lag) + Correlation(lag + 1))) > 0;
+            lag += 2
+        )
         {
             time += 2 * previous;
         }
@@ -48,8 +69,13 @@ internal static class Convergence
     /// <param name="value">A particle's value.</param>
     public static double IntraClassCorrelation(ReadOnlySpan<int> parents, Func<int, double> value)
     {
-        int count = parents.Length, families = 0;
-        double origin = value(0), sum = 0, squares = 0, familySquares = 0, sizeSquares = 0;
+        int count = parents.Length,
+            families = 0;
+        double origin = value(0),
+            sum = 0,
+            squares = 0,
+            familySquares = 0,
+            sizeSquares = 0;
         for (int i = 0; i < count; families++)
         {
             int first = i;
@@ -71,12 +97,14 @@ internal static class Convergence
             return 0;
         }
 
-        double between = (familySquares - (sum * sum / count)) / (families - 1), within = (squares - familySquares) / (count - families);
+        double between = (familySquares - (sum * sum / count)) / (families - 1),
+            within = (squares - familySquares) / (count - families);
         double typicalSize = (count - (sizeSquares / count)) / (families - 1);
         return (between - within) / (between + ((typicalSize - 1) * within));
     }
 
-    private static double[][] Split(IReadOnlyList<double[]> chains) => [.. chains.SelectMany(chain => new[] { chain[..(chain.Length / 2)], chain[^(chain.Length / 2)..] })];
+    private static double[][] Split(IReadOnlyList<double[]> chains) =>
+        [.. chains.SelectMany(chain => new[] { chain[..(chain.Length / 2)], chain[^(chain.Length / 2)..] })];
 
     private static double[][] NormalScores(double[][] chains)
     {
@@ -101,7 +129,8 @@ internal static class Convergence
         return [.. scores.Chunk(chains[0].Length)];
     }
 
-    private static double PlainRHat(double[][] chains) => Variances(chains) is var (within, pooled) && pooled > 1e-20 ? Math.Sqrt(pooled / within) : 1;
+    private static double PlainRHat(double[][] chains) =>
+        Variances(chains) is var (within, pooled) && pooled > 1e-20 ? Math.Sqrt(pooled / within) : 1;
 
     private static (double Within, double Pooled) Variances(double[][] chains)
     {

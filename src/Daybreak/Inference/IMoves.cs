@@ -26,7 +26,5 @@ internal interface IMoves
     void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally);
 
     /// <summary>Gives a chain's draw whatever the moves have summed out of it.</summary>
-    void Complete(Particle draw, Rng rng, int worker)
-    {
-    }
+    void Complete(Particle draw, Rng rng, int worker) { }
 }

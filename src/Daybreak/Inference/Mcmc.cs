@@ -10,7 +10,8 @@ namespace Daybreak.Inference;
 /// </summary>
 internal sealed class Mcmc
 {
-    private const double WarmRHat = 1.1, FinalRHat = 1.02;
+    private const double WarmRHat = 1.1,
+        FinalRHat = 1.02;
 
     /// <summary>Draws of each chain in a round of warming up, and the fewest that R-hat is trusted with.</summary>
     private const int RoundDraws = 64;
@@ -38,14 +39,29 @@ internal sealed class Mcmc
         tallies = NewTallies();
     }
 
-    public static McmcResult Run(ISequentialModel model, int day, McmcSettings settings, Workers workers, RandomKey seed)
+    public static McmcResult Run(
+        ISequentialModel model,
+        int day,
+        McmcSettings settings,
+        Workers workers,
+        RandomKey seed
+    )
     {
         var clock = Stopwatch.StartNew();
-        var (draws, diagnostics) = Audit.Until(model, (path, mayRedo) => RunOnce(path, day, settings, workers, seed, mayRedo));
+        var (draws, diagnostics) = Audit.Until(model, (path, mayRedo) =>
+            RunOnce(path, day, settings, workers, seed, mayRedo)
+        );
         return new McmcResult(draws, diagnostics with { Seconds = clock.Elapsed.TotalSeconds });
     }
 
-    private static (List<Particle>[], DayDiagnostics) RunOnce(ISequentialModel model, int day, McmcSettings settings, Workers workers, RandomKey seed, bool mayGiveUp)
+    private static (List<Particle>[], DayDiagnostics) RunOnce(
+        ISequentialModel model,
+        int day,
+        McmcSettings settings,
+        Workers workers,
+        RandomKey seed,
+        bool mayGiveUp
+    )
     {
         var key = seed.With("mcmc").With(day);
         var start = model.StartChains(day, settings.Chains, workers, key.With("start"));
@@ -58,26 +74,36 @@ internal sealed class Mcmc
         var (draws, mixing, converged) = chains.Sample(settings);
         Particle[] kept = [.. draws.SelectMany(chain => chain)];
         double? auditError = chains.AuditOf(kept);
-        workers.For(kept.Length, (draw, worker) => chains.moves.Complete(kept[draw], key.With("complete").With(draw).Stream(), worker));
-        return (draws, new DayDiagnostics(day)
-        {
-            LowestEffectiveSize = mixing.Select(one => one.EffectiveSize).Append(settings.Draws).Min(),
-            UniqueParticles = settings.Draws,
-            Sweeps = chains.sweeps,
-            Acceptance = MoveTally.Rates(chains.tallies.Select(tally => (chains.moves.Kinds, tally.Counts.ToArray()))),
-            Capped = !converged,
-            RHat = WorstRHat(mixing),
-            AuditError = auditError,
-        });
+        workers.For(kept.Length, (draw, worker) =>
+            chains.moves.Complete(kept[draw], key.With("complete").With(draw).Stream(), worker)
+        );
+        return (
+            draws,
+            new DayDiagnostics(day)
+            {
+                LowestEffectiveSize = mixing.Select(one => one.EffectiveSize).Append(settings.Draws).Min(),
+                UniqueParticles = settings.Draws,
+                Sweeps = chains.sweeps,
+                Acceptance = MoveTally.Rates(
+                    chains.tallies.Select(tally => (chains.moves.Kinds, tally.Counts.ToArray()))
+                ),
+                Capped = !converged,
+                RHat = WorstRHat(mixing),
+                AuditError = auditError,
+            }
+        );
     }
 
     private static double WorstRHat(Mixing[] mixing) => mixing.Select(one => one.RHat).Append(1).Max();
 
-    private static List<Particle> Evenly(List<Particle> chain, int count) => [.. Enumerable.Range(1, count).Select(i => chain[(int)((long)i * chain.Count / count) - 1])];
+    private static List<Particle> Evenly(List<Particle> chain, int count) =>
+        [.. Enumerable.Range(1, count).Select(i => chain[(int)((long)i * chain.Count / count) - 1])];
 
-    private MoveTally[] NewTallies() => [.. Enumerable.Range(0, workers.Count).Select(_ => new MoveTally(moves.Kinds.Count))];
+    private MoveTally[] NewTallies() =>
+        [.. Enumerable.Range(0, workers.Count).Select(_ => new MoveTally(moves.Kinds.Count))];
 
-    private double? AuditOf(Particle[] draws) => Audit.Of(moves.Audited, new Cloud(model, draws, workers), key.With("audit").With(sweeps));
+    private double? AuditOf(Particle[] draws) =>
+        Audit.Of(moves.Audited, new Cloud(model, draws, workers), key.With("audit").With(sweeps));
 
     /// <summary>Returns the audit's error if it gave up because of that, and otherwise null.</summary>
     private double? WarmUp(IReadOnlyList<Particle> pilot, McmcSettings settings, bool mayGiveUp)
@@ -89,7 +115,10 @@ internal sealed class Mcmc
             // Two short rounds first, since the pilot's tuning may be far off.
             var draws = Advance(round < 2 ? RoundDraws / 2 : RoundDraws, thin: 1 << Math.Max(0, (round - 2) / 2));
             Particle[] latest = [.. draws.SelectMany(chain => chain)];
-            moves.Tune(new Cloud(model, round < 3 ? latest : [.. earlier, .. latest], workers), key.With("tune").With(round));
+            moves.Tune(
+                new Cloud(model, round < 3 ? latest : [.. earlier, .. latest], workers),
+                key.With("tune").With(round)
+            );
             earlier = latest;
             settings.Progress?.Invoke(0.3 * round / (round + 3));
             if (round >= 2 && WorstRHat(Measure(draws)) <= WarmRHat)
@@ -110,7 +139,9 @@ internal sealed class Mcmc
 
     private (List<Particle>[] Draws, Mixing[] Mixing, bool Converged) Sample(McmcSettings settings)
     {
-        int length = Math.Max(RoundDraws, (settings.Draws + states.Length - 1) / states.Length), warmed = sweeps, thin = 1;
+        int length = Math.Max(RoundDraws, (settings.Draws + states.Length - 1) / states.Length),
+            warmed = sweeps,
+            thin = 1;
         double wanted = Math.Min(settings.EffectiveSize, 0.7 * settings.Draws);
         var draws = Advance(length, thin);
         while (true)
@@ -123,10 +154,22 @@ internal sealed class Mcmc
             bool converged = reached >= 1 && WorstRHat(mixing) <= FinalRHat + (states.Length / wanted);
             if (converged || sweeps - warmed >= Math.Max(settings.MaxSweeps, 32 * length))
             {
-                return ([.. draws.Select((chain, c) => Evenly(chain, (settings.Draws + states.Length - 1 - c) / states.Length))], mixing, converged);
+                return (
+                    [
+                        .. draws.Select(
+                            (chain, c) => Evenly(chain, (settings.Draws + states.Length - 1 - c) / states.Length)
+                        ),
+                    ],
+                    mixing,
+                    converged
+                );
             }
 
-            foreach (var (chain, more) in draws.Zip(Advance(reached < 0.6 ? (2 * length) - draws[0].Count : (length + 2) / 3, thin)))
+            foreach (
+                var (chain, more) in draws.Zip(
+                    Advance(reached < 0.6 ? (2 * length) - draws[0].Count : (length + 2) / 3, thin)
+                )
+            )
             {
                 chain.AddRange(more);
             }
@@ -146,8 +189,12 @@ internal sealed class Mcmc
         int size = moves.BatchSize;
         workers.For((states.Length + size - 1) / size, (batch, worker) =>
         {
-            int first = batch * size, members = Math.Min(size, states.Length - first);
-            Rng[] streams = [.. Enumerable.Range(first, members).Select(chain => key.With(sweeps).With(chain).Stream())];
+            int first = batch * size,
+                members = Math.Min(size, states.Length - first);
+            Rng[] streams =
+            [
+                .. Enumerable.Range(first, members).Select(chain => key.With(sweeps).With(chain).Stream()),
+            ];
             for (int sweep = 1; sweep <= count * thin; sweep++)
             {
                 workers.Cancellation.ThrowIfCancellationRequested();

@@ -10,11 +10,22 @@ internal sealed class MoveTally(int kinds)
     public Span<long> Counts => counts.AsSpan(0, 2 * kinds);
 
     /// <summary>The share accepted of each kind that was tried, from the <see cref="Counts"/> of any number of tallies.</summary>
-    public static Dictionary<string, double> Rates(IEnumerable<(IReadOnlyList<string> Kinds, long[] Counts)> tallies) => tallies
-        .SelectMany(tally => tally.Counts.Chunk(2).Select((pair, index) => (Kind: tally.Kinds[index % tally.Kinds.Count], Tried: pair[0], Accepted: pair[1])))
-        .Where(count => count.Tried > 0)
-        .GroupBy(count => count.Kind)
-        .ToDictionary(kind => kind.Key, kind => (double)kind.Sum(count => count.Accepted) / kind.Sum(count => count.Tried));
+    public static Dictionary<string, double> Rates(IEnumerable<(IReadOnlyList<string> Kinds, long[] Counts)> tallies) =>
+        tallies
+            .SelectMany(tally =>
+                tally
+                    .Counts.Chunk(2)
+                    .Select(
+                        (pair, index) =>
+                            (Kind: tally.Kinds[index % tally.Kinds.Count], Tried: pair[0], Accepted: pair[1])
+                    )
+            )
+            .Where(count => count.Tried > 0)
+            .GroupBy(count => count.Kind)
+            .ToDictionary(
+                kind => kind.Key,
+                kind => (double)kind.Sum(count => count.Accepted) / kind.Sum(count => count.Tried)
+            );
 
     public bool Record(int kind, bool accepted)
     {

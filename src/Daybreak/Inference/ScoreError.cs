@@ -10,7 +10,8 @@ namespace Daybreak.Inference;
 internal sealed class ScoreError(Cloud start)
 {
     private double[] before = LogSpace.Normalise(start.LogWeights);
-    private double variance, added;
+    private double variance,
+        added;
 
     /// <summary>Notes the weights at a resampling, which then evens them.</summary>
     public void Resample(double[] weights)

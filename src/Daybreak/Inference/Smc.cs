@@ -14,17 +14,44 @@ internal static class Smc
     private const int MaxResamplings = 1000;
 
     /// <summary>Fits <paramref name="day"/> from nothing, by MCMC. Every process of a cluster runs the same chains.</summary>
-    public static (Cloud Cloud, DayDiagnostics Diagnostics) FirstFit(ISequentialModel model, int day, int particles, Workers workers, ICluster? cluster, RandomKey seed, Action<double>? progress = null)
+    public static (Cloud Cloud, DayDiagnostics Diagnostics) FirstFit(
+        ISequentialModel model,
+        int day,
+        int particles,
+        Workers workers,
+        ICluster? cluster,
+        RandomKey seed,
+        Action<double>? progress = null
+    )
     {
-        var fit = Mcmc.Run(model, day, new McmcSettings { Draws = particles, EffectiveSize = particles / 2.0, Progress = progress }, workers, seed);
+        var fit = Mcmc.Run(
+            model,
+            day,
+            new McmcSettings
+            {
+                Draws = particles,
+                EffectiveSize = particles / 2.0,
+                Progress = progress,
+            },
+            workers,
+            seed
+        );
         return (new Cloud(model, fit.Particles, workers, cluster: cluster), fit.Diagnostics);
     }
 
     /// <summary>Carries the posterior of the day before to <paramref name="day"/>. The cloud passed in is used up.</summary>
-    public static (Cloud Cloud, DayDiagnostics Diagnostics) Step(ISequentialModel model, Cloud cloud, int day, SamplerSettings settings, RandomKey seed)
+    public static (Cloud Cloud, DayDiagnostics Diagnostics) Step(
+        ISequentialModel model,
+        Cloud cloud,
+        int day,
+        SamplerSettings settings,
+        RandomKey seed
+    )
     {
         var clock = Stopwatch.StartNew();
-        var (next, diagnostics) = Audit.Until(model, (path, mayRedo) => StepOnce(path, mayRedo ? cloud.Copy() : cloud, day, settings, seed));
+        var (next, diagnostics) = Audit.Until(model, (path, mayRedo) =>
+            StepOnce(path, mayRedo ? cloud.Copy() : cloud, day, settings, seed)
+        );
         return (next, diagnostics with { Seconds = clock.Elapsed.TotalSeconds });
     }
 
@@ -79,7 +106,13 @@ internal static class Smc
         };
     }
 
-    private static (Cloud, DayDiagnostics) StepOnce(ISequentialModel model, Cloud cloud, int day, SamplerSettings settings, RandomKey seed)
+    private static (Cloud, DayDiagnostics) StepOnce(
+        ISequentialModel model,
+        Cloud cloud,
+        int day,
+        SamplerSettings settings,
+        RandomKey seed
+    )
     {
         var key = seed.With("step").With(day);
         var diagnostics = Cross(model.Bridge(day, cloud, key.With("bridge")), cloud, day, settings, key);
@@ -90,7 +123,10 @@ internal static class Smc
 
         if (!settings.RefitsOnCollapse)
         {
-            throw new DaybreakException(Fault.Inference, "The particles collapsed: almost none of them can explain the day's data.");
+            throw new DaybreakException(
+                Fault.Inference,
+                "The particles collapsed: almost none of them can explain the day's data."
+            );
         }
 
         var (fresh, fit) = FirstFit(model, day, cloud.Count, cloud.Workers, cloud.Cluster, seed);

@@ -32,7 +32,8 @@ internal sealed class TemperedBridge(ITemperedTarget target, bool tempers = true
 
     public void Advance(Cloud cloud, RandomKey key)
     {
-        double[] logLikelihoods = target.LogLikelihoods(cloud), trial = new double[cloud.Count];
+        double[] logLikelihoods = target.LogLikelihoods(cloud),
+            trial = new double[cloud.Count];
         bool Bearable(double step)
         {
             for (int i = 0; i < trial.Length; i++)

@@ -12,7 +12,8 @@ internal static class Limits
     public const int FormulaDepth = 200;
 
     /// <summary>With <c>linear</c> and named formulas written out. Either can double a formula's size at every level.</summary>
-    public const int WrittenOutTerms = 5_000, WrittenOutDepth = 2 * FormulaDepth;
+    public const int WrittenOutTerms = 5_000,
+        WrittenOutDepth = 2 * FormulaDepth;
 
     public const int TableBytes = 500 << 20;
     public const int UnpackedWorkbookBytes = 1 << 30;

@@ -15,7 +15,13 @@ internal sealed partial class ModelFile
     private readonly HashSet<string> used = [];
     private readonly TableOptions options;
 
-    private ModelFile(string text, string name, string folder, IReadOnlyDictionary<string, MemoryTable>? tables, IReadOnlyDictionary<string, string>? overrides)
+    private ModelFile(
+        string text,
+        string name,
+        string folder,
+        IReadOnlyDictionary<string, MemoryTable>? tables,
+        IReadOnlyDictionary<string, string>? overrides
+    )
     {
         this.folder = folder;
         this.tables = tables ?? new Dictionary<string, MemoryTable>();
@@ -28,10 +34,12 @@ internal sealed partial class ModelFile
     }
 
     /// <summary>The keys of <c>[data]</c> that mean the same for every kind.</summary>
-    public static IReadOnlyList<string> DataKeys { get; } = ["start", "columns", "date_format", "weeks", "decimal_mark", "longest_gap", "incomplete_days"];
+    public static IReadOnlyList<string> DataKeys { get; } =
+    ["start", "columns", "date_format", "weeks", "decimal_mark", "longest_gap", "incomplete_days"];
 
     /// <summary>The keys of a table given as <c>{ file = "..." }</c>.</summary>
-    public static IReadOnlyList<string> TableKeys { get; } = ["file", "sheet", "columns", "date_format", "weeks", "decimal_mark"];
+    public static IReadOnlyList<string> TableKeys { get; } =
+    ["file", "sheet", "columns", "date_format", "weeks", "decimal_mark"];
 
     /// <summary>Null for a model that came from memory.</summary>
     public string? Path { get; private init; }
@@ -55,19 +63,31 @@ internal sealed partial class ModelFile
     /// <param name="path">The model file.</param>
     /// <param name="overrides">For some parameters, a number or a prior to use in place of the file's.</param>
     /// <param name="tables">Tables that stand in for the files of those names.</param>
-    public static ModelFile Load(string path, IReadOnlyDictionary<string, string>? overrides = null, IReadOnlyDictionary<string, MemoryTable>? tables = null) =>
-        new(Section.ReadText(path), path, System.IO.Path.GetDirectoryName(path) ?? "", tables, overrides) { Path = path };
+    public static ModelFile Load(
+        string path,
+        IReadOnlyDictionary<string, string>? overrides = null,
+        IReadOnlyDictionary<string, MemoryTable>? tables = null
+    ) =>
+        new(Section.ReadText(path), path, System.IO.Path.GetDirectoryName(path) ?? "", tables, overrides)
+        {
+            Path = path,
+        };
 
     /// <param name="text">The model, as TOML.</param>
     /// <param name="folder">What its paths are relative to. By default, the current folder.</param>
     /// <param name="tables">Tables that stand in for the files of those names.</param>
     /// <param name="overrides">For some parameters, a number or a prior to use in place of the text's.</param>
-    public static ModelFile FromText(string text, string? folder = null, IReadOnlyDictionary<string, MemoryTable>? tables = null, IReadOnlyDictionary<string, string>? overrides = null) =>
-        new(text, "model", folder ?? "", tables, overrides);
+    public static ModelFile FromText(
+        string text,
+        string? folder = null,
+        IReadOnlyDictionary<string, MemoryTable>? tables = null,
+        IReadOnlyDictionary<string, string>? overrides = null
+    ) => new(text, "model", folder ?? "", tables, overrides);
 
     public void Warn(string message) => warnings.Add(message);
 
-    public Expr Formula(Setting setting, FormulaScope? scope = null) => Bind(FormulaParser.Parse(setting), setting, scope);
+    public Expr Formula(Setting setting, FormulaScope? scope = null) =>
+        Bind(FormulaParser.Parse(setting), setting, scope);
 
     /// <param name="setting">A path, or a section with the <see cref="TableKeys"/>.</param>
     /// <param name="expected">Columns that it is likely to have, which tell the header from a title above it.</param>
@@ -77,7 +97,9 @@ internal sealed partial class ModelFile
         var own = section is null ? options : options.With(section);
         columnNames.AddRange(own.Names.Except(columnNames));
         var file = section?.Required("file", "the table's path") ?? setting;
-        var renamed = new[] { section, Data }.SelectMany(owner => expected.Select(name => owner?.Child("columns")[name]?.Scalar())).OfType<string>();
+        var renamed = new[] { section, Data }
+            .SelectMany(owner => expected.Select(name => owner?.Child("columns")[name]?.Scalar()))
+            .OfType<string>();
         var keys = expected.Concat(renamed).Select(Input.Table.Key).ToHashSet();
         return new Table(ReadGrid(file, section?["sheet"], keys), own, keys);
     }
@@ -101,7 +123,9 @@ internal sealed partial class ModelFile
     public Expr Bind(Expr formula, Setting at, FormulaScope? scope)
     {
         var bound = new FormulaBinder(at, Parameters.All, scope ?? FormulaScope.Empty).Bind(formula);
-        used.UnionWith(bound.Variables().Where(variable => variable.Scope == Scope.Parameter).Select(variable => variable.Name));
+        used.UnionWith(
+            bound.Variables().Where(variable => variable.Scope == Scope.Parameter).Select(variable => variable.Name)
+        );
         return bound;
     }
 
@@ -115,7 +139,10 @@ internal sealed partial class ModelFile
         }
 
         // A model file written on Windows should run anywhere.
-        string path = name.Trim() == "" ? throw file.Unwanted("the path of a table") : System.IO.Path.Combine(folder, file.Text().Replace('\\', '/'));
+        string path =
+            name.Trim() == ""
+                ? throw file.Unwanted("the path of a table")
+                : System.IO.Path.Combine(folder, file.Text().Replace('\\', '/'));
         Sources[file] = path;
         byte[] bytes = UserFile.Read(path, Limits.TableBytes, file.Error);
         return Workbook.Holds(bytes) ? Workbook.Read(bytes, name, sheet, expected, warnings)
@@ -128,13 +155,16 @@ internal sealed partial class ModelFile
         var section = Root.Child("parameters");
         if (section.Entries.Count > Limits.Parameters)
         {
-            throw section.Error($"there are {Count(section.Entries.Count, "parameter")}, and the limit is {Limits.Parameters}.");
+            throw section.Error(
+                $"there are {Count(section.Entries.Count, "parameter")}, and the limit is {Limits.Parameters}."
+            );
         }
 
         var parameters = new SortedDictionary<string, Parameter>(StringComparer.Ordinal);
         foreach (var entry in section.Entries)
         {
-            parameters[entry.Name] = ParameterName().IsMatch(entry.Name) ? PriorParser.Parse(entry.Name, entry)
+            parameters[entry.Name] = ParameterName().IsMatch(entry.Name)
+                ? PriorParser.Parse(entry.Name, entry)
                 : throw entry.Error("a parameter's name starts with a letter, and has only letters, digits and _.");
         }
 
@@ -143,8 +173,11 @@ internal sealed partial class ModelFile
             var setting = new Setting($"--set {Printable(name)}", 0, "", text);
             try
             {
-                parameters[name] = parameters.ContainsKey(name) ? PriorParser.Parse(name, setting)
-                    : throw setting.Error($"the model has no such parameter. {Suggest(name, parameters.Keys, "It has")}");
+                parameters[name] = parameters.ContainsKey(name)
+                    ? PriorParser.Parse(name, setting)
+                    : throw setting.Error(
+                        $"the model has no such parameter. {Suggest(name, parameters.Keys, "It has")}"
+                    );
             }
             catch (DaybreakException error)
             {

@@ -9,14 +9,16 @@ internal static class Phrases
     private const int Shown = 5;
     private const int LongestQuote = 80;
 
-    public static DaybreakException Bad(string place, string message, Exception? cause = null) => new(Fault.Input, $"{place}: {message}", cause);
+    public static DaybreakException Bad(string place, string message, Exception? cause = null) =>
+        new(Fault.Input, $"{place}: {message}", cause);
 
     /// <summary>The user's text in quotes: on one line, cut short if long, and with nothing that a terminal would act on.</summary>
     public static string Quote(ReadOnlySpan<char> text) =>
         $"'{Printable(text.Length > LongestQuote ? $"{text[..LongestQuote]}..." : text.ToString())}'";
 
     /// <summary>Going by runes also mends half a surrogate pair, which no encoder would take.</summary>
-    public static string Printable(string text) => string.Concat(text.EnumerateRunes().Select(letter => Rune.IsControl(letter) ? new Rune(' ') : letter));
+    public static string Printable(string text) =>
+        string.Concat(text.EnumerateRunes().Select(letter => Rune.IsControl(letter) ? new Rune(' ') : letter));
 
     public static string Number(double value) => value.ToString("G6", CultureInfo.InvariantCulture);
 
@@ -29,7 +31,8 @@ internal static class Phrases
 
     /// <summary>The first few items, and how many more there are.</summary>
     public static string Few<T>(IReadOnlyCollection<T> items, Func<T, string> text, int shown = Shown) =>
-        string.Join(", ", items.Take(shown).Select(text)) + (items.Count > shown ? $" and {Whole(items.Count - shown)} more" : "");
+        string.Join(", ", items.Take(shown).Select(text))
+        + (items.Count > shown ? $" and {Whole(items.Count - shown)} more" : "");
 
     /// <summary>A sentence that offers the nearest of the <paramref name="known"/> names, or else lists them after <paramref name="lead"/>.</summary>
     public static string Suggest(string name, IEnumerable<string> known, string lead)
@@ -41,13 +44,16 @@ internal static class Phrases
     }
 
     /// <summary>The name that <paramref name="name"/> is most likely a slip for, if any is close.</summary>
-    public static string? Nearest(string name, IEnumerable<string> known) => name.Length > LongestQuote ? null : known
-        .Where(other => other.Length <= LongestQuote)
-        .Select(other => (Name: other, Slips: Slips(name.ToUpperInvariant(), other.ToUpperInvariant())))
-        .Where(other => other.Slips <= Math.Max(name.Length, other.Name.Length) / 3)
-        .OrderBy(other => other.Slips)
-        .Select(other => other.Name)
-        .FirstOrDefault();
+    public static string? Nearest(string name, IEnumerable<string> known) =>
+        name.Length > LongestQuote
+            ? null
+            : known
+                .Where(other => other.Length <= LongestQuote)
+                .Select(other => (Name: other, Slips: Slips(name.ToUpperInvariant(), other.ToUpperInvariant())))
+                .Where(other => other.Slips <= Math.Max(name.Length, other.Name.Length) / 3)
+                .OrderBy(other => other.Slips)
+                .Select(other => other.Name)
+                .FirstOrDefault();
 
     /// <summary>The edit distance, in which swapping two neighbours is one slip.</summary>
     private static int Slips(string a, string b)
@@ -57,7 +63,13 @@ internal static class Phrases
         {
             for (int j = 0; j <= b.Length; j++)
             {
-                cost[i, j] = i == 0 || j == 0 ? i + j : Math.Min(Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1, cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                cost[i, j] =
+                    i == 0 || j == 0
+                        ? i + j
+                        : Math.Min(
+                            Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1,
+                            cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)
+                        );
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 {
                     cost[i, j] = Math.Min(cost[i, j], cost[i - 2, j - 2] + 1);

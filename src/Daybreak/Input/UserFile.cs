@@ -25,17 +25,28 @@ internal static class UserFile
             }
 
             // Sharing lets a table be read while a spreadsheet has it open.
-            using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            using var stream = new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete
+            );
             long length = stream.CanSeek ? stream.Length : 0;
             using var bytes = new MemoryStream(length <= limit ? (int)length : 0);
             var block = new byte[1 << 16];
-            for (int count; length <= limit && (count = stream.Read(block)) > 0; length = Math.Max(length, bytes.Length))
+            for (
+                int count;
+                length <= limit && (count = stream.Read(block)) > 0;
+                length = Math.Max(length, bytes.Length)
+            )
             {
                 bytes.Write(block, 0, count);
             }
 
-            return length > limit ? throw refuse($"the file {Printable(path)} is larger than the limit of {limit >> 20} MB.")
-                : bytes.Length == bytes.Capacity ? bytes.GetBuffer() : bytes.ToArray();
+            return length > limit
+                    ? throw refuse($"the file {Printable(path)} is larger than the limit of {limit >> 20} MB.")
+                : bytes.Length == bytes.Capacity ? bytes.GetBuffer()
+                : bytes.ToArray();
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -53,29 +64,40 @@ internal static class UserFile
         var encoding = Detect(bytes);
         if (encoding.CodePage == Legacy.CodePage)
         {
-            warnings?.Add($"{name} is not in UTF-8, so it was read as Windows-1252. If its letters look wrong, save it as UTF-8.");
+            warnings?.Add(
+                $"{name} is not in UTF-8, so it was read as Windows-1252. If its letters look wrong, save it as UTF-8."
+            );
         }
 
         string text = encoding.GetString(bytes).TrimStart('\uFEFF').TrimEnd('\u001A');
         return text.Contains('\0')
-            ? throw Bad(name, "this is not a text file, or it is damaged. Save it again as UTF-8 text.")
-            : text.Contains('\r') ? text.Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n') : text;
+                ? throw Bad(name, "this is not a text file, or it is damaged. Save it again as UTF-8 text.")
+            : text.Contains('\r') ? text.Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n')
+            : text;
     }
 
-    private static Encoding Detect(ReadOnlySpan<byte> bytes) => bytes switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-        [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
-        [0xFF, 0xFE, ..] or [not 0, 0, _, 0, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] or [0, not 0, 0, _, ..] => Encoding.BigEndianUnicode,
-        [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
-        _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : Legacy,
-    };
+    private static Encoding Detect(ReadOnlySpan<byte> bytes) =>
+        bytes switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+            [0xFF, 0xFE, ..] or [not 0, 0, _, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, 0, _, ..] => Encoding.BigEndianUnicode,
+            [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
+            _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : Legacy,
+        };
 
     private static string Neighbour(string path)
     {
         string folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? ".";
-        var names = Directory.Exists(folder) ? Directory.EnumerateFiles(folder, "*", new EnumerationOptions()).Take(1000).Select(file => Path.GetFileName(file)).Order(StringComparer.Ordinal).ToArray() : [];
+        var names = Directory.Exists(folder)
+            ? Directory
+                .EnumerateFiles(folder, "*", new EnumerationOptions())
+                .Take(1000)
+                .Select(file => Path.GetFileName(file))
+                .Order(StringComparer.Ordinal)
+                .ToArray()
+            : [];
         return Nearest(Path.GetFileName(path), names) is { } nearest ? $" Did you mean {Quote(nearest)}?" : "";
     }
 }

@@ -15,7 +15,11 @@ internal sealed class Digest
 
     /// <summary>The free parameters' priors, under their names.</summary>
     public static Digest OfPriors(IEnumerable<Parameter> parameters) =>
-        new Digest().Add(parameters.Where(parameter => parameter.Prior is not null).Select(parameter => $"{parameter.Name}={parameter.Prior!.Text}"));
+        new Digest().Add(
+            parameters
+                .Where(parameter => parameter.Prior is not null)
+                .Select(parameter => $"{parameter.Name}={parameter.Prior!.Text}")
+        );
 
     public Digest Add(double number)
     {
@@ -30,7 +34,8 @@ internal sealed class Digest
         return this;
     }
 
-    public Digest Add(IEnumerable<double> numbers) => numbers.Aggregate(this, (digest, number) => digest.Add(number)).Add("end");
+    public Digest Add(IEnumerable<double> numbers) =>
+        numbers.Aggregate(this, (digest, number) => digest.Add(number)).Add("end");
 
     public Digest Add(IEnumerable<string> texts) => texts.Aggregate(this, (digest, text) => digest.Add(text)).Add(0);
 
@@ -42,7 +47,9 @@ internal sealed class Digest
             _ = node switch
             {
                 Constant constant => Add(constant.Value),
-                Variable { Scope: Scope.Parameter } variable => space.All[variable.Index] is { Prior: null } known ? Add(known.Value) : Add(space.All[variable.Index].Name),
+                Variable { Scope: Scope.Parameter } variable => space.All[variable.Index] is { Prior: null } known
+                    ? Add(known.Value)
+                    : Add(space.All[variable.Index].Name),
                 Variable variable => Add(variable.Scope.ToString()).Add(variable.Index),
                 Apply apply => Add(apply.Op.ToString()),
                 Curve curve => Add("curve").Add(curve.Knots).Add(curve.Values),

@@ -86,7 +86,10 @@ internal interface IOutbreak
 
     /// <summary>The same, under the one policy of the file at the path <paramref name="policies"/>.</summary>
     SimulatedData Simulate(double[] values, int? until, RandomKey key, string policies) =>
-        throw new DaybreakException(Fault.Usage, "Only a unit model is simulated under a policy. Write the change into the model's formulas, or compare policies with forecast.");
+        throw new DaybreakException(
+            Fault.Usage,
+            "Only a unit model is simulated under a policy. Write the change into the model's formulas, or compare policies with forecast."
+        );
 }
 
 /// <param name="Days">How many calendar days to look ahead, or null for the kind's default.</param>

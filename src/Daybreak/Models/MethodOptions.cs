@@ -19,10 +19,15 @@ internal sealed class MethodOptions(IReadOnlyDictionary<string, string> given)
     public T Choose<T>(string name, params (string Word, T Value)[] choices)
     {
         known.Add(name);
-        int index = given.TryGetValue(name, out string? word) ? Array.FindIndex(choices, choice => choice.Word == word) : 0;
+        int index = given.TryGetValue(name, out string? word)
+            ? Array.FindIndex(choices, choice => choice.Word == word)
+            : 0;
         if (index < 0)
         {
-            throw new DaybreakException(Fault.Usage, $"This model has no {name} '{word}'. Choose from {string.Join(", ", choices.Select(choice => choice.Word))}.");
+            throw new DaybreakException(
+                Fault.Usage,
+                $"This model has no {name} '{word}'. Choose from {string.Join(", ", choices.Select(choice => choice.Word))}."
+            );
         }
 
         if (index > 0)
@@ -33,7 +38,8 @@ internal sealed class MethodOptions(IReadOnlyDictionary<string, string> given)
         return choices[index].Value;
     }
 
-    public bool Flag(string name, bool otherwise) => Choose(name, (otherwise ? "true" : "false", otherwise), (otherwise ? "false" : "true", !otherwise));
+    public bool Flag(string name, bool otherwise) =>
+        Choose(name, (otherwise ? "true" : "false", otherwise), (otherwise ? "false" : "true", !otherwise));
 
     /// <summary>Null if it was not given.</summary>
     public double? Number(string name, double least, double most, bool whole = false)
@@ -44,9 +50,18 @@ internal sealed class MethodOptions(IReadOnlyDictionary<string, string> given)
             return null;
         }
 
-        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) || !(number >= least && number <= most) || (whole && !double.IsInteger(number)))
+        if (
+            !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            || !(number >= least && number <= most)
+            || (whole && !double.IsInteger(number))
+        )
         {
-            throw new DaybreakException(Fault.Usage, FormattableString.Invariant($"The sampler's {name} must be a {(whole ? "whole " : "")}number from {least} to {most}, not '{text}'."));
+            throw new DaybreakException(
+                Fault.Usage,
+                FormattableString.Invariant(
+                    $"The sampler's {name} must be a {(whole ? "whole " : "")}number from {least} to {most}, not '{text}'."
+                )
+            );
         }
 
         chosen[name] = number.ToString(CultureInfo.InvariantCulture);
@@ -54,20 +69,30 @@ internal sealed class MethodOptions(IReadOnlyDictionary<string, string> given)
     }
 
     /// <summary>Applies the options that mean the same for every model to a kind's own defaults.</summary>
-    public SamplerSettings Settings(SamplerSettings defaults) => defaults with
-    {
-        FixedSweeps = (int?)Number("sweeps", 0, 1e6, whole: true) ?? defaults.FixedSweeps,
-        MaxSweeps = (int?)Number("max-sweeps", 1, 1e6, whole: true) ?? defaults.MaxSweeps,
-        CorrelationLimit = Number("correlation", 0, 1) ?? defaults.CorrelationLimit,
-        RefitsOnCollapse = Flag("refit", defaults.RefitsOnCollapse),
-        Resampler = Choose<Resampler>("resampling", ("auto", defaults.Resampler), ("systematic", Resampling.Systematic), ("multinomial", Resampling.Multinomial), ("residual", Resampling.Residual)),
-    };
+    public SamplerSettings Settings(SamplerSettings defaults) =>
+        defaults with
+        {
+            FixedSweeps = (int?)Number("sweeps", 0, 1e6, whole: true) ?? defaults.FixedSweeps,
+            MaxSweeps = (int?)Number("max-sweeps", 1, 1e6, whole: true) ?? defaults.MaxSweeps,
+            CorrelationLimit = Number("correlation", 0, 1) ?? defaults.CorrelationLimit,
+            RefitsOnCollapse = Flag("refit", defaults.RefitsOnCollapse),
+            Resampler = Choose<Resampler>(
+                "resampling",
+                ("auto", defaults.Resampler),
+                ("systematic", Resampling.Systematic),
+                ("multinomial", Resampling.Multinomial),
+                ("residual", Resampling.Residual)
+            ),
+        };
 
     public void RefuseUnknown()
     {
         if (given.Keys.FirstOrDefault(name => !known.Contains(name)) is { } unknown)
         {
-            throw new DaybreakException(Fault.Usage, $"This model's sampler has no option '{unknown}'. It has {string.Join(", ", known)}.");
+            throw new DaybreakException(
+                Fault.Usage,
+                $"This model's sampler has no option '{unknown}'. It has {string.Join(", ", known)}."
+            );
         }
     }
 }

@@ -8,13 +8,20 @@ namespace Daybreak.Models;
 internal static class ParameterValues
 {
     /// <summary>A value for every parameter. Free ones that have none are drawn from their priors under <paramref name="key"/>, or without one refused.</summary>
-    public static double[] Complete(ParameterSpace space, IReadOnlyDictionary<string, double> given, RandomKey? key = null)
+    public static double[] Complete(
+        ParameterSpace space,
+        IReadOnlyDictionary<string, double> given,
+        RandomKey? key = null
+    )
     {
         foreach (var (name, value) in given)
         {
             if (!space.FreeNames.Contains(name))
             {
-                throw new DaybreakException(Fault.Usage, $"The model has no free parameter '{name}'. A fixed one is given another value when the model is loaded.");
+                throw new DaybreakException(
+                    Fault.Usage,
+                    $"The model has no free parameter '{name}'. A fixed one is given another value when the model is loaded."
+                );
             }
 
             if (!double.IsFinite(value))
@@ -26,10 +33,19 @@ internal static class ParameterValues
         string[] missing = [.. space.FreeNames.Except(given.Keys)];
         if (key is null && missing.Length > 0)
         {
-            throw new DaybreakException(Fault.Usage, $"Every free parameter needs a value, and there is none for {Wording.List(missing)}. Give each as in --set {missing[0]}=0.5.");
+            throw new DaybreakException(
+                Fault.Usage,
+                $"Every free parameter needs a value, and there is none for {Wording.List(missing)}. Give each as in --set {missing[0]}=0.5."
+            );
         }
 
-        return [.. space.All.Select(parameter =>
-            given.TryGetValue(parameter.Name, out double value) ? value : parameter.Prior is { } prior ? prior.ToValue(prior.Draw(key!.Value.With(parameter.Name).Stream())) : parameter.Value)];
+        return
+        [
+            .. space.All.Select(parameter =>
+                given.TryGetValue(parameter.Name, out double value) ? value
+                : parameter.Prior is { } prior ? prior.ToValue(prior.Draw(key!.Value.With(parameter.Name).Stream()))
+                : parameter.Value
+            ),
+        ];
     }
 }

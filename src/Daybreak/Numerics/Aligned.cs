@@ -17,7 +17,9 @@ internal sealed unsafe class Aligned<T>
     {
         Length = length;
         int whole = Simd.Pad(length) + Simd.Block + (64 / sizeof(T));
-        store = zeroed ? GC.AllocateArray<T>(whole, pinned: true) : GC.AllocateUninitializedArray<T>(whole, pinned: true);
+        store = zeroed
+            ? GC.AllocateArray<T>(whole, pinned: true)
+            : GC.AllocateUninitializedArray<T>(whole, pinned: true);
         Pointer = (T*)(((nint)Unsafe.AsPointer(ref store[0]) + 63) & -64);
     }
 

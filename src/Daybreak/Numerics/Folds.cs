@@ -13,7 +13,9 @@ internal static unsafe class Folds
 
     [MethodImpl(Simd.Inline)]
     public static Vector128<T> Narrow<T>(Vector<T> value) =>
-        Vector<byte>.Count == 64 ? Narrow(value.AsVector512()) : Vector<byte>.Count == 32 ? Narrow(value.AsVector256()) : value.AsVector128();
+        Vector<byte>.Count == 64 ? Narrow(value.AsVector512())
+        : Vector<byte>.Count == 32 ? Narrow(value.AsVector256())
+        : value.AsVector128();
 
     [MethodImpl(Simd.Inline)]
     public static T Sum<T>(Vector128<T> value) => Vector128.Sum(value);
@@ -25,7 +27,10 @@ internal static unsafe class Folds
     {
         if (Sse3.IsSupported && typeof(T) == typeof(float))
         {
-            var sums = Sse3.HorizontalAdd(Sse3.HorizontalAdd(a.AsSingle(), b.AsSingle()), Sse3.HorizontalAdd(c.AsSingle(), d.AsSingle()));
+            var sums = Sse3.HorizontalAdd(
+                Sse3.HorizontalAdd(a.AsSingle(), b.AsSingle()),
+                Sse3.HorizontalAdd(c.AsSingle(), d.AsSingle())
+            );
             (Vector128.Load(totals) + (sums.As<float, T>() * factor)).Store(totals);
             return;
         }

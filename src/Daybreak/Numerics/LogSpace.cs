@@ -5,7 +5,8 @@ internal static class LogSpace
 {
     public static double LogSumExp(ReadOnlySpan<double> logWeights)
     {
-        double top = Max(logWeights), sum = 0;
+        double top = Max(logWeights),
+            sum = 0;
         if (double.IsInfinity(top))
         {
             return top;
@@ -22,7 +23,9 @@ internal static class LogSpace
     /// <summary>Kish's effective sample size; 0 when every weight is 0.</summary>
     public static double EffectiveSize(ReadOnlySpan<double> logWeights)
     {
-        double top = Max(logWeights), sum = 0, squares = 0;
+        double top = Max(logWeights),
+            sum = 0,
+            squares = 0;
         if (double.IsNegativeInfinity(top))
         {
             return 0;
@@ -52,7 +55,8 @@ internal static class LogSpace
     }
 
     /// <summary>log(1 - exp(-pressure)), precise for a small pressure.</summary>
-    public static double LogChance(double pressure) => Math.Log(pressure < 1e-5 ? pressure * (1 - (pressure / 2)) : 1 - Math.Exp(-pressure));
+    public static double LogChance(double pressure) =>
+        Math.Log(pressure < 1e-5 ? pressure * (1 - (pressure / 2)) : 1 - Math.Exp(-pressure));
 
     private static double Max(ReadOnlySpan<double> values)
     {

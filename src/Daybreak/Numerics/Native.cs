@@ -24,10 +24,16 @@ internal readonly unsafe struct Native<T> : ISimd<Native<T>, T>
     public static Native<T> Broadcast(T value) => new(Vector.Create(value));
 
     [MethodImpl(Simd.Inline)]
-    public static Native<T> All(double value) => new(typeof(T) == typeof(float) ? Vector.Create((float)value).As<float, T>() : Vector.Create(value).As<double, T>());
+    public static Native<T> All(double value) =>
+        new(
+            typeof(T) == typeof(float)
+                ? Vector.Create((float)value).As<float, T>()
+                : Vector.Create(value).As<double, T>()
+        );
 
     [MethodImpl(Simd.Inline)]
-    public static Native<T> Bits(int narrow, long wide) => new(typeof(T) == typeof(float) ? Vector.Create(narrow).As<int, T>() : Vector.Create(wide).As<long, T>());
+    public static Native<T> Bits(int narrow, long wide) =>
+        new(typeof(T) == typeof(float) ? Vector.Create(narrow).As<int, T>() : Vector.Create(wide).As<long, T>());
 
     [MethodImpl(Simd.Inline)]
     public static Native<T> operator +(Native<T> left, Native<T> right) => new(left.lanes + right.lanes);
@@ -51,9 +57,16 @@ internal readonly unsafe struct Native<T> : ISimd<Native<T>, T>
     public static Native<T> operator |(Native<T> left, Native<T> right) => new(left.lanes | right.lanes);
 
     [MethodImpl(Simd.Inline)]
-    public static Native<T> MultiplyAdd(Native<T> a, Native<T> b, Native<T> c) => new(typeof(T) == typeof(float)
-        ? Vector.MultiplyAddEstimate(a.lanes.As<T, float>(), b.lanes.As<T, float>(), c.lanes.As<T, float>()).As<float, T>()
-        : Vector.MultiplyAddEstimate(a.lanes.As<T, double>(), b.lanes.As<T, double>(), c.lanes.As<T, double>()).As<double, T>());
+    public static Native<T> MultiplyAdd(Native<T> a, Native<T> b, Native<T> c) =>
+        new(
+            typeof(T) == typeof(float)
+                ? Vector
+                    .MultiplyAddEstimate(a.lanes.As<T, float>(), b.lanes.As<T, float>(), c.lanes.As<T, float>())
+                    .As<float, T>()
+                : Vector
+                    .MultiplyAddEstimate(a.lanes.As<T, double>(), b.lanes.As<T, double>(), c.lanes.As<T, double>())
+                    .As<double, T>()
+        );
 
     [MethodImpl(Simd.Inline)]
     public static Native<T> Min(Native<T> left, Native<T> right) => new(Vector.MinNative(left.lanes, right.lanes));
@@ -71,13 +84,15 @@ internal readonly unsafe struct Native<T> : ISimd<Native<T>, T>
     public static Native<T> Less(Native<T> left, Native<T> right) => new(Vector.LessThan(left.lanes, right.lanes));
 
     [MethodImpl(Simd.Inline)]
-    public static Native<T> LessOrEqual(Native<T> left, Native<T> right) => new(Vector.LessThanOrEqual(left.lanes, right.lanes));
+    public static Native<T> LessOrEqual(Native<T> left, Native<T> right) =>
+        new(Vector.LessThanOrEqual(left.lanes, right.lanes));
 
     [MethodImpl(Simd.Inline)]
     public static Native<T> Equal(Native<T> left, Native<T> right) => new(Vector.Equals(left.lanes, right.lanes));
 
     [MethodImpl(Simd.Inline)]
-    public static Native<T> Select(Native<T> mask, Native<T> whereSet, Native<T> whereClear) => new(Vector.ConditionalSelect(mask.lanes, whereSet.lanes, whereClear.lanes));
+    public static Native<T> Select(Native<T> mask, Native<T> whereSet, Native<T> whereClear) =>
+        new(Vector.ConditionalSelect(mask.lanes, whereSet.lanes, whereClear.lanes));
 
     [MethodImpl(Simd.Inline)]
     public static Native<T> AddWhereAtMost(Native<T> sum, Native<T> value, Native<T> left, Native<T> right) =>
@@ -91,22 +106,39 @@ internal readonly unsafe struct Native<T> : ISimd<Native<T>, T>
 
     [MethodImpl(Simd.Inline)]
     public static void AddSums(Native<T> a, Native<T> b, Native<T> c, Native<T> d, T factor, T* totals) =>
-        Folds.AddSums(Folds.Narrow(a.lanes), Folds.Narrow(b.lanes), Folds.Narrow(c.lanes), Folds.Narrow(d.lanes), factor, totals);
+        Folds.AddSums(
+            Folds.Narrow(a.lanes),
+            Folds.Narrow(b.lanes),
+            Folds.Narrow(c.lanes),
+            Folds.Narrow(d.lanes),
+            factor,
+            totals
+        );
 
     [MethodImpl(Simd.Inline)]
-    public static Native<T> AddBits(Native<T> left, Native<T> right) => new(typeof(T) == typeof(float)
-        ? (left.lanes.As<T, int>() + right.lanes.As<T, int>()).As<int, T>()
-        : (left.lanes.As<T, long>() + right.lanes.As<T, long>()).As<long, T>());
+    public static Native<T> AddBits(Native<T> left, Native<T> right) =>
+        new(
+            typeof(T) == typeof(float)
+                ? (left.lanes.As<T, int>() + right.lanes.As<T, int>()).As<int, T>()
+                : (left.lanes.As<T, long>() + right.lanes.As<T, long>()).As<long, T>()
+        );
 
     [MethodImpl(Simd.Inline)]
     public static Native<T> Split(Native<T> value, out Native<T> whole)
     {
         // Adding the rounder leaves the biased exponent in the lowest bits. At the two limits those are all 0 or all 1,
         // which makes the power of 2 zero or infinite.
-        value = Min(All(typeof(T) == typeof(float) ? 128 : 1024), Max(All(typeof(T) == typeof(float) ? -127 : -1023), value));
+        value = Min(
+            All(typeof(T) == typeof(float) ? 128 : 1024),
+            Max(All(typeof(T) == typeof(float) ? -127 : -1023), value)
+        );
         var rounder = All(typeof(T) == typeof(float) ? (3 << 22) + 127 : (3L << 51) + 1023);
         var biased = value + rounder;
-        whole = new(typeof(T) == typeof(float) ? (biased.lanes.As<T, int>() << 23).As<int, T>() : (biased.lanes.As<T, long>() << 52).As<long, T>());
+        whole = new(
+            typeof(T) == typeof(float)
+                ? (biased.lanes.As<T, int>() << 23).As<int, T>()
+                : (biased.lanes.As<T, long>() << 52).As<long, T>()
+        );
         return value - (biased - rounder);
     }
 
@@ -114,5 +146,10 @@ internal readonly unsafe struct Native<T> : ISimd<Native<T>, T>
     public static Native<T> Scale(Native<T> value, Native<T> whole) => value * whole;
 
     [MethodImpl(Simd.Inline)]
-    public static Native<T> FromExponent(Native<T> value) => new(typeof(T) == typeof(float) ? (value.lanes.As<T, int>() >>> 23).As<int, T>() : (value.lanes.As<T, long>() >>> 52).As<long, T>());
+    public static Native<T> FromExponent(Native<T> value) =>
+        new(
+            typeof(T) == typeof(float)
+                ? (value.lanes.As<T, int>() >>> 23).As<int, T>()
+                : (value.lanes.As<T, long>() >>> 52).As<long, T>()
+        );
 }

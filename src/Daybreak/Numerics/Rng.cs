@@ -9,7 +9,10 @@ namespace Daybreak.Numerics;
 /// </summary>
 internal sealed class Rng : Random
 {
-    private ulong a, b, c, d;
+    private ulong a,
+        b,
+        c,
+        d;
 
     public Rng(RandomKey key)
         : base(0) => Restart(key);

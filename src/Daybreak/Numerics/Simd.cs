@@ -76,7 +76,9 @@ internal static class Simd<TV, T>
         const int RootHalf = 0x3F3504F3;
         const long WideRootHalf = 0x3FE6A09E667F3BCD;
         var shifted = TV.AddBits(x, TV.Bits(0x3F800000 - RootHalf, 0x3FF0000000000000 - WideRootHalf));
-        var k = (TV.FromExponent(shifted) | TV.All(typeof(T) == typeof(float) ? 1 << 23 : 1L << 52)) - TV.All(typeof(T) == typeof(float) ? (1 << 23) + 127 : (1L << 52) + 1023);
+        var k =
+            (TV.FromExponent(shifted) | TV.All(typeof(T) == typeof(float) ? 1 << 23 : 1L << 52))
+            - TV.All(typeof(T) == typeof(float) ? (1 << 23) + 127 : (1L << 52) + 1023);
         var m = TV.AddBits(shifted & TV.Bits((1 << 23) - 1, (1L << 52) - 1), TV.Bits(RootHalf, WideRootHalf));
         var s = (m - TV.All(1)) / (m + TV.All(1));
         var square = s * s;

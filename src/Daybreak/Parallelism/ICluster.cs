@@ -14,9 +14,7 @@ internal interface ICluster
     byte[][] Exchange(byte[][] outgoing);
 
     /// <summary>Hears of time spent on this process's own particles: the work that more processes would shorten.</summary>
-    void Worked(TimeSpan time)
-    {
-    }
+    void Worked(TimeSpan time) { }
 }
 
 /// <summary>A cluster of one.</summary>

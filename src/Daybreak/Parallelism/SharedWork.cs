@@ -23,7 +23,12 @@ internal static class SharedWork
             return mine;
         }
 
-        T[][] byRank = [.. cluster.AllGather(Pack(mine.Select(result => result.Parts))).Select((message, rank) => rank == cluster.Rank ? mine : [.. Unpack(message).Select(T.From)])];
+        T[][] byRank =
+        [
+            .. cluster
+                .AllGather(Pack(mine.Select(result => result.Parts)))
+                .Select((message, rank) => rank == cluster.Rank ? mine : [.. Unpack(message).Select(T.From)]),
+        ];
         return [.. Enumerable.Range(0, count).Select(index => byRank[index % cluster.Size][index / cluster.Size])];
     }
 

@@ -43,7 +43,7 @@ internal sealed class Workers(int threads, CancellationToken cancellation = defa
         {
             try
             {
-                for (int from; failure is null && (from = Interlocked.Add(ref next, chunk) - chunk) < count;)
+                for (int from; failure is null && (from = Interlocked.Add(ref next, chunk) - chunk) < count; )
                 {
                     Cancellation.ThrowIfCancellationRequested();
                     for (int index = from; index < Math.Min(count, from + chunk); index++)

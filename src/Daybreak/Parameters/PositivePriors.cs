@@ -15,17 +15,23 @@ internal abstract class PositivePrior(double shift) : Prior(shift, double.Positi
 
 internal sealed class GammaPrior(double shape, double rate, double shift = 0) : PositivePrior(shift)
 {
-    private readonly double logRate = Math.Log(rate), logGamma = SpecialFunctions.GammaLn(shape);
+    private readonly double logRate = Math.Log(rate),
+        logGamma = SpecialFunctions.GammaLn(shape);
 
-    protected override string Unshifted => shape == 1 ? Invariant($"exponential(mean = {1 / rate:G15})") : Invariant($"gamma(shape = {shape:G15}, rate = {rate:G15})");
+    protected override string Unshifted =>
+        shape == 1
+            ? Invariant($"exponential(mean = {1 / rate:G15})")
+            : Invariant($"gamma(shape = {shape:G15}, rate = {rate:G15})");
 
     /// <summary>
     /// The logarithm of a draw with rate 1. A small shape puts much of the mass below the least double, so the draw is
     /// made as Gamma(shape + 1) U^(1 / shape), in logarithms.
     /// </summary>
-    public static double DrawLog(Rng rng, double shape) => Math.Log(Gamma.Sample(rng, shape + 1, 1)) - (rng.Exponential() / shape);
+    public static double DrawLog(Rng rng, double shape) =>
+        Math.Log(Gamma.Sample(rng, shape + 1, 1)) - (rng.Exponential() / shape);
 
-    public override double LogDensity(double position) => (shape * (position + logRate)) - Math.Exp(position + logRate) - logGamma;
+    public override double LogDensity(double position) =>
+        (shape * (position + logRate)) - Math.Exp(position + logRate) - logGamma;
 
     public override double Draw(Rng rng) => DrawLog(rng, shape) - logRate;
 
@@ -44,11 +50,13 @@ internal sealed class HalfNormalPrior(double sd, double shift = 0) : PositivePri
 
     protected override string Unshifted => Invariant($"halfnormal(sd = {sd})");
 
-    public override double LogDensity(double position) => Constants.Ln2 - Constants.LogSqrt2Pi + position - logSd - (Math.Exp(2 * (position - logSd)) / 2);
+    public override double LogDensity(double position) =>
+        Constants.Ln2 - Constants.LogSqrt2Pi + position - logSd - (Math.Exp(2 * (position - logSd)) / 2);
 
     public override double Draw(Rng rng) => logSd + Math.Log(Math.Abs(rng.Normal()));
 
-    public override double Quantile(double probability) => Lower + (sd * Constants.Sqrt2 * SpecialFunctions.ErfInv(probability));
+    public override double Quantile(double probability) =>
+        Lower + (sd * Constants.Sqrt2 * SpecialFunctions.ErfInv(probability));
 }
 
 internal sealed class LogNormalPrior(double meanLog, double sdLog, double shift = 0) : PositivePrior(shift)

@@ -16,7 +16,8 @@ internal static class Quantiles
             return probability <= 0 ? double.NegativeInfinity : double.PositiveInfinity;
         }
 
-        double low = -Farthest, high = Farthest;
+        double low = -Farthest,
+            high = Farthest;
         for (int i = 0; i < Halvings; i++)
         {
             double middle = (low + high) / 2;

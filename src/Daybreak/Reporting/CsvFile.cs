@@ -32,11 +32,16 @@ internal static class CsvFile
     /// <summary>An apostrophe keeps a spreadsheet from running text as a formula. A signed number is no formula.</summary>
     private static string Protect(string text)
     {
-        if (text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] && !decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _))
+        if (
+            text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..]
+            && !decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _)
+        )
         {
             text = "'" + text;
         }
 
-        return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+        return text.AsSpan().ContainsAny(NeedQuotes)
+            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : text;
     }
 }

@@ -6,7 +6,8 @@ namespace Daybreak.Reporting;
 /// <summary>Writes tables as JSON and GeoJSON.</summary>
 internal static class JsonTables
 {
-    private const string Longitude = "longitude", Latitude = "latitude";
+    private const string Longitude = "longitude",
+        Latitude = "latitude";
 
     public static bool HasPlaces(ResultTable table) => table.Has(Longitude) && table.Has(Latitude);
 
@@ -38,7 +39,12 @@ internal static class JsonTables
     }
 
     /// <summary>An object with a property for each column.</summary>
-    public static void WriteRow(Utf8JsonWriter json, ResultTable table, ResultRow row, params ReadOnlySpan<string> without)
+    public static void WriteRow(
+        Utf8JsonWriter json,
+        ResultTable table,
+        ResultRow row,
+        params ReadOnlySpan<string> without
+    )
     {
         json.WriteStartObject();
         for (int i = 0; i < row.Cells.Count; i++)

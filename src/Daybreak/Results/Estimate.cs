@@ -3,7 +3,8 @@ namespace Daybreak.Results;
 /// <summary>A posterior in brief.</summary>
 public sealed record Estimate
 {
-    internal Estimate(double mean, double sd, double lower, double median, double upper) => (Mean, Sd, Lower, Median, Upper) = (mean, sd, lower, median, upper);
+    internal Estimate(double mean, double sd, double lower, double median, double upper) =>
+        (Mean, Sd, Lower, Median, Upper) = (mean, sd, lower, median, upper);
 
     /// <summary>The mean.</summary>
     public double Mean { get; }
@@ -30,9 +31,12 @@ public sealed record Estimate
     /// <param name="weights">One for each draw, on any scale. Empty for equal weights.</param>
     internal static Estimate Of(ReadOnlySpan<double> draws, ReadOnlySpan<double> weights = default)
     {
-        double[] values = new double[draws.Length], shares = new double[draws.Length];
+        double[] values = new double[draws.Length],
+            shares = new double[draws.Length];
         int count = 0;
-        double total = 0, shifted = 0, squares = 0;
+        double total = 0,
+            shifted = 0,
+            squares = 0;
         for (int i = 0; i < draws.Length; i++)
         {
             double weight = weights.IsEmpty ? 1 : weights[i];
@@ -61,7 +65,7 @@ public sealed record Estimate
         double Quantile(double level)
         {
             int index = 0;
-            for (double reached = shares[0]; reached < level * total && index < count - 1;)
+            for (double reached = shares[0]; reached < level * total && index < count - 1; )
             {
                 reached += shares[++index];
             }

@@ -13,7 +13,15 @@ namespace Daybreak.Results;
 /// <param name="Drift">The standardised sum of the target's last normal scores: positive if counts keep coming in high. Null until there are enough.</param>
 /// <param name="Surprising">Whether the count alone raises the alarm.</param>
 /// <param name="Drifting">Whether the drift does.</param>
-internal sealed record Check(int Day, Prediction Prediction, double Pit, double PValue, double? Drift, bool Surprising, bool Drifting)
+internal sealed record Check(
+    int Day,
+    Prediction Prediction,
+    double Pit,
+    double PValue,
+    double? Drift,
+    bool Surprising,
+    bool Drifting
+)
 {
     public bool Alarm => Surprising || Drifting;
 }
@@ -21,10 +29,12 @@ internal sealed record Check(int Day, Prediction Prediction, double Pit, double 
 /// <summary>Tests each day's data against what the model predicted the day before.</summary>
 internal static class ModelChecks
 {
-    public const string DetailedTable = "detailed_checks", HindsightTable = "unlikely_cases";
+    public const string DetailedTable = "detailed_checks",
+        HindsightTable = "unlikely_cases";
 
     /// <summary>What to do about a case that the model finds very unlikely.</summary>
-    public const string CaseAdvice = "Check its place and dates. If infection can come from outside, give the model "
+    public const string CaseAdvice =
+        "Check its place and dates. If infection can come from outside, give the model "
         + "a spark: without one, such a case distorts the estimates of spread.";
 
     /// <summary>How many of a target's predictions make up its drift.</summary>

@@ -43,10 +43,18 @@ internal sealed record Prediction(string Target, double Observed, double Expecte
     /// <param name="observed">The count.</param>
     /// <param name="draws">For the whole cloud.</param>
     /// <param name="logWeights">The cloud's.</param>
-    public static Prediction FromDraws(string target, double observed, ReadOnlySpan<double> draws, ReadOnlySpan<double> logWeights)
+    public static Prediction FromDraws(
+        string target,
+        double observed,
+        ReadOnlySpan<double> draws,
+        ReadOnlySpan<double> logWeights
+    )
     {
         double[] weights = Numerics.LogSpace.Normalise(logWeights);
-        double own = weights.Sum(weight => weight * weight), mean = 0, below = 0, at = own;
+        double own = weights.Sum(weight => weight * weight),
+            mean = 0,
+            below = 0,
+            at = own;
         for (int i = 0; i < draws.Length; i++)
         {
             mean += weights[i] * draws[i];

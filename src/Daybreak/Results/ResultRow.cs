@@ -22,20 +22,22 @@ public sealed class ResultRow
 
     /// <summary>A cell as a number: NaN where it has no value.</summary>
     /// <param name="column">The column's name.</param>
-    public double Number(string column) => this[column] is { } cell ? Convert.ToDouble(cell, CultureInfo.InvariantCulture) : double.NaN;
+    public double Number(string column) =>
+        this[column] is { } cell ? Convert.ToDouble(cell, CultureInfo.InvariantCulture) : double.NaN;
 
     /// <summary>A cell as text, the same in every locale: empty where it has no value.</summary>
     /// <param name="column">The column's name.</param>
     public string Text(string column) => Format(this[column]);
 
     /// <summary>Numbers keep every digit, and R, pandas and Excel all read these spellings.</summary>
-    internal static string Format(object? cell) => cell switch
-    {
-        null => "",
-        bool flag => flag ? "TRUE" : "FALSE",
-        double.PositiveInfinity => "Inf",
-        double.NegativeInfinity => "-Inf",
-        DateOnly date => date.ToString("O", CultureInfo.InvariantCulture),
-        _ => Convert.ToString(cell, CultureInfo.InvariantCulture)!,
-    };
+    internal static string Format(object? cell) =>
+        cell switch
+        {
+            null => "",
+            bool flag => flag ? "TRUE" : "FALSE",
+            double.PositiveInfinity => "Inf",
+            double.NegativeInfinity => "-Inf",
+            DateOnly date => date.ToString("O", CultureInfo.InvariantCulture),
+            _ => Convert.ToString(cell, CultureInfo.InvariantCulture)!,
+        };
 }

@@ -32,14 +32,29 @@ public sealed class ResultSet
 
     /// <summary>The table of a name, such as <c>summary</c> or <c>risk</c>.</summary>
     /// <param name="name">The name of its file, without <c>.csv</c>.</param>
-    public ResultTable this[string name] => Find(name)
-        ?? throw new ArgumentException($"There is no table {name}. There are {string.Join(", ", Tables.Select(table => table.Name))}.", nameof(name));
+    public ResultTable this[string name] =>
+        Find(name)
+        ?? throw new ArgumentException(
+            $"There is no table {name}. There are {string.Join(", ", Tables.Select(table => table.Name))}.",
+            nameof(name)
+        );
 
     /// <summary>The day's posterior of a free parameter or derived quantity.</summary>
     /// <param name="variable">Its name.</param>
-    public Estimate Estimate(string variable) => this["summary"].Rows.LastOrDefault(row => row.Text("variable") == variable && Day.Equals(row["day"])) is { } found
-        ? new(found.Number("mean"), found.Number("sd"), found.Number("q2.5"), found.Number("q50"), found.Number("q97.5"))
-        : throw new ArgumentException($"There is no free parameter or derived quantity {variable}.", nameof(variable));
+    public Estimate Estimate(string variable) =>
+        this["summary"].Rows.LastOrDefault(row => row.Text("variable") == variable && Day.Equals(row["day"]))
+            is { } found
+            ? new(
+                found.Number("mean"),
+                found.Number("sd"),
+                found.Number("q2.5"),
+                found.Number("q50"),
+                found.Number("q97.5")
+            )
+            : throw new ArgumentException(
+                $"There is no free parameter or derived quantity {variable}.",
+                nameof(variable)
+            );
 
     internal ResultTable? Find(string name) => Tables.FirstOrDefault(table => table.Name == name);
 }

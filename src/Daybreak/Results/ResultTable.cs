@@ -35,7 +35,10 @@ public sealed class ResultTable
             {
                 double.NaN => null,
                 null or string or bool or int or long or double or DateOnly => cells[i],
-                var other => throw new ArgumentException($"Column {columns[i]} of {Name} cannot hold a {other.GetType().Name}.", nameof(cells)),
+                var other => throw new ArgumentException(
+                    $"Column {columns[i]} of {Name} cannot hold a {other.GetType().Name}.",
+                    nameof(cells)
+                ),
             };
         }
 
@@ -44,7 +47,11 @@ public sealed class ResultTable
 
     internal bool Has(string column) => columns.Contains(column);
 
-    internal int IndexOf(string column) => Array.IndexOf(columns, column) is >= 0 and var index
-        ? index
-        : throw new ArgumentException($"The table {Name} has no column {column}. It has {string.Join(", ", columns)}.", nameof(column));
+    internal int IndexOf(string column) =>
+        Array.IndexOf(columns, column) is >= 0 and var index
+            ? index
+            : throw new ArgumentException(
+                $"The table {Name} has no column {column}. It has {string.Join(", ", columns)}.",
+                nameof(column)
+            );
 }

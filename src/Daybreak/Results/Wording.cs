@@ -6,19 +6,31 @@ namespace Daybreak.Results;
 internal static class Wording
 {
     /// <summary><c>day 43</c>, or a date.</summary>
-    public static string Day(object label) => label is DateOnly ? ResultRow.Format(label) : $"day {ResultRow.Format(label)}";
+    public static string Day(object label) =>
+        label is DateOnly ? ResultRow.Format(label) : $"day {ResultRow.Format(label)}";
 
     /// <summary>The inverse of <see cref="Day"/>.</summary>
     public static object Label(string words) =>
-        words.StartsWith("day ", StringComparison.Ordinal) ? int.Parse(words[4..], CultureInfo.InvariantCulture) : DateOnly.Parse(words, CultureInfo.InvariantCulture);
+        words.StartsWith("day ", StringComparison.Ordinal)
+            ? int.Parse(words[4..], CultureInfo.InvariantCulture)
+            : DateOnly.Parse(words, CultureInfo.InvariantCulture);
 
     public static string InWords(this IDays days, int day) => Day(days.Label(day));
 
-    public static string Count(long count, string noun) => string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
+    public static string Count(long count, string noun) =>
+        string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 
-    public static string List(IReadOnlyList<string> items) => items.Count < 2 ? string.Concat(items) : $"{string.Join(", ", items.SkipLast(1))} and {items[^1]}";
+    public static string List(IReadOnlyList<string> items) =>
+        items.Count < 2 ? string.Concat(items) : $"{string.Join(", ", items.SkipLast(1))} and {items[^1]}";
 
     /// <summary>Three significant figures, or all of those before the point.</summary>
     public static string Number(double value) =>
-        double.IsNaN(value) ? "" : value.ToString(Math.Abs(value) is >= 99.95 and < 1e12 ? "0" : Math.Abs(value) is (>= 0.001 and < 1e12) or 0 ? "G3" : "0.00e0", CultureInfo.InvariantCulture);
+        double.IsNaN(value)
+            ? ""
+            : value.ToString(
+                Math.Abs(value) is >= 99.95 and < 1e12 ? "0"
+                    : Math.Abs(value) is (>= 0.001 and < 1e12) or 0 ? "G3"
+                    : "0.00e0",
+                CultureInfo.InvariantCulture
+            );
 }

@@ -20,7 +20,13 @@ internal static class AtomicFiles
                 file.Write(content);
                 Guard(path, () =>
                 {
-                    using var draft = new FileStream(DraftOf(path), FileMode.Create, FileAccess.Write, FileShare.None, bufferSize: 0);
+                    using var draft = new FileStream(
+                        DraftOf(path),
+                        FileMode.Create,
+                        FileAccess.Write,
+                        FileShare.None,
+                        bufferSize: 0
+                    );
                     draft.Write(content.ToArray());
                     draft.Flush(flushToDisk: true);
                 });
@@ -40,13 +46,14 @@ internal static class AtomicFiles
         }
     }
 
-    public static string DraftOf(string path) => Path.Combine(Path.GetDirectoryName(path)!, $".{Path.GetFileName(path)}.draft");
+    public static string DraftOf(string path) =>
+        Path.Combine(Path.GetDirectoryName(path)!, $".{Path.GetFileName(path)}.draft");
 
     public static void Guard(string path, Action work) => Guard(path, () =>
-    {
-        work();
-        return true;
-    });
+        {
+            work();
+            return true;
+        });
 
     /// <summary>Turns the system's refusal to write into a message.</summary>
     public static T Guard<T>(string path, Func<T> work)
@@ -58,8 +65,15 @@ internal static class AtomicFiles
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             // The runtime reports a file past the process's size limit as an argument out of range.
-            string cause = error is ArgumentOutOfRangeException ? "The file is too large for the disk or its quota" : error.Message.TrimEnd('.');
-            throw new DaybreakException(Fault.Input, $"{path} could not be written. {cause}. Check the disk's free space and the folder's permissions, close any program that has the file open, then run the command again.", error);
+            string cause =
+                error is ArgumentOutOfRangeException
+                    ? "The file is too large for the disk or its quota"
+                    : error.Message.TrimEnd('.');
+            throw new DaybreakException(
+                Fault.Input,
+                $"{path} could not be written. {cause}. Check the disk's free space and the folder's permissions, close any program that has the file open, then run the command again.",
+                error
+            );
         }
     }
 }

@@ -16,9 +16,17 @@ internal sealed record Checkpoint(int Day, IReadOnlyList<byte[]> Parts)
 {
     private const int BlockBytes = 1 << 20;
 
-    public static Checkpoint Of(int day, ParameterSpace space, IReadOnlyList<Particle> particles, ReadOnlySpan<double> logWeights)
+    public static Checkpoint Of(
+        int day,
+        ParameterSpace space,
+        IReadOnlyList<Particle> particles,
+        ReadOnlySpan<double> logWeights
+    )
     {
-        List<byte[]> parts = [JsonSerializer.SerializeToUtf8Bytes(Coordinates(space), StateJson.Default.SavedParameterArray)];
+        List<byte[]> parts =
+        [
+            JsonSerializer.SerializeToUtf8Bytes(Coordinates(space), StateJson.Default.SavedParameterArray),
+        ];
         using var block = new MemoryStream();
         using var writer = new BinaryWriter(block);
         for (int i = 0; i < particles.Count; i++)
@@ -42,10 +50,12 @@ internal sealed record Checkpoint(int Day, IReadOnlyList<byte[]> Parts)
     /// Whether the checkpoint of <paramref name="day"/> is still kept on <paramref name="latest"/>: every one for 8 days,
     /// then two for each doubling of age, and the first for ever. A replay is so at most two thirds longer than it need be.
     /// </summary>
-    public static bool IsKept(int day, int first, int latest) => latest - day < 8 || (day - first) % (1 << int.Log2((latest - day) / 2)) == 0;
+    public static bool IsKept(int day, int first, int latest) =>
+        latest - day < 8 || (day - first) % (1 << int.Log2((latest - day) / 2)) == 0;
 
     /// <summary>The free parameters that are new, or have a new prior.</summary>
-    public string[] Lacks(ParameterSpace space) => [.. Coordinates(space).Except(Saved()).Select(parameter => parameter.Name)];
+    public string[] Lacks(ParameterSpace space) =>
+        [.. Coordinates(space).Except(Saved()).Select(parameter => parameter.Name)];
 
     /// <summary>
     /// The cloud, with positions matched to the model's parameters by name. A parameter that is new, or has a new prior,
@@ -56,7 +66,12 @@ internal sealed record Checkpoint(int Day, IReadOnlyList<byte[]> Parts)
         var saved = Saved();
         var space = model.Parameters;
         int[] places = Array.ConvertAll(Coordinates(space), coordinate => Array.IndexOf(saved, coordinate));
-        Rng?[] streams = [.. places.Select((place, i) => place < 0 ? seed.With("new parameter").With(Day).With(space.FreeNames[i]).Stream() : null)];
+        Rng?[] streams =
+        [
+            .. places.Select(
+                (place, i) => place < 0 ? seed.With("new parameter").With(Day).With(space.FreeNames[i]).Stream() : null
+            ),
+        ];
         List<Particle> particles = [];
         List<double> logWeights = [];
         double[] stored = new double[saved.Length];
@@ -84,7 +99,8 @@ internal sealed record Checkpoint(int Day, IReadOnlyList<byte[]> Parts)
         return new Cloud(model, particles, workers, [.. logWeights], cluster);
     }
 
-    private static SavedParameter[] Coordinates(ParameterSpace space) => [.. space.FreeNames.Zip(space.Priors, (name, prior) => new SavedParameter(name, prior.Text))];
+    private static SavedParameter[] Coordinates(ParameterSpace space) =>
+        [.. space.FreeNames.Zip(space.Priors, (name, prior) => new SavedParameter(name, prior.Text))];
 
     private SavedParameter[] Saved() => JsonSerializer.Deserialize(Parts[0], StateJson.Default.SavedParameterArray)!;
 }

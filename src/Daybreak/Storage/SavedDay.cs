@@ -31,12 +31,14 @@ internal sealed record SavedDay(
     IReadOnlyList<Fact> Facts,
     IReadOnlyList<SavedEstimate> Estimates,
     IReadOnlyList<Prediction> Predictions,
-    SavedFit Fit);
+    SavedFit Fit
+);
 
 /// <summary>The stored form of an <see cref="Estimate"/>.</summary>
 internal sealed record SavedEstimate(string Variable, double Mean, double Sd, double Lower, double Median, double Upper)
 {
-    public static SavedEstimate Of(string variable, Estimate value) => new(variable, value.Mean, value.Sd, value.Lower, value.Median, value.Upper);
+    public static SavedEstimate Of(string variable, Estimate value) =>
+        new(variable, value.Mean, value.Sd, value.Lower, value.Median, value.Upper);
 
     public Estimate ToEstimate() => new(Mean, Sd, Lower, Median, Upper);
 }
@@ -58,7 +60,8 @@ internal sealed record SavedFit(
     bool Capped,
     bool Refitted,
     double? Rhat,
-    double Seconds)
+    double Seconds
+)
 {
     /// <summary>Null for a model with no fast path, and for a day saved by version 0.1.0, which made no audit.</summary>
     public double? AuditError { get; init; }
@@ -68,8 +71,22 @@ internal sealed record SavedFit(
 
     public static SavedFit Of(DayDiagnostics day)
     {
-        var score = day.LogPredictive is { } value ? new Score(value, day.ScoreVariance.Own, day.ScoreVariance.Added) : null;
-        return new(score, day.LowestEffectiveSize, day.Resamplings, day.UniqueParticles, day.Sweeps, day.Acceptance, day.Correlation, day.Capped, day.Refitted, day.RHat, day.Seconds)
+        var score = day.LogPredictive is { } value
+            ? new Score(value, day.ScoreVariance.Own, day.ScoreVariance.Added)
+            : null;
+        return new(
+            score,
+            day.LowestEffectiveSize,
+            day.Resamplings,
+            day.UniqueParticles,
+            day.Sweeps,
+            day.Acceptance,
+            day.Correlation,
+            day.Capped,
+            day.Refitted,
+            day.RHat,
+            day.Seconds
+        )
         {
             AuditError = day.AuditError,
             RejectedAuditError = day.RejectedAuditError,
@@ -85,7 +102,8 @@ internal sealed record SavedParameter(string Name, string Prior);
     NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
     IgnoreReadOnlyProperties = true,
     RespectRequiredConstructorParameters = true,
-    GenerationMode = JsonSourceGenerationMode.Metadata)]
+    GenerationMode = JsonSourceGenerationMode.Metadata
+)]
 [JsonSerializable(typeof(RunSettings))]
 [JsonSerializable(typeof(SavedDay))]
 [JsonSerializable(typeof(SavedParameter[]))]

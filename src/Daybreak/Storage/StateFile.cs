@@ -14,7 +14,9 @@ internal sealed class StateFile : IDisposable
     /// <summary>"DYBK", which tells this file from any other SQLite database.</summary>
     private const int ApplicationId = 0x4459424B;
 
-    private const int SqliteCorrupt = 11, SqliteNotADatabase = 26, SqliteError = 1;
+    private const int SqliteCorrupt = 11,
+        SqliteNotADatabase = 26,
+        SqliteError = 1;
 
     private const string Schema = """
         CREATE TABLE settings (record TEXT NOT NULL, checksum INTEGER NOT NULL) STRICT;
@@ -29,7 +31,14 @@ internal sealed class StateFile : IDisposable
     private StateFile(string path, SqliteOpenMode mode)
     {
         this.path = path;
-        connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = path, Mode = mode, Pooling = false }.ToString());
+        connection = new SqliteConnection(
+            new SqliteConnectionStringBuilder
+            {
+                DataSource = path,
+                Mode = mode,
+                Pooling = false,
+            }.ToString()
+        );
     }
 
     public RunSettings Settings { get; private set; } = null!;
@@ -38,53 +47,72 @@ internal sealed class StateFile : IDisposable
     public IReadOnlyList<SavedDay> Days => days;
 
     /// <summary>Starts a new file, or with no path a state that lives in memory.</summary>
-    public static StateFile Create(string? path, RunSettings settings) => Start(new StateFile(path ?? ":memory:", SqliteOpenMode.ReadWriteCreate), writing: true, state =>
-    {
-        state.Settings = settings;
-        using var transaction = state.connection.BeginTransaction();
-        state.Execute(FormattableString.Invariant($"PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {FormatVersion}; {Schema}"));
-        string record = JsonSerializer.Serialize(settings, StateJson.Default.RunSettings);
-        state.Execute("INSERT INTO settings VALUES ($0, $1)", record, Checksum(record));
-        transaction.Commit();
-    });
+    public static StateFile Create(string? path, RunSettings settings) =>
+        Start(new StateFile(path ?? ":memory:", SqliteOpenMode.ReadWriteCreate), writing: true, state =>
+        {
+            state.Settings = settings;
+            using var transaction = state.connection.BeginTransaction();
+            state.Execute(
+                FormattableString.Invariant(
+                    $"PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {FormatVersion}; {Schema}"
+                )
+            );
+            string record = JsonSerializer.Serialize(settings, StateJson.Default.RunSettings);
+            state.Execute("INSERT INTO settings VALUES ($0, $1)", record, Checksum(record));
+            transaction.Commit();
+        });
 
     /// <summary>Opens and checks a file. Nothing is written to it, except that SQLite undoes a transaction that a crash cut short.</summary>
-    public static StateFile Open(string path) => Start(new StateFile(path, SqliteOpenMode.ReadWrite), writing: false, state => state.Load());
+    public static StateFile Open(string path) =>
+        Start(new StateFile(path, SqliteOpenMode.ReadWrite), writing: false, state => state.Load());
 
     /// <summary>The latest checkpoint that is not after <paramref name="day"/>, which must not be before the first day.</summary>
     public Checkpoint CheckpointBy(int day) => Guard(writing: false, () =>
-    {
-        var parts = Query(
-            "SELECT day, parts, checksum, data FROM checkpoints WHERE day = (SELECT max(day) FROM checkpoints WHERE day <= $0) ORDER BY part",
-            row => (Day: row.GetInt32(0), Count: row.GetInt32(1), Checksum: row.GetInt64(2), Data: (byte[])row[3]),
-            day);
-        return parts.Count > 0 && parts.TrueForAll(part => part.Count == parts.Count && part.Checksum == Checksum(part.Data))
-            ? new Checkpoint(parts[0].Day, [.. parts.Select(part => part.Data)])
-            : throw Damaged("its particles do not match their checksum");
-    });
+        {
+            var parts = Query(
+                "SELECT day, parts, checksum, data FROM checkpoints WHERE day = (SELECT max(day) FROM checkpoints WHERE day <= $0) ORDER BY part",
+                row => (Day: row.GetInt32(0), Count: row.GetInt32(1), Checksum: row.GetInt64(2), Data: (byte[])row[3]),
+                day
+            );
+            return
+                parts.Count > 0
+                && parts.TrueForAll(part => part.Count == parts.Count && part.Checksum == Checksum(part.Data))
+                ? new Checkpoint(parts[0].Day, [.. parts.Select(part => part.Data)])
+                : throw Damaged("its particles do not match their checksum");
+        });
 
     /// <summary>Adds a day in place of any from that day on, and thins the older checkpoints. All of that happens, or none.</summary>
     public void Save(SavedDay day, Checkpoint checkpoint) => Guard(writing: true, () =>
-    {
-        using var transaction = connection.BeginTransaction();
-        Execute("DELETE FROM days WHERE day >= $0; DELETE FROM checkpoints WHERE day >= $0", day.Day);
-        foreach (int old in Query("SELECT DISTINCT day FROM checkpoints", row => row.GetInt32(0)).Where(old => !Checkpoint.IsKept(old, days[0].Day, day.Day)))
         {
-            Execute("DELETE FROM checkpoints WHERE day = $0", old);
-        }
+            using var transaction = connection.BeginTransaction();
+            Execute("DELETE FROM days WHERE day >= $0; DELETE FROM checkpoints WHERE day >= $0", day.Day);
+            foreach (
+                int old in Query("SELECT DISTINCT day FROM checkpoints", row => row.GetInt32(0))
+                    .Where(old => !Checkpoint.IsKept(old, days[0].Day, day.Day))
+            )
+            {
+                Execute("DELETE FROM checkpoints WHERE day = $0", old);
+            }
 
-        string record = JsonSerializer.Serialize(day, StateJson.Default.SavedDay);
-        Execute("INSERT INTO days VALUES ($0, $1, $2)", day.Day, record, Checksum(record));
-        for (int part = 0; part < checkpoint.Parts.Count; part++)
-        {
-            Execute("INSERT INTO checkpoints VALUES ($0, $1, $2, $3, $4)", day.Day, part, checkpoint.Parts.Count, Checksum(checkpoint.Parts[part]), checkpoint.Parts[part]);
-        }
+            string record = JsonSerializer.Serialize(day, StateJson.Default.SavedDay);
+            Execute("INSERT INTO days VALUES ($0, $1, $2)", day.Day, record, Checksum(record));
+            for (int part = 0; part < checkpoint.Parts.Count; part++)
+            {
+                Execute(
+                    "INSERT INTO checkpoints VALUES ($0, $1, $2, $3, $4)",
+                    day.Day,
+                    part,
+                    checkpoint.Parts.Count,
+                    Checksum(checkpoint.Parts[part]),
+                    checkpoint.Parts[part]
+                );
+            }
 
-        transaction.Commit();
-        days.RemoveAll(saved => saved.Day >= day.Day);
-        days.Add(day);
-        return true;
-    });
+            transaction.Commit();
+            days.RemoveAll(saved => saved.Day >= day.Day);
+            days.Add(day);
+            return true;
+        });
 
     /// <summary>Writes a copy through SQLite, since opening the file any other way would drop SQLite's own locks on it.</summary>
     public void CopyTo(string copy) => Guard(writing: true, () => Execute("VACUUM INTO $0", copy));
@@ -140,7 +168,10 @@ internal sealed class StateFile : IDisposable
         int version = Query("PRAGMA user_version", row => row.GetInt32(0))[0];
         if (version > FormatVersion)
         {
-            throw new DaybreakException(Fault.Input, $"{path} is from a newer version of Daybreak: its format is {version}, and this version reads up to {FormatVersion}. It was left untouched. Upgrade Daybreak, or use another folder with --out.");
+            throw new DaybreakException(
+                Fault.Input,
+                $"{path} is from a newer version of Daybreak: its format is {version}, and this version reads up to {FormatVersion}. It was left untouched. Upgrade Daybreak, or use another folder with --out."
+            );
         }
 
         if (version < 1 || Query("PRAGMA quick_check(1)", row => row.GetString(0))[0] != "ok")
@@ -148,9 +179,18 @@ internal sealed class StateFile : IDisposable
             throw Damaged("SQLite finds it inconsistent");
         }
 
-        string Record(SqliteDataReader row) => row.GetString(0) is var text && Checksum(text) == row.GetInt64(1) ? text : throw Damaged("a record does not match its checksum");
-        Settings = Query("SELECT record, checksum FROM settings", Record) is [var settings] ? JsonSerializer.Deserialize(settings, StateJson.Default.RunSettings)! : throw Damaged("its settings are missing");
-        days.AddRange(Query("SELECT record, checksum FROM days ORDER BY day", row => JsonSerializer.Deserialize(Record(row), StateJson.Default.SavedDay)!));
+        string Record(SqliteDataReader row) =>
+            row.GetString(0) is var text && Checksum(text) == row.GetInt64(1)
+                ? text
+                : throw Damaged("a record does not match its checksum");
+        Settings = Query("SELECT record, checksum FROM settings", Record) is [var settings]
+            ? JsonSerializer.Deserialize(settings, StateJson.Default.RunSettings)!
+            : throw Damaged("its settings are missing");
+        days.AddRange(
+            Query("SELECT record, checksum FROM days ORDER BY day", row =>
+                JsonSerializer.Deserialize(Record(row), StateJson.Default.SavedDay)!
+            )
+        );
         if (days.Count == 0 || days[^1].Day - days[0].Day != days.Count - 1)
         {
             throw Damaged("some of its days are missing");
@@ -165,9 +205,14 @@ internal sealed class StateFile : IDisposable
         }
         catch (SqliteException error)
         {
-            throw error.SqliteErrorCode is SqliteCorrupt or SqliteNotADatabase || (error.SqliteErrorCode == SqliteError && !writing)
+            throw error.SqliteErrorCode is SqliteCorrupt or SqliteNotADatabase
+            || (error.SqliteErrorCode == SqliteError && !writing)
                 ? Damaged(error.Message.TrimEnd('.'), error)
-                : new DaybreakException(Fault.Input, $"{path} could not be {(writing ? "written" : "read")}. {error.Message} Every finished day is safe. Check the disk's free space and the folder's permissions, then run the command again.", error);
+                : new DaybreakException(
+                    Fault.Input,
+                    $"{path} could not be {(writing ? "written" : "read")}. {error.Message} Every finished day is safe. Check the disk's free space and the folder's permissions, then run the command again.",
+                    error
+                );
         }
         catch (JsonException error)
         {
@@ -176,7 +221,11 @@ internal sealed class StateFile : IDisposable
     }
 
     private DaybreakException Damaged(string how, Exception? cause = null) =>
-        new(Fault.Input, $"{path} is damaged: {how}. It was left untouched. Put a backup in its place, or move it away to start the analysis again from the data.", cause);
+        new(
+            Fault.Input,
+            $"{path} is damaged: {how}. It was left untouched. Put a backup in its place, or move it away to start the analysis again from the data.",
+            cause
+        );
 
     private int Execute(string sql, params object[] values)
     {

@@ -32,7 +32,13 @@ internal sealed class Store : IDisposable
     }
 
     /// <summary>The name that the next backup will have. Null in memory, where none is kept.</summary>
-    public string? NextBackup => Folder is null ? null : Enumerable.Range(1, int.MaxValue).Select(number => Path.Combine(Folder, $"state.backup-{number}.db")).First(path => !Path.Exists(path));
+    public string? NextBackup =>
+        Folder is null
+            ? null
+            : Enumerable
+                .Range(1, int.MaxValue)
+                .Select(number => Path.Combine(Folder, $"state.backup-{number}.db"))
+                .First(path => !Path.Exists(path));
 
     private string StatePath => Path.Combine(Folder!, StateName);
 
@@ -95,38 +101,49 @@ internal sealed class Store : IDisposable
     private static FileStream Lock(string folder)
     {
         // What a held lock gives: EWOULDBLOCK on Linux and on macOS, and a sharing violation on Windows.
-        const int Linux = 11, Mac = 35, Windows = unchecked((int)0x80070020);
+        const int Linux = 11,
+            Mac = 35,
+            Windows = unchecked((int)0x80070020);
         return AtomicFiles.Guard(folder, () =>
         {
             Directory.CreateDirectory(folder);
             try
             {
-                return new FileStream(Path.Combine(folder, ".lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+                return new FileStream(
+                    Path.Combine(folder, ".lock"),
+                    FileMode.OpenOrCreate,
+                    FileAccess.ReadWrite,
+                    FileShare.None
+                );
             }
             catch (IOException error) when (error.HResult is Linux or Mac or Windows)
             {
-                throw new DaybreakException(Fault.Usage, $"Another run of Daybreak is using {folder}. Wait for it to finish, or use another folder with --out.", error);
+                throw new DaybreakException(
+                    Fault.Usage,
+                    $"Another run of Daybreak is using {folder}. Wait for it to finish, or use another folder with --out.",
+                    error
+                );
             }
         });
     }
 
     private void WithDraft(Action<string> work) => AtomicFiles.Guard(StatePath, () =>
-    {
-        string draft = AtomicFiles.DraftOf(StatePath);
-        void Discard()
         {
-            File.Delete(draft + "-journal");
-            File.Delete(draft);
-        }
+            string draft = AtomicFiles.DraftOf(StatePath);
+            void Discard()
+            {
+                File.Delete(draft + "-journal");
+                File.Delete(draft);
+            }
 
-        Discard();
-        try
-        {
-            work(draft);
-        }
-        finally
-        {
             Discard();
-        }
-    });
+            try
+            {
+                work(draft);
+            }
+            finally
+            {
+                Discard();
+            }
+        });
 }

@@ -16,7 +16,8 @@ public enum ProgressKind
 /// <summary>News from a running analysis.</summary>
 public sealed class AnalysisProgress
 {
-    internal AnalysisProgress(ProgressKind kind, string message, double fraction) => (Kind, Message, Fraction) = (kind, message, fraction);
+    internal AnalysisProgress(ProgressKind kind, string message, double fraction) =>
+        (Kind, Message, Fraction) = (kind, message, fraction);
 
     /// <summary>What it tells.</summary>
     public ProgressKind Kind { get; }

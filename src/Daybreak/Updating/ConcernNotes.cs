@@ -18,7 +18,8 @@ internal sealed class ConcernNotes(IDays days)
     public IEnumerable<string> Counts(IEnumerable<Check> alarms)
     {
         Check[] counts = [.. alarms.Where(check => check.Prediction.Kind != PredictionKind.Case)];
-        return counts.GroupBy(check => (check.Prediction.Target, check.Prediction.Kind))
+        return counts
+            .GroupBy(check => (check.Prediction.Target, check.Prediction.Kind))
             .SelectMany(like => like.Count() <= Few ? like.Select(Single) : [Gathered([.. like])]);
     }
 
@@ -91,9 +92,10 @@ internal sealed class ConcernNotes(IDays days)
         }
     }
 
-    private static string Difference(double? error) => error is { } finite && double.IsFinite(finite)
-        ? $"with a log-likelihood up to {Wording.Number(finite)} from that of plain code"
-        : "differing from plain code about what is possible at all";
+    private static string Difference(double? error) =>
+        error is { } finite && double.IsFinite(finite)
+            ? $"with a log-likelihood up to {Wording.Number(finite)} from that of plain code"
+            : "differing from plain code about what is possible at all";
 
     private static bool IsHigh(Check check) => check.Surprising ? check.Pit > 0.5 : check.Drift > 0;
 

@@ -34,16 +34,39 @@ internal sealed class DailyRun
     }
 
     /// <summary>It has a history on rank 0 alone.</summary>
-    public static Fitted Run(IOutbreak outbreak, int until, UpdatePlan? plan, Store? store, Workers workers, ICluster cluster, IProgress<AnalysisProgress>? progress) =>
-        new DailyRun(outbreak, cluster.Size == 1 ? plan! : Share(plan, cluster), store).Reach(until, workers, cluster, progress);
+    public static Fitted Run(
+        IOutbreak outbreak,
+        int until,
+        UpdatePlan? plan,
+        Store? store,
+        Workers workers,
+        ICluster cluster,
+        IProgress<AnalysisProgress>? progress
+    ) =>
+        new DailyRun(outbreak, cluster.Size == 1 ? plan! : Share(plan, cluster), store).Reach(
+            until,
+            workers,
+            cluster,
+            progress
+        );
 
     /// <summary>Gives the other ranks what they need of rank 0's plan.</summary>
     private static UpdatePlan Share(UpdatePlan? plan, ICluster cluster)
     {
-        var settings = JsonSerializer.Deserialize(cluster.AllGather(plan is null ? [] : JsonSerializer.SerializeToUtf8Bytes(plan.Settings, StateJson.Default.RunSettings))[0], StateJson.Default.RunSettings)!;
+        var settings = JsonSerializer.Deserialize(
+            cluster.AllGather(
+                plan is null ? [] : JsonSerializer.SerializeToUtf8Bytes(plan.Settings, StateJson.Default.RunSettings)
+            )[0],
+            StateJson.Default.RunSettings
+        )!;
         int Number(int? mine) => BitConverter.ToInt32(cluster.AllGather(BitConverter.GetBytes(mine ?? 0))[0]);
-        int first = Number(plan?.FirstDay), day = Number(plan?.Start?.Day), count = Number(plan?.Start?.Parts.Count);
-        byte[][] parts = [.. Enumerable.Range(0, count).Select(part => cluster.AllGather(plan?.Start!.Parts[part] ?? [])[0])];
+        int first = Number(plan?.FirstDay),
+            day = Number(plan?.Start?.Day),
+            count = Number(plan?.Start?.Parts.Count);
+        byte[][] parts =
+        [
+            .. Enumerable.Range(0, count).Select(part => cluster.AllGather(plan?.Start!.Parts[part] ?? [])[0]),
+        ];
         return plan ?? new UpdatePlan(settings, first) { Start = count > 0 ? new Checkpoint(day, parts) : null };
     }
 
@@ -56,32 +79,78 @@ internal sealed class DailyRun
         for (int day = begin; day <= until; day++)
         {
             workers.Cancellation.ThrowIfCancellationRequested();
-            string name = outbreak.Days.InWords(day), work = cloud is null ? $"First fit, {name}" : $"Fitting {name}";
-            void Report(double part) => progress?.Report(new(ProgressKind.Started, work, (day - begin + part) / (until - begin + 1)) { Part = part });
+            string name = outbreak.Days.InWords(day),
+                work = cloud is null ? $"First fit, {name}" : $"Fitting {name}";
+            void Report(double part) =>
+                progress?.Report(
+                    new(ProgressKind.Started, work, (day - begin + part) / (until - begin + 1)) { Part = part }
+                );
             Report(0);
-            (cloud, var fit, var predictions) = cloud is null ? FirstFit(day, workers, cluster, Report) : Step(cloud, day);
+            (cloud, var fit, var predictions) = cloud is null
+                ? FirstFit(day, workers, cluster, Report)
+                : Step(cloud, day);
             variables = new Variables(model, cloud!, day);
             var particles = cloud!.Collect();
             if (cluster.Rank == 0)
             {
-                Fact[] absorbed = [.. facts[day].OrderBy(fact => fact.Day).ThenBy(fact => fact.Subject, StringComparer.Ordinal).ThenBy(fact => fact.Value, StringComparer.Ordinal)];
-                Keep(new SavedDay(day, name, outbreak.Fingerprints(day), absorbed, variables.Estimates(), predictions, fit), particles, cloud.LogWeights);
-                progress?.Report(new(ProgressKind.Finished, $"Fitted {name} in {Wording.Number(Math.Round(fit.Seconds, 2))} s", (day - begin + 1) / (until - begin + 1.0)));
+                Fact[] absorbed =
+                [
+                    .. facts[day]
+                        .OrderBy(fact => fact.Day)
+                        .ThenBy(fact => fact.Subject, StringComparer.Ordinal)
+                        .ThenBy(fact => fact.Value, StringComparer.Ordinal),
+                ];
+                Keep(
+                    new SavedDay(
+                        day,
+                        name,
+                        outbreak.Fingerprints(day),
+                        absorbed,
+                        variables.Estimates(),
+                        predictions,
+                        fit
+                    ),
+                    particles,
+                    cloud.LogWeights
+                );
+                progress?.Report(
+                    new(
+                        ProgressKind.Finished,
+                        $"Fitted {name} in {Wording.Number(Math.Round(fit.Seconds, 2))} s",
+                        (day - begin + 1) / (until - begin + 1.0)
+                    )
+                );
             }
         }
 
         variables ??= new Variables(model, cloud!, until);
-        return new Fitted(history, cloud!.EvenlySpaced(cloud.Count), variables, [EvenDraws(cloud, until)], seed) { Cluster = cluster, FirstNewDay = begin < until ? begin : null };
+        return new Fitted(history, cloud!.EvenlySpaced(cloud.Count), variables, [EvenDraws(cloud, until)], seed)
+        {
+            Cluster = cluster,
+            FirstNewDay = begin < until ? begin : null,
+        };
     }
 
-    private (Cloud, SavedFit, IReadOnlyList<Prediction>) FirstFit(int day, Workers workers, ICluster cluster, Action<double> progress)
+    private (Cloud, SavedFit, IReadOnlyList<Prediction>) FirstFit(
+        int day,
+        Workers workers,
+        ICluster cluster,
+        Action<double> progress
+    )
     {
         int count = plan.Settings.Particles;
         if (day == method.PriorDay)
         {
             var rng = seed.With("prior").Stream();
-            Particle[] draws = [.. Enumerable.Range(0, count).Select(_ => method.Model.Restore(method.Model.Parameters.Draw(rng), []))];
-            return (new Cloud(method.Model, draws, workers, cluster: cluster), SavedFit.Of(new DayDiagnostics(day) { LowestEffectiveSize = count, UniqueParticles = count }), []);
+            Particle[] draws =
+            [
+                .. Enumerable.Range(0, count).Select(_ => method.Model.Restore(method.Model.Parameters.Draw(rng), [])),
+            ];
+            return (
+                new Cloud(method.Model, draws, workers, cluster: cluster),
+                SavedFit.Of(new DayDiagnostics(day) { LowestEffectiveSize = count, UniqueParticles = count }),
+                []
+            );
         }
 
         var (cloud, diagnostics) = Smc.FirstFit(method.Model, day, count, workers, cluster, seed, progress);
@@ -98,7 +167,8 @@ internal sealed class DailyRun
         }
         catch (DaybreakException failure)
         {
-            string advice = $"The fit stopped at {outbreak.Days.InWords(day)}. For the results before it, give --until {ResultRow.Format(outbreak.Days.Label(day - 1 + outbreak.IncompleteDays))}.";
+            string advice =
+                $"The fit stopped at {outbreak.Days.InWords(day)}. For the results before it, give --until {ResultRow.Format(outbreak.Days.Label(day - 1 + outbreak.IncompleteDays))}.";
             throw new DaybreakException(failure.Fault, $"{failure.Message} {advice}", failure);
         }
     }
@@ -127,7 +197,12 @@ internal sealed class DailyRun
     }
 
     /// <summary>Particles to report as equally weighted draws. The cloud that goes on to tomorrow keeps its weights.</summary>
-    private int[] EvenDraws(Cloud cloud, int day) => cloud.LogWeights.ContainsAnyExcept(cloud.LogWeights[0])
-        ? Resampling.Systematic(LogSpace.Normalise(cloud.LogWeights), cloud.Count, seed.With("draws").With(day).Stream())
-        : [.. Enumerable.Range(0, cloud.Count)];
+    private int[] EvenDraws(Cloud cloud, int day) =>
+        cloud.LogWeights.ContainsAnyExcept(cloud.LogWeights[0])
+            ? Resampling.Systematic(
+                LogSpace.Normalise(cloud.LogWeights),
+                cloud.Count,
+                seed.With("draws").With(day).Stream()
+            )
+            : [.. Enumerable.Range(0, cloud.Count)];
 }

@@ -13,7 +13,13 @@ namespace Daybreak.Updating;
 /// <param name="Variables">Of those particles.</param>
 /// <param name="Chains">The particles that make equally weighted draws, by chain. A cloud is one chain.</param>
 /// <param name="Seed">The analysis's.</param>
-internal sealed record Fitted(IReadOnlyList<SavedDay> History, IReadOnlyList<Particle> Particles, Variables Variables, IReadOnlyList<int[]> Chains, RandomKey Seed)
+internal sealed record Fitted(
+    IReadOnlyList<SavedDay> History,
+    IReadOnlyList<Particle> Particles,
+    Variables Variables,
+    IReadOnlyList<int[]> Chains,
+    RandomKey Seed
+)
 {
     public RandomKey ForecastSeed { get; init; } = Seed;
 
@@ -23,33 +29,68 @@ internal sealed record Fitted(IReadOnlyList<SavedDay> History, IReadOnlyList<Par
     public int? FirstNewDay { get; init; }
 
     /// <summary>Fits one day from scratch with several chains.</summary>
-    public static Fitted ByChains(IOutbreak outbreak, int day, McmcOptions options, Workers workers, IProgress<AnalysisProgress>? progress)
+    public static Fitted ByChains(
+        IOutbreak outbreak,
+        int day,
+        McmcOptions options,
+        Workers workers,
+        IProgress<AnalysisProgress>? progress
+    )
     {
         var model = Methods.Choose(outbreak, options.Sampler).Method.Model;
         var seed = RandomKey.FromSeed(options.Seed ?? FitOptions.DefaultSeed);
         int draws = options.Particles ?? FitOptions.DefaultChainDraws;
         string name = outbreak.Days.InWords(day);
         MemoryLimit.Check(outbreak, draws);
-        void Report(double done) => progress?.Report(new(ProgressKind.Started, $"Running chains for {name}", done) { Part = done });
+        void Report(double done) =>
+            progress?.Report(new(ProgressKind.Started, $"Running chains for {name}", done) { Part = done });
         Report(0);
-        var settings = new McmcSettings { Chains = options.Chains, Draws = draws, EffectiveSize = options.EffectiveSize ?? (0.4 * draws), Progress = Report };
+        var settings = new McmcSettings
+        {
+            Chains = options.Chains,
+            Draws = draws,
+            EffectiveSize = options.EffectiveSize ?? (0.4 * draws),
+            Progress = Report,
+        };
         var fit = Mcmc.Run(model, day, settings, workers, seed);
 
         // R's posterior package needs chains of one length.
         int length = fit.Chains.Min(chain => chain.Count);
         Particle[] particles = [.. fit.Chains.SelectMany(chain => chain.TakeLast(length))];
         var variables = new Variables(model, new Cloud(model, particles, workers), day);
-        var saved = new SavedDay(day, name, new Dictionary<string, string>(), [], variables.Estimates(), [], SavedFit.Of(fit.Diagnostics));
+        var saved = new SavedDay(
+            day,
+            name,
+            new Dictionary<string, string>(),
+            [],
+            variables.Estimates(),
+            [],
+            SavedFit.Of(fit.Diagnostics)
+        );
         return new([saved], particles, variables, [.. Enumerable.Range(0, particles.Length).Chunk(length)], seed);
     }
 
     /// <summary>Every table of results. Risks, forecasts and the like are made once, for the last day.</summary>
-    public ResultSet Publish(Outbreak source, IOutbreak outbreak, ForecastOptions forecast, IEnumerable<string> notes, Workers workers)
+    public ResultSet Publish(
+        Outbreak source,
+        IOutbreak outbreak,
+        ForecastOptions forecast,
+        IEnumerable<string> notes,
+        Workers workers
+    )
     {
         var today = History[^1];
         var checks = ModelChecks.Of(History.Select(day => (day.Day, day.Predictions)), Seed);
         var history = new HistoryTables(History, checks, outbreak.Days);
-        var own = workers.Aside<ResultTable[]>(() => [history.Summary(Chains.Count > 1 ? Mix : null), history.Diagnostics(), history.Checks(), history.DetailedChecks(), Variables.Draws(Chains)]);
+        var own = workers.Aside<ResultTable[]>(() =>
+            [
+                history.Summary(Chains.Count > 1 ? Mix : null),
+                history.Diagnostics(),
+                history.Checks(),
+                history.DetailedChecks(),
+                Variables.Draws(Chains),
+            ]
+        );
         var outlook = Outlook(outbreak, today.Day, forecast, workers);
         ResultTable[] tables = [.. own(), .. outlook];
         return new ResultSet(outbreak.Kind, outbreak.Days.Label(today.Day), tables)
@@ -64,7 +105,15 @@ internal sealed record Fitted(IReadOnlyList<SavedDay> History, IReadOnlyList<Par
     /// <summary>The tables that the kind of model makes. Every process of a cluster takes a share of the work.</summary>
     public List<ResultTable> Outlook(IOutbreak outbreak, int day, ForecastOptions forecast, Workers workers)
     {
-        var posterior = new Posterior(day, [.. Chains.SelectMany(chain => chain).Select(index => Particles[index])], workers, Seed.With("results").With(day)) { Cluster = Cluster };
+        var posterior = new Posterior(
+            day,
+            [.. Chains.SelectMany(chain => chain).Select(index => Particles[index])],
+            workers,
+            Seed.With("results").With(day)
+        )
+        {
+            Cluster = Cluster,
+        };
         var request = new ForecastRequest(forecast.Days, forecast.Weekly, forecast.Policies);
         List<ResultTable> tables = [.. outbreak.Results(posterior)];
         if (forecast.Days != 0)
@@ -81,6 +130,8 @@ internal sealed record Fitted(IReadOnlyList<SavedDay> History, IReadOnlyList<Par
     {
         double[] column = Variables.Column(variable);
         double[][] traces = [.. Chains.Select(chain => Array.ConvertAll(chain, index => column[index]))];
-        return column.AsSpan().ContainsAnyExcept(column[0]) && !column.Any(double.IsNaN) ? (Convergence.RHat(traces), Convergence.EffectiveSize(traces)) : (double.NaN, double.NaN);
+        return column.AsSpan().ContainsAnyExcept(column[0]) && !column.Any(double.IsNaN)
+            ? (Convergence.RHat(traces), Convergence.EffectiveSize(traces))
+            : (double.NaN, double.NaN);
     }
 }

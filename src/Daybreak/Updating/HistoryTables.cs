@@ -9,12 +9,20 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
     /// <param name="mixing">For a fit by chains, how well a variable has mixed.</param>
     public ResultTable Summary(Func<string, (double RHat, double EffectiveSize)>? mixing)
     {
-        var table = new ResultTable("summary", ["day", "variable", .. Estimate.Columns, .. mixing is null ? Array.Empty<string>() : ["rhat", "ess"]]);
+        var table = new ResultTable(
+            "summary",
+            ["day", "variable", .. Estimate.Columns, .. mixing is null ? Array.Empty<string>() : ["rhat", "ess"]]
+        );
         foreach (var day in history)
         {
             foreach (var saved in day.Estimates)
             {
-                table.Add([days.Label(day.Day), saved.Variable, .. saved.ToEstimate().Cells, .. mixing?.Invoke(saved.Variable) is var (rHat, size) ? [rHat, size] : Array.Empty<object>()]);
+                table.Add([
+                    days.Label(day.Day),
+                    saved.Variable,
+                    .. saved.ToEstimate().Cells,
+                    .. mixing?.Invoke(saved.Variable) is var (rHat, size) ? [rHat, size] : Array.Empty<object>(),
+                ]);
             }
         }
 
@@ -23,23 +31,51 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
 
     public ResultTable Diagnostics()
     {
-        string[] moves = [.. history.SelectMany(day => day.Fit.Acceptance.Keys).Distinct().Order(StringComparer.Ordinal)];
+        string[] moves =
+        [
+            .. history.SelectMany(day => day.Fit.Acceptance.Keys).Distinct().Order(StringComparer.Ordinal),
+        ];
         var alarms = checks.Where(check => check.Alarm).Select(check => check.Day).ToHashSet();
         var table = new ResultTable(
             "diagnostics",
             [
-                "day", "log_predictive", "log_predictive_se", "min_ess", "resamplings", "unique_particles", "sweeps",
+                "day",
+                "log_predictive",
+                "log_predictive_se",
+                "min_ess",
+                "resamplings",
+                "unique_particles",
+                "sweeps",
                 .. moves.Select(move => "accept_" + move.Replace(' ', '_').Replace('-', '_')),
-                "correlation", "capped", "refitted", "rhat", "alarm", "audit_error", "audit_redone", "seconds",
-            ]);
+                "correlation",
+                "capped",
+                "refitted",
+                "rhat",
+                "alarm",
+                "audit_error",
+                "audit_redone",
+                "seconds",
+            ]
+        );
         foreach (var (day, fit) in history.Select(day => (day.Day, day.Fit)))
         {
-            table.Add(
-            [
-                days.Label(day), fit.Score?.Value, Math.Sqrt(fit.Score?.Variance ?? double.NaN), fit.MinEss, fit.Resamplings, fit.UniqueParticles, fit.Sweeps,
+            table.Add([
+                days.Label(day),
+                fit.Score?.Value,
+                Math.Sqrt(fit.Score?.Variance ?? double.NaN),
+                fit.MinEss,
+                fit.Resamplings,
+                fit.UniqueParticles,
+                fit.Sweeps,
                 .. moves.Select(move => (object)fit.Acceptance.GetValueOrDefault(move, double.NaN)),
-                fit.Correlation, fit.Capped, fit.Refitted, fit.Rhat, alarms.Contains(day),
-                fit.AuditError, fit.RejectedAuditError is not null, Math.Round(fit.Seconds, 3),
+                fit.Correlation,
+                fit.Capped,
+                fit.Refitted,
+                fit.Rhat,
+                alarms.Contains(day),
+                fit.AuditError,
+                fit.RejectedAuditError is not null,
+                Math.Round(fit.Seconds, 3),
             ]);
         }
 
@@ -48,10 +84,29 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
 
     public ResultTable Checks()
     {
-        var table = new ResultTable("checks", "day", "target", "observed", "expected", "pit", "p_value", "drift", "alarm");
+        var table = new ResultTable(
+            "checks",
+            "day",
+            "target",
+            "observed",
+            "expected",
+            "pit",
+            "p_value",
+            "drift",
+            "alarm"
+        );
         foreach (var check in checks.Where(check => check.Prediction.Kind == PredictionKind.Total))
         {
-            table.Add(days.Label(check.Day), check.Prediction.Target, check.Prediction.Observed, check.Prediction.Expected, check.Pit, check.PValue, check.Drift, check.Alarm);
+            table.Add(
+                days.Label(check.Day),
+                check.Prediction.Target,
+                check.Prediction.Observed,
+                check.Prediction.Expected,
+                check.Pit,
+                check.PValue,
+                check.Drift,
+                check.Alarm
+            );
         }
 
         return table;
@@ -62,13 +117,15 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
     {
         var table = new ResultTable(
             ModelChecks.DetailedTable,
-            ["day", "target", "group", "id", "observed", "expected", "pit", "p_value", "drift", "alarm"]);
+            ["day", "target", "group", "id", "observed", "expected", "pit", "p_value", "drift", "alarm"]
+        );
         foreach (var check in checks.Where(check => check.Prediction.Kind != PredictionKind.Total))
         {
             var seen = check.Prediction;
-            object?[] what = seen.Kind == PredictionKind.Case
-                ? [null, seen.Subject, null, null]
-                : [seen.Subject, null, seen.Observed, seen.Expected];
+            object?[] what =
+                seen.Kind == PredictionKind.Case
+                    ? [null, seen.Subject, null, null]
+                    : [seen.Subject, null, seen.Observed, seen.Expected];
             table.Add([days.Label(check.Day), seen.Target, .. what, check.Pit, check.PValue, check.Drift, check.Alarm]);
         }
 
@@ -84,6 +141,12 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
         Check[] alarms = [.. checks.Where(check => check.Day >= since && check.Alarm)];
         SavedDay[] fitted = [.. history.Where(day => day.Day >= since)];
         var hindsight = outlook.FirstOrDefault(table => table.Name == ModelChecks.HindsightTable)?.Rows ?? [];
-        return [.. notes.Counts(alarms), .. notes.Cases(alarms, hindsight), .. notes.Fits(fitted), .. notes.Audits(fitted)];
+        return
+        [
+            .. notes.Counts(alarms),
+            .. notes.Cases(alarms, hindsight),
+            .. notes.Fits(fitted),
+            .. notes.Audits(fitted),
+        ];
     }
 }

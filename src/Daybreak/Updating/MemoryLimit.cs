@@ -11,14 +11,17 @@ internal static class MemoryLimit
 
     public static void Check(IOutbreak outbreak, int particles, long available)
     {
-        double each = Copies * (double)outbreak.ParticleBytes, gigabyte = 1 << 30;
+        double each = Copies * (double)outbreak.ParticleBytes,
+            gigabyte = 1 << 30;
         if (each * particles > available)
         {
             throw new DaybreakException(
                 Fault.Usage,
-                $"{Wording.Count(particles, "particle")} of this model need about {Wording.Number(each * particles / gigabyte)} GB of memory, and this machine has {Wording.Number(available / gigabyte)} GB. Use at most {Wording.Count((long)(available / each), "particle")}.");
+                $"{Wording.Count(particles, "particle")} of this model need about {Wording.Number(each * particles / gigabyte)} GB of memory, and this machine has {Wording.Number(available / gigabyte)} GB. Use at most {Wording.Count((long)(available / each), "particle")}."
+            );
         }
     }
 
-    public static void Check(IOutbreak outbreak, int particles) => Check(outbreak, particles, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+    public static void Check(IOutbreak outbreak, int particles) =>
+        Check(outbreak, particles, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
 }

@@ -17,7 +17,9 @@ internal static class Methods
 
     /// <summary>The inverse of <see cref="MethodOptions.Text"/>.</summary>
     public static Dictionary<string, string> Parse(string text) =>
-        text.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(choice => choice.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[1]);
+        text.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            .Select(choice => choice.Split('=', 2))
+            .ToDictionary(pair => pair[0], pair => pair[1]);
 
     public static string InWords(string text) => text.Length == 0 ? "the default" : $"'{text}'";
 }

@@ -3,12 +3,14 @@ namespace Daybreak;
 /// <summary>Choices for any fit. A day is written as in the data: an ISO date or a whole number.</summary>
 public abstract class FitOptions
 {
-    internal const int DefaultSeed = 1, DefaultParticles = 1000, DefaultChainDraws = 2000;
-    internal const int FewestParticles = 50, MostParticles = 10_000_000, MostThreads = 1024;
+    internal const int DefaultSeed = 1,
+        DefaultParticles = 1000,
+        DefaultChainDraws = 2000;
+    internal const int FewestParticles = 50,
+        MostParticles = 10_000_000,
+        MostThreads = 1024;
 
-    private protected FitOptions()
-    {
-    }
+    private protected FitOptions() { }
 
     /// <summary>Today. Later events are ignored, as if not yet known. By default, the day of the last event.</summary>
     public string? Until { get; init; }
@@ -35,7 +37,9 @@ public abstract class FitOptions
         Require(Forecast.Days, 0, ForecastOptions.Longest, "--days");
         if (Forecast.Policies is { } policies && (Forecast.Days == 0 || !File.Exists(policies)))
         {
-            throw Forecast.Days == 0 ? new DaybreakException(Fault.Usage, "--policies needs a forecast, but --days is 0.") : new DaybreakException(Fault.Input, $"There is no policy file {policies}.");
+            throw Forecast.Days == 0
+                ? new DaybreakException(Fault.Usage, "--policies needs a forecast, but --days is 0.")
+                : new DaybreakException(Fault.Input, $"There is no policy file {policies}.");
         }
     }
 
@@ -43,7 +47,10 @@ public abstract class FitOptions
     {
         if (value < least || value > most)
         {
-            throw new DaybreakException(Fault.Usage, FormattableString.Invariant($"{option} must be from {least:N0} to {most:N0}, not {value}."));
+            throw new DaybreakException(
+                Fault.Usage,
+                FormattableString.Invariant($"{option} must be from {least:N0} to {most:N0}, not {value}.")
+            );
         }
     }
 }

@@ -12,7 +12,10 @@ namespace Daybreak;
 public sealed class Outbreak
 {
     private Outbreak(ModelFile file)
-        : this(OutbreakFile.Read(file), file.Path is null ? "" : Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(file.Path)))!) => Source = file;
+        : this(
+            OutbreakFile.Read(file),
+            file.Path is null ? "" : Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(file.Path)))!
+        ) => Source = file;
 
     private Outbreak(IOutbreak model, string title)
     {
@@ -32,26 +35,34 @@ public sealed class Outbreak
     internal ModelFile? Source { get; }
 
     /// <summary>The files that were read, which nothing may be written over.</summary>
-    internal IEnumerable<string> Paths => Source is null ? [] : Source.Sources.Values.Append(Source.Path).OfType<string>();
+    internal IEnumerable<string> Paths =>
+        Source is null ? [] : Source.Sources.Values.Append(Source.Path).OfType<string>();
 
     /// <summary>Reads a model file and the tables that it names.</summary>
     /// <param name="path">The model file.</param>
     /// <param name="tables">Tables to use in place of files. Each one's <see cref="DataTable.TableName"/> is the file name in the model.</param>
     /// <param name="parameters">For some parameters, a number or a prior to use in place of the model's.</param>
-    public static Outbreak Load(string path, IEnumerable<DataTable>? tables = null, IReadOnlyDictionary<string, string>? parameters = null) =>
-        Read(tables, named => ModelFile.Load(path, parameters, named));
+    public static Outbreak Load(
+        string path,
+        IEnumerable<DataTable>? tables = null,
+        IReadOnlyDictionary<string, string>? parameters = null
+    ) => Read(tables, named => ModelFile.Load(path, parameters, named));
 
     /// <summary>Builds a model from the text of a model file. Any paths in it are relative to the current folder.</summary>
     /// <param name="model">TOML.</param>
     /// <param name="tables">Tables to use in place of files. Each one's <see cref="DataTable.TableName"/> is the file name in the model.</param>
     /// <param name="parameters">For some parameters, a number or a prior to use in place of the model's.</param>
-    public static Outbreak Parse(string model, IEnumerable<DataTable>? tables = null, IReadOnlyDictionary<string, string>? parameters = null) =>
-        Read(tables, named => ModelFile.FromText(model, null, named, parameters));
+    public static Outbreak Parse(
+        string model,
+        IEnumerable<DataTable>? tables = null,
+        IReadOnlyDictionary<string, string>? parameters = null
+    ) => Read(tables, named => ModelFile.FromText(model, null, named, parameters));
 
     /// <summary>Gives a model of your own its data.</summary>
     /// <param name="model">Its parameters and likelihood.</param>
     /// <param name="days">The numbers seen on each day, from day 1. They are copied.</param>
-    public static Outbreak Of(CustomModel model, IEnumerable<double[]> days) => new(CustomOutbreak.Of(model, days), model.Name);
+    public static Outbreak Of(CustomModel model, IEnumerable<double[]> days) =>
+        new(CustomOutbreak.Of(model, days), model.Name);
 
     /// <summary>The log-likelihood of data in which nothing is hidden.</summary>
     /// <param name="values">Every free parameter's, by name.</param>
@@ -66,9 +77,18 @@ public sealed class Outbreak
     /// <param name="values">Of free parameters, by name. One without a value is drawn from its prior. The table <c>true-parameters</c> has them all.</param>
     /// <param name="until">The last day, or null for the model's default.</param>
     /// <param name="seed">The source of all randomness.</param>
-    public IReadOnlyList<ResultTable> Simulate(IReadOnlyDictionary<string, double> values, string? until = null, long seed = FitOptions.DefaultSeed) => Simulated(values, until, seed).Tables;
+    public IReadOnlyList<ResultTable> Simulate(
+        IReadOnlyDictionary<string, double> values,
+        string? until = null,
+        long seed = FitOptions.DefaultSeed
+    ) => Simulated(values, until, seed).Tables;
 
-    internal SimulatedData Simulated(IReadOnlyDictionary<string, double> values, string? until, long seed, string? policies = null)
+    internal SimulatedData Simulated(
+        IReadOnlyDictionary<string, double> values,
+        string? until,
+        long seed,
+        string? policies = null
+    )
     {
         var key = RandomKey.FromSeed(seed);
         double[] complete = ParameterValues.Complete(Model.Parameters, values, key.With("prior"));
@@ -79,7 +99,9 @@ public sealed class Outbreak
         }
 
         int? last = until is null ? null : Today.Parse(Model, until);
-        var data = policies is null ? Model.Simulate(complete, last, key.With("simulate")) : Model.Simulate(complete, last, key.With("simulate"), policies);
+        var data = policies is null
+            ? Model.Simulate(complete, last, key.With("simulate"))
+            : Model.Simulate(complete, last, key.With("simulate"), policies);
         return data with { Tables = [.. data.Tables, truth] };
     }
 
@@ -87,12 +109,24 @@ public sealed class Outbreak
     {
         var named = (tables ?? []).ToDictionary(
             table => table.TableName,
-            table => new MemoryTable([.. table.Columns.Cast<DataColumn>().Select(column => column.ColumnName)], table.Rows.Cast<DataRow>().Where(row => row.RowState != DataRowState.Deleted).Select(row => row.ItemArray)));
+            table => new MemoryTable(
+                [.. table.Columns.Cast<DataColumn>().Select(column => column.ColumnName)],
+                table
+                    .Rows.Cast<DataRow>()
+                    .Where(row => row.RowState != DataRowState.Deleted)
+                    .Select(row => row.ItemArray)
+            )
+        );
         var outbreak = new Outbreak(open(named));
 
         // A misnamed table would leave yesterday's file to be read in its place.
-        return named.Keys.Except(outbreak.Source!.Sources.Keys.Select(setting => setting.Text())).FirstOrDefault() is { } unused
-            ? throw new DaybreakException(Fault.Usage, $"The model reads no table '{unused}'. A table's name must be the file name in the model.")
+        return
+            named.Keys.Except(outbreak.Source!.Sources.Keys.Select(setting => setting.Text())).FirstOrDefault()
+                is { } unused
+            ? throw new DaybreakException(
+                Fault.Usage,
+                $"The model reads no table '{unused}'. A table's name must be the file name in the model."
+            )
             : outbreak;
     }
 }

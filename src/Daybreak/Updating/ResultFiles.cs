@@ -12,7 +12,8 @@ internal static class ResultFiles
 {
     public const string ReportName = "report.html";
 
-    private const string ListName = ".results", PoliciesName = "policies.csv";
+    private const string ListName = ".results",
+        PoliciesName = "policies.csv";
 
     public static List<(string Name, Action<Stream> Write)> Of(ResultSet results)
     {
@@ -35,9 +36,20 @@ internal static class ResultFiles
         var files = Of(results);
         string[] names = [.. files.Select(file => file.Name)];
         Spare(source, folder, names);
-        string[] stale = [.. LastWritten(folder).Except(names).Where(name => Path.GetExtension(name) is ".csv" or ".geojson")];
-        AtomicFiles.Write(folder, [(ListName, stream => stream.Write(Encoding.UTF8.GetBytes(string.Join('\n', names)))), .. files], workers);
-        foreach (string path in stale.Select(name => Path.Combine(folder, Path.GetFileName(name))).Where(path => !IsInput(source, path)))
+        string[] stale =
+        [
+            .. LastWritten(folder).Except(names).Where(name => Path.GetExtension(name) is ".csv" or ".geojson"),
+        ];
+        AtomicFiles.Write(
+            folder,
+            [(ListName, stream => stream.Write(Encoding.UTF8.GetBytes(string.Join('\n', names)))), .. files],
+            workers
+        );
+        foreach (
+            string path in stale
+                .Select(name => Path.Combine(folder, Path.GetFileName(name)))
+                .Where(path => !IsInput(source, path))
+        )
         {
             AtomicFiles.Guard(path, () => File.Delete(path));
         }
@@ -46,7 +58,10 @@ internal static class ResultFiles
     /// <summary>A note, if the last run compared policies and this one will remove that comparison.</summary>
     public static string[] Losses(string? folder, ForecastOptions forecast) =>
         folder is not null && forecast.Policies is null && LastWritten(folder).Contains(PoliciesName)
-            ? [$"This run has no --policies, so it removes the last run's {PoliciesName} and policy_curves.csv. Give --policies to compare them again."]
+            ?
+            [
+                $"This run has no --policies, so it removes the last run's {PoliciesName} and policy_curves.csv. Give --policies to compare them again.",
+            ]
             : [];
 
     /// <summary>Refuses to write over the model file or its tables.</summary>
@@ -54,7 +69,10 @@ internal static class ResultFiles
     {
         if (names.Select(name => Path.Combine(folder, name)).FirstOrDefault(path => IsInput(source, path)) is { } input)
         {
-            throw new DaybreakException(Fault.Usage, $"This would overwrite {input}, which the model reads. Use another folder with --out.");
+            throw new DaybreakException(
+                Fault.Usage,
+                $"This would overwrite {input}, which the model reads. Use another folder with --out."
+            );
         }
     }
 
@@ -65,5 +83,8 @@ internal static class ResultFiles
     }
 
     /// <summary>Letter case is ignored, as the usual disks of Windows and macOS ignore it.</summary>
-    private static bool IsInput(Outbreak source, string path) => source.Paths.Any(input => Path.GetFullPath(input).Equals(Path.GetFullPath(path), StringComparison.OrdinalIgnoreCase));
+    private static bool IsInput(Outbreak source, string path) =>
+        source.Paths.Any(input =>
+            Path.GetFullPath(input).Equals(Path.GetFullPath(path), StringComparison.OrdinalIgnoreCase)
+        );
 }

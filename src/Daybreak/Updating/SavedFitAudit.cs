@@ -22,17 +22,27 @@ internal static class SavedFitAudit
     private const double CloudWorth = 1.0 / 3;
 
     /// <summary>A sentence that says what is wrong, or null if the days can be built on.</summary>
-    public static string? FindFault(ISequentialModel model, RunSettings settings, IReadOnlyList<SavedDay> days, Workers workers)
+    public static string? FindFault(
+        ISequentialModel model,
+        RunSettings settings,
+        IReadOnlyList<SavedDay> days,
+        Workers workers
+    )
     {
         SavedDay[] chosen = [days[^1], days[0], days[days.Count / 2]];
-        return chosen.DistinctBy(day => day.Day)
+        return chosen
+            .DistinctBy(day => day.Day)
             .Where(day => day.Fit.AuditError is null && model.NeedsAudit(day.Day, Medians(model.Parameters, day)))
             .Select(day => FindFault(model, settings, day, workers))
             .FirstOrDefault(fault => fault is not null);
     }
 
     private static double[] Medians(ParameterSpace parameters, SavedDay day) =>
-        [.. parameters.All.Select(parameter => day.Estimates.FirstOrDefault(saved => saved.Variable == parameter.Name)?.Median ?? parameter.Value)];
+        [
+            .. parameters.All.Select(parameter =>
+                day.Estimates.FirstOrDefault(saved => saved.Variable == parameter.Name)?.Median ?? parameter.Value
+            ),
+        ];
 
     private static string? FindFault(ISequentialModel model, RunSettings settings, SavedDay day, Workers workers)
     {
@@ -42,15 +52,21 @@ internal static class SavedFitAudit
         foreach (var (coordinate, name) in model.Parameters.FreeNames.Index())
         {
             var saved = day.Estimates.First(estimate => estimate.Variable == name);
-            double[] draws = [.. fit.Particles.Select(particle => model.Parameters.Priors[coordinate].ToValue(particle.Position[coordinate]))];
+            double[] draws =
+            [
+                .. fit.Particles.Select(particle =>
+                    model.Parameters.Priors[coordinate].ToValue(particle.Position[coordinate])
+                ),
+            ];
 
             // The share of draws below a right quantile of level p has mean p, and variance p (1 - p) times the noise.
             bool IsOff(double quantile, double level) =>
-                Math.Abs(((double)draws.Count(draw => draw < quantile) / draws.Length) - level) > Errors * Math.Sqrt(level * (1 - level) * noise);
+                Math.Abs(((double)draws.Count(draw => draw < quantile) / draws.Length) - level)
+                > Errors * Math.Sqrt(level * (1 - level) * noise);
             if (IsOff(saved.Lower, 0.025) || IsOff(saved.Median, 0.5) || IsOff(saved.Upper, 0.975))
             {
-                return $"The saved analysis fails its audit: it was made by a version that could be wrong under a steep kernel. " +
-                    $"On {day.Label} it has {name} at {InWords(saved.ToEstimate())}, where an audited fit gives {InWords(Estimate.Of(draws))}.";
+                return $"The saved analysis fails its audit: it was made by a version that could be wrong under a steep kernel. "
+                    + $"On {day.Label} it has {name} at {InWords(saved.ToEstimate())}, where an audited fit gives {InWords(Estimate.Of(draws))}.";
             }
         }
 

@@ -16,9 +16,11 @@ internal sealed record Today(IOutbreak Outbreak, int Fitted, IReadOnlyList<strin
     {
         if (until is null)
         {
-            int last = outbreak.LastDay ?? throw new DaybreakException(Fault.Input, "The data has no events yet, so there is nothing to fit.");
+            int last = outbreak.LastDay
+                ?? throw new DaybreakException(Fault.Input, "The data has no events yet, so there is nothing to fit.");
             var today = At(outbreak, last);
-            string taken = $"Today is taken to be {outbreak.Days.InWords(last)}, the day of the last event. "
+            string taken =
+                $"Today is taken to be {outbreak.Days.InWords(last)}, the day of the last event. "
                 + "If days have passed with nothing to report, give --until: they are evidence too.";
             return today with { Notes = [.. today.Notes, taken, .. outbreak.DoubtsAboutLastDay] };
         }
@@ -30,14 +32,20 @@ internal sealed record Today(IOutbreak Outbreak, int Fitted, IReadOnlyList<strin
     {
         int day = outbreak.Days.Parse(until, "--until");
         return day - (long?)outbreak.LastDay > LongestSilence
-            ? throw new DaybreakException(Fault.Usage, $"--until {until} is more than {Wording.Count(LongestSilence, "time step")} after the last event, on {outbreak.Days.InWords(outbreak.LastDay!.Value)}. Is it a typing error?")
+            ? throw new DaybreakException(
+                Fault.Usage,
+                $"--until {until} is more than {Wording.Count(LongestSilence, "time step")} after the last event, on {outbreak.Days.InWords(outbreak.LastDay!.Value)}. Is it a typing error?"
+            )
             : day;
     }
 
     public static Today At(IOutbreak outbreak, int day)
     {
         int fitted = day - outbreak.IncompleteDays;
-        string[] incomplete = fitted == day ? [] : [$"The data after {outbreak.Days.InWords(fitted)} is marked as incomplete, so the fit stops there."];
+        string[] incomplete =
+            fitted == day
+                ? []
+                : [$"The data after {outbreak.Days.InWords(fitted)} is marked as incomplete, so the fit stops there."];
         return new(outbreak.AsOf(day), fitted, [.. outbreak.Warnings, .. outbreak.Unused(day), .. incomplete]);
     }
 }

@@ -18,7 +18,9 @@ internal sealed class Variables
     {
         var space = model.Parameters;
         Names = [.. space.FreeNames, .. model.DerivedNames];
-        int width = Names.Count, free = space.Dimension, derived = width - free;
+        int width = Names.Count,
+            free = space.Dimension,
+            derived = width - free;
         weights = LogSpace.Normalise(cloud.LogWeights);
         values = cloud.Map(width, Batch, default, (batch, _, _, rows) =>
         {
@@ -40,19 +42,28 @@ internal sealed class Variables
 
     public double[] Column(string name) => Column(Names.Index().First(variable => variable.Item == name).Index);
 
-    public IReadOnlyList<SavedEstimate> Estimates() => [.. Defined().Select(variable => SavedEstimate.Of(Names[variable], Estimate.Of(Column(variable), weights)))];
+    public IReadOnlyList<SavedEstimate> Estimates() =>
+        [.. Defined().Select(variable => SavedEstimate.Of(Names[variable], Estimate.Of(Column(variable), weights)))];
 
     /// <summary>The table <c>draws</c>, in the layout of R's <c>posterior::as_draws_df</c>.</summary>
     /// <param name="chains">For each chain, the particles that are its draws.</param>
     public ResultTable Draws(IReadOnlyList<int[]> chains)
     {
         int[] shown = Defined();
-        var table = new ResultTable("draws", [.. shown.Select(variable => Names[variable]), ".chain", ".iteration", ".draw"]);
+        var table = new ResultTable(
+            "draws",
+            [.. shown.Select(variable => Names[variable]), ".chain", ".iteration", ".draw"]
+        );
         foreach (var (chain, draws) in chains.Index())
         {
             foreach (var (iteration, particle) in draws.Index())
             {
-                table.Add([.. shown.Select(variable => (object)values[(particle * Names.Count) + variable]), chain + 1, iteration + 1, table.Rows.Count + 1]);
+                table.Add([
+                    .. shown.Select(variable => (object)values[(particle * Names.Count) + variable]),
+                    chain + 1,
+                    iteration + 1,
+                    table.Rows.Count + 1,
+                ]);
             }
         }
 
@@ -60,7 +71,8 @@ internal sealed class Variables
     }
 
     /// <summary>The variables that have a value today. A share of the culled units, say, has none before the first cull.</summary>
-    private int[] Defined() => [.. Enumerable.Range(0, Names.Count).Where(variable => !Array.TrueForAll(Column(variable), double.IsNaN))];
+    private int[] Defined() =>
+        [.. Enumerable.Range(0, Names.Count).Where(variable => !Array.TrueForAll(Column(variable), double.IsNaN))];
 
     private double[] Column(int variable)
     {

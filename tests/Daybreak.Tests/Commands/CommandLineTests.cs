@@ -55,14 +55,20 @@ public sealed class CommandLineTests : IDisposable
         Assert.Contains("Today is taken to be day 14", errors);
         Assert.Matches(
             @"\nundetected +[\d.]+ .*\nculled_infected .*\nThis assumes .*\s+Report: .*report\.html\s*$",
-            output);
+            output
+        );
         Assert.StartsWith("day,variable,mean,sd,q2.5,q50,q97.5\n", File.ReadAllText(desk["results/summary.csv"]));
         Assert.StartsWith("day,log_predictive,", File.ReadAllText(desk["results/diagnostics.csv"]));
         Assert.StartsWith("id,status,p_infected,", File.ReadAllText(desk["results/risk.csv"]));
-        Assert.Equal([true, .. new bool[9]], desk.Rows("results/diagnostics.csv").Select(row => row["log_predictive"] == ""));
+        Assert.Equal(
+            [true, .. new bool[9]],
+            desk.Rows("results/diagnostics.csv").Select(row => row["log_predictive"] == "")
+        );
         Assert.Equal([0, 1, 0, 1, 1, 0, 1, 0, 1], desk.Numbers("results/checks.csv", "observed"));
         Assert.Equal(50, desk.Rows("results/draws.csv").Count);
-        Assert.All(["forecast.csv", "report.html", "state.db"], name => Assert.True(File.Exists(desk[$"results/{name}"]), name));
+        Assert.All(["forecast.csv", "report.html", "state.db"], name =>
+            Assert.True(File.Exists(desk[$"results/{name}"]), name)
+        );
     }
 
     [Fact]
@@ -70,7 +76,13 @@ public sealed class CommandLineTests : IDisposable
     {
         using var answer = JsonDocument.Parse(desk.Run("update ~ --particles 50 --until 6 --json").Output);
         Assert.Equal(6, answer.RootElement.GetProperty("day").GetInt32());
-        Assert.Equal(desk.Numbers("results/summary.csv", "mean")[^3..], answer.RootElement.GetProperty("summary").EnumerateArray().Select(row => row.GetProperty("mean").GetDouble()));
+        Assert.Equal(
+            desk.Numbers("results/summary.csv", "mean")[^3..],
+            answer
+                .RootElement.GetProperty("summary")
+                .EnumerateArray()
+                .Select(row => row.GetProperty("mean").GetDouble())
+        );
 
         using var failure = JsonDocument.Parse(desk.Try("check ~/missing.toml --json").Output);
         Assert.Equal(3, failure.RootElement.GetProperty("exit_code").GetInt32());
@@ -82,7 +94,10 @@ public sealed class CommandLineTests : IDisposable
         desk.Run("mcmc ~ --particles 400 --ess 200 --days 0");
         Assert.All(desk.Numbers("results/summary.csv", "rhat"), rHat => Assert.InRange(rHat, 0.98, 1.06));
         Assert.All(desk.Numbers("results/summary.csv", "ess")[..2], size => Assert.InRange(size, 190, 800));
-        Assert.Equal([100, 100, 100, 100], desk.Rows("results/draws.csv").CountBy(row => row[".chain"]).Select(chain => chain.Value));
+        Assert.Equal(
+            [100, 100, 100, 100],
+            desk.Rows("results/draws.csv").CountBy(row => row[".chain"]).Select(chain => chain.Value)
+        );
         Assert.False(File.Exists(desk["results/state.db"]));
     }
 
@@ -131,9 +146,15 @@ public sealed class CommandLineTests : IDisposable
     [Theory]
     [InlineData(3, "", "nothing can have infected unit 'f5-5'")]
     [InlineData(4, "--sampler refit=false", "collapsed")]
-    public void A_day_that_cannot_be_fitted_is_named_and_the_days_before_it_are_kept(int exitCode, string options, string message)
+    public void A_day_that_cannot_be_fitted_is_named_and_the_days_before_it_are_kept(
+        int exitCode,
+        string options,
+        string message
+    )
     {
-        desk.Write("events.csv", Farms.Infections(9) + "f5-5,10,\n").Write("model.toml", Farms.ObservedModel).Edit("model.toml", "exp(-gamma * d)", "exp(-gamma * d) * (d < 3)");
+        desk.Write("events.csv", Farms.Infections(9) + "f5-5,10,\n")
+            .Write("model.toml", Farms.ObservedModel)
+            .Edit("model.toml", "exp(-gamma * d)", "exp(-gamma * d) * (d < 3)");
         string said = desk.Refused(exitCode, $"update ~ --from 5 --particles 50 {options}");
 
         Assert.Contains(message, said);
@@ -144,11 +165,17 @@ public sealed class CommandLineTests : IDisposable
     [Fact]
     public void Loglik_prints_the_one_number_and_set_overrides_a_fixed_parameter()
     {
-        desk.Write("units.csv", "id,x,y,herd\na,0,0,100\nb,1,0,200\nc,0,2,50\n").Write("events.csv", "id,infected,removed\na,1,\nb,2,\n").Write("model.toml", Farms.ObservedModel);
+        desk.Write("units.csv", "id,x,y,herd\na,0,0,100\nb,1,0,200\nc,0,2,50\n")
+            .Write("events.csv", "id,infected,removed\na,1,\nb,2,\n")
+            .Write("model.toml", Farms.ObservedModel);
         desk.Edit("model.toml", "\"gamma(shape = 4, rate = 4)\"", "7");
 
         double expected = Math.Log(1 - Math.Exp(-0.3 * 2 * Math.Exp(-0.5))) - (0.3 * 0.5 * Math.Exp(-1));
-        Assert.Equal(expected, JsonSerializer.Deserialize<double>(desk.Run("loglik ~ --set beta=0.3 --set gamma=0.5").Output), 1e-12);
+        Assert.Equal(
+            expected,
+            JsonSerializer.Deserialize<double>(desk.Run("loglik ~ --set beta=0.3 --set gamma=0.5").Output),
+            1e-12
+        );
     }
 
     [Fact]
@@ -164,21 +191,43 @@ public sealed class CommandLineTests : IDisposable
     {
         desk.Run($"init ~/new --example {name}");
         Assert.Contains("with no warnings", desk.Run("check ~/new").Output);
-        Assert.Equal(File.ReadAllText(Checkout.Path("docs/model.schema.json")), File.ReadAllText(desk["new/" + File.ReadLines(desk["new/model.toml"]).First().Replace("#:schema ", "", StringComparison.Ordinal)]));
+        Assert.Equal(
+            File.ReadAllText(Checkout.Path("docs/model.schema.json")),
+            File.ReadAllText(
+                desk[
+                    "new/"
+                        + File.ReadLines(desk["new/model.toml"])
+                            .First()
+                            .Replace("#:schema ", "", StringComparison.Ordinal)
+                ]
+            )
+        );
 
-        var priors = Outbreak.Load(desk["new/model.toml"]).Model.Parameters.All.Where(parameter => parameter.Prior is not null);
-        desk.Run($"simulate ~/new --out ~/elsewhere/simulated {string.Join(' ', priors.Select(one => FormattableString.Invariant($"--set {one.Name}={one.Prior.Quantile(0.5)}")))}");
+        var priors = Outbreak
+            .Load(desk["new/model.toml"])
+            .Model.Parameters.All.Where(parameter => parameter.Prior is not null);
+        desk.Run(
+            $"simulate ~/new --out ~/elsewhere/simulated {string.Join(' ', priors.Select(one => FormattableString.Invariant($"--set {one.Name}={one.Prior.Quantile(0.5)}")))}"
+        );
         Assert.Contains("can be read", desk.Run("check ~/elsewhere/simulated").Output);
     }
 
     [Fact]
     public void Every_example_in_the_help_is_a_valid_command()
     {
-        foreach (string verb in new[] { "init", "check", "update", "mcmc", "simulate", "loglik", "forecast", "compare" })
+        foreach (
+            string verb in new[] { "init", "check", "update", "mcmc", "simulate", "loglik", "forecast", "compare" }
+        )
         {
-            string[] examples = desk.Run($"{verb} --help").Output.Split("Examples:")[1].Split("daybreak ", StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+            string[] examples = desk.Run($"{verb} --help")
+                .Output.Split("Examples:")[1]
+                .Split("daybreak ", StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
             Assert.NotEmpty(examples);
-            Assert.All(examples, example => Assert.Empty(CommandLine.Root(new Terminal(TextWriter.Null, TextWriter.Null)).Parse(example.Split(' ')).Errors));
+            Assert.All(examples, example =>
+                Assert.Empty(
+                    CommandLine.Root(new Terminal(TextWriter.Null, TextWriter.Null)).Parse(example.Split(' ')).Errors
+                )
+            );
         }
     }
 
@@ -187,9 +236,20 @@ public sealed class CommandLineTests : IDisposable
     [InlineData("commands.md")]
     public void Every_command_in_the_manual_is_valid(string page)
     {
-        var commands = Regex.Matches(File.ReadAllText(Checkout.Path($"docs/{page}")), "^    daybreak (.*)$", RegexOptions.Multiline);
+        var commands = Regex.Matches(
+            File.ReadAllText(Checkout.Path($"docs/{page}")),
+            "^    daybreak (.*)$",
+            RegexOptions.Multiline
+        );
         Assert.NotEmpty(commands);
-        Assert.All(commands, command => Assert.Empty(CommandLine.Root(new Terminal(TextWriter.Null, TextWriter.Null)).Parse(command.Groups[1].Value.Split(' ')).Errors));
+        Assert.All(commands, command =>
+            Assert.Empty(
+                CommandLine
+                    .Root(new Terminal(TextWriter.Null, TextWriter.Null))
+                    .Parse(command.Groups[1].Value.Split(' '))
+                    .Errors
+            )
+        );
     }
 
     [Fact]
@@ -206,8 +266,15 @@ public sealed class CommandLineTests : IDisposable
     {
         Skip.If(OperatingSystem.IsWindows(), "This test needs bash.");
         desk.Write("completion.sh", desk.Run("completion bash").Output);
-        string typing = "COMP_WORDS=(daybreak update --pa); COMP_CWORD=2; COMP_LINE='daybreak update --pa'; COMP_POINT=20";
-        using var bash = desk.Start("", "bash", "-c", $"real=(\"$@\"); daybreak() {{ \"${{real[@]}}\" \"$@\"; }}; . \"$0\"; {typing}; _daybreak; echo ${{COMPREPLY[*]}}", desk["completion.sh"]);
+        string typing =
+            "COMP_WORDS=(daybreak update --pa); COMP_CWORD=2; COMP_LINE='daybreak update --pa'; COMP_POINT=20";
+        using var bash = desk.Start(
+            "",
+            "bash",
+            "-c",
+            $"real=(\"$@\"); daybreak() {{ \"${{real[@]}}\" \"$@\"; }}; . \"$0\"; {typing}; _daybreak; echo ${{COMPREPLY[*]}}",
+            desk["completion.sh"]
+        );
         Assert.Equal("--particles\n", bash.StandardOutput.ReadToEnd());
     }
 
@@ -228,8 +295,14 @@ public sealed class CommandLineTests : IDisposable
     public void Plain_lines_tell_how_far_a_long_first_fit_has_come()
     {
         using var errors = new StringWriter();
-        CommandLine.Run(["update", desk[""], "--particles", "50", "--from", "5", "--until", "6", "--days", "0"], new Terminal(TextWriter.Null, errors) { Patience = TimeSpan.Zero });
-        Assert.Matches(@"^First fit, day 5\s+(First fit, day 5: about \d+% done\s+)+Fitted day 5 in .* s\s+Fitted day 6 in .* s\s+$", errors.ToString());
+        CommandLine.Run(
+            ["update", desk[""], "--particles", "50", "--from", "5", "--until", "6", "--days", "0"],
+            new Terminal(TextWriter.Null, errors) { Patience = TimeSpan.Zero }
+        );
+        Assert.Matches(
+            @"^First fit, day 5\s+(First fit, day 5: about \d+% done\s+)+Fitted day 5 in .* s\s+Fitted day 6 in .* s\s+$",
+            errors.ToString()
+        );
     }
 
     [Fact]
@@ -237,6 +310,9 @@ public sealed class CommandLineTests : IDisposable
     {
         var outbreak = Outbreak.Load(desk["model.toml"]).Model;
         MemoryLimit.Check(outbreak, 100_000, available: 1L << 30);
-        Assert.Matches(@"this machine has 1 GB\. Use at most \d{3},\d{3} particles", Assert.Throws<DaybreakException>(() => MemoryLimit.Check(outbreak, 5_000_000, 1L << 30)).Message);
+        Assert.Matches(
+            @"this machine has 1 GB\. Use at most \d{3},\d{3} particles",
+            Assert.Throws<DaybreakException>(() => MemoryLimit.Check(outbreak, 5_000_000, 1L << 30)).Message
+        );
     }
 }

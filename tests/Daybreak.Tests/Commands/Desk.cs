@@ -31,7 +31,8 @@ internal sealed class Desk : IDisposable
 
     public Outcome Try(string words, CancellationToken interruption = default)
     {
-        using StringWriter output = new(), errors = new();
+        using StringWriter output = new(),
+            errors = new();
         int code = CommandLine.Run(Split(words), new Terminal(output, errors, interruption));
         return new(code, output.ToString(), errors.ToString());
     }
@@ -57,7 +58,14 @@ internal sealed class Desk : IDisposable
         string[] all = [.. through, "dotnet", Path.Combine(AppContext.BaseDirectory, "daybreak.dll"), .. Split(words)];
 
         // On so small an outbreak, optimising the code would take most of the time.
-        return Process.Start(new ProcessStartInfo(all[0], all[1..]) { RedirectStandardOutput = true, RedirectStandardError = true, Environment = { ["DOTNET_TC_QuickJitForLoops"] = "1" } });
+        return Process.Start(
+            new ProcessStartInfo(all[0], all[1..])
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+                Environment = { ["DOTNET_TC_QuickJitForLoops"] = "1" },
+            }
+        );
     }
 
     /// <summary>The rows of a result file without quoted cells.</summary>
@@ -67,13 +75,22 @@ internal sealed class Desk : IDisposable
         return [.. lines.Skip(1).Select(cells => lines[0].Zip(cells).ToDictionary())];
     }
 
-    public double[] Numbers(string name, string column) => [.. Rows(name).Where(row => row[column] != "").Select(row => double.Parse(row[column], CultureInfo.InvariantCulture))];
+    public double[] Numbers(string name, string column) =>
+        [
+            .. Rows(name)
+                .Where(row => row[column] != "")
+                .Select(row => double.Parse(row[column], CultureInfo.InvariantCulture)),
+        ];
 
     /// <summary>Requires two folders to hold the same CSV files, to the last digit of all but the timings.</summary>
     public void AssertSameResults(string expected, string actual)
     {
-        string[] Names(string results) => [.. Directory.GetFiles(this[results], "*.csv").Select(Path.GetFileName).Order(StringComparer.Ordinal)];
-        string Text(string results, string name) => File.ReadAllText(this[$"{results}/{name}"]) is var text && name == "diagnostics.csv" ? Regex.Replace(text, ",[^,]*\n", "\n") : text;
+        string[] Names(string results) =>
+            [.. Directory.GetFiles(this[results], "*.csv").Select(Path.GetFileName).Order(StringComparer.Ordinal)];
+        string Text(string results, string name) =>
+            File.ReadAllText(this[$"{results}/{name}"]) is var text && name == "diagnostics.csv"
+                ? Regex.Replace(text, ",[^,]*\n", "\n")
+                : text;
         Assert.Contains("draws.csv", Names(expected));
         Assert.Equal(Names(expected), Names(actual));
         Assert.All(Names(expected), name => Assert.Equal(Text(expected, name), Text(actual, name)));
@@ -81,5 +98,10 @@ internal sealed class Desk : IDisposable
 
     public void Dispose() => folder.Delete(recursive: true);
 
-    private string[] Split(string words) => [.. words.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word.StartsWith('~') ? this[word.TrimStart('~', '/')] : word)];
+    private string[] Split(string words) =>
+        [
+            .. words
+                .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Select(word => word.StartsWith('~') ? this[word.TrimStart('~', '/')] : word),
+        ];
 }

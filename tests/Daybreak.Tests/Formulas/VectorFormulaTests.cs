@@ -6,8 +6,10 @@ namespace Daybreak.Tests.Formulas;
 
 public unsafe class VectorFormulaTests
 {
-    private static readonly Expr X = new Variable("x", Scope.Column, 0), Y = new Variable("y", Scope.Column, 1);
-    private static readonly Expr P = new Variable("p", Scope.Parameter, 0), F = new Variable("f", Scope.Focal, 0);
+    private static readonly Expr X = new Variable("x", Scope.Column, 0),
+        Y = new Variable("y", Scope.Column, 1);
+    private static readonly Expr P = new Variable("p", Scope.Parameter, 0),
+        F = new Variable("f", Scope.Focal, 0);
 
     private static readonly Expr[] Formulas =
     [
@@ -15,8 +17,17 @@ public unsafe class VectorFormulaTests
         new Apply(Op.Power, new Apply(Op.Sqrt, (X * X) + (Y * Y)), new Apply(Op.Negate, P)),
         P * new Apply(Op.Power, X + (P * Y), F),
         new Apply(Op.Power, X - Y, 3) / new Apply(Op.Power, Y, -2) / 4,
-        new Apply(Op.If, new Apply(Op.And, new Apply(Op.Less, X, Y), new Apply(Op.Not, new Apply(Op.GreaterOrEqual, X, F))), new Apply(Op.Log, X), new Apply(Op.Abs, F - Y)),
-        new Apply(Op.Min, X, Y) + new Apply(Op.Max, X, P) + new Apply(Op.Or, new Apply(Op.Equal, X, X), new Apply(Op.NotEqual, Y, F)) + new Apply(Op.Greater, X, 2) + new Apply(Op.LessOrEqual, X, 2),
+        new Apply(
+            Op.If,
+            new Apply(Op.And, new Apply(Op.Less, X, Y), new Apply(Op.Not, new Apply(Op.GreaterOrEqual, X, F))),
+            new Apply(Op.Log, X),
+            new Apply(Op.Abs, F - Y)
+        ),
+        new Apply(Op.Min, X, Y)
+            + new Apply(Op.Max, X, P)
+            + new Apply(Op.Or, new Apply(Op.Equal, X, X), new Apply(Op.NotEqual, Y, F))
+            + new Apply(Op.Greater, X, 2)
+            + new Apply(Op.LessOrEqual, X, 2),
         new Curve(X, [0.5, 1, 3], [2, 1, 0.25]) * new Curve(P, [0, 10], [1, 2]),
         P,
     ];
@@ -61,7 +72,14 @@ public unsafe class VectorFormulaTests
                 double p = 3 * rng.NextDouble();
                 Interval[] ranges = [Range(), Range()];
                 var bounds = Interval.Of(formula, [p], ranges);
-                Assert.InRange(formula.Evaluate([p], [.. ranges.Select(range => double.Lerp(range.Low, range.High, rng.NextDouble()))]), bounds.Low, bounds.High);
+                Assert.InRange(
+                    formula.Evaluate(
+                        [p],
+                        [.. ranges.Select(range => double.Lerp(range.Low, range.High, rng.NextDouble()))]
+                    ),
+                    bounds.Low,
+                    bounds.High
+                );
                 Assert.True(double.IsFinite(bounds.High - bounds.Low));
             }
         }
@@ -77,7 +95,11 @@ public unsafe class VectorFormulaTests
             var compiled = new VectorFormula<T>(formula);
             for (int i = 0; i < 500; i++)
             {
-                double p = Draw(), f = Draw(), x = Draw(), y = Draw(), expected = formula.Evaluate([p], [x, y], [f]);
+                double p = Draw(),
+                    f = Draw(),
+                    x = Draw(),
+                    y = Draw(),
+                    expected = formula.Evaluate([p], [x, y], [f]);
                 Assert.Equal(expected, Run(compiled, p, f, x, y), tolerance * Math.Abs(expected));
             }
         }
@@ -86,8 +108,11 @@ public unsafe class VectorFormulaTests
     private static double Run<T>(VectorFormula<T> formula, double p, double f, double x, double y)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        const int Stride = 48, Place = 37;
-        T* bound = stackalloc T[formula.ConstantCount + 1], columns = stackalloc T[2 * Stride], output = stackalloc T[Stride];
+        const int Stride = 48,
+            Place = 37;
+        T* bound = stackalloc T[formula.ConstantCount + 1],
+            columns = stackalloc T[2 * Stride],
+            output = stackalloc T[Stride];
         T focal = T.CreateTruncating(f);
         (columns[Place], columns[Stride + Place]) = (T.CreateTruncating(x), T.CreateTruncating(y));
         formula.Bind([p], bound);

@@ -80,7 +80,8 @@ public class ConfirmedCaseTests
     {
         var people = Enumerable.Range(0, 30);
         var tests = people.SelectMany(unit =>
-            new[] { $"P{unit},5,{(unit < 3 ? 1 : 0)}", $"P{unit},10,{(unit < 8 ? 1 : 0)}" });
+            new[] { $"P{unit},5,{(unit < 3 ? 1 : 0)}", $"P{unit},10,{(unit < 8 ? 1 : 0)}" }
+        );
         return new Desk()
             .Write("model.toml", Model)
             .Write("units.csv", Reading.Lines(["id", .. people.Select(unit => $"P{unit}")]))

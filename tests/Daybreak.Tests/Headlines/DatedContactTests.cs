@@ -8,7 +8,10 @@ namespace Daybreak.Tests.Headlines;
 /// </summary>
 public class DatedContactTests
 {
-    private const int Dealers = 10, Infectious = 6, Window = 14, Particles = 1000;
+    private const int Dealers = 10,
+        Infectious = 6,
+        Window = 14,
+        Particles = 1000;
 
     private const string Update = "update ~ --from 20 --until 20 --particles 1000";
 
@@ -141,18 +144,21 @@ public class DatedContactTests
 
     private static double Reproduction(Desk desk) => desk.Numbers("results/reproduction.csv", "mean")[^1];
 
-    private static string Meetings(int first, int last) => Reading.Lines(
-    [
-        "from,to,day",
-        .. from dealer in Enumerable.Range(0, Dealers)
-           from day in Enumerable.Range(first, last + 1 - first)
-           select $"d{dealer},f{dealer}-{day},{day}",
-    ]);
+    private static string Meetings(int first, int last) =>
+        Reading.Lines([
+            "from,to,day",
+            .. from dealer in Enumerable.Range(0, Dealers)
+            from day in Enumerable.Range(first, last + 1 - first)
+            select $"d{dealer},f{dealer}-{day},{day}",
+        ]);
 
     private static Desk Trade(int first, int last)
     {
-        var units = Enumerable.Range(0, Dealers).SelectMany(dealer =>
-            Enumerable.Range(0, 31).Select(day => $"f{dealer}-{day},0,").Prepend($"d{dealer},1,20"));
+        var units = Enumerable
+            .Range(0, Dealers)
+            .SelectMany(dealer =>
+                Enumerable.Range(0, 31).Select(day => $"f{dealer}-{day},0,").Prepend($"d{dealer},1,20")
+            );
         return new Desk()
             .Write("model.toml", Model)
             .Write("units.csv", Reading.Lines(["id,dealer,infected", .. units]))

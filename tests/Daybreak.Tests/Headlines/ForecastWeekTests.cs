@@ -49,9 +49,9 @@ public class ForecastWeekTests
         }
 
         // No data has come since, so only the noise of a median of 1,000 counts differs. Their sd is under 10%.
-        Assert.All(
-            fromSaturday.Zip(desk.Medians("confirmed")),
-            pair => Assert.Equal(pair.First, pair.Second.Number("value"), 0.025 * pair.First));
+        Assert.All(fromSaturday.Zip(desk.Medians("confirmed")), pair =>
+            Assert.Equal(pair.First, pair.Second.Number("value"), 0.025 * pair.First)
+        );
         Assert.Equal(infections, desk.Medians("infections")[^1].Number("value"), 1e-6 * infections);
         string daily = Daybreak.Reporting.Page.Parts.Words.About(infections / 7);
         Assert.Contains($"By 10 Feb 2024, expect {daily} (", desk.Sentence("a day"));
@@ -69,7 +69,8 @@ public class ForecastWeekTests
     public void Each_stream_keeps_its_own_weeks_and_policies_count_from_tomorrow()
     {
         const string Deaths = "[streams.deaths]\nkind = 'confirmed'\ndata = 'deaths.csv'\nshare = 0.0001\n";
-        using var desk = Weekly().Write("model.toml", Model + Deaths)
+        using var desk = Weekly()
+            .Write("model.toml", Model + Deaths)
             .Write("deaths.csv", "week_ending,count\n2023-12-17,6\n2023-12-24,8\n")
             .Write("policies.toml", "[[policy]]\nname = 'Distance'\ncontacts = { factor = 0.5 }\n");
         desk.Run($"{Update} --until 2024-01-10 --policies ~/policies.toml");
@@ -77,7 +78,8 @@ public class ForecastWeekTests
         Assert.Equal("2023-12-31", desk.Medians("deaths")[0]["target_end_date"]);
 
         // With no delay, a stream expects its share of the infections of the same days.
-        var baseline = desk.Rows("results/policies.csv").Where(row => row["policy"] == "baseline")
+        var baseline = desk.Rows("results/policies.csv")
+            .Where(row => row["policy"] == "baseline")
             .ToDictionary(row => row["outcome"], row => row.Number("mean"));
         Assert.Equal(0.0001 * baseline["infections"], baseline["deaths"], 1e-6 * baseline["deaths"]);
     }

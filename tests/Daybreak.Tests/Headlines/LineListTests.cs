@@ -17,19 +17,43 @@ public class LineListTests
 
         """;
 
-    private const string Missing = "The units at risk seem to be missing", Planned = "after the last notification";
+    private const string Missing = "The units at risk seem to be missing",
+        Planned = "after the last notification";
 
     /// <summary>The days of March 2030 on which the cases were notified.</summary>
     private static readonly int[] Notified =
-        [1, 3, 4, 5, 6, 7, 7, 8, 8, 9, 9, 10, 10, 11, 11, 12, 12, 13, 13, 14, 14, 14];
+    [
+        1,
+        3,
+        4,
+        5,
+        6,
+        7,
+        7,
+        8,
+        8,
+        9,
+        9,
+        10,
+        10,
+        11,
+        11,
+        12,
+        12,
+        13,
+        13,
+        14,
+        14,
+        14,
+    ];
 
     [Theory]
     [InlineData("2030-03-10,2030-03-14", "2030-03-17,2030-03-21", "from 2030-03-10 to 2030-03-21")]
     [InlineData(",2030-03-14", "2030-03-17,", "from 2030-03-14 to 2030-03-17")]
     public void Check_gives_the_range_of_the_bounds_themselves(string first, string second, string range)
     {
-        string units = "id,notified,infected_earliest,infected_latest\n"
-            + $"A,2030-03-20,{first}\nB,2030-03-25,{second}\nC,,,\n";
+        string units =
+            "id,notified,infected_earliest,infected_latest\n" + $"A,2030-03-20,{first}\nB,2030-03-25,{second}\nC,,,\n";
         using var desk = new Desk().Write("model.toml", Model).Write("units.csv", units);
         Assert.Contains($"2 ranges, {range}.", desk.Run("check ~").Output);
     }

@@ -22,9 +22,10 @@ internal static class Reading
         Assert.Single(desk.Opening(), paragraph => paragraph.Contains(words, StringComparison.Ordinal));
 
     /// <summary>The one paragraph of a command's answer that starts with some words.</summary>
-    public static string Paragraph(this Outcome outcome, string title) => Assert.Single(
-        outcome.Output.ReplaceLineEndings("\n").Split("\n\n"),
-        paragraph => paragraph.StartsWith(title, StringComparison.Ordinal));
+    public static string Paragraph(this Outcome outcome, string title) =>
+        Assert.Single(outcome.Output.ReplaceLineEndings("\n").Split("\n\n"), paragraph =>
+            paragraph.StartsWith(title, StringComparison.Ordinal)
+        );
 
     /// <summary>The rows of the forecast that hold a target's median for everyone.</summary>
     public static List<Dictionary<string, string>> Medians(this Desk desk, string target) =>

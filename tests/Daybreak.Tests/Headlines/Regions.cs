@@ -29,17 +29,18 @@ internal static class Regions
 
     /// <param name="north">The contacts of a northerner with North and with South.</param>
     /// <param name="south">Those of a southerner.</param>
-    public static Desk Desk(string north, string south) => new Desk()
-        .Write("model.toml", Model)
-        .Write("population.csv", "age_group,population\nNorth,1000000\nSouth,1000000\n")
-        .Write("contacts.csv", $"age_group,North,South\nNorth,{north}\nSouth,{south}\n")
-        .Write("cases.csv", Cases("North", "South"));
+    public static Desk Desk(string north, string south) =>
+        new Desk()
+            .Write("model.toml", Model)
+            .Write("population.csv", "age_group,population\nNorth,1000000\nSouth,1000000\n")
+            .Write("contacts.csv", $"age_group,North,South\nNorth,{north}\nSouth,{south}\n")
+            .Write("cases.csv", Cases("North", "South"));
 
-    public static string Cases(params string[] groups) => Reading.Lines(
-    [
-        "day,age_group,count",
-        .. from day in Enumerable.Range(8, 21)
-           from name in groups
-           select $"{day},{name},{(int)Math.Round(12 * Math.Exp(0.115 * (day - 8)))}",
-    ]);
+    public static string Cases(params string[] groups) =>
+        Reading.Lines([
+            "day,age_group,count",
+            .. from day in Enumerable.Range(8, 21)
+            from name in groups
+            select $"{day},{name},{(int)Math.Round(12 * Math.Exp(0.115 * (day - 8)))}",
+        ]);
 }

@@ -13,7 +13,8 @@ namespace Daybreak.Tests.Inference;
 /// </summary>
 public class AuditTests
 {
-    private const int Particles = 2000, FaultyDay = 3;
+    private const int Particles = 2000,
+        FaultyDay = 3;
 
     private static readonly Dictionary<string, Func<double, double>> Faults = new()
     {
@@ -37,7 +38,10 @@ public class AuditTests
 
         (cloud, var step) = Smc.Step(model, cloud, FaultyDay, new SamplerSettings(), key);
         Assert.True(step.RejectedAuditError > Audit.Tolerance);
-        AssertExact(model, cloud.Fetch(Resampling.Systematic(LogSpace.Normalise(cloud.LogWeights), Particles, key.Stream())));
+        AssertExact(
+            model,
+            cloud.Fetch(Resampling.Systematic(LogSpace.Normalise(cloud.LogWeights), Particles, key.Stream()))
+        );
     }
 
     [Theory]
@@ -55,7 +59,8 @@ public class AuditTests
     private static void AssertExact(Means model, IEnumerable<Particle> draws)
     {
         double[] values = [.. draws.Select(draw => model.Parameters.ToValues(draw.Position)[0])];
-        double sd = 1 / Math.Sqrt(FaultyDay + 1), error = sd / Math.Sqrt(Particles / 3.0);
+        double sd = 1 / Math.Sqrt(FaultyDay + 1),
+            error = sd / Math.Sqrt(Particles / 3.0);
         Assert.Equal(0, values.Mean(), 4 * error);
         Assert.Equal(sd, values.StandardDeviation(), 4 * error / Math.Sqrt(2));
     }
@@ -68,9 +73,7 @@ public class AuditTests
 
         public ISequentialModel Safer => fault is null ? null : new Means(null);
 
-        public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values)
-        {
-        }
+        public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values) { }
 
         public Particle Restore(double[] position, ReadOnlySpan<byte> hidden) => new(position);
 
@@ -94,7 +97,13 @@ public class AuditTests
 
         public double? PartCost(int coordinate) => null;
 
-        public void Evaluate(int worker, ReadOnlySpan<double[]> positions, Span<double> earlier, Span<double> latest, Span<double> monitored)
+        public void Evaluate(
+            int worker,
+            ReadOnlySpan<double[]> positions,
+            Span<double> earlier,
+            Span<double> latest,
+            Span<double> monitored
+        )
         {
             for (int i = 0; i < positions.Length; i++)
             {

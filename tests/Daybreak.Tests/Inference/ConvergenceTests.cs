@@ -41,7 +41,12 @@ public class ConvergenceTests
         var rng = RandomKey.FromSeed(1).Stream();
         int[] parents = Resampling.Multinomial([.. Enumerable.Repeat(1e-4, 10_000)], 20_000, rng);
         double[] common = [.. Enumerable.Range(0, 10_000).Select(_ => rng.Normal())];
-        double[] values = [.. parents.Select(parent => 7 + (Math.Sqrt(share) * common[parent]) + (Math.Sqrt(1 - share) * rng.Normal()))];
+        double[] values =
+        [
+            .. parents.Select(parent =>
+                7 + (Math.Sqrt(share) * common[parent]) + (Math.Sqrt(1 - share) * rng.Normal())
+            ),
+        ];
         Assert.Equal(share, Convergence.IntraClassCorrelation(parents, i => values[i]), 0.035);
     }
 

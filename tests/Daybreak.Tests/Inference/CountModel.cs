@@ -19,11 +19,11 @@ internal sealed class CountModel(params int[] counts) : ISequentialModel
     public double Deviation(int day) => Math.Sqrt(Mean(day) / (1 + day));
 
     public double LogEvidence(int day) =>
-        SpecialFunctions.FactorialLn(counts[..day].Sum()) - ((1 + counts[..day].Sum()) * Math.Log(1 + day)) - counts[..day].Sum(SpecialFunctions.FactorialLn);
+        SpecialFunctions.FactorialLn(counts[..day].Sum())
+        - ((1 + counts[..day].Sum()) * Math.Log(1 + day))
+        - counts[..day].Sum(SpecialFunctions.FactorialLn);
 
-    public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values)
-    {
-    }
+    public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values) { }
 
     public Particle Restore(double[] position, ReadOnlySpan<byte> hidden) => new(position);
 
@@ -33,11 +33,15 @@ internal sealed class CountModel(params int[] counts) : ISequentialModel
 
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key)
     {
-        Particle[] states = [.. Enumerable.Range(0, chains).Select(chain => new Particle(Parameters.Draw(key.With(chain).Stream())))];
+        Particle[] states =
+        [
+            .. Enumerable.Range(0, chains).Select(chain => new Particle(Parameters.Draw(key.With(chain).Stream()))),
+        ];
         return new(states, new Target(this, day) { Power = 1 }, states);
     }
 
-    private double LogLikelihood(int day, double position) => (counts[day - 1] * position) - Math.Exp(position) - SpecialFunctions.FactorialLn(counts[day - 1]);
+    private double LogLikelihood(int day, double position) =>
+        (counts[day - 1] * position) - Math.Exp(position) - SpecialFunctions.FactorialLn(counts[day - 1]);
 
     private sealed class Target(CountModel model, int day) : ITemperedTarget, IMoves
     {
@@ -53,13 +57,13 @@ internal sealed class CountModel(params int[] counts) : ISequentialModel
 
         public IReadOnlyList<string> Monitored => [];
 
-        public double[] LogLikelihoods(Cloud cloud) => cloud.Measure(1, (particle, values) => values[0] = model.LogLikelihood(day, particle.Position[0]));
+        public double[] LogLikelihoods(Cloud cloud) =>
+            cloud.Measure(1, (particle, values) => values[0] = model.LogLikelihood(day, particle.Position[0]));
 
-        public void Monitor(Particle particle, Span<double> values)
-        {
-        }
+        public void Monitor(Particle particle, Span<double> values) { }
 
-        public void Tune(Cloud sample, RandomKey key) => proposal = new MappedProposal(sample.Positions(), [0], model.Parameters.Priors);
+        public void Tune(Cloud sample, RandomKey key) =>
+            proposal = new MappedProposal(sample.Positions(), [0], model.Parameters.Priors);
 
         public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally)
         {
@@ -75,7 +79,8 @@ internal sealed class CountModel(params int[] counts) : ISequentialModel
         }
 
         private double LogDensity(double[] position) =>
-            model.Parameters.LogPrior(position) + Enumerable.Range(1, day).Sum(each => (each == day ? Power : 1) * model.LogLikelihood(each, position[0]));
+            model.Parameters.LogPrior(position)
+            + Enumerable.Range(1, day).Sum(each => (each == day ? Power : 1) * model.LogLikelihood(each, position[0]));
     }
 
     public sealed class UnitExponential() : Prior(0, double.PositiveInfinity)

@@ -26,8 +26,14 @@ public class SmcTests
 
             // Each halving of the effective size adds a variance of about 1 / N, or 2 / N with imperfect moves.
             double error = Math.Sqrt(2.0 * (1 + diagnostics.Resamplings) / Particles);
-            Assert.Equal(model.LogEvidence(day) - model.LogEvidence(day - 1), diagnostics.LogPredictive.Value, 4 * error);
-            Assert.True(day == 4 ? diagnostics.Resamplings > 3 && diagnostics.Correlation <= 0.1 : diagnostics.Resamplings <= 1);
+            Assert.Equal(
+                model.LogEvidence(day) - model.LogEvidence(day - 1),
+                diagnostics.LogPredictive.Value,
+                4 * error
+            );
+            Assert.True(
+                day == 4 ? diagnostics.Resamplings > 3 && diagnostics.Correlation <= 0.1 : diagnostics.Resamplings <= 1
+            );
         }
     }
 
@@ -47,7 +53,13 @@ public class SmcTests
     {
         var model = new CountModel(0, 30);
         var (cloud, _) = Smc.FirstFit(model, 1, 200, new Workers(1), null, RandomKey.FromSeed(1));
-        var (_, diagnostics) = Smc.Step(model, cloud, 2, new SamplerSettings { CorrelationLimit = -1, MaxSweeps = 3 }, RandomKey.FromSeed(1));
+        var (_, diagnostics) = Smc.Step(
+            model,
+            cloud,
+            2,
+            new SamplerSettings { CorrelationLimit = -1, MaxSweeps = 3 },
+            RandomKey.FromSeed(1)
+        );
         Assert.True(diagnostics.Capped);
         Assert.Equal(3 * diagnostics.Resamplings, diagnostics.Sweeps);
     }
@@ -64,10 +76,19 @@ public class SmcTests
     {
         // Importance sampling of a correlated Gaussian is right only if the draws and the density agree.
         var rng = RandomKey.FromSeed(1).Stream();
-        double[][] skewed = [.. Enumerable.Range(0, 1000).Select(_ => 2 * Math.Log(rng.Exponential())).Select(x => new[] { x + 1, x + 1 + (2 * rng.Normal()) })];
+        double[][] skewed =
+        [
+            .. Enumerable
+                .Range(0, 1000)
+                .Select(_ => 2 * Math.Log(rng.Exponential()))
+                .Select(x => new[] { x + 1, x + 1 + (2 * rng.Normal()) }),
+        ];
         var proposal = new MappedProposal(skewed, [0, 1], [new NormalPrior(0, 1), new NormalPrior(0, 1)]);
         double[][] draws = [.. Enumerable.Range(0, 40_000).Select(_ => new double[2])];
-        double[] logWeights = [.. draws.Select(x => proposal.Step(x, 1, rng) - (x[0] * x[0] / 2) - (Math.Pow(x[1] - x[0], 2) / 2))];
+        double[] logWeights =
+        [
+            .. draws.Select(x => proposal.Step(x, 1, rng) - (x[0] * x[0] / 2) - (Math.Pow(x[1] - x[0], 2) / 2)),
+        ];
         double[] weights = LogSpace.Normalise(logWeights);
         double error = 4 / Math.Sqrt(LogSpace.EffectiveSize(logWeights));
         Assert.InRange(Correlation.Pearson(draws.Select(x => x[0]), draws.Select(x => x[1])), 0.7, 0.85);
@@ -77,9 +98,12 @@ public class SmcTests
 
     private static void AssertPosterior(CountModel model, Cloud cloud, int day)
     {
-        double[] weights = LogSpace.Normalise(cloud.LogWeights), rates = [.. cloud.Local.Select(particle => Math.Exp(particle.Position[0]))];
+        double[] weights = LogSpace.Normalise(cloud.LogWeights),
+            rates = [.. cloud.Local.Select(particle => Math.Exp(particle.Position[0]))];
         double mean = weights.Zip(rates, (weight, rate) => weight * rate).Sum();
-        double deviation = Math.Sqrt(weights.Zip(rates, (weight, rate) => weight * (rate - mean) * (rate - mean)).Sum());
+        double deviation = Math.Sqrt(
+            weights.Zip(rates, (weight, rate) => weight * (rate - mean) * (rate - mean)).Sum()
+        );
         double error = model.Deviation(day) / Math.Sqrt(Particles / 3.0);
         Assert.Equal(model.Mean(day), mean, 4 * error);
         Assert.Equal(model.Deviation(day), deviation, 4 * Math.Sqrt(2) * error);

@@ -33,7 +33,8 @@ public class DistributionTests
     }
 
     [Fact]
-    public void A_gamma_by_its_moments_has_that_shape_and_rate() => Assert.Equal("gamma(shape = 9, rate = 1.5)", PriorParser.Parse("p", Key("gamma(mean = 6, sd = 2)")).Prior.Text);
+    public void A_gamma_by_its_moments_has_that_shape_and_rate() =>
+        Assert.Equal("gamma(shape = 9, rate = 1.5)", PriorParser.Parse("p", Key("gamma(mean = 6, sd = 2)")).Prior.Text);
 
     [Fact]
     public void A_number_or_a_sum_fixes_a_parameter()
@@ -55,7 +56,11 @@ public class DistributionTests
     [InlineData("1 + beta(1, 1)", "cannot be shifted")]
     [InlineData("1 / 0", "finite")]
     public void A_faulty_prior_names_the_cause(string text, string message) =>
-        Sample.AssertSays(Assert.Throws<DaybreakException>(() => PriorParser.Parse("p", Key(text))).Message, "line 7, key: ", message);
+        Sample.AssertSays(
+            Assert.Throws<DaybreakException>(() => PriorParser.Parse("p", Key(text))).Message,
+            "line 7, key: ",
+            message
+        );
 
     [Theory]
     [InlineData("3", 3, 1, 0)]
@@ -89,9 +94,11 @@ public class DistributionTests
     [InlineData("1 + negbinomial(4, 2)", "need their names")]
     [InlineData("table(0.2, 0.5)", "sum to 0.7")]
     [InlineData("table(1.5, -0.5)", "no distribution")]
-    public void A_faulty_period_names_the_cause(string text, string message) => Sample.AssertSays(Assert.Throws<DaybreakException>(() => Read(text)).Message, "line 7, key: ", message);
+    public void A_faulty_period_names_the_cause(string text, string message) =>
+        Sample.AssertSays(Assert.Throws<DaybreakException>(() => Read(text)).Message, "line 7, key: ", message);
 
     private static Setting Key(object value) => new("model.toml", 7, "key", value);
 
-    private static Period Read(string text) => PeriodParser.Read(ModelFile.FromText("parameters = { free = 'uniform(1, 9)', two = 2 }"), Key(text), least: 1);
+    private static Period Read(string text) =>
+        PeriodParser.Read(ModelFile.FromText("parameters = { free = 'uniform(1, 9)', two = 2 }"), Key(text), least: 1);
 }

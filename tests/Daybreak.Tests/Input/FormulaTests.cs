@@ -28,7 +28,8 @@ public class FormulaTests
     [InlineData("exp(log(x)) + sqrt(16) + abs(-2)", 9)]
     [InlineData("min(5, x, 4) + max(1, 2)", 5)]
     [InlineData("`x` + order", 7)]
-    public void A_formula_means_what_it_does_in_R(string formula, double value) => Assert.Equal(value, At(formula, 0), 1e-12);
+    public void A_formula_means_what_it_does_in_R(string formula, double value) =>
+        Assert.Equal(value, At(formula, 0), 1e-12);
 
     [Theory]
     [InlineData("switch(1, 10, 2, 20, x)", 9, 1)]
@@ -38,7 +39,8 @@ public class FormulaTests
     [InlineData("linear(10, 1, 20, x, 24, 0)", 15, 2)]
     [InlineData("linear(10, 1, 20, x, 24, 0)", 23, 0.75)]
     [InlineData("linear(10, 1, 20, x, 24, 0)", 99, 0)]
-    public void A_formula_may_change_with_the_day(string formula, int day, double value) => Assert.Equal(value, At(formula, day), 1e-12);
+    public void A_formula_may_change_with_the_day(string formula, int day, double value) =>
+        Assert.Equal(value, At(formula, day), 1e-12);
 
     [Theory]
     [InlineData("", "found the end, but wanted a number")]
@@ -62,11 +64,18 @@ public class FormulaTests
     [InlineData("linear(10, 1, 10, 2)", "earliest first")]
     [InlineData("t < 2001-02-30", "there is no date 2001-02-30")]
     public void A_faulty_formula_names_the_place_and_the_cause(string formula, string message) =>
-        Sample.AssertSays(Assert.Throws<DaybreakException>(() => At(formula, 0)).Message, "model.toml, line 7, key: ", message);
+        Sample.AssertSays(
+            Assert.Throws<DaybreakException>(() => At(formula, 0)).Message,
+            "model.toml, line 7, key: ",
+            message
+        );
 
     private static double At(string formula, int day)
     {
         var scope = new FormulaScope { Names = new Dictionary<string, Expr> { ["t"] = day } };
-        return ModelFile.FromText("parameters = { order = 4, x = 3 }").Formula(new Setting("model.toml", 7, "key", formula), scope).Evaluate([4, 3]);
+        return ModelFile
+            .FromText("parameters = { order = 4, x = 3 }")
+            .Formula(new Setting("model.toml", 7, "key", formula), scope)
+            .Evaluate([4, 3]);
     }
 }

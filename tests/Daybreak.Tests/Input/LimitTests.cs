@@ -11,10 +11,16 @@ public class LimitTests
     [Fact]
     public void The_model_file_is_limited()
     {
-        Plain.Set("data", new string('#', Limits.ModelFileBytes)).AssertRefused("model.toml is larger than the limit of 1 MB");
-        Plain.Set("data", $"signed = {new string('[', 100_000)}").AssertRefused("model.toml", "nested more deeply than the limit of 32");
+        Plain
+            .Set("data", new string('#', Limits.ModelFileBytes))
+            .AssertRefused("model.toml is larger than the limit of 1 MB");
+        Plain
+            .Set("data", $"signed = {new string('[', 100_000)}")
+            .AssertRefused("model.toml", "nested more deeply than the limit of 32");
         Plain.Set("data", $"a{Repeat(".a", 40)} = 1").AssertRefused("model.toml", "32");
-        Plain.Set("parameters", string.Concat(Enumerable.Range(0, Limits.Parameters).Select(i => $"p{i} = 1\n"))).AssertRefused("501 parameters", "the limit is 500");
+        Plain
+            .Set("parameters", string.Concat(Enumerable.Range(0, Limits.Parameters).Select(i => $"p{i} = 1\n")))
+            .AssertRefused("501 parameters", "the limit is 500");
     }
 
     [Theory]
@@ -25,15 +31,26 @@ public class LimitTests
     [InlineData(" ", "", 10_000, "limit of 10,000 characters")]
     [InlineData("linear(1, ", ", 2, 1)", 60, "limit of 5,000 terms")]
     public void A_formula_is_limited(string before, string after, int times, string message) =>
-        Plain.Set("transmission", $"by_day = '{Repeat(before, times)}1{Repeat(after, times)}'").AssertRefused("transmission.by_day", message);
+        Plain
+            .Set("transmission", $"by_day = '{Repeat(before, times)}1{Repeat(after, times)}'")
+            .AssertRefused("transmission.by_day", message);
 
     [Fact]
     public void Named_formulas_cannot_double_without_end() =>
-        Town.Set("formulas", "f0 = 'r'\n" + string.Concat(Enumerable.Range(0, 60).Select(i => $"f{i + 1} = 'f{i} * f{i}'\n"))).AssertRefused("formulas.f12", "limit of 5,000 terms");
+        Town.Set(
+                "formulas",
+                "f0 = 'r'\n" + string.Concat(Enumerable.Range(0, 60).Select(i => $"f{i + 1} = 'f{i} * f{i}'\n"))
+            )
+            .AssertRefused("formulas.f12", "limit of 5,000 terms");
 
     [Fact]
     public void A_routes_switches_are_limited() =>
-        Plain.Set("transmission", $"kernel = '1{string.Concat(Enumerable.Range(0, Limits.Switches + 1).Select(day => $" + (t > {day})"))}'").AssertRefused("51 days", "the limit is 50");
+        Plain
+            .Set(
+                "transmission",
+                $"kernel = '1{string.Concat(Enumerable.Range(0, Limits.Switches + 1).Select(day => $" + (t > {day})"))}'"
+            )
+            .AssertRefused("51 days", "the limit is 50");
 
     [Fact]
     public void A_tables_file_is_refused_by_its_length_alone()
@@ -50,8 +67,12 @@ public class LimitTests
     [Fact]
     public void A_tables_shape_is_limited()
     {
-        Plain.With("units.csv", $"id{Repeat(",x", Limits.Columns)}\n").AssertRefused("units.csv", "limit of 2,000 columns");
-        Plain.With("units.csv", $"id,x\na,{new string('1', Limits.RowLength)}\n").AssertRefused("units.csv, row 2", "limit of 1,048,576 characters");
+        Plain
+            .With("units.csv", $"id{Repeat(",x", Limits.Columns)}\n")
+            .AssertRefused("units.csv", "limit of 2,000 columns");
+        Plain
+            .With("units.csv", $"id,x\na,{new string('1', Limits.RowLength)}\n")
+            .AssertRefused("units.csv, row 2", "limit of 1,048,576 characters");
         var grid = new Grid("long.csv");
         var error = Assert.Throws<DaybreakException>(() =>
         {
@@ -76,14 +97,22 @@ public class LimitTests
 
     [Fact]
     public void A_stray_cell_in_the_far_corner_of_a_sheet_is_refused() =>
-        Plain.With("units.csv", Xlsx.OfXml(("Units", """<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>"""))).AssertRefused("1,048,576 rows and 16,384 columns", "limit of 100,000,000 cells");
+        Plain
+            .With("units.csv", Xlsx.OfXml(("Units", """<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>""")))
+            .AssertRefused("1,048,576 rows and 16,384 columns", "limit of 100,000,000 cells");
 
     [Fact]
     public void Days_and_groups_are_limited()
     {
-        Notified("0", "20001").Set("data", "longest_gap = 30000").AssertRefused("20,001 time steps", "the limit is 20,000");
+        Notified("0", "20001")
+            .Set("data", "longest_gap = 30000")
+            .AssertRefused("20,001 time steps", "the limit is 20,000");
         Notified("1000001").AssertRefused("'1000001' in row 2", "up to 1,000,000");
-        Town.With("population.csv", "age_group,population\n" + string.Concat(Enumerable.Range(0, 201).Select(age => $"{age},10\n"))).AssertRefused("201 groups", "200");
+        Town.With(
+                "population.csv",
+                "age_group,population\n" + string.Concat(Enumerable.Range(0, 201).Select(age => $"{age},10\n"))
+            )
+            .AssertRefused("201 groups", "200");
     }
 
     [Fact]
@@ -93,7 +122,12 @@ public class LimitTests
         Assert.All(typeof(Limits).GetFields(), field =>
         {
             int limit = (int)field.GetRawConstantValue();
-            Assert.Contains(field.Name.EndsWith("Bytes", StringComparison.Ordinal) ? string.Create(CultureInfo.InvariantCulture, $" {limit >> 20:N0} MB") : $" {Phrases.Whole(limit)} ", page);
+            Assert.Contains(
+                field.Name.EndsWith("Bytes", StringComparison.Ordinal)
+                    ? string.Create(CultureInfo.InvariantCulture, $" {limit >> 20:N0} MB")
+                    : $" {Phrases.Whole(limit)} ",
+                page
+            );
         });
     }
 

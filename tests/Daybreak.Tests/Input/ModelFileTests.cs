@@ -20,29 +20,41 @@ public class ModelFileTests
     [InlineData("= 3", "= 3\nto_notification = 4", "line 9", "given twice")]
     [InlineData("[data]", "model = 'unit'\n[data]", "line 1, model", "\"units\" or \"population\"")]
     [InlineData("beta = ", "herd = 1\n'2x' = 1\nbeta = ", "line 12", "starts with a letter")]
-    public void A_fault_names_the_line_and_the_cure(string old, string text, string place, string message) => Plain.Edit(old, text).AssertRefused("model.toml, " + place, message);
+    public void A_fault_names_the_line_and_the_cure(string old, string text, string place, string message) =>
+        Plain.Edit(old, text).AssertRefused("model.toml, " + place, message);
 
     [Fact]
-    public void The_population_model_refuses_unknown_keys_too() => Town.Edit("share", "shaer").AssertRefused("streams.confirmed.shaer", "Did you mean 'share'?");
+    public void The_population_model_refuses_unknown_keys_too() =>
+        Town.Edit("share", "shaer").AssertRefused("streams.confirmed.shaer", "Did you mean 'share'?");
 
     [Fact]
-    public void Comments_order_and_the_style_of_tables_change_nothing() => Plain.With(Sample.ModelName, """
-        # Another layout.
-        parameters.beta = 'exponential( rate=10 )'
-        periods = { to_notification = "3" }
-        transmission.infectivity = "(beta)"
-        [data.units]
-        file = '.\units.csv'
-        """).AssertSameAs(Plain);
+    public void Comments_order_and_the_style_of_tables_change_nothing() =>
+        Plain
+            .With(
+                Sample.ModelName,
+                """
+                # Another layout.
+                parameters.beta = 'exponential( rate=10 )'
+                periods = { to_notification = "3" }
+                transmission.infectivity = "(beta)"
+                [data.units]
+                file = '.\units.csv'
+                """
+            )
+            .AssertSameAs(Plain);
 
     [Fact]
-    public void An_unused_parameter_is_a_warning() => Plain.Set("parameters", "gamma = 2").AssertWarns("parameters.gamma", "no formula uses");
+    public void An_unused_parameter_is_a_warning() =>
+        Plain.Set("parameters", "gamma = 2").AssertWarns("parameters.gamma", "no formula uses");
 
     [Theory]
     [InlineData("herd", "susceptibility", "both a parameter and a column")]
     [InlineData("d", "kernel", "has a set meaning")]
     public void A_name_with_two_meanings_is_refused(string name, string key, string message) =>
-        Plain.Set("parameters", $"{name} = 2").Set("transmission", $"{key} = '{name}'").AssertRefused($"transmission.{key}", message);
+        Plain
+            .Set("parameters", $"{name} = 2")
+            .Set("transmission", $"{key} = '{name}'")
+            .AssertRefused($"transmission.{key}", message);
 
     [Fact]
     public void Set_overrides_a_parameter_with_a_number_or_a_prior()
@@ -63,21 +75,25 @@ public class ModelFileTests
     }
 
     [Fact]
-    public void Removals_under_another_name_are_not_passed_over_in_silence() => Sample.AssertSays(
-        Plain.Edit("units.csv", "removed", "Date culled").AssertWarns("removed = \"Date culled\"").Description(),
-        "each case is taken to be removed when it is notified");
+    public void Removals_under_another_name_are_not_passed_over_in_silence() =>
+        Sample.AssertSays(
+            Plain.Edit("units.csv", "removed", "Date culled").AssertWarns("removed = \"Date culled\"").Description(),
+            "each case is taken to be removed when it is notified"
+        );
 
     [Fact]
-    public void Check_says_what_it_understood() => Sample.AssertSays(
-        Herds.Description(),
-        "5 units in units.csv",
-        "herd: from 12 to 2450",
-        "species == 'bétail': 3 of 5 units",
-        "owner: 2 groups, and 1 unit in none",
-        "Notified: 2 units, from 2001-03-14 to 2001-03-19",
-        "Culled: 1 possibly infected unit",
-        "Not removed: 1 case",
-        "1 positive result",
-        "2 directed contacts",
-        "with a mean of 5 days");
+    public void Check_says_what_it_understood() =>
+        Sample.AssertSays(
+            Herds.Description(),
+            "5 units in units.csv",
+            "herd: from 12 to 2450",
+            "species == 'bétail': 3 of 5 units",
+            "owner: 2 groups, and 1 unit in none",
+            "Notified: 2 units, from 2001-03-14 to 2001-03-19",
+            "Culled: 1 possibly infected unit",
+            "Not removed: 1 case",
+            "1 positive result",
+            "2 directed contacts",
+            "with a mean of 5 days"
+        );
 }

@@ -19,10 +19,15 @@ internal sealed record Sample(ImmutableSortedDictionary<string, byte[]> Files)
 
     public string this[string name] => Encoding.UTF8.GetString(Files[name]);
 
-    public static Sample Of(string model) => new Sample(ImmutableSortedDictionary.Create<string, byte[]>(StringComparer.Ordinal)).With(ModelName, model + "\n");
+    public static Sample Of(string model) =>
+        new Sample(ImmutableSortedDictionary.Create<string, byte[]>(StringComparer.Ordinal)).With(
+            ModelName,
+            model + "\n"
+        );
 
     /// <summary>Requires a message to hold each of the parts.</summary>
-    public static void AssertSays(string message, params string[] parts) => Assert.True(parts.All(message.Contains), $"Wanted [{string.Join("] [", parts)}] in: {message}");
+    public static void AssertSays(string message, params string[] parts) =>
+        Assert.True(parts.All(message.Contains), $"Wanted [{string.Join("] [", parts)}] in: {message}");
 
     public Sample With(string name, byte[] bytes) => new(Files.SetItem(name, bytes));
 
@@ -39,7 +44,9 @@ internal sealed record Sample(ImmutableSortedDictionary<string, byte[]> Files)
 
     /// <summary>Adds lines at the top of a section of the model file.</summary>
     public Sample Set(string section, string lines) =>
-        this[ModelName].Contains($"[{section}]\n") ? Edit($"[{section}]\n", $"[{section}]\n{lines}\n") : With(ModelName, $"{this[ModelName]}[{section}]\n{lines}\n");
+        this[ModelName].Contains($"[{section}]\n")
+            ? Edit($"[{section}]\n", $"[{section}]\n{lines}\n")
+            : With(ModelName, $"{this[ModelName]}[{section}]\n{lines}\n");
 
     public string[][] Cells(string name) => [.. this[name].TrimEnd('\n').Split('\n').Select(line => line.Split(','))];
 
@@ -69,7 +76,14 @@ internal sealed record Sample(ImmutableSortedDictionary<string, byte[]> Files)
     {
         var outbreak = Read();
         var facts = outbreak.Facts().Select(fact => $"{outbreak.Days.InWords(fact.Day)} {fact.Subject}: {fact.Value}");
-        return string.Join('\n', outbreak.Fingerprints(outbreak.LastDay ?? 0).Select(pair => $"{pair.Key} {pair.Value}").Concat(facts).Order(StringComparer.Ordinal));
+        return string.Join(
+            '\n',
+            outbreak
+                .Fingerprints(outbreak.LastDay ?? 0)
+                .Select(pair => $"{pair.Key} {pair.Value}")
+                .Concat(facts)
+                .Order(StringComparer.Ordinal)
+        );
     }
 
     public string Description() => string.Join('\n', Read().Describe().Select(line => $"{line.Topic}: {line.Text}"));

@@ -17,7 +17,13 @@ public class SchemaTests
     private static readonly (string Kind, Sample Sample)[] Full =
     [
         ("units", Samples.Herds.Set("tests", "specificity = 0.9")),
-        ("population", Samples.Town.Set("contacts.holiday", "days = [{ from = 2009-05-05 }]\nmultiplier = 0.5").Set("streams.consultations", "share = 0.1\nbackground = 2\ndelay = { mean = 2, sd = 1 }").Set("streams.swabs", "")),
+        (
+            "population",
+            Samples
+                .Town.Set("contacts.holiday", "days = [{ from = 2009-05-05 }]\nmultiplier = 0.5")
+                .Set("streams.consultations", "share = 0.1\nbackground = 2\ndelay = { mean = 2, sd = 1 }")
+                .Set("streams.swabs", "")
+        ),
     ];
 
     [Fact]
@@ -33,7 +39,10 @@ public class SchemaTests
     [SkippableFact]
     public void Every_reference_case_is_accepted()
     {
-        Skip.IfNot(Directory.Exists(Checkout.Path("../shared/cases")), "The reference cases are not beside the checkout.");
+        Skip.IfNot(
+            Directory.Exists(Checkout.Path("../shared/cases")),
+            "The reference cases are not beside the checkout."
+        );
         Assert.All(Models("../shared/cases"), path => Assert.True(Accepts(Section.Load(path)), path));
     }
 
@@ -47,7 +56,10 @@ public class SchemaTests
             Assert.Equal(shape["properties"] is null, section.Allowed is null);
             if (section.Allowed is not null)
             {
-                allowed[shape] = new([.. allowed.GetValueOrDefault(shape, []), .. section.Allowed], StringComparer.Ordinal);
+                allowed[shape] = new(
+                    [.. allowed.GetValueOrDefault(shape, []), .. section.Allowed],
+                    StringComparer.Ordinal
+                );
             }
 
             foreach (var child in section.Entries.SelectMany(entry => entry.List()).Where(item => item.IsSection))
@@ -85,14 +97,25 @@ public class SchemaTests
     [Fact]
     public void The_manual_names_every_key()
     {
-        string manual = File.ReadAllText(Checkout.Path("docs/model-file.md")) + File.ReadAllText(Checkout.Path("docs/population-model.md"));
-        var named = Regex.Matches(manual.Replace("```", ""), "`[^`\n]+`").SelectMany(code => Regex.Split(code.Value, @"\W+")).ToHashSet();
+        string manual =
+            File.ReadAllText(Checkout.Path("docs/model-file.md"))
+            + File.ReadAllText(Checkout.Path("docs/population-model.md"));
+        var named = Regex
+            .Matches(manual.Replace("```", ""), "`[^`\n]+`")
+            .SelectMany(code => Regex.Split(code.Value, @"\W+"))
+            .ToHashSet();
         Assert.Empty(Shapes(Tree).SelectMany(Keys).Except(named));
     }
 
     private static string[] Models(string folder)
     {
-        string[] paths = [.. Directory.GetDirectories(Checkout.Path(folder)).Select(one => Path.Combine(one, Sample.ModelName)).Where(File.Exists)];
+        string[] paths =
+        [
+            .. Directory
+                .GetDirectories(Checkout.Path(folder))
+                .Select(one => Path.Combine(one, Sample.ModelName))
+                .Where(File.Exists),
+        ];
         Assert.NotEmpty(paths);
         return paths;
     }
@@ -100,12 +123,15 @@ public class SchemaTests
     private static bool Accepts(Section root) => Schema.Evaluate(Json(root)).IsValid;
 
     /// <summary>As editors convert TOML, with dates as text.</summary>
-    private static JsonNode Json(object value) => value switch
-    {
-        Section section => new JsonObject(section.Entries.Select(entry => KeyValuePair.Create(entry.Name, Json(entry.Value)))),
-        List<Setting> items => new JsonArray([.. items.Select(item => Json(item.Value))]),
-        _ => System.Text.Json.JsonSerializer.SerializeToNode(value),
-    };
+    private static JsonNode Json(object value) =>
+        value switch
+        {
+            Section section => new JsonObject(
+                section.Entries.Select(entry => KeyValuePair.Create(entry.Name, Json(entry.Value)))
+            ),
+            List<Setting> items => new JsonArray([.. items.Select(item => Json(item.Value))]),
+            _ => System.Text.Json.JsonSerializer.SerializeToNode(value),
+        };
 
     /// <summary>What a value, or each item of a list, may be.</summary>
     private static IEnumerable<JsonNode> Alternatives(JsonNode node) =>
@@ -116,7 +142,9 @@ public class SchemaTests
 
     /// <summary>Every part of the schema that lists keys.</summary>
     private static IEnumerable<JsonNode> Shapes(JsonNode node) =>
-        node is JsonObject parts ? parts.SelectMany(part => Shapes(part.Value)).Concat(parts.ContainsKey("properties") ? [node] : []) : [];
+        node is JsonObject parts
+            ? parts.SelectMany(part => Shapes(part.Value)).Concat(parts.ContainsKey("properties") ? [node] : [])
+            : [];
 
     private static IEnumerable<string> Keys(JsonNode shape) => shape["properties"].AsObject().Select(pair => pair.Key);
 }

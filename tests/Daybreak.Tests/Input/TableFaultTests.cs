@@ -9,13 +9,19 @@ public class TableFaultTests
     [Fact]
     public void A_row_repeated_exactly_is_a_warning_and_counts_once()
     {
-        Herds.With("cases.csv", Herds["cases.csv"] + "7,2001-03-19,\n").AssertWarns("cases.csv", "repeated exactly in row 5").AssertSameAs(Herds);
-        Town.With("confirmed.csv", Town["confirmed.csv"] + "2009-05-14,0-4,7\n").AssertWarns("confirmed.csv", "repeated exactly in row 8").AssertSameAs(Town);
+        Herds
+            .With("cases.csv", Herds["cases.csv"] + "7,2001-03-19,\n")
+            .AssertWarns("cases.csv", "repeated exactly in row 5")
+            .AssertSameAs(Herds);
+        Town.With("confirmed.csv", Town["confirmed.csv"] + "2009-05-14,0-4,7\n")
+            .AssertWarns("confirmed.csv", "repeated exactly in row 8")
+            .AssertSameAs(Town);
     }
 
     [Fact]
     public void Many_faults_of_one_kind_give_a_count_and_the_first_few() =>
-        Notified([.. Enumerable.Repeat("soon", 1205)]).AssertRefused("'soon' in row 2", "'soon' in row 6 and 1,200 more");
+        Notified([.. Enumerable.Repeat("soon", 1205)])
+            .AssertRefused("'soon' in row 2", "'soon' in row 6 and 1,200 more");
 
     [Theory]
     [InlineData(",", "1.200 2.500", null, 1.2)]
@@ -26,11 +32,19 @@ public class TableFaultTests
     [InlineData(";", "1.200 85", "thousands", 1200)]
     [InlineData("\t", "1,200 85", "thousands", 1200)]
     [InlineData("\t", "1.200 2.500", "decimals", 1.2)]
-    public void The_rest_of_a_column_decides_what_a_mark_means(string delimiter, string cells, string? warning, double first)
+    public void The_rest_of_a_column_decides_what_a_mark_means(
+        string delimiter,
+        string cells,
+        string? warning,
+        double first
+    )
     {
         var sample = Herd(delimiter, cells);
         Assert.Equal(first, sample.Units().Units.Covariates[0].Values[0]);
-        Assert.Equal(warning is null ? [] : [true], sample.Read().Warnings.Select(text => text.Contains($"for {warning}") && text.Contains("decimal_mark")));
+        Assert.Equal(
+            warning is null ? [] : [true],
+            sample.Read().Warnings.Select(text => text.Contains($"for {warning}") && text.Contains("decimal_mark"))
+        );
     }
 
     [Fact]
@@ -40,7 +54,20 @@ public class TableFaultTests
         open.AssertRefused("column 'herd'", "'1,200' in row 2", "decimal_mark");
         Assert.Equal([1.2, 2.5], open.Set("data", "decimal_mark = ','").Units().Units.Covariates[0].Values);
         Assert.Equal([1200, 2500], open.Set("data", "decimal_mark = '.'").Units().Units.Covariates[0].Values);
-        open.With("units.csv", Xlsx.Of(("Herds", [["id", "herd"], ["a", "'1.200"], ["b", "'2.500"]]))).AssertRefused("'1.200' in row 2", "decimal_mark");
+        open.With(
+                "units.csv",
+                Xlsx.Of(
+                    (
+                        "Herds",
+                        [
+                            ["id", "herd"],
+                            ["a", "'1.200"],
+                            ["b", "'2.500"],
+                        ]
+                    )
+                )
+            )
+            .AssertRefused("'1.200' in row 2", "decimal_mark");
     }
 
     [Theory]
@@ -50,7 +77,8 @@ public class TableFaultTests
     [InlineData("12 1e999", "'1e999' in row 3, but wanted a number")]
     [InlineData("12 1,2,3", "'1,2,3' in row 3, but wanted a number")]
     [InlineData("large small", "To use it as a category")]
-    public void What_is_not_a_number_is_named(string cells, string message) => Herd(";", cells).AssertRefused("units.csv, column 'herd'", message);
+    public void What_is_not_a_number_is_named(string cells, string message) =>
+        Herd(";", cells).AssertRefused("units.csv, column 'herd'", message);
 
     [Theory]
     [InlineData("", "the table is empty")]
@@ -64,29 +92,52 @@ public class TableFaultTests
     [InlineData("id,x,y\n1.23457E+11,0,0\n", "rounded a long one")]
     [InlineData("id,x,y\na,0,0\0\0\0", "not a text file")]
     [InlineData("PK\u0003\u0004 and then nothing", "not a workbook that can be read")]
-    public void A_broken_table_is_named(string text, string message) => Plain.With("units.csv", text).AssertRefused("units.csv", message);
+    public void A_broken_table_is_named(string text, string message) =>
+        Plain.With("units.csv", text).AssertRefused("units.csv", message);
 
     [Fact]
-    public void A_file_cut_short_is_a_warning() => Plain.Edit("units.csv", "d,0,1,40,,,\n", "d,0,1").AssertWarns("fewer in row 5", "that the file is whole");
+    public void A_file_cut_short_is_a_warning() =>
+        Plain.Edit("units.csv", "d,0,1,40,,,\n", "d,0,1").AssertWarns("fewer in row 5", "that the file is whole");
 
     [Fact]
-    public void A_legacy_code_page_is_a_warning() => Herds.With("cases.csv", UserFile.Legacy.GetBytes(Herds["cases.csv"])).AssertWarns("cases.csv", "Windows-1252");
+    public void A_legacy_code_page_is_a_warning() =>
+        Herds.With("cases.csv", UserFile.Legacy.GetBytes(Herds["cases.csv"])).AssertWarns("cases.csv", "Windows-1252");
 
     [Fact]
-    public void A_missing_file_is_named_with_its_nearest_neighbour() => Plain.Edit("units.csv", "unit.csv").AssertRefused("line 2, data.units", "there is no file", "Did you mean 'units.csv'?");
+    public void A_missing_file_is_named_with_its_nearest_neighbour() =>
+        Plain
+            .Edit("units.csv", "unit.csv")
+            .AssertRefused("line 2, data.units", "there is no file", "Did you mean 'units.csv'?");
 
     [Fact]
     public void A_sheet_must_be_named_where_two_could_be_the_table()
     {
-        var book = Plain.With("units.csv", Xlsx.Of(("Monday", Plain.Cells("units.csv")), ("Tuesday", Plain.Cells("units.csv"))));
+        var book = Plain.With(
+            "units.csv",
+            Xlsx.Of(("Monday", Plain.Cells("units.csv")), ("Tuesday", Plain.Cells("units.csv")))
+        );
         book.AssertRefused("'Monday', 'Tuesday'", "sheet = ");
-        book.Edit("\"units.csv\"", "{ file = 'units.csv', sheet = 'Teusday' }").AssertRefused("data.units.sheet", "Did you mean 'Tuesday'?");
+        book.Edit("\"units.csv\"", "{ file = 'units.csv', sheet = 'Teusday' }")
+            .AssertRefused("data.units.sheet", "Did you mean 'Tuesday'?");
     }
 
     [Fact]
     public void A_failed_formula_in_a_workbook_is_not_a_blank()
     {
-        Sample Holding(string cell) => Plain.With("units.csv", Xlsx.Of(("Units", [["id", "notified"], ["a", "5"], ["b", cell]])));
+        Sample Holding(string cell) =>
+            Plain.With(
+                "units.csv",
+                Xlsx.Of(
+                    (
+                        "Units",
+                        [
+                            ["id", "notified"],
+                            ["a", "5"],
+                            ["b", cell],
+                        ]
+                    )
+                )
+            );
         Holding("#REF!").AssertRefused("column 'notified'", "'#REF!' in row 3");
         Assert.Equal(["5"], Holding("#N/A").NotifiedDays());
     }
@@ -106,25 +157,36 @@ public class TableFaultTests
     [Fact]
     public void Columns_may_have_the_users_own_names()
     {
-        var own = Herds.Edit("cases.csv", "id,notified", "CPH,Date confirmed").Edit("units.csv", "herd", "Head of stock");
+        var own = Herds
+            .Edit("cases.csv", "id,notified", "CPH,Date confirmed")
+            .Edit("units.csv", "herd", "Head of stock");
         own.Set("data.columns", "id = 'CPH'\nnotified = 'Date confirmed'\nherd = 'Head of stock'").AssertSameAs(Herds);
-        own.Set("data.columns", "id = 'CPH'\nnotified = 'Date confirmd'\nherd = 'Head of stock'").AssertRefused("data.columns.notified", "Did you mean 'Date confirmed'?");
-        Town.Edit("confirmed.csv", "count", "Fälle").Edit("\"confirmed.csv\"", "{ file = 'confirmed.csv', columns = { count = 'Fälle' } }").AssertSameAs(Town);
+        own.Set("data.columns", "id = 'CPH'\nnotified = 'Date confirmd'\nherd = 'Head of stock'")
+            .AssertRefused("data.columns.notified", "Did you mean 'Date confirmed'?");
+        Town.Edit("confirmed.csv", "count", "Fälle")
+            .Edit("\"confirmed.csv\"", "{ file = 'confirmed.csv', columns = { count = 'Fälle' } }")
+            .AssertSameAs(Town);
         Plain.Set("data.columns", "'Date confirmed' = 'notified'").AssertRefused("The model's name goes on the left");
     }
 
     [Theory]
     [InlineData("notifed")]
     [InlineData("Date of notification")]
-    public void A_header_that_nearly_names_an_event_is_a_warning(string header) => Plain.Edit("units.csv", "notified", header).AssertWarns($"column '{header}'", "not used", "notified = ");
+    public void A_header_that_nearly_names_an_event_is_a_warning(string header) =>
+        Plain.Edit("units.csv", "notified", header).AssertWarns($"column '{header}'", "not used", "notified = ");
 
     [Theory]
     [InlineData("population.csv", "5-9", "5-Sep")]
     [InlineData("population.csv", "10-14", "Oct-14")]
     [InlineData("confirmed.csv", "0-4", "01/04/2009")]
     [InlineData("contacts.csv", "5-9", "5-Sep")]
-    public void Age_groups_that_a_spreadsheet_turned_into_dates_are_said_to_be(string table, string group, string date) =>
-        Town.Edit(table, group, date).AssertRefused(table, date, "spreadsheet has probably turned groups such as 5-9 and 10-14 into dates");
+    public void Age_groups_that_a_spreadsheet_turned_into_dates_are_said_to_be(
+        string table,
+        string group,
+        string date
+    ) =>
+        Town.Edit(table, group, date)
+            .AssertRefused(table, date, "spreadsheet has probably turned groups such as 5-9 and 10-14 into dates");
 
     [Fact]
     public void Coarser_age_groups_are_pooled()
@@ -136,13 +198,22 @@ public class TableFaultTests
 
     [Fact]
     public void Age_groups_that_cannot_be_pooled_list_both_sets() =>
-        Town.Edit("confirmed.csv", "5-14", "5-12").AssertRefused("confirmed.csv, column 'age_group'", "This table has 0-4, 5-12", "The model has 0-4, 5-9, 10-14, 15+");
+        Town.Edit("confirmed.csv", "5-14", "5-12")
+            .AssertRefused(
+                "confirmed.csv, column 'age_group'",
+                "This table has 0-4, 5-12",
+                "The model has 0-4, 5-9, 10-14, 15+"
+            );
 
     [Fact]
     public void A_single_age_may_have_become_a_decimal()
     {
-        var infants = Sample.Of(Town[Sample.ModelName]).With("population.csv", "age_group,population,naïve\n0,500,1\n1+,9000,1\n").With("contacts.csv", "age_group,0,1+\n0,1,2\n1+,3,4\n")
-            .With("confirmed.csv", "date,age_group,count\n2009-05-12,0,3\n").With("serology.csv", "date,tested,positive\n");
+        var infants = Sample
+            .Of(Town[Sample.ModelName])
+            .With("population.csv", "age_group,population,naïve\n0,500,1\n1+,9000,1\n")
+            .With("contacts.csv", "age_group,0,1+\n0,1,2\n1+,3,4\n")
+            .With("confirmed.csv", "date,age_group,count\n2009-05-12,0,3\n")
+            .With("serology.csv", "date,tested,positive\n");
         infants.Edit("confirmed.csv", ",0,", ",0.0,").Edit("contacts.csv", ",0,", ",0E+00,").AssertSameAs(infants);
     }
 
@@ -161,8 +232,15 @@ public class TableFaultTests
     [InlineData("confirmed.csv", "0-4,7", "0-4,-7", "'-7' in row 6, but wanted a count")]
     [InlineData("confirmed.csv", "0-4,7", "0-4,7.5", "'7.5' in row 6, but wanted a count")]
     [InlineData("confirmed.csv", "2009-05-14,0-4", "2009-05-12,0-4", "counted twice")]
-    public void An_impossible_count_is_named(string table, string old, string text, string message) => Town.Edit(table, old, text).AssertRefused(table, message);
+    public void An_impossible_count_is_named(string table, string old, string text, string message) =>
+        Town.Edit(table, old, text).AssertRefused(table, message);
 
-    private static Sample Herd(string delimiter, string cells) => Plain.Set("transmission", "susceptibility = 'herd'")
-        .With("units.csv", $"id{delimiter}herd\n" + string.Concat(cells.Split(' ').Select((cell, row) => $"u{row}{delimiter}{cell}\n")));
+    private static Sample Herd(string delimiter, string cells) =>
+        Plain
+            .Set("transmission", "susceptibility = 'herd'")
+            .With(
+                "units.csv",
+                $"id{delimiter}herd\n"
+                    + string.Concat(cells.Split(' ').Select((cell, row) => $"u{row}{delimiter}{cell}\n"))
+            );
 }

@@ -15,14 +15,18 @@ public sealed class Examples : IDisposable
     [Fact]
     public void Load_a_model_and_read_the_results()
     {
-        string modelFile = desk["model.toml"], folder = desk["results"];
+        string modelFile = desk["model.toml"],
+            folder = desk["results"];
 
         using var analysis = Analysis.Open(folder);
-        ResultSet results = analysis.Update(Outbreak.Load(modelFile), new UpdateOptions { Until = "10", Particles = 200 });
+        ResultSet results = analysis.Update(
+            Outbreak.Load(modelFile),
+            new UpdateOptions { Until = "10", Particles = 200 }
+        );
 
         Estimate undetected = results.Estimate("undetected");
-        var toVisit = results["risk"].Rows
-            .Where(row => row.Number("p_infected") is > 0.1 and < 1)
+        var toVisit = results["risk"]
+            .Rows.Where(row => row.Number("p_infected") is > 0.1 and < 1)
             .Select(row => row.Text("id"));
 
         desk.Run("update ~ --until 10 --particles 200 --out ~/command");
@@ -59,7 +63,10 @@ public sealed class Examples : IDisposable
 
         using var fresh = Analysis.InMemory();
         Assert.Equal((new DateOnly(2026, 3, 4), new DateOnly(2026, 3, 5)), (wednesday.Day, thursday.Day));
-        Assert.Equal(fresh.Update(Outbreak.Parse(Model, [people, cases]), options).Estimate("beta"), thursday.Estimate("beta"));
+        Assert.Equal(
+            fresh.Update(Outbreak.Parse(Model, [people, cases]), options).Estimate("beta"),
+            thursday.Estimate("beta")
+        );
     }
 
     [Fact]
@@ -91,14 +98,29 @@ public sealed class Examples : IDisposable
         // The finished days were kept, so this fits only the rest.
         ResultSet results = analysis.Update(outbreak, progress: progress);
 
-        Assert.Equal(5, log.SkipWhile(line => line != "Stopped").Count(line => line.Contains("Fitted", StringComparison.Ordinal)));
+        Assert.Equal(
+            5,
+            log.SkipWhile(line => line != "Stopped").Count(line => line.Contains("Fitted", StringComparison.Ordinal))
+        );
         Assert.Equal(14, results.Day);
     }
 
     [Fact]
     public void Bring_your_own_model()
     {
-        double[][] counts = [[2], [3], [3], [6], [7], [9], [14], [17], [25], [33]];
+        double[][] counts =
+        [
+            [2],
+            [3],
+            [3],
+            [6],
+            [7],
+            [9],
+            [14],
+            [17],
+            [25],
+            [33],
+        ];
         using var analysis = Analysis.InMemory();
         Estimate growth = analysis.Update(Outbreak.Of(new Growth(), counts)).Estimate("growth");
 
@@ -111,7 +133,10 @@ public sealed class Examples : IDisposable
     public void A_table_that_the_model_does_not_name_is_refused()
     {
         using var misnamed = new DataTable("events");
-        Assert.Contains("no table 'events'", Assert.Throws<DaybreakException>(() => Outbreak.Load(desk["model.toml"], [misnamed])).Message);
+        Assert.Contains(
+            "no table 'events'",
+            Assert.Throws<DaybreakException>(() => Outbreak.Load(desk["model.toml"], [misnamed])).Message
+        );
     }
 
     [Fact]
@@ -127,7 +152,11 @@ public sealed class Examples : IDisposable
     {
         string Plain(string text) => Regex.Replace(text, @"\s+", " ").Trim();
         string tested = Plain(File.ReadAllText(Checkout.Path("tests/Daybreak.Tests/Library/Examples.cs")));
-        var shown = Regex.Matches(File.ReadAllText(Checkout.Path("docs/library.md")), "```csharp(.*?)```", RegexOptions.Singleline);
+        var shown = Regex.Matches(
+            File.ReadAllText(Checkout.Path("docs/library.md")),
+            "```csharp(.*?)```",
+            RegexOptions.Singleline
+        );
         Assert.NotEmpty(shown);
         Assert.All(shown, code => Assert.Contains(Plain(code.Groups[1].Value), tested));
     }
@@ -137,14 +166,25 @@ public sealed class Examples : IDisposable
         public void Report(AnalysisProgress value) => watch(value);
     }
 
-    private sealed class Growth() : CustomModel("exponential growth", ("first", "lognormal(meanlog = 0, sdlog = 2)"), ("growth", "normal(mean = 0, sd = 1)"))
+    private sealed class Growth()
+        : CustomModel(
+            "exponential growth",
+            ("first", "lognormal(meanlog = 0, sdlog = 2)"),
+            ("growth", "normal(mean = 0, sd = 1)")
+        )
     {
-        public override void LogLikelihoods(ReadOnlySpan<double> values, ReadOnlySpan<double[]> days, Span<double> logLikelihoods)
+        public override void LogLikelihoods(
+            ReadOnlySpan<double> values,
+            ReadOnlySpan<double[]> days,
+            Span<double> logLikelihoods
+        )
         {
             for (int day = 0; day < days.Length; day++)
             {
-                double count = days[day][0], logMean = Math.Log(values[0]) + (values[1] * day);
-                logLikelihoods[day] = (count * logMean) - Math.Exp(logMean) - MathNet.Numerics.SpecialFunctions.GammaLn(count + 1);
+                double count = days[day][0],
+                    logMean = Math.Log(values[0]) + (values[1] * day);
+                logLikelihoods[day] =
+                    (count * logMean) - Math.Exp(logMean) - MathNet.Numerics.SpecialFunctions.GammaLn(count + 1);
             }
         }
     }

@@ -26,13 +26,18 @@ public class ClusterTests
         string update = $"{Update} --from 4 --policies ~/policies.toml";
         foreach (var (ranks, first, day) in new[] { (3, 5, 8), (1, 9, 9), (2, 10, 13) })
         {
-            var outcome = await Finish(desk.Start($"{update} --until {day} --mpi --out ~/ranks", Launcher(library, ranks)));
+            var outcome = await Finish(
+                desk.Start($"{update} --until {day} --mpi --out ~/ranks", Launcher(library, ranks))
+            );
             Assert.True(outcome.ExitCode == 0, outcome.Errors);
             Assert.Contains($"MPI: {ranks} rank", outcome.Errors);
             Assert.Single(outcome.Output.Split('\n'), line => line.StartsWith("Report:", StringComparison.Ordinal));
             desk.Run($"{update} --until {day} --out ~/plain");
             desk.AssertSameResults("plain", "ranks");
-            Assert.True(ranks == 1 || desk.Numbers("ranks/diagnostics.csv", "resamplings")[^(day - first + 1)..].Sum() > 0, "Without a resampling, no particle changes rank.");
+            Assert.True(
+                ranks == 1 || desk.Numbers("ranks/diagnostics.csv", "resamplings")[^(day - first + 1)..].Sum() > 0,
+                "Without a resampling, no particle changes rank."
+            );
         }
 
         desk.Run($"{update} --until 14 --out ~/ranks");
@@ -48,14 +53,19 @@ public class ClusterTests
     {
         using var desk = Farms.Desk();
         string signIn = $"echo $$ > '{desk["rank"]}'$PMI_RANK$OMPI_COMM_WORLD_RANK; exec \"$@\"";
-        var job = desk.Start($"{Update} --from 8 --until 1000 --mpi", [.. Launcher(library, 2), "sh", "-c", signIn, "sh"]);
+        var job = desk.Start(
+            $"{Update} --from 8 --until 1000 --mpi",
+            [.. Launcher(library, 2), "sh", "-c", signIn, "sh"]
+        );
         var outcome = await Finish(job, async () =>
         {
-            while ((await job.StandardError.ReadLineAsync())?.StartsWith("Fitted day 8", StringComparison.Ordinal) == false)
-            {
-            }
+            while (
+                (await job.StandardError.ReadLineAsync())?.StartsWith("Fitted day 8", StringComparison.Ordinal) == false
+            ) { }
 
-            Process.GetProcessById(int.Parse(File.ReadAllText(desk[$"rank{victim}"]), CultureInfo.InvariantCulture)).Kill();
+            Process
+                .GetProcessById(int.Parse(File.ReadAllText(desk[$"rank{victim}"]), CultureInfo.InvariantCulture))
+                .Kill();
         });
         Assert.NotEqual(0, outcome.ExitCode);
 
@@ -66,7 +76,9 @@ public class ClusterTests
         }
 
         Assert.InRange(saved, 8, 999);
-        Assert.Single(desk.Run($"{Update} --from 8 --until {saved + 1}").Errors.Split('\n'), line => line.StartsWith("Fitted", StringComparison.Ordinal));
+        Assert.Single(desk.Run($"{Update} --from 8 --until {saved + 1}").Errors.Split('\n'), line =>
+            line.StartsWith("Fitted", StringComparison.Ordinal)
+        );
         desk.Run($"{Update} --from 8 --until {saved + 1} --out ~/plain");
         desk.AssertSameResults("plain", "results");
     }
@@ -86,7 +98,8 @@ public class ClusterTests
     }
 
     private static string[] Launcher(string library, int ranks) =>
-        Mpirun.Words(library, ranks) ?? throw new SkipException($"This test needs mpirun.{library}: apt install mpich openmpi-bin.");
+        Mpirun.Words(library, ranks)
+        ?? throw new SkipException($"This test needs mpirun.{library}: apt install mpich openmpi-bin.");
 
     private static async Task<Outcome> Finish(Process job, Func<Task>? first = null)
     {

@@ -36,7 +36,9 @@ public class LaunchTests
     [Fact]
     public void Nodes_that_compute_differently_are_refused()
     {
-        var error = Assert.Throws<DaybreakException>(() => Node.RequireAlike([new("new", "", "512-bit vectors"), new("old", "", "256-bit vectors")]));
+        var error = Assert.Throws<DaybreakException>(() =>
+            Node.RequireAlike([new("new", "", "512-bit vectors"), new("old", "", "256-bit vectors")])
+        );
         Assert.Contains("old runs 256-bit vectors", error.Message);
     }
 
@@ -52,8 +54,17 @@ public class LaunchTests
 
     [Fact]
     public void Messages_too_large_for_MPI_are_refused() =>
-        Assert.Contains("fewer particles", Assert.Throws<DaybreakException>(() => new Parcels([int.MaxValue / 2, int.MaxValue / 2, 9])).Message);
+        Assert.Contains(
+            "fewer particles",
+            Assert.Throws<DaybreakException>(() => new Parcels([int.MaxValue / 2, int.MaxValue / 2, 9])).Message
+        );
 
     private static Launch From(string environment) =>
-        Launch.From(environment.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]).GetValueOrDefault);
+        Launch.From(
+            environment
+                .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Select(pair => pair.Split('='))
+                .ToDictionary(pair => pair[0], pair => pair[1])
+                .GetValueOrDefault
+        );
 }

@@ -8,9 +8,12 @@ internal static class Mpirun
     /// <param name="ranks">Any number, however few cores there are.</param>
     public static string[]? Words(string library, int ranks)
     {
-        string options = library == "mpich"
-            ? "-launcher fork -hosts 127.0.0.1 -localhost 127.0.0.1 -genv UCX_TLS self,sm"
-            : "--allow-run-as-root --oversubscribe --bind-to none --mca plm isolated --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo --mca odls_base_sigkill_timeout 0";
-        return Programs.Find($"mpirun.{library}") is { } program ? [program, .. options.Split(' '), "-n", $"{ranks}"] : null;
+        string options =
+            library == "mpich"
+                ? "-launcher fork -hosts 127.0.0.1 -localhost 127.0.0.1 -genv UCX_TLS self,sm"
+                : "--allow-run-as-root --oversubscribe --bind-to none --mca plm isolated --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo --mca odls_base_sigkill_timeout 0";
+        return Programs.Find($"mpirun.{library}") is { } program
+            ? [program, .. options.Split(' '), "-n", $"{ranks}"]
+            : null;
     }
 }

@@ -20,13 +20,22 @@ public sealed class DailyUseTests : IDisposable
         town.Report((day, count) => day > 20 ? count / 2 : count);
         town.Update(20);
         town.Edit("\"0.5\"", "\"switch(0.5, 21, after)\"");
-        town.Edit("[parameters]", "[contacts.closure]\nfrom = 40\nmultiplier = \"m\"\n[parameters]\nafter = \"uniform(min = 0, max = 1)\"\nm = \"beta(a = 2, b = 6)\"");
+        town.Edit(
+            "[parameters]",
+            "[contacts.closure]\nfrom = 40\nmultiplier = \"m\"\n[parameters]\nafter = \"uniform(min = 0, max = 1)\"\nm = \"beta(a = 2, b = 6)\""
+        );
         var results = town.Update(Town.Days);
         Assert.Equal(Enumerable.Range(21, 10), town.Fitted);
 
         // A fresh run draws the new parameters by other random numbers, so it agrees only within the error of two clouds worth 200 each.
         var fresh = town.Fresh(Town.Days);
-        Assert.All(["psi", "nu", "eta", "after", "m"], name => Assert.Equal(fresh.Estimate(name).Mean, results.Estimate(name).Mean, 4 * fresh.Estimate(name).Sd * Math.Sqrt(2.0 / 200)));
+        Assert.All(["psi", "nu", "eta", "after", "m"], name =>
+            Assert.Equal(
+                fresh.Estimate(name).Mean,
+                results.Estimate(name).Mean,
+                4 * fresh.Estimate(name).Sd * Math.Sqrt(2.0 / 200)
+            )
+        );
         Assert.Equal(0.25, results.Estimate("after").Mean, 0.03);
         Assert.Equal(0.25, results.Estimate("m").Mean, 0.04);
     }
@@ -49,7 +58,9 @@ public sealed class DailyUseTests : IDisposable
         town.Report((day, count) => day == 17 ? count + 9 : count);
         var results = town.Update(21);
         int old = town.Counts.First(row => row.Day == 17).Count;
-        Assert.Contains(results.Notes, note => note.Contains($"confirmed, 0-14 on day 17 was {old} and is now {old + 9}", StringComparison.Ordinal));
+        Assert.Contains(results.Notes, note =>
+            note.Contains($"confirmed, 0-14 on day 17 was {old} and is now {old + 9}", StringComparison.Ordinal)
+        );
         Assert.InRange(town.Fitted[0], 10, 17);
         AssertFresh(results, 21);
     }
@@ -60,7 +71,21 @@ public sealed class DailyUseTests : IDisposable
     [InlineData("[data]", "incomplete_days = 3")]
     public void Late_reports_do_not_read_as_a_decline(string section, string remedy)
     {
-        void ReadOn(int today) => town.Report((day, count) => (int)Math.Round(count * (today - day) switch { <= 0 => 0.2, 1 => 0.5, 2 => 0.8, _ => 1 }));
+        void ReadOn(int today) =>
+            town.Report(
+                (day, count) =>
+                    (int)
+                        Math.Round(
+                            count
+                                * (today - day) switch
+                                {
+                                    <= 0 => 0.2,
+                                    1 => 0.5,
+                                    2 => 0.8,
+                                    _ => 1,
+                                }
+                        )
+            );
         var whole = town.Fresh(Town.Days).Estimate("psi");
         ReadOn(Town.Days);
         Assert.True(town.Fresh(Town.Days).Estimate("psi").Mean < whole.Mean - (6 * whole.Sd));
@@ -81,8 +106,14 @@ public sealed class DailyUseTests : IDisposable
         town.Edit("[parameters]", "[streams.serology]\n[parameters]");
         town.Desk.Run("simulate ~/model.toml --set psi=0.2 --set nu=4 --set eta=1 --until 35 --out ~/made");
         town.Desk.Run("update ~/made/model.toml --particles 300 --threads 1 --days 0");
-        var found = town.Desk.Rows("made/results/summary.csv").FindIndex(row => row["day"] == "35" && row["variable"] == "psi");
-        Assert.Equal(0.2, town.Desk.Numbers("made/results/summary.csv", "mean")[found], 4 * town.Desk.Numbers("made/results/summary.csv", "sd")[found]);
+        var found = town
+            .Desk.Rows("made/results/summary.csv")
+            .FindIndex(row => row["day"] == "35" && row["variable"] == "psi");
+        Assert.Equal(
+            0.2,
+            town.Desk.Numbers("made/results/summary.csv", "mean")[found],
+            4 * town.Desk.Numbers("made/results/summary.csv", "sd")[found]
+        );
         Assert.Equal(10, town.Desk.Rows("made/results/fit.csv").Count(row => row["stream"] == "serology"));
     }
 
@@ -98,6 +129,11 @@ public sealed class DailyUseTests : IDisposable
     private void AssertFresh(ResultSet results, int day)
     {
         var fresh = town.Fresh(day);
-        Assert.All(["summary", "draws", "checks", "fit"], table => Assert.Equal(fresh[table].Rows.SelectMany(row => row.Cells), results[table].Rows.SelectMany(row => row.Cells)));
+        Assert.All(["summary", "draws", "checks", "fit"], table =>
+            Assert.Equal(
+                fresh[table].Rows.SelectMany(row => row.Cells),
+                results[table].Rows.SelectMany(row => row.Cells)
+            )
+        );
     }
 }

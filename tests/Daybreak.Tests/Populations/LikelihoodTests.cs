@@ -64,17 +64,43 @@ public sealed class LikelihoodTests : IDisposable
         eta = "exponential(mean = 1)"
         """;
 
-    private static readonly double[] Sizes = [20_000, 60_000, 15_000], Weekday = [1.1, 1, 0.9, 0.3, 0.1, 1.5, 1.2];
-    private static readonly double[][] Term = [[8, 4, 0.5], [1.5, 7, 1], [0.6, 3, 2]], Lockdown = [[1, 2, 0.1], [0.7, 3, 0.4], [0.2, 1, 1]];
+    private static readonly double[] Sizes = [20_000, 60_000, 15_000],
+        Weekday = [1.1, 1, 0.9, 0.3, 0.1, 1.5, 1.2];
+    private static readonly double[][] Term =
+
+        [
+            [8, 4, 0.5],
+            [1.5, 7, 1],
+            [0.6, 3, 2],
+        ],
+        Lockdown =
+
+        [
+            [1, 2, 0.1],
+            [0.7, 3, 0.4],
+            [0.2, 1, 1],
+        ];
 
     private readonly Desk desk = new Desk()
         .Write("model.toml", Model)
         .Write("people.csv", "age_group,population,immune\n65+,15000,0.3\n0-14,20000,0\n15-64,60000,0.1\n")
         .Write("term.csv", "age_group,0-14,15-64,65+\n0-14,8,4,0.5\n15-64,1.5,7,1\n65+,0.6,3,2\n")
-        .Write("lockdown.csv", "from,to,contacts\n0-14,0-14,1\n0-14,15-64,2\n0-14,65+,0.1\n15-64,0-14,0.7\n15-64,15-64,3\n15-64,65+,0.4\n65+,0-14,0.2\n65+,15-64,1\n65+,65+,1\n")
-        .Write("admissions.csv", "first_day,last_day,age_group,count\n2024-01-10,2024-01-10,0-14,2\n2024-01-11,2024-01-11,0-14,\n2024-01-17,2024-01-23,15+,130\n2024-01-30,2024-02-01,all,90\n")
-        .Write("consultations.csv", "week_ending,age_group,count,monitored\n2024-01-16,0-64,190,20000\n2024-01-30,65+,70,6000\n")
-        .Write("swabs.csv", "first_day,last_day,age_group,tested,positive\n2024-01-19,2024-01-22,all,50,22\n2024-01-27,2024-01-27,65+,10,0\n")
+        .Write(
+            "lockdown.csv",
+            "from,to,contacts\n0-14,0-14,1\n0-14,15-64,2\n0-14,65+,0.1\n15-64,0-14,0.7\n15-64,15-64,3\n15-64,65+,0.4\n65+,0-14,0.2\n65+,15-64,1\n65+,65+,1\n"
+        )
+        .Write(
+            "admissions.csv",
+            "first_day,last_day,age_group,count\n2024-01-10,2024-01-10,0-14,2\n2024-01-11,2024-01-11,0-14,\n2024-01-17,2024-01-23,15+,130\n2024-01-30,2024-02-01,all,90\n"
+        )
+        .Write(
+            "consultations.csv",
+            "week_ending,age_group,count,monitored\n2024-01-16,0-64,190,20000\n2024-01-30,65+,70,6000\n"
+        )
+        .Write(
+            "swabs.csv",
+            "first_day,last_day,age_group,tested,positive\n2024-01-19,2024-01-22,all,50,22\n2024-01-27,2024-01-27,65+,10,0\n"
+        )
         .Write("serology.csv", "date,age_group,tested,positive\n2024-01-31,15+,200,41\n2024-01-05,0-14,30,2\n");
 
     [Theory]
@@ -82,24 +108,75 @@ public sealed class LikelihoodTests : IDisposable
     [InlineData(6, 0.9, 1.3, 0.01)]
     public void Every_option_of_a_stream_agrees_with_the_plain_equations(double r0, double m, double wait, double eta)
     {
-        double Contacts(int day, int a, int b) => (day >= 20 ? Lockdown : Term)[a][b] * (day is >= 10 and <= 23 && a == 2 != (b == 2) ? m : 1);
+        double Contacts(int day, int a, int b) =>
+            (day >= 20 ? Lockdown : Term)[a][b] * (day is >= 10 and <= 23 && a == 2 != (b == 2) ? m : 1);
         var plain = new PlainEpidemic(Sizes, [1, 0.9, 0.7], Contacts, r0, 1.5, 3, 40, 3, 30);
-        static double Sum(int first, int last, int[] groups, Func<int, int, double> cell) => Enumerable.Range(first, last - first + 1).Sum(day => groups.Sum(group => cell(day, group)));
-        double Admitted(int day, int group) => plain.Delayed(day, group, (day < 18 ? wait : 3) + (group == 2 ? 1 : 0), 4) * (0.1 + (0.01 * Math.Clamp(day - 6, 0, 20))) * 0.8 * day switch { 30 => 0.2, 29 => 0.7, _ => 1 };
+        static double Sum(int first, int last, int[] groups, Func<int, int, double> cell) =>
+            Enumerable.Range(first, last - first + 1).Sum(day => groups.Sum(group => cell(day, group)));
+        double Admitted(int day, int group) =>
+            plain.Delayed(day, group, (day < 18 ? wait : 3) + (group == 2 ? 1 : 0), 4)
+            * (0.1 + (0.01 * Math.Clamp(day - 6, 0, 20)))
+            * 0.8
+            * day switch
+            {
+                30 => 0.2,
+                29 => 0.7,
+                _ => 1,
+            };
         double Flu(int day, int group) => 0.4 * plain.Delayed(day, group, 2, 1) * Weekday[(day - 1) % 7];
         double All(int day, int group) => Flu(day, group) + (Sizes[group] / 1000 * Weekday[(day - 1) % 7]);
         double Admissions(int first, int last, int[] groups, int count) =>
-            PlainEpidemic.LogCount(count, Sum(first, last, groups, Admitted), Sum(first, last, groups, (day, group) => Admitted(day, group) * (group == 2 ? eta : 0.5)) / Sum(first, last, groups, Admitted));
-        double Swabs(int first, int last, int[] groups, int tested, int positive) => Binomial.PMFLn(double.Lerp(0.03, 0.8, Sum(first, last, groups, Flu) / Sum(first, last, groups, All)), tested, positive);
-        double Sera(int day, int[] groups, int tested, int positive) => Binomial.PMFLn(double.Lerp(0.9, 0.05, groups.Sum(group => plain.Susceptible[day][group]) / groups.Sum(group => Sizes[group])), tested, positive);
+            PlainEpidemic.LogCount(
+                count,
+                Sum(first, last, groups, Admitted),
+                Sum(first, last, groups, (day, group) => Admitted(day, group) * (group == 2 ? eta : 0.5))
+                    / Sum(first, last, groups, Admitted)
+            );
+        double Swabs(int first, int last, int[] groups, int tested, int positive) =>
+            Binomial.PMFLn(
+                double.Lerp(0.03, 0.8, Sum(first, last, groups, Flu) / Sum(first, last, groups, All)),
+                tested,
+                positive
+            );
+        double Sera(int day, int[] groups, int tested, int positive) =>
+            Binomial.PMFLn(
+                double.Lerp(
+                    0.9,
+                    0.05,
+                    groups.Sum(group => plain.Susceptible[day][group]) / groups.Sum(group => Sizes[group])
+                ),
+                tested,
+                positive
+            );
 
-        double expected = Admissions(8, 8, [0], 2) + Admissions(15, 21, [1, 2], 130) + Admissions(28, 30, [0, 1, 2], 90)
-            + PlainEpidemic.LogCount(190, 0.25 * Sum(8, 14, [0, 1], All), eta) + PlainEpidemic.LogCount(70, 0.4 * Sum(22, 28, [2], All), eta)
-            + Swabs(17, 20, [0, 1, 2], 50, 22) + Swabs(25, 25, [2], 10, 0) + Sera(29, [1, 2], 200, 41) + Sera(3, [0], 30, 2);
-        var (outbreak, values) = (Outbreak.Load(desk["model.toml"]), new Dictionary<string, double> { ["R0"] = r0, ["m"] = m, ["wait"] = wait, ["eta"] = eta });
+        double expected =
+            Admissions(8, 8, [0], 2)
+            + Admissions(15, 21, [1, 2], 130)
+            + Admissions(28, 30, [0, 1, 2], 90)
+            + PlainEpidemic.LogCount(190, 0.25 * Sum(8, 14, [0, 1], All), eta)
+            + PlainEpidemic.LogCount(70, 0.4 * Sum(22, 28, [2], All), eta)
+            + Swabs(17, 20, [0, 1, 2], 50, 22)
+            + Swabs(25, 25, [2], 10, 0)
+            + Sera(29, [1, 2], 200, 41)
+            + Sera(3, [0], 30, 2);
+        var (outbreak, values) = (
+            Outbreak.Load(desk["model.toml"]),
+            new Dictionary<string, double>
+            {
+                ["R0"] = r0,
+                ["m"] = m,
+                ["wait"] = wait,
+                ["eta"] = eta,
+            }
+        );
         Assert.Equal(1, outbreak.LogLikelihood(values) / expected, 1e-8);
-        var effective = outbreak.Simulate(values).Single(table => table.Name == "true-trajectory").Rows.Where(row => row.Text("variable") == "R_effective");
-        Assert.Equal(plain.EffectiveR.Values, effective.Select(row => row.Number("value")), (a, b) => Math.Abs(a - b) < 1e-8);
+        var effective = outbreak
+            .Simulate(values)
+            .Single(table => table.Name == "true-trajectory")
+            .Rows.Where(row => row.Text("variable") == "R_effective");
+        Assert.Equal(plain.EffectiveR.Values, effective.Select(row => row.Number("value")), (a, b) =>
+            Math.Abs(a - b) < 1e-8
+        );
     }
 
     [Fact]
@@ -137,17 +214,33 @@ public sealed class LikelihoodTests : IDisposable
     {
         foreach (int count in new[] { 0, 1, 8, 16, 17, 300, 20_000 })
         {
-            desk.Write("one.csv", $"day,count\n1,{count}\n").Write("one.toml", """
-                model = "population"
-                data.population = 1000
-                transmission = { R0 = 2, latent_period = 2, infectious_period = 3, initial_infectious = 1 }
-                streams.consultations = { data = "one.csv", share = 0, background = "mean", dispersion = "eta" }
-                parameters = { mean = 1, eta = 1 }
-                """);
-            foreach (var (mean, eta) in new[] { 1e-6, 3, 25_000 }.SelectMany(mean => new[] { 0, 1e-300, 1e-17, 1e-9, 0.3, 40, 1e6 }.Select(eta => (mean, eta))))
+            desk.Write("one.csv", $"day,count\n1,{count}\n")
+                .Write(
+                    "one.toml",
+                    """
+                    model = "population"
+                    data.population = 1000
+                    transmission = { R0 = 2, latent_period = 2, infectious_period = 3, initial_infectious = 1 }
+                    streams.consultations = { data = "one.csv", share = 0, background = "mean", dispersion = "eta" }
+                    parameters = { mean = 1, eta = 1 }
+                    """
+                );
+            foreach (
+                var (mean, eta) in new[] { 1e-6, 3, 25_000 }.SelectMany(mean =>
+                    new[] { 0, 1e-300, 1e-17, 1e-9, 0.3, 40, 1e6 }.Select(eta => (mean, eta))
+                )
+            )
             {
-                double expected = Enumerable.Range(0, count).Sum(i => Math.Log((mean + (i * eta)) / (1 + eta))) - (mean * (eta < 1e-6 ? 1 - (eta / 2) : Math.Log(1 + eta) / eta)) - SpecialFunctions.FactorialLn(count);
-                double found = Outbreak.Load(desk["one.toml"], parameters: new Dictionary<string, string> { ["mean"] = $"{mean:R}", ["eta"] = $"{eta:R}" }).LogLikelihood(new Dictionary<string, double>());
+                double expected =
+                    Enumerable.Range(0, count).Sum(i => Math.Log((mean + (i * eta)) / (1 + eta)))
+                    - (mean * (eta < 1e-6 ? 1 - (eta / 2) : Math.Log(1 + eta) / eta))
+                    - SpecialFunctions.FactorialLn(count);
+                double found = Outbreak
+                    .Load(
+                        desk["one.toml"],
+                        parameters: new Dictionary<string, string> { ["mean"] = $"{mean:R}", ["eta"] = $"{eta:R}" }
+                    )
+                    .LogLikelihood(new Dictionary<string, double>());
                 Assert.Equal(expected, found, 1e-9 * (1 + count));
             }
         }

@@ -33,12 +33,25 @@ internal sealed class Town : IDisposable
 
     public Town(int days = Days)
     {
-        Desk.Write("model.toml", Model).Write("people.csv", "age_group,population\n0-14,400000\n15+,1600000\n").Write("confirmed.csv", "day,age_group,count\n1,0-14,\n1,15+,\n");
-        Counts = [.. Load().Simulate(Truth, $"{days}")[0].Rows.Select(row => ((int)row.Number("day"), row.Text("age_group"), (int)row.Number("count")))];
+        Desk.Write("model.toml", Model)
+            .Write("people.csv", "age_group,population\n0-14,400000\n15+,1600000\n")
+            .Write("confirmed.csv", "day,age_group,count\n1,0-14,\n1,15+,\n");
+        Counts =
+        [
+            .. Load()
+                .Simulate(Truth, $"{days}")[0]
+                .Rows.Select(row => ((int)row.Number("day"), row.Text("age_group"), (int)row.Number("count"))),
+        ];
         Report((_, count) => count);
     }
 
-    public static Dictionary<string, double> Truth => new() { ["psi"] = 0.15, ["nu"] = 5, ["eta"] = 1 };
+    public static Dictionary<string, double> Truth =>
+        new()
+        {
+            ["psi"] = 0.15,
+            ["nu"] = 5,
+            ["eta"] = 1,
+        };
 
     public Desk Desk { get; } = new();
 
@@ -51,7 +64,12 @@ internal sealed class Town : IDisposable
     public Outbreak Load() => Outbreak.Load(Desk["model.toml"]);
 
     /// <summary>Writes the table of counts anew, each changed by a function of its day and itself.</summary>
-    public void Report(Func<int, int, int> change) => Desk.Write("confirmed.csv", "day,age_group,count\n" + string.Concat(Counts.Select(row => $"{row.Day},{row.Group},{change(row.Day, row.Count)}\n")));
+    public void Report(Func<int, int, int> change) =>
+        Desk.Write(
+            "confirmed.csv",
+            "day,age_group,count\n"
+                + string.Concat(Counts.Select(row => $"{row.Day},{row.Group},{change(row.Day, row.Count)}\n"))
+        );
 
     public void Edit(string old, string text) => Desk.Edit("model.toml", old, text);
 
@@ -74,10 +92,22 @@ internal sealed class Town : IDisposable
         Desk.Dispose();
     }
 
-    private static UpdateOptions Options(int until, ForecastOptions forecast, int threads) => new() { Until = $"{until}", Particles = 500, Threads = threads, Forecast = forecast ?? new() { Days = 0 } };
+    private static UpdateOptions Options(int until, ForecastOptions forecast, int threads) =>
+        new()
+        {
+            Until = $"{until}",
+            Particles = 500,
+            Threads = threads,
+            Forecast = forecast ?? new() { Days = 0 },
+        };
 
     private sealed class Listener(List<int> days) : IProgress<AnalysisProgress>
     {
-        public void Report(AnalysisProgress value) => days.AddRange(value.Kind == ProgressKind.Finished ? [int.Parse(value.Message.Split(' ')[2], CultureInfo.InvariantCulture)] : []);
+        public void Report(AnalysisProgress value) =>
+            days.AddRange(
+                value.Kind == ProgressKind.Finished
+                    ? [int.Parse(value.Message.Split(' ')[2], CultureInfo.InvariantCulture)]
+                    : []
+            );
     }
 }

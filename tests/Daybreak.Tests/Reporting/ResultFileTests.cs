@@ -14,18 +14,31 @@ public class ResultFileTests
     [InlineData("=1+1", "'=1+1")]
     [InlineData("@home", "'@home")]
     [InlineData("-7", "-7")]
-    public void An_id_stays_text_in_a_spreadsheet(string id, string cell) => Assert.Equal($"id\n{cell}\n", Written(CsvFile.Write, ["id"], id));
+    public void An_id_stays_text_in_a_spreadsheet(string id, string cell) =>
+        Assert.Equal($"id\n{cell}\n", Written(CsvFile.Write, ["id"], id));
 
     [Fact]
     public void Numbers_keep_every_digit_and_a_point_in_any_locale()
     {
         var usual = CultureInfo.CurrentCulture;
-        CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = ",", NegativeSign = "−" } };
+        CultureInfo.CurrentCulture = new CultureInfo("")
+        {
+            NumberFormat = { NumberDecimalSeparator = ",", NegativeSign = "−" },
+        };
         try
         {
             Assert.Equal(
                 "a,b,c,d,e\n-0.30000000000000004,,-Inf,TRUE,2001-03-14\n",
-                Written(CsvFile.Write, ["a", "b", "c", "d", "e"], -0.1 - 0.2, double.NaN, double.NegativeInfinity, true, new DateOnly(2001, 3, 14)));
+                Written(
+                    CsvFile.Write,
+                    ["a", "b", "c", "d", "e"],
+                    -0.1 - 0.2,
+                    double.NaN,
+                    double.NegativeInfinity,
+                    true,
+                    new DateOnly(2001, 3, 14)
+                )
+            );
         }
         finally
         {
@@ -36,10 +49,13 @@ public class ResultFileTests
     [Fact]
     public void A_place_is_a_point_with_its_longitude_first()
     {
-        using var places = JsonDocument.Parse(Written(JsonTables.WritePlaces, ["id", "latitude", "longitude", "p_infected"], "007", 54.6, -2.7, 0.25));
+        using var places = JsonDocument.Parse(
+            Written(JsonTables.WritePlaces, ["id", "latitude", "longitude", "p_infected"], "007", 54.6, -2.7, 0.25)
+        );
         Assert.Equal(
             """[{"type":"Feature","geometry":{"type":"Point","coordinates":[-2.7,54.6]},"properties":{"id":"007","p_infected":0.25}}]""",
-            places.RootElement.GetProperty("features").GetRawText());
+            places.RootElement.GetProperty("features").GetRawText()
+        );
     }
 
     private static string Written(Action<Stream, ResultTable> write, string[] columns, params object[] cells)

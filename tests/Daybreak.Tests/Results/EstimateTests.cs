@@ -13,5 +13,9 @@ public class EstimateTests
     }
 
     [Fact]
-    public void A_constant_has_exactly_its_own_mean_and_no_spread() => Assert.Equal(new Estimate(0.1, 0, 0.1, 0.1, 0.1), Estimate.Of([0.1, 0.1, double.NaN, 0.1], [0.3, 0.7, 1, 0.11]));
+    public void A_constant_has_exactly_its_own_mean_and_no_spread() =>
+        Assert.Equal(
+            new Estimate(0.1, 0, 0.1, 0.1, 0.1),
+            Estimate.Of([0.1, 0.1, double.NaN, 0.1], [0.3, 0.7, 1, 0.11])
+        );
 }

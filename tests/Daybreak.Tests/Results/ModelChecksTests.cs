@@ -14,7 +14,10 @@ public class ModelChecksTests
         var rng = RandomKey.FromSeed(1).Stream();
         var checks = Checks(mean, [.. Enumerable.Range(0, 20_000).Select(_ => Poisson.Sample(rng, mean))]);
 
-        double expected = checks.Count / 20.0, chiSquared = checks.CountBy(check => (int)(20 * check.Pit)).Sum(bin => Math.Pow(bin.Value - expected, 2) / expected);
+        double expected = checks.Count / 20.0,
+            chiSquared = checks
+                .CountBy(check => (int)(20 * check.Pit))
+                .Sum(bin => Math.Pow(bin.Value - expected, 2) / expected);
         Assert.InRange(chiSquared, 0, ChiSquared.InvCDF(19, 0.999));
         Assert.InRange(checks.Count(check => check.Alarm), 1, 0.0125 * checks.Count);
     }
@@ -26,11 +29,11 @@ public class ModelChecksTests
         var rng = RandomKey.FromSeed(1).Stream();
         Prediction Count() => new("cases", 0, 0, rng.NextDouble(), 0);
         IReadOnlyList<Prediction> Day() =>
-        [
-            Count(),
-            .. "abc".Select(group => Count() with { Kind = PredictionKind.Group, Subject = $"{group}" }),
-            new("cases", 0, 0, 0, rng.NextDouble()) { Kind = PredictionKind.Case, Subject = "F1" },
-        ];
+            [
+                Count(),
+                .. "abc".Select(group => Count() with { Kind = PredictionKind.Group, Subject = $"{group}" }),
+                new("cases", 0, 0, 0, rng.NextDouble()) { Kind = PredictionKind.Case, Subject = "F1" },
+            ];
         var checks = ModelChecks.Of(Enumerable.Range(0, Days).Select(day => (day, Day())), RandomKey.FromSeed(2));
 
         // Drifts overlap, which takes the standard error from 22 to about 30.
@@ -39,7 +42,12 @@ public class ModelChecksTests
 
     [Fact]
     public void One_wild_count_raises_the_alarm_on_its_day_alone() =>
-        Assert.Equal([8], Checks(40, [40, 38, 43, 41, 37, 40, 42, 39, 90, 40, 41]).Where(check => check.Alarm).Select(check => check.Day));
+        Assert.Equal(
+            [8],
+            Checks(40, [40, 38, 43, 41, 37, 40, 42, 39, 90, 40, 41])
+                .Where(check => check.Alarm)
+                .Select(check => check.Day)
+        );
 
     [Fact]
     public void A_week_of_slightly_high_counts_raises_the_alarm_though_no_day_would()
@@ -56,7 +64,24 @@ public class ModelChecksTests
         Assert.Equal(new Prediction("notified", 9, 2, 0.8, 0.2), prediction);
     }
 
-    private static List<Check> Checks(double mean, int[] counts) => ModelChecks.Of(
-        counts.Select((count, day) => (day, (IReadOnlyList<Prediction>)[new("cases", count, mean, count == 0 ? 0 : Poisson.CDF(mean, count - 1), Poisson.PMF(mean, count))])),
-        RandomKey.FromSeed(2));
+    private static List<Check> Checks(double mean, int[] counts) =>
+        ModelChecks.Of(
+            counts.Select(
+                (count, day) =>
+                    (
+                        day,
+                        (IReadOnlyList<Prediction>)
+                            [
+                                new(
+                                    "cases",
+                                    count,
+                                    mean,
+                                    count == 0 ? 0 : Poisson.CDF(mean, count - 1),
+                                    Poisson.PMF(mean, count)
+                                ),
+                            ]
+                    )
+            ),
+            RandomKey.FromSeed(2)
+        );
 }

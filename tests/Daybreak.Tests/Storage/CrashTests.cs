@@ -24,7 +24,10 @@ public sealed class CrashTests : IDisposable
         {
             // A moment is a line of progress and then a number of the folder's changes, which puts most inside a write:
             // of a new state, of a day, or after the last day of the result files.
-            var (line, changes) = moment < 3 ? ("First fit", 30) : moment < 15 ? ($"Fitted day {rng.Next(5, 14)} ", 30) : ("Fitted day 14 ", 50);
+            var (line, changes) =
+                moment < 3 ? ("First fit", 30)
+                : moment < 15 ? ($"Fitted day {rng.Next(5, 14)} ", 30)
+                : ("Fitted day 14 ", 50);
             string results = Directory.CreateDirectory(desk[$"killed-{moment}"]).FullName;
             using (var process = desk.Start($"{Update} --out {results}"))
             {
@@ -36,10 +39,18 @@ public sealed class CrashTests : IDisposable
 
             foreach (string file in Directory.GetFiles(results, "*.csv"))
             {
-                Assert.Equal(File.ReadAllLines(desk[$"whole/{Path.GetFileName(file)}"]).Length, File.ReadAllLines(file).Length);
+                Assert.Equal(
+                    File.ReadAllLines(desk[$"whole/{Path.GetFileName(file)}"]).Length,
+                    File.ReadAllLines(file).Length
+                );
             }
 
-            daysSaved.Add(10 - desk.Run($"{Update} --out {results}").Errors.Split('\n').Count(line => line.StartsWith("Fitted", StringComparison.Ordinal)));
+            daysSaved.Add(
+                10
+                    - desk.Run($"{Update} --out {results}")
+                        .Errors.Split('\n')
+                        .Count(line => line.StartsWith("Fitted", StringComparison.Ordinal))
+            );
             desk.AssertSameResults("whole", results);
             Assert.Empty(Directory.GetFiles(results, "*.draft*"));
         }
@@ -73,7 +84,13 @@ public sealed class CrashTests : IDisposable
         Skip.IfNot(OperatingSystem.IsLinux(), "This test limits the size of files as Linux does.");
 
         // The runtime's double mapping of code would itself be a file past the limit.
-        using var process = desk.Start(Update, "bash", "-c", $"trap '' XFSZ; ulimit -f {kilobytes}; DOTNET_EnableWriteXorExecute=0 exec \"$@\"", "bash");
+        using var process = desk.Start(
+            Update,
+            "bash",
+            "-c",
+            $"trap '' XFSZ; ulimit -f {kilobytes}; DOTNET_EnableWriteXorExecute=0 exec \"$@\"",
+            "bash"
+        );
         string said = process.StandardError.ReadToEnd();
         process.WaitForExit();
 
@@ -100,7 +117,9 @@ public sealed class CrashTests : IDisposable
 
     private static void AwaitLine(Process process, string start)
     {
-        while (process.StandardError.ReadLine() is var line && line?.StartsWith(start, StringComparison.Ordinal) != true)
+        while (
+            process.StandardError.ReadLine() is var line && line?.StartsWith(start, StringComparison.Ordinal) != true
+        )
         {
             Assert.True(line is not null, $"The command ended before it said '{start}'.");
         }

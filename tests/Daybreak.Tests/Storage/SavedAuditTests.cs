@@ -42,7 +42,9 @@ public class SavedAuditTests
     {
         var desk = new Desk();
         Directory.CreateDirectory(desk["results"]);
-        foreach (var file in new DirectoryInfo(Checkout.Path($"tests/Daybreak.Tests/Storage/Format1/{name}")).GetFiles())
+        foreach (
+            var file in new DirectoryInfo(Checkout.Path($"tests/Daybreak.Tests/Storage/Format1/{name}")).GetFiles()
+        )
         {
             file.CopyTo(desk[file.Name == "state.db" ? "results/state.db" : file.Name]);
         }

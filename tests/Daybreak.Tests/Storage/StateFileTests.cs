@@ -53,7 +53,10 @@ public sealed class StateFileTests : IDisposable
     public void Old_days_are_thinned_and_a_correction_among_them_still_replays()
     {
         desk.Run($"{Update} --until 45");
-        Assert.Equal("5,21,29,33,37,38,39,40,41,42,43,44,45", Query("SELECT group_concat(day) FROM (SELECT DISTINCT day FROM checkpoints ORDER BY day)"));
+        Assert.Equal(
+            "5,21,29,33,37,38,39,40,41,42,43,44,45",
+            Query("SELECT group_concat(day) FROM (SELECT DISTINCT day FROM checkpoints ORDER BY day)")
+        );
 
         desk.Edit("events.csv", "f2-2,12,13", "f2-2,12,25");
         Assert.Contains("goes back to day 5 ", desk.Run($"{Update} --until 45").Errors);
@@ -88,7 +91,9 @@ public class ThinningTests
             kept = [.. kept.Where(day => Checkpoint.IsKept(day, 3, today)), today];
             Assert.InRange(kept.Count, 1, 8 + (2 * Math.Log2(today)));
             Assert.Equal(3, kept[0]);
-            Assert.All(kept.Zip(kept.Skip(1)), gap => Assert.True(3 * (today - gap.First) <= 5 * (today - (gap.Second - 1)), $"{gap} on day {today}"));
+            Assert.All(kept.Zip(kept.Skip(1)), gap =>
+                Assert.True(3 * (today - gap.First) <= 5 * (today - (gap.Second - 1)), $"{gap} on day {today}")
+            );
         }
     }
 }

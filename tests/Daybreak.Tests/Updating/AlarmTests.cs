@@ -12,9 +12,15 @@ public class AlarmTests
     public void A_burst_of_cases_is_announced_and_marked_on_its_day_alone()
     {
         using var desk = Farms.Desk();
-        desk.Write("events.csv", Farms.Cases(10) + string.Concat(Enumerable.Range(0, 12).Select(i => $"f{3 + (i / 4)}-{i % 4},11,\n")));
+        desk.Write(
+            "events.csv",
+            Farms.Cases(10) + string.Concat(Enumerable.Range(0, 12).Select(i => $"f{3 + (i / 4)}-{i % 4},11,\n"))
+        );
 
-        Assert.Contains("Alarm on day 11: 'notified' was 12 where the model expected about", desk.Run("update ~ --from 9 --threads 1 --days 0").Errors);
+        Assert.Contains(
+            "Alarm on day 11: 'notified' was 12 where the model expected about",
+            desk.Run("update ~ --from 9 --threads 1 --days 0").Errors
+        );
         Assert.Equal(["11"], Alarms(desk, "checks"));
         Assert.Equal(["11"], Alarms(desk, "diagnostics"));
     }
@@ -61,5 +67,6 @@ public class AlarmTests
         town.Edit("[parameters]", "[parameters]\nafter = \"uniform(min = 0, max = 1)\"");
     }
 
-    private static IEnumerable<string> Alarms(Desk desk, string table) => desk.Rows($"results/{table}.csv").Where(row => row["alarm"] == "TRUE").Select(row => row["day"]);
+    private static IEnumerable<string> Alarms(Desk desk, string table) =>
+        desk.Rows($"results/{table}.csv").Where(row => row["alarm"] == "TRUE").Select(row => row["day"]);
 }

@@ -14,7 +14,8 @@ public class ComparisonTests
     {
         using var desk = Farms.Desk(side: 10);
         desk.Run("simulate ~ --set beta=1.2 --set gamma=1.5 --until 16 --out ~/near");
-        desk.Write("near/far.toml", File.ReadAllText(desk["near/model.toml"])).Edit("near/far.toml", "exp(-gamma * d)", "1 / (1 + gamma * d)");
+        desk.Write("near/far.toml", File.ReadAllText(desk["near/model.toml"]))
+            .Edit("near/far.toml", "exp(-gamma * d)", "1 / (1 + gamma * d)");
         desk.Run($"update ~/near/far.toml {Options} --from 7 --until 16 --out ~/far");
         desk.Run($"update ~/near/model.toml {Options} --from 7 --until 16 --out ~/true");
 
@@ -22,7 +23,11 @@ public class ComparisonTests
         var best = answer.RootElement.GetProperty("comparison")[0];
         Assert.Equal(desk["true"], best.GetProperty("analysis").GetString());
         Assert.InRange(best.GetProperty("weight").GetDouble(), 0.95, 1);
-        Assert.Equal(desk.Numbers("true/diagnostics.csv", "log_predictive").Sum(), best.GetProperty("log_predictive").GetDouble(), 1e-9);
+        Assert.Equal(
+            desk.Numbers("true/diagnostics.csv", "log_predictive").Sum(),
+            best.GetProperty("log_predictive").GetDouble(),
+            1e-9
+        );
     }
 
     [Theory]
@@ -44,14 +49,48 @@ public class ComparisonTests
 
         Assert.Equal(
             [("a", 2, -3, 0), ("b", 2, -4, 1)],
-            results["comparison"].Rows.Select(row => (row.Text("analysis"), row.Number("days"), row.Number("log_predictive"), row.Number("refitted_days"))));
+            results["comparison"]
+                .Rows.Select(row =>
+                    (
+                        row.Text("analysis"),
+                        row.Number("days"),
+                        row.Number("log_predictive"),
+                        row.Number("refitted_days")
+                    )
+                )
+        );
         Assert.Equal(1 / (1 + Math.Exp(-1)), results["comparison"].Rows[0].Number("weight"), 1e-12);
         Assert.Contains(results.Notes, note => note.StartsWith("b was refitted on day 4", StringComparison.Ordinal));
     }
 
-    private static (string, RunSettings, IReadOnlyList<SavedDay>) Scored(string name, int first, params double?[] scores) => (
-        name,
-        new RunSettings("units", 1, 100, "", null),
-        [.. scores.Select((score, i) => new SavedDay(
-            first + i, $"day {first + i}", new Dictionary<string, string>(), [], [], [], SavedFit.Of(new(first + i) { Refitted = i > 0 && score is null, LogPredictive = score, ScoreVariance = (0.01, 0.01) })))]);
+    private static (string, RunSettings, IReadOnlyList<SavedDay>) Scored(
+        string name,
+        int first,
+        params double?[] scores
+    ) =>
+        (
+            name,
+            new RunSettings("units", 1, 100, "", null),
+            [
+                .. scores.Select(
+                    (score, i) =>
+                        new SavedDay(
+                            first + i,
+                            $"day {first + i}",
+                            new Dictionary<string, string>(),
+                            [],
+                            [],
+                            [],
+                            SavedFit.Of(
+                                new(first + i)
+                                {
+                                    Refitted = i > 0 && score is null,
+                                    LogPredictive = score,
+                                    ScoreVariance = (0.01, 0.01),
+                                }
+                            )
+                        )
+                ),
+            ]
+        );
 }

@@ -28,16 +28,22 @@ public class ConcernTests
     [Fact]
     public void Many_alarms_are_gathered_and_every_day_is_named()
     {
-        Prediction high = Usual with { Below = 1, At = 0 }, low = Usual with { Below = 0, At = 0 };
+        Prediction high = Usual with { Below = 1, At = 0 },
+            low = Usual with { Below = 0, At = 0 };
         static Prediction In(string group, Prediction count) =>
-            count with { Kind = PredictionKind.Group, Subject = group };
-        var tables = History(6, day =>
-        [
-            day == 4 ? Usual : day == 6 ? low : high,
-            In("young", day > 3 ? low : Usual),
-            In("old", day == 2 ? high : Usual),
-            Case($"F{day}", day is 1 or 5 ? 1e-6 : 0.5),
-        ]);
+            count with
+            {
+                Kind = PredictionKind.Group,
+                Subject = group,
+            };
+        var tables = History(6, day => [
+                day == 4 ? Usual
+                : day == 6 ? low
+                : high,
+                In("young", day > 3 ? low : Usual),
+                In("old", day == 2 ? high : Usual),
+                Case($"F{day}", day is 1 or 5 ? 1e-6 : 0.5),
+            ]);
 
         Assert.Equal(
             [
@@ -45,7 +51,8 @@ public class ConcernTests
                 "4 alarms for groups of 'cases': 'old' was high on day 2; 'young' was low on day 4 to day 6",
                 "Alarms for 2 cases, each very unlikely under the model: F1 on day 1 and F5 on day 5",
             ],
-            tables.Concerns(1, []).Select(note => note.Split(". ")[0]));
+            tables.Concerns(1, []).Select(note => note.Split(". ")[0])
+        );
     }
 
     [Theory]

@@ -16,7 +16,12 @@ public sealed class CorrectionTests : IDisposable
     [InlineData("f2-2,12,13\n", "f2-2,12,13\nf1-2,9,11\n", "unit f1-2 (notified on day 9) was added", 8)]
     [InlineData("f0-3,10,12\n", "", "unit f0-3 (notified on day 10) was withdrawn", 9)]
     [InlineData("f2-1,9,10", "f2-1,9,11", "unit f2-1 (removed) moved from day 10 to day 11", 9)]
-    public void A_correction_is_named_and_replayed_to_the_results_of_a_fresh_run(string old, string corrected, string words, int lastSoundDay)
+    public void A_correction_is_named_and_replayed_to_the_results_of_a_fresh_run(
+        string old,
+        string corrected,
+        string words,
+        int lastSoundDay
+    )
     {
         desk.Edit("events.csv", old, corrected);
         string said = desk.Run(Update).Errors;
@@ -51,7 +56,12 @@ public sealed class CorrectionTests : IDisposable
     [InlineData("model.toml", "exp(-gamma * d)", "exp(-gamma * d^2)", "The model changed")]
     [InlineData("model.toml", "poisson(2)", "poisson(3)", "The model changed")]
     [InlineData("model.toml", "mean = 0.2", "mean = 0.3", "The priors changed")]
-    public void A_new_model_is_named_and_refitted_and_the_old_state_is_kept(string file, string old, string changed, string words)
+    public void A_new_model_is_named_and_refitted_and_the_old_state_is_kept(
+        string file,
+        string old,
+        string changed,
+        string words
+    )
     {
         byte[] before = File.ReadAllBytes(desk["results/state.db"]);
         desk.Edit(file, old, changed);
@@ -69,11 +79,21 @@ public sealed class CorrectionTests : IDisposable
         foreach (string file in new[] { "units.csv", "events.csv" })
         {
             string[] lines = File.ReadAllLines(desk[file]);
-            desk.Write(file, string.Join('\n', [$"{lines[0]},note on {file}", .. lines.Skip(1).Reverse().Select(line => line + ",checked")]));
+            desk.Write(
+                file,
+                string.Join(
+                    '\n',
+                    [$"{lines[0]},note on {file}", .. lines.Skip(1).Reverse().Select(line => line + ",checked")]
+                )
+            );
         }
 
         desk.Edit("model.toml", "beta = \"exponential(mean = 0.2)\"\n", "");
-        desk.Edit("model.toml", "rate = 4)\"\n", "rate=4.0)\"\n# Agreed at the meeting.\nbeta = \"exponential( mean = 0.20 )\"\n");
+        desk.Edit(
+            "model.toml",
+            "rate = 4)\"\n",
+            "rate=4.0)\"\n# Agreed at the meeting.\nbeta = \"exponential( mean = 0.20 )\"\n"
+        );
         desk.Edit("model.toml", "exp(-gamma * d)", "exp( -gamma*d )");
         string said = desk.Run(Update).Errors;
 
@@ -98,7 +118,10 @@ public sealed class CorrectionTests : IDisposable
     {
         desk.Run("update ~ --days 0 --from 7");
         AssertAsFresh();
-        Assert.Contains("The number of particles changed from 50 to 70", desk.Run("update ~ --days 0 --particles 70").Errors);
+        Assert.Contains(
+            "The number of particles changed from 50 to 70",
+            desk.Run("update ~ --days 0 --particles 70").Errors
+        );
         Assert.Equal(70, desk.Rows("results/draws.csv").Count);
     }
 

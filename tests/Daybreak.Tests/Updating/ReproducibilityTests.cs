@@ -16,7 +16,10 @@ public class ReproducibilityTests
     public void Threads_resuming_and_later_events_change_nothing(int side, bool hidden)
     {
         Func<int, string> events = hidden ? Farms.Cases : Farms.Infections;
-        using var desk = Farms.Desk(side).Write("model.toml", hidden ? Farms.Model : Farms.ObservedModel).Write("events.csv", events(14));
+        using var desk = Farms
+            .Desk(side)
+            .Write("model.toml", hidden ? Farms.Model : Farms.ObservedModel)
+            .Write("events.csv", events(14));
         desk.Run($"{Update} --from 7 --until 10 --threads 1 --out ~/one");
 
         desk.Run($"{Update} --from 7 --until 10 --threads 2 --out ~/two");

@@ -91,7 +91,10 @@ public class VerdictTests
     {
         using var town = new Town();
         int moved = town.Counts.Single(row => row is (Town.Days, "0-14", _)).Count;
-        int Change((int Day, string Group, int) row) => row.Day < Town.Days ? 0 : row.Group == "0-14" ? -moved : moved;
+        int Change((int Day, string Group, int) row) =>
+            row.Day < Town.Days ? 0
+            : row.Group == "0-14" ? -moved
+            : moved;
         var rows = town.Counts.Select(row => $"{row.Day},{row.Group},{row.Count + Change(row)}\n");
         var desk = town.Desk.Write("confirmed.csv", "day,age_group,count\n" + string.Concat(rows));
         var (_, output, notes) = desk.Run($"update ~ --from 20 {Quick}");

@@ -33,14 +33,16 @@ internal sealed class DifferentialStudy : IStudy
         study.Check(failed.Length == 0, $"all {trials.Count} outbreaks agree with their exact posteriors{exceptions}");
         study.Check(
             trials.All(trial => trial.Bits == Math.Min(VectorWidth.Of(trial.Seed), VectorWidth.Current)),
-            $"each ran at its vector width, up to this processor's {VectorWidth.Current} bits");
+            $"each ran at its vector width, up to this processor's {VectorWidth.Current} bits"
+        );
     }
 
     private static ResultTable Summary(List<Trial> trials)
     {
         var table = new ResultTable(
             Command,
-            ["by", "kind", "outbreaks", "passed", "worst_of_tolerance", "refits", "audit_error", "audit_redone"]);
+            ["by", "kind", "outbreaks", "passed", "worst_of_tolerance", "refits", "audit_error", "audit_redone"]
+        );
         void AddRows<T>(string by, Func<Trial, T> kind)
         {
             foreach (var group in trials.GroupBy(kind, trial => trial.Verdict).OrderBy(group => group.Key))
@@ -53,7 +55,8 @@ internal sealed class DifferentialStudy : IStudy
                     group.SelectMany(verdict => verdict.Discrepancies.Values).Max(value => (double?)value),
                     group.Sum(verdict => verdict.Refits),
                     group.Max(verdict => verdict.AuditError),
-                    group.Sum(verdict => verdict.DaysRedone));
+                    group.Sum(verdict => verdict.DaysRedone)
+                );
             }
         }
 

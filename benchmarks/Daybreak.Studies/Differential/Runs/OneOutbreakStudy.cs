@@ -15,7 +15,7 @@ internal sealed class OneOutbreakStudy : IStudy
         var trial = Share.Delegate([study.Seed], VectorWidth.Of(study.Seed), folder, threads: 1).Single();
         foreach (var (check, discrepancy) in trial.Verdict.Discrepancies)
         {
-            Console.WriteLine($"  {check,-24}{discrepancy,6:F2} of its tolerance");
+            Console.WriteLine($"  {check, -24}{discrepancy, 6:F2} of its tolerance");
         }
 
         Console.WriteLine($"  The files are in {Path.Combine(folder, $"{study.Seed}")}");

@@ -11,7 +11,9 @@ namespace Daybreak.Studies.Differential.Runs;
 /// </summary>
 internal static class Share
 {
-    private const string Variable = "DAYBREAK_DIFFERENTIAL_SHARE", SeedsName = "seeds.json", TrialName = "trial.json";
+    private const string Variable = "DAYBREAK_DIFFERENTIAL_SHARE",
+        SeedsName = "seeds.json",
+        TrialName = "trial.json";
 
     private static readonly JsonSerializerOptions Json = new()
     {

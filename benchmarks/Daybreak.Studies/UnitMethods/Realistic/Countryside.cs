@@ -13,7 +13,8 @@ internal sealed record TradeLink(int To, double Weight);
 internal sealed class Countryside
 {
     private const double AreaEach = 2e6;
-    private const int MostLinks = 4, HeaviestLink = 3;
+    private const int MostLinks = 4,
+        HeaviestLink = 3;
 
     public Countryside(int count, RandomKey key)
     {
@@ -22,9 +23,14 @@ internal sealed class Countryside
         // A power law is infinite between two farms at one address.
         Farms =
         [
-            .. Farmland.Draw(count, side, side, key.With("farms")).Rows
-                .Select(row => new Farm(
-                    row.Text("id"), row.Number("x"), row.Number("y"), row.Number("sheep") + (4 * row.Number("cattle"))))
+            .. Farmland
+                .Draw(count, side, side, key.With("farms"))
+                .Rows.Select(row => new Farm(
+                    row.Text("id"),
+                    row.Number("x"),
+                    row.Number("y"),
+                    row.Number("sheep") + (4 * row.Number("cattle"))
+                ))
                 .DistinctBy(farm => (farm.X, farm.Y)),
         ];
         var rng = key.With("links").Stream();

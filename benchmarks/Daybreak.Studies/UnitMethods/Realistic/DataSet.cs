@@ -12,7 +12,9 @@ internal sealed record DataSet(PlainOutbreak Outbreak, ResultTable Tests)
     private const int Farms = 300;
 
     /// <summary>The analysis is on the day of this case, which must lie between the two days.</summary>
-    private const int Cases = 30, EarliestDay = 18, LatestDay = 40;
+    private const int Cases = 30,
+        EarliestDay = 18,
+        LatestDay = 40;
 
     /// <summary>Both the stop and the choice to draw again read the data alone, which leaves ranks uniform.</summary>
     public static DataSet Draw(RandomKey key)
@@ -53,7 +55,9 @@ internal sealed record DataSet(PlainOutbreak Outbreak, ResultTable Tests)
         }
 
         var tables = new[] { units, links, Tests }.ToDictionary(
-            table => table.Name, table => new MemoryTable(table.Columns, table.Rows.Select(row => row.Cells)));
+            table => table.Name,
+            table => new MemoryTable(table.Columns, table.Rows.Select(row => row.Cells))
+        );
         return UnitModelFile.Read(ModelFile.FromText(PlainModel.Text, tables: tables));
     }
 }

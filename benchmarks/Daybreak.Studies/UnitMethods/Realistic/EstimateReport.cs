@@ -17,8 +17,19 @@ internal static class EstimateReport
     public static void Write(Study study, string name, RealisticTrial[] trials)
     {
         var table = new ResultTable(
-            name, "quantity", "data_sets", "mean_estimate", "mean_truth", "in_95_percent_interval", "mean_z", "p_bias",
-            "mean_square_z", "mean_square_se", "p_width", "p_width_if_narrow");
+            name,
+            "quantity",
+            "data_sets",
+            "mean_estimate",
+            "mean_truth",
+            "in_95_percent_interval",
+            "mean_z",
+            "p_bias",
+            "mean_square_z",
+            "mean_square_se",
+            "p_width",
+            "p_width_if_narrow"
+        );
         ResultRow Add(string quantity, Func<RealisticTrial, IEnumerable<Estimated>> choose) =>
             AddRow(table, quantity, [.. trials.Select(trial => choose(trial).ToArray()).Where(set => set.Length > 0)]);
 
@@ -47,9 +58,11 @@ internal static class EstimateReport
         }
 
         study.Save(table);
-        double least = biases.Min(), limit = WidthReport.Level / biases.Count;
+        double least = biases.Min(),
+            limit = WidthReport.Level / biases.Count;
         study.Check(least > limit, $"R and the routes' shares are unbiased: least p {least:G2}, against {limit:G2}");
-        double width = all.Number("p_width"), control = all.Number("p_width_if_narrow");
+        double width = all.Number("p_width"),
+            control = all.Number("p_width_if_narrow");
         study.Check(width > WidthReport.Level, $"their mean square z is 1 (p {width:G2})");
         study.Check(control < WidthReport.Level, $"with each sd 15% too small, they fail (p {control:G2})");
     }
@@ -63,15 +76,27 @@ internal static class EstimateReport
         var width = Test(one => one.Z * one.Z, 1);
         var control = Test(one => Math.Pow(one.Z / Ranked.Narrowing, 2), 1);
         table.Add(
-            quantity, dataSets.Length, Test(one => one.Mean).Mean, Test(one => one.Truth).Mean,
-            Test(one => one.IsCovered ? 1 : 0).Mean, bias.Mean, bias.PValue, width.Mean, width.StandardError,
-            width.PValue, control.PValue);
+            quantity,
+            dataSets.Length,
+            Test(one => one.Mean).Mean,
+            Test(one => one.Truth).Mean,
+            Test(one => one.IsCovered ? 1 : 0).Mean,
+            bias.Mean,
+            bias.PValue,
+            width.Mean,
+            width.StandardError,
+            width.PValue,
+            control.PValue
+        );
         return table.Rows[^1];
     }
 
     /// <summary>An estimate of R is given that its window has a case, so an empty window tests nothing.</summary>
     private static IEnumerable<Estimated> Reproduction(
-        RealisticTrial trial, int[] lags, Sequel sequel = Sequel.PresentCasesOnly) =>
+        RealisticTrial trial,
+        int[] lags,
+        Sequel sequel = Sequel.PresentCasesOnly
+    ) =>
         from row in trial.Reproduction.Rows
         let day = (int)row.Number("day")
         where lags.Contains(trial.Data.Outbreak.Day - day)

@@ -9,7 +9,9 @@ namespace Daybreak.Studies.UnitMethods.Realistic;
 internal sealed class PlainModel(Countryside land, Random rng)
 {
     /// <summary>The routes, as the results name them.</summary>
-    public const string Distance = "distance", Trade = "trade", Spark = "spark";
+    public const string Distance = "distance",
+        Trade = "trade",
+        Spark = "spark";
 
     public const int DaysToRemoval = 2;
 
@@ -42,16 +44,17 @@ internal sealed class PlainModel(Countryside land, Random rng)
         """;
 
     /// <summary>By parameter.</summary>
-    public Dictionary<string, double> Values { get; } = new()
-    {
-        ["a"] = Gamma.Sample(rng, 9, 4.5),
-        ["alpha"] = ContinuousUniform.Sample(rng, 1.5, 3),
-        ["beta"] = LogNormal.Sample(rng, -4.8, 0.6),
-        ["chi"] = ContinuousUniform.Sample(rng, 0, 1),
-        ["kappa"] = Beta.Sample(rng, 2, 2),
-        ["outside"] = LogNormal.Sample(rng, -7.5, 0.6),
-        ["trade"] = LogNormal.Sample(rng, -4, 0.6),
-    };
+    public Dictionary<string, double> Values { get; } =
+        new()
+        {
+            ["a"] = Gamma.Sample(rng, 9, 4.5),
+            ["alpha"] = ContinuousUniform.Sample(rng, 1.5, 3),
+            ["beta"] = LogNormal.Sample(rng, -4.8, 0.6),
+            ["chi"] = ContinuousUniform.Sample(rng, 0, 1),
+            ["kappa"] = Beta.Sample(rng, 2, 2),
+            ["outside"] = LogNormal.Sample(rng, -7.5, 0.6),
+            ["trade"] = LogNormal.Sample(rng, -4, 0.6),
+        };
 
     public Countryside Land => land;
 

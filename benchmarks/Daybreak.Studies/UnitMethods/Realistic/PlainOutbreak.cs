@@ -3,7 +3,8 @@ namespace Daybreak.Studies.UnitMethods.Realistic;
 /// <summary>What befalls one farm. The days of its notification and removal may lie ahead.</summary>
 internal sealed record Fate
 {
-    public const int Never = int.MaxValue, NoFarm = -1;
+    public const int Never = int.MaxValue,
+        NoFarm = -1;
 
     public int Infected { get; init; } = Never;
 
@@ -48,12 +49,13 @@ internal sealed class PlainOutbreak(PlainModel model)
     /// <param name="onlyInfectedBy">If given, the only sources are the farms infected by that day: no spark.</param>
     public void Step(Random rng, int? onlyInfectedBy = null)
     {
-        var rings = from hazard in Hazards(onlyInfectedBy)
-                    where Fates[hazard.Target] is { Infected: Fate.Never } fate && fate.Removed > Day
-                    let time = -Math.Log(rng.NextDouble()) / hazard.Rate
-                    where time < 1
-                    orderby time
-                    select hazard;
+        var rings =
+            from hazard in Hazards(onlyInfectedBy)
+            where Fates[hazard.Target] is { Infected: Fate.Never } fate && fate.Removed > Day
+            let time = -Math.Log(rng.NextDouble()) / hazard.Rate
+            where time < 1
+            orderby time
+            select hazard;
         foreach (var first in rings.DistinctBy(hazard => hazard.Target).ToArray())
         {
             Infect(first, rng);

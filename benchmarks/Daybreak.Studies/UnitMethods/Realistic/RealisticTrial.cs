@@ -22,14 +22,18 @@ internal sealed record RealisticTrial : Trial
 
     private static readonly string[] OtherNames =
     [
-        "log-likelihood", "hazard at 100 m", "undetected", "culled and infected", "tested and infected",
-        "first infection day", "latent days of cases", "waits of cases",
+        "log-likelihood",
+        "hazard at 100 m",
+        "undetected",
+        "culled and infected",
+        "tested and infected",
+        "first infection day",
+        "latent days of cases",
+        "waits of cases",
     ];
 
     private RealisticTrial(Trial ranks)
-        : base(ranks)
-    {
-    }
+        : base(ranks) { }
 
     public required DataSet Data { get; init; }
 
@@ -75,16 +79,23 @@ internal sealed record RealisticTrial : Trial
 
     private static UnitParticle AsParticle(PlainOutbreak outbreak, ParameterSpace parameters)
     {
-        var position = parameters.FreeNames.Zip(
-            parameters.Priors, (name, prior) => prior.ToPosition(outbreak.Model.Values[name]));
-        var infections = outbreak.Fates.Index()
+        var position = parameters.FreeNames.Zip(parameters.Priors, (name, prior) =>
+            prior.ToPosition(outbreak.Model.Values[name])
+        );
+        var infections = outbreak
+            .Fates.Index()
             .Where(farm => farm.Item.Infected != Fate.Never)
             .Select(farm => new Infection(farm.Index, farm.Item.Infected, farm.Item.Onset));
         return new UnitParticle([.. position], [.. infections]);
     }
 
     /// <summary>The position, then the variables of <see cref="OtherNames"/>.</summary>
-    private static double[] Measurements(UnitParticle particle, UnitModel model, ParticleEditor editor, ConditioningData conditioning)
+    private static double[] Measurements(
+        UnitParticle particle,
+        UnitModel model,
+        ParticleEditor editor,
+        ConditioningData conditioning
+    )
     {
         bool hasDensity = editor.Open(particle, conditioning);
         if (!hasDensity)
@@ -92,8 +103,8 @@ internal sealed record RealisticTrial : Trial
             throw new InvalidOperationException("A draw has no density.");
         }
 
-        var values = model.Parameters.All
-            .Select(parameter => parameter.Name)
+        var values = model
+            .Parameters.All.Select(parameter => parameter.Name)
             .Zip(model.Parameters.ToValues(particle.Position))
             .ToDictionary();
         UnitRecord Record(Infection infection) => conditioning[infection.Unit].Record;
@@ -115,11 +126,18 @@ internal sealed record RealisticTrial : Trial
     }
 
     /// <summary>Makes the choice of engine that a daily step would make for these draws.</summary>
-    private static double TabulatedShare(UnitEngines engines, ConditioningData today, UnitParticle[] particles, Workers workers)
+    private static double TabulatedShare(
+        UnitEngines engines,
+        ConditioningData today,
+        UnitParticle[] particles,
+        Workers workers
+    )
     {
         var editors = engines.For(today, today, Resampling.Thin(particles, ParticleEditors.SampleSize), workers);
         return editors.HasTables
-            ? editors.ReadEach(particles, today, workers, (editor, _) => editor.Likelihood.MissesTable ? 0 : 1, 0).Average()
+            ? editors
+                .ReadEach(particles, today, workers, (editor, _) => editor.Likelihood.MissesTable ? 0 : 1, 0)
+                .Average()
             : 0;
     }
 }

@@ -50,7 +50,12 @@ internal static class SourceReport
         AddRow(table, label, dataSets, claim => claim.Kind != Unlisted, claim => Math.Log(claim.Probability));
 
     private static void AddRow(
-        ResultTable table, string label, Claim[][] dataSets, Func<Claim, bool> wanted, Func<Claim, double> weight)
+        ResultTable table,
+        string label,
+        Claim[][] dataSets,
+        Func<Claim, bool> wanted,
+        Func<Claim, double> weight
+    )
     {
         double Predicted(Claim claim) => weight(claim) * claim.Probability;
         double Observed(Claim claim) => claim.IsTrue ? weight(claim) : 0;

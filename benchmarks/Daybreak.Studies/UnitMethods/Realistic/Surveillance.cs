@@ -8,7 +8,9 @@ namespace Daybreak.Studies.UnitMethods.Realistic;
 /// </summary>
 internal sealed class Surveillance
 {
-    private const double CullRadius = 300, Sensitivity = 0.8, Specificity = 0.97;
+    private const double CullRadius = 300,
+        Sensitivity = 0.8,
+        Specificity = 0.97;
 
     /// <summary>As <c>data.tests</c> takes them.</summary>
     public ResultTable Tests { get; } = new("tests", "id", "day", "result", "sensitivity", "specificity", "detects");
@@ -40,7 +42,12 @@ internal sealed class Surveillance
         bool detectable = (needsOnset ? fate.Onset : fate.Infected) <= outbreak.Day;
         bool positive = rng.NextDouble() < (detectable ? Sensitivity : 1 - Specificity);
         Tests.Add(
-            outbreak.Model.Land.Farms[farm].Id, outbreak.Day, positive ? "positive" : "negative", Sensitivity,
-            Specificity, needsOnset ? "onset" : "infection");
+            outbreak.Model.Land.Farms[farm].Id,
+            outbreak.Day,
+            positive ? "positive" : "negative",
+            Sensitivity,
+            Specificity,
+            needsOnset ? "onset" : "infection"
+        );
     }
 }

@@ -21,17 +21,20 @@ internal sealed class TrueAncestry(PlainOutbreak outbreak, RandomKey key)
     /// <summary>R on a day is that of the farms infected in so many days up to it.</summary>
     public const int Window = 7;
 
-    private readonly Dictionary<Sequel, Fate[]> endings =
-        Enum.GetValues<Sequel>().ToDictionary(sequel => sequel, sequel => Finish(outbreak, sequel, key.Stream()));
+    private readonly Dictionary<Sequel, Fate[]> endings = Enum.GetValues<Sequel>()
+        .ToDictionary(sequel => sequel, sequel => Finish(outbreak, sequel, key.Stream()));
 
     /// <summary>By the id of each notified farm, the id of its source, or else <c>hidden</c> or <c>outside</c>.</summary>
     public Dictionary<string, string> Sources()
     {
         var farms = outbreak.Model.Land.Farms;
         bool IsKnown(int farm) => outbreak.Fates[farm].Notified <= outbreak.Day;
-        string Name(int source) => source == Fate.NoFarm ? "outside" : IsKnown(source) ? farms[source].Id : "hidden";
-        return outbreak.Model.Land.Indices
-            .Where(IsKnown)
+        string Name(int source) =>
+            source == Fate.NoFarm ? "outside"
+            : IsKnown(source) ? farms[source].Id
+            : "hidden";
+        return outbreak
+            .Model.Land.Indices.Where(IsKnown)
             .ToDictionary(farm => farms[farm].Id, farm => Name(outbreak.Fates[farm].Source));
     }
 

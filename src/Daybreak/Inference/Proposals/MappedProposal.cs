@@ -19,7 +19,12 @@ internal sealed class MappedProposal
     public MappedProposal(IReadOnlyList<double[]> positions, int[] coordinates, IReadOnlyList<Prior> priors)
     {
         // The fit counts copies of a draw as one, so the other coordinates must not tell them apart.
-        double[][] draws = [.. Resampling.Thin(positions, MostDraws).Select(position => position.Select((x, c) => coordinates.Contains(c) ? x : 0).ToArray())];
+        double[][] draws =
+        [
+            .. Resampling
+                .Thin(positions, MostDraws)
+                .Select(position => position.Select((x, c) => coordinates.Contains(c) ? x : 0).ToArray()),
+        ];
         map = TriangularFit.Fit(draws, TriangularFit.Arrange(draws, priors, coordinates, _ => false).Features, 0);
     }
 

@@ -18,11 +18,16 @@ internal sealed class NormalScore
         Array.Sort(sorted);
 
         // Leaning towards a Gaussian steadies the quantiles of few draws, and keeps knots apart where draws coincide.
-        double mean = sorted.Average(), lean = Math.Min(1, 0.02 + (30.0 / sorted.Length));
+        double mean = sorted.Average(),
+            lean = Math.Min(1, 0.02 + (30.0 / sorted.Length));
         for (int k = 0; k < knots.Length; k++)
         {
             double z = (k - Half) * Gap;
-            knots[k] = double.Lerp(SortedArrayStatistics.Quantile(sorted, Normal.CDF(0, 1, z)), mean + (z * deviation), lean);
+            knots[k] = double.Lerp(
+                SortedArrayStatistics.Quantile(sorted, Normal.CDF(0, 1, z)),
+                mean + (z * deviation),
+                lean
+            );
             if (k > 0)
             {
                 logSlopes[k - 1] = Math.Log(Gap / (knots[k] - knots[k - 1]));

@@ -11,7 +11,8 @@ internal sealed class RandomWalk
     private const int MostDraws = 4000;
 
     private readonly int[] coordinates;
-    private readonly double[] root, deviations;
+    private readonly double[] root,
+        deviations;
 
     public RandomWalk(IReadOnlyList<double[]> positions, IReadOnlyList<int> coordinates)
     {
@@ -39,7 +40,8 @@ internal sealed class RandomWalk
     }
 
     /// <summary>A random walk in the <paramref name="index"/>th of the coordinates, of <paramref name="scale"/> standard deviations.</summary>
-    public void Component(Span<double> position, int index, double scale, Rng rng) => position[coordinates[index]] += scale * deviations[index] * rng.Normal();
+    public void Component(Span<double> position, int index, double scale, Rng rng) =>
+        position[coordinates[index]] += scale * deviations[index] * rng.Normal();
 
     /// <summary>The Cholesky factor by rows, shrunk towards independence by as much as few draws call for.</summary>
     private static double[] CorrelationRoot(double[][] columns)
@@ -51,8 +53,14 @@ internal sealed class RandomWalk
         }
 
         double kept = 1 - Math.Min(1, 1e-6 + Math.Pow((double)size / columns[0].Length, 2));
-        double Entry(int a, int b) => a == b ? 1 : Correlation.Pearson(columns[a], columns[b]) is var r && double.IsFinite(r) ? kept * r : 0;
-        return Matrix<double>.Build.Dense(size, size, (a, b) => a < b ? 0 : Entry(a, b)).Cholesky().Factor.ToRowMajorArray();
+        double Entry(int a, int b) =>
+            a == b ? 1
+            : Correlation.Pearson(columns[a], columns[b]) is var r && double.IsFinite(r) ? kept * r
+            : 0;
+        return Matrix<double>
+            .Build.Dense(size, size, (a, b) => a < b ? 0 : Entry(a, b))
+            .Cholesky()
+            .Factor.ToRowMajorArray();
     }
 
     private void Correlated(Rng rng, Span<double> z)

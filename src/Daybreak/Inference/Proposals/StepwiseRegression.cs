@@ -14,7 +14,10 @@ internal sealed class StepwiseRegression(double[][] columns)
 
     private readonly double[]?[] products = new double[columns.Length][];
     private readonly List<(int Column, double[] Row)> chosen = [];
-    private double[] left = [.. columns.Select(column => TensorPrimitives.SumOfSquares<double>(column) / column.Length)];
+    private double[] left =
+    [
+        .. columns.Select(column => TensorPrimitives.SumOfSquares<double>(column) / column.Length),
+    ];
 
     /// <summary>Makes a column a regressor in all later fits.</summary>
     public void Include(int column)
@@ -38,7 +41,8 @@ internal sealed class StepwiseRegression(double[][] columns)
         while (chosen.Count < included + most && left[response] > Exhausted)
         {
             double[] shared = Unexplained(response);
-            double Gain(int column) => left[column] > 1e3 * Exhausted ? shared[column] * shared[column] / (left[column] * left[response]) : 0;
+            double Gain(int column) =>
+                left[column] > 1e3 * Exhausted ? shared[column] * shared[column] / (left[column] * left[response]) : 0;
             int best = Enumerable.Range(0, response).MaxBy(Gain);
             if (!(Gain(best) > leastGain))
             {
@@ -52,7 +56,10 @@ internal sealed class StepwiseRegression(double[][] columns)
         for (int i = fit.Length - 1; i >= 0; i--)
         {
             var (column, row) = chosen[i];
-            fit[i] = (column, (row[response] - fit.Skip(i + 1).Sum(later => row[later.Column] * later.Coefficient)) / row[column]);
+            fit[i] = (
+                column,
+                (row[response] - fit.Skip(i + 1).Sum(later => row[later.Column] * later.Coefficient)) / row[column]
+            );
         }
 
         chosen.RemoveRange(included, chosen.Count - included);
@@ -63,7 +70,13 @@ internal sealed class StepwiseRegression(double[][] columns)
     /// <summary>A column's mean products with all others, once the chosen ones are taken out.</summary>
     private double[] Unexplained(int column)
     {
-        products[column] ??= [.. columns.Select((other, index) => products[index]?[column] ?? (TensorPrimitives.Dot<double>(columns[column], other) / other.Length))];
+        products[column] ??=
+        [
+            .. columns.Select(
+                (other, index) =>
+                    products[index]?[column] ?? (TensorPrimitives.Dot<double>(columns[column], other) / other.Length)
+            ),
+        ];
         double[] row = [.. products[column]!];
         foreach (var (_, earlier) in chosen)
         {

@@ -6,7 +6,8 @@ namespace Daybreak.Inference.Proposals;
 internal sealed class StudentT(int degrees)
 {
     /// <summary>Up to a constant.</summary>
-    public double LogDensity(ReadOnlySpan<double> scores) => -(degrees + scores.Length) / 2.0 * Math.Log(1 + (Squares(scores) / degrees));
+    public double LogDensity(ReadOnlySpan<double> scores) =>
+        -(degrees + scores.Length) / 2.0 * Math.Log(1 + (Squares(scores) / degrees));
 
     /// <summary>
     /// A step that leaves the t unchanged. With a stride of 1 it is an independent draw. With less it is the t-preconditioned
@@ -15,7 +16,10 @@ internal sealed class StudentT(int degrees)
     public void Step(ReadOnlySpan<double> scores, Span<double> proposed, double stride, Rng rng)
     {
         double kept = Math.Sqrt(1 - (stride * stride));
-        double variance = stride == 1 ? degrees / ChiSquared(degrees, rng) : (degrees + Squares(scores)) / ChiSquared(degrees + scores.Length, rng);
+        double variance =
+            stride == 1
+                ? degrees / ChiSquared(degrees, rng)
+                : (degrees + Squares(scores)) / ChiSquared(degrees + scores.Length, rng);
         for (int k = 0; k < scores.Length; k++)
         {
             proposed[k] = (kept * scores[k]) + (stride * Math.Sqrt(variance) * rng.Normal());
@@ -38,7 +42,8 @@ internal sealed class StudentT(int degrees)
 
     private static double ChiSquared(int degrees, Rng rng)
     {
-        double sum = degrees % 2 == 1 ? Math.Pow(rng.Normal(), 2) : 0, product = 1;
+        double sum = degrees % 2 == 1 ? Math.Pow(rng.Normal(), 2) : 0,
+            product = 1;
         for (int i = 1; i <= degrees / 2; i++)
         {
             product *= rng.NextDouble();

@@ -14,7 +14,8 @@ internal static class TriangularFit
     /// <summary>Beyond this many coordinates only squares are offered, since all pairs would cost more than they gain.</summary>
     private const int MostForPairs = 40;
 
-    private const int MostExtraTerms = 12, SpreadRounds = 6;
+    private const int MostExtraTerms = 12,
+        SpreadRounds = 6;
 
     /// <summary>The chi-squared that a term must reach: about what the best of a few hundred useless ones does.</summary>
     private const double Significant = 12;
@@ -24,7 +25,13 @@ internal static class TriangularFit
     /// <param name="given">How many are given.</param>
     public static TriangularMap Fit(double[][] draws, CoordinateFeatures[] features, int given)
     {
-        double[][] values = [Array.ConvertAll(draws, _ => 1.0), .. features.Select(feature => Plain(draws, feature)).SelectMany(plain => new[] { plain, Array.ConvertAll(plain, CoordinateFeatures.Clamped) })];
+        double[][] values =
+        [
+            Array.ConvertAll(draws, _ => 1.0),
+            .. features
+                .Select(feature => Plain(draws, feature))
+                .SelectMany(plain => new[] { plain, Array.ConvertAll(plain, CoordinateFeatures.Clamped) }),
+        ];
         List<(int First, int Second)> terms = [(0, 0)];
         for (int clamped = 2; clamped < values.Length; clamped += 2)
         {
@@ -54,7 +61,19 @@ internal static class TriangularFit
 
                 var logSpread = FitSpread(residuals, values, i, worth);
                 var shape = new NormalScore(residuals, Math.Max(1e-4, ArrayStatistics.RootMeanSquare(residuals)));
-                conditionals.Add(new Conditional([.. fit.Select(one => new FeatureTerm(terms[one.Column].First, terms[one.Column].Second, one.Coefficient))], logSpread, shape));
+                conditionals.Add(
+                    new Conditional(
+                        [
+                            .. fit.Select(one => new FeatureTerm(
+                                terms[one.Column].First,
+                                terms[one.Column].Second,
+                                one.Coefficient
+                            )),
+                        ],
+                        logSpread,
+                        shape
+                    )
+                );
             }
 
             // A given coordinate is far from Gaussian, so it must earn its place like any other term. With few draws, all must.
@@ -71,19 +90,39 @@ internal static class TriangularFit
     /// The features for <see cref="Fit"/>. An awkward coordinate is left out of the block, and read by its value as the
     /// likelihood reads it, unless the others explain half of its variance: it then lies on a ridge and cannot move alone.
     /// </summary>
-    public static (CoordinateFeatures[] Features, int Given) Arrange(double[][] draws, IReadOnlyList<Prior> priors, int[] coordinates, Func<int, bool> isAwkward)
+    public static (CoordinateFeatures[] Features, int Given) Arrange(
+        double[][] draws,
+        IReadOnlyList<Prior> priors,
+        int[] coordinates,
+        Func<int, bool> isAwkward
+    )
     {
-        CoordinateFeatures[] all = [.. coordinates.Zip(WorkingScales.Choose(draws, coordinates, priors), (c, scale) => Describe(draws, c, scale))];
+        CoordinateFeatures[] all =
+        [
+            .. coordinates.Zip(WorkingScales.Choose(draws, coordinates, priors), (c, scale) =>
+                Describe(draws, c, scale)
+            ),
+        ];
         var precision = Precision(draws, all);
         int[] given = [.. coordinates.Where((c, i) => isAwkward(c) && precision[i, i] < 2)];
         CoordinateFeatures[] block = [.. all.Where(feature => !given.Contains(feature.Coordinate))];
-        return ([.. given.Select(c => Describe(draws, c, WorkingScales.OfValue(priors[c]))), .. block.Length > 1 ? Order(block, Precision(draws, block)) : block], given.Length);
+        return (
+            [
+                .. given.Select(c => Describe(draws, c, WorkingScales.OfValue(priors[c]))),
+                .. block.Length > 1 ? Order(block, Precision(draws, block)) : block,
+            ],
+            given.Length
+        );
     }
 
     private static Matrix<double> Precision(double[][] draws, CoordinateFeatures[] features)
     {
         double[][] columns = [.. features.Select(feature => Plain(draws, feature))];
-        return Matrix<double>.Build.Dense(columns.Length, columns.Length, (a, b) => (TensorPrimitives.Dot<double>(columns[a], columns[b]) / draws.Length) + (a == b ? 1e-6 : 0)).Inverse();
+        return Matrix<double>
+            .Build.Dense(columns.Length, columns.Length, (a, b) =>
+                (TensorPrimitives.Dot<double>(columns[a], columns[b]) / draws.Length) + (a == b ? 1e-6 : 0)
+            )
+            .Inverse();
     }
 
     /// <summary>Puts last the coordinates that the others predict best, since a ridge is thin in those.</summary>
@@ -126,7 +165,12 @@ internal static class TriangularFit
         {
             double variance = TensorPrimitives.SumOfSquares<double>(residuals) / residuals.Length;
             double[] excess = Array.ConvertAll(residuals, residual => Math.Min(16, residual * residual / variance) - 1);
-            var (feature, slope) = Enumerable.Range(1, earlier).Select(i => (Feature: 2 * i, Slope: TensorPrimitives.Dot<double>(excess, values[2 * i]) / excess.Length)).MaxBy(one => Math.Abs(one.Slope));
+            var (feature, slope) = Enumerable
+                .Range(1, earlier)
+                .Select(i =>
+                    (Feature: 2 * i, Slope: TensorPrimitives.Dot<double>(excess, values[2 * i]) / excess.Length)
+                )
+                .MaxBy(one => Math.Abs(one.Slope));
             if (!(slope * slope * worth > Significant * TensorPrimitives.SumOfSquares<double>(excess) / excess.Length))
             {
                 break;
@@ -145,10 +189,16 @@ internal static class TriangularFit
     private static CoordinateFeatures Describe(double[][] draws, int coordinate, WorkingScale scale)
     {
         double[] values = Array.ConvertAll(draws, draw => scale.FromPosition(draw[coordinate], out _));
-        return new CoordinateFeatures(coordinate, scale, values.Average(), Math.Max((1e-9 * Math.Abs(values[0])) + 1e-100, ArrayStatistics.PopulationStandardDeviation(values)));
+        return new CoordinateFeatures(
+            coordinate,
+            scale,
+            values.Average(),
+            Math.Max((1e-9 * Math.Abs(values[0])) + 1e-100, ArrayStatistics.PopulationStandardDeviation(values))
+        );
     }
 
-    private static double[] Plain(double[][] draws, CoordinateFeatures feature) => Array.ConvertAll(draws, draw => feature.Plain(draw[feature.Coordinate], out _));
+    private static double[] Plain(double[][] draws, CoordinateFeatures feature) =>
+        Array.ConvertAll(draws, draw => feature.Plain(draw[feature.Coordinate], out _));
 
     private static double[] Product(double[] a, double[] b)
     {

@@ -14,9 +14,11 @@ internal sealed record CoordinateFeatures(int Coordinate, WorkingScale Scale, do
 {
     public static double Clamped(double plain) => Math.Clamp(plain, -4, 4);
 
-    public double Plain(double position, out double logSlope) => (Scale.FromPosition(position, out logSlope) - Mean) / Deviation;
+    public double Plain(double position, out double logSlope) =>
+        (Scale.FromPosition(position, out logSlope) - Mean) / Deviation;
 
-    public double Position(double plain, out double logSlope) => Scale.ToPosition(Mean + (Deviation * plain), out logSlope);
+    public double Position(double plain, out double logSlope) =>
+        Scale.ToPosition(Mean + (Deviation * plain), out logSlope);
 }
 
 /// <summary>One coordinate given those before it: a centre, a log spread, and the shape of what is left.</summary>
@@ -59,11 +61,13 @@ internal sealed class TriangularMap(CoordinateFeatures[] features, Conditional[]
         for (int i = 0, k = conditionals.Length - features.Length; i < features.Length; i++, k++)
         {
             var feature = features[i];
-            double logScaleSlope = 0, plain = k < 0 || !writesPosition ? feature.Plain(position[feature.Coordinate], out logScaleSlope) : 0;
+            double logScaleSlope = 0,
+                plain = k < 0 || !writesPosition ? feature.Plain(position[feature.Coordinate], out logScaleSlope) : 0;
             if (k >= 0)
             {
                 var conditional = conditionals[k];
-                double centre = Sum(conditional.Centre, values), logSpread = Sum(conditional.LogSpread, values);
+                double centre = Sum(conditional.Centre, values),
+                    logSpread = Sum(conditional.LogSpread, values);
                 double spread = logSpread == 0 ? 1 : Math.Exp(logSpread);
                 double residual = writesPosition ? conditional.Shape.FromScore(scores[k]) : (plain - centre) / spread;
                 double score = conditional.Shape.ToScore(residual, out double logSlope);

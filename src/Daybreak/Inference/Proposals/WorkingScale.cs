@@ -65,14 +65,22 @@ internal static class WorkingScales
     }
 
     /// <summary>The scale on which a parameter's value is linear.</summary>
-    public static WorkingScale OfValue(Prior prior) => double.IsInfinity(prior.Lower) ? WorkingScale.Position : double.IsInfinity(prior.Upper) ? WorkingScale.Amount : WorkingScale.Share;
+    public static WorkingScale OfValue(Prior prior) =>
+        double.IsInfinity(prior.Lower) ? WorkingScale.Position
+        : double.IsInfinity(prior.Upper) ? WorkingScale.Amount
+        : WorkingScale.Share;
 
     /// <summary>Starts from logarithms, and changes one coordinate's scale at a time where a Gaussian then fits the draws better (Box and Cox 1964).</summary>
     public static WorkingScale[] Choose(double[][] draws, int[] coordinates, IReadOnlyList<Prior> priors)
     {
-        Candidate[][] candidates = [.. coordinates.Select(c => Options(priors[c]).Select(scale => new Candidate(scale, draws, c)).ToArray())];
+        Candidate[][] candidates =
+        [
+            .. coordinates.Select(c => Options(priors[c]).Select(scale => new Candidate(scale, draws, c)).ToArray()),
+        ];
         Candidate[] chosen = [.. candidates.Select(options => options[0])];
-        var correlation = Matrix<double>.Build.Dense(chosen.Length, chosen.Length, (a, b) => a == b ? 1 + 1e-6 : chosen[a].Correlation(chosen[b]));
+        var correlation = Matrix<double>.Build.Dense(chosen.Length, chosen.Length, (a, b) =>
+            a == b ? 1 + 1e-6 : chosen[a].Correlation(chosen[b])
+        );
         for (int i = 0; i < chosen.Length; i++)
         {
             double Fit(Candidate candidate)
@@ -80,10 +88,13 @@ internal static class WorkingScales
                 chosen[i] = candidate;
                 for (int other = 0; other < chosen.Length; other++)
                 {
-                    correlation[i, other] = correlation[other, i] = other == i ? 1 + 1e-6 : candidate.Correlation(chosen[other]);
+                    correlation[i, other] = correlation[other, i] =
+                        other == i ? 1 + 1e-6 : candidate.Correlation(chosen[other]);
                 }
 
-                return candidate.Gain - (correlation.Cholesky().DeterminantLn / 2) - (candidate.Scale == WorkingScale.Position && candidates[i].Length == 3 ? LogitHandicap : 0);
+                return candidate.Gain
+                    - (correlation.Cholesky().DeterminantLn / 2)
+                    - (candidate.Scale == WorkingScale.Position && candidates[i].Length == 3 ? LogitHandicap : 0);
             }
 
             if (candidates[i].Length > 1)
@@ -95,12 +106,13 @@ internal static class WorkingScales
         return [.. chosen.Select(candidate => candidate.Scale)];
     }
 
-    private static WorkingScale[] Options(Prior prior) => OfValue(prior) switch
-    {
-        WorkingScale.Share => [WorkingScale.LogShare, WorkingScale.Share, WorkingScale.Position],
-        WorkingScale.Amount => [WorkingScale.Position, WorkingScale.Amount],
-        _ => [WorkingScale.Position],
-    };
+    private static WorkingScale[] Options(Prior prior) =>
+        OfValue(prior) switch
+        {
+            WorkingScale.Share => [WorkingScale.LogShare, WorkingScale.Share, WorkingScale.Position],
+            WorkingScale.Amount => [WorkingScale.Position, WorkingScale.Amount],
+            _ => [WorkingScale.Position],
+        };
 
     private sealed class Candidate
     {
@@ -116,7 +128,8 @@ internal static class WorkingScales
                 logSlopes += logSlope;
             }
 
-            double mean = ArrayStatistics.Mean(standardised), deviation = ArrayStatistics.PopulationStandardDeviation(standardised);
+            double mean = ArrayStatistics.Mean(standardised),
+                deviation = ArrayStatistics.PopulationStandardDeviation(standardised);
             bool varies = deviation > 1e-9 * Math.Abs(mean) && double.IsFinite(deviation);
             standardised = Array.ConvertAll(standardised, value => varies ? (value - mean) / deviation : 0);
             (Scale, Gain) = (scale, varies ? (logSlopes / draws.Length) - Math.Log(deviation) : double.MinValue);
@@ -127,6 +140,7 @@ internal static class WorkingScales
         /// <summary>The mean log density of the positions under a Gaussian on this scale, up to a constant.</summary>
         public double Gain { get; }
 
-        public double Correlation(Candidate other) => TensorPrimitives.Dot<double>(standardised, other.standardised) / standardised.Length;
+        public double Correlation(Candidate other) =>
+            TensorPrimitives.Dot<double>(standardised, other.standardised) / standardised.Length;
     }
 }

@@ -14,7 +14,10 @@ namespace Daybreak.Inference.Tempered;
 /// </remarks>
 internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
 {
-    private const int Block = 0, Nearby = 1, Component = 2, Marginal = 3;
+    private const int Block = 0,
+        Nearby = 1,
+        Component = 2,
+        Marginal = 3;
 
     /// <summary>More draws than this cost time and add little to a fit.</summary>
     private const int MostDraws = 2000;
@@ -23,7 +26,8 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
     private const double Cheap = 0.03;
 
     /// <summary>A sweep's block proposals: independent ones, then shorter steps, which free a particle that the map fits badly.</summary>
-    private const int IndependentSteps = 3, NearbySteps = 2;
+    private const int IndependentSteps = 3,
+        NearbySteps = 2;
 
     private static readonly StudentT Reference = new(24);
 
@@ -38,10 +42,21 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
         var priors = target.Parameters.Priors;
         double[][] all = Resampling.Thin(positions, MostDraws);
         margins = [.. target.Acting.Select(c => new Margin(all, c, priors[c]))];
-        var (features, given) = TriangularFit.Arrange(all, priors, target.Acting, c => margins.First(margin => margin.Coordinate == c).IsAwkward);
+        var (features, given) = TriangularFit.Arrange(all, priors, target.Acting, c =>
+            margins.First(margin => margin.Coordinate == c).IsAwkward
+        );
         alone = [.. features.Take(given).Select(feature => feature.Coordinate)];
         int half = positions.Length / 2;
-        workers.For(2, (fold, _) => maps[fold] = features.Length == given || half == 0 ? null : TriangularFit.Fit(Resampling.Thin(fold == 0 ? positions[half..] : positions[..half], MostDraws), features, given));
+        workers.For(2, (fold, _) =>
+            maps[fold] =
+                features.Length == given || half == 0
+                    ? null
+                    : TriangularFit.Fit(
+                        Resampling.Thin(fold == 0 ? positions[half..] : positions[..half], MostDraws),
+                        features,
+                        given
+                    )
+        );
     }
 
     public void Sweep(Walker walker)
@@ -66,12 +81,16 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
     private void MoveBlock(Walker walker)
     {
         int size = maps[0]!.Dimension;
-        double[][] scores = new double[walker.Count][], proposed = new double[walker.Count][];
-        double[] logDensities = new double[walker.Count], proposedLogDensities = new double[walker.Count];
+        double[][] scores = new double[walker.Count][],
+            proposed = new double[walker.Count][];
+        double[] logDensities = new double[walker.Count],
+            proposedLogDensities = new double[walker.Count];
         for (int lane = 0; lane < walker.Count; lane++)
         {
             (scores[lane], proposed[lane]) = (new double[size], new double[size]);
-            logDensities[lane] = maps[walker.FoldOf(lane)]!.ToScores(walker.Position(lane), scores[lane]) + Reference.LogDensity(scores[lane]);
+            logDensities[lane] =
+                maps[walker.FoldOf(lane)]!.ToScores(walker.Position(lane), scores[lane])
+                + Reference.LogDensity(scores[lane]);
         }
 
         for (int step = 0; step < IndependentSteps + NearbySteps; step++)
@@ -80,14 +99,22 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
             walker.Try(kind, (lane, position, rng) =>
             {
                 Reference.Step(scores[lane], proposed[lane], kind == Block ? 1 : StudentT.ShortStride(rng), rng);
-                proposedLogDensities[lane] = maps[walker.FoldOf(lane)]!.FromScores(proposed[lane], position) + Reference.LogDensity(proposed[lane]);
-                return double.IsFinite(proposedLogDensities[lane]) ? logDensities[lane] - proposedLogDensities[lane] : double.NegativeInfinity;
+                proposedLogDensities[lane] =
+                    maps[walker.FoldOf(lane)]!.FromScores(proposed[lane], position)
+                    + Reference.LogDensity(proposed[lane]);
+                return double.IsFinite(proposedLogDensities[lane])
+                    ? logDensities[lane] - proposedLogDensities[lane]
+                    : double.NegativeInfinity;
             });
             for (int lane = 0; lane < walker.Count; lane++)
             {
                 if (walker.Accepted(lane))
                 {
-                    (scores[lane], proposed[lane], logDensities[lane]) = (proposed[lane], scores[lane], proposedLogDensities[lane]);
+                    (scores[lane], proposed[lane], logDensities[lane]) = (
+                        proposed[lane],
+                        scores[lane],
+                        proposedLogDensities[lane]
+                    );
                 }
             }
         }

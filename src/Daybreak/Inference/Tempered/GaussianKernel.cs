@@ -7,17 +7,27 @@ namespace Daybreak.Inference.Tempered;
 /// <summary>The kernels of Birrell et al. (2019, sections 3.1.1, 5.2 and 6.2), built on a Gaussian with the cloud's mean and covariance.</summary>
 internal sealed class GaussianKernel(TemperedTarget target, KernelKind kind) : IKernel
 {
-    private const int Block = 0, Walk = 1, Conditional = 2, Component = 3;
+    private const int Block = 0,
+        Walk = 1,
+        Conditional = 2,
+        Component = 3;
 
     private readonly int[] acting = target.Acting;
-    private Gaussian? whole, block;
+    private Gaussian? whole,
+        block;
 
     public IReadOnlyList<string> Kinds { get; } = ["block", "walk", "conditional", "component"];
 
     public void Tune(double[][] positions, Workers workers)
     {
         whole = new Gaussian(positions, acting);
-        int[] kept = [.. acting.Where(c => kind != KernelKind.HybridReduced || !Margin.Awkward(Array.ConvertAll(positions, position => position[c])))];
+        int[] kept =
+        [
+            .. acting.Where(c =>
+                kind != KernelKind.HybridReduced
+                || !Margin.Awkward(Array.ConvertAll(positions, position => position[c]))
+            ),
+        ];
         block = kept.Length == 0 ? null : new Gaussian(positions, kept);
     }
 
@@ -54,15 +64,21 @@ internal sealed class GaussianKernel(TemperedTarget target, KernelKind kind) : I
 
         private readonly int[] coordinates;
         private readonly double[] mean;
-        private readonly double[][] root, precision;
+        private readonly double[][] root,
+            precision;
 
         public Gaussian(double[][] positions, int[] coordinates)
         {
             this.coordinates = coordinates;
-            var moments = GaussianMoments.Of([.. positions.Select(position => Array.ConvertAll(coordinates, c => position[c]))]);
+            var moments = GaussianMoments.Of([
+                .. positions.Select(position => Array.ConvertAll(coordinates, c => position[c])),
+            ]);
 
             // A cloud that has collapsed to a few points has a singular covariance.
-            var factor = (moments.Covariance + Matrix<double>.Build.DenseOfDiagonalVector((moments.Covariance.Diagonal() * 1e-8) + 1e-14)).Cholesky();
+            var factor = (
+                moments.Covariance
+                + Matrix<double>.Build.DenseOfDiagonalVector((moments.Covariance.Diagonal() * 1e-8) + 1e-14)
+            ).Cholesky();
             mean = [.. moments.Mean];
             root = factor.Factor.ToRowArrays();
             precision = factor.Solve(Matrix<double>.Build.DenseIdentity(mean.Length)).ToRowArrays();
@@ -95,7 +111,9 @@ internal sealed class GaussianKernel(TemperedTarget target, KernelKind kind) : I
         /// <summary>A draw of one coordinate from the Gaussian, given the others.</summary>
         public double Conditional(double[] position, int index, Rng rng)
         {
-            double deviation = 1 / Math.Sqrt(precision[index][index]), before = Pull(position, index) * deviation, after = rng.Normal();
+            double deviation = 1 / Math.Sqrt(precision[index][index]),
+                before = Pull(position, index) * deviation,
+                after = rng.Normal();
             position[coordinates[index]] += (after - before) * deviation;
             return ((after * after) - (before * before)) / 2;
         }

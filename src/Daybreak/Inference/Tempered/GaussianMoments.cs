@@ -21,7 +21,13 @@ internal sealed record GaussianMoments(Vector<double> Mean, Matrix<double> Covar
     {
         var factor = other.Covariance.Cholesky();
         var gap = other.Mean - Mean;
-        return (factor.Solve(Covariance).Trace() + (gap * factor.Solve(gap)) - Mean.Count + factor.DeterminantLn - Covariance.Cholesky().DeterminantLn) / 2;
+        return (
+                factor.Solve(Covariance).Trace()
+                + (gap * factor.Solve(gap))
+                - Mean.Count
+                + factor.DeterminantLn
+                - Covariance.Cholesky().DeterminantLn
+            ) / 2;
     }
 
     /// <summary>The Hellinger distance, from 0 for the same Gaussian to 1 for no overlap.</summary>
@@ -29,7 +35,10 @@ internal sealed record GaussianMoments(Vector<double> Mean, Matrix<double> Covar
     {
         var between = ((Covariance + other.Covariance) / 2).Cholesky();
         var gap = other.Mean - Mean;
-        double logOverlap = ((Covariance.Cholesky().DeterminantLn + other.Covariance.Cholesky().DeterminantLn) / 4) - (between.DeterminantLn / 2) - (gap * between.Solve(gap) / 8);
+        double logOverlap =
+            ((Covariance.Cholesky().DeterminantLn + other.Covariance.Cholesky().DeterminantLn) / 4)
+            - (between.DeterminantLn / 2)
+            - (gap * between.Solve(gap) / 8);
         return Math.Sqrt(Math.Max(0, 1 - Math.Exp(logOverlap)));
     }
 
@@ -37,7 +46,9 @@ internal sealed record GaussianMoments(Vector<double> Mean, Matrix<double> Covar
     public double Wasserstein(GaussianMoments other)
     {
         var root = Covariance.Cholesky().Factor;
-        double shared = (root.TransposeThisAndMultiply(other.Covariance) * root).Evd(Symmetricity.Symmetric).EigenValues.Sum(value => Math.Sqrt(Math.Max(0, value.Real)));
+        double shared = (root.TransposeThisAndMultiply(other.Covariance) * root)
+            .Evd(Symmetricity.Symmetric)
+            .EigenValues.Sum(value => Math.Sqrt(Math.Max(0, value.Real)));
         var gap = other.Mean - Mean;
         return Math.Sqrt(Math.Max(0, (gap * gap) + Covariance.Trace() + other.Covariance.Trace() - (2 * shared)));
     }

@@ -22,7 +22,13 @@ internal interface IBatchLikelihood
     double? PartCost(int coordinate);
 
     /// <summary>Writes the log-likelihoods of the earlier days' data and of this day's, and the monitored summary.</summary>
-    void Evaluate(int worker, ReadOnlySpan<double[]> positions, Span<double> earlier, Span<double> latest, Span<double> monitored);
+    void Evaluate(
+        int worker,
+        ReadOnlySpan<double[]> positions,
+        Span<double> earlier,
+        Span<double> latest,
+        Span<double> monitored
+    );
 
     /// <summary>Readies a worker for <see cref="EvaluatePart"/>, until its next <see cref="Evaluate"/>.</summary>
     void Hold(int worker, ReadOnlySpan<double[]> positions) => throw NoParts();
@@ -31,7 +37,13 @@ internal interface IBatchLikelihood
     /// Only the terms in which a coordinate has a say. The positions may differ from those held in any coordinate that
     /// has a <see cref="PartCost"/>.
     /// </summary>
-    void EvaluatePart(int worker, int coordinate, ReadOnlySpan<double[]> positions, Span<double> earlier, Span<double> latest) => throw NoParts();
+    void EvaluatePart(
+        int worker,
+        int coordinate,
+        ReadOnlySpan<double[]> positions,
+        Span<double> earlier,
+        Span<double> latest
+    ) => throw NoParts();
 
     private static NotSupportedException NoParts() => new("No coordinate has a part cost.");
 }

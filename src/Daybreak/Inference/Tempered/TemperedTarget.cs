@@ -64,7 +64,8 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
     public IReadOnlyList<string> Monitored => [Likelihood.Monitored];
 
     /// <summary>The tempered log-likelihood, or a change in it, from its two parts.</summary>
-    public double Weigh(double earlier, double latest) => FromPrior ? Power * (earlier + latest) : earlier + (Power * latest);
+    public double Weigh(double earlier, double latest) =>
+        FromPrior ? Power * (earlier + latest) : earlier + (Power * latest);
 
     public double[] LogLikelihoods(Cloud cloud)
     {
@@ -74,7 +75,9 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
             filled = true;
         }
 
-        return cloud.Measure(1, (particle, values) => values[0] = particle.Memo[Walker.Latest] + (FromPrior ? particle.Memo[Walker.Earlier] : 0));
+        return cloud.Measure(1, (particle, values) =>
+            values[0] = particle.Memo[Walker.Latest] + (FromPrior ? particle.Memo[Walker.Earlier] : 0)
+        );
     }
 
     public void Monitor(Particle particle, Span<double> values) => values[0] = particle.Memo[Walker.Monitored];
@@ -89,7 +92,12 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
         if (Acting.Length > 0)
         {
             double[][] positions = sample.Positions();
-            kernel.Tune(pilot is null ? positions : [.. pilot[..(pilot.Length / 2)], .. positions, .. pilot[(pilot.Length / 2)..]], sample.Workers);
+            kernel.Tune(
+                pilot is null
+                    ? positions
+                    : [.. pilot[..(pilot.Length / 2)], .. positions, .. pilot[(pilot.Length / 2)..]],
+                sample.Workers
+            );
             pilot ??= KeepsPilot ? positions : null;
         }
     }
@@ -104,5 +112,6 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
         }
     }
 
-    private Walker WalkerOf(int worker) => walkers.GetOrAdd(worker, static (worker, target) => new Walker(target, worker), this);
+    private Walker WalkerOf(int worker) =>
+        walkers.GetOrAdd(worker, static (worker, target) => new Walker(target, worker), this);
 }

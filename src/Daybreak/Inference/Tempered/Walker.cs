@@ -10,13 +10,22 @@ internal delegate double Proposer(int lane, double[] position, Rng rng);
 internal sealed class Walker(TemperedTarget target, int worker)
 {
     /// <summary>Places in a particle's <see cref="Particle.Memo"/>.</summary>
-    public const int Earlier = 0, Latest = 1, Monitored = 2, Fold = 3;
+    public const int Earlier = 0,
+        Latest = 1,
+        Monitored = 2,
+        Fold = 3;
 
     private readonly IBatchLikelihood likelihood = target.Likelihood;
     private readonly IReadOnlyList<Prior> priors = target.Parameters.Priors;
-    private readonly Lane[] lanes = [.. Enumerable.Range(0, target.BatchSize).Select(_ => new Lane(target.Parameters.Dimension))];
+    private readonly Lane[] lanes =
+    [
+        .. Enumerable.Range(0, target.BatchSize).Select(_ => new Lane(target.Parameters.Dimension)),
+    ];
     private readonly double[][] current = new double[target.BatchSize][];
-    private readonly double[][] proposed = [.. Enumerable.Range(0, target.BatchSize).Select(_ => new double[target.Parameters.Dimension])];
+    private readonly double[][] proposed =
+    [
+        .. Enumerable.Range(0, target.BatchSize).Select(_ => new double[target.Parameters.Dimension]),
+    ];
     private MoveTally tally = new(0);
     private bool held;
     private int heldPart;
@@ -34,7 +43,9 @@ internal sealed class Walker(TemperedTarget target, int worker)
     /// <summary>Works out each particle's memo afresh.</summary>
     public void Fill(ReadOnlySpan<Particle> batch)
     {
-        Span<double> earlier = stackalloc double[batch.Length], latest = stackalloc double[batch.Length], monitored = stackalloc double[batch.Length];
+        Span<double> earlier = stackalloc double[batch.Length],
+            latest = stackalloc double[batch.Length],
+            monitored = stackalloc double[batch.Length];
         for (int i = 0; i < batch.Length; i++)
         {
             current[i] = batch[i].Position;
@@ -69,7 +80,9 @@ internal sealed class Walker(TemperedTarget target, int worker)
     /// <summary>One step for every particle, at the cost of a whole likelihood.</summary>
     public void Try(int kind, Proposer propose)
     {
-        Span<double> earlier = stackalloc double[Count], latest = stackalloc double[Count], monitored = stackalloc double[Count];
+        Span<double> earlier = stackalloc double[Count],
+            latest = stackalloc double[Count],
+            monitored = stackalloc double[Count];
         Propose(propose);
         likelihood.Evaluate(worker, proposed.AsSpan(0, Count), earlier, latest, monitored);
         held = false;
@@ -92,7 +105,8 @@ internal sealed class Walker(TemperedTarget target, int worker)
             return;
         }
 
-        Span<double> earlier = stackalloc double[Count], latest = stackalloc double[Count];
+        Span<double> earlier = stackalloc double[Count],
+            latest = stackalloc double[Count];
         if (!held)
         {
             likelihood.Hold(worker, current.AsSpan(0, Count));
@@ -138,7 +152,8 @@ internal sealed class Walker(TemperedTarget target, int worker)
 
             foreach (int c in target.Acting)
             {
-                lane.ProposedLogPriors[c] = proposed[i][c] == current[i][c] ? lane.LogPriors[c] : priors[c].LogDensity(proposed[i][c]);
+                lane.ProposedLogPriors[c] =
+                    proposed[i][c] == current[i][c] ? lane.LogPriors[c] : priors[c].LogDensity(proposed[i][c]);
                 lane.LogRatio += lane.ProposedLogPriors[c] - lane.LogPriors[c];
             }
         }

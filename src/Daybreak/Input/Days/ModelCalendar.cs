@@ -23,12 +23,18 @@ internal sealed class ModelCalendar : IDays
     {
         this.options = options;
         Step = data["step"]?.Whole(1, 366) ?? 1;
-        bool? givenDate = (data["start"] ?? data["step_ends"]) is { } given ? DayText.Parse(given.Scalar("a day")).Shape != DayShape.Number : null;
-        UsesDates = columns.All(column => column.IsEmpty) ? givenDate == true
-            : columns.Any(column => column.HasDates) || (givenDate != false && columns.All(column => column.LooksLikeSerials));
+        bool? givenDate = (data["start"] ?? data["step_ends"]) is { } given
+            ? DayText.Parse(given.Scalar("a day")).Shape != DayShape.Number
+            : null;
+        UsesDates = columns.All(column => column.IsEmpty)
+            ? givenDate == true
+            : columns.Any(column => column.HasDates)
+                || (givenDate != false && columns.All(column => column.LooksLikeSerials));
         resolved = columns.Distinct().ToDictionary(column => column, column => column.Resolve(UsesDates));
         int? start = data["start"] is { } setting ? CalendarDay(setting) : null;
-        int anchor = data["step_ends"] is { } ends ? CalendarDay(ends) : resolved.Values.SelectMany(cells => cells).Min(cell => (int?)cell.Day) ?? start ?? 0;
+        int anchor = data["step_ends"] is { } ends
+            ? CalendarDay(ends)
+            : resolved.Values.SelectMany(cells => cells).Min(cell => (int?)cell.Day) ?? start ?? 0;
         offset = ((anchor % Step) + Step) % Step;
         new DayOutliers(this, resolved, data).Check(start);
     }
@@ -51,20 +57,25 @@ internal sealed class ModelCalendar : IDays
     public string CalendarText(int calendarDay) => UsesDates ? DateText(calendarDay) : Exact(calendarDay);
 
     /// <summary>The last step that is over by the given day, so that nothing later than that day is ever used.</summary>
-    public int Parse(string text, string option) => TryRead(text) is int day ? StepOf(day + 1) - 1
-        : throw new DaybreakException(Fault.Usage, $"{option}: found {Quote(text)}, but wanted {Wanted()}.");
+    public int Parse(string text, string option) =>
+        TryRead(text) is int day
+            ? StepOf(day + 1) - 1
+            : throw new DaybreakException(Fault.Usage, $"{option}: found {Quote(text)}, but wanted {Wanted()}.");
 
     /// <summary>The model day in which the setting's day falls.</summary>
     public int Day(Setting setting) => StepOf(CalendarDay(setting));
 
     /// <summary>The model day of each row. Null where it is missing.</summary>
-    public int?[] Days(DayColumn column) => Array.ConvertAll(CalendarDays(column), day => day is int known ? StepOf(known) : day);
+    public int?[] Days(DayColumn column) =>
+        Array.ConvertAll(CalendarDays(column), day => day is int known ? StepOf(known) : day);
 
     public int?[] CalendarDays(DayColumn column)
     {
         if (column.HasDates && !UsesDates)
         {
-            throw column.Source.Error("it holds dates, but the outbreak's days are whole numbers. Use one or the other throughout.");
+            throw column.Source.Error(
+                "it holds dates, but the outbreak's days are whole numbers. Use one or the other throughout."
+            );
         }
 
         var days = new int?[column.Source.Table.Count];
@@ -79,7 +90,11 @@ internal sealed class ModelCalendar : IDays
     public int CalendarDay(Setting setting) => TryRead(setting.Scalar(Wanted())) ?? throw setting.Unwanted(Wanted());
 
     public int CalendarDay(DateOnly date, Setting at) =>
-        UsesDates ? date.DayNumber - DayText.Epoch.DayNumber : throw at.Error("the formula has a date, but the data's days are whole numbers. Use one or the other throughout.");
+        UsesDates
+            ? date.DayNumber - DayText.Epoch.DayNumber
+            : throw at.Error(
+                "the formula has a date, but the data's days are whole numbers. Use one or the other throughout."
+            );
 
     /// <summary>The calendar day of a model day, as a formula.</summary>
     public Expr Time(Expr day) => Step == 1 ? day : (day * Step) + offset;
@@ -91,14 +106,20 @@ internal sealed class ModelCalendar : IDays
     /// <summary>The number of model days that cover so many calendar days.</summary>
     public int Steps(int days) => (days + Step - 1) / Step;
 
-    private static DateOnly ToDate(int calendarDay) => DateOnly.FromDayNumber(Math.Clamp(DayText.Epoch.DayNumber + calendarDay, 0, DateOnly.MaxValue.DayNumber));
+    private static DateOnly ToDate(int calendarDay) =>
+        DateOnly.FromDayNumber(Math.Clamp(DayText.Epoch.DayNumber + calendarDay, 0, DateOnly.MaxValue.DayNumber));
 
-    private string Wanted() => UsesDates ? "a date such as 2001-03-14, since the data has dates" : "a whole number, since the data's days are whole numbers";
+    private string Wanted() =>
+        UsesDates
+            ? "a date such as 2001-03-14, since the data has dates"
+            : "a whole number, since the data's days are whole numbers";
 
     private int? TryRead(string text)
     {
         var day = DayText.Parse(text.AsSpan().Trim());
         return UsesDates ? day.ToDay(options.DateOrder, options.Weeks)
-            : day.Shape == DayShape.Number && double.IsInteger(day.Number) && Math.Abs(day.Number) <= Limits.DayNumber ? (int)day.Number : null;
+            : day.Shape == DayShape.Number && double.IsInteger(day.Number) && Math.Abs(day.Number) <= Limits.DayNumber
+                ? (int)day.Number
+            : null;
     }
 }

@@ -25,70 +25,113 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
     public Expr Bind(Expr formula)
     {
         // Counted from no day in particular, t alone would silently be some twenty thousand.
-        bool adrift = scope.Calendar is { UsesDates: true } && scope.Names.ContainsKey(FormulaScope.Time)
-            && formula.Variables().Any(variable => variable.Name == FormulaScope.Time) && !formula.Nodes().OfType<DateLiteral>().Any();
-        var bound = adrift ? throw at.Error("the data has dates, so t is a date. Compare it with one, as in t < 2001-03-23, or count days from one, as in t - 2001-02-20.") : Visit(formula);
+        bool adrift =
+            scope.Calendar is { UsesDates: true }
+            && scope.Names.ContainsKey(FormulaScope.Time)
+            && formula.Variables().Any(variable => variable.Name == FormulaScope.Time)
+            && !formula.Nodes().OfType<DateLiteral>().Any();
+        var bound = adrift
+            ? throw at.Error(
+                "the data has dates, so t is a date. Compare it with one, as in t < 2001-03-23, or count days from one, as in t - 2001-02-20."
+            )
+            : Visit(formula);
         return Limited(bound);
     }
 
     private Expr Limited(Expr formula)
     {
         int terms = 0;
-        bool Fits(Expr node, int depth) => ++terms <= Limits.WrittenOutTerms && depth <= Limits.WrittenOutDepth && node.Operands.All(operand => Fits(operand, depth + 1));
-        return Fits(formula, 1) ? formula : throw at.Error($"written out in full, this formula is past the limit of {Whole(Limits.WrittenOutTerms)} terms or {Limits.WrittenOutDepth} levels.");
+        bool Fits(Expr node, int depth) =>
+            ++terms <= Limits.WrittenOutTerms
+            && depth <= Limits.WrittenOutDepth
+            && node.Operands.All(operand => Fits(operand, depth + 1));
+        return Fits(formula, 1)
+            ? formula
+            : throw at.Error(
+                $"written out in full, this formula is past the limit of {Whole(Limits.WrittenOutTerms)} terms or {Limits.WrittenOutDepth} levels."
+            );
     }
 
-    private Expr Visit(Expr node) => node switch
-    {
-        Variable variable => Name(variable.Name),
-        Apply(Op.Equal or Op.NotEqual, Variable column, QuotedText level, _) test => Level(test.Op, column, level),
-        Apply(Op.Equal or Op.NotEqual, QuotedText level, Variable column, _) test => Level(test.Op, column, level),
-        Apply apply => new Apply(apply.Op, Visit(apply.First), apply.Second is null ? null : Visit(apply.Second)),
-        DateLiteral date => scope.Calendar?.CalendarDay(date.Date, at) ?? throw at.Error("a date has no meaning in this formula."),
-        QuotedText text => throw at.Error($"the text {Quote(text.Text)} can only be compared with a column, as in species == 'cattle'. Dates and names go without quotes."),
-        Call call when call.Arguments.FirstOrDefault(argument => argument.Name is not null) is { } named && Functions.ContainsKey(call.Name) =>
-            throw at.Error($"found {Quote($"{named.Name} =")} inside {call.Name}(). To compare, write ==."),
-        Call { Name: "same" } call => Same(call),
-        Call { Name: "switch" } call => Switch(call.Operands),
-        Call { Name: "linear" } call => Linear(call.Operands),
-        Call call => Function(call),
-        _ => node,
-    };
+    private Expr Visit(Expr node) =>
+        node switch
+        {
+            Variable variable => Name(variable.Name),
+            Apply(Op.Equal or Op.NotEqual, Variable column, QuotedText level, _) test => Level(test.Op, column, level),
+            Apply(Op.Equal or Op.NotEqual, QuotedText level, Variable column, _) test => Level(test.Op, column, level),
+            Apply apply => new Apply(apply.Op, Visit(apply.First), apply.Second is null ? null : Visit(apply.Second)),
+            DateLiteral date => scope.Calendar?.CalendarDay(date.Date, at)
+                ?? throw at.Error("a date has no meaning in this formula."),
+            QuotedText text => throw at.Error(
+                $"the text {Quote(text.Text)} can only be compared with a column, as in species == 'cattle'. Dates and names go without quotes."
+            ),
+            Call call
+                when call.Arguments.FirstOrDefault(argument => argument.Name is not null) is { } named
+                    && Functions.ContainsKey(call.Name) => throw at.Error(
+                $"found {Quote($"{named.Name} =")} inside {call.Name}(). To compare, write ==."
+            ),
+            Call { Name: "same" } call => Same(call),
+            Call { Name: "switch" } call => Switch(call.Operands),
+            Call { Name: "linear" } call => Linear(call.Operands),
+            Call call => Function(call),
+            _ => node,
+        };
 
     private Expr Name(string name)
     {
         int index = parameters.Select(parameter => parameter.Name).ToList().IndexOf(name);
         if (scope.Names.TryGetValue(name, out var meaning))
         {
-            return index < 0 ? meaning : throw at.Error($"{Quote(name)} has a set meaning in this formula, and is also a parameter. Rename the parameter.");
+            return index < 0
+                ? meaning
+                : throw at.Error(
+                    $"{Quote(name)} has a set meaning in this formula, and is also a parameter. Rename the parameter."
+                );
         }
 
         if (index >= 0)
         {
             return scope.Number is not null && scope.Table!.Columns.Any(column => column.Name == name)
-                ? throw at.Error($"{Quote(name)} is both a parameter and a column of {scope.Table.Name}. Rename the parameter.")
+                ? throw at.Error(
+                    $"{Quote(name)} is both a parameter and a column of {scope.Table.Name}. Rename the parameter."
+                )
                 : new Variable(name, Scope.Parameter, index);
         }
 
         if (scope.Table?.Find(name) is { } found)
         {
             return scope.Number?.Invoke(found)
-                ?? throw at.Error($"{Quote(name)} is a column of one unit, and this formula is about a pair. Use it in infectivity or susceptibility, or write same({Printable(name)}).");
+                ?? throw at.Error(
+                    $"{Quote(name)} is a column of one unit, and this formula is about a pair. Use it in infectivity or susceptibility, or write same({Printable(name)})."
+                );
         }
 
-        var known = parameters.Select(parameter => parameter.Name).Concat(scope.Names.Keys).Concat(scope.Number is null ? [] : ColumnNames());
-        string kinds = scope.Number is null ? "not a parameter" : $"neither a parameter nor a column of {scope.Table!.Name}";
-        throw at.Error($"{Quote(name)} is {kinds}. {Suggest(name, known, "This formula can use")} A new parameter needs a line in [parameters].");
+        var known = parameters
+            .Select(parameter => parameter.Name)
+            .Concat(scope.Names.Keys)
+            .Concat(scope.Number is null ? [] : ColumnNames());
+        string kinds = scope.Number is null
+            ? "not a parameter"
+            : $"neither a parameter nor a column of {scope.Table!.Name}";
+        throw at.Error(
+            $"{Quote(name)} is {kinds}. {Suggest(name, known, "This formula can use")} A new parameter needs a line in [parameters]."
+        );
     }
 
-    private IEnumerable<string> ColumnNames() => scope.Table!.Columns.Select(column => column.Name).Where(name => name != "");
+    private IEnumerable<string> ColumnNames() =>
+        scope.Table!.Columns.Select(column => column.Name).Where(name => name != "");
 
     private Column ColumnOf(Variable name) =>
-        scope.Table!.Find(name.Name) ?? throw at.Error($"{scope.Table.Name} has no column {Quote(name.Name)}. {Suggest(name.Name, ColumnNames(), "Its columns are")}");
+        scope.Table!.Find(name.Name)
+        ?? throw at.Error(
+            $"{scope.Table.Name} has no column {Quote(name.Name)}. {Suggest(name.Name, ColumnNames(), "Its columns are")}"
+        );
 
     private Expr Level(Op op, Variable column, QuotedText level)
     {
-        var test = scope.Level?.Invoke(ColumnOf(column), level.Text) ?? throw at.Error("this formula cannot use a unit's columns. Categories belong in infectivity, susceptibility or a spark.");
+        var test = scope.Level?.Invoke(ColumnOf(column), level.Text)
+            ?? throw at.Error(
+                "this formula cannot use a unit's columns. Categories belong in infectivity, susceptibility or a spark."
+            );
         return op == Op.Equal ? test : new Apply(Op.Not, test);
     }
 
@@ -107,7 +150,9 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
 
         if (parts.Count < 3 || parts.Count % 2 == 0 || parts.Count > (2 * Limits.Switches) + 1)
         {
-            throw at.Error($"switch() takes values with up to {Limits.Switches} days between them, as in switch(before, 2001-03-23, after).");
+            throw at.Error(
+                $"switch() takes values with up to {Limits.Switches} days between them, as in switch(before, 2001-03-23, after)."
+            );
         }
 
         var result = Visit(parts[^1]);
@@ -122,7 +167,10 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
             var day = Visit(parts[i]);
             if (day is Constant known)
             {
-                later = known.Value < later ? known.Value : throw at.Error("the days in switch() must be in order, earliest first.");
+                later =
+                    known.Value < later
+                        ? known.Value
+                        : throw at.Error("the days in switch() must be in order, earliest first.");
             }
 
             result = new Apply(Op.If, new Apply(Op.Less, time, day), Visit(parts[i - 1]), result);
@@ -134,19 +182,43 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
     /// <summary><c>linear(day, a, day, b, ...)</c> joins the points with straight lines, and is level before the first and after the last.</summary>
     private Apply Linear(IReadOnlyList<Expr> parts)
     {
-        var time = scope.Names.GetValueOrDefault(FormulaScope.Time) ?? throw at.Error("this formula cannot change over time, so it cannot use linear().");
+        var time = scope.Names.GetValueOrDefault(FormulaScope.Time)
+            ?? throw at.Error("this formula cannot change over time, so it cannot use linear().");
         bool dates = scope.Calendar is { UsesDates: true };
         if (parts.Count < 4 || parts.Count % 2 == 1 || parts.Count > 2 * Limits.Switches)
         {
-            throw at.Error($"linear() takes from 2 to {Limits.Switches} days, each followed by its value, as in linear({(dates ? "2001-03-01, a, 2001-03-23, b" : "1, a, 30, b")}).");
+            throw at.Error(
+                $"linear() takes from 2 to {Limits.Switches} days, each followed by its value, as in linear({(dates ? "2001-03-01, a, 2001-03-23, b" : "1, a, 30, b")})."
+            );
         }
 
-        (double Day, Expr Value)[] points = [.. parts.Chunk(2).Select(pair => (pair[0] is DateLiteral == dates && Limited(Visit(pair[0])) is var day && !day.Variables().Any() ? day.Evaluate([]) : double.NaN, Visit(pair[1])))];
+        (double Day, Expr Value)[] points =
+        [
+            .. parts
+                .Chunk(2)
+                .Select(pair =>
+                    (
+                        pair[0] is DateLiteral == dates && Limited(Visit(pair[0])) is var day && !day.Variables().Any()
+                            ? day.Evaluate([])
+                            : double.NaN,
+                        Visit(pair[1])
+                    )
+                ),
+        ];
         var result = points[^1].Value;
         foreach (var (from, to) in points.Zip(points.Skip(1)).Reverse())
         {
-            double length = to.Day - from.Day is > 0 and var gap ? gap : throw at.Error($"the days in linear() must be {(dates ? "dates" : "numbers")}, in order, earliest first.");
-            result = new Apply(Op.If, new Apply(Op.Less, time, to.Day), (from.Value * ((to.Day - time) / length)) + (to.Value * ((time - from.Day) / length)), result);
+            double length = to.Day - from.Day is > 0 and var gap
+                ? gap
+                : throw at.Error(
+                    $"the days in linear() must be {(dates ? "dates" : "numbers")}, in order, earliest first."
+                );
+            result = new Apply(
+                Op.If,
+                new Apply(Op.Less, time, to.Day),
+                (from.Value * ((to.Day - time) / length)) + (to.Value * ((time - from.Day) / length)),
+                result
+            );
         }
 
         return new Apply(Op.If, new Apply(Op.Less, time, points[0].Day), points[0].Value, result);
@@ -156,12 +228,16 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
     {
         if (!Functions.TryGetValue(call.Name, out var function))
         {
-            throw at.Error($"there is no function {Quote(call.Name)}. {Suggest(call.Name, [.. Functions.Keys, "same", "switch", "linear"], "The functions are")}");
+            throw at.Error(
+                $"there is no function {Quote(call.Name)}. {Suggest(call.Name, [.. Functions.Keys, "same", "switch", "linear"], "The functions are")}"
+            );
         }
 
         Expr[] values = [.. call.Operands.Select(Visit)];
-        return function.Op is Op.Min or Op.Max && values.Length is >= 2 and <= Limits.FormulaDepth ? values.Aggregate((left, right) => new Apply(function.Op, left, right))
-            : values.Length == function.Arguments ? new Apply(function.Op, values[0], values.ElementAtOrDefault(1), values.ElementAtOrDefault(2))
+        return function.Op is Op.Min or Op.Max && values.Length is >= 2 and <= Limits.FormulaDepth
+                ? values.Aggregate((left, right) => new Apply(function.Op, left, right))
+            : values.Length == function.Arguments
+                ? new Apply(function.Op, values[0], values.ElementAtOrDefault(1), values.ElementAtOrDefault(2))
             : throw at.Error($"{call.Name}() takes {Count(function.Arguments, "argument")}, not {values.Length}.");
     }
 }

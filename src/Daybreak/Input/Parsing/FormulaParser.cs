@@ -8,7 +8,10 @@ namespace Daybreak.Input;
 /// <summary>The one grammar of formulas, priors and periods, with R's precedence. Names and calls are left unbound.</summary>
 internal sealed partial class FormulaParser
 {
-    private const int NotLevel = 3, ComparisonLevel = 4, SignLevel = 7, PowerLevel = 8;
+    private const int NotLevel = 3,
+        ComparisonLevel = 4,
+        SignLevel = 7,
+        PowerLevel = 8;
 
     private static readonly Dictionary<string, (Op Op, int Level)> Infix = new()
     {
@@ -39,7 +42,16 @@ internal sealed partial class FormulaParser
         tokens = [.. Tokens().Matches(text).Select(ToToken), new Token(Kind.End, "", text.Length)];
     }
 
-    private enum Kind { Date, Number, Symbol, Name, Text, Other, End }
+    private enum Kind
+    {
+        Date,
+        Number,
+        Symbol,
+        Name,
+        Text,
+        Other,
+        End,
+    }
 
     private Token Next => tokens[next];
 
@@ -61,31 +73,36 @@ internal sealed partial class FormulaParser
         return parser.Next.Kind == Kind.End ? formula : throw parser.Unexpected("an operator or the end");
     }
 
-    [GeneratedRegex("""
-        (?<Date>[0-9]{4}-[0-9]{2}-[0-9]{2}(?![0-9.]))
-        | (?<Number>([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?)
-        | (?<Symbol>\*\*|&&|\|\||[<>=!]=|[-+*/^<>=!&|(),−×≤≥]|(and|or|not)(?![\w.]))
-        | (?<Name>[\p{L}_][\w.]*) | `(?<Name>[^`]+)`
-        | '(?<Text>[^']*)' | "(?<Text>[^"]*)"
-        | (?<Other>\p{Cs}{2}|\S)
-        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        """
+            (?<Date>[0-9]{4}-[0-9]{2}-[0-9]{2}(?![0-9.]))
+            | (?<Number>([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?)
+            | (?<Symbol>\*\*|&&|\|\||[<>=!]=|[-+*/^<>=!&|(),−×≤≥]|(and|or|not)(?![\w.]))
+            | (?<Name>[\p{L}_][\w.]*) | `(?<Name>[^`]+)`
+            | '(?<Text>[^']*)' | "(?<Text>[^"]*)"
+            | (?<Other>\p{Cs}{2}|\S)
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Tokens();
 
     private static Token ToToken(Match match)
     {
         var group = match.Groups.Values.Last(group => group.Success);
         var kind = Enum.Parse<Kind>(group.Name);
-        string word = kind is Kind.Name or Kind.Text ? group.Value : group.Value switch
-        {
-            "**" => "^",
-            "&" or "&&" => "and",
-            "|" or "||" => "or",
-            "!" => "not",
-            "×" => "*",
-            "≤" => "<=",
-            "≥" => ">=",
-            var other => other.Replace('−', '-'),
-        };
+        string word = kind is Kind.Name or Kind.Text
+            ? group.Value
+            : group.Value switch
+            {
+                "**" => "^",
+                "&" or "&&" => "and",
+                "|" or "||" => "or",
+                "!" => "not",
+                "×" => "*",
+                "≤" => "<=",
+                "≥" => ">=",
+                var other => other.Replace('−', '-'),
+            };
         return new Token(kind, word, match.Index);
     }
 
@@ -102,14 +119,20 @@ internal sealed partial class FormulaParser
 
             compared = infix.Level == ComparisonLevel;
             next++;
-            left = new Apply(infix.Op, left, Expression(infix.Level == PowerLevel ? SignLevel : infix.Level + 1, depth = Deeper(depth)));
+            left = new Apply(
+                infix.Op,
+                left,
+                Expression(infix.Level == PowerLevel ? SignLevel : infix.Level + 1, depth = Deeper(depth))
+            );
         }
 
         return left;
     }
 
     private int Deeper(int depth) =>
-        depth < Limits.FormulaDepth ? depth + 1 : throw at.Error($"the formula is nested more deeply than the limit of {Limits.FormulaDepth} levels.");
+        depth < Limits.FormulaDepth
+            ? depth + 1
+            : throw at.Error($"the formula is nested more deeply than the limit of {Limits.FormulaDepth} levels.");
 
     private Expr Operand(int depth)
     {
@@ -130,7 +153,15 @@ internal sealed partial class FormulaParser
                 double number = double.Parse(token.Word, CultureInfo.InvariantCulture);
                 return double.IsFinite(number) ? number : throw Error(token, "this number is too large");
             case (Kind.Date, _):
-                return DateOnly.TryParseExact(token.Word, "O", CultureInfo.InvariantCulture, DateTimeStyles.None, out var date) ? new DateLiteral(date) : throw Error(token, $"there is no date {token.Word}");
+                return DateOnly.TryParseExact(
+                    token.Word,
+                    "O",
+                    CultureInfo.InvariantCulture,
+                    DateTimeStyles.None,
+                    out var date
+                )
+                    ? new DateLiteral(date)
+                    : throw Error(token, $"there is no date {token.Word}");
             case (Kind.Text, _):
                 return new QuotedText(token.Word);
             case (Kind.Name, _):
@@ -173,14 +204,19 @@ internal sealed partial class FormulaParser
             (Kind.Symbol, "=", _) => ". To compare, write ==",
             (Kind.Symbol, ",", _) => ". Decimals take a point: 0.5",
             (Kind.Other, "'" or "\"" or "`", _) => ". This quote is never closed",
-            (Kind.Name, _, _) when tokens[next - 1].Kind == Kind.Name => ". To multiply, write *. For a space in a column's name, write _",
+            (Kind.Name, _, _) when tokens[next - 1].Kind == Kind.Name =>
+                ". To multiply, write *. For a space in a column's name, write _",
             (Kind.Name or Kind.Number, _, _) or (Kind.Symbol, "(", _) => ". To multiply, write *",
             _ => "",
         };
-        return Error(Next, $"found {(Next.Kind == Kind.End ? "the end" : Quote(Next.Word))}, but wanted {wanted}{advice}");
+        return Error(
+            Next,
+            $"found {(Next.Kind == Kind.End ? "the end" : Quote(Next.Word))}, but wanted {wanted}{advice}"
+        );
     }
 
-    private DaybreakException Error(Token token, string message) => at.Error($"in {Quote(text)} at character {token.Start + 1}, {message}.");
+    private DaybreakException Error(Token token, string message) =>
+        at.Error($"in {Quote(text)} at character {token.Start + 1}, {message}.");
 
     private readonly record struct Token(Kind Kind, string Word, int Start);
 }

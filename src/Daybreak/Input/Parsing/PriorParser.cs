@@ -12,7 +12,16 @@ internal static class PriorParser
 
     private const double LargestArgument = 1e100;
 
-    private static readonly string[] Names = ["uniform", "exponential", "gamma", "beta", "normal", "halfnormal", "lognormal"];
+    private static readonly string[] Names =
+    [
+        "uniform",
+        "exponential",
+        "gamma",
+        "beta",
+        "normal",
+        "halfnormal",
+        "lognormal",
+    ];
 
     public static Parameter Parse(string name, Setting at)
     {
@@ -30,11 +39,15 @@ internal static class PriorParser
     {
         if (formula.Variables().FirstOrDefault() is { } variable)
         {
-            throw at.Error($"found the name {Quote(variable.Name)}, but wanted a number, or a prior whose arguments are numbers, such as \"gamma(shape = 2, rate = 10)\".");
+            throw at.Error(
+                $"found the name {Quote(variable.Name)}, but wanted a number, or a prior whose arguments are numbers, such as \"gamma(shape = 2, rate = 10)\"."
+            );
         }
 
         double value = new FormulaBinder(at, [], FormulaScope.Empty).Bind(formula).Evaluate([]);
-        return Math.Abs(value) <= LargestArgument ? value : throw at.Error($"found {Phrases.Number(value)}, but wanted a finite number of at most 1e100 in size.");
+        return Math.Abs(value) <= LargestArgument
+            ? value
+            : throw at.Error($"found {Phrases.Number(value)}, but wanted a finite number of at most 1e100 in size.");
     }
 
     private static Prior Build(Call call, double shift, Setting at)
@@ -48,31 +61,43 @@ internal static class PriorParser
                 bool signed = call.Name == "uniform" || (call.Name is "normal" or "lognormal" && i == 0);
                 if (!signed && values[i] < 1 / LargestArgument)
                 {
-                    throw at.Error($"the {forms[form][i]} of a {call.Name} prior must be above 0, not {Phrases.Number(values[i])}.");
+                    throw at.Error(
+                        $"the {forms[form][i]} of a {call.Name} prior must be above 0, not {Phrases.Number(values[i])}."
+                    );
                 }
             }
 
             return (form, values);
         }
 
-        double Shape(double shape) => shape is >= 1 / LargestShape and <= LargestShape ? shape
-            : throw at.Error($"this prior's shape is {Phrases.Number(shape)}, outside 1e-8 to 1e8. To fix the parameter, give a number.");
+        double Shape(double shape) =>
+            shape is >= 1 / LargestShape and <= LargestShape
+                ? shape
+                : throw at.Error(
+                    $"this prior's shape is {Phrases.Number(shape)}, outside 1e-8 to 1e8. To fix the parameter, give a number."
+                );
 
         switch (call.Name)
         {
             case "uniform":
                 double[] ends = Match(true, ["min", "max"]).Values;
-                return shift + ends[0] < shift + ends[1] ? new BetaPrior(1, 1, shift + ends[0], shift + ends[1]) : throw at.Error("the min of a uniform prior must be below its max.");
+                return shift + ends[0] < shift + ends[1]
+                    ? new BetaPrior(1, 1, shift + ends[0], shift + ends[1])
+                    : throw at.Error("the min of a uniform prior must be below its max.");
             case "beta":
                 double[] shapes = Match(true, ["a", "b"]).Values;
-                return shift == 0 ? new BetaPrior(Shape(shapes[0]), Shape(shapes[1]), 0, 1) : throw at.Error("a beta prior cannot be shifted. Add the number in the formulas instead.");
+                return shift == 0
+                    ? new BetaPrior(Shape(shapes[0]), Shape(shapes[1]), 0, 1)
+                    : throw at.Error("a beta prior cannot be shifted. Add the number in the formulas instead.");
             case "exponential":
                 var (byRate, scale) = Match(false, ["mean"], ["rate"]);
                 return new GammaPrior(1, byRate == 1 ? scale[0] : 1 / scale[0], shift);
             case "gamma":
                 var (byMoments, pair) = Match(false, ["shape", "rate"], ["mean", "sd"]);
                 double ratio = pair[0] / pair[1];
-                return byMoments == 1 ? new GammaPrior(Shape(ratio * ratio), ratio / pair[1], shift) : new GammaPrior(Shape(pair[0]), pair[1], shift);
+                return byMoments == 1
+                    ? new GammaPrior(Shape(ratio * ratio), ratio / pair[1], shift)
+                    : new GammaPrior(Shape(pair[0]), pair[1], shift);
             case "normal":
                 double[] moments = Match(false, ["mean", "sd"]).Values;
                 return new NormalPrior(shift + moments[0], moments[1]);
@@ -80,7 +105,9 @@ internal static class PriorParser
                 return new HalfNormalPrior(Match(false, ["sd"]).Values[0], shift);
             case "lognormal":
                 double[] logs = Match(false, ["meanlog", "sdlog"]).Values;
-                return Math.Abs(logs[0]) <= 230 ? new LogNormalPrior(logs[0], logs[1], shift) : throw at.Error("meanlog is the mean of the logarithm, and this one is too large in size.");
+                return Math.Abs(logs[0]) <= 230
+                    ? new LogNormalPrior(logs[0], logs[1], shift)
+                    : throw at.Error("meanlog is the mean of the logarithm, and this one is too large in size.");
             default:
                 throw at.Error($"there is no prior {Quote(call.Name)}. {Suggest(call.Name, Names, "The priors are")}");
         }

@@ -6,8 +6,11 @@ namespace Daybreak.Input;
 /// <summary>A part of a formula that has no value until a reader gives it a meaning.</summary>
 internal abstract record Syntax : Expr
 {
-    public override double Evaluate(ReadOnlySpan<double> parameters, ReadOnlySpan<double> columns = default, ReadOnlySpan<double> focal = default) =>
-        throw new InvalidOperationException("The formula is not bound.");
+    public override double Evaluate(
+        ReadOnlySpan<double> parameters,
+        ReadOnlySpan<double> columns = default,
+        ReadOnlySpan<double> focal = default
+    ) => throw new InvalidOperationException("The formula is not bound.");
 }
 
 internal sealed record QuotedText(string Text) : Syntax;
@@ -22,14 +25,15 @@ internal sealed record Call(string Name, IReadOnlyList<Argument> Arguments) : Sy
     public override IReadOnlyList<Expr> Operands => [.. Arguments.Select(argument => argument.Value)];
 
     /// <summary>Splits <c>2 + gamma(...)</c> into the distribution and what is added to it. Null for any other shape.</summary>
-    public static (Call Call, Expr Shift)? Shifted(Expr formula) => formula switch
-    {
-        Call call => (call, 0),
-        Apply(Op.Add, var shift, Call call, _) => (call, shift),
-        Apply(Op.Add, Call call, { } shift, _) => (call, shift),
-        Apply(Op.Subtract, Call call, { } shift, _) => (call, 0 - shift),
-        _ => null,
-    };
+    public static (Call Call, Expr Shift)? Shifted(Expr formula) =>
+        formula switch
+        {
+            Call call => (call, 0),
+            Apply(Op.Add, var shift, Call call, _) => (call, shift),
+            Apply(Op.Add, Call call, { } shift, _) => (call, shift),
+            Apply(Op.Subtract, Call call, { } shift, _) => (call, 0 - shift),
+            _ => null,
+        };
 
     /// <summary>Finds which of the <paramref name="forms"/>, each a list of argument names, was written.</summary>
     /// <param name="at">The place, for errors.</param>
@@ -43,15 +47,22 @@ internal sealed record Call(string Name, IReadOnlyList<Argument> Arguments) : Sy
             return (0, [.. Operands]);
         }
 
-        int found = Array.FindIndex(forms, form => form.Length == Arguments.Count && form.All(name => Arguments.Any(argument => argument.Name == name)));
+        int found = Array.FindIndex(forms, form =>
+            form.Length == Arguments.Count && form.All(name => Arguments.Any(argument => argument.Name == name))
+        );
         if (found >= 0)
         {
             return (found, [.. forms[found].Select(name => Arguments.First(argument => argument.Name == name).Value)]);
         }
 
-        string cause = Arguments.Any(argument => argument.Name is null) ? "the arguments need their names, so that they cannot be confused"
-            : Arguments.FirstOrDefault(argument => !forms.Any(form => form.Contains(argument.Name))) is { } unknown ? $"{Name} has no argument {Quote(unknown.Name)}"
+        string cause =
+            Arguments.Any(argument => argument.Name is null)
+                ? "the arguments need their names, so that they cannot be confused"
+            : Arguments.FirstOrDefault(argument => !forms.Any(form => form.Contains(argument.Name))) is { } unknown
+                ? $"{Name} has no argument {Quote(unknown.Name)}"
             : $"these arguments do not define a {Name} distribution";
-        throw at.Error($"{cause}. Write {string.Join(" or ", forms.Select(form => $"{Name}({string.Join(", ", form.Select(name => $"{name} = ..."))})"))}.");
+        throw at.Error(
+            $"{cause}. Write {string.Join(" or ", forms.Select(form => $"{Name}({string.Join(", ", form.Select(name => $"{name} = ..."))})"))}."
+        );
     }
 }

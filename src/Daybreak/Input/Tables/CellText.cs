@@ -37,14 +37,21 @@ internal static class CellText
 
     /// <summary>A label such as the age 0 may come back from a column of numbers as <c>0.0</c> or <c>0E+00</c>.</summary>
     public static string Label(ReadOnlySpan<char> text) =>
-        text.ContainsAny('.', '+') && NumberColumn.Parse(text, '.') is var number && double.IsInteger(number) ? Phrases.Exact(number) : text.ToString();
+        text.ContainsAny('.', '+') && NumberColumn.Parse(text, '.') is var number && double.IsInteger(number)
+            ? Phrases.Exact(number)
+            : text.ToString();
 
     private static string Join(ReadOnlySpan<char> text)
     {
         var joined = new StringBuilder(text.Length);
         foreach (var rune in text.EnumerateRunes())
         {
-            if (rune.IsBmp && joined.Length > 0 && Accents.TryGetValue((char)rune.Value, out var accent) && accent.Bare.IndexOf(joined[^1]) is >= 0 and var letter)
+            if (
+                rune.IsBmp
+                && joined.Length > 0
+                && Accents.TryGetValue((char)rune.Value, out var accent)
+                && accent.Bare.IndexOf(joined[^1]) is >= 0 and var letter
+            )
             {
                 joined[^1] = accent.Joined[letter];
             }

@@ -17,16 +17,22 @@ internal sealed partial class Column(Table table, int index, string name)
 
     public bool IsTyped(int row) => table.IsTyped(row, index);
 
-    public bool IsMissing(int row) => this[row] is var cell && (cell.IsEmpty || (cell.Length <= 4 && !char.IsAsciiDigit(cell[0]) && Missing().IsMatch(cell)));
+    public bool IsMissing(int row) =>
+        this[row] is var cell
+        && (cell.IsEmpty || (cell.Length <= 4 && !char.IsAsciiDigit(cell[0]) && Missing().IsMatch(cell)));
 
     /// <summary>Null where missing.</summary>
-    public string?[] Texts() => [.. Enumerable.Range(0, table.Count).Select(row => IsMissing(row) ? null : this[row].ToString())];
+    public string?[] Texts() =>
+        [.. Enumerable.Range(0, table.Count).Select(row => IsMissing(row) ? null : this[row].ToString())];
 
     /// <summary>Text that every row must have.</summary>
     public string[] Ids()
     {
         Refuse(row => this[row].IsEmpty, "an id in every row");
-        Refuse(row => this[row].Contains('+') && Rounded().IsMatch(this[row]), "an id. A spreadsheet has probably rounded a long one: format the column as text and enter the ids again");
+        Refuse(
+            row => this[row].Contains('+') && Rounded().IsMatch(this[row]),
+            "an id. A spreadsheet has probably rounded a long one: format the column as text and enter the ids again"
+        );
         return [.. Enumerable.Range(0, table.Count).Select(row => this[row].ToString())];
     }
 
@@ -37,7 +43,10 @@ internal sealed partial class Column(Table table, int index, string name)
     public double[] Counts()
     {
         double[] counts = NumberColumn.Read(this, whole: true);
-        Refuse(row => !double.IsNaN(counts[row]) && !(counts[row] >= 0 && double.IsInteger(counts[row])), "a count: a whole number, 0 or more. Leave the cell blank if it is not known");
+        Refuse(
+            row => !double.IsNaN(counts[row]) && !(counts[row] >= 0 && double.IsInteger(counts[row])),
+            "a count: a whole number, 0 or more. Leave the cell blank if it is not known"
+        );
         return counts;
     }
 
@@ -49,7 +58,10 @@ internal sealed partial class Column(Table table, int index, string name)
     }
 
     /// <summary>Null unless the cell is a word for yes or no.</summary>
-    public bool? Flag(int row) => Yes().IsMatch(this[row]) ? true : No().IsMatch(this[row]) ? false : null;
+    public bool? Flag(int row) =>
+        Yes().IsMatch(this[row]) ? true
+        : No().IsMatch(this[row]) ? false
+        : null;
 
     /// <param name="zeroIsMissing">Whether 0 stands for a day that never came.</param>
     public DayColumn Days(bool zeroIsMissing = false) => DayColumn.Read(this, zeroIsMissing);
@@ -58,12 +70,16 @@ internal sealed partial class Column(Table table, int index, string name)
     public string[] AgeGroups()
     {
         Refuse(row => this[row].IsEmpty, "an age group in every row");
-        Refuse(row => LooksLikeDate(this[row]), "an age group. A spreadsheet has probably turned groups such as 5-9 and 10-14 into dates. Format the column as text and type them again");
+        Refuse(
+            row => LooksLikeDate(this[row]),
+            "an age group. A spreadsheet has probably turned groups such as 5-9 and 10-14 into dates. Format the column as text and type them again"
+        );
         return [.. Enumerable.Range(0, table.Count).Select(row => CellText.Label(this[row]))];
     }
 
     /// <summary>Whether a label is what a spreadsheet makes of <c>5-9</c> or <c>10-14</c>.</summary>
-    public static bool LooksLikeDate(ReadOnlySpan<char> label) => DayAndMonth().IsMatch(label) || DayText.Parse(label).Shape is not (DayShape.None or DayShape.Number);
+    public static bool LooksLikeDate(ReadOnlySpan<char> label) =>
+        DayAndMonth().IsMatch(label) || DayText.Parse(label).Shape is not (DayShape.None or DayShape.Number);
 
     public List<int> Rows(Func<int, bool> test)
     {
@@ -91,24 +107,37 @@ internal sealed partial class Column(Table table, int index, string name)
     }
 
     /// <summary>What the first few of these rows hold.</summary>
-    public string Found(IReadOnlyCollection<int> rows) => Few(rows, row => $"{(this[row].IsEmpty ? "a blank" : Quote(this[row]))} in row {table.RowNumber(row)}");
+    public string Found(IReadOnlyCollection<int> rows) =>
+        Few(rows, row => $"{(this[row].IsEmpty ? "a blank" : Quote(this[row]))} in row {table.RowNumber(row)}");
 
     public DaybreakException Error(string message) => Bad(Place, message);
 
     public void Warn(string message) => table.Options.Warnings.Add($"{Place}: {message}");
 
-    [GeneratedRegex(@"^(NA|N/A|#N/A|<NA>|NaN|NaT|NULL|\\N|[-.–—])$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^(NA|N/A|#N/A|<NA>|NaN|NaT|NULL|\\N|[-.–—])$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Missing();
 
-    [GeneratedRegex(@"^(1([.,]0+)?|y|yes|t|true|pos|positive|\+)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^(1([.,]0+)?|y|yes|t|true|pos|positive|\+)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Yes();
 
-    [GeneratedRegex("^(0([.,]0+)?|n|no|f|false|neg|negative|clean)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        "^(0([.,]0+)?|n|no|f|false|neg|negative|clean)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex No();
 
     [GeneratedRegex(@"^[0-9][.,][0-9]+E\+[0-9]{2}$")]
     private static partial Regex Rounded();
 
-    [GeneratedRegex(@"^([0-9]{1,2}[-. /]+)?(jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sept?|oct|okt|nov|dec|dez)\.?([-. /]+[0-9]{1,4})?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^([0-9]{1,2}[-. /]+)?(jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sept?|oct|okt|nov|dec|dez)\.?([-. /]+[0-9]{1,4})?$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex DayAndMonth();
 }

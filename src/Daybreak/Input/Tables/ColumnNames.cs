@@ -27,7 +27,9 @@ internal sealed class ColumnNames(Section section)
         if (section[name] is { } entry && !found.Contains(name) && asked.TryGetValue(name, out var tables))
         {
             var headers = tables.SelectMany(table => table.Headers);
-            throw entry.Error($"there is no column {Quote(entry.Scalar())} in {string.Join(" or ", tables.Select(table => table.Name))}. {Suggest(entry.Scalar(), headers, "The columns are")}");
+            throw entry.Error(
+                $"there is no column {Quote(entry.Scalar())} in {string.Join(" or ", tables.Select(table => table.Name))}. {Suggest(entry.Scalar(), headers, "The columns are")}"
+            );
         }
     }
 
@@ -38,7 +40,9 @@ internal sealed class ColumnNames(Section section)
             RefuseUnfound(entry.Name);
             if (!asked.ContainsKey(entry.Name))
             {
-                throw entry.Error($"the model reads no column {Quote(entry.Name)}. {Suggest(entry.Name, asked.Keys, "It reads")} The model's name goes on the left, and yours on the right.");
+                throw entry.Error(
+                    $"the model reads no column {Quote(entry.Name)}. {Suggest(entry.Name, asked.Keys, "It reads")} The model's name goes on the left, and yours on the right."
+                );
             }
         }
     }

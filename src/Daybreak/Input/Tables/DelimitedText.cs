@@ -31,14 +31,25 @@ internal static partial class DelimitedText
 
         try
         {
-            var options = new CsvDataReaderOptions { HasHeaders = false, Delimiter = delimiter, CsvStyle = CsvStyle.Lax, MaxBufferSize = Limits.RowLength, Comment = '\0' };
+            var options = new CsvDataReaderOptions
+            {
+                HasHeaders = false,
+                Delimiter = delimiter,
+                CsvStyle = CsvStyle.Lax,
+                MaxBufferSize = Limits.RowLength,
+                Comment = '\0',
+            };
             using var reader = CsvDataReader.Create(new StringReader(body), options);
             for (int widest = 2; reader.Read(); widest = Math.Max(widest, reader.RowFieldCount))
             {
                 for (int column = 0; column < reader.RowFieldCount; column++)
                 {
                     var cell = reader.GetFieldSpan(column);
-                    if (cell.Contains('\n') && cell[cell.IndexOf('\n')..].Count(delimiter) >= widest - 1 && cell[..cell.IndexOf('\n')].Count(delimiter) >= widest - 1 - column)
+                    if (
+                        cell.Contains('\n')
+                        && cell[cell.IndexOf('\n')..].Count(delimiter) >= widest - 1
+                        && cell[..cell.IndexOf('\n')].Count(delimiter) >= widest - 1 - column
+                    )
                     {
                         throw Unclosed(name, number + 1);
                     }
@@ -51,7 +62,11 @@ internal static partial class DelimitedText
         }
         catch (Exception error) when (error is CsvRecordTooLargeException or CsvFormatException)
         {
-            throw Bad($"{name}, row {number + 1}", $"the row is longer than the limit of {Whole(Limits.RowLength)} characters, or a quote (\") in it is never closed.", error);
+            throw Bad(
+                $"{name}, row {number + 1}",
+                $"the row is longer than the limit of {Whole(Limits.RowLength)} characters, or a quote (\") in it is never closed.",
+                error
+            );
         }
 
         return grid;
@@ -70,9 +85,15 @@ internal static partial class DelimitedText
     private static char Detect(string text)
     {
         string[] lines = Quoted().Replace(text[..Math.Min(text.Length, SampleLength)], "").Split('\n');
-        return Delimiters.MaxBy(delimiter => lines
-            .CountBy(line => line.AsSpan().Count(delimiter))
-            .Select(group => group.Key > 0 ? group.Value : delimiter == ',' ? 0.5 : 0)
-            .Max());
+        return Delimiters.MaxBy(delimiter =>
+            lines
+                .CountBy(line => line.AsSpan().Count(delimiter))
+                .Select(group =>
+                    group.Key > 0 ? group.Value
+                    : delimiter == ',' ? 0.5
+                    : 0
+                )
+                .Max()
+        );
     }
 }

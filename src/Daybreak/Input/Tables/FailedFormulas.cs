@@ -18,7 +18,11 @@ internal static partial class FailedFormulas
         using (var original = new ZipArchive(new MemoryStream(workbook)))
         using (var archive = new ZipArchive(copy, ZipArchiveMode.Update, leaveOpen: true))
         {
-            foreach (var sheet in original.Entries.Where(entry => entry.FullName.Contains("worksheets", StringComparison.OrdinalIgnoreCase)))
+            foreach (
+                var sheet in original.Entries.Where(entry =>
+                    entry.FullName.Contains("worksheets", StringComparison.OrdinalIgnoreCase)
+                )
+            )
             {
                 if (Retyped(sheet) is { } xml)
                 {
@@ -53,6 +57,9 @@ internal static partial class FailedFormulas
     }
 
     /// <summary>A BoolErr record, or a Formula record whose result is an error: the type and length, then the row, column and style, then the value.</summary>
-    [GeneratedRegex(@"\x05\x02\x08\x00...\x00.." + Code + @"\x01|\x06\x00.....\x00..\x02\x00" + Code + @"...\xFF\xFF", RegexOptions.Singleline)]
+    [GeneratedRegex(
+        @"\x05\x02\x08\x00...\x00.." + Code + @"\x01|\x06\x00.....\x00..\x02\x00" + Code + @"...\xFF\xFF",
+        RegexOptions.Singleline
+    )]
     private static partial Regex ErrorRecord();
 }

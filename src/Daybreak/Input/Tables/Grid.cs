@@ -24,7 +24,8 @@ internal sealed class Grid(string name, int length = 0, int cells = 0)
     public int Rows => rowNumbers.Count;
 
     /// <summary>Empty beyond the end of the row.</summary>
-    public ReadOnlySpan<char> this[int row, int column] => column < Width(row) ? Between(rowStarts[row] + column, rowStarts[row] + column + 1) : [];
+    public ReadOnlySpan<char> this[int row, int column] =>
+        column < Width(row) ? Between(rowStarts[row] + column, rowStarts[row] + column + 1) : [];
 
     public int Width(int row) => rowStarts[row + 1] - rowStarts[row];
 
@@ -38,7 +39,8 @@ internal sealed class Grid(string name, int length = 0, int cells = 0)
     public ReadOnlySpan<char> Letters(int row) => Between(rowStarts[row], rowStarts[row + 1]);
 
     public bool SameRows(int a, int b) =>
-        Letters(a).SequenceEqual(Letters(b)) && Enumerable.Range(0, Width(a)).All(column => this[a, column].Length == this[b, column].Length);
+        Letters(a).SequenceEqual(Letters(b))
+        && Enumerable.Range(0, Width(a)).All(column => this[a, column].Length == this[b, column].Length);
 
     public void Add(ReadOnlySpan<char> text, bool isTyped = false)
     {
@@ -51,15 +53,20 @@ internal sealed class Grid(string name, int length = 0, int cells = 0)
         }
     }
 
-    public void AddValue(object? value) => Add(
-        value switch
-        {
-            null or DBNull or double.NaN or float.NaN => "",
-            bool flag => flag ? "TRUE" : "FALSE",
-            DateOnly or DateTime or DateTimeOffset => ((IFormattable)value).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture),
-            _ => Convert.ToString(value, CultureInfo.InvariantCulture),
-        },
-        value is not string);
+    public void AddValue(object? value) =>
+        Add(
+            value switch
+            {
+                null or DBNull or double.NaN or float.NaN => "",
+                bool flag => flag ? "TRUE" : "FALSE",
+                DateOnly or DateTime or DateTimeOffset => ((IFormattable)value).ToString(
+                    "yyyy-MM-dd",
+                    CultureInfo.InvariantCulture
+                ),
+                _ => Convert.ToString(value, CultureInfo.InvariantCulture),
+            },
+            value is not string
+        );
 
     public void EndRow(int number)
     {
@@ -75,9 +82,13 @@ internal sealed class Grid(string name, int length = 0, int cells = 0)
         rowNumbers.Add(number);
         if (Rows > Limits.Rows || typed.Count > Limits.Cells || letters.Count > Limits.TableBytes)
         {
-            throw Bad(name, $"it is past the limit of {Whole(Limits.Rows)} rows, {Whole(Limits.Cells)} cells or {Limits.TableBytes >> 20} MB of text.");
+            throw Bad(
+                name,
+                $"it is past the limit of {Whole(Limits.Rows)} rows, {Whole(Limits.Cells)} cells or {Limits.TableBytes >> 20} MB of text."
+            );
         }
     }
 
-    private ReadOnlySpan<char> Between(int firstCell, int endCell) => CollectionsMarshal.AsSpan(letters)[cellStarts[firstCell]..cellStarts[endCell]];
+    private ReadOnlySpan<char> Between(int firstCell, int endCell) =>
+        CollectionsMarshal.AsSpan(letters)[cellStarts[firstCell]..cellStarts[endCell]];
 }

@@ -9,7 +9,8 @@ namespace Daybreak.Input;
 /// </summary>
 internal static partial class NumberColumn
 {
-    private const NumberStyles Plain = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
+    private const NumberStyles Plain =
+        NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
 
     /// <param name="column">The cells.</param>
     /// <param name="whole">Whether they are counts, so that <c>1,200</c> cannot be a fraction.</param>
@@ -21,18 +22,26 @@ internal static partial class NumberColumn
             (point[row], comma[row]) = Both(column, row);
         }
 
-        column.Refuse(row => double.IsNaN(point[row]) && double.IsNaN(comma[row]) && !column.IsMissing(row), "a number");
+        column.Refuse(
+            row => double.IsNaN(point[row]) && double.IsNaN(comma[row]) && !column.IsMissing(row),
+            "a number"
+        );
         var onlyPoint = column.Rows(row => double.IsNaN(comma[row]) && !double.IsNaN(point[row]));
         var onlyComma = column.Rows(row => double.IsNaN(point[row]) && !double.IsNaN(comma[row]));
         if (column.Table.Options.DecimalMark is char stated)
         {
             var against = stated == '.' ? onlyComma : onlyPoint;
-            return against.Count > 0 ? throw column.Error($"found {column.Found(against)}, but decimal_mark is \"{stated}\".") : stated == '.' ? point : comma;
+            return against.Count > 0
+                    ? throw column.Error($"found {column.Found(against)}, but decimal_mark is \"{stated}\".")
+                : stated == '.' ? point
+                : comma;
         }
 
         if (onlyPoint.Count > 0 && onlyComma.Count > 0)
         {
-            throw column.Error($"found {column.Found(onlyComma)}, but a decimal point in {column.Found(onlyPoint[..1])}. Write the whole column in one way.");
+            throw column.Error(
+                $"found {column.Found(onlyComma)}, but a decimal point in {column.Found(onlyPoint[..1])}. Write the whole column in one way."
+            );
         }
 
         var open = column.Rows(row => Math.Abs(point[row] - comma[row]) > 0);
@@ -41,10 +50,23 @@ internal static partial class NumberColumn
             return onlyComma.Count > 0 ? comma : point;
         }
 
-        char? mark = onlyComma.Count > 0 ? null : Decide(column, open, whole && open.Any(row => !double.IsInteger(point[row]) || !double.IsInteger(comma[row]) || column[row].Contains(',')));
+        char? mark =
+            onlyComma.Count > 0
+                ? null
+                : Decide(
+                    column,
+                    open,
+                    whole
+                        && open.Any(row =>
+                            !double.IsInteger(point[row]) || !double.IsInteger(comma[row]) || column[row].Contains(',')
+                        )
+                );
         mark ??= onlyComma.Count > 0 && (onlyComma.Count > 2 || Marks(column.Table) is [',']) ? ',' : null;
-        return mark == '.' ? point : mark == ',' ? comma
-            : throw column.Error($"found {column.Found(open)}, where the mark could be for decimals or for thousands. Set decimal_mark = \".\" or \",\" in [data].");
+        return mark == '.' ? point
+            : mark == ',' ? comma
+            : throw column.Error(
+                $"found {column.Found(open)}, where the mark could be for decimals or for thousands. Set decimal_mark = \".\" or \",\" in [data]."
+            );
     }
 
     /// <summary>The value with <paramref name="mark"/> for decimals, or NaN.</summary>
@@ -55,10 +77,17 @@ internal static partial class NumberColumn
             return digits;
         }
 
-        if (!(mark == '.' || !text.Contains('.')) || !double.TryParse(text, Plain, CultureInfo.InvariantCulture, out double value))
+        if (
+            !(mark == '.' || !text.Contains('.'))
+            || !double.TryParse(text, Plain, CultureInfo.InvariantCulture, out double value)
+        )
         {
             // A point with fewer than three digits after it cannot be for thousands, and most columns are full of those.
-            if (text.Length > 100 || (mark == ',' && text[Math.Max(0, text.Length - 3)..].Contains('.')) || !(mark == '.' ? WithPoint() : WithComma()).IsMatch(text))
+            if (
+                text.Length > 100
+                || (mark == ',' && text[Math.Max(0, text.Length - 3)..].Contains('.'))
+                || !(mark == '.' ? WithPoint() : WithComma()).IsMatch(text)
+            )
             {
                 return double.NaN;
             }
@@ -69,7 +98,10 @@ internal static partial class NumberColumn
             {
                 if (letter == mark || char.IsAsciiLetterOrDigit(letter) || letter is '-' or '+' or '−')
                 {
-                    plain[length++] = letter == mark ? '.' : letter == '−' ? '-' : letter;
+                    plain[length++] =
+                        letter == mark ? '.'
+                        : letter == '−' ? '-'
+                        : letter;
                 }
             }
 
@@ -101,7 +133,8 @@ internal static partial class NumberColumn
 
     private static char? Decide(Column column, List<int> open, bool thousands)
     {
-        bool commas = open.Any(row => column[row].Contains(',')), points = open.Any(row => column[row].Contains('.'));
+        bool commas = open.Any(row => column[row].Contains(',')),
+            points = open.Any(row => column[row].Contains('.'));
         if (column.Table.Delimiter == ',')
         {
             return commas && !thousands && Marks(column.Table) is [','] ? ',' : '.';
@@ -118,28 +151,47 @@ internal static partial class NumberColumn
     private static bool IsGrouped(Column column, List<int> open)
     {
         var others = column.Rows(row => !column.IsMissing(row) && !column.IsTyped(row)).Except(open).ToList();
-        return others.Count > 0 && others.All(row => Math.Abs(Parse(column[row], '.')) < 1000) && open.Any(row => column[row][^1] == '0');
+        return others.Count > 0
+            && others.All(row => Math.Abs(Parse(column[row], '.')) < 1000)
+            && open.Any(row => column[row][^1] == '0');
     }
 
     private static char Told(Column column, List<int> open, string meaning, char mark)
     {
-        column.Warn($"in {column.Found(open[..1])} and the like, the mark was read as one for {meaning}. To confirm or change that, set decimal_mark = \".\" or \",\" in [data].");
+        column.Warn(
+            $"in {column.Found(open[..1])} and the like, the mark was read as one for {meaning}. To confirm or change that, set decimal_mark = \".\" or \",\" in [data]."
+        );
         return mark;
     }
 
     /// <summary>The decimal marks that the table's columns of numbers leave in no doubt.</summary>
     private static char[] Marks(Table table) =>
-    [
-        .. table.Columns
-            .Select(column => Enumerable.Range(0, table.Count).Where(row => !column.IsMissing(row)).Select(row => Both(column, row)))
-            .Where(cells => cells.All(cell => !double.IsNaN(cell.Point) || !double.IsNaN(cell.Comma)))
-            .SelectMany(cells => cells.Where(cell => double.IsNaN(cell.Point) || double.IsNaN(cell.Comma)).Select(cell => double.IsNaN(cell.Point) ? ',' : '.'))
-            .Distinct(),
-    ];
+        [
+            .. table
+                .Columns.Select(column =>
+                    Enumerable
+                        .Range(0, table.Count)
+                        .Where(row => !column.IsMissing(row))
+                        .Select(row => Both(column, row))
+                )
+                .Where(cells => cells.All(cell => !double.IsNaN(cell.Point) || !double.IsNaN(cell.Comma)))
+                .SelectMany(cells =>
+                    cells
+                        .Where(cell => double.IsNaN(cell.Point) || double.IsNaN(cell.Comma))
+                        .Select(cell => double.IsNaN(cell.Point) ? ',' : '.')
+                )
+                .Distinct(),
+        ];
 
-    [GeneratedRegex(@"^[-+−]?([0-9]+|[1-9][0-9]{0,2}([,'’ \u00A0\u2009\u202F][0-9]{3})+|[1-9][0-9]?(,[0-9]{2})+,[0-9]{3}|(?=\.[0-9]))(\.[0-9]*)?([eE][-+−]?[0-9]+)?\z", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"^[-+−]?([0-9]+|[1-9][0-9]{0,2}([,'’ \u00A0\u2009\u202F][0-9]{3})+|[1-9][0-9]?(,[0-9]{2})+,[0-9]{3}|(?=\.[0-9]))(\.[0-9]*)?([eE][-+−]?[0-9]+)?\z",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex WithPoint();
 
-    [GeneratedRegex(@"^[-+−]?(([0-9]+|(?=,))(,[0-9]+)?([eE][-+−]?[0-9]+)?|[1-9][0-9]{0,2}([.'’ \u00A0\u2009\u202F][0-9]{3})+(,[0-9]+)?)(?<=[0-9])\z", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"^[-+−]?(([0-9]+|(?=,))(,[0-9]+)?([eE][-+−]?[0-9]+)?|[1-9][0-9]{0,2}([.'’ \u00A0\u2009\u202F][0-9]{3})+(,[0-9]+)?)(?<=[0-9])\z",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex WithComma();
 }

@@ -17,22 +17,38 @@ internal static class Spellings
         var twins = labels.GroupBy(Plain).Where(alike => alike.Skip(1).Any()).ToList();
         if (twins.Count > 0)
         {
-            column.Warn($"{Few(twins, alike => string.Join(" and ", alike.Take(3).Select(label => Quote(label))))} look alike, but were read as different groups. Spell each group in one way.");
+            column.Warn(
+                $"{Few(twins, alike => string.Join(" and ", alike.Take(3).Select(label => Quote(label))))} look alike, but were read as different groups. Spell each group in one way."
+            );
         }
     }
 
     /// <summary>For a category that a formula names, in any letter case.</summary>
     public static void WarnOfSlips(Column column, string level)
     {
-        var counts = column.Texts().OfType<string>().CountBy(label => label, StringComparer.OrdinalIgnoreCase).ToDictionary(StringComparer.OrdinalIgnoreCase);
+        var counts = column
+            .Texts()
+            .OfType<string>()
+            .CountBy(label => label, StringComparer.OrdinalIgnoreCase)
+            .ToDictionary(StringComparer.OrdinalIgnoreCase);
         counts.Remove(level, out int usual);
-        bool IsSlip(string label) => Plain(label) == Plain(level) || (Rarity * counts[label] <= usual && !level.Any(char.IsDigit) && Nearest(label, [level]) is not null);
+        bool IsSlip(string label) =>
+            Plain(label) == Plain(level)
+            || (Rarity * counts[label] <= usual && !level.Any(char.IsDigit) && Nearest(label, [level]) is not null);
         if (counts.Keys.Where(IsSlip).ToList() is [_, ..] slips)
         {
-            column.Warn($"{Few(slips, label => Quote(label))} did not count as {Quote(level)}. Correct any that should.");
+            column.Warn(
+                $"{Few(slips, label => Quote(label))} did not count as {Quote(level)}. Correct any that should."
+            );
         }
     }
 
     private static string Plain(string label) =>
-        string.Concat(label.Where(letter => !char.IsWhiteSpace(letter)).Select(letter => letter is >= '\uFF01' and <= '\uFF5E' ? (char)(letter - Width) : letter)).TrimEnd('.', ',', ';').ToUpperInvariant();
+        string.Concat(
+                label
+                    .Where(letter => !char.IsWhiteSpace(letter))
+                    .Select(letter => letter is >= '\uFF01' and <= '\uFF5E' ? (char)(letter - Width) : letter)
+            )
+            .TrimEnd('.', ',', ';')
+            .ToUpperInvariant();
 }

@@ -18,7 +18,12 @@ internal sealed class Table
         Options = options;
         var layout = new TableLayout(grid, expected, options.Warnings);
         rows = layout.Rows;
-        Columns = [.. layout.Headers.Select((name, index) => new Column(this, index, CellText.Label(name))).Where(column => column.Name != "" || column.Rows(row => !column[row].IsEmpty).Count > 0)];
+        Columns =
+        [
+            .. layout
+                .Headers.Select((name, index) => new Column(this, index, CellText.Label(name)))
+                .Where(column => column.Name != "" || column.Rows(row => !column[row].IsEmpty).Count > 0),
+        ];
     }
 
     /// <summary>What messages call it.</summary>
@@ -43,7 +48,10 @@ internal sealed class Table
 
     /// <summary>A name without the letter case and the spacing that people vary.</summary>
     public static string Key(string name) =>
-        string.Concat(name.Where(letter => !char.IsWhiteSpace(letter) && letter is not ('_' or '.' or '-'))).Replace('İ', 'I').Replace('ı', 'i').ToUpperInvariant();
+        string.Concat(name.Where(letter => !char.IsWhiteSpace(letter) && letter is not ('_' or '.' or '-')))
+            .Replace('İ', 'I')
+            .Replace('ı', 'i')
+            .ToUpperInvariant();
 
     public ReadOnlySpan<char> Cell(int row, int column) => grid[rows[row], column];
 
@@ -55,7 +63,10 @@ internal sealed class Table
     /// <summary>The column for the first of <paramref name="names"/> that has one, under the user's own name or the model's.</summary>
     public Column? Find(params string[] names)
     {
-        var column = names.SelectMany(name => Options.Names.Select(own => own.Find(this, name))).Concat(names.Select(Headed)).FirstOrDefault(column => column is not null);
+        var column = names
+            .SelectMany(name => Options.Names.Select(own => own.Find(this, name)))
+            .Concat(names.Select(Headed))
+            .FirstOrDefault(column => column is not null);
         if (column is not null)
         {
             found.TryAdd(column, names[0]);
@@ -72,7 +83,9 @@ internal sealed class Table
         }
 
         RefuseRenamed(names);
-        throw Error($"there is no column '{names[0]}'. {Suggest(names[0], Headers, "The columns are")} To use your own name for it, add {names[0]} = \"Your name\" to [data.columns].");
+        throw Error(
+            $"there is no column '{names[0]}'. {Suggest(names[0], Headers, "The columns are")} To use your own name for it, add {names[0]} = \"Your name\" to [data.columns]."
+        );
     }
 
     /// <summary>Whether the model file names one of this table's columns as <paramref name="name"/>.</summary>

@@ -19,8 +19,16 @@ internal sealed class TableLayout
     {
         this.grid = grid;
         this.warnings = warnings;
-        header = grid.Rows > 0 ? FindHeader(expected) : throw Bad(grid.Name, "the table is empty. It needs a header row that names its columns.");
-        Rows = [.. Enumerable.Range(header + 1, grid.Rows - header - 1).Where(row => !IsComment(row) && !grid.SameRows(row, header))];
+        header =
+            grid.Rows > 0
+                ? FindHeader(expected)
+                : throw Bad(grid.Name, "the table is empty. It needs a header row that names its columns.");
+        Rows =
+        [
+            .. Enumerable
+                .Range(header + 1, grid.Rows - header - 1)
+                .Where(row => !IsComment(row) && !grid.SameRows(row, header)),
+        ];
         Headers = HasRowNames() ? ["", .. Cells(header)] : [.. Cells(header)];
         CheckWidths();
         RefuseTotals();
@@ -32,7 +40,8 @@ internal sealed class TableLayout
     /// <summary>The grid's rows that hold data.</summary>
     public List<int> Rows { get; }
 
-    private IEnumerable<string> Cells(int row) => Enumerable.Range(0, grid.Width(row)).Select(column => grid[row, column].ToString());
+    private IEnumerable<string> Cells(int row) =>
+        Enumerable.Range(0, grid.Width(row)).Select(column => grid[row, column].ToString());
 
     /// <summary>The number of cells up to the last that holds anything.</summary>
     private int Reach(int row)
@@ -48,21 +57,39 @@ internal sealed class TableLayout
 
     private int FindHeader(IReadOnlySet<string> expected)
     {
-        var top = Enumerable.Range(0, Math.Min(grid.Rows, TitleRows))
-            .Select(row => (Row: row, Filled: Cells(row).Count(cell => cell != ""), Known: Cells(row).Select(Table.Key).Distinct().Count(expected.Contains)))
+        var top = Enumerable
+            .Range(0, Math.Min(grid.Rows, TitleRows))
+            .Select(row =>
+                (
+                    Row: row,
+                    Filled: Cells(row).Count(cell => cell != ""),
+                    Known: Cells(row).Select(Table.Key).Distinct().Count(expected.Contains)
+                )
+            )
             .ToArray();
 
         // A header may lack one name, over a column of row labels.
-        int widest = top.Max(row => row.Filled), enough = Math.Max(widest - 1, Math.Min(2, widest));
-        return top.Any(row => row.Known > 0) ? top.MaxBy(row => row.Known).Row : top.First(row => row.Filled >= enough).Row;
+        int widest = top.Max(row => row.Filled),
+            enough = Math.Max(widest - 1, Math.Min(2, widest));
+        return top.Any(row => row.Known > 0)
+            ? top.MaxBy(row => row.Known).Row
+            : top.First(row => row.Filled >= enough).Row;
     }
 
-    private bool IsComment(int row) => grid[row, 0] is ['#'] or ['#', ' ' or '#', ..] && Reach(row) < Math.Max(2, Reach(header)) && Reach(header) > 1 && (Reach(row) == 1 || grid.Width(row) < grid.Width(header));
+    private bool IsComment(int row) =>
+        grid[row, 0] is ['#'] or ['#', ' ' or '#', ..]
+        && Reach(row) < Math.Max(2, Reach(header))
+        && Reach(header) > 1
+        && (Reach(row) == 1 || grid.Width(row) < grid.Width(header));
 
     /// <summary>R's <c>write.table</c> numbers the rows and gives that column no cell in the header.</summary>
     private bool HasRowNames() =>
-        grid.Delimiter is not null && Rows.Count > 1
-        && Rows.Index().All(row => grid.Width(row.Item) == grid.Width(header) + 1 && grid[row.Item, 0].SequenceEqual(Exact(row.Index + 1)))
+        grid.Delimiter is not null
+        && Rows.Count > 1
+        && Rows.Index()
+            .All(row =>
+                grid.Width(row.Item) == grid.Width(header) + 1 && grid[row.Item, 0].SequenceEqual(Exact(row.Index + 1))
+            )
         && Rows.Any(row => Reach(row) > grid.Width(header));
 
     private void CheckWidths()
@@ -73,26 +100,39 @@ internal sealed class TableLayout
         }
 
         // Where every row ends in a spare delimiter, the extra cell is no sign of a shift.
-        int usual = Math.Max(Headers.Length, Rows.Count > 1 ? Rows.Min(grid.Width) : 0), named = Array.FindLastIndex(Headers, name => name != "") + 1;
+        int usual = Math.Max(Headers.Length, Rows.Count > 1 ? Rows.Min(grid.Width) : 0),
+            named = Array.FindLastIndex(Headers, name => name != "") + 1;
         var wide = Rows.FindAll(row => Reach(row) > Headers.Length || grid.Width(row) > usual);
         if (wide.Count > 0)
         {
-            throw Bad(grid.Name, $"the header has {Count(Headers.Length, "cell")}, but there are more in {Listed(wide)}. A cell that holds {(delimiter == '\t' ? "a tab" : $"'{delimiter}'")} must be in quotes.");
+            throw Bad(
+                grid.Name,
+                $"the header has {Count(Headers.Length, "cell")}, but there are more in {Listed(wide)}. A cell that holds {(delimiter == '\t' ? "a tab" : $"'{delimiter}'")} must be in quotes."
+            );
         }
 
         var narrow = Rows.FindAll(row => grid.Width(row) < named);
         if (narrow.Count > 0)
         {
-            warnings.Add($"{grid.Name}: the header has {Count(named, "cell")}, but there are fewer in {Listed(narrow)}. The last cells were taken as blank. Check that none is left out and that the file is whole.");
+            warnings.Add(
+                $"{grid.Name}: the header has {Count(named, "cell")}, but there are fewer in {Listed(narrow)}. The last cells were taken as blank. Check that none is left out and that the file is whole."
+            );
         }
     }
 
     private void RefuseTotals()
     {
-        if (Rows.Count > 1 && Table.Key(Cells(Rows[^1]).First(cell => cell != "")) is "TOTAL" or "TOTALS" or "GRANDTOTAL" or "SUM"
-            && Table.Key(Cells(Rows[^2]).First(cell => cell != "")) != Table.Key(Cells(Rows[^1]).First(cell => cell != "")))
+        if (
+            Rows.Count > 1
+            && Table.Key(Cells(Rows[^1]).First(cell => cell != "")) is "TOTAL" or "TOTALS" or "GRANDTOTAL" or "SUM"
+            && Table.Key(Cells(Rows[^2]).First(cell => cell != ""))
+                != Table.Key(Cells(Rows[^1]).First(cell => cell != ""))
+        )
         {
-            throw Bad($"{grid.Name}, row {grid.Number(Rows[^1])}", "this looks like a row of totals, which would be counted as data. Delete it.");
+            throw Bad(
+                $"{grid.Name}, row {grid.Number(Rows[^1])}",
+                "this looks like a row of totals, which would be counted as data. Delete it."
+            );
         }
     }
 
@@ -100,17 +140,21 @@ internal sealed class TableLayout
     {
         // A set of all the rows would not fit the processor's cache, so it takes only those whose hash is shared.
         int Hash(int row) => string.GetHashCode(grid.Letters(row));
-        int[] hashes = [.. Rows.Select(Hash)], sorted = [.. hashes];
+        int[] hashes = [.. Rows.Select(Hash)],
+            sorted = [.. hashes];
         Array.Sort(sorted);
         var shared = sorted.Where((hash, i) => i > 0 && hash == sorted[i - 1]).ToHashSet();
         var seen = new HashSet<int>(EqualityComparer<int>.Create(grid.SameRows, Hash));
         var repeats = Rows.Where((row, i) => shared.Contains(hashes[i]) && !seen.Add(row)).ToList();
         if (repeats.Count > 0)
         {
-            warnings.Add($"{grid.Name}: an earlier row is repeated exactly in {Listed(repeats)}. Each was counted once.");
+            warnings.Add(
+                $"{grid.Name}: an earlier row is repeated exactly in {Listed(repeats)}. Each was counted once."
+            );
             Rows.RemoveAll(repeats.ToHashSet().Contains);
         }
     }
 
-    private string Listed(List<int> rows) => $"row{(rows.Count > 1 ? "s" : "")} {Few(rows, row => Exact(grid.Number(row)))}";
+    private string Listed(List<int> rows) =>
+        $"row{(rows.Count > 1 ? "s" : "")} {Few(rows, row => Exact(grid.Number(row)))}";
 }

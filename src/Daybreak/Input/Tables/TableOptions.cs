@@ -15,11 +15,14 @@ internal sealed record TableOptions
     public ICollection<string> Warnings { get; init; } = [];
 
     /// <summary>These options, overridden by the keys of <paramref name="section"/>.</summary>
-    public TableOptions With(Section section) => this with
-    {
-        Names = [new ColumnNames(section.Child("columns")), .. Names],
-        DateOrder = section["date_format"] is { } format ? DayText.OrderOf(format) : DateOrder,
-        Weeks = section["weeks"] is { } weeks ? Enum.Parse<WeekRule>(weeks.Choice("iso", "mmwr"), ignoreCase: true) : Weeks,
-        DecimalMark = section["decimal_mark"]?.Choice(".", ",")[0] ?? DecimalMark,
-    };
+    public TableOptions With(Section section) =>
+        this with
+        {
+            Names = [new ColumnNames(section.Child("columns")), .. Names],
+            DateOrder = section["date_format"] is { } format ? DayText.OrderOf(format) : DateOrder,
+            Weeks = section["weeks"] is { } weeks
+                ? Enum.Parse<WeekRule>(weeks.Choice("iso", "mmwr"), ignoreCase: true)
+                : Weeks,
+            DecimalMark = section["decimal_mark"]?.Choice(".", ",")[0] ?? DecimalMark,
+        };
 }

@@ -18,7 +18,13 @@ internal sealed class Section(string source, int line, string path)
     public static Section Load(string path) => Parse(ReadText(path), path);
 
     public static string ReadText(string path) =>
-        UserFile.Decode(UserFile.Read(path, Limits.ModelFileBytes, message => new DaybreakException(Fault.Input, $"{char.ToUpperInvariant(message[0])}{message[1..]}")), path);
+        UserFile.Decode(
+            UserFile.Read(path, Limits.ModelFileBytes, message => new DaybreakException(
+                Fault.Input,
+                $"{char.ToUpperInvariant(message[0])}{message[1..]}"
+            )),
+            path
+        );
 
     /// <param name="text">TOML.</param>
     /// <param name="name">What messages call it.</param>
@@ -29,7 +35,9 @@ internal sealed class Section(string source, int line, string path)
     {
         Allowed = keys;
         return Entries.FirstOrDefault(entry => !keys.Contains(entry.Name)) is { } unknown
-            ? throw unknown.Error($"there is no key {Quote(unknown.Name)} {(path == "" ? "at the top of the file" : $"in [{Printable(path)}]")}. {Suggest(unknown.Name, keys, "The keys are")}")
+            ? throw unknown.Error(
+                $"there is no key {Quote(unknown.Name)} {(path == "" ? "at the top of the file" : $"in [{Printable(path)}]")}. {Suggest(unknown.Name, keys, "The keys are")}"
+            )
             : this;
     }
 

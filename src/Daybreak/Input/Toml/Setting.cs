@@ -15,7 +15,8 @@ internal sealed class Setting(string source, int line, string path, object value
 
     public string Path => path;
 
-    public string Place => string.Join(", ", new[] { source, line > 0 ? $"line {line}" : "", Printable(path) }.Where(part => part != ""));
+    public string Place =>
+        string.Join(", ", new[] { source, line > 0 ? $"line {line}" : "", Printable(path) }.Where(part => part != ""));
 
     public object Value => value;
 
@@ -28,21 +29,28 @@ internal sealed class Setting(string source, int line, string path, object value
     public string Text() => value as string ?? throw Unwanted("text in quotes");
 
     /// <summary>Text, a number or a date, as text.</summary>
-    public string Scalar(string wanted = "text or a number") => value switch
-    {
-        string text => text,
-        double number => Exact(number),
-        DateOnly date => date.ToString("O", CultureInfo.InvariantCulture),
-        _ => throw Unwanted(wanted),
-    };
+    public string Scalar(string wanted = "text or a number") =>
+        value switch
+        {
+            string text => text,
+            double number => Exact(number),
+            DateOnly date => date.ToString("O", CultureInfo.InvariantCulture),
+            _ => throw Unwanted(wanted),
+        };
 
     public double Number(double least = double.MinValue, double most = double.MaxValue) =>
-        AsNumber() is var number && number >= least && number <= most ? number : throw Unwanted($"a number{Range(least, most)}");
+        AsNumber() is var number && number >= least && number <= most
+            ? number
+            : throw Unwanted($"a number{Range(least, most)}");
 
     public int Whole(int least = 0, int most = int.MaxValue) =>
-        AsNumber() is var number && double.IsInteger(number) && number >= least && number <= most ? (int)number : throw Unwanted($"a whole number{Range(least, most)}");
+        AsNumber() is var number && double.IsInteger(number) && number >= least && number <= most
+            ? (int)number
+            : throw Unwanted($"a whole number{Range(least, most)}");
 
-    public bool Flag() => value as bool? ?? (value is string text && bool.TryParse(text, out bool flag) ? flag : throw Unwanted("true or false"));
+    public bool Flag() =>
+        value as bool?
+        ?? (value is string text && bool.TryParse(text, out bool flag) ? flag : throw Unwanted("true or false"));
 
     /// <summary>One of the <paramref name="words"/>, as it is spelt there.</summary>
     public string Choice(params string[] words) =>
@@ -68,8 +76,16 @@ internal sealed class Setting(string source, int line, string path, object value
     }
 
     private static string Range(double least, double most) =>
-        most < int.MaxValue ? $" from {Exact(least)} to {Exact(most)}" : least > int.MinValue ? $" of at least {Exact(least)}" : "";
+        most < int.MaxValue ? $" from {Exact(least)} to {Exact(most)}"
+        : least > int.MinValue ? $" of at least {Exact(least)}"
+        : "";
 
     private double AsNumber() =>
-        value as double? ?? (value is string text && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : double.NaN);
+        value as double?
+        ?? (
+            value is string text
+            && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+                ? number
+                : double.NaN
+        );
 }

@@ -19,5 +19,9 @@ public abstract class CustomModel(string name, params IReadOnlyList<(string Name
     /// <param name="values">The parameters, in the order given to the constructor.</param>
     /// <param name="days">The data of each day so far, from day 1. It is for reading only.</param>
     /// <param name="logLikelihoods">One place for each of those days.</param>
-    public abstract void LogLikelihoods(ReadOnlySpan<double> values, ReadOnlySpan<double[]> days, Span<double> logLikelihoods);
+    public abstract void LogLikelihoods(
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<double[]> days,
+        Span<double> logLikelihoods
+    );
 }

@@ -24,28 +24,56 @@ internal sealed class CustomOutbreak(CustomModel model, ParameterSpace parameter
 
     public static CustomOutbreak Of(CustomModel model, IEnumerable<double[]> days)
     {
-        Parameter[] free = [.. model.Parameters.Select(one => PriorParser.Parse(one.Name, new Setting(model.Name, 0, one.Name, one.Prior)))];
-        return free.Length == 0 || free.Any(one => one.Prior is null) || free.DistinctBy(one => one.Name).Count() < free.Length
-            ? throw new DaybreakException(Fault.Input, $"The model '{model.Name}' needs one or more parameters, each with a name of its own and a prior. Keep constants in its code.")
+        Parameter[] free =
+        [
+            .. model.Parameters.Select(one =>
+                PriorParser.Parse(one.Name, new Setting(model.Name, 0, one.Name, one.Prior))
+            ),
+        ];
+        return
+            free.Length == 0
+            || free.Any(one => one.Prior is null)
+            || free.DistinctBy(one => one.Name).Count() < free.Length
+            ? throw new DaybreakException(
+                Fault.Input,
+                $"The model '{model.Name}' needs one or more parameters, each with a name of its own and a prior. Keep constants in its code."
+            )
             : new(model, new ParameterSpace(free), [.. days.Select(day => day.ToArray())]);
     }
 
     public object Label(int day) => day;
 
-    public int Parse(string text, string option) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int day) && day <= data.Length
-        ? day
-        : throw new DaybreakException(Fault.Usage, $"{option} must be a day from 0 to {data.Length}, not '{text}'.");
+    public int Parse(string text, string option) =>
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int day) && day <= data.Length
+            ? day
+            : throw new DaybreakException(
+                Fault.Usage,
+                $"{option} must be a day from 0 to {data.Length}, not '{text}'."
+            );
 
     public IOutbreak AsOf(int today) => new CustomOutbreak(model, parameters, [.. data.Take(today)]);
 
     public int FirstDay(int until) => 0;
 
-    public IReadOnlyList<(string Topic, string Text)> Describe() => [("Model", $"{model.Name}, with {Wording.Count(data.Length, "day")} of data.")];
+    public IReadOnlyList<(string Topic, string Text)> Describe() =>
+        [("Model", $"{model.Name}, with {Wording.Count(data.Length, "day")} of data.")];
 
     public IReadOnlyDictionary<string, string> Fingerprints(int day) =>
-        new Dictionary<string, string> { ["model"] = new Digest().Add(model.Name).ToString(), ["priors"] = Digest.OfPriors(parameters.All).ToString() };
+        new Dictionary<string, string>
+        {
+            ["model"] = new Digest().Add(model.Name).ToString(),
+            ["priors"] = Digest.OfPriors(parameters.All).ToString(),
+        };
 
-    public IEnumerable<Fact> Facts() => data.Select((numbers, index) => new Fact(index + 1, "the data", $"[{string.Join(", ", numbers.Select(number => ResultRow.Format(number)))}]"));
+    public IEnumerable<Fact> Facts() =>
+        data.Select(
+            (numbers, index) =>
+                new Fact(
+                    index + 1,
+                    "the data",
+                    $"[{string.Join(", ", numbers.Select(number => ResultRow.Format(number)))}]"
+                )
+        );
 
     public Method Method(MethodOptions options) => new(sampler, new SamplerSettings()) { PriorDay = 0 };
 
@@ -53,7 +81,8 @@ internal sealed class CustomOutbreak(CustomModel model, ParameterSpace parameter
 
     public IReadOnlyList<ResultTable> Results(Posterior posterior) => [];
 
-    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) => request == new ForecastRequest() ? [] : throw OnlyALikelihood("forecast");
+    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) =>
+        request == new ForecastRequest() ? [] : throw OnlyALikelihood("forecast");
 
     public double LogLikelihood(double[] values, int until)
     {
@@ -63,5 +92,9 @@ internal sealed class CustomOutbreak(CustomModel model, ParameterSpace parameter
 
     public SimulatedData Simulate(double[] values, int? until, RandomKey key) => throw OnlyALikelihood("simulate");
 
-    private DaybreakException OnlyALikelihood(string verb) => new(Fault.Usage, $"The model '{model.Name}' is a likelihood alone, so it cannot {verb}. Use the table of draws in your own code.");
+    private DaybreakException OnlyALikelihood(string verb) =>
+        new(
+            Fault.Usage,
+            $"The model '{model.Name}' is a likelihood alone, so it cannot {verb}. Use the table of draws in your own code."
+        );
 }

@@ -9,7 +9,8 @@ namespace Daybreak.Models.Forecasting;
 /// <param name="StepsPerRow">1, or the steps in a week.</param>
 internal sealed record ForecastHorizon(IDays Days, int Today, int Steps, int StepsPerRow)
 {
-    private const int Week = 7, MostSteps = 3660;
+    private const int Week = 7,
+        MostSteps = 3660;
 
     /// <summary>The model day of the first step: tomorrow, unless the rows continue those of some data.</summary>
     public int First { get; private init; } = Today + 1;
@@ -20,7 +21,8 @@ internal sealed record ForecastHorizon(IDays Days, int Today, int Steps, int Ste
     /// <summary>The length asked for is rounded up to whole steps, or whole weeks.</summary>
     public static ForecastHorizon Of(IDays days, int today, ForecastRequest request, int defaultDays)
     {
-        int step = StepOf(days), length = request.Days ?? defaultDays;
+        int step = StepOf(days),
+            length = request.Days ?? defaultDays;
         if (length < 1 || length / step > MostSteps)
         {
             throw new DaybreakException(Fault.Usage, $"--days must be from 1 to {MostSteps * step}, not {length}.");
@@ -28,7 +30,10 @@ internal sealed record ForecastHorizon(IDays Days, int Today, int Steps, int Ste
 
         if (request.Weekly && Week % step != 0)
         {
-            throw new DaybreakException(Fault.Usage, $"The model's time step of {step} days does not make up a week, so it has no weekly forecast.");
+            throw new DaybreakException(
+                Fault.Usage,
+                $"The model's time step of {step} days does not make up a week, so it has no weekly forecast."
+            );
         }
 
         int perRow = request.Weekly ? Week / step : 1;

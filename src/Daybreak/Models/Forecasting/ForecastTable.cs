@@ -12,10 +12,18 @@ internal sealed class ForecastTable(ForecastHorizon horizon, ResultTable? table 
 
     private static readonly string[] Columns =
     [
-        "reference_date", "target", "horizon", "target_end_date", "location", "output_type", "output_type_id", "value",
+        "reference_date",
+        "target",
+        "horizon",
+        "target_end_date",
+        "location",
+        "output_type",
+        "output_type_id",
+        "value",
     ];
 
-    public static IReadOnlyList<double> Levels { get; } = [0.01, 0.025, .. Enumerable.Range(1, 19).Select(twentieths => twentieths / 20.0), 0.975, 0.99];
+    public static IReadOnlyList<double> Levels { get; } =
+    [0.01, 0.025, .. Enumerable.Range(1, 19).Select(twentieths => twentieths / 20.0), 0.975, 0.99];
 
     public ResultTable Table { get; } = table ?? new("forecast", Columns);
 
@@ -25,7 +33,9 @@ internal sealed class ForecastTable(ForecastHorizon horizon, ResultTable? table 
     /// <param name="futures">How many there are.</param>
     /// <param name="value">Of a future and a step, where step 0 is the horizon's first.</param>
     public void AddCounts(string target, string location, int futures, Func<int, int, double> value) =>
-        AddLevels(target, location, futures, (future, last) => Enumerable.Range(last + 1 - horizon.StepsPerRow, horizon.StepsPerRow).Sum(step => value(future, step)));
+        AddLevels(target, location, futures, (future, last) =>
+            Enumerable.Range(last + 1 - horizon.StepsPerRow, horizon.StepsPerRow).Sum(step => value(future, step))
+        );
 
     /// <summary>Adds a level or a running total, which is read on the last day of each row. See <see cref="AddCounts"/>.</summary>
     public void AddLevels(string target, string location, int futures, Func<int, int, double> value)

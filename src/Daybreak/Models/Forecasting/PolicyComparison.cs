@@ -11,7 +11,10 @@ internal sealed class PolicyComparison(ForecastHorizon horizon, IReadOnlyList<st
     /// <summary>Neighbouring futures may share a particle or an ancestor, so errors come from the means of this many runs of them.</summary>
     private const int Batches = 40;
 
-    private readonly ResultTable outcomes = new("policies", ["policy", "outcome", .. Estimate.Columns, "mean_se", "change", "change_se", "p_best", "p_best_se"]);
+    private readonly ResultTable outcomes = new(
+        "policies",
+        ["policy", "outcome", .. Estimate.Columns, "mean_se", "change", "change_se", "p_best", "p_best_se"]
+    );
     private readonly ResultTable curves = new("policy_curves", ["policy", "day", .. Estimate.Columns]);
 
     public IReadOnlyList<ResultTable> Tables => [outcomes, curves];
@@ -22,11 +25,22 @@ internal sealed class PolicyComparison(ForecastHorizon horizon, IReadOnlyList<st
     public void AddOutcome(string outcome, Func<int, int, double> value)
     {
         double[][] draws = [.. policies.Select((_, policy) => Each(future => value(policy, future)))];
-        double[] least = Each(future => draws.Min(of => of[future])), ties = Each(future => draws.Count(of => of[future] == least[future]));
+        double[] least = Each(future => draws.Min(of => of[future])),
+            ties = Each(future => draws.Count(of => of[future] == least[future]));
         foreach (var (name, own) in policies.Zip(draws))
         {
-            double[] change = Each(future => own[future] - draws[0][future]), best = Each(future => own[future] == least[future] ? 1 / ties[future] : 0);
-            outcomes.Add([name, outcome, .. Estimate.Of(own).Cells, Error(own), change.Average(), Error(change), best.Average(), Error(best)]);
+            double[] change = Each(future => own[future] - draws[0][future]),
+                best = Each(future => own[future] == least[future] ? 1 / ties[future] : 0);
+            outcomes.Add([
+                name,
+                outcome,
+                .. Estimate.Of(own).Cells,
+                Error(own),
+                change.Average(),
+                Error(change),
+                best.Average(),
+                Error(best),
+            ]);
         }
     }
 
@@ -40,7 +54,11 @@ internal sealed class PolicyComparison(ForecastHorizon horizon, IReadOnlyList<st
             for (int step = 0; step < horizon.Steps; step++)
             {
                 totals = Each(future => totals[future] + value(policy, future, step));
-                curves.Add([policies[policy], horizon.Days.Label(horizon.Today + step + 1), .. Estimate.Of(totals).Cells]);
+                curves.Add([
+                    policies[policy],
+                    horizon.Days.Label(horizon.Today + step + 1),
+                    .. Estimate.Of(totals).Cells,
+                ]);
             }
         }
     }
@@ -48,7 +66,10 @@ internal sealed class PolicyComparison(ForecastHorizon horizon, IReadOnlyList<st
     private static double Error(double[] draws)
     {
         double mean = draws.Average();
-        double[] sums = [.. draws.Chunk((draws.Length + Batches - 1) / Batches).Select(batch => batch.Sum() - (mean * batch.Length))];
+        double[] sums =
+        [
+            .. draws.Chunk((draws.Length + Batches - 1) / Batches).Select(batch => batch.Sum() - (mean * batch.Length)),
+        ];
         return Math.Sqrt(sums.Sum(sum => sum * sum) * sums.Length / (sums.Length - 1)) / draws.Length;
     }
 

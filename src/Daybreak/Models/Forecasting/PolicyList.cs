@@ -19,7 +19,9 @@ internal static class PolicyList
             var name = section.Allow(["name", .. measures]).Required("name", "what the results call the policy");
             if (name.Text().Trim() == "" || policies.Any(policy => policy.Name == name.Text()))
             {
-                throw name.Error($"each policy needs a name of its own. \"{Baseline}\", which adds no measure, is always run.");
+                throw name.Error(
+                    $"each policy needs a name of its own. \"{Baseline}\", which adds no measure, is always run."
+                );
             }
 
             policies.Add((name.Text(), section));

@@ -18,7 +18,12 @@ internal static class Impossibility
         bool runs = false;
         foreach (double[] values in TrialValues.Of(space))
         {
-            evaluator.Run([[.. space.Priors.Zip(space.Places, (prior, place) => prior.ToPosition(values[place]))]], scoring);
+            evaluator.Run(
+                [
+                    [.. space.Priors.Zip(space.Places, (prior, place) => prior.ToPosition(values[place]))],
+                ],
+                scoring
+            );
             runs |= double.IsFinite(evaluator.Infected(0, 0));
             suspects.RemoveAll(row =>
             {
@@ -33,7 +38,8 @@ internal static class Impossibility
         }
 
         var first = suspects.Count == 0 ? null : plan.Rows.Observations[suspects[0]];
-        return first is null ? $"Next to no draw from the priors can produce the data up to {file.Days.InWords(day)}. Check that the priors keep the formulas in range."
+        return first is null
+            ? $"Next to no draw from the priors can produce the data up to {file.Days.InWords(day)}. Check that the priors keep the formulas in range."
             : $"The model cannot produce the count of {first.Count} in {file.Model.Streams[first.Stream].Name} for {Phrases.Quote(file.Labels.Of(first.Groups))} on {file.Days.InWords(first.Days.Last)}. "
                 + "Look for a report before the delay allows any, a share of 0, or a group that nobody can infect. An earlier start, a background or a specificity below 1 can explain stray reports.";
     }

@@ -25,8 +25,19 @@ internal sealed class PopulationFingerprints
         model = file.Model;
         tape = new Tape(model.Parameters);
         var epidemic = new EpidemicPlan(model, Math.Max(1, lastDay), tape);
-        string cohort = new Digest().Add(model.Groups.Names).Add(model.Groups.Sizes).Add(file.Days.Calendar.Definition).Add(file.Days.Origin).ToString();
-        int[] begins = [.. model.Streams.Select((_, stream) => model.Rows.Where(row => row.Stream == stream).Min(row => (int?)model.DayOf(row)) ?? int.MaxValue)];
+        string cohort = new Digest()
+            .Add(model.Groups.Names)
+            .Add(model.Groups.Sizes)
+            .Add(file.Days.Calendar.Definition)
+            .Add(file.Days.Origin)
+            .ToString();
+        int[] begins =
+        [
+            .. model.Streams.Select(
+                (_, stream) =>
+                    model.Rows.Where(row => row.Stream == stream).Min(row => (int?)model.DayOf(row)) ?? int.MaxValue
+            ),
+        ];
         var digest = new Digest().Add(epidemic.StepsPerDay).Add(epidemic.GrowthRate is null ? "R0" : "growth rate");
         for (int day = 0; day <= lastDay; day++)
         {
@@ -35,11 +46,23 @@ internal sealed class PopulationFingerprints
             {
                 // A stream counts from the day its first row joins, and that row may cover earlier days.
                 var news = new DayRange(day == begin ? 1 : day, day);
-                Add(digest.Add(stream.Name).Add(stream.Kind.ToString()).Add(stream.IncompleteDays), news.Each().SelectMany(each => TermsOf(stream, each)));
+                Add(
+                    digest.Add(stream.Name).Add(stream.Kind.ToString()).Add(stream.IncompleteDays),
+                    news.Each().SelectMany(each => TermsOf(stream, each))
+                );
             }
 
-            var acting = model.Parameters.Places.Where((_, coordinate) => reached.Contains(1 + coordinate)).Select(place => model.Parameters.All[place]);
-            days.Add(new() { [Fact.Census] = cohort, ["model"] = digest.ToString(), ["priors"] = Digest.OfPriors(acting).ToString() });
+            var acting = model
+                .Parameters.Places.Where((_, coordinate) => reached.Contains(1 + coordinate))
+                .Select(place => model.Parameters.All[place]);
+            days.Add(
+                new()
+                {
+                    [Fact.Census] = cohort,
+                    ["model"] = digest.ToString(),
+                    ["priors"] = Digest.OfPriors(acting).ToString(),
+                }
+            );
         }
     }
 
@@ -48,19 +71,45 @@ internal sealed class PopulationFingerprints
     public IReadOnlyDictionary<string, string> this[int day] => days[day];
 
     /// <summary>A count that still lacks late reports says so, and is thereby weighed afresh each day until it is whole.</summary>
-    public static IEnumerable<Fact> Facts(PopulationFile file) => file.Model.Rows.Select(row =>
-    {
-        var stream = file.Model.Streams[row.Stream];
-        double arrived = row.Days.Each().Average(day => stream.ArrivedShare(row, day));
-        string value = !stream.IsCount ? $"{row.Count} positive of {row.Tested}"
-            : $"{row.Count}" + (row.Coverage is { } share ? $" among {Exact(Math.Round(share * row.Groups.Sum(group => file.Model.Groups.Sizes[group]), 3))}" : "") + (arrived < 1 ? $" ({Number(100 * arrived)}% complete)" : "");
-        return new Fact(file.Model.DayOf(row), $"{stream.Name}, {file.Labels.Of(row.Groups)}{(row.Days.Length > 1 ? $", over {row.Days.Length} days" : "")}", value);
-    });
+    public static IEnumerable<Fact> Facts(PopulationFile file) =>
+        file.Model.Rows.Select(row =>
+        {
+            var stream = file.Model.Streams[row.Stream];
+            double arrived = row.Days.Each().Average(day => stream.ArrivedShare(row, day));
+            string value = !stream.IsCount
+                ? $"{row.Count} positive of {row.Tested}"
+                : $"{row.Count}"
+                    + (
+                        row.Coverage is { } share
+                            ? $" among {Exact(Math.Round(share * row.Groups.Sum(group => file.Model.Groups.Sizes[group]), 3))}"
+                            : ""
+                    )
+                    + (arrived < 1 ? $" ({Number(100 * arrived)}% complete)" : "");
+            return new Fact(
+                file.Model.DayOf(row),
+                $"{stream.Name}, {file.Labels.Of(row.Groups)}{(row.Days.Length > 1 ? $", over {row.Days.Length} days" : "")}",
+                value
+            );
+        });
 
     private IEnumerable<Term> TermsOf(DataStream stream, int day)
     {
-        Expr[] formulas = [stream.DelayMean, stream.DelayVariance, stream.Share, stream.Background, stream.Dispersion, stream.Coverage, stream.WeekdayOn(day), stream.Sensitivity, stream.Specificity];
-        return Enumerable.Range(0, model.Groups.Count).Select(group => model.Groups.Columns(day, group)).SelectMany(columns => formulas.Select(formula => tape.Compile(formula, columns)));
+        Expr[] formulas =
+        [
+            stream.DelayMean,
+            stream.DelayVariance,
+            stream.Share,
+            stream.Background,
+            stream.Dispersion,
+            stream.Coverage,
+            stream.WeekdayOn(day),
+            stream.Sensitivity,
+            stream.Specificity,
+        ];
+        return Enumerable
+            .Range(0, model.Groups.Count)
+            .Select(group => model.Groups.Columns(day, group))
+            .SelectMany(columns => formulas.Select(formula => tape.Compile(formula, columns)));
     }
 
     private void Add(Digest digest, IEnumerable<Term> terms)
@@ -78,8 +127,15 @@ internal sealed class PopulationFingerprints
         for (int next = registers.Count; next <= register; next++)
         {
             var (op, a, b, c) = tape[next];
-            registers.Add(next == 0 ? "" : next < tape.Inputs ? model.Parameters.FreeNames[next - 1]
-                : new Digest().Add(op.ToString()).Add([a.Scale, b.Scale, c.Scale]).Add([registers[a.Register], registers[b.Register], registers[c.Register]]).ToString());
+            registers.Add(
+                next == 0 ? ""
+                : next < tape.Inputs ? model.Parameters.FreeNames[next - 1]
+                : new Digest()
+                    .Add(op.ToString())
+                    .Add([a.Scale, b.Scale, c.Scale])
+                    .Add([registers[a.Register], registers[b.Register], registers[c.Register]])
+                    .ToString()
+            );
         }
 
         return registers[register];

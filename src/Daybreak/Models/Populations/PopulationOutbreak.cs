@@ -30,17 +30,28 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
 
     public int IncompleteDays => file.Source.IncompleteDays;
 
-    private PopulationSampler Sampler => field ??= new(file.Model) { Explain = day => Impossibility.Explain(file, day) };
+    private PopulationSampler Sampler =>
+        field ??= new(file.Model) { Explain = day => Impossibility.Explain(file, day) };
 
-    public IOutbreak AsOf(int today) => today <= IncompleteDays
-        ? throw new DaybreakException(Fault.Usage, $"Every day up to {Days.InWords(today)} is marked as incomplete, so there is nothing to fit.")
-        : new PopulationOutbreak(file with { Model = file.Model.AsOf(today) });
+    public IOutbreak AsOf(int today) =>
+        today <= IncompleteDays
+            ? throw new DaybreakException(
+                Fault.Usage,
+                $"Every day up to {Days.InWords(today)} is marked as incomplete, so there is nothing to fit."
+            )
+            : new PopulationOutbreak(file with { Model = file.Model.AsOf(today) });
 
     public int FirstDay(int until) => Math.Min(until, file.Model.Rows.Min(row => (int?)file.Model.DayOf(row)) ?? until);
 
     public IReadOnlyList<(string Topic, string Text)> Describe() => [.. PopulationDescription.Of(file)];
 
-    public IReadOnlyDictionary<string, string> Fingerprints(int day) => (ledger = ledger?.LastDay >= day ? ledger : new(file, Math.Max(day, (LastDay ?? 0) + (2 * (ledger?.LastDay ?? 0)))))[day];
+    public IReadOnlyDictionary<string, string> Fingerprints(int day) =>
+        (
+            ledger =
+                ledger?.LastDay >= day
+                    ? ledger
+                    : new(file, Math.Max(day, (LastDay ?? 0) + (2 * (ledger?.LastDay ?? 0))))
+        )[day];
 
     public IEnumerable<Fact> Facts() => PopulationFingerprints.Facts(file);
 
@@ -55,23 +66,35 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
                 ("block", KernelKind.Block),
                 ("component-wise", KernelKind.ComponentWise),
                 ("hybrid", KernelKind.Hybrid),
-                ("hybrid-reduced", KernelKind.HybridReduced)),
+                ("hybrid-reduced", KernelKind.HybridReduced)
+            ),
             Tempers = options.Choose("method", ("tempered", true), ("resample-move", false)),
         };
-        var settings = new SamplerSettings { RefitsOnCollapse = method.Tempers, MonitorsParameters = options.Choose("monitor", ("all", true), ("attack-rate", false)) };
-        return new(Sampler.With(method), settings) { PriorDay = options.Choose<int?>("start", ("mcmc", null), ("prior", 0)) };
+        var settings = new SamplerSettings
+        {
+            RefitsOnCollapse = method.Tempers,
+            MonitorsParameters = options.Choose("monitor", ("all", true), ("attack-rate", false)),
+        };
+        return new(Sampler.With(method), settings)
+        {
+            PriorDay = options.Choose<int?>("start", ("mcmc", null), ("prior", 0)),
+        };
     }
 
-    public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) => OneDayAhead.Predict(Sampler, File.Labels, cloud, day);
+    public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) =>
+        OneDayAhead.Predict(Sampler, File.Labels, cloud, day);
 
     public IReadOnlyList<ResultTable> Results(Posterior posterior) => PopulationResults.Of(file, Sampler, posterior);
 
-    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) => new PopulationForecast(file, posterior, request).Tables();
+    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) =>
+        new PopulationForecast(file, posterior, request).Tables();
 
     public IReadOnlyList<Assumption> Assumptions(Posterior posterior) =>
         new PopulationAssumptions(file, posterior).All();
 
-    public double LogLikelihood(double[] values, int until) => new PopulationSampler(file.Model.FixedAt(values)).LogLikelihood([], until);
+    public double LogLikelihood(double[] values, int until) =>
+        new PopulationSampler(file.Model.FixedAt(values)).LogLikelihood([], until);
 
-    public SimulatedData Simulate(double[] values, int? until, RandomKey key) => new PopulationSimulation(file, values, until, key).Files();
+    public SimulatedData Simulate(double[] values, int? until, RandomKey key) =>
+        new PopulationSimulation(file, values, until, key).Files();
 }

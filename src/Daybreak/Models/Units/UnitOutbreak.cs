@@ -33,8 +33,12 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
 
     public int IncompleteDays => file.IncompleteDays;
 
-    public int? LastDay => model.Observed.Records.SelectMany(record => new[] { record.Notified, record.Removed, record.BoundsKnown })
-        .Concat(model.Observed.Tests.Select(test => test.Day)).Where(day => day < Observations.Never).Max(day => (int?)day);
+    public int? LastDay =>
+        model
+            .Observed.Records.SelectMany(record => new[] { record.Notified, record.Removed, record.BoundsKnown })
+            .Concat(model.Observed.Tests.Select(test => test.Day))
+            .Where(day => day < Observations.Never)
+            .Max(day => (int?)day);
 
     public IReadOnlyList<string> DoubtsAboutLastDay =>
         LateRemovals.Of(model.Observed, Days) is { } late ? [late.Warning(Days, model.FullyObserved)] : [];
@@ -43,48 +47,70 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
 
     private UnitOutputs Outlook => field ??= new(Sampler, Days, file.CarryDays);
 
-    public IOutbreak AsOf(int today) => new UnitOutbreak(
-        file,
-        model with
-        {
-            Observed = model.Observed.AsOf(today),
-            Routes = [.. model.Routes.Select(route => route.Contacts is null ? route : route with { Contacts = [.. route.Contacts.Where(contact => contact.FirstDay <= today)] })],
-        });
+    public IOutbreak AsOf(int today) =>
+        new UnitOutbreak(
+            file,
+            model with
+            {
+                Observed = model.Observed.AsOf(today),
+                Routes =
+                [
+                    .. model.Routes.Select(route =>
+                        route.Contacts is null
+                            ? route
+                            : route with
+                            {
+                                Contacts = [.. route.Contacts.Where(contact => contact.FirstDay <= today)],
+                            }
+                    ),
+                ],
+            }
+        );
 
     public IReadOnlyList<string> Unused(int today) =>
-    [
-        .. from route in model.Routes.DistinctBy(route => route.Name)
-           where route.Contacts?.Any(contact => contact.FirstDay > today) == true
-           select $"The contacts of {Phrases.Quote(route.Name)} that begin after {Days.InWords(today)} are not used, "
-               + "even in forecasts, since results rest only on what is known today.",
-    ];
+        [
+            .. from route in model.Routes.DistinctBy(route => route.Name)
+            where route.Contacts?.Any(contact => contact.FirstDay > today) == true
+            select $"The contacts of {Phrases.Quote(route.Name)} that begin after {Days.InWords(today)} are not used, "
+                + "even in forecasts, since results rest only on what is known today.",
+        ];
 
     public int FirstDay(int until) => Sampler.FirstFitDay(until);
 
     public IReadOnlyList<(string Topic, string Text)> Describe() => file.Describe();
 
-    public IReadOnlyDictionary<string, string> Fingerprints(int day) => fingerprints ??= UnitFingerprints.Fingerprints(model, Days);
+    public IReadOnlyDictionary<string, string> Fingerprints(int day) =>
+        fingerprints ??= UnitFingerprints.Fingerprints(model, Days);
 
     public IEnumerable<Fact> Facts() => UnitFingerprints.Facts(model, Days);
 
     /// <summary>An infection is three integers, and there may be as many hidden ones as cases.</summary>
-    public long ParticleBytes => 256 + (8 * Parameters.Dimension) + (24L * model.Observed.Records.Count(record => record.IsCase));
+    public long ParticleBytes =>
+        256 + (8 * Parameters.Dimension) + (24L * model.Observed.Records.Count(record => record.IsCase));
 
-    public Method Method(MethodOptions options) => new(PublishedSampler.Choose(Sampler, options), new SamplerSettings());
+    public Method Method(MethodOptions options) =>
+        new(PublishedSampler.Choose(Sampler, options), new SamplerSettings());
 
     public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) => Outlook.Predict(cloud, day, key);
 
     public IReadOnlyList<ResultTable> Results(Posterior posterior) => Outlook.Results(posterior);
 
-    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) => Outlook.Forecast(posterior, request);
+    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) =>
+        Outlook.Forecast(posterior, request);
 
     public IReadOnlyList<Assumption> Assumptions(Posterior posterior) => Outlook.Assumptions(posterior);
 
-    public double LogLikelihood(double[] values, int until) => model.FullyObserved
-        ? FullyObservedLikelihood.Observed(model, values, until)
-        : throw new DaybreakException(Fault.Input, "loglik needs data in which nothing is hidden, but this model has periods.to_notification, so its infection days are unknown. Use update or mcmc, which sum over them.");
+    public double LogLikelihood(double[] values, int until) =>
+        model.FullyObserved
+            ? FullyObservedLikelihood.Observed(model, values, until)
+            : throw new DaybreakException(
+                Fault.Input,
+                "loglik needs data in which nothing is hidden, but this model has periods.to_notification, so its infection days are unknown. Use update or mcmc, which sum over them."
+            );
 
-    public SimulatedData Simulate(double[] values, int? until, RandomKey key) => new SimulatedFiles(file).Simulate(values, until, key, null);
+    public SimulatedData Simulate(double[] values, int? until, RandomKey key) =>
+        new SimulatedFiles(file).Simulate(values, until, key, null);
 
-    public SimulatedData Simulate(double[] values, int? until, RandomKey key, string policies) => new SimulatedFiles(file).Simulate(values, until, key, policies);
+    public SimulatedData Simulate(double[] values, int? until, RandomKey key, string policies) =>
+        new SimulatedFiles(file).Simulate(values, until, key, policies);
 }

@@ -37,33 +37,49 @@ internal static class ReportPage
     private static string Title(ResultSet results) => results.Title.Length > 0 ? results.Title : "Outbreak";
 
     // The policy forbids every request, so opening the page tells nobody anything.
-    private static Html Head(ResultSet results) => Html.Of($"""
-        <!DOCTYPE html>
-        <html lang="en">
-        <head>
-        <meta charset="utf-8">
-        <meta name="viewport" content="width=device-width, initial-scale=1">
-        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
-        <title>{Title(results)}, {Words.Day(results.Day)}</title>
-        <link rel="icon" href="data:,">
-        <style>
+    private static Html Head(ResultSet results) =>
+        Html.Of(
+            $"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
+            <title>{Title(results)}, {Words.Day(results.Day)}</title>
+            <link rel="icon" href="data:,">
+            <style>
 
-        """);
+            """
+        );
 
     private static (Brief, PageSection[]) OfUnits(ResultSet results)
     {
         var roster = new Roster(results);
-        PageSection[] sections = [UnitCourse.Of(results, roster), UnitRisk.Of(results, roster), UnitTransmission.Of(results)];
+        PageSection[] sections =
+        [
+            UnitCourse.Of(results, roster),
+            UnitRisk.Of(results, roster),
+            UnitTransmission.Of(results),
+        ];
         return (UnitBrief.Of(results, roster), sections);
     }
 
     private static Html Body(ResultSet results)
     {
-        var (brief, own) = results.Kind == "units" ? OfUnits(results) : (PopulationBrief.Of(results), [PopulationCourse.Of(results), PopulationFit.Of(results)]);
+        var (brief, own) =
+            results.Kind == "units"
+                ? OfUnits(results)
+                : (PopulationBrief.Of(results), [PopulationCourse.Of(results), PopulationFit.Of(results)]);
         Policies.Tell(brief, results);
         Verdict[] verdicts = [.. Verdicts.Of(results)];
-        PageSection[] sections = [.. own.Concat([Policies.Of(results), ParameterSection.Of(results), Checks.Of(results, verdicts)]).Where(section => !section.Body.IsEmpty)];
-        return Html.Of($"""
+        PageSection[] sections =
+        [
+            .. own.Concat([Policies.Of(results), ParameterSection.Of(results), Checks.Of(results, verdicts)])
+                .Where(section => !section.Body.IsEmpty),
+        ];
+        return Html.Of(
+            $"""
             <header><div class="page">
             <div><p class="brand"><svg width="26" height="15" viewBox="0 0 26 15" aria-hidden="true"><path d="M7 14a6 6 0 0 1 12 0z" fill="#e69f00"/><path d="M1 14h24M13 1v4M4 5l2.500 2.500M22 5l-2.500 2.500" stroke="#e69f00" stroke-width="1.600" stroke-linecap="round"/></svg>Daybreak morning report</p>
             <h1>{Title(results)}</h1></div>
@@ -77,7 +93,11 @@ internal static class ReportPage
             </main>
             <footer class="page">Estimates are medians, and ranges and bands are 95% intervals, unless marked otherwise. They allow for what the data leaves
             uncertain, but not for a wrong model. The figures are in the CSV files beside this page.
-            Made by Daybreak {typeof(ReportPage).Assembly.GetName().Version?.ToString(3)} from {Wording.Count(results.Particles, "particle")}.</footer>
-            """);
+            Made by Daybreak {typeof(ReportPage).Assembly.GetName().Version?.ToString(3)} from {Wording.Count(
+                results.Particles,
+                "particle"
+            )}.</footer>
+            """
+        );
     }
 }

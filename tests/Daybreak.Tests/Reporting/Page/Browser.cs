@@ -8,7 +8,14 @@ namespace Daybreak.Tests.Reporting.Page;
 /// <summary>A headless Chromium with no network, started when the first test of a class needs it.</summary>
 public sealed class Browser : IAsyncLifetime
 {
-    private static readonly string[] Flags = ["--no-sandbox", "--disable-gpu", "--disable-component-update", "--no-proxy-server", "--host-resolver-rules=\"MAP * ~NOTFOUND\""];
+    private static readonly string[] Flags =
+    [
+        "--no-sandbox",
+        "--disable-gpu",
+        "--disable-component-update",
+        "--no-proxy-server",
+        "--host-resolver-rules=\"MAP * ~NOTFOUND\"",
+    ];
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("daybreak-page");
     private IBrowser? chromium;
 
@@ -37,7 +44,14 @@ public sealed class Browser : IAsyncLifetime
     {
         string? program = Programs.Find("chromium", "chromium-browser", "google-chrome");
         Skip.If(program is null, "This test needs Chromium: apt install chromium.");
-        chromium ??= await Puppeteer.LaunchAsync(new() { ExecutablePath = program, Args = Flags, Timeout = 120_000 });
+        chromium ??= await Puppeteer.LaunchAsync(
+            new()
+            {
+                ExecutablePath = program,
+                Args = Flags,
+                Timeout = 120_000,
+            }
+        );
         var tab = new Tab(await chromium.NewPageAsync(), new Uri(path).AbsoluteUri);
         await tab.Load(width);
         return tab;
@@ -72,7 +86,15 @@ internal sealed class Tab(IPage page, string address) : IAsyncDisposable
             }
         };
         await page.SetOfflineModeAsync(true);
-        await page.SetViewportAsync(new() { Width = width, Height = 900, IsMobile = width < 500, HasTouch = width < 500 });
+        await page.SetViewportAsync(
+            new()
+            {
+                Width = width,
+                Height = 900,
+                IsMobile = width < 500,
+                HasTouch = width < 500,
+            }
+        );
         await page.GoToAsync(address);
         await page.WaitForSelectorAsync("html[data-drawn]");
     }
@@ -80,16 +102,28 @@ internal sealed class Tab(IPage page, string address) : IAsyncDisposable
     public Task<T> Get<T>(string expression) => page.EvaluateExpressionAsync<T>(expression);
 
     public Task<string[]> Texts(string selector) =>
-        page.EvaluateFunctionAsync<string[]>("selector => [...document.querySelectorAll(selector)].map(each => each.textContent)", selector);
+        page.EvaluateFunctionAsync<string[]>(
+            "selector => [...document.querySelectorAll(selector)].map(each => each.textContent)",
+            selector
+        );
 
-    public async Task Click(string selector) => await page.EvaluateFunctionAsync("selector => document.querySelector(selector).click()", selector);
+    public async Task Click(string selector) =>
+        await page.EvaluateFunctionAsync("selector => document.querySelector(selector).click()", selector);
 
     /// <summary>There are no faults, every chart shows something, and nothing needs scrolling sideways.</summary>
     public async Task AssertSound()
     {
         Assert.Empty(Faults);
-        Assert.Equal(0, await Get<int>("[...document.querySelectorAll('.plot')].filter(plot => !plot.querySelector('.trace path')).length"));
-        Assert.True(await Get<bool>($"document.documentElement.scrollWidth <= {page.Viewport.Width}"), "The page is wider than the screen.");
+        Assert.Equal(
+            0,
+            await Get<int>(
+                "[...document.querySelectorAll('.plot')].filter(plot => !plot.querySelector('.trace path')).length"
+            )
+        );
+        Assert.True(
+            await Get<bool>($"document.documentElement.scrollWidth <= {page.Viewport.Width}"),
+            "The page is wider than the screen."
+        );
         Assert.DoesNotMatch(@"\b(NaN|undefined|null|Infinity)\b", await Get<string>("document.body.innerText"));
     }
 

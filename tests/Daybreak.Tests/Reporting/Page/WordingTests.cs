@@ -21,12 +21,14 @@ public class WordingTests
     [InlineData("The estimate of undetected infections rose from 140 to 144 since yesterday.")]
     [InlineData("Of the policies, Vaccinate is the likeliest (67%) to give the fewest infections in the next 40 days.")]
     [InlineData("Recent data does not fit the model")]
-    public void The_opening_for_units_says(string sentence) => Assert.Contains(sentence, Opening(Invented.Plain.Units(500)));
+    public void The_opening_for_units_says(string sentence) =>
+        Assert.Contains(sentence, Opening(Invented.Plain.Units(500)));
 
     [Theory]
     [InlineData("An estimated 24,000 (19,200 to 28,800) people were infected today.")]
     [InlineData("10% (8.0% to 12%) of the population has been infected, and 20% of the hardest-hit age group, 0-4.")]
-    public void The_opening_for_a_population_says(string sentence) => Assert.Contains(sentence, Opening(Invented.Plain.Population()));
+    public void The_opening_for_a_population_says(string sentence) =>
+        Assert.Contains(sentence, Opening(Invented.Plain.Population()));
 
     [Theory]
     [InlineData(0.7, 0.99, "the outbreak is shrinking")]
@@ -45,14 +47,18 @@ public class WordingTests
     [InlineData(0.0996, "10%")]
     [InlineData(0.9999, ">99%")]
     [InlineData(1, "100%")]
-    public void A_chance_is_never_rounded_to_a_certainty(double chance, string said) => Assert.Equal(said, Words.Percent(chance));
+    public void A_chance_is_never_rounded_to_a_certainty(double chance, string said) =>
+        Assert.Equal(said, Words.Percent(chance));
 
     [Fact]
     public void A_weekly_forecast_is_brought_to_the_scale_of_days()
     {
         var weeks = new ForecastTable(new ForecastHorizon(new NumberedDays(), Today: 5, Steps: 14, StepsPerRow: 7));
         weeks.AddCounts("infections", ForecastTable.Everywhere, futures: 10, (_, step) => step < 7 ? 20 : 30);
-        Assert.Contains("By day 19, expect 30 infections a day.", Opening(new ResultSet("population", 5, [weeks.Table])));
+        Assert.Contains(
+            "By day 19, expect 30 infections a day.",
+            Opening(new ResultSet("population", 5, [weeks.Table]))
+        );
     }
 
     [Fact]
@@ -60,7 +66,15 @@ public class WordingTests
     {
         byte[] plain = Write(Invented.Plain.Units(500));
         var usual = CultureInfo.CurrentCulture;
-        CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = ".", NegativeSign = "−" } };
+        CultureInfo.CurrentCulture = new CultureInfo("")
+        {
+            NumberFormat =
+            {
+                NumberDecimalSeparator = ",",
+                NumberGroupSeparator = ".",
+                NegativeSign = "−",
+            },
+        };
         try
         {
             Assert.Equal(plain, Write(Invented.Plain.Units(500)));
@@ -72,7 +86,8 @@ public class WordingTests
     }
 
     [Fact]
-    public void A_country_makes_a_page_small_enough_to_email() => Assert.InRange(Write(Invented.Plain.Units(160_000)).Length, 1e6, 3e6);
+    public void A_country_makes_a_page_small_enough_to_email() =>
+        Assert.InRange(Write(Invented.Plain.Units(160_000)).Length, 1e6, 3e6);
 
     private static byte[] Write(ResultSet results)
     {
@@ -82,5 +97,13 @@ public class WordingTests
     }
 
     private static string Opening(ResultSet results) =>
-        WebUtility.HtmlDecode(Regex.Replace(Regex.Match(Encoding.UTF8.GetString(Write(results)), "<section.*?</section>", RegexOptions.Singleline).Value, "<[^>]*>", ""));
+        WebUtility.HtmlDecode(
+            Regex.Replace(
+                Regex
+                    .Match(Encoding.UTF8.GetString(Write(results)), "<section.*?</section>", RegexOptions.Singleline)
+                    .Value,
+                "<[^>]*>",
+                ""
+            )
+        );
 }

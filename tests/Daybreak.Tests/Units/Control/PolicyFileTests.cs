@@ -10,8 +10,15 @@ public class PolicyFileTests
     [Fact]
     public void Days_and_daily_capacities_become_those_of_a_time_step()
     {
-        var policies = Read("cull = { radius = 2.5, delay = 8, capacity = 3 }\nremove = { within = 0 }", Features.None, step: 7);
-        Assert.Equal([new Policy("baseline"), new Policy("plan") { Cull = new Ring(2.5, 2, 21), Remove = new Removal(0) }], policies);
+        var policies = Read(
+            "cull = { radius = 2.5, delay = 8, capacity = 3 }\nremove = { within = 0 }",
+            Features.None,
+            step: 7
+        );
+        Assert.Equal(
+            [new Policy("baseline"), new Policy("plan") { Cull = new Ring(2.5, 2, 21), Remove = new Removal(0) }],
+            policies
+        );
     }
 
     [Theory]
@@ -28,5 +35,7 @@ public class PolicyFileTests
         Assert.Matches(pattern, Assert.Throws<DaybreakException>(() => Read(lines, features)).Message);
 
     private static Policy[] Read(string lines, Features features, int step = 1) =>
-        new PolicyFile(new RandomModel(features, 4, RandomKey.FromSeed(1).Stream()).Draw(_ => false).Model, step).Read(Section.Parse($"[[policy]]\nname = \"plan\"\n{lines}", "policies.toml"));
+        new PolicyFile(new RandomModel(features, 4, RandomKey.FromSeed(1).Stream()).Draw(_ => false).Model, step).Read(
+            Section.Parse($"[[policy]]\nname = \"plan\"\n{lines}", "policies.toml")
+        );
 }

@@ -22,7 +22,8 @@ public class ExactPosteriorTests
     [Fact]
     public void QuadratureFindsANarrowPeakThatEndsInAJump()
     {
-        const double Edge = 0.3137, Sd = 0.002;
+        const double Edge = 0.3137,
+            Sd = 0.002;
         double LogDensity(double x) => x < Edge ? double.NegativeInfinity : Normal.PDFLn(Edge, Sd, x);
         var half = new Quadrature(LogDensity, -5, 5, cells: 48, share: 0.015);
         Assert.Equal(Math.Log(0.5), half.LogIntegral, 0.01);
@@ -54,7 +55,8 @@ public class ExactPosteriorTests
             let logRate = Math.Log(outbreak.Rate) + ((line + 0.5) * RateStep)
             let log = outbreak.RatePrior.LogDensity(logRate) + slice.LogLikelihood(Math.Exp(logRate))
             let mass = Math.Exp(log - exact.LogEvidence) * step * RateStep
-            select (Free: free, Rate: Math.Exp(logRate), Mass: mass)).ToArray();
+            select (Free: free, Rate: Math.Exp(logRate), Mass: mass)
+        ).ToArray();
 
         var (rate, truth) = (outbreak.Rate, scene.Spread.Free.Truth);
         Assert.Equal(1, points.Sum(point => point.Mass), 0.03);
@@ -68,12 +70,14 @@ public class ExactPosteriorTests
         var scene = outbreak.Scene;
         var loaded = new Loaded(outbreak);
         double truth = scene.Spread.Free.Truth;
-        foreach (var (day, rate, free) in new[]
-        {
-            (scene.LastDay, outbreak.Rate, truth),
-            (scene.FirstFit, 0.6 * outbreak.Rate, 1.1 * truth),
-            (scene.FirstFit, 1.01 * Math.Min(scene.RateLimit(truth), 9 * outbreak.Rate), truth),
-        })
+        foreach (
+            var (day, rate, free) in new[]
+            {
+                (scene.LastDay, outbreak.Rate, truth),
+                (scene.FirstFit, 0.6 * outbreak.Rate, 1.1 * truth),
+                (scene.FirstFit, 1.01 * Math.Min(scene.RateLimit(truth), 9 * outbreak.Rate), truth),
+            }
+        )
         {
             int revealed = day - scene.Lag;
             var plain = new PlainDensity(loaded.Model, loaded.Values(rate, free), revealed);

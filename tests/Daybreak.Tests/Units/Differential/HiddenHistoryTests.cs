@@ -13,27 +13,29 @@ namespace Daybreak.Tests.Units.Differential;
 /// </summary>
 public class HiddenHistoryTests
 {
-    private const double LogTolerance = 0.05, ProbabilityTolerance = 0.02;
+    private const double LogTolerance = 0.05,
+        ProbabilityTolerance = 0.02;
 
     /// <summary>Each kernel on a layout that is awkward for it, and then power laws on more.</summary>
-    public static TheoryData<int, string, string> Kinds => new()
-    {
-        { 1, nameof(Layout.Villages), nameof(KernelKind.Exponential) },
-        { 2, nameof(Layout.Twins), nameof(KernelKind.PowerLaw) },
-        { 3, nameof(Layout.SharedAddresses), nameof(KernelKind.OffsetPowerLaw) },
-        { 4, nameof(Layout.Twins), nameof(KernelKind.FixedPowerLaw) },
-        { 5, nameof(Layout.Town), nameof(KernelKind.PowerTail) },
-        { 6, nameof(Layout.Scatter), nameof(KernelKind.CutOff) },
-        { 7, nameof(Layout.Grid), nameof(KernelKind.TiedCutOff) },
-        { 8, nameof(Layout.Globe), nameof(KernelKind.Table) },
-        { 9, nameof(Layout.Rows), nameof(KernelKind.SamePlot) },
-        { 10, nameof(Layout.SharedAddresses), nameof(KernelKind.SizeThreshold) },
-        { 11, nameof(Layout.Grid), nameof(KernelKind.PowerLaw) },
-        { 12, nameof(Layout.River), nameof(KernelKind.PowerLaw) },
-        { 13, nameof(Layout.Villages), nameof(KernelKind.PowerLaw) },
-        { 14, nameof(Layout.Town), nameof(KernelKind.OffsetPowerLaw) },
-        { 15, nameof(Layout.Globe), nameof(KernelKind.PowerLaw) },
-    };
+    public static TheoryData<int, string, string> Kinds =>
+        new()
+        {
+            { 1, nameof(Layout.Villages), nameof(KernelKind.Exponential) },
+            { 2, nameof(Layout.Twins), nameof(KernelKind.PowerLaw) },
+            { 3, nameof(Layout.SharedAddresses), nameof(KernelKind.OffsetPowerLaw) },
+            { 4, nameof(Layout.Twins), nameof(KernelKind.FixedPowerLaw) },
+            { 5, nameof(Layout.Town), nameof(KernelKind.PowerTail) },
+            { 6, nameof(Layout.Scatter), nameof(KernelKind.CutOff) },
+            { 7, nameof(Layout.Grid), nameof(KernelKind.TiedCutOff) },
+            { 8, nameof(Layout.Globe), nameof(KernelKind.Table) },
+            { 9, nameof(Layout.Rows), nameof(KernelKind.SamePlot) },
+            { 10, nameof(Layout.SharedAddresses), nameof(KernelKind.SizeThreshold) },
+            { 11, nameof(Layout.Grid), nameof(KernelKind.PowerLaw) },
+            { 12, nameof(Layout.River), nameof(KernelKind.PowerLaw) },
+            { 13, nameof(Layout.Villages), nameof(KernelKind.PowerLaw) },
+            { 14, nameof(Layout.Town), nameof(KernelKind.OffsetPowerLaw) },
+            { 15, nameof(Layout.Globe), nameof(KernelKind.PowerLaw) },
+        };
 
     [Theory]
     [MemberData(nameof(Kinds))]
@@ -86,14 +88,20 @@ public class HiddenHistoryTests
         Assert.InRange(weighed, 8, int.MaxValue);
     }
 
-    private static (PlainOutbreak, Loaded, IHistoryLikelihood, ConditioningData) Prepare(int seed, string layout, string kernel)
+    private static (PlainOutbreak, Loaded, IHistoryLikelihood, ConditioningData) Prepare(
+        int seed,
+        string layout,
+        string kernel
+    )
     {
         var recipe = Recipe.Of(seed, Enum.Parse<Layout>(layout), Enum.Parse<KernelKind>(kernel));
         var outbreak = PlainOutbreak.Draw(recipe with { Delays = Delays.Random, Units = 400, ProbabilityForm = false });
         var loaded = new Loaded(outbreak);
         var data = ConditioningData.On(loaded.Model, outbreak.Scene.LastDay);
         var cloud = AroundTheTruth(outbreak, "cloud").Take(64).Select(draw => loaded.Position(draw.Rate, draw.Free));
-        var likelihood = UnitEngine.For(new ModelStructure(loaded.Model), inDouble: false).Likelihoods(data, [.. cloud])();
+        var likelihood = UnitEngine
+            .For(new ModelStructure(loaded.Model), inDouble: false)
+            .Likelihoods(data, [.. cloud])();
         likelihood.Load(loaded.History(outbreak.Scene.LastDay), data, room: outbreak.Fates.Length);
         return (outbreak, loaded, likelihood, data);
     }
@@ -121,12 +129,20 @@ public class HiddenHistoryTests
         scene.Recipe.Stream("units").Shuffle(units);
         return units
             .GroupBy(unit => (IsInfected(unit), fates[unit].Notified <= scene.LastDay))
-            .SelectMany(kind => kind.OrderBy(unit => scene.Sites.Nearest(unit, IsInfected)).Take(4).Union(kind.Take(2)));
+            .SelectMany(kind =>
+                kind.OrderBy(unit => scene.Sites.Nearest(unit, IsInfected)).Take(4).Union(kind.Take(2))
+            );
     }
 
     /// <summary>The probability of each infection in the window. What is left is that of none.</summary>
     private static Dictionary<Infection, double> PlainOptions(
-        PlainOutbreak outbreak, UnitModel model, double[] values, Infection[] others, int unit, InfectionWindow window)
+        PlainOutbreak outbreak,
+        UnitModel model,
+        double[] values,
+        Infection[] others,
+        int unit,
+        InfectionWindow window
+    )
     {
         var pressures = new PlainPressures(outbreak, outbreak.Rate, outbreak.Scene.Spread.Free.Truth, others);
         var latent = new PlainPeriod(model.Latent, values);
@@ -134,12 +150,14 @@ public class HiddenHistoryTests
         var fate = outbreak.Fates[unit];
         int end = Math.Min(outbreak.Scene.LastDay, fate.Removed);
         bool notified = fate.Notified <= end;
-        double Periods(Infection option) => latent.Exactly(option.Onset - option.Day)
+        double Periods(Infection option) =>
+            latent.Exactly(option.Onset - option.Day)
             * (notified ? wait.Exactly(fate.Notified - option.Onset) : wait.MoreThan(end - option.Onset));
         var logs = (
             from day in Enumerable.Range(1, end)
             from days in Enumerable.Range(0, window.MostLatent + 1)
-            select new Infection(unit, day, day + days))
+            select new Infection(unit, day, day + days)
+        )
             .Where(window.Holds)
             .ToDictionary(option => option, option => Math.Log(Periods(option)) + pressures.LogLikelihoodWith(option));
         double logNone = notified ? double.NegativeInfinity : pressures.LogLikelihood();
@@ -150,7 +168,8 @@ public class HiddenHistoryTests
 
     private static void AssertOptions(IUnitConditional conditional, Dictionary<Infection, double> expected, int unit)
     {
-        var found = Enumerable.Range(0, conditional.Count)
+        var found = Enumerable
+            .Range(0, conditional.Count)
             .Select(index => conditional[index])
             .ToDictionary(option => option.Infection, option => option.Share * conditional.ChanceInfected);
         void AssertClose(double plain, double quick, string what) =>

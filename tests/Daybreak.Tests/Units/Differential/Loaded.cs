@@ -30,9 +30,9 @@ internal sealed class Loaded
 
     /// <summary>The true infections up to a day.</summary>
     public Infection[] History(int day) =>
-    [
-        .. outbreak.Fates
-            .Select((fate, unit) => new Infection(unit, fate.Infected, fate.Onset))
-            .Where(infection => infection.Day <= day),
-    ];
+        [
+            .. outbreak
+                .Fates.Select((fate, unit) => new Infection(unit, fate.Infected, fate.Onset))
+                .Where(infection => infection.Day <= day),
+        ];
 }

@@ -10,7 +10,8 @@ namespace Daybreak.Tests.Units.Differential;
 internal sealed class PlainPressures
 {
     private readonly PlainOutbreak outbreak;
-    private readonly double rate, free;
+    private readonly double rate,
+        free;
     private readonly double[,] pressure;
     private readonly int[] infected;
     private readonly Dictionary<int, double[]> hazards = [];

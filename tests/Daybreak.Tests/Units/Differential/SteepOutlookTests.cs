@@ -21,23 +21,34 @@ public class SteepOutlookTests
     public void The_pressures_and_the_sources_are_exact(double kilometre, int shape)
     {
         const int Hamlet = 300;
-        string Days(int unit) => unit is 0 or 3 ? "0," : unit == 1 ? "1,2" : ",";
+        string Days(int unit) =>
+            unit is 0 or 3 ? "0,"
+            : unit == 1 ? "1,2"
+            : ",";
         var row = Enumerable.Range(0, 20).Select(unit => Invariant($"r{unit},{unit * kilometre},0,{Days(unit)}"));
-        var hamlet = Enumerable.Range(0, Hamlet).Select(unit => Invariant($"h{unit},{unit * 1e-6 * kilometre},{50 * kilometre},,"));
+        var hamlet = Enumerable
+            .Range(0, Hamlet)
+            .Select(unit => Invariant($"h{unit},{unit * 1e-6 * kilometre},{50 * kilometre},,"));
         using var desk = new Desk()
             .Write("units.csv", string.Join('\n', ["id,x,y,infected,removed", .. row, .. hamlet]))
-            .Write("model.toml", Invariant($"""
-                data.units = "units.csv"
-                data.start = 0
-                transmission.infectivity = "{0.5 * Math.Pow(kilometre, shape)} * beta"
-                transmission.kernel = "d^-{shape}"
-                periods.latent = 0
-                parameters.beta = "uniform(min = 0.99999, max = 1.00001)"
-                """));
+            .Write(
+                "model.toml",
+                Invariant(
+                    $"""
+                    data.units = "units.csv"
+                    data.start = 0
+                    transmission.infectivity = "{0.5 * Math.Pow(kilometre, shape)} * beta"
+                    transmission.kernel = "d^-{shape}"
+                    periods.latent = 0
+                    parameters.beta = "uniform(min = 0.99999, max = 1.00001)"
+                    """
+                )
+            );
         desk.Run("update ~ --from 2 --until 2 --particles 200 --days 1");
 
         // On day 0, r1 had r0 at 1 km and r3 at 2 km.
-        int nearer = desk.Rows("results/sources.csv").FindIndex(source => source["id"] == "r1" && source["source"] == "r0");
+        int nearer = desk.Rows("results/sources.csv")
+            .FindIndex(source => source["id"] == "r1" && source["source"] == "r0");
         Assert.Equal(1 / (1 + Math.Pow(2, -shape)), desk.Numbers("results/sources.csv", "probability")[nearer], 1e-4);
 
         var model = ((UnitOutbreak)Outbreak.Load(desk["model.toml"]).Model).Model;

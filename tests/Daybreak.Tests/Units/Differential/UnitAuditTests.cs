@@ -16,7 +16,10 @@ public class UnitAuditTests
     private static readonly Dictionary<string, (Recipe Recipe, ToleranceMultiples Leeway)> Faults = new()
     {
         ["tables"] = (Kind(2, Layout.River, KernelKind.PowerLaw), new ToleranceMultiples(Tables: 500)),
-        ["cancellation"] = (Kind(4, Layout.Twins, KernelKind.OffsetPowerLaw), new ToleranceMultiples(Cancellation: 1e30)),
+        ["cancellation"] = (
+            Kind(4, Layout.Twins, KernelKind.OffsetPowerLaw),
+            new ToleranceMultiples(Cancellation: 1e30)
+        ),
     };
 
     public static TheoryData<int, Features> Outbreaks => FeatureSets.With(mixtures: 40);
@@ -30,7 +33,11 @@ public class UnitAuditTests
         for (int day = outbreak.FirstDay; day <= outbreak.LastDay; day += 2)
         {
             double expected = new PlainDensity(outbreak.Model, outbreak.Values, day).LogExposure(outbreak.TruthOn(day));
-            Assert.Equal(expected, plain.Of(outbreak.Values, outbreak.TruthOn(day), ConditioningData.On(outbreak.Model, day)), 1e-8);
+            Assert.Equal(
+                expected,
+                plain.Of(outbreak.Values, outbreak.TruthOn(day), ConditioningData.On(outbreak.Model, day)),
+                1e-8
+            );
         }
     }
 
@@ -50,7 +57,10 @@ public class UnitAuditTests
         Assert.True(verdict.Passes, $"{verdict}");
     }
 
-    private static (List<DayDiagnostics> Days, Answer Answer) FitDaily(PlainOutbreak outbreak, ToleranceMultiples multiples)
+    private static (List<DayDiagnostics> Days, Answer Answer) FitDaily(
+        PlainOutbreak outbreak,
+        ToleranceMultiples multiples
+    )
     {
         var (scene, key) = (outbreak.Scene, RandomKey.FromSeed(1));
         var sampler = new UnitSampler(new UnitEngines(new Loaded(outbreak).Model, multiples));
@@ -69,5 +79,9 @@ public class UnitAuditTests
     }
 
     private static Recipe Kind(int seed, Layout layout, KernelKind kernel) =>
-        Recipe.Of(seed, layout, kernel) with { Units = 320, ProbabilityForm = false };
+        Recipe.Of(seed, layout, kernel) with
+        {
+            Units = 320,
+            ProbabilityForm = false,
+        };
 }

@@ -113,7 +113,11 @@ public class WholePathTests(ITestOutputHelper output)
     }
 
     private static Recipe Kind(int seed, Layout layout, KernelKind kernel) =>
-        Recipe.Of(seed, layout, kernel) with { Units = 320, ProbabilityForm = false };
+        Recipe.Of(seed, layout, kernel) with
+        {
+            Units = 320,
+            ProbabilityForm = false,
+        };
 
     private static async Task Finish(ProcessStartInfo start)
     {
@@ -131,14 +135,15 @@ public class WholePathTests(ITestOutputHelper output)
     private static double[] Numbers(List<Dictionary<string, string>> rows, string column) =>
         [.. rows.Where(row => row.ContainsKey(column)).Select(row => Number(row[column]))];
 
-    private static double Number(string cell) => cell switch
-    {
-        "" => double.NaN,
-        "TRUE" => 1,
-        "FALSE" => 0,
-        "Inf" => double.PositiveInfinity,
-        _ => double.Parse(cell, CultureInfo.InvariantCulture),
-    };
+    private static double Number(string cell) =>
+        cell switch
+        {
+            "" => double.NaN,
+            "TRUE" => 1,
+            "FALSE" => 0,
+            "Inf" => double.PositiveInfinity,
+            _ => double.Parse(cell, CultureInfo.InvariantCulture),
+        };
 
     private void AssertPasses(PlainOutbreak outbreak, Verdict verdict)
     {

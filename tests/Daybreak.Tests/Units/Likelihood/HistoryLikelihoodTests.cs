@@ -20,7 +20,9 @@ public class HistoryLikelihoodTests
         {
             for (int day = outbreak.FirstDay; day <= outbreak.LastDay; day += 2)
             {
-                double[] values = outbreak.Model.Parameters.ToValues([.. outbreak.Position.Select(coordinate => coordinate + (0.1 * rng.Normal()))]);
+                double[] values = outbreak.Model.Parameters.ToValues([
+                    .. outbreak.Position.Select(coordinate => coordinate + (0.1 * rng.Normal())),
+                ]);
                 double plain = new PlainDensity(outbreak.Model, values, day).LogExposure(outbreak.TruthOn(day));
                 likelihood.Load(outbreak.TruthOn(day), ConditioningData.On(outbreak.Model, day));
                 AssertClose(plain, likelihood.Evaluate(values)?.LogLikelihood() ?? double.NegativeInfinity, tolerance);
@@ -33,7 +35,13 @@ public class HistoryLikelihoodTests
     [MemberData(nameof(Outbreaks))]
     public void EveryOptionWeighsAsThePlainDensityDoes(int seed, Features features)
     {
-        var outbreak = RandomOutbreak.Draw(seed, features & ~Features.NothingHidden, units: 5 + (seed * 7 % 36), days: 8, free: "*");
+        var outbreak = RandomOutbreak.Draw(
+            seed,
+            features & ~Features.NothingHidden,
+            units: 5 + (seed * 7 % 36),
+            days: 8,
+            free: "*"
+        );
         var (model, day, rng) = (outbreak.Model, Math.Max(outbreak.FirstDay, 7), RandomKey.FromSeed(seed).Stream());
         var (data, plain) = (ConditioningData.On(model, day), new PlainDensity(model, outbreak.Values, day));
         foreach (var (likelihood, tolerance) in Workspaces(outbreak))
@@ -46,30 +54,58 @@ public class HistoryLikelihoodTests
             {
                 int unit = rng.Next(model.Units.Count);
                 var window = likelihood.Periods.WindowOf(data[unit], TailDepth.Usual);
-                window = likelihood.SlotOf(unit) is >= 0 and var slot ? window.With(likelihood.Infections[slot]) : window;
+                window = likelihood.SlotOf(unit) is >= 0 and var slot
+                    ? window.With(likelihood.Infections[slot])
+                    : window;
                 if (!window.IsEmpty)
                 {
                     likelihood.Conditional.Survey(unit, window);
                     likelihood.Conditional.Weigh(data[unit], window);
-                    AssertOptions(likelihood.Conditional, [.. likelihood.Infections.ToArray().Where(other => other.Unit != unit)], unit, window, plain, 10 * tolerance);
-                    likelihood.Conditional.Apply(rng.NextDouble() < likelihood.Conditional.ChanceInfected ? likelihood.Conditional.Draw(rng) : null);
+                    AssertOptions(
+                        likelihood.Conditional,
+                        [.. likelihood.Infections.ToArray().Where(other => other.Unit != unit)],
+                        unit,
+                        window,
+                        plain,
+                        10 * tolerance
+                    );
+                    likelihood.Conditional.Apply(
+                        rng.NextDouble() < likelihood.Conditional.ChanceInfected
+                            ? likelihood.Conditional.Draw(rng)
+                            : null
+                    );
                 }
             }
         }
     }
 
-    private static void AssertOptions(IUnitConditional conditional, Infection[] others, int unit, InfectionWindow window, PlainDensity plain, double tolerance)
+    private static void AssertOptions(
+        IUnitConditional conditional,
+        Infection[] others,
+        int unit,
+        InfectionWindow window,
+        PlainDensity plain,
+        double tolerance
+    )
     {
         Infection[] all =
         [
             .. from day in Enumerable.Range(window.FirstDay, window.LastDay - window.FirstDay + 1)
-               from latent in Enumerable.Range(0, window.MostLatent + 1)
-               where window.Holds(new Infection(unit, day, day + latent))
-               select new Infection(unit, day, day + latent),
+            from latent in Enumerable.Range(0, window.MostLatent + 1)
+            where window.Holds(new Infection(unit, day, day + latent))
+            select new Infection(unit, day, day + latent),
         ];
-        double[] exact = LogSpace.Normalise([.. all.Select(option => plain.Log([.. others, option])), plain.Log(others)]);
-        var found = Enumerable.Range(0, conditional.Count).Select(index => conditional[index]).ToDictionary(option => option.Infection, option => option.Share * conditional.ChanceInfected);
-        Assert.All(all.Zip(exact), option => Assert.Equal(option.Second, found.GetValueOrDefault(option.First), tolerance));
+        double[] exact = LogSpace.Normalise([
+            .. all.Select(option => plain.Log([.. others, option])),
+            plain.Log(others),
+        ]);
+        var found = Enumerable
+            .Range(0, conditional.Count)
+            .Select(index => conditional[index])
+            .ToDictionary(option => option.Infection, option => option.Share * conditional.ChanceInfected);
+        Assert.All(all.Zip(exact), option =>
+            Assert.Equal(option.Second, found.GetValueOrDefault(option.First), tolerance)
+        );
         Assert.Equal(exact[^1], 1 - conditional.ChanceInfected, tolerance);
     }
 
@@ -77,7 +113,13 @@ public class HistoryLikelihoodTests
         from careful in (bool[])[true, false]
         from wide in (bool[])[false, true]
         where !wide || Simd.IsWide
-        select (UnitEngine.For(new ModelStructure(outbreak.Model), careful, wide).Likelihoods(ConditioningData.On(outbreak.Model, outbreak.LastDay), [])(), careful ? 1e-10 : 2e-5);
+        select (
+            UnitEngine
+                .For(new ModelStructure(outbreak.Model), careful, wide)
+                .Likelihoods(ConditioningData.On(outbreak.Model, outbreak.LastDay), [])(),
+            careful ? 1e-10 : 2e-5
+        );
 
-    private static void AssertClose(double expected, double found, double share) => Assert.Equal(expected, found, double.IsFinite(expected) ? share * (1 + Math.Abs(expected)) : 0);
+    private static void AssertClose(double expected, double found, double share) =>
+        Assert.Equal(expected, found, double.IsFinite(expected) ? share * (1 + Math.Abs(expected)) : 0);
 }

@@ -20,9 +20,16 @@ public class KernelSumTableTests
     {
         // A table is judged on the units that escape, so the outbreak must leave some.
         var outbreak = RandomOutbreak.Draw(1, features, units: 300, days: 5, free: "*");
-        var (structure, data, rng) = (new ModelStructure(outbreak.Model), ConditioningData.On(outbreak.Model, outbreak.LastDay), RandomKey.FromSeed(1).Stream());
-        double[] Around(double spread) => [.. outbreak.Position.Select(coordinate => coordinate + (spread * rng.Normal()))];
-        var tabulated = UnitEngine.For(structure, inDouble: false).Likelihoods(data, [.. Enumerable.Range(0, 64).Select(_ => Around(0.1))])();
+        var (structure, data, rng) = (
+            new ModelStructure(outbreak.Model),
+            ConditioningData.On(outbreak.Model, outbreak.LastDay),
+            RandomKey.FromSeed(1).Stream()
+        );
+        double[] Around(double spread) =>
+            [.. outbreak.Position.Select(coordinate => coordinate + (spread * rng.Normal()))];
+        var tabulated = UnitEngine
+            .For(structure, inDouble: false)
+            .Likelihoods(data, [.. Enumerable.Range(0, 64).Select(_ => Around(0.1))])();
         var direct = UnitEngine.For(structure, inDouble: true).Likelihoods(data, [])();
         tabulated.Load(outbreak.Truth, data);
         direct.Load(outbreak.Truth, data);
@@ -41,6 +48,10 @@ public class KernelSumTableTests
         }
 
         Assert.InRange(Enumerable.Range(0, 40).Count(_ => Served(0.1)), 30, 40);
-        Assert.InRange(Enumerable.Range(0, 40).Count(_ => Served(1.5)), 0, features.HasFlag(Features.TableKernel) ? 40 : 39);
+        Assert.InRange(
+            Enumerable.Range(0, 40).Count(_ => Served(1.5)),
+            0,
+            features.HasFlag(Features.TableKernel) ? 40 : 39
+        );
     }
 }

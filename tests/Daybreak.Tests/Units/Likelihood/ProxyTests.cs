@@ -10,7 +10,8 @@ namespace Daybreak.Tests.Units.Likelihood;
 /// <summary>Rows whose far field comes from proxies, against a plain sum over every unit.</summary>
 public class ProxyTests
 {
-    private const int Units = 3000, Today = 5;
+    private const int Units = 3000,
+        Today = 5;
 
     [Theory]
     [InlineData(Features.Covariates, false)]
@@ -22,26 +23,61 @@ public class ProxyTests
         var rng = RandomKey.FromSeed(1).Stream();
         var (model, values) = new RandomModel(features, Units, rng).Draw(_ => true);
         values[RandomModel.Place("gamma")] = 0.25;
-        UnitRecord[] culled = [.. Enumerable.Range(0, Units).Where(unit => features.HasFlag(Features.Culls) && model.Units.X[unit] < 5 && unit % 3 == 0).Select(unit => new UnitRecord(unit) { Removed = 2 })];
-        model = model with { Observed = new(culled, []), Units = model.Units with { Y = onALine ? model.Units.X : model.Units.Y } };
+        UnitRecord[] culled =
+        [
+            .. Enumerable
+                .Range(0, Units)
+                .Where(unit => features.HasFlag(Features.Culls) && model.Units.X[unit] < 5 && unit % 3 == 0)
+                .Select(unit => new UnitRecord(unit) { Removed = 2 }),
+        ];
+        model = model with
+        {
+            Observed = new(culled, []),
+            Units = model.Units with { Y = onALine ? model.Units.X : model.Units.Y },
+        };
         var (compiled, data) = (new CompiledModel<float>(new ModelStructure(model)), ConditioningData.On(model, Today));
         var (route, culls) = (compiled.Structure.Terms[0].Route, new Culls<float>(compiled.Structure.Grid, data));
-        double[][] family = [values, .. Enumerable.Range(0, 40).Select(_ => Array.ConvertAll(values, value => value * Math.Exp(0.1 * rng.Normal())))];
-        var table = KernelSumTable<Native<float>, float>.Fit(compiled, 0, family, data, culls, new Neighbourhood(compiled.Structure.Grid, data));
+        double[][] family =
+        [
+            values,
+            .. Enumerable
+                .Range(0, 40)
+                .Select(_ => Array.ConvertAll(values, value => value * Math.Exp(0.1 * rng.Normal()))),
+        ];
+        var table = KernelSumTable<Native<float>, float>.Fit(
+            compiled,
+            0,
+            family,
+            data,
+            culls,
+            new Neighbourhood(compiled.Structure.Grid, data)
+        );
         Assert.True(table.Opening > 0);
 
         var susceptibility = new UnitValues<Native<float>, float>(compiled, route.Susceptibility);
-        var (shares, builder) = (new TableCoefficients<Native<float>, float>(table, compiled, 0, susceptibility), new RowBuilder<Native<float>, float>(table, compiled, culls, table.Opening));
+        var (shares, builder) = (
+            new TableCoefficients<Native<float>, float>(table, compiled, 0, susceptibility),
+            new RowBuilder<Native<float>, float>(table, compiled, culls, table.Opening)
+        );
         Assert.True(susceptibility.Bind(values) && shares.Bind(values));
-        double Term(int source, int unit) => route.Susceptibility.Evaluate(values, model.Units.CovariatesOf(unit)) * route.Kernel.Evaluate(values, model.Units.PairColumns(source, unit));
+        double Term(int source, int unit) =>
+            route.Susceptibility.Evaluate(values, model.Units.CovariatesOf(unit))
+            * route.Kernel.Evaluate(values, model.Units.PairColumns(source, unit));
         int[] present = [.. Enumerable.Range(0, Units).Except(culled.Select(record => record.Unit))];
         foreach (int source in present.Where((_, i) => i % 50 == 0))
         {
             // The last of a row's sums are for the days after the culls.
             var row = builder.Build(source);
-            double near = row.ExactPlaces.Select(place => compiled.Structure.Grid.UnitAt[place]).Intersect(present).Sum(unit => Term(source, unit));
+            double near = row
+                .ExactPlaces.Select(place => compiled.Structure.Grid.UnitAt[place])
+                .Intersect(present)
+                .Sum(unit => Term(source, unit));
             double expected = present.Where(unit => unit != source).Sum(unit => Term(source, unit));
-            Assert.Equal(expected, near + TensorPrimitives.Dot(row.Sums.AsSpan(^table.RowWidth), shares.Coefficients.Span), 0.002 * expected);
+            Assert.Equal(
+                expected,
+                near + TensorPrimitives.Dot(row.Sums.AsSpan(^table.RowWidth), shares.Coefficients.Span),
+                0.002 * expected
+            );
         }
     }
 }

@@ -14,17 +14,22 @@ internal sealed class Enumeration
     private readonly List<(double[] Values, Infection[] History, double Density)> terms = [];
     private UnitRecord[] events;
 
-    private Enumeration()
-    {
-    }
+    private Enumeration() { }
 
     /// <summary>The log probability of the data. Its rise from one day to the next is the log predictive probability.</summary>
     public double LogEvidence => Math.Log(Total);
 
-    public double Undetected => Mean((_, history) => history.Count(infection => events[infection.Unit] is { Notified: Observations.Never, Removed: Observations.Never }));
+    public double Undetected =>
+        Mean(
+            (_, history) =>
+                history.Count(infection =>
+                    events[infection.Unit] is { Notified: Observations.Never, Removed: Observations.Never }
+                )
+        );
 
     /// <summary>Every history of positive density, with its posterior probability. An onset after the day or the unit's removal stands for all such.</summary>
-    public IEnumerable<(double[] Values, Infection[] History, double Probability)> Terms => terms.Select(term => (term.Values, term.History, term.Density / Total));
+    public IEnumerable<(double[] Values, Infection[] History, double Probability)> Terms =>
+        terms.Select(term => (term.Values, term.History, term.Density / Total));
 
     private double Total { get; set; }
 
@@ -40,7 +45,8 @@ internal sealed class Enumeration
     public static Enumeration OverPrior(UnitModel model, int day, int nodes = 24)
     {
         var prior = model.Parameters.Priors.Single();
-        double low = prior.ToPosition(prior.Quantile(1e-7)), step = (prior.ToPosition(prior.Quantile(1 - 1e-7)) - low) / nodes;
+        double low = prior.ToPosition(prior.Quantile(1e-7)),
+            step = (prior.ToPosition(prior.Quantile(1 - 1e-7)) - low) / nodes;
         var result = new Enumeration();
         for (int node = 0; node < nodes; node++)
         {
@@ -56,7 +62,8 @@ internal sealed class Enumeration
         Choices(model, new PlainDensity(model, values, day)).Aggregate(1.0, (size, choices) => size * choices.Length);
 
     /// <summary>The posterior mean of a function of the parameters' values and the history.</summary>
-    public double Mean(Func<double[], Infection[], double> quantity) => terms.Sum(term => term.Density * quantity(term.Values, term.History)) / Total;
+    public double Mean(Func<double[], Infection[], double> quantity) =>
+        terms.Sum(term => term.Density * quantity(term.Values, term.History)) / Total;
 
     public double Sd(Func<double[], Infection[], double> quantity)
     {
@@ -66,22 +73,27 @@ internal sealed class Enumeration
 
     public double Infected(int unit) => Mean((_, history) => history.Any(infection => infection.Unit == unit) ? 1 : 0);
 
-    private static (Infection? Infection, double Own)[][] Choices(UnitModel model, PlainDensity density) => [.. Enumerable.Range(0, model.Units.Count).Select(unit =>
-    {
-        int last = density.LastDayOf(unit);
-        List<(Infection? Infection, double Own)> choices = [(null, density.Own(unit, null))];
-        for (int infected = last - 100; infected <= last; infected++)
-        {
-            for (int onset = infected; onset <= last + 1; onset++)
-            {
-                var infection = new Infection(unit, infected, onset);
-                choices.Add((infection, density.Own(unit, infection, orLater: onset > last)));
-            }
-        }
+    private static (Infection? Infection, double Own)[][] Choices(UnitModel model, PlainDensity density) =>
+        [
+            .. Enumerable
+                .Range(0, model.Units.Count)
+                .Select(unit =>
+                {
+                    int last = density.LastDayOf(unit);
+                    List<(Infection? Infection, double Own)> choices = [(null, density.Own(unit, null))];
+                    for (int infected = last - 100; infected <= last; infected++)
+                    {
+                        for (int onset = infected; onset <= last + 1; onset++)
+                        {
+                            var infection = new Infection(unit, infected, onset);
+                            choices.Add((infection, density.Own(unit, infection, orLater: onset > last)));
+                        }
+                    }
 
-        double least = model.Start is null ? Negligible * choices.Max(choice => choice.Own) : 0;
-        return choices.Where(choice => choice.Own > least).ToArray();
-    })];
+                    double least = model.Start is null ? Negligible * choices.Max(choice => choice.Own) : 0;
+                    return choices.Where(choice => choice.Own > least).ToArray();
+                }),
+        ];
 
     private void Add(UnitModel model, double[] values, int day, double weight)
     {

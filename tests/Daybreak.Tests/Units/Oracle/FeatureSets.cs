@@ -7,10 +7,17 @@ internal static class FeatureSets
     {
         var data = new TheoryData<int, Features>();
         int seed = 0;
-        foreach (var features in RandomOutbreak.EachFeature.Concat(Enumerable.Range(0, mixtures).Select(mixture => RandomOutbreak.Mixture(mixture))))
+        foreach (
+            var features in RandomOutbreak.EachFeature.Concat(
+                Enumerable.Range(0, mixtures).Select(mixture => RandomOutbreak.Mixture(mixture))
+            )
+        )
         {
             // The model file refuses multipliers by day and by age in the probability form.
-            data.Add(seed++, features.HasFlag(Features.ProbabilityForm) ? features & ~(Features.ByDay | Features.ByAge) : features);
+            data.Add(
+                seed++,
+                features.HasFlag(Features.ProbabilityForm) ? features & ~(Features.ByDay | Features.ByAge) : features
+            );
         }
 
         return data;

@@ -17,7 +17,11 @@ public class OracleTests
         var outbreak = RandomOutbreak.Draw(1, features);
         double before = Enumeration.At(outbreak.Model, outbreak.Values, outbreak.FirstDay).LogEvidence;
         double after = Enumeration.At(outbreak.Model, outbreak.Values, outbreak.LastDay).LogEvidence;
-        Assert.InRange(after, new PlainDensity(outbreak.Model, outbreak.Values, outbreak.LastDay).Log(outbreak.Truth) - 1e-9, before + 1e-6);
+        Assert.InRange(
+            after,
+            new PlainDensity(outbreak.Model, outbreak.Values, outbreak.LastDay).Log(outbreak.Truth) - 1e-9,
+            before + 1e-6
+        );
     }
 
     [Theory]
@@ -25,17 +29,25 @@ public class OracleTests
     [InlineData(Features.Spark | Features.GammaPeriod | Features.ProbabilityForm | Features.DatedNetwork)]
     public void The_evidence_of_a_data_set_is_how_often_it_is_simulated(Features features)
     {
-        const int Runs = 40_000, Day = 3;
+        const int Runs = 40_000,
+            Day = 3;
         var rng = RandomKey.FromSeed(2).Stream();
         var (model, values) = new RandomModel(features, 3, rng).Draw(_ => false);
         values[RandomModel.Place("epsilon")] = 0.3;
         var simulator = new PlainSimulator(model, values);
-        var seen = Enumerable.Range(0, Runs)
-            .Select(_ => new Observations(simulator.Run(null, [Observations.Never, 2, Observations.Never], Day, rng).Events, []).AsOf(Day))
+        var seen = Enumerable
+            .Range(0, Runs)
+            .Select(_ =>
+                new Observations(
+                    simulator.Run(null, [Observations.Never, 2, Observations.Never], Day, rng).Events,
+                    []
+                ).AsOf(Day)
+            )
             .GroupBy(data => string.Join(' ', data.Records));
         foreach (var same in seen.Where(same => same.Count() > 50))
         {
-            double expected = Runs * Math.Exp(Enumeration.At(model with { Observed = same.First() }, values, Day).LogEvidence);
+            double expected =
+                Runs * Math.Exp(Enumeration.At(model with { Observed = same.First() }, values, Day).LogEvidence);
             Assert.InRange(same.Count(), expected - (4 * Math.Sqrt(expected)), expected + (4 * Math.Sqrt(expected)));
         }
     }
@@ -62,7 +74,11 @@ public class OracleTests
     public void Quadrature_integrates_the_prior_to_one()
     {
         var outbreak = RandomOutbreak.Draw(3, Features.Spark);
-        Assert.Equal(0, Enumeration.OverPrior(outbreak.Model with { Observed = new Observations([], []) }, 1).LogEvidence, 5);
+        Assert.Equal(
+            0,
+            Enumeration.OverPrior(outbreak.Model with { Observed = new Observations([], []) }, 1).LogEvidence,
+            5
+        );
     }
 
     [Fact]
@@ -72,7 +88,14 @@ public class OracleTests
         {
             var outbreak = RandomOutbreak.Draw(seed, RandomOutbreak.Mixture(seed), units: 4 + (seed % 9), free: "*");
             int day = outbreak.FirstDay;
-            Assert.True(double.IsFinite(new PlainDensity(outbreak.Model, outbreak.Model.Parameters.ToValues(outbreak.Position), day).Log(outbreak.TruthOn(day))), $"seed {seed}");
+            Assert.True(
+                double.IsFinite(
+                    new PlainDensity(outbreak.Model, outbreak.Model.Parameters.ToValues(outbreak.Position), day).Log(
+                        outbreak.TruthOn(day)
+                    )
+                ),
+                $"seed {seed}"
+            );
         }
     }
 }

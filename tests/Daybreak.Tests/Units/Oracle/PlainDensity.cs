@@ -21,12 +21,18 @@ internal sealed class PlainDensity
         this.day = day;
         var known = model.Observed.AsOf(day);
         var units = Enumerable.Range(0, model.Units.Count).ToArray();
-        Events = [.. units.Select(unit => known.Records.FirstOrDefault(record => record.Unit == unit) ?? new UnitRecord(unit))];
+        Events =
+        [
+            .. units.Select(unit =>
+                known.Records.FirstOrDefault(record => record.Unit == unit) ?? new UnitRecord(unit)
+            ),
+        ];
         tests = [.. units.Select(unit => known.Tests.Where(test => test.Unit == unit).ToArray())];
         Transmission = new PlainTransmission(model, values);
         latent = new PlainPeriod(model.Latent, values);
         toNotification = model.FullyObserved ? null : new PlainPeriod(model.ToNotification, values);
-        allowed = latent.Defined && toNotification?.Defined != false && Transmission.Allowed(model.Start ?? day - 60, day);
+        allowed =
+            latent.Defined && toNotification?.Defined != false && Transmission.Allowed(model.Start ?? day - 60, day);
     }
 
     public PlainTransmission Transmission { get; }
@@ -49,10 +55,14 @@ internal sealed class PlainDensity
     /// <summary>The log of the escapes and the infections alone: what <c>loglik</c> prints.</summary>
     public double LogExposure(ReadOnlySpan<Infection> history)
     {
-        int earliest = int.MaxValue, ties = 0;
+        int earliest = int.MaxValue,
+            ties = 0;
         foreach (var infection in history)
         {
-            ties = infection.Day < earliest ? 1 : infection.Day == earliest ? ties + 1 : ties;
+            ties =
+                infection.Day < earliest ? 1
+                : infection.Day == earliest ? ties + 1
+                : ties;
             earliest = Math.Min(earliest, infection.Day);
         }
 
@@ -69,7 +79,10 @@ internal sealed class PlainDensity
             for (int s = start; s < Math.Min(infected, LastDayOf(unit)); s++)
             {
                 double pressure = Transmission.Pressure(history, Events, unit, s);
-                sum += s + 1 == infected ? Math.Log(pressure < 1e-6 ? pressure * (1 - (pressure / 2)) : 1 - Math.Exp(-pressure)) : -pressure;
+                sum +=
+                    s + 1 == infected
+                        ? Math.Log(pressure < 1e-6 ? pressure * (1 - (pressure / 2)) : 1 - Math.Exp(-pressure))
+                        : -pressure;
             }
         }
 
@@ -89,7 +102,9 @@ internal sealed class PlainDensity
         double product = 1;
         foreach (var test in tests[unit])
         {
-            bool detectable = infection is { } found && (test.NeedsOnset ? found.Onset : found.Day) <= Math.Min(test.Day, events.Removed);
+            bool detectable =
+                infection is { } found
+                && (test.NeedsOnset ? found.Onset : found.Day) <= Math.Min(test.Day, events.Removed);
             double positive = detectable ? test.Sensitivity : 1 - test.Specificity;
             product *= test.Positive ? positive : 1 - positive;
         }
@@ -100,15 +115,24 @@ internal sealed class PlainDensity
         }
 
         bool given = events.Latest <= model.Start;
-        if (events.CulledClean || infected > LastDayOf(unit) || infected < events.Earliest || infected > events.Latest || (infected <= model.Start && !given))
+        if (
+            events.CulledClean
+            || infected > LastDayOf(unit)
+            || infected < events.Earliest
+            || infected > events.Latest
+            || (infected <= model.Start && !given)
+        )
         {
             return 0;
         }
 
         product *= orLater ? latent.MoreThan(onset - infected - 1) : latent.Exactly(onset - infected);
-        return product * (model.FullyObserved ? (events.IsCase ? 1 : 0)
-            : events.Notified <= day ? toNotification.Exactly(events.Notified - onset)
-            : toNotification.MoreThan(LastDayOf(unit) - onset));
+        return product
+            * (
+                model.FullyObserved ? (events.IsCase ? 1 : 0)
+                : events.Notified <= day ? toNotification.Exactly(events.Notified - onset)
+                : toNotification.MoreThan(LastDayOf(unit) - onset)
+            );
     }
 
     private static Infection? Find(ReadOnlySpan<Infection> history, int unit)

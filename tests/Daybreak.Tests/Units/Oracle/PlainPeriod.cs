@@ -44,16 +44,21 @@ internal sealed class PlainPeriod
                 double[] weights = [.. table.Probabilities.Select(formula => formula.Evaluate(values))];
                 return weights.Min() < 0 ? double.NaN : weights.ElementAtOrDefault(days - table.Shift) / weights.Sum();
             case CountPeriod count:
-                double mean = count.Mean.Evaluate(values), size = count.Size?.Evaluate(values) ?? 1;
+                double mean = count.Mean.Evaluate(values),
+                    size = count.Size?.Evaluate(values) ?? 1;
                 return !(mean >= 0 && size > 0) ? double.NaN
                     : days < count.Shift ? 0
                     : mean == 0 ? (days == count.Shift ? 1 : 0)
                     : count.Size is null ? Poisson.PMF(mean, days - count.Shift)
                     : NegativeBinomial.PMF(size, size / (size + mean), days - count.Shift);
             case GammaPeriod gamma:
-                double shape = gamma.Shape.Evaluate(values), rate = gamma.Rate.Evaluate(values);
-                double Above(int time) => time <= 0 ? 1 : MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(shape, rate * time);
-                return shape > 0 && rate > 0 ? Math.Max(0, Above(days - gamma.Shift - 1) - Above(days - gamma.Shift)) : double.NaN;
+                double shape = gamma.Shape.Evaluate(values),
+                    rate = gamma.Rate.Evaluate(values);
+                double Above(int time) =>
+                    time <= 0 ? 1 : MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(shape, rate * time);
+                return shape > 0 && rate > 0
+                    ? Math.Max(0, Above(days - gamma.Shift - 1) - Above(days - gamma.Shift))
+                    : double.NaN;
             default:
                 throw new ArgumentOutOfRangeException(nameof(period));
         }

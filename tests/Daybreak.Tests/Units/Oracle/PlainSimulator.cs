@@ -29,9 +29,16 @@ internal sealed class PlainSimulator(UnitModel model, double[] values)
     }
 
     /// <summary>Goes on from a history with hidden infections. Periods under way are drawn until they are long enough.</summary>
-    public (Infection[] History, UnitRecord[] Events) Continue(Infection[] history, UnitRecord[] known, int today, int lastDay, Random rng)
+    public (Infection[] History, UnitRecord[] Events) Continue(
+        Infection[] history,
+        UnitRecord[] known,
+        int today,
+        int lastDay,
+        Random rng
+    )
     {
-        int After(int since, PlainPeriod period) => Enumerable.Range(0, 1_000_000).Select(_ => since + period.Draw(rng)).First(day => day > today);
+        int After(int since, PlainPeriod period) =>
+            Enumerable.Range(0, 1_000_000).Select(_ => since + period.Draw(rng)).First(day => day > today);
         UnitRecord[] events = [.. known];
         foreach (var (unit, _, onset) in history.Where(infection => known[infection.Unit].Removed > today))
         {
@@ -42,14 +49,23 @@ internal sealed class PlainSimulator(UnitModel model, double[] values)
         return Spread([.. history], events, today, lastDay, rng);
     }
 
-    private (Infection[] History, UnitRecord[] Events) Spread(List<Infection> history, UnitRecord[] events, int firstDay, int lastDay, Random rng)
+    private (Infection[] History, UnitRecord[] Events) Spread(
+        List<Infection> history,
+        UnitRecord[] events,
+        int firstDay,
+        int lastDay,
+        Random rng
+    )
     {
         for (int day = firstDay; day < lastDay; day++)
         {
             Infection[] sources = [.. history];
             foreach (int unit in Enumerable.Range(0, events.Length).Except(sources.Select(source => source.Unit)))
             {
-                if (day < events[unit].Removed && rng.NextDouble() > Math.Exp(-transmission.Pressure(sources, events, unit, day)))
+                if (
+                    day < events[unit].Removed
+                    && rng.NextDouble() > Math.Exp(-transmission.Pressure(sources, events, unit, day))
+                )
                 {
                     Infect(history, events, unit, day + 1, rng);
                 }
@@ -61,11 +77,14 @@ internal sealed class PlainSimulator(UnitModel model, double[] values)
 
     private void Infect(List<Infection> history, UnitRecord[] events, int unit, int day, Random rng)
     {
-        int onset = day + latent.Draw(rng), notified = onset + toNotification.Draw(rng);
+        int onset = day + latent.Draw(rng),
+            notified = onset + toNotification.Draw(rng);
         history.Add(new Infection(unit, day, onset));
         if (notified <= events[unit].Removed)
         {
-            events[unit] = model.FullyObserved ? new UnitRecord(unit) { Removed = notified } : new UnitRecord(unit) { Notified = notified, Removed = notified + toRemoval.Draw(rng) };
+            events[unit] = model.FullyObserved
+                ? new UnitRecord(unit) { Removed = notified }
+                : new UnitRecord(unit) { Notified = notified, Removed = notified + toRemoval.Draw(rng) };
         }
     }
 }

@@ -20,10 +20,18 @@ internal sealed class PlainTransmission
         for (int r = 0; r < model.Routes.Count; r++)
         {
             var route = model.Routes[r];
-            var contacts = route.Contacts ?? [.. from k in Enumerable.Range(0, units.Count) from l in Enumerable.Range(0, units.Count) where k != l select new Contact(k, l, 1)];
+            var contacts = route.Contacts
+                ??
+                [
+                    .. from k in Enumerable.Range(0, units.Count)
+                    from l in Enumerable.Range(0, units.Count)
+                    where k != l
+                    select new Contact(k, l, 1),
+                ];
             foreach (var contact in contacts)
             {
-                double pair = route.Infectivity.Evaluate(values, units.CovariatesOf(contact.From))
+                double pair =
+                    route.Infectivity.Evaluate(values, units.CovariatesOf(contact.From))
                     * route.Susceptibility.Evaluate(values, units.CovariatesOf(contact.To))
                     * route.Kernel.Evaluate(values, units.PairColumns(contact.From, contact.To, contact.Weight));
                 (links[r, contact.From, contact.To] ??= []).Add((pair, contact.FirstDay, contact.LastDay));
@@ -41,10 +49,15 @@ internal sealed class PlainTransmission
         for (int r = 0; r < model.Routes.Count; r++)
         {
             var route = model.Routes[r];
-            double level = Math.Max(1, route.Notified.Evaluate(values))
+            double level =
+                Math.Max(1, route.Notified.Evaluate(values))
                 * days.Max(day => route.ByDay.Evaluate(values, [day]))
                 * days.Max(day => route.ByAge.Evaluate(values, [day - firstDay]));
-            var pairs = from k in Enumerable.Range(0, model.Units.Count) from l in Enumerable.Range(0, model.Units.Count) from link in links[r, k, l] ?? [] select link.Pair;
+            var pairs =
+                from k in Enumerable.Range(0, model.Units.Count)
+                from l in Enumerable.Range(0, model.Units.Count)
+                from link in links[r, k, l] ?? []
+                select link.Pair;
             if (pairs.Any(pair => !(pair >= 0) || (model.Form == HazardForm.Probability && level * pair >= 1)))
             {
                 return false;
@@ -65,7 +78,10 @@ internal sealed class PlainTransmission
         }
 
         var route = model.Routes[routeIndex];
-        double level = route.ByDay.Evaluate(values, [day]) * route.ByAge.Evaluate(values, [day - source.Onset]) * (day >= events.Notified ? route.Notified.Evaluate(values) : 1);
+        double level =
+            route.ByDay.Evaluate(values, [day])
+            * route.ByAge.Evaluate(values, [day - source.Onset])
+            * (day >= events.Notified ? route.Notified.Evaluate(values) : 1);
         double hazard = 0;
         foreach (var (pair, firstDay, lastDay) in ways)
         {
@@ -97,5 +113,7 @@ internal sealed class PlainTransmission
     }
 
     private double SumOfSparks(int target, int day) =>
-        model.Sparks.Sum(spark => spark.Hazard.Evaluate(values, model.Units.CovariatesOf(target)) * spark.ByDay.Evaluate(values, [day]));
+        model.Sparks.Sum(spark =>
+            spark.Hazard.Evaluate(values, model.Units.CovariatesOf(target)) * spark.ByDay.Evaluate(values, [day])
+        );
 }

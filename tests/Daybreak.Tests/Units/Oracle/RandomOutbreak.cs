@@ -15,13 +15,16 @@ internal sealed record RandomOutbreak(UnitModel Model, double[] Values, Infectio
     public static IReadOnlyList<Features> EachFeature { get; } = Enum.GetValues<Features>();
 
     /// <summary>The true values as a sampler's position.</summary>
-    public double[] Position => [.. Model.Parameters.Priors.Select((prior, i) => prior.ToPosition(Values[Model.Parameters.Places[i]]))];
+    public double[] Position =>
+        [.. Model.Parameters.Priors.Select((prior, i) => prior.ToPosition(Values[Model.Parameters.Places[i]]))];
 
     /// <summary>A random mixture, in which each feature has about the given chance.</summary>
     public static Features Mixture(int seed, double share = 0.25)
     {
         var rng = RandomKey.FromSeed(seed).With("features").Stream();
-        return EachFeature.Where(feature => rng.NextDouble() < (feature >= Features.NoCoordinates ? share / 3 : share)).Aggregate(Features.None, (all, feature) => all | feature);
+        return EachFeature
+            .Where(feature => rng.NextDouble() < (feature >= Features.NoCoordinates ? share / 3 : share))
+            .Aggregate(Features.None, (all, feature) => all | feature);
     }
 
     /// <summary>An outbreak with at least two cases, in whose data every chosen kind of observation occurs.</summary>
@@ -52,43 +55,90 @@ internal sealed record RandomOutbreak(UnitModel Model, double[] Values, Infectio
         bool Has(Features any) => (features & any) != 0;
         int count = model.Units.Count;
         int? first = Has(Features.Spark) && !Has(Features.Start | Features.NothingHidden) ? null : rng.Next(count);
-        int[] culls = [.. Enumerable.Range(0, count).Select(_ => Has(Features.Culls | Features.CleanCulls) && rng.Next(3) == 0 ? rng.Next(1, days + 1) : Observations.Never)];
+        int[] culls =
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(_ =>
+                    Has(Features.Culls | Features.CleanCulls) && rng.Next(3) == 0
+                        ? rng.Next(1, days + 1)
+                        : Observations.Never
+                ),
+        ];
         var (history, events) = new PlainSimulator(model, values).Run(first, culls, days, rng);
         foreach (var (unit, day, _) in history)
         {
-            bool given = model.Start is not null && unit == first, notified = events[unit].Notified <= days;
+            bool given = model.Start is not null && unit == first,
+                notified = events[unit].Notified <= days;
             events[unit] =
                 given || model.FullyObserved || (notified && Has(Features.KnownDays) && rng.Next(2) == 0)
-                    ? events[unit] with { Earliest = day, Latest = day, BoundsKnown = given || model.FullyObserved ? day : events[unit].Notified }
+                    ? events[unit] with
+                    {
+                        Earliest = day,
+                        Latest = day,
+                        BoundsKnown = given || model.FullyObserved ? day : events[unit].Notified,
+                    }
                 : notified && Has(Features.DayBounds) && rng.Next(2) == 0
-                    ? events[unit] with { Earliest = day - rng.Next(2), Latest = rng.Next(3) == 0 ? Observations.Never : day + rng.Next(2), BoundsKnown = events[unit].Notified }
+                    ? events[unit] with
+                    {
+                        Earliest = day - rng.Next(2),
+                        Latest = rng.Next(3) == 0 ? Observations.Never : day + rng.Next(2),
+                        BoundsKnown = events[unit].Notified,
+                    }
                 : events[unit];
         }
 
         foreach (int unit in Enumerable.Range(0, count).Except(history.Select(infection => infection.Unit)))
         {
-            events[unit] = events[unit] with { CulledClean = events[unit].Culled && Has(Features.CleanCulls) && rng.Next(3) > 0 };
+            events[unit] = events[unit] with
+            {
+                CulledClean = events[unit].Culled && Has(Features.CleanCulls) && rng.Next(3) > 0,
+            };
         }
 
-        var tests = Enumerable.Range(0, Has(Features.Tests | Features.OnsetTests) && !model.FullyObserved ? count : 0)
+        var tests = Enumerable
+            .Range(0, Has(Features.Tests | Features.OnsetTests) && !model.FullyObserved ? count : 0)
             .Select(_ => Test(events[rng.Next(count)], rng.Next(1, days + 1), history, Has(Features.OnsetTests), rng))
             .OrderBy(test => (test.Unit, test.Day));
         var observed = new Observations(events, [.. tests]).AsOf(days);
         var records = observed.Records;
-        bool shown = records.Count(record => record.IsCase) >= 2 && (model.FullyObserved || records.Any(record => record.Notified <= days - 2))
+        bool shown =
+            records.Count(record => record.IsCase) >= 2
+            && (model.FullyObserved || records.Any(record => record.Notified <= days - 2))
             && (!Has(Features.Culls) || records.Any(record => record.Culled && !record.CulledClean))
             && (!Has(Features.CleanCulls) || records.Any(record => record.CulledClean))
-            && (!Has(Features.KnownDays | Features.DayBounds) || model.FullyObserved || records.Any(record => record.BoundsKnown is > 0 and < Observations.Never));
+            && (
+                !Has(Features.KnownDays | Features.DayBounds)
+                || model.FullyObserved
+                || records.Any(record => record.BoundsKnown is > 0 and < Observations.Never)
+            );
         model = model with { Observed = observed };
         return shown && new PlainDensity(model, values, days).Log(history) > double.NegativeInfinity
-            ? new RandomOutbreak(model, values, history, model.FullyObserved ? 1 : records.Min(record => record.Notified), days)
+            ? new RandomOutbreak(
+                model,
+                values,
+                history,
+                model.FullyObserved ? 1 : records.Min(record => record.Notified),
+                days
+            )
             : null;
     }
 
     private static FieldTest Test(UnitRecord events, int day, Infection[] history, bool needsOnset, Rng rng)
     {
-        double sensitivity = rng.Next(4) == 0 ? 1 : 0.8, specificity = rng.Next(2) == 0 ? 1 : 0.9;
-        bool detectable = history.Any(infection => infection.Unit == events.Unit && (needsOnset ? infection.Onset : infection.Day) <= Math.Min(day, events.Removed));
-        return new FieldTest(events.Unit, day, rng.NextDouble() < (detectable ? sensitivity : 1 - specificity), sensitivity, specificity, needsOnset);
+        double sensitivity = rng.Next(4) == 0 ? 1 : 0.8,
+            specificity = rng.Next(2) == 0 ? 1 : 0.9;
+        bool detectable = history.Any(infection =>
+            infection.Unit == events.Unit
+            && (needsOnset ? infection.Onset : infection.Day) <= Math.Min(day, events.Removed)
+        );
+        return new FieldTest(
+            events.Unit,
+            day,
+            rng.NextDouble() < (detectable ? sensitivity : 1 - specificity),
+            sensitivity,
+            specificity,
+            needsOnset
+        );
     }
 }

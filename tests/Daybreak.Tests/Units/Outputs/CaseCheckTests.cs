@@ -30,7 +30,8 @@ public class CaseCheckTests
         var (model, today) = (cloud.Model, cloud.Day);
         var land = new Landscape(model, new UnitGrid(model.Units));
         var due = new DuePressure(new KnownSituation(land, model.Observed.AsOf(today), today));
-        PlainPeriod latent = new(model.Latent, cloud.Values), wait = new(model.ToNotification, cloud.Values);
+        PlainPeriod latent = new(model.Latent, cloud.Values),
+            wait = new(model.ToNotification, cloud.Values);
         double Due(int lag) =>
             Enumerable.Range(0, lag + 1).Sum(days => latent.Exactly(days) * wait.Exactly(lag - days));
 
@@ -82,7 +83,9 @@ public class CaseCheckTests
         double[] risk = [0.6, 0.399, 0.0006, 0.0004];
         double Chance(params Candidate[] candidates) =>
             new UnlikelyCases(new ComingCases(4, [1], [candidates]), risk, [true, true, true, true])
-                .Predict([0, 2], Row.Ids, "notified").Single(one => one.Subject == "u2").At;
+                .Predict([0, 2], Row.Ids, "notified")
+                .Single(one => one.Subject == "u2")
+                .At;
 
         Assert.Equal(1 - (0.999 * 0.999), Chance(new Candidate(0, 0.5)), 1e-12);
         Assert.Equal(1 - (0.9 * 0.9), Chance(new(0, 0.45), new(3, 0.05)), 1e-12);

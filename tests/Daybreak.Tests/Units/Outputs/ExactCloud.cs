@@ -22,13 +22,21 @@ internal sealed class ExactCloud
         var (rng, latent) = (RandomKey.FromSeed(day).Stream(), new PlainPeriod(Model.Latent, Values));
 
         // The enumeration has one entry for all onsets that are still to come.
-        Infection Settle(Infection infection) => infection.Onset <= Density.LastDayOf(infection.Unit) ? infection
-            : infection with { Onset = Enumerable.Range(0, 10_000).Select(_ => infection.Day + latent.Draw(rng)).First(onset => onset >= infection.Onset) };
+        Infection Settle(Infection infection) =>
+            infection.Onset <= Density.LastDayOf(infection.Unit)
+                ? infection
+                : infection with
+                {
+                    Onset = Enumerable
+                        .Range(0, 10_000)
+                        .Select(_ => infection.Day + latent.Draw(rng))
+                        .First(onset => onset >= infection.Onset),
+                };
         double reached = 0.5;
         List<UnitParticle> particles = [];
         foreach (var (_, history, probability) in Exact.Terms)
         {
-            for (reached += probability * Size; particles.Count < (int)reached;)
+            for (reached += probability * Size; particles.Count < (int)reached; )
             {
                 particles.Add(new UnitParticle([], [.. history.Select(Settle)]));
             }
@@ -63,6 +71,8 @@ internal sealed class ExactCloud
     public IEnumerable<(Infection[] History, UnitRecord[] Events)> Futures(int days)
     {
         var (simulator, rng) = (new PlainSimulator(Model, Values), RandomKey.FromSeed(5).Stream());
-        return Particles.Select(particle => simulator.Continue(particle.Infections.ToArray(), Density.Events, Day, Day + days, rng));
+        return Particles.Select(particle =>
+            simulator.Continue(particle.Infections.ToArray(), Density.Events, Day, Day + days, rng)
+        );
     }
 }

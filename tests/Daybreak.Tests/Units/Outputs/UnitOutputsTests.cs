@@ -15,11 +15,11 @@ public class UnitOutputsTests
     private const double Noise = 0.045;
 
     public static TheoryData<Features> Kinds =>
-    [
-        Features.NotifiedStage | Features.Covariates | Features.Culls,
-        Features.Spark | Features.RandomLatent | Features.Groups | Features.Tests,
-        Features.Start | Features.ProbabilityForm | Features.Network | Features.PoissonPeriod | Features.ByAge,
-    ];
+        [
+            Features.NotifiedStage | Features.Covariates | Features.Culls,
+            Features.Spark | Features.RandomLatent | Features.Groups | Features.Tests,
+            Features.Start | Features.ProbabilityForm | Features.Network | Features.PoissonPeriod | Features.ByAge,
+        ];
 
     [Theory]
     [MemberData(nameof(Kinds))]
@@ -31,22 +31,50 @@ public class UnitOutputsTests
         foreach (var (unit, id) in cloud.Model.Units.Ids.Index())
         {
             Assert.Equal(cloud.Exact.Infected(unit), risk[id].Number("p_infected"), 0.01);
-            Assert.Equal(futures.Average(future => future.History.Count(infection => infection.Unit == unit && infection.Day > cloud.Day)), risk[id].Number("p_infected_7d"), Noise);
-            Assert.Equal(futures.Average(future => future.Events[unit].Notified - cloud.Day is > 0 and <= 7 ? 1 : 0), risk[id].Number("p_notified_7d"), Noise);
+            Assert.Equal(
+                futures.Average(future =>
+                    future.History.Count(infection => infection.Unit == unit && infection.Day > cloud.Day)
+                ),
+                risk[id].Number("p_infected_7d"),
+                Noise
+            );
+            Assert.Equal(
+                futures.Average(future => future.Events[unit].Notified - cloud.Day is > 0 and <= 7 ? 1 : 0),
+                risk[id].Number("p_notified_7d"),
+                Noise
+            );
         }
 
         var forecast = cloud.Outlook.Forecast(cloud.Posterior(), new ForecastRequest(7, Weekly: true))[0];
         Dictionary<string, int[]> counts = new()
         {
-            ["notified"] = [.. futures.Select(future => future.Events.Count(events => events.Notified - cloud.Day is > 0 and <= 7))],
-            ["infections"] = [.. futures.Select(future => future.History.Count(infection => infection.Day > cloud.Day))],
-            ["undetected"] = [.. futures.Select(future => future.History.Count(infection => future.Events[infection.Unit] is var events && Math.Min(events.Notified, events.Removed) > cloud.Day + 7))],
+            ["notified"] =
+            [
+                .. futures.Select(future => future.Events.Count(events => events.Notified - cloud.Day is > 0 and <= 7)),
+            ],
+            ["infections"] =
+            [
+                .. futures.Select(future => future.History.Count(infection => infection.Day > cloud.Day)),
+            ],
+            ["undetected"] =
+            [
+                .. futures.Select(future =>
+                    future.History.Count(infection =>
+                        future.Events[infection.Unit] is var events
+                        && Math.Min(events.Notified, events.Removed) > cloud.Day + 7
+                    )
+                ),
+            ],
         };
         Assert.Equal(5 * 23, forecast.Rows.Count);
         foreach (var row in forecast.Rows)
         {
             int[] plain = counts[row.Text("target").Replace("cumulative_", "", StringComparison.Ordinal)];
-            Assert.InRange(row.Number("output_type_id"), plain.Average(count => count < row.Number("value") ? 1 : 0) - Noise, plain.Average(count => count <= row.Number("value") ? 1 : 0) + Noise);
+            Assert.InRange(
+                row.Number("output_type_id"),
+                plain.Average(count => count < row.Number("value") ? 1 : 0) - Noise,
+                plain.Average(count => count <= row.Number("value") ? 1 : 0) + Noise
+            );
         }
     }
 
@@ -59,27 +87,54 @@ public class UnitOutputsTests
         double Share(Infection[] history, int unit, Func<int, bool> counts)
         {
             int day = history.Single(infection => infection.Unit == unit).Day - 1;
-            double Pressure(IEnumerable<Infection> sources) => cloud.Density.Transmission.Pressure([.. sources], cloud.Density.Events, unit, day);
-            return day < cloud.Model.Start || Pressure(history) == 0 ? 0 : (Pressure(history.Where(source => counts(source.Unit))) - Pressure([])) / Pressure(history);
+            double Pressure(IEnumerable<Infection> sources) =>
+                cloud.Density.Transmission.Pressure([.. sources], cloud.Density.Events, unit, day);
+            return day < cloud.Model.Start || Pressure(history) == 0
+                ? 0
+                : (Pressure(history.Where(source => counts(source.Unit))) - Pressure([])) / Pressure(history);
         }
 
         foreach (var row in tables["sources"].Rows)
         {
             int unit = ids.IndexOf(row.Text("id"));
-            double exact = cloud.Exact.Mean((_, history) => row.Text("kind") switch
-            {
-                "unit" => Share(history, unit, source => ids[source] == row.Text("source")),
-                "hidden" => Share(history, unit, source => !cloud.Density.Events[source].IsCase),
-                _ => 1 - Share(history, unit, _ => true),
-            });
+            double exact = cloud.Exact.Mean(
+                (_, history) =>
+                    row.Text("kind") switch
+                    {
+                        "unit" => Share(history, unit, source => ids[source] == row.Text("source")),
+                        "hidden" => Share(history, unit, source => !cloud.Density.Events[source].IsCase),
+                        _ => 1 - Share(history, unit, _ => true),
+                    }
+            );
             Assert.Equal(exact, row.Number("probability"), 0.01);
         }
 
-        Assert.Equal(cloud.Density.Events.Count(events => events.IsCase), tables["sources"].Rows.Sum(row => row.Number("probability")), 0.05);
+        Assert.Equal(
+            cloud.Density.Events.Count(events => events.IsCase),
+            tables["sources"].Rows.Sum(row => row.Number("probability")),
+            0.05
+        );
         Assert.Equal(1, tables["introduction"].Rows.Sum(row => row.Number("probability")), 9);
-        Assert.All(tables["introduction"].Rows, row => Assert.Equal(cloud.Exact.Mean((_, history) => history.Min(one => one.Day) == row.Number("day") ? 1 : 0), row.Number("probability"), 0.01));
-        Assert.All(tables["first_case"].Rows, row => Assert.Equal(
-            cloud.Exact.Mean((_, history) => history.GroupBy(one => one.Day).MinBy(same => same.Key).Average(one => ids[one.Unit] == row.Text("id") ? 1 : 0)), row.Number("probability"), 0.01));
+        Assert.All(tables["introduction"].Rows, row =>
+            Assert.Equal(
+                cloud.Exact.Mean((_, history) => history.Min(one => one.Day) == row.Number("day") ? 1 : 0),
+                row.Number("probability"),
+                0.01
+            )
+        );
+        Assert.All(tables["first_case"].Rows, row =>
+            Assert.Equal(
+                cloud.Exact.Mean(
+                    (_, history) =>
+                        history
+                            .GroupBy(one => one.Day)
+                            .MinBy(same => same.Key)
+                            .Average(one => ids[one.Unit] == row.Text("id") ? 1 : 0)
+                ),
+                row.Number("probability"),
+                0.01
+            )
+        );
         Assert.Equal(cloud.Exact.Undetected, tables["epidemic"].Rows[^1].Number("mean"), 0.02);
         Assert.Equal(1, tables["routes"].Rows.Sum(row => row.Number("mean")), 9);
     }
@@ -90,8 +145,15 @@ public class UnitOutputsTests
     {
         var cloud = Cloud(features);
         int observed = cloud.Model.Observed.Records.Count(record => record.Notified == cloud.Day + 1);
-        int[] plain = [.. cloud.Futures(1).Select(future => future.Events.Count(events => events.Notified == cloud.Day + 1))];
-        var prediction = cloud.Outlook.Predict(new Cloud(cloud.Sampler, cloud.Particles, new Workers(2)), cloud.Day + 1, default)[0];
+        int[] plain =
+        [
+            .. cloud.Futures(1).Select(future => future.Events.Count(events => events.Notified == cloud.Day + 1)),
+        ];
+        var prediction = cloud.Outlook.Predict(
+            new Cloud(cloud.Sampler, cloud.Particles, new Workers(2)),
+            cloud.Day + 1,
+            default
+        )[0];
         Assert.Equal(observed, prediction.Observed);
         Assert.Equal(plain.Average(), prediction.Expected, 1.5 * Noise);
         Assert.Equal(plain.Average(count => count < observed ? 1 : 0), prediction.Below, Noise);
@@ -106,17 +168,38 @@ public class UnitOutputsTests
         {
             Parameters = new ParameterSpace([]),
             Units = new UnitPopulation([.. Enumerable.Range(10, 41).Select(number => $"p{number}")]),
-            Observed = new Observations([new UnitRecord(0) { Earliest = 0, Latest = 0, BoundsKnown = 0 }], []),
+            Observed = new Observations(
+                [
+                    new UnitRecord(0)
+                    {
+                        Earliest = 0,
+                        Latest = 0,
+                        BoundsKnown = 0,
+                    },
+                ],
+                []
+            ),
             Routes = [new Route("all") { Infectivity = 0.02 }],
             ToRemoval = new FixedPeriod(3),
             Start = 0,
         };
         var cloud = new ExactCloud(new RandomOutbreak(model, [], [], 0, 0), 0);
         var tables = Results(cloud);
-        double expected = 40 * (1 - Math.Exp(-0.06)), error = 4 * Math.Sqrt(expected / ExactCloud.Size);
-        Assert.Equal(expected, tables["risk"].Rows.Single(row => row.Text("status") == "notified").Number("onward_infections"), error);
+        double expected = 40 * (1 - Math.Exp(-0.06)),
+            error = 4 * Math.Sqrt(expected / ExactCloud.Size);
+        Assert.Equal(
+            expected,
+            tables["risk"].Rows.Single(row => row.Text("status") == "notified").Number("onward_infections"),
+            error
+        );
         Assert.Equal(expected, tables["reproduction"].Rows.Single().Number("mean"), error);
-        Assert.Equal(40 * (1 - Math.Exp(-0.02)), cloud.Outlook.Predict(new Cloud(cloud.Sampler, cloud.Particles, new Workers(1)), 1, RandomKey.FromSeed(1))[0].Expected, error);
+        Assert.Equal(
+            40 * (1 - Math.Exp(-0.02)),
+            cloud
+                .Outlook.Predict(new Cloud(cloud.Sampler, cloud.Particles, new Workers(1)), 1, RandomKey.FromSeed(1))[0]
+                .Expected,
+            error
+        );
     }
 
     [Fact]
@@ -124,11 +207,21 @@ public class UnitOutputsTests
     {
         var cloud = Cloud(Features.Spark | Features.Covariates | Features.Groups | Features.NotifiedStage);
         string[] Text(int threads) =>
-            [.. cloud.Outlook.Results(cloud.Posterior(threads)).Concat(cloud.Outlook.Forecast(cloud.Posterior(threads), new())).SelectMany(table => table.Rows).Select(row => string.Join(',', row.Cells))];
+            [
+                .. cloud
+                    .Outlook.Results(cloud.Posterior(threads))
+                    .Concat(cloud.Outlook.Forecast(cloud.Posterior(threads), new()))
+                    .SelectMany(table => table.Rows)
+                    .Select(row => string.Join(',', row.Cells)),
+            ];
         Assert.Equal(Text(1), Text(3));
     }
 
-    private static ExactCloud Cloud(Features features) => RandomOutbreak.Draw(4, features, units: 5, free: null) is var outbreak ? new(outbreak, outbreak.FirstDay + 1) : null;
+    private static ExactCloud Cloud(Features features) =>
+        RandomOutbreak.Draw(4, features, units: 5, free: null) is var outbreak
+            ? new(outbreak, outbreak.FirstDay + 1)
+            : null;
 
-    private static Dictionary<string, ResultTable> Results(ExactCloud cloud) => cloud.Outlook.Results(cloud.Posterior()).ToDictionary(table => table.Name);
+    private static Dictionary<string, ResultTable> Results(ExactCloud cloud) =>
+        cloud.Outlook.Results(cloud.Posterior()).ToDictionary(table => table.Name);
 }

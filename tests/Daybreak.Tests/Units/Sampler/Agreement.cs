@@ -17,18 +17,41 @@ internal static class Agreement
     public static double Errors { get; } = 4.5 / Math.Sqrt(Particles / 3.0);
 
     /// <summary>The first of these outbreaks that is quick to enumerate.</summary>
-    public static RandomOutbreak Outbreak(int seed, Features features, string free = "beta", int units = 4, int days = 5) => Enumerable.Range(0, 200)
-        .Select(attempt => RandomOutbreak.Draw(seed + (1000 * attempt), features, attempt < 10 ? units : units - 1, days, free))
-        .First(outbreak => Enumeration.Size(outbreak.Model, outbreak.Values, outbreak.LastDay) < 4000);
+    public static RandomOutbreak Outbreak(
+        int seed,
+        Features features,
+        string free = "beta",
+        int units = 4,
+        int days = 5
+    ) =>
+        Enumerable
+            .Range(0, 200)
+            .Select(attempt =>
+                RandomOutbreak.Draw(seed + (1000 * attempt), features, attempt < 10 ? units : units - 1, days, free)
+            )
+            .First(outbreak => Enumeration.Size(outbreak.Model, outbreak.Values, outbreak.LastDay) < 4000);
 
     public static void Assert(UnitModel model, Enumeration exact, Cloud cloud)
     {
         double[] weights = LogSpace.Normalise(cloud.LogWeights);
         void Compare(string what, Func<double[], Infection[], double> quantity)
         {
-            double found = cloud.Local.Select((particle, i) => weights[i] * quantity(model.Parameters.ToValues(particle.Position), ((UnitParticle)particle).Infections.ToArray())).Sum();
-            double expected = exact.Mean(quantity), tolerance = (Errors * exact.Sd(quantity)) + (5.0 / Particles);
-            Xunit.Assert.True(Math.Abs(found - expected) <= tolerance, $"{what}: {found}, expected {expected} within {tolerance}");
+            double found = cloud
+                .Local.Select(
+                    (particle, i) =>
+                        weights[i]
+                        * quantity(
+                            model.Parameters.ToValues(particle.Position),
+                            ((UnitParticle)particle).Infections.ToArray()
+                        )
+                )
+                .Sum();
+            double expected = exact.Mean(quantity),
+                tolerance = (Errors * exact.Sd(quantity)) + (5.0 / Particles);
+            Xunit.Assert.True(
+                Math.Abs(found - expected) <= tolerance,
+                $"{what}: {found}, expected {expected} within {tolerance}"
+            );
         }
 
         Compare("parameter", (values, _) => Math.Log(values[model.Parameters.Places[0]]));

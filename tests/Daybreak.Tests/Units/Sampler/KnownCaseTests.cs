@@ -8,7 +8,8 @@ namespace Daybreak.Tests.Units.Sampler;
 public class KnownCaseTests
 {
     /// <summary>The cases' tolerances suit 40,000 particles, so a quarter as many is allowed twice the error.</summary>
-    private const int Particles = 10_000, Allowed = 2;
+    private const int Particles = 10_000,
+        Allowed = 2;
 
     [SkippableTheory]
     [InlineData("exact-farms")]
@@ -22,9 +23,19 @@ public class KnownCaseTests
         string folder = Checkout.Path($"../shared/cases/{name}");
         Skip.IfNot(Directory.Exists(folder), $"The reference case {folder} is missing.");
         var (known, workers, seed) = (new KnownCase(folder), new Workers(1), RandomKey.FromSeed(1));
-        int lastDay = File.ReadLines(Path.Combine(folder, "expected.csv")).Skip(1).Max(line => int.Parse(line.Split(',')[0], null));
-        int firstDay = int.Parse(File.ReadLines(Path.Combine(folder, "run.toml")).First(line => line.StartsWith("from", StringComparison.Ordinal)).Split('=')[1], null);
-        var verdicts = Fit.ByMcmc(Fit.Method(known.Model), firstDay, Particles, workers, seed).Follow(Fit.Method(known.Model), lastDay, workers, seed).SelectMany(known.Judge).ToArray();
+        int lastDay = File.ReadLines(Path.Combine(folder, "expected.csv"))
+            .Skip(1)
+            .Max(line => int.Parse(line.Split(',')[0], null));
+        int firstDay = int.Parse(
+            File.ReadLines(Path.Combine(folder, "run.toml"))
+                .First(line => line.StartsWith("from", StringComparison.Ordinal))
+                .Split('=')[1],
+            null
+        );
+        var verdicts = Fit.ByMcmc(Fit.Method(known.Model), firstDay, Particles, workers, seed)
+            .Follow(Fit.Method(known.Model), lastDay, workers, seed)
+            .SelectMany(known.Judge)
+            .ToArray();
         Assert.Contains(verdicts, verdict => verdict.Statistic == "log_predictive");
         Assert.DoesNotContain(verdicts, verdict => !(verdict.Tolerances <= Allowed));
     }

@@ -18,7 +18,8 @@ public class UnitSamplerTests
 
     [Theory]
     [MemberData(nameof(Outbreaks))]
-    public void EveryFeatureAgreesWithEnumeration(int seed, Features features) => Follow(Agreement.Outbreak(seed, features), seed);
+    public void EveryFeatureAgreesWithEnumeration(int seed, Features features) =>
+        Follow(Agreement.Outbreak(seed, features), seed);
 
     [Theory]
     [InlineData("gamma", Features.Culls)]
@@ -30,7 +31,8 @@ public class UnitSamplerTests
     [InlineData("house", Features.Groups)]
     [InlineData("decay", Features.ByAge)]
     [InlineData("later", Features.Switch)]
-    public void EveryKindOfParameterAgreesWithEnumeration(string free, Features features) => Follow(Agreement.Outbreak(1, features, free), 1);
+    public void EveryKindOfParameterAgreesWithEnumeration(string free, Features features) =>
+        Follow(Agreement.Outbreak(1, features, free), 1);
 
     /// <summary>The day is fitted from scratch, since the daily step for a varying period does not sum these infections out.</summary>
     [Theory]
@@ -41,7 +43,14 @@ public class UnitSamplerTests
     public void CullsWithinTheLatentPeriodAgreeWithEnumeration(int seed, Features features)
     {
         var outbreak = Agreement.Outbreak(seed, features | Features.Culls | Features.FixedLatent, units: 5, days: 7);
-        var (cloud, _) = Smc.FirstFit(new UnitSampler(outbreak.Model), outbreak.LastDay, Agreement.Particles, OneThread, null, RandomKey.FromSeed(seed));
+        var (cloud, _) = Smc.FirstFit(
+            new UnitSampler(outbreak.Model),
+            outbreak.LastDay,
+            Agreement.Particles,
+            OneThread,
+            null,
+            RandomKey.FromSeed(seed)
+        );
         Agreement.Assert(outbreak.Model, Enumeration.OverPrior(outbreak.Model, outbreak.LastDay), cloud);
     }
 
@@ -54,7 +63,8 @@ public class UnitSamplerTests
     [InlineData(6, Features.Culls | Features.FixedLatent | Features.Start | Features.SparkPerCase)]
     [InlineData(7, Features.Culls | Features.FixedLatent | Features.Groups | Features.Spark)]
     [InlineData(8, Features.Culls | Features.FixedLatent | Features.NoCoordinates)]
-    public void FixedDelaysAgreeWithEnumeration(int seed, Features features) => Follow(Agreement.Outbreak(seed, features | Features.FixedWait, units: 6, days: 7), seed);
+    public void FixedDelaysAgreeWithEnumeration(int seed, Features features) =>
+        Follow(Agreement.Outbreak(seed, features | Features.FixedWait, units: 6, days: 7), seed);
 
     /// <summary>In a whole sweep, the other moves would hide most of this one's bias.</summary>
     [Theory]
@@ -69,10 +79,15 @@ public class UnitSamplerTests
         var (sampler, data) = (new UnitSampler(model), ConditioningData.On(model, day));
         var (cloud, _) = Smc.FirstFit(sampler, day, Agreement.Particles, OneThread, null, RandomKey.FromSeed(2));
         var editor = sampler.Engines.Direct(data, OneThread, inDouble: true)[0];
-        var (regrowth, tally) = (OccultRegrowth.For(sampler.Engines.Structure, data, cloud.Positions(), editor, meanOccult: 100), new MoveTally(UnitMoves.Names.Count));
+        var (regrowth, tally) = (
+            OccultRegrowth.For(sampler.Engines.Structure, data, cloud.Positions(), editor, meanOccult: 100),
+            new MoveTally(UnitMoves.Names.Count)
+        );
         for (int sweep = 0; sweep < 8; sweep++)
         {
-            cloud.Map(0, 1, RandomKey.FromSeed(sweep), (particles, streams, _, _) => regrowth.Sweep(editor, (UnitParticle)particles[0], data, streams[0], tally));
+            cloud.Map(0, 1, RandomKey.FromSeed(sweep), (particles, streams, _, _) =>
+                regrowth.Sweep(editor, (UnitParticle)particles[0], data, streams[0], tally)
+            );
         }
 
         Assert.InRange(MoveTally.Rates([(UnitMoves.Names, tally.Counts.ToArray())])["regrow"], 0.1, 1);
@@ -94,8 +109,14 @@ public class UnitSamplerTests
             Agreement.Assert(model, exact, cloud);
 
             // Each resampling adds at most the variance of the least even weights.
-            double variance = Math.Max(1, diagnostics.Resamplings) * Math.Max(0.1, (Agreement.Particles / diagnostics.LowestEffectiveSize) - 1);
-            Assert.Equal(exact.LogEvidence - before, diagnostics.LogPredictive.Value, Agreement.Errors * Math.Sqrt(variance));
+            double variance =
+                Math.Max(1, diagnostics.Resamplings)
+                * Math.Max(0.1, (Agreement.Particles / diagnostics.LowestEffectiveSize) - 1);
+            Assert.Equal(
+                exact.LogEvidence - before,
+                diagnostics.LogPredictive.Value,
+                Agreement.Errors * Math.Sqrt(variance)
+            );
         }
     }
 }

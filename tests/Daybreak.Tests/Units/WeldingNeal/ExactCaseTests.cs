@@ -12,7 +12,8 @@ public class ExactCaseTests
     /// <summary>The cases' tolerances suit 40,000 particles. These runs have a sixth as many, or about as few effective draws.</summary>
     private const double Allowed = 2.5;
 
-    private const int Particles = 6400, LastDay = 6;
+    private const int Particles = 6400,
+        LastDay = 6;
 
     private static readonly Workers OneThread = new(1);
     private static readonly RandomKey Seed = RandomKey.FromSeed(1);
@@ -51,7 +52,8 @@ public class ExactCaseTests
     public void The_uniform_swap_is_biased_where_units_differ()
     {
         var known = Load("exact-farms");
-        var fits = Start(known).Follow(Fit.Method(known.Model, "method=uniform-swap moves=published sweeps=1"), LastDay, OneThread, Seed);
+        var fits = Start(known)
+            .Follow(Fit.Method(known.Model, "method=uniform-swap moves=published sweeps=1"), LastDay, OneThread, Seed);
         Assert.Contains(fits.SelectMany(known.Judge), verdict => verdict.Tolerances > 2 * Allowed);
     }
 
@@ -62,8 +64,12 @@ public class ExactCaseTests
     {
         var known = Load(name);
         var (start, right) = (Start(known), Fit.Method(known.Model));
-        double Worst(ISequentialModel model) => start.Follow(right with { Model = model }, 4, OneThread, Seed)
-            .SelectMany(known.Judge).Where(verdict => verdict.Statistic == "log_predictive").Max(verdict => verdict.Tolerances);
+        double Worst(ISequentialModel model) =>
+            start
+                .Follow(right with { Model = model }, 4, OneThread, Seed)
+                .SelectMany(known.Judge)
+                .Where(verdict => verdict.Statistic == "log_predictive")
+                .Max(verdict => verdict.Tolerances);
         Assert.InRange(Worst(right.Model), 0, Allowed);
         Assert.InRange(Worst(new SilenceTwice((UnitSampler)right.Model)), Allowed, double.MaxValue);
     }

@@ -28,10 +28,16 @@ public class PublishedSamplerTests
         var (model, exact) = (outbreak.Model, Enumeration.OverPrior(outbreak.Model, outbreak.LastDay));
         var fit = Fit.ByMcmc(Fit.Method(model, "moves=published"), outbreak.LastDay, Draws, OneThread, Seed);
         Func<double[], Infection[], double>[] quantities =
-            [(values, _) => Math.Log(values[model.Parameters.Places[0]]), (_, history) => history.Length, (_, history) => history.Average(infection => infection.Day)];
+        [
+            (values, _) => Math.Log(values[model.Parameters.Places[0]]),
+            (_, history) => history.Length,
+            (_, history) => history.Average(infection => infection.Day),
+        ];
         foreach (var quantity in quantities)
         {
-            double found = fit.Particles.Average(particle => quantity(model.Parameters.ToValues(particle.Position), particle.Infections.ToArray()));
+            double found = fit.Particles.Average(particle =>
+                quantity(model.Parameters.ToValues(particle.Position), particle.Infections.ToArray())
+            );
             Assert.Equal(exact.Mean(quantity), found, (4 * exact.Sd(quantity) / Math.Sqrt(0.7 * Draws)) + 1e-9);
         }
     }
@@ -50,13 +56,31 @@ public class PublishedSamplerTests
         {
             Parameters = new ParameterSpace([]),
             Units = new UnitPopulation(["a", "b", "c", "d", "e", "f"]),
-            Observed = new Observations([new(0) { Notified = 3, Removed = 3 }, new(1) { Notified = 3, Removed = 3 }, new(5) { Notified = 2, Removed = 2 }], []),
+            Observed = new Observations(
+                [
+                    new(0) { Notified = 3, Removed = 3 },
+                    new(1) { Notified = 3, Removed = 3 },
+                    new(5) { Notified = 2, Removed = 2 },
+                ],
+                []
+            ),
             Routes = [new Route("all") { Infectivity = 0.1 }],
             ToNotification = new TablePeriod(2, [0.2, 0.4, 0.4]),
         };
         var particle = new UnitParticle([], [new(5, -1, -1), new(2, 0, 0), new(3, 1, 1), new(4, 2, 2)]);
-        var adjustment = new Adjustment(Enum.Parse<SwapKind>(kind), new DayNews(model, 3), new UnitEngines(model).Direct(ConditioningData.On(model, 3), OneThread, inDouble: true)[0], 0);
-        double[] weights = [.. Enumerable.Range(0, Tries).Select(i => Math.Exp(adjustment.Try(particle, Seed.With(i).Stream()))).Where(weight => weight > 0)];
+        var adjustment = new Adjustment(
+            Enum.Parse<SwapKind>(kind),
+            new DayNews(model, 3),
+            new UnitEngines(model).Direct(ConditioningData.On(model, 3), OneThread, inDouble: true)[0],
+            0
+        );
+        double[] weights =
+        [
+            .. Enumerable
+                .Range(0, Tries)
+                .Select(i => Math.Exp(adjustment.Try(particle, Seed.With(i).Stream())))
+                .Where(weight => weight > 0),
+        ];
         Assert.Equal(least, weights.Min(), 12);
         Assert.Equal(most, weights.Max(), 12);
         Assert.Equal(alive, (double)weights.Length / Tries, 0.04);
@@ -70,8 +94,15 @@ public class PublishedSamplerTests
     {
         var outbreak = RandomOutbreak.Draw(1, Features.Culls | Features.NotifiedStage, units: 12, free: "*");
         var method = Fit.Method(outbreak.Model, "method=hazard-swap moves=published sweeps=2 duplicates=3");
-        double[] Run(Workers workers) => [.. Fit.ByMcmc(method, outbreak.FirstDay, 100, workers, Seed).Follow(method, outbreak.LastDay, workers, Seed).Last().Particles
-            .SelectMany(particle => particle.Position.Concat(particle.LatentState().Select(part => (double)part)))];
+        double[] Run(Workers workers) =>
+            [
+                .. Fit.ByMcmc(method, outbreak.FirstDay, 100, workers, Seed)
+                    .Follow(method, outbreak.LastDay, workers, Seed)
+                    .Last()
+                    .Particles.SelectMany(particle =>
+                        particle.Position.Concat(particle.LatentState().Select(part => (double)part))
+                    ),
+            ];
         Assert.Equal(Run(OneThread), Run(new Workers(3)));
     }
 

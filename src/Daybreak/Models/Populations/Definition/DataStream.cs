@@ -55,7 +55,8 @@ internal sealed record DataStream(string Name, StreamKind Kind)
     public Expr WeekdayOn(int day) => Weekday[(day - 1) % Weekday.Count];
 
     /// <summary>The share of one day's reports that a row holds.</summary>
-    public double ArrivedShare(Observation row, int day) => row.AsOf - day is int age && age < Arrived.Count ? Arrived[age] : 1;
+    public double ArrivedShare(Observation row, int day) =>
+        row.AsOf - day is int age && age < Arrived.Count ? Arrived[age] : 1;
 }
 
 /// <summary>One row of a stream.</summary>

@@ -26,7 +26,9 @@ internal static class GammaDelay
         while (below < Reach && steps.Count < limit)
         {
             int end = steps.Count + 1;
-            double next = isFixed ? (end > mean ? 1 : 0) : SpecialFunctions.GammaLowerRegularized(mean * mean / variance, end * mean / variance);
+            double next = isFixed
+                ? (end > mean ? 1 : 0)
+                : SpecialFunctions.GammaLowerRegularized(mean * mean / variance, end * mean / variance);
             steps.Add(next - below);
             below = next;
         }

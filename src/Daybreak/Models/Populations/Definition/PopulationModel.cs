@@ -11,23 +11,47 @@ namespace Daybreak.Models.Populations.Definition;
 /// <param name="Transmission">How they are infected.</param>
 /// <param name="Streams">How infections come to be seen.</param>
 /// <param name="Rows">What was seen, in any order.</param>
-internal sealed record PopulationModel(ParameterSpace Parameters, AgeGroups Groups, Transmission Transmission, IReadOnlyList<DataStream> Streams, IReadOnlyList<Observation> Rows)
+internal sealed record PopulationModel(
+    ParameterSpace Parameters,
+    AgeGroups Groups,
+    Transmission Transmission,
+    IReadOnlyList<DataStream> Streams,
+    IReadOnlyList<Observation> Rows
+)
 {
     /// <summary>The day on which a row joins the likelihood.</summary>
     public int DayOf(Observation row) => row.Days.Last + Streams[row.Stream].IncompleteDays;
 
     /// <summary>With the rows that end by a day, as they were read on it. One of which nothing can have arrived is left out.</summary>
     public PopulationModel AsOf(int today) =>
-        this with { Rows = [.. Rows.Where(row => row.Days.Last <= today).Select(row => row with { AsOf = today }).Where(row => Streams[row.Stream].ArrivedShare(row, row.Days.First) > 0)] };
+        this with
+        {
+            Rows =
+            [
+                .. Rows.Where(row => row.Days.Last <= today)
+                    .Select(row => row with { AsOf = today })
+                    .Where(row => Streams[row.Stream].ArrivedShare(row, row.Days.First) > 0),
+            ],
+        };
 
     /// <param name="values">One for every parameter.</param>
-    public PopulationModel FixedAt(double[] values) => this with { Parameters = new([.. Parameters.All.Zip(values, (parameter, value) => new Parameter(parameter.Name, null, value))]) };
+    public PopulationModel FixedAt(double[] values) =>
+        this with
+        {
+            Parameters = new([
+                .. Parameters.All.Zip(values, (parameter, value) => new Parameter(parameter.Name, null, value)),
+            ]),
+        };
 }
 
 /// <param name="Names">Labels, as the population table has them.</param>
 /// <param name="Sizes">People in each group.</param>
 /// <param name="Covariates">For each group, the values of the columns that follow the day.</param>
-internal sealed record AgeGroups(IReadOnlyList<string> Names, IReadOnlyList<double> Sizes, IReadOnlyList<double[]> Covariates)
+internal sealed record AgeGroups(
+    IReadOnlyList<string> Names,
+    IReadOnlyList<double> Sizes,
+    IReadOnlyList<double[]> Covariates
+)
 {
     /// <summary>The column that holds the model day.</summary>
     public const int DayColumn = 0;

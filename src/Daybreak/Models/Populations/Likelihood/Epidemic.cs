@@ -13,9 +13,12 @@ internal sealed unsafe class Epidemic<TV>
     private readonly EpidemicPlan plan;
     private readonly Registers<TV> registers;
     private readonly LeadingEigen<TV> eigen;
-    private readonly Aligned<TV> infections, infectious, logEscape;
+    private readonly Aligned<TV> infections,
+        infectious,
+        logEscape;
     private readonly Aligned<Stages> stages;
-    private readonly int groups, stride;
+    private readonly int groups,
+        stride;
     private TV rho;
 
     public Epidemic(EpidemicPlan plan, Registers<TV> registers)
@@ -75,7 +78,9 @@ internal sealed unsafe class Epidemic<TV>
 
             for (; immunised < plan.Immunisations.Length && plan.Immunisations[immunised].Day <= day; immunised++)
             {
-                stages[plan.Immunisations[immunised].Group].Susceptible *= TV.Broadcast(1 - plan.Immunisations[immunised].Share);
+                stages[plan.Immunisations[immunised].Group].Susceptible *= TV.Broadcast(
+                    1 - plan.Immunisations[immunised].Share
+                );
             }
 
             RunDay(day);
@@ -101,9 +106,13 @@ internal sealed unsafe class Epidemic<TV>
     [MethodImpl(Simd.Hot)]
     private void RunDay(int day)
     {
-        TV stayLatent = registers[plan.StayLatent], stayInfectious = registers[plan.StayInfectious];
-        TV sigma = TV.All(1) - stayLatent, gamma = TV.All(1) - stayInfectious, h = TV.Broadcast(1.0 / plan.StepsPerDay);
-        TV* sources = infectious.Pointer, first = Infections(0);
+        TV stayLatent = registers[plan.StayLatent],
+            stayInfectious = registers[plan.StayInfectious];
+        TV sigma = TV.All(1) - stayLatent,
+            gamma = TV.All(1) - stayInfectious,
+            h = TV.Broadcast(1.0 / plan.StepsPerDay);
+        TV* sources = infectious.Pointer,
+            first = Infections(0);
         int count = groups;
         nint gap = stride;
         for (int step = (day - 1) * plan.StepsPerDay; step < day * plan.StepsPerDay; step++)
@@ -114,10 +123,12 @@ internal sealed unsafe class Epidemic<TV>
                 sources[b] = group[b].Infectious1 + group[b].Infectious2;
             }
 
-            TV* row = logEscape.Pointer, output = first + step;
+            TV* row = logEscape.Pointer,
+                output = first + step;
             for (int a = 0; a < count; a++, group++, row += count, output += gap)
             {
-                TV even = default, odd = default;
+                TV even = default,
+                    odd = default;
                 nint b = 0;
                 for (; b + 1 < count; b += 2)
                 {
@@ -150,7 +161,11 @@ internal sealed unsafe class Epidemic<TV>
         for (int cell = 0; cell < contacts.Length; cell++)
         {
             var change = factor * registers[contacts[cell]];
-            logEscape[cell] = TV.Select(TV.Less(TV.All(-1), change), Simd<TV, double>.Log1P(change), TV.All(double.NaN));
+            logEscape[cell] = TV.Select(
+                TV.Less(TV.All(-1), change),
+                Simd<TV, double>.Log1P(change),
+                TV.All(double.NaN)
+            );
         }
     }
 
@@ -164,8 +179,11 @@ internal sealed unsafe class Epidemic<TV>
         }
 
         rho = eigen.Solve();
-        TV sigma = TV.All(1) - registers[plan.StayLatent], gamma = TV.All(1) - registers[plan.StayInfectious];
-        var alpha = Simd<TV, double>.ExpM1((plan.GrowthRate is { } rate ? registers[rate] : SolveGrowthRate()) / TV.Broadcast(plan.StepsPerDay));
+        TV sigma = TV.All(1) - registers[plan.StayLatent],
+            gamma = TV.All(1) - registers[plan.StayInfectious];
+        var alpha = Simd<TV, double>.ExpM1(
+            (plan.GrowthRate is { } rate ? registers[rate] : SolveGrowthRate()) / TV.Broadcast(plan.StepsPerDay)
+        );
         var second = TV.Select(TV.Less(-alpha, TV.Min(sigma, gamma)), gamma / (alpha + gamma), TV.All(double.NaN));
         for (int a = 0; a < groups; a++)
         {
@@ -185,9 +203,13 @@ internal sealed unsafe class Epidemic<TV>
     [MethodImpl(Simd.Hot)]
     private TV SolveGrowthRate()
     {
-        TV one = TV.All(1), half = TV.All(0.5), r0 = registers[plan.R0];
-        TV latent = registers[plan.LatentPeriod] * half, period = registers[plan.InfectiousPeriod] * half;
-        TV low = -one / TV.Max(latent, period), high = TV.Sqrt(r0) / latent;
+        TV one = TV.All(1),
+            half = TV.All(0.5),
+            r0 = registers[plan.R0];
+        TV latent = registers[plan.LatentPeriod] * half,
+            period = registers[plan.InfectiousPeriod] * half;
+        TV low = -one / TV.Max(latent, period),
+            high = TV.Sqrt(r0) / latent;
         for (int halving = 0; halving < 56; halving++)
         {
             var middle = (low + high) * half;
@@ -202,6 +224,11 @@ internal sealed unsafe class Epidemic<TV>
 
     private struct Stages
     {
-        public TV Susceptible, Latent1, Latent2, Infectious1, Infectious2, Infected;
+        public TV Susceptible,
+            Latent1,
+            Latent2,
+            Infectious1,
+            Infectious2,
+            Infected;
     }
 }

@@ -18,7 +18,12 @@ internal sealed class EpidemicPlan
         StayLatent = Stay(tape, LatentPeriod = tape.CompileAmount(transmission.LatentPeriod, first));
         StayInfectious = Stay(tape, InfectiousPeriod = tape.CompileAmount(transmission.InfectiousPeriod, first));
         InitialInfectious = tape.CompileAmount(transmission.InitialInfectious, first);
-        Susceptible = [.. Enumerable.Range(0, Groups.Count).Select(group => tape.CompileAmount(transmission.Susceptible, Groups.Columns(1, group)))];
+        Susceptible =
+        [
+            .. Enumerable
+                .Range(0, Groups.Count)
+                .Select(group => tape.CompileAmount(transmission.Susceptible, Groups.Columns(1, group))),
+        ];
         Immune = [.. Susceptible.Select(tape.Complement)];
         Immunisations = [.. transmission.Immunisations.OrderBy(one => one.Day)];
         Contacts = new Term[horizon + 1][];
@@ -65,7 +70,20 @@ internal sealed class EpidemicPlan
 
     /// <summary>The terms that first act on a day. Day 0 has those that set the epidemic going.</summary>
     public IEnumerable<Term> TermsOf(int day) =>
-        day == 0 ? [GrowthRate ?? default, R0, LatentPeriod, InfectiousPeriod, StayLatent, StayInfectious, InitialInfectious, .. Susceptible, .. Immune, .. Contacts[0]]
+        day == 0
+            ?
+            [
+                GrowthRate ?? default,
+                R0,
+                LatentPeriod,
+                InfectiousPeriod,
+                StayLatent,
+                StayInfectious,
+                InitialInfectious,
+                .. Susceptible,
+                .. Immune,
+                .. Contacts[0],
+            ]
         : Contacts[day] == Contacts[day - 1] ? []
         : Contacts[day];
 

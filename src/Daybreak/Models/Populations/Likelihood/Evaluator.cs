@@ -11,7 +11,8 @@ internal abstract class Evaluator
 {
     public static int Lanes => Simd.IsWide ? Wide<double>.Count : Native<double>.Count;
 
-    public static Evaluator For(PopulationPlan plan) => Simd.IsWide ? new Evaluator<Wide<double>>(plan) : new Evaluator<Native<double>>(plan);
+    public static Evaluator For(PopulationPlan plan) =>
+        Simd.IsWide ? new Evaluator<Wide<double>>(plan) : new Evaluator<Native<double>>(plan);
 
     /// <summary>Runs the epidemic and its signals. Everything else reads what this leaves.</summary>
     /// <param name="positions">One for each lane in use.</param>
@@ -61,7 +62,8 @@ internal sealed unsafe class Evaluator<TV> : Evaluator
         signals.Run(scoring.Day);
     }
 
-    public override void Amend(ReadOnlySpan<double[]> positions, Scoring scoring) => registers.Run(positions, scoring.Program);
+    public override void Amend(ReadOnlySpan<double[]> positions, Scoring scoring) =>
+        registers.Run(positions, scoring.Program);
 
     [MethodImpl(Simd.Hot)]
     public override void Score(int[] rows, Span<double> logLikelihoods)
@@ -74,19 +76,30 @@ internal sealed unsafe class Evaluator<TV> : Evaluator
             ref readonly var row = ref planned[index];
             constant += row.LogConstant;
             var first = Sum(row.First, row.Middle);
-            sum += row.Law == RowLaw.Count
-                ? RowDensity<TV>.NegativeBinomial(row.Count, first, registers[row.Dispersion], registers[row.LogSpread], registers[row.LogSpreadRatio])
-                : ScoreWithSecondSum(row, first);
+            sum +=
+                row.Law == RowLaw.Count
+                    ? RowDensity<TV>.NegativeBinomial(
+                        row.Count,
+                        first,
+                        registers[row.Dispersion],
+                        registers[row.LogSpread],
+                        registers[row.LogSpreadRatio]
+                    )
+                    : ScoreWithSecondSum(row, first);
         }
 
         sum += TV.Broadcast(constant);
-        Unpack(TV.Select(TV.Less(sum, TV.All(double.PositiveInfinity)), sum, TV.All(double.NegativeInfinity)), logLikelihoods);
+        Unpack(
+            TV.Select(TV.Less(sum, TV.All(double.PositiveInfinity)), sum, TV.All(double.NegativeInfinity)),
+            logLikelihoods
+        );
     }
 
     public override void Expect(int row, Span<Expectation> expectations)
     {
         ref readonly var planned = ref plan.Rows.Rows[row];
-        TV first = Sum(planned.First, planned.Middle), second = Sum(planned.Middle, planned.End);
+        TV first = Sum(planned.First, planned.Middle),
+            second = Sum(planned.Middle, planned.End);
         var mean = planned.Law == RowLaw.Test ? first / (first + second) : first;
         var dispersion = planned.Law == RowLaw.MixedCount ? Dispersion(first, second) : registers[planned.Dispersion];
         for (int lane = 0; lane < expectations.Length; lane++)
@@ -105,10 +118,16 @@ internal sealed unsafe class Evaluator<TV> : Evaluator
 
     private static double Lane(TV vector, int lane) => ((double*)&vector)[lane];
 
-    private static void Unpack(TV vector, Span<double> values) => new ReadOnlySpan<double>(&vector, values.Length).CopyTo(values);
+    private static void Unpack(TV vector, Span<double> values) =>
+        new ReadOnlySpan<double>(&vector, values.Length).CopyTo(values);
 
     /// <summary>Independent cells add their variances, so the row's dispersion is theirs weighted by their means.</summary>
-    private static TV Dispersion(TV mean, TV excess) => TV.Select(TV.Equal(mean, default), TV.All(RowPlan.LeastDispersion), TV.Max(TV.All(RowPlan.LeastDispersion), excess / mean));
+    private static TV Dispersion(TV mean, TV excess) =>
+        TV.Select(
+            TV.Equal(mean, default),
+            TV.All(RowPlan.LeastDispersion),
+            TV.Max(TV.All(RowPlan.LeastDispersion), excess / mean)
+        );
 
     [MethodImpl(Simd.Hot)]
     private TV ScoreWithSecondSum(in PlannedRow row, TV first)
@@ -119,7 +138,8 @@ internal sealed unsafe class Evaluator<TV> : Evaluator
             return RowDensity<TV>.Binomial(row.Count, row.Tested, first, second);
         }
 
-        TV eta = Dispersion(first, second), logSpread = Simd<TV, double>.Log1P(eta);
+        TV eta = Dispersion(first, second),
+            logSpread = Simd<TV, double>.Log1P(eta);
         return RowDensity<TV>.NegativeBinomial(row.Count, first, eta, logSpread, logSpread / eta);
     }
 

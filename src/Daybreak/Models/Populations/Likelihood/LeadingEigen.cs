@@ -13,7 +13,8 @@ internal sealed unsafe class LeadingEigen<TV>(int size)
     /// <summary>Each squaring squares the error, so a change this small leaves none.</summary>
     private const double Settled = 1e-8;
 
-    private readonly Aligned<TV> power = new(size * size), square = new(size * size);
+    private readonly Aligned<TV> power = new(size * size),
+        square = new(size * size);
 
     /// <summary>To be filled row after row.</summary>
     public Aligned<TV> Matrix { get; } = new(size * size);
@@ -38,7 +39,8 @@ internal sealed unsafe class LeadingEigen<TV>(int size)
         for (int round = 0; round < MostSquarings && TV.Any(moving); round++)
         {
             Square();
-            TV scale = TV.All(1) / Sum(square, cells), change = default;
+            TV scale = TV.All(1) / Sum(square, cells),
+                change = default;
             for (int cell = 0; cell < cells; cell++)
             {
                 var next = square[cell] * scale;
@@ -78,7 +80,8 @@ internal sealed unsafe class LeadingEigen<TV>(int size)
     [MethodImpl(Simd.Hot)]
     private void Square()
     {
-        TV* source = power.Pointer, result = square.Pointer;
+        TV* source = power.Pointer,
+            result = square.Pointer;
         nint n = size;
         for (var row = source; row < source + (n * n); row += n)
         {

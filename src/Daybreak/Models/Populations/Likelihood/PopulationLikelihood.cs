@@ -22,7 +22,12 @@ internal sealed class PopulationLikelihood : IBatchLikelihood
         this.evaluators = evaluators;
         whole = plan.Whole(day);
         bare = new(() => plan.Bare(day));
-        parts = [.. Enumerable.Range(0, plan.Model.Parameters.Dimension).Select(coordinate => new Lazy<Scoring?>(() => plan.Touched(coordinate, day)))];
+        parts =
+        [
+            .. Enumerable
+                .Range(0, plan.Model.Parameters.Dimension)
+                .Select(coordinate => new Lazy<Scoring?>(() => plan.Touched(coordinate, day))),
+        ];
         people = plan.Model.Groups.Total;
     }
 
@@ -35,9 +40,18 @@ internal sealed class PopulationLikelihood : IBatchLikelihood
     public bool Acts(int coordinate) => plan.FirstDay(coordinate) <= whole.Day;
 
     /// <summary>One group's day of the epidemic and its signals takes about as long as two rows.</summary>
-    public double? PartCost(int coordinate) => parts[coordinate].Value is { } part ? Rows(part) / (Rows(whole) + (2.0 * whole.Day * plan.Model.Groups.Count)) : null;
+    public double? PartCost(int coordinate) =>
+        parts[coordinate].Value is { } part
+            ? Rows(part) / (Rows(whole) + (2.0 * whole.Day * plan.Model.Groups.Count))
+            : null;
 
-    public void Evaluate(int worker, ReadOnlySpan<double[]> positions, Span<double> earlier, Span<double> latest, Span<double> monitored)
+    public void Evaluate(
+        int worker,
+        ReadOnlySpan<double[]> positions,
+        Span<double> earlier,
+        Span<double> latest,
+        Span<double> monitored
+    )
     {
         var evaluator = evaluators(worker);
         evaluator.Run(positions, whole);
@@ -59,7 +73,13 @@ internal sealed class PopulationLikelihood : IBatchLikelihood
 
     public void Hold(int worker, ReadOnlySpan<double[]> positions) => evaluators(worker).Run(positions, bare.Value);
 
-    public void EvaluatePart(int worker, int coordinate, ReadOnlySpan<double[]> positions, Span<double> earlier, Span<double> latest)
+    public void EvaluatePart(
+        int worker,
+        int coordinate,
+        ReadOnlySpan<double[]> positions,
+        Span<double> earlier,
+        Span<double> latest
+    )
     {
         var (evaluator, part) = (evaluators(worker), parts[coordinate].Value!);
         evaluator.Amend(positions, part);

@@ -53,7 +53,8 @@ internal sealed class PopulationPlan
     public Scoring Whole(int day) => Score(day, Enumerable.Range(0, Rows.CountBy(day)), DynamicsUpTo(day));
 
     /// <summary>The epidemic up to a day, and only the rows that join on it.</summary>
-    public Scoring Newest(int day) => Score(day, Enumerable.Range(0, Rows.CountBy(day)).Skip(Rows.CountBy(day - 1)), DynamicsUpTo(day));
+    public Scoring Newest(int day) =>
+        Score(day, Enumerable.Range(0, Rows.CountBy(day)).Skip(Rows.CountBy(day - 1)), DynamicsUpTo(day));
 
     /// <summary>The epidemic up to a day, and no rows.</summary>
     public Scoring Bare(int day) => Score(day, [], DynamicsUpTo(day));
@@ -74,8 +75,14 @@ internal sealed class PopulationPlan
     private Scoring Score(int day, IEnumerable<int> chosen, IEnumerable<Term> others)
     {
         int[] rows = [.. chosen];
-        int start = Rows.CountBy(day - 1), earlier = rows.Count(row => row < start);
-        return new Scoring(day, Tape.Program(rows.SelectMany(Rows.TermsOf).Concat(others)), rows[..earlier], rows[earlier..]);
+        int start = Rows.CountBy(day - 1),
+            earlier = rows.Count(row => row < start);
+        return new Scoring(
+            day,
+            Tape.Program(rows.SelectMany(Rows.TermsOf).Concat(others)),
+            rows[..earlier],
+            rows[earlier..]
+        );
     }
 
     private Influence Trace(int coordinate)
@@ -84,7 +91,8 @@ internal sealed class PopulationPlan
         bool Reaches(IEnumerable<Term> terms) => terms.Any(term => reached[term.Register]);
         return new Influence(
             Math.Max(1, Enumerable.Range(0, LastDay + 1).FirstOrDefault(day => Reaches(DynamicsOf(day)), int.MaxValue)),
-            [.. Enumerable.Range(0, Rows.Rows.Length).Where(row => Reaches(Rows.TermsOf(row)))]);
+            [.. Enumerable.Range(0, Rows.Rows.Length).Where(row => Reaches(Rows.TermsOf(row)))]
+        );
     }
 
     /// <summary>The first day on which a coordinate acts on the epidemic or a delay, and the rows on which it acts directly.</summary>

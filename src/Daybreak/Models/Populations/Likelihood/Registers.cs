@@ -41,7 +41,8 @@ internal sealed unsafe class Registers<TV>
         foreach (int register in program)
         {
             ref readonly var instruction = ref instructions[register];
-            TV a = this[instruction.A], b = this[instruction.B];
+            TV a = this[instruction.A],
+                b = this[instruction.B];
             store[register] = instruction.Op switch
             {
                 Op.Add => a + b,
@@ -54,25 +55,26 @@ internal sealed unsafe class Registers<TV>
     }
 
     [MethodImpl(Simd.Hot)]
-    private static TV Rare(Op op, TV a, TV b, TV c) => op switch
-    {
-        Op.If => VectorOps<TV, double>.If(a, b, c),
-        Op.Power => VectorOps<TV, double>.Power(a, b),
-        Op.Less => VectorOps<TV, double>.Less(a, b),
-        Op.LessOrEqual => VectorOps<TV, double>.LessOrEqual(a, b),
-        Op.Greater => VectorOps<TV, double>.Greater(a, b),
-        Op.GreaterOrEqual => VectorOps<TV, double>.GreaterOrEqual(a, b),
-        Op.Equal => VectorOps<TV, double>.Equal(a, b),
-        Op.NotEqual => VectorOps<TV, double>.NotEqual(a, b),
-        Op.And => VectorOps<TV, double>.And(a, b),
-        Op.Or => VectorOps<TV, double>.Or(a, b),
-        Op.Not => VectorOps<TV, double>.Not(a),
-        Op.Log => VectorOps<TV, double>.Log(a),
-        Op.Log1P => VectorOps<TV, double>.Log1P(a),
-        Op.Sqrt => VectorOps<TV, double>.Sqrt(a),
-        Op.Abs => VectorOps<TV, double>.Abs(a),
-        Op.Min => VectorOps<TV, double>.Min(a, b),
-        Op.Max => VectorOps<TV, double>.Max(a, b),
-        _ => throw new ArgumentOutOfRangeException(nameof(op)),
-    };
+    private static TV Rare(Op op, TV a, TV b, TV c) =>
+        op switch
+        {
+            Op.If => VectorOps<TV, double>.If(a, b, c),
+            Op.Power => VectorOps<TV, double>.Power(a, b),
+            Op.Less => VectorOps<TV, double>.Less(a, b),
+            Op.LessOrEqual => VectorOps<TV, double>.LessOrEqual(a, b),
+            Op.Greater => VectorOps<TV, double>.Greater(a, b),
+            Op.GreaterOrEqual => VectorOps<TV, double>.GreaterOrEqual(a, b),
+            Op.Equal => VectorOps<TV, double>.Equal(a, b),
+            Op.NotEqual => VectorOps<TV, double>.NotEqual(a, b),
+            Op.And => VectorOps<TV, double>.And(a, b),
+            Op.Or => VectorOps<TV, double>.Or(a, b),
+            Op.Not => VectorOps<TV, double>.Not(a),
+            Op.Log => VectorOps<TV, double>.Log(a),
+            Op.Log1P => VectorOps<TV, double>.Log1P(a),
+            Op.Sqrt => VectorOps<TV, double>.Sqrt(a),
+            Op.Abs => VectorOps<TV, double>.Abs(a),
+            Op.Min => VectorOps<TV, double>.Min(a, b),
+            Op.Max => VectorOps<TV, double>.Max(a, b),
+            _ => throw new ArgumentOutOfRangeException(nameof(op)),
+        };
 }

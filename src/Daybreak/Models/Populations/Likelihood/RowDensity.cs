@@ -29,7 +29,8 @@ internal static class RowDensity<TV>
             return -rest;
         }
 
-        TV product = mean, a = mean + eta;
+        TV product = mean,
+            a = mean + eta;
         if (count <= 2 * Direct)
         {
             for (int i = 1; i < count; i++, a += eta)
@@ -41,20 +42,31 @@ internal static class RowDensity<TV>
         }
 
         // The first eight factors pair off as (mu + i eta)(mu + (7 - i) eta) = u + i (7 - i) eta^2.
-        TV u = mean * TV.MultiplyAdd(TV.All(Direct - 1), eta, mean), square = eta * eta;
-        product = u * TV.MultiplyAdd(TV.All(6), square, u) * (TV.MultiplyAdd(TV.All(10), square, u) * TV.MultiplyAdd(TV.All(12), square, u));
+        TV u = mean * TV.MultiplyAdd(TV.All(Direct - 1), eta, mean),
+            square = eta * eta;
+        product =
+            u
+            * TV.MultiplyAdd(TV.All(6), square, u)
+            * (TV.MultiplyAdd(TV.All(10), square, u) * TV.MultiplyAdd(TV.All(12), square, u));
 
         // The other m run from a to just short of b, and their log is (a / eta - 1/2) log(b / a) + m log b - m and a small series.
         var m = TV.Broadcast(count - Direct);
         a = TV.MultiplyAdd(TV.All(Direct), eta, mean);
         var b = TV.MultiplyAdd(m, eta, a);
         var both = eta / (a * b);
-        TV overA = both * b, overB = both * a, growth = m * overA, sum = TV.All(1) + growth;
+        TV overA = both * b,
+            overB = both * a,
+            growth = m * overA,
+            sum = TV.All(1) + growth;
 
         // log(1 + x) / x is best taken at the x that 1 + x was rounded to (Goldberg 1991).
         var rounded = sum - TV.All(1);
         var ratio = TV.Select(TV.Equal(rounded, default), TV.All(1), Simd<TV, double>.LogOfNormal(sum) / rounded);
-        var logs = TV.MultiplyAdd(ratio, TV.MultiplyAdd(TV.All(-0.5), growth, m), m * (Simd<TV, double>.LogOfNormal(b) - TV.All(1)));
+        var logs = TV.MultiplyAdd(
+            ratio,
+            TV.MultiplyAdd(TV.All(-0.5), growth, m),
+            m * (Simd<TV, double>.LogOfNormal(b) - TV.All(1))
+        );
         return Simd<TV, double>.Log(product) + (logs - rest) + (Stirling(overB) - Stirling(overA));
     }
 
@@ -64,7 +76,9 @@ internal static class RowDensity<TV>
     {
         var scale = TV.All(1) / (positive + negative);
         var sum = positives == 0 ? default : TV.Broadcast(positives) * Simd<TV, double>.Log(positive * scale);
-        return positives == tested ? sum : TV.MultiplyAdd(TV.Broadcast(tested - positives), Simd<TV, double>.Log(negative * scale), sum);
+        return positives == tested
+            ? sum
+            : TV.MultiplyAdd(TV.Broadcast(tested - positives), Simd<TV, double>.Log(negative * scale), sum);
     }
 
     /// <summary>What log gamma(z) has beyond Stirling's formula, from 1 / z.</summary>

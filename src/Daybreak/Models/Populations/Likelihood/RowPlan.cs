@@ -20,7 +20,15 @@ internal enum RowLaw
 }
 
 /// <summary>A row of data, ready for the likelihood. Its two sums run over cells <c>[First, Middle)</c> and <c>[Middle, End)</c>.</summary>
-internal readonly record struct PlannedRow(RowLaw Law, int First, int Middle, int End, int Count, int Tested, double LogConstant)
+internal readonly record struct PlannedRow(
+    RowLaw Law,
+    int First,
+    int Middle,
+    int End,
+    int Count,
+    int Tested,
+    double LogConstant
+)
 {
     public Term Dispersion { get; init; }
 
@@ -47,7 +55,14 @@ internal sealed class RowPlan
         this.model = model;
         this.signals = signals;
         this.tape = tape;
-        Observations = [.. model.Rows.OrderBy(model.DayOf).ThenBy(row => row.Stream).ThenBy(row => row.Days.First).ThenBy(row => row.Groups[0])];
+        Observations =
+        [
+            .. model
+                .Rows.OrderBy(model.DayOf)
+                .ThenBy(row => row.Stream)
+                .ThenBy(row => row.Days.First)
+                .ThenBy(row => row.Groups[0]),
+        ];
         days = [.. Observations.Select(model.DayOf)];
         var cells = new List<Cell>();
         Rows = [.. Observations.Select(row => Compile(row, cells))];
@@ -61,7 +76,8 @@ internal sealed class RowPlan
     public Cell[] Cells { get; }
 
     /// <summary>How many rows have joined by the end of a day.</summary>
-    public int CountBy(int day) => ~Array.BinarySearch(days, day, Comparer<int>.Create((each, wanted) => each <= wanted ? -1 : 1));
+    public int CountBy(int day) =>
+        ~Array.BinarySearch(days, day, Comparer<int>.Create((each, wanted) => each <= wanted ? -1 : 1));
 
     public IEnumerable<Term> TermsOf(int row)
     {
@@ -79,18 +95,45 @@ internal sealed class RowPlan
     private PlannedRow Compile(Observation row, List<Cell> cells)
     {
         var stream = model.Streams[row.Stream];
-        var places = row.Days.Each().SelectMany(day => row.Groups.Select(group => (Day: day, Group: group, Columns: model.Groups.Columns(day, group)))).ToList();
-        int first = cells.Count, middle = first + places.Count;
+        var places = row
+            .Days.Each()
+            .SelectMany(day =>
+                row.Groups.Select(group => (Day: day, Group: group, Columns: model.Groups.Columns(day, group)))
+            )
+            .ToList();
+        int first = cells.Count,
+            middle = first + places.Count;
         if (!stream.IsCount)
         {
             var outcomes = places.Select(place => Outcomes(row, place.Day, place.Group, place.Columns)).ToList();
             cells.AddRange([.. outcomes.Select(pair => pair.Positive), .. outcomes.Select(pair => pair.Negative)]);
-            return new PlannedRow(RowLaw.Test, first, middle, cells.Count, row.Count, row.Tested, SpecialFunctions.BinomialLn(row.Tested, row.Count));
+            return new PlannedRow(
+                RowLaw.Test,
+                first,
+                middle,
+                cells.Count,
+                row.Count,
+                row.Tested,
+                SpecialFunctions.BinomialLn(row.Tested, row.Count)
+            );
         }
 
         cells.AddRange(places.Select(place => Reports(row, place.Day, place.Group, place.Columns)));
-        Term[] dispersions = [.. places.Select(place => tape.Emit(Op.Add, LeastDispersion, tape.CompileAmount(stream.Dispersion, place.Columns)))];
-        var planned = new PlannedRow(RowLaw.Count, first, middle, middle, row.Count, 0, -SpecialFunctions.FactorialLn(row.Count));
+        Term[] dispersions =
+        [
+            .. places.Select(place =>
+                tape.Emit(Op.Add, LeastDispersion, tape.CompileAmount(stream.Dispersion, place.Columns))
+            ),
+        ];
+        var planned = new PlannedRow(
+            RowLaw.Count,
+            first,
+            middle,
+            middle,
+            row.Count,
+            0,
+            -SpecialFunctions.FactorialLn(row.Count)
+        );
         if (dispersions.Distinct().Count() > 1)
         {
             cells.AddRange([.. dispersions.Select((dispersion, i) => Scale(cells[first + i], dispersion))]);
@@ -98,15 +141,27 @@ internal sealed class RowPlan
         }
 
         var logSpread = tape.Emit(Op.Log1P, dispersions[0]);
-        return planned with { Dispersion = dispersions[0], LogSpread = logSpread, LogSpreadRatio = tape.Emit(Op.Divide, logSpread, dispersions[0]) };
+        return planned with
+        {
+            Dispersion = dispersions[0],
+            LogSpread = logSpread,
+            LogSpreadRatio = tape.Emit(Op.Divide, logSpread, dispersions[0]),
+        };
     }
 
     /// <summary>Expected reports: the signal's part and the background, as far as they are monitored and have arrived.</summary>
     private Cell Reports(Observation row, int day, int group, double[] columns)
     {
         var stream = model.Streams[row.Stream];
-        var seen = tape.Multiply(tape.CompileAmount(stream.WeekdayOn(day), columns), row.Coverage ?? tape.CompileAmount(stream.Coverage, columns));
-        var all = new Cell(signals.Place(signals.SignalOf(row.Stream), group, day), tape.CompileAmount(stream.Share, columns), tape.CompileAmount(stream.Background, columns));
+        var seen = tape.Multiply(
+            tape.CompileAmount(stream.WeekdayOn(day), columns),
+            row.Coverage ?? tape.CompileAmount(stream.Coverage, columns)
+        );
+        var all = new Cell(
+            signals.Place(signals.SignalOf(row.Stream), group, day),
+            tape.CompileAmount(stream.Share, columns),
+            tape.CompileAmount(stream.Background, columns)
+        );
         return Scale(all, seen.Times(stream.ArrivedShare(row, day)));
     }
 
@@ -114,21 +169,34 @@ internal sealed class RowPlan
     private (Cell Positive, Cell Negative) Outcomes(Observation row, int day, int group, double[] columns)
     {
         var stream = model.Streams[row.Stream];
-        Term sensitivity = tape.CompileAmount(stream.Sensitivity, columns), specificity = tape.CompileAmount(stream.Specificity, columns);
+        Term sensitivity = tape.CompileAmount(stream.Sensitivity, columns),
+            specificity = tape.CompileAmount(stream.Specificity, columns);
         if (stream.Kind == StreamKind.Swabs)
         {
             var reports = Reports(row, day, group, columns);
-            Cell Swabbed(Term cases, Term others) => new(reports.Place, tape.Multiply(reports.Slope, cases), tape.Multiply(reports.Level, others));
-            return (Swabbed(sensitivity, tape.Complement(specificity)), Swabbed(tape.Complement(sensitivity), specificity));
+            Cell Swabbed(Term cases, Term others) =>
+                new(reports.Place, tape.Multiply(reports.Slope, cases), tape.Multiply(reports.Level, others));
+            return (
+                Swabbed(sensitivity, tape.Complement(specificity)),
+                Swabbed(tape.Complement(sensitivity), specificity)
+            );
         }
 
         var susceptible = tape.CompileAmount(model.Transmission.Susceptible, model.Groups.Columns(1, group));
-        Cell Bled(Term immune, Term others) => new(
-            signals.Place(signals.SignalOf(row.Stream), group, day),
-            tape.Emit(Op.Subtract, immune, others),
-            tape.Emit(Op.Add, tape.Multiply(tape.Complement(susceptible), immune), tape.Multiply(susceptible, others)).Times(model.Groups.Sizes[group]));
+        Cell Bled(Term immune, Term others) =>
+            new(
+                signals.Place(signals.SignalOf(row.Stream), group, day),
+                tape.Emit(Op.Subtract, immune, others),
+                tape.Emit(
+                        Op.Add,
+                        tape.Multiply(tape.Complement(susceptible), immune),
+                        tape.Multiply(susceptible, others)
+                    )
+                    .Times(model.Groups.Sizes[group])
+            );
         return (Bled(sensitivity, tape.Complement(specificity)), Bled(tape.Complement(sensitivity), specificity));
     }
 
-    private Cell Scale(Cell cell, Term factor) => new(cell.Place, tape.Multiply(cell.Slope, factor), tape.Multiply(cell.Level, factor));
+    private Cell Scale(Cell cell, Term factor) =>
+        new(cell.Place, tape.Multiply(cell.Slope, factor), tape.Multiply(cell.Level, factor));
 }

@@ -15,13 +15,18 @@ internal readonly record struct DelayRun(int Signal, int Group, DayRange Days, i
 internal sealed class SignalPlan
 {
     private readonly int[] signalOfStream;
-    private readonly int groups, stride;
+    private readonly int groups,
+        stride;
 
     public SignalPlan(PopulationModel model, int horizon, Tape tape)
     {
         groups = model.Groups.Count;
         stride = horizon + 16;
-        var keys = model.Streams.Select(stream => (stream.DelayMean, stream.DelayVariance, Accumulates: stream.Kind == StreamKind.Serology)).ToList();
+        var keys = model
+            .Streams.Select(stream =>
+                (stream.DelayMean, stream.DelayVariance, Accumulates: stream.Kind == StreamKind.Serology)
+            )
+            .ToList();
         var signals = keys.Distinct().ToList();
         signalOfStream = [.. keys.Select(key => signals.IndexOf(key))];
         Accumulates = [.. signals.Select(signal => signal.Accumulates)];
@@ -34,7 +39,10 @@ internal sealed class SignalPlan
                 for (int day = 1; day <= horizon; day++)
                 {
                     double[] columns = model.Groups.Columns(day, group);
-                    var delay = new Delay(tape.CompileAmount(signals[signal].DelayMean, columns), tape.CompileAmount(signals[signal].DelayVariance, columns));
+                    var delay = new Delay(
+                        tape.CompileAmount(signals[signal].DelayMean, columns),
+                        tape.CompileAmount(signals[signal].DelayVariance, columns)
+                    );
                     delays.TryAdd(delay, delays.Count);
                     if (day > 1 && runs[^1].Delay == delays[delay])
                     {
@@ -67,5 +75,7 @@ internal sealed class SignalPlan
     public int Place(int signal, int group, int day) => (((signal * groups) + group) * stride) + day;
 
     /// <summary>The terms of the delays that come into use on a day.</summary>
-    public IEnumerable<Term> TermsOf(int day) => Runs.Where(run => run.Days.First == day).SelectMany(run => new[] { Delays[run.Delay].Mean, Delays[run.Delay].Variance });
+    public IEnumerable<Term> TermsOf(int day) =>
+        Runs.Where(run => run.Days.First == day)
+            .SelectMany(run => new[] { Delays[run.Delay].Mean, Delays[run.Delay].Variance });
 }

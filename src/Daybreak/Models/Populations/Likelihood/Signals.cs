@@ -5,7 +5,12 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Populations.Likelihood;
 
 /// <summary>Delays an epidemic's infections into the signals of a <see cref="SignalPlan"/>, with one particle in each lane.</summary>
-internal sealed unsafe class Signals<TV>(SignalPlan plan, EpidemicPlan epidemicPlan, Epidemic<TV> epidemic, Registers<TV> registers)
+internal sealed unsafe class Signals<TV>(
+    SignalPlan plan,
+    EpidemicPlan epidemicPlan,
+    Epidemic<TV> epidemic,
+    Registers<TV> registers
+)
     where TV : unmanaged, ISimd<TV, double>
 {
     private const int Block = Epidemic<TV>.Margin;
@@ -53,8 +58,16 @@ internal sealed unsafe class Signals<TV>(SignalPlan plan, EpidemicPlan epidemicP
         var weights = kernel.Weights.Pointer;
         for (int day = first; day <= last; day += Block)
         {
-            TV a = default, b = default, c = default, d = default, e = default, f = default, g = default, h = default;
-            TV* early = infections + (day * gap) - 1, late = early + (4 * gap);
+            TV a = default,
+                b = default,
+                c = default,
+                d = default,
+                e = default,
+                f = default,
+                g = default,
+                h = default;
+            TV* early = infections + (day * gap) - 1,
+                late = early + (4 * gap);
             int taps = Math.Min(kernel.Length, (day + Block - 1) * steps);
             for (nint lag = 0; lag < taps; lag++, early--, late--)
             {

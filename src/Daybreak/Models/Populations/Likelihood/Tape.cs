@@ -47,15 +47,20 @@ internal sealed class Tape
 
     public Instruction this[int register] => instructions[register];
 
-    public Term Compile(Expr formula, double[] columns) => formula switch
-    {
-        Constant constant => constant.Value,
-        Variable { Scope: Scope.Parameter } parameter => values[parameter.Index],
-        Variable { Scope: Scope.Column } column => columns[column.Index],
-        Apply { Op: Op.If } choice => Choose(choice, columns),
-        Apply apply => Emit(apply.Op, Compile(apply.First, columns), apply.Second is null ? default : Compile(apply.Second, columns)),
-        _ => throw new ArgumentException($"{formula} has no place in a population model.", nameof(formula)),
-    };
+    public Term Compile(Expr formula, double[] columns) =>
+        formula switch
+        {
+            Constant constant => constant.Value,
+            Variable { Scope: Scope.Parameter } parameter => values[parameter.Index],
+            Variable { Scope: Scope.Column } column => columns[column.Index],
+            Apply { Op: Op.If } choice => Choose(choice, columns),
+            Apply apply => Emit(
+                apply.Op,
+                Compile(apply.First, columns),
+                apply.Second is null ? default : Compile(apply.Second, columns)
+            ),
+            _ => throw new ArgumentException($"{formula} has no place in a population model.", nameof(formula)),
+        };
 
     /// <summary>A formula that makes no sense below 0. Where it falls there it is not a number, and nor is the likelihood.</summary>
     public Term CompileAmount(Expr formula, double[] columns) => NotNegative(Compile(formula, columns));
@@ -65,21 +70,25 @@ internal sealed class Tape
     /// <summary>1 less a share, and not a number where the share is above 1.</summary>
     public Term Complement(Term share) => NotNegative(Emit(Op.Subtract, 1, share));
 
-    public Term Emit(Op op, Term a, Term b = default) => op switch
-    {
-        _ when a.IsConstant && b.IsConstant => Apply.Compute(op, a.Scale, b.Scale),
-        Op.Negate => a.Times(-1),
-        Op.Subtract => Emit(Op.Add, a, b.Times(-1)),
-        Op.Add when a.Scale == 0 => b,
-        Op.Add when b.Scale == 0 => a,
-        Op.Multiply when a.IsConstant => b.Times(a.Scale),
-        Op.Multiply when b.IsConstant => a.Times(b.Scale),
-        Op.Divide when b.IsConstant => a.Times(1 / b.Scale),
-        Op.Multiply => Store(new(op, new(a.Register, 1), new(b.Register, 1))).Times(a.Scale * b.Scale),
-        Op.Divide => Store(new(op, new(a.Register, 1), new(b.Register, 1))).Times(a.Scale / b.Scale),
-        Op.Power when b.IsConstant && double.IsInteger(b.Scale) && Math.Abs(b.Scale) <= 64 => WholePower(a, (int)b.Scale),
-        _ => Store(new(op, a, b)),
-    };
+    public Term Emit(Op op, Term a, Term b = default) =>
+        op switch
+        {
+            _ when a.IsConstant && b.IsConstant => Apply.Compute(op, a.Scale, b.Scale),
+            Op.Negate => a.Times(-1),
+            Op.Subtract => Emit(Op.Add, a, b.Times(-1)),
+            Op.Add when a.Scale == 0 => b,
+            Op.Add when b.Scale == 0 => a,
+            Op.Multiply when a.IsConstant => b.Times(a.Scale),
+            Op.Multiply when b.IsConstant => a.Times(b.Scale),
+            Op.Divide when b.IsConstant => a.Times(1 / b.Scale),
+            Op.Multiply => Store(new(op, new(a.Register, 1), new(b.Register, 1))).Times(a.Scale * b.Scale),
+            Op.Divide => Store(new(op, new(a.Register, 1), new(b.Register, 1))).Times(a.Scale / b.Scale),
+            Op.Power when b.IsConstant && double.IsInteger(b.Scale) && Math.Abs(b.Scale) <= 64 => WholePower(
+                a,
+                (int)b.Scale
+            ),
+            _ => Store(new(op, a, b)),
+        };
 
     /// <summary>The registers to fill, in order, for <paramref name="wanted"/> to have their values.</summary>
     public int[] Program(IEnumerable<Term> wanted)
@@ -118,10 +127,15 @@ internal sealed class Tape
 
     /// <summary>As <see cref="Prior.ToValue"/>.</summary>
     private Term Constrain(Term position, Prior prior) =>
-        double.IsInfinity(prior.Lower) ? position
-        : Emit(Op.Add, prior.Lower, double.IsInfinity(prior.Upper)
-            ? Emit(Op.Exp, position)
-            : Emit(Op.Divide, prior.Upper - prior.Lower, Emit(Op.Add, 1, Emit(Op.Exp, position.Times(-1)))));
+        double.IsInfinity(prior.Lower)
+            ? position
+            : Emit(
+                Op.Add,
+                prior.Lower,
+                double.IsInfinity(prior.Upper)
+                    ? Emit(Op.Exp, position)
+                    : Emit(Op.Divide, prior.Upper - prior.Lower, Emit(Op.Add, 1, Emit(Op.Exp, position.Times(-1))))
+            );
 
     private Term Choose(Apply choice, double[] columns)
     {
@@ -149,7 +163,14 @@ internal sealed class Tape
         {
             known[instruction] = register = Count;
             instructions.Add(instruction);
-            neverNegative.Add(instruction.Op is Op.Exp || (instruction.Op is Op.Add or Op.Multiply or Op.Divide && NeverNegative(instruction.A) && NeverNegative(instruction.B)));
+            neverNegative.Add(
+                instruction.Op is Op.Exp
+                    || (
+                        instruction.Op is Op.Add or Op.Multiply or Op.Divide
+                        && NeverNegative(instruction.A)
+                        && NeverNegative(instruction.B)
+                    )
+            );
         }
 
         return new Term(register, 1);

@@ -19,17 +19,39 @@ internal sealed record Course(double[] Infections, double[] Reproduction, double
         var scoring = plan.Whole(plan.LastDay);
         var evaluators = new Evaluator?[posterior.Workers.Count];
         int[][] batches = [.. Enumerable.Range(0, draws).Chunk(Evaluator.Lanes)];
-        return [.. posterior.Share(batches.Length, (batch, worker) => new Batch(Run(
-            plan,
-            scoring,
-            day,
-            evaluators[worker] ??= Evaluator.For(plan),
-            Array.ConvertAll(batches[batch], draw => posterior.Particles[(int)((long)draw * posterior.Particles.Count / draws)].Position),
-            Array.ConvertAll(batches[batch], draw => posterior.Key.With(draw).Stream())))).SelectMany(batch => batch.Courses)];
+        return
+        [
+            .. posterior
+                .Share(batches.Length, (batch, worker) =>
+                    new Batch(
+                        Run(
+                            plan,
+                            scoring,
+                            day,
+                            evaluators[worker] ??= Evaluator.For(plan),
+                            Array.ConvertAll(batches[batch], draw =>
+                                posterior.Particles[(int)((long)draw * posterior.Particles.Count / draws)].Position
+                            ),
+                            Array.ConvertAll(batches[batch], draw => posterior.Key.With(draw).Stream())
+                        )
+                    )
+                )
+                .SelectMany(batch => batch.Courses),
+        ];
     }
 
     /// <summary>The one course of a model that has no free parameter.</summary>
-    public static Course Of(PopulationPlan plan, int day, RandomKey key) => Run(plan, plan.Whole(plan.LastDay), day, Evaluator.For(plan), [[]], [key.Stream()])[0];
+    public static Course Of(PopulationPlan plan, int day, RandomKey key) =>
+        Run(
+            plan,
+            plan.Whole(plan.LastDay),
+            day,
+            Evaluator.For(plan),
+            [
+                [],
+            ],
+            [key.Stream()]
+        )[0];
 
     public double Infected(int day, ReadOnlySpan<int> groups)
     {
@@ -42,17 +64,33 @@ internal sealed record Course(double[] Infections, double[] Reproduction, double
         return sum;
     }
 
-    private static Course[] Run(PopulationPlan plan, Scoring scoring, int days, Evaluator evaluator, double[][] positions, Rng[] streams)
+    private static Course[] Run(
+        PopulationPlan plan,
+        Scoring scoring,
+        int days,
+        Evaluator evaluator,
+        double[][] positions,
+        Rng[] streams
+    )
     {
-        int groups = plan.Model.Groups.Count, rows = plan.Rows.Observations.Length;
-        Course[] courses = Array.ConvertAll(positions, _ => new Course(new double[days * groups], new double[days + 1], new double[rows], new double[rows]));
+        int groups = plan.Model.Groups.Count,
+            rows = plan.Rows.Observations.Length;
+        Course[] courses = Array.ConvertAll(positions, _ => new Course(
+            new double[days * groups],
+            new double[days + 1],
+            new double[rows],
+            new double[rows]
+        ));
         double[] effective = new double[positions.Length];
         evaluator.Run(positions, scoring, day =>
         {
             evaluator.EffectiveR(day, effective);
             for (int lane = 0; lane < courses.Length && day <= days; lane++)
             {
-                (courses[lane].Reproduction[0], courses[lane].Reproduction[day]) = (evaluator.Value(plan.Epidemic.R0, lane), effective[lane]);
+                (courses[lane].Reproduction[0], courses[lane].Reproduction[day]) = (
+                    evaluator.Value(plan.Epidemic.R0, lane),
+                    effective[lane]
+                );
                 for (int group = 0; group < groups; group++)
                 {
                     courses[lane].Infections[((day - 1) * groups) + group] = evaluator.Infections(day, group, lane);
@@ -75,8 +113,14 @@ internal sealed record Course(double[] Infections, double[] Reproduction, double
 
     private sealed record Batch(Course[] Courses) : IPortable<Batch>
     {
-        public Array[] Parts => [.. Courses.SelectMany(course => new[] { course.Infections, course.Reproduction, course.Expected, course.Drawn })];
+        public Array[] Parts =>
+            [
+                .. Courses.SelectMany(course =>
+                    new[] { course.Infections, course.Reproduction, course.Expected, course.Drawn }
+                ),
+            ];
 
-        public static Batch From(Array[] parts) => new([.. parts.Cast<double[]>().Chunk(4).Select(four => new Course(four[0], four[1], four[2], four[3]))]);
+        public static Batch From(Array[] parts) =>
+            new([.. parts.Cast<double[]>().Chunk(4).Select(four => new Course(four[0], four[1], four[2], four[3]))]);
     }
 }

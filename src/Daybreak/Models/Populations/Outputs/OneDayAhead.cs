@@ -42,13 +42,19 @@ internal static class OneDayAhead
                     for (int lane = 0, tested = observations[row].Tested; lane < batch.Length; lane++)
                     {
                         double mean = Math.Max(1, tested) * expected[lane].Mean;
-                        moments[lane] = (moments[lane].Mean + mean, moments[lane].Variance + (mean * (tested > 0 ? 1 - expected[lane].Mean : 1 + expected[lane].Dispersion)));
+                        moments[lane] = (
+                            moments[lane].Mean + mean,
+                            moments[lane].Variance
+                                + (mean * (tested > 0 ? 1 - expected[lane].Mean : 1 + expected[lane].Dispersion))
+                        );
                     }
                 }
 
                 foreach (var (lane, (mean, variance)) in moments.Index())
                 {
-                    double[] own = double.IsFinite(variance) ? [mean, Noise.AtMost(total - 1, mean, variance), Noise.AtMost(total, mean, variance)] : [double.NaN, 0, 0];
+                    double[] own = double.IsFinite(variance)
+                        ? [mean, Noise.AtMost(total - 1, mean, variance), Noise.AtMost(total, mean, variance)]
+                        : [double.NaN, 0, 0];
                     own.CopyTo(output[((lane * width) + (Width * target))..]);
                 }
             }
@@ -56,22 +62,37 @@ internal static class OneDayAhead
 
         // A particle whose formulas leave their range today predicts nothing.
         double[] weights = LogSpace.Normalise(cloud.LogWeights);
-        return [.. targets.Select((target, index) =>
-        {
-            int[] valid = [.. Enumerable.Range(0, cloud.Count).Where(i => !double.IsNaN(values[(i * width) + (Width * index)]))];
-            double Mean(int part) => valid.Sum(i => weights[i] * values[(i * width) + (Width * index) + part]) / Math.Max(double.Epsilon, valid.Sum(i => weights[i]));
-            string stream = plan.Model.Streams[target.Stream].Name;
-            return new Prediction(stream, target.Total, Mean(0), Mean(1), Math.Max(0, Mean(2) - Mean(1)))
-            {
-                Kind = target.Group is null ? PredictionKind.Total : PredictionKind.Group,
-                Subject = target.Group,
-            };
-        })];
+        return
+        [
+            .. targets.Select(
+                (target, index) =>
+                {
+                    int[] valid =
+                    [
+                        .. Enumerable
+                            .Range(0, cloud.Count)
+                            .Where(i => !double.IsNaN(values[(i * width) + (Width * index)])),
+                    ];
+                    double Mean(int part) =>
+                        valid.Sum(i => weights[i] * values[(i * width) + (Width * index) + part])
+                        / Math.Max(double.Epsilon, valid.Sum(i => weights[i]));
+                    string stream = plan.Model.Streams[target.Stream].Name;
+                    return new Prediction(stream, target.Total, Mean(0), Mean(1), Math.Max(0, Mean(2) - Mean(1)))
+                    {
+                        Kind = target.Group is null ? PredictionKind.Total : PredictionKind.Group,
+                        Subject = target.Group,
+                    };
+                }
+            ),
+        ];
     }
 
     /// <summary>Each stream's total, and then its groups if the day's rows tell several apart.</summary>
     private static IEnumerable<Target> Targets(
-        IEnumerable<int> latest, IReadOnlyList<Observation> observations, GroupLabels labels)
+        IEnumerable<int> latest,
+        IReadOnlyList<Observation> observations,
+        GroupLabels labels
+    )
     {
         foreach (var stream in latest.GroupBy(row => observations[row].Stream))
         {

@@ -34,12 +34,16 @@ internal sealed class PopulationAssumptions(PopulationFile file, Posterior poste
         foreach (var stream in observed.Where(stream => stream.IsCount))
         {
             string name = Quote(stream.Name);
-            yield return new(Headline.Estimates | Ahead, stream.Share.Fold(model.Parameters) switch
-            {
-                Constant share => $"{name} reports {Wording.Number(100 * share.Value)}% of infections",
-                var share when share.Uses(Scope.Parameter) => $"the prior for the share that {name} reports is right",
-                _ => $"{name} reports the share of infections that the model file gives",
-            });
+            yield return new(
+                Headline.Estimates | Ahead,
+                stream.Share.Fold(model.Parameters) switch
+                {
+                    Constant share => $"{name} reports {Wording.Number(100 * share.Value)}% of infections",
+                    var share when share.Uses(Scope.Parameter) =>
+                        $"the prior for the share that {name} reports is right",
+                    _ => $"{name} reports the share of infections that the model file gives",
+                }
+            );
         }
     }
 
@@ -47,7 +51,10 @@ internal sealed class PopulationAssumptions(PopulationFile file, Posterior poste
     private IEnumerable<Assumption> Periods()
     {
         (string Name, Expr Mean)[] periods =
-            [("latent", model.Transmission.LatentPeriod), ("infectious", model.Transmission.InfectiousPeriod)];
+        [
+            ("latent", model.Transmission.LatentPeriod),
+            ("infectious", model.Transmission.InfectiousPeriod),
+        ];
         foreach (var (name, mean) in periods)
         {
             if (mean.Fold(model.Parameters) is Constant known)

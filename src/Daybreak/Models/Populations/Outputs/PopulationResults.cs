@@ -24,24 +24,42 @@ internal static class PopulationResults
         foreach (var (index, row) in plan.Rows.Observations.Take(plan.Rows.CountBy(posterior.Day)).Index())
         {
             var predicted = Estimate.Of(Array.ConvertAll(courses, course => course.Drawn[index]));
-            fit.Add([file.Days.Label(row.Days.Last), row.Days.Length, file.Model.Streams[row.Stream].Name, file.Labels.Of(row.Groups), row.Count, row.Tested > 0 ? row.Tested : null, .. predicted.Cells]);
+            fit.Add([
+                file.Days.Label(row.Days.Last),
+                row.Days.Length,
+                file.Model.Streams[row.Stream].Name,
+                file.Labels.Of(row.Groups),
+                row.Count,
+                row.Tested > 0 ? row.Tested : null,
+                .. predicted.Cells,
+            ]);
         }
 
         return [trajectory, fit];
     }
 
     /// <summary>Everyone, and then each group if there are several.</summary>
-    public static int[][] Locations(GroupLabels labels) => [labels.Everyone, .. labels.Names.Count > 1 ? labels.Everyone.Chunk(1) : []];
+    public static int[][] Locations(GroupLabels labels) =>
+        [labels.Everyone, .. labels.Names.Count > 1 ? labels.Everyone.Chunk(1) : []];
 
     /// <summary>Each course's value of every quantity on every day.</summary>
-    public static IEnumerable<(int Day, string Variable, string Group, double[] Draws)> Series(PopulationFile file, Course[] courses, int lastDay)
+    public static IEnumerable<(int Day, string Variable, string Group, double[] Draws)> Series(
+        PopulationFile file,
+        Course[] courses,
+        int lastDay
+    )
     {
         int[][] locations = Locations(file.Labels);
         double[][] totals = [.. locations.Select(_ => new double[courses.Length])];
         for (int day = 1; day <= lastDay; day++)
         {
             yield return (day, "R0", GroupLabels.All, Array.ConvertAll(courses, course => course.Reproduction[0]));
-            yield return (day, "R_effective", GroupLabels.All, Array.ConvertAll(courses, course => course.Reproduction[day]));
+            yield return (
+                day,
+                "R_effective",
+                GroupLabels.All,
+                Array.ConvertAll(courses, course => course.Reproduction[day])
+            );
             foreach (var (place, groups) in locations.Index())
             {
                 double people = groups.Sum(group => file.Model.Groups.Sizes[group]);

@@ -30,15 +30,22 @@ internal sealed class PopulationSimulation
         lastDay = until ?? planned ?? DefaultDays;
         if (lastDay > Input.Limits.Steps)
         {
-            throw new DaybreakException(Fault.Usage, $"--until is more than {Wording.Count(Input.Limits.Steps, "day")} after the model's start.");
+            throw new DaybreakException(
+                Fault.Usage,
+                $"--until is more than {Wording.Count(Input.Limits.Steps, "day")} after the model's start."
+            );
         }
 
         var design = file.Model.Streams.SelectMany((_, stream) => Design(stream, planned ?? 0));
         var plan = new PopulationPlan((file.Model.FixedAt(values) with { Rows = [.. design] }).AsOf(lastDay), lastDay);
         course = Course.Of(plan, lastDay, key);
-        Rows = double.IsFinite(course.Infections.Sum()) && course.Drawn.All(count => count <= Observation.MostCount)
-            ? [.. plan.Rows.Observations.Zip(course.Drawn, (row, count) => row with { Count = (int)count })]
-            : throw new DaybreakException(Fault.Input, "The model cannot be run at these parameter values: a formula leaves its range, or a count passes a billion. Give other values with --set.");
+        Rows =
+            double.IsFinite(course.Infections.Sum()) && course.Drawn.All(count => count <= Observation.MostCount)
+                ? [.. plan.Rows.Observations.Zip(course.Drawn, (row, count) => row with { Count = (int)count })]
+                : throw new DaybreakException(
+                    Fault.Input,
+                    "The model cannot be run at these parameter values: a formula leaves its range, or a count passes a billion. Give other values with --set."
+                );
     }
 
     public IReadOnlyList<Observation> Rows { get; }
@@ -58,7 +65,15 @@ internal sealed class PopulationSimulation
             keys[$"streams.{stream.Name}.data"] = $"\"{stream.Name}.csv\"";
         }
 
-        return new([.. file.Model.Streams.Select((stream, index) => Table(stream, [.. Rows.Where(row => row.Stream == index)])), truth], keys);
+        return new(
+            [
+                .. file.Model.Streams.Select(
+                    (stream, index) => Table(stream, [.. Rows.Where(row => row.Stream == index)])
+                ),
+                truth,
+            ],
+            keys
+        );
     }
 
     private IEnumerable<Observation> Design(int stream, int planned)
@@ -66,23 +81,51 @@ internal sealed class PopulationSimulation
         Observation[] rows = [.. file.Design.Where(row => row.Stream == stream)];
         int[] ends = [.. rows.Select(row => row.Days.Last).Distinct().Order()];
         bool isCount = file.Model.Streams[stream].IsCount;
-        Observation[] pattern = rows.Length > 0 ? [.. rows.Where(row => row.Days.Last == ends[^1])]
-            : [.. file.Labels.Everyone.Select(group => new Observation(stream, new(0, 0), [group], 0) { Tested = isCount ? 0 : DefaultTests })];
-        int every = Math.Max(pattern.Max(row => row.Days.Length), isCount ? 1 : ends.Length > 1 ? ends[^1] - ends[^2] : 7);
-        return rows.Concat(Enumerable.Range(1, lastDay / every)
-            .SelectMany(turn => pattern.Select(row => row with { Days = new(row.Days.First + (turn * every), row.Days.Last + (turn * every)) }))
-            .Where(row => rows.Length == 0 || row.Days.Last > planned));
+        Observation[] pattern =
+            rows.Length > 0
+                ? [.. rows.Where(row => row.Days.Last == ends[^1])]
+                :
+                [
+                    .. file.Labels.Everyone.Select(group => new Observation(stream, new(0, 0), [group], 0)
+                    {
+                        Tested = isCount ? 0 : DefaultTests,
+                    }),
+                ];
+        int every = Math.Max(
+            pattern.Max(row => row.Days.Length),
+            isCount ? 1
+                : ends.Length > 1 ? ends[^1] - ends[^2]
+                : 7
+        );
+        return rows.Concat(
+            Enumerable
+                .Range(1, lastDay / every)
+                .SelectMany(turn =>
+                    pattern.Select(row =>
+                        row with
+                        {
+                            Days = new(row.Days.First + (turn * every), row.Days.Last + (turn * every)),
+                        }
+                    )
+                )
+                .Where(row => rows.Length == 0 || row.Days.Last > planned)
+        );
     }
 
     private ResultTable Table(DataStream stream, Observation[] rows)
     {
-        double? People(Observation row) => row.Coverage * row.Groups.Sum(group => file.Model.Groups.Sizes[group]) is { } people ? Math.Round(people, 3) : null;
+        double? People(Observation row) =>
+            row.Coverage * row.Groups.Sum(group => file.Model.Groups.Sizes[group]) is { } people
+                ? Math.Round(people, 3)
+                : null;
         bool daily = rows.All(row => row.Days.Length == 1);
         (string Name, bool Shown, Func<Observation, object?> Cell)[] all =
         [
             ("first_day", !daily, row => file.Days.Label(row.Days.First)),
             (daily ? "day" : "last_day", true, row => file.Days.Label(row.Days.Last)),
-            (file.Source.Data.Child("columns")["age_group"]?.Scalar() ?? "age_group", true, row => file.Labels.Of(row.Groups)),
+            (file.Source.Data.Child("columns")["age_group"]?.Scalar() ?? "age_group", true, row =>
+                file.Labels.Of(row.Groups)
+            ),
             ("monitored", rows.Any(row => row.Coverage is not null), row => People(row)),
             ("tested", !stream.IsCount, row => row.Tested),
             (stream.IsCount ? "count" : "positive", true, row => row.Count),

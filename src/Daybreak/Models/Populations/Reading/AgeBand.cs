@@ -12,8 +12,12 @@ internal readonly partial record struct AgeBand(int From, int Below)
     public static AgeBand? Parse(string label)
     {
         var match = Label().Match(Filler().Replace(label, ""));
-        int? Age(string name) => match.Groups[name].Success ? int.Parse(match.Groups[name].ValueSpan, CultureInfo.InvariantCulture) : null;
-        var range = new AgeBand(Age("from") ?? Age("only") ?? 0, Age("below") ?? (Age("last") ?? Age("only")) + 1 ?? Oldest);
+        int? Age(string name) =>
+            match.Groups[name].Success ? int.Parse(match.Groups[name].ValueSpan, CultureInfo.InvariantCulture) : null;
+        var range = new AgeBand(
+            Age("from") ?? Age("only") ?? 0,
+            Age("below") ?? (Age("last") ?? Age("only")) + 1 ?? Oldest
+        );
         return match.Success && range.From < range.Below ? range : null;
     }
 
@@ -24,6 +28,7 @@ internal readonly partial record struct AgeBand(int From, int Below)
 
     [GeneratedRegex(
         @"^((?<only>[0-9]{1,3})|(?<from>[0-9]{1,3})([-–—_]|to)(?<last>[0-9]{1,3})|\[(?<from>[0-9]{1,3}),((?<below>[0-9]{1,3})|inf)\)|(<|under)(?<below>[0-9]{1,3})|(?<from>[0-9]{1,3})(\+|plus|andover)|(>=|≥)(?<from>[0-9]{1,3}))\z",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Label();
 }

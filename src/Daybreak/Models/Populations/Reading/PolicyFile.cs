@@ -13,33 +13,51 @@ internal sealed class PolicyFile(PopulationFile file, DayRange ahead)
     public IEnumerable<(string Name, Transmission Transmission)> Read(string path)
     {
         var usual = file.Model.Transmission;
-        return Daybreak.Models.Forecasting.PolicyList.Read(Section.Load(path), "contacts", "vaccinate").Select(policy => (policy.Name, usual with
-        {
-            Rules = [.. usual.Rules, .. policy.Section.Children("contacts").Select(Reduction)],
-            Immunisations = [.. Immunise([.. policy.Section.Children("vaccinate").Select(Campaign)])],
-        }));
+        return Daybreak
+            .Models.Forecasting.PolicyList.Read(Section.Load(path), "contacts", "vaccinate")
+            .Select(policy =>
+                (
+                    policy.Name,
+                    usual with
+                    {
+                        Rules = [.. usual.Rules, .. policy.Section.Children("contacts").Select(Reduction)],
+                        Immunisations = [.. Immunise([.. policy.Section.Children("vaccinate").Select(Campaign)])],
+                    }
+                )
+            );
     }
 
     private DayRange Days(Section section)
     {
         var range = file.Days.Range(section);
-        return section.Entries.FirstOrDefault(entry => entry.Name is "from" or "to" && file.Days.Day(entry) < ahead.First) is { } past
-            ? throw past.Error($"a policy cannot act before tomorrow, {file.Days.InWords(ahead.First)}. What has already begun belongs in the model file.")
-            : range with { First = Math.Max(range.First, ahead.First) };
+        return
+            section.Entries.FirstOrDefault(entry => entry.Name is "from" or "to" && file.Days.Day(entry) < ahead.First)
+                is { } past
+            ? throw past.Error(
+                $"a policy cannot act before tomorrow, {file.Days.InWords(ahead.First)}. What has already begun belongs in the model file."
+            )
+            : range with
+            {
+                First = Math.Max(range.First, ahead.First),
+            };
     }
 
-    private ContactRule Reduction(Section section) => new(
-        [Days(section.Allow([.. TransmissionSection.ContactKeys, "factor"]))],
-        TransmissionSection.Cells(section, file.Labels),
-        section.Required("factor", "the share of contacts that is left").Number(0, 10));
+    private ContactRule Reduction(Section section) =>
+        new(
+            [Days(section.Allow([.. TransmissionSection.ContactKeys, "factor"]))],
+            TransmissionSection.Cells(section, file.Labels),
+            section.Required("factor", "the share of contacts that is left").Number(0, 10)
+        );
 
-    private Vaccination Campaign(Section section) => new(
-        Days(section.Allow("groups", "from", "to", "capacity", "uptake", "efficacy", "protects_after")),
-        section["groups"] is { } groups ? file.Labels.Read(groups) : file.Labels.Everyone,
-        section["capacity"]?.Number(0) ?? double.MaxValue,
-        section["uptake"]?.Number(0, 1) ?? 1,
-        section.Required("efficacy", "the share of vaccinated people who are protected").Number(0, 1),
-        section["protects_after"]?.Whole(0, Limits.Steps) ?? 0);
+    private Vaccination Campaign(Section section) =>
+        new(
+            Days(section.Allow("groups", "from", "to", "capacity", "uptake", "efficacy", "protects_after")),
+            section["groups"] is { } groups ? file.Labels.Read(groups) : file.Labels.Everyone,
+            section["capacity"]?.Number(0) ?? double.MaxValue,
+            section["uptake"]?.Number(0, 1) ?? 1,
+            section.Required("efficacy", "the share of vaccinated people who are protected").Number(0, 1),
+            section["protects_after"]?.Whole(0, Limits.Steps) ?? 0
+        );
 
     /// <summary>
     /// Doses go evenly to those who are willing and unvaccinated, infected before or not, and protect wholly or not at all.
@@ -48,7 +66,8 @@ internal sealed class PolicyFile(PopulationFile file, DayRange ahead)
     private IEnumerable<Immunisation> Immunise(Vaccination[] campaigns)
     {
         var sizes = file.Model.Groups.Sizes;
-        double[] vaccinated = new double[sizes.Count], shielded = new double[sizes.Count];
+        double[] vaccinated = new double[sizes.Count],
+            shielded = new double[sizes.Count];
         List<Immunisation> gains = [];
         foreach (int day in ahead.Each())
         {
@@ -67,10 +86,20 @@ internal sealed class PolicyFile(PopulationFile file, DayRange ahead)
 
         foreach (var gain in gains.Where(gain => gain.Share > 0).OrderBy(gain => gain.Day))
         {
-            yield return gain with { Share = gain.Share / Math.Max(gain.Share, 1 - shielded[gain.Group]) };
+            yield return gain with
+            {
+                Share = gain.Share / Math.Max(gain.Share, 1 - shielded[gain.Group]),
+            };
             shielded[gain.Group] += gain.Share;
         }
     }
 
-    private sealed record Vaccination(DayRange Days, int[] Groups, double Capacity, double Uptake, double Efficacy, int ProtectsAfter);
+    private sealed record Vaccination(
+        DayRange Days,
+        int[] Groups,
+        double Capacity,
+        double Uptake,
+        double Efficacy,
+        int ProtectsAfter
+    );
 }

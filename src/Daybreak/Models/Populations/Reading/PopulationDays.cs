@@ -15,15 +15,23 @@ internal sealed record PopulationDays(ModelCalendar Calendar, int Origin) : IDay
 
     public object Label(int day) => Calendar.Label(Origin + day);
 
-    public int Parse(string text, string option) => Calendar.Parse(text, option) - Origin is >= 1 and var day ? day
-        : throw new DaybreakException(Fault.Usage, $"{option} {text} is before the model starts, on {this.InWords(1)}.");
+    public int Parse(string text, string option) =>
+        Calendar.Parse(text, option) - Origin is >= 1 and var day
+            ? day
+            : throw new DaybreakException(
+                Fault.Usage,
+                $"{option} {text} is before the model starts, on {this.InWords(1)}."
+            );
 
     public int Day(Setting setting) => Calendar.CalendarDay(setting) - Origin;
 
     /// <summary>The days between a section's <c>from</c> and <c>to</c>, either of which may be left open.</summary>
     public DayRange Range(Section section)
     {
-        var range = new DayRange(section["from"] is { } from ? Day(from) : int.MinValue, section["to"] is { } to ? Day(to) : int.MaxValue);
+        var range = new DayRange(
+            section["from"] is { } from ? Day(from) : int.MinValue,
+            section["to"] is { } to ? Day(to) : int.MaxValue
+        );
         return range.First <= range.Last ? range : throw section["to"]!.Error("this is before 'from'.");
     }
 

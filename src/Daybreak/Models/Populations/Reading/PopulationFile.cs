@@ -9,7 +9,13 @@ namespace Daybreak.Models.Populations.Reading;
 /// <param name="Design">Those rows, and the ones whose count is blank.</param>
 /// <param name="Labels">The names of groups.</param>
 /// <param name="Days">How the user writes days.</param>
-internal sealed record PopulationFile(ModelFile Source, PopulationModel Model, IReadOnlyList<Observation> Design, GroupLabels Labels, PopulationDays Days)
+internal sealed record PopulationFile(
+    ModelFile Source,
+    PopulationModel Model,
+    IReadOnlyList<Observation> Design,
+    GroupLabels Labels,
+    PopulationDays Days
+)
 {
     public static PopulationFile Read(ModelFile file)
     {
@@ -18,7 +24,13 @@ internal sealed record PopulationFile(ModelFile Source, PopulationModel Model, I
         var population = new PopulationTable(file);
 
         // In order of name, so that the order in the file changes no sum.
-        StreamSection[] sections = [.. file.Root.Child("streams").Entries.OrderBy(entry => entry.Name, StringComparer.Ordinal).Select(entry => new StreamSection(file, entry))];
+        StreamSection[] sections =
+        [
+            .. file
+                .Root.Child("streams")
+                .Entries.OrderBy(entry => entry.Name, StringComparer.Ordinal)
+                .Select(entry => new StreamSection(file, entry)),
+        ];
         if (sections.Length == 0)
         {
             throw file.Root.Error("the model has no data. Add a section such as [streams.confirmed].");
@@ -26,18 +38,35 @@ internal sealed record PopulationFile(ModelFile Source, PopulationModel Model, I
 
         RowDays[] dated = [.. sections.Select(section => section.Table?.Days).OfType<RowDays>()];
         var calendar = file.Calendar(dated.SelectMany(rows => rows.Columns));
-        int start = file.Data["start"] is { } given ? calendar.CalendarDay(given) : calendar.UsesDates ? dated.Min(rows => rows.Earliest(calendar))!.Value : 1;
+        int start =
+            file.Data["start"] is { } given ? calendar.CalendarDay(given)
+            : calendar.UsesDates ? dated.Min(rows => rows.Earliest(calendar))!.Value
+            : 1;
         var days = new PopulationDays(calendar, start - 1);
         (Observation Row, bool Observed)[] rows =
         [
-            .. sections.SelectMany((section, stream) => section.Table?.Read(stream, population, days) ?? [])
-                .OrderBy(one => one.Row.Stream).ThenBy(one => one.Row.Days.Last).ThenBy(one => one.Row.Groups[0]),
+            .. sections
+                .SelectMany((section, stream) => section.Table?.Read(stream, population, days) ?? [])
+                .OrderBy(one => one.Row.Stream)
+                .ThenBy(one => one.Row.Days.Last)
+                .ThenBy(one => one.Row.Groups[0]),
         ];
-        var formulas = new PopulationFormulas(file, population, days, rows.Select(one => one.Row.Days.Last).DefaultIfEmpty(1).Max());
+        var formulas = new PopulationFormulas(
+            file,
+            population,
+            days,
+            rows.Select(one => one.Row.Days.Last).DefaultIfEmpty(1).Max()
+        );
         var transmission = TransmissionSection.Read(file, population, days, formulas);
         var streams = StreamSection.Read(sections, formulas, days);
         file.Finish();
-        var model = new PopulationModel(file.Parameters, population.Groups, transmission, streams, [.. rows.Where(one => one.Observed).Select(one => one.Row)]);
+        var model = new PopulationModel(
+            file.Parameters,
+            population.Groups,
+            transmission,
+            streams,
+            [.. rows.Where(one => one.Observed).Select(one => one.Row)]
+        );
         var read = new PopulationFile(file, model, [.. rows.Select(one => one.Row)], population.Labels, days);
         new SeedReach(read).Check();
         return read;

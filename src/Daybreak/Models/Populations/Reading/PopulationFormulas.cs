@@ -37,7 +37,12 @@ internal sealed class PopulationFormulas
         names["total_population"] = population.Sizes.Sum();
         foreach (var set in file.Root.Child("groups").Entries)
         {
-            Define(set, population.Covariate($"set {set.Name}", group => population.Labels.Sets[set.Name].Contains(group) ? 1 : 0));
+            Define(
+                set,
+                population.Covariate($"set {set.Name}", group =>
+                    population.Labels.Sets[set.Name].Contains(group) ? 1 : 0
+                )
+            );
         }
 
         foreach (var formula in file.Root.Child("formulas").Entries)
@@ -64,10 +69,17 @@ internal sealed class PopulationFormulas
         }
 
         var formula = Bind(setting);
-        bool byDay = formula.Uses(Scope.Column, AgeGroups.DayColumn), byGroup = formula.Variables().Any(variable => variable is { Scope: Scope.Column, Index: not AgeGroups.DayColumn });
+        bool byDay = formula.Uses(Scope.Column, AgeGroups.DayColumn),
+            byGroup = formula
+                .Variables()
+                .Any(variable => variable is { Scope: Scope.Column, Index: not AgeGroups.DayColumn });
         if ((byDay && varies != Varies.ByGroupAndDay) || (byGroup && varies == Varies.Never))
         {
-            throw setting.Error(byDay ? "this cannot change over time. Changes in transmission belong in a [contacts.NAME] section." : "this is one value for everyone, so it cannot use groups or their columns.");
+            throw setting.Error(
+                byDay
+                    ? "this cannot change over time. Changes in transmission belong in a [contacts.NAME] section."
+                    : "this is one value for everyone, so it cannot use groups or their columns."
+            );
         }
 
         var groups = population.Groups;
@@ -76,11 +88,22 @@ internal sealed class PopulationFormulas
             for (int group = 0; group < (byGroup ? groups.Count : 1); group++)
             {
                 double[] columns = groups.Columns(day, group);
-                if (!trials.Any(values => formula.Evaluate(values, columns) is var value && value >= least && value <= most))
+                if (
+                    !trials.Any(values =>
+                        formula.Evaluate(values, columns) is var value && value >= least && value <= most
+                    )
+                )
                 {
-                    string where = (byGroup ? $" for {Quote(groups.Names[group])}" : "") + (byDay ? $" on {days.InWords(day)}" : "");
-                    string wanted = most < double.MaxValue ? $"from {Number(least)} to {Number(most)}" : least > double.MinValue ? $"at least {Number(least)}" : "a finite number";
-                    throw setting.Error($"this is {Number(formula.Evaluate(trials[0], columns))}{where}{(formula.Uses(Scope.Parameter) ? " at the parameters' central values" : "")}, but must be {wanted}.");
+                    string where =
+                        (byGroup ? $" for {Quote(groups.Names[group])}" : "")
+                        + (byDay ? $" on {days.InWords(day)}" : "");
+                    string wanted =
+                        most < double.MaxValue ? $"from {Number(least)} to {Number(most)}"
+                        : least > double.MinValue ? $"at least {Number(least)}"
+                        : "a finite number";
+                    throw setting.Error(
+                        $"this is {Number(formula.Evaluate(trials[0], columns))}{where}{(formula.Uses(Scope.Parameter) ? " at the parameters' central values" : "")}, but must be {wanted}."
+                    );
                 }
             }
         }
@@ -90,18 +113,24 @@ internal sealed class PopulationFormulas
 
     private void Define(Setting setting, Expr meaning)
     {
-        if (file.Parameters.All.Any(parameter => parameter.Name == setting.Name) || !names.TryAdd(setting.Name, meaning))
+        if (
+            file.Parameters.All.Any(parameter => parameter.Name == setting.Name) || !names.TryAdd(setting.Name, meaning)
+        )
         {
             throw setting.Error($"the name {Quote(setting.Name)} already has a meaning in formulas. Choose another.");
         }
     }
 
-    private Expr Bind(Setting setting) => file.Formula(setting, new FormulaScope
-    {
-        Names = names,
-        Calendar = days.Calendar,
-        Table = population.Table,
-        Number = population.Table is null ? null : population.Number,
-        Level = population.Table is null ? null : population.Level,
-    });
+    private Expr Bind(Setting setting) =>
+        file.Formula(
+            setting,
+            new FormulaScope
+            {
+                Names = names,
+                Calendar = days.Calendar,
+                Table = population.Table,
+                Number = population.Table is null ? null : population.Number,
+                Level = population.Table is null ? null : population.Level,
+            }
+        );
 }

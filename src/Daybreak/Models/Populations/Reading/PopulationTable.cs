@@ -17,7 +17,10 @@ internal sealed class PopulationTable
 
     public PopulationTable(ModelFile file)
     {
-        var setting = file.Data.Required("population", "a table with the columns age_group and population, or one number for a single group");
+        var setting = file.Data.Required(
+            "population",
+            "a table with the columns age_group and population, or one number for a single group"
+        );
         string[] names = [GroupLabels.All];
         if (setting.Value is double)
         {
@@ -31,10 +34,15 @@ internal sealed class PopulationTable
             people.Refuse(row => !(numbers[row] is >= 1 and <= 1e12), "the number of people, at least 1");
             if (Table.Count is 0 or > MostGroups)
             {
-                throw Table.Error($"there are {Count(Table.Count, "group")}, but a model needs from 1 to {MostGroups}.");
+                throw Table.Error(
+                    $"there are {Count(Table.Count, "group")}, but a model needs from 1 to {MostGroups}."
+                );
             }
 
-            if ((Table.Count == 1 ? Table.Find(GroupLabels.ColumnNames) : Table.Require(GroupLabels.ColumnNames)) is { } column)
+            if (
+                (Table.Count == 1 ? Table.Find(GroupLabels.ColumnNames) : Table.Require(GroupLabels.ColumnNames)) is
+                { } column
+            )
             {
                 (names, rows) = Sort(column);
             }
@@ -57,7 +65,12 @@ internal sealed class PopulationTable
     public IReadOnlyList<double> Sizes => sizes;
 
     /// <summary>With the covariates that have been asked for so far.</summary>
-    public AgeGroups Groups => new(Labels.Names, sizes, [.. Labels.Everyone.Select(group => covariates.Values.Select(values => values[group]).ToArray())]);
+    public AgeGroups Groups =>
+        new(
+            Labels.Names,
+            sizes,
+            [.. Labels.Everyone.Select(group => covariates.Values.Select(values => values[group]).ToArray())]
+        );
 
     /// <summary>A value for each group, as a formula.</summary>
     public Expr Covariate(string name, Func<int, double> value)
@@ -77,19 +90,37 @@ internal sealed class PopulationTable
     public Expr Level(Column column, string level)
     {
         string?[] cells = column.Texts();
-        int[] members = (column == Table!.Find(GroupLabels.ColumnNames) ? Labels.Find(level) : null) ?? [.. Labels.Everyone.Where(group => cells[rows[group]] == level)];
-        return members.Length > 0 ? Covariate($"level {column.Name} {level}", group => members.Contains(group) ? 1 : 0)
-            : throw column.Error($"a formula asks for {Quote(level)}, which no row has. {Suggest(level, cells.OfType<string>(), "The rows have")}");
+        int[] members = (column == Table!.Find(GroupLabels.ColumnNames) ? Labels.Find(level) : null)
+            ?? [.. Labels.Everyone.Where(group => cells[rows[group]] == level)];
+        return members.Length > 0
+            ? Covariate($"level {column.Name} {level}", group => members.Contains(group) ? 1 : 0)
+            : throw column.Error(
+                $"a formula asks for {Quote(level)}, which no row has. {Suggest(level, cells.OfType<string>(), "The rows have")}"
+            );
     }
 
     private static (string[] Names, int[] Rows) Sort(Column column)
     {
         string[] labels = column.AgeGroups();
         AgeBand?[] bands = Array.ConvertAll(labels, AgeBand.Parse);
-        bool Overlap(int a, int b) => labels[a].Equals(labels[b], StringComparison.OrdinalIgnoreCase) || (bands[a]?.From < bands[b]?.Below && bands[b]?.From < bands[a]?.Below);
-        column.Refuse(row => Enumerable.Range(0, labels.Length).Any(other => other != row && Overlap(row, other)), "groups that do not overlap, each in one row");
-        column.Refuse(row => labels.Length > 1 && Table.Key(labels[row]) is "ALL" or "ALLAGES" or "TOTAL", "a single group. Delete the row of totals");
-        int[] order = [.. Enumerable.Range(0, labels.Length).OrderBy(row => bands[row]?.From ?? int.MaxValue).ThenBy(row => labels[row], StringComparer.Ordinal)];
+        bool Overlap(int a, int b) =>
+            labels[a].Equals(labels[b], StringComparison.OrdinalIgnoreCase)
+            || (bands[a]?.From < bands[b]?.Below && bands[b]?.From < bands[a]?.Below);
+        column.Refuse(
+            row => Enumerable.Range(0, labels.Length).Any(other => other != row && Overlap(row, other)),
+            "groups that do not overlap, each in one row"
+        );
+        column.Refuse(
+            row => labels.Length > 1 && Table.Key(labels[row]) is "ALL" or "ALLAGES" or "TOTAL",
+            "a single group. Delete the row of totals"
+        );
+        int[] order =
+        [
+            .. Enumerable
+                .Range(0, labels.Length)
+                .OrderBy(row => bands[row]?.From ?? int.MaxValue)
+                .ThenBy(row => labels[row], StringComparer.Ordinal),
+        ];
         return (Array.ConvertAll(order, row => labels[row]), order);
     }
 }

@@ -44,7 +44,8 @@ internal sealed class SeedReach(PopulationFile file)
     private void Judge(int[] exposedFrom, double[] contacts)
     {
         bool Mixes(int group) => everyone.Any(other => Exposes(contacts, other, group));
-        bool IsTooEarly(Observation row) => model.Streams[row.Stream].Kind == StreamKind.Confirmed
+        bool IsTooEarly(Observation row) =>
+            model.Streams[row.Stream].Kind == StreamKind.Confirmed
             && row.Count > 0
             && row.Groups.All(group => exposedFrom[group] > row.Days.Last);
 
@@ -56,14 +57,16 @@ internal sealed class SeedReach(PopulationFile file)
         if (unreached.Any(group => Mixes(group) || early?.Groups.Contains(group) == true))
         {
             throw place!.Error(
-                $"{Names(unreached)} can never be infected. {cause}, and no chain of contacts leads there. {Remedy}");
+                $"{Names(unreached)} can never be infected. {cause}, and no chain of contacts leads there. {Remedy}"
+            );
         }
 
         if (early is not null)
         {
             throw place!.Error(
                 $"there are cases in {Names(early.Groups)} on {file.Days.InWords(early.Days.Last)}, before they can be "
-                + $"infected. {cause}, and no chain of contacts leads there by then. {Remedy}");
+                    + $"infected. {cause}, and no chain of contacts leads there by then. {Remedy}"
+            );
         }
 
         if (unreached.Length > 0)
@@ -100,7 +103,8 @@ internal sealed class SeedReach(PopulationFile file)
         // Each set's groups can all infect each other.
         int[][] sets =
         [
-            .. everyone.GroupBy(group => reach[group].Where(other => reach[other].Contains(group)).Min())
+            .. everyone
+                .GroupBy(group => reach[group].Where(other => reach[other].Contains(group)).Min())
                 .Select(set => set.ToArray()),
         ];
         if (sets.Length == 1)
@@ -117,10 +121,11 @@ internal sealed class SeedReach(PopulationFile file)
     }
 
     /// <summary>Scaling by the groups' sizes, as the next-generation matrix does, changes no eigenvalue.</summary>
-    private double LeadingEigenvalue(double[] contacts, int[] set) => Matrix<double>.Build
-        .Dense(set.Length, set.Length, (row, column) => contacts[(set[row] * everyone.Length) + set[column]])
-        .Evd(Symmetricity.Asymmetric)
-        .EigenValues.Max(value => value.Magnitude);
+    private double LeadingEigenvalue(double[] contacts, int[] set) =>
+        Matrix<double>
+            .Build.Dense(set.Length, set.Length, (row, column) => contacts[(set[row] * everyone.Length) + set[column]])
+            .Evd(Symmetricity.Asymmetric)
+            .EigenValues.Max(value => value.Magnitude);
 
     /// <summary>Some groups, and all that they can infect through any chain.</summary>
     private HashSet<int> Downstream(double[] contacts, IReadOnlyCollection<int> sources)

@@ -23,30 +23,57 @@ internal sealed class StreamTable
 
     public RowDays Days { get; }
 
-    public IEnumerable<(Observation Row, bool Observed)> Read(int stream, PopulationTable population, PopulationDays days)
+    public IEnumerable<(Observation Row, bool Observed)> Read(
+        int stream,
+        PopulationTable population,
+        PopulationDays days
+    )
     {
         var ranges = Days.Resolve(days);
-        int[][] groups = table.Find(GroupLabels.ColumnNames) is { } ages ? population.Labels.Read(ages) : [.. ranges.Select(_ => population.Labels.Everyone)];
+        int[][] groups = table.Find(GroupLabels.ColumnNames) is { } ages
+            ? population.Labels.Read(ages)
+            : [.. ranges.Select(_ => population.Labels.Everyone)];
         var counted = isCount ? table.Require("count", "cases") : table.Require("positive");
-        double[] counts = Counts(counted), tested = new double[table.Count];
+        double[] counts = Counts(counted),
+            tested = new double[table.Count];
         var shares = new double?[table.Count];
         if (isCount)
         {
             Days.WarnIfWeekly(ranges);
-            shares = table.Find("monitored", "monitored_population") is { } monitored ? Monitored(monitored, counts, [.. groups.Select(own => own.Sum(group => population.Sizes[group]))]) : shares;
+            shares = table.Find("monitored", "monitored_population") is { } monitored
+                ? Monitored(monitored, counts, [.. groups.Select(own => own.Sum(group => population.Sizes[group]))])
+                : shares;
         }
         else
         {
             var tests = table.Require("tested");
             tested = Counts(tests);
-            tests.Refuse(row => double.IsNaN(tested[row]) && counts[row] >= 0, "the number tested, since the row has a number of positives");
-            counted.Refuse(row => counts[row] > tested[row], $"no more positives than were tested, as in column {Quote(tests.Name)}");
+            tests.Refuse(
+                row => double.IsNaN(tested[row]) && counts[row] >= 0,
+                "the number tested, since the row has a number of positives"
+            );
+            counted.Refuse(
+                row => counts[row] > tested[row],
+                $"no more positives than were tested, as in column {Quote(tests.Name)}"
+            );
         }
 
         // Nobody tested, or nobody monitored, says nothing.
-        int[] kept = [.. Enumerable.Range(0, table.Count).Where(row => isCount ? shares[row] is null or > 0 : tested[row] > 0)];
+        int[] kept =
+        [
+            .. Enumerable.Range(0, table.Count).Where(row => isCount ? shares[row] is null or > 0 : tested[row] > 0),
+        ];
         RefuseOverlaps(kept, ranges, groups, population.Labels, days);
-        return kept.Select(row => (new Observation(stream, ranges[row], groups[row], (int)counts[row]) { Tested = (int)tested[row], Coverage = shares[row] }, counts[row] >= 0));
+        return kept.Select(row =>
+            (
+                new Observation(stream, ranges[row], groups[row], (int)counts[row])
+                {
+                    Tested = (int)tested[row],
+                    Coverage = shares[row],
+                },
+                counts[row] >= 0
+            )
+        );
     }
 
     private static double[] Counts(Column column)
@@ -59,8 +86,14 @@ internal sealed class StreamTable
     private static double?[] Monitored(Column column, double[] counts, double[] sizes)
     {
         double[] people = column.Numbers();
-        column.Refuse(row => people[row] < 0 || people[row] > sizes[row], "the number of people monitored, from 0 to the size of the group");
-        column.Refuse(row => people[row] == 0 ? counts[row] > 0 : double.IsNaN(people[row]) && counts[row] >= 0, "the number of people monitored, since the row has a count");
+        column.Refuse(
+            row => people[row] < 0 || people[row] > sizes[row],
+            "the number of people monitored, from 0 to the size of the group"
+        );
+        column.Refuse(
+            row => people[row] == 0 ? counts[row] > 0 : double.IsNaN(people[row]) && counts[row] >= 0,
+            "the number of people monitored, since the row has a count"
+        );
         return [.. people.Select((number, row) => (double?)(number / sizes[row]))];
     }
 
@@ -71,9 +104,13 @@ internal sealed class StreamTable
         {
             foreach (int group in groups[row])
             {
-                latest[group] = latest[group] is not int other || ranges[other].Last < ranges[row].First ? row : throw table.Error(
-                    row,
-                    $"this row and row {table.RowNumber(other)} both cover {Quote(labels.Names[group])} on {days.InWords(ranges[row].First)}, which would be counted twice. Add them up or delete one. Rows of different groups need a column age_group.");
+                latest[group] =
+                    latest[group] is not int other || ranges[other].Last < ranges[row].First
+                        ? row
+                        : throw table.Error(
+                            row,
+                            $"this row and row {table.RowNumber(other)} both cover {Quote(labels.Names[group])} on {days.InWords(ranges[row].First)}, which would be counted twice. Add them up or delete one. Rows of different groups need a column age_group."
+                        );
             }
         }
     }

@@ -11,13 +11,15 @@ internal static class PopulationBrief
     {
         var brief = new Brief(results);
         ResultRow[] today = [.. results.Rows("trajectory").Where(row => results.Age(row) == 0)];
-        ResultRow? Total(string variable) => today.With("variable", variable).With("group", Lookups.Total).FirstOrDefault();
+        ResultRow? Total(string variable) =>
+            today.With("variable", variable).With("group", Lookups.Total).FirstOrDefault();
         if (Total("infections") is { } infections)
         {
             brief.Tell(
                 Headline.Estimates,
                 Html.Of($"An estimated {Sentences.Estimate(infections, Words.About)} people were infected today."),
-                Sentences.Tile(Ink.Estimated, "Infections today", infections, Words.About));
+                Sentences.Tile(Ink.Estimated, "Infections today", infections, Words.About)
+            );
         }
 
         Reproduction.Tell(brief, Total("R_effective"), "epidemic");
@@ -31,7 +33,8 @@ internal static class PopulationBrief
             brief.Tell(
                 Headline.Estimates,
                 Html.Of($"So far {infected} of the population has been infected{most}."),
-                Sentences.Tile(Ink.Estimated, "Infected so far", share, Words.Percent));
+                Sentences.Tile(Ink.Estimated, "Infected so far", share, Words.Percent)
+            );
         }
 
         if (new Forecasts(results).Per(1, "infections") is [.., var last])
@@ -41,10 +44,17 @@ internal static class PopulationBrief
             brief.Tell(
                 Headline.Forecast,
                 Html.Of($"By {Words.Day(last["day"])}, expect {expected} infections a day."),
-                Sentences.Tile(Ink.Forecast, label, last, Words.About));
+                Sentences.Tile(Ink.Forecast, label, last, Words.About)
+            );
         }
 
-        brief.Changes.AddRange(Sentences.Changes(results, ("R_effective", "the reproduction number", value => Words.Decimals(value)), ("attack_rate", "the share infected", Words.Percent)));
+        brief.Changes.AddRange(
+            Sentences.Changes(
+                results,
+                ("R_effective", "the reproduction number", value => Words.Decimals(value)),
+                ("attack_rate", "the share infected", Words.Percent)
+            )
+        );
         return brief;
     }
 }

@@ -9,11 +9,15 @@ internal static class PopulationCourse
 {
     public static PageSection Of(ResultSet results)
     {
-        var series = results.Rows("trajectory").ToLookup(row => (Variable: row.Text("variable"), Group: row.Text("group")));
+        var series = results
+            .Rows("trajectory")
+            .ToLookup(row => (Variable: row.Text("variable"), Group: row.Text("group")));
         var ahead = new Forecasts(results);
         object? today = ahead.Divide(ahead.Of("infections"));
         Chart Infections(Chart chart, string group) =>
-            chart.Ribbon("Estimate", Ink.Estimated, series[("infections", group)], "day").Fan("Forecast", Ink.Forecast, ahead.Per(1, "infections", group), "day");
+            chart
+                .Ribbon("Estimate", Ink.Estimated, series[("infections", group)], "day")
+                .Fan("Forecast", Ink.Forecast, ahead.Per(1, "infections", group), "day");
 
         var total = new Chart("New infections each day")
         {
@@ -22,15 +26,57 @@ internal static class PopulationCourse
             Today = today,
             Note = $"All infections, with or without symptoms. {ahead.Note(1)}",
         };
-        string[] groups = [.. series.Select(rows => rows.Key).Where(key => key.Variable == "infections" && key.Group != Lookups.Total).Select(key => key.Group)];
-        Chart[] panels = groups.Length < 2 ? [] : [.. groups.Select(group =>
-            Infections(new Chart(Words.Group(group)) { IsPanel = true, X = Axis.Days(results), Y = new() { FromZero = true }, Today = today }, group))];
-        var attack = new Chart("Share infected so far, by age") { X = new() { IsPercent = true, FromZero = true } };
-        return new("Course", "How is the epidemic going?", Html.Join(
-            Infections(total, Lookups.Total).Draw(),
-            PageSection.Row(
-                Reproduction.Chart(results, series[("R_effective", Lookups.Total)], "The infections that one person would cause, with that day's contacts and immunity."),
-                attack.Ranges("Infected", Ink.Estimated, series.Where(rows => rows.Key.Variable == "attack_rate").Select(rows => rows.Last()), "group").Draw()),
-            PageSection.Panels("New infections by age", panels, "Each group has its own scale.")));
+        string[] groups =
+        [
+            .. series
+                .Select(rows => rows.Key)
+                .Where(key => key.Variable == "infections" && key.Group != Lookups.Total)
+                .Select(key => key.Group),
+        ];
+        Chart[] panels =
+            groups.Length < 2
+                ? []
+                :
+                [
+                    .. groups.Select(group =>
+                        Infections(
+                            new Chart(Words.Group(group))
+                            {
+                                IsPanel = true,
+                                X = Axis.Days(results),
+                                Y = new() { FromZero = true },
+                                Today = today,
+                            },
+                            group
+                        )
+                    ),
+                ];
+        var attack = new Chart("Share infected so far, by age")
+        {
+            X = new() { IsPercent = true, FromZero = true },
+        };
+        return new(
+            "Course",
+            "How is the epidemic going?",
+            Html.Join(
+                Infections(total, Lookups.Total).Draw(),
+                PageSection.Row(
+                    Reproduction.Chart(
+                        results,
+                        series[("R_effective", Lookups.Total)],
+                        "The infections that one person would cause, with that day's contacts and immunity."
+                    ),
+                    attack
+                        .Ranges(
+                            "Infected",
+                            Ink.Estimated,
+                            series.Where(rows => rows.Key.Variable == "attack_rate").Select(rows => rows.Last()),
+                            "group"
+                        )
+                        .Draw()
+                ),
+                PageSection.Panels("New infections by age", panels, "Each group has its own scale.")
+            )
+        );
     }
 }

@@ -23,7 +23,15 @@ internal sealed class PopulationSampler : ISequentialModel
     public PopulationSampler(PopulationModel model)
     {
         Model = model;
-        string[] names = ["R0", "R_effective", "infections", "attack_rate", .. ByGroup("infections"), .. ByGroup("attack_rate")];
+        string[] names =
+        [
+            "R0",
+            "R_effective",
+            "infections",
+            "attack_rate",
+            .. ByGroup("infections"),
+            .. ByGroup("attack_rate"),
+        ];
 
         // A free parameter may go by one of these names, as R0 often does, and is then reported in its place.
         reported = [.. Enumerable.Range(0, names.Length).Where(i => !Parameters.FreeNames.Contains(names[i]))];
@@ -41,12 +49,27 @@ internal sealed class PopulationSampler : ISequentialModel
 
     public IReadOnlyList<string> DerivedNames { get; }
 
-    public ISequentialModel? Safer => IsPlain ? null : new PopulationSampler(Model) { Method = Method, Explain = Explain, compiled = Reaching(1), IsPlain = true };
+    public ISequentialModel? Safer =>
+        IsPlain
+            ? null
+            : new PopulationSampler(Model)
+            {
+                Method = Method,
+                Explain = Explain,
+                compiled = Reaching(1),
+                IsPlain = true,
+            };
 
     /// <summary>Whether fits use the plain likelihood in place of the engine's.</summary>
     private bool IsPlain { get; init; }
 
-    public PopulationSampler With(TemperedMethod method) => new(Model) { Method = method, Explain = Explain, compiled = Reaching(1) };
+    public PopulationSampler With(TemperedMethod method) =>
+        new(Model)
+        {
+            Method = method,
+            Explain = Explain,
+            compiled = Reaching(1),
+        };
 
     /// <summary>The model, compiled at least as far as a day.</summary>
     public PopulationPlan Plan(int day) => Reaching(day).Plan;
@@ -74,7 +97,8 @@ internal sealed class PopulationSampler : ISequentialModel
     public IBridge Bridge(int day, Cloud cloud, RandomKey key) => Method.Bridge(Parameters, Likelihood(day));
 
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key) =>
-        TemperedMethod.StartChains(this, Likelihood(day), chains, workers, key) ?? throw new DaybreakException(Fault.Inference, Explain(day));
+        TemperedMethod.StartChains(this, Likelihood(day), chains, workers, key)
+        ?? throw new DaybreakException(Fault.Inference, Explain(day));
 
     public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values)
     {
@@ -84,7 +108,12 @@ internal sealed class PopulationSampler : ISequentialModel
         Span<double> effective = stackalloc double[Evaluator.Lanes];
         for (int first = 0; first < particles.Length; first += Evaluator.Lanes)
         {
-            double[][] positions = [.. particles[first..Math.Min(particles.Length, first + Evaluator.Lanes)].ToArray().Select(particle => particle.Position)];
+            double[][] positions =
+            [
+                .. particles[first..Math.Min(particles.Length, first + Evaluator.Lanes)]
+                    .ToArray()
+                    .Select(particle => particle.Position),
+            ];
             evaluator.Run(positions, scoring);
             evaluator.EffectiveR(day, effective);
             for (int lane = 0; lane < positions.Length; lane++)
@@ -100,7 +129,8 @@ internal sealed class PopulationSampler : ISequentialModel
         ready.Idle.Add(evaluator);
     }
 
-    private IEnumerable<string> ByGroup(string name) => Model.Groups.Count == 1 ? [] : Model.Groups.Names.Select(group => $"{name}[{group}]");
+    private IEnumerable<string> ByGroup(string name) =>
+        Model.Groups.Count == 1 ? [] : Model.Groups.Names.Select(group => $"{name}[{group}]");
 
     private double[] Derived(Evaluator evaluator, PopulationPlan plan, int day, int lane, double effectiveR)
     {
@@ -123,7 +153,10 @@ internal sealed class PopulationSampler : ISequentialModel
     {
         lock (gate)
         {
-            return compiled = compiled?.Plan.LastDay >= day ? compiled : new Compiled(new PopulationPlan(Model, compiled is null ? day : day + SpareDays));
+            return compiled =
+                compiled?.Plan.LastDay >= day
+                    ? compiled
+                    : new Compiled(new PopulationPlan(Model, compiled is null ? day : day + SpareDays));
         }
     }
 
@@ -135,6 +168,7 @@ internal sealed class PopulationSampler : ISequentialModel
 
         public ConcurrentDictionary<int, Scoring> Bare { get; } = [];
 
-        public Evaluator EvaluatorOf(int worker) => byWorker.GetOrAdd(worker, static (_, plan) => Evaluator.For(plan), Plan);
+        public Evaluator EvaluatorOf(int worker) =>
+            byWorker.GetOrAdd(worker, static (_, plan) => Evaluator.For(plan), Plan);
     }
 }

@@ -12,11 +12,15 @@ internal sealed class Campaign : IResponse
 {
     private readonly KnownSituation situation;
     private readonly Policy policy;
-    private readonly RingQueue? culls, vaccinations, restrictions, removals;
+    private readonly RingQueue? culls,
+        vaccinations,
+        restrictions,
+        removals;
     private readonly Suspicion? suspicion;
     private readonly bool[] restrictedRoutes;
     private readonly HashSet<int> known = [];
-    private readonly Dictionary<int, int> protectedFrom = [], restrictedUntil = [];
+    private readonly Dictionary<int, int> protectedFrom = [],
+        restrictedUntil = [];
     private readonly List<int> culled = [];
     private RandomKey key;
 
@@ -26,11 +30,22 @@ internal sealed class Campaign : IResponse
     public Campaign(KnownSituation situation, Policy policy, Belief? belief = null)
     {
         (this.situation, this.policy) = (situation, policy);
-        RingQueue? Queue(Ring? ring) => ring is { Radius: < double.PositiveInfinity } ? new(situation.Land, ring) : null;
-        (culls, vaccinations, restrictions) = (Queue(policy.Cull), Queue(policy.Vaccinate?.Ring), Queue(policy.Restrict?.Ring));
+        RingQueue? Queue(Ring? ring) =>
+            ring is { Radius: < double.PositiveInfinity } ? new(situation.Land, ring) : null;
+        (culls, vaccinations, restrictions) = (
+            Queue(policy.Cull),
+            Queue(policy.Vaccinate?.Ring),
+            Queue(policy.Restrict?.Ring)
+        );
         removals = Queue(policy.Remove is { } remove ? new Ring(0, remove.Within, remove.Capacity) : null);
         suspicion = policy.Visit is null ? null : new Suspicion(situation, belief!);
-        restrictedRoutes = [.. situation.Land.Pathways.Select(pathway => policy.Restrict?.Routes?.Contains(pathway.Term.Route.Name) ?? pathway.Term.Kind != Daybreak.Models.Units.Definition.HazardTermKind.Spark)];
+        restrictedRoutes =
+        [
+            .. situation.Land.Pathways.Select(pathway =>
+                policy.Restrict?.Routes?.Contains(pathway.Term.Route.Name)
+                ?? pathway.Term.Kind != Daybreak.Models.Units.Definition.HazardTermKind.Spark
+            ),
+        ];
     }
 
     /// <summary>The units culled pre-emptively so far, each with its day in <see cref="Epidemic.RemovalOf"/>.</summary>
@@ -48,7 +63,12 @@ internal sealed class Campaign : IResponse
         protectedFrom.Clear();
         restrictedUntil.Clear();
         suspicion?.Begin(future);
-        foreach (var found in epidemic.Cases.ToArray().Where(found => KnownOn(found) <= epidemic.Day).OrderBy(found => (KnownOn(found), found.Unit)))
+        foreach (
+            var found in epidemic
+                .Cases.ToArray()
+                .Where(found => KnownOn(found) <= epidemic.Day)
+                .OrderBy(found => (KnownOn(found), found.Unit))
+        )
         {
             known.Add(found.Unit);
             if (KnownOn(found) == epidemic.Day || epidemic.IsPresent(found.Unit))
@@ -87,7 +107,15 @@ internal sealed class Campaign : IResponse
         news.ForEach(unit => Respond(unit, day));
         removals?.Serve(day, unit => epidemic.IsPresent(unit) && Remove(epidemic, unit, null));
         culls?.Serve(day, unit => Open(unit) && Remove(epidemic, unit, culled));
-        vaccinations?.Serve(day, unit => Open(unit) && protectedFrom.TryAdd(unit, key.With(unit).Uniform() < policy.Vaccinate!.Efficacy ? day + policy.Vaccinate.ProtectsAfter : Observations.Never));
+        vaccinations?.Serve(day, unit =>
+            Open(unit)
+            && protectedFrom.TryAdd(
+                unit,
+                key.With(unit).Uniform() < policy.Vaccinate!.Efficacy
+                    ? day + policy.Vaccinate.ProtectsAfter
+                    : Observations.Never
+            )
+        );
         restrictions?.Serve(day, unit => epidemic.IsPresent(unit) && Restrict(unit, day));
     }
 
@@ -98,13 +126,23 @@ internal sealed class Campaign : IResponse
             return 0;
         }
 
-        if (policy.Restrict is not { } rule || !restrictedRoutes[meeting.Pathway] || (meeting.Source >= 0 && situation.Model.Units.Distance(meeting.Source, meeting.Target) < rule.Beyond))
+        if (
+            policy.Restrict is not { } rule
+            || !restrictedRoutes[meeting.Pathway]
+            || (meeting.Source >= 0 && situation.Model.Units.Distance(meeting.Source, meeting.Target) < rule.Beyond)
+        )
         {
             return 1;
         }
 
         int since = meeting.Day - (situation.Today + Math.Max(1, rule.Ring.Delay));
-        return (restrictions is null ? since >= 0 && since < rule.Lasts : IsRestricted(meeting.Source, meeting.Day) || IsRestricted(meeting.Target, meeting.Day)) ? rule.Factor : 1;
+        return (
+            restrictions is null
+                ? since >= 0 && since < rule.Lasts
+                : IsRestricted(meeting.Source, meeting.Day) || IsRestricted(meeting.Target, meeting.Day)
+        )
+            ? rule.Factor
+            : 1;
     }
 
     private static bool Remove(Epidemic epidemic, int unit, List<int>? list)
@@ -127,7 +165,9 @@ internal sealed class Campaign : IResponse
     }
 
     private bool Finds(Epidemic epidemic, int unit) =>
-        epidemic.CaseOf(unit) is >= 0 and var index && epidemic.Cases[index].Onset <= epidemic.Day && key.With(~unit).With(epidemic.Day).Uniform() < policy.Visit!.Sensitivity;
+        epidemic.CaseOf(unit) is >= 0 and var index
+        && epidemic.Cases[index].Onset <= epidemic.Day
+        && key.With(~unit).With(epidemic.Day).Uniform() < policy.Visit!.Sensitivity;
 
     private bool IsRestricted(int unit, int day) => day < restrictedUntil.GetValueOrDefault(unit, int.MinValue);
 

@@ -18,7 +18,9 @@ internal sealed class RingQueue(Landscape land, Ring ring)
     /// <summary>Queues the units around a case that became known on <paramref name="day"/>.</summary>
     public void Surround(int unit, int day)
     {
-        foreach (int near in rings.TryGetValue(unit, out int[]? known) ? known : rings[unit] = land.Within(unit, ring.Radius))
+        foreach (
+            int near in rings.TryGetValue(unit, out int[]? known) ? known : rings[unit] = land.Within(unit, ring.Radius)
+        )
         {
             Add(near, day);
         }
@@ -35,7 +37,7 @@ internal sealed class RingQueue(Landscape land, Ring ring)
     /// <summary>Serves the units that are due, up to the capacity. One that <paramref name="serve"/> turns down uses none of it.</summary>
     public void Serve(int day, Func<int, bool> serve)
     {
-        for (int served = 0; served < ring.Capacity && queue.TryPeek(out var next) && next.Due <= day;)
+        for (int served = 0; served < ring.Capacity && queue.TryPeek(out var next) && next.Due <= day; )
         {
             waiting.Remove(queue.Dequeue().Unit);
             served += serve(next.Unit) ? 1 : 0;

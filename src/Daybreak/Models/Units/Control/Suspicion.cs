@@ -22,7 +22,9 @@ internal sealed class Suspicion
     private readonly PriorityQueue<int, float> best = new();
 
     /// <summary>In the grid's order.</summary>
-    private readonly float[] initial, scores, exposure;
+    private readonly float[] initial,
+        scores,
+        exposure;
 
     /// <summary>The mean days from becoming infectious to notification.</summary>
     private readonly float wait;
@@ -36,7 +38,9 @@ internal sealed class Suspicion
         initial = Array.ConvertAll(land.Grid.UnitAt, unit => (float)belief.Infected[unit]);
         (scores, exposure) = (new float[initial.Length], new float[initial.Length]);
         var waits = new NotificationWaits(land.Model, situation.ToRemoval);
-        wait = waits.Bind(belief.Values) ? (float)Enumerable.Range(0, Period.Longest).Sum(days => 1 - waits.NotifiedWithin(days, 0, 0)) : 1;
+        wait = waits.Bind(belief.Values)
+            ? (float)Enumerable.Range(0, Period.Longest).Sum(days => 1 - waits.NotifiedWithin(days, 0, 0))
+            : 1;
     }
 
     /// <summary>Goes back to today's risks. The team will know the future's contacts as they happen.</summary>
@@ -52,7 +56,10 @@ internal sealed class Suspicion
     /// <summary>Takes in the units notified on a day.</summary>
     public void Add(int day, IEnumerable<int> notified)
     {
-        Case[] sources = [.. notified.Select(unit => Case.Outside with { Unit = unit, Onset = day - 1 - (int)(wait / 2) })];
+        Case[] sources =
+        [
+            .. notified.Select(unit => Case.Outside with { Unit = unit, Onset = day - 1 - (int)(wait / 2) }),
+        ];
         Array.Clear(exposure);
         foreach (var link in sources.Length > 0 ? links : [])
         {

@@ -12,7 +12,8 @@ namespace Daybreak.Models.Units.DailyStep;
 /// </summary>
 internal sealed class DailyBridge : IBridge
 {
-    private const int ShortestRun = 64, LongestRun = 256;
+    private const int ShortestRun = 64,
+        LongestRun = 256;
 
     private readonly DayNews news;
     private readonly UnitTarget target;
@@ -25,7 +26,8 @@ internal sealed class DailyBridge : IBridge
     /// <summary>For <see cref="Thinning"/>. Null once moves have outdated them.</summary>
     private double[]? guesses;
 
-    private int absorbed, run = ShortestRun;
+    private int absorbed,
+        run = ShortestRun;
     private double nonNotification;
     private bool extended;
 
@@ -33,7 +35,13 @@ internal sealed class DailyBridge : IBridge
     {
         (this.news, this.target, Moves) = (news, target, moves);
         guesses = Thinning.Guesses(target, cloud);
-        var quiet = Enumerable.Range(0, guesses.Length).Where(unit => guesses[unit] > Thinning.OfferedOnce && news.Yesterday.AwaitsNotification(news.Yesterday[unit]) && news.Today[unit].Record.Notified == Observations.Never);
+        var quiet = Enumerable
+            .Range(0, guesses.Length)
+            .Where(unit =>
+                guesses[unit] > Thinning.OfferedOnce
+                && news.Yesterday.AwaitsNotification(news.Yesterday[unit])
+                && news.Today[unit].Record.Notified == Observations.Never
+            );
         items = [.. news.Notifications, .. quiet.Select(news.NotNotified), .. news.Evidence];
         early = items.Length - news.Evidence.Length;
         var rng = key.Stream();
@@ -83,18 +91,35 @@ internal sealed class DailyBridge : IBridge
     private bool Absorb(Cloud cloud, RandomKey key)
     {
         var data = target.Data;
-        int left = extended ? items.Length - absorbed : EarlyLeft, count = Math.Min(run, left);
+        int left = extended ? items.Length - absorbed : EarlyLeft,
+            count = Math.Min(run, left);
         var shares = left > 0 ? Enumerable.Range(1, count).Select(step => (double)step / left) : EssSchedule.Ladder;
         var thinning = nonNotification < 1 ? new Thinning(data, guesses ??= Thinning.Guesses(target, cloud)) : null;
-        var batch = new NewsBatch(items[absorbed..(absorbed + count)], [.. shares.Select(share => 1 - ((1 - nonNotification) * (1 - share)))], thinning);
+        var batch = new NewsBatch(
+            items[absorbed..(absorbed + count)],
+            [.. shares.Select(share => 1 - ((1 - nonNotification) * (1 - share)))],
+            thinning
+        );
         int width = 2 * batch.NonNotificationShares.Length;
-        double[] table = cloud.Map(width, 1, key, (particles, streams, worker, row) => ObservationUpdate.RunAhead(target.Editors[worker], (UnitParticle)particles[0], data, batch, streams[0], row));
+        double[] table = cloud.Map(width, 1, key, (particles, streams, worker, row) =>
+            ObservationUpdate.RunAhead(target.Editors[worker], (UnitParticle)particles[0], data, batch, streams[0], row)
+        );
 
         double[] LogIncrements(int index) => EssSchedule.Column(table, width, index);
-        var (last, whole) = EssSchedule.Stop(cloud, batch.NonNotificationShares.Length, absorbed + count == items.Length, step => LogIncrements((2 * step) + 1));
+        var (last, whole) = EssSchedule.Stop(
+            cloud,
+            batch.NonNotificationShares.Length,
+            absorbed + count == items.Length,
+            step => LogIncrements((2 * step) + 1)
+        );
 
         // The last revision goes without its share of the silence, if that is what the cloud cannot bear.
-        bool waits = !whole && count > 0 && EssSchedule.ShareLeft(cloud, LogIncrements((2 * last) + 1)) is var share && share < EssSchedule.Steep && EssSchedule.ShareLeft(cloud, LogIncrements(2 * last)) > share;
+        bool waits =
+            !whole
+            && count > 0
+            && EssSchedule.ShareLeft(cloud, LogIncrements((2 * last) + 1)) is var share
+            && share < EssSchedule.Steep
+            && EssSchedule.ShareLeft(cloud, LogIncrements(2 * last)) > share;
         int reached = (2 * last) + (waits ? 0 : 1);
         cloud.Reweight(LogIncrements(reached));
         ObservationUpdate.Commit(cloud, batch, reached);
@@ -112,6 +137,14 @@ internal sealed class DailyBridge : IBridge
             facts[items[i].Unit] = i < absorbed ? items[i].After : items[i].Before;
         }
 
-        target.Data = new ConditioningData(target.Model, (extended ? news.Today : news.Yesterday).LastInfectionDay, facts.Values, items.Select(item => item.After)) { NonNotificationShare = extended ? 0 : nonNotification };
+        target.Data = new ConditioningData(
+            target.Model,
+            (extended ? news.Today : news.Yesterday).LastInfectionDay,
+            facts.Values,
+            items.Select(item => item.After)
+        )
+        {
+            NonNotificationShare = extended ? 0 : nonNotification,
+        };
     }
 }

@@ -15,13 +15,30 @@ internal sealed class DayNews
     public DayNews(UnitModel model, int day)
     {
         (Yesterday, Today) = (ConditioningData.On(model, day - 1), ConditioningData.On(model, day));
-        UnitFacts WithoutEvidence(UnitFacts facts) => Old(facts.Record.Unit) is var old && facts.Record.Notified == day
-            ? old with { Record = facts.Record }
-            : old with { Record = old.Record with { Removed = facts.Record.Removed } };
+        UnitFacts WithoutEvidence(UnitFacts facts) =>
+            Old(facts.Record.Unit) is var old && facts.Record.Notified == day
+                ? old with
+                {
+                    Record = facts.Record,
+                }
+                : old with
+                {
+                    Record = old.Record with { Removed = facts.Record.Removed },
+                };
 
         Events = [.. Today.Known.Select(WithoutEvidence)];
-        Notifications = [.. Events.Where(facts => facts.Record.Notified == day).Select(facts => new UnitNews(Old(facts.Record.Unit) with { Pending = true }, facts))];
-        Evidence = [.. Events.Zip(Today.Known, (before, after) => new UnitNews(before, after)).Where(item => !item.Before.SameAs(item.After))];
+        Notifications =
+        [
+            .. Events
+                .Where(facts => facts.Record.Notified == day)
+                .Select(facts => new UnitNews(Old(facts.Record.Unit) with { Pending = true }, facts)),
+        ];
+        Evidence =
+        [
+            .. Events
+                .Zip(Today.Known, (before, after) => new UnitNews(before, after))
+                .Where(item => !item.Before.SameAs(item.After)),
+        ];
     }
 
     public ConditioningData Yesterday { get; }
@@ -38,7 +55,9 @@ internal sealed class DayNews
     public UnitNews[] Evidence { get; }
 
     /// <summary>That one unit was not notified today.</summary>
-    public UnitNews NotNotified(int unit) => new(Old(unit) with { Pending = true }, Old(unit) with { KnownUnnotified = true });
+    public UnitNews NotNotified(int unit) =>
+        new(Old(unit) with { Pending = true }, Old(unit) with { KnownUnnotified = true });
 
-    private UnitFacts Old(int unit) => Yesterday[unit] is var old && old.Record.Unit < 0 ? old with { Record = new UnitRecord(unit) } : old;
+    private UnitFacts Old(int unit) =>
+        Yesterday[unit] is var old && old.Record.Unit < 0 ? old with { Record = new UnitRecord(unit) } : old;
 }

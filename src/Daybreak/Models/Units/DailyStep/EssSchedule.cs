@@ -17,10 +17,12 @@ internal static class EssSchedule
     private const double ResampleBelow = 0.33;
 
     /// <summary>A day is finished without a further resampling if that leaves this share, and at least so many particles in effect.</summary>
-    private const double LastShare = 0.15, LastSize = 100;
+    private const double LastShare = 0.15,
+        LastSize = 100;
 
     /// <summary>The shares of the remaining way that are tried where no notification sets the pace.</summary>
-    public static IReadOnlyList<double> Ladder { get; } = [0.0005, 0.002, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.15, 0.22, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97, 1];
+    public static IReadOnlyList<double> Ladder { get; } =
+    [0.0005, 0.002, 0.005, 0.01, 0.02, 0.035, 0.06, 0.1, 0.15, 0.22, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97, 1];
 
     /// <summary>Chooses how far to go along a run of log weights: to the first step that calls for resampling, or to the one before if that is steep.</summary>
     /// <param name="cloud">The particles.</param>
@@ -29,7 +31,10 @@ internal static class EssSchedule
     /// <param name="logWeights">Each particle's, after a step.</param>
     public static (int Step, bool Whole) Stop(Cloud cloud, int steps, bool arrives, Func<int, double[]> logWeights)
     {
-        if (arrives && ShareLeft(cloud, logWeights(steps - 1)) >= Math.Clamp(LastSize / cloud.Count, LastShare, ResampleBelow))
+        if (
+            arrives
+            && ShareLeft(cloud, logWeights(steps - 1)) >= Math.Clamp(LastSize / cloud.Count, LastShare, ResampleBelow)
+        )
         {
             return (steps - 1, true);
         }
@@ -58,5 +63,6 @@ internal static class EssSchedule
     }
 
     /// <summary>One number of each particle, from what <see cref="Cloud.Map"/> returns.</summary>
-    public static double[] Column(double[] table, int width, int column) => [.. Enumerable.Range(0, table.Length / width).Select(row => table[(row * width) + column])];
+    public static double[] Column(double[] table, int width, int column) =>
+        [.. Enumerable.Range(0, table.Length / width).Select(row => table[(row * width) + column])];
 }

@@ -20,7 +20,8 @@ internal sealed class FixedDelayBridge : IBridge
 {
     private readonly DayNews news;
     private readonly UnitTarget target;
-    private readonly int day, latent;
+    private readonly int day,
+        latent;
 
     /// <summary>The units notified today, in random order.</summary>
     private readonly int[] notified;
@@ -35,7 +36,15 @@ internal sealed class FixedDelayBridge : IBridge
     private FixedDelayBridge(UnitEngines engines, DayNews news, Cloud cloud, int day, RandomKey key)
     {
         var model = engines.Model;
-        target = new UnitTarget(engines, new ConditioningData(model, news.Today.LastInfectionDay, news.Today.Known) { CullLead = MarginalisedInfections.CullLead(model) }, news.Yesterday, cloud);
+        target = new UnitTarget(
+            engines,
+            new ConditioningData(model, news.Today.LastInfectionDay, news.Today.Known)
+            {
+                CullLead = MarginalisedInfections.CullLead(model),
+            },
+            news.Yesterday,
+            cloud
+        );
         (this.news, Moves, this.day, latent) = (news, new UnitMoves(target), day, ((FixedPeriod)model.Latent).Days);
         notified = [.. news.Notifications.Select(item => item.Unit)];
         key.Stream().Shuffle(notified);
@@ -51,37 +60,70 @@ internal sealed class FixedDelayBridge : IBridge
 
     /// <summary>Null where the day needs the general step.</summary>
     public static FixedDelayBridge? For(UnitEngines engines, DayNews news, Cloud cloud, RandomKey key) =>
-        news.Evidence.Length == 0 && MarginalisedInfections.RevealedDay(engines.Model, news.Today) is int day ? new FixedDelayBridge(engines, news, cloud, day, key) : null;
+        news.Evidence.Length == 0 && MarginalisedInfections.RevealedDay(engines.Model, news.Today) is int day
+            ? new FixedDelayBridge(engines, news, cloud, day, key)
+            : null;
 
     public void Advance(Cloud cloud, RandomKey key)
     {
         int[] coming = notified[absorbed..];
         int width = 1 + culled.Length + coming.Length;
-        var lastDay = new ConditioningData(target.Model, day, news.Today.Known) { Today = news.Today.LastInfectionDay, CullLead = target.Day.CullLead, LastDayOnly = true };
-        double[] table = cloud.Map(width, 1, key, (particles, _, worker, row) => Measure(target.Editors[worker], (UnitParticle)particles[0], lastDay, coming, row));
-        Exposures[] rows = [.. table.Chunk(width).Select(row => new Exposures(row[0], row[1..(1 + culled.Length)], row[(1 + culled.Length)..]))];
+        var lastDay = new ConditioningData(target.Model, day, news.Today.Known)
+        {
+            Today = news.Today.LastInfectionDay,
+            CullLead = target.Day.CullLead,
+            LastDayOnly = true,
+        };
+        double[] table = cloud.Map(width, 1, key, (particles, _, worker, row) =>
+            Measure(target.Editors[worker], (UnitParticle)particles[0], lastDay, coming, row)
+        );
+        Exposures[] rows =
+        [
+            .. table
+                .Chunk(width)
+                .Select(row => new Exposures(row[0], row[1..(1 + culled.Length)], row[(1 + culled.Length)..])),
+        ];
 
         double from = begun ? escapes : FirstPower(rows);
-        var ways = EssSchedule.Ladder.Union(Enumerable.Range(1, coming.Length).Select(i => (double)i / coming.Length)).Order();
-        (int Cases, double Escapes)[] steps = [.. ways.Select(way => ((int)((way * coming.Length) + 1e-9), way == 1 ? 1 : double.Lerp(from, 1, way)))];
+        var ways = EssSchedule
+            .Ladder.Union(Enumerable.Range(1, coming.Length).Select(i => (double)i / coming.Length))
+            .Order();
+        (int Cases, double Escapes)[] steps =
+        [
+            .. ways.Select(way => ((int)((way * coming.Length) + 1e-9), way == 1 ? 1 : double.Lerp(from, 1, way))),
+        ];
         double[] present = Array.ConvertAll(rows, row => begun ? row.LogFactor(0, escapes) : 0);
-        double[] LogIncrements(int step) => [.. rows.Zip(present, (row, before) =>
-            double.IsFinite(before) ? row.LogFactor(steps[step].Cases, steps[step].Escapes) - before : double.NegativeInfinity)];
+        double[] LogIncrements(int step) =>
+            [
+                .. rows.Zip(present, (row, before) =>
+                    double.IsFinite(before)
+                        ? row.LogFactor(steps[step].Cases, steps[step].Escapes) - before
+                        : double.NegativeInfinity
+                ),
+            ];
 
         int last = EssSchedule.Stop(cloud, steps.Length, arrives: true, LogIncrements).Step;
         cloud.Reweight(LogIncrements(last));
         (absorbed, escapes, begun) = (absorbed + steps[last].Cases, steps[last].Escapes, true);
         for (int i = 0; i < cloud.Local.Count && culled.Length > 0; i++)
         {
-            DrawCulled((UnitParticle)cloud.Local[i], rows[cloud.Offset + i], key.With("culled").With(cloud.Offset + i).Stream());
+            DrawCulled(
+                (UnitParticle)cloud.Local[i],
+                rows[cloud.Offset + i],
+                key.With("culled").With(cloud.Offset + i).Stream()
+            );
         }
 
         Retarget();
     }
 
-    public void Extend(Cloud cloud, RandomKey key) => cloud.Map(0, 1, key, (particles, streams, worker, _) => Moves.Complete(particles[0], streams[0], worker));
+    public void Extend(Cloud cloud, RandomKey key) =>
+        cloud.Map(0, 1, key, (particles, streams, worker, _) => Moves.Complete(particles[0], streams[0], worker));
 
-    private bool HidesOnTheDay(UnitFacts facts) => facts.Record is { Culled: true, IsCase: false } record && target.Day.ExposedUntil(facts) >= day && record.Removed < news.Today.LastInfectionDay;
+    private bool HidesOnTheDay(UnitFacts facts) =>
+        facts.Record is { Culled: true, IsCase: false } record
+        && target.Day.ExposedUntil(facts) >= day
+        && record.Removed < news.Today.LastInfectionDay;
 
     /// <summary>
     /// At the power 0 a culled unit may escape for free, which raises the weight by about its pressure. Starting at the
@@ -95,10 +137,22 @@ internal sealed class FixedDelayBridge : IBridge
     }
 
     /// <summary>Leaves the particle with the revealed day's cases and no hidden one of that day, and writes its <see cref="Exposures"/>.</summary>
-    private void Measure(ParticleEditor editor, UnitParticle particle, ConditioningData lastDay, int[] coming, Span<double> row)
+    private void Measure(
+        ParticleEditor editor,
+        UnitParticle particle,
+        ConditioningData lastDay,
+        int[] coming,
+        Span<double> row
+    )
     {
-        particle.Keep(infection => infection.Day < day && infection.Day <= lastDay.ExposedUntil(lastDay[infection.Unit]));
-        var earlier = particle.Infections.ToArray().Where(infection => !lastDay[infection.Unit].Record.IsCase).Select(infection => infection.Unit).ToHashSet();
+        particle.Keep(infection =>
+            infection.Day < day && infection.Day <= lastDay.ExposedUntil(lastDay[infection.Unit])
+        );
+        var earlier = particle
+            .Infections.ToArray()
+            .Where(infection => !lastDay[infection.Unit].Record.IsCase)
+            .Select(infection => infection.Unit)
+            .ToHashSet();
         Infect(particle, notified);
 
         // With the culled units infected for a moment, the escaped exposure is that of all the others.
@@ -106,7 +160,9 @@ internal sealed class FixedDelayBridge : IBridge
         Infect(particle, [.. culled.Where(unit => !earlier.Contains(unit))]);
         bool valid = editor.Open(particle, lastDay);
         particle.Resize(length);
-        double escaped = valid ? Enumerable.Range(0, target.Structure.Scales.Parts).Sum(part => Math.Max(0, editor.Exposure(part))) : double.NaN;
+        double escaped = valid
+            ? Enumerable.Range(0, target.Structure.Scales.Parts).Sum(part => Math.Max(0, editor.Exposure(part)))
+            : double.NaN;
         if (!double.IsFinite(escaped))
         {
             row[0] = double.PositiveInfinity;
@@ -117,7 +173,9 @@ internal sealed class FixedDelayBridge : IBridge
         editor.Prepare();
         for (int i = 0; i < culled.Length; i++)
         {
-            row[1 + i] = earlier.Contains(culled[i]) ? 0 : editor.Likelihood.PressureOn(editor.Likelihood.SlotOf(culled[i]));
+            row[1 + i] = earlier.Contains(culled[i])
+                ? 0
+                : editor.Likelihood.PressureOn(editor.Likelihood.SlotOf(culled[i]));
         }
 
         for (int i = 0; i < coming.Length; i++)
@@ -151,13 +209,14 @@ internal sealed class FixedDelayBridge : IBridge
         }
     }
 
-    private void Retarget() => target.Data = new ConditioningData(target.Model, day, news.Today.Known)
-    {
-        Today = news.Today.LastInfectionDay,
-        CullLead = target.Day.CullLead,
-        LastEscapePower = escapes,
-        Unweighed = notified[absorbed..],
-    };
+    private void Retarget() =>
+        target.Data = new ConditioningData(target.Model, day, news.Today.Known)
+        {
+            Today = news.Today.LastInfectionDay,
+            CullLead = target.Day.CullLead,
+            LastEscapePower = escapes,
+            Unweighed = notified[absorbed..],
+        };
 
     /// <summary>One particle's pressures for infection on the revealed day.</summary>
     /// <param name="Escaped">Summed over the units known to have escaped. Infinite for a particle with no density.</param>

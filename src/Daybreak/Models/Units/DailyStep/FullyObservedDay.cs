@@ -33,11 +33,22 @@ internal sealed class FullyObservedDay : ITemperedTarget
 
     public double[] LogLikelihoods(Cloud cloud)
     {
-        double[] Under(ConditioningData data) => cloud.Map(1, 1, default, (particles, _, worker, value) =>
-            value[0] = target.Editors[worker].Open((UnitParticle)particles[0], data) ? target.Editors[worker].LogLikelihood : double.NegativeInfinity);
+        double[] Under(ConditioningData data) =>
+            cloud.Map(1, 1, default, (particles, _, worker, value) =>
+                value[0] = target.Editors[worker].Open((UnitParticle)particles[0], data)
+                    ? target.Editors[worker].LogLikelihood
+                    : double.NegativeInfinity
+            );
 
-        return [.. Under(target.Day).Zip(Under(without), (whole, earlier) => double.IsFinite(earlier) ? whole - earlier : double.NegativeInfinity)];
+        return
+        [
+            .. Under(target.Day)
+                .Zip(Under(without), (whole, earlier) =>
+                    double.IsFinite(earlier) ? whole - earlier : double.NegativeInfinity
+                ),
+        ];
     }
 
-    private ConditioningData AtPower(double power) => new(target.Model, target.Day.LastInfectionDay, target.Day.Known) { LastDayPower = power };
+    private ConditioningData AtPower(double power) =>
+        new(target.Model, target.Day.LastInfectionDay, target.Day.Known) { LastDayPower = power };
 }

@@ -10,14 +10,21 @@ internal static class NonNotificationWeight
 {
     /// <summary>The log weight of going from the knowledge's silence to <paramref name="level"/>, under periods that have been bound.</summary>
     [MethodImpl(Simd.Hot)]
-    public static double LogWeight(PeriodDensities periods, ReadOnlySpan<Infection> infections, ConditioningData data, double level)
+    public static double LogWeight(
+        PeriodDensities periods,
+        ReadOnlySpan<Infection> infections,
+        ConditioningData data,
+        double level
+    )
     {
         double logWeight = 0;
         foreach (var infection in infections)
         {
             if (data.AwaitsNotification(data[infection.Unit]))
             {
-                logWeight += Math.Log(periods.Notification.Unnotified(data.Today - infection.Onset, level)) - periods.Notification.LogUnnotified(data.Today - infection.Onset);
+                logWeight +=
+                    Math.Log(periods.Notification.Unnotified(data.Today - infection.Onset, level))
+                    - periods.Notification.LogUnnotified(data.Today - infection.Onset);
             }
         }
 

@@ -27,7 +27,14 @@ internal static class ObservationUpdate
 
     /// <summary>Writes two log weights for each step, after its revision and after its silence. The particle's history stays as it was.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void RunAhead(ParticleEditor editor, UnitParticle particle, ConditioningData data, NewsBatch batch, Rng rng, Span<double> logWeights)
+    public static void RunAhead(
+        ParticleEditor editor,
+        UnitParticle particle,
+        ConditioningData data,
+        NewsBatch batch,
+        Rng rng,
+        Span<double> logWeights
+    )
     {
         logWeights.Fill(double.NegativeInfinity);
 
@@ -38,8 +45,13 @@ internal static class ObservationUpdate
         {
             editor.Prepare();
             var thinning = batch.Thinning?.Begin(editor, rng);
-            double revised = 0, silent = 0;
-            for (int step = 0, removed = 0; step < batch.NonNotificationShares.Length && double.IsFinite(silent); step++)
+            double revised = 0,
+                silent = 0;
+            for (
+                int step = 0, removed = 0;
+                step < batch.NonNotificationShares.Length && double.IsFinite(silent);
+                step++
+            )
             {
                 if (step < batch.News.Length)
                 {
@@ -48,7 +60,9 @@ internal static class ObservationUpdate
                         break;
                     }
 
-                    (memo[2 * step], memo[(2 * step) + 1]) = editor.InfectionOf(batch.News[step].Unit) is { } infection ? (infection.Day, infection.Onset) : (NotInfected, 0);
+                    (memo[2 * step], memo[(2 * step) + 1]) = editor.InfectionOf(batch.News[step].Unit) is { } infection
+                        ? (infection.Day, infection.Onset)
+                        : (NotInfected, 0);
                 }
 
                 logWeights[2 * step] = revised + silent;
@@ -84,7 +98,11 @@ internal static class ObservationUpdate
             {
                 if (particle.Memo[2 * i] != NotInfected)
                 {
-                    particle.Infections[count++] = new Infection(items[i].Unit, (int)particle.Memo[2 * i], (int)particle.Memo[(2 * i) + 1]);
+                    particle.Infections[count++] = new Infection(
+                        items[i].Unit,
+                        (int)particle.Memo[2 * i],
+                        (int)particle.Memo[(2 * i) + 1]
+                    );
                 }
             }
 
@@ -98,7 +116,8 @@ internal static class ObservationUpdate
     private static double Revise(ParticleEditor editor, UnitNews item, Rng rng)
     {
         var conditional = editor.Conditional;
-        InfectionWindow before = editor.WholeWindow(item.Unit, item.Before), after = item.After.KnownUnnotified ? before : editor.Periods.WindowOf(item.After, TailDepth.Full);
+        InfectionWindow before = editor.WholeWindow(item.Unit, item.Before),
+            after = item.After.KnownUnnotified ? before : editor.Periods.WindowOf(item.After, TailDepth.Full);
         if (before.With(after) is var both && both.IsEmpty)
         {
             return PeriodDensities.LogUninfected(item.After) - PeriodDensities.LogUninfected(item.Before);

@@ -46,7 +46,10 @@ internal sealed class Thinning
     {
         this.data = data;
         blankIfDue = UnitFacts.Blank with { Record = UnitFacts.Blank.Record with { Notified = data.Today + 1 } };
-        bool[] eligible = [.. guesses.Select((guess, unit) => double.IsFinite(guess) && data.AwaitsNotification(data[unit]))];
+        bool[] eligible =
+        [
+            .. guesses.Select((guess, unit) => double.IsFinite(guess) && data.AwaitsNotification(data[unit])),
+        ];
         double[] weights = [.. guesses.Select((guess, unit) => eligible[unit] ? guess : 0)];
         expected = weights.Sum();
         units = expected > 0 ? new AliasSampler(weights, eligible) : null;
@@ -57,10 +60,23 @@ internal sealed class Thinning
     {
         // A look ignores what a unit does to others, so it misses one that is needed as a source. A count does not.
         var sample = cloud.EvenlySpaced(OccultRiskEstimate.Draws);
-        var usual = sample.SelectMany(particle => ((UnitParticle)particle).Infections.ToArray()).CountBy(infection => infection.Unit)
-            .Where(count => count.Value > Likely * sample.Count).Select(count => count.Key).ToHashSet();
-        return [.. OccultRiskEstimate.Take(target.Model.Units.Count, cloud, target.Editors, target.Data, DueShare)
-            .Select((chance, unit) => chance.Whole < Likely && !usual.Contains(unit) ? chance.Part / (1 - chance.Whole) : double.PositiveInfinity)];
+        var usual = sample
+            .SelectMany(particle => ((UnitParticle)particle).Infections.ToArray())
+            .CountBy(infection => infection.Unit)
+            .Where(count => count.Value > Likely * sample.Count)
+            .Select(count => count.Key)
+            .ToHashSet();
+        return
+        [
+            .. OccultRiskEstimate
+                .Take(target.Model.Units.Count, cloud, target.Editors, target.Data, DueShare)
+                .Select(
+                    (chance, unit) =>
+                        chance.Whole < Likely && !usual.Contains(unit)
+                            ? chance.Part / (1 - chance.Whole)
+                            : double.PositiveInfinity
+                ),
+        ];
     }
 
     /// <summary>Starts on a prepared particle, at the silence of the knowledge that it was opened with.</summary>
@@ -68,7 +84,8 @@ internal sealed class Thinning
 
     /// <summary>How fast an infection falls due, as a share of its present weight.</summary>
     [MethodImpl(Simd.Inline)]
-    private static double Hazard(ParticleEditor editor, Infection infection) => editor.Periods.Notification.Hazard(editor.Data.Today - infection.Onset, editor.Data.NonNotificationShare);
+    private static double Hazard(ParticleEditor editor, Infection infection) =>
+        editor.Periods.Notification.Hazard(editor.Data.Today - infection.Onset, editor.Data.NonNotificationShare);
 
     [MethodImpl(Simd.Hot)]
     private static double DueShare(ParticleEditor editor)
@@ -87,7 +104,12 @@ internal sealed class Thinning
 
     /// <summary>A unit's facts, were it notified on the next day.</summary>
     private UnitFacts IfDue(int unit) =>
-        data[unit] is var facts && ReferenceEquals(facts, UnitFacts.Blank) ? blankIfDue : facts with { Record = facts.Record with { Notified = data.Today + 1 } };
+        data[unit] is var facts && ReferenceEquals(facts, UnitFacts.Blank)
+            ? blankIfDue
+            : facts with
+            {
+                Record = facts.Record with { Notified = data.Today + 1 },
+            };
 
     /// <summary>One particle's way through the silence.</summary>
     internal sealed class Run
@@ -103,12 +125,19 @@ internal sealed class Thinning
         /// <summary>The sum of the guesses of the uninfected units.</summary>
         private double uninfected;
 
-        private double level, logWeight;
+        private double level,
+            logWeight;
 
         [MethodImpl(Simd.Hot)]
         public Run(Thinning plan, ParticleEditor editor, Rng rng)
         {
-            (this.plan, this.editor, this.rng, level, uninfected) = (plan, editor, rng, plan.data.NonNotificationShare, plan.expected);
+            (this.plan, this.editor, this.rng, level, uninfected) = (
+                plan,
+                editor,
+                rng,
+                plan.data.NonNotificationShare,
+                plan.expected
+            );
             foreach (var infection in editor.Likelihood.Infections)
             {
                 double guess = plan.Guess(infection.Unit);
@@ -137,7 +166,11 @@ internal sealed class Thinning
                 bool removes = due.TryPeek(out _, out double falls) && falls <= offer;
                 double next = Math.Min(nonNotification, removes ? falls : offer);
                 (logWeight, level) = (logWeight - ((next - level) * uninfected), next);
-                if (level < nonNotification && (removes ? due.Dequeue() : units.Draw(rng)) is var unit && (removes || editor.Likelihood.SlotOf(unit) < 0))
+                if (
+                    level < nonNotification
+                    && (removes ? due.Dequeue() : units.Draw(rng)) is var unit
+                    && (removes || editor.Likelihood.SlotOf(unit) < 0)
+                )
                 {
                     logWeight += Math.Log((1 + Offers) / (Offers + (Odds(unit) / plan.Guess(unit))));
                     if (removes)
@@ -149,7 +182,13 @@ internal sealed class Thinning
                 }
             }
 
-            return logWeight + NonNotificationWeight.LogWeight(editor.Periods, CollectionsMarshal.AsSpan(plain), plan.data, nonNotification);
+            return logWeight
+                + NonNotificationWeight.LogWeight(
+                    editor.Periods,
+                    CollectionsMarshal.AsSpan(plain),
+                    plan.data,
+                    nonNotification
+                );
         }
 
         [MethodImpl(Simd.Inline)]

@@ -9,9 +9,11 @@ internal sealed record Observations(IReadOnlyList<UnitRecord> Records, IReadOnly
     public const int Never = 1 << 29;
 
     /// <summary>What was known at the end of <paramref name="day"/>.</summary>
-    public Observations AsOf(int day) => new(
-        [.. Records.Select(record => record.AsOf(day)).Where(record => record != new UnitRecord(record.Unit))],
-        [.. Tests.Where(test => test.Day <= day)]);
+    public Observations AsOf(int day) =>
+        new(
+            [.. Records.Select(record => record.AsOf(day)).Where(record => record != new UnitRecord(record.Unit))],
+            [.. Tests.Where(test => test.Day <= day)]
+        );
 }
 
 /// <summary>One unit's events.</summary>
@@ -42,15 +44,16 @@ internal sealed record UnitRecord(int Unit)
     /// <summary>Whether the record alone shows that the unit was infected.</summary>
     public bool IsCase => Notified != Observations.Never || BoundsKnown != Observations.Never;
 
-    public UnitRecord AsOf(int day) => new(Unit)
-    {
-        Notified = Notified <= day ? Notified : Observations.Never,
-        Removed = Removed <= day ? Removed : Observations.Never,
-        Earliest = BoundsKnown <= day ? Earliest : -Observations.Never,
-        Latest = BoundsKnown <= day ? Latest : Observations.Never,
-        BoundsKnown = BoundsKnown <= day ? BoundsKnown : Observations.Never,
-        CulledClean = CulledClean && Removed <= day,
-    };
+    public UnitRecord AsOf(int day) =>
+        new(Unit)
+        {
+            Notified = Notified <= day ? Notified : Observations.Never,
+            Removed = Removed <= day ? Removed : Observations.Never,
+            Earliest = BoundsKnown <= day ? Earliest : -Observations.Never,
+            Latest = BoundsKnown <= day ? Latest : Observations.Never,
+            BoundsKnown = BoundsKnown <= day ? BoundsKnown : Observations.Never,
+            CulledClean = CulledClean && Removed <= day,
+        };
 }
 
 /// <summary>
@@ -58,8 +61,16 @@ internal sealed record UnitRecord(int Unit)
 /// the unit was infected (or with <paramref name="NeedsOnset"/>, had become infectious) by the earlier of that day and
 /// its removal, and otherwise with probability 1 - <paramref name="Specificity"/>.
 /// </summary>
-internal sealed record FieldTest(int Unit, int Day, bool Positive, double Sensitivity, double Specificity, bool NeedsOnset = false)
+internal sealed record FieldTest(
+    int Unit,
+    int Day,
+    bool Positive,
+    double Sensitivity,
+    double Specificity,
+    bool NeedsOnset = false
+)
 {
     /// <summary>The probability of the result, given whether there was anything to find.</summary>
-    public double Likelihood(bool detectable) => detectable ? (Positive ? Sensitivity : 1 - Sensitivity) : (Positive ? 1 - Specificity : Specificity);
+    public double Likelihood(bool detectable) =>
+        detectable ? (Positive ? Sensitivity : 1 - Sensitivity) : (Positive ? 1 - Specificity : Specificity);
 }

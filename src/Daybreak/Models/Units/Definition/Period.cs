@@ -65,7 +65,8 @@ internal sealed record CountPeriod(int Shift, Expr Mean, Expr? Size = null) : Pe
 
     public override bool Mass(ReadOnlySpan<double> values, Span<double> mass)
     {
-        double mean = Mean.Evaluate(values), size = Size?.Evaluate(values) ?? double.PositiveInfinity;
+        double mean = Mean.Evaluate(values),
+            size = Size?.Evaluate(values) ?? double.PositiveInfinity;
         bool poisson = size > 1e8;
         double probability = poisson ? Math.Exp(-mean) : Math.Pow(size / (size + mean), size);
         mass.Clear();
@@ -86,7 +87,8 @@ internal sealed record GammaPeriod(int Shift, Expr Shape, Expr Rate) : Period
 
     public override bool Mass(ReadOnlySpan<double> values, Span<double> mass)
     {
-        double shape = Shape.Evaluate(values), rate = Rate.Evaluate(values);
+        double shape = Shape.Evaluate(values),
+            rate = Rate.Evaluate(values);
         mass.Clear();
         if (!(shape > 0 && shape < 1e6 && rate > 0 && double.IsFinite(rate)))
         {
@@ -94,11 +96,14 @@ internal sealed record GammaPeriod(int Shift, Expr Shape, Expr Rate) : Period
         }
 
         // Differences are taken in whichever tail is small, so that neither end loses its precision.
-        double below = 0, above = 1;
+        double below = 0,
+            above = 1;
         for (int days = 1; Shift + days < mass.Length && above > 1e-300; days++)
         {
             bool early = rate * days < shape;
-            double tail = early ? SpecialFunctions.GammaLowerRegularized(shape, rate * days) : SpecialFunctions.GammaUpperRegularized(shape, rate * days);
+            double tail = early
+                ? SpecialFunctions.GammaLowerRegularized(shape, rate * days)
+                : SpecialFunctions.GammaUpperRegularized(shape, rate * days);
             mass[Shift + days] = Math.Max(0, early ? tail - below : above - tail);
             (below, above) = early ? (tail, 1 - tail) : (1 - tail, tail);
         }

@@ -43,4 +43,10 @@ internal sealed record Route(string Name)
 }
 
 /// <summary>A directed contact between two distinct units, on the days from <paramref name="FirstDay"/> to <paramref name="LastDay"/>.</summary>
-internal readonly record struct Contact(int From, int To, double Weight, int FirstDay = -Observations.Never, int LastDay = Observations.Never);
+internal readonly record struct Contact(
+    int From,
+    int To,
+    double Weight,
+    int FirstDay = -Observations.Never,
+    int LastDay = Observations.Never
+);

@@ -45,7 +45,8 @@ internal sealed record UnitModel
     public int? Start { get; init; }
 
     /// <summary>Writes a model day as the user would, for messages.</summary>
-    public Func<int, string> DayText { get; init; } = day => day.ToString(System.Globalization.CultureInfo.InvariantCulture);
+    public Func<int, string> DayText { get; init; } =
+        day => day.ToString(System.Globalization.CultureInfo.InvariantCulture);
 
     public bool FullyObserved => ToNotification is null;
 }

@@ -22,7 +22,8 @@ internal sealed class UnitParticle(double[] position, ReadOnlySpan<Infection> in
         int firstDay = reader.ReadInt32();
         for (int i = 0; i < infections.Length; i++)
         {
-            int unit = reader.Read7BitEncodedInt(), day = firstDay + reader.Read7BitEncodedInt();
+            int unit = reader.Read7BitEncodedInt(),
+                day = firstDay + reader.Read7BitEncodedInt();
             infections[i] = new Infection(unit, day, day + reader.Read7BitEncodedInt());
         }
 

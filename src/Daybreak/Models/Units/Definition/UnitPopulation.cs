@@ -32,13 +32,15 @@ internal sealed record UnitPopulation(IReadOnlyList<string> Ids)
             return 0;
         }
 
-        double dx = X[a] - X[b], dy = Y[a] - Y[b];
+        double dx = X[a] - X[b],
+            dy = Y[a] - Y[b];
         if (!Geographic)
         {
             return Math.Sqrt((dx * dx) + (dy * dy));
         }
 
-        double north = double.SinPi(dy / 360), east = double.SinPi(dx / 360);
+        double north = double.SinPi(dy / 360),
+            east = double.SinPi(dx / 360);
         double haversine = (north * north) + (double.CosPi(Y[a] / 180) * double.CosPi(Y[b] / 180) * east * east);
         return 2 * EarthRadius * Math.Asin(Math.Min(1, Math.Sqrt(haversine)));
     }

@@ -17,7 +17,9 @@ internal sealed class ChainSearch(UnitSampler sampler, ConditioningData data, Wo
     /// <summary>More than the logarithm of the faintest pressure, so that any source is better than none.</summary>
     private const double SourcelessPenalty = 1000;
 
-    private const int Rounds = 5, MostRounds = 24, SweepsEach = 12;
+    private const int Rounds = 5,
+        MostRounds = 24,
+        SweepsEach = 12;
 
     /// <summary>By this round the chains are near a mode, and enough rounds remain to settle on another.</summary>
     private const int RestartRound = 3;
@@ -27,9 +29,16 @@ internal sealed class ChainSearch(UnitSampler sampler, ConditioningData data, Wo
 
     /// <summary>A valid state for each chain, and draws from their last steps.</summary>
     /// <exception cref="DaybreakException">The model cannot produce the data.</exception>
-    public static (Particle[] States, Particle[] Pilot) Run(UnitSampler sampler, ConditioningData data, int chains, Workers workers, RandomKey key)
+    public static (Particle[] States, Particle[] Pilot) Run(
+        UnitSampler sampler,
+        ConditioningData data,
+        int chains,
+        Workers workers,
+        RandomKey key
+    )
     {
-        (Particle[], Particle[]) Search(bool inDouble) => new ChainSearch(sampler, data, workers, inDouble).Search(chains, key);
+        (Particle[], Particle[]) Search(bool inDouble) =>
+            new ChainSearch(sampler, data, workers, inDouble).Search(chains, key);
         try
         {
             return Search(sampler.Engines.PrefersDouble);
@@ -44,18 +53,42 @@ internal sealed class ChainSearch(UnitSampler sampler, ConditioningData data, Wo
     private (Particle[] States, Particle[] Pilot) Search(int count, RandomKey key)
     {
         var guesses = new UnitParticle?[count];
-        workers.For(count, (chain, worker) => guesses[chain] = new FirstGuess(structure, Lenient(worker), data, key.With("guess").With(chain).Stream()).Make());
-        Chain[] chains = [.. guesses.OfType<UnitParticle>().Select((guess, chain) => new Chain(guess, new(structure.Scales, guess.Position.Length), key.With(chain).Stream()))];
+        workers.For(count, (chain, worker) =>
+            guesses[chain] = new FirstGuess(
+                structure,
+                Lenient(worker),
+                data,
+                key.With("guess").With(chain).Stream()
+            ).Make()
+        );
+        Chain[] chains =
+        [
+            .. guesses
+                .OfType<UnitParticle>()
+                .Select(
+                    (guess, chain) =>
+                        new Chain(guess, new(structure.Scales, guess.Position.Length), key.With(chain).Stream())
+                ),
+        ];
         if (chains.Length == 0)
         {
             throw Impossibility.NoDensity(structure.Model);
         }
 
-        for (int round = 0; round < Rounds || (round < MostRounds && chains.All(chain => chain.Fault is not null)); round++)
+        for (
+            int round = 0;
+            round < Rounds || (round < MostRounds && chains.All(chain => chain.Fault is not null));
+            round++
+        )
         {
             if (round > 0)
             {
-                editors = sampler.Engines.Around(data, chains.SelectMany(chain => chain.Draws.Append(chain.State)).Take(ParticleEditors.SampleSize), workers, inDouble);
+                editors = sampler.Engines.Around(
+                    data,
+                    chains.SelectMany(chain => chain.Draws.Append(chain.State)).Take(ParticleEditors.SampleSize),
+                    workers,
+                    inDouble
+                );
             }
 
             workers.For(chains.Length, (chain, worker) => Repair(chains[chain], worker).Mend(chains[chain].State));
@@ -64,14 +97,27 @@ internal sealed class ChainSearch(UnitSampler sampler, ConditioningData data, Wo
                 SeekOtherModes(chains);
             }
 
-            var history = structure.Model.FullyObserved ? null
-                : new HistoryMoves(structure, OccultProposal.Fit(structure.Model, new Cloud(sampler, [.. chains.Select(chain => chain.State)], workers), editors, data));
+            var history = structure.Model.FullyObserved
+                ? null
+                : new HistoryMoves(
+                    structure,
+                    OccultProposal.Fit(
+                        structure.Model,
+                        new Cloud(sampler, [.. chains.Select(chain => chain.State)], workers),
+                        editors,
+                        data
+                    )
+                );
             workers.For(chains.Length, (chain, worker) => Climb(chains[chain], history, worker));
         }
 
         var valid = chains.Where(chain => chain.Fault is null).ToArray();
-        return valid.Length == 0 ? throw chains[0].Fault!
-            : ([.. Enumerable.Range(0, count).Select(chain => valid[chain % valid.Length].State.Clone())], [.. valid.SelectMany(chain => chain.Draws)]);
+        return valid.Length == 0
+            ? throw chains[0].Fault!
+            : (
+                [.. Enumerable.Range(0, count).Select(chain => valid[chain % valid.Length].State.Clone())],
+                [.. valid.SelectMany(chain => chain.Draws)]
+            );
     }
 
     private ParticleEditor Lenient(int worker)
@@ -116,9 +162,17 @@ internal sealed class ChainSearch(UnitSampler sampler, ConditioningData data, Wo
         }
 
         workers.For(chains.Length, (chain, worker) =>
-            search.Restart(Lenient(worker), chains[chain].State, chain % 2 == 0 ? 0 : ModeSearch.Decisive, chains[chain].Rng));
+            search.Restart(
+                Lenient(worker),
+                chains[chain].State,
+                chain % 2 == 0 ? 0 : ModeSearch.Decisive,
+                chains[chain].Rng
+            )
+        );
         double[][] found = [.. chains.Select(chain => chain.State.Position.ToArray())];
-        workers.For(chains.Length, (chain, worker) => search.TakeBest(Lenient(worker), chains[chain].State, found, ModeSearch.Decisive));
+        workers.For(chains.Length, (chain, worker) =>
+            search.TakeBest(Lenient(worker), chains[chain].State, found, ModeSearch.Decisive)
+        );
     }
 
     private sealed record Chain(UnitParticle State, CoordinateWalk Walk, Rng Rng)

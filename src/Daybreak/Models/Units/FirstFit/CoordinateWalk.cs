@@ -13,7 +13,9 @@ internal sealed class CoordinateWalk(ScaleParameters scales, int dimension)
     /// <summary>Far from the bulk, a scale follows the other parameters only while it explains this many infections.</summary>
     private const double RidgeExposure = 10;
 
-    private const double Lengthen = 1.5, Shorten = 0.75, LongestStep = 20;
+    private const double Lengthen = 1.5,
+        Shorten = 0.75,
+        LongestStep = 20;
 
     private readonly double[] steps = [.. Enumerable.Repeat(1.0, dimension)];
 

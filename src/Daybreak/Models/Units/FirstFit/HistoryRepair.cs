@@ -17,7 +17,13 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Cond
     private int Allowed => model.Start is null ? 1 : 0;
 
     /// <summary>The infections without a source, latest first, as of the cursor's last change.</summary>
-    private List<Infection> SourcelessCases => [.. editor.Likelihood.Infections.ToArray().Where((_, slot) => editor.Likelihood.PressureOn(slot) == 0).OrderByDescending(infection => infection.Day)];
+    private List<Infection> SourcelessCases =>
+        [
+            .. editor
+                .Likelihood.Infections.ToArray()
+                .Where((_, slot) => editor.Likelihood.PressureOn(slot) == 0)
+                .OrderByDescending(infection => infection.Day),
+        ];
 
     /// <summary>Gives each unit of which anything is known a history that agrees with it, and each infection a source where it can.</summary>
     public void Mend(UnitParticle particle)
@@ -33,14 +39,14 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Cond
             int unit = facts.Record.Unit;
             if (editor.Weigh(unit, facts, editor.WholeWindow(unit, facts)))
             {
-                editor.Conditional.Apply(rng.NextDouble() < editor.Conditional.ChanceInfected ? editor.Conditional.Draw(rng) : null);
+                editor.Conditional.Apply(
+                    rng.NextDouble() < editor.Conditional.ChanceInfected ? editor.Conditional.Draw(rng) : null
+                );
             }
         }
 
         int most = editor.Likelihood.Infections.Length + Room;
-        for (int link = 0; link < Links && SourcelessCases.Count > Allowed && AddSources(most); link++)
-        {
-        }
+        for (int link = 0; link < Links && SourcelessCases.Count > Allowed && AddSources(most); link++) { }
 
         editor.Store(particle);
     }
@@ -54,7 +60,10 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Cond
         }
 
         editor.Prepare();
-        if (!model.FullyObserved && data.Known.FirstOrDefault(facts => !double.IsFinite(LogOwnFactors(facts))) is { } odd)
+        if (
+            !model.FullyObserved
+            && data.Known.FirstOrDefault(facts => !double.IsFinite(LogOwnFactors(facts))) is { } odd
+        )
         {
             return Impossibility.OwnData(model, odd.Record);
         }
@@ -66,12 +75,20 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Cond
         }
 
         // A hidden case without a source stands in for the first known case that follows it.
-        var blamed = editor.Likelihood.Infections.ToArray().Where(infection => infection.Day >= sourceless[0].Day).OrderBy(infection => (!data[infection.Unit].Record.IsCase, infection != sourceless[0], infection.Day)).First();
+        var blamed = editor
+            .Likelihood.Infections.ToArray()
+            .Where(infection => infection.Day >= sourceless[0].Day)
+            .OrderBy(infection => (!data[infection.Unit].Record.IsCase, infection != sourceless[0], infection.Day))
+            .First();
         return Impossibility.NoSource(model, data[blamed.Unit].Record with { Unit = blamed.Unit });
     }
 
-    private double LogOwnFactors(UnitFacts facts) => editor.InfectionOf(facts.Record.Unit) is not { } infection ? PeriodDensities.LogUninfected(facts)
-        : editor.Periods.LogDensity([infection], data) + PeriodDensities.LogTests(facts, infection.Day, ofOnset: false) + PeriodDensities.LogTests(facts, infection.Onset, ofOnset: true);
+    private double LogOwnFactors(UnitFacts facts) =>
+        editor.InfectionOf(facts.Record.Unit) is not { } infection
+            ? PeriodDensities.LogUninfected(facts)
+            : editor.Periods.LogDensity([infection], data)
+                + PeriodDensities.LogTests(facts, infection.Day, ofOnset: false)
+                + PeriodDensities.LogTests(facts, infection.Onset, ofOnset: true);
 
     /// <summary>
     /// Infects every unit that lowers the number of infections without a source. Failing that, it infects one that is a
@@ -82,7 +99,8 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Cond
         int[] order = [.. Enumerable.Range(0, model.Units.Count).Where(unit => editor.Likelihood.SlotOf(unit) < 0)];
         rng.Shuffle(order);
         Infection? link = null;
-        int before = SourcelessCases.Count, sourceless = before;
+        int before = SourcelessCases.Count,
+            sourceless = before;
         foreach (int unit in order.TakeWhile(_ => sourceless > Allowed && editor.Likelihood.Infections.Length < most))
         {
             if (!Weigh(unit))
@@ -90,12 +108,23 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Cond
                 continue;
             }
 
-            if (editor.Conditional.LogInfected - editor.Conditional.LogUninfected > editor.Likelihood.SourcelessPenalty / 4)
+            if (
+                editor.Conditional.LogInfected - editor.Conditional.LogUninfected
+                > editor.Likelihood.SourcelessPenalty / 4
+            )
             {
                 editor.Conditional.Apply(editor.Conditional.Draw(rng));
                 sourceless = SourcelessCases.Count;
             }
-            else if (link is null && Enumerable.Range(0, editor.Conditional.Count).Select(i => editor.Conditional[i].Infection).Where(option => editor.Conditional.Rescues(option.Onset) > 0).ToArray() is [_, ..] rescuers)
+            else if (
+                link is null
+                && Enumerable
+                    .Range(0, editor.Conditional.Count)
+                    .Select(i => editor.Conditional[i].Infection)
+                    .Where(option => editor.Conditional.Rescues(option.Onset) > 0)
+                    .ToArray()
+                    is [_, ..] rescuers
+            )
             {
                 link = rescuers[rng.Next(rescuers.Length)];
             }

@@ -17,7 +17,9 @@ internal sealed class ModeSearch(ModelStructure structure, ConditioningData data
     public const double Decisive = 6;
 
     /// <summary>Restarts for each chain, and the sweeps of each with the redrawn parameter held and then free.</summary>
-    private const int Restarts = 12, HeldSweeps = 5, FreeSweeps = 7;
+    private const int Restarts = 12,
+        HeldSweeps = 5,
+        FreeSweeps = 7;
 
     /// <summary>Up to so many pairs of a case and a unit, it is cheap to restart smooth parameters too.</summary>
     private const double CheapPairs = 1e5;
@@ -30,7 +32,9 @@ internal sealed class ModeSearch(ModelStructure structure, ConditioningData data
     /// <remarks>Each climb starts from the state, with one parameter drawn afresh from its prior.</remarks>
     public void Restart(ParticleEditor editor, UnitParticle state, double margin, Rng rng)
     {
-        var ends = Enumerable.Range(0, Restarts).Select(restart => Climb(editor, state, redrawn[restart % redrawn.Length], rng));
+        var ends = Enumerable
+            .Range(0, Restarts)
+            .Select(restart => Climb(editor, state, redrawn[restart % redrawn.Length], rng));
         TakeBest(editor, state, [.. ends], margin);
     }
 
@@ -54,9 +58,18 @@ internal sealed class ModeSearch(ModelStructure structure, ConditioningData data
     private static int[] CoordinatesToRedraw(ModelStructure structure, ConditioningData data)
     {
         var (scales, parameters) = (structure.Scales, structure.Model.Parameters);
-        Expr[] jumps = [.. structure.Terms.SelectMany(term => term.Formulas).SelectMany(formula => formula.MovingTests())];
-        int[] shapes = [.. Enumerable.Range(0, parameters.Dimension).Except(scales.Coordinates).Except(scales.PeriodOnly)];
-        int[] jagged = [.. shapes.Where(coordinate => jumps.Any(jump => jump.Uses(Scope.Parameter, parameters.Places[coordinate])))];
+        Expr[] jumps =
+        [
+            .. structure.Terms.SelectMany(term => term.Formulas).SelectMany(formula => formula.MovingTests()),
+        ];
+        int[] shapes =
+        [
+            .. Enumerable.Range(0, parameters.Dimension).Except(scales.Coordinates).Except(scales.PeriodOnly),
+        ];
+        int[] jagged =
+        [
+            .. shapes.Where(coordinate => jumps.Any(jump => jump.Uses(Scope.Parameter, parameters.Places[coordinate]))),
+        ];
         bool isCheap = (double)structure.Model.Units.Count * data.Cases.Length <= CheapPairs;
         return jagged.Length == 0 && isCheap ? shapes : jagged;
     }

@@ -23,7 +23,8 @@ internal sealed class KernelRange(Expr kernel, UnitPopulation units, UnitGrid gr
     /// <param name="ceiling">The most that the near neighbour's kernel may count for.</param>
     public double Radius(ReadOnlySpan<double> values, double gap = 0, double ceiling = double.PositiveInfinity)
     {
-        double low = grid.Spacing / 2, high = grid.Extent;
+        double low = grid.Spacing / 2,
+            high = grid.Extent;
         if (!spatial || !Covers(values, 0.9 * high, gap, ceiling))
         {
             return high;
@@ -43,7 +44,8 @@ internal sealed class KernelRange(Expr kernel, UnitPopulation units, UnitGrid gr
     {
         double near = Math.Max(grid.Spacing, gap);
         return radius >= grid.Extent
-            || Bounds(values, radius, grid.Extent).High * units.Count <= tolerance * Math.Min(ceiling, Bounds(values, near, near).Low);
+            || Bounds(values, radius, grid.Extent).High * units.Count
+                <= tolerance * Math.Min(ceiling, Bounds(values, near, near).Low);
     }
 
     /// <summary>Whether no jump whose place depends on the parameters lies between two distances.</summary>
@@ -67,7 +69,9 @@ internal sealed class KernelRange(Expr kernel, UnitPopulation units, UnitGrid gr
     /// </summary>
     public bool StrainsSinglePrecision(ReadOnlySpan<double> values)
     {
-        const double Least = 1e-20, Rounding = 3e-8, MostChange = 2e-3;
+        const double Least = 1e-20,
+            Rounding = 3e-8,
+            MostChange = 2e-3;
         if (!spatial || grid.Spacing == 0)
         {
             return false;
@@ -95,7 +99,8 @@ internal sealed class KernelRange(Expr kernel, UnitPopulation units, UnitGrid gr
         for (int trial = 0; trial < 64; trial++)
         {
             columns.Fill(trial % 2);
-            columns[Route.Distance] = grid.Spacing * Math.Pow(grid.Extent / Math.Max(double.Epsilon, grid.Spacing), trial / 64.0);
+            columns[Route.Distance] =
+                grid.Spacing * Math.Pow(grid.Extent / Math.Max(double.Epsilon, grid.Spacing), trial / 64.0);
             if (kernel.Evaluate(values, columns) < 0)
             {
                 return false;

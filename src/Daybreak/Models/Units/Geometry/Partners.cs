@@ -9,12 +9,15 @@ internal abstract class Partners
     /// <summary>No unit has more partners in either direction.</summary>
     public int Most { get; protected init; }
 
-    public static Partners? Of(HazardTerm term, UnitPopulation units) => term.Kind switch
-    {
-        HazardTermKind.Network => new Network(term.Route.Contacts!, units.Count),
-        HazardTermKind.Groups => new Mates([.. units.Groupings.Where((_, g) => term.Route.Kernel.Uses(Scope.Column, Route.FirstGroup + g))]),
-        _ => null,
-    };
+    public static Partners? Of(HazardTerm term, UnitPopulation units) =>
+        term.Kind switch
+        {
+            HazardTermKind.Network => new Network(term.Route.Contacts!, units.Count),
+            HazardTermKind.Groups => new Mates([
+                .. units.Groupings.Where((_, g) => term.Route.Kernel.Uses(Scope.Column, Route.FirstGroup + g)),
+            ]),
+            _ => null,
+        };
 
     /// <summary>A unit's contacts, each with the unit itself as <see cref="Contact.From"/> whichever way it runs.</summary>
     /// <param name="unit">Whose partners.</param>
@@ -24,19 +27,23 @@ internal abstract class Partners
 
     private sealed class Network : Partners
     {
-        private readonly Contact[][] targets, sources;
+        private readonly Contact[][] targets,
+            sources;
 
         public Network(IReadOnlyList<Contact> contacts, int count)
         {
             Contact[][] ByUnit(IEnumerable<Contact> all) =>
-                all.ToLookup(contact => contact.From) is var lookup ? [.. Enumerable.Range(0, count).Select(unit => lookup[unit].ToArray())] : [];
+                all.ToLookup(contact => contact.From) is var lookup
+                    ? [.. Enumerable.Range(0, count).Select(unit => lookup[unit].ToArray())]
+                    : [];
 
             targets = ByUnit(contacts);
             sources = ByUnit(contacts.Select(contact => contact with { From = contact.To, To = contact.From }));
             Most = targets.Concat(sources).Max(list => list.Length);
         }
 
-        public override ReadOnlySpan<Contact> Of(int unit, bool outgoing, Span<Contact> scratch) => outgoing ? targets[unit] : sources[unit];
+        public override ReadOnlySpan<Contact> Of(int unit, bool outgoing, Span<Contact> scratch) =>
+            outgoing ? targets[unit] : sources[unit];
     }
 
     /// <summary>Keeps each group's members once, never its pairs.</summary>
@@ -50,11 +57,17 @@ internal abstract class Partners
         public Mates(Grouping[] groupings)
         {
             groups = [.. groupings.Select(grouping => grouping.Group)];
-            members = [.. groups.Select(group =>
-            {
-                var byGroup = Enumerable.Range(0, group.Length).GroupBy(unit => group[unit]).ToDictionary(mates => mates.Key, mates => mates.Key < 0 ? [] : mates.ToArray());
-                return Array.ConvertAll(group, key => byGroup[key]);
-            })];
+            members =
+            [
+                .. groups.Select(group =>
+                {
+                    var byGroup = Enumerable
+                        .Range(0, group.Length)
+                        .GroupBy(unit => group[unit])
+                        .ToDictionary(mates => mates.Key, mates => mates.Key < 0 ? [] : mates.ToArray());
+                    return Array.ConvertAll(group, key => byGroup[key]);
+                }),
+            ];
             Most = members.Sum(all => all.Max(mates => mates.Length));
         }
 

@@ -13,11 +13,16 @@ internal sealed class UnitGrid
 {
     private readonly int stripSize;
     private readonly Lazy<UnitTree> tree;
-    private readonly double[] east = [], southEdges = [], northEdges = [];
+    private readonly double[] east = [],
+        southEdges = [],
+        northEdges = [];
 
     public UnitGrid(UnitPopulation units)
     {
-        Axes = units.X is null || units.Y is null ? [] : units.Geographic ? OnSphere(units.X, units.Y) : [units.X, units.Y];
+        Axes =
+            units.X is null || units.Y is null ? []
+            : units.Geographic ? OnSphere(units.X, units.Y)
+            : [units.X, units.Y];
         UnitAt = [.. Enumerable.Range(0, units.Count)];
         stripSize = Math.Max(256, (int)(8 * Math.Sqrt(units.Count)));
         if (Axes.Count > 0)
@@ -72,7 +77,8 @@ internal sealed class UnitGrid
 
         // The margin covers distances rounded to single precision.
         radius += 1e-6 * Extent;
-        double x = Axes[0][unit], y = Axes[1][unit];
+        double x = Axes[0][unit],
+            y = Axes[1][unit];
         int count = 0;
         for (int strip = 0; strip < southEdges.Length && southEdges[strip] <= y + radius; strip++)
         {
@@ -83,7 +89,8 @@ internal sealed class UnitGrid
             }
 
             double half = Math.Sqrt((radius * radius) - (across * across));
-            int start = FirstEastOf(strip, x - half), end = FirstEastOf(strip, x + half);
+            int start = FirstEastOf(strip, x - half),
+                end = FirstEastOf(strip, x + half);
             if (count > 0 && ranges[count - 1].End == start)
             {
                 start = ranges[--count].Start;
@@ -101,18 +108,36 @@ internal sealed class UnitGrid
     private static double[][] OnSphere(double[] longitudes, double[] latitudes)
     {
         static double[] Direction(double longitude, double latitude) =>
-            [double.CosPi(latitude / 180) * double.CosPi(longitude / 180), double.CosPi(latitude / 180) * double.SinPi(longitude / 180), double.SinPi(latitude / 180)];
+            [
+                double.CosPi(latitude / 180) * double.CosPi(longitude / 180),
+                double.CosPi(latitude / 180) * double.SinPi(longitude / 180),
+                double.SinPi(latitude / 180),
+            ];
 
         double[][] points = [.. longitudes.Zip(latitudes, Direction)];
         double[] centre = [.. Enumerable.Range(0, 3).Select(axis => points.Average(point => point[axis]))];
-        double meridian = double.Atan2Pi(centre[1], centre[0]) * 180, parallel = double.Atan2Pi(centre[2], double.Hypot(centre[0], centre[1])) * 180;
-        double[][] frame = [Direction(meridian + 90, 0), Direction(meridian, parallel + 90), Direction(meridian, parallel)];
-        return [.. frame.Select(axis => Array.ConvertAll(points, point => UnitPopulation.EarthRadius * ((point[0] * axis[0]) + (point[1] * axis[1]) + (point[2] * axis[2]))))];
+        double meridian = double.Atan2Pi(centre[1], centre[0]) * 180,
+            parallel = double.Atan2Pi(centre[2], double.Hypot(centre[0], centre[1])) * 180;
+        double[][] frame =
+        [
+            Direction(meridian + 90, 0),
+            Direction(meridian, parallel + 90),
+            Direction(meridian, parallel),
+        ];
+        return
+        [
+            .. frame.Select(axis =>
+                Array.ConvertAll(points, point =>
+                    UnitPopulation.EarthRadius * ((point[0] * axis[0]) + (point[1] * axis[1]) + (point[2] * axis[2]))
+                )
+            ),
+        ];
     }
 
     private int FirstEastOf(int strip, double x)
     {
-        int low = strip * stripSize, high = Math.Min(east.Length, low + stripSize);
+        int low = strip * stripSize,
+            high = Math.Min(east.Length, low + stripSize);
         while (low < high)
         {
             int middle = (low + high) / 2;
@@ -126,11 +151,13 @@ internal sealed class UnitGrid
     {
         double Nearest(int unit)
         {
-            double[] x = Axes[0], y = Axes[1];
+            double[] x = Axes[0],
+                y = Axes[1];
             double least = double.PositiveInfinity;
             for (int other = 0; other < x.Length; other++)
             {
-                double squared = ((x[other] - x[unit]) * (x[other] - x[unit])) + ((y[other] - y[unit]) * (y[other] - y[unit]));
+                double squared =
+                    ((x[other] - x[unit]) * (x[other] - x[unit])) + ((y[other] - y[unit]) * (y[other] - y[unit]));
                 least = squared > 0 && squared < least ? squared : least;
             }
 
@@ -138,6 +165,10 @@ internal sealed class UnitGrid
         }
 
         const int Sample = 33;
-        return Enumerable.Range(0, Sample).Select(i => Nearest(UnitAt[(int)((long)i * UnitAt.Length / Sample)])).Order().ElementAt(Sample / 2);
+        return Enumerable
+            .Range(0, Sample)
+            .Select(i => Nearest(UnitAt[(int)((long)i * UnitAt.Length / Sample)]))
+            .Order()
+            .ElementAt(Sample / 2);
     }
 }

@@ -12,13 +12,17 @@ internal readonly record struct Box(double West, double East, double South, doub
     public double Radius => FromCentre(West, South);
 
     [MethodImpl(Simd.Inline)]
-    public double FromCentre(double x, double y) => Math.Sqrt(Square(x - (0.5 * (West + East))) + Square(y - (0.5 * (South + North))));
+    public double FromCentre(double x, double y) =>
+        Math.Sqrt(Square(x - (0.5 * (West + East))) + Square(y - (0.5 * (South + North))));
 
     /// <summary>No unit in the box is nearer to a point of <see cref="UnitTree.PointOf"/> than the root of this.</summary>
     [MethodImpl(Simd.Inline)]
     public double SquaredDistance(Vector256<double> point)
     {
-        var outside = Vector256.MaxNative((Unsafe.BitCast<Box, Vector256<double>>(this) * Vector256.Create(1.0, -1, 1, -1)) - point, Vector256<double>.Zero);
+        var outside = Vector256.MaxNative(
+            (Unsafe.BitCast<Box, Vector256<double>>(this) * Vector256.Create(1.0, -1, 1, -1)) - point,
+            Vector256<double>.Zero
+        );
         return Vector256.Sum(outside * outside);
     }
 
@@ -34,7 +38,8 @@ internal sealed class UnitTree
     public const int LeafSize = 4;
 
     private readonly Box[] boxes;
-    private readonly double[] x, y;
+    private readonly double[] x,
+        y;
 
     public UnitTree(UnitGrid grid)
     {
@@ -62,7 +67,12 @@ internal sealed class UnitTree
         var box = new Box(double.MaxValue, double.MinValue, double.MaxValue, double.MinValue);
         foreach (int unit in Order.AsSpan(from..to))
         {
-            box = new Box(Math.Min(box.West, x[unit]), Math.Max(box.East, x[unit]), Math.Min(box.South, y[unit]), Math.Max(box.North, y[unit]));
+            box = new Box(
+                Math.Min(box.West, x[unit]),
+                Math.Max(box.East, x[unit]),
+                Math.Min(box.South, y[unit]),
+                Math.Max(box.North, y[unit])
+            );
         }
 
         boxes[node] = box;

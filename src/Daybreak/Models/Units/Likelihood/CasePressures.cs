@@ -5,7 +5,8 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Likelihood;
 
 /// <summary>An <see cref="LikelihoodParts"/>, as the pressure on each slot on its day of exit.</summary>
-internal sealed unsafe class CasePressures<TV, T>(LikelihoodContext<TV, T> context, IHistoryLikelihood owner, int parts) : LikelihoodParts(parts)
+internal sealed unsafe class CasePressures<TV, T>(LikelihoodContext<TV, T> context, IHistoryLikelihood owner, int parts)
+    : LikelihoodParts(parts)
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -62,7 +63,8 @@ internal sealed unsafe class CasePressures<TV, T>(LikelihoodContext<TV, T> conte
         for (int slot = 0; (slot = VectorLoops<TV, T>.FindBelow(Total, Precision<T>.Tiny, slot, count)) < count; slot++)
         {
             // A day raised to the power 0 demands nothing.
-            SourcelessCases += context.Data.LastDayPower > 0 || context.InfectedUnits[slot].Day < context.LastInfectionDay ? 1 : 0;
+            SourcelessCases +=
+                context.Data.LastDayPower > 0 || context.InfectedUnits[slot].Day < context.LastInfectionDay ? 1 : 0;
         }
 
         return VectorLoops<TV, T>.AreRates(Total, count);
@@ -71,7 +73,8 @@ internal sealed unsafe class CasePressures<TV, T>(LikelihoodContext<TV, T> conte
     [MethodImpl(Simd.Hot)]
     public override double LogLikelihood()
     {
-        double escaped = 0, infected = 0;
+        double escaped = 0,
+            infected = 0;
         for (int part = 0; part < Factors.Length; part++)
         {
             escaped += Factors[part] * Math.Max(0, Exposure[part]);
@@ -92,7 +95,10 @@ internal sealed unsafe class CasePressures<TV, T>(LikelihoodContext<TV, T> conte
 
         for (int slot = 0; context.Data.LastDayPower != 1 && slot < count; slot++)
         {
-            infected -= context.InfectedUnits[slot].Day == context.LastInfectionDay ? (1 - context.Data.LastDayPower) * double.CreateTruncating(Logs[slot]) : 0;
+            infected -=
+                context.InfectedUnits[slot].Day == context.LastInfectionDay
+                    ? (1 - context.Data.LastDayPower) * double.CreateTruncating(Logs[slot])
+                    : 0;
         }
 
         int excess = SourcelessCases - context.AllowedSourceless;

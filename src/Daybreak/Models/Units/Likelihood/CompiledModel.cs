@@ -44,7 +44,15 @@ internal sealed class CompiledModel<T>
     {
         Structure = structure;
         Units = new UnitColumns<T>(structure.Model.Units, structure.Grid);
-        Ranges = [.. structure.Terms.Select(term => new KernelRange(term.Route.Kernel, structure.Model.Units, structure.Grid, Precision<T>.KernelTail))];
+        Ranges =
+        [
+            .. structure.Terms.Select(term => new KernelRange(
+                term.Route.Kernel,
+                structure.Model.Units,
+                structure.Grid,
+                Precision<T>.KernelTail
+            )),
+        ];
     }
 
     public ModelStructure Structure { get; }
@@ -58,7 +66,9 @@ internal sealed class CompiledModel<T>
     {
         lock (compiled)
         {
-            return new BoundFormula<T>(compiled.TryGetValue(formula, out var known) ? known : compiled[formula] = new VectorFormula<T>(formula));
+            return new BoundFormula<T>(
+                compiled.TryGetValue(formula, out var known) ? known : compiled[formula] = new VectorFormula<T>(formula)
+            );
         }
     }
 
@@ -71,7 +81,10 @@ internal sealed class CompiledModel<T>
             return kernel;
         }
 
-        var pair = Units.OfUnit(chance.Infectivity, outgoing ? Scope.Focal : Scope.Column) * Units.OfUnit(chance.Susceptibility, outgoing ? Scope.Column : Scope.Focal) * kernel;
+        var pair =
+            Units.OfUnit(chance.Infectivity, outgoing ? Scope.Focal : Scope.Column)
+            * Units.OfUnit(chance.Susceptibility, outgoing ? Scope.Column : Scope.Focal)
+            * kernel;
         return new Apply(Op.Negate, new Apply(Op.Log1P, new Apply(Op.Negate, pair)));
     }
 }

@@ -15,7 +15,8 @@ internal sealed record UnitFacts(UnitRecord Record, FieldTest[] Tests)
     /// <summary>Whether that news has been absorbed, and was that the unit was not notified.</summary>
     public bool KnownUnnotified { get; init; }
 
-    public bool SameAs(UnitFacts other) => Record with { Unit = 0 } == other.Record with { Unit = 0 } && Tests.Length == other.Tests.Length;
+    public bool SameAs(UnitFacts other) =>
+        Record with { Unit = 0 } == other.Record with { Unit = 0 } && Tests.Length == other.Tests.Length;
 }
 
 /// <summary>The data as one target density sees it: a day's posterior, or a point on the way to the next day's.</summary>
@@ -28,7 +29,12 @@ internal sealed class ConditioningData
     /// <param name="lastInfectionDay">See <see cref="LastInfectionDay"/>.</param>
     /// <param name="known">The units of which anything is known.</param>
     /// <param name="coming">Facts that are about to be absorbed, whose days must be within reach.</param>
-    public ConditioningData(UnitModel model, int lastInfectionDay, IEnumerable<UnitFacts> known, IEnumerable<UnitFacts>? coming = null)
+    public ConditioningData(
+        UnitModel model,
+        int lastInfectionDay,
+        IEnumerable<UnitFacts> known,
+        IEnumerable<UnitFacts>? coming = null
+    )
     {
         Today = LastInfectionDay = lastInfectionDay;
         Known = [.. known];
@@ -38,9 +44,18 @@ internal sealed class ConditioningData
             facts[one.Record.Unit] = one;
         }
 
-        Cases = [.. Known.Select(one => one.Record).Where(record => record.IsCase).OrderBy(record => (record.Removed, Math.Min(record.Notified, record.Latest), record.Unit))];
+        Cases =
+        [
+            .. Known
+                .Select(one => one.Record)
+                .Where(record => record.IsCase)
+                .OrderBy(record => (record.Removed, Math.Min(record.Notified, record.Latest), record.Unit)),
+        ];
         FirstCulledCase = Cases.TakeWhile(record => !record.Culled).Count();
-        FirstEvent = Known.Select(one => Math.Min(one.Record.Notified, one.Record.Removed)).Append(lastInfectionDay).Min();
+        FirstEvent = Known
+            .Select(one => Math.Min(one.Record.Notified, one.Record.Removed))
+            .Append(lastInfectionDay)
+            .Min();
         removedBy = new int[lastInfectionDay - FirstEvent + 1];
         for (int day = FirstEvent, count = 0; day <= lastInfectionDay; removedBy[day++ - FirstEvent] = count)
         {
@@ -50,9 +65,15 @@ internal sealed class ConditioningData
             }
         }
 
-        var bounded = Cases.Concat(coming?.Select(one => one.Record) ?? []).Where(record => record.Latest < Observations.Never).ToArray();
+        var bounded = Cases
+            .Concat(coming?.Select(one => one.Record) ?? [])
+            .Where(record => record.Latest < Observations.Never)
+            .ToArray();
         FirstBound = bounded.Select(record => record.Latest).Append(Observations.Never).Min();
-        LongestKnownWait = bounded.Select(record => Math.Min(lastInfectionDay + 1, Math.Min(record.Notified, record.Removed)) - record.Latest).Append(0).Max();
+        LongestKnownWait = bounded
+            .Select(record => Math.Min(lastInfectionDay + 1, Math.Min(record.Notified, record.Removed)) - record.Latest)
+            .Append(0)
+            .Max();
     }
 
     /// <summary>The last day on which a unit can have been infected. Exposure counts up to the day before.</summary>
@@ -105,17 +126,30 @@ internal sealed class ConditioningData
         var observed = model.Observed.AsOf(day);
         var tests = observed.Tests.ToLookup(test => test.Unit);
         var records = observed.Records.ToDictionary(record => record.Unit);
-        return records.Keys.Union(tests.Select(group => group.Key)).Order().Select(unit => new UnitFacts(records.GetValueOrDefault(unit) ?? new UnitRecord(unit), [.. tests[unit]]));
+        return records
+            .Keys.Union(tests.Select(group => group.Key))
+            .Order()
+            .Select(unit => new UnitFacts(records.GetValueOrDefault(unit) ?? new UnitRecord(unit), [.. tests[unit]]));
     }
 
-    public static ConditioningData On(UnitModel model, int day, int cullLead = 0) => new(model, day, FactsOn(model, day)) { CullLead = cullLead };
+    public static ConditioningData On(UnitModel model, int day, int cullLead = 0) =>
+        new(model, day, FactsOn(model, day)) { CullLead = cullLead };
 
     /// <summary>The first day on which a unit is not exposed, which is the last on which it can be infected.</summary>
-    public int ExposedUntil(UnitFacts facts) => facts.Record.Removed - (CullLead > 0 && facts is { Record: { Culled: true, IsCase: false, CulledClean: false }, Tests: [] } ? CullLead : 0);
+    public int ExposedUntil(UnitFacts facts) =>
+        facts.Record.Removed
+        - (
+            CullLead > 0 && facts is { Record: { Culled: true, IsCase: false, CulledClean: false }, Tests: [] }
+                ? CullLead
+                : 0
+        );
 
     /// <summary>Whether a unit, if infected, takes part in <see cref="NonNotificationShare"/>.</summary>
     [MethodImpl(Simd.Inline)]
-    public bool AwaitsNotification(UnitFacts facts) => facts.Record.Notified == Observations.Never && facts.Record.Removed > Today && !(facts.Pending || facts.KnownUnnotified);
+    public bool AwaitsNotification(UnitFacts facts) =>
+        facts.Record.Notified == Observations.Never
+        && facts.Record.Removed > Today
+        && !(facts.Pending || facts.KnownUnnotified);
 
     /// <summary>How many of the <see cref="Cases"/> have been removed by <paramref name="day"/>.</summary>
     public int RemovedBy(int day) => day < FirstEvent ? 0 : removedBy[Math.Min(day, LastInfectionDay) - FirstEvent];

@@ -14,7 +14,12 @@ internal sealed class Culls<T>
 {
     public Culls(UnitGrid grid, ConditioningData data)
     {
-        DayAt = [.. grid.UnitAt.Select(unit => data[unit] is { Record.Culled: true } facts ? data.ExposedUntil(facts) : Observations.Never)];
+        DayAt =
+        [
+            .. grid.UnitAt.Select(unit =>
+                data[unit] is { Record.Culled: true } facts ? data.ExposedUntil(facts) : Observations.Never
+            ),
+        ];
         Places = [.. Enumerable.Range(0, DayAt.Length).Where(place => DayAt[place] < Observations.Never)];
         Before = new int[DayAt.Length + 1];
         Kept = new Aligned<T>(DayAt.Length);

@@ -12,7 +12,8 @@ internal sealed unsafe class EditableHistory<TV, T>(LikelihoodContext<TV, T> con
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly InfectedUnitColumns<T> infectedUnits = context.InfectedUnits;
-    private Aligned<T> pressures = new(0), peaks = new(0);
+    private Aligned<T> pressures = new(0),
+        peaks = new(0);
 
     public Hazard<TV, T>[] Hazards { get; } = hazards;
 
@@ -29,7 +30,11 @@ internal sealed unsafe class EditableHistory<TV, T>(LikelihoodContext<TV, T> con
 
     public void Begin(T* totals, int sourceless)
     {
-        (pressures, peaks, SourcelessCases) = (pressures.AtLeast(infectedUnits.Capacity), peaks.AtLeast(infectedUnits.Capacity), sourceless);
+        (pressures, peaks, SourcelessCases) = (
+            pressures.AtLeast(infectedUnits.Capacity),
+            peaks.AtLeast(infectedUnits.Capacity),
+            sourceless
+        );
         pressures.Span.Fill(Precision<T>.Certain);
         new ReadOnlySpan<T>(totals, infectedUnits.Count).CopyTo(pressures.Span);
         pressures.Span[..infectedUnits.Capacity].CopyTo(peaks.Span);

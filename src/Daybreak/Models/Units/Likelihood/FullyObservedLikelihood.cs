@@ -12,7 +12,14 @@ internal static class FullyObservedLikelihood
     public static double Observed(UnitModel model, double[] values, int until)
     {
         // The engine folds fixed parameters into its formulas, so the values given must take their place.
-        model = model with { Parameters = new([.. model.Parameters.All.Select((parameter, place) => parameter with { Prior = null, Value = values[place] })]) };
+        model = model with
+        {
+            Parameters = new([
+                .. model.Parameters.All.Select(
+                    (parameter, place) => parameter with { Prior = null, Value = values[place] }
+                ),
+            ]),
+        };
         var data = ConditioningData.On(model, until);
         var likelihood = UnitEngine.For(new ModelStructure(model), inDouble: true).Likelihoods(data, [])();
         likelihood.Load(ObservedHistory(model, data), data);
@@ -21,5 +28,11 @@ internal static class FullyObservedLikelihood
 
     /// <summary>The one history that data with nothing hidden allows.</summary>
     public static Infection[] ObservedHistory(UnitModel model, ConditioningData data) =>
-        [.. data.Cases.Select(record => new Infection(record.Unit, record.Latest, record.Latest + ((FixedPeriod)model.Latent).Days))];
+        [
+            .. data.Cases.Select(record => new Infection(
+                record.Unit,
+                record.Latest,
+                record.Latest + ((FixedPeriod)model.Latent).Days
+            )),
+        ];
 }

@@ -16,19 +16,31 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
     private readonly LikelihoodContext<TV, T> context;
     private readonly Hazard<TV, T>[] hazards;
     private readonly EditableHistory<TV, T> editable;
-    private CasePressures<TV, T> current, trial;
+    private CasePressures<TV, T> current,
+        trial;
     private int listedFrom;
 
-    public HistoryLikelihood(CompiledModel<T> model, Culls<T> culls, Neighbourhood neighbourhood, IReadOnlyList<KernelSumTable<TV, T>?> tables)
+    public HistoryLikelihood(
+        CompiledModel<T> model,
+        Culls<T> culls,
+        Neighbourhood neighbourhood,
+        IReadOnlyList<KernelSumTable<TV, T>?> tables
+    )
     {
         structure = model.Structure;
         context = new LikelihoodContext<TV, T>(model, culls, neighbourhood);
-        hazards = [.. structure.Terms.Select(Hazard<TV, T> (term, index) => term.Kind switch
-        {
-            HazardTermKind.Spark => new SparkHazard<TV, T>(context, index),
-            HazardTermKind.Network or HazardTermKind.Groups => new SparseHazard<TV, T>(context, index),
-            _ => new DenseHazard<TV, T>(context, index, tables[index]),
-        })];
+        hazards =
+        [
+            .. structure.Terms.Select(
+                Hazard<TV, T> (term, index) =>
+                    term.Kind switch
+                    {
+                        HazardTermKind.Spark => new SparkHazard<TV, T>(context, index),
+                        HazardTermKind.Network or HazardTermKind.Groups => new SparseHazard<TV, T>(context, index),
+                        _ => new DenseHazard<TV, T>(context, index, tables[index]),
+                    }
+            ),
+        ];
         Periods = new PeriodDensities(structure.Model, Precision<T>.PeriodTail);
         (current, trial) = (new(context, this, structure.Scales.Parts), new(context, this, structure.Scales.Parts));
         editable = new EditableHistory<TV, T>(context, hazards);
@@ -120,7 +132,10 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
     {
         if (!Bind(values))
         {
-            throw new DaybreakException(Fault.Inference, "A particle's parameters make some rate negative or too large to compute. Check the formulas against the range of the priors.");
+            throw new DaybreakException(
+                Fault.Inference,
+                "A particle's parameters make some rate negative or too large to compute. Check the formulas against the range of the priors."
+            );
         }
 
         current.Combine();
@@ -149,5 +164,6 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
         infected.RemoveRange(kept, infected.Count - kept);
     }
 
-    public double PressureOn(int slot) => editable.Pressures[slot] < Precision<T>.Tiny ? 0 : double.CreateTruncating(editable.Pressures[slot]);
+    public double PressureOn(int slot) =>
+        editable.Pressures[slot] < Precision<T>.Tiny ? 0 : double.CreateTruncating(editable.Pressures[slot]);
 }

@@ -20,7 +20,8 @@ internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units)
 
     private readonly int[] slotOf = [.. Enumerable.Repeat(-1, units.Count)];
     private Infection[] infections = [];
-    private int[] earliestByBlock = [], latestByBlock = [];
+    private int[] earliestByBlock = [],
+        latestByBlock = [];
     private Aligned<T> columns = new(0);
     private ConditioningData? data;
 
@@ -94,7 +95,11 @@ internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units)
         int slot = slotOf[unit] = Count++;
         var record = data![unit].Record;
         infections[slot] = new Infection(unit, 0, 0);
-        Events[slot] = (record.Notified, record.Removed, record.Culled ? data.ExposedUntil(data[unit]) : Observations.Never);
+        Events[slot] = (
+            record.Notified,
+            record.Removed,
+            record.Culled ? data.ExposedUntil(data[unit]) : Observations.Never
+        );
         Notified[slot] = Relative(record.Notified);
         Removed[slot] = Relative(record.Removed);
         Culled[slot] = Relative(Events[slot].Culled);

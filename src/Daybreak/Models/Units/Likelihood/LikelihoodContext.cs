@@ -12,7 +12,9 @@ internal sealed class LikelihoodContext<TV, T>(CompiledModel<T> model, Culls<T> 
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Dictionary<Expr, UnitValues<TV, T>> unitValues = [];
-    private int[] eventEnds = [], events = [], escapeEnds = [];
+    private int[] eventEnds = [],
+        events = [],
+        escapeEnds = [];
     private readonly List<int> endedByInfection = [];
 
     public CompiledModel<T> Model { get; } = model;
@@ -46,10 +48,14 @@ internal sealed class LikelihoodContext<TV, T>(CompiledModel<T> model, Culls<T> 
     public int Days => LastInfectionDay - FirstDay;
 
     /// <summary>Routes with the same formula share its values.</summary>
-    public UnitValues<TV, T> ValuesOf(Expr formula) => unitValues.TryGetValue(formula, out var known) ? known : unitValues[formula] = new UnitValues<TV, T>(Model, formula);
+    public UnitValues<TV, T> ValuesOf(Expr formula) =>
+        unitValues.TryGetValue(formula, out var known)
+            ? known
+            : unitValues[formula] = new UnitValues<TV, T>(Model, formula);
 
     /// <summary>The slots whose exit is on this day, or before it for the first; and as complements, the slots culled then.</summary>
-    public ReadOnlySpan<int> EventsOn(int day) => events.AsSpan(eventEnds[day - FirstDay]..eventEnds[day - FirstDay + 1]);
+    public ReadOnlySpan<int> EventsOn(int day) =>
+        events.AsSpan(eventEnds[day - FirstDay]..eventEnds[day - FirstDay + 1]);
 
     /// <summary>
     /// By place, the first day on which a unit does not escape: the day before its infection, or that of its cull.

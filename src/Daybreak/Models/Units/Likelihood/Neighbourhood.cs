@@ -16,12 +16,14 @@ internal sealed class Neighbourhood
     private const int MostSources = 24;
 
     /// <summary>A bin is a distance's top bits as a float: 32 bins to an octave, and 24 octaves below the extent.</summary>
-    private const int BinShift = 18, Bins = 32 * 24;
+    private const int BinShift = 18,
+        Bins = 32 * 24;
 
     private readonly int firstBin;
 
     /// <summary>By bin, counts of those that are nearer than its start.</summary>
-    private readonly double[] escapers = new double[Bins + 1], units = new double[Bins + 1];
+    private readonly double[] escapers = new double[Bins + 1],
+        units = new double[Bins + 1];
 
     public Neighbourhood(UnitGrid grid, ConditioningData data)
     {

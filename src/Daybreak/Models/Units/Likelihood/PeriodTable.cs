@@ -27,9 +27,15 @@ internal sealed class PeriodTable(Period period, double negligible)
 
     private readonly Expr[] formulas = [.. period.Formulas];
     private readonly double[] arguments = new double[period.Formulas.Count];
-    private readonly double[] mass = new double[Period.Longest], survival = new double[Period.Longest + 1];
-    private readonly double[] logMass = new double[Period.Longest], logSurvival = new double[Period.Longest], logSilence = new double[Period.Longest];
-    private int length, boundLength = -1, usual, full;
+    private readonly double[] mass = new double[Period.Longest],
+        survival = new double[Period.Longest + 1];
+    private readonly double[] logMass = new double[Period.Longest],
+        logSurvival = new double[Period.Longest],
+        logSilence = new double[Period.Longest];
+    private int length,
+        boundLength = -1,
+        usual,
+        full;
     private double boundSilence;
     private bool valid;
 
@@ -66,23 +72,35 @@ internal sealed class PeriodTable(Period period, double negligible)
 
     /// <summary>log Prob(period > days).</summary>
     [MethodImpl(Simd.Inline)]
-    public double LogSurvival(int days) => days < 0 ? 0 : days < length ? logSurvival[days] : double.NegativeInfinity;
+    public double LogSurvival(int days) =>
+        days < 0 ? 0
+        : days < length ? logSurvival[days]
+        : double.NegativeInfinity;
 
     /// <summary>The log of <see cref="Unnotified"/> at the silence that was bound.</summary>
     [MethodImpl(Simd.Inline)]
-    public double LogUnnotified(int days) => days < 0 ? 0 : days < length ? logSilence[days] : double.NegativeInfinity;
+    public double LogUnnotified(int days) =>
+        days < 0 ? 0
+        : days < length ? logSilence[days]
+        : double.NegativeInfinity;
 
     /// <summary>(1 - silence) Prob(period > days) + silence Prob(period > days + 1).</summary>
-    public double Unnotified(int days, double nonNotification) => days < 0 ? 1 : days < length ? ((1 - nonNotification) * survival[days]) + (nonNotification * survival[days + 1]) : 0;
+    public double Unnotified(int days, double nonNotification) =>
+        days < 0 ? 1
+        : days < length ? ((1 - nonNotification) * survival[days]) + (nonNotification * survival[days + 1])
+        : 0;
 
     /// <summary>How fast <see cref="Unnotified"/> falls as the silence rises, as a share of itself.</summary>
     [MethodImpl(Simd.Inline)]
-    public double Hazard(int days, double nonNotification) => (uint)days < length && survival[days] > survival[days + 1] ? (survival[days] - survival[days + 1]) / Unnotified(days, nonNotification) : 0;
+    public double Hazard(int days, double nonNotification) =>
+        (uint)days < length && survival[days] > survival[days + 1]
+            ? (survival[days] - survival[days + 1]) / Unnotified(days, nonNotification)
+            : 0;
 
     public int Draw(Rng rng)
     {
         int days = Shortest;
-        for (double left = Shortest == full ? 1 : rng.NextDouble(); days < length - 1 && survival[days] > left;)
+        for (double left = Shortest == full ? 1 : rng.NextDouble(); days < length - 1 && survival[days] > left; )
         {
             days++;
         }
@@ -93,7 +111,11 @@ internal sealed class PeriodTable(Period period, double negligible)
     private bool Tabulate(ReadOnlySpan<double> values, int leastLength)
     {
         double total;
-        for (length = Math.Min(Period.Longest, Math.Max(40, leastLength)); ; length = Math.Min(Period.Longest, 2 * length))
+        for (
+            length = Math.Min(Period.Longest, Math.Max(40, leastLength));
+            ;
+            length = Math.Min(Period.Longest, 2 * length)
+        )
         {
             if (!period.Mass(values, mass.AsSpan(0, length)))
             {

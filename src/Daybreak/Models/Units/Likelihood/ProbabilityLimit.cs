@@ -18,12 +18,28 @@ internal sealed class ProbabilityLimit
     {
         units = model.Units;
         this.grid = grid;
-        stages = [.. terms.Select(term => term.Chance).OfType<Route>().Select(chance => (chance, new KernelRange(chance.Kernel, units, grid, 0)))];
+        stages =
+        [
+            .. terms
+                .Select(term => term.Chance)
+                .OfType<Route>()
+                .Select(chance => (chance, new KernelRange(chance.Kernel, units, grid, 0))),
+        ];
         if (stages.Length > 0)
         {
             covariates = [.. Enumerable.Range(0, units.Count).Select(units.CovariatesOf)];
-            covariateRanges = [.. units.Covariates.Select(covariate => new Interval(covariate.Values.Min(), covariate.Values.Max()))];
-            closest = grid.Extent == 0 ? 0 : Enumerable.Range(0, units.Count).SelectMany(a => Neighbours(a, 2 * grid.Spacing).Select(b => units.Distance(a, b))).Append(grid.Extent).Min();
+            covariateRanges =
+            [
+                .. units.Covariates.Select(covariate => new Interval(covariate.Values.Min(), covariate.Values.Max())),
+            ];
+            closest =
+                grid.Extent == 0
+                    ? 0
+                    : Enumerable
+                        .Range(0, units.Count)
+                        .SelectMany(a => Neighbours(a, 2 * grid.Spacing).Select(b => units.Distance(a, b)))
+                        .Append(grid.Extent)
+                        .Min();
         }
     }
 
@@ -32,9 +48,15 @@ internal sealed class ProbabilityLimit
     {
         foreach (var (chance, range) in stages)
         {
-            var (infectivity, susceptibility) = (Interval.Of(chance.Infectivity, values, covariateRanges), Interval.Of(chance.Susceptibility, values, covariateRanges));
+            var (infectivity, susceptibility) = (
+                Interval.Of(chance.Infectivity, values, covariateRanges),
+                Interval.Of(chance.Susceptibility, values, covariateRanges)
+            );
             double most = infectivity.High * susceptibility.High;
-            bool proved = infectivity.Low >= 0 && susceptibility.Low >= 0 && most * range.Bounds(values, closest, grid.Extent).High < 1;
+            bool proved =
+                infectivity.Low >= 0
+                && susceptibility.Low >= 0
+                && most * range.Bounds(values, closest, grid.Extent).High < 1;
             if (!proved && !HoldsForEachPair(chance, range, values.ToArray()))
             {
                 return false;
@@ -48,7 +70,8 @@ internal sealed class ProbabilityLimit
     {
         double[] infectivity = Array.ConvertAll(covariates, unit => chance.Infectivity.Evaluate(values, unit));
         double[] susceptibility = Array.ConvertAll(covariates, unit => chance.Susceptibility.Evaluate(values, unit));
-        bool Allowed(int a, int b, double weight) => infectivity[a] * susceptibility[b] * chance.Kernel.Evaluate(values, units.PairColumns(a, b, weight)) < 1;
+        bool Allowed(int a, int b, double weight) =>
+            infectivity[a] * susceptibility[b] * chance.Kernel.Evaluate(values, units.PairColumns(a, b, weight)) < 1;
         if (!infectivity.Concat(susceptibility).All(value => value >= 0))
         {
             return false;
@@ -63,7 +86,9 @@ internal sealed class ProbabilityLimit
         for (int a = 0; a < units.Count; a++)
         {
             double radius = Math.Max(closest, grid.Spacing / 8);
-            while (radius < grid.Extent && !(infectivity[a] * most * range.Bounds(values, radius, grid.Extent).High < 1))
+            while (
+                radius < grid.Extent && !(infectivity[a] * most * range.Bounds(values, radius, grid.Extent).High < 1)
+            )
             {
                 radius = Math.Max(2 * radius, grid.Extent * 1e-6);
             }
@@ -80,6 +105,9 @@ internal sealed class ProbabilityLimit
     private IEnumerable<int> Neighbours(int unit, double radius)
     {
         var ranges = new PlaceRange[grid.MaxRanges];
-        return ranges.Take(grid.Near(unit, radius, ranges)).SelectMany(run => grid.UnitAt[run.Start..run.End]).Where(other => other != unit);
+        return ranges
+            .Take(grid.Near(unit, radius, ranges))
+            .SelectMany(run => grid.UnitAt[run.Start..run.End])
+            .Where(other => other != unit);
     }
 }

@@ -14,22 +14,49 @@ internal sealed class ScaleParameters
     public ScaleParameters(UnitModel model, IReadOnlyList<HazardTerm> terms)
     {
         Expr[] periods = [.. model.Latent.Formulas, .. model.ToNotification?.Formulas ?? []];
-        static int Uses(IEnumerable<Expr> formulas, int place) => formulas.SelectMany(formula => formula.Variables()).Count(variable => variable.Scope == Scope.Parameter && variable.Index == place);
-        int[] Users(int coordinate) => [.. Enumerable.Range(0, terms.Count).Where(c => Uses(terms[c].Formulas, model.Parameters.Places[coordinate]) > 0)];
+        static int Uses(IEnumerable<Expr> formulas, int place) =>
+            formulas
+                .SelectMany(formula => formula.Variables())
+                .Count(variable => variable.Scope == Scope.Parameter && variable.Index == place);
+        int[] Users(int coordinate) =>
+            [
+                .. Enumerable
+                    .Range(0, terms.Count)
+                    .Where(c => Uses(terms[c].Formulas, model.Parameters.Places[coordinate]) > 0),
+            ];
 
         var (priors, groups) = (model.Parameters.Priors, new List<int[]>());
         PartOf = new int[terms.Count];
-        IEnumerable<int[]> GroupsOf(int termIndex) => terms[termIndex].Factors.SelectMany(Groups)
-            .Select(places => places.Select(place => model.Parameters.Places.ToList().IndexOf(place)).Order().ToArray());
+        IEnumerable<int[]> GroupsOf(int termIndex) =>
+            terms[termIndex]
+                .Factors.SelectMany(Groups)
+                .Select(places =>
+                    places.Select(place => model.Parameters.Places.ToList().IndexOf(place)).Order().ToArray()
+                );
 
         // A parameter of few channels goes first, so that each route keeps a scale of its own where it has one.
-        foreach (int[] group in Enumerable.Range(0, terms.Count).SelectMany(GroupsOf).Where(group => group[0] >= 0).OrderBy(group => (group.Length, Users(group[0]).Length, group[0])))
+        foreach (
+            int[] group in Enumerable
+                .Range(0, terms.Count)
+                .SelectMany(GroupsOf)
+                .Where(group => group[0] >= 0)
+                .OrderBy(group => (group.Length, Users(group[0]).Length, group[0]))
+        )
         {
             int[] users = Users(group[0]);
-            bool Suits(int coordinate) => Users(coordinate).SequenceEqual(users) && Uses(periods, model.Parameters.Places[coordinate]) == 0
+            bool Suits(int coordinate) =>
+                Users(coordinate).SequenceEqual(users)
+                && Uses(periods, model.Parameters.Places[coordinate]) == 0
                 && users.All(c => Uses(terms[c].Formulas, model.Parameters.Places[coordinate]) == 1)
-                && (group.Length == 1 ? priors[coordinate].Lower >= 0 : priors[coordinate] is { Lower: 0, Upper: double.PositiveInfinity });
-            if (group.All(Suits) && users.All(c => PartOf[c] == 0 && GroupsOf(c).Any(other => other.SequenceEqual(group))))
+                && (
+                    group.Length == 1
+                        ? priors[coordinate].Lower >= 0
+                        : priors[coordinate] is { Lower: 0, Upper: double.PositiveInfinity }
+                );
+            if (
+                group.All(Suits)
+                && users.All(c => PartOf[c] == 0 && GroupsOf(c).Any(other => other.SequenceEqual(group)))
+            )
             {
                 groups.Add(group);
                 Array.ForEach(users, c => PartOf[c] = groups.Count);
@@ -39,10 +66,26 @@ internal sealed class ScaleParameters
         Coordinates = [.. groups.Select(group => group[0])];
         Followers = [.. groups.Select(group => group[1..])];
         Expr[] formulas = [.. terms.SelectMany(term => term.Formulas)];
-        ByFormula = [.. Enumerable.Range(0, model.Parameters.Dimension).Where(coordinate => Users(coordinate).Length > 0)
-            .GroupBy(coordinate => Array.FindIndex(formulas, formula => Uses([formula], model.Parameters.Places[coordinate]) > 0)).Select(group => group.ToArray())];
-        InPeriods = [.. Enumerable.Range(0, model.Parameters.Dimension).Where(coordinate => Uses(periods, model.Parameters.Places[coordinate]) > 0)];
-        PeriodOnly = [.. Enumerable.Range(0, model.Parameters.Dimension).Where(coordinate => Users(coordinate).Length == 0)];
+        ByFormula =
+        [
+            .. Enumerable
+                .Range(0, model.Parameters.Dimension)
+                .Where(coordinate => Users(coordinate).Length > 0)
+                .GroupBy(coordinate =>
+                    Array.FindIndex(formulas, formula => Uses([formula], model.Parameters.Places[coordinate]) > 0)
+                )
+                .Select(group => group.ToArray()),
+        ];
+        InPeriods =
+        [
+            .. Enumerable
+                .Range(0, model.Parameters.Dimension)
+                .Where(coordinate => Uses(periods, model.Parameters.Places[coordinate]) > 0),
+        ];
+        PeriodOnly =
+        [
+            .. Enumerable.Range(0, model.Parameters.Dimension).Where(coordinate => Users(coordinate).Length == 0),
+        ];
     }
 
     /// <summary>For each part from 1 on, the coordinate of its parameter in a position.</summary>
@@ -92,12 +135,20 @@ internal sealed class ScaleParameters
     }
 
     /// <summary>The sets of parameters that multiply a formula by some factor when each is multiplied by it.</summary>
-    private static IEnumerable<int[]> Groups(Expr formula) => formula switch
-    {
-        Variable { Scope: Scope.Parameter } variable => [[variable.Index]],
-        Apply { Op: Op.Multiply } product => Groups(product.First).Concat(Groups(product.Second!)),
-        Apply { Op: Op.Divide } quotient => Groups(quotient.First),
-        Apply { Op: Op.Add } sum => (from first in Groups(sum.First) from second in Groups(sum.Second!) select (int[])[.. first, .. second]).Take(MostGroups),
-        _ => [],
-    };
+    private static IEnumerable<int[]> Groups(Expr formula) =>
+        formula switch
+        {
+            Variable { Scope: Scope.Parameter } variable =>
+            [
+                [variable.Index],
+            ],
+            Apply { Op: Op.Multiply } product => Groups(product.First).Concat(Groups(product.Second!)),
+            Apply { Op: Op.Divide } quotient => Groups(quotient.First),
+            Apply { Op: Op.Add } sum => (
+                from first in Groups(sum.First)
+                from second in Groups(sum.Second!)
+                select (int[])[.. first, .. second]
+            ).Take(MostGroups),
+            _ => [],
+        };
 }

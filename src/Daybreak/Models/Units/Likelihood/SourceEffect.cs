@@ -17,9 +17,13 @@ internal sealed unsafe class SourceEffect<TV, T>(LikelihoodContext<TV, T> contex
     private readonly InfectedUnitColumns<T> infectedUnits = context.InfectedUnits;
 
     /// <summary>Slots that have no source but perhaps the focal unit, and slots whose pressure without it was summed afresh.</summary>
-    private readonly List<int> sourceless = [], resummed = [];
+    private readonly List<int> sourceless = [],
+        resummed = [];
 
-    private Aligned<T> hazards = new(0), withdrawn = new(0), gains = new(0), gainByDay = new(0);
+    private Aligned<T> hazards = new(0),
+        withdrawn = new(0),
+        gains = new(0),
+        gainByDay = new(0);
     private double[] logFactors = [];
     private int[] rescues = [];
 
@@ -56,7 +60,8 @@ internal sealed unsafe class SourceEffect<TV, T>(LikelihoodContext<TV, T> contex
             (logFactors[i], rescues[i]) = (0, 0);
         }
 
-        SourcelessWithout = history.SourcelessCases - (focal.Slot >= 0 && history.Pressures[focal.Slot] < Precision<T>.Tiny ? 1 : 0);
+        SourcelessWithout =
+            history.SourcelessCases - (focal.Slot >= 0 && history.Pressures[focal.Slot] < Precision<T>.Tiny ? 1 : 0);
     }
 
     [MethodImpl(Simd.Hot)]
@@ -64,7 +69,11 @@ internal sealed unsafe class SourceEffect<TV, T>(LikelihoodContext<TV, T> contex
     {
         if (hazards.Length < infectedUnits.Capacity)
         {
-            (hazards, withdrawn, gains) = (new(infectedUnits.Capacity), new(infectedUnits.Capacity), new(infectedUnits.Capacity));
+            (hazards, withdrawn, gains) = (
+                new(infectedUnits.Capacity),
+                new(infectedUnits.Capacity),
+                new(infectedUnits.Capacity)
+            );
         }
 
         var byOnset = logFactors.AsSpan(0, window.LastOnset - firstOnset + 1);
@@ -99,7 +108,16 @@ internal sealed unsafe class SourceEffect<TV, T>(LikelihoodContext<TV, T> contex
             history.Peaks[slot] = T.Zero;
         }
 
-        VectorLoops<TV, T>.Deposit(rest, hazards, infectedUnits.LastSusceptibleDay, infectedUnits.Relative(onset), history.Pressures, history.Peaks, focal.FirstSlot, focal.EndSlot);
+        VectorLoops<TV, T>.Deposit(
+            rest,
+            hazards,
+            infectedUnits.LastSusceptibleDay,
+            infectedUnits.Relative(onset),
+            history.Pressures,
+            history.Peaks,
+            focal.FirstSlot,
+            focal.EndSlot
+        );
     }
 
     [MethodImpl(Simd.Inline)]
@@ -121,11 +139,24 @@ internal sealed unsafe class SourceEffect<TV, T>(LikelihoodContext<TV, T> contex
         rest = focal.Slot < 0 ? history.Pressures : withdrawn;
         if (focal.Slot >= 0)
         {
-            VectorLoops<TV, T>.Withdraw(history.Pressures, history.Peaks, hazards, infectedUnits.LastSusceptibleDay, infectedUnits.Relative(infectedUnits[focal.Slot].Onset), rest, focal.FirstSlot, focal.EndSlot);
+            VectorLoops<TV, T>.Withdraw(
+                history.Pressures,
+                history.Peaks,
+                hazards,
+                infectedUnits.LastSusceptibleDay,
+                infectedUnits.Relative(infectedUnits[focal.Slot].Onset),
+                rest,
+                focal.FirstSlot,
+                focal.EndSlot
+            );
         }
 
         T tiny = Precision<T>.Tiny;
-        for (int slot = focal.FirstSlot; (slot = VectorLoops<TV, T>.FindBelow(rest, tiny, slot, focal.EndSlot)) < focal.EndSlot; slot++)
+        for (
+            int slot = focal.FirstSlot;
+            (slot = VectorLoops<TV, T>.FindBelow(rest, tiny, slot, focal.EndSlot)) < focal.EndSlot;
+            slot++
+        )
         {
             if (rest[slot] < T.Zero)
             {
@@ -149,7 +180,16 @@ internal sealed unsafe class SourceEffect<TV, T>(LikelihoodContext<TV, T> contex
         gainByDay = gainByDay.AtLeast(days + VectorLoops<TV, T>.DayGroup);
         VectorLoops<TV, T>.Gains(rest, hazards, gains, focal.FirstSlot, focal.EndSlot);
         VectorLoops<TV, T>.Clear(gainByDay, 0, days + VectorLoops<TV, T>.DayGroup);
-        VectorLoops<TV, T>.AddCumulative(gains, infectedUnits.LastSusceptibleDay, focal.FirstSlot, focal.EndSlot, infectedUnits.Relative(focal.FirstDay), days, T.One, gainByDay);
+        VectorLoops<TV, T>.AddCumulative(
+            gains,
+            infectedUnits.LastSusceptibleDay,
+            focal.FirstSlot,
+            focal.EndSlot,
+            infectedUnits.Relative(focal.FirstDay),
+            days,
+            T.One,
+            gainByDay
+        );
         T whole = VectorLoops<TV, T>.Sum(gains, focal.FirstSlot, focal.EndSlot);
         for (int i = 0; i < byOnset.Length && firstOnset + i < focal.EndDay; i++)
         {

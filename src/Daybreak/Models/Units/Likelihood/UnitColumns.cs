@@ -13,20 +13,26 @@ namespace Daybreak.Models.Units.Likelihood;
 internal sealed unsafe class UnitColumns<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly Aligned<T> columns, rows;
-    private readonly int axes, firstCovariate;
+    private readonly Aligned<T> columns,
+        rows;
+    private readonly int axes,
+        firstCovariate;
 
     public UnitColumns(UnitPopulation units, UnitGrid grid)
     {
         // Single precision keeps more digits near the origin. A whole-number centre leaves a lattice exact.
         static double[] Centred(double[] axis) =>
-            typeof(T) == typeof(float) && Math.Round(axis.Average()) is var centre ? Array.ConvertAll(axis, value => value - centre) : axis;
+            typeof(T) == typeof(float) && Math.Round(axis.Average()) is var centre
+                ? Array.ConvertAll(axis, value => value - centre)
+                : axis;
 
         // A unit in no group gets NaN, which equals nothing.
         double[][] features =
         [
             .. grid.Axes.Select(Centred),
-            .. units.Groupings.Select(grouping => Array.ConvertAll(grouping.Group, group => group < 0 ? double.NaN : group)),
+            .. units.Groupings.Select(grouping =>
+                Array.ConvertAll(grouping.Group, group => group < 0 ? double.NaN : group)
+            ),
             .. units.Covariates.Select(covariate => covariate.Values),
         ];
         axes = grid.Axes.Count;
@@ -40,12 +46,26 @@ internal sealed unsafe class UnitColumns<T>
         {
             for (int unit = 0; unit < Count; unit++)
             {
-                rows[(unit * Width) + feature] = columns[(feature * Stride) + grid.PlaceOf[unit]] = T.CreateTruncating(features[feature][unit]);
+                rows[(unit * Width) + feature] = columns[(feature * Stride) + grid.PlaceOf[unit]] = T.CreateTruncating(
+                    features[feature][unit]
+                );
             }
         }
 
-        var chord = new Apply(Op.Sqrt, Enumerable.Range(0, axes).Select(axis => Column(axis) - Focal(axis)).Select(step => step * step).DefaultIfEmpty(0).Aggregate((a, b) => a + b));
-        Distance = units.Geographic ? 2 * UnitPopulation.EarthRadius * ArcSine(chord * (0.5 / UnitPopulation.EarthRadius), grid.Extent > 1500 ? 4 : 0) : chord;
+        var chord = new Apply(
+            Op.Sqrt,
+            Enumerable
+                .Range(0, axes)
+                .Select(axis => Column(axis) - Focal(axis))
+                .Select(step => step * step)
+                .DefaultIfEmpty(0)
+                .Aggregate((a, b) => a + b)
+        );
+        Distance = units.Geographic
+            ? 2
+                * UnitPopulation.EarthRadius
+                * ArcSine(chord * (0.5 / UnitPopulation.EarthRadius), grid.Extent > 1500 ? 4 : 0)
+            : chord;
     }
 
     public int Count { get; }
@@ -66,16 +86,27 @@ internal sealed unsafe class UnitColumns<T>
 
     /// <summary>A formula of one unit's covariates, for each unit of the vector or for the focal one.</summary>
     public Expr OfUnit(Expr formula, Scope scope = Scope.Column) =>
-        formula.Rewrite(node => node is Variable { Scope: Scope.Column } covariate ? new Variable(covariate.Name, scope, firstCovariate + covariate.Index) : node);
+        formula.Rewrite(node =>
+            node is Variable { Scope: Scope.Column } covariate
+                ? new Variable(covariate.Name, scope, firstCovariate + covariate.Index)
+                : node
+        );
 
     /// <summary>A <see cref="Route.Kernel"/>, between the focal unit and each of the others.</summary>
-    public Expr OfPair(Expr kernel) => kernel.Rewrite(node => node switch
-    {
-        Variable { Scope: Scope.Column, Index: Route.Distance } => Distance,
-        Variable { Scope: Scope.Column, Index: Route.Weight } => Column(Width),
-        Variable { Scope: Scope.Column } same => new Apply(Op.Equal, Column(axes + same.Index - Route.FirstGroup), Focal(axes + same.Index - Route.FirstGroup)),
-        _ => node,
-    });
+    public Expr OfPair(Expr kernel) =>
+        kernel.Rewrite(node =>
+            node switch
+            {
+                Variable { Scope: Scope.Column, Index: Route.Distance } => Distance,
+                Variable { Scope: Scope.Column, Index: Route.Weight } => Column(Width),
+                Variable { Scope: Scope.Column } same => new Apply(
+                    Op.Equal,
+                    Column(axes + same.Index - Route.FirstGroup),
+                    Focal(axes + same.Index - Route.FirstGroup)
+                ),
+                _ => node,
+            }
+        );
 
     private static Variable Column(int index) => new("", Scope.Column, index);
 
@@ -89,7 +120,8 @@ internal sealed unsafe class UnitColumns<T>
         if (halvings > 0)
         {
             // The sine of a sixteenth of the angle, from the cosines of its half, quarter, eighth and sixteenth.
-            Expr cosine = new Apply(Op.Sqrt, new Apply(Op.Abs, 1 - (sine * sine))), product = 1;
+            Expr cosine = new Apply(Op.Sqrt, new Apply(Op.Abs, 1 - (sine * sine))),
+                product = 1;
             for (int i = 0; i < halvings; i++)
             {
                 cosine = new Apply(Op.Sqrt, (1 + cosine) * 0.5);
@@ -100,6 +132,10 @@ internal sealed unsafe class UnitColumns<T>
         }
 
         double[] series = [231.0 / 13312, 63.0 / 2816, 35.0 / 1152, 5.0 / 112, 3.0 / 40, 1.0 / 6, 1];
-        return sine * series.Skip(typeof(T) == typeof(float) ? 3 : 0).Select(Expr (term) => term).Aggregate((sum, term) => (sum * (sine * sine)) + term);
+        return sine
+            * series
+                .Skip(typeof(T) == typeof(float) ? 3 : 0)
+                .Select(Expr (term) => term)
+                .Aggregate((sum, term) => (sum * (sine * sine)) + term);
     }
 }

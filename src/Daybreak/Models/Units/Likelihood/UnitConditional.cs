@@ -8,7 +8,11 @@ namespace Daybreak.Models.Units.Likelihood;
 
 /// <inheritdoc/>
 /// <remarks>An option's weight is a factor for its day, times the latent period's, times a factor for its onset.</remarks>
-internal sealed unsafe class UnitConditional<TV, T>(LikelihoodContext<TV, T> context, EditableHistory<TV, T> history, IHistoryLikelihood owner) : IUnitConditional
+internal sealed unsafe class UnitConditional<TV, T>(
+    LikelihoodContext<TV, T> context,
+    EditableHistory<TV, T> history,
+    IHistoryLikelihood owner
+) : IUnitConditional
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -18,10 +22,12 @@ internal sealed unsafe class UnitConditional<TV, T>(LikelihoodContext<TV, T> con
     private readonly int start = context.Model.Structure.Model.Start ?? -Observations.Never;
 
     /// <summary>For each infection day from <see cref="firstDay"/>: the pressure on the day before, and the log chance of infection then.</summary>
-    private Aligned<T> pressures = new(0), logChances = new(0);
+    private Aligned<T> pressures = new(0),
+        logChances = new(0);
 
     private Aligned<T> weights = new(0);
-    private double[] byDay = [], byOnset = [];
+    private double[] byDay = [],
+        byOnset = [];
     private (int Day, int Onset)[] options = [];
     private FocalUnit focal;
     private InfectionWindow weighed;
@@ -39,7 +45,11 @@ internal sealed unsafe class UnitConditional<TV, T>(LikelihoodContext<TV, T> con
 
     private bool ActsOnOthers => focal.FirstDay < focal.EndDay;
 
-    public (Infection Infection, double Share) this[int index] => (new Infection(focal.Unit, options[index].Day, options[index].Onset), double.CreateTruncating(weights[index]) / total);
+    public (Infection Infection, double Share) this[int index] =>
+        (
+            new Infection(focal.Unit, options[index].Day, options[index].Onset),
+            double.CreateTruncating(weights[index]) / total
+        );
 
     public void Survey(int unit, in InfectionWindow window) => Survey(unit, window, asSource: true);
 
@@ -63,7 +73,10 @@ internal sealed unsafe class UnitConditional<TV, T>(LikelihoodContext<TV, T> con
         bool tested = facts.Tests.Length > 0;
         for (int onset = window.FirstOnset; onset <= window.LastOnset; onset++)
         {
-            byOnset[onset - window.FirstOnset] = effect.LogFactor(onset) + periods.LogNotification(facts, onset) + (tested ? PeriodDensities.LogTests(facts, onset, ofOnset: true) : 0);
+            byOnset[onset - window.FirstOnset] =
+                effect.LogFactor(onset)
+                + periods.LogNotification(facts, onset)
+                + (tested ? PeriodDensities.LogTests(facts, onset, ofOnset: true) : 0);
         }
 
         int count = 0;
@@ -73,9 +86,18 @@ internal sealed unsafe class UnitConditional<TV, T>(LikelihoodContext<TV, T> con
         {
             double logDay = byDay[day - firstDay] + (tested ? PeriodDensities.LogTests(facts, day, ofOnset: false) : 0);
             int sourceless = effect.SourcelessWithout + (IsSourceless(day) ? 1 : 0);
-            for (int onset = Math.Max(day + window.LeastLatent, window.FirstOnset); onset <= Math.Min(day + window.MostLatent, window.LastOnset); onset++)
+            for (
+                int onset = Math.Max(day + window.LeastLatent, window.FirstOnset);
+                onset <= Math.Min(day + window.MostLatent, window.LastOnset);
+                onset++
+            )
             {
-                T logWeight = T.CreateTruncating(logDay + periods.Latent.LogMass(onset - day) + byOnset[onset - window.FirstOnset] - Penalty(sourceless - effect.Rescues(onset)));
+                T logWeight = T.CreateTruncating(
+                    logDay
+                        + periods.Latent.LogMass(onset - day)
+                        + byOnset[onset - window.FirstOnset]
+                        - Penalty(sourceless - effect.Rescues(onset))
+                );
                 if (T.IsFinite(logWeight))
                 {
                     top = logWeight > top ? logWeight : top;
@@ -114,7 +136,11 @@ internal sealed unsafe class UnitConditional<TV, T>(LikelihoodContext<TV, T> con
     public Infection Draw(Rng rng)
     {
         int index = 0;
-        for (double left = total * rng.NextDouble(); index < Count - 1 && (left -= double.CreateTruncating(weights[index])) > 0;)
+        for (
+            double left = total * rng.NextDouble();
+            index < Count - 1 && (left -= double.CreateTruncating(weights[index])) > 0;
+
+        )
         {
             index++;
         }
@@ -134,7 +160,8 @@ internal sealed unsafe class UnitConditional<TV, T>(LikelihoodContext<TV, T> con
         }
 
         // The weight that lies before the present onset is counted off from the last.
-        int place = sums.Length - 1, index = 0;
+        int place = sums.Length - 1,
+            index = 0;
         for (left += rng.NextDouble() * sums[onset - weighed.FirstOnset]; place > 0 && left >= sums[place]; place--)
         {
             left -= sums[place];
@@ -143,7 +170,10 @@ internal sealed unsafe class UnitConditional<TV, T>(LikelihoodContext<TV, T> con
         left = rng.NextDouble() * sums[place];
         for (int i = 0; i < Count && left >= 0; i++)
         {
-            (index, left) = options[i].Onset == weighed.FirstOnset + place ? (i, left - double.CreateTruncating(weights[i])) : (index, left);
+            (index, left) =
+                options[i].Onset == weighed.FirstOnset + place
+                    ? (i, left - double.CreateTruncating(weights[i]))
+                    : (index, left);
         }
 
         return new Infection(focal.Unit, options[index].Day, options[index].Onset);
@@ -182,7 +212,9 @@ internal sealed unsafe class UnitConditional<TV, T>(LikelihoodContext<TV, T> con
         int end = Math.Min(context.LastInfectionDay, record.Removed);
 
         // A known case is only ever compared with itself, so days after its window are the same for every option.
-        int endOfEscape = record.IsCase ? window.LastDay : Math.Max(window.LastDay, Math.Min(end, context.Data.ExposedUntil(facts)));
+        int endOfEscape = record.IsCase
+            ? window.LastDay
+            : Math.Max(window.LastDay, Math.Min(end, context.Data.ExposedUntil(facts)));
         int endOfSpread = record.IsCase && !effect.VariesWithAge ? Math.Min(end, window.LastOnset) : end;
         focal = new FocalUnit
         {
@@ -216,10 +248,15 @@ internal sealed unsafe class UnitConditional<TV, T>(LikelihoodContext<TV, T> con
     private void FindPressures(in InfectionWindow window, int end)
     {
         firstDay = window.FirstDay;
-        int days = end - firstDay + 1, skipped = Math.Max(0, context.FirstDay - (firstDay - 1));
+        int days = end - firstDay + 1,
+            skipped = Math.Max(0, context.FirstDay - (firstDay - 1));
         if (byDay.Length < days)
         {
-            (byDay, pressures, logChances) = (new double[2 * days], new Aligned<T>((2 * days) + VectorLoops<TV, T>.DayGroup), new Aligned<T>(2 * days));
+            (byDay, pressures, logChances) = (
+                new double[2 * days],
+                new Aligned<T>((2 * days) + VectorLoops<TV, T>.DayGroup),
+                new Aligned<T>(2 * days)
+            );
         }
 
         VectorLoops<TV, T>.Clear(pressures, 0, days + VectorLoops<TV, T>.DayGroup);
@@ -233,7 +270,9 @@ internal sealed unsafe class UnitConditional<TV, T>(LikelihoodContext<TV, T> con
         for (int i = 0; i < days; i++)
         {
             byDay[i] = double.CreateTruncating(logChances[i]) - escapedThroughout;
-            escapedThroughout += double.CreateTruncating(pressures[i]) * (firstDay + i == context.LastInfectionDay ? context.Data.LastEscapePower : 1);
+            escapedThroughout +=
+                double.CreateTruncating(pressures[i])
+                * (firstDay + i == context.LastInfectionDay ? context.Data.LastEscapePower : 1);
             pressures[i] = firstDay + i <= start ? Precision<T>.Certain : pressures[i];
         }
     }
@@ -242,12 +281,14 @@ internal sealed unsafe class UnitConditional<TV, T>(LikelihoodContext<TV, T> con
     private bool IsSourceless(int day) => pressures[day - firstDay] < Precision<T>.Tiny;
 
     [MethodImpl(Simd.Inline)]
-    private double Penalty(int sourceless) => sourceless > context.AllowedSourceless ? (sourceless - context.AllowedSourceless) * owner.SourcelessPenalty : 0;
+    private double Penalty(int sourceless) =>
+        sourceless > context.AllowedSourceless ? (sourceless - context.AllowedSourceless) * owner.SourcelessPenalty : 0;
 
     [MethodImpl(Simd.Inline)]
     private void Reserve(in InfectionWindow window)
     {
-        int onsets = window.LastOnset - window.FirstOnset + 1, most = (window.LastDay - window.FirstDay + 1) * (window.MostLatent - window.LeastLatent + 1);
+        int onsets = window.LastOnset - window.FirstOnset + 1,
+            most = (window.LastDay - window.FirstDay + 1) * (window.MostLatent - window.LeastLatent + 1);
         byOnset = byOnset.Length < onsets ? new double[2 * onsets] : byOnset;
         if (options.Length < most)
         {

@@ -14,13 +14,14 @@ internal abstract class UnitEngine(ModelStructure structure)
     /// <summary>A careful engine uses double precision: see <see cref="Precision{T}"/>.</summary>
     public static UnitEngine For(ModelStructure structure, bool inDouble) => For(structure, inDouble, Simd.IsWide);
 
-    public static UnitEngine For(ModelStructure structure, bool inDouble, bool wide) => (inDouble, wide) switch
-    {
-        (true, true) => new Typed<Wide<double>, double>(structure),
-        (true, false) => new Typed<Native<double>, double>(structure),
-        (false, true) => new Typed<Wide<float>, float>(structure),
-        (false, false) => new Typed<Native<float>, float>(structure),
-    };
+    public static UnitEngine For(ModelStructure structure, bool inDouble, bool wide) =>
+        (inDouble, wide) switch
+        {
+            (true, true) => new Typed<Wide<double>, double>(structure),
+            (true, false) => new Typed<Native<double>, double>(structure),
+            (false, true) => new Typed<Wide<float>, float>(structure),
+            (false, false) => new Typed<Native<float>, float>(structure),
+        };
 
     /// <summary>
     /// A maker of workspaces for histories up to the horizon of <paramref name="data"/>, whose culls they leave out.
@@ -31,8 +32,19 @@ internal abstract class UnitEngine(ModelStructure structure)
     /// <summary>Each position's values, pushed away from their mean so that the tables also serve where proposals land.</summary>
     private static double[][] Widened(ParameterSpace parameters, IReadOnlyList<double[]> positions, double widening)
     {
-        double[] mean = [.. Enumerable.Range(0, parameters.Dimension).Select(c => positions.Average(position => position[c]))];
-        return [.. positions.Select((position, i) => parameters.ToValues([.. position.Select((x, c) => double.Lerp(mean[c], x, i % 4 == 0 ? 1 : widening))]))];
+        double[] mean =
+        [
+            .. Enumerable.Range(0, parameters.Dimension).Select(c => positions.Average(position => position[c])),
+        ];
+        return
+        [
+            .. positions.Select(
+                (position, i) =>
+                    parameters.ToValues([
+                        .. position.Select((x, c) => double.Lerp(mean[c], x, i % 4 == 0 ? 1 : widening)),
+                    ])
+            ),
+        ];
     }
 
     private sealed class Typed<TV, T>(ModelStructure structure) : UnitEngine(structure)
@@ -45,9 +57,24 @@ internal abstract class UnitEngine(ModelStructure structure)
         {
             var culls = new Culls<T>(Structure.Grid, data);
             var neighbourhood = new Neighbourhood(Structure.Grid, data);
-            KernelSumTable<TV, T>? Fit(int termIndex, double widening) => KernelSumTable<TV, T>.Fit(model, termIndex, Widened(Structure.Model.Parameters, positions, widening), data, culls, neighbourhood);
+            KernelSumTable<TV, T>? Fit(int termIndex, double widening) =>
+                KernelSumTable<TV, T>.Fit(
+                    model,
+                    termIndex,
+                    Widened(Structure.Model.Parameters, positions, widening),
+                    data,
+                    culls,
+                    neighbourhood
+                );
             KernelSumTable<TV, T>?[] tables =
-                [.. Structure.Terms.Select((term, index) => term.Kind == HazardTermKind.Spatial && positions.Count > 0 && Structure.Grid.Spacing > 0 ? Fit(index, 2) ?? Fit(index, 1) : null)];
+            [
+                .. Structure.Terms.Select(
+                    (term, index) =>
+                        term.Kind == HazardTermKind.Spatial && positions.Count > 0 && Structure.Grid.Spacing > 0
+                            ? Fit(index, 2) ?? Fit(index, 1)
+                            : null
+                ),
+            ];
             return () => new HistoryLikelihood<TV, T>(model, culls, neighbourhood, tables);
         }
     }

@@ -55,7 +55,8 @@ internal static unsafe class VectorLoops<TV, T>
     [MethodImpl(Simd.Inline)]
     public static (T WithB, T WithC) Dots(T* a, T* b, T* c, int from, int to)
     {
-        TV withB = default, withC = default;
+        TV withB = default,
+            withC = default;
         for (nint i = from; i < to; i += TV.Count)
         {
             var value = TV.Load(a + i);
@@ -132,8 +133,13 @@ internal static unsafe class VectorLoops<TV, T>
     [MethodImpl(Simd.Hot)]
     public static void AddFourDots(T* links, T* levels, nint stride, int from, int to, T factor, T* byDay)
     {
-        TV a = default, b = default, c = default, d = default;
-        T* second = levels + stride, third = second + stride, fourth = third + stride;
+        TV a = default,
+            b = default,
+            c = default,
+            d = default;
+        T* second = levels + stride,
+            third = second + stride,
+            fourth = third + stride;
         for (nint i = from; i < to; i += TV.Count)
         {
             var link = TV.Load(links + i);
@@ -153,10 +159,17 @@ internal static unsafe class VectorLoops<TV, T>
         var first = TV.Broadcast(firstDay);
         for (int done = 0; done < count; done += DayGroup, first += TV.All(DayGroup))
         {
-            TV a = default, b = default, c = default, d = default, second = first + TV.All(1), third = first + TV.All(2), fourth = first + TV.All(3);
+            TV a = default,
+                b = default,
+                c = default,
+                d = default,
+                second = first + TV.All(1),
+                third = first + TV.All(2),
+                fourth = first + TV.All(3);
             for (nint i = from; i < to; i += TV.Count)
             {
-                TV value = TV.Load(values + i), day = TV.Load(days + i);
+                TV value = TV.Load(values + i),
+                    day = TV.Load(days + i);
                 a = TV.AddWhereAtMost(a, value, day, first);
                 b = TV.AddWhereAtMost(b, value, day, second);
                 c = TV.AddWhereAtMost(c, value, day, third);
@@ -169,50 +182,106 @@ internal static unsafe class VectorLoops<TV, T>
 
     /// <summary>Each slot's <paramref name="strength"/> times its stage's factor on one day, or 0 if it is not infectious then.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void Levels(InfectedUnitColumns<T> infectedUnits, T* strength, T day, T before, T after, T* output, int from, int to)
+    public static void Levels(
+        InfectedUnitColumns<T> infectedUnits,
+        T* strength,
+        T day,
+        T before,
+        T after,
+        T* output,
+        int from,
+        int to
+    )
     {
-        T* onset = infectedUnits.Onset, notified = infectedUnits.Notified, removed = infectedUnits.Removed;
-        TV today = TV.Broadcast(day), early = TV.Broadcast(before), late = TV.Broadcast(after);
+        T* onset = infectedUnits.Onset,
+            notified = infectedUnits.Notified,
+            removed = infectedUnits.Removed;
+        TV today = TV.Broadcast(day),
+            early = TV.Broadcast(before),
+            late = TV.Broadcast(after);
         for (nint i = from; i < to; i += TV.Count)
         {
             var level = TV.Load(strength + i) * TV.Select(TV.Less(today, TV.Load(notified + i)), early, late);
-            TV.Store(level & TV.LessOrEqual(TV.Load(onset + i), today) & TV.Less(today, TV.Load(removed + i)), output + i);
+            TV.Store(
+                level & TV.LessOrEqual(TV.Load(onset + i), today) & TV.Less(today, TV.Load(removed + i)),
+                output + i
+            );
         }
     }
 
     /// <summary>Adds one source's hazard on each slot's day of exit: its <paramref name="pairs"/> times its stage's factor, while it is infectious.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void AddHazards(T* pairs, T* lastSusceptibleDays, T onset, T notified, T end, T before, T after, T* output, int from, int to)
+    public static void AddHazards(
+        T* pairs,
+        T* lastSusceptibleDays,
+        T onset,
+        T notified,
+        T end,
+        T before,
+        T after,
+        T* output,
+        int from,
+        int to
+    )
     {
-        TV first = TV.Broadcast(onset), middle = TV.Broadcast(notified), last = TV.Broadcast(end), early = TV.Broadcast(before), late = TV.Broadcast(after);
+        TV first = TV.Broadcast(onset),
+            middle = TV.Broadcast(notified),
+            last = TV.Broadcast(end),
+            early = TV.Broadcast(before),
+            late = TV.Broadcast(after);
         for (nint i = from; i < to; i += TV.Count)
         {
             var lastSusceptible = TV.Load(lastSusceptibleDays + i);
             var hazard = TV.Load(pairs + i) * TV.Select(TV.Less(lastSusceptible, middle), early, late);
-            TV.Store(TV.Load(output + i) + (hazard & TV.LessOrEqual(first, lastSusceptible) & TV.Less(lastSusceptible, last)), output + i);
+            TV.Store(
+                TV.Load(output + i)
+                    + (hazard & TV.LessOrEqual(first, lastSusceptible) & TV.Less(lastSusceptible, last)),
+                output + i
+            );
         }
     }
 
     /// <summary>Takes from each pressure the hazard of a source with the given onset. The result is -1 where too few digits are left to trust.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void Withdraw(T* pressures, T* peaks, T* hazards, T* lastSusceptibleDays, T onset, T* output, int from, int to)
+    public static void Withdraw(
+        T* pressures,
+        T* peaks,
+        T* hazards,
+        T* lastSusceptibleDays,
+        T onset,
+        T* output,
+        int from,
+        int to
+    )
     {
         for (nint i = from; i < to; i += TV.Count)
         {
             var hazard = TV.Load(hazards + i) & TV.LessOrEqual(TV.Broadcast(onset), TV.Load(lastSusceptibleDays + i));
             var rest = TV.Load(pressures + i) - hazard;
-            var doubtful = TV.Less(default, hazard) & TV.Less(rest, TV.Load(peaks + i) * TV.All(Precision<T>.Cancellation));
+            var doubtful =
+                TV.Less(default, hazard) & TV.Less(rest, TV.Load(peaks + i) * TV.All(Precision<T>.Cancellation));
             TV.Store(TV.Select(doubtful, TV.All(-1), rest), output + i);
         }
     }
 
     /// <summary>The inverse of <see cref="Withdraw"/>, which also keeps each pressure's peak.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void Deposit(T* rest, T* hazards, T* lastSusceptibleDays, T onset, T* pressures, T* peaks, int from, int to)
+    public static void Deposit(
+        T* rest,
+        T* hazards,
+        T* lastSusceptibleDays,
+        T onset,
+        T* pressures,
+        T* peaks,
+        int from,
+        int to
+    )
     {
         for (nint i = from; i < to; i += TV.Count)
         {
-            var pressure = TV.Load(rest + i) + (TV.Load(hazards + i) & TV.LessOrEqual(TV.Broadcast(onset), TV.Load(lastSusceptibleDays + i)));
+            var pressure =
+                TV.Load(rest + i)
+                + (TV.Load(hazards + i) & TV.LessOrEqual(TV.Broadcast(onset), TV.Load(lastSusceptibleDays + i)));
             TV.Store(pressure, pressures + i);
             TV.Store(TV.Max(pressure, TV.Load(peaks + i)), peaks + i);
         }
@@ -264,5 +333,6 @@ internal static unsafe class VectorLoops<TV, T>
     }
 
     [MethodImpl(Simd.Inline)]
-    private static TV Chance(TV pressure) => TV.Select(TV.Less(pressure, TV.Broadcast(Precision<T>.Tiny)), TV.All(1), -Simd<TV, T>.ExpM1(-pressure));
+    private static TV Chance(TV pressure) =>
+        TV.Select(TV.Less(pressure, TV.Broadcast(Precision<T>.Tiny)), TV.All(1), -Simd<TV, T>.ExpM1(-pressure));
 }

@@ -10,15 +10,35 @@ internal static class WarmUp
     /// <summary>For a thread that would be idle while the files are read.</summary>
     public static void Run()
     {
-        const BindingFlags Declared = BindingFlags.DeclaredOnly | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static;
+        const BindingFlags Declared =
+            BindingFlags.DeclaredOnly
+            | BindingFlags.Public
+            | BindingFlags.NonPublic
+            | BindingFlags.Instance
+            | BindingFlags.Static;
         Type[] quick = [Simd.IsWide ? typeof(Wide<float>) : typeof(Native<float>), typeof(float)];
-        foreach (var open in typeof(WarmUp).Assembly.GetTypes().Where(type => !type.IsNested && type.Namespace?.StartsWith(typeof(WarmUp).Namespace!, StringComparison.Ordinal) == true))
+        foreach (
+            var open in typeof(WarmUp)
+                .Assembly.GetTypes()
+                .Where(type =>
+                    !type.IsNested
+                    && type.Namespace?.StartsWith(typeof(WarmUp).Namespace!, StringComparison.Ordinal) == true
+                )
+        )
         {
             Type[] arguments = quick[^open.GetGenericArguments().Length..];
             var type = arguments.Length == 0 ? open : open.MakeGenericType(arguments);
-            foreach (var method in type.GetMethods(Declared).Where(method => method.MethodImplementationFlags.HasFlag(MethodImplAttributes.AggressiveOptimization)))
+            foreach (
+                var method in type.GetMethods(Declared)
+                    .Where(method =>
+                        method.MethodImplementationFlags.HasFlag(MethodImplAttributes.AggressiveOptimization)
+                    )
+            )
             {
-                RuntimeHelpers.PrepareMethod(method.MethodHandle, Array.ConvertAll(arguments, argument => argument.TypeHandle));
+                RuntimeHelpers.PrepareMethod(
+                    method.MethodHandle,
+                    Array.ConvertAll(arguments, argument => argument.TypeHandle)
+                );
             }
         }
     }

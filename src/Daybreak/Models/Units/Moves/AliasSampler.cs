@@ -18,9 +18,14 @@ internal sealed class AliasSampler
     /// <param name="eligible">By unit. No other is ever drawn, and there must be at least one.</param>
     public AliasSampler(double[] weights, bool[] eligible)
     {
-        int units = weights.Length, first = Array.IndexOf(eligible, true);
-        double total = weights.Sum() + double.Epsilon, count = eligible.AsSpan().Count(true);
-        double[] left = [.. weights.Select((weight, unit) => eligible[unit] ? ((1 - Even) * weight / total) + (Even / count) : 0)];
+        int units = weights.Length,
+            first = Array.IndexOf(eligible, true);
+        double total = weights.Sum() + double.Epsilon,
+            count = eligible.AsSpan().Count(true);
+        double[] left =
+        [
+            .. weights.Select((weight, unit) => eligible[unit] ? ((1 - Even) * weight / total) + (Even / count) : 0),
+        ];
         double scale = units / left.Sum();
         var (small, large) = (new Stack<int>(), new Stack<int>());
         for (int unit = 0; unit < units; unit++)

@@ -12,11 +12,20 @@ internal static class ForwardInfections
     public static void Draw(Cloud cloud, UnitTarget target, RandomKey key)
     {
         var data = target.Data;
-        cloud.Map(0, 1, key, (particles, streams, worker, _) => Infect(target.Editors[worker], (UnitParticle)particles[0], data, data.LastInfectionDay, 1, streams[0]));
+        cloud.Map(0, 1, key, (particles, streams, worker, _) =>
+            Infect(target.Editors[worker], (UnitParticle)particles[0], data, data.LastInfectionDay, 1, streams[0])
+        );
     }
 
     /// <summary>Adds to a particle the infections that a share of the pressure causes on one day. False if it has no density.</summary>
-    public static bool Infect(ParticleEditor editor, UnitParticle particle, ConditioningData data, int day, double share, Rng rng)
+    public static bool Infect(
+        ParticleEditor editor,
+        UnitParticle particle,
+        ConditioningData data,
+        int day,
+        double share,
+        Rng rng
+    )
     {
         if (!editor.OpenUnweighed(particle, data))
         {

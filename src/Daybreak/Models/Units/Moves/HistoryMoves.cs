@@ -20,7 +20,8 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] ma
     private const int MostEffort = 12;
 
     /// <summary>Proposals to add or remove, for each hidden case that a band holds on average.</summary>
-    private const double YoungJumps = 2, OldJumps = 1.5;
+    private const double YoungJumps = 2,
+        OldJumps = 1.5;
 
     /// <summary>Adding and removing renews most hidden cases, so only this share has its day redrawn besides.</summary>
     private const double RedrawnShare = 0.05;
@@ -31,11 +32,15 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] ma
     private static readonly InfectionDayRange AnyDay = new(-Observations.Never, Observations.Never);
 
     private readonly int redraws = (int)Math.Ceiling(RedrawnShare * maps.Sum(map => map.Mean)) + 1;
-    private readonly bool latentIsFixed = structure.Model.Latent is FixedPeriod, waitIsFixed = structure.Model.ToNotification is FixedPeriod;
+    private readonly bool latentIsFixed = structure.Model.Latent is FixedPeriod,
+        waitIsFixed = structure.Model.ToNotification is FixedPeriod;
     private readonly bool periodsAreFree = structure.Scales.InPeriods.Length > 0;
 
     /// <summary>If so, the known cases' onsets are mostly mirrored: see <see cref="Overrelaxation"/>.</summary>
-    private readonly bool waitIsFree = structure.Model.ToNotification?.Formulas.Any(formula => formula.Variables().Any(variable => structure.Model.Parameters.Places.Contains(variable.Index))) == true;
+    private readonly bool waitIsFree =
+        structure.Model.ToNotification?.Formulas.Any(formula =>
+            formula.Variables().Any(variable => structure.Model.Parameters.Places.Contains(variable.Index))
+        ) == true;
 
     /// <summary>The most infections that a sweep can add.</summary>
     public int Room { get; } = maps.Sum(map => Jumps(map, MostEffort));
@@ -61,15 +66,25 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] ma
             // A lifted chain (Gagnon and Doucet 2021): it keeps adding, or removing, until it is refused, and so crosses
             // the range of the count in far fewer steps than a random walk would.
             bool adds = rng.Next(2) == 0;
-            for (int left = Jumps(map, Math.Min(MostEffort, (editor.OccultCount - count + 2) / (maps[1 - band].Mean + 2))); left > 0; left--)
+            for (
+                int left = Jumps(
+                    map,
+                    Math.Min(MostEffort, (editor.OccultCount - count + 2) / (maps[1 - band].Mean + 2))
+                );
+                left > 0;
+                left--
+            )
             {
-                bool accepted = adds ? tally.Record((int)Move.Add, TryAdd(editor, map, count, rng)) : tally.Record((int)Move.Remove, TryRemove(editor, map, count, rng));
+                bool accepted = adds
+                    ? tally.Record((int)Move.Add, TryAdd(editor, map, count, rng))
+                    : tally.Record((int)Move.Remove, TryRemove(editor, map, count, rng));
                 (count, adds) = accepted ? (count + (adds ? 1 : -1), adds) : (count, !adds);
             }
         }
     }
 
-    private static int Jumps(OccultProposal map, double effort) => (int)((map.Days.FirstDay > -Observations.Never ? YoungJumps : OldJumps) * map.Mean * effort) + LeastJumps;
+    private static int Jumps(OccultProposal map, double effort) =>
+        (int)((map.Days.FirstDay > -Observations.Never ? YoungJumps : OldJumps) * map.Mean * effort) + LeastJumps;
 
     [MethodImpl(Simd.Hot)]
     private static int PickHidden(ParticleEditor editor, InfectionDayRange range, Rng rng)
@@ -89,14 +104,26 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] ma
     private static bool Weigh(ParticleEditor editor, int unit, InfectionDayRange range, Rng rng)
     {
         var facts = editor.Data[unit];
-        var window = (rng.Next(DeepEvery) == 0 ? editor.WholeWindow(unit, facts) : editor.Periods.WindowOf(facts, TailDepth.Usual)).Between(range.FirstDay, range.LastDay);
-        return (editor.InfectionOf(unit) is not { } present || window.Holds(present)) && editor.Weigh(unit, facts, window);
+        var window = (
+            rng.Next(DeepEvery) == 0 ? editor.WholeWindow(unit, facts) : editor.Periods.WindowOf(facts, TailDepth.Usual)
+        ).Between(range.FirstDay, range.LastDay);
+        return (editor.InfectionOf(unit) is not { } present || window.Holds(present))
+            && editor.Weigh(unit, facts, window);
     }
 
     [MethodImpl(Simd.Hot)]
     private static void Redraw(ParticleEditor editor, int unit, bool mirrors, Rng rng, MoveTally tally)
     {
-        if (Weigh(editor, unit, AnyDay, rng) && (mirrors ? editor.Conditional.Mirror(editor.InfectionOf(unit)!.Value.Onset, rng) : editor.Conditional.Draw(rng)) is var drawn && tally.Record((int)Move.Day, drawn != editor.InfectionOf(unit)))
+        if (
+            Weigh(editor, unit, AnyDay, rng)
+            && (
+                mirrors
+                    ? editor.Conditional.Mirror(editor.InfectionOf(unit)!.Value.Onset, rng)
+                    : editor.Conditional.Draw(rng)
+            )
+                is var drawn
+            && tally.Record((int)Move.Day, drawn != editor.InfectionOf(unit))
+        )
         {
             editor.Conditional.Apply(drawn);
         }
@@ -106,7 +133,11 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] ma
     private static bool TryAdd(ParticleEditor editor, OccultProposal map, int count, Rng rng)
     {
         int unit = map.Units.Draw(rng);
-        if (editor.Likelihood.SlotOf(unit) >= 0 || !Weigh(editor, unit, map.Days, rng) || !rng.Accepts(LogOdds(editor, map, unit, count + 1)))
+        if (
+            editor.Likelihood.SlotOf(unit) >= 0
+            || !Weigh(editor, unit, map.Days, rng)
+            || !rng.Accepts(LogOdds(editor, map, unit, count + 1))
+        )
         {
             return false;
         }
@@ -118,7 +149,13 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] ma
     [MethodImpl(Simd.Hot)]
     private static bool TryRemove(ParticleEditor editor, OccultProposal map, int count, Rng rng)
     {
-        if (count == 0 || (PickHidden(editor, map.Days, rng) is var unit && (!Weigh(editor, unit, map.Days, rng) || !rng.Accepts(-LogOdds(editor, map, unit, count)))))
+        if (
+            count == 0
+            || (
+                PickHidden(editor, map.Days, rng) is var unit
+                && (!Weigh(editor, unit, map.Days, rng) || !rng.Accepts(-LogOdds(editor, map, unit, count)))
+            )
+        )
         {
             return false;
         }
@@ -128,7 +165,8 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] ma
     }
 
     /// <summary>The acceptance ratio for adding the weighed unit, as one of so many in its band.</summary>
-    private static double LogOdds(ParticleEditor editor, OccultProposal map, int unit, int count) => editor.Conditional.LogInfected - editor.Conditional.LogUninfected - Math.Log(count * map.Units[unit]);
+    private static double LogOdds(ParticleEditor editor, OccultProposal map, int unit, int count) =>
+        editor.Conditional.LogInfected - editor.Conditional.LogUninfected - Math.Log(count * map.Units[unit]);
 
     /// <summary>Half of the known cases move, or all where a period is learnt from them. With fewer turns, their days hold back the kernel.</summary>
     [MethodImpl(Simd.Hot)]
@@ -138,7 +176,12 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] ma
         int every = periodsAreFree || cases.Length <= FewCases ? 1 : 2;
         for (int i = rng.Next(every); i < cases.Length; i += every)
         {
-            if (!(latentIsFixed && (cases[i].Earliest == cases[i].Latest || (waitIsFixed && cases[i].Notified < Observations.Never))))
+            if (
+                !(
+                    latentIsFixed
+                    && (cases[i].Earliest == cases[i].Latest || (waitIsFixed && cases[i].Notified < Observations.Never))
+                )
+            )
             {
                 Redraw(editor, cases[i].Unit, waitIsFree && rng.NextDouble() < Overrelaxation.Share, rng, tally);
             }

@@ -15,7 +15,8 @@ internal readonly record struct InfectionDayRange(int FirstDay, int LastDay)
     /// <summary>The young band, then the old.</summary>
     public static InfectionDayRange[] Of(UnitModel model, ConditioningData data)
     {
-        int edge = data.LastInfectionDay - Math.Max(YoungDays, model.Latent is FixedPeriod latent ? latent.Days + 1 : 0);
+        int edge =
+            data.LastInfectionDay - Math.Max(YoungDays, model.Latent is FixedPeriod latent ? latent.Days + 1 : 0);
         return [new(edge + 1, data.LastInfectionDay), new(-Observations.Never, edge)];
     }
 

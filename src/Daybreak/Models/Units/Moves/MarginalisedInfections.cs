@@ -12,7 +12,8 @@ namespace Daybreak.Models.Units.Moves;
 internal static class MarginalisedInfections
 {
     /// <summary>The <see cref="ConditioningData.CullLead"/> that sums out the overtaken ones, or 0 where the latent period is too short or varies.</summary>
-    public static int CullLead(UnitModel model) => !model.FullyObserved && model.Latent is FixedPeriod { Days: > 0 } latent ? latent.Days + 1 : 0;
+    public static int CullLead(UnitModel model) =>
+        !model.FullyObserved && model.Latent is FixedPeriod { Days: > 0 } latent ? latent.Days + 1 : 0;
 
     /// <summary>The infection day that the last day's notifications reveal. Null if the delay varies, or if any evidence bears on that day or a later one.</summary>
     public static int? RevealedDay(UnitModel model, ConditioningData today)
@@ -23,12 +24,15 @@ internal static class MarginalisedInfections
         }
 
         int day = today.LastInfectionDay - latent.Days - wait.Days;
-        bool Bears(UnitFacts facts) => facts.Tests.Any(test => test.Day >= day) || facts.Record switch
-        {
-            { CulledClean: true } record => record.Removed >= day,
-            { Notified: Observations.Never } record => record.IsCase && record.BoundsKnown >= day,
-            var record => record.Notified == today.LastInfectionDay && (record.Earliest > day || record.Latest < day),
-        };
+        bool Bears(UnitFacts facts) =>
+            facts.Tests.Any(test => test.Day >= day)
+            || facts.Record switch
+            {
+                { CulledClean: true } record => record.Removed >= day,
+                { Notified: Observations.Never } record => record.IsCase && record.BoundsKnown >= day,
+                var record => record.Notified == today.LastInfectionDay
+                    && (record.Earliest > day || record.Latest < day),
+            };
         return day <= model.Start || today.Known.Any(Bears) ? null : day;
     }
 
@@ -43,7 +47,13 @@ internal static class MarginalisedInfections
         DrawOvertaken(editor, particle, target.Day, target.Model.Start, rng);
     }
 
-    private static void DrawOvertaken(ParticleEditor editor, UnitParticle particle, ConditioningData data, int? start, Rng rng)
+    private static void DrawOvertaken(
+        ParticleEditor editor,
+        UnitParticle particle,
+        ConditioningData data,
+        int? start,
+        Rng rng
+    )
     {
         if (data.CullLead == 0 || !editor.Open(particle, data))
         {
@@ -54,15 +64,20 @@ internal static class MarginalisedInfections
         int latent = data.CullLead - 1;
         foreach (var facts in data.Known)
         {
-            int unit = facts.Record.Unit, first = Math.Max(data.ExposedUntil(facts), start ?? -Observations.Never) + 1, last = Math.Min(facts.Record.Removed, data.LastInfectionDay);
+            int unit = facts.Record.Unit,
+                first = Math.Max(data.ExposedUntil(facts), start ?? -Observations.Never) + 1,
+                last = Math.Min(facts.Record.Removed, data.LastInfectionDay);
             if (first > last || editor.Likelihood.SlotOf(unit) >= 0)
             {
                 continue;
             }
 
-            editor.Conditional.SurveyAsTarget(unit, new InfectionWindow(first, last, first + latent, last + latent, latent, latent));
+            editor.Conditional.SurveyAsTarget(
+                unit,
+                new InfectionWindow(first, last, first + latent, last + latent, latent, latent)
+            );
             int day = first;
-            for (double left = rng.Exponential(); day <= last && (left -= editor.Conditional.PressureBefore(day)) > 0;)
+            for (double left = rng.Exponential(); day <= last && (left -= editor.Conditional.PressureBefore(day)) > 0; )
             {
                 day++;
             }

@@ -14,7 +14,10 @@ internal sealed record OccultProposal(InfectionDayRange Days, double Mean, Alias
     /// <summary>One for each band, or none if no unit can be a hidden case.</summary>
     public static OccultProposal[] Fit(UnitModel model, Cloud cloud, ParticleEditors editors, ConditioningData data)
     {
-        bool[] eligible = [.. Enumerable.Range(0, model.Units.Count).Select(unit => OccultRiskEstimate.MayHide(data[unit]))];
+        bool[] eligible =
+        [
+            .. Enumerable.Range(0, model.Units.Count).Select(unit => OccultRiskEstimate.MayHide(data[unit])),
+        ];
         if (!eligible.Contains(true))
         {
             return [];
@@ -28,8 +31,24 @@ internal sealed record OccultProposal(InfectionDayRange Days, double Mean, Alias
                 count[ranges[0].Holds(infection) ? 0 : 1] += eligible[infection.Unit] ? 1 : 0;
             }
         });
-        var chances = OccultRiskEstimate.Take(eligible.Length, cloud, editors, data, editor => editor.Conditional.ShareFrom(ranges[0].FirstDay));
-        double[][] byBand = [Array.ConvertAll(chances, chance => chance.Part), Array.ConvertAll(chances, chance => Math.Max(0, chance.Whole - chance.Part))];
-        return [.. ranges.Select((range, b) => new OccultProposal(range, EssSchedule.Column(counts, ranges.Length, b).Average(), new AliasSampler(byBand[b], eligible)))];
+        var chances = OccultRiskEstimate.Take(eligible.Length, cloud, editors, data, editor =>
+            editor.Conditional.ShareFrom(ranges[0].FirstDay)
+        );
+        double[][] byBand =
+        [
+            Array.ConvertAll(chances, chance => chance.Part),
+            Array.ConvertAll(chances, chance => Math.Max(0, chance.Whole - chance.Part)),
+        ];
+        return
+        [
+            .. ranges.Select(
+                (range, b) =>
+                    new OccultProposal(
+                        range,
+                        EssSchedule.Column(counts, ranges.Length, b).Average(),
+                        new AliasSampler(byBand[b], eligible)
+                    )
+            ),
+        ];
     }
 }

@@ -15,7 +15,8 @@ namespace Daybreak.Models.Units.Moves;
 internal sealed class OccultRegrowth
 {
     /// <summary>A regrowth reaches back to a day whose cases are still unnoticed with a chance between these.</summary>
-    private const double Shallowest = 0.8, Deepest = 0.3;
+    private const double Shallowest = 0.8,
+        Deepest = 0.3;
 
     private const int Attempts = 2;
 
@@ -28,30 +29,74 @@ internal sealed class OccultRegrowth
     /// <summary>For each depth that is tried: the thinning of the horizon's infections, then of each day's before.</summary>
     private readonly double[][] depths;
 
-    private OccultRegrowth(ModelStructure structure, ConditioningData data, double[][] positions, double[] thinning, double meanOccult)
+    private OccultRegrowth(
+        ModelStructure structure,
+        ConditioningData data,
+        double[][] positions,
+        double[] thinning,
+        double meanOccult
+    )
     {
         scales = structure.Scales;
         together = structure.Scales.Parts > 1;
-        coordinates = together ? structure.Scales.Coordinates : [.. Enumerable.Range(0, structure.Model.Parameters.Dimension).Except(structure.Scales.PeriodOnly)];
+        coordinates = together
+            ? structure.Scales.Coordinates
+            : [.. Enumerable.Range(0, structure.Model.Parameters.Dimension).Except(structure.Scales.PeriodOnly)];
         var spread = new RandomWalk(positions, coordinates);
-        steps = [.. coordinates.Select((_, i) => 1.5 * (together ? Math.Min(spread.Deviation(i), 1 / Math.Sqrt(data.Cases.Length)) : spread.Deviation(i)))];
-        depths = [.. Enumerable.Range(1, thinning.Length).Where(days => days == thinning.Length || thinning[days] < Shallowest).Select(days => thinning[..days])];
+        steps =
+        [
+            .. coordinates.Select(
+                (_, i) =>
+                    1.5
+                    * (together ? Math.Min(spread.Deviation(i), 1 / Math.Sqrt(data.Cases.Length)) : spread.Deviation(i))
+            ),
+        ];
+        depths =
+        [
+            .. Enumerable
+                .Range(1, thinning.Length)
+                .Where(days => days == thinning.Length || thinning[days] < Shallowest)
+                .Select(days => thinning[..days]),
+        ];
         most = (int)(40 * meanOccult) + 100;
     }
 
     /// <summary>Null where known cases outweigh the hidden ones, and the plainer moves are quicker.</summary>
-    public static OccultRegrowth? For(ModelStructure structure, ConditioningData data, double[][] positions, ParticleEditor editor, double meanOccult)
+    public static OccultRegrowth? For(
+        ModelStructure structure,
+        ConditioningData data,
+        double[][] positions,
+        ParticleEditor editor,
+        double meanOccult
+    )
     {
-        double[] centre = [.. positions[0].Select((_, coordinate) => positions.Average(position => position[coordinate]))];
-        if (data.Today > data.LastInfectionDay || meanOccult < data.Cases.Length || centre.Length == structure.Scales.PeriodOnly.Length || !editor.BindPeriods(centre, data))
+        double[] centre =
+        [
+            .. positions[0].Select((_, coordinate) => positions.Average(position => position[coordinate])),
+        ];
+        if (
+            data.Today > data.LastInfectionDay
+            || meanOccult < data.Cases.Length
+            || centre.Length == structure.Scales.PeriodOnly.Length
+            || !editor.BindPeriods(centre, data)
+        )
         {
             return null;
         }
 
         var (latent, wait) = (editor.Periods.Latent, editor.Periods.Notification);
-        double Unnoticed(int age) => Enumerable.Range(0, latent.Longest(TailDepth.Full) + 1).Sum(days => Math.Exp(latent.LogMass(days)) * wait.Unnotified(age - days, data.NonNotificationShare));
+        double Unnoticed(int age) =>
+            Enumerable
+                .Range(0, latent.Longest(TailDepth.Full) + 1)
+                .Sum(days => Math.Exp(latent.LogMass(days)) * wait.Unnotified(age - days, data.NonNotificationShare));
         int longest = Math.Min(Period.Longest, data.LastInfectionDay - (structure.Model.Start ?? -Observations.Never));
-        double[] thinning = [.. Enumerable.Range(0, longest).Select(age => Math.Min(1, Unnoticed(age))).TakeWhile(share => share > Deepest)];
+        double[] thinning =
+        [
+            .. Enumerable
+                .Range(0, longest)
+                .Select(age => Math.Min(1, Unnoticed(age)))
+                .TakeWhile(share => share > Deepest),
+        ];
         return thinning.Length == 0 ? null : new OccultRegrowth(structure, data, positions, thinning, meanOccult);
     }
 
@@ -71,7 +116,9 @@ internal sealed class OccultRegrowth
             }
 
             scales.Relate(trial.Position, 1);
-            double proposed = Grow(editor, particle, trial, data, thinning, rng) ? LogWeight(editor, trial, data, thinning) : double.NaN;
+            double proposed = Grow(editor, particle, trial, data, thinning, rng)
+                ? LogWeight(editor, trial, data, thinning)
+                : double.NaN;
             if (tally.Record((int)Move.Regrow, double.IsFinite(proposed) && rng.Accepts(proposed - present)))
             {
                 present = proposed;
@@ -85,14 +132,26 @@ internal sealed class OccultRegrowth
     }
 
     /// <summary>False if it grows beyond any plausible size, and so beyond any bearable cost.</summary>
-    private bool Grow(ParticleEditor editor, UnitParticle from, UnitParticle trial, ConditioningData data, double[] thinning, Rng rng)
+    private bool Grow(
+        ParticleEditor editor,
+        UnitParticle from,
+        UnitParticle trial,
+        ConditioningData data,
+        double[] thinning,
+        Rng rng
+    )
     {
         trial.Resize(from.Infections.Length);
         from.Infections.CopyTo(trial.Infections);
-        trial.Keep(infection => data.LastInfectionDay - infection.Day >= thinning.Length || data[infection.Unit].Record.IsCase);
+        trial.Keep(infection =>
+            data.LastInfectionDay - infection.Day >= thinning.Length || data[infection.Unit].Record.IsCase
+        );
         for (int age = thinning.Length - 1; age >= 0; age--)
         {
-            if (!ForwardInfections.Infect(editor, trial, data, data.LastInfectionDay - age, thinning[age], rng) || IsOvergrown(trial, data))
+            if (
+                !ForwardInfections.Infect(editor, trial, data, data.LastInfectionDay - age, thinning[age], rng)
+                || IsOvergrown(trial, data)
+            )
             {
                 return false;
             }
@@ -101,7 +160,8 @@ internal sealed class OccultRegrowth
         return true;
     }
 
-    private bool IsOvergrown(UnitParticle particle, ConditioningData data) => particle.Infections.Length - data.Cases.Length > most;
+    private bool IsOvergrown(UnitParticle particle, ConditioningData data) =>
+        particle.Infections.Length - data.Cases.Length > most;
 
     /// <summary>The target's density over the proposal's. Not finite for a particle that either could not have made.</summary>
     private double LogWeight(ParticleEditor editor, UnitParticle particle, ConditioningData data, double[] thinning)
@@ -114,15 +174,22 @@ internal sealed class OccultRegrowth
 
         editor.Prepare();
         int firstDay = data.LastInfectionDay - thinning.Length + 1;
-        double logWeight = editor.LogDensity - editor.LogPeriods + editor.Periods.LogDensity(editor.Likelihood.Infections, data);
+        double logWeight =
+            editor.LogDensity - editor.LogPeriods + editor.Periods.LogDensity(editor.Likelihood.Infections, data);
         for (int slot = 0; slot < editor.Likelihood.Infections.Length; slot++)
         {
             var (unit, day, onset) = editor.Likelihood.Infections[slot];
             var facts = data[unit];
             if (day >= firstDay && !facts.Record.IsCase)
             {
-                logWeight += facts.Record.CulledClean ? double.NaN : PeriodDensities.LogTests(facts, day, ofOnset: false) + PeriodDensities.LogTests(facts, onset, ofOnset: true) - PeriodDensities.LogUninfected(facts);
-                logWeight -= LogSpace.LogChance(thinning[data.LastInfectionDay - day] * editor.Likelihood.PressureOn(slot)) + editor.Periods.Latent.LogMass(onset - day);
+                logWeight += facts.Record.CulledClean
+                    ? double.NaN
+                    : PeriodDensities.LogTests(facts, day, ofOnset: false)
+                        + PeriodDensities.LogTests(facts, onset, ofOnset: true)
+                        - PeriodDensities.LogUninfected(facts);
+                logWeight -=
+                    LogSpace.LogChance(thinning[data.LastInfectionDay - day] * editor.Likelihood.PressureOn(slot))
+                    + editor.Periods.Latent.LogMass(onset - day);
             }
             else if (day > firstDay)
             {

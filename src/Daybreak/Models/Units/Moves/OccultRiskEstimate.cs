@@ -22,18 +22,46 @@ internal static class OccultRiskEstimate
     /// <param name="editors">To open them with.</param>
     /// <param name="data">What they have absorbed.</param>
     /// <param name="share">The part's share of the options that a cursor has just weighed.</param>
-    public static (double Whole, double Part)[] Take(int units, Cloud cloud, ParticleEditors editors, ConditioningData data, Func<ParticleEditor, double> share)
+    public static (double Whole, double Part)[] Take(
+        int units,
+        Cloud cloud,
+        ParticleEditors editors,
+        ConditioningData data,
+        Func<ParticleEditor, double> share
+    )
     {
         var (sample, threads) = (cloud.EvenlySpaced(Draws), cloud.Workers.Count);
-        int Edge(int piece) => (int)((long)((cloud.Cluster.Rank * threads) + piece) * units / (cloud.Cluster.Size * threads));
+        int Edge(int piece) =>
+            (int)((long)((cloud.Cluster.Rank * threads) + piece) * units / (cloud.Cluster.Size * threads));
         var mine = new (double, double)[Edge(threads) - Edge(0)];
-        double slight = 0.2 * (sample.Average(particle => ((UnitParticle)particle).Infections.Length) - data.Cases.Length + 1) / units;
-        cloud.Workers.For(threads, (piece, worker) => Average(editors[worker], sample, data, share, Edge(piece), mine.AsSpan((Edge(piece) - Edge(0))..(Edge(piece + 1) - Edge(0))), slight));
+        double slight =
+            0.2
+            * (sample.Average(particle => ((UnitParticle)particle).Infections.Length) - data.Cases.Length + 1)
+            / units;
+        cloud.Workers.For(threads, (piece, worker) =>
+            Average(
+                editors[worker],
+                sample,
+                data,
+                share,
+                Edge(piece),
+                mine.AsSpan((Edge(piece) - Edge(0))..(Edge(piece + 1) - Edge(0))),
+                slight
+            )
+        );
         return cloud.Join(mine);
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void Average(ParticleEditor editor, IReadOnlyList<Particle> sample, ConditioningData data, Func<ParticleEditor, double> share, int firstUnit, Span<(double Whole, double Part)> means, double slight)
+    private static void Average(
+        ParticleEditor editor,
+        IReadOnlyList<Particle> sample,
+        ConditioningData data,
+        Func<ParticleEditor, double> share,
+        int firstUnit,
+        Span<(double Whole, double Part)> means,
+        double slight
+    )
     {
         int looks = 0;
         foreach (var particle in sample)
@@ -48,7 +76,11 @@ internal static class OccultRiskEstimate
             for (int i = 0, unit = firstUnit; i < means.Length; i++, unit++)
             {
                 var facts = data[unit];
-                if ((looks <= FirstDraws || means[i].Whole >= slight) && MayHide(facts) && editor.Periods.WindowOf(facts, TailDepth.Usual) is { IsEmpty: false } window)
+                if (
+                    (looks <= FirstDraws || means[i].Whole >= slight)
+                    && MayHide(facts)
+                    && editor.Periods.WindowOf(facts, TailDepth.Usual) is { IsEmpty: false } window
+                )
                 {
                     editor.Conditional.SurveyAsTarget(unit, window);
                     editor.Conditional.Weigh(facts, window);

@@ -20,7 +20,10 @@ internal sealed record Overrelaxation(int Coordinate, double Mean, double Deviat
     public bool Try(ParticleEditor editor, Rng rng)
     {
         double[] trial = editor.Propose();
-        double present = trial[Coordinate], centre = Mean, step = 0.1 * Deviation, move = double.PositiveInfinity;
+        double present = trial[Coordinate],
+            centre = Mean,
+            step = 0.1 * Deviation,
+            move = double.PositiveInfinity;
         double At(double value)
         {
             trial[Coordinate] = value;
@@ -29,8 +32,12 @@ internal sealed record Overrelaxation(int Coordinate, double Mean, double Deviat
 
         for (int round = 0; round < NewtonSteps && Math.Abs(move) > step; round++)
         {
-            double low = At(centre - step), high = At(centre + step), bend = (2 * At(centre)) - low - high;
-            centre += move = bend is > 0 and < double.PositiveInfinity ? Math.Clamp(step * (high - low) / (2 * bend), -2 * Deviation, 2 * Deviation) : 0;
+            double low = At(centre - step),
+                high = At(centre + step),
+                bend = (2 * At(centre)) - low - high;
+            centre += move = bend is > 0 and < double.PositiveInfinity
+                ? Math.Clamp(step * (high - low) / (2 * bend), -2 * Deviation, 2 * Deviation)
+                : 0;
         }
 
         trial[Coordinate] = (2 * centre) - present;

@@ -19,11 +19,15 @@ internal sealed class ParameterMoves
     /// <summary>Where fewer independent proposals than this are accepted, most tries are smaller moves.</summary>
     private const double GoodFit = 0.2;
 
-    private const int CheapSteps = 4, PilotDraws = 16, PilotTries = 3, MostTogether = 7;
+    private const int CheapSteps = 4,
+        PilotDraws = 16,
+        PilotTries = 3,
+        MostTogether = 7;
 
     private readonly ScaleParameters scales;
     private readonly int[] ridge;
-    private readonly Block? shapes, periods;
+    private readonly Block? shapes,
+        periods;
 
     /// <summary>Parts of <see cref="shapes"/> to move alone, where it fits badly. The parameters of different formulas hardly trade off once the scale follows.</summary>
     private readonly Block[] pieces;
@@ -44,25 +48,69 @@ internal sealed class ParameterMoves
         scales = target.Structure.Scales;
         positions = [.. positions.Select(position => position.ToArray())];
         Array.ForEach(positions, position => scales.Relate(position, -1));
-        double[][] measured = target.Editors.ReadEach(pilot, target.Data, sample.Workers, (editor, _) => Enumerable.Range(0, scales.Parts).Select(editor.Exposure).ToArray(), new double[scales.Parts]);
-        double[] exposures = [.. Enumerable.Range(0, scales.Parts).Select(part => Math.Max(0, measured.Average(one => one[part])))];
-        Block? Fit(int[] coordinates) => coordinates.Length == 0 ? null : new(new MappedProposal(positions, coordinates, target.Model.Parameters.Priors), new RandomWalk(positions, coordinates));
+        double[][] measured = target.Editors.ReadEach(
+            pilot,
+            target.Data,
+            sample.Workers,
+            (editor, _) => Enumerable.Range(0, scales.Parts).Select(editor.Exposure).ToArray(),
+            new double[scales.Parts]
+        );
+        double[] exposures =
+        [
+            .. Enumerable.Range(0, scales.Parts).Select(part => Math.Max(0, measured.Average(one => one[part]))),
+        ];
+        Block? Fit(int[] coordinates) =>
+            coordinates.Length == 0
+                ? null
+                : new(
+                    new MappedProposal(positions, coordinates, target.Model.Parameters.Priors),
+                    new RandomWalk(positions, coordinates)
+                );
 
         ridge = [.. Enumerable.Range(1, scales.Parts - 1).Where(part => exposures[part] >= RidgeExposure)];
-        int[][] free = [.. scales.ByFormula.Select(group => group.Except(ridge.Select(part => scales.Coordinates[part - 1])).ToArray()).Where(group => group.Length > 0)];
+        int[][] free =
+        [
+            .. scales
+                .ByFormula.Select(group => group.Except(ridge.Select(part => scales.Coordinates[part - 1])).ToArray())
+                .Where(group => group.Length > 0),
+        ];
         shapes = Fit([.. free.SelectMany(group => group).Order()]);
         periods = Fit(scales.PeriodOnly);
-        reflections = [.. scales.PeriodOnly.Select((coordinate, i) => new Overrelaxation(coordinate, positions.Average(position => position[coordinate]), periods!.Walk.Deviation(i)))];
+        reflections =
+        [
+            .. scales.PeriodOnly.Select(
+                (coordinate, i) =>
+                    new Overrelaxation(
+                        coordinate,
+                        positions.Average(position => position[coordinate]),
+                        periods!.Walk.Deviation(i)
+                    )
+            ),
+        ];
         var spread = new RandomWalk(positions, scales.Coordinates);
-        scaleSteps = [.. scales.Coordinates.Select((_, i) => (2.4 * Math.Min(spread.Deviation(i), 1 / Math.Sqrt(exposures[i + 1])), 2 * spread.Deviation(i)))];
+        scaleSteps =
+        [
+            .. scales.Coordinates.Select(
+                (_, i) =>
+                    (2.4 * Math.Min(spread.Deviation(i), 1 / Math.Sqrt(exposures[i + 1])), 2 * spread.Deviation(i))
+            ),
+        ];
         int Accepted(ParticleEditor editor, int draw)
         {
             // The first tries are not counted, since a proposal flatters the very draws that it was fitted to.
             var rng = key.With(draw).Stream();
-            return Enumerable.Range(0, 2 * PilotTries).Count(attempt => Try(shapes!, Move.Independent, editor, rng) && attempt >= PilotTries);
+            return Enumerable
+                .Range(0, 2 * PilotTries)
+                .Count(attempt => Try(shapes!, Move.Independent, editor, rng) && attempt >= PilotTries);
         }
 
-        fitsWell = shapes is null || (shapes.Walk.Dimension <= MostTogether && target.Editors.ReadEach(pilot, target.Data, sample.Workers, Accepted, 0).Average() >= GoodFit * PilotTries);
+        fitsWell =
+            shapes is null
+            || (
+                shapes.Walk.Dimension <= MostTogether
+                && target.Editors.ReadEach(pilot, target.Data, sample.Workers, Accepted, 0).Average()
+                    >= GoodFit * PilotTries
+            );
         pieces = fitsWell ? [] : [.. free.Select(group => Fit(group)!)];
     }
 
@@ -96,7 +144,10 @@ internal sealed class ParameterMoves
 
         for (int i = 0; periods is not null && !reflects && i < CheapSteps; i++)
         {
-            tally.Record((int)Move.Period, editor.TryPeriods(periods.Propose(i == 0 ? Move.Independent : Move.Walk, editor.Propose(), rng), rng));
+            tally.Record(
+                (int)Move.Period,
+                editor.TryPeriods(periods.Propose(i == 0 ? Move.Independent : Move.Walk, editor.Propose(), rng), rng)
+            );
         }
     }
 
@@ -115,7 +166,10 @@ internal sealed class ParameterMoves
         {
             for (int step = 0; step < CheapSteps; step++)
             {
-                tally.Record((int)Move.Scale, editor.TryScale(i + 1, (step == 0 ? scaleSteps[i].Long : scaleSteps[i].Short) * rng.Normal(), rng));
+                tally.Record(
+                    (int)Move.Scale,
+                    editor.TryScale(i + 1, (step == 0 ? scaleSteps[i].Long : scaleSteps[i].Short) * rng.Normal(), rng)
+                );
             }
         }
     }

@@ -18,8 +18,10 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
     private readonly ParameterSpace parameters = structure.Model.Parameters;
     private readonly ScaleParameters scales = structure.Scales;
     private readonly bool periodsAreFree = structure.Scales.InPeriods.Length > 0;
-    private readonly double[] position = new double[structure.Model.Parameters.Dimension], trial = new double[structure.Model.Parameters.Dimension];
-    private readonly double[] values = new double[structure.Model.Parameters.All.Count], trialValues = new double[structure.Model.Parameters.All.Count];
+    private readonly double[] position = new double[structure.Model.Parameters.Dimension],
+        trial = new double[structure.Model.Parameters.Dimension];
+    private readonly double[] values = new double[structure.Model.Parameters.All.Count],
+        trialValues = new double[structure.Model.Parameters.All.Count];
     private double logPrior;
 
     public IHistoryLikelihood Likelihood { get; } = likelihood;
@@ -100,7 +102,9 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
     public bool TryParameters(double logRatio, ReadOnlySpan<int> ridge, Rng rng)
     {
         parameters.ToValues(trial, trialValues);
-        if (!double.IsFinite(logRatio + parameters.LogPrior(trial)) || Likelihood.Evaluate(trialValues) is not { } parts)
+        if (
+            !double.IsFinite(logRatio + parameters.LogPrior(trial)) || Likelihood.Evaluate(trialValues) is not { } parts
+        )
         {
             return false;
         }
@@ -116,7 +120,8 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
                 return false;
             }
 
-            logRatio += Math.Log(factor) - prior.LogJacobian(trial[coordinate]) + prior.LogJacobian(position[coordinate]);
+            logRatio +=
+                Math.Log(factor) - prior.LogJacobian(trial[coordinate]) + prior.LogJacobian(position[coordinate]);
         }
 
         bool accepted = Decide(logRatio, WeighPeriods(), parts.LogLikelihood(), rng);
@@ -133,7 +138,8 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
     public bool TryScale(int part, double step, Rng rng)
     {
         int coordinate = scales.Coordinates[part - 1];
-        double before = Likelihood.Current.Factors[part], now = values[parameters.Places[coordinate]];
+        double before = Likelihood.Current.Factors[part],
+            now = values[parameters.Places[coordinate]];
         scales.Set(Propose(), part, position[coordinate] + step);
         double factor = parameters.Priors[coordinate].ToValue(trial[coordinate]) / now;
         if (!(Math.Abs(Math.Log(before * factor)) < 30))
@@ -149,21 +155,26 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
     }
 
     /// <summary>Decides on proposed parameters that transmission does not depend on.</summary>
-    public bool TryPeriods(double logRatio, Rng rng) => double.IsFinite(logRatio) && BindPeriods(trial, Data) && Decide(logRatio, WeighPeriods(), LogLikelihood, rng);
+    public bool TryPeriods(double logRatio, Rng rng) =>
+        double.IsFinite(logRatio) && BindPeriods(trial, Data) && Decide(logRatio, WeighPeriods(), LogLikelihood, rng);
 
     /// <summary>The log of the prior and of what the open history owes to the periods, at any position.</summary>
-    public double LogPeriodsAt(ReadOnlySpan<double> at) => BindPeriods(at, Data) ? parameters.LogPrior(at) + WeighPeriods() : double.NegativeInfinity;
+    public double LogPeriodsAt(ReadOnlySpan<double> at) =>
+        BindPeriods(at, Data) ? parameters.LogPrior(at) + WeighPeriods() : double.NegativeInfinity;
 
     /// <summary>Ends the changes of parameters, and readies the history for its own.</summary>
     public void Prepare() => Likelihood.Prepare(values);
 
     /// <summary>Null for a unit that is not infected.</summary>
     [MethodImpl(Simd.Inline)]
-    public Infection? InfectionOf(int unit) => Likelihood.SlotOf(unit) is >= 0 and var slot ? Likelihood.Infections[slot] : null;
+    public Infection? InfectionOf(int unit) =>
+        Likelihood.SlotOf(unit) is >= 0 and var slot ? Likelihood.Infections[slot] : null;
 
     /// <summary>All of a unit's options that are not negligible, and its present one.</summary>
     public InfectionWindow WholeWindow(int unit, UnitFacts facts) =>
-        Periods.WindowOf(facts, TailDepth.Full) is var window && InfectionOf(unit) is { } present ? window.With(present) : window;
+        Periods.WindowOf(facts, TailDepth.Full) is var window && InfectionOf(unit) is { } present
+            ? window.With(present)
+            : window;
 
     /// <summary>Surveys and weighs a unit's options. False if it has none but to be uninfected.</summary>
     [MethodImpl(Simd.Inline)]
@@ -195,8 +206,14 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
         }
 
         Prepare();
-        return Enumerable.Range(0, Likelihood.Infections.Length).Any(slot => Likelihood.PressureOn(slot) is > 0 and < FaintPressure
-            || !Periods.WindowOf(Data[Likelihood.Infections[slot].Unit], TailDepth.Full).Holds(Likelihood.Infections[slot]));
+        return Enumerable
+            .Range(0, Likelihood.Infections.Length)
+            .Any(slot =>
+                Likelihood.PressureOn(slot) is > 0 and < FaintPressure
+                || !Periods
+                    .WindowOf(Data[Likelihood.Infections[slot].Unit], TailDepth.Full)
+                    .Holds(Likelihood.Infections[slot])
+            );
     }
 
     private void Take(UnitParticle particle, ConditioningData data, int room)

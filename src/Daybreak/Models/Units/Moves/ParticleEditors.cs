@@ -6,7 +6,13 @@ using Daybreak.Parallelism;
 namespace Daybreak.Models.Units.Moves;
 
 /// <summary>A <see cref="ParticleEditor"/> for each thread, all on one engine and one set of reach tables.</summary>
-internal sealed class ParticleEditors(ModelStructure structure, UnitEngine engine, ConditioningData day, IReadOnlyList<double[]> positions, int threads)
+internal sealed class ParticleEditors(
+    ModelStructure structure,
+    UnitEngine engine,
+    ConditioningData day,
+    IReadOnlyList<double[]> positions,
+    int threads
+)
 {
     /// <summary>How many draws the tables are fitted to.</summary>
     public const int SampleSize = 64;
@@ -19,11 +25,19 @@ internal sealed class ParticleEditors(ModelStructure structure, UnitEngine engin
     public ParticleEditor this[int worker] => editors[worker] ??= new ParticleEditor(structure, likelihoods());
 
     /// <summary>Opens each of a few particles and reads something from it and its index, or gives <paramref name="failed"/> for one with no density.</summary>
-    public T[] ReadEach<T>(IEnumerable<Particle> particles, ConditioningData data, Workers workers, Func<ParticleEditor, int, T> read, T failed)
+    public T[] ReadEach<T>(
+        IEnumerable<Particle> particles,
+        ConditioningData data,
+        Workers workers,
+        Func<ParticleEditor, int, T> read,
+        T failed
+    )
     {
         UnitParticle[] all = [.. particles.Cast<UnitParticle>()];
         var results = new T[all.Length];
-        workers.For(all.Length, (index, worker) => results[index] = this[worker].Open(all[index], data) ? read(this[worker], index) : failed);
+        workers.For(all.Length, (index, worker) =>
+            results[index] = this[worker].Open(all[index], data) ? read(this[worker], index) : failed
+        );
         return results;
     }
 }

@@ -6,7 +6,8 @@ using Daybreak.Parallelism;
 namespace Daybreak.Models.Units.Moves;
 
 /// <summary>The escapes and infections of a history, as some cursors weigh them and as plain code does.</summary>
-internal sealed class UnitAudit(UnitEngines engines, ParticleEditors editors, ConditioningData data) : IAuditedLikelihood
+internal sealed class UnitAudit(UnitEngines engines, ParticleEditors editors, ConditioningData data)
+    : IAuditedLikelihood
 {
     public double[] Fast(IReadOnlyList<Particle> particles, Workers workers) =>
         editors.ReadEach(particles, data, workers, (editor, _) => editor.LogLikelihood, double.NegativeInfinity);
@@ -24,5 +25,6 @@ internal sealed class UnitAudit(UnitEngines engines, ParticleEditors editors, Co
     /// Single precision also refuses what overflows, so double precision has the last word.
     /// </summary>
     private bool IsAllowed(UnitParticle draw, int worker) =>
-        editors[worker].OpenUnweighed(draw, data) || engines.Direct(data, new Workers(1), inDouble: true)[0].OpenUnweighed(draw, data);
+        editors[worker].OpenUnweighed(draw, data)
+        || engines.Direct(data, new Workers(1), inDouble: true)[0].OpenUnweighed(draw, data);
 }

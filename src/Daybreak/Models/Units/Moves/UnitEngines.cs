@@ -20,7 +20,8 @@ internal sealed record UnitEngines
     private const int TabulatedUnits = 256;
 
     private readonly Lazy<ModelStructure> structure;
-    private readonly Lazy<UnitEngine> singlePrecision, doublePrecision;
+    private readonly Lazy<UnitEngine> singlePrecision,
+        doublePrecision;
     private readonly Lazy<PlainLikelihood> plain;
 
     public UnitEngines(UnitModel model, ToleranceMultiples? multiples = null)
@@ -48,21 +49,36 @@ internal sealed record UnitEngines
     public PlainLikelihood Plain => plain.Value;
 
     /// <summary>The next safer path. Null for the safest.</summary>
-    public UnitEngines? Safer => !PrefersDouble ? this with { PrefersDouble = true } : Tabulates ? this with { Tabulates = false } : null;
+    public UnitEngines? Safer =>
+        !PrefersDouble ? this with { PrefersDouble = true }
+        : Tabulates ? this with { Tabulates = false }
+        : null;
 
     /// <summary>Cursors that sum every reach exactly.</summary>
-    public ParticleEditors Direct(ConditioningData day, Workers workers, bool inDouble) => new(Structure, (inDouble ? doublePrecision : singlePrecision).Value, day, [], workers.Count);
+    public ParticleEditors Direct(ConditioningData day, Workers workers, bool inDouble) =>
+        new(Structure, (inDouble ? doublePrecision : singlePrecision).Value, day, [], workers.Count);
 
     /// <summary>Cursors with any reach tables fitted around some draws.</summary>
     public ParticleEditors Around(ConditioningData day, IEnumerable<Particle> sample, Workers workers, bool inDouble) =>
-        new(Structure, (inDouble ? doublePrecision : singlePrecision).Value, day, Tabulates ? [.. sample.Select(particle => particle.Position)] : [], workers.Count);
+        new(
+            Structure,
+            (inDouble ? doublePrecision : singlePrecision).Value,
+            day,
+            Tabulates ? [.. sample.Select(particle => particle.Position)] : [],
+            workers.Count
+        );
 
     /// <summary>Cursors that suit some draws. The choice depends on the draws alone, so a resumed run makes the same one.</summary>
     /// <param name="day">The data of the last day that they will serve.</param>
     /// <param name="present">The data that the draws have absorbed.</param>
     /// <param name="sample">The draws.</param>
     /// <param name="workers">Who will use them.</param>
-    public ParticleEditors For(ConditioningData day, ConditioningData present, IReadOnlyList<Particle> sample, Workers workers)
+    public ParticleEditors For(
+        ConditioningData day,
+        ConditioningData present,
+        IReadOnlyList<Particle> sample,
+        Workers workers
+    )
     {
         Particle[] few = [.. sample.Where((_, i) => i % 8 == 0)];
         if (PrefersDouble || Array.Exists(few, BlursTheKernel))
@@ -71,7 +87,9 @@ internal sealed record UnitEngines
         }
 
         var editors = Around(day, sample, workers, inDouble: false);
-        bool strained = editors.ReadEach(few, present, workers, (editor, _) => editor.IsStrained(), true).Contains(true);
+        bool strained = editors
+            .ReadEach(few, present, workers, (editor, _) => editor.IsStrained(), true)
+            .Contains(true);
         return strained ? Around(day, sample, workers, inDouble: true) : editors;
     }
 
@@ -79,12 +97,15 @@ internal sealed record UnitEngines
     public bool HasSteepKernel(ConditioningData day, double[] values)
     {
         double gap = Math.Max(Structure.Grid.Spacing, new Neighbourhood(Structure.Grid, day).Gap);
-        return DenseKernels.Any(kernel => kernel.Bounds(values, 0, gap).High > 16 * kernel.Bounds(values, gap, gap).High);
+        return DenseKernels.Any(kernel =>
+            kernel.Bounds(values, 0, gap).High > 16 * kernel.Bounds(values, gap, gap).High
+        );
     }
 
-    private IEnumerable<KernelRange> DenseKernels => Structure.Terms
-        .Where(term => term.Kind is HazardTermKind.Spatial or HazardTermKind.General)
-        .Select(term => new KernelRange(term.Route.Kernel, Model.Units, Structure.Grid, 0));
+    private IEnumerable<KernelRange> DenseKernels =>
+        Structure
+            .Terms.Where(term => term.Kind is HazardTermKind.Spatial or HazardTermKind.General)
+            .Select(term => new KernelRange(term.Route.Kernel, Model.Units, Structure.Grid, 0));
 
     private bool BlursTheKernel(Particle draw)
     {

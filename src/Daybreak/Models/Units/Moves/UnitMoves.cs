@@ -7,7 +7,15 @@ namespace Daybreak.Models.Units.Moves;
 /// <summary>The kinds of move, in the order of <see cref="UnitMoves.Kinds"/>.</summary>
 internal enum Move
 {
-    Independent, Nearby, Walk, Scale, Period, Day, Add, Remove, Regrow,
+    Independent,
+    Nearby,
+    Walk,
+    Scale,
+    Period,
+    Day,
+    Add,
+    Remove,
+    Regrow,
 }
 
 /// <summary>The unit model's default moves: a sweep changes the parameters, then the history.</summary>
@@ -17,7 +25,8 @@ internal sealed class UnitMoves(UnitTarget target) : IMoves
     private HistoryMoves? history;
     private OccultRegrowth? regrowth;
 
-    public static IReadOnlyList<string> Names { get; } = [.. Enum.GetNames<Move>().Select(name => name.ToLowerInvariant())];
+    public static IReadOnlyList<string> Names { get; } =
+    [.. Enum.GetNames<Move>().Select(name => name.ToLowerInvariant())];
 
     public IReadOnlyList<string> Kinds => Names;
 
@@ -27,7 +36,8 @@ internal sealed class UnitMoves(UnitTarget target) : IMoves
 
     public IReadOnlyList<string> Monitored { get; } = target.Model.FullyObserved ? [] : ["hidden"];
 
-    public void Monitor(Particle particle, Span<double> values) => values.Fill(((UnitParticle)particle).Infections.Length - target.Data.Cases.Length);
+    public void Monitor(Particle particle, Span<double> values) =>
+        values.Fill(((UnitParticle)particle).Infections.Length - target.Data.Cases.Length);
 
     public void Tune(Cloud sample, RandomKey key)
     {
@@ -38,7 +48,13 @@ internal sealed class UnitMoves(UnitTarget target) : IMoves
         {
             var maps = OccultProposal.Fit(target.Model, sample, target.Editors, target.Data);
             history = new HistoryMoves(target.Structure, maps);
-            regrowth = OccultRegrowth.For(target.Structure, target.Data, positions, target.Editors[0], maps.Sum(map => map.Mean));
+            regrowth = OccultRegrowth.For(
+                target.Structure,
+                target.Data,
+                positions,
+                target.Editors[0],
+                maps.Sum(map => map.Mean)
+            );
         }
     }
 
@@ -61,5 +77,6 @@ internal sealed class UnitMoves(UnitTarget target) : IMoves
         editor.Store(particle);
     }
 
-    public void Complete(Particle draw, Rng rng, int worker) => MarginalisedInfections.Draw(target, target.Editors[worker], (UnitParticle)draw, rng);
+    public void Complete(Particle draw, Rng rng, int worker) =>
+        MarginalisedInfections.Draw(target, target.Editors[worker], (UnitParticle)draw, rng);
 }

@@ -50,7 +50,11 @@ internal sealed class UnitTarget
         double Misses()
         {
             var misses = new bool[sample.Count];
-            draws.Workers.For(sample.Count, (i, worker) => misses[i] = Editors[worker].OpenUnweighed((UnitParticle)sample[i], Data) && Editors[worker].Likelihood.MissesTable);
+            draws.Workers.For(sample.Count, (i, worker) =>
+                misses[i] =
+                    Editors[worker].OpenUnweighed((UnitParticle)sample[i], Data)
+                    && Editors[worker].Likelihood.MissesTable
+            );
             return misses.Average(miss => miss ? 1 : 0);
         }
 

@@ -12,7 +12,8 @@ namespace Daybreak.Models.Units.Outputs;
 internal sealed class Ancestry
 {
     /// <summary>Sources that are not a known case.</summary>
-    private const int Outside = -1, Hidden = -2;
+    private const int Outside = -1,
+        Hidden = -2;
 
     /// <summary>A source less likely than this is not listed.</summary>
     private const double Listed = 0.01;
@@ -21,7 +22,9 @@ internal sealed class Ancestry
     private const double Faint = 0.01;
 
     /// <summary>How many histories to trace for a large outbreak, at most for a small one, and roughly how many pairs of cases may be tried.</summary>
-    private const double FewestDraws = 200, MostDraws = 4000, Budget = 5e7;
+    private const double FewestDraws = 200,
+        MostDraws = 4000,
+        Budget = 5e7;
 
     private readonly SimulatedFutures futures;
     private readonly string[] routes;
@@ -34,8 +37,18 @@ internal sealed class Ancestry
         this.futures = futures;
         routes = [.. futures.Situation.Land.Pathways.Select(pathway => pathway.Term.Route.Name)];
         isCase = futures.Situation.IsCase;
-        int count = (int)Math.Clamp(Math.Min(futures.Particles, Budget / Math.Pow(futures.Particle(0, 1).Infections.Length, 2)), FewestDraws, MostDraws);
-        tallies = futures.Tally("ancestry", count, () => new Tally([], []), (draw, tally) => tally.Trees.Add(Trace(draw, tally)));
+        int count = (int)
+            Math.Clamp(
+                Math.Min(futures.Particles, Budget / Math.Pow(futures.Particle(0, 1).Infections.Length, 2)),
+                FewestDraws,
+                MostDraws
+            );
+        tallies = futures.Tally(
+            "ancestry",
+            count,
+            () => new Tally([], []),
+            (draw, tally) => tally.Trees.Add(Trace(draw, tally))
+        );
         trees = [.. tallies.SelectMany(tally => tally.Trees)];
     }
 
@@ -47,11 +60,26 @@ internal sealed class Ancestry
     {
         var ids = futures.Model.Units.Ids;
         var table = new ResultTable("sources", "id", "source", "kind", "probability");
-        var sums = tallies.SelectMany(tally => tally.Shares).AggregateBy(share => share.Key, 0.0, (sum, share) => sum + share.Value);
-        foreach (var (pair, sum) in sums.Where(pair => pair.Value >= Listed * trees.Length).OrderBy(pair => (pair.Key / Sourced, -pair.Value, pair.Key)))
+        var sums = tallies
+            .SelectMany(tally => tally.Shares)
+            .AggregateBy(share => share.Key, 0.0, (sum, share) => sum + share.Value);
+        foreach (
+            var (pair, sum) in sums.Where(pair => pair.Value >= Listed * trees.Length)
+                .OrderBy(pair => (pair.Key / Sourced, -pair.Value, pair.Key))
+        )
         {
             int source = (int)(pair % Sourced) + Hidden;
-            table.Add(ids[(int)(pair / Sourced)], source < 0 ? null : ids[source], source switch { Outside => "outside", Hidden => "hidden", _ => "unit" }, Math.Min(1, Math.Round(sum / trees.Length, 4)));
+            table.Add(
+                ids[(int)(pair / Sourced)],
+                source < 0 ? null : ids[source],
+                source switch
+                {
+                    Outside => "outside",
+                    Hidden => "hidden",
+                    _ => "unit",
+                },
+                Math.Min(1, Math.Round(sum / trees.Length, 4))
+            );
         }
 
         return table;
@@ -63,7 +91,17 @@ internal sealed class Ancestry
         var table = new ResultTable("routes", ["route", .. Estimate.Columns]);
         foreach (string route in trees.Any(tree => tree.ByPathway.Sum() > 0) ? routes.Distinct() : [])
         {
-            table.Add([route, .. Estimate.Of([.. trees.Select(tree => tree.ByPathway.Where((_, pathway) => routes[pathway] == route).Sum() / (double)tree.ByPathway.Sum())]).Cells]);
+            table.Add([
+                route,
+                .. Estimate
+                    .Of([
+                        .. trees.Select(tree =>
+                            tree.ByPathway.Where((_, pathway) => routes[pathway] == route).Sum()
+                            / (double)tree.ByPathway.Sum()
+                        ),
+                    ])
+                    .Cells,
+            ]);
         }
 
         return table;
@@ -75,7 +113,12 @@ internal sealed class Ancestry
         var table = new ResultTable("reproduction", ["day", .. Estimate.Columns]);
         for (int back = trees.Max(tree => tree.Infected.Length) - 1; back >= 0; back--)
         {
-            double[] draws = [.. trees.Select(tree => tree.Offspring.Skip(back).Take(window).Sum() / (double)tree.Infected.Skip(back).Take(window).Sum())];
+            double[] draws =
+            [
+                .. trees.Select(tree =>
+                    tree.Offspring.Skip(back).Take(window).Sum() / (double)tree.Infected.Skip(back).Take(window).Sum()
+                ),
+            ];
             if (2 * draws.Count(double.IsNaN) < draws.Length)
             {
                 table.Add([days.Label(futures.Today - back), .. Estimate.Of(draws).Cells]);
@@ -110,7 +153,10 @@ internal sealed class Ancestry
 
             foreach (var meeting in tally.Offspring.Of(epidemic, infection, draw.Key.With(infection.Unit)))
             {
-                bool first = !toCome.TryGetValue(meeting.Target, out var rival) || meeting.Day < rival.Day || (meeting.Day == rival.Day && rng.Next(2) == 0);
+                bool first =
+                    !toCome.TryGetValue(meeting.Target, out var rival)
+                    || meeting.Day < rival.Day
+                    || (meeting.Day == rival.Day && rng.Next(2) == 0);
                 toCome[meeting.Target] = first ? meeting : rival;
             }
         }
@@ -129,7 +175,9 @@ internal sealed class Ancestry
     {
         var causes = tally.Attribution!.Of(infection, out double total);
         bool traced = total > 0 && !(infection.Day <= futures.Model.Start);
-        double left = total * rng.NextDouble(), hidden = 0, faint = Faint * rng.NextDouble();
+        double left = total * rng.NextDouble(),
+            hidden = 0,
+            faint = Faint * rng.NextDouble();
         Cause? drawn = null;
         foreach (var cause in traced ? CollectionsMarshal.AsSpan(causes) : [])
         {
@@ -156,7 +204,8 @@ internal sealed class Ancestry
     {
         if (isCase[unit])
         {
-            CollectionsMarshal.GetValueRefOrAddDefault(tally.Shares, (unit * Sourced) + source - Hidden, out _) += share;
+            CollectionsMarshal.GetValueRefOrAddDefault(tally.Shares, (unit * Sourced) + source - Hidden, out _) +=
+                share;
         }
     }
 
@@ -170,9 +219,17 @@ internal sealed class Ancestry
 
         public Offspring Offspring { get; } = new();
 
-        public Array[] Parts => [Shares.Keys.ToArray(), Shares.Values.ToArray(), .. Trees.SelectMany(tree => new[] { tree.ByPathway, tree.Infected, tree.Offspring })];
+        public Array[] Parts =>
+            [
+                Shares.Keys.ToArray(),
+                Shares.Values.ToArray(),
+                .. Trees.SelectMany(tree => new[] { tree.ByPathway, tree.Infected, tree.Offspring }),
+            ];
 
         public static Tally From(Array[] parts) =>
-            new(((long[])parts[0]).Zip((double[])parts[1]).ToDictionary(), [.. parts[2..].Cast<int[]>().Chunk(3).Select(tree => new Tree(tree[0], tree[1], tree[2]))]);
+            new(
+                ((long[])parts[0]).Zip((double[])parts[1]).ToDictionary(),
+                [.. parts[2..].Cast<int[]>().Chunk(3).Select(tree => new Tree(tree[0], tree[1], tree[2]))]
+            );
     }
 }

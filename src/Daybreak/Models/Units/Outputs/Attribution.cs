@@ -21,17 +21,22 @@ internal sealed unsafe class Attribution(Landscape land)
     /// <summary>Where all hazards sum to less than this, single precision may have lost some.</summary>
     private const double Faint = 1e-20;
 
-    private readonly BoundFormula<float>[] kernels = [.. land.Pathways.Select(pathway => new BoundFormula<float>(pathway.Kernel))];
+    private readonly BoundFormula<float>[] kernels =
+    [
+        .. land.Pathways.Select(pathway => new BoundFormula<float>(pathway.Kernel)),
+    ];
     private readonly List<Cause> causes = [];
 
     /// <summary>Each source's level times its infectivity on <see cref="day"/>, on the pathways that can link any pair.</summary>
     private readonly List<Cause> strengths = [];
 
     /// <summary>The columns of those sources, and the kernel from each to one target.</summary>
-    private Aligned<float> columns = new(0), row = new(0);
+    private Aligned<float> columns = new(0),
+        row = new(0);
 
     private Epidemic epidemic = null!;
-    private int day, stride;
+    private int day,
+        stride;
     private bool needsDouble;
 
     public void Open(Epidemic loaded)
@@ -66,7 +71,7 @@ internal sealed unsafe class Attribution(Landscape land)
         var sources = CollectionsMarshal.AsSpan(strengths);
         double total = 0;
         causes.Clear();
-        for (int i = 0; i < sources.Length;)
+        for (int i = 0; i < sources.Length; )
         {
             // Without contacts a kernel is symmetric, so the target can be its focal unit.
             var link = epidemic.Links[sources[i].Pathway];
@@ -75,7 +80,13 @@ internal sealed unsafe class Attribution(Landscape land)
             for (; i < sources.Length && sources[i].Pathway == link.Index; i++)
             {
                 int source = sources[i].Source;
-                total += Add(source, link, sources[i].Hazard * susceptibility * (precisely ? link.Kernel(source < 0 ? -1 : cases[source].Unit, infection.Unit) : row[i]));
+                total += Add(
+                    source,
+                    link,
+                    sources[i].Hazard
+                        * susceptibility
+                        * (precisely ? link.Kernel(source < 0 ? -1 : cases[source].Unit, infection.Unit) : row[i])
+                );
             }
         }
 
@@ -83,9 +94,20 @@ internal sealed unsafe class Attribution(Landscape land)
         {
             foreach (var contact in link.Pathway.Partners is null ? [] : link.Partners(infection.Unit, outgoing: false))
             {
-                if (epidemic.CaseOf(contact.To) is >= 0 and var source && contact.FirstDay <= day && day <= contact.LastDay)
+                if (
+                    epidemic.CaseOf(contact.To) is >= 0 and var source
+                    && contact.FirstDay <= day
+                    && day <= contact.LastDay
+                )
                 {
-                    total += Add(source, link, link.Level(cases[source], day) * link.Infectivity(contact.To) * link.Susceptibility(infection.Unit) * link.Kernel(contact.To, infection.Unit, contact.Weight));
+                    total += Add(
+                        source,
+                        link,
+                        link.Level(cases[source], day)
+                            * link.Infectivity(contact.To)
+                            * link.Susceptibility(infection.Unit)
+                            * link.Kernel(contact.To, infection.Unit, contact.Weight)
+                    );
                 }
             }
         }
@@ -112,12 +134,17 @@ internal sealed unsafe class Attribution(Landscape land)
         strengths.Clear();
         foreach (var link in epidemic.Links)
         {
-            var sources = link.IsSpark ? [Case.Outside] : link.Pathway.Partners is null ? epidemic.Cases : [];
+            var sources =
+                link.IsSpark ? [Case.Outside]
+                : link.Pathway.Partners is null ? epidemic.Cases
+                : [];
             for (int i = 0; i < sources.Length; i++)
             {
                 if (link.Level(sources[i], day) is > 0 and var level)
                 {
-                    strengths.Add(new Cause(link.IsSpark ? -1 : i, link.Index, level * link.Infectivity(sources[i].Unit)));
+                    strengths.Add(
+                        new Cause(link.IsSpark ? -1 : i, link.Index, level * link.Infectivity(sources[i].Unit))
+                    );
                 }
             }
         }

@@ -48,7 +48,9 @@ internal sealed class CaseGroups(ComingCases coming, int[] cases, string target)
     /// </summary>
     private static (double Below, double At) BetaBinomial(int count, int trials, double share, double correlation)
     {
-        double spread = correlation / (1 - correlation), logMass = 0, below = 0;
+        double spread = correlation / (1 - correlation),
+            logMass = 0,
+            below = 0;
         for (int i = 0; i < trials; i++)
         {
             logMass += Math.Log((1 - share + (i * spread)) / (1 + (i * spread)));
@@ -84,7 +86,8 @@ internal sealed class CaseGroups(ComingCases coming, int[] cases, string target)
         double[] values = Array.ConvertAll(order, unit => trait[unit]);
         Array.Sort(values, order);
         (double Cut, double Share)? best = null;
-        double above = 0, bestGap = 0.5;
+        double above = 0,
+            bestGap = 0.5;
         for (int i = order.Length - 1; i > 0; i--)
         {
             above += coming.Shares[order[i]];
@@ -106,10 +109,13 @@ internal sealed class CaseGroups(ComingCases coming, int[] cases, string target)
     [MethodImpl(Simd.Hot)]
     private double Correlation(double[] trait, double cut, double share)
     {
-        double products = 0, pairs = 0;
+        double products = 0,
+            pairs = 0;
         for (int i = 0; i < coming.Weights.Length; i++)
         {
-            double weight = coming.Weights[i], earlierChances = 0, earlierExcess = 0;
+            double weight = coming.Weights[i],
+                earlierChances = 0,
+                earlierExcess = 0;
             foreach (var (unit, chance) in coming.Candidates[i])
             {
                 // Arithmetic in place of a branch, which the processor would mistake half of the time.

@@ -11,7 +11,8 @@ namespace Daybreak.Models.Units.Outputs;
 internal sealed record ComingRisk(double[] Infected, double[] Notified) : IPortable<ComingRisk>
 {
     /// <summary>How many days of simulated futures to sum the pressure on, for a large outbreak and at most for a small one.</summary>
-    private const int FewestLooks = 560, MostLooks = 70_000;
+    private const int FewestLooks = 560,
+        MostLooks = 70_000;
 
     /// <summary>Roughly how many pairs of a source and a target a small outbreak may use.</summary>
     private const double Budget = 3e8;
@@ -27,23 +28,51 @@ internal sealed record ComingRisk(double[] Infected, double[] Notified) : IPorta
     public static ComingRisk Of(SimulatedFutures futures, int steps)
     {
         var (situation, count) = (futures.Situation, futures.Model.Units.Count);
-        double sources = 1 + Enumerable.Range(0, 8).Average(draw => futures.Particle(draw, 8).Infections.ToArray().Count(infection => situation.Removed[infection.Unit] > futures.Today));
-        int perStep = (int)Math.Clamp(Math.Min(Budget / (sources * (count + 500)), (double)steps * futures.Particles), FewestLooks, MostLooks) / steps;
+        double sources =
+            1
+            + Enumerable
+                .Range(0, 8)
+                .Average(draw =>
+                    futures
+                        .Particle(draw, 8)
+                        .Infections.ToArray()
+                        .Count(infection => situation.Removed[infection.Unit] > futures.Today)
+                );
+        int perStep =
+            (int)
+                Math.Clamp(
+                    Math.Min(Budget / (sources * (count + 500)), (double)steps * futures.Particles),
+                    FewestLooks,
+                    MostLooks
+                ) / steps;
         var scratch = new (PressureField Field, float[] Pressures)?[futures.Posterior.Workers.Count];
-        var tallies = futures.Tally("coming", perStep * steps, () => new ComingRisk(new double[count], new double[count]), (draw, tally) =>
-        {
-            var (epidemic, step) = (draw.Epidemic, draw.Index % steps);
-            var (field, pressures) = scratch[draw.Worker] ??= (new PressureField(situation.Land), new float[count]);
-            epidemic.Run(draw.Particle.Infections, step, draw.Key);
-            Array.Clear(pressures);
-            foreach (var link in epidemic.Links)
+        var tallies = futures.Tally(
+            "coming",
+            perStep * steps,
+            () => new ComingRisk(new double[count], new double[count]),
+            (draw, tally) =>
             {
-                field.Add(link, epidemic.Cases, epidemic.Day, pressures);
-            }
+                var (epidemic, step) = (draw.Epidemic, draw.Index % steps);
+                var (field, pressures) = scratch[draw.Worker] ??= (new PressureField(situation.Land), new float[count]);
+                epidemic.Run(draw.Particle.Infections, step, draw.Key);
+                Array.Clear(pressures);
+                foreach (var link in epidemic.Links)
+                {
+                    field.Add(link, epidemic.Cases, epidemic.Day, pressures);
+                }
 
-            tally.Add(epidemic, pressures, situation.Land.Grid.UnitAt, epidemic.Waits.NotifiedWithin(steps - step - 1));
-        });
-        return new(Sums.Of(tallies.Select(tally => tally.Infected), 1.0 / perStep), Sums.Of(tallies.Select(tally => tally.Notified), 1.0 / perStep));
+                tally.Add(
+                    epidemic,
+                    pressures,
+                    situation.Land.Grid.UnitAt,
+                    epidemic.Waits.NotifiedWithin(steps - step - 1)
+                );
+            }
+        );
+        return new(
+            Sums.Of(tallies.Select(tally => tally.Infected), 1.0 / perStep),
+            Sums.Of(tallies.Select(tally => tally.Notified), 1.0 / perStep)
+        );
     }
 
     [MethodImpl(Simd.Hot)]

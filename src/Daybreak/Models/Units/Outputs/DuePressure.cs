@@ -73,7 +73,7 @@ internal sealed class DuePressure
     private void ListDue()
     {
         due.Clear();
-        for (double sooner = 0; sooner < 1 - Neglected && due.Count < Period.Longest;)
+        for (double sooner = 0; sooner < 1 - Neglected && due.Count < Period.Longest; )
         {
             double within = land.Model.FullyObserved ? 1 : waits.NotifiedWithin(due.Count);
             due.Add(within - sooner);

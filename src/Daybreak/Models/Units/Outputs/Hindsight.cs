@@ -20,7 +20,8 @@ namespace Daybreak.Models.Units.Outputs;
 internal static class Hindsight
 {
     /// <summary>How many histories to read, and how many pairs of a unit and a day to sample from each.</summary>
-    private const int Histories = 15, Samples = 1500;
+    private const int Histories = 15,
+        Samples = 1500;
 
     public static ResultTable Table(SimulatedFutures futures, IDays days)
     {
@@ -35,7 +36,8 @@ internal static class Hindsight
         var table = new ResultTable(ModelChecks.HindsightTable, "id", "notified", "p_value");
         foreach (var (index, pValue) in Unlikely(Array.ConvertAll(histories, history => history.Values)))
         {
-            int unit = known.KnownCases[index], notified = known.Notified[unit];
+            int unit = known.KnownCases[index],
+                notified = known.Notified[unit];
             object? day = notified < Observations.Never ? days.Label(notified) : null;
             table.Add(futures.Model.Units.Ids[unit], day, pValue);
         }
@@ -121,7 +123,12 @@ internal static class Hindsight
     /// <summary>An infection's chance on its day, or its likeliest source's if that is hidden and had less.</summary>
     [MethodImpl(Simd.Hot)]
     private static double WeakestLink(
-        KnownSituation known, Epidemic epidemic, Attribution attribution, int index, double[] weakest)
+        KnownSituation known,
+        Epidemic epidemic,
+        Attribution attribution,
+        int index,
+        double[] weakest
+    )
     {
         var likeliest = new Cause(-1, 0, 0);
         var causes = attribution.Of(epidemic.Cases[index], out double pressure);

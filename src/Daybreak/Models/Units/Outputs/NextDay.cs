@@ -18,7 +18,10 @@ internal sealed class NextDay
     private const int MostParticles = 2000;
 
     /// <summary>What a particle says of the count: its mean, and the chances of a lower one and of just this.</summary>
-    private const int Mean = 0, Below = 1, At = 2, Width = 3;
+    private const int Mean = 0,
+        Below = 1,
+        At = 2,
+        Width = 3;
 
     private readonly UnitModel model;
     private readonly KnownSituation yesterday;
@@ -34,7 +37,12 @@ internal sealed class NextDay
         target = model.FullyObserved ? UnitForecast.Infections : UnitForecast.Notified;
 
         // No removal that is still to come bears on the day's cases.
-        yesterday = new KnownSituation(land, model.Observed.AsOf(day - 1), day - 1, new FixedPeriod(Period.Longest - 1));
+        yesterday = new KnownSituation(
+            land,
+            model.Observed.AsOf(day - 1),
+            day - 1,
+            new FixedPeriod(Period.Longest - 1)
+        );
         int CaseDay(UnitRecord record) => model.FullyObserved ? record.Latest : record.Notified;
         cases = [.. model.Observed.Records.Where(record => CaseDay(record) == day).Select(record => record.Unit)];
         atRisk = new bool[model.Units.Count];

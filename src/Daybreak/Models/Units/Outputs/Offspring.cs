@@ -22,7 +22,10 @@ internal sealed class Offspring
         int kept = 0;
         for (int i = 0; i < meetings.Count; i++)
         {
-            if (epidemic.IsSusceptible(meetings[i].Target) && meetings[i].Need < epidemic.Links[meetings[i].Pathway].Level(source, meetings[i].Day))
+            if (
+                epidemic.IsSusceptible(meetings[i].Target)
+                && meetings[i].Need < epidemic.Links[meetings[i].Pathway].Level(source, meetings[i].Day)
+            )
             {
                 meetings[kept++] = meetings[i];
             }

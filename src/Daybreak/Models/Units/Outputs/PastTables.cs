@@ -9,23 +9,40 @@ internal sealed class PastTables(SimulatedFutures futures, IDays days)
     /// <summary>More particles than this add nothing that shows.</summary>
     private const int MostParticles = 4000;
 
-    private readonly UnitParticle[] particles = Math.Min(futures.Particles, MostParticles) is var count ? [.. Enumerable.Range(0, count).Select(draw => futures.Particle(draw, count))] : [];
+    private readonly UnitParticle[] particles = Math.Min(futures.Particles, MostParticles) is var count
+        ? [.. Enumerable.Range(0, count).Select(draw => futures.Particle(draw, count))]
+        : [];
     private readonly IReadOnlyList<string> ids = futures.Model.Units.Ids;
 
     /// <summary>The table <c>epidemic</c>, from the day by which one particle in a hundred has an infection.</summary>
     public ResultTable Epidemic()
     {
-        int first = particles.Select(FirstDay).Order().ElementAt(particles.Length / 100), steps = Math.Max(0, futures.Today + 1 - first);
+        int first = particles.Select(FirstDay).Order().ElementAt(particles.Length / 100),
+            steps = Math.Max(0, futures.Today + 1 - first);
         var courses = new Course[particles.Length];
-        futures.Posterior.Workers.For(courses.Length, (i, _) => courses[i] = Course.Of(Array.ConvertAll(particles[i].Infections.ToArray(), futures.Situation.SoFar), first, steps));
+        futures.Posterior.Workers.For(courses.Length, (i, _) =>
+            courses[i] = Course.Of(
+                Array.ConvertAll(particles[i].Infections.ToArray(), futures.Situation.SoFar),
+                first,
+                steps
+            )
+        );
         (string Name, Func<Course, int[]> Counts)[] variables =
-            [(UnitForecast.Infections, course => course.Infections), (UnitForecast.Notified, course => course.Notified), (UnitForecast.Undetected, course => course.Undetected)];
+        [
+            (UnitForecast.Infections, course => course.Infections),
+            (UnitForecast.Notified, course => course.Notified),
+            (UnitForecast.Undetected, course => course.Undetected),
+        ];
         var table = new ResultTable("epidemic", ["day", "variable", .. Estimate.Columns]);
         for (int step = 0; step < steps; step++)
         {
             foreach (var (name, counts) in futures.Model.FullyObserved ? variables[..1] : variables)
             {
-                table.Add([days.Label(first + step), name, .. Estimate.Of(Array.ConvertAll(courses, course => (double)counts(course)[step])).Cells]);
+                table.Add([
+                    days.Label(first + step),
+                    name,
+                    .. Estimate.Of(Array.ConvertAll(courses, course => (double)counts(course)[step])).Cells,
+                ]);
             }
         }
 
@@ -46,13 +63,26 @@ internal sealed class PastTables(SimulatedFutures futures, IDays days)
             }
         }
 
-        var table = new ResultTable("infection_days", "id", "notified", "infected_q2.5", "infected_q50", "infected_q97.5");
+        var table = new ResultTable(
+            "infection_days",
+            "id",
+            "notified",
+            "infected_q2.5",
+            "infected_q50",
+            "infected_q97.5"
+        );
         foreach (int unit in known)
         {
             int[] sorted = infected[unit]!;
             Array.Sort(sorted);
             object At(double level) => days.Label(sorted[(int)Math.Ceiling(level * sorted.Length) - 1]);
-            table.Add(ids[unit], notified[unit] == Observations.Never ? null : days.Label(notified[unit]), At(0.025), At(0.5), At(0.975));
+            table.Add(
+                ids[unit],
+                notified[unit] == Observations.Never ? null : days.Label(notified[unit]),
+                At(0.025),
+                At(0.5),
+                At(0.975)
+            );
         }
 
         return table;
@@ -61,15 +91,29 @@ internal sealed class PastTables(SimulatedFutures futures, IDays days)
     /// <summary>The tables <c>introduction</c> and <c>first_case</c>. Units infected on the same first day share it.</summary>
     public IEnumerable<ResultTable> Beginning()
     {
-        Infection[][] firsts = [.. particles.Select(particle => FirstDay(particle) is var day ? particle.Infections.ToArray().Where(infection => infection.Day == day).ToArray() : [])];
-        var shares = firsts.SelectMany(tied => tied.Select(infection => (infection.Day, infection.Unit, Share: 1.0 / tied.Length))).ToArray();
-        ResultTable introduction = new("introduction", "day", "probability"), firstCase = new("first_case", "id", "probability");
+        Infection[][] firsts =
+        [
+            .. particles.Select(particle =>
+                FirstDay(particle) is var day
+                    ? particle.Infections.ToArray().Where(infection => infection.Day == day).ToArray()
+                    : []
+            ),
+        ];
+        var shares = firsts
+            .SelectMany(tied => tied.Select(infection => (infection.Day, infection.Unit, Share: 1.0 / tied.Length)))
+            .ToArray();
+        ResultTable introduction = new("introduction", "day", "probability"),
+            firstCase = new("first_case", "id", "probability");
         foreach (var day in firsts.Where(tied => tied.Length > 0).CountBy(tied => tied[0].Day).OrderBy(day => day.Key))
         {
             introduction.Add(days.Label(day.Key), day.Value / (double)particles.Length);
         }
 
-        foreach (var (unit, sum) in shares.AggregateBy(first => first.Unit, 0.0, (sum, first) => sum + first.Share).OrderBy(first => (-first.Value, first.Key)))
+        foreach (
+            var (unit, sum) in shares
+                .AggregateBy(first => first.Unit, 0.0, (sum, first) => sum + first.Share)
+                .OrderBy(first => (-first.Value, first.Key))
+        )
         {
             firstCase.Add(ids[unit], Math.Round(sum / particles.Length, 6));
         }

@@ -10,22 +10,42 @@ namespace Daybreak.Models.Units.Outputs;
 /// <summary>Runs each policy on the same futures.</summary>
 internal static class PolicyTrial
 {
-    public static IReadOnlyList<ResultTable> Tables(UnitSampler sampler, SimulatedFutures futures, ForecastHorizon horizon, IReadOnlyList<Policy> policies)
+    public static IReadOnlyList<ResultTable> Tables(
+        UnitSampler sampler,
+        SimulatedFutures futures,
+        ForecastHorizon horizon,
+        IReadOnlyList<Policy> policies
+    )
     {
-        var belief = policies.All(policy => policy.Visit is null) ? null
-            : new Belief(PresentRisk.Of(sampler, futures, 0, new double[futures.Model.Units.Count]).Infected, futures.TypicalValues());
+        var belief = policies.All(policy => policy.Visit is null)
+            ? null
+            : new Belief(
+                PresentRisk.Of(sampler, futures, 0, new double[futures.Model.Units.Count]).Infected,
+                futures.TypicalValues()
+            );
         var campaigns = new Campaign[]?[futures.Posterior.Workers.Count];
-        var runs = futures.Map("futures", UnitForecast.Count(futures), draw => new Trial(
-            Array.ConvertAll(campaigns[draw.Worker] ??= [.. policies.Select(policy => new Campaign(futures.Situation, policy, belief))], campaign =>
-            {
-                draw.Epidemic.Run(draw.Particle.Infections, horizon.Steps, draw.Key, campaign);
-                return Outcome.Of(draw.Epidemic, campaign, horizon);
-            }))).Select(trial => trial.Outcomes).ToArray();
+        var runs = futures
+            .Map("futures", UnitForecast.Count(futures), draw => new Trial(
+                Array.ConvertAll(
+                    campaigns[draw.Worker] ??= [
+                        .. policies.Select(policy => new Campaign(futures.Situation, policy, belief)),
+                    ],
+                    campaign =>
+                    {
+                        draw.Epidemic.Run(draw.Particle.Infections, horizon.Steps, draw.Key, campaign);
+                        return Outcome.Of(draw.Epidemic, campaign, horizon);
+                    }
+                )
+            ))
+            .Select(trial => trial.Outcomes)
+            .ToArray();
         var comparison = new PolicyComparison(horizon, [.. policies.Select(policy => policy.Name)], runs.Length);
         int step = ForecastHorizon.StepOf(horizon.Days);
         comparison.AddOutcome("cases", (policy, future) => runs[future][policy].Infections.Sum());
         comparison.AddOutcome("culled", (policy, future) => runs[future][policy].Lost);
-        comparison.AddOutcome("duration", (policy, future) => step * Math.Min(horizon.Steps, runs[future][policy].Steps));
+        comparison.AddOutcome("duration", (policy, future) =>
+            step * Math.Min(horizon.Steps, runs[future][policy].Steps)
+        );
         comparison.AddOutcome("unfinished", (policy, future) => runs[future][policy].Steps > horizon.Steps ? 1 : 0);
         if (policies.Any(policy => policy.Vaccinate is not null))
         {
@@ -39,9 +59,15 @@ internal static class PolicyTrial
     /// <summary>One future under each policy.</summary>
     private sealed record Trial(Outcome[] Outcomes) : IPortable<Trial>
     {
-        public Array[] Parts => [.. Outcomes.Select(outcome => (int[])[outcome.Lost, outcome.Steps, outcome.Vaccinated, .. outcome.Infections])];
+        public Array[] Parts =>
+            [
+                .. Outcomes.Select(outcome =>
+                    (int[])[outcome.Lost, outcome.Steps, outcome.Vaccinated, .. outcome.Infections]
+                ),
+            ];
 
-        public static Trial From(Array[] parts) => new([.. parts.Cast<int[]>().Select(part => new Outcome(part[3..], part[0], part[1], part[2]))]);
+        public static Trial From(Array[] parts) =>
+            new([.. parts.Cast<int[]>().Select(part => new Outcome(part[3..], part[0], part[1], part[2]))]);
     }
 
     /// <param name="Infections">By step.</param>
@@ -52,14 +78,20 @@ internal static class PolicyTrial
     {
         public static Outcome Of(Epidemic epidemic, Campaign campaign, ForecastHorizon horizon)
         {
-            int lost = campaign.Culled.Count(unit => epidemic.CaseOf(unit) < 0), end = horizon.Today;
+            int lost = campaign.Culled.Count(unit => epidemic.CaseOf(unit) < 0),
+                end = horizon.Today;
             foreach (ref readonly var infection in epidemic.Cases)
             {
                 lost += infection.Removed > horizon.Today ? 1 : 0;
                 end = Math.Max(end, infection.Removed);
             }
 
-            return new(Course.Of(epidemic.Cases, horizon.Today + 1, horizon.Steps).Infections, lost, end - horizon.Today, campaign.Vaccinated);
+            return new(
+                Course.Of(epidemic.Cases, horizon.Today + 1, horizon.Steps).Infections,
+                lost,
+                end - horizon.Today,
+                campaign.Vaccinated
+            );
         }
     }
 }

@@ -34,41 +34,68 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
     public static PresentRisk Of(UnitSampler sampler, SimulatedFutures futures, int steps, double[] exposure)
     {
         var (isCase, count) = (futures.Situation.IsCase, futures.Model.Units.Count);
-        var conditionals = futures.Model.FullyObserved ? null : new InfectionProbabilities(sampler, futures.Today, futures.Posterior.Particles, futures.Posterior.Workers);
+        var conditionals = futures.Model.FullyObserved
+            ? null
+            : new InfectionProbabilities(
+                sampler,
+                futures.Today,
+                futures.Posterior.Particles,
+                futures.Posterior.Workers
+            );
         var rota = conditionals is null ? [] : Rota(futures, exposure, isCase);
-        var tallies = futures.Tally("present", futures.Particles, () => new Weighing(count, futures.Today, steps, IsAffordable(futures) ? 1 : OnwardEvery), (draw, tally) =>
-        {
-            draw.Epidemic.Load(draw.Particle.Infections, draw.Key);
-            bool open = conditionals?.Open(draw.Worker, draw.Particle) == true;
-            foreach (var infection in draw.Epidemic.Cases)
+        var tallies = futures.Tally(
+            "present",
+            futures.Particles,
+            () => new Weighing(count, futures.Today, steps, IsAffordable(futures) ? 1 : OnwardEvery),
+            (draw, tally) =>
             {
-                if (open && !isCase[infection.Unit])
+                draw.Epidemic.Load(draw.Particle.Infections, draw.Key);
+                bool open = conditionals?.Open(draw.Worker, draw.Particle) == true;
+                foreach (var infection in draw.Epidemic.Cases)
                 {
-                    tally.Weigh(conditionals!, draw, infection.Unit, 1);
-                }
-                else
-                {
-                    tally.Count(draw, infection);
-                }
-            }
-
-            foreach (var turns in open ? rota : [])
-            {
-                foreach (int unit in turns[draw.Index % turns.Length])
-                {
-                    if (draw.Epidemic.CaseOf(unit) < 0)
+                    if (open && !isCase[infection.Unit])
                     {
-                        // As many particles as the unit has turns stand for them all.
-                        tally.Weigh(conditionals!, draw, unit, futures.Particles / (double)((futures.Particles + turns.Length - 1 - (draw.Index % turns.Length)) / turns.Length));
+                        tally.Weigh(conditionals!, draw, infection.Unit, 1);
+                    }
+                    else
+                    {
+                        tally.Count(draw, infection);
+                    }
+                }
+
+                foreach (var turns in open ? rota : [])
+                {
+                    foreach (int unit in turns[draw.Index % turns.Length])
+                    {
+                        if (draw.Epidemic.CaseOf(unit) < 0)
+                        {
+                            // As many particles as the unit has turns stand for them all.
+                            tally.Weigh(
+                                conditionals!,
+                                draw,
+                                unit,
+                                futures.Particles
+                                    / (double)(
+                                        (futures.Particles + turns.Length - 1 - (draw.Index % turns.Length))
+                                        / turns.Length
+                                    )
+                            );
+                        }
                     }
                 }
             }
-        });
-        double[] Mean(Func<PresentRisk, double[]> part) => Sums.Of(tallies.Select(tally => part(tally.Sums)), 1.0 / futures.Particles);
-        return new([.. Mean(sums => sums.Infected).Select((chance, unit) => isCase[unit] ? 1 : Math.Min(1, chance))], Mean(sums => sums.Notified), Mean(sums => sums.Onward));
+        );
+        double[] Mean(Func<PresentRisk, double[]> part) =>
+            Sums.Of(tallies.Select(tally => part(tally.Sums)), 1.0 / futures.Particles);
+        return new(
+            [.. Mean(sums => sums.Infected).Select((chance, unit) => isCase[unit] ? 1 : Math.Min(1, chance))],
+            Mean(sums => sums.Notified),
+            Mean(sums => sums.Onward)
+        );
     }
 
-    private static bool IsAffordable(SimulatedFutures futures) => (double)(futures.Model.Units.Count - futures.Situation.KnownCases.Length) * futures.Particles <= Budget;
+    private static bool IsAffordable(SimulatedFutures futures) =>
+        (double)(futures.Model.Units.Count - futures.Situation.KnownCases.Length) * futures.Particles <= Budget;
 
     /// <summary>For each stride that is a power of two, the units that are weighed in one particle of so many, by their turn.</summary>
     private static int[][][] Rota(SimulatedFutures futures, double[] exposure, bool[] isCase)
@@ -83,12 +110,34 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
         }
 
         int[] units = [.. Enumerable.Range(0, need.Length).Where(unit => !isCase[unit])];
-        double total = units.Sum(unit => Math.Sqrt(need[unit])), longest = Math.Max(1, futures.Particles / FewestLooks);
+        double total = units.Sum(unit => Math.Sqrt(need[unit])),
+            longest = Math.Max(1, futures.Particles / FewestLooks);
         bool affordable = IsAffordable(futures);
-        int Stride(int unit) => affordable ? 1 : 1 << BitOperations.Log2((uint)Math.Clamp(need[unit] > 0 ? 1.4 * futures.Particles * total / (Budget * Math.Sqrt(need[unit])) : longest, 1, longest));
+        int Stride(int unit) =>
+            affordable
+                ? 1
+                : 1
+                    << BitOperations.Log2(
+                        (uint)
+                            Math.Clamp(
+                                need[unit] > 0
+                                    ? 1.4 * futures.Particles * total / (Budget * Math.Sqrt(need[unit]))
+                                    : longest,
+                                1,
+                                longest
+                            )
+                    );
         var key = futures.Posterior.Key.With("rota");
-        return [.. units.GroupBy(Stride).Select(same => same.ToLookup(unit => (int)(key.With(unit).Uniform() * same.Key)) is var turns
-            ? Enumerable.Range(0, same.Key).Select(turn => turns[turn].ToArray()).ToArray() : [])];
+        return
+        [
+            .. units
+                .GroupBy(Stride)
+                .Select(same =>
+                    same.ToLookup(unit => (int)(key.With(unit).Uniform() * same.Key)) is var turns
+                        ? Enumerable.Range(0, same.Key).Select(turn => turns[turn].ToArray()).ToArray()
+                        : []
+                ),
+        ];
     }
 
     private sealed class Weighing(int count, int today, int steps, double onwardEvery) : IPortable<Weighing>
@@ -100,7 +149,8 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
         public Array[] Parts => [Sums.Infected, Sums.Notified, Sums.Onward];
 
         /// <summary>One that is finished, and so is only read.</summary>
-        public static Weighing From(Array[] parts) => new(0, 0, 0, 0) { Sums = new((double[])parts[0], (double[])parts[1], (double[])parts[2]) };
+        public static Weighing From(Array[] parts) =>
+            new(0, 0, 0, 0) { Sums = new((double[])parts[0], (double[])parts[1], (double[])parts[2]) };
 
         /// <summary>Takes an infection as the particle has it.</summary>
         public void Count(in Draw draw, in Daybreak.Models.Units.Simulation.Case infection)
@@ -108,7 +158,10 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
             Sums.Infected[infection.Unit]++;
             if (infection.Removed > today)
             {
-                Sums.Notified[infection.Unit] += infection.Notified is not Observations.Never && infection.Notified > today ? draw.Epidemic.Waits.NotifiedWithin(steps, infection.Onset, today) : 0;
+                Sums.Notified[infection.Unit] +=
+                    infection.Notified is not Observations.Never && infection.Notified > today
+                        ? draw.Epidemic.Waits.NotifiedWithin(steps, infection.Onset, today)
+                        : 0;
                 Sums.Onward[infection.Unit] += offspring.Count(draw.Epidemic, infection, draw.Key.With(infection.Unit));
             }
         }
@@ -124,7 +177,8 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
             }
 
             var (waits, key) = (draw.Epidemic.Waits, draw.Key.With(~unit));
-            double notified = 0, left = key.Uniform();
+            double notified = 0,
+                left = key.Uniform();
             Infection drawn = default;
             for (int i = 0; i < conditional.Count; i++)
             {
@@ -138,7 +192,18 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
             double kept = Math.Min(1, weight / onwardEvery);
             if (key.With(-1).Uniform() < kept)
             {
-                Sums.Onward[unit] += chance / kept * offspring.Count(draw.Epidemic, waits.Complete(new(unit, drawn.Day, drawn.Onset, Observations.Never, Observations.Never), today, key), key);
+                Sums.Onward[unit] +=
+                    chance
+                    / kept
+                    * offspring.Count(
+                        draw.Epidemic,
+                        waits.Complete(
+                            new(unit, drawn.Day, drawn.Onset, Observations.Never, Observations.Never),
+                            today,
+                            key
+                        ),
+                        key
+                    );
             }
         }
     }

@@ -15,7 +15,9 @@ namespace Daybreak.Models.Units.Outputs;
 internal sealed record RiskSurface(double[] Risk, double[] Exposure, int[] Particles)
 {
     /// <summary>How many particles to use, and roughly how many pairs of a case and a unit may be tried.</summary>
-    private const double Fewest = 4, Most = 32, Budget = 2e7;
+    private const double Fewest = 4,
+        Most = 32,
+        Budget = 2e7;
 
     /// <summary>At least this many particles are left to judge the surface by, for each that draws it.</summary>
     private const int HeldOut = 7;
@@ -34,7 +36,8 @@ internal sealed record RiskSurface(double[] Risk, double[] Exposure, int[] Parti
             return new Numbers(due.Of((UnitParticle)particles[index]));
         });
 
-        double[] risk = new double[units], exposure = new double[units];
+        double[] risk = new double[units],
+            exposure = new double[units];
         int[] placeOf = today.Land.Grid.PlaceOf;
         foreach (double[] values in pressures.Select(numbers => numbers.Values))
         {

@@ -16,20 +16,49 @@ internal sealed class SimulatedFiles(UnitModelFile file)
     /// <summary>See <see cref="IOutbreak"/>.</summary>
     public SimulatedData Simulate(double[] values, int? until, RandomKey key, string? policies)
     {
-        var policy = policies is null ? null : new PolicyFile(file.Model, ForecastHorizon.StepOf(file.Calendar)).ReadOne(Section.Load(policies));
-        var structure = new ModelStructure(file.Model with { Parameters = new([.. file.Model.Parameters.All.Zip(values, (parameter, value) => parameter with { Prior = null, Value = value })]) });
+        var policy = policies is null
+            ? null
+            : new PolicyFile(file.Model, ForecastHorizon.StepOf(file.Calendar)).ReadOne(Section.Load(policies));
+        var structure = new ModelStructure(
+            file.Model with
+            {
+                Parameters = new([
+                    .. file.Model.Parameters.All.Zip(values, (parameter, value) =>
+                        parameter with
+                        {
+                            Prior = null,
+                            Value = value,
+                        }
+                    ),
+                ]),
+            }
+        );
         var land = new Landscape(structure.Model, structure.Grid);
         if (land.Pathways.Where((_, index) => !new Link(land, index).Admits(values)).FirstOrDefault() is { } pathway)
         {
-            throw new DaybreakException(Fault.Usage, $"At these values of the parameters, a formula of the route '{pathway.Term.Route.Name}' is negative or not finite. Give other values with --set.");
+            throw new DaybreakException(
+                Fault.Usage,
+                $"At these values of the parameters, a formula of the route '{pathway.Term.Route.Name}' is negative or not finite. Give other values with --set."
+            );
         }
 
-        return structure.Limit.Holds(values) ? Of(land, SimulatedOutbreak.Of(land, values, until, key, policy))
-            : throw new DaybreakException(Fault.Usage, "At these values of the parameters, some pair of units has a chance of infection of 1 or more. Give other values with --set, or use form = \"rate\".");
+        return structure.Limit.Holds(values)
+            ? Of(land, SimulatedOutbreak.Of(land, values, until, key, policy))
+            : throw new DaybreakException(
+                Fault.Usage,
+                "At these values of the parameters, some pair of units has a chance of infection of 1 or more. Give other values with --set, or use form = \"rate\"."
+            );
     }
 
     public SimulatedData Of(Landscape land, SimulatedOutbreak outbreak) =>
-        new([Units(outbreak), .. file.TestTable is { } tests ? [Tests(tests, outbreak)] : Array.Empty<ResultTable>(), Truth(land, outbreak)], Keys());
+        new(
+            [
+                Units(outbreak),
+                .. file.TestTable is { } tests ? [Tests(tests, outbreak)] : Array.Empty<ResultTable>(),
+                Truth(land, outbreak),
+            ],
+            Keys()
+        );
 
     /// <summary>As the user wrote them, except that numbers with a decimal comma get a point.</summary>
     private static object?[] Cells(Column column)
@@ -38,7 +67,9 @@ internal sealed class SimulatedFiles(UnitModelFile file)
         bool numbers = column.Table.Options.DecimalMark == ',' || texts.Any(text => text?.Contains(',') == true);
         try
         {
-            return numbers && !column.Table.Unread.Contains(column) && column != column.Table.Find("id") ? [.. column.Numbers().Cast<object>()] : texts;
+            return numbers && !column.Table.Unread.Contains(column) && column != column.Table.Find("id")
+                ? [.. column.Numbers().Cast<object>()]
+                : texts;
         }
         catch (DaybreakException)
         {
@@ -52,17 +83,30 @@ internal sealed class SimulatedFiles(UnitModelFile file)
     private ResultTable Units(SimulatedOutbreak outbreak)
     {
         var model = file.Model;
-        Column[] kept = [.. file.UnitTable.Columns.Except(file.EventColumns).Where(column => column.Name != "" && !EventColumns.Names.Any(name => Table.Key(name) == Table.Key(column.Name)))];
+        Column[] kept =
+        [
+            .. file
+                .UnitTable.Columns.Except(file.EventColumns)
+                .Where(column =>
+                    column.Name != "" && !EventColumns.Names.Any(name => Table.Key(name) == Table.Key(column.Name))
+                ),
+        ];
         object?[][] cells = Array.ConvertAll(kept, Cells);
         List<(string Name, Func<UnitRecord, int> Day)> events = [];
         events.AddRange(model.Start is null ? [] : [(EventColumns.Infected, record => record.Latest)]);
         events.AddRange(model.FullyObserved ? [] : [(EventColumns.Notified, record => record.Notified)]);
         events.Add((EventColumns.Removed, record => record.Removed));
         var records = outbreak.Observed.Records.ToDictionary(record => record.Unit);
-        var table = new ResultTable("units", [.. kept.Select(column => column.Name), .. events.Select(one => one.Name)]);
+        var table = new ResultTable(
+            "units",
+            [.. kept.Select(column => column.Name), .. events.Select(one => one.Name)]
+        );
         foreach (var (unit, row) in file.RowOf.Index().OrderBy(unit => unit.Item))
         {
-            table.Add([.. cells.Select(column => column[row]), .. events.Select(one => records.TryGetValue(unit, out var record) ? Label(one.Day(record)) : null)]);
+            table.Add([
+                .. cells.Select(column => column[row]),
+                .. events.Select(one => records.TryGetValue(unit, out var record) ? Label(one.Day(record)) : null),
+            ]);
         }
 
         return table;
@@ -74,7 +118,13 @@ internal sealed class SimulatedFiles(UnitModelFile file)
         var table = new ResultTable("true-infections", "id", "infected", "infectious", "source", "route");
         foreach (var one in outbreak.Cases)
         {
-            table.Add(ids[one.Unit], Label(one.Day), Label(one.Onset), one.Source < 0 ? null : ids[one.Source], one.Pathway < 0 ? null : land.Pathways[one.Pathway].Term.Route.Name);
+            table.Add(
+                ids[one.Unit],
+                Label(one.Day),
+                Label(one.Onset),
+                one.Source < 0 ? null : ids[one.Source],
+                one.Pathway < 0 ? null : land.Pathways[one.Pathway].Term.Route.Name
+            );
         }
 
         return table;
@@ -84,10 +134,27 @@ internal sealed class SimulatedFiles(UnitModelFile file)
     private ResultTable Tests(Table given, SimulatedOutbreak outbreak)
     {
         string Header(params string[] names) => given.Find(names)?.Name ?? names[0];
-        var table = new ResultTable("tests", "number", Header("id"), Header("day", "date"), Header("result"), Header("sensitivity"), Header("specificity"), Header("detects"));
+        var table = new ResultTable(
+            "tests",
+            "number",
+            Header("id"),
+            Header("day", "date"),
+            Header("result"),
+            Header("sensitivity"),
+            Header("specificity"),
+            Header("detects")
+        );
         foreach (var test in outbreak.Observed.Tests.OrderBy(test => test.Day))
         {
-            table.Add(table.Rows.Count + 1, file.Model.Units.Ids[test.Unit], Label(test.Day), test.Positive ? "positive" : "negative", test.Sensitivity, test.Specificity, test.NeedsOnset ? "onset" : "infection");
+            table.Add(
+                table.Rows.Count + 1,
+                file.Model.Units.Ids[test.Unit],
+                Label(test.Day),
+                test.Positive ? "positive" : "negative",
+                test.Sensitivity,
+                test.Specificity,
+                test.NeedsOnset ? "onset" : "infection"
+            );
         }
 
         return table;
@@ -98,7 +165,11 @@ internal sealed class SimulatedFiles(UnitModelFile file)
     {
         string[] gone =
         [
-            "data.cases", "data.zero_means_never", "data.incomplete_days", "data.units.sheet", "data.tests.sheet",
+            "data.cases",
+            "data.zero_means_never",
+            "data.incomplete_days",
+            "data.units.sheet",
+            "data.tests.sheet",
             .. EventColumns.Names.SelectMany(name => new[] { $"data.columns.{name}", $"data.units.columns.{name}" }),
         ];
         var keys = gone.ToDictionary(key => key, string? (_) => null);
@@ -111,7 +182,9 @@ internal sealed class SimulatedFiles(UnitModelFile file)
             }
             else if (table is not null)
             {
-                keys[$"data.{name}"] = table.Options.DecimalMark is null ? path : $"{{ file = {path}, decimal_mark = \".\" }}";
+                keys[$"data.{name}"] = table.Options.DecimalMark is null
+                    ? path
+                    : $"{{ file = {path}, decimal_mark = \".\" }}";
             }
         }
 

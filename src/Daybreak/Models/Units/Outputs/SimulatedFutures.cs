@@ -16,10 +16,11 @@ internal sealed class SimulatedFutures(Landscape land, Posterior posterior, Func
 
     private readonly Epidemic?[] epidemics = new Epidemic[posterior.Workers.Count];
 
-    public KnownSituation Situation { get; } = new(land, land.Model.Observed.AsOf(posterior.Day), posterior.Day)
-    {
-        Carried = RecentContacts.Of(land.Model, posterior.Day, carrySteps ?? (_ => RecentContacts.DefaultDays)),
-    };
+    public KnownSituation Situation { get; } =
+        new(land, land.Model.Observed.AsOf(posterior.Day), posterior.Day)
+        {
+            Carried = RecentContacts.Of(land.Model, posterior.Day, carrySteps ?? (_ => RecentContacts.DefaultDays)),
+        };
 
     public Posterior Posterior { get; } = posterior;
 
@@ -30,13 +31,20 @@ internal sealed class SimulatedFutures(Landscape land, Posterior posterior, Func
     public int Particles => Posterior.Particles.Count;
 
     /// <summary>The particle of one of <paramref name="count"/> draws spread evenly over them all, with repeats if there are more draws.</summary>
-    public UnitParticle Particle(int draw, int count) => (UnitParticle)Posterior.Particles[(int)((long)draw * Particles / count)];
+    public UnitParticle Particle(int draw, int count) =>
+        (UnitParticle)Posterior.Particles[(int)((long)draw * Particles / count)];
 
     public double[] Values(UnitParticle particle) => Model.Parameters.ToValues(particle.Position);
 
     /// <summary>Each parameter's posterior median.</summary>
     public double[] TypicalValues() =>
-        Model.Parameters.ToValues([.. Enumerable.Range(0, Model.Parameters.Dimension).Select(i => Posterior.Particles.Select(particle => particle.Position[i]).Order().ElementAt(Particles / 2))]);
+        Model.Parameters.ToValues([
+            .. Enumerable
+                .Range(0, Model.Parameters.Dimension)
+                .Select(i =>
+                    Posterior.Particles.Select(particle => particle.Position[i]).Order().ElementAt(Particles / 2)
+                ),
+        ]);
 
     /// <summary>Runs <paramref name="body"/> on each of so many draws, and returns what it gives in order.</summary>
     public T[] Map<T>(string purpose, int count, Func<Draw, T> body)

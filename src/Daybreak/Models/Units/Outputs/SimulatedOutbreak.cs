@@ -24,33 +24,97 @@ internal sealed record SimulatedOutbreak(Case[] Cases, Observations Observed, in
     /// <param name="until">The last day, in place of the data's.</param>
     /// <param name="key">The source of all randomness.</param>
     /// <param name="policy">Control, if any. It may not have visits.</param>
-    public static SimulatedOutbreak Of(Landscape land, double[] values, int? until, RandomKey key, Policy? policy = null)
+    public static SimulatedOutbreak Of(
+        Landscape land,
+        double[] values,
+        int? until,
+        RandomKey key,
+        Policy? policy = null
+    )
     {
         var model = land.Model;
-        int[] events = [.. model.Observed.Records.SelectMany(record => new[] { record.Notified, record.Removed, record.BoundsKnown }).Where(day => day < Observations.Never)];
-        int start = model.Start ?? events.DefaultIfEmpty(0).Min(), last = until ?? events.Concat(model.Observed.Tests.Select(test => test.Day)).Where(day => day > start).DefaultIfEmpty(start + DefaultSteps).Max();
+        int[] events =
+        [
+            .. model
+                .Observed.Records.SelectMany(record => new[] { record.Notified, record.Removed, record.BoundsKnown })
+                .Where(day => day < Observations.Never),
+        ];
+        int start = model.Start ?? events.DefaultIfEmpty(0).Min(),
+            last =
+                until
+                ?? events
+                    .Concat(model.Observed.Tests.Select(test => test.Day))
+                    .Where(day => day > start)
+                    .DefaultIfEmpty(start + DefaultSteps)
+                    .Max();
         if (last <= start)
         {
-            throw new DaybreakException(Fault.Usage, $"The simulation begins on day {model.DayText(start)}, so --until must be later than that.");
+            throw new DaybreakException(
+                Fault.Usage,
+                $"The simulation begins on day {model.DayText(start)}, so --until must be later than that."
+            );
         }
 
-        var toRemoval = model.ToRemoval ?? (model.FullyObserved ? new KnownSituation(land, model.Observed, events.Append(start).Max()).ToRemoval : new FixedPeriod(0));
+        var toRemoval = model.ToRemoval
+            ?? (
+                model.FullyObserved
+                    ? new KnownSituation(land, model.Observed, events.Append(start).Max()).ToRemoval
+                    : new FixedPeriod(0)
+            );
         var situation = new KnownSituation(land, new Observations([], []), start, toRemoval);
         var (epidemic, campaign) = (new Epidemic(situation), policy is null ? null : new Campaign(situation, policy));
         epidemic.Bind(values);
-        (int Unit, int Day)[] given = [.. model.Observed.Records.Where(record => record.Latest <= model.Start).Select(record => (record.Unit, record.Latest))];
-        given = given.Length > 0 || model.Sparks.Count > 0 ? given : [(key.With("first").Stream().Next(model.Units.Count), start)];
-        Infection[] first = [.. given.OrderBy(one => one.Day).Select(one => new Infection(one.Unit, one.Day, epidemic.Waits.Begin(one.Unit, one.Day, key.With(one.Unit)).Onset))];
+        (int Unit, int Day)[] given =
+        [
+            .. model
+                .Observed.Records.Where(record => record.Latest <= model.Start)
+                .Select(record => (record.Unit, record.Latest)),
+        ];
+        given =
+            given.Length > 0 || model.Sparks.Count > 0
+                ? given
+                : [(key.With("first").Stream().Next(model.Units.Count), start)];
+        Infection[] first =
+        [
+            .. given
+                .OrderBy(one => one.Day)
+                .Select(one => new Infection(
+                    one.Unit,
+                    one.Day,
+                    epidemic.Waits.Begin(one.Unit, one.Day, key.With(one.Unit)).Onset
+                )),
+        ];
         epidemic.Run(first, last - start, key, campaign);
 
         Case[] cases = [.. epidemic.Cases];
-        var culls = (campaign?.Culled ?? []).Where(unit => epidemic.CaseOf(unit) < 0).Select(unit => new UnitRecord(unit) { Removed = epidemic.RemovalOf(unit) });
-        var records = cases.Select(one => new UnitRecord(one.Unit) { Notified = one.Notified, Removed = one.Removed } is var record && (model.FullyObserved || one.Day <= model.Start)
-            ? record with { Earliest = one.Day, Latest = one.Day, BoundsKnown = Math.Max(start, one.Day) }
-            : record);
+        var culls = (campaign?.Culled ?? [])
+            .Where(unit => epidemic.CaseOf(unit) < 0)
+            .Select(unit => new UnitRecord(unit) { Removed = epidemic.RemovalOf(unit) });
+        var records = cases.Select(one =>
+            new UnitRecord(one.Unit) { Notified = one.Notified, Removed = one.Removed } is var record
+            && (model.FullyObserved || one.Day <= model.Start)
+                ? record with
+                {
+                    Earliest = one.Day,
+                    Latest = one.Day,
+                    BoundsKnown = Math.Max(start, one.Day),
+                }
+                : record
+        );
         var rng = key.With("tests").Stream();
-        bool Detectable(FieldTest test) => epidemic.CaseOf(test.Unit) is >= 0 and var index && (test.NeedsOnset ? cases[index].Onset : cases[index].Day) <= Math.Min(test.Day, cases[index].Removed);
-        var tests = model.Observed.Tests.Select(test => test with { Positive = rng.NextDouble() < (Detectable(test) ? test.Sensitivity : 1 - test.Specificity) });
-        return new(cases, new Observations([.. records.Concat(culls).OrderBy(record => record.Unit)], [.. tests]).AsOf(last), last);
+        bool Detectable(FieldTest test) =>
+            epidemic.CaseOf(test.Unit) is >= 0 and var index
+            && (test.NeedsOnset ? cases[index].Onset : cases[index].Day) <= Math.Min(test.Day, cases[index].Removed);
+        var tests = model.Observed.Tests.Select(test =>
+            test with
+            {
+                Positive = rng.NextDouble() < (Detectable(test) ? test.Sensitivity : 1 - test.Specificity),
+            }
+        );
+        return new(
+            cases,
+            new Observations([.. records.Concat(culls).OrderBy(record => record.Unit)], [.. tests]).AsOf(last),
+            last
+        );
     }
 }

@@ -22,16 +22,16 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
 
     /// <summary>Those peculiar to the outbreak come first, since a reader may stop there.</summary>
     public IReadOnlyList<Assumption> All() =>
-    [
-        .. ListOfUnits(),
-        .. Silence(),
-        .. situation.Carried.SelectMany(route => Contacts(route.Key, route.Value)),
-        .. Culls(),
-        .. ConfirmedCases(),
-        .. Transmission(),
-        Removal(),
-        .. Notification(),
-    ];
+        [
+            .. ListOfUnits(),
+            .. Silence(),
+            .. situation.Carried.SelectMany(route => Contacts(route.Key, route.Value)),
+            .. Culls(),
+            .. ConfirmedCases(),
+            .. Transmission(),
+            Removal(),
+            .. Notification(),
+        ];
 
     private static string Quote(string route) => Input.Phrases.Quote(route);
 
@@ -58,7 +58,8 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
 
     private IEnumerable<Assumption> Contacts(string name, RecentContacts recent)
     {
-        string route = Quote(name), window = $"{days.InWords(recent.First)} to {days.InWords(recent.Last)}";
+        string route = Quote(name),
+            window = $"{days.InWords(recent.First)} to {days.InWords(recent.Last)}";
         string remedy = "If they have stopped, set carry_days = 0 in the route.";
         if (recent.SilentAfter is int end)
         {
@@ -66,7 +67,8 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
                 Headline.Estimates | Ahead,
                 $"no contact of {route} has begun since {days.InWords(end)}",
                 $"The contacts of {route} end on {days.InWords(end)}, and the fit takes it that none has begun since. "
-                    + "If the table is behind, bring it up to date.");
+                    + "If the table is behind, bring it up to date."
+            );
         }
 
         if (recent.Replayed > 0)
@@ -74,8 +76,8 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
             yield return new(
                 Ahead,
                 $"the contacts of {route} go on as they did from {window}, between the same units",
-                $"Recent contacts of {route} are carried forward: those from {window} are replayed. "
-                    + remedy);
+                $"Recent contacts of {route} are carried forward: those from {window} are replayed. " + remedy
+            );
         }
         else
         {
@@ -84,7 +86,8 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
                 Ahead,
                 $"no new contact of {route} begins",
                 $"No new contacts of {route} are carried forward, since {why}. "
-                    + "If they go on, R and the forecasts are too low.");
+                    + "If they go on, R and the forecasts are too low."
+            );
         }
 
         if (recent.Prolonged > 0)
@@ -93,7 +96,8 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
                 Ahead,
                 $"the lasting contacts of {route} that end with its table go on",
                 $"The table of {route} ends with {Count(recent.Prolonged, "lasting contact")}, carried forward. "
-                    + remedy);
+                    + remedy
+            );
         }
 
         if (recent.Lapsing > 0)
@@ -110,7 +114,8 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
         int[] culls = [.. situation.Known.Records.Where(IsPreEmptive).Select(one => one.Removed)];
         if (culls.Length > 0)
         {
-            string detail = $"The data has {Count(culls.Length, "pre-emptive cull")}, "
+            string detail =
+                $"The data has {Count(culls.Length, "pre-emptive cull")}, "
                 + $"up to {days.InWords(culls.Max())}. If culling will go on, state it as a policy with --policies.";
             yield return new(Ahead & ~Headline.Policies, "there are no more pre-emptive culls", detail);
             yield return new(Headline.Policies, "there are no more pre-emptive culls but a policy's own", detail);
@@ -138,13 +143,15 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
                 anyChanges = true;
                 yield return new(
                     Ahead,
-                    $"transmission by {Quote(phases.Key)} changes as the model file says, next on {days.InWords(day)}");
+                    $"transmission by {Quote(phases.Key)} changes as the model file says, next on {days.InWords(day)}"
+                );
             }
             else if (byDay.SelectMany(formula => formula.Nodes()).OfType<Curve>().FirstOrDefault() is { } table)
             {
                 yield return new(
                     Ahead,
-                    $"by_day of {Quote(phases.Key)} stays at its last value, {Number(table.Values[^1])}");
+                    $"by_day of {Quote(phases.Key)} stays at its last value, {Number(table.Values[^1])}"
+                );
             }
         }
 
@@ -170,7 +177,8 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
             return new(
                 Ahead,
                 "no case is ever removed",
-                "No case has been removed yet, so there is no delay to go by. Give one as periods.to_removal.");
+                "No case has been removed yet, so there is no delay to go by. Give one as periods.to_removal."
+            );
         }
 
         if (MeanSteps(situation.ToRemoval) == 0)
@@ -188,7 +196,8 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
         {
             yield return new(
                 Headline.Estimates | Headline.Forecast | Headline.Risk,
-                $"cases are notified {InDays(wait)} after becoming infectious, now as throughout");
+                $"cases are notified {InDays(wait)} after becoming infectious, now as throughout"
+            );
         }
     }
 

@@ -6,18 +6,21 @@ namespace Daybreak.Models.Units.Outputs;
 /// <summary>What is to come if control goes on as the model describes it, with no more pre-emptive culls.</summary>
 internal static class UnitForecast
 {
-    public const string Notified = "notified", Infections = "infections", Undetected = "undetected";
+    public const string Notified = "notified",
+        Infections = "infections",
+        Undetected = "undetected";
 
-    private const int FewestFutures = 1000, MostFutures = 4000;
+    private const int FewestFutures = 1000,
+        MostFutures = 4000;
 
     /// <summary>A future for each particle, within limits.</summary>
     public static int Count(SimulatedFutures futures) => Math.Clamp(futures.Particles, FewestFutures, MostFutures);
 
     public static Course[] Run(SimulatedFutures futures, int steps, int count) => futures.Map("futures", count, draw =>
-    {
-        draw.Epidemic.Run(draw.Particle.Infections, steps, draw.Key);
-        return Course.Of(draw.Epidemic.Cases, futures.Today + 1, steps);
-    });
+        {
+            draw.Epidemic.Run(draw.Particle.Infections, steps, draw.Key);
+            return Course.Of(draw.Epidemic.Cases, futures.Today + 1, steps);
+        });
 
     public static ResultTable Table(SimulatedFutures futures, ForecastHorizon horizon)
     {
@@ -25,14 +28,20 @@ internal static class UnitForecast
         var forecast = new ForecastTable(horizon);
         void Add(string target, Func<Course, int[]> counts)
         {
-            forecast.AddCounts(target, ForecastTable.Everywhere, courses.Length, (future, step) => counts(courses[future])[step]);
-            forecast.AddLevels($"cumulative_{target}", ForecastTable.Everywhere, courses.Length, (future, step) => System.Numerics.Tensors.TensorPrimitives.Sum<int>(counts(courses[future]).AsSpan(0, step + 1)));
+            forecast.AddCounts(target, ForecastTable.Everywhere, courses.Length, (future, step) =>
+                counts(courses[future])[step]
+            );
+            forecast.AddLevels($"cumulative_{target}", ForecastTable.Everywhere, courses.Length, (future, step) =>
+                System.Numerics.Tensors.TensorPrimitives.Sum<int>(counts(courses[future]).AsSpan(0, step + 1))
+            );
         }
 
         if (!futures.Model.FullyObserved)
         {
             Add(Notified, course => course.Notified);
-            forecast.AddLevels(Undetected, ForecastTable.Everywhere, courses.Length, (future, step) => courses[future].Undetected[step]);
+            forecast.AddLevels(Undetected, ForecastTable.Everywhere, courses.Length, (future, step) =>
+                courses[future].Undetected[step]
+            );
         }
 
         Add(Infections, course => course.Infections);

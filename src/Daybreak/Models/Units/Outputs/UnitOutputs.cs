@@ -15,7 +15,9 @@ namespace Daybreak.Models.Units.Outputs;
 /// <param name="carryDays">The <c>carry_days</c> of the routes that set it, by name.</param>
 internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDictionary<string, int>? carryDays = null)
 {
-    private const int Week = 7, ForecastDays = 14, PolicyDays = 90;
+    private const int Week = 7,
+        ForecastDays = 14,
+        PolicyDays = 90;
 
     public Landscape Land => field ??= new(sampler.Model, sampler.Engines.Structure.Grid);
 
@@ -25,18 +27,44 @@ internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDict
     public IReadOnlyList<ResultTable> Results(Posterior posterior)
     {
         var futures = FuturesOf(posterior);
-        var (past, ancestry, week) = (new PastTables(futures, days), new Ancestry(futures), ForecastHorizon.StepsIn(Week, days));
-        var counted = posterior.Workers.Aside<ResultTable[]>(() => [past.Epidemic(), past.InfectionDays(), .. past.Beginning(), ancestry.Sources(), ancestry.Routes()]);
+        var (past, ancestry, week) = (
+            new PastTables(futures, days),
+            new Ancestry(futures),
+            ForecastHorizon.StepsIn(Week, days)
+        );
+        var counted = posterior.Workers.Aside<ResultTable[]>(() =>
+            [past.Epidemic(), past.InfectionDays(), .. past.Beginning(), ancestry.Sources(), ancestry.Routes()]
+        );
         var curves = posterior.Workers.Aside(() => new FittedCurves(futures, ForecastHorizon.StepOf(days)).Table());
-        return [RiskTable.Of(sampler, futures, week), .. counted(), ancestry.Reproduction(days, week), curves(), Hindsight.Table(futures, days)];
+        return
+        [
+            RiskTable.Of(sampler, futures, week),
+            .. counted(),
+            ancestry.Reproduction(days, week),
+            curves(),
+            Hindsight.Table(futures, days),
+        ];
     }
 
     public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request)
     {
-        var policies = request.Policies is { } path ? new PolicyFile(sampler.Model, ForecastHorizon.StepOf(days)).Read(Section.Load(path)) : null;
+        var policies = request.Policies is { } path
+            ? new PolicyFile(sampler.Model, ForecastHorizon.StepOf(days)).Read(Section.Load(path))
+            : null;
         var futures = FuturesOf(posterior);
         var forecast = UnitForecast.Table(futures, ForecastHorizon.Of(days, posterior.Day, request, ForecastDays));
-        return policies is null ? [forecast] : [forecast, .. PolicyTrial.Tables(sampler, futures, ForecastHorizon.Of(days, posterior.Day, request, PolicyDays), policies)];
+        return policies is null
+            ? [forecast]
+            :
+            [
+                forecast,
+                .. PolicyTrial.Tables(
+                    sampler,
+                    futures,
+                    ForecastHorizon.Of(days, posterior.Day, request, PolicyDays),
+                    policies
+                ),
+            ];
     }
 
     public IReadOnlyList<Assumption> Assumptions(Posterior posterior)

@@ -35,7 +35,9 @@ internal sealed class UnlikelyCases(ComingCases coming, double[] risk, bool[] at
     /// </summary>
     private double ShareUpTo(double limit)
     {
-        double counted = 0, summed = 0, total = 0;
+        double counted = 0,
+            summed = 0,
+            total = 0;
         for (int unit = 0; unit < risk.Length; unit++)
         {
             total += atRisk[unit] ? risk[unit] : 0;

@@ -17,27 +17,45 @@ internal sealed class Coordinates(UnitRows units, Setting? user)
     {
         var (x, y) = (table.Find("x"), table.Find("y"));
         var (longitude, latitude) = (table.Find("longitude", "lon", "lng", "long"), table.Find("latitude", "lat"));
-        bool flat = x is not null && y is not null, round = longitude is not null && latitude is not null;
+        bool flat = x is not null && y is not null,
+            round = longitude is not null && latitude is not null;
         bool geographic = round && (!flat || longitude == x || (table.IsRenamed("longitude") && !table.IsRenamed("x")));
         if (!flat && !round)
         {
             if (user is not null && (x ?? y ?? longitude ?? latitude) is not null)
             {
-                table.Require(x is not null ? "y" : y is not null ? "x" : longitude is not null ? "latitude" : "longitude");
+                table.Require(
+                    x is not null ? "y"
+                    : y is not null ? "x"
+                    : longitude is not null ? "latitude"
+                    : "longitude"
+                );
             }
 
             table.RefuseRenamed("x", "y", "longitude", "latitude");
-            return user is null ? population
-                : throw user.Error($"this needs the distance d, but {table.Name} has neither x and y nor longitude and latitude. Its columns are {Few(table.Headers.ToList(), Printable, 30)}. To use your own names, add x = \"Your name\" and y to [data.columns].");
+            return user is null
+                ? population
+                : throw user.Error(
+                    $"this needs the distance d, but {table.Name} has neither x and y nor longitude and latitude. Its columns are {Few(table.Headers.ToList(), Printable, 30)}. To use your own names, add x = \"Your name\" and y to [data.columns]."
+                );
         }
 
         try
         {
-            return geographic ? population with { X = Read(longitude!, 360, "a longitude in degrees"), Y = Read(latitude!, 90, "a latitude in degrees, from -90 to 90"), Geographic = true } : Flat(population, x!, y!, round);
+            return geographic
+                ? population with
+                {
+                    X = Read(longitude!, 360, "a longitude in degrees"),
+                    Y = Read(latitude!, 90, "a latitude in degrees, from -90 to 90"),
+                    Geographic = true,
+                }
+                : Flat(population, x!, y!, round);
         }
         catch (DaybreakException error) when (user is null)
         {
-            table.Options.Warnings.Add($"The coordinates are left out, since the model does not need them. {error.Message}");
+            table.Options.Warnings.Add(
+                $"The coordinates are left out, since the model does not need them. {error.Message}"
+            );
             return population;
         }
     }
@@ -45,9 +63,13 @@ internal sealed class Coordinates(UnitRows units, Setting? user)
     /// <summary>Degrees lie in a small patch well away from the origin, and need several decimals. A plot or a unit square starts near 0.</summary>
     private static bool LookLikeDegrees(double[] x, double[] y)
     {
-        double across = Math.Max(x.Max() - x.Min(), y.Max() - y.Min()), away = Math.Max(x.Min(Math.Abs), y.Min(Math.Abs));
-        return x.Concat(y).All(value => Math.Abs(value) <= 180) && Math.Min(x.Max(Math.Abs), y.Max(Math.Abs)) <= 90
-            && across > 0 && away > Math.Max(1, across) && x.Concat(y).Any(value => !double.IsInteger(value));
+        double across = Math.Max(x.Max() - x.Min(), y.Max() - y.Min()),
+            away = Math.Max(x.Min(Math.Abs), y.Min(Math.Abs));
+        return x.Concat(y).All(value => Math.Abs(value) <= 180)
+            && Math.Min(x.Max(Math.Abs), y.Max(Math.Abs)) <= 90
+            && across > 0
+            && away > Math.Max(1, across)
+            && x.Concat(y).Any(value => !double.IsInteger(value));
     }
 
     private UnitPopulation Flat(UnitPopulation population, Column x, Column y, bool alsoRound)
@@ -55,11 +77,15 @@ internal sealed class Coordinates(UnitRows units, Setting? user)
         population = population with { X = Read(x, Farthest, "a coordinate"), Y = Read(y, Farthest, "a coordinate") };
         if (LookLikeDegrees(population.X, population.Y))
         {
-            x.Warn($"x and y look like degrees, but distances between them are measured as on a flat map. If they are degrees, add longitude = \"{Printable(x.Name)}\" and latitude = \"{Printable(y.Name)}\" to [data.columns], and d will be in kilometres.");
+            x.Warn(
+                $"x and y look like degrees, but distances between them are measured as on a flat map. If they are degrees, add longitude = \"{Printable(x.Name)}\" and latitude = \"{Printable(y.Name)}\" to [data.columns], and d will be in kilometres."
+            );
         }
         else if (alsoRound && user is not null && !table.IsRenamed("x"))
         {
-            x.Warn("distances come from x and y, and not from longitude and latitude. Name the pair that you want in [data.columns].");
+            x.Warn(
+                "distances come from x and y, and not from longitude and latitude. Name the pair that you want in [data.columns]."
+            );
         }
 
         return population;

@@ -13,7 +13,12 @@ internal static class CurveTables
         double[] distances = column.Numbers();
         column.Refuse(row => !(distances[row] >= 0), "a distance of 0 or more");
         double[] values = Values(column, distances, "kernel");
-        return new Apply(Op.If, new Apply(Op.LessOrEqual, distance, distances[^1]), new Curve(distance, distances, values), 0);
+        return new Apply(
+            Op.If,
+            new Apply(Op.LessOrEqual, distance, distances[^1]),
+            new Curve(distance, distances, values),
+            0
+        );
     }
 
     /// <summary>Each row holds from its day until the next row's. Before the first, the multiplier is 1.</summary>
@@ -26,21 +31,34 @@ internal static class CurveTables
         double[] days = Array.ConvertAll(calendar.CalendarDays(column.Days()), day => day ?? double.NaN);
         column.Refuse(row => double.IsNaN(days[row]), "a day");
         double[] values = Values(column, days, "multiplier");
-        return new Curve(time, [.. days.SelectMany(day => new[] { day - 0.5, day })], [.. values.SelectMany((value, i) => new[] { i == 0 ? 1 : values[i - 1], value })]);
+        return new Curve(
+            time,
+            [.. days.SelectMany(day => new[] { day - 0.5, day })],
+            [.. values.SelectMany((value, i) => new[] { i == 0 ? 1 : values[i - 1], value })]
+        );
     }
 
     /// <summary>The items are for ages 0, 1, 2, ..., and the last holds from then on.</summary>
     public static Expr ByAge(Setting list, Func<Setting, Expr> read, Expr age)
     {
-        Expr[] items = list.List().Count is > 0 and <= Limits.FormulaDepth ? [.. list.List().Select(read)] : throw list.Error($"the list needs from 1 to {Limits.FormulaDepth} values.");
-        return items.Index().Reverse().Skip(1).Aggregate(items[^1], (later, item) => new Apply(Op.If, new Apply(Op.Less, age, item.Index + 1), item.Item, later));
+        Expr[] items = list.List().Count is > 0 and <= Limits.FormulaDepth
+            ? [.. list.List().Select(read)]
+            : throw list.Error($"the list needs from 1 to {Limits.FormulaDepth} values.");
+        return items
+            .Index()
+            .Reverse()
+            .Skip(1)
+            .Aggregate(items[^1], (later, item) =>
+                new Apply(Op.If, new Apply(Op.Less, age, item.Index + 1), item.Item, later)
+            );
     }
 
     /// <summary>Sorts the <paramref name="keys"/>, and gives their values in that order.</summary>
     private static double[] Values(Column keyColumn, double[] keys, string alias)
     {
         var column = keyColumn.Table.Require("value", alias);
-        double[] values = keys.Length > 0 ? column.Numbers() : throw keyColumn.Table.Error("it has a header but no rows.");
+        double[] values =
+            keys.Length > 0 ? column.Numbers() : throw keyColumn.Table.Error("it has a header but no rows.");
         column.Refuse(row => !(values[row] >= 0), "a number of 0 or more");
         var seen = new HashSet<double>();
         keyColumn.Refuse(row => !seen.Add(keys[row]), "each to be given once");

@@ -13,8 +13,12 @@ internal sealed record EventColumn(string Name, Column Column, int[] UnitOf, Day
 /// <summary>Finds the columns that say what happened to each unit.</summary>
 internal sealed class EventColumns
 {
-    public const string Notified = "notified", Removed = "removed", Infected = "infected";
-    public const string Earliest = "infected_earliest", Latest = "infected_latest", Clean = "culled_clean";
+    public const string Notified = "notified",
+        Removed = "removed",
+        Infected = "infected";
+    public const string Earliest = "infected_earliest",
+        Latest = "infected_latest",
+        Clean = "culled_clean";
 
     private readonly bool? zeroMeansNever;
 
@@ -74,9 +78,13 @@ internal sealed class EventColumns
 
         double[] days = [.. Enumerable.Range(0, rows).Select(row => DayText.Parse(column[row]).Number)];
         int zeros = days.Count(day => day == 0);
-        if (days.All(day => day >= 0) && (isLineList ? zeros >= Math.Max(5, rows / 2) : zeros >= Math.Max(3, rows / 50)))
+        if (
+            days.All(day => day >= 0) && (isLineList ? zeros >= Math.Max(5, rows / 2) : zeros >= Math.Max(3, rows / 50))
+        )
         {
-            throw column.Error($"{Whole(zeros)} of its {Count(rows, "row")} hold 0 and none is blank, so 0 seems to mean never, as EpiILM writes it. If so, set zero_means_never = true in [data]. If 0 is a real day, set it to false.");
+            throw column.Error(
+                $"{Whole(zeros)} of its {Count(rows, "row")} hold 0 and none is blank, so 0 seems to mean never, as EpiILM writes it. If so, set zero_means_never = true in [data]. If 0 is a real day, set it to false."
+            );
         }
     }
 }

@@ -20,7 +20,8 @@ internal sealed record LateRemovals(int LastCase, int LastNews, int LastRemoval)
     public static LateRemovals? Of(Observations observed, IDays days)
     {
         static int? Last(IEnumerable<int> all) => all.Where(day => day < Observations.Never).Max(day => (int?)day);
-        var found = observed.Records.SelectMany(record => new[] { record.Notified, record.BoundsKnown })
+        var found = observed
+            .Records.SelectMany(record => new[] { record.Notified, record.BoundsKnown })
             .Concat(observed.Tests.Where(test => test.Positive).Select(test => test.Day));
         var removed = observed.Records.Select(record => record.Removed);
         if (Last(found) is not int lastCase || Last(removed) is not int removal)

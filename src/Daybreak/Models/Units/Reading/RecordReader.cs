@@ -18,8 +18,17 @@ internal sealed class RecordReader
         this.units = units;
         this.calendar = calendar;
         events.All.ForEach(Join);
-        int[] days = [.. cells.Values.SelectMany(unit => unit).Where(cell => cell.Key != EventColumns.Clean).Select(cell => calendar.StepOf(cell.Value.Day))];
-        Start = file.Data["start"] is { } start ? calendar.Day(start) : nothingHidden ? cells.Keys.Min(unit => Day(unit, EventColumns.Infected)) : null;
+        int[] days =
+        [
+            .. cells
+                .Values.SelectMany(unit => unit)
+                .Where(cell => cell.Key != EventColumns.Clean)
+                .Select(cell => calendar.StepOf(cell.Value.Day)),
+        ];
+        Start =
+            file.Data["start"] is { } start ? calendar.Day(start)
+            : nothingHidden ? cells.Keys.Min(unit => Day(unit, EventColumns.Infected))
+            : null;
         Span = days.Length > 0 ? (Math.Min(days.Min(), Start ?? int.MaxValue), days.Max()) : (Start ?? 0, Start ?? 0);
         CheckOrder();
         if (nothingHidden)
@@ -41,28 +50,47 @@ internal sealed class RecordReader
 
     public IReadOnlyList<UnitRecord> Records { get; }
 
-    private int? Day(int unit, string name) => cells[unit].TryGetValue(name, out var cell) ? calendar.StepOf(cell.Day) : null;
+    private int? Day(int unit, string name) =>
+        cells[unit].TryGetValue(name, out var cell) ? calendar.StepOf(cell.Day) : null;
 
     private bool Has(int unit, string name) => cells[unit].ContainsKey(name);
 
     private void Join(EventColumn source)
     {
-        int?[] days = source.Days is null ? Array.ConvertAll(source.Column.Flags(), flag => flag == true ? 1 : (int?)null) : calendar.CalendarDays(source.Days);
+        int?[] days = source.Days is null
+            ? Array.ConvertAll(source.Column.Flags(), flag => flag == true ? 1 : (int?)null)
+            : calendar.CalendarDays(source.Days);
         foreach (int row in source.Column.Rows(row => days[row] is not null && source.UnitOf[row] >= 0))
         {
             int unit = source.UnitOf[row];
             var known = cells.TryGetValue(unit, out var found) ? found : cells[unit] = [];
-            if (!known.TryAdd(source.Name, new Cell(days[row]!.Value, source.Column, row)) && known[source.Name] is var other && other.Day != days[row])
+            if (
+                !known.TryAdd(source.Name, new Cell(days[row]!.Value, source.Column, row))
+                && known[source.Name] is var other
+                && other.Day != days[row]
+            )
             {
-                throw source.Column.Error($"found {source.Column.Found([row])} for unit {Quote(units.Ids[unit])}, but {other.Column.Table.Name} has {other.Column.Found([other.Row])}. Correct one of them.");
+                throw source.Column.Error(
+                    $"found {source.Column.Found([row])} for unit {Quote(units.Ids[unit])}, but {other.Column.Table.Name} has {other.Column.Found([other.Row])}. Correct one of them."
+                );
             }
         }
     }
 
     private void CheckOrder()
     {
-        void Order(string first, string second, string problem) => Refuse(second, unit => Has(unit, first) && cells[unit][second].Day < cells[unit][first].Day, problem, first);
-        Order(EventColumns.Notified, EventColumns.Removed, "removal is before notification. If a case was confirmed after its cull, leave its notification blank and enter the positive result in the table of test results, data.tests");
+        void Order(string first, string second, string problem) =>
+            Refuse(
+                second,
+                unit => Has(unit, first) && cells[unit][second].Day < cells[unit][first].Day,
+                problem,
+                first
+            );
+        Order(
+            EventColumns.Notified,
+            EventColumns.Removed,
+            "removal is before notification. If a case was confirmed after its cull, leave its notification blank and enter the positive result in the table of test results, data.tests"
+        );
         foreach (string infection in new[] { EventColumns.Infected, EventColumns.Earliest })
         {
             Order(infection, EventColumns.Notified, "notification is before infection. Correct one of the days");
@@ -70,14 +98,23 @@ internal sealed class RecordReader
             Order(infection, EventColumns.Latest, "the latest infection day is too early. Correct one of the days");
         }
 
-        Order(EventColumns.Earliest, EventColumns.Infected, "infection is before its earliest day. Correct one of the days");
+        Order(
+            EventColumns.Earliest,
+            EventColumns.Infected,
+            "infection is before its earliest day. Correct one of the days"
+        );
         Refuse(EventColumns.Clean, unit => !Has(unit, EventColumns.Removed), "a clean cull needs a day of removal");
-        Refuse(EventColumns.Clean, unit => Has(unit, EventColumns.Notified) || Has(unit, EventColumns.Infected), "a case cannot have been culled clean");
+        Refuse(
+            EventColumns.Clean,
+            unit => Has(unit, EventColumns.Notified) || Has(unit, EventColumns.Infected),
+            "a case cannot have been culled clean"
+        );
     }
 
     private void CheckNothingHidden(ModelFile file)
     {
-        const string Hint = "Without periods.to_notification, every infection day must be observed. Add that period, as in to_notification = \"1 + poisson(5)\", or give the infection days";
+        const string Hint =
+            "Without periods.to_notification, every infection day must be observed. Add that period, as in to_notification = \"1 + poisson(5)\", or give the infection days";
         foreach (string name in new[] { EventColumns.Notified, EventColumns.Earliest, EventColumns.Latest })
         {
             Refuse(name, unit => !Has(unit, EventColumns.Infected), $"the infection day is missing. {Hint}");
@@ -94,13 +131,22 @@ internal sealed class RecordReader
         Refuse(
             EventColumns.Infected,
             unit => !Has(unit, EventColumns.Notified) && !(Day(unit, EventColumns.Infected) <= Start),
-            "an infection day needs a notification, with which it becomes known, unless it is on or before data.start");
+            "an infection day needs a notification, with which it becomes known, unless it is on or before data.start"
+        );
         foreach (string bound in new[] { EventColumns.Earliest, EventColumns.Latest })
         {
-            Refuse(bound, unit => !Has(unit, EventColumns.Notified) && !Has(unit, EventColumns.Infected), "a bound on the infection day needs a notification, with which it becomes known");
+            Refuse(
+                bound,
+                unit => !Has(unit, EventColumns.Notified) && !Has(unit, EventColumns.Infected),
+                "a bound on the infection day needs a notification, with which it becomes known"
+            );
         }
 
-        Refuse(EventColumns.Latest, unit => !Has(unit, EventColumns.Infected) && Day(unit, EventColumns.Latest) <= Start, "infection was by data.start, so it needs a day in 'infected'. Give one, or start earlier");
+        Refuse(
+            EventColumns.Latest,
+            unit => !Has(unit, EventColumns.Infected) && Day(unit, EventColumns.Latest) <= Start,
+            "infection was by data.start, so it needs a day in 'infected'. Give one, or start earlier"
+        );
     }
 
     /// <summary>Fails if any unit with a cell in the column <paramref name="name"/> is <paramref name="bad"/>.</summary>
@@ -120,9 +166,15 @@ internal sealed class RecordReader
 
     private UnitRecord Build(int unit, bool hasRemovals, bool nothingHidden)
     {
-        int? notified = Day(unit, EventColumns.Notified), infected = Day(unit, EventColumns.Infected);
-        int? earliest = infected ?? Day(unit, EventColumns.Earliest), latest = infected ?? Day(unit, EventColumns.Latest);
-        int? known = infected <= Start ? Start : nothingHidden ? infected : (earliest ?? latest) is null ? null : notified;
+        int? notified = Day(unit, EventColumns.Notified),
+            infected = Day(unit, EventColumns.Infected);
+        int? earliest = infected ?? Day(unit, EventColumns.Earliest),
+            latest = infected ?? Day(unit, EventColumns.Latest);
+        int? known =
+            infected <= Start ? Start
+            : nothingHidden ? infected
+            : (earliest ?? latest) is null ? null
+            : notified;
         return new UnitRecord(unit)
         {
             Notified = notified ?? Observations.Never,

@@ -6,7 +6,8 @@ namespace Daybreak.Models.Units.Reading;
 /// <summary>Reads visits and tests: the table <c>data.tests</c>, and the defaults in <c>[tests]</c>.</summary>
 internal sealed class TestTable
 {
-    private const string Infection = "infection", Onset = "onset";
+    private const string Infection = "infection",
+        Onset = "onset";
 
     private readonly Section defaults;
     private readonly UnitRows units;
@@ -19,7 +20,11 @@ internal sealed class TestTable
         defaults = file.Root.Child("tests").Allow("sensitivity", "specificity", "detects");
         if (file.Data["tests"] is { } setting)
         {
-            table = nothingHidden ? throw setting.Error("tests are evidence of hidden infections, and without periods.to_notification nothing is hidden.") : file.Table(setting, "id", "day", "date", "result");
+            table = nothingHidden
+                ? throw setting.Error(
+                    "tests are evidence of hidden infections, and without periods.to_notification nothing is hidden."
+                )
+                : file.Table(setting, "id", "day", "date", "result");
             days = table.Require("day", "date").Days();
         }
         else if (defaults.Entries.Count > 0)
@@ -43,14 +48,28 @@ internal sealed class TestTable
         var result = table.Require("result");
         bool?[] positive = result.Flags("positive or negative, or a blank while the result is awaited");
         int?[] when = calendar.Days(days);
-        days.Source.Refuse(row => when[row] is null && positive[row] is not null, "the day on which the result became known");
-        double[] sensitivity = Accuracy("sensitivity", null), specificity = Accuracy("specificity", 1);
+        days.Source.Refuse(
+            row => when[row] is null && positive[row] is not null,
+            "the day on which the result became known"
+        );
+        double[] sensitivity = Accuracy("sensitivity", null),
+            specificity = Accuracy("specificity", 1);
         bool[] needsOnset = NeedsOnset();
         return
         [
-            .. result.Rows(row => positive[row] is not null)
-                .Select(row => new FieldTest(tested[row], when[row]!.Value, positive[row]!.Value, sensitivity[row], specificity[row], needsOnset[row]))
-                .OrderBy(test => (test.Unit, test.Day, test.Positive, test.Sensitivity, test.Specificity, test.NeedsOnset)),
+            .. result
+                .Rows(row => positive[row] is not null)
+                .Select(row => new FieldTest(
+                    tested[row],
+                    when[row]!.Value,
+                    positive[row]!.Value,
+                    sensitivity[row],
+                    specificity[row],
+                    needsOnset[row]
+                ))
+                .OrderBy(test =>
+                    (test.Unit, test.Day, test.Positive, test.Sensitivity, test.Specificity, test.NeedsOnset)
+                ),
         ];
     }
 
@@ -60,7 +79,14 @@ internal sealed class TestTable
         double? usual = defaults[name]?.Number(0, 1) ?? otherwise;
         if (table!.Find(name) is not { } column)
         {
-            return [.. Enumerable.Repeat(usual ?? throw table.Error($"the tests have no {name}. Add a column '{name}', or set it in [tests]."), table.Count)];
+            return
+            [
+                .. Enumerable.Repeat(
+                    usual
+                        ?? throw table.Error($"the tests have no {name}. Add a column '{name}', or set it in [tests]."),
+                    table.Count
+                ),
+            ];
         }
 
         double[] values = Array.ConvertAll(column.Numbers(), value => double.IsNaN(value) ? usual ?? value : value);
@@ -72,7 +98,10 @@ internal sealed class TestTable
     {
         string usual = defaults["detects"]?.Choice(Infection, Onset) ?? Infection;
         var column = table!.Find("detects");
-        string[] words = [.. (column?.Texts() ?? new string?[table.Count]).Select(word => word?.ToLowerInvariant() ?? usual)];
+        string[] words =
+        [
+            .. (column?.Texts() ?? new string?[table.Count]).Select(word => word?.ToLowerInvariant() ?? usual),
+        ];
         column?.Refuse(row => words[row] is not (Infection or Onset), $"{Infection} or {Onset}");
         return Array.ConvertAll(words, word => word == Onset);
     }

@@ -5,7 +5,14 @@ using Daybreak.Models.Units.Definition;
 namespace Daybreak.Models.Units.Reading;
 
 /// <summary>What a formula's columns are.</summary>
-internal enum Subject { Nothing, Unit, Pair, Day, Age }
+internal enum Subject
+{
+    Nothing,
+    Unit,
+    Pair,
+    Day,
+    Age,
+}
 
 /// <summary>A formula with the place where it was written, which a default lacks.</summary>
 internal sealed record WrittenFormula(Expr Expr, Subject Subject, Setting? At, IReadOnlyList<Contact>? Contacts = null);
@@ -17,8 +24,17 @@ internal sealed class TransmissionReader
 
     private static readonly string[] PairKeys = ["infectivity", "susceptibility", "kernel", "contacts"];
     private static readonly string[] RouteKeys =
-        [.. PairKeys, "directed", "carry_days", "notified", "by_day", "by_age"];
-    private static readonly Variable Distance = new("d", Scope.Column, Route.Distance), Weight = new("weight", Scope.Column, Route.Weight), Age = new("age", Scope.Column, 0);
+    [
+        .. PairKeys,
+        "directed",
+        "carry_days",
+        "notified",
+        "by_day",
+        "by_age",
+    ];
+    private static readonly Variable Distance = new("d", Scope.Column, Route.Distance),
+        Weight = new("weight", Scope.Column, Route.Weight),
+        Age = new("age", Scope.Column, 0);
 
     private readonly ModelFile file;
     private readonly ModelCalendar calendar;
@@ -33,8 +49,15 @@ internal sealed class TransmissionReader
         (this.file, this.calendar, this.units, this.traits) = (file, calendar, units, traits);
         transmission = file.Root.Child("transmission");
         phases = new Phases(file.Parameters, calendar);
-        timed = new FormulaScope { Calendar = calendar, Names = new Dictionary<string, Expr> { [FormulaScope.Time] = Phases.Time } };
-        Form = transmission["form"]?.Choice("rate", "probability") == "probability" ? HazardForm.Probability : HazardForm.Rate;
+        timed = new FormulaScope
+        {
+            Calendar = calendar,
+            Names = new Dictionary<string, Expr> { [FormulaScope.Time] = Phases.Time },
+        };
+        Form =
+            transmission["form"]?.Choice("rate", "probability") == "probability"
+                ? HazardForm.Probability
+                : HazardForm.Rate;
 
         var named = file.Root.Child("routes");
         if (named.Entries.Count == 0 || PairKeys.Any(key => transmission[key] is not null))
@@ -48,7 +71,14 @@ internal sealed class TransmissionReader
 
         foreach (var route in named.Entries.OrderBy(route => route.Name, StringComparer.Ordinal))
         {
-            ReadRoute(route.Name is "spark" or PerCase || route.Name.Trim() == "" || Routes.Any(other => other.Name == route.Name) ? throw route.Error("this name is taken by a route of [transmission]. Choose another.") : route.Name, route.Section());
+            ReadRoute(
+                route.Name is "spark" or PerCase
+                || route.Name.Trim() == ""
+                || Routes.Any(other => other.Name == route.Name)
+                    ? throw route.Error("this name is taken by a route of [transmission]. Choose another.")
+                    : route.Name,
+                route.Section()
+            );
         }
 
         ReadSparks();
@@ -71,7 +101,12 @@ internal sealed class TransmissionReader
     public List<WrittenFormula> Written { get; } = [];
 
     /// <summary>A kernel that needs distances, if any does.</summary>
-    public Setting? DistanceUser => Written.FirstOrDefault(formula => formula.Subject == Subject.Pair && formula.Expr.Uses(Scope.Column, Route.Distance))?.At;
+    public Setting? DistanceUser =>
+        Written
+            .FirstOrDefault(formula =>
+                formula.Subject == Subject.Pair && formula.Expr.Uses(Scope.Column, Route.Distance)
+            )
+            ?.At;
 
     /// <summary>Refuses unknown keys, before any table is read.</summary>
     public static void AllowKeys(Section root)
@@ -84,23 +119,37 @@ internal sealed class TransmissionReader
     }
 
     /// <summary>Whether a formula can only be 0 or 1.</summary>
-    private static bool IsIndicator(Expr formula) => formula switch
-    {
-        Constant { Value: 0 or 1 } or Apply { Op: >= Op.Less and <= Op.Not } => true,
-        Apply { Op: Op.If or Op.Multiply } apply => apply.Operands.TakeLast(2).All(IsIndicator),
-        _ => false,
-    };
+    private static bool IsIndicator(Expr formula) =>
+        formula switch
+        {
+            Constant { Value: 0 or 1 } or Apply { Op: >= Op.Less and <= Op.Not } => true,
+            Apply { Op: Op.If or Op.Multiply } apply => apply.Operands.TakeLast(2).All(IsIndicator),
+            _ => false,
+        };
 
     private bool IsZero(Expr formula) => formula.Fold(file.Parameters) is Constant { Value: 0 };
 
-    private WrittenFormula OfUnit(Setting? at) => new(at is null ? 1 : file.Formula(at, traits.OfUnit(timed, at)), Subject.Unit, at);
+    private WrittenFormula OfUnit(Setting? at) =>
+        new(at is null ? 1 : file.Formula(at, traits.OfUnit(timed, at)), Subject.Unit, at);
 
     private void ReadRoute(string? name, Section section)
     {
-        var contacts = section["contacts"] is { } list ? ContactTable.Read(file.Table(list, "from", "to"), units, calendar, section["directed"]?.Flag() ?? true)
-            : section["directed"] is { } stray ? throw stray.Error("this applies to a table of contacts, and the route has none.") : null;
+        var contacts =
+            section["contacts"] is { } list
+                ? ContactTable.Read(
+                    file.Table(list, "from", "to"),
+                    units,
+                    calendar,
+                    section["directed"]?.Flag() ?? true
+                )
+            : section["directed"] is { } stray
+                ? throw stray.Error("this applies to a table of contacts, and the route has none.")
+            : null;
         var kernel = Kernel(section["kernel"], contacts);
-        name ??= contacts is not null ? "contacts" : kernel.Expr.Uses(Scope.Column, Route.Distance) ? "distance" : "mixing";
+        name ??=
+            contacts is not null ? "contacts"
+            : kernel.Expr.Uses(Scope.Column, Route.Distance) ? "distance"
+            : "mixing";
         if (section["carry_days"] is { } carry)
         {
             CarryDays[name] = contacts is not null
@@ -108,7 +157,13 @@ internal sealed class TransmissionReader
                 : throw carry.Error("this applies to a table of contacts, and the route has none.");
         }
 
-        AddRoute(new Route(name) { Contacts = contacts }, section, OfUnit(section["infectivity"]), OfUnit(section["susceptibility"]), kernel);
+        AddRoute(
+            new Route(name) { Contacts = contacts },
+            section,
+            OfUnit(section["infectivity"]),
+            OfUnit(section["susceptibility"]),
+            kernel
+        );
     }
 
     private WrittenFormula Kernel(Setting? at, List<Contact>? contacts)
@@ -120,10 +175,15 @@ internal sealed class TransmissionReader
         }
 
         Expr weight = contacts is null ? 1 : Weight;
-        var kernel = at is null ? weight
+        var kernel =
+            at is null ? weight
             : at.IsSection ? weight * CurveTables.Kernel(file.Table(at, "distance", "value"), Distance)
             : file.Formula(at, traits.OfPair(timed with { Names = names }));
-        if (at is not null && contacts?.Any(contact => contact.Weight != 1) == true && !kernel.Uses(Scope.Column, Route.Weight))
+        if (
+            at is not null
+            && contacts?.Any(contact => contact.Weight != 1) == true
+            && !kernel.Uses(Scope.Column, Route.Weight)
+        )
         {
             file.Warn($"{at.Place}: the contacts have weights, but this kernel does not use weight.");
         }
@@ -135,18 +195,40 @@ internal sealed class TransmissionReader
     private void AddRoute(Route route, Section section, params WrittenFormula[] pair)
     {
         Setting? Level(string key) => section[key] ?? transmission[key];
-        var notified = new WrittenFormula(Level("notified") is { } at ? file.Formula(at, timed) : 1, Subject.Nothing, Level("notified"));
-        var byDay = Multiplier(Level("by_day"), Subject.Day, setting => phases.InDays(setting.IsSection ? CurveTables.ByDay(file.Table(setting, "day", "date", "value"), calendar, Phases.Time) : file.Formula(setting, timed)));
-        var byAge = Multiplier(Level("by_age"), Subject.Age, setting => setting.IsList
-            ? CurveTables.ByAge(setting, item => file.Formula(item), Age)
-            : file.Formula(setting, new FormulaScope { Names = new Dictionary<string, Expr> { [Age.Name] = Age } }));
+        var notified = new WrittenFormula(
+            Level("notified") is { } at ? file.Formula(at, timed) : 1,
+            Subject.Nothing,
+            Level("notified")
+        );
+        var byDay = Multiplier(Level("by_day"), Subject.Day, setting =>
+            phases.InDays(
+                setting.IsSection
+                    ? CurveTables.ByDay(file.Table(setting, "day", "date", "value"), calendar, Phases.Time)
+                    : file.Formula(setting, timed)
+            )
+        );
+        var byAge = Multiplier(Level("by_age"), Subject.Age, setting =>
+            setting.IsList
+                ? CurveTables.ByAge(setting, item => file.Formula(item), Age)
+                : file.Formula(setting, new FormulaScope { Names = new Dictionary<string, Expr> { [Age.Name] = Age } })
+        );
         WrittenFormula[] parts = [.. pair, notified];
         foreach (var (formulas, window) in phases.Split(parts, index => index < pair.Length && Form == HazardForm.Rate))
         {
             if (!formulas.Take(pair.Length).Append(byDay).Append(byAge).Any(IsZero))
             {
                 Keep(parts, formulas, window);
-                Routes.Add(route with { Infectivity = formulas[0], Susceptibility = formulas[1], Kernel = formulas[2], Notified = formulas[3], ByDay = (window * byDay).Fold(variable => variable), ByAge = byAge });
+                Routes.Add(
+                    route with
+                    {
+                        Infectivity = formulas[0],
+                        Susceptibility = formulas[1],
+                        Kernel = formulas[2],
+                        Notified = formulas[3],
+                        ByDay = (window * byDay).Fold(variable => variable),
+                        ByAge = byAge,
+                    }
+                );
             }
         }
     }
@@ -156,7 +238,9 @@ internal sealed class TransmissionReader
         var formula = at is null ? 1 : read(at);
         if (Form == HazardForm.Probability && !IsIndicator(formula.Fold(file.Parameters)))
         {
-            throw at!.Error("in the probability form this can only be 0 or 1, as a comparison is. Use form = \"rate\", or for change over time put switch() in the infectivity.");
+            throw at!.Error(
+                "in the probability form this can only be 0 or 1, as a comparison is. Use form = \"rate\", or for change over time put switch() in the infectivity."
+            );
         }
 
         Written.Add(new WrittenFormula(formula, subject, at));
@@ -166,23 +250,35 @@ internal sealed class TransmissionReader
     private void Keep(WrittenFormula[] parts, Expr[] formulas, Expr window)
     {
         Written.AddRange(parts.Zip(formulas, (part, formula) => part with { Expr = formula }));
-        Written.Add(new WrittenFormula(window, Subject.Day, Array.Find(parts, part => part.Expr.Uses(Scope.Focal))?.At));
+        Written.Add(
+            new WrittenFormula(window, Subject.Day, Array.Find(parts, part => part.Expr.Uses(Scope.Focal))?.At)
+        );
     }
 
     private void ReadSparks()
     {
-        if (transmission[PerCase] is { } perCase && OfUnit(perCase) is var susceptibility && !IsZero(susceptibility.Expr))
+        if (
+            transmission[PerCase] is { } perCase
+            && OfUnit(perCase) is var susceptibility
+            && !IsZero(susceptibility.Expr)
+        )
         {
             if (Form == HazardForm.Probability)
             {
-                throw perCase.Error("the probability form has no spark per case. Use form = \"rate\", or add it as a route of its own, with no kernel.");
+                throw perCase.Error(
+                    "the probability form has no spark per case. Use form = \"rate\", or add it as a route of its own, with no kernel."
+                );
             }
 
             AddRoute(new Route(PerCase), transmission, OfUnit(null), susceptibility, Kernel(null, null));
         }
 
         WrittenFormula[] spark = transmission["spark"] is { } at ? [OfUnit(at)] : [];
-        foreach (var (formulas, window) in phases.Split(spark, _ => true).Where(phase => phase.Formulas is [var hazard] && !IsZero(hazard)))
+        foreach (
+            var (formulas, window) in phases
+                .Split(spark, _ => true)
+                .Where(phase => phase.Formulas is [var hazard] && !IsZero(hazard))
+        )
         {
             Keep(spark, formulas, window);
             Sparks.Add(new Spark(formulas[0], window));

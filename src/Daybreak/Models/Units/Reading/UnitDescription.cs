@@ -10,34 +10,49 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
     private readonly UnitPopulation units = model.Units;
     private readonly IReadOnlyList<UnitRecord> records = model.Observed.Records;
 
-    public IEnumerable<(string Topic, string Text)> Topics() => Population().Concat(Events()).Concat(Transmission()).Concat(Periods());
+    public IEnumerable<(string Topic, string Text)> Topics() =>
+        Population().Concat(Events()).Concat(Transmission()).Concat(Periods());
 
     private static string Range(double[] values) => $"from {Number(values.Min())} to {Number(values.Max())}";
 
     private static string Spread(double[] values) =>
-        values.All(value => value is 0 or 1) ? $"{Whole((long)values.Sum())} of {Count(values.Length, "unit")}" : $"{Range(values)}, mean {Number(values.Average())}";
+        values.All(value => value is 0 or 1)
+            ? $"{Whole((long)values.Sum())} of {Count(values.Length, "unit")}"
+            : $"{Range(values)}, mean {Number(values.Average())}";
 
-    private static string Keys(Section section) => string.Join("; ", section.Entries.Select(entry => $"{entry.Name} = {Shown(entry)}"));
+    private static string Keys(Section section) =>
+        string.Join("; ", section.Entries.Select(entry => $"{entry.Name} = {Shown(entry)}"));
 
-    private static string Shown(Setting setting) => Printable(setting.Value switch
-    {
-        Section table => $"the table {table["file"]?.Text()}",
-        bool flag => flag ? "true" : "false",
-        _ => string.Join(", ", setting.List().Select(item => item.Scalar())),
-    });
+    private static string Shown(Setting setting) =>
+        Printable(
+            setting.Value switch
+            {
+                Section table => $"the table {table["file"]?.Text()}",
+                bool flag => flag ? "true" : "false",
+                _ => string.Join(", ", setting.List().Select(item => item.Scalar())),
+            }
+        );
 
     private IEnumerable<(string, string)> Population()
     {
         yield return ("Units", $"{Count(units.Count, "unit")} in {events.Tables[0].Name}.");
         foreach (var table in events.Tables)
         {
-            string unread = table.Unread.Any() ? $" Not used: {Few(table.Unread.ToList(), column => Printable(column.Name), 12)}." : "";
-            yield return ("Columns", $"{table.Name}: {string.Join(", ", table.Read.Select(one => Table.Key(one.Name) == Table.Key(one.Column.Name) ? one.Name : $"{one.Name} from {Quote(one.Column.Name)}"))}.{unread}");
+            string unread = table.Unread.Any()
+                ? $" Not used: {Few(table.Unread.ToList(), column => Printable(column.Name), 12)}."
+                : "";
+            yield return (
+                "Columns",
+                $"{table.Name}: {string.Join(", ", table.Read.Select(one => Table.Key(one.Name) == Table.Key(one.Column.Name) ? one.Name : $"{one.Name} from {Quote(one.Column.Name)}"))}.{unread}"
+            );
         }
 
-        yield return ("Places", units is not { X: { } x, Y: { } y } ? "No coordinates."
+        yield return (
+            "Places",
+            units is not { X: { } x, Y: { } y } ? "No coordinates."
             : units.Geographic ? $"Longitude {Range(x)}, latitude {Range(y)}. Distances are in kilometres."
-            : $"x {Range(x)}, y {Range(y)}. Distances are in the same unit.");
+            : $"x {Range(x)}, y {Range(y)}. Distances are in the same unit."
+        );
         foreach (var covariate in units.Covariates)
         {
             yield return ("Covariate", $"{Printable(covariate.Name)}: {Spread(covariate.Values)}.");
@@ -45,22 +60,45 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
 
         foreach (var (name, group) in units.Groupings)
         {
-            yield return ("Groups", $"{Printable(name)}: {Count(group.Max() + 1, "group")}, and {Count(group.Count(one => one < 0), "unit")} in none.");
+            yield return (
+                "Groups",
+                $"{Printable(name)}: {Count(group.Max() + 1, "group")}, and {Count(group.Count(one => one < 0), "unit")} in none."
+            );
         }
     }
 
     private IEnumerable<(string, string)> Events()
     {
-        string start = model.Start is int day ? $"Exposure counts from {calendar.Text(day)}." : "The outbreak begins with one unknown unit on an unknown day.";
-        string step = calendar.Step == 1 ? "" : $", in steps of {calendar.Step} days that are labelled by their last day";
-        yield return ("Days", $"{(calendar.UsesDates ? "Dates" : "Whole numbers")}{step}. {start}{(file.IncompleteDays > 0 ? $" Not fitted, as incomplete: the last {Count(file.IncompleteDays, "day")}." : "")}");
+        string start = model.Start is int day
+            ? $"Exposure counts from {calendar.Text(day)}."
+            : "The outbreak begins with one unknown unit on an unknown day.";
+        string step =
+            calendar.Step == 1 ? "" : $", in steps of {calendar.Step} days that are labelled by their last day";
+        yield return (
+            "Days",
+            $"{(calendar.UsesDates ? "Dates" : "Whole numbers")}{step}. {start}{(file.IncompleteDays > 0 ? $" Not fitted, as incomplete: the last {Count(file.IncompleteDays, "day")}." : "")}"
+        );
         (string Topic, string Noun, IEnumerable<int> Days)[] kinds =
         [
             ("Notified", "unit", records.Select(record => record.Notified)),
-            ("Removed", "case", records.Where(record => record.IsCase && events.Has(EventColumns.Removed)).Select(record => record.Removed)),
-            ("Culled", "possibly infected unit", records.Where(record => !record.IsCase && !record.CulledClean).Select(record => record.Removed)),
+            (
+                "Removed",
+                "case",
+                records
+                    .Where(record => record.IsCase && events.Has(EventColumns.Removed))
+                    .Select(record => record.Removed)
+            ),
+            (
+                "Culled",
+                "possibly infected unit",
+                records.Where(record => !record.IsCase && !record.CulledClean).Select(record => record.Removed)
+            ),
             ("Culled clean", "unit", records.Where(record => record.CulledClean).Select(record => record.Removed)),
-            ("Infected", "known day", records.Where(record => record.Earliest == record.Latest).Select(record => record.Latest)),
+            (
+                "Infected",
+                "known day",
+                records.Where(record => record.Earliest == record.Latest).Select(record => record.Latest)
+            ),
             ("Tests", "positive result", model.Observed.Tests.Where(test => test.Positive).Select(test => test.Day)),
             ("Tests", "negative result", model.Observed.Tests.Where(test => !test.Positive).Select(test => test.Day)),
         ];
@@ -68,7 +106,10 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
         {
             if (all.Where(one => one != Observations.Never).ToList() is [_, ..] days)
             {
-                yield return (topic, $"{Count(days.Count, noun)}, from {calendar.Text(days.Min())} to {calendar.Text(days.Max())}.");
+                yield return (
+                    topic,
+                    $"{Count(days.Count, noun)}, from {calendar.Text(days.Min())} to {calendar.Text(days.Max())}."
+                );
             }
         }
 
@@ -79,7 +120,10 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
 
         if (!events.Has(EventColumns.Removed) && events.Has(EventColumns.Notified))
         {
-            yield return ("Removed", "There is no column 'removed', so each case is taken to be removed when it is notified.");
+            yield return (
+                "Removed",
+                "There is no column 'removed', so each case is taken to be removed when it is notified."
+            );
         }
 
         if (records.Count(record => record.IsCase && record.Removed == Observations.Never) is > 0 and var active)
@@ -129,7 +173,10 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
             string contacts = phases.First().Contacts is { } list ? $" {Count(list.Count, "directed contact")}." : "";
             if (keys != "" || contacts != "" || phases.Count() > 1)
             {
-                yield return ("Route", $"{Printable(phases.Key)}:{keys}{contacts}{(phases.Count() > 1 ? $" {phases.Count()} phases." : "")}");
+                yield return (
+                    "Route",
+                    $"{Printable(phases.Key)}:{keys}{contacts}{(phases.Count() > 1 ? $" {phases.Count()} phases." : "")}"
+                );
             }
         }
     }
@@ -137,14 +184,21 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
     private IEnumerable<(string, string)> Periods()
     {
         double[] medians = TrialValues.Of(model.Parameters).First();
-        (string Key, Period? Period)[] periods = [("latent", model.Latent), ("to_notification", model.ToNotification), ("to_removal", model.ToRemoval)];
+        (string Key, Period? Period)[] periods =
+        [
+            ("latent", model.Latent),
+            ("to_notification", model.ToNotification),
+            ("to_removal", model.ToRemoval),
+        ];
         foreach (var (key, period) in periods)
         {
             var mass = new double[Period.Longest + 1];
             if (file.Root.Child("periods")[key] is { } setting)
             {
-                string mean = period is FixedPeriod || !period!.Mass(medians, mass) ? ""
-                    : $", with a mean of {Number(Math.Round(mass.Select((probability, days) => probability * days).Sum() * calendar.Step, 2))} days{(period.Formulas.Any(formula => formula.Variables().Any(variable => model.Parameters.FreeNames.Contains(variable.Name))) ? " at the priors' medians" : "")}";
+                string mean =
+                    period is FixedPeriod || !period!.Mass(medians, mass)
+                        ? ""
+                        : $", with a mean of {Number(Math.Round(mass.Select((probability, days) => probability * days).Sum() * calendar.Step, 2))} days{(period.Formulas.Any(formula => formula.Variables().Any(variable => model.Parameters.FreeNames.Contains(variable.Name))) ? " at the priors' medians" : "")}";
                 yield return ("Period", $"{key} = {Shown(setting)}{mean}.");
             }
         }

@@ -13,11 +13,13 @@ internal sealed class UnitList(int count, Observations known)
     private const double SpentShare = 0.05;
 
     /// <summary>The units that are neither known cases nor removed.</summary>
-    public int AtRisk { get; } = count - known.Records
-        .Where(record => record.IsCase || record.Removed != Observations.Never)
-        .Select(record => record.Unit)
-        .Union(known.Tests.Where(test => test is { Positive: true, Specificity: 1 }).Select(test => test.Unit))
-        .Count();
+    public int AtRisk { get; } =
+        count
+        - known
+            .Records.Where(record => record.IsCase || record.Removed != Observations.Never)
+            .Select(record => record.Unit)
+            .Union(known.Tests.Where(test => test is { Positive: true, Specificity: 1 }).Select(test => test.Unit))
+            .Count();
 
     public bool IsMostlySpent => 2 * AtRisk < count;
 

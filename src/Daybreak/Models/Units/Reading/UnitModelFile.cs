@@ -23,7 +23,16 @@ internal sealed class UnitModelFile
     {
         this.file = file;
         file.Root.Allow("model", "data", "transmission", "routes", "periods", "tests", "parameters");
-        var data = file.Data.Allow(["units", "cases", "tests", "step", "step_ends", "zero_means_never", "signed", .. ModelFile.DataKeys]);
+        var data = file.Data.Allow([
+            "units",
+            "cases",
+            "tests",
+            "step",
+            "step_ends",
+            "zero_means_never",
+            "signed",
+            .. ModelFile.DataKeys,
+        ]);
         var periods = file.Root.Child("periods").Allow("latent", "to_notification", "to_removal");
         TransmissionReader.AllowKeys(file.Root);
         var latent = periods["latent"] is { } delay ? PeriodParser.Read(file, delay) : new FixedPeriod(0);
@@ -31,10 +40,24 @@ internal sealed class UnitModelFile
         var toRemoval = periods["to_removal"] is { } removal ? PeriodParser.Read(file, removal) : null;
         if (toNotification is null && latent is not FixedPeriod)
         {
-            throw periods["latent"]!.Error("a random latent period needs periods.to_notification. Without it nothing is hidden, so the latent period must be a whole number of days.");
+            throw periods["latent"]!.Error(
+                "a random latent period needs periods.to_notification. Without it nothing is hidden, so the latent period must be a whole number of days."
+            );
         }
 
-        units = new UnitRows(file.Table(data.Required("units", "the table with a row for each unit at risk"), "id", "x", "y", "longitude", "latitude", "notified", "removed", "infected"));
+        units = new UnitRows(
+            file.Table(
+                data.Required("units", "the table with a row for each unit at risk"),
+                "id",
+                "x",
+                "y",
+                "longitude",
+                "latitude",
+                "notified",
+                "removed",
+                "infected"
+            )
+        );
         events = new EventColumns(file, units);
         var tests = new TestTable(file, units, nothingHidden: toNotification is null);
         TestTable = tests.Table;
@@ -42,7 +65,9 @@ internal sealed class UnitModelFile
         IncompleteDays = Calendar.Steps(file.IncompleteDays);
         if (Calendar.Step % 7 != 0 && events.DayColumns.FirstOrDefault(column => column.IsWeeks) is { } weeks)
         {
-            weeks.Source.Warn("these are weeks, so every event was put on the last day of its week. To move a week at a time, set step = 7 in [data].");
+            weeks.Source.Warn(
+                "these are weeks, so every event was put on the last day of its week. To move a week at a time, set step = 7 in [data]."
+            );
         }
 
         var records = new RecordReader(file, units, events, Calendar, nothingHidden: toNotification is null);
@@ -67,7 +92,9 @@ internal sealed class UnitModelFile
         };
         if (Model is { Sparks.Count: > 0, Start: null })
         {
-            throw file.Root.Child("transmission")["spark"]!.Error("a spark needs data.start, the first day on which units could be infected from outside.");
+            throw file.Root.Child("transmission")["spark"]!.Error(
+                "a spark needs data.start, the first day on which units could be infected from outside."
+            );
         }
 
         file.Finish();
@@ -108,7 +135,8 @@ internal sealed class UnitModelFile
     public static UnitModelFile Read(ModelFile file) => new(file);
 
     /// <summary>What was understood, as topics and plain sentences.</summary>
-    public IReadOnlyList<(string Topic, string Text)> Describe() => [.. new UnitDescription(file, Model, Calendar, events).Topics()];
+    public IReadOnlyList<(string Topic, string Text)> Describe() =>
+        [.. new UnitDescription(file, Model, Calendar, events).Topics()];
 
     /// <summary>A misspelt header would otherwise read as an event that never happened.</summary>
     private void WarnOfNearMisses()
@@ -117,9 +145,17 @@ internal sealed class UnitModelFile
         foreach (var column in events.Tables.SelectMany(table => table.Unread))
         {
             string key = Table.Key(column.Name);
-            if ((Nearest(column.Name, absent) ?? absent.FirstOrDefault(name => Stems.GetValueOrDefault(name, []).Any(key.Contains))) is { } name)
+            if (
+                (
+                    Nearest(column.Name, absent)
+                    ?? absent.FirstOrDefault(name => Stems.GetValueOrDefault(name, []).Any(key.Contains))
+                ) is
+                { } name
+            )
             {
-                column.Warn($"this column is not used. If it is the model's '{name}', add {name} = \"{Printable(column.Name)}\" to [data.columns].");
+                column.Warn(
+                    $"this column is not used. If it is the model's '{name}', add {name} = \"{Printable(column.Name)}\" to [data.columns]."
+                );
             }
         }
     }

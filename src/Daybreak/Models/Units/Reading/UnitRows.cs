@@ -42,11 +42,19 @@ internal sealed class UnitRows
         }
 
         var table = column.Table;
-        Column? Differing(int i) => table.Columns.FirstOrDefault(other => other.Name != "" && !other[rows[i]].SequenceEqual(other[rows[i - 1]]) && !(other.IsMissing(rows[i]) && other.IsMissing(rows[i - 1])));
-        string Pair(int i) => $"{Quote(ids[i])} is in rows {table.RowNumber(Math.Min(rows[i - 1], rows[i]))} and {table.RowNumber(Math.Max(rows[i - 1], rows[i]))}";
+        Column? Differing(int i) =>
+            table.Columns.FirstOrDefault(other =>
+                other.Name != ""
+                && !other[rows[i]].SequenceEqual(other[rows[i - 1]])
+                && !(other.IsMissing(rows[i]) && other.IsMissing(rows[i - 1]))
+            );
+        string Pair(int i) =>
+            $"{Quote(ids[i])} is in rows {table.RowNumber(Math.Min(rows[i - 1], rows[i]))} and {table.RowNumber(Math.Max(rows[i - 1], rows[i]))}";
         if (Array.FindAll(repeats, i => Differing(i) is not null) is [_, ..] clashes)
         {
-            throw column.Error($"{Few(clashes, i => $"{Pair(i)} with different {Quote(Differing(i)!.Name)}")}. Keep one row for each unit.");
+            throw column.Error(
+                $"{Few(clashes, i => $"{Pair(i)} with different {Quote(Differing(i)!.Name)}")}. Keep one row for each unit."
+            );
         }
 
         column.Warn($"{Few(repeats, Pair)}, with the same values. Each was counted once.");
@@ -61,8 +69,14 @@ internal sealed class UnitRows
         int[] found = Array.ConvertAll(ids, id => Array.BinarySearch(Ids, id, StringComparer.Ordinal));
         if (column.Rows(row => found[row] < 0) is [var first, ..] strangers)
         {
-            string? alike = Array.Find(Ids, id => id.AsSpan().TrimStart('0').Equals(ids[first].AsSpan().TrimStart('0'), StringComparison.OrdinalIgnoreCase));
-            string advice = alike is null ? "Add the unit there, or correct the id." : $"It has {Quote(alike)}, but ids are text, so leading zeros and letter case count.";
+            string? alike = Array.Find(Ids, id =>
+                id.AsSpan()
+                    .TrimStart('0')
+                    .Equals(ids[first].AsSpan().TrimStart('0'), StringComparison.OrdinalIgnoreCase)
+            );
+            string advice = alike is null
+                ? "Add the unit there, or correct the id."
+                : $"It has {Quote(alike)}, but ids are text, so leading zeros and letter case count.";
             throw column.Error($"found {column.Found(strangers)}, but {Table.Name} has no such unit. {advice}");
         }
 
@@ -97,7 +111,9 @@ internal sealed class UnitRows
     {
         if (column.Rows(bad) is [_, ..] rows)
         {
-            throw column.Error($"found {Few(rows, row => $"{column.Found([row])} (unit {Quote(Table.Require("id")[row])})")}, but wanted {wanted}.");
+            throw column.Error(
+                $"found {Few(rows, row => $"{column.Found([row])} (unit {Quote(Table.Require("id")[row])})")}, but wanted {wanted}."
+            );
         }
     }
 
@@ -107,7 +123,8 @@ internal sealed class UnitRows
     /// </summary>
     private static void Sort(string[] ids, Span<int> rows, Span<ulong> keys, int start)
     {
-        const int Letters = 4, Deepest = 32;
+        const int Letters = 4,
+            Deepest = 32;
         if (start >= Deepest)
         {
             rows.Sort((a, b) => string.CompareOrdinal(ids[a], ids[b]));

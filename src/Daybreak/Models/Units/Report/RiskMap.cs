@@ -24,7 +24,11 @@ internal sealed class RiskMap
     public static Html Draw(ResultSet results, Roster roster)
     {
         var map = results.Has("risk", "longitude") ? new RiskMap("longitude", "latitude") : new RiskMap("x", "y");
-        if (roster.Count == 0 || !results.Has("risk", map.across) || results.Rows("risk").Any(row => row[map.across] is null || row[map.up] is null))
+        if (
+            roster.Count == 0
+            || !results.Has("risk", map.across)
+            || results.Rows("risk").Any(row => row[map.across] is null || row[map.up] is null)
+        )
         {
             return default;
         }
@@ -37,18 +41,33 @@ internal sealed class RiskMap
             Chart.Key("points", Ink.Estimated, "At risk"),
             Chart.Key("points", Ink.Muted, "Lower risk"),
         ];
-        return Html.Of($"""
+        return Html.Of(
+            $"""
             <figure class="card" data-draw="map"><figcaption>Risk map</figcaption><ul class="legend">{keys}</ul><div class="plot" role="img" aria-label="Map of cases and the units most at risk"></div>
-            <p class="note on-screen">Zoom with the buttons, and drag to move. Choose a row of the table to find its unit.</p>{Html.Data(map.Data(results, roster))}</figure>
-            """);
+            <p class="note on-screen">Zoom with the buttons, and drag to move. Choose a row of the table to find its unit.</p>{Html.Data(
+                map.Data(results, roster)
+            )}</figure>
+            """
+        );
     }
 
-    private static Coordinate[] Exactly(IEnumerable<double> values) => [.. values.Select(value => new Coordinate(value))];
+    private static Coordinate[] Exactly(IEnumerable<double> values) =>
+        [.. values.Select(value => new Coordinate(value))];
 
     private Fields Data(ResultSet results, Roster roster)
     {
         // The highest risks come last, so that they are drawn on top.
-        ResultRow[] risky = [.. roster.AtRisk.Take(MostMarked).Where((row, rank) => row.Number(roster.Measure) is var risk && (risk >= LowestMarkedRisk || (risk > 0 && rank < AlwaysMarked))).Reverse()];
+        ResultRow[] risky =
+        [
+            .. roster
+                .AtRisk.Take(MostMarked)
+                .Where(
+                    (row, rank) =>
+                        row.Number(roster.Measure) is var risk
+                        && (risk >= LowestMarkedRisk || (risk > 0 && rank < AlwaysMarked))
+                )
+                .Reverse(),
+        ];
         ResultRow[] marked = [.. risky, .. roster.Active, .. roster.Removed];
         double[] extent = Bounds(results.Rows("risk"));
         var dots = Markers(risky, row => $"{Words.Percent(row.Number(roster.Measure))} {roster.Meaning}");
@@ -59,7 +78,10 @@ internal sealed class RiskMap
             ["view"] = Exactly(marked.Length > 2 ? Bounds(marked) : extent),
 
             // A degree of longitude shrinks away from the equator.
-            ["stretch"] = across == "longitude" ? 1 / Math.Max(0.05, Math.Cos(double.DegreesToRadians((extent[1] + extent[3]) / 2))) : 1,
+            ["stretch"] =
+                across == "longitude"
+                    ? 1 / Math.Max(0.05, Math.Cos(double.DegreesToRadians((extent[1] + extent[3]) / 2)))
+                    : 1,
             ["measure"] = $"Chance of being {roster.Meaning}",
             ["risky"] = dots,
             ["active"] = Markers(roster.Active, _ => "Case, not yet removed"),
@@ -69,21 +91,26 @@ internal sealed class RiskMap
         };
     }
 
-    private Fields Markers(IReadOnlyList<ResultRow> rows, Func<ResultRow, string> text) => new()
-    {
-        ["id"] = rows.Select(row => row.Text("id")),
-        ["x"] = Exactly(rows.Select(row => row.Number(across))),
-        ["y"] = Exactly(rows.Select(row => row.Number(up))),
-        ["text"] = rows.Select(text),
-    };
+    private Fields Markers(IReadOnlyList<ResultRow> rows, Func<ResultRow, string> text) =>
+        new()
+        {
+            ["id"] = rows.Select(row => row.Text("id")),
+            ["x"] = Exactly(rows.Select(row => row.Number(across))),
+            ["y"] = Exactly(rows.Select(row => row.Number(up))),
+            ["text"] = rows.Select(text),
+        };
 
     /// <summary>Left, bottom, right and top, with a margin.</summary>
     private double[] Bounds(IReadOnlyList<ResultRow> rows)
     {
-        double left = double.MaxValue, bottom = double.MaxValue, right = double.MinValue, top = double.MinValue;
+        double left = double.MaxValue,
+            bottom = double.MaxValue,
+            right = double.MinValue,
+            top = double.MinValue;
         foreach (var row in rows)
         {
-            double x = row.Number(across), y = row.Number(up);
+            double x = row.Number(across),
+                y = row.Number(up);
             (left, bottom, right, top) = (Math.Min(left, x), Math.Min(bottom, y), Math.Max(right, x), Math.Max(top, y));
         }
 
@@ -94,12 +121,19 @@ internal sealed class RiskMap
     /// <summary>Little-endian pairs of 16-bit steps across the extent.</summary>
     private byte[] Pack(List<ResultRow> rows, double[] extent)
     {
-        static ushort Step(double value, double low, double high) => (ushort)Math.Round(ushort.MaxValue * (value - low) / (high - low));
+        static ushort Step(double value, double low, double high) =>
+            (ushort)Math.Round(ushort.MaxValue * (value - low) / (high - low));
         var packed = new byte[4 * rows.Count];
         for (int i = 0; i < rows.Count; i++)
         {
-            BinaryPrimitives.WriteUInt16LittleEndian(packed.AsSpan(4 * i), Step(rows[i].Number(across), extent[0], extent[2]));
-            BinaryPrimitives.WriteUInt16LittleEndian(packed.AsSpan((4 * i) + 2), Step(rows[i].Number(up), extent[1], extent[3]));
+            BinaryPrimitives.WriteUInt16LittleEndian(
+                packed.AsSpan(4 * i),
+                Step(rows[i].Number(across), extent[0], extent[2])
+            );
+            BinaryPrimitives.WriteUInt16LittleEndian(
+                packed.AsSpan((4 * i) + 2),
+                Step(rows[i].Number(up), extent[1], extent[3])
+            );
         }
 
         return packed;

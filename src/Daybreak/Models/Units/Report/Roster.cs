@@ -25,7 +25,10 @@ internal sealed class Roster
             Count++;
         }
 
-        Measure = table?.Has("p_infected_7d") == true && AtRisk.TrueForAll(row => row.Number("p_infected") == 0) ? "p_infected_7d" : "p_infected";
+        Measure =
+            table?.Has("p_infected_7d") == true && AtRisk.TrueForAll(row => row.Number("p_infected") == 0)
+                ? "p_infected_7d"
+                : "p_infected";
         AtRisk = [.. AtRisk.OrderByDescending(row => row.Number(Measure))];
     }
 

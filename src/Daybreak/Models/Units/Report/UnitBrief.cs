@@ -19,9 +19,11 @@ internal static class UnitBrief
         NextWeek(brief, results, roster);
         Likeliest(brief, roster);
         string hidden = roster.Confirmed > 0 ? "infections not yet notified" : "undetected infections";
-        brief.Changes.AddRange(results.WhyWithheld(Headline.Estimates) is null
-            ? Sentences.Changes(results, ("undetected", hidden, Words.About))
-            : Sentences.Changes(results));
+        brief.Changes.AddRange(
+            results.WhyWithheld(Headline.Estimates) is null
+                ? Sentences.Changes(results, ("undetected", hidden, Words.About))
+                : Sentences.Changes(results)
+        );
         return brief;
     }
 
@@ -36,10 +38,15 @@ internal static class UnitBrief
         var seen = results.Rows("epidemic").With("variable", UnitCourse.Seen(results));
         string week = Words.Whole(seen.Where(row => results.Age(row) < 7).Sum(row => row.Number("mean")));
         string confirmed = $"{Words.Whole(roster.Confirmed)} confirmed but not notified";
-        string recent = roster.Confirmed > 0 ? $"{confirmed} and {week} notified in the last 7 days"
+        string recent =
+            roster.Confirmed > 0 ? $"{confirmed} and {week} notified in the last 7 days"
             : seen.Length > 0 ? $"{week} in the last 7 days"
             : "";
-        brief.Standing.Add(Html.Of($"Of {Wording.Count(roster.Count, "unit")}, <b>{Words.Whole(cases)}</b> {(cases == 1 ? "is a known case" : "are known cases")}{(recent.Length > 0 ? ", " : "")}{recent}."));
+        brief.Standing.Add(
+            Html.Of(
+                $"Of {Wording.Count(roster.Count, "unit")}, <b>{Words.Whole(cases)}</b> {(cases == 1 ? "is a known case" : "are known cases")}{(recent.Length > 0 ? ", " : "")}{recent}."
+            )
+        );
         brief.Show(new(Ink.Observed, "Known cases", Words.Whole(cases), recent));
     }
 
@@ -59,7 +66,8 @@ internal static class UnitBrief
             hidden.Number("q97.5") == roster.Confirmed
                 ? Html.Of($"It is unlikely that any other unit is infected.")
                 : Html.Of($"An estimated {estimate} more {verb} infected but not yet found."),
-            Sentences.Tile(Ink.Estimated, "Infected, not yet found", hidden, Unfound));
+            Sentences.Tile(Ink.Estimated, "Infected, not yet found", hidden, Unfound)
+        );
     }
 
     private static void NextWeek(Brief brief, ResultSet results, Roster roster)
@@ -74,7 +82,8 @@ internal static class UnitBrief
             brief.Tell(
                 Headline.Forecast,
                 Html.Of($"Expect {Sentences.Estimate(total, Words.About)} new {counted} in the next {span}."),
-                Sentences.Tile(Ink.Forecast, $"New {noun}s, next {span}", total, Words.About));
+                Sentences.Tile(Ink.Forecast, $"New {noun}s, next {span}", total, Words.About)
+            );
         }
     }
 
@@ -94,6 +103,7 @@ internal static class UnitBrief
             roster.Measure == "p_infected" ? Headline.Estimates : Headline.Risk,
             roster.AreAlike
                 ? Html.Of($"No unit stands out as the {likeliest}: each has a chance of about {typical}.")
-                : Html.Of($"The {likeliest} {(first.Length == 1 ? "is unit" : "are units")} {names}."));
+                : Html.Of($"The {likeliest} {(first.Length == 1 ? "is unit" : "are units")} {names}.")
+        );
     }
 }

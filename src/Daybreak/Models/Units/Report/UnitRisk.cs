@@ -10,15 +10,29 @@ internal static class UnitRisk
 
     public static PageSection Of(ResultSet results, Roster roster)
     {
-        (string, PageColumn) Chance(string heading, string name) => (name, name == roster.Measure ? PageColumn.Share(heading, name) : PageColumn.Number(heading, name, Words.Percent));
+        (string, PageColumn) Chance(string heading, string name) =>
+            (
+                name,
+                name == roster.Measure
+                    ? PageColumn.Share(heading, name)
+                    : PageColumn.Number(heading, name, Words.Percent)
+            );
         (string Name, PageColumn Column)[] measures =
         [
             Chance("Infected now", "p_infected"),
             Chance("Newly infected in 7 days", "p_infected_7d"),
             Chance("Notified in 7 days", "p_notified_7d"),
-            ("onward_infections", PageColumn.Number("Onward infections", "onward_infections", value => Words.Decimals(value))),
+            (
+                "onward_infections",
+                PageColumn.Number("Onward infections", "onward_infections", value => Words.Decimals(value))
+            ),
         ];
-        PageColumn[] columns = [.. measures.Where(measure => roster.AtRisk.Exists(row => row.Number(measure.Name) > 0)).Select(measure => measure.Column)];
+        PageColumn[] columns =
+        [
+            .. measures
+                .Where(measure => roster.AtRisk.Exists(row => row.Number(measure.Name) > 0))
+                .Select(measure => measure.Column),
+        ];
         var map = RiskMap.Draw(results, roster);
         if (columns.Length == 0)
         {
@@ -26,14 +40,26 @@ internal static class UnitRisk
         }
 
         var table = PageColumn.LongTable(roster.AtRisk.Take(Listed), [PageColumn.Label("Unit", "id"), .. columns]);
-        string onward = roster.Measure == "p_infected" ? "Onward infections are those that the unit will cause if left alone, times its chance of being infected now." : "";
-        string more = roster.AtRisk.Count > Listed ? $" These are the first {Listed} of {Words.Whole(roster.AtRisk.Count)}, and risk.csv has them all." : "";
+        string onward =
+            roster.Measure == "p_infected"
+                ? "Onward infections are those that the unit will cause if left alone, times its chance of being infected now."
+                : "";
+        string more =
+            roster.AtRisk.Count > Listed
+                ? $" These are the first {Listed} of {Words.Whole(roster.AtRisk.Count)}, and risk.csv has them all."
+                : "";
         string alike = roster.AreAlike ? " The risks are much the same, so their order says little." : "";
-        return new("Risk", "Which units should be visited first?", PageSection.Row(
-            map,
-            PageSection.Card(
-                "Units most at risk",
-                map.IsEmpty ? table : Html.Of($"""<div class="mapped">{table}</div>"""),
-                $"{onward}{more}{alike} {results.Caveat(Headline.Risk)}")));
+        return new(
+            "Risk",
+            "Which units should be visited first?",
+            PageSection.Row(
+                map,
+                PageSection.Card(
+                    "Units most at risk",
+                    map.IsEmpty ? table : Html.Of($"""<div class="mapped">{table}</div>"""),
+                    $"{onward}{more}{alike} {results.Caveat(Headline.Risk)}"
+                )
+            )
+        );
     }
 }

@@ -23,7 +23,10 @@ internal sealed class InfectionProbabilities
         editors = engines.For(data, data, sample, workers);
 
         // These cursors are not those of the fit, so they get an audit of their own.
-        while (engines.Safer is { } safer && !Audit.Passes(Audit.OfDraws(new UnitAudit(engines, editors, data), [sample[0], sample[^1]], workers)))
+        while (
+            engines.Safer is { } safer
+            && !Audit.Passes(Audit.OfDraws(new UnitAudit(engines, editors, data), [sample[0], sample[^1]], workers))
+        )
         {
             engines = safer;
             editors = engines.For(data, data, sample, workers);

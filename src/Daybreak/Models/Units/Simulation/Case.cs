@@ -6,7 +6,8 @@ namespace Daybreak.Models.Units.Simulation;
 internal readonly record struct Case(int Unit, int Day, int Onset, int Notified, int Removed)
 {
     /// <summary>Stands for the source of a spark, which is always infectious.</summary>
-    public static Case Outside { get; } = new(-1, -Observations.Never, -Observations.Never, Observations.Never, Observations.Never);
+    public static Case Outside { get; } =
+        new(-1, -Observations.Never, -Observations.Never, Observations.Never, Observations.Never);
 
     /// <summary>The unit that infected it, or -1, where that was simulated.</summary>
     public int Source { get; init; } = -1;

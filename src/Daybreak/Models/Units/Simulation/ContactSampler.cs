@@ -19,7 +19,8 @@ internal sealed class ContactSampler(Landscape land, Link link)
     private const double ChanceMargin = 1.39;
 
     /// <summary>A band of distances is the top bits of the squared distance: two bands to each doubling of it.</summary>
-    private const int BandShift = 51, Bands = 56;
+    private const int BandShift = 51,
+        Bands = 56;
 
     private readonly UnitTree tree = land.Grid.Tree;
     private readonly long firstBand = Math.Max(0, BandOf(land.Grid.Extent * land.Grid.Extent) + 1 - Bands);
@@ -32,8 +33,14 @@ internal sealed class ContactSampler(Landscape land, Link link)
 
     private double[] levels = [];
     private double[]? boundValues;
-    private int version, source, firstDay, days;
-    private double infectivity, totalLevel, margin, gap;
+    private int version,
+        source,
+        firstDay,
+        days;
+    private double infectivity,
+        totalLevel,
+        margin,
+        gap;
     private Vector256<double> point;
     private Rng rng = null!;
     private List<Meeting> found = null!;
@@ -49,7 +56,9 @@ internal sealed class ContactSampler(Landscape land, Link link)
         totalLevel = 0;
         for (int i = 0; i < days; i++)
         {
-            totalLevel += levels[i] = link.Unnotified(of, firstDay + i) * (firstDay + i >= of.Notified ? link.AfterNotice : Math.Max(1, link.AfterNotice));
+            totalLevel += levels[i] =
+                link.Unnotified(of, firstDay + i)
+                * (firstDay + i >= of.Notified ? link.AfterNotice : Math.Max(1, link.AfterNotice));
         }
 
         if (!(totalLevel > 0 && (infectivity = link.Infectivity(of.Unit)) > 0))
@@ -83,10 +92,17 @@ internal sealed class ContactSampler(Landscape land, Link link)
         }
 
         (boundValues, margin) = (link.Values, link.IsChance ? ChanceMargin : 1);
-        double far = land.Grid.Extent, most = 0;
+        double far = land.Grid.Extent,
+            most = 0;
         for (int band = Bands - 1; band >= 0; band--)
         {
-            double near = band == 0 ? 0 : Math.Min(far, Math.Sqrt(BitConverter.Int64BitsToDouble((firstBand + band) << BandShift)) * (1 - 1e-9));
+            double near =
+                band == 0
+                    ? 0
+                    : Math.Min(
+                        far,
+                        Math.Sqrt(BitConverter.Int64BitsToDouble((firstBand + band) << BandShift)) * (1 - 1e-9)
+                    );
             ceilings[band] = most = Math.Max(most, link.Pathway.Range.Bounds(boundValues, near, far).High);
             far = near;
         }
@@ -116,13 +132,15 @@ internal sealed class ContactSampler(Landscape land, Link link)
         }
 
         int middle = (from + to) / 2;
-        double low = Ceiling(2 * node), high = Ceiling((2 * node) + 1);
+        double low = Ceiling(2 * node),
+            high = Ceiling((2 * node) + 1);
         Visit(2 * node, from, middle, low);
         Visit((2 * node) + 1, middle, to, high);
     }
 
     [MethodImpl(Simd.Inline)]
-    private double Ceiling(int node) => infectivity * ceilings[Math.Min(Math.Max(BandOf(tree[node].SquaredDistance(point)) - firstBand, 0), Bands - 1)];
+    private double Ceiling(int node) =>
+        infectivity * ceilings[Math.Min(Math.Max(BandOf(tree[node].SquaredDistance(point)) - firstBand, 0), Bands - 1)];
 
     [MethodImpl(Simd.Inline)]
     private void Visit(int node, int from, int to, double ceiling)
@@ -170,20 +188,29 @@ internal sealed class ContactSampler(Landscape land, Link link)
     private void Thin(int target, double ceiling)
     {
         int day = 0;
-        for (double left = totalLevel * rng.NextDouble(); day < days - 1 && (left -= levels[day]) > 0;)
+        for (double left = totalLevel * rng.NextDouble(); day < days - 1 && (left -= levels[day]) > 0; )
         {
             day++;
         }
 
         double susceptibility = link.Susceptibility(target);
-        Offer(target, day, rng.NextDouble() * margin * levels[day] * ceiling * susceptibility, infectivity * susceptibility * link.Kernel(source, target));
+        Offer(
+            target,
+            day,
+            rng.NextDouble() * margin * levels[day] * ceiling * susceptibility,
+            infectivity * susceptibility * link.Kernel(source, target)
+        );
     }
 
     [MethodImpl(Simd.Hot)]
     private void Meet(in Contact contact)
     {
-        int first = Math.Max(0, contact.FirstDay - firstDay), end = Math.Min(days, contact.LastDay + 1 - firstDay);
-        double pair = first < end && contact.To != source ? infectivity * link.Susceptibility(contact.To) * link.Kernel(source, contact.To, contact.Weight) : 0;
+        int first = Math.Max(0, contact.FirstDay - firstDay),
+            end = Math.Min(days, contact.LastDay + 1 - firstDay);
+        double pair =
+            first < end && contact.To != source
+                ? infectivity * link.Susceptibility(contact.To) * link.Kernel(source, contact.To, contact.Weight)
+                : 0;
         for (int day = first; day < end && pair > 0; day++)
         {
             double hazard = levels[day] > 0 ? link.Hazard(levels[day] * pair) : 0;

@@ -29,7 +29,8 @@ internal sealed class Epidemic
     private readonly List<Case> cases = [];
     private readonly List<Meeting> drawn = [];
     private readonly List<List<Meeting>> diary = [];
-    private readonly int[] caseOf, removed;
+    private readonly int[] caseOf,
+        removed;
 
     /// <summary>For each unit infected on the last day, how narrowly. The surest of several meetings names the source.</summary>
     private readonly List<double> closeness = [];
@@ -65,7 +66,10 @@ internal sealed class Epidemic
         Array.ForEach(Links, link => link.Bind(values));
         if (!Waits.Bind(values))
         {
-            throw new DaybreakException(Fault.Input, "A period has no distribution at some values of the parameters. Check that the arguments of those under [periods] stay positive.");
+            throw new DaybreakException(
+                Fault.Input,
+                "A period has no distribution at some values of the parameters. Check that the arguments of those under [periods] stay positive."
+            );
         }
     }
 
@@ -145,7 +149,11 @@ internal sealed class Epidemic
         removed[unit] = Day;
         if (caseOf[unit] is >= 0 and var index)
         {
-            cases[index] = cases[index] with { Removed = Day, Notified = cases[index].Notified <= Day ? cases[index].Notified : Observations.Never };
+            cases[index] = cases[index] with
+            {
+                Removed = Day,
+                Notified = cases[index].Notified <= Day ? cases[index].Notified : Observations.Never,
+            };
         }
     }
 
@@ -153,7 +161,11 @@ internal sealed class Epidemic
     public void Notify(int unit)
     {
         var found = cases[caseOf[unit]];
-        cases[caseOf[unit]] = found with { Notified = Day, Removed = removed[unit] = Day + found.Removed - found.Notified };
+        cases[caseOf[unit]] = found with
+        {
+            Notified = Day,
+            Removed = removed[unit] = Day + found.Removed - found.Notified,
+        };
     }
 
     /// <summary>Runs one day's exposure, which gives the next day's infections.</summary>
@@ -165,16 +177,33 @@ internal sealed class Epidemic
         foreach (var meeting in diary[Day - situation.Today])
         {
             int known = caseOf[meeting.Target];
-            if ((known < 0 || known >= first) && removed[meeting.Target] > Day && meeting.Need / LevelAt(meeting) is < 1 and var narrowly)
+            if (
+                (known < 0 || known >= first)
+                && removed[meeting.Target] > Day
+                && meeting.Need / LevelAt(meeting) is < 1 and var narrowly
+            )
             {
                 if (known < 0)
                 {
-                    Add(Waits.Begin(meeting.Target, Day + 1, key.With(meeting.Target)) with { Source = meeting.Source, Pathway = meeting.Pathway });
+                    Add(
+                        Waits.Begin(meeting.Target, Day + 1, key.With(meeting.Target)) with
+                        {
+                            Source = meeting.Source,
+                            Pathway = meeting.Pathway,
+                        }
+                    );
                     closeness.Add(narrowly);
                 }
                 else if (narrowly < closeness[known - first])
                 {
-                    (cases[known], closeness[known - first]) = (cases[known] with { Source = meeting.Source, Pathway = meeting.Pathway }, narrowly);
+                    (cases[known], closeness[known - first]) = (
+                        cases[known] with
+                        {
+                            Source = meeting.Source,
+                            Pathway = meeting.Pathway,
+                        },
+                        narrowly
+                    );
                 }
             }
         }
@@ -189,7 +218,9 @@ internal sealed class Epidemic
     }
 
     [MethodImpl(Simd.Inline)]
-    private double LevelAt(in Meeting meeting) => Links[meeting.Pathway].Level(meeting.Source < 0 ? Case.Outside : cases[caseOf[meeting.Source]], Day) * (response?.Share(meeting) ?? 1);
+    private double LevelAt(in Meeting meeting) =>
+        Links[meeting.Pathway].Level(meeting.Source < 0 ? Case.Outside : cases[caseOf[meeting.Source]], Day)
+        * (response?.Share(meeting) ?? 1);
 
     private void Add(in Case infection)
     {

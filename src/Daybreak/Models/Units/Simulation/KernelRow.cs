@@ -35,7 +35,13 @@ internal sealed unsafe class KernelRow(Landscape land, Pathway pathway)
         if (!needsDouble)
         {
             var columns = land.Columns;
-            kernel.Run(columns.Row(source), columns.Columns + aligned, columns.Stride, row.Pointer + aligned, end - aligned);
+            kernel.Run(
+                columns.Row(source),
+                columns.Columns + aligned,
+                columns.Stride,
+                row.Pointer + aligned,
+                end - aligned
+            );
             return (float)strength;
         }
 

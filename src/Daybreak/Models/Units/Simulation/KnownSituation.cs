@@ -22,8 +22,14 @@ internal sealed class KnownSituation
             (Notified[record.Unit], Removed[record.Unit]) = (record.Notified, record.Removed);
         }
 
-        var proofs = known.Records.Where(record => record.IsCase).Select(record => (record.Unit, Day: Math.Min(record.Notified, record.BoundsKnown)))
-            .Concat(known.Tests.Where(test => test is { Positive: true, Specificity: 1 }).Select(test => (test.Unit, test.Day)));
+        var proofs = known
+            .Records.Where(record => record.IsCase)
+            .Select(record => (record.Unit, Day: Math.Min(record.Notified, record.BoundsKnown)))
+            .Concat(
+                known
+                    .Tests.Where(test => test is { Positive: true, Specificity: 1 })
+                    .Select(test => (test.Unit, test.Day))
+            );
         var firstProofs = proofs.OrderBy(proof => (proof.Day, proof.Unit)).DistinctBy(proof => proof.Unit).ToArray();
         KnownCases = Array.ConvertAll(firstProofs, proof => proof.Unit);
         KnownSince = firstProofs.ToDictionary();
@@ -68,13 +74,15 @@ internal sealed class KnownSituation
 
     /// <summary>A link for each pathway, for one thread.</summary>
     public Link[] NewLinks() =>
-    [
-        .. Land.Pathways.Select((pathway, index) =>
-            new Link(Land, index, Carried.GetValueOrDefault(pathway.Term.Route.Name))),
-    ];
+        [
+            .. Land.Pathways.Select(
+                (pathway, index) => new Link(Land, index, Carried.GetValueOrDefault(pathway.Term.Route.Name))
+            ),
+        ];
 
     /// <summary>An infection with only the events that have been seen.</summary>
-    public Case SoFar(Infection infection) => new(infection.Unit, infection.Day, infection.Onset, Notified[infection.Unit], Removed[infection.Unit]);
+    public Case SoFar(Infection infection) =>
+        new(infection.Unit, infection.Day, infection.Onset, Notified[infection.Unit], Removed[infection.Unit]);
 
     /// <summary>
     /// Kaplan and Meier's estimate, so that units still waiting count as long delays. Past the longest wait seen, removal
@@ -83,10 +91,12 @@ internal sealed class KnownSituation
     private Period DelaysSeen()
     {
         int latent = (Model.Latent as FixedPeriod)?.Days ?? 0;
-        var waits = (from record in Known.Records
-                     let since = Model.FullyObserved && record.IsCase ? record.Latest + latent : record.Notified
-                     where since <= Math.Min(Today, record.Removed)
-                     select (Days: Math.Min(Today, record.Removed) - since, Ended: record.Removed <= Today)).ToLookup(wait => wait.Days, wait => wait.Ended);
+        var waits = (
+            from record in Known.Records
+            let since = Model.FullyObserved && record.IsCase ? record.Latest + latent : record.Notified
+            where since <= Math.Min(Today, record.Removed)
+            select (Days: Math.Min(Today, record.Removed) - since, Ended: record.Removed <= Today)
+        ).ToLookup(wait => wait.Days, wait => wait.Ended);
         int waiting = waits.Sum(same => same.Count());
         if (waiting == 0)
         {
@@ -94,10 +104,15 @@ internal sealed class KnownSituation
         }
 
         List<Expr> mass = [];
-        double left = 1, average = waits.Sum(same => same.Count(ended => ended)) / waits.Sum(same => (same.Key + 1.0) * same.Count());
+        double left = 1,
+            average =
+                waits.Sum(same => same.Count(ended => ended)) / waits.Sum(same => (same.Key + 1.0) * same.Count());
         for (int days = 0; left > 1e-9; waiting -= waits[days++].Count())
         {
-            double hazard = days == Period.Longest - 1 ? 1 : waiting > 0 ? waits[days].Count(ended => ended) / (double)waiting : average;
+            double hazard =
+                days == Period.Longest - 1 ? 1
+                : waiting > 0 ? waits[days].Count(ended => ended) / (double)waiting
+                : average;
             mass.Add(left * hazard);
             left *= 1 - hazard;
         }

@@ -18,7 +18,8 @@ internal sealed record Pathway(
     KernelRange Range,
     VectorFormula<float> Susceptibility,
     VectorFormula<float> Kernel,
-    Lazy<VectorFormula<double>> PreciseKernel);
+    Lazy<VectorFormula<double>> PreciseKernel
+);
 
 /// <summary>What all simulations of one model share, on any thread and day.</summary>
 internal sealed class Landscape
@@ -35,13 +36,19 @@ internal sealed class Landscape
         PlacesInTree = Array.ConvertAll(grid.Tree.Order, unit => grid.PlaceOf[unit]);
         Columns = new UnitColumns<float>(model.Units, grid);
         preciseColumns = new(() => new(model.Units, grid));
-        Pathways = [.. HazardTerm.Of(model with { Form = HazardForm.Rate }).Select(term => new Pathway(
-            term,
-            Partners.Of(term, model.Units),
-            new KernelRange(term.Route.Kernel, model.Units, grid, KernelTail),
-            new VectorFormula<float>(Columns.OfUnit(term.Route.Susceptibility)),
-            new VectorFormula<float>(Columns.OfPair(term.Route.Kernel)),
-            new(() => new(PreciseColumns.OfPair(term.Route.Kernel)))))];
+        Pathways =
+        [
+            .. HazardTerm
+                .Of(model with { Form = HazardForm.Rate })
+                .Select(term => new Pathway(
+                    term,
+                    Partners.Of(term, model.Units),
+                    new KernelRange(term.Route.Kernel, model.Units, grid, KernelTail),
+                    new VectorFormula<float>(Columns.OfUnit(term.Route.Susceptibility)),
+                    new VectorFormula<float>(Columns.OfPair(term.Route.Kernel)),
+                    new(() => new(PreciseColumns.OfPair(term.Route.Kernel)))
+                )),
+        ];
     }
 
     public UnitModel Model { get; }
@@ -62,8 +69,15 @@ internal sealed class Landscape
     public int[] Within(int unit, double radius)
     {
         var ranges = new PlaceRange[Grid.MaxRanges];
-        return [.. ranges.Take(Grid.Near(unit, radius, ranges)).SelectMany(run => Grid.UnitAt[run.Start..run.End])
-            .Select(other => (Distance: Model.Units.Distance(unit, other), Unit: other))
-            .Where(near => near.Distance <= radius && near.Unit != unit).Order().Select(near => near.Unit)];
+        return
+        [
+            .. ranges
+                .Take(Grid.Near(unit, radius, ranges))
+                .SelectMany(run => Grid.UnitAt[run.Start..run.End])
+                .Select(other => (Distance: Model.Units.Distance(unit, other), Unit: other))
+                .Where(near => near.Distance <= radius && near.Unit != unit)
+                .Order()
+                .Select(near => near.Unit),
+        ];
     }
 }

@@ -17,7 +17,8 @@ internal sealed unsafe class Link(Landscape land, int index, RecentContacts? rec
     private readonly BoundFormula<float> formula = new(land.Pathways[index].Susceptibility);
     private readonly Aligned<float> susceptibility = new(land.Model.Units.Count);
     private readonly Contact[] partners = new Contact[land.Pathways[index].Partners?.Most ?? 0];
-    private readonly double[] covariates = new double[land.Model.Units.Covariates.Count], pair = new double[Route.FirstGroup + land.Model.Units.Groupings.Count];
+    private readonly double[] covariates = new double[land.Model.Units.Covariates.Count],
+        pair = new double[Route.FirstGroup + land.Model.Units.Groupings.Count];
     private readonly int[][] groups = [.. land.Model.Units.Groupings.Select(grouping => grouping.Group)];
     private readonly List<Contact> coming = [];
     private double phase;
@@ -29,7 +30,8 @@ internal sealed unsafe class Link(Landscape land, int index, RecentContacts? rec
     public bool IsSpark => Pathway.Term.Kind == HazardTermKind.Spark;
 
     /// <summary>Whether <c>level * pair</c> is a probability rather than a hazard.</summary>
-    public bool IsChance { get; } = land.Model.Form == HazardForm.Probability && land.Pathways[index].Term.Kind != HazardTermKind.Spark;
+    public bool IsChance { get; } =
+        land.Model.Form == HazardForm.Probability && land.Pathways[index].Term.Kind != HazardTermKind.Spark;
 
     public double[] Values { get; private set; } = [];
 
@@ -57,7 +59,9 @@ internal sealed unsafe class Link(Landscape land, int index, RecentContacts? rec
     {
         Bind(values);
         static bool IsRate(double value) => value is >= 0 and < double.PositiveInfinity;
-        return IsRate(AfterNotice) && Pathway.Range.IsNonNegative(values) && Enumerable.Range(0, units.Count).All(unit => IsRate(Susceptibility(unit)) && IsRate(Infectivity(unit)));
+        return IsRate(AfterNotice)
+            && Pathway.Range.IsNonNegative(values)
+            && Enumerable.Range(0, units.Count).All(unit => IsRate(Susceptibility(unit)) && IsRate(Infectivity(unit)));
     }
 
     [MethodImpl(Simd.Inline)]
@@ -94,14 +98,19 @@ internal sealed unsafe class Link(Landscape land, int index, RecentContacts? rec
     /// <summary>The level of a source that is infectious on the day, were it not notified.</summary>
     [MethodImpl(Simd.Inline)]
     public double Unnotified(in Case source, int day) =>
-        (route.ByDay is Constant byDay ? byDay.Value : route.ByDay.Evaluate(Values, [day])) * (route.ByAge is Constant byAge ? byAge.Value : route.ByAge.Evaluate(Values, [day - source.Onset]));
+        (route.ByDay is Constant byDay ? byDay.Value : route.ByDay.Evaluate(Values, [day]))
+        * (route.ByAge is Constant byAge ? byAge.Value : route.ByAge.Evaluate(Values, [day - source.Onset]));
 
     [MethodImpl(Simd.Inline)]
-    public double Level(in Case source, int day) => source.InfectiousOn(day) ? Unnotified(source, day) * (day >= source.Notified ? AfterNotice : 1) : 0;
+    public double Level(in Case source, int day) =>
+        source.InfectiousOn(day) ? Unnotified(source, day) * (day >= source.Notified ? AfterNotice : 1) : 0;
 
     /// <summary>The hazard of a given <c>level * pair</c>.</summary>
     [MethodImpl(Simd.Inline)]
-    public double Hazard(double product) => !IsChance ? product : product >= 1 ? double.PositiveInfinity : -Apply.Compute(Op.Log1P, -product, 0);
+    public double Hazard(double product) =>
+        !IsChance ? product
+        : product >= 1 ? double.PositiveInfinity
+        : -Apply.Compute(Op.Log1P, -product, 0);
 
     /// <summary>Where the pathway links few pairs, a unit's contacts. They are valid until the next call.</summary>
     public ReadOnlySpan<Contact> Partners(int unit, bool outgoing) => Pathway.Partners!.Of(unit, outgoing, partners);

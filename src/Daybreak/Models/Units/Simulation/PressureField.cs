@@ -16,7 +16,8 @@ internal sealed class PressureField(Landscape land)
 
     /// <summary>1 - exp(-pressure), precise near 0.</summary>
     [MethodImpl(Simd.Inline)]
-    public static double Chance(double pressure) => pressure < 1e-3 ? pressure * (1 - (pressure * (0.5 - (pressure / 6)))) : 1 - Math.Exp(-pressure);
+    public static double Chance(double pressure) =>
+        pressure < 1e-3 ? pressure * (1 - (pressure * (0.5 - (pressure / 6)))) : 1 - Math.Exp(-pressure);
 
     /// <summary>Adds to <paramref name="pressures"/> the hazards of one day along one pathway.</summary>
     [MethodImpl(Simd.Hot)]
@@ -87,7 +88,10 @@ internal sealed class PressureField(Landscape land)
         {
             if (contact.FirstDay <= day && day <= contact.LastDay)
             {
-                pressures[land.Grid.PlaceOf[contact.To]] += (float)link.Hazard(strength * link.Susceptibility(contact.To) * link.Kernel(source, contact.To, contact.Weight));
+                pressures[land.Grid.PlaceOf[contact.To]] += (float)
+                    link.Hazard(
+                        strength * link.Susceptibility(contact.To) * link.Kernel(source, contact.To, contact.Weight)
+                    );
             }
         }
     }

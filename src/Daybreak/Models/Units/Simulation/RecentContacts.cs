@@ -15,7 +15,8 @@ internal sealed class RecentContacts
     /// <summary>A table with contacts on fewer days than this shows no rhythm to judge its two ends by.</summary>
     private const int FewestDaysOfRhythm = 3;
 
-    private readonly ILookup<int, Contact> replayed, prolonged;
+    private readonly ILookup<int, Contact> replayed,
+        prolonged;
 
     /// <summary>The first day on which a carried contact holds.</summary>
     private readonly int resumed;
@@ -74,7 +75,8 @@ internal sealed class RecentContacts
     /// <param name="today">The model day from which futures set out.</param>
     /// <param name="steps">The longest window of a route, by its name.</param>
     public static Dictionary<string, RecentContacts> Of(UnitModel model, int today, Func<string, int> steps) =>
-        model.Routes.DistinctBy(route => route.Name)
+        model
+            .Routes.DistinctBy(route => route.Name)
             .Where(route => route.Contacts?.Any(IsDated) == true)
             .ToDictionary(route => route.Name, route => new RecentContacts(route.Contacts!, today, steps(route.Name)));
 

@@ -71,7 +71,9 @@ internal sealed class Adjustment(SwapKind kind, DayNews news, ParticleEditor edi
 
         // Where a kernel ends, a swap can leave an infection without a source.
         double logWeight = LogChanceOfNews();
-        return double.IsFinite(logWeight) && (!swapped || (editor.Open(adjusted, news.Yesterday) && double.IsFinite(editor.LogLikelihood)))
+        return
+            double.IsFinite(logWeight)
+            && (!swapped || (editor.Open(adjusted, news.Yesterday) && double.IsFinite(editor.LogLikelihood)))
             ? logWeight + LogCorrection(hidden, totalHazard)
             : double.NegativeInfinity;
     }
@@ -89,7 +91,9 @@ internal sealed class Adjustment(SwapKind kind, DayNews news, ParticleEditor edi
         {
             var facts = news.Yesterday[History[place].Unit];
             int age = news.Yesterday.LastInfectionDay - History[place].Onset;
-            hazards[place] = news.Yesterday.AwaitsNotification(facts) ? Math.Exp(period.LogMass(age + 1) - period.LogSurvival(age)) : -1;
+            hazards[place] = news.Yesterday.AwaitsNotification(facts)
+                ? Math.Exp(period.LogMass(age + 1) - period.LogSurvival(age))
+                : -1;
             if (hazards[place] >= 0 && !facts.Record.IsCase)
             {
                 placeOf[History[place].Unit] = place;
@@ -127,9 +131,11 @@ internal sealed class Adjustment(SwapKind kind, DayNews news, ParticleEditor edi
         {
             var (unit, day, _) = History[place];
             var record = news.Today[unit].Record;
-            sum += hazards[place] < 0 ? 0
+            sum +=
+                hazards[place] < 0 ? 0
                 : record.Notified > news.Today.LastInfectionDay ? Math.Log(Math.Max(0, 1 - hazards[place]))
-                : day >= record.Earliest && day <= record.Latest ? Math.Log(hazards[place]) : double.NegativeInfinity;
+                : day >= record.Earliest && day <= record.Latest ? Math.Log(hazards[place])
+                : double.NegativeInfinity;
         }
 
         return sum;

@@ -29,7 +29,10 @@ internal enum Block
 internal sealed class BlockProposals(UnitModel model, ConditioningData data)
 {
     /// <summary>A known infection day with a fixed latent period leaves nothing to move.</summary>
-    private readonly UnitRecord[] movable = [.. data.Cases.Where(record => model.Latent is not FixedPeriod || record.Earliest < record.Latest)];
+    private readonly UnitRecord[] movable =
+    [
+        .. data.Cases.Where(record => model.Latent is not FixedPeriod || record.Earliest < record.Latest),
+    ];
 
     public int MovableCases => movable.Length;
 
@@ -39,12 +42,20 @@ internal sealed class BlockProposals(UnitModel model, ConditioningData data)
     /// <param name="periods">Bound to the particle's parameters.</param>
     /// <param name="rng">The source of randomness.</param>
     /// <returns>Null if there was nothing to change.</returns>
-    public double? Propose(Block block, double size, UnitParticle particle, PeriodDensities periods, Rng rng) => block switch
-    {
-        Block.Cases => MoveCases(Math.Min((int)size, movable.Length), particle.Infections[..data.Cases.Length], periods, rng),
-        Block.Hidden => MoveHidden(size, particle.Infections[data.Cases.Length..], periods, rng),
-        _ => rng.Next(2) == 0 ? Add(1 + rng.Next((int)size), particle, periods, rng) : Delete(1 + rng.Next((int)size), particle, periods, rng),
-    };
+    public double? Propose(Block block, double size, UnitParticle particle, PeriodDensities periods, Rng rng) =>
+        block switch
+        {
+            Block.Cases => MoveCases(
+                Math.Min((int)size, movable.Length),
+                particle.Infections[..data.Cases.Length],
+                periods,
+                rng
+            ),
+            Block.Hidden => MoveHidden(size, particle.Infections[data.Cases.Length..], periods, rng),
+            _ => rng.Next(2) == 0
+                ? Add(1 + rng.Next((int)size), particle, periods, rng)
+                : Delete(1 + rng.Next((int)size), particle, periods, rng),
+        };
 
     /// <summary>Selection sampling: each in turn, with the chance that leaves every set of this size equally likely.</summary>
     private double? MoveCases(int wanted, Span<Infection> cases, PeriodDensities periods, Rng rng)
@@ -76,20 +87,24 @@ internal sealed class BlockProposals(UnitModel model, ConditioningData data)
     /// <summary>Equation 3.3.6.</summary>
     private double Add(int count, UnitParticle particle, PeriodDensities periods, Rng rng)
     {
-        int infected = particle.Infections.Length, susceptible = model.Units.Count - infected;
+        int infected = particle.Infections.Length,
+            susceptible = model.Units.Count - infected;
         if (count > susceptible)
         {
             return double.NegativeInfinity;
         }
 
-        double logRatio = SpecialFunctions.BinomialLn(susceptible, count) - SpecialFunctions.BinomialLn(infected - data.Cases.Length + count, count);
-        for (int added = 0; added < count;)
+        double logRatio =
+            SpecialFunctions.BinomialLn(susceptible, count)
+            - SpecialFunctions.BinomialLn(infected - data.Cases.Length + count, count);
+        for (int added = 0; added < count; )
         {
             int unit = rng.Next(model.Units.Count);
             if (!IsInfected(unit, particle))
             {
                 particle.Resize(infected + ++added);
-                logRatio += Draw(unit, periods, rng, out particle.Infections[^1]) - PeriodDensities.LogUninfected(data[unit]);
+                logRatio +=
+                    Draw(unit, periods, rng, out particle.Infections[^1]) - PeriodDensities.LogUninfected(data[unit]);
             }
         }
 
@@ -99,13 +114,16 @@ internal sealed class BlockProposals(UnitModel model, ConditioningData data)
     /// <summary>Equation 3.3.7.</summary>
     private double Delete(int count, UnitParticle particle, PeriodDensities periods, Rng rng)
     {
-        int known = data.Cases.Length, hidden = particle.Infections.Length - known;
+        int known = data.Cases.Length,
+            hidden = particle.Infections.Length - known;
         if (count > hidden)
         {
             return double.NegativeInfinity;
         }
 
-        double logRatio = SpecialFunctions.BinomialLn(hidden, count) - SpecialFunctions.BinomialLn(model.Units.Count - particle.Infections.Length + count, count);
+        double logRatio =
+            SpecialFunctions.BinomialLn(hidden, count)
+            - SpecialFunctions.BinomialLn(model.Units.Count - particle.Infections.Length + count, count);
         for (int left = hidden; left > hidden - count; left--)
         {
             ref var gone = ref particle.Infections[known + rng.Next(left)];
@@ -141,24 +159,38 @@ internal sealed class BlockProposals(UnitModel model, ConditioningData data)
     private double Draw(int unit, PeriodDensities periods, Rng rng, out Infection infection)
     {
         var record = data[unit].Record;
-        int latent = periods.Latent.Draw(rng), length = latent + periods.Notification.Draw(rng);
-        int day = record.Notified < Observations.Never ? record.Notified - length : Math.Min(data.LastInfectionDay, record.Removed) - rng.Next(length);
+        int latent = periods.Latent.Draw(rng),
+            length = latent + periods.Notification.Draw(rng);
+        int day =
+            record.Notified < Observations.Never
+                ? record.Notified - length
+                : Math.Min(data.LastInfectionDay, record.Removed) - rng.Next(length);
         infection = new Infection(unit, day, day + latent);
-        return periods.WindowOf(data[unit], TailDepth.Full).Holds(infection) ? LogWeight(infection, periods) : double.NegativeInfinity;
+        return periods.WindowOf(data[unit], TailDepth.Full).Holds(infection)
+            ? LogWeight(infection, periods)
+            : double.NegativeInfinity;
     }
 
     /// <summary>The factors of the density that concern one infection alone, over the chance that <see cref="Draw"/> gives it.</summary>
     private double LogWeight(Infection infection, PeriodDensities periods)
     {
         var (facts, period) = (data[infection.Unit], periods.Notification);
-        double logTests = PeriodDensities.LogTests(facts, infection.Day, ofOnset: false) + PeriodDensities.LogTests(facts, infection.Onset, ofOnset: true), chance = 0;
+        double logTests =
+                PeriodDensities.LogTests(facts, infection.Day, ofOnset: false)
+                + PeriodDensities.LogTests(facts, infection.Onset, ofOnset: true),
+            chance = 0;
         if (facts.Record.Notified < Observations.Never)
         {
             return logTests;
         }
 
-        int age = Math.Min(data.LastInfectionDay, facts.Record.Removed) - infection.Onset, latent = infection.Onset - infection.Day;
-        for (int wait = Math.Max(1, age + 1); period.Unnotified(wait - 1, 0) is var left && left > 1e-12 * chance; wait++)
+        int age = Math.Min(data.LastInfectionDay, facts.Record.Removed) - infection.Onset,
+            latent = infection.Onset - infection.Day;
+        for (
+            int wait = Math.Max(1, age + 1);
+            period.Unnotified(wait - 1, 0) is var left && left > 1e-12 * chance;
+            wait++
+        )
         {
             chance += (left - period.Unnotified(wait, 0)) / (latent + wait);
         }

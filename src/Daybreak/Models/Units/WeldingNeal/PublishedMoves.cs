@@ -22,7 +22,8 @@ internal sealed class PublishedMoves(UnitTarget target) : IMoves
     /// <summary>The share of steps that is short and ignores correlations, in case the covariance is poor (equation 1.4.10).</summary>
     private const double Cautious = 0.05;
 
-    private const int PilotDraws = 16, PilotProposals = 4;
+    private const int PilotDraws = 16,
+        PilotProposals = 4;
 
     private static readonly Block[] Blocks = Enum.GetValues<Block>();
 
@@ -51,8 +52,14 @@ internal sealed class PublishedMoves(UnitTarget target) : IMoves
         proposals = new BlockProposals(target.Model, target.Data);
         var pilot = sample.EvenlySpaced(PilotDraws);
         double hidden = Math.Max(1, pilot.Average(Hidden));
-        double Search(Block block, double most, double unit) => unit * Nearest(most, size => Acceptance(block, unit * size, pilot, sample.Workers, key.With((int)block)));
-        sizes = [Search(Block.Cases, proposals.MovableCases, 1), Search(Block.Hidden, hidden, 1 / hidden), Search(Block.Count, target.Model.Units.Count, 1)];
+        double Search(Block block, double most, double unit) =>
+            unit * Nearest(most, size => Acceptance(block, unit * size, pilot, sample.Workers, key.With((int)block)));
+        sizes =
+        [
+            Search(Block.Cases, proposals.MovableCases, 1),
+            Search(Block.Hidden, hidden, 1 / hidden),
+            Search(Block.Count, target.Model.Units.Count, 1),
+        ];
     }
 
     public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally)
@@ -76,7 +83,10 @@ internal sealed class PublishedMoves(UnitTarget target) : IMoves
         double logLikelihood = editor.LogLikelihood;
         foreach (var block in Blocks)
         {
-            if (Propose(block, sizes[(int)block], editor, particle, rng) is double logWeight && tally.Record((int)block, rng.Accepts(logWeight - logLikelihood)))
+            if (
+                Propose(block, sizes[(int)block], editor, particle, rng) is double logWeight
+                && tally.Record((int)block, rng.Accepts(logWeight - logLikelihood))
+            )
             {
                 logLikelihood = editor.LogLikelihood;
                 editor.Store(particle);
@@ -101,10 +111,12 @@ internal sealed class PublishedMoves(UnitTarget target) : IMoves
     /// <summary>The size from 1 to <paramref name="most"/> whose acceptance, which falls with size, is nearest to what is wanted.</summary>
     private static double Nearest(double most, Func<double, double> acceptance)
     {
-        double size = 1, share = acceptance(size);
+        double size = 1,
+            share = acceptance(size);
         while (share > WantedAcceptance && size < most)
         {
-            double larger = Math.Min(most, Math.Ceiling(1.4 * size)), then = acceptance(larger);
+            double larger = Math.Min(most, Math.Ceiling(1.4 * size)),
+                then = acceptance(larger);
             if (WantedAcceptance - then > share - WantedAcceptance)
             {
                 break;
@@ -124,7 +136,8 @@ internal sealed class PublishedMoves(UnitTarget target) : IMoves
         var trial = (UnitParticle)particle.Clone();
         editor.BindPeriods(particle.Position, target.Data);
         return proposals!.Propose(block, size, trial, editor.Periods, rng) is not double logRatio ? null
-            : logRatio > double.NegativeInfinity && editor.Open(trial, target.Data) ? logRatio + editor.LogLikelihood : double.NegativeInfinity;
+            : logRatio > double.NegativeInfinity && editor.Open(trial, target.Data) ? logRatio + editor.LogLikelihood
+            : double.NegativeInfinity;
     }
 
     /// <summary>The mean chance of acceptance over a few proposals from each draw, none of which is taken. 1 if none could be made.</summary>
@@ -133,14 +146,20 @@ internal sealed class PublishedMoves(UnitTarget target) : IMoves
         var chances = new double?[pilot.Count * PilotProposals];
         workers.For(pilot.Count, (draw, worker) =>
         {
-            var (editor, particle, rng) = (target.Editors[worker], (UnitParticle)pilot[draw].Clone(), key.With(draw).Stream());
+            var (editor, particle, rng) = (
+                target.Editors[worker],
+                (UnitParticle)pilot[draw].Clone(),
+                key.With(draw).Stream()
+            );
             if (editor.Open(particle, target.Data))
             {
                 editor.Store(particle);
                 double logLikelihood = editor.LogLikelihood;
                 for (int i = draw * PilotProposals; i < (draw + 1) * PilotProposals; i++)
                 {
-                    chances[i] = Propose(block, size, editor, particle, rng) - logLikelihood is double logRatio ? (double.IsNaN(logRatio) ? 0 : Math.Min(1, Math.Exp(logRatio))) : null;
+                    chances[i] = Propose(block, size, editor, particle, rng) - logLikelihood is double logRatio
+                        ? (double.IsNaN(logRatio) ? 0 : Math.Min(1, Math.Exp(logRatio)))
+                        : null;
                 }
             }
         });

@@ -32,14 +32,23 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
     {
         var chosen = new PublishedSampler(sampler)
         {
-            Swap = options.Choose<SwapKind?>("method", ("exact", null), ("hazard-swap", SwapKind.Hazard), ("uniform-swap", SwapKind.Uniform), ("unadjusted", SwapKind.None)),
+            Swap = options.Choose<SwapKind?>(
+                "method",
+                ("exact", null),
+                ("hazard-swap", SwapKind.Hazard),
+                ("uniform-swap", SwapKind.Uniform),
+                ("unadjusted", SwapKind.None)
+            ),
             HasPublishedMoves = options.Choose("moves", ("default", false), ("published", true)),
             Duplicates = (int?)options.Number("duplicates", 1, 1000, whole: true) ?? 1,
         };
-        return chosen == new PublishedSampler(sampler) ? sampler : chosen.Objection() is { } objection ? throw new DaybreakException(Fault.Usage, objection) : chosen;
+        return chosen == new PublishedSampler(sampler) ? sampler
+            : chosen.Objection() is { } objection ? throw new DaybreakException(Fault.Usage, objection)
+            : chosen;
     }
 
-    public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values) => Default.Derive(particles, day, values);
+    public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values) =>
+        Default.Derive(particles, day, values);
 
     public bool NeedsAudit(int day, double[] values) => Default.NeedsAudit(day, values);
 
@@ -50,7 +59,9 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
         var news = new DayNews(Default.Model, day);
         var target = new UnitTarget(Default.Engines, news.Today, news.Yesterday, cloud);
         IMoves moves = HasPublishedMoves ? new PublishedMoves(target) : new UnitMoves(target);
-        return Swap is { } kind ? new SwapBridge(kind, Duplicates, news, target, moves) : new DailyBridge(news, target, moves, cloud, key);
+        return Swap is { } kind
+            ? new SwapBridge(kind, Duplicates, news, target, moves)
+            : new DailyBridge(news, target, moves, cloud, key);
     }
 
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key)
@@ -62,15 +73,30 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
             start.Moves.Complete(state, key.With("complete").With(i).Stream(), 0);
         }
 
-        return HasPublishedMoves ? start with { Moves = new PublishedMoves(new UnitTarget(Default.Engines, data, data, new Cloud(this, start.Pilot, workers))) } : start;
+        return HasPublishedMoves
+            ? start with
+            {
+                Moves = new PublishedMoves(
+                    new UnitTarget(Default.Engines, data, data, new Cloud(this, start.Pilot, workers))
+                ),
+            }
+            : start;
     }
 
     private string? Objection()
     {
         var model = Default.Model;
-        bool IsEvidence(UnitRecord record) => record.CulledClean || (record.BoundsKnown < Observations.Never && record.BoundsKnown != record.Notified && !(record.BoundsKnown <= model.Start));
-        return model.FullyObserved ? "The swaps and the published moves work on hidden infections, and this model has none, since it has no periods.to_notification. Use the default sampler."
-            : Duplicates > 1 && Swap is (null or SwapKind.None) ? "The sampler's duplicates are copies to swap, so they need --method hazard-swap or uniform-swap."
+        bool IsEvidence(UnitRecord record) =>
+            record.CulledClean
+            || (
+                record.BoundsKnown < Observations.Never
+                && record.BoundsKnown != record.Notified
+                && !(record.BoundsKnown <= model.Start)
+            );
+        return model.FullyObserved
+                ? "The swaps and the published moves work on hidden infections, and this model has none, since it has no periods.to_notification. Use the default sampler."
+            : Duplicates > 1 && Swap is (null or SwapKind.None)
+                ? "The sampler's duplicates are copies to swap, so they need --method hazard-swap or uniform-swap."
             : Swap is not null && (model.Observed.Tests.Count > 0 || model.Observed.Records.Any(IsEvidence))
                 ? "The published daily steps read notifications and removals alone, but this data also has tests, or culls of units known to be clean. Use --method exact."
             : null;

@@ -12,7 +12,9 @@ namespace Daybreak.Models.Units.WeldingNeal;
 /// its copies' mean weight, and each child then takes one copy by weight, which is the same draw. The copies are not
 /// stored: a particle's memo holds the key that makes them again.
 /// </remarks>
-internal sealed class SwapBridge(SwapKind kind, int duplicates, DayNews news, UnitTarget target, IMoves moves) : IBridge, IMoves
+internal sealed class SwapBridge(SwapKind kind, int duplicates, DayNews news, UnitTarget target, IMoves moves)
+    : IBridge,
+        IMoves
 {
     private Adjustment?[] adjustments = [];
     private bool extended;
@@ -37,10 +39,10 @@ internal sealed class SwapBridge(SwapKind kind, int duplicates, DayNews news, Un
     {
         adjustments = new Adjustment[cloud.Workers.Count];
         cloud.Reweight(cloud.Map(1, 1, key, (particles, streams, worker, logWeight) =>
-        {
-            particles[0].Memo = [streams[0].NextDouble()];
-            logWeight[0] = LogSpace.LogSumExp(Copies((UnitParticle)particles[0], worker)) - Math.Log(duplicates);
-        }));
+            {
+                particles[0].Memo = [streams[0].NextDouble()];
+                logWeight[0] = LogSpace.LogSumExp(Copies((UnitParticle)particles[0], worker)) - Math.Log(duplicates);
+            }));
         Arrived = true;
     }
 
@@ -55,7 +57,10 @@ internal sealed class SwapBridge(SwapKind kind, int duplicates, DayNews news, Un
         cloud.Map(0, 1, key.With("copy"), (particles, streams, worker, _) =>
         {
             var (particle, adjustment) = ((UnitParticle)particles[0], On(worker));
-            int copy = duplicates == 1 ? 0 : Resampling.Multinomial(LogSpace.Normalise(Copies(particle, worker)), 1, streams[0])[0];
+            int copy =
+                duplicates == 1
+                    ? 0
+                    : Resampling.Multinomial(LogSpace.Normalise(Copies(particle, worker)), 1, streams[0])[0];
             adjustment.Try(particle, Stream(particle, copy, streams[0]));
             adjustment.History.CopyTo(particle.Infections);
             particle.Memo = [];
@@ -73,16 +78,22 @@ internal sealed class SwapBridge(SwapKind kind, int duplicates, DayNews news, Un
 
     public void Monitor(Particle particle, Span<double> values) => moves.Monitor(particle, values);
 
-    public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally) => moves.Sweep(batch, streams, worker, tally);
+    public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally) =>
+        moves.Sweep(batch, streams, worker, tally);
 
-    private static Rng Stream(Particle particle, int copy, Rng spare) => spare.Restart(RandomKey.FromSeed(BitConverter.DoubleToInt64Bits(particle.Memo[0])).With(copy));
+    private static Rng Stream(Particle particle, int copy, Rng spare) =>
+        spare.Restart(RandomKey.FromSeed(BitConverter.DoubleToInt64Bits(particle.Memo[0])).With(copy));
 
-    private Adjustment On(int worker) => adjustments[worker] ??= new Adjustment(kind, news, target.Editors[worker], target.Model.Parameters.Dimension);
+    private Adjustment On(int worker) =>
+        adjustments[worker] ??= new Adjustment(kind, news, target.Editors[worker], target.Model.Parameters.Dimension);
 
     /// <summary>The log weight of each adjusted copy.</summary>
     private double[] Copies(UnitParticle particle, int worker)
     {
         var spare = new Rng(default);
-        return [.. Enumerable.Range(0, duplicates).Select(copy => On(worker).Try(particle, Stream(particle, copy, spare)))];
+        return
+        [
+            .. Enumerable.Range(0, duplicates).Select(copy => On(worker).Try(particle, Stream(particle, copy, spare))),
+        ];
     }
 }

@@ -8,7 +8,8 @@ internal sealed class Brief(ResultSet results)
     private readonly List<Html> tiles = [];
 
     /// <summary>The details of the assumptions stated so far, and why any headline was withheld.</summary>
-    private readonly List<string> details = [], refusals = [];
+    private readonly List<string> details = [],
+        refusals = [];
 
     /// <summary>Sentences on where things stand.</summary>
     public List<Html> Standing { get; } = [];
@@ -45,17 +46,25 @@ internal sealed class Brief(ResultSet results)
     public Html Draw(IEnumerable<Verdict> verdicts, IReadOnlyList<string> notes)
     {
         static Html Paragraph(string heading, List<Html> sentences) =>
-            sentences.Count == 0 ? default : Html.Of($"<h2>{heading}</h2>{sentences.Select(sentence => Html.Of($"<p>{sentence}</p>\n"))}");
+            sentences.Count == 0
+                ? default
+                : Html.Of($"<h2>{heading}</h2>{sentences.Select(sentence => Html.Of($"<p>{sentence}</p>\n"))}");
 
         var said = Html.Join(
             Aside("About the assumptions", [.. details.Distinct().Except(refusals)]),
-            Aside("Notes from this run", notes));
-        return Html.Of($"""
+            Aside("Notes from this run", notes)
+        );
+        return Html.Of(
+            $"""
             <section id="brief">
-            <div class="lede">{Paragraph("Where things stand", Standing)}{Paragraph("What changed", Changes)}<p class="verdicts">{verdicts.Select(verdict => verdict.Badge)}</p></div>
+            <div class="lede">{Paragraph("Where things stand", Standing)}{Paragraph(
+                "What changed",
+                Changes
+            )}<p class="verdicts">{verdicts.Select(verdict => verdict.Badge)}</p></div>
             <dl class="tiles">{tiles}</dl>{said}
             </section>
-            """);
+            """
+        );
     }
 
     private static Html Aside(string heading, IReadOnlyList<string> items)
@@ -77,7 +86,11 @@ internal sealed class Brief(ResultSet results)
 /// <summary>The outcome of a check, as a headline and its reasons.</summary>
 internal sealed record Verdict(bool Passed, string Headline, IReadOnlyList<string> Reasons)
 {
-    public Html Badge => Html.Of($"""<a class="verdict {(Passed ? "passed" : "failed")}" href="#checks">{Headline}</a>""");
+    public Html Badge =>
+        Html.Of($"""<a class="verdict {(Passed ? "passed" : "failed")}" href="#checks">{Headline}</a>""");
 
-    public Html Draw() => Html.Of($"""<div class="card"><h3 class="verdict {(Passed ? "passed" : "failed")}">{Headline}</h3><ul class="reasons">{Reasons.Select(reason => Html.Of($"<li>{reason}</li>"))}</ul></div>""");
+    public Html Draw() =>
+        Html.Of(
+            $"""<div class="card"><h3 class="verdict {(Passed ? "passed" : "failed")}">{Headline}</h3><ul class="reasons">{Reasons.Select(reason => Html.Of($"<li>{reason}</li>"))}</ul></div>"""
+        );
 }

@@ -37,14 +37,18 @@ internal sealed class Chart(string title)
     /// <summary>The key to the layers so far. One layer needs none.</summary>
     public Html Legend => legend.Count < 2 ? default : Html.Of($"""<ul class="legend">{legend}</ul>""");
 
-    public static Html Key(string shape, Ink ink, string name) => Html.Of($"""<li><i class="key {shape}" style="--ink:var(--{Name(ink)})"></i>{name}</li>""");
+    public static Html Key(string shape, Ink ink, string name) =>
+        Html.Of($"""<li><i class="key {shape}" style="--ink:var(--{Name(ink)})"></i>{name}</li>""");
 
     /// <summary>Bars stack on those before them.</summary>
-    public Chart Bars(string name, Ink ink, IEnumerable<ResultRow> rows, string x, string y) => Add("bars", name, ink, rows, ("x", x), ("y", y));
+    public Chart Bars(string name, Ink ink, IEnumerable<ResultRow> rows, string x, string y) =>
+        Add("bars", name, ink, rows, ("x", x), ("y", y));
 
-    public Chart Points(string name, Ink ink, IEnumerable<ResultRow> rows, string x, string y) => Add("points", name, ink, rows, ("x", x), ("y", y));
+    public Chart Points(string name, Ink ink, IEnumerable<ResultRow> rows, string x, string y) =>
+        Add("points", name, ink, rows, ("x", x), ("y", y));
 
-    public Chart Line(string name, Ink ink, IEnumerable<ResultRow> rows, string x, string y) => Add("line", name, ink, rows, ("x", x), ("y", y));
+    public Chart Line(string name, Ink ink, IEnumerable<ResultRow> rows, string x, string y) =>
+        Add("line", name, ink, rows, ("x", x), ("y", y));
 
     /// <summary>The median and 95% band of rows with <see cref="Estimate.Columns"/>.</summary>
     public Chart Ribbon(string name, Ink ink, IEnumerable<ResultRow> rows, string x) =>
@@ -52,14 +56,26 @@ internal sealed class Chart(string title)
 
     /// <summary>A ribbon with an inner band, from <c>q25</c> to <c>q75</c>.</summary>
     public Chart Fan(string name, Ink ink, IEnumerable<ResultRow> rows, string x) =>
-        Add("ribbon", name, ink, rows, ("x", x), ("y", "q50"), ("low", "q2.5"), ("high", "q97.5"), ("innerLow", "q25"), ("innerHigh", "q75"));
+        Add(
+            "ribbon",
+            name,
+            ink,
+            rows,
+            ("x", x),
+            ("y", "q50"),
+            ("low", "q2.5"),
+            ("high", "q97.5"),
+            ("innerLow", "q25"),
+            ("innerHigh", "q75")
+        );
 
     /// <summary>A median and 95% interval for each category, one under another.</summary>
     public Chart Ranges(string name, Ink ink, IEnumerable<ResultRow> rows, string category) =>
         Add("ranges", name, ink, rows, ("label", category), ("y", "q50"), ("low", "q2.5"), ("high", "q97.5"));
 
     /// <summary>A band of the same height all the way across, behind the rest.</summary>
-    public Chart Span(string name, Ink ink, double low, double high) => Add("span", name, ink, new Fields { ["from"] = low, ["to"] = high });
+    public Chart Span(string name, Ink ink, double low, double high) =>
+        Add("span", name, ink, new Fields { ["from"] = low, ["to"] = high });
 
     public Html Draw()
     {
@@ -68,20 +84,40 @@ internal sealed class Chart(string title)
             return default;
         }
 
-        var data = new Fields { ["x"] = X.Fields, ["y"] = Y.Fields, ["today"] = Today, ["level"] = Level, ["layers"] = layers };
+        var data = new Fields
+        {
+            ["x"] = X.Fields,
+            ["y"] = Y.Fields,
+            ["today"] = Today,
+            ["level"] = Level,
+            ["layers"] = layers,
+        };
         var key = IsPanel ? default : Legend;
         var note = Note.Length == 0 ? default : Html.Of($"""<p class="note">{Note}</p>""");
-        var size = !IsPanel && layers[0].GetValueOrDefault("label") is object?[] labels
-            ? Html.Of($"class=\"plot rows\" style=\"--rows:{ResultRow.Format(labels.Length)}\"")
-            : Html.Of($"class=\"plot\"");
-        return Html.Of($"""
-            <figure class="{(IsPanel ? "panel" : "card")}" data-draw="chart"><figcaption>{title}</figcaption>{key}<div {size} role="img" aria-label="{title}"></div>{note}{Html.Data(data)}</figure>
-            """);
+        var size =
+            !IsPanel && layers[0].GetValueOrDefault("label") is object?[] labels
+                ? Html.Of($"class=\"plot rows\" style=\"--rows:{ResultRow.Format(labels.Length)}\"")
+                : Html.Of($"class=\"plot\"");
+        return Html.Of(
+            $"""
+            <figure class="{(
+                IsPanel ? "panel" : "card"
+            )}" data-draw="chart"><figcaption>{title}</figcaption>{key}<div {size} role="img" aria-label="{title}"></div>{note}{Html.Data(
+                data
+            )}</figure>
+            """
+        );
     }
 
     private static string Name(Ink ink) => ink.ToString().ToLowerInvariant();
 
-    private Chart Add(string shape, string name, Ink ink, IEnumerable<ResultRow> rows, params (string Field, string Column)[] columns)
+    private Chart Add(
+        string shape,
+        string name,
+        Ink ink,
+        IEnumerable<ResultRow> rows,
+        params (string Field, string Column)[] columns
+    )
     {
         ResultRow[] all = [.. rows];
         var layer = new Fields();
@@ -114,14 +150,15 @@ internal sealed record Axis(string Title = "")
     /// <summary>The part to show at first, where the whole would hide what matters.</summary>
     public (double Low, double High)? Range { get; init; }
 
-    public Fields Fields => new()
-    {
-        ["title"] = Title,
-        ["log"] = IsLog,
-        ["percent"] = IsPercent,
-        ["zero"] = FromZero,
-        ["range"] = Range is var (low, high) ? new[] { low, high } : null,
-    };
+    public Fields Fields =>
+        new()
+        {
+            ["title"] = Title,
+            ["log"] = IsLog,
+            ["percent"] = IsPercent,
+            ["zero"] = FromZero,
+            ["range"] = Range is var (low, high) ? new[] { low, high } : null,
+        };
 
     /// <summary>Time, titled only where the labels are bare numbers.</summary>
     public static Axis Days(ResultSet results) => new(results.Day is DateOnly ? "" : "Day");

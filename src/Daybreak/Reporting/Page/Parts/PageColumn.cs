@@ -13,25 +13,39 @@ internal sealed record PageColumn(string Heading, Func<ResultRow, string> Text, 
 
     public static PageColumn Label(string heading, string column) => new(heading, row => row.Text(column));
 
-    public static PageColumn Number(string heading, string column, Func<double, string> say) => new(heading, row => say(row.Number(column)), row => row.Number(column));
+    public static PageColumn Number(string heading, string column, Func<double, string> say) =>
+        new(heading, row => say(row.Number(column)), row => row.Number(column));
 
-    public static PageColumn Share(string heading, string column) => Number(heading, column, Words.Percent) with
-    {
-        Picture = row => Html.Of($"""<i class="bar" style="--share:{Words.Decimals(row.Number(column), 3)}"></i>"""),
-    };
+    public static PageColumn Share(string heading, string column) =>
+        Number(heading, column, Words.Percent) with
+        {
+            Picture = row =>
+                Html.Of($"""<i class="bar" style="--share:{Words.Decimals(row.Number(column), 3)}"></i>"""),
+        };
 
     /// <summary>A median and its 95% interval, drawn on a scale from 0 to <paramref name="top"/>.</summary>
     public static PageColumn Range(string heading, Func<double, string> say, double top)
     {
         string At(ResultRow row, string column) => Words.Decimals(top > 0 ? row.Number(column) / top : 0, 3);
-        return new(heading, row => $"{say(row.Number("q50"))} ({Words.Unbroken(Words.Interval(row, say))})", row => row.Number("q50"))
+        return new(
+            heading,
+            row => $"{say(row.Number("q50"))} ({Words.Unbroken(Words.Interval(row, say))})",
+            row => row.Number("q50")
+        )
         {
-            Picture = row => Html.Of($"""<i class="range" style="--low:{At(row, "q2.5")};--middle:{At(row, "q50")};--high:{At(row, "q97.5")}"></i>"""),
+            Picture = row =>
+                Html.Of(
+                    $"""<i class="range" style="--low:{At(row, "q2.5")};--middle:{At(row, "q50")};--high:{At(row, "q97.5")}"></i>"""
+                ),
         };
     }
 
     public static PageColumn Day(string heading, string column) =>
-        new(heading, row => row[column] is int ? row.Text(column) : Words.Day(row[column]), row => row[column] is { } day ? Words.Ordinal(day) : double.NaN);
+        new(
+            heading,
+            row => row[column] is int ? row.Text(column) : Words.Day(row[column]),
+            row => row[column] is { } day ? Words.Ordinal(day) : double.NaN
+        );
 
     public static PageColumn Interval(string heading, Func<double, string> say) =>
         new(heading, row => Words.Interval(row, say), row => row.Number("q97.5") - row.Number("q2.5"));
@@ -39,15 +53,29 @@ internal sealed record PageColumn(string Heading, Func<ResultRow, string> Text, 
     /// <summary>A table that sorts by any column. The first one names the rows.</summary>
     public static Html Table(IEnumerable<ResultRow> rows, params IReadOnlyList<PageColumn> columns)
     {
-        var head = columns.Select(column => Html.Of($"""<th scope="col" class="{(column.Order is null ? "text" : "number")}"><button type="button">{column.Heading}</button></th>"""));
+        var head = columns.Select(column =>
+            Html.Of(
+                $"""<th scope="col" class="{(column.Order is null ? "text" : "number")}"><button type="button">{column.Heading}</button></th>"""
+            )
+        );
         var body = rows.Select(row => Html.Of($"<tr>{columns.Select(column => column.Cell(row))}</tr>\n"));
-        return Html.Of($"""<div class="scroll" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>""");
+        return Html.Of(
+            $"""<div class="scroll" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"""
+        );
     }
 
     /// <summary>A table with a box that finds a unit in it. Only its first rows are printed.</summary>
-    public static Html LongTable(IEnumerable<ResultRow> rows, params IReadOnlyList<PageColumn> columns) => !rows.Any() ? default : Html.Of($"""
-        <div class="long"><input type="search" placeholder="Find a unit in this list" aria-label="Find a unit in this list">{Table(rows, columns)}</div>
-        """);
+    public static Html LongTable(IEnumerable<ResultRow> rows, params IReadOnlyList<PageColumn> columns) =>
+        !rows.Any()
+            ? default
+            : Html.Of(
+                $"""
+                <div class="long"><input type="search" placeholder="Find a unit in this list" aria-label="Find a unit in this list">{Table(
+                    rows,
+                    columns
+                )}</div>
+                """
+            );
 
     private Html Cell(ResultRow row)
     {

@@ -9,14 +9,26 @@ internal sealed record PageSection(string Name, string Heading, Html Body)
     public Html Link => Html.Of($"""<a href="#{Name.ToLowerInvariant()}">{Name}</a>""");
 
     /// <summary>Cards side by side, where there is room.</summary>
-    public static Html Row(params IEnumerable<Html> cards) => Html.Join(cards) is { IsEmpty: false } all ? Html.Of($"""<div class="row">{all}</div>""") : default;
+    public static Html Row(params IEnumerable<Html> cards) =>
+        Html.Join(cards) is { IsEmpty: false } all ? Html.Of($"""<div class="row">{all}</div>""") : default;
 
     public static Html Card(string title, Html content, string note = "") =>
-        content.IsEmpty ? default : Html.Of($"""<div class="card"><h3>{title}</h3>{content}{(note.Length == 0 ? default : Html.Of($"""<p class="note">{note}</p>"""))}</div>""");
+        content.IsEmpty
+            ? default
+            : Html.Of(
+                $"""<div class="card"><h3>{title}</h3>{content}{(note.Length == 0 ? default : Html.Of($"""<p class="note">{note}</p>"""))}</div>"""
+            );
 
     /// <summary>Small charts of one design, under one legend.</summary>
     public static Html Panels(string title, IReadOnlyList<Chart> panels, string note = "") =>
-        panels.Count == 0 ? default : Card(title, Html.Of($"""{panels[0].Legend}<div class="panels">{panels.Select(panel => panel.Draw())}</div>"""), note);
+        panels.Count == 0
+            ? default
+            : Card(
+                title,
+                Html.Of($"""{panels[0].Legend}<div class="panels">{panels.Select(panel => panel.Draw())}</div>"""),
+                note
+            );
 
-    public Html Draw() => Html.Of($"""<section id="{Name.ToLowerInvariant()}"><h2>{Heading}</h2>{Body}</section>{"\n"}""");
+    public Html Draw() =>
+        Html.Of($"""<section id="{Name.ToLowerInvariant()}"><h2>{Heading}</h2>{Body}</section>{"\n"}""");
 }

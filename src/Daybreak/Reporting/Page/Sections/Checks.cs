@@ -9,52 +9,84 @@ internal static class Checks
     /// <summary>With fewer values than this, a histogram has five bars in place of ten.</summary>
     private const int PitsForTenths = 50;
 
-    private const string PitNote = "Histograms of the PIT values. Under a good model the bars scatter about the dotted "
+    private const string PitNote =
+        "Histograms of the PIT values. Under a good model the bars scatter about the dotted "
         + "line. A slope means that predictions are too low or too high, and a U that they are too sure.";
 
     public static PageSection Of(ResultSet results, IEnumerable<Verdict> verdicts)
     {
         var days = Axis.Days(results);
         var targets = results.Rows("checks").GroupBy(row => row.Text("target")).ToArray();
-        Chart[] predictions = [.. targets.Select(rows => new Chart(rows.Key) { IsPanel = true, X = days, Y = new() { FromZero = true } }
-            .Line("Expected the day before", Ink.Forecast, rows, "day", "expected")
-            .Points("Seen", Ink.Observed, rows, "day", "observed")
-            .Points("Alarm", Ink.Alarm, rows.Where(row => row.IsSet("alarm")), "day", "observed"))];
+        Chart[] predictions =
+        [
+            .. targets.Select(rows =>
+                new Chart(rows.Key)
+                {
+                    IsPanel = true,
+                    X = days,
+                    Y = new() { FromZero = true },
+                }
+                    .Line("Expected the day before", Ink.Forecast, rows, "day", "expected")
+                    .Points("Seen", Ink.Observed, rows, "day", "observed")
+                    .Points("Alarm", Ink.Alarm, rows.Where(row => row.IsSet("alarm")), "day", "observed")
+            ),
+        ];
         var ranks = new Chart("Where each count fell in its prediction")
         {
             X = days,
             Y = new() { IsPercent = true, Range = (-0.04, 1.04) },
             Level = 0.5,
-            Note = "Randomised PIT values. Under a good model they scatter evenly. A run near the top means more cases than predicted.",
+            Note =
+                "Randomised PIT values. Under a good model they scatter evenly. A run near the top means more cases than predicted.",
         };
         var scores = new Chart("Log score of each day")
         {
             X = days,
-            Note = "The log probability given to the day's data before it was seen. Busy days always score lower, so watch for sudden drops.",
+            Note =
+                "The log probability given to the day's data before it was seen. Busy days always score lower, so watch for sudden drops.",
         };
-        return new("Checks", "Can these figures be trusted?", Html.Join(
-            PageSection.Row(verdicts.Select(verdict => verdict.Draw())),
-            PageSection.Panels("Predicted one day ahead, and seen", predictions),
-            PageSection.Row(
-                ranks.Points("Rank", Ink.Observed, results.Rows("checks"), "day", "pit").Draw(),
-                scores.Points("Log score", Ink.Observed, results.Rows("diagnostics").Where(row => row["log_predictive"] is not null), "day", "log_predictive").Draw()),
-            PageSection.Panels("How often counts fell in each part of their predictions", Histograms(results), PitNote)));
+        return new(
+            "Checks",
+            "Can these figures be trusted?",
+            Html.Join(
+                PageSection.Row(verdicts.Select(verdict => verdict.Draw())),
+                PageSection.Panels("Predicted one day ahead, and seen", predictions),
+                PageSection.Row(
+                    ranks.Points("Rank", Ink.Observed, results.Rows("checks"), "day", "pit").Draw(),
+                    scores
+                        .Points(
+                            "Log score",
+                            Ink.Observed,
+                            results.Rows("diagnostics").Where(row => row["log_predictive"] is not null),
+                            "day",
+                            "log_predictive"
+                        )
+                        .Draw()
+                ),
+                PageSection.Panels(
+                    "How often counts fell in each part of their predictions",
+                    Histograms(results),
+                    PitNote
+                )
+            )
+        );
     }
 
     /// <summary>One for each total, followed by one for each of its groups.</summary>
     private static Chart[] Histograms(ResultSet results)
     {
         var totals = results.Rows("checks").Select(row => (Row: row, Title: row.Text("target")));
-        var groups = results.Rows(ModelChecks.DetailedTable)
+        var groups = results
+            .Rows(ModelChecks.DetailedTable)
             .Where(row => row.IsSet("group"))
             .Select(row => (Row: row, Title: $"{row.Text("target")}: {Words.Group(row.Text("group"))}"));
         return
         [
             .. from check in totals.Concat(groups)
-               group check by check.Row.Text("target") into target
-               from series in target.GroupBy(check => check.Title, check => check.Row.Number("pit"))
-               where series.Count() >= ModelChecks.Window
-               select Histogram(series.Key, [.. series]),
+            group check by check.Row.Text("target") into target
+            from series in target.GroupBy(check => check.Title, check => check.Row.Number("pit"))
+            where series.Count() >= ModelChecks.Window
+            select Histogram(series.Key, [.. series]),
         ];
     }
 

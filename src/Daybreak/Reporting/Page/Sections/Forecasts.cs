@@ -15,7 +15,10 @@ internal sealed class Forecasts
     {
         today = results.Day;
         caveat = results.Caveat(Headline.Forecast);
-        quantiles = results.Rows("forecast").Where(row => Levels.Contains(row.Number("output_type_id"))).ToLookup(row => (row.Text("target"), row.Text("location")));
+        quantiles = results
+            .Rows("forecast")
+            .Where(row => Levels.Contains(row.Number("output_type_id")))
+            .ToLookup(row => (row.Text("target"), row.Text("location")));
 
         // Weeks that continue the data's need not begin tomorrow, so only a lone row is measured from today.
         var ends = quantiles.Take(1).SelectMany(rows => rows).Select(row => -results.Age(row, "target_end_date"));
@@ -31,7 +34,8 @@ internal sealed class Forecasts
     public int Period { get; }
 
     /// <summary>A level or a running total.</summary>
-    public IReadOnlyList<ResultRow> Of(string target, string location = ForecastTable.Everywhere) => Series(target, location, 1);
+    public IReadOnlyList<ResultRow> Of(string target, string location = ForecastTable.Everywhere) =>
+        Series(target, location, 1);
 
     /// <summary>
     /// A count, on the scale of counts that cover <paramref name="days"/>. A week's total gives its mean day, but days'
@@ -44,16 +48,21 @@ internal sealed class Forecasts
     public object? Divide(IReadOnlyList<ResultRow> series) => series.Count > 0 ? today : null;
 
     /// <summary>How to read a fan beside counts that cover <paramref name="days"/>.</summary>
-    public string Note(int days) => quantiles.Count == 0
-        ? ""
-        : $"The forecast shows 50% and 95% intervals{(days < Period ? ", for the mean of each week" : "")}. {caveat}";
+    public string Note(int days) =>
+        quantiles.Count == 0
+            ? ""
+            : $"The forecast shows 50% and 95% intervals{(days < Period ? ", for the mean of each week" : "")}. {caveat}";
 
     private IReadOnlyList<ResultRow> Series(string target, string location, double scale)
     {
         var series = new ResultTable("fan", "day", "q2.5", "q25", "q50", "q75", "q97.5");
         foreach (var day in quantiles[(target, location)].GroupBy(row => row["target_end_date"]))
         {
-            series.Add([day.Key, .. day.OrderBy(row => row.Number("output_type_id")).Select(row => (object)(scale * row.Number("value")))]);
+            series.Add([
+                day.Key,
+                .. day.OrderBy(row => row.Number("output_type_id"))
+                    .Select(row => (object)(scale * row.Number("value"))),
+            ]);
         }
 
         return series.Rows;

@@ -9,21 +9,27 @@ internal static class Lookups
     /// <summary>The group that stands for everyone.</summary>
     public const string Total = Daybreak.Models.Forecasting.ForecastTable.Everywhere;
 
-    public static IReadOnlyList<ResultRow> Rows(this ResultSet results, string table) => results.Find(table)?.Rows ?? [];
+    public static IReadOnlyList<ResultRow> Rows(this ResultSet results, string table) =>
+        results.Find(table)?.Rows ?? [];
 
-    public static bool Has(this ResultSet results, string table, string column) => results.Find(table)?.Has(column) == true;
+    public static bool Has(this ResultSet results, string table, string column) =>
+        results.Find(table)?.Has(column) == true;
 
     /// <summary>The rows in which <paramref name="column"/> reads <paramref name="text"/>.</summary>
-    public static ResultRow[] With(this IEnumerable<ResultRow> rows, string column, string text) => [.. rows.Where(row => row.Text(column) == text)];
+    public static ResultRow[] With(this IEnumerable<ResultRow> rows, string column, string text) =>
+        [.. rows.Where(row => row.Text(column) == text)];
 
     /// <summary>Days from a row's day to today.</summary>
-    public static int Age(this ResultSet results, ResultRow row, string column = "day") => Words.Ordinal(results.Day) - Words.Ordinal(row[column]);
+    public static int Age(this ResultSet results, ResultRow row, string column = "day") =>
+        Words.Ordinal(results.Day) - Words.Ordinal(row[column]);
 
     /// <summary>The days between the last two rows of a series.</summary>
-    public static int Step(this IReadOnlyList<ResultRow> series) => series is [.., var before, var last] ? Words.Ordinal(last["day"]) - Words.Ordinal(before["day"]) : 1;
+    public static int Step(this IReadOnlyList<ResultRow> series) =>
+        series is [.., var before, var last] ? Words.Ordinal(last["day"]) - Words.Ordinal(before["day"]) : 1;
 
     /// <summary>What was estimated of a variable on each day, with that day's data.</summary>
-    public static ResultRow[] History(this ResultSet results, string variable) => results.Rows("summary").With("variable", variable);
+    public static ResultRow[] History(this ResultSet results, string variable) =>
+        results.Rows("summary").With("variable", variable);
 
     /// <summary>Whether a cell holds true, or any text.</summary>
     public static bool IsSet(this ResultRow row, string column) => row[column] is true or string { Length: > 0 };

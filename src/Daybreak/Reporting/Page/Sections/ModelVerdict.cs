@@ -13,15 +13,18 @@ internal sealed class ModelVerdict
     private const int Told = 3;
 
     private readonly ResultSet results;
-    private readonly IReadOnlyList<ResultRow> totals, details;
+    private readonly IReadOnlyList<ResultRow> totals,
+        details;
 
     /// <summary>The alarms on counts, in order of day.</summary>
-    private readonly ResultRow[] recent, earlier;
+    private readonly ResultRow[] recent,
+        earlier;
 
     private readonly ResultRow[] refits;
 
     /// <summary>The ids of the unlikely cases that count against the model today, and of those that once did.</summary>
-    private readonly string[] unlikely, lapsed;
+    private readonly string[] unlikely,
+        lapsed;
 
     private readonly int predictedDays;
 
@@ -69,9 +72,10 @@ internal sealed class ModelVerdict
     public Verdict InFull() => new(Passed, Headline, [.. InBrief(), .. Record()]);
 
     /// <summary>What is wrong, what was checked, and what was not.</summary>
-    public IEnumerable<string> InBrief() => results.Kind == "custom"
-        ? [.. Findings(), "A custom model makes no predictions, so its data is not tested against it."]
-        : [.. Findings(), .. Checked(), Unseen()];
+    public IEnumerable<string> InBrief() =>
+        results.Kind == "custom"
+            ? [.. Findings(), "A custom model makes no predictions, so its data is not tested against it."]
+            : [.. Findings(), .. Checked(), Unseen()];
 
     private static int DayOf(ResultRow row) => Words.Ordinal(row["day"]);
 
@@ -108,11 +112,13 @@ internal sealed class ModelVerdict
     private string Alarm(ResultRow check)
     {
         string what = check.Text("target") + (details.Contains(check) ? $" in the group '{check.Text("group")}'" : "");
-        string seen = Words.Whole(check.Number("observed")), expected = Words.Expected(check.Number("expected"));
+        string seen = Words.Whole(check.Number("observed")),
+            expected = Words.Expected(check.Number("expected"));
         double drift = check.Number("drift");
-        string run = Math.Abs(drift) > PlainDrift
-            ? $" The last {ModelChecks.Window} counts have run {(drift > 0 ? "high" : "low")}."
-            : "";
+        string run =
+            Math.Abs(drift) > PlainDrift
+                ? $" The last {ModelChecks.Window} counts have run {(drift > 0 ? "high" : "low")}."
+                : "";
         return $"Alarm on {Words.Day(check["day"])} for {what}: {seen} seen, against {expected} expected.{run}";
     }
 
@@ -120,7 +126,9 @@ internal sealed class ModelVerdict
     {
         if (IsShort)
         {
-            string some = predictedDays == 0 ? "No day has" : predictedDays == 1 ? "Only 1 day has"
+            string some =
+                predictedDays == 0 ? "No day has"
+                : predictedDays == 1 ? "Only 1 day has"
                 : $"Only {predictedDays} days have";
             yield return $"{some} been predicted before being fitted, and the checks need {ModelChecks.Window}. "
                 + "Each update adds to them, and a new analysis can begin earlier with --from.";
@@ -156,10 +164,9 @@ internal sealed class ModelVerdict
         HasHiddenCases
             ? "Cannot see: a change in the wait for notification, or cases that are never reported. Faster detection "
                 + "looks like more spread, and would make the number undetected and the forecast too high."
-        : results.Kind == "units"
-            ? "Cannot see: cases that are never reported, or wrong days of infection."
-            : "Cannot see: a wrong share of infections reported, or a slow change in it. Either goes into the "
-                + "estimates of infections.";
+        : results.Kind == "units" ? "Cannot see: cases that are never reported, or wrong days of infection."
+        : "Cannot see: a wrong share of infections reported, or a slow change in it. Either goes into the "
+            + "estimates of infections.";
 
     /// <summary>How the predictions have fared over the whole analysis.</summary>
     private IEnumerable<string> Record()

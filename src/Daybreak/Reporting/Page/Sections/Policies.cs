@@ -22,40 +22,78 @@ internal static class Policies
         brief.Tell(
             Headline.Policies,
             best.Contains(baseline) ? Html.Of($"None of the {policies} is clearly likelier than the baseline {aim}.")
-            : best.Length > 1 ? Html.Of($"Of the {policies}, <b>{names}</b> are about equally likely {aim}.")
-            : Html.Of($"Of the {policies}, <b>{names}</b> is the likeliest ({chance}) {aim}."));
+                : best.Length > 1 ? Html.Of($"Of the {policies}, <b>{names}</b> are about equally likely {aim}.")
+                : Html.Of($"Of the {policies}, <b>{names}</b> is the likeliest ({chance}) {aim}.")
+        );
     }
 
     public static PageSection Of(ResultSet results)
     {
         var outcomes = results.Rows("policies").ToLookup(row => row.Text("outcome"));
         var curves = results.Rows("policy_curves");
-        (double, double)? common = curves.Count > 0 && curves.Max(row => row.Number("q97.5")) is > 0 and var top ? (0, 1.03 * top) : null;
-        Chart[] panels = [.. curves.GroupBy(row => row.Text("policy")).Select(rows =>
-            new Chart(rows.Key) { IsPanel = true, X = Axis.Days(results), Y = new() { Range = common } }.Ribbon("Total from today", Ink.Forecast, rows, "day"))];
-        return new("Policies", $"Which policy does best{Span(results)}?", Html.Join(
-            Html.Join(outcomes.Select(rows => Outcome(results.Kind, rows.Key, outcomes))),
-            PageSection.Panels(
-                "Infections from today, in all, under each policy",
-                panels,
-                results.Caveat(Headline.Policies))));
+        (double, double)? common =
+            curves.Count > 0 && curves.Max(row => row.Number("q97.5")) is > 0 and var top ? (0, 1.03 * top) : null;
+        Chart[] panels =
+        [
+            .. curves
+                .GroupBy(row => row.Text("policy"))
+                .Select(rows =>
+                    new Chart(rows.Key)
+                    {
+                        IsPanel = true,
+                        X = Axis.Days(results),
+                        Y = new() { Range = common },
+                    }.Ribbon("Total from today", Ink.Forecast, rows, "day")
+                ),
+        ];
+        return new(
+            "Policies",
+            $"Which policy does best{Span(results)}?",
+            Html.Join(
+                Html.Join(outcomes.Select(rows => Outcome(results.Kind, rows.Key, outcomes))),
+                PageSection.Panels(
+                    "Infections from today, in all, under each policy",
+                    panels,
+                    results.Caveat(Headline.Policies)
+                )
+            )
+        );
     }
 
     private static string Span(ResultSet results) =>
-        results.Rows("policy_curves") is [.., var last] ? $" in the next {Wording.Count(-results.Age(last), "day")}" : "";
+        results.Rows("policy_curves") is [.., var last]
+            ? $" in the next {Wording.Count(-results.Age(last), "day")}"
+            : "";
 
     private static Html Outcome(string kind, string name, ILookup<string, ResultRow> outcomes)
     {
-        const string Reading = "Every policy is run on the same futures, so one can be clearly the best even where the intervals overlap. ± is Monte Carlo error.";
+        const string Reading =
+            "Every policy is run on the same futures, so one can be clearly the best even where the intervals overlap. ± is Monte Carlo error.";
         string Aside(string opening, string outcome, Func<double, string> say) =>
-            outcomes[outcome].Where(row => row.Number("mean") > 0).Select(row => $"{row.Text("policy")}, {say(row.Number("mean"))}").ToArray() is { Length: > 0 } some
+            outcomes[outcome]
+                .Where(row => row.Number("mean") > 0)
+                .Select(row => $"{row.Text("policy")}, {say(row.Number("mean"))}")
+                .ToArray()
+                is { Length: > 0 } some
                 ? $" {opening}: {string.Join("; ", some)}."
                 : "";
         var (title, note) = (kind, name) switch
         {
             ("units", "cases") or (_, "infections") => ("New infections", Reading),
-            ("units", "culled") => ("Units lost", "Those culled as a precaution, and those infected." + Aside("Units vaccinated, on average", "vaccinated", Words.About)),
-            ("units", "duration") => ("Days until it is over", "To the removal of the last infected unit." + Aside("The chance that it outlasts the forecast, and so is longer than shown", "unfinished", Words.Percent)),
+            ("units", "culled") => (
+                "Units lost",
+                "Those culled as a precaution, and those infected."
+                    + Aside("Units vaccinated, on average", "vaccinated", Words.About)
+            ),
+            ("units", "duration") => (
+                "Days until it is over",
+                "To the removal of the last infected unit."
+                    + Aside(
+                        "The chance that it outlasts the forecast, and so is longer than shown",
+                        "unfinished",
+                        Words.Percent
+                    )
+            ),
             ("units", "vaccinated" or "unfinished") => (null, ""),
             (_, "peak_infections") => ("Infections on the worst day", ""),
             _ => (name, ""),
@@ -65,13 +103,17 @@ internal static class Policies
 
     private static Html Table(ResultRow[] rows)
     {
-        static string Signed(double change) => change == 0 ? "0" : (change > 0 ? "+" : "−") + Words.Expected(Math.Abs(change));
-        static string WithError(string value, double error) => error > 0 ? $"{value} {Words.Unbroken($"± {Words.Error(error)}")}" : value;
-        return Html.Of($"""<div class="compared">{PageColumn.Table(
+        static string Signed(double change) =>
+            change == 0 ? "0" : (change > 0 ? "+" : "−") + Words.Expected(Math.Abs(change));
+        static string WithError(string value, double error) =>
+            error > 0 ? $"{value} {Words.Unbroken($"± {Words.Error(error)}")}" : value;
+        return Html.Of(
+            $"""<div class="compared">{PageColumn.Table(
             rows,
             PageColumn.Label("Policy", "policy"),
             PageColumn.Range("Estimate", Words.About, rows.Max(row => row.Number("q97.5"))),
             new("Mean change", row => row == rows[0] ? "" : WithError(Signed(row.Number("change")), row.Number("change_se")), row => row.Number("change")),
-            PageColumn.Share("Chance best", "p_best") with { Text = row => WithError(Words.Percent(row.Number("p_best")), 100 * row.Number("p_best_se")) })}</div>""");
+            PageColumn.Share("Chance best", "p_best") with { Text = row => WithError(Words.Percent(row.Number("p_best")), 100 * row.Number("p_best_se")) })}</div>"""
+        );
     }
 }

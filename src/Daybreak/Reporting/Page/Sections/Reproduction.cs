@@ -22,14 +22,18 @@ internal static class Reproduction
         brief.Tell(
             Headline.Reproduction,
             Html.Of($"The reproduction number is {Sentences.Estimate(row, Say)}, {verdict}."),
-            Sentences.Tile(Ink.Estimated, "Reproduction number", row, Say));
+            Sentences.Tile(Ink.Estimated, "Reproduction number", row, Say)
+        );
     }
 
-    public static Html Chart(ResultSet results, IEnumerable<ResultRow> rows, string meaning) => new Chart("Reproduction number")
-    {
-        X = Axis.Days(results),
-        Y = new() { FromZero = true },
-        Level = 1,
-        Note = $"{meaning} Above 1, infections grow. {results.Caveat(Headline.Reproduction)}",
-    }.Ribbon("R", Ink.Estimated, rows, "day").Draw();
+    public static Html Chart(ResultSet results, IEnumerable<ResultRow> rows, string meaning) =>
+        new Chart("Reproduction number")
+        {
+            X = Axis.Days(results),
+            Y = new() { FromZero = true },
+            Level = 1,
+            Note = $"{meaning} Above 1, infections grow. {results.Caveat(Headline.Reproduction)}",
+        }
+            .Ribbon("R", Ink.Estimated, rows, "day")
+            .Draw();
 }

@@ -11,7 +11,9 @@ internal static class Sentences
 
     /// <summary>An estimate in bold, then its interval if it has any width.</summary>
     public static Html Estimate(ResultRow row, Func<double, string> say) =>
-        Html.Of($"<b>{say(row.Number("q50"))}</b>{(row.Number("q2.5") == row.Number("q97.5") ? "" : $" ({Words.Interval(row, say)})")}");
+        Html.Of(
+            $"<b>{say(row.Number("q50"))}</b>{(row.Number("q2.5") == row.Number("q97.5") ? "" : $" ({Words.Interval(row, say)})")}"
+        );
 
     /// <summary>The same estimate as a figure.</summary>
     public static Tile Tile(Ink ink, string label, ResultRow row, Func<double, string> say) =>
@@ -20,7 +22,10 @@ internal static class Sentences
     /// <summary>How the latest data compared with what was expected of it, and what it did to the estimates.</summary>
     /// <param name="results">The tables.</param>
     /// <param name="headlines">Derived quantities to follow, each with its name in words and its format.</param>
-    public static IEnumerable<Html> Changes(ResultSet results, params (string Variable, string Name, Func<double, string> Say)[] headlines)
+    public static IEnumerable<Html> Changes(
+        ResultSet results,
+        params (string Variable, string Name, Func<double, string> Say)[] headlines
+    )
     {
         var before = results.Rows("summary").LastOrDefault(row => results.Age(row) > 0);
         if (before is null)
@@ -33,7 +38,9 @@ internal static class Sentences
         {
             string surprise = check.IsSet("alarm") ? ", and the model's alarm is on" : "";
             string what = results.Kind == "units" ? "New cases" : $"The new count for {check.Text("target")}";
-            yield return Html.Of($"{what} came to <b>{Words.Whole(check.Number("observed"))}</b>, against {Words.Expected(check.Number("expected"))} expected{surprise}.");
+            yield return Html.Of(
+                $"{what} came to <b>{Words.Whole(check.Number("observed"))}</b>, against {Words.Expected(check.Number("expected"))} expected{surprise}."
+            );
         }
 
         string since = results.Age(before) == 1 ? "yesterday" : Words.Day(before["day"]);
@@ -41,27 +48,42 @@ internal static class Sentences
         {
             if (results.History(variable) is [.., var was, var now] && results.Age(now) == 0)
             {
-                string from = say(was.Number("q50")), to = say(now.Number("q50"));
+                string from = say(was.Number("q50")),
+                    to = say(now.Number("q50"));
                 yield return from == to
                     ? Html.Of($"The estimate of {name} stayed at {to}.")
-                    : Html.Of($"The estimate of {name} {Direction(was, now)} from {from} to <b>{to}</b> since {since}.");
+                    : Html.Of(
+                        $"The estimate of {name} {Direction(was, now)} from {from} to <b>{to}</b> since {since}."
+                    );
             }
         }
 
         yield return Moves(results);
     }
 
-    private static string Direction(ResultRow was, ResultRow now) => now.Number("q50") > was.Number("q50") ? "rose" : "fell";
+    private static string Direction(ResultRow was, ResultRow now) =>
+        now.Number("q50") > was.Number("q50") ? "rose" : "fell";
 
     private static Html Moves(ResultSet results)
     {
         string[] moved =
         [
-            .. results.Parameters.FreeNames.Select(results.History).Where(history => history.Length > 1)
-                .Select(history => (Was: history[^2], Now: history[^1], Shift: Math.Abs(history[^1].Number("q50") - history[^2].Number("q50")) / history[^2].Number("sd")))
+            .. results
+                .Parameters.FreeNames.Select(results.History)
+                .Where(history => history.Length > 1)
+                .Select(history =>
+                    (
+                        Was: history[^2],
+                        Now: history[^1],
+                        Shift: Math.Abs(history[^1].Number("q50") - history[^2].Number("q50"))
+                            / history[^2].Number("sd")
+                    )
+                )
                 .Where(change => change.Shift > NotableShift)
                 .OrderByDescending(change => change.Shift)
-                .Select(change => $"{change.Now.Text("variable")} {Direction(change.Was, change.Now)} from {Words.Number(change.Was.Number("q50"))} to {Words.Number(change.Now.Number("q50"))}"),
+                .Select(change =>
+                    $"{change.Now.Text("variable")} {Direction(change.Was, change.Now)} from {Words.Number(change.Was.Number("q50"))} to {Words.Number(change.Now.Number("q50"))}"
+                ),
         ];
         return results.Parameters.Dimension == 0 ? default
             : moved.Length == 0 ? Html.Of($"No parameter moved much.")

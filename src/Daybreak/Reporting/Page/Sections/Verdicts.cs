@@ -34,13 +34,21 @@ internal static class Verdicts
         List<string> reasons = [Today(today, results.Particles)];
         if (days.Where(Unmixed).ToArray() is { Length: > 0 } unmixed)
         {
-            reasons.Add($"On {Dates(unmixed)} the sampler stopped before it had explored the plausible values fully." +
-                (healthy ? " It has been healthy since." : " Intervals may be too narrow. Compare with daybreak mcmc, or tighten any very vague prior."));
+            reasons.Add(
+                $"On {Dates(unmixed)} the sampler stopped before it had explored the plausible values fully."
+                    + (
+                        healthy
+                            ? " It has been healthy since."
+                            : " Intervals may be too narrow. Compare with daybreak mcmc, or tighten any very vague prior."
+                    )
+            );
         }
 
         if (days.Where(day => day.IsSet("refitted")).ToArray() is { Length: > 0 } refitted)
         {
-            reasons.Add($"On {Dates(refitted)} almost no particle could explain the new data, so the model was fitted afresh. Such a day has no score.");
+            reasons.Add(
+                $"On {Dates(refitted)} almost no particle could explain the new data, so the model was fitted afresh. Such a day has no score."
+            );
         }
 
         reasons.AddRange(Audits(days));
@@ -83,9 +91,9 @@ internal static class Verdicts
     {
         string size = Words.Whole(day.Number("min_ess"));
         return day["rhat"] is not null
-            ? $"Today was fitted from scratch by several independent chains. They gave at least {size} effective draws of every quantity, with a worst R-hat of {Words.Decimals(day.Number("rhat"), 3)}, where 1 is perfect agreement."
+                ? $"Today was fitted from scratch by several independent chains. They gave at least {size} effective draws of every quantity, with a worst R-hat of {Words.Decimals(day.Number("rhat"), 3)}, where 1 is perfect agreement."
             : day.Number("resamplings") > 0
-            ? $"The answers rest on {Wording.Count(particles, "particle")}, each a plausible version of the outbreak. Today's data cut their effective number to {size}, so the likeliest were copied. The copies were then varied for {Wording.Count((long)day.Number("sweeps"), "round")}, which left a correlation of {Words.Decimals(Math.Max(0, day.Number("correlation")))} between them, where 0 is ideal."
+                ? $"The answers rest on {Wording.Count(particles, "particle")}, each a plausible version of the outbreak. Today's data cut their effective number to {size}, so the likeliest were copied. The copies were then varied for {Wording.Count((long)day.Number("sweeps"), "round")}, which left a correlation of {Words.Decimals(Math.Max(0, day.Number("correlation")))} between them, where 0 is ideal."
             : $"The answers rest on {Wording.Count(particles, "particle")}, each a plausible version of the outbreak. Today's data only changed their weights, and their effective number is {size}.";
     }
 }

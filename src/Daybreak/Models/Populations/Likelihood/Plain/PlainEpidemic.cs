@@ -27,21 +27,28 @@ internal sealed class PlainEpidemic
 
     /// <summary>A formula that makes no sense below 0.</summary>
     public double Amount(Expr formula, int day, int group) =>
-        formula is Constant { Value: >= 0 } constant ? constant.Value : NotNegative(formula.Evaluate(values, model.Groups.Columns(day, group)));
+        formula is Constant { Value: >= 0 } constant
+            ? constant.Value
+            : NotNegative(formula.Evaluate(values, model.Groups.Columns(day, group)));
 
     /// <summary>A formula that makes no sense outside 0 to 1.</summary>
-    public double Share(Expr formula, int day, int group) => Amount(formula, day, group) is <= 1 and var share ? share : double.NaN;
+    public double Share(Expr formula, int day, int group) =>
+        Amount(formula, day, group) is <= 1 and var share ? share : double.NaN;
 
     private static double NotNegative(double value) => value >= 0 ? value : double.NaN;
 
     private void Run(int lastDay)
     {
-        double h = 1.0 / transmission.StepsPerDay, r0 = Amount(transmission.R0, 1, 0);
-        double latent = Amount(transmission.LatentPeriod, 1, 0), infectious = Amount(transmission.InfectiousPeriod, 1, 0);
+        double h = 1.0 / transmission.StepsPerDay,
+            r0 = Amount(transmission.R0, 1, 0);
+        double latent = Amount(transmission.LatentPeriod, 1, 0),
+            infectious = Amount(transmission.InfectiousPeriod, 1, 0);
 
         // Each of two stages passes on this share in a step, which cannot be more than all.
-        double sigma = 1 - NotNegative(1 - (2 * h / latent)), gamma = 1 - NotNegative(1 - (2 * h / infectious));
-        double growthRate = transmission.GrowthRate?.Evaluate(values, model.Groups.Columns(1, 0)) ?? GrowthRate(r0, latent, infectious);
+        double sigma = 1 - NotNegative(1 - (2 * h / latent)),
+            gamma = 1 - NotNegative(1 - (2 * h / infectious));
+        double growthRate = transmission.GrowthRate?.Evaluate(values, model.Groups.Columns(1, 0))
+            ?? GrowthRate(r0, latent, infectious);
         double alpha = SpecialFunctions.Expm1(growthRate * h);
         alpha = -alpha < Math.Min(sigma, gamma) ? alpha : double.NaN;
 
@@ -54,14 +61,18 @@ internal sealed class PlainEpidemic
         double[] e1 = Array.ConvertAll(e2, people => people * (alpha + sigma) / sigma);
         double[] s = [.. model.Groups.Sizes.Select((size, group) => size * Share(transmission.Susceptible, 1, group))];
 
-        double[] contacts = [], logEscapes = [], sources = new double[groups];
+        double[] contacts = [],
+            logEscapes = [],
+            sources = new double[groups];
         for (int day = 1, step = 0; day <= lastDay; day++)
         {
             double[] today = Contacts(day);
             if (!today.AsSpan().SequenceEqual(contacts))
             {
                 contacts = today;
-                logEscapes = Array.ConvertAll(contacts, cell => cell * r0 / (rho * infectious) is < 1 and var chance ? SpecialFunctions.Log1p(-chance) : double.NaN);
+                logEscapes = Array.ConvertAll(contacts, cell =>
+                    cell * r0 / (rho * infectious) is < 1 and var chance ? SpecialFunctions.Log1p(-chance) : double.NaN
+                );
             }
 
             foreach (var immunisation in transmission.Immunisations.Where(one => Math.Max(1, one.Day) == day))
@@ -98,11 +109,13 @@ internal sealed class PlainEpidemic
     /// <summary>Inverts <see cref="Transmission.R0From"/> by bisection.</summary>
     private static double GrowthRate(double r0, double latent, double infectious)
     {
-        double low = -2 / Math.Max(latent, infectious), high = 2 * Math.Sqrt(r0) / latent;
+        double low = -2 / Math.Max(latent, infectious),
+            high = 2 * Math.Sqrt(r0) / latent;
         for (int halving = 0; halving < 64; halving++)
         {
             double middle = (low + high) / 2;
-            (low, high) = Transmission.R0From(middle, latent, infectious).Evaluate([]) < r0 ? (middle, high) : (low, middle);
+            (low, high) =
+                Transmission.R0From(middle, latent, infectious).Evaluate([]) < r0 ? (middle, high) : (low, middle);
         }
 
         return high;
@@ -111,7 +124,8 @@ internal sealed class PlainEpidemic
     /// <summary>C(a, b), row after row: the day's contacts of a person in a with group b, over the size of b.</summary>
     private double[] Contacts(int day)
     {
-        double[] contacts = [.. transmission.Contacts], multipliers = new double[contacts.Length];
+        double[] contacts = [.. transmission.Contacts],
+            multipliers = new double[contacts.Length];
         Array.Fill(multipliers, 1);
         foreach (var rule in transmission.Rules.Where(rule => rule.AppliesOn(day)))
         {
@@ -140,8 +154,14 @@ internal sealed class PlainEpidemic
         double[] matrix = [.. contacts.Select((contact, cell) => model.Groups.Sizes[cell / groups] * contact)];
 
         // Adding to the diagonal changes no eigenvector, and keeps a matrix with none from cycling for ever.
-        double total = matrix.Sum(), change = 1;
-        double[] power = [.. matrix.Select((value, cell) => (total > 0 ? value / total : value) + (cell % (groups + 1) == 0 ? 0.1 / groups : 0))];
+        double total = matrix.Sum(),
+            change = 1;
+        double[] power =
+        [
+            .. matrix.Select(
+                (value, cell) => (total > 0 ? value / total : value) + (cell % (groups + 1) == 0 ? 0.1 / groups : 0)
+            ),
+        ];
         for (int round = 0; round < 40 && change > 1e-8; round++)
         {
             var square = new double[power.Length];

@@ -26,7 +26,13 @@ internal sealed class PlainPopulationLikelihood(PopulationModel model, int day, 
         return earlier + latest;
     }
 
-    public void Evaluate(int worker, ReadOnlySpan<double[]> positions, Span<double> earlier, Span<double> latest, Span<double> monitored)
+    public void Evaluate(
+        int worker,
+        ReadOnlySpan<double[]> positions,
+        Span<double> earlier,
+        Span<double> latest,
+        Span<double> monitored
+    )
     {
         for (int i = 0; i < positions.Length; i++)
         {

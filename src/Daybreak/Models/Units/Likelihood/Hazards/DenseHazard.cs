@@ -17,16 +17,26 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
 {
     private readonly KernelSum<TV, T> kernelSum;
     private readonly EscapedKernelSum<TV, T> escapers;
-    private Aligned<T> columns = new(0), levels = new(0);
-    private double[] sumByDay = [], escapingByDay = [], powers = [];
+    private Aligned<T> columns = new(0),
+        levels = new(0);
+    private double[] sumByDay = [],
+        escapingByDay = [],
+        powers = [];
 
     /// <summary>By slot: its infectivity, its susceptibility, and that times the multiplier on its day of exit.</summary>
-    private T* infectivities, susceptibilities, exposures;
+    private T* infectivities,
+        susceptibilities,
+        exposures;
 
     /// <summary>By slot: the focal unit's links from it and to it, and the latter times <see cref="exposures"/>.</summary>
-    private T* linksIn, linksOut, pairs;
+    private T* linksIn,
+        linksOut,
+        pairs;
 
-    private T* scratch, ages, today, remaining;
+    private T* scratch,
+        ages,
+        today,
+        remaining;
 
     /// <summary>The columns of <see cref="levels"/> that have been filled. It has a row for each day, and is 0 past the last slot.</summary>
     private int filled;
@@ -78,7 +88,14 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
 
             int from = InfectedUnits.ActiveFrom(day);
             Levels(day, today, from);
-            VectorLoops<TV, T>.AddScaled(remaining, T.CreateTruncating(powers[day - Context.FirstDay] = EscapePower(day)), today, remaining, from, count);
+            VectorLoops<TV, T>.AddScaled(
+                remaining,
+                T.CreateTruncating(powers[day - Context.FirstDay] = EscapePower(day)),
+                today,
+                remaining,
+                from,
+                count
+            );
             spared += kernelSum.Uniform is null ? SumPairs(day, from, pressures) : SumUniform(day, from, pressures);
         }
 
@@ -88,7 +105,8 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
         // A uniform reach is itself a difference: the population's total, less the source's own part.
         if (kernelSum.Uniform is { } uniform && begun)
         {
-            gross = uniform.Total(Context.FirstDay) * double.CreateTruncating(VectorLoops<TV, T>.Sum(remaining, 0, count));
+            gross =
+                uniform.Total(Context.FirstDay) * double.CreateTruncating(VectorLoops<TV, T>.Sum(remaining, 0, count));
         }
 
         return gross <= escapers.MostCancellation * escaped ? escaped : EscapedSourceBySource();
@@ -131,7 +149,8 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
         var (first, end, notified) = Span(slot);
         for (int day = first; day < end; day++)
         {
-            LevelsOn(day)[slot] = infectivities[slot] * T.CreateTruncating(Level(day, InfectedUnits[slot].Onset, notified));
+            LevelsOn(day)[slot] =
+                infectivities[slot] * T.CreateTruncating(Level(day, InfectedUnits[slot].Onset, notified));
         }
     }
 
@@ -139,7 +158,14 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
     public override void Survey(in FocalUnit focal, bool asSource)
     {
         (asSource ? kernelSum.Table : null)?.Expect(focal.Unit);
-        Links(Incoming, focal.Unit, focal.Slot, linksIn, asSource ? 0 : InfectedUnits.ActiveFrom(focal.FirstDay), focal.EndSlot);
+        Links(
+            Incoming,
+            focal.Unit,
+            focal.Slot,
+            linksIn,
+            asSource ? 0 : InfectedUnits.ActiveFrom(focal.FirstDay),
+            focal.EndSlot
+        );
         if (asSource)
         {
             if (linksOut != linksIn)
@@ -158,26 +184,55 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
         for (int done = 0; done < days; done += VectorLoops<TV, T>.DayGroup)
         {
             int day = firstDay + done;
-            VectorLoops<TV, T>.AddFourDots(linksIn, LevelsOn(day), InfectedUnits.Capacity, InfectedUnits.ActiveFrom(day), focal.EndSlot, own, pressures + done);
+            VectorLoops<TV, T>.AddFourDots(
+                linksIn,
+                LevelsOn(day),
+                InfectedUnits.Capacity,
+                InfectedUnits.ActiveFrom(day),
+                focal.EndSlot,
+                own,
+                pressures + done
+            );
         }
     }
 
     public override double PressureWithout(int slot, int source)
     {
-        int day = InfectedUnits[slot].Day - 1, from = InfectedUnits.ActiveFrom(day);
+        int day = InfectedUnits[slot].Day - 1,
+            from = InfectedUnits.ActiveFrom(day);
         Links(Incoming, InfectedUnits[slot].Unit, slot, scratch, from, InfectedUnits.Count);
         scratch[source] = T.Zero;
-        return double.CreateTruncating(susceptibilities[slot] * VectorLoops<TV, T>.Dot(scratch, LevelsOn(day), from, InfectedUnits.Count));
+        return double.CreateTruncating(
+            susceptibilities[slot] * VectorLoops<TV, T>.Dot(scratch, LevelsOn(day), from, InfectedUnits.Count)
+        );
     }
 
     [MethodImpl(Simd.Hot)]
     public override void AddHazards(in FocalUnit focal, int onset, T* hazards)
     {
         T infectivity = Infectivity[focal.Unit];
-        T* strengths = Profile is null ? pairs : Aged(pairs, -InfectedUnits.Relative(onset), T.One, InfectedUnits.LastSusceptibleDay, focal.FirstSlot, focal.EndSlot);
+        T* strengths = Profile is null
+            ? pairs
+            : Aged(
+                pairs,
+                -InfectedUnits.Relative(onset),
+                T.One,
+                InfectedUnits.LastSusceptibleDay,
+                focal.FirstSlot,
+                focal.EndSlot
+            );
         VectorLoops<TV, T>.AddHazards(
-            strengths, InfectedUnits.LastSusceptibleDay, InfectedUnits.Relative(Math.Max(onset, focal.FirstDay)), InfectedUnits.Relative(focal.Notified), InfectedUnits.Relative(focal.EndDay),
-            infectivity * T.CreateTruncating(Before), infectivity * T.CreateTruncating(After), hazards, focal.FirstSlot, focal.EndSlot);
+            strengths,
+            InfectedUnits.LastSusceptibleDay,
+            InfectedUnits.Relative(Math.Max(onset, focal.FirstDay)),
+            InfectedUnits.Relative(focal.Notified),
+            InfectedUnits.Relative(focal.EndDay),
+            infectivity * T.CreateTruncating(Before),
+            infectivity * T.CreateTruncating(After),
+            hazards,
+            focal.FirstSlot,
+            focal.EndSlot
+        );
     }
 
     /// <summary>A source's neighbours are visited only if its reach says that it infects one.</summary>
@@ -186,7 +241,8 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
     {
         for (int slot = InfectedUnits.ActiveFrom(day); slot < InfectedUnits.Count; slot++)
         {
-            double strength = share * Strength(slot, day), whole = 0;
+            double strength = share * Strength(slot, day),
+                whole = 0;
             if (strength > 0)
             {
                 kernelSum.ByDay(InfectedUnits[slot].Unit, day, new Span<double>(ref whole));
@@ -253,7 +309,8 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
     /// <summary>The exposure that came from the table, before any subtraction, and the exposure that was escaped.</summary>
     private (double Far, double Escaped) SumOverSources(int[] ends, bool useTable)
     {
-        double far = 0, escaped = 0;
+        double far = 0,
+            escaped = 0;
         for (int slot = 0; slot < InfectedUnits.Count; slot++)
         {
             if (T.IsZero(remaining[slot]))
@@ -262,7 +319,8 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
             }
 
             var (first, end, _) = Span(slot);
-            Span<double> gross = sumByDay.AsSpan(0, end - first), escaping = escapingByDay.AsSpan(0, end - first);
+            Span<double> gross = sumByDay.AsSpan(0, end - first),
+                escaping = escapingByDay.AsSpan(0, end - first);
             if (useTable && TryExactNearField(slot, ends, gross, escaping))
             {
                 far += ExposureFrom(slot, gross);
@@ -281,7 +339,12 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
     private bool TryExactNearField(int slot, int[] ends, Span<double> gross, Span<double> escaping)
     {
         var (first, end, _) = Span(slot);
-        var focal = new FocalUnit { Unit = InfectedUnits[slot].Unit, FirstDay = first, EndSlot = InfectedUnits.EndSlotInfectedBefore(end) };
+        var focal = new FocalUnit
+        {
+            Unit = InfectedUnits[slot].Unit,
+            FirstDay = first,
+            EndSlot = InfectedUnits.EndSlotInfectedBefore(end),
+        };
         focal.FirstSlot = Math.Min(InfectedUnits.FirstSlotInfectedFrom(first), focal.EndSlot & -Simd.Block);
         Links(Outgoing, focal.Unit, slot, scratch, 0, focal.EndSlot);
         VectorLoops<TV, T>.Multiply(scratch, susceptibilities, scratch, 0, focal.EndSlot);
@@ -338,7 +401,13 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
     [MethodImpl(Simd.Inline)]
     private void Links(BoundFormula<T> link, int unit, int slot, T* output, int from, int to)
     {
-        link.Run(Context.Model.Units.Row(unit), InfectedUnits.Traits + from, InfectedUnits.Capacity, output + from, to - from);
+        link.Run(
+            Context.Model.Units.Row(unit),
+            InfectedUnits.Traits + from,
+            InfectedUnits.Capacity,
+            output + from,
+            to - from
+        );
         VectorLoops<TV, T>.Seal(output + to);
         if (slot >= 0)
         {
@@ -358,8 +427,19 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
     private void Levels(int day, T* output, int from)
     {
         int to = Simd.Pad(InfectedUnits.Count);
-        T* strengths = Profile is null ? infectivities : Aged(infectivities, InfectedUnits.Relative(day), -T.One, InfectedUnits.Onset, from, to);
-        VectorLoops<TV, T>.Levels(InfectedUnits, strengths, InfectedUnits.Relative(day), T.CreateTruncating(Before * ByDay(day)), T.CreateTruncating(After * ByDay(day)), output, from, to);
+        T* strengths = Profile is null
+            ? infectivities
+            : Aged(infectivities, InfectedUnits.Relative(day), -T.One, InfectedUnits.Onset, from, to);
+        VectorLoops<TV, T>.Levels(
+            InfectedUnits,
+            strengths,
+            InfectedUnits.Relative(day),
+            T.CreateTruncating(Before * ByDay(day)),
+            T.CreateTruncating(After * ByDay(day)),
+            output,
+            from,
+            to
+        );
     }
 
     /// <summary>Adds the pressure on those infected on a day, and returns the exposure that they are spared from then on.</summary>
@@ -382,7 +462,9 @@ internal sealed unsafe class DenseHazard<TV, T> : SourceHazard<TV, T>
     [MethodImpl(Simd.Hot)]
     private double SumUniform(int day, int from, T* pressures)
     {
-        T link = T.CreateTruncating(kernelSum.Uniform!.Link), pressure = link * VectorLoops<TV, T>.Sum(today, from, InfectedUnits.Count), later = VectorLoops<TV, T>.Sum(remaining, from, InfectedUnits.Count);
+        T link = T.CreateTruncating(kernelSum.Uniform!.Link),
+            pressure = link * VectorLoops<TV, T>.Sum(today, from, InfectedUnits.Count),
+            later = VectorLoops<TV, T>.Sum(remaining, from, InfectedUnits.Count);
         double spared = 0;
         foreach (int entry in Context.EventsOn(day))
         {

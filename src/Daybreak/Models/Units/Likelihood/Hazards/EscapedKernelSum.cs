@@ -76,12 +76,30 @@ internal sealed unsafe class EscapedKernelSum<TV, T>(LikelihoodContext<TV, T> co
         T* infected = infectedByDay = infectedByDay.AtLeast(days + VectorLoops<TV, T>.DayGroup);
         T firstDay = infectedUnits.Relative(focal.FirstDay);
         VectorLoops<TV, T>.Clear(infected, 0, days + VectorLoops<TV, T>.DayGroup);
-        VectorLoops<TV, T>.AddCumulative(terms, infectedUnits.LastSusceptibleDay, focal.FirstSlot, focal.EndSlot, firstDay, days, T.One, infected);
+        VectorLoops<TV, T>.AddCumulative(
+            terms,
+            infectedUnits.LastSusceptibleDay,
+            focal.FirstSlot,
+            focal.EndSlot,
+            firstDay,
+            days,
+            T.One,
+            infected
+        );
         if (context.Culls.Any)
         {
             // The reach leaves a culled unit out already, so an infected one must not be taken away twice.
             int from = context.Data.FirstCulledCase & -Simd.Block;
-            VectorLoops<TV, T>.AddCumulative(terms, infectedUnits.Culled, from, focal.EndSlot, firstDay, days, -T.One, infected);
+            VectorLoops<TV, T>.AddCumulative(
+                terms,
+                infectedUnits.Culled,
+                from,
+                focal.EndSlot,
+                firstDay,
+                days,
+                -T.One,
+                infected
+            );
         }
 
         T earlier = VectorLoops<TV, T>.Sum(terms, 0, focal.FirstSlot);

@@ -17,10 +17,12 @@ internal struct FocalUnit
     public int Notified;
 
     /// <summary>The days on which it matters whether it is infectious.</summary>
-    public int FirstDay, EndDay;
+    public int FirstDay,
+        EndDay;
 
     /// <summary>The slots that may have been infected on those days. All earlier slots were infected before them.</summary>
-    public int FirstSlot, EndSlot;
+    public int FirstSlot,
+        EndSlot;
 }
 
 /// <summary>One thread's working state for one <see cref="Term"/>. The pressure on a unit is the sum over these.</summary>
@@ -90,10 +92,20 @@ internal abstract unsafe class Hazard<TV, T>
 
     /// <summary>The day's multiplier: 0 on a day that is not one of exposure.</summary>
     [MethodImpl(Simd.Inline)]
-    protected double ByDay(int day) => (uint)(day - Context.FirstDay) < (uint)Context.Days ? byDay[day - Context.FirstDay] : 0;
+    protected double ByDay(int day) =>
+        (uint)(day - Context.FirstDay) < (uint)Context.Days ? byDay[day - Context.FirstDay] : 0;
 
     /// <summary>The power to which a day's escapes are raised.</summary>
     [MethodImpl(Simd.Inline)]
     protected double EscapePower(int day) =>
-        (day == Context.LastInfectionDay - 1 ? Context.Data.LastDayPower * Context.Data.LastEscapePower : Context.Data.LastDayOnly ? 0 : 1) - (Context.LastInfectionDay - 1 - day < Context.WaivedEscapes.Length ? Context.WaivedEscapes[Context.LastInfectionDay - 1 - day] : 0);
+        (
+            day == Context.LastInfectionDay - 1 ? Context.Data.LastDayPower * Context.Data.LastEscapePower
+            : Context.Data.LastDayOnly ? 0
+            : 1
+        )
+        - (
+            Context.LastInfectionDay - 1 - day < Context.WaivedEscapes.Length
+                ? Context.WaivedEscapes[Context.LastInfectionDay - 1 - day]
+                : 0
+        );
 }

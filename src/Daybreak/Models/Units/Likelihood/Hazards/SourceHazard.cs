@@ -57,23 +57,22 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
             Incoming.Bind(values);
         }
 
-        return base.Bind(values) && IsRate(Before) && IsRate(After) && Infectivity.Bind(values) && range.IsNonNegative(values) && (Profile is null || BindProfile(Profile, values));
+        return base.Bind(values)
+            && IsRate(Before)
+            && IsRate(After)
+            && Infectivity.Bind(values)
+            && range.IsNonNegative(values)
+            && (Profile is null || BindProfile(Profile, values));
     }
 
     /// <summary>Readies the channel for changes to the history, after <see cref="Bind"/>.</summary>
-    public virtual void Prepare()
-    {
-    }
+    public virtual void Prepare() { }
 
     /// <summary>Called before a slot's infection changes or goes.</summary>
-    public virtual void Erase(int slot)
-    {
-    }
+    public virtual void Erase(int slot) { }
 
     /// <summary>Called after a slot has been given an infection.</summary>
-    public virtual void Write(int slot)
-    {
-    }
+    public virtual void Write(int slot) { }
 
     /// <summary>Finds the links of a new focal unit, before any other question about it.</summary>
     public abstract void Survey(in FocalUnit focal, bool asSource);
@@ -90,7 +89,8 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
         var sums = escaping.AsSpan(0, days);
         Escaping(focal, sums);
         sums[^1] *= focal.EndDay == Context.LastInfectionDay ? Context.Data.LastEscapePower : 1;
-        double infectivity = double.CreateTruncating(Infectivity[focal.Unit]), later = 0;
+        double infectivity = double.CreateTruncating(Infectivity[focal.Unit]),
+            later = 0;
         for (int day = focal.EndDay - 1; day >= firstOnset; day--)
         {
             if (day >= focal.FirstDay)
@@ -112,19 +112,28 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
     /// <summary>A source's level on a day from its onset until its removal.</summary>
     [MethodImpl(Simd.Inline)]
     protected double Level(int day, int onset, int notified) =>
-        ByDay(day) * (day < notified ? Before : After) * (Profile is null ? 1 : double.CreateTruncating(byAge[day - onset]));
+        ByDay(day)
+        * (day < notified ? Before : After)
+        * (Profile is null ? 1 : double.CreateTruncating(byAge[day - onset]));
 
     /// <summary>The days of exposure on which a slot is infectious, and its day of notification.</summary>
     [MethodImpl(Simd.Inline)]
     protected (int First, int End, int Notified) Span(int slot)
     {
         var (notified, removed, _) = InfectedUnits.Events[slot];
-        return (Math.Max(InfectedUnits[slot].Onset, Context.FirstDay), Math.Min(removed, Context.LastInfectionDay), notified);
+        return (
+            Math.Max(InfectedUnits[slot].Onset, Context.FirstDay),
+            Math.Min(removed, Context.LastInfectionDay),
+            notified
+        );
     }
 
     /// <summary>A slot's level times its infectivity, on any day.</summary>
     protected double Strength(int slot, int day) =>
-        Span(slot) is var (first, end, notified) && day >= first && day < end ? Level(day, InfectedUnits[slot].Onset, notified) * double.CreateTruncating(Infectivity[InfectedUnits[slot].Unit]) : 0;
+        Span(slot) is var (first, end, notified) && day >= first && day < end
+            ? Level(day, InfectedUnits[slot].Onset, notified)
+                * double.CreateTruncating(Infectivity[InfectedUnits[slot].Unit])
+            : 0;
 
     private double Aged(ReadOnlySpan<double> sums, int firstDay, int onset)
     {

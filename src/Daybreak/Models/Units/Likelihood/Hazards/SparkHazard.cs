@@ -25,7 +25,9 @@ internal sealed unsafe class SparkHazard<TV, T> : Hazard<TV, T>
     [MethodImpl(Simd.Hot)]
     public override double Evaluate(T* pressures)
     {
-        double gross = 0, spared = 0, gone = 0;
+        double gross = 0,
+            spared = 0,
+            gone = 0;
         for (int day = Context.FirstDay; day < Context.LastInfectionDay; day++)
         {
             foreach (int entry in Context.EventsOn(day))
@@ -58,14 +60,18 @@ internal sealed unsafe class SparkHazard<TV, T> : Hazard<TV, T>
         }
     }
 
-    public override double PressureWithout(int slot, int source) => double.CreateTruncating(Susceptibility[InfectedUnits[slot].Unit]) * ByDay(InfectedUnits[slot].Day - 1);
+    public override double PressureWithout(int slot, int source) =>
+        double.CreateTruncating(Susceptibility[InfectedUnits[slot].Unit]) * ByDay(InfectedUnits[slot].Day - 1);
 
-    public override void DrawInfections(int day, double share, Rng rng, List<int> hits) => kernelSum.Direct.DrawInfections(-1, day, share * ByDay(day), kernelSum.Total(day), rng, hits);
+    public override void DrawInfections(int day, double share, Rng rng, List<int> hits) =>
+        kernelSum.Direct.DrawInfections(-1, day, share * ByDay(day), kernelSum.Total(day), rng, hits);
 
     private double EscapedWithoutSubtraction()
     {
         var escaping = new double[Context.Days];
         kernelSum.Direct.Escaping(-1, Context.FirstDay, Context.EscapeEnds(), escaping);
-        return escaping.Select((sum, row) => sum * EscapePower(Context.FirstDay + row) * ByDay(Context.FirstDay + row)).Sum();
+        return escaping
+            .Select((sum, row) => sum * EscapePower(Context.FirstDay + row) * ByDay(Context.FirstDay + row))
+            .Sum();
     }
 }

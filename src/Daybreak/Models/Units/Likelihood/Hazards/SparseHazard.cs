@@ -13,8 +13,11 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Partners partners;
-    private readonly Contact[] outgoingRoom, incomingRoom;
-    private readonly Aligned<T> columns, outgoingLinks, incomingLinks;
+    private readonly Contact[] outgoingRoom,
+        incomingRoom;
+    private readonly Aligned<T> columns,
+        outgoingLinks,
+        incomingLinks;
     private readonly int stride;
 
     /// <summary>The columns that the links read.</summary>
@@ -33,8 +36,16 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
         stride = Simd.Pad(partners.Most + 1);
         (outgoingRoom, incomingRoom) = (new Contact[stride], new Contact[stride]);
         (outgoingLinks, incomingLinks) = (new Aligned<T>(stride), new Aligned<T>(stride));
-        used = [.. context.Model.Link(Term, true).Variables().Concat(context.Model.Link(Term, false).Variables())
-            .Where(variable => variable.Scope == Scope.Column && variable.Index < context.Model.Units.Width).Select(variable => variable.Index).Distinct()];
+        used =
+        [
+            .. context
+                .Model.Link(Term, true)
+                .Variables()
+                .Concat(context.Model.Link(Term, false).Variables())
+                .Where(variable => variable.Scope == Scope.Column && variable.Index < context.Model.Units.Width)
+                .Select(variable => variable.Index)
+                .Distinct(),
+        ];
         columns = new Aligned<T>((context.Model.Units.Width + 1) * stride);
     }
 
@@ -45,17 +56,27 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
         for (int slot = 0; slot < InfectedUnits.Count; slot++)
         {
             var (first, end, notified) = Span(slot);
-            var targets = first < end && AddUpLevels(first, end, InfectedUnits[slot].Onset, notified) ? Targets(InfectedUnits[slot].Unit) : [];
+            var targets =
+                first < end && AddUpLevels(first, end, InfectedUnits[slot].Onset, notified)
+                    ? Targets(InfectedUnits[slot].Unit)
+                    : [];
             double infectivity = double.CreateTruncating(Infectivity[InfectedUnits[slot].Unit]);
             for (int i = 0; i < targets.Length; i++)
             {
                 double pair = infectivity * double.CreateTruncating(outgoingLinks[i]);
-                int target = InfectedUnits.SlotOf(targets[i].To), lastSusceptible = ExitOf(targets[i].To);
-                int from = Math.Max(first, targets[i].FirstDay), to = Math.Min(end, targets[i].LastDay + 1);
-                escaped += from < Math.Min(to, lastSusceptible) ? pair * (levelsBefore[Math.Min(to, lastSusceptible) - first] - levelsBefore[from - first]) : 0;
+                int target = InfectedUnits.SlotOf(targets[i].To),
+                    lastSusceptible = ExitOf(targets[i].To);
+                int from = Math.Max(first, targets[i].FirstDay),
+                    to = Math.Min(end, targets[i].LastDay + 1);
+                escaped +=
+                    from < Math.Min(to, lastSusceptible)
+                        ? pair * (levelsBefore[Math.Min(to, lastSusceptible) - first] - levelsBefore[from - first])
+                        : 0;
                 if (target >= 0 && lastSusceptible >= from && lastSusceptible < to)
                 {
-                    pressures[target] += T.CreateTruncating(pair * Level(lastSusceptible, InfectedUnits[slot].Onset, notified));
+                    pressures[target] += T.CreateTruncating(
+                        pair * Level(lastSusceptible, InfectedUnits[slot].Onset, notified)
+                    );
                 }
             }
         }
@@ -63,7 +84,8 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
         return escaped;
     }
 
-    public override void Survey(in FocalUnit focal, bool asSource) => surveyed = asSource ? Targets(focal.Unit).Length : 0;
+    public override void Survey(in FocalUnit focal, bool asSource) =>
+        surveyed = asSource ? Targets(focal.Unit).Length : 0;
 
     [MethodImpl(Simd.Hot)]
     public override void AddPressure(in FocalUnit focal, int firstDay, int days, T* pressures)
@@ -73,8 +95,14 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
         {
             int slot = InfectedUnits.SlotOf(sources[i].To);
             var (first, end, notified) = Span(slot);
-            double pair = double.CreateTruncating(incomingLinks[i] * Infectivity[sources[i].To] * Susceptibility[focal.Unit]);
-            for (int day = Math.Max(firstDay, Math.Max(first, sources[i].FirstDay)); day < Math.Min(firstDay + days, Math.Min(end, sources[i].LastDay + 1)); day++)
+            double pair = double.CreateTruncating(
+                incomingLinks[i] * Infectivity[sources[i].To] * Susceptibility[focal.Unit]
+            );
+            for (
+                int day = Math.Max(firstDay, Math.Max(first, sources[i].FirstDay));
+                day < Math.Min(firstDay + days, Math.Min(end, sources[i].LastDay + 1));
+                day++
+            )
             {
                 pressures[day - firstDay] += T.CreateTruncating(pair * Level(day, InfectedUnits[slot].Onset, notified));
             }
@@ -89,7 +117,10 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
         for (int i = 0; i < sources.Length; i++)
         {
             int other = InfectedUnits.SlotOf(sources[i].To);
-            sum += other != source && IsOpen(sources[i], day) ? double.CreateTruncating(incomingLinks[i]) * Strength(other, day) : 0;
+            sum +=
+                other != source && IsOpen(sources[i], day)
+                    ? double.CreateTruncating(incomingLinks[i]) * Strength(other, day)
+                    : 0;
         }
 
         return sum * double.CreateTruncating(Susceptibility[InfectedUnits[slot].Unit]);
@@ -101,10 +132,19 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
         double infectivity = double.CreateTruncating(Infectivity[focal.Unit]);
         for (int i = 0; i < surveyed; i++)
         {
-            int slot = InfectedUnits.SlotOf(outgoingRoom[i].To), lastSusceptible = slot < 0 ? Observations.Never : InfectedUnits[slot].Day - 1;
-            if (lastSusceptible >= Math.Max(onset, focal.FirstDay) && lastSusceptible < focal.EndDay && IsOpen(outgoingRoom[i], lastSusceptible))
+            int slot = InfectedUnits.SlotOf(outgoingRoom[i].To),
+                lastSusceptible = slot < 0 ? Observations.Never : InfectedUnits[slot].Day - 1;
+            if (
+                lastSusceptible >= Math.Max(onset, focal.FirstDay)
+                && lastSusceptible < focal.EndDay
+                && IsOpen(outgoingRoom[i], lastSusceptible)
+            )
             {
-                hazards[slot] += T.CreateTruncating(infectivity * double.CreateTruncating(outgoingLinks[i]) * Level(lastSusceptible, onset, focal.Notified));
+                hazards[slot] += T.CreateTruncating(
+                    infectivity
+                        * double.CreateTruncating(outgoingLinks[i])
+                        * Level(lastSusceptible, onset, focal.Notified)
+                );
             }
         }
     }
@@ -117,7 +157,11 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
             var targets = strength > 0 ? Targets(InfectedUnits[slot].Unit) : [];
             for (int i = 0; i < targets.Length; i++)
             {
-                if (IsOpen(targets[i], day) && day < ExitOf(targets[i].To) && rng.Exponential() < strength * double.CreateTruncating(outgoingLinks[i]))
+                if (
+                    IsOpen(targets[i], day)
+                    && day < ExitOf(targets[i].To)
+                    && rng.Exponential() < strength * double.CreateTruncating(outgoingLinks[i])
+                )
                 {
                     hits.Add(targets[i].To);
                 }
@@ -133,7 +177,12 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
         {
             var contact = outgoingRoom[i];
             double term = double.CreateTruncating(outgoingLinks[i]);
-            for (int day = Math.Max(focal.FirstDay, contact.FirstDay), end = Math.Min(Math.Min(focal.EndDay, contact.LastDay + 1), ExitOf(contact.To)); day < end; day++)
+            for (
+                int day = Math.Max(focal.FirstDay, contact.FirstDay),
+                    end = Math.Min(Math.Min(focal.EndDay, contact.LastDay + 1), ExitOf(contact.To));
+                day < end;
+                day++
+            )
             {
                 sums[day - focal.FirstDay] += term;
             }
@@ -160,7 +209,10 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
 
     /// <summary>The first day on which a unit does not escape, because it is infected then or has been culled.</summary>
     [MethodImpl(Simd.Inline)]
-    private int ExitOf(int unit) => InfectedUnits.SlotOf(unit) is >= 0 and var slot ? InfectedUnits[slot].Day - 1 : Context.Data.ExposedUntil(Context.Data[unit]);
+    private int ExitOf(int unit) =>
+        InfectedUnits.SlotOf(unit) is >= 0 and var slot
+            ? InfectedUnits[slot].Day - 1
+            : Context.Data.ExposedUntil(Context.Data[unit]);
 
     /// <summary>Whom a unit can infect. Their links times their susceptibilities go to <see cref="outgoingLinks"/>.</summary>
     [MethodImpl(Simd.Hot)]

@@ -10,7 +10,12 @@ namespace Daybreak.Models.Units.Likelihood.KernelSums;
 /// A source's reach: the sum of susceptibility times link over all other units that have not been culled, infected or
 /// not. This class sums it directly, over the units within the kernel's range.
 /// </summary>
-internal sealed unsafe class DirectKernelSum<TV, T>(LikelihoodContext<TV, T> context, int termIndex, BoundFormula<T> link, UnitValues<TV, T> susceptibility)
+internal sealed unsafe class DirectKernelSum<TV, T>(
+    LikelihoodContext<TV, T> context,
+    int termIndex,
+    BoundFormula<T> link,
+    UnitValues<TV, T> susceptibility
+)
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -25,7 +30,9 @@ internal sealed unsafe class DirectKernelSum<TV, T>(LikelihoodContext<TV, T> con
     private readonly Culls<T> culls = context.Culls;
     private readonly PlaceRange[] ranges = new PlaceRange[context.Model.Structure.Grid.MaxRanges];
     private readonly Aligned<T> terms = new(Chunk);
-    private readonly PlaceRange[] chunks = new PlaceRange[2 * (context.Model.Structure.Grid.MaxRanges + (2 * context.Model.Units.Count / Chunk) + 1)];
+    private readonly PlaceRange[] chunks = new PlaceRange[
+        2 * (context.Model.Structure.Grid.MaxRanges + (2 * context.Model.Units.Count / Chunk) + 1)
+    ];
     private readonly double[] bound = new double[context.Model.Structure.Model.Parameters.All.Count];
 
     /// <summary>Not a number until it is wanted, since a table may serve in its place.</summary>
@@ -48,10 +55,16 @@ internal sealed unsafe class DirectKernelSum<TV, T>(LikelihoodContext<TV, T> con
             for (int start = range.Start; start < range.End; start += Chunk)
             {
                 int count = Terms(unit, start, range.End);
-                kernelSum[^1] += double.CreateTruncating(VectorLoops<TV, T>.Dot(terms, culls.Kept.Pointer + start, 0, count));
+                kernelSum[^1] += double.CreateTruncating(
+                    VectorLoops<TV, T>.Dot(terms, culls.Kept.Pointer + start, 0, count)
+                );
                 foreach (int place in Culled(start, count))
                 {
-                    SumsByDay.Add(kernelSum, culls.DayAt[place] - firstDay, double.CreateTruncating(terms[place - start]));
+                    SumsByDay.Add(
+                        kernelSum,
+                        culls.DayAt[place] - firstDay,
+                        double.CreateTruncating(terms[place - start])
+                    );
                 }
             }
         }
@@ -161,7 +174,9 @@ internal sealed unsafe class DirectKernelSum<TV, T>(LikelihoodContext<TV, T> con
     [MethodImpl(Simd.Hot)]
     private ReadOnlySpan<PlaceRange> Outwards(int unit)
     {
-        int count = 0, own = 0, place = unit < 0 ? 0 : grid.PlaceOf[unit];
+        int count = 0,
+            own = 0,
+            place = unit < 0 ? 0 : grid.PlaceOf[unit];
         foreach (var range in Ranges(unit))
         {
             for (int start = range.Start; start < range.End; start += Chunk / 2)
@@ -180,13 +195,24 @@ internal sealed unsafe class DirectKernelSum<TV, T>(LikelihoodContext<TV, T> con
     }
 
     private ReadOnlySpan<PlaceRange> Ranges(int unit) =>
-        ranges.AsSpan(0, grid.Near(unit, radius = double.IsNaN(radius) ? context.Model.Ranges[termIndex].Radius(bound, context.Neighbourhood.Gap) : radius, ranges));
+        ranges.AsSpan(
+            0,
+            grid.Near(
+                unit,
+                radius = double.IsNaN(radius)
+                    ? context.Model.Ranges[termIndex].Radius(bound, context.Neighbourhood.Gap)
+                    : radius,
+                ranges
+            )
+        );
 
-    private ReadOnlySpan<int> Culled(int start, int count) => culls.Places.AsSpan(culls.Before[start]..culls.Before[start + count]);
+    private ReadOnlySpan<int> Culled(int start, int count) =>
+        culls.Places.AsSpan(culls.Before[start]..culls.Before[start + count]);
 
     private int Terms(int unit, int start, int end)
     {
-        int count = Math.Min(Chunk, end - start), own = unit < 0 ? -1 : grid.PlaceOf[unit] - start;
+        int count = Math.Min(Chunk, end - start),
+            own = unit < 0 ? -1 : grid.PlaceOf[unit] - start;
         link.Run(units.Row(unit), units.Columns + start, units.Stride, terms, count);
         VectorLoops<TV, T>.Multiply(terms, susceptibility.ByPlace + start, terms, 0, count);
         VectorLoops<TV, T>.Seal(terms.Pointer + count);

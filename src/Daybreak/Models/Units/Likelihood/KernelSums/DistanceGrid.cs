@@ -15,13 +15,15 @@ internal sealed unsafe class DistanceGrid<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>A rung is a float with its low bits cleared: 256 to an octave, so a straight line is good to about 1e-5.</summary>
-    public const int Shift = 15, Octave = 1 << (23 - Shift);
+    public const int Shift = 15,
+        Octave = 1 << (23 - Shift);
 
     /// <summary>Every proposal is checked at one rung in so many.</summary>
     public const int ProbeEvery = 8;
 
     /// <summary>The rungs, then the points halfway from each to the next.</summary>
-    private readonly Aligned<T> points, output;
+    private readonly Aligned<T> points,
+        output;
 
     public DistanceGrid(double nearest, double furthest, Neighbourhood around)
     {

@@ -19,7 +19,8 @@ internal sealed unsafe class KernelBasis<TV, T>
     private const int Shift = DistanceGrid<T>.Shift;
 
     /// <summary>The near field grows by half an octave at a time, from an eighth of the spacing to 16 times it.</summary>
-    private const int NearStep = DistanceGrid<T>.Octave / 2, NearSteps = 15;
+    private const int NearStep = DistanceGrid<T>.Octave / 2,
+        NearSteps = 15;
 
     /// <summary>The family is wider than the cloud, so its steepest members need not set the near field.</summary>
     private const double GentleShare = 0.75;
@@ -31,14 +32,25 @@ internal sealed unsafe class KernelBasis<TV, T>
     private readonly bool[] exact;
     private readonly Aligned<T> byRung;
     private readonly KernelRange range;
-    private readonly double nearEdge, gap;
+    private readonly double nearEdge,
+        gap;
 
-    private KernelBasis(KernelRange range, double gap, DistanceGrid<T> ladder, int near, bool[] exact, LowRankBasis<T> basis, double tolerance)
+    private KernelBasis(
+        KernelRange range,
+        double gap,
+        DistanceGrid<T> ladder,
+        int near,
+        bool[] exact,
+        LowRankBasis<T> basis,
+        double tolerance
+    )
     {
         (this.range, this.gap, this.exact) = (range, gap, exact);
         (firstRung, nearEdge) = (ladder.First + near, ladder.Distance(near));
         T[] weights = ladder.Weights[near..];
-        var probes = Enumerable.Range(0, weights.Length).Where(rung => rung % DistanceGrid<T>.ProbeEvery == 0 || rung == weights.Length - 1);
+        var probes = Enumerable
+            .Range(0, weights.Length)
+            .Where(rung => rung % DistanceGrid<T>.ProbeEvery == 0 || rung == weights.Length - 1);
         Probed = new ProbedBasis<TV, T>(basis, weights, probes, tolerance);
         (ProbeDistances, ProbeEscapers) = (new Aligned<T>(Probed.Probes.Length), new Aligned<T>(Probed.Probes.Length));
         foreach (var (probe, rung) in Probed.Probes.Index())
@@ -72,13 +84,24 @@ internal sealed unsafe class KernelBasis<TV, T>
     public int Width { get; }
 
     /// <summary>Null if no near field of a few hundred units leaves the rest of low rank.</summary>
-    public static KernelBasis<TV, T>? Fit(BoundFormula<T> kernel, KernelRange range, UnitGrid grid, Neighbourhood around, IReadOnlyList<double[]> family, double tolerance)
+    public static KernelBasis<TV, T>? Fit(
+        BoundFormula<T> kernel,
+        KernelRange range,
+        UnitGrid grid,
+        Neighbourhood around,
+        IReadOnlyList<double[]> family,
+        double tolerance
+    )
     {
         double radius = family.Max(values => range.Radius(values, around.Gap));
         var ladder = new DistanceGrid<T>(grid.Spacing / 8, radius * 1.001, around);
         T[][] curves = [.. family.Select(values => ladder.Tabulate(kernel, values)).Where(IsKernel)];
-        bool NoJumpBeyond(int near) => family.All(values => range.HasNoMovingJump(values, ladder.Distance(near), radius));
-        int[] nearFields = [.. Enumerable.Range(0, NearSteps).Select(step => step * NearStep).Where(near => near < ladder.Count - 2)];
+        bool NoJumpBeyond(int near) =>
+            family.All(values => range.HasNoMovingJump(values, ladder.Distance(near), radius));
+        int[] nearFields =
+        [
+            .. Enumerable.Range(0, NearSteps).Select(step => step * NearStep).Where(near => near < ladder.Count - 2),
+        ];
         foreach (int mostRank in MostRanks)
         {
             foreach (int near in nearFields.SkipWhile(near => !NoJumpBeyond(near)))
@@ -91,11 +114,19 @@ internal sealed unsafe class KernelBasis<TV, T>
                     continue;
                 }
 
-                var basis = LowRankBasis<T>.Fit(fields, ladder.Weights[near..], tolerance / LowRankBasis<T>.Margin, mostRank);
+                var basis = LowRankBasis<T>.Fit(
+                    fields,
+                    ladder.Weights[near..],
+                    tolerance / LowRankBasis<T>.Margin,
+                    mostRank
+                );
                 if (basis is { Converged: true, Rank: > 0 })
                 {
                     bool[] exact = ladder.Bends(reaching, near, tolerance);
-                    return new KernelBasis<TV, T>(range, around.Gap, ladder, near, exact, basis, tolerance) { Radius = radius };
+                    return new KernelBasis<TV, T>(range, around.Gap, ladder, near, exact, basis, tolerance)
+                    {
+                        Radius = radius,
+                    };
                 }
             }
         }
@@ -104,13 +135,15 @@ internal sealed unsafe class KernelBasis<TV, T>
     }
 
     /// <summary>What the probes cannot show: that a kernel is negligible beyond the radius, and has no jump between two probes.</summary>
-    public bool Suits(ReadOnlySpan<double> values) => range.Covers(values, Radius, gap) && range.HasNoMovingJump(values, nearEdge, Radius);
+    public bool Suits(ReadOnlySpan<double> values) =>
+        range.Covers(values, Radius, gap) && range.HasNoMovingJump(values, nearEdge, Radius);
 
     /// <summary>Writes the basis at one distance within the radius, as <see cref="Width"/> values. False if that distance is to be summed exactly.</summary>
     [MethodImpl(Simd.Inline)]
     public bool At(T distance, T* values)
     {
-        int bits = BitConverter.SingleToInt32Bits(float.CreateTruncating(distance)), rung = (bits >> Shift) - firstRung;
+        int bits = BitConverter.SingleToInt32Bits(float.CreateTruncating(distance)),
+            rung = (bits >> Shift) - firstRung;
         if ((uint)rung >= (uint)exact.Length || exact[rung])
         {
             return false;
@@ -130,7 +163,10 @@ internal sealed unsafe class KernelBasis<TV, T>
     /// <summary>Whether no distance in a range is to be summed exactly.</summary>
     [MethodImpl(Simd.Inline)]
     public bool IsSmooth(double near, double far) =>
-        RungOf(near) - firstRung is >= 0 and var first && !exact.AsSpan(0, Math.Min(exact.Length, RungOf(far) - firstRung + 1))[Math.Min(first, exact.Length)..].Contains(true);
+        RungOf(near) - firstRung is >= 0 and var first
+        && !exact
+            .AsSpan(0, Math.Min(exact.Length, RungOf(far) - firstRung + 1))[Math.Min(first, exact.Length)..]
+            .Contains(true);
 
     private static int RungOf(double distance) => DistanceGrid<T>.RungOf(distance);
 

@@ -14,9 +14,18 @@ internal sealed class KernelSum<TV, T>
     private readonly TabulatedKernelSum<TV, T>? table;
     private readonly bool changesByDay;
 
-    public KernelSum(LikelihoodContext<TV, T> context, int termIndex, BoundFormula<T> link, UnitValues<TV, T> susceptibility, KernelSumTable<TV, T>? shared)
+    public KernelSum(
+        LikelihoodContext<TV, T> context,
+        int termIndex,
+        BoundFormula<T> link,
+        UnitValues<TV, T> susceptibility,
+        KernelSumTable<TV, T>? shared
+    )
     {
-        Uniform = context.Model.Structure.Terms[termIndex].Kind == HazardTermKind.Uniform ? new UniformKernelSum<TV, T>(context, termIndex, susceptibility) : null;
+        Uniform =
+            context.Model.Structure.Terms[termIndex].Kind == HazardTermKind.Uniform
+                ? new UniformKernelSum<TV, T>(context, termIndex, susceptibility)
+                : null;
         Direct = Uniform?.Direct ?? new DirectKernelSum<TV, T>(context, termIndex, link, susceptibility);
         table = shared is null ? null : new TabulatedKernelSum<TV, T>(shared, context, termIndex, susceptibility);
         changesByDay = context.Culls.Any;

@@ -15,7 +15,9 @@ internal sealed unsafe class KernelSumTable<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int MostRank = 32, EvenProbes = 96, MostPlain = 1 << 25;
+    private const int MostRank = 32,
+        EvenProbes = 96,
+        MostPlain = 1 << 25;
 
     /// <summary>The openings that are tried, from the cheapest.</summary>
     private static readonly double[] Openings = [0.4, 0.32, 0.25];
@@ -25,12 +27,22 @@ internal sealed unsafe class KernelSumTable<TV, T>
 
     private readonly Aligned<T>? plainSums;
 
-    private KernelSumTable(KernelBasis<TV, T> kernel, ProbedBasis<TV, T> susceptibility, ProxyPoints<T> points, int units, ConditioningData data, int memory)
+    private KernelSumTable(
+        KernelBasis<TV, T> kernel,
+        ProbedBasis<TV, T> susceptibility,
+        ProxyPoints<T> points,
+        int units,
+        ConditioningData data,
+        int memory
+    )
     {
         (Kernel, Susceptibility, Points, Data, Memory) = (kernel, susceptibility, points, data, memory);
         RowWidth = ((susceptibility.Basis.Rank * kernel.Probed.Basis.Rank) + TV.Count - 1) / TV.Count * TV.Count;
         Rows = new KernelSumRow<T>[units];
-        plainSums = units <= MostPlain / RowWidth && data.Known.All(facts => !facts.Record.Culled) ? new Aligned<T>(units * RowWidth, zeroed: false) : null;
+        plainSums =
+            units <= MostPlain / RowWidth && data.Known.All(facts => !facts.Record.Culled)
+                ? new Aligned<T>(units * RowWidth, zeroed: false)
+                : null;
     }
 
     public KernelBasis<TV, T> Kernel { get; }
@@ -72,7 +84,14 @@ internal sealed unsafe class KernelSumTable<TV, T>
     }
 
     /// <summary>Fits a table to parameter values that surround a cloud's. Null if they are too varied for one.</summary>
-    public static KernelSumTable<TV, T>? Fit(CompiledModel<T> model, int termIndex, IReadOnlyList<double[]> family, ConditioningData data, Culls<T> culls, Neighbourhood around)
+    public static KernelSumTable<TV, T>? Fit(
+        CompiledModel<T> model,
+        int termIndex,
+        IReadOnlyList<double[]> family,
+        ConditioningData data,
+        Culls<T> culls,
+        Neighbourhood around
+    )
     {
         var route = model.Structure.Terms[termIndex].Route;
         var values = new UnitValues<TV, T>(model, route.Susceptibility);
@@ -87,55 +106,116 @@ internal sealed unsafe class KernelSumTable<TV, T>
         {
             int version = values.Version;
             var snapshot = new ReadOnlySpan<T>(values.ByPlace, count);
-            if (values.Bind(parameters) && values.Version != version && TensorPrimitives.Sum(snapshot) is var total && T.IsNormal(total))
+            if (
+                values.Bind(parameters)
+                && values.Version != version
+                && TensorPrimitives.Sum(snapshot) is var total
+                && T.IsNormal(total)
+            )
             {
                 snapshots.Add(snapshot.ToArray());
                 TensorPrimitives.MultiplyAdd(snapshot, T.CreateTruncating(count) / total, typical, typical);
             }
         }
 
-        if (snapshots.Count == 0 || KernelBasis<TV, T>.Fit(model.Compile(route.Kernel), model.Ranges[termIndex], model.Structure.Grid, around, family, tolerance) is not { } kernel)
+        if (
+            snapshots.Count == 0
+            || KernelBasis<TV, T>.Fit(
+                model.Compile(route.Kernel),
+                model.Ranges[termIndex],
+                model.Structure.Grid,
+                around,
+                family,
+                tolerance
+            )
+                is not { } kernel
+        )
         {
             return null;
         }
 
         // Errors count against the mean unit's susceptibility, or against a larger unit's own.
         T[] weights = Array.ConvertAll(typical, sum => T.One / (T.One + (sum / T.CreateTruncating(snapshots.Count))));
-        var withMeans = snapshots.Select(snapshot => (snapshot, TensorPrimitives.Sum<T>(snapshot) / T.CreateTruncating(count)));
+        var withMeans = snapshots.Select(snapshot =>
+            (snapshot, TensorPrimitives.Sum<T>(snapshot) / T.CreateTruncating(count))
+        );
         var basis = LowRankBasis<T>.Fit(withMeans, weights, tolerance / LowRankBasis<T>.Margin, MostRank);
         if (basis.Rank == 0)
         {
             return null;
         }
 
-        var extremes = snapshots.SelectMany(snapshot => new[] { TensorPrimitives.IndexOfMax<T>(snapshot), TensorPrimitives.IndexOfMin<T>(snapshot) })
-            .Concat(model.Structure.Model.Units.Covariates.SelectMany(covariate => new[] { TensorPrimitives.IndexOfMax<double>(covariate.Values), TensorPrimitives.IndexOfMin<double>(covariate.Values) }).Select(unit => model.Structure.Grid.PlaceOf[unit]));
+        var extremes = snapshots
+            .SelectMany(snapshot =>
+                new[] { TensorPrimitives.IndexOfMax<T>(snapshot), TensorPrimitives.IndexOfMin<T>(snapshot) }
+            )
+            .Concat(
+                model
+                    .Structure.Model.Units.Covariates.SelectMany(covariate =>
+                        new[]
+                        {
+                            TensorPrimitives.IndexOfMax<double>(covariate.Values),
+                            TensorPrimitives.IndexOfMin<double>(covariate.Values),
+                        }
+                    )
+                    .Select(unit => model.Structure.Grid.PlaceOf[unit])
+            );
 
         // A threshold that moves can change any one unit and no other, so it needs a probe at each.
         int even = route.Susceptibility.MovingTests().Any() ? count : EvenProbes;
         var probes = Enumerable.Range(0, even).Select(i => (int)((long)i * count / even)).Concat(extremes);
-        var period = new PeriodTable(model.Structure.Model.ToNotification ?? new FixedPeriod(0), Precision<T>.PeriodTail);
+        var period = new PeriodTable(
+            model.Structure.Model.ToNotification ?? new FixedPeriod(0),
+            Precision<T>.PeriodTail
+        );
         int memory = family.Max(parameters => period.Bind(parameters, 0, 0) ? period.Longest(TailDepth.Full) : 0) + 1;
-        var table = new KernelSumTable<TV, T>(kernel, new ProbedBasis<TV, T>(basis, weights, probes, tolerance), new ProxyPoints<T>(model, culls, basis.Vectors), count, data, memory);
+        var table = new KernelSumTable<TV, T>(
+            kernel,
+            new ProbedBasis<TV, T>(basis, weights, probes, tolerance),
+            new ProxyPoints<T>(model, culls, basis.Vectors),
+            count,
+            data,
+            memory
+        );
         var shares = new TableCoefficients<TV, T>(table, model, termIndex, values);
-        (T[], double)[] members = [.. family.Where(parameters => values.Bind(parameters) && shares.Bind(parameters)).Select(_ => (shares.Coefficients.Span.ToArray(), shares.TypicalSum))];
+        (T[], double)[] members =
+        [
+            .. family
+                .Where(parameters => values.Bind(parameters) && shares.Bind(parameters))
+                .Select(_ => (shares.Coefficients.Span.ToArray(), shares.TypicalSum)),
+        ];
 
         // On much of the globe, the tree's flat boxes do not bound the distances.
-        table.Opening = members.Length == 0 || (model.Structure.Model.Units.Geographic && model.Structure.Grid.Extent > 1500) ? 0 : table.WidestOpening(model, culls, around.Sources, members, tolerance / 2);
+        table.Opening =
+            members.Length == 0 || (model.Structure.Model.Units.Geographic && model.Structure.Grid.Extent > 1500)
+                ? 0
+                : table.WidestOpening(model, culls, around.Sources, members, tolerance / 2);
         return table;
     }
 
     /// <summary>The first opening whose mean error in some cases' reach is within a share of the typical reach, for every member of the family.</summary>
-    private double WidestOpening(CompiledModel<T> model, Culls<T> culls, int[] sources, (T[] Coefficients, double TypicalReach)[] members, double tolerance)
+    private double WidestOpening(
+        CompiledModel<T> model,
+        Culls<T> culls,
+        int[] sources,
+        (T[] Coefficients, double TypicalReach)[] members,
+        double tolerance
+    )
     {
-        KernelSumRow<T>[] RowsAt(double opening) => Array.ConvertAll(sources, new RowBuilder<TV, T>(this, model, culls, opening).Build);
-        double Reach(KernelSumRow<T> row, T[] coefficients) => double.CreateTruncating(TensorPrimitives.Dot<T>(row.Sums.AsSpan(0, RowWidth), coefficients));
+        KernelSumRow<T>[] RowsAt(double opening) =>
+            Array.ConvertAll(sources, new RowBuilder<TV, T>(this, model, culls, opening).Build);
+        double Reach(KernelSumRow<T> row, T[] coefficients) =>
+            double.CreateTruncating(TensorPrimitives.Dot<T>(row.Sums.AsSpan(0, RowWidth), coefficients));
         var direct = RowsAt(0);
         bool Holds(double opening)
         {
             var rows = RowsAt(opening);
-            double MeanError(T[] coefficients) => rows.Zip(direct, (row, exact) => Math.Abs(Reach(row, coefficients) - Reach(exact, coefficients))).Average();
-            return Array.TrueForAll(members, member => MeanError(member.Coefficients) <= tolerance * member.TypicalReach);
+            double MeanError(T[] coefficients) =>
+                rows.Zip(direct, (row, exact) => Math.Abs(Reach(row, coefficients) - Reach(exact, coefficients)))
+                    .Average();
+            return Array.TrueForAll(members, member =>
+                MeanError(member.Coefficients) <= tolerance * member.TypicalReach
+            );
         }
 
         return Openings.FirstOrDefault(Holds);

@@ -20,7 +20,12 @@ internal sealed class LowRankBasis<T>
         Vectors = [.. vectors];
         Pivots = [.. pivots];
         Converged = converged;
-        triangle = [.. Pivots.SelectMany((pivot, m) => vectors.Take(m + 1).Select(vector => double.CreateTruncating(vector[pivot])))];
+        triangle =
+        [
+            .. Pivots.SelectMany(
+                (pivot, m) => vectors.Take(m + 1).Select(vector => double.CreateTruncating(vector[pivot]))
+            ),
+        ];
     }
 
     public T[][] Vectors { get; }
@@ -36,7 +41,12 @@ internal sealed class LowRankBasis<T>
     /// <param name="weights">How much an error at each point matters; 0 for a point that will not be used.</param>
     /// <param name="tolerance">The greatest weighted error, as a share of that size.</param>
     /// <param name="mostRank">Where to give up.</param>
-    public static LowRankBasis<T> Fit(IEnumerable<(T[] Values, T Size)> snapshots, T[] weights, double tolerance, int mostRank)
+    public static LowRankBasis<T> Fit(
+        IEnumerable<(T[] Values, T Size)> snapshots,
+        T[] weights,
+        double tolerance,
+        int mostRank
+    )
     {
         T[] Weighted((T[] Values, T Size) snapshot)
         {
@@ -86,5 +96,6 @@ internal sealed class LowRankBasis<T>
         }
     }
 
-    private static double Largest(T[] values) => double.CreateTruncating(T.Abs(TensorPrimitives.MaxMagnitude<T>(values)));
+    private static double Largest(T[] values) =>
+        double.CreateTruncating(T.Abs(TensorPrimitives.MaxMagnitude<T>(values)));
 }

@@ -10,7 +10,8 @@ internal sealed unsafe class ProbedBasis<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly double tolerance;
-    private readonly Aligned<T> weights, vectors;
+    private readonly Aligned<T> weights,
+        vectors;
     private readonly int stride;
 
     /// <param name="basis">The basis.</param>
@@ -56,10 +57,15 @@ internal sealed unsafe class ProbedBasis<TV, T>
         TV worst = default;
         for (int probe = 0; probe < Probes.Length; probe += TV.Count)
         {
-            TV error = TV.Load(values + probe), weight = TV.Load(weights.Pointer + probe);
+            TV error = TV.Load(values + probe),
+                weight = TV.Load(weights.Pointer + probe);
             for (int m = 0; m < Basis.Rank; m++)
             {
-                error = TV.MultiplyAdd(TV.All(-coefficients[m]), TV.Load(vectors.Pointer + (m * stride) + probe), error);
+                error = TV.MultiplyAdd(
+                    TV.All(-coefficients[m]),
+                    TV.Load(vectors.Pointer + (m * stride) + probe),
+                    error
+                );
             }
 
             worst = TV.Max(TV.Abs(error * weight), worst) + (error - error);
@@ -73,6 +79,8 @@ internal sealed unsafe class ProbedBasis<TV, T>
     {
         T* values = stackalloc T[Simd.Block];
         TV.Store(lanes, values);
-        return double.CreateTruncating(System.Numerics.Tensors.TensorPrimitives.Max(new ReadOnlySpan<T>(values, TV.Count)));
+        return double.CreateTruncating(
+            System.Numerics.Tensors.TensorPrimitives.Max(new ReadOnlySpan<T>(values, TV.Count))
+        );
     }
 }

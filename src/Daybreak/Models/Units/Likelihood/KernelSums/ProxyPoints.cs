@@ -17,7 +17,8 @@ internal sealed unsafe class ProxyPoints<T>
     /// <summary>A node no larger is summed unit by unit.</summary>
     public const int LeafSize = 2 * Terms;
 
-    private const int Degree = 5, Terms = (Degree + 1) * (Degree + 2) / 2;
+    private const int Degree = 5,
+        Terms = (Degree + 1) * (Degree + 2) / 2;
 
     private readonly UnitGrid grid;
     private readonly int rank;
@@ -32,7 +33,11 @@ internal sealed unsafe class ProxyPoints<T>
         (grid, rank, count) = (model.Structure.Grid, basis.Length, model.Units.Count);
         byNode = new PlaceRange[2 * BitOperations.RoundUpToPowerOf2((uint)(count / LeafSize) + 1)];
         Stride = Simd.Pad(count + (byNode.Length / 2 * Terms));
-        (Places, Weights, Columns) = (new int[Stride], new Aligned<T>(Stride * rank), new Aligned<T>(Stride * grid.Axes.Count));
+        (Places, Weights, Columns) = (
+            new int[Stride],
+            new Aligned<T>(Stride * rank),
+            new Aligned<T>(Stride * grid.Axes.Count)
+        );
         for (int point = 0; point < count; point++)
         {
             Places[point] = grid.PlaceOf[grid.Tree.Order[point]];
@@ -76,7 +81,10 @@ internal sealed unsafe class ProxyPoints<T>
             var (best, size) = (done, 0.0);
             for (int row = done; row < rows.Length; row++)
             {
-                (best, size) = Math.Abs(TensorPrimitives.MaxMagnitude<double>(rows[row])) is var own && own > size ? (row, own) : (best, size);
+                (best, size) =
+                    Math.Abs(TensorPrimitives.MaxMagnitude<double>(rows[row])) is var own && own > size
+                        ? (row, own)
+                        : (best, size);
             }
 
             // Points on a line or a few spots have fewer independent terms.
@@ -104,23 +112,36 @@ internal sealed unsafe class ProxyPoints<T>
     {
         if (to - from <= LeafSize)
         {
-            return Array.Exists(Places[from..to], place => culls.DayAt[place] < Observations.Never) ? default : new PlaceRange(from, to);
+            return Array.Exists(Places[from..to], place => culls.DayAt[place] < Observations.Never)
+                ? default
+                : new PlaceRange(from, to);
         }
 
-        PlaceRange low = Gather(2 * node, from, (from + to) / 2, culls), high = Gather((2 * node) + 1, (from + to) / 2, to, culls);
-        return low == default || high == default ? default
-            : byNode[node] = Condense(grid.Tree[node], [.. Enumerable.Range(low.Start, low.End - low.Start), .. Enumerable.Range(high.Start, high.End - high.Start)]);
+        PlaceRange low = Gather(2 * node, from, (from + to) / 2, culls),
+            high = Gather((2 * node) + 1, (from + to) / 2, to, culls);
+        return low == default || high == default
+            ? default
+            : byNode[node] = Condense(
+                grid.Tree[node],
+                [
+                    .. Enumerable.Range(low.Start, low.End - low.Start),
+                    .. Enumerable.Range(high.Start, high.End - high.Start),
+                ]
+            );
     }
 
     [MethodImpl(Simd.Hot)]
     private PlaceRange Condense(Box box, int[] points)
     {
-        static double Scaled(double value, double low, double high) => high > low ? ((2 * value) - low - high) / (high - low) : 0;
+        static double Scaled(double value, double low, double high) =>
+            high > low ? ((2 * value) - low - high) / (high - low) : 0;
         double[][] rows = [.. Enumerable.Range(0, Terms).Select(_ => new double[points.Length])];
         for (int i = 0; i < points.Length; i++)
         {
             int unit = grid.UnitAt[Places[points[i]]];
-            double x = Scaled(grid.Axes[0][unit], box.West, box.East), y = Scaled(grid.Axes[1][unit], box.South, box.North), power = 1;
+            double x = Scaled(grid.Axes[0][unit], box.West, box.East),
+                y = Scaled(grid.Axes[1][unit], box.South, box.North),
+                power = 1;
             for (int across = 0, row = 0; across <= Degree; across++, power *= x)
             {
                 for (int up = 0; across + up <= Degree; up++, row++)

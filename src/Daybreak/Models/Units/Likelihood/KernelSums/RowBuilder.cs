@@ -8,11 +8,17 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Likelihood.KernelSums;
 
 /// <summary>One thread's means of making the rows of a <see cref="KernelSumTable{TV, T}"/>.</summary>
-internal sealed unsafe class RowBuilder<TV, T>(KernelSumTable<TV, T> table, CompiledModel<T> model, Culls<T> culls, double opening)
+internal sealed unsafe class RowBuilder<TV, T>(
+    KernelSumTable<TV, T> table,
+    CompiledModel<T> model,
+    Culls<T> culls,
+    double opening
+)
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int Chunk = 256, Group = 4;
+    private const int Chunk = 256,
+        Group = 4;
 
     /// <summary>A flat box understates distances on the globe by less than this factor.</summary>
     private const double Curvature = 1.05;
@@ -21,14 +27,19 @@ internal sealed unsafe class RowBuilder<TV, T>(KernelSumTable<TV, T> table, Comp
     private readonly UnitTree tree = model.Structure.Grid.Tree;
     private readonly ProxyPoints<T> points = table.Points;
     private readonly BoundFormula<T> distance = model.Compile(model.Units.Distance);
-    private readonly int rank = table.Susceptibility.Basis.Rank, width = table.Kernel.Width, size = (table.Susceptibility.Basis.Rank + Group) * table.Kernel.Width;
-    private readonly Aligned<T> distances = new(Chunk), kernels = new(Chunk * table.Kernel.Width);
+    private readonly int rank = table.Susceptibility.Basis.Rank,
+        width = table.Kernel.Width,
+        size = (table.Susceptibility.Basis.Rank + Group) * table.Kernel.Width;
+    private readonly Aligned<T> distances = new(Chunk),
+        kernels = new(Chunk * table.Kernel.Width);
     private readonly Aligned<int> waiting = new(Chunk);
     private readonly List<int> exactPlaces = [];
     private readonly List<T> exactDistances = [];
     private Aligned<T> sums = new(0);
     private bool[] changes = [];
-    private int source, firstDay, days;
+    private int source,
+        firstDay,
+        days;
 
     /// <summary>How many points, present throughout, wait with their kernel bases to be added.</summary>
     private int lasting;
@@ -98,9 +109,11 @@ internal sealed unsafe class RowBuilder<TV, T>(KernelSumTable<TV, T> table, Comp
         var places = points.Places.AsSpan(start, count);
         int[] cullDays = culls.DayAt;
         T radius = T.CreateTruncating(kernel.Radius);
-        T* near = distances, basis = kernels;
+        T* near = distances,
+            basis = kernels;
         int* point = waiting;
-        int next = lasting, own = grid.PlaceOf[source];
+        int next = lasting,
+            own = grid.PlaceOf[source];
         for (int i = 0; i < places.Length; i++)
         {
             int present = cullDays[places[i]] - firstDay;
@@ -139,13 +152,19 @@ internal sealed unsafe class RowBuilder<TV, T>(KernelSumTable<TV, T> table, Comp
     [MethodImpl(Simd.Hot)]
     private void AddProducts(int* point, T* basis, int count, T* total)
     {
-        nint step = width, length = rank;
+        nint step = width,
+            length = rank;
         for (int a = 0; a < rank; a += Group)
         {
             for (int m = 0; m < width; m += TV.Count)
             {
-                TV first = default, second = default, third = default, fourth = default;
-                T* byPoint = points.Weights.Pointer + a, kernel = basis + m, row = total + (a * width) + m;
+                TV first = default,
+                    second = default,
+                    third = default,
+                    fourth = default;
+                T* byPoint = points.Weights.Pointer + a,
+                    kernel = basis + m,
+                    row = total + (a * width) + m;
                 for (int i = 0; i < count; i++, kernel += step)
                 {
                     var value = TV.Load(kernel);
@@ -166,7 +185,8 @@ internal sealed unsafe class RowBuilder<TV, T>(KernelSumTable<TV, T> table, Comp
 
     private KernelSumRow<T> Pack()
     {
-        int kernelRank = table.Kernel.Probed.Basis.Rank, stretch = changes.AsSpan(0, days).Count(true);
+        int kernelRank = table.Kernel.Probed.Basis.Rank,
+            stretch = changes.AsSpan(0, days).Count(true);
         int[] cullDays = stretch == 0 ? [] : new int[stretch];
         var packed = new T[(stretch + 1) * table.RowWidth];
         T* running = sums.Pointer + ((days - 1) * size);
@@ -181,7 +201,9 @@ internal sealed unsafe class RowBuilder<TV, T>(KernelSumTable<TV, T> table, Comp
             {
                 for (int a = 0; a < rank; a++)
                 {
-                    new ReadOnlySpan<T>(running + (a * width), kernelRank).CopyTo(packed.AsSpan((stretch * table.RowWidth) + (a * kernelRank)));
+                    new ReadOnlySpan<T>(running + (a * width), kernelRank).CopyTo(
+                        packed.AsSpan((stretch * table.RowWidth) + (a * kernelRank))
+                    );
                 }
 
                 if (day > 0)
@@ -193,6 +215,12 @@ internal sealed unsafe class RowBuilder<TV, T>(KernelSumTable<TV, T> table, Comp
 
         T[] padded = exactDistances.Count == 0 ? [] : new T[Simd.Pad(exactDistances.Count)];
         exactDistances.CopyTo(padded);
-        return new KernelSumRow<T>(culls.Any ? firstDay : -Observations.Never, cullDays, packed, [.. exactPlaces], padded);
+        return new KernelSumRow<T>(
+            culls.Any ? firstDay : -Observations.Never,
+            cullDays,
+            packed,
+            [.. exactPlaces],
+            padded
+        );
     }
 }

@@ -6,15 +6,25 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Likelihood.KernelSums;
 
 /// <summary>One set of parameter values as a combination of a <see cref="KernelSumTable{TV, T}"/>'s pairs of basis functions.</summary>
-internal sealed unsafe class TableCoefficients<TV, T>(KernelSumTable<TV, T> table, CompiledModel<T> model, int termIndex, UnitValues<TV, T> susceptibility)
+internal sealed unsafe class TableCoefficients<TV, T>(
+    KernelSumTable<TV, T> table,
+    CompiledModel<T> model,
+    int termIndex,
+    UnitValues<TV, T> susceptibility
+)
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly double[] kernelShares = new double[table.Kernel.Probed.Basis.Rank], unitShares = new double[table.Susceptibility.Basis.Rank];
-    private readonly Aligned<T> probed = new(Math.Max(table.Kernel.Probed.Probes.Length, table.Susceptibility.Probes.Length));
+    private readonly double[] kernelShares = new double[table.Kernel.Probed.Basis.Rank],
+        unitShares = new double[table.Susceptibility.Basis.Rank];
+    private readonly Aligned<T> probed = new(
+        Math.Max(table.Kernel.Probed.Probes.Length, table.Susceptibility.Probes.Length)
+    );
     private int version = -1;
-    private bool kernelHolds, unitsHold;
-    private double typicalKernelSum, meanSusceptibility;
+    private bool kernelHolds,
+        unitsHold;
+    private double typicalKernelSum,
+        meanSusceptibility;
 
     /// <summary>The kernel itself, at the bound values.</summary>
     public BoundFormula<T> Kernel { get; } = model.Compile(model.Structure.Terms[termIndex].Route.Kernel);
@@ -29,8 +39,13 @@ internal sealed unsafe class TableCoefficients<TV, T>(KernelSumTable<TV, T> tabl
     [MethodImpl(Simd.Hot)]
     public bool Bind(ReadOnlySpan<double> values)
     {
-        bool newKernel = Kernel.Bind(values), newUnits = version != susceptibility.Version;
-        (kernelHolds, unitsHold, version) = (newKernel ? MatchKernel(values) : kernelHolds, newUnits ? MatchUnits() : unitsHold, susceptibility.Version);
+        bool newKernel = Kernel.Bind(values),
+            newUnits = version != susceptibility.Version;
+        (kernelHolds, unitsHold, version) = (
+            newKernel ? MatchKernel(values) : kernelHolds,
+            newUnits ? MatchUnits() : unitsHold,
+            susceptibility.Version
+        );
         if (!(kernelHolds && unitsHold && (newKernel || newUnits)))
         {
             return kernelHolds && unitsHold;
@@ -53,7 +68,9 @@ internal sealed unsafe class TableCoefficients<TV, T>(KernelSumTable<TV, T> tabl
         var distances = table.Kernel.ProbeDistances;
         Kernel.Run(null, distances, 0, probed, distances.Length);
         VectorLoops<TV, T>.Seal(probed.Pointer + distances.Length);
-        typicalKernelSum = double.CreateTruncating(VectorLoops<TV, T>.Dot(probed, table.Kernel.ProbeEscapers, 0, distances.Length));
+        typicalKernelSum = double.CreateTruncating(
+            VectorLoops<TV, T>.Dot(probed, table.Kernel.ProbeEscapers, 0, distances.Length)
+        );
         return table.Kernel.Probed.Match(probed, typicalKernelSum, kernelShares) && table.Kernel.Suits(values);
     }
 
@@ -66,7 +83,9 @@ internal sealed unsafe class TableCoefficients<TV, T>(KernelSumTable<TV, T> tabl
         }
 
         VectorLoops<TV, T>.Seal(probed.Pointer + places.Length);
-        meanSusceptibility = double.CreateTruncating(VectorLoops<TV, T>.Sum(susceptibility.ByPlace, 0, model.Units.Count)) / model.Units.Count;
+        meanSusceptibility =
+            double.CreateTruncating(VectorLoops<TV, T>.Sum(susceptibility.ByPlace, 0, model.Units.Count))
+            / model.Units.Count;
         return table.Susceptibility.Match(probed, meanSusceptibility, unitShares);
     }
 }

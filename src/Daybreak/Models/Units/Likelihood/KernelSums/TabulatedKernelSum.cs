@@ -7,7 +7,12 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Likelihood.KernelSums;
 
 /// <summary>One thread's reading of a <see cref="KernelSumTable{TV, T}"/>, at one set of parameter values.</summary>
-internal sealed unsafe class TabulatedKernelSum<TV, T>(KernelSumTable<TV, T> table, LikelihoodContext<TV, T> context, int termIndex, UnitValues<TV, T> susceptibility)
+internal sealed unsafe class TabulatedKernelSum<TV, T>(
+    KernelSumTable<TV, T> table,
+    LikelihoodContext<TV, T> context,
+    int termIndex,
+    UnitValues<TV, T> susceptibility
+)
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -41,10 +46,12 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(KernelSumTable<TV, T> tab
     public int[] NearPlaces(int unit) => Row(unit).ExactPlaces;
 
     /// <summary>Those neighbours' part of the reach, each until its own day in <paramref name="ends"/>, which is by place.</summary>
-    public void NearField(int unit, int firstDay, int[] ends, Span<double> kernelSum) => ExactPart(Row(unit), firstDay, ends, kernelSum);
+    public void NearField(int unit, int firstDay, int[] ends, Span<double> kernelSum) =>
+        ExactPart(Row(unit), firstDay, ends, kernelSum);
 
     /// <summary>Adds the part of the reach that is tabulated.</summary>
-    public void AddFarField(int unit, int firstDay, Span<double> kernelSum) => AddFarField(Row(unit), unit, firstDay, kernelSum);
+    public void AddFarField(int unit, int firstDay, Span<double> kernelSum) =>
+        AddFarField(Row(unit), unit, firstDay, kernelSum);
 
     [MethodImpl(Simd.Inline)]
     private void AddFarField(KernelSumRow<T> row, int unit, int firstDay, Span<double> kernelSum)
@@ -53,15 +60,24 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(KernelSumTable<TV, T> tab
         {
             T* sums = own is null ? table.PlainSums(unit) : own;
             int[] cullDays = row.CullDays;
-            for (int day = 0, stretch = 0; day < kernelSum.Length;)
+            for (int day = 0, stretch = 0; day < kernelSum.Length; )
             {
                 while (stretch < cullDays.Length && cullDays[stretch] <= firstDay + day)
                 {
                     stretch++;
                 }
 
-                double far = double.CreateTruncating(VectorLoops<TV, T>.Dot(sums + (stretch * width), shares.Coefficients, 0, width));
-                for (int end = stretch < cullDays.Length ? Math.Min(kernelSum.Length, cullDays[stretch] - firstDay) : kernelSum.Length; day < end; day++)
+                double far = double.CreateTruncating(
+                    VectorLoops<TV, T>.Dot(sums + (stretch * width), shares.Coefficients, 0, width)
+                );
+                for (
+                    int end =
+                        stretch < cullDays.Length
+                            ? Math.Min(kernelSum.Length, cullDays[stretch] - firstDay)
+                            : kernelSum.Length;
+                    day < end;
+                    day++
+                )
                 {
                     kernelSum[day] += far;
                 }
@@ -84,7 +100,8 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(KernelSumTable<TV, T> tab
     [MethodImpl(Simd.Hot)]
     public double Total(ReadOnlySpan<Infection> slots, T* weights)
     {
-        double total = 0, near = 0;
+        double total = 0,
+            near = 0;
         T* coefficients = shares.Coefficients;
         for (int start = 0; start < slots.Length; start += Simd.Block)
         {
@@ -123,7 +140,8 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(KernelSumTable<TV, T> tab
     }
 
     [MethodImpl(Simd.Inline)]
-    private KernelSumRow<T> Row(int unit) => Volatile.Read(ref table.Rows[unit]) ?? table.Keep(unit, builder.Build(unit));
+    private KernelSumRow<T> Row(int unit) =>
+        Volatile.Read(ref table.Rows[unit]) ?? table.Keep(unit, builder.Build(unit));
 
     [MethodImpl(Simd.Inline)]
     private void ExactPart(KernelSumRow<T> row, int firstDay, int[] ends, Span<double> kernelSum)
@@ -136,7 +154,8 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(KernelSumTable<TV, T> tab
         }
 
         exactTerms = exactTerms.AtLeast(places.Length);
-        T* terms = exactTerms, weights = susceptibility.ByPlace;
+        T* terms = exactTerms,
+            weights = susceptibility.ByPlace;
         fixed (T* distances = row.ExactDistances)
         {
             shares.Kernel.Run(null, distances, 0, terms, places.Length);

@@ -49,7 +49,9 @@ internal sealed class UniformKernelSum<TV, T>
     public void ByDay(int unit, int firstDay, Span<double> kernelSum)
     {
         double own = Link * double.CreateTruncating(susceptibility[unit]);
-        int present = context.Culls.Any ? context.Culls.DayAt[context.Model.Structure.Grid.PlaceOf[unit]] - firstDay : kernelSum.Length;
+        int present = context.Culls.Any
+            ? context.Culls.DayAt[context.Model.Structure.Grid.PlaceOf[unit]] - firstDay
+            : kernelSum.Length;
         for (int day = 0; day < kernelSum.Length; day++)
         {
             kernelSum[day] = Total(firstDay + day) - (day < present ? own : 0);

@@ -13,13 +13,16 @@ internal sealed class ArrayFormula(double[] values, double[][] columns)
     /// <summary>Fills <paramref name="result"/> from the start of the columns.</summary>
     public void Evaluate(Expr formula, Span<double> result) => Evaluate(formula, result, 0);
 
-    private static bool Varies(Expr node) => node switch
-    {
-        Variable variable => variable.Scope == Scope.Column,
-        Apply apply => Varies(apply.First) || (apply.Second is { } second && Varies(second)) || (apply.Third is { } third && Varies(third)),
-        Curve curve => Varies(curve.Argument),
-        _ => false,
-    };
+    private static bool Varies(Expr node) =>
+        node switch
+        {
+            Variable variable => variable.Scope == Scope.Column,
+            Apply apply => Varies(apply.First)
+                || (apply.Second is { } second && Varies(second))
+                || (apply.Third is { } third && Varies(third)),
+            Curve curve => Varies(curve.Argument),
+            _ => false,
+        };
 
     /// <summary>Replaces each of <paramref name="a"/> by the operation's result.</summary>
     private static void Combine(Op op, Span<double> a, ReadOnlySpan<double> b)
@@ -77,7 +80,8 @@ internal sealed class ArrayFormula(double[] values, double[][] columns)
                 break;
             case Apply { Op: Op.If } choice:
                 Evaluate(choice.First, result, depth);
-                Span<double> ifTrue = Operand(choice.Second!, result.Length, depth), ifFalse = Operand(choice.Third!, result.Length, depth + 1);
+                Span<double> ifTrue = Operand(choice.Second!, result.Length, depth),
+                    ifFalse = Operand(choice.Third!, result.Length, depth + 1);
                 for (int i = 0; i < result.Length; i++)
                 {
                     result[i] = result[i] != 0 ? ifTrue[i] : ifFalse[i];

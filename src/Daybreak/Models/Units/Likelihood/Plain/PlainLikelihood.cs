@@ -23,7 +23,12 @@ internal sealed class PlainLikelihood
     {
         this.model = model;
         pairs = new PlainPairs(model.Units, grid);
-        routes = [.. HazardTerm.Of(model with { Form = HazardForm.Rate }).Select(term => (term, Partners.Of(term, model.Units)))];
+        routes =
+        [
+            .. HazardTerm
+                .Of(model with { Form = HazardForm.Rate })
+                .Select(term => (term, Partners.Of(term, model.Units))),
+        ];
     }
 
     /// <param name="values">One for every parameter. They must define a model.</param>
@@ -63,7 +68,10 @@ internal sealed class PlainHistory
     public PlainHistory(UnitModel model, Infection[] infections, ConditioningData data)
     {
         (Model, Infections, Data) = (model, infections, data);
-        FirstDay = Math.Min(data.LastInfectionDay, model.Start ?? infections.Select(infection => infection.Onset).DefaultIfEmpty(data.LastInfectionDay).Min());
+        FirstDay = Math.Min(
+            data.LastInfectionDay,
+            model.Start ?? infections.Select(infection => infection.Onset).DefaultIfEmpty(data.LastInfectionDay).Min()
+        );
         (EscapesUntil, Infected) = (new int[model.Units.Count], new bool[model.Units.Count]);
         for (int unit = 0; unit < EscapesUntil.Length; unit++)
         {

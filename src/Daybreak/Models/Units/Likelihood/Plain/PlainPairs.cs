@@ -11,14 +11,20 @@ internal sealed class PlainPairs(UnitPopulation units, UnitGrid grid)
     /// <summary>Units at a time: few enough to stay in the fastest cache.</summary>
     public const int Chunk = 512;
 
-    private readonly double[][] axesByPlace = [.. grid.Axes.Select(axis => Array.ConvertAll(grid.UnitAt, unit => axis[unit]))];
+    private readonly double[][] axesByPlace =
+    [
+        .. grid.Axes.Select(axis => Array.ConvertAll(grid.UnitAt, unit => axis[unit])),
+    ];
 
     public UnitGrid Grid => grid;
 
     /// <summary>Room for a kernel's columns. The weight is 1.</summary>
     public double[][] NewColumns()
     {
-        double[][] columns = [.. Enumerable.Range(0, Route.FirstGroup + units.Groupings.Count).Select(_ => new double[Chunk])];
+        double[][] columns =
+        [
+            .. Enumerable.Range(0, Route.FirstGroup + units.Groupings.Count).Select(_ => new double[Chunk]),
+        ];
         Array.Fill(columns[Route.Weight], 1);
         return columns;
     }
@@ -58,7 +64,8 @@ internal sealed class PlainPairs(UnitPopulation units, UnitGrid grid)
             int[] group = units.Groupings[g].Group;
             for (int i = 0; i < count; i++)
             {
-                columns[Route.FirstGroup + g][i] = group[source] >= 0 && group[source] == group[grid.UnitAt[start + i]] ? 1 : 0;
+                columns[Route.FirstGroup + g][i] =
+                    group[source] >= 0 && group[source] == group[grid.UnitAt[start + i]] ? 1 : 0;
             }
         }
     }

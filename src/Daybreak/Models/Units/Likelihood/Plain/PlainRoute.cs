@@ -21,7 +21,10 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
     /// <summary>Adds, by unit, the pressure that infected it. Returns the exposure that was escaped.</summary>
     public double Expose(Partners? partners, double[] pressures)
     {
-        Source[] sources = term.Kind == HazardTermKind.Spark ? [Outside()] : [.. history.Infections.Select(Inside).Where(source => source.Total > 0)];
+        Source[] sources =
+            term.Kind == HazardTermKind.Spark
+                ? [Outside()]
+                : [.. history.Infections.Select(Inside).Where(source => source.Total > 0)];
         if (partners is not null)
         {
             return ExposePartners(sources, partners, pressures);
@@ -49,13 +52,15 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
     private Source Inside(Infection infection)
     {
         var record = history.Data[infection.Unit].Record;
-        int first = Math.Max(infection.Onset, history.FirstDay), end = Math.Min(record.Removed, history.Data.LastInfectionDay);
+        int first = Math.Max(infection.Onset, history.FirstDay),
+            end = Math.Min(record.Removed, history.Data.LastInfectionDay);
         double infectivity = route.Infectivity.Evaluate(values, units.CovariatesOf(infection.Unit));
         var strengths = new double[Math.Max(0, end - first)];
         for (int day = first; day < end; day++)
         {
             double level = route.ByDay.Evaluate(values, [day]) * route.ByAge.Evaluate(values, [day - infection.Onset]);
-            strengths[day - first] = infectivity * level * (day >= record.Notified ? route.Notified.Evaluate(values) : 1);
+            strengths[day - first] =
+                infectivity * level * (day >= record.Notified ? route.Notified.Evaluate(values) : 1);
         }
 
         return new Source(infection.Unit, first, strengths);
@@ -63,7 +68,9 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
 
     /// <summary>The hazard of <c>level × pair</c>. A day on which the source is not infectious has none, whatever the kernel.</summary>
     private double Hazard(double strength, double link) =>
-        strength == 0 ? 0 : isChance ? -Apply.Compute(Op.Log1P, -strength * link, 0) : strength * link;
+        strength == 0 ? 0
+        : isChance ? -Apply.Compute(Op.Log1P, -strength * link, 0)
+        : strength * link;
 
     /// <summary>The hazard from a source summed over a range of days, where the link is kernel times susceptibility.</summary>
     private double HazardOver(Source source, double link, int firstDay, int endDay)
@@ -118,7 +125,8 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
         }
 
         var all = new Source(-1, history.FirstDay, strengths);
-        double kernel = route.Kernel.Evaluate(values), escaped = 0;
+        double kernel = route.Kernel.Evaluate(values),
+            escaped = 0;
         for (int unit = 0; unit < units.Count; unit++)
         {
             int until = history.EscapesUntil[unit];
@@ -144,8 +152,10 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
     private double EscapedByDistance(Source[] sources)
     {
         var grid = pairs.Grid;
-        double radius = NegligibleBeyond(sources.Sum(source => source.Total) * susceptibility.Sum()), escaped = 0;
-        double[] susceptibilityAt = Array.ConvertAll(grid.UnitAt, unit => susceptibility[unit]), kernel = new double[PlainPairs.Chunk];
+        double radius = NegligibleBeyond(sources.Sum(source => source.Total) * susceptibility.Sum()),
+            escaped = 0;
+        double[] susceptibilityAt = Array.ConvertAll(grid.UnitAt, unit => susceptibility[unit]),
+            kernel = new double[PlainPairs.Chunk];
         int[] untilAt = Array.ConvertAll(grid.UnitAt, unit => history.EscapesUntil[unit]);
         double[][] columns = pairs.NewColumns();
         var (formula, ranges) = (new ArrayFormula(values, columns), new PlaceRange[grid.MaxRanges]);
@@ -158,7 +168,12 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
                     int count = Math.Min(PlainPairs.Chunk, range.End - start);
                     pairs.Describe(source.Unit, start, count, columns);
                     formula.Evaluate(route.Kernel, kernel.AsSpan(0, count));
-                    escaped += Escaped(source, kernel.AsSpan(0, count), susceptibilityAt.AsSpan(start), untilAt.AsSpan(start));
+                    escaped += Escaped(
+                        source,
+                        kernel.AsSpan(0, count),
+                        susceptibilityAt.AsSpan(start),
+                        untilAt.AsSpan(start)
+                    );
                 }
             }
         }
@@ -166,9 +181,15 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
         return escaped;
     }
 
-    private double Escaped(Source source, ReadOnlySpan<double> kernel, ReadOnlySpan<double> susceptibilities, ReadOnlySpan<int> until)
+    private double Escaped(
+        Source source,
+        ReadOnlySpan<double> kernel,
+        ReadOnlySpan<double> susceptibilities,
+        ReadOnlySpan<int> until
+    )
     {
-        double throughout = 0, others = 0;
+        double throughout = 0,
+            others = 0;
         int endDay = isChance ? int.MaxValue : source.EndDay;
         for (int i = 0; i < kernel.Length; i++)
         {
@@ -181,7 +202,9 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
             {
                 // This skips the source itself, whose kernel may be infinite.
                 double link = kernel[i] * susceptibilities[i];
-                others += isChance ? HazardOver(source, link, source.FirstDay, until[i]) : link * source.Before(until[i]);
+                others += isChance
+                    ? HazardOver(source, link, source.FirstDay, until[i])
+                    : link * source.Before(until[i]);
             }
         }
 
@@ -194,7 +217,9 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
         var grid = pairs.Grid;
         var range = new KernelRange(route.Kernel, units, grid, 0);
         double radius = grid.Extent;
-        while (radius > 1e-6 * grid.Extent && range.Bounds(values, 0.9 * radius, grid.Extent).High * exposure < Negligible)
+        while (
+            radius > 1e-6 * grid.Extent && range.Bounds(values, 0.9 * radius, grid.Extent).High * exposure < Negligible
+        )
         {
             radius *= 0.9;
         }
@@ -205,7 +230,8 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
     /// <summary>A source's level times its infectivity, on each day from its first.</summary>
     private sealed class Source
     {
-        private readonly double[] strengths, sumsBefore;
+        private readonly double[] strengths,
+            sumsBefore;
 
         public Source(int unit, int firstDay, double[] strengths)
         {
@@ -228,6 +254,9 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
         public double On(int day) => day >= FirstDay && day < EndDay ? strengths[day - FirstDay] : 0;
 
         /// <summary>The sum over the days before this one.</summary>
-        public double Before(int day) => day >= EndDay ? Total : day > FirstDay ? sumsBefore[day - FirstDay] : 0;
+        public double Before(int day) =>
+            day >= EndDay ? Total
+            : day > FirstDay ? sumsBefore[day - FirstDay]
+            : 0;
     }
 }
