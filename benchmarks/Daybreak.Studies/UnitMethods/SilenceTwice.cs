@@ -27,11 +27,11 @@ internal sealed class SilenceTwice(UnitSampler right) : ISequentialModel
     public IBridge Bridge(int day, Cloud cloud, RandomKey key)
     {
         var news = new DayNews(right.Model, day);
-        var target = new UnitTarget(right.Engines, news.Today, news.Yesterday, cloud);
-        return new Faulty(new DailyBridge(news, target, new UnitMoves(target), cloud, key), news, target);
+        var context = new DayContext(right.Engines, news.Today, news.Yesterday, cloud);
+        return new Faulty(new DailyBridge(news, context, new UnitMoves(context), cloud, key), news, context);
     }
 
-    private sealed class Faulty(IBridge bridge, DayNews news, UnitTarget target) : IBridge
+    private sealed class Faulty(IBridge bridge, DayNews news, DayContext context) : IBridge
     {
         private bool begun;
 
@@ -50,7 +50,7 @@ internal sealed class SilenceTwice(UnitSampler right) : ISequentialModel
                 begun = true;
                 cloud.Reweight(
                     cloud.Map(1, 1, key, (particles, _, worker, row) =>
-                        row[0] = LogWeight(target.Editors[worker], (UnitParticle)particles[0])
+                        row[0] = LogWeight(context.Editors[worker], (UnitParticle)particles[0])
                     )
                 );
             }

@@ -35,8 +35,8 @@ public class ThinningTests
             .First(one => one.Observed.Records.Count(record => record.Notified == Today) is >= 3 and <= 6);
         var (sampler, data) = (new UnitSampler(model), ConditioningData.On(model, Today));
         var (cloud, _) = Smc.FirstFit(sampler, Today, Particles, OneThread, null, key);
-        var target = new UnitTarget(sampler.Engines, data, data, cloud);
-        var editor = target.Editors[0];
+        var context = new DayContext(sampler.Engines, data, data, cloud);
+        var editor = context.Editors[0];
         double[] Counts() =>
             cloud.Measure(1, (particle, count) =>
                 count[0] = ((UnitParticle)particle).Infections.Length - data.Cases.Length
@@ -52,7 +52,7 @@ public class ThinningTests
         double[] guesses =
         [
             .. Thinning
-                .Guesses(target, cloud)
+                .Guesses(context, cloud)
                 .Select(
                     (guess, unit) =>
                         data[unit].Record.IsCase || unit % 8 == 0

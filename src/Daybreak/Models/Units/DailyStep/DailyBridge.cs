@@ -16,7 +16,7 @@ internal sealed class DailyBridge : IBridge
         LongestRun = 256;
 
     private readonly DayNews news;
-    private readonly UnitTarget target;
+    private readonly DayContext context;
 
     /// <summary>Those that concern yesterday's horizon, then the evidence.</summary>
     private readonly UnitNews[] items;
@@ -31,10 +31,10 @@ internal sealed class DailyBridge : IBridge
     private double nonNotification;
     private bool extended;
 
-    public DailyBridge(DayNews news, UnitTarget target, IMoves moves, Cloud cloud, RandomKey key)
+    public DailyBridge(DayNews news, DayContext context, IMoves moves, Cloud cloud, RandomKey key)
     {
-        (this.news, this.target, Moves) = (news, target, moves);
-        guesses = Thinning.Guesses(target, cloud);
+        (this.news, this.context, Moves) = (news, context, moves);
+        guesses = Thinning.Guesses(context, cloud);
         var quiet = Enumerable
             .Range(0, guesses.Length)
             .Where(unit =>
@@ -83,18 +83,18 @@ internal sealed class DailyBridge : IBridge
         {
             extended = true;
             Retarget();
-            ForwardInfections.Draw(cloud, target, key);
+            ForwardInfections.Draw(cloud, context, key);
         }
     }
 
     /// <summary>Absorbs a stretch of the news. True if the cloud can bear more.</summary>
     private bool Absorb(Cloud cloud, RandomKey key)
     {
-        var data = target.Data;
+        var data = context.Data;
         int left = extended ? items.Length - absorbed : EarlyLeft,
             count = Math.Min(run, left);
         var shares = left > 0 ? Enumerable.Range(1, count).Select(step => (double)step / left) : EssSchedule.Ladder;
-        var thinning = nonNotification < 1 ? new Thinning(data, guesses ??= Thinning.Guesses(target, cloud)) : null;
+        var thinning = nonNotification < 1 ? new Thinning(data, guesses ??= Thinning.Guesses(context, cloud)) : null;
         var batch = new NewsBatch(
             items[absorbed..(absorbed + count)],
             [.. shares.Select(share => 1 - ((1 - nonNotification) * (1 - share)))],
@@ -102,7 +102,14 @@ internal sealed class DailyBridge : IBridge
         );
         int width = 2 * batch.NonNotificationShares.Length;
         double[] table = cloud.Map(width, 1, key, (particles, streams, worker, row) =>
-            ObservationUpdate.RunAhead(target.Editors[worker], (UnitParticle)particles[0], data, batch, streams[0], row)
+            ObservationUpdate.RunAhead(
+                context.Editors[worker],
+                (UnitParticle)particles[0],
+                data,
+                batch,
+                streams[0],
+                row
+            )
         );
 
         double[] LogIncrements(int index) => EssSchedule.Column(table, width, index);
@@ -137,8 +144,8 @@ internal sealed class DailyBridge : IBridge
             facts[items[i].Unit] = i < absorbed ? items[i].After : items[i].Before;
         }
 
-        target.Data = new ConditioningData(
-            target.Model,
+        context.Data = new ConditioningData(
+            context.Model,
             (extended ? news.Today : news.Yesterday).LastInfectionDay,
             facts.Values,
             items.Select(item => item.After)

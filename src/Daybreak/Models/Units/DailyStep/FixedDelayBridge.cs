@@ -19,7 +19,7 @@ namespace Daybreak.Models.Units.DailyStep;
 internal sealed class FixedDelayBridge : IBridge
 {
     private readonly DayNews news;
-    private readonly UnitTarget target;
+    private readonly DayContext context;
     private readonly int day,
         latent;
 
@@ -36,7 +36,7 @@ internal sealed class FixedDelayBridge : IBridge
     private FixedDelayBridge(UnitEngines engines, DayNews news, Cloud cloud, int day, RandomKey key)
     {
         var model = engines.Model;
-        target = new UnitTarget(
+        context = new DayContext(
             engines,
             new ConditioningData(model, news.Today.LastInfectionDay, news.Today.Known)
             {
@@ -45,7 +45,7 @@ internal sealed class FixedDelayBridge : IBridge
             news.Yesterday,
             cloud
         );
-        (this.news, Moves, this.day, latent) = (news, new UnitMoves(target), day, ((FixedPeriod)model.Latent).Days);
+        (this.news, Moves, this.day, latent) = (news, new UnitMoves(context), day, ((FixedPeriod)model.Latent).Days);
         notified = [.. news.Notifications.Select(item => item.Unit)];
         key.Stream().Shuffle(notified);
         culled = [.. news.Today.Known.Where(HidesOnTheDay).Select(facts => facts.Record.Unit)];
@@ -68,14 +68,14 @@ internal sealed class FixedDelayBridge : IBridge
     {
         int[] coming = notified[absorbed..];
         int width = 1 + culled.Length + coming.Length;
-        var lastDay = new ConditioningData(target.Model, day, news.Today.Known)
+        var lastDay = new ConditioningData(context.Model, day, news.Today.Known)
         {
             Today = news.Today.LastInfectionDay,
-            CullLead = target.Day.CullLead,
+            CullLead = context.AllData.CullLead,
             LastDayOnly = true,
         };
         double[] table = cloud.Map(width, 1, key, (particles, _, worker, row) =>
-            Measure(target.Editors[worker], (UnitParticle)particles[0], lastDay, coming, row)
+            Measure(context.Editors[worker], (UnitParticle)particles[0], lastDay, coming, row)
         );
         Exposures[] rows =
         [
@@ -122,7 +122,7 @@ internal sealed class FixedDelayBridge : IBridge
 
     private bool HidesOnTheDay(UnitFacts facts) =>
         facts.Record is { Culled: true, IsCase: false } record
-        && target.Day.ExposedUntil(facts) >= day
+        && context.AllData.ExposedUntil(facts) >= day
         && record.Removed < news.Today.LastInfectionDay;
 
     /// <summary>
@@ -161,7 +161,7 @@ internal sealed class FixedDelayBridge : IBridge
         bool valid = editor.Open(particle, lastDay);
         particle.Resize(length);
         double escaped = valid
-            ? Enumerable.Range(0, target.Structure.Scales.Parts).Sum(part => Math.Max(0, editor.Exposure(part)))
+            ? Enumerable.Range(0, context.Structure.Scales.Parts).Sum(part => Math.Max(0, editor.Exposure(part)))
             : double.NaN;
         if (!double.IsFinite(escaped))
         {
@@ -210,10 +210,10 @@ internal sealed class FixedDelayBridge : IBridge
     }
 
     private void Retarget() =>
-        target.Data = new ConditioningData(target.Model, day, news.Today.Known)
+        context.Data = new ConditioningData(context.Model, day, news.Today.Known)
         {
             Today = news.Today.LastInfectionDay,
-            CullLead = target.Day.CullLead,
+            CullLead = context.AllData.CullLead,
             LastEscapePower = escapes,
             Unweighed = notified[absorbed..],
         };

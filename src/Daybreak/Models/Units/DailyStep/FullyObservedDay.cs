@@ -8,14 +8,14 @@ namespace Daybreak.Models.Units.DailyStep;
 /// <summary>A new day of data in which nothing is hidden, so that its likelihood can simply be tempered.</summary>
 internal sealed class FullyObservedDay : ITemperedTarget
 {
-    private readonly UnitTarget target;
+    private readonly DayContext context;
     private readonly ConditioningData without;
 
-    public FullyObservedDay(UnitTarget target, IMoves moves, Cloud cloud)
+    public FullyObservedDay(DayContext context, IMoves moves, Cloud cloud)
     {
-        (this.target, Moves) = (target, moves);
-        target.Data = without = AtPower(0);
-        var history = FullyObservedLikelihood.ObservedHistory(target.Model, target.Day);
+        (this.context, Moves) = (context, moves);
+        context.Data = without = AtPower(0);
+        var history = FullyObservedLikelihood.ObservedHistory(context.Model, context.AllData);
         foreach (var particle in cloud.Local.Cast<UnitParticle>())
         {
             particle.Resize(history.Length);
@@ -25,8 +25,8 @@ internal sealed class FullyObservedDay : ITemperedTarget
 
     public double Power
     {
-        get => target.Data.LastDayPower;
-        set => target.Data = AtPower(value);
+        get => context.Data.LastDayPower;
+        set => context.Data = AtPower(value);
     }
 
     public IMoves Moves { get; }
@@ -35,14 +35,14 @@ internal sealed class FullyObservedDay : ITemperedTarget
     {
         double[] Under(ConditioningData data) =>
             cloud.Map(1, 1, default, (particles, _, worker, value) =>
-                value[0] = target.Editors[worker].Open((UnitParticle)particles[0], data)
-                    ? target.Editors[worker].LogLikelihood
+                value[0] = context.Editors[worker].Open((UnitParticle)particles[0], data)
+                    ? context.Editors[worker].LogLikelihood
                     : double.NegativeInfinity
             );
 
         return
         [
-            .. Under(target.Day)
+            .. Under(context.AllData)
                 .Zip(Under(without), (whole, earlier) =>
                     double.IsFinite(earlier) ? whole - earlier : double.NegativeInfinity
                 ),
@@ -50,5 +50,5 @@ internal sealed class FullyObservedDay : ITemperedTarget
     }
 
     private ConditioningData AtPower(double power) =>
-        new(target.Model, target.Day.LastInfectionDay, target.Day.Known) { LastDayPower = power };
+        new(context.Model, context.AllData.LastInfectionDay, context.AllData.Known) { LastDayPower = power };
 }

@@ -56,7 +56,7 @@ internal sealed class Thinning
     }
 
     /// <summary>By unit, its odds of falling due in a few of the draws. They are infinite for one that is likely or known to be infected.</summary>
-    public static double[] Guesses(UnitTarget target, Cloud cloud)
+    public static double[] Guesses(DayContext context, Cloud cloud)
     {
         // A look ignores what a unit does to others, so it misses one that is needed as a source. A count does not.
         var sample = cloud.EvenlySpaced(OccultRiskEstimate.Draws);
@@ -69,7 +69,7 @@ internal sealed class Thinning
         return
         [
             .. OccultRiskEstimate
-                .Take(target.Model.Units.Count, cloud, target.Editors, target.Data, DueShare)
+                .Take(context.Model.Units.Count, cloud, context.Editors, context.Data, DueShare)
                 .Select(
                     (chance, unit) =>
                         chance.Whole < Likely && !usual.Contains(unit)

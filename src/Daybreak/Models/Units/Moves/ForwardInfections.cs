@@ -9,11 +9,11 @@ namespace Daybreak.Models.Units.Moves;
 internal static class ForwardInfections
 {
     /// <summary>Gives each particle infections on the horizon of the target's knowledge. It must have none yet.</summary>
-    public static void Draw(Cloud cloud, UnitTarget target, RandomKey key)
+    public static void Draw(Cloud cloud, DayContext context, RandomKey key)
     {
-        var data = target.Data;
+        var data = context.Data;
         cloud.Map(0, 1, key, (particles, streams, worker, _) =>
-            Infect(target.Editors[worker], (UnitParticle)particles[0], data, data.LastInfectionDay, 1, streams[0])
+            Infect(context.Editors[worker], (UnitParticle)particles[0], data, data.LastInfectionDay, 1, streams[0])
         );
     }
 

@@ -37,14 +37,14 @@ internal static class MarginalisedInfections
     }
 
     /// <summary>Completes a draw from the target's density, up to the day being fitted.</summary>
-    public static void Draw(UnitTarget target, ParticleEditor editor, UnitParticle particle, Rng rng)
+    public static void Draw(DayContext context, ParticleEditor editor, UnitParticle particle, Rng rng)
     {
-        for (int day = target.Data.LastInfectionDay + 1; day <= target.Day.LastInfectionDay; day++)
+        for (int day = context.Data.LastInfectionDay + 1; day <= context.AllData.LastInfectionDay; day++)
         {
-            ForwardInfections.Infect(editor, particle, target.Day, day, 1, rng);
+            ForwardInfections.Infect(editor, particle, context.AllData, day, 1, rng);
         }
 
-        DrawOvertaken(editor, particle, target.Day, target.Model.Start, rng);
+        DrawOvertaken(editor, particle, context.AllData, context.Model.Start, rng);
     }
 
     private static void DrawOvertaken(

@@ -38,19 +38,19 @@ internal sealed class ParameterMoves
     /// <summary>For each scale, a step that suits it given all else, and one that suits the whole cloud.</summary>
     private readonly (double Short, double Long)[] scaleSteps;
 
-    /// <param name="target">The density.</param>
+    /// <param name="context">The density.</param>
     /// <param name="sample">Equally weighted draws.</param>
     /// <param name="positions">Their positions.</param>
     /// <param name="key">For trying the proposals out.</param>
-    public ParameterMoves(UnitTarget target, Cloud sample, double[][] positions, RandomKey key)
+    public ParameterMoves(DayContext context, Cloud sample, double[][] positions, RandomKey key)
     {
         var pilot = sample.EvenlySpaced(PilotDraws);
-        scales = target.Structure.Scales;
+        scales = context.Structure.Scales;
         positions = [.. positions.Select(position => position.ToArray())];
         Array.ForEach(positions, position => scales.Relate(position, -1));
-        double[][] measured = target.Editors.ReadEach(
+        double[][] measured = context.Editors.ReadEach(
             pilot,
-            target.Data,
+            context.Data,
             sample.Workers,
             (editor, _) => Enumerable.Range(0, scales.Parts).Select(editor.Exposure).ToArray(),
             new double[scales.Parts]
@@ -63,7 +63,7 @@ internal sealed class ParameterMoves
             coordinates.Length == 0
                 ? null
                 : new(
-                    new MappedProposal(positions, coordinates, target.Model.Parameters.Priors),
+                    new MappedProposal(positions, coordinates, context.Model.Parameters.Priors),
                     new RandomWalk(positions, coordinates)
                 );
 
@@ -108,7 +108,7 @@ internal sealed class ParameterMoves
             shapes is null
             || (
                 shapes.Walk.Dimension <= MostTogether
-                && target.Editors.ReadEach(pilot, target.Data, sample.Workers, Accepted, 0).Average()
+                && context.Editors.ReadEach(pilot, context.Data, sample.Workers, Accepted, 0).Average()
                     >= GoodFit * PilotTries
             );
         pieces = fitsWell ? [] : [.. free.Select(group => Fit(group)!)];

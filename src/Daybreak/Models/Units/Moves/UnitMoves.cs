@@ -19,7 +19,7 @@ internal enum Move
 }
 
 /// <summary>The unit model's default moves: a sweep changes the parameters, then the history.</summary>
-internal sealed class UnitMoves(UnitTarget target) : IMoves
+internal sealed class UnitMoves(DayContext context) : IMoves
 {
     private ParameterMoves? parameters;
     private HistoryMoves? history;
@@ -32,27 +32,27 @@ internal sealed class UnitMoves(UnitTarget target) : IMoves
 
     public int BatchSize => 1;
 
-    public IAuditedLikelihood Audited => target.Audited;
+    public IAuditedLikelihood Audited => context.Audited;
 
-    public IReadOnlyList<string> Monitored { get; } = target.Model.FullyObserved ? [] : ["hidden"];
+    public IReadOnlyList<string> Monitored { get; } = context.Model.FullyObserved ? [] : ["hidden"];
 
     public void Monitor(Particle particle, Span<double> values) =>
-        values.Fill(((UnitParticle)particle).Infections.Length - target.Data.Cases.Length);
+        values.Fill(((UnitParticle)particle).Infections.Length - context.Data.Cases.Length);
 
     public void Tune(Cloud sample, RandomKey key)
     {
-        target.RefitStaleTables(sample);
+        context.RefitStaleTables(sample);
         double[][] positions = sample.Positions();
-        parameters = new ParameterMoves(target, sample, positions, key);
-        if (!target.Model.FullyObserved)
+        parameters = new ParameterMoves(context, sample, positions, key);
+        if (!context.Model.FullyObserved)
         {
-            var maps = OccultProposal.Fit(target.Model, sample, target.Editors, target.Data);
-            history = new HistoryMoves(target.Structure, maps);
+            var maps = OccultProposal.Fit(context.Model, sample, context.Editors, context.Data);
+            history = new HistoryMoves(context.Structure, maps);
             regrowth = OccultRegrowth.For(
-                target.Structure,
-                target.Data,
+                context.Structure,
+                context.Data,
                 positions,
-                target.Editors[0],
+                context.Editors[0],
                 maps.Sum(map => map.Mean)
             );
         }
@@ -60,9 +60,9 @@ internal sealed class UnitMoves(UnitTarget target) : IMoves
 
     public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally)
     {
-        var (editor, particle, rng) = (target.Editors[worker], (UnitParticle)batch[0], streams[0]);
-        regrowth?.Sweep(editor, particle, target.Data, rng, tally);
-        if (!editor.Open(particle, target.Data, history?.Room ?? 0))
+        var (editor, particle, rng) = (context.Editors[worker], (UnitParticle)batch[0], streams[0]);
+        regrowth?.Sweep(editor, particle, context.Data, rng, tally);
+        if (!editor.Open(particle, context.Data, history?.Room ?? 0))
         {
             return;
         }
@@ -78,5 +78,5 @@ internal sealed class UnitMoves(UnitTarget target) : IMoves
     }
 
     public void Complete(Particle draw, Rng rng, int worker) =>
-        MarginalisedInfections.Draw(target, target.Editors[worker], (UnitParticle)draw, rng);
+        MarginalisedInfections.Draw(context, context.Editors[worker], (UnitParticle)draw, rng);
 }

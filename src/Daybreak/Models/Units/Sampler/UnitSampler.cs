@@ -93,11 +93,11 @@ internal sealed class UnitSampler(UnitEngines engines) : ISequentialModel
             return direct;
         }
 
-        var target = new UnitTarget(Engines, news.Today, news.Yesterday, cloud);
-        var moves = new UnitMoves(target);
+        var context = new DayContext(Engines, news.Today, news.Yesterday, cloud);
+        var moves = new UnitMoves(context);
         return Model.FullyObserved
-            ? new TemperedBridge(new FullyObservedDay(target, moves, cloud))
-            : new DailyBridge(news, target, moves, cloud, key);
+            ? new TemperedBridge(new FullyObservedDay(context, moves, cloud))
+            : new DailyBridge(news, context, moves, cloud, key);
     }
 
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key)
@@ -120,7 +120,7 @@ internal sealed class UnitSampler(UnitEngines engines) : ISequentialModel
         var (states, pilot) = ChainSearch.Run(this, data, chains, workers, key);
         return new ChainStart(
             states,
-            new UnitMoves(new UnitTarget(Engines, whole, data, new Cloud(this, pilot, workers))),
+            new UnitMoves(new DayContext(Engines, whole, data, new Cloud(this, pilot, workers))),
             pilot
         );
     }

@@ -15,7 +15,7 @@ namespace Daybreak.Models.Units.WeldingNeal;
 /// The thesis nudges each block's size by the last run's acceptance. Here the size is found afresh from trial proposals
 /// on a few draws, so that a resumed analysis needs no memory of it.
 /// </remarks>
-internal sealed class PublishedMoves(UnitTarget target) : IMoves
+internal sealed class PublishedMoves(DayContext context) : IMoves
 {
     private const double WantedAcceptance = 0.25;
 
@@ -37,7 +37,7 @@ internal sealed class PublishedMoves(UnitTarget target) : IMoves
 
     public int BatchSize => 1;
 
-    public IAuditedLikelihood Audited => target.Audited;
+    public IAuditedLikelihood Audited => context.Audited;
 
     public IReadOnlyList<string> Monitored { get; } = ["hidden"];
 
@@ -45,11 +45,11 @@ internal sealed class PublishedMoves(UnitTarget target) : IMoves
 
     public void Tune(Cloud sample, RandomKey key)
     {
-        target.RefitStaleTables(sample);
+        context.RefitStaleTables(sample);
         double[][] positions = sample.Positions();
-        int[] periods = target.Structure.Scales.PeriodOnly;
+        int[] periods = context.Structure.Scales.PeriodOnly;
         walks = [new(positions, [.. Enumerable.Range(0, sample.Dimension).Except(periods)]), new(positions, periods)];
-        proposals = new BlockProposals(target.Model, target.Data);
+        proposals = new BlockProposals(context.Model, context.Data);
         var pilot = sample.EvenlySpaced(PilotDraws);
         double hidden = Math.Max(1, pilot.Average(Hidden));
         double Search(Block block, double most, double unit) =>
@@ -58,14 +58,14 @@ internal sealed class PublishedMoves(UnitTarget target) : IMoves
         [
             Search(Block.Cases, proposals.MovableCases, 1),
             Search(Block.Hidden, hidden, 1 / hidden),
-            Search(Block.Count, target.Model.Units.Count, 1),
+            Search(Block.Count, context.Model.Units.Count, 1),
         ];
     }
 
     public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally)
     {
-        var (editor, particle, rng) = (target.Editors[worker], (UnitParticle)batch[0], streams[0]);
-        if (!editor.Open(particle, target.Data))
+        var (editor, particle, rng) = (context.Editors[worker], (UnitParticle)batch[0], streams[0]);
+        if (!editor.Open(particle, context.Data))
         {
             return;
         }
@@ -128,15 +128,15 @@ internal sealed class PublishedMoves(UnitTarget target) : IMoves
         return size;
     }
 
-    private double Hidden(Particle particle) => ((UnitParticle)particle).Infections.Length - target.Data.Cases.Length;
+    private double Hidden(Particle particle) => ((UnitParticle)particle).Infections.Length - context.Data.Cases.Length;
 
     /// <summary>Leaves the cursor on the proposed history, and returns its log acceptance ratio plus the present log-likelihood.</summary>
     private double? Propose(Block block, double size, ParticleEditor editor, UnitParticle particle, Rng rng)
     {
         var trial = (UnitParticle)particle.Clone();
-        editor.BindPeriods(particle.Position, target.Data);
+        editor.BindPeriods(particle.Position, context.Data);
         return proposals!.Propose(block, size, trial, editor.Periods, rng) is not double logRatio ? null
-            : logRatio > double.NegativeInfinity && editor.Open(trial, target.Data) ? logRatio + editor.LogLikelihood
+            : logRatio > double.NegativeInfinity && editor.Open(trial, context.Data) ? logRatio + editor.LogLikelihood
             : double.NegativeInfinity;
     }
 
@@ -147,11 +147,11 @@ internal sealed class PublishedMoves(UnitTarget target) : IMoves
         workers.For(pilot.Count, (draw, worker) =>
         {
             var (editor, particle, rng) = (
-                target.Editors[worker],
+                context.Editors[worker],
                 (UnitParticle)pilot[draw].Clone(),
                 key.With(draw).Stream()
             );
-            if (editor.Open(particle, target.Data))
+            if (editor.Open(particle, context.Data))
             {
                 editor.Store(particle);
                 double logLikelihood = editor.LogLikelihood;

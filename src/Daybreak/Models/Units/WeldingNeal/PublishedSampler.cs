@@ -57,11 +57,11 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
     public IBridge Bridge(int day, Cloud cloud, RandomKey key)
     {
         var news = new DayNews(Default.Model, day);
-        var target = new UnitTarget(Default.Engines, news.Today, news.Yesterday, cloud);
-        IMoves moves = HasPublishedMoves ? new PublishedMoves(target) : new UnitMoves(target);
+        var context = new DayContext(Default.Engines, news.Today, news.Yesterday, cloud);
+        IMoves moves = HasPublishedMoves ? new PublishedMoves(context) : new UnitMoves(context);
         return Swap is { } kind
-            ? new SwapBridge(kind, Duplicates, news, target, moves)
-            : new DailyBridge(news, target, moves, cloud, key);
+            ? new SwapBridge(kind, Duplicates, news, context, moves)
+            : new DailyBridge(news, context, moves, cloud, key);
     }
 
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key)
@@ -77,7 +77,7 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
             ? start with
             {
                 Moves = new PublishedMoves(
-                    new UnitTarget(Default.Engines, data, data, new Cloud(this, start.Pilot, workers))
+                    new DayContext(Default.Engines, data, data, new Cloud(this, start.Pilot, workers))
                 ),
             }
             : start;

@@ -12,7 +12,7 @@ namespace Daybreak.Models.Units.WeldingNeal;
 /// its copies' mean weight, and each child then takes one copy by weight, which is the same draw. The copies are not
 /// stored: a particle's memo holds the key that makes them again.
 /// </remarks>
-internal sealed class SwapBridge(SwapKind kind, int duplicates, DayNews news, UnitTarget target, IMoves moves)
+internal sealed class SwapBridge(SwapKind kind, int duplicates, DayNews news, DayContext context, IMoves moves)
     : IBridge,
         IMoves
 {
@@ -65,8 +65,8 @@ internal sealed class SwapBridge(SwapKind kind, int duplicates, DayNews news, Un
             adjustment.History.CopyTo(particle.Infections);
             particle.Memo = [];
         });
-        target.Data = news.Today;
-        ForwardInfections.Draw(cloud, target, key.With("onward"));
+        context.Data = news.Today;
+        ForwardInfections.Draw(cloud, context, key.With("onward"));
     }
 
     /// <summary>These moves are on today's posterior, so today's infections come first.</summary>
@@ -85,7 +85,7 @@ internal sealed class SwapBridge(SwapKind kind, int duplicates, DayNews news, Un
         spare.Restart(RandomKey.FromSeed(BitConverter.DoubleToInt64Bits(particle.Memo[0])).With(copy));
 
     private Adjustment On(int worker) =>
-        adjustments[worker] ??= new Adjustment(kind, news, target.Editors[worker], target.Model.Parameters.Dimension);
+        adjustments[worker] ??= new Adjustment(kind, news, context.Editors[worker], context.Model.Parameters.Dimension);
 
     /// <summary>The log weight of each adjusted copy.</summary>
     private double[] Copies(UnitParticle particle, int worker)

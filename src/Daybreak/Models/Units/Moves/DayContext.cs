@@ -5,7 +5,7 @@ using Daybreak.Models.Units.Likelihood;
 namespace Daybreak.Models.Units.Moves;
 
 /// <summary>The density that particles are being moved on, and the means to compute it. One serves a whole day's step or fit.</summary>
-internal sealed class UnitTarget
+internal sealed class DayContext
 {
     /// <summary>Tables are fitted again once they fail this share of the draws, unless they did so when new.</summary>
     private const double StaleShare = 0.05;
@@ -17,9 +17,9 @@ internal sealed class UnitTarget
     /// <param name="day">The data of the day being fitted.</param>
     /// <param name="present">The data that the draws have absorbed.</param>
     /// <param name="draws">The draws.</param>
-    public UnitTarget(UnitEngines engines, ConditioningData day, ConditioningData present, Cloud draws)
+    public DayContext(UnitEngines engines, ConditioningData day, ConditioningData present, Cloud draws)
     {
-        (this.engines, Day, Data) = (engines, day, present);
+        (this.engines, AllData, Data) = (engines, day, present);
         Editors = engines.For(day, present, draws.EvenlySpaced(ParticleEditors.SampleSize), draws.Workers);
     }
 
@@ -28,7 +28,7 @@ internal sealed class UnitTarget
     public UnitModel Model => engines.Model;
 
     /// <summary>All of the data of the day being fitted.</summary>
-    public ConditioningData Day { get; }
+    public ConditioningData AllData { get; }
 
     /// <summary>The part of it that the density holds at present.</summary>
     public ConditioningData Data { get; set; }
@@ -60,7 +60,7 @@ internal sealed class UnitTarget
 
         if (Misses() is var share && share > StaleShare && (share > missesWhenNew + StaleShare || share > 0.5))
         {
-            Editors = engines.For(Day, Data, sample, draws.Workers);
+            Editors = engines.For(AllData, Data, sample, draws.Workers);
             missesWhenNew = Misses();
         }
     }
