@@ -159,7 +159,7 @@ public sealed class OutlookTests : IDisposable
             .. Enumerable
                 .Range(0, Draws)
                 .Select(_ =>
-                    Noise.Draw(
+                    CountDistribution.Draw(
                         new Observation(0, new(1, 1), [0], 0) { Tested = tested },
                         new Expectation(mean, eta),
                         rng
@@ -176,8 +176,8 @@ public sealed class OutlookTests : IDisposable
             Assert.Equal(
                 exact,
                 tested > 0
-                    ? Noise.AtMost(count, tested * mean, tested * mean * (1 - mean))
-                    : Noise.AtMost(count, mean, mean * (1 + eta)),
+                    ? CountDistribution.AtMost(count, tested * mean, tested * mean * (1 - mean))
+                    : CountDistribution.AtMost(count, mean, mean * (1 + eta)),
                 1e-8
             );
             Assert.Equal(

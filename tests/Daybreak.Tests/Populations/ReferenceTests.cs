@@ -76,14 +76,18 @@ public class ReferenceTests
                     Tested = streams[stream].IsCount ? 0 : 1,
                 }),
             ];
-            var course = Course.Of(
+            var course = TrajectoryDraw.Of(
                 new PopulationPlan(model with { Streams = [streams[stream]], Rows = rows }),
                 245,
                 RandomKey.FromSeed(1)
             );
             foreach (var (index, cells) in lines.Index())
             {
-                Assert.Equal(1, course.Infected(rows[index].Days.Last, rows[index].Groups) / Number(cells[2]), 1e-8);
+                Assert.Equal(
+                    1,
+                    course.InfectionsOn(rows[index].Days.Last, rows[index].Groups) / Number(cells[2]),
+                    1e-8
+                );
                 Assert.Equal(1, course.Expected[index] / Number(cells[3 + stream]), 1e-8);
             }
         }

@@ -12,8 +12,8 @@ internal static class Impossibility
     public static string Explain(PopulationFile file, int day)
     {
         var plan = new PopulationPlan(file.Model, day);
-        var (evaluator, scoring, space) = (Evaluator.For(plan), plan.Whole(day), file.Model.Parameters);
-        List<int> suspects = [.. scoring.Earlier, .. scoring.Latest];
+        var (evaluator, scoring, space) = (PopulationEvaluator.For(plan), plan.AllRows(day), file.Model.Parameters);
+        List<int> suspects = [.. scoring.EarlierRows, .. scoring.LatestRows];
         double[] score = [0];
         bool runs = false;
         foreach (double[] values in TrialValues.Of(space))
@@ -24,10 +24,10 @@ internal static class Impossibility
                 ],
                 scoring
             );
-            runs |= double.IsFinite(evaluator.Infected(0, 0));
+            runs |= double.IsFinite(evaluator.CumulativeInfections(0, 0));
             suspects.RemoveAll(row =>
             {
-                evaluator.Score([row], score);
+                evaluator.LogLikelihood([row], score);
                 return double.IsFinite(score[0]);
             });
         }

@@ -13,7 +13,7 @@ namespace Daybreak.Models.Populations;
 internal sealed class PopulationFingerprints
 {
     private readonly PopulationModel model;
-    private readonly Tape tape;
+    private readonly FormulaGraph tape;
     private readonly List<string> registers = [];
     private readonly HashSet<int> reached = [];
     private readonly List<Dictionary<string, string>> days = [];
@@ -23,7 +23,7 @@ internal sealed class PopulationFingerprints
     public PopulationFingerprints(PopulationFile file, int lastDay)
     {
         model = file.Model;
-        tape = new Tape(model.Parameters);
+        tape = new FormulaGraph(model.Parameters);
         var epidemic = new EpidemicPlan(model, Math.Max(1, lastDay), tape);
         string cohort = new Digest()
             .Add(model.Groups.Names)
@@ -41,7 +41,7 @@ internal sealed class PopulationFingerprints
         var digest = new Digest().Add(epidemic.StepsPerDay).Add(epidemic.GrowthRate is null ? "R0" : "growth rate");
         for (int day = 0; day <= lastDay; day++)
         {
-            Add(digest.Add(day), epidemic.TermsOf(day));
+            Add(digest.Add(day), epidemic.QuantitiesOf(day));
             foreach (var (stream, begin) in model.Streams.Zip(begins).Where(pair => pair.Second <= day))
             {
                 // A stream counts from the day its first row joins, and that row may cover earlier days.
@@ -92,7 +92,7 @@ internal sealed class PopulationFingerprints
             );
         });
 
-    private IEnumerable<Term> TermsOf(DataStream stream, int day)
+    private IEnumerable<Quantity> TermsOf(DataStream stream, int day)
     {
         Expr[] formulas =
         [
@@ -112,12 +112,12 @@ internal sealed class PopulationFingerprints
             .SelectMany(columns => formulas.Select(formula => tape.Compile(formula, columns)));
     }
 
-    private void Add(Digest digest, IEnumerable<Term> terms)
+    private void Add(Digest digest, IEnumerable<Quantity> terms)
     {
         foreach (var term in terms)
         {
-            digest.Add(term.Scale).Add(Name(term.Register));
-            Reach(term.Register);
+            digest.Add(term.Scale).Add(Name(term.Node));
+            Reach(term.Node);
         }
     }
 
@@ -129,11 +129,11 @@ internal sealed class PopulationFingerprints
             var (op, a, b, c) = tape[next];
             registers.Add(
                 next == 0 ? ""
-                : next < tape.Inputs ? model.Parameters.FreeNames[next - 1]
+                : next < tape.InputCount ? model.Parameters.FreeNames[next - 1]
                 : new Digest()
                     .Add(op.ToString())
                     .Add([a.Scale, b.Scale, c.Scale])
-                    .Add([registers[a.Register], registers[b.Register], registers[c.Register]])
+                    .Add([registers[a.Node], registers[b.Node], registers[c.Node]])
                     .ToString()
             );
         }
@@ -146,7 +146,7 @@ internal sealed class PopulationFingerprints
         if (reached.Add(register))
         {
             var (_, a, b, c) = tape[register];
-            Array.ForEach([a.Register, b.Register, c.Register], Reach);
+            Array.ForEach([a.Node, b.Node, c.Node], Reach);
         }
     }
 }

@@ -7,31 +7,31 @@ namespace Daybreak.Models.Populations.Likelihood;
 internal sealed class PopulationLikelihood : IBatchLikelihood
 {
     private readonly PopulationPlan plan;
-    private readonly Func<int, Evaluator> evaluators;
-    private readonly Scoring whole;
-    private readonly Lazy<Scoring> bare;
-    private readonly Lazy<Scoring?>[] parts;
+    private readonly Func<int, PopulationEvaluator> evaluators;
+    private readonly EvaluationScope whole;
+    private readonly Lazy<EvaluationScope> bare;
+    private readonly Lazy<EvaluationScope?>[] parts;
     private readonly double people;
 
     /// <param name="plan">Compiled at least as far as the day.</param>
     /// <param name="day">The last day of data.</param>
     /// <param name="evaluators">Each worker's evaluator of the plan.</param>
-    public PopulationLikelihood(PopulationPlan plan, int day, Func<int, Evaluator> evaluators)
+    public PopulationLikelihood(PopulationPlan plan, int day, Func<int, PopulationEvaluator> evaluators)
     {
         this.plan = plan;
         this.evaluators = evaluators;
-        whole = plan.Whole(day);
-        bare = new(() => plan.Bare(day));
+        whole = plan.AllRows(day);
+        bare = new(() => plan.EpidemicOnly(day));
         parts =
         [
             .. Enumerable
                 .Range(0, plan.Model.Parameters.Dimension)
-                .Select(coordinate => new Lazy<Scoring?>(() => plan.Touched(coordinate, day))),
+                .Select(coordinate => new Lazy<EvaluationScope?>(() => plan.RowsDependingOn(coordinate, day))),
         ];
         people = plan.Model.Groups.Total;
     }
 
-    public int Lanes => Evaluator.Lanes;
+    public int Lanes => PopulationEvaluator.Lanes;
 
     public string Monitored => "attack_rate";
 
@@ -55,14 +55,14 @@ internal sealed class PopulationLikelihood : IBatchLikelihood
     {
         var evaluator = evaluators(worker);
         evaluator.Run(positions, whole);
-        evaluator.Score(whole.Earlier, earlier);
-        evaluator.Score(whole.Latest, latest);
+        evaluator.LogLikelihood(whole.EarlierRows, earlier);
+        evaluator.LogLikelihood(whole.LatestRows, latest);
         for (int lane = 0; lane < positions.Length; lane++)
         {
             double infected = 0;
             for (int group = 0; group < plan.Model.Groups.Count; group++)
             {
-                infected += evaluator.Infected(group, lane);
+                infected += evaluator.CumulativeInfections(group, lane);
             }
 
             // An epidemic that cannot be run is impossible, whether or not any row has seen it yet.
@@ -83,9 +83,9 @@ internal sealed class PopulationLikelihood : IBatchLikelihood
     {
         var (evaluator, part) = (evaluators(worker), parts[coordinate].Value!);
         evaluator.Amend(positions, part);
-        evaluator.Score(part.Earlier, earlier);
-        evaluator.Score(part.Latest, latest);
+        evaluator.LogLikelihood(part.EarlierRows, earlier);
+        evaluator.LogLikelihood(part.LatestRows, latest);
     }
 
-    private static int Rows(Scoring scoring) => scoring.Earlier.Length + scoring.Latest.Length;
+    private static int Rows(EvaluationScope scoring) => scoring.EarlierRows.Length + scoring.LatestRows.Length;
 }

@@ -4,10 +4,10 @@ namespace Daybreak.Models.Populations.Likelihood;
 
 /// <summary>What one evaluation covers.</summary>
 /// <param name="Day">How far the epidemic is run.</param>
-/// <param name="Program">The registers to fill.</param>
-/// <param name="Earlier">The rows to score that joined before that day.</param>
-/// <param name="Latest">Those that join on it.</param>
-internal sealed record Scoring(int Day, int[] Program, int[] Earlier, int[] Latest);
+/// <param name="Nodes">The registers to fill.</param>
+/// <param name="EarlierRows">The rows to score that joined before that day.</param>
+/// <param name="LatestRows">Those that join on it.</param>
+internal sealed record EvaluationScope(int Day, int[] Nodes, int[] EarlierRows, int[] LatestRows);
 
 /// <summary>
 /// A model compiled up to some day, shared by all threads. It knows where and when each parameter acts. No result for a
@@ -23,24 +23,24 @@ internal sealed class PopulationPlan
     {
         Model = model;
         horizon = model.Rows.Select(model.DayOf).Append(horizon).Append(1).Max();
-        Tape = new Tape(model.Parameters);
-        Epidemic = new EpidemicPlan(model, horizon, Tape);
-        Signals = new SignalPlan(model, horizon, Tape);
-        Rows = new RowPlan(model, Signals, Tape);
+        Formulas = new FormulaGraph(model.Parameters);
+        Epidemic = new EpidemicPlan(model, horizon, Formulas);
+        Delays = new DelayPlan(model, horizon, Formulas);
+        Rows = new RowPlan(model, Delays, Formulas);
         influences = new(() => [.. Enumerable.Range(0, model.Parameters.Dimension).Select(Trace)]);
     }
 
     public PopulationModel Model { get; }
 
-    public Tape Tape { get; }
+    public FormulaGraph Formulas { get; }
 
     public EpidemicPlan Epidemic { get; }
 
-    public SignalPlan Signals { get; }
+    public DelayPlan Delays { get; }
 
     public RowPlan Rows { get; }
 
-    public int LastDay => Epidemic.Horizon;
+    public int LastDay => Epidemic.LastDay;
 
     /// <summary>The first day on which a coordinate acts. Until then its posterior is its prior.</summary>
     public int FirstDay(int coordinate)
@@ -50,17 +50,17 @@ internal sealed class PopulationPlan
     }
 
     /// <summary>Everything up to a day.</summary>
-    public Scoring Whole(int day) => Score(day, Enumerable.Range(0, Rows.CountBy(day)), DynamicsUpTo(day));
+    public EvaluationScope AllRows(int day) => Score(day, Enumerable.Range(0, Rows.CountBy(day)), DynamicsUpTo(day));
 
     /// <summary>The epidemic up to a day, and only the rows that join on it.</summary>
-    public Scoring Newest(int day) =>
+    public EvaluationScope LatestRowsOnly(int day) =>
         Score(day, Enumerable.Range(0, Rows.CountBy(day)).Skip(Rows.CountBy(day - 1)), DynamicsUpTo(day));
 
     /// <summary>The epidemic up to a day, and no rows.</summary>
-    public Scoring Bare(int day) => Score(day, [], DynamicsUpTo(day));
+    public EvaluationScope EpidemicOnly(int day) => Score(day, [], DynamicsUpTo(day));
 
     /// <summary>The rows up to a day in which a coordinate has a say. Null if it has one in the epidemic or a delay.</summary>
-    public Scoring? Touched(int coordinate, int day)
+    public EvaluationScope? RowsDependingOn(int coordinate, int day)
     {
         var (dynamics, rows) = influences.Value[coordinate];
         int end = Rows.CountBy(day);
@@ -68,18 +68,18 @@ internal sealed class PopulationPlan
     }
 
     /// <summary>The terms of the epidemic and the delays that first act on a day.</summary>
-    public IEnumerable<Term> DynamicsOf(int day) => Epidemic.TermsOf(day).Concat(Signals.TermsOf(day));
+    public IEnumerable<Quantity> DynamicsOf(int day) => Epidemic.QuantitiesOf(day).Concat(Delays.TermsOf(day));
 
-    private IEnumerable<Term> DynamicsUpTo(int day) => Enumerable.Range(0, day + 1).SelectMany(DynamicsOf);
+    private IEnumerable<Quantity> DynamicsUpTo(int day) => Enumerable.Range(0, day + 1).SelectMany(DynamicsOf);
 
-    private Scoring Score(int day, IEnumerable<int> chosen, IEnumerable<Term> others)
+    private EvaluationScope Score(int day, IEnumerable<int> chosen, IEnumerable<Quantity> others)
     {
         int[] rows = [.. chosen];
         int start = Rows.CountBy(day - 1),
             earlier = rows.Count(row => row < start);
-        return new Scoring(
+        return new EvaluationScope(
             day,
-            Tape.Program(rows.SelectMany(Rows.TermsOf).Concat(others)),
+            Formulas.NodesNeededFor(rows.SelectMany(Rows.TermsOf).Concat(others)),
             rows[..earlier],
             rows[earlier..]
         );
@@ -87,8 +87,8 @@ internal sealed class PopulationPlan
 
     private Influence Trace(int coordinate)
     {
-        bool[] reached = Tape.Reach(coordinate);
-        bool Reaches(IEnumerable<Term> terms) => terms.Any(term => reached[term.Register]);
+        bool[] reached = Formulas.NodesDependingOn(coordinate);
+        bool Reaches(IEnumerable<Quantity> terms) => terms.Any(term => reached[term.Node]);
         return new Influence(
             Math.Max(1, Enumerable.Range(0, LastDay + 1).FirstOrDefault(day => Reaches(DynamicsOf(day)), int.MaxValue)),
             [.. Enumerable.Range(0, Rows.Rows.Length).Where(row => Reaches(Rows.TermsOf(row)))]

@@ -5,9 +5,9 @@ using MathNet.Numerics;
 namespace Daybreak.Models.Populations.Likelihood;
 
 /// <summary>One day's and group's part of a sum: <paramref name="Slope"/> times the signal at <paramref name="Place"/>, plus <paramref name="Level"/>.</summary>
-internal readonly record struct Cell(int Place, Term Slope, Term Level);
+internal readonly record struct Summand(int Place, Quantity Slope, Quantity Level);
 
-internal enum RowLaw
+internal enum RowDistribution
 {
     /// <summary>Negative binomial. The first sum is its mean, and it has no second.</summary>
     Count,
@@ -21,7 +21,7 @@ internal enum RowLaw
 
 /// <summary>A row of data, ready for the likelihood. Its two sums run over cells <c>[First, Middle)</c> and <c>[Middle, End)</c>.</summary>
 internal readonly record struct PlannedRow(
-    RowLaw Law,
+    RowDistribution Law,
     int First,
     int Middle,
     int End,
@@ -30,13 +30,13 @@ internal readonly record struct PlannedRow(
     double LogConstant
 )
 {
-    public Term Dispersion { get; init; }
+    public Quantity Dispersion { get; init; }
 
     /// <summary>log(1 + dispersion).</summary>
-    public Term LogSpread { get; init; }
+    public Quantity LogSpread { get; init; }
 
     /// <summary>log(1 + dispersion) / dispersion.</summary>
-    public Term LogSpreadRatio { get; init; }
+    public Quantity LogSpreadRatio { get; init; }
 }
 
 /// <summary>A model's rows as sums over signals, in the order in which they are absorbed.</summary>
@@ -46,11 +46,11 @@ internal sealed class RowPlan
     public const double LeastDispersion = 1e-100;
 
     private readonly PopulationModel model;
-    private readonly SignalPlan signals;
-    private readonly Tape tape;
+    private readonly DelayPlan signals;
+    private readonly FormulaGraph tape;
     private readonly int[] days;
 
-    public RowPlan(PopulationModel model, SignalPlan signals, Tape tape)
+    public RowPlan(PopulationModel model, DelayPlan signals, FormulaGraph tape)
     {
         this.model = model;
         this.signals = signals;
@@ -64,7 +64,7 @@ internal sealed class RowPlan
                 .ThenBy(row => row.Groups[0]),
         ];
         days = [.. Observations.Select(model.DayOf)];
-        var cells = new List<Cell>();
+        var cells = new List<Summand>();
         Rows = [.. Observations.Select(row => Compile(row, cells))];
         Cells = [.. cells];
     }
@@ -73,13 +73,13 @@ internal sealed class RowPlan
 
     public PlannedRow[] Rows { get; }
 
-    public Cell[] Cells { get; }
+    public Summand[] Cells { get; }
 
     /// <summary>How many rows have joined by the end of a day.</summary>
     public int CountBy(int day) =>
         ~Array.BinarySearch(days, day, Comparer<int>.Create((each, wanted) => each <= wanted ? -1 : 1));
 
-    public IEnumerable<Term> TermsOf(int row)
+    public IEnumerable<Quantity> TermsOf(int row)
     {
         var planned = Rows[row];
         yield return planned.Dispersion;
@@ -92,7 +92,7 @@ internal sealed class RowPlan
         }
     }
 
-    private PlannedRow Compile(Observation row, List<Cell> cells)
+    private PlannedRow Compile(Observation row, List<Summand> cells)
     {
         var stream = model.Streams[row.Stream];
         var places = row
@@ -108,7 +108,7 @@ internal sealed class RowPlan
             var outcomes = places.Select(place => Outcomes(row, place.Day, place.Group, place.Columns)).ToList();
             cells.AddRange([.. outcomes.Select(pair => pair.Positive), .. outcomes.Select(pair => pair.Negative)]);
             return new PlannedRow(
-                RowLaw.Test,
+                RowDistribution.Test,
                 first,
                 middle,
                 cells.Count,
@@ -119,14 +119,14 @@ internal sealed class RowPlan
         }
 
         cells.AddRange(places.Select(place => Reports(row, place.Day, place.Group, place.Columns)));
-        Term[] dispersions =
+        Quantity[] dispersions =
         [
             .. places.Select(place =>
-                tape.Emit(Op.Add, LeastDispersion, tape.CompileAmount(stream.Dispersion, place.Columns))
+                tape.Emit(Op.Add, LeastDispersion, tape.CompileNonNegative(stream.Dispersion, place.Columns))
             ),
         ];
         var planned = new PlannedRow(
-            RowLaw.Count,
+            RowDistribution.Count,
             first,
             middle,
             middle,
@@ -137,7 +137,7 @@ internal sealed class RowPlan
         if (dispersions.Distinct().Count() > 1)
         {
             cells.AddRange([.. dispersions.Select((dispersion, i) => Scale(cells[first + i], dispersion))]);
-            return planned with { Law = RowLaw.MixedCount, End = cells.Count };
+            return planned with { Law = RowDistribution.MixedCount, End = cells.Count };
         }
 
         var logSpread = tape.Emit(Op.Log1P, dispersions[0]);
@@ -150,31 +150,31 @@ internal sealed class RowPlan
     }
 
     /// <summary>Expected reports: the signal's part and the background, as far as they are monitored and have arrived.</summary>
-    private Cell Reports(Observation row, int day, int group, double[] columns)
+    private Summand Reports(Observation row, int day, int group, double[] columns)
     {
         var stream = model.Streams[row.Stream];
         var seen = tape.Multiply(
-            tape.CompileAmount(stream.WeekdayOn(day), columns),
-            row.Coverage ?? tape.CompileAmount(stream.Coverage, columns)
+            tape.CompileNonNegative(stream.WeekdayOn(day), columns),
+            row.Coverage ?? tape.CompileNonNegative(stream.Coverage, columns)
         );
-        var all = new Cell(
+        var all = new Summand(
             signals.Place(signals.SignalOf(row.Stream), group, day),
-            tape.CompileAmount(stream.Share, columns),
-            tape.CompileAmount(stream.Background, columns)
+            tape.CompileNonNegative(stream.Share, columns),
+            tape.CompileNonNegative(stream.Background, columns)
         );
         return Scale(all, seen.Times(stream.ArrivedShare(row, day)));
     }
 
     /// <summary>The people who would test positive and negative: among those who consult for swabs, and among everyone for serology.</summary>
-    private (Cell Positive, Cell Negative) Outcomes(Observation row, int day, int group, double[] columns)
+    private (Summand Positive, Summand Negative) Outcomes(Observation row, int day, int group, double[] columns)
     {
         var stream = model.Streams[row.Stream];
-        Term sensitivity = tape.CompileAmount(stream.Sensitivity, columns),
-            specificity = tape.CompileAmount(stream.Specificity, columns);
+        Quantity sensitivity = tape.CompileNonNegative(stream.Sensitivity, columns),
+            specificity = tape.CompileNonNegative(stream.Specificity, columns);
         if (stream.Kind == StreamKind.Swabs)
         {
             var reports = Reports(row, day, group, columns);
-            Cell Swabbed(Term cases, Term others) =>
+            Summand Swabbed(Quantity cases, Quantity others) =>
                 new(reports.Place, tape.Multiply(reports.Slope, cases), tape.Multiply(reports.Level, others));
             return (
                 Swabbed(sensitivity, tape.Complement(specificity)),
@@ -182,8 +182,8 @@ internal sealed class RowPlan
             );
         }
 
-        var susceptible = tape.CompileAmount(model.Transmission.Susceptible, model.Groups.Columns(1, group));
-        Cell Bled(Term immune, Term others) =>
+        var susceptible = tape.CompileNonNegative(model.Transmission.Susceptible, model.Groups.Columns(1, group));
+        Summand Bled(Quantity immune, Quantity others) =>
             new(
                 signals.Place(signals.SignalOf(row.Stream), group, day),
                 tape.Emit(Op.Subtract, immune, others),
@@ -197,6 +197,6 @@ internal sealed class RowPlan
         return (Bled(sensitivity, tape.Complement(specificity)), Bled(tape.Complement(sensitivity), specificity));
     }
 
-    private Cell Scale(Cell cell, Term factor) =>
+    private Summand Scale(Summand cell, Quantity factor) =>
         new(cell.Place, tape.Multiply(cell.Slope, factor), tape.Multiply(cell.Level, factor));
 }

@@ -20,15 +20,15 @@ internal static class OneDayAhead
     public static IReadOnlyList<Prediction> Predict(PopulationSampler sampler, GroupLabels labels, Cloud cloud, int day)
     {
         var plan = sampler.Plan(day);
-        var (scoring, observations) = (plan.Newest(day), plan.Rows.Observations);
-        Target[] targets = [.. Targets(scoring.Latest, observations, labels)];
+        var (scoring, observations) = (plan.LatestRowsOnly(day), plan.Rows.Observations);
+        Target[] targets = [.. Targets(scoring.LatestRows, observations, labels)];
         if (targets.Length == 0)
         {
             return [];
         }
 
         int width = Width * targets.Length;
-        double[] values = cloud.Map(width, Evaluator.Lanes, default, (batch, _, worker, output) =>
+        double[] values = cloud.Map(width, PopulationEvaluator.Lanes, default, (batch, _, worker, output) =>
         {
             var evaluator = sampler.EvaluatorOf(worker, day);
             evaluator.Run([.. batch.ToArray().Select(particle => particle.Position)], scoring);
@@ -53,7 +53,12 @@ internal static class OneDayAhead
                 foreach (var (lane, (mean, variance)) in moments.Index())
                 {
                     double[] own = double.IsFinite(variance)
-                        ? [mean, Noise.AtMost(total - 1, mean, variance), Noise.AtMost(total, mean, variance)]
+                        ?
+                        [
+                            mean,
+                            CountDistribution.AtMost(total - 1, mean, variance),
+                            CountDistribution.AtMost(total, mean, variance),
+                        ]
                         : [double.NaN, 0, 0];
                     own.CopyTo(output[((lane * width) + (Width * target))..]);
                 }

@@ -96,10 +96,13 @@ internal sealed class PopulationForecast
     private Projection Run(Transmission transmission)
     {
         var plan = new PopulationPlan(file.Model with { Transmission = transmission, Rows = rows }, lastDay);
-        var courses = Course.Of(plan, lastDay, posterior, Futures);
+        var courses = TrajectoryDraw.Of(plan, lastDay, posterior, Futures);
 
         // A draw whose formulas leave their range in the days ahead would be ruled out by any data then.
-        Course[] valid = [.. courses.Where(course => double.IsFinite(course.Infections.Sum() + course.Expected.Sum()))];
+        TrajectoryDraw[] valid =
+        [
+            .. courses.Where(course => double.IsFinite(course.Infections.Sum() + course.Expected.Sum())),
+        ];
         return valid.Length > 0
             ? new(plan.Rows.Observations, valid)
             : throw new DaybreakException(
@@ -114,12 +117,12 @@ internal sealed class PopulationForecast
         var (table, courses) = (new ForecastTable(ofInfections), projection.Courses);
         foreach (int[] groups in PopulationResults.Locations(file.Labels))
         {
-            double Infected(int future, int step) => courses[future].Infected(ofInfections.First + step, groups);
+            double Infected(int future, int step) => courses[future].InfectionsOn(ofInfections.First + step, groups);
             table.AddCounts("infections", file.Labels.Of(groups), courses.Length, Infected);
         }
 
         int[] everyone = file.Labels.Everyone;
-        double[][] totals = [.. courses.Select(course => RunningTotals(day => course.Infected(day, everyone)))];
+        double[][] totals = [.. courses.Select(course => RunningTotals(day => course.InfectionsOn(day, everyone)))];
         double Total(int future, int step) => totals[future][ofInfections.First + step];
         table.AddLevels("cumulative_infections", ForecastTable.Everywhere, courses.Length, Total);
         foreach (var stream in projection.Rows.Index().GroupBy(row => row.Item.Stream))
@@ -152,7 +155,11 @@ internal sealed class PopulationForecast
     /// <summary>Streams are compared by their expected counts, so that noise in reporting does not pick the best policy.</summary>
     private IReadOnlyList<ResultTable> Compare(Projection baseline, (string Name, Transmission Transmission)[] options)
     {
-        Course[][] courses = [baseline.Courses, .. options.Skip(1).Select(option => Run(option.Transmission).Courses)];
+        TrajectoryDraw[][] courses =
+        [
+            baseline.Courses,
+            .. options.Skip(1).Select(option => Run(option.Transmission).Courses),
+        ];
         if (courses.Any(own => own.Length != baseline.Courses.Length))
         {
             throw new DaybreakException(
@@ -168,7 +175,7 @@ internal sealed class PopulationForecast
         );
         int[] everyone = file.Labels.Everyone;
         IEnumerable<double> Daily(int policy, int future) =>
-            ahead.Each().Select(day => courses[policy][future].Infected(day, everyone));
+            ahead.Each().Select(day => courses[policy][future].InfectionsOn(day, everyone));
         comparison.AddOutcome("infections", (policy, future) => Daily(policy, future).Sum());
         comparison.AddOutcome("peak_infections", (policy, future) => Daily(policy, future).Max());
         var coming = baseline.Rows.Index().Where(row => ahead.Contains(row.Item.Days.Last));
@@ -179,9 +186,11 @@ internal sealed class PopulationForecast
             );
         }
 
-        comparison.AddCurves((policy, future, step) => courses[policy][future].Infected(ahead.First + step, everyone));
+        comparison.AddCurves(
+            (policy, future, step) => courses[policy][future].InfectionsOn(ahead.First + step, everyone)
+        );
         return comparison.Tables;
     }
 
-    private sealed record Projection(Observation[] Rows, Course[] Courses);
+    private sealed record Projection(Observation[] Rows, TrajectoryDraw[] Courses);
 }

@@ -13,7 +13,7 @@ internal static class PopulationResults
     public static IReadOnlyList<ResultTable> Of(PopulationFile file, PopulationSampler sampler, Posterior posterior)
     {
         var plan = sampler.Plan(posterior.Day);
-        var courses = Course.Of(plan, posterior.Day, posterior, Draws);
+        var courses = TrajectoryDraw.Of(plan, posterior.Day, posterior, Draws);
         var trajectory = new ResultTable("trajectory", ["day", "variable", "group", .. Estimate.Columns]);
         foreach (var (day, variable, group, draws) in Series(file, courses, posterior.Day))
         {
@@ -45,7 +45,7 @@ internal static class PopulationResults
     /// <summary>Each course's value of every quantity on every day.</summary>
     public static IEnumerable<(int Day, string Variable, string Group, double[] Draws)> Series(
         PopulationFile file,
-        Course[] courses,
+        TrajectoryDraw[] courses,
         int lastDay
     )
     {
@@ -63,7 +63,7 @@ internal static class PopulationResults
             foreach (var (place, groups) in locations.Index())
             {
                 double people = groups.Sum(group => file.Model.Groups.Sizes[group]);
-                double[] infections = Array.ConvertAll(courses, course => course.Infected(day, groups));
+                double[] infections = Array.ConvertAll(courses, course => course.InfectionsOn(day, groups));
                 totals[place] = [.. totals[place].Zip(infections, (before, today) => before + (today / people))];
                 yield return (day, "infections", file.Labels.Of(groups), infections);
                 yield return (day, "attack_rate", file.Labels.Of(groups), totals[place]);

@@ -16,7 +16,7 @@ internal sealed class PopulationSimulation
     private const int DefaultTests = 100;
 
     private readonly PopulationFile file;
-    private readonly Course course;
+    private readonly TrajectoryDraw course;
     private readonly int lastDay;
 
     /// <param name="file">The model.</param>
@@ -38,7 +38,7 @@ internal sealed class PopulationSimulation
 
         var design = file.Model.Streams.SelectMany((_, stream) => Design(stream, planned ?? 0));
         var plan = new PopulationPlan((file.Model.FixedAt(values) with { Rows = [.. design] }).AsOf(lastDay), lastDay);
-        course = Course.Of(plan, lastDay, key);
+        course = TrajectoryDraw.Of(plan, lastDay, key);
         Rows =
             double.IsFinite(course.Infections.Sum()) && course.Drawn.All(count => count <= Observation.MostCount)
                 ? [.. plan.Rows.Observations.Zip(course.Drawn, (row, count) => row with { Count = (int)count })]

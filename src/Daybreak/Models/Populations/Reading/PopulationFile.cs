@@ -68,7 +68,7 @@ internal sealed record PopulationFile(
             [.. rows.Where(one => one.Observed).Select(one => one.Row)]
         );
         var read = new PopulationFile(file, model, [.. rows.Select(one => one.Row)], population.Labels, days);
-        new SeedReach(read).Check();
+        new SeedingCheck(read).Check();
         return read;
     }
 }

@@ -75,7 +75,7 @@ internal sealed class PopulationSampler : ISequentialModel
     public PopulationPlan Plan(int day) => Reaching(day).Plan;
 
     /// <summary>A worker's evaluator of <see cref="Plan"/>. Likelihoods use it too, so a worker may do only one thing at a time.</summary>
-    public Evaluator EvaluatorOf(int worker, int day) => Reaching(day).EvaluatorOf(worker);
+    public PopulationEvaluator EvaluatorOf(int worker, int day) => Reaching(day).EvaluatorOf(worker);
 
     public IBatchLikelihood Likelihood(int day)
     {
@@ -103,14 +103,14 @@ internal sealed class PopulationSampler : ISequentialModel
     public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values)
     {
         var ready = Reaching(day);
-        var scoring = ready.Bare.GetOrAdd(day, ready.Plan.Bare);
-        var evaluator = ready.Idle.TryTake(out var idle) ? idle : Evaluator.For(ready.Plan);
-        Span<double> effective = stackalloc double[Evaluator.Lanes];
-        for (int first = 0; first < particles.Length; first += Evaluator.Lanes)
+        var scoring = ready.Bare.GetOrAdd(day, ready.Plan.EpidemicOnly);
+        var evaluator = ready.Idle.TryTake(out var idle) ? idle : PopulationEvaluator.For(ready.Plan);
+        Span<double> effective = stackalloc double[PopulationEvaluator.Lanes];
+        for (int first = 0; first < particles.Length; first += PopulationEvaluator.Lanes)
         {
             double[][] positions =
             [
-                .. particles[first..Math.Min(particles.Length, first + Evaluator.Lanes)]
+                .. particles[first..Math.Min(particles.Length, first + PopulationEvaluator.Lanes)]
                     .ToArray()
                     .Select(particle => particle.Position),
             ];
@@ -132,14 +132,14 @@ internal sealed class PopulationSampler : ISequentialModel
     private IEnumerable<string> ByGroup(string name) =>
         Model.Groups.Count == 1 ? [] : Model.Groups.Names.Select(group => $"{name}[{group}]");
 
-    private double[] Derived(Evaluator evaluator, PopulationPlan plan, int day, int lane, double effectiveR)
+    private double[] Derived(PopulationEvaluator evaluator, PopulationPlan plan, int day, int lane, double effectiveR)
     {
         var groups = Model.Groups;
         var all = new double[4 + (2 * groups.Count)];
         (all[0], all[1]) = (evaluator.Value(plan.Epidemic.R0, lane), effectiveR);
         for (int group = 0; group < groups.Count; group++)
         {
-            double infected = evaluator.Infected(group, lane);
+            double infected = evaluator.CumulativeInfections(group, lane);
             all[2] += all[4 + group] = day == 0 ? 0 : evaluator.Infections(day, group, lane);
             all[3] += infected;
             all[4 + groups.Count + group] = infected / groups.Sizes[group];
@@ -162,13 +162,13 @@ internal sealed class PopulationSampler : ISequentialModel
 
     private sealed record Compiled(PopulationPlan Plan)
     {
-        private readonly ConcurrentDictionary<int, Evaluator> byWorker = [];
+        private readonly ConcurrentDictionary<int, PopulationEvaluator> byWorker = [];
 
-        public ConcurrentBag<Evaluator> Idle { get; } = [];
+        public ConcurrentBag<PopulationEvaluator> Idle { get; } = [];
 
-        public ConcurrentDictionary<int, Scoring> Bare { get; } = [];
+        public ConcurrentDictionary<int, EvaluationScope> Bare { get; } = [];
 
-        public Evaluator EvaluatorOf(int worker) =>
-            byWorker.GetOrAdd(worker, static (_, plan) => Evaluator.For(plan), Plan);
+        public PopulationEvaluator EvaluatorOf(int worker) =>
+            byWorker.GetOrAdd(worker, static (_, plan) => PopulationEvaluator.For(plan), Plan);
     }
 }

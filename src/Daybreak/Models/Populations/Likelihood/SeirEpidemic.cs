@@ -4,14 +4,14 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Populations.Likelihood;
 
 /// <summary>Steps the transmission model, with one particle in each lane.</summary>
-internal sealed unsafe class Epidemic<TV>
+internal sealed unsafe class SeirEpidemic<TV>
     where TV : unmanaged, ISimd<TV, double>
 {
     /// <summary>Days of zeros before the first step and of room after the last, so that delays are summed in whole blocks.</summary>
     public const int Margin = 8;
 
     private readonly EpidemicPlan plan;
-    private readonly Registers<TV> registers;
+    private readonly FormulaValues<TV> registers;
     private readonly LeadingEigen<TV> eigen;
     private readonly Aligned<TV> infections,
         infectious,
@@ -21,14 +21,14 @@ internal sealed unsafe class Epidemic<TV>
         stride;
     private TV rho;
 
-    public Epidemic(EpidemicPlan plan, Registers<TV> registers)
+    public SeirEpidemic(EpidemicPlan plan, FormulaValues<TV> registers)
     {
         this.plan = plan;
         this.registers = registers;
         groups = plan.Groups.Count;
 
         // An odd stride keeps the groups' series out of each other's cache sets.
-        stride = ((plan.Horizon + (2 * Margin)) * plan.StepsPerDay) | 1;
+        stride = ((plan.LastDay + (2 * Margin)) * plan.StepsPerDay) | 1;
         eigen = new LeadingEigen<TV>(groups);
         infections = new Aligned<TV>(groups * stride);
         infectious = new Aligned<TV>(groups);
@@ -155,7 +155,7 @@ internal sealed unsafe class Epidemic<TV>
 
     /// <summary>log(1 - M(a, b) R0 / dI): the log chance that a susceptible escapes one infectious person for a day.</summary>
     [MethodImpl(Simd.Hot)]
-    private void SetContacts(Term[] contacts)
+    private void SetContacts(Quantity[] contacts)
     {
         var factor = -registers[plan.R0] / (rho * registers[plan.InfectiousPeriod]);
         for (int cell = 0; cell < contacts.Length; cell++)

@@ -3,7 +3,7 @@ using Daybreak.Models.Populations.Definition;
 namespace Daybreak.Models.Populations.Likelihood;
 
 /// <summary>A gamma delay from infection.</summary>
-internal readonly record struct Delay(Term Mean, Term Variance);
+internal readonly record struct Delay(Quantity Mean, Quantity Variance);
 
 /// <summary>Days over which one group's infections reach a signal with one delay.</summary>
 internal readonly record struct DelayRun(int Signal, int Group, DayRange Days, int Delay);
@@ -12,13 +12,13 @@ internal readonly record struct DelayRun(int Signal, int Group, DayRange Days, i
 /// The signals behind a model's streams: infections by group, delayed and summed by day, and for serology summed over
 /// all days so far. Streams with the same delay share a signal.
 /// </summary>
-internal sealed class SignalPlan
+internal sealed class DelayPlan
 {
     private readonly int[] signalOfStream;
     private readonly int groups,
         stride;
 
-    public SignalPlan(PopulationModel model, int horizon, Tape tape)
+    public DelayPlan(PopulationModel model, int horizon, FormulaGraph tape)
     {
         groups = model.Groups.Count;
         stride = horizon + 16;
@@ -40,8 +40,8 @@ internal sealed class SignalPlan
                 {
                     double[] columns = model.Groups.Columns(day, group);
                     var delay = new Delay(
-                        tape.CompileAmount(signals[signal].DelayMean, columns),
-                        tape.CompileAmount(signals[signal].DelayVariance, columns)
+                        tape.CompileNonNegative(signals[signal].DelayMean, columns),
+                        tape.CompileNonNegative(signals[signal].DelayVariance, columns)
                     );
                     delays.TryAdd(delay, delays.Count);
                     if (day > 1 && runs[^1].Delay == delays[delay])
@@ -75,7 +75,7 @@ internal sealed class SignalPlan
     public int Place(int signal, int group, int day) => (((signal * groups) + group) * stride) + day;
 
     /// <summary>The terms of the delays that come into use on a day.</summary>
-    public IEnumerable<Term> TermsOf(int day) =>
+    public IEnumerable<Quantity> TermsOf(int day) =>
         Runs.Where(run => run.Days.First == day)
             .SelectMany(run => new[] { Delays[run.Delay].Mean, Delays[run.Delay].Variance });
 }

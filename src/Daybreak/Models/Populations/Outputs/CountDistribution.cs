@@ -7,7 +7,7 @@ using MathNet.Numerics.Distributions;
 namespace Daybreak.Models.Populations.Outputs;
 
 /// <summary>Draws counts about their expectations, and gives their distribution functions.</summary>
-internal static class Noise
+internal static class CountDistribution
 {
     /// <summary>Below this dispersion a count is as good as Poisson, and the incomplete beta function loses its digits.</summary>
     private const double NearlyPoisson = 1e-4;

@@ -4,24 +4,24 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Populations.Likelihood;
 
-/// <summary>Runs a <see cref="Tape"/> with one particle in each lane.</summary>
-internal sealed unsafe class Registers<TV>
+/// <summary>Runs a <see cref="FormulaGraph"/> with one particle in each lane.</summary>
+internal sealed unsafe class FormulaValues<TV>
     where TV : unmanaged, ISimd<TV, double>
 {
-    private readonly Instruction[] instructions;
+    private readonly FormulaNode[] instructions;
     private readonly Aligned<TV> store;
 
-    public Registers(Tape tape)
+    public FormulaValues(FormulaGraph tape)
     {
         instructions = [.. Enumerable.Range(0, tape.Count).Select(register => tape[register])];
         store = new Aligned<TV>(tape.Count);
         store[0] = TV.All(1);
     }
 
-    public TV this[Term term]
+    public TV this[Quantity term]
     {
         [MethodImpl(Simd.Inline)]
-        get => store[term.Register] * TV.Broadcast(term.Scale);
+        get => store[term.Node] * TV.Broadcast(term.Scale);
     }
 
     /// <summary>Spare lanes repeat the last position.</summary>

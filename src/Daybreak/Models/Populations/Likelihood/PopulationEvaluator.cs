@@ -7,66 +7,66 @@ namespace Daybreak.Models.Populations.Likelihood;
 internal readonly record struct Expectation(double Mean, double Dispersion);
 
 /// <summary>One thread's means of running a <see cref="PopulationPlan"/> for <see cref="Lanes"/> particles at once.</summary>
-internal abstract class Evaluator
+internal abstract class PopulationEvaluator
 {
     public static int Lanes => Simd.IsWide ? Wide<double>.Count : Native<double>.Count;
 
-    public static Evaluator For(PopulationPlan plan) =>
-        Simd.IsWide ? new Evaluator<Wide<double>>(plan) : new Evaluator<Native<double>>(plan);
+    public static PopulationEvaluator For(PopulationPlan plan) =>
+        Simd.IsWide ? new PopulationEvaluator<Wide<double>>(plan) : new PopulationEvaluator<Native<double>>(plan);
 
     /// <summary>Runs the epidemic and its signals. Everything else reads what this leaves.</summary>
     /// <param name="positions">One for each lane in use.</param>
     /// <param name="scoring">How far, and for which rows.</param>
     /// <param name="afterDay">Called as each day ends, when it may read the epidemic so far.</param>
-    public abstract void Run(ReadOnlySpan<double[]> positions, Scoring scoring, Action<int>? afterDay = null);
+    public abstract void Run(ReadOnlySpan<double[]> positions, EvaluationScope scoring, Action<int>? afterDay = null);
 
     /// <summary>Takes new positions that differ from those of the last run only in ways that leave the signals as they are.</summary>
-    public abstract void Amend(ReadOnlySpan<double[]> positions, Scoring scoring);
+    public abstract void Amend(ReadOnlySpan<double[]> positions, EvaluationScope scoring);
 
     /// <summary>The log-likelihood of some rows in each lane: minus infinity where a formula has left its range.</summary>
-    public abstract void Score(int[] rows, Span<double> logLikelihoods);
+    public abstract void LogLikelihood(int[] rows, Span<double> logLikelihoods);
 
     public abstract void Expect(int row, Span<Expectation> expectations);
 
-    public abstract double Value(Term term, int lane);
+    public abstract double Value(Quantity term, int lane);
 
     public abstract double Infections(int day, int group, int lane);
 
     /// <summary>A group's infections from the start to the last day run.</summary>
-    public abstract double Infected(int group, int lane);
+    public abstract double CumulativeInfections(int group, int lane);
 
     /// <summary>The effective reproduction number at the end of a day, which must be the last one run.</summary>
     public abstract void EffectiveR(int day, Span<double> values);
 }
 
-internal sealed unsafe class Evaluator<TV> : Evaluator
+internal sealed unsafe class PopulationEvaluator<TV> : PopulationEvaluator
     where TV : unmanaged, ISimd<TV, double>
 {
     private readonly PopulationPlan plan;
-    private readonly Registers<TV> registers;
-    private readonly Epidemic<TV> epidemic;
-    private readonly Signals<TV> signals;
+    private readonly FormulaValues<TV> registers;
+    private readonly SeirEpidemic<TV> epidemic;
+    private readonly DelayedInfections<TV> signals;
 
-    public Evaluator(PopulationPlan plan)
+    public PopulationEvaluator(PopulationPlan plan)
     {
         this.plan = plan;
-        registers = new Registers<TV>(plan.Tape);
-        epidemic = new Epidemic<TV>(plan.Epidemic, registers);
-        signals = new Signals<TV>(plan.Signals, plan.Epidemic, epidemic, registers);
+        registers = new FormulaValues<TV>(plan.Formulas);
+        epidemic = new SeirEpidemic<TV>(plan.Epidemic, registers);
+        signals = new DelayedInfections<TV>(plan.Delays, plan.Epidemic, epidemic, registers);
     }
 
-    public override void Run(ReadOnlySpan<double[]> positions, Scoring scoring, Action<int>? afterDay = null)
+    public override void Run(ReadOnlySpan<double[]> positions, EvaluationScope scoring, Action<int>? afterDay = null)
     {
-        registers.Run(positions, scoring.Program);
+        registers.Run(positions, scoring.Nodes);
         epidemic.Run(scoring.Day, afterDay);
         signals.Run(scoring.Day);
     }
 
-    public override void Amend(ReadOnlySpan<double[]> positions, Scoring scoring) =>
-        registers.Run(positions, scoring.Program);
+    public override void Amend(ReadOnlySpan<double[]> positions, EvaluationScope scoring) =>
+        registers.Run(positions, scoring.Nodes);
 
     [MethodImpl(Simd.Hot)]
-    public override void Score(int[] rows, Span<double> logLikelihoods)
+    public override void LogLikelihood(int[] rows, Span<double> logLikelihoods)
     {
         TV sum = default;
         double constant = 0;
@@ -77,7 +77,7 @@ internal sealed unsafe class Evaluator<TV> : Evaluator
             constant += row.LogConstant;
             var first = Sum(row.First, row.Middle);
             sum +=
-                row.Law == RowLaw.Count
+                row.Law == RowDistribution.Count
                     ? RowDensity<TV>.NegativeBinomial(
                         row.Count,
                         first,
@@ -100,19 +100,20 @@ internal sealed unsafe class Evaluator<TV> : Evaluator
         ref readonly var planned = ref plan.Rows.Rows[row];
         TV first = Sum(planned.First, planned.Middle),
             second = Sum(planned.Middle, planned.End);
-        var mean = planned.Law == RowLaw.Test ? first / (first + second) : first;
-        var dispersion = planned.Law == RowLaw.MixedCount ? Dispersion(first, second) : registers[planned.Dispersion];
+        var mean = planned.Law == RowDistribution.Test ? first / (first + second) : first;
+        var dispersion =
+            planned.Law == RowDistribution.MixedCount ? Dispersion(first, second) : registers[planned.Dispersion];
         for (int lane = 0; lane < expectations.Length; lane++)
         {
             expectations[lane] = new Expectation(Lane(mean, lane), Lane(dispersion, lane));
         }
     }
 
-    public override double Value(Term term, int lane) => Lane(registers[term], lane);
+    public override double Value(Quantity term, int lane) => Lane(registers[term], lane);
 
     public override double Infections(int day, int group, int lane) => Lane(epidemic.InfectionsOn(day, group), lane);
 
-    public override double Infected(int group, int lane) => Lane(epidemic.Infected(group), lane);
+    public override double CumulativeInfections(int group, int lane) => Lane(epidemic.Infected(group), lane);
 
     public override void EffectiveR(int day, Span<double> values) => Unpack(epidemic.EffectiveR(day), values);
 
@@ -133,7 +134,7 @@ internal sealed unsafe class Evaluator<TV> : Evaluator
     private TV ScoreWithSecondSum(in PlannedRow row, TV first)
     {
         var second = Sum(row.Middle, row.End);
-        if (row.Law == RowLaw.Test)
+        if (row.Law == RowDistribution.Test)
         {
             return RowDensity<TV>.Binomial(row.Count, row.Tested, first, second);
         }

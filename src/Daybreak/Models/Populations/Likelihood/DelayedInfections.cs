@@ -4,16 +4,16 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Populations.Likelihood;
 
-/// <summary>Delays an epidemic's infections into the signals of a <see cref="SignalPlan"/>, with one particle in each lane.</summary>
-internal sealed unsafe class Signals<TV>(
-    SignalPlan plan,
+/// <summary>Delays an epidemic's infections into the signals of a <see cref="DelayPlan"/>, with one particle in each lane.</summary>
+internal sealed unsafe class DelayedInfections<TV>(
+    DelayPlan plan,
     EpidemicPlan epidemicPlan,
-    Epidemic<TV> epidemic,
-    Registers<TV> registers
+    SeirEpidemic<TV> epidemic,
+    FormulaValues<TV> registers
 )
     where TV : unmanaged, ISimd<TV, double>
 {
-    private const int Block = Epidemic<TV>.Margin;
+    private const int Block = SeirEpidemic<TV>.Margin;
 
     private readonly int steps = epidemicPlan.StepsPerDay;
     private readonly Aligned<TV> values = new(plan.Length);
@@ -27,7 +27,7 @@ internal sealed unsafe class Signals<TV>(
         {
             if (run.Days.First <= lastDay)
             {
-                var kernel = kernels[run.Delay] ??= new Kernel(steps, epidemicPlan.Horizon * steps);
+                var kernel = kernels[run.Delay] ??= new Kernel(steps, epidemicPlan.LastDay * steps);
                 kernel.Set(registers[plan.Delays[run.Delay].Mean], registers[plan.Delays[run.Delay].Variance]);
                 var output = values.Pointer + plan.Place(run.Signal, run.Group, 0);
                 int last = Math.Min(lastDay, run.Days.Last);

@@ -9,16 +9,16 @@ namespace Daybreak.Models.Populations.Outputs;
 /// <param name="Reproduction">R0, and then the effective R at the end of each day.</param>
 /// <param name="Expected">For each row, the mean count or the chance of a positive.</param>
 /// <param name="Drawn">For each row, a count.</param>
-internal sealed record Course(double[] Infections, double[] Reproduction, double[] Expected, double[] Drawn)
+internal sealed record TrajectoryDraw(double[] Infections, double[] Reproduction, double[] Expected, double[] Drawn)
 {
     private int Groups => Infections.Length / (Reproduction.Length - 1);
 
     /// <summary>Runs evenly spaced particles, each with a random stream of its own. There may be more draws than particles.</summary>
-    public static Course[] Of(PopulationPlan plan, int day, Posterior posterior, int draws)
+    public static TrajectoryDraw[] Of(PopulationPlan plan, int day, Posterior posterior, int draws)
     {
-        var scoring = plan.Whole(plan.LastDay);
-        var evaluators = new Evaluator?[posterior.Workers.Count];
-        int[][] batches = [.. Enumerable.Range(0, draws).Chunk(Evaluator.Lanes)];
+        var scoring = plan.AllRows(plan.LastDay);
+        var evaluators = new PopulationEvaluator?[posterior.Workers.Count];
+        int[][] batches = [.. Enumerable.Range(0, draws).Chunk(PopulationEvaluator.Lanes)];
         return
         [
             .. posterior
@@ -28,7 +28,7 @@ internal sealed record Course(double[] Infections, double[] Reproduction, double
                             plan,
                             scoring,
                             day,
-                            evaluators[worker] ??= Evaluator.For(plan),
+                            evaluators[worker] ??= PopulationEvaluator.For(plan),
                             Array.ConvertAll(batches[batch], draw =>
                                 posterior.Particles[(int)((long)draw * posterior.Particles.Count / draws)].Position
                             ),
@@ -41,19 +41,19 @@ internal sealed record Course(double[] Infections, double[] Reproduction, double
     }
 
     /// <summary>The one course of a model that has no free parameter.</summary>
-    public static Course Of(PopulationPlan plan, int day, RandomKey key) =>
+    public static TrajectoryDraw Of(PopulationPlan plan, int day, RandomKey key) =>
         Run(
             plan,
-            plan.Whole(plan.LastDay),
+            plan.AllRows(plan.LastDay),
             day,
-            Evaluator.For(plan),
+            PopulationEvaluator.For(plan),
             [
                 [],
             ],
             [key.Stream()]
         )[0];
 
-    public double Infected(int day, ReadOnlySpan<int> groups)
+    public double InfectionsOn(int day, ReadOnlySpan<int> groups)
     {
         double sum = 0;
         foreach (int group in groups)
@@ -64,18 +64,18 @@ internal sealed record Course(double[] Infections, double[] Reproduction, double
         return sum;
     }
 
-    private static Course[] Run(
+    private static TrajectoryDraw[] Run(
         PopulationPlan plan,
-        Scoring scoring,
+        EvaluationScope scoring,
         int days,
-        Evaluator evaluator,
+        PopulationEvaluator evaluator,
         double[][] positions,
         Rng[] streams
     )
     {
         int groups = plan.Model.Groups.Count,
             rows = plan.Rows.Observations.Length;
-        Course[] courses = Array.ConvertAll(positions, _ => new Course(
+        TrajectoryDraw[] courses = Array.ConvertAll(positions, _ => new TrajectoryDraw(
             new double[days * groups],
             new double[days + 1],
             new double[rows],
@@ -104,14 +104,18 @@ internal sealed record Course(double[] Infections, double[] Reproduction, double
             for (int lane = 0; lane < courses.Length; lane++)
             {
                 courses[lane].Expected[row] = expected[lane].Mean;
-                courses[lane].Drawn[row] = Noise.Draw(plan.Rows.Observations[row], expected[lane], streams[lane]);
+                courses[lane].Drawn[row] = CountDistribution.Draw(
+                    plan.Rows.Observations[row],
+                    expected[lane],
+                    streams[lane]
+                );
             }
         }
 
         return courses;
     }
 
-    private sealed record Batch(Course[] Courses) : IPortable<Batch>
+    private sealed record Batch(TrajectoryDraw[] Courses) : IPortable<Batch>
     {
         public Array[] Parts =>
             [
@@ -121,6 +125,11 @@ internal sealed record Course(double[] Infections, double[] Reproduction, double
             ];
 
         public static Batch From(Array[] parts) =>
-            new([.. parts.Cast<double[]>().Chunk(4).Select(four => new Course(four[0], four[1], four[2], four[3]))]);
+            new([
+                .. parts
+                    .Cast<double[]>()
+                    .Chunk(4)
+                    .Select(four => new TrajectoryDraw(four[0], four[1], four[2], four[3])),
+            ]);
     }
 }

@@ -10,7 +10,7 @@ namespace Daybreak.Models.Populations.Reading;
 /// Finds the groups that no chain of contacts joins to the first infections. Those are spread by the leading
 /// eigenvector of the first day's contacts, which is 0 outside the set of groups that mixes most and those it infects.
 /// </summary>
-internal sealed class SeedReach(PopulationFile file)
+internal sealed class SeedingCheck(PopulationFile file)
 {
     private const int Never = int.MaxValue;
 
