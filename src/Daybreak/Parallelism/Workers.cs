@@ -24,12 +24,6 @@ internal sealed class Workers(int threads, CancellationToken cancellation = defa
     }
 
     /// <summary>
-    /// Starts serial work that needs no scratch space, beside the caller's own if there is a thread to spare.
-    /// What it returns waits for the result.
-    /// </summary>
-    public Func<T> Aside<T>(Func<T> work) => Count > 1 ? Task.Run(work).GetAwaiter().GetResult : work;
-
-    /// <summary>
     /// Calls <paramref name="body"/> with each index and the number of the worker that runs it, which picks scratch
     /// space. No result may depend on that number.
     /// </summary>

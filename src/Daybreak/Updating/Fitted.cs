@@ -82,17 +82,16 @@ internal sealed record Fitted(
         var today = History[^1];
         var checks = ModelChecks.Of(History.Select(day => (day.Day, day.Predictions)), Seed);
         var history = new HistoryTables(History, checks, outbreak.Days);
-        var own = workers.Aside<ResultTable[]>(() =>
-            [
-                history.Summary(Chains.Count > 1 ? Mix : null),
-                history.Diagnostics(),
-                history.Checks(),
-                history.DetailedChecks(),
-                Variables.Draws(Chains),
-            ]
-        );
         var outlook = Outlook(outbreak, today.Day, forecast, workers);
-        ResultTable[] tables = [.. own(), .. outlook];
+        ResultTable[] tables =
+        [
+            history.Summary(Chains.Count > 1 ? Mix : null),
+            history.Diagnostics(),
+            history.Checks(),
+            history.DetailedChecks(),
+            Variables.Draws(Chains),
+            .. outlook,
+        ];
         return new ResultSet(outbreak.Kind, outbreak.Days.Label(today.Day), tables)
         {
             Title = source.Title,

@@ -27,21 +27,19 @@ internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDict
     public IReadOnlyList<ResultTable> Results(Posterior posterior)
     {
         var futures = FuturesOf(posterior);
-        var (past, ancestry, week) = (
-            new PastTables(futures, days),
-            new Ancestry(futures),
-            ForecastHorizon.StepsIn(Week, days)
-        );
-        var counted = posterior.Workers.Aside<ResultTable[]>(() =>
-            [past.Epidemic(), past.InfectionDays(), .. past.Beginning(), ancestry.Sources(), ancestry.Routes()]
-        );
-        var curves = posterior.Workers.Aside(() => new FittedCurves(futures, ForecastHorizon.StepOf(days)).Table());
+        var past = new PastTables(futures, days);
+        var trees = new Ancestry(futures);
+        int week = ForecastHorizon.StepsIn(Week, days);
         return
         [
             RiskTable.Of(sampler, futures, week),
-            .. counted(),
-            ancestry.Reproduction(days, week),
-            curves(),
+            past.Epidemic(),
+            past.InfectionDays(),
+            .. past.Beginning(),
+            trees.Sources(),
+            trees.Routes(),
+            trees.Reproduction(days, week),
+            new FittedCurves(futures, ForecastHorizon.StepOf(days)).Table(),
             Hindsight.Table(futures, days),
         ];
     }
