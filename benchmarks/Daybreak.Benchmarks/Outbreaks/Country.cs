@@ -66,7 +66,7 @@ internal sealed record Country(string Model, int PeakDay, int LastDay, int Cases
         var (cases, culls) = Counts(outbreak.Observed);
         int peak = Enumerable
             .Range(0, Days)
-            .MaxBy(day => outbreak.Cases.Count(one => day - one.Notified is >= 0 and < 7));
+            .MaxBy(day => outbreak.Infections.Count(one => day - one.Notified is >= 0 and < 7));
         return new(Path.Combine(folder, "model.toml"), peak, Days, cases, culls);
     }
 

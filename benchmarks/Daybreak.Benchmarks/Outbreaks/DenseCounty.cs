@@ -82,7 +82,7 @@ internal static class DenseCounty
         int Move(int day) => day < Observations.Never ? day - days : day;
         return new(
             [
-                .. outbreak.Cases.Select(one =>
+                .. outbreak.Infections.Select(one =>
                     one with
                     {
                         Day = Move(one.Day),

@@ -25,12 +25,12 @@ internal sealed class Scenario
         this.folder = folder;
         Write(tables);
         Source = UnitModelFile.Read(ModelFile.Load(Path.Combine(folder, "model.toml")));
-        Land = new Landscape(Source.Model, new UnitGrid(Source.Model.Units));
+        Setup = new SimulationSetup(Source.Model, new UnitGrid(Source.Model.Units));
     }
 
     public UnitModelFile Source { get; }
 
-    public Landscape Land { get; }
+    public SimulationSetup Setup { get; }
 
     /// <summary>The value of every parameter, given those of the free ones.</summary>
     public double[] Values(IReadOnlyDictionary<string, double> truth) =>
@@ -50,12 +50,12 @@ internal sealed class Scenario
     ) =>
         Enumerable
             .Range(0, MostAttempts)
-            .Select(attempt => SimulatedOutbreak.Of(Land, Values(truth), lastDay, key.With(attempt), policy))
+            .Select(attempt => SimulatedOutbreak.Of(Setup, Values(truth), lastDay, key.With(attempt), policy))
             .FirstOrDefault(outbreak => wanted(outbreak.Observed))
         ?? throw new InvalidOperationException($"None of {MostAttempts} outbreaks in {folder} was of the kind wanted.");
 
     /// <summary>Puts an outbreak's events in <c>units.csv</c>, and its truth beside them.</summary>
-    public void Save(SimulatedOutbreak outbreak) => Write(new SimulatedFiles(Source).Of(Land, outbreak).Tables);
+    public void Save(SimulatedOutbreak outbreak) => Write(new SimulatedFiles(Source).Of(Setup, outbreak).Tables);
 
     private void Write(IEnumerable<ResultTable> tables)
     {

@@ -49,12 +49,12 @@ internal sealed record Invented(UnitModel Model, Infection[] Truth)
         return table;
     }
 
-    public static Landscape Land(UnitModel model) => new(model, new UnitGrid(model.Units));
+    public static SimulationSetup Land(UnitModel model) => new(model, new UnitGrid(model.Units));
 
     /// <summary>Runs an outbreak to its end, from one unit chosen at random.</summary>
-    public static Invented Draw(Landscape land, double[] values, RandomKey key, Policy? policy = null)
+    public static Invented Draw(SimulationSetup setup, double[] values, RandomKey key, Policy? policy = null)
     {
-        var outbreak = SimulatedOutbreak.Of(land, values, Days, key, policy);
+        var outbreak = SimulatedOutbreak.Of(setup, values, Days, key, policy);
         int first = outbreak.Observed.Records.Min(record => record.Notified);
         int Shift(int day) => day < Observations.Never ? day - first : day;
         UnitRecord[] records =
@@ -68,11 +68,11 @@ internal sealed record Invented(UnitModel Model, Infection[] Truth)
             ),
         ];
         return new(
-            land.Model with
+            setup.Model with
             {
                 Observed = new Observations(records, []),
             },
-            [.. outbreak.Cases.Select(one => new Infection(one.Unit, one.Day - first, one.Onset - first))]
+            [.. outbreak.Infections.Select(one => new Infection(one.Unit, one.Day - first, one.Onset - first))]
         );
     }
 
@@ -88,11 +88,11 @@ internal sealed record Invented(UnitModel Model, Infection[] Truth)
         Func<Invented, bool> wanted
     )
     {
-        var land = Land(model);
+        var setup = Land(model);
         return Enumerable
             .Range(0, 100_000)
             .Select(attempt =>
-                Draw(land, [.. model.Parameters.FreeNames.Select(name => truth[name])], key.With(attempt))
+                Draw(setup, [.. model.Parameters.FreeNames.Select(name => truth[name])], key.With(attempt))
             )
             .First(wanted);
     }

@@ -155,12 +155,12 @@ internal sealed class TaylorStudy : IStudy
             ToRemoval = new FixedPeriod(5),
             Start = 0,
         };
-        var land = Invented.Land(model);
+        var setup = Invented.Land(model);
         var outbreak = Enumerable
             .Range(0, 1000)
-            .Select(attempt => SimulatedOutbreak.Of(land, Truth, 150, study.Key.With(attempt)))
-            .First(one => one.Cases.Length >= Cases);
-        int today = outbreak.Cases[Cases - 1].Day;
+            .Select(attempt => SimulatedOutbreak.Of(setup, Truth, 150, study.Key.With(attempt)))
+            .First(one => one.Infections.Length >= Cases);
+        int today = outbreak.Infections[Cases - 1].Day;
         return (model with { Observed = outbreak.Observed.AsOf(today) }, today);
     }
 }

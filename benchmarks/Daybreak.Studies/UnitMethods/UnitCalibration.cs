@@ -93,22 +93,24 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
             model = model with { Parameters = WithoutJacobian.In(model.Parameters, "a", "beta", "chi", "scale") };
         }
 
-        var land = Invented.Land(model);
+        var setup = Invented.Land(model);
         var key = study.Key.With(design.Farms);
         int count = study.Replicates(design.DataSets);
-        return Trial.RunAll(study, design.Name, count, set => Follow(land, design.Cases, key.With(design.First + set)));
+        return Trial.RunAll(study, design.Name, count, set =>
+            Follow(setup, design.Cases, key.With(design.First + set))
+        );
     }
 
-    private static Trial Follow(Landscape land, int cases, RandomKey key)
+    private static Trial Follow(SimulationSetup setup, int cases, RandomKey key)
     {
         var (position, outbreak) = (
             from attempt in Enumerable.Range(0, 100_000)
-            let drawn = land.Model.Parameters.Draw(key.With("truth").With(attempt).Stream())
+            let drawn = setup.Model.Parameters.Draw(key.With("truth").With(attempt).Stream())
             select (
                 drawn,
                 data: Invented.Draw(
-                    land,
-                    land.Model.Parameters.ToValues(drawn),
+                    setup,
+                    setup.Model.Parameters.ToValues(drawn),
                     key.With("data").With(attempt),
                     RingCulls
                 )

@@ -136,9 +136,9 @@ internal sealed class Calibration : IStudy
         {
             var parameters = scenario.Source.Model.Parameters;
             double[] values = parameters.ToValues(parameters.Draw(key.With(attempt).With("prior").Stream()));
-            var truth = SimulatedOutbreak.Of(scenario.Land, values, 60, key.With(attempt));
-            int today = truth.Cases.Min(one => one.Notified) + DaysObserved;
-            if (truth.Cases.Count(one => one.Notified <= today) is >= 8 and <= 80)
+            var truth = SimulatedOutbreak.Of(scenario.Setup, values, 60, key.With(attempt));
+            int today = truth.Infections.Min(one => one.Notified) + DaysObserved;
+            if (truth.Infections.Count(one => one.Notified <= today) is >= 8 and <= 80)
             {
                 return (truth, values, today);
             }
@@ -188,16 +188,16 @@ internal sealed class Calibration : IStudy
             Rank(results["draws"].Rows.Select(row => row.Number(variable)), real);
         Dictionary<string, double> ranks = new()
         {
-            ["undetected"] = DrawnRank("undetected", truth.Cases.Count(one => one.UndetectedOn(today))),
+            ["undetected"] = DrawnRank("undetected", truth.Infections.Count(one => one.UndetectedOn(today))),
             ["notified in 7 days"] = Rank(
                 UnitForecast
                     .Run(
-                        new SimulatedFutures(new Landscape(outbreak.Model, scenario.Land.Grid), posterior),
+                        new SimulatedFutures(new SimulationSetup(outbreak.Model, scenario.Setup.Grid), posterior),
                         Week,
                         Particles
                     )
                     .Select(course => (double)course.Notified.Sum()),
-                truth.Cases.Count(one => one.Notified - today is > 0 and <= Week)
+                truth.Infections.Count(one => one.Notified - today is > 0 and <= Week)
             ),
         };
         foreach (var (parameter, value) in outbreak.Parameters.All.Zip(values))
@@ -205,8 +205,8 @@ internal sealed class Calibration : IStudy
             ranks[parameter.Name] = DrawnRank(parameter.Name, value);
         }
 
-        var cases = truth.Cases.ToDictionary(one => outbreak.Model.Units.Ids[one.Unit]);
-        Func<Case, bool>[] events =
+        var cases = truth.Infections.ToDictionary(one => outbreak.Model.Units.Ids[one.Unit]);
+        Func<InfectionTimeline, bool>[] events =
         [
             one => one.Day <= today,
             one => one.Day - today is > 0 and <= Week,

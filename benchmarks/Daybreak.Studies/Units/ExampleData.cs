@@ -107,7 +107,7 @@ internal sealed class ExampleData : IStudy
         );
         scenario.Save(outbreak);
         Console.WriteLine(
-            $"{scenario.Source.UnitTable.Name}: {Notified(outbreak.Observed)} notified, {outbreak.Observed.Records.Count(record => record.Culled)} culled, {outbreak.Cases.Count(one => one.UndetectedOn(outbreak.LastDay))} undetected"
+            $"{scenario.Source.UnitTable.Name}: {Notified(outbreak.Observed)} notified, {outbreak.Observed.Records.Count(record => record.Culled)} culled, {outbreak.Infections.Count(one => one.UndetectedOn(outbreak.LastDay))} undetected"
         );
     }
 

@@ -176,8 +176,8 @@ internal sealed class UnitAlarm : IStudy
         for (int attempt = 0; ; attempt++)
         {
             double[] values = parameters.ToValues(parameters.Draw(key.With("truth").With(attempt).Stream()));
-            var outbreak = SimulatedOutbreak.Of(scenario.Land, values, LastDay, key.With(attempt));
-            if (outbreak.Cases.Count(one => one.Notified <= FirstFit) is >= 5 and <= 15)
+            var outbreak = SimulatedOutbreak.Of(scenario.Setup, values, LastDay, key.With(attempt));
+            if (outbreak.Infections.Count(one => one.Notified <= FirstFit) is >= 5 and <= 15)
             {
                 return (scenario, outbreak, values);
             }
@@ -194,7 +194,7 @@ internal sealed class UnitAlarm : IStudy
         {
             var (scenario, outbreak, values) = Draw(folder, RandomWait, key.With("attempt").With(attempt));
             var units = scenario.Source.Model.Units;
-            Case[] before = [.. outbreak.Cases.Where(one => one.Day <= ImportDay)];
+            InfectionTimeline[] before = [.. outbreak.Infections.Where(one => one.Day <= ImportDay)];
             double Miss(int unit) => Math.Abs(before.Min(one => units.Distance(one.Unit, unit)) - Jump);
             int farm = Enumerable.Range(0, units.Count).MinBy(Miss);
             if (Miss(farm) > 500)
@@ -203,7 +203,7 @@ internal sealed class UnitAlarm : IStudy
             }
 
             var known = new KnownSituation(
-                scenario.Land,
+                scenario.Setup,
                 outbreak.Observed.AsOf(ImportDay),
                 ImportDay,
                 new FixedPeriod(0)
@@ -212,7 +212,7 @@ internal sealed class UnitAlarm : IStudy
             epidemic.Bind(values);
             var history = before.Select(one => new Infection(one.Unit, one.Day, one.Onset));
             epidemic.Run([.. history, new(farm, ImportDay, ImportDay)], LastDay - ImportDay, key.With("after"));
-            Case[] cases = [.. epidemic.Cases];
+            InfectionTimeline[] cases = [.. epidemic.Infections];
             var records = cases.Select(one => new UnitRecord(one.Unit)
             {
                 Notified = one.Notified,

@@ -65,7 +65,7 @@ internal sealed record RealisticTrial : Trial
         var ranks = Of(file.Model.Parameters, OtherNames, truth, Array.ConvertAll(particles, Measure), fits, key);
 
         var posterior = new Posterior(today, particles, workers, key.With("outlook"));
-        var ancestry = new Ancestry(new SimulatedFutures(Invented.Land(file.Model), posterior));
+        var ancestry = new TransmissionTrees(new SimulatedFutures(Invented.Land(file.Model), posterior));
         return new RealisticTrial(ranks)
         {
             Data = data,

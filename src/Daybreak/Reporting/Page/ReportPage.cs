@@ -55,14 +55,14 @@ internal static class ReportPage
 
     private static (Brief, PageSection[]) OfUnits(ResultSet results)
     {
-        var roster = new Roster(results);
+        var units = new UnitsByStatus(results);
         PageSection[] sections =
         [
-            UnitCourse.Of(results, roster),
-            UnitRisk.Of(results, roster),
+            UnitCourse.Of(results, units),
+            UnitRisk.Of(results, units),
             UnitTransmission.Of(results),
         ];
-        return (UnitBrief.Of(results, roster), sections);
+        return (UnitBrief.Of(results, units), sections);
     }
 
     private static Html Body(ResultSet results)

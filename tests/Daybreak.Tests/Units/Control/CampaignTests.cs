@@ -80,9 +80,9 @@ public class CampaignTests
         for (int run = 0; run < 200; run++)
         {
             epidemic.Run([First], 10, RandomKey.FromSeed(run));
-            Case[] without = [.. epidemic.Cases[1..]];
+            InfectionTimeline[] without = [.. epidemic.Infections[1..]];
             epidemic.Run([First], 10, RandomKey.FromSeed(run), campaign);
-            Assert.Equal(without.Where(one => one.Day <= 3), epidemic.Cases[1..].ToArray());
+            Assert.Equal(without.Where(one => one.Day <= 3), epidemic.Infections[1..].ToArray());
             spared += without.Count(one => one.Day > 3);
         }
 
@@ -102,7 +102,11 @@ public class CampaignTests
         };
         double[] believed = new double[Units];
         (believed[5], believed[10], believed[15]) = (0.9, 0.5, 0.1);
-        var (epidemic, campaign) = Open(model, new Policy("") { Visit = new Visits(1, 1) }, new Belief(believed, []));
+        var (epidemic, campaign) = Open(
+            model,
+            new Policy("") { Visit = new Visits(1, 1) },
+            new TodaysEstimates(believed, [])
+        );
         epidemic.Run(
             [First, new Infection(10, 0, 0), new Infection(11, 0, 0), new Infection(15, 0, 7), new Infection(20, 0, 0)],
             5,
@@ -111,17 +115,17 @@ public class CampaignTests
         );
 
         // Unit 5 is clean and 10 is found. Unit 15 is not yet infectious. Then 10's neighbours come, and 20 is never suspected enough.
-        Assert.Equal((2, 8), (epidemic.Cases[1].Notified, epidemic.Cases[1].Removed));
-        Assert.InRange(epidemic.Cases[2].Notified, 4, 5);
-        Assert.Equal((16, 9), (epidemic.Cases[3].Notified, epidemic.Cases[4].Notified));
+        Assert.Equal((2, 8), (epidemic.Infections[1].Notified, epidemic.Infections[1].Removed));
+        Assert.InRange(epidemic.Infections[2].Notified, 4, 5);
+        Assert.Equal((16, 9), (epidemic.Infections[3].Notified, epidemic.Infections[4].Notified));
     }
 
-    private static (Epidemic, Campaign) Open(UnitModel model, Policy policy, Belief belief = null)
+    private static (Epidemic, Campaign) Open(UnitModel model, Policy policy, TodaysEstimates estimates = null)
     {
-        var situation = new KnownSituation(new Landscape(model, new UnitGrid(model.Units)), model.Observed, 0);
+        var situation = new KnownSituation(new SimulationSetup(model, new UnitGrid(model.Units)), model.Observed, 0);
         var epidemic = new Epidemic(situation);
         epidemic.Bind([]);
-        return (epidemic, new Campaign(situation, policy, belief));
+        return (epidemic, new Campaign(situation, policy, estimates));
     }
 
     private static void AssertCases(double expected, Policy policy)
@@ -132,7 +136,7 @@ public class CampaignTests
             .Average(run =>
             {
                 epidemic.Run([First], 10, RandomKey.FromSeed(run), campaign);
-                return epidemic.Cases.Length - 1;
+                return epidemic.Infections.Length - 1;
             });
         Assert.Equal(expected, mean, 4 * Math.Sqrt(expected / Runs));
     }

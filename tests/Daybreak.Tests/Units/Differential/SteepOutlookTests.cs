@@ -53,15 +53,15 @@ public class SteepOutlookTests
 
         var model = ((UnitOutbreak)Outbreak.Load(desk["model.toml"]).Model).Model;
         int Unit(string id) => model.Units.Ids.ToList().IndexOf(id);
-        var land = new Landscape(model, new UnitGrid(model.Units));
+        var setup = new SimulationSetup(model, new UnitGrid(model.Units));
         var epidemic = EpidemicTests.Open(model, [1], 2);
         float[] pressures = new float[model.Units.Count];
         epidemic.Load([new Infection(Unit("r0"), 0, 0), new Infection(Unit("r3"), 0, 0)], default);
-        new PressureField(land).Add(epidemic.Links.Single(), epidemic.Cases, 2, pressures);
+        new PressureField(setup).Add(epidemic.Hazards.Single(), epidemic.Infections, 2, pressures);
         foreach (int distance in new[] { 4, 5, 6 })
         {
             double exact = 0.5 * (Math.Pow(distance, -shape) + Math.Pow(distance - 3, -shape));
-            Assert.Equal(exact, pressures[land.Grid.PlaceOf[Unit($"r{distance}")]], 1e-5);
+            Assert.Equal(exact, pressures[setup.Grid.PlaceOf[Unit($"r{distance}")]], 1e-5);
         }
     }
 }

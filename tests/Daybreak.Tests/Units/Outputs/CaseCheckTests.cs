@@ -28,8 +28,8 @@ public class CaseCheckTests
         var outbreak = RandomOutbreak.Draw(4, features, units: 5, free: null);
         var cloud = new ExactCloud(outbreak, outbreak.FirstDay + 1);
         var (model, today) = (cloud.Model, cloud.Day);
-        var land = new Landscape(model, new UnitGrid(model.Units));
-        var due = new DuePressure(new KnownSituation(land, model.Observed.AsOf(today), today));
+        var setup = new SimulationSetup(model, new UnitGrid(model.Units));
+        var due = new DuePressure(new KnownSituation(setup, model.Observed.AsOf(today), today));
         PlainPeriod latent = new(model.Latent, cloud.Values),
             wait = new(model.ToNotification, cloud.Values);
         double Due(int lag) =>
@@ -45,7 +45,7 @@ public class CaseCheckTests
             {
                 double On(int day) => cloud.Density.Transmission.Pressure(history, cloud.Density.Events, unit, day);
                 double plain = Enumerable.Range(first, today + 1 - first).Sum(day => On(day) * Due(today - day));
-                Assert.Equal(plain, found[land.Grid.PlaceOf[unit]], 1e-5 * (1 + plain));
+                Assert.Equal(plain, found[setup.Grid.PlaceOf[unit]], 1e-5 * (1 + plain));
                 total += plain;
             }
         }
@@ -82,7 +82,7 @@ public class CaseCheckTests
     {
         double[] risk = [0.6, 0.399, 0.0006, 0.0004];
         double Chance(params Candidate[] candidates) =>
-            new UnlikelyCases(new ComingCases(4, [1], [candidates]), risk, [true, true, true, true])
+            new UnlikelyCases(new ExpectedCases(4, [1], [candidates]), risk, [true, true, true, true])
                 .Predict([0, 2], Row.Ids, "notified")
                 .Single(one => one.Subject == "u2")
                 .At;
@@ -96,7 +96,7 @@ public class CaseCheckTests
 
     private static Dictionary<string, Prediction> Groups(Candidate[][] particles, int[] cases)
     {
-        var coming = new ComingCases(Row.Count, [.. particles.Select(_ => 1.0)], particles);
+        var coming = new ExpectedCases(Row.Count, [.. particles.Select(_ => 1.0)], particles);
         var predictions = new CaseGroups(coming, cases, "notified").Predict(Row, new double[Row.Count]);
         return predictions.Where(one => one.Subject is not null).ToDictionary(one => one.Subject);
     }

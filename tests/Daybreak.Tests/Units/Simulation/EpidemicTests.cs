@@ -31,18 +31,20 @@ public class EpidemicTests
         var (model, values) = new RandomModel(features, Units, RandomKey.FromSeed(1).Stream()).Draw(_ => true);
         var (plain, epidemic) = (new PlainTransmission(model, values), Open(model, values, 0));
         var events = new UnitRecord(7) { Notified = 3, Removed = Days };
-        var source = new Case(7, 0, 1, events.Notified, events.Removed);
+        var source = new InfectionTimeline(7, 0, 1, events.Notified, events.Removed);
         int[,] hits = new int[Units, Days];
         List<Meeting> meetings = [];
         epidemic.Load([], default);
         for (int run = 0; run < Runs; run++)
         {
             meetings.Clear();
-            epidemic.Meetings(source, Days, RandomKey.FromSeed(run), meetings);
-            epidemic.Meetings(Case.Outside, Days, RandomKey.FromSeed(~run), meetings);
+            epidemic.DrawMeetings(source, Days, RandomKey.FromSeed(run), meetings);
+            epidemic.DrawMeetings(InfectionTimeline.Outside, Days, RandomKey.FromSeed(~run), meetings);
             var real = meetings.Where(meeting =>
-                meeting.Need
-                < epidemic.Links[meeting.Pathway].Level(meeting.Source < 0 ? Case.Outside : source, meeting.Day)
+                meeting.Threshold
+                < epidemic
+                    .Hazards[meeting.RouteIndex]
+                    .Level(meeting.Source < 0 ? InfectionTimeline.Outside : source, meeting.Day)
             );
             foreach (var (target, day) in real.Select(meeting => (meeting.Target, meeting.Day)).Distinct())
             {
@@ -85,14 +87,14 @@ public class EpidemicTests
             new PlainDensity(outbreak.Model, outbreak.Values, 4),
             Open(outbreak.Model, outbreak.Values, 4)
         );
-        var land = new Landscape(outbreak.Model, new UnitGrid(outbreak.Model.Units));
+        var setup = new SimulationSetup(outbreak.Model, new UnitGrid(outbreak.Model.Units));
         float[] pressures = new float[300];
         epidemic.Load(outbreak.Truth, default);
-        Array.ForEach(epidemic.Links, link => new PressureField(land).Add(link, epidemic.Cases, 3, pressures));
+        Array.ForEach(epidemic.Hazards, link => new PressureField(setup).Add(link, epidemic.Infections, 3, pressures));
         foreach (int unit in Enumerable.Range(0, 300).Where(epidemic.IsSusceptible))
         {
             double plain = density.Transmission.Pressure(outbreak.Truth, density.Events, unit, 3);
-            Assert.Equal(plain, pressures[land.Grid.PlaceOf[unit]], (2e-5 * plain) + 1e-5);
+            Assert.Equal(plain, pressures[setup.Grid.PlaceOf[unit]], (2e-5 * plain) + 1e-5);
         }
     }
 
@@ -108,7 +110,7 @@ public class EpidemicTests
         var rng = RandomKey.FromSeed(3).Stream();
         var (model, values) = new RandomModel(features, Units, rng).Draw(_ => false);
         var (plain, epidemic) = (new PlainSimulator(model, values), Open(model, values, 0));
-        static double[] Summary(Case[] cases) =>
+        static double[] Summary(InfectionTimeline[] cases) =>
             [
                 cases.Length,
                 cases.Count(one => one.Onset <= 4),
@@ -123,7 +125,7 @@ public class EpidemicTests
                 .Select(_ => plain.Run(0, [.. Enumerable.Repeat(Observations.Never, Units)], Days, rng))
                 .Select(run =>
                     Summary([
-                        .. run.History.Select(one => new Case(
+                        .. run.History.Select(one => new InfectionTimeline(
                             one.Unit,
                             one.Day,
                             one.Onset,
@@ -140,11 +142,11 @@ public class EpidemicTests
                 .Select(run =>
                 {
                     epidemic.Run(
-                        [new Infection(0, 0, epidemic.Waits.Begin(0, 0, RandomKey.FromSeed(~run)).Onset)],
+                        [new Infection(0, 0, epidemic.Periods.DrawNew(0, 0, RandomKey.FromSeed(~run)).Onset)],
                         Days,
                         RandomKey.FromSeed(run)
                     );
-                    return Summary(epidemic.Cases.ToArray());
+                    return Summary(epidemic.Infections.ToArray());
                 }),
         ];
         for (int i = 0; i < slow[0].Length; i++)
@@ -166,7 +168,7 @@ public class EpidemicTests
             new(3) { Notified = 5 },
         ];
         var situation = new KnownSituation(
-            new Landscape(model with { ToRemoval = null }, new UnitGrid(model.Units)),
+            new SimulationSetup(model with { ToRemoval = null }, new UnitGrid(model.Units)),
             new Observations(records, []),
             5
         );
@@ -180,7 +182,7 @@ public class EpidemicTests
     internal static Epidemic Open(UnitModel model, double[] values, int today)
     {
         var epidemic = new Epidemic(
-            new KnownSituation(new Landscape(model, new UnitGrid(model.Units)), model.Observed.AsOf(today), today)
+            new KnownSituation(new SimulationSetup(model, new UnitGrid(model.Units)), model.Observed.AsOf(today), today)
         );
         epidemic.Bind(values);
         return epidemic;

@@ -8,7 +8,7 @@ namespace Daybreak.Models.Units.Control;
 /// One thread's carrying out of a policy. It chooses units by known cases and removals alone. Only a visit looks at
 /// the hidden state, and only of the unit visited.
 /// </summary>
-internal sealed class Campaign : IResponse
+internal sealed class Campaign : IControlResponse
 {
     private readonly KnownSituation situation;
     private readonly Policy policy;
@@ -16,7 +16,7 @@ internal sealed class Campaign : IResponse
         vaccinations,
         restrictions,
         removals;
-    private readonly Suspicion? suspicion;
+    private readonly VisitRanking? suspicion;
     private readonly bool[] restrictedRoutes;
     private readonly HashSet<int> known = [];
     private readonly Dictionary<int, int> protectedFrom = [],
@@ -26,22 +26,22 @@ internal sealed class Campaign : IResponse
 
     /// <param name="situation">Where it starts.</param>
     /// <param name="policy">What to do.</param>
-    /// <param name="belief">Needed for visits.</param>
-    public Campaign(KnownSituation situation, Policy policy, Belief? belief = null)
+    /// <param name="estimates">Needed for visits.</param>
+    public Campaign(KnownSituation situation, Policy policy, TodaysEstimates? estimates = null)
     {
         (this.situation, this.policy) = (situation, policy);
         RingQueue? Queue(Ring? ring) =>
-            ring is { Radius: < double.PositiveInfinity } ? new(situation.Land, ring) : null;
+            ring is { Radius: < double.PositiveInfinity } ? new(situation.Setup, ring) : null;
         (culls, vaccinations, restrictions) = (
             Queue(policy.Cull),
             Queue(policy.Vaccinate?.Ring),
             Queue(policy.Restrict?.Ring)
         );
         removals = Queue(policy.Remove is { } remove ? new Ring(0, remove.Within, remove.Capacity) : null);
-        suspicion = policy.Visit is null ? null : new Suspicion(situation, belief!);
+        suspicion = policy.Visit is null ? null : new VisitRanking(situation, estimates!);
         restrictedRoutes =
         [
-            .. situation.Land.Pathways.Select(pathway =>
+            .. situation.Setup.Routes.Select(pathway =>
                 policy.Restrict?.Routes?.Contains(pathway.Term.Route.Name)
                 ?? pathway.Term.Kind != Daybreak.Models.Units.Definition.HazardTermKind.Spark
             ),
@@ -65,7 +65,7 @@ internal sealed class Campaign : IResponse
         suspicion?.Begin(future);
         foreach (
             var found in epidemic
-                .Cases.ToArray()
+                .Infections.ToArray()
                 .Where(found => KnownOn(found) <= epidemic.Day)
                 .OrderBy(found => (KnownOn(found), found.Unit))
         )
@@ -83,7 +83,7 @@ internal sealed class Campaign : IResponse
         int day = epidemic.Day;
         bool Open(int unit) => epidemic.IsPresent(unit) && !known.Contains(unit);
         List<int> news = [];
-        foreach (ref readonly var found in epidemic.Cases)
+        foreach (ref readonly var found in epidemic.Infections)
         {
             if (KnownOn(found) == day && known.Add(found.Unit))
             {
@@ -119,7 +119,7 @@ internal sealed class Campaign : IResponse
         restrictions?.Serve(day, unit => epidemic.IsPresent(unit) && Restrict(unit, day));
     }
 
-    public double Share(in Meeting meeting)
+    public double TransmissionFactor(in Meeting meeting)
     {
         if (protectedFrom.GetValueOrDefault(meeting.Target, Observations.Never) <= meeting.Day)
         {
@@ -128,7 +128,7 @@ internal sealed class Campaign : IResponse
 
         if (
             policy.Restrict is not { } rule
-            || !restrictedRoutes[meeting.Pathway]
+            || !restrictedRoutes[meeting.RouteIndex]
             || (meeting.Source >= 0 && situation.Model.Units.Distance(meeting.Source, meeting.Target) < rule.Beyond)
         )
         {
@@ -152,7 +152,7 @@ internal sealed class Campaign : IResponse
         return true;
     }
 
-    private int KnownOn(in Case infection) =>
+    private int KnownOn(in InfectionTimeline infection) =>
         situation.Model.FullyObserved ? infection.Day
         : situation.IsConfirmed(infection.Unit) ? situation.KnownSince[infection.Unit]
         : infection.Notified;
@@ -165,8 +165,8 @@ internal sealed class Campaign : IResponse
     }
 
     private bool Finds(Epidemic epidemic, int unit) =>
-        epidemic.CaseOf(unit) is >= 0 and var index
-        && epidemic.Cases[index].Onset <= epidemic.Day
+        epidemic.IndexOf(unit) is >= 0 and var index
+        && epidemic.Infections[index].Onset <= epidemic.Day
         && key.With(~unit).With(epidemic.Day).Uniform() < policy.Visit!.Sensitivity;
 
     private bool IsRestricted(int unit, int day) => day < restrictedUntil.GetValueOrDefault(unit, int.MinValue);

@@ -3,7 +3,7 @@ using Daybreak.Models.Units.Simulation;
 namespace Daybreak.Models.Units.Control;
 
 /// <summary>One thread's queue of the units that wait for one measure.</summary>
-internal sealed class RingQueue(Landscape land, Ring ring)
+internal sealed class RingQueue(SimulationSetup setup, Ring ring)
 {
     private readonly Queue<(int Unit, int Due)> queue = [];
     private readonly HashSet<int> waiting = [];
@@ -19,7 +19,9 @@ internal sealed class RingQueue(Landscape land, Ring ring)
     public void Surround(int unit, int day)
     {
         foreach (
-            int near in rings.TryGetValue(unit, out int[]? known) ? known : rings[unit] = land.Within(unit, ring.Radius)
+            int near in rings.TryGetValue(unit, out int[]? known)
+                ? known
+                : rings[unit] = setup.Within(unit, ring.Radius)
         )
         {
             Add(near, day);

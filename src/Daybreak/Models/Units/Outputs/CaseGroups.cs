@@ -16,7 +16,7 @@ namespace Daybreak.Models.Units.Outputs;
 /// <param name="coming">What was expected.</param>
 /// <param name="cases">The units that became cases.</param>
 /// <param name="target">What the cases are called.</param>
-internal sealed class CaseGroups(ComingCases coming, int[] cases, string target)
+internal sealed class CaseGroups(ExpectedCases coming, int[] cases, string target)
 {
     /// <summary>The distribution needs a correlation below 1.</summary>
     private const double MostCorrelation = 0.99;

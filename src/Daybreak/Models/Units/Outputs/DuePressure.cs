@@ -17,10 +17,10 @@ internal sealed class DuePressure
     private const double Neglected = 1e-6;
 
     private readonly KnownSituation situation;
-    private readonly Landscape land;
-    private readonly Link[] links;
+    private readonly SimulationSetup setup;
+    private readonly RouteHazard[] links;
     private readonly KernelRow[] rows;
-    private readonly NotificationWaits waits;
+    private readonly PeriodSampler waits;
     private readonly Aligned<float> sum;
 
     /// <summary>For the exposure of today and each day before, the chance that its infections are due tomorrow.</summary>
@@ -29,19 +29,19 @@ internal sealed class DuePressure
     public DuePressure(KnownSituation situation)
     {
         this.situation = situation;
-        land = situation.Land;
-        links = [.. land.Pathways.Select((_, index) => new Link(land, index))];
-        rows = [.. land.Pathways.Select(pathway => new KernelRow(land, pathway))];
-        waits = new NotificationWaits(land.Model, situation.ToRemoval);
-        sum = new(land.Model.Units.Count);
+        setup = situation.Setup;
+        links = [.. setup.Routes.Select((_, index) => new RouteHazard(setup, index))];
+        rows = [.. setup.Routes.Select(pathway => new KernelRow(setup, pathway))];
+        waits = new PeriodSampler(setup.Model, situation.ToRemoval);
+        sum = new(setup.Model.Units.Count);
     }
 
     /// <summary>Every unit's in the grid's order, and then the same for units of average susceptibility.</summary>
     public double[] Of(UnitParticle particle)
     {
-        int units = land.Model.Units.Count;
+        int units = setup.Model.Units.Count;
         var pressures = new double[2 * units];
-        double[] values = land.Model.Parameters.ToValues(particle.Position);
+        double[] values = setup.Model.Parameters.ToValues(particle.Position);
         if (!waits.Bind(values))
         {
             return pressures;
@@ -75,7 +75,7 @@ internal sealed class DuePressure
         due.Clear();
         for (double sooner = 0; sooner < 1 - Neglected && due.Count < Period.Longest; )
         {
-            double within = land.Model.FullyObserved ? 1 : waits.NotifiedWithin(due.Count);
+            double within = setup.Model.FullyObserved ? 1 : waits.NotifiedWithin(due.Count);
             due.Add(within - sooner);
             sooner = within;
         }
@@ -83,11 +83,11 @@ internal sealed class DuePressure
 
     /// <summary>Fills <see cref="sum"/> with one pathway's pressures, but for the factor of susceptibility.</summary>
     [MethodImpl(Simd.Hot)]
-    private void SumSources(Link link, UnitParticle particle)
+    private void SumSources(RouteHazard link, UnitParticle particle)
     {
         if (link.IsSpark)
         {
-            sum.Span.Fill((float)Strength(link, Case.Outside));
+            sum.Span.Fill((float)Strength(link, InfectionTimeline.Outside));
             return;
         }
 
@@ -103,11 +103,11 @@ internal sealed class DuePressure
                 continue;
             }
 
-            if (link.Pathway.Term.Kind == HazardTermKind.Uniform)
+            if (link.Compiled.Term.Kind == HazardTermKind.Uniform)
             {
                 everywhere += strength * link.Kernel(0, 0);
             }
-            else if (link.Pathway.Partners is null)
+            else if (link.Compiled.Partners is null)
             {
                 AddToAll(link, source.Unit, strength);
             }
@@ -120,15 +120,15 @@ internal sealed class DuePressure
         TensorPrimitives.Add(sum.Span, (float)everywhere, sum.Span);
     }
 
-    private void AddToAll(Link link, int source, double strength)
+    private void AddToAll(RouteHazard link, int source, double strength)
     {
         var row = rows[link.Index];
-        float factor = row.Fill(source, strength, 0, land.Model.Units.Count);
-        row.Values[land.Grid.PlaceOf[source]] = 0;
+        float factor = row.Fill(source, strength, 0, setup.Model.Units.Count);
+        row.Values[setup.Grid.PlaceOf[source]] = 0;
         TensorPrimitives.MultiplyAdd(row.Values, factor, sum.Span, sum.Span);
     }
 
-    private void AddToPartners(Link link, in Case source)
+    private void AddToPartners(RouteHazard link, in InfectionTimeline source)
     {
         foreach (var contact in link.Partners(source.Unit, outgoing: true))
         {
@@ -136,17 +136,22 @@ internal sealed class DuePressure
             if (strength > 0)
             {
                 double kernel = link.Kernel(source.Unit, contact.To, contact.Weight);
-                sum[land.Grid.PlaceOf[contact.To]] += (float)(strength * kernel);
+                sum[setup.Grid.PlaceOf[contact.To]] += (float)(strength * kernel);
             }
         }
     }
 
     /// <summary>A source's infectivity, times its levels on some days as far as each falls due tomorrow.</summary>
     [MethodImpl(Simd.Hot)]
-    private double Strength(Link link, in Case source, int from = int.MinValue, int to = int.MaxValue)
+    private double Strength(
+        RouteHazard link,
+        in InfectionTimeline source,
+        int from = int.MinValue,
+        int to = int.MaxValue
+    )
     {
         int today = situation.Today;
-        int first = Math.Max(Math.Max(from, land.Model.Start ?? from), Math.Max(source.Onset, today + 1 - due.Count));
+        int first = Math.Max(Math.Max(from, setup.Model.Start ?? from), Math.Max(source.Onset, today + 1 - due.Count));
         int last = Math.Min(to, Math.Min(today, source.Removed - 1));
         double level = 0;
         for (int day = first; day <= last; day++)

@@ -26,7 +26,7 @@ internal sealed class FittedCurves(SimulatedFutures futures, int step)
 
     public ResultTable Table()
     {
-        var pathways = futures.Situation.Land.Pathways;
+        var pathways = futures.Situation.Setup.Routes;
         foreach (var named in pathways.GroupBy(pathway => pathway.Term.Route.Name))
         {
             foreach (var (index, pathway) in named.Index())
@@ -78,9 +78,9 @@ internal sealed class FittedCurves(SimulatedFutures futures, int step)
         Enumerable.Range(0, Points + 1).Select(point => double.Lerp(low, high, point / (double)Points));
 
     /// <summary>Out to where the typical kernel has fallen to a hundredth of a nearest neighbour's.</summary>
-    private IEnumerable<double> Distances(Pathway pathway)
+    private IEnumerable<double> Distances(CompiledRoute pathway)
     {
-        var (grid, values) = (futures.Situation.Land.Grid, futures.TypicalValues());
+        var (grid, values) = (futures.Situation.Setup.Grid, futures.TypicalValues());
         double near = pathway.Range.Bounds(values, grid.Spacing, grid.Spacing).High,
             far = grid.Spacing;
         while (far > 0 && far < grid.Extent && pathway.Range.Bounds(values, far, grid.Extent).High > 0.01 * near)

@@ -26,10 +26,10 @@ internal static class Hindsight
     public static ResultTable Table(SimulatedFutures futures, IDays days)
     {
         var known = futures.Situation;
-        var scratch = new Attribution?[futures.Posterior.Workers.Count];
+        var scratch = new SourceAttribution?[futures.Posterior.Workers.Count];
         var histories = futures.Map("hindsight", Histories, draw =>
         {
-            var attribution = scratch[draw.Worker] ??= new(known.Land);
+            var attribution = scratch[draw.Worker] ??= new(known.Setup);
             return new Numbers(PValues(known, draw, attribution));
         });
 
@@ -78,7 +78,7 @@ internal static class Hindsight
     }
 
     /// <summary>One history's, for each known case. A first or given infection has 1.</summary>
-    private static double[] PValues(KnownSituation known, Draw draw, Attribution attribution)
+    private static double[] PValues(KnownSituation known, ParticleDraw draw, SourceAttribution attribution)
     {
         Infection[] history = [.. draw.Particle.Infections];
         Array.Sort(Array.ConvertAll(history, infection => infection.Day), history);
@@ -105,18 +105,18 @@ internal static class Hindsight
             double offset = rng.NextDouble();
             for (int i = 0; i < perDay; i++)
             {
-                int unit = known.Land.Grid.UnitAt[Math.Min(units - 1, (int)((i + offset) * units / perDay))];
-                int index = epidemic.CaseOf(unit);
+                int unit = known.Setup.Grid.UnitAt[Math.Min(units - 1, (int)((i + offset) * units / perDay))];
+                int index = epidemic.IndexOf(unit);
                 if (known.Removed[unit] >= day && (index < 0 || history[index].Day >= day))
                 {
-                    var supposed = new Case(unit, day, day, Observations.Never, Observations.Never);
+                    var supposed = new InfectionTimeline(unit, day, day, Observations.Never, Observations.Never);
                     attribution.Of(supposed, out double pressure);
                     sampled.Add(PressureField.Chance(pressure));
                 }
             }
         }
 
-        double[] infecting = Array.ConvertAll(known.KnownCases, unit => weakest[epidemic.CaseOf(unit)]);
+        double[] infecting = Array.ConvertAll(known.KnownCases, unit => weakest[epidemic.IndexOf(unit)]);
         return PValues(infecting, [.. sampled], (double)units / perDay);
     }
 
@@ -125,20 +125,20 @@ internal static class Hindsight
     private static double WeakestLink(
         KnownSituation known,
         Epidemic epidemic,
-        Attribution attribution,
+        SourceAttribution attribution,
         int index,
         double[] weakest
     )
     {
         var likeliest = new Cause(-1, 0, 0);
-        var causes = attribution.Of(epidemic.Cases[index], out double pressure);
+        var causes = attribution.Of(epidemic.Infections[index], out double pressure);
         foreach (var cause in causes)
         {
             likeliest = cause.Hazard > likeliest.Hazard ? cause : likeliest;
         }
 
         int source = likeliest.Source;
-        bool inherits = source >= 0 && !known.IsCase[epidemic.Cases[source].Unit] && weakest[source] > 0;
+        bool inherits = source >= 0 && !known.IsCase[epidemic.Infections[source].Unit] && weakest[source] > 0;
         return Math.Min(PressureField.Chance(pressure), inherits ? weakest[source] : 1);
     }
 

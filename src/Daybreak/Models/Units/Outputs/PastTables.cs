@@ -19,15 +19,15 @@ internal sealed class PastTables(SimulatedFutures futures, IDays days)
     {
         int first = particles.Select(FirstDay).Order().ElementAt(particles.Length / 100),
             steps = Math.Max(0, futures.Today + 1 - first);
-        var courses = new Course[particles.Length];
+        var courses = new DailyCounts[particles.Length];
         futures.Posterior.Workers.For(courses.Length, (i, _) =>
-            courses[i] = Course.Of(
+            courses[i] = DailyCounts.Of(
                 Array.ConvertAll(particles[i].Infections.ToArray(), futures.Situation.SoFar),
                 first,
                 steps
             )
         );
-        (string Name, Func<Course, int[]> Counts)[] variables =
+        (string Name, Func<DailyCounts, int[]> Counts)[] variables =
         [
             (UnitForecast.Infections, course => course.Infections),
             (UnitForecast.Notified, course => course.Notified),

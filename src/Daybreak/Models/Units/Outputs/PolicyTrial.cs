@@ -17,9 +17,9 @@ internal static class PolicyTrial
         IReadOnlyList<Policy> policies
     )
     {
-        var belief = policies.All(policy => policy.Visit is null)
+        var estimates = policies.All(policy => policy.Visit is null)
             ? null
-            : new Belief(
+            : new TodaysEstimates(
                 PresentRisk.Of(sampler, futures, 0, new double[futures.Model.Units.Count]).Infected,
                 futures.TypicalValues()
             );
@@ -28,7 +28,7 @@ internal static class PolicyTrial
             .Map("futures", UnitForecast.Count(futures), draw => new Trial(
                 Array.ConvertAll(
                     campaigns[draw.Worker] ??= [
-                        .. policies.Select(policy => new Campaign(futures.Situation, policy, belief)),
+                        .. policies.Select(policy => new Campaign(futures.Situation, policy, estimates)),
                     ],
                     campaign =>
                     {
@@ -78,16 +78,16 @@ internal static class PolicyTrial
     {
         public static Outcome Of(Epidemic epidemic, Campaign campaign, ForecastHorizon horizon)
         {
-            int lost = campaign.Culled.Count(unit => epidemic.CaseOf(unit) < 0),
+            int lost = campaign.Culled.Count(unit => epidemic.IndexOf(unit) < 0),
                 end = horizon.Today;
-            foreach (ref readonly var infection in epidemic.Cases)
+            foreach (ref readonly var infection in epidemic.Infections)
             {
                 lost += infection.Removed > horizon.Today ? 1 : 0;
                 end = Math.Max(end, infection.Removed);
             }
 
             return new(
-                Course.Of(epidemic.Cases, horizon.Today + 1, horizon.Steps).Infections,
+                DailyCounts.Of(epidemic.Infections, horizon.Today + 1, horizon.Steps).Infections,
                 lost,
                 end - horizon.Today,
                 campaign.Vaccinated

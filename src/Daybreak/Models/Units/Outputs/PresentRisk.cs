@@ -51,7 +51,7 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
             {
                 draw.Epidemic.Load(draw.Particle.Infections, draw.Key);
                 bool open = conditionals?.Open(draw.Worker, draw.Particle) == true;
-                foreach (var infection in draw.Epidemic.Cases)
+                foreach (var infection in draw.Epidemic.Infections)
                 {
                     if (open && !isCase[infection.Unit])
                     {
@@ -67,7 +67,7 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
                 {
                     foreach (int unit in turns[draw.Index % turns.Length])
                     {
-                        if (draw.Epidemic.CaseOf(unit) < 0)
+                        if (draw.Epidemic.IndexOf(unit) < 0)
                         {
                             // As many particles as the unit has turns stand for them all.
                             tally.Weigh(
@@ -86,7 +86,7 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
             }
         );
         double[] Mean(Func<PresentRisk, double[]> part) =>
-            Sums.Of(tallies.Select(tally => part(tally.Sums)), 1.0 / futures.Particles);
+            ArraySums.Of(tallies.Select(tally => part(tally.Sums)), 1.0 / futures.Particles);
         return new(
             [.. Mean(sums => sums.Infected).Select((chance, unit) => isCase[unit] ? 1 : Math.Min(1, chance))],
             Mean(sums => sums.Notified),
@@ -142,7 +142,7 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
 
     private sealed class Weighing(int count, int today, int steps, double onwardEvery) : IPortable<Weighing>
     {
-        private readonly Offspring offspring = new();
+        private readonly OffspringSampler offspring = new();
 
         public PresentRisk Sums { get; private init; } = new(new double[count], new double[count], new double[count]);
 
@@ -153,21 +153,21 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
             new(0, 0, 0, 0) { Sums = new((double[])parts[0], (double[])parts[1], (double[])parts[2]) };
 
         /// <summary>Takes an infection as the particle has it.</summary>
-        public void Count(in Draw draw, in Daybreak.Models.Units.Simulation.Case infection)
+        public void Count(in ParticleDraw draw, in Daybreak.Models.Units.Simulation.InfectionTimeline infection)
         {
             Sums.Infected[infection.Unit]++;
             if (infection.Removed > today)
             {
                 Sums.Notified[infection.Unit] +=
                     infection.Notified is not Observations.Never && infection.Notified > today
-                        ? draw.Epidemic.Waits.NotifiedWithin(steps, infection.Onset, today)
+                        ? draw.Epidemic.Periods.NotifiedWithin(steps, infection.Onset, today)
                         : 0;
                 Sums.Onward[infection.Unit] += offspring.Count(draw.Epidemic, infection, draw.Key.With(infection.Unit));
             }
         }
 
         [MethodImpl(Simd.Hot)]
-        public void Weigh(InfectionProbabilities conditionals, in Draw draw, int unit, double weight)
+        public void Weigh(InfectionProbabilities conditionals, in ParticleDraw draw, int unit, double weight)
         {
             double chance = weight * conditionals.Weigh(draw.Worker, unit, out IUnitConditional conditional);
             Sums.Infected[unit] += chance;
@@ -176,7 +176,7 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
                 return;
             }
 
-            var (waits, key) = (draw.Epidemic.Waits, draw.Key.With(~unit));
+            var (waits, key) = (draw.Epidemic.Periods, draw.Key.With(~unit));
             double notified = 0,
                 left = key.Uniform();
             Infection drawn = default;

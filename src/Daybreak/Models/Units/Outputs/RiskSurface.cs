@@ -38,7 +38,7 @@ internal sealed record RiskSurface(double[] Risk, double[] Exposure, int[] Parti
 
         double[] risk = new double[units],
             exposure = new double[units];
-        int[] placeOf = today.Land.Grid.PlaceOf;
+        int[] placeOf = today.Setup.Grid.PlaceOf;
         foreach (double[] values in pressures.Select(numbers => numbers.Values))
         {
             for (int unit = 0; unit < units; unit++)

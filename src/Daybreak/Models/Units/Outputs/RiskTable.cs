@@ -22,7 +22,7 @@ internal static class RiskTable
     public static ResultTable Of(UnitSampler sampler, SimulatedFutures futures, int steps)
     {
         var (situation, units) = (futures.Situation, futures.Model.Units);
-        var coming = ComingRisk.Of(futures, steps);
+        var coming = FutureRisk.Of(futures, steps);
         var present = PresentRisk.Of(sampler, futures, steps, coming.Infected);
         int[] status = [.. units.Ids.Select((_, unit) => Array.IndexOf(Statuses, Status(situation, unit)))];
         string[] place =

@@ -33,8 +33,11 @@ internal sealed class SimulatedFiles(UnitModelFile file)
                 ]),
             }
         );
-        var land = new Landscape(structure.Model, structure.Grid);
-        if (land.Pathways.Where((_, index) => !new Link(land, index).Admits(values)).FirstOrDefault() is { } pathway)
+        var setup = new SimulationSetup(structure.Model, structure.Grid);
+        if (
+            setup.Routes.Where((_, index) => !new RouteHazard(setup, index).Admits(values)).FirstOrDefault() is
+            { } pathway
+        )
         {
             throw new DaybreakException(
                 Fault.Usage,
@@ -43,19 +46,19 @@ internal sealed class SimulatedFiles(UnitModelFile file)
         }
 
         return structure.Limit.Holds(values)
-            ? Of(land, SimulatedOutbreak.Of(land, values, until, key, policy))
+            ? Of(setup, SimulatedOutbreak.Of(setup, values, until, key, policy))
             : throw new DaybreakException(
                 Fault.Usage,
                 "At these values of the parameters, some pair of units has a chance of infection of 1 or more. Give other values with --set, or use form = \"rate\"."
             );
     }
 
-    public SimulatedData Of(Landscape land, SimulatedOutbreak outbreak) =>
+    public SimulatedData Of(SimulationSetup setup, SimulatedOutbreak outbreak) =>
         new(
             [
                 Units(outbreak),
                 .. file.TestTable is { } tests ? [Tests(tests, outbreak)] : Array.Empty<ResultTable>(),
-                Truth(land, outbreak),
+                Truth(setup, outbreak),
             ],
             Keys()
         );
@@ -112,18 +115,18 @@ internal sealed class SimulatedFiles(UnitModelFile file)
         return table;
     }
 
-    private ResultTable Truth(Landscape land, SimulatedOutbreak outbreak)
+    private ResultTable Truth(SimulationSetup setup, SimulatedOutbreak outbreak)
     {
         var ids = file.Model.Units.Ids;
         var table = new ResultTable("true-infections", "id", "infected", "infectious", "source", "route");
-        foreach (var one in outbreak.Cases)
+        foreach (var one in outbreak.Infections)
         {
             table.Add(
                 ids[one.Unit],
                 Label(one.Day),
                 Label(one.Onset),
                 one.Source < 0 ? null : ids[one.Source],
-                one.Pathway < 0 ? null : land.Pathways[one.Pathway].Term.Route.Name
+                one.RouteIndex < 0 ? null : setup.Routes[one.RouteIndex].Term.Route.Name
             );
         }
 

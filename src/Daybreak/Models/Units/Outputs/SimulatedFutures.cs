@@ -6,10 +6,10 @@ using Daybreak.Parallelism;
 namespace Daybreak.Models.Units.Outputs;
 
 /// <summary>A day's particles, and a simulator for each thread to take them forward with.</summary>
-/// <param name="land">The model.</param>
+/// <param name="setup">The model.</param>
 /// <param name="posterior">The particles.</param>
 /// <param name="carrySteps">By route, how many steps of contacts to carry forward. Null for the default days.</param>
-internal sealed class SimulatedFutures(Landscape land, Posterior posterior, Func<string, int>? carrySteps = null)
+internal sealed class SimulatedFutures(SimulationSetup setup, Posterior posterior, Func<string, int>? carrySteps = null)
 {
     /// <summary>Sums are kept apart for this many runs of the work, whatever the number of threads, so that their order is fixed.</summary>
     public const int Blocks = 16;
@@ -17,14 +17,18 @@ internal sealed class SimulatedFutures(Landscape land, Posterior posterior, Func
     private readonly Epidemic?[] epidemics = new Epidemic[posterior.Workers.Count];
 
     public KnownSituation Situation { get; } =
-        new(land, land.Model.Observed.AsOf(posterior.Day), posterior.Day)
+        new(setup, setup.Model.Observed.AsOf(posterior.Day), posterior.Day)
         {
-            Carried = RecentContacts.Of(land.Model, posterior.Day, carrySteps ?? (_ => RecentContacts.DefaultDays)),
+            CarriedContacts = RecentContacts.Of(
+                setup.Model,
+                posterior.Day,
+                carrySteps ?? (_ => RecentContacts.DefaultDays)
+            ),
         };
 
     public Posterior Posterior { get; } = posterior;
 
-    public UnitModel Model => land.Model;
+    public UnitModel Model => setup.Model;
 
     public int Today => Posterior.Day;
 
@@ -47,7 +51,7 @@ internal sealed class SimulatedFutures(Landscape land, Posterior posterior, Func
         ]);
 
     /// <summary>Runs <paramref name="body"/> on each of so many draws, and returns what it gives in order.</summary>
-    public T[] Map<T>(string purpose, int count, Func<Draw, T> body)
+    public T[] Map<T>(string purpose, int count, Func<ParticleDraw, T> body)
         where T : IPortable<T>
     {
         var key = Posterior.Key.With(purpose);
@@ -55,7 +59,7 @@ internal sealed class SimulatedFutures(Landscape land, Posterior posterior, Func
     }
 
     /// <summary>Runs <paramref name="body"/> on each of so many draws, with one of a few tallies, and returns those.</summary>
-    public T[] Tally<T>(string purpose, int count, Func<T> blank, Action<Draw, T> body)
+    public T[] Tally<T>(string purpose, int count, Func<T> blank, Action<ParticleDraw, T> body)
         where T : IPortable<T>
     {
         var (blocks, key) = (Math.Min(Blocks, count), Posterior.Key.With(purpose));
@@ -72,13 +76,19 @@ internal sealed class SimulatedFutures(Landscape land, Posterior posterior, Func
         });
     }
 
-    private Draw Open(int index, int count, int worker, RandomKey key)
+    private ParticleDraw Open(int index, int count, int worker, RandomKey key)
     {
         var (epidemic, particle) = (epidemics[worker] ??= new Epidemic(Situation), Particle(index, count));
         epidemic.Bind(Values(particle));
-        return new Draw(index, worker, particle, epidemic, key.With(index));
+        return new ParticleDraw(index, worker, particle, epidemic, key.With(index));
     }
 }
 
 /// <summary>One particle, with a simulator that is bound to its parameters and a source of randomness of its own.</summary>
-internal readonly record struct Draw(int Index, int Worker, UnitParticle Particle, Epidemic Epidemic, RandomKey Key);
+internal readonly record struct ParticleDraw(
+    int Index,
+    int Worker,
+    UnitParticle Particle,
+    Epidemic Epidemic,
+    RandomKey Key
+);

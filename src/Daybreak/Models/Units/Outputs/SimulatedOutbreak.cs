@@ -6,10 +6,10 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Outputs;
 
 /// <summary>A whole outbreak in a model's population.</summary>
-/// <param name="Cases">The truth, in order of infection. Their later events may be after <paramref name="LastDay"/>.</param>
+/// <param name="Infections">The truth, in order of infection. Their later events may be after <paramref name="LastDay"/>.</param>
 /// <param name="Observed">What would be known on <paramref name="LastDay"/>.</param>
 /// <param name="LastDay">The last day simulated.</param>
-internal sealed record SimulatedOutbreak(Case[] Cases, Observations Observed, int LastDay)
+internal sealed record SimulatedOutbreak(InfectionTimeline[] Infections, Observations Observed, int LastDay)
 {
     /// <summary>How many steps to simulate where neither the user nor the data says.</summary>
     private const int DefaultSteps = 365;
@@ -19,20 +19,20 @@ internal sealed record SimulatedOutbreak(Case[] Cases, Observations Observed, in
     /// data's other events serve only to say when: from the start or the first event, to the last. Its tests are
     /// made again on the same units and days.
     /// </summary>
-    /// <param name="land">The model.</param>
+    /// <param name="setup">The model.</param>
     /// <param name="values">One for every parameter.</param>
     /// <param name="until">The last day, in place of the data's.</param>
     /// <param name="key">The source of all randomness.</param>
     /// <param name="policy">Control, if any. It may not have visits.</param>
     public static SimulatedOutbreak Of(
-        Landscape land,
+        SimulationSetup setup,
         double[] values,
         int? until,
         RandomKey key,
         Policy? policy = null
     )
     {
-        var model = land.Model;
+        var model = setup.Model;
         int[] events =
         [
             .. model
@@ -58,10 +58,10 @@ internal sealed record SimulatedOutbreak(Case[] Cases, Observations Observed, in
         var toRemoval = model.ToRemoval
             ?? (
                 model.FullyObserved
-                    ? new KnownSituation(land, model.Observed, events.Append(start).Max()).ToRemoval
+                    ? new KnownSituation(setup, model.Observed, events.Append(start).Max()).ToRemoval
                     : new FixedPeriod(0)
             );
-        var situation = new KnownSituation(land, new Observations([], []), start, toRemoval);
+        var situation = new KnownSituation(setup, new Observations([], []), start, toRemoval);
         var (epidemic, campaign) = (new Epidemic(situation), policy is null ? null : new Campaign(situation, policy));
         epidemic.Bind(values);
         (int Unit, int Day)[] given =
@@ -81,14 +81,14 @@ internal sealed record SimulatedOutbreak(Case[] Cases, Observations Observed, in
                 .Select(one => new Infection(
                     one.Unit,
                     one.Day,
-                    epidemic.Waits.Begin(one.Unit, one.Day, key.With(one.Unit)).Onset
+                    epidemic.Periods.DrawNew(one.Unit, one.Day, key.With(one.Unit)).Onset
                 )),
         ];
         epidemic.Run(first, last - start, key, campaign);
 
-        Case[] cases = [.. epidemic.Cases];
+        InfectionTimeline[] cases = [.. epidemic.Infections];
         var culls = (campaign?.Culled ?? [])
-            .Where(unit => epidemic.CaseOf(unit) < 0)
+            .Where(unit => epidemic.IndexOf(unit) < 0)
             .Select(unit => new UnitRecord(unit) { Removed = epidemic.RemovalOf(unit) });
         var records = cases.Select(one =>
             new UnitRecord(one.Unit) { Notified = one.Notified, Removed = one.Removed } is var record
@@ -103,7 +103,7 @@ internal sealed record SimulatedOutbreak(Case[] Cases, Observations Observed, in
         );
         var rng = key.With("tests").Stream();
         bool Detectable(FieldTest test) =>
-            epidemic.CaseOf(test.Unit) is >= 0 and var index
+            epidemic.IndexOf(test.Unit) is >= 0 and var index
             && (test.NeedsOnset ? cases[index].Onset : cases[index].Day) <= Math.Min(test.Day, cases[index].Removed);
         var tests = model.Observed.Tests.Select(test =>
             test with

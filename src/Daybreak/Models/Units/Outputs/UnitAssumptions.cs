@@ -25,7 +25,7 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
         [
             .. ListOfUnits(),
             .. Silence(),
-            .. situation.Carried.SelectMany(route => Contacts(route.Key, route.Value)),
+            .. situation.CarriedContacts.SelectMany(route => Contacts(route.Key, route.Value)),
             .. Culls(),
             .. ConfirmedCases(),
             .. Transmission(),
@@ -61,7 +61,7 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
         string route = Quote(name),
             window = $"{days.InWords(recent.First)} to {days.InWords(recent.Last)}";
         string remedy = "If they have stopped, set carry_days = 0 in the route.";
-        if (recent.SilentAfter is int end)
+        if (recent.StoppedAfter is int end)
         {
             yield return new(
                 Headline.Estimates | Ahead,
@@ -133,7 +133,7 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
     /// <summary>A route's phases are routes of one name, each with its own multiplier by day.</summary>
     private IEnumerable<Assumption> Transmission()
     {
-        var routes = situation.Land.Pathways.Select(pathway => pathway.Term.Route).GroupBy(route => route.Name);
+        var routes = situation.Setup.Routes.Select(pathway => pathway.Term.Route).GroupBy(route => route.Name);
         bool anyChanges = false;
         foreach (var phases in routes)
         {

@@ -16,17 +16,18 @@ internal static class UnitForecast
     /// <summary>A future for each particle, within limits.</summary>
     public static int Count(SimulatedFutures futures) => Math.Clamp(futures.Particles, FewestFutures, MostFutures);
 
-    public static Course[] Run(SimulatedFutures futures, int steps, int count) => futures.Map("futures", count, draw =>
+    public static DailyCounts[] Run(SimulatedFutures futures, int steps, int count) =>
+        futures.Map("futures", count, draw =>
         {
             draw.Epidemic.Run(draw.Particle.Infections, steps, draw.Key);
-            return Course.Of(draw.Epidemic.Cases, futures.Today + 1, steps);
+            return DailyCounts.Of(draw.Epidemic.Infections, futures.Today + 1, steps);
         });
 
     public static ResultTable Table(SimulatedFutures futures, ForecastHorizon horizon)
     {
         var courses = Run(futures, horizon.Steps, Count(futures));
         var forecast = new ForecastTable(horizon);
-        void Add(string target, Func<Course, int[]> counts)
+        void Add(string target, Func<DailyCounts, int[]> counts)
         {
             forecast.AddCounts(target, ForecastTable.Everywhere, courses.Length, (future, step) =>
                 counts(courses[future])[step]

@@ -19,16 +19,16 @@ internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDict
         ForecastDays = 14,
         PolicyDays = 90;
 
-    public Landscape Land => field ??= new(sampler.Model, sampler.Engines.Structure.Grid);
+    public SimulationSetup Setup => field ??= new(sampler.Model, sampler.Engines.Structure.Grid);
 
     public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) =>
-        new NextDay(Land, day).Predict(cloud, key);
+        new NextDayChecks(Setup, day).Predict(cloud, key);
 
     public IReadOnlyList<ResultTable> Results(Posterior posterior)
     {
         var futures = FuturesOf(posterior);
         var past = new PastTables(futures, days);
-        var trees = new Ancestry(futures);
+        var trees = new TransmissionTrees(futures);
         int week = ForecastHorizon.StepsIn(Week, days);
         return
         [
@@ -71,7 +71,7 @@ internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDict
         return new UnitAssumptions(futures.Situation, futures.TypicalValues(), days).All();
     }
 
-    private SimulatedFutures FuturesOf(Posterior posterior) => new(Land, posterior, CarrySteps);
+    private SimulatedFutures FuturesOf(Posterior posterior) => new(Setup, posterior, CarrySteps);
 
     private int CarrySteps(string route)
     {

@@ -9,7 +9,7 @@ namespace Daybreak.Models.Units.Outputs;
 /// <param name="coming">What particles that had no part in <paramref name="risk"/> expected.</param>
 /// <param name="risk">By unit, see <see cref="RiskSurface.Risk"/>.</param>
 /// <param name="atRisk">By unit, whether it could have become a case.</param>
-internal sealed class UnlikelyCases(ComingCases coming, double[] risk, bool[] atRisk)
+internal sealed class UnlikelyCases(ExpectedCases coming, double[] risk, bool[] atRisk)
 {
     /// <summary>The least likely case, and any other that could raise the alarm.</summary>
     public List<Prediction> Predict(int[] cases, IReadOnlyList<string> ids, string target)

@@ -21,11 +21,11 @@ internal sealed class RiskMap
     private RiskMap(string across, string up) => (this.across, this.up) = (across, up);
 
     /// <summary>Empty where the units have no coordinates.</summary>
-    public static Html Draw(ResultSet results, Roster roster)
+    public static Html Draw(ResultSet results, UnitsByStatus units)
     {
         var map = results.Has("risk", "longitude") ? new RiskMap("longitude", "latitude") : new RiskMap("x", "y");
         if (
-            roster.Count == 0
+            units.Count == 0
             || !results.Has("risk", map.across)
             || results.Rows("risk").Any(row => row[map.across] is null || row[map.up] is null)
         )
@@ -35,9 +35,9 @@ internal sealed class RiskMap
 
         Html[] keys =
         [
-            roster.Active.Count == 0 ? default : Chart.Key("square", Ink.Observed, "Case"),
-            roster.Removed.Count == 0 ? default : Chart.Key("ring", Ink.Observed, "Case, removed"),
-            roster.Culled.Count == 0 ? default : Chart.Key("cross", Ink.Alarm, "Culled"),
+            units.Active.Count == 0 ? default : Chart.Key("square", Ink.Observed, "Case"),
+            units.Removed.Count == 0 ? default : Chart.Key("ring", Ink.Observed, "Case, removed"),
+            units.Culled.Count == 0 ? default : Chart.Key("cross", Ink.Alarm, "Culled"),
             Chart.Key("points", Ink.Estimated, "At risk"),
             Chart.Key("points", Ink.Muted, "Lower risk"),
         ];
@@ -45,7 +45,7 @@ internal sealed class RiskMap
             $"""
             <figure class="card" data-draw="map"><figcaption>Risk map</figcaption><ul class="legend">{keys}</ul><div class="plot" role="img" aria-label="Map of cases and the units most at risk"></div>
             <p class="note on-screen">Zoom with the buttons, and drag to move. Choose a row of the table to find its unit.</p>{Html.Data(
-                map.Data(results, roster)
+                map.Data(results, units)
             )}</figure>
             """
         );
@@ -54,24 +54,24 @@ internal sealed class RiskMap
     private static Coordinate[] Exactly(IEnumerable<double> values) =>
         [.. values.Select(value => new Coordinate(value))];
 
-    private Fields Data(ResultSet results, Roster roster)
+    private Fields Data(ResultSet results, UnitsByStatus units)
     {
         // The highest risks come last, so that they are drawn on top.
         ResultRow[] risky =
         [
-            .. roster
+            .. units
                 .AtRisk.Take(MostMarked)
                 .Where(
                     (row, rank) =>
-                        row.Number(roster.Measure) is var risk
+                        row.Number(units.Measure) is var risk
                         && (risk >= LowestMarkedRisk || (risk > 0 && rank < AlwaysMarked))
                 )
                 .Reverse(),
         ];
-        ResultRow[] marked = [.. risky, .. roster.Active, .. roster.Removed];
+        ResultRow[] marked = [.. risky, .. units.Active, .. units.Removed];
         double[] extent = Bounds(results.Rows("risk"));
-        var dots = Markers(risky, row => $"{Words.Percent(row.Number(roster.Measure))} {roster.Meaning}");
-        dots["risk"] = risky.Select(row => row[roster.Measure]);
+        var dots = Markers(risky, row => $"{Words.Percent(row.Number(units.Measure))} {units.Meaning}");
+        dots["risk"] = risky.Select(row => row[units.Measure]);
         return new()
         {
             ["extent"] = Exactly(extent),
@@ -82,12 +82,12 @@ internal sealed class RiskMap
                 across == "longitude"
                     ? 1 / Math.Max(0.05, Math.Cos(double.DegreesToRadians((extent[1] + extent[3]) / 2)))
                     : 1,
-            ["measure"] = $"Chance of being {roster.Meaning}",
+            ["measure"] = $"Chance of being {units.Meaning}",
             ["risky"] = dots,
-            ["active"] = Markers(roster.Active, _ => "Case, not yet removed"),
-            ["removed"] = Markers(roster.Removed, _ => "Case, removed"),
-            ["culled"] = Pack(roster.Culled, extent),
-            ["others"] = Pack(roster.AtRisk[risky.Length..], extent),
+            ["active"] = Markers(units.Active, _ => "Case, not yet removed"),
+            ["removed"] = Markers(units.Removed, _ => "Case, removed"),
+            ["culled"] = Pack(units.Culled, extent),
+            ["others"] = Pack(units.AtRisk[risky.Length..], extent),
         };
     }
 

@@ -11,7 +11,7 @@ internal static class UnitCourse
     public static string Seen(ResultSet results) =>
         results.Rows("epidemic").Any(row => row["variable"] is "notified") ? "notified" : "infections";
 
-    public static PageSection Of(ResultSet results, Roster roster)
+    public static PageSection Of(ResultSet results, UnitsByStatus units)
     {
         var past = results.Rows("epidemic");
         var ahead = new Forecasts(results);
@@ -33,7 +33,7 @@ internal static class UnitCourse
                         : "Infections are dated by when they happened, found or not, so they run ahead of the notifications. "
                 ) + ahead.Note(notified.Step()),
         };
-        var hidden = new Chart(roster.Confirmed > 0 ? "Infected but not yet notified" : "Infected but not yet found")
+        var hidden = new Chart(units.Confirmed > 0 ? "Infected but not yet notified" : "Infected but not yet found")
         {
             X = days,
             Y = new("Units") { FromZero = true },

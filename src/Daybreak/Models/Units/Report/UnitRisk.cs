@@ -8,12 +8,12 @@ internal static class UnitRisk
 {
     private const int Listed = 200;
 
-    public static PageSection Of(ResultSet results, Roster roster)
+    public static PageSection Of(ResultSet results, UnitsByStatus units)
     {
         (string, PageColumn) Chance(string heading, string name) =>
             (
                 name,
-                name == roster.Measure
+                name == units.Measure
                     ? PageColumn.Share(heading, name)
                     : PageColumn.Number(heading, name, Words.Percent)
             );
@@ -30,25 +30,25 @@ internal static class UnitRisk
         PageColumn[] columns =
         [
             .. measures
-                .Where(measure => roster.AtRisk.Exists(row => row.Number(measure.Name) > 0))
+                .Where(measure => units.AtRisk.Exists(row => row.Number(measure.Name) > 0))
                 .Select(measure => measure.Column),
         ];
-        var map = RiskMap.Draw(results, roster);
+        var map = RiskMap.Draw(results, units);
         if (columns.Length == 0)
         {
             return new("Risk", "No listed unit is left at risk", map);
         }
 
-        var table = PageColumn.LongTable(roster.AtRisk.Take(Listed), [PageColumn.Label("Unit", "id"), .. columns]);
+        var table = PageColumn.LongTable(units.AtRisk.Take(Listed), [PageColumn.Label("Unit", "id"), .. columns]);
         string onward =
-            roster.Measure == "p_infected"
+            units.Measure == "p_infected"
                 ? "Onward infections are those that the unit will cause if left alone, times its chance of being infected now."
                 : "";
         string more =
-            roster.AtRisk.Count > Listed
-                ? $" These are the first {Listed} of {Words.Whole(roster.AtRisk.Count)}, and risk.csv has them all."
+            units.AtRisk.Count > Listed
+                ? $" These are the first {Listed} of {Words.Whole(units.AtRisk.Count)}, and risk.csv has them all."
                 : "";
-        string alike = roster.AreAlike ? " The risks are much the same, so their order says little." : "";
+        string alike = units.AreAlike ? " The risks are much the same, so their order says little." : "";
         return new(
             "Risk",
             "Which units should be visited first?",

@@ -10,7 +10,7 @@ namespace Daybreak.Models.Units.Simulation;
 /// Draws all of a source's meetings along one pathway, exactly, without visiting each target. A Poisson process runs at
 /// a bound on the hazard of each node of the tree, and is thinned to the true hazard (Lewis and Shedler 1979).
 /// </summary>
-internal sealed class ContactSampler(Landscape land, Link link)
+internal sealed class ContactSampler(SimulationSetup setup, RouteHazard link)
 {
     /// <summary>A node that expects more points than this is opened, since its children's bounds are tighter.</summary>
     private const double Crowded = 0.5;
@@ -22,14 +22,14 @@ internal sealed class ContactSampler(Landscape land, Link link)
     private const int BandShift = 51,
         Bands = 56;
 
-    private readonly UnitTree tree = land.Grid.Tree;
-    private readonly long firstBand = Math.Max(0, BandOf(land.Grid.Extent * land.Grid.Extent) + 1 - Bands);
+    private readonly UnitTree tree = setup.Grid.Tree;
+    private readonly long firstBand = Math.Max(0, BandOf(setup.Grid.Extent * setup.Grid.Extent) + 1 - Bands);
 
     /// <summary>By band, the most that the kernel can be there or further out.</summary>
     private readonly double[] ceilings = new double[Bands];
 
     /// <summary>The summed susceptibility of the units before each in the tree's order.</summary>
-    private readonly double[] before = new double[link.Pathway.Partners is null ? land.Model.Units.Count + 1 : 0];
+    private readonly double[] before = new double[link.Compiled.Partners is null ? setup.Model.Units.Count + 1 : 0];
 
     private double[] levels = [];
     private double[]? boundValues;
@@ -48,7 +48,7 @@ internal sealed class ContactSampler(Landscape land, Link link)
     /// <summary>Adds the meetings of the days from <paramref name="from"/> up to but not including <paramref name="end"/>.</summary>
     /// <remarks>They include all that could infect were the source notified sooner, so a policy can use the same ones.</remarks>
     [MethodImpl(Simd.Hot)]
-    public void Draw(in Case of, int from, int end, Rng stream, List<Meeting> meetings)
+    public void Draw(in InfectionTimeline of, int from, int end, Rng stream, List<Meeting> meetings)
     {
         firstDay = Math.Max(from, of.Onset);
         days = Math.Min(end, of.Removed) - firstDay;
@@ -57,8 +57,8 @@ internal sealed class ContactSampler(Landscape land, Link link)
         for (int i = 0; i < days; i++)
         {
             totalLevel += levels[i] =
-                link.Unnotified(of, firstDay + i)
-                * (firstDay + i >= of.Notified ? link.AfterNotice : Math.Max(1, link.AfterNotice));
+                link.LevelIfUnnotified(of, firstDay + i)
+                * (firstDay + i >= of.Notified ? link.NotifiedFactor : Math.Max(1, link.NotifiedFactor));
         }
 
         if (!(totalLevel > 0 && (infectivity = link.Infectivity(of.Unit)) > 0))
@@ -67,7 +67,7 @@ internal sealed class ContactSampler(Landscape land, Link link)
         }
 
         (source, rng, found, gap) = (of.Unit, stream, meetings, stream.Exponential());
-        if (link.Pathway.Partners is null)
+        if (link.Compiled.Partners is null)
         {
             Refresh();
             point = tree.PointOf(source);
@@ -91,8 +91,8 @@ internal sealed class ContactSampler(Landscape land, Link link)
             return;
         }
 
-        (boundValues, margin) = (link.Values, link.IsChance ? ChanceMargin : 1);
-        double far = land.Grid.Extent,
+        (boundValues, margin) = (link.Values, link.IsProbabilityForm ? ChanceMargin : 1);
+        double far = setup.Grid.Extent,
             most = 0;
         for (int band = Bands - 1; band >= 0; band--)
         {
@@ -103,7 +103,7 @@ internal sealed class ContactSampler(Landscape land, Link link)
                         far,
                         Math.Sqrt(BitConverter.Int64BitsToDouble((firstBand + band) << BandShift)) * (1 - 1e-9)
                     );
-            ceilings[band] = most = Math.Max(most, link.Pathway.Range.Bounds(boundValues, near, far).High);
+            ceilings[band] = most = Math.Max(most, link.Compiled.Range.Bounds(boundValues, near, far).High);
             far = near;
         }
 
@@ -111,7 +111,7 @@ internal sealed class ContactSampler(Landscape land, Link link)
         double sum = 0;
         for (int i = 0; version != link.Version && i < susceptibilities.Length; i++)
         {
-            before[i + 1] = sum += susceptibilities[land.PlacesInTree[i]];
+            before[i + 1] = sum += susceptibilities[setup.PlacesInTree[i]];
         }
 
         version = link.Version;
@@ -230,7 +230,7 @@ internal sealed class ContactSampler(Landscape land, Link link)
     [MethodImpl(Simd.Inline)]
     private void Offer(int target, int day, double height, double pair)
     {
-        double need = (link.IsChance ? PressureField.Chance(height) : height) / pair;
+        double need = (link.IsProbabilityForm ? PressureField.Chance(height) : height) / pair;
         if (need < levels[day] && pair > 0 && target != source)
         {
             found.Add(new Meeting(source, target, firstDay + day, link.Index, need));

@@ -6,7 +6,7 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Simulation;
 
 /// <summary>What people do about an epidemic. They can only take away from transmission.</summary>
-internal interface IResponse
+internal interface IControlResponse
 {
     /// <summary>Forgets any earlier future, and takes in what is known today.</summary>
     void Begin(Epidemic epidemic, RandomKey future);
@@ -15,7 +15,7 @@ internal interface IResponse
     void Act(Epidemic epidemic);
 
     /// <summary>What the source's level is multiplied by, from 0 to 1.</summary>
-    double Share(in Meeting meeting);
+    double TransmissionFactor(in Meeting meeting);
 }
 
 /// <summary>
@@ -26,7 +26,7 @@ internal sealed class Epidemic
 {
     private readonly KnownSituation situation;
     private readonly ContactSampler[] scatters;
-    private readonly List<Case> cases = [];
+    private readonly List<InfectionTimeline> cases = [];
     private readonly List<Meeting> drawn = [];
     private readonly List<List<Meeting>> diary = [];
     private readonly int[] caseOf,
@@ -37,34 +37,34 @@ internal sealed class Epidemic
 
     private readonly Rng rng = new(default);
     private RandomKey key;
-    private IResponse? response;
+    private IControlResponse? response;
     private int lastDay;
 
     public Epidemic(KnownSituation situation)
     {
         this.situation = situation;
-        Links = situation.NewLinks();
-        scatters = [.. Links.Select(link => new ContactSampler(situation.Land, link))];
-        Waits = new NotificationWaits(situation.Model, situation.ToRemoval);
+        Hazards = situation.NewHazards();
+        scatters = [.. Hazards.Select(link => new ContactSampler(situation.Setup, link))];
+        Periods = new PeriodSampler(situation.Model, situation.ToRemoval);
         caseOf = [.. Enumerable.Repeat(-1, situation.Removed.Length)];
         removed = [.. situation.Removed];
     }
 
-    public Link[] Links { get; }
+    public RouteHazard[] Hazards { get; }
 
-    public NotificationWaits Waits { get; }
+    public PeriodSampler Periods { get; }
 
     /// <summary>The last day whose infections, notifications and removals have happened.</summary>
     public int Day { get; private set; }
 
     /// <summary>The history that it set out from, then the simulated infections in order of day.</summary>
-    public ReadOnlySpan<Case> Cases => CollectionsMarshal.AsSpan(cases);
+    public ReadOnlySpan<InfectionTimeline> Infections => CollectionsMarshal.AsSpan(cases);
 
     /// <summary>Takes parameter values, which must not be changed afterwards.</summary>
     public void Bind(double[] values)
     {
-        Array.ForEach(Links, link => link.Bind(values));
-        if (!Waits.Bind(values))
+        Array.ForEach(Hazards, link => link.Bind(values));
+        if (!Periods.Bind(values))
         {
             throw new DaybreakException(
                 Fault.Input,
@@ -77,7 +77,7 @@ internal sealed class Epidemic
     [MethodImpl(Simd.Hot)]
     public void Load(ReadOnlySpan<Infection> history, RandomKey future)
     {
-        foreach (var old in Cases)
+        foreach (var old in Infections)
         {
             caseOf[old.Unit] = -1;
         }
@@ -85,19 +85,19 @@ internal sealed class Epidemic
         cases.Clear();
         situation.Removed.CopyTo(removed, 0);
         (key, Day) = (future, situation.Today);
-        foreach (var link in Links)
+        foreach (var link in Hazards)
         {
-            link.Enter(future);
+            link.BeginFuture(future);
         }
 
         foreach (var infection in history)
         {
-            Add(Waits.Complete(situation.SoFar(infection), Day, key.With(infection.Unit)));
+            Add(Periods.Complete(situation.SoFar(infection), Day, key.With(infection.Unit)));
         }
     }
 
     /// <summary>Loads a history, and takes so many steps from it.</summary>
-    public void Run(ReadOnlySpan<Infection> history, int steps, RandomKey future, IResponse? with = null)
+    public void Run(ReadOnlySpan<Infection> history, int steps, RandomKey future, IControlResponse? with = null)
     {
         Load(history, future);
         (lastDay, response) = (Day + steps, with);
@@ -108,8 +108,8 @@ internal sealed class Epidemic
         }
 
         response?.Begin(this, future);
-        Schedule(Case.Outside);
-        foreach (ref readonly var source in Cases)
+        Schedule(InfectionTimeline.Outside);
+        foreach (ref readonly var source in Infections)
         {
             Schedule(source);
         }
@@ -122,19 +122,19 @@ internal sealed class Epidemic
 
     /// <summary>Adds to <paramref name="meetings"/> a source's from the present day up to but not including <paramref name="end"/>.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Meetings(in Case source, int end, RandomKey of, List<Meeting> meetings)
+    public void DrawMeetings(in InfectionTimeline source, int end, RandomKey of, List<Meeting> meetings)
     {
-        for (int pathway = 0; pathway < Links.Length && source.Removed > Day; pathway++)
+        for (int pathway = 0; pathway < Hazards.Length && source.Removed > Day; pathway++)
         {
-            if (Links[pathway].IsSpark == source.Unit < 0)
+            if (Hazards[pathway].IsSpark == source.Unit < 0)
             {
                 scatters[pathway].Draw(source, Day, end, rng.Restart(of.With(3 + pathway)), meetings);
             }
         }
     }
 
-    /// <summary>The index among <see cref="Cases"/>, or -1 for a unit that is not infected.</summary>
-    public int CaseOf(int unit) => caseOf[unit];
+    /// <summary>The index among <see cref="Infections"/>, or -1 for a unit that is not infected.</summary>
+    public int IndexOf(int unit) => caseOf[unit];
 
     /// <summary>The day on which a unit was removed or is due to be.</summary>
     public int RemovalOf(int unit) => removed[unit];
@@ -180,16 +180,16 @@ internal sealed class Epidemic
             if (
                 (known < 0 || known >= first)
                 && removed[meeting.Target] > Day
-                && meeting.Need / LevelAt(meeting) is < 1 and var narrowly
+                && meeting.Threshold / LevelAt(meeting) is < 1 and var narrowly
             )
             {
                 if (known < 0)
                 {
                     Add(
-                        Waits.Begin(meeting.Target, Day + 1, key.With(meeting.Target)) with
+                        Periods.DrawNew(meeting.Target, Day + 1, key.With(meeting.Target)) with
                         {
                             Source = meeting.Source,
-                            Pathway = meeting.Pathway,
+                            RouteIndex = meeting.RouteIndex,
                         }
                     );
                     closeness.Add(narrowly);
@@ -200,7 +200,7 @@ internal sealed class Epidemic
                         cases[known] with
                         {
                             Source = meeting.Source,
-                            Pathway = meeting.Pathway,
+                            RouteIndex = meeting.RouteIndex,
                         },
                         narrowly
                     );
@@ -209,7 +209,7 @@ internal sealed class Epidemic
         }
 
         Day++;
-        foreach (ref readonly var source in Cases[first..])
+        foreach (ref readonly var source in Infections[first..])
         {
             Schedule(source);
         }
@@ -219,20 +219,21 @@ internal sealed class Epidemic
 
     [MethodImpl(Simd.Inline)]
     private double LevelAt(in Meeting meeting) =>
-        Links[meeting.Pathway].Level(meeting.Source < 0 ? Case.Outside : cases[caseOf[meeting.Source]], Day)
-        * (response?.Share(meeting) ?? 1);
+        Hazards[meeting.RouteIndex]
+            .Level(meeting.Source < 0 ? InfectionTimeline.Outside : cases[caseOf[meeting.Source]], Day)
+        * (response?.TransmissionFactor(meeting) ?? 1);
 
-    private void Add(in Case infection)
+    private void Add(in InfectionTimeline infection)
     {
         (caseOf[infection.Unit], removed[infection.Unit]) = (cases.Count, infection.Removed);
         cases.Add(infection);
     }
 
     [MethodImpl(Simd.Hot)]
-    private void Schedule(in Case source)
+    private void Schedule(in InfectionTimeline source)
     {
         drawn.Clear();
-        Meetings(source, lastDay, key.With(source.Unit), drawn);
+        DrawMeetings(source, lastDay, key.With(source.Unit), drawn);
         foreach (var meeting in drawn)
         {
             diary[meeting.Day - situation.Today].Add(meeting);

@@ -10,12 +10,12 @@ namespace Daybreak.Models.Units.Simulation;
 /// A kernel such as d^-8 in centimetres is below single precision's range, and the rate that goes with it is above.
 /// Their product is an ordinary hazard, so it is then formed in double precision and rounded afterwards.
 /// </remarks>
-internal sealed unsafe class KernelRow(Landscape land, Pathway pathway)
+internal sealed unsafe class KernelRow(SimulationSetup setup, CompiledRoute pathway)
 {
     private readonly BoundFormula<float> kernel = new(pathway.Kernel);
-    private readonly Aligned<float> row = new(land.Model.Units.Count);
+    private readonly Aligned<float> row = new(setup.Model.Units.Count);
     private readonly Lazy<BoundFormula<double>> preciseKernel = new(() => new(pathway.PreciseKernel.Value));
-    private readonly Lazy<Aligned<double>> preciseRow = new(() => new(land.Model.Units.Count));
+    private readonly Lazy<Aligned<double>> preciseRow = new(() => new(setup.Model.Units.Count));
     private bool needsDouble;
 
     /// <summary>By place in the grid. Only the last run that was filled means anything.</summary>
@@ -34,7 +34,7 @@ internal sealed unsafe class KernelRow(Landscape land, Pathway pathway)
         int aligned = start & -Simd.Block;
         if (!needsDouble)
         {
-            var columns = land.Columns;
+            var columns = setup.Columns;
             kernel.Run(
                 columns.Row(source),
                 columns.Columns + aligned,
@@ -45,7 +45,7 @@ internal sealed unsafe class KernelRow(Landscape land, Pathway pathway)
             return (float)strength;
         }
 
-        var precise = land.PreciseColumns;
+        var precise = setup.PreciseColumns;
         double* first = preciseRow.Value.Pointer + aligned;
         preciseKernel.Value.Run(precise.Row(source), precise.Columns + aligned, precise.Stride, first, end - aligned);
         var run = preciseRow.Value.Span[start..end];

@@ -6,16 +6,16 @@ namespace Daybreak.Models.Units.Simulation;
 /// <summary>What is known on the day from which simulations set out.</summary>
 internal sealed class KnownSituation
 {
-    /// <param name="land">The model.</param>
+    /// <param name="setup">The model.</param>
     /// <param name="known">No event in it is after <paramref name="today"/>.</param>
     /// <param name="today">The model day.</param>
     /// <param name="toRemoval">In place of the model's stated period, or else the delays seen so far.</param>
-    public KnownSituation(Landscape land, Observations known, int today, Period? toRemoval = null)
+    public KnownSituation(SimulationSetup setup, Observations known, int today, Period? toRemoval = null)
     {
-        Land = land;
+        Setup = setup;
         Known = known;
         Today = today;
-        Notified = [.. Enumerable.Repeat(Observations.Never, land.Model.Units.Count)];
+        Notified = [.. Enumerable.Repeat(Observations.Never, setup.Model.Units.Count)];
         Removed = [.. Notified];
         foreach (var record in known.Records)
         {
@@ -38,9 +38,9 @@ internal sealed class KnownSituation
         ToRemoval = toRemoval ?? Model.ToRemoval ?? DelaysSeen();
     }
 
-    public Landscape Land { get; }
+    public SimulationSetup Setup { get; }
 
-    public UnitModel Model => Land.Model;
+    public UnitModel Model => Setup.Model;
 
     public Observations Known { get; }
 
@@ -65,7 +65,7 @@ internal sealed class KnownSituation
     public Period ToRemoval { get; }
 
     /// <summary>By route, the dated contacts that go on. Any other route's end as its table says.</summary>
-    public IReadOnlyDictionary<string, RecentContacts> Carried { get; init; } =
+    public IReadOnlyDictionary<string, RecentContacts> CarriedContacts { get; init; } =
         new Dictionary<string, RecentContacts>();
 
     /// <summary>Whether a unit is a known case but neither notified nor removed, and so counts as undetected.</summary>
@@ -73,15 +73,16 @@ internal sealed class KnownSituation
         IsCase[unit] && !Model.FullyObserved && Notified[unit] > Today && Removed[unit] > Today;
 
     /// <summary>A link for each pathway, for one thread.</summary>
-    public Link[] NewLinks() =>
+    public RouteHazard[] NewHazards() =>
         [
-            .. Land.Pathways.Select(
-                (pathway, index) => new Link(Land, index, Carried.GetValueOrDefault(pathway.Term.Route.Name))
+            .. Setup.Routes.Select(
+                (pathway, index) =>
+                    new RouteHazard(Setup, index, CarriedContacts.GetValueOrDefault(pathway.Term.Route.Name))
             ),
         ];
 
     /// <summary>An infection with only the events that have been seen.</summary>
-    public Case SoFar(Infection infection) =>
+    public InfectionTimeline SoFar(Infection infection) =>
         new(infection.Unit, infection.Day, infection.Onset, Notified[infection.Unit], Removed[infection.Unit]);
 
     /// <summary>

@@ -32,11 +32,11 @@ internal sealed class RecentContacts
         bool hasRhythm = begun.Length >= FewestDaysOfRhythm;
         if (hasRhythm && known - begun[^1] >= begun.Zip(begun.Skip(1), (day, next) => next - day).Max())
         {
-            SilentAfter = begun[^1];
+            StoppedAfter = begun[^1];
         }
 
         // Days that a table does not cover, at either end, would dilute the contacts of the days that it does.
-        Last = SilentAfter is int end && known - end < steps ? end : known;
+        Last = StoppedAfter is int end && known - end < steps ? end : known;
         First = Math.Max(Last + 1 - steps, hasRhythm ? begun[0] : -Observations.Never);
         resumed = Math.Max(Last + 1, known);
 
@@ -57,7 +57,7 @@ internal sealed class RecentContacts
     public int Last { get; }
 
     /// <summary>The last day on which a contact began, if the table has never before been silent for so long.</summary>
-    public int? SilentAfter { get; }
+    public int? StoppedAfter { get; }
 
     /// <summary>How many contacts began in the window, and are replayed.</summary>
     public int Replayed => replayed.Sum(own => own.Count());

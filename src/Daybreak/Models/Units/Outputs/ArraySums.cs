@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 
 namespace Daybreak.Models.Units.Outputs;
 
-internal static class Sums
+internal static class ArraySums
 {
     /// <summary>Adds arrays of one length in order, element by element, and scales the result.</summary>
     public static double[] Of(IEnumerable<double[]> parts, double scale)

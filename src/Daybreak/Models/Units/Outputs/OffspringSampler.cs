@@ -5,7 +5,7 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Outputs;
 
 /// <summary>One thread's draws of whom a source would go on to infect itself, among the units that are susceptible today.</summary>
-internal sealed class Offspring
+internal sealed class OffspringSampler
 {
     /// <summary>A source that is slow to be removed is followed for this many steps.</summary>
     public const int Longest = 60;
@@ -15,16 +15,16 @@ internal sealed class Offspring
 
     /// <summary>The meetings that would infect, which are valid until the next call.</summary>
     [MethodImpl(Simd.Hot)]
-    public List<Meeting> Of(Epidemic epidemic, in Case source, RandomKey key)
+    public List<Meeting> Of(Epidemic epidemic, in InfectionTimeline source, RandomKey key)
     {
         meetings.Clear();
-        epidemic.Meetings(source, epidemic.Day + Longest, key, meetings);
+        epidemic.DrawMeetings(source, epidemic.Day + Longest, key, meetings);
         int kept = 0;
         for (int i = 0; i < meetings.Count; i++)
         {
             if (
                 epidemic.IsSusceptible(meetings[i].Target)
-                && meetings[i].Need < epidemic.Links[meetings[i].Pathway].Level(source, meetings[i].Day)
+                && meetings[i].Threshold < epidemic.Hazards[meetings[i].RouteIndex].Level(source, meetings[i].Day)
             )
             {
                 meetings[kept++] = meetings[i];
@@ -37,7 +37,7 @@ internal sealed class Offspring
 
     /// <summary>How many units it would infect, were it the only source.</summary>
     [MethodImpl(Simd.Hot)]
-    public int Count(Epidemic epidemic, in Case source, RandomKey key)
+    public int Count(Epidemic epidemic, in InfectionTimeline source, RandomKey key)
     {
         if (Of(epidemic, source, key).Count < 2)
         {

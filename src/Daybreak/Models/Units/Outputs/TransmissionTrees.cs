@@ -9,7 +9,7 @@ using Daybreak.Results;
 namespace Daybreak.Models.Units.Outputs;
 
 /// <summary>Who infected whom: the tables <c>sources</c>, <c>routes</c> and <c>reproduction</c>.</summary>
-internal sealed class Ancestry
+internal sealed class TransmissionTrees
 {
     /// <summary>Sources that are not a known case.</summary>
     private const int Outside = -1,
@@ -32,10 +32,10 @@ internal sealed class Ancestry
     private readonly Tree[] trees;
     private readonly Tally[] tallies;
 
-    public Ancestry(SimulatedFutures futures)
+    public TransmissionTrees(SimulatedFutures futures)
     {
         this.futures = futures;
-        routes = [.. futures.Situation.Land.Pathways.Select(pathway => pathway.Term.Route.Name)];
+        routes = [.. futures.Situation.Setup.Routes.Select(pathway => pathway.Term.Route.Name)];
         isCase = futures.Situation.IsCase;
         int count = (int)
             Math.Clamp(
@@ -129,22 +129,22 @@ internal sealed class Ancestry
     }
 
     [MethodImpl(Simd.Hot)]
-    private Tree Trace(Draw draw, Tally tally)
+    private Tree Trace(ParticleDraw draw, Tally tally)
     {
         var (epidemic, rng) = (draw.Epidemic, draw.Key.Stream());
         Infection[] history = [.. draw.Particle.Infections];
         Array.Sort(Array.ConvertAll(history, infection => infection.Day), history);
         epidemic.Load(history, draw.Key);
-        (tally.Attribution ??= new(futures.Situation.Land)).Open(epidemic);
+        (tally.Attribution ??= new(futures.Situation.Setup)).Open(epidemic);
         int span = history.Length == 0 ? 0 : futures.Today + 1 - history[0].Day;
         var tree = new Tree(new int[routes.Length], new int[span], new int[span]);
         Dictionary<int, Meeting> toCome = [];
-        foreach (var infection in epidemic.Cases)
+        foreach (var infection in epidemic.Infections)
         {
             tree.Infected[futures.Today - infection.Day]++;
             if (DrawCause(epidemic, infection, tally, rng) is { } cause)
             {
-                tree.ByPathway[cause.Pathway]++;
+                tree.ByPathway[cause.RouteIndex]++;
                 if (cause.Source >= 0)
                 {
                     tree.Offspring[futures.Today - history[cause.Source].Day]++;
@@ -163,7 +163,7 @@ internal sealed class Ancestry
 
         foreach (var meeting in toCome.Values)
         {
-            tree.Offspring[futures.Today - history[epidemic.CaseOf(meeting.Source)].Day]++;
+            tree.Offspring[futures.Today - history[epidemic.IndexOf(meeting.Source)].Day]++;
         }
 
         return tree;
@@ -171,7 +171,7 @@ internal sealed class Ancestry
 
     /// <summary>Tallies the share of every cause of a known case, and draws one. Null for a first or given infection.</summary>
     [MethodImpl(Simd.Hot)]
-    private Cause? DrawCause(Epidemic epidemic, in Case infection, Tally tally, Rng rng)
+    private Cause? DrawCause(Epidemic epidemic, in InfectionTimeline infection, Tally tally, Rng rng)
     {
         var causes = tally.Attribution!.Of(infection, out double total);
         bool traced = total > 0 && !(infection.Day <= futures.Model.Start);
@@ -183,7 +183,7 @@ internal sealed class Ancestry
         {
             drawn = left > 0 ? cause : drawn;
             left -= cause.Hazard;
-            int source = cause.Source < 0 ? Outside : epidemic.Cases[cause.Source].Unit;
+            int source = cause.Source < 0 ? Outside : epidemic.Infections[cause.Source].Unit;
             double share = cause.Hazard / total;
             if (source >= 0 && !isCase[source])
             {
@@ -215,9 +215,9 @@ internal sealed class Ancestry
     /// <summary>The summed shares by case and source, in one key, and the trees, with scratch space.</summary>
     private sealed record Tally(Dictionary<long, double> Shares, List<Tree> Trees) : IPortable<Tally>
     {
-        public Attribution? Attribution { get; set; }
+        public SourceAttribution? Attribution { get; set; }
 
-        public Offspring Offspring { get; } = new();
+        public OffspringSampler Offspring { get; } = new();
 
         public Array[] Parts =>
             [

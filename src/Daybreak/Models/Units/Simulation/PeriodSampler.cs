@@ -6,7 +6,7 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Simulation;
 
 /// <summary>One thread's periods at one set of parameter values, given what each unit has been seen to wait so far.</summary>
-internal sealed class NotificationWaits(UnitModel model, Period toRemoval)
+internal sealed class PeriodSampler(UnitModel model, Period toRemoval)
 {
     private readonly PeriodTable latent = new(model.Latent, 0),
         notification = new(model.ToNotification ?? new FixedPeriod(1), 0),
@@ -30,16 +30,22 @@ internal sealed class NotificationWaits(UnitModel model, Period toRemoval)
             .Sum(wait => Math.Exp(latent.LogMass(wait)) * (1 - notification.Unnotified(days - wait, 0)));
 
     /// <summary>A new infection's course.</summary>
-    public Case Begin(int unit, int day, RandomKey key) =>
+    public InfectionTimeline DrawNew(int unit, int day, RandomKey key) =>
         Complete(
-            new Case(unit, day, day + Draw(latent, -1, key.With(0)), Observations.Never, Observations.Never),
+            new InfectionTimeline(
+                unit,
+                day,
+                day + Draw(latent, -1, key.With(0)),
+                Observations.Never,
+                Observations.Never
+            ),
             day - 1,
             key
         );
 
     /// <summary>Draws the events that had not happened by <paramref name="today"/>.</summary>
     [MethodImpl(Simd.Hot)]
-    public Case Complete(in Case soFar, int today, RandomKey key)
+    public InfectionTimeline Complete(in InfectionTimeline soFar, int today, RandomKey key)
     {
         if (soFar.Removed <= today)
         {

@@ -11,8 +11,8 @@ namespace Daybreak.Models.Units.Simulation;
 /// <param name="Range">Bounds on its kernel.</param>
 /// <param name="Susceptibility">For every unit, in the grid's order.</param>
 /// <param name="Kernel">From a focal unit to each of the others.</param>
-/// <param name="PreciseKernel">The same, over <see cref="Landscape.PreciseColumns"/>.</param>
-internal sealed record Pathway(
+/// <param name="PreciseKernel">The same, over <see cref="SimulationSetup.PreciseColumns"/>.</param>
+internal sealed record CompiledRoute(
     HazardTerm Term,
     Partners? Partners,
     KernelRange Range,
@@ -22,25 +22,25 @@ internal sealed record Pathway(
 );
 
 /// <summary>What all simulations of one model share, on any thread and day.</summary>
-internal sealed class Landscape
+internal sealed class SimulationSetup
 {
     /// <summary>See <see cref="KernelRange"/>. Only a <see cref="PressureField"/> neglects this tail: simulation neglects none.</summary>
     private const double KernelTail = 1e-3;
 
     private readonly Lazy<UnitColumns<double>> preciseColumns;
 
-    public Landscape(UnitModel model, UnitGrid grid)
+    public SimulationSetup(UnitModel model, UnitGrid grid)
     {
         Model = model;
         Grid = grid;
         PlacesInTree = Array.ConvertAll(grid.Tree.Order, unit => grid.PlaceOf[unit]);
         Columns = new UnitColumns<float>(model.Units, grid);
         preciseColumns = new(() => new(model.Units, grid));
-        Pathways =
+        Routes =
         [
             .. HazardTerm
                 .Of(model with { Form = HazardForm.Rate })
-                .Select(term => new Pathway(
+                .Select(term => new CompiledRoute(
                     term,
                     Partners.Of(term, model.Units),
                     new KernelRange(term.Route.Kernel, model.Units, grid, KernelTail),
@@ -63,7 +63,7 @@ internal sealed class Landscape
     /// <summary>Made only if some kernel needs double precision.</summary>
     public UnitColumns<double> PreciseColumns => preciseColumns.Value;
 
-    public Pathway[] Pathways { get; }
+    public CompiledRoute[] Routes { get; }
 
     /// <summary>The other units no further than <paramref name="radius"/> from one, nearest first.</summary>
     public int[] Within(int unit, double radius)

@@ -8,13 +8,13 @@ namespace Daybreak.Models.Units.Outputs;
 internal readonly record struct Candidate(int Unit, double Chance);
 
 /// <summary>Which units a cloud expects as tomorrow's cases, particle by particle.</summary>
-internal sealed class ComingCases
+internal sealed class ExpectedCases
 {
     /// <param name="units">The size of the population.</param>
     /// <param name="weights">By particle, on any scale.</param>
     /// <param name="candidates">By particle.</param>
     [MethodImpl(Simd.Hot)]
-    public ComingCases(int units, double[] weights, Candidate[][] candidates)
+    public ExpectedCases(int units, double[] weights, Candidate[][] candidates)
     {
         Weights = weights;
         Candidates = candidates;

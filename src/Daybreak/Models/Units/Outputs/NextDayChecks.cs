@@ -12,7 +12,7 @@ namespace Daybreak.Models.Units.Outputs;
 /// Sets a day's new cases against what the posterior of the day before expected: their number, their places and types,
 /// and the least likely of them. The cases are notifications, or infections where nothing is hidden.
 /// </summary>
-internal sealed class NextDay
+internal sealed class NextDayChecks
 {
     /// <summary>More particles than this add nothing to the checks of places and types.</summary>
     private const int MostParticles = 2000;
@@ -31,14 +31,14 @@ internal sealed class NextDay
     /// <summary>By unit, whether it could still become a new case.</summary>
     private readonly bool[] atRisk;
 
-    public NextDay(Landscape land, int day)
+    public NextDayChecks(SimulationSetup setup, int day)
     {
-        model = land.Model;
+        model = setup.Model;
         target = model.FullyObserved ? UnitForecast.Infections : UnitForecast.Notified;
 
         // No removal that is still to come bears on the day's cases.
         yesterday = new KnownSituation(
-            land,
+            setup,
             model.Observed.AsOf(day - 1),
             day - 1,
             new FixedPeriod(Period.Longest - 1)
@@ -68,7 +68,7 @@ internal sealed class NextDay
             heldOut[i] = risk.Particles.Contains(i) ? 0 : weights[i];
         }
 
-        var coming = new ComingCases(model.Units.Count, heldOut, candidates);
+        var coming = new ExpectedCases(model.Units.Count, heldOut, candidates);
         return
         [
             Total(counts, weights, cloud),
@@ -83,7 +83,7 @@ internal sealed class NextDay
         var counts = new double[Width * cloud.Local.Count];
         var kept = new Candidate[cloud.Local.Count][];
         var epidemics = new Epidemic?[cloud.Workers.Count];
-        var waits = new NotificationWaits?[cloud.Workers.Count];
+        var waits = new PeriodSampler?[cloud.Workers.Count];
         long began = Stopwatch.GetTimestamp();
         cloud.Workers.For(cloud.Local.Count, (i, worker) =>
         {
@@ -96,12 +96,12 @@ internal sealed class NextDay
             kept[i] = index % stride == 0 ? candidates : [];
         });
         cloud.Cluster.Worked(Stopwatch.GetElapsedTime(began));
-        return (cloud.Join(counts), ComingCases.Join(cloud, kept));
+        return (cloud.Join(counts), ExpectedCases.Join(cloud, kept));
     }
 
     /// <summary>A particle's undetected units, each with its chance of being notified on the day.</summary>
     [MethodImpl(Simd.Hot)]
-    private Candidate[] Undetected(UnitParticle particle, NotificationWaits waits)
+    private Candidate[] Undetected(UnitParticle particle, PeriodSampler waits)
     {
         if (!waits.Bind(model.Parameters.ToValues(particle.Position)))
         {
@@ -126,7 +126,7 @@ internal sealed class NextDay
     {
         epidemic.Bind(model.Parameters.ToValues(particle.Position));
         epidemic.Run(particle.Infections, 1, key);
-        Case[] added = [.. epidemic.Cases[particle.Infections.Length..]];
+        InfectionTimeline[] added = [.. epidemic.Infections[particle.Infections.Length..]];
         return Array.ConvertAll(added, one => new Candidate(one.Unit, 1));
     }
 

@@ -8,12 +8,12 @@ namespace Daybreak.Models.Units.Outputs;
 
 /// <summary>One of the hazards on a unit on the day before its infection.</summary>
 /// <param name="Source">An index among the epidemic's cases, or -1 for a spark.</param>
-/// <param name="Pathway">The index of its link.</param>
+/// <param name="RouteIndex">The index of its link.</param>
 /// <param name="Hazard">Given the history, this is the cause with a probability in proportion to it.</param>
-internal readonly record struct Cause(int Source, int Pathway, double Hazard);
+internal readonly record struct Cause(int Source, int RouteIndex, double Hazard);
 
 /// <summary>One thread's lists of the possible causes of infections. It is quickest with the infections in order of day.</summary>
-internal sealed unsafe class Attribution(Landscape land)
+internal sealed unsafe class SourceAttribution(SimulationSetup setup)
 {
     /// <summary>Stands for an infinite hazard, so that shares stay numbers.</summary>
     private const double Certain = 1e100;
@@ -23,7 +23,7 @@ internal sealed unsafe class Attribution(Landscape land)
 
     private readonly BoundFormula<float>[] kernels =
     [
-        .. land.Pathways.Select(pathway => new BoundFormula<float>(pathway.Kernel)),
+        .. setup.Routes.Select(pathway => new BoundFormula<float>(pathway.Kernel)),
     ];
     private readonly List<Cause> causes = [];
 
@@ -42,13 +42,13 @@ internal sealed unsafe class Attribution(Landscape land)
     public void Open(Epidemic loaded)
     {
         (epidemic, day) = (loaded, int.MinValue);
-        Array.ForEach(loaded.Links, link => kernels[link.Index].Bind(link.Values));
-        needsDouble = Array.Exists(loaded.Links, link => link.Pathway.Range.StrainsSinglePrecision(link.Values));
+        Array.ForEach(loaded.Hazards, link => kernels[link.Index].Bind(link.Values));
+        needsDouble = Array.Exists(loaded.Hazards, link => link.Compiled.Range.StrainsSinglePrecision(link.Values));
     }
 
     /// <summary>The causes of an infection of the open epidemic, which are valid until the next call.</summary>
     [MethodImpl(Simd.Hot)]
-    public List<Cause> Of(in Case infection, out double total)
+    public List<Cause> Of(in InfectionTimeline infection, out double total)
     {
         if (day != infection.Day - 1)
         {
@@ -65,19 +65,19 @@ internal sealed unsafe class Attribution(Landscape land)
     }
 
     [MethodImpl(Simd.Hot)]
-    private double Gather(in Case infection, bool precisely)
+    private double Gather(in InfectionTimeline infection, bool precisely)
     {
-        var cases = epidemic.Cases;
+        var cases = epidemic.Infections;
         var sources = CollectionsMarshal.AsSpan(strengths);
         double total = 0;
         causes.Clear();
         for (int i = 0; i < sources.Length; )
         {
             // Without contacts a kernel is symmetric, so the target can be its focal unit.
-            var link = epidemic.Links[sources[i].Pathway];
+            var link = epidemic.Hazards[sources[i].RouteIndex];
             double susceptibility = link.Susceptibility(infection.Unit);
-            kernels[link.Index].Run(land.Columns.Row(infection.Unit), columns, stride, row, sources.Length);
-            for (; i < sources.Length && sources[i].Pathway == link.Index; i++)
+            kernels[link.Index].Run(setup.Columns.Row(infection.Unit), columns, stride, row, sources.Length);
+            for (; i < sources.Length && sources[i].RouteIndex == link.Index; i++)
             {
                 int source = sources[i].Source;
                 total += Add(
@@ -90,12 +90,14 @@ internal sealed unsafe class Attribution(Landscape land)
             }
         }
 
-        foreach (var link in epidemic.Links)
+        foreach (var link in epidemic.Hazards)
         {
-            foreach (var contact in link.Pathway.Partners is null ? [] : link.Partners(infection.Unit, outgoing: false))
+            foreach (
+                var contact in link.Compiled.Partners is null ? [] : link.Partners(infection.Unit, outgoing: false)
+            )
             {
                 if (
-                    epidemic.CaseOf(contact.To) is >= 0 and var source
+                    epidemic.IndexOf(contact.To) is >= 0 and var source
                     && contact.FirstDay <= day
                     && day <= contact.LastDay
                 )
@@ -116,7 +118,7 @@ internal sealed unsafe class Attribution(Landscape land)
     }
 
     [MethodImpl(Simd.Inline)]
-    private double Add(int source, Link link, double product)
+    private double Add(int source, RouteHazard link, double product)
     {
         double hazard = product > 0 ? double.MinNative(Certain, link.Hazard(product)) : 0;
         if (hazard > 0)
@@ -132,11 +134,11 @@ internal sealed unsafe class Attribution(Landscape land)
     {
         day = on;
         strengths.Clear();
-        foreach (var link in epidemic.Links)
+        foreach (var link in epidemic.Hazards)
         {
             var sources =
-                link.IsSpark ? [Case.Outside]
-                : link.Pathway.Partners is null ? epidemic.Cases
+                link.IsSpark ? [InfectionTimeline.Outside]
+                : link.Compiled.Partners is null ? epidemic.Infections
                 : [];
             for (int i = 0; i < sources.Length; i++)
             {
@@ -150,12 +152,14 @@ internal sealed unsafe class Attribution(Landscape land)
         }
 
         stride = Simd.Pad(strengths.Count);
-        (columns, row) = (columns.AtLeast(land.Columns.Width * stride), row.AtLeast(stride));
+        (columns, row) = (columns.AtLeast(setup.Columns.Width * stride), row.AtLeast(stride));
         for (int i = 0; i < strengths.Count; i++)
         {
-            for (int feature = 0; feature < land.Columns.Width && strengths[i].Source >= 0; feature++)
+            for (int feature = 0; feature < setup.Columns.Width && strengths[i].Source >= 0; feature++)
             {
-                columns[(feature * stride) + i] = land.Columns.Row(epidemic.Cases[strengths[i].Source].Unit)[feature];
+                columns[(feature * stride) + i] = setup.Columns.Row(epidemic.Infections[strengths[i].Source].Unit)[
+                    feature
+                ];
             }
         }
     }

@@ -5,9 +5,9 @@ using Daybreak.Results;
 namespace Daybreak.Models.Units.Report;
 
 /// <summary>The rows of the table <c>risk</c>, by status.</summary>
-internal sealed class Roster
+internal sealed class UnitsByStatus
 {
-    public Roster(ResultSet results)
+    public UnitsByStatus(ResultSet results)
     {
         var table = results.Find("risk");
         var cases = results.Rows("infection_days").Select(row => row.Text("id")).ToHashSet();

@@ -7,36 +7,36 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Simulation;
 
 /// <summary>One thread's view of one pathway at one set of parameter values: its hazards, a pair at a time.</summary>
-/// <param name="land">The model.</param>
+/// <param name="setup">The model.</param>
 /// <param name="index">The pathway's.</param>
 /// <param name="recent">Its dated contacts, if they are carried forward.</param>
-internal sealed unsafe class Link(Landscape land, int index, RecentContacts? recent = null)
+internal sealed unsafe class RouteHazard(SimulationSetup setup, int index, RecentContacts? recent = null)
 {
-    private readonly UnitPopulation units = land.Model.Units;
-    private readonly Route route = land.Pathways[index].Term.Route;
-    private readonly BoundFormula<float> formula = new(land.Pathways[index].Susceptibility);
-    private readonly Aligned<float> susceptibility = new(land.Model.Units.Count);
-    private readonly Contact[] partners = new Contact[land.Pathways[index].Partners?.Most ?? 0];
-    private readonly double[] covariates = new double[land.Model.Units.Covariates.Count],
-        pair = new double[Route.FirstGroup + land.Model.Units.Groupings.Count];
-    private readonly int[][] groups = [.. land.Model.Units.Groupings.Select(grouping => grouping.Group)];
+    private readonly UnitPopulation units = setup.Model.Units;
+    private readonly Route route = setup.Routes[index].Term.Route;
+    private readonly BoundFormula<float> formula = new(setup.Routes[index].Susceptibility);
+    private readonly Aligned<float> susceptibility = new(setup.Model.Units.Count);
+    private readonly Contact[] partners = new Contact[setup.Routes[index].Partners?.Most ?? 0];
+    private readonly double[] covariates = new double[setup.Model.Units.Covariates.Count],
+        pair = new double[Route.FirstGroup + setup.Model.Units.Groupings.Count];
+    private readonly int[][] groups = [.. setup.Model.Units.Groupings.Select(grouping => grouping.Group)];
     private readonly List<Contact> coming = [];
     private double phase;
 
     public int Index { get; } = index;
 
-    public Pathway Pathway { get; } = land.Pathways[index];
+    public CompiledRoute Compiled { get; } = setup.Routes[index];
 
-    public bool IsSpark => Pathway.Term.Kind == HazardTermKind.Spark;
+    public bool IsSpark => Compiled.Term.Kind == HazardTermKind.Spark;
 
     /// <summary>Whether <c>level * pair</c> is a probability rather than a hazard.</summary>
-    public bool IsChance { get; } =
-        land.Model.Form == HazardForm.Probability && land.Pathways[index].Term.Kind != HazardTermKind.Spark;
+    public bool IsProbabilityForm { get; } =
+        setup.Model.Form == HazardForm.Probability && setup.Routes[index].Term.Kind != HazardTermKind.Spark;
 
     public double[] Values { get; private set; } = [];
 
     /// <summary>What notification multiplies a source's level by.</summary>
-    public double AfterNotice { get; private set; }
+    public double NotifiedFactor { get; private set; }
 
     /// <summary>Every unit's susceptibility, in the grid's order.</summary>
     public Span<float> Susceptibilities => susceptibility.Span;
@@ -46,10 +46,10 @@ internal sealed unsafe class Link(Landscape land, int index, RecentContacts? rec
 
     public void Bind(double[] values)
     {
-        (Values, AfterNotice) = (values, route.Notified.Evaluate(values));
+        (Values, NotifiedFactor) = (values, route.Notified.Evaluate(values));
         if (formula.Bind(values))
         {
-            formula.Run(null, land.Columns.Columns, land.Columns.Stride, susceptibility, units.Count);
+            formula.Run(null, setup.Columns.Columns, setup.Columns.Stride, susceptibility, units.Count);
             Version++;
         }
     }
@@ -59,13 +59,13 @@ internal sealed unsafe class Link(Landscape land, int index, RecentContacts? rec
     {
         Bind(values);
         static bool IsRate(double value) => value is >= 0 and < double.PositiveInfinity;
-        return IsRate(AfterNotice)
-            && Pathway.Range.IsNonNegative(values)
+        return IsRate(NotifiedFactor)
+            && Compiled.Range.IsNonNegative(values)
             && Enumerable.Range(0, units.Count).All(unit => IsRate(Susceptibility(unit)) && IsRate(Infectivity(unit)));
     }
 
     [MethodImpl(Simd.Inline)]
-    public double Susceptibility(int unit) => susceptibility[land.Grid.PlaceOf[unit]];
+    public double Susceptibility(int unit) => susceptibility[setup.Grid.PlaceOf[unit]];
 
     [MethodImpl(Simd.Hot)]
     public double Infectivity(int unit)
@@ -97,26 +97,26 @@ internal sealed unsafe class Link(Landscape land, int index, RecentContacts? rec
 
     /// <summary>The level of a source that is infectious on the day, were it not notified.</summary>
     [MethodImpl(Simd.Inline)]
-    public double Unnotified(in Case source, int day) =>
+    public double LevelIfUnnotified(in InfectionTimeline source, int day) =>
         (route.ByDay is Constant byDay ? byDay.Value : route.ByDay.Evaluate(Values, [day]))
         * (route.ByAge is Constant byAge ? byAge.Value : route.ByAge.Evaluate(Values, [day - source.Onset]));
 
     [MethodImpl(Simd.Inline)]
-    public double Level(in Case source, int day) =>
-        source.InfectiousOn(day) ? Unnotified(source, day) * (day >= source.Notified ? AfterNotice : 1) : 0;
+    public double Level(in InfectionTimeline source, int day) =>
+        source.InfectiousOn(day) ? LevelIfUnnotified(source, day) * (day >= source.Notified ? NotifiedFactor : 1) : 0;
 
     /// <summary>The hazard of a given <c>level * pair</c>.</summary>
     [MethodImpl(Simd.Inline)]
     public double Hazard(double product) =>
-        !IsChance ? product
+        !IsProbabilityForm ? product
         : product >= 1 ? double.PositiveInfinity
         : -Apply.Compute(Op.Log1P, -product, 0);
 
     /// <summary>Where the pathway links few pairs, a unit's contacts. They are valid until the next call.</summary>
-    public ReadOnlySpan<Contact> Partners(int unit, bool outgoing) => Pathway.Partners!.Of(unit, outgoing, partners);
+    public ReadOnlySpan<Contact> Partners(int unit, bool outgoing) => Compiled.Partners!.Of(unit, outgoing, partners);
 
     /// <summary>Takes the future whose contacts <see cref="Targets"/> gives.</summary>
-    public void Enter(RandomKey future) => phase = recent is null ? 0 : future.With("contacts").Uniform();
+    public void BeginFuture(RandomKey future) => phase = recent is null ? 0 : future.With("contacts").Uniform();
 
     /// <summary>
     /// A source's <see cref="Partners"/>, and the contacts carried forward to the days from <paramref name="from"/> up

@@ -8,7 +8,7 @@ namespace Daybreak.Models.Units.Outputs;
 /// <summary>Each unit's chance of an infection that is still to come.</summary>
 /// <param name="Infected">By unit: that it is not infected today, and will be within the steps.</param>
 /// <param name="Notified">By unit: that it will also be notified within them.</param>
-internal sealed record ComingRisk(double[] Infected, double[] Notified) : IPortable<ComingRisk>
+internal sealed record FutureRisk(double[] Infected, double[] Notified) : IPortable<FutureRisk>
 {
     /// <summary>How many days of simulated futures to sum the pressure on, for a large outbreak and at most for a small one.</summary>
     private const int FewestLooks = 560,
@@ -19,13 +19,13 @@ internal sealed record ComingRisk(double[] Infected, double[] Notified) : IPorta
 
     public Array[] Parts => [Infected, Notified];
 
-    public static ComingRisk From(Array[] parts) => new((double[])parts[0], (double[])parts[1]);
+    public static FutureRisk From(Array[] parts) => new((double[])parts[0], (double[])parts[1]);
 
     /// <summary>
     /// The chance of infection on a day is the mean of <c>1 - exp(-pressure)</c> over the futures in which the unit is
     /// still susceptible. Each future is looked at on one of the days, and serves every unit.
     /// </summary>
-    public static ComingRisk Of(SimulatedFutures futures, int steps)
+    public static FutureRisk Of(SimulatedFutures futures, int steps)
     {
         var (situation, count) = (futures.Situation, futures.Model.Units.Count);
         double sources =
@@ -49,29 +49,32 @@ internal sealed record ComingRisk(double[] Infected, double[] Notified) : IPorta
         var tallies = futures.Tally(
             "coming",
             perStep * steps,
-            () => new ComingRisk(new double[count], new double[count]),
+            () => new FutureRisk(new double[count], new double[count]),
             (draw, tally) =>
             {
                 var (epidemic, step) = (draw.Epidemic, draw.Index % steps);
-                var (field, pressures) = scratch[draw.Worker] ??= (new PressureField(situation.Land), new float[count]);
+                var (field, pressures) = scratch[draw.Worker] ??= (
+                    new PressureField(situation.Setup),
+                    new float[count]
+                );
                 epidemic.Run(draw.Particle.Infections, step, draw.Key);
                 Array.Clear(pressures);
-                foreach (var link in epidemic.Links)
+                foreach (var link in epidemic.Hazards)
                 {
-                    field.Add(link, epidemic.Cases, epidemic.Day, pressures);
+                    field.Add(link, epidemic.Infections, epidemic.Day, pressures);
                 }
 
                 tally.Add(
                     epidemic,
                     pressures,
-                    situation.Land.Grid.UnitAt,
-                    epidemic.Waits.NotifiedWithin(steps - step - 1)
+                    situation.Setup.Grid.UnitAt,
+                    epidemic.Periods.NotifiedWithin(steps - step - 1)
                 );
             }
         );
         return new(
-            Sums.Of(tallies.Select(tally => tally.Infected), 1.0 / perStep),
-            Sums.Of(tallies.Select(tally => tally.Notified), 1.0 / perStep)
+            ArraySums.Of(tallies.Select(tally => tally.Infected), 1.0 / perStep),
+            ArraySums.Of(tallies.Select(tally => tally.Notified), 1.0 / perStep)
         );
     }
 

@@ -8,16 +8,16 @@ namespace Daybreak.Models.Units.Control;
 /// <summary>What is believed today, whichever future comes true.</summary>
 /// <param name="Infected">By unit, the posterior probability that it is infected.</param>
 /// <param name="Values">Typical values of the parameters.</param>
-internal sealed record Belief(double[] Infected, double[] Values);
+internal sealed record TodaysEstimates(double[] Infected, double[] Values);
 
 /// <summary>
 /// How a team would rank units as a future unfolds, from what it would know. It starts from today's risks, which fade as
 /// units stay silent. Each new case adds the exposure that it typically gave before it was notified.
 /// </summary>
-internal sealed class Suspicion
+internal sealed class VisitRanking
 {
-    private readonly Landscape land;
-    private readonly Link[] links;
+    private readonly SimulationSetup setup;
+    private readonly RouteHazard[] links;
     private readonly PressureField field;
     private readonly PriorityQueue<int, float> best = new();
 
@@ -29,16 +29,16 @@ internal sealed class Suspicion
     /// <summary>The mean days from becoming infectious to notification.</summary>
     private readonly float wait;
 
-    public Suspicion(KnownSituation situation, Belief belief)
+    public VisitRanking(KnownSituation situation, TodaysEstimates estimates)
     {
-        land = situation.Land;
-        field = new PressureField(land);
-        links = [.. situation.NewLinks().Where(link => !link.IsSpark)];
-        Array.ForEach(links, link => link.Bind(belief.Values));
-        initial = Array.ConvertAll(land.Grid.UnitAt, unit => (float)belief.Infected[unit]);
+        setup = situation.Setup;
+        field = new PressureField(setup);
+        links = [.. situation.NewHazards().Where(link => !link.IsSpark)];
+        Array.ForEach(links, link => link.Bind(estimates.Values));
+        initial = Array.ConvertAll(setup.Grid.UnitAt, unit => (float)estimates.Infected[unit]);
         (scores, exposure) = (new float[initial.Length], new float[initial.Length]);
-        var waits = new NotificationWaits(land.Model, situation.ToRemoval);
-        wait = waits.Bind(belief.Values)
+        var waits = new PeriodSampler(setup.Model, situation.ToRemoval);
+        wait = waits.Bind(estimates.Values)
             ? (float)Enumerable.Range(0, Period.Longest).Sum(days => 1 - waits.NotifiedWithin(days, 0, 0))
             : 1;
     }
@@ -47,7 +47,7 @@ internal sealed class Suspicion
     public void Begin(RandomKey future)
     {
         initial.CopyTo(scores, 0);
-        Array.ForEach(links, link => link.Enter(future));
+        Array.ForEach(links, link => link.BeginFuture(future));
     }
 
     /// <summary>Lets a day pass.</summary>
@@ -56,9 +56,15 @@ internal sealed class Suspicion
     /// <summary>Takes in the units notified on a day.</summary>
     public void Add(int day, IEnumerable<int> notified)
     {
-        Case[] sources =
+        InfectionTimeline[] sources =
         [
-            .. notified.Select(unit => Case.Outside with { Unit = unit, Onset = day - 1 - (int)(wait / 2) }),
+            .. notified.Select(unit =>
+                InfectionTimeline.Outside with
+                {
+                    Unit = unit,
+                    Onset = day - 1 - (int)(wait / 2),
+                }
+            ),
         ];
         Array.Clear(exposure);
         foreach (var link in sources.Length > 0 ? links : [])
@@ -76,7 +82,7 @@ internal sealed class Suspicion
         float least = visits.Capacity > 0 ? 0 : float.PositiveInfinity;
         for (int place = 0; place < scores.Length; place++)
         {
-            if (scores[place] > least && open(land.Grid.UnitAt[place]))
+            if (scores[place] > least && open(setup.Grid.UnitAt[place]))
             {
                 best.Enqueue(place, scores[place]);
                 if (best.Count > visits.Capacity)
@@ -88,6 +94,6 @@ internal sealed class Suspicion
 
         int[] places = [.. best.UnorderedItems.Select(item => item.Element)];
         Array.ForEach(places, place => scores[place] *= (float)(1 - visits.Sensitivity));
-        return Array.ConvertAll(places, place => land.Grid.UnitAt[place]);
+        return Array.ConvertAll(places, place => setup.Grid.UnitAt[place]);
     }
 }

@@ -7,16 +7,16 @@ namespace Daybreak.Models.Units.Outputs;
 /// <param name="Infections">New on the day.</param>
 /// <param name="Notified">New on the day.</param>
 /// <param name="Undetected">Infected, and neither notified nor removed, at its end.</param>
-internal sealed record Course(int[] Infections, int[] Notified, int[] Undetected) : IPortable<Course>
+internal sealed record DailyCounts(int[] Infections, int[] Notified, int[] Undetected) : IPortable<DailyCounts>
 {
     public Array[] Parts => [Infections, Notified, Undetected];
 
-    public static Course From(Array[] parts) => new((int[])parts[0], (int[])parts[1], (int[])parts[2]);
+    public static DailyCounts From(Array[] parts) => new((int[])parts[0], (int[])parts[1], (int[])parts[2]);
 
     /// <summary>Counts the events of so many days from <paramref name="first"/>.</summary>
-    public static Course Of(ReadOnlySpan<Case> cases, int first, int steps)
+    public static DailyCounts Of(ReadOnlySpan<InfectionTimeline> cases, int first, int steps)
     {
-        var course = new Course(new int[steps], new int[steps], new int[steps]);
+        var course = new DailyCounts(new int[steps], new int[steps], new int[steps]);
         void Count(int[] counts, int day, int change)
         {
             if (day >= first && day < first + steps)
