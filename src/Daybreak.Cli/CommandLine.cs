@@ -10,7 +10,10 @@ internal static class CommandLine
     private const int Defect = 1,
         Interrupted = 130;
 
-    public static int Run(string[] words, Terminal terminal)
+    public static int Run(string[] words, Terminal terminal) =>
+        new CommandVocabulary().Apply(() => Execute(words, terminal));
+
+    private static int Execute(string[] words, Terminal terminal)
     {
         var parsed = Root(terminal)
             .Parse(

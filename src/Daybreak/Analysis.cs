@@ -41,7 +41,7 @@ public sealed class Analysis : IDisposable
                     ? StateFile.Open(path)
                     : throw new DaybreakException(
                         Fault.Input,
-                        $"{folder} holds no {Store.StateName}. Give the folder that update wrote its results to."
+                        $"{folder} holds no {Store.StateName}. Give the folder that {Mention.Update.Name()} wrote its results to."
                     );
                 return (folder, state.Settings, state.Days);
             }),
@@ -90,7 +90,7 @@ public sealed class Analysis : IDisposable
         store.RequireOpen();
         options ??= new();
         var workers = Hire(options, cancellation);
-        var today = Today.Of(outbreak.Model, options.Until);
+        var today = Today.Of(outbreak.Model, options.Until, Mention.FitUntil);
         Announce(today.Notes, progress);
         return Publish(
             Fitted.ByChains(today.Outbreak, today.Fitted, options, workers, progress),
@@ -165,7 +165,7 @@ public sealed class Analysis : IDisposable
         {
             throw new DaybreakException(
                 Fault.Usage,
-                $"The saved state goes only to {last.Label}. Run update with that --until first."
+                $"The saved state goes only to {last.Label}. Run {Mention.Update.Name()} with that {Mention.Until.Name()} first."
             );
         }
 
@@ -174,7 +174,7 @@ public sealed class Analysis : IDisposable
         {
             throw new DaybreakException(
                 Fault.Input,
-                $"The saved state of {last.Label} no longer fits the files. {string.Join(' ', plan.Changes)} Run update first."
+                $"The saved state of {last.Label} no longer fits the files. {string.Join(' ', plan.Changes)} Run {Mention.Update.Name()} first."
             );
         }
 
@@ -206,7 +206,7 @@ public sealed class Analysis : IDisposable
     internal static DaybreakException NothingSaved(string? folder) =>
         new(
             Fault.Usage,
-            $"There is no saved state{(folder is null ? "" : $" in {folder}")} to forecast from. Run update first."
+            $"There is no saved state{(folder is null ? "" : $" in {folder}")} to forecast from. Run {Mention.Update.Name()} first."
         );
 
     private static Workers Hire(FitOptions options, CancellationToken cancellation)

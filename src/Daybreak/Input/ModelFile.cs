@@ -170,7 +170,7 @@ internal sealed partial class ModelFile
 
         foreach (var (name, text) in overrides)
         {
-            var setting = new Setting($"--set {Printable(name)}", 0, "", text);
+            var setting = new Setting(Mention.Overrides.Entry(Printable(name)), 0, "", text);
             try
             {
                 parameters[name] = parameters.ContainsKey(name)

@@ -88,7 +88,7 @@ internal interface IOutbreak
     SimulatedData Simulate(double[] values, int? until, RandomKey key, string policies) =>
         throw new DaybreakException(
             Fault.Usage,
-            "Only a unit model is simulated under a policy. Write the change into the model's formulas, or compare policies with forecast."
+            $"Only a unit model is simulated under a policy. Write the change into the model's formulas, or compare policies with {Mention.Forecast.Name()}."
         );
 }
 

@@ -4,8 +4,8 @@ using Daybreak.Inference;
 namespace Daybreak.Models;
 
 /// <summary>
-/// The user's choices of algorithm, by name: <c>--method X</c> is <c>method</c>, and <c>--sampler NAME=VALUE</c> gives
-/// the rest. A model kind takes those it knows. One that nobody took is an error.
+/// The user's choices of algorithm, by name, such as <c>method</c> and <c>sweeps</c>.
+/// A model kind takes those it knows. One that nobody took is an error.
 /// </summary>
 internal sealed class MethodOptions(IReadOnlyDictionary<string, string> given)
 {

@@ -35,7 +35,7 @@ internal static class ParameterValues
         {
             throw new DaybreakException(
                 Fault.Usage,
-                $"Every free parameter needs a value, and there is none for {Wording.List(missing)}. Give each as in --set {missing[0]}=0.5."
+                $"Every free parameter needs a value, and there is none for {Wording.List(missing)}. Give each as in {Mention.Values.EntrySetTo(missing[0], "0.5")}."
             );
         }
 

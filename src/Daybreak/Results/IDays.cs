@@ -8,5 +8,5 @@ internal interface IDays
 
     /// <summary>The model day of what the user gave for <paramref name="option"/>.</summary>
     /// <exception cref="DaybreakException">It is not a day of the data's kind.</exception>
-    int Parse(string text, string option);
+    int Parse(string text, Mention option);
 }

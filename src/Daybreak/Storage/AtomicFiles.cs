@@ -71,7 +71,7 @@ internal static class AtomicFiles
                     : error.Message.TrimEnd('.');
             throw new DaybreakException(
                 Fault.Input,
-                $"{path} could not be written. {cause}. Check the disk's free space and the folder's permissions, close any program that has the file open, then run the command again.",
+                $"{path} could not be written. {cause}. Check the disk's free space and the folder's permissions, close any program that has the file open, then {Mention.Retry.Name()}.",
                 error
             );
         }

@@ -170,7 +170,7 @@ internal sealed class StateFile : IDisposable
         {
             throw new DaybreakException(
                 Fault.Input,
-                $"{path} is from a newer version of Daybreak: its format is {version}, and this version reads up to {FormatVersion}. It was left untouched. Upgrade Daybreak, or use another folder with --out."
+                $"{path} is from a newer version of Daybreak: its format is {version}, and this version reads up to {FormatVersion}. It was left untouched. Upgrade Daybreak, or use another folder with {Mention.Folder.Name()}."
             );
         }
 
@@ -210,7 +210,7 @@ internal sealed class StateFile : IDisposable
                 ? Damaged(error.Message.TrimEnd('.'), error)
                 : new DaybreakException(
                     Fault.Input,
-                    $"{path} could not be {(writing ? "written" : "read")}. {error.Message} Every finished day is safe. Check the disk's free space and the folder's permissions, then run the command again.",
+                    $"{path} could not be {(writing ? "written" : "read")}. {error.Message} Every finished day is safe. Check the disk's free space and the folder's permissions, then {Mention.Retry.Name()}.",
                     error
                 );
         }

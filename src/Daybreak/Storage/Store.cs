@@ -120,7 +120,7 @@ internal sealed class Store : IDisposable
             {
                 throw new DaybreakException(
                     Fault.Usage,
-                    $"Another run of Daybreak is using {folder}. Wait for it to finish, or use another folder with --out.",
+                    $"Another run of Daybreak is using {folder}. Wait for it to finish, or use another folder with {Mention.Folder.Name()}.",
                     error
                 );
             }

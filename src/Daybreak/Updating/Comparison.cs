@@ -37,7 +37,7 @@ internal static class Comparison
         {
             throw new DaybreakException(
                 Fault.Input,
-                "The analyses share no day on which each has a log score. The day of a first fit has none, nor has a refitted day or one fitted by a swap method. Start them with the same --from, and update them to the same day."
+                $"The analyses share no day on which each has a log score. The day of a first fit has none, nor has a refitted day or one fitted by a swap method. Start them with the same {Mention.From.Name()}, and update them to the same day."
             );
         }
 

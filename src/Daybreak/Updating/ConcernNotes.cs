@@ -69,7 +69,7 @@ internal sealed class ConcernNotes(IDays days)
         if (capped.Length > 0)
         {
             yield return $"The moves on {Runs(capped)} reached their limit before the particles had mixed. "
-                + "Compare the results with those of another seed, or of mcmc.";
+                + $"Compare the results with those of another seed, or of {Mention.Mcmc.Name()}.";
         }
     }
 

@@ -168,7 +168,7 @@ internal sealed class DailyRun
         catch (DaybreakException failure)
         {
             string advice =
-                $"The fit stopped at {outbreak.Days.InWords(day)}. For the results before it, give --until {ResultRow.Format(outbreak.Days.Label(day - 1 + outbreak.IncompleteDays))}.";
+                $"The fit stopped at {outbreak.Days.InWords(day)}. For the results before it, give {Mention.Until.SetTo(ResultRow.Format(outbreak.Days.Label(day - 1 + outbreak.IncompleteDays)))}.";
             throw new DaybreakException(failure.Fault, $"{failure.Message} {advice}", failure);
         }
     }

@@ -32,24 +32,27 @@ public abstract class FitOptions
 
     internal virtual void Validate()
     {
-        Require(Particles, FewestParticles, MostParticles, "--particles");
-        Require(Threads, 1, MostThreads, "--threads");
-        Require(Forecast.Days, 0, ForecastOptions.Longest, "--days");
+        Require(Particles, FewestParticles, MostParticles, Mention.Particles);
+        Require(Threads, 1, MostThreads, Mention.Threads);
+        Require(Forecast.Days, 0, ForecastOptions.Longest, Mention.ForecastDays);
         if (Forecast.Policies is { } policies && (Forecast.Days == 0 || !File.Exists(policies)))
         {
             throw Forecast.Days == 0
-                ? new DaybreakException(Fault.Usage, "--policies needs a forecast, but --days is 0.")
+                ? new DaybreakException(
+                    Fault.Usage,
+                    $"{Mention.Policies.Name()} needs a forecast, but {Mention.ForecastDays.Name()} is 0."
+                )
                 : new DaybreakException(Fault.Input, $"There is no policy file {policies}.");
         }
     }
 
-    private protected static void Require(int? value, int least, int most, string option)
+    private protected static void Require(int? value, int least, int most, Mention option)
     {
         if (value < least || value > most)
         {
             throw new DaybreakException(
                 Fault.Usage,
-                FormattableString.Invariant($"{option} must be from {least:N0} to {most:N0}, not {value}.")
+                FormattableString.Invariant($"{option.Name()} must be from {least:N0} to {most:N0}, not {value}.")
             );
         }
     }
@@ -76,8 +79,8 @@ public sealed class McmcOptions : FitOptions
     internal override void Validate()
     {
         base.Validate();
-        Require(Chains, 2, Math.Min(256, (Particles ?? DefaultChainDraws) / 10), "--chains");
-        Require(EffectiveSize, 10, MostParticles, "--ess");
+        Require(Chains, 2, Math.Min(256, (Particles ?? DefaultChainDraws) / 10), Mention.Chains);
+        Require(EffectiveSize, 10, MostParticles, Mention.EffectiveSize);
     }
 }
 

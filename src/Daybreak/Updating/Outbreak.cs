@@ -69,7 +69,7 @@ public sealed class Outbreak
     /// <param name="until">The last day that counts. By default, that of the last event.</param>
     public double LogLikelihood(IReadOnlyDictionary<string, double> values, string? until = null)
     {
-        var today = Today.Of(Model, until);
+        var today = Today.Of(Model, until, Mention.LastDay);
         return today.Outbreak.LogLikelihood(ParameterValues.Complete(Model.Parameters, values), today.Fitted);
     }
 
@@ -98,7 +98,7 @@ public sealed class Outbreak
             truth.Add(parameter.Name, value);
         }
 
-        int? last = until is null ? null : Today.Parse(Model, until);
+        int? last = until is null ? null : Today.Parse(Model, until, Mention.LastDay);
         var data = policies is null
             ? Model.Simulate(complete, last, key.With("simulate"))
             : Model.Simulate(complete, last, key.With("simulate"), policies);

@@ -60,7 +60,7 @@ internal static class ResultFiles
         folder is not null && forecast.Policies is null && LastWritten(folder).Contains(PoliciesName)
             ?
             [
-                $"This run has no --policies, so it removes the last run's {PoliciesName} and policy_curves.csv. Give --policies to compare them again.",
+                $"This run has no {Mention.Policies.Name()}, so it removes the last run's {PoliciesName} and policy_curves.csv. Give {Mention.Policies.Name()} to compare them again.",
             ]
             : [];
 
@@ -71,7 +71,7 @@ internal static class ResultFiles
         {
             throw new DaybreakException(
                 Fault.Usage,
-                $"This would overwrite {input}, which the model reads. Use another folder with --out."
+                $"This would overwrite {input}, which the model reads. Use another folder with {Mention.Folder.Name()}."
             );
         }
     }

@@ -12,7 +12,7 @@ internal sealed record Today(IOutbreak Outbreak, int Fitted, IReadOnlyList<strin
     /// <summary>A day further than this past the last event is taken for a typing error, since every day up to it would be fitted.</summary>
     private const int LongestSilence = 1000;
 
-    public static Today Of(IOutbreak outbreak, string? until)
+    public static Today Of(IOutbreak outbreak, string? until, Mention mention = Mention.Until)
     {
         if (until is null)
         {
@@ -21,20 +21,20 @@ internal sealed record Today(IOutbreak Outbreak, int Fitted, IReadOnlyList<strin
             var today = At(outbreak, last);
             string taken =
                 $"Today is taken to be {outbreak.Days.InWords(last)}, the day of the last event. "
-                + "If days have passed with nothing to report, give --until: they are evidence too.";
+                + $"If days have passed with nothing to report, give {mention.Name()}: they are evidence too.";
             return today with { Notes = [.. today.Notes, taken, .. outbreak.DoubtsAboutLastDay] };
         }
 
-        return At(outbreak, Parse(outbreak, until));
+        return At(outbreak, Parse(outbreak, until, mention));
     }
 
-    public static int Parse(IOutbreak outbreak, string until)
+    public static int Parse(IOutbreak outbreak, string until, Mention mention)
     {
-        int day = outbreak.Days.Parse(until, "--until");
+        int day = outbreak.Days.Parse(until, mention);
         return day - (long?)outbreak.LastDay > LongestSilence
             ? throw new DaybreakException(
                 Fault.Usage,
-                $"--until {until} is more than {Wording.Count(LongestSilence, "time step")} after the last event, on {outbreak.Days.InWords(outbreak.LastDay!.Value)}. Is it a typing error?"
+                $"{mention.SetTo(until)} is more than {Wording.Count(LongestSilence, "time step")} after the last event, on {outbreak.Days.InWords(outbreak.LastDay!.Value)}. Is it a typing error?"
             )
             : day;
     }

@@ -42,7 +42,7 @@ internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
         var state = store.State;
         var old = state?.Settings;
         var alike = old?.Kind == outbreak.Kind ? old : null;
-        int? from = options.From is null ? null : outbreak.Days.Parse(options.From, "--from");
+        int? from = options.From is null ? null : outbreak.Days.Parse(options.From, Mention.From);
         var (method, methodText) = Methods.Choose(
             outbreak,
             options.Sampler.Count > 0 ? options.Sampler : Methods.Parse(alike?.Method ?? "")
@@ -60,7 +60,7 @@ internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
             from > until
                 ? throw new DaybreakException(
                     Fault.Usage,
-                    $"--from is {outbreak.Days.InWords(from.Value)}, which is after {outbreak.Days.InWords(until)}, the last day to fit."
+                    $"{Mention.From.Name()} is {outbreak.Days.InWords(from.Value)}, which is after {outbreak.Days.InWords(until)}, the last day to fit."
                 )
                 : new(settings, FirstDay(settings.From));
 
@@ -69,7 +69,7 @@ internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
             return Afresh();
         }
 
-        // Without --until the files are seen whole, so that a withdrawn last case is noticed though today moves back with it.
+        // If today is not given, the files are seen whole, so that a withdrawn last case is noticed though today moves back with it.
         int first = state.Days[0].Day,
             last = state.Days[^1].Day;
         var (holds, changes, redefined) = Review(

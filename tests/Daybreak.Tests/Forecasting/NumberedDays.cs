@@ -8,5 +8,5 @@ internal sealed class NumberedDays(int step = 1) : IDays
 {
     public object Label(int day) => day * step;
 
-    public int Parse(string text, string option) => int.Parse(text, CultureInfo.InvariantCulture) / step;
+    public int Parse(string text, Mention option) => int.Parse(text, CultureInfo.InvariantCulture) / step;
 }

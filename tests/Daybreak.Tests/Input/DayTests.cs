@@ -174,8 +174,8 @@ public class DayTests
     public void Until_takes_the_last_step_that_is_over()
     {
         var days = Notified("2001-03-14").Set("data", "step = 7").Read().Days;
-        Assert.Equal(new DateOnly(2001, 3, 14), days.Label(days.Parse("2001-03-20", "--until")));
-        Assert.Equal(new DateOnly(2001, 3, 21), days.Label(days.Parse("2001-03-21", "--until")));
-        Assert.Equal(Fault.Usage, Assert.Throws<DaybreakException>(() => days.Parse("20", "--until")).Fault);
+        Assert.Equal(new DateOnly(2001, 3, 14), days.Label(days.Parse("2001-03-20", Mention.Until)));
+        Assert.Equal(new DateOnly(2001, 3, 21), days.Label(days.Parse("2001-03-21", Mention.Until)));
+        Assert.Equal(Fault.Usage, Assert.Throws<DaybreakException>(() => days.Parse("20", Mention.Until)).Fault);
     }
 }

@@ -117,7 +117,7 @@ public class UnitKeyTests
         var sample = Notified("2001-03-14")
             .Set("data", $"step = {step}")
             .Set("transmission", "susceptibility = 'switch(1, 2001-03-23, 5)'");
-        Assert.Equal(hazard, Hazard(sample.Units(), A, B, sample.Read().Days.Parse(day, "day")));
+        Assert.Equal(hazard, Hazard(sample.Units(), A, B, sample.Read().Days.Parse(day, Mention.Until)));
     }
 
     [Theory]

@@ -57,10 +57,10 @@ internal sealed class ModelCalendar : IDays
     public string CalendarText(int calendarDay) => UsesDates ? DateText(calendarDay) : Exact(calendarDay);
 
     /// <summary>The last step that is over by the given day, so that nothing later than that day is ever used.</summary>
-    public int Parse(string text, string option) =>
+    public int Parse(string text, Mention option) =>
         TryRead(text) is int day
             ? StepOf(day + 1) - 1
-            : throw new DaybreakException(Fault.Usage, $"{option}: found {Quote(text)}, but wanted {Wanted()}.");
+            : throw new DaybreakException(Fault.Usage, $"{option.Name()}: found {Quote(text)}, but wanted {Wanted()}.");
 
     /// <summary>The model day in which the setting's day falls.</summary>
     public int Day(Setting setting) => StepOf(CalendarDay(setting));

@@ -43,12 +43,12 @@ internal sealed class CustomOutbreak(CustomModel model, ParameterSpace parameter
 
     public object Label(int day) => day;
 
-    public int Parse(string text, string option) =>
+    public int Parse(string text, Mention option) =>
         int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int day) && day <= data.Length
             ? day
             : throw new DaybreakException(
                 Fault.Usage,
-                $"{option} must be a day from 0 to {data.Length}, not '{text}'."
+                $"{option.Name()} must be a day from 0 to {data.Length}, not '{text}'."
             );
 
     public IOutbreak AsOf(int today) => new CustomOutbreak(model, parameters, [.. data.Take(today)]);

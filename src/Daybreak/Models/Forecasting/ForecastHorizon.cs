@@ -25,7 +25,10 @@ internal sealed record ForecastHorizon(IDays Days, int Today, int Steps, int Ste
             length = request.Days ?? defaultDays;
         if (length < 1 || length / step > MostSteps)
         {
-            throw new DaybreakException(Fault.Usage, $"--days must be from 1 to {MostSteps * step}, not {length}.");
+            throw new DaybreakException(
+                Fault.Usage,
+                $"{Mention.ForecastDays.Name()} must be from 1 to {MostSteps * step}, not {length}."
+            );
         }
 
         if (request.Weekly && Week % step != 0)

@@ -105,7 +105,7 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
             ? FullyObservedLikelihood.Observed(model, values, until)
             : throw new DaybreakException(
                 Fault.Input,
-                "loglik needs data in which nothing is hidden, but this model has periods.to_notification, so its infection days are unknown. Use update or mcmc, which sum over them."
+                $"{Mention.LogLikelihood.Name()} needs data in which nothing is hidden, but this model has periods.to_notification, so its infection days are unknown. Use {Mention.Update.Name()} or {Mention.Mcmc.Name()}, which sum over them."
             );
 
     public SimulatedData Simulate(double[] values, int? until, RandomKey key) =>

@@ -110,7 +110,7 @@ public class PublishedSamplerTests
     [InlineData(Features.Tests, "method=uniform-swap", "tests")]
     [InlineData(Features.CleanCulls, "method=unadjusted", "known to be clean")]
     [InlineData(Features.NothingHidden, "moves=published", "to_notification")]
-    [InlineData(Features.None, "duplicates=5", "--method hazard-swap")]
+    [InlineData(Features.None, "duplicates=5", "hazard-swap or uniform-swap")]
     public void What_a_published_method_cannot_do_is_refused(Features features, string options, string cause)
     {
         var error = Assert.Throws<DaybreakException>(() => Fit.Method(RandomOutbreak.Draw(1, features).Model, options));

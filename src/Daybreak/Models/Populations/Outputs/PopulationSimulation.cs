@@ -32,7 +32,7 @@ internal sealed class PopulationSimulation
         {
             throw new DaybreakException(
                 Fault.Usage,
-                $"--until is more than {Wording.Count(Input.Limits.Steps, "day")} after the model's start."
+                $"{Mention.LastDay.Name()} is more than {Wording.Count(Input.Limits.Steps, "day")} after the model's start."
             );
         }
 
@@ -44,7 +44,7 @@ internal sealed class PopulationSimulation
                 ? [.. plan.Rows.Observations.Zip(course.Drawn, (row, count) => row with { Count = (int)count })]
                 : throw new DaybreakException(
                     Fault.Input,
-                    "The model cannot be run at these parameter values: a formula leaves its range, or a count passes a billion. Give other values with --set."
+                    $"The model cannot be run at these parameter values: a formula leaves its range, or a count passes a billion. Give other values with {Mention.Values.Name()}."
                 );
     }
 

@@ -15,12 +15,12 @@ internal sealed record PopulationDays(ModelCalendar Calendar, int Origin) : IDay
 
     public object Label(int day) => Calendar.Label(Origin + day);
 
-    public int Parse(string text, string option) =>
+    public int Parse(string text, Mention option) =>
         Calendar.Parse(text, option) - Origin is >= 1 and var day
             ? day
             : throw new DaybreakException(
                 Fault.Usage,
-                $"{option} {text} is before the model starts, on {this.InWords(1)}."
+                $"{option.Name()} {text} is before the model starts, on {this.InWords(1)}."
             );
 
     public int Day(Setting setting) => Calendar.CalendarDay(setting) - Origin;

@@ -26,10 +26,10 @@ internal sealed class PolicyFile(UnitModel model, int step)
         {
             [_, { Visit: null } policy] => policy,
             [_, _] => throw file["policy"]!.Error(
-                "visits go to the units that a fit finds most at risk, and simulate has no fit. List them in the table data.tests, whose results it draws afresh."
+                $"visits go to the units that a fit finds most at risk, and {Mention.Simulate.Name()} has no fit. List them in the table data.tests, whose results it draws afresh."
             ),
             var policies => throw file["policy"]!.Error(
-                $"simulate carries out one policy, and this file has {policies.Length - 1}. Copy the one you want to a file of its own."
+                $"{Mention.Simulate.Name()} carries out one policy, and this file has {policies.Length - 1}. Copy the one you want to a file of its own."
             ),
         };
 

@@ -41,7 +41,7 @@ internal sealed class SimulatedFiles(UnitModelFile file)
         {
             throw new DaybreakException(
                 Fault.Usage,
-                $"At these values of the parameters, a formula of the route '{pathway.Term.Route.Name}' is negative or not finite. Give other values with --set."
+                $"At these values of the parameters, a formula of the route '{pathway.Term.Route.Name}' is negative or not finite. Give other values with {Mention.Values.Name()}."
             );
         }
 
@@ -49,7 +49,7 @@ internal sealed class SimulatedFiles(UnitModelFile file)
             ? Of(setup, SimulatedOutbreak.Of(setup, values, until, key, policy))
             : throw new DaybreakException(
                 Fault.Usage,
-                "At these values of the parameters, some pair of units has a chance of infection of 1 or more. Give other values with --set, or use form = \"rate\"."
+                $"At these values of the parameters, some pair of units has a chance of infection of 1 or more. Give other values with {Mention.Values.Name()}, or use form = \"rate\"."
             );
     }
 

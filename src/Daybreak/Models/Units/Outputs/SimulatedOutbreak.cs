@@ -51,7 +51,7 @@ internal sealed record SimulatedOutbreak(InfectionTimeline[] Infections, Observa
         {
             throw new DaybreakException(
                 Fault.Usage,
-                $"The simulation begins on day {model.DayText(start)}, so --until must be later than that."
+                $"The simulation begins on day {model.DayText(start)}, so {Mention.LastDay.Name()} must be later than that."
             );
         }
 

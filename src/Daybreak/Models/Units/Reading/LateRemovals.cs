@@ -43,7 +43,7 @@ internal sealed record LateRemovals(int LastCase, int LastNews, int LastRemoval)
         return $"Removals run to {days.InWords(LastRemoval)}, {gap} after the last "
             + $"{(nothingHidden ? "infection" : "notification")}, and the days between count as days without a case. "
             + "If those removals are only planned, the outbreak will look smaller than it is: "
-            + $"give --until {ResultRow.Format(days.Label(LastNews))}, or the day that the data was drawn up. "
-            + $"If they have happened, give --until {ResultRow.Format(days.Label(LastRemoval))}.";
+            + $"give {Mention.FitUntil.SetTo(ResultRow.Format(days.Label(LastNews)))}, or the day that the data was drawn up. "
+            + $"If they have happened, give {Mention.FitUntil.SetTo(ResultRow.Format(days.Label(LastRemoval)))}.";
     }
 }

@@ -96,9 +96,9 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
         return model.FullyObserved
                 ? "The swaps and the published moves work on hidden infections, and this model has none, since it has no periods.to_notification. Use the default sampler."
             : Duplicates > 1 && Swap is (null or SwapKind.None)
-                ? "The sampler's duplicates are copies to swap, so they need --method hazard-swap or uniform-swap."
+                ? $"The sampler's duplicates are copies to swap, so they need {Mention.Method.SetTo("hazard-swap")} or uniform-swap."
             : Swap is not null && (model.Observed.Tests.Count > 0 || model.Observed.Records.Any(IsEvidence))
-                ? "The published daily steps read notifications and removals alone, but this data also has tests, or culls of units known to be clean. Use --method exact."
+                ? $"The published daily steps read notifications and removals alone, but this data also has tests, or culls of units known to be clean. Use {Mention.Method.SetTo("exact")}."
             : null;
     }
 }

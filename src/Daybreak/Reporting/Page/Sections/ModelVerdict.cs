@@ -131,7 +131,7 @@ internal sealed class ModelVerdict
                 : predictedDays == 1 ? "Only 1 day has"
                 : $"Only {predictedDays} days have";
             yield return $"{some} been predicted before being fitted, and the checks need {ModelChecks.Window}. "
-                + "Each update adds to them, and a new analysis can begin earlier with --from.";
+                + $"Each update adds to them, and a new analysis can begin earlier with {Mention.From.Name()}.";
         }
 
         ResultRow[] groups = [.. details.Where(row => row.IsSet("group"))];

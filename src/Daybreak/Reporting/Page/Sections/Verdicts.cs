@@ -39,7 +39,7 @@ internal static class Verdicts
                     + (
                         healthy
                             ? " It has been healthy since."
-                            : " Intervals may be too narrow. Compare with daybreak mcmc, or tighten any very vague prior."
+                            : $" Intervals may be too narrow. Compare with {Mention.McmcInFull.Name()}, or tighten any very vague prior."
                     )
             );
         }
