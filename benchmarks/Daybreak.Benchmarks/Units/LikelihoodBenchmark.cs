@@ -40,16 +40,17 @@ internal sealed unsafe class LikelihoodBenchmark : IBenchmark
         int next = 0;
         double baseline = Bench.SecondsEach(() => Plain(model, data, particles[next++ % particles.Length]));
         bench.Report("Plain scalar code, over every source and unit", 1e3 * baseline, "ms");
+        var target = new TargetDensity(data);
         void Compare(string name, ParticleEditor editor)
         {
-            double seconds = Bench.SecondsEach(() => editor.Open(particles[next++ % particles.Length], data));
+            double seconds = Bench.SecondsEach(() => editor.Open(particles[next++ % particles.Length], target));
             bench.Report(name, 1e3 * seconds, "ms");
             bench.Report("  against plain code", baseline / seconds, "times");
             bench.Report(
                 "  greatest error in the log-likelihood, over 64 draws",
                 particles
                     .Zip(plain, (particle, exact) =>
-                        editor.Open(particle, data) ? Math.Abs(editor.LogLikelihood - exact) : double.NaN
+                        editor.Open(particle, target) ? Math.Abs(editor.LogLikelihood - exact) : double.NaN
                     )
                     .Max(),
                 "",
@@ -58,7 +59,7 @@ internal sealed unsafe class LikelihoodBenchmark : IBenchmark
         }
 
         Compare("Vector code, exact reach", sampler.Engines.Direct(data, workers, inDouble: false)[0]);
-        Compare("Vector code, reach tables", sampler.Engines.For(data, data, draws, workers)[0]);
+        Compare("Vector code, reach tables", sampler.Engines.For(data, target, draws, workers)[0]);
     }
 
     private static double ExpSeconds()

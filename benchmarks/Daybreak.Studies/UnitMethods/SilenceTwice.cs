@@ -1,6 +1,7 @@
 using Daybreak.Inference;
 using Daybreak.Models.Units.DailyStep;
 using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Likelihood;
 using Daybreak.Models.Units.Moves;
 using Daybreak.Models.Units.Sampler;
 using Daybreak.Numerics;
@@ -27,8 +28,12 @@ internal sealed class SilenceTwice(UnitSampler right) : ISequentialModel
     public IBridge Bridge(int day, Cloud cloud, RandomKey key)
     {
         var news = new DayNews(right.Model, day);
-        var context = new DayContext(right.Engines, news.Today, news.Yesterday, cloud);
-        return new Faulty(new DailyBridge(news, context, new UnitMoves(context), cloud, key), news, context);
+        var context = new DayContext(right.Engines, news.Today, new TargetDensity(news.Yesterday), cloud);
+        return new Faulty(
+            new DailyBridge(news, context, target => new UnitMoves(context, target), cloud, key),
+            news,
+            context
+        );
     }
 
     private sealed class Faulty(IBridge bridge, DayNews news, DayContext context) : IBridge
@@ -59,7 +64,7 @@ internal sealed class SilenceTwice(UnitSampler right) : ISequentialModel
         }
 
         private double LogWeight(ParticleEditor editor, UnitParticle particle) =>
-            editor.BindPeriods(particle.Position, news.Yesterday)
+            editor.BindPeriods(particle.Position, new TargetDensity(news.Yesterday))
                 ? NonNotificationWeight.LogWeight(
                     editor.Periods,
                     [

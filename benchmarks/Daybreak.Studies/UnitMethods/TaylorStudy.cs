@@ -59,7 +59,7 @@ internal sealed class TaylorStudy : IStudy
         IHistoryLikelihood Engine(bool careful, double[][] around)
         {
             var likelihood = UnitEngine.For(structure, careful).Likelihoods(data, around)();
-            likelihood.Load(history, data);
+            likelihood.Load(history, new TargetDensity(data));
             likelihood.Evaluate(centre);
             return likelihood;
         }

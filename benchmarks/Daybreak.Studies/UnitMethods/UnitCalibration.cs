@@ -154,7 +154,7 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
         return
         [
             .. particle.Position,
-            editor.Open(particle, conditioning)
+            editor.Open(particle, new TargetDensity(conditioning))
                 ? editor.LogLikelihood
                 : throw new InvalidOperationException("A draw has no density."),
             Log("beta") + (2 * Log("scale")),

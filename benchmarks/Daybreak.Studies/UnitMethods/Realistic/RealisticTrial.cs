@@ -97,7 +97,7 @@ internal sealed record RealisticTrial : Trial
         ConditioningData conditioning
     )
     {
-        bool hasDensity = editor.Open(particle, conditioning);
+        bool hasDensity = editor.Open(particle, new TargetDensity(conditioning));
         if (!hasDensity)
         {
             throw new InvalidOperationException("A draw has no density.");
@@ -133,10 +133,11 @@ internal sealed record RealisticTrial : Trial
         Workers workers
     )
     {
-        var editors = engines.For(today, today, Resampling.Thin(particles, ParticleEditors.SampleSize), workers);
+        var target = new TargetDensity(today);
+        var editors = engines.For(today, target, Resampling.Thin(particles, ParticleEditors.SampleSize), workers);
         return editors.HasTables
             ? editors
-                .ReadEach(particles, today, workers, (editor, _) => editor.Likelihood.MissesTable ? 0 : 1, 0)
+                .ReadEach(particles, target, workers, (editor, _) => editor.Likelihood.MissesTable ? 0 : 1, 0)
                 .Average()
             : 0;
     }

@@ -102,7 +102,7 @@ public class HiddenHistoryTests
         var likelihood = UnitEngine
             .For(new ModelStructure(loaded.Model), inDouble: false)
             .Likelihoods(data, [.. cloud])();
-        likelihood.Load(loaded.History(outbreak.Scene.LastDay), data, room: outbreak.Fates.Length);
+        likelihood.Load(loaded.History(outbreak.Scene.LastDay), new TargetDensity(data), room: outbreak.Fates.Length);
         return (outbreak, loaded, likelihood, data);
     }
 

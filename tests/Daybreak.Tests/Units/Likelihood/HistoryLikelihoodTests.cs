@@ -24,7 +24,7 @@ public class HistoryLikelihoodTests
                     .. outbreak.Position.Select(coordinate => coordinate + (0.1 * rng.Normal())),
                 ]);
                 double plain = new PlainDensity(outbreak.Model, values, day).LogExposure(outbreak.TruthOn(day));
-                likelihood.Load(outbreak.TruthOn(day), ConditioningData.On(outbreak.Model, day));
+                likelihood.Load(outbreak.TruthOn(day), new TargetDensity(ConditioningData.On(outbreak.Model, day)));
                 AssertClose(plain, likelihood.Evaluate(values)?.LogLikelihood() ?? double.NegativeInfinity, tolerance);
             }
         }
@@ -46,7 +46,7 @@ public class HistoryLikelihoodTests
         var (data, plain) = (ConditioningData.On(model, day), new PlainDensity(model, outbreak.Values, day));
         foreach (var (likelihood, tolerance) in Workspaces(outbreak))
         {
-            likelihood.Load(outbreak.TruthOn(day), data, model.Units.Count);
+            likelihood.Load(outbreak.TruthOn(day), new TargetDensity(data), model.Units.Count);
             likelihood.Evaluate(outbreak.Values).LogLikelihood();
             likelihood.Accept();
             likelihood.Prepare(outbreak.Values);

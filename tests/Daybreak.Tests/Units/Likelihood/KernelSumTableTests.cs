@@ -31,8 +31,8 @@ public class KernelSumTableTests
             .For(structure, inDouble: false)
             .Likelihoods(data, [.. Enumerable.Range(0, 64).Select(_ => Around(0.1))])();
         var direct = UnitEngine.For(structure, inDouble: true).Likelihoods(data, [])();
-        tabulated.Load(outbreak.Truth, data);
-        direct.Load(outbreak.Truth, data);
+        tabulated.Load(outbreak.Truth, new TargetDensity(data));
+        direct.Load(outbreak.Truth, new TargetDensity(data));
 
         bool Served(double spread)
         {

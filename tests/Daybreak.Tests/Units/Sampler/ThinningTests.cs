@@ -35,14 +35,15 @@ public class ThinningTests
             .First(one => one.Observed.Records.Count(record => record.Notified == Today) is >= 3 and <= 6);
         var (sampler, data) = (new UnitSampler(model), ConditioningData.On(model, Today));
         var (cloud, _) = Smc.FirstFit(sampler, Today, Particles, OneThread, null, key);
-        var context = new DayContext(sampler.Engines, data, data, cloud);
+        var target = new TargetDensity(data);
+        var context = new DayContext(sampler.Engines, data, target, cloud);
         var editor = context.Editors[0];
         double[] Counts() =>
             cloud.Measure(1, (particle, count) =>
                 count[0] = ((UnitParticle)particle).Infections.Length - data.Cases.Length
             );
 
-        Assert.True(editor.BindPeriods([], data));
+        Assert.True(editor.BindPeriods([], target));
         double[] plain = cloud.Measure(1, (particle, weight) =>
                 weight[0] = Math.Exp(
                     NonNotificationWeight.LogWeight(editor.Periods, ((UnitParticle)particle).Infections, data, Level)
@@ -52,7 +53,7 @@ public class ThinningTests
         double[] guesses =
         [
             .. Thinning
-                .Guesses(context, cloud)
+                .Guesses(context, target, cloud)
                 .Select(
                     (guess, unit) =>
                         data[unit].Record.IsCase || unit % 8 == 0
@@ -60,12 +61,10 @@ public class ThinningTests
                             : error * Math.Min(0.5, guess)
                 ),
         ];
-        var batch = new NewsBatch([], [Level / 2, Level, 1], new Thinning(data, guesses));
-        double[] table = cloud.Map(6, 1, key, (particles, streams, _, row) =>
-            ObservationUpdate.RunAhead(editor, (UnitParticle)particles[0], data, batch, streams[0], row)
-        );
-        ObservationUpdate.Commit(cloud, batch, 3);
-        double[] thinned = [.. EssSchedule.Column(table, 6, 3).Select(Math.Exp)],
+        var batch = new NewsBatch([], [Level / 2, Level, 1], new Thinning(target, guesses));
+        var update = ObservationUpdate.RunAhead(cloud, context.Editors, target, batch, key);
+        update.Commit(NewsBatch.AfterStep(1));
+        double[] thinned = [.. update.LogWeights(NewsBatch.AfterStep(1)).Select(Math.Exp)],
             after = Counts();
         Assert.InRange(before.Mean() - after.Mean(), 0.7, 10);
 

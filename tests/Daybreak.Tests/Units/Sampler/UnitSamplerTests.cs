@@ -80,13 +80,19 @@ public class UnitSamplerTests
         var (cloud, _) = Smc.FirstFit(sampler, day, Agreement.Particles, OneThread, null, RandomKey.FromSeed(2));
         var editor = sampler.Engines.Direct(data, OneThread, inDouble: true)[0];
         var (regrowth, tally) = (
-            OccultRegrowth.For(sampler.Engines.Structure, data, cloud.Positions(), editor, meanOccult: 100),
+            OccultRegrowth.For(
+                sampler.Engines.Structure,
+                new TargetDensity(data),
+                cloud.Positions(),
+                editor,
+                meanOccult: 100
+            ),
             new MoveTally(UnitMoves.Names.Count)
         );
         for (int sweep = 0; sweep < 8; sweep++)
         {
             cloud.Map(0, 1, RandomKey.FromSeed(sweep), (particles, streams, _, _) =>
-                regrowth.Sweep(editor, (UnitParticle)particles[0], data, streams[0], tally)
+                regrowth.Sweep(editor, (UnitParticle)particles[0], streams[0], tally)
             );
         }
 

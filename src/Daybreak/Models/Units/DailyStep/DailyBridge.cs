@@ -17,6 +17,8 @@ internal sealed class DailyBridge : IBridge
 
     private readonly DayNews news;
     private readonly DayContext context;
+    private readonly Func<TargetDensity, IMoves> movesFor;
+    private TargetDensity target;
 
     /// <summary>Those that concern yesterday's horizon, then the evidence.</summary>
     private readonly UnitNews[] items;
@@ -31,10 +33,17 @@ internal sealed class DailyBridge : IBridge
     private double nonNotification;
     private bool extended;
 
-    public DailyBridge(DayNews news, DayContext context, IMoves moves, Cloud cloud, RandomKey key)
+    public DailyBridge(
+        DayNews news,
+        DayContext context,
+        Func<TargetDensity, IMoves> movesFor,
+        Cloud cloud,
+        RandomKey key
+    )
     {
-        (this.news, this.context, Moves) = (news, context, moves);
-        guesses = Thinning.Guesses(context, cloud);
+        (this.news, this.context, this.movesFor) = (news, context, movesFor);
+        target = new TargetDensity(news.Yesterday);
+        guesses = Thinning.Guesses(context, target, cloud);
         var quiet = Enumerable
             .Range(0, guesses.Length)
             .Where(unit =>
@@ -54,7 +63,7 @@ internal sealed class DailyBridge : IBridge
 
     public bool EndsWithMoves => true;
 
-    public IMoves Moves { get; }
+    public IMoves Moves { get; private set; } = null!;
 
     private int EarlyLeft => Math.Max(0, early - absorbed);
 
@@ -83,36 +92,25 @@ internal sealed class DailyBridge : IBridge
         {
             extended = true;
             Retarget();
-            ForwardInfections.Draw(cloud, context, key);
+            ForwardInfections.Draw(cloud, context, target, key);
         }
     }
 
     /// <summary>Absorbs a stretch of the news. True if the cloud can bear more.</summary>
     private bool Absorb(Cloud cloud, RandomKey key)
     {
-        var data = context.Data;
         int left = extended ? items.Length - absorbed : EarlyLeft,
             count = Math.Min(run, left);
         var shares = left > 0 ? Enumerable.Range(1, count).Select(step => (double)step / left) : EssSchedule.Ladder;
-        var thinning = nonNotification < 1 ? new Thinning(data, guesses ??= Thinning.Guesses(context, cloud)) : null;
+        var thinning =
+            nonNotification < 1 ? new Thinning(target, guesses ??= Thinning.Guesses(context, target, cloud)) : null;
         var batch = new NewsBatch(
             items[absorbed..(absorbed + count)],
             [.. shares.Select(share => 1 - ((1 - nonNotification) * (1 - share)))],
             thinning
         );
-        int width = 2 * batch.NonNotificationShares.Length;
-        double[] table = cloud.Map(width, 1, key, (particles, streams, worker, row) =>
-            ObservationUpdate.RunAhead(
-                context.Editors[worker],
-                (UnitParticle)particles[0],
-                data,
-                batch,
-                streams[0],
-                row
-            )
-        );
-
-        double[] LogIncrements(int index) => EssSchedule.Column(table, width, index);
+        var update = ObservationUpdate.RunAhead(cloud, context.Editors, target, batch, key);
+        double[] LogIncrements(int index) => update.LogWeights(index);
         var (last, whole) = EssSchedule.Stop(
             cloud,
             batch.NonNotificationShares.Length,
@@ -129,7 +127,7 @@ internal sealed class DailyBridge : IBridge
             && EssSchedule.ShareLeft(cloud, LogIncrements(2 * last)) > share;
         int reached = (2 * last) + (waits ? 0 : 1);
         cloud.Reweight(LogIncrements(reached));
-        ObservationUpdate.Commit(cloud, batch, reached);
+        update.Commit(reached);
         nonNotification = reached == 0 ? nonNotification : batch.NonNotificationShares[waits ? last - 1 : last];
         absorbed += Math.Min(count, last + 1);
         run = Math.Clamp(2 * (last + 1), ShortestRun, LongestRun);
@@ -144,14 +142,13 @@ internal sealed class DailyBridge : IBridge
             facts[items[i].Unit] = i < absorbed ? items[i].After : items[i].Before;
         }
 
-        context.Data = new ConditioningData(
+        var data = new ConditioningData(
             context.Model,
             (extended ? news.Today : news.Yesterday).LastInfectionDay,
             facts.Values,
             items.Select(item => item.After)
-        )
-        {
-            NonNotificationShare = extended ? 0 : nonNotification,
-        };
+        );
+        target = new TargetDensity(data) { NonNotificationShare = extended ? 0 : nonNotification };
+        Moves = movesFor(target);
     }
 }

@@ -42,10 +42,10 @@ internal sealed class FixedDelayBridge : IBridge
             {
                 CullLead = MarginalisedInfections.CullLead(model),
             },
-            news.Yesterday,
+            new TargetDensity(news.Yesterday),
             cloud
         );
-        (this.news, Moves, this.day, latent) = (news, new UnitMoves(context), day, ((FixedPeriod)model.Latent).Days);
+        (this.news, this.day, latent) = (news, day, ((FixedPeriod)model.Latent).Days);
         notified = [.. news.Notifications.Select(item => item.Unit)];
         key.Stream().Shuffle(notified);
         culled = [.. news.Today.Known.Where(HidesOnTheDay).Select(facts => facts.Record.Unit)];
@@ -56,7 +56,7 @@ internal sealed class FixedDelayBridge : IBridge
 
     public bool EndsWithMoves => true;
 
-    public IMoves Moves { get; }
+    public IMoves Moves { get; private set; } = null!;
 
     /// <summary>Null where the day needs the general step.</summary>
     public static FixedDelayBridge? For(UnitEngines engines, DayNews news, Cloud cloud, RandomKey key) =>
@@ -68,12 +68,7 @@ internal sealed class FixedDelayBridge : IBridge
     {
         int[] coming = notified[absorbed..];
         int width = 1 + culled.Length + coming.Length;
-        var lastDay = new ConditioningData(context.Model, day, news.Today.Known)
-        {
-            Today = news.Today.LastInfectionDay,
-            CullLead = context.AllData.CullLead,
-            LastDayOnly = true,
-        };
+        var lastDay = new TargetDensity(RevealedData()) { LastDayOnly = true };
         double[] table = cloud.Map(width, 1, key, (particles, _, worker, row) =>
             Measure(context.Editors[worker], (UnitParticle)particles[0], lastDay, coming, row)
         );
@@ -140,17 +135,17 @@ internal sealed class FixedDelayBridge : IBridge
     private void Measure(
         ParticleEditor editor,
         UnitParticle particle,
-        ConditioningData lastDay,
+        TargetDensity lastDay,
         int[] coming,
         Span<double> row
     )
     {
         particle.Keep(infection =>
-            infection.Day < day && infection.Day <= lastDay.ExposedUntil(lastDay[infection.Unit])
+            infection.Day < day && infection.Day <= lastDay.Data.ExposedUntil(lastDay.Data[infection.Unit])
         );
         var earlier = particle
             .Infections.ToArray()
-            .Where(infection => !lastDay[infection.Unit].Record.IsCase)
+            .Where(infection => !lastDay.Data[infection.Unit].Record.IsCase)
             .Select(infection => infection.Unit)
             .ToHashSet();
         Infect(particle, notified);
@@ -209,14 +204,18 @@ internal sealed class FixedDelayBridge : IBridge
         }
     }
 
-    private void Retarget() =>
-        context.Data = new ConditioningData(context.Model, day, news.Today.Known)
+    private ConditioningData RevealedData() =>
+        new(context.Model, day, news.Today.Known)
         {
             Today = news.Today.LastInfectionDay,
             CullLead = context.AllData.CullLead,
-            LastEscapePower = escapes,
-            Unweighed = notified[absorbed..],
         };
+
+    private void Retarget() =>
+        Moves = new UnitMoves(
+            context,
+            new TargetDensity(RevealedData()) { LastEscapePower = escapes, Unweighed = notified[absorbed..] }
+        );
 
     /// <summary>One particle's pressures for infection on the revealed day.</summary>
     /// <param name="Escaped">Summed over the units known to have escaped. Infinite for a particle with no density.</param>

@@ -9,12 +9,11 @@ namespace Daybreak.Models.Units.DailyStep;
 internal sealed class FullyObservedDay : ITemperedTarget
 {
     private readonly DayContext context;
-    private readonly ConditioningData without;
 
-    public FullyObservedDay(DayContext context, IMoves moves, Cloud cloud)
+    public FullyObservedDay(DayContext context, Cloud cloud)
     {
-        (this.context, Moves) = (context, moves);
-        context.Data = without = AtPower(0);
+        this.context = context;
+        Power = 0;
         var history = FullyObservedLikelihood.ObservedHistory(context.Model, context.AllData);
         foreach (var particle in cloud.Local.Cast<UnitParticle>())
         {
@@ -25,30 +24,33 @@ internal sealed class FullyObservedDay : ITemperedTarget
 
     public double Power
     {
-        get => context.Data.LastDayPower;
-        set => context.Data = AtPower(value);
+        get;
+        set
+        {
+            field = value;
+            Moves = new UnitMoves(context, AtPower(value));
+        }
     }
 
-    public IMoves Moves { get; }
+    public IMoves Moves { get; private set; } = null!;
 
     public double[] LogLikelihoods(Cloud cloud)
     {
-        double[] Under(ConditioningData data) =>
+        double[] Under(TargetDensity target) =>
             cloud.Map(1, 1, default, (particles, _, worker, value) =>
-                value[0] = context.Editors[worker].Open((UnitParticle)particles[0], data)
+                value[0] = context.Editors[worker].Open((UnitParticle)particles[0], target)
                     ? context.Editors[worker].LogLikelihood
                     : double.NegativeInfinity
             );
 
         return
         [
-            .. Under(context.AllData)
-                .Zip(Under(without), (whole, earlier) =>
+            .. Under(AtPower(1))
+                .Zip(Under(AtPower(0)), (whole, earlier) =>
                     double.IsFinite(earlier) ? whole - earlier : double.NegativeInfinity
                 ),
         ];
     }
 
-    private ConditioningData AtPower(double power) =>
-        new(context.Model, context.AllData.LastInfectionDay, context.AllData.Known) { LastDayPower = power };
+    private TargetDensity AtPower(double power) => new(context.AllData) { LastDayPower = power };
 }

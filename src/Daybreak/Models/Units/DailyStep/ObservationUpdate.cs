@@ -7,132 +7,192 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.DailyStep;
 
-/// <summary>Some steps through a day's news. Each is a revision, while they last, and then a rise in the silence.</summary>
+/// <summary>
+/// Some steps through a day's news. A step absorbs one unit's news, while any is left, and then raises the share of
+/// the non-notification that has come in.
+/// </summary>
 /// <param name="News">At most one for each step.</param>
-/// <param name="NonNotificationShares">The level after each step.</param>
-/// <param name="Thinning">Null once the silence is all in.</param>
-internal sealed record NewsBatch(UnitNews[] News, double[] NonNotificationShares, Thinning? Thinning);
+/// <param name="NonNotificationShares">The share after each step.</param>
+/// <param name="Thinning">Null once the non-notification is all in.</param>
+internal sealed record NewsBatch(UnitNews[] News, double[] NonNotificationShares, Thinning? Thinning)
+{
+    public int Steps => NonNotificationShares.Length;
+
+    /// <summary>The index of the point within a step at which its unit's news is in, and nothing more.</summary>
+    public static int AfterNews(int step) => 2 * step;
+
+    /// <summary>The index of the point at which a step is complete.</summary>
+    public static int AfterStep(int step) => (2 * step) + 1;
+}
 
 /// <summary>
-/// Absorbs news of units one at a time. The unit's own history is summed out, so the weight is the sum of its options
-/// after the news over the sum before, and its history is then drawn afresh from the former.
+/// One run of a cloud through a <see cref="NewsBatch"/>, for <see cref="DailyBridge"/>. Each unit's news is absorbed
+/// with the unit's own infection summed out.
 /// </summary>
 /// <remarks>
-/// Opening a particle costs as much as many revisions. So each runs ahead through a stretch, keeping its draws in its
-/// memo, and only as many are then made real as the effective sample size allows.
+/// Let x be the unit's infection day and onset, or that it is uninfected, and let y be the rest of the particle. Then
+/// <code>
+/// weight = Σ over x of density after the news(x, y) / Σ over x of density before the news(x, y)
+/// </code>
+/// and x is drawn afresh from its conditional after the news.
+/// <para>
+/// Opening a particle costs as much as the news of many units. So each particle first runs ahead through the whole
+/// batch, and its draws are kept here. The bridge then chooses how far the effective sample size allows the cloud to
+/// go, and calls <see cref="Commit"/>. The draws are this process's alone, and resampling must not come in between.
+/// </para>
 /// </remarks>
-internal static class ObservationUpdate
+internal sealed class ObservationUpdate
 {
-    private const double NotInfected = double.PositiveInfinity;
+    private readonly Cloud cloud;
+    private readonly TargetDensity target;
+    private readonly NewsBatch batch;
 
-    /// <summary>Writes two log weights for each step, after its revision and after its silence. The particle's history stays as it was.</summary>
-    [MethodImpl(Simd.Hot)]
-    public static void RunAhead(
-        ParticleEditor editor,
-        UnitParticle particle,
-        ConditioningData data,
-        NewsBatch batch,
-        Rng rng,
-        Span<double> logWeights
-    )
+    /// <summary>One for each local particle. The dictionary itself is only read while the threads work.</summary>
+    private readonly Dictionary<Particle, PendingEdits> edits = new(ReferenceEqualityComparer.Instance);
+
+    /// <summary>For each particle of the whole cloud, a row with its log weight at each point of the batch.</summary>
+    private double[] logWeights = [];
+
+    private ObservationUpdate(Cloud cloud, TargetDensity target, NewsBatch batch)
     {
-        logWeights.Fill(double.NegativeInfinity);
-
-        // The memo has a day and an onset for each revision, then a unit and an index of its weights for each removal.
-        // A particle whose weight falls to 0 is still opened until the next resampling, so it needs days within reach.
-        var memo = new List<double>(Enumerable.Repeat<double>(data.LastInfectionDay, 2 * batch.News.Length));
-        if (editor.Open(particle, data, batch.News.Length))
+        this.cloud = cloud;
+        this.target = target;
+        this.batch = batch;
+        foreach (var particle in cloud.Local)
         {
-            editor.Prepare();
-            var thinning = batch.Thinning?.Begin(editor, rng);
-            double revised = 0,
-                silent = 0;
-            for (
-                int step = 0, removed = 0;
-                step < batch.NonNotificationShares.Length && double.IsFinite(silent);
-                step++
-            )
-            {
-                if (step < batch.News.Length)
-                {
-                    if (!double.IsFinite(revised += Revise(editor, batch.News[step], rng)))
-                    {
-                        break;
-                    }
-
-                    (memo[2 * step], memo[(2 * step) + 1]) = editor.InfectionOf(batch.News[step].Unit) is { } infection
-                        ? (infection.Day, infection.Onset)
-                        : (NotInfected, 0);
-                }
-
-                logWeights[2 * step] = revised + silent;
-                logWeights[(2 * step) + 1] = revised + (silent = thinning?.To(batch.NonNotificationShares[step]) ?? 0);
-                for (; removed < thinning?.Removed.Count; removed++)
-                {
-                    memo.Add(thinning.Removed[removed]);
-                    memo.Add((2 * step) + 1);
-                }
-            }
+            edits[particle] = new PendingEdits(batch.News, target.Data.LastInfectionDay);
         }
-
-        particle.Memo = [.. memo];
     }
 
-    /// <summary>Makes real each particle's run, as far as the weight with this index.</summary>
-    public static void Commit(Cloud cloud, NewsBatch batch, int last)
+    private int Points => 2 * batch.Steps;
+
+    /// <summary>Takes draws from <paramref name="target"/> through a batch, and leaves them as they were.</summary>
+    public static ObservationUpdate RunAhead(
+        Cloud cloud,
+        ParticleEditors editors,
+        TargetDensity target,
+        NewsBatch batch,
+        RandomKey key
+    )
     {
-        UnitNews[] items = [.. batch.News.Take((last / 2) + 1)];
+        var update = new ObservationUpdate(cloud, target, batch);
+        update.logWeights = cloud.Map(update.Points, 1, key, (particles, streams, worker, row) =>
+            update.Run(editors[worker], (UnitParticle)particles[0], streams[0], row)
+        );
+        return update;
+    }
+
+    /// <summary>For the whole cloud, each particle's log weight from the batch's beginning to a point.</summary>
+    /// <param name="point">From <see cref="NewsBatch.AfterNews"/> or <see cref="NewsBatch.AfterStep"/>.</param>
+    public double[] LogWeights(int point) => EssSchedule.Column(logWeights, Points, point);
+
+    /// <summary>Edits each particle's history as its run did, as far as a point.</summary>
+    public void Commit(int point)
+    {
+        int absorbed = Math.Min(batch.News.Length, (point / 2) + 1);
         cloud.Workers.For(cloud.Local.Count, (index, _) =>
         {
             var particle = (UnitParticle)cloud.Local[index];
-            var gone = items.Select(item => item.Unit).ToHashSet();
-            for (int i = 2 * batch.News.Length; i < particle.Memo.Length && particle.Memo[i + 1] <= last; i += 2)
-            {
-                gone.Add((int)particle.Memo[i]);
-            }
+            var pending = edits[particle];
+            var replaced = batch.News.Take(absorbed).Select(news => news.Unit);
+            var removed = pending.Removals.Where(removal => removal.Point <= point).Select(removal => removal.Unit);
+            var dropped = replaced.Concat(removed).ToHashSet();
+            particle.Keep(infection => !dropped.Contains(infection.Unit));
 
-            particle.Keep(infection => !gone.Contains(infection.Unit));
-            int count = particle.Infections.Length;
-            particle.Resize(count + items.Length);
-            for (int i = 0; i < items.Length; i++)
-            {
-                if (particle.Memo[2 * i] != NotInfected)
-                {
-                    particle.Infections[count++] = new Infection(
-                        items[i].Unit,
-                        (int)particle.Memo[2 * i],
-                        (int)particle.Memo[(2 * i) + 1]
-                    );
-                }
-            }
-
-            particle.Resize(count);
-            particle.Memo = [];
+            Infection[] drawn = [.. pending.Drawn.Take(absorbed).OfType<Infection>()];
+            int kept = particle.Infections.Length;
+            particle.Resize(kept + drawn.Length);
+            drawn.CopyTo(particle.Infections[kept..]);
         });
     }
 
-    /// <summary>Returns the log of the incremental weight.</summary>
+    /// <summary>Absorbs one unit's news into the editor's history, and returns the log of its weight.</summary>
     [MethodImpl(Simd.Hot)]
-    private static double Revise(ParticleEditor editor, UnitNews item, Rng rng)
+    private static double Absorb(ParticleEditor editor, UnitNews news, Rng rng)
     {
+        var before = editor.WholeWindow(news.Unit, news.Before);
+        var after = news.After.KnownUnnotified ? before : editor.Periods.WindowOf(news.After, TailDepth.Full);
+        var both = before.With(after);
+        if (both.IsEmpty)
+        {
+            return PeriodDensities.LogUninfected(news.After) - PeriodDensities.LogUninfected(news.Before);
+        }
+
         var conditional = editor.Conditional;
-        InfectionWindow before = editor.WholeWindow(item.Unit, item.Before),
-            after = item.After.KnownUnnotified ? before : editor.Periods.WindowOf(item.After, TailDepth.Full);
-        if (before.With(after) is var both && both.IsEmpty)
+        conditional.Survey(news.Unit, both);
+        conditional.Weigh(news.Before, before);
+        double logSumBefore = LogSpace.LogSumExp([conditional.LogUninfected, conditional.LogInfected]);
+        conditional.Weigh(news.After, after);
+        double logSumAfter = LogSpace.LogSumExp([conditional.LogUninfected, conditional.LogInfected]);
+
+        double logWeight = logSumAfter - logSumBefore;
+        if (double.IsFinite(logWeight))
         {
-            return PeriodDensities.LogUninfected(item.After) - PeriodDensities.LogUninfected(item.Before);
+            bool isInfected = rng.NextDouble() < conditional.ChanceInfected;
+            conditional.Apply(isInfected ? conditional.Draw(rng) : null);
         }
 
-        conditional.Survey(item.Unit, both);
-        conditional.Weigh(item.Before, before);
-        double logBefore = LogSpace.LogSumExp([conditional.LogUninfected, conditional.LogInfected]);
-        conditional.Weigh(item.After, after);
-        double logRatio = LogSpace.LogSumExp([conditional.LogUninfected, conditional.LogInfected]) - logBefore;
-        if (double.IsFinite(logRatio))
+        return logWeight;
+    }
+
+    /// <summary>Runs one particle through the batch, and writes its log weight at each point.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void Run(ParticleEditor editor, UnitParticle particle, Rng rng, Span<double> row)
+    {
+        row.Fill(double.NegativeInfinity);
+        if (!editor.Open(particle, target, room: batch.News.Length))
         {
-            conditional.Apply(rng.NextDouble() < conditional.ChanceInfected ? conditional.Draw(rng) : null);
+            return;
         }
 
-        return logRatio;
+        editor.Prepare();
+        var pending = edits[particle];
+        var thinning = batch.Thinning?.Begin(editor, rng);
+        double logNews = 0;
+        double logNonNotification = 0;
+        for (int step = 0; step < batch.Steps; step++)
+        {
+            if (step < batch.News.Length)
+            {
+                logNews += Absorb(editor, batch.News[step], rng);
+                if (!double.IsFinite(logNews))
+                {
+                    return;
+                }
+
+                pending.Drawn[step] = editor.InfectionOf(batch.News[step].Unit);
+            }
+
+            row[NewsBatch.AfterNews(step)] = logNews + logNonNotification;
+            if (thinning is not null)
+            {
+                logNonNotification = thinning.To(batch.NonNotificationShares[step]);
+                for (int i = pending.Removals.Count; i < thinning.Removed.Count; i++)
+                {
+                    pending.Removals.Add((thinning.Removed[i], NewsBatch.AfterStep(step)));
+                }
+            }
+
+            row[NewsBatch.AfterStep(step)] = logNews + logNonNotification;
+            if (!double.IsFinite(logNonNotification))
+            {
+                return;
+            }
+        }
+    }
+
+    /// <summary>What one particle's run did to its history.</summary>
+    private sealed class PendingEdits(UnitNews[] news, int lastInfectionDay)
+    {
+        /// <summary>By step, the infection drawn for its unit, or null for none.</summary>
+        /// <remarks>
+        /// A run stops when its weight falls to 0, but its particle is still opened until the next resampling. So each
+        /// entry begins as an infection on a day that the likelihood can hold.
+        /// </remarks>
+        public Infection?[] Drawn { get; } =
+            Array.ConvertAll(news, item => (Infection?)new Infection(item.Unit, lastInfectionDay, lastInfectionDay));
+
+        /// <summary>The occult infections that thinning removed, each with the point at which it was gone.</summary>
+        public List<(int Unit, int Point)> Removals { get; } = [];
     }
 }

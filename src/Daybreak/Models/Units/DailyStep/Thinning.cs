@@ -30,6 +30,7 @@ internal sealed class Thinning
     /// <summary>The data may depend on a unit with a greater chance of being a hidden case, and removing it would then cost too much.</summary>
     private const double Likely = 0.5;
 
+    private readonly TargetDensity target;
     private readonly ConditioningData data;
 
     /// <summary>Null if every unit is left to plain weights.</summary>
@@ -40,11 +41,12 @@ internal sealed class Thinning
 
     private readonly UnitFacts blankIfDue;
 
-    /// <param name="data">What the particles have absorbed.</param>
+    /// <param name="target">What the particles have absorbed.</param>
     /// <param name="guesses">From <see cref="Guesses"/>. A unit whose guess is infinite is left to plain weights.</param>
-    public Thinning(ConditioningData data, double[] guesses)
+    public Thinning(TargetDensity target, double[] guesses)
     {
-        this.data = data;
+        this.target = target;
+        data = target.Data;
         blankIfDue = UnitFacts.Blank with { Record = UnitFacts.Blank.Record with { Notified = data.Today + 1 } };
         bool[] eligible =
         [
@@ -56,7 +58,7 @@ internal sealed class Thinning
     }
 
     /// <summary>By unit, its odds of falling due in a few of the draws. They are infinite for one that is likely or known to be infected.</summary>
-    public static double[] Guesses(DayContext context, Cloud cloud)
+    public static double[] Guesses(DayContext context, TargetDensity target, Cloud cloud)
     {
         // A look ignores what a unit does to others, so it misses one that is needed as a source. A count does not.
         var sample = cloud.EvenlySpaced(OccultRiskEstimate.Draws);
@@ -69,7 +71,7 @@ internal sealed class Thinning
         return
         [
             .. OccultRiskEstimate
-                .Take(context.Model.Units.Count, cloud, context.Editors, context.Data, DueShare)
+                .Take(context.Model.Units.Count, cloud, context.Editors, target, DueShare)
                 .Select(
                     (chance, unit) =>
                         chance.Whole < Likely && !usual.Contains(unit)
@@ -85,7 +87,7 @@ internal sealed class Thinning
     /// <summary>How fast an infection falls due, as a share of its present weight.</summary>
     [MethodImpl(Simd.Inline)]
     private static double Hazard(ParticleEditor editor, Infection infection) =>
-        editor.Periods.Notification.Hazard(editor.Data.Today - infection.Onset, editor.Data.NonNotificationShare);
+        editor.Periods.Notification.Hazard(editor.Data.Today - infection.Onset, editor.Target.NonNotificationShare);
 
     [MethodImpl(Simd.Hot)]
     private static double DueShare(ParticleEditor editor)
@@ -135,7 +137,7 @@ internal sealed class Thinning
                 plan,
                 editor,
                 rng,
-                plan.data.NonNotificationShare,
+                plan.target.NonNotificationShare,
                 plan.expected
             );
             foreach (var infection in editor.Likelihood.Infections)

@@ -25,6 +25,7 @@ internal sealed class ChainSearch(UnitSampler sampler, ConditioningData data, Wo
     private const int RestartRound = 3;
 
     private readonly ModelStructure structure = sampler.Engines.Structure;
+    private readonly TargetDensity target = new(data) { SourcelessPenalty = SourcelessPenalty };
     private ParticleEditors editors = sampler.Engines.Direct(data, workers, inDouble);
 
     /// <summary>A valid state for each chain, and draws from their last steps.</summary>
@@ -56,8 +57,8 @@ internal sealed class ChainSearch(UnitSampler sampler, ConditioningData data, Wo
         workers.For(count, (chain, worker) =>
             guesses[chain] = new FirstGuess(
                 structure,
-                Lenient(worker),
-                data,
+                editors[worker],
+                target,
                 key.With("guess").With(chain).Stream()
             ).Make()
         );
@@ -105,7 +106,7 @@ internal sealed class ChainSearch(UnitSampler sampler, ConditioningData data, Wo
                         structure.Model,
                         new Cloud(sampler, [.. chains.Select(chain => chain.State)], workers),
                         editors,
-                        data
+                        target
                     )
                 );
             workers.For(chains.Length, (chain, worker) => Climb(chains[chain], history, worker));
@@ -120,20 +121,14 @@ internal sealed class ChainSearch(UnitSampler sampler, ConditioningData data, Wo
             );
     }
 
-    private ParticleEditor Lenient(int worker)
-    {
-        editors[worker].Likelihood.SourcelessPenalty = SourcelessPenalty;
-        return editors[worker];
-    }
-
-    private HistoryRepair Repair(Chain chain, int worker) => new(structure.Model, Lenient(worker), data, chain.Rng);
+    private HistoryRepair Repair(Chain chain, int worker) => new(structure.Model, editors[worker], target, chain.Rng);
 
     private void Climb(Chain chain, HistoryMoves? history, int worker)
     {
-        var (editor, tally) = (Lenient(worker), new MoveTally(UnitMoves.Names.Count));
+        var (editor, tally) = (editors[worker], new MoveTally(UnitMoves.Names.Count));
         bool wasValid = Repair(chain, worker).Fault(chain.State) is null;
         chain.Draws.Clear();
-        for (int sweep = 0; sweep < SweepsEach && editor.Open(chain.State, data, history?.Room ?? 0); sweep++)
+        for (int sweep = 0; sweep < SweepsEach && editor.Open(chain.State, target, history?.Room ?? 0); sweep++)
         {
             workers.Cancellation.ThrowIfCancellationRequested();
             chain.Walk.Sweep(editor, chain.Rng);
@@ -155,7 +150,7 @@ internal sealed class ChainSearch(UnitSampler sampler, ConditioningData data, Wo
     /// </summary>
     private void SeekOtherModes(Chain[] chains)
     {
-        var search = new ModeSearch(structure, data);
+        var search = new ModeSearch(structure, target);
         if (!search.IsNeeded)
         {
             return;
@@ -163,7 +158,7 @@ internal sealed class ChainSearch(UnitSampler sampler, ConditioningData data, Wo
 
         workers.For(chains.Length, (chain, worker) =>
             search.Restart(
-                Lenient(worker),
+                editors[worker],
                 chains[chain].State,
                 chain % 2 == 0 ? 0 : ModeSearch.Decisive,
                 chains[chain].Rng
@@ -171,7 +166,7 @@ internal sealed class ChainSearch(UnitSampler sampler, ConditioningData data, Wo
         );
         double[][] found = [.. chains.Select(chain => chain.State.Position.ToArray())];
         workers.For(chains.Length, (chain, worker) =>
-            search.TakeBest(Lenient(worker), chains[chain].State, found, ModeSearch.Decisive)
+            search.TakeBest(editors[worker], chains[chain].State, found, ModeSearch.Decisive)
         );
     }
 

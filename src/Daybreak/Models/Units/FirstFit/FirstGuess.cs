@@ -7,8 +7,10 @@ using Daybreak.Parameters;
 namespace Daybreak.Models.Units.FirstFit;
 
 /// <summary>Makes a particle from nothing: plausible periods, a history drawn from them, and the best of many tries at the other parameters.</summary>
-internal sealed class FirstGuess(ModelStructure structure, ParticleEditor editor, ConditioningData data, Rng rng)
+internal sealed class FirstGuess(ModelStructure structure, ParticleEditor editor, TargetDensity target, Rng rng)
 {
+    private readonly ConditioningData data = target.Data;
+
     /// <summary>Tries for each free parameter, and the most in all while none has any density.</summary>
     private const int TriesEach = 12,
         MostTries = 3000;
@@ -22,7 +24,7 @@ internal sealed class FirstGuess(ModelStructure structure, ParticleEditor editor
     public UnitParticle? Make()
     {
         double[] periods = Enumerable.Range(0, 40).Select(_ => Candidate()).MaxBy(PeriodScore)!;
-        if (!editor.BindPeriods(periods, data))
+        if (!editor.BindPeriods(periods, target))
         {
             return null;
         }
@@ -38,7 +40,7 @@ internal sealed class FirstGuess(ModelStructure structure, ParticleEditor editor
                 particle.Position[coordinate] = periods[coordinate]
             );
             if (
-                editor.Open(particle, data)
+                editor.Open(particle, target)
                 && Rescale(particle)
                 && editor.LogLikelihood + parameters.LogPrior(particle.Position) is var score
                 && score > bestScore
@@ -66,7 +68,7 @@ internal sealed class FirstGuess(ModelStructure structure, ParticleEditor editor
     }
 
     private double PeriodScore(double[] position) =>
-        !editor.BindPeriods(position, data)
+        !editor.BindPeriods(position, target)
             ? double.NegativeInfinity
             : structure.Scales.InPeriods.Sum(coordinate =>
                 parameters.Priors[coordinate].LogDensity(position[coordinate])
@@ -107,6 +109,6 @@ internal sealed class FirstGuess(ModelStructure structure, ParticleEditor editor
             scales.Set(particle.Position, part, double.IsFinite(wanted) && rng.Next(8) > 0 ? wanted : position);
         }
 
-        return scales.Parts == 1 || editor.Open(particle, data);
+        return scales.Parts == 1 || editor.Open(particle, target);
     }
 }

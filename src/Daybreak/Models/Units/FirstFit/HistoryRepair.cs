@@ -6,8 +6,10 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.FirstFit;
 
 /// <summary>Searches for a history that the model allows. The cursor's penalty for infections without a source must be finite.</summary>
-internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, ConditioningData data, Rng rng)
+internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, TargetDensity target, Rng rng)
 {
+    private readonly ConditioningData data = target.Data;
+
     /// <summary>The most hidden cases that one attempt adds as sources.</summary>
     private const int Room = 64;
 
@@ -28,7 +30,7 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Cond
     /// <summary>Gives each unit of which anything is known a history that agrees with it, and each infection a source where it can.</summary>
     public void Mend(UnitParticle particle)
     {
-        if (model.FullyObserved || !editor.Open(particle, data, data.Known.Count + Room))
+        if (model.FullyObserved || !editor.Open(particle, target, data.Known.Count + Room))
         {
             return;
         }
@@ -54,7 +56,7 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Cond
     /// <summary>Why the model does not allow a particle, or null if it does.</summary>
     public DaybreakException? Fault(UnitParticle particle)
     {
-        if (!editor.Open(particle, data) || !double.IsFinite(editor.LogLikelihood))
+        if (!editor.Open(particle, target) || !double.IsFinite(editor.LogLikelihood))
         {
             return Impossibility.NoDensity(model);
         }
@@ -108,10 +110,7 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Cond
                 continue;
             }
 
-            if (
-                editor.Conditional.LogInfected - editor.Conditional.LogUninfected
-                > editor.Likelihood.SourcelessPenalty / 4
-            )
+            if (editor.Conditional.LogInfected - editor.Conditional.LogUninfected > target.SourcelessPenalty / 4)
             {
                 editor.Conditional.Apply(editor.Conditional.Draw(rng));
                 sourceless = SourcelessCases.Count;

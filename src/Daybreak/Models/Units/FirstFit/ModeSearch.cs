@@ -11,8 +11,10 @@ namespace Daybreak.Models.Units.FirstFit;
 /// Chains that all start on one minor mode agree with each other, so R-hat cannot see it. That is likeliest where a
 /// parameter sets a threshold, a cut-off or a change point, which make the likelihood jagged.
 /// </remarks>
-internal sealed class ModeSearch(ModelStructure structure, ConditioningData data)
+internal sealed class ModeSearch(ModelStructure structure, TargetDensity target)
 {
+    private readonly ConditioningData data = target.Data;
+
     /// <summary>A mode whose log density is lower by this much has next to no mass, whatever its width.</summary>
     public const double Decisive = 6;
 
@@ -24,7 +26,7 @@ internal sealed class ModeSearch(ModelStructure structure, ConditioningData data
     /// <summary>Up to so many pairs of a case and a unit, it is cheap to restart smooth parameters too.</summary>
     private const double CheapPairs = 1e5;
 
-    private readonly int[] redrawn = CoordinatesToRedraw(structure, data);
+    private readonly int[] redrawn = CoordinatesToRedraw(structure, target.Data);
 
     public bool IsNeeded => redrawn.Length > 0;
 
@@ -75,7 +77,7 @@ internal sealed class ModeSearch(ModelStructure structure, ConditioningData data
     }
 
     private double LogDensity(ParticleEditor editor, UnitParticle particle) =>
-        editor.Open(particle, data) ? editor.LogDensity : double.NegativeInfinity;
+        editor.Open(particle, target) ? editor.LogDensity : double.NegativeInfinity;
 
     private double[] Climb(ParticleEditor editor, UnitParticle state, int coordinate, Rng rng)
     {

@@ -5,8 +5,7 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Likelihood;
 
 /// <summary>An <see cref="LikelihoodParts"/>, as the pressure on each slot on its day of exit.</summary>
-internal sealed unsafe class CasePressures<TV, T>(LikelihoodContext<TV, T> context, IHistoryLikelihood owner, int parts)
-    : LikelihoodParts(parts)
+internal sealed unsafe class CasePressures<TV, T>(LikelihoodContext<TV, T> context, int parts) : LikelihoodParts(parts)
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -41,7 +40,7 @@ internal sealed unsafe class CasePressures<TV, T>(LikelihoodContext<TV, T> conte
             Part(0)[slot] = infectedUnits[slot].Day <= start ? Precision<T>.Certain : T.Zero;
         }
 
-        foreach (int unit in context.Data.Unweighed)
+        foreach (int unit in context.Target.Unweighed)
         {
             Part(0)[infectedUnits.SlotOf(unit)] = Precision<T>.Certain;
         }
@@ -64,7 +63,7 @@ internal sealed unsafe class CasePressures<TV, T>(LikelihoodContext<TV, T> conte
         {
             // A day raised to the power 0 demands nothing.
             SourcelessCases +=
-                context.Data.LastDayPower > 0 || context.InfectedUnits[slot].Day < context.LastInfectionDay ? 1 : 0;
+                context.Target.LastDayPower > 0 || context.InfectedUnits[slot].Day < context.LastInfectionDay ? 1 : 0;
         }
 
         return VectorLoops<TV, T>.AreRates(Total, count);
@@ -93,15 +92,15 @@ internal sealed unsafe class CasePressures<TV, T>(LikelihoodContext<TV, T> conte
             infected += double.CreateTruncating(VectorLoops<TV, T>.Sum(Logs, start, Math.Min(count, start + Chunk)));
         }
 
-        for (int slot = 0; context.Data.LastDayPower != 1 && slot < count; slot++)
+        for (int slot = 0; context.Target.LastDayPower != 1 && slot < count; slot++)
         {
             infected -=
                 context.InfectedUnits[slot].Day == context.LastInfectionDay
-                    ? (1 - context.Data.LastDayPower) * double.CreateTruncating(Logs[slot])
+                    ? (1 - context.Target.LastDayPower) * double.CreateTruncating(Logs[slot])
                     : 0;
         }
 
         int excess = SourcelessCases - context.AllowedSourceless;
-        return infected - escaped - (excess > 0 ? excess * owner.SourcelessPenalty : 0);
+        return infected - escaped - (excess > 0 ? excess * context.Target.SourcelessPenalty : 0);
     }
 }

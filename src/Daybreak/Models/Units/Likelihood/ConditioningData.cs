@@ -85,21 +85,6 @@ internal sealed class ConditioningData
     /// <summary>How many days before its cull a unit of which nothing else is known stops being exposed. Later infections of it are summed out.</summary>
     public int CullLead { get; init; }
 
-    /// <summary>The power to which the escapes of the last day of exposure are raised.</summary>
-    public double LastEscapePower { get; init; } = 1;
-
-    /// <summary>Whether the escapes of all earlier days are left out, to measure those of the last day alone.</summary>
-    public bool LastDayOnly { get; init; }
-
-    /// <summary>Cases whose chance of infection is yet to be brought in. Like given units, they need no source.</summary>
-    public int[] Unweighed { get; init; } = [];
-
-    /// <summary>How far, from 0 to 1, "nobody else was notified on the next day" has been brought in.</summary>
-    public double NonNotificationShare { get; init; }
-
-    /// <summary>The power to which the last day of exposure is raised, where nothing is hidden.</summary>
-    public double LastDayPower { get; init; } = 1;
-
     /// <summary>The units of which anything is known.</summary>
     public IReadOnlyList<UnitFacts> Known { get; }
 
@@ -144,7 +129,7 @@ internal sealed class ConditioningData
                 : 0
         );
 
-    /// <summary>Whether a unit, if infected, takes part in <see cref="NonNotificationShare"/>.</summary>
+    /// <summary>Whether a unit, if infected, takes part in <see cref="TargetDensity.NonNotificationShare"/>.</summary>
     [MethodImpl(Simd.Inline)]
     public bool AwaitsNotification(UnitFacts facts) =>
         facts.Record.Notified == Observations.Never

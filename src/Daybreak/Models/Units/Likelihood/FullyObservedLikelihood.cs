@@ -22,7 +22,7 @@ internal static class FullyObservedLikelihood
         };
         var data = ConditioningData.On(model, until);
         var likelihood = UnitEngine.For(new ModelStructure(model), inDouble: true).Likelihoods(data, [])();
-        likelihood.Load(ObservedHistory(model, data), data);
+        likelihood.Load(ObservedHistory(model, data), new TargetDensity(data));
         return likelihood.Evaluate(values)?.LogLikelihood() ?? double.NegativeInfinity;
     }
 

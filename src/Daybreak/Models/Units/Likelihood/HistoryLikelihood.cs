@@ -42,7 +42,7 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
             ),
         ];
         Periods = new PeriodDensities(structure.Model, Precision<T>.PeriodTail);
-        (current, trial) = (new(context, this, structure.Scales.Parts), new(context, this, structure.Scales.Parts));
+        (current, trial) = (new(context, structure.Scales.Parts), new(context, structure.Scales.Parts));
         editable = new EditableHistory<TV, T>(context, hazards);
         Conditional = new UnitConditional<TV, T>(context, editable, this);
     }
@@ -51,24 +51,16 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
 
     public ReadOnlySpan<Infection> Infections => context.InfectedUnits.Infections;
 
-    public double SourcelessPenalty { get; set; } = double.PositiveInfinity;
-
-    public double[] WaivedEscapes
-    {
-        get => context.WaivedEscapes;
-        set => context.WaivedEscapes = value;
-    }
-
     public LikelihoodParts Current => current;
 
     public bool MissesTable => Array.Exists(hazards, hazard => hazard is DenseHazard<TV, T> { MissesTable: true });
 
     public IUnitConditional Conditional { get; }
 
-    public void Load(ReadOnlySpan<Infection> history, ConditioningData data, int room = 0)
+    public void Load(ReadOnlySpan<Infection> history, TargetDensity target, int room = 0)
     {
-        context.Data = data;
-        context.InfectedUnits.Load(history, data, room);
+        context.Target = target;
+        context.InfectedUnits.Load(history, target.Data, room);
         listedFrom = int.MaxValue;
     }
 
@@ -77,7 +69,7 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
     [MethodImpl(Simd.Hot)]
     public bool Bind(ReadOnlySpan<double> values)
     {
-        if (!Periods.Bind(values, context.Data) || !structure.Limit.Holds(values))
+        if (!Periods.Bind(values, context.Target) || !structure.Limit.Holds(values))
         {
             return false;
         }

@@ -14,12 +14,6 @@ internal interface IHistoryLikelihood
     /// <summary>The known cases, then the hidden ones.</summary>
     ReadOnlySpan<Infection> Infections { get; }
 
-    /// <summary>What each infection without a source costs in log density, beyond the one that may be first. Infinite, except in a search for a valid history.</summary>
-    double SourcelessPenalty { get; set; }
-
-    /// <summary>For the last day of exposure and each before it, the share of its escapes that the likelihood leaves out. Usually empty.</summary>
-    double[] WaivedEscapes { get; set; }
-
     /// <summary>The likelihood of the accepted parameters.</summary>
     LikelihoodParts Current { get; }
 
@@ -30,7 +24,7 @@ internal interface IHistoryLikelihood
     IUnitConditional Conditional { get; }
 
     /// <summary>Takes in a history, with room for it to gain so many infections.</summary>
-    void Load(ReadOnlySpan<Infection> history, ConditioningData data, int room = 0);
+    void Load(ReadOnlySpan<Infection> history, TargetDensity target, int room = 0);
 
     /// <summary>-1 for a unit that is not infected.</summary>
     int SlotOf(int unit);

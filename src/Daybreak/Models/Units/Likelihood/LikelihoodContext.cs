@@ -28,16 +28,16 @@ internal sealed class LikelihoodContext<TV, T>(CompiledModel<T> model, Culls<T> 
 
     public InfectedUnitColumns<T> InfectedUnits { get; } = new(model.Units);
 
-    public ConditioningData Data { get; set; } = null!;
+    /// <summary>What the history was loaded under.</summary>
+    public TargetDensity Target { get; set; } = null!;
+
+    public ConditioningData Data => Target.Data;
 
     /// <summary>The first day on which there can be any exposure.</summary>
     public int FirstDay { get; set; }
 
     /// <summary>The first day on which any unit can be infectious, which for a given unit may be before <see cref="FirstDay"/>.</summary>
     public int FirstOnset { get; set; }
-
-    /// <summary>See <see cref="IHistoryLikelihood.WaivedEscapes"/>.</summary>
-    public double[] WaivedEscapes { get; set; } = [];
 
     public int LastInfectionDay => InfectedUnits.LastInfectionDay;
 

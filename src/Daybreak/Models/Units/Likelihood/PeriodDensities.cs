@@ -75,14 +75,15 @@ internal sealed class PeriodDensities(UnitModel model, double negligible)
 
     public PeriodTable Notification { get; } = new(model.ToNotification ?? new FixedPeriod(1), negligible);
 
-    public bool Bind(ReadOnlySpan<double> values, ConditioningData data)
+    public bool Bind(ReadOnlySpan<double> values, TargetDensity target)
     {
+        var data = target.Data;
         (known, lastInfectionDay, today) = (data, data.LastInfectionDay, data.Today);
         return Latent.Bind(values, 0, 0)
             && Notification.Bind(
                 values,
                 model.FullyObserved ? 0 : data.LongestKnownWait + (2 * BoundMargin),
-                data.NonNotificationShare
+                target.NonNotificationShare
             );
     }
 

@@ -46,7 +46,7 @@ internal sealed class PeriodTable(Period period, double negligible)
     /// <summary>False if the values define no distribution.</summary>
     /// <param name="values">The parameters.</param>
     /// <param name="leastLength">A number of days that must have its probability, however small.</param>
-    /// <param name="nonNotification">See <see cref="ConditioningData.NonNotificationShare"/>.</param>
+    /// <param name="nonNotification">See <see cref="TargetDensity.NonNotificationShare"/>.</param>
     public bool Bind(ReadOnlySpan<double> values, int leastLength, double nonNotification)
     {
         bool same = leastLength == boundLength;

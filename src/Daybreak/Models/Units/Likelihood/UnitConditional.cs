@@ -272,7 +272,7 @@ internal sealed unsafe class UnitConditional<TV, T>(
             byDay[i] = double.CreateTruncating(logChances[i]) - escapedThroughout;
             escapedThroughout +=
                 double.CreateTruncating(pressures[i])
-                * (firstDay + i == context.LastInfectionDay ? context.Data.LastEscapePower : 1);
+                * (firstDay + i == context.LastInfectionDay ? context.Target.LastEscapePower : 1);
             pressures[i] = firstDay + i <= start ? Precision<T>.Certain : pressures[i];
         }
     }
@@ -282,7 +282,9 @@ internal sealed unsafe class UnitConditional<TV, T>(
 
     [MethodImpl(Simd.Inline)]
     private double Penalty(int sourceless) =>
-        sourceless > context.AllowedSourceless ? (sourceless - context.AllowedSourceless) * owner.SourcelessPenalty : 0;
+        sourceless > context.AllowedSourceless
+            ? (sourceless - context.AllowedSourceless) * context.Target.SourcelessPenalty
+            : 0;
 
     [MethodImpl(Simd.Inline)]
     private void Reserve(in InfectionWindow window)

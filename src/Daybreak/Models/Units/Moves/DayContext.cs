@@ -17,9 +17,10 @@ internal sealed class DayContext
     /// <param name="day">The data of the day being fitted.</param>
     /// <param name="present">The data that the draws have absorbed.</param>
     /// <param name="draws">The draws.</param>
-    public DayContext(UnitEngines engines, ConditioningData day, ConditioningData present, Cloud draws)
+    public DayContext(UnitEngines engines, ConditioningData day, TargetDensity present, Cloud draws)
     {
-        (this.engines, AllData, Data) = (engines, day, present);
+        this.engines = engines;
+        AllData = day;
         Editors = engines.For(day, present, draws.EvenlySpaced(ParticleEditors.SampleSize), draws.Workers);
     }
 
@@ -30,16 +31,13 @@ internal sealed class DayContext
     /// <summary>All of the data of the day being fitted.</summary>
     public ConditioningData AllData { get; }
 
-    /// <summary>The part of it that the density holds at present.</summary>
-    public ConditioningData Data { get; set; }
-
     public ParticleEditors Editors { get; private set; }
 
     /// <summary>The likelihood at the present knowledge, which must hold all of the day's news.</summary>
-    public IAuditedLikelihood Audited => new UnitAudit(engines, Editors, Data);
+    public IAuditedLikelihood Audited(TargetDensity target) => new UnitAudit(engines, Editors, target);
 
     /// <summary>Fits the reach tables again if the draws have left them behind.</summary>
-    public void RefitStaleTables(Cloud draws)
+    public void RefitStaleTables(Cloud draws, TargetDensity target)
     {
         if (!Editors.HasTables)
         {
@@ -52,7 +50,7 @@ internal sealed class DayContext
             var misses = new bool[sample.Count];
             draws.Workers.For(sample.Count, (i, worker) =>
                 misses[i] =
-                    Editors[worker].OpenUnweighed((UnitParticle)sample[i], Data)
+                    Editors[worker].OpenUnweighed((UnitParticle)sample[i], target)
                     && Editors[worker].Likelihood.MissesTable
             );
             return misses.Average(miss => miss ? 1 : 0);
@@ -60,7 +58,7 @@ internal sealed class DayContext
 
         if (Misses() is var share && share > StaleShare && (share > missesWhenNew + StaleShare || share > 0.5))
         {
-            Editors = engines.For(AllData, Data, sample, draws.Workers);
+            Editors = engines.For(AllData, target, sample, draws.Workers);
             missesWhenNew = Misses();
         }
     }

@@ -9,11 +9,17 @@ namespace Daybreak.Models.Units.Moves;
 internal static class ForwardInfections
 {
     /// <summary>Gives each particle infections on the horizon of the target's knowledge. It must have none yet.</summary>
-    public static void Draw(Cloud cloud, DayContext context, RandomKey key)
+    public static void Draw(Cloud cloud, DayContext context, TargetDensity target, RandomKey key)
     {
-        var data = context.Data;
         cloud.Map(0, 1, key, (particles, streams, worker, _) =>
-            Infect(context.Editors[worker], (UnitParticle)particles[0], data, data.LastInfectionDay, 1, streams[0])
+            Infect(
+                context.Editors[worker],
+                (UnitParticle)particles[0],
+                target,
+                target.Data.LastInfectionDay,
+                1,
+                streams[0]
+            )
         );
     }
 
@@ -21,13 +27,13 @@ internal static class ForwardInfections
     public static bool Infect(
         ParticleEditor editor,
         UnitParticle particle,
-        ConditioningData data,
+        TargetDensity target,
         int day,
         double share,
         Rng rng
     )
     {
-        if (!editor.OpenUnweighed(particle, data))
+        if (!editor.OpenUnweighed(particle, target))
         {
             return false;
         }

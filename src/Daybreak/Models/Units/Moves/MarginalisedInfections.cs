@@ -37,11 +37,18 @@ internal static class MarginalisedInfections
     }
 
     /// <summary>Completes a draw from the target's density, up to the day being fitted.</summary>
-    public static void Draw(DayContext context, ParticleEditor editor, UnitParticle particle, Rng rng)
+    public static void Draw(
+        DayContext context,
+        TargetDensity target,
+        ParticleEditor editor,
+        UnitParticle particle,
+        Rng rng
+    )
     {
-        for (int day = context.Data.LastInfectionDay + 1; day <= context.AllData.LastInfectionDay; day++)
+        var posterior = new TargetDensity(context.AllData);
+        for (int day = target.Data.LastInfectionDay + 1; day <= context.AllData.LastInfectionDay; day++)
         {
-            ForwardInfections.Infect(editor, particle, context.AllData, day, 1, rng);
+            ForwardInfections.Infect(editor, particle, posterior, day, 1, rng);
         }
 
         DrawOvertaken(editor, particle, context.AllData, context.Model.Start, rng);
@@ -55,7 +62,7 @@ internal static class MarginalisedInfections
         Rng rng
     )
     {
-        if (data.CullLead == 0 || !editor.Open(particle, data))
+        if (data.CullLead == 0 || !editor.Open(particle, new TargetDensity(data)))
         {
             return;
         }

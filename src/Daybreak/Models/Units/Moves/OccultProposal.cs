@@ -12,8 +12,9 @@ namespace Daybreak.Models.Units.Moves;
 internal sealed record OccultProposal(InfectionDayRange Days, double Mean, AliasSampler Units)
 {
     /// <summary>One for each band, or none if no unit can be a hidden case.</summary>
-    public static OccultProposal[] Fit(UnitModel model, Cloud cloud, ParticleEditors editors, ConditioningData data)
+    public static OccultProposal[] Fit(UnitModel model, Cloud cloud, ParticleEditors editors, TargetDensity target)
     {
+        var data = target.Data;
         bool[] eligible =
         [
             .. Enumerable.Range(0, model.Units.Count).Select(unit => OccultRiskEstimate.MayHide(data[unit])),
@@ -31,7 +32,7 @@ internal sealed record OccultProposal(InfectionDayRange Days, double Mean, Alias
                 count[ranges[0].Holds(infection) ? 0 : 1] += eligible[infection.Unit] ? 1 : 0;
             }
         });
-        var chances = OccultRiskEstimate.Take(eligible.Length, cloud, editors, data, editor =>
+        var chances = OccultRiskEstimate.Take(eligible.Length, cloud, editors, target, editor =>
             editor.Conditional.ShareFrom(ranges[0].FirstDay)
         );
         double[][] byBand =

@@ -20,6 +20,7 @@ internal sealed class OccultRegrowth
 
     private const int Attempts = 2;
 
+    private readonly TargetDensity target;
     private readonly ScaleParameters scales;
     private readonly int[] coordinates;
     private readonly double[] steps;
@@ -31,12 +32,14 @@ internal sealed class OccultRegrowth
 
     private OccultRegrowth(
         ModelStructure structure,
-        ConditioningData data,
+        TargetDensity target,
         double[][] positions,
         double[] thinning,
         double meanOccult
     )
     {
+        this.target = target;
+        var data = target.Data;
         scales = structure.Scales;
         together = structure.Scales.Parts > 1;
         coordinates = together
@@ -64,12 +67,13 @@ internal sealed class OccultRegrowth
     /// <summary>Null where known cases outweigh the hidden ones, and the plainer moves are quicker.</summary>
     public static OccultRegrowth? For(
         ModelStructure structure,
-        ConditioningData data,
+        TargetDensity target,
         double[][] positions,
         ParticleEditor editor,
         double meanOccult
     )
     {
+        var data = target.Data;
         double[] centre =
         [
             .. positions[0].Select((_, coordinate) => positions.Average(position => position[coordinate])),
@@ -78,7 +82,7 @@ internal sealed class OccultRegrowth
             data.Today > data.LastInfectionDay
             || meanOccult < data.Cases.Length
             || centre.Length == structure.Scales.PeriodOnly.Length
-            || !editor.BindPeriods(centre, data)
+            || !editor.BindPeriods(centre, target)
         )
         {
             return null;
@@ -88,7 +92,7 @@ internal sealed class OccultRegrowth
         double Unnoticed(int age) =>
             Enumerable
                 .Range(0, latent.Longest(TailDepth.Full) + 1)
-                .Sum(days => Math.Exp(latent.LogMass(days)) * wait.Unnotified(age - days, data.NonNotificationShare));
+                .Sum(days => Math.Exp(latent.LogMass(days)) * wait.Unnotified(age - days, target.NonNotificationShare));
         int longest = Math.Min(Period.Longest, data.LastInfectionDay - (structure.Model.Start ?? -Observations.Never));
         double[] thinning =
         [
@@ -97,12 +101,13 @@ internal sealed class OccultRegrowth
                 .Select(age => Math.Min(1, Unnoticed(age)))
                 .TakeWhile(share => share > Deepest),
         ];
-        return thinning.Length == 0 ? null : new OccultRegrowth(structure, data, positions, thinning, meanOccult);
+        return thinning.Length == 0 ? null : new OccultRegrowth(structure, target, positions, thinning, meanOccult);
     }
 
-    public void Sweep(ParticleEditor editor, UnitParticle particle, ConditioningData data, Rng rng, MoveTally tally)
+    public void Sweep(ParticleEditor editor, UnitParticle particle, Rng rng, MoveTally tally)
     {
-        double[] thinning = editor.Likelihood.WaivedEscapes = depths[rng.Next(depths.Length)];
+        double[] thinning = depths[rng.Next(depths.Length)];
+        var data = target.Data;
         var trial = editor.Spare;
         double present = LogWeight(editor, particle, data, thinning);
         for (int attempt = 0; attempt < Attempts && double.IsFinite(present); attempt++)
@@ -127,8 +132,6 @@ internal sealed class OccultRegrowth
                 trial.Infections.CopyTo(particle.Infections);
             }
         }
-
-        editor.Likelihood.WaivedEscapes = [];
     }
 
     /// <summary>False if it grows beyond any plausible size, and so beyond any bearable cost.</summary>
@@ -149,7 +152,7 @@ internal sealed class OccultRegrowth
         for (int age = thinning.Length - 1; age >= 0; age--)
         {
             if (
-                !ForwardInfections.Infect(editor, trial, data, data.LastInfectionDay - age, thinning[age], rng)
+                !ForwardInfections.Infect(editor, trial, target, data.LastInfectionDay - age, thinning[age], rng)
                 || IsOvergrown(trial, data)
             )
             {
@@ -167,7 +170,11 @@ internal sealed class OccultRegrowth
     private double LogWeight(ParticleEditor editor, UnitParticle particle, ConditioningData data, double[] thinning)
     {
         // With the thinned escapes waived, the density has been divided by the chance that the proposal missed every unit that escaped.
-        if (IsOvergrown(particle, data) || !editor.Open(particle, data) || !double.IsFinite(editor.LogDensity))
+        if (
+            IsOvergrown(particle, data)
+            || !editor.Open(particle, target with { WaivedEscapes = thinning })
+            || !double.IsFinite(editor.LogDensity)
+        )
         {
             return double.NaN;
         }

@@ -20,13 +20,13 @@ internal static class OccultRiskEstimate
     /// <param name="units">The size of the population.</param>
     /// <param name="cloud">The draws.</param>
     /// <param name="editors">To open them with.</param>
-    /// <param name="data">What they have absorbed.</param>
+    /// <param name="target">What they have absorbed.</param>
     /// <param name="share">The part's share of the options that a cursor has just weighed.</param>
     public static (double Whole, double Part)[] Take(
         int units,
         Cloud cloud,
         ParticleEditors editors,
-        ConditioningData data,
+        TargetDensity target,
         Func<ParticleEditor, double> share
     )
     {
@@ -36,13 +36,13 @@ internal static class OccultRiskEstimate
         var mine = new (double, double)[Edge(threads) - Edge(0)];
         double slight =
             0.2
-            * (sample.Average(particle => ((UnitParticle)particle).Infections.Length) - data.Cases.Length + 1)
+            * (sample.Average(particle => ((UnitParticle)particle).Infections.Length) - target.Data.Cases.Length + 1)
             / units;
         cloud.Workers.For(threads, (piece, worker) =>
             Average(
                 editors[worker],
                 sample,
-                data,
+                target,
                 share,
                 Edge(piece),
                 mine.AsSpan((Edge(piece) - Edge(0))..(Edge(piece + 1) - Edge(0))),
@@ -56,7 +56,7 @@ internal static class OccultRiskEstimate
     private static void Average(
         ParticleEditor editor,
         IReadOnlyList<Particle> sample,
-        ConditioningData data,
+        TargetDensity target,
         Func<ParticleEditor, double> share,
         int firstUnit,
         Span<(double Whole, double Part)> means,
@@ -66,7 +66,7 @@ internal static class OccultRiskEstimate
         int looks = 0;
         foreach (var particle in sample)
         {
-            if (!editor.Open((UnitParticle)particle, data))
+            if (!editor.Open((UnitParticle)particle, target))
             {
                 continue;
             }
@@ -75,7 +75,7 @@ internal static class OccultRiskEstimate
             looks++;
             for (int i = 0, unit = firstUnit; i < means.Length; i++, unit++)
             {
-                var facts = data[unit];
+                var facts = target.Data[unit];
                 if (
                     (looks <= FirstDraws || means[i].Whole >= slight)
                     && MayHide(facts)

@@ -38,11 +38,12 @@ internal sealed class ParameterMoves
     /// <summary>For each scale, a step that suits it given all else, and one that suits the whole cloud.</summary>
     private readonly (double Short, double Long)[] scaleSteps;
 
-    /// <param name="context">The density.</param>
+    /// <param name="context">The day.</param>
+    /// <param name="target">The density.</param>
     /// <param name="sample">Equally weighted draws.</param>
     /// <param name="positions">Their positions.</param>
     /// <param name="key">For trying the proposals out.</param>
-    public ParameterMoves(DayContext context, Cloud sample, double[][] positions, RandomKey key)
+    public ParameterMoves(DayContext context, TargetDensity target, Cloud sample, double[][] positions, RandomKey key)
     {
         var pilot = sample.EvenlySpaced(PilotDraws);
         scales = context.Structure.Scales;
@@ -50,7 +51,7 @@ internal sealed class ParameterMoves
         Array.ForEach(positions, position => scales.Relate(position, -1));
         double[][] measured = context.Editors.ReadEach(
             pilot,
-            context.Data,
+            target,
             sample.Workers,
             (editor, _) => Enumerable.Range(0, scales.Parts).Select(editor.Exposure).ToArray(),
             new double[scales.Parts]
@@ -108,7 +109,7 @@ internal sealed class ParameterMoves
             shapes is null
             || (
                 shapes.Walk.Dimension <= MostTogether
-                && context.Editors.ReadEach(pilot, context.Data, sample.Workers, Accepted, 0).Average()
+                && context.Editors.ReadEach(pilot, target, sample.Workers, Accepted, 0).Average()
                     >= GoodFit * PilotTries
             );
         pieces = fitsWell ? [] : [.. free.Select(group => Fit(group)!)];

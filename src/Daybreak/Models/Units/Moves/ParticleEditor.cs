@@ -30,7 +30,9 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
 
     public PeriodDensities Periods { get; } = likelihood.Periods;
 
-    public ConditioningData Data { get; private set; } = null!;
+    public TargetDensity Target { get; private set; } = null!;
+
+    public ConditioningData Data => Target.Data;
 
     /// <summary>Scratch space for a move that builds a whole particle.</summary>
     public UnitParticle Spare { get; } = new(new double[structure.Model.Parameters.Dimension], []);
@@ -52,11 +54,11 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
 
     /// <summary>False if the particle's parameters have no density.</summary>
     /// <param name="particle">It must have every known case.</param>
-    /// <param name="data">The target.</param>
+    /// <param name="target">The target.</param>
     /// <param name="room">How many infections it may gain.</param>
-    public bool Open(UnitParticle particle, ConditioningData data, int room = 0)
+    public bool Open(UnitParticle particle, TargetDensity target, int room = 0)
     {
-        Take(particle, data, room);
+        Take(particle, target, room);
         if (Likelihood.Evaluate(values) is not { } parts)
         {
             return false;
@@ -68,17 +70,17 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
     }
 
     /// <summary>Opens a particle without weighing it, which is enough for its periods and to spread infection forward.</summary>
-    public bool OpenUnweighed(UnitParticle particle, ConditioningData data)
+    public bool OpenUnweighed(UnitParticle particle, TargetDensity target)
     {
-        Take(particle, data, 0);
+        Take(particle, target, 0);
         return Likelihood.Bind(values);
     }
 
     /// <summary>Binds the periods alone to a particle's parameters.</summary>
-    public bool BindPeriods(ReadOnlySpan<double> of, ConditioningData data)
+    public bool BindPeriods(ReadOnlySpan<double> of, TargetDensity target)
     {
         parameters.ToValues(of, trialValues);
-        return Periods.Bind(trialValues, data);
+        return Periods.Bind(trialValues, target);
     }
 
     /// <summary>The exposure that was escaped through one part of the hazard: about the number of infections that it caused.</summary>
@@ -156,11 +158,11 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
 
     /// <summary>Decides on proposed parameters that transmission does not depend on.</summary>
     public bool TryPeriods(double logRatio, Rng rng) =>
-        double.IsFinite(logRatio) && BindPeriods(trial, Data) && Decide(logRatio, WeighPeriods(), LogLikelihood, rng);
+        double.IsFinite(logRatio) && BindPeriods(trial, Target) && Decide(logRatio, WeighPeriods(), LogLikelihood, rng);
 
     /// <summary>The log of the prior and of what the open history owes to the periods, at any position.</summary>
     public double LogPeriodsAt(ReadOnlySpan<double> at) =>
-        BindPeriods(at, Data) ? parameters.LogPrior(at) + WeighPeriods() : double.NegativeInfinity;
+        BindPeriods(at, Target) ? parameters.LogPrior(at) + WeighPeriods() : double.NegativeInfinity;
 
     /// <summary>Ends the changes of parameters, and readies the history for its own.</summary>
     public void Prepare() => Likelihood.Prepare(values);
@@ -216,12 +218,12 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
             );
     }
 
-    private void Take(UnitParticle particle, ConditioningData data, int room)
+    private void Take(UnitParticle particle, TargetDensity target, int room)
     {
-        Data = data;
+        Target = target;
         particle.Position.CopyTo(position, 0);
         parameters.ToValues(position, values);
-        Likelihood.Load(particle.Infections, data, room);
+        Likelihood.Load(particle.Infections, target, room);
     }
 
     private double WeighPeriods() => periodsAreFree ? Periods.LogDensity(Likelihood.Infections, Data) : 0;

@@ -27,7 +27,7 @@ internal sealed class ParticleEditors(
     /// <summary>Opens each of a few particles and reads something from it and its index, or gives <paramref name="failed"/> for one with no density.</summary>
     public T[] ReadEach<T>(
         IEnumerable<Particle> particles,
-        ConditioningData data,
+        TargetDensity target,
         Workers workers,
         Func<ParticleEditor, int, T> read,
         T failed
@@ -36,7 +36,7 @@ internal sealed class ParticleEditors(
         UnitParticle[] all = [.. particles.Cast<UnitParticle>()];
         var results = new T[all.Length];
         workers.For(all.Length, (index, worker) =>
-            results[index] = this[worker].Open(all[index], data) ? read(this[worker], index) : failed
+            results[index] = this[worker].Open(all[index], target) ? read(this[worker], index) : failed
         );
         return results;
     }

@@ -75,7 +75,7 @@ internal sealed record UnitEngines
     /// <param name="workers">Who will use them.</param>
     public ParticleEditors For(
         ConditioningData day,
-        ConditioningData present,
+        TargetDensity present,
         IReadOnlyList<Particle> sample,
         Workers workers
     )

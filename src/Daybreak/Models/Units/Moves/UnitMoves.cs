@@ -1,5 +1,6 @@
 using Daybreak.Inference;
 using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Likelihood;
 using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Moves;
@@ -19,7 +20,7 @@ internal enum Move
 }
 
 /// <summary>The unit model's default moves: a sweep changes the parameters, then the history.</summary>
-internal sealed class UnitMoves(DayContext context) : IMoves
+internal sealed class UnitMoves(DayContext context, TargetDensity target) : IMoves
 {
     private ParameterMoves? parameters;
     private HistoryMoves? history;
@@ -32,25 +33,25 @@ internal sealed class UnitMoves(DayContext context) : IMoves
 
     public int BatchSize => 1;
 
-    public IAuditedLikelihood Audited => context.Audited;
+    public IAuditedLikelihood Audited => context.Audited(target);
 
     public IReadOnlyList<string> Monitored { get; } = context.Model.FullyObserved ? [] : ["hidden"];
 
     public void Monitor(Particle particle, Span<double> values) =>
-        values.Fill(((UnitParticle)particle).Infections.Length - context.Data.Cases.Length);
+        values.Fill(((UnitParticle)particle).Infections.Length - target.Data.Cases.Length);
 
     public void Tune(Cloud sample, RandomKey key)
     {
-        context.RefitStaleTables(sample);
+        context.RefitStaleTables(sample, target);
         double[][] positions = sample.Positions();
-        parameters = new ParameterMoves(context, sample, positions, key);
+        parameters = new ParameterMoves(context, target, sample, positions, key);
         if (!context.Model.FullyObserved)
         {
-            var maps = OccultProposal.Fit(context.Model, sample, context.Editors, context.Data);
+            var maps = OccultProposal.Fit(context.Model, sample, context.Editors, target);
             history = new HistoryMoves(context.Structure, maps);
             regrowth = OccultRegrowth.For(
                 context.Structure,
-                context.Data,
+                target,
                 positions,
                 context.Editors[0],
                 maps.Sum(map => map.Mean)
@@ -61,8 +62,8 @@ internal sealed class UnitMoves(DayContext context) : IMoves
     public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally)
     {
         var (editor, particle, rng) = (context.Editors[worker], (UnitParticle)batch[0], streams[0]);
-        regrowth?.Sweep(editor, particle, context.Data, rng, tally);
-        if (!editor.Open(particle, context.Data, history?.Room ?? 0))
+        regrowth?.Sweep(editor, particle, rng, tally);
+        if (!editor.Open(particle, target, history?.Room ?? 0))
         {
             return;
         }
@@ -78,5 +79,5 @@ internal sealed class UnitMoves(DayContext context) : IMoves
     }
 
     public void Complete(Particle draw, Rng rng, int worker) =>
-        MarginalisedInfections.Draw(context, context.Editors[worker], (UnitParticle)draw, rng);
+        MarginalisedInfections.Draw(context, target, context.Editors[worker], (UnitParticle)draw, rng);
 }

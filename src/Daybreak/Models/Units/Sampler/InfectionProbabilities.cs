@@ -13,30 +13,32 @@ namespace Daybreak.Models.Units.Sampler;
 internal sealed class InfectionProbabilities
 {
     private readonly ConditioningData data;
+    private readonly TargetDensity target;
     private readonly ParticleEditors editors;
 
     public InfectionProbabilities(UnitSampler sampler, int day, IReadOnlyList<Particle> particles, Workers workers)
     {
         data = ConditioningData.On(sampler.Model, day);
+        target = new TargetDensity(data);
         var sample = new Cloud(sampler, particles, workers).EvenlySpaced(ParticleEditors.SampleSize);
         var engines = sampler.Engines;
-        editors = engines.For(data, data, sample, workers);
+        editors = engines.For(data, target, sample, workers);
 
         // These cursors are not those of the fit, so they get an audit of their own.
         while (
             engines.Safer is { } safer
-            && !Audit.Passes(Audit.OfDraws(new UnitAudit(engines, editors, data), [sample[0], sample[^1]], workers))
+            && !Audit.Passes(Audit.OfDraws(new UnitAudit(engines, editors, target), [sample[0], sample[^1]], workers))
         )
         {
             engines = safer;
-            editors = engines.For(data, data, sample, workers);
+            editors = engines.For(data, target, sample, workers);
         }
     }
 
     /// <summary>Costs about as much as a hundred units do. False if the particle has no density.</summary>
     public bool Open(int worker, UnitParticle particle)
     {
-        bool valid = editors[worker].Open(particle, data);
+        bool valid = editors[worker].Open(particle, target);
         if (valid)
         {
             editors[worker].Prepare();

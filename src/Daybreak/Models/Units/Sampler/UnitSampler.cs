@@ -93,11 +93,10 @@ internal sealed class UnitSampler(UnitEngines engines) : ISequentialModel
             return direct;
         }
 
-        var context = new DayContext(Engines, news.Today, news.Yesterday, cloud);
-        var moves = new UnitMoves(context);
+        var context = new DayContext(Engines, news.Today, new TargetDensity(news.Yesterday), cloud);
         return Model.FullyObserved
-            ? new TemperedBridge(new FullyObservedDay(context, moves, cloud))
-            : new DailyBridge(news, context, moves, cloud, key);
+            ? new TemperedBridge(new FullyObservedDay(context, cloud))
+            : new DailyBridge(news, context, target => new UnitMoves(context, target), cloud, key);
     }
 
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key)
@@ -118,10 +117,8 @@ internal sealed class UnitSampler(UnitEngines engines) : ISequentialModel
             ? new ConditioningData(Model, revealed, whole.Known) { Today = day, CullLead = whole.CullLead }
             : whole;
         var (states, pilot) = ChainSearch.Run(this, data, chains, workers, key);
-        return new ChainStart(
-            states,
-            new UnitMoves(new DayContext(Engines, whole, data, new Cloud(this, pilot, workers))),
-            pilot
-        );
+        var target = new TargetDensity(data);
+        var context = new DayContext(Engines, whole, target, new Cloud(this, pilot, workers));
+        return new ChainStart(states, new UnitMoves(context, target), pilot);
     }
 }

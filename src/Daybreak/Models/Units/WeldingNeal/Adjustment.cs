@@ -1,5 +1,6 @@
 using Daybreak.Models.Units.DailyStep;
 using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Likelihood;
 using Daybreak.Models.Units.Moves;
 using Daybreak.Numerics;
 using MathNet.Numerics;
@@ -22,6 +23,7 @@ internal enum SwapKind
 /// <summary>One thread's means of making a history of yesterday agree with today's notifications, and of weighing it.</summary>
 internal sealed class Adjustment(SwapKind kind, DayNews news, ParticleEditor editor, int dimension)
 {
+    private readonly TargetDensity yesterday = new(news.Yesterday);
     private readonly UnitParticle adjusted = new(new double[dimension], []);
     private readonly Dictionary<int, int> placeOf = [];
 
@@ -40,7 +42,7 @@ internal sealed class Adjustment(SwapKind kind, DayNews news, ParticleEditor edi
     /// <summary>Adjusts a copy of a particle, and returns its log weight.</summary>
     public double Try(UnitParticle particle, Rng rng)
     {
-        if (!editor.BindPeriods(particle.Position, news.Yesterday))
+        if (!editor.BindPeriods(particle.Position, yesterday))
         {
             return double.NegativeInfinity;
         }
@@ -73,7 +75,7 @@ internal sealed class Adjustment(SwapKind kind, DayNews news, ParticleEditor edi
         double logWeight = LogChanceOfNews();
         return
             double.IsFinite(logWeight)
-            && (!swapped || (editor.Open(adjusted, news.Yesterday) && double.IsFinite(editor.LogLikelihood)))
+            && (!swapped || (editor.Open(adjusted, yesterday) && double.IsFinite(editor.LogLikelihood)))
             ? logWeight + LogCorrection(hidden, totalHazard)
             : double.NegativeInfinity;
     }

@@ -1,6 +1,7 @@
 using Daybreak.Inference;
 using Daybreak.Inference.Proposals;
 using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Likelihood;
 using Daybreak.Models.Units.Moves;
 using Daybreak.Numerics;
 using Daybreak.Parallelism;
@@ -15,7 +16,7 @@ namespace Daybreak.Models.Units.WeldingNeal;
 /// The thesis nudges each block's size by the last run's acceptance. Here the size is found afresh from trial proposals
 /// on a few draws, so that a resumed analysis needs no memory of it.
 /// </remarks>
-internal sealed class PublishedMoves(DayContext context) : IMoves
+internal sealed class PublishedMoves(DayContext context, TargetDensity target) : IMoves
 {
     private const double WantedAcceptance = 0.25;
 
@@ -37,7 +38,7 @@ internal sealed class PublishedMoves(DayContext context) : IMoves
 
     public int BatchSize => 1;
 
-    public IAuditedLikelihood Audited => context.Audited;
+    public IAuditedLikelihood Audited => context.Audited(target);
 
     public IReadOnlyList<string> Monitored { get; } = ["hidden"];
 
@@ -45,11 +46,11 @@ internal sealed class PublishedMoves(DayContext context) : IMoves
 
     public void Tune(Cloud sample, RandomKey key)
     {
-        context.RefitStaleTables(sample);
+        context.RefitStaleTables(sample, target);
         double[][] positions = sample.Positions();
         int[] periods = context.Structure.Scales.PeriodOnly;
         walks = [new(positions, [.. Enumerable.Range(0, sample.Dimension).Except(periods)]), new(positions, periods)];
-        proposals = new BlockProposals(context.Model, context.Data);
+        proposals = new BlockProposals(context.Model, target.Data);
         var pilot = sample.EvenlySpaced(PilotDraws);
         double hidden = Math.Max(1, pilot.Average(Hidden));
         double Search(Block block, double most, double unit) =>
@@ -65,7 +66,7 @@ internal sealed class PublishedMoves(DayContext context) : IMoves
     public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally)
     {
         var (editor, particle, rng) = (context.Editors[worker], (UnitParticle)batch[0], streams[0]);
-        if (!editor.Open(particle, context.Data))
+        if (!editor.Open(particle, target))
         {
             return;
         }
@@ -128,15 +129,15 @@ internal sealed class PublishedMoves(DayContext context) : IMoves
         return size;
     }
 
-    private double Hidden(Particle particle) => ((UnitParticle)particle).Infections.Length - context.Data.Cases.Length;
+    private double Hidden(Particle particle) => ((UnitParticle)particle).Infections.Length - target.Data.Cases.Length;
 
     /// <summary>Leaves the cursor on the proposed history, and returns its log acceptance ratio plus the present log-likelihood.</summary>
     private double? Propose(Block block, double size, ParticleEditor editor, UnitParticle particle, Rng rng)
     {
         var trial = (UnitParticle)particle.Clone();
-        editor.BindPeriods(particle.Position, context.Data);
+        editor.BindPeriods(particle.Position, target);
         return proposals!.Propose(block, size, trial, editor.Periods, rng) is not double logRatio ? null
-            : logRatio > double.NegativeInfinity && editor.Open(trial, context.Data) ? logRatio + editor.LogLikelihood
+            : logRatio > double.NegativeInfinity && editor.Open(trial, target) ? logRatio + editor.LogLikelihood
             : double.NegativeInfinity;
     }
 
@@ -151,7 +152,7 @@ internal sealed class PublishedMoves(DayContext context) : IMoves
                 (UnitParticle)pilot[draw].Clone(),
                 key.With(draw).Stream()
             );
-            if (editor.Open(particle, context.Data))
+            if (editor.Open(particle, target))
             {
                 editor.Store(particle);
                 double logLikelihood = editor.LogLikelihood;

@@ -57,11 +57,12 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
     public IBridge Bridge(int day, Cloud cloud, RandomKey key)
     {
         var news = new DayNews(Default.Model, day);
-        var context = new DayContext(Default.Engines, news.Today, news.Yesterday, cloud);
-        IMoves moves = HasPublishedMoves ? new PublishedMoves(context) : new UnitMoves(context);
+        var context = new DayContext(Default.Engines, news.Today, new TargetDensity(news.Yesterday), cloud);
+        IMoves MovesFor(TargetDensity target) =>
+            HasPublishedMoves ? new PublishedMoves(context, target) : new UnitMoves(context, target);
         return Swap is { } kind
-            ? new SwapBridge(kind, Duplicates, news, context, moves)
-            : new DailyBridge(news, context, moves, cloud, key);
+            ? new SwapBridge(kind, Duplicates, news, context, MovesFor(new TargetDensity(news.Today)))
+            : new DailyBridge(news, context, MovesFor, cloud, key);
     }
 
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key)
@@ -73,11 +74,13 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
             start.Moves.Complete(state, key.With("complete").With(i).Stream(), 0);
         }
 
+        var posterior = new TargetDensity(data);
         return HasPublishedMoves
             ? start with
             {
                 Moves = new PublishedMoves(
-                    new DayContext(Default.Engines, data, data, new Cloud(this, start.Pilot, workers))
+                    new DayContext(Default.Engines, data, posterior, new Cloud(this, start.Pilot, workers)),
+                    posterior
                 ),
             }
             : start;

@@ -1,6 +1,7 @@
 using Daybreak.Inference;
 using Daybreak.Models.Units.DailyStep;
 using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Likelihood;
 using Daybreak.Models.Units.Moves;
 using Daybreak.Numerics;
 
@@ -65,8 +66,7 @@ internal sealed class SwapBridge(SwapKind kind, int duplicates, DayNews news, Da
             adjustment.History.CopyTo(particle.Infections);
             particle.Memo = [];
         });
-        context.Data = news.Today;
-        ForwardInfections.Draw(cloud, context, key.With("onward"));
+        ForwardInfections.Draw(cloud, context, new TargetDensity(news.Today), key.With("onward"));
     }
 
     /// <summary>These moves are on today's posterior, so today's infections come first.</summary>

@@ -99,13 +99,13 @@ internal abstract unsafe class Hazard<TV, T>
     [MethodImpl(Simd.Inline)]
     protected double EscapePower(int day) =>
         (
-            day == Context.LastInfectionDay - 1 ? Context.Data.LastDayPower * Context.Data.LastEscapePower
-            : Context.Data.LastDayOnly ? 0
+            day == Context.LastInfectionDay - 1 ? Context.Target.LastDayPower * Context.Target.LastEscapePower
+            : Context.Target.LastDayOnly ? 0
             : 1
         )
         - (
-            Context.LastInfectionDay - 1 - day < Context.WaivedEscapes.Length
-                ? Context.WaivedEscapes[Context.LastInfectionDay - 1 - day]
+            Context.LastInfectionDay - 1 - day < Context.Target.WaivedEscapes.Length
+                ? Context.Target.WaivedEscapes[Context.LastInfectionDay - 1 - day]
                 : 0
         );
 }

@@ -88,7 +88,7 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
         escaping = escaping.Length < days ? new double[2 * days] : escaping;
         var sums = escaping.AsSpan(0, days);
         Escaping(focal, sums);
-        sums[^1] *= focal.EndDay == Context.LastInfectionDay ? Context.Data.LastEscapePower : 1;
+        sums[^1] *= focal.EndDay == Context.LastInfectionDay ? Context.Target.LastEscapePower : 1;
         double infectivity = double.CreateTruncating(Infectivity[focal.Unit]),
             later = 0;
         for (int day = focal.EndDay - 1; day >= firstOnset; day--)
