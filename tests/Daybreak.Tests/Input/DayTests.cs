@@ -136,7 +136,7 @@ public class DayTests
                 week > ISOWeek.GetWeeksInYear(year)
                     ? null
                     : (ISOWeek.ToDateTime(year, week, DayOfWeek.Sunday) - DateTime.UnixEpoch).Days;
-            Assert.Equal(sunday, DayText.Parse($"{year}-W{week:00}").ToDay(weeks: WeekRule.Iso));
+            Assert.Equal(sunday, DayText.Parse($"{year}-W{week:00}").ToDay(weeks: WeekRule.Iso)?.Number);
         }
     }
 

@@ -3,71 +3,93 @@ using static Daybreak.Input.Phrases;
 namespace Daybreak.Input.Days;
 
 /// <summary>Catches a mistyped year before anything is sized by the number of days.</summary>
-internal sealed class DayOutliers(
-    ModelCalendar calendar,
-    Dictionary<DayColumn, List<(int Row, int Day)>> columns,
-    Section data
-)
+/// <param name="calendar">The calendar that is being made from the columns.</param>
+/// <param name="columns">The days of the outbreak's events.</param>
+/// <param name="data">The model file's <c>[data]</c>.</param>
+internal sealed class DayOutliers(ModelCalendar calendar, Dictionary<DayColumn, List<DayCell>> columns, Section data)
 {
-    /// <summary>A year and a half: longer than the quiet between two seasons.</summary>
+    /// <summary>A year and a half: longer than the lull between two seasons.</summary>
     private const int LongestGap = 550;
+
+    /// <summary>With a long time step, a gap of this many steps is allowed.</summary>
+    private const int LongestGapInSteps = 10;
 
     /// <summary>A slip of one year leaves a gap of a year less the outbreak's length.</summary>
     private const int SuspectGap = 250;
 
-    /// <param name="start">The calendar day of <c>data.start</c>.</param>
-    public void Check(int? start)
+    /// <summary>More dates than this beyond a suspect gap are taken for a second wave, and not for slips.</summary>
+    private const int MostSlips = 2;
+
+    /// <param name="start">The day of <c>data.start</c>.</param>
+    public void Check(CalendarDay? start)
     {
-        int[] days = [.. columns.Values.SelectMany(cells => cells).Select(cell => cell.Day).Order()];
-        int longest = data["longest_gap"]?.Whole(1) ?? Math.Max(LongestGap, 10 * calendar.Step);
+        CalendarDay[] days = [.. columns.Values.SelectMany(cells => cells).Select(cell => cell.Day).Order()];
+        int allowedGap = data["longest_gap"]?.Whole(1) ?? Math.Max(LongestGap, LongestGapInSteps * calendar.Step);
         if (days.Length == 0)
         {
             return;
         }
 
-        int after = Enumerable.Range(0, days.Length).MaxBy(i => i == 0 ? 0 : days[i] - days[i - 1]);
-        int gap = after == 0 ? 0 : days[after] - days[after - 1];
-        bool late = days.Length - after <= after;
-        if (
-            gap > longest
-            || (
-                gap > SuspectGap
-                && data["longest_gap"] is null
-                && calendar.UsesDates
-                && Math.Min(after, days.Length - after) <= 2
-            )
-        )
-        {
-            var (column, rows) = columns
-                .Select(column =>
-                    (
-                        column.Key.Source,
-                        Rows: column
-                            .Value.Where(cell => cell.Day >= days[after] == late)
-                            .Select(cell => cell.Row)
-                            .ToList()
-                    )
-                )
-                .First(column => column.Rows.Count > 0);
-            string rest = late
-                ? $"after the rest, which end on {calendar.CalendarText(days[after - 1])}"
-                : $"before the rest, which begin on {calendar.CalendarText(days[after])}";
-            string message =
-                $"found {column.Found(rows)}, {Count(gap, "day")} {rest}. That is likely a typing error. If it is right, set longest_gap = {gap} in [data].";
-            column.Warn(gap > longest ? throw column.Error(message) : message);
-        }
+        CheckWidestGap(days, allowedGap);
 
-        if (days[0] - start > longest || start - days[^1] > longest)
+        var first = days[0];
+        var last = days[^1];
+        if (first - start > allowedGap || start - last > allowedGap)
         {
             throw data["start"]!.Error(
-                $"this is far from the data, which runs from {calendar.CalendarText(days[0])} to {calendar.CalendarText(days[^1])}. If it is right, raise longest_gap in [data]."
+                $"this is far from the data, which runs from {calendar.CalendarText(first)} to "
+                    + $"{calendar.CalendarText(last)}. If it is right, raise longest_gap in [data]."
             );
         }
 
-        int steps = calendar.Steps(days[^1] - Math.Min(days[0], start ?? days[0]));
+        var beginning = start < first ? start.Value : first;
+        int steps = calendar.Steps(last - beginning);
         if (steps > Limits.Steps)
         {
             throw data.Error($"the data spans {Whole(steps)} time steps, and the limit is {Whole(Limits.Steps)}.");
         }
+    }
+
+    /// <summary>Refuses a gap between the sorted days that is too long, and warns of a suspect one.</summary>
+    private void CheckWidestGap(CalendarDay[] days, int allowedGap)
+    {
+        int GapBefore(int index) => index == 0 ? 0 : days[index] - days[index - 1];
+
+        int countBefore = Enumerable.Range(0, days.Length).MaxBy(GapBefore);
+        int countAfter = days.Length - countBefore;
+        int gap = GapBefore(countBefore);
+        bool isSuspect =
+            gap > SuspectGap
+            && data["longest_gap"] is null
+            && calendar.UsesDates
+            && Math.Min(countBefore, countAfter) <= MostSlips;
+        if (gap <= allowedGap && !isSuspect)
+        {
+            return;
+        }
+
+        // The side of the gap with fewer days is taken to be the mistyped one.
+        var lastBefore = days[countBefore - 1];
+        var firstAfter = days[countBefore];
+        bool outliersAreLate = countAfter <= countBefore;
+        var (column, rows) = FirstColumnWith(day => outliersAreLate ? day >= firstAfter : day < firstAfter);
+        string rest = outliersAreLate
+            ? $"after the rest, which end on {calendar.CalendarText(lastBefore)}"
+            : $"before the rest, which begin on {calendar.CalendarText(firstAfter)}";
+        string message =
+            $"found {column.Found(rows)}, {Count(gap, "day")} {rest}. That is likely a typing error. "
+            + $"If it is right, set longest_gap = {gap} in [data].";
+        if (gap > allowedGap)
+        {
+            throw column.Error(message);
+        }
+
+        column.Warn(message);
+    }
+
+    private (Column Column, List<int> Rows) FirstColumnWith(Func<CalendarDay, bool> isOutlier)
+    {
+        var (column, cells) = columns.First(one => one.Value.Any(cell => isOutlier(cell.Day)));
+        return (column.Source, [.. cells.Where(cell => isOutlier(cell.Day)).Select(cell => cell.Row)]);
     }
 }

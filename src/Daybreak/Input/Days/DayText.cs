@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 
 namespace Daybreak.Input;
 
+/// <summary>How to read a date of three numbers, such as 03/04/05.</summary>
 internal enum DateOrder
 {
     DayFirst,
@@ -17,8 +18,10 @@ internal enum WeekRule
     Mmwr,
 }
 
+/// <summary>The form in which a cell gives a day.</summary>
 internal enum DayShape
 {
+    /// <summary>Not a day.</summary>
     None,
 
     /// <summary>A number alone, which may be a day or a spreadsheet's serial number for a date.</summary>
@@ -35,6 +38,11 @@ internal enum DayShape
 }
 
 /// <summary>What one cell says about a day, before the rest of its column is known.</summary>
+/// <param name="Shape">The form in which it is written.</param>
+/// <param name="First">The year of a date or a week, or the first of three unordered numbers.</param>
+/// <param name="Second">The month, the week, or the second number.</param>
+/// <param name="Third">The day of the month, or the third number.</param>
+/// <param name="Number">The value of a number alone.</param>
 internal readonly partial record struct DayText(
     DayShape Shape,
     int First = 0,
@@ -46,51 +54,54 @@ internal readonly partial record struct DayText(
     private const RegexOptions Options =
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
     private const string Weekday = @"^((mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?";
+
+    /// <summary>A time of day and a zone may follow a date, and are ignored.</summary>
     private const string Time =
-        @"((T|,? +)[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?\s?([ap]m)? ?(Z|UTC|GMT|[-+][0-9]{2}(:?[0-9]{2})?)?)?\z";
+        @"((T|,? +)[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?\s?([ap]m)? ?"
+        + @"(Z|UTC|GMT|[-+][0-9]{2}(:?[0-9]{2})?)?)?\z";
     private const string Year = "(?<y>[0-9]{4}|[0-9]{2})";
     private const string DayOfMonth = "(?<d>[0-9]{1,2})(st|nd|rd|th)?";
 
-    /// <summary>Dates are counted in days from this one, which no change to the data can move.</summary>
-    public static DateOnly Epoch => new(1970, 1, 1);
+    private const int LongestText = 60;
+    private const int Week = 7;
+
+    /// <summary>Whether this is a whole number that can be a day.</summary>
+    public bool IsDayNumber =>
+        Shape == DayShape.Number && double.IsInteger(Number) && Math.Abs(Number) <= Limits.DayNumber;
+
+    /// <summary>Whether this is a date or a week, in any form.</summary>
+    public bool IsDated => Shape is not (DayShape.None or DayShape.Number);
 
     public static DayText Parse(ReadOnlySpan<char> cell)
     {
-        if (cell.Length > 60)
+        if (cell.Length > LongestText)
         {
             return default;
         }
 
         // A day has no thousands, so either mark is for decimals.
-        if (NumberColumn.Parse(cell, cell.Contains(',') ? ',' : '.') is var number and not double.NaN)
+        double number = NumberColumn.Parse(cell, cell.Contains(',') ? ',' : '.');
+        if (double.IsNaN(number))
         {
-            return cell.Length == 8 && number is >= 1500_00_00 and < 2200_00_00 && double.IsInteger(number)
-                ? new(DayShape.Date, (int)number / 10000, (int)number / 100 % 100, (int)number % 100)
-                : new(DayShape.Number, Number: number);
+            return ParseDated(cell.ToString());
         }
 
-        string text = cell.ToString();
-        static int Part(Match match, string name) =>
-            int.Parse(match.Groups[name].ValueSpan, CultureInfo.InvariantCulture);
-        return YearFirst().Match(text) is { Success: true } iso
-                ? new(DayShape.Date, Part(iso, "y"), Part(iso, "m"), Part(iso, "d"))
-            : ThreeNumbers().Match(text) is { Success: true } three
-                ? new(DayShape.Unordered, Part(three, "a"), Part(three, "b"), Part(three, "y"))
-            : YearAndWeek().Match(text) is { Success: true } week ? new(DayShape.Week, Part(week, "y"), Part(week, "w"))
-            : NamedMonth().Match(text) is { Success: true } named && Month(named.Groups["m"].Value) is > 0 and var month
-                ? new(DayShape.Date, FullYear(Part(named, "y")), month, Part(named, "d"))
-            : default;
+        // As in 20010314.
+        bool isCompactDate = cell.Length == 8 && number is >= 1500_00_00 and < 2200_00_00 && double.IsInteger(number);
+        return isCompactDate
+            ? new(DayShape.Date, (int)number / 10000, (int)number / 100 % 100, (int)number % 100)
+            : new(DayShape.Number, Number: number);
     }
 
     /// <summary>Reads <c>date_format</c>: a word, or a pattern as R, Python or Excel would write it.</summary>
     public static DateOrder OrderOf(Setting format)
     {
+        // A pattern comes down to the order of its letters D, M and Y. B is a month by name.
         string text = format.Text().Trim().ToUpperInvariant();
-        return (
-            text.EndsWith("FIRST", StringComparison.Ordinal)
-                ? Table.Key(text)
-                : string.Concat(text.Replace('B', 'M').Where("DMY".Contains).Distinct())
-        ) switch
+        string order = text.EndsWith("FIRST", StringComparison.Ordinal)
+            ? Table.Key(text)
+            : string.Concat(text.Replace('B', 'M').Where("DMY".Contains).Distinct());
+        return order switch
         {
             "DAYFIRST" or "DMY" => DateOrder.DayFirst,
             "MONTHFIRST" or "MDY" => DateOrder.MonthFirst,
@@ -101,40 +112,85 @@ internal readonly partial record struct DayText(
         };
     }
 
-    /// <summary>Days from the <see cref="Epoch"/> to the date, or to the last day of the week. Null if there is no such day.</summary>
-    public int? ToDay(DateOrder? order = null, WeekRule? weeks = null) =>
+    /// <summary>The date, or the last day of the week. Null for a number, or if there is no such day.</summary>
+    public CalendarDay? ToDay(DateOrder? order = null, WeekRule? weeks = null) =>
         (Shape, order) switch
         {
-            (DayShape.Date, _) => Count(First, Second, Third),
-            (DayShape.Unordered, DateOrder.DayFirst) => Count(FullYear(Third), Second, First),
-            (DayShape.Unordered, DateOrder.MonthFirst) => Count(FullYear(Third), First, Second),
-            (DayShape.Unordered, DateOrder.YearFirst) => Count(FullYear(First), Second, Third),
-            (DayShape.Week, _)
-                when weeks is { } rule
-                    && Second > 0
-                    && FirstWeekEnd(First, rule) + (7 * (Second - 1)) is var end
-                    && end < FirstWeekEnd(First + 1, rule) => end,
+            (DayShape.Date, _) => Date(First, Second, Third),
+            (DayShape.Unordered, DateOrder.DayFirst) => Date(FullYear(Third), Second, First),
+            (DayShape.Unordered, DateOrder.MonthFirst) => Date(FullYear(Third), First, Second),
+            (DayShape.Unordered, DateOrder.YearFirst) => Date(FullYear(First), Second, Third),
+            (DayShape.Week, _) when weeks is { } rule => WeekEnd(First, Second, rule),
             _ => null,
         };
 
-    private static int? FirstWeekEnd(int year, WeekRule rule) =>
-        Count(year, 1, 4) is int fourth
-            ? fourth + (((rule == WeekRule.Iso ? 7 : 6) - (int)Epoch.AddDays(fourth).DayOfWeek) % 7)
-            : null;
+    private static DayText ParseDated(string text)
+    {
+        static int Part(Match match, string name) =>
+            int.Parse(match.Groups[name].ValueSpan, CultureInfo.InvariantCulture);
 
-    private static int? Count(int year, int month, int day) =>
-        year is >= 1000 and < 3000 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
-            ? new DateOnly(year, month, day).DayNumber - Epoch.DayNumber
-            : null;
+        if (YearFirst().Match(text) is { Success: true } iso)
+        {
+            return new(DayShape.Date, Part(iso, "y"), Part(iso, "m"), Part(iso, "d"));
+        }
+
+        if (ThreeNumbers().Match(text) is { Success: true } three)
+        {
+            return new(DayShape.Unordered, Part(three, "a"), Part(three, "b"), Part(three, "y"));
+        }
+
+        if (YearAndWeek().Match(text) is { Success: true } week)
+        {
+            return new(DayShape.Week, Part(week, "y"), Part(week, "w"));
+        }
+
+        var named = NamedMonth().Match(text);
+        int month = named.Success ? Month(named.Groups["m"].Value) : 0;
+        return month > 0 ? new(DayShape.Date, FullYear(Part(named, "y")), month, Part(named, "d")) : default;
+    }
+
+    /// <summary>Null if the year has no such week.</summary>
+    private static CalendarDay? WeekEnd(int year, int week, WeekRule rule)
+    {
+        var end = FirstWeekEnd(year, rule) + (Week * (week - 1));
+        return week > 0 && end < FirstWeekEnd(year + 1, rule) ? end : null;
+    }
+
+    private static CalendarDay? FirstWeekEnd(int year, WeekRule rule)
+    {
+        if (Date(year, 1, 4) is not { } fourthOfJanuary)
+        {
+            return null;
+        }
+
+        var lastWeekday = rule == WeekRule.Iso ? DayOfWeek.Sunday : DayOfWeek.Saturday;
+        int daysToEnd = (lastWeekday - fourthOfJanuary.Date.DayOfWeek + Week) % Week;
+        return fourthOfJanuary + daysToEnd;
+    }
+
+    /// <summary>Null if there is no such date.</summary>
+    private static CalendarDay? Date(int year, int month, int day)
+    {
+        bool monthExists = year is >= 1000 and < 3000 && month is >= 1 and <= 12;
+        bool dayExists = monthExists && day >= 1 && day <= DateTime.DaysInMonth(year, month);
+        return dayExists ? CalendarDay.Of(new DateOnly(year, month, day)) : null;
+    }
 
     /// <summary>Two digits are 1969 to 2068, as in R and Python.</summary>
-    private static int FullYear(int year) => year >= 100 ? year : year + (year < 69 ? 2000 : 1900);
+    private static int FullYear(int year) =>
+        year switch
+        {
+            >= 100 => year,
+            >= 69 => 1900 + year,
+            _ => 2000 + year,
+        };
 
-    private static int Month(string name) =>
-        1
-        + Array.FindIndex(CultureInfo.InvariantCulture.DateTimeFormat.MonthNames, month =>
-            month.StartsWith(name, StringComparison.OrdinalIgnoreCase)
-        );
+    /// <summary>The number of the month whose English name starts so, or 0 if none does.</summary>
+    private static int Month(string name)
+    {
+        string[] months = CultureInfo.InvariantCulture.DateTimeFormat.MonthNames;
+        return 1 + Array.FindIndex(months, month => month.StartsWith(name, StringComparison.OrdinalIgnoreCase));
+    }
 
     [GeneratedRegex(Weekday + "(?<y>[0-9]{4})[-/.](?<m>[0-9]{1,2})[-/.](?<d>[0-9]{1,2})" + Time, Options)]
     private static partial Regex YearFirst();
@@ -145,6 +201,7 @@ internal readonly partial record struct DayText(
     [GeneratedRegex(@"^(?<y>[0-9]{4})[- ]?W(?<w>[0-9]{1,2})\z", Options)]
     private static partial Regex YearAndWeek();
 
+    /// <summary>As in 14 March 2001, March 14th, 2001 or 2001-Mar-14.</summary>
     [GeneratedRegex(
         Weekday
             + "("

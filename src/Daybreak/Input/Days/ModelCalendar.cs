@@ -1,4 +1,3 @@
-using System.Globalization;
 using Daybreak.Formulas;
 using Daybreak.Input.Days;
 using Daybreak.Results;
@@ -7,14 +6,16 @@ using static Daybreak.Input.Phrases;
 namespace Daybreak.Input;
 
 /// <summary>
-/// Relates the user's days to the model's. A <i>calendar day</i> is the user's whole number, or a date counted from
-/// <see cref="DayText.Epoch"/>. A <i>model day</i> is a time step of one or more of them, and is labelled by its last.
+/// Relates the user's days to the model's. A <i>model day</i> is a time step of <see cref="Step"/> calendar days, and
+/// is labelled by its last: model day d ends on the <see cref="CalendarDay"/> <see cref="Origin"/> + d × Step.
 /// </summary>
 internal sealed class ModelCalendar : IDays
 {
-    private readonly Dictionary<DayColumn, List<(int Row, int Day)>> resolved;
+    private const int LongestStep = 366;
+
+    /// <summary>The columns of events, kept so that each is resolved, and warned of, once.</summary>
+    private readonly Dictionary<DayColumn, List<DayCell>> resolved;
     private readonly TableOptions options;
-    private readonly int offset;
 
     /// <param name="data">The model file's <c>[data]</c>.</param>
     /// <param name="options">How days in the model file are written.</param>
@@ -22,21 +23,25 @@ internal sealed class ModelCalendar : IDays
     public ModelCalendar(Section data, TableOptions options, IReadOnlyList<DayColumn> columns)
     {
         this.options = options;
-        Step = data["step"]?.Whole(1, 366) ?? 1;
-        bool? givenDate = (data["start"] ?? data["step_ends"]) is { } given
-            ? DayText.Parse(given.Scalar("a day")).Shape != DayShape.Number
-            : null;
-        UsesDates = columns.All(column => column.IsEmpty)
-            ? givenDate == true
-            : columns.Any(column => column.HasDates)
-                || (givenDate != false && columns.All(column => column.LooksLikeSerials));
+        Step = data["step"]?.Whole(1, LongestStep) ?? 1;
+        UsesDates = AreDates(data, columns);
         resolved = columns.Distinct().ToDictionary(column => column, column => column.Resolve(UsesDates));
-        int? start = data["start"] is { } setting ? CalendarDay(setting) : null;
-        int anchor = data["step_ends"] is { } ends
-            ? CalendarDay(ends)
-            : resolved.Values.SelectMany(cells => cells).Min(cell => (int?)cell.Day) ?? start ?? 0;
-        offset = ((anchor % Step) + Step) % Step;
+
+        CalendarDay? start = data["start"] is { } setting ? CalendarDayOf(setting) : null;
+        var firstEvent = resolved.Values.SelectMany(cells => cells).Min(cell => (CalendarDay?)cell.Day);
+        var endOfAStep = data["step_ends"] is { } ends ? CalendarDayOf(ends) : firstEvent ?? start ?? default;
+        Origin = new CalendarDay(PlaceInStep(endOfAStep));
+
         new DayOutliers(this, resolved, data).Check(start);
+    }
+
+    private ModelCalendar(ModelCalendar other, CalendarDay origin)
+    {
+        resolved = other.resolved;
+        options = other.options;
+        UsesDates = other.UsesDates;
+        Step = other.Step;
+        Origin = origin;
     }
 
     public bool UsesDates { get; }
@@ -44,32 +49,54 @@ internal sealed class ModelCalendar : IDays
     /// <summary>Calendar days in a model day.</summary>
     public int Step { get; }
 
-    /// <summary>Two calendars with the same text give every day the same meaning.</summary>
-    public string Definition => $"{(UsesDates ? "dates" : "numbers")} {Step} {offset}";
+    /// <summary>The calendar day on which model day 0 ends.</summary>
+    public CalendarDay Origin { get; }
 
-    public static string DateText(int calendarDay) => ToDate(calendarDay).ToString("O", CultureInfo.InvariantCulture);
+    /// <summary>Two calendars with the same text cut time into the same steps. Saved states hash it.</summary>
+    public string Definition => $"{(UsesDates ? "dates" : "numbers")} {Step} {PlaceInStep(Origin)}";
 
-    public object Label(int day) => UsesDates ? ToDate(LastCalendarDay(day)) : LastCalendarDay(day);
+    /// <summary>This calendar with another <see cref="Origin"/>, for a model that counts days from its start.</summary>
+    public ModelCalendar WithOrigin(CalendarDay origin) => new(this, origin);
+
+    /// <summary>The model day in which a calendar day falls.</summary>
+    public int ModelDay(CalendarDay day) => (int)Math.Ceiling((day - Origin) / (double)Step);
+
+    /// <summary>The calendar day on which a model day ends.</summary>
+    public CalendarDay LastCalendarDay(int day) => Origin + (day * Step);
+
+    /// <summary><see cref="LastCalendarDay"/> as a formula, for a calendar whose origin has not been moved.</summary>
+    public Expr Time(Expr day) => Step == 1 ? day : (day * Step) + Origin.Number;
+
+    /// <summary>The number of model days that cover so many calendar days.</summary>
+    public int Steps(int days) => (days + Step - 1) / Step;
+
+    public object Label(int day) => UsesDates ? LastCalendarDay(day).Date : LastCalendarDay(day).Number;
 
     /// <summary>A model day as the user would write it.</summary>
     public string Text(int day) => CalendarText(LastCalendarDay(day));
 
-    public string CalendarText(int calendarDay) => UsesDates ? DateText(calendarDay) : Exact(calendarDay);
+    public string CalendarText(CalendarDay day) => UsesDates ? day.DateText : Exact(day.Number);
 
-    /// <summary>The last step that is over by the given day, so that nothing later than that day is ever used.</summary>
-    public int Parse(string text, Mention option) =>
-        TryRead(text) is int day
-            ? StepOf(day + 1) - 1
-            : throw new DaybreakException(Fault.Usage, $"{option.Name()}: found {Quote(text)}, but wanted {Wanted()}.");
+    /// <summary>The last model day that is over by the given day, so that nothing later is ever used.</summary>
+    public int Parse(string text, Mention option)
+    {
+        if (TryRead(text) is not { } day)
+        {
+            throw new DaybreakException(Fault.Usage, $"{option.Name()}: found {Quote(text)}, but wanted {Wanted()}.");
+        }
+
+        return ModelDay(day + 1) - 1;
+    }
 
     /// <summary>The model day in which the setting's day falls.</summary>
-    public int Day(Setting setting) => StepOf(CalendarDay(setting));
+    public int Day(Setting setting) => ModelDay(CalendarDayOf(setting));
 
     /// <summary>The model day of each row. Null where it is missing.</summary>
     public int?[] Days(DayColumn column) =>
-        Array.ConvertAll(CalendarDays(column), day => day is int known ? StepOf(known) : day);
+        Array.ConvertAll(CalendarDays(column), day => day is { } known ? ModelDay(known) : (int?)null);
 
-    public int?[] CalendarDays(DayColumn column)
+    /// <summary>The calendar day of each row. Null where it is missing.</summary>
+    public CalendarDay?[] CalendarDays(DayColumn column)
     {
         if (column.HasDates && !UsesDates)
         {
@@ -78,8 +105,9 @@ internal sealed class ModelCalendar : IDays
             );
         }
 
-        var days = new int?[column.Source.Table.Count];
-        foreach (var (row, day) in resolved.GetValueOrDefault(column) ?? column.Resolve(UsesDates))
+        var cells = resolved.GetValueOrDefault(column) ?? column.Resolve(UsesDates);
+        var days = new CalendarDay?[column.Source.Table.Count];
+        foreach (var (row, day) in cells)
         {
             days[row] = day;
         }
@@ -87,39 +115,52 @@ internal sealed class ModelCalendar : IDays
         return days;
     }
 
-    public int CalendarDay(Setting setting) => TryRead(setting.Scalar(Wanted())) ?? throw setting.Unwanted(Wanted());
+    public CalendarDay CalendarDayOf(Setting setting) =>
+        TryRead(setting.Scalar(Wanted())) ?? throw setting.Unwanted(Wanted());
 
-    public int CalendarDay(DateOnly date, Setting at) =>
-        UsesDates
-            ? date.DayNumber - DayText.Epoch.DayNumber
-            : throw at.Error(
+    /// <summary>A date in the formula that is written at <paramref name="at"/>.</summary>
+    public CalendarDay CalendarDayOf(DateOnly date, Setting at)
+    {
+        if (!UsesDates)
+        {
+            throw at.Error(
                 "the formula has a date, but the data's days are whole numbers. Use one or the other throughout."
             );
+        }
 
-    /// <summary>The calendar day of a model day, as a formula.</summary>
-    public Expr Time(Expr day) => Step == 1 ? day : (day * Step) + offset;
+        return CalendarDay.Of(date);
+    }
 
-    public int LastCalendarDay(int day) => (day * Step) + offset;
+    /// <summary>The columns decide. The model file's own days count only where those leave a doubt.</summary>
+    private static bool AreDates(Section data, IReadOnlyList<DayColumn> columns)
+    {
+        var given = data["start"] ?? data["step_ends"];
+        bool givesNumber = given is not null && DayText.Parse(given.Scalar("a day")).Shape == DayShape.Number;
+        if (columns.All(column => column.IsEmpty))
+        {
+            return given is not null && !givesNumber;
+        }
 
-    public int StepOf(int calendarDay) => (int)Math.Ceiling((calendarDay - offset) / (double)Step);
+        return columns.Any(column => column.HasDates)
+            || (!givesNumber && columns.All(column => column.LooksLikeSerials));
+    }
 
-    /// <summary>The number of model days that cover so many calendar days.</summary>
-    public int Steps(int days) => (days + Step - 1) / Step;
-
-    private static DateOnly ToDate(int calendarDay) =>
-        DateOnly.FromDayNumber(Math.Clamp(DayText.Epoch.DayNumber + calendarDay, 0, DateOnly.MaxValue.DayNumber));
+    /// <summary>The day's number modulo the step, from 0 to Step − 1.</summary>
+    private int PlaceInStep(CalendarDay day) => ((day.Number % Step) + Step) % Step;
 
     private string Wanted() =>
         UsesDates
             ? "a date such as 2001-03-14, since the data has dates"
             : "a whole number, since the data's days are whole numbers";
 
-    private int? TryRead(string text)
+    private CalendarDay? TryRead(string text)
     {
         var day = DayText.Parse(text.AsSpan().Trim());
-        return UsesDates ? day.ToDay(options.DateOrder, options.Weeks)
-            : day.Shape == DayShape.Number && double.IsInteger(day.Number) && Math.Abs(day.Number) <= Limits.DayNumber
-                ? (int)day.Number
-            : null;
+        if (UsesDates)
+        {
+            return day.ToDay(options.DateOrder, options.Weeks);
+        }
+
+        return day.IsDayNumber ? new CalendarDay((int)day.Number) : null;
     }
 }

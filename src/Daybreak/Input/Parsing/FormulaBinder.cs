@@ -59,7 +59,7 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
             Apply(Op.Equal or Op.NotEqual, Variable column, QuotedText level, _) test => Level(test.Op, column, level),
             Apply(Op.Equal or Op.NotEqual, QuotedText level, Variable column, _) test => Level(test.Op, column, level),
             Apply apply => new Apply(apply.Op, Visit(apply.First), apply.Second is null ? null : Visit(apply.Second)),
-            DateLiteral date => scope.Calendar?.CalendarDay(date.Date, at)
+            DateLiteral date => scope.Calendar?.CalendarDayOf(date.Date, at).Number
                 ?? throw at.Error("a date has no meaning in this formula."),
             QuotedText text => throw at.Error(
                 $"the text {Quote(text.Text)} can only be compared with a column, as in species == 'cattle'. Dates and names go without quotes."

@@ -29,7 +29,7 @@ internal sealed class PopulationFingerprints
             .Add(model.Groups.Names)
             .Add(model.Groups.Sizes)
             .Add(file.Days.Calendar.Definition)
-            .Add(file.Days.Origin)
+            .Add(file.Days.Calendar.Origin.Number)
             .ToString();
         int[] begins =
         [

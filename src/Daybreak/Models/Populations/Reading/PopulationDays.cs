@@ -6,24 +6,23 @@ using Daybreak.Results;
 namespace Daybreak.Models.Populations.Reading;
 
 /// <summary>The population model counts its days from 1, the day on which the epidemic is set going.</summary>
-/// <param name="Calendar">How the user writes days.</param>
-/// <param name="Origin">The calendar day before the first.</param>
-internal sealed record PopulationDays(ModelCalendar Calendar, int Origin) : IDays
+/// <param name="Calendar">How the user writes days. Its origin is the calendar day before the first.</param>
+internal sealed record PopulationDays(ModelCalendar Calendar) : IDays
 {
     /// <summary>The calendar day, as formulas call it <c>t</c>.</summary>
-    public Expr Time => new Variable(FormulaScope.Time, Scope.Column, AgeGroups.DayColumn) + Origin;
+    public Expr Time => new Variable(FormulaScope.Time, Scope.Column, AgeGroups.DayColumn) + Calendar.Origin.Number;
 
-    public object Label(int day) => Calendar.Label(Origin + day);
+    public object Label(int day) => Calendar.Label(day);
 
     public int Parse(string text, Mention option) =>
-        Calendar.Parse(text, option) - Origin is >= 1 and var day
+        Calendar.Parse(text, option) is >= 1 and var day
             ? day
             : throw new DaybreakException(
                 Fault.Usage,
                 $"{option.Name()} {text} is before the model starts, on {this.InWords(1)}."
             );
 
-    public int Day(Setting setting) => Calendar.CalendarDay(setting) - Origin;
+    public int Day(Setting setting) => Calendar.Day(setting);
 
     /// <summary>The days between a section's <c>from</c> and <c>to</c>, either of which may be left open.</summary>
     public DayRange Range(Section section)
@@ -36,5 +35,6 @@ internal sealed record PopulationDays(ModelCalendar Calendar, int Origin) : IDay
     }
 
     /// <summary>Where the first day comes in a week that starts on Monday, or on day 1 where days are numbers.</summary>
-    public int FirstWeekday => Label(1) is DateOnly date ? ((int)date.DayOfWeek + 6) % 7 : ((Origin % 7) + 7) % 7;
+    public int FirstWeekday =>
+        Label(1) is DateOnly date ? ((int)date.DayOfWeek + 6) % 7 : ((Calendar.Origin.Number % 7) + 7) % 7;
 }

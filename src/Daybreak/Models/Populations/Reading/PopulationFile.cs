@@ -38,11 +38,11 @@ internal sealed record PopulationFile(
 
         RowDays[] dated = [.. sections.Select(section => section.Table?.Days).OfType<RowDays>()];
         var calendar = file.Calendar(dated.SelectMany(rows => rows.Columns));
-        int start =
-            file.Data["start"] is { } given ? calendar.CalendarDay(given)
+        var start =
+            file.Data["start"] is { } given ? calendar.CalendarDayOf(given)
             : calendar.UsesDates ? dated.Min(rows => rows.Earliest(calendar))!.Value
-            : 1;
-        var days = new PopulationDays(calendar, start - 1);
+            : new CalendarDay(1);
+        var days = new PopulationDays(calendar.WithOrigin(start - 1));
         (Observation Row, bool Observed)[] rows =
         [
             .. sections

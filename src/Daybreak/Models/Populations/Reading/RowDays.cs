@@ -52,19 +52,22 @@ internal sealed class RowDays
     public IEnumerable<DayColumn> Columns => numbersWeeks ? [] : [first, last];
 
     /// <summary>The first calendar day that any row covers. Null where that depends on the model's start.</summary>
-    public int? Earliest(ModelCalendar calendar) =>
+    public CalendarDay? Earliest(ModelCalendar calendar) =>
         numbersWeeks ? null : calendar.CalendarDays(first).Min() + shift.First;
 
     public DayRange[] Resolve(PopulationDays days)
     {
         DayRange[] ranges = numbersWeeks
-            ? NumberedWeeks(days.Calendar.UsesDates ? 0 : days.Origin)
+            ? NumberedWeeks(days.Calendar)
             :
             [
                 .. days
                     .Calendar.CalendarDays(first)
                     .Zip(days.Calendar.CalendarDays(last), (from, to) =>
-                        new DayRange(from!.Value + shift.First - days.Origin, to!.Value + shift.Last - days.Origin)
+                        new DayRange(
+                            days.Calendar.ModelDay(from!.Value + shift.First),
+                            days.Calendar.ModelDay(to!.Value + shift.Last)
+                        )
                     ),
             ];
         first.Source.Refuse(
@@ -93,7 +96,7 @@ internal sealed class RowDays
         }
     }
 
-    private DayRange[] NumberedWeeks(int origin)
+    private DayRange[] NumberedWeeks(ModelCalendar calendar)
     {
         double[] weeks = first.Source.Counts();
         first.Source.Refuse(
@@ -108,9 +111,8 @@ internal sealed class RowDays
             );
         }
 
-        return Array.ConvertAll(weeks, week => new DayRange(
-            (Week * ((int)week - 1)) + 1 - origin,
-            (Week * (int)week) - origin
-        ));
+        int LastDay(double week) =>
+            calendar.UsesDates ? Week * (int)week : calendar.ModelDay(new CalendarDay(Week * (int)week));
+        return Array.ConvertAll(weeks, week => new DayRange(LastDay(week) - Week + 1, LastDay(week)));
     }
 }

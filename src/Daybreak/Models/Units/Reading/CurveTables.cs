@@ -28,7 +28,7 @@ internal static class CurveTables
     public static Expr ByDay(Table table, ModelCalendar calendar, Expr time)
     {
         var column = table.Require("day", "date");
-        double[] days = Array.ConvertAll(calendar.CalendarDays(column.Days()), day => day ?? double.NaN);
+        double[] days = Array.ConvertAll(calendar.CalendarDays(column.Days()), day => day?.Number ?? double.NaN);
         column.Refuse(row => double.IsNaN(days[row]), "a day");
         double[] values = Values(column, days, "multiplier");
         return new Curve(

@@ -87,7 +87,7 @@ internal sealed class Phases(ParameterSpace parameters, ModelCalendar calendar)
     }
 
     private double Answer(Expr test, int day) =>
-        test.Fold(parameters).Evaluate([], [], [calendar.LastCalendarDay(day)]);
+        test.Fold(parameters).Evaluate([], [], [calendar.LastCalendarDay(day).Number]);
 
     /// <summary>The model days on which a comparison of <c>t</c> with a fixed day first has another answer.</summary>
     private IEnumerable<int> Cuts(Expr node)
@@ -112,7 +112,7 @@ internal sealed class Phases(ParameterSpace parameters, ModelCalendar calendar)
             && bound is Constant limit
             && Math.Abs(shift.Value + limit.Value) <= Limits.DayNumber
             ? Enumerable
-                .Range(calendar.StepOf((int)(shift.Value + limit.Value)) - 1, 4)
+                .Range(calendar.ModelDay(new CalendarDay((int)(shift.Value + limit.Value))) - 1, 4)
                 .Where(day => Answer(test, day) != Answer(test, day - 1))
             : [];
     }

@@ -23,7 +23,7 @@ internal sealed class RecordReader
             .. cells
                 .Values.SelectMany(unit => unit)
                 .Where(cell => cell.Key != EventColumns.Clean)
-                .Select(cell => calendar.StepOf(cell.Value.Day)),
+                .Select(cell => calendar.ModelDay(cell.Value.Day)),
         ];
         Start =
             file.Data["start"] is { } start ? calendar.Day(start)
@@ -51,14 +51,15 @@ internal sealed class RecordReader
     public IReadOnlyList<UnitRecord> Records { get; }
 
     private int? Day(int unit, string name) =>
-        cells[unit].TryGetValue(name, out var cell) ? calendar.StepOf(cell.Day) : null;
+        cells[unit].TryGetValue(name, out var cell) ? calendar.ModelDay(cell.Day) : null;
 
     private bool Has(int unit, string name) => cells[unit].ContainsKey(name);
 
     private void Join(EventColumn source)
     {
-        int?[] days = source.Days is null
-            ? Array.ConvertAll(source.Column.Flags(), flag => flag == true ? 1 : (int?)null)
+        // A yes in a column of flags is kept as a cell whose day means nothing.
+        var days = source.Days is null
+            ? Array.ConvertAll(source.Column.Flags(), flag => flag == true ? default(CalendarDay) : (CalendarDay?)null)
             : calendar.CalendarDays(source.Days);
         foreach (int row in source.Column.Rows(row => days[row] is not null && source.UnitOf[row] >= 0))
         {
@@ -186,5 +187,5 @@ internal sealed class RecordReader
         };
     }
 
-    private readonly record struct Cell(int Day, Column Column, int Row);
+    private readonly record struct Cell(CalendarDay Day, Column Column, int Row);
 }
