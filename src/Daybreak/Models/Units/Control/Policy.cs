@@ -2,7 +2,8 @@ namespace Daybreak.Models.Units.Control;
 
 /// <summary>
 /// Measures that begin tomorrow, on top of whatever control the fitted model already reflects. Every period is in time
-/// steps, and every capacity is units in a step.
+/// steps, and every capacity is units in a step. <see cref="PolicyFile"/> reads it, and a <see cref="Campaign"/>
+/// carries it out.
 /// </summary>
 internal sealed record Policy(string Name)
 {
@@ -17,10 +18,15 @@ internal sealed record Policy(string Name)
     public Visits? Visit { get; init; }
 }
 
-/// <summary>The units within a radius of each new case join a queue, nearest first, and may be served after a delay.</summary>
+/// <summary>
+/// The units within a radius of each new case join a queue, nearest first, and may be served after a delay.
+/// </summary>
 internal sealed record Ring(double Radius, int Delay = 0, int Capacity = int.MaxValue);
 
-/// <summary>With chance <paramref name="Efficacy"/>, a unit cannot be infected from <paramref name="ProtectsAfter"/> steps after its vaccination.</summary>
+/// <summary>
+/// With chance <paramref name="Efficacy"/>, a unit cannot be infected from <paramref name="ProtectsAfter"/> steps after
+/// its vaccination.
+/// </summary>
 internal sealed record Vaccination(Ring Ring, double Efficacy, int ProtectsAfter);
 
 /// <summary>Multiplies transmission to or from a restricted unit by <paramref name="Factor"/>.</summary>
@@ -31,8 +37,14 @@ internal sealed record Vaccination(Ring Ring, double Efficacy, int ProtectsAfter
 /// <param name="Lasts">How long a unit stays restricted.</param>
 internal sealed record Restriction(Ring Ring, double Factor, IReadOnlyList<string>? Routes, double Beyond, int Lasts);
 
-/// <summary>Removes cases this many steps after they become known, unless they would have gone sooner. The longest waiting go first.</summary>
+/// <summary>
+/// Removes cases <paramref name="Within"/> steps after they become known, unless they would have gone sooner. Those
+/// that have waited longest go first.
+/// </summary>
 internal sealed record Removal(int Within, int Capacity = int.MaxValue);
 
-/// <summary>Visits the units that seem most at risk. One that is infectious is found, and so notified, with chance <paramref name="Sensitivity"/>.</summary>
+/// <summary>
+/// Visits the units that seem most at risk. One that is infectious is found, and so notified, with chance
+/// <paramref name="Sensitivity"/>.
+/// </summary>
 internal sealed record Visits(int Capacity, double Sensitivity);

@@ -9,105 +9,141 @@ namespace Daybreak.Models.Units.Control;
 /// <param name="step">Calendar days in a time step. The file speaks of calendar days.</param>
 internal sealed class PolicyFile(UnitModel model, int step)
 {
-    private const int MostDays = 100_000,
-        MostUnits = 1_000_000;
+    private const int MostDays = 100_000;
+    private const int MostUnits = 1_000_000;
+
+    private static readonly string[] RingKeys = ["radius", "delay", "capacity"];
 
     /// <summary>The baseline, which adds no measure, and then the file's policies.</summary>
-    public Policy[] Read(Section file) =>
-        [
-            .. PolicyList
-                .Read(file, "cull", "vaccinate", "restrict", "remove", "visit")
-                .Select(policy => Read(policy.Name, policy.Section)),
-        ];
+    public Policy[] Read(Section file)
+    {
+        var policies = PolicyList.Read(file, "cull", "vaccinate", "restrict", "remove", "visit");
+        return [.. policies.Select(policy => ReadPolicy(policy.Name, policy.Section))];
+    }
 
     /// <summary>The policy for a simulation, which has no fit to choose visits by.</summary>
-    public Policy ReadOne(Section file) =>
-        Read(file) switch
+    public Policy ReadOne(Section file)
+    {
+        var besidesBaseline = Read(file)[1..];
+        if (besidesBaseline is not [var policy])
         {
-            [_, { Visit: null } policy] => policy,
-            [_, _] => throw file["policy"]!.Error(
-                $"visits go to the units that a fit finds most at risk, and {Mention.Simulate.Name()} has no fit. List them in the table data.tests, whose results it draws afresh."
-            ),
-            var policies => throw file["policy"]!.Error(
-                $"{Mention.Simulate.Name()} carries out one policy, and this file has {policies.Length - 1}. Copy the one you want to a file of its own."
-            ),
-        };
+            throw file["policy"]!.Error(
+                $"{Mention.Simulate.Name()} carries out one policy, and this file has {besidesBaseline.Length}. "
+                    + "Copy the one you want to a file of its own."
+            );
+        }
 
-    private Policy Read(string name, Section section) =>
+        if (policy.Visit is not null)
+        {
+            throw file["policy"]!.Error(
+                $"visits go to the units that a fit finds most at risk, and {Mention.Simulate.Name()} has no fit. "
+                    + "List them in the table data.tests, whose results it draws afresh."
+            );
+        }
+
+        return policy;
+    }
+
+    private Policy ReadPolicy(string name, Section section) =>
         new(name)
         {
-            Cull = section["cull"]?.Section() is { } cull ? Ring(cull) : null,
-            Vaccinate = section["vaccinate"]?.Section() is { } vaccinate ? Vaccination(vaccinate) : null,
-            Restrict = section["restrict"]?.Section() is { } restrict ? Restriction(restrict) : null,
-            Remove = section["remove"]?.Section().Allow("within", "capacity") is { } remove
-                ? new(
-                    Steps(remove.Required("within", "the days from notification to removal")),
-                    Capacity(remove["capacity"])
-                )
-                : null,
-            Visit = section["visit"]?.Section() is { } visit ? Visits(visit) : null,
+            Cull = section["cull"]?.Section() is { } cull ? ReadRing(cull) : null,
+            Vaccinate = section["vaccinate"]?.Section() is { } vaccinate ? ReadVaccination(vaccinate) : null,
+            Restrict = section["restrict"]?.Section() is { } restrict ? ReadRestriction(restrict) : null,
+            Remove = section["remove"]?.Section() is { } remove ? ReadRemoval(remove) : null,
+            Visit = section["visit"]?.Section() is { } visit ? ReadVisits(visit) : null,
         };
 
-    private int Steps(Setting? days) => ((days?.Whole(0, MostDays) ?? 0) + step - 1) / step;
+    private Ring ReadRing(Section section, params string[] otherKeys)
+    {
+        section.Allow([.. RingKeys, .. otherKeys]);
+        var radius = section.Required(
+            "radius",
+            "how far from each case the ring reaches, in the model's unit of distance"
+        );
+        return new(Distance(radius), Steps(section["delay"]), Capacity(section["capacity"]));
+    }
 
+    private Vaccination ReadVaccination(Section section)
+    {
+        var ring = ReadRing(section, "efficacy", "protects_after");
+        double efficacy = section.Required("efficacy", "the share of vaccinated units that are protected").Number(0, 1);
+        return new(ring, efficacy, Steps(section["protects_after"]));
+    }
+
+    private Restriction ReadRestriction(Section section)
+    {
+        string[] otherKeys = ["factor", "routes", "beyond", "lasts"];
+        section.Allow([.. RingKeys, .. otherKeys]);
+        var ring = section["radius"] is null ? ReadUnboundedRing(section) : ReadRing(section, otherKeys);
+        double factor = section.Required("factor", "the share of transmission that is left").Number(0, 1);
+        string[]? routes = section["routes"]?.List().Select(route => route.Choice(RouteNames())).ToArray();
+        double beyond = section["beyond"] is { } distance ? Distance(distance) : 0;
+        int lasts = section["lasts"] is { } days ? Steps(days) : MostDays;
+        return new(ring, factor, routes, beyond, lasts);
+    }
+
+    private Ring ReadUnboundedRing(Section section)
+    {
+        if (section["capacity"] is { } capacity)
+        {
+            throw capacity.Error(
+                "without a radius every unit is restricted at once. Add a radius, or leave out the capacity."
+            );
+        }
+
+        return new(double.PositiveInfinity, Steps(section["delay"]));
+    }
+
+    private Removal ReadRemoval(Section section)
+    {
+        section.Allow("within", "capacity");
+        int within = Steps(section.Required("within", "the days from notification to removal"));
+        return new(within, Capacity(section["capacity"]));
+    }
+
+    private Visits ReadVisits(Section section)
+    {
+        if (model.FullyObserved)
+        {
+            throw section.Error(
+                "the model has no periods.to_notification, so no infection is hidden for a visit to find."
+            );
+        }
+
+        section.Allow("capacity", "sensitivity");
+        int capacity = Capacity(section.Required("capacity", "the visits that can be made in a day"));
+        return new(capacity, section["sensitivity"]?.Number(0, 1) ?? 1);
+    }
+
+    private string[] RouteNames()
+    {
+        var names = model.Routes.Select(route => route.Name);
+        if (model.Sparks.Count > 0)
+        {
+            names = names.Append("spark");
+        }
+
+        return [.. names.Distinct()];
+    }
+
+    /// <summary>Calendar days, by default none, rounded up to whole steps.</summary>
+    private int Steps(Setting? setting)
+    {
+        int days = setting?.Whole(0, MostDays) ?? 0;
+        return (days + step - 1) / step;
+    }
+
+    /// <summary>Units in a step, from units in a day. By default there is no limit.</summary>
     private int Capacity(Setting? daily) => daily is null ? int.MaxValue : step * daily.Whole(0, MostUnits);
 
-    private double Distance(Setting setting) =>
-        model.Units.X is null
-            ? throw setting.Error("a distance needs coordinates, and the model has none.")
-            : setting.Number(0, double.MaxValue);
-
-    private Ring Ring(Section section, params string[] otherKeys)
+    private double Distance(Setting setting)
     {
-        section.Allow(["radius", "delay", "capacity", .. otherKeys]);
-        return new(
-            Distance(
-                section.Required("radius", "how far from each case the ring reaches, in the model's unit of distance")
-            ),
-            Steps(section["delay"]),
-            Capacity(section["capacity"])
-        );
+        if (model.Units.X is null)
+        {
+            throw setting.Error("a distance needs coordinates, and the model has none.");
+        }
+
+        return setting.Number(0, double.MaxValue);
     }
-
-    private Vaccination Vaccination(Section section) =>
-        new(
-            Ring(section, "efficacy", "protects_after"),
-            section.Required("efficacy", "the share of vaccinated units that are protected").Number(0, 1),
-            Steps(section["protects_after"])
-        );
-
-    private Restriction Restriction(Section section)
-    {
-        string[] keys = ["factor", "routes", "beyond", "lasts"],
-            routes =
-            [.. model.Routes.Select(route => route.Name).Concat(model.Sparks.Take(1).Select(_ => "spark")).Distinct()];
-        var ring =
-            section.Allow(["radius", "delay", "capacity", .. keys])["radius"] is not null ? Ring(section, keys)
-            : section["capacity"] is { } capacity
-                ? throw capacity.Error(
-                    "without a radius every unit is restricted at once. Add a radius, or leave out the capacity."
-                )
-            : new Ring(double.PositiveInfinity, Steps(section["delay"]));
-        return new(
-            ring,
-            section.Required("factor", "the share of transmission that is left").Number(0, 1),
-            section["routes"]?.List().Select(route => route.Choice(routes)).ToArray(),
-            section["beyond"] is { } beyond ? Distance(beyond) : 0,
-            section["lasts"] is { } lasts ? Steps(lasts) : MostDays
-        );
-    }
-
-    private Visits Visits(Section section) =>
-        model.FullyObserved
-            ? throw section.Error(
-                "the model has no periods.to_notification, so no infection is hidden for a visit to find."
-            )
-            : new(
-                Capacity(
-                    section
-                        .Allow("capacity", "sensitivity")
-                        .Required("capacity", "the visits that can be made in a day")
-                ),
-                section["sensitivity"]?.Number(0, 1) ?? 1
-            );
 }

@@ -2,12 +2,14 @@ using Daybreak.Models.Units.Simulation;
 
 namespace Daybreak.Models.Units.Control;
 
-/// <summary>One thread's queue of the units that wait for one measure.</summary>
+/// <summary>One thread's queue of the units that wait for one measure. No unit is in it twice.</summary>
 internal sealed class RingQueue(SimulationSetup setup, Ring ring)
 {
     private readonly Queue<(int Unit, int Due)> queue = [];
     private readonly HashSet<int> waiting = [];
-    private readonly Dictionary<int, int[]> rings = [];
+
+    /// <summary>By unit, those within the radius, nearest first. They are kept from one future to the next.</summary>
+    private readonly Dictionary<int, int[]> neighboursOf = [];
 
     public void Clear()
     {
@@ -16,33 +18,45 @@ internal sealed class RingQueue(SimulationSetup setup, Ring ring)
     }
 
     /// <summary>Queues the units around a case that became known on <paramref name="day"/>.</summary>
-    public void Surround(int unit, int day)
+    public void AddAround(int unit, int day)
     {
-        foreach (
-            int near in rings.TryGetValue(unit, out int[]? known)
-                ? known
-                : rings[unit] = setup.Within(unit, ring.Radius)
-        )
+        if (!neighboursOf.TryGetValue(unit, out int[]? neighbours))
         {
-            Add(near, day);
+            neighbours = setup.Within(unit, ring.Radius);
+            neighboursOf[unit] = neighbours;
+        }
+
+        foreach (int neighbour in neighbours)
+        {
+            Add(neighbour, day);
         }
     }
 
+    /// <summary>Queues one unit, which is due the ring's delay after <paramref name="day"/>.</summary>
     public void Add(int unit, int day)
     {
-        if (waiting.Add(unit))
+        bool isNew = waiting.Add(unit);
+        if (isNew)
         {
             queue.Enqueue((unit, day + ring.Delay));
         }
     }
 
-    /// <summary>Serves the units that are due, up to the capacity. One that <paramref name="serve"/> turns down uses none of it.</summary>
+    /// <summary>Serves the units that are due, up to the capacity.</summary>
+    /// <param name="day">The present day.</param>
+    /// <param name="serve">Applies the measure to a unit, and says whether that used any capacity.</param>
     public void Serve(int day, Func<int, bool> serve)
     {
-        for (int served = 0; served < ring.Capacity && queue.TryPeek(out var next) && next.Due <= day; )
+        int served = 0;
+        while (served < ring.Capacity && queue.Count > 0 && queue.Peek().Due <= day)
         {
-            waiting.Remove(queue.Dequeue().Unit);
-            served += serve(next.Unit) ? 1 : 0;
+            int unit = queue.Dequeue().Unit;
+            waiting.Remove(unit);
+            bool usedCapacity = serve(unit);
+            if (usedCapacity)
+            {
+                served++;
+            }
         }
     }
 }

@@ -5,38 +5,42 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Simulation;
 
-/// <summary>What people do about an epidemic. They can only take away from transmission.</summary>
-internal interface IControlResponse
-{
-    /// <summary>Forgets any earlier future, and takes in what is known today.</summary>
-    void Begin(Epidemic epidemic, RandomKey future);
-
-    /// <summary>Acts on the epidemic's day, after that day's notifications and before its exposure.</summary>
-    void Act(Epidemic epidemic);
-
-    /// <summary>What the source's level is multiplied by, from 0 to 1.</summary>
-    double TransmissionFactor(in Meeting meeting);
-}
-
 /// <summary>
-/// One thread's simulated future. A unit's periods and meetings come from streams of its own, so that two responses
-/// to one future differ by what they do and not by luck.
+/// One thread's simulator. <see cref="Bind"/> gives it parameter values, <see cref="Run"/> takes a history into one
+/// future, and the other members then describe that future.
 /// </summary>
+/// <remarks>
+/// All of a source's meetings are drawn when it is infected, and each is tried when its day comes. A unit's periods and
+/// meetings come from random streams of its own, so that two responses to one future differ by what they do and not by
+/// luck (common random numbers).
+/// </remarks>
 internal sealed class Epidemic
 {
     private readonly KnownSituation situation;
-    private readonly ContactSampler[] scatters;
-    private readonly List<InfectionTimeline> cases = [];
-    private readonly List<Meeting> drawn = [];
-    private readonly List<List<Meeting>> diary = [];
-    private readonly int[] caseOf,
-        removed;
 
-    /// <summary>For each unit infected on the last day, how narrowly. The surest of several meetings names the source.</summary>
-    private readonly List<double> closeness = [];
+    /// <summary>By route.</summary>
+    private readonly ContactSampler[] contactSamplers;
 
+    private readonly List<InfectionTimeline> infections = [];
+
+    /// <summary>By unit: see <see cref="IndexOf"/>.</summary>
+    private readonly int[] indexOf;
+
+    /// <summary>By unit: see <see cref="RemovalOf"/>.</summary>
+    private readonly int[] removed;
+
+    /// <summary>The meetings that are due, by days after the situation's today.</summary>
+    private readonly List<List<Meeting>> meetingsByDay = [];
+
+    /// <summary>
+    /// For each infection of the step in progress, the least threshold / level of the meetings that would cause it.
+    /// That meeting names the source.
+    /// </summary>
+    private readonly List<double> leastRatios = [];
+
+    private readonly List<Meeting> justDrawn = [];
     private readonly Rng rng = new(default);
-    private RandomKey key;
+    private RandomKey futureKey;
     private IControlResponse? response;
     private int lastDay;
 
@@ -44,12 +48,13 @@ internal sealed class Epidemic
     {
         this.situation = situation;
         Hazards = situation.NewHazards();
-        scatters = [.. Hazards.Select(link => new ContactSampler(situation.Setup, link))];
+        contactSamplers = [.. Hazards.Select(route => new ContactSampler(situation.Setup, route))];
         Periods = new PeriodSampler(situation.Model, situation.ToRemoval);
-        caseOf = [.. Enumerable.Repeat(-1, situation.Removed.Length)];
+        indexOf = [.. Enumerable.Repeat(-1, situation.Removed.Length)];
         removed = [.. situation.Removed];
     }
 
+    /// <summary>By route.</summary>
     public RouteHazard[] Hazards { get; }
 
     public PeriodSampler Periods { get; }
@@ -58,53 +63,61 @@ internal sealed class Epidemic
     public int Day { get; private set; }
 
     /// <summary>The history that it set out from, then the simulated infections in order of day.</summary>
-    public ReadOnlySpan<InfectionTimeline> Infections => CollectionsMarshal.AsSpan(cases);
+    public ReadOnlySpan<InfectionTimeline> Infections => CollectionsMarshal.AsSpan(infections);
 
     /// <summary>Takes parameter values, which must not be changed afterwards.</summary>
     public void Bind(double[] values)
     {
-        Array.ForEach(Hazards, link => link.Bind(values));
-        if (!Periods.Bind(values))
+        foreach (var route in Hazards)
+        {
+            route.Bind(values);
+        }
+
+        bool periodsAreDefined = Periods.Bind(values);
+        if (!periodsAreDefined)
         {
             throw new DaybreakException(
                 Fault.Input,
-                "A period has no distribution at some values of the parameters. Check that the arguments of those under [periods] stay positive."
+                "A period has no distribution at some values of the parameters. "
+                    + "Check that the arguments of those under [periods] stay positive."
             );
         }
     }
 
-    /// <summary>Takes a history up to today, and draws the rest of each infection's course.</summary>
+    /// <summary>Takes a history up to today, and draws each infection's notification and removal to come.</summary>
     [MethodImpl(Simd.Hot)]
     public void Load(ReadOnlySpan<Infection> history, RandomKey future)
     {
         foreach (var old in Infections)
         {
-            caseOf[old.Unit] = -1;
+            indexOf[old.Unit] = -1;
         }
 
-        cases.Clear();
+        infections.Clear();
         situation.Removed.CopyTo(removed, 0);
-        (key, Day) = (future, situation.Today);
-        foreach (var link in Hazards)
+        futureKey = future;
+        Day = situation.Today;
+        foreach (var route in Hazards)
         {
-            link.BeginFuture(future);
+            route.BeginFuture(future);
         }
 
         foreach (var infection in history)
         {
-            Add(Periods.Complete(situation.SoFar(infection), Day, key.With(infection.Unit)));
+            Add(Periods.Complete(situation.SoFar(infection), Day, futureKey.With(infection.Unit)));
         }
     }
 
-    /// <summary>Loads a history, and takes so many steps from it.</summary>
+    /// <summary>Loads a history, and takes so many steps from it, under a response if one is given.</summary>
     public void Run(ReadOnlySpan<Infection> history, int steps, RandomKey future, IControlResponse? with = null)
     {
         Load(history, future);
-        (lastDay, response) = (Day + steps, with);
-        diary.ForEach(page => page.Clear());
-        while (diary.Count < steps)
+        lastDay = Day + steps;
+        response = with;
+        meetingsByDay.ForEach(meetings => meetings.Clear());
+        while (meetingsByDay.Count < steps)
         {
-            diary.Add([]);
+            meetingsByDay.Add([]);
         }
 
         response?.Begin(this, future);
@@ -120,96 +133,75 @@ internal sealed class Epidemic
         }
     }
 
-    /// <summary>Adds to <paramref name="meetings"/> a source's from the present day up to but not including <paramref name="end"/>.</summary>
+    /// <summary>Draws a source's meetings along all routes.</summary>
+    /// <param name="source">An infection, or <see cref="InfectionTimeline.Outside"/> for the sparks.</param>
+    /// <param name="end">They run from the present day up to but not including this.</param>
+    /// <param name="key">The source's own.</param>
+    /// <param name="meetings">Where to add them.</param>
     [MethodImpl(Simd.Hot)]
-    public void DrawMeetings(in InfectionTimeline source, int end, RandomKey of, List<Meeting> meetings)
+    public void DrawMeetings(in InfectionTimeline source, int end, RandomKey key, List<Meeting> meetings)
     {
-        for (int pathway = 0; pathway < Hazards.Length && source.Removed > Day; pathway++)
+        if (source.Removed <= Day)
         {
-            if (Hazards[pathway].IsSpark == source.Unit < 0)
+            return;
+        }
+
+        bool isOutside = source.Unit < 0;
+        for (int route = 0; route < Hazards.Length; route++)
+        {
+            if (Hazards[route].IsSpark == isOutside)
             {
-                scatters[pathway].Draw(source, Day, end, rng.Restart(of.With(3 + pathway)), meetings);
+                var stream = rng.Restart(key.With(PeriodSampler.KeysUsed + route));
+                contactSamplers[route].Draw(source, Day, end, stream, meetings);
             }
         }
     }
 
-    /// <summary>The index among <see cref="Infections"/>, or -1 for a unit that is not infected.</summary>
-    public int IndexOf(int unit) => caseOf[unit];
+    /// <summary>A unit's index in <see cref="Infections"/>, or -1 if it is not infected.</summary>
+    public int IndexOf(int unit) => indexOf[unit];
 
     /// <summary>The day on which a unit was removed or is due to be.</summary>
     public int RemovalOf(int unit) => removed[unit];
 
     public bool IsPresent(int unit) => removed[unit] > Day;
 
-    public bool IsSusceptible(int unit) => caseOf[unit] < 0 && removed[unit] > Day;
+    public bool IsSusceptible(int unit) => indexOf[unit] < 0 && removed[unit] > Day;
 
-    /// <summary>Removes a unit today. If it has not been notified, it never is.</summary>
+    /// <summary>Removes a unit on the present day. If it has not been notified, it never is.</summary>
     public void Remove(int unit)
     {
         removed[unit] = Day;
-        if (caseOf[unit] is >= 0 and var index)
+        int index = indexOf[unit];
+        if (index >= 0)
         {
-            cases[index] = cases[index] with
-            {
-                Removed = Day,
-                Notified = cases[index].Notified <= Day ? cases[index].Notified : Observations.Never,
-            };
+            var infection = infections[index];
+            int notified = infection.Notified <= Day ? infection.Notified : Observations.Never;
+            infections[index] = infection with { Notified = notified, Removed = Day };
         }
     }
 
-    /// <summary>Notifies an undetected unit today. Its removal comes forward with it.</summary>
+    /// <summary>Notifies an undetected unit on the present day. Its removal comes forward by as much.</summary>
     public void Notify(int unit)
     {
-        var found = cases[caseOf[unit]];
-        cases[caseOf[unit]] = found with
-        {
-            Notified = Day,
-            Removed = removed[unit] = Day + found.Removed - found.Notified,
-        };
+        int index = indexOf[unit];
+        var infection = infections[index];
+        removed[unit] = Day + infection.Removed - infection.Notified;
+        infections[index] = infection with { Notified = Day, Removed = removed[unit] };
     }
 
     /// <summary>Runs one day's exposure, which gives the next day's infections.</summary>
     [MethodImpl(Simd.Hot)]
     private void Step()
     {
-        int first = cases.Count;
-        closeness.Clear();
-        foreach (var meeting in diary[Day - situation.Today])
+        int firstNew = infections.Count;
+        leastRatios.Clear();
+        foreach (var meeting in meetingsByDay[Day - situation.Today])
         {
-            int known = caseOf[meeting.Target];
-            if (
-                (known < 0 || known >= first)
-                && removed[meeting.Target] > Day
-                && meeting.Threshold / LevelAt(meeting) is < 1 and var narrowly
-            )
-            {
-                if (known < 0)
-                {
-                    Add(
-                        Periods.DrawNew(meeting.Target, Day + 1, key.With(meeting.Target)) with
-                        {
-                            Source = meeting.Source,
-                            RouteIndex = meeting.RouteIndex,
-                        }
-                    );
-                    closeness.Add(narrowly);
-                }
-                else if (narrowly < closeness[known - first])
-                {
-                    (cases[known], closeness[known - first]) = (
-                        cases[known] with
-                        {
-                            Source = meeting.Source,
-                            RouteIndex = meeting.RouteIndex,
-                        },
-                        narrowly
-                    );
-                }
-            }
+            Expose(meeting, firstNew);
         }
 
         Day++;
-        foreach (ref readonly var source in Infections[first..])
+        foreach (ref readonly var source in Infections[firstNew..])
         {
             Schedule(source);
         }
@@ -217,26 +209,63 @@ internal sealed class Epidemic
         response?.Act(this);
     }
 
+    /// <summary>Infects a meeting's target, if it began the day susceptible and the level is high enough.</summary>
+    /// <param name="meeting">One of the present day.</param>
+    /// <param name="firstNew">The index of the first infection of this step.</param>
     [MethodImpl(Simd.Inline)]
-    private double LevelAt(in Meeting meeting) =>
-        Hazards[meeting.RouteIndex]
-            .Level(meeting.Source < 0 ? InfectionTimeline.Outside : cases[caseOf[meeting.Source]], Day)
-        * (response?.TransmissionFactor(meeting) ?? 1);
+    private void Expose(in Meeting meeting, int firstNew)
+    {
+        int target = meeting.Target;
+        int index = indexOf[target];
+        bool infectedEarlier = index >= 0 && index < firstNew;
+        if (infectedEarlier || removed[target] <= Day)
+        {
+            return;
+        }
+
+        double ratio = meeting.Threshold / LevelAt(meeting);
+        if (!(ratio < 1))
+        {
+            return;
+        }
+
+        if (index < 0)
+        {
+            var infection = Periods.DrawNew(target, Day + 1, futureKey.With(target));
+            Add(infection with { Source = meeting.Source, RouteIndex = meeting.RouteIndex });
+            leastRatios.Add(ratio);
+        }
+        else if (ratio < leastRatios[index - firstNew])
+        {
+            infections[index] = infections[index] with { Source = meeting.Source, RouteIndex = meeting.RouteIndex };
+            leastRatios[index - firstNew] = ratio;
+        }
+    }
+
+    /// <summary>The source's level in a meeting of the present day, after control.</summary>
+    [MethodImpl(Simd.Inline)]
+    private double LevelAt(in Meeting meeting)
+    {
+        var source = meeting.Source < 0 ? InfectionTimeline.Outside : infections[indexOf[meeting.Source]];
+        return Hazards[meeting.RouteIndex].Level(source, Day) * (response?.TransmissionFactor(meeting) ?? 1);
+    }
 
     private void Add(in InfectionTimeline infection)
     {
-        (caseOf[infection.Unit], removed[infection.Unit]) = (cases.Count, infection.Removed);
-        cases.Add(infection);
+        indexOf[infection.Unit] = infections.Count;
+        removed[infection.Unit] = infection.Removed;
+        infections.Add(infection);
     }
 
+    /// <summary>Draws a source's meetings to the end of the run, and files each under its day.</summary>
     [MethodImpl(Simd.Hot)]
     private void Schedule(in InfectionTimeline source)
     {
-        drawn.Clear();
-        DrawMeetings(source, lastDay, key.With(source.Unit), drawn);
-        foreach (var meeting in drawn)
+        justDrawn.Clear();
+        DrawMeetings(source, lastDay, futureKey.With(source.Unit), justDrawn);
+        foreach (var meeting in justDrawn)
         {
-            diary[meeting.Day - situation.Today].Add(meeting);
+            meetingsByDay[meeting.Day - situation.Today].Add(meeting);
         }
     }
 }

@@ -1,9 +1,8 @@
-using Daybreak.Formulas;
 using Daybreak.Models.Units.Definition;
 
 namespace Daybreak.Models.Units.Simulation;
 
-/// <summary>What is known on the day from which simulations set out.</summary>
+/// <summary>What is known on the day from which simulations set out. All particles and threads share it.</summary>
 internal sealed class KnownSituation
 {
     /// <param name="setup">The model.</param>
@@ -19,23 +18,20 @@ internal sealed class KnownSituation
         Removed = [.. Notified];
         foreach (var record in known.Records)
         {
-            (Notified[record.Unit], Removed[record.Unit]) = (record.Notified, record.Removed);
+            Notified[record.Unit] = record.Notified;
+            Removed[record.Unit] = record.Removed;
         }
 
-        var proofs = known
-            .Records.Where(record => record.IsCase)
-            .Select(record => (record.Unit, Day: Math.Min(record.Notified, record.BoundsKnown)))
-            .Concat(
-                known
-                    .Tests.Where(test => test is { Positive: true, Specificity: 1 })
-                    .Select(test => (test.Unit, test.Day))
-            );
-        var firstProofs = proofs.OrderBy(proof => (proof.Day, proof.Unit)).DistinctBy(proof => proof.Unit).ToArray();
+        var firstProofs = FirstProofsOfInfection(known);
         KnownCases = Array.ConvertAll(firstProofs, proof => proof.Unit);
         KnownSince = firstProofs.ToDictionary();
         IsCase = new bool[Notified.Length];
-        Array.ForEach(KnownCases, unit => IsCase[unit] = true);
-        ToRemoval = toRemoval ?? Model.ToRemoval ?? DelaysSeen();
+        foreach (int unit in KnownCases)
+        {
+            IsCase[unit] = true;
+        }
+
+        ToRemoval = toRemoval ?? Model.ToRemoval ?? RemovalDelays.Estimate(Model, known, today);
     }
 
     public SimulationSetup Setup { get; }
@@ -46,13 +42,13 @@ internal sealed class KnownSituation
 
     public int Today { get; }
 
-    /// <summary>By unit.</summary>
+    /// <summary>By unit, its day of notification, or <see cref="Observations.Never"/> if it has had none.</summary>
     public int[] Notified { get; }
 
-    /// <summary>By unit.</summary>
+    /// <summary>By unit, its day of removal, or <see cref="Observations.Never"/> if it has had none.</summary>
     public int[] Removed { get; }
 
-    /// <summary>The units that were surely infected, in the order that this became known. A test with no false positives is proof.</summary>
+    /// <summary>The units that were surely infected, in the order that this became known.</summary>
     public int[] KnownCases { get; }
 
     /// <summary>For each of those, the day on which it became known.</summary>
@@ -64,7 +60,7 @@ internal sealed class KnownSituation
     /// <summary>Days from notification to removal, or where nothing is hidden, from becoming infectious.</summary>
     public Period ToRemoval { get; }
 
-    /// <summary>By route, the dated contacts that go on. Any other route's end as its table says.</summary>
+    /// <summary>By name of route, the dated contacts that go on. Any other route's end as its table says.</summary>
     public IReadOnlyDictionary<string, RecentContacts> CarriedContacts { get; init; } =
         new Dictionary<string, RecentContacts>();
 
@@ -72,52 +68,31 @@ internal sealed class KnownSituation
     public bool IsConfirmed(int unit) =>
         IsCase[unit] && !Model.FullyObserved && Notified[unit] > Today && Removed[unit] > Today;
 
-    /// <summary>A link for each pathway, for one thread.</summary>
-    public RouteHazard[] NewHazards() =>
-        [
-            .. Setup.Routes.Select(
-                (pathway, index) =>
-                    new RouteHazard(Setup, index, CarriedContacts.GetValueOrDefault(pathway.Term.Route.Name))
-            ),
-        ];
+    /// <summary>A hazard for each route, for one thread.</summary>
+    public RouteHazard[] NewHazards()
+    {
+        RouteHazard HazardOf(CompiledRoute route, int index) =>
+            new(Setup, index, CarriedContacts.GetValueOrDefault(route.Name));
+
+        return [.. Setup.Routes.Select(HazardOf)];
+    }
 
     /// <summary>An infection with only the events that have been seen.</summary>
     public InfectionTimeline SoFar(Infection infection) =>
         new(infection.Unit, infection.Day, infection.Onset, Notified[infection.Unit], Removed[infection.Unit]);
 
     /// <summary>
-    /// Kaplan and Meier's estimate, so that units still waiting count as long delays. Past the longest wait seen, removal
-    /// goes on at the average daily rate: with no removal yet, never.
+    /// In order of day, when each unit was first shown to be infected: by a notification, by bounds on its infection
+    /// day, or by a test that has no false positives.
     /// </summary>
-    private Period DelaysSeen()
+    private static (int Unit, int Day)[] FirstProofsOfInfection(Observations known)
     {
-        int latent = (Model.Latent as FixedPeriod)?.Days ?? 0;
-        var waits = (
-            from record in Known.Records
-            let since = Model.FullyObserved && record.IsCase ? record.Latest + latent : record.Notified
-            where since <= Math.Min(Today, record.Removed)
-            select (Days: Math.Min(Today, record.Removed) - since, Ended: record.Removed <= Today)
-        ).ToLookup(wait => wait.Days, wait => wait.Ended);
-        int waiting = waits.Sum(same => same.Count());
-        if (waiting == 0)
-        {
-            return new FixedPeriod(Model.FullyObserved ? Period.Longest - 1 : 0);
-        }
-
-        List<Expr> mass = [];
-        double left = 1,
-            average =
-                waits.Sum(same => same.Count(ended => ended)) / waits.Sum(same => (same.Key + 1.0) * same.Count());
-        for (int days = 0; left > 1e-9; waiting -= waits[days++].Count())
-        {
-            double hazard =
-                days == Period.Longest - 1 ? 1
-                : waiting > 0 ? waits[days].Count(ended => ended) / (double)waiting
-                : average;
-            mass.Add(left * hazard);
-            left *= 1 - hazard;
-        }
-
-        return new TablePeriod(0, mass);
+        var byRecord = known
+            .Records.Where(record => record.IsCase)
+            .Select(record => (record.Unit, Day: Math.Min(record.Notified, record.BoundsKnown)));
+        var byTest = known
+            .Tests.Where(test => test is { Positive: true, Specificity: 1 })
+            .Select(test => (test.Unit, test.Day));
+        return [.. byRecord.Concat(byTest).OrderBy(proof => (proof.Day, proof.Unit)).DistinctBy(proof => proof.Unit)];
     }
 }

@@ -4,22 +4,25 @@ namespace Daybreak.Models.Units.Simulation;
 
 /// <summary>
 /// One route's dated contacts, carried beyond the last day that is known. A table of movements ends today because
-/// tomorrow's are not yet recorded, so a future replays those of a recent window, in order and round and round. Each
-/// future joins the round on a day of its own, so that no pair is expected to meet on one particular day.
+/// tomorrow's are not yet recorded, so a future replays those of a recent window, in order and in a cycle. Each future
+/// joins the cycle on a day of its own, so that no pair is expected to meet on one particular day.
 /// </summary>
 internal sealed class RecentContacts
 {
     /// <summary>Two whole weeks: every weekday counts alike, and a change in the pattern soon shows.</summary>
     public const int DefaultDays = 14;
 
-    /// <summary>A table with contacts on fewer days than this shows no rhythm to judge its two ends by.</summary>
+    /// <summary>With contacts on fewer days than this, a table has no usual gap to judge its two ends by.</summary>
     private const int FewestDaysOfRhythm = 3;
 
-    private readonly ILookup<int, Contact> replayed,
-        prolonged;
+    /// <summary>By source, the brief contacts that began in the window.</summary>
+    private readonly ILookup<int, Contact> replayed;
+
+    /// <summary>By source, the lasting contacts that end only because the table does.</summary>
+    private readonly ILookup<int, Contact> prolonged;
 
     /// <summary>The first day on which a carried contact holds.</summary>
-    private readonly int resumed;
+    private readonly int firstCarriedDay;
 
     /// <param name="contacts">A route's, with any that began after <paramref name="today"/> being known.</param>
     /// <param name="today">The model day from which futures set out.</param>
@@ -27,27 +30,27 @@ internal sealed class RecentContacts
     public RecentContacts(IReadOnlyList<Contact> contacts, int today, int steps)
     {
         Contact[] ending = [.. contacts.Where(contact => contact.LastDay < Observations.Never)];
-        int[] begun = [.. ending.Select(contact => contact.FirstDay).Where(IsDay).Distinct().Order()];
-        int known = begun.Append(today).Max();
-        bool hasRhythm = begun.Length >= FewestDaysOfRhythm;
-        if (hasRhythm && known - begun[^1] >= begun.Zip(begun.Skip(1), (day, next) => next - day).Max())
+        int[] startDays = [.. ending.Select(contact => contact.FirstDay).Where(IsDay).Distinct().Order()];
+        int lastKnownDay = startDays.Append(today).Max();
+        bool hasRhythm = startDays.Length >= FewestDaysOfRhythm;
+        if (hasRhythm && lastKnownDay - startDays[^1] >= LongestGap(startDays))
         {
-            StoppedAfter = begun[^1];
+            StoppedAfter = startDays[^1];
         }
 
         // Days that a table does not cover, at either end, would dilute the contacts of the days that it does.
-        Last = StoppedAfter is int end && known - end < steps ? end : known;
-        First = Math.Max(Last + 1 - steps, hasRhythm ? begun[0] : -Observations.Never);
-        resumed = Math.Max(Last + 1, known);
+        Last = StoppedAfter is int end && lastKnownDay - end < steps ? end : lastKnownDay;
+        First = Math.Max(Last + 1 - steps, hasRhythm ? startDays[0] : -Observations.Never);
+        firstCarriedDay = Math.Max(Last + 1, lastKnownDay);
 
         // A contact as long as the window would overlap its own replay, and a table with no rhythm shows no turnover.
         // If such a lasting contact ends just where the table does, its last day is taken for the day of the extract.
         int longestBrief = Math.Min(Length - 1, hasRhythm ? int.MaxValue : 1);
         bool IsBrief(Contact contact) => contact.LastDay - contact.FirstDay + 1 <= longestBrief;
-        bool IsCutShort(Contact contact) => contact.LastDay == Last || contact.LastDay == known;
+        bool IsCutShort(Contact contact) => contact.LastDay == Last || contact.LastDay == lastKnownDay;
         replayed = ending.Where(contact => IsBrief(contact) && contact.FirstDay >= First).ToLookup(Source);
         prolonged = ending.Where(contact => !IsBrief(contact) && IsCutShort(contact) && steps > 0).ToLookup(Source);
-        Lapsing = ending.Count(contact => !IsBrief(contact) && contact.LastDay > known);
+        Lapsing = ending.Count(contact => !IsBrief(contact) && contact.LastDay > lastKnownDay);
     }
 
     /// <summary>The first day of the window.</summary>
@@ -56,7 +59,7 @@ internal sealed class RecentContacts
     /// <summary>The last day of the window.</summary>
     public int Last { get; }
 
-    /// <summary>The last day on which a contact began, if the table has never before been silent for so long.</summary>
+    /// <summary>The last day on which a contact began, if the gap since is longer than any within the table.</summary>
     public int? StoppedAfter { get; }
 
     /// <summary>How many contacts began in the window, and are replayed.</summary>
@@ -92,23 +95,25 @@ internal sealed class RecentContacts
     {
         foreach (var contact in prolonged[source])
         {
-            int next = Math.Max(resumed, contact.LastDay + 1);
+            int next = Math.Max(firstCarriedDay, contact.LastDay + 1);
             found.Add(contact with { FirstDay = next, LastDay = Observations.Never });
         }
 
         foreach (var contact in replayed[source])
         {
-            int lasts = contact.LastDay - contact.FirstDay;
-            int turn = (contact.FirstDay - First + (int)(phase * Length)) % Length;
-            for (int day = resumed + turn; day < end; day += Length)
+            int laterDays = contact.LastDay - contact.FirstDay;
+            int dayOfCycle = (contact.FirstDay - First + (int)(phase * Length)) % Length;
+            for (int day = firstCarriedDay + dayOfCycle; day < end; day += Length)
             {
-                if (day + lasts >= from)
+                if (day + laterDays >= from)
                 {
-                    found.Add(contact with { FirstDay = day, LastDay = day + lasts });
+                    found.Add(contact with { FirstDay = day, LastDay = day + laterDays });
                 }
             }
         }
     }
+
+    private static int LongestGap(int[] days) => days.Zip(days.Skip(1), (day, next) => next - day).Max();
 
     private static bool IsDay(int day) => Math.Abs(day) < Observations.Never;
 

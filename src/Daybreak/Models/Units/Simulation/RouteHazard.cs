@@ -6,39 +6,53 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Simulation;
 
-/// <summary>One thread's view of one pathway at one set of parameter values: its hazards, a pair at a time.</summary>
+/// <summary>
+/// One thread's evaluation of one route at one set of parameter values, a pair of units at a time. For a source k and a
+/// target l on day s,
+/// <code>
+/// pair   = infectivity(k) × susceptibility(l) × kernel(k, l)
+/// level  = by_day(s) × by_age(s - i) × (notified, if s ≥ n)      on days i ≤ s &lt; r, and otherwise 0
+/// hazard = level × pair, or in the probability form -log(1 - level × pair)
+/// </code>
+/// </summary>
 /// <param name="setup">The model.</param>
-/// <param name="index">The pathway's.</param>
+/// <param name="index">The route's, in <see cref="SimulationSetup.Routes"/>.</param>
 /// <param name="recent">Its dated contacts, if they are carried forward.</param>
 internal sealed unsafe class RouteHazard(SimulationSetup setup, int index, RecentContacts? recent = null)
 {
     private readonly UnitPopulation units = setup.Model.Units;
     private readonly Route route = setup.Routes[index].Term.Route;
-    private readonly BoundFormula<float> formula = new(setup.Routes[index].Susceptibility);
+    private readonly BoundFormula<float> susceptibilityFormula = new(setup.Routes[index].Susceptibility);
     private readonly Aligned<float> susceptibility = new(setup.Model.Units.Count);
-    private readonly Contact[] partners = new Contact[setup.Routes[index].Partners?.Most ?? 0];
-    private readonly double[] covariates = new double[setup.Model.Units.Covariates.Count],
-        pair = new double[Route.FirstGroup + setup.Model.Units.Groupings.Count];
+
+    /// <summary>By grouping and unit, its group, or a negative number for none.</summary>
     private readonly int[][] groups = [.. setup.Model.Units.Groupings.Select(grouping => grouping.Group)];
-    private readonly List<Contact> coming = [];
-    private double phase;
+
+    // Scratch space: the columns that the infectivity and the kernel read, and lists of contacts.
+    private readonly double[] sourceColumns = new double[setup.Model.Units.Covariates.Count];
+    private readonly double[] pairColumns = new double[Route.FirstGroup + setup.Model.Units.Groupings.Count];
+    private readonly Contact[] partners = new Contact[setup.Routes[index].Partners?.Most ?? 0];
+    private readonly List<Contact> targets = [];
+
+    /// <summary>Where the present future joins the replay of recent contacts, from 0 to 1.</summary>
+    private double replayPhase;
 
     public int Index { get; } = index;
 
     public CompiledRoute Compiled { get; } = setup.Routes[index];
 
-    public bool IsSpark => Compiled.Term.Kind == HazardTermKind.Spark;
+    public bool IsSpark => Compiled.IsSpark;
 
-    /// <summary>Whether <c>level * pair</c> is a probability rather than a hazard.</summary>
-    public bool IsProbabilityForm { get; } =
-        setup.Model.Form == HazardForm.Probability && setup.Routes[index].Term.Kind != HazardTermKind.Spark;
+    /// <summary>Whether level × pair is a probability rather than a hazard. A spark is always a hazard.</summary>
+    public bool IsProbabilityForm { get; } = setup.Model.Form == HazardForm.Probability && !setup.Routes[index].IsSpark;
 
+    /// <summary>The parameter values that were last bound.</summary>
     public double[] Values { get; private set; } = [];
 
     /// <summary>What notification multiplies a source's level by.</summary>
     public double NotifiedFactor { get; private set; }
 
-    /// <summary>Every unit's susceptibility, in the grid's order.</summary>
+    /// <summary>Every unit's susceptibility, by place.</summary>
     public Span<float> Susceptibilities => susceptibility.Span;
 
     /// <summary>Changes whenever <see cref="Susceptibilities"/> do.</summary>
@@ -46,19 +60,25 @@ internal sealed unsafe class RouteHazard(SimulationSetup setup, int index, Recen
 
     public void Bind(double[] values)
     {
-        (Values, NotifiedFactor) = (values, route.Notified.Evaluate(values));
-        if (formula.Bind(values))
+        Values = values;
+        NotifiedFactor = route.Notified.Evaluate(values);
+        bool susceptibilityChanged = susceptibilityFormula.Bind(values);
+        if (susceptibilityChanged)
         {
-            formula.Run(null, setup.Columns.Columns, setup.Columns.Stride, susceptibility, units.Count);
+            susceptibilityFormula.Run(null, setup.Columns.Columns, setup.Columns.Stride, susceptibility, units.Count);
             Version++;
         }
     }
 
-    /// <summary>Binds values that no likelihood has vouched for, and says whether the formulas are then fit for hazards.</summary>
+    /// <summary>
+    /// Binds values that no likelihood has checked, such as a user's, and says whether the formulas are then finite and
+    /// not negative.
+    /// </summary>
     public bool Admits(double[] values)
     {
-        Bind(values);
         static bool IsRate(double value) => value is >= 0 and < double.PositiveInfinity;
+
+        Bind(values);
         return IsRate(NotifiedFactor)
             && Compiled.Range.IsNonNegative(values)
             && Enumerable.Range(0, units.Count).All(unit => IsRate(Susceptibility(unit)) && IsRate(Infectivity(unit)));
@@ -67,15 +87,19 @@ internal sealed unsafe class RouteHazard(SimulationSetup setup, int index, Recen
     [MethodImpl(Simd.Inline)]
     public double Susceptibility(int unit) => susceptibility[setup.Grid.PlaceOf[unit]];
 
+    /// <param name="unit">A unit, or -1 for the source of a spark, whose infectivity reads no covariate.</param>
     [MethodImpl(Simd.Hot)]
     public double Infectivity(int unit)
     {
-        for (int i = 0; i < covariates.Length && unit >= 0; i++)
+        if (unit >= 0)
         {
-            covariates[i] = units.Covariates[i].Values[unit];
+            for (int i = 0; i < sourceColumns.Length; i++)
+            {
+                sourceColumns[i] = units.Covariates[i].Values[unit];
+            }
         }
 
-        return route.Infectivity.Evaluate(Values, covariates);
+        return route.Infectivity.Evaluate(Values, sourceColumns);
     }
 
     [MethodImpl(Simd.Hot)]
@@ -86,37 +110,51 @@ internal sealed unsafe class RouteHazard(SimulationSetup setup, int index, Recen
             return constant.Value;
         }
 
-        (pair[Route.Distance], pair[Route.Weight]) = (units.Distance(source, target), weight);
-        for (int g = 0; g < groups.Length; g++)
+        pairColumns[Route.Distance] = units.Distance(source, target);
+        pairColumns[Route.Weight] = weight;
+        for (int grouping = 0; grouping < groups.Length; grouping++)
         {
-            pair[Route.FirstGroup + g] = groups[g][source] >= 0 && groups[g][source] == groups[g][target] ? 1 : 0;
+            int[] groupOf = groups[grouping];
+            bool together = groupOf[source] >= 0 && groupOf[source] == groupOf[target];
+            pairColumns[Route.FirstGroup + grouping] = together ? 1 : 0;
         }
 
-        return route.Kernel.Evaluate(Values, pair);
+        return route.Kernel.Evaluate(Values, pairColumns);
     }
 
-    /// <summary>The level of a source that is infectious on the day, were it not notified.</summary>
+    /// <summary>by_day(s) × by_age(s - i), for a source that is infectious on the day.</summary>
     [MethodImpl(Simd.Inline)]
     public double LevelIfUnnotified(in InfectionTimeline source, int day) =>
-        (route.ByDay is Constant byDay ? byDay.Value : route.ByDay.Evaluate(Values, [day]))
-        * (route.ByAge is Constant byAge ? byAge.Value : route.ByAge.Evaluate(Values, [day - source.Onset]));
+        Evaluate(route.ByDay, day) * Evaluate(route.ByAge, day - source.Onset);
 
     [MethodImpl(Simd.Inline)]
-    public double Level(in InfectionTimeline source, int day) =>
-        source.InfectiousOn(day) ? LevelIfUnnotified(source, day) * (day >= source.Notified ? NotifiedFactor : 1) : 0;
+    public double Level(in InfectionTimeline source, int day)
+    {
+        if (!source.InfectiousOn(day))
+        {
+            return 0;
+        }
 
-    /// <summary>The hazard of a given <c>level * pair</c>.</summary>
+        return LevelIfUnnotified(source, day) * (day >= source.Notified ? NotifiedFactor : 1);
+    }
+
+    /// <summary>The hazard of a given level × pair.</summary>
     [MethodImpl(Simd.Inline)]
-    public double Hazard(double product) =>
-        !IsProbabilityForm ? product
-        : product >= 1 ? double.PositiveInfinity
-        : -Apply.Compute(Op.Log1P, -product, 0);
+    public double Hazard(double product)
+    {
+        if (!IsProbabilityForm)
+        {
+            return product;
+        }
 
-    /// <summary>Where the pathway links few pairs, a unit's contacts. They are valid until the next call.</summary>
+        return product >= 1 ? double.PositiveInfinity : -Apply.Compute(Op.Log1P, -product, 0);
+    }
+
+    /// <summary>Where the route links only some pairs, a unit's contacts. They are valid until the next call.</summary>
     public ReadOnlySpan<Contact> Partners(int unit, bool outgoing) => Compiled.Partners!.Of(unit, outgoing, partners);
 
     /// <summary>Takes the future whose contacts <see cref="Targets"/> gives.</summary>
-    public void BeginFuture(RandomKey future) => phase = recent is null ? 0 : future.With("contacts").Uniform();
+    public void BeginFuture(RandomKey future) => replayPhase = recent is null ? 0 : future.With("contacts").Uniform();
 
     /// <summary>
     /// A source's <see cref="Partners"/>, and the contacts carried forward to the days from <paramref name="from"/> up
@@ -129,9 +167,14 @@ internal sealed unsafe class RouteHazard(SimulationSetup setup, int index, Recen
             return Partners(source, outgoing: true);
         }
 
-        coming.Clear();
-        coming.AddRange(Partners(source, outgoing: true));
-        recent.Add(source, phase, from, end, coming);
-        return CollectionsMarshal.AsSpan(coming);
+        targets.Clear();
+        targets.AddRange(Partners(source, outgoing: true));
+        recent.Add(source, replayPhase, from, end, targets);
+        return CollectionsMarshal.AsSpan(targets);
     }
+
+    /// <summary>A formula of a day or an age. Most are constant, and need no call.</summary>
+    [MethodImpl(Simd.Inline)]
+    private double Evaluate(Expr formula, int days) =>
+        formula is Constant constant ? constant.Value : formula.Evaluate(Values, [days]);
 }
