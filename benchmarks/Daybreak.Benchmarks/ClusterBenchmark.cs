@@ -14,10 +14,14 @@ internal sealed class ClusterBenchmark : IBenchmark
         Projected = 256,
         Repeats = 3;
 
-    /// <summary>The risks and sources are summed in this many blocks, so more ranks than that do not speed them.</summary>
+    /// <summary>
+    /// The risks and sources are summed in this many blocks, so more ranks than that do not speed them.
+    /// </summary>
     private const int ResultRanks = SimulatedFutures.Blocks;
 
-    /// <summary>What the projection assumes of the network, for one collective among all ranks and for one rank's link.</summary>
+    /// <summary>
+    /// What the projection assumes of the network, for one collective among all ranks and for one rank's link.
+    /// </summary>
     private const double Latency = 100e-6,
         BytesPerSecond = 1e9;
 
@@ -73,7 +77,8 @@ internal sealed class ClusterBenchmark : IBenchmark
             bench.Report("  speed against two threads", 100 * threads.Seconds / job.Seconds, "%", atLeast: 85);
         }
 
-        // The job's clock misses what each rank repeats inside shared work, such as compiling. Amdahl's law takes that in.
+        // The job's clock misses what each rank repeats inside shared work, such as compiling. Amdahl's law takes that
+        // in.
         double clocked = one.Seconds - one.Shared,
             implied = (2 * two.Seconds) - one.Seconds,
             serial = Math.Max(clocked, implied);
@@ -93,8 +98,8 @@ internal sealed class ClusterBenchmark : IBenchmark
         bench.Report("Sent directly between two ranks", two.Direct / 1e6, "MB");
         bench.Report("Exchanges", two.Exchanges, "");
 
-        // At any size a rank receives about the two ranks' broadcasts together. Direct bytes are mostly for rank 0, which
-        // takes in half of the cloud from one other rank and nearly all of it from many.
+        // At any size a rank receives about the two ranks' broadcasts together. Direct bytes are mostly for rank 0,
+        // which takes in half of the cloud from one other rank and nearly all of it from many.
         double network = (2 * two.Exchanges * Latency) + ((two.Broadcast + (2 * two.Direct)) / BytesPerSecond);
         double projected =
             serial

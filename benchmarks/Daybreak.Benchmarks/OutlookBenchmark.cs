@@ -3,7 +3,9 @@ using Daybreak.Benchmarks.Units;
 
 namespace Daybreak.Benchmarks;
 
-/// <summary>What an update spends beyond starting, reading the data and fitting: that is all its results, and the saved state.</summary>
+/// <summary>
+/// What an update spends beyond starting, reading the data and fitting: that is all its results, and the saved state.
+/// </summary>
 internal sealed class OutlookBenchmark : IBenchmark
 {
     public string Name => "outlook";

@@ -18,7 +18,9 @@ if (args.Except(all.Select(benchmark => benchmark.Name)).Any())
 }
 
 Console.WriteLine(
-    $"{Environment.ProcessorCount} cores, {RuntimeInformation.ProcessArchitecture}, {(Vector512.IsHardwareAccelerated ? "with" : "without")} AVX-512, {RuntimeInformation.FrameworkDescription}"
+    $"{Environment.ProcessorCount} cores, {RuntimeInformation.ProcessArchitecture}, "
+        + $"{(Vector512.IsHardwareAccelerated ? "with" : "without")} AVX-512, "
+        + $"{RuntimeInformation.FrameworkDescription}"
 );
 using var bench = new Bench();
 foreach (var benchmark in all.Where(benchmark => args.Length == 0 || args.Contains(benchmark.Name)))

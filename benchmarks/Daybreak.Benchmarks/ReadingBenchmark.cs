@@ -1,3 +1,4 @@
+using System.Globalization;
 using Daybreak.Benchmarks.Harness;
 
 namespace Daybreak.Benchmarks;
@@ -41,8 +42,11 @@ internal sealed class ReadingBenchmark : IBenchmark
         {
             int day = random.Next(1, 28);
             string events = holding % UnitsPerCase == 0 ? $"{day:00}/03/2001,{day + 2:00}/03/2001" : ",";
-            yield return FormattableString.Invariant(
-                $"{holding % 97:00}/{holding / 10_000:000}/{holding % 10_000:0000},{7e5 * random.NextDouble():F1},{12e5 * random.NextDouble():F1},{random.Next(300)},{random.Next(2000)},{events}"
+            yield return string.Create(
+                CultureInfo.InvariantCulture,
+                $"{holding % 97:00}/{holding / 10_000:000}/{holding % 10_000:0000},"
+                    + $"{7e5 * random.NextDouble():F1},{12e5 * random.NextDouble():F1},"
+                    + $"{random.Next(300)},{random.Next(2000)},{events}"
             );
         }
     }

@@ -15,11 +15,17 @@ internal sealed class Bench : IDisposable
 
     public int Missed { get; private set; }
 
-    /// <summary>A file of the reference data, which lies beside the checkout.</summary>
-    public static string Shared(string path) =>
-        Path.GetFullPath(Path.Combine(Root, "..", "shared", path)) is var full && Path.Exists(full)
+    /// <summary>A file or folder of the cases with known answers.</summary>
+    public static string Case(string path) => Path.Combine(Root, "tests", "cases", path);
+
+    /// <summary>A file of other people's data, which lies beside the checkout.</summary>
+    public static string OutsideData(string path)
+    {
+        string full = Path.GetFullPath(Path.Combine(Root, "..", "shared", path));
+        return Path.Exists(full)
             ? full
-            : throw new MissingDataException($"{full} is missing");
+            : throw new MissingDataException($"{full} is missing. docs/validation.md says where to get it");
+    }
 
     /// <summary>The median time of one call, in seconds, over several spells of calling after one to warm up.</summary>
     public static double SecondsEach(Action action)
@@ -59,11 +65,11 @@ internal sealed class Bench : IDisposable
         bool met = (atMost is null || value <= atMost) && (atLeast is null || value >= atLeast),
             judged = (atMost ?? atLeast) is not null;
         string verdict = judged
-            ? $"{(met ? "within" : "MISSES")} the target of {(atMost is null ? "at least" : "at most")} {atMost ?? atLeast}"
+            ? $"{(met ? "within" : "MISSES")} the target of "
+                + $"{(atMost is null ? "at least" : "at most")} {atMost ?? atLeast}"
             : "";
-        Console.WriteLine(
-            $"  {what, -66}{(Math.Abs(value) >= 1000 ? $"{value:N0}" : $"{value:G3}"), 10} {unit, -9}{verdict}".TrimEnd()
-        );
+        string figure = (Math.Abs(value) >= 1000 ? $"{value:N0}" : $"{value:G3}");
+        Console.WriteLine($"  {what, -66}{figure, 10} {unit, -9}{verdict}".TrimEnd());
         (Met, Missed) = (Met + (judged && met ? 1 : 0), Missed + (met ? 0 : 1));
     }
 

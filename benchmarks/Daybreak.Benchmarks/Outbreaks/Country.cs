@@ -6,7 +6,10 @@ using Daybreak.Results;
 
 namespace Daybreak.Benchmarks.Outbreaks;
 
-/// <summary>160,000 invented farms, with about 2,000 cases and 8,500 pre-emptive culls under the model of <c>examples/deardon</c>.</summary>
+/// <summary>
+/// 160,000 invented farms, with about 2,000 cases and 8,500 pre-emptive culls under the model of
+/// <c>examples/deardon</c>.
+/// </summary>
 /// <param name="Model">The path of its model file.</param>
 /// <param name="PeakDay">The day that ends the week with the most notifications.</param>
 /// <param name="LastDay">The last day of data.</param>
@@ -70,7 +73,10 @@ internal sealed record Country(string Model, int PeakDay, int LastDay, int Cases
         return new(Path.Combine(folder, "model.toml"), peak, Days, cases, culls);
     }
 
-    /// <summary>The table with a column <c>infected</c>, in which the first few suitable farms were infected in the five days to day 0.</summary>
+    /// <summary>
+    /// The table with a column <c>infected</c>, in which the first few suitable farms were infected in the five days to
+    /// day 0.
+    /// </summary>
     public static ResultTable Seeded(ResultTable farms, int count, Func<ResultRow, bool> suitable)
     {
         var (table, seeded) = (new ResultTable(farms.Name, [.. farms.Columns, "infected"]), 0);

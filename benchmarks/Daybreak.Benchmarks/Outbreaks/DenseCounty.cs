@@ -8,7 +8,9 @@ using Daybreak.Results;
 
 namespace Daybreak.Benchmarks.Outbreaks;
 
-/// <summary>The reference county with several farms in place of each, and the rate scaled to keep the outbreak's size.</summary>
+/// <summary>
+/// The reference county with several farms in place of each, and the rate scaled to keep the outbreak's size.
+/// </summary>
 internal static class DenseCounty
 {
     /// <summary>The day on which the outbreak is to be the county's size.</summary>
@@ -30,11 +32,13 @@ internal static class DenseCounty
         };
 
     /// <summary>Writes the model file and data into an empty folder, and returns the model file's path.</summary>
-    /// <remarks>On <see cref="Day"/> the cases so far are within 5% of the county's, and those of the last week within 20%.</remarks>
+    /// <remarks>
+    /// On <see cref="Day"/> the cases so far are within 5% of the county's, and those of the last week within 20%.
+    /// </remarks>
     public static string Make(string folder, int density = 10, int seed = 1)
     {
         var key = RandomKey.FromSeed(seed);
-        string original = Bench.Shared("cases/county/model.toml"),
+        string original = Bench.Case("county/model.toml"),
             path = Path.Combine(folder, "model.toml");
         var county = UnitModelFile.Read(ModelFile.Load(original)).Model;
         File.WriteAllText(
@@ -60,7 +64,8 @@ internal static class DenseCounty
             ]);
         }
 
-        // Fewer neighbours are used up where there are more of them, so the same outbreak needs less than the same total rate.
+        // Fewer neighbours are used up where there are more of them, so the same outbreak needs less than the same
+        // total rate.
         var truth = new Dictionary<string, double>(CountyTruth) { ["beta0"] = 0.6 * CountyTruth["beta0"] / density };
         var scenario = new Scenario(folder, farms);
         static int First(Observations data) =>

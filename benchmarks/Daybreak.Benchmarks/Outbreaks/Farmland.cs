@@ -3,7 +3,9 @@ using Daybreak.Results;
 
 namespace Daybreak.Benchmarks.Outbreaks;
 
-/// <summary>Invented farms in a rectangle, in metres. Half lie in clusters a few kilometres wide, and herd sizes are skewed.</summary>
+/// <summary>
+/// Invented farms in a rectangle, in metres. Half lie in clusters a few kilometres wide, and herd sizes are skewed.
+/// </summary>
 internal static class Farmland
 {
     private const int FarmsInCluster = 30;

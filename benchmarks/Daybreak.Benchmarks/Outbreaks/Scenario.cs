@@ -40,7 +40,10 @@ internal sealed class Scenario
             ),
         ];
 
-    /// <summary>The first outbreak whose observed data is <paramref name="wanted"/>. A choice made on the data alone leaves inference valid.</summary>
+    /// <summary>
+    /// The first outbreak whose observed data is <paramref name="wanted"/>. A choice made on the data alone leaves
+    /// inference valid.
+    /// </summary>
     public SimulatedOutbreak Find(
         IReadOnlyDictionary<string, double> truth,
         int lastDay,

@@ -4,7 +4,7 @@ namespace Daybreak.Benchmarks.Units;
 
 internal sealed class CountyBenchmark : IBenchmark
 {
-    public static string Model => Bench.Shared("cases/county/model.toml");
+    public static string Model => Bench.Case("county/model.toml");
 
     public string Name => "county";
 

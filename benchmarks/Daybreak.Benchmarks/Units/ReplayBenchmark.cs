@@ -18,7 +18,7 @@ internal sealed class ReplayBenchmark : IBenchmark
     {
         bench.Report("The county, day 4 to 43", County(bench).Seconds, "s", atMost: 90);
 
-        string cumbria = Bench.Shared("cases/cumbria-2001/model.toml"),
+        string cumbria = Bench.OutsideData("cases/cumbria-2001/model.toml"),
             folder = bench.Folder();
         bench.Report("Cumbria 2001, day 24 to 60", Replay(cumbria, 24, 60, folder), "s", atMost: 90);
         bench.Report("Cumbria 2001, on to day 200", Replay(cumbria, 24, 200, folder), "s");

@@ -1,6 +1,8 @@
 namespace Daybreak.Studies.Differential;
 
-/// <summary>A density on an interval, as straight lines between nodes that crowd where its mass and jumps are.</summary>
+/// <summary>
+/// A density on an interval, as straight lines between nodes that crowd where its mass and jumps are.
+/// </summary>
 internal sealed class Quadrature
 {
     /// <summary>The bulk is where the log density is within this of its peak.</summary>

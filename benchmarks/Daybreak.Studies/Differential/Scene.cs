@@ -45,7 +45,9 @@ internal sealed class Scene
 
     public int FirstFit => LastDay - UpdatedDays;
 
-    /// <summary>With fixed delays, a day's data reveals the infections of this many days before, and no later.</summary>
+    /// <summary>
+    /// With fixed delays, a day's data reveals the infections of this many days before, and no later.
+    /// </summary>
     public int Lag => Recipe.Delays == Delays.Fixed ? Latent + ToNotification : 0;
 
     /// <summary>How many infections have happened by the last day that the data reveals.</summary>
@@ -54,7 +56,9 @@ internal sealed class Scene
     /// <summary>The hazard from a source whose rate × pair is given.</summary>
     public double Hazard(double product) => Recipe.ProbabilityForm ? -Math.Log(1 - product) : product;
 
-    /// <summary>In the probability form, the rate that gives some pair a probability of 1. Otherwise infinite.</summary>
+    /// <summary>
+    /// In the probability form, the rate that gives some pair a probability of 1. Otherwise infinite.
+    /// </summary>
     public double RateLimit(double free)
     {
         double Greatest(double distance, int unit) =>

@@ -1,6 +1,8 @@
 namespace Daybreak.Studies.Harness;
 
-/// <summary>The processor time that all threads have used since it was made. Other work on the machine affects it little.</summary>
+/// <summary>
+/// The processor time that all threads have used since it was made. Other work on the machine affects it little.
+/// </summary>
 internal sealed class CpuClock
 {
     private readonly TimeSpan began = Environment.CpuUsage.TotalTime;

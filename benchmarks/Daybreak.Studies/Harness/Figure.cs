@@ -5,7 +5,9 @@ using OxyPlot.Series;
 
 namespace Daybreak.Studies.Harness;
 
-/// <summary>A chart of a few series on one pair of axes. Series of one name share a colour and a line of the legend.</summary>
+/// <summary>
+/// A chart of a few series on one pair of axes. Series of one name share a colour and a line of the legend.
+/// </summary>
 internal sealed class Figure
 {
     /// <summary>Okabe and Ito's colours, which colour-blind readers can tell apart.</summary>

@@ -2,7 +2,10 @@ using MathNet.Numerics.Distributions;
 
 namespace Daybreak.Studies.Harness;
 
-/// <summary>Where a draw from the prior ranks in the posterior of its own data is uniform, if the sampler is right (Talts et al. 2018).</summary>
+/// <summary>
+/// Where a draw from the prior ranks in the posterior of its own data is uniform, if the sampler is right (Talts et al.
+/// 2018).
+/// </summary>
 /// <param name="ranks">One for each data set, from 0 to 1.</param>
 internal sealed class RankTest(IReadOnlyList<double> ranks)
 {

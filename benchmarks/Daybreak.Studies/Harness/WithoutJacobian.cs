@@ -3,7 +3,9 @@ using Daybreak.Parameters;
 
 namespace Daybreak.Studies.Harness;
 
-/// <summary>A deliberate fault, and the classic slip: draws are right, but acceptance ratios lack the change of variable.</summary>
+/// <summary>
+/// A deliberate fault, and the classic slip: draws are right, but acceptance ratios lack the change of variable.
+/// </summary>
 internal sealed class WithoutJacobian(Prior prior) : Prior(prior.Lower, prior.Upper)
 {
     public override string Text => prior.Text;

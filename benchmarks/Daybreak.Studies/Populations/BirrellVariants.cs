@@ -9,7 +9,9 @@ internal sealed class BirrellVariants : IStudy
 {
     private const int Particles = 500;
 
-    /// <summary>What the paper's algorithms share. Those of its section 3 make one sweep, and the rest follow the attack rate.</summary>
+    /// <summary>
+    /// What the paper's algorithms share. Those of its section 3 make one sweep, and the rest follow the attack rate.
+    /// </summary>
     private const string Published = "resampling=residual monitor=attack-rate max-sweeps=50 refit=false";
 
     private static readonly (string Name, string Options)[] Variants =

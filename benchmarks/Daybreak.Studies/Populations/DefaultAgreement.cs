@@ -69,7 +69,10 @@ internal sealed class DefaultAgreement : IStudy
         study.Save(divergence);
     }
 
-    /// <summary>The worst of all runs and parameters. A bound is missed only by more than two Monte Carlo errors of the difference.</summary>
+    /// <summary>
+    /// The worst of all runs and parameters. A bound is missed only by more than two Monte Carlo errors of the
+    /// difference.
+    /// </summary>
     private static object[] Compare(Scenario scenario, Replay[] runs, Study study, string where)
     {
         var chains = scenario.Chains(runs[0].Day);

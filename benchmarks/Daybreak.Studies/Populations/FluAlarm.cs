@@ -82,7 +82,8 @@ internal sealed class FluAlarm : IStudy
         int[] alarms = [.. checks.Where(check => check.Alarm).Select(check => check.Day).Distinct()];
         study.Check(
             alarms.Length <= 0.02 * past.Count,
-            $"under the right model it sounds on at most 2% of days: {alarms.Length} of {past.Count} [{string.Join(' ', alarms)}]"
+            $"under the right model it sounds on at most 2% of days: {alarms.Length} of {past.Count} "
+                + $"[{string.Join(' ', alarms)}]"
         );
         foreach (var kind in checks.GroupBy(check => check.Prediction.Kind))
         {
@@ -122,7 +123,9 @@ internal sealed class FluAlarm : IStudy
         return new(PopulationFile.Read(ModelFile.FromText(text, Path.GetDirectoryName(path))));
     }
 
-    /// <summary>The example's data before a day, and from then on new data with reporting scaled. The model is not told.</summary>
+    /// <summary>
+    /// The example's data before a day, and from then on new data with reporting scaled. The model is not told.
+    /// </summary>
     private static PopulationOutbreak Shifted(
         PopulationFile file,
         int day,

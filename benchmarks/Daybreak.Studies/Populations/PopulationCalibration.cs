@@ -20,7 +20,8 @@ internal sealed class PopulationCalibration : IStudy
     public string Name => "sbc-population";
 
     public string About =>
-        "Simulation-based calibration of the population model's default sampler, and of one with a wrong acceptance ratio.";
+        "Simulation-based calibration of the population model's default sampler, and of one with a wrong "
+        + "acceptance ratio.";
 
     public void Run(Study study)
     {
@@ -61,7 +62,8 @@ internal sealed class PopulationCalibration : IStudy
 
             study.Check(
                 least > 0.01 / names.Length == (space == right),
-                $"{sampler}: the ranks {(space == right ? "pass" : "fail")} the test of uniformity at 1% overall (least p {least:G2})"
+                $"{sampler}: the ranks {(space == right ? "pass" : "fail")} the test of uniformity "
+                    + $"at 1% overall (least p {least:G2})"
             );
         }
 

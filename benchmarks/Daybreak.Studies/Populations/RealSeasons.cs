@@ -13,7 +13,7 @@ internal abstract class RealSeason(string stream) : IStudy
 
     public void Run(Study study)
     {
-        Bench.Shared("data");
+        Bench.OutsideData("data");
         using var analysis = Analysis.InMemory();
         var results = analysis.Update(
             Outbreak.Load(Path.Combine(Bench.Root, "benchmarks", "Daybreak.Studies", "Populations", $"{Name}.toml")),
@@ -65,11 +65,10 @@ internal abstract class RealSeason(string stream) : IStudy
         Console.WriteLine(
             $"  observed over fitted, by week: {string.Join(' ', weeks.Select(week => $"{week.Week}:{week.Ratio:F2}"))}"
         );
+        var flagged = results["diagnostics"].Rows.Where(row => row[flag] is true).Select(row => row.Number("day") / 7);
         foreach (string flag in new[] { "alarm", "capped", "refitted" })
         {
-            Console.WriteLine(
-                $"  {flag} in weeks: {string.Join(' ', results["diagnostics"].Rows.Where(row => row[flag] is true).Select(row => row.Number("day") / 7))}"
-            );
+            Console.WriteLine($"  {flag} in weeks: {string.Join(' ', flagged)}");
         }
     }
 

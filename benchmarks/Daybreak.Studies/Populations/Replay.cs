@@ -24,7 +24,9 @@ internal sealed class Replay
         Cloud = Smc.FirstFit(method.Model, Day, particles, workers, null, seed).Cloud;
     }
 
-    /// <summary>Starts from a copy of a day's cloud, with sampler options such as <c>kernel=block sweeps=1</c>.</summary>
+    /// <summary>
+    /// Starts from a copy of a day's cloud, with sampler options such as <c>kernel=block sweeps=1</c>.
+    /// </summary>
     public Replay(IOutbreak outbreak, string options, Cloud cloud, int day, RandomKey seed)
     {
         (method, this.seed, Day) = (Methods.Choose(outbreak, Methods.Parse(options)).Method, seed, day);

@@ -27,7 +27,9 @@ internal sealed class Scenario(string name, Study study)
 
     public static string PathOf(string example) => Path.Combine(Bench.Root, "examples", example, "model.toml");
 
-    /// <summary>KL(reference || sample), which is infinite for a sample that has collapsed onto fewer dimensions.</summary>
+    /// <summary>
+    /// KL(reference || sample), which is infinite for a sample that has collapsed onto fewer dimensions.
+    /// </summary>
     public static double Distance(Func<double> distance)
     {
         try
@@ -40,11 +42,16 @@ internal sealed class Scenario(string name, Study study)
         }
     }
 
-    /// <summary>The parameters on which the data so far bears. The rest are at their priors, and would flatter any method.</summary>
+    /// <summary>
+    /// The parameters on which the data so far bears. The rest are at their priors, and would flatter any method.
+    /// </summary>
     public int[] Acting(int day) =>
         [.. Enumerable.Range(0, Outbreak.Parameters.Dimension).Where(Sampler.Likelihood(day).Acts)];
 
-    /// <summary>Draws of 16 converged chains, chain after chain. They are kept beside the program, since several studies use them.</summary>
+    /// <summary>
+    /// Draws of 16 converged chains, chain after chain. They are kept beside the program, since several studies use
+    /// them.
+    /// </summary>
     public Particle[] Chains(int day)
     {
         string key = new Digest()
@@ -73,7 +80,8 @@ internal sealed class Scenario(string name, Study study)
             );
             study.Check(
                 !fit.Diagnostics.Capped,
-                $"the chains for {name} on day {day} converged (R-hat {fit.Diagnostics.RHat:F3}, least effective size {fit.Diagnostics.LowestEffectiveSize:F0}, {fit.Diagnostics.Sweeps} sweeps)"
+                $"the chains for {name} on day {day} converged (R-hat {fit.Diagnostics.RHat:F3}, least "
+                    + $"effective size {fit.Diagnostics.LowestEffectiveSize:F0}, {fit.Diagnostics.Sweeps} sweeps)"
             );
             if (fit.Diagnostics.Capped)
             {
@@ -86,7 +94,10 @@ internal sealed class Scenario(string name, Study study)
         return [.. ParticleWire.Unpack(File.ReadAllBytes(path), Sampler)];
     }
 
-    /// <summary>The first half of the chains is the reference. The other half gives independent samples of some size to set beside it.</summary>
+    /// <summary>
+    /// The first half of the chains is the reference. The other half gives independent samples of some size to set
+    /// beside it.
+    /// </summary>
     public (GaussianMoments Reference, GaussianMoments[] Others) Yardstick(int day, int size)
     {
         int[] acting = Acting(day);

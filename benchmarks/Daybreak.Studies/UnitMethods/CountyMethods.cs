@@ -5,7 +5,9 @@ using MathNet.Numerics.Statistics;
 
 namespace Daybreak.Studies.UnitMethods;
 
-/// <summary>Every method sets out from the same draws, some days before the last for which the case has a long MCMC's answer.</summary>
+/// <summary>
+/// Every method sets out from the same draws, some days before the last for which the case has a long MCMC's answer.
+/// </summary>
 internal sealed class CountyMethods : IStudy
 {
     private const int Particles = 200,
@@ -31,7 +33,7 @@ internal sealed class CountyMethods : IStudy
 
     public void Run(Study study)
     {
-        var known = new KnownCase(Bench.Shared("cases/county"));
+        var known = new KnownCase(Bench.Case("county"));
         var table = new ResultTable(
             Name,
             "step",

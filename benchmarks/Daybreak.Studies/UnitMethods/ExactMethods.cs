@@ -37,7 +37,7 @@ internal sealed class ExactMethods : IStudy
         var table = new ResultTable(Name, "case", "method", "values", "agree", "worst_in_tolerances");
         foreach (string name in Cases)
         {
-            var known = new KnownCase(Bench.Shared($"cases/{name}"));
+            var known = new KnownCase(Bench.Case($"{name}"));
             var (usual, key) = (Fit.Method(known.Model), study.Key.With(name));
             var start = Fit.ByMcmc(usual, 1, study.Replicates(Particles), study.Workers, key);
             IEnumerable<Verdict> Swapping(string method) =>

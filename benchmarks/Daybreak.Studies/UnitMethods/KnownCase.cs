@@ -20,7 +20,9 @@ internal sealed record Verdict(
     public double Tolerances => Math.Abs(Found - Expected) / Tolerance;
 }
 
-/// <summary>A folder with a model and, in <c>expected.csv</c>, its posterior on some days from an independent source.</summary>
+/// <summary>
+/// A folder with a model and, in <c>expected.csv</c>, its posterior on some days from an independent source.
+/// </summary>
 internal sealed class KnownCase(string folder)
 {
     public UnitModel Model { get; } = UnitModelFile.Read(ModelFile.Load(Path.Combine(folder, "model.toml"))).Model;

@@ -10,7 +10,9 @@ using Daybreak.Parameters;
 
 namespace Daybreak.Studies.UnitMethods;
 
-/// <summary>A deliberate fault: the default sampler, but "nobody else was notified" enters each day's weights twice.</summary>
+/// <summary>
+/// A deliberate fault: the default sampler, but "nobody else was notified" enters each day's weights twice.
+/// </summary>
 internal sealed class SilenceTwice(UnitSampler right) : ISequentialModel
 {
     public ParameterSpace Parameters => right.Parameters;

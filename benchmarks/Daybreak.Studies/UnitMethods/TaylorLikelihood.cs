@@ -4,8 +4,9 @@ using Daybreak.Models.Units.Definition;
 namespace Daybreak.Studies.UnitMethods;
 
 /// <summary>
-/// Deardon et al.'s (2010, section 5) linearised likelihood of <see cref="Formulas"/>, for one fixed history. The powers
-/// in the susceptibility and the kernel are Taylor series of second order, so the sums over the population are done once.
+/// Deardon et al.'s (2010, section 5) linearised likelihood of <see cref="Formulas"/>, for one fixed history. The
+/// powers in the susceptibility and the kernel are Taylor series of second order, so the sums over the population are
+/// done once.
 /// </summary>
 internal sealed class TaylorLikelihood
 {
@@ -34,10 +35,15 @@ internal sealed class TaylorLikelihood
     /// <summary>By unit.</summary>
     private readonly double[][] unitTerms;
 
-    /// <summary>By source: its summed days of exposure of others, for each pair of terms. These are the paper's zetas.</summary>
+    /// <summary>
+    /// By source: its summed days of exposure of others, for each pair of terms. These are the paper's zetas.
+    /// </summary>
     private readonly double[][] escapes;
 
-    /// <summary>For each infection that needs a source: its unit, and by kernel term a run of values over the cases from <c>First</c> on.</summary>
+    /// <summary>
+    /// For each infection that needs a source: its unit, and by kernel term a run of values over the cases from
+    /// <c>First</c> on.
+    /// </summary>
     private readonly List<(int Unit, int First, double[][] Terms)> infections = [];
 
     /// <param name="model">With nothing hidden.</param>

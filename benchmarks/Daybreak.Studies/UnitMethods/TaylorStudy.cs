@@ -9,7 +9,10 @@ using MathNet.Numerics.Statistics;
 
 namespace Daybreak.Studies.UnitMethods;
 
-/// <summary>Both approximations are built around one posterior, and then tried on its draws, pushed out to several times their distance from its mean.</summary>
+/// <summary>
+/// Both approximations are built around one posterior, and then tried on its draws, pushed out to several times their
+/// distance from its mean.
+/// </summary>
 internal sealed class TaylorStudy : IStudy
 {
     private const int Farms = 8000,

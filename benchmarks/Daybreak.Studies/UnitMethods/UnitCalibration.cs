@@ -14,8 +14,9 @@ using MathNet.Numerics.Statistics;
 namespace Daybreak.Studies.UnitMethods;
 
 /// <summary>
-/// Draws parameters from the prior and an outbreak from them, follows it day by day as <c>update</c> does, and ranks the
-/// truth among the particles. Outbreaks are kept and stopped by rules on their data alone, which leaves the ranks uniform.
+/// Draws parameters from the prior and an outbreak from them, follows it day by day as <c>update</c> does, and ranks
+/// the truth among the particles. Outbreaks are kept and stopped by rules on their data alone, which leaves the ranks
+/// uniform.
 /// </summary>
 internal abstract class UnitCalibration(string name, string about, params UnitCalibration.Design[] designs) : IStudy
 {
@@ -209,11 +210,14 @@ internal abstract class UnitCalibration(string name, string about, params UnitCa
         study.Save($"sbc-units-{design.Name.Replace(", ", "-", StringComparison.Ordinal).Replace(' ', '-')}", figure);
         study.Check(
             least > 0.01 / uncertain.Length != design.Faulty,
-            $"{design.Name}: the ranks {(design.Faulty ? "fail" : "pass")} the test of uniformity at 1% overall (least p {least:G2})"
+            $"{design.Name}: the ranks {(design.Faulty ? "fail" : "pass")} the test of uniformity "
+                + $"at 1% overall (least p {least:G2})"
         );
     }
 
-    /// <summary>Outbreaks among so many farms, each followed until the day on which it has so many notified cases.</summary>
+    /// <summary>
+    /// Outbreaks among so many farms, each followed until the day on which it has so many notified cases.
+    /// </summary>
     internal sealed record Design(string Name, int Farms, int Cases, int DataSets)
     {
         public bool Faulty { get; init; }

@@ -4,7 +4,10 @@ using MathNet.Numerics.Statistics;
 
 namespace Daybreak.Studies.UnitMethods;
 
-/// <summary>Section 4.10 of Welding's thesis, which does not give these outbreaks' sizes or periods. They have its SINR periods here.</summary>
+/// <summary>
+/// Section 4.10 of Welding's thesis, which does not give these outbreaks' sizes or periods. They have its SINR periods
+/// here.
+/// </summary>
 internal sealed class WeldingKernel : IStudy
 {
     private const int Particles = 300;

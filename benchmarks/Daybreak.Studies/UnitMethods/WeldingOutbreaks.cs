@@ -41,7 +41,9 @@ internal static class WeldingOutbreaks
 
     /// <param name="units">The population.</param>
     /// <param name="gamma">The arguments of that parameter's gamma prior.</param>
-    /// <param name="period">The mean of the Poisson part of the time to notification: a number, or a prior for <c>a</c>.</param>
+    /// <param name="period">
+    /// The mean of the Poisson part of the time to notification: a number, or a prior for <c>a</c>.
+    /// </param>
     /// <param name="notifiedStage">Whether cases stay for 4 days after notification.</param>
     /// <param name="kernel">In <c>gamma</c> and <c>d</c>.</param>
     public static UnitModel Model(
@@ -76,7 +78,10 @@ internal static class WeldingOutbreaks
             Math.Abs(outbreak.Notifications.Length - cases) <= 0.1 * cases
             && Math.Abs(outbreak.Notifications[^1] - lastDay) <= 0.1 * lastDay;
 
-    /// <summary>The root mean square, over some days, of the difference in a variable's mean, in the second fits' standard deviations.</summary>
+    /// <summary>
+    /// The root mean square, over some days, of the difference in a variable's mean, in the second fits' standard
+    /// deviations.
+    /// </summary>
     public static double Error(IEnumerable<Fit> fits, IEnumerable<Fit> references, string variable) =>
         fits.Join(
                 references,

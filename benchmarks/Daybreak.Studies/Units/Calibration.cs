@@ -13,7 +13,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Daybreak.Studies.Units;
 
-/// <summary>Simulation-based calibration: with the truth drawn from the prior, it is one more draw from the posterior.</summary>
+/// <summary>
+/// Simulation-based calibration: with the truth drawn from the prior, it is one more draw from the posterior.
+/// </summary>
 internal sealed class Calibration : IStudy
 {
     private const int Outbreaks = 240,
@@ -48,7 +50,8 @@ internal sealed class Calibration : IStudy
     public string Name => "calibration";
 
     public string About =>
-        "Whether the unit model's hidden counts, forecasts and risks are calibrated, on outbreaks drawn from the prior.";
+        "Whether the unit model's hidden counts, forecasts and risks are calibrated, on outbreaks drawn "
+        + "from the prior.";
 
     public void Run(Study study)
     {
@@ -98,7 +101,10 @@ internal sealed class Calibration : IStudy
         study.Check(alarms <= 0.02 * days, $"the alarm sounds on at most 2% of days: {alarms} of {days}");
     }
 
-    /// <summary>Each decile holds a tenth of the expected events. Errors are summed within an outbreak, whose units are not independent.</summary>
+    /// <summary>
+    /// Each decile holds a tenth of the expected events. Errors are summed within an outbreak, whose units are not
+    /// independent.
+    /// </summary>
     private static void AddDeciles(ResultTable table, string risk, (double Chance, bool Happened)[][] outbreaks)
     {
         var units = outbreaks
@@ -129,7 +135,9 @@ internal sealed class Calibration : IStudy
         }
     }
 
-    /// <summary>Both the day of the analysis and whether an outbreak is kept depend on the notifications alone.</summary>
+    /// <summary>
+    /// Both the day of the analysis and whether an outbreak is kept depend on the notifications alone.
+    /// </summary>
     private static (SimulatedOutbreak Truth, double[] Values, int Today) Draw(Scenario scenario, RandomKey key)
     {
         for (int attempt = 0; ; attempt++)

@@ -19,9 +19,9 @@ internal sealed class CountyRanking : IStudy
 
     public void Run(Study study)
     {
-        var outbreak = Outbreak.Load(Bench.Shared("cases/county/model.toml"));
+        var outbreak = Outbreak.Load(Bench.Case("county/model.toml"));
         var model = ((UnitOutbreak)outbreak.Model.AsOf(Day)).Model;
-        var infected = File.ReadLines(Bench.Shared("cases/county/true-infection-days.csv"))
+        var infected = File.ReadLines(Bench.Case("county/true-infection-days.csv"))
             .Skip(1)
             .Select(line => line.Split(','))
             .Where(cells => int.Parse(cells[1], CultureInfo.InvariantCulture) <= Day)

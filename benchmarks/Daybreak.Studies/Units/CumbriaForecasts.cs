@@ -20,7 +20,7 @@ internal sealed class CumbriaForecasts : IStudy
 
     public void Run(Study study)
     {
-        var outbreak = Outbreak.Load(Bench.Shared("cases/cumbria-2001/model.toml"));
+        var outbreak = Outbreak.Load(Bench.OutsideData("cases/cumbria-2001/model.toml"));
         int WeekTo(int day) =>
             ((UnitOutbreak)outbreak.Model).Model.Observed.Records.Count(record =>
                 day - record.Notified is >= 0 and < Week
@@ -85,10 +85,13 @@ internal sealed class CumbriaForecasts : IStudy
                 row.Number(low) <= row.Number("observed") && row.Number("observed") <= row.Number(high)
             );
         Console.WriteLine(
-            $"Mean interval score {weeks.Rows.Average(row => row.Number("score")):F1}. Mean absolute error of the median {Error("q50"):F1}, and of last week's count {Error("last_week"):F1}."
+            $"Mean interval score {weeks.Rows.Average(row => row.Number("score")):F1}. "
+                + $"Mean absolute error of the median {Error("q50"):F1}, "
+                + $"and of last week's count {Error("last_week"):F1}."
         );
         Console.WriteLine(
-            $"Of {weeks.Rows.Count} weeks, {Within("q25", "q75")} were within the 50% interval and {Within("q5", "q95")} within the 90% interval."
+            $"Of {weeks.Rows.Count} weeks, {Within("q25", "q75")} were within the 50% interval and "
+                + $"{Within("q5", "q95")} within the 90% interval."
         );
         IEnumerable<(double, double)> Series(string column) =>
             weeks.Rows.Select(row => (row.Number("day"), row.Number(column)));

@@ -107,7 +107,13 @@ internal sealed class ExampleData : IStudy
         );
         scenario.Save(outbreak);
         Console.WriteLine(
+<<<<<<< HEAD
             $"{scenario.Source.UnitTable.Name}: {Notified(outbreak.Observed)} notified, {outbreak.Observed.Records.Count(record => record.Culled)} culled, {outbreak.Infections.Count(one => one.UndetectedOn(outbreak.LastDay))} undetected"
+=======
+            $"{scenario.Source.UnitTable.Name}: {Notified(outbreak.Observed)} notified, "
+                + $"{outbreak.Observed.Records.Count(record => record.Culled)} culled, "
+                + $"{outbreak.Cases.Count(one => one.UndetectedOn(outbreak.LastDay))} undetected"
+>>>>>>> 6c85523 (Keep the known-answer cases in the repository, and fix tests' tolerances)
         );
     }
 
@@ -123,7 +129,9 @@ internal sealed class ExampleData : IStudy
         return table;
     }
 
-    /// <summary>80 households of two adults and up to four children, eight classes, and visits between people on given days.</summary>
+    /// <summary>
+    /// 80 households of two adults and up to four children, eight classes, and visits between people on given days.
+    /// </summary>
     private static Scenario Village(RandomKey key)
     {
         var (rng, first) = (key.Stream(), new DateOnly(2026, 2, 1));

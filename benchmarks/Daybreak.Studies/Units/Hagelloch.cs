@@ -19,7 +19,7 @@ internal sealed class Hagelloch : IStudy
     {
         string[][] lines =
         [
-            .. File.ReadLines(Bench.Shared("data/hagelloch_1861_measles.csv"))
+            .. File.ReadLines(Bench.OutsideData("data/hagelloch_1861_measles.csv"))
                 .Select(line => line.Replace("\"", "", StringComparison.Ordinal).Split(',')),
         ];
         var children = lines
@@ -35,7 +35,9 @@ internal sealed class Hagelloch : IStudy
             Path.Combine(folder, "units.csv"),
             children
                 .Values.Select(child =>
-                    $"{child["PN"]},{child["x.loc"]},{child["y.loc"]},{child["HN"]},{child["CL"]},{child["CL"].Replace("preschool", "", StringComparison.Ordinal)},{child["PRO"]},{Removed(child):O}"
+                    $"{child["PN"]},{child["x.loc"]},{child["y.loc"]},{child["HN"]},{child["CL"]},"
+                    + $"{child["CL"].Replace("preschool", "", StringComparison.Ordinal)},"
+                    + $"{child["PRO"]},{Removed(child):O}"
                 )
                 .Prepend("id,x,y,house,stage,class,notified,removed")
         );
@@ -142,7 +144,10 @@ internal sealed class Hagelloch : IStudy
             ? Date(child["DEAD"])
             : recovered;
 
-    /// <summary>The chance of naming Oesterle's source by a random pick among the children whose symptoms began 7 to 14 days earlier.</summary>
+    /// <summary>
+    /// The chance of naming Oesterle's source by a random pick among the children whose symptoms began 7 to 14 days
+    /// earlier.
+    /// </summary>
     private static double ByTiming(
         Dictionary<string, string> child,
         Dictionary<string, Dictionary<string, string>> children

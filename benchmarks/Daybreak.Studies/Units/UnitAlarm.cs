@@ -31,7 +31,9 @@ internal sealed class UnitAlarm : IStudy
 
     private const string RandomWait = "1 + poisson(5)";
 
-    /// <summary>With a fixed wait each particle names the next cases outright, which resolves the tails worst.</summary>
+    /// <summary>
+    /// With a fixed wait each particle names the next cases outright, which resolves the tails worst.
+    /// </summary>
     private static readonly (string Wait, int Outbreaks)[] RightModels = [(RandomWait, 60), ("6", 30)];
 
     public string Name => "unit-alarm";

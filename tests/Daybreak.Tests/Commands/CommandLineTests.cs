@@ -206,9 +206,8 @@ public sealed class CommandLineTests : IDisposable
         var priors = Outbreak
             .Load(desk["new/model.toml"])
             .Model.Parameters.All.Where(parameter => parameter.Prior is not null);
-        desk.Run(
-            $"simulate ~/new --out ~/elsewhere/simulated {string.Join(' ', priors.Select(one => FormattableString.Invariant($"--set {one.Name}={one.Prior.Quantile(0.5)}")))}"
-        );
+        var medians = priors.Select(one => FormattableString.Invariant($"--set {one.Name}={one.Prior.Quantile(0.5)}"));
+        desk.Run($"simulate ~/new --out ~/elsewhere/simulated {string.Join(' ', medians)}");
         Assert.Contains("can be read", desk.Run("check ~/elsewhere/simulated").Output);
     }
 
@@ -272,7 +271,8 @@ public sealed class CommandLineTests : IDisposable
             "",
             "bash",
             "-c",
-            $"real=(\"$@\"); daybreak() {{ \"${{real[@]}}\" \"$@\"; }}; . \"$0\"; {typing}; _daybreak; echo ${{COMPREPLY[*]}}",
+            $"real=(\"$@\"); daybreak() {{ \"${{real[@]}}\" \"$@\"; }}; . \"$0\"; {typing}; _daybreak; echo "
+                + $"${{COMPREPLY[*]}}",
             desk["completion.sh"]
         );
         Assert.Equal("--particles\n", bash.StandardOutput.ReadToEnd());
@@ -300,7 +300,8 @@ public sealed class CommandLineTests : IDisposable
             new Terminal(TextWriter.Null, errors) { Patience = TimeSpan.Zero }
         );
         Assert.Matches(
-            @"^First fit, day 5\s+(First fit, day 5: about \d+% done\s+)+Fitted day 5 in .* s\s+Fitted day 6 in .* s\s+$",
+            @"^First fit, day 5\s+(First fit, day 5: about \d+% done\s+)+"
+                + @"Fitted day 5 in .* s\s+Fitted day 6 in .* s\s+$",
             errors.ToString()
         );
     }

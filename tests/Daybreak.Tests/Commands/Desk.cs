@@ -8,7 +8,10 @@ namespace Daybreak.Tests.Commands;
 /// <summary>How a command ended, and what it printed.</summary>
 internal sealed record Outcome(int ExitCode, string Output, string Errors);
 
-/// <summary>A scratch folder with a user's files, and the command to run on them. A word that starts with <c>~/</c> is a path in it.</summary>
+/// <summary>
+/// A scratch folder with a user's files, and the command to run on them. A word that starts with <c>~/</c> is a path in
+/// it.
+/// </summary>
 internal sealed class Desk : IDisposable
 {
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("daybreak-tests");
@@ -52,7 +55,9 @@ internal sealed class Desk : IDisposable
         return outcome.Errors;
     }
 
-    /// <summary>Starts the real command in a process of its own, perhaps through other words such as a shell's.</summary>
+    /// <summary>
+    /// Starts the real command in a process of its own, perhaps through other words such as a shell's.
+    /// </summary>
     public Process Start(string words, params string[] through)
     {
         string[] all = [.. through, "dotnet", Path.Combine(AppContext.BaseDirectory, "daybreak.dll"), .. Split(words)];

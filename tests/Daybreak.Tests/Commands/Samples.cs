@@ -13,7 +13,8 @@ internal static class Samples
                 .Desk(side: 12)
                 .Write(
                     "policies.toml",
-                    "[[policy]]\nname = \"Cull and visit\"\ncull = { radius = 1.5, capacity = 3 }\nvisit = { capacity = 2 }\n"
+                    "[[policy]]\nname = \"Cull and visit\"\ncull = { radius = 1.5, capacity = 3 }\n"
+                        + "visit = { capacity = 2 }\n"
                 );
         }
 

@@ -73,7 +73,7 @@ public class ConfirmedCaseTests
         using var desk = Survey().Write("policies.toml", "[[policy]]\nname = 'Isolate'\nremove = { within = 0 }\n");
         desk.Run("update ~ --particles 50 --days 7 --set eps=0.001 --policies ~/policies.toml");
         var cases = desk.Rows("results/policies.csv").FindAll(row => row["outcome"] == "cases");
-        Assert.True(cases[1].Number("change") < -4 * cases[1].Number("change_se"));
+        Assert.True(cases[1].Number("mean") < 0.5 * cases[0].Number("mean"));
     }
 
     private static Desk Survey()

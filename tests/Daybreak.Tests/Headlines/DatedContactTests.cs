@@ -126,11 +126,10 @@ public class DatedContactTests
     }
 
     /// <summary>With movements that truly go on, R is 1.18 with a posterior sd of 0.17, and 14 days bring 70.</summary>
-    [SkippableFact]
+    [Fact]
     public void The_reference_outbreak_is_not_called_shrinking()
     {
-        string folder = Checkout.Path("../shared/misleading/dated-movements");
-        Skip.IfNot(Directory.Exists(folder), "The reference cases are not beside the checkout.");
+        string folder = Checkout.Path("tests/cases/dated-movements");
         using var desk = new Desk();
         Array.ForEach(Directory.GetFiles(folder), file => File.Copy(file, desk[Path.GetFileName(file)]));
         desk.Run("update ~ --from 30 --until 30 --particles 200");

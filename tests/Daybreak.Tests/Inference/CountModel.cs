@@ -7,7 +7,9 @@ using MathNet.Numerics;
 
 namespace Daybreak.Tests.Inference;
 
-/// <summary>A Poisson count a day under an exponential prior: skewed, and with a posterior and evidence in closed form.</summary>
+/// <summary>
+/// A Poisson count a day under an exponential prior: skewed, and with a posterior and evidence in closed form.
+/// </summary>
 internal sealed class CountModel(params int[] counts) : ISequentialModel
 {
     public ParameterSpace Parameters { get; } = new([new("rate", new UnitExponential())]);

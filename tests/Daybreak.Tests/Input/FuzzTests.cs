@@ -6,7 +6,9 @@ using Daybreak.Updating;
 
 namespace Daybreak.Tests.Input;
 
-/// <summary>Damaged input is either read or refused with a message. DAYBREAK_FUZZ multiplies the number of trials.</summary>
+/// <summary>
+/// Damaged input is either read or refused with a message. DAYBREAK_FUZZ multiplies the number of trials.
+/// </summary>
 public class FuzzTests
 {
     private static readonly int Effort = int.Parse(
@@ -108,7 +110,18 @@ public class FuzzTests
             random =>
                 units.Set(
                     "transmission",
-                    $"{Pick(random, keys)} = {Toml(Damaged(random, Formula(random, 3, ["beta", "beta", "herd", "d", "t", "age", "same(home)", "(home == 'h1')"]), 0))}"
+                    $"{Pick(random, keys)} = "
+                        + Toml(
+                            Damaged(
+                                random,
+                                Formula(
+                                    random,
+                                    3,
+                                    ["beta", "beta", "herd", "d", "t", "age", "same(home)", "(home == 'h1')"]
+                                ),
+                                0
+                            )
+                        )
                 ),
             Check
         );
@@ -117,7 +130,18 @@ public class FuzzTests
             random =>
                 Samples.Town.Edit(
                     "share = 0.5",
-                    $"share = {Toml(Damaged(random, Formula(random, 3, ["r", "R0", "naïve", "(t - 2009-05-09)", "population", "(age_group == '5-14')"]), 0))}"
+                    $"share = "
+                        + Toml(
+                            Damaged(
+                                random,
+                                Formula(
+                                    random,
+                                    3,
+                                    ["r", "R0", "naïve", "(t - 2009-05-09)", "population", "(age_group == '5-14')"]
+                                ),
+                                0
+                            )
+                        )
                 ),
             Check
         );
@@ -165,7 +189,22 @@ public class FuzzTests
             random =>
                 Samples.Plain.Set(
                     "periods",
-                    $"latent = {Toml(Damaged(random, Filled(random, "#", "# + poisson(# * beta)", "negbinomial(mean = #, size = #)", "gamma(shape = #, rate = #) + #", "gamma(mean = #, sd = #)", "table(#, beta) - #"), 0))}"
+                    $"latent = "
+                        + Toml(
+                            Damaged(
+                                random,
+                                Filled(
+                                    random,
+                                    "#",
+                                    "# + poisson(# * beta)",
+                                    "negbinomial(mean = #, size = #)",
+                                    "gamma(shape = #, rate = #) + #",
+                                    "gamma(mean = #, sd = #)",
+                                    "table(#, beta) - #"
+                                ),
+                                0
+                            )
+                        )
                 ),
             Check
         );
@@ -280,7 +319,12 @@ public class FuzzTests
             )
             {
                 Assert.Fail(
-                    $"Trial {trial}: {error}\n{(input is Sample sample ? string.Join('\n', sample.Files.Keys.Select(name => sample[name])) : input)}"
+                    $"Trial {trial}: {error}\n"
+                        + (
+                            input is Sample sample
+                                ? string.Join('\n', sample.Files.Keys.Select(name => sample[name]))
+                                : input
+                        )
                 );
             }
 
@@ -358,5 +402,7 @@ public class FuzzTests
     }
 
     private static string Toml(string text) =>
-        $"\"{string.Concat(text.Select(letter => letter is '"' or '\\' or < ' ' ? $"\\u{(int)letter:X4}" : $"{letter}"))}\"";
+        $"\""
+        + string.Concat(text.Select(letter => letter is '"' or '\\' or < ' ' ? $"\\u{(int)letter:X4}" : $"{letter}"))
+        + $"\"";
 }

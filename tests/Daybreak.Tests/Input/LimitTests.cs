@@ -48,7 +48,9 @@ public class LimitTests
         Plain
             .Set(
                 "transmission",
-                $"kernel = '1{string.Concat(Enumerable.Range(0, Limits.Switches + 1).Select(day => $" + (t > {day})"))}'"
+                $"kernel = '1"
+                    + string.Concat(Enumerable.Range(0, Limits.Switches + 1).Select(day => $" + (t > {day})"))
+                    + $"'"
             )
             .AssertRefused("51 days", "the limit is 50");
 

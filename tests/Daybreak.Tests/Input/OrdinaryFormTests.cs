@@ -155,7 +155,10 @@ public class OrdinaryFormTests
                 .AssertSameAs(clean)
         );
 
-    /// <summary>The file has a sheet for each table of the two samples, with dates in date cells, 007 as a padded number, and one blank as #N/A.</summary>
+    /// <summary>
+    /// The file has a sheet for each table of the two samples, with dates in date cells, 007 as a padded number, and
+    /// one blank as #N/A.
+    /// </summary>
     [Fact]
     public void Tables_may_be_named_sheets_of_an_xls_workbook() =>
         Assert.All(Both, clean =>

@@ -34,12 +34,15 @@ internal static class Samples
             )
             .With(
                 "units.csv",
-                "id,x,y,herd,species,owner\n007,0.5,1.25,1200,bétail,Van Müller\n7,2.5,0.75,85,sheep,Van Müller\n08/123/0045,3.5,2.25,2450,bétail,Peña\nÅ4,1.5,3.5,310,sheep,Peña\nE5,4.25,0.5,12,bétail,\n"
+                "id,x,y,herd,species,owner\n007,0.5,1.25,1200,bétail,Van Müller\n"
+                    + "7,2.5,0.75,85,sheep,Van Müller\n08/123/0045,3.5,2.25,2450,bétail,Peña\n"
+                    + "Å4,1.5,3.5,310,sheep,Peña\nE5,4.25,0.5,12,bétail,\n"
             )
             .With("cases.csv", "id,notified,removed\n007,2001-03-14,2001-03-16\n7,2001-03-19,\nÅ4,,2001-04-02\n")
             .With(
                 "tests.csv",
-                "id,day,result,sensitivity\nE5,2001-03-15,negative,0.75\nÅ4,2001-04-03,positive,0.5\n7,2001-03-17,,0.5\n"
+                "id,day,result,sensitivity\nE5,2001-03-15,negative,0.75\nÅ4,2001-04-03,positive,0.5\n"
+                    + "7,2001-03-17,,0.5\n"
             )
             .With("moves.csv", "from,to,day,weight\n007,7,2001-03-13,1.5\nÅ4,08/123/0045,2001-03-02,1200\n")
             .With("kernel.csv", "distance,value\n0.5,1\n2.5,0.25\n1200,0\n")
@@ -81,11 +84,13 @@ internal static class Samples
             )
             .With(
                 "contacts.csv",
-                "age_group,0-4,5-9,10-14,15+\n0-4,1.5,0.5,0.25,4\n5-9,0.4,6.5,1.25,5\n10-14,0.2,1.3,8.5,5.5\n15+,0.15,0.3,0.35,9\n"
+                "age_group,0-4,5-9,10-14,15+\n0-4,1.5,0.5,0.25,4\n5-9,0.4,6.5,1.25,5\n"
+                    + "10-14,0.2,1.3,8.5,5.5\n15+,0.15,0.3,0.35,9\n"
             )
             .With(
                 "confirmed.csv",
-                "date,age_group,count\n2009-05-12,0-4,3\n2009-05-12,5-14,1200\n2009-05-13,0-4,\n2009-05-13,5-14,0\n2009-05-14,0-4,7\n2009-05-14,5-14,40\n"
+                "date,age_group,count\n2009-05-12,0-4,3\n2009-05-12,5-14,1200\n2009-05-13,0-4,\n"
+                    + "2009-05-13,5-14,0\n2009-05-14,0-4,7\n2009-05-14,5-14,40\n"
             )
             .With("serology.csv", "date,age_group,tested,positive\n2009-05-14,15+,1200,310\n2009-05-04,0-14,90,4\n");
 

@@ -36,14 +36,10 @@ public class SchemaTests
         Assert.All(Models("examples"), path => Assert.Empty(Outbreak.Load(path).Warnings));
     }
 
-    [SkippableFact]
+    [Fact]
     public void Every_reference_case_is_accepted()
     {
-        Skip.IfNot(
-            Directory.Exists(Checkout.Path("../shared/cases")),
-            "The reference cases are not beside the checkout."
-        );
-        Assert.All(Models("../shared/cases"), path => Assert.True(Accepts(Section.Load(path)), path));
+        Assert.All(Models("tests/cases"), path => Assert.True(Accepts(Section.Load(path)), path));
     }
 
     [Fact]

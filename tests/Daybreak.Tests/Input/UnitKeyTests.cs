@@ -3,7 +3,9 @@ using static Daybreak.Tests.Input.Samples;
 
 namespace Daybreak.Tests.Input;
 
-/// <summary>Each key of the unit model's file builds the model that it describes. The free parameter, beta, is 2 throughout.</summary>
+/// <summary>
+/// Each key of the unit model's file builds the model that it describes. The free parameter, beta, is 2 throughout.
+/// </summary>
 public class UnitKeyTests
 {
     private const int A = 0,
@@ -221,7 +223,8 @@ public class UnitKeyTests
                 .Set("data", "start = 1")
                 .With(
                     "units.csv",
-                    "id,notified,removed,infected,infected_earliest,infected_latest,culled_clean\na,,,0,,,\nb,9,,6,,,\nc,8,,,3,5,\nd,,7,,,,yes\ne,,7,,,,no\n"
+                    "id,notified,removed,infected,infected_earliest,infected_latest,culled_clean\na,,,0,,,\n"
+                        + "b,9,,6,,,\nc,8,,,3,5,\nd,,7,,,,yes\ne,,7,,,,no\n"
                 )
                 .Units()
                 .Observed.Records

@@ -5,7 +5,10 @@ using System.Text.RegularExpressions;
 
 namespace Daybreak.Tests.Input;
 
-/// <summary>Writes small workbooks. Cells are typed as a spreadsheet would type them, and a leading apostrophe keeps one as text.</summary>
+/// <summary>
+/// Writes small workbooks. Cells are typed as a spreadsheet would type them, and a leading apostrophe keeps one as
+/// text.
+/// </summary>
 internal static class Xlsx
 {
     private const string Main = "xmlns=\"http://schemas.openxmlformats.org/spreadsheetml/2006/main\"";
@@ -22,13 +25,18 @@ internal static class Xlsx
         static string Link(string id, string type, string target) =>
             $"<Relationship Id=\"{id}\" Type=\"{Relations}/{type}\" Target=\"{target}\"/>";
         static string Links(string links) =>
-            $"<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">{links}</Relationships>";
+            $"<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">"
+            + $"{links}</Relationships>";
         (string Path, string Xml)[] parts =
         [
             ("_rels/.rels", Links(Link("book", "officeDocument", "xl/workbook.xml"))),
             (
                 "xl/workbook.xml",
-                $"<workbook {Main} xmlns:r=\"{Relations}\"><sheets>{string.Concat(sheets.Select((sheet, i) => $"<sheet name=\"{sheet.Name}\" sheetId=\"{i + 1}\" r:id=\"s{i}\"/>"))}</sheets></workbook>"
+                $"<workbook {Main} xmlns:r=\"{Relations}\"><sheets>"
+                    + string.Concat(
+                        sheets.Select((sheet, i) => $"<sheet name=\"{sheet.Name}\" sheetId=\"{i + 1}\" r:id=\"s{i}\"/>")
+                    )
+                    + $"</sheets></workbook>"
             ),
             (
                 "xl/_rels/workbook.xml.rels",
@@ -39,7 +47,10 @@ internal static class Xlsx
             ),
             (
                 "xl/styles.xml",
-                $"<styleSheet {Main}><numFmts><numFmt numFmtId=\"164\" formatCode=\"000\"/></numFmts><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"14\" applyNumberFormat=\"1\"/><xf numFmtId=\"164\" applyNumberFormat=\"1\"/></cellXfs></styleSheet>"
+                $"<styleSheet {Main}><numFmts><numFmt numFmtId=\"164\" "
+                    + "formatCode=\"000\"/></numFmts><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"14\" "
+                    + "applyNumberFormat=\"1\"/><xf numFmtId=\"164\" "
+                    + "applyNumberFormat=\"1\"/></cellXfs></styleSheet>"
             ),
             .. sheets.Select(
                 (sheet, i) =>
@@ -68,7 +79,14 @@ internal static class Xlsx
         string.Concat(
             rows.Select(
                 (cells, row) =>
-                    $"<row r=\"{row + 1}\">{string.Concat(cells.Select((cell, column) => cell == "" ? "" : $"<c r=\"{(char)('A' + column)}{row + 1}\" {Cell(cell)}</c>"))}</row>"
+                    $"<row r=\"{row + 1}\">"
+                    + string.Concat(
+                        cells.Select(
+                            (cell, column) =>
+                                cell == "" ? "" : $"<c r=\"{(char)('A' + column)}{row + 1}\" {Cell(cell)}</c>"
+                        )
+                    )
+                    + $"</row>"
             )
         );
 

@@ -24,7 +24,7 @@ public class CustomModelTests
             Assert.Equal(
                 exact.LogEvidence(day) - exact.LogEvidence(day - 1),
                 row.Number("log_predictive"),
-                5 * row.Number("log_predictive_se")
+                4 * Math.Sqrt(1.0 / 4000)
             );
         });
     }
@@ -34,7 +34,8 @@ public class CustomModelTests
     {
         using var desk = new Desk();
 
-        // Under a prior mean m, the evidence is that of the unit prior times (1 / m) ((1 + n) / (1 / m + n))^(1 + total).
+        // Under a prior mean m, the evidence is that of the unit prior times (1 / m) ((1 + n) / (1 / m + n))^(1 +
+        // total).
         double odds = Math.Pow(9 / 8.5, 1 + Counts.Sum()) / 2,
             weight = odds / (1 + odds);
         var rows = Enumerable

@@ -83,7 +83,9 @@ public class ClusterTests
         desk.AssertSameResults("plain", "results");
     }
 
-    /// <summary>A bad table stops every rank. A locked folder stops rank 0 alone, while the other waits for it.</summary>
+    /// <summary>
+    /// A bad table stops every rank. A locked folder stops rank 0 alone, while the other waits for it.
+    /// </summary>
     [SkippableTheory]
     [InlineData("mpich", true)]
     [InlineData("openmpi", false)]

@@ -1,6 +1,8 @@
 namespace Daybreak.Tests.Mpi;
 
-/// <summary>Starts MPI jobs that stay on this machine: ranks talk by shared memory, and the launcher by loopback.</summary>
+/// <summary>
+/// Starts MPI jobs that stay on this machine: ranks talk by shared memory, and the launcher by loopback.
+/// </summary>
 internal static class Mpirun
 {
     /// <summary>The words that go before a command, or null where that MPI is not installed.</summary>
@@ -11,7 +13,8 @@ internal static class Mpirun
         string options =
             library == "mpich"
                 ? "-launcher fork -hosts 127.0.0.1 -localhost 127.0.0.1 -genv UCX_TLS self,sm"
-                : "--allow-run-as-root --oversubscribe --bind-to none --mca plm isolated --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo --mca odls_base_sigkill_timeout 0";
+                : "--allow-run-as-root --oversubscribe --bind-to none --mca plm isolated --mca pml ob1 --mca "
+                    + "btl self,vader --mca oob_tcp_if_include lo --mca odls_base_sigkill_timeout 0";
         return Programs.Find($"mpirun.{library}") is { } program
             ? [program, .. options.Split(' '), "-n", $"{ranks}"]
             : null;

@@ -22,12 +22,14 @@ public sealed class DailyUseTests : IDisposable
         town.Edit("\"0.5\"", "\"switch(0.5, 21, after)\"");
         town.Edit(
             "[parameters]",
-            "[contacts.closure]\nfrom = 40\nmultiplier = \"m\"\n[parameters]\nafter = \"uniform(min = 0, max = 1)\"\nm = \"beta(a = 2, b = 6)\""
+            "[contacts.closure]\nfrom = 40\nmultiplier = \"m\"\n[parameters]\n"
+                + "after = \"uniform(min = 0, max = 1)\"\nm = \"beta(a = 2, b = 6)\""
         );
         var results = town.Update(Town.Days);
         Assert.Equal(Enumerable.Range(21, 10), town.Fitted);
 
-        // A fresh run draws the new parameters by other random numbers, so it agrees only within the error of two clouds worth 200 each.
+        // A fresh run draws the new parameters by other random numbers, so it agrees only within the error of two
+        // clouds worth 200 each.
         var fresh = town.Fresh(Town.Days);
         Assert.All(["psi", "nu", "eta", "after", "m"], name =>
             Assert.Equal(

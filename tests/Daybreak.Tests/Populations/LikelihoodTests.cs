@@ -87,11 +87,13 @@ public sealed class LikelihoodTests : IDisposable
         .Write("term.csv", "age_group,0-14,15-64,65+\n0-14,8,4,0.5\n15-64,1.5,7,1\n65+,0.6,3,2\n")
         .Write(
             "lockdown.csv",
-            "from,to,contacts\n0-14,0-14,1\n0-14,15-64,2\n0-14,65+,0.1\n15-64,0-14,0.7\n15-64,15-64,3\n15-64,65+,0.4\n65+,0-14,0.2\n65+,15-64,1\n65+,65+,1\n"
+            "from,to,contacts\n0-14,0-14,1\n0-14,15-64,2\n0-14,65+,0.1\n15-64,0-14,0.7\n15-64,15-64,3\n"
+                + "15-64,65+,0.4\n65+,0-14,0.2\n65+,15-64,1\n65+,65+,1\n"
         )
         .Write(
             "admissions.csv",
-            "first_day,last_day,age_group,count\n2024-01-10,2024-01-10,0-14,2\n2024-01-11,2024-01-11,0-14,\n2024-01-17,2024-01-23,15+,130\n2024-01-30,2024-02-01,all,90\n"
+            "first_day,last_day,age_group,count\n2024-01-10,2024-01-10,0-14,2\n2024-01-11,2024-01-11,0-14,\n"
+                + "2024-01-17,2024-01-23,15+,130\n2024-01-30,2024-02-01,all,90\n"
         )
         .Write(
             "consultations.csv",
@@ -99,7 +101,8 @@ public sealed class LikelihoodTests : IDisposable
         )
         .Write(
             "swabs.csv",
-            "first_day,last_day,age_group,tested,positive\n2024-01-19,2024-01-22,all,50,22\n2024-01-27,2024-01-27,65+,10,0\n"
+            "first_day,last_day,age_group,tested,positive\n2024-01-19,2024-01-22,all,50,22\n"
+                + "2024-01-27,2024-01-27,65+,10,0\n"
         )
         .Write("serology.csv", "date,age_group,tested,positive\n2024-01-31,15+,200,41\n2024-01-05,0-14,30,2\n");
 
@@ -204,11 +207,14 @@ public sealed class LikelihoodTests : IDisposable
         var safe = Smc.Step(fast.Safer, cloud.Copy(), 14, new SamplerSettings(), key).Diagnostics;
         Assert.All([first, quick], day => Assert.InRange(day.AuditError.Value, 0, 1e-6));
         Assert.Null(safe.AuditError);
-        double error = Math.Sqrt(quick.ScoreVariance.Own + safe.ScoreVariance.Own);
-        Assert.Equal(quick.LogPredictive.Value, safe.LogPredictive.Value, Math.Min(0.7, 4 * error));
+
+        // Each score has a variance of about 1 / N.
+        Assert.Equal(quick.LogPredictive.Value, safe.LogPredictive.Value, 4 * Math.Sqrt(2.0 / 100));
     }
 
-    /// <summary>The paper's prior puts most of its mass on dispersions below 1e-20, where the usual formula is noise.</summary>
+    /// <summary>
+    /// The paper's prior puts most of its mass on dispersions below 1e-20, where the usual formula is noise.
+    /// </summary>
     [Fact]
     public void A_count_is_exact_from_Poisson_to_great_dispersion()
     {

@@ -99,7 +99,9 @@ public sealed class OutlookTests : IDisposable
         Assert.Equal((0, 1), (outcomes["no doses"].Number("change"), outcomes["everyone"].Number("p_best")));
     }
 
-    /// <summary>Under even mixing, protecting a share of everyone cuts new infections as cutting contacts by that share does.</summary>
+    /// <summary>
+    /// Under even mixing, protecting a share of everyone cuts new infections as cutting contacts by that share does.
+    /// </summary>
     [Fact]
     public void A_campaign_protects_as_many_as_its_capacity_uptake_and_efficacy_allow()
     {

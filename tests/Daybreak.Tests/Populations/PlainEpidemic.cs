@@ -5,7 +5,9 @@ using MathNet.Numerics.RootFinding;
 
 namespace Daybreak.Tests.Populations;
 
-/// <summary>The equations of docs/population-model.md, written as they stand and sharing no code with the engine.</summary>
+/// <summary>
+/// The equations of docs/population-model.md, written as they stand and sharing no code with the engine.
+/// </summary>
 internal sealed class PlainEpidemic
 {
     private readonly int stepsPerDay;

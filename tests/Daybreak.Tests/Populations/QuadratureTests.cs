@@ -9,8 +9,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Daybreak.Tests.Populations;
 
 /// <summary>
-/// The samplers against a grid, on a model whose data fixes only the product of the seeds and the share, whose dispersion
-/// is all but unknown, and whose last counts are a shock.
+/// The samplers against a grid, on a model whose data fixes only the product of the seeds and the share, whose
+/// dispersion is all but unknown, and whose last counts are a shock.
 /// </summary>
 public sealed class QuadratureTests : IDisposable
 {
@@ -143,7 +143,10 @@ public sealed class QuadratureTests : IDisposable
 
     public void Dispose() => desk.Dispose();
 
-    /// <summary>By the logarithms. A cloud is worth at least a quarter of its size, and an sd's error allows for an excess kurtosis of 3.</summary>
+    /// <summary>
+    /// By the logarithms. A cloud is worth at least a quarter of its size, and an sd's error allows for an excess
+    /// kurtosis of 3.
+    /// </summary>
     private static void AssertPosterior(ResultSet results)
     {
         foreach (var (c, name) in Names.Index())
@@ -155,7 +158,9 @@ public sealed class QuadratureTests : IDisposable
         }
     }
 
-    /// <summary>The midpoint rule in log seeds, logit p and log eta. The count of 60 rules out the dispersions below the grid.</summary>
+    /// <summary>
+    /// The midpoint rule in log seeds, logit p and log eta. The count of 60 rules out the dispersions below the grid.
+    /// </summary>
     private static (double, double[], double[]) Integrate()
     {
         const double Step = 0.2;

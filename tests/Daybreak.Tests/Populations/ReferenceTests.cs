@@ -18,7 +18,8 @@ public class ReferenceTests
     private static readonly Dictionary<string, string> Truths = new()
     {
         ["flu-gp"] =
-            $"{Common} p1=0.28 p2=0.16 p3=0.14 p4=0.44 b1=5.2 b2=5 b3=5.9 b4=7 b5=5.6 b6=6.2 b7=6 child1=0.6 child2=0.4",
+            $"{Common} p1=0.28 p2=0.16 p3=0.14 p4=0.44 b1=5.2 b2=5 b3=5.9 b4=7 b5=5.6 b6=6.2 b7=6 child1=0.6 "
+            + "child2=0.4",
         ["flu-confirmed"] = $"{Common} p1=0.05 p2=0.03 p3=0.02 p4=0.025",
     };
 
@@ -41,11 +42,10 @@ public class ReferenceTests
         Assert.Equal(0.24430833, Last("attack_rate"), 1e-8);
     }
 
-    [SkippableFact]
+    [Fact]
     public void Trajectories_match_the_reference()
     {
-        string path = Checkout.Path("../shared/cases/flu-simulated/trajectory.csv");
-        Skip.IfNot(File.Exists(path), $"{path} is missing.");
+        string path = Checkout.Path("tests/cases/flu-simulated/trajectory.csv");
         var (gp, confirmed) = (AtTruth("flu-gp"), AtTruth("flu-confirmed"));
         DataStream[] streams =
         [

@@ -53,7 +53,9 @@ public class ResultFileTests
             Written(JsonTables.WritePlaces, ["id", "latitude", "longitude", "p_infected"], "007", 54.6, -2.7, 0.25)
         );
         Assert.Equal(
-            """[{"type":"Feature","geometry":{"type":"Point","coordinates":[-2.7,54.6]},"properties":{"id":"007","p_infected":0.25}}]""",
+            """[{"type":"Feature","geometry":{"type":"Point","coordinates":[-2.7,54.6]},"""
+                + "\"properties\""
+                + """:{"id":"007","p_infected":0.25}}]""",
             places.RootElement.GetProperty("features").GetRawText()
         );
     }

@@ -75,7 +75,9 @@ public sealed class CrashTests : IDisposable
         desk.AssertSameResults("whole", "results");
     }
 
-    /// <summary>A limit on the size of files makes writes fail as a full disk does: in the state, or in the report.</summary>
+    /// <summary>
+    /// A limit on the size of files makes writes fail as a full disk does: in the state, or in the report.
+    /// </summary>
     [SkippableTheory]
     [InlineData(60, Store.StateName)]
     [InlineData(600, "report.html")]

@@ -29,7 +29,8 @@ public class StoredStateTests
             Assert.Equal(stored.Select(row => row[column]), desk.Rows("results/summary.csv").Select(row => row[column]))
         );
 
-        // The draws are decoded from the stored particles, and resampled at worst, which moves a mean of 50 by well under half an sd.
+        // The draws are decoded from the stored particles, and resampled at worst, which moves a mean of 50 by well
+        // under half an sd.
         foreach (var row in stored.Where(row => row["day"] == saved))
         {
             int index = stored.IndexOf(row);

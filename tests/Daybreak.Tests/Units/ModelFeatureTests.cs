@@ -6,8 +6,8 @@ using Row = System.Collections.Generic.Dictionary<string, string>;
 namespace Daybreak.Tests.Units;
 
 /// <summary>
-/// Each feature as a user meets it: written in a model file, simulated, fitted both ways and forecast. The 48 units stand
-/// on a grid of 8 by 6, in houses of four, and the first three are given.
+/// Each feature as a user meets it: written in a model file, simulated, fitted both ways and forecast. The 48 units
+/// stand on a grid of 8 by 6, in houses of four, and the first three are given.
 /// </summary>
 public class ModelFeatureTests
 {
@@ -99,7 +99,8 @@ public class ModelFeatureTests
     public void A_kernel_from_a_table_reaches_no_further_than_its_last_row(string periods)
     {
         using var desk = Grid(
-                $"[transmission]\nform = \"probability\"\ninfectivity = \"beta\"\nkernel = {{ file = \"kernel.csv\" }}\n{periods}{Beta}"
+                "[transmission]\nform = \"probability\"\ninfectivity = \"beta\"\n"
+                    + $"kernel = {{ file = \"kernel.csv\" }}\n{periods}{Beta}"
             )
             .Write("kernel.csv", "distance,value\n1,1\n1.5,0.3\n");
         Assert.All(
@@ -118,7 +119,8 @@ public class ModelFeatureTests
         using var desk = new Desk()
             .Write(
                 "model.toml",
-                $"[data]\nunits = \"units.csv\"\nstart = 2026-01-04\nstep = 7\n[transmission]\ninfectivity = \"4 * beta\"\nkernel = \"d < 0.6\"\n{Wait}{Beta}"
+                "[data]\nunits = \"units.csv\"\nstart = 2026-01-04\nstep = 7\n[transmission]\n"
+                    + $"infectivity = \"4 * beta\"\nkernel = \"d < 0.6\"\n{Wait}{Beta}"
             )
             .Write(
                 "units.csv",
@@ -160,11 +162,13 @@ public class ModelFeatureTests
     public void Visits_late_confirmations_lesion_ages_and_clean_culls_count_as_evidence(string command)
     {
         using var desk = Grid(
-                $"cases = \"cases.csv\"\ntests = \"tests.csv\"\n[tests]\nsensitivity = 0.9\n[transmission]\ninfectivity = \"beta / 20\"\n{Wait}{Beta}"
+                "cases = \"cases.csv\"\ntests = \"tests.csv\"\n[tests]\nsensitivity = 0.9\n[transmission]\n"
+                    + $"infectivity = \"beta / 20\"\n{Wait}{Beta}"
             )
             .Write(
                 "cases.csv",
-                "id,notified,removed,infected_earliest,infected_latest,culled_clean\n0,3,5,,,\n1,4,6,,,\n2,4,6,,,\n10,7,,2,3,\n20,,5,,,yes\n21,,5,,,\n22,,5,,,\n"
+                "id,notified,removed,infected_earliest,infected_latest,culled_clean\n0,3,5,,,\n1,4,6,,,\n"
+                    + "2,4,6,,,\n10,7,,2,3,\n20,,5,,,yes\n21,,5,,,\n22,,5,,,\n"
             )
             .Write("tests.csv", "id,day,result\n21,7,positive\n30,8,negative\n");
         desk.Run($"{command} ~/model.toml --until 8 --particles 400 --out ~/results");
@@ -208,7 +212,8 @@ public class ModelFeatureTests
                 "units.csv",
                 "id,x,y,house,breed,infected\n"
                     + Lines(unit =>
-                        $"{unit},{unit % 8},{unit / 8},h{unit / 4},{(IsHardy(unit) ? "hardy" : "common")},{(unit < 3 ? "0" : "")}"
+                        $"{unit},{unit % 8},{unit / 8},h{unit / 4},"
+                        + $"{(IsHardy(unit) ? "hardy" : "common")},{(unit < 3 ? "0" : "")}"
                     )
             );
 

@@ -2,7 +2,9 @@ using Daybreak.Tests.Commands;
 
 namespace Daybreak.Tests.Updating;
 
-/// <summary>The sizes reach each of the unit model's engines: double precision, single precision, and reach tables.</summary>
+/// <summary>
+/// The sizes reach each of the unit model's engines: double precision, single precision, and reach tables.
+/// </summary>
 public class ReproducibilityTests
 {
     private const string Update = "update ~ --particles 50 --days 3";

@@ -5,7 +5,9 @@ namespace Daybreak.Studies.UnitMethods.Realistic;
 /// <summary>How an outbreak goes on after the day of its analysis.</summary>
 internal enum Sequel
 {
-    /// <summary>Only the farms infected so far infect, and nobody is culled. Daybreak's R counts offspring so.</summary>
+    /// <summary>
+    /// Only the farms infected so far infect, and nobody is culled. Daybreak's R counts offspring so.
+    /// </summary>
     PresentCasesOnly,
 
     /// <summary>Later cases and the spark compete with them for the same farms.</summary>
@@ -15,7 +17,9 @@ internal enum Sequel
     AllSourcesAndCulls,
 }
 
-/// <summary>The true values of what the tables <c>sources</c>, <c>routes</c> and <c>reproduction</c> estimate.</summary>
+/// <summary>
+/// The true values of what the tables <c>sources</c>, <c>routes</c> and <c>reproduction</c> estimate.
+/// </summary>
 internal sealed class TrueAncestry(PlainOutbreak outbreak, RandomKey key)
 {
     /// <summary>R on a day is that of the farms infected in so many days up to it.</summary>
@@ -24,7 +28,9 @@ internal sealed class TrueAncestry(PlainOutbreak outbreak, RandomKey key)
     private readonly Dictionary<Sequel, Fate[]> endings = Enum.GetValues<Sequel>()
         .ToDictionary(sequel => sequel, sequel => Finish(outbreak, sequel, key.Stream()));
 
-    /// <summary>By the id of each notified farm, the id of its source, or else <c>hidden</c> or <c>outside</c>.</summary>
+    /// <summary>
+    /// By the id of each notified farm, the id of its source, or else <c>hidden</c> or <c>outside</c>.
+    /// </summary>
     public Dictionary<string, string> Sources()
     {
         var farms = outbreak.Model.Land.Farms;

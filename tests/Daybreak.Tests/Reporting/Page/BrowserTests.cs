@@ -12,12 +12,15 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
     [InlineData(
         "units",
         "beta",
-        "Risk map|Units most at risk|New cases, and the infections behind them|Infected but not yet found|Kernel by distance|Susceptibility by herd|When it was introduced|Likeliest first case|Who infected whom|Units lost|Days until it is over"
+        "Risk map|Units most at risk|New cases, and the infections behind them|Infected but not yet "
+            + "found|Kernel by distance|Susceptibility by herd|When it was introduced|Likeliest first case|Who "
+            + "infected whom|Units lost|Days until it is over"
     )]
     [InlineData(
         "population",
         "psi",
-        "New infections each day|New infections by age|Share infected so far, by age|confirmed|Age 0-14|Age 15+|Infections on the worst day"
+        "New infections each day|New infections by age|Share infected so far, by age|confirmed|Age 0-14|Age "
+            + "15+|Infections on the worst day"
     )]
     public async Task The_page_that_update_writes_is_whole_and_agrees_with_its_tables(
         string kind,
@@ -45,7 +48,8 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
         async Task AssertDrawn(string chart, string layer, IEnumerable<string> cells)
         {
             double[] drawn = await tab.Get<double[]>(
-                $"document.querySelector('{chart} .plot').data.findLast(trace => trace.hovertext?.[0].includes('{layer}')).y"
+                $"document.querySelector('{chart} .plot').data.findLast(trace => "
+                    + $"trace.hovertext?.[0].includes('{layer}')).y"
             );
             Assert.Equal(
                 cells.Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)),

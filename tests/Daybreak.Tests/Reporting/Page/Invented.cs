@@ -5,7 +5,9 @@ using Daybreak.Tests.Inference;
 
 namespace Daybreak.Tests.Reporting.Page;
 
-/// <summary>Results with every table that the page draws, of any size and with any names, made without fitting anything.</summary>
+/// <summary>
+/// Results with every table that the page draws, of any size and with any names, made without fitting anything.
+/// </summary>
 /// <param name="name">Turns a plain name into the one that the user gave.</param>
 internal sealed class Invented(Func<string, string> name)
 {
@@ -19,7 +21,10 @@ internal sealed class Invented(Func<string, string> name)
 
     private static IEnumerable<int> Past => Enumerable.Range(1, Today);
 
-    /// <summary>The first 2% of the units are cases, and the next 5% are culled. Of the rest, each has less risk than the one before.</summary>
+    /// <summary>
+    /// The first 2% of the units are cases, and the next 5% are culled. Of the rest, each has less risk than the one
+    /// before.
+    /// </summary>
     public ResultSet Units(int count)
     {
         int cases = count / 50,
@@ -214,7 +219,8 @@ internal sealed class Invented(Func<string, string> name)
                 ),
                 Table(
                     "diagnostics",
-                    "day log_predictive min_ess resamplings sweeps correlation capped refitted rhat audit_error audit_redone",
+                    "day log_predictive min_ess resamplings sweeps correlation capped refitted rhat "
+                        + "audit_error audit_redone",
                     Past.Select(day =>
                         new object?[] { Day(day), -3.0 * day, 500.0, 1, 4, 0.05, false, false, null, 0.001, false }
                     )

@@ -8,7 +8,9 @@ using Daybreak.Parameters;
 
 namespace Daybreak.Tests.Units.Control;
 
-/// <summary>Units stand a metre apart on a line. The first was notified today, day 0, and is removed on day 6.</summary>
+/// <summary>
+/// Units stand a metre apart on a line. The first was notified today, day 0, and is removed on day 6.
+/// </summary>
 public class CampaignTests
 {
     private const int Units = 21,
@@ -114,7 +116,8 @@ public class CampaignTests
             campaign
         );
 
-        // Unit 5 is clean and 10 is found. Unit 15 is not yet infectious. Then 10's neighbours come, and 20 is never suspected enough.
+        // Unit 5 is clean and 10 is found. Unit 15 is not yet infectious. Then 10's neighbours come, and 20 is never
+        // suspected enough.
         Assert.Equal((2, 8), (epidemic.Infections[1].Notified, epidemic.Infections[1].Removed));
         Assert.InRange(epidemic.Infections[2].Notified, 4, 5);
         Assert.Equal((16, 9), (epidemic.Infections[3].Notified, epidemic.Infections[4].Notified));

@@ -120,7 +120,9 @@ public class HiddenHistoryTests
         }
     }
 
-    /// <summary>Of cases, hidden cases and the uninfected: those nearest to another infection, and any others.</summary>
+    /// <summary>
+    /// Of cases, hidden cases and the uninfected: those nearest to another infection, and any others.
+    /// </summary>
     private static IEnumerable<int> UnitsToWeigh(PlainOutbreak outbreak)
     {
         var (scene, fates) = (outbreak.Scene, outbreak.Fates);

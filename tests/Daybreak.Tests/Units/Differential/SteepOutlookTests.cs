@@ -8,12 +8,14 @@ using static System.FormattableString;
 
 namespace Daybreak.Tests.Units.Differential;
 
-/// <summary>Risks and sources under a steep kernel, where the parameters are known and the answers can be written down.</summary>
+/// <summary>
+/// Risks and sources under a steep kernel, where the parameters are known and the answers can be written down.
+/// </summary>
 public class SteepOutlookTests
 {
     /// <summary>
-    /// A hamlet of 300 units a millimetre apart sets the spacing, far from a row of 20 that lie 1 km apart. The hazard at
-    /// 1 km is 0.5. In centimetres, the kernel there is 1e-40 and the rate 5e39.
+    /// A hamlet of 300 units a millimetre apart sets the spacing, far from a row of 20 that lie 1 km apart. The hazard
+    /// at 1 km is 0.5. In centimetres, the kernel there is 1e-40 and the rate 5e39.
     /// </summary>
     [Theory]
     [InlineData(1, 3)]

@@ -10,7 +10,9 @@ using Fit = Daybreak.Studies.UnitMethods.Fit;
 
 namespace Daybreak.Tests.Units.Differential;
 
-/// <summary>The audit's plain likelihood is right, and the audit sees an engine whose own checks are switched off.</summary>
+/// <summary>
+/// The audit's plain likelihood is right, and the audit sees an engine whose own checks are switched off.
+/// </summary>
 public class UnitAuditTests
 {
     private static readonly Dictionary<string, (Recipe Recipe, ToleranceMultiples Leeway)> Faults = new()

@@ -7,7 +7,9 @@ using static System.FormattableString;
 
 namespace Daybreak.Tests.Units.Differential;
 
-/// <summary>The quick part of the differential study: an outbreak of each awkward kind, from files to results.</summary>
+/// <summary>
+/// The quick part of the differential study: an outbreak of each awkward kind, from files to results.
+/// </summary>
 public class WholePathTests(ITestOutputHelper output)
 {
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(120);

@@ -30,7 +30,9 @@ public class HistoryLikelihoodTests
         }
     }
 
-    /// <summary>Each draw is applied, so later units are weighed on pressures that have been updated many times.</summary>
+    /// <summary>
+    /// Each draw is applied, so later units are weighed on pressures that have been updated many times.
+    /// </summary>
     [Theory]
     [MemberData(nameof(Outbreaks))]
     public void EveryOptionWeighsAsThePlainDensityDoes(int seed, Features features)

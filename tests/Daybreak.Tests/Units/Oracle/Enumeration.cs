@@ -16,7 +16,9 @@ internal sealed class Enumeration
 
     private Enumeration() { }
 
-    /// <summary>The log probability of the data. Its rise from one day to the next is the log predictive probability.</summary>
+    /// <summary>
+    /// The log probability of the data. Its rise from one day to the next is the log predictive probability.
+    /// </summary>
     public double LogEvidence => Math.Log(Total);
 
     public double Undetected =>
@@ -27,7 +29,10 @@ internal sealed class Enumeration
                 )
         );
 
-    /// <summary>Every history of positive density, with its posterior probability. An onset after the day or the unit's removal stands for all such.</summary>
+    /// <summary>
+    /// Every history of positive density, with its posterior probability. An onset after the day or the unit's removal
+    /// stands for all such.
+    /// </summary>
     public IEnumerable<(double[] Values, Infection[] History, double Probability)> Terms =>
         terms.Select(term => (term.Values, term.History, term.Density / Total));
 
@@ -41,7 +46,9 @@ internal sealed class Enumeration
         return result;
     }
 
-    /// <summary>Over the prior of the model's one free parameter, by the midpoint rule on its unconstrained scale.</summary>
+    /// <summary>
+    /// Over the prior of the model's one free parameter, by the midpoint rule on its unconstrained scale.
+    /// </summary>
     public static Enumeration OverPrior(UnitModel model, int day, int nodes = 24)
     {
         var prior = model.Parameters.Priors.Single();

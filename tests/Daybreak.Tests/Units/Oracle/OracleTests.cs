@@ -55,7 +55,8 @@ public class OracleTests
     [Fact]
     public void Two_units_have_the_evidence_worked_out_by_hand()
     {
-        // One unit is notified on day 2, after two infectious days. The other escapes on both, or is infected and not yet due.
+        // One unit is notified on day 2, after two infectious days. The other escapes on both, or is infected and not
+        // yet due.
         var model = new UnitModel
         {
             Parameters = new ParameterSpace([]),

@@ -92,10 +92,15 @@ internal sealed class PlainDensity
     /// <summary>The last day on which a unit can have been infected.</summary>
     public int LastDayOf(int unit) => Math.Min(day, Events[unit].Removed);
 
-    /// <summary>The factors that depend on one unit's history alone: its periods, its tests, and 0 if the data rules it out.</summary>
+    /// <summary>
+    /// The factors that depend on one unit's history alone: its periods, its tests, and 0 if the data rules it out.
+    /// </summary>
     /// <param name="unit">The unit.</param>
     /// <param name="infection">Null for none.</param>
-    /// <param name="orLater">Whether to sum over all later onsets too, which the data cannot tell apart once they are past <see cref="LastDayOf"/>.</param>
+    /// <param name="orLater">
+    /// Whether to sum over all later onsets too, which the data cannot tell apart once they are past
+    /// <see cref="LastDayOf"/>.
+    /// </param>
     public double Own(int unit, Infection? infection, bool orLater = false)
     {
         var events = Events[unit];

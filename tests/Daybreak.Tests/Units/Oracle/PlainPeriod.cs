@@ -3,7 +3,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Daybreak.Tests.Units.Oracle;
 
-/// <summary>A period's distribution from the textbook formulas, sharing no code with <see cref="Period.Mass"/>.</summary>
+/// <summary>
+/// A period's distribution from the textbook formulas, sharing no code with <see cref="Period.Mass"/>.
+/// </summary>
 internal sealed class PlainPeriod
 {
     private const int Longest = 300;

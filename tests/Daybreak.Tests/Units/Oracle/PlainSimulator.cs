@@ -11,7 +11,10 @@ internal sealed class PlainSimulator(UnitModel model, double[] values)
     private readonly PlainPeriod toNotification = new(model.ToNotification ?? new TablePeriod(2, [1, 1]), values);
     private readonly PlainPeriod toRemoval = new(model.ToRemoval ?? new FixedPeriod(0), values);
 
-    /// <summary>The infections, and every unit's notification and removal, future ones included. With nothing hidden, units are removed after 2 or 3 infectious days.</summary>
+    /// <summary>
+    /// The infections, and every unit's notification and removal, future ones included. With nothing hidden, units are
+    /// removed after 2 or 3 infectious days.
+    /// </summary>
     /// <param name="first">The unit infected on day 0, if any.</param>
     /// <param name="culls">For each unit, the day on which it is culled unless it has been notified by then.</param>
     /// <param name="lastDay">The last day of infection.</param>
@@ -28,7 +31,9 @@ internal sealed class PlainSimulator(UnitModel model, double[] values)
         return Spread(history, events, 0, lastDay, rng);
     }
 
-    /// <summary>Goes on from a history with hidden infections. Periods under way are drawn until they are long enough.</summary>
+    /// <summary>
+    /// Goes on from a history with hidden infections. Periods under way are drawn until they are long enough.
+    /// </summary>
     public (Infection[] History, UnitRecord[] Events) Continue(
         Infection[] history,
         UnitRecord[] known,

@@ -69,7 +69,9 @@ internal sealed class PlainTransmission
 
     public double Spark(int target, int day) => model.Sparks.Count == 0 ? 0 : SumOfSparks(target, day);
 
-    /// <summary>The hazard on a day along one route, from a source whose observed events are <paramref name="events"/>.</summary>
+    /// <summary>
+    /// The hazard on a day along one route, from a source whose observed events are <paramref name="events"/>.
+    /// </summary>
     public double Hazard(int routeIndex, Infection source, UnitRecord events, int target, int day)
     {
         if (day < source.Onset || day >= events.Removed || links[routeIndex, source.Unit, target] is not { } ways)

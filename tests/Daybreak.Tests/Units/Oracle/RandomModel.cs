@@ -34,7 +34,9 @@ internal sealed class RandomModel(Features features, int count, Rng rng)
     private static readonly Expr Herd = new Variable("herd", Scope.Column, 0);
     private static readonly Expr Dairy = new Variable("dairy", Scope.Column, 1);
 
-    /// <summary>Hazards in the probability form are smaller, so that the prior all but never reaches the limit of 1.</summary>
+    /// <summary>
+    /// Hazards in the probability form are smaller, so that the prior all but never reaches the limit of 1.
+    /// </summary>
     private double Scale => Has(Features.ProbabilityForm) ? 0.3 : 1;
 
     /// <summary>The place of a parameter among the values.</summary>

@@ -7,7 +7,9 @@ namespace Daybreak.Tests.Units.Oracle;
 /// <param name="Model">It holds the data up to <paramref name="LastDay"/>.</param>
 /// <param name="Values">The true value of every parameter.</param>
 /// <param name="Truth">The true history.</param>
-/// <param name="FirstDay">The first day that can be fitted: that of the first notification, or day 1 where nothing is hidden.</param>
+/// <param name="FirstDay">
+/// The first day that can be fitted: that of the first notification, or day 1 where nothing is hidden.
+/// </param>
 /// <param name="LastDay">The last day of data.</param>
 internal sealed record RandomOutbreak(UnitModel Model, double[] Values, Infection[] Truth, int FirstDay, int LastDay)
 {
@@ -32,7 +34,10 @@ internal sealed record RandomOutbreak(UnitModel Model, double[] Values, Infectio
     /// <param name="features">What the model and data have.</param>
     /// <param name="units">Up to 5 can be enumerated.</param>
     /// <param name="days">The last day of data. The first infection is on day 0.</param>
-    /// <param name="free">The one free parameter: <c>*</c> for all that the model uses, and null for none. See <see cref="RandomModel"/> for the names.</param>
+    /// <param name="free">
+    /// The one free parameter: <c>*</c> for all that the model uses, and null for none. See <see cref="RandomModel"/>
+    /// for the names.
+    /// </param>
     public static RandomOutbreak Draw(int seed, Features features, int units = 4, int days = 6, string free = "beta")
     {
         for (int attempt = 0; attempt < 10_000; attempt++)

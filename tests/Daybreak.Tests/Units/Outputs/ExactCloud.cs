@@ -9,7 +9,9 @@ using Daybreak.Tests.Units.Oracle;
 
 namespace Daybreak.Tests.Units.Outputs;
 
-/// <summary>Particles drawn straight from the enumerated posterior of a tiny outbreak, so that no sampler is involved.</summary>
+/// <summary>
+/// Particles drawn straight from the enumerated posterior of a tiny outbreak, so that no sampler is involved.
+/// </summary>
 internal sealed class ExactCloud
 {
     public const int Size = 4000;
@@ -67,7 +69,9 @@ internal sealed class ExactCloud
 
     public Posterior Posterior(int threads = 1) => new(Day, Particles, new Workers(threads), RandomKey.FromSeed(1));
 
-    /// <summary>Each particle's future by plain means: events to come by rejection, then a coin for each unit and day.</summary>
+    /// <summary>
+    /// Each particle's future by plain means: events to come by rejection, then a coin for each unit and day.
+    /// </summary>
     public IEnumerable<(Infection[] History, UnitRecord[] Events)> Futures(int days)
     {
         var (simulator, rng) = (new PlainSimulator(Model, Values), RandomKey.FromSeed(5).Stream());

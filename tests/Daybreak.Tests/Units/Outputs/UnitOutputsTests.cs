@@ -163,7 +163,8 @@ public class UnitOutputsTests
     [Fact]
     public void A_lone_case_has_the_onward_infections_and_reproduction_number_worked_out_by_hand()
     {
-        // One given case among 41 people, infectious for three more days, with a daily hazard of 0.02 on each of the others.
+        // One given case among 41 people, infectious for three more days, with a daily hazard of 0.02 on each of the
+        // others.
         var model = new UnitModel
         {
             Parameters = new ParameterSpace([]),

@@ -11,8 +11,8 @@ internal static class Agreement
     public const int Particles = 3000;
 
     /// <summary>
-    /// 4.5 standard errors of a unit variance, for a cloud that is worth a third of its size. Some 2,000 comparisons are
-    /// made in all, so that a correct sampler fails one for about 1 seed in 100.
+    /// 4.5 standard errors of a unit variance, for a cloud that is worth a third of its size. Some 2,000 comparisons
+    /// are made in all, so that a correct sampler fails one for about 1 seed in 100.
     /// </summary>
     public static double Errors { get; } = 4.5 / Math.Sqrt(Particles / 3.0);
 

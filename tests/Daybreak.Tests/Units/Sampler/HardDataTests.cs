@@ -45,7 +45,10 @@ public class HardDataTests
         );
     }
 
-    /// <summary>With nothing hidden, the posterior is a sum over a grid. The two rates lie on a ridge, which the sampler follows as one scale.</summary>
+    /// <summary>
+    /// With nothing hidden, the posterior is a sum over a grid. The two rates lie on a ridge, which the sampler follows
+    /// as one scale.
+    /// </summary>
     [Fact]
     public void RatesThatScaleARouteTogetherAgreeWithQuadrature()
     {

@@ -11,7 +11,7 @@ public class KnownCaseTests
     private const int Particles = 10_000,
         Allowed = 2;
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("exact-farms")]
     [InlineData("exact-fixed-period")]
     [InlineData("exact-known-days")]
@@ -20,8 +20,7 @@ public class KnownCaseTests
     [InlineData("exact-spatial-sir")]
     public void EveryDayAgrees(string name)
     {
-        string folder = Checkout.Path($"../shared/cases/{name}");
-        Skip.IfNot(Directory.Exists(folder), $"The reference case {folder} is missing.");
+        string folder = Checkout.Path($"tests/cases/{name}");
         var (known, workers, seed) = (new KnownCase(folder), new Workers(1), RandomKey.FromSeed(1));
         int lastDay = File.ReadLines(Path.Combine(folder, "expected.csv"))
             .Skip(1)

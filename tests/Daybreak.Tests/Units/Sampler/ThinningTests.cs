@@ -11,7 +11,10 @@ using MathNet.Numerics.Statistics;
 
 namespace Daybreak.Tests.Units.Sampler;
 
-/// <summary>Removing the cases that fall due against plainly weighting them. An outbreak that can be enumerated has too few to tell.</summary>
+/// <summary>
+/// Removing the cases that fall due against plainly weighting them. An outbreak that can be enumerated has too few to
+/// tell.
+/// </summary>
 public class ThinningTests
 {
     private const int Particles = 1500,

@@ -34,7 +34,9 @@ public class UnitSamplerTests
     public void EveryKindOfParameterAgreesWithEnumeration(string free, Features features) =>
         Follow(Agreement.Outbreak(1, features, free), 1);
 
-    /// <summary>The day is fitted from scratch, since the daily step for a varying period does not sum these infections out.</summary>
+    /// <summary>
+    /// The day is fitted from scratch, since the daily step for a varying period does not sum these infections out.
+    /// </summary>
     [Theory]
     [InlineData(1, Features.None)]
     [InlineData(2, Features.Start | Features.SparkPerCase | Features.NotifiedStage)]
@@ -100,7 +102,9 @@ public class UnitSamplerTests
         Agreement.Assert(model, Enumeration.OverPrior(model, day), cloud);
     }
 
-    /// <summary>Every other seed uses single precision, which so small a population would never get by itself.</summary>
+    /// <summary>
+    /// Every other seed uses single precision, which so small a population would never get by itself.
+    /// </summary>
     private static void Follow(RandomOutbreak outbreak, int seed)
     {
         var (model, key) = (outbreak.Model, RandomKey.FromSeed(seed));
@@ -114,15 +118,9 @@ public class UnitSamplerTests
             (double before, exact) = (exact.LogEvidence, Enumeration.OverPrior(model, day));
             Agreement.Assert(model, exact, cloud);
 
-            // Each resampling adds at most the variance of the least even weights.
-            double variance =
-                Math.Max(1, diagnostics.Resamplings)
-                * Math.Max(0.1, (Agreement.Particles / diagnostics.LowestEffectiveSize) - 1);
-            Assert.Equal(
-                exact.LogEvidence - before,
-                diagnostics.LogPredictive.Value,
-                Agreement.Errors * Math.Sqrt(variance)
-            );
+            // Weights that leave a third of the cloud have a relative variance of 2.
+            double tolerance = 4.5 * Math.Sqrt(2.0 / Agreement.Particles);
+            Assert.Equal(exact.LogEvidence - before, diagnostics.LogPredictive.Value, tolerance);
         }
     }
 }

@@ -5,7 +5,8 @@ namespace Daybreak.Tests.Units.Simulation;
 public class SimulateTests
 {
     private const string Transmission =
-        "[transmission]\ninfectivity = \"beta * size\"\nkernel = \"exp(-d)\"\n[parameters]\nbeta = \"exponential(mean = 1)\"\n";
+        "[transmission]\ninfectivity = \"beta * size\"\nkernel = \"exp(-d)\"\n[parameters]\n"
+        + "beta = \"exponential(mean = 1)\"\n";
 
     public static TheoryData<string> Examples => ["farms", "village", "deardon", "keeling", "jewell"];
 
@@ -30,7 +31,9 @@ public class SimulateTests
         using var desk = new Desk()
             .Write(
                 "model.toml",
-                $"[data]\nunits = \"farms.csv\"\ncases = \"list.csv\"\nstart = 2026-03-01\ncolumns = {{ id = \"Holding\", notified = \"Confirmed\" }}\n[periods]\nto_notification = 2\nto_removal = 1\n{Transmission}"
+                "[data]\nunits = \"farms.csv\"\ncases = \"list.csv\"\nstart = 2026-03-01\n"
+                    + $"columns = {{ id = \"Holding\", notified = \"Confirmed\" }}\n[periods]\n"
+                    + $"to_notification = 2\nto_removal = 1\n{Transmission}"
             )
             .Write(
                 "farms.csv",
@@ -64,7 +67,10 @@ public class SimulateTests
         using var desk = new Desk()
             .Write(
                 "model.toml",
-                $"[data]\nunits = \"farms.csv\"\ntests = \"lab.csv\"\nstart = 0\ncolumns = {{ result = \"PCR\", day = \"Taken\" }}\n[tests]\nsensitivity = 0.7\nspecificity = 0.9\ndetects = \"onset\"\n[periods]\nlatent = 3\nto_notification = 9\n{Transmission}"
+                "[data]\nunits = \"farms.csv\"\ntests = \"lab.csv\"\nstart = 0\n"
+                    + $"columns = {{ result = \"PCR\", day = \"Taken\" }}\n[tests]\nsensitivity = 0.7\n"
+                    + "specificity = 0.9\ndetects = \"onset\"\n[periods]\nlatent = 3\nto_notification = 9\n"
+                    + $"{Transmission}"
             )
             .Write("farms.csv", "id,x,y,size,infected\na,0,0,1,0\nb,0,1,1,\n")
             .Write(
@@ -136,7 +142,8 @@ public class SimulateTests
         using var desk = new Desk()
             .Write(
                 "model.toml",
-                $"[data]\nunits = \"farms.csv\"\n{Transmission.Replace("kernel", form + "kernel", StringComparison.Ordinal)}"
+                $"[data]\nunits = \"farms.csv\"\n"
+                    + Transmission.Replace("kernel", form + "kernel", StringComparison.Ordinal)
             )
             .Write("farms.csv", "id,x,y,size,infected\na,0,0,1,4\nb,0,1,1,\n");
         Assert.Contains(
@@ -170,7 +177,8 @@ public class SimulateTests
         using var desk = new Desk();
         desk.Run("init ~/farms");
         var compared = desk.Run(
-            "update ~/farms --from 2026-03-02 --until 2026-03-02 --particles 50 --days 3 --policies ~/farms/policies.toml"
+            "update ~/farms --from 2026-03-02 --until 2026-03-02 --particles 50 --days 3 --policies "
+                + "~/farms/policies.toml"
         );
         Assert.Matches("baseline +duration", compared.Output);
         Assert.DoesNotMatch("baseline +(unfinished|vaccinated)", compared.Output);

@@ -9,7 +9,9 @@ namespace Daybreak.Tests.Units.WeldingNeal;
 /// <summary>The published methods against the reference cases, whose answers are sums over every history.</summary>
 public class ExactCaseTests
 {
-    /// <summary>The cases' tolerances suit 40,000 particles. These runs have a sixth as many, or about as few effective draws.</summary>
+    /// <summary>
+    /// The cases' tolerances suit 40,000 particles. These runs have a sixth as many, or about as few effective draws.
+    /// </summary>
     private const double Allowed = 2.5;
 
     private const int Particles = 6400,
@@ -18,7 +20,7 @@ public class ExactCaseTests
     private static readonly Workers OneThread = new(1);
     private static readonly RandomKey Seed = RandomKey.FromSeed(1);
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("exact-farms", 5)]
     [InlineData("exact-fixed-period", 3)]
     [InlineData("exact-known-days", 4)]
@@ -33,7 +35,7 @@ public class ExactCaseTests
         Assert.DoesNotContain(known.Judge(fit), verdict => !(verdict.Tolerances <= Allowed));
     }
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("exact-period", "method=uniform-swap moves=published sweeps=1", false)]
     [InlineData("exact-period", "method=uniform-swap moves=published sweeps=1 duplicates=4", false)]
     [InlineData("exact-period", "method=unadjusted moves=published sweeps=1", true)]
@@ -48,7 +50,7 @@ public class ExactCaseTests
         }
     }
 
-    [SkippableFact]
+    [Fact]
     public void The_uniform_swap_is_biased_where_units_differ()
     {
         var known = Load("exact-farms");
@@ -57,7 +59,7 @@ public class ExactCaseTests
         Assert.Contains(fits.SelectMany(known.Judge), verdict => verdict.Tolerances > 2 * Allowed);
     }
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("exact-period")]
     [InlineData("exact-spatial-sir")]
     public void A_wrong_weight_fails_the_predictive_probabilities(string name)
@@ -76,8 +78,7 @@ public class ExactCaseTests
 
     private static KnownCase Load(string name)
     {
-        string folder = Checkout.Path($"../shared/cases/{name}");
-        Skip.IfNot(Directory.Exists(folder), $"The reference case {folder} is missing.");
+        string folder = Checkout.Path($"tests/cases/{name}");
         return new KnownCase(folder);
     }
 

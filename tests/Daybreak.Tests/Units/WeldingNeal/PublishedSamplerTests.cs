@@ -85,7 +85,8 @@ public class PublishedSamplerTests
         Assert.Equal(most, weights.Max(), 12);
         Assert.Equal(alive, (double)weights.Length / Tries, 0.04);
 
-        // Either way the mean is the chance of the two notifications, times the ways of assigning them as each weight counts those.
+        // Either way the mean is the chance of the two notifications, times the ways of assigning them as each weight
+        // counts those.
         Assert.Equal(kind == "Hazard" ? 0.2 : 0.1, weights.Sum() / Tries, 0.012);
     }
 
