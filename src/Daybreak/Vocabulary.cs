@@ -1,7 +1,7 @@
 namespace Daybreak;
 
 /// <summary>
-/// A front end's words for the <see cref="Mention"/>s in errors, notes, assumptions and the report.
+/// A front end's words for the <see cref="Mention"/>s in errors, notes and the report.
 /// </summary>
 /// <remarks>
 /// Like the current culture, the current vocabulary follows the flow of execution into worker threads, so two front
@@ -10,6 +10,12 @@ namespace Daybreak;
 /// </remarks>
 internal abstract class Vocabulary
 {
+    /// <summary>
+    /// The one flag that the library names. A sentence of <c>assumptions.csv</c> holds it, and the tables of results
+    /// are the same whichever front end wrote them, so their text cannot come from the current vocabulary.
+    /// </summary>
+    public const string PoliciesInResultFiles = "--policies";
+
     private static readonly AsyncLocal<Vocabulary?> Chosen = new();
     private static readonly Vocabulary Default = new ApiVocabulary();
 

@@ -17,7 +17,7 @@ public sealed partial class VocabularyTests
         """;
 
     [Fact]
-    public void No_string_in_the_library_names_a_flag_or_a_command()
+    public void The_library_holds_no_flag_or_command_but_the_one_in_its_result_files()
     {
         string[] strings = [.. StringLiterals(typeof(Analysis).Assembly.Location)];
         Assert.Contains("UpdateOptions.Until", strings);
@@ -25,18 +25,19 @@ public sealed partial class VocabularyTests
         var command = CommandLine.Root(new Terminal(TextWriter.Null, TextWriter.Null));
         var verbs = command.Subcommands.Select(verb => $"daybreak {verb.Name}");
         Assert.All(verbs, verb => Assert.DoesNotContain(strings, text => text.Contains(verb)));
-        Assert.DoesNotContain(strings, text => Flag().IsMatch(text));
+        Assert.Equal([Vocabulary.PoliciesInResultFiles], strings.Where(text => Flag().IsMatch(text)));
     }
 
     [Fact]
-    public void No_source_file_of_the_library_names_a_flag()
+    public void The_source_of_the_library_names_that_flag_once_and_no_other()
     {
         string library = Checkout.Path("src/Daybreak");
         string[] files = Directory.GetFiles(library, "*.cs", SearchOption.AllDirectories);
         Assert.NotEmpty(files);
 
         var flag = new Regex($@"({string.Join('|', Flags())})\b");
-        Assert.DoesNotContain(files, file => flag.IsMatch(File.ReadAllText(file)));
+        var named = files.SelectMany(file => flag.Matches(File.ReadAllText(file))).Select(match => match.Value);
+        Assert.Equal([Vocabulary.PoliciesInResultFiles], named);
     }
 
     [Fact]

@@ -116,7 +116,7 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
         {
             string detail =
                 $"The data has {Count(culls.Length, "pre-emptive cull")}, "
-                + $"up to {days.InWords(culls.Max())}. If culling will go on, state it as a policy with {Mention.Policies.Name()}.";
+                + $"up to {days.InWords(culls.Max())}. If culling will go on, state it as a policy with {Vocabulary.PoliciesInResultFiles}.";
             yield return new(Ahead & ~Headline.Policies, "there are no more pre-emptive culls", detail);
             yield return new(Headline.Policies, "there are no more pre-emptive culls but a policy's own", detail);
         }
