@@ -107,13 +107,9 @@ internal sealed class ExampleData : IStudy
         );
         scenario.Save(outbreak);
         Console.WriteLine(
-<<<<<<< HEAD
-            $"{scenario.Source.UnitTable.Name}: {Notified(outbreak.Observed)} notified, {outbreak.Observed.Records.Count(record => record.Culled)} culled, {outbreak.Infections.Count(one => one.UndetectedOn(outbreak.LastDay))} undetected"
-=======
             $"{scenario.Source.UnitTable.Name}: {Notified(outbreak.Observed)} notified, "
                 + $"{outbreak.Observed.Records.Count(record => record.Culled)} culled, "
-                + $"{outbreak.Cases.Count(one => one.UndetectedOn(outbreak.LastDay))} undetected"
->>>>>>> 6c85523 (Keep the known-answer cases in the repository, and fix tests' tolerances)
+                + $"{outbreak.Infections.Count(one => one.UndetectedOn(outbreak.LastDay))} undetected"
         );
     }
 
