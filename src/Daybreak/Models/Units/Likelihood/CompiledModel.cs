@@ -5,36 +5,7 @@ using Daybreak.Models.Units.Geometry;
 
 namespace Daybreak.Models.Units.Likelihood;
 
-/// <summary>What every engine of one model shares, whatever its precision or day.</summary>
-internal sealed class ModelStructure
-{
-    public ModelStructure(UnitModel model)
-    {
-        Model = model;
-        Grid = new UnitGrid(model.Units);
-        Terms = HazardTerm.Of(model);
-        Scales = new ScaleParameters(model, Terms);
-        Partners = [.. Terms.Select(term => Daybreak.Models.Units.Geometry.Partners.Of(term, model.Units))];
-        Limit = new ProbabilityLimit(model, Grid, Terms);
-    }
-
-    public UnitModel Model { get; }
-
-    public ToleranceMultiples Tolerances { get; init; } = new();
-
-    public UnitGrid Grid { get; }
-
-    public HazardTerm[] Terms { get; }
-
-    public ScaleParameters Scales { get; }
-
-    /// <summary>By channel, for those that link few pairs.</summary>
-    public Partners?[] Partners { get; }
-
-    public ProbabilityLimit Limit { get; }
-}
-
-/// <summary>A model's formulas as vector code of one precision. Shared by all threads and days.</summary>
+/// <summary>A model's units and formulas as vector code of one precision. Shared by all threads and days.</summary>
 internal sealed class CompiledModel<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -42,37 +13,45 @@ internal sealed class CompiledModel<T>
 
     public CompiledModel(ModelStructure structure)
     {
+        var units = structure.Model.Units;
         Structure = structure;
-        Units = new UnitColumns<T>(structure.Model.Units, structure.Grid);
-        Ranges =
-        [
-            .. structure.Terms.Select(term => new KernelRange(
-                term.Route.Kernel,
-                structure.Model.Units,
-                structure.Grid,
-                Precision<T>.KernelTail
-            )),
-        ];
+        Units = new UnitColumns<T>(units, structure.Grid);
+        Ranges = Array.ConvertAll(structure.Terms, term => new KernelRange(
+            term.Route.Kernel,
+            units,
+            structure.Grid,
+            Precision<T>.KernelTail
+        ));
     }
 
     public ModelStructure Structure { get; }
 
     public UnitColumns<T> Units { get; }
 
-    /// <summary>By channel.</summary>
+    /// <summary>By hazard term, the bounds on its kernel.</summary>
     public KernelRange[] Ranges { get; }
 
+    /// <summary>One thread's own handle on a formula. The code behind it is compiled once, and shared.</summary>
     public BoundFormula<T> Compile(Expr formula)
     {
         lock (compiled)
         {
-            return new BoundFormula<T>(
-                compiled.TryGetValue(formula, out var known) ? known : compiled[formula] = new VectorFormula<T>(formula)
-            );
+            if (!compiled.TryGetValue(formula, out var code))
+            {
+                code = new VectorFormula<T>(formula);
+                compiled[formula] = code;
+            }
+
+            return new BoundFormula<T>(code);
         }
     }
 
-    /// <summary>A channel's link from the focal unit to the others, or from the others to it.</summary>
+    /// <summary>
+    /// A hazard term's <c>link(k, l)</c>, the factor that depends on both units. It is <c>kernel(k, l)</c> in the rate
+    /// form, and <c>-log(1 - pair)</c> in the probability form.
+    /// </summary>
+    /// <param name="term">Whose link.</param>
+    /// <param name="outgoing">Whether the focal unit is the source <c>k</c>, or else the target <c>l</c>.</param>
     public Expr Link(HazardTerm term, bool outgoing)
     {
         var kernel = Units.OfPair(term.Route.Kernel);
@@ -81,10 +60,10 @@ internal sealed class CompiledModel<T>
             return kernel;
         }
 
-        var pair =
-            Units.OfUnit(chance.Infectivity, outgoing ? Scope.Focal : Scope.Column)
-            * Units.OfUnit(chance.Susceptibility, outgoing ? Scope.Column : Scope.Focal)
-            * kernel;
-        return new Apply(Op.Negate, new Apply(Op.Log1P, new Apply(Op.Negate, pair)));
+        var infectivity = Units.OfUnit(chance.Infectivity, outgoing ? Scope.Focal : Scope.Column);
+        var susceptibility = Units.OfUnit(chance.Susceptibility, outgoing ? Scope.Column : Scope.Focal);
+        var pair = infectivity * susceptibility * kernel;
+        var logEscape = new Apply(Op.Log1P, new Apply(Op.Negate, pair));
+        return new Apply(Op.Negate, logEscape);
     }
 }

@@ -6,36 +6,33 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Likelihood;
 
 /// <summary>
-/// The units removed without a notification by some day. Their days are data, so a source's reach can leave them out
-/// day by day once for the whole cloud.
+/// The units that were culled pre-emptively, which is to say removed without a notification. Their days are data and
+/// the same in every particle, so a source's kernel sum can leave them out day by day, once for the whole cloud.
 /// </summary>
 internal sealed class Culls<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public Culls(UnitGrid grid, ConditioningData data)
     {
-        DayAt =
-        [
-            .. grid.UnitAt.Select(unit =>
-                data[unit] is { Record.Culled: true } facts ? data.ExposedUntil(facts) : Observations.Never
-            ),
-        ];
+        int EndOfExposure(UnitFacts facts) => facts.Record.Culled ? data.ExposedUntil(facts) : Observations.Never;
+        DayAt = Array.ConvertAll(grid.UnitAt, unit => EndOfExposure(data[unit]));
         Places = [.. Enumerable.Range(0, DayAt.Length).Where(place => DayAt[place] < Observations.Never)];
         Before = new int[DayAt.Length + 1];
         Kept = new Aligned<T>(DayAt.Length);
         for (int place = 0; place < DayAt.Length; place++)
         {
-            Kept[place] = DayAt[place] < Observations.Never ? T.Zero : T.One;
-            Before[place + 1] = Before[place] + (DayAt[place] < Observations.Never ? 1 : 0);
+            bool culled = DayAt[place] < Observations.Never;
+            Kept[place] = culled ? T.Zero : T.One;
+            Before[place + 1] = Before[place] + (culled ? 1 : 0);
         }
     }
 
     public bool Any => Places.Length > 0;
 
-    /// <summary>By place: the first day on which the unit is not exposed, or <see cref="Observations.Never"/>.</summary>
+    /// <summary>By place: the first day on which a culled unit is not exposed. Never, for the others.</summary>
     public int[] DayAt { get; }
 
-    /// <summary>Of the culled units, ascending.</summary>
+    /// <summary>The places of the culled units, ascending.</summary>
     public int[] Places { get; }
 
     /// <summary>By place: how many of the <see cref="Places"/> come before it.</summary>

@@ -2,26 +2,28 @@ using Daybreak.Models.Units.Definition;
 
 namespace Daybreak.Models.Units.Likelihood;
 
-/// <summary>The log probability of who escaped and who was infected on each day, in double precision.</summary>
+/// <summary>
+/// The log-likelihood of an outbreak in which nothing is hidden, in double precision and with no tables. It is what
+/// <c>daybreak loglik</c> prints: the infection term less the escaped exposure (<see cref="IHistoryLikelihood"/>).
+/// </summary>
 internal static class FullyObservedLikelihood
 {
-    /// <summary>For data in which nothing is hidden. Minus infinity if the values cannot produce it.</summary>
+    /// <summary>Minus infinity if the values cannot produce the data.</summary>
     /// <param name="model">With no period to notification.</param>
     /// <param name="values">One for every parameter, fixed ones too.</param>
     /// <param name="until">The last day.</param>
     public static double Observed(UnitModel model, double[] values, int until)
     {
         // The engine folds fixed parameters into its formulas, so the values given must take their place.
-        model = model with
-        {
-            Parameters = new([
-                .. model.Parameters.All.Select(
-                    (parameter, place) => parameter with { Prior = null, Value = values[place] }
-                ),
-            ]),
-        };
+        var fixedParameters = model.Parameters.All.Select(
+            (parameter, index) => parameter with { Prior = null, Value = values[index] }
+        );
+        model = model with { Parameters = new([.. fixedParameters]) };
+
         var data = ConditioningData.On(model, until);
-        var likelihood = UnitEngine.For(new ModelStructure(model), inDouble: true).Likelihoods(data, [])();
+        var engine = UnitEngine.For(new ModelStructure(model), inDouble: true);
+        var newLikelihood = engine.Likelihoods(data, positions: []);
+        var likelihood = newLikelihood();
         likelihood.Load(ObservedHistory(model, data), new TargetDensity(data));
         return likelihood.Evaluate(values)?.LogLikelihood() ?? double.NegativeInfinity;
     }

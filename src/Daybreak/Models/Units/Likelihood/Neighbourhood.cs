@@ -4,8 +4,9 @@ using Daybreak.Models.Units.Geometry;
 namespace Daybreak.Models.Units.Likelihood;
 
 /// <summary>
-/// How far a typical case is from the units around it. The log-likelihood holds the exposure of the units that
-/// <i>escaped</i> infection, so every approximation of a kernel is judged against those, at their real distances.
+/// How far a typical case is from the units around it: the yardstick for every approximation of a kernel. The
+/// log-likelihood holds the exposure of the units that <i>escaped</i> infection, so errors are judged against those
+/// units, at their real distances. One is made for a day's data, and shared by all threads.
 /// </summary>
 /// <remarks>
 /// The kernel's own greatest value is no yardstick: a power law takes it where no pair lies. Nor is the population's
@@ -15,15 +16,19 @@ internal sealed class Neighbourhood
 {
     private const int MostSources = 24;
 
-    /// <summary>A bin is a distance's top bits as a float: 32 bins to an octave, and 24 octaves below the extent.</summary>
-    private const int BinShift = 18,
-        Bins = 32 * 24;
+    /// <summary>A distance's bin is its bits as a float, less the last so many. That leaves 32 to an octave.</summary>
+    private const int BinShift = 18;
+
+    /// <summary>The bins span the 24 octaves below the population's extent.</summary>
+    private const int Bins = 32 * 24;
 
     private readonly int firstBin;
 
-    /// <summary>By bin, counts of those that are nearer than its start.</summary>
-    private readonly double[] escapers = new double[Bins + 1],
-        units = new double[Bins + 1];
+    /// <summary>By bin, the median over the sources of how many non-cases are nearer than its start.</summary>
+    private readonly double[] medianEscapers = new double[Bins + 1];
+
+    /// <summary>By bin, the mean over the sources of how many units are nearer than its start.</summary>
+    private readonly double[] meanUnits = new double[Bins + 1];
 
     public Neighbourhood(UnitGrid grid, ConditioningData data)
     {
@@ -35,22 +40,25 @@ internal sealed class Neighbourhood
             return;
         }
 
-        var infected = new bool[grid.UnitAt.Length];
-        Array.ForEach(cases, unit => infected[unit] = true);
-        var counts = Array.ConvertAll(Sources, source => CountAround(source, grid, infected));
+        var isCase = new bool[grid.UnitAt.Length];
+        foreach (int unit in cases)
+        {
+            isCase[unit] = true;
+        }
 
-        // Medians, since one close pair would rule a mean of a steep kernel.
-        var column = new int[Sources.Length];
+        // Escapers are summarised by medians, since one close pair would dominate a mean under a steep kernel.
+        var counts = Array.ConvertAll(Sources, source => CountAround(source, grid, isCase));
+        var escapersBySource = new int[Sources.Length];
         for (int bin = 0; bin <= Bins; bin++)
         {
-            for (int source = 0; source < column.Length; source++)
+            for (int source = 0; source < Sources.Length; source++)
             {
-                column[source] = counts[source].Escapers[bin];
-                units[bin] += (double)counts[source].Units[bin] / column.Length;
+                escapersBySource[source] = counts[source].Escapers[bin];
+                meanUnits[bin] += (double)counts[source].Units[bin] / Sources.Length;
             }
 
-            Array.Sort(column);
-            escapers[bin] = column[(column.Length - 1) / 2];
+            Array.Sort(escapersBySource);
+            medianEscapers[bin] = escapersBySource[(Sources.Length - 1) / 2];
         }
 
         double[] gaps = Array.ConvertAll(counts, count => count.Gap);
@@ -65,10 +73,10 @@ internal sealed class Neighbourhood
     public double Gap { get; }
 
     /// <summary>The median number of units within a distance of a case that are not cases themselves.</summary>
-    public double EscapersWithin(double distance) => escapers[BinOf(distance)];
+    public double EscapersWithin(double distance) => medianEscapers[BinOf(distance)];
 
     /// <summary>The mean number of units within a distance of a case.</summary>
-    public double UnitsWithin(double distance) => units[BinOf(distance)];
+    public double UnitsWithin(double distance) => meanUnits[BinOf(distance)];
 
     private static bool IsLikelyCase(UnitFacts facts) =>
         facts.Record.IsCase || Array.Exists(facts.Tests, test => test.Positive);
@@ -77,13 +85,17 @@ internal sealed class Neighbourhood
 
     private int BinOf(double distance) => Math.Clamp(BitsOf(distance) - firstBin, 0, Bins);
 
-    /// <summary>On the globe a chord stands in for the arc, which is close enough for a yardstick.</summary>
-    private (int[] Escapers, int[] Units, double Gap) CountAround(int source, UnitGrid grid, bool[] infected)
+    /// <summary>
+    /// By bin, how many non-cases and how many units are nearer to a source than the bin's start; and the distance to
+    /// the nearest non-case. On the globe a chord stands in for the arc, which is close enough for a yardstick.
+    /// </summary>
+    private (int[] Escapers, int[] Units, double Gap) CountAround(int source, UnitGrid grid, bool[] isCase)
     {
-        var (escaping, all) = (new int[Bins + 2], new int[Bins + 2]);
+        var escaping = new int[Bins + 2];
+        var all = new int[Bins + 2];
         double[][] axes = [.. grid.Axes];
         double gap = grid.Extent;
-        for (int unit = 0; unit < infected.Length; unit++)
+        for (int unit = 0; unit < isCase.Length; unit++)
         {
             double squared = 0;
             foreach (double[] axis in axes)
@@ -92,11 +104,11 @@ internal sealed class Neighbourhood
             }
 
             double distance = Math.Sqrt(squared);
-            int next = BinOf(distance) + 1;
-            all[next]++;
-            if (!infected[unit] && distance > 0)
+            int nextBin = BinOf(distance) + 1;
+            all[nextBin]++;
+            if (!isCase[unit] && distance > 0)
             {
-                escaping[next]++;
+                escaping[nextBin]++;
                 gap = distance < gap ? distance : gap;
             }
         }

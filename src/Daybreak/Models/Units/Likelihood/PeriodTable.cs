@@ -5,102 +5,123 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood;
 
-/// <summary>How far into the tails of the periods a move looks.</summary>
-internal enum TailDepth
-{
-    /// <summary>Where nearly all of the probability is. Cheaper, and exact as a move within that window.</summary>
-    Usual,
-
-    /// <summary>Until what is left is negligible.</summary>
-    Full,
-}
-
-/// <summary>One period's probabilities at one set of parameter values.</summary>
+/// <summary>
+/// The distribution of one period <c>X</c>, which is the latent period <c>L</c> or the time to notification <c>H</c>,
+/// tabulated by whole days at one thread's current parameter values.
+/// </summary>
 /// <param name="period">The distribution.</param>
 /// <param name="negligible">The tail that <see cref="TailDepth.Full"/> leaves out.</param>
 internal sealed class PeriodTable(Period period, double negligible)
 {
+    /// <summary>The tail that <see cref="TailDepth.Usual"/> leaves out.</summary>
     private const double UsualTail = 0.004;
 
-    /// <summary>The table ends where the mass falls below this, so that tails far smaller than the negligible one are still right.</summary>
-    private const double Vanishing = 1e-24;
+    /// <summary>A table starts with so many days, and doubles until it holds the distribution.</summary>
+    private const int FirstLength = 40;
+
+    /// <summary>Masses that add up to more than this are the whole distribution, but for rounding.</summary>
+    private const double WholeMass = 1 - 1e-9;
+
+    /// <summary>The last mass must be below this, so that tails far under the negligible one are still right.</summary>
+    private const double VanishingMass = 1e-24;
 
     private readonly Expr[] formulas = [.. period.Formulas];
-    private readonly double[] arguments = new double[period.Formulas.Count];
-    private readonly double[] mass = new double[Period.Longest],
-        survival = new double[Period.Longest + 1];
-    private readonly double[] logMass = new double[Period.Longest],
-        logSurvival = new double[Period.Longest],
-        logSilence = new double[Period.Longest];
-    private int length,
-        boundLength = -1,
-        usual,
-        full;
-    private double boundSilence;
+
+    // By number of days: Prob(X = days), Prob(X > days), their logs, and the log of Unnotified.
+    private readonly double[] mass = new double[Period.Longest];
+    private readonly double[] survival = new double[Period.Longest + 1];
+    private readonly double[] logMass = new double[Period.Longest];
+    private readonly double[] logSurvival = new double[Period.Longest];
+    private readonly double[] logUnnotified = new double[Period.Longest];
+
+    // What the table was last made for. Most proposals leave these alone, and the table is then kept.
+    private readonly double[] boundArguments = new double[period.Formulas.Count];
+    private int boundLeastLength = -1;
+    private double boundNonNotification;
+
+    /// <summary>The table holds the periods from 0 to one day less than this.</summary>
+    private int length;
+
+    private int longestUsual;
+    private int longestFull;
     private bool valid;
 
+    /// <summary>The shortest period that has any probability.</summary>
     public int Shortest { get; private set; }
 
-    public int Longest(TailDepth depth) => depth == TailDepth.Full ? full : usual;
+    /// <summary>The longest period that is considered at a depth.</summary>
+    public int Longest(TailDepth depth) => depth == TailDepth.Full ? longestFull : longestUsual;
 
-    /// <summary>False if the values define no distribution.</summary>
+    /// <summary>Takes new parameter values. False if they define no distribution.</summary>
     /// <param name="values">The parameters.</param>
-    /// <param name="leastLength">A number of days that must have its probability, however small.</param>
-    /// <param name="nonNotification">See <see cref="TargetDensity.NonNotificationShare"/>.</param>
+    /// <param name="leastLength">The table must hold so many days, however small their probabilities.</param>
+    /// <param name="nonNotification">The share for <see cref="LogUnnotified"/>.</param>
     public bool Bind(ReadOnlySpan<double> values, int leastLength, double nonNotification)
     {
-        bool same = leastLength == boundLength;
+        bool changed = leastLength != boundLeastLength;
+        boundLeastLength = leastLength;
         for (int i = 0; i < formulas.Length; i++)
         {
             double argument = formulas[i].Evaluate(values);
-            same &= argument == arguments[i];
-            arguments[i] = argument;
+            changed |= argument != boundArguments[i];
+            boundArguments[i] = argument;
         }
 
-        valid = same ? valid : Tabulate(values, boundLength = leastLength);
-        for (int days = 0; valid && !(same && nonNotification == boundSilence) && days < length; days++)
+        if (changed)
         {
-            logSilence[days] = nonNotification == 0 ? logSurvival[days] : Math.Log(Unnotified(days, nonNotification));
+            valid = Tabulate(values, leastLength);
         }
 
-        boundSilence = nonNotification;
+        if (valid && (changed || nonNotification != boundNonNotification))
+        {
+            TabulateUnnotified(nonNotification);
+        }
+
+        boundNonNotification = nonNotification;
         return valid;
     }
 
+    /// <summary><c>log Prob(X = days)</c>.</summary>
     [MethodImpl(Simd.Inline)]
     public double LogMass(int days) => (uint)days < length ? logMass[days] : double.NegativeInfinity;
 
-    /// <summary>log Prob(period > days).</summary>
+    /// <summary><c>log Prob(X > days)</c>.</summary>
     [MethodImpl(Simd.Inline)]
-    public double LogSurvival(int days) =>
-        days < 0 ? 0
-        : days < length ? logSurvival[days]
-        : double.NegativeInfinity;
+    public double LogSurvival(int days) => LogTail(logSurvival, days);
 
-    /// <summary>The log of <see cref="Unnotified"/> at the silence that was bound.</summary>
+    /// <summary>The log of <see cref="Unnotified"/>, at the share that was given to <see cref="Bind"/>.</summary>
     [MethodImpl(Simd.Inline)]
-    public double LogUnnotified(int days) =>
-        days < 0 ? 0
-        : days < length ? logSilence[days]
-        : double.NegativeInfinity;
+    public double LogUnnotified(int days) => LogTail(logUnnotified, days);
 
-    /// <summary>(1 - silence) Prob(period > days) + silence Prob(period > days + 1).</summary>
-    public double Unnotified(int days, double nonNotification) =>
-        days < 0 ? 1
-        : days < length ? ((1 - nonNotification) * survival[days]) + (nonNotification * survival[days + 1])
-        : 0;
+    /// <summary>
+    /// <c>(1 - a) Prob(X > days) + a Prob(X > days + 1)</c>: the factor for a unit that is still not notified
+    /// <paramref name="days"/> after its onset, when a share <c>a</c> of the next day's non-notification is in.
+    /// </summary>
+    public double Unnotified(int days, double nonNotification)
+    {
+        if (days < 0)
+        {
+            return 1;
+        }
 
-    /// <summary>How fast <see cref="Unnotified"/> falls as the silence rises, as a share of itself.</summary>
+        return days < length ? ((1 - nonNotification) * survival[days]) + (nonNotification * survival[days + 1]) : 0;
+    }
+
+    /// <summary>
+    /// <c>-d log(Unnotified) / da</c>: the hazard of notification as the share of non-notification rises.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     public double Hazard(int days, double nonNotification) =>
         (uint)days < length && survival[days] > survival[days + 1]
             ? (survival[days] - survival[days + 1]) / Unnotified(days, nonNotification)
             : 0;
 
+    /// <summary>Draws a period by inversion. One that has a single value uses no random number.</summary>
     public int Draw(Rng rng)
     {
+        double tail = Shortest == longestFull ? 1 : rng.NextDouble();
         int days = Shortest;
-        for (double left = Shortest == full ? 1 : rng.NextDouble(); days < length - 1 && survival[days] > left; )
+        while (days < length - 1 && survival[days] > tail)
         {
             days++;
         }
@@ -108,43 +129,78 @@ internal sealed class PeriodTable(Period period, double negligible)
         return days;
     }
 
+    [MethodImpl(Simd.Inline)]
+    private double LogTail(double[] table, int days)
+    {
+        if (days < 0)
+        {
+            return 0;
+        }
+
+        return days < length ? table[days] : double.NegativeInfinity;
+    }
+
     private bool Tabulate(ReadOnlySpan<double> values, int leastLength)
     {
-        double total;
-        for (
-            length = Math.Min(Period.Longest, Math.Max(40, leastLength));
-            ;
-            length = Math.Min(Period.Longest, 2 * length)
-        )
+        if (!TryFindMasses(values, leastLength, out double total))
         {
-            if (!period.Mass(values, mass.AsSpan(0, length)))
+            return false;
+        }
+
+        // Survival is summed from the far end, so that small tails keep their digits.
+        int last = length - 1;
+        double beyondTable = total > WholeMass ? 0 : 1 - total;
+        survival[length] = beyondTable;
+        Shortest = last;
+        longestUsual = last;
+        longestFull = last;
+        for (int days = last; days >= 0; days--)
+        {
+            survival[days] = days == last ? beyondTable : survival[days + 1] + mass[days + 1];
+            logMass[days] = Math.Log(mass[days]);
+            logSurvival[days] = Math.Log(survival[days]);
+            Shortest = mass[days] > 0 ? days : Shortest;
+            longestUsual = survival[days] < UsualTail ? days : longestUsual;
+            longestFull = survival[days] < negligible ? days : longestFull;
+        }
+
+        return true;
+    }
+
+    /// <summary>Sets <see cref="length"/>, and fills so many masses. False if there is no distribution.</summary>
+    private bool TryFindMasses(ReadOnlySpan<double> values, int leastLength, out double total)
+    {
+        length = Math.Min(Period.Longest, Math.Max(FirstLength, leastLength));
+        while (true)
+        {
+            total = 0;
+            var masses = mass.AsSpan(0, length);
+            if (!period.Mass(values, masses))
             {
                 return false;
             }
 
-            total = 0;
-            foreach (double probability in mass.AsSpan(0, length))
+            foreach (double probability in masses)
             {
                 total += probability;
             }
 
-            if (length == Period.Longest || (total > 1 - 1e-9 && mass[length - 1] < Vanishing))
+            bool isWhole = total > WholeMass && masses[^1] < VanishingMass;
+            if (isWhole || length == Period.Longest)
             {
-                break;
+                return true;
             }
-        }
 
-        survival[length] = survival[length - 1] = total > 1 - 1e-9 ? 0 : 1 - total;
-        (Shortest, usual, full) = (length - 1, length - 1, length - 1);
-        for (int days = length - 1; days >= 0; days--)
+            length = Math.Min(Period.Longest, 2 * length);
+        }
+    }
+
+    private void TabulateUnnotified(double nonNotification)
+    {
+        for (int days = 0; days < length; days++)
         {
-            survival[days] = days == length - 1 ? survival[days] : survival[days + 1] + mass[days + 1];
-            (logMass[days], logSurvival[days]) = (Math.Log(mass[days]), Math.Log(survival[days]));
-            Shortest = mass[days] > 0 ? days : Shortest;
-            usual = survival[days] < UsualTail ? days : usual;
-            full = survival[days] < negligible ? days : full;
+            logUnnotified[days] =
+                nonNotification == 0 ? logSurvival[days] : Math.Log(Unnotified(days, nonNotification));
         }
-
-        return true;
     }
 }

@@ -6,12 +6,22 @@ using Daybreak.Parameters;
 
 namespace Daybreak.Models.Units.Likelihood;
 
-/// <summary>Makes the workspaces of one model, in one precision and for this processor's vectors.</summary>
+/// <summary>
+/// Makes the <see cref="IHistoryLikelihood"/>s of one model, in one precision and for this processor's vectors. It
+/// hides the type parameters that the rest of this folder carries: <c>T</c> is <c>float</c> or <c>double</c>, and
+/// <c>TV</c> is a vector of them.
+/// </summary>
 internal abstract class UnitEngine(ModelStructure structure)
 {
+    /// <summary>Tables are fitted, if they can be, to draws moved so many times as far from their mean.</summary>
+    private const double Widening = 2;
+
+    /// <summary>One draw in so many stays where it is, so that the tables serve the centre too.</summary>
+    private const int UnmovedEvery = 4;
+
     public ModelStructure Structure { get; } = structure;
 
-    /// <summary>A careful engine uses double precision: see <see cref="Precision{T}"/>.</summary>
+    /// <summary>An engine in double or single precision: see <see cref="Precision{T}"/>.</summary>
     public static UnitEngine For(ModelStructure structure, bool inDouble) => For(structure, inDouble, Simd.IsWide);
 
     public static UnitEngine For(ModelStructure structure, bool inDouble, bool wide) =>
@@ -24,27 +34,33 @@ internal abstract class UnitEngine(ModelStructure structure)
         };
 
     /// <summary>
-    /// A maker of workspaces for histories up to the horizon of <paramref name="data"/>, whose culls they leave out.
-    /// They share reach tables fitted around <paramref name="positions"/>; with none they sum every reach exactly.
+    /// A factory of likelihoods, one for each thread. They serve histories up to the last infection day of
+    /// <paramref name="data"/>, with its culls. They share kernel-sum tables fitted around
+    /// <paramref name="positions"/>; with no positions, they work out every kernel sum directly.
     /// </summary>
     public abstract Func<IHistoryLikelihood> Likelihoods(ConditioningData data, IReadOnlyList<double[]> positions);
 
-    /// <summary>Each position's values, pushed away from their mean so that the tables also serve where proposals land.</summary>
+    /// <summary>
+    /// Each position's parameter values, pushed away from their mean so that the tables also serve where proposals
+    /// land.
+    /// </summary>
     private static double[][] Widened(ParameterSpace parameters, IReadOnlyList<double[]> positions, double widening)
     {
-        double[] mean =
-        [
-            .. Enumerable.Range(0, parameters.Dimension).Select(c => positions.Average(position => position[c])),
-        ];
-        return
-        [
-            .. positions.Select(
-                (position, i) =>
-                    parameters.ToValues([
-                        .. position.Select((x, c) => double.Lerp(mean[c], x, i % 4 == 0 ? 1 : widening)),
-                    ])
-            ),
-        ];
+        var mean = new double[parameters.Dimension];
+        for (int coordinate = 0; coordinate < mean.Length; coordinate++)
+        {
+            mean[coordinate] = positions.Average(position => position[coordinate]);
+        }
+
+        var values = new double[positions.Count][];
+        for (int draw = 0; draw < values.Length; draw++)
+        {
+            double factor = draw % UnmovedEvery == 0 ? 1 : widening;
+            double[] moved = [.. positions[draw].Select((x, coordinate) => double.Lerp(mean[coordinate], x, factor))];
+            values[draw] = parameters.ToValues(moved);
+        }
+
+        return values;
     }
 
     private sealed class Typed<TV, T>(ModelStructure structure) : UnitEngine(structure)
@@ -57,24 +73,22 @@ internal abstract class UnitEngine(ModelStructure structure)
         {
             var culls = new Culls<T>(Structure.Grid, data);
             var neighbourhood = new Neighbourhood(Structure.Grid, data);
-            KernelSumTable<TV, T>? Fit(int termIndex, double widening) =>
-                KernelSumTable<TV, T>.Fit(
-                    model,
-                    termIndex,
-                    Widened(Structure.Model.Parameters, positions, widening),
-                    data,
-                    culls,
-                    neighbourhood
-                );
-            KernelSumTable<TV, T>?[] tables =
-            [
-                .. Structure.Terms.Select(
-                    (term, index) =>
-                        term.Kind == HazardTermKind.Spatial && positions.Count > 0 && Structure.Grid.Spacing > 0
-                            ? Fit(index, 2) ?? Fit(index, 1)
-                            : null
-                ),
-            ];
+            KernelSumTable<TV, T>? Fit(int termIndex, double widening)
+            {
+                double[][] draws = Widened(Structure.Model.Parameters, positions, widening);
+                return KernelSumTable<TV, T>.Fit(model, termIndex, draws, data, culls, neighbourhood);
+            }
+
+            bool canTabulate = positions.Count > 0 && Structure.Grid.Spacing > 0;
+            var tables = new KernelSumTable<TV, T>?[Structure.Terms.Length];
+            for (int termIndex = 0; termIndex < tables.Length; termIndex++)
+            {
+                if (canTabulate && Structure.Terms[termIndex].Kind == HazardTermKind.Spatial)
+                {
+                    tables[termIndex] = Fit(termIndex, Widening) ?? Fit(termIndex, widening: 1);
+                }
+            }
+
             return () => new HistoryLikelihood<TV, T>(model, culls, neighbourhood, tables);
         }
     }

@@ -4,7 +4,10 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood;
 
-/// <summary>A formula of one unit's covariates, worked out for the whole population.</summary>
+/// <summary>
+/// A formula of one unit's covariates, such as <c>infectivity(k)</c> or <c>susceptibility(l)</c>, worked out for the
+/// whole population at one thread's current parameter values.
+/// </summary>
 internal sealed unsafe class UnitValues<TV, T>(CompiledModel<T> model, Expr formula)
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
@@ -14,17 +17,19 @@ internal sealed unsafe class UnitValues<TV, T>(CompiledModel<T> model, Expr form
     private readonly int[] placeOf = model.Structure.Grid.PlaceOf;
     private bool valid;
 
+    /// <summary>The values in the grid's order, followed by one vector of zeros.</summary>
     public T* ByPlace => values;
 
-    /// <summary>Changes whenever the values do.</summary>
+    /// <summary>Changes whenever the values do, so that a sum over them can tell when it is stale.</summary>
     public int Version { get; private set; }
 
     public T this[int unit] => values[placeOf[unit]];
 
-    /// <summary>False if any unit's value is negative or not finite.</summary>
+    /// <summary>Takes new parameter values. False if any unit's value is then negative or not finite.</summary>
     public bool Bind(ReadOnlySpan<double> parameters)
     {
-        if (compiled.Bind(parameters))
+        bool changed = compiled.Bind(parameters);
+        if (changed)
         {
             compiled.Run(null, model.Units.Columns, model.Units.Stride, values, values.Length);
             VectorLoops<TV, T>.Seal(values.Pointer + values.Length);

@@ -1,0 +1,38 @@
+using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Geometry;
+
+namespace Daybreak.Models.Units.Likelihood;
+
+/// <summary>
+/// What follows from a model alone, whatever the precision, the day or the parameter values. It is worked out once and
+/// shared by every <see cref="UnitEngine"/> and thread.
+/// </summary>
+internal sealed class ModelStructure
+{
+    public ModelStructure(UnitModel model)
+    {
+        Model = model;
+        Grid = new UnitGrid(model.Units);
+        Terms = HazardTerm.Of(model);
+        Scales = new ScaleParameters(model, Terms);
+        Partners = [.. Terms.Select(term => Geometry.Partners.Of(term, model.Units))];
+        Limit = new ProbabilityLimit(model, Grid, Terms);
+    }
+
+    public UnitModel Model { get; }
+
+    public ToleranceMultiples Tolerances { get; init; } = new();
+
+    /// <summary>The spatial index, whose order gives each unit its place.</summary>
+    public UnitGrid Grid { get; }
+
+    /// <summary>The terms whose sum is the pressure <c>P(l, s)</c>.</summary>
+    public HazardTerm[] Terms { get; }
+
+    public ScaleParameters Scales { get; }
+
+    /// <summary>By hazard term, the pairs that a network or groups link. Null for the other kinds of term.</summary>
+    public Partners?[] Partners { get; }
+
+    public ProbabilityLimit Limit { get; }
+}
