@@ -68,8 +68,7 @@ public class HiddenHistoryTests
         foreach (int unit in UnitsToWeigh(outbreak))
         {
             var window = likelihood.Periods.WindowOf(data[unit], TailDepth.Usual);
-            int slot = likelihood.SlotOf(unit);
-            window = slot >= 0 ? window.With(likelihood.Infections[slot]) : window;
+            window = likelihood.InfectionOf(unit) is { } present ? window.With(present) : window;
             if (window.IsEmpty)
             {
                 continue;

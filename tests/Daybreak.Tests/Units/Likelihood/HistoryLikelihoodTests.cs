@@ -56,9 +56,7 @@ public class HistoryLikelihoodTests
             {
                 int unit = rng.Next(model.Units.Count);
                 var window = likelihood.Periods.WindowOf(data[unit], TailDepth.Usual);
-                window = likelihood.SlotOf(unit) is >= 0 and var slot
-                    ? window.With(likelihood.Infections[slot])
-                    : window;
+                window = likelihood.InfectionOf(unit) is { } present ? window.With(present) : window;
                 if (!window.IsEmpty)
                 {
                     likelihood.Conditional.Survey(unit, window);

@@ -168,14 +168,12 @@ internal sealed class FixedDelayBridge : IBridge
         editor.Prepare();
         for (int i = 0; i < culled.Length; i++)
         {
-            row[1 + i] = earlier.Contains(culled[i])
-                ? 0
-                : editor.Likelihood.PressureOn(editor.Likelihood.SlotOf(culled[i]));
+            row[1 + i] = earlier.Contains(culled[i]) ? 0 : editor.Likelihood.PressureOn(culled[i]);
         }
 
         for (int i = 0; i < coming.Length; i++)
         {
-            row[1 + culled.Length + i] = editor.Likelihood.PressureOn(editor.Likelihood.SlotOf(coming[i]));
+            row[1 + culled.Length + i] = editor.Likelihood.PressureOn(coming[i]);
         }
     }
 

@@ -171,7 +171,7 @@ internal sealed class Thinning
                 if (
                     level < nonNotification
                     && (removes ? due.Dequeue() : units.Draw(rng)) is var unit
-                    && (removes || editor.Likelihood.SlotOf(unit) < 0)
+                    && (removes || !editor.Likelihood.IsInfected(unit))
                 )
                 {
                     logWeight += Math.Log((1 + Offers) / (Offers + (Odds(unit) / plan.Guess(unit))));

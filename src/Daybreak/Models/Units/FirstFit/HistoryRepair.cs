@@ -23,7 +23,7 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Targ
         [
             .. editor
                 .Likelihood.Infections.ToArray()
-                .Where((_, slot) => editor.Likelihood.PressureOn(slot) == 0)
+                .Where(infection => editor.Likelihood.PressureOn(infection.Unit) == 0)
                 .OrderByDescending(infection => infection.Day),
         ];
 
@@ -98,7 +98,7 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Targ
     /// </summary>
     private bool AddSources(int most)
     {
-        int[] order = [.. Enumerable.Range(0, model.Units.Count).Where(unit => editor.Likelihood.SlotOf(unit) < 0)];
+        int[] order = [.. Enumerable.Range(0, model.Units.Count).Where(unit => !editor.Likelihood.IsInfected(unit))];
         rng.Shuffle(order);
         Infection? link = null;
         int before = SourcelessCases.Count,

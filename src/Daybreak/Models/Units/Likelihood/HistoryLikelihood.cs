@@ -64,7 +64,11 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
         listedFrom = int.MaxValue;
     }
 
-    public int SlotOf(int unit) => context.InfectedUnits.SlotOf(unit);
+    public bool IsInfected(int unit) => SlotOf(unit) >= 0;
+
+    public Infection? InfectionOf(int unit) => IsInfected(unit) ? Infections[SlotOf(unit)] : null;
+
+    private int SlotOf(int unit) => context.InfectedUnits.SlotOf(unit);
 
     [MethodImpl(Simd.Hot)]
     public bool Bind(ReadOnlySpan<double> values)
@@ -156,6 +160,8 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
         infected.RemoveRange(kept, infected.Count - kept);
     }
 
-    public double PressureOn(int slot) =>
-        editable.Pressures[slot] < Precision<T>.Tiny ? 0 : double.CreateTruncating(editable.Pressures[slot]);
+    public double PressureOn(int unit) =>
+        editable.Pressures[SlotOf(unit)] < Precision<T>.Tiny
+            ? 0
+            : double.CreateTruncating(editable.Pressures[SlotOf(unit)]);
 }

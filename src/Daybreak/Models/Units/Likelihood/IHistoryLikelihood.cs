@@ -26,8 +26,10 @@ internal interface IHistoryLikelihood
     /// <summary>Takes in a history, with room for it to gain so many infections.</summary>
     void Load(ReadOnlySpan<Infection> history, TargetDensity target, int room = 0);
 
-    /// <summary>-1 for a unit that is not infected.</summary>
-    int SlotOf(int unit);
+    bool IsInfected(int unit);
+
+    /// <summary>Null for a unit that is not infected.</summary>
+    Infection? InfectionOf(int unit);
 
     /// <summary>Takes parameter values without weighing them. False if they have no density.</summary>
     bool Bind(ReadOnlySpan<double> values);
@@ -44,8 +46,8 @@ internal interface IHistoryLikelihood
     /// <summary>After <see cref="Bind"/>, draws the units outside the history that a share of the pressure infects on <paramref name="day"/>. Ascending, each once.</summary>
     void DrawInfections(int day, double share, Rng rng, List<int> infected);
 
-    /// <summary>After <see cref="Prepare"/>, the pressure on a slot on the day before its infection; 0 if it has no source.</summary>
-    double PressureOn(int slot);
+    /// <summary>After <see cref="Prepare"/>, the pressure on an infected unit on the day before its infection; 0 if it has no source.</summary>
+    double PressureOn(int unit);
 }
 
 /// <summary>Items 1 and 2 of the density for one history and one set of parameters, kept apart by <see cref="ScaleParameters"/> part.</summary>

@@ -134,7 +134,7 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] ma
     {
         int unit = map.Units.Draw(rng);
         if (
-            editor.Likelihood.SlotOf(unit) >= 0
+            editor.Likelihood.IsInfected(unit)
             || !Weigh(editor, unit, map.Days, rng)
             || !rng.Accepts(LogOdds(editor, map, unit, count + 1))
         )

@@ -74,7 +74,7 @@ internal static class MarginalisedInfections
             int unit = facts.Record.Unit,
                 first = Math.Max(data.ExposedUntil(facts), start ?? -Observations.Never) + 1,
                 last = Math.Min(facts.Record.Removed, data.LastInfectionDay);
-            if (first > last || editor.Likelihood.SlotOf(unit) >= 0)
+            if (first > last || editor.Likelihood.IsInfected(unit))
             {
                 continue;
             }

@@ -183,9 +183,8 @@ internal sealed class OccultRegrowth
         int firstDay = data.LastInfectionDay - thinning.Length + 1;
         double logWeight =
             editor.LogDensity - editor.LogPeriods + editor.Periods.LogDensity(editor.Likelihood.Infections, data);
-        for (int slot = 0; slot < editor.Likelihood.Infections.Length; slot++)
+        foreach (var (unit, day, onset) in editor.Likelihood.Infections)
         {
-            var (unit, day, onset) = editor.Likelihood.Infections[slot];
             var facts = data[unit];
             if (day >= firstDay && !facts.Record.IsCase)
             {
@@ -195,7 +194,7 @@ internal sealed class OccultRegrowth
                         + PeriodDensities.LogTests(facts, onset, ofOnset: true)
                         - PeriodDensities.LogUninfected(facts);
                 logWeight -=
-                    LogSpace.LogChance(thinning[data.LastInfectionDay - day] * editor.Likelihood.PressureOn(slot))
+                    LogSpace.LogChance(thinning[data.LastInfectionDay - day] * editor.Likelihood.PressureOn(unit))
                     + editor.Periods.Latent.LogMass(onset - day);
             }
             else if (day > firstDay)

@@ -169,8 +169,7 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
 
     /// <summary>Null for a unit that is not infected.</summary>
     [MethodImpl(Simd.Inline)]
-    public Infection? InfectionOf(int unit) =>
-        Likelihood.SlotOf(unit) is >= 0 and var slot ? Likelihood.Infections[slot] : null;
+    public Infection? InfectionOf(int unit) => Likelihood.InfectionOf(unit);
 
     /// <summary>All of a unit's options that are not negligible, and its present one.</summary>
     public InfectionWindow WholeWindow(int unit, UnitFacts facts) =>
@@ -208,13 +207,11 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
         }
 
         Prepare();
-        return Enumerable
-            .Range(0, Likelihood.Infections.Length)
-            .Any(slot =>
-                Likelihood.PressureOn(slot) is > 0 and < FaintPressure
-                || !Periods
-                    .WindowOf(Data[Likelihood.Infections[slot].Unit], TailDepth.Full)
-                    .Holds(Likelihood.Infections[slot])
+        return Likelihood
+            .Infections.ToArray()
+            .Any(infection =>
+                Likelihood.PressureOn(infection.Unit) is > 0 and < FaintPressure
+                || !Periods.WindowOf(Data[infection.Unit], TailDepth.Full).Holds(infection)
             );
     }
 
