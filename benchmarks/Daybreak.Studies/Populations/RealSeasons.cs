@@ -65,9 +65,11 @@ internal abstract class RealSeason(string stream) : IStudy
         Console.WriteLine(
             $"  observed over fitted, by week: {string.Join(' ', weeks.Select(week => $"{week.Week}:{week.Ratio:F2}"))}"
         );
-        var flagged = results["diagnostics"].Rows.Where(row => row[flag] is true).Select(row => row.Number("day") / 7);
         foreach (string flag in new[] { "alarm", "capped", "refitted" })
         {
+            var flagged = results["diagnostics"]
+                .Rows.Where(row => row[flag] is true)
+                .Select(row => row.Number("day") / 7);
             Console.WriteLine($"  {flag} in weeks: {string.Join(' ', flagged)}");
         }
     }
