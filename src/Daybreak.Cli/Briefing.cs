@@ -1,7 +1,7 @@
 using Daybreak.Input;
-using Daybreak.Models.Units;
 using Daybreak.Models.Units.Outputs;
 using Daybreak.Results;
+using Daybreak.Updating;
 
 namespace Daybreak.Cli;
 
@@ -83,14 +83,7 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
             return;
         }
 
-        (string Outcome, string Opening)[] asides =
-            results.Kind == UnitOutbreak.KindName
-                ?
-                [
-                    ("unfinished", "The chance that the outbreak outlasts the forecast, which cuts its duration"),
-                    ("vaccinated", "Units vaccinated, on average"),
-                ]
-                : [];
+        var asides = ModelKinds.ReportOf(results).PolicyAsides;
         ResultRow[] ranked = [.. policies.Rows.Where(row => asides.All(aside => aside.Outcome != row.Text("outcome")))];
         string[] shown = ["policy", "outcome", "mean", "mean_se", "q2.5", "q97.5", "p_best"];
         Show(Headline.Policies, "Policies", ranked, [.. policies.Columns.Intersect(shown)]);
@@ -112,10 +105,7 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
 
     private void Reproduction()
     {
-        ResultRow[] today =
-            results.Kind == UnitOutbreak.KindName
-                ? Today(results, "reproduction")
-                : [.. Today(results, "summary").Where(row => row["variable"] is "R_effective")];
+        var today = ModelKinds.ReportOf(results).ReproductionToday(results);
         string title = $"Reproduction number on {Wording.Day(results.Day)}";
         Show(Headline.Reproduction, title, today, ["q2.5", "q50", "q97.5"]);
     }

@@ -6,6 +6,7 @@ using Daybreak.Numerics;
 using Daybreak.Reporting.Page.Sections;
 using Daybreak.Results;
 using Daybreak.Studies.Harness;
+using Daybreak.Updating;
 
 namespace Daybreak.Studies.Units;
 
@@ -115,7 +116,7 @@ internal sealed class UnitAlarm : IStudy
             Days("diagnostics", _ => true),
             runs.Sum(run => run["diagnostics"].Rows.Count(row => row.IsSet("refitted"))),
             runs.Count(run => run[ModelChecks.HindsightTable].Rows.Count > 0),
-            runs.Count(run => !new ModelVerdict(run).Passed),
+            runs.Count(run => !new ModelVerdict(run, ModelKinds.ReportOf(run)).Passed),
         ];
     }
 

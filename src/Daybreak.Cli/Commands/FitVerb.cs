@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Daybreak.Models.Units.Likelihood;
 using Daybreak.Reporting.Page.Sections;
 using Daybreak.Results;
 using Daybreak.Updating;
@@ -69,17 +68,13 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
     /// <summary>Opens the folder, does the work under a progress bar, and prints the answer.</summary>
     protected void Fit(ParseResult given, Func<Analysis, Outbreak, IProgress<AnalysisProgress>, ResultSet> work)
     {
-        if (Environment.ProcessorCount > 1 && given.GetValue(Shared.Threads) != 1)
-        {
-            Task.Run(WarmUp.Run);
-        }
-
-        var outbreak = Shared.Outbreak(given);
+        bool hasSpareThread = Environment.ProcessorCount > 1 && given.GetValue(Shared.Threads) != 1;
+        var outbreak = Shared.Outbreak(given, warmUp: hasSpareThread);
         string folder = Shared.Folder(given),
             report = Path.Combine(folder, ResultFiles.ReportName);
         using var analysis = Analysis.Open(folder);
         var results = Terminal.WithProgress(progress => work(analysis, outbreak, progress));
-        var verdict = new ModelVerdict(results);
+        var verdict = new ModelVerdict(results, ModelKinds.ReportOf(results));
         Terminal.Answer(
             json =>
             {

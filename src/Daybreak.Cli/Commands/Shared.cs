@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
 using System.Numerics;
+using Daybreak.Input;
 
 namespace Daybreak.Cli.Commands;
 
@@ -110,8 +111,8 @@ internal sealed class Shared
     public string ModelPath(ParseResult given) =>
         given.GetRequiredValue(Model) is var path && Directory.Exists(path) ? Path.Combine(path, ModelName) : path;
 
-    public Outbreak Outbreak(ParseResult given) =>
-        Daybreak.Outbreak.Load(ModelPath(given), parameters: Pairs(given, Set));
+    public Outbreak Outbreak(ParseResult given, bool warmUp = false) =>
+        Daybreak.Outbreak.Read(ModelFile.Load(ModelPath(given), Pairs(given, Set)), warmUp);
 
     public string Folder(ParseResult given) =>
         given.GetValue(Out) ?? Path.Combine(Path.GetDirectoryName(ModelPath(given))!, "results");

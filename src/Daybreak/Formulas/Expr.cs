@@ -93,6 +93,16 @@ internal abstract record Expr
 
 internal sealed record Constant(double Value) : Expr
 {
+    /// <summary>
+    /// The formula of constants that was folded into this one, if the value's last bits depend on the system's C
+    /// library. The saved state hashes it in place of the value. It plays no part in equality.
+    /// </summary>
+    public Expr? Source { get; init; }
+
+    public bool Equals(Constant? other) => other is not null && Value.Equals(other.Value);
+
+    public override int GetHashCode() => Value.GetHashCode();
+
     public override double Evaluate(
         ReadOnlySpan<double> parameters,
         ReadOnlySpan<double> columns = default,

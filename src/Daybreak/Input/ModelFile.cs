@@ -26,7 +26,6 @@ internal sealed partial class ModelFile
         this.folder = folder;
         this.tables = tables ?? new Dictionary<string, MemoryTable>();
         Root = Section.Parse(text, name);
-        Kind = Root["model"]?.Choice("units", "population") ?? "units";
         Data = Root.Child("data");
         Parameters = ReadParameters(overrides ?? new Dictionary<string, string>());
         options = new TableOptions { Warnings = warnings }.With(Data);
@@ -43,8 +42,6 @@ internal sealed partial class ModelFile
 
     /// <summary>Null for a model that came from memory.</summary>
     public string? Path { get; private init; }
-
-    public string Kind { get; }
 
     public Section Root { get; }
 

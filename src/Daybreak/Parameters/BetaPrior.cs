@@ -12,6 +12,8 @@ internal sealed class BetaPrior(double a, double b, double lower, double upper) 
     public override string Text =>
         IsUniform ? Invariant($"uniform(min = {Lower}, max = {Upper})") : Invariant($"beta(a = {a}, b = {b})");
 
+    public override (string Key, double[] Arguments) Family => ("beta", [a, b]);
+
     private bool IsUniform => a == 1 && b == 1;
 
     public override double LogDensity(double position) =>

@@ -10,6 +10,8 @@ internal sealed class NormalPrior(double mean, double sd) : Prior(double.Negativ
 
     public override string Text => FormattableString.Invariant($"normal(mean = {mean}, sd = {sd})");
 
+    public override (string Key, double[] Arguments) Family => ("normal", [mean, sd]);
+
     public override double LogDensity(double position)
     {
         double score = (position - mean) / sd;

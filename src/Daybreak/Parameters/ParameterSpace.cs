@@ -3,7 +3,11 @@ using Daybreak.Numerics;
 namespace Daybreak.Parameters;
 
 /// <summary>A named parameter: free under its prior, or fixed at <paramref name="Value"/> when it has none.</summary>
-internal sealed record Parameter(string Name, Prior? Prior, double Value = double.NaN);
+internal sealed record Parameter(string Name, Prior? Prior, double Value = double.NaN)
+{
+    /// <summary>The text that gave the value or the prior, such as <c>exp(-1)</c>. Null if there was none.</summary>
+    public string? Written { get; init; }
+}
 
 /// <summary>
 /// A model's parameters. Formulas read <i>values</i>, one for every parameter. Samplers move a <i>position</i>, with

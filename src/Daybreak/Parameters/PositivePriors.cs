@@ -18,6 +18,8 @@ internal sealed class GammaPrior(double shape, double rate, double shift = 0) : 
     private readonly double logRate = Math.Log(rate),
         logGamma = SpecialFunctions.GammaLn(shape);
 
+    public override (string Key, double[] Arguments) Family => ("gamma", [shape, rate]);
+
     protected override string Unshifted =>
         shape == 1
             ? Invariant($"exponential(mean = {1 / rate:G15})")
@@ -48,6 +50,8 @@ internal sealed class HalfNormalPrior(double sd, double shift = 0) : PositivePri
 {
     private readonly double logSd = Math.Log(sd);
 
+    public override (string Key, double[] Arguments) Family => ("halfnormal", [sd]);
+
     protected override string Unshifted => Invariant($"halfnormal(sd = {sd})");
 
     public override double LogDensity(double position) =>
@@ -62,6 +66,8 @@ internal sealed class HalfNormalPrior(double sd, double shift = 0) : PositivePri
 internal sealed class LogNormalPrior(double meanLog, double sdLog, double shift = 0) : PositivePrior(shift)
 {
     private readonly NormalPrior logarithm = new(meanLog, sdLog);
+
+    public override (string Key, double[] Arguments) Family => ("lognormal", [meanLog, sdLog]);
 
     protected override string Unshifted => Invariant($"lognormal(meanlog = {meanLog}, sdlog = {sdLog})");
 

@@ -15,6 +15,12 @@ internal abstract class Prior(double lower, double upper)
     /// <summary>The prior as a model file would state it, in one canonical spelling.</summary>
     public abstract string Text { get; }
 
+    /// <summary>
+    /// With the bounds, all that defines the prior. Saved states hold the key, so every prior that a model file can
+    /// name gives one that never changes.
+    /// </summary>
+    public virtual (string Key, double[] Arguments) Family => (Text, []);
+
     /// <summary>The normalised log density of the position, Jacobian included. It stays finite where the value underflows.</summary>
     public abstract double LogDensity(double position);
 

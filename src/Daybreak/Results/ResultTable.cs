@@ -7,6 +7,9 @@ namespace Daybreak.Results;
 /// </summary>
 public sealed class ResultTable
 {
+    /// <summary>The group or location that stands for the whole population.</summary>
+    internal const string Everyone = "all";
+
     private readonly string[] columns;
     private readonly List<ResultRow> rows = [];
 

@@ -11,9 +11,9 @@ namespace Daybreak;
 /// <summary>A model with all of its data so far, read and checked. It never changes: for a new day's data, make another.</summary>
 public sealed class Outbreak
 {
-    private Outbreak(ModelFile file)
+    private Outbreak(ModelFile file, bool warmUp = false)
         : this(
-            OutbreakFile.Read(file),
+            ModelKinds.Read(file, warmUp),
             file.Path is null ? "" : Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(file.Path)))!
         ) => Source = file;
 
@@ -82,6 +82,9 @@ public sealed class Outbreak
         string? until = null,
         long seed = FitOptions.DefaultSeed
     ) => Simulated(values, until, seed).Tables;
+
+    /// <inheritdoc cref="ModelKinds.Read(ModelFile, bool)"/>
+    internal static Outbreak Read(ModelFile file, bool warmUp) => new(file, warmUp);
 
     internal SimulatedData Simulated(
         IReadOnlyDictionary<string, double> values,

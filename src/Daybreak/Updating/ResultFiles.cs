@@ -23,7 +23,7 @@ internal static class ResultFiles
             files.Add(("risk.geojson", stream => JsonTables.WritePlaces(stream, risk)));
         }
 
-        files.Add((ReportName, stream => ReportPage.Write(stream, results)));
+        files.Add((ReportName, stream => ReportPage.Write(stream, results, ModelKinds.ReportOf(results))));
         return files;
     }
 

@@ -343,7 +343,7 @@ public class FuzzTests
     /// <summary>All that <c>check</c> asks, and what the saved state records.</summary>
     private static void Check(Sample sample)
     {
-        var outbreak = sample.Open(OutbreakFile.Read);
+        var outbreak = sample.Open(ModelKinds.Read);
         Assert.All(outbreak.Warnings.Concat(outbreak.Describe().Select(line => line.Text)), text =>
             Assert.True(IsClear(text), text)
         );

@@ -67,7 +67,7 @@ internal sealed record Sample(ImmutableSortedDictionary<string, byte[]> Files)
         return read(ModelFile.Load(desk[ModelName]));
     }
 
-    public IOutbreak Read() => Open(OutbreakFile.Read);
+    public IOutbreak Read() => Open(ModelKinds.Read);
 
     public UnitModel Units() => Open(UnitModelFile.Read).Model;
 

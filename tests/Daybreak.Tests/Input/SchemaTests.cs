@@ -66,7 +66,7 @@ public class SchemaTests
 
         foreach (var (kind, sample) in Full)
         {
-            var (root, _) = sample.Open(file => (file.Root, OutbreakFile.Read(file)));
+            var (root, _) = sample.Open(file => (file.Root, ModelKinds.Read(file)));
             Assert.True(Accepts(root));
             Visit(root, Tree["definitions"][kind]);
         }

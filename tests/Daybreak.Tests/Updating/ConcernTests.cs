@@ -1,4 +1,5 @@
 using Daybreak.Inference;
+using Daybreak.Models.Units.Report;
 using Daybreak.Numerics;
 using Daybreak.Reporting.Page.Sections;
 using Daybreak.Results;
@@ -80,7 +81,10 @@ public class ConcernTests
         new("cases", 0, 0, 0, chance) { Kind = PredictionKind.Case, Subject = id };
 
     private static ModelVerdict Verdict(HistoryTables tables) =>
-        new(new ResultSet("units", 20, [tables.Diagnostics(), tables.Checks(), tables.DetailedChecks()]));
+        new(
+            new ResultSet("units", 20, [tables.Diagnostics(), tables.Checks(), tables.DetailedChecks()]),
+            new UnitReport()
+        );
 
     private static HistoryTables History(int days, Func<int, Prediction[]> predictions, int refitted = 0)
     {

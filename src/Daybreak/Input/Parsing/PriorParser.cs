@@ -28,11 +28,11 @@ internal static class PriorParser
         var formula = FormulaParser.Parse(at);
         if (!formula.Nodes().OfType<Call>().Any(call => call.Name is not ("exp" or "log" or "sqrt")))
         {
-            return new Parameter(name, null, Number(formula, at));
+            return new Parameter(name, null, Number(formula, at)) { Written = at.Value as string };
         }
 
         var (call, shift) = Call.Shifted(formula) ?? throw at.Unwanted("a number, a prior, or a number plus a prior");
-        return new Parameter(name, Build(call, Number(shift, at), at));
+        return new Parameter(name, Build(call, Number(shift, at), at)) { Written = at.Value as string };
     }
 
     private static double Number(Expr formula, Setting at)

@@ -10,9 +10,13 @@ namespace Daybreak.Models.Custom;
 /// <summary>A user's own model with its data. Days are numbered from 1, and day 0 is the prior, so that every day has a log score.</summary>
 internal sealed class CustomOutbreak(CustomModel model, ParameterSpace parameters, double[][] data) : IOutbreak, IDays
 {
+    public const string KindName = "custom";
+
+    public const string WhyUnchecked = "A custom model makes no predictions, so its data is not tested against it.";
+
     private readonly CustomSampler sampler = new(model, parameters, data);
 
-    public string Kind => "custom";
+    public string Kind => KindName;
 
     public IDays Days => this;
 

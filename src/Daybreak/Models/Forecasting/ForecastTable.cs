@@ -8,7 +8,7 @@ namespace Daybreak.Models.Forecasting;
 internal sealed class ForecastTable(ForecastHorizon horizon, ResultTable? table = null)
 {
     /// <summary>The location of a total over all units or groups.</summary>
-    public const string Everywhere = "all";
+    public const string Everywhere = ResultTable.Everyone;
 
     private static readonly string[] Columns =
     [

@@ -1,5 +1,6 @@
 using Daybreak.Inference;
 using Daybreak.Inference.Tempered;
+using Daybreak.Input;
 using Daybreak.Models.Populations.Outputs;
 using Daybreak.Models.Populations.Reading;
 using Daybreak.Models.Populations.Sampler;
@@ -32,6 +33,8 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
 
     private PopulationSampler Sampler =>
         field ??= new(file.Model) { Explain = day => Impossibility.Explain(file, day) };
+
+    public static PopulationOutbreak Read(ModelFile file) => new(PopulationFile.Read(file));
 
     public IOutbreak AsOf(int today) =>
         today <= IncompleteDays

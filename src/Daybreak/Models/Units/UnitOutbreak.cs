@@ -2,6 +2,7 @@ using Daybreak.Inference;
 using Daybreak.Input;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Likelihood;
+using Daybreak.Models.Units.Moves;
 using Daybreak.Models.Units.Outputs;
 using Daybreak.Models.Units.Reading;
 using Daybreak.Models.Units.Sampler;
@@ -46,6 +47,25 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
     private UnitSampler Sampler => field ??= new(model);
 
     private UnitOutputs Outlook => field ??= new(Sampler, Days, file.CarryDays);
+
+    /// <param name="source">The model file.</param>
+    /// <param name="warmUp">
+    /// Whether another thread may compile the single-precision engine, if the model will use it. That is known as soon
+    /// as the units are counted, so the work overlaps the reading of the rest.
+    /// </param>
+    public static UnitOutbreak Read(ModelFile source, bool warmUp)
+    {
+        void StartWarmUp(int unitCount)
+        {
+            if (warmUp && UnitEngines.StartsInSinglePrecision(unitCount))
+            {
+                Task.Run(WarmUp.Run);
+            }
+        }
+
+        var file = UnitModelFile.Read(source, StartWarmUp);
+        return new(file, file.Model);
+    }
 
     public IOutbreak AsOf(int today) =>
         new UnitOutbreak(

@@ -1,6 +1,4 @@
 using System.Text;
-using Daybreak.Models.Populations.Report;
-using Daybreak.Models.Units.Report;
 using Daybreak.Reporting.Page.Parts;
 using Daybreak.Reporting.Page.Sections;
 using Daybreak.Results;
@@ -13,7 +11,7 @@ namespace Daybreak.Reporting.Page;
 /// </summary>
 internal static class ReportPage
 {
-    public static void Write(Stream stream, ResultSet results)
+    public static void Write(Stream stream, ResultSet results, KindReport kind)
     {
         void Put(Html html) => stream.Write(Encoding.UTF8.GetBytes(html.ToString()));
         void Copy(params string[] assets)
@@ -27,7 +25,7 @@ internal static class ReportPage
 
         Put(Head(results));
         Copy("page.css");
-        Put(Html.Of($"</style>\n</head>\n<body>\n{Body(results)}\n<script>\n"));
+        Put(Html.Of($"</style>\n</head>\n<body>\n{Body(results, kind)}\n<script>\n"));
         Copy("plotly.js");
         Put(Html.Of($"\n</script>\n<script>\n\"use strict\";\n"));
         Copy("tables.js", "charts.js", "map.js", "start.js");
@@ -53,29 +51,15 @@ internal static class ReportPage
             """
         );
 
-    private static (Brief, PageSection[]) OfUnits(ResultSet results)
+    private static Html Body(ResultSet results, KindReport kind)
     {
-        var units = new UnitsByStatus(results);
-        PageSection[] sections =
-        [
-            UnitCourse.Of(results, units),
-            UnitRisk.Of(results, units),
-            UnitTransmission.Of(results),
-        ];
-        return (UnitBrief.Of(results, units), sections);
-    }
-
-    private static Html Body(ResultSet results)
-    {
-        var (brief, own) =
-            results.Kind == "units"
-                ? OfUnits(results)
-                : (PopulationBrief.Of(results), [PopulationCourse.Of(results), PopulationFit.Of(results)]);
+        var (brief, own) = kind.Sections(results);
+        brief.Changes.InsertRange(0, Sentences.NewCounts(results, kind));
         Policies.Tell(brief, results);
-        Verdict[] verdicts = [.. Verdicts.Of(results)];
+        Verdict[] verdicts = [.. Verdicts.Of(results, kind)];
         PageSection[] sections =
         [
-            .. own.Concat([Policies.Of(results), ParameterSection.Of(results), Checks.Of(results, verdicts)])
+            .. own.Concat([Policies.Of(results, kind), ParameterSection.Of(results), Checks.Of(results, verdicts)])
                 .Where(section => !section.Body.IsEmpty),
         ];
         return Html.Of(

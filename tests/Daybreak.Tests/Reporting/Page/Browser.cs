@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Daybreak.Reporting.Page;
 using Daybreak.Results;
+using Daybreak.Updating;
 using PuppeteerSharp;
 
 namespace Daybreak.Tests.Reporting.Page;
@@ -33,7 +34,7 @@ public sealed class Browser : IAsyncLifetime
         string path = Path.Combine(folder.FullName, Path.GetRandomFileName() + ".html");
         using (var file = File.Create(path))
         {
-            ReportPage.Write(file, results);
+            ReportPage.Write(file, results, ModelKinds.ReportOf(results));
         }
 
         return Open(path, width);

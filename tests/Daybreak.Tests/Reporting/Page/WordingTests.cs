@@ -7,6 +7,7 @@ using Daybreak.Reporting.Page;
 using Daybreak.Reporting.Page.Parts;
 using Daybreak.Results;
 using Daybreak.Tests.Forecasting;
+using Daybreak.Updating;
 
 namespace Daybreak.Tests.Reporting.Page;
 
@@ -92,7 +93,7 @@ public class WordingTests
     private static byte[] Write(ResultSet results)
     {
         using var stream = new MemoryStream();
-        ReportPage.Write(stream, results);
+        ReportPage.Write(stream, results, ModelKinds.ReportOf(results));
         return stream.ToArray();
     }
 

@@ -31,7 +31,7 @@ internal sealed record UnitEngines
         plain = new(() => new PlainLikelihood(model, Structure.Grid));
         singlePrecision = new(() => UnitEngine.For(Structure, inDouble: false));
         doublePrecision = new(() => UnitEngine.For(Structure, inDouble: true));
-        PrefersDouble = model.Units.Count <= FewUnits;
+        PrefersDouble = !StartsInSinglePrecision(model.Units.Count);
         Tabulates = model.Units.Count >= TabulatedUnits;
     }
 
@@ -53,6 +53,9 @@ internal sealed record UnitEngines
         !PrefersDouble ? this with { PrefersDouble = true }
         : Tabulates ? this with { Tabulates = false }
         : null;
+
+    /// <summary>Whether a population of this size is first tried in single precision.</summary>
+    public static bool StartsInSinglePrecision(int unitCount) => unitCount > FewUnits;
 
     /// <summary>Cursors that sum every reach exactly.</summary>
     public ParticleEditors Direct(ConditioningData day, Workers workers, bool inDouble) =>

@@ -19,7 +19,7 @@ internal sealed class UnitModelFile
     private readonly UnitRows units;
     private readonly EventColumns events;
 
-    private UnitModelFile(ModelFile file)
+    private UnitModelFile(ModelFile file, Action<int>? unitsCounted)
     {
         this.file = file;
         file.Root.Allow("model", "data", "transmission", "routes", "periods", "tests", "parameters");
@@ -58,6 +58,7 @@ internal sealed class UnitModelFile
                 "infected"
             )
         );
+        unitsCounted?.Invoke(units.Ids.Length);
         events = new EventColumns(file, units);
         var tests = new TestTable(file, units, nothingHidden: toNotification is null);
         TestTable = tests.Table;
@@ -132,7 +133,11 @@ internal sealed class UnitModelFile
     /// <summary>The columns that hold events, in either table.</summary>
     public IEnumerable<Column> EventColumns => events.All.Select(one => one.Column);
 
-    public static UnitModelFile Read(ModelFile file) => new(file);
+    public static UnitModelFile Read(ModelFile file) => new(file, null);
+
+    /// <param name="file">The model file.</param>
+    /// <param name="unitsCounted">Told the number of units, before the other tables are read.</param>
+    public static UnitModelFile Read(ModelFile file, Action<int> unitsCounted) => new(file, unitsCounted);
 
     /// <summary>What was understood, as topics and plain sentences.</summary>
     public IReadOnlyList<(string Topic, string Text)> Describe() =>

@@ -1,4 +1,3 @@
-using Daybreak.Models.Forecasting;
 using Daybreak.Results;
 
 namespace Daybreak.Reporting.Page.Sections;
@@ -34,14 +33,13 @@ internal sealed class Forecasts
     public int Period { get; }
 
     /// <summary>A level or a running total.</summary>
-    public IReadOnlyList<ResultRow> Of(string target, string location = ForecastTable.Everywhere) =>
-        Series(target, location, 1);
+    public IReadOnlyList<ResultRow> Of(string target, string location = Lookups.Total) => Series(target, location, 1);
 
     /// <summary>
     /// A count, on the scale of counts that cover <paramref name="days"/>. A week's total gives its mean day, but days'
     /// quantiles cannot be summed to a week's, so then there is none.
     /// </summary>
-    public IReadOnlyList<ResultRow> Per(int days, string target, string location = ForecastTable.Everywhere) =>
+    public IReadOnlyList<ResultRow> Per(int days, string target, string location = Lookups.Total) =>
         days > Period ? [] : Series(target, location, (double)days / Period);
 
     /// <summary>Today, if there is a forecast to set apart from the past.</summary>

@@ -7,10 +7,14 @@ namespace Daybreak.Reporting.Page.Sections;
 internal static class Lookups
 {
     /// <summary>The group that stands for everyone.</summary>
-    public const string Total = Daybreak.Models.Forecasting.ForecastTable.Everywhere;
+    public const string Total = ResultTable.Everyone;
 
     public static IReadOnlyList<ResultRow> Rows(this ResultSet results, string table) =>
         results.Find(table)?.Rows ?? [];
+
+    /// <summary>The rows of a table that are about the results' own day.</summary>
+    public static ResultRow[] Today(this ResultSet results, string table) =>
+        [.. results.Rows(table).Where(row => results.Day.Equals(row["day"]))];
 
     public static bool Has(this ResultSet results, string table, string column) =>
         results.Find(table)?.Has(column) == true;

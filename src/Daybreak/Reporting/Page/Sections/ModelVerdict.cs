@@ -13,6 +13,7 @@ internal sealed class ModelVerdict
     private const int Told = 3;
 
     private readonly ResultSet results;
+    private readonly KindReport kind;
     private readonly IReadOnlyList<ResultRow> totals,
         details;
 
@@ -28,9 +29,10 @@ internal sealed class ModelVerdict
 
     private readonly int predictedDays;
 
-    public ModelVerdict(ResultSet results)
+    public ModelVerdict(ResultSet results, KindReport kind)
     {
         this.results = results;
+        this.kind = kind;
         totals = results.Rows("checks");
         details = results.Rows(ModelChecks.DetailedTable);
         int[] days = [.. totals.Select(DayOf).Distinct()];
@@ -54,28 +56,29 @@ internal sealed class ModelVerdict
     public bool Passed => !Misfits && !IsShort && unlikely.Length == 0;
 
     public string Headline =>
-        unlikely is [var only] ? $"Case {only} does not fit the model"
-        : unlikely.Length > 0 ? $"{Wording.Count(unlikely.Length, "case")} do not fit the model"
-        : Misfits ? "Recent data does not fit the model"
-        : results.Kind == "custom" ? "The model is not checked"
-        : IsShort ? "The fit is too short to have been checked"
-        : HasHiddenCases ? "Recent data fits the model, but the wait for notification is not checked"
-        : "Recent data fits the model";
+        unlikely.Length switch
+        {
+            1 => $"Case {unlikely[0]} does not fit the model",
+            > 1 => $"{Wording.Count(unlikely.Length, "case")} do not fit the model",
+            _ when Misfits => "Recent data does not fit the model",
+            _ when kind.WhyUnchecked is not null => "The model is not checked",
+            _ when IsShort => "The fit is too short to have been checked",
+            _ when kind.UncheckedPart(results) is { } part => $"Recent data fits the model, but {part} is not checked",
+            _ => "Recent data fits the model",
+        };
 
     private bool Misfits => recent.Length > 0 || refits.Length > 0;
 
     /// <summary>Whether there are too few predictions for a drift to have been tested.</summary>
     private bool IsShort => predictedDays < ModelChecks.Window;
 
-    private bool HasHiddenCases => results.Kind == "units" && results.History("undetected").Length > 0;
-
     public Verdict InFull() => new(Passed, Headline, [.. InBrief(), .. Record()]);
 
     /// <summary>What is wrong, what was checked, and what was not.</summary>
     public IEnumerable<string> InBrief() =>
-        results.Kind == "custom"
-            ? [.. Findings(), "A custom model makes no predictions, so its data is not tested against it."]
-            : [.. Findings(), .. Checked(), Unseen()];
+        kind.WhyUnchecked is { } reason
+            ? [.. Findings(), reason]
+            : [.. Findings(), .. Checked(), $"Cannot see: {kind.BlindSpots(results)}"];
 
     private static int DayOf(ResultRow row) => Words.Ordinal(row["day"]);
 
@@ -139,8 +142,7 @@ internal sealed class ModelVerdict
         List<string> parts = [];
         if (predictedDays > 0)
         {
-            string what = results.Kind == "units" ? "the number of new cases" : $"the total of {Words.List(targets)}";
-            parts.Add($"{what} on {Wording.Count(predictedDays, "day")}");
+            parts.Add($"{kind.CheckedTotals(targets)} on {Wording.Count(predictedDays, "day")}");
         }
 
         if (groups.Length > 0)
@@ -159,14 +161,6 @@ internal sealed class ModelVerdict
             yield return $"Checked: {string.Join("; ", parts)}.";
         }
     }
-
-    private string Unseen() =>
-        HasHiddenCases
-            ? "Cannot see: a change in the wait for notification, or cases that are never reported. Faster detection "
-                + "looks like more spread, and would make the number undetected and the forecast too high."
-        : results.Kind == "units" ? "Cannot see: cases that are never reported, or wrong days of infection."
-        : "Cannot see: a wrong share of infections reported, or a slow change in it. Either goes into the "
-            + "estimates of infections.";
 
     /// <summary>How the predictions have fared over the whole analysis.</summary>
     private IEnumerable<string> Record()

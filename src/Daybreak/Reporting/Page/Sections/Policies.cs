@@ -27,7 +27,7 @@ internal static class Policies
         );
     }
 
-    public static PageSection Of(ResultSet results)
+    public static PageSection Of(ResultSet results, KindReport kind)
     {
         var outcomes = results.Rows("policies").ToLookup(row => row.Text("outcome"));
         var curves = results.Rows("policy_curves");
@@ -50,7 +50,7 @@ internal static class Policies
             "Policies",
             $"Which policy does best{Span(results)}?",
             Html.Join(
-                Html.Join(outcomes.Select(rows => Outcome(results.Kind, rows.Key, outcomes))),
+                Html.Join(outcomes.Select(rows => Card(kind.CardOf(rows.Key, outcomes), [.. rows]))),
                 PageSection.Panels(
                     "Infections from today, in all, under each policy",
                     panels,
@@ -65,41 +65,8 @@ internal static class Policies
             ? $" in the next {Wording.Count(-results.Age(last), "day")}"
             : "";
 
-    private static Html Outcome(string kind, string name, ILookup<string, ResultRow> outcomes)
-    {
-        const string Reading =
-            "Every policy is run on the same futures, so one can be clearly the best even where the intervals overlap. ± is Monte Carlo error.";
-        string Aside(string opening, string outcome, Func<double, string> say) =>
-            outcomes[outcome]
-                .Where(row => row.Number("mean") > 0)
-                .Select(row => $"{row.Text("policy")}, {say(row.Number("mean"))}")
-                .ToArray()
-                is { Length: > 0 } some
-                ? $" {opening}: {string.Join("; ", some)}."
-                : "";
-        var (title, note) = (kind, name) switch
-        {
-            ("units", "cases") or (_, "infections") => ("New infections", Reading),
-            ("units", "culled") => (
-                "Units lost",
-                "Those culled as a precaution, and those infected."
-                    + Aside("Units vaccinated, on average", "vaccinated", Words.About)
-            ),
-            ("units", "duration") => (
-                "Days until it is over",
-                "To the removal of the last infected unit."
-                    + Aside(
-                        "The chance that it outlasts the forecast, and so is longer than shown",
-                        "unfinished",
-                        Words.Percent
-                    )
-            ),
-            ("units", "vaccinated" or "unfinished") => (null, ""),
-            (_, "peak_infections") => ("Infections on the worst day", ""),
-            _ => (name, ""),
-        };
-        return title is null ? default : PageSection.Card(title, Table([.. outcomes[name]]), note);
-    }
+    private static Html Card(PolicyCard? card, ResultRow[] rows) =>
+        card is null ? default : PageSection.Card(card.Title, Table(rows), card.Note);
 
     private static Html Table(ResultRow[] rows)
     {

@@ -9,6 +9,9 @@ internal static class Sentences
     /// <summary>A parameter has moved when its median has shifted by this many of the earlier standard deviations.</summary>
     private const double NotableShift = 0.5;
 
+    /// <summary>How many of today's counts are told.</summary>
+    private const int MostCounts = 4;
+
     /// <summary>An estimate in bold, then its interval if it has any width.</summary>
     public static Html Estimate(ResultRow row, Func<double, string> say) =>
         Html.Of(
@@ -19,7 +22,25 @@ internal static class Sentences
     public static Tile Tile(Ink ink, string label, ResultRow row, Func<double, string> say) =>
         new(ink, label, say(row.Number("q50")), Words.Interval(row, say));
 
-    /// <summary>How the latest data compared with what was expected of it, and what it did to the estimates.</summary>
+    /// <summary>How today's counts compared with what was expected of them.</summary>
+    public static IEnumerable<Html> NewCounts(ResultSet results, KindReport kind)
+    {
+        if (DayBefore(results) is null)
+        {
+            yield break;
+        }
+
+        foreach (var check in results.Rows("checks").Where(row => results.Age(row) == 0).Take(MostCounts))
+        {
+            string what = kind.NewCount(check.Text("target"));
+            string observed = Words.Whole(check.Number("observed"));
+            string expected = Words.Expected(check.Number("expected"));
+            string alarm = check.IsSet("alarm") ? ", and the model's alarm is on" : "";
+            yield return Html.Of($"{what} came to <b>{observed}</b>, against {expected} expected{alarm}.");
+        }
+    }
+
+    /// <summary>What the latest data did to the estimates.</summary>
     /// <param name="results">The tables.</param>
     /// <param name="headlines">Derived quantities to follow, each with its name in words and its format.</param>
     public static IEnumerable<Html> Changes(
@@ -27,20 +48,11 @@ internal static class Sentences
         params (string Variable, string Name, Func<double, string> Say)[] headlines
     )
     {
-        var before = results.Rows("summary").LastOrDefault(row => results.Age(row) > 0);
+        var before = DayBefore(results);
         if (before is null)
         {
             yield return Html.Of($"This is the first day of the analysis, so there is nothing to compare it with.");
             yield break;
-        }
-
-        foreach (var check in results.Rows("checks").Where(row => results.Age(row) == 0).Take(4))
-        {
-            string surprise = check.IsSet("alarm") ? ", and the model's alarm is on" : "";
-            string what = results.Kind == "units" ? "New cases" : $"The new count for {check.Text("target")}";
-            yield return Html.Of(
-                $"{what} came to <b>{Words.Whole(check.Number("observed"))}</b>, against {Words.Expected(check.Number("expected"))} expected{surprise}."
-            );
         }
 
         string since = results.Age(before) == 1 ? "yesterday" : Words.Day(before["day"]);
@@ -60,6 +72,10 @@ internal static class Sentences
 
         yield return Moves(results);
     }
+
+    /// <summary>A row of the last fitted day before today. Null on the first day.</summary>
+    private static ResultRow? DayBefore(ResultSet results) =>
+        results.Rows("summary").LastOrDefault(row => results.Age(row) > 0);
 
     private static string Direction(ResultRow was, ResultRow now) =>
         now.Number("q50") > was.Number("q50") ? "rose" : "fell";

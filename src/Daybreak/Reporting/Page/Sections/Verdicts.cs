@@ -13,12 +13,12 @@ internal static class Verdicts
     /// <summary>Chains that differ by more than this have plainly not converged (Vehtari et al. 2021 ask for less).</summary>
     private const double WorstRHat = 1.05;
 
-    public static IEnumerable<Verdict> Of(ResultSet results)
+    public static IEnumerable<Verdict> Of(ResultSet results, KindReport kind)
     {
         var days = results.Rows("diagnostics");
         if (days.Count > 0)
         {
-            yield return new ModelVerdict(results).InFull();
+            yield return new ModelVerdict(results, kind).InFull();
             yield return Sampler(results, days);
         }
     }
