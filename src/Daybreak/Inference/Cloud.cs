@@ -6,7 +6,9 @@ using Daybreak.Parameters;
 
 namespace Daybreak.Inference;
 
-/// <summary>Fills <paramref name="values"/> with a fixed count of numbers for each particle of a batch, in turn.</summary>
+/// <summary>
+/// Fills <paramref name="values"/> with a fixed count of numbers for each particle of a batch, in turn.
+/// </summary>
 internal delegate void BatchMeasure(
     ReadOnlySpan<Particle> batch,
     ReadOnlySpan<Rng> streams,
@@ -14,11 +16,13 @@ internal delegate void BatchMeasure(
     Span<double> values
 );
 
+/// <summary>Fills <paramref name="values"/> with a fixed count of numbers for one particle.</summary>
 internal delegate void ParticleMeasure(Particle particle, Span<double> values);
 
 /// <summary>
-/// Weighted particles, spread in runs over the processes of a cluster. Every process knows all of the weights and gets
-/// all of each measurement in particle order, so statistics are the same however the work is divided.
+/// Weighted particles. Each process of a cluster holds one consecutive range of them, its <see cref="Local"/> ones.
+/// Every process knows all of the weights and gets all of each measurement in particle order, so statistics are the
+/// same however the work is divided. For that, every process must call the same methods in the same order.
 /// </summary>
 internal sealed class Cloud
 {
@@ -64,8 +68,13 @@ internal sealed class Cloud
 
     public double EffectiveSize => LogSpace.EffectiveSize(logWeights);
 
-    /// <summary>The log of the product of all mean incremental weights since it was last set.</summary>
+    /// <summary>
+    /// The sum, over reweightings since it was last set, of log(sum of normalised weight × increment). Over a day's
+    /// bridge that estimates log P(the day's data | all earlier data).
+    /// </summary>
     public double LogEvidence { get; set; }
+
+    private IEnumerable<int> Ranks => Enumerable.Range(0, Cluster.Size);
 
     /// <summary>Multiplies the weights by the exponentials of <paramref name="logIncrements"/>.</summary>
     public void Reweight(ReadOnlySpan<double> logIncrements)
@@ -76,7 +85,8 @@ internal sealed class Cloud
             {
                 throw new DaybreakException(
                     Fault.Inference,
-                    "A particle's weight is infinite or not a number. Check that the formulas stay finite wherever the priors reach."
+                    "A particle's weight is infinite or not a number. "
+                        + "Check that the formulas stay finite wherever the priors reach."
                 );
             }
 
@@ -85,9 +95,14 @@ internal sealed class Cloud
 
         double logMean = LogSpace.LogSumExp(logWeights) - Math.Log(Count);
         LogEvidence += logMean;
-        for (int i = 0; i < Count && double.IsFinite(logMean); i++)
+
+        // If no particle has any weight left there is no scale, and the caller finds the cloud collapsed.
+        if (double.IsFinite(logMean))
         {
-            logWeights[i] -= logMean;
+            for (int i = 0; i < Count; i++)
+            {
+                logWeights[i] -= logMean;
+            }
         }
     }
 
@@ -100,10 +115,11 @@ internal sealed class Cloud
         var values = new double[local.Length * width];
         int offset = Offset;
         long began = Stopwatch.GetTimestamp();
-        Workers.For((local.Length + batchSize - 1) / batchSize, (batch, worker) =>
+        int batches = (local.Length + batchSize - 1) / batchSize;
+        Workers.For(batches, (batch, worker) =>
         {
-            int from = batch * batchSize,
-                count = Math.Min(batchSize, local.Length - from);
+            int from = batch * batchSize;
+            int count = Math.Min(batchSize, local.Length - from);
             var streams = Workers.Streams(worker, count);
             for (int i = 0; i < count; i++)
             {
@@ -138,14 +154,21 @@ internal sealed class Cloud
 
     /// <summary>Each process's <paramref name="values"/>, one after another.</summary>
     public T[] Join<T>(T[] values)
-        where T : unmanaged =>
-        Cluster.Size == 1
-            ? values
-            : MemoryMarshal
-                .Cast<byte, T>(Concatenate(Cluster.AllGather(MemoryMarshal.AsBytes(values.AsSpan()).ToArray())))
-                .ToArray();
+        where T : unmanaged
+    {
+        if (Cluster.Size == 1)
+        {
+            return values;
+        }
 
-    /// <summary>Up to <paramref name="count"/> evenly spaced particles, on every process. They are for reading only.</summary>
+        byte[] mine = MemoryMarshal.AsBytes(values.AsSpan()).ToArray();
+        byte[] all = Concatenate(Cluster.AllGather(mine));
+        return MemoryMarshal.Cast<byte, T>(all).ToArray();
+    }
+
+    /// <summary>
+    /// Up to <paramref name="count"/> evenly spaced particles, on every process. They are for reading only.
+    /// </summary>
     public IReadOnlyList<Particle> EvenlySpaced(int count)
     {
         count = Math.Min(count, Count);
@@ -156,14 +179,12 @@ internal sealed class Cloud
     public IReadOnlyList<Particle> Fetch(IEnumerable<int> indices)
     {
         var mine = indices.Select(index => index - Offset).Where(i => i >= 0 && i < local.Length).Select(i => local[i]);
-        return Cluster.Size == 1
-            ? [.. mine]
-            :
-            [
-                .. Cluster
-                    .AllGather(ParticleWire.Pack(mine))
-                    .SelectMany(message => ParticleWire.Unpack(message, model)),
-            ];
+        if (Cluster.Size == 1)
+        {
+            return [.. mine];
+        }
+
+        return UnpackAll(Cluster.AllGather(ParticleWire.Pack(mine)));
     }
 
     /// <summary>A cloud that shares nothing with this one.</summary>
@@ -181,44 +202,25 @@ internal sealed class Cloud
             return local;
         }
 
-        var received = Cluster.Exchange([
-            .. Enumerable.Range(0, Cluster.Size).Select(rank => rank == 0 ? ParticleWire.Pack(local) : []),
-        ]);
-        return [.. received.SelectMany(message => ParticleWire.Unpack(message, model))];
+        byte[][] outgoing = [.. Ranks.Select(rank => rank == 0 ? ParticleWire.Pack(local) : [])];
+        return UnpackAll(Cluster.Exchange(outgoing));
     }
 
-    /// <summary>Replaces each particle by a copy of its parent, and evens the weights. Only parents that change process are sent.</summary>
+    /// <summary>Replaces each particle by a copy of its parent, and evens the weights.</summary>
     /// <param name="parents">For the whole cloud, in ascending order.</param>
     public void Adopt(int[] parents)
     {
         int offset = Offset;
-        IEnumerable<int> Needed(int by, int from) =>
-            parents[First(by)..First(by + 1)]
-                .Distinct()
-                .Where(parent => parent >= First(from) && parent < First(from + 1));
-
-        var arrived = new Dictionary<int, Particle>();
-        if (Cluster.Size > 1)
-        {
-            var ranks = Enumerable.Range(0, Cluster.Size);
-            var received = Cluster.Exchange([
-                .. ranks.Select(rank =>
-                    rank == Cluster.Rank
-                        ? []
-                        : ParticleWire.Pack(Needed(rank, Cluster.Rank).Select(parent => local[parent - offset]))
-                ),
-            ]);
-            arrived = ranks
-                .SelectMany(rank => Needed(Cluster.Rank, rank).Zip(ParticleWire.Unpack(received[rank], model)))
-                .ToDictionary();
-        }
-
+        var received = Cluster.Size > 1 ? ExchangeParents(parents) : [];
         var children = new Particle[local.Length];
         for (int i = 0; i < children.Length; i++)
         {
             int parent = parents[offset + i];
-            var source = arrived.GetValueOrDefault(parent) ?? local[parent - offset];
-            children[i] = i > 0 && parents[offset + i - 1] == parent ? source.Clone() : source;
+            var source = received.GetValueOrDefault(parent) ?? local[parent - offset];
+
+            // A parent's first child here is the parent itself, which saves a copy.
+            bool isFirstChild = i == 0 || parents[offset + i - 1] != parent;
+            children[i] = isFirstChild ? source : source.Clone();
         }
 
         local = children;
@@ -232,5 +234,29 @@ internal sealed class Cloud
         return whole.ToArray();
     }
 
+    /// <summary>Sends each local parent once to each other rank on which it has a child.</summary>
+    /// <returns>The parents that came from other ranks, by their index in the cloud.</returns>
+    private Dictionary<int, Particle> ExchangeParents(int[] parents)
+    {
+        IEnumerable<int> Needed(int by, int from) =>
+            parents[First(by)..First(by + 1)]
+                .Distinct()
+                .Where(parent => parent >= First(from) && parent < First(from + 1));
+
+        byte[] MessageTo(int rank) =>
+            rank == Cluster.Rank
+                ? []
+                : ParticleWire.Pack(Needed(by: rank, from: Cluster.Rank).Select(parent => local[parent - Offset]));
+
+        byte[][] incoming = Cluster.Exchange([.. Ranks.Select(MessageTo)]);
+        return Ranks
+            .SelectMany(rank => Needed(by: Cluster.Rank, from: rank).Zip(ParticleWire.Unpack(incoming[rank], model)))
+            .ToDictionary();
+    }
+
+    private Particle[] UnpackAll(byte[][] messages) =>
+        [.. messages.SelectMany(message => ParticleWire.Unpack(message, model))];
+
+    /// <summary>The index in the cloud of a rank's first particle.</summary>
     private int First(int rank) => (int)((long)rank * Count / Cluster.Size);
 }

@@ -2,7 +2,11 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Inference;
 
-/// <summary>A path of targets from one posterior to the next.</summary>
+/// <summary>
+/// A path of targets from one posterior to the next, which serves once. <see cref="Smc.Cross"/> calls
+/// <see cref="Advance"/>, then resamples and applies <see cref="Moves"/>, until the bridge has <see cref="Arrived"/>.
+/// Last it calls <see cref="Extend"/>.
+/// </summary>
 internal interface IBridge
 {
     /// <summary>Whether all of the new data has been weighed.</summary>

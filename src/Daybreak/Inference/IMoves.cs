@@ -8,18 +8,25 @@ internal interface IMoves
     /// <summary>Names of the kinds of move, which index a <see cref="MoveTally"/>.</summary>
     IReadOnlyList<string> Kinds { get; }
 
-    /// <summary>How many particles <see cref="Sweep"/> likes at once. A particle's result must not depend on its companions.</summary>
+    /// <summary>
+    /// How many particles <see cref="Sweep"/> likes at once. A particle's result must not depend on its companions.
+    /// </summary>
     int BatchSize { get; }
 
     /// <summary>Names of the quantities that must mix, besides the free parameters.</summary>
     IReadOnlyList<string> Monitored { get; }
 
-    /// <summary>The likelihood that the moves use, once all of the day's data is in. Null if it has no fast path.</summary>
+    /// <summary>
+    /// The likelihood that the moves use, once all of the day's data is in. Null if it has no fast path.
+    /// </summary>
     IAuditedLikelihood? Audited => null;
 
+    /// <summary>Writes a particle's value of each quantity in <see cref="Monitored"/>.</summary>
     void Monitor(Particle particle, Span<double> values);
 
-    /// <summary>Fits the proposals to equally weighted draws from about the target. They then stay fixed until the next call.</summary>
+    /// <summary>
+    /// Fits the proposals to equally weighted draws from about the target. They then stay fixed until the next call.
+    /// </summary>
     void Tune(Cloud sample, RandomKey key);
 
     /// <summary>Moves each particle in place, drawing from the stream at the same index.</summary>

@@ -4,7 +4,9 @@ using Daybreak.Parameters;
 
 namespace Daybreak.Inference;
 
-/// <summary>A posterior for every day, and a way from each to the next. All that the samplers know of a model.</summary>
+/// <summary>
+/// A posterior for every day, and a way from each to the next. All that the samplers know of a model.
+/// </summary>
 internal interface ISequentialModel
 {
     ParameterSpace Parameters { get; }
@@ -12,27 +14,43 @@ internal interface ISequentialModel
     /// <summary>Names of the quantities that are reported beside the free parameters.</summary>
     IReadOnlyList<string> DerivedNames { get; }
 
-    /// <summary>The same model on a slower path with fewer approximations, for a fit that fails its <see cref="Audit"/>. Null if there is none.</summary>
+    /// <summary>
+    /// The same model on a slower path with fewer approximations, for a fit that fails its <see cref="Audit"/>. Null if
+    /// there is none.
+    /// </summary>
     ISequentialModel? Safer => null;
 
-    /// <summary>Whether a fit of a day that was saved with no audit, with estimates near these values, may be wrong.</summary>
+    /// <summary>
+    /// Whether a fit of a day that was saved with no audit, with estimates near these values, may be wrong.
+    /// </summary>
     bool NeedsAudit(int day, double[] values) => false;
 
-    /// <summary>The derived quantities of some particles of <paramref name="day"/>, particle after particle. Safe to call from many threads.</summary>
+    /// <summary>
+    /// The derived quantities of some particles of <paramref name="day"/>, particle after particle. Safe to call from
+    /// many threads.
+    /// </summary>
     void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values);
 
     /// <summary>The inverse of <see cref="Particle.LatentState"/>.</summary>
     Particle Restore(double[] position, ReadOnlySpan<byte> hidden);
 
-    /// <summary>The way from the posterior of the day before, which <paramref name="cloud"/> holds, to that of <paramref name="day"/>.</summary>
+    /// <summary>
+    /// The way from the posterior of the day before, which <paramref name="cloud"/> holds, to that of
+    /// <paramref name="day"/>.
+    /// </summary>
     IBridge Bridge(int day, Cloud cloud, RandomKey key);
 
-    /// <summary>Dispersed states of positive density for <paramref name="day"/>, and the moves that explore its posterior.</summary>
+    /// <summary>
+    /// Dispersed states of positive density for <paramref name="day"/>, and the moves that explore its posterior.
+    /// </summary>
     /// <exception cref="DaybreakException">The model cannot produce the data.</exception>
     ChainStart StartChains(int day, int chains, Workers workers, RandomKey key);
 }
 
-/// <param name="States">At least as many as the chains asked for. A model may give more, to fill its vector lanes.</param>
+/// <summary>What <see cref="Mcmc"/> needs to begin.</summary>
+/// <param name="States">
+/// At least as many as the chains asked for. A model may give more, to fill its vector lanes.
+/// </param>
 /// <param name="Moves">Moves on the day's posterior.</param>
 /// <param name="Pilot">Draws that tune the moves at first; the states themselves will do.</param>
 internal sealed record ChainStart(IReadOnlyList<Particle> States, IMoves Moves, IReadOnlyList<Particle> Pilot);

@@ -10,22 +10,44 @@ namespace Daybreak.Inference;
 /// </summary>
 internal sealed class Mcmc
 {
-    private const double WarmRHat = 1.1,
-        FinalRHat = 1.02;
+    /// <summary>The R-hat at which warming up ends.</summary>
+    private const double WarmRHat = 1.1;
+
+    /// <summary>The R-hat at which sampling may end, before an allowance for chance.</summary>
+    private const double FinalRHat = 1.02;
 
     /// <summary>Draws of each chain in a round of warming up, and the fewest that R-hat is trusted with.</summary>
     private const int RoundDraws = 64;
 
+    /// <summary>The first rounds are of half that length, since the pilot's tuning may be far off.</summary>
+    private const int ShortRounds = 2;
+
     /// <summary>Chains still apart after so many rounds are audited, since a wrong likelihood may be why.</summary>
     private const int PatientRounds = 6;
 
+    /// <summary>The most effective draws to ask for, as a share of the draws that are kept.</summary>
+    private const double MostEffectiveShare = 0.7;
+
+    /// <summary>With less than this share of the effective draws, chains grow to twice their kept length.</summary>
+    private const double FarShort = 0.6;
+
+    /// <summary>Sampling may take this many sweeps for each kept draw, whatever the settings' limit.</summary>
+    private const int SweepsAllowedPerDraw = 32;
+
+    /// <summary>The shares of the reported progress that stand for warming up and for sampling.</summary>
+    private const double WarmUpProgress = 0.3;
+    private const double SamplingProgress = 0.7;
+
     private readonly ISequentialModel model;
+
+    /// <summary>Where each chain now stands.</summary>
     private readonly Particle[] states;
     private readonly IMoves moves;
     private readonly Workers workers;
     private readonly RandomKey key;
-    private readonly int width;
     private MoveTally[] tallies;
+
+    /// <summary>The sweeps that each chain has made, warming up included.</summary>
     private int sweeps;
 
     private Mcmc(ChainStart start, ISequentialModel model, Workers workers, RandomKey key)
@@ -35,8 +57,7 @@ internal sealed class Mcmc
         moves = start.Moves;
         this.workers = workers;
         this.key = key;
-        width = model.Parameters.Dimension + moves.Monitored.Count;
-        tallies = NewTallies();
+        tallies = MoveTally.ForEachWorker(workers, moves);
     }
 
     public static McmcResult Run(
@@ -47,10 +68,11 @@ internal sealed class Mcmc
         RandomKey seed
     )
     {
+        (List<Particle>[], DayDiagnostics) Attempt(ISequentialModel path, bool mayRedo) =>
+            RunOnce(path, day, settings, workers, seed, mayGiveUp: mayRedo);
+
         var clock = Stopwatch.StartNew();
-        var (draws, diagnostics) = Audit.Until(model, (path, mayRedo) =>
-            RunOnce(path, day, settings, workers, seed, mayRedo)
-        );
+        var (draws, diagnostics) = Audit.Until(model, Attempt);
         return new McmcResult(draws, diagnostics with { Seconds = clock.Elapsed.TotalSeconds });
     }
 
@@ -66,112 +88,122 @@ internal sealed class Mcmc
         var key = seed.With("mcmc").With(day);
         var start = model.StartChains(day, settings.Chains, workers, key.With("start"));
         var chains = new Mcmc(start, model, workers, key);
-        if (chains.WarmUp(start.Pilot, settings, mayGiveUp) is { } failed)
+        double? failedAudit = chains.WarmUp(start.Pilot, settings, mayGiveUp);
+        if (failedAudit is not null)
         {
-            return ([], new DayDiagnostics(day) { AuditError = failed });
+            return ([], new DayDiagnostics(day) { AuditError = failedAudit });
         }
 
         var (draws, mixing, converged) = chains.Sample(settings);
         Particle[] kept = [.. draws.SelectMany(chain => chain)];
+
+        // Completing a draw adds what the moves' likelihood has summed out, so the audit comes first.
         double? auditError = chains.AuditOf(kept);
-        workers.For(kept.Length, (draw, worker) =>
-            chains.moves.Complete(kept[draw], key.With("complete").With(draw).Stream(), worker)
-        );
-        return (
-            draws,
-            new DayDiagnostics(day)
-            {
-                LowestEffectiveSize = mixing.Select(one => one.EffectiveSize).Append(settings.Draws).Min(),
-                UniqueParticles = settings.Draws,
-                Sweeps = chains.sweeps,
-                Acceptance = MoveTally.Rates(
-                    chains.tallies.Select(tally => (chains.moves.Kinds, tally.Counts.ToArray()))
-                ),
-                Capped = !converged,
-                RHat = WorstRHat(mixing),
-                AuditError = auditError,
-            }
-        );
+        chains.Complete(kept);
+        var diagnostics = new DayDiagnostics(day)
+        {
+            LowestEffectiveSize = mixing.Select(one => one.EffectiveSize).Append(settings.Draws).Min(),
+            UniqueParticles = settings.Draws,
+            Sweeps = chains.sweeps,
+            Acceptance = MoveTally.Rates(chains.tallies.Select(tally => (chains.moves.Kinds, tally.Counts.ToArray()))),
+            Capped = !converged,
+            RHat = WorstRHat(mixing),
+            AuditError = auditError,
+        };
+        return (draws, diagnostics);
     }
 
     private static double WorstRHat(Mixing[] mixing) => mixing.Select(one => one.RHat).Append(1).Max();
 
+    /// <summary>Evenly spaced draws of a chain, which end with its last.</summary>
     private static List<Particle> Evenly(List<Particle> chain, int count) =>
         [.. Enumerable.Range(1, count).Select(i => chain[(int)((long)i * chain.Count / count) - 1])];
 
-    private MoveTally[] NewTallies() =>
-        [.. Enumerable.Range(0, workers.Count).Select(_ => new MoveTally(moves.Kinds.Count))];
-
     private double? AuditOf(Particle[] draws) =>
         Audit.Of(moves.Audited, new Cloud(model, draws, workers), key.With("audit").With(sweeps));
+
+    private void Complete(Particle[] draws) =>
+        workers.For(draws.Length, (draw, worker) =>
+            moves.Complete(draws[draw], key.With("complete").With(draw).Stream(), worker)
+        );
 
     /// <summary>Returns the audit's error if it gave up because of that, and otherwise null.</summary>
     private double? WarmUp(IReadOnlyList<Particle> pilot, McmcSettings settings, bool mayGiveUp)
     {
         moves.Tune(new Cloud(model, pilot, workers), key.With("tune"));
         Particle[] earlier = [];
-        for (int round = 0; sweeps < settings.MaxSweeps; round++)
+        int round = 0;
+        while (sweeps < settings.MaxSweeps)
         {
-            // Two short rounds first, since the pilot's tuning may be far off.
-            var draws = Advance(round < 2 ? RoundDraws / 2 : RoundDraws, thin: 1 << Math.Max(0, (round - 2) / 2));
+            // After the short rounds, every second round is twice as long as the one before, and thinned to match.
+            bool isShort = round < ShortRounds;
+            int doublings = Math.Max(0, (round - ShortRounds) / 2);
+            var draws = Advance(isShort ? RoundDraws / 2 : RoundDraws, thin: 1 << doublings);
+
+            // The moves are tuned to this round and the one before, unless that was a short one.
             Particle[] latest = [.. draws.SelectMany(chain => chain)];
-            moves.Tune(
-                new Cloud(model, round < 3 ? latest : [.. earlier, .. latest], workers),
-                key.With("tune").With(round)
-            );
+            Particle[] sample = round > ShortRounds ? [.. earlier, .. latest] : latest;
+            moves.Tune(new Cloud(model, sample, workers), key.With("tune").With(round));
             earlier = latest;
-            settings.Progress?.Invoke(0.3 * round / (round + 3));
-            if (round >= 2 && WorstRHat(Measure(draws)) <= WarmRHat)
+
+            // The number of rounds is not known beforehand, so the progress only approaches its share.
+            settings.Progress?.Invoke(WarmUpProgress * round / (round + 3));
+            if (!isShort && WorstRHat(Measure(draws)) <= WarmRHat)
             {
                 break;
             }
 
-            double? error = mayGiveUp && round >= PatientRounds && round % 2 == 0 ? AuditOf(latest) : null;
+            bool audits = mayGiveUp && round >= PatientRounds && round % 2 == 0;
+            double? error = audits ? AuditOf(latest) : null;
             if (!Audit.Passes(error))
             {
                 return error;
             }
+
+            round++;
         }
 
-        tallies = NewTallies();
+        // The acceptance that is reported is that of the frozen moves.
+        tallies = MoveTally.ForEachWorker(workers, moves);
         return null;
     }
 
+    /// <summary>
+    /// Lengthens the chains until the draws that would be kept have mixed, or the sweeps run out. To bound memory, a
+    /// chain that holds twice the draws that it will keep drops every second one, and is thinned twice as much.
+    /// </summary>
     private (List<Particle>[] Draws, Mixing[] Mixing, bool Converged) Sample(McmcSettings settings)
     {
-        int length = Math.Max(RoundDraws, (settings.Draws + states.Length - 1) / states.Length),
-            warmed = sweeps,
-            thin = 1;
-        double wanted = Math.Min(settings.EffectiveSize, 0.7 * settings.Draws);
+        // The settings' draws are dealt out to the chains, so that the first may keep one more than the last.
+        int DrawsOf(int chain) => (settings.Draws + states.Length - 1 - chain) / states.Length;
+
+        int length = Math.Max(RoundDraws, DrawsOf(0));
+        int warmUpSweeps = sweeps;
+        int mostSweeps = Math.Max(settings.MaxSweeps, SweepsAllowedPerDraw * length);
+        double wantedSize = Math.Min(settings.EffectiveSize, MostEffectiveShare * settings.Draws);
+
+        // R-hat squared exceeds 1 by about (split chains / effective draws) through chance alone.
+        double mostRHat = FinalRHat + (states.Length / wantedSize);
+        int thin = 1;
         var draws = Advance(length, thin);
         while (true)
         {
             var mixing = Measure([.. draws.Select(chain => Evenly(chain, length))]);
-            double reached = mixing.Select(one => one.EffectiveSize / wanted).Append(1).Min();
-            settings.Progress?.Invoke(0.3 + (0.7 * reached));
-
-            // R-hat squared exceeds 1 by about (split chains / effective draws) through chance alone.
-            bool converged = reached >= 1 && WorstRHat(mixing) <= FinalRHat + (states.Length / wanted);
-            if (converged || sweeps - warmed >= Math.Max(settings.MaxSweeps, 32 * length))
+            double shareOfWanted = mixing.Select(one => one.EffectiveSize / wantedSize).Append(1).Min();
+            settings.Progress?.Invoke(WarmUpProgress + (SamplingProgress * shareOfWanted));
+            bool converged = shareOfWanted >= 1 && WorstRHat(mixing) <= mostRHat;
+            if (converged || sweeps - warmUpSweeps >= mostSweeps)
             {
-                return (
-                    [
-                        .. draws.Select(
-                            (chain, c) => Evenly(chain, (settings.Draws + states.Length - 1 - c) / states.Length)
-                        ),
-                    ],
-                    mixing,
-                    converged
-                );
+                List<Particle>[] kept = [.. draws.Select((chain, index) => Evenly(chain, DrawsOf(index)))];
+                return (kept, mixing, converged);
             }
 
-            foreach (
-                var (chain, more) in draws.Zip(
-                    Advance(reached < 0.6 ? (2 * length) - draws[0].Count : (length + 2) / 3, thin)
-                )
-            )
+            int toDouble = (2 * length) - draws[0].Count;
+            int aThird = (length + 2) / 3;
+            var more = Advance(shareOfWanted < FarShort ? toDouble : aThird, thin);
+            for (int chain = 0; chain < draws.Length; chain++)
             {
-                chain.AddRange(more);
+                draws[chain].AddRange(more[chain]);
             }
 
             if (draws[0].Count >= 2 * length)
@@ -182,24 +214,31 @@ internal sealed class Mcmc
         }
     }
 
-    /// <summary>Runs every chain on, keeping <paramref name="count"/> draws that are <paramref name="thin"/> sweeps apart.</summary>
+    /// <summary>
+    /// Runs every chain on, keeping <paramref name="count"/> draws that are <paramref name="thin"/> sweeps apart.
+    /// </summary>
     private List<Particle>[] Advance(int count, int thin)
     {
         List<Particle>[] draws = [.. states.Select(_ => new List<Particle>(count))];
-        int size = moves.BatchSize;
-        workers.For((states.Length + size - 1) / size, (batch, worker) =>
+        int batchSize = moves.BatchSize;
+        int batches = (states.Length + batchSize - 1) / batchSize;
+        workers.For(batches, (batch, worker) =>
         {
-            int first = batch * size,
-                members = Math.Min(size, states.Length - first);
+            int first = batch * batchSize;
+            int members = Math.Min(batchSize, states.Length - first);
             Rng[] streams =
             [
                 .. Enumerable.Range(first, members).Select(chain => key.With(sweeps).With(chain).Stream()),
             ];
-            for (int sweep = 1; sweep <= count * thin; sweep++)
+            for (int draw = 0; draw < count; draw++)
             {
-                workers.Cancellation.ThrowIfCancellationRequested();
-                moves.Sweep(states.AsSpan(first, members), streams, worker, tallies[worker]);
-                for (int chain = first; sweep % thin == 0 && chain < first + members; chain++)
+                for (int sweep = 0; sweep < thin; sweep++)
+                {
+                    workers.Cancellation.ThrowIfCancellationRequested();
+                    moves.Sweep(states.AsSpan(first, members), streams, worker, tallies[worker]);
+                }
+
+                for (int chain = first; chain < first + members; chain++)
                 {
                     draws[chain].Add(states[chain].Clone());
                 }
@@ -209,21 +248,23 @@ internal sealed class Mcmc
         return draws;
     }
 
+    /// <summary>The mixing of each free parameter, then of each monitored quantity.</summary>
     private Mixing[] Measure(List<Particle>[] draws)
     {
+        int columns = model.Parameters.Dimension + moves.Monitored.Count;
         double[] Row(Particle particle)
         {
-            var row = new double[width];
+            var row = new double[columns];
             particle.Position.CopyTo(row, 0);
             moves.Monitor(particle, row.AsSpan(particle.Position.Length));
             return row;
         }
 
-        double[][][] rows = [.. draws.Select(chain => chain.Select(Row).ToArray())];
-        var mixing = new Mixing[width];
-        workers.For(width, (column, _) =>
+        double[][][] rowsByChain = [.. draws.Select(chain => chain.Select(Row).ToArray())];
+        var mixing = new Mixing[columns];
+        workers.For(columns, (column, _) =>
         {
-            double[][] traces = [.. rows.Select(chain => Array.ConvertAll(chain, row => row[column]))];
+            double[][] traces = [.. rowsByChain.Select(rows => Array.ConvertAll(rows, row => row[column]))];
             mixing[column] = new Mixing(Convergence.RHat(traces), Convergence.EffectiveSize(traces));
         });
         return mixing;

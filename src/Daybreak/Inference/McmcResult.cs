@@ -1,5 +1,6 @@
 namespace Daybreak.Inference;
 
+/// <summary>A day's fit by <see cref="Mcmc"/>.</summary>
 /// <param name="Chains">The kept draws of each chain, in order. Their lengths differ by at most 1.</param>
 /// <param name="Diagnostics">How well they mixed.</param>
 internal sealed record McmcResult(IReadOnlyList<IReadOnlyList<Particle>> Chains, DayDiagnostics Diagnostics)

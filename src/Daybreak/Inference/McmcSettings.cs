@@ -8,10 +8,16 @@ internal sealed record McmcSettings
     /// <summary>How many draws to keep, over all chains.</summary>
     public int Draws { get; init; } = 1000;
 
-    /// <summary>The chains run until the kept draws are worth this many independent ones for every monitored quantity, or 70% of their number.</summary>
+    /// <summary>
+    /// The chains run until the kept draws are worth this many independent ones for every monitored quantity, or 70% of
+    /// their number.
+    /// </summary>
     public double EffectiveSize { get; init; } = 400;
 
-    /// <summary>The most sweeps of one chain, in warming up and again in sampling, unless the draws alone need more. Reaching it is reported.</summary>
+    /// <summary>
+    /// The most sweeps of one chain, in warming up and again in sampling, unless the draws alone need more. Reaching it
+    /// is reported.
+    /// </summary>
     public int MaxSweeps { get; init; } = 50_000;
 
     /// <summary>Told, now and then, how far the fit has come, from 0 to 1.</summary>

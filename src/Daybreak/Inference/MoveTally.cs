@@ -1,32 +1,45 @@
+using Daybreak.Parallelism;
+
 namespace Daybreak.Inference;
 
 /// <summary>Counts proposals and acceptances by kind of move. Each thread has its own.</summary>
 internal sealed class MoveTally(int kinds)
 {
-    // The spare room keeps two threads' counts off one cache line.
-    private readonly long[] counts = new long[(2 * kinds) + 16];
+    /// <summary>Unused counts at the end, which keep two threads' counts off one cache line.</summary>
+    private const int Padding = 16;
 
-    /// <summary>Proposals and acceptances of each kind in turn.</summary>
+    private readonly long[] counts = new long[(2 * kinds) + Padding];
+
+    /// <summary>A pair for each kind in turn: its proposals, then its acceptances.</summary>
     public Span<long> Counts => counts.AsSpan(0, 2 * kinds);
 
-    /// <summary>The share accepted of each kind that was tried, from the <see cref="Counts"/> of any number of tallies.</summary>
-    public static Dictionary<string, double> Rates(IEnumerable<(IReadOnlyList<string> Kinds, long[] Counts)> tallies) =>
-        tallies
-            .SelectMany(tally =>
-                tally
-                    .Counts.Chunk(2)
-                    .Select(
-                        (pair, index) =>
-                            (Kind: tally.Kinds[index % tally.Kinds.Count], Tried: pair[0], Accepted: pair[1])
-                    )
-            )
-            .Where(count => count.Tried > 0)
-            .GroupBy(count => count.Kind)
-            .ToDictionary(
-                kind => kind.Key,
-                kind => (double)kind.Sum(count => count.Accepted) / kind.Sum(count => count.Tried)
-            );
+    public static MoveTally[] ForEachWorker(Workers workers, IMoves moves) =>
+        [.. Enumerable.Range(0, workers.Count).Select(_ => new MoveTally(moves.Kinds.Count))];
 
+    /// <summary>The share accepted of each kind that was tried.</summary>
+    /// <param name="tallies">Names of kinds, each with the <see cref="Counts"/> of some tallies end to end.</param>
+    public static Dictionary<string, double> Rates(IEnumerable<(IReadOnlyList<string> Kinds, long[] Counts)> tallies)
+    {
+        var totals = new OrderedDictionary<string, (long Tried, long Accepted)>();
+        foreach (var (names, counts) in tallies)
+        {
+            for (int pair = 0; pair < counts.Length / 2; pair++)
+            {
+                long tried = counts[2 * pair];
+                long accepted = counts[(2 * pair) + 1];
+                if (tried > 0)
+                {
+                    string kind = names[pair % names.Count];
+                    var total = totals.GetValueOrDefault(kind);
+                    totals[kind] = (total.Tried + tried, total.Accepted + accepted);
+                }
+            }
+        }
+
+        return totals.ToDictionary(total => total.Key, total => (double)total.Value.Accepted / total.Value.Tried);
+    }
+
+    /// <summary>Counts one proposal, and returns <paramref name="accepted"/>.</summary>
     public bool Record(int kind, bool accepted)
     {
         counts[2 * kind]++;

@@ -6,62 +6,70 @@ namespace Daybreak.Inference;
 /// <param name="Sweeps">How many were made.</param>
 /// <param name="Correlation">The highest intra-class correlation after the last.</param>
 /// <param name="Capped">Whether that was still too high.</param>
-/// <param name="Counts">Every thread's <see cref="MoveTally.Counts"/>.</param>
+/// <param name="Counts">The <see cref="MoveTally.Counts"/> of every thread of every process, end to end.</param>
 internal sealed record Rejuvenation(int Sweeps, double Correlation, bool Capped, long[] Counts)
 {
+    /// <summary>The moves are tuned again after this many sweeps, and whenever the count has doubled since.</summary>
+    private const int FirstRetuning = 4;
+
     /// <summary>Moves a resampled cloud until particles that share a parent are no more alike than others.</summary>
     public static Rejuvenation Run(Cloud cloud, int[] parents, IMoves moves, SamplerSettings settings, RandomKey key)
     {
-        MoveTally[] tallies =
-        [
-            .. Enumerable.Range(0, cloud.Workers.Count).Select(_ => new MoveTally(moves.Kinds.Count)),
-        ];
-        int dimension = cloud.Dimension,
-            width = dimension + moves.Monitored.Count;
-        int sweeps = 0,
-            most = settings.FixedSweeps ?? settings.MaxSweeps;
+        var tallies = MoveTally.ForEachWorker(cloud.Workers, moves);
+        bool stopsWhenMixed = settings.FixedSweeps is null;
+        int mostSweeps = settings.FixedSweeps ?? settings.MaxSweeps;
+        int columns = cloud.Dimension + moves.Monitored.Count;
+        int firstJudged = settings.MonitorsParameters ? 0 : cloud.Dimension;
+        int sweeps = 0;
         double correlation = 1;
-        while (
-            sweeps < most
-            && (sweeps == 0 || settings.FixedSweeps is not null || correlation > settings.CorrelationLimit)
-        )
+        while (sweeps < mostSweeps)
         {
             // A cloud that is slow to mix was thin to begin with, so its proposals gain from being fitted again.
-            if (sweeps == 0 || (sweeps >= 4 && int.IsPow2(sweeps)))
+            if (sweeps == 0 || (sweeps >= FirstRetuning && int.IsPow2(sweeps)))
             {
                 moves.Tune(cloud, key.With("tune").With(sweeps));
             }
 
-            double[] values = cloud.Map(
-                width,
-                moves.BatchSize,
-                key.With(sweeps++),
-                (batch, streams, worker, measured) =>
-                {
-                    moves.Sweep(batch, streams, worker, tallies[worker]);
-                    for (int i = 0; i < batch.Length; i++)
-                    {
-                        batch[i].Position.CopyTo(measured[(i * width)..]);
-                        moves.Monitor(batch[i], measured.Slice((i * width) + dimension, width - dimension));
-                    }
-                }
-            );
-            correlation = Enumerable
-                .Range(0, width)
-                .Skip(settings.MonitorsParameters ? 0 : dimension)
-                .Select(column => Convergence.IntraClassCorrelation(parents, i => values[(i * width) + column]))
-                .DefaultIfEmpty()
-                .Max();
+            double[] rows = Sweep(cloud, moves, tallies, key.With(sweeps));
+            sweeps++;
+            correlation = HighestCorrelation(parents, rows, columns, firstJudged);
+            bool tooAlike = correlation > settings.CorrelationLimit;
+            if (stopsWhenMixed && !tooAlike)
+            {
+                break;
+            }
         }
 
-        // Copies of one parent have no others to be compared with.
-        bool capped =
-            settings.FixedSweeps is null && (correlation > settings.CorrelationLimit || parents[0] == parents[^1]);
-        return new Rejuvenation(
-            sweeps,
-            correlation,
-            capped,
-            cloud.Join(tallies.SelectMany(tally => tally.Counts.ToArray()).ToArray())
-        );
+        // Copies of one parent have no others to be compared with, so nothing shows that they have mixed.
+        bool hasOneParent = parents[0] == parents[^1];
+        bool capped = stopsWhenMixed && (correlation > settings.CorrelationLimit || hasOneParent);
+        long[] localCounts = [.. tallies.SelectMany(tally => tally.Counts.ToArray())];
+        return new Rejuvenation(sweeps, correlation, capped, cloud.Join(localCounts));
     }
+
+    /// <summary>Moves every particle once.</summary>
+    /// <returns>A row for each particle of the whole cloud: its position, then its monitored quantities.</returns>
+    private static double[] Sweep(Cloud cloud, IMoves moves, MoveTally[] tallies, RandomKey key)
+    {
+        int dimension = cloud.Dimension;
+        int columns = dimension + moves.Monitored.Count;
+        return cloud.Map(columns, moves.BatchSize, key, (batch, streams, worker, rows) =>
+        {
+            moves.Sweep(batch, streams, worker, tallies[worker]);
+            for (int i = 0; i < batch.Length; i++)
+            {
+                var row = rows.Slice(i * columns, columns);
+                batch[i].Position.CopyTo(row);
+                moves.Monitor(batch[i], row[dimension..]);
+            }
+        });
+    }
+
+    /// <summary>The highest intra-class correlation of any column from <paramref name="first"/> on, or 0.</summary>
+    private static double HighestCorrelation(int[] parents, double[] rows, int columns, int first) =>
+        Enumerable
+            .Range(first, columns - first)
+            .Select(column => Convergence.IntraClassCorrelation(parents, i => rows[(i * columns) + column]))
+            .DefaultIfEmpty()
+            .Max();
 }

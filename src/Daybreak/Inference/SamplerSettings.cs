@@ -3,10 +3,12 @@ namespace Daybreak.Inference;
 /// <summary>The sampler's thresholds. The defaults suit every model; the others serve comparisons of methods.</summary>
 internal sealed record SamplerSettings
 {
-    /// <summary>Moves go on until siblings are at most this alike in every monitored quantity (Birrell et al. 2019).</summary>
+    /// <summary>
+    /// Moves go on until siblings are at most this alike in every monitored quantity (Birrell et al. 2019).
+    /// </summary>
     public double CorrelationLimit { get; init; } = 0.1;
 
-    /// <summary>False to judge by the model's own summaries alone, as Birrell et al. judge by the attack rate.</summary>
+    /// <summary>False to judge by the model's own summaries alone, as Birrell et al. do.</summary>
     public bool MonitorsParameters { get; init; } = true;
 
     /// <summary>The most sweeps after one resampling. Reaching it is reported.</summary>

@@ -2,36 +2,43 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Inference;
 
-/// <summary>
-/// The Monte Carlo error of one day's log predictive probability, from the weights at each resampling. Between two
-/// resamplings the estimate is a ratio of sums over particles, whose variance by the delta method is the summed squared
-/// change in their normalised weights. That takes the moves to make particles independent, so it errs on the low side.
-/// </summary>
+/// <summary>The Monte Carlo error of one day's log predictive probability, from the weights at resamplings.</summary>
+/// <remarks>
+/// Between two resamplings the estimate is a ratio of sums over particles. With normalised weights v at the start of
+/// that stage and w at its end, the delta method gives
+/// <code>
+///     the variance of the stage's log ratio             = sum of (w - v)^2
+///     what it adds to the variance of a sum over days   = sum of (w^2 - v^2)
+/// </code>
+/// The two differ because a day that starts with uneven weights shares its error with the day before. Both take the
+/// moves to make particles independent, so they err on the low side.
+/// </remarks>
 internal sealed class ScoreError(Cloud start)
 {
-    private double[] before = LogSpace.Normalise(start.LogWeights);
-    private double variance,
-        added;
+    private readonly double[] before = LogSpace.Normalise(start.LogWeights);
+    private double variance;
+    private double added;
 
     /// <summary>Notes the weights at a resampling, which then evens them.</summary>
     public void Resample(double[] weights)
     {
-        Reach(weights);
+        AddStage(weights);
         Array.Fill(before, 1.0 / before.Length);
     }
 
     /// <summary>See <see cref="DayDiagnostics.ScoreVariance"/>.</summary>
     public (double Own, double Added) Finish(Cloud end)
     {
-        Reach(LogSpace.Normalise(end.LogWeights));
+        AddStage(LogSpace.Normalise(end.LogWeights));
         return (variance, added);
     }
 
-    private void Reach(double[] weights)
+    private void AddStage(double[] weights)
     {
         for (int i = 0; i < weights.Length; i++)
         {
-            variance += (weights[i] - before[i]) * (weights[i] - before[i]);
+            double change = weights[i] - before[i];
+            variance += change * change;
             added += (weights[i] * weights[i]) - (before[i] * before[i]);
         }
     }

@@ -4,16 +4,26 @@ using Daybreak.Parallelism;
 
 namespace Daybreak.Inference;
 
-/// <summary>The one sequential Monte Carlo loop: reweight, resample and move, until a day's data has been absorbed.</summary>
+/// <summary>
+/// The one sequential Monte Carlo loop, for every model: reweight, resample and move, until a day's data has been
+/// absorbed. The model supplies the weights through an <see cref="IBridge"/>, and the moves through its
+/// <see cref="IMoves"/>.
+/// </summary>
 internal static class Smc
 {
-    /// <summary>The share of the cloud's size at which a bridge stops for resampling.</summary>
+    /// <summary>A cloud is resampled when its effective sample size is below this share of its size.</summary>
     public const double ResampleBelow = 0.5;
 
     /// <summary>A day that needs more resamplings than this is cheaper to fit afresh.</summary>
     private const int MaxResamplings = 1000;
 
-    /// <summary>Fits <paramref name="day"/> from nothing, by MCMC. Every process of a cluster runs the same chains.</summary>
+    /// <summary>
+    /// A cloud has collapsed at this effective sample size, or at a tenth of its size if that is less. With so few
+    /// parents, the moves have no spread to learn their proposals from.
+    /// </summary>
+    private const double CollapsedSize = 8;
+
+    /// <summary>Fits a day from nothing, by MCMC. Every process of a cluster runs the same chains.</summary>
     public static (Cloud Cloud, DayDiagnostics Diagnostics) FirstFit(
         ISequentialModel model,
         int day,
@@ -24,22 +34,19 @@ internal static class Smc
         Action<double>? progress = null
     )
     {
-        var fit = Mcmc.Run(
-            model,
-            day,
-            new McmcSettings
-            {
-                Draws = particles,
-                EffectiveSize = particles / 2.0,
-                Progress = progress,
-            },
-            workers,
-            seed
-        );
+        var settings = new McmcSettings
+        {
+            Draws = particles,
+            EffectiveSize = particles / 2.0,
+            Progress = progress,
+        };
+        var fit = Mcmc.Run(model, day, settings, workers, seed);
         return (new Cloud(model, fit.Particles, workers, cluster: cluster), fit.Diagnostics);
     }
 
-    /// <summary>Carries the posterior of the day before to <paramref name="day"/>. The cloud passed in is used up.</summary>
+    /// <summary>
+    /// Carries the posterior of the day before to <paramref name="day"/>. The cloud passed in is used up.
+    /// </summary>
     public static (Cloud Cloud, DayDiagnostics Diagnostics) Step(
         ISequentialModel model,
         Cloud cloud,
@@ -48,28 +55,30 @@ internal static class Smc
         RandomKey seed
     )
     {
+        // An attempt that may be redone on a safer path works on a copy, so that the next has the same start.
+        (Cloud, DayDiagnostics) Attempt(ISequentialModel path, bool mayRedo) =>
+            StepOnce(path, mayRedo ? cloud.Copy() : cloud, day, settings, seed);
+
         var clock = Stopwatch.StartNew();
-        var (next, diagnostics) = Audit.Until(model, (path, mayRedo) =>
-            StepOnce(path, mayRedo ? cloud.Copy() : cloud, day, settings, seed)
-        );
+        var (next, diagnostics) = Audit.Until(model, Attempt);
         return (next, diagnostics with { Seconds = clock.Elapsed.TotalSeconds });
     }
 
     /// <summary>Takes a cloud over any bridge, in place. Null if it collapsed on the way.</summary>
     public static DayDiagnostics? Cross(IBridge bridge, Cloud cloud, int day, SamplerSettings settings, RandomKey key)
     {
-        // With fewer parents than this, the moves have no spread to learn their proposals from.
-        double collapsed = settings.RefitsOnCollapse ? Math.Min(8, cloud.Count / 10.0) : 0;
+        double collapsedSize = settings.RefitsOnCollapse ? Math.Min(CollapsedSize, cloud.Count / 10.0) : 0;
         var diagnostics = new DayDiagnostics(day) { LowestEffectiveSize = cloud.Count, UniqueParticles = cloud.Count };
         var tallies = new List<(IReadOnlyList<string>, long[])>();
         var scoreError = new ScoreError(cloud);
         cloud.LogEvidence = 0;
-        for (int stage = 0; stage == 0 || !bridge.Arrived; stage++)
+        int stage = 0;
+        do
         {
             var stageKey = key.With(stage);
             bridge.Advance(cloud, stageKey.With("advance"));
             double size = cloud.EffectiveSize;
-            if (size <= collapsed || stage == MaxResamplings)
+            if (size <= collapsedSize || stage == MaxResamplings)
             {
                 return null;
             }
@@ -83,16 +92,11 @@ internal static class Smc
                 cloud.Adopt(parents);
                 var moved = Rejuvenation.Run(cloud, parents, bridge.Moves, settings, stageKey.With("move"));
                 tallies.Add((bridge.Moves.Kinds, moved.Counts));
-                diagnostics = diagnostics with
-                {
-                    Resamplings = diagnostics.Resamplings + 1,
-                    UniqueParticles = Math.Min(diagnostics.UniqueParticles, parents.Distinct().Count()),
-                    Sweeps = diagnostics.Sweeps + moved.Sweeps,
-                    Correlation = moved.Correlation,
-                    Capped = diagnostics.Capped || moved.Capped,
-                };
+                diagnostics = WithResampling(diagnostics, parents, moved);
             }
-        }
+
+            stage++;
+        } while (!bridge.Arrived);
 
         // Extending may add what the moves' likelihood has summed out, so the audit comes first.
         double? auditError = settings.Audits ? Audit.Of(bridge.Moves.Audited, cloud, key.With("audit")) : null;
@@ -106,6 +110,17 @@ internal static class Smc
         };
     }
 
+    private static DayDiagnostics WithResampling(DayDiagnostics before, int[] parents, Rejuvenation moved) =>
+        before with
+        {
+            Resamplings = before.Resamplings + 1,
+            UniqueParticles = Math.Min(before.UniqueParticles, parents.Distinct().Count()),
+            Sweeps = before.Sweeps + moved.Sweeps,
+            Correlation = moved.Correlation,
+            Capped = before.Capped || moved.Capped,
+        };
+
+    /// <summary>Crosses the day's bridge, or fits the day afresh if the cloud collapses.</summary>
     private static (Cloud, DayDiagnostics) StepOnce(
         ISequentialModel model,
         Cloud cloud,
@@ -115,7 +130,8 @@ internal static class Smc
     )
     {
         var key = seed.With("step").With(day);
-        var diagnostics = Cross(model.Bridge(day, cloud, key.With("bridge")), cloud, day, settings, key);
+        var bridge = model.Bridge(day, cloud, key.With("bridge"));
+        var diagnostics = Cross(bridge, cloud, day, settings, key);
         if (diagnostics is not null)
         {
             return (cloud, diagnostics);

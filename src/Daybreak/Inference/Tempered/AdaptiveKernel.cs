@@ -10,53 +10,57 @@ namespace Daybreak.Inference.Tempered;
 /// </summary>
 /// <remarks>
 /// Each half of the cloud moves by a map fitted to the other half. A map fitted to the particles that it moves favours
-/// their own places, which narrows the cloud and inflates the evidence.
+/// their own positions, which narrows the cloud and inflates the evidence.
 /// </remarks>
 internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
 {
-    private const int Block = 0,
-        Nearby = 1,
-        Component = 2,
-        Marginal = 3;
+    // Indices into Kinds.
+    private const int Block = 0;
+    private const int Nearby = 1;
+    private const int Component = 2;
+    private const int Marginal = 3;
 
     /// <summary>More draws than this cost time and add little to a fit.</summary>
     private const int MostDraws = 2000;
 
-    /// <summary>A coordinate whose own terms cost less than this share of the likelihood gets a random walk in every sweep.</summary>
+    /// <summary>
+    /// A coordinate whose own terms cost less than this share of the likelihood moves alone in every sweep.
+    /// </summary>
     private const double Cheap = 0.03;
 
-    /// <summary>A sweep's block proposals: independent ones, then shorter steps, which free a particle that the map fits badly.</summary>
-    private const int IndependentSteps = 3,
-        NearbySteps = 2;
+    /// <summary>The independent block proposals with which a sweep begins.</summary>
+    private const int IndependentSteps = 3;
 
-    private static readonly StudentT Reference = new(24);
+    /// <summary>The shorter block steps that follow, which free a particle that the map fits badly.</summary>
+    private const int NearbySteps = 2;
 
+    private static readonly StudentT Reference = new(degrees: 24);
+
+    /// <summary>By the fold that it moves. Both are null if there is no block.</summary>
     private readonly TriangularMap?[] maps = new TriangularMap?[2];
+
+    /// <summary>One for each acting coordinate.</summary>
     private Margin[] margins = [];
-    private int[] alone = [];
+    private int[] outsideBlock = [];
 
     public IReadOnlyList<string> Kinds { get; } = ["block", "nearby", "component", "marginal"];
 
     public void Tune(double[][] positions, Workers workers)
     {
         var priors = target.Parameters.Priors;
-        double[][] all = Resampling.Thin(positions, MostDraws);
-        margins = [.. target.Acting.Select(c => new Margin(all, c, priors[c]))];
-        var (features, given) = TriangularFit.Arrange(all, priors, target.Acting, c =>
-            margins.First(margin => margin.Coordinate == c).IsAwkward
-        );
-        alone = [.. features.Take(given).Select(feature => feature.Coordinate)];
+        double[][] draws = Resampling.Thin(positions, MostDraws);
+        margins = [.. target.Acting.Select(c => new Margin(draws, c, priors[c]))];
+        bool IsAwkward(int coordinate) => margins.First(margin => margin.Coordinate == coordinate).IsAwkward;
+
+        var (features, given) = TriangularFit.Arrange(draws, priors, target.Acting, IsAwkward);
+        outsideBlock = [.. features.Take(given).Select(feature => feature.Coordinate)];
         int half = positions.Length / 2;
-        workers.For(2, (fold, _) =>
-            maps[fold] =
-                features.Length == given || half == 0
-                    ? null
-                    : TriangularFit.Fit(
-                        Resampling.Thin(fold == 0 ? positions[half..] : positions[..half], MostDraws),
-                        features,
-                        given
-                    )
-        );
+        bool hasBlock = features.Length > given && half > 0;
+        workers.For(maps.Length, (fold, _) =>
+        {
+            double[][] otherHalf = fold == 0 ? positions[half..] : positions[..half];
+            maps[fold] = hasBlock ? TriangularFit.Fit(Resampling.Thin(otherHalf, MostDraws), features, given) : null;
+        });
     }
 
     public void Sweep(Walker walker)
@@ -67,10 +71,14 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
         }
 
         // Each particle picks its own coordinate, so one likelihood serves them all.
-        walker.Try(Component, (_, position, rng) => margins[rng.Next(margins.Length)].Walk(position, rng));
+        walker.Try(Component, (_, position, rng) =>
+        {
+            var margin = margins[rng.Next(margins.Length)];
+            return margin.Walk(position, rng);
+        });
         foreach (var margin in margins)
         {
-            if (alone.Contains(margin.Coordinate) || target.Likelihood.PartCost(margin.Coordinate) < Cheap)
+            if (outsideBlock.Contains(margin.Coordinate) || target.Likelihood.PartCost(margin.Coordinate) < Cheap)
             {
                 walker.Try(Marginal, margin.Coordinate, (_, position, rng) => margin.Independent(position, rng));
                 walker.Try(Component, margin.Coordinate, (_, position, rng) => margin.Walk(position, rng));
@@ -78,19 +86,23 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
         }
     }
 
+    /// <summary>
+    /// Each step is reversible for the reference t in the scores z = map(x). As a density of x that is
+    /// g(x) = t(z) |dz / dx|, so log q(old | new) - log q(new | old) = log g(old) - log g(new).
+    /// </summary>
     private void MoveBlock(Walker walker)
     {
-        int size = maps[0]!.Dimension;
-        double[][] scores = new double[walker.Count][],
-            proposed = new double[walker.Count][];
-        double[] logDensities = new double[walker.Count],
-            proposedLogDensities = new double[walker.Count];
+        TriangularMap MapOf(int lane) => maps[walker.FoldOf(lane)]!;
+
+        var current = new MappedPoint[walker.Count];
+        var proposed = new MappedPoint[walker.Count];
         for (int lane = 0; lane < walker.Count; lane++)
         {
-            (scores[lane], proposed[lane]) = (new double[size], new double[size]);
-            logDensities[lane] =
-                maps[walker.FoldOf(lane)]!.ToScores(walker.Position(lane), scores[lane])
-                + Reference.LogDensity(scores[lane]);
+            var map = MapOf(lane);
+            var scores = new double[map.Dimension];
+            double logJacobian = map.ToScores(walker.Position(lane), scores);
+            current[lane] = new MappedPoint(scores, logJacobian + Reference.LogDensity(scores));
+            proposed[lane] = new MappedPoint(new double[map.Dimension], double.NaN);
         }
 
         for (int step = 0; step < IndependentSteps + NearbySteps; step++)
@@ -98,25 +110,24 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
             int kind = step < IndependentSteps ? Block : Nearby;
             walker.Try(kind, (lane, position, rng) =>
             {
-                Reference.Step(scores[lane], proposed[lane], kind == Block ? 1 : StudentT.ShortStride(rng), rng);
-                proposedLogDensities[lane] =
-                    maps[walker.FoldOf(lane)]!.FromScores(proposed[lane], position)
-                    + Reference.LogDensity(proposed[lane]);
-                return double.IsFinite(proposedLogDensities[lane])
-                    ? logDensities[lane] - proposedLogDensities[lane]
-                    : double.NegativeInfinity;
+                double[] scores = proposed[lane].Scores;
+                double stride = kind == Block ? 1 : StudentT.ShortStride(rng);
+                Reference.Step(current[lane].Scores, scores, stride, rng);
+                double logJacobian = MapOf(lane).FromScores(scores, position);
+                double logDensity = logJacobian + Reference.LogDensity(scores);
+                proposed[lane] = new MappedPoint(scores, logDensity);
+                return double.IsFinite(logDensity) ? current[lane].LogDensity - logDensity : double.NegativeInfinity;
             });
             for (int lane = 0; lane < walker.Count; lane++)
             {
                 if (walker.Accepted(lane))
                 {
-                    (scores[lane], proposed[lane], logDensities[lane]) = (
-                        proposed[lane],
-                        scores[lane],
-                        proposedLogDensities[lane]
-                    );
+                    (current[lane], proposed[lane]) = (proposed[lane], current[lane]);
                 }
             }
         }
     }
+
+    /// <summary>A position's scores z, and log g there.</summary>
+    private readonly record struct MappedPoint(double[] Scores, double LogDensity);
 }

@@ -2,7 +2,10 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Daybreak.Inference.Tempered;
 
-/// <summary>The Gaussian with a sample's mean and covariance, and the distances by which Birrell et al. (2019) compare two samples.</summary>
+/// <summary>
+/// The Gaussian with a sample's mean and covariance, and the distances by which Birrell et al. (2019) compare two
+/// samples.
+/// </summary>
 internal sealed record GaussianMoments(Vector<double> Mean, Matrix<double> Covariance)
 {
     /// <param name="draws">A row for each.</param>
@@ -21,13 +24,9 @@ internal sealed record GaussianMoments(Vector<double> Mean, Matrix<double> Covar
     {
         var factor = other.Covariance.Cholesky();
         var gap = other.Mean - Mean;
-        return (
-                factor.Solve(Covariance).Trace()
-                + (gap * factor.Solve(gap))
-                - Mean.Count
-                + factor.DeterminantLn
-                - Covariance.Cholesky().DeterminantLn
-            ) / 2;
+        double trace = factor.Solve(Covariance).Trace();
+        double squaredDistance = gap * factor.Solve(gap);
+        return (trace + squaredDistance - Mean.Count + factor.DeterminantLn - Covariance.Cholesky().DeterminantLn) / 2;
     }
 
     /// <summary>The Hellinger distance, from 0 for the same Gaussian to 1 for no overlap.</summary>
@@ -42,14 +41,18 @@ internal sealed record GaussianMoments(Vector<double> Mean, Matrix<double> Covar
         return Math.Sqrt(Math.Max(0, 1 - Math.Exp(logOverlap)));
     }
 
-    /// <summary>The 2-Wasserstein distance, in the units of the draws. The root of a product of covariances has the trace of that of L' B L, where A = L L'.</summary>
+    /// <summary>
+    /// The 2-Wasserstein distance, in the units of the draws. For covariances A and B its square is
+    /// |difference of means|² + tr A + tr B - 2 tr √(A B). Where A = L Lᵀ, the last trace is that of √(Lᵀ B L), which
+    /// is symmetric.
+    /// </summary>
     public double Wasserstein(GaussianMoments other)
     {
         var root = Covariance.Cholesky().Factor;
-        double shared = (root.TransposeThisAndMultiply(other.Covariance) * root)
-            .Evd(Symmetricity.Symmetric)
-            .EigenValues.Sum(value => Math.Sqrt(Math.Max(0, value.Real)));
+        var product = root.TransposeThisAndMultiply(other.Covariance) * root;
+        var eigenvalues = product.Evd(Symmetricity.Symmetric).EigenValues;
+        double traceOfRoot = eigenvalues.Sum(value => Math.Sqrt(Math.Max(0, value.Real)));
         var gap = other.Mean - Mean;
-        return Math.Sqrt(Math.Max(0, (gap * gap) + Covariance.Trace() + other.Covariance.Trace() - (2 * shared)));
+        return Math.Sqrt(Math.Max(0, (gap * gap) + Covariance.Trace() + other.Covariance.Trace() - (2 * traceOfRoot)));
     }
 }

@@ -2,40 +2,43 @@ using Daybreak.Parallelism;
 
 namespace Daybreak.Inference.Tempered;
 
-/// <summary>The likelihood of a model with nothing hidden, as the moves have it and as plain code does.</summary>
+/// <summary>The likelihood of a model with no latent state, as the moves have it and as plain code does.</summary>
 internal sealed class TemperedAudit(IBatchLikelihood likelihood, Func<double[], double> plain) : IAuditedLikelihood
 {
-    /// <summary>A particle gives the sum that the moves have kept up for it, so that any drift in that is seen too.</summary>
+    /// <summary>
+    /// A particle gives the sums that the moves have kept up for it, so that any drift in those is seen too. One with
+    /// none, such as the audit's own proposal, is evaluated.
+    /// </summary>
     public double[] Fast(IReadOnlyList<Particle> particles, Workers workers)
     {
-        double[] sums =
-        [
-            .. particles.Select(particle =>
-                particle.Memo is [] ? 0 : particle.Memo[Walker.Earlier] + particle.Memo[Walker.Latest]
-            ),
-        ];
-        int[][] batches =
-        [
-            .. Enumerable.Range(0, sums.Length).Where(i => particles[i].Memo is []).Chunk(likelihood.Lanes),
-        ];
+        var logLikelihoods = new double[particles.Count];
+        List<int> unevaluated = [];
+        for (int i = 0; i < particles.Count; i++)
+        {
+            if (particles[i].Step.Sums is { } sums)
+            {
+                logLikelihoods[i] = sums.Earlier + sums.Latest;
+            }
+            else
+            {
+                unevaluated.Add(i);
+            }
+        }
+
+        int[][] batches = [.. unevaluated.Chunk(likelihood.Lanes)];
         workers.For(batches.Length, (index, worker) =>
         {
             int[] batch = batches[index];
-            double[] earlier = new double[batch.Length],
-                latest = new double[batch.Length];
-            likelihood.Evaluate(
-                worker,
-                Array.ConvertAll(batch, i => particles[i].Position),
-                earlier,
-                latest,
-                new double[batch.Length]
-            );
+            double[][] positions = Array.ConvertAll(batch, i => particles[i].Position);
+            var earlier = new double[batch.Length];
+            var latest = new double[batch.Length];
+            likelihood.Evaluate(worker, positions, earlier, latest, monitored: new double[batch.Length]);
             for (int lane = 0; lane < batch.Length; lane++)
             {
-                sums[batch[lane]] = earlier[lane] + latest[lane];
+                logLikelihoods[batch[lane]] = earlier[lane] + latest[lane];
             }
         });
-        return sums;
+        return logLikelihoods;
     }
 
     public double Plain(Particle particle, int worker) => plain(particle.Position);

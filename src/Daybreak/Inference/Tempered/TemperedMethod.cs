@@ -26,16 +26,27 @@ internal enum KernelKind
     HybridReduced,
 }
 
-/// <summary>How a model with nothing hidden is sampled: its daily bridge, and the start of its chains.</summary>
+/// <summary>How a model with no latent state is sampled: its daily bridge, and the start of its chains.</summary>
 internal sealed record TemperedMethod
 {
-    /// <summary>A multiple of every vector's width, and the same on every machine.</summary>
+    /// <summary>
+    /// Chains come in multiples of this, which fills vectors of any width and is the same on every machine.
+    /// </summary>
     private const int ChainBatch = 16;
 
-    /// <summary>Enough to fit first proposals, which the chains then improve.</summary>
-    private const int PilotPerDimension = 40,
-        LeastPilot = 256,
-        MostPilot = 2000;
+    // The size of the pilot cloud: enough to fit first proposals, which the chains then improve.
+    private const int PilotPerDimension = 40;
+    private const int LeastPilot = 256;
+    private const int MostPilot = 2000;
+
+    /// <summary>The pilot is only a start for the chains, so it need not mix well.</summary>
+    private static readonly SamplerSettings PilotSettings = new()
+    {
+        CorrelationLimit = 0.3,
+        MaxSweeps = 30,
+        RefitsOnCollapse = false,
+        Audits = false,
+    };
 
     public KernelKind Kernel { get; init; }
 
@@ -43,16 +54,12 @@ internal sealed record TemperedMethod
     public bool Tempers { get; init; } = true;
 
     public IBridge Bridge(ParameterSpace parameters, IBatchLikelihood likelihood) =>
-        new TemperedBridge(
-            new TemperedTarget(parameters, likelihood, target =>
-                Kernel == KernelKind.Adaptive ? new AdaptiveKernel(target) : new GaussianKernel(target, Kernel)
-            ),
-            Tempers
-        );
+        new TemperedBridge(new TemperedTarget(parameters, likelihood, Kernel), Tempers);
 
     /// <summary>
     /// Finds a posterior without starting values, by tempering all of the data into a cloud drawn from the prior. The
-    /// chains start from particles spread through that cloud. Null if next to no draw from the prior can explain the data.
+    /// chains start from particles spread through that cloud. Null if next to no draw from the prior can explain the
+    /// data.
     /// </summary>
     public static ChainStart? StartChains(
         ISequentialModel model,
@@ -62,45 +69,33 @@ internal sealed record TemperedMethod
         RandomKey key
     )
     {
-        var target = new TemperedTarget(model.Parameters, likelihood, target => new AdaptiveKernel(target))
-        {
-            FromPrior = true,
-        };
-        chains = (chains + ChainBatch - 1) / ChainBatch * ChainBatch;
-        int count = Math.Max(chains, Math.Clamp(PilotPerDimension * target.Acting.Length, LeastPilot, MostPilot));
-        var cloud = DrawPrior(model, count, workers, key.With("prior"));
-        var settings = new SamplerSettings
-        {
-            CorrelationLimit = 0.3,
-            MaxSweeps = 30,
-            RefitsOnCollapse = false,
-            Audits = false,
-        };
-        if (Smc.Cross(new TemperedBridge(target) { EndsWithMoves = true }, cloud, 0, settings, key) is null)
+        var target = new TemperedTarget(model.Parameters, likelihood, KernelKind.Adaptive) { FromPrior = true };
+        int chainCount = (chains + ChainBatch - 1) / ChainBatch * ChainBatch;
+        int pilotSize = Math.Clamp(PilotPerDimension * target.Acting.Length, LeastPilot, MostPilot);
+        var cloud = DrawPrior(model, Math.Max(chainCount, pilotSize), workers, key.With("prior"));
+        var bridge = new TemperedBridge(target) { EndsWithMoves = true };
+        var diagnostics = Smc.Cross(bridge, cloud, day: 0, PilotSettings, key);
+        if (diagnostics is null)
         {
             return null;
         }
 
         target.KeepsPilot = true;
-        return new ChainStart(
-            [.. cloud.EvenlySpaced(chains).Select(particle => particle.Clone())],
-            target,
-            cloud.Local
-        );
+        Particle[] states = [.. cloud.EvenlySpaced(chainCount).Select(particle => particle.Clone())];
+        return new ChainStart(states, target, Pilot: cloud.Local);
     }
 
     /// <summary>The posterior before any data.</summary>
-    private static Cloud DrawPrior(ISequentialModel model, int particles, Workers workers, RandomKey key)
+    private static Cloud DrawPrior(ISequentialModel model, int count, Workers workers, RandomKey key)
     {
         var rng = key.Stream();
-        return new Cloud(
-            model,
-            [
-                .. Enumerable
-                    .Range(0, particles)
-                    .Select(i => new Particle(model.Parameters.Draw(rng.Restart(key.With(i))))),
-            ],
-            workers
-        );
+        var particles = new Particle[count];
+        for (int i = 0; i < count; i++)
+        {
+            rng.Restart(key.With(i));
+            particles[i] = new Particle(model.Parameters.Draw(rng));
+        }
+
+        return new Cloud(model, particles, workers);
     }
 }

@@ -1,36 +1,31 @@
 using System.Collections.Concurrent;
 using Daybreak.Numerics;
-using Daybreak.Parallelism;
 using Daybreak.Parameters;
 
 namespace Daybreak.Inference.Tempered;
 
-/// <summary>A way of proposing moves for a <see cref="TemperedTarget"/>.</summary>
-internal interface IKernel
-{
-    IReadOnlyList<string> Kinds { get; }
-
-    /// <summary>Fits the proposals to equally weighted draws, in which copies of one draw are neighbours.</summary>
-    void Tune(double[][] positions, Workers workers);
-
-    void Sweep(Walker walker);
-}
-
-/// <summary>One day's posterior for a model with nothing hidden, with the new data raised to a power, and the moves that explore it.</summary>
+/// <summary>
+/// One day's posterior for a model with no latent state, with the new data raised to a power, and the moves that
+/// explore it. Its log density is log prior + earlier + power × latest, in the terms of <see cref="LikelihoodSums"/>.
+/// </summary>
+/// <remarks>
+/// The first call of <see cref="LogLikelihoods"/> gives every particle its sums, and the moves then keep them up to
+/// date. So a bridge must weigh a cloud before that cloud, or any copy of its particles, is moved.
+/// </remarks>
 internal sealed class TemperedTarget : ITemperedTarget, IMoves
 {
     private readonly ConcurrentDictionary<int, Walker> walkers = [];
     private readonly IKernel kernel;
     private double[][]? pilot;
-    private bool filled;
+    private bool particlesHaveSums;
 
-    public TemperedTarget(ParameterSpace parameters, IBatchLikelihood likelihood, Func<TemperedTarget, IKernel> kernel)
+    public TemperedTarget(ParameterSpace parameters, IBatchLikelihood likelihood, KernelKind kind)
     {
         Parameters = parameters;
         Likelihood = likelihood;
         Acting = [.. Enumerable.Range(0, parameters.Dimension).Where(likelihood.Acts)];
         Dormant = [.. Enumerable.Range(0, parameters.Dimension).Except(Acting)];
-        this.kernel = kernel(this);
+        kernel = kind == KernelKind.Adaptive ? new AdaptiveKernel(this) : new GaussianKernel(Acting, kind);
     }
 
     public ParameterSpace Parameters { get; }
@@ -40,6 +35,7 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
     /// <summary>The coordinates on which the data so far bears.</summary>
     public int[] Acting { get; }
 
+    /// <summary>The other coordinates, whose posterior is still their prior.</summary>
     public int[] Dormant { get; }
 
     /// <summary>Whether all of the data counts as new, so that the power 0 is the prior.</summary>
@@ -48,8 +44,8 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
     public double Power { get; set; }
 
     /// <summary>
-    /// Whether the next sample to tune the moves is kept, and joined to all later ones. Proposals fitted to a few chains
-    /// alone cling to wherever those have been, which slows the chains, which worsens the next fit.
+    /// Whether the next sample to tune the moves is kept, and joined to all later ones. Proposals fitted to a few
+    /// chains alone cling to wherever those have been, which slows the chains, which worsens the next fit.
     /// </summary>
     public bool KeepsPilot { get; set; }
 
@@ -63,42 +59,49 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
 
     public IReadOnlyList<string> Monitored => [Likelihood.Monitored];
 
-    /// <summary>The tempered log-likelihood, or a change in it, from its two parts.</summary>
+    public static LikelihoodSums SumsOf(Particle particle) =>
+        particle.Step.Sums ?? throw new InvalidOperationException("A particle must be weighed before it is moved.");
+
+    /// <summary>The tempered log-likelihood, or a change in it, from its two sums.</summary>
     public double Weigh(double earlier, double latest) =>
         FromPrior ? Power * (earlier + latest) : earlier + (Power * latest);
 
     public double[] LogLikelihoods(Cloud cloud)
     {
-        if (!filled)
+        if (!particlesHaveSums)
         {
-            cloud.Map(0, BatchSize, default, (batch, _, worker, _) => WalkerOf(worker).Fill(batch));
-            filled = true;
+            cloud.Map(width: 0, BatchSize, key: default, (batch, _, worker, _) => WalkerOf(worker).Evaluate(batch));
+            particlesHaveSums = true;
         }
 
         return cloud.Measure(1, (particle, values) =>
-            values[0] = particle.Memo[Walker.Latest] + (FromPrior ? particle.Memo[Walker.Earlier] : 0)
-        );
+        {
+            var sums = SumsOf(particle);
+            values[0] = sums.Latest + (FromPrior ? sums.Earlier : 0);
+        });
     }
 
-    public void Monitor(Particle particle, Span<double> values) => values[0] = particle.Memo[Walker.Monitored];
+    public void Monitor(Particle particle, Span<double> values) => values[0] = SumsOf(particle).Monitored;
 
     public void Tune(Cloud sample, RandomKey key)
     {
         for (int i = 0; i < sample.Local.Count; i++)
         {
-            sample.Local[i].Memo[Walker.Fold] = sample.Offset + i < sample.Count / 2 ? 0 : 1;
+            var particle = sample.Local[i];
+            bool isInFirstHalf = sample.Offset + i < sample.Count / 2;
+            particle.Step = particle.Step with { Fold = isInFirstHalf ? 0 : 1 };
         }
 
-        if (Acting.Length > 0)
+        if (Acting.Length == 0)
         {
-            double[][] positions = sample.Positions();
-            kernel.Tune(
-                pilot is null
-                    ? positions
-                    : [.. pilot[..(pilot.Length / 2)], .. positions, .. pilot[(pilot.Length / 2)..]],
-                sample.Workers
-            );
-            pilot ??= KeepsPilot ? positions : null;
+            return;
+        }
+
+        double[][] positions = sample.Positions();
+        kernel.Tune(WithPilot(positions), sample.Workers);
+        if (KeepsPilot)
+        {
+            pilot ??= positions;
         }
     }
 
@@ -110,6 +113,18 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
         {
             kernel.Sweep(walker);
         }
+    }
+
+    /// <summary>Puts half of any kept pilot at each end, so that each fold gets half.</summary>
+    private double[][] WithPilot(double[][] positions)
+    {
+        if (pilot is null)
+        {
+            return positions;
+        }
+
+        int half = pilot.Length / 2;
+        return [.. pilot[..half], .. positions, .. pilot[half..]];
     }
 
     private Walker WalkerOf(int worker) =>

@@ -6,46 +6,59 @@ namespace Daybreak.Inference.Tempered;
 /// <summary>Changes <paramref name="position"/> in place, and returns log q(old | new) - log q(new | old).</summary>
 internal delegate double Proposer(int lane, double[] position, Rng rng);
 
-/// <summary>One thread's Metropolis-Hastings steps, for a batch of particles that move in lockstep.</summary>
+/// <summary>
+/// One thread's Metropolis-Hastings steps, for a batch of particles that move in lockstep so that one call of the
+/// likelihood serves them all. A lane is a particle's index in the batch. <see cref="TemperedTarget"/> calls
+/// <see cref="Begin"/> at the start of each sweep, and its kernel then tries proposals.
+/// </summary>
+/// <remarks>
+/// With Δ for the proposal's value less the particle's, a proposal is accepted with the log ratio
+/// <code>
+///     log q(old | new) - log q(new | old) + Δ log prior + Δ earlier + power × Δ latest
+/// </code>
+/// where earlier and latest are the log-likelihoods in <see cref="LikelihoodSums"/>. If the target tempers from the
+/// prior, the power multiplies both.
+/// </remarks>
 internal sealed class Walker(TemperedTarget target, int worker)
 {
-    /// <summary>Places in a particle's <see cref="Particle.Memo"/>.</summary>
-    public const int Earlier = 0,
-        Latest = 1,
-        Monitored = 2,
-        Fold = 3;
-
     private readonly IBatchLikelihood likelihood = target.Likelihood;
     private readonly IReadOnlyList<Prior> priors = target.Parameters.Priors;
     private readonly Lane[] lanes =
     [
         .. Enumerable.Range(0, target.BatchSize).Select(_ => new Lane(target.Parameters.Dimension)),
     ];
+
+    /// <summary>By lane: the particle's own position, not a copy.</summary>
     private readonly double[][] current = new double[target.BatchSize][];
     private readonly double[][] proposed =
     [
         .. Enumerable.Range(0, target.BatchSize).Select(_ => new double[target.Parameters.Dimension]),
     ];
     private MoveTally tally = new(0);
-    private bool held;
-    private int heldPart;
 
+    /// <summary>
+    /// The coordinate whose terms are in each <see cref="Lane.Terms"/>. Null unless the likelihood still holds this
+    /// batch: see <see cref="IBatchLikelihood.Hold"/>.
+    /// </summary>
+    private int? heldCoordinate;
+
+    /// <summary>The number of lanes in use.</summary>
     public int Count { get; private set; }
 
     public double[] Position(int lane) => current[lane];
 
-    /// <summary>Which half of the cloud a particle was in when the proposals were fitted: 0 or 1.</summary>
-    public int FoldOf(int lane) => (int)lanes[lane].Memo[Fold];
+    /// <summary>See <see cref="StepState.Fold"/>.</summary>
+    public int FoldOf(int lane) => lanes[lane].Particle.Step.Fold;
 
     /// <summary>Whether the last proposal was taken.</summary>
     public bool Accepted(int lane) => lanes[lane].Accepted;
 
-    /// <summary>Works out each particle's memo afresh.</summary>
-    public void Fill(ReadOnlySpan<Particle> batch)
+    /// <summary>Gives each particle its <see cref="StepState.Sums"/> afresh.</summary>
+    public void Evaluate(ReadOnlySpan<Particle> batch)
     {
-        Span<double> earlier = stackalloc double[batch.Length],
-            latest = stackalloc double[batch.Length],
-            monitored = stackalloc double[batch.Length];
+        Span<double> earlier = stackalloc double[batch.Length];
+        Span<double> latest = stackalloc double[batch.Length];
+        Span<double> monitored = stackalloc double[batch.Length];
         for (int i = 0; i < batch.Length; i++)
         {
             current[i] = batch[i].Position;
@@ -54,17 +67,21 @@ internal sealed class Walker(TemperedTarget target, int worker)
         likelihood.Evaluate(worker, current.AsSpan(0, batch.Length), earlier, latest, monitored);
         for (int i = 0; i < batch.Length; i++)
         {
-            batch[i].Memo = [earlier[i], latest[i], monitored[i], 0];
+            batch[i].Step = new StepState { Sums = new LikelihoodSums(earlier[i], latest[i], monitored[i]) };
         }
     }
 
     /// <summary>Takes up a batch, and draws afresh from the prior whatever has not yet acted.</summary>
     public void Begin(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, MoveTally counts)
     {
-        (Count, tally, held) = (batch.Length, counts, false);
+        Count = batch.Length;
+        tally = counts;
+        heldCoordinate = null;
         for (int i = 0; i < Count; i++)
         {
-            (current[i], lanes[i].Memo, lanes[i].Rng) = (batch[i].Position, batch[i].Memo, streams[i]);
+            current[i] = batch[i].Position;
+            lanes[i].Particle = batch[i];
+            lanes[i].Rng = streams[i];
             foreach (int c in target.Dormant)
             {
                 current[i][c] = priors[c].Draw(streams[i]);
@@ -80,23 +97,27 @@ internal sealed class Walker(TemperedTarget target, int worker)
     /// <summary>One step for every particle, at the cost of a whole likelihood.</summary>
     public void Try(int kind, Proposer propose)
     {
-        Span<double> earlier = stackalloc double[Count],
-            latest = stackalloc double[Count],
-            monitored = stackalloc double[Count];
+        Span<double> earlier = stackalloc double[Count];
+        Span<double> latest = stackalloc double[Count];
+        Span<double> monitored = stackalloc double[Count];
         Propose(propose);
         likelihood.Evaluate(worker, proposed.AsSpan(0, Count), earlier, latest, monitored);
-        held = false;
+        heldCoordinate = null;
         for (int i = 0; i < Count; i++)
         {
-            double[] memo = lanes[i].Memo;
-            if (Decide(i, kind, earlier[i] - memo[Earlier], latest[i] - memo[Latest]))
+            var lane = lanes[i];
+            var sums = lane.Sums;
+            Decide(i, kind, earlier[i] - sums.Earlier, latest[i] - sums.Latest);
+            if (lane.Accepted)
             {
-                (memo[Earlier], memo[Latest], memo[Monitored]) = (earlier[i], latest[i], monitored[i]);
+                lane.Sums = new LikelihoodSums(earlier[i], latest[i], monitored[i]);
             }
         }
     }
 
-    /// <summary>One step that changes a single coordinate, weighing only the terms that it touches where the likelihood allows.</summary>
+    /// <summary>
+    /// One step that changes a single coordinate, weighing only the terms that it touches where the likelihood allows.
+    /// </summary>
     public void Try(int kind, int coordinate, Proposer propose)
     {
         if (likelihood.PartCost(coordinate) is null)
@@ -105,46 +126,56 @@ internal sealed class Walker(TemperedTarget target, int worker)
             return;
         }
 
-        Span<double> earlier = stackalloc double[Count],
-            latest = stackalloc double[Count];
-        if (!held)
-        {
-            likelihood.Hold(worker, current.AsSpan(0, Count));
-        }
-
-        if (!held || heldPart != coordinate)
-        {
-            likelihood.EvaluatePart(worker, coordinate, current.AsSpan(0, Count), earlier, latest);
-            for (int i = 0; i < Count; i++)
-            {
-                lanes[i].Part = (earlier[i], latest[i]);
-            }
-        }
-
-        (held, heldPart) = (true, coordinate);
+        Span<double> earlier = stackalloc double[Count];
+        Span<double> latest = stackalloc double[Count];
+        Hold(coordinate, earlier, latest);
         Propose(propose);
         likelihood.EvaluatePart(worker, coordinate, proposed.AsSpan(0, Count), earlier, latest);
         for (int i = 0; i < Count; i++)
         {
-            var (before, today) = (earlier[i] - lanes[i].Part.Earlier, latest[i] - lanes[i].Part.Latest);
-            if (Decide(i, kind, before, today))
+            var lane = lanes[i];
+            double earlierGain = earlier[i] - lane.Terms.Earlier;
+            double latestGain = latest[i] - lane.Terms.Latest;
+            Decide(i, kind, earlierGain, latestGain);
+            if (lane.Accepted)
             {
-                lanes[i].Part = (earlier[i], latest[i]);
-                lanes[i].Memo[Earlier] += before;
-                lanes[i].Memo[Latest] += today;
+                var sums = lane.Sums;
+                lane.Terms = (earlier[i], latest[i]);
+                lane.Sums = sums with { Earlier = sums.Earlier + earlierGain, Latest = sums.Latest + latestGain };
             }
         }
     }
 
+    /// <summary>Makes each <see cref="Lane.Terms"/> those of a coordinate. The spans are scratch space.</summary>
+    private void Hold(int coordinate, Span<double> earlier, Span<double> latest)
+    {
+        if (heldCoordinate is null)
+        {
+            likelihood.Hold(worker, current.AsSpan(0, Count));
+        }
+
+        if (heldCoordinate != coordinate)
+        {
+            likelihood.EvaluatePart(worker, coordinate, current.AsSpan(0, Count), earlier, latest);
+            for (int i = 0; i < Count; i++)
+            {
+                lanes[i].Terms = (earlier[i], latest[i]);
+            }
+
+            heldCoordinate = coordinate;
+        }
+    }
+
+    /// <summary>Fills each lane's proposed position and its <see cref="Lane.LogRatio"/>.</summary>
     private void Propose(Proposer propose)
     {
         for (int i = 0; i < Count; i++)
         {
             var lane = lanes[i];
-
-            // A proposal beyond a bound is lost, but its lane must still hold numbers that the likelihood can run.
             current[i].CopyTo(proposed[i], 0);
             lane.LogRatio = propose(i, proposed[i], lane.Rng);
+
+            // A proposal beyond a bound is lost, but its lane must still hold numbers that the likelihood can run.
             if (double.IsNegativeInfinity(lane.LogRatio))
             {
                 current[i].CopyTo(proposed[i], 0);
@@ -152,32 +183,40 @@ internal sealed class Walker(TemperedTarget target, int worker)
 
             foreach (int c in target.Acting)
             {
-                lane.ProposedLogPriors[c] =
-                    proposed[i][c] == current[i][c] ? lane.LogPriors[c] : priors[c].LogDensity(proposed[i][c]);
+                bool isUnchanged = proposed[i][c] == current[i][c];
+                lane.ProposedLogPriors[c] = isUnchanged ? lane.LogPriors[c] : priors[c].LogDensity(proposed[i][c]);
                 lane.LogRatio += lane.ProposedLogPriors[c] - lane.LogPriors[c];
             }
         }
     }
 
-    private bool Decide(int i, int kind, double earlierGain, double latestGain)
+    /// <summary>Sets <see cref="Lane.Accepted"/>, and if so moves the particle. The caller updates its sums.</summary>
+    private void Decide(int i, int kind, double earlierGain, double latestGain)
     {
         var lane = lanes[i];
-        lane.Accepted = tally.Record(kind, lane.Rng.Accepts(lane.LogRatio + target.Weigh(earlierGain, latestGain)));
+        double logRatio = lane.LogRatio + target.Weigh(earlierGain, latestGain);
+        lane.Accepted = lane.Rng.Accepts(logRatio);
+        tally.Record(kind, lane.Accepted);
         if (lane.Accepted)
         {
             proposed[i].CopyTo(current[i], 0);
             (lane.LogPriors, lane.ProposedLogPriors) = (lane.ProposedLogPriors, lane.LogPriors);
         }
-
-        return lane.Accepted;
     }
 
     private sealed class Lane(int dimension)
     {
-        public double[] Memo { get; set; } = [];
+        public Particle Particle { get; set; } = new([]);
 
         public Rng Rng { get; set; } = new(default);
 
+        public LikelihoodSums Sums
+        {
+            get => TemperedTarget.SumsOf(Particle);
+            set => Particle.Step = Particle.Step with { Sums = value };
+        }
+
+        /// <summary>By coordinate, for those that have acted.</summary>
         public double[] LogPriors { get; set; } = new double[dimension];
 
         public double[] ProposedLogPriors { get; set; } = new double[dimension];
@@ -185,7 +224,8 @@ internal sealed class Walker(TemperedTarget target, int worker)
         /// <summary>The proposal's log acceptance ratio, but for the likelihood.</summary>
         public double LogRatio { get; set; }
 
-        public (double Earlier, double Latest) Part { get; set; }
+        /// <summary>The terms of the particle's log-likelihood that the held coordinate touches.</summary>
+        public (double Earlier, double Latest) Terms { get; set; }
 
         public bool Accepted { get; set; }
     }

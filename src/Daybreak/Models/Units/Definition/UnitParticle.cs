@@ -54,7 +54,7 @@ internal sealed class UnitParticle(double[] position, ReadOnlySpan<Infection> in
         count = kept;
     }
 
-    public override Particle Clone() => new UnitParticle([.. Position], Infections) { Memo = [.. Memo] };
+    public override Particle Clone() => new UnitParticle([.. Position], Infections) { Step = Step };
 
     /// <summary>
     /// The number of infections; the earliest infection day as a little-endian 32-bit integer; then for each infection

@@ -20,19 +20,30 @@ internal sealed class PublishedMoves(DayContext context, TargetDensity target) :
 {
     private const double WantedAcceptance = 0.25;
 
-    /// <summary>The share of steps that is short and ignores correlations, in case the covariance is poor (equation 1.4.10).</summary>
-    private const double Cautious = 0.05;
+    /// <summary>
+    /// The share of steps that is short and ignores correlations, in case the covariance is poor (equation 1.4.10).
+    /// </summary>
+    private const double CautiousShare = 0.05;
 
-    private const int PilotDraws = 16,
-        PilotProposals = 4;
+    /// <summary>The length of such a step, in standard deviations, times √dimension.</summary>
+    private const double CautiousScale = 0.1;
+
+    /// <summary>The draws on which a block's size is tried.</summary>
+    private const int PilotDraws = 16;
+
+    private const int ProposalsPerDraw = 4;
+
+    /// <summary>The ratio of each size that is tried to the one before.</summary>
+    private const double SizeGrowth = 1.4;
+
+    // Indices into Kinds, after those of the blocks.
+    private const int TransmissionWalk = 3;
+    private const int PeriodWalk = 4;
 
     private static readonly Block[] Blocks = Enum.GetValues<Block>();
 
-    /// <summary>Transmission's parameters, then those of the periods alone, which one history holds far more tightly.</summary>
-    private RandomWalk[] walks = [];
-
-    private BlockProposals? proposals;
-    private double[] sizes = [];
+    private readonly BlockProposals proposals = new(context.Model, target.Data);
+    private Tuning? tuning;
 
     public IReadOnlyList<string> Kinds { get; } = ["case_days", "hidden_days", "hidden_count", "walk", "period"];
 
@@ -42,52 +53,75 @@ internal sealed class PublishedMoves(DayContext context, TargetDensity target) :
 
     public IReadOnlyList<string> Monitored { get; } = ["hidden"];
 
-    public void Monitor(Particle particle, Span<double> values) => values.Fill(Hidden(particle));
+    public void Monitor(Particle particle, Span<double> values) => values.Fill(OccultCount(particle));
 
     public void Tune(Cloud sample, RandomKey key)
     {
         context.RefitStaleTables(sample, target);
         double[][] positions = sample.Positions();
-        int[] periods = context.Structure.Scales.PeriodOnly;
-        walks = [new(positions, [.. Enumerable.Range(0, sample.Dimension).Except(periods)]), new(positions, periods)];
-        proposals = new BlockProposals(context.Model, target.Data);
+        int[] periodOnly = context.Structure.Scales.PeriodOnly;
+        int[] transmission = [.. Enumerable.Range(0, sample.Dimension).Except(periodOnly)];
         var pilot = sample.EvenlySpaced(PilotDraws);
-        double hidden = Math.Max(1, pilot.Average(Hidden));
-        double Search(Block block, double most, double unit) =>
-            unit * Nearest(most, size => Acceptance(block, unit * size, pilot, sample.Workers, key.With((int)block)));
-        sizes =
+
+        // The search counts infections. A block's size is that count times perInfection.
+        double FindSize(Block block, double most, double perInfection)
+        {
+            double AcceptanceAt(double count) =>
+                Acceptance(block, perInfection * count, pilot, sample.Workers, key.With((int)block));
+
+            return perInfection * CountNearestWanted(most, AcceptanceAt);
+        }
+
+        double meanOccult = Math.Max(1, pilot.Average(OccultCount));
+        double[] sizes =
         [
-            Search(Block.Cases, proposals.MovableCases, 1),
-            Search(Block.Hidden, hidden, 1 / hidden),
-            Search(Block.Count, context.Model.Units.Count, 1),
+            FindSize(Block.Cases, proposals.MovableCases, perInfection: 1),
+            FindSize(Block.Occult, meanOccult, perInfection: 1 / meanOccult),
+            FindSize(Block.Count, context.Model.Units.Count, perInfection: 1),
         ];
+        tuning = new Tuning(new RandomWalk(positions, transmission), new RandomWalk(positions, periodOnly), sizes);
     }
 
     public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally)
     {
-        var (editor, particle, rng) = (context.Editors[worker], (UnitParticle)batch[0], streams[0]);
-        if (!editor.Open(particle, target))
+        var tuned = tuning ?? throw new InvalidOperationException("The moves must be tuned before a sweep.");
+        var editor = context.Editors[worker];
+        var particle = (UnitParticle)batch[0];
+        var rng = streams[0];
+        bool opened = editor.Open(particle, target);
+        if (!opened)
         {
             return;
         }
 
-        for (int i = 0; i < walks.Length; i++)
+        // Both walks are symmetric, so their proposals add nothing to the log ratio.
+        if (tuned.Transmission.Dimension > 0)
         {
-            if (walks[i].Dimension > 0)
-            {
-                Step(walks[i], editor.Propose(), rng);
-                tally.Record(Blocks.Length + i, i == 0 ? editor.TryParameters(0, [], rng) : editor.TryPeriods(0, rng));
-            }
+            Step(tuned.Transmission, editor.Propose(), rng);
+            bool accepted = editor.TryParameters(0, [], rng);
+            tally.Record(TransmissionWalk, accepted);
+        }
+
+        if (tuned.Periods.Dimension > 0)
+        {
+            Step(tuned.Periods, editor.Propose(), rng);
+            bool accepted = editor.TryPeriods(0, rng);
+            tally.Record(PeriodWalk, accepted);
         }
 
         editor.Store(particle);
         double logLikelihood = editor.LogLikelihood;
         foreach (var block in Blocks)
         {
-            if (
-                Propose(block, sizes[(int)block], editor, particle, rng) is double logWeight
-                && tally.Record((int)block, rng.Accepts(logWeight - logLikelihood))
-            )
+            double? logRatio = Propose(block, tuned.Sizes[(int)block], editor, particle, logLikelihood, rng);
+            if (logRatio is null)
+            {
+                continue;
+            }
+
+            bool accepted = rng.Accepts(logRatio.Value);
+            tally.Record((int)block, accepted);
+            if (accepted)
             {
                 logLikelihood = editor.LogLikelihood;
                 editor.Store(particle);
@@ -97,7 +131,8 @@ internal sealed class PublishedMoves(DayContext context, TargetDensity target) :
 
     private static void Step(RandomWalk walk, Span<double> position, Rng rng)
     {
-        if (rng.NextDouble() > Cautious)
+        bool isCautious = rng.NextDouble() <= CautiousShare;
+        if (!isCautious)
         {
             walk.Step(position, 1, rng);
             return;
@@ -105,65 +140,107 @@ internal sealed class PublishedMoves(DayContext context, TargetDensity target) :
 
         for (int i = 0; i < walk.Dimension; i++)
         {
-            walk.Component(position, i, 0.1 / Math.Sqrt(walk.Dimension), rng);
+            walk.Component(position, i, CautiousScale / Math.Sqrt(walk.Dimension), rng);
         }
     }
 
-    /// <summary>The size from 1 to <paramref name="most"/> whose acceptance, which falls with size, is nearest to what is wanted.</summary>
-    private static double Nearest(double most, Func<double, double> acceptance)
+    /// <summary>
+    /// The count from 1 to <paramref name="most"/> whose acceptance, which falls as it grows, is nearest to what is
+    /// wanted.
+    /// </summary>
+    private static double CountNearestWanted(double most, Func<double, double> acceptanceAt)
     {
-        double size = 1,
-            share = acceptance(size);
-        while (share > WantedAcceptance && size < most)
+        double count = 1;
+        double acceptance = acceptanceAt(count);
+        while (acceptance > WantedAcceptance && count < most)
         {
-            double larger = Math.Min(most, Math.Ceiling(1.4 * size)),
-                then = acceptance(larger);
-            if (WantedAcceptance - then > share - WantedAcceptance)
+            double nextCount = Math.Min(most, Math.Ceiling(SizeGrowth * count));
+            double nextAcceptance = acceptanceAt(nextCount);
+            bool overshoots = WantedAcceptance - nextAcceptance > acceptance - WantedAcceptance;
+            if (overshoots)
             {
                 break;
             }
 
-            (size, share) = (larger, then);
+            count = nextCount;
+            acceptance = nextAcceptance;
         }
 
-        return size;
+        return count;
     }
 
-    private double Hidden(Particle particle) => ((UnitParticle)particle).Infections.Length - target.Data.Cases.Length;
+    private double OccultCount(Particle particle) =>
+        ((UnitParticle)particle).Infections.Length - target.Data.Cases.Length;
 
-    /// <summary>Leaves the cursor on the proposed history, and returns its log acceptance ratio plus the present log-likelihood.</summary>
-    private double? Propose(Block block, double size, ParticleEditor editor, UnitParticle particle, Rng rng)
+    /// <summary>
+    /// Proposes a change to a copy of a particle, and leaves the editor open on the copy if that has any density.
+    /// </summary>
+    /// <returns>
+    /// The log acceptance ratio: that of <see cref="BlockProposals"/>, plus the copy's log-likelihood, less the
+    /// particle's <paramref name="logLikelihood"/>. Null if there was nothing to change.
+    /// </returns>
+    private double? Propose(
+        Block block,
+        double size,
+        ParticleEditor editor,
+        UnitParticle particle,
+        double logLikelihood,
+        Rng rng
+    )
     {
         var trial = (UnitParticle)particle.Clone();
         editor.BindPeriods(particle.Position, target);
-        return proposals!.Propose(block, size, trial, editor.Periods, rng) is not double logRatio ? null
-            : logRatio > double.NegativeInfinity && editor.Open(trial, target) ? logRatio + editor.LogLikelihood
-            : double.NegativeInfinity;
+        double? proposalRatio = proposals.Propose(block, size, trial, editor.Periods, rng);
+        if (proposalRatio is not double logRatio)
+        {
+            return null;
+        }
+
+        if (!(logRatio > double.NegativeInfinity))
+        {
+            return double.NegativeInfinity;
+        }
+
+        bool opened = editor.Open(trial, target);
+        return opened ? logRatio + editor.LogLikelihood - logLikelihood : double.NegativeInfinity;
     }
 
-    /// <summary>The mean chance of acceptance over a few proposals from each draw, none of which is taken. 1 if none could be made.</summary>
+    /// <summary>
+    /// The mean chance of acceptance over a few proposals from each draw, none of which is taken. 1 if none could be
+    /// made.
+    /// </summary>
     private double Acceptance(Block block, double size, IReadOnlyList<Particle> pilot, Workers workers, RandomKey key)
     {
-        var chances = new double?[pilot.Count * PilotProposals];
+        var chances = new double?[pilot.Count * ProposalsPerDraw];
         workers.For(pilot.Count, (draw, worker) =>
         {
-            var (editor, particle, rng) = (
-                context.Editors[worker],
-                (UnitParticle)pilot[draw].Clone(),
-                key.With(draw).Stream()
-            );
-            if (editor.Open(particle, target))
+            var editor = context.Editors[worker];
+            var particle = (UnitParticle)pilot[draw].Clone();
+            var rng = key.With(draw).Stream();
+            bool opened = editor.Open(particle, target);
+            if (!opened)
             {
-                editor.Store(particle);
-                double logLikelihood = editor.LogLikelihood;
-                for (int i = draw * PilotProposals; i < (draw + 1) * PilotProposals; i++)
+                return;
+            }
+
+            // Storing puts the known cases first, as the proposals need.
+            editor.Store(particle);
+            double logLikelihood = editor.LogLikelihood;
+            for (int i = 0; i < ProposalsPerDraw; i++)
+            {
+                double? proposed = Propose(block, size, editor, particle, logLikelihood, rng);
+                if (proposed is double logRatio)
                 {
-                    chances[i] = Propose(block, size, editor, particle, rng) - logLikelihood is double logRatio
-                        ? (double.IsNaN(logRatio) ? 0 : Math.Min(1, Math.Exp(logRatio)))
-                        : null;
+                    double chance = double.IsNaN(logRatio) ? 0 : Math.Min(1, Math.Exp(logRatio));
+                    chances[(draw * ProposalsPerDraw) + i] = chance;
                 }
             }
         });
         return chances.Average() ?? 1;
     }
+
+    /// <param name="Transmission">The walk in every parameter that transmission uses.</param>
+    /// <param name="Periods">The walk in those of the periods alone, which one history holds far more tightly.</param>
+    /// <param name="Sizes">By <see cref="Block"/>, as <see cref="BlockProposals.Propose"/> takes them.</param>
+    private sealed record Tuning(RandomWalk Transmission, RandomWalk Periods, double[] Sizes);
 }

@@ -10,9 +10,13 @@ using Daybreak.Parameters;
 
 namespace Daybreak.Models.Units.WeldingNeal;
 
-/// <summary>The unit model's sampler with Welding and Neal's daily step, their moves, or both, in place of its own.</summary>
+/// <summary>
+/// The unit model's sampler with Welding and Neal's daily step, their moves, or both, in place of its own.
+/// </summary>
 internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
 {
+    private const int MostDuplicates = 1000;
+
     /// <summary>Null for the exact step.</summary>
     public SwapKind? Swap { get; init; }
 
@@ -40,11 +44,16 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
                 ("unadjusted", SwapKind.None)
             ),
             HasPublishedMoves = options.Choose("moves", ("default", false), ("published", true)),
-            Duplicates = (int?)options.Number("duplicates", 1, 1000, whole: true) ?? 1,
+            Duplicates = (int?)options.Number("duplicates", 1, MostDuplicates, whole: true) ?? 1,
         };
-        return chosen == new PublishedSampler(sampler) ? sampler
-            : chosen.Objection() is { } objection ? throw new DaybreakException(Fault.Usage, objection)
-            : chosen;
+        bool changesNothing = chosen == new PublishedSampler(sampler);
+        if (changesNothing)
+        {
+            return sampler;
+        }
+
+        string? objection = chosen.Objection();
+        return objection is null ? chosen : throw new DaybreakException(Fault.Usage, objection);
     }
 
     public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values) =>
@@ -60,6 +69,7 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
         var context = new DayContext(Default.Engines, news.Today, new TargetDensity(news.Yesterday), cloud);
         IMoves MovesFor(TargetDensity target) =>
             HasPublishedMoves ? new PublishedMoves(context, target) : new UnitMoves(context, target);
+
         return Swap is { } kind
             ? new SwapBridge(kind, Duplicates, news, context, MovesFor(new TargetDensity(news.Today)))
             : new DailyBridge(news, context, MovesFor, cloud, key);
@@ -67,41 +77,55 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
 
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key)
     {
-        var (start, data) = (Default.StartChains(day, chains, workers, key), ConditioningData.On(Default.Model, day));
-        foreach (var (i, state) in HasPublishedMoves ? start.States.Concat(start.Pilot).Index() : [])
+        var start = Default.StartChains(day, chains, workers, key);
+        if (!HasPublishedMoves)
         {
-            // The published moves sum nothing out.
-            start.Moves.Complete(state, key.With("complete").With(i).Stream(), 0);
+            return start;
         }
 
+        // The published moves sum nothing out, so they need what the default's states leave out.
+        foreach (var (i, state) in start.States.Concat(start.Pilot).Index())
+        {
+            start.Moves.Complete(state, key.With("complete").With(i).Stream(), worker: 0);
+        }
+
+        var data = ConditioningData.On(Default.Model, day);
         var posterior = new TargetDensity(data);
-        return HasPublishedMoves
-            ? start with
-            {
-                Moves = new PublishedMoves(
-                    new DayContext(Default.Engines, data, posterior, new Cloud(this, start.Pilot, workers)),
-                    posterior
-                ),
-            }
-            : start;
+        var context = new DayContext(Default.Engines, data, posterior, new Cloud(this, start.Pilot, workers));
+        return start with { Moves = new PublishedMoves(context, posterior) };
     }
 
+    /// <summary>Why these choices cannot serve this model and data. Null if they can.</summary>
     private string? Objection()
     {
         var model = Default.Model;
-        bool IsEvidence(UnitRecord record) =>
-            record.CulledClean
-            || (
-                record.BoundsKnown < Observations.Never
-                && record.BoundsKnown != record.Notified
-                && !(record.BoundsKnown <= model.Start)
-            );
-        return model.FullyObserved
-                ? "The swaps and the published moves work on hidden infections, and this model has none, since it has no periods.to_notification. Use the default sampler."
-            : Duplicates > 1 && Swap is (null or SwapKind.None)
-                ? $"The sampler's duplicates are copies to swap, so they need {Mention.Method.SetTo("hazard-swap")} or uniform-swap."
-            : Swap is not null && (model.Observed.Tests.Count > 0 || model.Observed.Records.Any(IsEvidence))
-                ? $"The published daily steps read notifications and removals alone, but this data also has tests, or culls of units known to be clean. Use {Mention.Method.SetTo("exact")}."
-            : null;
+        if (model.FullyObserved)
+        {
+            return "The swaps and the published moves work on hidden infections, and this model has none, since it has "
+                + "no periods.to_notification. Use the default sampler.";
+        }
+
+        if (Duplicates > 1 && Swap is (null or SwapKind.None))
+        {
+            return "The sampler's duplicates are copies to swap, so they need "
+                + $"{Mention.Method.SetTo("hazard-swap")} or uniform-swap.";
+        }
+
+        if (Swap is not null && (model.Observed.Tests.Count > 0 || model.Observed.Records.Any(HasOtherEvidence)))
+        {
+            return "The published daily steps read notifications and removals alone, but this data also has tests, or "
+                + $"culls of units known to be clean. Use {Mention.Method.SetTo("exact")}.";
+        }
+
+        return null;
+    }
+
+    /// <summary>Whether a unit brings news of its infection that comes with no notification.</summary>
+    private bool HasOtherEvidence(UnitRecord record)
+    {
+        bool hasBounds = record.BoundsKnown < Observations.Never;
+        bool cameWithNotification = record.BoundsKnown == record.Notified;
+        bool knownFromStart = record.BoundsKnown <= Default.Model.Start;
+        return record.CulledClean || (hasBounds && !cameWithNotification && !knownFromStart);
     }
 }

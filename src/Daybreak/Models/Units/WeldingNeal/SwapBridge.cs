@@ -11,12 +11,17 @@ namespace Daybreak.Models.Units.WeldingNeal;
 /// <remarks>
 /// Their duplication step resamples from several adjusted copies of each particle. Here a particle is resampled by
 /// its copies' mean weight, and each child then takes one copy by weight, which is the same draw. The copies are not
-/// stored: a particle's memo holds the key that makes them again.
+/// stored: a particle's <see cref="StepState.ReplayKey"/> makes them again.
+/// <para>
+/// The moves are on today's posterior, so each child must take its copy and draw today's infections before it is moved.
+/// The bridge therefore wraps the moves, and extends the cloud when they are first tuned.
+/// </para>
 /// </remarks>
 internal sealed class SwapBridge(SwapKind kind, int duplicates, DayNews news, DayContext context, IMoves moves)
     : IBridge,
         IMoves
 {
+    /// <summary>By worker, each made when first wanted.</summary>
     private Adjustment?[] adjustments = [];
     private bool extended;
 
@@ -39,11 +44,16 @@ internal sealed class SwapBridge(SwapKind kind, int duplicates, DayNews news, Da
     public void Advance(Cloud cloud, RandomKey key)
     {
         adjustments = new Adjustment[cloud.Workers.Count];
-        cloud.Reweight(cloud.Map(1, 1, key, (particles, streams, worker, logWeight) =>
-            {
-                particles[0].Memo = [streams[0].NextDouble()];
-                logWeight[0] = LogSpace.LogSumExp(Copies((UnitParticle)particles[0], worker)) - Math.Log(duplicates);
-            }));
+        double[] logWeights = cloud.Map(width: 1, batchSize: 1, key, (batch, streams, worker, logWeight) =>
+        {
+            var particle = (UnitParticle)batch[0];
+            long seed = BitConverter.DoubleToInt64Bits(streams[0].NextDouble());
+            particle.Step = new StepState { ReplayKey = RandomKey.FromSeed(seed) };
+
+            // The mean of the copies' weights.
+            logWeight[0] = LogSpace.LogSumExp(LogWeightsOfCopies(particle, worker)) - Math.Log(duplicates);
+        });
+        cloud.Reweight(logWeights);
         Arrived = true;
     }
 
@@ -55,21 +65,12 @@ internal sealed class SwapBridge(SwapKind kind, int duplicates, DayNews news, Da
         }
 
         extended = true;
-        cloud.Map(0, 1, key.With("copy"), (particles, streams, worker, _) =>
-        {
-            var (particle, adjustment) = ((UnitParticle)particles[0], On(worker));
-            int copy =
-                duplicates == 1
-                    ? 0
-                    : Resampling.Multinomial(LogSpace.Normalise(Copies(particle, worker)), 1, streams[0])[0];
-            adjustment.Try(particle, Stream(particle, copy, streams[0]));
-            adjustment.History.CopyTo(particle.Infections);
-            particle.Memo = [];
-        });
+        cloud.Map(width: 0, batchSize: 1, key.With("copy"), (batch, streams, worker, _) =>
+            BecomeOneCopy((UnitParticle)batch[0], streams[0], worker)
+        );
         ForwardInfections.Draw(cloud, context, new TargetDensity(news.Today), key.With("onward"));
     }
 
-    /// <summary>These moves are on today's posterior, so today's infections come first.</summary>
     public void Tune(Cloud sample, RandomKey key)
     {
         Extend(sample, key.With("extend"));
@@ -81,19 +82,41 @@ internal sealed class SwapBridge(SwapKind kind, int duplicates, DayNews news, Da
     public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally) =>
         moves.Sweep(batch, streams, worker, tally);
 
-    private static Rng Stream(Particle particle, int copy, Rng spare) =>
-        spare.Restart(RandomKey.FromSeed(BitConverter.DoubleToInt64Bits(particle.Memo[0])).With(copy));
+    /// <summary>The key of the draws that make one adjusted copy of a particle.</summary>
+    private static RandomKey KeyOfCopy(Particle particle, int copy) =>
+        particle.Step.ReplayKey?.With(copy)
+        ?? throw new InvalidOperationException("A particle must be weighed before its copies are made again.");
 
-    private Adjustment On(int worker) =>
+    private Adjustment AdjustmentOf(int worker) =>
         adjustments[worker] ??= new Adjustment(kind, news, context.Editors[worker], context.Model.Parameters.Dimension);
 
-    /// <summary>The log weight of each adjusted copy.</summary>
-    private double[] Copies(UnitParticle particle, int worker)
+    private double[] LogWeightsOfCopies(UnitParticle particle, int worker)
     {
-        var spare = new Rng(default);
-        return
-        [
-            .. Enumerable.Range(0, duplicates).Select(copy => On(worker).Try(particle, Stream(particle, copy, spare))),
-        ];
+        var rng = new Rng(default);
+        var logWeights = new double[duplicates];
+        for (int copy = 0; copy < duplicates; copy++)
+        {
+            rng.Restart(KeyOfCopy(particle, copy));
+            logWeights[copy] = AdjustmentOf(worker).Try(particle, rng);
+        }
+
+        return logWeights;
+    }
+
+    /// <summary>Replaces a particle's history by that of one of its adjusted copies, drawn by weight.</summary>
+    private void BecomeOneCopy(UnitParticle particle, Rng rng, int worker)
+    {
+        int copy = 0;
+        if (duplicates > 1)
+        {
+            double[] weights = LogSpace.Normalise(LogWeightsOfCopies(particle, worker));
+            copy = Resampling.Multinomial(weights, 1, rng)[0];
+        }
+
+        var adjustment = AdjustmentOf(worker);
+        rng.Restart(KeyOfCopy(particle, copy));
+        adjustment.Try(particle, rng);
+        adjustment.History.CopyTo(particle.Infections);
+        particle.Step = default;
     }
 }
