@@ -9,8 +9,8 @@ namespace Daybreak.Models.Forecasting;
 /// <param name="StepsPerRow">1, or the steps in a week.</param>
 internal sealed record ForecastHorizon(IDays Days, int Today, int Steps, int StepsPerRow)
 {
-    private const int Week = 7,
-        MostSteps = 3660;
+    private const int Week = 7;
+    private const int MostSteps = 3660;
 
     /// <summary>The model day of the first step: tomorrow, unless the rows continue those of some data.</summary>
     public int First { get; private init; } = Today + 1;
@@ -21,8 +21,8 @@ internal sealed record ForecastHorizon(IDays Days, int Today, int Steps, int Ste
     /// <summary>The length asked for is rounded up to whole steps, or whole weeks.</summary>
     public static ForecastHorizon Of(IDays days, int today, ForecastRequest request, int defaultDays)
     {
-        int step = StepOf(days),
-            length = request.Days ?? defaultDays;
+        int step = StepOf(days);
+        int length = request.Days ?? defaultDays;
         if (length < 1 || length / step > MostSteps)
         {
             throw new DaybreakException(
@@ -39,8 +39,9 @@ internal sealed record ForecastHorizon(IDays Days, int Today, int Steps, int Ste
             );
         }
 
-        int perRow = request.Weekly ? Week / step : 1;
-        return new(days, today, perRow * (int)Math.Ceiling(length / (double)(perRow * step)), perRow);
+        int stepsPerRow = request.Weekly ? Week / step : 1;
+        int rows = (int)Math.Ceiling(length / (double)(stepsPerRow * step));
+        return new(days, today, stepsPerRow * rows, stepsPerRow);
     }
 
     /// <summary>The length of a time step in calendar days.</summary>

@@ -10,6 +10,9 @@ internal sealed class ForecastTable(ForecastHorizon horizon, ResultTable? table 
     /// <summary>The location of a total over all units or groups.</summary>
     public const string Everywhere = ResultTable.Everyone;
 
+    /// <summary>Keeps a rank that should be whole from being rounded up to the next.</summary>
+    private const double RankTolerance = 1e-9;
+
     private static readonly string[] Columns =
     [
         "reference_date",
@@ -22,6 +25,7 @@ internal sealed class ForecastTable(ForecastHorizon horizon, ResultTable? table 
         "value",
     ];
 
+    /// <summary>The hubs' 23 quantile levels.</summary>
     public static IReadOnlyList<double> Levels { get; } =
     [0.01, 0.025, .. Enumerable.Range(1, 19).Select(twentieths => twentieths / 20.0), 0.975, 0.99];
 
@@ -32,12 +36,21 @@ internal sealed class ForecastTable(ForecastHorizon horizon, ResultTable? table 
     /// <param name="location">A group, or <see cref="Everywhere"/>.</param>
     /// <param name="futures">How many there are.</param>
     /// <param name="value">Of a future and a step, where step 0 is the horizon's first.</param>
-    public void AddCounts(string target, string location, int futures, Func<int, int, double> value) =>
-        AddLevels(target, location, futures, (future, last) =>
-            Enumerable.Range(last + 1 - horizon.StepsPerRow, horizon.StepsPerRow).Sum(step => value(future, step))
-        );
+    public void AddCounts(string target, string location, int futures, Func<int, int, double> value)
+    {
+        double SumOfRow(int future, int lastStep)
+        {
+            int firstStep = lastStep + 1 - horizon.StepsPerRow;
+            return Enumerable.Range(firstStep, horizon.StepsPerRow).Sum(step => value(future, step));
+        }
 
-    /// <summary>Adds a level or a running total, which is read on the last day of each row. See <see cref="AddCounts"/>.</summary>
+        AddLevels(target, location, futures, SumOfRow);
+    }
+
+    /// <summary>
+    /// Adds a prevalence or a running total, which is read on the last day of each row. The arguments are those of
+    /// <see cref="AddCounts"/>.
+    /// </summary>
     public void AddLevels(string target, string location, int futures, Func<int, int, double> value)
     {
         object today = horizon.Days.Label(horizon.Today);
@@ -50,7 +63,8 @@ internal sealed class ForecastTable(ForecastHorizon horizon, ResultTable? table 
             foreach (double level in Levels)
             {
                 // A quantile is one of the draws, so a count's is whole.
-                double quantile = sorted[(int)Math.Ceiling((level * futures) - 1e-9) - 1];
+                int rank = (int)Math.Ceiling((level * futures) - RankTolerance);
+                double quantile = sorted[rank - 1];
                 Table.Add(today, target, horizon.Number(last), end, location, "quantile", level, quantile);
             }
         }

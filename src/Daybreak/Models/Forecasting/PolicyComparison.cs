@@ -8,7 +8,10 @@ namespace Daybreak.Models.Forecasting;
 /// <param name="futures">How many there are, in the order of the particles they came from.</param>
 internal sealed class PolicyComparison(ForecastHorizon horizon, IReadOnlyList<string> policies, int futures)
 {
-    /// <summary>Neighbouring futures may share a particle or an ancestor, so errors come from the means of this many runs of them.</summary>
+    /// <summary>
+    /// Neighbouring futures may share a particle or an ancestor, so standard errors come from the means of this many
+    /// batches of them.
+    /// </summary>
     private const int Batches = 40;
 
     private readonly ResultTable outcomes = new(
@@ -19,27 +22,28 @@ internal sealed class PolicyComparison(ForecastHorizon horizon, IReadOnlyList<st
 
     public IReadOnlyList<ResultTable> Tables => [outcomes, curves];
 
-    /// <summary>Adds an outcome of which less is better. Policies that tie in a future share it.</summary>
+    /// <summary>Adds an outcome of which less is better. Policies that tie in a future share the win.</summary>
     /// <param name="outcome">Its name.</param>
     /// <param name="value">Of a policy and a future.</param>
     public void AddOutcome(string outcome, Func<int, int, double> value)
     {
-        double[][] draws = [.. policies.Select((_, policy) => Each(future => value(policy, future)))];
-        double[] least = Each(future => draws.Min(of => of[future])),
-            ties = Each(future => draws.Count(of => of[future] == least[future]));
-        foreach (var (name, own) in policies.Zip(draws))
+        double[][] byPolicy = [.. policies.Select((_, policy) => ByFuture(future => value(policy, future)))];
+        double[] baseline = byPolicy[0];
+        double[] least = ByFuture(future => byPolicy.Min(draws => draws[future]));
+        double[] ties = ByFuture(future => byPolicy.Count(draws => draws[future] == least[future]));
+        foreach (var (name, draws) in policies.Zip(byPolicy))
         {
-            double[] change = Each(future => own[future] - draws[0][future]),
-                best = Each(future => own[future] == least[future] ? 1 / ties[future] : 0);
+            double[] change = ByFuture(future => draws[future] - baseline[future]);
+            double[] shareOfWin = ByFuture(future => draws[future] == least[future] ? 1 / ties[future] : 0);
             outcomes.Add([
                 name,
                 outcome,
-                .. Estimate.Of(own).Cells,
-                Error(own),
+                .. Estimate.Of(draws).Cells,
+                StandardError(draws),
                 change.Average(),
-                Error(change),
-                best.Average(),
-                Error(best),
+                StandardError(change),
+                shareOfWin.Average(),
+                StandardError(shareOfWin),
             ]);
         }
     }
@@ -53,25 +57,29 @@ internal sealed class PolicyComparison(ForecastHorizon horizon, IReadOnlyList<st
             double[] totals = new double[futures];
             for (int step = 0; step < horizon.Steps; step++)
             {
-                totals = Each(future => totals[future] + value(policy, future, step));
-                curves.Add([
-                    policies[policy],
-                    horizon.Days.Label(horizon.Today + step + 1),
-                    .. Estimate.Of(totals).Cells,
-                ]);
+                for (int future = 0; future < futures; future++)
+                {
+                    totals[future] += value(policy, future, step);
+                }
+
+                object day = horizon.Days.Label(horizon.Today + step + 1);
+                curves.Add([policies[policy], day, .. Estimate.Of(totals).Cells]);
             }
         }
     }
 
-    private static double Error(double[] draws)
+    /// <summary>
+    /// Of the mean of n draws, by batch means: sqrt(b / (b - 1) × the sum of D²) / n, where D is how far the sum of
+    /// one of the b batches is from its length times the mean.
+    /// </summary>
+    private static double StandardError(double[] draws)
     {
         double mean = draws.Average();
-        double[] sums =
-        [
-            .. draws.Chunk((draws.Length + Batches - 1) / Batches).Select(batch => batch.Sum() - (mean * batch.Length)),
-        ];
-        return Math.Sqrt(sums.Sum(sum => sum * sum) * sums.Length / (sums.Length - 1)) / draws.Length;
+        int batchLength = (draws.Length + Batches - 1) / Batches;
+        double[] deviations = [.. draws.Chunk(batchLength).Select(batch => batch.Sum() - (mean * batch.Length))];
+        double squares = deviations.Sum(deviation => deviation * deviation);
+        return Math.Sqrt(squares * deviations.Length / (deviations.Length - 1)) / draws.Length;
     }
 
-    private double[] Each(Func<int, double> value) => [.. Enumerable.Range(0, futures).Select(value)];
+    private double[] ByFuture(Func<int, double> value) => [.. Enumerable.Range(0, futures).Select(value)];
 }

@@ -12,11 +12,13 @@ internal static class PolicyList
     /// <param name="measures">The keys that a policy may have besides its name.</param>
     public static List<(string Name, Section Section)> Read(Section file, params string[] measures)
     {
-        List<(string Name, Section Section)> policies = [(Baseline, file.Allow("policy").Child(Baseline))];
+        file.Allow("policy");
+        List<(string Name, Section Section)> policies = [(Baseline, file.Child(Baseline))];
         file.Required("policy", "the policies, each under a line [[policy]]");
         foreach (var section in file.Children("policy"))
         {
-            var name = section.Allow(["name", .. measures]).Required("name", "what the results call the policy");
+            section.Allow(["name", .. measures]);
+            var name = section.Required("name", "what the results call the policy");
             if (name.Text().Trim() == "" || policies.Any(policy => policy.Name == name.Text()))
             {
                 throw name.Error(
