@@ -12,23 +12,35 @@ namespace Daybreak.Models.Units.Report;
 internal sealed class RiskMap
 {
     private const int MostMarked = 2000;
+
+    /// <summary>So many of the highest risks are marked even if they are below the lowest, unless they are 0.</summary>
     private const int AlwaysMarked = 200;
+
     private const double LowestMarkedRisk = 0.01;
 
+    /// <summary>The margin around the units, as a share of the longer side of their box.</summary>
+    private const double MarginShare = 0.04;
+
+    /// <summary>Limits how far a map near a pole is stretched.</summary>
+    private const double LeastCosine = 0.05;
+
+    private const int BytesPerUnit = 2 * sizeof(ushort);
+
+    // The columns of the coordinates.
     private readonly string across;
     private readonly string up;
 
-    private RiskMap(string across, string up) => (this.across, this.up) = (across, up);
+    private RiskMap(string across, string up)
+    {
+        this.across = across;
+        this.up = up;
+    }
 
     /// <summary>Empty where the units have no coordinates.</summary>
     public static Html Draw(ResultSet results, UnitsByStatus units)
     {
         var map = results.Has("risk", "longitude") ? new RiskMap("longitude", "latitude") : new RiskMap("x", "y");
-        if (
-            units.Count == 0
-            || !results.Has("risk", map.across)
-            || results.Rows("risk").Any(row => row[map.across] is null || row[map.up] is null)
-        )
+        if (units.Count == 0 || !map.HasCoordinates(results))
         {
             return default;
         }
@@ -41,12 +53,14 @@ internal sealed class RiskMap
             Chart.Key("points", Ink.Estimated, "At risk"),
             Chart.Key("points", Ink.Muted, "Lower risk"),
         ];
+        const string description = "Map of cases and the units most at risk";
+        const string help = "Zoom with the buttons, and drag to move. Choose a row of the table to find its unit.";
+        var plot = Html.Of($"""<div class="plot" role="img" aria-label="{description}"></div>""");
+        var data = Html.Data(map.Data(results, units));
         return Html.Of(
             $"""
-            <figure class="card" data-draw="map"><figcaption>Risk map</figcaption><ul class="legend">{keys}</ul><div class="plot" role="img" aria-label="Map of cases and the units most at risk"></div>
-            <p class="note on-screen">Zoom with the buttons, and drag to move. Choose a row of the table to find its unit.</p>{Html.Data(
-                map.Data(results, units)
-            )}</figure>
+            <figure class="card" data-draw="map"><figcaption>Risk map</figcaption><ul class="legend">{keys}</ul>{plot}
+            <p class="note on-screen">{help}</p>{data}</figure>
             """
         );
     }
@@ -54,34 +68,31 @@ internal sealed class RiskMap
     private static Coordinate[] Exactly(IEnumerable<double> values) =>
         [.. values.Select(value => new Coordinate(value))];
 
+    private static bool IsMarked(double risk, int rank) =>
+        risk >= LowestMarkedRisk || (risk > 0 && rank < AlwaysMarked);
+
+    private bool HasCoordinates(ResultSet results) =>
+        results.Has("risk", across) && results.Rows("risk").All(row => row[across] is not null && row[up] is not null);
+
     private Fields Data(ResultSet results, UnitsByStatus units)
     {
+        double Risk(ResultRow row) => row.Number(units.Measure);
+
         // The highest risks come last, so that they are drawn on top.
         ResultRow[] risky =
         [
-            .. units
-                .AtRisk.Take(MostMarked)
-                .Where(
-                    (row, rank) =>
-                        row.Number(units.Measure) is var risk
-                        && (risk >= LowestMarkedRisk || (risk > 0 && rank < AlwaysMarked))
-                )
-                .Reverse(),
+            .. units.AtRisk.Take(MostMarked).Where((row, rank) => IsMarked(Risk(row), rank)).Reverse(),
         ];
         ResultRow[] marked = [.. risky, .. units.Active, .. units.Removed];
-        double[] extent = Bounds(results.Rows("risk"));
-        var dots = Markers(risky, row => $"{Words.Percent(row.Number(units.Measure))} {units.Meaning}");
+        var extent = Bounds(results.Rows("risk"));
+        var view = marked.Length > 2 ? Bounds(marked) : extent;
+        var dots = Markers(risky, row => $"{Words.Percent(Risk(row))} {units.Meaning}");
         dots["risk"] = risky.Select(row => row[units.Measure]);
         return new()
         {
-            ["extent"] = Exactly(extent),
-            ["view"] = Exactly(marked.Length > 2 ? Bounds(marked) : extent),
-
-            // A degree of longitude shrinks away from the equator.
-            ["stretch"] =
-                across == "longitude"
-                    ? 1 / Math.Max(0.05, Math.Cos(double.DegreesToRadians((extent[1] + extent[3]) / 2)))
-                    : 1,
+            ["extent"] = Exactly(extent.Sides),
+            ["view"] = Exactly(view.Sides),
+            ["stretch"] = Stretch(extent),
             ["measure"] = $"Chance of being {units.Meaning}",
             ["risky"] = dots,
             ["active"] = Markers(units.Active, _ => "Case, not yet removed"),
@@ -89,6 +100,18 @@ internal sealed class RiskMap
             ["culled"] = Pack(units.Culled, extent),
             ["others"] = Pack(units.AtRisk[risky.Length..], extent),
         };
+    }
+
+    /// <summary>How much longer a step up is than one across. A degree of longitude shrinks towards a pole.</summary>
+    private double Stretch(Rectangle extent)
+    {
+        if (across != "longitude")
+        {
+            return 1;
+        }
+
+        double latitude = double.DegreesToRadians((extent.Bottom + extent.Top) / 2);
+        return 1 / Math.Max(LeastCosine, Math.Cos(latitude));
     }
 
     private Fields Markers(IReadOnlyList<ResultRow> rows, Func<ResultRow, string> text) =>
@@ -100,42 +123,38 @@ internal sealed class RiskMap
             ["text"] = rows.Select(text),
         };
 
-    /// <summary>Left, bottom, right and top, with a margin.</summary>
-    private double[] Bounds(IReadOnlyList<ResultRow> rows)
+    /// <summary>The box around one or more units, with a margin.</summary>
+    private Rectangle Bounds(IReadOnlyList<ResultRow> rows)
     {
-        double left = double.MaxValue,
-            bottom = double.MaxValue,
-            right = double.MinValue,
-            top = double.MinValue;
-        foreach (var row in rows)
-        {
-            double x = row.Number(across),
-                y = row.Number(up);
-            (left, bottom, right, top) = (Math.Min(left, x), Math.Min(bottom, y), Math.Max(right, x), Math.Max(top, y));
-        }
-
-        double margin = Math.Max(right - left, top - bottom) is > 0 and var size ? 0.04 * size : 1;
-        return [left - margin, bottom - margin, right + margin, top + margin];
+        double[] x = [.. rows.Select(row => row.Number(across))];
+        double[] y = [.. rows.Select(row => row.Number(up))];
+        double size = Math.Max(x.Max() - x.Min(), y.Max() - y.Min());
+        double margin = size > 0 ? MarginShare * size : 1;
+        return new(x.Min() - margin, y.Min() - margin, x.Max() + margin, y.Max() + margin);
     }
 
     /// <summary>Little-endian pairs of 16-bit steps across the extent.</summary>
-    private byte[] Pack(List<ResultRow> rows, double[] extent)
+    private byte[] Pack(List<ResultRow> rows, Rectangle extent)
     {
         static ushort Step(double value, double low, double high) =>
             (ushort)Math.Round(ushort.MaxValue * (value - low) / (high - low));
-        var packed = new byte[4 * rows.Count];
+
+        var packed = new byte[BytesPerUnit * rows.Count];
         for (int i = 0; i < rows.Count; i++)
         {
-            BinaryPrimitives.WriteUInt16LittleEndian(
-                packed.AsSpan(4 * i),
-                Step(rows[i].Number(across), extent[0], extent[2])
-            );
-            BinaryPrimitives.WriteUInt16LittleEndian(
-                packed.AsSpan((4 * i) + 2),
-                Step(rows[i].Number(up), extent[1], extent[3])
-            );
+            ushort x = Step(rows[i].Number(across), extent.Left, extent.Right);
+            ushort y = Step(rows[i].Number(up), extent.Bottom, extent.Top);
+            var bytes = packed.AsSpan(BytesPerUnit * i);
+            BinaryPrimitives.WriteUInt16LittleEndian(bytes, x);
+            BinaryPrimitives.WriteUInt16LittleEndian(bytes[sizeof(ushort)..], y);
         }
 
         return packed;
+    }
+
+    private readonly record struct Rectangle(double Left, double Bottom, double Right, double Top)
+    {
+        /// <summary>In the order that the script reads them.</summary>
+        public double[] Sides => [Left, Bottom, Right, Top];
     }
 }

@@ -13,64 +13,63 @@ internal static class UnitCourse
 
     public static PageSection Of(ResultSet results, UnitsByStatus units)
     {
-        var past = results.Rows("epidemic");
-        var ahead = new Forecasts(results);
-        string seen = Seen(results);
-        bool allSeen = seen == "infections";
-        var notified = past.With("variable", seen);
-        IReadOnlyList<ResultRow> toCome = ahead.Per(notified.Step(), seen),
-            toHide = ahead.Of("undetected");
+        var forecasts = new Forecasts(results);
         var days = Axis.Days(results);
-        var curve = new Chart(allSeen ? "New cases" : "New cases, and the infections behind them")
+        var newCases = NewCasesChart(results, forecasts, days);
+        var undetected = UndetectedChart(results, forecasts, days, units);
+        var reproduction = Reproduction.Chart(
+            results,
+            results.Rows("reproduction"),
+            "The mean infections, past and to come, caused by a unit infected in the week up to each day."
+        );
+        var charts = Html.Join(newCases, PageSection.Row(undetected, reproduction));
+        return new("Course", "How is the outbreak going?", charts);
+    }
+
+    private static Html NewCasesChart(ResultSet results, Forecasts forecasts, Axis days)
+    {
+        var past = results.Rows("epidemic");
+        string seen = Seen(results);
+        bool nothingHidden = seen == "infections";
+        var cases = past.With("variable", seen);
+        var infections = nothingHidden ? [] : past.With("variable", "infections");
+        var toCome = forecasts.Per(cases.Step(), seen);
+        string dating = nothingHidden
+            ? ""
+            : "Infections are dated by when they happened, found or not, so they run ahead of the notifications. ";
+        var chart = new Chart(nothingHidden ? "New cases" : "New cases, and the infections behind them")
         {
             X = days,
             Y = new("Units") { FromZero = true },
-            Today = ahead.Divide(toCome),
-            Note =
-                (
-                    allSeen
-                        ? ""
-                        : "Infections are dated by when they happened, found or not, so they run ahead of the notifications. "
-                ) + ahead.Note(notified.Step()),
+            Today = forecasts.Divide(toCome),
+            Note = dating + forecasts.Note(cases.Step()),
         };
-        var hidden = new Chart(units.Confirmed > 0 ? "Infected but not yet notified" : "Infected but not yet found")
+        return chart
+            .Bars(Words.Capital(seen), Ink.Observed, cases, "day", "mean")
+            .Ribbon("Infections, estimated", Ink.Estimated, infections, "day")
+            .Fan(nothingHidden ? "Forecast" : "Notifications, forecast", Ink.Forecast, toCome, "day")
+            .Draw();
+    }
+
+    /// <summary>Empty where no day is likely to have had an undetected unit.</summary>
+    private static Html UndetectedChart(ResultSet results, Forecasts forecasts, Axis days, UnitsByStatus units)
+    {
+        var past = results.Rows("epidemic").With("variable", "undetected");
+        if (!past.Any(row => row.Number("q97.5") > 0))
+        {
+            return default;
+        }
+
+        var toCome = forecasts.Of("undetected");
+        var chart = new Chart(units.Confirmed > 0 ? "Infected but not yet notified" : "Infected but not yet found")
         {
             X = days,
             Y = new("Units") { FromZero = true },
-            Today = ahead.Divide(toHide),
+            Today = forecasts.Divide(toCome),
             Note =
                 "How many there were on each day, judged with all that is known today. "
                 + results.Caveat(Headline.Estimates),
         };
-        var undetected = past.With("variable", "undetected");
-        return new(
-            "Course",
-            "How is the outbreak going?",
-            Html.Join(
-                curve
-                    .Bars(Words.Capital(seen), Ink.Observed, notified, "day", "mean")
-                    .Ribbon(
-                        "Infections, estimated",
-                        Ink.Estimated,
-                        allSeen ? [] : past.With("variable", "infections"),
-                        "day"
-                    )
-                    .Fan(allSeen ? "Forecast" : "Notifications, forecast", Ink.Forecast, toCome, "day")
-                    .Draw(),
-                PageSection.Row(
-                    undetected.Any(row => row.Number("q97.5") > 0)
-                        ? hidden
-                            .Ribbon("Estimate", Ink.Estimated, undetected, "day")
-                            .Fan("Forecast", Ink.Forecast, toHide, "day")
-                            .Draw()
-                        : default,
-                    Reproduction.Chart(
-                        results,
-                        results.Rows("reproduction"),
-                        "The mean infections, past and to come, caused by a unit infected in the week up to each day."
-                    )
-                )
-            )
-        );
+        return chart.Ribbon("Estimate", Ink.Estimated, past, "day").Fan("Forecast", Ink.Forecast, toCome, "day").Draw();
     }
 }

@@ -7,76 +7,73 @@ namespace Daybreak.Models.Units.Report;
 /// <summary>What has been learned of transmission: by distance, covariate and route, and from whom to whom.</summary>
 internal static class UnitTransmission
 {
-    private const int ListedCases = 200,
-        ListedFirstCases = 7;
+    private const int ListedCases = 200;
+    private const int ListedFirstCases = 7;
+    private const int ListedSources = 3;
 
     public static PageSection Of(ResultSet results)
     {
-        Chart[] curves =
-        [
-            .. results
-                .Rows("curves")
-                .GroupBy(
-                    row => (row.Text("curve"), row.Text("covariate")),
-                    (key, rows) => Curve(key.Item1, key.Item2, [.. rows])
-                ),
-        ];
-        var routes = new Chart("Share of infections by route")
-        {
-            X = new() { IsPercent = true, FromZero = true },
-        };
-        var introduction = new Chart("When it was introduced")
-        {
-            X = Axis.Days(results),
-            Y = new("Probability") { IsPercent = true },
-        };
-        return new(
-            "Spread",
-            "How does it spread?",
-            Html.Join(
-                PageSection.Panels(
-                    "The fitted model",
-                    curves,
-                    "Each curve varies one thing, and holds the others at typical values."
-                ),
-                PageSection.Row(
-                    introduction
-                        .Bars(
-                            "Probability",
-                            Ink.Estimated,
-                            results.Rows("introduction") is { Count: > 1 } uncertain ? uncertain : [],
-                            "day",
-                            "probability"
-                        )
-                        .Draw(),
-                    FirstCase(results),
-                    results.Rows("routes").Count > 1
-                        ? routes.Ranges("Share", Ink.Estimated, results.Rows("routes"), "route").Draw()
-                        : default
-                ),
-                Cases(results)
-            )
+        var curves = results
+            .Rows("curves")
+            .GroupBy(row => (Curve: row.Text("curve"), Covariate: row.Text("covariate")))
+            .Select(rows => Curve(rows.Key.Curve, rows.Key.Covariate, [.. rows]));
+        var panels = PageSection.Panels(
+            "The fitted model",
+            [.. curves],
+            "Each curve varies one thing, and holds the others at typical values."
         );
+        var origins = PageSection.Row(Introduction(results), FirstCase(results), Routes(results));
+        return new("Spread", "How does it spread?", Html.Join(panels, origins, Cases(results)));
     }
 
     private static Chart Curve(string curve, string covariate, ResultRow[] rows)
     {
         string along = covariate == "d" ? "distance" : covariate;
         string title = $"{Words.Capital(curve)} by {along}";
-        return rows[0]["value"] is string
-            ? new Chart(title)
+        bool isCategory = rows[0]["value"] is string;
+        if (isCategory)
+        {
+            var ranges = new Chart(title)
             {
                 IsPanel = true,
                 X = new() { FromZero = true },
-            }.Ranges("Estimate", Ink.Estimated, rows, "value")
-            : new Chart(title)
-            {
-                IsPanel = true,
-                X = new(along),
-                Y = new() { FromZero = true },
-            }.Ribbon("Estimate", Ink.Estimated, rows, "value");
+            };
+            return ranges.Ranges("Estimate", Ink.Estimated, rows, "value");
+        }
+
+        var ribbon = new Chart(title)
+        {
+            IsPanel = true,
+            X = new(along),
+            Y = new() { FromZero = true },
+        };
+        return ribbon.Ribbon("Estimate", Ink.Estimated, rows, "value");
     }
 
+    /// <summary>Empty where the day is certain.</summary>
+    private static Html Introduction(ResultSet results)
+    {
+        var rows = results.Rows("introduction");
+        var chart = new Chart("When it was introduced")
+        {
+            X = Axis.Days(results),
+            Y = new("Probability") { IsPercent = true },
+        };
+        return chart.Bars("Probability", Ink.Estimated, rows.Count > 1 ? rows : [], "day", "probability").Draw();
+    }
+
+    /// <summary>Empty where there is only one.</summary>
+    private static Html Routes(ResultSet results)
+    {
+        var rows = results.Rows("routes");
+        var chart = new Chart("Share of infections by route")
+        {
+            X = new() { IsPercent = true, FromZero = true },
+        };
+        return rows.Count > 1 ? chart.Ranges("Share", Ink.Estimated, rows, "route").Draw() : default;
+    }
+
+    /// <summary>A case's median day of infection, with its 95% interval unless the day is certain.</summary>
     private static string Infected(ResultRow row)
     {
         string On(string quantile) => Words.Unbroken(Words.ShortDay(row[$"infected_{quantile}"]));
@@ -97,23 +94,29 @@ internal static class UnitTransmission
         return string.Join(
             ", ",
             rows.OrderByDescending(row => row.Number("probability"))
-                .Take(3)
+                .Take(ListedSources)
                 .Select(row => $"{Name(row)} ({Words.Percent(row.Number("probability"))})")
         );
     }
 
     /// <summary>Empty where the data leaves no doubt of the day or the unit.</summary>
-    private static Html FirstCase(ResultSet results) =>
-        results.Rows("first_case") is { Count: > 0 } rows && results.Rows("introduction").Count + rows.Count > 2
-            ? PageSection.Card(
-                "Likeliest first case",
-                PageColumn.Table(
-                    rows.OrderByDescending(row => row.Number("probability")).Take(ListedFirstCases),
-                    PageColumn.Label("Unit", "id"),
-                    PageColumn.Share("Chance", "probability")
-                )
-            )
-            : default;
+    private static Html FirstCase(ResultSet results)
+    {
+        var rows = results.Rows("first_case");
+        bool isCertain = results.Rows("introduction").Count + rows.Count <= 2;
+        if (rows.Count == 0 || isCertain)
+        {
+            return default;
+        }
+
+        var likeliest = rows.OrderByDescending(row => row.Number("probability")).Take(ListedFirstCases);
+        var table = PageColumn.Table(
+            likeliest,
+            PageColumn.Label("Unit", "id"),
+            PageColumn.Share("Chance", "probability")
+        );
+        return PageSection.Card("Likeliest first case", table);
+    }
 
     private static Html Cases(ResultSet results)
     {
@@ -127,7 +130,8 @@ internal static class UnitTransmission
         var sources = results.Rows("sources").ToLookup(row => row.Text("id"));
         string more =
             cases.Count > ListedCases
-                ? $" These are the latest {ListedCases} of {Words.Whole(cases.Count)}, and infection_days.csv and sources.csv have them all."
+                ? $" These are the latest {ListedCases} of {Words.Whole(cases.Count)}, "
+                    + "and infection_days.csv and sources.csv have them all."
                 : "";
         return PageSection.Card(
             "Who infected whom",

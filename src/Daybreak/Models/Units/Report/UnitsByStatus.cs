@@ -4,7 +4,7 @@ using Daybreak.Results;
 
 namespace Daybreak.Models.Units.Report;
 
-/// <summary>The rows of the table <c>risk</c>, by status.</summary>
+/// <summary>The rows of the table <c>risk</c>, by status, which the page's sections on units share.</summary>
 internal sealed class UnitsByStatus
 {
     public UnitsByStatus(ResultSet results)
@@ -13,6 +13,7 @@ internal sealed class UnitsByStatus
         var cases = results.Rows("infection_days").Select(row => row.Text("id")).ToHashSet();
         foreach (var row in table?.Rows ?? [])
         {
+            // A culled unit can be a known case too, by a test.
             var group = row["status"] switch
             {
                 UnitStatus.Notified or UnitStatus.Confirmed => Active,
@@ -25,10 +26,9 @@ internal sealed class UnitsByStatus
             Count++;
         }
 
-        Measure =
-            table?.Has("p_infected_7d") == true && AtRisk.TrueForAll(row => row.Number("p_infected") == 0)
-                ? "p_infected_7d"
-                : "p_infected";
+        bool hasWeekAhead = table?.Has("p_infected_7d") == true;
+        bool noneInfectedNow = AtRisk.TrueForAll(row => row.Number("p_infected") == 0);
+        Measure = hasWeekAhead && noneInfectedNow ? "p_infected_7d" : "p_infected";
         AtRisk = [.. AtRisk.OrderByDescending(row => row.Number(Measure))];
     }
 
@@ -40,10 +40,15 @@ internal sealed class UnitsByStatus
     /// <summary>Whether the order of <see cref="AtRisk"/> is little but noise.</summary>
     public bool AreAlike => Leaders.AreAlike(AtRisk.ConvertAll(row => row.Number(Measure)));
 
-    /// <summary>The column that ranks units: the chance of being infected now or, where nothing is hidden, within a week.</summary>
+    /// <summary>
+    /// The column that ranks units: the chance of being infected now or, where nothing is hidden, within a week.
+    /// </summary>
     public string Measure { get; }
 
-    public string Meaning => Measure == "p_infected" ? "infected now" : "infected within 7 days";
+    public bool RanksByInfectedNow => Measure == "p_infected";
+
+    /// <summary>What <see cref="Measure"/> is the chance of being, in words.</summary>
+    public string Meaning => RanksByInfectedNow ? "infected now" : "infected within 7 days";
 
     /// <summary>Neither known cases nor removed, the highest risk first.</summary>
     public List<ResultRow> AtRisk { get; } = [];
