@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 
 namespace Daybreak.Models.Units.Outputs;
 
+/// <summary>Joins the sums that blocks of draws have kept apart.</summary>
 internal static class ArraySums
 {
     /// <summary>Adds arrays of one length in order, element by element, and scales the result.</summary>
@@ -10,7 +11,11 @@ internal static class ArraySums
         double[] total = [];
         foreach (double[] part in parts)
         {
-            total = total.Length == 0 ? new double[part.Length] : total;
+            if (total.Length == 0)
+            {
+                total = new double[part.Length];
+            }
+
             TensorPrimitives.Add(total, part, total);
         }
 

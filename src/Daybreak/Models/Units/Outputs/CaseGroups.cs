@@ -13,15 +13,15 @@ namespace Daybreak.Models.Units.Outputs;
 /// The count is taken as beta-binomial, with the particles' mean share and their correlation between two cases of one
 /// day. That allows for clusters and for unknown parameters, and has tails that the particles alone could not resolve.
 /// </remarks>
-/// <param name="coming">What was expected.</param>
+/// <param name="expected">What was expected.</param>
 /// <param name="cases">The units that became cases.</param>
 /// <param name="target">What the cases are called.</param>
-internal sealed class CaseGroups(ExpectedCases coming, int[] cases, string target)
+internal sealed class CaseGroups(ExpectedCases expected, int[] cases, string target)
 {
     /// <summary>The distribution needs a correlation below 1.</summary>
     private const double MostCorrelation = 0.99;
 
-    /// <param name="units">For their places and covariates.</param>
+    /// <param name="units">For their coordinates and covariates.</param>
     /// <param name="exposure">By unit, the pressure that it was under, whatever its own susceptibility.</param>
     public List<Prediction> Predict(UnitPopulation units, double[] exposure)
     {
@@ -48,19 +48,19 @@ internal sealed class CaseGroups(ExpectedCases coming, int[] cases, string targe
     /// </summary>
     private static (double Below, double At) BetaBinomial(int count, int trials, double share, double correlation)
     {
-        double spread = correlation / (1 - correlation),
-            logMass = 0,
-            below = 0;
+        double t = correlation / (1 - correlation);
+        double logMass = 0;
         for (int i = 0; i < trials; i++)
         {
-            logMass += Math.Log((1 - share + (i * spread)) / (1 + (i * spread)));
+            logMass += Math.Log((1 - share + (i * t)) / (1 + (i * t)));
         }
 
+        double below = 0;
         for (int k = 0; k < count; k++)
         {
             below += Math.Exp(logMass);
-            logMass += Math.Log((trials - k) * (share + (k * spread)));
-            logMass -= Math.Log((k + 1) * (1 - share + ((trials - k - 1) * spread)));
+            logMass += Math.Log((trials - k) * (share + (k * t)));
+            logMass -= Math.Log((k + 1) * (1 - share + ((trials - k - 1) * t)));
         }
 
         return (below, Math.Exp(logMass));
@@ -69,11 +69,13 @@ internal sealed class CaseGroups(ExpectedCases coming, int[] cases, string targe
     /// <summary>For the group of units whose trait is above the cut.</summary>
     private Prediction Predict(string group, double[] trait)
     {
-        if (cases.Length == 0 || EvenCut(trait) is not var (cut, share))
+        var evenCut = cases.Length > 0 ? EvenCut(trait) : null;
+        if (evenCut is null)
         {
             return Prediction.Idle(target, PredictionKind.Group);
         }
 
+        var (cut, share) = evenCut.Value;
         int count = cases.Count(unit => trait[unit] > cut);
         var (below, at) = BetaBinomial(count, cases.Length, share, Correlation(trait, cut, share));
         return new(target, count, share * cases.Length, below, at) { Kind = PredictionKind.Group, Subject = group };
@@ -82,15 +84,15 @@ internal sealed class CaseGroups(ExpectedCases coming, int[] cases, string targe
     /// <summary>The value that best halves the expected cases, if any divides them, and the share above it.</summary>
     private (double Cut, double Share)? EvenCut(double[] trait)
     {
-        int[] order = [.. coming.Units];
+        int[] order = [.. expected.Units];
         double[] values = Array.ConvertAll(order, unit => trait[unit]);
         Array.Sort(values, order);
         (double Cut, double Share)? best = null;
-        double above = 0,
-            bestGap = 0.5;
+        double above = 0;
+        double bestGap = 0.5;
         for (int i = order.Length - 1; i > 0; i--)
         {
-            above += coming.Shares[order[i]];
+            above += expected.Shares[order[i]];
             double gap = Math.Abs(above - 0.5);
             if (values[i - 1] < values[i] && gap < bestGap)
             {
@@ -104,19 +106,19 @@ internal sealed class CaseGroups(ExpectedCases coming, int[] cases, string targe
 
     /// <summary>
     /// E[sum of c c' (x - p) (x' - p)] / (p (1 - p) E[sum of c c']), over the pairs of a particle's candidates, where c
-    /// is a chance, x is 1 in the group and p is its share. A negative value is taken as 0, which errs towards silence.
+    /// is a chance, x is 1 in the group and p is its share. A negative value is taken as 0, for fewer alarms.
     /// </summary>
     [MethodImpl(Simd.Hot)]
     private double Correlation(double[] trait, double cut, double share)
     {
-        double products = 0,
-            pairs = 0;
-        for (int i = 0; i < coming.Weights.Length; i++)
+        double products = 0;
+        double pairs = 0;
+        for (int i = 0; i < expected.Weights.Length; i++)
         {
-            double weight = coming.Weights[i],
-                earlierChances = 0,
-                earlierExcess = 0;
-            foreach (var (unit, chance) in coming.Candidates[i])
+            double weight = expected.Weights[i];
+            double earlierChances = 0;
+            double earlierExcess = 0;
+            foreach (var (unit, chance) in expected.Candidates[i])
             {
                 // Arithmetic in place of a branch, which the processor would mistake half of the time.
                 double excess = chance * (Unsafe.BitCast<bool, byte>(trait[unit] > cut) - share);

@@ -3,7 +3,7 @@ using Daybreak.Parallelism;
 
 namespace Daybreak.Models.Units.Outputs;
 
-/// <summary>The counts of one simulated future, by step from the one after today.</summary>
+/// <summary>The epidemic curves of one history or simulated future, by step from some first day.</summary>
 /// <param name="Infections">New on the day.</param>
 /// <param name="Notified">New on the day.</param>
 /// <param name="Undetected">Infected, and neither notified nor removed, at its end.</param>
@@ -14,30 +14,33 @@ internal sealed record DailyCounts(int[] Infections, int[] Notified, int[] Undet
     public static DailyCounts From(Array[] parts) => new((int[])parts[0], (int[])parts[1], (int[])parts[2]);
 
     /// <summary>Counts the events of so many days from <paramref name="first"/>.</summary>
-    public static DailyCounts Of(ReadOnlySpan<InfectionTimeline> cases, int first, int steps)
+    public static DailyCounts Of(ReadOnlySpan<InfectionTimeline> infections, int first, int steps)
     {
-        var course = new DailyCounts(new int[steps], new int[steps], new int[steps]);
-        void Count(int[] counts, int day, int change)
+        void Add(int[] series, int day, int change)
         {
             if (day >= first && day < first + steps)
             {
-                counts[day - first] += change;
+                series[day - first] += change;
             }
         }
 
-        foreach (var infection in cases)
+        var counts = new DailyCounts(new int[steps], new int[steps], new int[steps]);
+        foreach (var infection in infections)
         {
-            Count(course.Infections, infection.Day, 1);
-            Count(course.Notified, infection.Notified, 1);
-            Count(course.Undetected, Math.Max(first, infection.Day), 1);
-            Count(course.Undetected, Math.Max(first, Math.Min(infection.Notified, infection.Removed)), -1);
+            Add(counts.Infections, infection.Day, 1);
+            Add(counts.Notified, infection.Notified, 1);
+
+            // Undetected holds each day's change at first. Earlier changes go to the first day.
+            int detected = Math.Min(infection.Notified, infection.Removed);
+            Add(counts.Undetected, Math.Max(first, infection.Day), 1);
+            Add(counts.Undetected, Math.Max(first, detected), -1);
         }
 
         for (int step = 1; step < steps; step++)
         {
-            course.Undetected[step] += course.Undetected[step - 1];
+            counts.Undetected[step] += counts.Undetected[step - 1];
         }
 
-        return course;
+        return counts;
     }
 }

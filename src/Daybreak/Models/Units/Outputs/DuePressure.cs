@@ -14,151 +14,168 @@ namespace Daybreak.Models.Units.Outputs;
 internal sealed class DuePressure
 {
     /// <summary>The chance of the longest waits for notification, which are left out.</summary>
-    private const double Neglected = 1e-6;
+    private const double NeglectedTail = 1e-6;
 
     private readonly KnownSituation situation;
     private readonly SimulationSetup setup;
-    private readonly RouteHazard[] links;
-    private readonly KernelRow[] rows;
-    private readonly PeriodSampler waits;
-    private readonly Aligned<float> sum;
+    private readonly PeriodSampler periods;
 
-    /// <summary>For the exposure of today and each day before, the chance that its infections are due tomorrow.</summary>
-    private readonly List<double> due = [];
+    // By route.
+    private readonly RouteHazard[] routes;
+    private readonly KernelRow[] rows;
+
+    /// <summary>By place, one route's due pressure without the factor of susceptibility.</summary>
+    private readonly Aligned<float> kernelSums;
+
+    /// <summary>By days from s to today, the chance that an infection on day s + 1 becomes a case tomorrow.</summary>
+    private readonly List<double> chanceDue = [];
 
     public DuePressure(KnownSituation situation)
     {
         this.situation = situation;
         setup = situation.Setup;
-        links = [.. setup.Routes.Select((_, index) => new RouteHazard(setup, index))];
-        rows = [.. setup.Routes.Select(pathway => new KernelRow(setup, pathway))];
-        waits = new PeriodSampler(setup.Model, situation.ToRemoval);
-        sum = new(setup.Model.Units.Count);
+        routes = [.. setup.Routes.Select((_, index) => new RouteHazard(setup, index))];
+        rows = [.. setup.Routes.Select(route => new KernelRow(setup, route))];
+        periods = new PeriodSampler(setup.Model, situation.ToRemoval);
+        kernelSums = new(setup.Model.Units.Count);
     }
 
-    /// <summary>Every unit's in the grid's order, and then the same for units of average susceptibility.</summary>
+    /// <summary>Every unit's, by place, and then the same had each unit the average susceptibility.</summary>
     public double[] Of(UnitParticle particle)
     {
         int units = setup.Model.Units.Count;
         var pressures = new double[2 * units];
         double[] values = setup.Model.Parameters.ToValues(particle.Position);
-        if (!waits.Bind(values))
+        bool periodsAreDefined = periods.Bind(values);
+        if (!periodsAreDefined)
         {
             return pressures;
         }
 
-        ListDue();
-        foreach (var link in links)
+        ListChancesDue();
+        foreach (var route in routes)
         {
-            link.Bind(values);
-            SumSources(link, particle);
-            var susceptibilities = link.Susceptibilities;
-            double average = 0;
-            foreach (float susceptibility in susceptibilities)
-            {
-                average += susceptibility;
-            }
-
-            average /= units;
+            route.Bind(values);
+            SumSources(route, particle);
+            var susceptibilities = route.Susceptibilities;
+            double average = Average(susceptibilities);
             for (int place = 0; place < units; place++)
             {
-                pressures[place] += (double)sum[place] * susceptibilities[place];
-                pressures[units + place] += sum[place] * average;
+                pressures[place] += (double)kernelSums[place] * susceptibilities[place];
+                pressures[units + place] += kernelSums[place] * average;
             }
         }
 
         return pressures;
     }
 
-    private void ListDue()
+    private static double Average(ReadOnlySpan<float> values)
     {
-        due.Clear();
-        for (double sooner = 0; sooner < 1 - Neglected && due.Count < Period.Longest; )
+        double sum = 0;
+        foreach (float value in values)
         {
-            double within = setup.Model.FullyObserved ? 1 : waits.NotifiedWithin(due.Count);
-            due.Add(within - sooner);
+            sum += value;
+        }
+
+        return sum / values.Length;
+    }
+
+    /// <summary>Prob(L + H = days) for each number of days. Where nothing is hidden, all is due at once.</summary>
+    private void ListChancesDue()
+    {
+        chanceDue.Clear();
+        double sooner = 0;
+        while (sooner < 1 - NeglectedTail && chanceDue.Count < Period.Longest)
+        {
+            double within = setup.Model.FullyObserved ? 1 : periods.NotifiedWithin(chanceDue.Count);
+            chanceDue.Add(within - sooner);
             sooner = within;
         }
     }
 
-    /// <summary>Fills <see cref="sum"/> with one pathway's pressures, but for the factor of susceptibility.</summary>
+    /// <summary>Fills <see cref="kernelSums"/>.</summary>
     [MethodImpl(Simd.Hot)]
-    private void SumSources(RouteHazard link, UnitParticle particle)
+    private void SumSources(RouteHazard route, UnitParticle particle)
     {
-        if (link.IsSpark)
+        if (route.IsSpark)
         {
-            sum.Span.Fill((float)Strength(link, InfectionTimeline.Outside));
+            kernelSums.Span.Fill((float)DueStrength(route, InfectionTimeline.Outside));
             return;
         }
 
-        sum.Span.Clear();
-        rows[link.Index].Bind(link.Values);
-        double everywhere = 0;
+        kernelSums.Span.Clear();
+        rows[route.Index].Bind(route.Values);
+        double uniformSum = 0;
         foreach (var infection in particle.Infections)
         {
             var source = situation.SoFar(infection);
-            double strength = Strength(link, source);
+            double strength = DueStrength(route, source);
             if (strength == 0)
             {
                 continue;
             }
 
-            if (link.Compiled.Term.Kind == HazardTermKind.Uniform)
+            if (route.Compiled.Term.Kind == HazardTermKind.Uniform)
             {
-                everywhere += strength * link.Kernel(0, 0);
+                uniformSum += strength * route.Kernel(0, 0);
             }
-            else if (link.Compiled.Partners is null)
+            else if (route.Compiled.Partners is null)
             {
-                AddToAll(link, source.Unit, strength);
+                AddToAll(route, source.Unit, strength);
             }
             else
             {
-                AddToPartners(link, source);
+                AddToPartners(route, source);
             }
         }
 
-        TensorPrimitives.Add(sum.Span, (float)everywhere, sum.Span);
+        TensorPrimitives.Add(kernelSums.Span, (float)uniformSum, kernelSums.Span);
     }
 
-    private void AddToAll(RouteHazard link, int source, double strength)
+    private void AddToAll(RouteHazard route, int source, double strength)
     {
-        var row = rows[link.Index];
+        var row = rows[route.Index];
         float factor = row.Fill(source, strength, 0, setup.Model.Units.Count);
         row.Values[setup.Grid.PlaceOf[source]] = 0;
-        TensorPrimitives.MultiplyAdd(row.Values, factor, sum.Span, sum.Span);
+        TensorPrimitives.MultiplyAdd(row.Values, factor, kernelSums.Span, kernelSums.Span);
     }
 
-    private void AddToPartners(RouteHazard link, in InfectionTimeline source)
+    private void AddToPartners(RouteHazard route, in InfectionTimeline source)
     {
-        foreach (var contact in link.Partners(source.Unit, outgoing: true))
+        foreach (var contact in route.Partners(source.Unit, outgoing: true))
         {
-            double strength = Strength(link, source, contact.FirstDay, contact.LastDay);
+            double strength = DueStrength(route, source, contact.FirstDay, contact.LastDay);
             if (strength > 0)
             {
-                double kernel = link.Kernel(source.Unit, contact.To, contact.Weight);
-                sum[setup.Grid.PlaceOf[contact.To]] += (float)(strength * kernel);
+                double kernel = route.Kernel(source.Unit, contact.To, contact.Weight);
+                kernelSums[setup.Grid.PlaceOf[contact.To]] += (float)(strength * kernel);
             }
         }
     }
 
-    /// <summary>A source's infectivity, times its levels on some days as far as each falls due tomorrow.</summary>
+    /// <summary>
+    /// A source's infectivity × the sum of level(s) × <see cref="chanceDue"/>, over the days s from
+    /// <paramref name="from"/> to <paramref name="to"/>, both included.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    private double Strength(
-        RouteHazard link,
+    private double DueStrength(
+        RouteHazard route,
         in InfectionTimeline source,
         int from = int.MinValue,
         int to = int.MaxValue
     )
     {
         int today = situation.Today;
-        int first = Math.Max(Math.Max(from, setup.Model.Start ?? from), Math.Max(source.Onset, today + 1 - due.Count));
+        int firstExposed = Math.Max(from, setup.Model.Start ?? from);
+        int firstStillDue = today + 1 - chanceDue.Count;
+        int first = Math.Max(firstExposed, Math.Max(source.Onset, firstStillDue));
         int last = Math.Min(to, Math.Min(today, source.Removed - 1));
         double level = 0;
         for (int day = first; day <= last; day++)
         {
-            level += link.Level(source, day) * due[today - day];
+            level += route.Level(source, day) * chanceDue[today - day];
         }
 
-        return level > 0 ? level * link.Infectivity(source.Unit) : 0;
+        return level > 0 ? level * route.Infectivity(source.Unit) : 0;
     }
 }

@@ -29,17 +29,17 @@ internal sealed class ExpectedCases
             }
         }
 
-        List<int> expected = [];
+        List<int> withShare = [];
         for (int unit = 0; unit < units; unit++)
         {
             if (Shares[unit] > 0)
             {
                 Shares[unit] /= total;
-                expected.Add(unit);
+                withShare.Add(unit);
             }
         }
 
-        Units = [.. expected];
+        Units = [.. withShare];
     }
 
     public double[] Weights { get; }
@@ -63,9 +63,11 @@ internal sealed class ExpectedCases
         int[] lengths = cloud.Join(Array.ConvertAll(local, candidates => candidates.Length));
         var all = cloud.Join(local.SelectMany(candidates => candidates).ToArray());
         var joined = new Candidate[lengths.Length][];
-        for (int i = 0, start = 0; i < lengths.Length; start += lengths[i], i++)
+        int start = 0;
+        for (int i = 0; i < lengths.Length; i++)
         {
             joined[i] = all[start..(start + lengths[i])];
+            start += lengths[i];
         }
 
         return joined;

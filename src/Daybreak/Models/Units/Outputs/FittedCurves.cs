@@ -5,139 +5,145 @@ using Daybreak.Results;
 
 namespace Daybreak.Models.Units.Outputs;
 
-/// <summary>The table <c>curves</c>: each formula against one thing that it reads, with the other covariates at their medians.</summary>
+/// <summary>
+/// The table <c>curves</c>: each formula against one thing that it reads, with the other covariates at their medians.
+/// </summary>
 /// <param name="futures">The particles.</param>
 /// <param name="step">Calendar days in a time step.</param>
 internal sealed class FittedCurves(SimulatedFutures futures, int step)
 {
-    private const int Points = 40,
-        Draws = 400,
-        Ages = 21;
+    /// <summary>A curve has one point more than this.</summary>
+    private const int Intervals = 40;
+
+    private const int Draws = 400;
+
+    /// <summary>How many steps from onset the curve of <c>by_age</c> covers.</summary>
+    private const int Ages = 21;
+
+    /// <summary>A kernel's curve ends where it has fallen to this share of a nearest neighbour's.</summary>
+    private const double LeastKernelShare = 0.01;
+
+    /// <summary>The factor between the distances that are tried for that end.</summary>
+    private const double DistanceGrowth = 1.1;
 
     private readonly ResultTable table = new("curves", ["curve", "covariate", "value", .. Estimate.Columns]);
-    private readonly double[][] draws =
-    [
-        .. Enumerable.Range(0, Draws).Select(draw => futures.Values(futures.Particle(draw, Draws))),
-    ];
-    private readonly double[][] sorted =
+
+    /// <summary>The parameter values of each draw.</summary>
+    private readonly double[][] draws = Array.ConvertAll(futures.EvenlySpaced(Draws), futures.Values);
+
+    /// <summary>By covariate, the units' values in ascending order.</summary>
+    private readonly double[][] sortedCovariates =
     [
         .. futures.Model.Units.Covariates.Select(covariate => covariate.Values.Order().ToArray()),
     ];
 
     public ResultTable Table()
     {
-        var pathways = futures.Situation.Setup.Routes;
-        foreach (var named in pathways.GroupBy(pathway => pathway.Term.Route.Name))
+        var routes = futures.Situation.Setup.Routes;
+        foreach (var phases in routes.GroupBy(route => route.Name))
         {
-            foreach (var (index, pathway) in named.Index())
+            foreach (var (index, route) in phases.Index())
             {
-                var route = pathway.Term.Route;
-                string prefix =
-                    named.Count() > 1 ? $"{named.Key}, period {index + 1}: "
-                    : pathways.Length > 1 ? $"{named.Key}: "
-                    : "";
-                if (route.Kernel.Uses(Scope.Column, Route.Distance))
-                {
-                    double[] pair =
-                    [
-                        .. Enumerable.Repeat(
-                            pathway.Partners is null ? 0.0 : 1,
-                            Route.FirstGroup + futures.Model.Units.Groupings.Count
-                        ),
-                    ];
-                    Add(
-                        prefix + "kernel",
-                        "d",
-                        route.Kernel,
-                        pair,
-                        Route.Distance,
-                        Distances(pathway).Select(distance => ((object)distance, distance))
-                    );
-                }
-
-                AddCovariates(prefix + "infectivity", route.Infectivity);
-                AddCovariates(prefix + "susceptibility", route.Susceptibility);
-                if (pathway.Term.VariesWithAge)
-                {
-                    Add(
-                        prefix + "infectivity",
-                        "days infectious",
-                        route.ByAge,
-                        [0],
-                        0,
-                        Enumerable.Range(0, Ages).Select(age => ((object)(age * step), (double)age))
-                    );
-                }
+                string name = phases.Count() > 1 ? $"{phases.Key}, period {index + 1}" : phases.Key;
+                AddRoute(routes.Length > 1 ? $"{name}: " : "", route);
             }
         }
 
         return table;
     }
 
-    private static IEnumerable<double> Between(double low, double high) =>
-        Enumerable.Range(0, Points + 1).Select(point => double.Lerp(low, high, point / (double)Points));
+    private static IEnumerable<Point> Between(double low, double high) =>
+        Enumerable
+            .Range(0, Intervals + 1)
+            .Select(point => double.Lerp(low, high, point / (double)Intervals))
+            .Select(value => new Point(value, value));
 
-    /// <summary>Out to where the typical kernel has fallen to a hundredth of a nearest neighbour's.</summary>
-    private IEnumerable<double> Distances(CompiledRoute pathway)
+    /// <summary>No and yes for a category, and otherwise from the 1st percentile to the 99th.</summary>
+    private static IEnumerable<Point> PointsOf(double[] sorted)
     {
-        var (grid, values) = (futures.Situation.Setup.Grid, futures.TypicalValues());
-        double near = pathway.Range.Bounds(values, grid.Spacing, grid.Spacing).High,
-            far = grid.Spacing;
-        while (far > 0 && far < grid.Extent && pathway.Range.Bounds(values, far, grid.Extent).High > 0.01 * near)
+        if (sorted.All(value => value is 0 or 1))
         {
-            far *= 1.1;
+            return [new("no", 0), new("yes", 1)];
         }
 
-        return Between(0, far);
+        int tail = sorted.Length / 100;
+        return Between(sorted[tail], sorted[^(1 + tail)]).DistinctBy(point => point.Value);
     }
 
+    private void AddRoute(string prefix, CompiledRoute compiled)
+    {
+        var route = compiled.Term.Route;
+        if (route.Kernel.Uses(Scope.Column, Route.Distance))
+        {
+            // A route that links only some pairs is shown for a pair in the same groups, with a weight of 1.
+            var pair = new double[Route.FirstGroup + futures.Model.Units.Groupings.Count];
+            Array.Fill(pair, compiled.Partners is null ? 0 : 1);
+            AddCurve(prefix + "kernel", "d", route.Kernel, pair, Route.Distance, Between(0, FurthestShown(compiled)));
+        }
+
+        AddCovariates(prefix + "infectivity", route.Infectivity);
+        AddCovariates(prefix + "susceptibility", route.Susceptibility);
+        if (compiled.Term.VariesWithAge)
+        {
+            var ages = Enumerable.Range(0, Ages).Select(age => new Point(age * step, age));
+            AddCurve(prefix + "infectivity", "days infectious", route.ByAge, columns: [0], varied: 0, ages);
+        }
+    }
+
+    /// <summary>The distance at which the typical kernel has fallen to <see cref="LeastKernelShare"/>.</summary>
+    private double FurthestShown(CompiledRoute route)
+    {
+        var grid = futures.Situation.Setup.Grid;
+        double[] values = futures.TypicalValues();
+        double least = LeastKernelShare * route.Range.Bounds(values, grid.Spacing, grid.Spacing).High;
+        double distance = grid.Spacing;
+        while (distance > 0 && distance < grid.Extent && route.Range.Bounds(values, distance, grid.Extent).High > least)
+        {
+            distance *= DistanceGrowth;
+        }
+
+        return distance;
+    }
+
+    /// <summary>Adds a curve for each covariate that a formula reads.</summary>
     private void AddCovariates(string curve, Expr formula)
     {
-        foreach (
-            int column in formula
-                .Variables()
-                .Where(variable => variable.Scope == Scope.Column)
-                .Select(variable => variable.Index)
-                .Distinct()
-                .Order()
-        )
+        var columnsRead = formula
+            .Variables()
+            .Where(variable => variable.Scope == Scope.Column)
+            .Select(variable => variable.Index)
+            .Distinct()
+            .Order();
+        foreach (int column in columnsRead)
         {
-            double[] seen = sorted[column];
-            IEnumerable<(object, double)> points = seen.All(value => value is 0 or 1)
-                ? [("no", 0), ("yes", 1)]
-                : Between(seen[seen.Length / 100], seen[^(1 + (seen.Length / 100))])
-                    .Distinct()
-                    .Select(value => ((object)value, value));
-            Add(
-                curve,
-                futures.Model.Units.Covariates[column].Name,
-                formula,
-                Array.ConvertAll(sorted, values => values[values.Length / 2]),
-                column,
-                points
-            );
+            string covariate = futures.Model.Units.Covariates[column].Name;
+            double[] medians = Array.ConvertAll(sortedCovariates, values => values[values.Length / 2]);
+            AddCurve(curve, covariate, formula, medians, column, PointsOf(sortedCovariates[column]));
         }
     }
 
-    private void Add(
+    /// <summary>Adds a row for each point at which the formula has a finite mean.</summary>
+    private void AddCurve(
         string curve,
         string covariate,
         Expr formula,
         double[] columns,
-        int column,
-        IEnumerable<(object Label, double Value)> points
+        int varied,
+        IEnumerable<Point> points
     )
     {
-        foreach (var (label, value) in points)
+        foreach (var point in points)
         {
-            columns[column] = value;
-            if (
-                Estimate.Of(Array.ConvertAll(draws, values => formula.Evaluate(values, columns))) is var estimate
-                && double.IsFinite(estimate.Mean)
-            )
+            columns[varied] = point.Value;
+            var estimate = Estimate.Of(Array.ConvertAll(draws, values => formula.Evaluate(values, columns)));
+            if (double.IsFinite(estimate.Mean))
             {
-                table.Add([curve, covariate, label, .. estimate.Cells]);
+                table.Add([curve, covariate, point.Label, .. estimate.Cells]);
             }
         }
     }
+
+    /// <param name="Label">What the table shows.</param>
+    /// <param name="Value">What the formula reads.</param>
+    private readonly record struct Point(object Label, double Value);
 }

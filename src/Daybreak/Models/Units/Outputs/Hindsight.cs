@@ -14,14 +14,15 @@ namespace Daybreak.Models.Units.Outputs;
 /// <remarks>
 /// In one history, let P be the pressure that infected a case. The expected number M of infections at no more pressure
 /// is the sum of their chances over all susceptible units and days, so an outbreak has one with probability
-/// 1 - exp(-M). Histories often bridge a long jump with hidden cases, so a known case takes the least pressure of
-/// itself and the hidden cases that led to it. Its p-value is the median over a few histories.
+/// 1 - exp(-M). Histories often span a long jump with occult infections, so a known case takes the least pressure of
+/// itself and the occult infections that led to it. Its p-value is the median over a few histories.
 /// </remarks>
 internal static class Hindsight
 {
-    /// <summary>How many histories to read, and how many pairs of a unit and a day to sample from each.</summary>
-    private const int Histories = 15,
-        Samples = 1500;
+    private const int Histories = 15;
+
+    /// <summary>About how many pairs of a unit and a day to sample from each history, to estimate M.</summary>
+    private const int Samples = 1500;
 
     public static ResultTable Table(SimulatedFutures futures, IDays days)
     {
@@ -30,14 +31,14 @@ internal static class Hindsight
         var histories = futures.Map("hindsight", Histories, draw =>
         {
             var attribution = scratch[draw.Worker] ??= new(known.Setup);
-            return new Numbers(PValues(known, draw, attribution));
+            return new Numbers(PValuesOfHistory(known, draw, attribution));
         });
 
         var table = new ResultTable(ModelChecks.HindsightTable, "id", "notified", "p_value");
         foreach (var (index, pValue) in Unlikely(Array.ConvertAll(histories, history => history.Values)))
         {
-            int unit = known.KnownCases[index],
-                notified = known.Notified[unit];
+            int unit = known.KnownCases[index];
+            int notified = known.Notified[unit];
             object? day = notified < Observations.Never ? days.Label(notified) : null;
             table.Add(futures.Model.Units.Ids[unit], day, pValue);
         }
@@ -49,16 +50,18 @@ internal static class Hindsight
     /// The cases that are unlikely in most histories. A remote cluster may have none, since histories differ in which
     /// of its cases came first. It is then named by the case that is most often the least likely.
     /// </summary>
-    private static List<(int Case, double PValue)> Unlikely(double[][] histories)
+    /// <param name="histories">The p-values, by history and index among the known cases.</param>
+    private static List<(int Index, double PValue)> Unlikely(double[][] histories)
     {
-        static double Median(double[] values)
+        double Median(Converter<double[], double> ofHistory)
         {
+            double[] values = Array.ConvertAll(histories, ofHistory);
             Array.Sort(values);
             return values[values.Length / 2];
         }
 
-        List<(int Case, double PValue)> unlikely = [];
-        double least = Median(Array.ConvertAll(histories, history => history.Length == 0 ? 1 : history.Min()));
+        List<(int Index, double PValue)> unlikely = [];
+        double least = Median(history => history.Length == 0 ? 1 : history.Min());
         if (least >= ModelChecks.Level)
         {
             return unlikely;
@@ -66,71 +69,79 @@ internal static class Hindsight
 
         for (int index = 0; index < histories[0].Length; index++)
         {
-            double pValue = Median(Array.ConvertAll(histories, history => history[index]));
+            double pValue = Median(history => history[index]);
             if (pValue < ModelChecks.Level)
             {
                 unlikely.Add((index, pValue));
             }
         }
 
-        var votes = histories.CountBy(history => Array.IndexOf(history, history.Min()));
-        return unlikely.Count > 0 ? unlikely : [(votes.MaxBy(vote => vote.Value).Key, least)];
+        if (unlikely.Count == 0)
+        {
+            var votes = histories.CountBy(history => Array.IndexOf(history, history.Min()));
+            unlikely.Add((votes.MaxBy(vote => vote.Value).Key, least));
+        }
+
+        return unlikely;
     }
 
-    /// <summary>One history's, for each known case. A first or given infection has 1.</summary>
-    private static double[] PValues(KnownSituation known, ParticleDraw draw, SourceAttribution attribution)
+    /// <summary>One for each known case. A first or given infection has 1.</summary>
+    private static double[] PValuesOfHistory(KnownSituation known, ParticleDraw draw, SourceAttribution attribution)
     {
-        Infection[] history = [.. draw.Particle.Infections];
-        Array.Sort(Array.ConvertAll(history, infection => infection.Day), history);
         var epidemic = draw.Epidemic;
-        epidemic.Load(history, draw.Key);
+        draw.LoadInOrderOfDay();
         attribution.Open(epidemic);
 
-        int first = 1 + (known.Model.Start ?? (history.Length > 0 ? history[0].Day : known.Today));
+        var history = epidemic.Infections;
+        int start = known.Model.Start ?? (history.IsEmpty ? known.Today : history[0].Day);
         int units = known.Model.Units.Count;
-        int perDay = Math.Min(units, 1 + (Samples / Math.Max(1, known.Today + 1 - first)));
+        int perDay = Math.Min(units, 1 + (Samples / Math.Max(1, known.Today - start)));
         var rng = draw.Key.With("units").Stream();
-        var weakest = new double[history.Length];
+        var leastChances = new double[history.Length];
         List<double> sampled = [];
 
         // Day by day, so that sources come before their offspring. The attribution is quickest so, too.
-        for (int day = first, next = 0; day <= known.Today; day++)
+        int next = 0;
+        for (int day = start + 1; day <= known.Today; day++)
         {
-            for (; next < history.Length && history[next].Day <= day; next++)
+            while (next < history.Length && history[next].Day <= day)
             {
-                weakest[next] = history[next].Day < day ? 0 : WeakestLink(known, epidemic, attribution, next, weakest);
+                bool needsSource = history[next].Day > start;
+                leastChances[next] = needsSource ? LeastChance(known, epidemic, attribution, next, leastChances) : 0;
+                next++;
             }
 
             // Evenly spaced in the grid's order, and so over the map.
             double offset = rng.NextDouble();
             for (int i = 0; i < perDay; i++)
             {
-                int unit = known.Setup.Grid.UnitAt[Math.Min(units - 1, (int)((i + offset) * units / perDay))];
+                int place = Math.Min(units - 1, (int)((i + offset) * units / perDay));
+                int unit = known.Setup.Grid.UnitAt[place];
                 int index = epidemic.IndexOf(unit);
-                if (known.Removed[unit] >= day && (index < 0 || history[index].Day >= day))
+                bool couldBeInfected = known.Removed[unit] >= day && (index < 0 || history[index].Day >= day);
+                if (couldBeInfected)
                 {
-                    var supposed = new InfectionTimeline(unit, day, day, Observations.Never, Observations.Never);
-                    attribution.Of(supposed, out double pressure);
+                    attribution.Of(InfectionTimeline.Undetected(unit, day, day), out double pressure);
                     sampled.Add(PressureField.Chance(pressure));
                 }
             }
         }
 
-        double[] infecting = Array.ConvertAll(known.KnownCases, unit => weakest[epidemic.IndexOf(unit)]);
-        return PValues(infecting, [.. sampled], (double)units / perDay);
+        double[] ofCases = Array.ConvertAll(known.KnownCases, unit => leastChances[epidemic.IndexOf(unit)]);
+        return PValues(ofCases, [.. sampled], (double)units / perDay);
     }
 
-    /// <summary>An infection's chance on its day, or its likeliest source's if that is hidden and had less.</summary>
+    /// <summary>An infection's chance on its day, or its likeliest source's if that is occult and had less.</summary>
     [MethodImpl(Simd.Hot)]
-    private static double WeakestLink(
+    private static double LeastChance(
         KnownSituation known,
         Epidemic epidemic,
         SourceAttribution attribution,
         int index,
-        double[] weakest
+        double[] leastChances
     )
     {
-        var likeliest = new Cause(-1, 0, 0);
+        var likeliest = new Cause(Source: -1, RouteIndex: 0, Hazard: 0);
         var causes = attribution.Of(epidemic.Infections[index], out double pressure);
         foreach (var cause in causes)
         {
@@ -138,29 +149,33 @@ internal static class Hindsight
         }
 
         int source = likeliest.Source;
-        bool inherits = source >= 0 && !known.IsCase[epidemic.Infections[source].Unit] && weakest[source] > 0;
-        return Math.Min(PressureField.Chance(pressure), inherits ? weakest[source] : 1);
+        bool inherits = source >= 0 && !known.IsCase[epidemic.Infections[source].Unit] && leastChances[source] > 0;
+        return Math.Min(PressureField.Chance(pressure), inherits ? leastChances[source] : 1);
     }
 
-    /// <param name="infecting">For each case, the chance of its weakest link, or 0 if it needed no source.</param>
+    /// <summary>1 - exp(-M) for each case. It sorts both arrays.</summary>
+    /// <param name="ofCases">For each case, its <see cref="LeastChance"/>, or 0 if it needed no source.</param>
     /// <param name="sampled">The chances of infection of a sample of susceptible units and days.</param>
     /// <param name="weight">How many each of those stands for.</param>
-    private static double[] PValues(double[] infecting, double[] sampled, double weight)
+    private static double[] PValues(double[] ofCases, double[] sampled, double weight)
     {
         Array.Sort(sampled);
-        int[] order = [.. Enumerable.Range(0, infecting.Length)];
-        Array.Sort(infecting, order);
-        var pValues = new double[infecting.Length];
-        double lesser = 0;
-        for (int i = 0, next = 0; i < infecting.Length; i++)
+        int[] order = [.. Enumerable.Range(0, ofCases.Length)];
+        Array.Sort(ofCases, order);
+        var pValues = new double[ofCases.Length];
+        double sumOfLesser = 0;
+        int next = 0;
+        for (int i = 0; i < ofCases.Length; i++)
         {
-            for (; next < sampled.Length && sampled[next] <= infecting[i]; next++)
+            while (next < sampled.Length && sampled[next] <= ofCases[i])
             {
-                lesser += sampled[next];
+                sumOfLesser += sampled[next];
+                next++;
             }
 
             // The case joins the sample, so that a sample which missed its like cannot make it seem unlikely.
-            pValues[order[i]] = infecting[i] > 0 ? PressureField.Chance(weight * (lesser + infecting[i])) : 1;
+            double expected = weight * (sumOfLesser + ofCases[i]);
+            pValues[order[i]] = ofCases[i] > 0 ? PressureField.Chance(expected) : 1;
         }
 
         return pValues;

@@ -9,23 +9,26 @@ using Daybreak.Results;
 namespace Daybreak.Models.Units.Outputs;
 
 /// <summary>
-/// Sets a day's new cases against what the posterior of the day before expected: their number, their places and types,
-/// and the least likely of them. The cases are notifications, or infections where nothing is hidden.
+/// Sets a day's new cases against what the posterior of the day before expected: their number, their locations and
+/// types, and the least likely of them. The cases are notifications, or infections where nothing is hidden.
 /// </summary>
 internal sealed class NextDayChecks
 {
-    /// <summary>More particles than this add nothing to the checks of places and types.</summary>
+    /// <summary>More particles than this add nothing to the checks of locations and types.</summary>
     private const int MostParticles = 2000;
 
-    /// <summary>What a particle says of the count: its mean, and the chances of a lower one and of just this.</summary>
-    private const int Mean = 0,
-        Below = 1,
-        At = 2,
-        Width = 3;
+    // What a particle says of the count is three numbers in a row: its mean, and the chances of a lower count than
+    // the one observed and of just that. Plain numbers can be sent between processes.
+    private const int Mean = 0;
+    private const int Below = 1;
+    private const int At = 2;
+    private const int CountFields = 3;
 
     private readonly UnitModel model;
     private readonly KnownSituation yesterday;
     private readonly string target;
+
+    /// <summary>The units that became cases on the day.</summary>
     private readonly int[] cases;
 
     /// <summary>By unit, whether it could still become a new case.</summary>
@@ -37,12 +40,9 @@ internal sealed class NextDayChecks
         target = model.FullyObserved ? UnitForecast.Infections : UnitForecast.Notified;
 
         // No removal that is still to come bears on the day's cases.
-        yesterday = new KnownSituation(
-            setup,
-            model.Observed.AsOf(day - 1),
-            day - 1,
-            new FixedPeriod(Period.Longest - 1)
-        );
+        var noRemoval = new FixedPeriod(Period.Longest - 1);
+        yesterday = new KnownSituation(setup, model.Observed.AsOf(day - 1), day - 1, noRemoval);
+
         int CaseDay(UnitRecord record) => model.FullyObserved ? record.Latest : record.Notified;
         cases = [.. model.Observed.Records.Where(record => CaseDay(record) == day).Select(record => record.Unit)];
         atRisk = new bool[model.Units.Count];
@@ -57,7 +57,7 @@ internal sealed class NextDayChecks
     public IReadOnlyList<Prediction> Predict(Cloud cloud, RandomKey key)
     {
         int stride = 1 + ((cloud.Count - 1) / MostParticles);
-        var (counts, candidates) = Foresee(cloud, stride, key);
+        var (counts, candidates) = PredictByParticle(cloud, stride, key);
         var risk = RiskSurface.Of(yesterday, cloud);
 
         // A particle that helped to draw the surface would agree with it too well.
@@ -68,31 +68,40 @@ internal sealed class NextDayChecks
             heldOut[i] = risk.Particles.Contains(i) ? 0 : weights[i];
         }
 
-        var coming = new ExpectedCases(model.Units.Count, heldOut, candidates);
+        var expected = new ExpectedCases(model.Units.Count, heldOut, candidates);
         return
         [
             Total(counts, weights, cloud),
-            .. new CaseGroups(coming, cases, target).Predict(model.Units, risk.Exposure),
-            .. new UnlikelyCases(coming, risk.Risk, atRisk).Predict(cases, model.Units.Ids, target),
+            .. new CaseGroups(expected, cases, target).Predict(model.Units, risk.Exposure),
+            .. new UnlikelyCases(expected, risk.Risk, atRisk).Predict(cases, model.Units.Ids, target),
         ];
     }
 
     /// <summary>What every particle says of the count, and the candidates of one in every so many.</summary>
-    private (double[] Counts, Candidate[][] Candidates) Foresee(Cloud cloud, int stride, RandomKey key)
+    private (double[] Counts, Candidate[][] Candidates) PredictByParticle(Cloud cloud, int stride, RandomKey key)
     {
-        var counts = new double[Width * cloud.Local.Count];
+        var counts = new double[CountFields * cloud.Local.Count];
         var kept = new Candidate[cloud.Local.Count][];
         var epidemics = new Epidemic?[cloud.Workers.Count];
-        var waits = new PeriodSampler?[cloud.Workers.Count];
+        var periods = new PeriodSampler?[cloud.Workers.Count];
         long began = Stopwatch.GetTimestamp();
         cloud.Workers.For(cloud.Local.Count, (i, worker) =>
         {
             var particle = (UnitParticle)cloud.Local[i];
             int index = cloud.Offset + i;
-            var candidates = model.FullyObserved
-                ? Simulated(particle, epidemics[worker] ??= new(yesterday), key.With(index))
-                : Undetected(particle, waits[worker] ??= new(model, yesterday.ToRemoval));
-            Count(candidates, counts.AsSpan(Width * i, Width));
+            Candidate[] candidates;
+            if (model.FullyObserved)
+            {
+                var epidemic = epidemics[worker] ??= new(yesterday);
+                candidates = Simulated(particle, epidemic, key.With(index));
+            }
+            else
+            {
+                var sampler = periods[worker] ??= new(model, yesterday.ToRemoval);
+                candidates = Undetected(particle, sampler);
+            }
+
+            DescribeCount(candidates, counts.AsSpan(CountFields * i, CountFields));
             kept[i] = index % stride == 0 ? candidates : [];
         });
         cloud.Cluster.Worked(Stopwatch.GetElapsedTime(began));
@@ -101,9 +110,10 @@ internal sealed class NextDayChecks
 
     /// <summary>A particle's undetected units, each with its chance of being notified on the day.</summary>
     [MethodImpl(Simd.Hot)]
-    private Candidate[] Undetected(UnitParticle particle, PeriodSampler waits)
+    private Candidate[] Undetected(UnitParticle particle, PeriodSampler periods)
     {
-        if (!waits.Bind(model.Parameters.ToValues(particle.Position)))
+        bool periodsAreDefined = periods.Bind(model.Parameters.ToValues(particle.Position));
+        if (!periodsAreDefined)
         {
             return [];
         }
@@ -111,7 +121,7 @@ internal sealed class NextDayChecks
         List<Candidate> candidates = [];
         foreach (var infection in particle.Infections)
         {
-            double chance = atRisk[infection.Unit] ? waits.NotifiedWithin(1, infection.Onset, yesterday.Today) : 0;
+            double chance = atRisk[infection.Unit] ? periods.NotifiedWithin(1, infection.Onset, yesterday.Today) : 0;
             if (chance > 0)
             {
                 candidates.Add(new(infection.Unit, chance));
@@ -127,12 +137,15 @@ internal sealed class NextDayChecks
         epidemic.Bind(model.Parameters.ToValues(particle.Position));
         epidemic.Run(particle.Infections, 1, key);
         InfectionTimeline[] added = [.. epidemic.Infections[particle.Infections.Length..]];
-        return Array.ConvertAll(added, one => new Candidate(one.Unit, 1));
+        return Array.ConvertAll(added, infection => new Candidate(infection.Unit, Chance: 1));
     }
 
-    /// <summary>A particle's candidates become cases independently, so the count's distribution is exact.</summary>
+    /// <summary>
+    /// A particle's candidates become cases independently, so their number is Poisson-binomial. Its masses up to the
+    /// observed count are built exactly, a candidate at a time.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    private void Count(Candidate[] candidates, Span<double> values)
+    private void DescribeCount(Candidate[] candidates, Span<double> values)
     {
         var mass = new double[cases.Length + 1];
         mass[0] = 1;
@@ -151,15 +164,16 @@ internal sealed class NextDayChecks
         values[At] = mass[^1];
     }
 
+    /// <summary>The mixture of the particles' distributions or, where each simulated a count, those draws.</summary>
     private Prediction Total(double[] counts, double[] weights, Cloud cloud)
     {
         if (model.FullyObserved)
         {
-            double[] draws = [.. weights.Select((_, i) => counts[(Width * i) + Mean])];
+            double[] draws = [.. weights.Select((_, i) => counts[(CountFields * i) + Mean])];
             return Prediction.FromDraws(target, cases.Length, draws, cloud.LogWeights);
         }
 
-        double Average(int column) => weights.Select((weight, i) => weight * counts[(Width * i) + column]).Sum();
+        double Average(int column) => weights.Select((weight, i) => weight * counts[(CountFields * i) + column]).Sum();
         return new(target, cases.Length, Average(Mean), Average(Below), Average(At));
     }
 }

@@ -4,7 +4,9 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Outputs;
 
-/// <summary>One thread's draws of whom a source would go on to infect itself, among the units that are susceptible today.</summary>
+/// <summary>
+/// One thread's draws of whom a source would go on to infect itself, among the units that are susceptible today.
+/// </summary>
 internal sealed class OffspringSampler
 {
     /// <summary>A source that is slow to be removed is followed for this many steps.</summary>
@@ -13,7 +15,7 @@ internal sealed class OffspringSampler
     private readonly List<Meeting> meetings = [];
     private readonly HashSet<int> targets = [];
 
-    /// <summary>The meetings that would infect, which are valid until the next call.</summary>
+    /// <summary>The meetings that would infect, valid until the next call. A target may be in several.</summary>
     [MethodImpl(Simd.Hot)]
     public List<Meeting> Of(Epidemic epidemic, in InfectionTimeline source, RandomKey key)
     {
@@ -22,12 +24,12 @@ internal sealed class OffspringSampler
         int kept = 0;
         for (int i = 0; i < meetings.Count; i++)
         {
-            if (
-                epidemic.IsSusceptible(meetings[i].Target)
-                && meetings[i].Threshold < epidemic.Hazards[meetings[i].RouteIndex].Level(source, meetings[i].Day)
-            )
+            var meeting = meetings[i];
+            var route = epidemic.Hazards[meeting.RouteIndex];
+            if (epidemic.IsSusceptible(meeting.Target) && meeting.Threshold < route.Level(source, meeting.Day))
             {
-                meetings[kept++] = meetings[i];
+                meetings[kept] = meeting;
+                kept++;
             }
         }
 
@@ -39,13 +41,14 @@ internal sealed class OffspringSampler
     [MethodImpl(Simd.Hot)]
     public int Count(Epidemic epidemic, in InfectionTimeline source, RandomKey key)
     {
-        if (Of(epidemic, source, key).Count < 2)
+        var infecting = Of(epidemic, source, key);
+        if (infecting.Count < 2)
         {
-            return meetings.Count;
+            return infecting.Count;
         }
 
         targets.Clear();
-        foreach (var meeting in meetings)
+        foreach (var meeting in infecting)
         {
             targets.Add(meeting.Target);
         }

@@ -7,7 +7,7 @@ using Daybreak.Results;
 
 namespace Daybreak.Models.Units.Outputs;
 
-/// <summary>Runs each policy on the same futures.</summary>
+/// <summary>Runs each policy on the same futures, for the tables <c>policies</c> and <c>policy_curves</c>.</summary>
 internal static class PolicyTrial
 {
     public static IReadOnlyList<ResultTable> Tables(
@@ -17,81 +17,89 @@ internal static class PolicyTrial
         IReadOnlyList<Policy> policies
     )
     {
-        var estimates = policies.All(policy => policy.Visit is null)
-            ? null
-            : new TodaysEstimates(
-                PresentRisk.Of(sampler, futures, 0, new double[futures.Model.Units.Count]).Infected,
-                futures.TypicalValues()
-            );
-        var campaigns = new Campaign[]?[futures.Posterior.Workers.Count];
-        var runs = futures
-            .Map("futures", UnitForecast.Count(futures), draw => new Trial(
-                Array.ConvertAll(
-                    campaigns[draw.Worker] ??= [
-                        .. policies.Select(policy => new Campaign(futures.Situation, policy, estimates)),
-                    ],
-                    campaign =>
-                    {
-                        draw.Epidemic.Run(draw.Particle.Infections, horizon.Steps, draw.Key, campaign);
-                        return Outcome.Of(draw.Epidemic, campaign, horizon);
-                    }
-                )
-            ))
-            .Select(trial => trial.Outcomes)
-            .ToArray();
-        var comparison = new PolicyComparison(horizon, [.. policies.Select(policy => policy.Name)], runs.Length);
-        int step = ForecastHorizon.StepOf(horizon.Days);
-        comparison.AddOutcome("cases", (policy, future) => runs[future][policy].Infections.Sum());
-        comparison.AddOutcome("culled", (policy, future) => runs[future][policy].Lost);
-        comparison.AddOutcome("duration", (policy, future) =>
-            step * Math.Min(horizon.Steps, runs[future][policy].Steps)
-        );
-        comparison.AddOutcome("unfinished", (policy, future) => runs[future][policy].Steps > horizon.Steps ? 1 : 0);
+        var estimates = policies.Any(policy => policy.Visit is not null) ? EstimatesForVisits(sampler, futures) : null;
+        var trials = Run(futures, horizon, policies, estimates);
+        var comparison = new PolicyComparison(horizon, [.. policies.Select(policy => policy.Name)], trials.Length);
+        void Compare(string name, Func<Outcome, int> measure) =>
+            comparison.AddOutcome(name, (policy, future) => measure(trials[future].Outcomes[policy]));
+
+        int daysPerStep = ForecastHorizon.StepOf(horizon.Days);
+        Compare("cases", outcome => outcome.Infections.Sum());
+        Compare("culled", outcome => outcome.Lost);
+        Compare("duration", outcome => daysPerStep * Math.Min(horizon.Steps, outcome.Steps));
+        Compare("unfinished", outcome => outcome.Steps > horizon.Steps ? 1 : 0);
         if (policies.Any(policy => policy.Vaccinate is not null))
         {
-            comparison.AddOutcome("vaccinated", (policy, future) => runs[future][policy].Vaccinated);
+            Compare("vaccinated", outcome => outcome.Vaccinated);
         }
 
-        comparison.AddCurves((policy, future, ahead) => runs[future][policy].Infections[ahead]);
+        comparison.AddCurves((policy, future, step) => trials[future].Outcomes[policy].Infections[step]);
         return comparison.Tables;
+    }
+
+    private static TodaysEstimates EstimatesForVisits(UnitSampler sampler, SimulatedFutures futures)
+    {
+        var risk = PresentRisk.Of(sampler, futures, steps: 0, roughRisk: new double[futures.Model.Units.Count]);
+        return new(risk.Infected, futures.TypicalValues());
+    }
+
+    private static Trial[] Run(
+        SimulatedFutures futures,
+        ForecastHorizon horizon,
+        IReadOnlyList<Policy> policies,
+        TodaysEstimates? estimates
+    )
+    {
+        Campaign[] NewCampaigns() => [.. policies.Select(policy => new Campaign(futures.Situation, policy, estimates))];
+
+        var campaignsByWorker = new Campaign[]?[futures.Posterior.Workers.Count];
+        return futures.Map(UnitForecast.FuturesLabel, UnitForecast.Count(futures), draw =>
+        {
+            var campaigns = campaignsByWorker[draw.Worker] ??= NewCampaigns();
+            var outcomes = new Outcome[campaigns.Length];
+            for (int policy = 0; policy < campaigns.Length; policy++)
+            {
+                draw.Epidemic.Run(draw.Particle.Infections, horizon.Steps, draw.Key, campaigns[policy]);
+                outcomes[policy] = Outcome.Of(draw.Epidemic, campaigns[policy], horizon);
+            }
+
+            return new Trial(outcomes);
+        });
     }
 
     /// <summary>One future under each policy.</summary>
     private sealed record Trial(Outcome[] Outcomes) : IPortable<Trial>
     {
-        public Array[] Parts =>
-            [
-                .. Outcomes.Select(outcome =>
-                    (int[])[outcome.Lost, outcome.Steps, outcome.Vaccinated, .. outcome.Infections]
-                ),
-            ];
+        public Array[] Parts => [.. Outcomes.Select(outcome => outcome.Pack())];
 
-        public static Trial From(Array[] parts) =>
-            new([.. parts.Cast<int[]>().Select(part => new Outcome(part[3..], part[0], part[1], part[2]))]);
+        public static Trial From(Array[] parts) => new([.. parts.Cast<int[]>().Select(Outcome.Unpack)]);
     }
 
+    /// <summary>One future under one policy.</summary>
     /// <param name="Infections">By step.</param>
-    /// <param name="Lost">The units present today that are culled pre-emptively, or are infected and so will be removed.</param>
+    /// <param name="Lost">
+    /// The units present today that are culled pre-emptively, or are infected and so will be removed.
+    /// </param>
     /// <param name="Steps">From today to the removal of the last infected unit.</param>
     /// <param name="Vaccinated">How many units are.</param>
     private sealed record Outcome(int[] Infections, int Lost, int Steps, int Vaccinated)
     {
         public static Outcome Of(Epidemic epidemic, Campaign campaign, ForecastHorizon horizon)
         {
-            int lost = campaign.Culled.Count(unit => epidemic.IndexOf(unit) < 0),
-                end = horizon.Today;
+            int lost = campaign.Culled.Count(unit => epidemic.IndexOf(unit) < 0);
+            int lastRemoval = horizon.Today;
             foreach (ref readonly var infection in epidemic.Infections)
             {
                 lost += infection.Removed > horizon.Today ? 1 : 0;
-                end = Math.Max(end, infection.Removed);
+                lastRemoval = Math.Max(lastRemoval, infection.Removed);
             }
 
-            return new(
-                DailyCounts.Of(epidemic.Infections, horizon.Today + 1, horizon.Steps).Infections,
-                lost,
-                end - horizon.Today,
-                campaign.Vaccinated
-            );
+            var counts = DailyCounts.Of(epidemic.Infections, horizon.Today + 1, horizon.Steps);
+            return new(counts.Infections, lost, lastRemoval - horizon.Today, campaign.Vaccinated);
         }
+
+        public static Outcome Unpack(int[] packed) => new(packed[3..], packed[0], packed[1], packed[2]);
+
+        public int[] Pack() => [Lost, Steps, Vaccinated, .. Infections];
     }
 }

@@ -14,10 +14,11 @@ namespace Daybreak.Models.Units.Outputs;
 /// <param name="Particles">The indices in the cloud of the particles used.</param>
 internal sealed record RiskSurface(double[] Risk, double[] Exposure, int[] Particles)
 {
-    /// <summary>How many particles to use, and roughly how many pairs of a case and a unit may be tried.</summary>
-    private const double Fewest = 4,
-        Most = 32,
-        Budget = 2e7;
+    private const double FewestParticles = 4;
+    private const double MostParticles = 32;
+
+    /// <summary>Roughly how many pairs of a case and a unit may be tried.</summary>
+    private const double PairBudget = 2e7;
 
     /// <summary>At least this many particles are left to judge the surface by, for each that draws it.</summary>
     private const int HeldOut = 7;
@@ -26,8 +27,9 @@ internal sealed record RiskSurface(double[] Risk, double[] Exposure, int[] Parti
     public static RiskSurface Of(KnownSituation today, Cloud cloud)
     {
         int units = today.Model.Units.Count;
-        double affordable = Math.Clamp(Budget / units / (today.KnownCases.Length + 1), Fewest, Most);
-        int count = Math.Max(1, Math.Min((int)affordable, cloud.Count / (HeldOut + 1)));
+        double affordable = PairBudget / units / (today.KnownCases.Length + 1);
+        int wanted = (int)Math.Clamp(affordable, FewestParticles, MostParticles);
+        int count = Math.Max(1, Math.Min(wanted, cloud.Count / (HeldOut + 1)));
         var particles = cloud.EvenlySpaced(count);
         var scratch = new DuePressure?[cloud.Workers.Count];
         var pressures = cloud.Cluster.Share(cloud.Workers, count, (index, worker) =>
@@ -36,8 +38,8 @@ internal sealed record RiskSurface(double[] Risk, double[] Exposure, int[] Parti
             return new Numbers(due.Of((UnitParticle)particles[index]));
         });
 
-        double[] risk = new double[units],
-            exposure = new double[units];
+        var risk = new double[units];
+        var exposure = new double[units];
         int[] placeOf = today.Setup.Grid.PlaceOf;
         foreach (double[] values in pressures.Select(numbers => numbers.Values))
         {
@@ -48,7 +50,9 @@ internal sealed record RiskSurface(double[] Risk, double[] Exposure, int[] Parti
             }
         }
 
-        return new(risk, exposure, [.. Enumerable.Range(0, count).Select(i => (int)((long)i * cloud.Count / count))]);
+        // The indices of the particles that Cloud.EvenlySpaced takes.
+        int[] used = [.. Enumerable.Range(0, count).Select(i => (int)((long)i * cloud.Count / count))];
+        return new(risk, exposure, used);
     }
 
     /// <summary>A pressure that has overflowed counts as certain infection.</summary>

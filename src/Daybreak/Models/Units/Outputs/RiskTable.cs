@@ -1,12 +1,20 @@
+using System.Globalization;
+using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Sampler;
 using Daybreak.Models.Units.Simulation;
 using Daybreak.Results;
 
 namespace Daybreak.Models.Units.Outputs;
 
-/// <summary>The table <c>risk</c>: the units that could still be found first, from the likeliest to be infected.</summary>
+/// <summary>
+/// The table <c>risk</c>. The units that could still be found come first, from the likeliest to be infected.
+/// </summary>
 internal static class RiskTable
 {
+    /// <summary>A smaller value is written as 0.</summary>
+    private const double Smallest = 1e-300;
+
+    /// <summary>In the order of the rows.</summary>
     private static readonly string[] Statuses =
     [
         UnitStatus.AtRisk,
@@ -21,42 +29,45 @@ internal static class RiskTable
     /// <param name="steps">The time steps in 7 days.</param>
     public static ResultTable Of(UnitSampler sampler, SimulatedFutures futures, int steps)
     {
-        var (situation, units) = (futures.Situation, futures.Model.Units);
-        var coming = FutureRisk.Of(futures, steps);
-        var present = PresentRisk.Of(sampler, futures, steps, coming.Infected);
-        int[] status = [.. units.Ids.Select((_, unit) => Array.IndexOf(Statuses, Status(situation, unit)))];
-        string[] place =
-            units.X is null ? []
-            : units.Geographic ? ["longitude", "latitude"]
-            : ["x", "y"];
-        var table = new ResultTable(
-            "risk",
-            ["id", "status", "p_infected", "p_infected_7d", "p_notified_7d", "onward_infections", .. place]
-        );
-        foreach (
-            int unit in Enumerable
-                .Range(0, units.Count)
-                .OrderBy(unit => (status[unit], -present.Infected[unit], -coming.Infected[unit]))
-        )
+        var units = futures.Model.Units;
+        var future = FutureRisk.Of(futures, steps);
+        var present = PresentRisk.Of(sampler, futures, steps, future.Infected);
+        string[] status = [.. units.Ids.Select((_, unit) => Status(futures.Situation, unit))];
+        var order = Enumerable
+            .Range(0, units.Count)
+            .OrderBy(unit => (Array.IndexOf(Statuses, status[unit]), -present.Infected[unit], -future.Infected[unit]));
+
+        string[] columns = ["id", "status", "p_infected", "p_infected_7d", "p_notified_7d", "onward_infections"];
+        var table = new ResultTable("risk", [.. columns, .. CoordinateColumns(units)]);
+        foreach (int unit in order)
         {
             // The two parts come from different draws, so noise could take their sum past 1.
-            double now = present.Infected[unit],
-                soon = Math.Min(1 - now, coming.Infected[unit]);
+            double now = present.Infected[unit];
+            double soon = Math.Min(1 - now, future.Infected[unit]);
+            double notified = Math.Min(now + soon, present.Notified[unit] + future.Notified[unit]);
             object?[] cells =
             [
                 units.Ids[unit],
-                Statuses[status[unit]],
+                status[unit],
                 Round(now),
                 Round(soon),
-                futures.Model.FullyObserved
-                    ? null
-                    : Round(Math.Min(now + soon, present.Notified[unit] + coming.Notified[unit])),
+                futures.Model.FullyObserved ? null : Round(notified),
                 Round(present.Onward[unit]),
             ];
             table.Add(units is { X: { } x, Y: { } y } ? [.. cells, x[unit], y[unit]] : cells);
         }
 
         return table;
+    }
+
+    private static string[] CoordinateColumns(UnitPopulation units)
+    {
+        if (units.X is null)
+        {
+            return [];
+        }
+
+        return units.Geographic ? ["longitude", "latitude"] : ["x", "y"];
     }
 
     private static string Status(KnownSituation situation, int unit)
@@ -68,17 +79,18 @@ internal static class RiskTable
             return notified ? UnitStatus.Removed : UnitStatus.Culled;
         }
 
-        return notified ? UnitStatus.Notified
-            : situation.IsConfirmed(unit) ? UnitStatus.Confirmed
-            : UnitStatus.AtRisk;
+        if (notified)
+        {
+            return UnitStatus.Notified;
+        }
+
+        return situation.IsConfirmed(unit) ? UnitStatus.Confirmed : UnitStatus.AtRisk;
     }
 
     /// <summary>To five significant figures, which is more than Monte Carlo gives, and halves the file.</summary>
-    private static double Round(double value) =>
-        value < 1e-300
-            ? 0
-            : double.Parse(
-                value.ToString("E4", System.Globalization.CultureInfo.InvariantCulture),
-                System.Globalization.CultureInfo.InvariantCulture
-            );
+    private static double Round(double value)
+    {
+        var culture = CultureInfo.InvariantCulture;
+        return value < Smallest ? 0 : double.Parse(value.ToString("E4", culture), culture);
+    }
 }

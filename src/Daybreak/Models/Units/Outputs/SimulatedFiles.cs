@@ -6,11 +6,14 @@ using Daybreak.Models.Units.Likelihood;
 using Daybreak.Models.Units.Reading;
 using Daybreak.Models.Units.Simulation;
 using Daybreak.Numerics;
+using Daybreak.Parameters;
 using Daybreak.Results;
 
 namespace Daybreak.Models.Units.Outputs;
 
-/// <summary>Turns a simulated outbreak into files: the user's table of units with new events in it, and the truth.</summary>
+/// <summary>
+/// Turns a simulated outbreak into files: the user's table of units with new events in it, and the truth.
+/// </summary>
 internal sealed class SimulatedFiles(UnitModelFile file)
 {
     /// <summary>See <see cref="IOutbreak"/>.</summary>
@@ -19,60 +22,62 @@ internal sealed class SimulatedFiles(UnitModelFile file)
         var policy = policies is null
             ? null
             : new PolicyFile(file.Model, ForecastHorizon.StepOf(file.Calendar)).ReadOne(Section.Load(policies));
-        var structure = new ModelStructure(
-            file.Model with
-            {
-                Parameters = new([
-                    .. file.Model.Parameters.All.Zip(values, (parameter, value) =>
-                        parameter with
-                        {
-                            Prior = null,
-                            Value = value,
-                        }
-                    ),
-                ]),
-            }
-        );
+        var fixedParameters = file.Model.Parameters.All.Zip(values, FixAt);
+        var structure = new ModelStructure(file.Model with { Parameters = new([.. fixedParameters]) });
         var setup = new SimulationSetup(structure.Model, structure.Grid);
-        if (
-            setup.Routes.Where((_, index) => !new RouteHazard(setup, index).Admits(values)).FirstOrDefault() is
-            { } pathway
-        )
+        CheckValues(values, structure, setup);
+        return Of(setup, SimulatedOutbreak.Of(setup, values, until, key, policy));
+    }
+
+    public SimulatedData Of(SimulationSetup setup, SimulatedOutbreak outbreak)
+    {
+        List<ResultTable> tables = [Units(outbreak)];
+        if (file.TestTable is { } tests)
+        {
+            tables.Add(Tests(tests, outbreak));
+        }
+
+        tables.Add(Truth(setup, outbreak));
+        return new([.. tables], ChangedKeys());
+    }
+
+    private static Parameter FixAt(Parameter parameter, double value) => parameter with { Prior = null, Value = value };
+
+    /// <summary>The user's values have passed no likelihood, and so may give hazards that make no sense.</summary>
+    private static void CheckValues(double[] values, ModelStructure structure, SimulationSetup setup)
+    {
+        foreach (var (index, route) in setup.Routes.Index())
+        {
+            if (!new RouteHazard(setup, index).Admits(values))
+            {
+                throw new DaybreakException(
+                    Fault.Usage,
+                    $"At these values of the parameters, a formula of the route '{route.Name}' is negative or not "
+                        + $"finite. Give other values with {Mention.Values.Name()}."
+                );
+            }
+        }
+
+        if (!structure.Limit.Holds(values))
         {
             throw new DaybreakException(
                 Fault.Usage,
-                $"At these values of the parameters, a formula of the route '{pathway.Term.Route.Name}' is negative or not finite. Give other values with {Mention.Values.Name()}."
+                "At these values of the parameters, some pair of units has a chance of infection of 1 or more. "
+                    + $"Give other values with {Mention.Values.Name()}, or use form = \"rate\"."
             );
         }
-
-        return structure.Limit.Holds(values)
-            ? Of(setup, SimulatedOutbreak.Of(setup, values, until, key, policy))
-            : throw new DaybreakException(
-                Fault.Usage,
-                $"At these values of the parameters, some pair of units has a chance of infection of 1 or more. Give other values with {Mention.Values.Name()}, or use form = \"rate\"."
-            );
     }
-
-    public SimulatedData Of(SimulationSetup setup, SimulatedOutbreak outbreak) =>
-        new(
-            [
-                Units(outbreak),
-                .. file.TestTable is { } tests ? [Tests(tests, outbreak)] : Array.Empty<ResultTable>(),
-                Truth(setup, outbreak),
-            ],
-            Keys()
-        );
 
     /// <summary>As the user wrote them, except that numbers with a decimal comma get a point.</summary>
     private static object?[] Cells(Column column)
     {
+        var table = column.Table;
         string?[] texts = column.Texts();
-        bool numbers = column.Table.Options.DecimalMark == ',' || texts.Any(text => text?.Contains(',') == true);
+        bool mayHaveCommas = table.Options.DecimalMark == ',' || texts.Any(text => text?.Contains(',') == true);
         try
         {
-            return numbers && !column.Table.Unread.Contains(column) && column != column.Table.Find("id")
-                ? [.. column.Numbers().Cast<object>()]
-                : texts;
+            bool mayBeNumbers = mayHaveCommas && !table.Unread.Contains(column) && column != table.Find("id");
+            return mayBeNumbers ? [.. column.Numbers().Cast<object>()] : texts;
         }
         catch (DaybreakException)
         {
@@ -81,59 +86,70 @@ internal sealed class SimulatedFiles(UnitModelFile file)
         }
     }
 
+    /// <summary>False for a column with no name, or with a name that the new events will take.</summary>
+    private static bool CanKeep(Column column) =>
+        column.Name != "" && !EventColumns.Names.Any(name => Table.Key(name) == Table.Key(column.Name));
+
     private object? Label(int day) => day < Observations.Never ? file.Calendar.Label(day) : null;
 
+    /// <summary>The user's rows, in the user's order, with the simulated events in place of the data's.</summary>
     private ResultTable Units(SimulatedOutbreak outbreak)
     {
-        var model = file.Model;
-        Column[] kept =
-        [
-            .. file
-                .UnitTable.Columns.Except(file.EventColumns)
-                .Where(column =>
-                    column.Name != "" && !EventColumns.Names.Any(name => Table.Key(name) == Table.Key(column.Name))
-                ),
-        ];
+        Column[] kept = [.. file.UnitTable.Columns.Except(file.EventColumns).Where(CanKeep)];
         object?[][] cells = Array.ConvertAll(kept, Cells);
-        List<(string Name, Func<UnitRecord, int> Day)> events = [];
-        events.AddRange(model.Start is null ? [] : [(EventColumns.Infected, record => record.Latest)]);
-        events.AddRange(model.FullyObserved ? [] : [(EventColumns.Notified, record => record.Notified)]);
-        events.Add((EventColumns.Removed, record => record.Removed));
+        var events = Events();
         var records = outbreak.Observed.Records.ToDictionary(record => record.Unit);
-        var table = new ResultTable(
-            "units",
-            [.. kept.Select(column => column.Name), .. events.Select(one => one.Name)]
-        );
+        string[] headers = [.. kept.Select(column => column.Name), .. events.Select(column => column.Name)];
+        var table = new ResultTable("units", headers);
         foreach (var (unit, row) in file.RowOf.Index().OrderBy(unit => unit.Item))
         {
-            table.Add([
-                .. cells.Select(column => column[row]),
-                .. events.Select(one => records.TryGetValue(unit, out var record) ? Label(one.Day(record)) : null),
-            ]);
+            var record = records.GetValueOrDefault(unit) ?? new UnitRecord(unit);
+            table.Add([.. cells.Select(column => column[row]), .. events.Select(column => Label(column.Day(record)))]);
         }
 
         return table;
+    }
+
+    /// <summary>The columns of events that the model can read.</summary>
+    private List<(string Name, Func<UnitRecord, int> Day)> Events()
+    {
+        List<(string Name, Func<UnitRecord, int> Day)> events = [];
+        if (file.Model.Start is not null)
+        {
+            events.Add((EventColumns.Infected, record => record.Latest));
+        }
+
+        if (!file.Model.FullyObserved)
+        {
+            events.Add((EventColumns.Notified, record => record.Notified));
+        }
+
+        events.Add((EventColumns.Removed, record => record.Removed));
+        return events;
     }
 
     private ResultTable Truth(SimulationSetup setup, SimulatedOutbreak outbreak)
     {
         var ids = file.Model.Units.Ids;
         var table = new ResultTable("true-infections", "id", "infected", "infectious", "source", "route");
-        foreach (var one in outbreak.Infections)
+        foreach (var infection in outbreak.Infections)
         {
             table.Add(
-                ids[one.Unit],
-                Label(one.Day),
-                Label(one.Onset),
-                one.Source < 0 ? null : ids[one.Source],
-                one.RouteIndex < 0 ? null : setup.Routes[one.RouteIndex].Term.Route.Name
+                ids[infection.Unit],
+                Label(infection.Day),
+                Label(infection.Onset),
+                infection.Source < 0 ? null : ids[infection.Source],
+                infection.RouteIndex < 0 ? null : setup.Routes[infection.RouteIndex].Name
             );
         }
 
         return table;
     }
 
-    /// <summary>Under the user's headers, which the model file may name. The number keeps two like tests from being read as one repeated row.</summary>
+    /// <summary>
+    /// Under the user's headers, which the model file may name. The number keeps two like tests from being read as one
+    /// repeated row.
+    /// </summary>
     private ResultTable Tests(Table given, SimulatedOutbreak outbreak)
     {
         string Header(params string[] names) => given.Find(names)?.Name ?? names[0];
@@ -163,8 +179,11 @@ internal sealed class SimulatedFiles(UnitModelFile file)
         return table;
     }
 
-    /// <summary>The new table of units has the events under the model's own names, and there is no line list.</summary>
-    private Dictionary<string, string?> Keys()
+    /// <summary>
+    /// The keys of the model file that must change for it to read the new tables, with their values in TOML, or null to
+    /// remove one. The new table of units has the events under the model's own names, and there is no line list.
+    /// </summary>
+    private Dictionary<string, string?> ChangedKeys()
     {
         string[] gone =
         [
@@ -181,7 +200,8 @@ internal sealed class SimulatedFiles(UnitModelFile file)
             string path = $"\"{name}.csv\"";
             if (file.Data[name] is { IsSection: true })
             {
-                (keys[$"data.{name}.file"], keys[$"data.{name}.decimal_mark"]) = (path, "\".\"");
+                keys[$"data.{name}.file"] = path;
+                keys[$"data.{name}.decimal_mark"] = "\".\"";
             }
             else if (table is not null)
             {

@@ -5,25 +5,28 @@ using Daybreak.Parallelism;
 
 namespace Daybreak.Models.Units.Outputs;
 
-/// <summary>A day's particles, and a simulator for each thread to take them forward with.</summary>
+/// <summary>
+/// A day's particles, and a simulator for each thread to take them forward with. The tables of results are made from
+/// draws of the particles, which <see cref="Map"/> and <see cref="Tally"/> share among threads and processes.
+/// </summary>
 /// <param name="setup">The model.</param>
 /// <param name="posterior">The particles.</param>
 /// <param name="carrySteps">By route, how many steps of contacts to carry forward. Null for the default days.</param>
 internal sealed class SimulatedFutures(SimulationSetup setup, Posterior posterior, Func<string, int>? carrySteps = null)
 {
-    /// <summary>Sums are kept apart for this many runs of the work, whatever the number of threads, so that their order is fixed.</summary>
+    /// <summary>
+    /// The draws are dealt into this many tallies, whatever the number of threads, so that the order of every sum is
+    /// fixed.
+    /// </summary>
     public const int Blocks = 16;
 
+    /// <summary>By worker.</summary>
     private readonly Epidemic?[] epidemics = new Epidemic[posterior.Workers.Count];
 
     public KnownSituation Situation { get; } =
         new(setup, setup.Model.Observed.AsOf(posterior.Day), posterior.Day)
         {
-            CarriedContacts = RecentContacts.Of(
-                setup.Model,
-                posterior.Day,
-                carrySteps ?? (_ => RecentContacts.DefaultDays)
-            ),
+            CarriedContacts = RecentContacts.Of(setup.Model, posterior.Day, carrySteps ?? DefaultCarrySteps),
         };
 
     public Posterior Posterior { get; } = posterior;
@@ -34,23 +37,33 @@ internal sealed class SimulatedFutures(SimulationSetup setup, Posterior posterio
 
     public int Particles => Posterior.Particles.Count;
 
-    /// <summary>The particle of one of <paramref name="count"/> draws spread evenly over them all, with repeats if there are more draws.</summary>
+    /// <summary>
+    /// The particle of one of <paramref name="count"/> draws spaced evenly over them all, with repeats if there are
+    /// more draws than particles.
+    /// </summary>
     public UnitParticle Particle(int draw, int count) =>
         (UnitParticle)Posterior.Particles[(int)((long)draw * Particles / count)];
+
+    /// <summary>The particles of all of <paramref name="count"/> such draws.</summary>
+    public UnitParticle[] EvenlySpaced(int count) =>
+        [.. Enumerable.Range(0, count).Select(draw => Particle(draw, count))];
 
     public double[] Values(UnitParticle particle) => Model.Parameters.ToValues(particle.Position);
 
     /// <summary>Each parameter's posterior median.</summary>
-    public double[] TypicalValues() =>
-        Model.Parameters.ToValues([
-            .. Enumerable
-                .Range(0, Model.Parameters.Dimension)
-                .Select(i =>
-                    Posterior.Particles.Select(particle => particle.Position[i]).Order().ElementAt(Particles / 2)
-                ),
-        ]);
+    public double[] TypicalValues()
+    {
+        double Median(int coordinate) =>
+            Posterior.Particles.Select(particle => particle.Position[coordinate]).Order().ElementAt(Particles / 2);
+
+        double[] position = [.. Enumerable.Range(0, Model.Parameters.Dimension).Select(Median)];
+        return Model.Parameters.ToValues(position);
+    }
 
     /// <summary>Runs <paramref name="body"/> on each of so many draws, and returns what it gives in order.</summary>
+    /// <param name="purpose">Labels the draws' random keys: calls with the same label get the same futures.</param>
+    /// <param name="count">How many draws.</param>
+    /// <param name="body">Called on any thread.</param>
     public T[] Map<T>(string purpose, int count, Func<ParticleDraw, T> body)
         where T : IPortable<T>
     {
@@ -58,11 +71,12 @@ internal sealed class SimulatedFutures(SimulationSetup setup, Posterior posterio
         return Posterior.Share(count, (index, worker) => body(Open(index, count, worker, key)));
     }
 
-    /// <summary>Runs <paramref name="body"/> on each of so many draws, with one of a few tallies, and returns those.</summary>
+    /// <summary>As <see cref="Map"/>, but each draw adds to one of a few tallies, and those are returned.</summary>
     public T[] Tally<T>(string purpose, int count, Func<T> blank, Action<ParticleDraw, T> body)
         where T : IPortable<T>
     {
-        var (blocks, key) = (Math.Min(Blocks, count), Posterior.Key.With(purpose));
+        int blocks = Math.Min(Blocks, count);
+        var key = Posterior.Key.With(purpose);
         return Posterior.Share(blocks, (block, worker) =>
         {
             var tally = blank();
@@ -76,19 +90,13 @@ internal sealed class SimulatedFutures(SimulationSetup setup, Posterior posterio
         });
     }
 
+    private static int DefaultCarrySteps(string route) => RecentContacts.DefaultDays;
+
     private ParticleDraw Open(int index, int count, int worker, RandomKey key)
     {
-        var (epidemic, particle) = (epidemics[worker] ??= new Epidemic(Situation), Particle(index, count));
+        var epidemic = epidemics[worker] ??= new Epidemic(Situation);
+        var particle = Particle(index, count);
         epidemic.Bind(Values(particle));
         return new ParticleDraw(index, worker, particle, epidemic, key.With(index));
     }
 }
-
-/// <summary>One particle, with a simulator that is bound to its parameters and a source of randomness of its own.</summary>
-internal readonly record struct ParticleDraw(
-    int Index,
-    int Worker,
-    UnitParticle Particle,
-    Epidemic Epidemic,
-    RandomKey Key
-);

@@ -7,160 +7,200 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Outputs;
 
 /// <summary>One of the hazards on a unit on the day before its infection.</summary>
-/// <param name="Source">An index among the epidemic's cases, or -1 for a spark.</param>
-/// <param name="RouteIndex">The index of its link.</param>
+/// <param name="Source">An index in <see cref="Epidemic.Infections"/>, or -1 for a spark.</param>
+/// <param name="RouteIndex">The route's index in <see cref="SimulationSetup.Routes"/>.</param>
 /// <param name="Hazard">Given the history, this is the cause with a probability in proportion to it.</param>
 internal readonly record struct Cause(int Source, int RouteIndex, double Hazard);
 
-/// <summary>One thread's lists of the possible causes of infections. It is quickest with the infections in order of day.</summary>
+/// <summary>
+/// One thread's lists of the possible causes of infections: the terms of the pressure P(l, e - 1). It keeps one day's
+/// sources, so it is quickest with the infections in order of day.
+/// </summary>
 internal sealed unsafe class SourceAttribution(SimulationSetup setup)
 {
     /// <summary>Stands for an infinite hazard, so that shares stay numbers.</summary>
-    private const double Certain = 1e100;
+    private const double CertainHazard = 1e100;
 
-    /// <summary>Where all hazards sum to less than this, single precision may have lost some.</summary>
-    private const double Faint = 1e-20;
+    /// <summary>Where all hazards sum to no more than this, single precision may have lost some.</summary>
+    private const double LeastInSinglePrecision = 1e-20;
 
+    /// <summary>By route.</summary>
     private readonly BoundFormula<float>[] kernels =
     [
-        .. setup.Routes.Select(pathway => new BoundFormula<float>(pathway.Kernel)),
+        .. setup.Routes.Select(route => new BoundFormula<float>(route.Kernel)),
     ];
     private readonly List<Cause> causes = [];
 
-    /// <summary>Each source's level times its infectivity on <see cref="day"/>, on the pathways that can link any pair.</summary>
-    private readonly List<Cause> strengths = [];
+    /// <summary>The sources of <see cref="exposureDay"/> along routes that link all pairs, route by route.</summary>
+    private readonly List<ActiveSource> sources = [];
 
-    /// <summary>The columns of those sources, and the kernel from each to one target.</summary>
-    private Aligned<float> columns = new(0),
-        row = new(0);
+    /// <summary>What the kernels read of those sources: one column to a feature, <see cref="stride"/> apart.</summary>
+    private Aligned<float> sourceColumns = new(0);
+
+    /// <summary>The kernel from each of those sources to one target.</summary>
+    private Aligned<float> kernelRow = new(0);
 
     private Epidemic epidemic = null!;
-    private int day,
-        stride;
+    private int exposureDay;
+    private int stride;
     private bool needsDouble;
 
+    /// <summary>Takes an epidemic that has its parameter values and its history.</summary>
     public void Open(Epidemic loaded)
     {
-        (epidemic, day) = (loaded, int.MinValue);
-        Array.ForEach(loaded.Hazards, link => kernels[link.Index].Bind(link.Values));
-        needsDouble = Array.Exists(loaded.Hazards, link => link.Compiled.Range.StrainsSinglePrecision(link.Values));
+        epidemic = loaded;
+        exposureDay = int.MinValue;
+        needsDouble = false;
+        foreach (var route in loaded.Hazards)
+        {
+            kernels[route.Index].Bind(route.Values);
+            needsDouble |= route.Compiled.Range.StrainsSinglePrecision(route.Values);
+        }
     }
 
-    /// <summary>The causes of an infection of the open epidemic, which are valid until the next call.</summary>
+    /// <summary>The causes of an infection in the open epidemic, which are valid until the next call.</summary>
+    /// <param name="infection">Only its unit and day are read, so it may be a supposed one.</param>
+    /// <param name="pressure">The sum of the causes' hazards.</param>
     [MethodImpl(Simd.Hot)]
-    public List<Cause> Of(in InfectionTimeline infection, out double total)
+    public List<Cause> Of(in InfectionTimeline infection, out double pressure)
     {
-        if (day != infection.Day - 1)
+        if (exposureDay != infection.Day - 1)
         {
-            Survey(infection.Day - 1);
+            exposureDay = infection.Day - 1;
+            ListSources();
+            CopySourceColumns();
         }
 
-        total = needsDouble ? 0 : Gather(infection, precisely: false);
-        if (!(total > Faint))
+        pressure = needsDouble ? 0 : ListCauses(infection.Unit, inDouble: false);
+        if (!(pressure > LeastInSinglePrecision))
         {
-            total = Gather(infection, precisely: true);
+            pressure = ListCauses(infection.Unit, inDouble: true);
         }
 
         return causes;
     }
 
+    /// <summary>Fills <see cref="causes"/>, and returns the sum of their hazards.</summary>
     [MethodImpl(Simd.Hot)]
-    private double Gather(in InfectionTimeline infection, bool precisely)
+    private double ListCauses(int target, bool inDouble)
     {
-        var cases = epidemic.Infections;
-        var sources = CollectionsMarshal.AsSpan(strengths);
-        double total = 0;
+        var active = CollectionsMarshal.AsSpan(sources);
+        double pressure = 0;
         causes.Clear();
-        for (int i = 0; i < sources.Length; )
+        int next = 0;
+        while (next < active.Length)
         {
+            var route = epidemic.Hazards[active[next].RouteIndex];
+            double susceptibility = route.Susceptibility(target);
+
             // Without contacts a kernel is symmetric, so the target can be its focal unit.
-            var link = epidemic.Hazards[sources[i].RouteIndex];
-            double susceptibility = link.Susceptibility(infection.Unit);
-            kernels[link.Index].Run(setup.Columns.Row(infection.Unit), columns, stride, row, sources.Length);
-            for (; i < sources.Length && sources[i].RouteIndex == link.Index; i++)
+            kernels[route.Index].Run(setup.Columns.Row(target), sourceColumns, stride, kernelRow, active.Length);
+            while (next < active.Length && active[next].RouteIndex == route.Index)
             {
-                int source = sources[i].Source;
-                total += Add(
-                    source,
-                    link,
-                    sources[i].Hazard
-                        * susceptibility
-                        * (precisely ? link.Kernel(source < 0 ? -1 : cases[source].Unit, infection.Unit) : row[i])
-                );
+                var source = active[next];
+                double kernel = inDouble ? route.Kernel(source.Unit, target) : kernelRow[next];
+                pressure += AddCause(source.Index, route, source.Strength * susceptibility * kernel);
+                next++;
             }
         }
 
-        foreach (var link in epidemic.Hazards)
+        foreach (var route in epidemic.Hazards)
         {
-            foreach (
-                var contact in link.Compiled.Partners is null ? [] : link.Partners(infection.Unit, outgoing: false)
-            )
+            if (route.Compiled.Partners is not null)
             {
-                if (
-                    epidemic.IndexOf(contact.To) is >= 0 and var source
-                    && contact.FirstDay <= day
-                    && day <= contact.LastDay
-                )
-                {
-                    total += Add(
-                        source,
-                        link,
-                        link.Level(cases[source], day)
-                            * link.Infectivity(contact.To)
-                            * link.Susceptibility(infection.Unit)
-                            * link.Kernel(contact.To, infection.Unit, contact.Weight)
-                    );
-                }
+                AddPartners(route, target, ref pressure);
             }
         }
 
-        return total;
+        return pressure;
     }
 
+    /// <summary>Adds the causes along a route that links only some pairs.</summary>
     [MethodImpl(Simd.Inline)]
-    private double Add(int source, RouteHazard link, double product)
+    private void AddPartners(RouteHazard route, int target, ref double pressure)
     {
-        double hazard = product > 0 ? double.MinNative(Certain, link.Hazard(product)) : 0;
+        foreach (var contact in route.Partners(target, outgoing: false))
+        {
+            int partner = contact.To;
+            int index = epidemic.IndexOf(partner);
+            if (index >= 0 && contact.FirstDay <= exposureDay && exposureDay <= contact.LastDay)
+            {
+                double strength = route.Level(epidemic.Infections[index], exposureDay) * route.Infectivity(partner);
+                double kernel = route.Kernel(partner, target, contact.Weight);
+                pressure += AddCause(index, route, strength * route.Susceptibility(target) * kernel);
+            }
+        }
+    }
+
+    /// <summary>Adds a cause with a given level × pair, if it has any hazard, and returns that.</summary>
+    [MethodImpl(Simd.Inline)]
+    private double AddCause(int source, RouteHazard route, double product)
+    {
+        double hazard = product > 0 ? double.MinNative(CertainHazard, route.Hazard(product)) : 0;
         if (hazard > 0)
         {
-            causes.Add(new Cause(source, link.Index, hazard));
+            causes.Add(new Cause(source, route.Index, hazard));
         }
 
         return hazard;
     }
 
     [MethodImpl(Simd.Hot)]
-    private void Survey(int on)
+    private void ListSources()
     {
-        day = on;
-        strengths.Clear();
-        foreach (var link in epidemic.Hazards)
+        var infections = epidemic.Infections;
+        sources.Clear();
+        foreach (var route in epidemic.Hazards)
         {
-            var sources =
-                link.IsSpark ? [InfectionTimeline.Outside]
-                : link.Compiled.Partners is null ? epidemic.Infections
-                : [];
-            for (int i = 0; i < sources.Length; i++)
+            if (route.IsSpark)
             {
-                if (link.Level(sources[i], day) is > 0 and var level)
+                AddIfInfectious(route, InfectionTimeline.Outside, index: -1);
+            }
+            else if (route.Compiled.Partners is null)
+            {
+                for (int index = 0; index < infections.Length; index++)
                 {
-                    strengths.Add(
-                        new Cause(link.IsSpark ? -1 : i, link.Index, level * link.Infectivity(sources[i].Unit))
-                    );
+                    AddIfInfectious(route, infections[index], index);
                 }
             }
         }
+    }
 
-        stride = Simd.Pad(strengths.Count);
-        (columns, row) = (columns.AtLeast(setup.Columns.Width * stride), row.AtLeast(stride));
-        for (int i = 0; i < strengths.Count; i++)
+    [MethodImpl(Simd.Inline)]
+    private void AddIfInfectious(RouteHazard route, in InfectionTimeline source, int index)
+    {
+        double level = route.Level(source, exposureDay);
+        if (level > 0)
         {
-            for (int feature = 0; feature < setup.Columns.Width && strengths[i].Source >= 0; feature++)
+            sources.Add(new ActiveSource(index, source.Unit, route.Index, level * route.Infectivity(source.Unit)));
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void CopySourceColumns()
+    {
+        int features = setup.Columns.Width;
+        stride = Simd.Pad(sources.Count);
+        sourceColumns = sourceColumns.AtLeast(features * stride);
+        kernelRow = kernelRow.AtLeast(stride);
+        for (int i = 0; i < sources.Count; i++)
+        {
+            int unit = sources[i].Unit;
+            if (unit < 0)
             {
-                columns[(feature * stride) + i] = setup.Columns.Row(epidemic.Infections[strengths[i].Source].Unit)[
-                    feature
-                ];
+                continue;
+            }
+
+            for (int feature = 0; feature < features; feature++)
+            {
+                sourceColumns[(feature * stride) + i] = setup.Columns.Row(unit)[feature];
             }
         }
     }
+
+    /// <param name="Index">In <see cref="Epidemic.Infections"/>, or -1 for a spark.</param>
+    /// <param name="Unit">-1 for a spark.</param>
+    /// <param name="RouteIndex">A source is listed once for each route.</param>
+    /// <param name="Strength">Its level × infectivity.</param>
+    private readonly record struct ActiveSource(int Index, int Unit, int RouteIndex, double Strength);
 }

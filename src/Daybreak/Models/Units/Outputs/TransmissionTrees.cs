@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Simulation;
 using Daybreak.Numerics;
 using Daybreak.Parallelism;
@@ -8,26 +7,36 @@ using Daybreak.Results;
 
 namespace Daybreak.Models.Units.Outputs;
 
-/// <summary>Who infected whom: the tables <c>sources</c>, <c>routes</c> and <c>reproduction</c>.</summary>
+/// <summary>
+/// Who infected whom: the tables <c>sources</c>, <c>routes</c> and <c>reproduction</c>. A history does not name
+/// sources, so a tree is drawn for each of many: a source's chance is its share of the pressure P(l, e - 1).
+/// </summary>
 internal sealed class TransmissionTrees
 {
-    /// <summary>Sources that are not a known case.</summary>
-    private const int Outside = -1,
-        Hidden = -2;
+    /// <summary>The source of a spark, or of a first or given infection.</summary>
+    private const int Outside = -1;
+
+    /// <summary>Stands for all sources that are not known cases. It is the lowest number of a source.</summary>
+    private const int Occult = -2;
 
     /// <summary>A source less likely than this is not listed.</summary>
-    private const double Listed = 0.01;
+    private const double LeastListed = 0.01;
 
-    /// <summary>A share below this, in one particle, is kept with a chance in proportion to it. Tallies then stay short, and unbiased.</summary>
-    private const double Faint = 0.01;
+    /// <summary>
+    /// A share below this, in one particle, is rounded at random to this or to 0. Tallies then stay short, and
+    /// unbiased.
+    /// </summary>
+    private const double LeastTallied = 0.01;
 
-    /// <summary>How many histories to trace for a large outbreak, at most for a small one, and roughly how many pairs of cases may be tried.</summary>
-    private const double FewestDraws = 200,
-        MostDraws = 4000,
-        Budget = 5e7;
+    // How many histories to trace for a large outbreak, and at most for a small one.
+    private const double FewestDraws = 200;
+    private const double MostDraws = 4000;
+
+    /// <summary>Roughly how many pairs of infections may be tried.</summary>
+    private const double PairBudget = 5e7;
 
     private readonly SimulatedFutures futures;
-    private readonly string[] routes;
+    private readonly string[] routeNames;
     private readonly bool[] isCase;
     private readonly Tree[] trees;
     private readonly Tally[] tallies;
@@ -35,184 +44,221 @@ internal sealed class TransmissionTrees
     public TransmissionTrees(SimulatedFutures futures)
     {
         this.futures = futures;
-        routes = [.. futures.Situation.Setup.Routes.Select(pathway => pathway.Term.Route.Name)];
+        routeNames = [.. futures.Situation.Setup.Routes.Select(route => route.Name)];
         isCase = futures.Situation.IsCase;
-        int count = (int)
-            Math.Clamp(
-                Math.Min(futures.Particles, Budget / Math.Pow(futures.Particle(0, 1).Infections.Length, 2)),
-                FewestDraws,
-                MostDraws
-            );
-        tallies = futures.Tally(
-            "ancestry",
-            count,
-            () => new Tally([], []),
-            (draw, tally) => tally.Trees.Add(Trace(draw, tally))
-        );
+        double pairsPerDraw = Math.Pow(futures.Particle(0, 1).Infections.Length, 2);
+        double affordable = Math.Min(futures.Particles, PairBudget / pairsPerDraw);
+        int draws = (int)Math.Clamp(affordable, FewestDraws, MostDraws);
+        tallies = futures.Tally("ancestry", draws, () => new Tally([], []), AddTree);
         trees = [.. tallies.SelectMany(tally => tally.Trees)];
     }
 
-    /// <summary>How many sources a case can have. Keys in this base hash well, where the two halves of a word would collide.</summary>
-    private long Sourced => isCase.Length - Hidden;
+    /// <summary>
+    /// How many sources a case can have. A case and a source make one key in this base, which hashes well, where the
+    /// two halves of a word would collide.
+    /// </summary>
+    private long KeyBase => isCase.Length - Occult;
 
-    /// <summary>Each known case's likely sources. A case that may have been the first, or was given, has that chance under <c>outside</c>.</summary>
+    /// <summary>
+    /// Each known case's likely sources. A case that may have been the first, or was given, has that chance under
+    /// <c>outside</c>.
+    /// </summary>
     public ResultTable Sources()
     {
         var ids = futures.Model.Units.Ids;
-        var table = new ResultTable("sources", "id", "source", "kind", "probability");
-        var sums = tallies
+        var listed = tallies
             .SelectMany(tally => tally.Shares)
-            .AggregateBy(share => share.Key, 0.0, (sum, share) => sum + share.Value);
-        foreach (
-            var (pair, sum) in sums.Where(pair => pair.Value >= Listed * trees.Length)
-                .OrderBy(pair => (pair.Key / Sourced, -pair.Value, pair.Key))
-        )
+            .AggregateBy(share => share.Key, 0.0, (sum, share) => sum + share.Value)
+            .Where(sum => sum.Value >= LeastListed * trees.Length)
+            .OrderBy(sum => (CaseOf(sum.Key), -sum.Value, sum.Key));
+        var table = new ResultTable("sources", "id", "source", "kind", "probability");
+        foreach (var (key, sum) in listed)
         {
-            int source = (int)(pair % Sourced) + Hidden;
-            table.Add(
-                ids[(int)(pair / Sourced)],
-                source < 0 ? null : ids[source],
-                source switch
-                {
-                    Outside => "outside",
-                    Hidden => "hidden",
-                    _ => "unit",
-                },
-                Math.Min(1, Math.Round(sum / trees.Length, 4))
-            );
+            int source = SourceOf(key);
+            string kind = source switch
+            {
+                Outside => "outside",
+                Occult => "hidden",
+                _ => "unit",
+            };
+            double probability = Math.Min(1, Math.Round(sum / trees.Length, 4));
+            table.Add(ids[CaseOf(key)], source < 0 ? null : ids[source], kind, probability);
         }
 
         return table;
     }
 
-    /// <summary>Each route's share of the infections that have a cause, hidden ones included.</summary>
+    /// <summary>Each route's share of the infections that have a cause, occult ones included.</summary>
     public ResultTable Routes()
     {
+        double Share(Tree tree, string name) =>
+            tree.ByRoute.Where((_, route) => routeNames[route] == name).Sum() / (double)tree.ByRoute.Sum();
+
         var table = new ResultTable("routes", ["route", .. Estimate.Columns]);
-        foreach (string route in trees.Any(tree => tree.ByPathway.Sum() > 0) ? routes.Distinct() : [])
+        if (trees.Any(tree => tree.ByRoute.Sum() > 0))
         {
-            table.Add([
-                route,
-                .. Estimate
-                    .Of([
-                        .. trees.Select(tree =>
-                            tree.ByPathway.Where((_, pathway) => routes[pathway] == route).Sum()
-                            / (double)tree.ByPathway.Sum()
-                        ),
-                    ])
-                    .Cells,
-            ]);
-        }
-
-        return table;
-    }
-
-    /// <summary>The mean offspring, past and to come, of the units infected in the <paramref name="window"/> steps up to each day.</summary>
-    public ResultTable Reproduction(IDays days, int window)
-    {
-        var table = new ResultTable("reproduction", ["day", .. Estimate.Columns]);
-        for (int back = trees.Max(tree => tree.Infected.Length) - 1; back >= 0; back--)
-        {
-            double[] draws =
-            [
-                .. trees.Select(tree =>
-                    tree.Offspring.Skip(back).Take(window).Sum() / (double)tree.Infected.Skip(back).Take(window).Sum()
-                ),
-            ];
-            if (2 * draws.Count(double.IsNaN) < draws.Length)
+            foreach (string name in routeNames.Distinct())
             {
-                table.Add([days.Label(futures.Today - back), .. Estimate.Of(draws).Cells]);
+                double[] shares = Array.ConvertAll(trees, tree => Share(tree, name));
+                table.Add([name, .. Estimate.Of(shares).Cells]);
             }
         }
 
         return table;
     }
 
-    [MethodImpl(Simd.Hot)]
-    private Tree Trace(ParticleDraw draw, Tally tally)
+    /// <summary>
+    /// The case reproduction number: the mean offspring, past and to come, of the units infected in the
+    /// <paramref name="window"/> steps up to each day. A day has a row if most trees have such a unit.
+    /// </summary>
+    public ResultTable Reproduction(IDays days, int window)
     {
-        var (epidemic, rng) = (draw.Epidemic, draw.Key.Stream());
-        Infection[] history = [.. draw.Particle.Infections];
-        Array.Sort(Array.ConvertAll(history, infection => infection.Day), history);
-        epidemic.Load(history, draw.Key);
-        (tally.Attribution ??= new(futures.Situation.Setup)).Open(epidemic);
-        int span = history.Length == 0 ? 0 : futures.Today + 1 - history[0].Day;
-        var tree = new Tree(new int[routes.Length], new int[span], new int[span]);
-        Dictionary<int, Meeting> toCome = [];
-        foreach (var infection in epidemic.Infections)
+        var table = new ResultTable("reproduction", ["day", .. Estimate.Columns]);
+        for (int daysAgo = trees.Max(tree => tree.Infected.Length) - 1; daysAgo >= 0; daysAgo--)
         {
-            tree.Infected[futures.Today - infection.Day]++;
-            if (DrawCause(epidemic, infection, tally, rng) is { } cause)
+            double[] draws = Array.ConvertAll(trees, tree => tree.MeanOffspring(daysAgo, window));
+            if (2 * draws.Count(double.IsNaN) < draws.Length)
             {
-                tree.ByPathway[cause.RouteIndex]++;
+                table.Add([days.Label(futures.Today - daysAgo), .. Estimate.Of(draws).Cells]);
+            }
+        }
+
+        return table;
+    }
+
+    /// <summary>
+    /// Keeps the earliest meeting that would infect each target, so that no unit counts as the offspring of two
+    /// sources. A coin settles a tie.
+    /// </summary>
+    [MethodImpl(Simd.Inline)]
+    private static void KeepEarliest(Dictionary<int, Meeting> byTarget, in Meeting meeting, Rng rng)
+    {
+        bool replaces = true;
+        if (byTarget.TryGetValue(meeting.Target, out var rival))
+        {
+            replaces = meeting.Day < rival.Day;
+            if (meeting.Day == rival.Day)
+            {
+                replaces = rng.Next(2) == 0;
+            }
+        }
+
+        if (replaces)
+        {
+            byTarget[meeting.Target] = meeting;
+        }
+    }
+
+    /// <summary>Draws the cause of each infection of one history, and its offspring still to come.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void AddTree(ParticleDraw draw, Tally tally)
+    {
+        var epidemic = draw.Epidemic;
+        var rng = draw.Key.Stream();
+        draw.LoadInOrderOfDay();
+        tally.Attribution ??= new(futures.Situation.Setup);
+        tally.Attribution.Open(epidemic);
+
+        var infections = epidemic.Infections;
+        int today = futures.Today;
+        int dayCount = infections.IsEmpty ? 0 : today + 1 - infections[0].Day;
+        var tree = new Tree(new int[routeNames.Length], new int[dayCount], new int[dayCount]);
+        Dictionary<int, Meeting> toCome = [];
+        foreach (var infection in infections)
+        {
+            tree.Infected[today - infection.Day]++;
+            var drawn = DrawCause(epidemic, infection, tally, rng);
+            if (drawn is { } cause)
+            {
+                tree.ByRoute[cause.RouteIndex]++;
                 if (cause.Source >= 0)
                 {
-                    tree.Offspring[futures.Today - history[cause.Source].Day]++;
+                    tree.Offspring[today - infections[cause.Source].Day]++;
                 }
             }
 
             foreach (var meeting in tally.Offspring.Of(epidemic, infection, draw.Key.With(infection.Unit)))
             {
-                bool first =
-                    !toCome.TryGetValue(meeting.Target, out var rival)
-                    || meeting.Day < rival.Day
-                    || (meeting.Day == rival.Day && rng.Next(2) == 0);
-                toCome[meeting.Target] = first ? meeting : rival;
+                KeepEarliest(toCome, meeting, rng);
             }
         }
 
         foreach (var meeting in toCome.Values)
         {
-            tree.Offspring[futures.Today - history[epidemic.IndexOf(meeting.Source)].Day]++;
+            var source = infections[epidemic.IndexOf(meeting.Source)];
+            tree.Offspring[today - source.Day]++;
         }
 
-        return tree;
+        tally.Trees.Add(tree);
     }
 
-    /// <summary>Tallies the share of every cause of a known case, and draws one. Null for a first or given infection.</summary>
+    /// <summary>
+    /// Draws one cause of an infection, and for a known case tallies the share of every cause. Null for a first or
+    /// given infection.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private Cause? DrawCause(Epidemic epidemic, in InfectionTimeline infection, Tally tally, Rng rng)
     {
-        var causes = tally.Attribution!.Of(infection, out double total);
-        bool traced = total > 0 && !(infection.Day <= futures.Model.Start);
-        double left = total * rng.NextDouble(),
-            hidden = 0,
-            faint = Faint * rng.NextDouble();
-        Cause? drawn = null;
-        foreach (var cause in traced ? CollectionsMarshal.AsSpan(causes) : [])
+        var causes = tally.Attribution!.Of(infection, out double pressure);
+        double remaining = pressure * rng.NextDouble();
+        double roundingCut = LeastTallied * rng.NextDouble();
+        bool isGiven = infection.Day <= futures.Model.Start;
+        if (isGiven || !(pressure > 0))
         {
-            drawn = left > 0 ? cause : drawn;
-            left -= cause.Hazard;
+            AddShare(tally, infection.Unit, Outside, 1);
+            return null;
+        }
+
+        Cause? drawn = null;
+        double occultShare = 0;
+        foreach (var cause in CollectionsMarshal.AsSpan(causes))
+        {
+            drawn = remaining > 0 ? cause : drawn;
+            remaining -= cause.Hazard;
             int source = cause.Source < 0 ? Outside : epidemic.Infections[cause.Source].Unit;
-            double share = cause.Hazard / total;
+            double share = cause.Hazard / pressure;
             if (source >= 0 && !isCase[source])
             {
-                hidden += share;
+                occultShare += share;
             }
-            else if (share > faint)
+            else if (share > roundingCut)
             {
-                Count(tally, infection.Unit, source, Math.Max(Faint, share));
+                AddShare(tally, infection.Unit, source, Math.Max(LeastTallied, share));
             }
         }
 
-        Count(tally, infection.Unit, traced ? Hidden : Outside, traced ? hidden : 1);
+        AddShare(tally, infection.Unit, Occult, occultShare);
         return drawn;
     }
 
     [MethodImpl(Simd.Inline)]
-    private void Count(Tally tally, int unit, int source, double share)
+    private void AddShare(Tally tally, int unit, int source, double share)
     {
         if (isCase[unit])
         {
-            CollectionsMarshal.GetValueRefOrAddDefault(tally.Shares, (unit * Sourced) + source - Hidden, out _) +=
-                share;
+            long key = (unit * KeyBase) + source - Occult;
+            CollectionsMarshal.GetValueRefOrAddDefault(tally.Shares, key, out _) += share;
         }
     }
 
-    /// <summary>One drawn transmission tree: its infections by pathway, and by days before today its infections and their offspring.</summary>
-    private sealed record Tree(int[] ByPathway, int[] Infected, int[] Offspring);
+    private int CaseOf(long key) => (int)(key / KeyBase);
 
-    /// <summary>The summed shares by case and source, in one key, and the trees, with scratch space.</summary>
+    private int SourceOf(long key) => (int)(key % KeyBase) + Occult;
+
+    /// <summary>The counts of one drawn transmission tree.</summary>
+    /// <param name="ByRoute">The infections that each route caused.</param>
+    /// <param name="Infected">By days before today, the units infected on that day.</param>
+    /// <param name="Offspring">By the same days, the infections that those units caused or will cause.</param>
+    private sealed record Tree(int[] ByRoute, int[] Infected, int[] Offspring)
+    {
+        /// <summary>Not a number if no unit was infected in the window.</summary>
+        public double MeanOffspring(int daysAgo, int window) =>
+            Offspring.Skip(daysAgo).Take(window).Sum() / (double)Infected.Skip(daysAgo).Take(window).Sum();
+    }
+
+    /// <summary>What one block of draws gives, with its scratch space.</summary>
+    /// <param name="Shares">The summed shares, by a key of case and source: see <see cref="KeyBase"/>.</param>
+    /// <param name="Trees">One for each draw.</param>
     private sealed record Tally(Dictionary<long, double> Shares, List<Tree> Trees) : IPortable<Tally>
     {
         public SourceAttribution? Attribution { get; set; }
@@ -223,13 +269,14 @@ internal sealed class TransmissionTrees
             [
                 Shares.Keys.ToArray(),
                 Shares.Values.ToArray(),
-                .. Trees.SelectMany(tree => new[] { tree.ByPathway, tree.Infected, tree.Offspring }),
+                .. Trees.SelectMany(tree => new[] { tree.ByRoute, tree.Infected, tree.Offspring }),
             ];
 
-        public static Tally From(Array[] parts) =>
-            new(
-                ((long[])parts[0]).Zip((double[])parts[1]).ToDictionary(),
-                [.. parts[2..].Cast<int[]>().Chunk(3).Select(tree => new Tree(tree[0], tree[1], tree[2]))]
-            );
+        public static Tally From(Array[] parts)
+        {
+            var shares = ((long[])parts[0]).Zip((double[])parts[1]).ToDictionary();
+            var trees = parts[2..].Cast<int[]>().Chunk(3).Select(tree => new Tree(tree[0], tree[1], tree[2]));
+            return new(shares, [.. trees]);
+        }
     }
 }

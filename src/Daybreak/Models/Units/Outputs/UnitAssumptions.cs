@@ -24,7 +24,7 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
     public IReadOnlyList<Assumption> All() =>
         [
             .. ListOfUnits(),
-            .. Silence(),
+            .. NoRecentCase(),
             .. situation.CarriedContacts.SelectMany(route => Contacts(route.Key, route.Value)),
             .. Culls(),
             .. ConfirmedCases(),
@@ -48,7 +48,7 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
         }
     }
 
-    private IEnumerable<Assumption> Silence()
+    private IEnumerable<Assumption> NoRecentCase()
     {
         if (LateRemovals.Of(situation.Known, days) is { } late && late.LastRemoval == today)
         {
@@ -58,8 +58,8 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
 
     private IEnumerable<Assumption> Contacts(string name, RecentContacts recent)
     {
-        string route = Quote(name),
-            window = $"{days.InWords(recent.First)} to {days.InWords(recent.Last)}";
+        string route = Quote(name);
+        string window = $"{days.InWords(recent.First)} to {days.InWords(recent.Last)}";
         string remedy = "If they have stopped, set carry_days = 0 in the route.";
         if (recent.StoppedAfter is int end)
         {
@@ -108,15 +108,18 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
 
     private IEnumerable<Assumption> Culls()
     {
-        bool IsPreEmptive(UnitRecord one) =>
-            one.Culled && !one.IsCase && situation.KnownSince.GetValueOrDefault(one.Unit, int.MaxValue) > one.Removed;
+        bool IsPreEmptive(UnitRecord record) =>
+            record.Culled
+            && !record.IsCase
+            && situation.KnownSince.GetValueOrDefault(record.Unit, int.MaxValue) > record.Removed;
 
-        int[] culls = [.. situation.Known.Records.Where(IsPreEmptive).Select(one => one.Removed)];
+        int[] culls = [.. situation.Known.Records.Where(IsPreEmptive).Select(record => record.Removed)];
         if (culls.Length > 0)
         {
             string detail =
                 $"The data has {Count(culls.Length, "pre-emptive cull")}, "
-                + $"up to {days.InWords(culls.Max())}. If culling will go on, state it as a policy with {Vocabulary.PoliciesInResultFiles}.";
+                + $"up to {days.InWords(culls.Max())}. "
+                + $"If culling will go on, state it as a policy with {Vocabulary.PoliciesInResultFiles}.";
             yield return new(Ahead & ~Headline.Policies, "there are no more pre-emptive culls", detail);
             yield return new(Headline.Policies, "there are no more pre-emptive culls but a policy's own", detail);
         }
@@ -133,7 +136,7 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
     /// <summary>A route's phases are routes of one name, each with its own multiplier by day.</summary>
     private IEnumerable<Assumption> Transmission()
     {
-        var routes = situation.Setup.Routes.Select(pathway => pathway.Term.Route).GroupBy(route => route.Name);
+        var routes = situation.Setup.Routes.Select(compiled => compiled.Term.Route).GroupBy(route => route.Name);
         bool anyChanges = false;
         foreach (var phases in routes)
         {
@@ -162,9 +165,12 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
         }
     }
 
+    /// <summary>The first day to come, if any, on which a multiplier differs from today's.</summary>
     private int? NextChange(Expr[] byDay)
     {
-        bool Differs(int day) => byDay.Any(one => one.Evaluate(values, [day]) != one.Evaluate(values, [today]));
+        bool Differs(int day) =>
+            byDay.Any(formula => formula.Evaluate(values, [day]) != formula.Evaluate(values, [today]));
+
         return Enumerable.Range(today + 1, Period.Longest).Where(Differs).Select(day => (int?)day).FirstOrDefault();
     }
 
@@ -172,7 +178,10 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
     {
         string since = model.FullyObserved ? "becoming infectious" : "notification";
         bool stated = model.ToRemoval is not null;
-        if (!stated && MeanSteps(situation.ToRemoval) > Period.Longest - 2)
+        double meanSteps = MeanSteps(situation.ToRemoval);
+
+        // With no removal to go by, the estimate is the longest period that a table can hold.
+        if (!stated && meanSteps > Period.Longest - 2)
         {
             return new(
                 Ahead,
@@ -181,7 +190,7 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
             );
         }
 
-        if (MeanSteps(situation.ToRemoval) == 0)
+        if (meanSteps == 0)
         {
             return new(Ahead, $"cases are removed on {since}");
         }
@@ -204,7 +213,8 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
     private string InDays(Period period)
     {
         string mean = Number(Math.Round(MeanSteps(period) * ForecastHorizon.StepOf(days), 1));
-        return $"{(period is FixedPeriod ? "" : "a mean of ")}{mean} {(mean == "1" ? "day" : "days")}";
+        string length = mean == "1" ? "1 day" : $"{mean} days";
+        return period is FixedPeriod ? length : $"a mean of {length}";
     }
 
     private double MeanSteps(Period period)

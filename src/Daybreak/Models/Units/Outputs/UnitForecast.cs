@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Daybreak.Models.Forecasting;
 using Daybreak.Results;
 
@@ -6,46 +7,51 @@ namespace Daybreak.Models.Units.Outputs;
 /// <summary>What is to come if control goes on as the model describes it, with no more pre-emptive culls.</summary>
 internal static class UnitForecast
 {
-    public const string Notified = "notified",
-        Infections = "infections",
-        Undetected = "undetected";
+    // The targets, which also name the variables of the table epidemic.
+    public const string Notified = "notified";
+    public const string Infections = "infections";
+    public const string Undetected = "undetected";
 
-    private const int FewestFutures = 1000,
-        MostFutures = 4000;
+    /// <summary>Labels the futures' random keys. A <see cref="PolicyTrial"/> uses the same futures.</summary>
+    public const string FuturesLabel = "futures";
+
+    private const int FewestFutures = 1000;
+    private const int MostFutures = 4000;
 
     /// <summary>A future for each particle, within limits.</summary>
     public static int Count(SimulatedFutures futures) => Math.Clamp(futures.Particles, FewestFutures, MostFutures);
 
-    public static DailyCounts[] Run(SimulatedFutures futures, int steps, int count) =>
-        futures.Map("futures", count, draw =>
+    /// <summary>The counts of each of so many futures, from tomorrow.</summary>
+    public static DailyCounts[] Run(SimulatedFutures futures, int steps, int count)
+    {
+        return futures.Map(FuturesLabel, count, draw =>
         {
             draw.Epidemic.Run(draw.Particle.Infections, steps, draw.Key);
             return DailyCounts.Of(draw.Epidemic.Infections, futures.Today + 1, steps);
         });
+    }
 
     public static ResultTable Table(SimulatedFutures futures, ForecastHorizon horizon)
     {
-        var courses = Run(futures, horizon.Steps, Count(futures));
+        const string everywhere = ForecastTable.Everywhere;
+        var runs = Run(futures, horizon.Steps, Count(futures));
         var forecast = new ForecastTable(horizon);
-        void Add(string target, Func<DailyCounts, int[]> counts)
+        void AddNewAndCumulative(string target, Func<DailyCounts, int[]> series)
         {
-            forecast.AddCounts(target, ForecastTable.Everywhere, courses.Length, (future, step) =>
-                counts(courses[future])[step]
-            );
-            forecast.AddLevels($"cumulative_{target}", ForecastTable.Everywhere, courses.Length, (future, step) =>
-                System.Numerics.Tensors.TensorPrimitives.Sum<int>(counts(courses[future]).AsSpan(0, step + 1))
-            );
+            double New(int future, int step) => series(runs[future])[step];
+            double Total(int future, int step) => TensorPrimitives.Sum<int>(series(runs[future]).AsSpan(0, step + 1));
+
+            forecast.AddCounts(target, everywhere, runs.Length, New);
+            forecast.AddLevels($"cumulative_{target}", everywhere, runs.Length, Total);
         }
 
         if (!futures.Model.FullyObserved)
         {
-            Add(Notified, course => course.Notified);
-            forecast.AddLevels(Undetected, ForecastTable.Everywhere, courses.Length, (future, step) =>
-                courses[future].Undetected[step]
-            );
+            AddNewAndCumulative(Notified, counts => counts.Notified);
+            forecast.AddLevels(Undetected, everywhere, runs.Length, (future, step) => runs[future].Undetected[step]);
         }
 
-        Add(Infections, course => course.Infections);
+        AddNewAndCumulative(Infections, counts => counts.Infections);
         return forecast.Table;
     }
 }

@@ -9,15 +9,18 @@ using Daybreak.Results;
 
 namespace Daybreak.Models.Units.Outputs;
 
-/// <summary>What the unit model's particles say about today, the past and the days to come. See <see cref="IOutbreak"/>.</summary>
+/// <summary>
+/// What the unit model's particles say about today, the past and the days to come. It is this folder's entry, behind
+/// the members of <see cref="IOutbreak"/> with the same names.
+/// </summary>
 /// <param name="sampler">The model.</param>
 /// <param name="days">How the data writes a day.</param>
 /// <param name="carryDays">The <c>carry_days</c> of the routes that set it, by name.</param>
 internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDictionary<string, int>? carryDays = null)
 {
-    private const int Week = 7,
-        ForecastDays = 14,
-        PolicyDays = 90;
+    private const int Week = 7;
+    private const int DefaultForecastDays = 14;
+    private const int DefaultPolicyDays = 90;
 
     public SimulationSetup Setup => field ??= new(sampler.Model, sampler.Engines.Structure.Grid);
 
@@ -35,7 +38,8 @@ internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDict
             RiskTable.Of(sampler, futures, week),
             past.Epidemic(),
             past.InfectionDays(),
-            .. past.Beginning(),
+            past.Introduction(),
+            past.FirstCase(),
             trees.Sources(),
             trees.Routes(),
             trees.Reproduction(days, week),
@@ -50,19 +54,15 @@ internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDict
             ? new PolicyFile(sampler.Model, ForecastHorizon.StepOf(days)).Read(Section.Load(path))
             : null;
         var futures = FuturesOf(posterior);
-        var forecast = UnitForecast.Table(futures, ForecastHorizon.Of(days, posterior.Day, request, ForecastDays));
-        return policies is null
-            ? [forecast]
-            :
-            [
-                forecast,
-                .. PolicyTrial.Tables(
-                    sampler,
-                    futures,
-                    ForecastHorizon.Of(days, posterior.Day, request, PolicyDays),
-                    policies
-                ),
-            ];
+        var horizon = ForecastHorizon.Of(days, posterior.Day, request, DefaultForecastDays);
+        var forecast = UnitForecast.Table(futures, horizon);
+        if (policies is null)
+        {
+            return [forecast];
+        }
+
+        var policyHorizon = ForecastHorizon.Of(days, posterior.Day, request, DefaultPolicyDays);
+        return [forecast, .. PolicyTrial.Tables(sampler, futures, policyHorizon, policies)];
     }
 
     public IReadOnlyList<Assumption> Assumptions(Posterior posterior)
