@@ -11,9 +11,11 @@ internal static class Limits
     /// <summary>Formulas are walked by recursion, and a sum of n terms is n deep.</summary>
     public const int FormulaDepth = 200;
 
-    /// <summary>With <c>linear</c> and named formulas written out. Either can double a formula's size at every level.</summary>
-    public const int WrittenOutTerms = 5_000,
-        WrittenOutDepth = 2 * FormulaDepth;
+    /// <summary>
+    /// With <c>linear</c> and named formulas written out. Either can double a formula's size at every level.
+    /// </summary>
+    public const int WrittenOutTerms = 5_000;
+    public const int WrittenOutDepth = 2 * FormulaDepth;
 
     public const int TableBytes = 500 << 20;
     public const int UnpackedWorkbookBytes = 1 << 30;
@@ -29,6 +31,8 @@ internal static class Limits
     /// <summary>The size of a day given as a whole number.</summary>
     public const int DayNumber = 1_000_000;
 
-    /// <summary>The days on which one route's formulas switch. Each stretch between them is computed as a route of its own.</summary>
+    /// <summary>
+    /// The days on which one route's formulas switch. Each phase between them is computed as a route of its own.
+    /// </summary>
     public const int Switches = 50;
 }

@@ -5,14 +5,16 @@ using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Input;
 
-/// <summary>What the model files of both kinds share: parameters, formulas, tables and days. A kind's reader does the rest.</summary>
+/// <summary>
+/// What the model files of every kind share: parameters, formulas, tables and days. A kind's reader does the rest.
+/// </summary>
 internal sealed partial class ModelFile
 {
     private readonly string folder;
     private readonly IReadOnlyDictionary<string, MemoryTable> tables;
     private readonly List<string> warnings = [];
     private readonly List<ColumnNames> columnNames = [];
-    private readonly HashSet<string> used = [];
+    private readonly HashSet<string> usedParameters = [];
     private readonly TableOptions options;
 
     private ModelFile(
@@ -52,7 +54,9 @@ internal sealed partial class ModelFile
     /// <summary>In calendar days.</summary>
     public int IncompleteDays => Data["incomplete_days"]?.Whole(0, Limits.Steps) ?? 0;
 
-    /// <summary>The settings that have named a table so far, each with its path. That is null for a table in memory.</summary>
+    /// <summary>
+    /// The settings that have named a table so far, each with its path. That is null for a table in memory.
+    /// </summary>
     public Dictionary<Setting, string?> Sources { get; } = [];
 
     public IReadOnlyList<string> Warnings => [.. warnings.Distinct()];
@@ -83,6 +87,7 @@ internal sealed partial class ModelFile
 
     public void Warn(string message) => warnings.Add(message);
 
+    /// <summary>Parses and binds a formula. Without a scope, it may name only parameters.</summary>
     public Expr Formula(Setting setting, FormulaScope? scope = null) =>
         Bind(FormulaParser.Parse(setting), setting, scope);
 
@@ -91,14 +96,16 @@ internal sealed partial class ModelFile
     public Table Table(Setting setting, params string[] expected)
     {
         var section = setting.IsSection ? setting.Section().Allow([.. TableKeys]) : null;
-        var own = section is null ? options : options.With(section);
-        columnNames.AddRange(own.Names.Except(columnNames));
+        var tableOptions = section is null ? options : options.With(section);
+        columnNames.AddRange(tableOptions.Names.Except(columnNames));
         var file = section?.Required("file", "the table's path") ?? setting;
-        var renamed = new[] { section, Data }
+
+        // The header may hold the model's names for the columns, or the user's own.
+        var ownNames = new[] { section, Data }
             .SelectMany(owner => expected.Select(name => owner?.Child("columns")[name]?.Scalar()))
             .OfType<string>();
-        var keys = expected.Concat(renamed).Select(Input.Table.Key).ToHashSet();
-        return new Table(ReadGrid(file, section?["sheet"], keys), own, keys);
+        var headerKeys = expected.Concat(ownNames).Select(Input.Table.Key).ToHashSet();
+        return new Table(ReadGrid(file, section?["sheet"], headerKeys), tableOptions, headerKeys);
     }
 
     /// <param name="columns">The columns that hold the outbreak's events. They decide whether days are dates.</param>
@@ -108,22 +115,42 @@ internal sealed partial class ModelFile
     public void Finish()
     {
         columnNames.ForEach(names => names.RefuseUnused());
-        foreach (var unused in Root.Child("parameters").Entries.Where(entry => !used.Contains(entry.Name)))
+        foreach (var unused in Root.Child("parameters").Entries.Where(entry => !usedParameters.Contains(entry.Name)))
         {
             Warn($"{unused.Place}: no formula uses this parameter.");
         }
     }
 
-    [GeneratedRegex(@"^(?!(and|or|not)\z)[\p{L}_][\w.]*\z")]
-    private static partial Regex ParameterName();
-
+    /// <summary>Binds a parsed formula, and notes the parameters that it uses.</summary>
     public Expr Bind(Expr formula, Setting at, FormulaScope? scope)
     {
         var bound = new FormulaBinder(at, Parameters.All, scope ?? FormulaScope.Empty).Bind(formula);
-        used.UnionWith(
+        usedParameters.UnionWith(
             bound.Variables().Where(variable => variable.Scope == Scope.Parameter).Select(variable => variable.Name)
         );
         return bound;
+    }
+
+    [GeneratedRegex(@"^(?!(and|or|not)\z)[\p{L}_][\w.]*\z")]
+    private static partial Regex ParameterName();
+
+    /// <summary>An override is part of the request and not of the files, so its faults are those of usage.</summary>
+    private static Parameter ReadOverride(string name, string text, IReadOnlyCollection<string> known)
+    {
+        var setting = new Setting(Mention.Overrides.Entry(Printable(name)), 0, "", text);
+        try
+        {
+            if (!known.Contains(name))
+            {
+                throw setting.Error($"the model has no such parameter. {Suggest(name, known, "It has")}");
+            }
+
+            return PriorParser.Parse(name, setting);
+        }
+        catch (DaybreakException error)
+        {
+            throw new DaybreakException(Fault.Usage, error.Message, error);
+        }
     }
 
     private Grid ReadGrid(Setting file, Setting? sheet, IReadOnlySet<string> expected)
@@ -135,16 +162,26 @@ internal sealed partial class ModelFile
             return table.ToGrid(name);
         }
 
+        if (name.Trim() == "")
+        {
+            throw file.Unwanted("the path of a table");
+        }
+
         // A model file written on Windows should run anywhere.
-        string path =
-            name.Trim() == ""
-                ? throw file.Unwanted("the path of a table")
-                : System.IO.Path.Combine(folder, file.Text().Replace('\\', '/'));
+        string path = System.IO.Path.Combine(folder, file.Text().Replace('\\', '/'));
         Sources[file] = path;
         byte[] bytes = UserFile.Read(path, Limits.TableBytes, file.Error);
-        return Workbook.Holds(bytes) ? Workbook.Read(bytes, name, sheet, expected, warnings)
-            : sheet is null ? DelimitedText.Read(UserFile.Decode(bytes, name, warnings), name)
-            : throw sheet.Error($"{name} is not a workbook, so it has no sheets.");
+        if (Workbook.Holds(bytes))
+        {
+            return Workbook.Read(bytes, name, sheet, expected, warnings);
+        }
+
+        if (sheet is not null)
+        {
+            throw sheet.Error($"{name} is not a workbook, so it has no sheets.");
+        }
+
+        return DelimitedText.Read(UserFile.Decode(bytes, name, warnings), name);
     }
 
     private ParameterSpace ReadParameters(IReadOnlyDictionary<string, string> overrides)
@@ -160,26 +197,17 @@ internal sealed partial class ModelFile
         var parameters = new SortedDictionary<string, Parameter>(StringComparer.Ordinal);
         foreach (var entry in section.Entries)
         {
-            parameters[entry.Name] = ParameterName().IsMatch(entry.Name)
-                ? PriorParser.Parse(entry.Name, entry)
-                : throw entry.Error("a parameter's name starts with a letter, and has only letters, digits and _.");
+            if (!ParameterName().IsMatch(entry.Name))
+            {
+                throw entry.Error("a parameter's name starts with a letter, and has only letters, digits and _.");
+            }
+
+            parameters[entry.Name] = PriorParser.Parse(entry.Name, entry);
         }
 
         foreach (var (name, text) in overrides)
         {
-            var setting = new Setting(Mention.Overrides.Entry(Printable(name)), 0, "", text);
-            try
-            {
-                parameters[name] = parameters.ContainsKey(name)
-                    ? PriorParser.Parse(name, setting)
-                    : throw setting.Error(
-                        $"the model has no such parameter. {Suggest(name, parameters.Keys, "It has")}"
-                    );
-            }
-            catch (DaybreakException error)
-            {
-                throw new DaybreakException(Fault.Usage, error.Message, error);
-            }
+            parameters[name] = ReadOverride(name, text, parameters.Keys);
         }
 
         return new ParameterSpace([.. parameters.Values]);

@@ -7,6 +7,11 @@ namespace Daybreak.Input;
 /// <summary>Gets at a user's file, and at its text in whichever encoding it was saved.</summary>
 internal static class UserFile
 {
+    private const int BlockBytes = 1 << 16;
+
+    /// <summary>How many files of a folder are searched for a name like that of a missing one.</summary>
+    private const int MostNeighbours = 1000;
+
     static UserFile() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
     /// <summary>Windows-1252. Asking for it also makes the code pages of old workbooks available.</summary>
@@ -31,26 +36,12 @@ internal static class UserFile
                 FileAccess.Read,
                 FileShare.ReadWrite | FileShare.Delete
             );
-            long length = stream.CanSeek ? stream.Length : 0;
-            using var bytes = new MemoryStream(length <= limit ? (int)length : 0);
-            var block = new byte[1 << 16];
-            for (
-                int count;
-                length <= limit && (count = stream.Read(block)) > 0;
-                length = Math.Max(length, bytes.Length)
-            )
-            {
-                bytes.Write(block, 0, count);
-            }
-
-            return length > limit
-                    ? throw refuse($"the file {Printable(path)} is larger than the limit of {limit >> 20} MB.")
-                : bytes.Length == bytes.Capacity ? bytes.GetBuffer()
-                : bytes.ToArray();
+            return ReadAll(stream, limit)
+                ?? throw refuse($"the file {Printable(path)} is larger than the limit of {limit >> 20} MB.");
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
-            throw refuse($"there is no file {Printable(path)}.{Neighbour(path)}");
+            throw refuse($"there is no file {Printable(path)}.{SuggestNeighbour(path)}");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -69,13 +60,42 @@ internal static class UserFile
             );
         }
 
+        // A byte order mark may open the text, and an old program's end-of-file mark may close it.
         string text = encoding.GetString(bytes).TrimStart('\uFEFF').TrimEnd('\u001A');
-        return text.Contains('\0')
-                ? throw Bad(name, "this is not a text file, or it is damaged. Save it again as UTF-8 text.")
-            : text.Contains('\r') ? text.Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n')
-            : text;
+        if (text.Contains('\0'))
+        {
+            throw Bad(name, "this is not a text file, or it is damaged. Save it again as UTF-8 text.");
+        }
+
+        return text.Contains('\r') ? text.Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n') : text;
     }
 
+    /// <summary>Null past the limit. A pipe tells no length, so the limit is also checked as the bytes come.</summary>
+    private static byte[]? ReadAll(Stream stream, int limit)
+    {
+        long expectedLength = stream.CanSeek ? stream.Length : 0;
+        if (expectedLength > limit)
+        {
+            return null;
+        }
+
+        using var bytes = new MemoryStream((int)expectedLength);
+        var block = new byte[BlockBytes];
+        while (bytes.Length <= limit)
+        {
+            int count = stream.Read(block);
+            if (count == 0)
+            {
+                return bytes.Length == bytes.Capacity ? bytes.GetBuffer() : bytes.ToArray();
+            }
+
+            bytes.Write(block, 0, count);
+        }
+
+        return null;
+    }
+
+    /// <summary>By the byte order mark, or else by the zero bytes that UTF-16 puts beside Latin letters.</summary>
     private static Encoding Detect(ReadOnlySpan<byte> bytes) =>
         bytes switch
         {
@@ -87,17 +107,20 @@ internal static class UserFile
             _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : Legacy,
         };
 
-    private static string Neighbour(string path)
+    /// <summary>A sentence that offers a file of a like name in the same folder, or nothing.</summary>
+    private static string SuggestNeighbour(string path)
     {
         string folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? ".";
-        var names = Directory.Exists(folder)
-            ? Directory
-                .EnumerateFiles(folder, "*", new EnumerationOptions())
-                .Take(1000)
-                .Select(file => Path.GetFileName(file))
-                .Order(StringComparer.Ordinal)
-                .ToArray()
-            : [];
+        if (!Directory.Exists(folder))
+        {
+            return "";
+        }
+
+        var names = Directory
+            .EnumerateFiles(folder, "*", new EnumerationOptions())
+            .Take(MostNeighbours)
+            .Select(file => Path.GetFileName(file))
+            .Order(StringComparer.Ordinal);
         return Nearest(Path.GetFileName(path), names) is { } nearest ? $" Did you mean {Quote(nearest)}?" : "";
     }
 }

@@ -5,28 +5,37 @@ using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Input;
 
-/// <summary>The one grammar of formulas, priors and periods, with R's precedence. Names and calls are left unbound.</summary>
+/// <summary>
+/// The one grammar of formulas, priors and periods, with R's precedence. It parses by precedence climbing. Names and
+/// calls are left for a <see cref="FormulaBinder"/>.
+/// </summary>
 internal sealed partial class FormulaParser
 {
-    private const int NotLevel = 3,
-        ComparisonLevel = 4,
-        SignLevel = 7,
-        PowerLevel = 8;
+    // An operator of a higher level binds more tightly.
+    private const int AnyLevel = 0;
+    private const int OrLevel = 1;
+    private const int AndLevel = 2;
+    private const int NotLevel = 3;
+    private const int ComparisonLevel = 4;
+    private const int SumLevel = 5;
+    private const int ProductLevel = 6;
+    private const int SignLevel = 7;
+    private const int PowerLevel = 8;
 
     private static readonly Dictionary<string, (Op Op, int Level)> Infix = new()
     {
-        ["or"] = (Op.Or, 1),
-        ["and"] = (Op.And, 2),
+        ["or"] = (Op.Or, OrLevel),
+        ["and"] = (Op.And, AndLevel),
         ["<"] = (Op.Less, ComparisonLevel),
         ["<="] = (Op.LessOrEqual, ComparisonLevel),
         [">"] = (Op.Greater, ComparisonLevel),
         [">="] = (Op.GreaterOrEqual, ComparisonLevel),
         ["=="] = (Op.Equal, ComparisonLevel),
         ["!="] = (Op.NotEqual, ComparisonLevel),
-        ["+"] = (Op.Add, 5),
-        ["-"] = (Op.Subtract, 5),
-        ["*"] = (Op.Multiply, 6),
-        ["/"] = (Op.Divide, 6),
+        ["+"] = (Op.Add, SumLevel),
+        ["-"] = (Op.Subtract, SumLevel),
+        ["*"] = (Op.Multiply, ProductLevel),
+        ["/"] = (Op.Divide, ProductLevel),
         ["^"] = (Op.Power, PowerLevel),
     };
 
@@ -42,6 +51,7 @@ internal sealed partial class FormulaParser
         tokens = [.. Tokens().Matches(text).Select(ToToken), new Token(Kind.End, "", text.Length)];
     }
 
+    /// <summary>All but the last are the names of the groups in <see cref="Tokens"/>.</summary>
     private enum Kind
     {
         Date,
@@ -69,7 +79,7 @@ internal sealed partial class FormulaParser
         }
 
         var parser = new FormulaParser(setting, text);
-        var formula = parser.Expression(0, 0);
+        var formula = parser.Expression(AnyLevel, depth: 0);
         return parser.Next.Kind == Kind.End ? formula : throw parser.Unexpected("an operator or the end");
     }
 
@@ -90,40 +100,46 @@ internal sealed partial class FormulaParser
     {
         var group = match.Groups.Values.Last(group => group.Success);
         var kind = Enum.Parse<Kind>(group.Name);
-        string word = kind is Kind.Name or Kind.Text
-            ? group.Value
-            : group.Value switch
-            {
-                "**" => "^",
-                "&" or "&&" => "and",
-                "|" or "||" => "or",
-                "!" => "not",
-                "×" => "*",
-                "≤" => "<=",
-                "≥" => ">=",
-                var other => other.Replace('−', '-'),
-            };
+        string word = kind is Kind.Name or Kind.Text ? group.Value : UsualSpelling(group.Value);
         return new Token(kind, word, match.Index);
     }
 
-    private Expr Expression(int least, int depth)
+    /// <summary>Takes the operators of other languages, and those of a word processor.</summary>
+    private static string UsualSpelling(string word) =>
+        word switch
+        {
+            "**" => "^",
+            "&" or "&&" => "and",
+            "|" or "||" => "or",
+            "!" => "not",
+            "×" => "*",
+            "≤" => "<=",
+            "≥" => ">=",
+            _ => word.Replace('−', '-'),
+        };
+
+    /// <summary>Reads on as far as the operators are of <paramref name="leastLevel"/> or higher.</summary>
+    private Expr Expression(int leastLevel, int depth)
     {
         var left = Operand(Deeper(depth));
-        bool compared = false;
-        while (Next.Kind == Kind.Symbol && Infix.TryGetValue(Next.Word, out var infix) && infix.Level >= least)
+        bool followsComparison = false;
+        while (Next.Kind == Kind.Symbol && Infix.TryGetValue(Next.Word, out var infix) && infix.Level >= leastLevel)
         {
-            if (compared && infix.Level == ComparisonLevel)
+            if (followsComparison && infix.Level == ComparisonLevel)
             {
                 throw Error(Next, "comparisons cannot be chained. Write a < b and b < c");
             }
 
-            compared = infix.Level == ComparisonLevel;
+            followsComparison = infix.Level == ComparisonLevel;
             next++;
-            left = new Apply(
-                infix.Op,
-                left,
-                Expression(infix.Level == PowerLevel ? SignLevel : infix.Level + 1, depth = Deeper(depth))
-            );
+
+            // Each operator of a chain puts the tree one level deeper.
+            depth = Deeper(depth);
+
+            // A power groups to the right, and its exponent may have a sign. The rest group to the left.
+            int rightLevel = infix.Level == PowerLevel ? SignLevel : infix.Level + 1;
+            var right = Expression(rightLevel, depth);
+            left = new Apply(infix.Op, left, right);
         }
 
         return left;
@@ -136,7 +152,8 @@ internal sealed partial class FormulaParser
 
     private Expr Operand(int depth)
     {
-        var token = tokens[next++];
+        var token = Next;
+        next++;
         switch (token.Kind, token.Word)
         {
             case (Kind.Symbol, "-"):
@@ -147,54 +164,68 @@ internal sealed partial class FormulaParser
             case (Kind.Symbol, "not"):
                 return new Apply(Op.Not, Expression(NotLevel, depth));
             case (Kind.Symbol, "("):
-                var inner = Expression(0, depth);
-                return Take(")") ? inner : throw Unexpected("a closing bracket");
+                var inner = Expression(AnyLevel, depth);
+                Expect(")", "a closing bracket");
+                return inner;
             case (Kind.Number, _):
                 double number = double.Parse(token.Word, CultureInfo.InvariantCulture);
                 return double.IsFinite(number) ? number : throw Error(token, "this number is too large");
             case (Kind.Date, _):
-                return DateOnly.TryParseExact(
-                    token.Word,
-                    "O",
-                    CultureInfo.InvariantCulture,
-                    DateTimeStyles.None,
-                    out var date
-                )
-                    ? new DateLiteral(date)
-                    : throw Error(token, $"there is no date {token.Word}");
+                return Date(token);
             case (Kind.Text, _):
                 return new QuotedText(token.Word);
+            case (Kind.Name, _) when NextIs("("):
+                return new Call(token.Word, Arguments(depth));
             case (Kind.Name, _):
-                return Take("(") ? new Call(token.Word, Arguments(depth)) : new Variable(token.Word);
+                return new Variable(token.Word);
             default:
                 next--;
                 throw Unexpected("a number, a name or an opening bracket");
         }
     }
 
+    private DateLiteral Date(Token token) =>
+        DateOnly.TryParseExact(token.Word, "O", CultureInfo.InvariantCulture, DateTimeStyles.None, out var date)
+            ? new DateLiteral(date)
+            : throw Error(token, $"there is no date {token.Word}");
+
+    /// <summary>Reads from a call's opening bracket to its closing one.</summary>
     private List<Argument> Arguments(int depth)
     {
         List<Argument> arguments = [];
-        while (!Take(")"))
+        next++;
+        while (!NextIs(")"))
         {
-            if (arguments.Count > 0 && !Take(","))
+            if (arguments.Count > 0)
             {
-                throw Unexpected("a comma or a closing bracket");
+                Expect(",", "a comma or a closing bracket");
             }
 
-            string? name = Next.Kind == Kind.Name && tokens[next + 1] is (Kind.Symbol, "=", _) ? Next.Word : null;
-            next += name is null ? 0 : 2;
-            arguments.Add(new Argument(name, Expression(0, depth)));
+            string? name = null;
+            if (Next.Kind == Kind.Name && tokens[next + 1] is (Kind.Symbol, "=", _))
+            {
+                name = Next.Word;
+                next += 2;
+            }
+
+            arguments.Add(new Argument(name, Expression(AnyLevel, depth)));
         }
 
+        next++;
         return arguments;
     }
 
-    private bool Take(string symbol)
+    private bool NextIs(string symbol) => Next.Kind == Kind.Symbol && Next.Word == symbol;
+
+    /// <summary>Steps over a symbol that must come next.</summary>
+    private void Expect(string symbol, string wanted)
     {
-        bool found = Next.Kind == Kind.Symbol && Next.Word == symbol;
-        next += found ? 1 : 0;
-        return found;
+        if (!NextIs(symbol))
+        {
+            throw Unexpected(wanted);
+        }
+
+        next++;
     }
 
     private DaybreakException Unexpected(string wanted)

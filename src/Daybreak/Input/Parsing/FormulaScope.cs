@@ -10,10 +10,14 @@ internal sealed record FormulaScope
 
     public static FormulaScope Empty { get; } = new();
 
-    /// <summary>Names with a set meaning here, such as <c>d</c>. With <see cref="Time"/> among them, <c>switch</c> may be used.</summary>
+    /// <summary>
+    /// Names with a set meaning here, such as <c>d</c>. With <see cref="Time"/> among them, <c>switch</c> may be used.
+    /// </summary>
     public IReadOnlyDictionary<string, Expr> Names { get; init; } = new Dictionary<string, Expr>();
 
-    /// <summary>Lets dates be written. They become counts of calendar days, as <see cref="ModelCalendar.Time"/> is.</summary>
+    /// <summary>
+    /// Lets dates be written. They become counts of calendar days, as <see cref="ModelCalendar.Time"/> is.
+    /// </summary>
     public ModelCalendar? Calendar { get; init; }
 
     /// <summary>The table whose columns may be named.</summary>

@@ -12,6 +12,9 @@ internal static class PriorParser
 
     private const double LargestArgument = 1e100;
 
+    /// <summary>The logarithm of <see cref="LargestArgument"/>, rounded down.</summary>
+    private const double LargestMeanLog = 230;
+
     private static readonly string[] Names =
     [
         "uniform",
@@ -26,7 +29,8 @@ internal static class PriorParser
     public static Parameter Parse(string name, Setting at)
     {
         var formula = FormulaParser.Parse(at);
-        if (!formula.Nodes().OfType<Call>().Any(call => call.Name is not ("exp" or "log" or "sqrt")))
+        bool isNumber = formula.Nodes().OfType<Call>().All(call => call.Name is "exp" or "log" or "sqrt");
+        if (isNumber)
         {
             return new Parameter(name, null, Number(formula, at)) { Written = at.Value as string };
         }
@@ -40,7 +44,8 @@ internal static class PriorParser
         if (formula.Variables().FirstOrDefault() is { } variable)
         {
             throw at.Error(
-                $"found the name {Quote(variable.Name)}, but wanted a number, or a prior whose arguments are numbers, such as \"gamma(shape = 2, rate = 10)\"."
+                $"found the name {Quote(variable.Name)}, but wanted a number, "
+                    + "or a prior whose arguments are numbers, such as \"gamma(shape = 2, rate = 10)\"."
             );
         }
 
@@ -50,6 +55,7 @@ internal static class PriorParser
             : throw at.Error($"found {Phrases.Number(value)}, but wanted a finite number of at most 1e100 in size.");
     }
 
+    /// <summary>The prior of <paramref name="shift"/> plus a draw from the distribution that is called.</summary>
     private static Prior Build(Call call, double shift, Setting at)
     {
         (int Form, double[] Values) Match(bool namesOptional, params string[][] forms)
@@ -58,8 +64,8 @@ internal static class PriorParser
             double[] values = [.. arguments.Select(argument => Number(argument, at))];
             for (int i = 0; i < values.Length; i++)
             {
-                bool signed = call.Name == "uniform" || (call.Name is "normal" or "lognormal" && i == 0);
-                if (!signed && values[i] < 1 / LargestArgument)
+                bool mayBeNegative = call.Name == "uniform" || (call.Name is "normal" or "lognormal" && i == 0);
+                if (!mayBeNegative && values[i] < 1 / LargestArgument)
                 {
                     throw at.Error(
                         $"the {forms[form][i]} of a {call.Name} prior must be above 0, not {Phrases.Number(values[i])}."
@@ -74,38 +80,39 @@ internal static class PriorParser
             shape is >= 1 / LargestShape and <= LargestShape
                 ? shape
                 : throw at.Error(
-                    $"this prior's shape is {Phrases.Number(shape)}, outside 1e-8 to 1e8. To fix the parameter, give a number."
+                    $"this prior's shape is {Phrases.Number(shape)}, outside 1e-8 to 1e8. "
+                        + "To fix the parameter, give a number."
                 );
 
         switch (call.Name)
         {
             case "uniform":
-                double[] ends = Match(true, ["min", "max"]).Values;
+                double[] ends = Match(namesOptional: true, ["min", "max"]).Values;
                 return shift + ends[0] < shift + ends[1]
                     ? new BetaPrior(1, 1, shift + ends[0], shift + ends[1])
                     : throw at.Error("the min of a uniform prior must be below its max.");
             case "beta":
-                double[] shapes = Match(true, ["a", "b"]).Values;
+                double[] shapes = Match(namesOptional: true, ["a", "b"]).Values;
                 return shift == 0
                     ? new BetaPrior(Shape(shapes[0]), Shape(shapes[1]), 0, 1)
                     : throw at.Error("a beta prior cannot be shifted. Add the number in the formulas instead.");
             case "exponential":
-                var (byRate, scale) = Match(false, ["mean"], ["rate"]);
+                var (byRate, scale) = Match(namesOptional: false, ["mean"], ["rate"]);
                 return new GammaPrior(1, byRate == 1 ? scale[0] : 1 / scale[0], shift);
             case "gamma":
-                var (byMoments, pair) = Match(false, ["shape", "rate"], ["mean", "sd"]);
+                var (byMoments, pair) = Match(namesOptional: false, ["shape", "rate"], ["mean", "sd"]);
                 double ratio = pair[0] / pair[1];
                 return byMoments == 1
                     ? new GammaPrior(Shape(ratio * ratio), ratio / pair[1], shift)
                     : new GammaPrior(Shape(pair[0]), pair[1], shift);
             case "normal":
-                double[] moments = Match(false, ["mean", "sd"]).Values;
+                double[] moments = Match(namesOptional: false, ["mean", "sd"]).Values;
                 return new NormalPrior(shift + moments[0], moments[1]);
             case "halfnormal":
-                return new HalfNormalPrior(Match(false, ["sd"]).Values[0], shift);
+                return new HalfNormalPrior(Match(namesOptional: false, ["sd"]).Values[0], shift);
             case "lognormal":
-                double[] logs = Match(false, ["meanlog", "sdlog"]).Values;
-                return Math.Abs(logs[0]) <= 230
+                double[] logs = Match(namesOptional: false, ["meanlog", "sdlog"]).Values;
+                return Math.Abs(logs[0]) <= LargestMeanLog
                     ? new LogNormalPrior(logs[0], logs[1], shift)
                     : throw at.Error("meanlog is the mean of the logarithm, and this one is too large in size.");
             default:

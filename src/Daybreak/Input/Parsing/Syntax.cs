@@ -24,7 +24,9 @@ internal sealed record Call(string Name, IReadOnlyList<Argument> Arguments) : Sy
 {
     public override IReadOnlyList<Expr> Operands => [.. Arguments.Select(argument => argument.Value)];
 
-    /// <summary>Splits <c>2 + gamma(...)</c> into the distribution and what is added to it. Null for any other shape.</summary>
+    /// <summary>
+    /// Splits <c>2 + gamma(...)</c> into the distribution and what is added to it. Null for any other shape.
+    /// </summary>
     public static (Call Call, Expr Shift)? Shifted(Expr formula) =>
         formula switch
         {
@@ -37,7 +39,9 @@ internal sealed record Call(string Name, IReadOnlyList<Argument> Arguments) : Sy
 
     /// <summary>Finds which of the <paramref name="forms"/>, each a list of argument names, was written.</summary>
     /// <param name="at">The place, for errors.</param>
-    /// <param name="namesOptional">Whether the order alone leaves no doubt, so that the first form may go without names.</param>
+    /// <param name="namesOptional">
+    /// Whether the order alone leaves no doubt, so that the first form may go without names.
+    /// </param>
     /// <param name="forms">The ways to state the distribution.</param>
     /// <returns>The form's index, and the arguments in its order.</returns>
     public (int Form, Expr[] Values) Match(Setting at, bool namesOptional, params string[][] forms)
@@ -55,14 +59,20 @@ internal sealed record Call(string Name, IReadOnlyList<Argument> Arguments) : Sy
             return (found, [.. forms[found].Select(name => Arguments.First(argument => argument.Name == name).Value)]);
         }
 
-        string cause =
-            Arguments.Any(argument => argument.Name is null)
-                ? "the arguments need their names, so that they cannot be confused"
-            : Arguments.FirstOrDefault(argument => !forms.Any(form => form.Contains(argument.Name))) is { } unknown
-                ? $"{Name} has no argument {Quote(unknown.Name)}"
-            : $"these arguments do not define a {Name} distribution";
-        throw at.Error(
-            $"{cause}. Write {string.Join(" or ", forms.Select(form => $"{Name}({string.Join(", ", form.Select(name => $"{name} = ..."))})"))}."
-        );
+        string Usage(string[] form) => $"{Name}({string.Join(", ", form.Select(name => $"{name} = ..."))})";
+        throw at.Error($"{WhyNoneMatches(forms)}. Write {string.Join(" or ", forms.Select(Usage))}.");
+    }
+
+    private string WhyNoneMatches(string[][] forms)
+    {
+        if (Arguments.Any(argument => argument.Name is null))
+        {
+            return "the arguments need their names, so that they cannot be confused";
+        }
+
+        var unknown = Arguments.FirstOrDefault(argument => !forms.Any(form => form.Contains(argument.Name)));
+        return unknown is null
+            ? $"these arguments do not define a {Name} distribution"
+            : $"{Name} has no argument {Quote(unknown.Name)}";
     }
 }

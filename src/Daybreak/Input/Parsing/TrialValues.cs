@@ -3,7 +3,9 @@ using Daybreak.Parameters;
 
 namespace Daybreak.Input;
 
-/// <summary>Parameter values at which to try a formula. One that fails at all of them is at fault, and not just unlikely.</summary>
+/// <summary>
+/// Parameter values at which to try a formula. One that fails at all of them is at fault, and not just unlikely.
+/// </summary>
 internal static class TrialValues
 {
     private const int Draws = 30;
@@ -12,8 +14,13 @@ internal static class TrialValues
     public static IEnumerable<double[]> Of(ParameterSpace parameters)
     {
         yield return [.. parameters.All.Select(parameter => parameter.Prior?.Quantile(0.5) ?? parameter.Value)];
+        if (parameters.Dimension == 0)
+        {
+            yield break;
+        }
+
         var rng = RandomKey.FromSeed(0).Stream();
-        for (int draw = 0; draw < Draws && parameters.Dimension > 0; draw++)
+        for (int draw = 0; draw < Draws; draw++)
         {
             yield return parameters.ToValues(parameters.Draw(rng));
         }

@@ -6,8 +6,9 @@ namespace Daybreak.Input;
 internal static class CellText
 {
     /// <summary>
-    /// The accents of European languages, which macOS stores apart from their letters. <see cref="string.Normalize()"/> does
-    /// nothing without the system's ICU library, which the command does not use.
+    /// The accents of European languages, which macOS stores apart from their letters. Each has the letters that take
+    /// it, bare and joined. <see cref="string.Normalize()"/> does nothing without the system's ICU library, which the
+    /// command does not use.
     /// </summary>
     private static readonly Dictionary<char, (string Bare, string Joined)> Accents = new()
     {
@@ -27,6 +28,7 @@ internal static class CellText
         ['\u0328'] = ("AaEeIiUu", "ĄąĘęĮįŲų"),
     };
 
+    /// <summary>Trims spaces and invisible marks, and joins accents to their letters.</summary>
     public static ReadOnlySpan<char> Clean(ReadOnlySpan<char> text)
     {
         text = Ascii.IsValid(text) ? text.Trim() : Join(text.Trim("\uFEFF\u200B\u200E\u200F").Trim());
@@ -35,25 +37,24 @@ internal static class CellText
         return text is ['=', '"', .. var kept, '"'] ? kept : text;
     }
 
-    /// <summary>A label such as the age 0 may come back from a column of numbers as <c>0.0</c> or <c>0E+00</c>.</summary>
-    public static string Label(ReadOnlySpan<char> text) =>
-        text.ContainsAny('.', '+') && NumberColumn.Parse(text, '.') is var number && double.IsInteger(number)
-            ? Phrases.Exact(number)
-            : text.ToString();
+    /// <summary>
+    /// A label such as the age 0 may come back from a column of numbers as <c>0.0</c> or <c>0E+00</c>.
+    /// </summary>
+    public static string Label(ReadOnlySpan<char> text)
+    {
+        double number = text.ContainsAny('.', '+') ? NumberColumn.Parse(text, '.') : double.NaN;
+        return double.IsInteger(number) ? Phrases.Exact(number) : text.ToString();
+    }
 
+    /// <summary>Joins accents to their letters, and makes no-break spaces plain.</summary>
     private static string Join(ReadOnlySpan<char> text)
     {
         var joined = new StringBuilder(text.Length);
         foreach (var rune in text.EnumerateRunes())
         {
-            if (
-                rune.IsBmp
-                && joined.Length > 0
-                && Accents.TryGetValue((char)rune.Value, out var accent)
-                && accent.Bare.IndexOf(joined[^1]) is >= 0 and var letter
-            )
+            if (joined.Length > 0 && WithAccent(joined[^1], rune) is char accented)
             {
-                joined[^1] = accent.Joined[letter];
+                joined[^1] = accented;
             }
             else
             {
@@ -62,5 +63,17 @@ internal static class CellText
         }
 
         return joined.ToString();
+    }
+
+    /// <summary>Null unless the mark is an accent that the letter takes.</summary>
+    private static char? WithAccent(char letter, Rune mark)
+    {
+        if (!mark.IsBmp || !Accents.TryGetValue((char)mark.Value, out var accent))
+        {
+            return null;
+        }
+
+        int index = accent.Bare.IndexOf(letter);
+        return index >= 0 ? accent.Joined[index] : null;
     }
 }

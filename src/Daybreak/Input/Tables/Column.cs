@@ -15,11 +15,17 @@ internal sealed partial class Column(Table table, int index, string name)
 
     public ReadOnlySpan<char> this[int row] => table.Cell(row, index);
 
+    /// <inheritdoc cref="Grid.IsTyped"/>
     public bool IsTyped(int row) => table.IsTyped(row, index);
 
-    public bool IsMissing(int row) =>
-        this[row] is var cell
-        && (cell.IsEmpty || (cell.Length <= 4 && !char.IsAsciiDigit(cell[0]) && Missing().IsMatch(cell)));
+    /// <summary>Whether the cell is blank, or a word such as NA.</summary>
+    public bool IsMissing(int row)
+    {
+        // The cheap tests spare most cells the regular expression.
+        const int LongestWord = 4;
+        var cell = this[row];
+        return cell.IsEmpty || (cell.Length <= LongestWord && !char.IsAsciiDigit(cell[0]) && Missing().IsMatch(cell));
+    }
 
     /// <summary>Null where missing.</summary>
     public string?[] Texts() =>
@@ -58,10 +64,15 @@ internal sealed partial class Column(Table table, int index, string name)
     }
 
     /// <summary>Null unless the cell is a word for yes or no.</summary>
-    public bool? Flag(int row) =>
-        Yes().IsMatch(this[row]) ? true
-        : No().IsMatch(this[row]) ? false
-        : null;
+    public bool? Flag(int row)
+    {
+        if (Yes().IsMatch(this[row]))
+        {
+            return true;
+        }
+
+        return No().IsMatch(this[row]) ? false : null;
+    }
 
     /// <param name="zeroIsMissing">Whether 0 stands for a day that never came.</param>
     public DayColumn Days(bool zeroIsMissing = false) => DayColumn.Read(this, zeroIsMissing);
@@ -72,15 +83,17 @@ internal sealed partial class Column(Table table, int index, string name)
         Refuse(row => this[row].IsEmpty, "an age group in every row");
         Refuse(
             row => LooksLikeDate(this[row]),
-            "an age group. A spreadsheet has probably turned groups such as 5-9 and 10-14 into dates. Format the column as text and type them again"
+            "an age group. A spreadsheet has probably turned groups such as 5-9 and 10-14 into dates. "
+                + "Format the column as text and type them again"
         );
         return [.. Enumerable.Range(0, table.Count).Select(row => CellText.Label(this[row]))];
     }
 
     /// <summary>Whether a label is what a spreadsheet makes of <c>5-9</c> or <c>10-14</c>.</summary>
     public static bool LooksLikeDate(ReadOnlySpan<char> label) =>
-        DayAndMonth().IsMatch(label) || DayText.Parse(label).Shape is not (DayShape.None or DayShape.Number);
+        DayAndMonth().IsMatch(label) || DayText.Parse(label).IsDated;
 
+    /// <summary>The rows that pass a test, in order.</summary>
     public List<int> Rows(Func<int, bool> test)
     {
         List<int> rows = [];
@@ -100,7 +113,8 @@ internal sealed partial class Column(Table table, int index, string name)
     /// <param name="wanted">Follows "but wanted", and may go on to say what to do.</param>
     public void Refuse(Func<int, bool> bad, string wanted)
     {
-        if (Rows(bad) is { Count: > 0 } rows)
+        var rows = Rows(bad);
+        if (rows.Count > 0)
         {
             throw Error($"found {Found(rows)}, but wanted {wanted}.");
         }
@@ -132,11 +146,14 @@ internal sealed partial class Column(Table table, int index, string name)
     )]
     private static partial Regex No();
 
+    /// <summary>As in 1.23457E+11.</summary>
     [GeneratedRegex(@"^[0-9][.,][0-9]+E\+[0-9]{2}$")]
     private static partial Regex Rounded();
 
     [GeneratedRegex(
-        @"^([0-9]{1,2}[-. /]+)?(jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sept?|oct|okt|nov|dec|dez)\.?([-. /]+[0-9]{1,4})?$",
+        @"^([0-9]{1,2}[-. /]+)?"
+            + "(jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sept?|oct|okt|nov|dec|dez)"
+            + @"\.?([-. /]+[0-9]{1,4})?$",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex DayAndMonth();

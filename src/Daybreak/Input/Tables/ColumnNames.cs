@@ -2,13 +2,20 @@ using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Input;
 
-/// <summary>One <c>columns</c> section. It may serve several tables, so an entry is at fault only if it fits none.</summary>
+/// <summary>
+/// One <c>columns</c> section. It may serve several tables, so an entry is at fault only if it fits none.
+/// </summary>
 internal sealed class ColumnNames(Section section)
 {
+    /// <summary>By the model's name for a column, the tables in which it was sought.</summary>
     private readonly Dictionary<string, List<Table>> asked = [];
+
+    /// <summary>The model's names whose entries have fitted a table.</summary>
     private readonly HashSet<string> found = [];
 
-    /// <summary>The column of <paramref name="table"/> that the user calls <paramref name="name"/>.</summary>
+    /// <summary>
+    /// The column of <paramref name="table"/> that this section gives for the model's <paramref name="name"/>.
+    /// </summary>
     public Column? Find(Table table, string name)
     {
         asked[name] = [.. asked.GetValueOrDefault(name, []).Union([table])];
@@ -27,12 +34,15 @@ internal sealed class ColumnNames(Section section)
         if (section[name] is { } entry && !found.Contains(name) && asked.TryGetValue(name, out var tables))
         {
             var headers = tables.SelectMany(table => table.Headers);
+            string names = string.Join(" or ", tables.Select(table => table.Name));
             throw entry.Error(
-                $"there is no column {Quote(entry.Scalar())} in {string.Join(" or ", tables.Select(table => table.Name))}. {Suggest(entry.Scalar(), headers, "The columns are")}"
+                $"there is no column {Quote(entry.Scalar())} in {names}. "
+                    + $"{Suggest(entry.Scalar(), headers, "The columns are")}"
             );
         }
     }
 
+    /// <summary>Refuses any entry that has fitted no table. Call it when all tables have been read.</summary>
     public void RefuseUnused()
     {
         foreach (var entry in section.Entries)
@@ -41,7 +51,9 @@ internal sealed class ColumnNames(Section section)
             if (!asked.ContainsKey(entry.Name))
             {
                 throw entry.Error(
-                    $"the model reads no column {Quote(entry.Name)}. {Suggest(entry.Name, asked.Keys, "It reads")} The model's name goes on the left, and yours on the right."
+                    $"the model reads no column {Quote(entry.Name)}. "
+                        + $"{Suggest(entry.Name, asked.Keys, "It reads")} The model's name goes on the left, "
+                        + "and yours on the right."
                 );
             }
         }

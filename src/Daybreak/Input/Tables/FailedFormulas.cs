@@ -4,13 +4,18 @@ using System.Text.RegularExpressions;
 
 namespace Daybreak.Input;
 
-/// <summary>ExcelDataReader gives a cell such as <c>#REF!</c> no value, but a blank would mean that nothing happened.</summary>
+/// <summary>
+/// ExcelDataReader gives a cell such as <c>#REF!</c> no value, but a blank would mean that nothing happened.
+/// </summary>
 internal static partial class FailedFormulas
 {
     /// <summary>The BIFF codes of every error but <c>#N/A</c>, which does mean a blank.</summary>
     private const string Code = @"[\x00\x07\x0F\x17\x1D\x24]";
 
-    /// <summary>An .xlsx file with its error cells marked as numbers. The library hands back the text of a number that does not parse.</summary>
+    /// <summary>
+    /// An .xlsx file with its error cells marked as numbers. ExcelDataReader hands back the text of a number that does
+    /// not parse.
+    /// </summary>
     public static Stream AsText(byte[] workbook)
     {
         var copy = new MemoryStream();
@@ -18,11 +23,10 @@ internal static partial class FailedFormulas
         using (var original = new ZipArchive(new MemoryStream(workbook)))
         using (var archive = new ZipArchive(copy, ZipArchiveMode.Update, leaveOpen: true))
         {
-            foreach (
-                var sheet in original.Entries.Where(entry =>
-                    entry.FullName.Contains("worksheets", StringComparison.OrdinalIgnoreCase)
-                )
-            )
+            var sheets = original.Entries.Where(entry =>
+                entry.FullName.Contains("worksheets", StringComparison.OrdinalIgnoreCase)
+            );
+            foreach (var sheet in sheets)
             {
                 if (Retyped(sheet) is { } xml)
                 {
@@ -40,23 +44,34 @@ internal static partial class FailedFormulas
     /// <summary>Whether an .xls file has such a cell, on any sheet.</summary>
     public static bool InOldFormat(byte[] workbook) => ErrorRecord().IsMatch(Encoding.Latin1.GetString(workbook));
 
-    /// <summary>Null for a sheet without errors.</summary>
+    /// <summary>The sheet's XML with each cell of type error made a number. Null if it has none.</summary>
     private static byte[]? Retyped(ZipArchiveEntry sheet)
     {
         byte[] xml = new byte[sheet.Length];
         using var stream = sheet.Open();
         stream.ReadExactly(xml);
-        bool changed = false;
-        for (var rest = xml.AsSpan(); rest.IndexOf(" t=\"e\""u8) is >= 0 and var at; changed = true)
+        var errorType = " t=\"e\""u8;
+        var rest = xml.AsSpan();
+        int at = rest.IndexOf(errorType);
+        if (at < 0)
+        {
+            return null;
+        }
+
+        while (at >= 0)
         {
             rest = rest[at..];
             " t=\"n\""u8.CopyTo(rest);
+            at = rest.IndexOf(errorType);
         }
 
-        return changed ? xml : null;
+        return xml;
     }
 
-    /// <summary>A BoolErr record, or a Formula record whose result is an error: the type and length, then the row, column and style, then the value.</summary>
+    /// <summary>
+    /// A BoolErr record, or a Formula record whose result is an error: the type and length, then the row, column and
+    /// style, then the value.
+    /// </summary>
     [GeneratedRegex(
         @"\x05\x02\x08\x00...\x00.." + Code + @"\x01|\x06\x00.....\x00..\x02\x00" + Code + @"...\xFF\xFF",
         RegexOptions.Singleline

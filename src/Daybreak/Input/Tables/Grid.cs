@@ -4,16 +4,25 @@ using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Input;
 
-/// <summary>The trimmed cells of a file as text, before any row is known to be the header. Empty rows are not kept.</summary>
+/// <summary>
+/// The trimmed cells of a file as text, before any row is known to be the header. Empty rows are not kept.
+/// </summary>
 /// <param name="name">What messages call the file.</param>
 /// <param name="length">A guess at the number of characters.</param>
 /// <param name="cells">A guess at the number of cells.</param>
 internal sealed class Grid(string name, int length = 0, int cells = 0)
 {
+    /// <summary>The text of every cell, run together, so that millions of cells need no string each.</summary>
     private readonly List<char> letters = new(length);
+
+    /// <summary>By cell, where it starts in <see cref="letters"/>. A last entry marks the end.</summary>
     private readonly List<int> cellStarts = new(cells + 1) { 0 };
+
+    /// <summary>By row, the index of its first cell. The last entry is for the row that is being added.</summary>
     private readonly List<int> rowStarts = [0];
     private readonly List<int> rowNumbers = [];
+
+    /// <summary>By cell.</summary>
     private readonly List<bool> typed = new(cells);
 
     public string Name => name;
@@ -32,7 +41,9 @@ internal sealed class Grid(string name, int length = 0, int cells = 0)
     /// <summary>The row's number as a spreadsheet shows it.</summary>
     public int Number(int row) => rowNumbers[row];
 
-    /// <summary>Whether the cell held a number or a date rather than text, so that its spelling is not in doubt.</summary>
+    /// <summary>
+    /// Whether the cell held a number or a date rather than text, so that its spelling is not in doubt.
+    /// </summary>
     public bool IsTyped(int row, int column) => column < Width(row) && typed[rowStarts[row] + column];
 
     /// <summary>All the cells of a row, run together.</summary>
@@ -42,6 +53,7 @@ internal sealed class Grid(string name, int length = 0, int cells = 0)
         Letters(a).SequenceEqual(Letters(b))
         && Enumerable.Range(0, Width(a)).All(column => this[a, column].Length == this[b, column].Length);
 
+    /// <summary>Adds a cell to the current row.</summary>
     public void Add(ReadOnlySpan<char> text, bool isTyped = false)
     {
         letters.AddRange(CellText.Clean(text));
@@ -53,25 +65,28 @@ internal sealed class Grid(string name, int length = 0, int cells = 0)
         }
     }
 
-    public void AddValue(object? value) =>
-        Add(
-            value switch
-            {
-                null or DBNull or double.NaN or float.NaN => "",
-                bool flag => flag ? "TRUE" : "FALSE",
-                DateOnly or DateTime or DateTimeOffset => ((IFormattable)value).ToString(
-                    "yyyy-MM-dd",
-                    CultureInfo.InvariantCulture
-                ),
-                _ => Convert.ToString(value, CultureInfo.InvariantCulture),
-            },
-            value is not string
-        );
+    /// <summary>Adds a cell of any type, as text.</summary>
+    public void AddValue(object? value)
+    {
+        string? text = value switch
+        {
+            null or DBNull or double.NaN or float.NaN => "",
+            bool flag => flag ? "TRUE" : "FALSE",
+            DateOnly or DateTime or DateTimeOffset => ((IFormattable)value).ToString(
+                "yyyy-MM-dd",
+                CultureInfo.InvariantCulture
+            ),
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture),
+        };
+        Add(text, isTyped: value is not string);
+    }
 
+    /// <summary>Ends the current row, which a spreadsheet shows under this number.</summary>
     public void EndRow(int number)
     {
         int first = rowStarts[^1];
-        if (cellStarts[first] == letters.Count)
+        bool isEmpty = cellStarts[first] == letters.Count;
+        if (isEmpty)
         {
             cellStarts.RemoveRange(first + 1, typed.Count - first);
             typed.RemoveRange(first, typed.Count - first);
@@ -84,7 +99,8 @@ internal sealed class Grid(string name, int length = 0, int cells = 0)
         {
             throw Bad(
                 name,
-                $"it is past the limit of {Whole(Limits.Rows)} rows, {Whole(Limits.Cells)} cells or {Limits.TableBytes >> 20} MB of text."
+                $"it is past the limit of {Whole(Limits.Rows)} rows, "
+                    + $"{Whole(Limits.Cells)} cells or {Limits.TableBytes >> 20} MB of text."
             );
         }
     }

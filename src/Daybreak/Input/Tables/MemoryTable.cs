@@ -16,7 +16,8 @@ internal sealed record MemoryTable(IReadOnlyList<string> Columns, IEnumerable<IR
                 grid.AddValue(cell);
             }
 
-            grid.EndRow(++number);
+            number++;
+            grid.EndRow(number);
         }
 
         return grid;

@@ -6,12 +6,18 @@ namespace Daybreak.Input;
 internal sealed class Table
 {
     private readonly Grid grid;
+
+    /// <summary>The grid's rows that hold data.</summary>
     private readonly List<int> rows;
+
+    /// <summary>The columns that readers have asked for, each with the model's name for it.</summary>
     private readonly OrderedDictionary<Column, string> found = [];
 
     /// <param name="grid">The cells.</param>
     /// <param name="options">How they are written.</param>
-    /// <param name="expected">Names that tell the header from a title above it, as <see cref="Key"/> spells them.</param>
+    /// <param name="expected">
+    /// Names that tell the header from a title above it, as <see cref="Key"/> spells them.
+    /// </param>
     public Table(Grid grid, TableOptions options, IReadOnlySet<string> expected)
     {
         this.grid = grid;
@@ -46,7 +52,7 @@ internal sealed class Table
     /// <summary>The columns that were asked for, each with the model's name for it.</summary>
     public IEnumerable<(string Name, Column Column)> Read => found.Select(one => (one.Value, one.Key));
 
-    /// <summary>A name without the letter case and the spacing that people vary.</summary>
+    /// <summary>A name without the letter case and spacing that people vary. Turkish has two more forms of I.</summary>
     public static string Key(string name) =>
         string.Concat(name.Where(letter => !char.IsWhiteSpace(letter) && letter is not ('_' or '.' or '-')))
             .Replace('İ', 'I')
@@ -60,13 +66,15 @@ internal sealed class Table
     /// <summary>The row's number as a spreadsheet shows it.</summary>
     public int RowNumber(int row) => grid.Number(rows[row]);
 
-    /// <summary>The column for the first of <paramref name="names"/> that has one, under the user's own name or the model's.</summary>
+    /// <summary>
+    /// The column for the first of <paramref name="names"/> that has one, under the user's own name or the model's.
+    /// </summary>
     public Column? Find(params string[] names)
     {
-        var column = names
-            .SelectMany(name => Options.Names.Select(own => own.Find(this, name)))
-            .Concat(names.Select(Headed))
-            .FirstOrDefault(column => column is not null);
+        // The search is lazy: it stops at the first match, and later names do not count as asked for.
+        var underOwnNames = names.SelectMany(name => Options.Names.Select(own => own.Find(this, name)));
+        var underModelNames = names.Select(Headed);
+        var column = underOwnNames.Concat(underModelNames).FirstOrDefault(column => column is not null);
         if (column is not null)
         {
             found.TryAdd(column, names[0]);
@@ -75,6 +83,7 @@ internal sealed class Table
         return column;
     }
 
+    /// <summary>As <see cref="Find"/>, but a missing column is an error.</summary>
     public Column Require(params string[] names)
     {
         if (Find(names) is { } column)
@@ -84,14 +93,18 @@ internal sealed class Table
 
         RefuseRenamed(names);
         throw Error(
-            $"there is no column '{names[0]}'. {Suggest(names[0], Headers, "The columns are")} To use your own name for it, add {names[0]} = \"Your name\" to [data.columns]."
+            $"there is no column '{names[0]}'. "
+                + $"{Suggest(names[0], Headers, "The columns are")} To use your own name for it, "
+                + $"add {names[0]} = \"Your name\" to [data.columns]."
         );
     }
 
     /// <summary>Whether the model file names one of this table's columns as <paramref name="name"/>.</summary>
     public bool IsRenamed(string name) => Options.Names.Any(own => own.Find(this, name) is not null);
 
-    /// <summary>Fails if the model file gives one of <paramref name="names"/> to a column that does not exist.</summary>
+    /// <summary>
+    /// Fails if the model file gives one of <paramref name="names"/> to a column that does not exist.
+    /// </summary>
     public void RefuseRenamed(params string[] names)
     {
         foreach (var own in Options.Names)
@@ -100,15 +113,23 @@ internal sealed class Table
         }
     }
 
-    /// <summary>The column with this header.</summary>
+    /// <summary>The column with this header. An exact match wins over one by <see cref="Key"/>.</summary>
     public Column? Headed(string header)
     {
         string key = Key(header);
         var alike = Columns.Where(column => key != "" && Key(column.Name) == key).ToList();
         var exact = alike.FindAll(column => column.Name == header);
-        return exact.Count == 1 ? exact[0]
-            : alike.Count <= 1 ? alike.FirstOrDefault()
-            : throw Error($"{alike.Count} columns are named {Quote(header)}. Rename or delete all but one.");
+        if (exact.Count == 1)
+        {
+            return exact[0];
+        }
+
+        if (alike.Count > 1)
+        {
+            throw Error($"{alike.Count} columns are named {Quote(header)}. Rename or delete all but one.");
+        }
+
+        return alike.FirstOrDefault();
     }
 
     public DaybreakException Error(string message) => Bad(Name, message);

@@ -8,7 +8,10 @@ namespace Daybreak.Input;
 /// <summary>Reads one sheet of an Excel workbook, old or new.</summary>
 internal static class Workbook
 {
-    /// <summary>By content, since files are often given the wrong ending.</summary>
+    /// <summary>
+    /// Whether a file is a workbook: a zip archive (.xlsx), a compound document (.xls) or bare BIFF records. It goes by
+    /// content, since files are often given the wrong ending.
+    /// </summary>
     public static bool Holds(ReadOnlySpan<byte> bytes) =>
         IsZip(bytes) || bytes is [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x09, 0x08, 0x08 or 0x10, 0x00, ..];
 
@@ -35,7 +38,9 @@ internal static class Workbook
             if (!IsZip(bytes) && FailedFormulas.InOldFormat(bytes))
             {
                 warnings.Add(
-                    $"{name} has cells that show an error such as #REF!, and in an .xls file those read as blank. Mend them, or save it as .xlsx to have them named."
+                    $"{name} has cells that show an error such as #REF!, "
+                        + "and in an .xls file those read as blank. "
+                        + "Mend them, or save it as .xlsx to have them named."
                 );
             }
 
@@ -50,10 +55,11 @@ internal static class Workbook
         }
         catch (Exception error) when (error is not (DaybreakException or OutOfMemoryException))
         {
-            // A damaged workbook can fail anywhere in the library, with any kind of exception.
+            // A damaged workbook can fail anywhere in ExcelDataReader, with any kind of exception.
             throw Bad(
                 name,
-                "this is not a workbook that can be read: it is damaged, has a password, or is of another kind. Save it again as .xlsx or CSV.",
+                "this is not a workbook that can be read: it is damaged, has a password, "
+                    + "or is of another kind. Save it again as .xlsx or CSV.",
                 error
             );
         }
@@ -69,75 +75,100 @@ internal static class Workbook
         {
             throw Bad(
                 name,
-                $"unpacked, the workbook is larger than the limit of {Whole(Limits.UnpackedWorkbookBytes >> 20)} MB. Save the sheet as CSV."
+                "unpacked, the workbook is larger than the limit of "
+                    + $"{Whole(Limits.UnpackedWorkbookBytes >> 20)} MB. Save the sheet as CSV."
             );
         }
     }
 
+    /// <summary>The index of the sheet that is named, or else of the only one that could be the table.</summary>
     private static int Choose(IExcelDataReader reader, string name, Setting? sheet, IReadOnlySet<string> expected)
     {
-        List<(int Index, string Name, bool InUse, bool Fits)> sheets = [];
+        List<Sheet> sheets = [];
         do
         {
-            sheets.Add(
-                (
-                    sheets.Count,
-                    reader.Name,
-                    reader.FieldCount > 0 && reader.VisibleState == "visible",
-                    sheet is null && HasHeader(reader, expected)
-                )
-            );
+            string title = reader.Name;
+            bool inUse = reader.FieldCount > 0 && reader.VisibleState == "visible";
+            bool hasHeader = sheet is null && HasHeader(reader, expected);
+            sheets.Add(new Sheet(sheets.Count, title, inUse, hasHeader));
         } while (reader.NextResult());
 
-        if (sheet?.Scalar() is { } wanted)
+        if (sheet is not null)
         {
-            int index = sheets.FindIndex(one =>
-                one.Name.Trim().Equals(wanted.Trim(), StringComparison.OrdinalIgnoreCase)
-            );
-            return index >= 0
-                ? index
-                : throw sheet.Error(
-                    $"{name} has no sheet {Quote(wanted)}. {Suggest(wanted, sheets.Select(one => one.Name), "Its sheets are")}"
-                );
+            return IndexOfNamed(sheets, name, sheet);
         }
 
         var used = sheets.FindAll(one => one.InUse);
-        return used.Count <= 1 ? used.FirstOrDefault().Index
-            : used.FindAll(one => one.Fits) is [var only] ? only.Index
-            : throw Bad(
-                name,
-                $"it has the sheets {Few(used, one => Quote(one.Name))}. Name one in the model file, as in {{ file = \"{name}\", sheet = \"{Printable(used[0].Name)}\" }}."
-            );
-    }
-
-    /// <summary>Tells a table from a sheet of notes.</summary>
-    private static bool HasHeader(IExcelDataReader reader, IReadOnlySet<string> expected)
-    {
-        bool found = false;
-        for (int row = 0; !found && row < TableLayout.TitleRows && reader.Read(); row++)
+        if (used.Count <= 1)
         {
-            found = Enumerable
-                .Range(0, reader.FieldCount)
-                .Any(column => reader.GetValue(column) is string cell && expected.Contains(Table.Key(cell)));
+            return used.FirstOrDefault()?.Index ?? 0;
         }
 
-        return found;
+        if (used.FindAll(one => one.HasHeader) is [var only])
+        {
+            return only.Index;
+        }
+
+        throw Bad(
+            name,
+            $"it has the sheets {Few(used, one => Quote(one.Name))}. Name one in the model file, "
+                + $"as in {{ file = \"{name}\", sheet = \"{Printable(used[0].Name)}\" }}."
+        );
+    }
+
+    private static int IndexOfNamed(List<Sheet> sheets, string name, Setting sheet)
+    {
+        string wanted = sheet.Scalar();
+        int index = sheets.FindIndex(one => one.Name.Trim().Equals(wanted.Trim(), StringComparison.OrdinalIgnoreCase));
+        if (index < 0)
+        {
+            string advice = Suggest(wanted, sheets.Select(one => one.Name), "Its sheets are");
+            throw sheet.Error($"{name} has no sheet {Quote(wanted)}. {advice}");
+        }
+
+        return index;
+    }
+
+    /// <summary>Tells a table from a sheet of notes. It moves the reader on through the sheet's first rows.</summary>
+    private static bool HasHeader(IExcelDataReader reader, IReadOnlySet<string> expected)
+    {
+        bool IsExpected(int column) => reader.GetValue(column) is string cell && expected.Contains(Table.Key(cell));
+
+        for (int row = 0; row < TableLayout.TitleRows; row++)
+        {
+            if (!reader.Read())
+            {
+                return false;
+            }
+
+            if (Enumerable.Range(0, reader.FieldCount).Any(IsExpected))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private static Grid ReadSheet(IExcelDataReader reader, string name)
     {
-        // The library visits every cell of the rectangle, filled or not.
+        // ExcelDataReader visits every cell of the rectangle, filled or not.
         if ((long)reader.RowCount * reader.FieldCount > Limits.Cells)
         {
             throw Bad(
                 name,
-                $"the sheet stretches over {Count(reader.RowCount, "row")} and {Count(reader.FieldCount, "column")}, past the limit of {Whole(Limits.Cells)} cells. Delete the unused rows and columns, or save it as CSV."
+                $"the sheet stretches over {Count(reader.RowCount, "row")} and "
+                    + $"{Count(reader.FieldCount, "column")}, past the limit of {Whole(Limits.Cells)} cells. "
+                    + "Delete the unused rows and columns, or save it as CSV."
             );
         }
 
         var grid = new Grid(name);
-        for (int number = 1; reader.Read(); number++)
+        int number = 0;
+        while (reader.Read())
         {
+            number++;
+
             // Formatting alone can stretch a sheet over thousands of empty columns.
             int width = reader.FieldCount;
             while (width > 0 && reader.IsDBNull(width - 1))
@@ -156,14 +187,19 @@ internal static class Workbook
         return grid;
     }
 
-    private static object? Cell(IExcelDataReader reader, int column) =>
-        reader.GetValue(column) switch
+    /// <summary>An id that is shown as 007 is stored as 7, with the format 000. It is read as it is shown.</summary>
+    private static object? Cell(IExcelDataReader reader, int column)
+    {
+        object? value = reader.GetValue(column);
+        if (value is not double number || !double.IsInteger(number))
         {
-            // An id shown as 007 is stored as 7.
-            double number
-                when double.IsInteger(number)
-                    && reader.GetNumberFormatString(column) is ['0', '0', ..] format
-                    && !format.AsSpan().ContainsAnyExcept('0') => number.ToString(format, CultureInfo.InvariantCulture),
-            var value => value,
-        };
+            return value;
+        }
+
+        string? format = reader.GetNumberFormatString(column);
+        bool padsWithZeros = format is { Length: >= 2 } && !format.AsSpan().ContainsAnyExcept('0');
+        return padsWithZeros ? number.ToString(format, CultureInfo.InvariantCulture) : value;
+    }
+
+    private sealed record Sheet(int Index, string Name, bool InUse, bool HasHeader);
 }

@@ -2,7 +2,12 @@ using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Input;
 
-/// <summary>A table of keys in a TOML file. A reader first says which keys it may hold, and then asks for them.</summary>
+/// <summary>
+/// A table of keys in a TOML file. A reader first says which keys it may hold, and then asks for them.
+/// </summary>
+/// <param name="source">The file's name.</param>
+/// <param name="line">From 1, or 0 if it has none.</param>
+/// <param name="path">The dotted key. Empty at the top of the file.</param>
 internal sealed class Section(string source, int line, string path)
 {
     private readonly OrderedDictionary<string, Setting> entries = new(StringComparer.Ordinal);
@@ -17,14 +22,14 @@ internal sealed class Section(string source, int line, string path)
 
     public static Section Load(string path) => Parse(ReadText(path), path);
 
-    public static string ReadText(string path) =>
-        UserFile.Decode(
-            UserFile.Read(path, Limits.ModelFileBytes, message => new DaybreakException(
-                Fault.Input,
-                $"{char.ToUpperInvariant(message[0])}{message[1..]}"
-            )),
-            path
-        );
+    public static string ReadText(string path)
+    {
+        // No setting named this file, so the message has no place before it, and starts the sentence.
+        static DaybreakException Refuse(string message) =>
+            new(Fault.Input, $"{char.ToUpperInvariant(message[0])}{message[1..]}");
+
+        return UserFile.Decode(UserFile.Read(path, Limits.ModelFileBytes, Refuse), path);
+    }
 
     /// <param name="text">TOML.</param>
     /// <param name="name">What messages call it.</param>
@@ -34,11 +39,15 @@ internal sealed class Section(string source, int line, string path)
     public Section Allow(params string[] keys)
     {
         Allowed = keys;
-        return Entries.FirstOrDefault(entry => !keys.Contains(entry.Name)) is { } unknown
-            ? throw unknown.Error(
-                $"there is no key {Quote(unknown.Name)} {(path == "" ? "at the top of the file" : $"in [{Printable(path)}]")}. {Suggest(unknown.Name, keys, "The keys are")}"
-            )
-            : this;
+        if (Entries.FirstOrDefault(entry => !keys.Contains(entry.Name)) is { } unknown)
+        {
+            string where = path == "" ? "at the top of the file" : $"in [{Printable(path)}]";
+            throw unknown.Error(
+                $"there is no key {Quote(unknown.Name)} {where}. {Suggest(unknown.Name, keys, "The keys are")}"
+            );
+        }
+
+        return this;
     }
 
     /// <param name="key">The key.</param>

@@ -7,7 +7,9 @@ namespace Daybreak.Input;
 /// <param name="source">The file's name.</param>
 /// <param name="line">From 1, or 0 if it has none.</param>
 /// <param name="path">The dotted key.</param>
-/// <param name="value">A string, double, bool, <see cref="DateOnly"/>, <see cref="Input.Section"/> or list of settings.</param>
+/// <param name="value">
+/// A string, double, bool, <see cref="DateOnly"/>, <see cref="Input.Section"/> or list of settings.
+/// </param>
 internal sealed class Setting(string source, int line, string path, object value)
 {
     /// <summary>The last part of the key.</summary>
@@ -15,6 +17,7 @@ internal sealed class Setting(string source, int line, string path, object value
 
     public string Path => path;
 
+    /// <summary>The file, line and key, as a message gives them.</summary>
     public string Place =>
         string.Join(", ", new[] { source, line > 0 ? $"line {line}" : "", Printable(path) }.Where(part => part != ""));
 
@@ -38,19 +41,26 @@ internal sealed class Setting(string source, int line, string path, object value
             _ => throw Unwanted(wanted),
         };
 
-    public double Number(double least = double.MinValue, double most = double.MaxValue) =>
-        AsNumber() is var number && number >= least && number <= most
-            ? number
-            : throw Unwanted($"a number{Range(least, most)}");
+    public double Number(double least = double.MinValue, double most = double.MaxValue)
+    {
+        double number = AsNumber();
+        return number >= least && number <= most ? number : throw Unwanted($"a number{Range(least, most)}");
+    }
 
-    public int Whole(int least = 0, int most = int.MaxValue) =>
-        AsNumber() is var number && double.IsInteger(number) && number >= least && number <= most
-            ? (int)number
-            : throw Unwanted($"a whole number{Range(least, most)}");
+    public int Whole(int least = 0, int most = int.MaxValue)
+    {
+        double number = AsNumber();
+        bool fits = double.IsInteger(number) && number >= least && number <= most;
+        return fits ? (int)number : throw Unwanted($"a whole number{Range(least, most)}");
+    }
 
     public bool Flag() =>
-        value as bool?
-        ?? (value is string text && bool.TryParse(text, out bool flag) ? flag : throw Unwanted("true or false"));
+        value switch
+        {
+            bool flag => flag,
+            string text when bool.TryParse(text, out bool flag) => flag,
+            _ => throw Unwanted("true or false"),
+        };
 
     /// <summary>One of the <paramref name="words"/>, as it is spelt there.</summary>
     public string Choice(params string[] words) =>
@@ -62,6 +72,7 @@ internal sealed class Setting(string source, int line, string path, object value
 
     public Section Section() => value as Section ?? throw Unwanted($"a table of keys, such as [{Printable(path)}]");
 
+    /// <summary>An error that says what the value is, and what was wanted instead.</summary>
     public DaybreakException Unwanted(string wanted)
     {
         string found = value switch
@@ -76,16 +87,20 @@ internal sealed class Setting(string source, int line, string path, object value
     }
 
     private static string Range(double least, double most) =>
-        most < int.MaxValue ? $" from {Exact(least)} to {Exact(most)}"
-        : least > int.MinValue ? $" of at least {Exact(least)}"
-        : "";
+        (least, most) switch
+        {
+            (_, < int.MaxValue) => $" from {Exact(least)} to {Exact(most)}",
+            (> int.MinValue, _) => $" of at least {Exact(least)}",
+            _ => "",
+        };
 
+    /// <summary>A number, which may be in quotes. NaN for anything else.</summary>
     private double AsNumber() =>
-        value as double?
-        ?? (
-            value is string text
-            && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
-                ? number
-                : double.NaN
-        );
+        value switch
+        {
+            double number => number,
+            string text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double read) =>
+                read,
+            _ => double.NaN,
+        };
 }

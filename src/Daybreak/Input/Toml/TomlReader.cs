@@ -9,62 +9,92 @@ namespace Daybreak.Input;
 /// <summary>Turns Tomlyn's syntax tree, which alone keeps the places, into <see cref="Section"/>s.</summary>
 internal sealed partial class TomlReader(string source)
 {
+    /// <summary>Tomlyn's own message is cut to this length.</summary>
+    private const int LongestMessage = 200;
+
     public static Section Read(string text, string source)
     {
         text = text.TrimStart('\uFEFF');
-        DocumentSyntax document;
-        try
+        var document = ParseSyntax(text, source);
+        var firstError = document
+            .Diagnostics.Where(message => message.Kind == DiagnosticMessageKind.Error)
+            .MinBy(message => message.Span.Start.Line);
+        if (firstError is not null)
         {
-            document = SyntaxParser.Parse(
-                text,
-                new TomlSerializerOptions { MaxDepth = Limits.SettingDepth },
-                source,
-                validate: true
-            );
-        }
-        catch (Exception error)
-            when (error
-                    is TomlException
-                        or ArgumentException
-                        or InvalidOperationException
-                        or FormatException
-                        or OverflowException
-            )
-        {
-            throw Bad(source, $"this is not valid TOML. {Advice("", error.Message)}", error);
-        }
-
-        if (
-            document
-                .Diagnostics.Where(message => message.Kind == DiagnosticMessageKind.Error)
-                .MinBy(message => message.Span.Start.Line) is
-            { } first
-        )
-        {
-            string line = text.Split('\n').ElementAtOrDefault(first.Span.Start.Line)?.Trim() ?? "";
+            int index = firstError.Span.Start.Line;
+            string line = text.Split('\n').ElementAtOrDefault(index)?.Trim() ?? "";
             throw Bad(
-                $"{source}, line {first.Span.Start.Line + 1}",
-                $"{Quote(line)} is not valid TOML. {Advice(line, first.Message)}"
+                $"{source}, line {index + 1}",
+                $"{Quote(line)} is not valid TOML. {Advice(line, firstError.Message)}"
             );
         }
 
         return new TomlReader(source).Build(document);
     }
 
-    private static string Advice(string line, string message) =>
-        message.Contains("already defined", StringComparison.Ordinal) ? "This key or section is given twice. Keep one."
-        : message.Contains("depth", StringComparison.OrdinalIgnoreCase)
-            ? $"It is nested more deeply than the limit of {Limits.SettingDepth} levels."
-        : line.AsSpan().ContainsAny("“”‘’„")
-            ? "It has curly quotes, as a word processor writes them. Use straight ones: \"."
-        : line.Contains('\u00A0')
-            ? "It has a no-break space, as text copied from a web page often does. Type the spaces again."
-        : line.Contains('\\')
-            ? "A backslash between double quotes starts an escape. Write paths with / or between single quotes."
-        : DecimalComma().IsMatch(line) ? "Write numbers with a decimal point and no separators: 0.5, 1200."
-        : Unquoted().IsMatch(line)
-            ? "Text, formulas and priors go between quotes, numbers are written like 0.5, dates like 2001-03-14, and true and false in lower case."
-        : Printable(message.Length > 200 ? message[..200] : message);
+    /// <summary>Tomlyn lists most faults in the document's diagnostics, but throws for some.</summary>
+    private static DocumentSyntax ParseSyntax(string text, string source)
+    {
+        static bool IsFaultOfText(Exception error) =>
+            error
+                is TomlException
+                    or ArgumentException
+                    or InvalidOperationException
+                    or FormatException
+                    or OverflowException;
+
+        try
+        {
+            var options = new TomlSerializerOptions { MaxDepth = Limits.SettingDepth };
+            return SyntaxParser.Parse(text, options, source, validate: true);
+        }
+        catch (Exception error) when (IsFaultOfText(error))
+        {
+            throw Bad(source, $"this is not valid TOML. {Advice("", error.Message)}", error);
+        }
+    }
+
+    /// <summary>The likeliest cause in plain words, from the faulty line and Tomlyn's message.</summary>
+    private static string Advice(string line, string message)
+    {
+        if (message.Contains("already defined", StringComparison.Ordinal))
+        {
+            return "This key or section is given twice. Keep one.";
+        }
+
+        if (message.Contains("depth", StringComparison.OrdinalIgnoreCase))
+        {
+            return $"It is nested more deeply than the limit of {Limits.SettingDepth} levels.";
+        }
+
+        if (line.AsSpan().ContainsAny("“”‘’„"))
+        {
+            return "It has curly quotes, as a word processor writes them. Use straight ones: \".";
+        }
+
+        if (line.Contains('\u00A0'))
+        {
+            return "It has a no-break space, as text copied from a web page often does. Type the spaces again.";
+        }
+
+        if (line.Contains('\\'))
+        {
+            return "A backslash between double quotes starts an escape. Write paths with / or between single quotes.";
+        }
+
+        if (DecimalComma().IsMatch(line))
+        {
+            return "Write numbers with a decimal point and no separators: 0.5, 1200.";
+        }
+
+        if (Unquoted().IsMatch(line))
+        {
+            return "Text, formulas and priors go between quotes, numbers are written like 0.5, "
+                + "dates like 2001-03-14, and true and false in lower case.";
+        }
+
+        return Printable(message.Length > LongestMessage ? message[..LongestMessage] : message);
+    }
 
     [GeneratedRegex(@"=\s*-?\d+,\d+\s*(#|$)")]
     private static partial Regex DecimalComma();
@@ -74,6 +104,7 @@ internal sealed partial class TomlReader(string source)
 
     private static int LineOf(SyntaxNode node) => node.Span.Start.Line + 1;
 
+    /// <summary>The names in a dotted key.</summary>
     private static string[] Parts(KeySyntax key) =>
         [
             .. key
@@ -92,17 +123,17 @@ internal sealed partial class TomlReader(string source)
         {
             string[] parts = Parts(table.Name!);
             int line = LineOf(table.Name!);
-            Fill(
+            var section =
                 table is TableArraySyntax
                     ? Append(Descend(root, parts[..^1], line), parts[^1], line)
-                    : Descend(root, parts, line),
-                table.Items
-            );
+                    : Descend(root, parts, line);
+            Fill(section, table.Items);
         }
 
         return root;
     }
 
+    /// <summary>Adds a section to the list that is written as <c>[[key]]</c>.</summary>
     private Section Append(Section parent, string key, int line)
     {
         string path = parent.PathOf(key);
@@ -116,6 +147,7 @@ internal sealed partial class TomlReader(string source)
         return section;
     }
 
+    /// <summary>The section at a dotted key, which is made if it does not exist.</summary>
     private Section Descend(Section section, string[] parts, int line)
     {
         if (parts.Length > Limits.SettingDepth)
@@ -127,15 +159,14 @@ internal sealed partial class TomlReader(string source)
         {
             if (section[part] is null)
             {
-                section.Add(
-                    new Setting(source, line, section.PathOf(part), new Section(source, line, section.PathOf(part)))
-                    {
-                        Name = part,
-                    }
-                );
+                string path = section.PathOf(part);
+                section.Add(new Setting(source, line, path, new Section(source, line, path)) { Name = part });
             }
 
-            section = (section[part]!.List() is [.., var last] ? last : section[part]!).Section();
+            // In TOML, a key that leads through a list of sections means the last of them.
+            var child = section[part]!;
+            var items = child.List();
+            section = (items.Count > 0 ? items[^1] : child).Section();
         }
 
         return section;
