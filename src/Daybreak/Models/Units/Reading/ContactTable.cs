@@ -6,15 +6,16 @@ namespace Daybreak.Models.Units.Reading;
 /// <summary>Reads a contact network from an edge list.</summary>
 internal static class ContactTable
 {
-    /// <summary>In ascending order.</summary>
+    /// <summary>Directed contacts, sorted so that the order of the table's rows changes nothing.</summary>
     public static List<Contact> Read(Table table, UnitRows units, ModelCalendar calendar, bool directed)
     {
         var target = table.Require("to");
-        int[] from = units.UnitsIn(table.Require("from")),
-            to = units.UnitsIn(target);
+        int[] from = units.UnitsIn(table.Require("from"));
+        int[] to = units.UnitsIn(target);
         double[] weights = Weights(table);
         var (first, last) = Days(table, calendar);
-        if (target.Rows(row => from[row] == to[row]) is [_, ..] loops)
+        var loops = target.Rows(row => from[row] == to[row]);
+        if (loops.Count > 0)
         {
             target.Warn($"a unit cannot infect itself, so the contacts of {target.Found(loops)} were left out.");
         }
@@ -32,11 +33,8 @@ internal static class ContactTable
         {
             // A list that already names both directions is not doubled.
             var listed = contacts.ToHashSet();
-            contacts.AddRange([
-                .. contacts
-                    .Select(contact => contact with { From = contact.To, To = contact.From })
-                    .Where(back => !listed.Contains(back)),
-            ]);
+            var reversed = contacts.ConvertAll(contact => contact with { From = contact.To, To = contact.From });
+            contacts.AddRange(reversed.Where(contact => !listed.Contains(contact)));
         }
 
         return
@@ -55,39 +53,51 @@ internal static class ContactTable
         return weights;
     }
 
-    private static bool SeemsDated(Column column) =>
-        Table.Key(column.Name) is var key
-        && (
-            key.Contains("DAY", StringComparison.Ordinal)
+    /// <summary>Whether the header or the first cell suggests a column of days.</summary>
+    private static bool SeemsDated(Column column)
+    {
+        string key = Table.Key(column.Name);
+        return key.Contains("DAY", StringComparison.Ordinal)
             || key.Contains("DATE", StringComparison.Ordinal)
-            || (column.Table.Count > 0 && DayText.Parse(column[0]).Shape is not (DayShape.None or DayShape.Number))
-        );
+            || (column.Table.Count > 0 && DayText.Parse(column[0]).IsDated);
+    }
 
+    /// <summary>By row, the first and last model days of the contact. Null leaves that end open.</summary>
     private static (int?[] First, int?[] Last) Days(Table table, ModelCalendar calendar)
     {
         int?[] Read(Column? column) => column is null ? new int?[table.Count] : calendar.Days(column.Days());
-        var (only, begin, end) = (table.Find("day", "date"), table.Find("first_day"), table.Find("last_day"));
-        if (only is not null)
+
+        var dayColumn = table.Find("day", "date");
+        var firstColumn = table.Find("first_day");
+        var lastColumn = table.Find("last_day");
+        bool hasRange = firstColumn is not null || lastColumn is not null;
+        if (dayColumn is not null)
         {
-            int?[] days = (begin ?? end) is null
-                ? Read(only)
-                : throw table.Error("give either the column day, or first_day and last_day.");
-            only.Refuse(
+            if (hasRange)
+            {
+                throw table.Error("give either the column day, or first_day and last_day.");
+            }
+
+            int?[] days = Read(dayColumn);
+            dayColumn.Refuse(
                 row => days[row] is null,
-                "the day of the contact. For lasting contacts, use the columns first_day and last_day, which may be blank"
+                "the day of the contact. For lasting contacts, use the columns first_day and last_day, "
+                    + "which may be blank"
             );
             return (days, days);
         }
 
-        if ((begin ?? end) is null && table.Unread.FirstOrDefault(SeemsDated) is { } unread)
+        if (!hasRange && table.Unread.FirstOrDefault(SeemsDated) is { } unread)
         {
             unread.Warn(
-                $"this column is not used, so every contact holds on every day. If it dates them, add day = \"{Phrases.Printable(unread.Name)}\" to [data.columns]."
+                "this column is not used, so every contact holds on every day. "
+                    + $"If it dates them, add day = \"{Phrases.Printable(unread.Name)}\" to [data.columns]."
             );
         }
 
-        var (first, last) = (Read(begin), Read(end));
-        end?.Refuse(row => last[row] < first[row], "a day on or after first_day");
+        int?[] first = Read(firstColumn);
+        int?[] last = Read(lastColumn);
+        lastColumn?.Refuse(row => last[row] < first[row], "a day on or after first_day");
         return (first, last);
     }
 }

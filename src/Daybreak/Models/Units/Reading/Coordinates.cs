@@ -6,8 +6,10 @@ namespace Daybreak.Models.Units.Reading;
 
 /// <summary>Reads where the units are.</summary>
 /// <param name="units">Their table.</param>
-/// <param name="user">A formula that needs distances. Without one, coordinates serve only maps and ring policies, and may be faulty.</param>
-internal sealed class Coordinates(UnitRows units, Setting? user)
+/// <param name="distanceUser">
+/// A formula that needs distances. Without one, coordinates serve only maps and ring policies, and may be faulty.
+/// </param>
+internal sealed class Coordinates(UnitRows units, Setting? distanceUser)
 {
     private const double Farthest = 1e12;
 
@@ -15,29 +17,28 @@ internal sealed class Coordinates(UnitRows units, Setting? user)
 
     public UnitPopulation AddTo(UnitPopulation population)
     {
-        var (x, y) = (table.Find("x"), table.Find("y"));
-        var (longitude, latitude) = (table.Find("longitude", "lon", "lng", "long"), table.Find("latitude", "lat"));
-        bool flat = x is not null && y is not null,
-            round = longitude is not null && latitude is not null;
-        bool geographic = round && (!flat || longitude == x || (table.IsRenamed("longitude") && !table.IsRenamed("x")));
-        if (!flat && !round)
-        {
-            if (user is not null && (x ?? y ?? longitude ?? latitude) is not null)
-            {
-                table.Require(
-                    x is not null ? "y"
-                    : y is not null ? "x"
-                    : longitude is not null ? "latitude"
-                    : "longitude"
-                );
-            }
+        var x = table.Find("x");
+        var y = table.Find("y");
+        var longitude = table.Find("longitude", "lon", "lng", "long");
+        var latitude = table.Find("latitude", "lat");
+        bool hasFlat = x is not null && y is not null;
+        bool hasGeographic = longitude is not null && latitude is not null;
 
-            table.RefuseRenamed("x", "y", "longitude", "latitude");
-            return user is null
-                ? population
-                : throw user.Error(
-                    $"this needs the distance d, but {table.Name} has neither x and y nor longitude and latitude. Its columns are {Few(table.Headers.ToList(), Printable, 30)}. To use your own names, add x = \"Your name\" and y to [data.columns]."
-                );
+        // Where the table has both pairs, x and y are used unless the model file points to the other.
+        bool geographic =
+            hasGeographic && (!hasFlat || longitude == x || (table.IsRenamed("longitude") && !table.IsRenamed("x")));
+        if (!hasFlat && !hasGeographic)
+        {
+            string? missingPartner = (x, y, longitude, latitude) switch
+            {
+                (not null, _, _, _) => "y",
+                (_, not null, _, _) => "x",
+                (_, _, not null, _) => "latitude",
+                (_, _, _, not null) => "longitude",
+                _ => null,
+            };
+            RefuseIfNeeded(missingPartner);
+            return population;
         }
 
         try
@@ -49,9 +50,9 @@ internal sealed class Coordinates(UnitRows units, Setting? user)
                     Y = Read(latitude!, 90, "a latitude in degrees, from -90 to 90"),
                     Geographic = true,
                 }
-                : Flat(population, x!, y!, round);
+                : Flat(population, x!, y!, hasGeographic);
         }
-        catch (DaybreakException error) when (user is null)
+        catch (DaybreakException error) when (distanceUser is null)
         {
             table.Options.Warnings.Add(
                 $"The coordinates are left out, since the model does not need them. {error.Message}"
@@ -60,11 +61,14 @@ internal sealed class Coordinates(UnitRows units, Setting? user)
         }
     }
 
-    /// <summary>Degrees lie in a small patch well away from the origin, and need several decimals. A plot or a unit square starts near 0.</summary>
+    /// <summary>
+    /// Degrees lie in a small patch well away from the origin, and need several decimals. A plot or a unit square
+    /// starts near 0.
+    /// </summary>
     private static bool LookLikeDegrees(double[] x, double[] y)
     {
-        double across = Math.Max(x.Max() - x.Min(), y.Max() - y.Min()),
-            away = Math.Max(x.Min(Math.Abs), y.Min(Math.Abs));
+        double across = Math.Max(x.Max() - x.Min(), y.Max() - y.Min());
+        double away = Math.Max(x.Min(Math.Abs), y.Min(Math.Abs));
         return x.Concat(y).All(value => Math.Abs(value) <= 180)
             && Math.Min(x.Max(Math.Abs), y.Max(Math.Abs)) <= 90
             && across > 0
@@ -72,19 +76,44 @@ internal sealed class Coordinates(UnitRows units, Setting? user)
             && x.Concat(y).Any(value => !double.IsInteger(value));
     }
 
-    private UnitPopulation Flat(UnitPopulation population, Column x, Column y, bool alsoRound)
+    /// <summary>
+    /// For a table with no pair of coordinates. Fails if a formula or <c>[data.columns]</c> expects one.
+    /// </summary>
+    /// <param name="missingPartner">The column that would complete a pair, if the table has half of one.</param>
+    private void RefuseIfNeeded(string? missingPartner)
+    {
+        if (distanceUser is not null && missingPartner is not null)
+        {
+            table.Require(missingPartner);
+        }
+
+        table.RefuseRenamed("x", "y", "longitude", "latitude");
+        if (distanceUser is not null)
+        {
+            throw distanceUser.Error(
+                $"this needs the distance d, but {table.Name} has neither x and y nor longitude and latitude. "
+                    + $"Its columns are {Few(table.Headers.ToList(), Printable, ChoicesShown)}. "
+                    + "To use your own names, add x = \"Your name\" and y to [data.columns]."
+            );
+        }
+    }
+
+    private UnitPopulation Flat(UnitPopulation population, Column x, Column y, bool alsoGeographic)
     {
         population = population with { X = Read(x, Farthest, "a coordinate"), Y = Read(y, Farthest, "a coordinate") };
         if (LookLikeDegrees(population.X, population.Y))
         {
             x.Warn(
-                $"x and y look like degrees, but distances between them are measured as on a flat map. If they are degrees, add longitude = \"{Printable(x.Name)}\" and latitude = \"{Printable(y.Name)}\" to [data.columns], and d will be in kilometres."
+                "x and y look like degrees, but distances between them are measured as on a flat map. "
+                    + $"If they are degrees, add longitude = \"{Printable(x.Name)}\" and latitude = "
+                    + $"\"{Printable(y.Name)}\" to [data.columns], and d will be in kilometres."
             );
         }
-        else if (alsoRound && user is not null && !table.IsRenamed("x"))
+        else if (alsoGeographic && distanceUser is not null && !table.IsRenamed("x"))
         {
             x.Warn(
-                "distances come from x and y, and not from longitude and latitude. Name the pair that you want in [data.columns]."
+                "distances come from x and y, and not from longitude and latitude. "
+                    + "Name the pair that you want in [data.columns]."
             );
         }
 

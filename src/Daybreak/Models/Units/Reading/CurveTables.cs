@@ -31,37 +31,44 @@ internal static class CurveTables
         double[] days = Array.ConvertAll(calendar.CalendarDays(column.Days()), day => day?.Number ?? double.NaN);
         column.Refuse(row => double.IsNaN(days[row]), "a day");
         double[] values = Values(column, days, "multiplier");
-        return new Curve(
-            time,
-            [.. days.SelectMany(day => new[] { day - 0.5, day })],
-            [.. values.SelectMany((value, i) => new[] { i == 0 ? 1 : values[i - 1], value })]
-        );
+
+        // A curve joins points by lines, so each step needs two: the old value half a day before, and the new one.
+        double[] knots = [.. days.SelectMany(day => new[] { day - 0.5, day })];
+        double[] levels = [.. values.SelectMany((value, i) => new[] { i == 0 ? 1 : values[i - 1], value })];
+        return new Curve(time, knots, levels);
     }
 
     /// <summary>The items are for ages 0, 1, 2, ..., and the last holds from then on.</summary>
     public static Expr ByAge(Setting list, Func<Setting, Expr> read, Expr age)
     {
-        Expr[] items = list.List().Count is > 0 and <= Limits.FormulaDepth
-            ? [.. list.List().Select(read)]
-            : throw list.Error($"the list needs from 1 to {Limits.FormulaDepth} values.");
-        return items
-            .Index()
-            .Reverse()
-            .Skip(1)
-            .Aggregate(items[^1], (later, item) =>
-                new Apply(Op.If, new Apply(Op.Less, age, item.Index + 1), item.Item, later)
-            );
+        if (list.List().Count is 0 or > Limits.FormulaDepth)
+        {
+            throw list.Error($"the list needs from 1 to {Limits.FormulaDepth} values.");
+        }
+
+        Expr[] items = [.. list.List().Select(read)];
+        var formula = items[^1];
+        for (int index = items.Length - 2; index >= 0; index--)
+        {
+            formula = new Apply(Op.If, new Apply(Op.Less, age, index + 1), items[index], formula);
+        }
+
+        return formula;
     }
 
     /// <summary>Sorts the <paramref name="keys"/>, and gives their values in that order.</summary>
     private static double[] Values(Column keyColumn, double[] keys, string alias)
     {
         var column = keyColumn.Table.Require("value", alias);
-        double[] values =
-            keys.Length > 0 ? column.Numbers() : throw keyColumn.Table.Error("it has a header but no rows.");
+        if (keys.Length == 0)
+        {
+            throw keyColumn.Table.Error("it has a header but no rows.");
+        }
+
+        double[] values = column.Numbers();
         column.Refuse(row => !(values[row] >= 0), "a number of 0 or more");
-        var seen = new HashSet<double>();
-        keyColumn.Refuse(row => !seen.Add(keys[row]), "each to be given once");
+        var firstRows = Enumerable.Range(0, keys.Length).DistinctBy(row => keys[row]).ToHashSet();
+        keyColumn.Refuse(row => !firstRows.Contains(row), "each to be given once");
         Array.Sort(keys, values);
         return values;
     }

@@ -13,13 +13,14 @@ internal sealed record EventColumn(string Name, Column Column, int[] UnitOf, Day
 /// <summary>Finds the columns that say what happened to each unit.</summary>
 internal sealed class EventColumns
 {
-    public const string Notified = "notified",
-        Removed = "removed",
-        Infected = "infected";
-    public const string Earliest = "infected_earliest",
-        Latest = "infected_latest",
-        Clean = "culled_clean";
+    public const string Notified = "notified";
+    public const string Removed = "removed";
+    public const string Infected = "infected";
+    public const string Earliest = "infected_earliest";
+    public const string Latest = "infected_latest";
+    public const string Clean = "culled_clean";
 
+    /// <summary>Null if the model file does not say.</summary>
     private readonly bool? zeroMeansNever;
 
     public EventColumns(ModelFile file, UnitRows units)
@@ -29,9 +30,12 @@ internal sealed class EventColumns
         if (file.Data["cases"] is { } setting)
         {
             var cases = file.Table(setting, ["id", .. Names]);
+
+            // Called for its checks: rows that share an id must agree.
             UnitRows.Index(cases.Require("id"));
             if (cases.Find(Names) is null)
             {
+                // This fails, with the usual advice for a missing column.
                 cases.Require(Notified);
             }
 
@@ -43,6 +47,7 @@ internal sealed class EventColumns
 
     public List<EventColumn> All { get; } = [];
 
+    /// <summary>The table of units, and then the line list if there is one.</summary>
     public List<Table> Tables { get; } = [];
 
     public IEnumerable<DayColumn> DayColumns => All.Select(one => one.Days).OfType<DayColumn>();
@@ -67,7 +72,10 @@ internal sealed class EventColumns
         }
     }
 
-    /// <summary>Most units have no event, so a column with no blank and many zeros is suspect. A line list has no blanks by nature, and needs more.</summary>
+    /// <summary>
+    /// Most units have no event, so a column with no blank and many zeros is suspect. A line list has no blanks by
+    /// nature, so it takes more zeros to be suspect.
+    /// </summary>
     private static void RefuseZeroForNever(Column column, bool isLineList)
     {
         int rows = column.Table.Count;
@@ -78,12 +86,13 @@ internal sealed class EventColumns
 
         double[] days = [.. Enumerable.Range(0, rows).Select(row => DayText.Parse(column[row]).Number)];
         int zeros = days.Count(day => day == 0);
-        if (
-            days.All(day => day >= 0) && (isLineList ? zeros >= Math.Max(5, rows / 2) : zeros >= Math.Max(3, rows / 50))
-        )
+        int suspectZeros = isLineList ? Math.Max(5, rows / 2) : Math.Max(3, rows / 50);
+        if (zeros >= suspectZeros && days.All(day => day >= 0))
         {
             throw column.Error(
-                $"{Whole(zeros)} of its {Count(rows, "row")} hold 0 and none is blank, so 0 seems to mean never, as EpiILM writes it. If so, set zero_means_never = true in [data]. If 0 is a real day, set it to false."
+                $"{Whole(zeros)} of its {Count(rows, "row")} hold 0 and none is blank, "
+                    + "so 0 seems to mean never, as EpiILM writes it. "
+                    + "If so, set zero_means_never = true in [data]. If 0 is a real day, set it to false."
             );
         }
     }

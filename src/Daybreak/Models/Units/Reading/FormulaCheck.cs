@@ -7,8 +7,8 @@ using static Daybreak.Input.Phrases;
 namespace Daybreak.Models.Units.Reading;
 
 /// <summary>
-/// Tries each formula on the data. A rate that is negative or not a number for some parameter values only rules those out,
-/// but one that is so for all the values tried is a fault in the files.
+/// Tries each formula on the data. A rate that is negative or not a number for some parameter values only rules those
+/// out, but one that is so for all the values tried is a fault in the files.
 /// </summary>
 /// <param name="parameters">The model's.</param>
 /// <param name="units">The population.</param>
@@ -21,10 +21,15 @@ internal sealed class FormulaCheck(
     (int First, int Last) span
 )
 {
+    /// <summary>A formula of age is tried on this many days from 0.</summary>
     private const int Ages = 30;
     private const int SampledPairs = 2000;
 
-    private List<(int A, int B)> SharingPlace => field ??= FindSharedPlaces();
+    // Strides through the units that pick the sampled pairs. They are primes, so that they seldom fall into a cycle.
+    private const long FirstStride = 7919;
+    private const long SecondStride = 104729;
+
+    private List<(int A, int B)> Coincident => field ??= FindCoincident();
 
     public void Check(IEnumerable<WrittenFormula> formulas, UnitTraits traits)
     {
@@ -45,12 +50,19 @@ internal sealed class FormulaCheck(
 
     private static bool IsRate(double value) => value >= 0 && double.IsFinite(value);
 
+    private static string Shown((double Value, string Where) fault) =>
+        fault.Value switch
+        {
+            double.NaN => "not a number",
+            double.PositiveInfinity or double.NegativeInfinity => "infinite",
+            _ => Number(fault.Value),
+        } + fault.Where;
+
+    /// <summary>Describes the faults at the priors' medians.</summary>
     private DaybreakException Error(WrittenFormula formula)
     {
         double[] values = TrialValues.Of(parameters).First();
         var faults = Faults(formula, values).ToList();
-        string Shown((double Value, string Where) fault) =>
-            $"{(double.IsNaN(fault.Value) ? "not a number" : double.IsInfinity(fault.Value) ? "infinite" : Number(fault.Value))}{fault.Where}";
         string[] free =
         [
             .. formula
@@ -67,11 +79,13 @@ internal sealed class FormulaCheck(
             formula.Subject == Subject.Pair && faults[0].Where.Contains("one point", StringComparison.Ordinal)
                 ? " Correct the coordinates, or use a kernel that is finite at 0, such as (1 + d / scale)^-power."
                 : "";
-        return formula.At!.Error(
-            $"{(formula.At.Value is string text ? Quote(text) : "this")} is {Few(faults, Shown)}, but must be finite and 0 or more.{tried}{advice}"
-        );
+        string written = formula.At!.Value is string text ? Quote(text) : "this";
+        return formula.At.Error($"{written} is {Few(faults, Shown)}, but must be finite and 0 or more.{tried}{advice}");
     }
 
+    /// <summary>
+    /// Each value of the formula that is no rate, with words for the unit, pair, day or age that gave it.
+    /// </summary>
     private IEnumerable<(double Value, string Where)> Faults(WrittenFormula formula, double[] values)
     {
         IEnumerable<(double, string)> Over<T>(IEnumerable<T> items, Func<T, double[]> columns, Func<T, string> where) =>
@@ -91,7 +105,8 @@ internal sealed class FormulaCheck(
             return covariates;
         }
 
-        return (formula.Expr.Uses(Scope.Column) ? formula.Subject : Subject.Nothing) switch
+        var subject = formula.Expr.Uses(Scope.Column) ? formula.Subject : Subject.Nothing;
+        return subject switch
         {
             Subject.Unit => Over(Enumerable.Range(0, units.Count), CovariatesOf, unit =>
                 $" for unit {Quote(units.Ids[unit])}"
@@ -111,15 +126,21 @@ internal sealed class FormulaCheck(
         };
     }
 
-    private string Between(Contact pair) =>
-        $" for units {Quote(units.Ids[pair.From])} and {Quote(units.Ids[pair.To])}"
-        + (
-            units.X is null ? ""
-            : units.Distance(pair.From, pair.To) is > 0 and var distance ? $" (d = {Number(distance)})"
-            : " (at one point)"
-        );
+    private string Between(Contact pair)
+    {
+        string names = $" for units {Quote(units.Ids[pair.From])} and {Quote(units.Ids[pair.To])}";
+        if (units.X is null)
+        {
+            return names;
+        }
 
-    /// <summary>The pairs that share a place, if the kernel cannot take that, and a spread of others.</summary>
+        double distance = units.Distance(pair.From, pair.To);
+        return distance > 0 ? $"{names} (d = {Number(distance)})" : $"{names} (at one point)";
+    }
+
+    /// <summary>
+    /// The route's contacts, or else a sample of pairs, after those at one point if the kernel cannot take that.
+    /// </summary>
     private IEnumerable<Contact> Pairs(WrittenFormula kernel, double[] values)
     {
         if (kernel.Contacts is not null)
@@ -127,30 +148,48 @@ internal sealed class FormulaCheck(
             return kernel.Contacts;
         }
 
+        // A pair's columns are its distance, its weight, and whether it shares each grouping.
         bool SafeAtZero(double sameGroup) =>
             IsRate(kernel.Expr.Evaluate(values, [0, 1, .. units.Groupings.Select(_ => sameGroup)]));
-        var spread = Enumerable
-            .Range(0, SampledPairs)
-            .Select(i =>
-                (A: (int)(i * 7919L % units.Count), B: (int)(((i * 104729L) + (i / units.Count) + 1) % units.Count))
-            );
-        return (SafeAtZero(0) && SafeAtZero(1) ? spread : SharingPlace.Concat(spread))
+        var sample = Enumerable.Range(0, SampledPairs).Select(SampledPair);
+        var pairs = SafeAtZero(0) && SafeAtZero(1) ? sample : Coincident.Concat(sample);
+        return pairs
             .Where(pair => pair.A != pair.B)
             .Select(pair => new Contact(Math.Min(pair.A, pair.B), Math.Max(pair.A, pair.B), 1))
             .Distinct();
     }
 
-    private List<(int A, int B)> FindSharedPlaces()
+    private (int A, int B) SampledPair(int index)
     {
-        var first = new Dictionary<(double, double), int>();
-        return units is { X: { } x, Y: { } y }
-            ?
-            [
-                .. Enumerable
-                    .Range(0, units.Count)
-                    .Where(unit => !first.TryAdd((x[unit], y[unit]), unit))
-                    .Select(unit => (first[(x[unit], y[unit])], unit)),
-            ]
-            : [];
+        int lap = index / units.Count;
+        long first = index * FirstStride;
+        long second = (index * SecondStride) + lap + 1;
+        return ((int)(first % units.Count), (int)(second % units.Count));
+    }
+
+    /// <summary>Each unit that has the coordinates of an earlier one, paired with the first that has them.</summary>
+    private List<(int A, int B)> FindCoincident()
+    {
+        if (units is not { X: { } x, Y: { } y })
+        {
+            return [];
+        }
+
+        List<(int A, int B)> pairs = [];
+        var firstAt = new Dictionary<(double, double), int>();
+        for (int unit = 0; unit < units.Count; unit++)
+        {
+            var point = (x[unit], y[unit]);
+            if (firstAt.TryGetValue(point, out int first))
+            {
+                pairs.Add((first, unit));
+            }
+            else
+            {
+                firstAt[point] = unit;
+            }
+        }
+
+        return pairs;
     }
 }

@@ -6,12 +6,12 @@ namespace Daybreak.Models.Units.Reading;
 
 /// <summary>
 /// Removals that run on well past the last case. If they are only planned, taking the last of them for today invents
-/// quiet days, which the fit reads as the end of the outbreak.
+/// days without a notification, which the fit reads as the end of the outbreak.
 /// </summary>
 /// <param name="LastCase">The last day on which a case became known.</param>
-/// <param name="LastNews">That day, or the last test's if it is later. A result is never entered ahead.</param>
+/// <param name="LastReport">That day, or the last test's if it is later. A result is never entered ahead.</param>
 /// <param name="LastRemoval">The last day of any event.</param>
-internal sealed record LateRemovals(int LastCase, int LastNews, int LastRemoval)
+internal sealed record LateRemovals(int LastCase, int LastReport, int LastRemoval)
 {
     /// <summary>Removals commonly follow their notifications by a day or two.</summary>
     private const int FewestDays = 3;
@@ -29,9 +29,9 @@ internal sealed record LateRemovals(int LastCase, int LastNews, int LastRemoval)
             return null;
         }
 
-        int news = observed.Tests.Select(test => test.Day).Append(lastCase).Max();
-        bool isLate = removal > news && (removal - lastCase) * ForecastHorizon.StepOf(days) >= FewestDays;
-        return isLate ? new(lastCase, news, removal) : null;
+        int lastReport = observed.Tests.Select(test => test.Day).Append(lastCase).Max();
+        bool isLate = removal > lastReport && (removal - lastCase) * ForecastHorizon.StepOf(days) >= FewestDays;
+        return isLate ? new(lastCase, lastReport, removal) : null;
     }
 
     /// <summary>What to say if today was not given.</summary>
@@ -40,10 +40,11 @@ internal sealed record LateRemovals(int LastCase, int LastNews, int LastRemoval)
     public string Warning(IDays days, bool nothingHidden)
     {
         string gap = Wording.Count((LastRemoval - LastCase) * ForecastHorizon.StepOf(days), "day");
+        string UntilDay(int day) => Mention.FitUntil.SetTo(ResultRow.Format(days.Label(day)));
         return $"Removals run to {days.InWords(LastRemoval)}, {gap} after the last "
             + $"{(nothingHidden ? "infection" : "notification")}, and the days between count as days without a case. "
             + "If those removals are only planned, the outbreak will look smaller than it is: "
-            + $"give {Mention.FitUntil.SetTo(ResultRow.Format(days.Label(LastNews)))}, or the day that the data was drawn up. "
-            + $"If they have happened, give {Mention.FitUntil.SetTo(ResultRow.Format(days.Label(LastRemoval)))}.";
+            + $"give {UntilDay(LastReport)}, or the day that the data was drawn up. "
+            + $"If they have happened, give {UntilDay(LastRemoval)}.";
     }
 }

@@ -12,6 +12,14 @@ namespace Daybreak.Models.Units.Reading;
 /// <param name="bind">Binds a formula in parameters.</param>
 internal sealed class PeriodParser(Setting at, ParameterSpace parameters, Func<Expr, Expr> bind)
 {
+    /// <summary>More than this share of a period's mass must lie within <see cref="Period.Longest"/> days.</summary>
+    private const double LeastMass = 0.5;
+
+    /// <summary>
+    /// A table's probabilities may miss a sum of 1 by this much, as three of 0.33 do. They are then scaled.
+    /// </summary>
+    private const double RoundingTolerance = 0.02;
+
     private static readonly string[] Names = ["poisson", "negbinomial", "gamma", "table"];
 
     /// <param name="file">The model file.</param>
@@ -24,54 +32,62 @@ internal sealed class PeriodParser(Setting at, ParameterSpace parameters, Func<E
     public Period Parse(int least)
     {
         var formula = FormulaParser.Parse(at);
-        var (period, shortest) = Call.Shifted(formula) is var (call, shift)
-            ? Random(call, Days(shift))
+        var (period, shortest) = Call.Shifted(formula) is { } shifted
+            ? Random(shifted.Call, Days(shifted.Shift))
             : Fixed(Days(formula));
         if (shortest < least)
         {
+            string advice = period is CountPeriod ? $" Add to it, as in \"{Math.Max(1, least)} + poisson(4)\"." : "";
+            throw at.Error($"this period can be {Count(shortest, "day")}, but must be at least {least}.{advice}");
+        }
+
+        if (!TrialValues.Of(parameters).Any(values => IsDistribution(period, values)))
+        {
             throw at.Error(
-                $"this period can be {Count(shortest, "day")}, but must be at least {least}.{(period is CountPeriod ? $" Add to it, as in \"{Math.Max(1, least)} + poisson(4)\"." : "")}"
+                $"this is no distribution of up to {Whole(Period.Longest)} days. "
+                    + "Check that its arguments are positive and not too large."
             );
         }
 
-        var mass = new double[Period.Longest + 1];
-        return TrialValues.Of(parameters).Any(values => period.Mass(values, mass) && mass.Sum() > 0.5)
-            ? period
-            : throw at.Error(
-                $"this is no distribution of up to {Whole(Period.Longest)} days. Check that its arguments are positive and not too large."
-            );
+        return period;
     }
 
-    private static (Period, int) Fixed(int days) => (new FixedPeriod(days), days);
+    private static bool IsDistribution(Period period, double[] values)
+    {
+        var mass = new double[Period.Longest + 1];
+        bool isValid = period.Mass(values, mass);
+        return isValid && mass.Sum() > LeastMass;
+    }
 
-    private int Days(Expr formula) =>
-        !formula.Nodes().OfType<Call>().Any()
-        && bind(formula).Fold(parameters) is Constant { Value: var days }
-        && double.IsInteger(days)
-        && Math.Abs(days) <= Period.Longest
-            ? (int)days
-            : throw at.Unwanted(
-                $"a whole number of days up to {Whole(Period.Longest)}, or one plus a distribution, such as \"1 + poisson(a)\""
+    private static (Period Period, int Shortest) Fixed(int days) => (new FixedPeriod(days), days);
+
+    /// <summary>A whole number, which may be written in fixed parameters.</summary>
+    private int Days(Expr formula)
+    {
+        bool hasCall = formula.Nodes().OfType<Call>().Any();
+        double days = !hasCall && bind(formula).Fold(parameters) is Constant known ? known.Value : double.NaN;
+        if (!double.IsInteger(days) || Math.Abs(days) > Period.Longest)
+        {
+            throw at.Unwanted(
+                $"a whole number of days up to {Whole(Period.Longest)}, or one plus a distribution, "
+                    + "such as \"1 + poisson(a)\""
             );
+        }
 
-    private (Period, int) Random(Call call, int shift)
+        return (int)days;
+    }
+
+    private (Period Period, int Shortest) Random(Call call, int shift)
     {
         switch (call.Name)
         {
             case "poisson":
-                return (new CountPeriod(shift, bind(call.Match(at, true, ["mean"]).Values[0])), shift);
+                return (new CountPeriod(shift, bind(call.Match(at, namesOptional: true, ["mean"]).Values[0])), shift);
             case "negbinomial":
-                Expr[] count = [.. call.Match(at, false, ["mean", "size"]).Values.Select(bind)];
+                Expr[] count = [.. call.Match(at, namesOptional: false, ["mean", "size"]).Values.Select(bind)];
                 return (new CountPeriod(shift, count[0], count[1]), shift);
             case "gamma":
-                var (byMoments, pair) = call.Match(at, false, ["shape", "rate"], ["mean", "sd"]);
-                var (a, b) = (bind(pair[0]), bind(pair[1]));
-                return (
-                    byMoments == 1
-                        ? new GammaPeriod(shift, a * a / (b * b), a / (b * b))
-                        : new GammaPeriod(shift, a, b),
-                    shift < 0 ? throw at.Error("a gamma period cannot be shifted down.") : shift + 1
-                );
+                return (Gamma(call, shift), shift + 1);
             case "table":
                 return (new TablePeriod(shift + 1, Probabilities(call)), shift + 1);
             default:
@@ -79,6 +95,23 @@ internal sealed class PeriodParser(Setting at, ParameterSpace parameters, Func<E
                     $"there is no period {Quote(call.Name)}. {Suggest(call.Name, Names, "The periods are")}"
                 );
         }
+    }
+
+    private GammaPeriod Gamma(Call call, int shift)
+    {
+        var (form, arguments) = call.Match(at, namesOptional: false, ["shape", "rate"], ["mean", "sd"]);
+        var first = bind(arguments[0]);
+        var second = bind(arguments[1]);
+        if (shift < 0)
+        {
+            throw at.Error("a gamma period cannot be shifted down.");
+        }
+
+        // By moments, shape = mean² / sd² and rate = mean / sd².
+        bool byMoments = form == 1;
+        return byMoments
+            ? new GammaPeriod(shift, first * first / (second * second), first / (second * second))
+            : new GammaPeriod(shift, first, second);
     }
 
     private Expr[] Probabilities(Call call)
@@ -93,8 +126,8 @@ internal sealed class PeriodParser(Setting at, ParameterSpace parameters, Func<E
             probability.Fold(parameters) is Constant known ? known.Value : double.NaN
         );
 
-        // Rounded probabilities, such as three of 0.33, are scaled.
-        return Math.Abs(total - 1) > 0.02
+        // With a free parameter among them the total is NaN, which passes.
+        return Math.Abs(total - 1) > RoundingTolerance
             ? throw at.Error($"the probabilities sum to {Number(total)}, not 1.")
             : probabilities;
     }

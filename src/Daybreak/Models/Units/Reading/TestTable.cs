@@ -6,8 +6,8 @@ namespace Daybreak.Models.Units.Reading;
 /// <summary>Reads visits and tests: the table <c>data.tests</c>, and the defaults in <c>[tests]</c>.</summary>
 internal sealed class TestTable
 {
-    private const string Infection = "infection",
-        Onset = "onset";
+    private const string Infection = "infection";
+    private const string Onset = "onset";
 
     private readonly Section defaults;
     private readonly UnitRows units;
@@ -20,11 +20,14 @@ internal sealed class TestTable
         defaults = file.Root.Child("tests").Allow("sensitivity", "specificity", "detects");
         if (file.Data["tests"] is { } setting)
         {
-            table = nothingHidden
-                ? throw setting.Error(
+            if (nothingHidden)
+            {
+                throw setting.Error(
                     "tests are evidence of hidden infections, and without periods.to_notification nothing is hidden."
-                )
-                : file.Table(setting, "id", "day", "date", "result");
+                );
+            }
+
+            table = file.Table(setting, "id", "day", "date", "result");
             days = table.Require("day", "date").Days();
         }
         else if (defaults.Entries.Count > 0)
@@ -37,6 +40,7 @@ internal sealed class TestTable
 
     public IEnumerable<DayColumn> DayColumns => days is null ? [] : [days];
 
+    /// <summary>The tests that have a result, sorted so that the order of the table's rows changes nothing.</summary>
     public IReadOnlyList<FieldTest> Read(ModelCalendar calendar)
     {
         if (table is null || days is null)
@@ -52,8 +56,8 @@ internal sealed class TestTable
             row => when[row] is null && positive[row] is not null,
             "the day on which the result became known"
         );
-        double[] sensitivity = Accuracy("sensitivity", null),
-            specificity = Accuracy("specificity", 1);
+        double[] sensitivity = Accuracy("sensitivity", otherwise: null);
+        double[] specificity = Accuracy("specificity", otherwise: 1);
         bool[] needsOnset = NeedsOnset();
         return
         [
@@ -79,14 +83,12 @@ internal sealed class TestTable
         double? usual = defaults[name]?.Number(0, 1) ?? otherwise;
         if (table!.Find(name) is not { } column)
         {
-            return
-            [
-                .. Enumerable.Repeat(
-                    usual
-                        ?? throw table.Error($"the tests have no {name}. Add a column '{name}', or set it in [tests]."),
-                    table.Count
-                ),
-            ];
+            if (usual is null)
+            {
+                throw table.Error($"the tests have no {name}. Add a column '{name}', or set it in [tests].");
+            }
+
+            return [.. Enumerable.Repeat(usual.Value, table.Count)];
         }
 
         double[] values = Array.ConvertAll(column.Numbers(), value => double.IsNaN(value) ? usual ?? value : value);
@@ -94,14 +96,13 @@ internal sealed class TestTable
         return values;
     }
 
+    /// <summary>By row: whether the test finds an infection only from its onset.</summary>
     private bool[] NeedsOnset()
     {
         string usual = defaults["detects"]?.Choice(Infection, Onset) ?? Infection;
         var column = table!.Find("detects");
-        string[] words =
-        [
-            .. (column?.Texts() ?? new string?[table.Count]).Select(word => word?.ToLowerInvariant() ?? usual),
-        ];
+        string?[] written = column?.Texts() ?? new string?[table.Count];
+        string[] words = Array.ConvertAll(written, word => word?.ToLowerInvariant() ?? usual);
         column?.Refuse(row => words[row] is not (Infection or Onset), $"{Infection} or {Onset}");
         return Array.ConvertAll(words, word => word == Onset);
     }

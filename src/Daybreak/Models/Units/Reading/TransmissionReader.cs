@@ -4,24 +4,16 @@ using Daybreak.Models.Units.Definition;
 
 namespace Daybreak.Models.Units.Reading;
 
-/// <summary>What a formula's columns are.</summary>
-internal enum Subject
-{
-    Nothing,
-    Unit,
-    Pair,
-    Day,
-    Age,
-}
-
-/// <summary>A formula with the place where it was written, which a default lacks.</summary>
-internal sealed record WrittenFormula(Expr Expr, Subject Subject, Setting? At, IReadOnlyList<Contact>? Contacts = null);
-
-/// <summary>Reads <c>[transmission]</c> and <c>[routes]</c>.</summary>
+/// <summary>
+/// Reads <c>[transmission]</c> and <c>[routes]</c>. A route that changes over time becomes a <see cref="Route"/> for
+/// each of its <see cref="Phases"/>, all under one name.
+/// </summary>
 internal sealed class TransmissionReader
 {
     private const string PerCase = "spark_per_case";
+    private const string NoContacts = "this applies to a table of contacts, and the route has none.";
 
+    /// <summary>The keys with which <c>[transmission]</c> is a route of its own.</summary>
     private static readonly string[] PairKeys = ["infectivity", "susceptibility", "kernel", "contacts"];
     private static readonly string[] RouteKeys =
     [
@@ -32,9 +24,9 @@ internal sealed class TransmissionReader
         "by_day",
         "by_age",
     ];
-    private static readonly Variable Distance = new("d", Scope.Column, Route.Distance),
-        Weight = new("weight", Scope.Column, Route.Weight),
-        Age = new("age", Scope.Column, 0);
+    private static readonly Variable Distance = new("d", Scope.Column, Route.Distance);
+    private static readonly Variable Weight = new("weight", Scope.Column, Route.Weight);
+    private static readonly Variable Age = new("age", Scope.Column, 0);
 
     private readonly ModelFile file;
     private readonly ModelCalendar calendar;
@@ -42,11 +34,16 @@ internal sealed class TransmissionReader
     private readonly UnitTraits traits;
     private readonly Section transmission;
     private readonly Phases phases;
+
+    /// <summary>The scope of a formula that may use <c>t</c> and dates.</summary>
     private readonly FormulaScope timed;
 
     public TransmissionReader(ModelFile file, ModelCalendar calendar, UnitRows units, UnitTraits traits)
     {
-        (this.file, this.calendar, this.units, this.traits) = (file, calendar, units, traits);
+        this.file = file;
+        this.calendar = calendar;
+        this.units = units;
+        this.traits = traits;
         transmission = file.Root.Child("transmission");
         phases = new Phases(file.Parameters, calendar);
         timed = new FormulaScope
@@ -71,17 +68,25 @@ internal sealed class TransmissionReader
 
         foreach (var route in named.Entries.OrderBy(route => route.Name, StringComparer.Ordinal))
         {
-            ReadRoute(
-                route.Name is "spark" or PerCase
-                || route.Name.Trim() == ""
-                || Routes.Any(other => other.Name == route.Name)
-                    ? throw route.Error("this name is taken by a route of [transmission]. Choose another.")
-                    : route.Name,
-                route.Section()
-            );
+            bool isTaken = route.Name is "spark" or PerCase || Routes.Any(other => other.Name == route.Name);
+            if (isTaken || route.Name.Trim() == "")
+            {
+                throw route.Error("this name is taken by a route of [transmission]. Choose another.");
+            }
+
+            ReadRoute(route.Name, route.Section());
         }
 
-        ReadSparks();
+        if (transmission[PerCase] is { } perCase)
+        {
+            ReadSparkPerCase(perCase);
+        }
+
+        if (transmission["spark"] is { } spark)
+        {
+            ReadSpark(spark);
+        }
+
         if (Routes.Count + Sparks.Count == 0)
         {
             throw transmission.Error("every route is 0, so nothing can be infected. Check the fixed parameters.");
@@ -127,6 +132,17 @@ internal sealed class TransmissionReader
             _ => false,
         };
 
+    /// <summary>The name of the route of <c>[transmission]</c>, which the user does not name.</summary>
+    private static string DefaultName(WrittenFormula kernel)
+    {
+        if (kernel.Contacts is not null)
+        {
+            return "contacts";
+        }
+
+        return kernel.Expr.Uses(Scope.Column, Route.Distance) ? "distance" : "mixing";
+    }
+
     private bool IsZero(Expr formula) => formula.Fold(file.Parameters) is Constant { Value: 0 };
 
     private WrittenFormula OfUnit(Setting? at) =>
@@ -134,56 +150,51 @@ internal sealed class TransmissionReader
 
     private void ReadRoute(string? name, Section section)
     {
-        var contacts =
-            section["contacts"] is { } list
-                ? ContactTable.Read(
-                    file.Table(list, "from", "to"),
-                    units,
-                    calendar,
-                    section["directed"]?.Flag() ?? true
-                )
-            : section["directed"] is { } stray
-                ? throw stray.Error("this applies to a table of contacts, and the route has none.")
-            : null;
+        var contacts = Contacts(section);
         var kernel = Kernel(section["kernel"], contacts);
-        name ??=
-            contacts is not null ? "contacts"
-            : kernel.Expr.Uses(Scope.Column, Route.Distance) ? "distance"
-            : "mixing";
+        name ??= DefaultName(kernel);
         if (section["carry_days"] is { } carry)
         {
-            CarryDays[name] = contacts is not null
-                ? carry.Whole(0, Period.Longest)
-                : throw carry.Error("this applies to a table of contacts, and the route has none.");
+            CarryDays[name] = contacts is not null ? carry.Whole(0, Period.Longest) : throw carry.Error(NoContacts);
         }
 
-        AddRoute(
-            new Route(name) { Contacts = contacts },
-            section,
-            OfUnit(section["infectivity"]),
-            OfUnit(section["susceptibility"]),
-            kernel
-        );
+        var infectivity = OfUnit(section["infectivity"]);
+        var susceptibility = OfUnit(section["susceptibility"]);
+        AddRoute(new Route(name) { Contacts = contacts }, section, infectivity, susceptibility, kernel);
     }
 
+    /// <summary>Null for a route without a table of contacts.</summary>
+    private List<Contact>? Contacts(Section section)
+    {
+        var directed = section["directed"];
+        if (section["contacts"] is { } list)
+        {
+            return ContactTable.Read(file.Table(list, "from", "to"), units, calendar, directed?.Flag() ?? true);
+        }
+
+        return directed is null ? null : throw directed.Error(NoContacts);
+    }
+
+    /// <summary>A formula or a table by distance. By default, it is a contact's weight, or else 1.</summary>
     private WrittenFormula Kernel(Setting? at, List<Contact>? contacts)
     {
+        Expr weight = contacts is null ? 1 : Weight;
+        if (at is null)
+        {
+            return new WrittenFormula(weight, Subject.Pair, at, contacts);
+        }
+
         var names = new Dictionary<string, Expr>(timed.Names) { [Distance.Name] = Distance };
         if (contacts is not null)
         {
             names[Weight.Name] = Weight;
         }
 
-        Expr weight = contacts is null ? 1 : Weight;
-        var kernel =
-            at is null ? weight
-            : at.IsSection ? weight * CurveTables.Kernel(file.Table(at, "distance", "value"), Distance)
+        var kernel = at.IsSection
+            ? weight * CurveTables.Kernel(file.Table(at, "distance", "value"), Distance)
             : file.Formula(at, traits.OfPair(timed with { Names = names }));
-        if (
-            at is not null
-            && contacts?.Any(contact => contact.Weight != 1) == true
-            && !kernel.Uses(Scope.Column, Route.Weight)
-        )
+        bool hasWeights = contacts is not null && contacts.Any(contact => contact.Weight != 1);
+        if (hasWeights && !kernel.Uses(Scope.Column, Route.Weight))
         {
             file.Warn($"{at.Place}: the contacts have weights, but this kernel does not use weight.");
         }
@@ -191,47 +202,64 @@ internal sealed class TransmissionReader
         return new WrittenFormula(kernel, Subject.Pair, at, contacts);
     }
 
-    /// <summary>A route's level is that of <c>[transmission]</c>, but for the keys that it sets itself.</summary>
-    private void AddRoute(Route route, Section section, params WrittenFormula[] pair)
+    /// <summary>
+    /// Adds the route once for each phase in which it is not 0. It takes <c>notified</c>, <c>by_day</c> and
+    /// <c>by_age</c> from <c>[transmission]</c>, unless its own section sets them.
+    /// </summary>
+    private void AddRoute(
+        Route route,
+        Section section,
+        WrittenFormula infectivity,
+        WrittenFormula susceptibility,
+        WrittenFormula kernel
+    )
     {
-        Setting? Level(string key) => section[key] ?? transmission[key];
-        var notified = new WrittenFormula(
-            Level("notified") is { } at ? file.Formula(at, timed) : 1,
-            Subject.Nothing,
-            Level("notified")
-        );
-        var byDay = Multiplier(Level("by_day"), Subject.Day, setting =>
-            phases.InDays(
-                setting.IsSection
-                    ? CurveTables.ByDay(file.Table(setting, "day", "date", "value"), calendar, Phases.Time)
-                    : file.Formula(setting, timed)
-            )
-        );
-        var byAge = Multiplier(Level("by_age"), Subject.Age, setting =>
-            setting.IsList
-                ? CurveTables.ByAge(setting, item => file.Formula(item), Age)
-                : file.Formula(setting, new FormulaScope { Names = new Dictionary<string, Expr> { [Age.Name] = Age } })
-        );
-        WrittenFormula[] parts = [.. pair, notified];
-        foreach (var (formulas, window) in phases.Split(parts, index => index < pair.Length && Form == HazardForm.Rate))
+        Setting? Inherited(string key) => section[key] ?? transmission[key];
+
+        var notifiedAt = Inherited("notified");
+        var notified = notifiedAt is null ? 1 : file.Formula(notifiedAt, timed);
+        var byDay = Multiplier(Inherited("by_day"), Subject.Day, ReadByDay);
+        var byAge = Multiplier(Inherited("by_age"), Subject.Age, ReadByAge);
+        WrittenFormula[] pairFactors = [infectivity, susceptibility, kernel];
+        WrittenFormula[] factors = [.. pairFactors, new(notified, Subject.Nothing, notifiedAt)];
+
+        // A varying factor moves to ByDay, which scales the whole hazard. That is right only for a factor of a rate.
+        bool MayVary(int index) => index < pairFactors.Length && Form == HazardForm.Rate;
+
+        foreach (var (formulas, window) in phases.Split(factors, MayVary))
         {
-            if (!formulas.Take(pair.Length).Append(byDay).Append(byAge).Any(IsZero))
+            if (formulas.Take(pairFactors.Length).Append(byDay).Append(byAge).Any(IsZero))
             {
-                Keep(parts, formulas, window);
-                Routes.Add(
-                    route with
-                    {
-                        Infectivity = formulas[0],
-                        Susceptibility = formulas[1],
-                        Kernel = formulas[2],
-                        Notified = formulas[3],
-                        ByDay = (window * byDay).Fold(variable => variable),
-                        ByAge = byAge,
-                    }
-                );
+                continue;
             }
+
+            KeepForCheck(factors, formulas, window);
+            Routes.Add(
+                route with
+                {
+                    Infectivity = formulas[0],
+                    Susceptibility = formulas[1],
+                    Kernel = formulas[2],
+                    Notified = formulas[3],
+                    ByDay = (window * byDay).Fold(variable => variable),
+                    ByAge = byAge,
+                }
+            );
         }
     }
+
+    private Expr ReadByDay(Setting at)
+    {
+        var formula = at.IsSection
+            ? CurveTables.ByDay(file.Table(at, "day", "date", "value"), calendar, Phases.Time)
+            : file.Formula(at, timed);
+        return phases.InDays(formula);
+    }
+
+    private Expr ReadByAge(Setting at) =>
+        at.IsList
+            ? CurveTables.ByAge(at, item => file.Formula(item), Age)
+            : file.Formula(at, new FormulaScope { Names = new Dictionary<string, Expr> { [Age.Name] = Age } });
 
     private Expr Multiplier(Setting? at, Subject subject, Func<Setting, Expr> read)
     {
@@ -239,7 +267,8 @@ internal sealed class TransmissionReader
         if (Form == HazardForm.Probability && !IsIndicator(formula.Fold(file.Parameters)))
         {
             throw at!.Error(
-                "in the probability form this can only be 0 or 1, as a comparison is. Use form = \"rate\", or for change over time put switch() in the infectivity."
+                "in the probability form this can only be 0 or 1, as a comparison is. "
+                    + "Use form = \"rate\", or for change over time put switch() in the infectivity."
             );
         }
 
@@ -247,41 +276,46 @@ internal sealed class TransmissionReader
         return formula;
     }
 
-    private void Keep(WrittenFormula[] parts, Expr[] formulas, Expr window)
+    /// <summary>Adds one phase's form of the factors to <see cref="Written"/>.</summary>
+    private void KeepForCheck(WrittenFormula[] factors, Expr[] formulas, Expr window)
     {
-        Written.AddRange(parts.Zip(formulas, (part, formula) => part with { Expr = formula }));
-        Written.Add(
-            new WrittenFormula(window, Subject.Day, Array.Find(parts, part => part.Expr.Uses(Scope.Focal))?.At)
-        );
+        Written.AddRange(factors.Zip(formulas, (factor, formula) => factor with { Expr = formula }));
+
+        // A fault in what varies by day is reported at the first factor that uses t.
+        var timedFactor = Array.Find(factors, factor => factor.Expr.Uses(Scope.Focal));
+        Written.Add(new WrittenFormula(window, Subject.Day, timedFactor?.At));
     }
 
-    private void ReadSparks()
+    /// <summary>A spark per case is a route on which every case has infectivity 1, at any distance.</summary>
+    private void ReadSparkPerCase(Setting at)
     {
-        if (
-            transmission[PerCase] is { } perCase
-            && OfUnit(perCase) is var susceptibility
-            && !IsZero(susceptibility.Expr)
-        )
+        var susceptibility = OfUnit(at);
+        if (IsZero(susceptibility.Expr))
         {
-            if (Form == HazardForm.Probability)
-            {
-                throw perCase.Error(
-                    "the probability form has no spark per case. Use form = \"rate\", or add it as a route of its own, with no kernel."
-                );
-            }
-
-            AddRoute(new Route(PerCase), transmission, OfUnit(null), susceptibility, Kernel(null, null));
+            return;
         }
 
-        WrittenFormula[] spark = transmission["spark"] is { } at ? [OfUnit(at)] : [];
-        foreach (
-            var (formulas, window) in phases
-                .Split(spark, _ => true)
-                .Where(phase => phase.Formulas is [var hazard] && !IsZero(hazard))
-        )
+        if (Form == HazardForm.Probability)
         {
-            Keep(spark, formulas, window);
-            Sparks.Add(new Spark(formulas[0], window));
+            throw at.Error(
+                "the probability form has no spark per case. "
+                    + "Use form = \"rate\", or add it as a route of its own, with no kernel."
+            );
+        }
+
+        AddRoute(new Route(PerCase), transmission, OfUnit(null), susceptibility, Kernel(null, null));
+    }
+
+    private void ReadSpark(Setting at)
+    {
+        WrittenFormula[] factors = [OfUnit(at)];
+        foreach (var (formulas, window) in phases.Split(factors, mayVary: _ => true))
+        {
+            if (!IsZero(formulas[0]))
+            {
+                KeepForCheck(factors, formulas, window);
+                Sparks.Add(new Spark(formulas[0], window));
+            }
         }
     }
 }

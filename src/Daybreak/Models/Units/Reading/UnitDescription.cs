@@ -4,9 +4,13 @@ using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Models.Units.Reading;
 
-/// <summary>Says back what was understood of a unit model's files, so that a misreading shows before anything is fitted.</summary>
+/// <summary>
+/// Says back what was understood of a unit model's files, so that a misreading shows before anything is fitted.
+/// </summary>
 internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCalendar calendar, EventColumns events)
 {
+    private const int UnreadShown = 12;
+
     private readonly UnitPopulation units = model.Units;
     private readonly IReadOnlyList<UnitRecord> records = model.Observed.Records;
 
@@ -15,7 +19,7 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
 
     private static string Range(double[] values) => $"from {Number(values.Min())} to {Number(values.Max())}";
 
-    private static string Spread(double[] values) =>
+    private static string Summary(double[] values) =>
         values.All(value => value is 0 or 1)
             ? $"{Whole((long)values.Sum())} of {Count(values.Length, "unit")}"
             : $"{Range(values)}, mean {Number(values.Average())}";
@@ -33,83 +37,96 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
             }
         );
 
+    /// <summary>The columns that were read, under the model's names, and those that were not.</summary>
+    private static string Columns(Table table)
+    {
+        static string Named((string Name, Column Column) one) =>
+            Table.Key(one.Name) == Table.Key(one.Column.Name) ? one.Name : $"{one.Name} from {Quote(one.Column.Name)}";
+
+        string read = $"{table.Name}: {string.Join(", ", table.Read.Select(Named))}.";
+        var unread = table.Unread.ToList();
+        return unread.Count == 0
+            ? read
+            : $"{read} Not used: {Few(unread, column => Printable(column.Name), UnreadShown)}.";
+    }
+
+    private string Places()
+    {
+        if (units is not { X: { } x, Y: { } y })
+        {
+            return "No coordinates.";
+        }
+
+        return units.Geographic
+            ? $"Longitude {Range(x)}, latitude {Range(y)}. Distances are in kilometres."
+            : $"x {Range(x)}, y {Range(y)}. Distances are in the same unit.";
+    }
+
     private IEnumerable<(string, string)> Population()
     {
         yield return ("Units", $"{Count(units.Count, "unit")} in {events.Tables[0].Name}.");
         foreach (var table in events.Tables)
         {
-            string unread = table.Unread.Any()
-                ? $" Not used: {Few(table.Unread.ToList(), column => Printable(column.Name), 12)}."
-                : "";
-            yield return (
-                "Columns",
-                $"{table.Name}: {string.Join(", ", table.Read.Select(one => Table.Key(one.Name) == Table.Key(one.Column.Name) ? one.Name : $"{one.Name} from {Quote(one.Column.Name)}"))}.{unread}"
-            );
+            yield return ("Columns", Columns(table));
         }
 
-        yield return (
-            "Places",
-            units is not { X: { } x, Y: { } y } ? "No coordinates."
-            : units.Geographic ? $"Longitude {Range(x)}, latitude {Range(y)}. Distances are in kilometres."
-            : $"x {Range(x)}, y {Range(y)}. Distances are in the same unit."
-        );
+        yield return ("Places", Places());
         foreach (var covariate in units.Covariates)
         {
-            yield return ("Covariate", $"{Printable(covariate.Name)}: {Spread(covariate.Values)}.");
+            yield return ("Covariate", $"{Printable(covariate.Name)}: {Summary(covariate.Values)}.");
         }
 
         foreach (var (name, group) in units.Groupings)
         {
-            yield return (
-                "Groups",
-                $"{Printable(name)}: {Count(group.Max() + 1, "group")}, and {Count(group.Count(one => one < 0), "unit")} in none."
-            );
+            string groups = Count(group.Max() + 1, "group");
+            string ungrouped = Count(group.Count(one => one < 0), "unit");
+            yield return ("Groups", $"{Printable(name)}: {groups}, and {ungrouped} in none.");
         }
     }
 
-    private IEnumerable<(string, string)> Events()
+    private string Days()
     {
         string start = model.Start is int day
             ? $"Exposure counts from {calendar.Text(day)}."
             : "The outbreak begins with one unknown unit on an unknown day.";
         string step =
             calendar.Step == 1 ? "" : $", in steps of {calendar.Step} days that are labelled by their last day";
-        yield return (
-            "Days",
-            $"{(calendar.UsesDates ? "Dates" : "Whole numbers")}{step}. {start}{(file.IncompleteDays > 0 ? $" Not fitted, as incomplete: the last {Count(file.IncompleteDays, "day")}." : "")}"
-        );
-        (string Topic, string Noun, IEnumerable<int> Days)[] kinds =
+        string incomplete =
+            file.IncompleteDays > 0 ? $" Not fitted, as incomplete: the last {Count(file.IncompleteDays, "day")}." : "";
+        return $"{(calendar.UsesDates ? "Dates" : "Whole numbers")}{step}. {start}{incomplete}";
+    }
+
+    /// <summary>Each kind of event with its model days, some of which may be never.</summary>
+    private (string Topic, string Noun, IEnumerable<int> Days)[] KindsOfEvent()
+    {
+        var removedCases = records.Where(record => record.IsCase && events.Has(EventColumns.Removed));
+        var culled = records.Where(record => !record.IsCase && !record.CulledClean);
+        var culledClean = records.Where(record => record.CulledClean);
+        var dated = records.Where(record => record.Earliest == record.Latest);
+        var tests = model.Observed.Tests;
+        return
         [
             ("Notified", "unit", records.Select(record => record.Notified)),
-            (
-                "Removed",
-                "case",
-                records
-                    .Where(record => record.IsCase && events.Has(EventColumns.Removed))
-                    .Select(record => record.Removed)
-            ),
-            (
-                "Culled",
-                "possibly infected unit",
-                records.Where(record => !record.IsCase && !record.CulledClean).Select(record => record.Removed)
-            ),
-            ("Culled clean", "unit", records.Where(record => record.CulledClean).Select(record => record.Removed)),
-            (
-                "Infected",
-                "known day",
-                records.Where(record => record.Earliest == record.Latest).Select(record => record.Latest)
-            ),
-            ("Tests", "positive result", model.Observed.Tests.Where(test => test.Positive).Select(test => test.Day)),
-            ("Tests", "negative result", model.Observed.Tests.Where(test => !test.Positive).Select(test => test.Day)),
+            ("Removed", "case", removedCases.Select(record => record.Removed)),
+            ("Culled", "possibly infected unit", culled.Select(record => record.Removed)),
+            ("Culled clean", "unit", culledClean.Select(record => record.Removed)),
+            ("Infected", "known day", dated.Select(record => record.Latest)),
+            ("Tests", "positive result", tests.Where(test => test.Positive).Select(test => test.Day)),
+            ("Tests", "negative result", tests.Where(test => !test.Positive).Select(test => test.Day)),
         ];
-        foreach (var (topic, noun, all) in kinds)
+    }
+
+    private string DayRange(int[] days) => $"from {calendar.Text(days.Min())} to {calendar.Text(days.Max())}";
+
+    private IEnumerable<(string, string)> Events()
+    {
+        yield return ("Days", Days());
+        foreach (var (topic, noun, all) in KindsOfEvent())
         {
-            if (all.Where(one => one != Observations.Never).ToList() is [_, ..] days)
+            int[] days = [.. all.Where(day => day != Observations.Never)];
+            if (days.Length > 0)
             {
-                yield return (
-                    topic,
-                    $"{Count(days.Count, noun)}, from {calendar.Text(days.Min())} to {calendar.Text(days.Max())}."
-                );
+                yield return (topic, $"{Count(days.Length, noun)}, {DayRange(days)}.");
             }
         }
 
@@ -126,7 +143,8 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
             );
         }
 
-        if (records.Count(record => record.IsCase && record.Removed == Observations.Never) is > 0 and var active)
+        int active = records.Count(record => record.IsCase && record.Removed == Observations.Never);
+        if (active > 0)
         {
             yield return ("Not removed", $"{Count(active, "case")}, taken to be infectious still.");
         }
@@ -143,9 +161,7 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
         var ranges = records.Where(one => one.BoundsKnown != Observations.Never && one.Earliest != one.Latest).ToList();
         var ends = ranges.SelectMany(one => new[] { one.Earliest, one.Latest });
         int[] days = [.. ends.Where(day => Math.Abs(day) < Observations.Never)];
-        return days.Length == 0
-            ? null
-            : $"{Count(ranges.Count, "range")}, from {calendar.Text(days.Min())} to {calendar.Text(days.Max())}.";
+        return days.Length == 0 ? null : $"{Count(ranges.Count, "range")}, {DayRange(days)}.";
     }
 
     /// <summary>What the tests add to the cases among the records, or that there is no case at all.</summary>
@@ -154,9 +170,18 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
         int[] cases = [.. records.Where(record => record.IsCase).Select(record => record.Unit)];
         FieldTest[] positives = [.. model.Observed.Tests.Where(test => test.Positive)];
         int confirmed = positives.Where(test => test.Specificity == 1).Select(test => test.Unit).Except(cases).Count();
-        return confirmed > 0 ? $"{Count(confirmed, "known case")} confirmed by a test, and not notified."
-            : cases.Length > 0 ? null
-            : positives.Length > 0 ? "None is certain, since a positive test may be false. The fit rests on the tests."
+        if (confirmed > 0)
+        {
+            return $"{Count(confirmed, "known case")} confirmed by a test, and not notified.";
+        }
+
+        if (cases.Length > 0)
+        {
+            return null;
+        }
+
+        return positives.Length > 0
+            ? "None is certain, since a positive test may be false. The fit rests on the tests."
             : "None. The model can simulate, but there is nothing to fit yet.";
     }
 
@@ -171,19 +196,17 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
         {
             string keys = file.Root.Child("routes")[phases.Key] is { } own ? $" {Keys(own.Section())}." : "";
             string contacts = phases.First().Contacts is { } list ? $" {Count(list.Count, "directed contact")}." : "";
-            if (keys != "" || contacts != "" || phases.Count() > 1)
+            string phaseCount = phases.Count() > 1 ? $" {phases.Count()} phases." : "";
+            string details = keys + contacts + phaseCount;
+            if (details != "")
             {
-                yield return (
-                    "Route",
-                    $"{Printable(phases.Key)}:{keys}{contacts}{(phases.Count() > 1 ? $" {phases.Count()} phases." : "")}"
-                );
+                yield return ("Route", $"{Printable(phases.Key)}:{details}");
             }
         }
     }
 
     private IEnumerable<(string, string)> Periods()
     {
-        double[] medians = TrialValues.Of(model.Parameters).First();
         (string Key, Period? Period)[] periods =
         [
             ("latent", model.Latent),
@@ -192,14 +215,9 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
         ];
         foreach (var (key, period) in periods)
         {
-            var mass = new double[Period.Longest + 1];
             if (file.Root.Child("periods")[key] is { } setting)
             {
-                string mean =
-                    period is FixedPeriod || !period!.Mass(medians, mass)
-                        ? ""
-                        : $", with a mean of {Number(Math.Round(mass.Select((probability, days) => probability * days).Sum() * calendar.Step, 2))} days{(period.Formulas.Any(formula => formula.Variables().Any(variable => model.Parameters.FreeNames.Contains(variable.Name))) ? " at the priors' medians" : "")}";
-                yield return ("Period", $"{key} = {Shown(setting)}{mean}.");
+                yield return ("Period", $"{key} = {Shown(setting)}{MeanClause(period!)}.");
             }
         }
 
@@ -207,5 +225,28 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
         {
             yield return ("Period", "There is no to_notification, so every infection day is taken as observed.");
         }
+    }
+
+    /// <summary>A clause that gives a random period's mean in calendar days. Empty if it has none to give.</summary>
+    private string MeanClause(Period period)
+    {
+        if (period is FixedPeriod)
+        {
+            return "";
+        }
+
+        double[] medians = TrialValues.Of(model.Parameters).First();
+        var mass = new double[Period.Longest + 1];
+        bool isValid = period.Mass(medians, mass);
+        if (!isValid)
+        {
+            return "";
+        }
+
+        double meanSteps = mass.Select((probability, steps) => probability * steps).Sum();
+        var variables = period.Formulas.SelectMany(formula => formula.Variables());
+        bool isEstimated = variables.Any(variable => model.Parameters.FreeNames.Contains(variable.Name));
+        string where = isEstimated ? " at the priors' medians" : "";
+        return $", with a mean of {Number(Math.Round(meanSteps * calendar.Step, 2))} days{where}";
     }
 }

@@ -13,13 +13,7 @@ internal sealed class UnitList(int count, Observations known)
     private const double SpentShare = 0.05;
 
     /// <summary>The units that are neither known cases nor removed.</summary>
-    public int AtRisk { get; } =
-        count
-        - known
-            .Records.Where(record => record.IsCase || record.Removed != Observations.Never)
-            .Select(record => record.Unit)
-            .Union(known.Tests.Where(test => test is { Positive: true, Specificity: 1 }).Select(test => test.Unit))
-            .Count();
+    public int AtRisk { get; } = count - CasesAndRemovals(known).Count();
 
     public bool IsMostlySpent => 2 * AtRisk < count;
 
@@ -31,4 +25,12 @@ internal sealed class UnitList(int count, Observations known)
         + $"{(AtRisk == 0 ? "" : $"but {Input.Phrases.Whole(AtRisk)} ")}is a case or has been removed. "
         + "The model can infect no others, so few new cases are no sign that the outbreak is over. "
         + "Unless these are the whole population, add the unaffected units to the table.";
+
+    /// <summary>Each unit once. A positive test makes a known case only if it cannot be false.</summary>
+    private static IEnumerable<int> CasesAndRemovals(Observations known)
+    {
+        var recorded = known.Records.Where(record => record.IsCase || record.Removed != Observations.Never);
+        var confirmed = known.Tests.Where(test => test is { Positive: true, Specificity: 1 });
+        return recorded.Select(record => record.Unit).Union(confirmed.Select(test => test.Unit));
+    }
 }

@@ -5,21 +5,28 @@ using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Models.Units.Reading;
 
-/// <summary>Collects the covariates, categories and groups that formulas name. Other columns are never read, so they may hold anything.</summary>
+/// <summary>
+/// Collects the covariates, categories and groups that formulas name. Other columns are never read, so they may hold
+/// anything.
+/// </summary>
 internal sealed class UnitTraits(ModelFile file, UnitRows units)
 {
+    /// <summary>How many of a column's labels are searched for one like a category that no unit has.</summary>
+    private const int MostLabels = 1000;
+
     private readonly List<Covariate> covariates = [];
+
+    /// <summary>By covariate: its column, and the category if it is an indicator of one.</summary>
     private readonly List<(Column Column, string? Level)> sources = [];
     private readonly List<Grouping> groupings = [];
+
+    /// <summary>By grouping: its column.</summary>
     private readonly List<Column> grouped = [];
+
+    /// <summary>The columns that <c>data.signed</c> allows to be negative.</summary>
     private readonly Column[] signed =
     [
-        .. (file.Data["signed"]?.List() ?? []).Select(name =>
-            units.Table.Find(name.Text())
-            ?? throw name.Error(
-                $"{units.Table.Name} has no column {Quote(name.Text())}. {Suggest(name.Text(), units.Table.Headers, "Its columns are")}"
-            )
-        ),
+        .. (file.Data["signed"]?.List() ?? []).Select(name => Named(units.Table, name)),
     ];
 
     /// <summary>What a formula of one unit may name.</summary>
@@ -34,22 +41,27 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
     /// <summary>What a formula of two units may name.</summary>
     public FormulaScope OfPair(FormulaScope scope) => scope with { Table = units.Table, Same = Same };
 
-    /// <summary>A negative size is nearly always a slip or a code for "not known", unless the formula is plainly made for either sign.</summary>
+    /// <summary>
+    /// A negative size is nearly always a slip or a code for "not known", unless the formula is plainly made for either
+    /// sign.
+    /// </summary>
     public void RefuseNegatives(Expr formula, Setting at)
     {
-        if (formula is Variable { Scope: Scope.Column, Index: var index } && !signed.Contains(sources[index].Column))
+        if (formula is Variable { Scope: Scope.Column } variable)
         {
-            string wanted =
-                $"0 or more, as {at.Path} = {Quote(at.Scalar())} needs. If negative values are meant, add signed = [\"{Printable(sources[index].Column.Name)}\"] to [data]";
-            if (covariates[index].Values.Min() < 0)
-            {
-                double[] values = sources[index].Column.Numbers();
-                units.Refuse(sources[index].Column, row => values[row] < 0, wanted);
-            }
+            RefuseNegativeValues(variable.Index, at);
+            return;
         }
-        else if (formula is not Apply { Op: Op.Exp or Op.Abs or Op.Max or (>= Op.Less and <= Op.Not) })
+
+        bool takesEitherSign = formula is Apply { Op: Op.Exp or Op.Abs or Op.Max or (>= Op.Less and <= Op.Not) };
+        if (takesEitherSign)
         {
-            formula.Operands.ToList().ForEach(operand => RefuseNegatives(operand, at));
+            return;
+        }
+
+        foreach (var operand in formula.Operands)
+        {
+            RefuseNegatives(operand, at);
         }
     }
 
@@ -59,6 +71,42 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
             new UnitPopulation(units.Ids) { Covariates = covariates, Groupings = groupings }
         );
 
+    private static Column Named(Table table, Setting setting)
+    {
+        string name = setting.Text();
+        return table.Find(name)
+            ?? throw setting.Error(
+                $"{table.Name} has no column {Quote(name)}. {Suggest(name, table.Headers, "Its columns are")}"
+            );
+    }
+
+    /// <summary>Numbers the labels in the order in which they first come. A unit without one gets -1.</summary>
+    private static (int[] GroupOf, IReadOnlyCollection<string> Labels) NumberGroups(string?[] labels)
+    {
+        var numbers = new Dictionary<string, int>();
+        foreach (string label in labels.OfType<string>())
+        {
+            numbers.TryAdd(label, numbers.Count);
+        }
+
+        return (Array.ConvertAll(labels, label => label is null ? -1 : numbers[label]), numbers.Keys);
+    }
+
+    private void RefuseNegativeValues(int covariate, Setting at)
+    {
+        var column = sources[covariate].Column;
+        if (!signed.Contains(column) && covariates[covariate].Values.Min() < 0)
+        {
+            double[] values = column.Numbers();
+            units.Refuse(
+                column,
+                row => values[row] < 0,
+                $"0 or more, as {at.Path} = {Quote(at.Scalar())} needs. "
+                    + $"If negative values are meant, add signed = [\"{Printable(column.Name)}\"] to [data]"
+            );
+        }
+    }
+
     /// <summary>The model's name for a column, which renaming or respelling a header does not change.</summary>
     private string NameOf(Column column) =>
         file.Data.Child("columns")
@@ -66,14 +114,18 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
             ?.Name
         ?? column.Name.ToLowerInvariant();
 
+    /// <summary>
+    /// The variable for a column of numbers, or for one category of a column. It is read on first use.
+    /// </summary>
     private Variable Covariate(Column column, string? level, Setting at)
     {
         if (!sources.Contains((column, level)))
         {
+            string filler = level is null ? "0 where there are none" : "a word such as other where none applies";
             units.Refuse(
                 column,
                 column.IsMissing,
-                $"a value for every unit, as {at.Path} = {Quote(at.Scalar())} needs. Write {(level is null ? "0 where there are none" : "a word such as other where none applies")}"
+                $"a value for every unit, as {at.Path} = {Quote(at.Scalar())} needs. Write {filler}"
             );
             covariates.Add(
                 level is null
@@ -87,6 +139,7 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
         return new Variable(covariates[index].Name, Scope.Column, index);
     }
 
+    /// <summary>By unit. A column of yes and no gives 1 and 0.</summary>
     private double[] Numbers(Column column)
     {
         if (units.RowOf.All(row => column.Flag(row) is not null))
@@ -94,13 +147,19 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
             return Array.ConvertAll(units.RowOf, row => column.Flag(row) == true ? 1.0 : 0.0);
         }
 
-        return units.RowOf.All(row => char.IsLetter(column[row][0]))
-            ? throw column.Error(
-                $"it holds text, such as {column.Found([0])}. To use it as a category, compare it, as in if({Printable(column.Name)} == {Quote(column[0])}, a, b)."
-            )
-            : units.ByUnit(column.Numbers());
+        if (units.RowOf.All(row => char.IsLetter(column[row][0])))
+        {
+            throw column.Error(
+                $"it holds text, such as {column.Found([0])}. "
+                    + $"To use it as a category, compare it, as in if({Printable(column.Name)} == "
+                    + $"{Quote(column[0])}, a, b)."
+            );
+        }
+
+        return units.ByUnit(column.Numbers());
     }
 
+    /// <summary>By unit: 1 where the column holds the category, in any letter case, and 0 elsewhere.</summary>
     private double[] Indicator(Column column, string level, Setting at)
     {
         level = CellText.Clean(level).ToString();
@@ -108,26 +167,27 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
             column[row].Equals(level, StringComparison.OrdinalIgnoreCase) ? 1.0 : 0.0
         );
         Spellings.WarnOfSlips(column, level);
-        return values.Contains(1)
-            ? values
-            : throw at.Error(
-                $"no unit has {Quote(level)} in the column {Quote(column.Name)}. {Suggest(level, column.Texts().OfType<string>().Distinct().Take(1000), "It holds")}"
+        if (!values.Contains(1))
+        {
+            var labels = column.Texts().OfType<string>().Distinct().Take(MostLabels);
+            throw at.Error(
+                $"no unit has {Quote(level)} in the column {Quote(column.Name)}. {Suggest(level, labels, "It holds")}"
             );
+        }
+
+        return values;
     }
 
+    /// <summary>The variable that is 1 for a pair with the same label in a column. It is read on first use.</summary>
     private Variable Same(Column column)
     {
         if (!grouped.Contains(column))
         {
-            var numbers = new Dictionary<string, int>();
-            int Number(string? label) =>
-                label is null ? -1
-                : numbers.TryAdd(label, numbers.Count) ? numbers.Count - 1
-                : numbers[label];
-            groupings.Add(new Grouping(NameOf(column), Array.ConvertAll(units.ByUnit(column.Texts()), Number)));
+            var (groupOf, labels) = NumberGroups(units.ByUnit(column.Texts()));
+            groupings.Add(new Grouping(NameOf(column), groupOf));
             grouped.Add(column);
-            Spellings.WarnOfTwins(column, numbers.Keys);
-            if (groupings[^1].Group.Count(group => group >= 0) == numbers.Count)
+            Spellings.WarnOfTwins(column, labels);
+            if (groupOf.Count(group => group >= 0) == labels.Count)
             {
                 column.Warn("no two units are in one group, so same() is 0 for every pair.");
             }
