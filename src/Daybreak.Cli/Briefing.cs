@@ -13,6 +13,7 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
     /// <summary>The details of assumptions that have been given, so that each is given once.</summary>
     private readonly HashSet<string> explained = [];
 
+    /// <summary>The rows of a daily table that are for the last day.</summary>
     public static ResultRow[] Today(ResultSet results, string table) =>
         [.. results[table].Rows.Where(row => results.Day.Equals(row["day"]))];
 
@@ -22,12 +23,13 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
         Reproduction();
         Forecast();
 
-        // The parameters are given even where the estimate of hidden infections is withheld.
+        // The parameters are given even where the estimate of occult infections is withheld.
         string[] columns = [.. results["summary"].Columns.Skip(1)];
         Table($"Estimates on {Wording.Day(results.Day)}", Today(results, "summary"), columns);
         Qualify(Headline.Estimates);
     }
 
+    /// <summary>The units most likely to be infected and not yet found.</summary>
     public void Risks()
     {
         if (results.Find("risk") is not { } risk)
@@ -57,14 +59,14 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
     /// <summary>Each target's total at the furthest horizon.</summary>
     public void Forecast()
     {
+        if (results.Find("forecast") is not { } forecast)
+        {
+            return;
+        }
+
         var table = new ResultTable("outlook", "target", "on", "q2.5", "q50", "q97.5");
-        foreach (
-            var target in results
-                .Find("forecast")
-                ?.Rows.Where(row => row.Text("location") == "all")
-                .GroupBy(row => row.Text("target"))
-                ?? []
-        )
+        var totals = forecast.Rows.Where(row => row.Text("location") == "all");
+        foreach (var target in totals.GroupBy(row => row.Text("target")))
         {
             double furthest = target.Max(row => row.Number("horizon"));
             ResultRow[] rows = [.. target.Where(row => row.Number("horizon") == furthest)];
@@ -75,7 +77,9 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
         Show(Headline.Forecast, $"Forecast from {Wording.Day(results.Day)}", table.Rows, [.. table.Columns]);
     }
 
-    /// <summary>Outcomes that only qualify the others are told in a line each, since no policy is best at them.</summary>
+    /// <summary>
+    /// Outcomes that only qualify the others are told in a line each, since no policy is best at them.
+    /// </summary>
     public void Policies()
     {
         if (results.Find("policies") is not { } policies)
@@ -87,7 +91,12 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
         ResultRow[] ranked = [.. policies.Rows.Where(row => asides.All(aside => aside.Outcome != row.Text("outcome")))];
         string[] shown = ["policy", "outcome", "mean", "mean_se", "q2.5", "q97.5", "p_best"];
         Show(Headline.Policies, "Policies", ranked, [.. policies.Columns.Intersect(shown)]);
-        foreach (var (outcome, opening) in results.WhyWithheld(Headline.Policies) is null ? asides : [])
+        if (results.WhyWithheld(Headline.Policies) is not null)
+        {
+            return;
+        }
+
+        foreach (var (outcome, opening) in asides)
         {
             string[] means =
             [

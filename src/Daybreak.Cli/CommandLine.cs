@@ -7,19 +7,22 @@ namespace Daybreak.Cli;
 /// <summary>From the words of a command to its exit code.</summary>
 internal static class CommandLine
 {
-    private const int Defect = 1,
-        Interrupted = 130;
+    // The other exit codes are the values of Fault.
+    private const int Defect = 1;
+
+    /// <summary>As shells report an end by Ctrl-C: 128 plus the signal's number.</summary>
+    private const int Interrupted = 130;
 
     public static int Run(string[] words, Terminal terminal) =>
         new CommandVocabulary().Apply(() => Execute(words, terminal));
 
     private static int Execute(string[] words, Terminal terminal)
     {
-        var parsed = Root(terminal)
-            .Parse(
-                words.Length == 0 ? ["--help"] : words,
-                new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false }
-            );
+        // A word that starts with @ is a path like any other, and -ab is not -a -b.
+        var grammar = new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false };
+        var parsed = Root(terminal).Parse(words.Length == 0 ? ["--help"] : words, grammar);
+
+        // Taken from the words, so that a command which cannot be parsed also answers in JSON.
         terminal.Json = words.Contains(Shared.JsonName);
         try
         {
@@ -53,7 +56,8 @@ internal static class CommandLine
         {
             return terminal.Fail(
                 (int)Fault.Inference,
-                "The machine ran out of memory. Every finished day is saved. Use fewer particles or threads, or close other programs."
+                "The machine ran out of memory. Every finished day is saved. "
+                    + "Use fewer particles or threads, or close other programs."
             );
         }
         catch (Exception error)
@@ -61,7 +65,8 @@ internal static class CommandLine
             return terminal.Fail(
                 Defect,
                 Environment.GetEnvironmentVariable("DAYBREAK_TRACE") is null
-                    ? $"Daybreak has a defect here: {error.Message} Every finished day is saved. To report it, run again with DAYBREAK_TRACE=1."
+                    ? $"Daybreak has a defect here: {error.Message} Every finished day is saved. "
+                        + "To report it, run again with DAYBREAK_TRACE=1."
                     : error.ToString()
             );
         }
@@ -70,7 +75,8 @@ internal static class CommandLine
     public static RootCommand Root(Terminal terminal)
     {
         var root = new RootCommand(
-            "Real-time Bayesian analysis of outbreaks: from today's spreadsheet to estimates, risks, forecasts and a report."
+            "Real-time Bayesian analysis of outbreaks: from today's spreadsheet to estimates, risks, "
+                + "forecasts and a report."
         )
         {
             new InitCommand(terminal),
@@ -93,16 +99,16 @@ internal static class CommandLine
         return root;
     }
 
+    /// <summary>The error for words that could not be parsed.</summary>
     private static DaybreakException Misuse(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
         string[] known = [.. command.Subcommands.Select(one => one.Name), .. command.Options.Select(one => one.Name)];
 
         // A misspelt option is taken for the model's path, which then seems to be the word too many.
-        string? stray = parsed
-            .CommandResult.Tokens.Select(token => token.Value)
-            .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal))
-            ?? (parsed.UnmatchedTokens is [var first, ..] ? first : null);
+        var values = parsed.CommandResult.Tokens.Select(token => token.Value);
+        string? misspelt = values.FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal));
+        string? stray = misspelt ?? (parsed.UnmatchedTokens is [var first, ..] ? first : null);
         string cause = stray is null
             ? string.Join(' ', parsed.Errors.Select(error => error.Message).Distinct())
             : $"'{stray}' was not expected. The choices are {string.Join(", ", known)}.";

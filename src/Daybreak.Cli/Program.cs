@@ -11,10 +11,8 @@ void Interrupt(PosixSignalContext signal)
 
 using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
 using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
-return CommandLine.Run(
-    args,
-    new Terminal(Console.Out, Console.Error, interruption.Token)
-    {
-        ShowsBar = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
-    }
-);
+var terminal = new Terminal(Console.Out, Console.Error, interruption.Token)
+{
+    ShowsBar = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
+};
+return CommandLine.Run(args, terminal);

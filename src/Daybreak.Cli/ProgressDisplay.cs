@@ -6,28 +6,13 @@ namespace Daybreak.Cli;
 /// <summary>Shows an analysis's news on a terminal's standard error, as plain lines or under a bar.</summary>
 internal sealed class ProgressDisplay(Terminal terminal)
 {
-    public IProgress<AnalysisProgress> Lines()
-    {
-        Stopwatch? silence = null;
-        return new Listener(news =>
-        {
-            if (news.Kind == ProgressKind.Note)
-            {
-                terminal.Note(news.Message);
-            }
-            else if (
-                news.Kind == ProgressKind.Finished
-                || silence is null
-                || (news.Part > 0 && silence.Elapsed >= terminal.Patience)
-            )
-            {
-                terminal.Errors.WriteLine(
-                    news.Part > 0 ? $"{news.Message}: about {(int)(100 * news.Part)}% done" : news.Message
-                );
-                silence = Stopwatch.StartNew();
-            }
-        });
-    }
+    /// <summary>A bar that reached its end would stop its clock while the results are still being written.</summary>
+    private const double BarLength = 1.01;
+
+    /// <summary>Null until the first line of progress.</summary>
+    private Stopwatch? sinceLastLine;
+
+    public IProgress<AnalysisProgress> Lines() => new Listener(WriteLine);
 
     public T WithBar<T>(Func<IProgress<AnalysisProgress>, T> work)
     {
@@ -38,7 +23,7 @@ internal sealed class ProgressDisplay(Terminal terminal)
                 Interactive = InteractionSupport.Yes,
             }
         );
-        return console
+        var display = console
             .Progress()
             .AutoClear(true)
             .Columns(
@@ -46,25 +31,44 @@ internal sealed class ProgressDisplay(Terminal terminal)
                 new ProgressBarColumn(),
                 new PercentageColumn(),
                 new ElapsedTimeColumn()
-            )
-            .Start(context =>
-            {
-                // A bar that reached its end would stop its clock while the results are still being written.
-                var bar = context.AddTask("Starting", maxValue: 1.01);
-                return work(
-                    new Listener(news =>
-                    {
-                        if (news.Kind == ProgressKind.Note)
-                        {
-                            console.WriteLine($"Note: {Terminal.Printable(news.Message)}");
-                        }
-                        else
-                        {
-                            (bar.Description, bar.Value) = (Markup.Escape(news.Message), news.Fraction);
-                        }
-                    })
-                );
-            });
+            );
+        return display.Start(context =>
+        {
+            var bar = context.AddTask("Starting", maxValue: BarLength);
+            return work(new Listener(news => MoveBar(console, bar, news)));
+        });
+    }
+
+    private static void MoveBar(IAnsiConsole console, ProgressTask bar, AnalysisProgress news)
+    {
+        if (news.Kind == ProgressKind.Note)
+        {
+            console.WriteLine($"Note: {Terminal.Printable(news.Message)}");
+            return;
+        }
+
+        bar.Description = Markup.Escape(news.Message);
+        bar.Value = news.Fraction;
+    }
+
+    /// <summary>Writes every note and finished day, the first news, and how far a long fit has come.</summary>
+    private void WriteLine(AnalysisProgress news)
+    {
+        if (news.Kind == ProgressKind.Note)
+        {
+            terminal.Note(news.Message);
+            return;
+        }
+
+        bool isPartWay = news.Part > 0;
+        bool isDue = sinceLastLine is null || (isPartWay && sinceLastLine.Elapsed >= terminal.Patience);
+        if (isDue || news.Kind == ProgressKind.Finished)
+        {
+            terminal.Errors.WriteLine(
+                isPartWay ? $"{news.Message}: about {(int)(100 * news.Part)}% done" : news.Message
+            );
+            sinceLastLine = Stopwatch.StartNew();
+        }
     }
 
     /// <summary>Unlike <see cref="Progress{T}"/>, it hears news at once and in order.</summary>

@@ -5,7 +5,9 @@ using Daybreak.Results;
 
 namespace Daybreak.Cli;
 
-/// <summary>Where a command speaks: answers on standard output, and progress, notes and errors on standard error.</summary>
+/// <summary>
+/// Where a command speaks: answers on standard output, and progress, notes and errors on standard error.
+/// </summary>
 internal sealed class Terminal(TextWriter output, TextWriter errors, CancellationToken interruption = default)
 {
     public TextWriter Output => output;
@@ -17,7 +19,7 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, Cancellatio
     /// <summary>Whether progress is a bar, in place of plain lines.</summary>
     public bool ShowsBar { get; init; }
 
-    /// <summary>How long plain lines may fall silent before they say how far a long fit has come.</summary>
+    /// <summary>How long plain lines may pause before they say how far a long fit has come.</summary>
     public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(10);
 
     /// <summary>Whether the answer is one JSON object, in place of text.</summary>
@@ -33,12 +35,8 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, Cancellatio
         }
 
         using var bytes = new MemoryStream();
-        using (
-            var json = new Utf8JsonWriter(
-                bytes,
-                new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
-            )
-        )
+        var options = new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        using (var json = new Utf8JsonWriter(bytes, options))
         {
             json.WriteStartObject();
             properties(json);
@@ -52,6 +50,7 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, Cancellatio
 
     public void Note(string note) => errors.WriteLine($"Note: {Printable(note)}");
 
+    /// <summary>Reports an error, and gives back its exit code.</summary>
     public int Fail(int exitCode, string message)
     {
         errors.WriteLine($"Error: {Printable(message)}");
@@ -69,26 +68,16 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, Cancellatio
     /// <summary>Prints some columns of some rows, with numbers rounded and to the right.</summary>
     public void Table(IReadOnlyList<ResultRow> rows, params string[] columns)
     {
-        string[][] lines =
-        [
-            columns,
-            .. rows.Select(row =>
-                Array.ConvertAll(columns, column =>
-                    Printable(row[column] is double number ? Wording.Number(number) : row.Text(column))
-                )
-            ),
-        ];
+        static string Cell(ResultRow row, string column) =>
+            Printable(row[column] is double number ? Wording.Number(number) : row.Text(column));
+
+        string[][] lines = [columns, .. rows.Select(row => Array.ConvertAll(columns, column => Cell(row, column)))];
         int[] widths = [.. columns.Select((column, i) => lines.Max(line => line[i].Length))];
         bool[] textual = Array.ConvertAll(columns, column => rows.Any(row => row[column] is string));
         foreach (string[] line in lines)
         {
-            output.WriteLine(
-                string.Join(
-                        "  ",
-                        line.Select((cell, i) => textual[i] ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i]))
-                    )
-                    .TrimEnd()
-            );
+            var padded = line.Select((cell, i) => textual[i] ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i]));
+            output.WriteLine(string.Join("  ", padded).TrimEnd());
         }
     }
 

@@ -1,11 +1,14 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Daybreak.Models;
+using Daybreak.Parameters;
 using Daybreak.Results;
 using Daybreak.Updating;
 
 namespace Daybreak.Cli.Commands;
 
+/// <summary><c>daybreak check</c>: reads the files and says what was understood.</summary>
 internal sealed class CheckCommand : Verb
 {
     public CheckCommand(Terminal terminal)
@@ -17,37 +20,11 @@ internal sealed class CheckCommand : Verb
     protected override void Run(ParseResult given)
     {
         var outbreak = Shared.Outbreak(given).Model;
-        var understood = new ResultTable("understood", "topic", "text");
-        foreach (var (topic, text) in outbreak.Describe())
-        {
-            understood.Add(topic, text);
-        }
-
-        if ((given.GetValue(Shared.Until) ?? (object?)outbreak.LastDay) is not null)
-        {
-            var today = Today.Of(outbreak, given.GetValue(Shared.Until));
-            understood.Add(
-                "Update",
-                $"A new analysis would be fitted from {outbreak.Days.InWords(today.Outbreak.FirstDay(today.Fitted))} to {outbreak.Days.InWords(today.Fitted)}."
-            );
-        }
-
-        var doubts = given.GetValue(Shared.Until) is null ? outbreak.DoubtsAboutLastDay : [];
+        string? until = given.GetValue(Shared.Until);
+        var understood = Understood(outbreak, until);
+        var doubts = until is null ? outbreak.DoubtsAboutLastDay : [];
         string[] warnings = [.. outbreak.Warnings, .. doubts];
-        var parameters = new ResultTable("parameters", "parameter", "prior", "q2.5", "q50", "q97.5");
-        foreach (var (name, prior, value) in outbreak.Parameters.All)
-        {
-            parameters.Add(
-                name,
-                prior is null ? "fixed"
-                    : Terminal.Json ? prior.Text
-                    : Rounded(prior.Text),
-                prior?.Quantile(0.025),
-                prior?.Quantile(0.5) ?? value,
-                prior?.Quantile(0.975)
-            );
-        }
-
+        var parameters = Priors(outbreak.Parameters);
         Terminal.Answer(
             json =>
             {
@@ -60,11 +37,49 @@ internal sealed class CheckCommand : Verb
         );
     }
 
+    /// <summary>What was read, by topic, and which days an update would fit.</summary>
+    private static ResultTable Understood(IOutbreak outbreak, string? until)
+    {
+        var understood = new ResultTable("understood", "topic", "text");
+        foreach (var (topic, text) in outbreak.Describe())
+        {
+            understood.Add(topic, text);
+        }
+
+        if (until is not null || outbreak.LastDay is not null)
+        {
+            var today = Today.Of(outbreak, until);
+            string first = outbreak.Days.InWords(today.Outbreak.FirstDay(today.Fitted));
+            string last = outbreak.Days.InWords(today.Fitted);
+            understood.Add("Update", $"A new analysis would be fitted from {first} to {last}.");
+        }
+
+        return understood;
+    }
+
     /// <summary>A prior given by its mean and sd is restated in other terms, whose digits run on.</summary>
     private static string Rounded(string prior) =>
         Regex.Replace(prior, @"\d+\.\d{7,}", number =>
             double.Parse(number.Value, CultureInfo.InvariantCulture).ToString("G6", CultureInfo.InvariantCulture)
         );
+
+    private ResultTable Priors(ParameterSpace parameters)
+    {
+        var table = new ResultTable("parameters", "parameter", "prior", "q2.5", "q50", "q97.5");
+        foreach (var (name, prior, value) in parameters.All)
+        {
+            string text = prior?.Text ?? "fixed";
+            table.Add(
+                name,
+                Terminal.Json ? text : Rounded(text),
+                prior?.Quantile(0.025),
+                prior?.Quantile(0.5) ?? value,
+                prior?.Quantile(0.975)
+            );
+        }
+
+        return table;
+    }
 
     private void Print(ResultTable understood, ResultTable parameters, string[] warnings)
     {

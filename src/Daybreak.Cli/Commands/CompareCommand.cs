@@ -2,6 +2,7 @@ using System.CommandLine;
 
 namespace Daybreak.Cli.Commands;
 
+/// <summary><c>daybreak compare</c>: ranks analyses by their log scores.</summary>
 internal sealed class CompareCommand : Verb
 {
     private readonly Argument<string[]> folders = Shared.Paths<string[]>("DIR", "Two or more folders of results");

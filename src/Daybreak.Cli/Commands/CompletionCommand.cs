@@ -2,7 +2,9 @@ using System.CommandLine;
 
 namespace Daybreak.Cli.Commands;
 
-/// <summary>The scripts ask the command itself, through its <c>[suggest]</c> directive, so they never fall out of date.</summary>
+/// <summary>
+/// The scripts ask the command itself, through its <c>[suggest]</c> directive, so they never fall out of date.
+/// </summary>
 internal sealed class CompletionCommand : Verb
 {
     private readonly Argument<string> shell = new Argument<string>("SHELL")
@@ -24,9 +26,8 @@ internal sealed class CompletionCommand : Verb
 
     protected override void Run(ParseResult given)
     {
-        using var script = new StreamReader(
-            typeof(CompletionCommand).Assembly.GetManifestResourceStream($"completion/{given.GetRequiredValue(shell)}")!
-        );
+        string resource = $"completion/{given.GetRequiredValue(shell)}";
+        using var script = new StreamReader(typeof(CompletionCommand).Assembly.GetManifestResourceStream(resource)!);
         Terminal.Output.Write(script.ReadToEnd());
     }
 }

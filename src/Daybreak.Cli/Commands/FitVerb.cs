@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json;
 using Daybreak.Reporting.Page.Sections;
 using Daybreak.Results;
 using Daybreak.Updating;
@@ -8,7 +9,18 @@ namespace Daybreak.Cli.Commands;
 /// <summary>A command that ends with a folder of results.</summary>
 internal abstract class FitVerb(Terminal terminal, string name, string description) : Verb(terminal, name, description)
 {
+    /// <summary>The tables whose rows for the last day are in the JSON answer.</summary>
     private static readonly string[] DailyTables = ["summary", "diagnostics", "checks", ModelChecks.DetailedTable];
+
+    private static readonly string[] MethodNames =
+    [
+        "exact",
+        "hazard-swap",
+        "uniform-swap",
+        "unadjusted",
+        "tempered",
+        "resample-move",
+    ];
 
     private readonly Option<int?> days = Shared.Whole<int>(
         "--days",
@@ -25,29 +37,11 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
         HelpName = "NAME=VALUE",
         Description = "An option of the sampler, such as sweeps=10. It may be repeated",
     };
-    private readonly Option<string> method = Shared.Text(
-        "--method",
-        "NAME",
-        "A published daily step in place of the default: hazard-swap, uniform-swap or unadjusted for units, resample-move for a population"
-    );
+    private readonly Option<string> method = MethodOption();
 
     protected Option[] ForecastChoices => [days, weekly, policies];
 
-    protected Option[] SamplerChoices
-    {
-        get
-        {
-            method.CompletionSources.Add(
-                "exact",
-                "hazard-swap",
-                "uniform-swap",
-                "unadjusted",
-                "tempered",
-                "resample-move"
-            );
-            return [method, sampler];
-        }
-    }
+    protected Option[] SamplerChoices => [method, sampler];
 
     protected ForecastOptions Forecast(ParseResult given) =>
         new()
@@ -60,9 +54,18 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
     protected Dictionary<string, string> Sampler(ParseResult given)
     {
         var choices = Shared.Pairs(given, sampler);
-        return given.GetValue(method) is not { } step || choices.TryAdd("method", step)
-            ? choices
-            : throw new DaybreakException(Fault.Usage, "Both --method and --sampler give the method.");
+        if (given.GetValue(method) is not { } step)
+        {
+            return choices;
+        }
+
+        if (choices.ContainsKey("method"))
+        {
+            throw new DaybreakException(Fault.Usage, "Both --method and --sampler give the method.");
+        }
+
+        choices["method"] = step;
+        return choices;
     }
 
     /// <summary>Opens the folder, does the work under a progress bar, and prints the answer.</summary>
@@ -70,36 +73,13 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
     {
         bool hasSpareThread = Environment.ProcessorCount > 1 && given.GetValue(Shared.Threads) != 1;
         var outbreak = Shared.Outbreak(given, warmUp: hasSpareThread);
-        string folder = Shared.Folder(given),
-            report = Path.Combine(folder, ResultFiles.ReportName);
+        string folder = Shared.Folder(given);
+        string report = Path.Combine(folder, ResultFiles.ReportName);
         using var analysis = Analysis.Open(folder);
         var results = Terminal.WithProgress(progress => work(analysis, outbreak, progress));
         var verdict = new ModelVerdict(results, ModelKinds.ReportOf(results));
         Terminal.Answer(
-            json =>
-            {
-                json.WriteString("model", results.Kind);
-                json.WriteCell("day", results.Day);
-                json.WriteString("folder", Path.GetFullPath(folder));
-                json.WriteString("report", Path.GetFullPath(report));
-                json.WriteTexts("files", ResultFiles.Of(results).Select(file => file.Name));
-                json.WriteTexts("notes", results.Notes);
-                json.WriteAssumptions(results);
-                json.WriteStartObject("verdict");
-                json.WriteBoolean("passed", verdict.Passed);
-                json.WriteString("headline", verdict.Headline);
-                json.WriteTexts("reasons", verdict.InFull().Reasons);
-                json.WriteEndObject();
-                foreach (string table in DailyTables)
-                {
-                    json.WriteRows(results[table], Briefing.Today(results, table));
-                }
-
-                if (results.Find("policies") is { } compared)
-                {
-                    json.WriteRows(compared);
-                }
-            },
+            json => WriteAnswer(json, results, verdict, folder),
             () =>
             {
                 Print(verdict);
@@ -114,6 +94,43 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
         briefing.Risks();
         briefing.Policies();
         briefing.Estimates();
+    }
+
+    private static Option<string> MethodOption()
+    {
+        var option = Shared.Text(
+            "--method",
+            "NAME",
+            "A published daily step in place of the default: hazard-swap, "
+                + "uniform-swap or unadjusted for units, resample-move for a population"
+        );
+        option.CompletionSources.Add(MethodNames);
+        return option;
+    }
+
+    private static void WriteAnswer(Utf8JsonWriter json, ResultSet results, ModelVerdict verdict, string folder)
+    {
+        json.WriteString("model", results.Kind);
+        json.WriteCell("day", results.Day);
+        json.WriteString("folder", Path.GetFullPath(folder));
+        json.WriteString("report", Path.GetFullPath(Path.Combine(folder, ResultFiles.ReportName)));
+        json.WriteTexts("files", ResultFiles.Of(results).Select(file => file.Name));
+        json.WriteTexts("notes", results.Notes);
+        json.WriteAssumptions(results);
+        json.WriteStartObject("verdict");
+        json.WriteBoolean("passed", verdict.Passed);
+        json.WriteString("headline", verdict.Headline);
+        json.WriteTexts("reasons", verdict.InFull().Reasons);
+        json.WriteEndObject();
+        foreach (string table in DailyTables)
+        {
+            json.WriteRows(results[table], Briefing.Today(results, table));
+        }
+
+        if (results.Find("policies") is { } compared)
+        {
+            json.WriteRows(compared);
+        }
     }
 
     private void Print(ModelVerdict verdict)

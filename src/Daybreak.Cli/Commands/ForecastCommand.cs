@@ -3,6 +3,7 @@ using Daybreak.Storage;
 
 namespace Daybreak.Cli.Commands;
 
+/// <summary><c>daybreak forecast</c>: projects from the saved state, and leaves it as it is.</summary>
 internal sealed class ForecastCommand : FitVerb
 {
     public ForecastCommand(Terminal terminal)
@@ -18,9 +19,11 @@ internal sealed class ForecastCommand : FitVerb
 
     protected override void Run(ParseResult given)
     {
-        if (!File.Exists(Path.Combine(Shared.Folder(given), Store.StateName)) && File.Exists(Shared.ModelPath(given)))
+        // Checked here, since opening the analysis would make the folder. A missing model file is reported first.
+        string folder = Shared.Folder(given);
+        if (!File.Exists(Path.Combine(folder, Store.StateName)) && File.Exists(Shared.ModelPath(given)))
         {
-            throw Analysis.NothingSaved(Shared.Folder(given));
+            throw Analysis.NothingSaved(folder);
         }
 
         var options = new UpdateOptions

@@ -6,11 +6,12 @@ using Daybreak.Storage;
 
 namespace Daybreak.Cli.Commands;
 
+/// <summary><c>daybreak init</c>: writes out one of the examples that the build embeds.</summary>
 internal sealed class InitCommand : Verb
 {
-    private const string Prefix = "examples/",
-        Default = "farms",
-        Schema = "model.schema.json";
+    private const string Prefix = "examples/";
+    private const string Default = "farms";
+    private const string Schema = "model.schema.json";
 
     private readonly Argument<string> folder = Shared.Paths<string>(
         "DIR",
@@ -52,9 +53,9 @@ internal sealed class InitCommand : Verb
 
     protected override void Run(ParseResult given)
     {
-        string target = given.GetRequiredValue(folder),
-            name = given.GetValue(example) ?? Default,
-            model = Path.Combine(target, Shared.ModelName);
+        string target = given.GetRequiredValue(folder);
+        string name = given.GetValue(example) ?? Default;
+        string model = Path.Combine(target, Shared.ModelName);
         if (!Names.Contains(name))
         {
             throw new DaybreakException(
@@ -76,11 +77,8 @@ internal sealed class InitCommand : Verb
             );
         }
 
-        AtomicFiles.Write(
-            target,
-            [.. files.Select(file => (file.Name, (Action<Stream>)(stream => Copy(file.Name, file.Resource, stream))))],
-            new Workers(1)
-        );
+        var writers = files.ConvertAll(file => (file.Name, Copier(file.Name, file.Resource)));
+        AtomicFiles.Write(target, writers, new Workers(1));
         Terminal.Answer(
             json =>
             {
@@ -95,11 +93,17 @@ internal sealed class InitCommand : Verb
         );
     }
 
-    private static void Copy(string name, string resource, Stream stream)
-    {
-        // This comment tells an editor where the keys are listed.
-        stream.Write(Encoding.UTF8.GetBytes(name == Shared.ModelName ? $"#:schema ./{Schema}\n" : ""));
-        using var content = typeof(InitCommand).Assembly.GetManifestResourceStream(resource)!;
-        content.CopyTo(stream);
-    }
+    /// <summary>What writes an embedded file to a stream.</summary>
+    private static Action<Stream> Copier(string name, string resource) =>
+        stream =>
+        {
+            if (name == Shared.ModelName)
+            {
+                // This comment tells an editor where the keys are listed.
+                stream.Write(Encoding.UTF8.GetBytes($"#:schema ./{Schema}\n"));
+            }
+
+            using var content = typeof(InitCommand).Assembly.GetManifestResourceStream(resource)!;
+            content.CopyTo(stream);
+        };
 }

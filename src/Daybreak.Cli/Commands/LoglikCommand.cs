@@ -4,6 +4,7 @@ using Daybreak.Updating;
 
 namespace Daybreak.Cli.Commands;
 
+/// <summary><c>daybreak loglik</c>: the log-likelihood at given parameter values.</summary>
 internal sealed class LoglikCommand : Verb
 {
     public LoglikCommand(Terminal terminal)

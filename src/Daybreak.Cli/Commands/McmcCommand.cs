@@ -2,11 +2,12 @@ using System.CommandLine;
 
 namespace Daybreak.Cli.Commands;
 
+/// <summary><c>daybreak mcmc</c>: fits one day from scratch, as a check on the daily updates.</summary>
 internal sealed class McmcCommand : FitVerb
 {
     private readonly Option<int?> draws = Shared.Whole<int>("--particles", "How many draws to keep [default: 2000]");
     private readonly Option<int?> chains = Shared.Whole<int>("--chains", "The fewest chains [default: 4]");
-    private readonly Option<int?> size = Shared.Whole<int>(
+    private readonly Option<int?> effectiveSize = Shared.Whole<int>(
         "--ess",
         "Run until every parameter has this many effective draws [default: 40% of the draws]"
     );
@@ -24,7 +25,7 @@ internal sealed class McmcCommand : FitVerb
                 Shared.Out,
                 draws,
                 chains,
-                size,
+                effectiveSize,
                 Shared.Seed,
                 Shared.Threads,
                 Shared.Set,
@@ -43,7 +44,7 @@ internal sealed class McmcCommand : FitVerb
             Until = given.GetValue(Shared.Until),
             Particles = given.GetValue(draws),
             Chains = given.GetValue(chains) ?? McmcOptions.DefaultChains,
-            EffectiveSize = given.GetValue(size),
+            EffectiveSize = given.GetValue(effectiveSize),
             Seed = given.GetValue(Shared.Seed),
             Threads = given.GetValue(Shared.Threads),
             Sampler = Sampler(given),

@@ -9,8 +9,8 @@ namespace Daybreak.Cli.Commands;
 /// <summary>The arguments and options that several commands take, and what they mean.</summary>
 internal sealed class Shared
 {
-    public const string JsonName = "--json",
-        ModelName = "model.toml";
+    public const string JsonName = "--json";
+    public const string ModelName = "model.toml";
 
     public Argument<string> Model { get; } =
         Paths<string>("MODEL", "The model file, or a folder that holds model.toml");
@@ -34,58 +34,31 @@ internal sealed class Shared
             Description = "A number or a prior for a parameter, in place of the file's. It may be repeated",
         };
 
+    /// <summary>An option that takes one word, which its help calls <paramref name="value"/>.</summary>
     public static Option<string> Text(string name, string value, string description) =>
         new(name)
         {
             HelpName = value,
             Description = description,
-            Validators =
-            {
-                result =>
-                    Refuse(
-                        result,
-                        word => string.IsNullOrWhiteSpace(word) || word.StartsWith("--", StringComparison.Ordinal),
-                        _ => $"{name} needs a value."
-                    ),
-            },
+            Validators = { result => RefuseNonValues(result, _ => $"{name} needs a value.") },
         };
 
+    /// <summary>An option that takes a whole number, which is read alike in every locale.</summary>
     public static Option<T?> Whole<T>(string name, string description)
         where T : struct, IBinaryInteger<T> =>
         new(name)
         {
             HelpName = "N",
             Description = description,
-            CustomParser = result =>
-            {
-                bool isWhole = T.TryParse(
-                    result.Tokens[0].Value,
-                    NumberStyles.Integer,
-                    CultureInfo.InvariantCulture,
-                    out var number
-                );
-                Refuse(
-                    result,
-                    _ => !isWhole,
-                    word => $"{name} must be a whole number in plain digits, and not a huge one, but it is '{word}'."
-                );
-                return number;
-            },
+            CustomParser = result => ParseWhole<T>(result, name),
         };
 
+    /// <summary>An argument that is one path or several.</summary>
     public static Argument<T> Paths<T>(string name, string description) =>
         new(name)
         {
             Description = description,
-            Validators =
-            {
-                result =>
-                    Refuse(
-                        result,
-                        word => string.IsNullOrWhiteSpace(word) || word.StartsWith("--", StringComparison.Ordinal),
-                        word => $"'{word}' is not a path."
-                    ),
-            },
+            Validators = { result => RefuseNonValues(result, word => $"'{word}' is not a path.") },
         };
 
     /// <summary>Splits words of the form <c>NAME=VALUE</c>.</summary>
@@ -108,8 +81,11 @@ internal sealed class Shared
         return pairs;
     }
 
-    public string ModelPath(ParseResult given) =>
-        given.GetRequiredValue(Model) is var path && Directory.Exists(path) ? Path.Combine(path, ModelName) : path;
+    public string ModelPath(ParseResult given)
+    {
+        string path = given.GetRequiredValue(Model);
+        return Directory.Exists(path) ? Path.Combine(path, ModelName) : path;
+    }
 
     public Outbreak Outbreak(ParseResult given, bool warmUp = false) =>
         Daybreak.Outbreak.Read(ModelFile.Load(ModelPath(given), Pairs(given, Set)), warmUp);
@@ -117,9 +93,27 @@ internal sealed class Shared
     public string Folder(ParseResult given) =>
         given.GetValue(Out) ?? Path.Combine(Path.GetDirectoryName(ModelPath(given))!, "results");
 
-    private static void Refuse(SymbolResult result, Func<string, bool> isWrong, Func<string, string> message)
+    private static T ParseWhole<T>(ArgumentResult result, string name)
+        where T : struct, IBinaryInteger<T>
     {
-        if (result.Tokens.Select(token => token.Value).FirstOrDefault(isWrong) is { } word)
+        string word = result.Tokens[0].Value;
+        if (!T.TryParse(word, NumberStyles.Integer, CultureInfo.InvariantCulture, out var number))
+        {
+            result.AddError($"{name} must be a whole number in plain digits, and not a huge one, but it is '{word}'.");
+        }
+
+        return number;
+    }
+
+    /// <summary>
+    /// Refuses a blank, and an option that the parser took for the value which was left out before it.
+    /// </summary>
+    private static void RefuseNonValues(SymbolResult result, Func<string, string> message)
+    {
+        static bool IsNoValue(string word) =>
+            string.IsNullOrWhiteSpace(word) || word.StartsWith("--", StringComparison.Ordinal);
+
+        if (result.Tokens.Select(token => token.Value).FirstOrDefault(IsNoValue) is { } word)
         {
             result.AddError(message(word));
         }

@@ -9,6 +9,7 @@ using Daybreak.Updating;
 
 namespace Daybreak.Cli.Commands;
 
+/// <summary><c>daybreak simulate</c>: writes a simulated outbreak as files that can be analysed.</summary>
 internal sealed class SimulateCommand : Verb
 {
     private readonly Option<string> policies = Shared.Text(
@@ -33,8 +34,8 @@ internal sealed class SimulateCommand : Verb
     protected override void Run(ParseResult given)
     {
         var outbreak = Shared.Outbreak(given);
-        string folder = Shared.Folder(given),
-            model = Path.Combine(folder, Shared.ModelName);
+        string folder = Shared.Folder(given);
+        string model = Path.Combine(folder, Shared.ModelName);
         var data = outbreak.Simulated(
             new Dictionary<string, double>(),
             given.GetValue(Shared.Until),
@@ -42,42 +43,29 @@ internal sealed class SimulateCommand : Verb
             given.GetValue(policies)
         );
         var files = ResultFiles.Of(data.Tables);
-        files.Add(
-            (Shared.ModelName, stream =>
-                stream.Write(Encoding.UTF8.GetBytes(ModelText(outbreak.Source!, data, folder)))
-            )
-        );
-        ResultFiles.Spare(outbreak, folder, files.Select(file => file.Name));
+        void WriteModel(Stream stream) =>
+            stream.Write(Encoding.UTF8.GetBytes(ModelText(outbreak.Source!, data, folder)));
+        files.Add((Shared.ModelName, WriteModel));
+        string[] names = [.. files.Select(file => file.Name)];
         var truth = data.Tables[^1];
 
-        // Real data goes by the same names, so only an earlier simulation may be replaced.
-        if (
-            !File.Exists(Path.Combine(folder, $"{truth.Name}.csv"))
-            && files.Select(file => Path.Combine(folder, file.Name)).FirstOrDefault(Path.Exists) is { } taken
-        )
-        {
-            throw new DaybreakException(
-                Fault.Usage,
-                $"This would overwrite {taken}, which is not from a simulation. Use another folder with --out."
-            );
-        }
-
+        ResultFiles.Spare(outbreak, folder, names);
+        SpareRealData(folder, names, truth);
         AtomicFiles.Write(folder, files, new Workers(1, Terminal.Interruption));
 
+        List<string> notes = [.. outbreak.Warnings];
         var drawn = outbreak.Model.Parameters.FreeNames;
-        string[] notes =
-        [
-            .. outbreak.Warnings,
-            .. drawn.Count == 0
-                ? Array.Empty<string>()
-                : [$"These had no value, and were drawn from their priors: {Wording.List(drawn)}."],
-        ];
-        Array.ForEach(notes, Terminal.Note);
+        if (drawn.Count > 0)
+        {
+            notes.Add($"These had no value, and were drawn from their priors: {Wording.List(drawn)}.");
+        }
+
+        notes.ForEach(Terminal.Note);
         Terminal.Answer(
             json =>
             {
                 json.WriteString("folder", Path.GetFullPath(folder));
-                json.WriteTexts("files", files.Select(file => file.Name));
+                json.WriteTexts("files", names);
                 json.WriteTexts("notes", notes);
                 json.WriteRows(truth);
             },
@@ -85,13 +73,33 @@ internal sealed class SimulateCommand : Verb
             {
                 Terminal.Table(truth.Rows, [.. truth.Columns]);
                 Terminal.Say();
-                Terminal.Say($"Wrote {Wording.List([.. files.Select(file => file.Name)])} to {folder}.");
+                Terminal.Say($"Wrote {Wording.List(names)} to {folder}.");
                 Terminal.Say($"Analyse them with: daybreak update {InitCommand.Quoted(model)}");
             }
         );
     }
 
-    /// <summary>A parameter that the file leaves free stays free, to be estimated. One that it fixes is fixed as it was simulated.</summary>
+    /// <summary>
+    /// Real data goes by the same names, so only an earlier simulation may be replaced. Its table of true parameters
+    /// marks it.
+    /// </summary>
+    private static void SpareRealData(string folder, string[] names, ResultTable truth)
+    {
+        bool holdsSimulation = File.Exists(Path.Combine(folder, $"{truth.Name}.csv"));
+        string? taken = names.Select(name => Path.Combine(folder, name)).FirstOrDefault(Path.Exists);
+        if (!holdsSimulation && taken is not null)
+        {
+            throw new DaybreakException(
+                Fault.Usage,
+                $"This would overwrite {taken}, which is not from a simulation. Use another folder with --out."
+            );
+        }
+    }
+
+    /// <summary>
+    /// A parameter that the file leaves free stays free, to be estimated. One that it fixes is fixed as it was
+    /// simulated.
+    /// </summary>
     private static string ModelText(ModelFile file, SimulatedData data, string folder)
     {
         var changes = data.DataKeys.ToDictionary();

@@ -4,6 +4,7 @@ using Daybreak.Parallelism;
 
 namespace Daybreak.Cli.Commands;
 
+/// <summary><c>daybreak update</c>: the daily run, in one process or over MPI.</summary>
 internal sealed class UpdateCommand : FitVerb
 {
     private readonly Option<string> from = Shared.Text(
@@ -57,11 +58,12 @@ internal sealed class UpdateCommand : FitVerb
         }
         else
         {
-            Run(given, SingleProcess.Instance, null);
+            Run(given, SingleProcess.Instance, defaultThreads: null);
         }
     }
 
-    private void Run(ParseResult given, ICluster cluster, int? threads)
+    /// <summary>One rank's part. Rank 0 keeps the state and prints the answer.</summary>
+    private void Run(ParseResult given, ICluster cluster, int? defaultThreads)
     {
         var options = new UpdateOptions
         {
@@ -69,7 +71,7 @@ internal sealed class UpdateCommand : FitVerb
             From = given.GetValue(from),
             Particles = given.GetValue(particles),
             Seed = given.GetValue(Shared.Seed),
-            Threads = given.GetValue(Shared.Threads) ?? threads,
+            Threads = given.GetValue(Shared.Threads) ?? defaultThreads,
             Sampler = Sampler(given),
             Forecast = Forecast(given),
         };

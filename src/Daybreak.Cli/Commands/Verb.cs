@@ -21,9 +21,11 @@ internal abstract class Verb : Command
 
     protected abstract void Run(ParseResult given);
 
+    /// <summary>Declares what the command takes, in the order of its help. Each also takes <c>--json</c>.</summary>
     protected void Takes(Argument argument, params Option[] options)
     {
         Add(argument);
-        Array.ForEach([.. options, Shared.Json], Add);
+        Array.ForEach(options, Add);
+        Add(Shared.Json);
     }
 }
