@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.InteropServices;
 using Daybreak.Parallelism;
 using Daybreak.Results;
@@ -11,18 +12,26 @@ namespace Daybreak.Mpi;
 /// <param name="Direct">Bytes for one other rank: particles.</param>
 internal readonly record struct Effort(TimeSpan Shared, long Operations, long Broadcast, long Direct)
 {
+    private const double BytesPerMegabyte = 1e6;
+
     /// <summary>A line from which a user can tell whether more ranks would help.</summary>
-    public static string Describe(IReadOnlyList<Effort> ranks, TimeSpan whole) =>
-        FormattableString.Invariant(
-            $"MPI: {Wording.Count(ranks.Count, "rank")}; {whole.TotalSeconds:F2} s, of which {ranks.Average(rank => rank.Shared.TotalSeconds):F2} s on work that ranks share; "
-        )
-        + FormattableString.Invariant(
-            $"{ranks.Sum(rank => rank.Broadcast) / 1e6:F2} MB broadcast and {ranks.Sum(rank => rank.Direct) / 1e6:F2} MB sent directly in {ranks[0].Operations} exchanges."
+    public static string Describe(IReadOnlyList<Effort> ranks, TimeSpan whole)
+    {
+        string size = Wording.Count(ranks.Count, "rank");
+        double sharedSeconds = ranks.Average(rank => rank.Shared.TotalSeconds);
+        double broadcast = ranks.Sum(rank => rank.Broadcast) / BytesPerMegabyte;
+        double direct = ranks.Sum(rank => rank.Direct) / BytesPerMegabyte;
+        return string.Create(
+            CultureInfo.InvariantCulture,
+            $"MPI: {size}; {whole.TotalSeconds:F2} s, of which {sharedSeconds:F2} s on work that ranks share; "
+                + $"{broadcast:F2} MB broadcast and {direct:F2} MB sent directly in {ranks[0].Operations} exchanges."
         );
+    }
 
     /// <summary>Every rank's effort, by rank.</summary>
-    public Effort[] Gather(ICluster cluster) =>
-        Array.ConvertAll(cluster.AllGather(MemoryMarshal.AsBytes([this]).ToArray()), message =>
-            MemoryMarshal.Read<Effort>(message)
-        );
+    public Effort[] Gather(ICluster cluster)
+    {
+        byte[][] messages = cluster.AllGather(MemoryMarshal.AsBytes([this]).ToArray());
+        return Array.ConvertAll(messages, message => MemoryMarshal.Read<Effort>(message));
+    }
 }

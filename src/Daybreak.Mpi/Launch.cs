@@ -21,18 +21,9 @@ internal sealed record Launch(IReadOnlyList<string> Libraries, int? Size)
 
     public static Launch From(Func<string, string?> environment)
     {
-        int? Count(string name) =>
-            int.TryParse(environment(name), NumberStyles.None, CultureInfo.InvariantCulture, out int count)
-                ? count
-                : null;
-
-        // Slurm's own variable is read last, since it describes the step of mpirun's daemons when mpirun starts the ranks.
-        var launch =
-            Count("OMPI_COMM_WORLD_SIZE") is { } byOpenMpi ? new Launch(OpenMpi, byOpenMpi)
-            : Count("PMI_SIZE") is { } byPmi ? new Launch(Mpich, byPmi)
-            : Count("PMIX_RANK") is not null ? new Launch([.. OpenMpi, .. Mpich], Count("SLURM_STEP_NUM_TASKS"))
-            : new Launch([.. Mpich, .. OpenMpi], Count("SLURM_STEP_NUM_TASKS"));
-        return environment(LibraryVariable) is { Length: > 0 } chosen ? launch with { Libraries = [chosen] } : launch;
+        var launch = OfLauncher(environment);
+        string? chosen = environment(LibraryVariable);
+        return string.IsNullOrEmpty(chosen) ? launch : launch with { Libraries = [chosen] };
     }
 
     /// <summary>Loads the first of <see cref="Libraries"/> that is installed.</summary>
@@ -48,9 +39,35 @@ internal sealed record Launch(IReadOnlyList<string> Libraries, int? Size)
 
         throw new DaybreakException(
             Fault.Usage,
-            $"--mpi needs an MPI library, and none was found (looked for {string.Join(", ", Libraries)}). Install MPICH or Open MPI: "
-                + $"`apt install mpich` or `apt install openmpi-bin`, or on a cluster load its module. To use one elsewhere, set {LibraryVariable} "
-                + "to its path. Without --mpi, Daybreak uses all of this machine's cores and needs no MPI."
+            $"--mpi needs an MPI library, and none was found (looked for {string.Join(", ", Libraries)}). "
+                + "Install MPICH or Open MPI: `apt install mpich` or `apt install openmpi-bin`, or on a cluster load "
+                + $"its module. To use one elsewhere, set {LibraryVariable} to its path. "
+                + "Without --mpi, Daybreak uses all of this machine's cores and needs no MPI."
         );
+    }
+
+    /// <summary>Tells the launcher by the variables that it sets.</summary>
+    private static Launch OfLauncher(Func<string, string?> environment)
+    {
+        int? Number(string name) =>
+            int.TryParse(environment(name), NumberStyles.None, CultureInfo.InvariantCulture, out int number)
+                ? number
+                : null;
+
+        if (Number("OMPI_COMM_WORLD_SIZE") is { } openMpiSize)
+        {
+            return new Launch(OpenMpi, openMpiSize);
+        }
+
+        if (Number("PMI_SIZE") is { } pmiSize)
+        {
+            return new Launch(Mpich, pmiSize);
+        }
+
+        // Slurm's own variable is read last, since it describes the step of mpirun's daemons when mpirun starts the
+        // ranks.
+        bool usesPmix = Number("PMIX_RANK") is not null;
+        string[] libraries = usesPmix ? [.. OpenMpi, .. Mpich] : [.. Mpich, .. OpenMpi];
+        return new Launch(libraries, Number("SLURM_STEP_NUM_TASKS"));
     }
 }

@@ -3,8 +3,9 @@ using Daybreak.Parallelism;
 namespace Daybreak.Mpi;
 
 /// <summary>
-/// The ranks of an MPI job. Every operation opens with the same small collective, in which each rank says what it is about
-/// to do and how much it will send. A rank that has failed says that instead, so the others never wait for it in vain.
+/// The ranks of an MPI job. Every operation opens with the same small collective, in which each rank says what it is
+/// about to do and how much it will send. A rank that has failed says that instead, so the others never wait for it in
+/// vain.
 /// </summary>
 internal sealed class MpiCluster(MpiLibrary library, int rank, int size) : ICluster
 {
@@ -29,12 +30,15 @@ internal sealed class MpiCluster(MpiLibrary library, int rank, int size) : IClus
     /// <summary>Whether every rank knows that the job is over.</summary>
     public bool HasEnded { get; private set; }
 
-    /// <summary>Whether this rank has left an operation half done, so that it can no longer tell the others anything.</summary>
+    /// <summary>
+    /// Whether this rank has left an operation half done, so that it can no longer tell the others anything.
+    /// </summary>
     public bool IsStranded { get; private set; }
 
     public byte[][] AllGather(byte[] mine)
     {
-        var incoming = new Parcels(Open(Intent.Gather, _ => mine.Length));
+        int[] lengths = Open(Intent.Gather, _ => mine.Length);
+        var incoming = new Parcels(lengths);
         library.AllGather(mine, incoming);
         IsStranded = false;
         return incoming.Split();
@@ -43,7 +47,8 @@ internal sealed class MpiCluster(MpiLibrary library, int rank, int size) : IClus
     public byte[][] Exchange(byte[][] outgoing)
     {
         var parcels = Parcels.Of(outgoing);
-        var incoming = new Parcels(Open(Intent.Exchange, to => outgoing[to].Length));
+        int[] lengths = Open(Intent.Exchange, to => outgoing[to].Length);
+        var incoming = new Parcels(lengths);
         library.AllToAll(parcels, incoming);
         IsStranded = false;
         return incoming.Split();
@@ -55,17 +60,21 @@ internal sealed class MpiCluster(MpiLibrary library, int rank, int size) : IClus
     public void Leave()
     {
         Open(Intent.Leave, _ => 0);
-        (HasEnded, IsStranded) = (true, false);
+        End();
     }
 
     /// <summary>Stops the other ranks at their next operation.</summary>
     public void Fail(Exception error)
     {
         byte[] reason = RankFailure.Pack(error);
-        ShareFailures(Announce(Intent.Fail, _ => reason.Length), reason);
+        var headers = Announce(Intent.Fail, _ => reason.Length);
+        ShareFailures(headers, reason);
     }
 
-    /// <summary>The number of bytes that each rank is about to send to this one.</summary>
+    /// <summary>
+    /// Begins an operation, and returns the number of bytes that each rank is about to send to this one. Throws if any
+    /// rank has failed, or means to do something else.
+    /// </summary>
     private int[] Open(Intent intent, Func<int, int> lengthFor)
     {
         var headers = Announce(intent, lengthFor);
@@ -76,16 +85,18 @@ internal sealed class MpiCluster(MpiLibrary library, int rank, int size) : IClus
 
         if (headers.Any(header => header.Intent != intent))
         {
-            (HasEnded, IsStranded) = (true, false);
+            End();
             throw new DaybreakException(
                 Fault.Inference,
-                "The ranks fell out of step. Check that all of them read the same model file and data, with the same options."
+                "The ranks fell out of step. Check that all of them read the same model file and data, "
+                    + "with the same options."
             );
         }
 
         return Array.ConvertAll(headers, header => header.Length);
     }
 
+    /// <summary>Tells each rank what this one is about to do, and returns what each has told it.</summary>
     private Header[] Announce(Intent intent, Func<int, int> lengthFor)
     {
         ObjectDisposedException.ThrowIf(HasEnded, this);
@@ -101,17 +112,25 @@ internal sealed class MpiCluster(MpiLibrary library, int rank, int size) : IClus
         return library.AllToAll(mine);
     }
 
-    /// <summary>The failure of the lowest rank that has one.</summary>
+    /// <summary>Gathers why ranks have failed, ends the job, and returns the failure of the lowest such rank.</summary>
     private Exception ShareFailures(Header[] headers, byte[] mine)
     {
         var reasons = new Parcels(
             Array.ConvertAll(headers, header => header.Intent == Intent.Fail ? header.Length : 0)
         );
         library.AllGather(mine, reasons);
-        (HasEnded, IsStranded) = (true, false);
+        End();
         int first = Array.FindIndex(headers, header => header.Intent == Intent.Fail);
         return RankFailure.Unpack(first, reasons.Split()[first]);
     }
 
+    /// <summary>Notes that all ranks have just learnt, in one operation, that the job is over.</summary>
+    private void End()
+    {
+        HasEnded = true;
+        IsStranded = false;
+    }
+
+    /// <summary>What one rank is about to do, and the bytes that it will send to the rank that reads this.</summary>
     private readonly record struct Header(Intent Intent, int Length);
 }

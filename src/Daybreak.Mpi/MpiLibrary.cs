@@ -4,19 +4,34 @@ using System.Runtime.InteropServices;
 namespace Daybreak.Mpi;
 
 /// <summary>
-/// The few MPI calls that Daybreak makes, on all ranks and on bytes alone. A handle is an int in MPICH's ABI and a pointer
-/// in Open MPI's. Both travel in a full register or stack slot on 64-bit machines, so one signature serves both.
+/// The few MPI calls that Daybreak makes, on all ranks and on bytes alone. A handle is an int in MPICH's ABI and a
+/// pointer in Open MPI's. Both travel in a full register or stack slot on 64-bit machines, so one signature serves
+/// both.
 /// </summary>
-/// <remarks>Return codes are not read: MPI's default error handler ends the job, so a call that returns has succeeded.</remarks>
+/// <remarks>
+/// Return codes are not read: MPI's default error handler ends the job, so a call that returns has succeeded.
+/// </remarks>
 internal sealed unsafe class MpiLibrary
 {
+    /// <summary>MPI_THREAD_SERIALIZED.</summary>
     private const int ThreadSerialized = 2;
+
+    // MPI_COMM_WORLD and MPI_BYTE in MPICH's ABI. Open MPI's are the addresses of symbols that it exports.
+    private const int MpichWorld = 0x44000000;
+    private const int MpichByte = 0x4c00010d;
+
+    /// <summary>More 64-bit words than an MPI_Status has in either ABI.</summary>
+    private const int StatusWords = 8;
 
     /// <summary>How long a wait polls flat out. Ranks with even shares of work meet well within it.</summary>
     private static readonly TimeSpan Eagerness = TimeSpan.FromMilliseconds(100);
 
     private readonly nint handle;
+
+    /// <summary>MPI_COMM_WORLD.</summary>
     private readonly nint world;
+
+    /// <summary>MPI_BYTE.</summary>
     private readonly nint bytes;
     private readonly delegate* unmanaged<nint*, int*, void*, int> test;
 
@@ -25,9 +40,9 @@ internal sealed unsafe class MpiLibrary
         Name = name;
         this.handle = handle;
         test = (delegate* unmanaged<nint*, int*, void*, int>)Export("MPI_Test");
-        (world, bytes) = NativeLibrary.TryGetExport(handle, "ompi_mpi_comm_world", out nint openMpiWorld)
-            ? (openMpiWorld, Export("ompi_mpi_byte"))
-            : (0x44000000, 0x4c00010d);
+        bool isOpenMpi = NativeLibrary.TryGetExport(handle, "ompi_mpi_comm_world", out nint openMpiWorld);
+        world = isOpenMpi ? openMpiWorld : MpichWorld;
+        bytes = isOpenMpi ? Export("ompi_mpi_byte") : MpichByte;
     }
 
     public string Name { get; }
@@ -35,17 +50,15 @@ internal sealed unsafe class MpiLibrary
     /// <summary>Joins the job. Calls may then come from any thread, one at a time.</summary>
     public (int Rank, int Size) Start()
     {
-        int provided,
-            rank,
-            size;
-        ((delegate* unmanaged<void*, void*, int, int*, int>)Export("MPI_Init_thread"))(
-            null,
-            null,
-            ThreadSerialized,
-            &provided
-        );
-        ((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_rank"))(world, &rank);
-        ((delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_size"))(world, &size);
+        var initialise = (delegate* unmanaged<void*, void*, int, int*, int>)Export("MPI_Init_thread");
+        var getRank = (delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_rank");
+        var getSize = (delegate* unmanaged<nint, int*, int>)Export("MPI_Comm_size");
+        int provided;
+        int rank;
+        int size;
+        initialise(null, null, ThreadSerialized, &provided);
+        getRank(world, &rank);
+        getSize(world, &size);
         return (rank, size);
     }
 
@@ -60,10 +73,8 @@ internal sealed unsafe class MpiLibrary
     {
         var incoming = new T[outgoing.Length];
         var start = (delegate* unmanaged<void*, int, nint, void*, int, nint, nint, nint*, int>)Export("MPI_Ialltoall");
-        fixed (
-            T* from = outgoing,
-                into = incoming
-        )
+        fixed (T* from = outgoing)
+        fixed (T* into = incoming)
         {
             nint request = 0;
             start(from, sizeof(T), bytes, into, sizeof(T), bytes, world, &request);
@@ -73,19 +84,18 @@ internal sealed unsafe class MpiLibrary
         return incoming;
     }
 
+    /// <summary>Sends one message to all ranks, and fills <paramref name="incoming"/> with the one from each.</summary>
     public void AllGather(byte[] mine, Parcels incoming)
     {
         var start = (delegate* unmanaged<void*, int, nint, void*, int*, int*, nint, nint, nint*, int>)Export(
             "MPI_Iallgatherv"
         );
-        fixed (
-            byte* from = &MemoryMarshal.GetArrayDataReference(mine),
-                into = incoming.Bytes
-        )
-        fixed (
-            int* lengths = incoming.Lengths,
-                offsets = incoming.Offsets
-        )
+
+        // Pinning an empty array in the usual way gives null, which MPI refuses.
+        fixed (byte* from = &MemoryMarshal.GetArrayDataReference(mine))
+        fixed (byte* into = incoming.Bytes)
+        fixed (int* lengths = incoming.Lengths)
+        fixed (int* offsets = incoming.Offsets)
         {
             nint request = 0;
             start(from, mine.Length, bytes, into, lengths, offsets, bytes, world, &request);
@@ -93,21 +103,20 @@ internal sealed unsafe class MpiLibrary
         }
     }
 
+    /// <summary>
+    /// Sends each rank its own message, and fills <paramref name="incoming"/> with the one from each.
+    /// </summary>
     public void AllToAll(Parcels outgoing, Parcels incoming)
     {
         var start = (delegate* unmanaged<void*, int*, int*, nint, void*, int*, int*, nint, nint, nint*, int>)Export(
             "MPI_Ialltoallv"
         );
-        fixed (
-            byte* from = outgoing.Bytes,
-                into = incoming.Bytes
-        )
-        fixed (
-            int* sentLengths = outgoing.Lengths,
-                sentOffsets = outgoing.Offsets,
-                lengths = incoming.Lengths,
-                offsets = incoming.Offsets
-        )
+        fixed (byte* from = outgoing.Bytes)
+        fixed (byte* into = incoming.Bytes)
+        fixed (int* sentLengths = outgoing.Lengths)
+        fixed (int* sentOffsets = outgoing.Offsets)
+        fixed (int* lengths = incoming.Lengths)
+        fixed (int* offsets = incoming.Offsets)
         {
             nint request = 0;
             start(from, sentLengths, sentOffsets, bytes, into, lengths, offsets, bytes, world, &request);
@@ -122,9 +131,10 @@ internal sealed unsafe class MpiLibrary
     private void Wait(nint* request, bool maySleep)
     {
         long began = Stopwatch.GetTimestamp();
-        long* status = stackalloc long[8];
+        long* status = stackalloc long[StatusWords];
         int done = 0;
-        for (test(request, &done, status); done == 0; test(request, &done, status))
+        test(request, &done, status);
+        while (done == 0)
         {
             if (maySleep && Stopwatch.GetElapsedTime(began) > Eagerness)
             {
@@ -134,6 +144,8 @@ internal sealed unsafe class MpiLibrary
             {
                 Thread.Yield();
             }
+
+            test(request, &done, status);
         }
     }
 

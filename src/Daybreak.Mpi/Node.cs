@@ -14,30 +14,23 @@ internal sealed record Node(string Host, string Cores, string Arithmetic)
 {
     public static Node Here()
     {
-        const string Status = "/proc/self/status";
-        string? cores = File.Exists(Status)
-            ? File.ReadLines(Status)
-                .FirstOrDefault(line => line.StartsWith("Cpus_allowed_list", StringComparison.Ordinal))
-            : null;
-        int bits =
-            Vector512.IsHardwareAccelerated ? 512
-            : Vector256.IsHardwareAccelerated ? 256
-            : 128;
-        return new(
-            Dns.GetHostName(),
-            cores ?? "",
-            $"Daybreak {typeof(ICluster).Assembly.GetName().Version?.ToString(3)} on {RuntimeInformation.ProcessArchitecture} with {bits}-bit vectors"
-        );
+        string? version = typeof(ICluster).Assembly.GetName().Version?.ToString(3);
+        string arithmetic =
+            $"Daybreak {version} on {RuntimeInformation.ProcessArchitecture} with {VectorBits()}-bit vectors";
+        return new Node(Dns.GetHostName(), AllowedCores(), arithmetic);
     }
 
-    /// <summary>Ranks repeat some calculations instead of sending the answers, so they must agree in every bit.</summary>
+    /// <summary>
+    /// Ranks repeat some calculations instead of sending the answers, so they must agree in every bit.
+    /// </summary>
     public static void RequireAlike(IReadOnlyList<Node> nodes)
     {
         if (nodes.FirstOrDefault(node => node.Arithmetic != nodes[0].Arithmetic) is { } odd)
         {
             throw new DaybreakException(
                 Fault.Usage,
-                $"All ranks must compute alike, but {nodes[0].Host} runs {nodes[0].Arithmetic} and {odd.Host} runs {odd.Arithmetic}. "
+                $"All ranks must compute alike, but {nodes[0].Host} runs {nodes[0].Arithmetic} "
+                    + $"and {odd.Host} runs {odd.Arithmetic}. "
                     + "Ask for nodes of one kind (Slurm's --constraint), and use one installation of Daybreak."
             );
         }
@@ -55,4 +48,22 @@ internal sealed record Node(string Host, string Cores, string Arithmetic)
     /// <summary>An even share of <paramref name="cores"/> among the ranks that were given the same ones.</summary>
     public int Threads(int cores, IEnumerable<Node> nodes) =>
         Math.Max(1, cores / nodes.Count(node => (node.Host, node.Cores) == (Host, Cores)));
+
+    /// <summary>Linux's list of the cores that this process may run on. Empty on other systems.</summary>
+    private static string AllowedCores()
+    {
+        const string Status = "/proc/self/status";
+        var lines = File.Exists(Status) ? File.ReadLines(Status) : [];
+        return lines.FirstOrDefault(line => line.StartsWith("Cpus_allowed_list", StringComparison.Ordinal)) ?? "";
+    }
+
+    private static int VectorBits()
+    {
+        if (Vector512.IsHardwareAccelerated)
+        {
+            return 512;
+        }
+
+        return Vector256.IsHardwareAccelerated ? 256 : 128;
+    }
 }

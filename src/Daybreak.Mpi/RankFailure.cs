@@ -5,6 +5,7 @@ namespace Daybreak.Mpi;
 /// <summary>Why a rank gave up, in a form that can be sent to rank 0 and reported there.</summary>
 internal static class RankFailure
 {
+    /// <summary>A message is this byte alone, or a <see cref="Fault"/> as one byte and then the text.</summary>
     private const byte Cancelled = 0;
 
     public static byte[] Pack(Exception error) =>

@@ -23,8 +23,8 @@ internal interface ITemperedTarget
 /// (Birrell et al. 2019). Data that surprises nobody costs one reweighting.
 /// </summary>
 /// <remarks>
-/// With L the likelihood of the new data, the target at the power p is yesterday's posterior × L^p. So a step from p to
-/// p + step multiplies each particle's weight by L^step.
+/// With L the likelihood of the new data, the target at the power p is yesterday's posterior × L^p. So a step from p
+/// to p + step multiplies each particle's weight by L^step.
 /// </remarks>
 /// <param name="target">The data, and moves that respect its power.</param>
 /// <param name="tempers">False to go to the power 1 at once, which is plain resample-move.</param>

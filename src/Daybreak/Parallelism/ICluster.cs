@@ -13,7 +13,9 @@ internal interface ICluster
     /// <summary>Sends one message, perhaps empty, to each rank, and returns the one from each.</summary>
     byte[][] Exchange(byte[][] outgoing);
 
-    /// <summary>Hears of time spent on this process's own particles: the work that more processes would shorten.</summary>
+    /// <summary>
+    /// Hears of time spent on this process's own particles: the work that more processes would shorten.
+    /// </summary>
     void Worked(TimeSpan time) { }
 }
 

@@ -5,15 +5,17 @@ namespace Daybreak.Parallelism;
 /// <summary>Divides any list of jobs among the threads of all of a cluster's processes.</summary>
 internal static class SharedWork
 {
+    /// <summary>In a message, an array's type is its index here.</summary>
     private static readonly Type[] Elements = [typeof(int), typeof(long), typeof(double)];
 
     /// <summary>
-    /// Calls <paramref name="body"/> somewhere with each index and a worker's number, and gives every process all of the
-    /// results, in order. Whatever else it changes stays in the process that happened to run it.
+    /// Calls <paramref name="body"/> somewhere with each index and a worker's number, and gives every process all of
+    /// the results, in order. Whatever else it changes stays in the process that happened to run it.
     /// </summary>
     public static T[] Share<T>(this ICluster cluster, Workers workers, int count, Func<int, int, T> body)
         where T : IPortable<T>
     {
+        // Jobs are dealt out in turn: a rank has the indices rank, rank + size, rank + 2 × size, and so on.
         var mine = new T[(count - cluster.Rank + cluster.Size - 1) / cluster.Size];
         long began = Stopwatch.GetTimestamp();
         workers.For(mine.Length, (turn, worker) => mine[turn] = body((turn * cluster.Size) + cluster.Rank, worker));
@@ -23,15 +25,14 @@ internal static class SharedWork
             return mine;
         }
 
-        T[][] byRank =
-        [
-            .. cluster
-                .AllGather(Pack(mine.Select(result => result.Parts)))
-                .Select((message, rank) => rank == cluster.Rank ? mine : [.. Unpack(message).Select(T.From)]),
-        ];
+        byte[][] messages = cluster.AllGather(Pack(mine.Select(result => result.Parts)));
+        T[] ResultsOf(int rank) => rank == cluster.Rank ? mine : [.. Unpack(messages[rank]).Select(T.From)];
+
+        T[][] byRank = [.. Enumerable.Range(0, cluster.Size).Select(ResultsOf)];
         return [.. Enumerable.Range(0, count).Select(index => byRank[index % cluster.Size][index / cluster.Size])];
     }
 
+    /// <summary>For each result, its number of arrays. For each of those, its type, its length and its bytes.</summary>
     private static byte[] Pack(IEnumerable<Array[]> results)
     {
         using var message = new MemoryStream();
@@ -60,9 +61,12 @@ internal static class SharedWork
             var parts = new Array[reader.ReadInt32()];
             for (int i = 0; i < parts.Length; i++)
             {
-                parts[i] = Array.CreateInstance(Elements[reader.ReadByte()], reader.ReadInt32());
-                Buffer.BlockCopy(message, (int)reader.BaseStream.Position, parts[i], 0, Buffer.ByteLength(parts[i]));
-                reader.BaseStream.Position += Buffer.ByteLength(parts[i]);
+                var element = Elements[reader.ReadByte()];
+                int length = reader.ReadInt32();
+                parts[i] = Array.CreateInstance(element, length);
+                int byteLength = Buffer.ByteLength(parts[i]);
+                Buffer.BlockCopy(message, (int)reader.BaseStream.Position, parts[i], 0, byteLength);
+                reader.BaseStream.Position += byteLength;
             }
 
             yield return parts;

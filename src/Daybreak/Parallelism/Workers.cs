@@ -6,6 +6,11 @@ namespace Daybreak.Parallelism;
 /// <summary>The threads of one process, and the signal that stops them.</summary>
 internal sealed class Workers(int threads, CancellationToken cancellation = default)
 {
+    /// <summary>
+    /// Long loops are claimed in about this many chunks for each thread: few claims, yet an even finish.
+    /// </summary>
+    private const int ChunksPerThread = 256;
+
     private readonly Rng[]?[] streams = new Rng[threads][];
 
     public int Count { get; } = threads;
@@ -15,9 +20,11 @@ internal sealed class Workers(int threads, CancellationToken cancellation = defa
     /// <summary>A worker's reusable generators, to be restarted before use.</summary>
     public ReadOnlySpan<Rng> Streams(int worker, int count)
     {
-        if (streams[worker] is not { } mine || mine.Length < count)
+        Rng[] mine = streams[worker] ?? [];
+        if (mine.Length < count)
         {
-            streams[worker] = mine = [.. Enumerable.Range(0, count).Select(_ => new Rng(default))];
+            mine = [.. Enumerable.Range(0, count).Select(_ => new Rng(default))];
+            streams[worker] = mine;
         }
 
         return mine.AsSpan(0, count);
@@ -25,22 +32,29 @@ internal sealed class Workers(int threads, CancellationToken cancellation = defa
 
     /// <summary>
     /// Calls <paramref name="body"/> with each index and the number of the worker that runs it, which picks scratch
-    /// space. No result may depend on that number.
+    /// space. No result may depend on that number. The first exception stops all workers, and is thrown here.
     /// </summary>
     public void For(int count, Action<int, int> body)
     {
         int workers = Math.Min(Count, count);
-        int chunk = Math.Max(1, count / (256 * Count));
+        int chunk = Math.Max(1, count / (ChunksPerThread * Count));
         int next = 0;
         ExceptionDispatchInfo? failure = null;
         void Work(int worker)
         {
             try
             {
-                for (int from; failure is null && (from = Interlocked.Add(ref next, chunk) - chunk) < count; )
+                while (failure is null)
                 {
+                    int from = Interlocked.Add(ref next, chunk) - chunk;
+                    if (from >= count)
+                    {
+                        break;
+                    }
+
                     Cancellation.ThrowIfCancellationRequested();
-                    for (int index = from; index < Math.Min(count, from + chunk); index++)
+                    int end = Math.Min(count, from + chunk);
+                    for (int index = from; index < end; index++)
                     {
                         body(index, worker);
                     }

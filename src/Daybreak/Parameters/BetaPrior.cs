@@ -7,6 +7,9 @@ namespace Daybreak.Parameters;
 /// <summary>A beta distribution stretched over an interval. With both shapes 1 it is the uniform prior.</summary>
 internal sealed class BetaPrior(double a, double b, double lower, double upper) : Prior(lower, upper)
 {
+    /// <summary>Below this position, the first term of the tail's series is exact to rounding.</summary>
+    private const double FarTail = -50;
+
     private readonly double logBeta = SpecialFunctions.BetaLn(a, b);
 
     public override string Text =>
@@ -16,26 +19,31 @@ internal sealed class BetaPrior(double a, double b, double lower, double upper) 
 
     private bool IsUniform => a == 1 && b == 1;
 
-    public override double LogDensity(double position) =>
-        (position < 0 ? a * position : -b * position)
-        - ((a + b) * Math.Log(1 + Math.Exp(-Math.Abs(position))))
-        - logBeta;
+    /// <summary>
+    /// a log s + b log(1 - s) - log B(a, b), for the share s, written so that no exponential overflows.
+    /// </summary>
+    public override double LogDensity(double position)
+    {
+        double linear = position < 0 ? a * position : -b * position;
+        return linear - ((a + b) * Math.Log(1 + Math.Exp(-Math.Abs(position)))) - logBeta;
+    }
 
-    public override double Draw(Rng rng) => GammaPrior.DrawLog(rng, a) - GammaPrior.DrawLog(rng, b);
+    /// <summary>The odds of a beta variable are the ratio of two gamma variables.</summary>
+    public override double Draw(Rng rng)
+    {
+        double logNumerator = GammaPrior.DrawLog(rng, a);
+        double logDenominator = GammaPrior.DrawLog(rng, b);
+        return logNumerator - logDenominator;
+    }
 
     public override double Quantile(double probability) =>
-        IsUniform
-            ? double.Lerp(Lower, Upper, probability)
-            : ToValue(
-                Quantiles.Solve(
-                    position => position < 0 ? Tail(a, b, position) : 1 - Tail(b, a, -position),
-                    probability
-                )
-            );
+        IsUniform ? double.Lerp(Lower, Upper, probability) : ToValue(Quantiles.Solve(MassBelow, probability));
 
-    /// <summary>The mass below a negative position. Far out, the series' first term is exact to rounding.</summary>
+    private double MassBelow(double position) => position < 0 ? Tail(a, b, position) : 1 - Tail(b, a, -position);
+
+    /// <summary>The mass of Beta(near, far) below a position that is not positive.</summary>
     private double Tail(double near, double far, double position) =>
-        position < -50
+        position < FarTail
             ? Math.Exp((near * position) - logBeta) / near
             : SpecialFunctions.BetaRegularized(near, far, SpecialFunctions.Logistic(position));
 }

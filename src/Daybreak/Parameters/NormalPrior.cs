@@ -4,6 +4,7 @@ using MathNet.Numerics.Distributions;
 
 namespace Daybreak.Parameters;
 
+/// <summary>A prior on all numbers, so its position is its value.</summary>
 internal sealed class NormalPrior(double mean, double sd) : Prior(double.NegativeInfinity, double.PositiveInfinity)
 {
     private readonly double logScale = Math.Log(sd) + Constants.LogSqrt2Pi;

@@ -16,28 +16,30 @@ internal sealed record Parameter(string Name, Prior? Prior, double Value = doubl
 internal sealed class ParameterSpace
 {
     private readonly Prior[] priors;
-    private readonly int[] places;
+    private readonly int[] valueIndices;
     private readonly double[] fixedValues;
 
     /// <param name="parameters">In ordinal order of name, so that the order in a model file changes nothing.</param>
     public ParameterSpace(IReadOnlyList<Parameter> parameters)
     {
         All = parameters;
-        places = [.. Enumerable.Range(0, parameters.Count).Where(index => parameters[index].Prior is not null)];
-        priors = [.. places.Select(index => parameters[index].Prior!)];
+        valueIndices = [.. Enumerable.Range(0, parameters.Count).Where(index => parameters[index].Prior is not null)];
+        priors = [.. valueIndices.Select(index => parameters[index].Prior!)];
         fixedValues = [.. parameters.Select(parameter => parameter.Value)];
-        FreeNames = [.. places.Select(index => parameters[index].Name)];
+        FreeNames = [.. valueIndices.Select(index => parameters[index].Name)];
     }
 
+    /// <summary>Free and fixed alike, in the order of the values.</summary>
     public IReadOnlyList<Parameter> All { get; }
 
+    /// <summary>The name of each coordinate of a position.</summary>
     public IReadOnlyList<string> FreeNames { get; }
 
     /// <summary>The prior of each coordinate of a position.</summary>
     public IReadOnlyList<Prior> Priors => priors;
 
-    /// <summary>For each coordinate of a position, its place among the values.</summary>
-    public IReadOnlyList<int> Places => places;
+    /// <summary>For each coordinate of a position, its index among the values.</summary>
+    public IReadOnlyList<int> Places => valueIndices;
 
     public int Dimension => priors.Length;
 
@@ -46,7 +48,7 @@ internal sealed class ParameterSpace
         fixedValues.CopyTo(values);
         for (int i = 0; i < priors.Length; i++)
         {
-            values[places[i]] = priors[i].ToValue(position[i]);
+            values[valueIndices[i]] = priors[i].ToValue(position[i]);
         }
     }
 
@@ -68,5 +70,6 @@ internal sealed class ParameterSpace
         return sum;
     }
 
+    /// <summary>Draws a position from the priors.</summary>
     public double[] Draw(Rng rng) => [.. priors.Select(prior => prior.Draw(rng))];
 }

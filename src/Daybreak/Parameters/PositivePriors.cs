@@ -5,7 +5,9 @@ using static System.FormattableString;
 
 namespace Daybreak.Parameters;
 
-/// <summary>A prior on the values above <paramref name="shift"/>. The position is the logarithm of the excess.</summary>
+/// <summary>
+/// A prior on the values above <paramref name="shift"/>. The position is the logarithm of the excess.
+/// </summary>
 internal abstract class PositivePrior(double shift) : Prior(shift, double.PositiveInfinity)
 {
     public sealed override string Text => Lower == 0 ? Unshifted : Invariant($"{Lower} + {Unshifted}");
@@ -15,8 +17,11 @@ internal abstract class PositivePrior(double shift) : Prior(shift, double.Positi
 
 internal sealed class GammaPrior(double shape, double rate, double shift = 0) : PositivePrior(shift)
 {
-    private readonly double logRate = Math.Log(rate),
-        logGamma = SpecialFunctions.GammaLn(shape);
+    /// <summary>A log value beyond which, in either direction, the distribution function needs no library.</summary>
+    private const double FarTail = 30;
+
+    private readonly double logRate = Math.Log(rate);
+    private readonly double logGamma = SpecialFunctions.GammaLn(shape);
 
     public override (string Key, double[] Arguments) Family => ("gamma", [shape, rate]);
 
@@ -29,21 +34,32 @@ internal sealed class GammaPrior(double shape, double rate, double shift = 0) : 
     /// The logarithm of a draw with rate 1. A small shape puts much of the mass below the least double, so the draw is
     /// made as Gamma(shape + 1) U^(1 / shape), in logarithms.
     /// </summary>
-    public static double DrawLog(Rng rng, double shape) =>
-        Math.Log(Gamma.Sample(rng, shape + 1, 1)) - (rng.Exponential() / shape);
+    public static double DrawLog(Rng rng, double shape)
+    {
+        double logOfGamma = Math.Log(Gamma.Sample(rng, shape + 1, 1));
+        double logOfUniform = -rng.Exponential();
+        return logOfGamma + (logOfUniform / shape);
+    }
 
+    /// <summary>shape × log y - y - log Γ(shape), where y = rate × exp(position).</summary>
     public override double LogDensity(double position) =>
         (shape * (position + logRate)) - Math.Exp(position + logRate) - logGamma;
 
     public override double Draw(Rng rng) => DrawLog(rng, shape) - logRate;
 
-    public override double Quantile(double probability) => ToValue(Quantiles.Solve(Below, probability) - logRate);
+    public override double Quantile(double probability) => ToValue(Quantiles.Solve(MassBelow, probability) - logRate);
 
-    /// <summary>Near 0, where the library's function gives 0, the series' first term is exact to rounding.</summary>
-    private double Below(double logValue) =>
-        logValue < -30 ? Math.Exp((shape * logValue) - logGamma) / shape
-        : logValue > 30 ? 1
-        : SpecialFunctions.GammaLowerRegularized(shape, Math.Exp(logValue));
+    /// <summary>The distribution function with rate 1, at the exponential of <paramref name="logValue"/>.</summary>
+    private double MassBelow(double logValue)
+    {
+        // Near 0, where the library's function gives 0, the series' first term is exact to rounding.
+        if (logValue < -FarTail)
+        {
+            return Math.Exp((shape * logValue) - logGamma) / shape;
+        }
+
+        return logValue > FarTail ? 1 : SpecialFunctions.GammaLowerRegularized(shape, Math.Exp(logValue));
+    }
 }
 
 internal sealed class HalfNormalPrior(double sd, double shift = 0) : PositivePrior(shift)
@@ -54,6 +70,7 @@ internal sealed class HalfNormalPrior(double sd, double shift = 0) : PositivePri
 
     protected override string Unshifted => Invariant($"halfnormal(sd = {sd})");
 
+    /// <summary>log(2 / √(2π)) + log y - y² / 2, where y = exp(position) / sd.</summary>
     public override double LogDensity(double position) =>
         Constants.Ln2 - Constants.LogSqrt2Pi + position - logSd - (Math.Exp(2 * (position - logSd)) / 2);
 

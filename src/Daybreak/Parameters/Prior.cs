@@ -21,7 +21,9 @@ internal abstract class Prior(double lower, double upper)
     /// </summary>
     public virtual (string Key, double[] Arguments) Family => (Text, []);
 
-    /// <summary>The normalised log density of the position, Jacobian included. It stays finite where the value underflows.</summary>
+    /// <summary>
+    /// The normalised log density of the position, Jacobian included. It stays finite where the value underflows.
+    /// </summary>
     public abstract double LogDensity(double position);
 
     /// <summary>Draws a position.</summary>
@@ -30,20 +32,44 @@ internal abstract class Prior(double lower, double upper)
     /// <summary>The value below which <paramref name="probability"/> of the prior lies.</summary>
     public abstract double Quantile(double probability);
 
-    public double ToValue(double position) =>
-        double.IsInfinity(Lower) ? position
-        : double.IsInfinity(Upper) ? Lower + Math.Exp(position)
-        : Lower + ((Upper - Lower) / (1 + Math.Exp(-position)));
+    public double ToValue(double position)
+    {
+        if (double.IsInfinity(Lower))
+        {
+            return position;
+        }
+
+        return double.IsInfinity(Upper)
+            ? Lower + Math.Exp(position)
+            : Lower + ((Upper - Lower) / (1 + Math.Exp(-position)));
+    }
 
     /// <summary>Not finite for a value outside the support.</summary>
-    public double ToPosition(double value) =>
-        double.IsInfinity(Lower) ? value
-        : double.IsInfinity(Upper) ? Math.Log(value - Lower)
-        : Math.Log(value - Lower) - Math.Log(Upper - value);
+    public double ToPosition(double value)
+    {
+        if (double.IsInfinity(Lower))
+        {
+            return value;
+        }
+
+        return double.IsInfinity(Upper) ? Math.Log(value - Lower) : Math.Log(value - Lower) - Math.Log(Upper - value);
+    }
 
     /// <summary>log(d value / d position).</summary>
-    public double LogJacobian(double position) =>
-        double.IsInfinity(Lower) ? 0
-        : double.IsInfinity(Upper) ? position
-        : Math.Log(Upper - Lower) - Math.Abs(position) - (2 * Math.Log(1 + Math.Exp(-Math.Abs(position))));
+    public double LogJacobian(double position)
+    {
+        if (double.IsInfinity(Lower))
+        {
+            return 0;
+        }
+
+        if (double.IsInfinity(Upper))
+        {
+            return position;
+        }
+
+        // log((Upper - Lower) s (1 - s)) for the share s, written so that no exponential overflows.
+        double size = Math.Abs(position);
+        return Math.Log(Upper - Lower) - size - (2 * Math.Log(1 + Math.Exp(-size)));
+    }
 }

@@ -6,15 +6,26 @@ namespace Daybreak.Inference.Proposals;
 /// Least squares of one column on others that are added one at a time, by a Cholesky factorisation of the columns'
 /// inner products that grows a row with each. Only the rows of chosen columns are ever worked out.
 /// </summary>
-/// <param name="columns">Of about unit size.</param>
+/// <remarks>A product is a mean over the draws. A column's residual is what the chosen columns leave of it.</remarks>
+/// <param name="columns">Each has a value, of about unit size, for every draw.</param>
 internal sealed class StepwiseRegression(double[][] columns)
 {
-    /// <summary>A column with less than this left to it, by mean square, adds only rounding error.</summary>
+    /// <summary>A column whose residual has a smaller mean square than this adds only rounding error.</summary>
     private const double Exhausted = 1e-9;
 
+    /// <summary>The mean square that a column's residual must pass for <see cref="Fit"/> to choose it.</summary>
+    private const double WorthChoosing = 1e3 * Exhausted;
+
+    /// <summary>Each column's products with all columns, made when first wanted.</summary>
     private readonly double[]?[] products = new double[columns.Length][];
+
+    /// <summary>The regressors so far, each with its row of the Cholesky factor.</summary>
     private readonly List<(int Column, double[] Row)> chosen = [];
-    private double[] left =
+
+    /// <summary>
+    /// The mean square of each column's residual. It is replaced and never changed, so it can be put back.
+    /// </summary>
+    private double[] unexplained =
     [
         .. columns.Select(column => TensorPrimitives.SumOfSquares<double>(column) / column.Length),
     ];
@@ -22,27 +33,34 @@ internal sealed class StepwiseRegression(double[][] columns)
     /// <summary>Makes a column a regressor in all later fits.</summary>
     public void Include(int column)
     {
-        if (left[column] > Exhausted)
+        if (unexplained[column] > Exhausted)
         {
-            double[] row = Unexplained(column);
-            TensorPrimitives.Divide(row, Math.Sqrt(left[column]), row);
-            left = [.. left.Select((square, other) => square - (row[other] * row[other]))];
+            double[] row = ResidualProducts(column);
+            TensorPrimitives.Divide(row, Math.Sqrt(unexplained[column]), row);
+            unexplained = [.. unexplained.Select((square, other) => square - (row[other] * row[other]))];
             chosen.Add((column, row));
         }
     }
 
-    /// <summary>Regresses a column on those included, and on up to <paramref name="most"/> of the columns before it.</summary>
+    /// <summary>
+    /// Regresses a column on those included, and on up to <paramref name="most"/> of the columns before it.
+    /// </summary>
     /// <param name="response">The column to explain.</param>
     /// <param name="leastGain">The share of the remaining variance that a further column must explain.</param>
-    /// <param name="most">The most further columns.</param>
+    /// <param name="most">The most further columns. They serve this fit alone.</param>
     public (int Column, double Coefficient)[] Fit(int response, double leastGain, int most)
     {
-        var (included, leftBefore) = (chosen.Count, left);
-        while (chosen.Count < included + most && left[response] > Exhausted)
+        int included = chosen.Count;
+        double[] unexplainedBefore = unexplained;
+        while (chosen.Count < included + most && unexplained[response] > Exhausted)
         {
-            double[] shared = Unexplained(response);
+            // A column's gain is the squared correlation of its residual with the response's.
+            double[] shared = ResidualProducts(response);
             double Gain(int column) =>
-                left[column] > 1e3 * Exhausted ? shared[column] * shared[column] / (left[column] * left[response]) : 0;
+                unexplained[column] > WorthChoosing
+                    ? shared[column] * shared[column] / (unexplained[column] * unexplained[response])
+                    : 0;
+
             int best = Enumerable.Range(0, response).MaxBy(Gain);
             if (!(Gain(best) > leastGain))
             {
@@ -52,31 +70,30 @@ internal sealed class StepwiseRegression(double[][] columns)
             Include(best);
         }
 
+        var fit = Coefficients(response);
+        chosen.RemoveRange(included, chosen.Count - included);
+        unexplained = unexplainedBefore;
+        return fit;
+    }
+
+    /// <summary>Solves for the coefficients of the chosen columns, by back substitution.</summary>
+    private (int Column, double Coefficient)[] Coefficients(int response)
+    {
         var fit = new (int Column, double Coefficient)[chosen.Count];
         for (int i = fit.Length - 1; i >= 0; i--)
         {
             var (column, row) = chosen[i];
-            fit[i] = (
-                column,
-                (row[response] - fit.Skip(i + 1).Sum(later => row[later.Column] * later.Coefficient)) / row[column]
-            );
+            double explainedByLater = fit.Skip(i + 1).Sum(later => row[later.Column] * later.Coefficient);
+            fit[i] = (column, (row[response] - explainedByLater) / row[column]);
         }
 
-        chosen.RemoveRange(included, chosen.Count - included);
-        left = leftBefore;
         return fit;
     }
 
-    /// <summary>A column's mean products with all others, once the chosen ones are taken out.</summary>
-    private double[] Unexplained(int column)
+    /// <summary>The products of a column's residual with those of all columns, in a new array.</summary>
+    private double[] ResidualProducts(int column)
     {
-        products[column] ??=
-        [
-            .. columns.Select(
-                (other, index) =>
-                    products[index]?[column] ?? (TensorPrimitives.Dot<double>(columns[column], other) / other.Length)
-            ),
-        ];
+        products[column] ??= [.. Enumerable.Range(0, columns.Length).Select(other => Product(column, other))];
         double[] row = [.. products[column]!];
         foreach (var (_, earlier) in chosen)
         {
@@ -85,4 +102,8 @@ internal sealed class StepwiseRegression(double[][] columns)
 
         return row;
     }
+
+    private double Product(int column, int other) =>
+        products[other]?[column]
+        ?? (TensorPrimitives.Dot<double>(columns[column], columns[other]) / columns[other].Length);
 }

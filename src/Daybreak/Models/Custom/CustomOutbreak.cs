@@ -7,7 +7,10 @@ using Daybreak.Results;
 
 namespace Daybreak.Models.Custom;
 
-/// <summary>A user's own model with its data. Days are numbered from 1, and day 0 is the prior, so that every day has a log score.</summary>
+/// <summary>
+/// A user's own model with its data. Days are numbered from 1, and day 0 is the prior, so that every day has a log
+/// score.
+/// </summary>
 internal sealed class CustomOutbreak(CustomModel model, ParameterSpace parameters, double[][] data) : IOutbreak, IDays
 {
     public const string KindName = "custom";
@@ -34,26 +37,36 @@ internal sealed class CustomOutbreak(CustomModel model, ParameterSpace parameter
                 PriorParser.Parse(one.Name, new Setting(model.Name, 0, one.Name, one.Prior))
             ),
         ];
-        return
-            free.Length == 0
-            || free.Any(one => one.Prior is null)
-            || free.DistinctBy(one => one.Name).Count() < free.Length
-            ? throw new DaybreakException(
+        bool allHavePriors = free.All(one => one.Prior is not null);
+        bool namesDiffer = free.DistinctBy(one => one.Name).Count() == free.Length;
+        if (free.Length == 0 || !allHavePriors || !namesDiffer)
+        {
+            throw new DaybreakException(
                 Fault.Input,
-                $"The model '{model.Name}' needs one or more parameters, each with a name of its own and a prior. Keep constants in its code."
-            )
-            : new(model, new ParameterSpace(free), [.. days.Select(day => day.ToArray())]);
+                $"The model '{model.Name}' needs one or more parameters, each with a name of its own and a prior. "
+                    + "Keep constants in its code."
+            );
+        }
+
+        // The data is copied, so that the caller cannot change it under a fit.
+        return new CustomOutbreak(model, new ParameterSpace(free), [.. days.Select(day => day.ToArray())]);
     }
 
     public object Label(int day) => day;
 
-    public int Parse(string text, Mention option) =>
-        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int day) && day <= data.Length
-            ? day
-            : throw new DaybreakException(
+    public int Parse(string text, Mention option)
+    {
+        bool isNumber = int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int day);
+        if (!isNumber || day > data.Length)
+        {
+            throw new DaybreakException(
                 Fault.Usage,
                 $"{option.Name()} must be a day from 0 to {data.Length}, not '{text}'."
             );
+        }
+
+        return day;
+    }
 
     public IOutbreak AsOf(int today) => new CustomOutbreak(model, parameters, [.. data.Take(today)]);
 
@@ -99,6 +112,7 @@ internal sealed class CustomOutbreak(CustomModel model, ParameterSpace parameter
     private DaybreakException OnlyALikelihood(string verb) =>
         new(
             Fault.Usage,
-            $"The model '{model.Name}' is a likelihood alone, so it cannot {verb}. Use the table of draws in your own code."
+            $"The model '{model.Name}' is a likelihood alone, so it cannot {verb}. "
+                + "Use the table of draws in your own code."
         );
 }

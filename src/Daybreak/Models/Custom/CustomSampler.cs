@@ -30,24 +30,38 @@ internal sealed class CustomSampler(CustomModel model, ParameterSpace parameters
     /// <summary>The log-likelihood of the days before <paramref name="day"/>, and of that day.</summary>
     public (double Earlier, double Latest) LogLikelihood(double[] values, int day)
     {
-        double[] byDay = new double[day];
+        // A day that the model forgets to write then shows as not a number.
+        var byDay = new double[day];
         Array.Fill(byDay, double.NaN);
         model.LogLikelihoods(values, data.AsSpan(0, day), byDay);
-        if (Array.FindIndex(byDay, term => !(term < double.PositiveInfinity)) is >= 0 and var index)
+        int firstInvalid = Array.FindIndex(byDay, term => double.IsNaN(term) || double.IsPositiveInfinity(term));
+        if (firstInvalid >= 0)
         {
-            string where = string.Join(
-                ", ",
-                parameters.FreeNames.Zip(values, (name, value) => FormattableString.Invariant($"{name} = {value}"))
+            var settings = parameters.FreeNames.Zip(values, (name, value) =>
+                FormattableString.Invariant($"{name} = {value}")
             );
             throw new DaybreakException(
                 Fault.Inference,
-                $"The model '{model.Name}' gave no log-likelihood for day {index + 1} at {where}. Write a finite number, or minus infinity where the data is impossible."
+                $"The model '{model.Name}' gave no log-likelihood for day {firstInvalid + 1} "
+                    + $"at {string.Join(", ", settings)}. "
+                    + "Write a finite number, or minus infinity where the data is impossible."
             );
         }
 
         return (byDay.SkipLast(1).Sum(), byDay.LastOrDefault());
     }
 
+    /// <summary>
+    /// Whether every value is strictly within its prior's bounds. A custom model has no fixed parameters.
+    /// </summary>
+    private bool IsInsideBounds(double[] values) =>
+        parameters
+            .Priors.Zip(values, (prior, value) => value > prior.Lower && value < prior.Upper)
+            .All(inside => inside);
+
+    /// <summary>
+    /// The user's likelihood of the data up to one day, which takes a batch's positions one at a time.
+    /// </summary>
     private sealed class Likelihood(CustomSampler sampler, int day) : IBatchLikelihood
     {
         public int Lanes => 8;
@@ -68,12 +82,10 @@ internal sealed class CustomSampler(CustomModel model, ParameterSpace parameters
         {
             for (int i = 0; i < positions.Length; i++)
             {
-                // A proposal so wild that a value rounds to a bound of its prior is refused without troubling the model.
+                // A proposal so wild that a value rounds to a bound of its prior is refused without troubling the
+                // model.
                 double[] values = sampler.Parameters.ToValues(positions[i]);
-                bool inside = values
-                    .Zip(sampler.Parameters.Priors)
-                    .All(one => one.First > one.Second.Lower && one.First < one.Second.Upper);
-                (earlier[i], latest[i]) = inside
+                (earlier[i], latest[i]) = sampler.IsInsideBounds(values)
                     ? sampler.LogLikelihood(values, day)
                     : (double.NegativeInfinity, double.NegativeInfinity);
                 monitored[i] = earlier[i] + latest[i];

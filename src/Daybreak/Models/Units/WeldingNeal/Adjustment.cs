@@ -33,7 +33,7 @@ internal enum SwapKind
 /// With t for today, an infection with onset i that was not notified by yesterday has the notification hazard
 /// h = Prob(H = t - i) / Prob(H > t - 1 - i). The weight of an adjusted history is
 /// <code>
-///     Π over today's notified cases of h  ×  Π over those still not notified of (1 - h)  ×  a correction for the swaps
+///     Π over those notified today of h  ×  Π over the others of (1 - h)  ×  a correction for the swaps
 /// </code>
 /// A swap changes the pressures too, which this ignores. So the weight is exact only where all units mix alike.
 /// </remarks>
