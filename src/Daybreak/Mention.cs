@@ -46,7 +46,9 @@ internal enum Mention
     Retry,
 }
 
-/// <summary>Writes a <see cref="Mention"/> into a message, in the words of the current <see cref="Vocabulary"/>.</summary>
+/// <summary>
+/// Writes a <see cref="Mention"/> into a message, in the words of the current <see cref="Vocabulary"/>.
+/// </summary>
 internal static class MentionWords
 {
     public static string Name(this Mention mention) => Vocabulary.Current.Name(mention);
