@@ -43,8 +43,8 @@ internal sealed record GaussianMoments(Vector<double> Mean, Matrix<double> Covar
 
     /// <summary>
     /// The 2-Wasserstein distance, in the units of the draws. For covariances A and B its square is
-    /// |difference of means|² + tr A + tr B - 2 tr √(A B). Where A = L Lᵀ, the last trace is that of √(Lᵀ B L),
-    /// which is symmetric.
+    /// |difference of means|² + tr A + tr B - 2 tr √(A B). Where A = L Lᵀ, the last trace is that of
+    /// √(Lᵀ B L), which is symmetric.
     /// </summary>
     public double Wasserstein(GaussianMoments other)
     {
