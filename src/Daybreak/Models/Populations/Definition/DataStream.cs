@@ -2,6 +2,7 @@ using Daybreak.Formulas;
 
 namespace Daybreak.Models.Populations.Definition;
 
+/// <summary>Model files and saved states use these names, so they must not change.</summary>
 internal enum StreamKind
 {
     /// <summary>Negative binomial counts of cases.</summary>
@@ -20,11 +21,13 @@ internal enum StreamKind
 /// <summary>One kind of surveillance. Its formulas may vary by group and by the day of the report.</summary>
 internal sealed record DataStream(string Name, StreamKind Kind)
 {
+    /// <summary>Whether its rows are counts of reports, and not the results of tests.</summary>
     public bool IsCount => Kind is StreamKind.Confirmed or StreamKind.Consultations;
 
     /// <summary>The mean of the gamma delay from infection, in days.</summary>
     public Expr DelayMean { get; init; } = 0;
 
+    /// <summary>In squared days. 0 for a fixed delay.</summary>
     public Expr DelayVariance { get; init; } = 0;
 
     /// <summary>The share of all infections, symptomatic or not, that reach the stream.</summary>
@@ -33,20 +36,20 @@ internal sealed record DataStream(string Name, StreamKind Kind)
     /// <summary>Reports a day from other illness, in the whole group.</summary>
     public Expr Background { get; init; } = 0;
 
-    /// <summary>A count's variance is its mean times 1 plus this.</summary>
+    /// <summary>eta: a count's variance is its mean times 1 + eta.</summary>
     public Expr Dispersion { get; init; } = 0;
 
     /// <summary>The share of the group that is monitored, where a row does not say.</summary>
     public Expr Coverage { get; init; } = 1;
 
-    /// <summary>Multipliers for days 1 to 7, repeated every week.</summary>
+    /// <summary>Multipliers for model days 1 to 7, repeated every week.</summary>
     public IReadOnlyList<Expr> Weekday { get; init; } = [1];
 
     public Expr Sensitivity { get; init; } = 1;
 
     public Expr Specificity { get; init; } = 1;
 
-    /// <summary>How many days a row waits before it is trusted.</summary>
+    /// <summary>How many days a row waits, after its last day, before it joins the likelihood.</summary>
     public int IncompleteDays { get; init; }
 
     /// <summary>The share of a day's count that has arrived 0, 1, ... days later; all of it after that.</summary>
@@ -54,18 +57,27 @@ internal sealed record DataStream(string Name, StreamKind Kind)
 
     public Expr WeekdayOn(int day) => Weekday[(day - 1) % Weekday.Count];
 
-    /// <summary>The share of one day's reports that a row holds.</summary>
-    public double ArrivedShare(Observation row, int day) =>
-        row.AsOf - day is int age && age < Arrived.Count ? Arrived[age] : 1;
+    /// <summary>The share of one day's reports that had arrived when a row was read.</summary>
+    public double ArrivedShare(Observation row, int day)
+    {
+        if (row.AsOf is not int readOn)
+        {
+            return 1;
+        }
+
+        int daysSince = readOn - day;
+        return daysSince < Arrived.Count ? Arrived[daysSince] : 1;
+    }
 }
 
 /// <summary>One row of a stream.</summary>
-/// <param name="Stream">Its place among the model's streams.</param>
+/// <param name="Stream">Its index among the model's streams.</param>
 /// <param name="Days">The days that it pools.</param>
 /// <param name="Groups">The groups that it pools, ascending.</param>
 /// <param name="Count">Reports, or positive tests.</param>
 internal sealed record Observation(int Stream, DayRange Days, int[] Groups, int Count)
 {
+    /// <summary>The largest count that a row may have.</summary>
     public const int MostCount = 1_000_000_000;
 
     /// <summary>Above 0 for tests, and 0 for reports.</summary>

@@ -6,38 +6,54 @@ namespace Daybreak.Models.Populations.Definition;
 internal static class GammaDelay
 {
     /// <summary>The last step takes all of the delay beyond this quantile, as in Birrell et al.'s program.</summary>
-    private const double Reach = 0.9999;
+    private const double LastQuantile = 0.9999;
 
-    /// <summary>The probability of each delay of 0, 1, ... steps. Those of <paramref name="limit"/> steps or more are left out.</summary>
+    /// <summary>
+    /// A delay whose variance over its squared mean is below this is taken as fixed. It all but is, and the incomplete
+    /// gamma function's series takes ever longer as the shape grows.
+    /// </summary>
+    private const double LeastRelativeVariance = 1e-8;
+
+    /// <summary>
+    /// The probabilities F(j + 1) - F(j) of delays of j = 0, 1, ... steps, where F is the distribution function. A mean
+    /// or variance that is not finite gives one NaN.
+    /// </summary>
     /// <param name="mean">In steps. 0 for no delay.</param>
     /// <param name="variance">In squared steps. 0 for a fixed delay.</param>
-    /// <param name="limit">Where to stop.</param>
-    public static List<double> Steps(double mean, double variance, int limit)
+    /// <param name="limit">Delays of this many steps or more are left out.</param>
+    public static List<double> Discretise(double mean, double variance, int limit)
     {
         if (!double.IsFinite(mean + variance))
         {
             return [double.NaN];
         }
 
-        // The incomplete gamma function's series takes ever longer as the shape grows, and the delay is by then all but fixed.
-        bool isFixed = mean == 0 || variance <= 1e-8 * mean * mean;
-        var steps = new List<double>();
-        double below = 0;
-        while (below < Reach && steps.Count < limit)
+        var probabilities = new List<double>();
+        double cumulative = 0;
+        while (cumulative < LastQuantile && probabilities.Count < limit)
         {
-            int end = steps.Count + 1;
-            double next = isFixed
-                ? (end > mean ? 1 : 0)
-                : SpecialFunctions.GammaLowerRegularized(mean * mean / variance, end * mean / variance);
-            steps.Add(next - below);
-            below = next;
+            double next = ProbabilityBelow(probabilities.Count + 1, mean, variance);
+            probabilities.Add(next - cumulative);
+            cumulative = next;
         }
 
-        if (steps.Count < limit && below < 1)
+        if (probabilities.Count < limit && cumulative < 1)
         {
-            steps.Add(1 - below);
+            probabilities.Add(1 - cumulative);
         }
 
-        return steps;
+        return probabilities;
+    }
+
+    /// <summary>F, for the gamma of shape mean^2 / variance and rate mean / variance.</summary>
+    private static double ProbabilityBelow(int steps, double mean, double variance)
+    {
+        bool isFixed = mean == 0 || variance <= LeastRelativeVariance * mean * mean;
+        if (isFixed)
+        {
+            return steps > mean ? 1 : 0;
+        }
+
+        return SpecialFunctions.GammaLowerRegularized(mean * mean / variance, steps * mean / variance);
     }
 }

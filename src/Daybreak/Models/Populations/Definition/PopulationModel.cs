@@ -22,31 +22,31 @@ internal sealed record PopulationModel(
     /// <summary>The day on which a row joins the likelihood.</summary>
     public int DayOf(Observation row) => row.Days.Last + Streams[row.Stream].IncompleteDays;
 
-    /// <summary>With the rows that end by a day, as they were read on it. One of which nothing can have arrived is left out.</summary>
-    public PopulationModel AsOf(int today) =>
-        this with
-        {
-            Rows =
-            [
-                .. Rows.Where(row => row.Days.Last <= today)
-                    .Select(row => row with { AsOf = today })
-                    .Where(row => Streams[row.Stream].ArrivedShare(row, row.Days.First) > 0),
-            ],
-        };
+    /// <summary>
+    /// The model with the rows that end by a day, as they were read on it. A row none of whose reports can have arrived
+    /// yet is left out.
+    /// </summary>
+    public PopulationModel AsOf(int today)
+    {
+        var rows = Rows.Where(row => row.Days.Last <= today)
+            .Select(row => row with { AsOf = today })
+            .Where(row => Streams[row.Stream].ArrivedShare(row, row.Days.First) > 0);
+        return this with { Rows = [.. rows] };
+    }
 
+    /// <summary>The model with no free parameter.</summary>
     /// <param name="values">One for every parameter.</param>
-    public PopulationModel FixedAt(double[] values) =>
-        this with
-        {
-            Parameters = new([
-                .. Parameters.All.Zip(values, (parameter, value) => new Parameter(parameter.Name, null, value)),
-            ]),
-        };
+    public PopulationModel FixedAt(double[] values)
+    {
+        var allFixed = Parameters.All.Zip(values, (parameter, value) => new Parameter(parameter.Name, null, value));
+        return this with { Parameters = new([.. allFixed]) };
+    }
 }
 
+/// <summary>The groups into which the population is divided. They need not be ages.</summary>
 /// <param name="Names">Labels, as the population table has them.</param>
-/// <param name="Sizes">People in each group.</param>
-/// <param name="Covariates">For each group, the values of the columns that follow the day.</param>
+/// <param name="Sizes">People in each group: N_a.</param>
+/// <param name="Covariates">For each group, the values of the columns after <see cref="DayColumn"/>.</param>
 internal sealed record AgeGroups(
     IReadOnlyList<string> Names,
     IReadOnlyList<double> Sizes,

@@ -7,18 +7,18 @@ internal sealed record Transmission
 {
     public int StepsPerDay { get; init; } = 2;
 
-    /// <summary>The early growth rate a day. Null where it is to be solved for from <see cref="R0"/>.</summary>
+    /// <summary>psi, the early growth rate a day. Null where it is to be solved for from <see cref="R0"/>.</summary>
     public Expr? GrowthRate { get; init; }
 
     public required Expr R0 { get; init; }
 
-    /// <summary>The mean, in days.</summary>
+    /// <summary>dL: the mean, in days.</summary>
     public required Expr LatentPeriod { get; init; }
 
-    /// <summary>The mean, in days.</summary>
+    /// <summary>dI: the mean, in days.</summary>
     public required Expr InfectiousPeriod { get; init; }
 
-    /// <summary>People infectious as day 1 begins.</summary>
+    /// <summary>I0: the people infectious as day 1 begins.</summary>
     public required Expr InitialInfectious { get; init; }
 
     /// <summary>The share of a group with no prior immunity.</summary>
@@ -27,13 +27,15 @@ internal sealed record Transmission
     /// <summary>Mean daily contacts of a person in the row's group with the column's group, row after row.</summary>
     public required double[] Contacts { get; init; }
 
+    /// <summary>The model file's changes to contacts, in its order, and then any policy's.</summary>
     public IReadOnlyList<ContactRule> Rules { get; init; } = [];
 
+    /// <summary>From a policy of vaccination.</summary>
     public IReadOnlyList<Immunisation> Immunisations { get; init; } = [];
 
     /// <summary>
     /// Wearing et al.'s (2005) psi dI (1 + psi dL/2)^2 / (1 - (1 + psi dI/2)^-2), with the factor that makes it 0/0
-    /// at psi = 0 cancelled.
+    /// at psi = 0 cancelled: ((1 + psi dL/2) (1 + psi dI/2))^2 / (1 + psi dI/4).
     /// </summary>
     public static Expr R0From(Expr growthRate, Expr latentPeriod, Expr infectiousPeriod)
     {

@@ -1,81 +1,107 @@
+using Daybreak.Formulas;
 using Daybreak.Models.Populations.Definition;
 
 namespace Daybreak.Models.Populations.Likelihood;
 
-/// <summary>A gamma delay from infection.</summary>
+/// <summary>A gamma delay from infection to report, with its mean in days and its variance in squared days.</summary>
 internal readonly record struct Delay(Quantity Mean, Quantity Variance);
 
-/// <summary>Days over which one group's infections reach a signal with one delay.</summary>
-internal readonly record struct DelayRun(int Signal, int Group, DayRange Days, int Delay);
+/// <summary>Consecutive days of report over which one series and group has the same delay.</summary>
+/// <param name="Series">The series of delayed infections.</param>
+/// <param name="Group">The group.</param>
+/// <param name="Days">The days of report.</param>
+/// <param name="Delay">An index into <see cref="DelayPlan.Delays"/>.</param>
+internal readonly record struct DelayPeriod(int Series, int Group, DayRange Days, int Delay);
 
 /// <summary>
-/// The signals behind a model's streams: infections by group, delayed and summed by day, and for serology summed over
-/// all days so far. Streams with the same delay share a signal.
+/// Says which series of delayed infections the streams need, for <see cref="DelayedInfections{TV}"/> to compute. A
+/// series holds, by group and day, the infections whose delay ends on that day, or for serology by that day. A stream's
+/// signal is its share of these. Streams with the same delay share a series.
 /// </summary>
 internal sealed class DelayPlan
 {
-    private readonly int[] signalOfStream;
-    private readonly int groups,
-        stride;
+    /// <summary>Room for day 0, and for the last block of days, which is written whole even past the last day.</summary>
+    private const int SpareDays = 16;
 
-    public DelayPlan(PopulationModel model, int horizon, FormulaGraph tape)
+    private readonly int[] seriesOfStream;
+    private readonly int groups;
+
+    /// <summary>The room for one group's days in one series.</summary>
+    private readonly int stride;
+
+    public DelayPlan(PopulationModel model, int lastDay, FormulaGraph graph)
     {
         groups = model.Groups.Count;
-        stride = horizon + 16;
-        var keys = model
-            .Streams.Select(stream =>
-                (stream.DelayMean, stream.DelayVariance, Accumulates: stream.Kind == StreamKind.Serology)
-            )
-            .ToList();
-        var signals = keys.Distinct().ToList();
-        signalOfStream = [.. keys.Select(key => signals.IndexOf(key))];
-        Accumulates = [.. signals.Select(signal => signal.Accumulates)];
-        var delays = new Dictionary<Delay, int>();
-        var runs = new List<DelayRun>();
-        for (int signal = 0; signal < signals.Count; signal++)
+        stride = lastDay + SpareDays;
+        List<SeriesKey> keys = [.. model.Streams.Select(SeriesKey.Of)];
+        List<SeriesKey> distinct = [.. keys.Distinct()];
+        seriesOfStream = [.. keys.Select(key => distinct.IndexOf(key))];
+        IsCumulative = [.. distinct.Select(key => key.IsCumulative)];
+
+        var indexOfDelay = new OrderedDictionary<Delay, int>();
+        var periods = new List<DelayPeriod>();
+        foreach (var (series, key) in distinct.Index())
         {
             for (int group = 0; group < groups; group++)
             {
-                for (int day = 1; day <= horizon; day++)
+                for (int day = 1; day <= lastDay; day++)
                 {
-                    double[] columns = model.Groups.Columns(day, group);
-                    var delay = new Delay(
-                        tape.CompileNonNegative(signals[signal].DelayMean, columns),
-                        tape.CompileNonNegative(signals[signal].DelayVariance, columns)
-                    );
-                    delays.TryAdd(delay, delays.Count);
-                    if (day > 1 && runs[^1].Delay == delays[delay])
-                    {
-                        runs[^1] = runs[^1] with { Days = new DayRange(runs[^1].Days.First, day) };
-                    }
-                    else
-                    {
-                        runs.Add(new DelayRun(signal, group, new DayRange(day, day), delays[delay]));
-                    }
+                    var delay = key.Compile(graph, model.Groups.Columns(day, group));
+                    indexOfDelay.TryAdd(delay, indexOfDelay.Count);
+                    AddOrExtend(periods, new DelayPeriod(series, group, new DayRange(day, day), indexOfDelay[delay]));
                 }
             }
         }
 
-        Delays = [.. delays.OrderBy(pair => pair.Value).Select(pair => pair.Key)];
-        Runs = [.. runs];
+        Delays = [.. indexOfDelay.Keys];
+        Periods = [.. periods];
     }
 
+    /// <summary>The distinct delays.</summary>
     public Delay[] Delays { get; }
 
-    /// <summary>Each signal's and group's runs are in order of day.</summary>
-    public DelayRun[] Runs { get; }
+    /// <summary>By series, then by group, then in order of day.</summary>
+    public DelayPeriod[] Periods { get; }
 
-    public bool[] Accumulates { get; }
+    /// <summary>By series, whether it sums over all days so far, as serology needs.</summary>
+    public bool[] IsCumulative { get; }
 
-    /// <summary>How many places <see cref="Place"/> can give.</summary>
-    public int Length => Accumulates.Length * groups * stride;
+    /// <summary>The length of the buffer that <see cref="IndexOf"/> points into.</summary>
+    public int BufferLength => IsCumulative.Length * groups * stride;
 
-    public int SignalOf(int stream) => signalOfStream[stream];
+    public int SeriesOf(int stream) => seriesOfStream[stream];
 
-    public int Place(int signal, int group, int day) => (((signal * groups) + group) * stride) + day;
+    /// <summary>Where a group's value for a day lies in the one buffer that holds every series.</summary>
+    public int IndexOf(int series, int group, int day) => (((series * groups) + group) * stride) + day;
 
-    /// <summary>The terms of the delays that come into use on a day.</summary>
-    public IEnumerable<Quantity> TermsOf(int day) =>
-        Runs.Where(run => run.Days.First == day)
-            .SelectMany(run => new[] { Delays[run.Delay].Mean, Delays[run.Delay].Variance });
+    /// <summary>The means and variances of the delays that come into use on a day.</summary>
+    public IEnumerable<Quantity> QuantitiesOf(int day) =>
+        Periods
+            .Where(period => period.Days.First == day)
+            .Select(period => Delays[period.Delay])
+            .SelectMany(delay => new[] { delay.Mean, delay.Variance });
+
+    /// <summary>Adds a period of one day, or lengthens the period before it if the delay has not changed.</summary>
+    private static void AddOrExtend(List<DelayPeriod> periods, DelayPeriod oneDay)
+    {
+        int day = oneDay.Days.First;
+        if (day > 1 && periods[^1].Delay == oneDay.Delay)
+        {
+            periods[^1] = oneDay with { Days = new DayRange(periods[^1].Days.First, day) };
+        }
+        else
+        {
+            periods.Add(oneDay);
+        }
+    }
+
+    /// <summary>What streams must have in common to share a series.</summary>
+    private readonly record struct SeriesKey(Expr Mean, Expr Variance, bool IsCumulative)
+    {
+        public static SeriesKey Of(DataStream stream) =>
+            new(stream.DelayMean, stream.DelayVariance, stream.Kind == StreamKind.Serology);
+
+        public Delay Compile(FormulaGraph graph, double[] columns) =>
+            new(graph.CompileNonNegative(Mean, columns), graph.CompileNonNegative(Variance, columns));
+    }
 }

@@ -1,137 +1,123 @@
 using System.Runtime.CompilerServices;
-using Daybreak.Models.Populations.Definition;
 using Daybreak.Numerics;
 
 namespace Daybreak.Models.Populations.Likelihood;
 
-/// <summary>Delays an epidemic's infections into the signals of a <see cref="DelayPlan"/>, with one particle in each lane.</summary>
+/// <summary>
+/// Computes the series of a <see cref="DelayPlan"/>, with one particle in each lane. A group's value for a day is
+/// sum_lag w(lag) new(last - lag), where last is the day's last step and w are the <see cref="DelayWeights{TV}"/>.
+/// </summary>
 internal sealed unsafe class DelayedInfections<TV>(
     DelayPlan plan,
     EpidemicPlan epidemicPlan,
     SeirEpidemic<TV> epidemic,
-    FormulaValues<TV> registers
+    FormulaValues<TV> formulas
 )
     where TV : unmanaged, ISimd<TV, double>
 {
-    private const int Block = SeirEpidemic<TV>.Margin;
+    /// <summary><see cref="Convolve"/> is written out for eight days.</summary>
+    private const int BlockDays = SeirEpidemic<TV>.MarginDays;
 
-    private readonly int steps = epidemicPlan.StepsPerDay;
-    private readonly Aligned<TV> values = new(plan.Length);
-    private readonly Kernel?[] kernels = new Kernel[plan.Delays.Length];
+    private readonly int stepsPerDay = epidemicPlan.StepsPerDay;
+    private readonly Aligned<TV> values = new(plan.BufferLength);
 
+    /// <summary>By delay, made when it first comes into use.</summary>
+    private readonly DelayWeights<TV>?[] weightsOfDelay = new DelayWeights<TV>[plan.Delays.Length];
+
+    /// <summary>Every series, laid out by <see cref="DelayPlan.IndexOf"/>.</summary>
     public TV* Pointer => values.Pointer;
 
-    public void Run(int lastDay)
+    /// <summary>Fills every series up to a day. The epidemic must have been run that far.</summary>
+    public void Compute(int lastDay)
     {
-        foreach (var run in plan.Runs)
+        foreach (var period in plan.Periods)
         {
-            if (run.Days.First <= lastDay)
+            int first = period.Days.First;
+            if (first > lastDay)
             {
-                var kernel = kernels[run.Delay] ??= new Kernel(steps, epidemicPlan.LastDay * steps);
-                kernel.Set(registers[plan.Delays[run.Delay].Mean], registers[plan.Delays[run.Delay].Variance]);
-                var output = values.Pointer + plan.Place(run.Signal, run.Group, 0);
-                int last = Math.Min(lastDay, run.Days.Last);
-                Convolve(epidemic.Infections(run.Group), kernel, run.Days.First, last, output);
-                if (plan.Accumulates[run.Signal])
-                {
-                    Accumulate(output, run.Days.First, last);
-                }
+                continue;
+            }
+
+            int last = Math.Min(lastDay, period.Days.Last);
+            var output = values.Pointer + plan.IndexOf(period.Series, period.Group, 0);
+            Convolve(epidemic.Infections(period.Group), CurrentWeights(period.Delay), first, last, output);
+            if (plan.IsCumulative[period.Series])
+            {
+                Accumulate(output, first, last);
             }
         }
     }
 
+    /// <summary>Turns some days' values into running totals, which go on from the day before.</summary>
     [MethodImpl(Simd.Hot)]
     private static void Accumulate(TV* output, int first, int last)
     {
         var sum = output[first - 1];
         for (int day = first; day <= last; day++)
         {
-            output[day] = sum += output[day];
+            sum += output[day];
+            output[day] = sum;
         }
     }
 
-    /// <summary>Eight days at a time, which keeps the processor's adders full. What it writes past the last day is never read.</summary>
-    [MethodImpl(Simd.Hot)]
-    private void Convolve(TV* infections, Kernel kernel, int first, int last, TV* output)
+    private DelayWeights<TV> CurrentWeights(int delay)
     {
-        nint gap = steps;
-        var weights = kernel.Weights.Pointer;
-        for (int day = first; day <= last; day += Block)
+        ref var weights = ref weightsOfDelay[delay];
+        weights ??= new DelayWeights<TV>(stepsPerDay, epidemicPlan.LastDay * stepsPerDay);
+        weights.Set(formulas[plan.Delays[delay].Mean], formulas[plan.Delays[delay].Variance]);
+        return weights;
+    }
+
+    /// <summary>
+    /// Sums eight days at a time, which keeps the processor's adders full. So it reads into the margins of the
+    /// infections, and writes past the last day. What it writes there is overwritten by the next period, or never read.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    private void Convolve(TV* infections, DelayWeights<TV> delay, int first, int last, TV* output)
+    {
+        nint oneDay = stepsPerDay;
+        var weights = delay.Weights.Pointer;
+        for (int day = first; day <= last; day += BlockDays)
         {
-            TV a = default,
-                b = default,
-                c = default,
-                d = default,
-                e = default,
-                f = default,
-                g = default,
-                h = default;
-            TV* early = infections + (day * gap) - 1,
-                late = early + (4 * gap);
-            int taps = Math.Min(kernel.Length, (day + Block - 1) * steps);
-            for (nint lag = 0; lag < taps; lag++, early--, late--)
+            TV sum0 = default;
+            TV sum1 = default;
+            TV sum2 = default;
+            TV sum3 = default;
+            TV sum4 = default;
+            TV sum5 = default;
+            TV sum6 = default;
+            TV sum7 = default;
+
+            // These start at the last steps of the block's first and fifth days, and go back a step with each lag.
+            TV* early = infections + (day * oneDay) - 1;
+            TV* late = early + (4 * oneDay);
+
+            // A longer lag would lead to before the start, even from the block's last day.
+            int lags = Math.Min(delay.Length, (day + BlockDays - 1) * stepsPerDay);
+            for (nint lag = 0; lag < lags; lag++)
             {
                 var weight = weights[lag];
-                a = TV.MultiplyAdd(weight, early[0], a);
-                b = TV.MultiplyAdd(weight, early[gap], b);
-                c = TV.MultiplyAdd(weight, early[2 * gap], c);
-                d = TV.MultiplyAdd(weight, early[3 * gap], d);
-                e = TV.MultiplyAdd(weight, late[0], e);
-                f = TV.MultiplyAdd(weight, late[gap], f);
-                g = TV.MultiplyAdd(weight, late[2 * gap], g);
-                h = TV.MultiplyAdd(weight, late[3 * gap], h);
+                sum0 = TV.MultiplyAdd(weight, early[0], sum0);
+                sum1 = TV.MultiplyAdd(weight, early[oneDay], sum1);
+                sum2 = TV.MultiplyAdd(weight, early[2 * oneDay], sum2);
+                sum3 = TV.MultiplyAdd(weight, early[3 * oneDay], sum3);
+                sum4 = TV.MultiplyAdd(weight, late[0], sum4);
+                sum5 = TV.MultiplyAdd(weight, late[oneDay], sum5);
+                sum6 = TV.MultiplyAdd(weight, late[2 * oneDay], sum6);
+                sum7 = TV.MultiplyAdd(weight, late[3 * oneDay], sum7);
+                early--;
+                late--;
             }
 
             var block = output + day;
-            block[0] = a;
-            block[1] = b;
-            block[2] = c;
-            block[3] = d;
-            block[4] = e;
-            block[5] = f;
-            block[6] = g;
-            block[7] = h;
-        }
-    }
-
-    /// <summary>For each lag in steps from a day's last step, the share of that step's infections reported during the day.</summary>
-    private sealed class Kernel(int steps, int limit)
-    {
-        private readonly (double Mean, double Variance)[] delays = new (double, double)[TV.Count];
-        private readonly int[] lengths = new int[TV.Count];
-
-        public Aligned<TV> Weights { get; } = new(limit + steps);
-
-        public int Length { get; private set; }
-
-        /// <summary>Works out only the lanes whose delay has changed, so a fixed delay costs nothing.</summary>
-        public void Set(TV mean, TV variance)
-        {
-            var weights = (double*)Weights.Pointer;
-            for (int lane = 0; lane < TV.Count; lane++)
-            {
-                var delay = (Mean: ((double*)&mean)[lane], Variance: ((double*)&variance)[lane]);
-                if (lengths[lane] > 0 && delay == delays[lane])
-                {
-                    continue;
-                }
-
-                var shares = GammaDelay.Steps(delay.Mean * steps, delay.Variance * steps * steps, limit);
-                int length = shares.Count + steps - 1;
-                for (int lag = 0; lag < Math.Max(length, lengths[lane]); lag++)
-                {
-                    double weight = 0;
-                    for (int j = Math.Max(0, lag - steps + 1); j <= Math.Min(lag, shares.Count - 1); j++)
-                    {
-                        weight += shares[j];
-                    }
-
-                    weights[(lag * TV.Count) + lane] = weight;
-                }
-
-                (delays[lane], lengths[lane]) = (delay, length);
-                Length = lengths.Max();
-            }
+            block[0] = sum0;
+            block[1] = sum1;
+            block[2] = sum2;
+            block[3] = sum3;
+            block[4] = sum4;
+            block[5] = sum5;
+            block[6] = sum6;
+            block[7] = sum7;
         }
     }
 }

@@ -3,73 +3,77 @@ using Daybreak.Parameters;
 
 namespace Daybreak.Models.Populations.Likelihood;
 
-/// <summary>A constant times a register of a <see cref="FormulaGraph"/>. Register 0 holds 1, so the default term is 0.</summary>
-internal readonly record struct Quantity(int Node, double Scale)
-{
-    public bool IsConstant => Node == 0;
-
-    public static implicit operator Quantity(double value) => new(0, value);
-
-    public Quantity Times(double factor) => factor == 0 || Scale == 0 ? default : new(Node, Scale * factor);
-}
-
-/// <summary>What fills a register.</summary>
+/// <summary>An operation on up to three earlier nodes of a <see cref="FormulaGraph"/>.</summary>
 internal readonly record struct FormulaNode(Op Op, Quantity A, Quantity B = default, Quantity C = default);
 
 /// <summary>
-/// Formulas as straight-line code over the free parameters. The day, the covariates and the fixed parameters are known
-/// beforehand, so choices and constants fold away, and what several days or groups have in common is computed once.
-/// The registers after the first hold a position's coordinates; the instructions fill the rest.
+/// A model's formulas, for every day and group, as one graph of operations on the free parameters. The day, the
+/// covariates and the fixed parameters are known beforehand, so choices and constants fold away, and what several days
+/// or groups have in common is computed once. The plans build it, and <see cref="FormulaValues{TV}"/> evaluates it.
 /// </summary>
+/// <remarks>
+/// Node 0 holds 1. Node 1 + c holds coordinate c of a position: a free parameter on its unconstrained scale. Every
+/// other node is an operation on nodes before it, so they can be evaluated in order of index.
+/// </remarks>
 internal sealed class FormulaGraph
 {
-    private readonly List<FormulaNode> instructions = [];
+    /// <summary>Whole powers up to this are multiplied out.</summary>
+    private const int LargestWholePower = 64;
+
+    private readonly List<FormulaNode> nodes = [];
+    private readonly Dictionary<FormulaNode, int> indexOfNode = [];
+
+    /// <summary>By node, whether its form shows that it cannot be negative, so that it needs no check.</summary>
     private readonly List<bool> neverNegative = [];
-    private readonly Dictionary<FormulaNode, int> known = [];
-    private readonly Quantity[] values;
+
+    /// <summary>Every parameter, free or fixed, on its own scale.</summary>
+    private readonly Quantity[] parameterValues;
 
     public FormulaGraph(ParameterSpace parameters)
     {
         InputCount = 1 + parameters.Dimension;
-        instructions.AddRange(new FormulaNode[InputCount]);
+        nodes.AddRange(new FormulaNode[InputCount]);
         neverNegative.AddRange([true, .. new bool[parameters.Dimension]]);
-        values = [.. parameters.All.Select(parameter => (Quantity)parameter.Value)];
-        for (int c = 0; c < parameters.Dimension; c++)
+        parameterValues = [.. parameters.All.Select(parameter => (Quantity)parameter.Value)];
+        for (int coordinate = 0; coordinate < parameters.Dimension; coordinate++)
         {
-            values[parameters.Places[c]] = Constrain(new Quantity(1 + c, 1), parameters.Priors[c]);
+            var position = new Quantity(1 + coordinate, 1);
+            parameterValues[parameters.Places[coordinate]] = Constrain(position, parameters.Priors[coordinate]);
         }
     }
 
-    /// <summary>How many registers are filled by no instruction.</summary>
+    /// <summary>How many nodes come before the first operation: the constant 1, and the coordinates.</summary>
     public int InputCount { get; }
 
-    public int Count => instructions.Count;
+    public int Count => nodes.Count;
 
-    public FormulaNode this[int register] => instructions[register];
+    public FormulaNode this[int node] => nodes[node];
 
+    /// <summary>Adds a formula to the graph.</summary>
+    /// <param name="formula">Over parameters and columns.</param>
+    /// <param name="columns">The day and one group's covariates.</param>
     public Quantity Compile(Expr formula, double[] columns) =>
         formula switch
         {
             Constant constant => constant.Value,
-            Variable { Scope: Scope.Parameter } parameter => values[parameter.Index],
+            Variable { Scope: Scope.Parameter } parameter => parameterValues[parameter.Index],
             Variable { Scope: Scope.Column } column => columns[column.Index],
-            Apply { Op: Op.If } choice => Choose(choice, columns),
-            Apply apply => Emit(
-                apply.Op,
-                Compile(apply.First, columns),
-                apply.Second is null ? default : Compile(apply.Second, columns)
-            ),
+            Apply { Op: Op.If } choice => CompileChoice(choice, columns),
+            Apply operation => CompileOperation(operation, columns),
             _ => throw new ArgumentException($"{formula} has no place in a population model.", nameof(formula)),
         };
 
-    /// <summary>A formula that makes no sense below 0. Where it falls there it is not a number, and nor is the likelihood.</summary>
-    public Quantity CompileNonNegative(Expr formula, double[] columns) => NotNegative(Compile(formula, columns));
+    /// <summary>
+    /// Adds a formula that makes no sense below 0. Where it falls there it is NaN, which spreads to the likelihood.
+    /// </summary>
+    public Quantity CompileNonNegative(Expr formula, double[] columns) => NaNIfNegative(Compile(formula, columns));
 
     public Quantity Multiply(Quantity a, Quantity b) => Emit(Op.Multiply, a, b);
 
-    /// <summary>1 less a share, and not a number where the share is above 1.</summary>
-    public Quantity Complement(Quantity share) => NotNegative(Emit(Op.Subtract, 1, share));
+    /// <summary>1 less a share, and NaN where the share is above 1.</summary>
+    public Quantity Complement(Quantity share) => NaNIfNegative(Emit(Op.Subtract, 1, share));
 
+    /// <summary>The result of an operation. It adds a node only where the result cannot be had by scaling.</summary>
     public Quantity Emit(Op op, Quantity a, Quantity b = default) =>
         op switch
         {
@@ -81,98 +85,141 @@ internal sealed class FormulaGraph
             Op.Multiply when a.IsConstant => b.Times(a.Scale),
             Op.Multiply when b.IsConstant => a.Times(b.Scale),
             Op.Divide when b.IsConstant => a.Times(1 / b.Scale),
-            Op.Multiply => Store(new(op, new(a.Node, 1), new(b.Node, 1))).Times(a.Scale * b.Scale),
-            Op.Divide => Store(new(op, new(a.Node, 1), new(b.Node, 1))).Times(a.Scale / b.Scale),
-            Op.Power when b.IsConstant && double.IsInteger(b.Scale) && Math.Abs(b.Scale) <= 64 => WholePower(
-                a,
-                (int)b.Scale
-            ),
-            _ => Store(new(op, a, b)),
+            Op.Multiply => FindOrAdd(new(op, Unscaled(a), Unscaled(b))).Times(a.Scale * b.Scale),
+            Op.Divide => FindOrAdd(new(op, Unscaled(a), Unscaled(b))).Times(a.Scale / b.Scale),
+            Op.Power when IsSmallWholeNumber(b) => WholePower(a, (int)b.Scale),
+            _ => FindOrAdd(new(op, a, b)),
         };
 
-    /// <summary>The registers to fill, in order, for <paramref name="wanted"/> to have their values.</summary>
+    /// <summary>The operations to evaluate, in order, for some quantities to have their values.</summary>
     public int[] NodesNeededFor(IEnumerable<Quantity> wanted)
     {
         var needed = new bool[Count];
-        foreach (var term in wanted)
+        foreach (var quantity in wanted)
         {
-            needed[term.Node] = true;
+            needed[quantity.Node] = true;
         }
 
-        for (int register = Count - 1; register >= InputCount; register--)
+        for (int node = Count - 1; node >= InputCount; node--)
         {
-            if (needed[register])
+            if (needed[node])
             {
-                var (_, a, b, c) = instructions[register];
-                needed[a.Node] = needed[b.Node] = needed[c.Node] = true;
+                var (_, a, b, c) = nodes[node];
+                needed[a.Node] = true;
+                needed[b.Node] = true;
+                needed[c.Node] = true;
             }
         }
 
-        return [.. Enumerable.Range(InputCount, Count - InputCount).Where(register => needed[register])];
+        return [.. Enumerable.Range(InputCount, Count - InputCount).Where(node => needed[node])];
     }
 
-    /// <summary>For each register, whether a coordinate has a say in it.</summary>
+    /// <summary>For each node, whether its value depends on a coordinate.</summary>
     public bool[] NodesDependingOn(int coordinate)
     {
-        var reached = new bool[Count];
-        reached[1 + coordinate] = true;
-        for (int register = InputCount; register < Count; register++)
+        var depends = new bool[Count];
+        depends[1 + coordinate] = true;
+        for (int node = InputCount; node < Count; node++)
         {
-            var (_, a, b, c) = instructions[register];
-            reached[register] = reached[a.Node] || reached[b.Node] || reached[c.Node];
+            var (_, a, b, c) = nodes[node];
+            depends[node] = depends[a.Node] || depends[b.Node] || depends[c.Node];
         }
 
-        return reached;
+        return depends;
     }
 
-    /// <summary>As <see cref="Prior.ToValue"/>.</summary>
-    private Quantity Constrain(Quantity position, Prior prior) =>
-        double.IsInfinity(prior.Lower)
-            ? position
-            : Emit(
-                Op.Add,
-                prior.Lower,
-                double.IsInfinity(prior.Upper)
-                    ? Emit(Op.Exp, position)
-                    : Emit(Op.Divide, prior.Upper - prior.Lower, Emit(Op.Add, 1, Emit(Op.Exp, position.Times(-1))))
-            );
+    private static Quantity Unscaled(Quantity quantity) => new(quantity.Node, 1);
 
-    private Quantity Choose(Apply choice, double[] columns)
+    private static bool IsSmallWholeNumber(Quantity power) =>
+        power.IsConstant && double.IsInteger(power.Scale) && Math.Abs(power.Scale) <= LargestWholePower;
+
+    /// <summary>
+    /// A parameter's value from its coordinate x, as in <see cref="Prior.ToValue"/>: x itself with no bounds,
+    /// lower + exp(x) with one, and lower + (upper - lower) / (1 + exp(-x)) with two.
+    /// </summary>
+    private Quantity Constrain(Quantity position, Prior prior)
+    {
+        if (double.IsInfinity(prior.Lower))
+        {
+            return position;
+        }
+
+        if (double.IsInfinity(prior.Upper))
+        {
+            return Emit(Op.Add, prior.Lower, Emit(Op.Exp, position));
+        }
+
+        var denominator = Emit(Op.Add, 1, Emit(Op.Exp, position.Times(-1)));
+        var aboveLower = Emit(Op.Divide, prior.Upper - prior.Lower, denominator);
+        return Emit(Op.Add, prior.Lower, aboveLower);
+    }
+
+    private Quantity CompileOperation(Apply operation, double[] columns)
+    {
+        var first = Compile(operation.First, columns);
+        var second = operation.Second is null ? default : Compile(operation.Second, columns);
+        return Emit(operation.Op, first, second);
+    }
+
+    /// <summary>Where the test is known, the other branch is left out, and so are the parameters in it.</summary>
+    private Quantity CompileChoice(Apply choice, double[] columns)
     {
         var test = Compile(choice.First, columns);
-        return test.IsConstant
-            ? Compile(test.Scale != 0 ? choice.Second! : choice.Third!, columns)
-            : Store(new(Op.If, test, Compile(choice.Second!, columns), Compile(choice.Third!, columns)));
+        if (test.IsConstant)
+        {
+            var chosen = test.Scale != 0 ? choice.Second! : choice.Third!;
+            return Compile(chosen, columns);
+        }
+
+        var whenTrue = Compile(choice.Second!, columns);
+        var whenFalse = Compile(choice.Third!, columns);
+        return FindOrAdd(new(Op.If, test, whenTrue, whenFalse));
     }
 
     private Quantity WholePower(Quantity a, int power) =>
-        power < 0 ? Emit(Op.Divide, 1, WholePower(a, -power))
-        : power == 0 ? 1
-        : Multiply(WholePower(a, power - 1), a);
-
-    private Quantity NotNegative(Quantity term) =>
-        NeverNegative(term) ? term
-        : term.IsConstant ? double.NaN
-        : Store(new(Op.If, Emit(Op.Less, term, 0), double.NaN, term));
-
-    private bool NeverNegative(Quantity term) => term.Scale >= 0 && neverNegative[term.Node];
-
-    private Quantity Store(FormulaNode instruction)
-    {
-        if (!known.TryGetValue(instruction, out int register))
+        power switch
         {
-            known[instruction] = register = Count;
-            instructions.Add(instruction);
-            neverNegative.Add(
-                instruction.Op is Op.Exp
-                    || (
-                        instruction.Op is Op.Add or Op.Multiply or Op.Divide
-                        && NeverNegative(instruction.A)
-                        && NeverNegative(instruction.B)
-                    )
-            );
+            < 0 => Emit(Op.Divide, 1, WholePower(a, -power)),
+            0 => 1,
+            _ => Multiply(WholePower(a, power - 1), a),
+        };
+
+    private Quantity NaNIfNegative(Quantity quantity)
+    {
+        if (IsNeverNegative(quantity))
+        {
+            return quantity;
         }
 
-        return new Quantity(register, 1);
+        if (quantity.IsConstant)
+        {
+            return double.NaN;
+        }
+
+        var isNegative = Emit(Op.Less, quantity, 0);
+        return FindOrAdd(new(Op.If, isNegative, double.NaN, quantity));
+    }
+
+    private bool IsNeverNegative(Quantity quantity) => quantity.Scale >= 0 && neverNegative[quantity.Node];
+
+    private bool IsNeverNegative(FormulaNode node) =>
+        node.Op switch
+        {
+            Op.Exp => true,
+            Op.Add or Op.Multiply or Op.Divide => IsNeverNegative(node.A) && IsNeverNegative(node.B),
+            _ => false,
+        };
+
+    private Quantity FindOrAdd(FormulaNode node)
+    {
+        if (!indexOfNode.TryGetValue(node, out int index))
+        {
+            index = Count;
+            indexOfNode[node] = index;
+            nodes.Add(node);
+            neverNegative.Add(IsNeverNegative(node));
+        }
+
+        return new Quantity(index, 1);
     }
 }

@@ -4,58 +4,63 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Populations.Likelihood;
 
-/// <summary>Runs a <see cref="FormulaGraph"/> with one particle in each lane.</summary>
+/// <summary>The values of a <see cref="FormulaGraph"/>'s nodes, with one particle in each lane of a vector.</summary>
 internal sealed unsafe class FormulaValues<TV>
     where TV : unmanaged, ISimd<TV, double>
 {
-    private readonly FormulaNode[] instructions;
-    private readonly Aligned<TV> store;
+    private readonly FormulaNode[] nodes;
+    private readonly Aligned<TV> values;
 
-    public FormulaValues(FormulaGraph tape)
+    /// <param name="graph">Complete: nodes that are added later are not seen.</param>
+    public FormulaValues(FormulaGraph graph)
     {
-        instructions = [.. Enumerable.Range(0, tape.Count).Select(register => tape[register])];
-        store = new Aligned<TV>(tape.Count);
-        store[0] = TV.All(1);
+        nodes = [.. Enumerable.Range(0, graph.Count).Select(node => graph[node])];
+        values = new Aligned<TV>(graph.Count);
+        values[0] = TV.All(1);
     }
 
-    public TV this[Quantity term]
+    /// <summary>A quantity's value. Its node must be an input, or among those last evaluated.</summary>
+    public TV this[Quantity quantity]
     {
         [MethodImpl(Simd.Inline)]
-        get => store[term.Node] * TV.Broadcast(term.Scale);
+        get => values[quantity.Node] * TV.Broadcast(quantity.Scale);
     }
 
-    /// <summary>Spare lanes repeat the last position.</summary>
+    /// <summary>Evaluates some nodes at new positions.</summary>
+    /// <param name="positions">One for each lane in use. Spare lanes repeat the last.</param>
+    /// <param name="needed">From <see cref="FormulaGraph.NodesNeededFor"/>.</param>
     [MethodImpl(Simd.Hot)]
-    public void Run(ReadOnlySpan<double[]> positions, int[] program)
+    public void Evaluate(ReadOnlySpan<double[]> positions, int[] needed)
     {
-        var inputs = (double*)(store.Pointer + 1);
+        var coordinates = (double*)(values.Pointer + 1);
         for (int lane = 0; lane < TV.Count; lane++)
         {
             double[] position = positions[Math.Min(lane, positions.Length - 1)];
-            for (int c = 0; c < position.Length; c++)
+            for (int coordinate = 0; coordinate < position.Length; coordinate++)
             {
-                inputs[(c * TV.Count) + lane] = position[c];
+                coordinates[(coordinate * TV.Count) + lane] = position[coordinate];
             }
         }
 
-        foreach (int register in program)
+        foreach (int index in needed)
         {
-            ref readonly var instruction = ref instructions[register];
-            TV a = this[instruction.A],
-                b = this[instruction.B];
-            store[register] = instruction.Op switch
+            ref readonly var node = ref nodes[index];
+            var a = this[node.A];
+            var b = this[node.B];
+            values[index] = node.Op switch
             {
                 Op.Add => a + b,
                 Op.Multiply => a * b,
                 Op.Divide => a / b,
                 Op.Exp => Simd<TV, double>.Exp(a),
-                _ => Rare(instruction.Op, a, b, this[instruction.C]),
+                _ => RareOperation(node.Op, a, b, this[node.C]),
             };
         }
     }
 
+    /// <summary>Kept apart so that the loop over nodes stays small.</summary>
     [MethodImpl(Simd.Hot)]
-    private static TV Rare(Op op, TV a, TV b, TV c) =>
+    private static TV RareOperation(Op op, TV a, TV b, TV c) =>
         op switch
         {
             Op.If => VectorOps<TV, double>.If(a, b, c),

@@ -3,10 +3,16 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Populations.Likelihood;
 
-/// <summary>What a row's count is expected to be: a mean and a dispersion for reports, and a chance of a positive for tests.</summary>
+/// <summary>What the model expects of a row.</summary>
+/// <param name="Mean">The mean number of reports, or for tests the probability of a positive.</param>
+/// <param name="Dispersion">For reports, eta: the variance is the mean times 1 + eta.</param>
 internal readonly record struct Expectation(double Mean, double Dispersion);
 
-/// <summary>One thread's means of running a <see cref="PopulationPlan"/> for <see cref="Lanes"/> particles at once.</summary>
+/// <summary>
+/// Runs a <see cref="PopulationPlan"/> for up to <see cref="Lanes"/> particles at once, one in each lane of the
+/// processor's vectors. It holds the buffers of its last run, so each thread needs its own. Call <see cref="Run"/>
+/// first: every other member reads what that leaves.
+/// </summary>
 internal abstract class PopulationEvaluator
 {
     public static int Lanes => Simd.IsWide ? Wide<double>.Count : Native<double>.Count;
@@ -14,22 +20,27 @@ internal abstract class PopulationEvaluator
     public static PopulationEvaluator For(PopulationPlan plan) =>
         Simd.IsWide ? new PopulationEvaluator<Wide<double>>(plan) : new PopulationEvaluator<Native<double>>(plan);
 
-    /// <summary>Runs the epidemic and its signals. Everything else reads what this leaves.</summary>
+    /// <summary>Evaluates the formulas, runs the epidemic, and delays its infections.</summary>
     /// <param name="positions">One for each lane in use.</param>
-    /// <param name="scoring">How far, and for which rows.</param>
+    /// <param name="scope">How far to run, and which rows will be asked about.</param>
     /// <param name="afterDay">Called as each day ends, when it may read the epidemic so far.</param>
-    public abstract void Run(ReadOnlySpan<double[]> positions, EvaluationScope scoring, Action<int>? afterDay = null);
+    public abstract void Run(ReadOnlySpan<double[]> positions, EvaluationScope scope, Action<int>? afterDay = null);
 
-    /// <summary>Takes new positions that differ from those of the last run only in ways that leave the signals as they are.</summary>
-    public abstract void Amend(ReadOnlySpan<double[]> positions, EvaluationScope scoring);
+    /// <summary>
+    /// Evaluates the formulas at new positions, and keeps the last run's epidemic and delayed infections. The positions
+    /// may differ from that run's only in coordinates that act on neither.
+    /// </summary>
+    public abstract void UpdateFormulas(ReadOnlySpan<double[]> positions, EvaluationScope scope);
 
-    /// <summary>The log-likelihood of some rows in each lane: minus infinity where a formula has left its range.</summary>
+    /// <summary>The log-likelihood of some rows, by lane: minus infinity where a formula has left its range.</summary>
     public abstract void LogLikelihood(int[] rows, Span<double> logLikelihoods);
 
+    /// <summary>What is expected of a row, by lane.</summary>
     public abstract void Expect(int row, Span<Expectation> expectations);
 
-    public abstract double Value(Quantity term, int lane);
+    public abstract double Value(Quantity quantity, int lane);
 
+    /// <summary>A group's new infections on a day.</summary>
     public abstract double Infections(int day, int group, int lane);
 
     /// <summary>A group's infections from the start to the last day run.</summary>
@@ -39,118 +50,125 @@ internal abstract class PopulationEvaluator
     public abstract void EffectiveR(int day, Span<double> values);
 }
 
+/// <summary>The evaluator for one width of vector.</summary>
 internal sealed unsafe class PopulationEvaluator<TV> : PopulationEvaluator
     where TV : unmanaged, ISimd<TV, double>
 {
     private readonly PopulationPlan plan;
-    private readonly FormulaValues<TV> registers;
+    private readonly FormulaValues<TV> formulas;
     private readonly SeirEpidemic<TV> epidemic;
-    private readonly DelayedInfections<TV> signals;
+    private readonly DelayedInfections<TV> delayed;
 
     public PopulationEvaluator(PopulationPlan plan)
     {
         this.plan = plan;
-        registers = new FormulaValues<TV>(plan.Formulas);
-        epidemic = new SeirEpidemic<TV>(plan.Epidemic, registers);
-        signals = new DelayedInfections<TV>(plan.Delays, plan.Epidemic, epidemic, registers);
+        formulas = new FormulaValues<TV>(plan.Formulas);
+        epidemic = new SeirEpidemic<TV>(plan.Epidemic, formulas);
+        delayed = new DelayedInfections<TV>(plan.Delays, plan.Epidemic, epidemic, formulas);
     }
 
-    public override void Run(ReadOnlySpan<double[]> positions, EvaluationScope scoring, Action<int>? afterDay = null)
+    public override void Run(ReadOnlySpan<double[]> positions, EvaluationScope scope, Action<int>? afterDay = null)
     {
-        registers.Run(positions, scoring.Nodes);
-        epidemic.Run(scoring.Day, afterDay);
-        signals.Run(scoring.Day);
+        formulas.Evaluate(positions, scope.Nodes);
+        epidemic.Run(scope.Day, afterDay);
+        delayed.Compute(scope.Day);
     }
 
-    public override void Amend(ReadOnlySpan<double[]> positions, EvaluationScope scoring) =>
-        registers.Run(positions, scoring.Nodes);
+    public override void UpdateFormulas(ReadOnlySpan<double[]> positions, EvaluationScope scope) =>
+        formulas.Evaluate(positions, scope.Nodes);
 
     [MethodImpl(Simd.Hot)]
     public override void LogLikelihood(int[] rows, Span<double> logLikelihoods)
     {
-        TV sum = default;
+        TV total = default;
         double constant = 0;
         var planned = plan.Rows.Rows;
         foreach (int index in rows)
         {
             ref readonly var row = ref planned[index];
             constant += row.LogConstant;
-            var first = Sum(row.First, row.Middle);
-            sum +=
-                row.Law == RowDistribution.Count
+            var firstSum = Sum(row.First, row.Middle);
+            total +=
+                row.Distribution == RowDistribution.NegativeBinomial
                     ? RowDensity<TV>.NegativeBinomial(
                         row.Count,
-                        first,
-                        registers[row.Dispersion],
-                        registers[row.LogSpread],
-                        registers[row.LogSpreadRatio]
+                        firstSum,
+                        formulas[row.Dispersion],
+                        formulas[row.LogInflation],
+                        formulas[row.LogInflationOverDispersion]
                     )
-                    : ScoreWithSecondSum(row, first);
+                    : LogDensityWithSecondSum(row, firstSum);
         }
 
-        sum += TV.Broadcast(constant);
-        Unpack(
-            TV.Select(TV.Less(sum, TV.All(double.PositiveInfinity)), sum, TV.All(double.NegativeInfinity)),
-            logLikelihoods
-        );
+        total += TV.Broadcast(constant);
+
+        // The comparison is false for NaN too.
+        var isValid = TV.Less(total, TV.All(double.PositiveInfinity));
+        CopyLanes(TV.Select(isValid, total, TV.All(double.NegativeInfinity)), logLikelihoods);
     }
 
     public override void Expect(int row, Span<Expectation> expectations)
     {
         ref readonly var planned = ref plan.Rows.Rows[row];
-        TV first = Sum(planned.First, planned.Middle),
-            second = Sum(planned.Middle, planned.End);
-        var mean = planned.Law == RowDistribution.Test ? first / (first + second) : first;
+        var firstSum = Sum(planned.First, planned.Middle);
+        var secondSum = Sum(planned.Middle, planned.End);
+        var mean = planned.Distribution == RowDistribution.Binomial ? firstSum / (firstSum + secondSum) : firstSum;
         var dispersion =
-            planned.Law == RowDistribution.MixedCount ? Dispersion(first, second) : registers[planned.Dispersion];
+            planned.Distribution == RowDistribution.PooledNegativeBinomial
+                ? PooledDispersion(firstSum, secondSum)
+                : formulas[planned.Dispersion];
         for (int lane = 0; lane < expectations.Length; lane++)
         {
             expectations[lane] = new Expectation(Lane(mean, lane), Lane(dispersion, lane));
         }
     }
 
-    public override double Value(Quantity term, int lane) => Lane(registers[term], lane);
+    public override double Value(Quantity quantity, int lane) => Lane(formulas[quantity], lane);
 
     public override double Infections(int day, int group, int lane) => Lane(epidemic.InfectionsOn(day, group), lane);
 
-    public override double CumulativeInfections(int group, int lane) => Lane(epidemic.Infected(group), lane);
+    public override double CumulativeInfections(int group, int lane) =>
+        Lane(epidemic.CumulativeInfections(group), lane);
 
-    public override void EffectiveR(int day, Span<double> values) => Unpack(epidemic.EffectiveR(day), values);
+    public override void EffectiveR(int day, Span<double> values) => CopyLanes(epidemic.EffectiveR(day), values);
 
     private static double Lane(TV vector, int lane) => ((double*)&vector)[lane];
 
-    private static void Unpack(TV vector, Span<double> values) =>
+    private static void CopyLanes(TV vector, Span<double> values) =>
         new ReadOnlySpan<double>(&vector, values.Length).CopyTo(values);
 
-    /// <summary>Independent cells add their variances, so the row's dispersion is theirs weighted by their means.</summary>
-    private static TV Dispersion(TV mean, TV excess) =>
-        TV.Select(
-            TV.Equal(mean, default),
-            TV.All(RowPlan.LeastDispersion),
-            TV.Max(TV.All(RowPlan.LeastDispersion), excess / mean)
-        );
-
-    [MethodImpl(Simd.Hot)]
-    private TV ScoreWithSecondSum(in PlannedRow row, TV first)
+    /// <summary>
+    /// The days and groups of a row are independent and add their variances, so the row's dispersion is
+    /// sum(mu eta) / sum(mu).
+    /// </summary>
+    private static TV PooledDispersion(TV mean, TV excessVariance)
     {
-        var second = Sum(row.Middle, row.End);
-        if (row.Law == RowDistribution.Test)
-        {
-            return RowDensity<TV>.Binomial(row.Count, row.Tested, first, second);
-        }
-
-        TV eta = Dispersion(first, second),
-            logSpread = Simd<TV, double>.Log1P(eta);
-        return RowDensity<TV>.NegativeBinomial(row.Count, first, eta, logSpread, logSpread / eta);
+        var least = TV.All(RowPlan.LeastDispersion);
+        return TV.Select(TV.Equal(mean, default), least, TV.Max(least, excessVariance / mean));
     }
 
+    [MethodImpl(Simd.Hot)]
+    private TV LogDensityWithSecondSum(in PlannedRow row, TV firstSum)
+    {
+        var secondSum = Sum(row.Middle, row.End);
+        if (row.Distribution == RowDistribution.Binomial)
+        {
+            return RowDensity<TV>.Binomial(row.Count, row.Tested, firstSum, secondSum);
+        }
+
+        var eta = PooledDispersion(firstSum, secondSum);
+        var logInflation = Simd<TV, double>.Log1P(eta);
+        return RowDensity<TV>.NegativeBinomial(row.Count, firstSum, eta, logInflation, logInflation / eta);
+    }
+
+    /// <summary>Adds up the summands <c>[first, end)</c> of the plan.</summary>
     [MethodImpl(Simd.Inline)]
     private TV Sum(int first, int end)
     {
         TV sum = default;
-        foreach (ref readonly var cell in plan.Rows.Cells.AsSpan(first, end - first))
+        foreach (ref readonly var summand in plan.Rows.Summands.AsSpan(first, end - first))
         {
-            sum += TV.MultiplyAdd(registers[cell.Slope], signals.Pointer[cell.Place], registers[cell.Level]);
+            sum += TV.MultiplyAdd(formulas[summand.Slope], delayed.Pointer[summand.Index], formulas[summand.Intercept]);
         }
 
         return sum;

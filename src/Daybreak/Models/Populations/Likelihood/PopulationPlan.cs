@@ -2,35 +2,36 @@ using Daybreak.Models.Populations.Definition;
 
 namespace Daybreak.Models.Populations.Likelihood;
 
-/// <summary>What one evaluation covers.</summary>
-/// <param name="Day">How far the epidemic is run.</param>
-/// <param name="Nodes">The registers to fill.</param>
-/// <param name="EarlierRows">The rows to score that joined before that day.</param>
-/// <param name="LatestRows">Those that join on it.</param>
-internal sealed record EvaluationScope(int Day, int[] Nodes, int[] EarlierRows, int[] LatestRows);
-
 /// <summary>
-/// A model compiled up to some day, shared by all threads. It knows where and when each parameter acts. No result for a
-/// day depends on how far beyond it the plan goes.
+/// A model compiled up to some day, shared by all threads and run by a <see cref="PopulationEvaluator"/>. It knows
+/// where and when each parameter acts. No result for a day depends on how far beyond it the plan goes.
 /// </summary>
+/// <remarks>
+/// An evaluation has four stages, each with its part of the plan: the <see cref="Formulas"/>, the
+/// <see cref="Epidemic"/>, the <see cref="Delays"/> from infection to report, and the <see cref="Rows"/> of data.
+/// The middle two are the "dynamics", which must be run from day 1 whenever one of their quantities changes.
+/// </remarks>
 internal sealed class PopulationPlan
 {
+    /// <summary>By coordinate.</summary>
     private readonly Lazy<Influence[]> influences;
 
-    /// <param name="model">The model, with the rows to be scored or predicted.</param>
-    /// <param name="horizon">The last day to run, if that is later than the rows.</param>
-    public PopulationPlan(PopulationModel model, int horizon = 1)
+    /// <param name="model">The model, with the rows to be fitted or predicted.</param>
+    /// <param name="lastDay">The last day to run, if that is later than the rows.</param>
+    public PopulationPlan(PopulationModel model, int lastDay = 1)
     {
         Model = model;
-        horizon = model.Rows.Select(model.DayOf).Append(horizon).Append(1).Max();
+        LastDay = model.Rows.Select(model.DayOf).Append(lastDay).Append(1).Max();
         Formulas = new FormulaGraph(model.Parameters);
-        Epidemic = new EpidemicPlan(model, horizon, Formulas);
-        Delays = new DelayPlan(model, horizon, Formulas);
+        Epidemic = new EpidemicPlan(model, LastDay, Formulas);
+        Delays = new DelayPlan(model, LastDay, Formulas);
         Rows = new RowPlan(model, Delays, Formulas);
-        influences = new(() => [.. Enumerable.Range(0, model.Parameters.Dimension).Select(Trace)]);
+        influences = new(() => [.. Enumerable.Range(0, model.Parameters.Dimension).Select(InfluenceOf)]);
     }
 
     public PopulationModel Model { get; }
+
+    public int LastDay { get; }
 
     public FormulaGraph Formulas { get; }
 
@@ -40,61 +41,75 @@ internal sealed class PopulationPlan
 
     public RowPlan Rows { get; }
 
-    public int LastDay => Epidemic.LastDay;
-
     /// <summary>The first day on which a coordinate acts. Until then its posterior is its prior.</summary>
     public int FirstDay(int coordinate)
     {
-        var (dynamics, rows) = influences.Value[coordinate];
-        return rows.Length > 0 ? Math.Min(dynamics, Model.DayOf(Rows.Observations[rows[0]])) : dynamics;
+        var influence = influences.Value[coordinate];
+        if (influence.Rows.Length == 0)
+        {
+            return influence.FirstDayInDynamics;
+        }
+
+        var firstRow = Rows.Observations[influence.Rows[0]];
+        return Math.Min(influence.FirstDayInDynamics, Model.DayOf(firstRow));
     }
 
-    /// <summary>Everything up to a day.</summary>
-    public EvaluationScope AllRows(int day) => Score(day, Enumerable.Range(0, Rows.CountBy(day)), DynamicsUpTo(day));
+    /// <summary>The dynamics and all rows up to a day.</summary>
+    public EvaluationScope AllRows(int day) => ScopeOf(day, Enumerable.Range(0, Rows.CountBy(day)), DynamicsUpTo(day));
 
-    /// <summary>The epidemic up to a day, and only the rows that join on it.</summary>
-    public EvaluationScope LatestRowsOnly(int day) =>
-        Score(day, Enumerable.Range(0, Rows.CountBy(day)).Skip(Rows.CountBy(day - 1)), DynamicsUpTo(day));
+    /// <summary>The dynamics up to a day, and only the rows that join on it.</summary>
+    public EvaluationScope LatestRowsOnly(int day)
+    {
+        var latest = Enumerable.Range(0, Rows.CountBy(day)).Skip(Rows.CountBy(day - 1));
+        return ScopeOf(day, latest, DynamicsUpTo(day));
+    }
 
-    /// <summary>The epidemic up to a day, and no rows.</summary>
-    public EvaluationScope EpidemicOnly(int day) => Score(day, [], DynamicsUpTo(day));
+    /// <summary>The dynamics up to a day, and no rows.</summary>
+    public EvaluationScope EpidemicOnly(int day) => ScopeOf(day, [], DynamicsUpTo(day));
 
-    /// <summary>The rows up to a day in which a coordinate has a say. Null if it has one in the epidemic or a delay.</summary>
+    /// <summary>
+    /// The rows up to a day that depend on a coordinate, without the dynamics. Null if by then those depend on it too.
+    /// </summary>
     public EvaluationScope? RowsDependingOn(int coordinate, int day)
     {
-        var (dynamics, rows) = influences.Value[coordinate];
-        int end = Rows.CountBy(day);
-        return dynamics <= day ? null : Score(day, rows.TakeWhile(row => row < end), []);
+        var influence = influences.Value[coordinate];
+        if (influence.FirstDayInDynamics <= day)
+        {
+            return null;
+        }
+
+        int joined = Rows.CountBy(day);
+        return ScopeOf(day, influence.Rows.TakeWhile(row => row < joined), []);
     }
 
-    /// <summary>The terms of the epidemic and the delays that first act on a day.</summary>
-    public IEnumerable<Quantity> DynamicsOf(int day) => Epidemic.QuantitiesOf(day).Concat(Delays.TermsOf(day));
+    /// <summary>The quantities of the epidemic and the delays that come into use on a day.</summary>
+    private IEnumerable<Quantity> DynamicsOf(int day) => Epidemic.QuantitiesOf(day).Concat(Delays.QuantitiesOf(day));
 
     private IEnumerable<Quantity> DynamicsUpTo(int day) => Enumerable.Range(0, day + 1).SelectMany(DynamicsOf);
 
-    private EvaluationScope Score(int day, IEnumerable<int> chosen, IEnumerable<Quantity> others)
+    private EvaluationScope ScopeOf(int day, IEnumerable<int> ascendingRows, IEnumerable<Quantity> dynamics)
     {
-        int[] rows = [.. chosen];
-        int start = Rows.CountBy(day - 1),
-            earlier = rows.Count(row => row < start);
-        return new EvaluationScope(
-            day,
-            Formulas.NodesNeededFor(rows.SelectMany(Rows.TermsOf).Concat(others)),
-            rows[..earlier],
-            rows[earlier..]
-        );
+        int[] rows = [.. ascendingRows];
+        int joinedBefore = Rows.CountBy(day - 1);
+        int earlier = rows.Count(row => row < joinedBefore);
+        int[] nodes = Formulas.NodesNeededFor(rows.SelectMany(Rows.QuantitiesOf).Concat(dynamics));
+        return new EvaluationScope(day, nodes, rows[..earlier], rows[earlier..]);
     }
 
-    private Influence Trace(int coordinate)
+    private Influence InfluenceOf(int coordinate)
     {
-        bool[] reached = Formulas.NodesDependingOn(coordinate);
-        bool Reaches(IEnumerable<Quantity> terms) => terms.Any(term => reached[term.Node]);
-        return new Influence(
-            Math.Max(1, Enumerable.Range(0, LastDay + 1).FirstOrDefault(day => Reaches(DynamicsOf(day)), int.MaxValue)),
-            [.. Enumerable.Range(0, Rows.Rows.Length).Where(row => Reaches(Rows.TermsOf(row)))]
-        );
+        bool[] depends = Formulas.NodesDependingOn(coordinate);
+        bool AnyDepends(IEnumerable<Quantity> quantities) => quantities.Any(quantity => depends[quantity.Node]);
+
+        int firstDay = Enumerable.Range(0, LastDay + 1).FirstOrDefault(day => AnyDepends(DynamicsOf(day)), int.MaxValue);
+        int[] rows = [.. Enumerable.Range(0, Rows.Rows.Length).Where(row => AnyDepends(Rows.QuantitiesOf(row)))];
+
+        // What sets the epidemic going is listed under day 0, and first acts on day 1.
+        return new Influence(Math.Max(1, firstDay), rows);
     }
 
-    /// <summary>The first day on which a coordinate acts on the epidemic or a delay, and the rows on which it acts directly.</summary>
-    private sealed record Influence(int Dynamics, int[] Rows);
+    /// <summary>Where a coordinate acts.</summary>
+    /// <param name="FirstDayInDynamics">On the epidemic or a delay. The largest integer if it never does.</param>
+    /// <param name="Rows">The rows whose own formulas use it, ascending.</param>
+    private sealed record Influence(int FirstDayInDynamics, int[] Rows);
 }

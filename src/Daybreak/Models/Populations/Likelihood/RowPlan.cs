@@ -4,57 +4,27 @@ using MathNet.Numerics;
 
 namespace Daybreak.Models.Populations.Likelihood;
 
-/// <summary>One day's and group's part of a sum: <paramref name="Slope"/> times the signal at <paramref name="Place"/>, plus <paramref name="Level"/>.</summary>
-internal readonly record struct Summand(int Place, Quantity Slope, Quantity Level);
-
-internal enum RowDistribution
-{
-    /// <summary>Negative binomial. The first sum is its mean, and it has no second.</summary>
-    Count,
-
-    /// <summary>Negative binomial over cells that differ in dispersion. The second sum is of each cell's mean times its dispersion.</summary>
-    MixedCount,
-
-    /// <summary>Binomial. The two sums are in proportion to the chances of a positive and of a negative.</summary>
-    Test,
-}
-
-/// <summary>A row of data, ready for the likelihood. Its two sums run over cells <c>[First, Middle)</c> and <c>[Middle, End)</c>.</summary>
-internal readonly record struct PlannedRow(
-    RowDistribution Law,
-    int First,
-    int Middle,
-    int End,
-    int Count,
-    int Tested,
-    double LogConstant
-)
-{
-    public Quantity Dispersion { get; init; }
-
-    /// <summary>log(1 + dispersion).</summary>
-    public Quantity LogSpread { get; init; }
-
-    /// <summary>log(1 + dispersion) / dispersion.</summary>
-    public Quantity LogSpreadRatio { get; init; }
-}
-
-/// <summary>A model's rows as sums over signals, in the order in which they are absorbed.</summary>
+/// <summary>
+/// A model's rows of data, compiled into sums over the delayed infections. Rows are numbered in the order in which they
+/// join the likelihood, so those up to any day come first.
+/// </summary>
 internal sealed class RowPlan
 {
     /// <summary>A dispersion this small is Poisson to every digit, and still safe to divide by.</summary>
     public const double LeastDispersion = 1e-100;
 
     private readonly PopulationModel model;
-    private readonly DelayPlan signals;
-    private readonly FormulaGraph tape;
-    private readonly int[] days;
+    private readonly DelayPlan delays;
+    private readonly FormulaGraph graph;
 
-    public RowPlan(PopulationModel model, DelayPlan signals, FormulaGraph tape)
+    /// <summary>By row, the day on which it joins.</summary>
+    private readonly int[] joiningDays;
+
+    public RowPlan(PopulationModel model, DelayPlan delays, FormulaGraph graph)
     {
         this.model = model;
-        this.signals = signals;
-        this.tape = tape;
+        this.delays = delays;
+        this.graph = graph;
         Observations =
         [
             .. model
@@ -63,140 +33,179 @@ internal sealed class RowPlan
                 .ThenBy(row => row.Days.First)
                 .ThenBy(row => row.Groups[0]),
         ];
-        days = [.. Observations.Select(model.DayOf)];
-        var cells = new List<Summand>();
-        Rows = [.. Observations.Select(row => Compile(row, cells))];
-        Cells = [.. cells];
+        joiningDays = [.. Observations.Select(model.DayOf)];
+
+        var summands = new List<Summand>();
+        Rows = new PlannedRow[Observations.Length];
+        foreach (var (index, row) in Observations.Index())
+        {
+            Rows[index] = model.Streams[row.Stream].IsCount ? CompileCount(row, summands) : CompileTests(row, summands);
+        }
+
+        Summands = [.. summands];
     }
 
+    /// <summary>By row, the data.</summary>
     public Observation[] Observations { get; }
 
+    /// <summary>By row, its compiled form.</summary>
     public PlannedRow[] Rows { get; }
 
-    public Summand[] Cells { get; }
+    /// <summary>The summands of all rows, one row after another.</summary>
+    public Summand[] Summands { get; }
 
     /// <summary>How many rows have joined by the end of a day.</summary>
-    public int CountBy(int day) =>
-        ~Array.BinarySearch(days, day, Comparer<int>.Create((each, wanted) => each <= wanted ? -1 : 1));
+    public int CountBy(int day)
+    {
+        // This never finds a match, so the search gives the complement of the index of the first later row.
+        var neverEqual = Comparer<int>.Create((each, wanted) => each <= wanted ? -1 : 1);
+        return ~Array.BinarySearch(joiningDays, day, neverEqual);
+    }
 
-    public IEnumerable<Quantity> TermsOf(int row)
+    /// <summary>The quantities that a row reads, besides those of the epidemic and the delays.</summary>
+    public IEnumerable<Quantity> QuantitiesOf(int row)
     {
         var planned = Rows[row];
         yield return planned.Dispersion;
-        yield return planned.LogSpread;
-        yield return planned.LogSpreadRatio;
-        for (int cell = planned.First; cell < planned.End; cell++)
+        yield return planned.LogInflation;
+        yield return planned.LogInflationOverDispersion;
+        for (int index = planned.First; index < planned.End; index++)
         {
-            yield return Cells[cell].Slope;
-            yield return Cells[cell].Level;
+            yield return Summands[index].Slope;
+            yield return Summands[index].Intercept;
         }
     }
 
-    private PlannedRow Compile(Observation row, List<Summand> cells)
+    /// <summary>Compiles a row of reports, and appends its summands.</summary>
+    private PlannedRow CompileCount(Observation row, List<Summand> summands)
     {
-        var stream = model.Streams[row.Stream];
-        var places = row
-            .Days.Each()
-            .SelectMany(day =>
-                row.Groups.Select(group => (Day: day, Group: group, Columns: model.Groups.Columns(day, group)))
-            )
-            .ToList();
-        int first = cells.Count,
-            middle = first + places.Count;
-        if (!stream.IsCount)
-        {
-            var outcomes = places.Select(place => Outcomes(row, place.Day, place.Group, place.Columns)).ToList();
-            cells.AddRange([.. outcomes.Select(pair => pair.Positive), .. outcomes.Select(pair => pair.Negative)]);
-            return new PlannedRow(
-                RowDistribution.Test,
-                first,
-                middle,
-                cells.Count,
-                row.Count,
-                row.Tested,
-                SpecialFunctions.BinomialLn(row.Tested, row.Count)
-            );
-        }
-
-        cells.AddRange(places.Select(place => Reports(row, place.Day, place.Group, place.Columns)));
-        Quantity[] dispersions =
-        [
-            .. places.Select(place =>
-                tape.Emit(Op.Add, LeastDispersion, tape.CompileNonNegative(stream.Dispersion, place.Columns))
-            ),
-        ];
+        var pooled = GroupDaysOf(row);
+        Summand[] means = [.. pooled.Select(at => ExpectedReports(row, at))];
+        Quantity[] dispersions = [.. pooled.Select(at => Dispersion(row, at))];
+        int first = summands.Count;
+        summands.AddRange(means);
         var planned = new PlannedRow(
-            RowDistribution.Count,
+            RowDistribution.NegativeBinomial,
             first,
-            middle,
-            middle,
+            Middle: summands.Count,
+            End: summands.Count,
             row.Count,
-            0,
-            -SpecialFunctions.FactorialLn(row.Count)
+            Tested: 0,
+            LogConstant: -SpecialFunctions.FactorialLn(row.Count)
         );
         if (dispersions.Distinct().Count() > 1)
         {
-            cells.AddRange([.. dispersions.Select((dispersion, i) => Scale(cells[first + i], dispersion))]);
-            return planned with { Law = RowDistribution.MixedCount, End = cells.Count };
+            summands.AddRange(means.Zip(dispersions, Scale));
+            return planned with { Distribution = RowDistribution.PooledNegativeBinomial, End = summands.Count };
         }
 
-        var logSpread = tape.Emit(Op.Log1P, dispersions[0]);
+        var eta = dispersions[0];
+        var logInflation = graph.Emit(Op.Log1P, eta);
         return planned with
         {
-            Dispersion = dispersions[0],
-            LogSpread = logSpread,
-            LogSpreadRatio = tape.Emit(Op.Divide, logSpread, dispersions[0]),
+            Dispersion = eta,
+            LogInflation = logInflation,
+            LogInflationOverDispersion = graph.Emit(Op.Divide, logInflation, eta),
         };
     }
 
-    /// <summary>Expected reports: the signal's part and the background, as far as they are monitored and have arrived.</summary>
-    private Summand Reports(Observation row, int day, int group, double[] columns)
+    /// <summary>Compiles a row of swabs or serology, and appends its summands.</summary>
+    private PlannedRow CompileTests(Observation row, List<Summand> summands)
     {
-        var stream = model.Streams[row.Stream];
-        var seen = tape.Multiply(
-            tape.CompileNonNegative(stream.WeekdayOn(day), columns),
-            row.Coverage ?? tape.CompileNonNegative(stream.Coverage, columns)
+        var outcomes = GroupDaysOf(row).Select(at => TestOutcomes(row, at)).ToList();
+        int first = summands.Count;
+        summands.AddRange(outcomes.Select(outcome => outcome.Positive));
+        int middle = summands.Count;
+        summands.AddRange(outcomes.Select(outcome => outcome.Negative));
+        return new PlannedRow(
+            RowDistribution.Binomial,
+            first,
+            middle,
+            End: summands.Count,
+            row.Count,
+            row.Tested,
+            LogConstant: SpecialFunctions.BinomialLn(row.Tested, row.Count)
         );
-        var all = new Summand(
-            signals.Place(signals.SignalOf(row.Stream), group, day),
-            tape.CompileNonNegative(stream.Share, columns),
-            tape.CompileNonNegative(stream.Background, columns)
-        );
-        return Scale(all, seen.Times(stream.ArrivedShare(row, day)));
     }
 
-    /// <summary>The people who would test positive and negative: among those who consult for swabs, and among everyone for serology.</summary>
-    private (Summand Positive, Summand Negative) Outcomes(Observation row, int day, int group, double[] columns)
+    /// <summary>The days and groups that a row pools.</summary>
+    private GroupDay[] GroupDaysOf(Observation row) =>
+        [
+            .. from day in row.Days.Each()
+            from member in row.Groups
+            select new GroupDay(day, member, model.Groups.Columns(day, member)),
+        ];
+
+    private Quantity Dispersion(Observation row, GroupDay at)
+    {
+        var given = graph.CompileNonNegative(model.Streams[row.Stream].Dispersion, at.Columns);
+        return graph.Emit(Op.Add, LeastDispersion, given);
+    }
+
+    /// <summary>
+    /// mu = (share * delayed infections + background) * weekday * coverage * the share of reports that has arrived.
+    /// </summary>
+    private Summand ExpectedReports(Observation row, GroupDay at)
     {
         var stream = model.Streams[row.Stream];
-        Quantity sensitivity = tape.CompileNonNegative(stream.Sensitivity, columns),
-            specificity = tape.CompileNonNegative(stream.Specificity, columns);
-        if (stream.Kind == StreamKind.Swabs)
+        var weekday = graph.CompileNonNegative(stream.WeekdayOn(at.Day), at.Columns);
+        var coverage = row.Coverage ?? graph.CompileNonNegative(stream.Coverage, at.Columns);
+        var seen = graph.Multiply(weekday, coverage).Times(stream.ArrivedShare(row, at.Day));
+        var share = graph.CompileNonNegative(stream.Share, at.Columns);
+        var background = graph.CompileNonNegative(stream.Background, at.Columns);
+        return Scale(new Summand(DelayedIndex(row, at), share, background), seen);
+    }
+
+    /// <summary>
+    /// The people who would test positive and negative: among those who consult for swabs, and among everyone for
+    /// serology.
+    /// </summary>
+    private (Summand Positive, Summand Negative) TestOutcomes(Observation row, GroupDay at)
+    {
+        var stream = model.Streams[row.Stream];
+        var sensitivity = graph.CompileNonNegative(stream.Sensitivity, at.Columns);
+        var specificity = graph.CompileNonNegative(stream.Specificity, at.Columns);
+        Func<Observation, GroupDay, Quantity, Quantity, Summand> peopleWithResult =
+            stream.Kind == StreamKind.Swabs ? SwabResults : SerologyResults;
+        var positive = peopleWithResult(row, at, sensitivity, graph.Complement(specificity));
+        var negative = peopleWithResult(row, at, graph.Complement(sensitivity), specificity);
+        return (positive, negative);
+    }
+
+    /// <summary>
+    /// The consultations that would give some result, from its probability for a case and for other illness.
+    /// </summary>
+    private Summand SwabResults(Observation row, GroupDay at, Quantity ifCase, Quantity ifOther)
+    {
+        var reports = ExpectedReports(row, at);
+        return reports with
         {
-            var reports = Reports(row, day, group, columns);
-            Summand Swabbed(Quantity cases, Quantity others) =>
-                new(reports.Place, tape.Multiply(reports.Slope, cases), tape.Multiply(reports.Level, others));
-            return (
-                Swabbed(sensitivity, tape.Complement(specificity)),
-                Swabbed(tape.Complement(sensitivity), specificity)
-            );
-        }
-
-        var susceptible = tape.CompileNonNegative(model.Transmission.Susceptible, model.Groups.Columns(1, group));
-        Summand Bled(Quantity immune, Quantity others) =>
-            new(
-                signals.Place(signals.SignalOf(row.Stream), group, day),
-                tape.Emit(Op.Subtract, immune, others),
-                tape.Emit(
-                        Op.Add,
-                        tape.Multiply(tape.Complement(susceptible), immune),
-                        tape.Multiply(susceptible, others)
-                    )
-                    .Times(model.Groups.Sizes[group])
-            );
-        return (Bled(sensitivity, tape.Complement(specificity)), Bled(tape.Complement(sensitivity), specificity));
+            Slope = graph.Multiply(reports.Slope, ifCase),
+            Intercept = graph.Multiply(reports.Intercept, ifOther),
+        };
     }
 
-    private Summand Scale(Summand cell, Quantity factor) =>
-        new(cell.Place, tape.Multiply(cell.Slope, factor), tape.Multiply(cell.Level, factor));
+    /// <summary>
+    /// The people who would give some result, from its probabilities p if immune and q if not. Of N people, with a share
+    /// s susceptible at first and X seroconverted since, they are (N (1 - s) + X) p + (N s - X) q. As a line in X, that
+    /// is (p - q) X + N ((1 - s) p + s q).
+    /// </summary>
+    private Summand SerologyResults(Observation row, GroupDay at, Quantity ifImmune, Quantity ifSusceptible)
+    {
+        var susceptible = graph.CompileNonNegative(model.Transmission.Susceptible, model.Groups.Columns(1, at.Group));
+        var slope = graph.Emit(Op.Subtract, ifImmune, ifSusceptible);
+        var fromImmune = graph.Multiply(graph.Complement(susceptible), ifImmune);
+        var fromSusceptible = graph.Multiply(susceptible, ifSusceptible);
+        var intercept = graph.Emit(Op.Add, fromImmune, fromSusceptible).Times(model.Groups.Sizes[at.Group]);
+        return new Summand(DelayedIndex(row, at), slope, intercept);
+    }
+
+    private int DelayedIndex(Observation row, GroupDay at) =>
+        delays.IndexOf(delays.SeriesOf(row.Stream), at.Group, at.Day);
+
+    private Summand Scale(Summand summand, Quantity factor) =>
+        new(summand.Index, graph.Multiply(summand.Slope, factor), graph.Multiply(summand.Intercept, factor));
+
+    /// <summary>One group on one day, and what formulas' columns hold there.</summary>
+    private readonly record struct GroupDay(int Day, int Group, double[] Columns);
 }

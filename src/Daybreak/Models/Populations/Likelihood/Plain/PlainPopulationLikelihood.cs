@@ -4,8 +4,8 @@ using Daybreak.Models.Populations.Definition;
 namespace Daybreak.Models.Populations.Likelihood.Plain;
 
 /// <summary>
-/// The likelihood of a population model's rows up to one day, a particle at a time in scalar code. The engine is audited
-/// against it, and a fit that fails the audit runs on it.
+/// The likelihood of a population model's rows up to one day, a particle at a time in scalar code.
+/// <see cref="PopulationLikelihood"/> is audited against it, and a fit that fails the audit runs on it.
 /// </summary>
 /// <param name="model">With its rows.</param>
 /// <param name="day">The last day of data.</param>
@@ -20,7 +20,7 @@ internal sealed class PlainPopulationLikelihood(PopulationModel model, int day, 
 
     public double? PartCost(int coordinate) => null;
 
-    public double Whole(double[] position)
+    public double LogLikelihood(double[] position)
     {
         var (earlier, latest, _) = Evaluate(position);
         return earlier + latest;
@@ -48,9 +48,12 @@ internal sealed class PlainPopulationLikelihood(PopulationModel model, int day, 
         double latest = model.Rows.Where(row => model.DayOf(row) == day).Sum(reports.LogProbability);
         double attackRate = epidemic.Infections.Sum(group => group.Sum()) / model.Groups.Total;
 
+        if (double.IsFinite(earlier + latest + attackRate))
+        {
+            return (earlier, latest, attackRate);
+        }
+
         // An epidemic that cannot be run is impossible, whether or not any row has seen it yet.
-        return double.IsFinite(earlier + latest + attackRate)
-            ? (earlier, latest, attackRate)
-            : (double.IsFinite(earlier) ? earlier : double.NegativeInfinity, double.NegativeInfinity, attackRate);
+        return (double.IsFinite(earlier) ? earlier : double.NegativeInfinity, double.NegativeInfinity, attackRate);
     }
 }

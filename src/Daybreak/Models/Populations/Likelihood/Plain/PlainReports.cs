@@ -3,142 +3,176 @@ using MathNet.Numerics;
 
 namespace Daybreak.Models.Populations.Likelihood.Plain;
 
-/// <summary>The probability of each row of surveillance data, given one <see cref="PlainEpidemic"/>, in scalar code.</summary>
+/// <summary>The probability of each row of data, given one <see cref="PlainEpidemic"/>, in scalar code.</summary>
 internal sealed class PlainReports(PopulationModel model, PlainEpidemic epidemic)
 {
+    /// <summary>From this mu / eta on, the difference of two log gamma functions loses too many digits.</summary>
+    private const double LargeSize = 1e6;
+
     private readonly int stepsPerDay = model.Transmission.StepsPerDay;
+
+    /// <summary>For each delay met so far, the probabilities of 0, 1, ... steps.</summary>
     private readonly Dictionary<(double Mean, double Variance), double[]> delays = [];
 
-    /// <summary>By stream and group, the delayed infections summed from day 1 to each day.</summary>
+    /// <summary>By stream and group, the delayed infections summed from day 1 to each day, from day 0 on.</summary>
     private readonly Dictionary<(int Stream, int Group), List<double>> runningTotals = [];
 
-    /// <summary>The negative binomial of mean mu and variance mu (1 + eta): the product of (mu + i eta) for i below y, over y! (1 + eta)^(y + mu / eta).</summary>
+    /// <summary>
+    /// The negative binomial of mean mu and variance mu (1 + eta):
+    /// prod_{i &lt; y} (mu + i eta) / (y! (1 + eta)^(y + mu / eta)). At eta = 0 it is the Poisson.
+    /// </summary>
     public static double LogNegativeBinomial(int count, double mean, double eta)
     {
-        double size = mean / eta,
-            logProduct;
-        if (count == 0 || eta == 0)
-        {
-            logProduct = count == 0 ? 0 : count * Math.Log(mean);
-        }
-        else if (size < 1e6)
-        {
-            logProduct =
-                (count * Math.Log(eta)) + SpecialFunctions.GammaLn(size + count) - SpecialFunctions.GammaLn(size);
-        }
-        else
-        {
-            // By Stirling's formula, since the two log gammas would cancel.
-            logProduct =
-                (count * Math.Log(mean)) + ((size + count - 0.5) * SpecialFunctions.Log1p(count / size)) - count;
-        }
-
-        double logSpread = SpecialFunctions.Log1p(eta);
-        return logProduct
+        double logInflation = SpecialFunctions.Log1p(eta);
+        double minusLogProbabilityOfZero = eta == 0 ? mean : mean / eta * logInflation;
+        return LogRisingProduct(count, mean, eta)
             - SpecialFunctions.FactorialLn(count)
-            - (count * logSpread)
-            - (eta == 0 ? mean : size * logSpread);
+            - (count * logInflation)
+            - minusLogProbabilityOfZero;
     }
 
-    public double LogProbability(Observation row)
+    public double LogProbability(Observation row) =>
+        model.Streams[row.Stream].IsCount ? LogProbabilityOfReports(row) : LogProbabilityOfTests(row);
+
+    /// <summary>log prod_{i &lt; y} (mu + i eta).</summary>
+    private static double LogRisingProduct(int count, double mean, double eta)
+    {
+        if (count == 0)
+        {
+            return 0;
+        }
+
+        if (eta == 0)
+        {
+            return count * Math.Log(mean);
+        }
+
+        double size = mean / eta;
+        if (size < LargeSize)
+        {
+            return (count * Math.Log(eta)) + SpecialFunctions.GammaLn(size + count) - SpecialFunctions.GammaLn(size);
+        }
+
+        // By Stirling's formula.
+        return (count * Math.Log(mean)) + ((size + count - 0.5) * SpecialFunctions.Log1p(count / size)) - count;
+    }
+
+    /// <summary>The days and groups of a row add their means, and what their variances have beyond those.</summary>
+    private double LogProbabilityOfReports(Observation row)
     {
         var stream = model.Streams[row.Stream];
-        double first = 0,
-            second = 0;
+        double mean = 0;
+        double excessVariance = 0;
         for (int day = row.Days.First; day <= row.Days.Last; day++)
         {
             foreach (int group in row.Groups)
             {
-                var (a, b) = stream.IsCount ? MeanAndExcess(row, day, group) : PositiveAndNegative(row, day, group);
-                (first, second) = (first + a, second + b);
+                var (cases, others) = ExpectedReports(row, day, group);
+                mean += cases + others;
+                excessVariance += (cases + others) * epidemic.NonNegative(stream.Dispersion, day, group);
             }
         }
 
-        if (stream.IsCount)
+        double eta = mean == 0 ? 0 : excessVariance / mean;
+        return LogNegativeBinomial(row.Count, mean, eta);
+    }
+
+    /// <summary>
+    /// Binomial, by the numbers who would test positive and negative: among those who consult for swabs, and among
+    /// everyone for serology.
+    /// </summary>
+    private double LogProbabilityOfTests(Observation row)
+    {
+        var stream = model.Streams[row.Stream];
+        double positive = 0;
+        double negative = 0;
+        for (int day = row.Days.First; day <= row.Days.Last; day++)
         {
-            return LogNegativeBinomial(row.Count, first, first == 0 ? 0 : second / first);
+            foreach (int group in row.Groups)
+            {
+                double sensitivity = epidemic.Share(stream.Sensitivity, day, group);
+                double specificity = epidemic.Share(stream.Specificity, day, group);
+                var (cases, others) =
+                    stream.Kind == StreamKind.Swabs
+                        ? ExpectedReports(row, day, group)
+                        : ImmuneAndSusceptible(row.Stream, day, group);
+                positive += (cases * sensitivity) + (others * (1 - specificity));
+                negative += (cases * (1 - sensitivity)) + (others * specificity);
+            }
         }
 
-        double Term(int tests, double people) => tests == 0 ? 0 : tests * Math.Log(people / (first + second));
+        double LogPower(int tests, double people) => tests == 0 ? 0 : tests * Math.Log(people / (positive + negative));
         return SpecialFunctions.BinomialLn(row.Tested, row.Count)
-            + Term(row.Count, first)
-            + Term(row.Tested - row.Count, second);
+            + LogPower(row.Count, positive)
+            + LogPower(row.Tested - row.Count, negative);
     }
 
-    /// <summary>A day's and group's expected reports, and what their variance has beyond that.</summary>
-    private (double, double) MeanAndExcess(Observation row, int day, int group)
+    private (double Immune, double Susceptible) ImmuneAndSusceptible(int stream, int day, int group)
     {
-        var (cases, others) = Reports(row, day, group);
-        return (cases + others, (cases + others) * epidemic.Amount(model.Streams[row.Stream].Dispersion, day, group));
+        double seroconverted = CumulativeDelayedInfections(stream, day, group);
+        double size = model.Groups.Sizes[group];
+        double susceptible = epidemic.Share(model.Transmission.Susceptible, 1, group);
+        return ((size * (1 - susceptible)) + seroconverted, (size * susceptible) - seroconverted);
     }
 
-    /// <summary>The people who would test positive and negative: among those who consult for swabs, and among everyone for serology.</summary>
-    private (double, double) PositiveAndNegative(Observation row, int day, int group)
+    /// <summary>The reports of the disease and of other illness, as far as they are monitored and have arrived.</summary>
+    private (double Cases, double Others) ExpectedReports(Observation row, int day, int group)
     {
         var stream = model.Streams[row.Stream];
-        double sensitivity = epidemic.Share(stream.Sensitivity, day, group),
-            specificity = epidemic.Share(stream.Specificity, day, group);
-        var (cases, others) =
-            stream.Kind == StreamKind.Swabs ? Reports(row, day, group) : ImmuneAndSusceptible(row.Stream, day, group);
-        return (
-            (cases * sensitivity) + (others * (1 - specificity)),
-            (cases * (1 - sensitivity)) + (others * specificity)
-        );
+        double coverage = row.Coverage ?? epidemic.NonNegative(stream.Coverage, day, group);
+        double weekday = epidemic.NonNegative(stream.WeekdayOn(day), day, group);
+        double seen = weekday * coverage * stream.ArrivedShare(row, day);
+        double cases = seen * epidemic.NonNegative(stream.Share, day, group) * DelayedInfections(stream, day, group);
+        double others = seen * epidemic.NonNegative(stream.Background, day, group);
+        return (cases, others);
     }
 
-    private (double, double) ImmuneAndSusceptible(int stream, int day, int group)
+    /// <summary>A group's infections whose delay has ended by the end of a day.</summary>
+    private double CumulativeDelayedInfections(int stream, int day, int group)
     {
-        var totals = runningTotals[(stream, group)] = runningTotals.GetValueOrDefault((stream, group)) ?? [0];
-        while (totals.Count <= day)
+        if (!runningTotals.TryGetValue((stream, group), out var totals))
         {
-            totals.Add(totals[^1] + Delayed(model.Streams[stream], totals.Count, group));
+            totals = [0];
+            runningTotals[(stream, group)] = totals;
         }
 
-        double size = model.Groups.Sizes[group],
-            susceptible = epidemic.Share(model.Transmission.Susceptible, 1, group);
-        return ((size * (1 - susceptible)) + totals[day], (size * susceptible) - totals[day]);
-    }
+        for (int next = totals.Count; next <= day; next++)
+        {
+            totals.Add(totals[^1] + DelayedInfections(model.Streams[stream], next, group));
+        }
 
-    /// <summary>The expected reports of the disease and of other illness, as far as they are monitored and have arrived.</summary>
-    private (double Cases, double Others) Reports(Observation row, int day, int group)
-    {
-        var stream = model.Streams[row.Stream];
-        double coverage = row.Coverage ?? epidemic.Amount(stream.Coverage, day, group);
-        double seen = epidemic.Amount(stream.WeekdayOn(day), day, group) * coverage * stream.ArrivedShare(row, day);
-        return (
-            seen * epidemic.Amount(stream.Share, day, group) * Delayed(stream, day, group),
-            seen * epidemic.Amount(stream.Background, day, group)
-        );
+        return totals[day];
     }
 
     /// <summary>A group's infections whose delay ends on a day.</summary>
-    private double Delayed(DataStream stream, int day, int group)
+    private double DelayedInfections(DataStream stream, int day, int group)
     {
         double[] infections = epidemic.Infections[group];
-        var delay = (
-            Mean: epidemic.Amount(stream.DelayMean, day, group),
-            Variance: epidemic.Amount(stream.DelayVariance, day, group)
-        );
-        if (!delays.TryGetValue(delay, out double[]? shares))
-        {
-            delays[delay] = shares = [
-                .. GammaDelay.Steps(
-                    delay.Mean * stepsPerDay,
-                    delay.Variance * stepsPerDay * stepsPerDay,
-                    infections.Length
-                ),
-            ];
-        }
-
+        double mean = epidemic.NonNegative(stream.DelayMean, day, group);
+        double variance = epidemic.NonNegative(stream.DelayVariance, day, group);
+        double[] probabilities = DelayProbabilities(mean, variance, infections.Length);
         double sum = 0;
         for (int step = (day - 1) * stepsPerDay; step < day * stepsPerDay; step++)
         {
-            for (int lag = 0; lag < shares.Length && lag <= step; lag++)
+            int longest = Math.Min(probabilities.Length - 1, step);
+            for (int lag = 0; lag <= longest; lag++)
             {
-                sum += shares[lag] * infections[step - lag];
+                sum += probabilities[lag] * infections[step - lag];
             }
         }
 
         return sum;
+    }
+
+    private double[] DelayProbabilities(double mean, double variance, int totalSteps)
+    {
+        if (!delays.TryGetValue((mean, variance), out double[]? probabilities))
+        {
+            double varianceInSteps = variance * stepsPerDay * stepsPerDay;
+            probabilities = [.. GammaDelay.Discretise(mean * stepsPerDay, varianceInSteps, totalSteps)];
+            delays[(mean, variance)] = probabilities;
+        }
+
+        return probabilities;
     }
 }
