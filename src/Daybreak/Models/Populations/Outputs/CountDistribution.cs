@@ -6,64 +6,108 @@ using MathNet.Numerics.Distributions;
 
 namespace Daybreak.Models.Populations.Outputs;
 
-/// <summary>Draws counts about their expectations, and gives their distribution functions.</summary>
+/// <summary>
+/// The distribution of a row's count about its expectation: negative binomial for reports, and binomial for tests. It
+/// draws counts, and gives the distribution function.
+/// </summary>
 internal static class CountDistribution
 {
-    /// <summary>Below this dispersion a count is as good as Poisson, and the incomplete beta function loses its digits.</summary>
+    /// <summary>
+    /// Below this dispersion a count is as good as Poisson, and the incomplete beta function loses its digits.
+    /// </summary>
     private const double NearlyPoisson = 1e-4;
 
     /// <summary>From this variance on a count is as good as normal, and the exact series grow long.</summary>
     private const double NearlyNormal = 1e6;
 
-    public static double Draw(Observation row, Expectation expected, Rng rng) =>
-        !(expected.Mean >= 0) ? double.NaN
-        : row.Tested > 0 ? Positives(row.Tested, Math.Min(1, expected.Mean), rng)
-        : Reports(expected, rng);
+    /// <summary>The most tests that are drawn one by one.</summary>
+    private const int FewTests = 32;
+
+    /// <summary>A count for a row. NaN where a formula has left its range.</summary>
+    public static double Draw(Observation row, Expectation expected, Rng rng)
+    {
+        if (double.IsNaN(expected.Mean) || expected.Mean < 0)
+        {
+            return double.NaN;
+        }
+
+        return row.Tested > 0
+            ? DrawBinomial(row.Tested, Math.Min(1, expected.Mean), rng)
+            : DrawNegativeBinomial(expected, rng);
+    }
 
     /// <summary>
-    /// The chance that a count is at most <paramref name="count"/>, under the negative binomial or binomial with this mean and
-    /// variance. That is exact for one row, and for a sum of rows with one dispersion or one chance of a positive.
+    /// The probability that a count is at most <paramref name="count"/>, under the negative binomial or binomial with
+    /// this mean and variance. That is exact for one row, and for a sum of rows with one dispersion or one probability
+    /// of a positive.
     /// </summary>
     public static double AtMost(double count, double mean, double variance)
     {
-        double excess = (variance / mean) - 1;
-        return count < 0 ? 0
-            : !(variance > 0) ? (count >= mean ? 1 : 0)
-            : Math.Abs(excess) < NearlyPoisson || Math.Min(count, mean * mean / variance) > NearlyNormal
-                ? Plain(count, mean, variance)
-            : excess > 0 ? SpecialFunctions.BetaRegularized(mean / excess, count + 1, 1 / (1 + excess))
-            : count >= -mean / excess ? 1
-            : SpecialFunctions.BetaRegularized((-mean / excess) - count, count + 1, 1 + excess);
+        if (count < 0)
+        {
+            return 0;
+        }
+
+        bool varies = variance > 0;
+        if (!varies)
+        {
+            return count >= mean ? 1 : 0;
+        }
+
+        // This is eta for a negative binomial, and -p for a binomial.
+        double dispersion = (variance / mean) - 1;
+        if (Math.Abs(dispersion) < NearlyPoisson || Math.Min(count, mean * mean / variance) > NearlyNormal)
+        {
+            return PoissonOrNormalAtMost(count, mean, variance);
+        }
+
+        if (dispersion > 0)
+        {
+            return SpecialFunctions.BetaRegularized(mean / dispersion, count + 1, 1 / (1 + dispersion));
+        }
+
+        double tested = -mean / dispersion;
+        return count >= tested ? 1 : SpecialFunctions.BetaRegularized(tested - count, count + 1, 1 + dispersion);
     }
 
-    private static double Plain(double count, double mean, double variance) =>
+    private static double PoissonOrNormalAtMost(double count, double mean, double variance) =>
         count > NearlyNormal
             ? Normal.CDF(mean, Math.Sqrt(variance), count + 0.5)
             : 1 - SpecialFunctions.GammaLowerRegularized(count + 1, mean);
 
-    private static double Reports(Expectation expected, Rng rng)
+    /// <summary>A Poisson count whose own mean is gamma, with shape mu / eta and scale eta.</summary>
+    private static double DrawNegativeBinomial(Expectation expected, Rng rng)
     {
-        double rate =
-            expected.Mean > 0 && expected.Dispersion > NearlyPoisson
-                ? Gamma.Sample(rng, expected.Mean / expected.Dispersion, 1 / expected.Dispersion)
-                : expected.Mean;
-        return rate > NearlyNormal ? Math.Round(rate + (Math.Sqrt(rate) * rng.Normal()))
-            : rate > 0 ? Poisson.Sample(rng, rate)
-            : 0;
+        double rate = expected.Mean;
+        if (expected.Mean > 0 && expected.Dispersion > NearlyPoisson)
+        {
+            rate = Gamma.Sample(rng, expected.Mean / expected.Dispersion, 1 / expected.Dispersion);
+        }
+
+        if (rate > NearlyNormal)
+        {
+            double deviate = rng.Normal();
+            return Math.Round(rate + (Math.Sqrt(rate) * deviate));
+        }
+
+        return rate > 0 ? Poisson.Sample(rng, rate) : 0;
     }
 
-    /// <summary>The library's binomial tries each test in turn, so many are first halved at their median (Devroye 1986, X.4).</summary>
-    private static int Positives(int tested, double chance, Rng rng)
+    /// <summary>
+    /// The library's binomial draws a uniform number for each test. So where there are many, this draws only their
+    /// median, which settles the half on one side of it, and goes on with the other half (Devroye 1986, X.4).
+    /// </summary>
+    private static int DrawBinomial(int tested, double probability, Rng rng)
     {
-        if (tested <= 32)
+        if (tested <= FewTests)
         {
-            return Binomial.Sample(rng, chance, tested);
+            return Binomial.Sample(rng, probability, tested);
         }
 
         int middle = (tested + 1) / 2;
         double median = Beta.Sample(rng, middle, tested + 1 - middle);
-        return median < chance
-            ? middle + Positives(tested - middle, (chance - median) / (1 - median), rng)
-            : Positives(middle - 1, chance / median, rng);
+        return median < probability
+            ? middle + DrawBinomial(tested - middle, (probability - median) / (1 - median), rng)
+            : DrawBinomial(middle - 1, probability / median, rng);
     }
 }

@@ -15,104 +15,127 @@ namespace Daybreak.Models.Populations.Outputs;
 /// </summary>
 internal static class OneDayAhead
 {
-    private const int Width = 3;
+    // Each particle gives three numbers for each count Y whose observed value is y: E(Y), P(Y < y) and P(Y <= y).
+    private const int MeanOffset = 0;
+    private const int BelowOffset = 1;
+    private const int AtMostOffset = 2;
+    private const int ValuesPerCount = 3;
 
+    /// <summary>Predicts the rows that join on a day, from a cloud that has not yet seen them.</summary>
     public static IReadOnlyList<Prediction> Predict(PopulationSampler sampler, GroupLabels labels, Cloud cloud, int day)
     {
         var plan = sampler.Plan(day);
-        var (scoring, observations) = (plan.LatestRowsOnly(day), plan.Rows.Observations);
-        Target[] targets = [.. Targets(scoring.LatestRows, observations, labels)];
-        if (targets.Length == 0)
+        var scope = plan.LatestRowsOnly(day);
+        var observations = plan.Rows.Observations;
+        CheckedCount[] counts = [.. CheckedCounts(scope.LatestRows, observations, labels)];
+        if (counts.Length == 0)
         {
             return [];
         }
 
-        int width = Width * targets.Length;
+        int width = ValuesPerCount * counts.Length;
         double[] values = cloud.Map(width, PopulationEvaluator.Lanes, default, (batch, _, worker, output) =>
         {
             var evaluator = sampler.EvaluatorOf(worker, day);
-            evaluator.Run([.. batch.ToArray().Select(particle => particle.Position)], scoring);
-            Span<Expectation> expected = stackalloc Expectation[batch.Length];
-            foreach (var (target, (_, _, rows, total)) in targets.Index())
+            evaluator.Run([.. batch.ToArray().Select(particle => particle.Position)], scope);
+            foreach (var (index, count) in counts.Index())
             {
-                var moments = new (double Mean, double Variance)[batch.Length];
-                foreach (int row in rows)
-                {
-                    evaluator.Expect(row, expected);
-                    for (int lane = 0, tested = observations[row].Tested; lane < batch.Length; lane++)
-                    {
-                        double mean = Math.Max(1, tested) * expected[lane].Mean;
-                        moments[lane] = (
-                            moments[lane].Mean + mean,
-                            moments[lane].Variance
-                                + (mean * (tested > 0 ? 1 - expected[lane].Mean : 1 + expected[lane].Dispersion))
-                        );
-                    }
-                }
-
+                var moments = Moments(evaluator, count.Rows, observations, batch.Length);
                 foreach (var (lane, (mean, variance)) in moments.Index())
                 {
-                    double[] own = double.IsFinite(variance)
-                        ?
-                        [
-                            mean,
-                            CountDistribution.AtMost(total - 1, mean, variance),
-                            CountDistribution.AtMost(total, mean, variance),
-                        ]
-                        : [double.NaN, 0, 0];
-                    own.CopyTo(output[((lane * width) + (Width * target))..]);
+                    var own = output.Slice((lane * width) + (ValuesPerCount * index), ValuesPerCount);
+                    WritePrediction(count.Observed, mean, variance, own);
                 }
             }
         });
 
-        // A particle whose formulas leave their range today predicts nothing.
         double[] weights = LogSpace.Normalise(cloud.LogWeights);
-        return
-        [
-            .. targets.Select(
-                (target, index) =>
+        var predictions = new List<Prediction>();
+        foreach (var (index, count) in counts.Index())
+        {
+            double Value(int particle, int offset) => values[(particle * width) + (ValuesPerCount * index) + offset];
+
+            // A particle whose formulas leave their range today predicts nothing.
+            int[] valid = [.. Enumerable.Range(0, cloud.Count).Where(i => !double.IsNaN(Value(i, MeanOffset)))];
+            double totalWeight = Math.Max(double.Epsilon, valid.Sum(i => weights[i]));
+            double Average(int offset) => valid.Sum(i => weights[i] * Value(i, offset)) / totalWeight;
+
+            double below = Average(BelowOffset);
+            double at = Math.Max(0, Average(AtMostOffset) - below);
+            predictions.Add(
+                new Prediction(plan.Model.Streams[count.Stream].Name, count.Observed, Average(MeanOffset), below, at)
                 {
-                    int[] valid =
-                    [
-                        .. Enumerable
-                            .Range(0, cloud.Count)
-                            .Where(i => !double.IsNaN(values[(i * width) + (Width * index)])),
-                    ];
-                    double Mean(int part) =>
-                        valid.Sum(i => weights[i] * values[(i * width) + (Width * index) + part])
-                        / Math.Max(double.Epsilon, valid.Sum(i => weights[i]));
-                    string stream = plan.Model.Streams[target.Stream].Name;
-                    return new Prediction(stream, target.Total, Mean(0), Mean(1), Math.Max(0, Mean(2) - Mean(1)))
-                    {
-                        Kind = target.Group is null ? PredictionKind.Total : PredictionKind.Group,
-                        Subject = target.Group,
-                    };
+                    Kind = count.Group is null ? PredictionKind.Total : PredictionKind.Group,
+                    Subject = count.Group,
                 }
-            ),
-        ];
+            );
+        }
+
+        return predictions;
+    }
+
+    /// <summary>
+    /// By lane, the mean and variance of some rows' sum. A row of reports adds mu and mu (1 + eta), and a row of n tests
+    /// adds n p and n p (1 - p).
+    /// </summary>
+    private static (double Mean, double Variance)[] Moments(
+        PopulationEvaluator evaluator,
+        int[] rows,
+        Observation[] observations,
+        int lanes
+    )
+    {
+        var moments = new (double Mean, double Variance)[lanes];
+        Span<Expectation> expected = stackalloc Expectation[lanes];
+        foreach (int row in rows)
+        {
+            evaluator.Expect(row, expected);
+            int tested = observations[row].Tested;
+            for (int lane = 0; lane < lanes; lane++)
+            {
+                double mean = tested > 0 ? tested * expected[lane].Mean : expected[lane].Mean;
+                double varianceOverMean = tested > 0 ? 1 - expected[lane].Mean : 1 + expected[lane].Dispersion;
+                moments[lane].Mean += mean;
+                moments[lane].Variance += mean * varianceOverMean;
+            }
+        }
+
+        return moments;
+    }
+
+    /// <summary>One particle's three numbers. The mean is NaN where a formula has left its range.</summary>
+    private static void WritePrediction(double observed, double mean, double variance, Span<double> output)
+    {
+        bool isValid = double.IsFinite(variance);
+        output[MeanOffset] = isValid ? mean : double.NaN;
+        output[BelowOffset] = isValid ? CountDistribution.AtMost(observed - 1, mean, variance) : 0;
+        output[AtMostOffset] = isValid ? CountDistribution.AtMost(observed, mean, variance) : 0;
     }
 
     /// <summary>Each stream's total, and then its groups if the day's rows tell several apart.</summary>
-    private static IEnumerable<Target> Targets(
-        IEnumerable<int> latest,
-        IReadOnlyList<Observation> observations,
+    private static IEnumerable<CheckedCount> CheckedCounts(
+        int[] latestRows,
+        Observation[] observations,
         GroupLabels labels
     )
     {
-        foreach (var stream in latest.GroupBy(row => observations[row].Stream))
+        foreach (var stream in latestRows.GroupBy(row => observations[row].Stream))
         {
-            Target Sum(string? group, IEnumerable<int> rows) =>
+            CheckedCount Sum(string? group, IEnumerable<int> rows) =>
                 new(stream.Key, group, [.. rows], rows.Sum(row => (double)observations[row].Count));
 
             yield return Sum(null, stream);
             var groups = stream.GroupBy(row => labels.Of(observations[row].Groups)).ToArray();
-            foreach (var group in groups.Length > 1 ? groups : [])
+            if (groups.Length > 1)
             {
-                yield return Sum(group.Key, group);
+                foreach (var group in groups)
+                {
+                    yield return Sum(group.Key, group);
+                }
             }
         }
     }
 
     /// <summary>Rows of one stream that are checked as one count. The group is null for all of them.</summary>
-    private sealed record Target(int Stream, string? Group, int[] Rows, double Total);
+    private sealed record CheckedCount(int Stream, string? Group, int[] Rows, double Observed);
 }

@@ -12,7 +12,7 @@ internal sealed class PopulationAssumptions(PopulationFile file, Posterior poste
     /// <summary>How far ahead to look for a change that the model file announces.</summary>
     private const int DaysAhead = 366;
 
-    private const Headline Ahead = Headline.Forecast | Headline.Policies;
+    private const Headline FutureHeadlines = Headline.Forecast | Headline.Policies;
 
     private readonly PopulationModel model = file.Model;
     private readonly int today = posterior.Day;
@@ -22,7 +22,7 @@ internal sealed class PopulationAssumptions(PopulationFile file, Posterior poste
 
     public IReadOnlyList<Assumption> All() => [.. Reporting(), .. Periods(), .. PastContacts(), .. ComingContacts()];
 
-    /// <summary>Counts fix only the product of the share reported and the number infected.</summary>
+    /// <summary>Without serology, counts fix only the product of the share reported and the number infected.</summary>
     private IEnumerable<Assumption> Reporting()
     {
         var observed = model.Rows.Select(row => row.Stream).Distinct().Select(index => model.Streams[index]).ToList();
@@ -33,18 +33,22 @@ internal sealed class PopulationAssumptions(PopulationFile file, Posterior poste
 
         foreach (var stream in observed.Where(stream => stream.IsCount))
         {
-            string name = Quote(stream.Name);
-            yield return new(
-                Headline.Estimates | Ahead,
-                stream.Share.Fold(model.Parameters) switch
-                {
-                    Constant share => $"{name} reports {Wording.Number(100 * share.Value)}% of infections",
-                    var share when share.Uses(Scope.Parameter) =>
-                        $"the prior for the share that {name} reports is right",
-                    _ => $"{name} reports the share of infections that the model file gives",
-                }
-            );
+            yield return new(Headline.Estimates | FutureHeadlines, ShareReported(stream));
         }
+    }
+
+    private string ShareReported(DataStream stream)
+    {
+        string name = Quote(stream.Name);
+        var share = stream.Share.Fold(model.Parameters);
+        if (share is Constant known)
+        {
+            return $"{name} reports {Wording.Number(100 * known.Value)}% of infections";
+        }
+
+        return share.Uses(Scope.Parameter)
+            ? $"the prior for the share that {name} reports is right"
+            : $"{name} reports the share of infections that the model file gives";
     }
 
     /// <summary>Counts show a growth rate, which the periods turn into a reproduction number.</summary>
@@ -68,10 +72,11 @@ internal sealed class PopulationAssumptions(PopulationFile file, Posterior poste
     /// <summary>The epidemic is deterministic, so R follows only the changes that the file allows.</summary>
     private IEnumerable<Assumption> PastContacts()
     {
-        int changed = FirstDifferent(Enumerable.Range(1, today - 1).Reverse()) ?? 0;
-        if (changed + 1 < today)
+        var backwards = Enumerable.Range(1, today - 1).Reverse();
+        int unchangedSince = (FirstDifferent(backwards) ?? 0) + 1;
+        if (unchangedSince < today)
         {
-            string since = file.Days.InWords(changed + 1);
+            string since = file.Days.InWords(unchangedSince);
             yield return new(Headline.Reproduction, $"contacts have not changed since {since}");
         }
     }
@@ -80,7 +85,8 @@ internal sealed class PopulationAssumptions(PopulationFile file, Posterior poste
     {
         if (FirstDifferent(Enumerable.Range(today + 1, DaysAhead)) is int day)
         {
-            yield return new(Ahead, $"contacts change as the model file says, next on {file.Days.InWords(day)}");
+            string next = file.Days.InWords(day);
+            yield return new(FutureHeadlines, $"contacts change as the model file says, next on {next}");
         }
         else
         {
@@ -92,9 +98,12 @@ internal sealed class PopulationAssumptions(PopulationFile file, Posterior poste
     /// <summary>The first of some days whose contacts are not today's.</summary>
     private int? FirstDifferent(IEnumerable<int> days)
     {
+        if (model.Transmission.Rules.Count == 0)
+        {
+            return null;
+        }
+
         double[] present = model.ContactsOn(today, values);
-        return model.Transmission.Rules.Count == 0
-            ? null
-            : days.Where(day => !model.ContactsOn(day, values).SequenceEqual(present)).Cast<int?>().FirstOrDefault();
+        return days.Where(day => !model.ContactsOn(day, values).SequenceEqual(present)).Cast<int?>().FirstOrDefault();
     }
 }

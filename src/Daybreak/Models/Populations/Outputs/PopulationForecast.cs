@@ -6,191 +6,164 @@ using Daybreak.Results;
 
 namespace Daybreak.Models.Populations.Outputs;
 
-/// <summary>Projects infections and every stream of counts, and compares policies on the same particles.</summary>
+/// <summary>
+/// Projects infections and every stream of counts, and compares policies on the same draws of the parameters.
+/// </summary>
 internal sealed class PopulationForecast
 {
-    private const int Week = 7,
-        DefaultDays = 28,
-        Futures = 1000;
+    private const int DrawCount = 1000;
 
     private readonly PopulationFile file;
     private readonly Posterior posterior;
-    private readonly string? policies;
-    private readonly ForecastHorizon horizon;
-    private readonly DayRange ahead;
-    private readonly Observation[] rows;
+    private readonly string? policyPath;
+    private readonly ForecastRows wanted;
 
-    /// <summary>By stream, the rows of its forecast. A stream of weekly counts keeps its own weeks.</summary>
-    private readonly Dictionary<int, ForecastHorizon> byStream;
-
-    /// <summary>The rows for infections: the weeks of the weekly stream that is most up to date, if any.</summary>
-    private readonly ForecastHorizon ofInfections;
-
-    private readonly int lastDay;
+    /// <summary>From tomorrow to the end of the horizon.</summary>
+    private readonly DayRange daysAhead;
 
     public PopulationForecast(PopulationFile file, Posterior posterior, ForecastRequest request)
     {
-        (this.file, this.posterior, policies) = (file, posterior, request.Policies);
-        Observation[] latest =
-        [
-            .. file
-                .Model.Streams.Index()
-                .Where(stream => stream.Item.IsCount)
-                .SelectMany(stream => Latest(stream.Index)),
-        ];
-        bool byWeek = request.Weekly || (latest.Length > 0 && latest.All(row => row.Days.Length == Week));
-        horizon = ForecastHorizon.Of(file.Days, posterior.Day, request with { Weekly = byWeek }, DefaultDays);
-        ahead = new DayRange(posterior.Day + 1, posterior.Day + horizon.Steps);
-        var streams = latest.GroupBy(row => row.Stream).ToArray();
-        var weekly = streams
-            .Where(stream => horizon.StepsPerRow == Week && stream.All(row => row.Days.Length == Week))
-            .ToDictionary(stream => stream.Key, stream => horizon.After(LastWeekEnd(stream.Key)));
-        byStream = streams.ToDictionary(stream => stream.Key, stream => weekly.GetValueOrDefault(stream.Key, horizon));
-        ofInfections = weekly.Values.MaxBy(weeks => weeks.First) ?? horizon;
-        lastDay = byStream.Values.Append(horizon).Max(own => own.Last);
-        rows =
-        [
-            .. from row in latest
-            from day in Enumerable.Range(byStream[row.Stream].First, byStream[row.Stream].Steps)
-            select row with
-            {
-                Days = new(day, day),
-                Count = 0,
-                AsOf = null,
-            },
-        ];
+        this.file = file;
+        this.posterior = posterior;
+        policyPath = request.Policies;
+        wanted = new ForecastRows(file, posterior.Day, request);
+        daysAhead = new DayRange(posterior.Day + 1, posterior.Day + wanted.Horizon.Steps);
     }
 
+    /// <summary>The forecast, and then the comparison of policies if there are any.</summary>
     public IReadOnlyList<ResultTable> Tables()
     {
-        var baseline = Run(file.Model.Transmission);
-        return
-        [
-            Quantiles(baseline),
-            .. policies is null ? [] : Compare(baseline, [.. new PolicyFile(file, ahead).Read(policies)]),
-        ];
-    }
-
-    /// <summary>A stream is forecast for the groups, and the monitored shares, of its latest rows.</summary>
-    private List<Observation> Latest(int stream)
-    {
-        List<Observation> latest = [];
-        foreach (var row in file.Model.Rows.Where(row => row.Stream == stream).Reverse())
+        var baseline = Project(file.Model.Transmission);
+        var forecast = Quantiles(baseline);
+        if (policyPath is null)
         {
-            latest.AddRange(latest.Any(later => later.Groups.Intersect(row.Groups).Any()) ? [] : [row]);
+            return [forecast];
         }
 
-        return latest.Count > 0
-            ? latest
-            : [.. file.Labels.Everyone.Select(group => new Observation(stream, new(1, 1), [group], 0))];
+        var policies = new PolicyFile(file, daysAhead).Read(policyPath).ToArray();
+        return [forecast, .. Compare(baseline, policies)];
     }
 
-    /// <summary>The end of a stream's last week that has joined the fit, or else the day before its first.</summary>
-    private int LastWeekEnd(int stream)
+    private Projection Project(Transmission transmission)
     {
-        Observation[] own = [.. file.Model.Rows.Where(row => row.Stream == stream)];
-        return own.Where(row => file.Model.DayOf(row) <= posterior.Day).Max(row => (int?)row.Days.Last)
-            ?? own.Where(row => row.Days.Length == Week).Min(row => row.Days.First) - 1;
-    }
-
-    private Projection Run(Transmission transmission)
-    {
-        var plan = new PopulationPlan(file.Model with { Transmission = transmission, Rows = rows }, lastDay);
-        var courses = TrajectoryDraw.Of(plan, lastDay, posterior, Futures);
+        var model = file.Model with { Transmission = transmission, Rows = wanted.Rows };
+        var plan = new PopulationPlan(model, wanted.LastDay);
+        var draws = TrajectoryDraw.Of(plan, wanted.LastDay, posterior, DrawCount);
 
         // A draw whose formulas leave their range in the days ahead would be ruled out by any data then.
-        TrajectoryDraw[] valid =
-        [
-            .. courses.Where(course => double.IsFinite(course.Infections.Sum() + course.Expected.Sum())),
-        ];
-        return valid.Length > 0
-            ? new(plan.Rows.Observations, valid)
-            : throw new DaybreakException(
+        TrajectoryDraw[] valid = [.. draws.Where(draw => double.IsFinite(draw.Infections.Sum() + draw.Expected.Sum()))];
+        if (valid.Length == 0)
+        {
+            string lastDay = file.Days.InWords(wanted.LastDay);
+            throw new DaybreakException(
                 Fault.Input,
-                $"A formula of the model is negative or not a number on some day up to {file.Days.InWords(lastDay)}, "
+                $"A formula of the model is negative or not a number on some day up to {lastDay}, "
                     + "so there can be no forecast. Mend it, or look fewer days ahead."
             );
+        }
+
+        return new Projection(plan.Rows.Observations, valid);
     }
 
     private ResultTable Quantiles(Projection projection)
     {
-        var (table, courses) = (new ForecastTable(ofInfections), projection.Courses);
-        foreach (int[] groups in PopulationResults.Locations(file.Labels))
+        var table = new ForecastTable(wanted.HorizonOfInfections);
+        AddInfections(table, projection.Draws);
+        foreach (var stream in projection.RowsByStream)
         {
-            double Infected(int future, int step) => courses[future].InfectionsOn(ofInfections.First + step, groups);
-            table.AddCounts("infections", file.Labels.Of(groups), courses.Length, Infected);
-        }
-
-        int[] everyone = file.Labels.Everyone;
-        double[][] totals = [.. courses.Select(course => RunningTotals(day => course.InfectionsOn(day, everyone)))];
-        double Total(int future, int step) => totals[future][ofInfections.First + step];
-        table.AddLevels("cumulative_infections", ForecastTable.Everywhere, courses.Length, Total);
-        foreach (var stream in projection.Rows.Index().GroupBy(row => row.Item.Stream))
-        {
-            var counts = new ForecastTable(byStream[stream.Key], table.Table);
-            var byGroup = stream
-                .GroupBy(row => file.Labels.Of(row.Item.Groups))
-                .Where(group => group.Key != GroupLabels.All)
-                .Select(group => (group.Key, group.AsEnumerable()));
-            foreach (var (location, own) in byGroup.Prepend((ForecastTable.Everywhere, stream)))
-            {
-                int[][] byStep =
-                [
-                    .. own.GroupBy(row => row.Item.Days.Last, row => row.Index).Select(day => day.ToArray()),
-                ];
-                double Reported(int future, int step) => byStep[step].Sum(row => courses[future].Drawn[row]);
-                counts.AddCounts(file.Model.Streams[stream.Key].Name, location, courses.Length, Reported);
-            }
+            AddStream(table.Table, stream.Key, [.. stream], projection);
         }
 
         return table.Table;
     }
 
-    private double[] RunningTotals(Func<int, double> onDay)
+    private void AddInfections(ForecastTable table, TrajectoryDraw[] draws)
     {
-        double sum = 0;
-        return [0, .. Enumerable.Range(1, lastDay).Select(day => sum += onDay(day))];
+        int firstDay = wanted.HorizonOfInfections.First;
+        foreach (int[] groups in PopulationResults.ReportedGroups(file.Labels))
+        {
+            double Infections(int draw, int step) => draws[draw].InfectionsOn(firstDay + step, groups);
+            table.AddCounts("infections", file.Labels.Of(groups), draws.Length, Infections);
+        }
+
+        double[][] totals = Array.ConvertAll(draws, CumulativeInfections);
+        double Total(int draw, int step) => totals[draw][firstDay + step];
+        table.AddLevels("cumulative_infections", ForecastTable.Everywhere, draws.Length, Total);
     }
 
-    /// <summary>Streams are compared by their expected counts, so that noise in reporting does not pick the best policy.</summary>
-    private IReadOnlyList<ResultTable> Compare(Projection baseline, (string Name, Transmission Transmission)[] options)
+    /// <summary>Adds a stream's total, and then each of the groups that its rows tell apart.</summary>
+    private void AddStream(ResultTable forecast, int stream, int[] rows, Projection projection)
     {
-        TrajectoryDraw[][] courses =
-        [
-            baseline.Courses,
-            .. options.Skip(1).Select(option => Run(option.Transmission).Courses),
-        ];
-        if (courses.Any(own => own.Length != baseline.Courses.Length))
+        var table = new ForecastTable(wanted.HorizonOf(stream), forecast);
+        void Add(string location, IEnumerable<int> summed)
+        {
+            int[][] byStep = [.. summed.GroupBy(row => projection.Rows[row].Days.Last).Select(day => day.ToArray())];
+            double Reported(int draw, int step) => byStep[step].Sum(row => projection.Draws[draw].Drawn[row]);
+            table.AddCounts(file.Model.Streams[stream].Name, location, projection.Draws.Length, Reported);
+        }
+
+        Add(ForecastTable.Everywhere, rows);
+        var byGroup = rows.GroupBy(row => file.Labels.Of(projection.Rows[row].Groups));
+        foreach (var group in byGroup.Where(group => group.Key != GroupLabels.All))
+        {
+            Add(group.Key, group);
+        }
+    }
+
+    /// <summary>By day from 0, everyone's infections so far.</summary>
+    private double[] CumulativeInfections(TrajectoryDraw draw)
+    {
+        int[] everyone = file.Labels.Everyone;
+        var totals = new double[wanted.LastDay + 1];
+        for (int day = 1; day < totals.Length; day++)
+        {
+            totals[day] = totals[day - 1] + draw.InfectionsOn(day, everyone);
+        }
+
+        return totals;
+    }
+
+    /// <summary>
+    /// Compares policies, of which the first is the baseline. Streams are compared by their expected counts, so that
+    /// noise in reporting does not pick the best policy.
+    /// </summary>
+    private IReadOnlyList<ResultTable> Compare(Projection baseline, (string Name, Transmission Transmission)[] policies)
+    {
+        var others = policies.Skip(1).Select(policy => Project(policy.Transmission).Draws);
+        TrajectoryDraw[][] draws = [baseline.Draws, .. others];
+        if (draws.Any(own => own.Length != baseline.Draws.Length))
         {
             throw new DaybreakException(
                 Fault.Input,
-                $"{policies}: a policy raises contacts so far that one infectious person would infect more than everyone."
+                $"{policyPath}: a policy raises contacts so far "
+                    + "that one infectious person would infect more than everyone."
             );
         }
 
-        var comparison = new PolicyComparison(
-            horizon,
-            [.. options.Select(option => option.Name)],
-            baseline.Courses.Length
-        );
+        string[] names = [.. policies.Select(policy => policy.Name)];
+        var comparison = new PolicyComparison(wanted.Horizon, names, baseline.Draws.Length);
         int[] everyone = file.Labels.Everyone;
-        IEnumerable<double> Daily(int policy, int future) =>
-            ahead.Each().Select(day => courses[policy][future].InfectionsOn(day, everyone));
-        comparison.AddOutcome("infections", (policy, future) => Daily(policy, future).Sum());
-        comparison.AddOutcome("peak_infections", (policy, future) => Daily(policy, future).Max());
-        var coming = baseline.Rows.Index().Where(row => ahead.Contains(row.Item.Days.Last));
-        foreach (var stream in coming.GroupBy(row => row.Item.Stream, row => row.Index))
+        IEnumerable<double> Daily(int policy, int draw) =>
+            daysAhead.Each().Select(day => draws[policy][draw].InfectionsOn(day, everyone));
+        comparison.AddOutcome("infections", (policy, draw) => Daily(policy, draw).Sum());
+        comparison.AddOutcome("peak_infections", (policy, draw) => Daily(policy, draw).Max());
+
+        var rowsAhead = baseline.Rows.Index().Where(row => daysAhead.Contains(row.Item.Days.Last));
+        foreach (var stream in rowsAhead.GroupBy(row => row.Item.Stream, row => row.Index))
         {
-            comparison.AddOutcome(file.Model.Streams[stream.Key].Name, (policy, future) =>
-                stream.Sum(row => courses[policy][future].Expected[row])
-            );
+            double ExpectedReports(int policy, int draw) => stream.Sum(row => draws[policy][draw].Expected[row]);
+            comparison.AddOutcome(file.Model.Streams[stream.Key].Name, ExpectedReports);
         }
 
-        comparison.AddCurves(
-            (policy, future, step) => courses[policy][future].InfectionsOn(ahead.First + step, everyone)
-        );
+        comparison.AddCurves((policy, draw, step) => draws[policy][draw].InfectionsOn(daysAhead.First + step, everyone));
         return comparison.Tables;
     }
 
-    private sealed record Projection(Observation[] Rows, TrajectoryDraw[] Courses);
+    /// <summary>The draws under one policy, and the rows in the order in which the draws hold them.</summary>
+    private sealed record Projection(Observation[] Rows, TrajectoryDraw[] Draws)
+    {
+        /// <summary>The indices of each stream's rows.</summary>
+        public IEnumerable<IGrouping<int, int>> RowsByStream =>
+            Enumerable.Range(0, Rows.Length).GroupBy(row => Rows[row].Stream);
+    }
 }

@@ -1,3 +1,4 @@
+using Daybreak.Models.Populations.Likelihood;
 using Daybreak.Models.Populations.Reading;
 using Daybreak.Models.Populations.Sampler;
 using Daybreak.Results;
@@ -8,23 +9,64 @@ namespace Daybreak.Models.Populations.Outputs;
 internal static class PopulationResults
 {
     /// <summary>Enough to place the ends of a 95% band within 0.1 sd.</summary>
-    private const int Draws = 800;
+    private const int DrawCount = 800;
 
     public static IReadOnlyList<ResultTable> Of(PopulationFile file, PopulationSampler sampler, Posterior posterior)
     {
         var plan = sampler.Plan(posterior.Day);
-        var courses = TrajectoryDraw.Of(plan, posterior.Day, posterior, Draws);
-        var trajectory = new ResultTable("trajectory", ["day", "variable", "group", .. Estimate.Columns]);
-        foreach (var (day, variable, group, draws) in Series(file, courses, posterior.Day))
+        var draws = TrajectoryDraw.Of(plan, posterior.Day, posterior, DrawCount);
+        return [Trajectory(file, draws, posterior.Day), Fit(file, plan.Rows, draws, posterior.Day)];
+    }
+
+    /// <summary>The sets of groups that results are given for: everyone, and then each group if there are several.</summary>
+    public static int[][] ReportedGroups(GroupLabels labels) =>
+        labels.Names.Count > 1 ? [labels.Everyone, .. labels.Everyone.Chunk(1)] : [labels.Everyone];
+
+    /// <summary>Each draw's value of every variable on every day.</summary>
+    public static IEnumerable<(int Day, string Variable, string Group, double[] Values)> Series(
+        PopulationFile file,
+        TrajectoryDraw[] draws,
+        int lastDay
+    )
+    {
+        int[][] sets = ReportedGroups(file.Labels);
+        double[][] attackRates = [.. sets.Select(_ => new double[draws.Length])];
+        for (int day = 1; day <= lastDay; day++)
         {
-            trajectory.Add([file.Days.Label(day), variable, group, .. Estimate.Of(draws).Cells]);
+            yield return (day, "R0", GroupLabels.All, Array.ConvertAll(draws, draw => draw.R0));
+            yield return (day, "R_effective", GroupLabels.All, Array.ConvertAll(draws, draw => draw.EffectiveR(day)));
+            foreach (var (set, groups) in sets.Index())
+            {
+                double people = groups.Sum(group => file.Model.Groups.Sizes[group]);
+                double[] infections = Array.ConvertAll(draws, draw => draw.InfectionsOn(day, groups));
+
+                // A new array each day, since the caller may keep the last.
+                attackRates[set] = [.. attackRates[set].Zip(infections, (before, today) => before + (today / people))];
+                yield return (day, "infections", file.Labels.Of(groups), infections);
+                yield return (day, "attack_rate", file.Labels.Of(groups), attackRates[set]);
+            }
+        }
+    }
+
+    private static ResultTable Trajectory(PopulationFile file, TrajectoryDraw[] draws, int today)
+    {
+        var table = new ResultTable("trajectory", ["day", "variable", "group", .. Estimate.Columns]);
+        foreach (var (day, variable, group, values) in Series(file, draws, today))
+        {
+            table.Add([file.Days.Label(day), variable, group, .. Estimate.Of(values).Cells]);
         }
 
-        var fit = new ResultTable("fit", ["day", "days", "stream", "group", "observed", "tested", .. Estimate.Columns]);
-        foreach (var (index, row) in plan.Rows.Observations.Take(plan.Rows.CountBy(posterior.Day)).Index())
+        return table;
+    }
+
+    /// <summary>Each row that has joined the likelihood, beside its posterior predictive distribution.</summary>
+    private static ResultTable Fit(PopulationFile file, RowPlan rows, TrajectoryDraw[] draws, int today)
+    {
+        var table = new ResultTable("fit", ["day", "days", "stream", "group", "observed", "tested", .. Estimate.Columns]);
+        foreach (var (index, row) in rows.Observations.Take(rows.CountBy(today)).Index())
         {
-            var predicted = Estimate.Of(Array.ConvertAll(courses, course => course.Drawn[index]));
-            fit.Add([
+            var predicted = Estimate.Of(Array.ConvertAll(draws, draw => draw.Drawn[index]));
+            table.Add([
                 file.Days.Label(row.Days.Last),
                 row.Days.Length,
                 file.Model.Streams[row.Stream].Name,
@@ -35,39 +77,6 @@ internal static class PopulationResults
             ]);
         }
 
-        return [trajectory, fit];
-    }
-
-    /// <summary>Everyone, and then each group if there are several.</summary>
-    public static int[][] Locations(GroupLabels labels) =>
-        [labels.Everyone, .. labels.Names.Count > 1 ? labels.Everyone.Chunk(1) : []];
-
-    /// <summary>Each course's value of every quantity on every day.</summary>
-    public static IEnumerable<(int Day, string Variable, string Group, double[] Draws)> Series(
-        PopulationFile file,
-        TrajectoryDraw[] courses,
-        int lastDay
-    )
-    {
-        int[][] locations = Locations(file.Labels);
-        double[][] totals = [.. locations.Select(_ => new double[courses.Length])];
-        for (int day = 1; day <= lastDay; day++)
-        {
-            yield return (day, "R0", GroupLabels.All, Array.ConvertAll(courses, course => course.Reproduction[0]));
-            yield return (
-                day,
-                "R_effective",
-                GroupLabels.All,
-                Array.ConvertAll(courses, course => course.Reproduction[day])
-            );
-            foreach (var (place, groups) in locations.Index())
-            {
-                double people = groups.Sum(group => file.Model.Groups.Sizes[group]);
-                double[] infections = Array.ConvertAll(courses, course => course.InfectionsOn(day, groups));
-                totals[place] = [.. totals[place].Zip(infections, (before, today) => before + (today / people))];
-                yield return (day, "infections", file.Labels.Of(groups), infections);
-                yield return (day, "attack_rate", file.Labels.Of(groups), totals[place]);
-            }
-        }
+        return table;
     }
 }

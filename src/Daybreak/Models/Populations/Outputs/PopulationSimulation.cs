@@ -6,17 +6,22 @@ using Daybreak.Results;
 
 namespace Daybreak.Models.Populations.Outputs;
 
-/// <summary>Draws new counts for the rows that the model's tables have, and goes on past their end in the same pattern.</summary>
+/// <summary>
+/// Draws new counts for the rows that the model's tables have, and goes on past their end in the same pattern.
+/// </summary>
 internal sealed class PopulationSimulation
 {
-    /// <summary>For a model with no rows at all.</summary>
+    /// <summary>How long to run a model with no rows at all.</summary>
     private const int DefaultDays = 182;
 
-    /// <summary>A week, in each group, for a stream of tests with no rows.</summary>
+    /// <summary>The number tested in each row of a stream of tests with no rows of its own.</summary>
     private const int DefaultTests = 100;
 
+    /// <summary>The days between rounds of tests, where a stream's rows do not show it.</summary>
+    private const int DefaultTestInterval = 7;
+
     private readonly PopulationFile file;
-    private readonly TrajectoryDraw course;
+    private readonly TrajectoryDraw trajectory;
     private readonly int lastDay;
 
     /// <param name="file">The model.</param>
@@ -26,113 +31,135 @@ internal sealed class PopulationSimulation
     public PopulationSimulation(PopulationFile file, double[] values, int? until, RandomKey key)
     {
         this.file = file;
-        int? planned = file.Design.Max(row => (int?)row.Days.Last);
-        lastDay = until ?? planned ?? DefaultDays;
+        int? endOfTables = file.Design.Max(row => (int?)row.Days.Last);
+        lastDay = until ?? endOfTables ?? DefaultDays;
         if (lastDay > Input.Limits.Steps)
         {
+            string limit = Wording.Count(Input.Limits.Steps, "day");
             throw new DaybreakException(
                 Fault.Usage,
-                $"{Mention.LastDay.Name()} is more than {Wording.Count(Input.Limits.Steps, "day")} after the model's start."
+                $"{Mention.LastDay.Name()} is more than {limit} after the model's start."
             );
         }
 
-        var design = file.Model.Streams.SelectMany((_, stream) => Design(stream, planned ?? 0));
-        var plan = new PopulationPlan((file.Model.FixedAt(values) with { Rows = [.. design] }).AsOf(lastDay), lastDay);
-        course = TrajectoryDraw.Of(plan, lastDay, key);
-        Rows =
-            double.IsFinite(course.Infections.Sum()) && course.Drawn.All(count => count <= Observation.MostCount)
-                ? [.. plan.Rows.Observations.Zip(course.Drawn, (row, count) => row with { Count = (int)count })]
-                : throw new DaybreakException(
-                    Fault.Input,
-                    $"The model cannot be run at these parameter values: a formula leaves its range, or a count passes a billion. Give other values with {Mention.Values.Name()}."
-                );
+        var design = file.Model.Streams.SelectMany((_, stream) => RowsToSimulate(stream, endOfTables ?? 0));
+        var model = file.Model.FixedAt(values) with { Rows = [.. design] };
+        var plan = new PopulationPlan(model.AsOf(lastDay), lastDay);
+        trajectory = TrajectoryDraw.Of(plan, lastDay, key);
+
+        // A count that is NaN fails the comparison too.
+        bool countsFit = trajectory.Drawn.All(count => count <= Observation.MostCount);
+        if (!double.IsFinite(trajectory.Infections.Sum()) || !countsFit)
+        {
+            throw new DaybreakException(
+                Fault.Input,
+                "The model cannot be run at these parameter values: a formula leaves its range, "
+                    + $"or a count passes a billion. Give other values with {Mention.Values.Name()}."
+            );
+        }
+
+        Rows = [.. plan.Rows.Observations.Zip(trajectory.Drawn, (row, count) => row with { Count = (int)count })];
     }
 
+    /// <summary>The rows of every stream, with their simulated counts.</summary>
     public IReadOnlyList<Observation> Rows { get; }
 
+    /// <summary>A table for each stream, the epidemic behind them, and the keys for a model file to read them.</summary>
     public SimulatedData Files()
     {
         var truth = new ResultTable("true-trajectory", "day", "variable", "group", "value");
-        foreach (var (day, variable, group, draws) in PopulationResults.Series(file, [course], lastDay))
+        foreach (var (day, variable, group, values) in PopulationResults.Series(file, [trajectory], lastDay))
         {
-            truth.Add(file.Days.Label(day), variable, group, draws[0]);
+            truth.Add(file.Days.Label(day), variable, group, values[0]);
         }
 
+        // The new tables have the usual names of columns, so the model file's renamings are dropped.
         var keys = StreamTable.ColumnNames.ToDictionary(name => $"data.columns.{name}", _ => (string?)null);
         keys["data.start"] = ResultRow.Format(file.Days.Label(1));
-        foreach (var stream in file.Model.Streams)
+        var tables = new List<ResultTable>();
+        foreach (var (index, stream) in file.Model.Streams.Index())
         {
             keys[$"streams.{stream.Name}.data"] = $"\"{stream.Name}.csv\"";
+            tables.Add(Table(stream, [.. Rows.Where(row => row.Stream == index)]));
         }
 
-        return new(
-            [
-                .. file.Model.Streams.Select(
-                    (stream, index) => Table(stream, [.. Rows.Where(row => row.Stream == index)])
-                ),
-                truth,
-            ],
-            keys
-        );
+        return new([.. tables, truth], keys);
     }
 
-    private IEnumerable<Observation> Design(int stream, int planned)
+    /// <summary>The usual gap between a stream's rows: daily for reports, and for tests that of its last two rounds.</summary>
+    private static int UsualInterval(DataStream stream, Observation[] rows)
+    {
+        if (stream.IsCount)
+        {
+            return 1;
+        }
+
+        int[] ends = [.. rows.Select(row => row.Days.Last).Distinct().Order()];
+        return ends.Length > 1 ? ends[^1] - ends[^2] : DefaultTestInterval;
+    }
+
+    private static Observation Later(Observation row, int days) =>
+        row with
+        {
+            Days = new(row.Days.First + days, row.Days.Last + days),
+        };
+
+    /// <summary>
+    /// A stream's own rows, and then its last ones repeated past the end of all tables. A stream with no rows is given
+    /// some from the start.
+    /// </summary>
+    private IEnumerable<Observation> RowsToSimulate(int stream, int endOfTables)
     {
         Observation[] rows = [.. file.Design.Where(row => row.Stream == stream)];
-        int[] ends = [.. rows.Select(row => row.Days.Last).Distinct().Order()];
-        bool isCount = file.Model.Streams[stream].IsCount;
-        Observation[] pattern =
-            rows.Length > 0
-                ? [.. rows.Where(row => row.Days.Last == ends[^1])]
-                :
-                [
-                    .. file.Labels.Everyone.Select(group => new Observation(stream, new(0, 0), [group], 0)
-                    {
-                        Tested = isCount ? 0 : DefaultTests,
-                    }),
-                ];
-        int every = Math.Max(
-            pattern.Max(row => row.Days.Length),
-            isCount ? 1
-                : ends.Length > 1 ? ends[^1] - ends[^2]
-                : 7
-        );
-        return rows.Concat(
-            Enumerable
-                .Range(1, lastDay / every)
-                .SelectMany(turn =>
-                    pattern.Select(row =>
-                        row with
-                        {
-                            Days = new(row.Days.First + (turn * every), row.Days.Last + (turn * every)),
-                        }
-                    )
-                )
-                .Where(row => rows.Length == 0 || row.Days.Last > planned)
-        );
+        Observation[] pattern = PatternToRepeat(stream, rows);
+        int longestRow = pattern.Max(row => row.Days.Length);
+        int interval = Math.Max(longestRow, UsualInterval(file.Model.Streams[stream], rows));
+        var repeats = Enumerable
+            .Range(1, lastDay / interval)
+            .SelectMany(repeat => pattern.Select(row => Later(row, repeat * interval)));
+        return rows.Length == 0 ? repeats : rows.Concat(repeats.Where(row => row.Days.Last > endOfTables));
     }
 
+    /// <summary>The rows that end last, or if there are none, one for each group on day 0.</summary>
+    private Observation[] PatternToRepeat(int stream, Observation[] rows)
+    {
+        if (rows.Length > 0)
+        {
+            int end = rows.Max(row => row.Days.Last);
+            return Array.FindAll(rows, row => row.Days.Last == end);
+        }
+
+        int tested = file.Model.Streams[stream].IsCount ? 0 : DefaultTests;
+        return [.. file.Labels.Everyone.Select(group => new Observation(stream, new(0, 0), [group], 0) { Tested = tested })];
+    }
+
+    /// <summary>A stream's rows, in the form in which its table is read.</summary>
     private ResultTable Table(DataStream stream, Observation[] rows)
     {
-        double? People(Observation row) =>
-            row.Coverage * row.Groups.Sum(group => file.Model.Groups.Sizes[group]) is { } people
-                ? Math.Round(people, 3)
-                : null;
-        bool daily = rows.All(row => row.Days.Length == 1);
-        (string Name, bool Shown, Func<Observation, object?> Cell)[] all =
+        bool isDaily = rows.All(row => row.Days.Length == 1);
+        string groupColumn = file.Source.Data.Child("columns")["age_group"]?.Scalar() ?? "age_group";
+        (string Name, bool IsShown, Func<Observation, object?> Value)[] columns =
         [
-            ("first_day", !daily, row => file.Days.Label(row.Days.First)),
-            (daily ? "day" : "last_day", true, row => file.Days.Label(row.Days.Last)),
-            (file.Source.Data.Child("columns")["age_group"]?.Scalar() ?? "age_group", true, row =>
-                file.Labels.Of(row.Groups)
-            ),
-            ("monitored", rows.Any(row => row.Coverage is not null), row => People(row)),
+            ("first_day", !isDaily, row => file.Days.Label(row.Days.First)),
+            (isDaily ? "day" : "last_day", true, row => file.Days.Label(row.Days.Last)),
+            (groupColumn, true, row => file.Labels.Of(row.Groups)),
+            ("monitored", rows.Any(row => row.Coverage is not null), row => PeopleMonitored(row)),
             ("tested", !stream.IsCount, row => row.Tested),
             (stream.IsCount ? "count" : "positive", true, row => row.Count),
         ];
-        var shown = Array.FindAll(all, column => column.Shown);
+        var shown = Array.FindAll(columns, column => column.IsShown);
         var table = new ResultTable(stream.Name, shown.Select(column => column.Name));
-        Array.ForEach(rows, row => table.Add(Array.ConvertAll(shown, column => column.Cell(row))));
+        foreach (var row in rows)
+        {
+            table.Add(Array.ConvertAll(shown, column => column.Value(row)));
+        }
+
         return table;
+    }
+
+    private double? PeopleMonitored(Observation row)
+    {
+        double people = row.Groups.Sum(group => file.Model.Groups.Sizes[group]);
+        return row.Coverage is { } coverage ? Math.Round(coverage * people, 3) : null;
     }
 }

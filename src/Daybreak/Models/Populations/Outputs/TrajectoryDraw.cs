@@ -4,55 +4,61 @@ using Daybreak.Parallelism;
 
 namespace Daybreak.Models.Populations.Outputs;
 
-/// <summary>One draw's epidemic up to some day, with the rows of its plan as expected and as they might be seen.</summary>
+/// <summary>
+/// The epidemic that one draw of the parameters gives, with a plan's rows as they are expected and as they might be
+/// seen. The past trajectory, the fit, forecasts and simulations are all made of these.
+/// </summary>
 /// <param name="Infections">By day from 1, and within a day by group.</param>
 /// <param name="Reproduction">R0, and then the effective R at the end of each day.</param>
-/// <param name="Expected">For each row, the mean count or the chance of a positive.</param>
-/// <param name="Drawn">For each row, a count.</param>
+/// <param name="Expected">For each row, the mean count or the probability of a positive.</param>
+/// <param name="Drawn">For each row, a count drawn from its distribution.</param>
 internal sealed record TrajectoryDraw(double[] Infections, double[] Reproduction, double[] Expected, double[] Drawn)
 {
-    private int Groups => Infections.Length / (Reproduction.Length - 1);
+    public double R0 => Reproduction[0];
 
-    /// <summary>Runs evenly spaced particles, each with a random stream of its own. There may be more draws than particles.</summary>
-    public static TrajectoryDraw[] Of(PopulationPlan plan, int day, Posterior posterior, int draws)
+    private int Days => Reproduction.Length - 1;
+
+    private int Groups => Infections.Length / Days;
+
+    /// <summary>Runs evenly spaced particles, each draw with a random stream of its own.</summary>
+    /// <param name="plan">The model. All its rows are drawn.</param>
+    /// <param name="lastDay">How much of the epidemic to keep.</param>
+    /// <param name="posterior">The particles.</param>
+    /// <param name="draws">How many. There may be more than there are particles.</param>
+    public static TrajectoryDraw[] Of(PopulationPlan plan, int lastDay, Posterior posterior, int draws)
     {
-        var scoring = plan.AllRows(plan.LastDay);
+        var scope = plan.AllRows(plan.LastDay);
         var evaluators = new PopulationEvaluator?[posterior.Workers.Count];
         int[][] batches = [.. Enumerable.Range(0, draws).Chunk(PopulationEvaluator.Lanes)];
-        return
-        [
-            .. posterior
-                .Share(batches.Length, (batch, worker) =>
-                    new Batch(
-                        Run(
-                            plan,
-                            scoring,
-                            day,
-                            evaluators[worker] ??= PopulationEvaluator.For(plan),
-                            Array.ConvertAll(batches[batch], draw =>
-                                posterior.Particles[(int)((long)draw * posterior.Particles.Count / draws)].Position
-                            ),
-                            Array.ConvertAll(batches[batch], draw => posterior.Key.With(draw).Stream())
-                        )
-                    )
-                )
-                .SelectMany(batch => batch.Courses),
-        ];
+
+        double[] PositionOf(int draw)
+        {
+            int particle = (int)((long)draw * posterior.Particles.Count / draws);
+            return posterior.Particles[particle].Position;
+        }
+
+        Batch RunBatch(int batch, int worker)
+        {
+            evaluators[worker] ??= PopulationEvaluator.For(plan);
+            double[][] positions = Array.ConvertAll(batches[batch], PositionOf);
+            Rng[] streams = Array.ConvertAll(batches[batch], draw => posterior.Key.With(draw).Stream());
+            return new Batch(Run(plan, scope, lastDay, evaluators[worker]!, positions, streams));
+        }
+
+        return [.. posterior.Share(batches.Length, RunBatch).SelectMany(batch => batch.Draws)];
     }
 
-    /// <summary>The one course of a model that has no free parameter.</summary>
-    public static TrajectoryDraw Of(PopulationPlan plan, int day, RandomKey key) =>
-        Run(
-            plan,
-            plan.AllRows(plan.LastDay),
-            day,
-            PopulationEvaluator.For(plan),
-            [
-                [],
-            ],
-            [key.Stream()]
-        )[0];
+    /// <summary>The one trajectory of a model that has no free parameter.</summary>
+    public static TrajectoryDraw Of(PopulationPlan plan, int lastDay, RandomKey key)
+    {
+        double[] position = [];
+        var evaluator = PopulationEvaluator.For(plan);
+        return Run(plan, plan.AllRows(plan.LastDay), lastDay, evaluator, [position], [key.Stream()])[0];
+    }
 
+    public double EffectiveR(int day) => Reproduction[day];
+
+    /// <summary>The new infections of some groups on a day.</summary>
     public double InfectionsOn(int day, ReadOnlySpan<int> groups)
     {
         double sum = 0;
@@ -64,72 +70,73 @@ internal sealed record TrajectoryDraw(double[] Infections, double[] Reproduction
         return sum;
     }
 
+    /// <summary>Runs one draw in each lane.</summary>
     private static TrajectoryDraw[] Run(
         PopulationPlan plan,
-        EvaluationScope scoring,
-        int days,
+        EvaluationScope scope,
+        int lastDay,
         PopulationEvaluator evaluator,
         double[][] positions,
         Rng[] streams
     )
     {
-        int groups = plan.Model.Groups.Count,
-            rows = plan.Rows.Observations.Length;
-        TrajectoryDraw[] courses = Array.ConvertAll(positions, _ => new TrajectoryDraw(
-            new double[days * groups],
-            new double[days + 1],
-            new double[rows],
-            new double[rows]
+        int groups = plan.Model.Groups.Count;
+        int rows = plan.Rows.Observations.Length;
+        TrajectoryDraw[] draws = Array.ConvertAll(positions, _ => new TrajectoryDraw(
+            Infections: new double[lastDay * groups],
+            Reproduction: new double[lastDay + 1],
+            Expected: new double[rows],
+            Drawn: new double[rows]
         ));
-        double[] effective = new double[positions.Length];
-        evaluator.Run(positions, scoring, day =>
+        var effectiveR = new double[draws.Length];
+
+        void RecordDay(int day)
         {
-            evaluator.EffectiveR(day, effective);
-            for (int lane = 0; lane < courses.Length && day <= days; lane++)
+            if (day > lastDay)
             {
-                (courses[lane].Reproduction[0], courses[lane].Reproduction[day]) = (
-                    evaluator.Value(plan.Epidemic.R0, lane),
-                    effective[lane]
-                );
+                return;
+            }
+
+            evaluator.EffectiveR(day, effectiveR);
+            for (int lane = 0; lane < draws.Length; lane++)
+            {
+                draws[lane].Reproduction[0] = evaluator.Value(plan.Epidemic.R0, lane);
+                draws[lane].Reproduction[day] = effectiveR[lane];
                 for (int group = 0; group < groups; group++)
                 {
-                    courses[lane].Infections[((day - 1) * groups) + group] = evaluator.Infections(day, group, lane);
+                    draws[lane].Infections[((day - 1) * groups) + group] = evaluator.Infections(day, group, lane);
                 }
-            }
-        });
-        Span<Expectation> expected = stackalloc Expectation[positions.Length];
-        for (int row = 0; row < rows; row++)
-        {
-            evaluator.Expect(row, expected);
-            for (int lane = 0; lane < courses.Length; lane++)
-            {
-                courses[lane].Expected[row] = expected[lane].Mean;
-                courses[lane].Drawn[row] = CountDistribution.Draw(
-                    plan.Rows.Observations[row],
-                    expected[lane],
-                    streams[lane]
-                );
             }
         }
 
-        return courses;
+        evaluator.Run(positions, scope, RecordDay);
+        Span<Expectation> expected = stackalloc Expectation[draws.Length];
+        for (int row = 0; row < rows; row++)
+        {
+            evaluator.Expect(row, expected);
+            var observation = plan.Rows.Observations[row];
+            for (int lane = 0; lane < draws.Length; lane++)
+            {
+                draws[lane].Expected[row] = expected[lane].Mean;
+                draws[lane].Drawn[row] = CountDistribution.Draw(observation, expected[lane], streams[lane]);
+            }
+        }
+
+        return draws;
     }
 
-    private sealed record Batch(TrajectoryDraw[] Courses) : IPortable<Batch>
+    /// <summary>The draws of one run, in a form that can be sent between processes.</summary>
+    private sealed record Batch(TrajectoryDraw[] Draws) : IPortable<Batch>
     {
-        public Array[] Parts =>
-            [
-                .. Courses.SelectMany(course =>
-                    new[] { course.Infections, course.Reproduction, course.Expected, course.Drawn }
-                ),
-            ];
+        private const int ArraysPerDraw = 4;
 
-        public static Batch From(Array[] parts) =>
-            new([
-                .. parts
-                    .Cast<double[]>()
-                    .Chunk(4)
-                    .Select(four => new TrajectoryDraw(four[0], four[1], four[2], four[3])),
-            ]);
+        public Array[] Parts =>
+            [.. Draws.SelectMany(draw => new[] { draw.Infections, draw.Reproduction, draw.Expected, draw.Drawn })];
+
+        public static Batch From(Array[] parts)
+        {
+            var byDraw = parts.Cast<double[]>().Chunk(ArraysPerDraw);
+            return new([.. byDraw.Select(own => new TrajectoryDraw(own[0], own[1], own[2], own[3]))]);
+        }
     }
 }

@@ -11,9 +11,27 @@ internal static class PopulationBrief
     {
         var brief = new Brief(results);
         ResultRow[] today = [.. results.Rows("trajectory").Where(row => results.Age(row) == 0)];
-        ResultRow? Total(string variable) =>
-            today.With("variable", variable).With("group", Lookups.Total).FirstOrDefault();
-        if (Total("infections") is { } infections)
+        TellInfections(brief, today);
+        Reproduction.Tell(brief, Total(today, "R_effective"), "epidemic");
+        TellAttackRate(brief, results, today);
+        TellForecast(brief, results);
+        brief.Changes.AddRange(
+            Sentences.Changes(
+                results,
+                ("R_effective", "the reproduction number", value => Words.Decimals(value)),
+                ("attack_rate", "the share infected", Words.Percent)
+            )
+        );
+        return brief;
+    }
+
+    /// <summary>A variable's row for the whole population.</summary>
+    private static ResultRow? Total(ResultRow[] today, string variable) =>
+        today.With("variable", variable).With("group", Lookups.Total).FirstOrDefault();
+
+    private static void TellInfections(Brief brief, ResultRow[] today)
+    {
+        if (Total(today, "infections") is { } infections)
         {
             brief.Tell(
                 Headline.Estimates,
@@ -21,22 +39,29 @@ internal static class PopulationBrief
                 Sentences.Tile(Ink.Estimated, "Infections today", infections, Words.About)
             );
         }
+    }
 
-        Reproduction.Tell(brief, Total("R_effective"), "epidemic");
-        if (Total("attack_rate") is { } share)
+    private static void TellAttackRate(Brief brief, ResultSet results, ResultRow[] today)
+    {
+        if (Total(today, "attack_rate") is not { } share)
         {
-            var groups = today.With("variable", "attack_rate").Where(row => row != share);
-            string most = Leaders.HardestHit(groups, results.Find("draws")) is { } worst
-                ? $", and {Words.Percent(worst.Number("q50"))} of the hardest-hit age group, {worst.Text("group")}"
-                : "";
-            var infected = Sentences.Estimate(share, Words.Percent);
-            brief.Tell(
-                Headline.Estimates,
-                Html.Of($"So far {infected} of the population has been infected{most}."),
-                Sentences.Tile(Ink.Estimated, "Infected so far", share, Words.Percent)
-            );
+            return;
         }
 
+        var groups = today.With("variable", "attack_rate").Where(row => row != share);
+        string most = Leaders.HardestHit(groups, results.Find("draws")) is { } worst
+            ? $", and {Words.Percent(worst.Number("q50"))} of the hardest-hit age group, {worst.Text("group")}"
+            : "";
+        var infected = Sentences.Estimate(share, Words.Percent);
+        brief.Tell(
+            Headline.Estimates,
+            Html.Of($"So far {infected} of the population has been infected{most}."),
+            Sentences.Tile(Ink.Estimated, "Infected so far", share, Words.Percent)
+        );
+    }
+
+    private static void TellForecast(Brief brief, ResultSet results)
+    {
         if (new Forecasts(results).Per(1, "infections") is [.., var last])
         {
             string label = $"Infections a day in {Wording.Count(-results.Age(last), "day")}";
@@ -47,14 +72,5 @@ internal static class PopulationBrief
                 Sentences.Tile(Ink.Forecast, label, last, Words.About)
             );
         }
-
-        brief.Changes.AddRange(
-            Sentences.Changes(
-                results,
-                ("R_effective", "the reproduction number", value => Words.Decimals(value)),
-                ("attack_rate", "the share infected", Words.Percent)
-            )
-        );
-        return brief;
     }
 }

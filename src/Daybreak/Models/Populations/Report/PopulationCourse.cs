@@ -4,7 +4,7 @@ using Daybreak.Results;
 
 namespace Daybreak.Models.Populations.Report;
 
-/// <summary>Infections in all and by age, past and to come.</summary>
+/// <summary>The page's section "Course": infections in all and by age, past and to come.</summary>
 internal static class PopulationCourse
 {
     public static PageSection Of(ResultSet results)
@@ -18,6 +18,18 @@ internal static class PopulationCourse
             chart
                 .Ribbon("Estimate", Ink.Estimated, series[("infections", group)], "day")
                 .Fan("Forecast", Ink.Forecast, ahead.Per(1, "infections", group), "day");
+
+        Chart GroupPanel(string group)
+        {
+            var panel = new Chart(Words.Group(group))
+            {
+                IsPanel = true,
+                X = Axis.Days(results),
+                Y = new() { FromZero = true },
+                Today = today,
+            };
+            return Infections(panel, group);
+        }
 
         var total = new Chart("New infections each day")
         {
@@ -33,50 +45,30 @@ internal static class PopulationCourse
                 .Where(key => key.Variable == "infections" && key.Group != Lookups.Total)
                 .Select(key => key.Group),
         ];
-        Chart[] panels =
-            groups.Length < 2
-                ? []
-                :
-                [
-                    .. groups.Select(group =>
-                        Infections(
-                            new Chart(Words.Group(group))
-                            {
-                                IsPanel = true,
-                                X = Axis.Days(results),
-                                Y = new() { FromZero = true },
-                                Today = today,
-                            },
-                            group
-                        )
-                    ),
-                ];
-        var attack = new Chart("Share infected so far, by age")
-        {
-            X = new() { IsPercent = true, FromZero = true },
-        };
+        Chart[] panels = groups.Length < 2 ? [] : Array.ConvertAll(groups, GroupPanel);
+        var reproduction = Reproduction.Chart(
+            results,
+            series[("R_effective", Lookups.Total)],
+            "The infections that one person would cause, with that day's contacts and immunity."
+        );
+        var attackRates = series.Where(rows => rows.Key.Variable == "attack_rate").Select(rows => rows.Last());
         return new(
             "Course",
             "How is the epidemic going?",
             Html.Join(
                 Infections(total, Lookups.Total).Draw(),
-                PageSection.Row(
-                    Reproduction.Chart(
-                        results,
-                        series[("R_effective", Lookups.Total)],
-                        "The infections that one person would cause, with that day's contacts and immunity."
-                    ),
-                    attack
-                        .Ranges(
-                            "Infected",
-                            Ink.Estimated,
-                            series.Where(rows => rows.Key.Variable == "attack_rate").Select(rows => rows.Last()),
-                            "group"
-                        )
-                        .Draw()
-                ),
+                PageSection.Row(reproduction, AttackRateChart(attackRates).Draw()),
                 PageSection.Panels("New infections by age", panels, "Each group has its own scale.")
             )
         );
+    }
+
+    private static Chart AttackRateChart(IEnumerable<ResultRow> latestByGroup)
+    {
+        var chart = new Chart("Share infected so far, by age")
+        {
+            X = new() { IsPercent = true, FromZero = true },
+        };
+        return chart.Ranges("Infected", Ink.Estimated, latestByGroup, "group");
     }
 }

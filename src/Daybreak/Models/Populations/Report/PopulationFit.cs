@@ -10,51 +10,49 @@ internal static class PopulationFit
     public static PageSection Of(ResultSet results)
     {
         var ahead = new Forecasts(results);
-        return new(
-            "Fit",
-            "Does the model follow the data?",
-            Html.Join(
-                results
-                    .Rows("fit")
-                    .GroupBy(row => row.Text("stream"), (stream, rows) => Stream(results, stream, [.. rows], ahead))
-            )
-        );
+        var streams = results
+            .Rows("fit")
+            .GroupBy(row => row.Text("stream"), (stream, rows) => Stream(results, stream, [.. rows], ahead));
+        return new("Fit", "Does the model follow the data?", Html.Join(streams));
     }
 
+    /// <summary>A panel for each group. Tests are drawn as the share positive, and have no forecast.</summary>
     private static Html Stream(ResultSet results, string stream, ResultRow[] rows, Forecasts ahead)
     {
-        bool shares = rows.Any(row => row["tested"] is not null);
-        int inside = rows.Count(row =>
-            row.Number("observed") >= row.Number("q2.5") && row.Number("observed") <= row.Number("q97.5")
-        );
-        Chart[] panels =
-        [
-            .. (shares ? Shares(rows) : rows).GroupBy(
-                row => row.Text("group"),
-                (group, own) =>
-                {
-                    var toCome = shares ? [] : ahead.Per(own.ToArray().Step(), stream, group);
-                    return new Chart(Words.Group(group))
-                    {
-                        IsPanel = true,
-                        X = Axis.Days(results),
-                        Y = new() { FromZero = true, IsPercent = shares },
-                        Today = ahead.Divide(toCome),
-                    }
-                        .Ribbon("Model", Ink.Estimated, own, "day")
-                        .Points("Seen", Ink.Observed, own, "day", "observed")
-                        .Fan("Forecast", Ink.Forecast, toCome, "day");
-                }
-            ),
-        ];
+        bool isTests = rows.Any(row => row["tested"] is not null);
+
+        Chart Panel(string group, IEnumerable<ResultRow> own)
+        {
+            var toCome = isTests ? [] : ahead.Per(own.ToArray().Step(), stream, group);
+            var chart = new Chart(Words.Group(group))
+            {
+                IsPanel = true,
+                X = Axis.Days(results),
+                Y = new() { FromZero = true, IsPercent = isTests },
+                Today = ahead.Divide(toCome),
+            };
+            return chart
+                .Ribbon("Model", Ink.Estimated, own, "day")
+                .Points("Seen", Ink.Observed, own, "day", "observed")
+                .Fan("Forecast", Ink.Forecast, toCome, "day");
+        }
+
+        var plotted = isTests ? AsSharesPositive(rows) : rows;
+        Chart[] panels = [.. plotted.GroupBy(row => row.Text("group"), Panel)];
+        string covered = Words.Percent((double)rows.Count(IsInsideBand) / rows.Length);
         return PageSection.Panels(
-            shares ? $"{stream}: share positive" : stream,
+            isTests ? $"{stream}: share positive" : stream,
             panels,
-            $"The band includes the noise of the data, and holds {Words.Percent((double)inside / rows.Length)} of the {Wording.Count(rows.Length, "point")}. Well under 95%, or a long run on one side, is a poor fit."
+            $"The band includes the noise of the data, and holds {covered} of the "
+                + $"{Wording.Count(rows.Length, "point")}. Well under 95%, or a long run on one side, is a poor fit."
         );
     }
 
-    private static IEnumerable<ResultRow> Shares(ResultRow[] rows)
+    private static bool IsInsideBand(ResultRow row) =>
+        row.Number("observed") >= row.Number("q2.5") && row.Number("observed") <= row.Number("q97.5");
+
+    /// <summary>The rows with their counts divided by the number tested.</summary>
+    private static IEnumerable<ResultRow> AsSharesPositive(ResultRow[] rows)
     {
         string[] counts = ["observed", "q2.5", "q50", "q97.5"];
         var table = new ResultTable("shares", ["day", "group", .. counts]);

@@ -10,32 +10,23 @@ using Daybreak.Parameters;
 
 namespace Daybreak.Models.Populations.Sampler;
 
-/// <summary>A population model as the samplers see it. Its epidemic follows from the parameters, so a particle hides nothing.</summary>
+/// <summary>
+/// A population model as the samplers see it. Its epidemic follows from the parameters, so a particle is only a
+/// position. It compiles the model when first asked, and again whenever a later day is wanted.
+/// </summary>
 internal sealed class PopulationSampler : ISequentialModel
 {
-    /// <summary>How far past a day a plan is made to reach, when it has to be made again for days without data.</summary>
+    /// <summary>How far past the day wanted a plan goes, when it has to be made again for days without data.</summary>
     private const int SpareDays = 64;
 
     private readonly Lock gate = new();
-    private readonly int[] reported;
-    private Compiled? compiled;
+    private readonly DerivedQuantities derived;
+    private CompiledModel? compiled;
 
     public PopulationSampler(PopulationModel model)
     {
         Model = model;
-        string[] names =
-        [
-            "R0",
-            "R_effective",
-            "infections",
-            "attack_rate",
-            .. ByGroup("infections"),
-            .. ByGroup("attack_rate"),
-        ];
-
-        // A free parameter may go by one of these names, as R0 often does, and is then reported in its place.
-        reported = [.. Enumerable.Range(0, names.Length).Where(i => !Parameters.FreeNames.Contains(names[i]))];
-        DerivedNames = [.. reported.Select(i => names[i])];
+        derived = new DerivedQuantities(model);
     }
 
     public PopulationModel Model { get; }
@@ -47,7 +38,7 @@ internal sealed class PopulationSampler : ISequentialModel
 
     public ParameterSpace Parameters => Model.Parameters;
 
-    public IReadOnlyList<string> DerivedNames { get; }
+    public IReadOnlyList<string> DerivedNames => derived.Names;
 
     public ISequentialModel? Safer =>
         IsPlain
@@ -56,11 +47,11 @@ internal sealed class PopulationSampler : ISequentialModel
             {
                 Method = Method,
                 Explain = Explain,
-                compiled = Reaching(1),
+                compiled = CompiledTo(1),
                 IsPlain = true,
             };
 
-    /// <summary>Whether fits use the plain likelihood in place of the engine's.</summary>
+    /// <summary>Whether fits use the plain likelihood in place of the vectorised one.</summary>
     private bool IsPlain { get; init; }
 
     public PopulationSampler With(TemperedMethod method) =>
@@ -68,18 +59,20 @@ internal sealed class PopulationSampler : ISequentialModel
         {
             Method = method,
             Explain = Explain,
-            compiled = Reaching(1),
+            compiled = CompiledTo(1),
         };
 
     /// <summary>The model, compiled at least as far as a day.</summary>
-    public PopulationPlan Plan(int day) => Reaching(day).Plan;
+    public PopulationPlan Plan(int day) => CompiledTo(day).Plan;
 
-    /// <summary>A worker's evaluator of <see cref="Plan"/>. Likelihoods use it too, so a worker may do only one thing at a time.</summary>
-    public PopulationEvaluator EvaluatorOf(int worker, int day) => Reaching(day).EvaluatorOf(worker);
+    /// <summary>
+    /// A worker's evaluator of <see cref="Plan"/>. Likelihoods use it too, so a worker may do only one thing at a time.
+    /// </summary>
+    public PopulationEvaluator EvaluatorOf(int worker, int day) => CompiledTo(day).EvaluatorOf(worker);
 
     public IBatchLikelihood Likelihood(int day)
     {
-        var ready = Reaching(day);
+        var ready = CompiledTo(day);
         var fast = new PopulationLikelihood(ready.Plan, day, ready.EvaluatorOf);
         return IsPlain ? new PlainPopulationLikelihood(Model, day, fast.Acts) : fast;
     }
@@ -87,9 +80,11 @@ internal sealed class PopulationSampler : ISequentialModel
     /// <summary>The log-likelihood of all rows up to a day.</summary>
     public double LogLikelihood(double[] position, int day)
     {
-        Span<double> parts = stackalloc double[3];
-        Likelihood(day).Evaluate(0, [position], parts[..1], parts[1..2], parts[2..]);
-        return parts[0] + parts[1];
+        Span<double> earlier = stackalloc double[1];
+        Span<double> latest = stackalloc double[1];
+        Span<double> monitored = stackalloc double[1];
+        Likelihood(day).Evaluate(0, [position], earlier, latest, monitored);
+        return earlier[0] + latest[0];
     }
 
     public Particle Restore(double[] position, ReadOnlySpan<byte> hidden) => new(position);
@@ -102,73 +97,54 @@ internal sealed class PopulationSampler : ISequentialModel
 
     public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values)
     {
-        var ready = Reaching(day);
-        var scoring = ready.Bare.GetOrAdd(day, ready.Plan.EpidemicOnly);
-        var evaluator = ready.Idle.TryTake(out var idle) ? idle : PopulationEvaluator.For(ready.Plan);
-        Span<double> effective = stackalloc double[PopulationEvaluator.Lanes];
+        var ready = CompiledTo(day);
+        var scope = ready.EpidemicOnly(day);
+        var evaluator = ready.Borrow();
         for (int first = 0; first < particles.Length; first += PopulationEvaluator.Lanes)
         {
-            double[][] positions =
-            [
-                .. particles[first..Math.Min(particles.Length, first + PopulationEvaluator.Lanes)]
-                    .ToArray()
-                    .Select(particle => particle.Position),
-            ];
-            evaluator.Run(positions, scoring);
-            evaluator.EffectiveR(day, effective);
-            for (int lane = 0; lane < positions.Length; lane++)
-            {
-                double[] all = Derived(evaluator, ready.Plan, day, lane, effective[lane]);
-                for (int i = 0; i < reported.Length; i++)
-                {
-                    values[((first + lane) * reported.Length) + i] = all[reported[i]];
-                }
-            }
+            var batch = particles[first..Math.Min(particles.Length, first + PopulationEvaluator.Lanes)];
+            double[][] positions = [.. batch.ToArray().Select(particle => particle.Position)];
+            evaluator.Run(positions, scope);
+            derived.Write(evaluator, ready.Plan, day, batch.Length, values[(first * derived.Names.Count)..]);
         }
 
-        ready.Idle.Add(evaluator);
+        ready.Return(evaluator);
     }
 
-    private IEnumerable<string> ByGroup(string name) =>
-        Model.Groups.Count == 1 ? [] : Model.Groups.Names.Select(group => $"{name}[{group}]");
-
-    private double[] Derived(PopulationEvaluator evaluator, PopulationPlan plan, int day, int lane, double effectiveR)
-    {
-        var groups = Model.Groups;
-        var all = new double[4 + (2 * groups.Count)];
-        (all[0], all[1]) = (evaluator.Value(plan.Epidemic.R0, lane), effectiveR);
-        for (int group = 0; group < groups.Count; group++)
-        {
-            double infected = evaluator.CumulativeInfections(group, lane);
-            all[2] += all[4 + group] = day == 0 ? 0 : evaluator.Infections(day, group, lane);
-            all[3] += infected;
-            all[4 + groups.Count + group] = infected / groups.Sizes[group];
-        }
-
-        all[3] /= groups.Total;
-        return all;
-    }
-
-    private Compiled Reaching(int day)
+    private CompiledModel CompiledTo(int day)
     {
         lock (gate)
         {
-            return compiled =
-                compiled?.Plan.LastDay >= day
-                    ? compiled
-                    : new Compiled(new PopulationPlan(Model, compiled is null ? day : day + SpareDays));
+            if (compiled is null)
+            {
+                compiled = new CompiledModel(new PopulationPlan(Model, day));
+            }
+            else if (compiled.Plan.LastDay < day)
+            {
+                compiled = new CompiledModel(new PopulationPlan(Model, day + SpareDays));
+            }
+
+            return compiled;
         }
     }
 
-    private sealed record Compiled(PopulationPlan Plan)
+    /// <summary>A plan, and the evaluators and scopes that have been made for it. Any thread may use it.</summary>
+    private sealed class CompiledModel(PopulationPlan plan)
     {
         private readonly ConcurrentDictionary<int, PopulationEvaluator> byWorker = [];
+        private readonly ConcurrentBag<PopulationEvaluator> idle = [];
+        private readonly ConcurrentDictionary<int, EvaluationScope> epidemicOnlyByDay = [];
 
-        public ConcurrentBag<PopulationEvaluator> Idle { get; } = [];
-
-        public ConcurrentDictionary<int, EvaluationScope> Bare { get; } = [];
+        public PopulationPlan Plan => plan;
 
         public PopulationEvaluator EvaluatorOf(int worker) =>
-            byWorker.GetOrAdd(worker, static (_, plan) => PopulationEvaluator.For(plan), Plan);
+            byWorker.GetOrAdd(worker, static (_, plan) => PopulationEvaluator.For(plan), plan);
+
+        /// <summary>An evaluator for a caller that does not know which worker it is.</summary>
+        public PopulationEvaluator Borrow() => idle.TryTake(out var spare) ? spare : PopulationEvaluator.For(plan);
+
+        public void Return(PopulationEvaluator evaluator) => idle.Add(evaluator);
+
+        public EvaluationScope EpidemicOnly(int day) => epidemicOnlyByDay.GetOrAdd(day, plan.EpidemicOnly);
     }
 }
