@@ -44,7 +44,9 @@ internal sealed record Transmission
     }
 }
 
-/// <summary>A change to some cells of the contact matrix on some days. Multipliers multiply; the last matrix listed wins.</summary>
+/// <summary>
+/// A change to some cells of the contact matrix on some days. Multipliers multiply; the last matrix listed wins.
+/// </summary>
 /// <param name="Days">When it applies.</param>
 /// <param name="Cells">Which cells it applies to, row after row.</param>
 /// <param name="Multiplier">Its columns are those of the row's group, whose members are the ones exposed.</param>

@@ -20,7 +20,9 @@ internal readonly record struct DelayPeriod(int Series, int Group, DayRange Days
 /// </summary>
 internal sealed class DelayPlan
 {
-    /// <summary>Room for day 0, and for the last block of days, which is written whole even past the last day.</summary>
+    /// <summary>
+    /// Room for day 0, and for the last block of days, which is written whole even past the last day.
+    /// </summary>
     private const int SpareDays = 16;
 
     private readonly int[] seriesOfStream;

@@ -114,7 +114,9 @@ internal sealed class EpidemicPlan
         ];
     }
 
-    /// <summary>1 - 2h/d, for a period of mean d in two stages. NaN where a stage would last less than a step.</summary>
+    /// <summary>
+    /// 1 - 2h/d, for a period of mean d in two stages. NaN where a stage would last less than a step.
+    /// </summary>
     private Quantity ShareStaying(Quantity period, FormulaGraph graph)
     {
         var shareLeaving = graph.Emit(Op.Divide, 2.0 / StepsPerDay, period);

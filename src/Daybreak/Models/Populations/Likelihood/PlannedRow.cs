@@ -43,8 +43,8 @@ internal readonly record struct PlannedRow(
 )
 {
     /// <summary>
-    /// eta. This and its two logs are set only for <see cref="RowDistribution.NegativeBinomial"/>. They are nodes of the
-    /// graph, so that all rows with one dispersion share one logarithm.
+    /// eta. This and its two logs are set only for <see cref="RowDistribution.NegativeBinomial"/>. They are nodes of
+    /// the graph, so that all rows with one dispersion share one logarithm.
     /// </summary>
     public Quantity Dispersion { get; init; }
 

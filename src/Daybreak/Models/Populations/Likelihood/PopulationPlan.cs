@@ -101,7 +101,9 @@ internal sealed class PopulationPlan
         bool[] depends = Formulas.NodesDependingOn(coordinate);
         bool AnyDepends(IEnumerable<Quantity> quantities) => quantities.Any(quantity => depends[quantity.Node]);
 
-        int firstDay = Enumerable.Range(0, LastDay + 1).FirstOrDefault(day => AnyDepends(DynamicsOf(day)), int.MaxValue);
+        int firstDay = Enumerable
+            .Range(0, LastDay + 1)
+            .FirstOrDefault(day => AnyDepends(DynamicsOf(day)), int.MaxValue);
         int[] rows = [.. Enumerable.Range(0, Rows.Rows.Length).Where(row => AnyDepends(Rows.QuantitiesOf(row)))];
 
         // What sets the epidemic going is listed under day 0, and first acts on day 1.

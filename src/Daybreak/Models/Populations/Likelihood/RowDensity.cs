@@ -86,8 +86,8 @@ internal static class RowDensity<TV>
     }
 
     /// <summary>
-    /// prod_{i &lt; 8} (mu + i eta). The factors pair off as (mu + i eta)(mu + (7 - i) eta) = u + i (7 - i) eta^2, where
-    /// u is the outermost pair, and i (7 - i) is 6, 10 and 12 for the others.
+    /// prod_{i &lt; 8} (mu + i eta). The factors pair off as (mu + i eta)(mu + (7 - i) eta) = u + i (7 - i) eta^2,
+    /// where u is the outermost pair, and i (7 - i) is 6, 10 and 12 for the others.
     /// </summary>
     [MethodImpl(Simd.Inline)]
     private static TV ProductOfFirstEight(TV mean, TV eta)
@@ -109,7 +109,8 @@ internal static class RowDensity<TV>
     }
 
     /// <summary>
-    /// What log gamma(z) has beyond Stirling's formula, from 1 / z: 1/(12 z) - 1/(360 z^3) + 1/(1260 z^5) - 1/(1680 z^7).
+    /// What log gamma(z) has beyond Stirling's formula, from 1 / z: 1/(12 z) - 1/(360 z^3) + 1/(1260 z^5) - 1/(1680
+    /// z^7).
     /// </summary>
     [MethodImpl(Simd.Inline)]
     private static TV StirlingRemainder(TV inverse)

@@ -186,9 +186,9 @@ internal sealed class RowPlan
     }
 
     /// <summary>
-    /// The people who would give some result, from its probabilities p if immune and q if not. Of N people, with a share
-    /// s susceptible at first and X seroconverted since, they are (N (1 - s) + X) p + (N s - X) q. As a line in X, that
-    /// is (p - q) X + N ((1 - s) p + s q).
+    /// The people who would give some result, from its probabilities p if immune and q if not. Of N people, with a
+    /// share s susceptible at first and X seroconverted since, they are (N (1 - s) + X) p + (N s - X) q. As a line in
+    /// X, that is (p - q) X + N ((1 - s) p + s q).
     /// </summary>
     private Summand SerologyResults(Observation row, GroupDay at, Quantity ifImmune, Quantity ifSusceptible)
     {

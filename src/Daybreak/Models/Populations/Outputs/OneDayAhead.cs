@@ -75,8 +75,8 @@ internal static class OneDayAhead
     }
 
     /// <summary>
-    /// By lane, the mean and variance of some rows' sum. A row of reports adds mu and mu (1 + eta), and a row of n tests
-    /// adds n p and n p (1 - p).
+    /// By lane, the mean and variance of some rows' sum. A row of reports adds mu and mu (1 + eta), and a row of n
+    /// tests adds n p and n p (1 - p).
     /// </summary>
     private static (double Mean, double Variance)[] Moments(
         PopulationEvaluator evaluator,

@@ -155,7 +155,9 @@ internal sealed class PopulationForecast
             comparison.AddOutcome(file.Model.Streams[stream.Key].Name, ExpectedReports);
         }
 
-        comparison.AddCurves((policy, draw, step) => draws[policy][draw].InfectionsOn(daysAhead.First + step, everyone));
+        comparison.AddCurves(
+            (policy, draw, step) => draws[policy][draw].InfectionsOn(daysAhead.First + step, everyone)
+        );
         return comparison.Tables;
     }
 

@@ -18,7 +18,9 @@ internal static class PopulationResults
         return [Trajectory(file, draws, posterior.Day), Fit(file, plan.Rows, draws, posterior.Day)];
     }
 
-    /// <summary>The sets of groups that results are given for: everyone, and then each group if there are several.</summary>
+    /// <summary>
+    /// The sets of groups that results are given for: everyone, and then each group if there are several.
+    /// </summary>
     public static int[][] ReportedGroups(GroupLabels labels) =>
         labels.Names.Count > 1 ? [labels.Everyone, .. labels.Everyone.Chunk(1)] : [labels.Everyone];
 
@@ -62,7 +64,10 @@ internal static class PopulationResults
     /// <summary>Each row that has joined the likelihood, beside its posterior predictive distribution.</summary>
     private static ResultTable Fit(PopulationFile file, RowPlan rows, TrajectoryDraw[] draws, int today)
     {
-        var table = new ResultTable("fit", ["day", "days", "stream", "group", "observed", "tested", .. Estimate.Columns]);
+        var table = new ResultTable(
+            "fit",
+            ["day", "days", "stream", "group", "observed", "tested", .. Estimate.Columns]
+        );
         foreach (var (index, row) in rows.Observations.Take(rows.CountBy(today)).Index())
         {
             var predicted = Estimate.Of(Array.ConvertAll(draws, draw => draw.Drawn[index]));

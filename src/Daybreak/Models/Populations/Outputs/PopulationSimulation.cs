@@ -64,7 +64,9 @@ internal sealed class PopulationSimulation
     /// <summary>The rows of every stream, with their simulated counts.</summary>
     public IReadOnlyList<Observation> Rows { get; }
 
-    /// <summary>A table for each stream, the epidemic behind them, and the keys for a model file to read them.</summary>
+    /// <summary>
+    /// A table for each stream, the epidemic behind them, and the keys for a model file to read them.
+    /// </summary>
     public SimulatedData Files()
     {
         var truth = new ResultTable("true-trajectory", "day", "variable", "group", "value");
@@ -86,7 +88,9 @@ internal sealed class PopulationSimulation
         return new([.. tables, truth], keys);
     }
 
-    /// <summary>The usual gap between a stream's rows: daily for reports, and for tests that of its last two rounds.</summary>
+    /// <summary>
+    /// The usual gap between a stream's rows: daily for reports, and for tests that of its last two rounds.
+    /// </summary>
     private static int UsualInterval(DataStream stream, Observation[] rows)
     {
         if (stream.IsCount)
@@ -130,7 +134,10 @@ internal sealed class PopulationSimulation
         }
 
         int tested = file.Model.Streams[stream].IsCount ? 0 : DefaultTests;
-        return [.. file.Labels.Everyone.Select(group => new Observation(stream, new(0, 0), [group], 0) { Tested = tested })];
+        return
+        [
+            .. file.Labels.Everyone.Select(group => new Observation(stream, new(0, 0), [group], 0) { Tested = tested }),
+        ];
     }
 
     /// <summary>A stream's rows, in the form in which its table is read.</summary>

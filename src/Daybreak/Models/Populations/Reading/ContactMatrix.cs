@@ -6,73 +6,82 @@ namespace Daybreak.Models.Populations.Reading;
 /// <summary>Reads mean daily contacts, square or in long form, into the model's order of groups.</summary>
 internal static class ContactMatrix
 {
-    private static readonly string[] Person = ["participant_age", "age_group", "from"],
-        Contact = ["contact_age", "contact_age_group", "to"],
-        Mean = ["mean_contacts", "contacts"];
+    // The names that each column of the long form may have.
+    private static readonly string[] Person = ["participant_age", "age_group", "from"];
+    private static readonly string[] Contact = ["contact_age", "contact_age_group", "to"];
+    private static readonly string[] Mean = ["mean_contacts", "contacts"];
 
-    /// <summary>Row after row.</summary>
+    /// <summary>Row after row: the mean daily contacts of a person in the row's group with the column's.</summary>
     public static double[] Read(ModelFile file, Setting setting, GroupLabels labels)
     {
         var table = file.Table(setting, [.. Person, .. Contact, .. Mean, .. labels.Names]);
         int count = labels.Names.Count;
+        string Pair(int cell) => $"{Quote(labels.Names[cell / count])} with {Quote(labels.Names[cell % count])}";
+
         double[] cells = [.. Enumerable.Repeat(double.NaN, count * count)];
-        foreach (
-            var (row, person, contact, mean) in table.Find(Contact) is { } others
-                ? Long(table, others, labels)
-                : Square(table, labels)
-        )
+        var entries = table.Find(Contact) is { } contacts
+            ? LongForm(table, contacts, labels)
+            : SquareForm(table, labels);
+        foreach (var entry in entries)
         {
-            ref double cell = ref cells[(person * count) + contact];
-            cell = double.IsNaN(cell)
-                ? mean
-                : throw table.Error(
-                    row,
-                    $"the contacts of {Quote(labels.Names[person])} with {Quote(labels.Names[contact])} are given a second time. Keep one."
-                );
+            int cell = (entry.Person * count) + entry.Contact;
+            if (!double.IsNaN(cells[cell]))
+            {
+                throw table.Error(entry.Row, $"the contacts of {Pair(cell)} are given a second time. Keep one.");
+            }
+
+            cells[cell] = entry.Mean;
         }
 
         int[] missing = [.. Enumerable.Range(0, cells.Length).Where(cell => double.IsNaN(cells[cell]))];
-        return missing.Length > 0
-            ? throw table.Error(
-                $"there are no contacts for {Few(missing, cell => $"{Quote(labels.Names[cell / count])} with {Quote(labels.Names[cell % count])}")}. Every pair of groups needs a number, which may be 0."
-            )
-            : cells;
+        if (missing.Length > 0)
+        {
+            throw table.Error(
+                $"there are no contacts for {Few(missing, Pair)}. Every pair of groups needs a number, which may be 0."
+            );
+        }
+
+        return cells;
     }
 
-    private static IEnumerable<(int Row, int Person, int Contact, double Mean)> Long(
-        Table table,
-        Column others,
-        GroupLabels labels
-    )
+    /// <summary>A row for each pair of groups.</summary>
+    private static IEnumerable<Entry> LongForm(Table table, Column contactColumn, GroupLabels labels)
     {
-        int[] people = Groups(table.Require(Person), labels),
-            contacts = Groups(others, labels);
-        return Means(table.Require(Mean)).Select((mean, row) => (row, people[row], contacts[row], mean));
+        int[] people = Groups(table.Require(Person), labels);
+        int[] contacts = Groups(contactColumn, labels);
+        return Means(table.Require(Mean)).Select((mean, row) => new Entry(row, people[row], contacts[row], mean));
     }
 
-    /// <summary>Without a column of labels, the rows are in the order of the columns.</summary>
-    private static IEnumerable<(int Row, int Person, int Contact, double Mean)> Square(Table table, GroupLabels labels)
+    /// <summary>A row and a column for each group.</summary>
+    private static IEnumerable<Entry> SquareForm(Table table, GroupLabels labels)
     {
         Column[] columns = [.. table.Columns.Where(column => labels.Find(column.Name) is [_])];
         if (columns.Length < labels.Names.Count)
         {
-            string slip = table.Headers.Any(header => Column.LooksLikeDate(header))
+            string hint = table.Headers.Any(header => Column.LooksLikeDate(header))
                 ? " A spreadsheet has probably turned groups such as 5-9 and 10-14 into dates."
                 : "";
             throw table.Error(
-                $"wanted a column for each of the model's groups, {labels.Listed}, or the columns {Person[0]}, {Contact[0]} and {Mean[0]}. Found {Few([.. table.Headers], Printable, 30)}.{slip}"
+                $"wanted a column for each of the model's groups, {labels.Listed}, "
+                    + $"or the columns {Person[0]}, {Contact[0]} and {Mean[0]}. "
+                    + $"Found {Few([.. table.Headers], Printable, GroupLabels.MostListed)}.{hint}"
             );
         }
 
         int[] contacts = Array.ConvertAll(columns, column => labels.Find(column.Name)![0]);
-        int[] people =
-            (table.Find(Person) ?? table.Columns.Except(columns).LastOrDefault()) is { } side ? Groups(side, labels)
-            : table.Count == columns.Length ? contacts
-            : throw table.Error(
-                $"there are {Count(table.Count, "row")} for {Count(columns.Length, "group")}. Add a first column that gives each row's group."
+        var rowLabels = table.Find(Person) ?? table.Columns.Except(columns).LastOrDefault();
+        if (rowLabels is null && table.Count != columns.Length)
+        {
+            throw table.Error(
+                $"there are {Count(table.Count, "row")} for {Count(columns.Length, "group")}. "
+                    + "Add a first column that gives each row's group."
             );
+        }
+
+        // Without a column of labels, the rows are in the order of the columns.
+        int[] people = rowLabels is null ? contacts : Groups(rowLabels, labels);
         return columns.SelectMany(
-            (column, index) => Means(column).Select((mean, row) => (row, people[row], contacts[index], mean))
+            (column, index) => Means(column).Select((mean, row) => new Entry(row, people[row], contacts[index], mean))
         );
     }
 
@@ -81,7 +90,8 @@ internal static class ContactMatrix
         int[][] groups = labels.Read(column);
         column.Refuse(
             row => groups[row].Length > 1,
-            $"one of the model's groups, since contacts cannot be shared out among several. They are {labels.Listed}"
+            "one of the model's groups, since contacts cannot be shared out among several. "
+                + $"They are {labels.Listed}"
         );
         return Array.ConvertAll(groups, one => one[0]);
     }
@@ -92,4 +102,7 @@ internal static class ContactMatrix
         column.Refuse(row => !(means[row] >= 0), "a mean number of contacts a day, 0 or more");
         return means;
     }
+
+    /// <summary>One cell of the matrix, and the row of the table that gives it.</summary>
+    private readonly record struct Entry(int Row, int Person, int Contact, double Mean);
 }

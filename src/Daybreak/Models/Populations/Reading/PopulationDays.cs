@@ -14,13 +14,19 @@ internal sealed record PopulationDays(ModelCalendar Calendar) : IDays
 
     public object Label(int day) => Calendar.Label(day);
 
-    public int Parse(string text, Mention option) =>
-        Calendar.Parse(text, option) is >= 1 and var day
-            ? day
-            : throw new DaybreakException(
+    public int Parse(string text, Mention option)
+    {
+        int day = Calendar.Parse(text, option);
+        if (day < 1)
+        {
+            throw new DaybreakException(
                 Fault.Usage,
                 $"{option.Name()} {text} is before the model starts, on {this.InWords(1)}."
             );
+        }
+
+        return day;
+    }
 
     public int Day(Setting setting) => Calendar.Day(setting);
 
@@ -34,7 +40,17 @@ internal sealed record PopulationDays(ModelCalendar Calendar) : IDays
         return range.First <= range.Last ? range : throw section["to"]!.Error("this is before 'from'.");
     }
 
-    /// <summary>Where the first day comes in a week that starts on Monday, or on day 1 where days are numbers.</summary>
-    public int FirstWeekday =>
-        Label(1) is DateOnly date ? ((int)date.DayOfWeek + 6) % 7 : ((Calendar.Origin.Number % 7) + 7) % 7;
+    /// <summary>
+    /// Where the first day comes, from 0 to 6, in a week that starts on Monday, or on day 1 where days are numbers.
+    /// </summary>
+    public int FirstWeekday
+    {
+        get
+        {
+            int sinceAWeekBegan = Label(1) is DateOnly date
+                ? date.DayOfWeek - DayOfWeek.Monday
+                : Calendar.Origin.Number;
+            return ((sinceAWeekBegan % 7) + 7) % 7;
+        }
+    }
 }

@@ -4,57 +4,67 @@ using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Models.Populations.Reading;
 
-/// <summary>Says what was understood of a population model's files.</summary>
+/// <summary>Says what was understood of a population model's files, for the user to check.</summary>
 internal static class PopulationDescription
 {
     public static IEnumerable<(string Topic, string Text)> Of(PopulationFile file)
     {
-        var (model, days) = (file.Model, file.Days);
-        yield return (
-            "Population",
-            $"{Whole((long)model.Groups.Total)} people{(model.Groups.Count == 1 ? " in one group" : $" in {model.Groups.Count} groups: {file.Labels.Listed}")}."
-        );
+        var model = file.Model;
+        string division =
+            model.Groups.Count == 1 ? "in one group" : $"in {model.Groups.Count} groups: {file.Labels.Listed}";
+        yield return ("Population", $"{Whole((long)model.Groups.Total)} people {division}.");
         foreach (var (name, members) in file.Labels.Sets)
         {
-            yield return (
-                "Groups",
-                $"{Printable(name)} is {Few(members, group => Printable(model.Groups.Names[group]), 30)}."
-            );
+            string listed = Few(members, group => Printable(model.Groups.Names[group]), GroupLabels.MostListed);
+            yield return ("Groups", $"{Printable(name)} is {listed}.");
         }
 
-        string why = file.Source.Data["start"] is null && days.Calendar.UsesDates ? ", the first day of any row" : "";
-        yield return (
-            "Start",
-            $"The epidemic is set going as {days.InWords(1)} begins{why}, and moves in {Count(model.Transmission.StepsPerDay, "step")} a day."
-        );
-        yield return (
-            "Contacts",
-            file.Source.Data["contacts"] is null
-                ? "There is no matrix, so everyone mixes evenly."
-                : $"A person has {Few(file.Labels.Everyone, group => $"{Wording.Number(model.Transmission.Contacts.Skip(group * model.Groups.Count).Take(model.Groups.Count).Sum())} at {Printable(model.Groups.Names[group])}", 30)} a day."
-        );
+        yield return ("Start", Start(file));
+        yield return ("Contacts", UsualContacts(file));
         foreach (var (entry, rule) in file.Source.Root.Child("contacts").Entries.Zip(model.Transmission.Rules))
         {
-            yield return (
-                "Contacts",
-                $"{Printable(entry.Name)} changes {Count(rule.Cells.Count(cell => cell), "cell")} of the matrix, {string.Join(", and ", rule.Days.Select(range => Words(range, days)))}."
-            );
+            string cells = Count(rule.Cells.Count(isChanged => isChanged), "cell");
+            string periods = string.Join(", and ", rule.Days.Select(range => InWords(range, file.Days)));
+            yield return ("Contacts", $"{Printable(entry.Name)} changes {cells} of the matrix, {periods}.");
         }
 
         foreach (var (index, stream) in model.Streams.Index())
         {
-            yield return (
-                $"Stream {stream.Name}",
-                Stream(file, stream, [.. model.Rows.Where(row => row.Stream == index)])
-            );
+            Observation[] rows = [.. model.Rows.Where(row => row.Stream == index)];
+            yield return ($"Stream {stream.Name}", Stream(file, stream, rows));
         }
     }
 
-    private static string Words(DayRange range, PopulationDays days) =>
-        range.First == range.Last ? days.InWords(range.First)
-        : range.Last == int.MaxValue ? (range.First == int.MinValue ? "always" : $"from {days.InWords(range.First)} on")
-        : range.First == int.MinValue ? $"up to {days.InWords(range.Last)}"
-        : $"{days.InWords(range.First)} to {days.InWords(range.Last)}";
+    private static string Start(PopulationFile file)
+    {
+        bool isFromRows = file.Source.Data["start"] is null && file.Days.Calendar.UsesDates;
+        string why = isFromRows ? ", the first day of any row" : "";
+        string steps = Count(file.Model.Transmission.StepsPerDay, "step");
+        return $"The epidemic is set going as {file.Days.InWords(1)} begins{why}, and moves in {steps} a day.";
+    }
+
+    private static string UsualContacts(PopulationFile file)
+    {
+        if (file.Source.Data["contacts"] is null)
+        {
+            return "There is no matrix, so everyone mixes evenly.";
+        }
+
+        var groups = file.Model.Groups;
+        double[] totals = [.. file.Model.Transmission.Contacts.Chunk(groups.Count).Select(row => row.Sum())];
+        string ContactsOf(int group) => $"{Wording.Number(totals[group])} at {Printable(groups.Names[group])}";
+        return $"A person has {Few(file.Labels.Everyone, ContactsOf, GroupLabels.MostListed)} a day.";
+    }
+
+    private static string InWords(DayRange range, PopulationDays days) =>
+        range switch
+        {
+            _ when range.First == range.Last => days.InWords(range.First),
+            (int.MinValue, int.MaxValue) => "always",
+            (_, int.MaxValue) => $"from {days.InWords(range.First)} on",
+            (int.MinValue, _) => $"up to {days.InWords(range.Last)}",
+            _ => $"{days.InWords(range.First)} to {days.InWords(range.Last)}",
+        };
 
     private static string Stream(PopulationFile file, DataStream stream, Observation[] rows)
     {
@@ -64,38 +74,63 @@ internal static class PopulationDescription
         }
 
         var span = new DayRange(rows.Min(row => row.Days.First), rows.Max(row => row.Days.Last));
-        string each = rows.Select(row => row.Days.Length).Distinct().ToArray() is [var length]
-            ? Count(length, "day")
-            : "varying lengths";
+        int[] lengths = [.. rows.Select(row => row.Days.Length).Distinct()];
+        string length = lengths.Length == 1 ? Count(lengths[0], "day") : "varying lengths";
+        string[] labels = [.. rows.OrderBy(row => row.Groups[0]).Select(row => file.Labels.Of(row.Groups)).Distinct()];
+        string groups = Few(labels, Printable, GroupLabels.MostListed);
+        long counted = rows.Sum(row => (long)row.Count);
+        long tested = rows.Sum(row => (long)row.Tested);
         string total = stream.IsCount
-            ? Count(rows.Sum(row => (long)row.Count), "report")
-            : $"{Whole(rows.Sum(row => (long)row.Count))} positive of {Whole(rows.Sum(row => (long)row.Tested))} tested";
-        return $"{Count(rows.Length, "row")} of {each}, {Words(span, file.Days)}, for {Few([.. rows.OrderBy(row => row.Groups[0]).Select(row => file.Labels.Of(row.Groups)).Distinct()], Printable, 30)}: {total}."
-            + (stream.IsCount ? Gaps(file, span, rows) : "")
-            + (
-                stream.IncompleteDays > 0
-                    ? $" The last {Count(stream.IncompleteDays, "day")} will be left out as incomplete."
-                    : ""
-            )
-            + (
-                stream.Arrived.Count > 0
-                    ? $" The last {Count(stream.Arrived.Count, "day")} will be taken to lack late reports."
-                    : ""
-            );
+            ? Count(counted, "report")
+            : $"{Whole(counted)} positive of {Whole(tested)} tested";
+
+        List<string> sentences =
+        [
+            $"{Count(rows.Length, "row")} of {length}, {InWords(span, file.Days)}, for {groups}: {total}.",
+        ];
+        if (stream.IsCount)
+        {
+            sentences.Add(DescribeGaps(Gaps(span, rows), file.Days));
+        }
+
+        if (stream.IncompleteDays > 0)
+        {
+            sentences.Add($"The last {Count(stream.IncompleteDays, "day")} will be left out as incomplete.");
+        }
+
+        if (stream.Arrived.Count > 0)
+        {
+            sentences.Add($"The last {Count(stream.Arrived.Count, "day")} will be taken to lack late reports.");
+        }
+
+        return string.Join(' ', sentences);
     }
 
-    /// <summary>The days on which a group that the stream reports on has no count.</summary>
-    private static string Gaps(PopulationFile file, DayRange span, Observation[] rows)
+    private static string DescribeGaps(List<DayRange> gaps, PopulationDays days) =>
+        gaps.Count == 0
+            ? "No gaps."
+            : "Counts are absent for some or all groups, and taken as unobserved and not as 0, "
+                + $"on {Few(gaps, gap => InWords(gap, days))}.";
+
+    /// <summary>The runs of days on which a group that the stream reports on has no count.</summary>
+    private static List<DayRange> Gaps(DayRange span, Observation[] rows)
     {
-        int[] covered = new int[span.Last + 1];
-        Array.ForEach(rows, row => row.Days.Each().ToList().ForEach(day => covered[day] += row.Groups.Length));
+        var groupsCovered = new int[span.Last + 1];
+        foreach (var row in rows)
+        {
+            foreach (int day in row.Days.Each())
+            {
+                groupsCovered[day] += row.Groups.Length;
+            }
+        }
+
         int groups = rows.SelectMany(row => row.Groups).Distinct().Count();
         List<DayRange> gaps = [];
-        foreach (int day in span.Each().Where(day => covered[day] < groups))
+        foreach (int day in span.Each().Where(day => groupsCovered[day] < groups))
         {
-            if (gaps is [.., var open] && open.Last == day - 1)
+            if (gaps.Count > 0 && gaps[^1].Last == day - 1)
             {
-                gaps[^1] = open with { Last = day };
+                gaps[^1] = gaps[^1] with { Last = day };
             }
             else
             {
@@ -103,8 +138,6 @@ internal static class PopulationDescription
             }
         }
 
-        return gaps.Count == 0
-            ? " No gaps."
-            : $" Counts are absent for some or all groups, and taken as unobserved and not as 0, on {Few(gaps, gap => Words(gap, file.Days))}.";
+        return gaps;
     }
 }

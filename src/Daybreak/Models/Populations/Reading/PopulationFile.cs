@@ -6,7 +6,7 @@ namespace Daybreak.Models.Populations.Reading;
 /// <summary>A population model's file, read and checked. docs/population-model.md describes it.</summary>
 /// <param name="Source">The file.</param>
 /// <param name="Model">With the rows that were observed.</param>
-/// <param name="Design">Those rows, and the ones whose count is blank.</param>
+/// <param name="Design">Those rows, and the ones whose count is blank: what a simulation fills in.</param>
 /// <param name="Labels">The names of groups.</param>
 /// <param name="Days">How the user writes days.</param>
 internal sealed record PopulationFile(
@@ -22,27 +22,8 @@ internal sealed record PopulationFile(
         file.Root.Allow("model", "data", "groups", "formulas", "transmission", "contacts", "streams", "parameters");
         file.Data.Allow(["population", "contacts", .. ModelFile.DataKeys]);
         var population = new PopulationTable(file);
-
-        // In order of name, so that the order in the file changes no sum.
-        StreamSection[] sections =
-        [
-            .. file
-                .Root.Child("streams")
-                .Entries.OrderBy(entry => entry.Name, StringComparer.Ordinal)
-                .Select(entry => new StreamSection(file, entry)),
-        ];
-        if (sections.Length == 0)
-        {
-            throw file.Root.Error("the model has no data. Add a section such as [streams.confirmed].");
-        }
-
-        RowDays[] dated = [.. sections.Select(section => section.Table?.Days).OfType<RowDays>()];
-        var calendar = file.Calendar(dated.SelectMany(rows => rows.Columns));
-        var start =
-            file.Data["start"] is { } given ? calendar.CalendarDayOf(given)
-            : calendar.UsesDates ? dated.Min(rows => rows.Earliest(calendar))!.Value
-            : new CalendarDay(1);
-        var days = new PopulationDays(calendar.WithOrigin(start - 1));
+        var sections = StreamSections(file);
+        var days = ReadDays(file, sections);
         (Observation Row, bool Observed)[] rows =
         [
             .. sections
@@ -51,24 +32,52 @@ internal sealed record PopulationFile(
                 .ThenBy(one => one.Row.Days.Last)
                 .ThenBy(one => one.Row.Groups[0]),
         ];
-        var formulas = new PopulationFormulas(
-            file,
-            population,
-            days,
-            rows.Select(one => one.Row.Days.Last).DefaultIfEmpty(1).Max()
-        );
+        Observation[] design = [.. rows.Select(one => one.Row)];
+        Observation[] observed = [.. rows.Where(one => one.Observed).Select(one => one.Row)];
+        int lastDay = design.Select(row => row.Days.Last).DefaultIfEmpty(1).Max();
+
+        var formulas = new PopulationFormulas(file, population, days, lastDay);
         var transmission = TransmissionSection.Read(file, population, days, formulas);
         var streams = StreamSection.Read(sections, formulas, days);
         file.Finish();
-        var model = new PopulationModel(
-            file.Parameters,
-            population.Groups,
-            transmission,
-            streams,
-            [.. rows.Where(one => one.Observed).Select(one => one.Row)]
-        );
-        var read = new PopulationFile(file, model, [.. rows.Select(one => one.Row)], population.Labels, days);
+
+        // Only now do the groups hold every column that a formula asked for.
+        var model = new PopulationModel(file.Parameters, population.Groups, transmission, streams, observed);
+        var read = new PopulationFile(file, model, design, population.Labels, days);
         new SeedingCheck(read).Check();
         return read;
+    }
+
+    /// <summary>In order of name, so that the order in the file changes no sum.</summary>
+    private static StreamSection[] StreamSections(ModelFile file)
+    {
+        var entries = file.Root.Child("streams").Entries.OrderBy(entry => entry.Name, StringComparer.Ordinal);
+        StreamSection[] sections = [.. entries.Select(entry => new StreamSection(file, entry))];
+        if (sections.Length == 0)
+        {
+            throw file.Root.Error("the model has no data. Add a section such as [streams.confirmed].");
+        }
+
+        return sections;
+    }
+
+    /// <summary>
+    /// The model starts on <c>data.start</c>, or else on the first date of any row, or else on day 1.
+    /// </summary>
+    private static PopulationDays ReadDays(ModelFile file, StreamSection[] sections)
+    {
+        RowDays[] tables = [.. sections.Select(section => section.Table?.Days).OfType<RowDays>()];
+        var calendar = file.Calendar(tables.SelectMany(table => table.Columns));
+        var start = new CalendarDay(1);
+        if (file.Data["start"] is { } given)
+        {
+            start = calendar.CalendarDayOf(given);
+        }
+        else if (calendar.UsesDates)
+        {
+            start = tables.Min(table => table.Earliest(calendar))!.Value;
+        }
+
+        return new PopulationDays(calendar.WithOrigin(start - 1));
     }
 }

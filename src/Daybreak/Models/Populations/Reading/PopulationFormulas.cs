@@ -14,14 +14,20 @@ internal enum Varies
     ByGroupAndDay,
 }
 
-/// <summary>Reads a population model's formulas, and refuses one that is out of range whatever the parameters.</summary>
+/// <summary>
+/// Reads a population model's formulas, and refuses one that is out of range whatever the parameters.
+/// </summary>
 internal sealed class PopulationFormulas
 {
     private readonly ModelFile file;
     private readonly PopulationTable population;
     private readonly PopulationDays days;
     private readonly int lastDay;
+
+    /// <summary>Sets of parameter values at which to try a formula. The first is the central one.</summary>
     private readonly double[][] trials;
+
+    /// <summary>What a formula may name, besides parameters and columns.</summary>
     private readonly Dictionary<string, Expr> names = [];
 
     /// <param name="file">The model file.</param>
@@ -30,19 +36,18 @@ internal sealed class PopulationFormulas
     /// <param name="lastDay">How far to check formulas.</param>
     public PopulationFormulas(ModelFile file, PopulationTable population, PopulationDays days, int lastDay)
     {
-        (this.file, this.population, this.days, this.lastDay) = (file, population, days, lastDay);
+        this.file = file;
+        this.population = population;
+        this.days = days;
+        this.lastDay = lastDay;
         trials = [.. TrialValues.Of(file.Parameters)];
         names[FormulaScope.Time] = days.Time;
         names["population"] = population.Covariate("population", group => population.Sizes[group]);
         names["total_population"] = population.Sizes.Sum();
         foreach (var set in file.Root.Child("groups").Entries)
         {
-            Define(
-                set,
-                population.Covariate($"set {set.Name}", group =>
-                    population.Labels.Sets[set.Name].Contains(group) ? 1 : 0
-                )
-            );
+            int[] members = population.Labels.Sets[set.Name];
+            Define(set, population.Covariate($"set {set.Name}", group => members.Contains(group) ? 1 : 0));
         }
 
         foreach (var formula in file.Root.Child("formulas").Entries)
@@ -54,13 +59,17 @@ internal sealed class PopulationFormulas
     /// <summary>Lets later formulas use a name, unless it is taken.</summary>
     public void Offer(string name, Expr meaning)
     {
-        if (file.Parameters.All.All(parameter => parameter.Name != name))
+        if (!IsTaken(name))
         {
-            names.TryAdd(name, meaning);
+            names.Add(name, meaning);
         }
     }
 
-    /// <summary>Null for a key that is absent.</summary>
+    /// <summary>Reads and checks a formula. Null for a key that is absent.</summary>
+    /// <param name="setting">The key.</param>
+    /// <param name="varies">What its value may differ by.</param>
+    /// <param name="least">Its lowest allowed value.</param>
+    /// <param name="most">Its highest.</param>
     public Expr? Read(Setting? setting, Varies varies, double least = 0, double most = double.MaxValue)
     {
         if (setting is null)
@@ -69,56 +78,78 @@ internal sealed class PopulationFormulas
         }
 
         var formula = Bind(setting);
-        bool byDay = formula.Uses(Scope.Column, AgeGroups.DayColumn),
-            byGroup = formula
-                .Variables()
-                .Any(variable => variable is { Scope: Scope.Column, Index: not AgeGroups.DayColumn });
-        if ((byDay && varies != Varies.ByGroupAndDay) || (byGroup && varies == Varies.Never))
+        if (VariesByDay(formula) && varies != Varies.ByGroupAndDay)
         {
             throw setting.Error(
-                byDay
-                    ? "this cannot change over time. Changes in transmission belong in a [contacts.NAME] section."
-                    : "this is one value for everyone, so it cannot use groups or their columns."
+                "this cannot change over time. Changes in transmission belong in a [contacts.NAME] section."
             );
         }
 
-        var groups = population.Groups;
-        for (int day = 1; day <= (byDay ? lastDay : 1); day++)
+        if (VariesByGroup(formula) && varies == Varies.Never)
         {
-            for (int group = 0; group < (byGroup ? groups.Count : 1); group++)
-            {
-                double[] columns = groups.Columns(day, group);
-                if (
-                    !trials.Any(values =>
-                        formula.Evaluate(values, columns) is var value && value >= least && value <= most
-                    )
-                )
-                {
-                    string where =
-                        (byGroup ? $" for {Quote(groups.Names[group])}" : "")
-                        + (byDay ? $" on {days.InWords(day)}" : "");
-                    string wanted =
-                        most < double.MaxValue ? $"from {Number(least)} to {Number(most)}"
-                        : least > double.MinValue ? $"at least {Number(least)}"
-                        : "a finite number";
-                    throw setting.Error(
-                        $"this is {Number(formula.Evaluate(trials[0], columns))}{where}{(formula.Uses(Scope.Parameter) ? " at the parameters' central values" : "")}, but must be {wanted}."
-                    );
-                }
-            }
+            throw setting.Error("this is one value for everyone, so it cannot use groups or their columns.");
         }
 
+        CheckRange(setting, formula, least, most);
         return formula;
     }
 
+    private static bool VariesByDay(Expr formula) => formula.Uses(Scope.Column, AgeGroups.DayColumn);
+
+    private static bool VariesByGroup(Expr formula) =>
+        formula.Variables().Any(variable => variable is { Scope: Scope.Column, Index: not AgeGroups.DayColumn });
+
+    private static string RangeInWords(double least, double most)
+    {
+        if (most < double.MaxValue)
+        {
+            return $"from {Number(least)} to {Number(most)}";
+        }
+
+        return least > double.MinValue ? $"at least {Number(least)}" : "a finite number";
+    }
+
+    /// <summary>Refuses a formula that, for some day and group, is out of range at every trial.</summary>
+    private void CheckRange(Setting setting, Expr formula, double least, double most)
+    {
+        var groups = population.Groups;
+        bool byDay = VariesByDay(formula);
+        bool byGroup = VariesByGroup(formula);
+        int daysToCheck = byDay ? lastDay : 1;
+        int groupsToCheck = byGroup ? groups.Count : 1;
+        for (int day = 1; day <= daysToCheck; day++)
+        {
+            for (int group = 0; group < groupsToCheck; group++)
+            {
+                double[] columns = groups.Columns(day, group);
+                var results = trials.Select(values => formula.Evaluate(values, columns));
+                if (results.Any(result => result >= least && result <= most))
+                {
+                    continue;
+                }
+
+                string forGroup = byGroup ? $" for {Quote(groups.Names[group])}" : "";
+                string onDay = byDay ? $" on {days.InWords(day)}" : "";
+                string atValues = formula.Uses(Scope.Parameter) ? " at the parameters' central values" : "";
+                throw setting.Error(
+                    $"this is {Number(results.First())}{forGroup}{onDay}{atValues}, "
+                        + $"but must be {RangeInWords(least, most)}."
+                );
+            }
+        }
+    }
+
+    private bool IsTaken(string name) =>
+        names.ContainsKey(name) || file.Parameters.All.Any(parameter => parameter.Name == name);
+
     private void Define(Setting setting, Expr meaning)
     {
-        if (
-            file.Parameters.All.Any(parameter => parameter.Name == setting.Name) || !names.TryAdd(setting.Name, meaning)
-        )
+        if (IsTaken(setting.Name))
         {
             throw setting.Error($"the name {Quote(setting.Name)} already has a meaning in formulas. Choose another.");
         }
+
+        names.Add(setting.Name, meaning);
     }
 
     private Expr Bind(Setting setting) =>

@@ -5,14 +5,22 @@ using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Models.Populations.Reading;
 
-/// <summary>The groups at risk, youngest first whatever the order of the rows, and the columns that formulas read of them.</summary>
+/// <summary>
+/// The groups at risk, youngest first whatever the order of the rows, and the columns that formulas read of them.
+/// </summary>
 internal sealed class PopulationTable
 {
     /// <summary>A step costs the square of this, and finding R its cube.</summary>
     public const int MostGroups = 200;
 
+    private const double MostPeople = 1e12;
+
+    /// <summary>By group, its row of the table.</summary>
     private readonly int[] rows = [0];
+
     private readonly double[] sizes;
+
+    /// <summary>The values by group that formulas have asked for, in the order of their columns.</summary>
     private readonly OrderedDictionary<string, double[]> covariates = [];
 
     public PopulationTable(ModelFile file)
@@ -24,14 +32,14 @@ internal sealed class PopulationTable
         string[] names = [GroupLabels.All];
         if (setting.Value is double)
         {
-            sizes = [setting.Number(1, 1e12)];
+            sizes = [setting.Number(1, MostPeople)];
         }
         else
         {
             Table = file.Table(setting, [.. GroupLabels.ColumnNames, "population"]);
             var people = Table.Require("population", "size");
             double[] numbers = people.Numbers();
-            people.Refuse(row => !(numbers[row] is >= 1 and <= 1e12), "the number of people, at least 1");
+            people.Refuse(row => !(numbers[row] is >= 1 and <= MostPeople), "the number of people, at least 1");
             if (Table.Count is 0 or > MostGroups)
             {
                 throw Table.Error(
@@ -39,12 +47,12 @@ internal sealed class PopulationTable
                 );
             }
 
-            if (
-                (Table.Count == 1 ? Table.Find(GroupLabels.ColumnNames) : Table.Require(GroupLabels.ColumnNames)) is
-                { } column
-            )
+            // A single group needs no label.
+            var column =
+                Table.Count == 1 ? Table.Find(GroupLabels.ColumnNames) : Table.Require(GroupLabels.ColumnNames);
+            if (column is not null)
             {
-                (names, rows) = Sort(column);
+                (names, rows) = YoungestFirst(column);
             }
 
             sizes = Array.ConvertAll(rows, row => numbers[row]);
@@ -79,6 +87,7 @@ internal sealed class PopulationTable
         return new Variable(name, Scope.Column, AgeGroups.DayColumn + 1 + covariates.IndexOf(name));
     }
 
+    /// <summary>A column of numbers, as a formula.</summary>
     public Expr Number(Column column)
     {
         double[] numbers = column.Numbers();
@@ -90,16 +99,21 @@ internal sealed class PopulationTable
     public Expr Level(Column column, string level)
     {
         string?[] cells = column.Texts();
-        int[] members = (column == Table!.Find(GroupLabels.ColumnNames) ? Labels.Find(level) : null)
-            ?? [.. Labels.Everyone.Where(group => cells[rows[group]] == level)];
-        return members.Length > 0
-            ? Covariate($"level {column.Name} {level}", group => members.Contains(group) ? 1 : 0)
-            : throw column.Error(
-                $"a formula asks for {Quote(level)}, which no row has. {Suggest(level, cells.OfType<string>(), "The rows have")}"
-            );
+        int[]? labelled = column == Table!.Find(GroupLabels.ColumnNames) ? Labels.Find(level) : null;
+        int[] members = labelled ?? [.. Labels.Everyone.Where(group => cells[rows[group]] == level)];
+        if (members.Length == 0)
+        {
+            string suggestion = Suggest(level, cells.OfType<string>(), "The rows have");
+            throw column.Error($"a formula asks for {Quote(level)}, which no row has. {suggestion}");
+        }
+
+        return Covariate($"level {column.Name} {level}", group => members.Contains(group) ? 1 : 0);
     }
 
-    private static (string[] Names, int[] Rows) Sort(Column column)
+    /// <summary>
+    /// Checks the labels, and sorts them by age. Those that are not ages come last, in order of name.
+    /// </summary>
+    private static (string[] Names, int[] Rows) YoungestFirst(Column column)
     {
         string[] labels = column.AgeGroups();
         AgeBand?[] bands = Array.ConvertAll(labels, AgeBand.Parse);
@@ -111,7 +125,7 @@ internal sealed class PopulationTable
             "groups that do not overlap, each in one row"
         );
         column.Refuse(
-            row => labels.Length > 1 && Table.Key(labels[row]) is "ALL" or "ALLAGES" or "TOTAL",
+            row => labels.Length > 1 && GroupLabels.MeansEveryone(labels[row]),
             "a single group. Delete the row of totals"
         );
         int[] order =

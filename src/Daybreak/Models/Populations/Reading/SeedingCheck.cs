@@ -36,12 +36,14 @@ internal sealed class SeedingCheck(PopulationFile file)
             // A first day with no usable contacts is the fit's to explain.
             if (first.All(mean => mean is >= 0 and < double.PositiveInfinity) && first.Sum() > 0)
             {
-                Judge(FirstExposures(Seeded(first), values), first);
+                int[] exposedFrom = FirstExposures(Seeded(first), values);
+                Report(exposedFrom, first);
             }
         }
     }
 
-    private void Judge(int[] exposedFrom, double[] contacts)
+    /// <summary>Refuses, or warns of, groups that are exposed too late or never.</summary>
+    private void Report(int[] exposedFrom, double[] contacts)
     {
         bool Mixes(int group) => everyone.Any(other => Exposes(contacts, other, group));
         bool IsTooEarly(Observation row) =>
@@ -51,19 +53,19 @@ internal sealed class SeedingCheck(PopulationFile file)
 
         int[] unreached = [.. everyone.Where(group => exposedFrom[group] == Never)];
         var early = model.Rows.Where(IsTooEarly).MinBy(row => row.Days.Last);
-        var place = file.Source.Data["contacts"] ?? file.Source.Root["contacts"];
+        var setting = file.Source.Data["contacts"] ?? file.Source.Root["contacts"];
         string cause = $"The first infections are in {Names(everyone.Where(group => exposedFrom[group] == 0))}";
         const string Remedy = "Give the groups some contacts with each other, or fit each as a model of its own.";
         if (unreached.Any(group => Mixes(group) || early?.Groups.Contains(group) == true))
         {
-            throw place!.Error(
+            throw setting!.Error(
                 $"{Names(unreached)} can never be infected. {cause}, and no chain of contacts leads there. {Remedy}"
             );
         }
 
         if (early is not null)
         {
-            throw place!.Error(
+            throw setting!.Error(
                 $"there are cases in {Names(early.Groups)} on {file.Days.InWords(early.Days.Last)}, before they can be "
                     + $"infected. {cause}, and no chain of contacts leads there by then. {Remedy}"
             );
@@ -71,11 +73,12 @@ internal sealed class SeedingCheck(PopulationFile file)
 
         if (unreached.Length > 0)
         {
-            file.Source.Warn($"{place!.Place}: {Names(unreached)} can never be infected, for want of any contacts.");
+            file.Source.Warn($"{setting!.Place}: {Names(unreached)} can never be infected, for want of any contacts.");
         }
     }
 
-    private string Names(IEnumerable<int> groups) => Few([.. groups], group => Quote(model.Groups.Names[group]), 30);
+    private string Names(IEnumerable<int> groups) =>
+        Few([.. groups], group => Quote(model.Groups.Names[group]), GroupLabels.MostListed);
 
     /// <summary>By group, the first day that it can be infected: 0 if it is seeded, or <see cref="Never"/>.</summary>
     private int[] FirstExposures(HashSet<int> reached, double[] values)
@@ -83,8 +86,13 @@ internal sealed class SeedingCheck(PopulationFile file)
         int[] days = Array.ConvertAll(everyone, group => reached.Contains(group) ? 0 : Never);
         int lastRow = model.Rows.Select(row => row.Days.Last).DefaultIfEmpty(1).Max();
         int last = model.Transmission.Rules.Count > 0 ? lastRow + DaysAhead : 1;
-        for (int day = 2; day <= last && reached.Count < everyone.Length; day++)
+        for (int day = 2; day <= last; day++)
         {
+            if (reached.Count == everyone.Length)
+            {
+                break;
+            }
+
             reached = Downstream(model.ContactsOn(day, values), reached);
             foreach (int group in reached)
             {
@@ -98,13 +106,13 @@ internal sealed class SeedingCheck(PopulationFile file)
     /// <summary>Where the leading eigenvector is above 0, by the theorem of Frobenius and Victory.</summary>
     private HashSet<int> Seeded(double[] contacts)
     {
-        var reach = Array.ConvertAll(everyone, group => Downstream(contacts, [group]));
+        var downstream = Array.ConvertAll(everyone, group => Downstream(contacts, [group]));
 
-        // Each set's groups can all infect each other.
+        // The strongly connected sets: each one's groups can all infect each other. Its lowest group is its key.
         int[][] sets =
         [
             .. everyone
-                .GroupBy(group => reach[group].Where(other => reach[other].Contains(group)).Min())
+                .GroupBy(group => downstream[group].Where(other => downstream[other].Contains(group)).Min())
                 .Select(set => set.ToArray()),
         ];
         if (sets.Length == 1)
@@ -112,12 +120,14 @@ internal sealed class SeedingCheck(PopulationFile file)
             return [.. everyone];
         }
 
-        double[] roots = Array.ConvertAll(sets, set => LeadingEigenvalue(contacts, set));
-        int[] leaders = [.. sets.Where((_, index) => roots[index] >= (1 - Tied) * roots.Max()).Select(set => set[0])];
+        // One group stands for each of the sets that grow fastest.
+        double[] eigenvalues = Array.ConvertAll(sets, set => LeadingEigenvalue(contacts, set));
+        double threshold = (1 - Tied) * eigenvalues.Max();
+        int[] fastest = [.. sets.Where((_, index) => eigenvalues[index] >= threshold).Select(set => set[0])];
 
         // Of two tied sets, one that the other infects outgrows it.
-        var lasting = leaders.Where(leader => !leaders.Any(other => other != leader && reach[leader].Contains(other)));
-        return [.. lasting.SelectMany(leader => reach[leader])];
+        bool IsOutgrown(int group) => fastest.Any(other => other != group && downstream[group].Contains(other));
+        return [.. fastest.Where(group => !IsOutgrown(group)).SelectMany(group => downstream[group])];
     }
 
     /// <summary>Scaling by the groups' sizes, as the next-generation matrix does, changes no eigenvalue.</summary>

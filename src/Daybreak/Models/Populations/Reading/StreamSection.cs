@@ -6,12 +6,30 @@ using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Models.Populations.Reading;
 
-/// <summary>One <c>[streams.NAME]</c> section.</summary>
+/// <summary>
+/// One <c>[streams.NAME]</c> section. Its table is opened first, since the calendar depends on every table, and its
+/// formulas are read once the calendar is known.
+/// </summary>
 internal sealed partial class StreamSection
 {
-    private static readonly string[] Signal = ["delay", "share"],
-        Count = [.. Signal, "dispersion", "coverage", "weekday", "reporting_delay"],
-        Test = ["sensitivity", "specificity"];
+    private const int MostIncompleteDays = 366;
+
+    /// <summary>How far from 1 the shares of a reporting delay may sum, as rounded figures do.</summary>
+    private const double SumTolerance = 0.01;
+
+    /// <summary>A share this large is all but for rounding.</summary>
+    private const double AllArrived = 1 - 1e-12;
+
+    private static readonly string[] SignalKeys = ["delay", "share"];
+    private static readonly string[] CountKeys =
+    [
+        .. SignalKeys,
+        "dispersion",
+        "coverage",
+        "weekday",
+        "reporting_delay",
+    ];
+    private static readonly string[] TestKeys = ["sensitivity", "specificity"];
 
     /// <summary>Names that results, forecasts and simulations use for other things.</summary>
     private static readonly string[] Reserved =
@@ -24,33 +42,30 @@ internal sealed partial class StreamSection
     ];
 
     private readonly Section section;
-    private readonly DataStream bare;
+
+    /// <summary>The stream's name and kind, with the default for everything else.</summary>
+    private readonly DataStream defaults;
 
     public StreamSection(ModelFile file, Setting entry)
     {
-        if (!FileName().IsMatch(entry.Name) || Reserved.Contains(entry.Name, StringComparer.OrdinalIgnoreCase))
+        if (!ValidName().IsMatch(entry.Name) || Reserved.Contains(entry.Name, StringComparer.OrdinalIgnoreCase))
         {
             throw entry.Error(
-                $"a stream's name starts with a letter, has only letters, digits, _ and -, and is none of {string.Join(", ", Reserved)}."
+                "a stream's name starts with a letter, has only letters, digits, _ and -, "
+                    + $"and is none of {string.Join(", ", Reserved)}."
             );
         }
 
         section = entry.Section();
-        string[] kinds = [.. Enum.GetNames<StreamKind>().Select(kind => kind.ToLowerInvariant())];
-        string kind = section["kind"]?.Choice(kinds)
-            ?? (
-                kinds.Contains(entry.Name)
-                    ? entry.Name
-                    : throw section.Error($"the key 'kind' is missing. It is one of {string.Join(", ", kinds)}.")
-            );
-        bare = new DataStream(entry.Name, Enum.Parse<StreamKind>(kind, ignoreCase: true));
-        section.Allow(["kind", "data", "incomplete_days", .. KeysOf(bare.Kind)]);
-        Table = section["data"] is { } data ? new StreamTable(file, data, bare.IsCount) : null;
+        defaults = new DataStream(entry.Name, ReadKind(entry.Name));
+        section.Allow(["kind", "data", "incomplete_days", .. KeysOf(defaults.Kind)]);
+        Table = section["data"] is { } data ? new StreamTable(file, data, defaults.IsCount) : null;
     }
 
     /// <summary>Null for a stream that is only simulated or forecast.</summary>
     public StreamTable? Table { get; }
 
+    /// <summary>Reads every stream's formulas, and joins each stream of swabs to its consultations.</summary>
     public static DataStream[] Read(
         IReadOnlyList<StreamSection> sections,
         PopulationFormulas formulas,
@@ -59,124 +74,187 @@ internal sealed partial class StreamSection
     {
         DataStream[] streams = [.. sections.Select(one => one.Read(formulas, days))];
         DataStream[] consultations = [.. streams.Where(stream => stream.Kind == StreamKind.Consultations)];
-        return
-        [
-            .. sections.Zip(streams, (one, stream) =>
-                stream.Kind == StreamKind.Swabs ? one.Swabbed(stream, consultations) : stream
-            ),
-        ];
+        for (int index = 0; index < streams.Length; index++)
+        {
+            if (streams[index].Kind == StreamKind.Swabs)
+            {
+                streams[index] = sections[index].CompleteSwabs(streams[index], consultations);
+            }
+        }
+
+        return streams;
     }
 
     private static string[] KeysOf(StreamKind kind) =>
         kind switch
         {
-            StreamKind.Confirmed => Count,
-            StreamKind.Consultations => [.. Count, "background"],
-            StreamKind.Swabs => ["of", .. Signal, "background", .. Test],
-            _ => ["delay", .. Test],
+            StreamKind.Confirmed => CountKeys,
+            StreamKind.Consultations => [.. CountKeys, "background"],
+            StreamKind.Swabs => ["of", .. SignalKeys, "background", .. TestKeys],
+            _ => ["delay", .. TestKeys],
         };
 
+    /// <summary>A simulation uses the name for a file.</summary>
     [GeneratedRegex(@"^\p{L}[\p{L}0-9_-]{0,63}\z")]
-    private static partial Regex FileName();
+    private static partial Regex ValidName();
 
     /// <summary>Running totals of the shares that arrive 0, 1, ... days late, while they are below 1.</summary>
-    private static double[] Arrived(Setting setting)
+    private static List<double> ReadArrived(Setting setting)
     {
         double[] shares = [.. setting.List().Select(share => share.Number(0, 1))];
-        double total = shares.Sum(),
-            sum = 0;
-        return Math.Abs(total - 1) > 0.01
-            ? throw setting.Error(
-                $"these are the shares of a day's reports that arrive 0, 1, ... days late, so they must sum to 1, not {Number(total)}."
-            )
-            : [.. shares.Select(share => (sum += share) / total).TakeWhile(arrived => arrived < 1 - 1e-12)];
+        double total = shares.Sum();
+        if (Math.Abs(total - 1) > SumTolerance)
+        {
+            throw setting.Error(
+                "these are the shares of a day's reports that arrive 0, 1, ... days late, "
+                    + $"so they must sum to 1, not {Number(total)}."
+            );
+        }
+
+        List<double> arrived = [];
+        double sum = 0;
+        foreach (double share in shares)
+        {
+            sum += share;
+            arrived.Add(sum / total);
+        }
+
+        return [.. arrived.TakeWhile(share => share < AllArrived)];
+    }
+
+    /// <summary>The kind may be left out if it is the stream's name.</summary>
+    private StreamKind ReadKind(string name)
+    {
+        string[] kinds = [.. Enum.GetNames<StreamKind>().Select(kind => kind.ToLowerInvariant())];
+        if (section["kind"] is null && !kinds.Contains(name))
+        {
+            throw section.Error($"the key 'kind' is missing. It is one of {string.Join(", ", kinds)}.");
+        }
+
+        return Enum.Parse<StreamKind>(section["kind"]?.Choice(kinds) ?? name, ignoreCase: true);
     }
 
     private DataStream Read(PopulationFormulas formulas, PopulationDays days)
     {
-        Expr? Amount(Setting? setting, double most = double.MaxValue) =>
+        Expr? Formula(Setting? setting, double most = double.MaxValue) =>
             formulas.Read(setting, Varies.ByGroupAndDay, most: most);
+
+        bool hasDelay = section["delay"] is not null;
         var delay = section.Child("delay").Allow("mean", "variance", "sd");
-        if (section["delay"] is not null && delay["variance"] is null == delay["sd"] is null)
+        bool hasVariance = delay["variance"] is not null;
+        bool hasSd = delay["sd"] is not null;
+        if (hasDelay && hasVariance == hasSd)
         {
             throw delay.Error("give the delay's mean, and either its variance or its sd, as in { mean = 4, sd = 2 }.");
         }
 
-        Expr[] week = [.. section["weekday"]?.List().Select(day => Amount(day)!) ?? Enumerable.Repeat<Expr>(1, 7)];
-        if (week.Length != 7)
+        Expr[] weekday = ReadWeekday(formulas, days);
+        if (section["incomplete_days"] is { } incomplete && section["reporting_delay"] is not null)
         {
-            throw section["weekday"]!.Unwanted(
-                $"seven multipliers, for {(days.Calendar.UsesDates ? "Monday to Sunday" : "days 1 to 7")}"
+            throw incomplete.Error(
+                "give either incomplete_days, to leave the latest counts out, "
+                    + "or reporting_delay, to allow for what they lack."
             );
         }
 
-        if (section["incomplete_days"] is { } both && section["reporting_delay"] is not null)
+        var mean = hasDelay ? delay.Required("mean", "the mean days from infection to report") : null;
+        return defaults with
         {
-            throw both.Error(
-                "give either incomplete_days, to leave the latest counts out, or reporting_delay, to allow for what they lack."
-            );
-        }
-
-        return bare with
-        {
-            DelayMean = section["delay"] is null
-                ? 0
-                : Amount(delay.Required("mean", "the mean days from infection to report"), Limits.Steps)!,
-            DelayVariance = Amount(delay["sd"]) is { } sd ? sd * sd : Amount(delay["variance"]) ?? 0,
-            Share = Amount(
-                bare.IsCount
-                    ? section.Required("share", "the share of all infections that this stream counts")
-                    : section["share"]
-            ) ?? 1,
-            Background = Amount(
-                bare.Kind == StreamKind.Consultations
-                    ? section.Required("background", "a group's consultations a day for other illness")
-                    : section["background"]
-            ) ?? 0,
-            Dispersion = Amount(section["dispersion"]) ?? 0,
-            Coverage = Amount(section["coverage"], 1) ?? 1,
-            Weekday = [.. week[days.FirstWeekday..], .. week[..days.FirstWeekday]],
-            Sensitivity = Amount(section["sensitivity"], 1) ?? 1,
-            Specificity = Amount(section["specificity"], 1) ?? 1,
-            IncompleteDays = section["incomplete_days"]?.Whole(0, 366) ?? 0,
-            Arrived = section["reporting_delay"] is { } late ? Arrived(late) : [],
+            DelayMean = Formula(mean, most: Limits.Steps) ?? 0,
+            DelayVariance = Formula(delay["sd"]) is { } sd ? sd * sd : Formula(delay["variance"]) ?? 0,
+            Share = Formula(ShareSetting()) ?? 1,
+            Background = Formula(BackgroundSetting()) ?? 0,
+            Dispersion = Formula(section["dispersion"]) ?? 0,
+            Coverage = Formula(section["coverage"], most: 1) ?? 1,
+            Weekday = weekday,
+            Sensitivity = Formula(section["sensitivity"], most: 1) ?? 1,
+            Specificity = Formula(section["specificity"], most: 1) ?? 1,
+            IncompleteDays = section["incomplete_days"]?.Whole(0, MostIncompleteDays) ?? 0,
+            Arrived = section["reporting_delay"] is { } late ? ReadArrived(late) : [],
         };
     }
 
-    /// <summary>Swabs are taken from a stream of consultations, unless they describe their own.</summary>
-    private DataStream Swabbed(DataStream swabs, DataStream[] consultations)
+    private Setting? ShareSetting() =>
+        defaults.IsCount
+            ? section.Required("share", "the share of all infections that this stream counts")
+            : section["share"];
+
+    private Setting? BackgroundSetting() =>
+        defaults.Kind == StreamKind.Consultations
+            ? section.Required("background", "a group's consultations a day for other illness")
+            : section["background"];
+
+    /// <summary>The seven multipliers, turned so that the first is that of the model's first day.</summary>
+    private Expr[] ReadWeekday(PopulationFormulas formulas, PopulationDays days)
     {
-        if ((section["share"] ?? section["background"] ?? section["delay"]) is { } own)
+        if (section["weekday"] is not { } setting)
         {
-            return section["of"] is not null
-                    ? throw own.Error(
-                        "the swabs take this from the stream that 'of' names. Leave out one or the other."
-                    )
-                : section["share"] is null || section["background"] is null
-                    ? throw own.Error(
-                        "swabs that are not taken from a stream of consultations need both a share and a background."
-                    )
-                : swabs;
+            return [.. Enumerable.Repeat<Expr>(1, 7)];
         }
 
-        string? name =
-            consultations.Length > 0 ? section["of"]?.Choice([.. consultations.Select(stream => stream.Name)]) : null;
-        var source = consultations.Where(stream => name is null || stream.Name == name).ToArray() is [var only]
-            ? only
-            : throw section.Error(
-                consultations.Length == 0
-                    ? "there is no stream of consultations to take the swabs from. Add one, or give the swabs a share and a background."
-                    : "say which stream of consultations the swabs are taken from, as in of = \"NAME\"."
-            );
-        return source with
+        Expr[] week = [.. setting.List().Select(day => formulas.Read(day, Varies.ByGroupAndDay)!)];
+        if (week.Length != 7)
         {
-            Name = swabs.Name,
-            Kind = swabs.Kind,
-            Dispersion = 0,
-            Sensitivity = swabs.Sensitivity,
-            Specificity = swabs.Specificity,
-            IncompleteDays = swabs.IncompleteDays,
-            Arrived = [],
-        };
+            string order = days.Calendar.UsesDates ? "Monday to Sunday" : "days 1 to 7";
+            throw setting.Unwanted($"seven multipliers, for {order}");
+        }
+
+        return [.. week[days.FirstWeekday..], .. week[..days.FirstWeekday]];
+    }
+
+    /// <summary>
+    /// Swabs take their delay, share and background from a stream of consultations, unless they have their own.
+    /// </summary>
+    private DataStream CompleteSwabs(DataStream swabs, DataStream[] consultations)
+    {
+        var own = section["share"] ?? section["background"] ?? section["delay"];
+        if (own is null)
+        {
+            return SwabbedStream(consultations) with
+            {
+                Name = swabs.Name,
+                Kind = swabs.Kind,
+                Dispersion = 0,
+                Sensitivity = swabs.Sensitivity,
+                Specificity = swabs.Specificity,
+                IncompleteDays = swabs.IncompleteDays,
+                Arrived = [],
+            };
+        }
+
+        if (section["of"] is not null)
+        {
+            throw own.Error("the swabs take this from the stream that 'of' names. Leave out one or the other.");
+        }
+
+        if (section["share"] is null || section["background"] is null)
+        {
+            throw own.Error(
+                "swabs that are not taken from a stream of consultations need both a share and a background."
+            );
+        }
+
+        return swabs;
+    }
+
+    /// <summary>The stream that <c>of</c> names, or else the only one.</summary>
+    private DataStream SwabbedStream(DataStream[] consultations)
+    {
+        if (consultations.Length == 0)
+        {
+            throw section.Error(
+                "there is no stream of consultations to take the swabs from. "
+                    + "Add one, or give the swabs a share and a background."
+            );
+        }
+
+        string? name = section["of"]?.Choice([.. consultations.Select(stream => stream.Name)]);
+        DataStream[] candidates = [.. consultations.Where(stream => name is null || stream.Name == name)];
+        if (candidates.Length != 1)
+        {
+            throw section.Error("say which stream of consultations the swabs are taken from, as in of = \"NAME\".");
+        }
+
+        return candidates[0];
     }
 }

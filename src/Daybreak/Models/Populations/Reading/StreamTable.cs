@@ -23,6 +23,7 @@ internal sealed class StreamTable
 
     public RowDays Days { get; }
 
+    /// <summary>The rows, and whether each has a count. A row of nobody tested or monitored is dropped.</summary>
     public IEnumerable<(Observation Row, bool Observed)> Read(
         int stream,
         PopulationTable population,
@@ -33,49 +34,34 @@ internal sealed class StreamTable
         int[][] groups = table.Find(GroupLabels.ColumnNames) is { } ages
             ? population.Labels.Read(ages)
             : [.. ranges.Select(_ => population.Labels.Everyone)];
-        var counted = isCount ? table.Require("count", "cases") : table.Require("positive");
-        double[] counts = Counts(counted),
-            tested = new double[table.Count];
-        var shares = new double?[table.Count];
+        var countColumn = isCount ? table.Require("count", "cases") : table.Require("positive");
+        double[] counts = Counts(countColumn);
+        double[] tested = isCount ? new double[table.Count] : ReadTested(countColumn, counts);
+        var coverages = new double?[table.Count];
         if (isCount)
         {
             Days.WarnIfWeekly(ranges);
-            shares = table.Find("monitored", "monitored_population") is { } monitored
-                ? Monitored(monitored, counts, [.. groups.Select(own => own.Sum(group => population.Sizes[group]))])
-                : shares;
-        }
-        else
-        {
-            var tests = table.Require("tested");
-            tested = Counts(tests);
-            tests.Refuse(
-                row => double.IsNaN(tested[row]) && counts[row] >= 0,
-                "the number tested, since the row has a number of positives"
-            );
-            counted.Refuse(
-                row => counts[row] > tested[row],
-                $"no more positives than were tested, as in column {Quote(tests.Name)}"
-            );
+            if (table.Find("monitored", "monitored_population") is { } monitored)
+            {
+                double[] sizes = [.. groups.Select(own => own.Sum(group => population.Sizes[group]))];
+                coverages = Coverages(monitored, counts, sizes);
+            }
         }
 
-        // Nobody tested, or nobody monitored, says nothing.
-        int[] kept =
-        [
-            .. Enumerable.Range(0, table.Count).Where(row => isCount ? shares[row] is null or > 0 : tested[row] > 0),
-        ];
+        bool CoversAnyone(int row) => isCount ? coverages[row] is null or > 0 : tested[row] > 0;
+        int[] kept = [.. Enumerable.Range(0, table.Count).Where(CoversAnyone)];
         RefuseOverlaps(kept, ranges, groups, population.Labels, days);
-        return kept.Select(row =>
-            (
-                new Observation(stream, ranges[row], groups[row], (int)counts[row])
-                {
-                    Tested = (int)tested[row],
-                    Coverage = shares[row],
-                },
-                counts[row] >= 0
-            )
-        );
+
+        Observation ObservationOf(int row) =>
+            new(stream, ranges[row], groups[row], (int)counts[row])
+            {
+                Tested = (int)tested[row],
+                Coverage = coverages[row],
+            };
+        return kept.Select(row => (ObservationOf(row), Observed: counts[row] >= 0));
     }
 
+    /// <summary>A blank cell gives NaN.</summary>
     private static double[] Counts(Column column)
     {
         double[] counts = column.Counts();
@@ -83,7 +69,8 @@ internal sealed class StreamTable
         return counts;
     }
 
-    private static double?[] Monitored(Column column, double[] counts, double[] sizes)
+    /// <summary>By row, the share of its groups that was monitored.</summary>
+    private static double?[] Coverages(Column column, double[] counts, double[] sizes)
     {
         double[] people = column.Numbers();
         column.Refuse(
@@ -97,20 +84,40 @@ internal sealed class StreamTable
         return [.. people.Select((number, row) => (double?)(number / sizes[row]))];
     }
 
+    private double[] ReadTested(Column positiveColumn, double[] positives)
+    {
+        var column = table.Require("tested");
+        double[] tested = Counts(column);
+        column.Refuse(
+            row => double.IsNaN(tested[row]) && positives[row] >= 0,
+            "the number tested, since the row has a number of positives"
+        );
+        positiveColumn.Refuse(
+            row => positives[row] > tested[row],
+            $"no more positives than were tested, as in column {Quote(column.Name)}"
+        );
+        return tested;
+    }
+
+    /// <summary>Refuses two rows that cover the same group on the same day.</summary>
     private void RefuseOverlaps(int[] rows, DayRange[] ranges, int[][] groups, GroupLabels labels, PopulationDays days)
     {
-        var latest = new int?[labels.Names.Count];
+        var latestRowOf = new int?[labels.Names.Count];
         foreach (int row in rows.OrderBy(row => ranges[row].First))
         {
             foreach (int group in groups[row])
             {
-                latest[group] =
-                    latest[group] is not int other || ranges[other].Last < ranges[row].First
-                        ? row
-                        : throw table.Error(
-                            row,
-                            $"this row and row {table.RowNumber(other)} both cover {Quote(labels.Names[group])} on {days.InWords(ranges[row].First)}, which would be counted twice. Add them up or delete one. Rows of different groups need a column age_group."
-                        );
+                if (latestRowOf[group] is int other && ranges[other].Last >= ranges[row].First)
+                {
+                    throw table.Error(
+                        row,
+                        $"this row and row {table.RowNumber(other)} both cover {Quote(labels.Names[group])} "
+                            + $"on {days.InWords(ranges[row].First)}, which would be counted twice. "
+                            + "Add them up or delete one. Rows of different groups need a column age_group."
+                    );
+                }
+
+                latestRowOf[group] = row;
             }
         }
     }

@@ -1,11 +1,17 @@
+using Daybreak.Formulas;
 using Daybreak.Input;
 using Daybreak.Models.Populations.Definition;
 
 namespace Daybreak.Models.Populations.Reading;
 
-/// <summary>Reads <c>[transmission]</c>, the contact matrix and the <c>[contacts.NAME]</c> sections that change it.</summary>
+/// <summary>
+/// Reads <c>[transmission]</c>, the contact matrix and the <c>[contacts.NAME]</c> sections that change it.
+/// </summary>
 internal static class TransmissionSection
 {
+    private const int DefaultStepsPerDay = 2;
+    private const int MostStepsPerDay = 24;
+
     /// <summary>The keys that pick cells of the contact matrix, and days.</summary>
     public static string[] ContactKeys { get; } = ["within", "groups", "with", "from", "to"];
 
@@ -27,59 +33,53 @@ internal static class TransmissionSection
                 "susceptible",
                 "steps_per_day"
             );
-        if (section["growth_rate"] is null == section["R0"] is null)
+        bool hasGrowthRate = section["growth_rate"] is not null;
+        bool hasR0 = section["R0"] is not null;
+        if (hasGrowthRate == hasR0)
         {
             throw section.Error("give either growth_rate or R0. Each fixes the other.");
         }
 
+        Expr Required(string key, string meaning, double least = 0) =>
+            formulas.Read(section.Required(key, meaning), Varies.Never, least)!;
+
         // Each of a period's two stages must last a step or more, or more people would leave it than are in it.
-        int steps = section["steps_per_day"]?.Whole(1, 24) ?? 2;
-        var latent = formulas.Read(
-            section.Required("latent_period", "the mean days from infection to becoming infectious"),
-            Varies.Never,
-            least: 2.0 / steps
-        )!;
-        var infectious = formulas.Read(
-            section.Required("infectious_period", "the mean days for which a person is infectious"),
-            Varies.Never,
-            least: 2.0 / steps
-        )!;
-        var rate = formulas.Read(section["growth_rate"], Varies.Never, least: double.MinValue);
-        var r0 = formulas.Read(section["R0"], Varies.Never) ?? Transmission.R0From(rate!, latent, infectious);
+        int stepsPerDay = section["steps_per_day"]?.Whole(1, MostStepsPerDay) ?? DefaultStepsPerDay;
+        double twoSteps = 2.0 / stepsPerDay;
+        var latent = Required("latent_period", "the mean days from infection to becoming infectious", twoSteps);
+        var infectious = Required("infectious_period", "the mean days for which a person is infectious", twoSteps);
+        var growthRate = formulas.Read(section["growth_rate"], Varies.Never, least: double.MinValue);
+        var r0 = formulas.Read(section["R0"], Varies.Never) ?? Transmission.R0From(growthRate!, latent, infectious);
         formulas.Offer("R0", r0);
+
         var labels = population.Labels;
-        double[] contacts = file.Data["contacts"] is { } matrix
-            ? ContactMatrix.Read(file, matrix, labels)
-            : [.. labels.Everyone.SelectMany(_ => population.Sizes.Select(size => size / population.Sizes.Sum()))];
+        var matrix = file.Data["contacts"];
+        double[] contacts = matrix is null ? EvenMixing(population) : ContactMatrix.Read(file, matrix, labels);
+        var initial = Required("initial_infectious", "the number of people who are infectious as the first day begins");
+        var susceptible = formulas.Read(section["susceptible"], Varies.ByGroup, most: 1) ?? 1;
+        if (contacts.Sum() == 0)
+        {
+            throw matrix!.Error("every cell is 0, so nobody could be infected.");
+        }
+
+        var changes = file.Root.Child("contacts").Entries;
         return new Transmission
         {
-            StepsPerDay = steps,
-            GrowthRate = rate,
+            StepsPerDay = stepsPerDay,
+            GrowthRate = growthRate,
             R0 = r0,
             LatentPeriod = latent,
             InfectiousPeriod = infectious,
-            InitialInfectious = formulas.Read(
-                section.Required(
-                    "initial_infectious",
-                    "the number of people who are infectious as the first day begins"
-                ),
-                Varies.Never
-            )!,
-            Susceptible = formulas.Read(section["susceptible"], Varies.ByGroup, most: 1) ?? 1,
-            Contacts =
-                contacts.Sum() > 0
-                    ? contacts
-                    : throw file.Data["contacts"]!.Error("every cell is 0, so nobody could be infected."),
-            Rules =
-            [
-                .. file
-                    .Root.Child("contacts")
-                    .Entries.Select(entry => Rule(entry.Section(), file, labels, days, formulas)),
-            ],
+            InitialInfectious = initial,
+            Susceptible = susceptible,
+            Contacts = contacts,
+            Rules = [.. changes.Select(entry => ReadRule(entry.Section(), file, labels, days, formulas))],
         };
     }
 
-    /// <summary>The cells that a section's <c>within</c>, or its <c>groups</c> and <c>with</c>, pick. Contacts go both ways.</summary>
+    /// <summary>
+    /// The cells that a section's <c>within</c>, or its <c>groups</c> and <c>with</c>, pick. Contacts go both ways.
+    /// </summary>
     public static bool[] Cells(Section section, GroupLabels labels)
     {
         if (section["within"] is { } within && (section["groups"] ?? section["with"]) is not null)
@@ -89,19 +89,21 @@ internal static class TransmissionSection
 
         int[] Side(string key) =>
             (section["within"] ?? section[key]) is { } setting ? labels.Read(setting) : labels.Everyone;
-        int[] one = Side("groups"),
-            other = Side("with");
-        return
-        [
-            .. labels.Everyone.SelectMany(a =>
-                labels.Everyone.Select(b =>
-                    (one.Contains(a) && other.Contains(b)) || (one.Contains(b) && other.Contains(a))
-                )
-            ),
-        ];
+        int[] one = Side("groups");
+        int[] other = Side("with");
+        bool IsPicked(int a, int b) => (one.Contains(a) && other.Contains(b)) || (one.Contains(b) && other.Contains(a));
+        return [.. labels.Everyone.SelectMany(a => labels.Everyone.Select(b => IsPicked(a, b)))];
     }
 
-    private static ContactRule Rule(
+    /// <summary>Everyone has one contact a day, which falls in each group in proportion to its size.</summary>
+    private static double[] EvenMixing(PopulationTable population)
+    {
+        double total = population.Sizes.Sum();
+        double[] row = [.. population.Sizes.Select(size => size / total)];
+        return [.. population.Labels.Everyone.SelectMany(_ => row)];
+    }
+
+    private static ContactRule ReadRule(
         Section section,
         ModelFile file,
         GroupLabels labels,
@@ -122,13 +124,14 @@ internal static class TransmissionSection
             throw listed.Error("give either 'days', or 'from' and 'to'.");
         }
 
+        DayRange[] periods = section["days"] is null
+            ? [days.Range(section)]
+            : [.. section.Children("days").Select(period => days.Range(period.Allow("from", "to")))];
         return new ContactRule(
-            section["days"] is null
-                ? [days.Range(section)]
-                : [.. section.Children("days").Select(period => days.Range(period.Allow("from", "to")))],
+            periods,
             Cells(section, labels),
-            formulas.Read(section["multiplier"], Varies.ByGroupAndDay) ?? 1,
-            section["matrix"] is { } matrix ? ContactMatrix.Read(file, matrix, labels) : null
+            Multiplier: formulas.Read(section["multiplier"], Varies.ByGroupAndDay) ?? 1,
+            Matrix: section["matrix"] is { } matrix ? ContactMatrix.Read(file, matrix, labels) : null
         );
     }
 }

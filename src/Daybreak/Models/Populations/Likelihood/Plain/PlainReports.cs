@@ -115,7 +115,9 @@ internal sealed class PlainReports(PopulationModel model, PlainEpidemic epidemic
         return ((size * (1 - susceptible)) + seroconverted, (size * susceptible) - seroconverted);
     }
 
-    /// <summary>The reports of the disease and of other illness, as far as they are monitored and have arrived.</summary>
+    /// <summary>
+    /// The reports of the disease and of other illness, as far as they are monitored and have arrived.
+    /// </summary>
     private (double Cases, double Others) ExpectedReports(Observation row, int day, int group)
     {
         var stream = model.Streams[row.Stream];
