@@ -4,53 +4,74 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood;
 
-/// <summary>An <see cref="LikelihoodParts"/>, as the pressure on each slot on its day of exit.</summary>
+/// <summary>
+/// The result of one evaluation: for each part of the hazard, the escaped exposure and a column that holds every
+/// infected unit's case pressure <c>P(l, e - 1)</c>. The hazard terms add to these, and the log-likelihood follows
+/// from them with no further pass over pairs.
+/// </summary>
 internal sealed unsafe class CasePressures<TV, T>(LikelihoodContext<TV, T> context, int parts) : LikelihoodParts(parts)
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary><see cref="Total"/> and <see cref="LogChances"/> come before the parts' columns.</summary>
+    private const int FirstPartColumn = 2;
+
+    /// <summary>So many logs are summed in the engine's precision, and those sums in double precision.</summary>
+    private const int LogsPerSum = 256;
+
+    private readonly InfectedUnitColumns<T> infectedUnits = context.InfectedUnits;
     private Aligned<T> columns = new(0);
     private int stride;
 
-    /// <summary>The sum of the parts, as of the last <see cref="Combine"/>. It is certain for a given unit and past the last slot.</summary>
+    /// <summary>
+    /// By slot, the whole case pressure, as of the last <see cref="Combine"/>. It is <see cref="Precision{T}.Certain"/>
+    /// for a unit that needs no source, and past the last slot.
+    /// </summary>
     public T* Total => columns;
 
-    /// <summary>How many slots had no source, as of the last <see cref="Combine"/>.</summary>
+    /// <summary>How many cases were sourceless, as of the last <see cref="Combine"/>.</summary>
     public int SourcelessCases { get; private set; }
 
-    private T* Logs => columns.Pointer + stride;
+    /// <summary>By slot, <c>log(1 - exp(-P(l, e - 1)))</c>.</summary>
+    private T* LogChances => columns.Pointer + stride;
 
-    public T* Part(int part) => columns.Pointer + ((2 + part) * stride);
+    /// <summary>By slot, one part's share of the case pressure, before its factor.</summary>
+    public T* Part(int part) => columns.Pointer + ((FirstPartColumn + part) * stride);
 
-    /// <summary>Starts afresh, for the history in the slots.</summary>
+    /// <summary>Starts an evaluation of the loaded history.</summary>
     [MethodImpl(Simd.Hot)]
     public void Clear()
     {
-        var infectedUnits = context.InfectedUnits;
         stride = infectedUnits.Capacity + Simd.Block;
-        columns = columns.AtLeast((2 + Factors.Length) * stride);
+        columns = columns.AtLeast((FirstPartColumn + Factors.Length) * stride);
         for (int part = 0; part < Factors.Length; part++)
         {
-            (Exposure[part], Factors[part]) = (0, 1);
+            Exposure[part] = 0;
+            Factors[part] = 1;
             VectorLoops<TV, T>.Clear(Part(part), 0, infectedUnits.Count);
         }
 
-        for (int slot = 0; context.Model.Structure.Model.Start is int start && slot < infectedUnits.KnownCount; slot++)
+        // Given and unweighed cases need no source. They are marked in part 0, which is never rescaled.
+        if (context.Model.Structure.Model.Start is int start)
         {
-            Part(0)[slot] = infectedUnits[slot].Day <= start ? Precision<T>.Certain : T.Zero;
+            foreach (var slot in new SlotRange(0, infectedUnits.KnownCount))
+            {
+                bool isGiven = infectedUnits[slot].Day <= start;
+                Part(0)[slot.Index] = isGiven ? Precision<T>.Certain : T.Zero;
+            }
         }
 
         foreach (int unit in context.Target.Unweighed)
         {
-            Part(0)[infectedUnits.SlotOf(unit)] = Precision<T>.Certain;
+            Part(0)[infectedUnits.SlotOf(unit).Index] = Precision<T>.Certain;
         }
     }
 
-    /// <summary>Sums the parts, each times its factor. False if some pressure is negative or not a number.</summary>
+    /// <summary>Sums the parts, each times its factor, and counts the sourceless cases.</summary>
     [MethodImpl(Simd.Hot)]
-    public bool Combine()
+    public void Combine()
     {
-        int count = context.InfectedUnits.Count;
+        int count = infectedUnits.Count;
         VectorLoops<TV, T>.Affine(T.Zero, T.One, Part(0), Total, 0, count);
         for (int part = 1; part < Factors.Length; part++)
         {
@@ -58,49 +79,75 @@ internal sealed unsafe class CasePressures<TV, T>(LikelihoodContext<TV, T> conte
         }
 
         new Span<T>(Total + count, Simd.Block).Fill(Precision<T>.Certain);
-        SourcelessCases = 0;
-        for (int slot = 0; (slot = VectorLoops<TV, T>.FindBelow(Total, Precision<T>.Tiny, slot, count)) < count; slot++)
-        {
-            // A day raised to the power 0 demands nothing.
-            SourcelessCases +=
-                context.Target.LastDayPower > 0 || context.InfectedUnits[slot].Day < context.LastInfectionDay ? 1 : 0;
-        }
-
-        return VectorLoops<TV, T>.AreRates(Total, count);
+        SourcelessCases = CountSourceless();
     }
 
     [MethodImpl(Simd.Hot)]
     public override double LogLikelihood()
     {
-        double escaped = 0,
-            infected = 0;
+        double escaped = 0;
         for (int part = 0; part < Factors.Length; part++)
         {
             escaped += Factors[part] * Math.Max(0, Exposure[part]);
         }
 
-        if (!Combine() || !double.IsFinite(escaped))
+        Combine();
+        if (!VectorLoops<TV, T>.AreRates(Total, infectedUnits.Count) || !double.IsFinite(escaped))
         {
             return double.NegativeInfinity;
         }
 
-        const int Chunk = 256;
-        int count = context.InfectedUnits.Count;
-        VectorLoops<TV, T>.LogChances(Total, Logs, count);
-        for (int start = 0; start < count; start += Chunk)
+        return InfectionTerm() - escaped - context.SourcelessCost(SourcelessCases);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private int CountSourceless()
+    {
+        // While the last day's power is 0, its infections have no factor, and so need no source.
+        bool lastDayCounts = context.Target.LastDayPower > 0;
+        int count = infectedUnits.Count;
+        int sourceless = 0;
+        int index = VectorLoops<TV, T>.FindBelow(Total, Precision<T>.Tiny, 0, count);
+        while (index < count)
         {
-            infected += double.CreateTruncating(VectorLoops<TV, T>.Sum(Logs, start, Math.Min(count, start + Chunk)));
+            if (lastDayCounts || infectedUnits[new Slot(index)].Day < context.LastInfectionDay)
+            {
+                sourceless++;
+            }
+
+            index = VectorLoops<TV, T>.FindBelow(Total, Precision<T>.Tiny, index + 1, count);
         }
 
-        for (int slot = 0; context.Target.LastDayPower != 1 && slot < count; slot++)
+        return sourceless;
+    }
+
+    /// <summary>The sum of <c>v(e) × log(1 - exp(-P(l, e - 1)))</c> over the cases that have a source.</summary>
+    [MethodImpl(Simd.Inline)]
+    private double InfectionTerm()
+    {
+        int count = infectedUnits.Count;
+        HazardLoops<TV, T>.LogChances(Total, LogChances, count);
+        double sum = 0;
+        for (int from = 0; from < count; from += LogsPerSum)
         {
-            infected -=
-                context.InfectedUnits[slot].Day == context.LastInfectionDay
-                    ? (1 - context.Target.LastDayPower) * double.CreateTruncating(Logs[slot])
-                    : 0;
+            int to = Math.Min(count, from + LogsPerSum);
+            sum += double.CreateTruncating(VectorLoops<TV, T>.Sum(LogChances, from, to));
         }
 
-        int excess = SourcelessCases - context.AllowedSourceless;
-        return infected - escaped - (excess > 0 ? excess * context.Target.SourcelessPenalty : 0);
+        double lastDayPower = context.Target.LastDayPower;
+        if (lastDayPower == 1)
+        {
+            return sum;
+        }
+
+        foreach (var slot in infectedUnits.Slots)
+        {
+            if (infectedUnits[slot].Day == context.LastInfectionDay)
+            {
+                sum -= (1 - lastDayPower) * double.CreateTruncating(LogChances[slot.Index]);
+            }
+        }
+
+        return sum;
     }
 }

@@ -4,31 +4,25 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood;
 
-/// <summary>What one target density knows of one unit.</summary>
-internal sealed record UnitFacts(UnitRecord Record, FieldTest[] Tests)
-{
-    public static UnitFacts Blank { get; } = new(new UnitRecord(-1), []);
-
-    /// <summary>Whether the unit's own news of the next day is yet to be absorbed, so that it takes no part in the others' silence.</summary>
-    public bool Pending { get; init; }
-
-    /// <summary>Whether that news has been absorbed, and was that the unit was not notified.</summary>
-    public bool KnownUnnotified { get; init; }
-
-    public bool SameAs(UnitFacts other) =>
-        Record with { Unit = 0 } == other.Record with { Unit = 0 } && Tests.Length == other.Tests.Length;
-}
-
-/// <summary>The data as one target density sees it: a day's posterior, or a point on the way to the next day's.</summary>
+/// <summary>
+/// The data that a <see cref="TargetDensity"/> is conditional on: all that is known on a day, or that and some of the
+/// next day's news. It never changes, and all threads share it.
+/// </summary>
 internal sealed class ConditioningData
 {
-    private readonly UnitFacts?[] facts;
-    private readonly int[] removedBy;
+    /// <summary>Null for a unit of which nothing is known.</summary>
+    private readonly UnitFacts?[] factsByUnit;
+
+    /// <summary><see cref="RemovedBy"/>, for each day from the first event to the last infection day.</summary>
+    private readonly int[] removedByDay;
 
     /// <param name="model">Whose units these are.</param>
     /// <param name="lastInfectionDay">See <see cref="LastInfectionDay"/>.</param>
     /// <param name="known">The units of which anything is known.</param>
-    /// <param name="coming">Facts that are about to be absorbed, whose days must be within reach.</param>
+    /// <param name="coming">
+    /// Facts that units are about to be weighed under. They count only in <see cref="FirstBound"/> and
+    /// <see cref="LongestKnownWait"/>, so that the tables by day are long enough for them.
+    /// </param>
     public ConditioningData(
         UnitModel model,
         int lastInfectionDay,
@@ -36,106 +30,115 @@ internal sealed class ConditioningData
         IEnumerable<UnitFacts>? coming = null
     )
     {
-        Today = LastInfectionDay = lastInfectionDay;
+        LastInfectionDay = lastInfectionDay;
+        Today = lastInfectionDay;
         Known = [.. known];
-        facts = new UnitFacts[model.Units.Count];
-        foreach (var one in Known)
+        factsByUnit = new UnitFacts[model.Units.Count];
+        foreach (var facts in Known)
         {
-            facts[one.Record.Unit] = one;
+            factsByUnit[facts.Record.Unit] = facts;
         }
 
-        Cases =
-        [
-            .. Known
-                .Select(one => one.Record)
-                .Where(record => record.IsCase)
-                .OrderBy(record => (record.Removed, Math.Min(record.Notified, record.Latest), record.Unit)),
-        ];
+        // Cases removed on the same day go roughly in order of infection, which keeps the loops over slots short.
+        var records = Known.Select(facts => facts.Record);
+        var cases = records.Where(record => record.IsCase);
+        Cases = [.. cases.OrderBy(record => (record.Removed, Math.Min(record.Notified, record.Latest), record.Unit))];
         FirstCulledCase = Cases.TakeWhile(record => !record.Culled).Count();
-        FirstEvent = Known
-            .Select(one => Math.Min(one.Record.Notified, one.Record.Removed))
-            .Append(lastInfectionDay)
-            .Min();
-        removedBy = new int[lastInfectionDay - FirstEvent + 1];
-        for (int day = FirstEvent, count = 0; day <= lastInfectionDay; removedBy[day++ - FirstEvent] = count)
-        {
-            while (count < Cases.Length && Cases[count].Removed <= day)
-            {
-                count++;
-            }
-        }
+        FirstEvent = records.Select(FirstEventOf).Append(lastInfectionDay).Min();
+        removedByDay = CountRemovals();
 
-        var bounded = Cases
-            .Concat(coming?.Select(one => one.Record) ?? [])
-            .Where(record => record.Latest < Observations.Never)
-            .ToArray();
+        var comingRecords = coming?.Select(facts => facts.Record) ?? [];
+        UnitRecord[] bounded = [.. Cases.Concat(comingRecords).Where(record => record.Latest < Observations.Never)];
+        int LeastWait(UnitRecord record) => Math.Min(lastInfectionDay + 1, FirstEventOf(record)) - record.Latest;
         FirstBound = bounded.Select(record => record.Latest).Append(Observations.Never).Min();
-        LongestKnownWait = bounded
-            .Select(record => Math.Min(lastInfectionDay + 1, Math.Min(record.Notified, record.Removed)) - record.Latest)
-            .Append(0)
-            .Max();
+        LongestKnownWait = bounded.Select(LeastWait).Append(0).Max();
     }
 
-    /// <summary>The last day on which a unit can have been infected. Exposure counts up to the day before.</summary>
+    /// <summary>The last day on which a history has infections. Exposure counts up to the day before.</summary>
     public int LastInfectionDay { get; }
 
-    /// <summary>The last day of data. It is later than the horizon where the data says nothing of the infections in between.</summary>
+    /// <summary>
+    /// The last day of data, <c>t</c>. It is later than the last infection day where fixed delays mean that the data
+    /// says nothing of the infections in between.
+    /// </summary>
     public int Today { get; init; }
 
-    /// <summary>How many days before its cull a unit of which nothing else is known stops being exposed. Later infections of it are summed out.</summary>
+    /// <summary>
+    /// A culled unit of which nothing else is known stops being exposed so many days before its cull. If it were
+    /// infected later it would affect nothing that is seen, so those infections are summed out.
+    /// </summary>
     public int CullLead { get; init; }
 
     /// <summary>The units of which anything is known.</summary>
     public IReadOnlyList<UnitFacts> Known { get; }
 
-    /// <summary>The units known to be infected, in order of removal.</summary>
+    /// <summary>The units known to be infected, in order of removal. They take the first slots in this order.</summary>
     public UnitRecord[] Cases { get; }
 
     /// <summary>How many of the cases come before the first that was removed without a notification.</summary>
     public int FirstCulledCase { get; }
 
-    /// <summary>The first notification or removal, or else the horizon.</summary>
+    /// <summary>The day of the first notification or removal, or the last infection day if that is earlier.</summary>
     public int FirstEvent { get; }
 
     /// <summary>The earliest day by which some unit is known to have been infected.</summary>
     public int FirstBound { get; }
 
-    /// <summary>The longest time from infection to notification that the data itself demands.</summary>
+    /// <summary>The longest time from infection to notification that some unit's bounds demand.</summary>
     public int LongestKnownWait { get; }
 
-    public UnitFacts this[int unit] => facts[unit] ?? UnitFacts.Blank;
+    public UnitFacts this[int unit] => factsByUnit[unit] ?? UnitFacts.Blank;
 
-    /// <summary>Everything known at the end of <paramref name="day"/>.</summary>
+    /// <summary>Everything known at the end of a day, in order of unit.</summary>
     public static IEnumerable<UnitFacts> FactsOn(UnitModel model, int day)
     {
         var observed = model.Observed.AsOf(day);
         var tests = observed.Tests.ToLookup(test => test.Unit);
         var records = observed.Records.ToDictionary(record => record.Unit);
-        return records
-            .Keys.Union(tests.Select(group => group.Key))
-            .Order()
-            .Select(unit => new UnitFacts(records.GetValueOrDefault(unit) ?? new UnitRecord(unit), [.. tests[unit]]));
+        UnitFacts FactsOf(int unit) => new(records.GetValueOrDefault(unit) ?? new UnitRecord(unit), [.. tests[unit]]);
+        var testedUnits = tests.Select(group => group.Key);
+        return records.Keys.Union(testedUnits).Order().Select(FactsOf);
     }
 
+    /// <summary>The data of a day's posterior.</summary>
     public static ConditioningData On(UnitModel model, int day, int cullLead = 0) =>
         new(model, day, FactsOn(model, day)) { CullLead = cullLead };
 
     /// <summary>The first day on which a unit is not exposed, which is the last on which it can be infected.</summary>
-    public int ExposedUntil(UnitFacts facts) =>
-        facts.Record.Removed
-        - (
-            CullLead > 0 && facts is { Record: { Culled: true, IsCase: false, CulledClean: false }, Tests: [] }
-                ? CullLead
-                : 0
-        );
+    public int ExposedUntil(UnitFacts facts)
+    {
+        bool endsEarly =
+            CullLead > 0 && facts is { Record: { Culled: true, IsCase: false, CulledClean: false }, Tests: [] };
+        return endsEarly ? facts.Record.Removed - CullLead : facts.Record.Removed;
+    }
 
     /// <summary>Whether a unit, if infected, takes part in <see cref="TargetDensity.NonNotificationShare"/>.</summary>
     [MethodImpl(Simd.Inline)]
     public bool AwaitsNotification(UnitFacts facts) =>
         facts.Record.Notified == Observations.Never
         && facts.Record.Removed > Today
-        && !(facts.Pending || facts.KnownUnnotified);
+        && !facts.Pending
+        && !facts.KnownUnnotified;
 
-    /// <summary>How many of the <see cref="Cases"/> have been removed by <paramref name="day"/>.</summary>
-    public int RemovedBy(int day) => day < FirstEvent ? 0 : removedBy[Math.Min(day, LastInfectionDay) - FirstEvent];
+    /// <summary>How many of the <see cref="Cases"/> have been removed by a day.</summary>
+    public int RemovedBy(int day) => day < FirstEvent ? 0 : removedByDay[Math.Min(day, LastInfectionDay) - FirstEvent];
+
+    private static int FirstEventOf(UnitRecord record) => Math.Min(record.Notified, record.Removed);
+
+    private int[] CountRemovals()
+    {
+        var counts = new int[LastInfectionDay - FirstEvent + 1];
+        int removed = 0;
+        for (int day = FirstEvent; day <= LastInfectionDay; day++)
+        {
+            while (removed < Cases.Length && Cases[removed].Removed <= day)
+            {
+                removed++;
+            }
+
+            counts[day - FirstEvent] = removed;
+        }
+
+        return counts;
+    }
 }

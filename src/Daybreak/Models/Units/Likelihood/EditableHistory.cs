@@ -6,37 +6,50 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood;
 
-/// <summary>The pressure on each slot, kept up to date while the history changes one unit at a time.</summary>
+/// <summary>
+/// A history that <see cref="UnitConditional{TV, T}"/> changes one unit at a time, at fixed parameters. It holds each
+/// infected unit's case pressure <c>P(l, e - 1)</c>, and keeps the slots, those pressures and the hazard terms in step.
+/// </summary>
+/// <remarks>
+/// <see cref="Set"/> and <see cref="Remove"/> deal with the changed unit itself. What the change does to the pressures
+/// on others is written by <see cref="SourceEffect{TV, T}.Apply"/>, which must come first.
+/// </remarks>
 internal sealed unsafe class EditableHistory<TV, T>(LikelihoodContext<TV, T> context, Hazard<TV, T>[] hazards)
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly InfectedUnitColumns<T> infectedUnits = context.InfectedUnits;
-    private Aligned<T> pressures = new(0),
-        peaks = new(0);
+    private Aligned<T> pressures = new(0);
+    private Aligned<T> peaks = new(0);
 
     public Hazard<TV, T>[] Hazards { get; } = hazards;
 
+    /// <summary>The hazard terms that come from infected units: all but the sparks.</summary>
     public SourceHazard<TV, T>[] Sources { get; } = [.. hazards.OfType<SourceHazard<TV, T>>()];
 
-    /// <summary>By slot, on its day of exit. Certain for a given unit and past the last slot.</summary>
+    /// <summary>
+    /// By slot, the case pressure. It is <see cref="Precision{T}.Certain"/> for a unit that needs no source, and past
+    /// the last slot.
+    /// </summary>
     public T* Pressures => pressures;
 
-    /// <summary>The greatest that each pressure has been since it was summed afresh, which sets its rounding error.</summary>
+    /// <summary>By slot, the greatest pressure since it was summed afresh, which sets its rounding error.</summary>
     public T* Peaks => peaks;
 
-    /// <summary>How many slots have no source. It is counted apart from the density, where no small number could stand for it.</summary>
+    /// <summary>
+    /// How many cases are sourceless. Each would add <c>log 0</c> to the infection term, which could never be taken out
+    /// again, so they are counted apart.
+    /// </summary>
     public int SourcelessCases { get; set; }
 
-    public void Begin(T* totals, int sourceless)
+    /// <summary>Starts from the case pressures of the loaded history, at the parameters last bound.</summary>
+    public void Begin(T* casePressures, int sourcelessCases)
     {
-        (pressures, peaks, SourcelessCases) = (
-            pressures.AtLeast(infectedUnits.Capacity),
-            peaks.AtLeast(infectedUnits.Capacity),
-            sourceless
-        );
+        SourcelessCases = sourcelessCases;
+        pressures = pressures.AtLeast(infectedUnits.Capacity);
+        peaks = peaks.AtLeast(infectedUnits.Capacity);
         pressures.Span.Fill(Precision<T>.Certain);
-        new ReadOnlySpan<T>(totals, infectedUnits.Count).CopyTo(pressures.Span);
+        new ReadOnlySpan<T>(casePressures, infectedUnits.Count).CopyTo(pressures.Span);
         pressures.Span[..infectedUnits.Capacity].CopyTo(peaks.Span);
         foreach (var source in Sources)
         {
@@ -44,52 +57,59 @@ internal sealed unsafe class EditableHistory<TV, T>(LikelihoodContext<TV, T> con
         }
     }
 
-    /// <summary>The pressure on a slot, summed afresh without one source.</summary>
-    public T PressureWithout(int slot, int source)
+    [MethodImpl(Simd.Inline)]
+    public bool IsSourceless(Slot slot) => pressures[slot.Index] < Precision<T>.Tiny;
+
+    /// <summary>A slot's case pressure, summed afresh without one source.</summary>
+    public T PressureWithout(Slot target, Slot source)
     {
         double sum = 0;
         foreach (var hazard in Hazards)
         {
-            sum += hazard.PressureWithout(slot, source);
+            sum += hazard.PressureWithout(target, source);
         }
 
         return T.CreateTruncating(sum);
     }
 
-    /// <summary>Puts an infection in its unit's slot, or for a slot of -1 in a new one.</summary>
+    /// <summary>Gives a unit an infection, with its case pressure. A unit with no slot gets a new one.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Set(int slot, Infection infection, T pressure)
+    public void Set(Slot slot, Infection infection, T pressure)
     {
-        if (slot < 0)
+        if (slot.Exists)
         {
-            slot = infectedUnits.Append(infection.Unit);
+            EraseSource(slot);
         }
         else
         {
-            Erase(slot);
+            slot = infectedUnits.Append(infection.Unit);
         }
 
         infectedUnits.Set(slot, infection);
-        pressures[slot] = peaks[slot] = pressure;
-        Write(slot);
+        pressures[slot.Index] = pressure;
+        peaks[slot.Index] = pressure;
+        WriteSource(slot);
     }
 
+    /// <summary>Removes an occult infection. The unit in the last slot moves into its slot.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Remove(int slot)
+    public void Remove(Slot slot)
     {
-        int last = infectedUnits.Count - 1;
-        Erase(slot);
-        Erase(last);
+        var last = infectedUnits.LastSlot;
+        EraseSource(slot);
+        EraseSource(last);
         infectedUnits.Remove(slot);
-        (pressures[slot], peaks[slot]) = (pressures[last], peaks[last]);
-        pressures[last] = peaks[last] = Precision<T>.Certain;
+        pressures[slot.Index] = pressures[last.Index];
+        peaks[slot.Index] = peaks[last.Index];
+        pressures[last.Index] = Precision<T>.Certain;
+        peaks[last.Index] = Precision<T>.Certain;
         if (slot != last)
         {
-            Write(slot);
+            WriteSource(slot);
         }
     }
 
-    private void Erase(int slot)
+    private void EraseSource(Slot slot)
     {
         foreach (var source in Sources)
         {
@@ -97,7 +117,7 @@ internal sealed unsafe class EditableHistory<TV, T>(LikelihoodContext<TV, T> con
         }
     }
 
-    private void Write(int slot)
+    private void WriteSource(Slot slot)
     {
         foreach (var source in Sources)
         {

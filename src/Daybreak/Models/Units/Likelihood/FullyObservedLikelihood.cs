@@ -4,7 +4,7 @@ namespace Daybreak.Models.Units.Likelihood;
 
 /// <summary>
 /// The log-likelihood of an outbreak in which nothing is hidden, in double precision and with no tables. It is what
-/// <c>daybreak loglik</c> prints: the infection term less the escaped exposure (<see cref="IHistoryLikelihood"/>).
+/// <c>daybreak loglik</c> prints: the infection term less the escaped exposure (<see cref="TargetDensity"/>).
 /// </summary>
 internal static class FullyObservedLikelihood
 {

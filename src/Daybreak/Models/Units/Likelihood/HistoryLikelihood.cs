@@ -4,10 +4,14 @@ using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Likelihood.Hazards;
 using Daybreak.Models.Units.Likelihood.KernelSums;
 using Daybreak.Numerics;
+using Phase = Daybreak.Models.Units.Likelihood.CallOrder.Phase;
 
 namespace Daybreak.Models.Units.Likelihood;
 
-/// <inheritdoc/>
+/// <summary>
+/// <see cref="IHistoryLikelihood"/> in one precision <typeparamref name="T"/>, on vectors <typeparamref name="TV"/>.
+/// The sums themselves are made by one <see cref="Hazard{TV, T}"/> for each hazard term, and added up here.
+/// </summary>
 internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
@@ -16,9 +20,11 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
     private readonly LikelihoodContext<TV, T> context;
     private readonly Hazard<TV, T>[] hazards;
     private readonly EditableHistory<TV, T> editable;
-    private CasePressures<TV, T> current,
-        trial;
-    private int listedFrom;
+    private readonly CallOrder order = new();
+
+    // The accepted evaluation and the latest one. Accepting swaps them, so nothing is copied.
+    private CasePressures<TV, T> current;
+    private CasePressures<TV, T> trial;
 
     public HistoryLikelihood(
         CompiledModel<T> model,
@@ -29,29 +35,26 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
     {
         structure = model.Structure;
         context = new LikelihoodContext<TV, T>(model, culls, neighbourhood);
-        hazards =
-        [
-            .. structure.Terms.Select(
-                Hazard<TV, T> (term, index) =>
-                    term.Kind switch
-                    {
-                        HazardTermKind.Spark => new SparkHazard<TV, T>(context, index),
-                        HazardTermKind.Network or HazardTermKind.Groups => new SparseHazard<TV, T>(context, index),
-                        _ => new DenseHazard<TV, T>(context, index, tables[index]),
-                    }
-            ),
-        ];
-        Periods = new PeriodDensities(structure.Model, Precision<T>.PeriodTail);
-        (current, trial) = (new(context, structure.Scales.Parts), new(context, structure.Scales.Parts));
+        hazards = [.. tables.Select((table, termIndex) => NewHazard(termIndex, table))];
+        current = new CasePressures<TV, T>(context, structure.Scales.Parts);
+        trial = new CasePressures<TV, T>(context, structure.Scales.Parts);
         editable = new EditableHistory<TV, T>(context, hazards);
-        Conditional = new UnitConditional<TV, T>(context, editable, this);
+        Periods = new PeriodDensities(structure.Model, Precision<T>.PeriodTail);
+        Conditional = new UnitConditional<TV, T>(context, editable, Periods, order);
     }
 
     public PeriodDensities Periods { get; }
 
     public ReadOnlySpan<Infection> Infections => context.InfectedUnits.Infections;
 
-    public LikelihoodParts Current => current;
+    public LikelihoodParts Current
+    {
+        get
+        {
+            CallOrder.Require(order.HasCurrent, nameof(Accept));
+            return current;
+        }
+    }
 
     public bool MissesTable => Array.Exists(hazards, hazard => hazard is DenseHazard<TV, T> { MissesTable: true });
 
@@ -61,107 +64,152 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
     {
         context.Target = target;
         context.InfectedUnits.Load(history, target.Data, room);
-        listedFrom = int.MaxValue;
+        context.Events.Invalidate();
+        order.Reached = Phase.Loaded;
+        order.HasTrial = false;
+        order.HasCurrent = false;
     }
 
-    public bool IsInfected(int unit) => SlotOf(unit) >= 0;
+    public bool IsInfected(int unit) => context.InfectedUnits.SlotOf(unit).Exists;
 
-    public Infection? InfectionOf(int unit) => IsInfected(unit) ? Infections[SlotOf(unit)] : null;
-
-    private int SlotOf(int unit) => context.InfectedUnits.SlotOf(unit);
+    public Infection? InfectionOf(int unit)
+    {
+        var slot = context.InfectedUnits.SlotOf(unit);
+        return slot.Exists ? context.InfectedUnits[slot] : null;
+    }
 
     [MethodImpl(Simd.Hot)]
     public bool Bind(ReadOnlySpan<double> values)
     {
-        if (!Periods.Bind(values, context.Target) || !structure.Limit.Holds(values))
+        order.Require(Phase.Loaded);
+        order.Reached = Phase.Loaded;
+        order.HasTrial = false;
+
+        bool hasPeriods = Periods.Bind(values, context.Target);
+        if (!hasPeriods || !structure.Limit.Holds(values))
         {
             return false;
         }
 
-        int firstOnset = Math.Min(context.LastInfectionDay, Periods.FirstOnset(context.Data));
-        foreach (var infection in Infections)
-        {
-            firstOnset = Math.Min(firstOnset, infection.Onset);
-        }
-
-        // Rows begin a day before any source, so that the first one is empty and can stand for all earlier days.
-        context.FirstOnset = firstOnset;
-        context.FirstDay = Math.Min(context.LastInfectionDay, structure.Model.Start ?? firstOnset - 1);
+        context.SetFirstDays(Periods.FirstOnset(context.Data));
         foreach (var hazard in hazards)
         {
-            if (!hazard.Bind(values))
+            bool hasRates = hazard.Bind(values);
+            if (!hasRates)
             {
                 return false;
             }
         }
 
+        order.Reached = Phase.Bound;
         return true;
     }
 
     [MethodImpl(Simd.Hot)]
     public LikelihoodParts? Evaluate(ReadOnlySpan<double> values)
     {
-        if (!Bind(values))
+        bool hasDensity = Bind(values);
+        if (!hasDensity)
         {
             return null;
         }
 
-        if (listedFrom != context.FirstDay)
-        {
-            context.ListEvents();
-            listedFrom = context.FirstDay;
-        }
-
+        context.Events.List(context.FirstDay);
         trial.Clear();
         for (int termIndex = 0; termIndex < hazards.Length; termIndex++)
         {
             int part = structure.Scales.PartOf[termIndex];
-            trial.Exposure[part] += hazards[termIndex].Evaluate(trial.Part(part));
+            double escaped = hazards[termIndex].Evaluate(trial.Part(part));
+            trial.Exposure[part] += escaped;
         }
 
+        order.HasTrial = true;
         return trial;
     }
 
-    public void Accept() => (current, trial) = (trial, current);
+    public void Accept()
+    {
+        CallOrder.Require(order.HasTrial, nameof(Evaluate));
+        (current, trial) = (trial, current);
+        order.HasTrial = false;
+        order.HasCurrent = true;
+    }
 
     public void Prepare(ReadOnlySpan<double> values)
     {
-        if (!Bind(values))
+        CallOrder.Require(order.HasCurrent, nameof(Accept));
+
+        // The hazard terms may still hold a proposal that was refused, or an old value of a scale parameter.
+        bool hasDensity = Bind(values);
+        if (!hasDensity)
         {
             throw new DaybreakException(
                 Fault.Inference,
-                "A particle's parameters make some rate negative or too large to compute. Check the formulas against the range of the priors."
+                "A particle's parameters make some rate negative or too large to compute. "
+                    + "Check the formulas against the range of the priors."
             );
         }
 
         current.Combine();
         editable.Begin(current.Total, current.SourcelessCases);
-        listedFrom = int.MaxValue;
+        context.Events.Invalidate();
+        order.Reached = Phase.Prepared;
     }
 
     public void DrawInfections(int day, double share, Rng rng, List<int> infected)
     {
+        order.Require(Phase.Bound);
         infected.Clear();
-        foreach (var hazard in day > context.FirstDay ? hazards : [])
+        int dayOfExposure = day - 1;
+        if (dayOfExposure < context.FirstDay)
         {
-            hazard.DrawInfections(day - 1, share, rng, infected);
+            return;
         }
 
-        infected.Sort();
-        int kept = 0;
-        for (int i = 0; i < infected.Count; i++)
+        // Hazards add, so each term can draw its own hits. A unit is infected if any term hits it.
+        foreach (var hazard in hazards)
         {
-            if (SlotOf(infected[i]) < 0 && (kept == 0 || infected[kept - 1] != infected[i]))
+            hazard.DrawInfections(dayOfExposure, share, rng, infected);
+        }
+
+        KeepEachUninfectedOnce(infected);
+    }
+
+    public double PressureOn(int unit)
+    {
+        order.Require(Phase.Prepared);
+        var slot = context.InfectedUnits.SlotOf(unit);
+        if (!slot.Exists)
+        {
+            throw new ArgumentException("The unit is not infected.", nameof(unit));
+        }
+
+        return editable.IsSourceless(slot) ? 0 : double.CreateTruncating(editable.Pressures[slot.Index]);
+    }
+
+    private Hazard<TV, T> NewHazard(int termIndex, KernelSumTable<TV, T>? table) =>
+        structure.Terms[termIndex].Kind switch
+        {
+            HazardTermKind.Spark => new SparkHazard<TV, T>(context, termIndex),
+            HazardTermKind.Network or HazardTermKind.Groups => new SparseHazard<TV, T>(context, termIndex),
+            _ => new DenseHazard<TV, T>(context, termIndex, table),
+        };
+
+    /// <summary>Sorts some units, and drops the repeats and those that are infected already.</summary>
+    private void KeepEachUninfectedOnce(List<int> units)
+    {
+        units.Sort();
+        int kept = 0;
+        for (int i = 0; i < units.Count; i++)
+        {
+            bool isRepeat = kept > 0 && units[kept - 1] == units[i];
+            if (!isRepeat && !IsInfected(units[i]))
             {
-                infected[kept++] = infected[i];
+                units[kept] = units[i];
+                kept++;
             }
         }
 
-        infected.RemoveRange(kept, infected.Count - kept);
+        units.RemoveRange(kept, units.Count - kept);
     }
-
-    public double PressureOn(int unit) =>
-        editable.Pressures[SlotOf(unit)] < Precision<T>.Tiny
-            ? 0
-            : double.CreateTruncating(editable.Pressures[SlotOf(unit)]);
 }

@@ -6,76 +6,99 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Likelihood;
 
 /// <summary>
-/// One history laid out for vector code, a slot for each infected unit. The known cases come first, in order of
-/// removal, so that the units that matter on any day are a slice; hidden ones follow in no order.
+/// One history laid out for vector code: a column for each quantity, and in it a <see cref="Slot"/> for each infected
+/// unit. The known cases come first, in order of removal, so that the units not yet removed on any day are one run of
+/// slots. The occult infections follow in no order.
 /// </summary>
 /// <remarks>
-/// Columns hold days counted from the horizon. A unit's <i>exit</i> is the day on which it was exposed and infected,
-/// the day before its infection day. Slots past the last hold days that never come.
+/// The columns hold days <see cref="Relative"/> to the last infection day, so that single precision holds them exactly.
+/// Past the last slot, the last susceptible day, the onset and the cull are infinite. A vector loop may therefore run
+/// over the end, and finds units that never act. A <i>block</i> is <see cref="Simd.Block"/> slots: whole vectors.
 /// </remarks>
 internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>The number of columns before <see cref="Traits"/>.</summary>
     private const int DayColumns = 5;
 
-    private readonly int[] slotOf = [.. Enumerable.Repeat(-1, units.Count)];
+    private readonly Slot[] slotOfUnit = [.. Enumerable.Repeat(Slot.None, units.Count)];
     private Infection[] infections = [];
-    private int[] earliestByBlock = [],
-        latestByBlock = [];
+    private (int Notified, int Removed, int Culled)[] knownDays = [];
+
+    // By block, bounds on its last susceptible days. Edits only widen them, which keeps them true.
+    private int[] earliestByBlock = [];
+    private int[] latestByBlock = [];
+
     private Aligned<T> columns = new(0);
     private ConditioningData? data;
 
+    /// <summary>The number of infected units.</summary>
     public int Count { get; private set; }
 
     /// <summary>The number of known cases.</summary>
     public int KnownCount { get; private set; }
 
-    /// <summary>Also the stride of the columns.</summary>
+    /// <summary>The length of each column, in whole blocks.</summary>
     public int Capacity { get; private set; }
 
     public int LastInfectionDay { get; private set; }
 
+    /// <summary>The history, in order of slot.</summary>
     public ReadOnlySpan<Infection> Infections => infections.AsSpan(0, Count);
 
-    /// <summary>By slot, the days of the three columns below that the data fixes.</summary>
-    public (int Notified, int Removed, int Culled)[] Events { get; private set; } = [];
+    public SlotRange Slots => new(0, Count);
 
+    public Slot LastSlot => new(Count - 1);
+
+    /// <summary>The column of <c>e - 1</c>, the day whose exposure infected the unit.</summary>
     public T* LastSusceptibleDay => columns;
 
+    /// <summary>The column of <c>i</c>.</summary>
     public T* Onset => columns.Pointer + Capacity;
 
+    /// <summary>The column of <c>n</c>.</summary>
     public T* Notified => columns.Pointer + (2 * Capacity);
 
+    /// <summary>The column of <c>r</c>.</summary>
     public T* Removed => columns.Pointer + (3 * Capacity);
 
-    /// <summary>The day on which exposure ends, for a unit removed without a notification.</summary>
+    /// <summary>The column of the day on which exposure ends, for a unit removed without a notification.</summary>
     public T* Culled => columns.Pointer + (4 * Capacity);
 
-    /// <summary>The first of the <see cref="UnitColumns{T}"/>.</summary>
+    /// <summary>The first of the columns that copy the units' features from <see cref="UnitColumns{T}"/>.</summary>
     public T* Traits => columns.Pointer + (DayColumns * Capacity);
 
-    public ref readonly Infection this[int slot] => ref infections[slot];
+    public ref readonly Infection this[Slot slot] => ref infections[slot.Index];
 
-    /// <summary>-1 for a unit that is not infected.</summary>
-    public int SlotOf(int unit) => slotOf[unit];
+    /// <summary><see cref="Slot.None"/> for a unit that is not infected.</summary>
+    public Slot SlotOf(int unit) => slotOfUnit[unit];
 
-    /// <summary>A day as the columns hold it.</summary>
+    /// <summary>The three days of a slot that the data fixes, as model days.</summary>
+    [MethodImpl(Simd.Inline)]
+    public (int Notified, int Removed, int Culled) KnownDaysOf(Slot slot) => knownDays[slot.Index];
+
+    /// <summary><c>e - 1</c>, as a model day.</summary>
+    [MethodImpl(Simd.Inline)]
+    public int LastSusceptibleDayOf(Slot slot) => infections[slot.Index].Day - 1;
+
+    /// <summary>A model day as the columns hold it.</summary>
     [MethodImpl(Simd.Inline)]
     public T Relative(int day) => T.CreateTruncating(day - LastInfectionDay);
 
-    /// <summary>Takes in a history that has every known case, with <paramref name="room"/> for more infections.</summary>
+    /// <summary>Takes in a history that has every known case, with room for so many more infections.</summary>
     [MethodImpl(Simd.Hot)]
     public void Load(ReadOnlySpan<Infection> history, ConditioningData known, int room)
     {
         if (history.Length + room + Simd.Block > Capacity)
         {
-            Reset(known, Simd.Pad((history.Length * 9 / 8) + room + Simd.Block) | Simd.Block);
+            Reset(known, CapacityFor(history.Length, room));
         }
         else if (known != data)
         {
             Reset(known, Capacity);
         }
 
+        // Under the same data, the known cases keep their slots and features from one history to the next.
         while (Count > KnownCount)
         {
             RemoveLast();
@@ -85,66 +108,84 @@ internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units)
         latestByBlock.AsSpan().Fill(int.MinValue);
         foreach (var infection in history)
         {
-            Set(slotOf[infection.Unit] is >= 0 and var slot ? slot : Append(infection.Unit), infection);
+            var slot = slotOfUnit[infection.Unit];
+            if (!slot.Exists)
+            {
+                slot = Append(infection.Unit);
+            }
+
+            Set(slot, infection);
         }
     }
 
-    /// <summary>Gives a unit the next slot. Its days are yet to be <see cref="Set"/>.</summary>
-    public int Append(int unit)
+    /// <summary>Gives a unit the next slot. Its infection is yet to be <see cref="Set"/>.</summary>
+    public Slot Append(int unit)
     {
-        int slot = slotOf[unit] = Count++;
-        var record = data![unit].Record;
-        infections[slot] = new Infection(unit, 0, 0);
-        Events[slot] = (
-            record.Notified,
-            record.Removed,
-            record.Culled ? data.ExposedUntil(data[unit]) : Observations.Never
-        );
-        Notified[slot] = Relative(record.Notified);
-        Removed[slot] = Relative(record.Removed);
-        Culled[slot] = Relative(Events[slot].Culled);
+        var slot = new Slot(Count);
+        Count++;
+        slotOfUnit[unit] = slot;
+        infections[slot.Index] = new Infection(unit, 0, 0);
+
+        var facts = data![unit];
+        var record = facts.Record;
+        int culled = record.Culled ? data.ExposedUntil(facts) : Observations.Never;
+        knownDays[slot.Index] = (record.Notified, record.Removed, culled);
+        Notified[slot.Index] = Relative(record.Notified);
+        Removed[slot.Index] = Relative(record.Removed);
+        Culled[slot.Index] = Relative(culled);
+
         T* features = units.Row(unit);
         for (int feature = 0; feature < units.Width; feature++)
         {
-            Traits[(feature * Capacity) + slot] = features[feature];
+            Traits[(feature * Capacity) + slot.Index] = features[feature];
         }
 
         return slot;
     }
 
+    /// <summary>Sets the infection day and onset of the unit in a slot.</summary>
     [MethodImpl(Simd.Inline)]
-    public void Set(int slot, Infection infection)
+    public void Set(Slot slot, Infection infection)
     {
-        infections[slot] = infection;
-        LastSusceptibleDay[slot] = Relative(infection.Day - 1);
-        Onset[slot] = Relative(infection.Onset);
-        int block = slot / Simd.Block;
-        earliestByBlock[block] = Math.Min(earliestByBlock[block], infection.Day - 1);
-        latestByBlock[block] = Math.Max(latestByBlock[block], infection.Day - 1);
+        int lastSusceptibleDay = infection.Day - 1;
+        infections[slot.Index] = infection;
+        LastSusceptibleDay[slot.Index] = Relative(lastSusceptibleDay);
+        Onset[slot.Index] = Relative(infection.Onset);
+
+        int block = slot.Index / Simd.Block;
+        earliestByBlock[block] = Math.Min(earliestByBlock[block], lastSusceptibleDay);
+        latestByBlock[block] = Math.Max(latestByBlock[block], lastSusceptibleDay);
     }
 
-    /// <summary>Frees a hidden case's slot, by moving the last one into it.</summary>
-    public void Remove(int slot)
+    /// <summary>Removes an occult infection. The unit in the last slot moves into its slot.</summary>
+    public void Remove(Slot slot)
     {
-        int last = Count - 1;
-        var (gone, moved) = (infections[slot], infections[last]);
+        var last = LastSlot;
+        var removed = this[slot];
+        var moved = this[last];
         for (int column = 0; column < DayColumns + units.Width; column++)
         {
-            columns[(column * Capacity) + slot] = columns[(column * Capacity) + last];
+            columns[(column * Capacity) + slot.Index] = columns[(column * Capacity) + last.Index];
         }
 
-        Events[slot] = Events[last];
+        knownDays[slot.Index] = knownDays[last.Index];
         Set(slot, moved);
-        slotOf[moved.Unit] = slot;
-        infections[last] = gone;
+        slotOfUnit[moved.Unit] = slot;
+        infections[last.Index] = removed;
         RemoveLast();
     }
 
-    /// <summary>The start of a block before which every unit has been removed by <paramref name="day"/>.</summary>
-    public int ActiveFrom(int day) => data!.RemovedBy(day) & -Simd.Block;
+    /// <summary>
+    /// Where a loop over the sources on a day can start: the start of a block, before which every unit has been removed
+    /// by that day.
+    /// </summary>
+    public int ActiveFrom(int day) => StartOfBlock(data!.RemovedBy(day));
 
-    /// <summary>The start of a block before which every exit is earlier than <paramref name="day"/>.</summary>
-    public int FirstSlotInfectedFrom(int day)
+    /// <summary>
+    /// Where a loop over the units infected by exposure on a day or later can start: the start of a block, no later
+    /// than <paramref name="endSlot"/>, before which every last susceptible day is earlier than that day.
+    /// </summary>
+    public int FirstSlotInfectedFrom(int day, int endSlot)
     {
         int block = ActiveFrom(day) / Simd.Block;
         while ((block + 1) * Simd.Block <= Count && latestByBlock[block] < day)
@@ -152,10 +193,13 @@ internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units)
             block++;
         }
 
-        return block * Simd.Block;
+        return Math.Min(block * Simd.Block, StartOfBlock(endSlot));
     }
 
-    /// <summary>A slot from which on no exit is earlier than <paramref name="day"/>: the end of a block, or the count.</summary>
+    /// <summary>
+    /// Where a loop over the units infected by exposure before a day can end: the end of a block or of all slots, from
+    /// which on no last susceptible day is earlier than that day.
+    /// </summary>
     public int EndSlotInfectedBefore(int day)
     {
         int blocks = Simd.Pad(Count) / Simd.Block;
@@ -167,12 +211,29 @@ internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units)
         return Math.Min(Count, blocks * Simd.Block);
     }
 
+    /// <summary>Where a loop over the culled units can start: the start of a block with none before it.</summary>
+    public int FirstCulledSlot() => StartOfBlock(data!.FirstCulledCase);
+
+    [MethodImpl(Simd.Inline)]
+    private static int StartOfBlock(int index) => index & -Simd.Block;
+
+    /// <summary>
+    /// Leaves an eighth to spare, and a block for loops to run over. The number of blocks is odd, so that the columns
+    /// do not all fall in the same sets of the cache.
+    /// </summary>
+    private static int CapacityFor(int count, int room) => Simd.Pad((count * 9 / 8) + room + Simd.Block) | Simd.Block;
+
     private void RemoveLast()
     {
-        slotOf[infections[--Count].Unit] = -1;
-        LastSusceptibleDay[Count] = Onset[Count] = Culled[Count] = T.PositiveInfinity;
+        var last = LastSlot;
+        Count--;
+        slotOfUnit[this[last].Unit] = Slot.None;
+        LastSusceptibleDay[last.Index] = T.PositiveInfinity;
+        Onset[last.Index] = T.PositiveInfinity;
+        Culled[last.Index] = T.PositiveInfinity;
     }
 
+    /// <summary>Empties every slot, and then gives the first ones to the known cases.</summary>
     private void Reset(ConditioningData known, int capacity)
     {
         while (Count > 0)
@@ -182,17 +243,26 @@ internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units)
 
         if (capacity != Capacity)
         {
-            Capacity = capacity;
-            (infections, Events) = (new Infection[capacity], new (int, int, int)[capacity]);
-            (earliestByBlock, latestByBlock) = (new int[capacity / Simd.Block], new int[capacity / Simd.Block]);
-            columns = new Aligned<T>((DayColumns + units.Width) * capacity);
-            columns.Span[..(DayColumns * capacity)].Fill(T.PositiveInfinity);
+            Allocate(capacity);
         }
 
-        (data, LastInfectionDay, KnownCount) = (known, known.LastInfectionDay, known.Cases.Length);
+        data = known;
+        LastInfectionDay = known.LastInfectionDay;
+        KnownCount = known.Cases.Length;
         foreach (var record in known.Cases)
         {
             Append(record.Unit);
         }
+    }
+
+    private void Allocate(int capacity)
+    {
+        Capacity = capacity;
+        infections = new Infection[capacity];
+        knownDays = new (int, int, int)[capacity];
+        earliestByBlock = new int[capacity / Simd.Block];
+        latestByBlock = new int[capacity / Simd.Block];
+        columns = new Aligned<T>((DayColumns + units.Width) * capacity);
+        columns.Span[..(DayColumns * capacity)].Fill(T.PositiveInfinity);
     }
 }

@@ -6,117 +6,132 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood;
 
-/// <summary>What all of one thread's routes share: the history, the days that count, and each unit's values.</summary>
-internal sealed class LikelihoodContext<TV, T>(CompiledModel<T> model, Culls<T> culls, Neighbourhood neighbourhood)
+/// <summary>
+/// What the hazard terms, the kernel sums and the conditional of one <see cref="HistoryLikelihood{TV, T}"/> share: the
+/// model, the target density, the history, and the days that count.
+/// </summary>
+/// <remarks>
+/// The <i>days of exposure</i> run from <see cref="FirstDay"/> to the day before <see cref="LastInfectionDay"/>, since
+/// exposure on one day infects on the next.
+/// </remarks>
+internal sealed class LikelihoodContext<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Dictionary<Expr, UnitValues<TV, T>> unitValues = [];
-    private int[] eventEnds = [],
-        events = [],
-        escapeEnds = [];
-    private readonly List<int> endedByInfection = [];
 
-    public CompiledModel<T> Model { get; } = model;
+    /// <summary>The last result of <see cref="EscapeEnds"/>.</summary>
+    private int[] escapeEnds = [];
 
-    public Culls<T> Culls { get; } = culls;
+    /// <summary>The places that were infected in that result. Only these need resetting for the next.</summary>
+    private readonly List<int> infectedPlaces = [];
 
-    public Neighbourhood Neighbourhood { get; } = neighbourhood;
+    public LikelihoodContext(CompiledModel<T> model, Culls<T> culls, Neighbourhood neighbourhood)
+    {
+        Model = model;
+        Culls = culls;
+        Neighbourhood = neighbourhood;
+        MostCancellation = Precision<T>.MostCancellation * model.Structure.Tolerances.Cancellation;
+        AllowedSourceless = model.Structure.Model.Start is null ? 1 : 0;
+        InfectedUnits = new InfectedUnitColumns<T>(model.Units);
+        Events = new ExposureEvents<T>(InfectedUnits);
+    }
+
+    public CompiledModel<T> Model { get; }
+
+    public Culls<T> Culls { get; }
+
+    public Neighbourhood Neighbourhood { get; }
 
     /// <inheritdoc cref="Precision{T}.MostCancellation"/>
-    public double MostCancellation { get; } = Precision<T>.MostCancellation * model.Structure.Tolerances.Cancellation;
+    public double MostCancellation { get; }
 
-    public InfectedUnitColumns<T> InfectedUnits { get; } = new(model.Units);
+    /// <summary>How many cases may be sourceless at no cost: the first infection, in a model with no start.</summary>
+    public int AllowedSourceless { get; }
+
+    /// <summary>The history.</summary>
+    public InfectedUnitColumns<T> InfectedUnits { get; }
+
+    /// <summary>The history's events by day. They are valid during an evaluation.</summary>
+    public ExposureEvents<T> Events { get; }
 
     /// <summary>What the history was loaded under.</summary>
     public TargetDensity Target { get; set; } = null!;
 
     public ConditioningData Data => Target.Data;
 
-    /// <summary>The first day on which there can be any exposure.</summary>
-    public int FirstDay { get; set; }
+    /// <summary>The first day of exposure.</summary>
+    public int FirstDay { get; private set; }
 
-    /// <summary>The first day on which any unit can be infectious, which for a given unit may be before <see cref="FirstDay"/>.</summary>
-    public int FirstOnset { get; set; }
+    /// <summary>No unit can be infectious before this day. A given unit's onset may precede the first day.</summary>
+    public int FirstOnset { get; private set; }
 
     public int LastInfectionDay => InfectedUnits.LastInfectionDay;
-
-    /// <summary>How many infections need no source: the first, in a model with no start.</summary>
-    public int AllowedSourceless { get; } = model.Structure.Model.Start is null ? 1 : 0;
 
     /// <summary>The number of days of exposure.</summary>
     public int Days => LastInfectionDay - FirstDay;
 
-    /// <summary>Routes with the same formula share its values.</summary>
-    public UnitValues<TV, T> ValuesOf(Expr formula) =>
-        unitValues.TryGetValue(formula, out var known)
-            ? known
-            : unitValues[formula] = new UnitValues<TV, T>(Model, formula);
+    /// <summary>Sets the first onset and the first day, early enough for the history and any change to it.</summary>
+    /// <param name="firstPossibleOnset">The earliest onset in any unit's window.</param>
+    [MethodImpl(Simd.Inline)]
+    public void SetFirstDays(int firstPossibleOnset)
+    {
+        int firstOnset = Math.Min(LastInfectionDay, firstPossibleOnset);
+        foreach (var infection in InfectedUnits.Infections)
+        {
+            firstOnset = Math.Min(firstOnset, infection.Onset);
+        }
 
-    /// <summary>The slots whose exit is on this day, or before it for the first; and as complements, the slots culled then.</summary>
-    public ReadOnlySpan<int> EventsOn(int day) =>
-        events.AsSpan(eventEnds[day - FirstDay]..eventEnds[day - FirstDay + 1]);
+        // With no start, exposure begins a day before any source. That day has no pressure, and so can stand for all
+        // earlier days.
+        FirstOnset = firstOnset;
+        FirstDay = Math.Min(LastInfectionDay, Model.Structure.Model.Start ?? firstOnset - 1);
+    }
+
+    /// <summary>What so many sourceless cases take from the log density.</summary>
+    [MethodImpl(Simd.Inline)]
+    public double SourcelessCost(int sourcelessCases)
+    {
+        int excess = sourcelessCases - AllowedSourceless;
+        return excess > 0 ? excess * Target.SourcelessPenalty : 0;
+    }
+
+    /// <summary>A formula's value for each unit. Hazard terms with the same formula share one copy.</summary>
+    public UnitValues<TV, T> ValuesOf(Expr formula)
+    {
+        if (!unitValues.TryGetValue(formula, out var values))
+        {
+            values = new UnitValues<TV, T>(Model, formula);
+            unitValues[formula] = values;
+        }
+
+        return values;
+    }
 
     /// <summary>
-    /// By place, the first day on which a unit does not escape: the day before its infection, or that of its cull.
-    /// It holds until the history changes.
+    /// By place, the first day on which a unit does not escape: its last susceptible day, or the day of its cull. The
+    /// result holds until the history changes.
     /// </summary>
     public int[] EscapeEnds()
     {
-        escapeEnds = escapeEnds.Length == 0 ? [.. Culls.DayAt] : escapeEnds;
-        foreach (int place in endedByInfection)
+        if (escapeEnds.Length == 0)
+        {
+            escapeEnds = [.. Culls.DayAt];
+        }
+
+        foreach (int place in infectedPlaces)
         {
             escapeEnds[place] = Culls.DayAt[place];
         }
 
-        endedByInfection.Clear();
+        infectedPlaces.Clear();
         foreach (var infection in InfectedUnits.Infections)
         {
             int place = Model.Structure.Grid.PlaceOf[infection.Unit];
             escapeEnds[place] = Math.Min(escapeEnds[place], infection.Day - 1);
-            endedByInfection.Add(place);
+            infectedPlaces.Add(place);
         }
 
         return escapeEnds;
-    }
-
-    /// <summary>Sorts the history's events by day, for <see cref="EventsOn"/>.</summary>
-    [MethodImpl(Simd.Hot)]
-    public void ListEvents()
-    {
-        eventEnds = eventEnds.Length < Days + 3 ? new int[(2 * Days) + 3] : eventEnds;
-        events = events.Length < 2 * InfectedUnits.Count ? new int[2 * InfectedUnits.Capacity] : events;
-        eventEnds.AsSpan(0, Days + 3).Clear();
-        for (int pass = 0; pass < 2; pass++)
-        {
-            for (int slot = 0; slot < InfectedUnits.Count; slot++)
-            {
-                Note(pass, InfectedUnits[slot].Day - 1, slot);
-                if (InfectedUnits.Events[slot].Culled is < Observations.Never and var culled)
-                {
-                    Note(pass, culled, ~slot);
-                }
-            }
-
-            for (int day = 0; pass == 0 && day <= Days; day++)
-            {
-                eventEnds[day + 2] += eventEnds[day + 1];
-            }
-        }
-    }
-
-    /// <summary>A counting sort: the first pass counts, and the second places.</summary>
-    [MethodImpl(Simd.Inline)]
-    private void Note(int pass, int day, int entry)
-    {
-        int row = Math.Min(Days, Math.Max(0, day - FirstDay));
-        if (pass == 0)
-        {
-            eventEnds[row + 2]++;
-        }
-        else
-        {
-            events[eventEnds[row + 1]++] = entry;
-        }
     }
 }

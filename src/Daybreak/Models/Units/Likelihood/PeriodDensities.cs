@@ -4,167 +4,165 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood;
 
-/// <summary>The infection days and onsets that a move on one unit considers. Each range includes both ends.</summary>
-internal readonly record struct InfectionWindow(
-    int FirstDay,
-    int LastDay,
-    int FirstOnset,
-    int LastOnset,
-    int LeastLatent,
-    int MostLatent
-)
-{
-    public static InfectionWindow Empty => new(1, 0, 1, 0, 0, 0);
-
-    public bool IsEmpty => (FirstDay > LastDay) | (FirstOnset > LastOnset);
-
-    public bool Holds(Infection infection) =>
-        infection.Day >= FirstDay
-        && infection.Day <= LastDay
-        && infection.Onset >= FirstOnset
-        && infection.Onset <= LastOnset
-        && infection.Onset - infection.Day <= MostLatent;
-
-    /// <summary>The options whose infection day lies in a range.</summary>
-    public InfectionWindow Between(int firstDay, int lastDay) =>
-        new(
-            Math.Max(FirstDay, firstDay),
-            Math.Min(LastDay, lastDay),
-            Math.Max(FirstOnset, firstDay + LeastLatent),
-            Math.Min(LastOnset, lastDay + MostLatent),
-            LeastLatent,
-            MostLatent
-        );
-
-    public InfectionWindow With(InfectionWindow other) =>
-        IsEmpty ? other
-        : other.IsEmpty ? this
-        : new(
-            Math.Min(FirstDay, other.FirstDay),
-            Math.Max(LastDay, other.LastDay),
-            Math.Min(FirstOnset, other.FirstOnset),
-            Math.Max(LastOnset, other.LastOnset),
-            LeastLatent,
-            Math.Max(MostLatent, other.MostLatent)
-        );
-
-    public InfectionWindow With(Infection infection) =>
-        With(
-            new InfectionWindow(
-                infection.Day,
-                infection.Day,
-                infection.Onset,
-                infection.Onset,
-                LeastLatent,
-                infection.Onset - infection.Day
-            )
-        );
-}
-
-/// <summary>The factors of the density that concern one unit alone: its periods and its tests.</summary>
+/// <summary>
+/// The factors of the <see cref="TargetDensity"/> that concern one unit alone, which make up its period term and its
+/// test term. They also decide which infections of a unit are worth considering: its <see cref="WindowOf"/>.
+/// </summary>
+/// <param name="model">Whose periods.</param>
+/// <param name="negligible">The tail of a period that even a full window leaves out.</param>
 internal sealed class PeriodDensities(UnitModel model, double negligible)
 {
-    /// <summary>Where a bound forces a longer wait than the period makes likely, so many days before the bound are considered.</summary>
+    /// <summary>
+    /// A bound on the infection day may force a longer time to notification than the period makes likely. The window
+    /// then still holds so many onsets before the earliest that infection on the bound would give.
+    /// </summary>
     private const int BoundMargin = 8;
 
+    /// <summary>The data of the target that was last bound.</summary>
     private ConditioningData known = null!;
-    private int lastInfectionDay,
-        today;
 
+    /// <summary>The latent period <c>L</c>.</summary>
     public PeriodTable Latent { get; } = new(model.Latent, negligible);
 
+    /// <summary>The time to notification <c>H</c>. Where nothing is hidden it is a placeholder of one day.</summary>
     public PeriodTable Notification { get; } = new(model.ToNotification ?? new FixedPeriod(1), negligible);
 
-    public bool Bind(ReadOnlySpan<double> values, TargetDensity target)
-    {
-        var data = target.Data;
-        (known, lastInfectionDay, today) = (data, data.LastInfectionDay, data.Today);
-        return Latent.Bind(values, 0, 0)
-            && Notification.Bind(
-                values,
-                model.FullyObserved ? 0 : data.LongestKnownWait + (2 * BoundMargin),
-                target.NonNotificationShare
-            );
-    }
-
-    /// <summary>No window opens earlier than this day.</summary>
-    public int FirstOnset(ConditioningData data) =>
-        Math.Min(data.FirstEvent - Notification.Longest(TailDepth.Full), data.FirstBound - BoundMargin);
-
-    [MethodImpl(Simd.Hot)]
-    public InfectionWindow WindowOf(UnitFacts facts, TailDepth depth)
-    {
-        var record = facts.Record;
-        int least = Latent.Shortest,
-            most = Latent.Longest(depth),
-            end = Math.Min(today, record.Removed);
-        var (firstOnset, lastOnset) =
-            record.Notified < Observations.Never
-                ? (record.Notified - Notification.Longest(depth), record.Notified - Notification.Shortest)
-                : (end + 1 - Notification.Longest(depth), end + most);
-        firstOnset = Math.Min(firstOnset, record.Latest + least - BoundMargin);
-        int earliest =
-            model.Start is int start && record.Latest > start ? Math.Max(record.Earliest, start + 1) : record.Earliest;
-        int firstDay = Math.Max(firstOnset - most, earliest),
-            lastDay = record.CulledClean
-                ? -Observations.Never
-                : Math.Min(
-                    lastOnset - least,
-                    Math.Min(record.Latest, Math.Min(lastInfectionDay, known.ExposedUntil(facts)))
-                );
-        return new InfectionWindow(
-            firstDay,
-            lastDay,
-            Math.Max(firstOnset, firstDay + least),
-            Math.Min(lastOnset, lastDay + most),
-            least,
-            most
-        );
-    }
-
-    /// <summary>Items 3 and 4 of the density: the notification, or its absence so far.</summary>
-    [MethodImpl(Simd.Inline)]
-    public double LogNotification(UnitFacts facts, int onset) =>
-        facts.Record.Notified < Observations.Never ? Notification.LogMass(facts.Record.Notified - onset)
-        : known.AwaitsNotification(facts) ? Notification.LogUnnotified(today - onset)
-        : Notification.LogSurvival(Math.Min(facts.KnownUnnotified ? today + 1 : today, facts.Record.Removed) - onset);
-
-    /// <summary>The log probability of a unit's test results. Pass <see cref="Observations.Never"/> for a unit not infected.</summary>
+    /// <summary>The log probability of some of a unit's test results.</summary>
     /// <param name="facts">The unit.</param>
-    /// <param name="day">The day from which there was something to find.</param>
-    /// <param name="ofOnset">Whether to count the tests that need the onset, or the others.</param>
+    /// <param name="day">From when there was something to find: <see cref="Observations.Never"/> if uninfected.</param>
+    /// <param name="ofOnset">Whether to count the tests that detect the onset, or those that detect infection.</param>
     public static double LogTests(UnitFacts facts, int day, bool ofOnset)
     {
         double sum = 0;
         foreach (var test in facts.Tests)
         {
-            sum +=
-                test.NeedsOnset == ofOnset
-                    ? Math.Log(test.Likelihood(day <= Math.Min(test.Day, facts.Record.Removed)))
-                    : 0;
+            if (test.NeedsOnset == ofOnset)
+            {
+                bool detectable = day <= Math.Min(test.Day, facts.Record.Removed);
+                sum += Math.Log(test.Likelihood(detectable));
+            }
         }
 
         return sum;
     }
 
-    /// <summary>The log weight of a unit's not being infected.</summary>
+    /// <summary>The log probability of what is known of a unit, if it is not infected.</summary>
     [MethodImpl(Simd.Inline)]
-    public static double LogUninfected(UnitFacts facts) =>
-        facts.Record.IsCase ? double.NegativeInfinity
-        : facts.Tests.Length == 0 ? 0
-        : LogTests(facts, Observations.Never, false) + LogTests(facts, Observations.Never, true);
+    public static double LogUninfected(UnitFacts facts)
+    {
+        if (facts.Record.IsCase)
+        {
+            return double.NegativeInfinity;
+        }
 
-    /// <summary>All that a history's density owes to the periods' parameters.</summary>
+        if (facts.Tests.Length == 0)
+        {
+            return 0;
+        }
+
+        return LogTests(facts, Observations.Never, ofOnset: false) + LogTests(facts, Observations.Never, ofOnset: true);
+    }
+
+    /// <summary>Takes new parameter values and a target. False if either period then has no distribution.</summary>
+    public bool Bind(ReadOnlySpan<double> values, TargetDensity target)
+    {
+        known = target.Data;
+        int longestWait = model.FullyObserved ? 0 : known.LongestKnownWait + (2 * BoundMargin);
+        return Latent.Bind(values, leastLength: 0, nonNotification: 0)
+            && Notification.Bind(values, leastLength: longestWait, target.NonNotificationShare);
+    }
+
+    /// <summary>No unit's window holds an onset before this day.</summary>
+    public int FirstOnset(ConditioningData data) =>
+        Math.Min(data.FirstEvent - Notification.Longest(TailDepth.Full), data.FirstBound - BoundMargin);
+
+    /// <summary>The infections that agree with a unit's facts, and whose periods are within a depth.</summary>
+    [MethodImpl(Simd.Hot)]
+    public InfectionWindow WindowOf(UnitFacts facts, TailDepth depth)
+    {
+        var record = facts.Record;
+        int leastLatent = Latent.Shortest;
+        int mostLatent = Latent.Longest(depth);
+
+        // The onsets that the notification allows. A unit that is not notified by the last day on which it could be has
+        // a recent onset, or one still to come.
+        int firstOnset;
+        int lastOnset;
+        if (record.Notified < Observations.Never)
+        {
+            firstOnset = record.Notified - Notification.Longest(depth);
+            lastOnset = record.Notified - Notification.Shortest;
+        }
+        else
+        {
+            int lastWatched = Math.Min(known.Today, record.Removed);
+            firstOnset = lastWatched + 1 - Notification.Longest(depth);
+            lastOnset = lastWatched + mostLatent;
+        }
+
+        firstOnset = Math.Min(firstOnset, record.Latest + leastLatent - BoundMargin);
+
+        // The infection days that those onsets and the data allow. Their ends in turn narrow the onsets.
+        int firstDay = Math.Max(firstOnset - mostLatent, EarliestInfection(record));
+        int lastDay = Math.Min(lastOnset - leastLatent, LatestInfection(facts));
+        firstOnset = Math.Max(firstOnset, firstDay + leastLatent);
+        lastOnset = Math.Min(lastOnset, lastDay + mostLatent);
+        return new InfectionWindow(firstDay, lastDay, firstOnset, lastOnset, leastLatent, mostLatent);
+    }
+
+    /// <summary>The log of an infected unit's factor for its notification, or for the lack of one so far.</summary>
+    [MethodImpl(Simd.Inline)]
+    public double LogNotification(UnitFacts facts, int onset)
+    {
+        var record = facts.Record;
+        if (record.Notified < Observations.Never)
+        {
+            // Prob(H = n - i)
+            return Notification.LogMass(record.Notified - onset);
+        }
+
+        if (known.AwaitsNotification(facts))
+        {
+            // (1 - a) Prob(H > t - i) + a Prob(H > t + 1 - i)
+            return Notification.LogUnnotified(known.Today - onset);
+        }
+
+        // Prob(H > min(t, r) - i), where t is a day later for a unit whose own news of the next day is in.
+        int lastWatched = facts.KnownUnnotified ? known.Today + 1 : known.Today;
+        return Notification.LogSurvival(Math.Min(lastWatched, record.Removed) - onset);
+    }
+
+    /// <summary>The period term of a history. It is 0 where nothing is hidden.</summary>
     public double LogDensity(ReadOnlySpan<Infection> infections, ConditioningData data)
     {
-        double sum = 0;
-        foreach (var infection in model.FullyObserved ? [] : infections)
+        if (model.FullyObserved)
         {
-            sum +=
-                Latent.LogMass(infection.Onset - infection.Day)
-                + LogNotification(data[infection.Unit], infection.Onset);
+            return 0;
+        }
+
+        double sum = 0;
+        foreach (var (unit, day, onset) in infections)
+        {
+            sum += Latent.LogMass(onset - day) + LogNotification(data[unit], onset);
         }
 
         return sum;
+    }
+
+    /// <summary>Only a given unit can have been infected by the model's start.</summary>
+    [MethodImpl(Simd.Inline)]
+    private int EarliestInfection(UnitRecord record) =>
+        model.Start is int start && record.Latest > start ? Math.Max(record.Earliest, start + 1) : record.Earliest;
+
+    /// <summary>For a unit that was culled clean, it is before any day, which leaves the window empty.</summary>
+    [MethodImpl(Simd.Inline)]
+    private int LatestInfection(UnitFacts facts)
+    {
+        if (facts.Record.CulledClean)
+        {
+            return -Observations.Never;
+        }
+
+        return Math.Min(facts.Record.Latest, Math.Min(known.LastInfectionDay, known.ExposedUntil(facts)));
     }
 }

@@ -5,24 +5,30 @@ namespace Daybreak.Models.Units.Likelihood;
 /// <paramref name="Data"/>. The other properties temper it, to make a point on the way from one posterior to the next.
 /// </summary>
 /// <remarks>
-/// In the notation of docs/unit-model.md, with T the last infection day and t the last day of data:
+/// This is the one statement of the density. The rest of the folder calls its terms by the names given here. The
+/// notation is that of docs/unit-model.md, with <c>T</c> the last infection day and <c>t</c> the last day of data.
 /// <code>
-/// density = prior
-///   × Π over the days s &lt; T on which a unit l escaped    exp(-w(s) P(l, s))
-///   × Π over infected units that have a source           (1 - exp(-P(l, e - 1)))^v(e)
-///   × Π over infected units                              Prob(L = i - e)
-///   × Π over notified units                              Prob(H = n - i)
-///   × Π over infected units that await notification      (1 - a) Prob(H > t - i) + a Prob(H > t + 1 - i)
-///   × Π over other infected units, not notified          Prob(H > min(t, r) - i)
-///   × Π over tests                                       the chance of the result
-///   × exp(-SourcelessPenalty × the number of sourceless cases beyond those allowed)
+/// log density      = log prior + log-likelihood + period term + test term
+/// log-likelihood   = infection term - escaped exposure - sourceless cost
 ///
+/// infection term   = Σ over infected units l that have a source    v(e) × log(1 - exp(-P(l, e - 1)))
+/// escaped exposure = Σ over units l and days s &lt; T that l escaped  w(s) × P(l, s)
+/// sourceless cost  = SourcelessPenalty × the number of sourceless cases, beyond one if there is no start
+/// period term      = Σ over infected units                         log Prob(L = i - e) + log notification(i)
+/// test term        = Σ over tests                                  log of the chance of the result
+///
+/// notification(i)  = Prob(H = n - i)                                    for a notified unit
+///                    (1 - a) Prob(H > t - i) + a Prob(H > t + 1 - i)    for one that awaits notification
+///                    Prob(H > min(t, r) - i)                            for any other
+///
+/// a            = NonNotificationShare
+/// v(e)         = LastDayPower if e = T, else 1
 /// w(T - 1)     = LastDayPower × LastEscapePower - WaivedEscapes[0]
 /// w(T - 1 - k) = (0 if LastDayOnly, else 1) - WaivedEscapes[k]
-/// v(e)         = LastDayPower if e = T, else 1
-/// a            = NonNotificationShare
 /// </code>
-/// Given units and <see cref="Unweighed"/> cases have no factor for their infection.
+/// An infected unit escapes until its <i>last susceptible day</i>, <c>e - 1</c>. The pressure on it on that day is its
+/// <i>case pressure</i>, and if that is 0 it is a <i>sourceless case</i>. Given units and <see cref="Unweighed"/> cases
+/// need no source, and are not in the infection term.
 /// </remarks>
 /// <param name="Data">What is known.</param>
 internal sealed record TargetDensity(ConditioningData Data)

@@ -3,186 +3,208 @@ using System.Runtime.CompilerServices;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Likelihood.Hazards;
 using Daybreak.Numerics;
+using Phase = Daybreak.Models.Units.Likelihood.CallOrder.Phase;
 
 namespace Daybreak.Models.Units.Likelihood;
 
-/// <inheritdoc/>
-/// <remarks>An option's weight is a factor for its day, times the latent period's, times a factor for its onset.</remarks>
+/// <summary><see cref="IUnitConditional"/> in one precision, over the history of a likelihood.</summary>
+/// <remarks>
+/// For the focal unit <c>l</c>, the weight of infection on day <c>e</c> with onset <c>i</c> falls into factors that
+/// each depend on <c>e</c>, on <c>i</c> or on their difference. So the costly ones are needed once for each day or
+/// onset, and not for each combination:
+/// <code>
+/// weight(e, i) = exposure(e) × Prob(L = i - e) × effect(i) × notification(i) × tests(e, i)
+/// weight(none) = exposure(never) × tests(never)
+/// </code>
+/// A survey finds <c>exposure</c> (<see cref="FocalExposure{TV, T}"/>) and <c>effect</c>
+/// (<see cref="SourceEffect{TV, T}"/>). Weighing adds the unit's own factors (<see cref="PeriodDensities"/>), and the
+/// cost of the cases that each choice would leave sourceless. Of the target's powers of exposure, only
+/// <see cref="TargetDensity.LastEscapePower"/> is applied.
+/// </remarks>
 internal sealed unsafe class UnitConditional<TV, T>(
     LikelihoodContext<TV, T> context,
     EditableHistory<TV, T> history,
-    IHistoryLikelihood owner
+    PeriodDensities periods,
+    CallOrder order
 ) : IUnitConditional
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly InfectedUnitColumns<T> infectedUnits = context.InfectedUnits;
-    private readonly PeriodDensities periods = owner.Periods;
+
+    // The results of the last survey.
+    private readonly FocalExposure<TV, T> exposure = new(context, history.Hazards);
     private readonly SourceEffect<TV, T> effect = new(context, history);
-    private readonly int start = context.Model.Structure.Model.Start ?? -Observations.Never;
-
-    /// <summary>For each infection day from <see cref="firstDay"/>: the pressure on the day before, and the log chance of infection then.</summary>
-    private Aligned<T> pressures = new(0),
-        logChances = new(0);
-
-    private Aligned<T> weights = new(0);
-    private double[] byDay = [],
-        byOnset = [];
-    private (int Day, int Onset)[] options = [];
     private FocalUnit focal;
-    private InfectionWindow weighed;
-    private int firstDay;
-    private double total;
+    private bool surveyedAsSource;
 
-    /// <summary>The pressure that the surveyed unit escapes if it is never infected.</summary>
-    private double escapedThroughout;
+    // The results of the last weighing. The possible infections are in order of day and then onset, and their weights
+    // are scaled so that the greatest is 1.
+    private InfectionWindow weighedWindow;
+    private (int Day, int Onset)[] infections = [];
+    private Aligned<T> weights = new(0);
+    private int count;
+    private double totalWeight;
+    private double logInfected;
+    private double logUninfected;
 
-    public double LogUninfected { get; private set; }
+    /// <summary>By onset from the window's first, the log of all the factors that depend on the onset alone.</summary>
+    private double[] logByOnset = [];
 
-    public double LogInfected { get; private set; }
+    public double LogUninfected
+    {
+        get
+        {
+            order.Require(Phase.Weighed);
+            return logUninfected;
+        }
+    }
 
-    public int Count { get; private set; }
+    public double LogInfected
+    {
+        get
+        {
+            order.Require(Phase.Weighed);
+            return logInfected;
+        }
+    }
 
+    public int Count
+    {
+        get
+        {
+            order.Require(Phase.Weighed);
+            return count;
+        }
+    }
+
+    /// <summary>Whether the survey found any day on which the focal unit could infect others.</summary>
     private bool ActsOnOthers => focal.FirstDay < focal.EndDay;
 
-    public (Infection Infection, double Share) this[int index] =>
-        (
-            new Infection(focal.Unit, options[index].Day, options[index].Onset),
-            double.CreateTruncating(weights[index]) / total
-        );
+    public (Infection Infection, double Share) this[int index]
+    {
+        get
+        {
+            order.Require(Phase.Weighed);
+            return (InfectionAt(index), WeightAt(index) / totalWeight);
+        }
+    }
 
     public void Survey(int unit, in InfectionWindow window) => Survey(unit, window, asSource: true);
 
     public void SurveyAsTarget(int unit, in InfectionWindow window) => Survey(unit, window, asSource: false);
 
-    public double PressureBefore(int day) => double.CreateTruncating(pressures[day - firstDay]);
+    public double PressureBefore(int day)
+    {
+        order.Require(Phase.Surveyed);
+        return double.CreateTruncating(exposure.PressureBefore(day));
+    }
 
-    public int Rescues(int onset) => effect.Rescues(onset);
+    public int Rescues(int onset)
+    {
+        order.Require(Phase.Surveyed);
+        return effect.Rescues(onset);
+    }
 
     [MethodImpl(Simd.Hot)]
     public void Weigh(UnitFacts facts, in InfectionWindow window)
     {
-        LogUninfected = PeriodDensities.LogUninfected(facts) - escapedThroughout - Penalty(effect.SourcelessWithout);
-        (Count, LogInfected) = (0, double.NegativeInfinity);
+        order.Require(Phase.Surveyed);
+        order.Reached = Phase.Weighed;
+
+        double sourcelessCost = context.SourcelessCost(effect.SourcelessWithout);
+        logUninfected = PeriodDensities.LogUninfected(facts) - exposure.EscapedIfUninfected - sourcelessCost;
+        logInfected = double.NegativeInfinity;
+        count = 0;
         if (window.IsEmpty)
         {
             return;
         }
 
-        Reserve(weighed = window);
-        bool tested = facts.Tests.Length > 0;
-        for (int onset = window.FirstOnset; onset <= window.LastOnset; onset++)
+        weighedWindow = window;
+        Reserve(window);
+        WeighOnsets(facts, window);
+        T greatestLogWeight = ListLogWeights(facts, window);
+        if (count == 0)
         {
-            byOnset[onset - window.FirstOnset] =
-                effect.LogFactor(onset)
-                + periods.LogNotification(facts, onset)
-                + (tested ? PeriodDensities.LogTests(facts, onset, ofOnset: true) : 0);
+            return;
         }
 
-        int count = 0;
-        T top = T.NegativeInfinity;
-        T* logWeights = weights;
-        for (int day = window.FirstDay; day <= window.LastDay; day++)
-        {
-            double logDay = byDay[day - firstDay] + (tested ? PeriodDensities.LogTests(facts, day, ofOnset: false) : 0);
-            int sourceless = effect.SourcelessWithout + (IsSourceless(day) ? 1 : 0);
-            for (
-                int onset = Math.Max(day + window.LeastLatent, window.FirstOnset);
-                onset <= Math.Min(day + window.MostLatent, window.LastOnset);
-                onset++
-            )
-            {
-                T logWeight = T.CreateTruncating(
-                    logDay
-                        + periods.Latent.LogMass(onset - day)
-                        + byOnset[onset - window.FirstOnset]
-                        - Penalty(sourceless - effect.Rescues(onset))
-                );
-                if (T.IsFinite(logWeight))
-                {
-                    top = logWeight > top ? logWeight : top;
-                    options[count] = (day, onset);
-                    logWeights[count++] = logWeight;
-                }
-            }
-        }
-
-        if ((Count = count) > 0)
-        {
-            VectorLoops<TV, T>.Exponentiate(weights, top, count);
-            double sum = 0;
-            for (int i = 0; i < count; i++)
-            {
-                sum += double.CreateTruncating(logWeights[i]);
-            }
-
-            LogInfected = double.CreateTruncating(top) + Math.Log(total = sum);
-        }
+        VectorLoops<TV, T>.Exponentiate(weights, greatestLogWeight, count);
+        totalWeight = SumOfWeights();
+        logInfected = double.CreateTruncating(greatestLogWeight) + Math.Log(totalWeight);
     }
 
     [MethodImpl(Simd.Hot)]
     public double ShareFrom(int day)
     {
-        double share = 0;
-        for (int index = Count - 1; index >= 0 && options[index].Day >= day; index--)
+        order.Require(Phase.Weighed);
+        double weight = 0;
+        int index = count - 1;
+        while (index >= 0 && infections[index].Day >= day)
         {
-            share += double.CreateTruncating(weights[index]);
+            weight += WeightAt(index);
+            index--;
         }
 
-        return share > 0 ? share / total : 0;
+        return weight > 0 ? weight / totalWeight : 0;
     }
 
     [MethodImpl(Simd.Hot)]
     public Infection Draw(Rng rng)
     {
-        int index = 0;
-        for (
-            double left = total * rng.NextDouble();
-            index < Count - 1 && (left -= double.CreateTruncating(weights[index])) > 0;
-
-        )
+        order.Require(Phase.Weighed);
+        double left = totalWeight * rng.NextDouble();
+        int last = count - 1;
+        for (int index = 0; index < last; index++)
         {
-            index++;
+            left -= WeightAt(index);
+            if (left <= 0)
+            {
+                return InfectionAt(index);
+            }
         }
 
-        return new Infection(focal.Unit, options[index].Day, options[index].Onset);
+        return InfectionAt(last);
     }
 
     [MethodImpl(Simd.Hot)]
     public Infection Mirror(int onset, Rng rng)
     {
-        Span<double> sums = stackalloc double[weighed.LastOnset - weighed.FirstOnset + 1];
-        double left = 0;
-        for (int i = 0; i < Count; i++)
+        order.Require(Phase.Weighed);
+        int firstOnset = weighedWindow.FirstOnset;
+        Span<double> weightByOnset = stackalloc double[weighedWindow.OnsetCount];
+        double weightBefore = 0;
+        for (int index = 0; index < count; index++)
         {
-            sums[options[i].Onset - weighed.FirstOnset] += double.CreateTruncating(weights[i]);
-            left += options[i].Onset < onset ? double.CreateTruncating(weights[i]) : 0;
+            weightByOnset[infections[index].Onset - firstOnset] += WeightAt(index);
+            weightBefore += infections[index].Onset < onset ? WeightAt(index) : 0;
         }
 
-        // The weight that lies before the present onset is counted off from the last.
-        int place = sums.Length - 1,
-            index = 0;
-        for (left += rng.NextDouble() * sums[onset - weighed.FirstOnset]; place > 0 && left >= sums[place]; place--)
+        // Take a uniform point within the present onset's weight, and count as far back from the last onset as that
+        // point is from the first.
+        double withinOnset = rng.NextDouble() * weightByOnset[onset - firstOnset];
+        double left = weightBefore + withinOnset;
+        int mirrored = weightByOnset.Length - 1;
+        while (mirrored > 0 && left >= weightByOnset[mirrored])
         {
-            left -= sums[place];
+            left -= weightByOnset[mirrored];
+            mirrored--;
         }
 
-        left = rng.NextDouble() * sums[place];
-        for (int i = 0; i < Count && left >= 0; i++)
-        {
-            (index, left) =
-                options[i].Onset == weighed.FirstOnset + place
-                    ? (i, left - double.CreateTruncating(weights[i]))
-                    : (index, left);
-        }
-
-        return new Infection(focal.Unit, options[index].Day, options[index].Onset);
+        return DrawWithOnset(firstOnset + mirrored, weightByOnset[mirrored], rng);
     }
 
     [MethodImpl(Simd.Hot)]
     public void Apply(Infection? infection)
     {
-        if (focal.Slot < 0 ? infection is null : infection == infectedUnits[focal.Slot])
+        order.Require(Phase.Surveyed);
+        CallOrder.Require(surveyedAsSource, "a full survey");
+        order.Reached = Phase.Prepared;
+        order.HasCurrent = false;
+
+        Infection? present = focal.IsInfected ? infectedUnits[focal.Slot] : null;
+        if (infection == present)
         {
             return;
         }
@@ -192,14 +214,14 @@ internal sealed unsafe class UnitConditional<TV, T>(
             effect.Apply(focal, infection?.Onset ?? Observations.Never);
         }
 
-        history.SourcelessCases = effect.SourcelessWithout;
         if (infection is { } chosen)
         {
-            history.SourcelessCases += (IsSourceless(chosen.Day) ? 1 : 0) - effect.Rescues(chosen.Onset);
-            history.Set(focal.Slot, chosen, pressures[chosen.Day - firstDay]);
+            history.SourcelessCases = SourcelessBeforeRescues(chosen.Day) - effect.Rescues(chosen.Onset);
+            history.Set(focal.Slot, chosen, exposure.PressureBefore(chosen.Day));
         }
         else
         {
+            history.SourcelessCases = effect.SourcelessWithout;
             history.Remove(focal.Slot);
         }
     }
@@ -207,31 +229,38 @@ internal sealed unsafe class UnitConditional<TV, T>(
     [MethodImpl(Simd.Hot)]
     private void Survey(int unit, in InfectionWindow window, bool asSource)
     {
-        var facts = context.Data[unit];
-        var record = facts.Record;
-        int end = Math.Min(context.LastInfectionDay, record.Removed);
+        order.Require(Phase.Prepared);
+        order.Reached = Phase.Surveyed;
+        surveyedAsSource = asSource;
 
-        // A known case is only ever compared with itself, so days after its window are the same for every option.
-        int endOfEscape = record.IsCase
-            ? window.LastDay
-            : Math.Max(window.LastDay, Math.Min(end, context.Data.ExposedUntil(facts)));
-        int endOfSpread = record.IsCase && !effect.VariesWithAge ? Math.Min(end, window.LastOnset) : end;
+        // A known case is certainly infected within its window, so a factor that is the same for all of its possible
+        // infections can be left out. That goes for the pressure on it after its last infection day. Unless hazards
+        // vary with age, it also goes for what it does to others from its last onset on.
+        var facts = context.Data[unit];
+        bool isCase = facts.Record.IsCase;
+        int end = Math.Min(context.LastInfectionDay, facts.Record.Removed);
+        int endOfExposure = Math.Min(end, context.Data.ExposedUntil(facts));
+        int endAsTarget = isCase ? window.LastDay : Math.Max(window.LastDay, endOfExposure);
+        int endAsSource = isCase && !effect.VariesWithAge ? Math.Min(end, window.LastOnset) : end;
+
+        int firstDay = Math.Max(context.FirstDay, asSource ? window.FirstOnset : window.FirstDay - 1);
+        int endSlot = infectedUnits.EndSlotInfectedBefore(Math.Max(endAsTarget, endAsSource));
         focal = new FocalUnit
         {
             Unit = unit,
             Slot = infectedUnits.SlotOf(unit),
-            Notified = record.Notified,
-            FirstDay = Math.Max(context.FirstDay, asSource ? window.FirstOnset : window.FirstDay - 1),
-            EndDay = asSource ? endOfSpread : context.FirstDay,
-            EndSlot = infectedUnits.EndSlotInfectedBefore(Math.Max(endOfEscape, endOfSpread)),
+            Notified = facts.Record.Notified,
+            FirstDay = firstDay,
+            EndDay = asSource ? endAsSource : context.FirstDay,
+            FirstSlot = infectedUnits.FirstSlotInfectedFrom(firstDay, endSlot),
+            EndSlot = endSlot,
         };
-        focal.FirstSlot = Math.Min(infectedUnits.FirstSlotInfectedFrom(focal.FirstDay), focal.EndSlot & -Simd.Block);
         foreach (var source in history.Sources)
         {
             source.Survey(focal, asSource);
         }
 
-        FindPressures(window, endOfEscape);
+        exposure.Measure(focal, window.FirstDay, endAsTarget);
         effect.Reset(focal, window);
         if (ActsOnOthers)
         {
@@ -239,62 +268,116 @@ internal sealed unsafe class UnitConditional<TV, T>(
         }
     }
 
-    /// <summary>A day's factor is the chance of escaping from the window's first day, and of infection then.</summary>
-    /// <remarks>
-    /// Counted from the other end, one overwhelming day would add the same huge term to every day before it, and
-    /// rounding would blur the differences between them.
-    /// </remarks>
-    [MethodImpl(Simd.Hot)]
-    private void FindPressures(in InfectionWindow window, int end)
+    /// <summary>Fills <see cref="logByOnset"/>.</summary>
+    [MethodImpl(Simd.Inline)]
+    private void WeighOnsets(UnitFacts facts, in InfectionWindow window)
     {
-        firstDay = window.FirstDay;
-        int days = end - firstDay + 1,
-            skipped = Math.Max(0, context.FirstDay - (firstDay - 1));
-        if (byDay.Length < days)
+        bool isTested = facts.Tests.Length > 0;
+        for (int onset = window.FirstOnset; onset <= window.LastOnset; onset++)
         {
-            (byDay, pressures, logChances) = (
-                new double[2 * days],
-                new Aligned<T>((2 * days) + VectorLoops<TV, T>.DayGroup),
-                new Aligned<T>(2 * days)
-            );
-        }
-
-        VectorLoops<TV, T>.Clear(pressures, 0, days + VectorLoops<TV, T>.DayGroup);
-        foreach (var hazard in history.Hazards)
-        {
-            hazard.AddPressure(focal, firstDay - 1 + skipped, days - skipped, pressures.Pointer + skipped);
-        }
-
-        VectorLoops<TV, T>.LogChances(pressures, logChances, days);
-        escapedThroughout = 0;
-        for (int i = 0; i < days; i++)
-        {
-            byDay[i] = double.CreateTruncating(logChances[i]) - escapedThroughout;
-            escapedThroughout +=
-                double.CreateTruncating(pressures[i])
-                * (firstDay + i == context.LastInfectionDay ? context.Target.LastEscapePower : 1);
-            pressures[i] = firstDay + i <= start ? Precision<T>.Certain : pressures[i];
+            double logNotification = periods.LogNotification(facts, onset);
+            double logTests = isTested ? PeriodDensities.LogTests(facts, onset, ofOnset: true) : 0;
+            logByOnset[onset - window.FirstOnset] = effect.LogFactor(onset) + logNotification + logTests;
         }
     }
 
-    [MethodImpl(Simd.Inline)]
-    private bool IsSourceless(int day) => pressures[day - firstDay] < Precision<T>.Tiny;
+    /// <summary>
+    /// Lists the window's infections that have any weight, with their log weights in <see cref="weights"/>, and returns
+    /// the greatest of those.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    private T ListLogWeights(UnitFacts facts, in InfectionWindow window)
+    {
+        bool isTested = facts.Tests.Length > 0;
+        T* logWeights = weights;
+        T greatest = T.NegativeInfinity;
+        int listed = 0;
+        for (int day = window.FirstDay; day <= window.LastDay; day++)
+        {
+            double logTests = isTested ? PeriodDensities.LogTests(facts, day, ofOnset: false) : 0;
+            double logDay = exposure.LogFactor(day) + logTests;
+            int sourceless = SourcelessBeforeRescues(day);
+            int firstOnset = Math.Max(day + window.LeastLatent, window.FirstOnset);
+            int lastOnset = Math.Min(day + window.MostLatent, window.LastOnset);
+            for (int onset = firstOnset; onset <= lastOnset; onset++)
+            {
+                double logLatent = periods.Latent.LogMass(onset - day);
+                double logOnset = logByOnset[onset - window.FirstOnset];
+                double sourcelessCost = context.SourcelessCost(sourceless - effect.Rescues(onset));
+                T logWeight = T.CreateTruncating(logDay + logLatent + logOnset - sourcelessCost);
+                if (T.IsFinite(logWeight))
+                {
+                    greatest = logWeight > greatest ? logWeight : greatest;
+                    infections[listed] = (day, onset);
+                    logWeights[listed] = logWeight;
+                    listed++;
+                }
+            }
+        }
+
+        count = listed;
+        return greatest;
+    }
 
     [MethodImpl(Simd.Inline)]
-    private double Penalty(int sourceless) =>
-        sourceless > context.AllowedSourceless
-            ? (sourceless - context.AllowedSourceless) * context.Target.SourcelessPenalty
-            : 0;
+    private double SumOfWeights()
+    {
+        double sum = 0;
+        for (int index = 0; index < count; index++)
+        {
+            sum += WeightAt(index);
+        }
+
+        return sum;
+    }
+
+    /// <summary>Draws by weight among the possible infections with one onset, given their summed weight.</summary>
+    [MethodImpl(Simd.Inline)]
+    private Infection DrawWithOnset(int onset, double weightOfOnset, Rng rng)
+    {
+        double left = rng.NextDouble() * weightOfOnset;
+        int drawn = 0;
+        for (int index = 0; index < count; index++)
+        {
+            if (infections[index].Onset != onset)
+            {
+                continue;
+            }
+
+            drawn = index;
+            left -= WeightAt(index);
+            if (left < 0)
+            {
+                break;
+            }
+        }
+
+        return InfectionAt(drawn);
+    }
+
+    /// <summary>The sourceless cases if the focal unit were infected on a day, and a source for nobody.</summary>
+    [MethodImpl(Simd.Inline)]
+    private int SourcelessBeforeRescues(int day) => effect.SourcelessWithout + (exposure.IsSourceless(day) ? 1 : 0);
+
+    [MethodImpl(Simd.Inline)]
+    private Infection InfectionAt(int index) => new(focal.Unit, infections[index].Day, infections[index].Onset);
+
+    [MethodImpl(Simd.Inline)]
+    private double WeightAt(int index) => double.CreateTruncating(weights[index]);
 
     [MethodImpl(Simd.Inline)]
     private void Reserve(in InfectionWindow window)
     {
-        int onsets = window.LastOnset - window.FirstOnset + 1,
-            most = (window.LastDay - window.FirstDay + 1) * (window.MostLatent - window.LeastLatent + 1);
-        byOnset = byOnset.Length < onsets ? new double[2 * onsets] : byOnset;
-        if (options.Length < most)
+        if (logByOnset.Length < window.OnsetCount)
         {
-            (options, weights) = (new (int, int)[2 * most], new Aligned<T>(2 * most));
+            logByOnset = new double[2 * window.OnsetCount];
+        }
+
+        int most = (window.LastDay - window.FirstDay + 1) * (window.MostLatent - window.LeastLatent + 1);
+        if (infections.Length < most)
+        {
+            infections = new (int, int)[2 * most];
+            weights = new Aligned<T>(2 * most);
         }
     }
 }

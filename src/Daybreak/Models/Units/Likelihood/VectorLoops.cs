@@ -5,17 +5,17 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Likelihood;
 
 /// <summary>
-/// The engine's vector loops. Each runs from <c>from</c> to <c>to</c> rounded up to a whole vector, so its caller keeps
-/// the lanes past the end harmless.
+/// Plain arithmetic on arrays, as vector loops. Each runs from <c>from</c> to <c>to</c> rounded up to a whole vector,
+/// with no scalar tail. So the caller must own the lanes past the end, and keep harmless values in them.
 /// </summary>
 internal static unsafe class VectorLoops<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    /// <summary>The sums by day take this many days at once, and so may write that many less one past their end.</summary>
+    /// <summary>Sums by day take so many days at once, and may write that many less one past their end.</summary>
     public const int DayGroup = 4;
 
-    /// <summary>Zeroes one vector.</summary>
+    /// <summary>Zeroes one vector. Put at the end of an array, it makes the lanes past the end harmless.</summary>
     [MethodImpl(Simd.Inline)]
     public static void Seal(T* at) => TV.Store(default, at);
 
@@ -52,11 +52,12 @@ internal static unsafe class VectorLoops<TV, T>
         return TV.Sum(sum);
     }
 
+    /// <summary>The dot products of <paramref name="a"/> with two arrays, in one pass.</summary>
     [MethodImpl(Simd.Inline)]
     public static (T WithB, T WithC) Dots(T* a, T* b, T* c, int from, int to)
     {
-        TV withB = default,
-            withC = default;
+        TV withB = default;
+        TV withC = default;
         for (nint i = from; i < to; i += TV.Count)
         {
             var value = TV.Load(a + i);
@@ -102,6 +103,7 @@ internal static unsafe class VectorLoops<TV, T>
     [MethodImpl(Simd.Hot)]
     public static bool AreRates(T* values, int count)
     {
+        // Each lane is a mask, with all bits set until one of its values fails.
         var good = TV.Bits(-1, -1);
         for (nint i = 0; i < count; i += TV.Count)
         {
@@ -109,13 +111,15 @@ internal static unsafe class VectorLoops<TV, T>
             good &= TV.LessOrEqual(default, value) & TV.Less(value, TV.All(double.PositiveInfinity));
         }
 
-        return !TV.Any(TV.Equal(good & TV.All(1), default));
+        var failed = TV.Equal(good & TV.All(1), default);
+        return !TV.Any(failed);
     }
 
-    /// <summary>The next index from <paramref name="from"/> whose value is below the limit, or else <paramref name="to"/>.</summary>
+    /// <summary>The first index in the range whose value is below the limit, or else the range's end.</summary>
     [MethodImpl(Simd.Hot)]
     public static int FindBelow(T* values, T limit, int from, int to)
     {
+        // Skip whole vectors, and then find the lane.
         while (from < to && !TV.Any(TV.Less(TV.Load(values + from), TV.Broadcast(limit))))
         {
             from += TV.Count;
@@ -129,190 +133,65 @@ internal static unsafe class VectorLoops<TV, T>
         return Math.Min(from, to);
     }
 
-    /// <summary>Adds to each day's sum the product of <paramref name="links"/> with that day's row of <paramref name="levels"/>.</summary>
+    /// <summary>
+    /// For four days <c>d</c>, <c>byDay[d] += factor * dot(links, row d)</c>. The rows start at
+    /// <paramref name="rows"/> and are <paramref name="stride"/> apart.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    public static void AddFourDots(T* links, T* levels, nint stride, int from, int to, T factor, T* byDay)
+    public static void AddFourDots(T* links, T* rows, nint stride, int from, int to, T factor, T* byDay)
     {
-        TV a = default,
-            b = default,
-            c = default,
-            d = default;
-        T* second = levels + stride,
-            third = second + stride,
-            fourth = third + stride;
+        TV sum0 = default;
+        TV sum1 = default;
+        TV sum2 = default;
+        TV sum3 = default;
+        T* row1 = rows + stride;
+        T* row2 = row1 + stride;
+        T* row3 = row2 + stride;
         for (nint i = from; i < to; i += TV.Count)
         {
             var link = TV.Load(links + i);
-            a = TV.MultiplyAdd(link, TV.Load(levels + i), a);
-            b = TV.MultiplyAdd(link, TV.Load(second + i), b);
-            c = TV.MultiplyAdd(link, TV.Load(third + i), c);
-            d = TV.MultiplyAdd(link, TV.Load(fourth + i), d);
+            sum0 = TV.MultiplyAdd(link, TV.Load(rows + i), sum0);
+            sum1 = TV.MultiplyAdd(link, TV.Load(row1 + i), sum1);
+            sum2 = TV.MultiplyAdd(link, TV.Load(row2 + i), sum2);
+            sum3 = TV.MultiplyAdd(link, TV.Load(row3 + i), sum3);
         }
 
-        TV.AddSums(a, b, c, d, factor, byDay);
+        TV.AddSums(sum0, sum1, sum2, sum3, factor, byDay);
     }
 
-    /// <summary>Adds to each of <paramref name="count"/> days, from <paramref name="firstDay"/>, the values whose day is no later.</summary>
+    /// <summary>
+    /// For each <c>d</c> below <paramref name="count"/>, adds to <c>byDay[d]</c> the factor times the sum of those
+    /// values whose day is at most <c>firstDay + d</c>.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void AddCumulative(T* values, T* days, int from, int to, T firstDay, int count, T factor, T* byDay)
     {
-        var first = TV.Broadcast(firstDay);
-        for (int done = 0; done < count; done += DayGroup, first += TV.All(DayGroup))
+        var day0 = TV.Broadcast(firstDay);
+        for (int done = 0; done < count; done += DayGroup)
         {
-            TV a = default,
-                b = default,
-                c = default,
-                d = default,
-                second = first + TV.All(1),
-                third = first + TV.All(2),
-                fourth = first + TV.All(3);
+            TV sum0 = default;
+            TV sum1 = default;
+            TV sum2 = default;
+            TV sum3 = default;
+            var day1 = day0 + TV.All(1);
+            var day2 = day0 + TV.All(2);
+            var day3 = day0 + TV.All(3);
             for (nint i = from; i < to; i += TV.Count)
             {
-                TV value = TV.Load(values + i),
-                    day = TV.Load(days + i);
-                a = TV.AddWhereAtMost(a, value, day, first);
-                b = TV.AddWhereAtMost(b, value, day, second);
-                c = TV.AddWhereAtMost(c, value, day, third);
-                d = TV.AddWhereAtMost(d, value, day, fourth);
+                var value = TV.Load(values + i);
+                var day = TV.Load(days + i);
+                sum0 = TV.AddWhereAtMost(sum0, value, day, day0);
+                sum1 = TV.AddWhereAtMost(sum1, value, day, day1);
+                sum2 = TV.AddWhereAtMost(sum2, value, day, day2);
+                sum3 = TV.AddWhereAtMost(sum3, value, day, day3);
             }
 
-            TV.AddSums(a, b, c, d, factor, byDay + done);
+            TV.AddSums(sum0, sum1, sum2, sum3, factor, byDay + done);
+            day0 += TV.All(DayGroup);
         }
     }
 
-    /// <summary>Each slot's <paramref name="strength"/> times its stage's factor on one day, or 0 if it is not infectious then.</summary>
-    [MethodImpl(Simd.Hot)]
-    public static void Levels(
-        InfectedUnitColumns<T> infectedUnits,
-        T* strength,
-        T day,
-        T before,
-        T after,
-        T* output,
-        int from,
-        int to
-    )
-    {
-        T* onset = infectedUnits.Onset,
-            notified = infectedUnits.Notified,
-            removed = infectedUnits.Removed;
-        TV today = TV.Broadcast(day),
-            early = TV.Broadcast(before),
-            late = TV.Broadcast(after);
-        for (nint i = from; i < to; i += TV.Count)
-        {
-            var level = TV.Load(strength + i) * TV.Select(TV.Less(today, TV.Load(notified + i)), early, late);
-            TV.Store(
-                level & TV.LessOrEqual(TV.Load(onset + i), today) & TV.Less(today, TV.Load(removed + i)),
-                output + i
-            );
-        }
-    }
-
-    /// <summary>Adds one source's hazard on each slot's day of exit: its <paramref name="pairs"/> times its stage's factor, while it is infectious.</summary>
-    [MethodImpl(Simd.Hot)]
-    public static void AddHazards(
-        T* pairs,
-        T* lastSusceptibleDays,
-        T onset,
-        T notified,
-        T end,
-        T before,
-        T after,
-        T* output,
-        int from,
-        int to
-    )
-    {
-        TV first = TV.Broadcast(onset),
-            middle = TV.Broadcast(notified),
-            last = TV.Broadcast(end),
-            early = TV.Broadcast(before),
-            late = TV.Broadcast(after);
-        for (nint i = from; i < to; i += TV.Count)
-        {
-            var lastSusceptible = TV.Load(lastSusceptibleDays + i);
-            var hazard = TV.Load(pairs + i) * TV.Select(TV.Less(lastSusceptible, middle), early, late);
-            TV.Store(
-                TV.Load(output + i)
-                    + (hazard & TV.LessOrEqual(first, lastSusceptible) & TV.Less(lastSusceptible, last)),
-                output + i
-            );
-        }
-    }
-
-    /// <summary>Takes from each pressure the hazard of a source with the given onset. The result is -1 where too few digits are left to trust.</summary>
-    [MethodImpl(Simd.Hot)]
-    public static void Withdraw(
-        T* pressures,
-        T* peaks,
-        T* hazards,
-        T* lastSusceptibleDays,
-        T onset,
-        T* output,
-        int from,
-        int to
-    )
-    {
-        for (nint i = from; i < to; i += TV.Count)
-        {
-            var hazard = TV.Load(hazards + i) & TV.LessOrEqual(TV.Broadcast(onset), TV.Load(lastSusceptibleDays + i));
-            var rest = TV.Load(pressures + i) - hazard;
-            var doubtful =
-                TV.Less(default, hazard) & TV.Less(rest, TV.Load(peaks + i) * TV.All(Precision<T>.Cancellation));
-            TV.Store(TV.Select(doubtful, TV.All(-1), rest), output + i);
-        }
-    }
-
-    /// <summary>The inverse of <see cref="Withdraw"/>, which also keeps each pressure's peak.</summary>
-    [MethodImpl(Simd.Hot)]
-    public static void Deposit(
-        T* rest,
-        T* hazards,
-        T* lastSusceptibleDays,
-        T onset,
-        T* pressures,
-        T* peaks,
-        int from,
-        int to
-    )
-    {
-        for (nint i = from; i < to; i += TV.Count)
-        {
-            var pressure =
-                TV.Load(rest + i)
-                + (TV.Load(hazards + i) & TV.LessOrEqual(TV.Broadcast(onset), TV.Load(lastSusceptibleDays + i)));
-            TV.Store(pressure, pressures + i);
-            TV.Store(TV.Max(pressure, TV.Load(peaks + i)), peaks + i);
-        }
-    }
-
-    /// <summary>What each hazard adds to log(1 - exp(-pressure)). A unit with no source has no such term.</summary>
-    [MethodImpl(Simd.Hot)]
-    public static void Gains(T* pressures, T* hazards, T* output, int from, int to)
-    {
-        for (nint i = from; i < to; i += TV.Count)
-        {
-            var pressure = TV.Load(pressures + i);
-            TV.Store(Chance(pressure + TV.Load(hazards + i)) / Chance(pressure), output + i);
-        }
-
-        Logs(output, from, to);
-    }
-
-    /// <summary>log(1 - exp(-pressure)), or 0 where there is no source.</summary>
-    [MethodImpl(Simd.Hot)]
-    public static void LogChances(T* pressures, T* output, int count)
-    {
-        for (nint i = 0; i < count; i += TV.Count)
-        {
-            TV.Store(Chance(TV.Load(pressures + i)), output + i);
-        }
-
-        Logs(output, 0, count);
-    }
-
-    /// <summary>Replaces each value by exp(value - shift).</summary>
+    /// <summary><c>values = exp(values - shift)</c>.</summary>
     [MethodImpl(Simd.Hot)]
     public static void Exponentiate(T* values, T shift, int count)
     {
@@ -321,18 +200,4 @@ internal static unsafe class VectorLoops<TV, T>
             TV.Store(Simd<TV, T>.Exp(TV.Load(values + i) - TV.Broadcast(shift)), values + i);
         }
     }
-
-    /// <summary>A pass of its own: two short chains of dependent instructions overlap better than one long one.</summary>
-    [MethodImpl(Simd.Inline)]
-    private static void Logs(T* values, int from, int to)
-    {
-        for (nint i = from; i < to; i += TV.Count)
-        {
-            TV.Store(Simd<TV, T>.LogOfNormal(TV.Load(values + i)), values + i);
-        }
-    }
-
-    [MethodImpl(Simd.Inline)]
-    private static TV Chance(TV pressure) =>
-        TV.Select(TV.Less(pressure, TV.Broadcast(Precision<T>.Tiny)), TV.All(1), -Simd<TV, T>.ExpM1(-pressure));
 }

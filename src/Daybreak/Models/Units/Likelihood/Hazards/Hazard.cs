@@ -6,38 +6,32 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood.Hazards;
 
-/// <summary>The unit whose options are being weighed, and the days and slots that they touch. Ranges exclude their end.</summary>
-internal struct FocalUnit
-{
-    public int Unit;
-
-    /// <summary>-1 if it is not infected at present.</summary>
-    public int Slot;
-
-    public int Notified;
-
-    /// <summary>The days on which it matters whether it is infectious.</summary>
-    public int FirstDay,
-        EndDay;
-
-    /// <summary>The slots that may have been infected on those days. All earlier slots were infected before them.</summary>
-    public int FirstSlot,
-        EndSlot;
-}
-
-/// <summary>One thread's working state for one <see cref="Term"/>. The pressure on a unit is the sum over these.</summary>
+/// <summary>
+/// One thread's calculator for one <see cref="HazardTerm"/>. The pressure <c>P(l, s)</c> is a sum over the terms, so
+/// each method gives or adds this term's share of some quantity, and its caller loops over the terms.
+/// </summary>
+/// <remarks>
+/// This class holds the two factors that every term has: <c>susceptibility(l)</c> and <c>by_day(s)</c>.
+/// </remarks>
 internal abstract unsafe class Hazard<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>Whether <c>by_day</c> is a number or a lone parameter, and so the same on all days.</summary>
+    private readonly bool isSameEveryDay;
+
+    /// <summary><c>by_day(s)</c> for each day of exposure.</summary>
     private double[] byDay = [];
 
+    /// <param name="context">What this thread's terms share.</param>
+    /// <param name="index">Of the term, in <see cref="ModelStructure.Terms"/>.</param>
     protected Hazard(LikelihoodContext<TV, T> context, int index)
     {
         Context = context;
         InfectedUnits = context.InfectedUnits;
         Term = context.Model.Structure.Terms[index];
         Susceptibility = context.ValuesOf(Term.Route.Susceptibility);
+        isSameEveryDay = Term.Route.ByDay is { Operands.Count: 0 } and not Variable { Scope: Scope.Column };
     }
 
     protected LikelihoodContext<TV, T> Context { get; }
@@ -48,64 +42,79 @@ internal abstract unsafe class Hazard<TV, T>
 
     protected UnitValues<TV, T> Susceptibility { get; }
 
-    /// <summary>Takes new parameter values, for the history in the slots. False if some rate is negative or not finite.</summary>
-    public virtual bool Bind(ReadOnlySpan<double> values)
-    {
-        byDay = byDay.Length < Context.Days ? new double[2 * Context.Days] : byDay;
-        var factors = byDay.AsSpan(0, Context.Days);
-        bool valid = true;
-        if (Term.Route.ByDay.Operands.Count == 0 && Term.Route.ByDay is not Variable { Scope: Scope.Column })
-        {
-            double factor = Term.Route.ByDay.Evaluate(values);
-            factors.Fill(factor);
-            return IsRate(factor) && Susceptibility.Bind(values);
-        }
+    /// <summary>Takes parameter values, for the loaded history. False if some rate is negative or not finite.</summary>
+    public virtual bool Bind(ReadOnlySpan<double> values) => BindDays(values) && Susceptibility.Bind(values);
 
-        for (int row = 0; row < factors.Length; row++)
-        {
-            valid &= IsRate(factors[row] = Term.Route.ByDay.Evaluate(values, [Context.FirstDay + row]));
-        }
-
-        // Days that are summed out must be possible too.
-        for (int day = Context.LastInfectionDay; day < Context.Data.Today; day++)
-        {
-            valid &= IsRate(Term.Route.ByDay.Evaluate(values, [day]));
-        }
-
-        return valid && Susceptibility.Bind(values);
-    }
-
-    /// <summary>Adds to <paramref name="pressures"/> this channel's pressure on each slot on its day of exit.</summary>
-    /// <returns>The exposure that was escaped.</returns>
+    /// <summary>Adds to each slot's case pressure <c>P(l, e - 1)</c>, and returns the escaped exposure.</summary>
     public abstract double Evaluate(T* pressures);
 
-    /// <summary>Adds the pressure on the focal unit on <paramref name="days"/> days of exposure from <paramref name="firstDay"/>.</summary>
+    /// <summary>
+    /// Adds <c>P(l, firstDay + d)</c> on the focal unit to <c>pressures[d]</c>, for so many days of exposure. It may
+    /// write as far as the end of a <see cref="VectorLoops{TV, T}.DayGroup"/>.
+    /// </summary>
     public abstract void AddPressure(in FocalUnit focal, int firstDay, int days, T* pressures);
 
-    /// <summary>The pressure on a slot on its day of exit, summed afresh without one source.</summary>
-    public abstract double PressureWithout(int slot, int source);
+    /// <summary>A slot's case pressure, summed afresh without one source.</summary>
+    public abstract double PressureWithout(Slot target, Slot source);
 
-    /// <summary>Lists the units that a share of one day's hazard hits, whether or not they are infected already.</summary>
+    /// <summary>
+    /// Draws which units a share of the hazard on one day of exposure hits, and appends them. A unit may be listed
+    /// twice, or although it is infected already.
+    /// </summary>
     public abstract void DrawInfections(int day, double share, Rng rng, List<int> hits);
 
     protected static bool IsRate(double value) => value >= 0 && value < double.PositiveInfinity;
 
-    /// <summary>The day's multiplier: 0 on a day that is not one of exposure.</summary>
+    /// <summary><c>by_day(day)</c>, or 0 on a day that is not one of exposure.</summary>
     [MethodImpl(Simd.Inline)]
-    protected double ByDay(int day) =>
-        (uint)(day - Context.FirstDay) < (uint)Context.Days ? byDay[day - Context.FirstDay] : 0;
+    protected double ByDay(int day)
+    {
+        int row = day - Context.FirstDay;
+        return (uint)row < (uint)Context.Days ? byDay[row] : 0;
+    }
 
-    /// <summary>The power to which a day's escapes are raised.</summary>
+    /// <summary><c>w(day)</c> of the <see cref="TargetDensity"/>: the power of the day's escapes.</summary>
     [MethodImpl(Simd.Inline)]
-    protected double EscapePower(int day) =>
-        (
-            day == Context.LastInfectionDay - 1 ? Context.Target.LastDayPower * Context.Target.LastEscapePower
-            : Context.Target.LastDayOnly ? 0
-            : 1
-        )
-        - (
-            Context.LastInfectionDay - 1 - day < Context.Target.WaivedEscapes.Length
-                ? Context.Target.WaivedEscapes[Context.LastInfectionDay - 1 - day]
-                : 0
-        );
+    protected double EscapePower(int day)
+    {
+        var target = Context.Target;
+        int daysBeforeLast = Context.LastInfectionDay - 1 - day;
+        double earlierPower = target.LastDayOnly ? 0 : 1;
+        double power = daysBeforeLast == 0 ? target.LastDayPower * target.LastEscapePower : earlierPower;
+        double waived = daysBeforeLast < target.WaivedEscapes.Length ? target.WaivedEscapes[daysBeforeLast] : 0;
+        return power - waived;
+    }
+
+    /// <summary>Fills <see cref="byDay"/>. False if it is negative or not finite on some day.</summary>
+    private bool BindDays(ReadOnlySpan<double> values)
+    {
+        if (byDay.Length < Context.Days)
+        {
+            byDay = new double[2 * Context.Days];
+        }
+
+        var formula = Term.Route.ByDay;
+        var factors = byDay.AsSpan(0, Context.Days);
+        if (isSameEveryDay)
+        {
+            double factor = formula.Evaluate(values);
+            factors.Fill(factor);
+            return IsRate(factor);
+        }
+
+        bool valid = true;
+        for (int row = 0; row < factors.Length; row++)
+        {
+            factors[row] = formula.Evaluate(values, [Context.FirstDay + row]);
+            valid &= IsRate(factors[row]);
+        }
+
+        // The days up to today whose infections are summed out must have a valid rate too.
+        for (int day = Context.LastInfectionDay; day < Context.Data.Today; day++)
+        {
+            valid &= IsRate(formula.Evaluate(values, [day]));
+        }
+
+        return valid;
+    }
 }

@@ -7,14 +7,30 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood.Hazards;
 
-/// <summary>A channel from infected units to others. This class holds the sources' levels; subclasses hold the links.</summary>
+/// <summary>
+/// A hazard term that passes from infected units to others. This class holds the factors that belong to a source, and
+/// its subclasses sum over the links.
+/// </summary>
+/// <remarks>
+/// From a source <c>k</c> to a target <c>l</c> on day <c>s</c>:
+/// <code>
+/// hazard         = strength(k, s) × link(k, l) × susceptibility(l)
+/// strength(k, s) = infectivity(k) × level(k, s)
+/// level(k, s)    = by_day(s) × by_age(s - i) × (s &lt; n ? before : after)     if i ≤ s &lt; r, and otherwise 0
+/// </code>
+/// For the link, see <see cref="CompiledModel{T}.Link"/>.
+/// </remarks>
 internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly KernelRange range;
+
+    /// <summary><c>by_age</c> for each number of days since onset, where it varies.</summary>
     private Aligned<T> byAge = new(0);
-    private double[] escaping = [];
+
+    /// <summary>Room for a sum on each of the focal unit's days.</summary>
+    private double[] focalSums = [];
 
     protected SourceHazard(LikelihoodContext<TV, T> context, int index)
         : base(context, index)
@@ -24,33 +40,38 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
         Infectivity = context.ValuesOf(Term.Route.Infectivity);
         Outgoing = model.Compile(model.Link(Term, outgoing: true));
         Incoming = Term.Chance is null ? Outgoing : model.Compile(model.Link(Term, outgoing: false));
-        Profile = Term.VariesWithAge ? model.Compile(Term.Route.ByAge) : null;
+        AgeProfile = Term.VariesWithAge ? model.Compile(Term.Route.ByAge) : null;
     }
 
-    public bool VariesWithAge => Profile is not null;
+    /// <summary>Whether the level depends on the days since onset.</summary>
+    public bool VariesWithAge => AgeProfile is not null;
 
     protected UnitValues<TV, T> Infectivity { get; }
 
-    /// <summary>The link from the focal unit to others.</summary>
+    /// <summary>The link from one unit to each of a column of others.</summary>
     protected BoundFormula<T> Outgoing { get; }
 
+    /// <summary>The link from the others to one unit. In the rate form it is <see cref="Outgoing"/> itself.</summary>
     protected BoundFormula<T> Incoming { get; }
 
-    /// <summary>Infectivity by age of infection, where that varies.</summary>
-    protected BoundFormula<T>? Profile { get; }
+    /// <summary><c>by_age</c>, or null where it is a constant.</summary>
+    protected BoundFormula<T>? AgeProfile { get; }
 
-    protected double Before { get; private set; }
+    /// <summary>The level's factor <c>before</c>, times a constant <c>by_age</c>.</summary>
+    protected double BeforeNotification { get; private set; }
 
-    protected double After { get; private set; }
+    /// <summary>The level's factor <c>after</c>, times a constant <c>by_age</c>.</summary>
+    protected double AfterNotification { get; private set; }
 
-    /// <summary>The greatest infectivity by age, or 1 where that does not vary.</summary>
-    protected double PeakProfile { get; private set; } = 1;
+    /// <summary>The greatest value of the <see cref="AgeProfile"/>, or 1 if there is none.</summary>
+    protected double PeakByAge { get; private set; } = 1;
 
     [MethodImpl(Simd.Hot)]
     public override bool Bind(ReadOnlySpan<double> values)
     {
-        double constant = Term.Route.ByAge is Constant level ? level.Value : 1;
-        (Before, After) = (constant * Term.Before.Evaluate(values), constant * Term.After.Evaluate(values));
+        double constantByAge = Term.Route.ByAge is Constant constant ? constant.Value : 1;
+        BeforeNotification = constantByAge * Term.Before.Evaluate(values);
+        AfterNotification = constantByAge * Term.After.Evaluate(values);
         Outgoing.Bind(values);
         if (Incoming != Outgoing)
         {
@@ -58,95 +79,149 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
         }
 
         return base.Bind(values)
-            && IsRate(Before)
-            && IsRate(After)
+            && IsRate(BeforeNotification)
+            && IsRate(AfterNotification)
             && Infectivity.Bind(values)
             && range.IsNonNegative(values)
-            && (Profile is null || BindProfile(Profile, values));
+            && (AgeProfile is null || BindAges(AgeProfile, values));
     }
 
-    /// <summary>Readies the channel for changes to the history, after <see cref="Bind"/>.</summary>
+    /// <summary>After <see cref="Bind"/>, readies the term for changes to the history.</summary>
     public virtual void Prepare() { }
 
-    /// <summary>Called before a slot's infection changes or goes.</summary>
-    public virtual void Erase(int slot) { }
+    /// <summary>Forgets a source. Called before the infection in its slot changes or goes.</summary>
+    public virtual void Erase(Slot slot) { }
 
-    /// <summary>Called after a slot has been given an infection.</summary>
-    public virtual void Write(int slot) { }
+    /// <summary>Takes in a source. Called after its slot has been given an infection.</summary>
+    public virtual void Write(Slot slot) { }
 
-    /// <summary>Finds the links of a new focal unit, before any other question about it.</summary>
+    /// <summary>Finds the links of a new focal unit. It comes before any other question about that unit.</summary>
+    /// <param name="focal">The unit.</param>
+    /// <param name="asSource">If false, only the pressure on it will be asked for.</param>
     public abstract void Survey(in FocalUnit focal, bool asSource);
 
-    /// <summary>Adds the hazard from the focal unit, were this its onset, on each of the focus's slots on its day of exit.</summary>
+    /// <summary>
+    /// Adds, by slot, the focal unit's hazard on each case on its last susceptible day, were this the focal unit's
+    /// onset. Only the focal unit's own days and slots count.
+    /// </summary>
     public abstract void AddHazards(in FocalUnit focal, int onset, T* hazards);
 
-    /// <summary>Subtracts, for each onset from <paramref name="firstOnset"/>, the exposure from the focal unit that others would escape.</summary>
+    /// <summary>
+    /// For each onset <c>i</c>, subtracts from <c>byOnset[i - firstOnset]</c> the exposure to the focal unit that
+    /// others would escape. That is the sum over its days <c>s ≥ i</c> of <c>strength(k, s)</c> times the day's
+    /// <see cref="SumOverEscapers"/>.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public void SubtractEscapes(in FocalUnit focal, int firstOnset, Span<double> byOnset)
     {
-        int days = focal.EndDay - focal.FirstDay;
-        escaping = escaping.Length < days ? new double[2 * days] : escaping;
-        var sums = escaping.AsSpan(0, days);
-        Escaping(focal, sums);
-        sums[^1] *= focal.EndDay == Context.LastInfectionDay ? Context.Target.LastEscapePower : 1;
-        double infectivity = double.CreateTruncating(Infectivity[focal.Unit]),
-            later = 0;
+        var escapedByDay = EscapedByDay(focal);
+        double escapedFromDayOn = 0;
         for (int day = focal.EndDay - 1; day >= firstOnset; day--)
         {
+            // A given unit's onset may be before its first day of exposure.
             if (day >= focal.FirstDay)
             {
-                ref double sum = ref sums[day - focal.FirstDay];
-                later += sum = (sum > 0 ? sum : 0) * infectivity * ByDay(day) * (day < focal.Notified ? Before : After);
+                escapedFromDayOn += escapedByDay[day - focal.FirstDay];
             }
 
             if (day - firstOnset < byOnset.Length)
             {
-                byOnset[day - firstOnset] -= Profile is null ? later : Aged(sums, focal.FirstDay, day);
+                byOnset[day - firstOnset] -= VariesWithAge
+                    ? SumWithAges(escapedByDay, focal.FirstDay, onset: day)
+                    : escapedFromDayOn;
             }
         }
     }
 
-    /// <summary>For each of the focus's days, the sum of link times susceptibility over the units that are exposed and escape.</summary>
-    protected abstract void Escaping(in FocalUnit focal, Span<double> sums);
+    /// <summary>
+    /// Writes, for each of the focal unit's days, the sum of <c>link(k, l) × susceptibility(l)</c> over the units that
+    /// are exposed on that day and escape.
+    /// </summary>
+    protected abstract void SumOverEscapers(in FocalUnit focal, Span<double> escaping);
 
-    /// <summary>A source's level on a day from its onset until its removal.</summary>
+    /// <summary><c>level(k, day)</c>, for a day on which the source is infectious.</summary>
     [MethodImpl(Simd.Inline)]
-    protected double Level(int day, int onset, int notified) =>
-        ByDay(day)
-        * (day < notified ? Before : After)
-        * (Profile is null ? 1 : double.CreateTruncating(byAge[day - onset]));
-
-    /// <summary>The days of exposure on which a slot is infectious, and its day of notification.</summary>
-    [MethodImpl(Simd.Inline)]
-    protected (int First, int End, int Notified) Span(int slot)
+    protected double Level(int day, int onset, int notified)
     {
-        var (notified, removed, _) = InfectedUnits.Events[slot];
-        return (
-            Math.Max(InfectedUnits[slot].Onset, Context.FirstDay),
-            Math.Min(removed, Context.LastInfectionDay),
-            notified
-        );
+        double ageFactor = VariesWithAge ? double.CreateTruncating(byAge[day - onset]) : 1;
+        return ByDay(day) * StageFactor(day, notified) * ageFactor;
     }
 
-    /// <summary>A slot's level times its infectivity, on any day.</summary>
-    protected double Strength(int slot, int day) =>
-        Span(slot) is var (first, end, notified) && day >= first && day < end
-            ? Level(day, InfectedUnits[slot].Onset, notified)
-                * double.CreateTruncating(Infectivity[InfectedUnits[slot].Unit])
-            : 0;
+    /// <summary>
+    /// The days of exposure on which a source is infectious, up to but not including the end; and its day of
+    /// notification.
+    /// </summary>
+    [MethodImpl(Simd.Inline)]
+    protected (int First, int End, int Notified) InfectiousDays(Slot slot)
+    {
+        var (notified, removed, _) = InfectedUnits.KnownDaysOf(slot);
+        int first = Math.Max(InfectedUnits[slot].Onset, Context.FirstDay);
+        int end = Math.Min(removed, Context.LastInfectionDay);
+        return (first, end, notified);
+    }
 
-    private double Aged(ReadOnlySpan<double> sums, int firstDay, int onset)
+    /// <summary><c>strength(k, day)</c>, for any day.</summary>
+    protected double Strength(Slot slot, int day)
+    {
+        var (first, end, notified) = InfectiousDays(slot);
+        if (day < first || day >= end)
+        {
+            return 0;
+        }
+
+        var source = InfectedUnits[slot];
+        return Level(day, source.Onset, notified) * double.CreateTruncating(Infectivity[source.Unit]);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private double StageFactor(int day, int notified) => day < notified ? BeforeNotification : AfterNotification;
+
+    /// <summary>
+    /// For each of the focal unit's days, the exposure to it that others would escape if it were infectious then. The
+    /// age profile is left out, since it depends on the onset.
+    /// </summary>
+    [MethodImpl(Simd.Inline)]
+    private Span<double> EscapedByDay(in FocalUnit focal)
+    {
+        int days = focal.EndDay - focal.FirstDay;
+        if (focalSums.Length < days)
+        {
+            focalSums = new double[2 * days];
+        }
+
+        var sums = focalSums.AsSpan(0, days);
+        SumOverEscapers(focal, sums);
+        if (focal.EndDay == Context.LastInfectionDay)
+        {
+            sums[^1] *= Context.Target.LastEscapePower;
+        }
+
+        double infectivity = double.CreateTruncating(Infectivity[focal.Unit]);
+        for (int i = 0; i < sums.Length; i++)
+        {
+            // A sum that was found by subtraction may have been rounded to below 0.
+            double sum = sums[i] > 0 ? sums[i] : 0;
+            int day = focal.FirstDay + i;
+            sums[i] = sum * infectivity * ByDay(day) * StageFactor(day, focal.Notified);
+        }
+
+        return sums;
+    }
+
+    /// <summary>The sum over the days <c>s ≥ onset</c> of each day's value times <c>by_age(s - onset)</c>.</summary>
+    private double SumWithAges(ReadOnlySpan<double> valueByDay, int firstDay, int onset)
     {
         double total = 0;
-        for (int day = Math.Max(0, onset - firstDay); day < sums.Length; day++)
+        for (int i = Math.Max(0, onset - firstDay); i < valueByDay.Length; i++)
         {
-            total += sums[day] * double.CreateTruncating(byAge[firstDay + day - onset]);
+            total += valueByDay[i] * double.CreateTruncating(byAge[firstDay + i - onset]);
         }
 
         return total;
     }
 
-    private bool BindProfile(BoundFormula<T> profile, ReadOnlySpan<double> values)
+    /// <summary>Fills <see cref="byAge"/> for every age that can occur. False if some value is not a rate.</summary>
+    private bool BindAges(BoundFormula<T> profile, ReadOnlySpan<double> values)
     {
         int ages = Math.Max(1, Context.Data.Today - Context.FirstOnset);
         byAge = byAge.AtLeast(ages);
@@ -155,10 +230,11 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
             byAge[age] = T.CreateTruncating(age);
         }
 
+        // The formula replaces each age by its value.
         profile.Bind(values);
         profile.Run(null, byAge, 0, byAge, ages);
         VectorLoops<TV, T>.Seal(byAge.Pointer + ages);
-        PeakProfile = double.CreateTruncating(TensorPrimitives.Max<T>(byAge.Span[..ages]));
+        PeakByAge = double.CreateTruncating(TensorPrimitives.Max<T>(byAge.Span[..ages]));
         return VectorLoops<TV, T>.AreRates(byAge, ages);
     }
 }

@@ -5,11 +5,18 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood.Hazards;
 
-/// <summary>Infection from outside the population.</summary>
+/// <summary>
+/// Infection from outside the population: a hazard of <c>susceptibility(l) × by_day(s)</c> on every unit, where the
+/// susceptibility is the model's <c>spark</c>. It has no source, so a change to one unit never affects another.
+/// </summary>
 internal sealed unsafe class SparkHazard<TV, T> : Hazard<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>In place of the source's unit, for a kernel sum that is to leave nobody out.</summary>
+    private const int NoUnit = -1;
+
+    /// <summary>Gives each day's total susceptibility of the units that are not yet culled.</summary>
     private readonly UniformKernelSum<TV, T> kernelSum;
 
     public SparkHazard(LikelihoodContext<TV, T> context, int index)
@@ -22,56 +29,70 @@ internal sealed unsafe class SparkHazard<TV, T> : Hazard<TV, T>
         return valid;
     }
 
+    /// <summary>The escaped exposure is that of all units not yet culled, less that of the infected.</summary>
     [MethodImpl(Simd.Hot)]
     public override double Evaluate(T* pressures)
     {
-        double gross = 0,
-            spared = 0,
-            gone = 0;
+        double gross = 0;
+        double ofInfected = 0;
+
+        // The total over the units that are infected by the day's exposure or earlier, and not yet culled.
+        double infectedSusceptibility = 0;
         for (int day = Context.FirstDay; day < Context.LastInfectionDay; day++)
         {
-            foreach (int entry in Context.EventsOn(day))
+            foreach (var (slot, isCull) in Context.Events.On(day))
             {
-                if (entry < 0)
+                if (isCull)
                 {
-                    gone -= double.CreateTruncating(Susceptibility[InfectedUnits[~entry].Unit]);
-                    continue;
+                    infectedSusceptibility -= SusceptibilityOf(slot);
                 }
-
-                gone += double.CreateTruncating(Susceptibility[InfectedUnits[entry].Unit]);
-                pressures[entry] += T.CreateTruncating(PressureWithout(entry, -1));
+                else
+                {
+                    infectedSusceptibility += SusceptibilityOf(slot);
+                    pressures[slot.Index] += T.CreateTruncating(CasePressure(slot));
+                }
             }
 
-            gross += EscapePower(day) * ByDay(day) * kernelSum.Total(day);
-            spared += EscapePower(day) * ByDay(day) * gone;
+            double weightOfDay = EscapePower(day) * ByDay(day);
+            gross += weightOfDay * kernelSum.Total(day);
+            ofInfected += weightOfDay * infectedSusceptibility;
         }
 
-        double escaped = gross - spared;
+        double escaped = gross - ofInfected;
         return gross <= Context.MostCancellation * escaped ? escaped : EscapedWithoutSubtraction();
     }
 
     [MethodImpl(Simd.Hot)]
     public override void AddPressure(in FocalUnit focal, int firstDay, int days, T* pressures)
     {
-        T own = Susceptibility[focal.Unit];
+        T susceptibility = Susceptibility[focal.Unit];
         for (int day = 0; day < days; day++)
         {
-            pressures[day] += own * T.CreateTruncating(ByDay(firstDay + day));
+            pressures[day] += susceptibility * T.CreateTruncating(ByDay(firstDay + day));
         }
     }
 
-    public override double PressureWithout(int slot, int source) =>
-        double.CreateTruncating(Susceptibility[InfectedUnits[slot].Unit]) * ByDay(InfectedUnits[slot].Day - 1);
+    public override double PressureWithout(Slot target, Slot source) => CasePressure(target);
 
     public override void DrawInfections(int day, double share, Rng rng, List<int> hits) =>
-        kernelSum.Direct.DrawInfections(-1, day, share * ByDay(day), kernelSum.Total(day), rng, hits);
+        kernelSum.Direct.DrawInfections(NoUnit, day, share * ByDay(day), kernelSum.Total(day), rng, hits);
 
+    [MethodImpl(Simd.Inline)]
+    private double SusceptibilityOf(Slot slot) => double.CreateTruncating(Susceptibility[InfectedUnits[slot].Unit]);
+
+    private double CasePressure(Slot slot) => SusceptibilityOf(slot) * ByDay(InfectedUnits.LastSusceptibleDayOf(slot));
+
+    /// <summary>For when the infected hold nearly all the susceptibility, so that subtraction loses digits.</summary>
     private double EscapedWithoutSubtraction()
     {
         var escaping = new double[Context.Days];
-        kernelSum.Direct.Escaping(-1, Context.FirstDay, Context.EscapeEnds(), escaping);
-        return escaping
-            .Select((sum, row) => sum * EscapePower(Context.FirstDay + row) * ByDay(Context.FirstDay + row))
-            .Sum();
+        kernelSum.Direct.Escaping(NoUnit, Context.FirstDay, Context.EscapeEnds(), escaping);
+        double escaped = 0;
+        for (int day = Context.FirstDay; day < Context.LastInfectionDay; day++)
+        {
+            escaped += escaping[day - Context.FirstDay] * EscapePower(day) * ByDay(day);
+        }
+
+        return escaped;
     }
 }

@@ -7,76 +7,96 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood.Hazards;
 
-/// <summary>A channel that links each unit to a few <see cref="Partners"/>. Its cost grows with those alone.</summary>
+/// <summary>
+/// A hazard term that links each unit to a few <see cref="Partners"/>, on a network or in groups. Every sum goes
+/// contact by contact, so the cost grows with the contacts of the infected alone, and nothing is subtracted.
+/// </summary>
+/// <remarks>
+/// In a unit's list of contacts, <see cref="Contact.To"/> is the partner, whichever way the infection would pass.
+/// </remarks>
 internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Partners partners;
-    private readonly Contact[] outgoingRoom,
-        incomingRoom;
-    private readonly Aligned<T> columns,
-        outgoingLinks,
-        incomingLinks;
+
+    // From FindTargets: one source's contacts, and link(k, l) × susceptibility(l) for each.
+    private readonly Contact[] targets;
+    private readonly Aligned<T> targetTerms;
+
+    // From FindSources: one target's contacts with infected units, and link(k, l) for each.
+    private readonly Contact[] sources;
+    private readonly Aligned<T> sourceLinks;
+
+    /// <summary>The partners' features and then the contacts' weights, gathered for a link's formula.</summary>
+    private readonly Aligned<T> columns;
+
     private readonly int stride;
 
-    /// <summary>The columns that the links read.</summary>
-    private readonly int[] used;
+    /// <summary>The features that the links read. No others are gathered.</summary>
+    private readonly int[] usedFeatures;
 
-    /// <summary>For one source, the sum of its levels before each of its days.</summary>
-    private double[] levelsBefore = [];
+    /// <summary>For one source, at <c>d</c>: the sum of <c>w(s) × level</c> over its first <c>d</c> days.</summary>
+    private double[] cumulativeLevels = [];
 
-    /// <summary>How many targets the focal unit has.</summary>
-    private int surveyed;
+    /// <summary>How many of <see cref="targets"/> there are for the unit that was last surveyed.</summary>
+    private int focalTargetCount;
 
     public SparseHazard(LikelihoodContext<TV, T> context, int index)
         : base(context, index)
     {
-        partners = context.Model.Structure.Partners[index]!;
+        var model = context.Model;
+        partners = model.Structure.Partners[index]!;
         stride = Simd.Pad(partners.Most + 1);
-        (outgoingRoom, incomingRoom) = (new Contact[stride], new Contact[stride]);
-        (outgoingLinks, incomingLinks) = (new Aligned<T>(stride), new Aligned<T>(stride));
-        used =
-        [
-            .. context
-                .Model.Link(Term, true)
-                .Variables()
-                .Concat(context.Model.Link(Term, false).Variables())
-                .Where(variable => variable.Scope == Scope.Column && variable.Index < context.Model.Units.Width)
-                .Select(variable => variable.Index)
-                .Distinct(),
-        ];
-        columns = new Aligned<T>((context.Model.Units.Width + 1) * stride);
+        targets = new Contact[stride];
+        targetTerms = new Aligned<T>(stride);
+        sources = new Contact[stride];
+        sourceLinks = new Aligned<T>(stride);
+        columns = new Aligned<T>((model.Units.Width + 1) * stride);
+
+        Expr[] links = [model.Link(Term, outgoing: true), model.Link(Term, outgoing: false)];
+        var features = links
+            .SelectMany(link => link.Variables())
+            .Where(variable => variable.Scope == Scope.Column && variable.Index < model.Units.Width);
+        usedFeatures = [.. features.Select(variable => variable.Index).Distinct()];
     }
 
     [MethodImpl(Simd.Hot)]
     public override double Evaluate(T* pressures)
     {
         double escaped = 0;
-        for (int slot = 0; slot < InfectedUnits.Count; slot++)
+        foreach (var slot in InfectedUnits.Slots)
         {
-            var (first, end, notified) = Span(slot);
-            var targets =
-                first < end && AddUpLevels(first, end, InfectedUnits[slot].Onset, notified)
-                    ? Targets(InfectedUnits[slot].Unit)
-                    : [];
-            double infectivity = double.CreateTruncating(Infectivity[InfectedUnits[slot].Unit]);
-            for (int i = 0; i < targets.Length; i++)
+            var (first, end, notified) = InfectiousDays(slot);
+            var source = InfectedUnits[slot];
+            bool hasAnyLevel = AccumulateLevels(first, end, source.Onset, notified);
+            if (!hasAnyLevel)
             {
-                double pair = infectivity * double.CreateTruncating(outgoingLinks[i]);
-                int target = InfectedUnits.SlotOf(targets[i].To),
-                    lastSusceptible = ExitOf(targets[i].To);
-                int from = Math.Max(first, targets[i].FirstDay),
-                    to = Math.Min(end, targets[i].LastDay + 1);
-                escaped +=
-                    from < Math.Min(to, lastSusceptible)
-                        ? pair * (levelsBefore[Math.Min(to, lastSusceptible) - first] - levelsBefore[from - first])
-                        : 0;
-                if (target >= 0 && lastSusceptible >= from && lastSusceptible < to)
+                continue;
+            }
+
+            int count = FindTargets(source.Unit);
+            double infectivity = double.CreateTruncating(Infectivity[source.Unit]);
+            for (int i = 0; i < count; i++)
+            {
+                ref readonly var contact = ref targets[i];
+                double pair = infectivity * double.CreateTruncating(targetTerms[i]);
+
+                // The source acts along this contact on the days from `from` to before `to`.
+                int from = Math.Max(first, contact.FirstDay);
+                int to = Math.Min(end, contact.LastDay + 1);
+                int endOfEscape = EndOfEscape(contact.To);
+                int escapedTo = Math.Min(to, endOfEscape);
+                if (from < escapedTo)
                 {
-                    pressures[target] += T.CreateTruncating(
-                        pair * Level(lastSusceptible, InfectedUnits[slot].Onset, notified)
-                    );
+                    escaped += pair * (cumulativeLevels[escapedTo - first] - cumulativeLevels[from - first]);
+                }
+
+                // For an infected target, the end of its escape is its last susceptible day.
+                var target = InfectedUnits.SlotOf(contact.To);
+                if (target.Exists && endOfEscape >= from && endOfEscape < to)
+                {
+                    pressures[target.Index] += T.CreateTruncating(pair * Level(endOfEscape, source.Onset, notified));
                 }
             }
         }
@@ -85,83 +105,87 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
     }
 
     public override void Survey(in FocalUnit focal, bool asSource) =>
-        surveyed = asSource ? Targets(focal.Unit).Length : 0;
+        focalTargetCount = asSource ? FindTargets(focal.Unit) : 0;
 
     [MethodImpl(Simd.Hot)]
     public override void AddPressure(in FocalUnit focal, int firstDay, int days, T* pressures)
     {
-        var sources = Sources(focal.Unit);
-        for (int i = 0; i < sources.Length; i++)
+        int count = FindSources(focal.Unit);
+        for (int i = 0; i < count; i++)
         {
-            int slot = InfectedUnits.SlotOf(sources[i].To);
-            var (first, end, notified) = Span(slot);
+            ref readonly var contact = ref sources[i];
+            var slot = InfectedUnits.SlotOf(contact.To);
+            var (first, end, notified) = InfectiousDays(slot);
+            int onset = InfectedUnits[slot].Onset;
+            int from = Math.Max(firstDay, Math.Max(first, contact.FirstDay));
+            int to = Math.Min(firstDay + days, Math.Min(end, contact.LastDay + 1));
             double pair = double.CreateTruncating(
-                incomingLinks[i] * Infectivity[sources[i].To] * Susceptibility[focal.Unit]
+                sourceLinks[i] * Infectivity[contact.To] * Susceptibility[focal.Unit]
             );
-            for (
-                int day = Math.Max(firstDay, Math.Max(first, sources[i].FirstDay));
-                day < Math.Min(firstDay + days, Math.Min(end, sources[i].LastDay + 1));
-                day++
-            )
+            for (int day = from; day < to; day++)
             {
-                pressures[day - firstDay] += T.CreateTruncating(pair * Level(day, InfectedUnits[slot].Onset, notified));
+                pressures[day - firstDay] += T.CreateTruncating(pair * Level(day, onset, notified));
             }
         }
     }
 
-    public override double PressureWithout(int slot, int source)
+    public override double PressureWithout(Slot target, Slot source)
     {
-        var sources = Sources(InfectedUnits[slot].Unit);
-        int day = InfectedUnits[slot].Day - 1;
+        int unit = InfectedUnits[target].Unit;
+        int day = InfectedUnits.LastSusceptibleDayOf(target);
+        int count = FindSources(unit);
         double sum = 0;
-        for (int i = 0; i < sources.Length; i++)
+        for (int i = 0; i < count; i++)
         {
-            int other = InfectedUnits.SlotOf(sources[i].To);
-            sum +=
-                other != source && IsOpen(sources[i], day)
-                    ? double.CreateTruncating(incomingLinks[i]) * Strength(other, day)
-                    : 0;
+            var other = InfectedUnits.SlotOf(sources[i].To);
+            if (other != source && IsOpen(sources[i], day))
+            {
+                sum += double.CreateTruncating(sourceLinks[i]) * Strength(other, day);
+            }
         }
 
-        return sum * double.CreateTruncating(Susceptibility[InfectedUnits[slot].Unit]);
+        return sum * double.CreateTruncating(Susceptibility[unit]);
     }
 
     [MethodImpl(Simd.Hot)]
     public override void AddHazards(in FocalUnit focal, int onset, T* hazards)
     {
         double infectivity = double.CreateTruncating(Infectivity[focal.Unit]);
-        for (int i = 0; i < surveyed; i++)
+        int firstDay = Math.Max(onset, focal.FirstDay);
+        for (int i = 0; i < focalTargetCount; i++)
         {
-            int slot = InfectedUnits.SlotOf(outgoingRoom[i].To),
-                lastSusceptible = slot < 0 ? Observations.Never : InfectedUnits[slot].Day - 1;
-            if (
-                lastSusceptible >= Math.Max(onset, focal.FirstDay)
-                && lastSusceptible < focal.EndDay
-                && IsOpen(outgoingRoom[i], lastSusceptible)
-            )
+            var target = InfectedUnits.SlotOf(targets[i].To);
+            if (!target.Exists)
             {
-                hazards[slot] += T.CreateTruncating(
-                    infectivity
-                        * double.CreateTruncating(outgoingLinks[i])
-                        * Level(lastSusceptible, onset, focal.Notified)
-                );
+                continue;
+            }
+
+            int day = InfectedUnits.LastSusceptibleDayOf(target);
+            if (day >= firstDay && day < focal.EndDay && IsOpen(targets[i], day))
+            {
+                double pair = infectivity * double.CreateTruncating(targetTerms[i]);
+                hazards[target.Index] += T.CreateTruncating(pair * Level(day, onset, focal.Notified));
             }
         }
     }
 
     public override void DrawInfections(int day, double share, Rng rng, List<int> hits)
     {
-        for (int slot = 0; slot < InfectedUnits.Count; slot++)
+        foreach (var slot in InfectedUnits.Slots)
         {
             double strength = share * Strength(slot, day);
-            var targets = strength > 0 ? Targets(InfectedUnits[slot].Unit) : [];
-            for (int i = 0; i < targets.Length; i++)
+            int count = strength > 0 ? FindTargets(InfectedUnits[slot].Unit) : 0;
+            for (int i = 0; i < count; i++)
             {
-                if (
-                    IsOpen(targets[i], day)
-                    && day < ExitOf(targets[i].To)
-                    && rng.Exponential() < strength * double.CreateTruncating(outgoingLinks[i])
-                )
+                bool isExposed = IsOpen(targets[i], day) && day < EndOfEscape(targets[i].To);
+                if (!isExposed)
+                {
+                    continue;
+                }
+
+                // An exponential draw is below the hazard with probability 1 - exp(-hazard).
+                double threshold = rng.Exponential();
+                if (threshold < strength * double.CreateTruncating(targetTerms[i]))
                 {
                     hits.Add(targets[i].To);
                 }
@@ -170,89 +194,93 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
     }
 
     [MethodImpl(Simd.Hot)]
-    protected override void Escaping(in FocalUnit focal, Span<double> sums)
+    protected override void SumOverEscapers(in FocalUnit focal, Span<double> escaping)
     {
-        sums.Clear();
-        for (int i = 0; i < surveyed; i++)
+        escaping.Clear();
+        for (int i = 0; i < focalTargetCount; i++)
         {
-            var contact = outgoingRoom[i];
-            double term = double.CreateTruncating(outgoingLinks[i]);
-            for (
-                int day = Math.Max(focal.FirstDay, contact.FirstDay),
-                    end = Math.Min(Math.Min(focal.EndDay, contact.LastDay + 1), ExitOf(contact.To));
-                day < end;
-                day++
-            )
+            ref readonly var contact = ref targets[i];
+            double term = double.CreateTruncating(targetTerms[i]);
+            int from = Math.Max(focal.FirstDay, contact.FirstDay);
+            int to = Math.Min(Math.Min(focal.EndDay, contact.LastDay + 1), EndOfEscape(contact.To));
+            for (int day = from; day < to; day++)
             {
-                sums[day - focal.FirstDay] += term;
+                escaping[day - focal.FirstDay] += term;
             }
         }
     }
 
     private static bool IsOpen(Contact contact, int day) => day >= contact.FirstDay && day <= contact.LastDay;
 
-    /// <summary>Fills <see cref="levelsBefore"/>. False if the source has no level on any day.</summary>
+    /// <summary>Fills <see cref="cumulativeLevels"/>. False if the source has no level on any day.</summary>
     [MethodImpl(Simd.Inline)]
-    private bool AddUpLevels(int first, int end, int onset, int notified)
+    private bool AccumulateLevels(int first, int end, int onset, int notified)
     {
-        levelsBefore = levelsBefore.Length <= end - first ? new double[2 * (end - first + 1)] : levelsBefore;
-        bool acts = false;
+        if (cumulativeLevels.Length <= end - first)
+        {
+            cumulativeLevels = new double[2 * (end - first + 1)];
+        }
+
+        bool hasAnyLevel = false;
         for (int day = first; day < end; day++)
         {
             double level = Level(day, onset, notified);
-            levelsBefore[day - first + 1] = levelsBefore[day - first] + (EscapePower(day) * level);
-            acts |= level > 0;
+            cumulativeLevels[day - first + 1] = cumulativeLevels[day - first] + (EscapePower(day) * level);
+            hasAnyLevel |= level > 0;
         }
 
-        return acts;
+        return hasAnyLevel;
     }
 
-    /// <summary>The first day on which a unit does not escape, because it is infected then or has been culled.</summary>
+    /// <summary>The first day on which a unit does not escape: its last susceptible day, or its removal.</summary>
     [MethodImpl(Simd.Inline)]
-    private int ExitOf(int unit) =>
-        InfectedUnits.SlotOf(unit) is >= 0 and var slot
-            ? InfectedUnits[slot].Day - 1
-            : Context.Data.ExposedUntil(Context.Data[unit]);
-
-    /// <summary>Whom a unit can infect. Their links times their susceptibilities go to <see cref="outgoingLinks"/>.</summary>
-    [MethodImpl(Simd.Hot)]
-    private ReadOnlySpan<Contact> Targets(int unit)
+    private int EndOfEscape(int unit)
     {
-        var targets = partners.Of(unit, outgoing: true, outgoingRoom);
-        targets.CopyTo(outgoingRoom);
-        Link(Outgoing, unit, targets, outgoingLinks);
-        for (int i = 0; i < targets.Length; i++)
-        {
-            outgoingLinks[i] *= Susceptibility[targets[i].To];
-        }
-
-        return targets;
+        var slot = InfectedUnits.SlotOf(unit);
+        return slot.Exists ? InfectedUnits.LastSusceptibleDayOf(slot) : Context.Data.ExposedUntil(Context.Data[unit]);
     }
 
-    /// <summary>The infected units that can infect a unit. Their links go to <see cref="incomingLinks"/>.</summary>
-    private ReadOnlySpan<Contact> Sources(int unit)
+    /// <summary>Fills <see cref="targets"/> and <see cref="targetTerms"/> for a unit, and returns how many.</summary>
+    [MethodImpl(Simd.Hot)]
+    private int FindTargets(int unit)
+    {
+        var contacts = partners.Of(unit, outgoing: true, targets);
+        contacts.CopyTo(targets);
+        FindLinks(Outgoing, unit, contacts, targetTerms);
+        for (int i = 0; i < contacts.Length; i++)
+        {
+            targetTerms[i] *= Susceptibility[contacts[i].To];
+        }
+
+        return contacts.Length;
+    }
+
+    /// <summary>Fills <see cref="sources"/> and <see cref="sourceLinks"/> for a unit, and returns how many.</summary>
+    private int FindSources(int unit)
     {
         int count = 0;
-        foreach (var contact in partners.Of(unit, outgoing: false, incomingRoom))
+        foreach (var contact in partners.Of(unit, outgoing: false, sources))
         {
-            if (InfectedUnits.SlotOf(contact.To) >= 0)
+            if (InfectedUnits.SlotOf(contact.To).Exists)
             {
-                incomingRoom[count++] = contact;
+                sources[count] = contact;
+                count++;
             }
         }
 
-        Link(Incoming, unit, incomingRoom.AsSpan(0, count), incomingLinks);
-        return incomingRoom.AsSpan(0, count);
+        FindLinks(Incoming, unit, sources.AsSpan(0, count), sourceLinks);
+        return count;
     }
 
+    /// <summary>Gathers the partners' features into columns, and runs a link's formula over them.</summary>
     [MethodImpl(Simd.Hot)]
-    private void Link(BoundFormula<T> formula, int unit, ReadOnlySpan<Contact> contacts, T* links)
+    private void FindLinks(BoundFormula<T> link, int unit, ReadOnlySpan<Contact> contacts, T* output)
     {
         var units = Context.Model.Units;
         for (int i = 0; i < contacts.Length; i++)
         {
             T* features = units.Row(contacts[i].To);
-            foreach (int feature in used)
+            foreach (int feature in usedFeatures)
             {
                 columns[(feature * stride) + i] = features[feature];
             }
@@ -260,6 +288,6 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
             columns[(units.Width * stride) + i] = T.CreateTruncating(contacts[i].Weight);
         }
 
-        formula.Run(units.Row(unit), columns, stride, links, contacts.Length);
+        link.Run(units.Row(unit), columns, stride, output, contacts.Length);
     }
 }
