@@ -137,7 +137,7 @@ internal sealed record RealisticTrial : Trial
         var editors = engines.For(today, target, Resampling.Thin(particles, ParticleEditors.SampleSize), workers);
         return editors.HasTables
             ? editors
-                .ReadEach(particles, target, workers, (editor, _) => editor.Likelihood.MissesTable ? 0 : 1, 0)
+                .ReadEach(particles, target, workers, (editor, _) => editor.MissesTable ? 0 : 1, 0)
                 .Average()
             : 0;
     }

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Daybreak.Inference;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Likelihood;
@@ -6,33 +7,61 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.DailyStep;
 
-/// <summary>
-/// The exact daily step. On yesterday's horizon it absorbs, in random order, the new notifications and the silence of each
-/// unit at high risk, with a share of the others' silence after each. It then draws today's infections forward, and absorbs any other evidence.
-/// </summary>
+/// <summary>The general exact daily step: the way from yesterday's posterior to today's.</summary>
+/// <remarks>
+/// <list type="number">
+/// <item>
+/// With histories that still end yesterday, it absorbs the notification news one unit at a time, in random order: that
+/// a unit was notified today, or that a unit at high risk was not. After each comes a share of the non-notification of
+/// all other units, so that the two kinds of weight offset each other.
+/// </item>
+/// <item>It draws today's infections from the model, which changes no weight.</item>
+/// <item>It absorbs the other evidence, such as tests, which may concern today's infections.</item>
+/// </list>
+/// <see cref="ObservationUpdate"/> gives the weight of a unit's news, and <see cref="Thinning"/> that of the
+/// non-notification. Wherever the cloud needs resampling the bridge stops, and offers moves on the target it has
+/// reached.
+/// </remarks>
 internal sealed class DailyBridge : IBridge
 {
-    private const int ShortestRun = 64,
-        LongestRun = 256;
+    /// <summary>A batch has twice as many units as the last one got through, but at least so many.</summary>
+    private const int ShortestBatch = 64;
+
+    private const int LongestBatch = 256;
 
     private readonly DayNews news;
     private readonly DayContext context;
     private readonly Func<TargetDensity, IMoves> movesFor;
+
+    /// <summary>The units' news in the order of absorbing: the notification news, then the evidence.</summary>
+    private readonly UnitNews[] queue;
+
+    /// <summary>The index in the queue at which the evidence begins.</summary>
+    private readonly int firstEvidence;
+
+    /// <summary>How much of the queue has been absorbed.</summary>
+    private int absorbed;
+
+    /// <summary>See <see cref="TargetDensity.NonNotificationShare"/>.</summary>
+    private double nonNotificationShare;
+
+    private bool hasTodaysInfections;
+
+    /// <summary>
+    /// The density that the weighted cloud is from. <see cref="Retarget"/> makes it from the three above.
+    /// </summary>
     private TargetDensity target;
 
-    /// <summary>Those that concern yesterday's horizon, then the evidence.</summary>
-    private readonly UnitNews[] items;
-
-    private readonly int early;
-
-    /// <summary>For <see cref="Thinning"/>. Null once moves have outdated them.</summary>
+    /// <summary>From <see cref="Thinning.Guesses"/>. Null once moves have outdated them.</summary>
     private double[]? guesses;
 
-    private int absorbed,
-        run = ShortestRun;
-    private double nonNotification;
-    private bool extended;
+    private int batchLength = ShortestBatch;
 
+    /// <param name="news">Today's data.</param>
+    /// <param name="context">Today's editors.</param>
+    /// <param name="movesFor">Makes moves that leave a target unchanged.</param>
+    /// <param name="cloud">Yesterday's posterior.</param>
+    /// <param name="key">For the order of the news.</param>
     public DailyBridge(
         DayNews news,
         DayContext context,
@@ -41,44 +70,37 @@ internal sealed class DailyBridge : IBridge
         RandomKey key
     )
     {
-        (this.news, this.context, this.movesFor) = (news, context, movesFor);
-        target = new TargetDensity(news.Yesterday);
-        guesses = Thinning.Guesses(context, target, cloud);
-        var quiet = Enumerable
-            .Range(0, guesses.Length)
-            .Where(unit =>
-                guesses[unit] > Thinning.OfferedOnce
-                && news.Yesterday.AwaitsNotification(news.Yesterday[unit])
-                && news.Today[unit].Record.Notified == Observations.Never
-            );
-        items = [.. news.Notifications, .. quiet.Select(news.NotNotified), .. news.Evidence];
-        early = items.Length - news.Evidence.Length;
+        this.news = news;
+        this.context = context;
+        this.movesFor = movesFor;
+        guesses = Thinning.Guesses(context, new TargetDensity(news.Yesterday), cloud);
+        queue = [.. news.Notifications, .. HighRiskNonNotifications(news, guesses), .. news.Evidence];
+        firstEvidence = queue.Length - news.Evidence.Length;
+
         var rng = key.Stream();
-        rng.Shuffle(items.AsSpan(0, early));
-        rng.Shuffle(items.AsSpan(early));
+        rng.Shuffle(queue.AsSpan(0, firstEvidence));
+        rng.Shuffle(queue.AsSpan(firstEvidence));
         Retarget();
     }
 
-    public bool Arrived => absorbed == items.Length && nonNotification == 1;
+    public bool Arrived => absorbed == queue.Length && nonNotificationShare == 1;
 
     public bool EndsWithMoves => true;
 
-    public IMoves Moves { get; private set; } = null!;
-
-    private int EarlyLeft => Math.Max(0, early - absorbed);
+    public IMoves Moves { get; private set; }
 
     public void Advance(Cloud cloud, RandomKey key)
     {
-        for (int leg = 0; !Arrived; leg++)
+        for (int batch = 0; !Arrived; batch++)
         {
-            if (EarlyLeft == 0 && nonNotification == 1)
+            bool notificationsAreIn = absorbed >= firstEvidence && nonNotificationShare == 1;
+            if (notificationsAreIn)
             {
                 Extend(cloud, key.With("extend"));
             }
 
-            bool goesOn = Absorb(cloud, key.With(leg));
-            Retarget();
-            if (!goesOn)
+            bool needsResampling = AbsorbBatch(cloud, key.With(batch));
+            if (needsResampling)
             {
                 guesses = null;
                 return;
@@ -86,69 +108,109 @@ internal sealed class DailyBridge : IBridge
         }
     }
 
+    /// <summary>Draws today's infections, unless evidence has already called for them.</summary>
     public void Extend(Cloud cloud, RandomKey key)
     {
-        if (!extended)
+        if (hasTodaysInfections)
         {
-            extended = true;
-            Retarget();
-            ForwardInfections.Draw(cloud, context, target, key);
+            return;
         }
+
+        hasTodaysInfections = true;
+        Retarget();
+        ForwardInfections.Draw(cloud, context, target, key);
     }
 
-    /// <summary>Absorbs a stretch of the news. True if the cloud can bear more.</summary>
-    private bool Absorb(Cloud cloud, RandomKey key)
+    /// <summary>"It was not notified today", for each unit that is better absorbed by itself than thinned.</summary>
+    private static IEnumerable<UnitNews> HighRiskNonNotifications(DayNews news, double[] guesses) =>
+        Enumerable
+            .Range(0, guesses.Length)
+            .Where(unit => guesses[unit] > Thinning.OfferedOnce)
+            .Where(unit => news.Yesterday.AwaitsNotification(news.Yesterday[unit]))
+            .Where(unit => news.Today[unit].Record.Notified == Observations.Never)
+            .Select(news.NotNotified);
+
+    /// <summary>Whether a step should stop after its unit's news, since its non-notification is too costly.</summary>
+    private static bool StopsAfterNews(Cloud cloud, ObservationUpdate update, int step)
     {
-        int left = extended ? items.Length - absorbed : EarlyLeft,
-            count = Math.Min(run, left);
-        var shares = left > 0 ? Enumerable.Range(1, count).Select(step => (double)step / left) : EssSchedule.Ladder;
-        var thinning =
-            nonNotification < 1 ? new Thinning(target, guesses ??= Thinning.Guesses(context, target, cloud)) : null;
-        var batch = new NewsBatch(
-            items[absorbed..(absorbed + count)],
-            [.. shares.Select(share => 1 - ((1 - nonNotification) * (1 - share)))],
-            thinning
-        );
-        var update = ObservationUpdate.RunAhead(cloud, context.Editors, target, batch, key);
-        double[] LogIncrements(int index) => update.LogWeights(index);
-        var (last, whole) = EssSchedule.Stop(
-            cloud,
-            batch.NonNotificationShares.Length,
-            absorbed + count == items.Length,
-            step => LogIncrements((2 * step) + 1)
-        );
-
-        // The last revision goes without its share of the silence, if that is what the cloud cannot bear.
-        bool waits =
-            !whole
-            && count > 0
-            && EssSchedule.ShareLeft(cloud, LogIncrements((2 * last) + 1)) is var share
-            && share < EssSchedule.Steep
-            && EssSchedule.ShareLeft(cloud, LogIncrements(2 * last)) > share;
-        int reached = (2 * last) + (waits ? 0 : 1);
-        cloud.Reweight(LogIncrements(reached));
-        update.Commit(reached);
-        nonNotification = reached == 0 ? nonNotification : batch.NonNotificationShares[waits ? last - 1 : last];
-        absorbed += Math.Min(count, last + 1);
-        run = Math.Clamp(2 * (last + 1), ShortestRun, LongestRun);
-        return whole;
+        double afterStep = EssSchedule.ShareLeft(cloud, update.LogWeights(NewsBatch.AfterStep(step)));
+        double afterNews = EssSchedule.ShareLeft(cloud, update.LogWeights(NewsBatch.AfterNews(step)));
+        return afterStep < EssSchedule.SteepShare && afterNews > afterStep;
     }
 
+    /// <summary>Goes as far through the next batch as the cloud can bear. True if it must then be resampled.</summary>
+    private bool AbsorbBatch(Cloud cloud, RandomKey key)
+    {
+        var batch = NextBatch(cloud);
+        var update = ObservationUpdate.RunAhead(cloud, context.Editors, target, batch, key);
+
+        bool endsDay = absorbed + batch.News.Length == queue.Length;
+        double[] LogWeightsAfter(int step) => update.LogWeights(NewsBatch.AfterStep(step));
+        var (lastStep, needsResampling) = EssSchedule.Stop(cloud, batch.Steps, endsDay, LogWeightsAfter);
+        bool stopsAfterNews = needsResampling && batch.News.Length > 0 && StopsAfterNews(cloud, update, lastStep);
+        int point = stopsAfterNews ? NewsBatch.AfterNews(lastStep) : NewsBatch.AfterStep(lastStep);
+
+        cloud.Reweight(update.LogWeights(point));
+        update.Commit(point);
+
+        absorbed += batch.NewsAbsorbedAt(point);
+        int stepsComplete = NewsBatch.StepsCompleteAt(point);
+        if (stepsComplete > 0)
+        {
+            nonNotificationShare = batch.NonNotificationShares[stepsComplete - 1];
+        }
+
+        batchLength = Math.Clamp(2 * NewsBatch.StepsBegunAt(point), ShortestBatch, LongestBatch);
+        Retarget();
+        return needsResampling;
+    }
+
+    /// <summary>
+    /// With n units' news left, the kth step takes the non-notification k / n of its remaining way to 1. With none
+    /// left, the steps follow <see cref="EssSchedule.Ladder"/>.
+    /// </summary>
+    private NewsBatch NextBatch(Cloud cloud)
+    {
+        int newsLeft = (hasTodaysInfections ? queue.Length : firstEvidence) - absorbed;
+        int count = Math.Min(batchLength, newsLeft);
+        var fractions =
+            newsLeft > 0 ? Enumerable.Range(1, count).Select(k => (double)k / newsLeft) : EssSchedule.Ladder;
+        double[] shares = [.. fractions.Select(fraction => 1 - ((1 - nonNotificationShare) * (1 - fraction)))];
+
+        Thinning? thinning = null;
+        if (nonNotificationShare < 1)
+        {
+            guesses ??= Thinning.Guesses(context, target, cloud);
+            thinning = new Thinning(target, guesses);
+        }
+
+        return new NewsBatch(queue[absorbed..(absorbed + count)], shares, thinning);
+    }
+
+    /// <summary>Makes the target, and its moves, for the point that has been reached.</summary>
+    [MemberNotNull(nameof(target), nameof(Moves))]
     private void Retarget()
     {
-        var facts = (extended ? news.Events : news.Yesterday.Known).ToDictionary(one => one.Record.Unit);
-        for (int i = extended ? early : 0; i < (extended ? items.Length : early); i++)
+        // Once histories end today, the whole of the non-notification is part of the data.
+        target = hasTodaysInfections
+            ? new TargetDensity(DataSoFar(news.Today, news.WithoutEvidence, firstEvidence, queue.Length))
+            : new TargetDensity(DataSoFar(news.Yesterday, news.Yesterday.Known, 0, firstEvidence))
+            {
+                NonNotificationShare = nonNotificationShare,
+            };
+        Moves = movesFor(target);
+    }
+
+    /// <summary>Some facts, with each unit in a range of the queue as it stands: before its news, or after.</summary>
+    private ConditioningData DataSoFar(ConditioningData day, IEnumerable<UnitFacts> baseline, int first, int end)
+    {
+        var factsByUnit = baseline.ToDictionary(facts => facts.Record.Unit);
+        for (int i = first; i < end; i++)
         {
-            facts[items[i].Unit] = i < absorbed ? items[i].After : items[i].Before;
+            factsByUnit[queue[i].Unit] = i < absorbed ? queue[i].After : queue[i].Before;
         }
 
-        var data = new ConditioningData(
-            context.Model,
-            (extended ? news.Today : news.Yesterday).LastInfectionDay,
-            facts.Values,
-            items.Select(item => item.After)
-        );
-        target = new TargetDensity(data) { NonNotificationShare = extended ? 0 : nonNotification };
-        Moves = movesFor(target);
+        var coming = queue.Select(item => item.After);
+        return new ConditioningData(context.Model, day.LastInfectionDay, factsByUnit.Values, coming);
     }
 }

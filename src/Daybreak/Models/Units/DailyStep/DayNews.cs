@@ -9,55 +9,64 @@ internal readonly record struct UnitNews(UnitFacts Before, UnitFacts After)
     public int Unit => After.Record.Unit;
 }
 
-/// <summary>One day's new data, in the two kinds that the daily step absorbs apart.</summary>
+/// <summary>
+/// One day's new data, in the two kinds that the daily step absorbs apart: notifications and evidence.
+/// </summary>
+/// <remarks>A removal is neither. The model takes it as given, so it carries no weight.</remarks>
 internal sealed class DayNews
 {
+    private readonly int day;
+
     public DayNews(UnitModel model, int day)
     {
-        (Yesterday, Today) = (ConditioningData.On(model, day - 1), ConditioningData.On(model, day));
-        UnitFacts WithoutEvidence(UnitFacts facts) =>
-            Old(facts.Record.Unit) is var old && facts.Record.Notified == day
-                ? old with
-                {
-                    Record = facts.Record,
-                }
-                : old with
-                {
-                    Record = old.Record with { Removed = facts.Record.Removed },
-                };
+        this.day = day;
+        Yesterday = ConditioningData.On(model, day - 1);
+        Today = ConditioningData.On(model, day);
+        WithoutEvidence = [.. Today.Known.Select(DropTodaysEvidence)];
 
-        Events = [.. Today.Known.Select(WithoutEvidence)];
-        Notifications =
-        [
-            .. Events
-                .Where(facts => facts.Record.Notified == day)
-                .Select(facts => new UnitNews(Old(facts.Record.Unit) with { Pending = true }, facts)),
-        ];
-        Evidence =
-        [
-            .. Events
-                .Zip(Today.Known, (before, after) => new UnitNews(before, after))
-                .Where(item => !item.Before.SameAs(item.After)),
-        ];
+        var notified = WithoutEvidence.Where(facts => facts.Record.Notified == day);
+        Notifications = [.. notified.Select(facts => new UnitNews(Pending(facts.Record.Unit), facts))];
+
+        var changes = WithoutEvidence.Zip(Today.Known, (before, after) => new UnitNews(before, after));
+        Evidence = [.. changes.Where(change => !change.Before.SameAs(change.After))];
     }
 
     public ConditioningData Yesterday { get; }
 
     public ConditioningData Today { get; }
 
-    /// <summary>Today's facts without today's <see cref="Evidence"/>.</summary>
-    public UnitFacts[] Events { get; }
+    /// <summary>Today's facts, with its notifications and removals but without its <see cref="Evidence"/>.</summary>
+    public UnitFacts[] WithoutEvidence { get; }
 
-    /// <summary>They concern infections up to yesterday. Bounds on an infection day that come with one are part of it.</summary>
+    /// <summary>They concern infections up to yesterday. Each includes any bounds on its infection day.</summary>
     public UnitNews[] Notifications { get; }
 
-    /// <summary>Tests, culls of units known to be clean, and other bounds. They may concern today's infections.</summary>
+    /// <summary>
+    /// Tests, culls of units known to be clean, and other bounds. They may concern today's infections.
+    /// </summary>
     public UnitNews[] Evidence { get; }
 
-    /// <summary>That one unit was not notified today.</summary>
-    public UnitNews NotNotified(int unit) =>
-        new(Old(unit) with { Pending = true }, Old(unit) with { KnownUnnotified = true });
+    /// <summary>The news that one unit was not notified today.</summary>
+    public UnitNews NotNotified(int unit) => new(Pending(unit), YesterdaysFacts(unit) with { KnownUnnotified = true });
 
-    private UnitFacts Old(int unit) =>
-        Yesterday[unit] is var old && old.Record.Unit < 0 ? old with { Record = new UnitRecord(unit) } : old;
+    /// <summary>A unit whose own news is to come, and which so takes no part in the others' non-notification.</summary>
+    private UnitFacts Pending(int unit) => YesterdaysFacts(unit) with { Pending = true };
+
+    private UnitFacts DropTodaysEvidence(UnitFacts today)
+    {
+        var yesterday = YesterdaysFacts(today.Record.Unit);
+        bool isNewlyNotified = today.Record.Notified == day;
+        var record = isNewlyNotified ? today.Record : yesterday.Record with { Removed = today.Record.Removed };
+        return yesterday with { Record = record };
+    }
+
+    /// <summary>
+    /// The record names the unit even if nothing was known of it, which the shared blank one does not.
+    /// </summary>
+    private UnitFacts YesterdaysFacts(int unit)
+    {
+        var facts = Yesterday[unit];
+        bool isBlank = facts.Record.Unit < 0;
+        return isBlank ? facts with { Record = new UnitRecord(unit) } : facts;
+    }
 }

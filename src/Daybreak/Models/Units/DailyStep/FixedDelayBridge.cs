@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Daybreak.Inference;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Likelihood;
@@ -11,153 +12,179 @@ namespace Daybreak.Models.Units.DailyStep;
 /// day's infections, and says nothing of later ones. So those are dropped, and drawn afresh after the last moves.
 /// </summary>
 /// <remarks>
-/// The revealed day's cases join every history at once, so that none of them ever counts as having escaped. Their chances
-/// of infection are then brought in one at a time, while the others' escapes rise to their full power. Only units culled
-/// before they could be notified stay hidden. They are summed out of the weights, and drawn afterwards.
-/// <see cref="DailyBridge"/> would be right too, but it must weed out each particle's own guess at that day by resampling.
+/// The revealed day's cases join every history at once, so that none of them ever counts as having escaped. Their
+/// chances of infection then come in one at a time, while the power of the other units' escapes rises to 1. A step's
+/// weight is F after it over F before it, with F as in <see cref="RevealedDayPressures"/>, and 1 before the first step.
+/// <para>
+/// Only units culled before they could be notified may still be occult infections of that day. They are summed out of
+/// the weights, and drawn before each round of moves. <see cref="DailyBridge"/> would be right too, but it would have
+/// to weed out each particle's own guess at the revealed day by resampling.
+/// </para>
 /// </remarks>
 internal sealed class FixedDelayBridge : IBridge
 {
-    private readonly DayNews news;
-    private readonly DayContext context;
-    private readonly int day,
-        latent;
+    /// <summary>The most that <see cref="StartingPower"/> can be.</summary>
+    private const double HighestStartingPower = 0.9;
 
-    /// <summary>The units notified today, in random order.</summary>
+    /// <summary>Keeps k / n × n from rounding down to k - 1.</summary>
+    private const double RoundingMargin = 1e-9;
+
+    private readonly DayContext context;
+    private readonly int revealedDay;
+    private readonly int latentDays;
+
+    /// <summary>Today's data, for histories that end on the revealed day.</summary>
+    private readonly ConditioningData data;
+
+    /// <summary>The units notified today, in the random order in which they are weighed.</summary>
     private readonly int[] notified;
 
-    /// <summary>The units that were exposed on the revealed day, and culled in time to keep their secret.</summary>
+    /// <summary>The units that could be infected on the revealed day, but were culled before that would show.</summary>
     private readonly int[] culled;
 
-    private int absorbed;
-    private double escapes;
-    private bool begun;
+    /// <summary>How many of the notified units have been weighed.</summary>
+    private int weighedCases;
 
-    private FixedDelayBridge(UnitEngines engines, DayNews news, Cloud cloud, int day, RandomKey key)
+    /// <summary>The power that the revealed day's escapes have reached.</summary>
+    private double escapePower;
+
+    private bool hasBegun;
+
+    private FixedDelayBridge(UnitEngines engines, DayNews news, Cloud cloud, int revealedDay, RandomKey key)
     {
         var model = engines.Model;
-        context = new DayContext(
-            engines,
-            new ConditioningData(model, news.Today.LastInfectionDay, news.Today.Known)
-            {
-                CullLead = MarginalisedInfections.CullLead(model),
-            },
-            new TargetDensity(news.Yesterday),
-            cloud
-        );
-        (this.news, this.day, latent) = (news, day, ((FixedPeriod)model.Latent).Days);
+        int today = news.Today.LastInfectionDay;
+        int cullLead = MarginalisedInfections.CullLead(model);
+        this.revealedDay = revealedDay;
+        latentDays = ((FixedPeriod)model.Latent).Days;
+        data = new ConditioningData(model, revealedDay, news.Today.Known) { Today = today, CullLead = cullLead };
+
+        var allData = new ConditioningData(model, today, news.Today.Known) { CullLead = cullLead };
+        context = new DayContext(engines, allData, new TargetDensity(news.Yesterday), cloud);
+
         notified = [.. news.Notifications.Select(item => item.Unit)];
         key.Stream().Shuffle(notified);
-        culled = [.. news.Today.Known.Where(HidesOnTheDay).Select(facts => facts.Record.Unit)];
+        culled = [.. data.Known.Where(WasCulledBeforeNotification).Select(facts => facts.Record.Unit)];
         Retarget();
     }
 
-    public bool Arrived => absorbed == notified.Length && escapes == 1;
+    public bool Arrived => weighedCases == notified.Length && escapePower == 1;
 
     public bool EndsWithMoves => true;
 
-    public IMoves Moves { get; private set; } = null!;
+    public IMoves Moves { get; private set; }
 
     /// <summary>Null where the day needs the general step.</summary>
-    public static FixedDelayBridge? For(UnitEngines engines, DayNews news, Cloud cloud, RandomKey key) =>
-        news.Evidence.Length == 0 && MarginalisedInfections.RevealedDay(engines.Model, news.Today) is int day
-            ? new FixedDelayBridge(engines, news, cloud, day, key)
-            : null;
+    public static FixedDelayBridge? For(UnitEngines engines, DayNews news, Cloud cloud, RandomKey key)
+    {
+        if (news.Evidence.Length > 0)
+        {
+            return null;
+        }
+
+        int? revealedDay = MarginalisedInfections.RevealedDay(engines.Model, news.Today);
+        return revealedDay is int day ? new FixedDelayBridge(engines, news, cloud, day, key) : null;
+    }
 
     public void Advance(Cloud cloud, RandomKey key)
     {
-        int[] coming = notified[absorbed..];
-        int width = 1 + culled.Length + coming.Length;
-        var lastDay = new TargetDensity(RevealedData()) { LastDayOnly = true };
-        double[] table = cloud.Map(width, 1, key, (particles, _, worker, row) =>
-            Measure(context.Editors[worker], (UnitParticle)particles[0], lastDay, coming, row)
-        );
-        Exposures[] rows =
-        [
-            .. table
-                .Chunk(width)
-                .Select(row => new Exposures(row[0], row[1..(1 + culled.Length)], row[(1 + culled.Length)..])),
-        ];
-
-        double from = begun ? escapes : FirstPower(rows);
-        var ways = EssSchedule
-            .Ladder.Union(Enumerable.Range(1, coming.Length).Select(i => (double)i / coming.Length))
-            .Order();
-        (int Cases, double Escapes)[] steps =
-        [
-            .. ways.Select(way => ((int)((way * coming.Length) + 1e-9), way == 1 ? 1 : double.Lerp(from, 1, way))),
-        ];
-        double[] present = Array.ConvertAll(rows, row => begun ? row.LogFactor(0, escapes) : 0);
-        double[] LogIncrements(int step) =>
-            [
-                .. rows.Zip(present, (row, before) =>
-                    double.IsFinite(before)
-                        ? row.LogFactor(steps[step].Cases, steps[step].Escapes) - before
-                        : double.NegativeInfinity
-                ),
-            ];
-
-        int last = EssSchedule.Stop(cloud, steps.Length, arrives: true, LogIncrements).Step;
-        cloud.Reweight(LogIncrements(last));
-        (absorbed, escapes, begun) = (absorbed + steps[last].Cases, steps[last].Escapes, true);
-        for (int i = 0; i < cloud.Local.Count && culled.Length > 0; i++)
+        var pressures = MeasurePressures(cloud, key);
+        var steps = Steps(fromPower: hasBegun ? escapePower : StartingPower(pressures));
+        double[] logFactorsNow = Array.ConvertAll(pressures, one => hasBegun ? one.LogFactor(0, escapePower) : 0);
+        double[] LogIncrements(int step)
         {
-            DrawCulled(
-                (UnitParticle)cloud.Local[i],
-                rows[cloud.Offset + i],
-                key.With("culled").With(cloud.Offset + i).Stream()
-            );
+            var (cases, power) = steps[step];
+            double LogIncrement(RevealedDayPressures one, double now) =>
+                double.IsFinite(now) ? one.LogFactor(cases, power) - now : double.NegativeInfinity;
+            return [.. pressures.Zip(logFactorsNow, LogIncrement)];
         }
 
+        int lastStep = EssSchedule.Stop(cloud, steps.Length, endsDay: true, LogIncrements).LastStep;
+        cloud.Reweight(LogIncrements(lastStep));
+        weighedCases += steps[lastStep].Cases;
+        escapePower = steps[lastStep].EscapePower;
+        hasBegun = true;
+
+        DrawCulledInfections(cloud, pressures, key.With("culled"));
         Retarget();
     }
 
+    /// <summary>Draws the infections that were summed out: see <see cref="MarginalisedInfections"/>.</summary>
     public void Extend(Cloud cloud, RandomKey key) =>
         cloud.Map(0, 1, key, (particles, streams, worker, _) => Moves.Complete(particles[0], streams[0], worker));
 
-    private bool HidesOnTheDay(UnitFacts facts) =>
-        facts.Record is { Culled: true, IsCase: false } record
-        && context.AllData.ExposedUntil(facts) >= day
-        && record.Removed < news.Today.LastInfectionDay;
-
-    /// <summary>
+    /// <summary>The power from which the first steps rise.</summary>
+    /// <remarks>
     /// At the power 0 a culled unit may escape for free, which raises the weight by about its pressure. Starting at the
     /// culled units' share of all exposure cancels most of that.
-    /// </summary>
-    private static double FirstPower(Exposures[] rows)
+    /// </remarks>
+    private static double StartingPower(RevealedDayPressures[] pressures)
     {
-        Exposures[] valid = [.. rows.Where(row => double.IsFinite(row.Escaped))];
-        double gained = valid.Sum(row => row.LogFactor(0, 0));
-        return gained > 0 ? Math.Min(0.9, gained / (gained + valid.Sum(row => row.Escaped))) : 0;
+        RevealedDayPressures[] valid = [.. pressures.Where(one => one.HasDensity)];
+        double ofCulled = valid.Sum(one => one.LogFactor(cases: 0, escapePower: 0));
+        double ofOthers = valid.Sum(one => one.Escaped);
+        return ofCulled > 0 ? Math.Min(HighestStartingPower, ofCulled / (ofCulled + ofOthers)) : 0;
     }
 
-    /// <summary>Leaves the particle with the revealed day's cases and no hidden one of that day, and writes its <see cref="Exposures"/>.</summary>
-    private void Measure(
-        ParticleEditor editor,
-        UnitParticle particle,
-        TargetDensity lastDay,
-        int[] coming,
-        Span<double> row
-    )
+    private bool WasCulledBeforeNotification(UnitFacts facts) =>
+        facts.Record is { Culled: true, IsCase: false }
+        && data.ExposedUntil(facts) >= revealedDay
+        && facts.Record.Removed < data.Today;
+
+    /// <summary>
+    /// The points at which the bridge may stop next, in order. Each goes one fraction of the remaining way, both
+    /// through the cases and in the power. The fractions are those of the ladder, and one for each case.
+    /// </summary>
+    private (int Cases, double EscapePower)[] Steps(double fromPower)
     {
+        int casesLeft = notified.Length - weighedCases;
+        (int, double) StepAt(double fraction)
+        {
+            int cases = (int)((fraction * casesLeft) + RoundingMargin);
+            double power = fraction == 1 ? 1 : double.Lerp(fromPower, 1, fraction);
+            return (cases, power);
+        }
+
+        var oneForEachCase = Enumerable.Range(1, casesLeft).Select(k => (double)k / casesLeft);
+        return [.. EssSchedule.Ladder.Union(oneForEachCase).Order().Select(StepAt)];
+    }
+
+    /// <summary>
+    /// The pressures of every particle of the whole cloud. It leaves each history ending on the revealed day, with that
+    /// day's cases and no occult infection on it.
+    /// </summary>
+    private RevealedDayPressures[] MeasurePressures(Cloud cloud, RandomKey key)
+    {
+        var revealedDayOnly = new TargetDensity(data) { LastDayOnly = true };
+        int width = 1 + culled.Length + (notified.Length - weighedCases);
+        double[] table = cloud.Map(width, 1, key, (particles, _, worker, row) =>
+        {
+            var particle = (UnitParticle)particles[0];
+            KeepEarlierInfections(particle);
+            InfectOnRevealedDay(particle, notified);
+            WritePressures(context.Editors[worker], particle, revealedDayOnly, row);
+        });
+        return [.. table.Chunk(width).Select(row => RevealedDayPressures.FromRow(row, culled.Length))];
+    }
+
+    /// <summary>Drops the infections from the revealed day on, and those that a cull lets the target sum out.</summary>
+    private void KeepEarlierInfections(UnitParticle particle) =>
         particle.Keep(infection =>
-            infection.Day < day && infection.Day <= lastDay.Data.ExposedUntil(lastDay.Data[infection.Unit])
+            infection.Day < revealedDay && infection.Day <= data.ExposedUntil(data[infection.Unit])
         );
-        var earlier = particle
-            .Infections.ToArray()
-            .Where(infection => !lastDay.Data[infection.Unit].Record.IsCase)
-            .Select(infection => infection.Unit)
-            .ToHashSet();
-        Infect(particle, notified);
+
+    /// <summary>Writes the row that <see cref="RevealedDayPressures.FromRow"/> reads.</summary>
+    private void WritePressures(ParticleEditor editor, UnitParticle particle, TargetDensity target, Span<double> row)
+    {
+        var infectedEarlier = particle.Infections.ToArray().Select(infection => infection.Unit).ToHashSet();
 
         // With the culled units infected for a moment, the escaped exposure is that of all the others.
         int length = particle.Infections.Length;
-        Infect(particle, [.. culled.Where(unit => !earlier.Contains(unit))]);
-        bool valid = editor.Open(particle, lastDay);
+        InfectOnRevealedDay(particle, culled.Where(unit => !infectedEarlier.Contains(unit)));
+        bool hasDensity = editor.Open(particle, target);
         particle.Resize(length);
-        double escaped = valid
-            ? Enumerable.Range(0, context.Structure.Scales.Parts).Sum(part => Math.Max(0, editor.Exposure(part)))
-            : double.NaN;
+
+        double escaped = hasDensity ? EscapedExposure(editor) : double.NaN;
         if (!double.IsFinite(escaped))
         {
             row[0] = double.PositiveInfinity;
@@ -166,83 +193,61 @@ internal sealed class FixedDelayBridge : IBridge
 
         row[0] = escaped;
         editor.Prepare();
-        for (int i = 0; i < culled.Length; i++)
+        var onCulled = row.Slice(1, culled.Length);
+        for (int i = 0; i < onCulled.Length; i++)
         {
-            row[1 + i] = earlier.Contains(culled[i]) ? 0 : editor.Likelihood.PressureOn(culled[i]);
+            onCulled[i] = infectedEarlier.Contains(culled[i]) ? 0 : editor.PressureOnInfected(culled[i]);
         }
 
-        for (int i = 0; i < coming.Length; i++)
+        var onCases = row[(1 + culled.Length)..];
+        for (int i = 0; i < onCases.Length; i++)
         {
-            row[1 + culled.Length + i] = editor.Likelihood.PressureOn(coming[i]);
+            onCases[i] = editor.PressureOnInfected(notified[weighedCases + i]);
         }
     }
 
-    private void DrawCulled(UnitParticle particle, Exposures row, Rng rng)
+    private double EscapedExposure(ParticleEditor editor) =>
+        Enumerable.Range(0, context.Structure.Scales.Parts).Sum(part => Math.Max(0, editor.Exposure(part)));
+
+    /// <summary>Puts back what the weights summed out: which of the culled units were infected on that day.</summary>
+    private void DrawCulledInfections(Cloud cloud, RevealedDayPressures[] pressures, RandomKey key)
     {
-        List<int> infected = [];
-        for (int i = 0; i < culled.Length; i++)
+        if (culled.Length == 0)
         {
-            var (ifInfected, ifNot) = Exposures.Factors(row.OnCulled[i], escapes);
-            if (rng.NextDouble() * (ifInfected + ifNot) < ifInfected)
+            return;
+        }
+
+        for (int local = 0; local < cloud.Local.Count; local++)
+        {
+            var particle = (UnitParticle)cloud.Local[local];
+            int index = cloud.Offset + local;
+            var rng = key.With(index).Stream();
+            for (int i = 0; i < culled.Length; i++)
             {
-                infected.Add(culled[i]);
+                bool isInfected = pressures[index].DrawIsInfected(i, escapePower, rng);
+                if (isInfected)
+                {
+                    particle.AddInfection(OnRevealedDay(culled[i]));
+                }
             }
         }
-
-        Infect(particle, [.. infected]);
     }
 
-    private void Infect(UnitParticle particle, int[] units)
+    private void InfectOnRevealedDay(UnitParticle particle, IEnumerable<int> units)
     {
-        int count = particle.Infections.Length;
-        particle.Resize(count + units.Length);
         foreach (int unit in units)
         {
-            particle.Infections[count++] = new Infection(unit, day, day + latent);
+            particle.AddInfection(OnRevealedDay(unit));
         }
     }
 
-    private ConditioningData RevealedData() =>
-        new(context.Model, day, news.Today.Known)
-        {
-            Today = news.Today.LastInfectionDay,
-            CullLead = context.AllData.CullLead,
-        };
+    private Infection OnRevealedDay(int unit) => new(unit, revealedDay, revealedDay + latentDays);
 
-    private void Retarget() =>
-        Moves = new UnitMoves(
-            context,
-            new TargetDensity(RevealedData()) { LastEscapePower = escapes, Unweighed = notified[absorbed..] }
-        );
-
-    /// <summary>One particle's pressures for infection on the revealed day.</summary>
-    /// <param name="Escaped">Summed over the units known to have escaped. Infinite for a particle with no density.</param>
-    /// <param name="OnCulled">On each unit that may hide an infection, or 0 if it was infected before.</param>
-    /// <param name="OnCases">On each case that is yet to be weighed.</param>
-    private sealed record Exposures(double Escaped, double[] OnCulled, double[] OnCases)
+    /// <summary>Makes the moves for the point that has been reached.</summary>
+    [MemberNotNull(nameof(Moves))]
+    private void Retarget()
     {
-        /// <summary>A culled unit's factors under a pressure P: <c>1 - exp(-P)</c> if infected, and <c>exp(-power P)</c> if not.</summary>
-        public static (double IfInfected, double IfNot) Factors(double pressure, double power) =>
-            (-double.ExpM1(-pressure), Math.Exp(-power * pressure));
-
-        /// <summary>The log of the day's part of the density, with so many more cases and the escapes at a power.</summary>
-        public double LogFactor(int cases, double power)
-        {
-            double sum = double.IsFinite(Escaped) ? -power * Escaped : double.NegativeInfinity;
-
-            // At the full power each culled unit's two factors sum to 1.
-            foreach (double pressure in power < 1 ? OnCulled : [])
-            {
-                var (ifInfected, ifNot) = Factors(pressure, power);
-                sum += Math.Log(ifInfected + ifNot);
-            }
-
-            foreach (double pressure in OnCases.AsSpan(0, cases))
-            {
-                sum += LogSpace.LogChance(pressure);
-            }
-
-            return sum;
-        }
+        var target = new TargetDensity(data) { LastEscapePower = escapePower, Unweighed = notified[weighedCases..] };
+        Moves = new UnitMoves(context, target);
     }
 }

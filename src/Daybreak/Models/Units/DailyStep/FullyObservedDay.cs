@@ -5,52 +5,59 @@ using Daybreak.Models.Units.Moves;
 
 namespace Daybreak.Models.Units.DailyStep;
 
-/// <summary>A new day of data in which nothing is hidden, so that its likelihood can simply be tempered.</summary>
+/// <summary>
+/// A new day in a model where every infection is seen. All particles have the same history, so a
+/// <see cref="TemperedBridge"/> can simply raise the day's likelihood from the power 0 to 1.
+/// </summary>
+/// <remarks>
+/// The likelihood of day t is Π exp(-P(l, t - 1)) over the units that escaped, times Π (1 - exp(-P(l, t - 1))) over
+/// those infected on day t.
+/// </remarks>
 internal sealed class FullyObservedDay : ITemperedTarget
 {
     private readonly DayContext context;
+    private double power;
 
+    /// <summary>Gives every particle today's history, which at the power 0 changes no weight.</summary>
     public FullyObservedDay(DayContext context, Cloud cloud)
     {
         this.context = context;
-        Power = 0;
+        Moves = new UnitMoves(context, AtPower(0));
         var history = FullyObservedLikelihood.ObservedHistory(context.Model, context.AllData);
         foreach (var particle in cloud.Local.Cast<UnitParticle>())
         {
-            particle.Resize(history.Length);
-            history.CopyTo(particle.Infections);
+            particle.SetInfections(history);
         }
     }
 
     public double Power
     {
-        get;
+        get => power;
         set
         {
-            field = value;
+            power = value;
             Moves = new UnitMoves(context, AtPower(value));
         }
     }
 
-    public IMoves Moves { get; private set; } = null!;
+    public IMoves Moves { get; private set; }
 
     public double[] LogLikelihoods(Cloud cloud)
     {
-        double[] Under(TargetDensity target) =>
-            cloud.Map(1, 1, default, (particles, _, worker, value) =>
-                value[0] = context.Editors[worker].Open((UnitParticle)particles[0], target)
-                    ? context.Editors[worker].LogLikelihood
-                    : double.NegativeInfinity
-            );
-
-        return
-        [
-            .. Under(AtPower(1))
-                .Zip(Under(AtPower(0)), (whole, earlier) =>
-                    double.IsFinite(earlier) ? whole - earlier : double.NegativeInfinity
-                ),
-        ];
+        double[] withToday = LogLikelihoodsUnder(AtPower(1), cloud);
+        double[] withoutToday = LogLikelihoodsUnder(AtPower(0), cloud);
+        static double Difference(double all, double earlier) =>
+            double.IsFinite(earlier) ? all - earlier : double.NegativeInfinity;
+        return [.. withToday.Zip(withoutToday, Difference)];
     }
 
-    private TargetDensity AtPower(double power) => new(context.AllData) { LastDayPower = power };
+    private TargetDensity AtPower(double lastDayPower) => new(context.AllData) { LastDayPower = lastDayPower };
+
+    private double[] LogLikelihoodsUnder(TargetDensity target, Cloud cloud) =>
+        cloud.Map(1, 1, default, (particles, _, worker, row) =>
+        {
+            var editor = context.Editors[worker];
+            bool hasDensity = editor.Open((UnitParticle)particles[0], target);
+            row[0] = hasDensity ? editor.LogLikelihood : double.NegativeInfinity;
+        });
 }

@@ -5,16 +5,26 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.DailyStep;
 
-/// <summary>The weight of "nobody else was notified", for infections that stay as they are.</summary>
+/// <summary>The plain weight of "nobody else was notified", for infections that stay as they are.</summary>
+/// <remarks>
+/// With the share a of that news in, an infection with onset i that awaits notification on day t has the factor
+/// <code>
+/// S(a) = (1 - a) Prob(H > t - i) + a Prob(H > t + 1 - i)
+/// </code>
+/// So going from the share a to the share b has the weight Π S(b) / S(a), over those infections.
+/// </remarks>
 internal static class NonNotificationWeight
 {
-    /// <summary>The log weight of going from the knowledge's silence to <paramref name="level"/>, under periods that have been bound.</summary>
+    /// <param name="periods">Bound to the particle's parameters, and to a target with the share a.</param>
+    /// <param name="infections">Any that do not await notification are passed over.</param>
+    /// <param name="data">That target's data.</param>
+    /// <param name="share">The share b.</param>
     [MethodImpl(Simd.Hot)]
     public static double LogWeight(
         PeriodDensities periods,
         ReadOnlySpan<Infection> infections,
         ConditioningData data,
-        double level
+        double share
     )
     {
         double logWeight = 0;
@@ -22,12 +32,14 @@ internal static class NonNotificationWeight
         {
             if (data.AwaitsNotification(data[infection.Unit]))
             {
-                logWeight +=
-                    Math.Log(periods.Notification.Unnotified(data.Today - infection.Onset, level))
-                    - periods.Notification.LogUnnotified(data.Today - infection.Onset);
+                int waited = data.Today - infection.Onset;
+                double logAfter = Math.Log(periods.Notification.Unnotified(waited, share));
+                double logBefore = periods.Notification.LogUnnotified(waited);
+                logWeight += logAfter - logBefore;
             }
         }
 
+        // 0 / 0 comes from a particle that had no density to begin with.
         return double.IsNaN(logWeight) ? double.NegativeInfinity : logWeight;
     }
 }

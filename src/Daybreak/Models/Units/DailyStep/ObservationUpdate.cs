@@ -8,24 +8,6 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.DailyStep;
 
 /// <summary>
-/// Some steps through a day's news. A step absorbs one unit's news, while any is left, and then raises the share of
-/// the non-notification that has come in.
-/// </summary>
-/// <param name="News">At most one for each step.</param>
-/// <param name="NonNotificationShares">The share after each step.</param>
-/// <param name="Thinning">Null once the non-notification is all in.</param>
-internal sealed record NewsBatch(UnitNews[] News, double[] NonNotificationShares, Thinning? Thinning)
-{
-    public int Steps => NonNotificationShares.Length;
-
-    /// <summary>The index of the point within a step at which its unit's news is in, and nothing more.</summary>
-    public static int AfterNews(int step) => 2 * step;
-
-    /// <summary>The index of the point at which a step is complete.</summary>
-    public static int AfterStep(int step) => (2 * step) + 1;
-}
-
-/// <summary>
 /// One run of a cloud through a <see cref="NewsBatch"/>, for <see cref="DailyBridge"/>. Each unit's news is absorbed
 /// with the unit's own infection summed out.
 /// </summary>
@@ -64,8 +46,6 @@ internal sealed class ObservationUpdate
         }
     }
 
-    private int Points => 2 * batch.Steps;
-
     /// <summary>Takes draws from <paramref name="target"/> through a batch, and leaves them as they were.</summary>
     public static ObservationUpdate RunAhead(
         Cloud cloud,
@@ -76,7 +56,7 @@ internal sealed class ObservationUpdate
     )
     {
         var update = new ObservationUpdate(cloud, target, batch);
-        update.logWeights = cloud.Map(update.Points, 1, key, (particles, streams, worker, row) =>
+        update.logWeights = cloud.Map(batch.Points, 1, key, (particles, streams, worker, row) =>
             update.Run(editors[worker], (UnitParticle)particles[0], streams[0], row)
         );
         return update;
@@ -84,12 +64,13 @@ internal sealed class ObservationUpdate
 
     /// <summary>For the whole cloud, each particle's log weight from the batch's beginning to a point.</summary>
     /// <param name="point">From <see cref="NewsBatch.AfterNews"/> or <see cref="NewsBatch.AfterStep"/>.</param>
-    public double[] LogWeights(int point) => EssSchedule.Column(logWeights, Points, point);
+    public double[] LogWeights(int point) =>
+        [.. Enumerable.Range(0, cloud.Count).Select(particle => logWeights[(particle * batch.Points) + point])];
 
     /// <summary>Edits each particle's history as its run did, as far as a point.</summary>
     public void Commit(int point)
     {
-        int absorbed = Math.Min(batch.News.Length, (point / 2) + 1);
+        int absorbed = batch.NewsAbsorbedAt(point);
         cloud.Workers.For(cloud.Local.Count, (index, _) =>
         {
             var particle = (UnitParticle)cloud.Local[index];
@@ -99,10 +80,10 @@ internal sealed class ObservationUpdate
             var dropped = replaced.Concat(removed).ToHashSet();
             particle.Keep(infection => !dropped.Contains(infection.Unit));
 
-            Infection[] drawn = [.. pending.Drawn.Take(absorbed).OfType<Infection>()];
-            int kept = particle.Infections.Length;
-            particle.Resize(kept + drawn.Length);
-            drawn.CopyTo(particle.Infections[kept..]);
+            foreach (var infection in pending.Drawn.Take(absorbed).OfType<Infection>())
+            {
+                particle.AddInfection(infection);
+            }
         });
     }
 
@@ -128,8 +109,7 @@ internal sealed class ObservationUpdate
         double logWeight = logSumAfter - logSumBefore;
         if (double.IsFinite(logWeight))
         {
-            bool isInfected = rng.NextDouble() < conditional.ChanceInfected;
-            conditional.Apply(isInfected ? conditional.Draw(rng) : null);
+            editor.DrawFromConditional(rng);
         }
 
         return logWeight;
@@ -166,7 +146,7 @@ internal sealed class ObservationUpdate
             row[NewsBatch.AfterNews(step)] = logNews + logNonNotification;
             if (thinning is not null)
             {
-                logNonNotification = thinning.To(batch.NonNotificationShares[step]);
+                logNonNotification = thinning.AdvanceTo(batch.NonNotificationShares[step]);
                 for (int i = pending.Removals.Count; i < thinning.Removed.Count; i++)
                 {
                     pending.Removals.Add((thinning.Removed[i], NewsBatch.AfterStep(step)));

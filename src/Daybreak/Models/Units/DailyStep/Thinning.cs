@@ -9,148 +9,175 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.DailyStep;
 
 /// <summary>
-/// Brings in "nobody else was notified" by removing the hidden cases that would have been. Merely weighting them, as
-/// <see cref="NonNotificationWeight"/> does, lets the luck of their number and ages swamp a large day's weights.
+/// Brings in "nobody else was notified" by removing the occult infections that would have been. Merely weighting them,
+/// as <see cref="NonNotificationWeight"/> does, lets the luck of their number and ages swamp a large day's weights.
 /// </summary>
 /// <remarks>
-/// As the silence rises, a hidden case falls due with its hazard of notification, and is removed. The weight is exact for a
-/// reverse process that offers each uninfected unit at the rate <c>(1 + L) m</c>, and infects it with probability
-/// <c>d / (L m + d)</c>. Here <c>d</c> is the unit's odds of falling due, and <c>m</c> a guess at that. The refused offers are
-/// drawn forward at the rate <c>L m</c>. So each offer and each removal gives a factor <c>(1 + L) / (L + d / m)</c>, and the
-/// two rates leave <c>exp(-m)</c> for each unit while it is uninfected. A poor guess costs only variance.
+/// Think of the non-notification share as a time that runs from 0 to 1. An occult infection falls due with its hazard
+/// of notification, and is then removed. For each unit, let d be its odds of falling due given the rest of the history:
+/// the weight of its being notified tomorrow over that of its being uninfected. Let m be a guess at d that all
+/// particles share, and L be <see cref="OfferRate"/>.
+/// <para>
+/// The weight is exact for a reverse process that offers each uninfected unit at the rate (1 + L) m, and infects it
+/// with probability d / (L m + d). The refused offers are drawn forward, at the rate L m. So
+/// </para>
+/// <code>
+/// weight = exp(-∫ Σ over uninfected units of m) × Π over offers and removals of (1 + L) / (L + d / m)
+/// </code>
+/// A poor guess costs only variance. One instance serves all particles for one batch, and each has its own
+/// <see cref="Run"/>.
 /// </remarks>
 internal sealed class Thinning
 {
-    /// <summary>A unit with a greater guess would be offered about once anyway, so it is better absorbed by itself.</summary>
-    public const double OfferedOnce = 1 / Offers;
+    /// <summary>A unit with a greater guess would be offered about once anyway, so is better absorbed alone.</summary>
+    public const double OfferedOnce = 1 / OfferRate;
 
-    /// <summary><c>L</c>. The variance of a log weight that comes from the choice of offers falls in proportion.</summary>
-    private const double Offers = 16;
+    /// <summary>L. The variance of a log weight that comes from the choice of offers falls in proportion.</summary>
+    private const double OfferRate = 16;
 
-    /// <summary>The data may depend on a unit with a greater chance of being a hidden case, and removing it would then cost too much.</summary>
-    private const double Likely = 0.5;
+    /// <summary>
+    /// The data may depend on a unit with a greater chance of infection, so removing it costs too much.
+    /// </summary>
+    private const double LikelyInfected = 0.5;
 
     private readonly TargetDensity target;
     private readonly ConditioningData data;
 
-    /// <summary>Null if every unit is left to plain weights.</summary>
-    private readonly AliasSampler? units;
+    /// <summary>Draws a unit to offer, in proportion to m. Null if every unit is left to plain weights.</summary>
+    private readonly AliasSampler? offers;
 
-    /// <summary>The sum of the guesses.</summary>
-    private readonly double expected;
+    /// <summary>Σ m over all units.</summary>
+    private readonly double totalGuess;
 
+    /// <summary><see cref="FactsIfDue"/> for all the units of which nothing is known.</summary>
     private readonly UnitFacts blankIfDue;
 
-    /// <param name="target">What the particles have absorbed.</param>
-    /// <param name="guesses">From <see cref="Guesses"/>. A unit whose guess is infinite is left to plain weights.</param>
+    /// <param name="target">The density that the particles are from.</param>
+    /// <param name="guesses">From <see cref="Guesses"/>. A unit with an infinite one is left to plain weights.</param>
     public Thinning(TargetDensity target, double[] guesses)
     {
         this.target = target;
         data = target.Data;
-        blankIfDue = UnitFacts.Blank with { Record = UnitFacts.Blank.Record with { Notified = data.Today + 1 } };
-        bool[] eligible =
-        [
-            .. guesses.Select((guess, unit) => double.IsFinite(guess) && data.AwaitsNotification(data[unit])),
-        ];
+        blankIfDue = NotifiedTomorrow(UnitFacts.Blank);
+
+        bool CanBeThinned(double guess, int unit) => double.IsFinite(guess) && data.AwaitsNotification(data[unit]);
+        bool[] eligible = [.. guesses.Select(CanBeThinned)];
         double[] weights = [.. guesses.Select((guess, unit) => eligible[unit] ? guess : 0)];
-        expected = weights.Sum();
-        units = expected > 0 ? new AliasSampler(weights, eligible) : null;
+        totalGuess = weights.Sum();
+        offers = totalGuess > 0 ? new AliasSampler(weights, eligible) : null;
     }
 
-    /// <summary>By unit, its odds of falling due in a few of the draws. They are infinite for one that is likely or known to be infected.</summary>
+    /// <summary>
+    /// By unit, its odds of falling due in a few of the draws: the chance of that over the chance of being uninfected.
+    /// They are infinite for a unit that is likely or known to be infected.
+    /// </summary>
     public static double[] Guesses(DayContext context, TargetDensity target, Cloud cloud)
     {
-        // A look ignores what a unit does to others, so it misses one that is needed as a source. A count does not.
+        // A risk estimate ignores what a unit does to others, so it misses one that is needed as a source. A count of
+        // the draws in which the unit is infected does not.
         var sample = cloud.EvenlySpaced(OccultRiskEstimate.Draws);
-        var usual = sample
+        var usuallyInfected = sample
             .SelectMany(particle => ((UnitParticle)particle).Infections.ToArray())
             .CountBy(infection => infection.Unit)
-            .Where(count => count.Value > Likely * sample.Count)
+            .Where(count => count.Value > LikelyInfected * sample.Count)
             .Select(count => count.Key)
             .ToHashSet();
-        return
-        [
-            .. OccultRiskEstimate
-                .Take(context.Model.Units.Count, cloud, context.Editors, target, DueShare)
-                .Select(
-                    (chance, unit) =>
-                        chance.Whole < Likely && !usual.Contains(unit)
-                            ? chance.Part / (1 - chance.Whole)
-                            : double.PositiveInfinity
-                ),
-        ];
-    }
 
-    /// <summary>Starts on a prepared particle, at the silence of the knowledge that it was opened with.</summary>
-    public Run Begin(ParticleEditor editor, Rng rng) => new(this, editor, rng);
-
-    /// <summary>How fast an infection falls due, as a share of its present weight.</summary>
-    [MethodImpl(Simd.Inline)]
-    private static double Hazard(ParticleEditor editor, Infection infection) =>
-        editor.Periods.Notification.Hazard(editor.Data.Today - infection.Onset, editor.Target.NonNotificationShare);
-
-    [MethodImpl(Simd.Hot)]
-    private static double DueShare(ParticleEditor editor)
-    {
-        double share = 0;
-        for (int index = 0; index < editor.Conditional.Count; index++)
+        double Odds(OccultRisk risk, int unit)
         {
-            var option = editor.Conditional[index];
-            share += option.Share * Hazard(editor, option.Infection);
+            bool isUnlikely = risk.Total < LikelyInfected && !usuallyInfected.Contains(unit);
+            return isUnlikely ? risk.Selected / (1 - risk.Total) : double.PositiveInfinity;
         }
 
-        return share;
+        var risks = OccultRiskEstimate.Of(context.Model.Units.Count, cloud, context.Editors, target, MeanDueRate);
+        return [.. risks.Select(Odds)];
     }
 
-    private double Guess(int unit) => units is null ? 0 : expected * units[unit];
+    /// <summary>Starts on a particle that was opened under this thinning's target, and prepared.</summary>
+    public Run Begin(ParticleEditor editor, Rng rng) => new(this, editor, rng);
 
-    /// <summary>A unit's facts, were it notified on the next day.</summary>
-    private UnitFacts IfDue(int unit) =>
-        data[unit] is var facts && ReferenceEquals(facts, UnitFacts.Blank)
-            ? blankIfDue
-            : facts with
-            {
-                Record = facts.Record with { Notified = data.Today + 1 },
-            };
+    /// <summary>
+    /// An infection's hazard of falling due at the target's share a: -S'(a) / S(a), with S as in
+    /// <see cref="NonNotificationWeight"/>.
+    /// </summary>
+    [MethodImpl(Simd.Inline)]
+    private static double DueRate(ParticleEditor editor, Infection infection) =>
+        editor.Periods.Notification.Hazard(editor.Data.Today - infection.Onset, editor.Target.NonNotificationShare);
 
-    /// <summary>One particle's way through the silence.</summary>
+    /// <summary>The mean of <see cref="DueRate"/> over the possible infections of the unit just weighed.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static double MeanDueRate(ParticleEditor editor)
+    {
+        var conditional = editor.Conditional;
+        double mean = 0;
+        for (int index = 0; index < conditional.Count; index++)
+        {
+            var (infection, share) = conditional[index];
+            mean += share * DueRate(editor, infection);
+        }
+
+        return mean;
+    }
+
+    /// <summary>m, at the very rate at which the unit is offered. It is 0 for a unit left to plain weights.</summary>
+    private double Guess(int unit) => offers is null ? 0 : totalGuess * offers[unit];
+
+    /// <summary>A unit's facts, were it to fall due.</summary>
+    private UnitFacts FactsIfDue(int unit)
+    {
+        var facts = data[unit];
+        return ReferenceEquals(facts, UnitFacts.Blank) ? blankIfDue : NotifiedTomorrow(facts);
+    }
+
+    private UnitFacts NotifiedTomorrow(UnitFacts facts)
+    {
+        var record = facts.Record with { Notified = data.Today + 1 };
+        return facts with { Record = record };
+    }
+
+    /// <summary>One particle's way through the non-notification. It edits the history that its editor holds.</summary>
     internal sealed class Run
     {
-        private readonly Thinning plan;
+        private readonly Thinning thinning;
         private readonly ParticleEditor editor;
         private readonly Rng rng;
+
+        /// <summary>The units that can be removed, by the share at which each falls due. That may be past 1.</summary>
         private readonly PriorityQueue<int, double> due = new();
 
-        /// <summary>The hidden cases that cannot be removed, and are weighted in the plain way.</summary>
-        private readonly List<Infection> plain = [];
+        /// <summary>The infections that await notification but cannot be removed, and get plain weights.</summary>
+        private readonly List<Infection> plainlyWeighted = [];
 
-        /// <summary>The sum of the guesses of the uninfected units.</summary>
-        private double uninfected;
+        /// <summary>Σ m over the uninfected units.</summary>
+        private double uninfectedGuess;
 
-        private double level,
-            logWeight;
+        /// <summary>The non-notification share that the offers and removals have reached.</summary>
+        private double share;
+
+        /// <summary>The log of the thinning's weight so far, without the plain weights.</summary>
+        private double logWeight;
 
         [MethodImpl(Simd.Hot)]
-        public Run(Thinning plan, ParticleEditor editor, Rng rng)
+        public Run(Thinning thinning, ParticleEditor editor, Rng rng)
         {
-            (this.plan, this.editor, this.rng, level, uninfected) = (
-                plan,
-                editor,
-                rng,
-                plan.target.NonNotificationShare,
-                plan.expected
-            );
-            foreach (var infection in editor.Likelihood.Infections)
+            this.thinning = thinning;
+            this.editor = editor;
+            this.rng = rng;
+            share = thinning.target.NonNotificationShare;
+            uninfectedGuess = thinning.totalGuess;
+            foreach (var infection in editor.Infections)
             {
-                double guess = plan.Guess(infection.Unit);
-                uninfected -= guess;
-                if (guess > 0 && editor.Periods.WindowOf(plan.IfDue(infection.Unit), TailDepth.Usual).Holds(infection))
+                double guess = thinning.Guess(infection.Unit);
+                uninfectedGuess -= guess;
+                if (guess > 0 && ReverseCanRestore(infection))
                 {
-                    due.Enqueue(infection.Unit, level + (rng.NextDouble() / Hazard(editor, infection)));
+                    // S falls in a straight line, so the share at which an infection falls due is uniform.
+                    double wait = rng.NextDouble() / DueRate(editor, infection);
+                    due.Enqueue(infection.Unit, share + wait);
                 }
-                else if (Hazard(editor, infection) > 0 && plan.data.AwaitsNotification(plan.data[infection.Unit]))
+                else if (DueRate(editor, infection) > 0 && AwaitsNotification(infection.Unit))
                 {
-                    plain.Add(infection);
+                    plainlyWeighted.Add(infection);
                 }
             }
         }
@@ -158,53 +185,94 @@ internal sealed class Thinning
         /// <summary>The units removed so far, in order.</summary>
         public List<int> Removed { get; } = [];
 
-        /// <summary>Raises the silence, and returns the log weight since the beginning.</summary>
+        /// <summary>Raises the non-notification share, and returns the log weight since the run began.</summary>
         [MethodImpl(Simd.Hot)]
-        public double To(double nonNotification)
+        public double AdvanceTo(double endShare)
         {
-            while (plan.units is { } units && level < nonNotification && double.IsFinite(logWeight))
+            if (thinning.offers is { } offers)
             {
-                double offer = level + (rng.Exponential() / (Offers * plan.expected));
-                bool removes = due.TryPeek(out _, out double falls) && falls <= offer;
-                double next = Math.Min(nonNotification, removes ? falls : offer);
-                (logWeight, level) = (logWeight - ((next - level) * uninfected), next);
-                if (
-                    level < nonNotification
-                    && (removes ? due.Dequeue() : units.Draw(rng)) is var unit
-                    && (removes || !editor.Likelihood.IsInfected(unit))
-                )
+                while (share < endShare && double.IsFinite(logWeight))
                 {
-                    logWeight += Math.Log((1 + Offers) / (Offers + (Odds(unit) / plan.Guess(unit))));
-                    if (removes)
-                    {
-                        editor.Conditional.Apply(null);
-                        Removed.Add(unit);
-                        uninfected += plan.Guess(unit);
-                    }
+                    AdvanceToNextEvent(offers, endShare);
                 }
             }
 
-            return logWeight
-                + NonNotificationWeight.LogWeight(
-                    editor.Periods,
-                    CollectionsMarshal.AsSpan(plain),
-                    plan.data,
-                    nonNotification
-                );
+            var plain = CollectionsMarshal.AsSpan(plainlyWeighted);
+            return logWeight + NonNotificationWeight.LogWeight(editor.Periods, plain, thinning.data, endShare);
+        }
+
+        /// <summary>Goes to the next offer or removal and makes it, unless the end comes first.</summary>
+        [MethodImpl(Simd.Inline)]
+        private void AdvanceToNextEvent(AliasSampler offers, double endShare)
+        {
+            // Offers are drawn for all units, and one that lands on an infected unit is ignored.
+            double waitForOffer = rng.Exponential() / (OfferRate * thinning.totalGuess);
+            double nextOffer = share + waitForOffer;
+            bool anyIsDue = due.TryPeek(out _, out double nextRemoval);
+            bool removalIsFirst = anyIsDue && nextRemoval <= nextOffer;
+
+            double next = Math.Min(endShare, removalIsFirst ? nextRemoval : nextOffer);
+            logWeight -= (next - share) * uninfectedGuess;
+            share = next;
+            if (share == endShare)
+            {
+                return;
+            }
+
+            if (removalIsFirst)
+            {
+                Remove(due.Dequeue());
+                return;
+            }
+
+            int offered = offers.Draw(rng);
+            if (!editor.IsInfected(offered))
+            {
+                logWeight += WeighEvent(offered);
+            }
         }
 
         [MethodImpl(Simd.Inline)]
-        private double Odds(int unit)
+        private void Remove(int unit)
         {
-            var facts = plan.IfDue(unit);
-            if (!editor.Weigh(unit, facts, editor.Periods.WindowOf(facts, TailDepth.Usual)))
+            logWeight += WeighEvent(unit);
+            editor.Conditional.Apply(null);
+            Removed.Add(unit);
+            uninfectedGuess += thinning.Guess(unit);
+        }
+
+        /// <summary>log((1 + L) / (L + d / m)). It leaves the editor's conditional on the unit.</summary>
+        [MethodImpl(Simd.Hot)]
+        private double WeighEvent(int unit)
+        {
+            double oddsOverGuess = OddsOfFallingDue(unit) / thinning.Guess(unit);
+            return Math.Log((1 + OfferRate) / (OfferRate + oddsOverGuess));
+        }
+
+        /// <summary>d.</summary>
+        [MethodImpl(Simd.Inline)]
+        private double OddsOfFallingDue(int unit)
+        {
+            var ifDue = thinning.FactsIfDue(unit);
+            var window = editor.Periods.WindowOf(ifDue, TailDepth.Usual);
+            if (!editor.Weigh(unit, ifDue, window))
             {
                 return 0;
             }
 
-            double logDue = editor.Conditional.LogInfected;
-            editor.Conditional.Weigh(plan.data[unit], InfectionWindow.Empty);
-            return Math.Exp(logDue - editor.Conditional.LogUninfected);
+            // A notified unit cannot be uninfected, so that weight needs the unit's real facts.
+            var conditional = editor.Conditional;
+            double logDue = conditional.LogInfected;
+            conditional.Weigh(thinning.data[unit], InfectionWindow.Empty);
+            return Math.Exp(logDue - conditional.LogUninfected);
         }
+
+        /// <summary>Whether an infection is among those that d sums over. No other may be removed.</summary>
+        [MethodImpl(Simd.Inline)]
+        private bool ReverseCanRestore(Infection infection) =>
+            editor.Periods.WindowOf(thinning.FactsIfDue(infection.Unit), TailDepth.Usual).Holds(infection);
+
+        [MethodImpl(Simd.Inline)]
+        private bool AwaitsNotification(int unit) => thinning.data.AwaitsNotification(thinning.data[unit]);
     }
 }

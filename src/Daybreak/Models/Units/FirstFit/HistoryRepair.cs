@@ -5,32 +5,30 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.FirstFit;
 
-/// <summary>Searches for a history that the model allows. The cursor's penalty for infections without a source must be finite.</summary>
+/// <summary>
+/// Searches for a history that the model allows, and says what is wrong with one that it does not. It serves
+/// <see cref="ChainSearch"/>, and is no MCMC move. The target's penalty for a sourceless case must be finite.
+/// </summary>
 internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, TargetDensity target, Rng rng)
 {
+    /// <summary>The most occult infections that one repair adds as sources.</summary>
+    private const int MostSources = 64;
+
+    /// <summary>The longest chain of occult infections that one repair builds towards a case.</summary>
+    private const int MostLinks = 8;
+
+    /// <summary>Log odds of infection above this share of the penalty can only come from saving that penalty.</summary>
+    private const double TellingShareOfPenalty = 0.25;
+
     private readonly ConditioningData data = target.Data;
 
-    /// <summary>The most hidden cases that one attempt adds as sources.</summary>
-    private const int Room = 64;
+    /// <summary>In a model with no start, the first infection needs no source.</summary>
+    private int AllowedSourceless => model.Start is null ? 1 : 0;
 
-    /// <summary>The longest chain of hidden cases that one attempt builds towards a case.</summary>
-    private const int Links = 8;
-
-    private int Allowed => model.Start is null ? 1 : 0;
-
-    /// <summary>The infections without a source, latest first, as of the cursor's last change.</summary>
-    private List<Infection> SourcelessCases =>
-        [
-            .. editor
-                .Likelihood.Infections.ToArray()
-                .Where(infection => editor.Likelihood.PressureOn(infection.Unit) == 0)
-                .OrderByDescending(infection => infection.Day),
-        ];
-
-    /// <summary>Gives each unit of which anything is known a history that agrees with it, and each infection a source where it can.</summary>
+    /// <summary>Makes each unit agree with its own data, and gives each infection a source where it can.</summary>
     public void Mend(UnitParticle particle)
     {
-        if (model.FullyObserved || !editor.Open(particle, target, data.Known.Count + Room))
+        if (model.FullyObserved || !editor.Open(particle, target, room: data.Known.Count + MostSources))
         {
             return;
         }
@@ -41,20 +39,30 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Targ
             int unit = facts.Record.Unit;
             if (editor.Weigh(unit, facts, editor.WholeWindow(unit, facts)))
             {
-                editor.Conditional.Apply(
-                    rng.NextDouble() < editor.Conditional.ChanceInfected ? editor.Conditional.Draw(rng) : null
-                );
+                editor.DrawFromConditional(rng);
             }
         }
 
-        int most = editor.Likelihood.Infections.Length + Room;
-        for (int link = 0; link < Links && SourcelessCases.Count > Allowed && AddSources(most); link++) { }
+        int mostInfections = editor.Infections.Length + MostSources;
+        for (int link = 0; link < MostLinks; link++)
+        {
+            if (SourcelessCases().Length <= AllowedSourceless)
+            {
+                break;
+            }
+
+            bool madeProgress = AddSources(mostInfections);
+            if (!madeProgress)
+            {
+                break;
+            }
+        }
 
         editor.Store(particle);
     }
 
     /// <summary>Why the model does not allow a particle, or null if it does.</summary>
-    public DaybreakException? Fault(UnitParticle particle)
+    public DaybreakException? FindFault(UnitParticle particle)
     {
         if (!editor.Open(particle, target) || !double.IsFinite(editor.LogLikelihood))
         {
@@ -62,80 +70,116 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Targ
         }
 
         editor.Prepare();
-        if (
-            !model.FullyObserved
-            && data.Known.FirstOrDefault(facts => !double.IsFinite(LogOwnFactors(facts))) is { } odd
-        )
+        var contradicted = model.FullyObserved ? null : data.Known.FirstOrDefault(ContradictsOwnData);
+        if (contradicted is not null)
         {
-            return Impossibility.OwnData(model, odd.Record);
+            return Impossibility.OwnData(model, contradicted.Record);
         }
 
-        var sourceless = SourcelessCases;
-        if (sourceless.Count <= Allowed)
+        var sourceless = SourcelessCases();
+        if (sourceless.Length <= AllowedSourceless)
         {
             return null;
         }
 
-        // A hidden case without a source stands in for the first known case that follows it.
-        var blamed = editor
-            .Likelihood.Infections.ToArray()
-            .Where(infection => infection.Day >= sourceless[0].Day)
-            .OrderBy(infection => (!data[infection.Unit].Record.IsCase, infection != sourceless[0], infection.Day))
-            .First();
-        return Impossibility.NoSource(model, data[blamed.Unit].Record with { Unit = blamed.Unit });
+        int blamed = UnitToBlame(sourceless.MaxBy(infection => infection.Day));
+        return Impossibility.NoSource(model, data[blamed].Record with { Unit = blamed });
     }
 
-    private double LogOwnFactors(UnitFacts facts) =>
-        editor.InfectionOf(facts.Record.Unit) is not { } infection
-            ? PeriodDensities.LogUninfected(facts)
-            : editor.Periods.LogDensity([infection], data)
-                + PeriodDensities.LogTests(facts, infection.Day, ofOnset: false)
-                + PeriodDensities.LogTests(facts, infection.Onset, ofOnset: true);
+    /// <summary>The infections under no pressure, in the history as the editor now has it.</summary>
+    private Infection[] SourcelessCases() =>
+        Array.FindAll(editor.Infections.ToArray(), infection => editor.PressureOnInfected(infection.Unit) == 0);
 
     /// <summary>
-    /// Infects every unit that lowers the number of infections without a source. Failing that, it infects one that is a
-    /// source for another but has none itself, which may be a link of a longer chain. False if there is neither.
+    /// The unit to name for a sourceless infection. The analyst knows nothing of an occult one, so the first known case
+    /// from its day on stands in for it, if there is any.
     /// </summary>
-    private bool AddSources(int most)
+    private int UnitToBlame(Infection sourceless) =>
+        editor
+            .Infections.ToArray()
+            .Where(infection => infection.Day >= sourceless.Day)
+            .OrderByDescending(infection => data[infection.Unit].Record.IsCase)
+            .ThenByDescending(infection => infection == sourceless)
+            .ThenBy(infection => infection.Day)
+            .First()
+            .Unit;
+
+    /// <summary>Whether the factors for a unit's own periods and tests leave the history no density.</summary>
+    private bool ContradictsOwnData(UnitFacts facts)
     {
-        int[] order = [.. Enumerable.Range(0, model.Units.Count).Where(unit => !editor.Likelihood.IsInfected(unit))];
-        rng.Shuffle(order);
-        Infection? link = null;
-        int before = SourcelessCases.Count,
-            sourceless = before;
-        foreach (int unit in order.TakeWhile(_ => sourceless > Allowed && editor.Likelihood.Infections.Length < most))
+        if (editor.InfectionOf(facts.Record.Unit) is not { } infection)
         {
+            return !double.IsFinite(PeriodDensities.LogUninfected(facts));
+        }
+
+        double logFactors =
+            editor.Periods.LogDensity([infection], data)
+            + PeriodDensities.LogTests(facts, infection.Day, ofOnset: false)
+            + PeriodDensities.LogTests(facts, infection.Onset, ofOnset: true);
+        return !double.IsFinite(logFactors);
+    }
+
+    /// <summary>
+    /// Infects every unit that lowers the number of sourceless cases. Failing that, it infects one that is a source for
+    /// such a case but has none itself, which may be a link of a longer chain. False if there is neither.
+    /// </summary>
+    private bool AddSources(int mostInfections)
+    {
+        int[] candidates = [.. Enumerable.Range(0, model.Units.Count).Where(unit => !editor.IsInfected(unit))];
+        rng.Shuffle(candidates);
+
+        int sourcelessBefore = SourcelessCases().Length;
+        int sourceless = sourcelessBefore;
+        Infection? link = null;
+        foreach (int unit in candidates)
+        {
+            if (sourceless <= AllowedSourceless || editor.Infections.Length >= mostInfections)
+            {
+                break;
+            }
+
             if (!Weigh(unit))
             {
                 continue;
             }
 
-            if (editor.Conditional.LogInfected - editor.Conditional.LogUninfected > target.SourcelessPenalty / 4)
+            double logOdds = editor.Conditional.LogInfected - editor.Conditional.LogUninfected;
+            if (logOdds > TellingShareOfPenalty * target.SourcelessPenalty)
             {
-                editor.Conditional.Apply(editor.Conditional.Draw(rng));
-                sourceless = SourcelessCases.Count;
+                var infection = editor.Conditional.Draw(rng);
+                editor.Conditional.Apply(infection);
+                sourceless = SourcelessCases().Length;
             }
-            else if (
-                link is null
-                && Enumerable
-                    .Range(0, editor.Conditional.Count)
-                    .Select(i => editor.Conditional[i].Infection)
-                    .Where(option => editor.Conditional.Rescues(option.Onset) > 0)
-                    .ToArray()
-                    is [_, ..] rescuers
-            )
+            else
             {
-                link = rescuers[rng.Next(rescuers.Length)];
+                link ??= DrawLink();
             }
         }
 
-        if (sourceless == before && link is { } forced && Weigh(forced.Unit))
+        if (sourceless == sourcelessBefore && link is { } chosen && Weigh(chosen.Unit))
         {
-            editor.Conditional.Apply(forced);
+            editor.Conditional.Apply(chosen);
             return true;
         }
 
-        return sourceless < before;
+        return sourceless < sourcelessBefore;
+    }
+
+    /// <summary>
+    /// One of the weighed unit's possible infections that gives some case a source. Null if none does.
+    /// </summary>
+    private Infection? DrawLink()
+    {
+        var conditional = editor.Conditional;
+        var possible = Enumerable.Range(0, conditional.Count).Select(i => conditional[i].Infection);
+        Infection[] links = [.. possible.Where(infection => conditional.Rescues(infection.Onset) > 0)];
+        if (links.Length == 0)
+        {
+            return null;
+        }
+
+        int index = rng.Next(links.Length);
+        return links[index];
     }
 
     private bool Weigh(int unit) => editor.Weigh(unit, data[unit], editor.Periods.WindowOf(data[unit], TailDepth.Full));

@@ -5,25 +5,27 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Moves;
 
-/// <summary>Draws a new day's infections from the model, which leaves every weight as it was.</summary>
+/// <summary>
+/// Draws a day's infections from the model itself. The proposal is then the very factor that the day adds to the
+/// density, so every weight stays as it was.
+/// </summary>
 internal static class ForwardInfections
 {
-    /// <summary>Gives each particle infections on the horizon of the target's knowledge. It must have none yet.</summary>
+    /// <summary>
+    /// Gives each particle infections on the target's last infection day. It must have none there yet.
+    /// </summary>
     public static void Draw(Cloud cloud, DayContext context, TargetDensity target, RandomKey key)
     {
+        int day = target.Data.LastInfectionDay;
         cloud.Map(0, 1, key, (particles, streams, worker, _) =>
-            Infect(
-                context.Editors[worker],
-                (UnitParticle)particles[0],
-                target,
-                target.Data.LastInfectionDay,
-                1,
-                streams[0]
-            )
+            Infect(context.Editors[worker], (UnitParticle)particles[0], target, day, share: 1, streams[0])
         );
     }
 
-    /// <summary>Adds to a particle the infections that a share of the pressure causes on one day. False if it has no density.</summary>
+    /// <summary>
+    /// Infects each exposed unit l on a day with probability 1 - exp(-share × P(l, day - 1)), and draws its latent
+    /// period. False if the particle has no density, and so stays as it was.
+    /// </summary>
     public static bool Infect(
         ParticleEditor editor,
         UnitParticle particle,
@@ -38,12 +40,11 @@ internal static class ForwardInfections
             return false;
         }
 
-        editor.Likelihood.DrawInfections(day, share, rng, editor.Infected);
-        int count = particle.Infections.Length;
-        particle.Resize(count + editor.Infected.Count);
-        foreach (int unit in editor.Infected)
+        var infected = editor.DrawInfectedUnits(day, share, rng);
+        foreach (int unit in infected)
         {
-            particle.Infections[count++] = new Infection(unit, day, day + editor.Periods.Latent.Draw(rng));
+            int latent = editor.Periods.Latent.Draw(rng);
+            particle.AddInfection(new Infection(unit, day, day + latent));
         }
 
         return true;

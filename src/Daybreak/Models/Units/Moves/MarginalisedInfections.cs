@@ -5,17 +5,27 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Moves;
 
 /// <summary>
-/// Infections on which no data bears: those too recent to have been notified, where that takes a fixed time, and those
-/// that a cull overtook within the latent period. The samplers sum them out, and draw them afterwards.
+/// Infections on which no data bears. The samplers sum them out of the target, and draw them afterwards.
 /// </summary>
-/// <remarks>Held in a history, they would pin the parameters that made them. Under ring culling they are most infections at short range.</remarks>
+/// <remarks>
+/// There are two kinds. Where both periods are fixed, an infection after the <see cref="RevealedDay"/> is too recent to
+/// have been notified. Where the latent period is fixed, a unit may be culled before it has exposed anyone. Held in a
+/// history, either kind would pin the parameters that made it. Under ring culling the second kind is most of the
+/// infections at short range.
+/// </remarks>
 internal static class MarginalisedInfections
 {
-    /// <summary>The <see cref="ConditioningData.CullLead"/> that sums out the overtaken ones, or 0 where the latent period is too short or varies.</summary>
+    /// <summary>
+    /// The <see cref="ConditioningData.CullLead"/> that sums out infections culled within the latent period. It is 0
+    /// where that period is 0 days or varies.
+    /// </summary>
     public static int CullLead(UnitModel model) =>
         !model.FullyObserved && model.Latent is FixedPeriod { Days: > 0 } latent ? latent.Days + 1 : 0;
 
-    /// <summary>The infection day that the last day's notifications reveal. Null if the delay varies, or if any evidence bears on that day or a later one.</summary>
+    /// <summary>
+    /// t - L - H: the infection day of the cases notified on the last day t. Null if L or H varies, if it is not after
+    /// the start, or if any other evidence bears on that day or a later one.
+    /// </summary>
     public static int? RevealedDay(UnitModel model, ConditioningData today)
     {
         if (model is not { Latent: FixedPeriod latent, ToNotification: FixedPeriod wait })
@@ -24,19 +34,15 @@ internal static class MarginalisedInfections
         }
 
         int day = today.LastInfectionDay - latent.Days - wait.Days;
-        bool Bears(UnitFacts facts) =>
-            facts.Tests.Any(test => test.Day >= day)
-            || facts.Record switch
-            {
-                { CulledClean: true } record => record.Removed >= day,
-                { Notified: Observations.Never } record => record.IsCase && record.BoundsKnown >= day,
-                var record => record.Notified == today.LastInfectionDay
-                    && (record.Earliest > day || record.Latest < day),
-            };
-        return day <= model.Start || today.Known.Any(Bears) ? null : day;
+        if (day <= model.Start || today.Known.Any(facts => HasEvidenceFrom(facts, day, today.LastInfectionDay)))
+        {
+            return null;
+        }
+
+        return day;
     }
 
-    /// <summary>Completes a draw from the target's density, up to the day being fitted.</summary>
+    /// <summary>Turns a draw from a target that sums these infections out into one that has them all.</summary>
     public static void Draw(
         DayContext context,
         TargetDensity target,
@@ -48,21 +54,48 @@ internal static class MarginalisedInfections
         var posterior = new TargetDensity(context.AllData);
         for (int day = target.Data.LastInfectionDay + 1; day <= context.AllData.LastInfectionDay; day++)
         {
-            ForwardInfections.Infect(editor, particle, posterior, day, 1, rng);
+            ForwardInfections.Infect(editor, particle, posterior, day, share: 1, rng);
         }
 
-        DrawOvertaken(editor, particle, context.AllData, context.Model.Start, rng);
+        DrawCulledWhileLatent(editor, particle, posterior, context.Model.Start, rng);
     }
 
-    private static void DrawOvertaken(
+    /// <summary>Whether a unit's tests, clean cull or bounds say anything of infections from a day on.</summary>
+    private static bool HasEvidenceFrom(UnitFacts facts, int day, int today)
+    {
+        var record = facts.Record;
+        if (facts.Tests.Any(test => test.Day >= day))
+        {
+            return true;
+        }
+
+        if (record.CulledClean)
+        {
+            return record.Removed >= day;
+        }
+
+        if (record.Notified == Observations.Never)
+        {
+            return record.IsCase && record.BoundsKnown >= day;
+        }
+
+        bool boundsExcludeDay = record.Earliest > day || record.Latest < day;
+        return record.Notified == today && boundsExcludeDay;
+    }
+
+    /// <summary>
+    /// Exposes each uninfected culled unit on the last days before its cull, which the target left out.
+    /// </summary>
+    private static void DrawCulledWhileLatent(
         ParticleEditor editor,
         UnitParticle particle,
-        ConditioningData data,
+        TargetDensity posterior,
         int? start,
         Rng rng
     )
     {
-        if (data.CullLead == 0 || !editor.Open(particle, new TargetDensity(data)))
+        var data = posterior.Data;
+        if (data.CullLead == 0 || !editor.Open(particle, posterior))
         {
             return;
         }
@@ -71,28 +104,28 @@ internal static class MarginalisedInfections
         int latent = data.CullLead - 1;
         foreach (var facts in data.Known)
         {
-            int unit = facts.Record.Unit,
-                first = Math.Max(data.ExposedUntil(facts), start ?? -Observations.Never) + 1,
-                last = Math.Min(facts.Record.Removed, data.LastInfectionDay);
-            if (first > last || editor.Likelihood.IsInfected(unit))
+            int unit = facts.Record.Unit;
+            int firstDay = Math.Max(data.ExposedUntil(facts), start ?? -Observations.Never) + 1;
+            int lastDay = Math.Min(facts.Record.Removed, data.LastInfectionDay);
+            if (firstDay > lastDay || editor.IsInfected(unit))
             {
                 continue;
             }
 
-            editor.Conditional.SurveyAsTarget(
-                unit,
-                new InfectionWindow(first, last, first + latent, last + latent, latent, latent)
-            );
-            int day = first;
-            for (double left = rng.Exponential(); day <= last && (left -= editor.Conditional.PressureBefore(day)) > 0; )
-            {
-                day++;
-            }
+            var window = new InfectionWindow(firstDay, lastDay, firstDay + latent, lastDay + latent, latent, latent);
+            editor.Conditional.SurveyAsTarget(unit, window);
 
-            if (day <= last)
+            // A unit is infected once its summed pressure reaches an exponential threshold.
+            double threshold = rng.Exponential();
+            for (int day = firstDay; day <= lastDay; day++)
             {
-                particle.Resize(particle.Infections.Length + 1);
-                particle.Infections[^1] = new Infection(unit, day, day + latent);
+                threshold -= editor.Conditional.PressureBefore(day);
+                bool escapes = threshold > 0;
+                if (!escapes)
+                {
+                    particle.AddInfection(new Infection(unit, day, day + latent));
+                    break;
+                }
             }
         }
     }

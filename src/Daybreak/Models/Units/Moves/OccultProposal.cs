@@ -1,55 +1,55 @@
 using Daybreak.Inference;
-using Daybreak.Models.Units.DailyStep;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Likelihood;
 
 namespace Daybreak.Models.Units.Moves;
 
-/// <summary>Where to propose the hidden cases of one band, shared by all particles.</summary>
+/// <summary>
+/// Where <see cref="HistoryMoves"/> proposes occult infections in one range of days, for all particles.
+/// </summary>
 /// <param name="Days">Their infection days.</param>
-/// <param name="Mean">Their mean number in the draws.</param>
-/// <param name="Units">Weighted by each one's chance of being such a case, averaged over a few draws.</param>
-internal sealed record OccultProposal(InfectionDayRange Days, double Mean, AliasSampler Units)
+/// <param name="MeanCount">Their mean number in the cloud.</param>
+/// <param name="Units">Draws a unit by its estimated chance of having such an infection.</param>
+internal sealed record OccultProposal(InfectionDayRange Days, double MeanCount, AliasSampler Units)
 {
-    /// <summary>One for each band, or none if no unit can be a hidden case.</summary>
+    /// <summary>One for the recent days and one for the older, or none if no unit can be an occult infection.</summary>
     public static OccultProposal[] Fit(UnitModel model, Cloud cloud, ParticleEditors editors, TargetDensity target)
     {
         var data = target.Data;
-        bool[] eligible =
-        [
-            .. Enumerable.Range(0, model.Units.Count).Select(unit => OccultRiskEstimate.MayHide(data[unit])),
-        ];
+        int units = model.Units.Count;
+        bool[] eligible = [.. Enumerable.Range(0, units).Select(unit => OccultRiskEstimate.CanBeOccult(data[unit]))];
         if (!eligible.Contains(true))
         {
             return [];
         }
 
-        var ranges = InfectionDayRange.Of(model, data);
-        double[] counts = cloud.Measure(ranges.Length, (particle, count) =>
+        var (recent, older) = InfectionDayRange.Split(model, data);
+        var (meanRecent, meanOlder) = MeanCounts(cloud, eligible, recent);
+
+        double RecentShare(ParticleEditor editor) => editor.Conditional.ShareFrom(recent.FirstDay);
+        var risks = OccultRiskEstimate.Of(units, cloud, editors, target, RecentShare);
+        double[] recentRisks = Array.ConvertAll(risks, risk => risk.Selected);
+        double[] olderRisks = Array.ConvertAll(risks, risk => Math.Max(0, risk.Total - risk.Selected));
+        return
+        [
+            new OccultProposal(recent, meanRecent, new AliasSampler(recentRisks, eligible)),
+            new OccultProposal(older, meanOlder, new AliasSampler(olderRisks, eligible)),
+        ];
+    }
+
+    private static (double Recent, double Older) MeanCounts(Cloud cloud, bool[] eligible, InfectionDayRange recent)
+    {
+        double[] table = cloud.Measure(2, (particle, counts) =>
         {
             foreach (var infection in ((UnitParticle)particle).Infections)
             {
-                count[ranges[0].Holds(infection) ? 0 : 1] += eligible[infection.Unit] ? 1 : 0;
+                if (eligible[infection.Unit])
+                {
+                    counts[recent.Holds(infection) ? 0 : 1]++;
+                }
             }
         });
-        var chances = OccultRiskEstimate.Take(eligible.Length, cloud, editors, target, editor =>
-            editor.Conditional.ShareFrom(ranges[0].FirstDay)
-        );
-        double[][] byBand =
-        [
-            Array.ConvertAll(chances, chance => chance.Part),
-            Array.ConvertAll(chances, chance => Math.Max(0, chance.Whole - chance.Part)),
-        ];
-        return
-        [
-            .. ranges.Select(
-                (range, b) =>
-                    new OccultProposal(
-                        range,
-                        EssSchedule.Column(counts, ranges.Length, b).Average(),
-                        new AliasSampler(byBand[b], eligible)
-                    )
-            ),
-        ];
+        double[][] rows = [.. table.Chunk(2)];
+        return (rows.Average(counts => counts[0]), rows.Average(counts => counts[1]));
     }
 }

@@ -6,65 +6,97 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Moves;
 
-/// <summary>Changes the rate of transmission, and grows the hidden cases of the last few days afresh under the new rate.</summary>
+/// <summary>
+/// A Metropolis-Hastings move that changes the rate of transmission, and simulates the occult infections of the last
+/// few days afresh under the new rate.
+/// </summary>
 /// <remarks>
-/// Early in an outbreak those cases may number anything from none to hundreds. The data says little about them, yet
-/// they pin the rate, so moving each in turn crawls. The proposal simulates the model with each day's hazard thinned by
-/// the chance that a case of that day is still unnoticed. Its density then cancels nearly all of the target's.
+/// Early in an outbreak those infections may number anything from none to hundreds. The data says little about them,
+/// yet they pin the rate, so moving each in turn crawls.
+/// <para>
+/// Let u(e) be the chance that a unit infected on day e is still not notified. The proposal takes a symmetric step in
+/// the parameters, and then simulates each regrown day e with its pressure multiplied by u(e). Its density is
+/// </para>
+/// <code>
+/// q = Π over regrown days e, and units l that escape on them and are not known cases   exp(-u(e) P(l, e - 1))
+///   × Π over regrown infections                             (1 - exp(-u(e) P(l, e - 1))) × Prob(L = i - e)
+/// </code>
+/// With W = target / q, it is accepted with probability min(1, W(new) / W(old)). Nearly all of W cancels.
 /// </remarks>
 internal sealed class OccultRegrowth
 {
-    /// <summary>A regrowth reaches back to a day whose cases are still unnoticed with a chance between these.</summary>
-    private const double Shallowest = 0.8,
-        Deepest = 0.3;
+    /// <summary>A regrowth may stop short of the deepest only where it leaves out no day with u above this.</summary>
+    private const double ShallowestShare = 0.8;
 
+    /// <summary>No day with u as low as this is regrown.</summary>
+    private const double DeepestShare = 0.3;
+
+    /// <summary>The proposals in a sweep.</summary>
     private const int Attempts = 2;
 
-    private readonly TargetDensity target;
-    private readonly ScaleParameters scales;
-    private readonly int[] coordinates;
-    private readonly double[] steps;
-    private readonly bool together;
-    private readonly int most;
+    /// <summary>The length of the parameters' step, in standard deviations.</summary>
+    private const double StepDeviations = 1.5;
 
-    /// <summary>For each depth that is tried: the thinning of the horizon's infections, then of each day's before.</summary>
-    private readonly double[][] depths;
+    /// <summary>
+    /// A history is overgrown with more occult infections than so many times the mean, plus the margin.
+    /// </summary>
+    private const int OvergrownMultiple = 40;
+
+    private const int OvergrownMargin = 100;
+
+    private readonly ConditioningData data;
+    private readonly ScaleParameters scales;
+
+    /// <summary>If so all scales step together. Otherwise one of transmission's parameters steps, at random.</summary>
+    private readonly bool hasScales;
+
+    /// <summary>The coordinates that may step.</summary>
+    private readonly int[] coordinates;
+
+    private readonly double[] stepLengths;
+    private readonly int mostOccult;
+
+    /// <summary>
+    /// For each number of days that may be regrown, the target with the share u of those days' escapes waived. That is
+    /// the target divided by q's first product, but for the known cases. So its
+    /// <see cref="TargetDensity.WaivedEscapes"/> is u by age: for the last infection day, and then each day before.
+    /// </summary>
+    private readonly TargetDensity[] depths;
 
     private OccultRegrowth(
         ModelStructure structure,
         TargetDensity target,
         double[][] positions,
-        double[] thinning,
+        double[] unnotifiedByAge,
         double meanOccult
     )
     {
-        this.target = target;
-        var data = target.Data;
+        data = target.Data;
         scales = structure.Scales;
-        together = structure.Scales.Parts > 1;
-        coordinates = together
-            ? structure.Scales.Coordinates
-            : [.. Enumerable.Range(0, structure.Model.Parameters.Dimension).Except(structure.Scales.PeriodOnly)];
-        var spread = new RandomWalk(positions, coordinates);
-        steps =
-        [
-            .. coordinates.Select(
-                (_, i) =>
-                    1.5
-                    * (together ? Math.Min(spread.Deviation(i), 1 / Math.Sqrt(data.Cases.Length)) : spread.Deviation(i))
-            ),
-        ];
+        hasScales = scales.Parts > 1;
+        mostOccult = (int)(OvergrownMultiple * meanOccult) + OvergrownMargin;
+
+        var allCoordinates = Enumerable.Range(0, structure.Model.Parameters.Dimension);
+        coordinates = hasScales ? scales.Coordinates : [.. allCoordinates.Except(scales.PeriodOnly)];
+
+        // The known cases alone hold the log of a rate to within about 1 / √cases.
+        double mostDeviation = hasScales ? 1 / Math.Sqrt(data.Cases.Length) : double.PositiveInfinity;
+        var walk = new RandomWalk(positions, coordinates);
+        stepLengths = [.. coordinates.Select((_, i) => StepDeviations * Math.Min(walk.Deviation(i), mostDeviation))];
+
+        int mostDays = unnotifiedByAge.Length;
         depths =
         [
             .. Enumerable
-                .Range(1, thinning.Length)
-                .Where(days => days == thinning.Length || thinning[days] < Shallowest)
-                .Select(days => thinning[..days]),
+                .Range(1, mostDays)
+                .Where(days => days == mostDays || unnotifiedByAge[days] < ShallowestShare)
+                .Select(days => target with { WaivedEscapes = unnotifiedByAge[..days] }),
         ];
-        most = (int)(40 * meanOccult) + 100;
     }
 
-    /// <summary>Null where known cases outweigh the hidden ones, and the plainer moves are quicker.</summary>
+    /// <summary>
+    /// Fits the move to some draws. Null where it has nothing to do, or the plainer moves are quicker.
+    /// </summary>
     public static OccultRegrowth? For(
         ModelStructure structure,
         TargetDensity target,
@@ -74,87 +106,117 @@ internal sealed class OccultRegrowth
     )
     {
         var data = target.Data;
-        double[] centre =
-        [
-            .. positions[0].Select((_, coordinate) => positions.Average(position => position[coordinate])),
-        ];
-        if (
-            data.Today > data.LastInfectionDay
-            || meanOccult < data.Cases.Length
-            || centre.Length == structure.Scales.PeriodOnly.Length
-            || !editor.BindPeriods(centre, target)
-        )
+        int dimension = structure.Model.Parameters.Dimension;
+        bool lastDaysAreSummedOut = data.Today > data.LastInfectionDay;
+        bool knownCasesDominate = meanOccult < data.Cases.Length;
+        bool transmissionIsFixed = dimension == structure.Scales.PeriodOnly.Length;
+        if (lastDaysAreSummedOut || knownCasesDominate || transmissionIsFixed)
         {
             return null;
         }
 
-        var (latent, wait) = (editor.Periods.Latent, editor.Periods.Notification);
-        double Unnoticed(int age) =>
-            Enumerable
-                .Range(0, latent.Longest(TailDepth.Full) + 1)
-                .Sum(days => Math.Exp(latent.LogMass(days)) * wait.Unnotified(age - days, target.NonNotificationShare));
-        int longest = Math.Min(Period.Longest, data.LastInfectionDay - (structure.Model.Start ?? -Observations.Never));
-        double[] thinning =
+        double Mean(int coordinate) => positions.Average(position => position[coordinate]);
+        double[] meanPosition = [.. Enumerable.Range(0, dimension).Select(Mean)];
+        if (!editor.BindPeriods(meanPosition, target))
+        {
+            return null;
+        }
+
+        int daysSinceStart = data.LastInfectionDay - (structure.Model.Start ?? -Observations.Never);
+        double[] unnotifiedByAge =
         [
             .. Enumerable
-                .Range(0, longest)
-                .Select(age => Math.Min(1, Unnoticed(age)))
-                .TakeWhile(share => share > Deepest),
+                .Range(0, Math.Min(Period.Longest, daysSinceStart))
+                .Select(age => ChanceUnnotified(editor.Periods, age, target.NonNotificationShare))
+                .TakeWhile(chance => chance > DeepestShare),
         ];
-        return thinning.Length == 0 ? null : new OccultRegrowth(structure, target, positions, thinning, meanOccult);
+        return unnotifiedByAge.Length == 0
+            ? null
+            : new OccultRegrowth(structure, target, positions, unnotifiedByAge, meanOccult);
     }
 
+    /// <summary>Moves a particle in place. It opens the editor itself.</summary>
     public void Sweep(ParticleEditor editor, UnitParticle particle, Rng rng, MoveTally tally)
     {
-        double[] thinning = depths[rng.Next(depths.Length)];
-        var data = target.Data;
-        var trial = editor.Spare;
-        double present = LogWeight(editor, particle, data, thinning);
-        for (int attempt = 0; attempt < Attempts && double.IsFinite(present); attempt++)
+        int depth = rng.Next(depths.Length);
+        var waived = depths[depth];
+        double logWeight = LogWeight(editor, particle, waived);
+        if (!double.IsFinite(logWeight))
         {
-            particle.Position.CopyTo(trial.Position, 0);
-            scales.Relate(trial.Position, -1);
-            double step = rng.Normal();
-            for (int i = 0, chosen = rng.Next(steps.Length); i < steps.Length; i++)
+            return;
+        }
+
+        var proposal = editor.Spare;
+        for (int attempt = 0; attempt < Attempts; attempt++)
+        {
+            particle.Position.CopyTo(proposal.Position, 0);
+            proposal.SetInfections(particle.Infections);
+            StepParameters(proposal.Position, rng);
+            bool grew = Regrow(editor, proposal, waived, rng);
+            double proposedLogWeight = grew ? LogWeight(editor, proposal, waived) : double.NaN;
+            if (!double.IsFinite(proposedLogWeight))
             {
-                trial.Position[coordinates[i]] += together || i == chosen ? step * steps[i] : 0;
+                tally.Count(Move.Regrow, accepted: false);
+                continue;
             }
 
-            scales.Relate(trial.Position, 1);
-            double proposed = Grow(editor, particle, trial, data, thinning, rng)
-                ? LogWeight(editor, trial, data, thinning)
-                : double.NaN;
-            if (tally.Record((int)Move.Regrow, double.IsFinite(proposed) && rng.Accepts(proposed - present)))
+            bool accepted = rng.Accepts(proposedLogWeight - logWeight);
+            tally.Count(Move.Regrow, accepted);
+            if (accepted)
             {
-                present = proposed;
-                trial.Position.CopyTo(particle.Position, 0);
-                particle.Resize(trial.Infections.Length);
-                trial.Infections.CopyTo(particle.Infections);
+                logWeight = proposedLogWeight;
+                proposal.Position.CopyTo(particle.Position, 0);
+                particle.SetInfections(proposal.Infections);
             }
         }
     }
 
-    /// <summary>False if it grows beyond any plausible size, and so beyond any bearable cost.</summary>
-    private bool Grow(
-        ParticleEditor editor,
-        UnitParticle from,
-        UnitParticle trial,
-        ConditioningData data,
-        double[] thinning,
-        Rng rng
-    )
+    /// <summary>u for an infection so many days old: Σ over k of Prob(L = k) × Prob(H > age - k).</summary>
+    private static double ChanceUnnotified(PeriodDensities periods, int age, double nonNotificationShare)
     {
-        trial.Resize(from.Infections.Length);
-        from.Infections.CopyTo(trial.Infections);
-        trial.Keep(infection =>
-            data.LastInfectionDay - infection.Day >= thinning.Length || data[infection.Unit].Record.IsCase
-        );
-        for (int age = thinning.Length - 1; age >= 0; age--)
+        double chance = 0;
+        for (int latent = 0; latent <= periods.Latent.Longest(TailDepth.Full); latent++)
         {
-            if (
-                !ForwardInfections.Infect(editor, trial, target, data.LastInfectionDay - age, thinning[age], rng)
-                || IsOvergrown(trial, data)
-            )
+            double mass = Math.Exp(periods.Latent.LogMass(latent));
+            chance += mass * periods.Notification.Unnotified(age - latent, nonNotificationShare);
+        }
+
+        return Math.Min(1, chance);
+    }
+
+    /// <summary>The log of the chance of a unit's test results with an infection, over their chance without.</summary>
+    private static double LogTestRatio(UnitFacts facts, Infection infection) =>
+        PeriodDensities.LogTests(facts, infection.Day, ofOnset: false)
+        + PeriodDensities.LogTests(facts, infection.Onset, ofOnset: true)
+        - PeriodDensities.LogUninfected(facts);
+
+    private void StepParameters(double[] position, Rng rng)
+    {
+        double step = rng.Normal();
+        int chosen = rng.Next(coordinates.Length);
+        scales.Relate(position, -1);
+        for (int i = 0; i < coordinates.Length; i++)
+        {
+            if (hasScales || i == chosen)
+            {
+                position[coordinates[i]] += step * stepLengths[i];
+            }
+        }
+
+        scales.Relate(position, 1);
+    }
+
+    /// <summary>Drops the last days' occult infections, and draws new ones. False if that fails or overgrows.</summary>
+    private bool Regrow(ParticleEditor editor, UnitParticle particle, TargetDensity waived, Rng rng)
+    {
+        double[] unnotifiedByAge = waived.WaivedEscapes;
+        int firstDay = FirstRegrownDay(waived);
+        particle.Keep(infection => infection.Day < firstDay || data[infection.Unit].Record.IsCase);
+        for (int day = firstDay; day <= data.LastInfectionDay; day++)
+        {
+            double share = unnotifiedByAge[data.LastInfectionDay - day];
+            bool hasDensity = ForwardInfections.Infect(editor, particle, waived, day, share, rng);
+            if (!hasDensity || IsOvergrown(particle))
             {
                 return false;
             }
@@ -163,47 +225,49 @@ internal sealed class OccultRegrowth
         return true;
     }
 
-    private bool IsOvergrown(UnitParticle particle, ConditioningData data) =>
-        particle.Infections.Length - data.Cases.Length > most;
+    private int FirstRegrownDay(TargetDensity waived) => data.LastInfectionDay - waived.WaivedEscapes.Length + 1;
 
-    /// <summary>The target's density over the proposal's. Not finite for a particle that either could not have made.</summary>
-    private double LogWeight(ParticleEditor editor, UnitParticle particle, ConditioningData data, double[] thinning)
+    /// <summary>Whether a history is beyond any plausible size, and so beyond any bearable cost.</summary>
+    private bool IsOvergrown(UnitParticle particle) => particle.Infections.Length - data.Cases.Length > mostOccult;
+
+    /// <summary>log W. It is not finite for a particle that the target or the proposal could not have made.</summary>
+    private double LogWeight(ParticleEditor editor, UnitParticle particle, TargetDensity waived)
     {
-        // With the thinned escapes waived, the density has been divided by the chance that the proposal missed every unit that escaped.
-        if (
-            IsOvergrown(particle, data)
-            || !editor.Open(particle, target with { WaivedEscapes = thinning })
-            || !double.IsFinite(editor.LogDensity)
-        )
+        if (IsOvergrown(particle) || !editor.Open(particle, waived) || !double.IsFinite(editor.LogDensity))
         {
             return double.NaN;
         }
 
         editor.Prepare();
-        int firstDay = data.LastInfectionDay - thinning.Length + 1;
-        double logWeight =
-            editor.LogDensity - editor.LogPeriods + editor.Periods.LogDensity(editor.Likelihood.Infections, data);
-        foreach (var (unit, day, onset) in editor.Likelihood.Infections)
+        double[] unnotifiedByAge = waived.WaivedEscapes;
+        int firstDay = FirstRegrownDay(waived);
+
+        // The editor leaves out the factors of periods with no free parameter, but here the history changes too.
+        double logWeight = editor.LogDensity - editor.LogPeriods + editor.Periods.LogDensity(editor.Infections, data);
+        foreach (var infection in editor.Infections)
         {
+            var (unit, day, onset) = infection;
             var facts = data[unit];
             if (day >= firstDay && !facts.Record.IsCase)
             {
-                logWeight += facts.Record.CulledClean
-                    ? double.NaN
-                    : PeriodDensities.LogTests(facts, day, ofOnset: false)
-                        + PeriodDensities.LogTests(facts, onset, ofOnset: true)
-                        - PeriodDensities.LogUninfected(facts);
-                logWeight -=
-                    LogSpace.LogChance(thinning[data.LastInfectionDay - day] * editor.Likelihood.PressureOn(unit))
-                    + editor.Periods.Latent.LogMass(onset - day);
+                if (facts.Record.CulledClean)
+                {
+                    return double.NaN;
+                }
+
+                double pressure = unnotifiedByAge[data.LastInfectionDay - day] * editor.PressureOnInfected(unit);
+                double logProposal = LogSpace.LogChance(pressure) + editor.Periods.Latent.LogMass(onset - day);
+                logWeight += LogTestRatio(facts, infection);
+                logWeight -= logProposal;
             }
             else if (day > firstDay)
             {
-                // The proposal ignores a hit on a known case, so that case's escapes count in full.
+                // The proposal never exposes a known case, so the waived share of its escapes is put back.
                 editor.Conditional.SurveyAsTarget(unit, new InfectionWindow(firstDay, day, day, day, 0, 0));
                 for (int escaped = firstDay; escaped < day; escaped++)
                 {
-                    logWeight -= thinning[data.LastInfectionDay - escaped] * editor.Conditional.PressureBefore(escaped);
+                    double share = unnotifiedByAge[data.LastInfectionDay - escaped];
+                    logWeight -= share * editor.Conditional.PressureBefore(escaped);
                 }
             }
         }

@@ -2,45 +2,78 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Moves;
 
-/// <summary>Reflects a parameter that only the periods use about its mode given the history: overrelaxation (Adler 1981).</summary>
+/// <summary>Reflects a parameter that only the periods use about its mode given the history (Adler 1981).</summary>
 /// <remarks>
 /// The cases' waits pin a period's mean far more tightly than the data does, so fresh draws of each in turn crawl.
-/// Reflecting both keeps them going the same way from sweep to sweep.
+/// Reflecting both keeps them going the same way from sweep to sweep. <see cref="HistoryMoves"/> reflects the waits.
+/// <para>
+/// The proposal x' = 2 × mode - x is its own inverse and has Jacobian 1, so it is accepted with probability
+/// min(1, density(x') / density(x)). A mode that is found roughly only lowers the acceptance.
+/// </para>
 /// </remarks>
-/// <param name="Coordinate">The parameter's.</param>
-/// <param name="Mean">Where the search for the mode begins. It must not depend on the present value, or a second reflection would not undo the first.</param>
-/// <param name="Deviation">Of the draws.</param>
+/// <param name="Coordinate">The parameter's index in a position.</param>
+/// <param name="Mean">
+/// Where the search for the mode begins. It must not depend on the present value, or a second reflection would not undo
+/// the first.
+/// </param>
+/// <param name="Deviation">The standard deviation of the draws in this coordinate.</param>
 internal sealed record Overrelaxation(int Coordinate, double Mean, double Deviation)
 {
-    /// <summary>The other sweeps draw afresh, so that copies of one particle part.</summary>
-    public const double Share = 0.9;
+    /// <summary>The share of moves that reflect. The others draw afresh, so that copies of one particle part.</summary>
+    private const double Share = 0.9;
 
     private const int NewtonSteps = 4;
 
+    /// <summary>
+    /// The spacing of the finite differences, in standard deviations. A shorter step ends the search.
+    /// </summary>
+    private const double Spacing = 0.1;
+
+    /// <summary>The longest Newton step, in standard deviations.</summary>
+    private const double LongestStep = 2;
+
+    /// <summary>Draws whether a move that can reflect does so.</summary>
+    public static bool IsChosen(Rng rng) => rng.NextDouble() < Share;
+
     public bool Try(ParticleEditor editor, Rng rng)
     {
-        double[] trial = editor.Propose();
-        double present = trial[Coordinate],
-            centre = Mean,
-            step = 0.1 * Deviation,
-            move = double.PositiveInfinity;
-        double At(double value)
+        double[] proposal = editor.Propose();
+        double present = proposal[Coordinate];
+        double mode = FindMode(editor, proposal);
+        proposal[Coordinate] = (2 * mode) - present;
+        return editor.TryPeriods(logRatio: 0, rng);
+    }
+
+    /// <summary>Newton's method on the log density, by central differences. It overwrites the coordinate.</summary>
+    private double FindMode(ParticleEditor editor, double[] position)
+    {
+        double LogDensityAt(double value)
         {
-            trial[Coordinate] = value;
-            return editor.LogPeriodsAt(trial);
+            position[Coordinate] = value;
+            return editor.LogPeriodsAt(position);
         }
 
-        for (int round = 0; round < NewtonSteps && Math.Abs(move) > step; round++)
+        double spacing = Spacing * Deviation;
+        double limit = LongestStep * Deviation;
+        double mode = Mean;
+        double step = double.PositiveInfinity;
+        for (int round = 0; round < NewtonSteps; round++)
         {
-            double low = At(centre - step),
-                high = At(centre + step),
-                bend = (2 * At(centre)) - low - high;
-            centre += move = bend is > 0 and < double.PositiveInfinity
-                ? Math.Clamp(step * (high - low) / (2 * bend), -2 * Deviation, 2 * Deviation)
-                : 0;
+            bool isMoving = Math.Abs(step) > spacing;
+            if (!isMoving)
+            {
+                break;
+            }
+
+            double below = LogDensityAt(mode - spacing);
+            double above = LogDensityAt(mode + spacing);
+            double middle = LogDensityAt(mode);
+            double curvature = (2 * middle) - below - above;
+            bool isConcave = curvature is > 0 and < double.PositiveInfinity;
+            step = isConcave ? Math.Clamp(spacing * (above - below) / (2 * curvature), -limit, limit) : 0;
+            mode += step;
         }
 
-        trial[Coordinate] = (2 * centre) - present;
-        return editor.TryPeriods(0, rng);
+        return mode;
     }
 }

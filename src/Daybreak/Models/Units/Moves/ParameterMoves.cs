@@ -6,187 +6,309 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Moves;
 
-/// <summary>Metropolis-Hastings moves on the parameters with the history held, fitted to some draws.</summary>
+/// <summary>Metropolis-Hastings moves on the parameters with the history held. They are fitted to some draws.</summary>
 /// <remarks>
+/// The parameters are of three kinds:
+/// <list type="bullet">
+/// <item>A scale is a plain factor of one part of the hazard. It moves alone, at almost no cost.</item>
+/// <item>A shape is any other parameter of transmission. Each proposal costs a whole likelihood.</item>
+/// <item>The rest affect only the periods, and are cheap too.</item>
+/// </list>
 /// A rate and the exponents that it multiplies lie on a thin curved ridge, along which the exposure is constant. So a
-/// scale that the data pins down is left out of the fit and follows the others, and then moves alone at almost no cost.
+/// scale that the data pins down follows each proposal of shapes: see <see cref="ParticleEditor.TryParameters"/>. A
+/// scale that is loosely held is proposed with the shapes, as one of them.
 /// </remarks>
 internal sealed class ParameterMoves
 {
-    /// <summary>With fewer infections than this to its name, a scale is too loosely held to make a ridge.</summary>
+    /// <summary>A scale whose part causes fewer infections than this is too loosely held to make a ridge.</summary>
     private const double RidgeExposure = 3;
 
-    /// <summary>Where fewer independent proposals than this are accepted, most tries are smaller moves.</summary>
-    private const double GoodFit = 0.2;
+    /// <summary>The shapes move as one block if this share of its independent proposals is accepted.</summary>
+    private const double GoodAcceptance = 0.2;
 
-    private const int CheapSteps = 4,
-        PilotDraws = 16,
-        PilotTries = 3,
-        MostTogether = 7;
+    /// <summary>More shapes than this never move as one block alone.</summary>
+    private const int LargestBlock = 7;
+
+    /// <summary>How many draws the exposures and the acceptance are measured on.</summary>
+    private const int PilotDraws = 16;
+
+    /// <summary>How many proposals from each of those draws are counted.</summary>
+    private const int PilotTries = 3;
+
+    /// <summary>How many steps in a row a scale takes, or the periods' parameters.</summary>
+    private const int CheapSteps = 4;
+
+    /// <summary>In one sweep in so many, the last proposal of the whole block is a random walk.</summary>
+    private const int WalkEvery = 4;
+
+    /// <summary>The best random-walk step for a Gaussian in one dimension, in standard deviations.</summary>
+    private const double ShortStepDeviations = 2.4;
+
+    private const double LongStepDeviations = 2;
 
     private readonly ScaleParameters scales;
+
+    /// <summary>The parts whose scales follow the shapes.</summary>
     private readonly int[] ridge;
-    private readonly Block? shapes,
-        periods;
 
-    /// <summary>Parts of <see cref="shapes"/> to move alone, where it fits badly. The parameters of different formulas hardly trade off once the scale follows.</summary>
-    private readonly Block[] pieces;
-
-    private readonly bool fitsWell;
-    private readonly Overrelaxation[] reflections;
-
-    /// <summary>For each scale, a step that suits it given all else, and one that suits the whole cloud.</summary>
+    /// <summary>For each part from 1 on, a step that suits its scale given all else, and one for the cloud.</summary>
     private readonly (double Short, double Long)[] scaleSteps;
+
+    /// <summary>All of the shapes. Null if there are none.</summary>
+    private readonly Block? shapes;
+
+    /// <summary>
+    /// Where <see cref="shapes"/> fits badly, a block for each formula's shapes, and otherwise empty. The parameters of
+    /// different formulas hardly trade off once the scale follows.
+    /// </summary>
+    private readonly Block[] shapesByFormula = [];
+
+    /// <summary>The parameters that only the periods use. Null if there are none.</summary>
+    private readonly Block? periods;
+
+    private readonly Overrelaxation[] reflections = [];
 
     /// <param name="context">The day.</param>
     /// <param name="target">The density.</param>
-    /// <param name="sample">Equally weighted draws.</param>
+    /// <param name="sample">Equally weighted draws from it.</param>
     /// <param name="positions">Their positions.</param>
     /// <param name="key">For trying the proposals out.</param>
     public ParameterMoves(DayContext context, TargetDensity target, Cloud sample, double[][] positions, RandomKey key)
     {
-        var pilot = sample.EvenlySpaced(PilotDraws);
         scales = context.Structure.Scales;
-        positions = [.. positions.Select(position => position.ToArray())];
-        Array.ForEach(positions, position => scales.Relate(position, -1));
-        double[][] measured = context.Editors.ReadEach(
-            pilot,
-            target,
-            sample.Workers,
-            (editor, _) => Enumerable.Range(0, scales.Parts).Select(editor.Exposure).ToArray(),
-            new double[scales.Parts]
-        );
-        double[] exposures =
-        [
-            .. Enumerable.Range(0, scales.Parts).Select(part => Math.Max(0, measured.Average(one => one[part]))),
-        ];
-        Block? Fit(int[] coordinates) =>
-            coordinates.Length == 0
-                ? null
-                : new(
-                    new MappedProposal(positions, coordinates, context.Model.Parameters.Priors),
-                    new RandomWalk(positions, coordinates)
-                );
+        var pilot = sample.EvenlySpaced(PilotDraws);
+        T[] ReadPilot<T>(Func<ParticleEditor, int, T> read, T failed) =>
+            context.Editors.ReadEach(pilot, target, sample.Workers, read, failed);
 
-        ridge = [.. Enumerable.Range(1, scales.Parts - 1).Where(part => exposures[part] >= RidgeExposure)];
-        int[][] free =
-        [
-            .. scales
-                .ByFormula.Select(group => group.Except(ridge.Select(part => scales.Coordinates[part - 1])).ToArray())
-                .Where(group => group.Length > 0),
-        ];
-        shapes = Fit([.. free.SelectMany(group => group).Order()]);
-        periods = Fit(scales.PeriodOnly);
-        reflections =
-        [
-            .. scales.PeriodOnly.Select(
-                (coordinate, i) =>
-                    new Overrelaxation(
-                        coordinate,
-                        positions.Average(position => position[coordinate]),
-                        periods!.Walk.Deviation(i)
-                    )
-            ),
-        ];
-        var spread = new RandomWalk(positions, scales.Coordinates);
-        scaleSteps =
-        [
-            .. scales.Coordinates.Select(
-                (_, i) =>
-                    (2.4 * Math.Min(spread.Deviation(i), 1 / Math.Sqrt(exposures[i + 1])), 2 * spread.Deviation(i))
-            ),
-        ];
-        int Accepted(ParticleEditor editor, int draw)
+        double[][] draws = Array.ConvertAll(positions, RelativeToScales);
+        Block Fit(int[] coordinates) =>
+            new(
+                new MappedProposal(draws, coordinates, context.Model.Parameters.Priors),
+                new RandomWalk(draws, coordinates)
+            );
+
+        double[][] pilotExposures = ReadPilot((editor, _) => Exposures(editor), failed: new double[scales.Parts]);
+        double MeanExposure(int part) => Math.Max(0, pilotExposures.Average(exposures => exposures[part]));
+        ridge = [.. Enumerable.Range(1, scales.Parts - 1).Where(part => MeanExposure(part) >= RidgeExposure)];
+        scaleSteps = ScaleSteps(draws, MeanExposure);
+
+        if (scales.PeriodOnly.Length > 0)
         {
-            // The first tries are not counted, since a proposal flatters the very draws that it was fitted to.
-            var rng = key.With(draw).Stream();
-            return Enumerable
-                .Range(0, 2 * PilotTries)
-                .Count(attempt => Try(shapes!, Move.Independent, editor, rng) && attempt >= PilotTries);
+            periods = Fit(scales.PeriodOnly);
+            reflections = Reflections(draws, periods.Walk);
         }
 
-        fitsWell =
-            shapes is null
-            || (
-                shapes.Walk.Dimension <= MostTogether
-                && context.Editors.ReadEach(pilot, target, sample.Workers, Accepted, 0).Average()
-                    >= GoodFit * PilotTries
-            );
-        pieces = fitsWell ? [] : [.. free.Select(group => Fit(group)!)];
+        int[][] groups = ShapeCoordinatesByFormula();
+        if (groups.Length > 0)
+        {
+            var whole = Fit([.. groups.SelectMany(group => group).Order()]);
+            bool fitsWell = false;
+            if (whole.Walk.Dimension <= LargestBlock)
+            {
+                int[] accepted = ReadPilot((editor, i) => CountAccepted(whole, editor, key.With(i).Stream()), 0);
+                fitsWell = accepted.Average() >= GoodAcceptance * PilotTries;
+            }
+
+            shapes = whole;
+            shapesByFormula = fitsWell ? [] : Array.ConvertAll(groups, Fit);
+        }
     }
 
+    /// <summary>Moves the parameters of the particle that an editor has open.</summary>
     [MethodImpl(Simd.Hot)]
     public void Sweep(ParticleEditor editor, Rng rng, MoveTally tally)
     {
         MoveScales(editor, rng, tally);
         if (shapes is not null)
         {
-            void Make(Block block, Move kind) => tally.Record((int)kind, Try(block, kind, editor, rng));
-            for (int left = fitsWell ? Math.Clamp(shapes.Walk.Dimension, 2, 3) : 0; left > 0; left--)
+            if (shapesByFormula.Length == 0)
             {
-                Make(shapes, left == 1 && rng.Next(4) == 0 ? Move.Walk : Move.Independent);
+                MoveShapesTogether(shapes, editor, rng, tally);
             }
-
-            foreach (var piece in pieces)
+            else
             {
-                Make(piece, Move.Independent);
-                Make(piece, rng.Next(2) == 0 ? Move.Nearby : Move.Walk);
-                Make(rng.Next(2) == 0 ? shapes : piece, rng.Next(2) == 0 ? Move.Nearby : Move.Walk);
+                MoveShapesByFormula(shapes, editor, rng, tally);
             }
 
             MoveScales(editor, rng, tally);
         }
 
-        bool reflects = periods is not null && rng.NextDouble() < Overrelaxation.Share;
-        foreach (var reflection in reflects ? reflections : [])
+        if (periods is not null)
         {
-            tally.Record((int)Move.Period, reflection.Try(editor, rng));
-        }
-
-        for (int i = 0; periods is not null && !reflects && i < CheapSteps; i++)
-        {
-            tally.Record(
-                (int)Move.Period,
-                editor.TryPeriods(periods.Propose(i == 0 ? Move.Independent : Move.Walk, editor.Propose(), rng), rng)
-            );
+            MovePeriods(periods, editor, rng, tally);
         }
     }
 
-    private bool Try(Block block, Move kind, ParticleEditor editor, Rng rng)
+    private static Move DrawShortMove(Rng rng) => rng.Next(2) == 0 ? Move.Nearby : Move.Walk;
+
+    /// <summary>
+    /// A copy of a position in the coordinates in which blocks are fitted and proposed. There a parameter that follows
+    /// a scale is the log of its ratio to that scale, so it stays as it is when the scale moves.
+    /// </summary>
+    private double[] RelativeToScales(double[] position)
     {
-        double[] trial = editor.Propose();
-        scales.Relate(trial, -1);
-        double logRatio = block.Propose(kind, trial, rng);
-        scales.Relate(trial, 1);
+        double[] relative = [.. position];
+        scales.Relate(relative, -1);
+        return relative;
+    }
+
+    private double[] Exposures(ParticleEditor editor) => [.. Enumerable.Range(0, scales.Parts).Select(editor.Exposure)];
+
+    /// <summary>Given all else, the log of a scale that causes n infections varies by about 1 / √n.</summary>
+    private (double Short, double Long)[] ScaleSteps(double[][] draws, Func<int, double> meanExposure)
+    {
+        var walk = new RandomWalk(draws, scales.Coordinates);
+        var steps = new (double Short, double Long)[scales.Coordinates.Length];
+        for (int i = 0; i < steps.Length; i++)
+        {
+            double acrossCloud = walk.Deviation(i);
+            double givenAllElse = Math.Min(acrossCloud, 1 / Math.Sqrt(meanExposure(i + 1)));
+            steps[i] = (ShortStepDeviations * givenAllElse, LongStepDeviations * acrossCloud);
+        }
+
+        return steps;
+    }
+
+    private Overrelaxation[] Reflections(double[][] draws, RandomWalk periodWalk)
+    {
+        Overrelaxation Reflection(int coordinate, int index) =>
+            new(coordinate, draws.Average(draw => draw[coordinate]), periodWalk.Deviation(index));
+        return [.. scales.PeriodOnly.Select(Reflection)];
+    }
+
+    private int[][] ShapeCoordinatesByFormula()
+    {
+        int[] onRidge = Array.ConvertAll(ridge, part => scales.Coordinates[part - 1]);
+        var groups = scales.ByFormula.Select(group => group.Except(onRidge).ToArray());
+        return [.. groups.Where(group => group.Length > 0)];
+    }
+
+    /// <summary>How many of <see cref="PilotTries"/> independent proposals are accepted, from an open draw.</summary>
+    private int CountAccepted(Block block, ParticleEditor editor, Rng rng)
+    {
+        // As many tries again go first and are not counted, since a proposal flatters the draws that it was fitted to.
+        int count = 0;
+        for (int attempt = 0; attempt < 2 * PilotTries; attempt++)
+        {
+            bool accepted = TryShapes(block, Move.Independent, editor, rng);
+            if (accepted && attempt >= PilotTries)
+            {
+                count++;
+            }
+        }
+
+        return count;
+    }
+
+    /// <summary>Each scale takes one long step, and then short ones.</summary>
+    private void MoveScales(ParticleEditor editor, Rng rng, MoveTally tally)
+    {
+        for (int part = 1; part < scales.Parts; part++)
+        {
+            var lengths = scaleSteps[part - 1];
+            for (int i = 0; i < CheapSteps; i++)
+            {
+                double length = i == 0 ? lengths.Long : lengths.Short;
+                double step = length * rng.Normal();
+                bool accepted = editor.TryScale(part, step, rng);
+                tally.Count(Move.Scale, accepted);
+            }
+        }
+    }
+
+    /// <summary>Two proposals for up to two shapes, and three for more. All but the last are independent.</summary>
+    private void MoveShapesTogether(Block whole, ParticleEditor editor, Rng rng, MoveTally tally)
+    {
+        int proposals = Math.Clamp(whole.Walk.Dimension, 2, 3);
+        for (int i = 1; i < proposals; i++)
+        {
+            MoveShapes(whole, Move.Independent, editor, rng, tally);
+        }
+
+        bool endsWithWalk = rng.Next(WalkEvery) == 0;
+        MoveShapes(whole, endsWithWalk ? Move.Walk : Move.Independent, editor, rng, tally);
+    }
+
+    /// <summary>For each formula an independent proposal and two short ones. The last may move all shapes.</summary>
+    private void MoveShapesByFormula(Block whole, ParticleEditor editor, Rng rng, MoveTally tally)
+    {
+        foreach (var block in shapesByFormula)
+        {
+            MoveShapes(block, Move.Independent, editor, rng, tally);
+
+            var second = DrawShortMove(rng);
+            MoveShapes(block, second, editor, rng, tally);
+
+            bool movesAll = rng.Next(2) == 0;
+            var third = DrawShortMove(rng);
+            MoveShapes(movesAll ? whole : block, third, editor, rng, tally);
+        }
+    }
+
+    private void MoveShapes(Block block, Move kind, ParticleEditor editor, Rng rng, MoveTally tally)
+    {
+        bool accepted = TryShapes(block, kind, editor, rng);
+        tally.Count(kind, accepted);
+    }
+
+    private bool TryShapes(Block block, Move kind, ParticleEditor editor, Rng rng)
+    {
+        double[] proposal = editor.Propose();
+        scales.Relate(proposal, -1);
+        double logRatio = block.Propose(kind, proposal, rng);
+        scales.Relate(proposal, 1);
         return editor.TryParameters(logRatio, ridge, rng);
     }
 
-    private void MoveScales(ParticleEditor editor, Rng rng, MoveTally tally)
+    /// <summary>Mostly reflects each parameter. Otherwise makes one independent proposal, and then walks.</summary>
+    private void MovePeriods(Block block, ParticleEditor editor, Rng rng, MoveTally tally)
     {
-        for (int i = 0; i < scaleSteps.Length; i++)
+        bool reflects = Overrelaxation.IsChosen(rng);
+        if (reflects)
         {
-            for (int step = 0; step < CheapSteps; step++)
+            foreach (var reflection in reflections)
             {
-                tally.Record(
-                    (int)Move.Scale,
-                    editor.TryScale(i + 1, (step == 0 ? scaleSteps[i].Long : scaleSteps[i].Short) * rng.Normal(), rng)
-                );
+                bool accepted = reflection.Try(editor, rng);
+                tally.Count(Move.Period, accepted);
             }
+
+            return;
+        }
+
+        for (int i = 0; i < CheapSteps; i++)
+        {
+            double[] proposal = editor.Propose();
+            double logRatio = block.Propose(i == 0 ? Move.Independent : Move.Walk, proposal, rng);
+            bool accepted = editor.TryPeriods(logRatio, rng);
+            tally.Count(Move.Period, accepted);
         }
     }
 
-    /// <summary>Coordinates that are proposed together.</summary>
+    /// <summary>Coordinates that are proposed together, and the two proposals that are fitted to them.</summary>
     private sealed record Block(MappedProposal Mapped, RandomWalk Walk)
     {
-        /// <summary>Given one history, parameters are held more tightly than across the cloud, so short steps vary in length.</summary>
+        /// <summary>A walk's step is shortened by the factor U to this power, for a uniform U.</summary>
+        private const double ShorteningPower = 0.7;
+
+        /// <summary>Changes a position in place, and returns log q(old | new) - log q(new | old).</summary>
+        /// <remarks>
+        /// Given one history, parameters are held more tightly than across the cloud, so steps vary in length.
+        /// </remarks>
         public double Propose(Move kind, double[] position, Rng rng)
         {
-            if (kind != Move.Walk)
+            if (kind == Move.Independent)
             {
-                return Mapped.Step(position, kind == Move.Independent ? 1 : StudentT.ShortStride(rng), rng);
+                return Mapped.Step(position, 1, rng);
             }
 
-            Walk.Step(position, Math.Exp(-0.7 * rng.Exponential()), rng);
+            if (kind == Move.Nearby)
+            {
+                double stride = StudentT.ShortStride(rng);
+                return Mapped.Step(position, stride, rng);
+            }
+
+            double length = Math.Exp(-ShorteningPower * rng.Exponential());
+            Walk.Step(position, length, rng);
             return 0;
         }
     }

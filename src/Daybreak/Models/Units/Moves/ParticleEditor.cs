@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Likelihood;
@@ -7,106 +8,199 @@ using Daybreak.Parameters;
 namespace Daybreak.Models.Units.Moves;
 
 /// <summary>
-/// One thread's hold on one particle: open it, try new parameters, <see cref="Prepare"/>, change the history, and
-/// <see cref="Store"/>. The particle itself is untouched until then.
+/// One thread's working copy of one particle. Every move and weight of the unit model goes through one.
 /// </summary>
+/// <remarks>
+/// The calls come in this order, and one that is out of turn throws <see cref="InvalidOperationException"/>:
+/// <list type="number">
+/// <item><see cref="Open"/> copies a particle and evaluates its density. It may be called at any time.</item>
+/// <item>
+/// The parameters may change, with the history held: by <see cref="TryScale"/>, or by <see cref="Propose"/> and then
+/// <see cref="TryParameters"/> or <see cref="TryPeriods"/>.
+/// </item>
+/// <item><see cref="Prepare"/> fixes the parameters.</item>
+/// <item>The history may change, one unit at a time, through <see cref="Conditional"/>.</item>
+/// <item><see cref="Store"/> writes the copy to a particle, which is untouched until then. It may follow step 2.</item>
+/// </list>
+/// A position holds the free parameters in the sampler's coordinates. Values are all parameters, as formulas see them.
+/// </remarks>
 internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihood likelihood)
 {
-    /// <summary>A pressure this small is near the end of single precision, which would then cut off part of the posterior.</summary>
+    /// <summary>Below this, a pressure nears the end of single precision, which would cut the posterior off.</summary>
     private const double FaintPressure = 1e-25;
+
+    /// <summary>Beyond this log factor, the sums kept for a part would lose their digits, if they have any.</summary>
+    private const double LargestLogFactor = 30;
 
     private readonly ParameterSpace parameters = structure.Model.Parameters;
     private readonly ScaleParameters scales = structure.Scales;
     private readonly bool periodsAreFree = structure.Scales.InPeriods.Length > 0;
-    private readonly double[] position = new double[structure.Model.Parameters.Dimension],
-        trial = new double[structure.Model.Parameters.Dimension];
-    private readonly double[] values = new double[structure.Model.Parameters.All.Count],
-        trialValues = new double[structure.Model.Parameters.All.Count];
+    private readonly IUnitConditional conditional = likelihood.Conditional;
+    private readonly double[] position = new double[structure.Model.Parameters.Dimension];
+    private readonly double[] values = new double[structure.Model.Parameters.All.Count];
+    private readonly double[] proposedPosition = new double[structure.Model.Parameters.Dimension];
+    private readonly double[] proposedValues = new double[structure.Model.Parameters.All.Count];
+    private readonly List<int> newlyInfected = [];
+    private Phase phase = Phase.Closed;
     private double logPrior;
 
-    public IHistoryLikelihood Likelihood { get; } = likelihood;
+    /// <summary>
+    /// Where the editor stands in its order of calls. They are flags so that a call can allow several.
+    /// </summary>
+    [Flags]
+    private enum Phase
+    {
+        /// <summary>No particle is open, or the last one had no density.</summary>
+        Closed = 1,
 
-    public IUnitConditional Conditional { get; } = likelihood.Conditional;
+        /// <summary>A particle is open, but its density has not been evaluated.</summary>
+        Unweighed = 2,
 
-    public PeriodDensities Periods { get; } = likelihood.Periods;
+        /// <summary>The parameters may change.</summary>
+        Parameters = 4,
 
+        /// <summary>A proposed position awaits its decision.</summary>
+        Proposal = 8,
+
+        /// <summary>The history may change.</summary>
+        History = 16,
+    }
+
+    /// <summary>What the particle was opened under.</summary>
     public TargetDensity Target { get; private set; } = null!;
 
     public ConditioningData Data => Target.Data;
 
+    /// <summary>The periods' distributions, at the position that was last opened, bound, tried or prepared.</summary>
+    public PeriodDensities Periods { get; } = likelihood.Periods;
+
+    /// <summary>The means to weigh and change one unit's infection, once the particle has been prepared.</summary>
+    public IUnitConditional Conditional
+    {
+        [MethodImpl(Simd.Inline)]
+        get
+        {
+            Require(Phase.History);
+            return conditional;
+        }
+    }
+
+    /// <summary>The history: the known cases, then the occult infections.</summary>
+    public ReadOnlySpan<Infection> Infections => likelihood.Infections;
+
+    /// <summary>The infections of units that are not known cases.</summary>
+    public ReadOnlySpan<Infection> OccultInfections => likelihood.Infections[Data.Cases.Length..];
+
     /// <summary>Scratch space for a move that builds a whole particle.</summary>
     public UnitParticle Spare { get; } = new(new double[structure.Model.Parameters.Dimension], []);
 
-    /// <summary>Scratch space for the units that a day infects.</summary>
-    public List<int> Infected { get; } = [];
-
-    /// <summary>Items 1 and 2 of the density, as of the last change of parameters.</summary>
+    /// <summary>
+    /// The log of the target's factors for escapes and infections: Σ log(1 - exp(-P(l, e - 1))) - escaped exposure.
+    /// Like the two below, it follows changes of the parameters, but not of the history.
+    /// </summary>
     public double LogLikelihood { get; private set; }
 
-    /// <summary>What the history owes to the periods, as of the last change of parameters. 0 unless they have free parameters.</summary>
+    /// <summary>The log of the periods' factors. It is left at 0 unless they have free parameters.</summary>
     public double LogPeriods { get; private set; }
 
-    /// <summary>The log density, less the results of tests, as of the last change of parameters.</summary>
+    /// <summary>The log density, less the factors that no parameter affects, such as the results of tests.</summary>
     public double LogDensity => logPrior + LogPeriods + LogLikelihood;
 
-    /// <summary>How many infected units are not known cases.</summary>
-    public int OccultCount => Likelihood.Infections.Length - Data.Cases.Length;
+    /// <summary>Whether the last parameters needed direct kernel sums where a table should have served.</summary>
+    public bool MissesTable => likelihood.MissesTable;
 
-    /// <summary>False if the particle's parameters have no density.</summary>
+    /// <summary>Copies a particle and evaluates it. False if its parameters have no density.</summary>
     /// <param name="particle">It must have every known case.</param>
-    /// <param name="target">The target.</param>
+    /// <param name="target">The density.</param>
     /// <param name="room">How many infections it may gain.</param>
     public bool Open(UnitParticle particle, TargetDensity target, int room = 0)
     {
-        Take(particle, target, room);
-        if (Likelihood.Evaluate(values) is not { } parts)
+        Load(particle, target, room);
+        var parts = likelihood.Evaluate(values);
+        if (parts is null)
         {
             return false;
         }
 
-        (logPrior, LogPeriods, LogLikelihood) = (parameters.LogPrior(position), WeighPeriods(), parts.LogLikelihood());
-        Likelihood.Accept();
+        logPrior = parameters.LogPrior(position);
+        LogPeriods = WeighPeriods();
+        LogLikelihood = parts.LogLikelihood();
+        likelihood.Accept();
+        phase = Phase.Parameters;
         return true;
     }
 
-    /// <summary>Opens a particle without weighing it, which is enough for its periods and to spread infection forward.</summary>
+    /// <summary>
+    /// A cheaper <see cref="Open"/> that evaluates nothing. It is enough for <see cref="Periods"/>,
+    /// <see cref="MissesTable"/> and <see cref="DrawInfectedUnits"/>.
+    /// </summary>
     public bool OpenUnweighed(UnitParticle particle, TargetDensity target)
     {
-        Take(particle, target, 0);
-        return Likelihood.Bind(values);
+        Load(particle, target, room: 0);
+        bool isValid = likelihood.Bind(values);
+        phase = isValid ? Phase.Unweighed : Phase.Closed;
+        return isValid;
     }
 
-    /// <summary>Binds the periods alone to a particle's parameters.</summary>
-    public bool BindPeriods(ReadOnlySpan<double> of, TargetDensity target)
+    /// <summary>Closes any open particle, and sets <see cref="Periods"/> alone. False if they are not valid.</summary>
+    public bool BindPeriods(ReadOnlySpan<double> at, TargetDensity target)
     {
-        parameters.ToValues(of, trialValues);
-        return Periods.Bind(trialValues, target);
-    }
-
-    /// <summary>The exposure that was escaped through one part of the hazard: about the number of infections that it caused.</summary>
-    public double Exposure(int part) => Likelihood.Current.Exposure[part] * Likelihood.Current.Factors[part];
-
-    /// <summary>A copy of the position, for a proposal to change before one of the Try methods.</summary>
-    public double[] Propose()
-    {
-        position.CopyTo(trial, 0);
-        return trial;
+        phase = Phase.Closed;
+        return SetPeriods(at, target);
     }
 
     /// <summary>
-    /// Decides on the proposed parameters. The scale of each part in <paramref name="ridge"/> follows them, so that the
-    /// part's exposure stays as it was. That shift of its logarithm has Jacobian 1.
+    /// Draws the uninfected units that a share of the pressure infects on a day, in ascending order. The list is valid
+    /// until the next call.
     /// </summary>
-    /// <param name="logRatio">log q(old | new) - log q(new | old).</param>
+    public List<int> DrawInfectedUnits(int day, double share, Rng rng)
+    {
+        Require(Phase.Unweighed);
+        likelihood.DrawInfections(day, share, rng, newlyInfected);
+        return newlyInfected;
+    }
+
+    /// <summary>
+    /// The escaped exposure of one part of the hazard: about the number of infections that it caused.
+    /// </summary>
+    public double Exposure(int part)
+    {
+        Require(Phase.Parameters | Phase.Proposal | Phase.History);
+        return likelihood.Current.Exposure[part] * likelihood.Current.Factors[part];
+    }
+
+    /// <summary>
+    /// A copy of the position, for the caller to change in place before <see cref="TryParameters"/> or
+    /// <see cref="TryPeriods"/>.
+    /// </summary>
+    public double[] Propose()
+    {
+        Advance(from: Phase.Parameters, to: Phase.Proposal);
+        position.CopyTo(proposedPosition, 0);
+        return proposedPosition;
+    }
+
+    /// <summary>Accepts or refuses the proposed position, after moving some scale parameters to suit it.</summary>
+    /// <remarks>
+    /// The scale β of each part in <paramref name="ridge"/> is multiplied by f = old exposure / proposed exposure, so
+    /// that the part's exposure stays as it was. That is a shift in log β, whose Jacobian is 1. The density is
+    /// over β's coordinate x, so the ratio gains the factor f × (dβ/dx at the old x) / (dβ/dx at the new x).
+    /// </remarks>
+    /// <param name="logRatio">log q(old | new) - log q(new | old), for the proposal q.</param>
     /// <param name="ridge">Parts of <see cref="ScaleParameters"/>, whose coordinates the proposal left alone.</param>
     /// <param name="rng">For the decision.</param>
     [MethodImpl(Simd.Hot)]
     public bool TryParameters(double logRatio, ReadOnlySpan<int> ridge, Rng rng)
     {
-        parameters.ToValues(trial, trialValues);
-        if (
-            !double.IsFinite(logRatio + parameters.LogPrior(trial)) || Likelihood.Evaluate(trialValues) is not { } parts
-        )
+        Advance(from: Phase.Proposal, to: Phase.Parameters);
+        parameters.ToValues(proposedPosition, proposedValues);
+        if (!double.IsFinite(logRatio + parameters.LogPrior(proposedPosition)))
+        {
+            return false;
+        }
+
+        var proposed = likelihood.Evaluate(proposedValues);
+        if (proposed is null)
         {
             return false;
         }
@@ -115,91 +209,155 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
         {
             int coordinate = scales.Coordinates[part - 1];
             var prior = parameters.Priors[coordinate];
-            double factor = parts.Factors[part] = Exposure(part) / parts.Exposure[part];
-            scales.Set(trial, part, prior.ToPosition(factor * values[parameters.Places[coordinate]]));
-            if (!(factor > 0 && double.IsFinite(trial[coordinate])))
+            double factor = Exposure(part) / proposed.Exposure[part];
+            proposed.Factors[part] = factor;
+            scales.Set(proposedPosition, part, prior.ToPosition(factor * ValueOf(coordinate)));
+            if (!(factor > 0 && double.IsFinite(proposedPosition[coordinate])))
             {
                 return false;
             }
 
-            logRatio +=
-                Math.Log(factor) - prior.LogJacobian(trial[coordinate]) + prior.LogJacobian(position[coordinate]);
+            double logNewJacobian = prior.LogJacobian(proposedPosition[coordinate]);
+            double logOldJacobian = prior.LogJacobian(position[coordinate]);
+            logRatio += Math.Log(factor) - logNewJacobian + logOldJacobian;
         }
 
-        bool accepted = Decide(logRatio, WeighPeriods(), parts.LogLikelihood(), rng);
+        bool accepted = Decide(logRatio, WeighPeriods(), proposed.LogLikelihood(), rng);
         if (accepted)
         {
-            Likelihood.Accept();
+            likelihood.Accept();
         }
 
         return accepted;
     }
 
-    /// <summary>Decides on a symmetric step in one part's scale, which needs no pass over pairs.</summary>
+    /// <summary>
+    /// Accepts or refuses a symmetric step in the coordinate of one part's scale. That multiplies the part's pressures
+    /// and exposure by one factor, so it needs no pass over pairs.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public bool TryScale(int part, double step, Rng rng)
     {
         int coordinate = scales.Coordinates[part - 1];
-        double before = Likelihood.Current.Factors[part],
-            now = values[parameters.Places[coordinate]];
-        scales.Set(Propose(), part, position[coordinate] + step);
-        double factor = parameters.Priors[coordinate].ToValue(trial[coordinate]) / now;
-        if (!(Math.Abs(Math.Log(before * factor)) < 30))
+        double[] proposal = Propose();
+        scales.Set(proposal, part, position[coordinate] + step);
+        double change = parameters.Priors[coordinate].ToValue(proposal[coordinate]) / ValueOf(coordinate);
+
+        var parts = likelihood.Current;
+        double oldFactor = parts.Factors[part];
+        double newFactor = oldFactor * change;
+        bool keepsDigits = Math.Abs(Math.Log(newFactor)) < LargestLogFactor;
+        if (!keepsDigits)
         {
-            // The sums kept for this part would lose their digits, if they have any.
-            return TryParameters(0, [], rng);
+            return TryParameters(logRatio: 0, ridge: [], rng);
         }
 
-        Likelihood.Current.Factors[part] = before * factor;
-        bool accepted = Decide(0, LogPeriods, Likelihood.Current.LogLikelihood(), rng);
-        Likelihood.Current.Factors[part] = accepted ? before * factor : before;
+        Advance(from: Phase.Proposal, to: Phase.Parameters);
+        parts.Factors[part] = newFactor;
+        bool accepted = Decide(logRatio: 0, LogPeriods, parts.LogLikelihood(), rng);
+        if (!accepted)
+        {
+            parts.Factors[part] = oldFactor;
+        }
+
         return accepted;
     }
 
-    /// <summary>Decides on proposed parameters that transmission does not depend on.</summary>
-    public bool TryPeriods(double logRatio, Rng rng) =>
-        double.IsFinite(logRatio) && BindPeriods(trial, Target) && Decide(logRatio, WeighPeriods(), LogLikelihood, rng);
+    /// <summary>Accepts or refuses a proposed position that changes nothing on which transmission depends.</summary>
+    /// <param name="logRatio">log q(old | new) - log q(new | old), for the proposal q.</param>
+    /// <param name="rng">For the decision.</param>
+    public bool TryPeriods(double logRatio, Rng rng)
+    {
+        Advance(from: Phase.Proposal, to: Phase.Parameters);
+        if (!double.IsFinite(logRatio) || !SetPeriods(proposedPosition, Target))
+        {
+            return false;
+        }
 
-    /// <summary>The log of the prior and of what the open history owes to the periods, at any position.</summary>
-    public double LogPeriodsAt(ReadOnlySpan<double> at) =>
-        BindPeriods(at, Target) ? parameters.LogPrior(at) + WeighPeriods() : double.NegativeInfinity;
+        return Decide(logRatio, WeighPeriods(), LogLikelihood, rng);
+    }
 
-    /// <summary>Ends the changes of parameters, and readies the history for its own.</summary>
-    public void Prepare() => Likelihood.Prepare(values);
+    /// <summary>
+    /// While a proposal is being made: the log of the prior times the periods' factors, at a position.
+    /// </summary>
+    public double LogPeriodsAt(ReadOnlySpan<double> at)
+    {
+        Require(Phase.Proposal);
+        bool isValid = SetPeriods(at, Target);
+        return isValid ? parameters.LogPrior(at) + WeighPeriods() : double.NegativeInfinity;
+    }
+
+    /// <summary>Ends the changes of the parameters, and readies the history for its own.</summary>
+    public void Prepare()
+    {
+        Advance(from: Phase.Parameters, to: Phase.History);
+        likelihood.Prepare(values);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    public bool IsInfected(int unit) => likelihood.IsInfected(unit);
 
     /// <summary>Null for a unit that is not infected.</summary>
     [MethodImpl(Simd.Inline)]
-    public Infection? InfectionOf(int unit) => Likelihood.InfectionOf(unit);
+    public Infection? InfectionOf(int unit) => likelihood.InfectionOf(unit);
 
-    /// <summary>All of a unit's options that are not negligible, and its present one.</summary>
-    public InfectionWindow WholeWindow(int unit, UnitFacts facts) =>
-        Periods.WindowOf(facts, TailDepth.Full) is var window && InfectionOf(unit) is { } present
-            ? window.With(present)
-            : window;
+    /// <summary>P(l, e - 1): the pressure that infected a unit of the history. It is 0 for a sourceless case.</summary>
+    public double PressureOnInfected(int unit)
+    {
+        Require(Phase.History);
+        return likelihood.PressureOn(unit);
+    }
 
-    /// <summary>Surveys and weighs a unit's options. False if it has none but to be uninfected.</summary>
+    /// <summary>
+    /// A window with all of a unit's possible infections that are not negligible, and its present one.
+    /// </summary>
+    public InfectionWindow WholeWindow(int unit, UnitFacts facts)
+    {
+        var window = Periods.WindowOf(facts, TailDepth.Full);
+        return InfectionOf(unit) is { } present ? window.With(present) : window;
+    }
+
+    /// <summary>
+    /// Sets <see cref="Conditional"/> to a unit's full conditional within a window. False if no infection in the window
+    /// is possible.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     public bool Weigh(int unit, UnitFacts facts, in InfectionWindow window)
     {
+        Require(Phase.History);
         if (window.IsEmpty)
         {
             return false;
         }
 
-        Conditional.Survey(unit, window);
-        Conditional.Weigh(facts, window);
-        return Conditional.Count > 0;
+        conditional.Survey(unit, window);
+        conditional.Weigh(facts, window);
+        return conditional.Count > 0;
     }
 
+    /// <summary>A Gibbs step: gives the weighed unit an infection, or none, drawn from its conditional.</summary>
+    [MethodImpl(Simd.Inline)]
+    public void DrawFromConditional(Rng rng)
+    {
+        Require(Phase.History);
+        bool isInfected = rng.NextDouble() < conditional.ChanceInfected;
+        Infection? drawn = isInfected ? conditional.Draw(rng) : null;
+        conditional.Apply(drawn);
+    }
+
+    /// <summary>Writes the position and the history to a particle. The editor stays as it is.</summary>
     public void Store(UnitParticle particle)
     {
+        Require(Phase.Parameters | Phase.History);
         position.CopyTo(particle.Position, 0);
-        particle.Resize(Likelihood.Infections.Length);
-        Likelihood.Infections.CopyTo(particle.Infections);
+        particle.SetInfections(likelihood.Infections);
     }
 
-    /// <summary>Whether the open particle is at the edge of what single precision can hold.</summary>
-    public bool IsStrained()
+    /// <summary>Whether the newly opened particle is at the edge of what single precision can hold.</summary>
+    /// <remarks>
+    /// It is if a pressure is faint, or if an infection lies in a tail that the periods' tables cut off.
+    /// </remarks>
+    public bool StrainsSinglePrecision()
     {
         if (!double.IsFinite(LogLikelihood))
         {
@@ -207,36 +365,79 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
         }
 
         Prepare();
-        return Likelihood
-            .Infections.ToArray()
-            .Any(infection =>
-                Likelihood.PressureOn(infection.Unit) is > 0 and < FaintPressure
-                || !Periods.WindowOf(Data[infection.Unit], TailDepth.Full).Holds(infection)
-            );
+        foreach (var infection in Infections)
+        {
+            bool isFaint = PressureOnInfected(infection.Unit) is > 0 and < FaintPressure;
+            if (isFaint || !Periods.WindowOf(Data[infection.Unit], TailDepth.Full).Holds(infection))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
-    private void Take(UnitParticle particle, TargetDensity target, int room)
+    [DoesNotReturn]
+    private static void ThrowOutOfTurn(string caller, Phase allowed, Phase actual) =>
+        throw new InvalidOperationException(
+            $"{caller} needs the particle editor's phase to be {allowed}, but it is {actual}."
+        );
+
+    [MethodImpl(Simd.Inline)]
+    private void Require(Phase allowed, [CallerMemberName] string caller = "")
     {
+        if ((phase & allowed) == 0)
+        {
+            ThrowOutOfTurn(caller, allowed, phase);
+        }
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private void Advance(Phase from, Phase to, [CallerMemberName] string caller = "")
+    {
+        Require(from, caller);
+        phase = to;
+    }
+
+    private void Load(UnitParticle particle, TargetDensity target, int room)
+    {
+        phase = Phase.Closed;
         Target = target;
         particle.Position.CopyTo(position, 0);
         parameters.ToValues(position, values);
-        Likelihood.Load(particle.Infections, target, room);
+        likelihood.Load(particle.Infections, target, room);
     }
 
-    private double WeighPeriods() => periodsAreFree ? Periods.LogDensity(Likelihood.Infections, Data) : 0;
+    /// <summary>The present value of the parameter with this coordinate.</summary>
+    [MethodImpl(Simd.Inline)]
+    private double ValueOf(int coordinate) => values[parameters.Places[coordinate]];
 
-    [MethodImpl(Simd.Hot)]
-    private bool Decide(double logRatio, double trialPeriods, double trialLikelihood, Rng rng)
+    private bool SetPeriods(ReadOnlySpan<double> at, TargetDensity target)
     {
-        double trialPrior = parameters.LogPrior(trial);
-        if (!rng.Accepts(logRatio + trialPrior + trialPeriods + trialLikelihood - LogDensity))
+        parameters.ToValues(at, proposedValues);
+        return Periods.Bind(proposedValues, target);
+    }
+
+    private double WeighPeriods() => periodsAreFree ? Periods.LogDensity(likelihood.Infections, Data) : 0;
+
+    /// <summary>
+    /// The Metropolis-Hastings decision: the proposed position is taken with probability
+    /// min(1, exp(logRatio) × proposed density / present density).
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    private bool Decide(double logRatio, double newLogPeriods, double newLogLikelihood, Rng rng)
+    {
+        double newLogPrior = parameters.LogPrior(proposedPosition);
+        bool accepted = rng.Accepts(logRatio + newLogPrior + newLogPeriods + newLogLikelihood - LogDensity);
+        if (accepted)
         {
-            return false;
+            logPrior = newLogPrior;
+            LogPeriods = newLogPeriods;
+            LogLikelihood = newLogLikelihood;
+            proposedPosition.CopyTo(position, 0);
+            parameters.ToValues(position, values);
         }
 
-        (logPrior, LogPeriods, LogLikelihood) = (trialPrior, trialPeriods, trialLikelihood);
-        trial.CopyTo(position, 0);
-        parameters.ToValues(position, values);
-        return true;
+        return accepted;
     }
 }

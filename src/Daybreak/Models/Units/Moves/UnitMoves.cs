@@ -5,29 +5,22 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Moves;
 
-/// <summary>The kinds of move, in the order of <see cref="UnitMoves.Kinds"/>.</summary>
-internal enum Move
-{
-    Independent,
-    Nearby,
-    Walk,
-    Scale,
-    Period,
-    Day,
-    Add,
-    Remove,
-    Regrow,
-}
-
-/// <summary>The unit model's default moves: a sweep changes the parameters, then the history.</summary>
+/// <summary>
+/// The unit model's default MCMC moves on one target, for a cloud and for chains alike. A sweep tries
+/// <see cref="OccultRegrowth"/> where that pays, then <see cref="ParameterMoves"/>, then <see cref="HistoryMoves"/>.
+/// </summary>
+/// <remarks>A bridge makes a new one for each target on its way. <see cref="Tune"/> comes before any sweep.</remarks>
 internal sealed class UnitMoves(DayContext context, TargetDensity target) : IMoves
 {
-    private ParameterMoves? parameters;
-    private HistoryMoves? history;
+    private ParameterMoves? parameterMoves;
+
+    /// <summary>Null where the history is fully observed.</summary>
+    private HistoryMoves? historyMoves;
+
     private OccultRegrowth? regrowth;
 
-    public static IReadOnlyList<string> Names { get; } =
-    [.. Enum.GetNames<Move>().Select(name => name.ToLowerInvariant())];
+    /// <summary>The name of each <see cref="Move"/>, in order.</summary>
+    public static IReadOnlyList<string> Names { get; } = [.. Enum.GetValues<Move>().Select(move => move.ColumnName())];
 
     public IReadOnlyList<string> Kinds => Names;
 
@@ -35,6 +28,7 @@ internal sealed class UnitMoves(DayContext context, TargetDensity target) : IMov
 
     public IAuditedLikelihood Audited => context.Audited(target);
 
+    /// <summary>The number of occult infections, if there can be any.</summary>
     public IReadOnlyList<string> Monitored { get; } = context.Model.FullyObserved ? [] : ["hidden"];
 
     public void Monitor(Particle particle, Span<double> values) =>
@@ -44,35 +38,39 @@ internal sealed class UnitMoves(DayContext context, TargetDensity target) : IMov
     {
         context.RefitStaleTables(sample, target);
         double[][] positions = sample.Positions();
-        parameters = new ParameterMoves(context, target, sample, positions, key);
-        if (!context.Model.FullyObserved)
-        {
-            var maps = OccultProposal.Fit(context.Model, sample, context.Editors, target);
-            history = new HistoryMoves(context.Structure, maps);
-            regrowth = OccultRegrowth.For(
-                context.Structure,
-                target,
-                positions,
-                context.Editors[0],
-                maps.Sum(map => map.Mean)
-            );
-        }
-    }
-
-    public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally)
-    {
-        var (editor, particle, rng) = (context.Editors[worker], (UnitParticle)batch[0], streams[0]);
-        regrowth?.Sweep(editor, particle, rng, tally);
-        if (!editor.Open(particle, target, history?.Room ?? 0))
+        parameterMoves = new ParameterMoves(context, target, sample, positions, key);
+        if (context.Model.FullyObserved)
         {
             return;
         }
 
-        parameters!.Sweep(editor, rng, tally);
-        if (history is not null)
+        var proposals = OccultProposal.Fit(context.Model, sample, context.Editors, target);
+        double meanOccult = proposals.Sum(proposal => proposal.MeanCount);
+        historyMoves = new HistoryMoves(context.Structure, proposals);
+        regrowth = OccultRegrowth.For(context.Structure, target, positions, context.Editors[0], meanOccult);
+    }
+
+    public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally)
+    {
+        if (parameterMoves is null)
+        {
+            throw new InvalidOperationException("The moves must be tuned before a sweep.");
+        }
+
+        var editor = context.Editors[worker];
+        var particle = (UnitParticle)batch[0];
+        var rng = streams[0];
+        regrowth?.Sweep(editor, particle, rng, tally);
+        if (!editor.Open(particle, target, historyMoves?.Room ?? 0))
+        {
+            return;
+        }
+
+        parameterMoves.Sweep(editor, rng, tally);
+        if (historyMoves is not null)
         {
             editor.Prepare();
-            history.Sweep(editor, rng, tally);
+            historyMoves.Sweep(editor, rng, tally);
         }
 
         editor.Store(particle);

@@ -7,54 +7,65 @@ using Daybreak.Parallelism;
 namespace Daybreak.Models.Units.Sampler;
 
 /// <summary>
-/// For a particle of one day's posterior, each unit's distribution given all else. Its mean over particles is the
-/// posterior, with far less noise than a count. Each worker holds one particle at a time.
+/// Gives the outputs each unit's full conditional, in a particle of one day's posterior. Its mean over particles is the
+/// unit's posterior, with far less noise than a count of the particles in which it is infected.
 /// </summary>
+/// <remarks>Each worker calls <see cref="Open"/> on one particle, and then <see cref="Weigh"/> on any units.</remarks>
 internal sealed class InfectionProbabilities
 {
-    private readonly ConditioningData data;
-    private readonly TargetDensity target;
+    private readonly TargetDensity posterior;
     private readonly ParticleEditors editors;
 
     public InfectionProbabilities(UnitSampler sampler, int day, IReadOnlyList<Particle> particles, Workers workers)
     {
-        data = ConditioningData.On(sampler.Model, day);
-        target = new TargetDensity(data);
+        posterior = new TargetDensity(ConditioningData.On(sampler.Model, day));
         var sample = new Cloud(sampler, particles, workers).EvenlySpaced(ParticleEditors.SampleSize);
-        var engines = sampler.Engines;
-        editors = engines.For(data, target, sample, workers);
-
-        // These cursors are not those of the fit, so they get an audit of their own.
-        while (
-            engines.Safer is { } safer
-            && !Audit.Passes(Audit.OfDraws(new UnitAudit(engines, editors, target), [sample[0], sample[^1]], workers))
-        )
-        {
-            engines = safer;
-            editors = engines.For(data, target, sample, workers);
-        }
+        editors = AuditedEditors(sampler.Engines, sample, workers);
     }
 
-    /// <summary>Costs about as much as a hundred units do. False if the particle has no density.</summary>
+    /// <summary>Costs about as much as weighing a hundred units. False if the particle has no density.</summary>
     public bool Open(int worker, UnitParticle particle)
     {
-        bool valid = editors[worker].Open(particle, target);
-        if (valid)
+        var editor = editors[worker];
+        bool hasDensity = editor.Open(particle, posterior);
+        if (hasDensity)
         {
-            editors[worker].Prepare();
+            editor.Prepare();
         }
 
-        return valid;
+        return hasDensity;
     }
 
     /// <summary>The probability that a unit has been infected, given the rest of the open particle.</summary>
     /// <param name="worker">Who opened it.</param>
     /// <param name="unit">Any unit, whether or not the particle has it infected.</param>
-    /// <param name="conditional">If the result is not 0: until the next call, its infection days and onsets, with their shares of that probability.</param>
+    /// <param name="conditional">
+    /// The unit's possible infections, with their shares of that probability. It is valid until the worker's next call,
+    /// and only if the result is not 0.
+    /// </param>
     public double Weigh(int worker, int unit, out IUnitConditional conditional)
     {
         var editor = editors[worker];
+        var facts = posterior.Data[unit];
+        bool canBeInfected = editor.Weigh(unit, facts, editor.WholeWindow(unit, facts));
         conditional = editor.Conditional;
-        return editor.Weigh(unit, data[unit], editor.WholeWindow(unit, data[unit])) ? conditional.ChanceInfected : 0;
+        return canBeInfected ? conditional.ChanceInfected : 0;
+    }
+
+    /// <summary>
+    /// These editors are not those of the fit, so they get an audit of their own. They are on the fastest path that
+    /// passes it, or else on the safest.
+    /// </summary>
+    private ParticleEditors AuditedEditors(UnitEngines engines, IReadOnlyList<Particle> sample, Workers workers)
+    {
+        var candidates = engines.For(posterior.Data, posterior, sample, workers);
+        if (engines.Safer is not { } safer)
+        {
+            return candidates;
+        }
+
+        var audit = new UnitAudit(engines, candidates, posterior);
+        bool passes = Audit.Passes(Audit.OfDraws(audit, [sample[0], sample[^1]], workers));
+        return passes ? candidates : AuditedEditors(safer, sample, workers);
     }
 }
