@@ -1,7 +1,9 @@
 using Daybreak.Formulas;
+using Daybreak.Parameters;
 
 namespace Daybreak.Models.Units.Definition;
 
+/// <summary>Which pairs of units a hazard term links, and so how its sums are best computed.</summary>
 internal enum HazardTermKind
 {
     /// <summary>No source: a hazard from outside.</summary>
@@ -10,7 +12,7 @@ internal enum HazardTermKind
     /// <summary>The link is the same for every pair.</summary>
     Uniform,
 
-    /// <summary>The link depends on distance alone, so reach can be tabulated.</summary>
+    /// <summary>The link depends on distance alone, so kernel sums can be tabulated.</summary>
     Spatial,
 
     /// <summary>Only units that share a group are linked.</summary>
@@ -28,16 +30,20 @@ internal enum HazardTermKind
 /// <c>Infectivity(k) Susceptibility(l) link(k, l) ByDay ByAge (Before or After notification)</c>.
 /// </summary>
 /// <remarks>
-/// In the probability form the hazard is not linear in the level. So each stage is a channel of its own, whose link is
-/// the whole of <c>-log(1 - level * pair)</c>, taken from <see cref="Chance"/>.
+/// In the probability form the hazard is not linear in the level. So each stage, before and after notification, is a
+/// term of its own, whose link is the whole of <c>-log(1 - level * pair)</c>, taken from <see cref="Chance"/>.
 /// </remarks>
 internal sealed record HazardTerm(Route Route, HazardTermKind Kind)
 {
+    /// <summary>The factor until the source is notified.</summary>
     public Expr Before { get; init; } = 1;
 
+    /// <summary>The factor from the day of its notification.</summary>
     public Expr After { get; init; } = 1;
 
-    /// <summary>In the probability form, the route whose <c>pair</c> is the chance of infection in this stage.</summary>
+    /// <summary>
+    /// In the probability form, the route whose <c>pair</c> is the chance of infection in this stage.
+    /// </summary>
     public Route? Chance { get; init; }
 
     public bool VariesWithAge => Route.ByAge is not Constant;
@@ -48,77 +54,92 @@ internal sealed record HazardTerm(Route Route, HazardTermKind Kind)
             ? [Route.Infectivity, Route.Susceptibility, Route.Kernel, Route.ByDay, Route.ByAge]
             : [Route.ByDay, Route.ByAge];
 
+    /// <summary>Every formula that the hazard depends on.</summary>
     public IEnumerable<Expr> Formulas =>
         Chance is null
             ? [.. Factors, Before, After]
             : [.. Factors, Chance.Infectivity, Chance.Susceptibility, Chance.Kernel];
 
+    /// <summary>A model's terms, with its fixed parameters put in: the routes' first, then the sparks'.</summary>
     public static HazardTerm[] Of(UnitModel model)
     {
-        Route Folded(Route route) =>
-            route with
+        var terms = new List<HazardTerm>();
+        foreach (var route in model.Routes.Select(route => Folded(route, model.Parameters)))
+        {
+            if (model.Form == HazardForm.Rate)
             {
-                Infectivity = route.Infectivity.Fold(model.Parameters),
-                Susceptibility = route.Susceptibility.Fold(model.Parameters),
-                Kernel = route
-                    .Kernel.Fold(variable =>
-                        variable is { Scope: Scope.Column, Index: Route.Weight } && route.Contacts is null
-                            ? 1
-                            : variable
-                    )
-                    .Fold(model.Parameters),
-                Notified = route.Notified.Fold(model.Parameters),
-                ByDay = route.ByDay.Fold(model.Parameters),
-                ByAge = route.ByAge.Fold(model.Parameters),
-            };
+                terms.Add(new HazardTerm(route, KindOf(route)) { After = route.Notified });
+            }
+            else
+            {
+                terms.AddRange(Stages(route));
+            }
+        }
 
-        var sparks = model.Sparks.Select(spark => new HazardTerm(
-            Folded(new Route("spark") { Susceptibility = spark.Hazard, ByDay = spark.ByDay }),
-            HazardTermKind.Spark
-        ));
-        return
-        [
-            .. model
-                .Routes.Select(Folded)
-                .SelectMany(route =>
-                    model.Form == HazardForm.Rate
-                        ? [new HazardTerm(route, KindOf(route)) { After = route.Notified }]
-                        : Stages(route)
-                ),
-            .. sparks,
-        ];
+        foreach (var spark in model.Sparks)
+        {
+            var route = new Route("spark") { Susceptibility = spark.Hazard, ByDay = spark.ByDay };
+            terms.Add(new HazardTerm(Folded(route, model.Parameters), HazardTermKind.Spark));
+        }
+
+        return [.. terms];
     }
 
+    private static Route Folded(Route route, ParameterSpace parameters)
+    {
+        // Off a network, every pair has a weight of 1.
+        bool IsUnitWeight(Variable variable) =>
+            route.Contacts is null && variable is { Scope: Scope.Column, Index: Route.Weight };
+
+        var kernel = route.Kernel.Fold(variable => IsUnitWeight(variable) ? 1 : variable);
+        return route with
+        {
+            Infectivity = route.Infectivity.Fold(parameters),
+            Susceptibility = route.Susceptibility.Fold(parameters),
+            Kernel = kernel.Fold(parameters),
+            Notified = route.Notified.Fold(parameters),
+            ByDay = route.ByDay.Fold(parameters),
+            ByAge = route.ByAge.Fold(parameters),
+        };
+    }
+
+    /// <summary>A route in the probability form: one term, or two if notification changes the level.</summary>
     private static HazardTerm[] Stages(Route route)
     {
-        var kind = KindOf(route) is HazardTermKind.Network or HazardTermKind.Groups
-            ? KindOf(route)
-            : HazardTermKind.General;
+        bool isSparse = KindOf(route) is HazardTermKind.Network or HazardTermKind.Groups;
+        var kind = isSparse ? KindOf(route) : HazardTermKind.General;
         var stage = new HazardTerm(route with { Infectivity = 1, Susceptibility = 1 }, kind) { Chance = route };
-        return route.Notified is Constant { Value: 1 }
-            ? [stage]
-            :
-            [
-                stage with
-                {
-                    After = 0,
-                },
-                stage with
-                {
-                    Before = 0,
-                    Chance = route with { Infectivity = route.Notified * route.Infectivity },
-                },
-            ];
+        if (route.Notified is Constant { Value: 1 })
+        {
+            return [stage];
+        }
+
+        var notifiedRoute = route with { Infectivity = route.Notified * route.Infectivity };
+        var beforeNotification = stage with { After = 0 };
+        var afterNotification = stage with { Before = 0, Chance = notifiedRoute };
+        return [beforeNotification, afterNotification];
     }
 
     private static HazardTermKind KindOf(Route route)
     {
         static bool IsGroup(Variable variable) => variable is { Scope: Scope.Column, Index: >= Route.FirstGroup };
-        return route.Contacts is not null ? HazardTermKind.Network
-            : !route.Kernel.Uses(Scope.Column) ? HazardTermKind.Uniform
-            : !route.Kernel.Variables().Any(IsGroup) ? HazardTermKind.Spatial
-            : route.Kernel.Fold(variable => IsGroup(variable) ? 0 : variable) is Constant { Value: 0 }
-                ? HazardTermKind.Groups
-            : HazardTermKind.General;
+
+        if (route.Contacts is not null)
+        {
+            return HazardTermKind.Network;
+        }
+
+        if (!route.Kernel.Uses(Scope.Column))
+        {
+            return HazardTermKind.Uniform;
+        }
+
+        if (!route.Kernel.Variables().Any(IsGroup))
+        {
+            return HazardTermKind.Spatial;
+        }
+
+        var withNoSharedGroup = route.Kernel.Fold(variable => IsGroup(variable) ? 0 : variable);
+        return withNoSharedGroup is Constant { Value: 0 } ? HazardTermKind.Groups : HazardTermKind.General;
     }
 }

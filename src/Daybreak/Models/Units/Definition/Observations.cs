@@ -21,12 +21,17 @@ internal sealed record UnitRecord(int Unit)
 {
     public int Notified { get; init; } = Observations.Never;
 
-    /// <summary>Never before <see cref="Notified"/>, for a unit that has one, and equal to it where the data has no removals.</summary>
+    /// <summary>
+    /// Never before <see cref="Notified"/>, for a unit that has one, and equal to it where the data has no removals.
+    /// </summary>
     public int Removed { get; init; } = Observations.Never;
 
-    /// <summary>The unit was infected, on a day from this to <see cref="Latest"/>. The two are equal for a known day.</summary>
+    /// <summary>
+    /// The unit was infected, on a day from this to <see cref="Latest"/>. The two are equal for a known day.
+    /// </summary>
     public int Earliest { get; init; } = -Observations.Never;
 
+    /// <summary>See <see cref="Earliest"/>.</summary>
     public int Latest { get; init; } = Observations.Never;
 
     /// <summary>
@@ -71,6 +76,13 @@ internal sealed record FieldTest(
 )
 {
     /// <summary>The probability of the result, given whether there was anything to find.</summary>
-    public double Likelihood(bool detectable) =>
-        detectable ? (Positive ? Sensitivity : 1 - Sensitivity) : (Positive ? 1 - Specificity : Specificity);
+    public double Likelihood(bool detectable)
+    {
+        if (detectable)
+        {
+            return Positive ? Sensitivity : 1 - Sensitivity;
+        }
+
+        return Positive ? 1 - Specificity : Specificity;
+    }
 }

@@ -9,6 +9,9 @@ internal abstract record Period
     /// <summary>No period is followed for longer than this many days.</summary>
     public const int Longest = 1000;
 
+    /// <summary>Probabilities below this are left at 0, since they are about to underflow.</summary>
+    protected const double LeastProbability = 1e-300;
+
     public abstract IReadOnlyList<Expr> Formulas { get; }
 
     /// <summary>Writes the probability of 0, 1, 2, ... days. False if the parameters define no distribution.</summary>
@@ -31,7 +34,9 @@ internal sealed record FixedPeriod(int Days) : Period
     }
 }
 
-/// <summary>The probabilities of <paramref name="Shift"/>, <paramref name="Shift"/> + 1, ... days, scaled to sum to 1.</summary>
+/// <summary>
+/// The probabilities of <paramref name="Shift"/>, <paramref name="Shift"/> + 1, ... days, scaled to sum to 1.
+/// </summary>
 internal sealed record TablePeriod(int Shift, IReadOnlyList<Expr> Probabilities) : Period
 {
     public override IReadOnlyList<Expr> Formulas => Probabilities;
@@ -46,7 +51,8 @@ internal sealed record TablePeriod(int Shift, IReadOnlyList<Expr> Probabilities)
             total += probability >= 0 ? probability : double.NaN;
         }
 
-        for (int i = 0; i < Probabilities.Count && Shift + i < mass.Length; i++)
+        int count = Math.Min(Probabilities.Count, mass.Length - Shift);
+        for (int i = 0; i < count; i++)
         {
             mass[Shift + i] = Probabilities[i].Evaluate(values) / total;
         }
@@ -65,15 +71,22 @@ internal sealed record CountPeriod(int Shift, Expr Mean, Expr? Size = null) : Pe
 
     public override bool Mass(ReadOnlySpan<double> values, Span<double> mass)
     {
-        double mean = Mean.Evaluate(values),
-            size = Size?.Evaluate(values) ?? double.PositiveInfinity;
-        bool poisson = size > 1e8;
+        double mean = Mean.Evaluate(values);
+        double size = Size?.Evaluate(values) ?? double.PositiveInfinity;
+        const double PoissonAboveSize = 1e8;
+        bool poisson = size > PoissonAboveSize;
         double probability = poisson ? Math.Exp(-mean) : Math.Pow(size / (size + mean), size);
         mass.Clear();
-        for (int count = 0; Shift + count < mass.Length && probability > 1e-300; count++)
+        for (int count = 0; Shift + count < mass.Length; count++)
         {
+            if (!(probability > LeastProbability))
+            {
+                break;
+            }
+
             mass[Shift + count] = probability;
-            probability *= (poisson ? mean : mean * (size + count) / (size + mean)) / (count + 1);
+            double growth = poisson ? mean : mean * (size + count) / (size + mean);
+            probability *= growth / (count + 1);
         }
 
         return mean >= 0 && double.IsFinite(mean) && size > 0;
@@ -87,25 +100,33 @@ internal sealed record GammaPeriod(int Shift, Expr Shape, Expr Rate) : Period
 
     public override bool Mass(ReadOnlySpan<double> values, Span<double> mass)
     {
-        double shape = Shape.Evaluate(values),
-            rate = Rate.Evaluate(values);
+        double shape = Shape.Evaluate(values);
+        double rate = Rate.Evaluate(values);
         mass.Clear();
-        if (!(shape > 0 && shape < 1e6 && rate > 0 && double.IsFinite(rate)))
+        const double MostShape = 1e6;
+        bool isValid = shape > 0 && shape < MostShape && rate > 0 && double.IsFinite(rate);
+        if (!isValid)
         {
             return false;
         }
 
         // Differences are taken in whichever tail is small, so that neither end loses its precision.
-        double below = 0,
-            above = 1;
-        for (int days = 1; Shift + days < mass.Length && above > 1e-300; days++)
+        double below = 0;
+        double above = 1;
+        for (int days = 1; Shift + days < mass.Length; days++)
         {
+            if (!(above > LeastProbability))
+            {
+                break;
+            }
+
             bool early = rate * days < shape;
             double tail = early
                 ? SpecialFunctions.GammaLowerRegularized(shape, rate * days)
                 : SpecialFunctions.GammaUpperRegularized(shape, rate * days);
             mass[Shift + days] = Math.Max(0, early ? tail - below : above - tail);
-            (below, above) = early ? (tail, 1 - tail) : (1 - tail, tail);
+            below = early ? tail : 1 - tail;
+            above = early ? 1 - tail : tail;
         }
 
         return true;

@@ -17,7 +17,10 @@ internal sealed record Route(string Name)
     /// <summary>The kernel's column for a contact's weight, on a network.</summary>
     public const int Weight = 1;
 
-    /// <summary>The kernel's column <c>FirstGroup + g</c> is 1 where both units are in the same group of grouping <c>g</c>, and 0 otherwise.</summary>
+    /// <summary>
+    /// The kernel's column <c>FirstGroup + g</c> is 1 where both units are in the same group of grouping <c>g</c>, and
+    /// 0 otherwise.
+    /// </summary>
     public const int FirstGroup = 2;
 
     /// <summary>In parameters and the source's covariates.</summary>
@@ -38,11 +41,16 @@ internal sealed record Route(string Name)
     /// <summary>In parameters and the days since becoming infectious, from 0, which are column 0.</summary>
     public Expr ByAge { get; init; } = 1;
 
-    /// <summary>If set, the route acts along these contacts alone, and each is a hazard of its own. In ascending order.</summary>
+    /// <summary>
+    /// If set, the route acts along these contacts alone, and each is a hazard of its own. In ascending order.
+    /// </summary>
     public IReadOnlyList<Contact>? Contacts { get; init; }
 }
 
-/// <summary>A directed contact between two distinct units, on the days from <paramref name="FirstDay"/> to <paramref name="LastDay"/>.</summary>
+/// <summary>
+/// A directed contact between two distinct units, on the days from <paramref name="FirstDay"/> to
+/// <paramref name="LastDay"/>.
+/// </summary>
 internal readonly record struct Contact(
     int From,
     int To,

@@ -35,13 +35,17 @@ internal sealed record UnitModel
     /// <summary>Days from infection to becoming infectious. Fixed where nothing is hidden.</summary>
     public Period Latent { get; init; } = new FixedPeriod(0);
 
-    /// <summary>Days from becoming infectious to notification, at least 1. Null where every infection day is observed.</summary>
+    /// <summary>
+    /// Days from becoming infectious to notification, at least 1. Null where every infection day is observed.
+    /// </summary>
     public Period? ToNotification { get; init; }
 
     /// <summary>Days from notification to removal, used only to simulate and forecast.</summary>
     public Period? ToRemoval { get; init; }
 
-    /// <summary>The first day of exposure. Units infected by then are given. Always set where nothing is hidden.</summary>
+    /// <summary>
+    /// The first day of exposure. Units infected by then are given. Always set where nothing is hidden.
+    /// </summary>
     public int? Start { get; init; }
 
     /// <summary>Writes a model day as the user would, for messages.</summary>

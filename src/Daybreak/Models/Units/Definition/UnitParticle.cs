@@ -5,7 +5,9 @@ namespace Daybreak.Models.Units.Definition;
 /// <summary>A unit's infection day and its first infectious day, which may lie in the future.</summary>
 internal readonly record struct Infection(int Unit, int Day, int Onset);
 
-/// <summary>Parameters and a history: every infection so far, seen or not. Its size grows with cases, not with the population.</summary>
+/// <summary>
+/// Parameters and a history: every infection so far, seen or not. Its size grows with cases, not with the population.
+/// </summary>
 internal sealed class UnitParticle(double[] position, ReadOnlySpan<Infection> infections) : Particle(position)
 {
     private Infection[] store = infections.ToArray();
@@ -22,9 +24,10 @@ internal sealed class UnitParticle(double[] position, ReadOnlySpan<Infection> in
         int firstDay = reader.ReadInt32();
         for (int i = 0; i < infections.Length; i++)
         {
-            int unit = reader.Read7BitEncodedInt(),
-                day = firstDay + reader.Read7BitEncodedInt();
-            infections[i] = new Infection(unit, day, day + reader.Read7BitEncodedInt());
+            int unit = reader.Read7BitEncodedInt();
+            int day = firstDay + reader.Read7BitEncodedInt();
+            int latentPeriod = reader.Read7BitEncodedInt();
+            infections[i] = new Infection(unit, day, day + latentPeriod);
         }
 
         return new UnitParticle(position, infections);
@@ -35,7 +38,9 @@ internal sealed class UnitParticle(double[] position, ReadOnlySpan<Infection> in
     {
         if (length > store.Length)
         {
-            Array.Resize(ref store, length + 4 + (length / 8));
+            // Little room is kept spare, since a cloud has thousands of particles.
+            int spare = 4 + (length / 8);
+            Array.Resize(ref store, length + spare);
         }
 
         count = length;
@@ -47,8 +52,11 @@ internal sealed class UnitParticle(double[] position, ReadOnlySpan<Infection> in
         int kept = 0;
         foreach (var infection in Infections)
         {
-            store[kept] = infection;
-            kept += wanted(infection) ? 1 : 0;
+            if (wanted(infection))
+            {
+                store[kept] = infection;
+                kept++;
+            }
         }
 
         count = kept;

@@ -1,6 +1,8 @@
 namespace Daybreak.Models.Units.Definition;
 
-/// <summary>What is fixed about the units. Every array is indexed by unit, and units are in ordinal order of id.</summary>
+/// <summary>
+/// What is fixed about the units. Every array is indexed by unit, and units are in ordinal order of id.
+/// </summary>
 internal sealed record UnitPopulation(IReadOnlyList<string> Ids)
 {
     /// <summary>The Earth's mean radius in kilometres.</summary>
@@ -32,15 +34,15 @@ internal sealed record UnitPopulation(IReadOnlyList<string> Ids)
             return 0;
         }
 
-        double dx = X[a] - X[b],
-            dy = Y[a] - Y[b];
+        double dx = X[a] - X[b];
+        double dy = Y[a] - Y[b];
         if (!Geographic)
         {
             return Math.Sqrt((dx * dx) + (dy * dy));
         }
 
-        double north = double.SinPi(dy / 360),
-            east = double.SinPi(dx / 360);
+        double north = double.SinPi(dy / 360);
+        double east = double.SinPi(dx / 360);
         double haversine = (north * north) + (double.CosPi(Y[a] / 180) * double.CosPi(Y[b] / 180) * east * east);
         return 2 * EarthRadius * Math.Asin(Math.Min(1, Math.Sqrt(haversine)));
     }
@@ -61,7 +63,8 @@ internal sealed record UnitPopulation(IReadOnlyList<string> Ids)
         for (int g = 0; g < Groupings.Count; g++)
         {
             int[] group = Groupings[g].Group;
-            columns[Route.FirstGroup + g] = group[a] >= 0 && group[a] == group[b] ? 1 : 0;
+            bool shareGroup = group[a] >= 0 && group[a] == group[b];
+            columns[Route.FirstGroup + g] = shareGroup ? 1 : 0;
         }
     }
 }

@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using Daybreak.Formulas;
 using Daybreak.Models.Units.Definition;
+using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Geometry;
 
@@ -9,6 +11,7 @@ internal abstract class Partners
     /// <summary>No unit has more partners in either direction.</summary>
     public int Most { get; protected init; }
 
+    /// <summary>Null for a hazard term that may link any two units.</summary>
     public static Partners? Of(HazardTerm term, UnitPopulation units) =>
         term.Kind switch
         {
@@ -19,7 +22,9 @@ internal abstract class Partners
             _ => null,
         };
 
-    /// <summary>A unit's contacts, each with the unit itself as <see cref="Contact.From"/> whichever way it runs.</summary>
+    /// <summary>
+    /// A unit's contacts, each with the unit itself as <see cref="Contact.From"/> whichever way it runs.
+    /// </summary>
     /// <param name="unit">Whose partners.</param>
     /// <param name="outgoing">Those that it can infect, or those that can infect it.</param>
     /// <param name="scratch">Room for <see cref="Most"/> contacts, which may be used for the result.</param>
@@ -27,15 +32,16 @@ internal abstract class Partners
 
     private sealed class Network : Partners
     {
-        private readonly Contact[][] targets,
-            sources;
+        private readonly Contact[][] targets;
+        private readonly Contact[][] sources;
 
         public Network(IReadOnlyList<Contact> contacts, int count)
         {
-            Contact[][] ByUnit(IEnumerable<Contact> all) =>
-                all.ToLookup(contact => contact.From) is var lookup
-                    ? [.. Enumerable.Range(0, count).Select(unit => lookup[unit].ToArray())]
-                    : [];
+            Contact[][] ByUnit(IEnumerable<Contact> all)
+            {
+                var lookup = all.ToLookup(contact => contact.From);
+                return [.. Enumerable.Range(0, count).Select(unit => lookup[unit].ToArray())];
+            }
 
             targets = ByUnit(contacts);
             sources = ByUnit(contacts.Select(contact => contact with { From = contact.To, To = contact.From }));
@@ -49,6 +55,7 @@ internal abstract class Partners
     /// <summary>Keeps each group's members once, never its pairs.</summary>
     private sealed class Mates : Partners
     {
+        /// <summary>By grouping and unit, its group.</summary>
         private readonly int[][] groups;
 
         /// <summary>By grouping and unit, the members of its group.</summary>
@@ -57,17 +64,7 @@ internal abstract class Partners
         public Mates(Grouping[] groupings)
         {
             groups = [.. groupings.Select(grouping => grouping.Group)];
-            members =
-            [
-                .. groups.Select(group =>
-                {
-                    var byGroup = Enumerable
-                        .Range(0, group.Length)
-                        .GroupBy(unit => group[unit])
-                        .ToDictionary(mates => mates.Key, mates => mates.Key < 0 ? [] : mates.ToArray());
-                    return Array.ConvertAll(group, key => byGroup[key]);
-                }),
-            ];
+            members = [.. groups.Select(MembersByUnit)];
             Most = members.Sum(all => all.Max(mates => mates.Length));
         }
 
@@ -78,20 +75,40 @@ internal abstract class Partners
             {
                 foreach (int mate in members[g][unit])
                 {
-                    bool listed = mate == unit;
-                    for (int earlier = 0; earlier < g; earlier++)
+                    if (mate != unit && !ShareEarlierGroup(unit, mate, g))
                     {
-                        listed |= groups[earlier][unit] >= 0 && groups[earlier][unit] == groups[earlier][mate];
-                    }
-
-                    if (!listed)
-                    {
-                        scratch[count++] = new Contact(unit, mate, 1);
+                        scratch[count] = new Contact(unit, mate, 1);
+                        count++;
                     }
                 }
             }
 
             return scratch[..count];
+        }
+
+        /// <summary>The units of a group share one array, and a unit in no group has an empty one.</summary>
+        private static int[][] MembersByUnit(int[] groupOf)
+        {
+            var byGroup = Enumerable
+                .Range(0, groupOf.Length)
+                .GroupBy(unit => groupOf[unit])
+                .ToDictionary(mates => mates.Key, mates => mates.Key < 0 ? [] : mates.ToArray());
+            return Array.ConvertAll(groupOf, group => byGroup[group]);
+        }
+
+        /// <summary>Whether a pair has been listed already, under a grouping before this one.</summary>
+        [MethodImpl(Simd.Inline)]
+        private bool ShareEarlierGroup(int unit, int mate, int grouping)
+        {
+            for (int earlier = 0; earlier < grouping; earlier++)
+            {
+                if (groups[earlier][unit] >= 0 && groups[earlier][unit] == groups[earlier][mate])
+                {
+                    return true;
+                }
+            }
+
+            return false;
         }
     }
 }

@@ -2,7 +2,7 @@ using Daybreak.Models.Units.Definition;
 
 namespace Daybreak.Models.Units.Geometry;
 
-/// <summary>A run of places in a <see cref="UnitGrid"/>.</summary>
+/// <summary>A run of places in a <see cref="UnitGrid"/>. The end is not included.</summary>
 internal readonly record struct PlaceRange(int Start, int End);
 
 /// <summary>
@@ -11,31 +11,37 @@ internal readonly record struct PlaceRange(int Start, int End);
 /// </summary>
 internal sealed class UnitGrid
 {
+    private const int LeastStripSize = 256;
+
+    /// <summary>A strip holds this many times the square root of the number of units.</summary>
+    private const int StripFactor = 8;
+
+    /// <summary>As a share of the extent, the most that rounding to single precision can change a distance.</summary>
+    private const double RoundingMargin = 1e-6;
+
     private readonly int stripSize;
     private readonly Lazy<UnitTree> tree;
-    private readonly double[] east = [],
-        southEdges = [],
-        northEdges = [];
+
+    /// <summary>By place.</summary>
+    private readonly double[] eastings = [];
+
+    // By strip.
+    private readonly double[] southEdges = [];
+    private readonly double[] northEdges = [];
 
     public UnitGrid(UnitPopulation units)
     {
-        Axes =
-            units.X is null || units.Y is null ? []
-            : units.Geographic ? OnSphere(units.X, units.Y)
-            : [units.X, units.Y];
+        Axes = AxesOf(units);
         UnitAt = [.. Enumerable.Range(0, units.Count)];
-        stripSize = Math.Max(256, (int)(8 * Math.Sqrt(units.Count)));
+        stripSize = Math.Max(LeastStripSize, (int)(StripFactor * Math.Sqrt(units.Count)));
         if (Axes.Count > 0)
         {
             int[][] strips = [.. UnitAt.OrderBy(unit => Axes[1][unit]).Chunk(stripSize)];
             southEdges = [.. strips.Select(strip => Axes[1][strip[0]])];
             northEdges = [.. strips.Select(strip => Axes[1][strip[^1]])];
             UnitAt = [.. strips.SelectMany(strip => strip.OrderBy(unit => Axes[0][unit]))];
-            east = Array.ConvertAll(UnitAt, unit => Axes[0][unit]);
-
-            // An arc is at most pi / 2 times its chord, and within 1% of it below 3,000 km.
-            double diagonal = Math.Sqrt(Axes.Sum(axis => Math.Pow(axis.Max() - axis.Min(), 2)));
-            Extent = diagonal * (units.Geographic && diagonal > 3000 ? Math.PI / 2 : 1.01);
+            eastings = Array.ConvertAll(UnitAt, unit => Axes[0][unit]);
+            Extent = ExtentOf(Axes, units.Geographic);
             Spacing = TypicalSpacing();
         }
 
@@ -47,11 +53,16 @@ internal sealed class UnitGrid
         }
     }
 
-    /// <summary>Cartesian coordinates by unit: none, two, or for the globe east, north and up from the units' centre, in kilometres.</summary>
+    /// <summary>
+    /// Cartesian coordinates by unit: none, two, or for the globe east, north and up from the units' centre, in
+    /// kilometres.
+    /// </summary>
     public IReadOnlyList<double[]> Axes { get; }
 
+    /// <summary>By place.</summary>
     public int[] UnitAt { get; }
 
+    /// <summary>By unit.</summary>
     public int[] PlaceOf { get; }
 
     /// <summary>The same units, for work that treats far ones in bulk.</summary>
@@ -60,13 +71,18 @@ internal sealed class UnitGrid
     /// <summary>No two units are further apart.</summary>
     public double Extent { get; }
 
-    /// <summary>The median distance to the nearest unit at another point, over a sample. 0 if all are at one point.</summary>
+    /// <summary>
+    /// The median distance to the nearest unit at another point, over a sample. 0 if all are at one point.
+    /// </summary>
     public double Spacing { get; }
 
     /// <summary>The most runs that <see cref="Near"/> can write.</summary>
     public int MaxRanges => southEdges.Length + 1;
 
-    /// <summary>Writes ascending runs of places that hold every unit within <paramref name="radius"/>, and some others. Returns how many.</summary>
+    /// <summary>
+    /// Writes ascending runs of places that hold every unit within <paramref name="radius"/>, and some others. Returns
+    /// how many.
+    /// </summary>
     public int Near(int unit, double radius, Span<PlaceRange> ranges)
     {
         if (radius >= Extent)
@@ -75,36 +91,64 @@ internal sealed class UnitGrid
             return 1;
         }
 
-        // The margin covers distances rounded to single precision.
-        radius += 1e-6 * Extent;
-        double x = Axes[0][unit],
-            y = Axes[1][unit];
+        radius += RoundingMargin * Extent;
+        double x = Axes[0][unit];
+        double y = Axes[1][unit];
         int count = 0;
-        for (int strip = 0; strip < southEdges.Length && southEdges[strip] <= y + radius; strip++)
+        for (int strip = 0; strip < southEdges.Length; strip++)
         {
+            if (southEdges[strip] > y + radius)
+            {
+                break;
+            }
+
             double across = Math.Max(0, Math.Max(southEdges[strip] - y, y - northEdges[strip]));
             if (across > radius)
             {
                 continue;
             }
 
+            // Half the width of the circle, at the edge of the strip that is nearest to its centre.
             double half = Math.Sqrt((radius * radius) - (across * across));
-            int start = FirstEastOf(strip, x - half),
-                end = FirstEastOf(strip, x + half);
+            int start = FirstEastOf(strip, x - half);
+            int end = FirstEastOf(strip, x + half);
             if (count > 0 && ranges[count - 1].End == start)
             {
-                start = ranges[--count].Start;
+                // It adjoins the run before, so the two become one.
+                count--;
+                start = ranges[count].Start;
             }
 
             if (end > start)
             {
-                ranges[count++] = new PlaceRange(start, end);
+                ranges[count] = new PlaceRange(start, end);
+                count++;
             }
         }
 
         return count;
     }
 
+    private static double[][] AxesOf(UnitPopulation units)
+    {
+        if (units.X is null || units.Y is null)
+        {
+            return [];
+        }
+
+        return units.Geographic ? OnSphere(units.X, units.Y) : [units.X, units.Y];
+    }
+
+    private static double ExtentOf(IReadOnlyList<double[]> axes, bool geographic)
+    {
+        // An arc is at most pi / 2 times its chord, and within 1% of it below 3,000 km.
+        const double ShortChord = 3000;
+        const double ShortArcOverChord = 1.01;
+        double diagonal = Math.Sqrt(axes.Sum(axis => Math.Pow(axis.Max() - axis.Min(), 2)));
+        return diagonal * (geographic && diagonal > ShortChord ? Math.PI / 2 : ShortArcOverChord);
+    }
+
+    /// <summary>Coordinates from the Earth's centre, along east, north and up as those are amid the units.</summary>
     private static double[][] OnSphere(double[] longitudes, double[] latitudes)
     {
         static double[] Direction(double longitude, double latitude) =>
@@ -116,32 +160,35 @@ internal sealed class UnitGrid
 
         double[][] points = [.. longitudes.Zip(latitudes, Direction)];
         double[] centre = [.. Enumerable.Range(0, 3).Select(axis => points.Average(point => point[axis]))];
-        double meridian = double.Atan2Pi(centre[1], centre[0]) * 180,
-            parallel = double.Atan2Pi(centre[2], double.Hypot(centre[0], centre[1])) * 180;
-        double[][] frame =
-        [
-            Direction(meridian + 90, 0),
-            Direction(meridian, parallel + 90),
-            Direction(meridian, parallel),
-        ];
-        return
-        [
-            .. frame.Select(axis =>
-                Array.ConvertAll(points, point =>
-                    UnitPopulation.EarthRadius * ((point[0] * axis[0]) + (point[1] * axis[1]) + (point[2] * axis[2]))
-                )
-            ),
-        ];
+        double meridian = double.Atan2Pi(centre[1], centre[0]) * 180;
+        double parallel = double.Atan2Pi(centre[2], double.Hypot(centre[0], centre[1])) * 180;
+        double[] Along(double[] axis) =>
+            Array.ConvertAll(points, point =>
+                UnitPopulation.EarthRadius * ((point[0] * axis[0]) + (point[1] * axis[1]) + (point[2] * axis[2]))
+            );
+
+        double[] east = Direction(meridian + 90, 0);
+        double[] north = Direction(meridian, parallel + 90);
+        double[] up = Direction(meridian, parallel);
+        return [Along(east), Along(north), Along(up)];
     }
 
+    /// <summary>A strip's first place that is not west of <paramref name="x"/>, or else the strip's end.</summary>
     private int FirstEastOf(int strip, double x)
     {
-        int low = strip * stripSize,
-            high = Math.Min(east.Length, low + stripSize);
+        int low = strip * stripSize;
+        int high = Math.Min(eastings.Length, low + stripSize);
         while (low < high)
         {
             int middle = (low + high) / 2;
-            (low, high) = east[middle] < x ? (middle + 1, high) : (low, middle);
+            if (eastings[middle] < x)
+            {
+                low = middle + 1;
+            }
+            else
+            {
+                high = middle;
+            }
         }
 
         return low;
@@ -151,14 +198,18 @@ internal sealed class UnitGrid
     {
         double Nearest(int unit)
         {
-            double[] x = Axes[0],
-                y = Axes[1];
+            double[] x = Axes[0];
+            double[] y = Axes[1];
             double least = double.PositiveInfinity;
             for (int other = 0; other < x.Length; other++)
             {
-                double squared =
-                    ((x[other] - x[unit]) * (x[other] - x[unit])) + ((y[other] - y[unit]) * (y[other] - y[unit]));
-                least = squared > 0 && squared < least ? squared : least;
+                double dx = x[other] - x[unit];
+                double dy = y[other] - y[unit];
+                double squared = (dx * dx) + (dy * dy);
+                if (squared > 0 && squared < least)
+                {
+                    least = squared;
+                }
             }
 
             return double.IsFinite(least) ? Math.Sqrt(least) : 0;

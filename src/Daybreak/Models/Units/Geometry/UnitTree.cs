@@ -11,18 +11,18 @@ internal readonly record struct Box(double West, double East, double South, doub
     /// <summary>Half of its diagonal.</summary>
     public double Radius => FromCentre(West, South);
 
+    /// <summary>The distance from its centre to a point.</summary>
     [MethodImpl(Simd.Inline)]
     public double FromCentre(double x, double y) =>
         Math.Sqrt(Square(x - (0.5 * (West + East))) + Square(y - (0.5 * (South + North))));
 
-    /// <summary>No unit in the box is nearer to a point of <see cref="UnitTree.PointOf"/> than the root of this.</summary>
+    /// <summary>The squared distance to the box from a point, as <see cref="UnitTree.PointOf"/> gives it.</summary>
     [MethodImpl(Simd.Inline)]
     public double SquaredDistance(Vector256<double> point)
     {
-        var outside = Vector256.MaxNative(
-            (Unsafe.BitCast<Box, Vector256<double>>(this) * Vector256.Create(1.0, -1, 1, -1)) - point,
-            Vector256<double>.Zero
-        );
+        // The lanes are West - x, x - East, South - y and y - North. Each is positive only beyond that side.
+        var sides = Unsafe.BitCast<Box, Vector256<double>>(this) * Vector256.Create(1.0, -1, 1, -1);
+        var outside = Vector256.MaxNative(sides - point, Vector256<double>.Zero);
         return Vector256.Sum(outside * outside);
     }
 
@@ -35,21 +35,24 @@ internal readonly record struct Box(double West, double East, double South, doub
 /// </summary>
 internal sealed class UnitTree
 {
+    public const int Root = 1;
     public const int LeafSize = 4;
 
     private readonly Box[] boxes;
-    private readonly double[] x,
-        y;
+    private readonly double[] x;
+    private readonly double[] y;
 
     public UnitTree(UnitGrid grid)
     {
         int count = grid.UnitAt.Length;
 
         // On the globe these are a projection, which never lengthens a distance.
-        (x, y) = grid.Axes.Count == 0 ? (new double[count], new double[count]) : (grid.Axes[0], grid.Axes[1]);
+        bool hasCoordinates = grid.Axes.Count > 0;
+        x = hasCoordinates ? grid.Axes[0] : new double[count];
+        y = hasCoordinates ? grid.Axes[1] : new double[count];
         Order = [.. Enumerable.Range(0, count)];
         boxes = new Box[2 * BitOperations.RoundUpToPowerOf2((uint)(count / LeafSize) + 1)];
-        Split(1, 0, count, new double[count]);
+        Split(Root, 0, count, new double[count]);
     }
 
     /// <summary>The units, from the first leaf to the last.</summary>
@@ -61,6 +64,9 @@ internal sealed class UnitTree
     public Vector256<double> PointOf(int unit) =>
         unit < 0 ? Vector256.Create(double.MaxValue) : Vector256.Create(x[unit], -x[unit], y[unit], -y[unit]);
 
+    /// <summary>
+    /// Finds a node's box, and halves its units across the longer side. The keys are room to sort in.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void Split(int node, int from, int to, double[] keys)
     {
@@ -85,8 +91,9 @@ internal sealed class UnitTree
             }
 
             Array.Sort(keys, Order, from, to - from);
-            Split(2 * node, from, (from + to) / 2, keys);
-            Split((2 * node) + 1, (from + to) / 2, to, keys);
+            int middle = (from + to) / 2;
+            Split(2 * node, from, middle, keys);
+            Split((2 * node) + 1, middle, to, keys);
         }
     }
 }

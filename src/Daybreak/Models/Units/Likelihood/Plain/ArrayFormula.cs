@@ -3,11 +3,15 @@ using Daybreak.Formulas;
 
 namespace Daybreak.Models.Units.Likelihood.Plain;
 
-/// <summary>Evaluates a formula on whole columns, one operation at a time, in double precision. Nothing is compiled.</summary>
+/// <summary>
+/// Evaluates a formula on whole columns, one operation at a time, in double precision. It serves
+/// <see cref="PlainLikelihood"/>, so it shares nothing with the compiled formulas that are being audited.
+/// </summary>
 /// <param name="values">The parameters.</param>
 /// <param name="columns">Each has room for the longest count that will be asked for.</param>
 internal sealed class ArrayFormula(double[] values, double[][] columns)
 {
+    /// <summary>A stack of arrays for the operands that wait while another is worked out.</summary>
     private readonly List<double[]> spare = [];
 
     /// <summary>Fills <paramref name="result"/> from the start of the columns.</summary>
@@ -80,8 +84,8 @@ internal sealed class ArrayFormula(double[] values, double[][] columns)
                 break;
             case Apply { Op: Op.If } choice:
                 Evaluate(choice.First, result, depth);
-                Span<double> ifTrue = Operand(choice.Second!, result.Length, depth),
-                    ifFalse = Operand(choice.Third!, result.Length, depth + 1);
+                Span<double> ifTrue = Operand(choice.Second!, result.Length, depth);
+                Span<double> ifFalse = Operand(choice.Third!, result.Length, depth + 1);
                 for (int i = 0; i < result.Length; i++)
                 {
                     result[i] = result[i] != 0 ? ifTrue[i] : ifFalse[i];
@@ -90,11 +94,13 @@ internal sealed class ArrayFormula(double[] values, double[][] columns)
                 break;
             case Apply apply:
                 Evaluate(apply.First, result, depth);
-                Combine(apply.Op, result, apply.Second is null ? result : Operand(apply.Second, result.Length, depth));
+                var second = apply.Second is null ? result : Operand(apply.Second, result.Length, depth);
+                Combine(apply.Op, result, second);
                 break;
         }
     }
 
+    /// <summary>Evaluates a node into the spare array at <paramref name="depth"/>.</summary>
     private Span<double> Operand(Expr node, int count, int depth)
     {
         while (spare.Count <= depth)

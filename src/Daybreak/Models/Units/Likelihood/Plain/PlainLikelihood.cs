@@ -1,5 +1,6 @@
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Geometry;
+using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood.Plain;
 
@@ -16,8 +17,11 @@ internal sealed class PlainLikelihood
     private readonly UnitModel model;
     private readonly PlainPairs pairs;
 
-    /// <summary>The routes and sparks. In the rate form each is one channel, and the form is applied here.</summary>
-    private readonly (HazardTerm Channel, Partners? Partners)[] routes;
+    /// <summary>
+    /// The routes and sparks. Each is one hazard term as in the rate form, and <see cref="PlainRoute"/> applies the
+    /// model's own form.
+    /// </summary>
+    private readonly (HazardTerm Term, Partners? Partners)[] routes;
 
     public PlainLikelihood(UnitModel model, UnitGrid grid)
     {
@@ -32,70 +36,41 @@ internal sealed class PlainLikelihood
     }
 
     /// <param name="values">One for every parameter. They must define a model.</param>
-    /// <param name="history">Every infection up to the horizon.</param>
+    /// <param name="history">Every infection up to the last infection day.</param>
     /// <param name="data">The data, with no part of it tempered.</param>
     public double Of(double[] values, ReadOnlySpan<Infection> history, ConditioningData data)
     {
-        var outbreak = new PlainHistory(model, history.ToArray(), data);
+        var plainHistory = new PlainHistory(model, history.ToArray(), data);
         var pressures = new double[model.Units.Count];
-        double sum = 0;
+        double logLikelihood = 0;
         foreach (var (term, partners) in routes)
         {
-            sum -= new PlainRoute(outbreak, term, pairs, values).Expose(partners, pressures);
+            double escapedExposure = new PlainRoute(plainHistory, term, pairs, values).Expose(partners, pressures);
+            logLikelihood -= escapedExposure;
         }
 
-        // Without a start the first infection needs no source, and with one the given units need none.
-        int sourceless = model.Start is null ? -1 : 0;
+        int sourcelessCases = 0;
         foreach (var infection in history)
         {
-            double pressure = pressures[infection.Unit];
-            if (infection.Day <= model.Start)
+            bool isGiven = infection.Day <= model.Start;
+            if (isGiven)
             {
                 continue;
             }
 
-            sourceless += pressure == 0 ? 1 : 0;
-            sum += pressure == 0 ? 0 : Numerics.LogSpace.LogChance(pressure);
+            if (pressures[infection.Unit] == 0)
+            {
+                sourcelessCases++;
+            }
+            else
+            {
+                logLikelihood += LogSpace.LogChance(pressures[infection.Unit]);
+            }
         }
 
-        return sourceless > 0 || double.IsNaN(sum) ? double.NegativeInfinity : sum;
+        // Without a start, the first infection needs no source.
+        int mostSourceless = model.Start is null ? 1 : 0;
+        bool isImpossible = sourcelessCases > mostSourceless || double.IsNaN(logLikelihood);
+        return isImpossible ? double.NegativeInfinity : logLikelihood;
     }
-}
-
-/// <summary>A history as each unit's days of exposure.</summary>
-internal sealed class PlainHistory
-{
-    public PlainHistory(UnitModel model, Infection[] infections, ConditioningData data)
-    {
-        (Model, Infections, Data) = (model, infections, data);
-        FirstDay = Math.Min(
-            data.LastInfectionDay,
-            model.Start ?? infections.Select(infection => infection.Onset).DefaultIfEmpty(data.LastInfectionDay).Min()
-        );
-        (EscapesUntil, Infected) = (new int[model.Units.Count], new bool[model.Units.Count]);
-        for (int unit = 0; unit < EscapesUntil.Length; unit++)
-        {
-            EscapesUntil[unit] = Math.Min(data.LastInfectionDay, data.ExposedUntil(data[unit]));
-        }
-
-        foreach (var infection in infections)
-        {
-            (EscapesUntil[infection.Unit], Infected[infection.Unit]) = (infection.Day - 1, true);
-        }
-    }
-
-    public UnitModel Model { get; }
-
-    public Infection[] Infections { get; }
-
-    public ConditioningData Data { get; }
-
-    /// <summary>The first day of exposure.</summary>
-    public int FirstDay { get; }
-
-    /// <summary>By unit, the first day on which it does not escape. An infected unit's infection comes from that day's pressure.</summary>
-    public int[] EscapesUntil { get; }
-
-    /// <summary>By unit.</summary>
-    public bool[] Infected { get; }
 }

@@ -40,32 +40,37 @@ internal sealed class PlainPairs(UnitPopulation units, UnitGrid grid)
     /// <summary>Writes a kernel's columns between a source and the units at a run of places.</summary>
     public void Describe(int source, int start, int count, double[][] columns)
     {
-        var distances = columns[Route.Distance].AsSpan(0, count);
-        Span<double> steps = stackalloc double[count];
-        distances.Clear();
-        foreach (double[] axis in axesByPlace)
-        {
-            TensorPrimitives.Add(axis.AsSpan(start, count), -axis[grid.PlaceOf[source]], steps);
-            TensorPrimitives.Multiply(steps, steps, steps);
-            TensorPrimitives.Add(distances, steps, distances);
-        }
-
-        TensorPrimitives.Sqrt(distances, distances);
-
-        // On the globe that is the chord, and the arc is 2 R asin(chord / 2 R).
-        const double Diameter = 2 * UnitPopulation.EarthRadius;
-        foreach (ref double distance in units.Geographic ? distances : [])
-        {
-            distance = Diameter * Math.Asin(Math.Min(1, distance / Diameter));
-        }
-
+        WriteDistances(source, start, columns[Route.Distance].AsSpan(0, count));
         for (int g = 0; g < units.Groupings.Count; g++)
         {
             int[] group = units.Groupings[g].Group;
             for (int i = 0; i < count; i++)
             {
-                columns[Route.FirstGroup + g][i] =
-                    group[source] >= 0 && group[source] == group[grid.UnitAt[start + i]] ? 1 : 0;
+                bool shareGroup = group[source] >= 0 && group[source] == group[grid.UnitAt[start + i]];
+                columns[Route.FirstGroup + g][i] = shareGroup ? 1 : 0;
+            }
+        }
+    }
+
+    private void WriteDistances(int source, int start, Span<double> distances)
+    {
+        Span<double> steps = stackalloc double[distances.Length];
+        distances.Clear();
+        foreach (double[] axis in axesByPlace)
+        {
+            TensorPrimitives.Add(axis.AsSpan(start, distances.Length), -axis[grid.PlaceOf[source]], steps);
+            TensorPrimitives.Multiply(steps, steps, steps);
+            TensorPrimitives.Add(distances, steps, distances);
+        }
+
+        TensorPrimitives.Sqrt(distances, distances);
+        if (units.Geographic)
+        {
+            // On the globe that is the chord, and the arc is 2 R asin(chord / 2 R).
+            const double Diameter = 2 * UnitPopulation.EarthRadius;
+            foreach (ref double distance in distances)
+            {
+                distance = Diameter * Math.Asin(Math.Min(1, distance / Diameter));
             }
         }
     }

@@ -7,30 +7,41 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Likelihood.Plain;
 
 /// <summary>One route's or spark's hazards on one history, for <see cref="PlainLikelihood"/>.</summary>
+/// <remarks>
+/// Here the product <c>level * pair</c> of docs/unit-model.md is regrouped as <c>strength * link</c>. A source's
+/// <i>strength</i> on a day is <c>level * infectivity(k)</c>. A pair's <i>link</i> is
+/// <c>kernel(k, l) * susceptibility(l)</c>.
+/// </remarks>
 internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPairs pairs, double[] values)
 {
     /// <summary>The most exposure, in all, that the units too far to be visited can have escaped.</summary>
     private const double Negligible = 1e-4;
 
+    /// <summary>The unit of a <see cref="Source"/> that is not one unit.</summary>
+    private const int NoUnit = -1;
+
     private readonly Route route = term.Route;
     private readonly UnitPopulation units = history.Model.Units;
     private readonly double[] susceptibility = pairs.ByUnit(term.Route.Susceptibility, values);
-    private readonly double[] pair = new double[Route.FirstGroup + history.Model.Units.Groupings.Count];
-    private readonly bool isChance = history.Model.Form == HazardForm.Probability && term.Kind != HazardTermKind.Spark;
+    private readonly double[] pairColumns = new double[Route.FirstGroup + history.Model.Units.Groupings.Count];
+    private readonly bool isProbabilityForm =
+        history.Model.Form == HazardForm.Probability && term.Kind != HazardTermKind.Spark;
 
-    /// <summary>Adds, by unit, the pressure that infected it. Returns the exposure that was escaped.</summary>
+    /// <summary>Returns the route's part of the escaped exposure.</summary>
+    /// <param name="partners">Those of a route on a network or within groups, and otherwise null.</param>
+    /// <param name="pressures">By unit. The route's part of each infected unit's <c>P(l, e - 1)</c> is added.</param>
     public double Expose(Partners? partners, double[] pressures)
     {
         Source[] sources =
             term.Kind == HazardTermKind.Spark
-                ? [Outside()]
-                : [.. history.Infections.Select(Inside).Where(source => source.Total > 0)];
+                ? [SparkSource()]
+                : [.. history.Infections.Select(SourceOf).Where(source => source.Total > 0)];
         if (partners is not null)
         {
             return ExposePartners(sources, partners, pressures);
         }
 
-        if (!isChance && !route.Kernel.Uses(Scope.Column))
+        if (!isProbabilityForm && !route.Kernel.Uses(Scope.Column))
         {
             return ExposeEveryoneAlike(sources, pressures);
         }
@@ -43,36 +54,41 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
         return EscapedByDistance(sources);
     }
 
-    private Source Outside()
+    private Source SparkSource()
     {
         var days = Enumerable.Range(history.FirstDay, history.Data.LastInfectionDay - history.FirstDay);
-        return new Source(-1, history.FirstDay, [.. days.Select(day => route.ByDay.Evaluate(values, [day]))]);
+        return new Source(NoUnit, history.FirstDay, [.. days.Select(day => route.ByDay.Evaluate(values, [day]))]);
     }
 
-    private Source Inside(Infection infection)
+    private Source SourceOf(Infection infection)
     {
         var record = history.Data[infection.Unit].Record;
-        int first = Math.Max(infection.Onset, history.FirstDay),
-            end = Math.Min(record.Removed, history.Data.LastInfectionDay);
+        int first = Math.Max(infection.Onset, history.FirstDay);
+        int end = Math.Min(record.Removed, history.Data.LastInfectionDay);
         double infectivity = route.Infectivity.Evaluate(values, units.CovariatesOf(infection.Unit));
         var strengths = new double[Math.Max(0, end - first)];
         for (int day = first; day < end; day++)
         {
             double level = route.ByDay.Evaluate(values, [day]) * route.ByAge.Evaluate(values, [day - infection.Onset]);
-            strengths[day - first] =
-                infectivity * level * (day >= record.Notified ? route.Notified.Evaluate(values) : 1);
+            double notified = day >= record.Notified ? route.Notified.Evaluate(values) : 1;
+            strengths[day - first] = infectivity * level * notified;
         }
 
         return new Source(infection.Unit, first, strengths);
     }
 
-    /// <summary>The hazard of <c>level × pair</c>. A day on which the source is not infectious has none, whatever the kernel.</summary>
-    private double Hazard(double strength, double link) =>
-        strength == 0 ? 0
-        : isChance ? -Apply.Compute(Op.Log1P, -strength * link, 0)
-        : strength * link;
+    /// <summary>One day's hazard. A source that is not infectious has none, even if the kernel is infinite.</summary>
+    private double Hazard(double strength, double link)
+    {
+        if (strength == 0)
+        {
+            return 0;
+        }
 
-    /// <summary>The hazard from a source summed over a range of days, where the link is kernel times susceptibility.</summary>
+        return isProbabilityForm ? -Apply.Compute(Op.Log1P, -strength * link, 0) : strength * link;
+    }
+
+    /// <summary>A source's hazard summed over the days from <paramref name="firstDay"/> and before the end.</summary>
     private double HazardOver(Source source, double link, int firstDay, int endDay)
     {
         double sum = 0;
@@ -87,8 +103,8 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
     [MethodImpl(Simd.Hot)]
     private double Link(int source, int target, double weight = 1)
     {
-        units.DescribePair(source, target, weight, pair);
-        return route.Kernel.Evaluate(values, pair) * susceptibility[target];
+        units.DescribePair(source, target, weight, pairColumns);
+        return route.Kernel.Evaluate(values, pairColumns) * susceptibility[target];
     }
 
     private double ExposePartners(Source[] sources, Partners partners, double[] pressures)
@@ -112,7 +128,9 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
         return escaped;
     }
 
-    /// <summary>With one kernel for every pair, the sources of each day act as one. None of them is still exposed itself.</summary>
+    /// <summary>
+    /// With one kernel for every pair, the sources of each day act as one. None of them is still exposed itself.
+    /// </summary>
     private double ExposeEveryoneAlike(Source[] sources, double[] pressures)
     {
         var strengths = new double[history.Data.LastInfectionDay - history.FirstDay];
@@ -124,44 +142,55 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
             }
         }
 
-        var all = new Source(-1, history.FirstDay, strengths);
-        double kernel = route.Kernel.Evaluate(values),
-            escaped = 0;
+        var all = new Source(NoUnit, history.FirstDay, strengths);
+        double kernel = route.Kernel.Evaluate(values);
+        double escaped = 0;
         for (int unit = 0; unit < units.Count; unit++)
         {
             int until = history.EscapesUntil[unit];
             escaped += kernel * susceptibility[unit] * all.Before(until);
-            pressures[unit] += history.Infected[unit] ? kernel * susceptibility[unit] * all.On(until) : 0;
+            if (history.Infected[unit])
+            {
+                pressures[unit] += kernel * susceptibility[unit] * all.On(until);
+            }
         }
 
         return escaped;
     }
 
+    /// <summary>The pressure on an infected unit on its last susceptible day.</summary>
     private double PressureOn(int target, Source[] sources)
     {
         int day = history.EscapesUntil[target];
         double pressure = 0;
         foreach (var source in sources)
         {
-            pressure += source.On(day) > 0 ? Hazard(source.On(day), Link(source.Unit, target)) : 0;
+            if (source.On(day) > 0)
+            {
+                pressure += Hazard(source.On(day), Link(source.Unit, target));
+            }
         }
 
         return pressure;
     }
 
+    /// <summary>The escaped exposure, from each source to every unit that is near enough to matter.</summary>
     private double EscapedByDistance(Source[] sources)
     {
         var grid = pairs.Grid;
-        double radius = NegligibleBeyond(sources.Sum(source => source.Total) * susceptibility.Sum()),
-            escaped = 0;
-        double[] susceptibilityAt = Array.ConvertAll(grid.UnitAt, unit => susceptibility[unit]),
-            kernel = new double[PlainPairs.Chunk];
+        double exposurePerKernel = sources.Sum(source => source.Total) * susceptibility.Sum();
+        double radius = NegligibleBeyond(exposurePerKernel);
+        double escaped = 0;
+        double[] susceptibilityAt = Array.ConvertAll(grid.UnitAt, unit => susceptibility[unit]);
+        double[] kernel = new double[PlainPairs.Chunk];
         int[] untilAt = Array.ConvertAll(grid.UnitAt, unit => history.EscapesUntil[unit]);
         double[][] columns = pairs.NewColumns();
-        var (formula, ranges) = (new ArrayFormula(values, columns), new PlaceRange[grid.MaxRanges]);
+        var formula = new ArrayFormula(values, columns);
+        var ranges = new PlaceRange[grid.MaxRanges];
         foreach (var source in sources)
         {
-            foreach (var range in ranges.AsSpan(0, grid.Near(source.Unit, radius, ranges)))
+            int rangeCount = grid.Near(source.Unit, radius, ranges);
+            foreach (var range in ranges.AsSpan(0, rangeCount))
             {
                 for (int start = range.Start; start < range.End; start += PlainPairs.Chunk)
                 {
@@ -181,6 +210,7 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
         return escaped;
     }
 
+    /// <summary>The exposure to one source that a run of units escaped, each until its own day.</summary>
     private double Escaped(
         Source source,
         ReadOnlySpan<double> kernel,
@@ -188,9 +218,9 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
         ReadOnlySpan<int> until
     )
     {
-        double throughout = 0,
-            others = 0;
-        int endDay = isChance ? int.MaxValue : source.EndDay;
+        double throughout = 0;
+        double others = 0;
+        int endDay = isProbabilityForm ? int.MaxValue : source.EndDay;
         for (int i = 0; i < kernel.Length; i++)
         {
             // In the rate form, the many units that escape on all of the source's days share its total strength.
@@ -202,7 +232,7 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
             {
                 // This skips the source itself, whose kernel may be infinite.
                 double link = kernel[i] * susceptibilities[i];
-                others += isChance
+                others += isProbabilityForm
                     ? HazardOver(source, link, source.FirstDay, until[i])
                     : link * source.Before(until[i]);
             }
@@ -211,31 +241,39 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
         return (throughout * source.Total) + others;
     }
 
-    /// <summary>A distance beyond which the kernel, times the exposure that it could at most multiply, is proved negligible.</summary>
+    /// <summary>
+    /// A distance beyond which the kernel, times the exposure that it could at most multiply, is proved negligible.
+    /// </summary>
     private double NegligibleBeyond(double exposure)
     {
         var grid = pairs.Grid;
         var range = new KernelRange(route.Kernel, units, grid, 0);
+        const double Shrink = 0.9;
+        const double LeastShareOfExtent = 1e-6;
+        bool IsNegligibleBeyond(double distance) =>
+            range.Bounds(values, distance, grid.Extent).High * exposure < Negligible;
+
         double radius = grid.Extent;
-        while (
-            radius > 1e-6 * grid.Extent && range.Bounds(values, 0.9 * radius, grid.Extent).High * exposure < Negligible
-        )
+        while (radius > LeastShareOfExtent * grid.Extent && IsNegligibleBeyond(Shrink * radius))
         {
-            radius *= 0.9;
+            radius *= Shrink;
         }
 
         return radius;
     }
 
-    /// <summary>A source's level times its infectivity, on each day from its first.</summary>
+    /// <summary>A source's strength on each day from its first, and before its end.</summary>
     private sealed class Source
     {
-        private readonly double[] strengths,
-            sumsBefore;
+        private readonly double[] strengths;
+        private readonly double[] sumsBefore;
 
         public Source(int unit, int firstDay, double[] strengths)
         {
-            (Unit, FirstDay, EndDay, this.strengths) = (unit, firstDay, firstDay + strengths.Length, strengths);
+            Unit = unit;
+            FirstDay = firstDay;
+            EndDay = firstDay + strengths.Length;
+            this.strengths = strengths;
             sumsBefore = new double[strengths.Length + 1];
             for (int i = 0; i < strengths.Length; i++)
             {
@@ -254,9 +292,6 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
         public double On(int day) => day >= FirstDay && day < EndDay ? strengths[day - FirstDay] : 0;
 
         /// <summary>The sum over the days before this one.</summary>
-        public double Before(int day) =>
-            day >= EndDay ? Total
-            : day > FirstDay ? sumsBefore[day - FirstDay]
-            : 0;
+        public double Before(int day) => sumsBefore[Math.Clamp(day, FirstDay, EndDay) - FirstDay];
     }
 }
