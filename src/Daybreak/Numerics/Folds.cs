@@ -5,17 +5,25 @@ using System.Runtime.Intrinsics.X86;
 
 namespace Daybreak.Numerics;
 
-/// <summary>Sums across a vector's lanes, by halving it. The framework's own sum takes three times as many instructions.</summary>
+/// <summary>
+/// Sums across a vector's lanes, by halving it. The framework's own sum takes three times as many instructions.
+/// </summary>
 internal static unsafe class Folds
 {
+    /// <summary>A vector of 128 bits whose lanes have the same sum.</summary>
     [MethodImpl(Simd.Inline)]
     public static Vector128<T> Narrow<T>(Vector512<T> value) => Narrow(value.GetLower() + value.GetUpper());
 
     [MethodImpl(Simd.Inline)]
-    public static Vector128<T> Narrow<T>(Vector<T> value) =>
-        Vector<byte>.Count == 64 ? Narrow(value.AsVector512())
-        : Vector<byte>.Count == 32 ? Narrow(value.AsVector256())
-        : value.AsVector128();
+    public static Vector128<T> Narrow<T>(Vector<T> value)
+    {
+        if (Vector<byte>.Count == 64)
+        {
+            return Narrow(value.AsVector512());
+        }
+
+        return Vector<byte>.Count == 32 ? Narrow(value.AsVector256()) : value.AsVector128();
+    }
 
     [MethodImpl(Simd.Inline)]
     public static T Sum<T>(Vector128<T> value) => Vector128.Sum(value);
@@ -25,6 +33,7 @@ internal static unsafe class Folds
     public static void AddSums<T>(Vector128<T> a, Vector128<T> b, Vector128<T> c, Vector128<T> d, T factor, T* totals)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        BufferChecks.CheckAccess(totals, 4);
         if (Sse3.IsSupported && typeof(T) == typeof(float))
         {
             var sums = Sse3.HorizontalAdd(

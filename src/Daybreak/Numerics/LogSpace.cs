@@ -5,8 +5,8 @@ internal static class LogSpace
 {
     public static double LogSumExp(ReadOnlySpan<double> logWeights)
     {
-        double top = Max(logWeights),
-            sum = 0;
+        double top = Max(logWeights);
+        double sum = 0;
         if (double.IsInfinity(top))
         {
             return top;
@@ -23,9 +23,9 @@ internal static class LogSpace
     /// <summary>Kish's effective sample size; 0 when every weight is 0.</summary>
     public static double EffectiveSize(ReadOnlySpan<double> logWeights)
     {
-        double top = Max(logWeights),
-            sum = 0,
-            squares = 0;
+        double top = Max(logWeights);
+        double sum = 0;
+        double squares = 0;
         if (double.IsNegativeInfinity(top))
         {
             return 0;
@@ -54,9 +54,15 @@ internal static class LogSpace
         return weights;
     }
 
-    /// <summary>log(1 - exp(-pressure)), precise for a small pressure.</summary>
-    public static double LogChance(double pressure) =>
-        Math.Log(pressure < 1e-5 ? pressure * (1 - (pressure / 2)) : 1 - Math.Exp(-pressure));
+    /// <summary>
+    /// The log probability of infection, <c>log(1 - exp(-pressure))</c>, precise for a small pressure.
+    /// </summary>
+    public static double LogChance(double pressure)
+    {
+        const double SeriesBelow = 1e-5;
+        double chance = pressure < SeriesBelow ? pressure * (1 - (pressure / 2)) : 1 - Math.Exp(-pressure);
+        return Math.Log(chance);
+    }
 
     private static double Max(ReadOnlySpan<double> values)
     {

@@ -15,10 +15,18 @@ internal readonly unsafe struct Native<T> : ISimd<Native<T>, T>
     public static int Count => Vector<T>.Count;
 
     [MethodImpl(Simd.Inline)]
-    public static Native<T> Load(T* source) => new(Vector.Load(source));
+    public static Native<T> Load(T* source)
+    {
+        BufferChecks.CheckAccess(source, Count);
+        return new(Vector.Load(source));
+    }
 
     [MethodImpl(Simd.Inline)]
-    public static void Store(Native<T> value, T* destination) => value.lanes.Store(destination);
+    public static void Store(Native<T> value, T* destination)
+    {
+        BufferChecks.CheckAccess(destination, Count);
+        value.lanes.Store(destination);
+    }
 
     [MethodImpl(Simd.Inline)]
     public static Native<T> Broadcast(T value) => new(Vector.Create(value));
@@ -126,12 +134,12 @@ internal readonly unsafe struct Native<T> : ISimd<Native<T>, T>
     [MethodImpl(Simd.Inline)]
     public static Native<T> Split(Native<T> value, out Native<T> whole)
     {
-        // Adding the rounder leaves the biased exponent in the lowest bits. At the two limits those are all 0 or all 1,
-        // which makes the power of 2 zero or infinite.
-        value = Min(
-            All(typeof(T) == typeof(float) ? 128 : 1024),
-            Max(All(typeof(T) == typeof(float) ? -127 : -1023), value)
-        );
+        // The rounder is so large that a sum with it has no fraction, and it includes the exponent's bias. So the sum's
+        // lowest bits are the biased exponent of 2^whole. At the two limits those are all 0 or all 1, which makes the
+        // power of 2 zero or infinite.
+        var lowest = All(typeof(T) == typeof(float) ? -127 : -1023);
+        var highest = All(typeof(T) == typeof(float) ? 128 : 1024);
+        value = Min(highest, Max(lowest, value));
         var rounder = All(typeof(T) == typeof(float) ? (3 << 22) + 127 : (3L << 51) + 1023);
         var biased = value + rounder;
         whole = new(

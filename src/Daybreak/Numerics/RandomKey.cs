@@ -8,7 +8,12 @@ internal readonly record struct RandomKey(ulong Value)
 {
     public static RandomKey FromSeed(long seed) => new(Mix((ulong)seed));
 
-    public RandomKey With(long index) => new(Mix(Value ^ Mix((ulong)index + 0x632BE59BD9B4E019)));
+    /// <summary>A child of this key. The offset keeps an index from being mixed as the same seed is.</summary>
+    public RandomKey With(long index)
+    {
+        const ulong IndexOffset = 0x632BE59BD9B4E019;
+        return new(Mix(Value ^ Mix((ulong)index + IndexOffset)));
+    }
 
     public RandomKey With(string purpose)
     {

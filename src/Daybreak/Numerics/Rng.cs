@@ -38,11 +38,22 @@ internal sealed class Rng : Random
 
     public double Exponential() => -Math.Log(NextDouble());
 
+    /// <summary>A standard normal draw, by the Box-Muller transform.</summary>
     public double Normal() => Math.Sqrt(2 * Exponential()) * double.CosPi(2 * NextDouble());
 
     /// <summary>The Metropolis-Hastings decision. A ratio that is not a number is a rejection.</summary>
-    public bool Accepts(double logRatio) => logRatio >= 0 || -Exponential() < logRatio;
+    public bool Accepts(double logRatio)
+    {
+        if (logRatio >= 0)
+        {
+            return true;
+        }
 
+        double logUniform = -Exponential();
+        return logUniform < logRatio;
+    }
+
+    /// <summary>The middle of one of 2^52 equal steps from 0 to 1, chosen by the top 52 bits.</summary>
     internal static double ToUniform(ulong bits) => ((bits >> 12) + 0.5) * (1.0 / (1UL << 52));
 
     protected override double Sample() => NextDouble();

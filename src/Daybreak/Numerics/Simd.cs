@@ -5,6 +5,7 @@ using System.Runtime.Intrinsics.X86;
 
 namespace Daybreak.Numerics;
 
+/// <summary>The constants that all vector code shares.</summary>
 internal static class Simd
 {
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
@@ -15,9 +16,13 @@ internal static class Simd
     /// <summary>The most lanes that any vector has. Arrays for vector code are a multiple of this long.</summary>
     public const int Block = 16;
 
+    /// <summary>In bytes.</summary>
+    public const int CacheLine = 64;
+
     /// <summary>Whether to use <see cref="Wide{T}"/> rather than <see cref="Native{T}"/>.</summary>
     public static bool IsWide => Vector512.IsHardwareAccelerated && Avx512DQ.IsSupported;
 
+    /// <summary>Rounds up to a multiple of <see cref="Block"/>.</summary>
     public static int Pad(int count) => (count + Block - 1) & -Block;
 }
 
@@ -31,7 +36,9 @@ internal static class Simd<TV, T>
 {
     private const double Ln2 = 0.6931471805599453;
 
-    /// <summary>Its relative error grows with x, as that of rounding x does. A result that would be subnormal may be 0.</summary>
+    /// <summary>
+    /// Its relative error grows with x, as that of rounding x does. A result that would be subnormal may be 0.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     public static TV Exp(TV x) => Exp2(x * TV.All(1 / Ln2));
 
@@ -57,7 +64,8 @@ internal static class Simd<TV, T>
     {
         var finite = TV.Select(TV.Less(x, TV.All(double.PositiveInfinity)), LogOfNormal(x), x);
         var small = TV.Select(TV.Less(x, default), TV.All(double.NaN), TV.All(double.NegativeInfinity));
-        return TV.Select(TV.Less(x, TV.Bits(1 << 23, 1L << 52)), small, finite);
+        var leastNormal = TV.Bits(1 << 23, 1L << 52);
+        return TV.Select(TV.Less(x, leastNormal), small, finite);
     }
 
     /// <summary><c>log(1 + x)</c> for finite x above -1, precise near 0.</summary>
@@ -65,7 +73,8 @@ internal static class Simd<TV, T>
     public static TV Log1P(TV x)
     {
         var sum = TV.All(1) + x;
-        return LogOfNormal(sum) + ((x - (sum - TV.All(1))) / sum);
+        var lostInRounding = x - (sum - TV.All(1));
+        return LogOfNormal(sum) + (lostInRounding / sum);
     }
 
     /// <summary>The logarithm of a positive, finite, normal number; nonsense for any other.</summary>
@@ -76,10 +85,13 @@ internal static class Simd<TV, T>
         const int RootHalf = 0x3F3504F3;
         const long WideRootHalf = 0x3FE6A09E667F3BCD;
         var shifted = TV.AddBits(x, TV.Bits(0x3F800000 - RootHalf, 0x3FF0000000000000 - WideRootHalf));
-        var k =
-            (TV.FromExponent(shifted) | TV.All(typeof(T) == typeof(float) ? 1 << 23 : 1L << 52))
-            - TV.All(typeof(T) == typeof(float) ? (1 << 23) + 127 : (1L << 52) + 1023);
-        var m = TV.AddBits(shifted & TV.Bits((1 << 23) - 1, (1L << 52) - 1), TV.Bits(RootHalf, WideRootHalf));
+
+        // The biased exponent, put in the lowest bits of a power of 2 whose last place is 1, is added to that power.
+        var carrier = TV.All(typeof(T) == typeof(float) ? 1 << 23 : 1L << 52);
+        var carrierAndBias = TV.All(typeof(T) == typeof(float) ? (1 << 23) + 127 : (1L << 52) + 1023);
+        var k = (TV.FromExponent(shifted) | carrier) - carrierAndBias;
+        var mantissaBits = shifted & TV.Bits((1 << 23) - 1, (1L << 52) - 1);
+        var m = TV.AddBits(mantissaBits, TV.Bits(RootHalf, WideRootHalf));
         var s = (m - TV.All(1)) / (m + TV.All(1));
         var square = s * s;
         var series = TV.All(2.0 / 7);
@@ -99,7 +111,10 @@ internal static class Simd<TV, T>
         return TV.MultiplyAdd(k, TV.All(Ln2), series * s);
     }
 
-    /// <summary><c>(2^f - 1) / f</c> for f from -1/2 to 1/2: by Chebyshev interpolation for floats, and Taylor's series for doubles.</summary>
+    /// <summary>
+    /// <c>(2^f - 1) / f</c> for f from -1/2 to 1/2: by Chebyshev interpolation for floats, and Taylor's series for
+    /// doubles.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     private static TV Slope(TV f)
     {

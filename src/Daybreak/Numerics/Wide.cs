@@ -17,10 +17,18 @@ internal readonly unsafe struct Wide<T> : ISimd<Wide<T>, T>
     public static int Count => Vector512<T>.Count;
 
     [MethodImpl(Simd.Inline)]
-    public static Wide<T> Load(T* source) => new(Vector512.Load(source));
+    public static Wide<T> Load(T* source)
+    {
+        BufferChecks.CheckAccess(source, Count);
+        return new(Vector512.Load(source));
+    }
 
     [MethodImpl(Simd.Inline)]
-    public static void Store(Wide<T> value, T* destination) => value.lanes.Store(destination);
+    public static void Store(Wide<T> value, T* destination)
+    {
+        BufferChecks.CheckAccess(destination, Count);
+        value.lanes.Store(destination);
+    }
 
     [MethodImpl(Simd.Inline)]
     public static Wide<T> Broadcast(T value) => new(Vector512.Create(value));

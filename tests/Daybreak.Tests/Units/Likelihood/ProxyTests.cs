@@ -8,7 +8,7 @@ using Daybreak.Tests.Units.Oracle;
 namespace Daybreak.Tests.Units.Likelihood;
 
 /// <summary>Rows whose far field comes from proxies, against a plain sum over every unit.</summary>
-public class ProxyTests
+public unsafe class ProxyTests
 {
     private const int Units = 3000,
         Today = 5;
@@ -18,7 +18,7 @@ public class ProxyTests
     [InlineData(Features.Covariates, true)]
     [InlineData(Features.Geographic, false)]
     [InlineData(Features.Covariates | Features.Culls, false)]
-    public void EverySourceKeepsItsReach(Features features, bool onALine)
+    public void EverySourceKeepsItsKernelSum(Features features, bool onALine)
     {
         var rng = RandomKey.FromSeed(1).Stream();
         var (model, values) = new RandomModel(features, Units, rng).Draw(_ => true);
@@ -52,14 +52,12 @@ public class ProxyTests
             culls,
             new Neighbourhood(compiled.Structure.Grid, data)
         );
-        Assert.True(table.Opening > 0);
+        Assert.True(table.Design.OpeningAngle > 0);
 
         var susceptibility = new UnitValues<Native<float>, float>(compiled, route.Susceptibility);
-        var (shares, builder) = (
-            new TableCoefficients<Native<float>, float>(table, compiled, 0, susceptibility),
-            new RowBuilder<Native<float>, float>(table, compiled, culls, table.Opening)
-        );
-        Assert.True(susceptibility.Bind(values) && shares.Bind(values));
+        var coefficients = new TableCoefficients<Native<float>, float>(table.Design, compiled, 0, susceptibility);
+        var builder = new RowBuilder<Native<float>, float>(table.Design, compiled, culls, table.Arena);
+        Assert.True(susceptibility.Bind(values) && coefficients.Bind(values));
         double Term(int source, int unit) =>
             route.Susceptibility.Evaluate(values, model.Units.CovariatesOf(unit))
             * route.Kernel.Evaluate(values, model.Units.PairColumns(source, unit));
@@ -69,15 +67,16 @@ public class ProxyTests
             // The last of a row's sums are for the days after the culls.
             var row = builder.Build(source);
             double near = row
-                .ExactPlaces.Select(place => compiled.Structure.Grid.UnitAt[place])
+                .NearPlaces.Select(place => compiled.Structure.Grid.UnitAt[place])
                 .Intersect(present)
                 .Sum(unit => Term(source, unit));
             double expected = present.Where(unit => unit != source).Sum(unit => Term(source, unit));
-            Assert.Equal(
-                expected,
-                near + TensorPrimitives.Dot(row.Sums.AsSpan(^table.RowWidth), shares.Coefficients.Span),
-                0.002 * expected
-            );
+            int width = table.Design.RowWidth;
+            var lastSums = new ReadOnlySpan<float>(row.Sums + (row.CullDays.Length * width), width);
+            double far = TensorPrimitives.Dot(lastSums, coefficients.Products.Span);
+            Assert.Equal(expected, near + far, 0.002 * expected);
         }
+
+        GC.KeepAlive(table);
     }
 }

@@ -7,102 +7,144 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Likelihood.KernelSums;
 
 /// <summary>
-/// A source's reach: the sum of susceptibility times link over all other units that have not been culled, infected or
-/// not. This class sums it directly, over the units within the kernel's range.
+/// Kernel sums (see <see cref="KernelSum{TV, T}"/>) added up unit by unit, over the units within the kernel's range. It
+/// also draws the units that a source infects, since that needs the same terms.
 /// </summary>
-internal sealed unsafe class DirectKernelSum<TV, T>(
-    LikelihoodContext<TV, T> context,
-    int termIndex,
-    BoundFormula<T> link,
-    UnitValues<TV, T> susceptibility
-)
+/// <remarks>
+/// A <i>term</i> is <c>susceptibility(l) * kernel(k, l)</c> for one unit <c>l</c>. Terms are worked out for a
+/// <i>chunk</i> of consecutive places at a time. Each thread has its own instance.
+/// </remarks>
+internal sealed unsafe class DirectKernelSum<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    /// <summary>Units at a time: few enough to stay in the fastest cache, and to keep a sum of floats precise.</summary>
-    private const int Chunk = 512;
+    /// <summary>In place of a source, where the kernel is uniform. No unit is then left out of the sum.</summary>
+    public const int NoSource = -1;
 
-    /// <summary>Units that a walk passes over in one sum.</summary>
-    private const int Stride = 64;
+    /// <summary>Few enough to stay in the fastest cache, and to keep a sum of floats precise.</summary>
+    private const int ChunkLength = 512;
 
-    private readonly UnitGrid grid = context.Model.Structure.Grid;
-    private readonly UnitColumns<T> units = context.Model.Units;
-    private readonly Culls<T> culls = context.Culls;
-    private readonly PlaceRange[] ranges = new PlaceRange[context.Model.Structure.Grid.MaxRanges];
-    private readonly Aligned<T> terms = new(Chunk);
-    private readonly PlaceRange[] chunks = new PlaceRange[
-        2 * (context.Model.Structure.Grid.MaxRanges + (2 * context.Model.Units.Count / Chunk) + 1)
-    ];
-    private readonly double[] bound = new double[context.Model.Structure.Model.Parameters.All.Count];
+    /// <summary>A draw takes shorter chunks, since it often stops early.</summary>
+    private const int DrawChunkLength = ChunkLength / 2;
 
-    /// <summary>Not a number until it is wanted, since a table may serve in its place.</summary>
+    /// <summary>A draw passes over this many terms with one vector sum, unless an infection falls among them.</summary>
+    private const int SkipLength = 64;
+
+    private readonly LikelihoodContext<TV, T> context;
+    private readonly KernelRange kernelRange;
+    private readonly BoundFormula<T> link;
+    private readonly UnitValues<TV, T> susceptibility;
+    private readonly UnitGrid grid;
+    private readonly UnitColumns<T> units;
+    private readonly Culls<T> culls;
+    private readonly double[] boundValues;
+
+    /// <summary>The current chunk's terms, by place less the chunk's start.</summary>
+    private readonly Aligned<T> terms = new(ChunkLength);
+
+    // Room for the results of NearRanges and ChunksOutwards.
+    private readonly PlaceRange[] nearRanges;
+    private readonly PlaceRange[] ascendingChunks;
+    private readonly PlaceRange[] outwardChunks;
+
+    /// <summary>
+    /// The kernel is negligible beyond this. NaN until it is wanted, since a table may serve instead.
+    /// </summary>
     private double radius = double.NaN;
 
-    /// <summary>The link and the susceptibility must have been bound to the same values.</summary>
-    public void Bind(ReadOnlySpan<double> values)
+    public DirectKernelSum(
+        LikelihoodContext<TV, T> context,
+        int termIndex,
+        BoundFormula<T> link,
+        UnitValues<TV, T> susceptibility
+    )
     {
-        radius = values.SequenceEqual(bound) ? radius : double.NaN;
-        values.CopyTo(bound);
+        this.context = context;
+        this.link = link;
+        this.susceptibility = susceptibility;
+        kernelRange = context.Model.Ranges[termIndex];
+        grid = context.Model.Structure.Grid;
+        units = context.Model.Units;
+        culls = context.Culls;
+        boundValues = new double[context.Model.Structure.Model.Parameters.All.Count];
+        nearRanges = new PlaceRange[grid.MaxRanges];
+        int mostChunks = grid.MaxRanges + (units.Count / DrawChunkLength) + 1;
+        ascendingChunks = new PlaceRange[mostChunks];
+        outwardChunks = new PlaceRange[mostChunks];
     }
 
-    /// <summary>The reach of <paramref name="unit"/> on each day from <paramref name="firstDay"/>. A unit of -1 leaves nobody out.</summary>
-    [MethodImpl(Simd.Hot)]
-    public void ByDay(int unit, int firstDay, Span<double> kernelSum)
+    /// <inheritdoc cref="KernelSum{TV, T}.Bind"/>
+    public void Bind(ReadOnlySpan<double> values)
     {
-        kernelSum.Clear();
-        foreach (var range in Ranges(unit))
+        if (!values.SequenceEqual(boundValues))
         {
-            for (int start = range.Start; start < range.End; start += Chunk)
+            radius = double.NaN;
+        }
+
+        values.CopyTo(boundValues);
+    }
+
+    /// <inheritdoc cref="KernelSum{TV, T}.ByDay"/>
+    [MethodImpl(Simd.Hot)]
+    public void ByDay(int unit, int firstDay, Span<double> sums)
+    {
+        sums.Clear();
+        foreach (var range in NearRanges(unit))
+        {
+            for (int start = range.Start; start < range.End; start += ChunkLength)
             {
-                int count = Terms(unit, start, range.End);
-                kernelSum[^1] += double.CreateTruncating(
-                    VectorLoops<TV, T>.Dot(terms, culls.Kept.Pointer + start, 0, count)
-                );
-                foreach (int place in Culled(start, count))
+                int count = ComputeTerms(unit, start, range.End);
+                T neverCulled = VectorLoops<TV, T>.Dot(terms, culls.Kept.Pointer + start, 0, count);
+                sums[^1] += double.CreateTruncating(neverCulled);
+                foreach (int place in CulledPlaces(start, count))
                 {
-                    SumsByDay.Add(
-                        kernelSum,
-                        culls.DayAt[place] - firstDay,
-                        double.CreateTruncating(terms[place - start])
-                    );
+                    SumsByDay.Add(sums, culls.DayAt[place] - firstDay, double.CreateTruncating(terms[place - start]));
                 }
             }
         }
 
-        SumsByDay.Accumulate(kernelSum);
-    }
-
-    /// <summary>As <see cref="ByDay"/>, but over the units that escape infection on each day. Nothing is subtracted.</summary>
-    /// <param name="unit">The source, or -1.</param>
-    /// <param name="firstDay">The first day of exposure.</param>
-    /// <param name="ends">By place, the first day on which a unit does not escape.</param>
-    /// <param name="kernelSum">Filled for each day.</param>
-    public void Escaping(int unit, int firstDay, int[] ends, Span<double> kernelSum)
-    {
-        kernelSum.Clear();
-        foreach (var range in Ranges(unit))
-        {
-            for (int start = range.Start; start < range.End; start += Chunk)
-            {
-                int count = Terms(unit, start, range.End);
-                TakeOutEnding(ends.AsSpan(start, count), firstDay, kernelSum);
-                kernelSum[^1] += double.CreateTruncating(VectorLoops<TV, T>.Sum(terms, 0, count));
-            }
-        }
-
-        SumsByDay.Accumulate(kernelSum);
+        SumsByDay.Accumulate(sums);
     }
 
     /// <summary>
-    /// Lists the units that a source infects on one day, by walking along its cumulative hazard in exponential steps.
-    /// The walk starts beside the source, where most of the hazard is, and ends once the next step would outrun the rest.
+    /// As <see cref="ByDay"/>, but only over the units that escape infection on each day. It is for when subtracting
+    /// the infected units from the whole sum would lose too much precision.
     /// </summary>
-    /// <param name="unit">The source, or -1.</param>
+    /// <param name="unit">The source, or <see cref="NoSource"/>.</param>
+    /// <param name="firstDay">The first day of exposure.</param>
+    /// <param name="escapeEnds">By place, the first day on which a unit does not escape.</param>
+    /// <param name="sums">Filled for each day.</param>
+    public void Escaping(int unit, int firstDay, int[] escapeEnds, Span<double> sums)
+    {
+        sums.Clear();
+        foreach (var range in NearRanges(unit))
+        {
+            for (int start = range.Start; start < range.End; start += ChunkLength)
+            {
+                int count = ComputeTerms(unit, start, range.End);
+                MoveEarlyEndingTerms(escapeEnds.AsSpan(start, count), firstDay, sums);
+                sums[^1] += double.CreateTruncating(VectorLoops<TV, T>.Sum(terms, 0, count));
+            }
+        }
+
+        SumsByDay.Accumulate(sums);
+    }
+
+    /// <summary>
+    /// Draws the units that a source infects on one day: each with probability <c>1 - exp(-level * term)</c>. Units
+    /// that are infected already may be among them.
+    /// </summary>
+    /// <remarks>
+    /// Lay the terms end to end, and put points on that line by a Poisson process of rate <c>level</c>. A unit is
+    /// infected if a point falls in its term. The walk along the line starts beside the source, where most of the
+    /// hazard is, and stops once the gap to the next point is longer than the rest of the line.
+    /// </remarks>
+    /// <param name="unit">The source, or <see cref="NoSource"/>.</param>
     /// <param name="day">The day of exposure.</param>
-    /// <param name="level">What multiplies the reach.</param>
-    /// <param name="kernelSum">The whole reach on that day.</param>
-    /// <param name="rng">For the steps.</param>
-    /// <param name="hits">The list.</param>
+    /// <param name="level">What multiplies a term to give a hazard.</param>
+    /// <param name="kernelSum">The source's kernel sum on that day, which is the length of the line.</param>
+    /// <param name="rng">For the gaps.</param>
+    /// <param name="hits">The units are added to this.</param>
     [MethodImpl(Simd.Hot)]
     public void DrawInfections(int unit, int day, double level, double kernelSum, Rng rng, List<int> hits)
     {
@@ -112,23 +154,27 @@ internal sealed unsafe class DirectKernelSum<TV, T>(
             return;
         }
 
-        // What is left of a huge reach is lost in its rounding, so the walk must then go to the end.
-        kernelSum = level * kernelSum > context.MostCancellation ? double.PositiveInfinity : kernelSum;
-        foreach (var (start, end) in Outwards(unit))
+        // What remains of a huge sum is lost in its rounding error, so the walk must then go on to the last unit.
+        double remaining = level * kernelSum > context.MostCancellation ? double.PositiveInfinity : kernelSum;
+        foreach (var (start, end) in ChunksOutwards(unit))
         {
-            int count = Terms(unit, start, end);
-            foreach (int place in Culled(start, count))
+            int count = ComputeTerms(unit, start, end);
+            ClearCulledTerms(start, count, day);
+            for (int from = 0; from < count; from += SkipLength)
             {
-                terms[place - start] = culls.DayAt[place] > day ? terms[place - start] : T.Zero;
-            }
+                int to = Math.Min(count, from + SkipLength);
+                double length = double.CreateTruncating(VectorLoops<TV, T>.Sum(terms, from, to));
+                remaining -= length;
+                if (gap < length)
+                {
+                    gap = WalkTermByTerm(start, from, to, gap, level, rng, hits);
+                }
+                else
+                {
+                    gap -= length;
+                }
 
-            for (int from = 0; from < count; from += Stride)
-            {
-                int to = Math.Min(count, from + Stride);
-                double sum = double.CreateTruncating(VectorLoops<TV, T>.Sum(terms, from, to));
-                kernelSum -= sum;
-                gap = gap < sum ? Walk(start, from, to, gap, level, rng, hits) : gap - sum;
-                if (!(gap < kernelSum))
+                if (!(gap < remaining))
                 {
                     return;
                 }
@@ -136,15 +182,16 @@ internal sealed unsafe class DirectKernelSum<TV, T>(
         }
     }
 
-    /// <summary>Walks along some terms one by one, lists the units that it hits, and returns the gap to the next hit.</summary>
+    /// <summary>Lists the units hit in part of the chunk at <paramref name="start"/>. Returns the gap left.</summary>
     [MethodImpl(Simd.Inline)]
-    private double Walk(int start, int from, int to, double gap, double level, Rng rng, List<int> hits)
+    private double WalkTermByTerm(int start, int from, int to, double gap, double level, Rng rng, List<int> hits)
     {
         for (int i = from; i < to; i++)
         {
             gap -= double.CreateTruncating(terms[i]);
             if (gap < 0)
             {
+                // More points in this unit's term would change nothing, so the next gap starts from the term's end.
                 hits.Add(grid.UnitAt[start + i]);
                 gap = rng.Exponential() / level;
             }
@@ -153,96 +200,112 @@ internal sealed unsafe class DirectKernelSum<TV, T>(
         return gap;
     }
 
-    /// <summary>Moves the terms of the units that stop escaping before the last day to their own last days.</summary>
-    private void TakeOutEnding(ReadOnlySpan<int> ends, int firstDay, Span<double> kernelSum)
+    /// <summary>Zeroes the chunk's terms for the units that have been culled by a day.</summary>
+    [MethodImpl(Simd.Inline)]
+    private void ClearCulledTerms(int start, int count, int day)
     {
-        for (int i = 0; i < ends.Length; i++)
+        foreach (int place in CulledPlaces(start, count))
         {
-            int skipped = ends[i..].IndexOfAnyExceptInRange(firstDay + kernelSum.Length, int.MaxValue);
+            if (culls.DayAt[place] <= day)
+            {
+                terms[place - start] = T.Zero;
+            }
+        }
+    }
+
+    /// <summary>Moves from the chunk to the sums the terms of the units that do not escape on every day.</summary>
+    private void MoveEarlyEndingTerms(ReadOnlySpan<int> escapeEnds, int firstDay, Span<double> sums)
+    {
+        int endDay = firstDay + sums.Length;
+        int next = 0;
+        while (next < escapeEnds.Length)
+        {
+            int skipped = escapeEnds[next..].IndexOfAnyExceptInRange(endDay, int.MaxValue);
             if (skipped < 0)
             {
                 return;
             }
 
-            i += skipped;
-            SumsByDay.Add(kernelSum, ends[i] - firstDay, double.CreateTruncating(terms[i]));
+            int i = next + skipped;
+            SumsByDay.Add(sums, escapeEnds[i] - firstDay, double.CreateTruncating(terms[i]));
             terms[i] = T.Zero;
+            next = i + 1;
         }
     }
 
-    /// <summary>A source's neighbours in chunks, taken in turn from either side of its own place.</summary>
+    /// <summary>The chunks within a source's range: its own, then the others from above and below it in turn.</summary>
     [MethodImpl(Simd.Hot)]
-    private ReadOnlySpan<PlaceRange> Outwards(int unit)
+    private ReadOnlySpan<PlaceRange> ChunksOutwards(int unit)
     {
-        int count = 0,
-            own = 0,
-            place = unit < 0 ? 0 : grid.PlaceOf[unit];
-        foreach (var range in Ranges(unit))
+        int ownPlace = unit == NoSource ? 0 : grid.PlaceOf[unit];
+        int ownChunk = 0;
+        int count = 0;
+        foreach (var range in NearRanges(unit))
         {
-            for (int start = range.Start; start < range.End; start += Chunk / 2)
+            for (int start = range.Start; start < range.End; start += DrawChunkLength)
             {
-                own = start <= place ? count : own;
-                chunks[count++] = new PlaceRange(start, Math.Min(range.End, start + (Chunk / 2)));
+                if (start <= ownPlace)
+                {
+                    ownChunk = count;
+                }
+
+                ascendingChunks[count] = new PlaceRange(start, Math.Min(range.End, start + DrawChunkLength));
+                count++;
             }
         }
 
-        for (int done = 0, below = own, above = own + 1; done < count; done++)
+        int below = ownChunk;
+        int above = ownChunk + 1;
+        for (int i = 0; i < count; i++)
         {
-            chunks[count + done] = above == count || (below >= 0 && done % 2 == 0) ? chunks[below--] : chunks[above++];
+            bool takeBelow = above == count || (below >= 0 && i % 2 == 0);
+            if (takeBelow)
+            {
+                outwardChunks[i] = ascendingChunks[below];
+                below--;
+            }
+            else
+            {
+                outwardChunks[i] = ascendingChunks[above];
+                above++;
+            }
         }
 
-        return chunks.AsSpan(count, count);
+        return outwardChunks.AsSpan(0, count);
     }
 
-    private ReadOnlySpan<PlaceRange> Ranges(int unit) =>
-        ranges.AsSpan(
-            0,
-            grid.Near(
-                unit,
-                radius = double.IsNaN(radius)
-                    ? context.Model.Ranges[termIndex].Radius(bound, context.Neighbourhood.Gap)
-                    : radius,
-                ranges
-            )
-        );
+    /// <summary>Ascending runs of places that hold every unit within the kernel's range of a source.</summary>
+    private ReadOnlySpan<PlaceRange> NearRanges(int unit)
+    {
+        if (double.IsNaN(radius))
+        {
+            radius = kernelRange.Radius(boundValues, context.Neighbourhood.Gap);
+        }
 
-    private ReadOnlySpan<int> Culled(int start, int count) =>
+        int count = grid.Near(unit, radius, nearRanges);
+        return nearRanges.AsSpan(0, count);
+    }
+
+    /// <summary>The places in a chunk whose units are culled on any day.</summary>
+    private ReadOnlySpan<int> CulledPlaces(int start, int count) =>
         culls.Places.AsSpan(culls.Before[start]..culls.Before[start + count]);
 
-    private int Terms(int unit, int start, int end)
+    /// <summary>
+    /// Fills <see cref="terms"/> for the chunk that starts at a place and does not pass <paramref name="end"/>. The
+    /// source's own term is 0, and so are the lanes after the last. Returns the chunk's length.
+    /// </summary>
+    private int ComputeTerms(int unit, int start, int end)
     {
-        int count = Math.Min(Chunk, end - start),
-            own = unit < 0 ? -1 : grid.PlaceOf[unit] - start;
+        int count = Math.Min(ChunkLength, end - start);
         link.Run(units.Row(unit), units.Columns + start, units.Stride, terms, count);
         VectorLoops<TV, T>.Multiply(terms, susceptibility.ByPlace + start, terms, 0, count);
         VectorLoops<TV, T>.Seal(terms.Pointer + count);
-        if ((uint)own < count)
+        int own = unit == NoSource ? -1 : grid.PlaceOf[unit] - start;
+        if (own >= 0 && own < count)
         {
             terms[own] = T.Zero;
         }
 
         return count;
-    }
-}
-
-/// <summary>Sums terms that each last until some day: note each on its last day, then accumulate backwards.</summary>
-internal static class SumsByDay
-{
-    [MethodImpl(Simd.Inline)]
-    public static void Add(Span<double> kernelSum, int daysPresent, double term)
-    {
-        if (daysPresent > 0)
-        {
-            kernelSum[Math.Min(daysPresent, kernelSum.Length) - 1] += term;
-        }
-    }
-
-    [MethodImpl(Simd.Inline)]
-    public static void Accumulate(Span<double> kernelSum)
-    {
-        for (int day = kernelSum.Length - 2; day >= 0; day--)
-        {
-            kernelSum[day] += kernelSum[day + 1];
-        }
     }
 }

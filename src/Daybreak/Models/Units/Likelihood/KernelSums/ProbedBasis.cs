@@ -1,17 +1,27 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood.KernelSums;
 
-/// <summary>A basis with its error check: a function is accepted only if the basis also matches it at many points that are not pivots.</summary>
+/// <summary>
+/// A <see cref="LowRankBasis{T}"/> with an error check. Any function is matched exactly at the pivots, so it is
+/// accepted only if the basis also matches it at many other points, the <i>probes</i>. That is how a proposal which has
+/// strayed from the family is found out.
+/// </summary>
 internal sealed unsafe class ProbedBasis<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly double tolerance;
-    private readonly Aligned<T> weights,
-        vectors;
+
+    /// <summary>By probe, how much an error matters.</summary>
+    private readonly Aligned<T> weights;
+
+    /// <summary>At <c>m * stride + probe</c>, the value of the basis vector <c>m</c>.</summary>
+    private readonly Aligned<T> vectors;
+
     private readonly int stride;
 
     /// <param name="basis">The basis.</param>
@@ -25,11 +35,11 @@ internal sealed unsafe class ProbedBasis<TV, T>
         Probes = [.. basis.Pivots, .. probes.Except(basis.Pivots)];
         stride = Simd.Pad(Probes.Length);
         weights = new Aligned<T>(stride);
-        vectors = new Aligned<T>(basis.Rank * stride);
+        vectors = new Aligned<T>(Rank * stride);
         for (int probe = 0; probe < Probes.Length; probe++)
         {
             weights[probe] = pointWeights[Probes[probe]];
-            for (int m = 0; m < basis.Rank; m++)
+            for (int m = 0; m < Rank; m++)
             {
                 vectors[(m * stride) + probe] = basis.Vectors[m][Probes[probe]];
             }
@@ -38,17 +48,19 @@ internal sealed unsafe class ProbedBasis<TV, T>
 
     public LowRankBasis<T> Basis { get; }
 
-    /// <summary>The points at which <see cref="Match"/> needs a function, the pivots first.</summary>
+    public int Rank => Basis.Rank;
+
+    /// <summary>The points at which <see cref="Match"/> needs a function's values, the pivots first.</summary>
     public int[] Probes { get; }
 
-    /// <summary>Finds the coefficients of a function from its values at the probes, which zeros follow. False if they do not reproduce it.</summary>
-    /// <param name="values">The function.</param>
-    /// <param name="size">What its errors are judged against: its part in a typical source's exposure of others.</param>
+    /// <summary>Finds a function's coefficients. Returns whether they reproduce it at every probe.</summary>
+    /// <param name="values">The function at each probe, then zeros up to a whole vector.</param>
+    /// <param name="size">What its errors are judged against: its part in a typical source's kernel sum.</param>
     /// <param name="coefficients">Filled.</param>
     [MethodImpl(Simd.Hot)]
     public bool Match(T* values, double size, Span<double> coefficients)
     {
-        for (int m = 0; m < Basis.Rank; m++)
+        for (int m = 0; m < Rank; m++)
         {
             coefficients[m] = double.CreateTruncating(values[m]);
         }
@@ -57,30 +69,26 @@ internal sealed unsafe class ProbedBasis<TV, T>
         TV worst = default;
         for (int probe = 0; probe < Probes.Length; probe += TV.Count)
         {
-            TV error = TV.Load(values + probe),
-                weight = TV.Load(weights.Pointer + probe);
-            for (int m = 0; m < Basis.Rank; m++)
+            TV error = TV.Load(values + probe);
+            for (int m = 0; m < Rank; m++)
             {
-                error = TV.MultiplyAdd(
-                    TV.All(-coefficients[m]),
-                    TV.Load(vectors.Pointer + (m * stride) + probe),
-                    error
-                );
+                TV vector = TV.Load(vectors.Pointer + (m * stride) + probe);
+                error = TV.MultiplyAdd(TV.All(-coefficients[m]), vector, error);
             }
 
-            worst = TV.Max(TV.Abs(error * weight), worst) + (error - error);
+            // Max may drop a NaN. Adding this makes the worst error NaN for good, and the last comparison then fails.
+            TV nanUnlessFinite = error - error;
+            TV weightedError = TV.Abs(error * TV.Load(weights.Pointer + probe));
+            worst = TV.Max(weightedError, worst) + nanUnlessFinite;
         }
 
-        // A NaN or an infinity has reached the worst error through (error - error), and fails the comparison.
-        return Largest(worst) <= tolerance * size;
+        return LargestLane(worst) <= tolerance * size;
     }
 
-    private static double Largest(TV lanes)
+    private static double LargestLane(TV vector)
     {
-        T* values = stackalloc T[Simd.Block];
-        TV.Store(lanes, values);
-        return double.CreateTruncating(
-            System.Numerics.Tensors.TensorPrimitives.Max(new ReadOnlySpan<T>(values, TV.Count))
-        );
+        T* lanes = stackalloc T[Simd.Block];
+        TV.Store(vector, lanes);
+        return double.CreateTruncating(TensorPrimitives.Max(new ReadOnlySpan<T>(lanes, TV.Count)));
     }
 }

@@ -8,97 +8,110 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Likelihood.KernelSums;
 
 /// <summary>
-/// The <i>points</i> that a row of a reach table sums over: the units, and for each large node of the <see cref="UnitTree"/> a few
-/// of its units that stand in for it from afar. They are weighted to give the node's sum of any polynomial of low degree in the coordinates.
+/// The points of <see cref="ProxyPoints{T}"/> from <paramref name="Start"/> up to <paramref name="End"/>.
 /// </summary>
+internal readonly record struct PointRange(int Start, int End)
+{
+    public int Count => End - Start;
+
+    public IEnumerable<int> Indices => Enumerable.Range(Start, Count);
+}
+
+/// <summary>
+/// The <i>points</i> that a row of a kernel-sum table sums over. The first are the units themselves, in the order of
+/// the <see cref="UnitTree"/>. The rest are <i>proxies</i>: for each large node of the tree, a few of its units that
+/// stand in for all of them when the source is far away.
+/// </summary>
+/// <remarks>
+/// The proxies <c>p</c> of a node have weights <c>W</c> such that, for any polynomial <c>f</c> of low degree in the
+/// coordinates, <c>sum over p of W[a](p) * f(p) = sum over the node's units l of U[a](l) * f(l)</c>, where <c>U</c> is
+/// the susceptibility basis. Across a far node, a smooth kernel is close to such a polynomial.
+/// </remarks>
 internal sealed unsafe class ProxyPoints<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    /// <summary>A node no larger is summed unit by unit.</summary>
-    public const int LeafSize = 2 * Terms;
+    /// <summary>A node with no more units than this has no proxies, and is summed unit by unit.</summary>
+    public const int LeafSize = 2 * Monomials;
 
-    private const int Degree = 5,
-        Terms = (Degree + 1) * (Degree + 2) / 2;
+    private const int Degree = 5;
+
+    /// <summary>How many <c>x^i * y^j</c> there are up to that degree. No node has more proxies.</summary>
+    private const int Monomials = (Degree + 1) * (Degree + 2) / 2;
+
+    /// <summary>Elimination treats a smaller entry as 0. The entries start between -1 and 1.</summary>
+    private const double LeastPivot = 1e-9;
 
     private readonly UnitGrid grid;
     private readonly int rank;
-    private readonly PlaceRange[] byNode;
+    private readonly PointRange[] proxiesByNode;
+
+    /// <summary>The number of points, which grows while the constructor adds proxies.</summary>
     private int count;
 
     /// <param name="model">The units.</param>
-    /// <param name="culls">A node with a culled unit changes by the day, and has no proxies.</param>
-    /// <param name="basis">The susceptibility basis, by place.</param>
+    /// <param name="culls">A node with a culled unit changes by the day, so it has no proxies.</param>
+    /// <param name="basis">The susceptibility basis <c>U</c>, by <c>a</c> and then by place.</param>
     public ProxyPoints(CompiledModel<T> model, Culls<T> culls, T[][] basis)
     {
-        (grid, rank, count) = (model.Structure.Grid, basis.Length, model.Units.Count);
-        byNode = new PlaceRange[2 * BitOperations.RoundUpToPowerOf2((uint)(count / LeafSize) + 1)];
-        Stride = Simd.Pad(count + (byNode.Length / 2 * Terms));
-        (Places, Weights, Columns) = (
-            new int[Stride],
-            new Aligned<T>(Stride * rank),
-            new Aligned<T>(Stride * grid.Axes.Count)
-        );
-        for (int point = 0; point < count; point++)
-        {
-            Places[point] = grid.PlaceOf[grid.Tree.Order[point]];
-            for (int a = 0; a < rank; a++)
-            {
-                Weights[(point * rank) + a] = basis[a][Places[point]];
-            }
-        }
+        int unitCount = model.Units.Count;
+        grid = model.Structure.Grid;
+        rank = basis.Length;
+        int mostLeaves = (int)BitOperations.RoundUpToPowerOf2((uint)(unitCount / LeafSize) + 1);
+        proxiesByNode = new PointRange[2 * mostLeaves];
 
-        Gather(1, 0, count, culls);
-        for (int axis = 0; axis < grid.Axes.Count; axis++)
-        {
-            for (int point = 0; point < count; point++)
-            {
-                Columns[(axis * Stride) + point] = model.Units.Columns[(axis * model.Units.Stride) + Places[point]];
-            }
-        }
+        // Only inner nodes have proxies, and there are fewer of those than leaves.
+        Stride = Simd.Pad(unitCount + (mostLeaves * Monomials));
+        Places = new int[Stride];
+        Weights = new Aligned<T>(Stride * rank);
+        Columns = new Aligned<T>(Stride * grid.Axes.Count);
+
+        AddUnits(basis);
+        AddProxiesWithin(UnitTree.Root, 0, unitCount, culls);
+        CopyCoordinates(model.Units);
     }
 
-    /// <summary>By point. The first points are the units themselves, in the tree's order.</summary>
+    /// <summary>By point, the place of the unit at which it lies.</summary>
     public int[] Places { get; }
 
-    /// <summary>The susceptibility basis, point after point.</summary>
+    /// <summary>At <c>point * rank + a</c>: <c>U[a]</c> for a unit, and <c>W[a]</c> for a proxy.</summary>
     public Aligned<T> Weights { get; }
 
-    /// <summary>The points' coordinates, as <see cref="UnitColumns{T}"/> has them.</summary>
+    /// <summary>At <c>axis * Stride + point</c>, the coordinates as <see cref="UnitColumns{T}"/> has them.</summary>
     public Aligned<T> Columns { get; }
 
     public int Stride { get; }
 
-    /// <summary>A node's run of points, which is empty if it has no proxies.</summary>
-    public PlaceRange Of(int node) => byNode[node];
+    /// <summary>Empty for a node that has none.</summary>
+    public PointRange ProxiesOf(int node) => proxiesByNode[node];
 
-    /// <summary>Gauss-Jordan elimination with full pivoting. Each row is then one pivot column's share in every column. Returns the pivots.</summary>
+    /// <summary>
+    /// Gauss-Jordan elimination with full pivoting, in place. Returns the pivot columns. Each column of the original is
+    /// the sum over <c>r</c> of <c>rows[r][column]</c> times the original column <c>pivots[r]</c>.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private static List<int> Eliminate(double[][] rows)
     {
         var pivots = new List<int>();
         for (int done = 0; done < rows.Length; done++)
         {
-            var (best, size) = (done, 0.0);
-            for (int row = done; row < rows.Length; row++)
-            {
-                (best, size) =
-                    Math.Abs(TensorPrimitives.MaxMagnitude<double>(rows[row])) is var own && own > size
-                        ? (row, own)
-                        : (best, size);
-            }
+            var (bestRow, magnitude) = LargestEntry(rows, done);
 
-            // Points on a line or a few spots have fewer independent terms.
-            if (size < 1e-9)
+            // Points on a line, or at a few spots, have fewer independent monomials.
+            if (magnitude < LeastPivot)
             {
                 break;
             }
 
-            (rows[done], rows[best]) = (rows[best], rows[done]);
-            int pivot = Math.Max(Array.IndexOf(rows[done], size), Array.IndexOf(rows[done], -size));
-            TensorPrimitives.Divide(rows[done], rows[done][pivot], rows[done]);
-            for (int row = 0; row < rows.Length; row++)
+            (rows[done], rows[bestRow]) = (rows[bestRow], rows[done]);
+            double[] pivotRow = rows[done];
+            int pivot = Math.Max(Array.IndexOf(pivotRow, magnitude), Array.IndexOf(pivotRow, -magnitude));
+            TensorPrimitives.Divide(pivotRow, pivotRow[pivot], pivotRow);
+            foreach (double[] row in rows)
             {
-                TensorPrimitives.MultiplyAdd(rows[done], row == done ? 0 : -rows[row][pivot], rows[row], rows[row]);
+                if (row != pivotRow)
+                {
+                    TensorPrimitives.MultiplyAdd(pivotRow, -row[pivot], row, row);
+                }
             }
 
             pivots.Add(pivot);
@@ -107,68 +120,139 @@ internal sealed unsafe class ProxyPoints<T>
         return pivots;
     }
 
-    /// <summary>The points that stand for a node, found from those that stand for its children.</summary>
-    private PlaceRange Gather(int node, int from, int to, Culls<T> culls)
+    [MethodImpl(Simd.Inline)]
+    private static (int Row, double Magnitude) LargestEntry(double[][] rows, int firstRow)
+    {
+        int bestRow = firstRow;
+        double largest = 0;
+        for (int row = firstRow; row < rows.Length; row++)
+        {
+            double magnitude = Math.Abs(TensorPrimitives.MaxMagnitude<double>(rows[row]));
+            if (magnitude > largest)
+            {
+                bestRow = row;
+                largest = magnitude;
+            }
+        }
+
+        return (bestRow, largest);
+    }
+
+    /// <summary>Maps a range onto that from -1 to 1.</summary>
+    private static double Standardise(double value, double low, double high) =>
+        high > low ? ((2 * value) - low - high) / (high - low) : 0;
+
+    private void AddUnits(T[][] basis)
+    {
+        foreach (int unit in grid.Tree.Order)
+        {
+            int place = grid.PlaceOf[unit];
+            Places[count] = place;
+            for (int a = 0; a < rank; a++)
+            {
+                Weights[(count * rank) + a] = basis[a][place];
+            }
+
+            count++;
+        }
+    }
+
+    private void CopyCoordinates(UnitColumns<T> units)
+    {
+        for (int axis = 0; axis < grid.Axes.Count; axis++)
+        {
+            for (int point = 0; point < count; point++)
+            {
+                Columns[(axis * Stride) + point] = units.Columns[(axis * units.Stride) + Places[point]];
+            }
+        }
+    }
+
+    /// <summary>
+    /// Gives proxies to a node and those below it, choosing each node's from the points that stand for its children.
+    /// Returns the points that stand for this one: a leaf's units, a larger node's proxies, or none if it has a cull.
+    /// </summary>
+    private PointRange AddProxiesWithin(int node, int from, int to, Culls<T> culls)
     {
         if (to - from <= LeafSize)
         {
-            return Array.Exists(Places[from..to], place => culls.DayAt[place] < Observations.Never)
-                ? default
-                : new PlaceRange(from, to);
+            bool hasCull = Array.Exists(Places[from..to], place => culls.DayAt[place] < Observations.Never);
+            return hasCull ? default : new PointRange(from, to);
         }
 
-        PlaceRange low = Gather(2 * node, from, (from + to) / 2, culls),
-            high = Gather((2 * node) + 1, (from + to) / 2, to, culls);
-        return low == default || high == default
-            ? default
-            : byNode[node] = Condense(
-                grid.Tree[node],
-                [
-                    .. Enumerable.Range(low.Start, low.End - low.Start),
-                    .. Enumerable.Range(high.Start, high.End - high.Start),
-                ]
-            );
+        int middle = (from + to) / 2;
+        var low = AddProxiesWithin(2 * node, from, middle, culls);
+        var high = AddProxiesWithin((2 * node) + 1, middle, to, culls);
+        if (low.Count > 0 && high.Count > 0)
+        {
+            proxiesByNode[node] = AddProxiesFor([.. low.Indices, .. high.Indices], grid.Tree[node]);
+        }
+
+        return proxiesByNode[node];
     }
 
+    /// <summary>
+    /// Adds proxies for some points in a box. Elimination writes the monomials at every point as a combination of those
+    /// at a few pivot points. Those become the proxies, and each takes its share of every point's weight.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    private PlaceRange Condense(Box box, int[] points)
+    private PointRange AddProxiesFor(int[] points, Box box)
     {
-        static double Scaled(double value, double low, double high) =>
-            high > low ? ((2 * value) - low - high) / (high - low) : 0;
-        double[][] rows = [.. Enumerable.Range(0, Terms).Select(_ => new double[points.Length])];
+        double[][] shares = MonomialsAt(points, box);
+        var pivots = Eliminate(shares);
+        int first = count;
+        for (int proxy = 0; proxy < pivots.Count; proxy++)
+        {
+            double[] share = shares[proxy];
+            for (int a = 0; a < rank; a++)
+            {
+                double weight = 0;
+                for (int i = 0; i < points.Length; i++)
+                {
+                    weight += share[i] * double.CreateTruncating(Weights[(points[i] * rank) + a]);
+                }
+
+                Weights[(count * rank) + a] = T.CreateTruncating(weight);
+            }
+
+            Places[count] = Places[points[pivots[proxy]]];
+            count++;
+        }
+
+        return new PointRange(first, count);
+    }
+
+    /// <summary>A row for each monomial and a column for each point, with coordinates relative to the box.</summary>
+    [MethodImpl(Simd.Hot)]
+    private double[][] MonomialsAt(int[] points, Box box)
+    {
+        var rows = new double[Monomials][];
+        for (int row = 0; row < Monomials; row++)
+        {
+            rows[row] = new double[points.Length];
+        }
+
         for (int i = 0; i < points.Length; i++)
         {
             int unit = grid.UnitAt[Places[points[i]]];
-            double x = Scaled(grid.Axes[0][unit], box.West, box.East),
-                y = Scaled(grid.Axes[1][unit], box.South, box.North),
-                power = 1;
-            for (int across = 0, row = 0; across <= Degree; across++, power *= x)
+            double x = Standardise(grid.Axes[0][unit], box.West, box.East);
+            double y = Standardise(grid.Axes[1][unit], box.South, box.North);
+            double powerOfX = 1;
+            int row = 0;
+            for (int xDegree = 0; xDegree <= Degree; xDegree++)
             {
-                for (int up = 0; across + up <= Degree; up++, row++)
+                double monomial = powerOfX;
+                for (int yDegree = 0; yDegree <= Degree - xDegree; yDegree++)
                 {
-                    rows[row][i] = up == 0 ? power : rows[row - 1][i] * y;
+                    rows[row][i] = monomial;
+                    monomial *= y;
+                    row++;
                 }
+
+                powerOfX *= x;
             }
         }
 
-        int first = count;
-        foreach (int pivot in Eliminate(rows))
-        {
-            double[] shares = rows[count - first];
-            for (int a = 0; a < rank; a++)
-            {
-                double sum = 0;
-                for (int i = 0; i < points.Length; i++)
-                {
-                    sum += shares[i] * double.CreateTruncating(Weights[(points[i] * rank) + a]);
-                }
-
-                Weights[(count * rank) + a] = T.CreateTruncating(sum);
-            }
-
-            Places[count++] = Places[points[pivot]];
-        }
-
-        return new PlaceRange(first, count);
+        return rows;
     }
 }

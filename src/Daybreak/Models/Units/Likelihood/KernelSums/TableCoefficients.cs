@@ -5,9 +5,12 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood.KernelSums;
 
-/// <summary>One set of parameter values as a combination of a <see cref="KernelSumTable{TV, T}"/>'s pairs of basis functions.</summary>
+/// <summary>
+/// Finds the coefficients <c>alpha</c> and <c>beta</c> of a <see cref="KernelSumTable{TV, T}"/> for one set of
+/// parameter values, and checks that the table is accurate there. Each thread has its own.
+/// </summary>
 internal sealed unsafe class TableCoefficients<TV, T>(
-    KernelSumTable<TV, T> table,
+    TableDesign<TV, T> design,
     CompiledModel<T> model,
     int termIndex,
     UnitValues<TV, T> susceptibility
@@ -15,77 +18,103 @@ internal sealed unsafe class TableCoefficients<TV, T>(
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly double[] kernelShares = new double[table.Kernel.Probed.Basis.Rank],
-        unitShares = new double[table.Susceptibility.Basis.Rank];
-    private readonly Aligned<T> probed = new(
-        Math.Max(table.Kernel.Probed.Probes.Length, table.Susceptibility.Probes.Length)
-    );
-    private int version = -1;
-    private bool kernelHolds,
-        unitsHold;
-    private double typicalKernelSum,
-        meanSusceptibility;
+    /// <summary><c>alpha</c>.</summary>
+    private readonly double[] susceptibilityCoefficients = new double[design.Susceptibility.Rank];
 
-    /// <summary>The kernel itself, at the bound values.</summary>
+    /// <summary><c>beta</c>.</summary>
+    private readonly double[] kernelCoefficients = new double[design.Kernel.Rank];
+
+    /// <summary>Room for the kernel's or the susceptibility's values at its probes.</summary>
+    private readonly Aligned<T> atProbes = new(
+        Math.Max(design.Kernel.Probed.Probes.Length, design.Susceptibility.Probes.Length)
+    );
+
+    private int susceptibilityVersion = -1;
+    private bool kernelMatches;
+    private bool susceptibilityMatches;
+
+    /// <summary>The kernel summed over a typical case's far field of escaping units.</summary>
+    private double typicalKernelTotal;
+
+    private double meanSusceptibility;
+
+    /// <summary>The kernel itself, as a function of distance, at the bound values.</summary>
     public BoundFormula<T> Kernel { get; } = model.Compile(model.Structure.Terms[termIndex].Route.Kernel);
 
-    /// <summary>What the table's part of a typical case's reach is, over the units that escape, at the bound values.</summary>
-    public double TypicalSum => typicalKernelSum * meanSusceptibility;
+    /// <summary>The far field of a typical case's kernel sum, over the units that escape.</summary>
+    public double TypicalSum => typicalKernelTotal * meanSusceptibility;
 
-    /// <summary>What each of a row's sums is multiplied by.</summary>
-    public Aligned<T> Coefficients { get; } = new(table.RowWidth);
+    /// <summary>Each <c>alpha[a] * beta[m]</c>, in the order of a row's sums.</summary>
+    public Aligned<T> Products { get; } = new(design.RowWidth);
 
-    /// <summary>Whether the table holds for these values, to which the susceptibility has been bound. That depends on nothing else.</summary>
+    /// <summary>
+    /// Sets the parameter values, to which the susceptibility must already be bound. Returns whether the table is
+    /// accurate for them. That depends on the values alone, and not on any history or earlier call.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public bool Bind(ReadOnlySpan<double> values)
     {
-        bool newKernel = Kernel.Bind(values),
-            newUnits = version != susceptibility.Version;
-        (kernelHolds, unitsHold, version) = (
-            newKernel ? MatchKernel(values) : kernelHolds,
-            newUnits ? MatchUnits() : unitsHold,
-            susceptibility.Version
-        );
-        if (!(kernelHolds && unitsHold && (newKernel || newUnits)))
+        bool kernelChanged = Kernel.Bind(values);
+        if (kernelChanged)
         {
-            return kernelHolds && unitsHold;
+            kernelMatches = MatchKernel(values);
         }
 
-        T* product = Coefficients;
-        foreach (double unitShare in unitShares)
+        bool susceptibilityChanged = susceptibilityVersion != susceptibility.Version;
+        if (susceptibilityChanged)
         {
-            foreach (double kernelShare in kernelShares)
+            susceptibilityMatches = MatchSusceptibility();
+            susceptibilityVersion = susceptibility.Version;
+        }
+
+        bool isAccurate = kernelMatches && susceptibilityMatches;
+        if (isAccurate && (kernelChanged || susceptibilityChanged))
+        {
+            MultiplyCoefficients();
+        }
+
+        return isAccurate;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private void MultiplyCoefficients()
+    {
+        T* product = Products;
+        foreach (double alpha in susceptibilityCoefficients)
+        {
+            foreach (double beta in kernelCoefficients)
             {
-                *product++ = T.CreateTruncating(unitShare * kernelShare);
+                *product = T.CreateTruncating(alpha * beta);
+                product++;
             }
         }
-
-        return true;
     }
 
     private bool MatchKernel(ReadOnlySpan<double> values)
     {
-        var distances = table.Kernel.ProbeDistances;
-        Kernel.Run(null, distances, 0, probed, distances.Length);
-        VectorLoops<TV, T>.Seal(probed.Pointer + distances.Length);
-        typicalKernelSum = double.CreateTruncating(
-            VectorLoops<TV, T>.Dot(probed, table.Kernel.ProbeEscapers, 0, distances.Length)
+        var basis = design.Kernel;
+        int probeCount = basis.ProbeDistances.Length;
+        Kernel.Run(null, basis.ProbeDistances, 0, atProbes, probeCount);
+        VectorLoops<TV, T>.Seal(atProbes.Pointer + probeCount);
+        typicalKernelTotal = double.CreateTruncating(
+            VectorLoops<TV, T>.Dot(atProbes, basis.ProbeEscapers, 0, probeCount)
         );
-        return table.Kernel.Probed.Match(probed, typicalKernelSum, kernelShares) && table.Kernel.Suits(values);
+
+        bool matchesAtProbes = basis.Probed.Match(atProbes, typicalKernelTotal, kernelCoefficients);
+        return matchesAtProbes && basis.HoldsAwayFromProbes(values);
     }
 
-    private bool MatchUnits()
+    private bool MatchSusceptibility()
     {
-        int[] places = table.Susceptibility.Probes;
+        int[] places = design.Susceptibility.Probes;
         for (int probe = 0; probe < places.Length; probe++)
         {
-            probed[probe] = susceptibility.ByPlace[places[probe]];
+            atProbes[probe] = susceptibility.ByPlace[places[probe]];
         }
 
-        VectorLoops<TV, T>.Seal(probed.Pointer + places.Length);
-        meanSusceptibility =
-            double.CreateTruncating(VectorLoops<TV, T>.Sum(susceptibility.ByPlace, 0, model.Units.Count))
-            / model.Units.Count;
-        return table.Susceptibility.Match(probed, meanSusceptibility, unitShares);
+        VectorLoops<TV, T>.Seal(atProbes.Pointer + places.Length);
+        T total = VectorLoops<TV, T>.Sum(susceptibility.ByPlace, 0, model.Units.Count);
+        meanSusceptibility = double.CreateTruncating(total) / model.Units.Count;
+        return design.Susceptibility.Match(atProbes, meanSusceptibility, susceptibilityCoefficients);
     }
 }

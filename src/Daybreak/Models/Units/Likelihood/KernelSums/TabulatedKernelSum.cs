@@ -6,7 +6,11 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood.KernelSums;
 
-/// <summary>One thread's reading of a <see cref="KernelSumTable{TV, T}"/>, at one set of parameter values.</summary>
+/// <summary>
+/// Kernel sums read from a <see cref="KernelSumTable{TV, T}"/>, by one thread and at one set of parameter values. Each
+/// is a dot product for the far field, plus an exact sum for the near field. A missing row is built on the spot.
+/// </summary>
+/// <remarks>The sums may be used only while the last <see cref="Bind"/> has returned true.</remarks>
 internal sealed unsafe class TabulatedKernelSum<TV, T>(
     KernelSumTable<TV, T> table,
     LikelihoodContext<TV, T> context,
@@ -16,167 +20,192 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly TableCoefficients<TV, T> shares = new(table, context.Model, termIndex, susceptibility);
-    private readonly RowBuilder<TV, T> builder = new(table, context.Model, context.Culls, table.Opening);
-    private readonly int width = table.RowWidth;
-    private Aligned<T> exactTerms = new(0);
+    private readonly TableCoefficients<TV, T> coefficients = new(
+        table.Design,
+        context.Model,
+        termIndex,
+        susceptibility
+    );
+    private readonly RowBuilder<TV, T> builder = new(table.Design, context.Model, context.Culls, table.Arena);
+    private readonly int rowWidth = table.Design.RowWidth;
+
+    /// <summary>Room for the kernel at each distance in a near field.</summary>
+    private Aligned<T> nearKernels = new(0);
 
     /// <inheritdoc cref="TableCoefficients{TV, T}.Bind"/>
-    public bool Bind(ReadOnlySpan<double> values) => shares.Bind(values);
+    public bool Bind(ReadOnlySpan<double> values) => coefficients.Bind(values);
 
-    /// <summary>As <see cref="DirectKernelSum{TV, T}.ByDay"/>. False for days before those that the unit's row covers.</summary>
+    /// <summary>As <see cref="KernelSum{TV, T}.ByDay"/>. False if the unit's row does not go back so far.</summary>
     [MethodImpl(Simd.Hot)]
-    public bool ByDay(int unit, int firstDay, Span<double> kernelSum)
+    public bool TryByDay(int unit, int firstDay, Span<double> sums)
     {
-        var row = Row(unit);
+        ref readonly var row = ref RowOf(unit);
         if (firstDay < row.FirstDay)
         {
             return false;
         }
 
-        ExactPart(row, firstDay, context.Culls.DayAt, kernelSum);
-        AddFarField(row, unit, firstDay, kernelSum);
+        NearField(row, firstDay, context.Culls.DayAt, sums);
+        AddFarField(row, firstDay, sums);
         return true;
     }
 
     /// <summary>Whether the unit's row goes back as far as a day.</summary>
-    public bool Covers(int unit, int firstDay) => firstDay >= Row(unit).FirstDay;
+    public bool Covers(int unit, int firstDay) => firstDay >= RowOf(unit).FirstDay;
 
-    /// <summary>The neighbours that the unit's row leaves to be summed exactly.</summary>
-    public int[] NearPlaces(int unit) => Row(unit).ExactPlaces;
+    /// <summary>The places of the units in a source's near field.</summary>
+    public int[] NearPlaces(int unit) => RowOf(unit).NearPlaces;
 
-    /// <summary>Those neighbours' part of the reach, each until its own day in <paramref name="ends"/>, which is by place.</summary>
-    public void NearField(int unit, int firstDay, int[] ends, Span<double> kernelSum) =>
-        ExactPart(Row(unit), firstDay, ends, kernelSum);
+    /// <summary>Writes the near field's part of a source's kernel sum on each day.</summary>
+    /// <param name="unit">The source.</param>
+    /// <param name="firstDay">The day of the first sum.</param>
+    /// <param name="endDays">By place, the first day on which a unit no longer counts.</param>
+    /// <param name="sums">Filled for each day.</param>
+    public void NearField(int unit, int firstDay, int[] endDays, Span<double> sums) =>
+        NearField(RowOf(unit), firstDay, endDays, sums);
 
-    /// <summary>Adds the part of the reach that is tabulated.</summary>
-    public void AddFarField(int unit, int firstDay, Span<double> kernelSum) =>
-        AddFarField(Row(unit), unit, firstDay, kernelSum);
+    /// <summary>Adds the far field's part of a source's kernel sum on each day.</summary>
+    public void AddFarField(int unit, int firstDay, Span<double> sums) => AddFarField(RowOf(unit), firstDay, sums);
 
+    /// <summary>Prefetches a source's sums, which will soon be wanted. A table is larger than the cache.</summary>
     [MethodImpl(Simd.Inline)]
-    private void AddFarField(KernelSumRow<T> row, int unit, int firstDay, Span<double> kernelSum)
+    public void Expect(int unit)
     {
-        fixed (T* own = row.Sums)
+        ref readonly var row = ref table[unit];
+        if (Sse.IsSupported && row.IsBuilt)
         {
-            T* sums = own is null ? table.PlainSums(unit) : own;
-            int[] cullDays = row.CullDays;
-            for (int day = 0, stretch = 0; day < kernelSum.Length; )
+            T* sums = row.Sums;
+            for (int i = 0; i < rowWidth; i += Simd.Block)
             {
-                while (stretch < cullDays.Length && cullDays[stretch] <= firstDay + day)
-                {
-                    stretch++;
-                }
-
-                double far = double.CreateTruncating(
-                    VectorLoops<TV, T>.Dot(sums + (stretch * width), shares.Coefficients, 0, width)
-                );
-                for (
-                    int end =
-                        stretch < cullDays.Length
-                            ? Math.Min(kernelSum.Length, cullDays[stretch] - firstDay)
-                            : kernelSum.Length;
-                    day < end;
-                    day++
-                )
-                {
-                    kernelSum[day] += far;
-                }
+                Sse.Prefetch0(sums + i);
             }
         }
     }
 
-    /// <summary>Starts a unit's sums on their way to the cache, since a table is larger than that.</summary>
-    [MethodImpl(Simd.Inline)]
-    public void Expect(int unit)
-    {
-        T* sums = table.PlainSums(unit);
-        for (int i = 0; Sse.IsSupported && sums is not null && i < width; i += Simd.Block)
-        {
-            Sse.Prefetch0(sums + i);
-        }
-    }
-
-    /// <summary>The sum of each slot's reach times its weight, where there are no culls.</summary>
+    /// <summary>
+    /// The sum over slots of <c>weights[slot] * S(the slot's unit)</c>. It is only for data without culls, where a
+    /// kernel sum is the same on every day.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public double Total(ReadOnlySpan<Infection> slots, T* weights)
     {
-        double total = 0,
-            near = 0;
-        T* coefficients = shares.Coefficients;
-        for (int start = 0; start < slots.Length; start += Simd.Block)
+        // Far fields are gathered in a vector, which is added to the double total often enough to keep floats precise.
+        const int SlotsPerFold = Simd.Block;
+        T* products = coefficients.Products;
+        double total = 0;
+        double nearField = 0;
+        for (int start = 0; start < slots.Length; start += SlotsPerFold)
         {
-            TV sum = default;
-            for (int slot = start; slot < Math.Min(slots.Length, start + Simd.Block); slot++)
+            int end = Math.Min(slots.Length, start + SlotsPerFold);
+            TV farFields = default;
+            for (int slot = start; slot < end; slot++)
             {
                 if (T.IsZero(weights[slot]))
                 {
                     continue;
                 }
 
-                var row = Row(slots[slot].Unit);
-                if (row.ExactPlaces.Length > 0)
+                ref readonly var row = ref RowOf(slots[slot].Unit);
+                if (row.NearPlaces.Length > 0)
                 {
-                    ExactPart(row, context.FirstDay, context.Culls.DayAt, new Span<double>(ref near));
-                    total += near * double.CreateTruncating(weights[slot]);
+                    NearField(row, context.FirstDay, context.Culls.DayAt, new Span<double>(ref nearField));
+                    total += nearField * double.CreateTruncating(weights[slot]);
                 }
 
-                fixed (T* apart = row.Sums)
-                {
-                    T* sums = apart is null ? table.PlainSums(slots[slot].Unit) : apart;
-                    TV own = default;
-                    for (nint i = 0; i < width; i += TV.Count)
-                    {
-                        own = TV.MultiplyAdd(TV.Load(sums + i), TV.Load(coefficients + i), own);
-                    }
-
-                    sum = TV.MultiplyAdd(own, TV.Broadcast(weights[slot]), sum);
-                }
+                farFields = TV.MultiplyAdd(DotByLane(row.Sums, products), TV.Broadcast(weights[slot]), farFields);
             }
 
-            total += double.CreateTruncating(TV.Sum(sum));
+            total += double.CreateTruncating(TV.Sum(farFields));
         }
 
         return total;
     }
 
+    /// <summary>A vector whose lanes add up to the dot product of one interval's sums and the coefficients.</summary>
     [MethodImpl(Simd.Inline)]
-    private KernelSumRow<T> Row(int unit) =>
-        Volatile.Read(ref table.Rows[unit]) ?? table.Keep(unit, builder.Build(unit));
+    private TV DotByLane(T* sums, T* products)
+    {
+        TV dot = default;
+        for (nint i = 0; i < rowWidth; i += TV.Count)
+        {
+            dot = TV.MultiplyAdd(TV.Load(sums + i), TV.Load(products + i), dot);
+        }
+
+        return dot;
+    }
 
     [MethodImpl(Simd.Inline)]
-    private void ExactPart(KernelSumRow<T> row, int firstDay, int[] ends, Span<double> kernelSum)
+    private ref readonly KernelSumRow<T> RowOf(int unit)
     {
-        kernelSum.Clear();
-        int[] places = row.ExactPlaces;
+        ref readonly var row = ref table[unit];
+        if (!row.IsBuilt)
+        {
+            BuildRow(unit);
+        }
+
+        return ref row;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void BuildRow(int unit) => table.Store(unit, builder.Build(unit));
+
+    /// <summary>One dot product serves all the days of an interval. Days here count from the first day.</summary>
+    [MethodImpl(Simd.Inline)]
+    private void AddFarField(in KernelSumRow<T> row, int firstDay, Span<double> sums)
+    {
+        int[] cullDays = row.CullDays;
+        int interval = 0;
+        int start = 0;
+        while (start < sums.Length)
+        {
+            while (interval < cullDays.Length && cullDays[interval] <= firstDay + start)
+            {
+                interval++;
+            }
+
+            int end = interval < cullDays.Length ? Math.Min(sums.Length, cullDays[interval] - firstDay) : sums.Length;
+            TV dot = DotByLane(row.Sums + (interval * rowWidth), coefficients.Products);
+            double farField = double.CreateTruncating(TV.Sum(dot));
+            for (int day = start; day < end; day++)
+            {
+                sums[day] += farField;
+            }
+
+            start = end;
+        }
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private void NearField(in KernelSumRow<T> row, int firstDay, int[] endDays, Span<double> sums)
+    {
+        sums.Clear();
+        int[] places = row.NearPlaces;
         if (places.Length == 0)
         {
             return;
         }
 
-        exactTerms = exactTerms.AtLeast(places.Length);
-        T* terms = exactTerms,
-            weights = susceptibility.ByPlace;
-        fixed (T* distances = row.ExactDistances)
-        {
-            shares.Kernel.Run(null, distances, 0, terms, places.Length);
-        }
+        nearKernels = nearKernels.AtLeast(places.Length);
+        T* kernels = nearKernels;
+        T* susceptibilities = susceptibility.ByPlace;
+        coefficients.Kernel.Run(null, row.NearDistances, 0, kernels, places.Length);
 
-        double lasting = 0;
+        double onEveryDay = 0;
         for (int i = 0; i < places.Length; i++)
         {
-            double term = double.CreateTruncating(terms[i] * weights[places[i]]);
-            int present = ends[places[i]] - firstDay;
-            if (present >= kernelSum.Length)
+            double term = double.CreateTruncating(kernels[i] * susceptibilities[places[i]]);
+            int daysPresent = endDays[places[i]] - firstDay;
+            if (daysPresent >= sums.Length)
             {
-                lasting += term;
+                onEveryDay += term;
             }
             else
             {
-                SumsByDay.Add(kernelSum, present, term);
+                SumsByDay.Add(sums, daysPresent, term);
             }
         }
 
-        kernelSum[^1] += lasting;
-        SumsByDay.Accumulate(kernelSum);
+        sums[^1] += onEveryDay;
+        SumsByDay.Accumulate(sums);
     }
 }

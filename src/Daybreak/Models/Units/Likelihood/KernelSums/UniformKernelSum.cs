@@ -4,57 +4,74 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood.KernelSums;
 
-/// <summary>Reach where every pair has the same link: one sum over the population serves every source.</summary>
+/// <summary>
+/// Kernel sums where every pair has the same kernel, as for a spark. One total over the population for each day then
+/// serves every source: <c>S(k, s) = Total(s) - kernel * susceptibility(k)</c>. See <see cref="KernelSum{TV, T}"/>.
+/// </summary>
 internal sealed class UniformKernelSum<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly LikelihoodContext<TV, T> context;
     private readonly Expr kernel;
-    private readonly BoundFormula<T> link;
+    private readonly BoundFormula<T> compiledKernel;
     private readonly UnitValues<TV, T> susceptibility;
+
+    /// <summary>By day, from the context's first.</summary>
     private double[] totals = [];
-    private (int Version, int FirstDay, int Days) summed;
+
+    /// <summary>What the totals were last worked out for, apart from the kernel.</summary>
+    private (int SusceptibilityVersion, int FirstDay, int Days) totalsFor;
 
     public UniformKernelSum(LikelihoodContext<TV, T> context, int termIndex, UnitValues<TV, T> susceptibility)
     {
-        (this.context, this.susceptibility) = (context, susceptibility);
+        this.context = context;
+        this.susceptibility = susceptibility;
         kernel = context.Model.Structure.Terms[termIndex].Route.Kernel;
-        link = context.Model.Compile(kernel);
-        Direct = new DirectKernelSum<TV, T>(context, termIndex, link, susceptibility);
+        compiledKernel = context.Model.Compile(kernel);
+        Direct = new DirectKernelSum<TV, T>(context, termIndex, compiledKernel, susceptibility);
     }
 
+    /// <summary>The same sums, unit by unit.</summary>
     public DirectKernelSum<TV, T> Direct { get; }
 
+    /// <summary>The kernel's one value.</summary>
     public double Link { get; private set; }
 
+    /// <summary>Sets the parameter values. The susceptibility must already be bound to them.</summary>
     public void Bind(ReadOnlySpan<double> values)
     {
         Link = kernel.Evaluate(values);
         Direct.Bind(values);
+        bool kernelChanged = compiledKernel.Bind(values);
         var wanted = (susceptibility.Version, context.FirstDay, context.Days);
-        if ((link.Bind(values) || wanted != summed) && context.Days > 0)
+        if ((kernelChanged || wanted != totalsFor) && context.Days > 0)
         {
-            totals = totals.Length < context.Days ? new double[2 * context.Days] : totals;
-            Direct.ByDay(-1, context.FirstDay, totals.AsSpan(0, context.Days));
+            if (totals.Length < context.Days)
+            {
+                totals = new double[2 * context.Days];
+            }
+
+            Direct.ByDay(DirectKernelSum<TV, T>.NoSource, context.FirstDay, totals.AsSpan(0, context.Days));
         }
 
-        summed = wanted;
+        totalsFor = wanted;
     }
 
-    /// <summary>The sum over every unit that has not been culled.</summary>
+    /// <summary>Kernel times susceptibility, summed over every unit that has not been culled by a day.</summary>
     public double Total(int day) => totals[day - context.FirstDay];
 
-    /// <summary>As <see cref="DirectKernelSum{TV, T}.ByDay"/>.</summary>
-    public void ByDay(int unit, int firstDay, Span<double> kernelSum)
+    /// <inheritdoc cref="KernelSum{TV, T}.ByDay"/>
+    public void ByDay(int unit, int firstDay, Span<double> sums)
     {
-        double own = Link * double.CreateTruncating(susceptibility[unit]);
-        int present = context.Culls.Any
+        // The total includes the source's own term until the source is culled.
+        double ownTerm = Link * double.CreateTruncating(susceptibility[unit]);
+        int daysPresent = context.Culls.Any
             ? context.Culls.DayAt[context.Model.Structure.Grid.PlaceOf[unit]] - firstDay
-            : kernelSum.Length;
-        for (int day = 0; day < kernelSum.Length; day++)
+            : sums.Length;
+        for (int day = 0; day < sums.Length; day++)
         {
-            kernelSum[day] = Total(firstDay + day) - (day < present ? own : 0);
+            sums[day] = Total(firstDay + day) - (day < daysPresent ? ownTerm : 0);
         }
     }
 }
