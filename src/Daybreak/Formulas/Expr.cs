@@ -36,7 +36,7 @@ internal enum Scope
     /// <summary>A name straight from the parser. It cannot be evaluated.</summary>
     Unbound,
 
-    /// <summary>A model parameter, by its place among all parameters, fixed ones included.</summary>
+    /// <summary>A model parameter, by its index among all parameters, fixed ones included.</summary>
     Parameter,
 
     /// <summary>A value that differs along the vector: a unit's covariate, a distance, a day.</summary>
@@ -76,7 +76,9 @@ internal abstract record Expr
 
     public IEnumerable<Variable> Variables() => Nodes().OfType<Variable>();
 
-    /// <summary>The comparisons of a column with a parameter: the formula's jumps whose place is being estimated.</summary>
+    /// <summary>
+    /// The comparisons of a column with a parameter: the formula's jumps whose place is being estimated.
+    /// </summary>
     public IEnumerable<Expr> MovingTests() =>
         Nodes()
             .Where(node =>
@@ -126,12 +128,16 @@ internal sealed record Variable(string Name, Scope Scope = Scope.Unbound, int In
         };
 }
 
+/// <summary>An operation on one, two or three operands.</summary>
 internal sealed record Apply(Op Op, Expr First, Expr? Second = null, Expr? Third = null) : Expr
 {
     public override IReadOnlyList<Expr> Operands =>
-        Second is null ? [First]
-        : Third is null ? [First, Second]
-        : [First, Second, Third];
+        (Second, Third) switch
+        {
+            (null, _) => [First],
+            (_, null) => [First, Second],
+            _ => [First, Second, Third],
+        };
 
     public override double Evaluate(
         ReadOnlySpan<double> parameters,
@@ -172,13 +178,19 @@ internal sealed record Apply(Op Op, Expr First, Expr? Second = null, Expr? Third
             Op.Not => a == 0 ? 1 : 0,
             Op.Exp => Math.Exp(a),
             Op.Log => Math.Log(a),
-            Op.Log1P => Math.Abs(a) < 1e-5 ? a * (1 - (a * (0.5 - (a / 3)))) : Math.Log(1 + a),
+            Op.Log1P => Log1P(a),
             Op.Sqrt => Math.Sqrt(a),
             Op.Abs => Math.Abs(a),
             Op.Min => Math.Min(a, b),
             Op.Max => Math.Max(a, b),
             _ => throw new ArgumentOutOfRangeException(nameof(op)),
         };
+
+    private static double Log1P(double x)
+    {
+        const double SeriesBelow = 1e-5;
+        return Math.Abs(x) < SeriesBelow ? x * (1 - (x * (0.5 - (x / 3)))) : Math.Log(1 + x);
+    }
 }
 
 /// <summary>
@@ -206,6 +218,7 @@ internal sealed record Curve(Expr Argument, double[] Knots, double[] Values) : E
             return Values[Math.Min(next, Knots.Length - 1)];
         }
 
-        return double.Lerp(Values[next - 1], Values[next], (x - Knots[next - 1]) / (Knots[next] - Knots[next - 1]));
+        double share = (x - Knots[next - 1]) / (Knots[next] - Knots[next - 1]);
+        return double.Lerp(Values[next - 1], Values[next], share);
     }
 }

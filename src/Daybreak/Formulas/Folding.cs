@@ -13,6 +13,9 @@ internal static class Folding
                 : variable
         );
 
+    /// <summary>
+    /// Replaces each variable, then works out constant parts and drops factors of 1 and terms times 0.
+    /// </summary>
     public static Expr Fold(this Expr formula, Func<Variable, Expr> substitute) =>
         formula.Rewrite(node =>
             node switch

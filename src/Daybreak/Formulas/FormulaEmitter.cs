@@ -5,16 +5,20 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Formulas;
 
-/// <summary>Writes the IL of a <see cref="VectorFormula{T}"/>: a loop of calls to <see cref="VectorOps{TV, T}"/>, which the JIT inlines.</summary>
+/// <summary>
+/// Writes the IL of a <see cref="VectorFormula{T}"/>: a loop of calls to <see cref="VectorOps{TV, T}"/>, which the JIT
+/// inlines. Each distinct node of the formula gets one local variable.
+/// </summary>
 internal sealed unsafe class FormulaEmitter<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int BoundArgument = 1,
-        FocalArgument = 2,
-        ColumnsArgument = 3,
-        StrideArgument = 4,
-        OutputArgument = 5,
-        CountArgument = 6;
+    // The arguments of VectorFormula.Loop. Argument 0 is the delegate's target, which is not used.
+    private const byte ConstantsArgument = 1;
+    private const byte FocalArgument = 2;
+    private const byte ColumnsArgument = 3;
+    private const byte StrideArgument = 4;
+    private const byte OutputArgument = 5;
+    private const byte CountArgument = 6;
 
     private static readonly Type Vector = Simd.IsWide ? typeof(Wide<T>) : typeof(Native<T>);
     private static readonly Type Operations = Simd.IsWide
@@ -22,19 +26,28 @@ internal sealed unsafe class FormulaEmitter<T>
         : typeof(VectorOps<Native<T>, T>);
 
     private readonly Expr formula;
-    private readonly Dictionary<Expr, int> places = [];
+
+    /// <summary>
+    /// Where in <see cref="Constants"/> a constant part's value is, or a varying curve's table starts.
+    /// </summary>
+    private readonly Dictionary<Expr, int> constantIndex = [];
+
     private readonly Dictionary<Expr, LocalBuilder> locals = [];
 
     public FormulaEmitter(Expr formula)
     {
-        this.formula = formula.Rewrite(Cheapen);
+        this.formula = FormulaOptimiser.Optimise(formula);
         FindConstants(this.formula);
     }
 
-    /// <summary>The largest parts of the formula that are the same in every lane, then each curve's table.</summary>
+    /// <summary>How many results one turn of the loop gives.</summary>
+    public static int Lanes => Simd.IsWide ? Wide<T>.Count : Native<T>.Count;
+
+    /// <summary>The largest parts of the formula that are the same in every lane, and each curve's table.</summary>
     public List<Expr> Constants { get; } = [];
 
-    public VectorFormula<T>.Loop Finish()
+    /// <summary>Compiles the loop. Call it only once.</summary>
+    public VectorFormula<T>.Loop Compile()
     {
         var method = new DynamicMethod(
             "Formula",
@@ -44,127 +57,92 @@ internal sealed unsafe class FormulaEmitter<T>
             skipVisibility: true
         );
         var il = method.GetILGenerator();
-        foreach (var (node, place) in places.Where(pair => pair.Key is not Curve || !Varies(pair.Key)))
-        {
-            Broadcast(il, node, BoundArgument, place);
-        }
-
-        foreach (var variable in formula.Variables().Where(variable => variable.Scope == Scope.Focal).Distinct())
-        {
-            Broadcast(il, variable, FocalArgument, variable.Index);
-        }
-
-        var top = il.DefineLabel();
-        il.MarkLabel(top);
-        var result = Compute(il, formula);
-        il.Emit(OpCodes.Ldloc, result);
-        il.Emit(OpCodes.Ldarg_S, (byte)OutputArgument);
-        il.Emit(OpCodes.Call, Vector.GetMethod("Store")!);
-        int lanes = Simd.IsWide ? Wide<T>.Count : Native<T>.Count;
-        Increase(il, ColumnsArgument, lanes * sizeof(T));
-        Increase(il, OutputArgument, lanes * sizeof(T));
-        Increase(il, CountArgument, -lanes);
-        il.Emit(OpCodes.Ldarg_S, (byte)CountArgument);
-        il.Emit(OpCodes.Ldc_I4_0);
-        il.Emit(OpCodes.Bgt, top);
+        EmitInvariants(il);
+        EmitLoop(il);
         il.Emit(OpCodes.Ret);
 
         // A delegate closed over its first argument is called without a stub that shuffles the others.
         return method.CreateDelegate<VectorFormula<T>.Loop>(Constants);
     }
 
-    private static bool Varies(Expr node) => node.Uses(Scope.Column) || node.Uses(Scope.Focal);
-
-    /// <summary>Rewrites that save a logarithm, a root, a division or a product in every lane. The operand of an exponential is in base 2 from here on.</summary>
-    private static Expr Cheapen(Expr node) =>
-        !Varies(node)
-            ? node
-            : node switch
-            {
-                Apply { Op: Op.Power, Second: var power } raised
-                    when IsNumber(power!, out double n) && n == Math.Round(n) && Math.Abs(n) <= 64 => n < 0
-                    ? 1 / WholePower(raised.First, (int)-n)
-                    : WholePower(raised.First, (int)n),
-                Apply { Op: Op.Power, First: Apply { Op: Op.Sqrt } root } raised => new Apply(
-                    Op.Power,
-                    root.First,
-                    raised.Second! * 0.5
-                ),
-                Apply { Op: Op.Divide, Second: var divisor } quotient
-                    when IsNumber(divisor!, out double n) && double.IsPow2(n) => quotient.First * (1 / n),
-                Apply { Op: Op.Exp } exponential => new Apply(Op.Exp, Times(exponential.First, 1 / Math.Log(2))),
-                _ => node,
-            };
-
-    /// <summary>Puts a factor with the part of a product that is the same in every lane, if there is one.</summary>
-    private static Expr Times(Expr node, double factor) =>
-        node switch
+    /// <summary>The method that computes an operation. <see cref="Op.Exp"/> has been rewritten by now.</summary>
+    private static string MethodNameOf(Op op) =>
+        op switch
         {
-            Apply { Op: Op.Negate } negated when Varies(node) => Times(negated.First, -factor),
-            Apply { Op: Op.Multiply } product when !Varies(product.First) => product.First * factor * product.Second!,
-            Apply { Op: Op.Multiply } product when !Varies(product.Second!) => product.First
-                * (product.Second! * factor),
-            Apply { Op: Op.Divide, First: Apply { Op: Op.Negate } negated } quotient when !Varies(quotient.Second!) =>
-                negated.First * (-factor / quotient.Second!),
-            Apply { Op: Op.Divide } quotient when !Varies(quotient.Second!) => quotient.First
-                * (factor / quotient.Second!),
-            _ => node * factor,
+            Op.Add => nameof(VectorOps<,>.Add),
+            Op.Subtract => nameof(VectorOps<,>.Subtract),
+            Op.Multiply => nameof(VectorOps<,>.Multiply),
+            Op.Divide => nameof(VectorOps<,>.Divide),
+            Op.Power => nameof(VectorOps<,>.Power),
+            Op.Negate => nameof(VectorOps<,>.Negate),
+            Op.Less => nameof(VectorOps<,>.Less),
+            Op.LessOrEqual => nameof(VectorOps<,>.LessOrEqual),
+            Op.Greater => nameof(VectorOps<,>.Greater),
+            Op.GreaterOrEqual => nameof(VectorOps<,>.GreaterOrEqual),
+            Op.Equal => nameof(VectorOps<,>.Equal),
+            Op.NotEqual => nameof(VectorOps<,>.NotEqual),
+            Op.And => nameof(VectorOps<,>.And),
+            Op.Or => nameof(VectorOps<,>.Or),
+            Op.Not => nameof(VectorOps<,>.Not),
+            Op.If => nameof(VectorOps<,>.If),
+            Op.Log => nameof(VectorOps<,>.Log),
+            Op.Log1P => nameof(VectorOps<,>.Log1P),
+            Op.Sqrt => nameof(VectorOps<,>.Sqrt),
+            Op.Abs => nameof(VectorOps<,>.Abs),
+            Op.Min => nameof(VectorOps<,>.Min),
+            Op.Max => nameof(VectorOps<,>.Max),
+            _ => throw new ArgumentOutOfRangeException(nameof(op)),
         };
-
-    private static bool IsNumber(Expr node, out double value)
-    {
-        bool isNumber = !node.Variables().Any();
-        value = isNumber ? node.Evaluate([]) : double.NaN;
-        return isNumber;
-    }
-
-    private static Expr WholePower(Expr x, int n) =>
-        n == 0 ? 1
-        : n == 1 ? x
-        : n % 2 == 1 ? x * WholePower(x, n - 1)
-        : WholePower(x, n / 2) * WholePower(x, n / 2);
 
     private static MethodInfo Operation(string name) => Operations.GetMethod(name)!;
 
-    private static void Increase(ILGenerator il, int argument, int by)
+    private static MethodInfo VectorMethod(string name) => Vector.GetMethod(name)!;
+
+    /// <summary>Emits <c>argument += amount</c>, which for a pointer is in bytes.</summary>
+    private static void EmitIncrease(ILGenerator il, byte argument, int amount)
     {
-        il.Emit(OpCodes.Ldarg_S, (byte)argument);
-        il.Emit(OpCodes.Ldc_I4, by);
+        il.Emit(OpCodes.Ldarg_S, argument);
+        il.Emit(OpCodes.Ldc_I4, amount);
         il.Emit(OpCodes.Add);
-        il.Emit(OpCodes.Starg_S, (byte)argument);
+        il.Emit(OpCodes.Starg_S, argument);
     }
 
-    private static void Address(ILGenerator il, int argument, int index)
+    /// <summary>Pushes the address of <c>argument[index]</c>.</summary>
+    private static void EmitAddress(ILGenerator il, byte argument, int index)
     {
-        il.Emit(OpCodes.Ldarg_S, (byte)argument);
+        il.Emit(OpCodes.Ldarg_S, argument);
         il.Emit(OpCodes.Ldc_I4, index * sizeof(T));
         il.Emit(OpCodes.Add);
     }
 
+    /// <summary>Pushes the vector at <c>columns + stride * column</c>.</summary>
+    private static void EmitColumn(ILGenerator il, int column)
+    {
+        il.Emit(OpCodes.Ldarg_S, ColumnsArgument);
+        il.Emit(OpCodes.Ldarg_S, StrideArgument);
+        il.Emit(OpCodes.Ldc_I4, column * sizeof(T));
+        il.Emit(OpCodes.Mul);
+        il.Emit(OpCodes.Add);
+        il.Emit(OpCodes.Call, VectorMethod(nameof(ISimd<,>.Load)));
+    }
+
     private void FindConstants(Expr node)
     {
-        if (!Varies(node))
+        if (!FormulaOptimiser.VariesByLane(node))
         {
-            if (places.TryAdd(node, Constants.Count))
+            if (!constantIndex.ContainsKey(node))
             {
+                constantIndex[node] = Constants.Count;
                 Constants.Add(node);
             }
 
             return;
         }
 
-        if (node is Curve curve && places.TryAdd(curve, Constants.Count))
+        if (node is Curve curve && !constantIndex.ContainsKey(curve))
         {
-            for (int i = 0; i < curve.Knots.Length; i++)
-            {
-                double next = i + 1 < curve.Knots.Length ? curve.Values[i + 1] : curve.Values[i];
-                Constants.AddRange([
-                    curve.Knots[i],
-                    curve.Values[i],
-                    next,
-                    i + 1 < curve.Knots.Length ? 1 / (curve.Knots[i + 1] - curve.Knots[i]) : 0,
-                ]);
-            }
+            constantIndex[curve] = Constants.Count;
+            AddTable(curve);
         }
 
         foreach (var operand in node.Operands)
@@ -173,30 +151,77 @@ internal sealed unsafe class FormulaEmitter<T>
         }
     }
 
-    private void Broadcast(ILGenerator il, Expr node, int argument, int index)
+    /// <summary>Adds the table that <see cref="VectorOps{TV, T}.Curve"/> reads.</summary>
+    private void AddTable(Curve curve)
     {
-        Address(il, argument, index);
-        il.Emit(OpCodes.Ldobj, typeof(T));
-        il.Emit(OpCodes.Call, Vector.GetMethod("Broadcast")!);
-        Keep(il, node);
+        for (int i = 0; i < curve.Knots.Length; i++)
+        {
+            bool isLast = i + 1 == curve.Knots.Length;
+            double nextValue = isLast ? curve.Values[i] : curve.Values[i + 1];
+            double inverseGap = isLast ? 0 : 1 / (curve.Knots[i + 1] - curve.Knots[i]);
+            Constants.AddRange([curve.Knots[i], curve.Values[i], nextValue, inverseGap]);
+        }
     }
 
-    private LocalBuilder Keep(ILGenerator il, Expr node)
+    /// <summary>Before the loop, copies each constant and each focal value to every lane of a local.</summary>
+    private void EmitInvariants(ILGenerator il)
     {
-        var local = locals[node] = il.DeclareLocal(Vector);
+        foreach (var (node, index) in constantIndex.Where(pair => !FormulaOptimiser.VariesByLane(pair.Key)))
+        {
+            EmitBroadcast(il, node, ConstantsArgument, index);
+        }
+
+        foreach (var variable in formula.Variables().Where(variable => variable.Scope == Scope.Focal).Distinct())
+        {
+            EmitBroadcast(il, variable, FocalArgument, variable.Index);
+        }
+    }
+
+    /// <summary>Emits <c>do { store the formula's value; move on by one vector; } while (count > 0)</c>.</summary>
+    private void EmitLoop(ILGenerator il)
+    {
+        var top = il.DefineLabel();
+        il.MarkLabel(top);
+        var result = EmitNode(il, formula);
+        il.Emit(OpCodes.Ldloc, result);
+        il.Emit(OpCodes.Ldarg_S, OutputArgument);
+        il.Emit(OpCodes.Call, VectorMethod(nameof(ISimd<,>.Store)));
+
+        EmitIncrease(il, ColumnsArgument, Lanes * sizeof(T));
+        EmitIncrease(il, OutputArgument, Lanes * sizeof(T));
+        EmitIncrease(il, CountArgument, -Lanes);
+        il.Emit(OpCodes.Ldarg_S, CountArgument);
+        il.Emit(OpCodes.Ldc_I4_0);
+        il.Emit(OpCodes.Bgt, top);
+    }
+
+    private void EmitBroadcast(ILGenerator il, Expr node, byte argument, int index)
+    {
+        EmitAddress(il, argument, index);
+        il.Emit(OpCodes.Ldobj, typeof(T));
+        il.Emit(OpCodes.Call, VectorMethod(nameof(ISimd<,>.Broadcast)));
+        StoreInLocal(il, node);
+    }
+
+    /// <summary>Pops a node's value into a new local.</summary>
+    private LocalBuilder StoreInLocal(ILGenerator il, Expr node)
+    {
+        var local = il.DeclareLocal(Vector);
         il.Emit(OpCodes.Stloc, local);
+        locals[node] = local;
         return local;
     }
 
-    /// <summary>Emits a node once, however often it occurs.</summary>
-    private LocalBuilder Compute(ILGenerator il, Expr node)
+    /// <summary>Emits a node once, however often it occurs. Returns the local that holds its value.</summary>
+    private LocalBuilder EmitNode(ILGenerator il, Expr node)
     {
         if (locals.TryGetValue(node, out var known))
         {
             return known;
         }
 
-        foreach (var operand in node.Operands.Select(operand => Compute(il, operand)).ToArray())
+        LocalBuilder[] operands = [.. node.Operands.Select(operand => EmitNode(il, operand))];
+        foreach (var operand in operands)
         {
             il.Emit(OpCodes.Ldloc, operand);
         }
@@ -204,23 +229,21 @@ internal sealed unsafe class FormulaEmitter<T>
         switch (node)
         {
             case Variable column:
-                il.Emit(OpCodes.Ldarg_S, (byte)ColumnsArgument);
-                il.Emit(OpCodes.Ldarg_S, (byte)StrideArgument);
-                il.Emit(OpCodes.Ldc_I4, column.Index * sizeof(T));
-                il.Emit(OpCodes.Mul);
-                il.Emit(OpCodes.Add);
-                il.Emit(OpCodes.Call, Vector.GetMethod("Load")!);
+                EmitColumn(il, column.Index);
                 break;
             case Curve curve:
-                Address(il, BoundArgument, places[curve]);
+                EmitAddress(il, ConstantsArgument, constantIndex[curve]);
                 il.Emit(OpCodes.Ldc_I4, curve.Knots.Length);
-                il.Emit(OpCodes.Call, Operation(nameof(Curve)));
+                il.Emit(OpCodes.Call, Operation(nameof(VectorOps<,>.Curve)));
+                break;
+            case PowerOfTwo:
+                il.Emit(OpCodes.Call, Operation(nameof(VectorOps<,>.Exp2)));
                 break;
             default:
-                il.Emit(OpCodes.Call, Operation(node is Apply { Op: Op.Exp } ? "Exp2" : ((Apply)node).Op.ToString()));
+                il.Emit(OpCodes.Call, Operation(MethodNameOf(((Apply)node).Op)));
                 break;
         }
 
-        return Keep(il, node);
+        return StoreInLocal(il, node);
     }
 }

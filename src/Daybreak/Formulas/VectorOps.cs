@@ -4,7 +4,10 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Formulas;
 
-/// <summary>Each <see cref="Op"/> on vectors, under its own name, but for <see cref="Op.Exp"/>, which is rewritten to base 2. A negative number has a power only where that is a written whole number.</summary>
+/// <summary>
+/// Each <see cref="Op"/> on vectors. There is no <see cref="Op.Exp"/>, which is rewritten to <see cref="PowerOfTwo"/>.
+/// A negative number has a power only where that is a written whole number: see <see cref="FormulaOptimiser"/>.
+/// </summary>
 internal static unsafe class VectorOps<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
@@ -73,22 +76,33 @@ internal static unsafe class VectorOps<TV, T>
     [MethodImpl(Simd.Inline)]
     public static TV Abs(TV a) => TV.Abs(a);
 
+    /// <summary>Passes on a NaN from either side, as the scalar formula does. So does <see cref="Max"/>.</summary>
     [MethodImpl(Simd.Inline)]
     public static TV Min(TV a, TV b) => TV.Select(TV.Equal(a, a), TV.Min(a, b), a);
 
     [MethodImpl(Simd.Inline)]
     public static TV Max(TV a, TV b) => TV.Select(TV.Equal(a, a), TV.Max(a, b), a);
 
-    /// <summary>A <see cref="Formulas.Curve"/>. The table holds each knot, its value, the next value, and one over the gap to the next knot.</summary>
+    /// <summary>
+    /// A <see cref="Formulas.Curve"/>. The table holds each knot, its value, the next value, and one over the gap to
+    /// the next knot.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static TV Curve(TV x, T* table, int knots)
     {
-        var result = TV.Broadcast(table[1]);
-        for (; knots > 0; knots--, table += 4)
+        const int Knot = 0;
+        const int Value = 1;
+        const int NextValue = 2;
+        const int InverseGap = 3;
+        const int EntryLength = 4;
+        var result = TV.Broadcast(table[Value]);
+        for (int i = 0; i < knots; i++)
         {
-            var beyond = x - TV.Broadcast(table[0]);
-            var share = TV.Min(TV.All(1), beyond * TV.Broadcast(table[3]));
-            var between = TV.MultiplyAdd(share, TV.Broadcast(table[2]), (TV.All(1) - share) * TV.Broadcast(table[1]));
+            T* entry = table + (i * EntryLength);
+            var beyond = x - TV.Broadcast(entry[Knot]);
+            var share = TV.Min(TV.All(1), beyond * TV.Broadcast(entry[InverseGap]));
+            var fromValue = (TV.All(1) - share) * TV.Broadcast(entry[Value]);
+            var between = TV.MultiplyAdd(share, TV.Broadcast(entry[NextValue]), fromValue);
             result = TV.Select(TV.Less(beyond, default), result, between);
         }
 
