@@ -165,7 +165,7 @@ public sealed class Analysis : IDisposable
         {
             throw new DaybreakException(
                 Fault.Usage,
-                $"The saved state goes only to {last.Label}. Run {Mention.Update.Name()} with that {Mention.Until.Name()} first."
+                $"The saved state goes only to {last.InWords}. Run {Mention.Update.Name()} with that {Mention.Until.Name()} first."
             );
         }
 
@@ -174,7 +174,7 @@ public sealed class Analysis : IDisposable
         {
             throw new DaybreakException(
                 Fault.Input,
-                $"The saved state of {last.Label} no longer fits the files. {string.Join(' ', plan.Changes)} Run {Mention.Update.Name()} first."
+                $"The saved state of {last.InWords} no longer fits the files. {string.Join(' ', plan.Changes)} Run {Mention.Update.Name()} first."
             );
         }
 

@@ -1,25 +1,34 @@
 using System.Globalization;
 using Daybreak.Formulas;
+using Daybreak.Input;
 using Daybreak.Numerics;
 using Daybreak.Parameters;
 
 namespace Daybreak.Models;
 
 /// <summary>
-/// A 64-bit hash for <see cref="IOutbreak.Fingerprints"/>, the same on every machine. Saved states hold these, so a change
-/// to how anything is hashed makes every running analysis refit.
+/// A 64-bit hash for <see cref="IOutbreak.Fingerprints"/>, the same on every machine. Saved states hold these, so a
+/// change to how anything is hashed makes every running analysis refit.
 /// </summary>
+/// <remarks>
+/// Add only fixed keys, the user's own names, and numbers that were read or that come from +, -, *, / and sqrt. Never
+/// add a C# name, the words of a message, or a number from exp, log or pow, whose last bit differs between systems.
+/// </remarks>
 internal sealed class Digest
 {
     private RandomKey hash;
 
     /// <summary>The free parameters' priors, under their names.</summary>
-    public static Digest OfPriors(IEnumerable<Parameter> parameters) =>
-        new Digest().Add(
-            parameters
-                .Where(parameter => parameter.Prior is not null)
-                .Select(parameter => $"{parameter.Name}={parameter.Prior!.Text}")
-        );
+    public static Digest OfPriors(IEnumerable<Parameter> parameters)
+    {
+        var digest = new Digest();
+        foreach (var parameter in parameters.Where(parameter => parameter.Prior is not null))
+        {
+            digest.Add(parameter.Name).Add(StateKeys.OfPrior(parameter));
+        }
+
+        return digest;
+    }
 
     public Digest Add(double number)
     {
@@ -34,31 +43,69 @@ internal sealed class Digest
         return this;
     }
 
-    public Digest Add(IEnumerable<double> numbers) =>
-        numbers.Aggregate(this, (digest, number) => digest.Add(number)).Add("end");
-
-    public Digest Add(IEnumerable<string> texts) => texts.Aggregate(this, (digest, text) => digest.Add(text)).Add(0);
-
-    /// <summary>A free parameter counts by its name and a fixed one by its value, so neither depends on which others there are.</summary>
-    public Digest Formula(Expr formula, ParameterSpace space)
+    /// <summary>The numbers and a mark of their end, so that two lists in a row cannot run together.</summary>
+    public Digest Add(IEnumerable<double> numbers)
     {
-        foreach (var node in formula.Nodes())
+        foreach (double number in numbers)
         {
-            _ = node switch
-            {
-                Constant constant => Add(constant.Value),
-                Variable { Scope: Scope.Parameter } variable => space.All[variable.Index] is { Prior: null } known
-                    ? Add(known.Value)
-                    : Add(space.All[variable.Index].Name),
-                Variable variable => Add(variable.Scope.ToString()).Add(variable.Index),
-                Apply apply => Add(apply.Op.ToString()),
-                Curve curve => Add("curve").Add(curve.Knots).Add(curve.Values),
-                _ => throw new ArgumentException($"{node} has no digest.", nameof(formula)),
-            };
+            Add(number);
+        }
+
+        return Add("end");
+    }
+
+    /// <summary>The texts and a mark of their end.</summary>
+    public Digest Add(IEnumerable<string> texts)
+    {
+        foreach (string text in texts)
+        {
+            Add(text);
+        }
+
+        return Add(0);
+    }
+
+    /// <summary>
+    /// A formula, each node before its operands. A free parameter counts by its name and a fixed one by its value, so
+    /// neither depends on which others there are. A constant such as exp(-1) counts by the formula that gave it.
+    /// </summary>
+    public Digest Formula(Expr formula, ParameterSpace space) =>
+        formula switch
+        {
+            Constant { Source: { } source } => Formula(source, space),
+            Constant constant => Add(constant.Value),
+            Variable { Scope: Scope.Parameter } variable => Parameter(space.All[variable.Index], space),
+            Variable variable => Add(StateKeys.Of(variable.Scope)).Add(variable.Index),
+            Apply apply => Add(StateKeys.Of(apply.Op)).Formulas(apply.Operands, space),
+            Curve curve => Add("curve").Add(curve.Knots).Add(curve.Values).Formula(curve.Argument, space),
+            Call call => Call(call, space),
+            _ => throw new ArgumentException($"{formula} has no digest.", nameof(formula)),
+        };
+
+    public Digest Formulas(IEnumerable<Expr> formulas, ParameterSpace space)
+    {
+        foreach (var formula in formulas)
+        {
+            Formula(formula, space);
         }
 
         return this;
     }
 
     public override string ToString() => hash.Value.ToString("x16", CultureInfo.InvariantCulture);
+
+    private Digest Parameter(Parameter parameter, ParameterSpace space) =>
+        parameter.Prior is null ? Formula(StateKeys.FixedValue(parameter), space) : Add(parameter.Name);
+
+    /// <summary>A function or prior as the user wrote it. The order of named arguments does not count.</summary>
+    private Digest Call(Call call, ParameterSpace space)
+    {
+        Add("call").Add(call.Name).Add(call.Arguments.Count);
+        foreach (var argument in call.Arguments.OrderBy(argument => argument.Name, StringComparer.Ordinal))
+        {
+            Add(argument.Name ?? "").Formula(argument.Value, space);
+        }
+
+        return this;
+    }
 }

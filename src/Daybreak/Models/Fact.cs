@@ -1,18 +1,45 @@
+using System.Text.Json.Serialization;
+
 namespace Daybreak.Models;
 
-/// <summary>
-/// One piece of dated data, in words that a message about a correction can quote. Saved states hold these words and
-/// compare them, so a change of wording makes every running analysis replay.
-/// </summary>
-/// <param name="Day">When it became known.</param>
-/// <param name="Subject">What it is about: <c>unit 17</c>, <c>consultations, 5-14</c>.</param>
-/// <param name="Value">What was seen: <c>notified</c>, <c>312</c>.</param>
-/// <param name="Given">Whether the model takes it as given and does not predict it, so that analyses of the same data may differ in it.</param>
-internal readonly record struct Fact(int Day, string Subject, string Value, bool Given = false)
-{
-    /// <summary>The fingerprint that two analyses must share, besides their facts, to be of the same data.</summary>
-    public const string Cohort = "list of units";
+/// <summary>A fixed key, which is compared, and words for messages, which are free to change.</summary>
+internal readonly record struct Keyed(string Key, string Words);
 
-    /// <summary>The same for a model of groups.</summary>
-    public const string Census = "population or start day";
+/// <summary>
+/// One piece of dated data. Saved states hold these, and each run compares their keys with those of the files, so a
+/// change to how a key is spelt makes every running analysis replay. The words are saved only so that a message can
+/// quote a fact that has been withdrawn.
+/// </summary>
+internal readonly record struct Fact
+{
+    public Fact(int day, Keyed subject, Keyed value)
+    {
+        Day = day;
+        (SubjectKey, Subject) = subject;
+        (ValueKey, Value) = value;
+    }
+
+    /// <summary>When it became known.</summary>
+    [JsonPropertyName("day")]
+    public int Day { get; init; }
+
+    /// <summary>What it is about, in words: <c>unit 17</c>, <c>consultations, 5-14</c>.</summary>
+    [JsonPropertyName("subject")]
+    public string Subject { get; init; }
+
+    /// <summary>What was seen, in words: <c>notified</c>, <c>312</c>.</summary>
+    [JsonPropertyName("value")]
+    public string Value { get; init; }
+
+    /// <summary>
+    /// Whether the model takes it as given and does not predict it. Analyses of the same data may differ in such facts.
+    /// </summary>
+    [JsonPropertyName("given")]
+    public bool Given { get; init; }
+
+    [JsonPropertyName("subject_key")]
+    public string SubjectKey { get; init; }
+
+    [JsonPropertyName("value_key")]
+    public string ValueKey { get; init; }
 }

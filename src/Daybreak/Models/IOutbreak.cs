@@ -43,11 +43,10 @@ internal interface IOutbreak
     IReadOnlyList<(string Topic, string Text)> Describe();
 
     /// <summary>
-    /// Digests of everything but the dated data that the posterior of <paramref name="day"/> depends on, by names fit for
-    /// "the ... changed": <c>population</c>, <c>model</c>, <c>priors</c>. The analysis goes back to the last day whose
-    /// digests are as they were. So to let a change point be added to a running analysis, leave out the formulas and
-    /// priors that act only after that day: parameters that a checkpoint lacks, or had under another prior, are drawn
-    /// from their priors. The entry <see cref="Fact.Cohort"/>, if any, says who was observed, whatever the model.
+    /// Digests of everything but the dated data that the posterior of <paramref name="day"/> depends on, under
+    /// <see cref="FingerprintKeys"/>. The analysis goes back to the last day whose digests are as they were. So to let
+    /// a change point be added to a running analysis, leave out the formulas and priors that act only after that day:
+    /// parameters that a checkpoint lacks, or had under another prior, are drawn from their priors.
     /// </summary>
     IReadOnlyDictionary<string, string> Fingerprints(int day);
 

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Daybreak.Results;
 
 /// <summary>What a prediction is of. Saved states hold these numbers.</summary>
@@ -16,17 +18,25 @@ internal enum PredictionKind
     Case = 2,
 }
 
-/// <summary>Where one observed count fell in its one-day-ahead predictive distribution.</summary>
+/// <summary>Where one observed count fell in its one-day-ahead predictive distribution. It is saved.</summary>
 /// <param name="Target">What was counted: <c>notified</c>, or a stream's name.</param>
 /// <param name="Observed">The count.</param>
 /// <param name="Expected">The predictive mean.</param>
 /// <param name="Below">The probability of a lower count.</param>
 /// <param name="At">The probability of just this count.</param>
-internal sealed record Prediction(string Target, double Observed, double Expected, double Below, double At)
+internal sealed record Prediction(
+    [property: JsonPropertyName("target")] string Target,
+    [property: JsonPropertyName("observed")] double Observed,
+    [property: JsonPropertyName("expected")] double Expected,
+    [property: JsonPropertyName("below")] double Below,
+    [property: JsonPropertyName("at")] double At
+)
 {
+    [JsonPropertyName("kind")]
     public PredictionKind Kind { get; init; }
 
     /// <summary>The group's name or the case's id. Null for a total.</summary>
+    [JsonPropertyName("subject")]
     public string? Subject { get; init; }
 
     /// <summary>
@@ -51,10 +61,12 @@ internal sealed record Prediction(string Target, double Observed, double Expecte
     )
     {
         double[] weights = Numerics.LogSpace.Normalise(logWeights);
-        double own = weights.Sum(weight => weight * weight),
-            mean = 0,
-            below = 0,
-            at = own;
+
+        // The observed count weighs as much as a typical draw: 1 over the effective sample size.
+        double own = weights.Sum(weight => weight * weight);
+        double mean = 0;
+        double below = 0;
+        double at = own;
         for (int i = 0; i < draws.Length; i++)
         {
             mean += weights[i] * draws[i];

@@ -9,12 +9,6 @@ internal static class Wording
     public static string Day(object label) =>
         label is DateOnly ? ResultRow.Format(label) : $"day {ResultRow.Format(label)}";
 
-    /// <summary>The inverse of <see cref="Day"/>.</summary>
-    public static object Label(string words) =>
-        words.StartsWith("day ", StringComparison.Ordinal)
-            ? int.Parse(words[4..], CultureInfo.InvariantCulture)
-            : DateOnly.Parse(words, CultureInfo.InvariantCulture);
-
     public static string InWords(this IDays days, int day) => Day(days.Label(day));
 
     public static string Count(long count, string noun) =>

@@ -10,11 +10,14 @@ namespace Daybreak.Storage;
 /// <param name="Day">The model day.</param>
 /// <param name="Parts">
 /// First the <see cref="SavedParameter"/>s as JSON. Then blocks of particles, each its log weight, its position, the
-/// length of its hidden part as LEB128, and that part. Numbers are little-endian doubles.
+/// length of its latent state as LEB128, and that state. Numbers are little-endian doubles.
 /// </param>
 internal sealed record Checkpoint(int Day, IReadOnlyList<byte[]> Parts)
 {
     private const int BlockBytes = 1 << 20;
+
+    /// <summary>How many of the latest days all keep their checkpoints.</summary>
+    private const int RecentDays = 8;
 
     public static Checkpoint Of(
         int day,
@@ -23,19 +26,17 @@ internal sealed record Checkpoint(int Day, IReadOnlyList<byte[]> Parts)
         ReadOnlySpan<double> logWeights
     )
     {
-        List<byte[]> parts =
-        [
-            JsonSerializer.SerializeToUtf8Bytes(Coordinates(space), StateJson.Default.SavedParameterArray),
-        ];
+        SavedParameter[] parameters = [.. FreeParameters(space).Select(SavedParameter.Of)];
+        List<byte[]> parts = [JsonSerializer.SerializeToUtf8Bytes(parameters, StateJson.Default.SavedParameterArray)];
         using var block = new MemoryStream();
         using var writer = new BinaryWriter(block);
         for (int i = 0; i < particles.Count; i++)
         {
             writer.Write(logWeights[i]);
             Array.ForEach(particles[i].Position, writer.Write);
-            byte[] hidden = particles[i].LatentState();
-            writer.Write7BitEncodedInt(hidden.Length);
-            writer.Write(hidden);
+            byte[] latentState = particles[i].LatentState();
+            writer.Write7BitEncodedInt(latentState.Length);
+            writer.Write(latentState);
             if (block.Length >= BlockBytes || i == particles.Count - 1)
             {
                 parts.Add(block.ToArray());
@@ -47,60 +48,95 @@ internal sealed record Checkpoint(int Day, IReadOnlyList<byte[]> Parts)
     }
 
     /// <summary>
-    /// Whether the checkpoint of <paramref name="day"/> is still kept on <paramref name="latest"/>: every one for 8 days,
-    /// then two for each doubling of age, and the first for ever. A replay is so at most two thirds longer than it need be.
+    /// Whether the checkpoint of <paramref name="day"/> is still kept on <paramref name="latest"/>: every one for 8
+    /// days, then two for each doubling of age, and the first for ever. A replay is so at most two thirds longer than
+    /// it need be.
     /// </summary>
-    public static bool IsKept(int day, int first, int latest) =>
-        latest - day < 8 || (day - first) % (1 << int.Log2((latest - day) / 2)) == 0;
+    public static bool IsKept(int day, int first, int latest)
+    {
+        int age = latest - day;
+        if (age < RecentDays)
+        {
+            return true;
+        }
 
-    /// <summary>The free parameters that are new, or have a new prior.</summary>
-    public string[] Lacks(ParameterSpace space) =>
-        [.. Coordinates(space).Except(Saved()).Select(parameter => parameter.Name)];
+        int spacing = 1 << int.Log2(age / 2);
+        return (day - first) % spacing == 0;
+    }
+
+    /// <summary>The free parameters of the saved positions, in order.</summary>
+    public SavedParameter[] SavedParameters() =>
+        JsonSerializer.Deserialize(Parts[0], StateJson.Default.SavedParameterArray)!;
+
+    /// <summary>The names of the free parameters that are new, or have a new prior.</summary>
+    public string[] Lacks(ParameterSpace space)
+    {
+        int[] savedIndices = SavedIndices(space);
+        return [.. space.FreeNames.Where((_, coordinate) => savedIndices[coordinate] < 0)];
+    }
 
     /// <summary>
-    /// The cloud, with positions matched to the model's parameters by name. A parameter that is new, or has a new prior,
-    /// is drawn from that prior, which is its posterior as long as it has had no effect on the data so far.
+    /// The cloud, with positions matched to the model's parameters by name. A parameter that is new, or has a new
+    /// prior, is drawn from that prior, which is its posterior as long as it has had no effect on the data so far.
     /// </summary>
     public Cloud Restore(ISequentialModel model, Workers workers, ICluster cluster, RandomKey seed)
     {
-        var saved = Saved();
         var space = model.Parameters;
-        int[] places = Array.ConvertAll(Coordinates(space), coordinate => Array.IndexOf(saved, coordinate));
-        Rng?[] streams =
-        [
-            .. places.Select(
-                (place, i) => place < 0 ? seed.With("new parameter").With(Day).With(space.FreeNames[i]).Stream() : null
-            ),
-        ];
+        int[] savedIndices = SavedIndices(space);
+        Rng[] streams = [.. space.FreeNames.Select(name => seed.With("new parameter").With(Day).With(name).Stream())];
         List<Particle> particles = [];
         List<double> logWeights = [];
-        double[] stored = new double[saved.Length];
-        foreach (byte[] block in Parts.Skip(1))
+        foreach (var (logWeight, saved, latentState) in SavedParticles())
         {
-            using var reader = new BinaryReader(new MemoryStream(block));
-            while (reader.BaseStream.Position < block.Length)
+            double[] position = new double[space.Dimension];
+            for (int i = 0; i < position.Length; i++)
             {
-                logWeights.Add(reader.ReadDouble());
-                for (int i = 0; i < stored.Length; i++)
+                if (savedIndices[i] >= 0)
                 {
-                    stored[i] = reader.ReadDouble();
+                    position[i] = saved[savedIndices[i]];
                 }
-
-                double[] position = new double[places.Length];
-                for (int i = 0; i < places.Length; i++)
+                else
                 {
-                    position[i] = streams[i] is { } stream ? space.Priors[i].Draw(stream) : stored[places[i]];
+                    position[i] = space.Priors[i].Draw(streams[i]);
                 }
-
-                particles.Add(model.Restore(position, reader.ReadBytes(reader.Read7BitEncodedInt())));
             }
+
+            logWeights.Add(logWeight);
+            particles.Add(model.Restore(position, latentState));
         }
 
         return new Cloud(model, particles, workers, [.. logWeights], cluster);
     }
 
-    private static SavedParameter[] Coordinates(ParameterSpace space) =>
-        [.. space.FreeNames.Zip(space.Priors, (name, prior) => new SavedParameter(name, prior.Text))];
+    private static IEnumerable<Parameter> FreeParameters(ParameterSpace space) =>
+        space.All.Where(parameter => parameter.Prior is not null);
 
-    private SavedParameter[] Saved() => JsonSerializer.Deserialize(Parts[0], StateJson.Default.SavedParameterArray)!;
+    /// <summary>For each coordinate of the model's positions, its index in the saved ones, or -1.</summary>
+    private int[] SavedIndices(ParameterSpace space)
+    {
+        var saved = SavedParameters();
+        return [.. FreeParameters(space).Select(free => Array.FindIndex(saved, candidate => candidate.IsOf(free)))];
+    }
+
+    private IEnumerable<(double LogWeight, double[] Position, byte[] LatentState)> SavedParticles()
+    {
+        int dimension = SavedParameters().Length;
+        foreach (byte[] block in Parts.Skip(1))
+        {
+            using var reader = new BinaryReader(new MemoryStream(block));
+            while (reader.BaseStream.Position < block.Length)
+            {
+                double logWeight = reader.ReadDouble();
+                double[] position = new double[dimension];
+                for (int i = 0; i < dimension; i++)
+                {
+                    position[i] = reader.ReadDouble();
+                }
+
+                int length = reader.Read7BitEncodedInt();
+                byte[] latentState = reader.ReadBytes(length);
+                yield return (logWeight, position, latentState);
+            }
+        }
+    }
 }

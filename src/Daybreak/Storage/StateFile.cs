@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.Numerics;
 using System.Text;
 using System.Text.Json;
+using Daybreak.Storage.FirstRelease;
 using Microsoft.Data.Sqlite;
 
 namespace Daybreak.Storage;
@@ -179,22 +180,35 @@ internal sealed class StateFile : IDisposable
             throw Damaged("SQLite finds it inconsistent");
         }
 
-        string Record(SqliteDataReader row) =>
-            row.GetString(0) is var text && Checksum(text) == row.GetInt64(1)
-                ? text
-                : throw Damaged("a record does not match its checksum");
-        Settings = Query("SELECT record, checksum FROM settings", Record) is [var settings]
-            ? JsonSerializer.Deserialize(settings, StateJson.Default.RunSettings)!
-            : throw Damaged("its settings are missing");
-        days.AddRange(
-            Query("SELECT record, checksum FROM days ORDER BY day", row =>
-                JsonSerializer.Deserialize(Record(row), StateJson.Default.SavedDay)!
-            )
-        );
+        var settings = Query("SELECT record, checksum FROM settings", CheckedRecord);
+        if (settings.Count != 1)
+        {
+            throw Damaged("its settings are missing");
+        }
+
+        Settings = JsonSerializer.Deserialize(settings[0], StateJson.Default.RunSettings)!;
+        foreach (string record in Query("SELECT record, checksum FROM days ORDER BY day", CheckedRecord))
+        {
+            var day = JsonSerializer.Deserialize(record, StateJson.Default.SavedDay)!;
+            days.Add(day.IsFromFirstRelease ? ReleaseRecords.WithKeys(day, Settings.Kind) : day);
+        }
+
         if (days.Count == 0 || days[^1].Day - days[0].Day != days.Count - 1)
         {
             throw Damaged("some of its days are missing");
         }
+    }
+
+    /// <summary>The JSON of a row that holds a record and its checksum.</summary>
+    private string CheckedRecord(SqliteDataReader row)
+    {
+        string record = row.GetString(0);
+        if (Checksum(record) != row.GetInt64(1))
+        {
+            throw Damaged("a record does not match its checksum");
+        }
+
+        return record;
     }
 
     private T Guard<T>(bool writing, Func<T> work)

@@ -60,7 +60,7 @@ internal sealed class ConcernNotes(IDays days)
 
         foreach (var day in fitted.Where(day => day.Fit is { Capped: true, Rhat: not null }))
         {
-            yield return $"The chains for {day.Label} reached their limit before they had mixed "
+            yield return $"The chains for {day.InWords} reached their limit before they had mixed "
                 + $"(R-hat {Wording.Number(day.Fit.Rhat!.Value)}). "
                 + "The results may be unreliable: try narrower priors or fewer parameters.";
         }

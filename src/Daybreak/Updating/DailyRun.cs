@@ -93,26 +93,7 @@ internal sealed class DailyRun
             var particles = cloud!.Collect();
             if (cluster.Rank == 0)
             {
-                Fact[] absorbed =
-                [
-                    .. facts[day]
-                        .OrderBy(fact => fact.Day)
-                        .ThenBy(fact => fact.Subject, StringComparer.Ordinal)
-                        .ThenBy(fact => fact.Value, StringComparer.Ordinal),
-                ];
-                Keep(
-                    new SavedDay(
-                        day,
-                        name,
-                        outbreak.Fingerprints(day),
-                        absorbed,
-                        variables.Estimates(),
-                        predictions,
-                        fit
-                    ),
-                    particles,
-                    cloud.LogWeights
-                );
+                Keep(Record(day, variables, predictions, fit), particles, cloud.LogWeights);
                 progress?.Report(
                     new(
                         ProgressKind.Finished,
@@ -171,6 +152,22 @@ internal sealed class DailyRun
                 $"The fit stopped at {outbreak.Days.InWords(day)}. For the results before it, give {Mention.Until.SetTo(ResultRow.Format(outbreak.Days.Label(day - 1 + outbreak.IncompleteDays)))}.";
             throw new DaybreakException(failure.Fault, $"{failure.Message} {advice}", failure);
         }
+    }
+
+    private SavedDay Record(int day, Variables variables, IReadOnlyList<Prediction> predictions, SavedFit fit)
+    {
+        Fact[] absorbed =
+        [
+            .. facts[day]
+                .OrderBy(fact => fact.Day)
+                .ThenBy(fact => fact.SubjectKey, StringComparer.Ordinal)
+                .ThenBy(fact => fact.ValueKey, StringComparer.Ordinal),
+        ];
+        string label = SavedDay.LabelOf(outbreak.Days.Label(day));
+        return new SavedDay(day, label, outbreak.Fingerprints(day), absorbed, variables.Estimates(), predictions, fit)
+        {
+            Scheme = SavedDay.CurrentScheme,
+        };
     }
 
     private void Keep(SavedDay day, IReadOnlyList<Particle> particles, ReadOnlySpan<double> logWeights)

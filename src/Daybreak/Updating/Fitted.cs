@@ -60,7 +60,7 @@ internal sealed record Fitted(
         var variables = new Variables(model, new Cloud(model, particles, workers), day);
         var saved = new SavedDay(
             day,
-            name,
+            SavedDay.LabelOf(outbreak.Days.Label(day)),
             new Dictionary<string, string>(),
             [],
             variables.Estimates(),

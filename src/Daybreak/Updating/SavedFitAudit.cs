@@ -66,7 +66,7 @@ internal static class SavedFitAudit
             if (IsOff(saved.Lower, 0.025) || IsOff(saved.Median, 0.5) || IsOff(saved.Upper, 0.975))
             {
                 return $"The saved analysis fails its audit: it was made by a version that could be wrong under a steep kernel. "
-                    + $"On {day.Label} it has {name} at {InWords(saved.ToEstimate())}, where an audited fit gives {InWords(Estimate.Of(draws))}.";
+                    + $"On {day.InWords} it has {name} at {InWords(saved.ToEstimate())}, where an audited fit gives {InWords(Estimate.Of(draws))}.";
             }
         }
 

@@ -78,19 +78,18 @@ internal sealed class CustomOutbreak(CustomModel model, ParameterSpace parameter
     public IReadOnlyDictionary<string, string> Fingerprints(int day) =>
         new Dictionary<string, string>
         {
-            ["model"] = new Digest().Add(model.Name).ToString(),
-            ["priors"] = Digest.OfPriors(parameters.All).ToString(),
+            [FingerprintKeys.Model] = new Digest().Add(model.Name).ToString(),
+            [FingerprintKeys.Priors] = Digest.OfPriors(parameters.All).ToString(),
         };
 
-    public IEnumerable<Fact> Facts() =>
-        data.Select(
-            (numbers, index) =>
-                new Fact(
-                    index + 1,
-                    "the data",
-                    $"[{string.Join(", ", numbers.Select(number => ResultRow.Format(number)))}]"
-                )
-        );
+    public IEnumerable<Fact> Facts()
+    {
+        foreach (var (index, numbers) in data.Index())
+        {
+            string list = $"[{string.Join(", ", numbers.Select(number => ResultRow.Format(number)))}]";
+            yield return new Fact(index + 1, new("data", "the data"), new(list, list));
+        }
+    }
 
     public Method Method(MethodOptions options) => new(sampler, new SamplerSettings()) { PriorDay = 0 };
 

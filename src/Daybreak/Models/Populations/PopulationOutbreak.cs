@@ -15,8 +15,6 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
 {
     public const string KindName = "population";
 
-    private PopulationFingerprints? ledger;
-
     public string Kind => KindName;
 
     public PopulationFile File => file;
@@ -34,6 +32,8 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
     private PopulationSampler Sampler =>
         field ??= new(file.Model) { Explain = day => Impossibility.Explain(file, day) };
 
+    private PopulationFingerprints DailyFingerprints => field ??= new(file);
+
     public static PopulationOutbreak Read(ModelFile file) => new(PopulationFile.Read(file));
 
     public IOutbreak AsOf(int today) =>
@@ -48,15 +48,9 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
 
     public IReadOnlyList<(string Topic, string Text)> Describe() => [.. PopulationDescription.Of(file)];
 
-    public IReadOnlyDictionary<string, string> Fingerprints(int day) =>
-        (
-            ledger =
-                ledger?.LastDay >= day
-                    ? ledger
-                    : new(file, Math.Max(day, (LastDay ?? 0) + (2 * (ledger?.LastDay ?? 0))))
-        )[day];
+    public IReadOnlyDictionary<string, string> Fingerprints(int day) => DailyFingerprints.On(day);
 
-    public IEnumerable<Fact> Facts() => PopulationFingerprints.Facts(file);
+    public IEnumerable<Fact> Facts() => PopulationDatedFacts.Of(file);
 
     public Method Method(MethodOptions options)
     {

@@ -100,9 +100,9 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
     public IReadOnlyList<(string Topic, string Text)> Describe() => file.Describe();
 
     public IReadOnlyDictionary<string, string> Fingerprints(int day) =>
-        fingerprints ??= UnitFingerprints.Fingerprints(model, Days);
+        fingerprints ??= UnitFingerprints.Of(model, Days);
 
-    public IEnumerable<Fact> Facts() => UnitFingerprints.Facts(model, Days);
+    public IEnumerable<Fact> Facts() => new UnitDatedFacts(model, Days).All();
 
     /// <summary>An infection is three integers, and there may be as many hidden ones as cases.</summary>
     public long ParticleBytes =>
