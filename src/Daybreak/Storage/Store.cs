@@ -42,8 +42,16 @@ internal sealed class Store : IDisposable
 
     private string StatePath => Path.Combine(Folder!, StateName);
 
-    /// <summary>A disposed store no longer holds the folder's lock.</summary>
-    public void RequireOpen() => ObjectDisposedException.ThrowIf(closed, typeof(Analysis));
+    /// <summary>A disposed store no longer holds the folder's lock. The error names what the user disposed.</summary>
+    public void RequireOpen()
+    {
+        if (closed)
+        {
+            throw Disposed();
+        }
+
+        static ObjectDisposedException Disposed() => new("Daybreak.Analysis");
+    }
 
     /// <summary>Makes a new state of one day.</summary>
     public void Begin(RunSettings settings, SavedDay day, Checkpoint checkpoint, bool backUp)
