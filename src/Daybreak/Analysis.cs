@@ -8,8 +8,8 @@ using Daybreak.Updating;
 namespace Daybreak;
 
 /// <summary>
-/// The running analysis of one outbreak: its saved state, and what can be done with it. Use it from one thread at a time.
-/// Whatever the analyst can mend is reported by a <see cref="DaybreakException"/>.
+/// The running analysis of one outbreak: its saved state, and what can be done with it. Use it from one thread at a
+/// time. Whatever the analyst can mend is reported by a <see cref="DaybreakException"/>.
 /// </summary>
 public sealed class Analysis : IDisposable
 {
@@ -17,14 +17,18 @@ public sealed class Analysis : IDisposable
 
     private Analysis(string? folder) => store = new Store(folder);
 
-    /// <summary>An analysis that keeps its state and result files in a folder, which is locked until it is disposed.</summary>
+    /// <summary>
+    /// An analysis that keeps its state and result files in a folder, which is locked until it is disposed.
+    /// </summary>
     /// <param name="folder">It is made if it does not exist.</param>
     public static Analysis Open(string folder) => new(folder ?? throw new ArgumentNullException(nameof(folder)));
 
     /// <summary>An analysis that writes no files.</summary>
     public static Analysis InMemory() => new(null);
 
-    /// <summary>Ranks analyses of the same data by how well each predicted the days they share, in the table <c>comparison</c>.</summary>
+    /// <summary>
+    /// Ranks analyses of the same data by how well each predicted the days they share, in the table <c>comparison</c>.
+    /// </summary>
     /// <param name="folders">Two or more folders of results. They are only read.</param>
     public static ResultSet Compare(IReadOnlyList<string> folders)
     {
@@ -33,24 +37,13 @@ public sealed class Analysis : IDisposable
             throw new DaybreakException(Fault.Usage, "A comparison needs the result folders of two or more analyses.");
         }
 
-        return Comparison.Of([
-            .. folders.Select(folder =>
-            {
-                string path = Path.GetFullPath(Path.Combine(folder, Store.StateName));
-                using var state = File.Exists(path)
-                    ? StateFile.Open(path)
-                    : throw new DaybreakException(
-                        Fault.Input,
-                        $"{folder} holds no {Store.StateName}. Give the folder that {Mention.Update.Name()} wrote its results to."
-                    );
-                return (folder, state.Settings, state.Days);
-            }),
-        ]);
+        return Comparison.Of([.. folders.Select(ReadSaved)]);
     }
 
     /// <summary>
-    /// Brings the analysis up to today: starts it, or continues from the saved state, going back first if earlier data or the
-    /// model has changed. Each day is saved as it is finished, so a run that is cancelled or fails can be continued.
+    /// Brings the analysis up to today: starts it, or continues from the saved state, going back first if earlier data
+    /// or the model has changed. Each day is saved as it is finished, so a run that is cancelled or fails can be
+    /// continued.
     /// </summary>
     /// <param name="outbreak">The model and all of the data so far.</param>
     /// <param name="options">Null for the defaults.</param>
@@ -75,7 +68,10 @@ public sealed class Analysis : IDisposable
         CancellationToken cancellation = default
     ) => Project(outbreak, new UpdateOptions { Forecast = options ?? new() }, null, progress, cancellation);
 
-    /// <summary>Fits one day from scratch with several chains. It writes the same result files, and neither reads nor changes the state.</summary>
+    /// <summary>
+    /// Fits one day from scratch with several chains. It writes the same result files, and neither reads nor changes
+    /// the state.
+    /// </summary>
     /// <param name="outbreak">The model and data.</param>
     /// <param name="options">Null for the defaults.</param>
     /// <param name="progress">Told how far the chains have come.</param>
@@ -89,24 +85,19 @@ public sealed class Analysis : IDisposable
     {
         store.RequireOpen();
         options ??= new();
-        var workers = Hire(options, cancellation);
+        var workers = WorkersFor(options, cancellation);
         var today = Today.Of(outbreak.Model, options.Until, Mention.FitUntil);
         Announce(today.Notes, progress);
-        return Publish(
-            Fitted.ByChains(today.Outbreak, today.Fitted, options, workers, progress),
-            outbreak,
-            today.Outbreak,
-            options,
-            today.Notes,
-            workers,
-            progress
-        );
+        var fitted = Fitted.ByChains(today.Outbreak, today.Fitted, options, workers, progress);
+        return Publish(fitted, outbreak, today.Outbreak, options, today.Notes, workers, progress);
     }
 
     /// <summary>Closes the state and unlocks the folder.</summary>
     public void Dispose() => store.Dispose();
 
-    /// <summary>The part in an update of every rank of a cluster but 0. It touches no state and no result file.</summary>
+    /// <summary>
+    /// The part in an update of every rank of a cluster but 0. It touches no state and no result file.
+    /// </summary>
     internal static void Follow(
         ICluster cluster,
         Outbreak outbreak,
@@ -115,10 +106,11 @@ public sealed class Analysis : IDisposable
     )
     {
         var today = Today.Of(outbreak.Model, options.Until);
-        var workers = Hire(options, cancellation);
-        DailyRun
-            .Run(today.Outbreak, today.Fitted, null, null, workers, cluster, null)
-            .Outlook(today.Outbreak, today.Fitted, options.Forecast, workers);
+        var workers = WorkersFor(options, cancellation);
+        var fitted = DailyRun.Run(today.Outbreak, today.Fitted, plan: null, store: null, workers, cluster, null);
+
+        // Rank 0 keeps the tables, but every rank does a share of their work.
+        fitted.Outlook(today.Outbreak, today.Fitted, options.Forecast, workers);
     }
 
     /// <summary>An update, as rank 0 of a cluster.</summary>
@@ -130,24 +122,19 @@ public sealed class Analysis : IDisposable
         CancellationToken cancellation
     )
     {
-        var workers = Hire(options, cancellation);
+        var workers = WorkersFor(options, cancellation);
         var today = Today.Of(outbreak.Model, options.Until);
         var plan = UpdatePlan.Make(today.Outbreak, today.Fitted, options, store, workers);
         MemoryLimit.Check(today.Outbreak, plan.Settings.Particles);
         string[] notes = [.. today.Notes, .. plan.Notes];
         Announce(notes, progress);
-        return Publish(
-            DailyRun.Run(today.Outbreak, today.Fitted, plan, store, workers, cluster, progress),
-            outbreak,
-            today.Outbreak,
-            options,
-            notes,
-            workers,
-            progress
-        );
+        var fitted = DailyRun.Run(today.Outbreak, today.Fitted, plan, store, workers, cluster, progress);
+        return Publish(fitted, outbreak, today.Outbreak, options, notes, workers, progress);
     }
 
-    /// <summary>A forecast, which may also be from an earlier day than the last saved, or with a seed of its own.</summary>
+    /// <summary>
+    /// A forecast, which may also be from an earlier day than the last saved, or with a seed of its own.
+    /// </summary>
     internal ResultSet Project(
         Outbreak outbreak,
         UpdateOptions options,
@@ -156,7 +143,7 @@ public sealed class Analysis : IDisposable
         CancellationToken cancellation
     )
     {
-        var workers = Hire(options, cancellation);
+        var workers = WorkersFor(options, cancellation);
         var last = store.State?.Days[^1] ?? throw NothingSaved(store.Folder);
         var today = options.Until is null
             ? Today.At(outbreak.Model, last.Day + outbreak.Model.IncompleteDays)
@@ -165,7 +152,8 @@ public sealed class Analysis : IDisposable
         {
             throw new DaybreakException(
                 Fault.Usage,
-                $"The saved state goes only to {last.InWords}. Run {Mention.Update.Name()} with that {Mention.Until.Name()} first."
+                $"The saved state goes only to {last.InWords}. "
+                    + $"Run {Mention.Update.Name()} with that {Mention.Until.Name()} first."
             );
         }
 
@@ -174,42 +162,49 @@ public sealed class Analysis : IDisposable
         {
             throw new DaybreakException(
                 Fault.Input,
-                $"The saved state of {last.InWords} no longer fits the files. {string.Join(' ', plan.Changes)} Run {Mention.Update.Name()} first."
+                $"The saved state of {last.InWords} no longer fits the files. "
+                    + $"{string.Join(' ', plan.Changes)} Run {Mention.Update.Name()} first."
             );
         }
 
         string[] notes = [.. today.Notes, .. plan.Notes];
         Announce(notes, progress);
-        var fitted = DailyRun.Run(
-            today.Outbreak,
-            today.Fitted,
-            plan with
-            {
-                Saves = false,
-            },
-            store,
-            workers,
-            SingleProcess.Instance,
-            progress
-        );
-        return Publish(
-            seed is null ? fitted : fitted with { ForecastSeed = RandomKey.FromSeed(seed.Value) },
-            outbreak,
-            today.Outbreak,
-            options,
-            notes,
-            workers,
-            progress
-        );
+        var readOnly = plan with { Saves = false };
+        var alone = SingleProcess.Instance;
+        var fitted = DailyRun.Run(today.Outbreak, today.Fitted, readOnly, store, workers, alone, progress);
+        if (seed is not null)
+        {
+            fitted = fitted with { ForecastSeed = RandomKey.FromSeed(seed.Value) };
+        }
+
+        return Publish(fitted, outbreak, today.Outbreak, options, notes, workers, progress);
     }
 
     internal static DaybreakException NothingSaved(string? folder) =>
         new(
             Fault.Usage,
-            $"There is no saved state{(folder is null ? "" : $" in {folder}")} to forecast from. Run {Mention.Update.Name()} first."
+            $"There is no saved state{(folder is null ? "" : $" in {folder}")} to forecast from. "
+                + $"Run {Mention.Update.Name()} first."
         );
 
-    private static Workers Hire(FitOptions options, CancellationToken cancellation)
+    private static (string Name, RunSettings Settings, IReadOnlyList<SavedDay> Days) ReadSaved(string folder)
+    {
+        string path = Path.GetFullPath(Path.Combine(folder, Store.StateName));
+        if (!File.Exists(path))
+        {
+            throw new DaybreakException(
+                Fault.Input,
+                $"{folder} holds no {Store.StateName}. "
+                    + $"Give the folder that {Mention.Update.Name()} wrote its results to."
+            );
+        }
+
+        using var state = StateFile.Open(path);
+        return (folder, state.Settings, state.Days);
+    }
+
+    /// <summary>Checks the options, and gives the threads that they ask for.</summary>
+    private static Workers WorkersFor(FitOptions options, CancellationToken cancellation)
     {
         options.Validate();
         return new Workers(options.Threads ?? Environment.ProcessorCount, cancellation);

@@ -6,7 +6,7 @@ using Daybreak.Results;
 namespace Daybreak.Models;
 
 /// <summary>
-/// A model of either kind with its data: all that the commands, the saved state and the result files know of one.
+/// A model of any kind with its data: all that the commands, the saved state and the result files know of one.
 /// Every day is a model day. Whatever is asked about a day depends on the data up to that day alone.
 /// </summary>
 internal interface IOutbreak
@@ -27,19 +27,28 @@ internal interface IOutbreak
     /// <summary>Reasons to doubt that <see cref="LastDay"/> is today, for a user who has not given today.</summary>
     IReadOnlyList<string> DoubtsAboutLastDay => [];
 
-    /// <summary>How many days, up to and including today, the user has marked as incomplete. They are not fitted.</summary>
+    /// <summary>
+    /// How many days, up to and including today, the user has marked as incomplete. They are not fitted.
+    /// </summary>
     int IncompleteDays => 0;
 
-    /// <summary>The outbreak as it was known on <paramref name="today"/>. Commands call this first, and ask the rest of what it returns.</summary>
+    /// <summary>
+    /// The outbreak as it was known on <paramref name="today"/>. Commands call this first, and ask the rest of what it
+    /// returns.
+    /// </summary>
     IOutbreak AsOf(int today);
 
     /// <summary>Notes on what <see cref="AsOf"/> leaves out, though a user might expect forecasts to use it.</summary>
     IReadOnlyList<string> Unused(int today) => [];
 
-    /// <summary>The default day of the first fit: at most <paramref name="until"/>, and the same for any later one.</summary>
+    /// <summary>
+    /// The default day of the first fit: at most <paramref name="until"/>, and the same for any later one.
+    /// </summary>
     int FirstDay(int until);
 
-    /// <summary>What was understood of the files, as topics and plain sentences. The parameters are described elsewhere.</summary>
+    /// <summary>
+    /// What was understood of the files, as topics and plain sentences. The parameters are described elsewhere.
+    /// </summary>
     IReadOnlyList<(string Topic, string Text)> Describe();
 
     /// <summary>
@@ -56,12 +65,15 @@ internal interface IOutbreak
     /// <summary>Roughly what one particle takes in memory.</summary>
     long ParticleBytes => 128 + (8 * Parameters.Dimension);
 
-    /// <summary>The way from day to day. It takes those of the options that it knows, and the rest are refused.</summary>
+    /// <summary>
+    /// The way from day to day. It takes those of the options that it knows, and the rest are refused.
+    /// </summary>
     Method Method(MethodOptions options);
 
     /// <summary>
-    /// What the posterior of the day before, which <paramref name="cloud"/> holds with its weights, expected of the data of
-    /// <paramref name="day"/>: a few totals, such as one for each stream. Every process of a cluster calls this.
+    /// What the posterior of the day before, which <paramref name="cloud"/> holds with its weights, expected of the
+    /// data of <paramref name="day"/>: a few totals, such as one for each stream. Every process of a cluster calls
+    /// this.
     /// </summary>
     IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key);
 
@@ -87,7 +99,8 @@ internal interface IOutbreak
     SimulatedData Simulate(double[] values, int? until, RandomKey key, string policies) =>
         throw new DaybreakException(
             Fault.Usage,
-            $"Only a unit model is simulated under a policy. Write the change into the model's formulas, or compare policies with {Mention.Forecast.Name()}."
+            "Only a unit model is simulated under a policy. "
+                + $"Write the change into the model's formulas, or compare policies with {Mention.Forecast.Name()}."
         );
 }
 
@@ -96,6 +109,11 @@ internal interface IOutbreak
 /// <param name="Policies">The path of a policy file.</param>
 internal sealed record ForecastRequest(int? Days = null, bool Weekly = false, string? Policies = null);
 
-/// <param name="Tables">Data files that <c>update</c> reads, and the hidden truth. Each is written as its name plus <c>.csv</c>.</param>
-/// <param name="DataKeys">Keys of the model file that must change for it to read those files: <c>data.units</c> to <c>"units.csv"</c>, quotes included, or to null to remove the key.</param>
+/// <param name="Tables">
+/// Data files that <c>update</c> reads, and the hidden truth. Each is written as its name plus <c>.csv</c>.
+/// </param>
+/// <param name="DataKeys">
+/// Keys of the model file that must change for it to read those files: <c>data.units</c> to <c>"units.csv"</c>, quotes
+/// included, or to null to remove the key.
+/// </param>
 internal sealed record SimulatedData(IReadOnlyList<ResultTable> Tables, IReadOnlyDictionary<string, string?> DataKeys);

@@ -9,24 +9,28 @@ namespace Daybreak.Models;
 /// </summary>
 internal sealed class MethodOptions(IReadOnlyDictionary<string, string> given)
 {
+    private const double MostSweeps = 1e6;
+
     private readonly SortedSet<string> known = new(StringComparer.Ordinal);
     private readonly SortedDictionary<string, string> chosen = new(StringComparer.Ordinal);
 
-    /// <summary>The choices taken so far that differ from the defaults, in one spelling. The saved state records it.</summary>
+    /// <summary>
+    /// The choices taken so far that differ from the defaults, in one spelling. The saved state records it.
+    /// </summary>
     public string Text => string.Join(' ', chosen.Select(choice => $"{choice.Key}={choice.Value}"));
 
     /// <summary>One of <paramref name="choices"/>, the first by default.</summary>
     public T Choose<T>(string name, params (string Word, T Value)[] choices)
     {
         known.Add(name);
-        int index = given.TryGetValue(name, out string? word)
-            ? Array.FindIndex(choices, choice => choice.Word == word)
-            : 0;
+        string word = given.GetValueOrDefault(name, choices[0].Word);
+        int index = Array.FindIndex(choices, choice => choice.Word == word);
         if (index < 0)
         {
             throw new DaybreakException(
                 Fault.Usage,
-                $"This model has no {name} '{word}'. Choose from {string.Join(", ", choices.Select(choice => choice.Word))}."
+                $"This model has no {name} '{word}'. "
+                    + $"Choose from {string.Join(", ", choices.Select(choice => choice.Word))}."
             );
         }
 
@@ -50,18 +54,12 @@ internal sealed class MethodOptions(IReadOnlyDictionary<string, string> given)
             return null;
         }
 
-        if (
-            !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
-            || !(number >= least && number <= most)
-            || (whole && !double.IsInteger(number))
-        )
+        bool isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number);
+        bool isAllowed = isNumber && number >= least && number <= most && (!whole || double.IsInteger(number));
+        if (!isAllowed)
         {
-            throw new DaybreakException(
-                Fault.Usage,
-                FormattableString.Invariant(
-                    $"The sampler's {name} must be a {(whole ? "whole " : "")}number from {least} to {most}, not '{text}'."
-                )
-            );
+            string wanted = FormattableString.Invariant($"{(whole ? "whole " : "")}number from {least} to {most}");
+            throw new DaybreakException(Fault.Usage, $"The sampler's {name} must be a {wanted}, not '{text}'.");
         }
 
         chosen[name] = number.ToString(CultureInfo.InvariantCulture);
@@ -72,8 +70,8 @@ internal sealed class MethodOptions(IReadOnlyDictionary<string, string> given)
     public SamplerSettings Settings(SamplerSettings defaults) =>
         defaults with
         {
-            FixedSweeps = (int?)Number("sweeps", 0, 1e6, whole: true) ?? defaults.FixedSweeps,
-            MaxSweeps = (int?)Number("max-sweeps", 1, 1e6, whole: true) ?? defaults.MaxSweeps,
+            FixedSweeps = (int?)Number("sweeps", 0, MostSweeps, whole: true) ?? defaults.FixedSweeps,
+            MaxSweeps = (int?)Number("max-sweeps", 1, MostSweeps, whole: true) ?? defaults.MaxSweeps,
             CorrelationLimit = Number("correlation", 0, 1) ?? defaults.CorrelationLimit,
             RefitsOnCollapse = Flag("refit", defaults.RefitsOnCollapse),
             Resampler = Choose<Resampler>(

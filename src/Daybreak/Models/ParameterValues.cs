@@ -7,7 +7,10 @@ namespace Daybreak.Models;
 /// <summary>Values of free parameters that the user gives by name.</summary>
 internal static class ParameterValues
 {
-    /// <summary>A value for every parameter. Free ones that have none are drawn from their priors under <paramref name="key"/>, or without one refused.</summary>
+    /// <summary>
+    /// A value for every parameter. Free ones that have none are drawn from their priors under <paramref name="key"/>,
+    /// or without one refused.
+    /// </summary>
     public static double[] Complete(
         ParameterSpace space,
         IReadOnlyDictionary<string, double> given,
@@ -20,7 +23,8 @@ internal static class ParameterValues
             {
                 throw new DaybreakException(
                     Fault.Usage,
-                    $"The model has no free parameter '{name}'. A fixed one is given another value when the model is loaded."
+                    $"The model has no free parameter '{name}'. A fixed one is given another value when the model is "
+                        + "loaded."
                 );
             }
 
@@ -35,17 +39,27 @@ internal static class ParameterValues
         {
             throw new DaybreakException(
                 Fault.Usage,
-                $"Every free parameter needs a value, and there is none for {Wording.List(missing)}. Give each as in {Mention.Values.EntrySetTo(missing[0], "0.5")}."
+                $"Every free parameter needs a value, and there is none for {Wording.List(missing)}. "
+                    + $"Give each as in {Mention.Values.EntrySetTo(missing[0], "0.5")}."
             );
         }
 
-        return
-        [
-            .. space.All.Select(parameter =>
-                given.TryGetValue(parameter.Name, out double value) ? value
-                : parameter.Prior is { } prior ? prior.ToValue(prior.Draw(key!.Value.With(parameter.Name).Stream()))
-                : parameter.Value
-            ),
-        ];
+        double ValueOf(Parameter parameter)
+        {
+            if (parameter.Prior is not { } prior)
+            {
+                return parameter.Value;
+            }
+
+            if (given.TryGetValue(parameter.Name, out double value))
+            {
+                return value;
+            }
+
+            double position = prior.Draw(key!.Value.With(parameter.Name).Stream());
+            return prior.ToValue(position);
+        }
+
+        return [.. space.All.Select(ValueOf)];
     }
 }

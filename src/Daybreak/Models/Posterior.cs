@@ -4,7 +4,10 @@ using Daybreak.Parallelism;
 
 namespace Daybreak.Models;
 
-/// <summary>Equally weighted particles of one day. Every process of a cluster has them all, for reading only, and asks the same of them.</summary>
+/// <summary>
+/// Equally weighted particles of one day. Every process of a cluster has them all, for reading only, and asks the same
+/// of them.
+/// </summary>
 internal sealed record Posterior(int Day, IReadOnlyList<Particle> Particles, Workers Workers, RandomKey Key)
 {
     public ICluster Cluster { get; init; } = SingleProcess.Instance;

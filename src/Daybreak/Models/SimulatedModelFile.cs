@@ -18,8 +18,15 @@ internal sealed partial class SimulatedModelFile(
     public override string ToString() =>
         string.Join('\n', ["# The model of a simulation, reading the simulated data.", .. Lines(file.Root, ""), ""]);
 
-    private static string Quote(string text) =>
-        $"\"{string.Concat(text.Select(letter => letter is '"' or '\\' ? $"\\{letter}" : char.IsControl(letter) ? string.Create(CultureInfo.InvariantCulture, $"\\u{(int)letter:X4}") : $"{letter}"))}\"";
+    private static string Quote(string text) => $"\"{string.Concat(text.Select(Escape))}\"";
+
+    private static string Escape(char letter) =>
+        letter switch
+        {
+            '"' or '\\' => $"\\{letter}",
+            _ when char.IsControl(letter) => string.Create(CultureInfo.InvariantCulture, $"\\u{(int)letter:X4}"),
+            _ => $"{letter}",
+        };
 
     private static string Key(string name) => BareKey().IsMatch(name) ? name : Quote(name);
 
@@ -27,41 +34,38 @@ internal sealed partial class SimulatedModelFile(
     private static partial Regex BareKey();
 
     /// <summary>Plain keys first, since any after a heading would belong to it.</summary>
-    private IEnumerable<string> Lines(Section section, string heading)
+    private List<string> Lines(Section section, string heading)
     {
         Setting[] children = [.. section.Entries.Where(entry => entry.IsSection && !changes.ContainsKey(entry.Path))];
         string[] pairs = [.. Pairs(section, section.Entries.Except(children))];
-        return
-        [
-            .. heading == "" || (pairs.Length == 0 && children.Length > 0)
-                ? Array.Empty<string>()
-                : ["", $"[{heading}]"],
-            .. pairs,
-            .. children.SelectMany(child =>
-                Lines(child.Section(), heading == "" ? Key(child.Name) : $"{heading}.{Key(child.Name)}")
-            ),
-        ];
+        bool isTop = heading == "";
+        bool hasOnlyChildren = pairs.Length == 0 && children.Length > 0;
+        List<string> lines = isTop || hasOnlyChildren ? [] : ["", $"[{heading}]"];
+        lines.AddRange(pairs);
+        foreach (var child in children)
+        {
+            lines.AddRange(Lines(child.Section(), isTop ? Key(child.Name) : $"{heading}.{Key(child.Name)}"));
+        }
+
+        return lines;
     }
 
+    /// <summary>A <c>key = value</c> for each of some entries, and for each key that the changes add.</summary>
     private IEnumerable<string> Pairs(Section section, IEnumerable<Setting> entries)
     {
         var added = changes
             .Keys.Select(path => path[(path.LastIndexOf('.') + 1)..])
             .Distinct()
             .Where(name => section[name] is null && changes.ContainsKey(section.PathOf(name)));
-        return entries
-            .Select(entry => entry.Name)
-            .Concat(added)
-            .Select(name =>
-                (
-                    Name: name,
-                    Value: changes.TryGetValue(section.PathOf(name), out string? changed)
-                        ? changed
-                        : Value(section[name]!)
-                )
-            )
-            .Where(pair => pair.Value is not null)
-            .Select(pair => $"{Key(pair.Name)} = {pair.Value}");
+        foreach (string name in entries.Select(entry => entry.Name).Concat(added))
+        {
+            string path = section.PathOf(name);
+            string? value = changes.TryGetValue(path, out string? changed) ? changed : Value(section[name]!);
+            if (value is not null)
+            {
+                yield return $"{Key(name)} = {value}";
+            }
+        }
     }
 
     private string Value(Setting setting) =>

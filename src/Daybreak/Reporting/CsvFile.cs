@@ -29,13 +29,13 @@ internal static class CsvFile
         }
     }
 
-    /// <summary>An apostrophe keeps a spreadsheet from running text as a formula. A signed number is no formula.</summary>
+    /// <summary>
+    /// An apostrophe keeps a spreadsheet from running text as a formula. A signed number is no formula.
+    /// </summary>
     private static string Protect(string text)
     {
-        if (
-            text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..]
-            && !decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _)
-        )
+        bool startsAsFormula = text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..];
+        if (startsAsFormula && !decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _))
         {
             text = "'" + text;
         }

@@ -6,8 +6,8 @@ namespace Daybreak.Reporting;
 /// <summary>Writes tables as JSON and GeoJSON.</summary>
 internal static class JsonTables
 {
-    private const string Longitude = "longitude",
-        Latitude = "latitude";
+    private const string Longitude = "longitude";
+    private const string Latitude = "latitude";
 
     public static bool HasPlaces(ResultTable table) => table.Has(Longitude) && table.Has(Latitude);
 

@@ -3,8 +3,14 @@ namespace Daybreak.Results;
 /// <summary>A posterior in brief.</summary>
 public sealed record Estimate
 {
-    internal Estimate(double mean, double sd, double lower, double median, double upper) =>
-        (Mean, Sd, Lower, Median, Upper) = (mean, sd, lower, median, upper);
+    internal Estimate(double mean, double sd, double lower, double median, double upper)
+    {
+        Mean = mean;
+        Sd = sd;
+        Lower = lower;
+        Median = median;
+        Upper = upper;
+    }
 
     /// <summary>The mean.</summary>
     public double Mean { get; }
@@ -26,27 +32,31 @@ public sealed record Estimate
 
     internal object?[] Cells => [Mean, Sd, Lower, Median, Upper];
 
-    /// <summary>Summarises draws, leaving out any that are NaN. A quantile is always one of the draws, so a count's are whole.</summary>
+    /// <summary>
+    /// Summarises draws, leaving out any that are NaN. A quantile is always one of the draws, so a count's are whole.
+    /// </summary>
     /// <param name="draws">The values.</param>
     /// <param name="weights">One for each draw, on any scale. Empty for equal weights.</param>
     internal static Estimate Of(ReadOnlySpan<double> draws, ReadOnlySpan<double> weights = default)
     {
-        double[] values = new double[draws.Length],
-            shares = new double[draws.Length];
+        double[] values = new double[draws.Length];
+        double[] shares = new double[draws.Length];
         int count = 0;
-        double total = 0,
-            shifted = 0,
-            squares = 0;
+        double total = 0;
+        double shifted = 0;
+        double squares = 0;
         for (int i = 0; i < draws.Length; i++)
         {
             double weight = weights.IsEmpty ? 1 : weights[i];
             if (weight > 0 && !double.IsNaN(draws[i]))
             {
-                (values[count], shares[count]) = (draws[i], weight);
+                values[count] = draws[i];
+                shares[count] = weight;
                 total += weight;
 
                 // Measured from the first draw, a constant has exactly its own mean and no spread.
-                shifted += weight * (values[count++] - values[0]);
+                shifted += weight * (values[count] - values[0]);
+                count++;
             }
         }
 
@@ -65,9 +75,11 @@ public sealed record Estimate
         double Quantile(double level)
         {
             int index = 0;
-            for (double reached = shares[0]; reached < level * total && index < count - 1; )
+            double reached = shares[0];
+            while (reached < level * total && index < count - 1)
             {
-                reached += shares[++index];
+                index++;
+                reached += shares[index];
             }
 
             return values[index];

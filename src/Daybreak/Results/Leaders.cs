@@ -6,6 +6,9 @@ internal static class Leaders
     /// <summary>Units whose risks are all within this factor of the middle one's differ by little but noise.</summary>
     private const double DistinctRisk = 1.25;
 
+    /// <summary>And the highest of such risks is at most this many times the lowest.</summary>
+    private const double WidestRiskRatio = 2;
+
     /// <summary>The hardest-hit group's median is this many times any other's, at least.</summary>
     private const double DistinctAttackRate = 1.02;
 
@@ -15,7 +18,7 @@ internal static class Leaders
     /// <summary>Whether several units have much the same risk, as they do under even mixing.</summary>
     /// <param name="risks">Of all the units at risk, from the highest.</param>
     public static bool AreAlike(IReadOnlyList<double> risks) =>
-        risks.Count > 1 && risks[0] <= DistinctRisk * risks[risks.Count / 2] && risks[0] <= 2 * risks[^1];
+        risks.Count > 1 && risks[0] <= DistinctRisk * risks[risks.Count / 2] && risks[0] <= WidestRiskRatio * risks[^1];
 
     /// <summary>The row of the group with the highest attack rate, or null if none stands out.</summary>
     /// <param name="groups">Each group's estimate.</param>

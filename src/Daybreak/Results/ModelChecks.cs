@@ -6,11 +6,17 @@ namespace Daybreak.Results;
 /// <summary>How one count compares with its one-day-ahead prediction.</summary>
 /// <param name="Day">The model day.</param>
 /// <param name="Prediction">The count and what was expected.</param>
-/// <param name="Pit">Its randomised probability integral transform, which is uniform under the right model (Czado, Gneiting and Held 2009).</param>
+/// <param name="Pit">
+/// Its randomised probability integral transform, which is uniform under the right model (Czado, Gneiting and Held
+/// 2009).
+/// </param>
 /// <param name="PValue">
 /// Twice the smaller tail probability, the count itself included. For a case, the chance of one so unlikely.
 /// </param>
-/// <param name="Drift">The standardised sum of the target's last normal scores: positive if counts keep coming in high. Null until there are enough.</param>
+/// <param name="Drift">
+/// The standardised sum of the target's last normal scores: positive if counts keep coming in high. Null until there
+/// are enough.
+/// </param>
 /// <param name="Surprising">Whether the count alone raises the alarm.</param>
 /// <param name="Drifting">Whether the drift does.</param>
 internal sealed record Check(
@@ -29,8 +35,8 @@ internal sealed record Check(
 /// <summary>Tests each day's data against what the model predicted the day before.</summary>
 internal static class ModelChecks
 {
-    public const string DetailedTable = "detailed_checks",
-        HindsightTable = "unlikely_cases";
+    public const string DetailedTable = "detailed_checks";
+    public const string HindsightTable = "unlikely_cases";
 
     /// <summary>What to do about a case that the model finds very unlikely.</summary>
     public const string CaseAdvice =
@@ -87,11 +93,16 @@ internal static class ModelChecks
         return kind == PredictionKind.Case ? level : level / day.Count(prediction => prediction.Kind == kind);
     }
 
-    /// <summary>Adds the count's normal score to its series. The count and the drift each have half the level.</summary>
+    /// <summary>
+    /// Adds the count's normal score to its series. The count and the drift each have half the level.
+    /// </summary>
     private static Check OfCount(int day, Prediction prediction, double level, List<double> scores, RandomKey seed)
     {
         var key = seed.With("pit").With(day).With(prediction.Target).With(prediction.Subject ?? "");
-        double pit = Math.Clamp(prediction.Below + (prediction.At * key.Uniform()), 0, 1);
+
+        // PIT = P(count < seen) + U P(count = seen), with U uniform.
+        double uniform = key.Uniform();
+        double pit = Math.Clamp(prediction.Below + (prediction.At * uniform), 0, 1);
         double pValue = Math.Clamp(2 * Math.Min(prediction.Below + prediction.At, 1 - prediction.Below), 0, 1);
         scores.Add(Math.Clamp(Normal.InvCDF(0, 1, pit), -LargestScore, LargestScore));
         double? drift = scores.Count < Window ? null : scores[^Window..].Sum() / Math.Sqrt(Window);

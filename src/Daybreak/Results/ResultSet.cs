@@ -13,7 +13,9 @@ public sealed class ResultSet
     /// <summary>The kind of model: <c>units</c>, <c>population</c> or <c>custom</c>.</summary>
     public string Kind { get; }
 
-    /// <summary>The day that the results describe: a <see cref="DateOnly"/> or an <see cref="int"/>, whichever the data uses.</summary>
+    /// <summary>
+    /// The day that the results describe: a <see cref="DateOnly"/> or an <see cref="int"/>, whichever the data uses.
+    /// </summary>
     public object Day { get; }
 
     /// <summary>A table for each result file.</summary>
@@ -41,20 +43,19 @@ public sealed class ResultSet
 
     /// <summary>The day's posterior of a free parameter or derived quantity.</summary>
     /// <param name="variable">Its name.</param>
-    public Estimate Estimate(string variable) =>
-        this["summary"].Rows.LastOrDefault(row => row.Text("variable") == variable && Day.Equals(row["day"]))
-            is { } found
-            ? new(
-                found.Number("mean"),
-                found.Number("sd"),
-                found.Number("q2.5"),
-                found.Number("q50"),
-                found.Number("q97.5")
-            )
-            : throw new ArgumentException(
+    public Estimate Estimate(string variable)
+    {
+        var row = this["summary"].Rows.LastOrDefault(row => row.Text("variable") == variable && Day.Equals(row["day"]));
+        if (row is null)
+        {
+            throw new ArgumentException(
                 $"There is no free parameter or derived quantity {variable}.",
                 nameof(variable)
             );
+        }
+
+        return new(row.Number("mean"), row.Number("sd"), row.Number("q2.5"), row.Number("q50"), row.Number("q97.5"));
+    }
 
     internal ResultTable? Find(string name) => Tables.FirstOrDefault(table => table.Name == name);
 }

@@ -50,11 +50,17 @@ public sealed class ResultTable
 
     internal bool Has(string column) => columns.Contains(column);
 
-    internal int IndexOf(string column) =>
-        Array.IndexOf(columns, column) is >= 0 and var index
-            ? index
-            : throw new ArgumentException(
+    internal int IndexOf(string column)
+    {
+        int index = Array.IndexOf(columns, column);
+        if (index < 0)
+        {
+            throw new ArgumentException(
                 $"The table {Name} has no column {column}. It has {string.Join(", ", columns)}.",
                 nameof(column)
             );
+        }
+
+        return index;
+    }
 }

@@ -18,13 +18,19 @@ internal static class Wording
         items.Count < 2 ? string.Concat(items) : $"{string.Join(", ", items.SkipLast(1))} and {items[^1]}";
 
     /// <summary>Three significant figures, or all of those before the point.</summary>
-    public static string Number(double value) =>
-        double.IsNaN(value)
-            ? ""
-            : value.ToString(
-                Math.Abs(value) is >= 99.95 and < 1e12 ? "0"
-                    : Math.Abs(value) is (>= 0.001 and < 1e12) or 0 ? "G3"
-                    : "0.00e0",
-                CultureInfo.InvariantCulture
-            );
+    public static string Number(double value)
+    {
+        if (double.IsNaN(value))
+        {
+            return "";
+        }
+
+        string format = Math.Abs(value) switch
+        {
+            >= 99.95 and < 1e12 => "0",
+            0 or (>= 0.001 and < 1e12) => "G3",
+            _ => "0.00e0",
+        };
+        return value.ToString(format, CultureInfo.InvariantCulture);
+    }
 }

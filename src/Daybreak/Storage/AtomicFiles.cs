@@ -13,24 +13,7 @@ internal static class AtomicFiles
         try
         {
             // The report comes last in the list and takes longest, so the work starts from that end.
-            workers.For(files.Count, (turn, _) =>
-            {
-                var (path, file) = (paths[^(turn + 1)], files[^(turn + 1)]);
-                using var content = new MemoryStream();
-                file.Write(content);
-                Guard(path, () =>
-                {
-                    using var draft = new FileStream(
-                        DraftOf(path),
-                        FileMode.Create,
-                        FileAccess.Write,
-                        FileShare.None,
-                        bufferSize: 0
-                    );
-                    draft.Write(content.ToArray());
-                    draft.Flush(flushToDisk: true);
-                });
-            });
+            workers.For(files.Count, (turn, _) => WriteDraft(paths[^(turn + 1)], files[^(turn + 1)].Write));
 
             foreach (string path in paths)
             {
@@ -71,9 +54,29 @@ internal static class AtomicFiles
                     : error.Message.TrimEnd('.');
             throw new DaybreakException(
                 Fault.Input,
-                $"{path} could not be written. {cause}. Check the disk's free space and the folder's permissions, close any program that has the file open, then {Mention.Retry.Name()}.",
+                $"{path} could not be written. {cause}. Check the disk's free space and the folder's permissions, "
+                    + $"close any program that has the file open, then {Mention.Retry.Name()}.",
                 error
             );
         }
+    }
+
+    private static void WriteDraft(string path, Action<Stream> write)
+    {
+        // The content is made first, so that only the system's errors are reported as a failure to write.
+        using var content = new MemoryStream();
+        write(content);
+        Guard(path, () =>
+        {
+            using var draft = new FileStream(
+                DraftOf(path),
+                FileMode.Create,
+                FileAccess.Write,
+                FileShare.None,
+                bufferSize: 0
+            );
+            draft.Write(content.ToArray());
+            draft.Flush(flushToDisk: true);
+        });
     }
 }

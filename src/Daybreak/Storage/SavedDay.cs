@@ -113,7 +113,9 @@ internal sealed record SavedFit(
     [property: JsonPropertyName("seconds")] double Seconds
 )
 {
-    /// <summary>Null for a model with no fast path, and for a day saved by version 0.1.0, which made no audit.</summary>
+    /// <summary>
+    /// Null for a model with no fast path, and for a day saved by version 0.1.0, which made no audit.
+    /// </summary>
     [JsonPropertyName("audit_error")]
     public double? AuditError { get; init; }
 

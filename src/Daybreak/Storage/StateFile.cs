@@ -7,7 +7,9 @@ using Microsoft.Data.Sqlite;
 
 namespace Daybreak.Storage;
 
-/// <summary>The SQLite file of one analysis, as docs/state.md describes it. Each day is added by one transaction.</summary>
+/// <summary>
+/// The SQLite file of one analysis, as docs/state.md describes it. Each day is added by one transaction.
+/// </summary>
 internal sealed class StateFile : IDisposable
 {
     public const int FormatVersion = 1;
@@ -15,14 +17,17 @@ internal sealed class StateFile : IDisposable
     /// <summary>"DYBK", which tells this file from any other SQLite database.</summary>
     private const int ApplicationId = 0x4459424B;
 
-    private const int SqliteCorrupt = 11,
-        SqliteNotADatabase = 26,
-        SqliteError = 1;
+    private const int SqliteCorrupt = 11;
+    private const int SqliteNotADatabase = 26;
+    private const int SqliteError = 1;
 
     private const string Schema = """
         CREATE TABLE settings (record TEXT NOT NULL, checksum INTEGER NOT NULL) STRICT;
         CREATE TABLE days (day INTEGER PRIMARY KEY, record TEXT NOT NULL, checksum INTEGER NOT NULL) STRICT;
-        CREATE TABLE checkpoints (day INTEGER NOT NULL, part INTEGER NOT NULL, parts INTEGER NOT NULL, checksum INTEGER NOT NULL, data BLOB NOT NULL, PRIMARY KEY (day, part)) STRICT;
+        CREATE TABLE checkpoints (
+            day INTEGER NOT NULL, part INTEGER NOT NULL, parts INTEGER NOT NULL,
+            checksum INTEGER NOT NULL, data BLOB NOT NULL, PRIMARY KEY (day, part)
+        ) STRICT;
         """;
 
     private readonly SqliteConnection connection;
@@ -63,34 +68,42 @@ internal sealed class StateFile : IDisposable
             transaction.Commit();
         });
 
-    /// <summary>Opens and checks a file. Nothing is written to it, except that SQLite undoes a transaction that a crash cut short.</summary>
+    /// <summary>
+    /// Opens and checks a file. Nothing is written to it, except that SQLite undoes a transaction that a crash cut
+    /// short.
+    /// </summary>
     public static StateFile Open(string path) =>
         Start(new StateFile(path, SqliteOpenMode.ReadWrite), writing: false, state => state.Load());
 
-    /// <summary>The latest checkpoint that is not after <paramref name="day"/>, which must not be before the first day.</summary>
+    /// <summary>
+    /// The latest checkpoint that is not after <paramref name="day"/>, which must not be before the first day.
+    /// </summary>
     public Checkpoint CheckpointBy(int day) => Guard(writing: false, () =>
         {
             var parts = Query(
-                "SELECT day, parts, checksum, data FROM checkpoints WHERE day = (SELECT max(day) FROM checkpoints WHERE day <= $0) ORDER BY part",
+                "SELECT day, parts, checksum, data FROM checkpoints "
+                    + "WHERE day = (SELECT max(day) FROM checkpoints WHERE day <= $0) ORDER BY part",
                 row => (Day: row.GetInt32(0), Count: row.GetInt32(1), Checksum: row.GetInt64(2), Data: (byte[])row[3]),
                 day
             );
-            return
-                parts.Count > 0
-                && parts.TrueForAll(part => part.Count == parts.Count && part.Checksum == Checksum(part.Data))
-                ? new Checkpoint(parts[0].Day, [.. parts.Select(part => part.Data)])
-                : throw Damaged("its particles do not match their checksum");
+            bool isWhole = parts.TrueForAll(part => part.Count == parts.Count && part.Checksum == Checksum(part.Data));
+            if (parts.Count == 0 || !isWhole)
+            {
+                throw Damaged("its particles do not match their checksum");
+            }
+
+            return new Checkpoint(parts[0].Day, [.. parts.Select(part => part.Data)]);
         });
 
-    /// <summary>Adds a day in place of any from that day on, and thins the older checkpoints. All of that happens, or none.</summary>
+    /// <summary>
+    /// Adds a day in place of any from that day on, and thins the older checkpoints. All of that happens, or none.
+    /// </summary>
     public void Save(SavedDay day, Checkpoint checkpoint) => Guard(writing: true, () =>
         {
             using var transaction = connection.BeginTransaction();
             Execute("DELETE FROM days WHERE day >= $0; DELETE FROM checkpoints WHERE day >= $0", day.Day);
-            foreach (
-                int old in Query("SELECT DISTINCT day FROM checkpoints", row => row.GetInt32(0))
-                    .Where(old => !Checkpoint.IsKept(old, days[0].Day, day.Day))
-            )
+            var saved = Query("SELECT DISTINCT day FROM checkpoints", row => row.GetInt32(0));
+            foreach (int old in saved.Where(old => !Checkpoint.IsKept(old, days[0].Day, day.Day)))
             {
                 Execute("DELETE FROM checkpoints WHERE day = $0", old);
             }
@@ -110,12 +123,14 @@ internal sealed class StateFile : IDisposable
             }
 
             transaction.Commit();
-            days.RemoveAll(saved => saved.Day >= day.Day);
+            days.RemoveAll(replaced => replaced.Day >= day.Day);
             days.Add(day);
             return true;
         });
 
-    /// <summary>Writes a copy through SQLite, since opening the file any other way would drop SQLite's own locks on it.</summary>
+    /// <summary>
+    /// Writes a copy through SQLite, since opening the file any other way would drop SQLite's own locks on it.
+    /// </summary>
     public void CopyTo(string copy) => Guard(writing: true, () => Execute("VACUUM INTO $0", copy));
 
     public void Dispose() => connection.Dispose();
@@ -144,9 +159,10 @@ internal sealed class StateFile : IDisposable
     private static long Checksum(ReadOnlySpan<byte> data)
     {
         uint crc = uint.MaxValue;
-        for (; data.Length >= 8; data = data[8..])
+        while (data.Length >= sizeof(ulong))
         {
             crc = BitOperations.Crc32C(crc, BinaryPrimitives.ReadUInt64LittleEndian(data));
+            data = data[sizeof(ulong)..];
         }
 
         foreach (byte last in data)
@@ -171,7 +187,9 @@ internal sealed class StateFile : IDisposable
         {
             throw new DaybreakException(
                 Fault.Input,
-                $"{path} is from a newer version of Daybreak: its format is {version}, and this version reads up to {FormatVersion}. It was left untouched. Upgrade Daybreak, or use another folder with {Mention.Folder.Name()}."
+                $"{path} is from a newer version of Daybreak: its format is {version}, and this version reads up to "
+                    + $"{FormatVersion}. It was left untouched. Upgrade Daybreak, or use another folder with "
+                    + $"{Mention.Folder.Name()}."
             );
         }
 
@@ -219,14 +237,19 @@ internal sealed class StateFile : IDisposable
         }
         catch (SqliteException error)
         {
-            throw error.SqliteErrorCode is SqliteCorrupt or SqliteNotADatabase
-            || (error.SqliteErrorCode == SqliteError && !writing)
-                ? Damaged(error.Message.TrimEnd('.'), error)
-                : new DaybreakException(
-                    Fault.Input,
-                    $"{path} could not be {(writing ? "written" : "read")}. {error.Message} Every finished day is safe. Check the disk's free space and the folder's permissions, then {Mention.Retry.Name()}.",
-                    error
-                );
+            // In a read, SQLite's general error means that a table or column is missing.
+            int code = error.SqliteErrorCode;
+            if (code is SqliteCorrupt or SqliteNotADatabase || (code == SqliteError && !writing))
+            {
+                throw Damaged(error.Message.TrimEnd('.'), error);
+            }
+
+            throw new DaybreakException(
+                Fault.Input,
+                $"{path} could not be {(writing ? "written" : "read")}. {error.Message} Every finished day is safe. "
+                    + $"Check the disk's free space and the folder's permissions, then {Mention.Retry.Name()}.",
+                error
+            );
         }
         catch (JsonException error)
         {
@@ -237,7 +260,8 @@ internal sealed class StateFile : IDisposable
     private DaybreakException Damaged(string how, Exception? cause = null) =>
         new(
             Fault.Input,
-            $"{path} is damaged: {how}. It was left untouched. Put a backup in its place, or move it away to start the analysis again from the data.",
+            $"{path} is damaged: {how}. It was left untouched. "
+                + "Put a backup in its place, or move it away to start the analysis again from the data.",
             cause
         );
 

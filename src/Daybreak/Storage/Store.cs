@@ -27,7 +27,12 @@ internal sealed class Store : IDisposable
         get
         {
             RequireOpen();
-            return state ??= Folder is not null && Path.Exists(StatePath) ? StateFile.Open(StatePath) : null;
+            if (state is null && Folder is not null && Path.Exists(StatePath))
+            {
+                state = StateFile.Open(StatePath);
+            }
+
+            return state;
         }
     }
 
@@ -109,9 +114,9 @@ internal sealed class Store : IDisposable
     private static FileStream Lock(string folder)
     {
         // What a held lock gives: EWOULDBLOCK on Linux and on macOS, and a sharing violation on Windows.
-        const int Linux = 11,
-            Mac = 35,
-            Windows = unchecked((int)0x80070020);
+        const int Linux = 11;
+        const int Mac = 35;
+        const int Windows = unchecked((int)0x80070020);
         return AtomicFiles.Guard(folder, () =>
         {
             Directory.CreateDirectory(folder);
@@ -128,7 +133,8 @@ internal sealed class Store : IDisposable
             {
                 throw new DaybreakException(
                     Fault.Usage,
-                    $"Another run of Daybreak is using {folder}. Wait for it to finish, or use another folder with {Mention.Folder.Name()}.",
+                    $"Another run of Daybreak is using {folder}. Wait for it to finish, or use another folder with "
+                        + $"{Mention.Folder.Name()}.",
                     error
                 );
             }

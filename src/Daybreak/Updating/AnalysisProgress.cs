@@ -9,15 +9,21 @@ public enum ProgressKind
     /// <summary>A day has been fitted and saved.</summary>
     Finished,
 
-    /// <summary>Something that the user should know, such as a correction. It is also among the results' notes.</summary>
+    /// <summary>
+    /// Something that the user should know, such as a correction. It is also among the results' notes.
+    /// </summary>
     Note,
 }
 
 /// <summary>News from a running analysis.</summary>
 public sealed class AnalysisProgress
 {
-    internal AnalysisProgress(ProgressKind kind, string message, double fraction) =>
-        (Kind, Message, Fraction) = (kind, message, fraction);
+    internal AnalysisProgress(ProgressKind kind, string message, double fraction)
+    {
+        Kind = kind;
+        Message = message;
+        Fraction = fraction;
+    }
 
     /// <summary>What it tells.</summary>
     public ProgressKind Kind { get; }

@@ -20,6 +20,8 @@ internal sealed class DailyRun
     private readonly Method method;
     private readonly RandomKey seed;
     private readonly List<SavedDay> history;
+
+    /// <summary>By the day that absorbs them. The first fit absorbs all up to its day.</summary>
     private readonly ILookup<int, Fact> facts;
 
     private DailyRun(IOutbreak outbreak, UpdatePlan plan, Store? store)
@@ -33,7 +35,7 @@ internal sealed class DailyRun
         facts = outbreak.Facts().ToLookup(fact => Math.Max(fact.Day, plan.FirstDay));
     }
 
-    /// <summary>It has a history on rank 0 alone.</summary>
+    /// <summary>Fits every day up to <paramref name="until"/>. The result has a history on rank 0 alone.</summary>
     public static Fitted Run(
         IOutbreak outbreak,
         int until,
@@ -42,35 +44,34 @@ internal sealed class DailyRun
         Workers workers,
         ICluster cluster,
         IProgress<AnalysisProgress>? progress
-    ) =>
-        new DailyRun(outbreak, cluster.Size == 1 ? plan! : Share(plan, cluster), store).Reach(
-            until,
-            workers,
-            cluster,
-            progress
-        );
-
-    /// <summary>Gives the other ranks what they need of rank 0's plan.</summary>
-    private static UpdatePlan Share(UpdatePlan? plan, ICluster cluster)
+    )
     {
-        var settings = JsonSerializer.Deserialize(
-            cluster.AllGather(
-                plan is null ? [] : JsonSerializer.SerializeToUtf8Bytes(plan.Settings, StateJson.Default.RunSettings)
-            )[0],
-            StateJson.Default.RunSettings
-        )!;
-        int Number(int? mine) => BitConverter.ToInt32(cluster.AllGather(BitConverter.GetBytes(mine ?? 0))[0]);
-        int first = Number(plan?.FirstDay),
-            day = Number(plan?.Start?.Day),
-            count = Number(plan?.Start?.Parts.Count);
-        byte[][] parts =
-        [
-            .. Enumerable.Range(0, count).Select(part => cluster.AllGather(plan?.Start!.Parts[part] ?? [])[0]),
-        ];
-        return plan ?? new UpdatePlan(settings, first) { Start = count > 0 ? new Checkpoint(day, parts) : null };
+        var shared = cluster.Size == 1 ? plan! : Share(plan, cluster);
+        return new DailyRun(outbreak, shared, store).FitUpTo(until, workers, cluster, progress);
     }
 
-    private Fitted Reach(int until, Workers workers, ICluster cluster, IProgress<AnalysisProgress>? progress)
+    /// <summary>Gives the other ranks what they need of rank 0's plan. All ranks make the same exchanges.</summary>
+    private static UpdatePlan Share(UpdatePlan? plan, ICluster cluster)
+    {
+        byte[] BytesOfRankZero(byte[]? mine) => cluster.AllGather(mine ?? [])[0];
+        int NumberOfRankZero(int? mine) => BitConverter.ToInt32(BytesOfRankZero(BitConverter.GetBytes(mine ?? 0)));
+
+        var format = StateJson.Default.RunSettings;
+        byte[] json = BytesOfRankZero(plan is null ? null : JsonSerializer.SerializeToUtf8Bytes(plan.Settings, format));
+        int firstDay = NumberOfRankZero(plan?.FirstDay);
+        int startDay = NumberOfRankZero(plan?.Start?.Day);
+        int partCount = NumberOfRankZero(plan?.Start?.Parts.Count);
+        byte[][] parts = new byte[partCount][];
+        for (int part = 0; part < partCount; part++)
+        {
+            parts[part] = BytesOfRankZero(plan?.Start!.Parts[part]);
+        }
+
+        var start = partCount > 0 ? new Checkpoint(startDay, parts) : null;
+        return plan ?? new UpdatePlan(JsonSerializer.Deserialize(json, format)!, firstDay) { Start = start };
+    }
+
+    private Fitted FitUpTo(int until, Workers workers, ICluster cluster, IProgress<AnalysisProgress>? progress)
     {
         var model = method.Model;
         var cloud = plan.Start?.Restore(model, workers, cluster, seed);
@@ -79,31 +80,28 @@ internal sealed class DailyRun
         for (int day = begin; day <= until; day++)
         {
             workers.Cancellation.ThrowIfCancellationRequested();
-            string name = outbreak.Days.InWords(day),
-                work = cloud is null ? $"First fit, {name}" : $"Fitting {name}";
+            string name = outbreak.Days.InWords(day);
+            string work = cloud is null ? $"First fit, {name}" : $"Fitting {name}";
+            double ShareOfRun(double partOfDay) => (day - begin + partOfDay) / (until - begin + 1);
             void Report(double part) =>
-                progress?.Report(
-                    new(ProgressKind.Started, work, (day - begin + part) / (until - begin + 1)) { Part = part }
-                );
+                progress?.Report(new(ProgressKind.Started, work, ShareOfRun(part)) { Part = part });
+
             Report(0);
-            (cloud, var fit, var predictions) = cloud is null
-                ? FirstFit(day, workers, cluster, Report)
-                : Step(cloud, day);
-            variables = new Variables(model, cloud!, day);
-            var particles = cloud!.Collect();
+            var fitted = cloud is null ? FirstFit(day, workers, cluster, Report) : Step(cloud, day);
+            cloud = fitted.Cloud;
+
+            // Every rank takes part in these two.
+            variables = new Variables(model, cloud, day);
+            var particles = cloud.Collect();
             if (cluster.Rank == 0)
             {
-                Keep(Record(day, variables, predictions, fit), particles, cloud.LogWeights);
-                progress?.Report(
-                    new(
-                        ProgressKind.Finished,
-                        $"Fitted {name} in {Wording.Number(Math.Round(fit.Seconds, 2))} s",
-                        (day - begin + 1) / (until - begin + 1.0)
-                    )
-                );
+                Keep(Record(day, variables, fitted.Predictions, fitted.Fit), particles, cloud.LogWeights);
+                string seconds = Wording.Number(Math.Round(fitted.Fit.Seconds, 2));
+                progress?.Report(new(ProgressKind.Finished, $"Fitted {name} in {seconds} s", ShareOfRun(1)));
             }
         }
 
+        // If there was no day to fit, the cloud is the checkpoint's.
         variables ??= new Variables(model, cloud!, until);
         return new Fitted(history, cloud!.EvenlySpaced(cloud.Count), variables, [EvenDraws(cloud, until)], seed)
         {
@@ -112,44 +110,42 @@ internal sealed class DailyRun
         };
     }
 
-    private (Cloud, SavedFit, IReadOnlyList<Prediction>) FirstFit(
-        int day,
-        Workers workers,
-        ICluster cluster,
-        Action<double> progress
-    )
+    private FittedDay FirstFit(int day, Workers workers, ICluster cluster, Action<double> progress)
     {
         int count = plan.Settings.Particles;
         if (day == method.PriorDay)
         {
             var rng = seed.With("prior").Stream();
-            Particle[] draws =
-            [
-                .. Enumerable.Range(0, count).Select(_ => method.Model.Restore(method.Model.Parameters.Draw(rng), [])),
-            ];
-            return (
-                new Cloud(method.Model, draws, workers, cluster: cluster),
-                SavedFit.Of(new DayDiagnostics(day) { LowestEffectiveSize = count, UniqueParticles = count }),
-                []
-            );
+            var draws = new Particle[count];
+            for (int i = 0; i < count; i++)
+            {
+                double[] position = method.Model.Parameters.Draw(rng);
+                draws[i] = method.Model.Restore(position, []);
+            }
+
+            var untouched = new DayDiagnostics(day) { LowestEffectiveSize = count, UniqueParticles = count };
+            return new(new Cloud(method.Model, draws, workers, cluster: cluster), SavedFit.Of(untouched), []);
         }
 
         var (cloud, diagnostics) = Smc.FirstFit(method.Model, day, count, workers, cluster, seed, progress);
-        return (cloud, SavedFit.Of(diagnostics), []);
+        return new(cloud, SavedFit.Of(diagnostics), []);
     }
 
-    private (Cloud, SavedFit, IReadOnlyList<Prediction>) Step(Cloud cloud, int day)
+    private FittedDay Step(Cloud cloud, int day)
     {
         var predictions = outbreak.Predict(cloud, day, seed.With("predict").With(day));
         try
         {
             (cloud, var diagnostics) = Smc.Step(method.Model, cloud, day, method.Settings, seed);
-            return (cloud, SavedFit.Of(diagnostics), predictions);
+            return new(cloud, SavedFit.Of(diagnostics), predictions);
         }
         catch (DaybreakException failure)
         {
+            // The user's today is later than the last fitted day by the days marked as incomplete.
+            string lastGood = ResultRow.Format(outbreak.Days.Label(day - 1 + outbreak.IncompleteDays));
             string advice =
-                $"The fit stopped at {outbreak.Days.InWords(day)}. For the results before it, give {Mention.Until.SetTo(ResultRow.Format(outbreak.Days.Label(day - 1 + outbreak.IncompleteDays)))}.";
+                $"The fit stopped at {outbreak.Days.InWords(day)}. "
+                + $"For the results before it, give {Mention.Until.SetTo(lastGood)}.";
             throw new DaybreakException(failure.Fault, $"{failure.Message} {advice}", failure);
         }
     }
@@ -174,32 +170,43 @@ internal sealed class DailyRun
     {
         if (plan.Saves)
         {
-            var checkpoint = Checkpoint.Of(day.Day, method.Model.Parameters, particles, logWeights);
-            if (history.Count == 0)
-            {
-                store!.Begin(plan.Settings, day, checkpoint, plan.BacksUp);
-            }
-            else
-            {
-                if (plan.BacksUp && day.Day == plan.Start?.Day + 1)
-                {
-                    store!.BackUp();
-                }
-
-                store!.State!.Save(day, checkpoint);
-            }
+            Save(day, Checkpoint.Of(day.Day, method.Model.Parameters, particles, logWeights));
         }
 
         history.Add(day);
     }
 
-    /// <summary>Particles to report as equally weighted draws. The cloud that goes on to tomorrow keeps its weights.</summary>
-    private int[] EvenDraws(Cloud cloud, int day) =>
-        cloud.LogWeights.ContainsAnyExcept(cloud.LogWeights[0])
-            ? Resampling.Systematic(
-                LogSpace.Normalise(cloud.LogWeights),
-                cloud.Count,
-                seed.With("draws").With(day).Stream()
-            )
-            : [.. Enumerable.Range(0, cloud.Count)];
+    private void Save(SavedDay day, Checkpoint checkpoint)
+    {
+        if (history.Count == 0)
+        {
+            store!.Begin(plan.Settings, day, checkpoint, plan.BacksUp);
+            return;
+        }
+
+        bool isFirstReplayed = day.Day == plan.Start?.Day + 1;
+        if (plan.BacksUp && isFirstReplayed)
+        {
+            store!.BackUp();
+        }
+
+        store!.State!.Save(day, checkpoint);
+    }
+
+    /// <summary>
+    /// Particles to report as equally weighted draws. The cloud that goes on to tomorrow keeps its weights.
+    /// </summary>
+    private int[] EvenDraws(Cloud cloud, int day)
+    {
+        if (!cloud.LogWeights.ContainsAnyExcept(cloud.LogWeights[0]))
+        {
+            return [.. Enumerable.Range(0, cloud.Count)];
+        }
+
+        var rng = seed.With("draws").With(day).Stream();
+        return Resampling.Systematic(LogSpace.Normalise(cloud.LogWeights), cloud.Count, rng);
+    }
+
+    /// <summary>A day's posterior, how the sampler fared, and what the day before predicted of its data.</summary>
+    private sealed record FittedDay(Cloud Cloud, SavedFit Fit, IReadOnlyList<Prediction> Predictions);
 }

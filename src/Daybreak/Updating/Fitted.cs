@@ -21,6 +21,9 @@ internal sealed record Fitted(
     RandomKey Seed
 )
 {
+    /// <summary>Unless told otherwise, chains run until this share of their draws is effective.</summary>
+    private const double DefaultEffectiveShare = 0.4;
+
     public RandomKey ForecastSeed { get; init; } = Seed;
 
     public ICluster Cluster { get; init; } = SingleProcess.Instance;
@@ -49,7 +52,7 @@ internal sealed record Fitted(
         {
             Chains = options.Chains,
             Draws = draws,
-            EffectiveSize = options.EffectiveSize ?? (0.4 * draws),
+            EffectiveSize = options.EffectiveSize ?? (DefaultEffectiveShare * draws),
             Progress = Report,
         };
         var fit = Mcmc.Run(model, day, settings, workers, seed);
@@ -85,7 +88,7 @@ internal sealed record Fitted(
         var outlook = Outlook(outbreak, today.Day, forecast, workers);
         ResultTable[] tables =
         [
-            history.Summary(Chains.Count > 1 ? Mix : null),
+            history.Summary(Chains.Count > 1 ? Mixing : null),
             history.Diagnostics(),
             history.Checks(),
             history.DetailedChecks(),
@@ -101,7 +104,9 @@ internal sealed record Fitted(
         };
     }
 
-    /// <summary>The tables that the kind of model makes. Every process of a cluster takes a share of the work.</summary>
+    /// <summary>
+    /// The tables that the kind of model makes. Every process of a cluster takes a share of the work.
+    /// </summary>
     public List<ResultTable> Outlook(IOutbreak outbreak, int day, ForecastOptions forecast, Workers workers)
     {
         var posterior = new Posterior(
@@ -125,12 +130,11 @@ internal sealed record Fitted(
         return assumptions.Count == 0 ? tables : [.. tables, AssumptionTable.Of(assumptions, tables)];
     }
 
-    private (double RHat, double EffectiveSize) Mix(string variable)
+    private (double RHat, double EffectiveSize) Mixing(string variable)
     {
         double[] column = Variables.Column(variable);
         double[][] traces = [.. Chains.Select(chain => Array.ConvertAll(chain, index => column[index]))];
-        return column.AsSpan().ContainsAnyExcept(column[0]) && !column.Any(double.IsNaN)
-            ? (Convergence.RHat(traces), Convergence.EffectiveSize(traces))
-            : (double.NaN, double.NaN);
+        bool varies = column.AsSpan().ContainsAnyExcept(column[0]) && !column.Any(double.IsNaN);
+        return varies ? (Convergence.RHat(traces), Convergence.EffectiveSize(traces)) : (double.NaN, double.NaN);
     }
 }

@@ -9,20 +9,20 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
     /// <param name="mixing">For a fit by chains, how well a variable has mixed.</param>
     public ResultTable Summary(Func<string, (double RHat, double EffectiveSize)>? mixing)
     {
-        var table = new ResultTable(
-            "summary",
-            ["day", "variable", .. Estimate.Columns, .. mixing is null ? Array.Empty<string>() : ["rhat", "ess"]]
-        );
+        string[] mixingColumns = mixing is null ? [] : ["rhat", "ess"];
+        var table = new ResultTable("summary", ["day", "variable", .. Estimate.Columns, .. mixingColumns]);
         foreach (var day in history)
         {
             foreach (var saved in day.Estimates)
             {
-                table.Add([
-                    days.Label(day.Day),
-                    saved.Variable,
-                    .. saved.ToEstimate().Cells,
-                    .. mixing?.Invoke(saved.Variable) is var (rHat, size) ? [rHat, size] : Array.Empty<object>(),
-                ]);
+                List<object?> cells = [days.Label(day.Day), saved.Variable, .. saved.ToEstimate().Cells];
+                if (mixing is not null)
+                {
+                    var (rHat, effectiveSize) = mixing(saved.Variable);
+                    cells.AddRange([rHat, effectiveSize]);
+                }
+
+                table.Add([.. cells]);
             }
         }
 

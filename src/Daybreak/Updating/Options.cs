@@ -3,19 +3,21 @@ namespace Daybreak;
 /// <summary>Choices for any fit. A day is written as in the data: an ISO date or a whole number.</summary>
 public abstract class FitOptions
 {
-    internal const int DefaultSeed = 1,
-        DefaultParticles = 1000,
-        DefaultChainDraws = 2000;
-    internal const int FewestParticles = 50,
-        MostParticles = 10_000_000,
-        MostThreads = 1024;
+    internal const int DefaultSeed = 1;
+    internal const int DefaultParticles = 1000;
+    internal const int DefaultChainDraws = 2000;
+    internal const int FewestParticles = 50;
+    internal const int MostParticles = 10_000_000;
+    internal const int MostThreads = 1024;
 
     private protected FitOptions() { }
 
     /// <summary>Today. Later events are ignored, as if not yet known. By default, the day of the last event.</summary>
     public string? Until { get; init; }
 
-    /// <summary>How many particles, or draws. By default the saved number, or else 1,000 particles or 2,000 draws.</summary>
+    /// <summary>
+    /// How many particles, or draws. By default the saved number, or else 1,000 particles or 2,000 draws.
+    /// </summary>
     public int? Particles { get; init; }
 
     /// <summary>By default the saved seed, or else 1.</summary>
@@ -24,7 +26,9 @@ public abstract class FitOptions
     /// <summary>By default one for each core. It changes no result.</summary>
     public int? Threads { get; init; }
 
-    /// <summary>Options of the sampler by name, such as <c>method</c>. If there are none, the saved ones hold.</summary>
+    /// <summary>
+    /// Options of the sampler by name, such as <c>method</c>. If there are none, the saved ones hold.
+    /// </summary>
     public IReadOnlyDictionary<string, string> Sampler { get; init; } = new Dictionary<string, string>();
 
     /// <summary>What to forecast from the last day.</summary>
@@ -35,14 +39,22 @@ public abstract class FitOptions
         Require(Particles, FewestParticles, MostParticles, Mention.Particles);
         Require(Threads, 1, MostThreads, Mention.Threads);
         Require(Forecast.Days, 0, ForecastOptions.Longest, Mention.ForecastDays);
-        if (Forecast.Policies is { } policies && (Forecast.Days == 0 || !File.Exists(policies)))
+        if (Forecast.Policies is not { } policies)
         {
-            throw Forecast.Days == 0
-                ? new DaybreakException(
-                    Fault.Usage,
-                    $"{Mention.Policies.Name()} needs a forecast, but {Mention.ForecastDays.Name()} is 0."
-                )
-                : new DaybreakException(Fault.Input, $"There is no policy file {policies}.");
+            return;
+        }
+
+        if (Forecast.Days == 0)
+        {
+            throw new DaybreakException(
+                Fault.Usage,
+                $"{Mention.Policies.Name()} needs a forecast, but {Mention.ForecastDays.Name()} is 0."
+            );
+        }
+
+        if (!File.Exists(policies))
+        {
+            throw new DaybreakException(Fault.Input, $"There is no policy file {policies}.");
         }
     }
 
@@ -61,7 +73,9 @@ public abstract class FitOptions
 /// <summary>Choices for <see cref="Analysis.Update"/>.</summary>
 public sealed class UpdateOptions : FitOptions
 {
-    /// <summary>The day of the first fit. It is ignored while a saved state holds. By default, early in the outbreak.</summary>
+    /// <summary>
+    /// The day of the first fit. It is ignored while a saved state holds. By default, early in the outbreak.
+    /// </summary>
     public string? From { get; init; }
 }
 
@@ -70,17 +84,24 @@ public sealed class McmcOptions : FitOptions
 {
     internal const int DefaultChains = 4;
 
+    private const int MostChains = 256;
+    private const int FewestDrawsInChain = 10;
+    private const int LeastEffectiveSize = 10;
+
     /// <summary>The fewest chains. A model may run more, where they cost nothing.</summary>
     public int Chains { get; init; } = DefaultChains;
 
-    /// <summary>The chains run until each parameter has this many effective draws, or 70% of the draws. By default, 40% of them.</summary>
+    /// <summary>
+    /// The chains run until each parameter has this many effective draws, or 70% of the draws. By default, 40% of them.
+    /// </summary>
     public int? EffectiveSize { get; init; }
 
     internal override void Validate()
     {
         base.Validate();
-        Require(Chains, 2, Math.Min(256, (Particles ?? DefaultChainDraws) / 10), Mention.Chains);
-        Require(EffectiveSize, 10, MostParticles, Mention.EffectiveSize);
+        int draws = Particles ?? DefaultChainDraws;
+        Require(Chains, 2, Math.Min(MostChains, draws / FewestDrawsInChain), Mention.Chains);
+        Require(EffectiveSize, LeastEffectiveSize, MostParticles, Mention.EffectiveSize);
     }
 }
 

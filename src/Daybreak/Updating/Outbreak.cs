@@ -8,14 +8,13 @@ using Daybreak.Updating;
 
 namespace Daybreak;
 
-/// <summary>A model with all of its data so far, read and checked. It never changes: for a new day's data, make another.</summary>
+/// <summary>
+/// A model with all of its data so far, read and checked. It never changes: for a new day's data, make another.
+/// </summary>
 public sealed class Outbreak
 {
     private Outbreak(ModelFile file, bool warmUp = false)
-        : this(
-            ModelKinds.Read(file, warmUp),
-            file.Path is null ? "" : Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(file.Path)))!
-        ) => Source = file;
+        : this(ModelKinds.Read(file, warmUp), FolderName(file)) => Source = file;
 
     private Outbreak(IOutbreak model, string title)
     {
@@ -40,7 +39,9 @@ public sealed class Outbreak
 
     /// <summary>Reads a model file and the tables that it names.</summary>
     /// <param name="path">The model file.</param>
-    /// <param name="tables">Tables to use in place of files. Each one's <see cref="DataTable.TableName"/> is the file name in the model.</param>
+    /// <param name="tables">
+    /// Tables to use in place of files. Each one's <see cref="DataTable.TableName"/> is the file name in the model.
+    /// </param>
     /// <param name="parameters">For some parameters, a number or a prior to use in place of the model's.</param>
     public static Outbreak Load(
         string path,
@@ -48,9 +49,13 @@ public sealed class Outbreak
         IReadOnlyDictionary<string, string>? parameters = null
     ) => Read(tables, named => ModelFile.Load(path, parameters, named));
 
-    /// <summary>Builds a model from the text of a model file. Any paths in it are relative to the current folder.</summary>
+    /// <summary>
+    /// Builds a model from the text of a model file. Any paths in it are relative to the current folder.
+    /// </summary>
     /// <param name="model">TOML.</param>
-    /// <param name="tables">Tables to use in place of files. Each one's <see cref="DataTable.TableName"/> is the file name in the model.</param>
+    /// <param name="tables">
+    /// Tables to use in place of files. Each one's <see cref="DataTable.TableName"/> is the file name in the model.
+    /// </param>
     /// <param name="parameters">For some parameters, a number or a prior to use in place of the model's.</param>
     public static Outbreak Parse(
         string model,
@@ -73,8 +78,13 @@ public sealed class Outbreak
         return today.Outbreak.LogLikelihood(ParameterValues.Complete(Model.Parameters, values), today.Fitted);
     }
 
-    /// <summary>Simulates an outbreak in the model's population: tables of data that can be analysed, and the hidden truth.</summary>
-    /// <param name="values">Of free parameters, by name. One without a value is drawn from its prior. The table <c>true-parameters</c> has them all.</param>
+    /// <summary>
+    /// Simulates an outbreak in the model's population: tables of data that can be analysed, and the hidden truth.
+    /// </summary>
+    /// <param name="values">
+    /// Of free parameters, by name. One without a value is drawn from its prior. The table <c>true-parameters</c> has
+    /// them all.
+    /// </param>
     /// <param name="until">The last day, or null for the model's default.</param>
     /// <param name="seed">The source of all randomness.</param>
     public IReadOnlyList<ResultTable> Simulate(
@@ -108,28 +118,31 @@ public sealed class Outbreak
         return data with { Tables = [.. data.Tables, truth] };
     }
 
+    private static string FolderName(ModelFile file) =>
+        file.Path is null ? "" : Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(file.Path)))!;
+
     private static Outbreak Read(IEnumerable<DataTable>? tables, Func<Dictionary<string, MemoryTable>, ModelFile> open)
     {
-        var named = (tables ?? []).ToDictionary(
-            table => table.TableName,
-            table => new MemoryTable(
-                [.. table.Columns.Cast<DataColumn>().Select(column => column.ColumnName)],
-                table
-                    .Rows.Cast<DataRow>()
-                    .Where(row => row.RowState != DataRowState.Deleted)
-                    .Select(row => row.ItemArray)
-            )
-        );
+        var named = (tables ?? []).ToDictionary(table => table.TableName, ToMemoryTable);
         var outbreak = new Outbreak(open(named));
 
         // A misnamed table would leave yesterday's file to be read in its place.
-        return
-            named.Keys.Except(outbreak.Source!.Sources.Keys.Select(setting => setting.Text())).FirstOrDefault()
-                is { } unused
-            ? throw new DaybreakException(
+        var read = outbreak.Source!.Sources.Keys.Select(setting => setting.Text());
+        if (named.Keys.Except(read).FirstOrDefault() is { } unused)
+        {
+            throw new DaybreakException(
                 Fault.Usage,
                 $"The model reads no table '{unused}'. A table's name must be the file name in the model."
-            )
-            : outbreak;
+            );
+        }
+
+        return outbreak;
+    }
+
+    private static MemoryTable ToMemoryTable(DataTable table)
+    {
+        string[] columns = [.. table.Columns.Cast<DataColumn>().Select(column => column.ColumnName)];
+        var rows = table.Rows.Cast<DataRow>().Where(row => row.RowState != DataRowState.Deleted);
+        return new MemoryTable(columns, rows.Select(row => row.ItemArray));
     }
 }

@@ -12,8 +12,8 @@ internal static class ResultFiles
 {
     public const string ReportName = "report.html";
 
-    private const string ListName = ".results",
-        PoliciesName = "policies.csv";
+    private const string ListName = ".results";
+    private const string PoliciesName = "policies.csv";
 
     public static List<(string Name, Action<Stream> Write)> Of(ResultSet results)
     {
@@ -30,7 +30,9 @@ internal static class ResultFiles
     public static List<(string Name, Action<Stream> Write)> Of(IEnumerable<ResultTable> tables) =>
         [.. tables.Select(table => (table.Name + ".csv", (Action<Stream>)(stream => CsvFile.Write(stream, table))))];
 
-    /// <summary>Also removes what the last run wrote and this one does not, so that the folder describes one day.</summary>
+    /// <summary>
+    /// Also removes what the last run wrote and this one does not, so that the folder describes one day.
+    /// </summary>
     public static void Write(string folder, ResultSet results, Outbreak source, Workers workers)
     {
         var files = Of(results);
@@ -45,24 +47,28 @@ internal static class ResultFiles
             [(ListName, stream => stream.Write(Encoding.UTF8.GetBytes(string.Join('\n', names)))), .. files],
             workers
         );
-        foreach (
-            string path in stale
-                .Select(name => Path.Combine(folder, Path.GetFileName(name)))
-                .Where(path => !IsInput(source, path))
-        )
+        var stalePaths = stale.Select(name => Path.Combine(folder, Path.GetFileName(name)));
+        foreach (string path in stalePaths.Where(path => !IsInput(source, path)))
         {
             AtomicFiles.Guard(path, () => File.Delete(path));
         }
     }
 
     /// <summary>A note, if the last run compared policies and this one will remove that comparison.</summary>
-    public static string[] Losses(string? folder, ForecastOptions forecast) =>
-        folder is not null && forecast.Policies is null && LastWritten(folder).Contains(PoliciesName)
-            ?
-            [
-                $"This run has no {Mention.Policies.Name()}, so it removes the last run's {PoliciesName} and policy_curves.csv. Give {Mention.Policies.Name()} to compare them again.",
-            ]
-            : [];
+    public static string[] Losses(string? folder, ForecastOptions forecast)
+    {
+        if (folder is null || forecast.Policies is not null || !LastWritten(folder).Contains(PoliciesName))
+        {
+            return [];
+        }
+
+        string option = Mention.Policies.Name();
+        return
+        [
+            $"This run has no {option}, so it removes the last run's {PoliciesName} and policy_curves.csv. "
+                + $"Give {option} to compare them again.",
+        ];
+    }
 
     /// <summary>Refuses to write over the model file or its tables.</summary>
     public static void Spare(Outbreak source, string folder, IEnumerable<string> names)

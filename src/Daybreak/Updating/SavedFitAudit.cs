@@ -8,8 +8,9 @@ using Daybreak.Storage;
 namespace Daybreak.Updating;
 
 /// <summary>
-/// Audits a state that was saved with no audit of its own. Its fast path is gone, so the answers are checked in its place:
-/// its first, middle and last days are each fitted afresh, and the saved quantiles must lie where the fresh draws put them.
+/// Audits a state that was saved with no audit of its own. Its fast path is gone, so the answers are checked in its
+/// place: its first, middle and last days are each fitted afresh, and the saved quantiles must lie where the fresh
+/// draws put them.
 /// </summary>
 internal static class SavedFitAudit
 {
@@ -65,8 +66,9 @@ internal static class SavedFitAudit
                 > Errors * Math.Sqrt(level * (1 - level) * noise);
             if (IsOff(saved.Lower, 0.025) || IsOff(saved.Median, 0.5) || IsOff(saved.Upper, 0.975))
             {
-                return $"The saved analysis fails its audit: it was made by a version that could be wrong under a steep kernel. "
-                    + $"On {day.InWords} it has {name} at {InWords(saved.ToEstimate())}, where an audited fit gives {InWords(Estimate.Of(draws))}.";
+                return "The saved analysis fails its audit: it was made by a version that could be wrong under a steep "
+                    + $"kernel. On {day.InWords} it has {name} at {InWords(saved.ToEstimate())}, "
+                    + $"where an audited fit gives {InWords(Estimate.Of(draws))}.";
             }
         }
 

@@ -9,8 +9,11 @@ namespace Daybreak.Updating;
 /// <param name="Notes">The files' warnings, and how the day was chosen.</param>
 internal sealed record Today(IOutbreak Outbreak, int Fitted, IReadOnlyList<string> Notes)
 {
-    /// <summary>A day further than this past the last event is taken for a typing error, since every day up to it would be fitted.</summary>
-    private const int LongestSilence = 1000;
+    /// <summary>
+    /// A day further than this past the last event is taken for a typing error, since every day up to it would be
+    /// fitted.
+    /// </summary>
+    private const int LongestGap = 1000;
 
     public static Today Of(IOutbreak outbreak, string? until, Mention mention = Mention.Until)
     {
@@ -31,12 +34,16 @@ internal sealed record Today(IOutbreak Outbreak, int Fitted, IReadOnlyList<strin
     public static int Parse(IOutbreak outbreak, string until, Mention mention)
     {
         int day = outbreak.Days.Parse(until, mention);
-        return day - (long?)outbreak.LastDay > LongestSilence
-            ? throw new DaybreakException(
+        if (day - (long?)outbreak.LastDay > LongestGap)
+        {
+            throw new DaybreakException(
                 Fault.Usage,
-                $"{mention.SetTo(until)} is more than {Wording.Count(LongestSilence, "time step")} after the last event, on {outbreak.Days.InWords(outbreak.LastDay!.Value)}. Is it a typing error?"
-            )
-            : day;
+                $"{mention.SetTo(until)} is more than {Wording.Count(LongestGap, "time step")} after the last event, "
+                    + $"on {outbreak.Days.InWords(outbreak.LastDay!.Value)}. Is it a typing error?"
+            );
+        }
+
+        return day;
     }
 
     public static Today At(IOutbreak outbreak, int day)

@@ -10,6 +10,7 @@ internal sealed class Variables
 {
     private const int Batch = 64;
 
+    /// <summary>A row for each particle, with a value for each of <see cref="Names"/>.</summary>
     private readonly double[] values;
     private readonly double[] weights;
 
@@ -18,9 +19,9 @@ internal sealed class Variables
     {
         var space = model.Parameters;
         Names = [.. space.FreeNames, .. model.DerivedNames];
-        int width = Names.Count,
-            free = space.Dimension,
-            derived = width - free;
+        int width = Names.Count;
+        int free = space.Dimension;
+        int derived = width - free;
         weights = LogSpace.Normalise(cloud.LogWeights);
         values = cloud.Map(width, Batch, default, (batch, _, _, rows) =>
         {
@@ -70,7 +71,9 @@ internal sealed class Variables
         return table;
     }
 
-    /// <summary>The variables that have a value today. A share of the culled units, say, has none before the first cull.</summary>
+    /// <summary>
+    /// The variables that have a value today. A share of the culled units, say, has none before the first cull.
+    /// </summary>
     private int[] Defined() =>
         [.. Enumerable.Range(0, Names.Count).Where(variable => !Array.TrueForAll(Column(variable), double.IsNaN))];
 

@@ -36,13 +36,18 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
 
     public static PopulationOutbreak Read(ModelFile file) => new(PopulationFile.Read(file));
 
-    public IOutbreak AsOf(int today) =>
-        today <= IncompleteDays
-            ? throw new DaybreakException(
+    public IOutbreak AsOf(int today)
+    {
+        if (today <= IncompleteDays)
+        {
+            throw new DaybreakException(
                 Fault.Usage,
                 $"Every day up to {Days.InWords(today)} is marked as incomplete, so there is nothing to fit."
-            )
-            : new PopulationOutbreak(file with { Model = file.Model.AsOf(today) });
+            );
+        }
+
+        return new PopulationOutbreak(file with { Model = file.Model.AsOf(today) });
+    }
 
     public int FirstDay(int until) => Math.Min(until, file.Model.Rows.Min(row => (int?)file.Model.DayOf(row)) ?? until);
 

@@ -5,8 +5,8 @@ using Daybreak.Results;
 namespace Daybreak.Models.Units;
 
 /// <summary>
-/// Digests of all in a unit model but its dated data, which <see cref="UnitDatedFacts"/> gives. They are the same on every
-/// day. Every string here is a fixed key of the saved state.
+/// Digests of all in a unit model but its dated data, which <see cref="UnitDatedFacts"/> gives. They are the same on
+/// every day. Every string here is a fixed key of the saved state.
 /// </summary>
 internal static class UnitFingerprints
 {

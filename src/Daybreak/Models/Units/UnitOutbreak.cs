@@ -67,25 +67,17 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
         return new(file, file.Model);
     }
 
-    public IOutbreak AsOf(int today) =>
-        new UnitOutbreak(
-            file,
-            model with
+    public IOutbreak AsOf(int today)
+    {
+        Route AsKnown(Route route) =>
+            route with
             {
-                Observed = model.Observed.AsOf(today),
-                Routes =
-                [
-                    .. model.Routes.Select(route =>
-                        route.Contacts is null
-                            ? route
-                            : route with
-                            {
-                                Contacts = [.. route.Contacts.Where(contact => contact.FirstDay <= today)],
-                            }
-                    ),
-                ],
-            }
-        );
+                Contacts = route.Contacts?.Where(contact => contact.FirstDay <= today).ToArray(),
+            };
+
+        var known = model with { Observed = model.Observed.AsOf(today), Routes = [.. model.Routes.Select(AsKnown)] };
+        return new UnitOutbreak(file, known);
+    }
 
     public IReadOnlyList<string> Unused(int today) =>
         [
@@ -104,7 +96,9 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
 
     public IEnumerable<Fact> Facts() => new UnitDatedFacts(model, Days).All();
 
-    /// <summary>An infection is three integers, and there may be as many hidden ones as cases.</summary>
+    /// <summary>
+    /// An infection is three integers, and there may be as many occult ones as cases: 24 bytes a case.
+    /// </summary>
     public long ParticleBytes =>
         256 + (8 * Parameters.Dimension) + (24L * model.Observed.Records.Count(record => record.IsCase));
 
@@ -125,7 +119,9 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
             ? FullyObservedLikelihood.Observed(model, values, until)
             : throw new DaybreakException(
                 Fault.Input,
-                $"{Mention.LogLikelihood.Name()} needs data in which nothing is hidden, but this model has periods.to_notification, so its infection days are unknown. Use {Mention.Update.Name()} or {Mention.Mcmc.Name()}, which sum over them."
+                $"{Mention.LogLikelihood.Name()} needs data in which nothing is hidden, but this model has "
+                    + "periods.to_notification, so its infection days are unknown. "
+                    + $"Use {Mention.Update.Name()} or {Mention.Mcmc.Name()}, which sum over them."
             );
 
     public SimulatedData Simulate(double[] values, int? until, RandomKey key) =>

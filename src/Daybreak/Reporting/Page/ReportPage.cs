@@ -11,6 +11,21 @@ namespace Daybreak.Reporting.Page;
 /// </summary>
 internal static class ReportPage
 {
+    private const string NeedsScripts = "The charts need JavaScript. Open this file in a browser to see them.";
+
+    /// <summary>It forbids every request, so opening the page tells nobody anything.</summary>
+    private static Html SecurityPolicy =>
+        Html.Of($"default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:");
+
+    /// <summary>A rising sun.</summary>
+    private static Html Logo =>
+        Html.Of(
+            $"""<svg width="26" height="15" viewBox="0 0 26 15" aria-hidden="true">"""
+                + $"""<path d="M7 14a6 6 0 0 1 12 0z" fill="#e69f00"/>"""
+                + $"""<path d="M1 14h24M13 1v4M4 5l2.500 2.500M22 5l-2.500 2.500" stroke="#e69f00" """
+                + $"""stroke-width="1.600" stroke-linecap="round"/></svg>"""
+        );
+
     public static void Write(Stream stream, ResultSet results, KindReport kind)
     {
         void Put(Html html) => stream.Write(Encoding.UTF8.GetBytes(html.ToString()));
@@ -34,7 +49,6 @@ internal static class ReportPage
 
     private static string Title(ResultSet results) => results.Title.Length > 0 ? results.Title : "Outbreak";
 
-    // The policy forbids every request, so opening the page tells nobody anything.
     private static Html Head(ResultSet results) =>
         Html.Of(
             $"""
@@ -43,7 +57,7 @@ internal static class ReportPage
             <head>
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
+            <meta http-equiv="Content-Security-Policy" content="{SecurityPolicy}">
             <title>{Title(results)}, {Words.Day(results.Day)}</title>
             <link rel="icon" href="data:,">
             <style>
@@ -65,23 +79,29 @@ internal static class ReportPage
         return Html.Of(
             $"""
             <header><div class="page">
-            <div><p class="brand"><svg width="26" height="15" viewBox="0 0 26 15" aria-hidden="true"><path d="M7 14a6 6 0 0 1 12 0z" fill="#e69f00"/><path d="M1 14h24M13 1v4M4 5l2.500 2.500M22 5l-2.500 2.500" stroke="#e69f00" stroke-width="1.600" stroke-linecap="round"/></svg>Daybreak morning report</p>
+            <div><p class="brand">{Logo}Daybreak morning report</p>
             <h1>{Title(results)}</h1></div>
             <p class="today">{Words.LongDay(results.Day)}</p>
             </div></header>
             <nav><div class="page"><a href="#brief">Summary</a>{sections.Select(section => section.Link)}</div></nav>
             <main class="page">
             {brief.Draw(verdicts, results.Notes)}
-            <noscript><p class="note">The charts need JavaScript. Open this file in a browser to see them.</p></noscript>
+            <noscript>{PageSection.Note(NeedsScripts)}</noscript>
             {sections.Select(section => section.Draw())}
             </main>
-            <footer class="page">Estimates are medians, and ranges and bands are 95% intervals, unless marked otherwise. They allow for what the data leaves
-            uncertain, but not for a wrong model. The figures are in the CSV files beside this page.
-            Made by Daybreak {typeof(ReportPage).Assembly.GetName().Version?.ToString(3)} from {Wording.Count(
-                results.Particles,
-                "particle"
-            )}.</footer>
+            {Footer(results)}
             """
+        );
+    }
+
+    private static Html Footer(ResultSet results)
+    {
+        string? version = typeof(ReportPage).Assembly.GetName().Version?.ToString(3);
+        return Html.Of(
+            $"""<footer class="page">Estimates are medians, and ranges and bands are 95% intervals, """
+                + $"unless marked otherwise. They allow for what the data leaves\n"
+                + $"uncertain, but not for a wrong model. The figures are in the CSV files beside this page.\n"
+                + $"Made by Daybreak {version} from {Wording.Count(results.Particles, "particle")}.</footer>"
         );
     }
 }

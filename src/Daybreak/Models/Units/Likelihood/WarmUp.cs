@@ -4,42 +4,39 @@ using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood;
 
-/// <summary>Compiles the engine's hot loops ahead of their first use, which would otherwise hold up the first step.</summary>
+/// <summary>
+/// Compiles the single-precision engine's hot loops ahead of their first use, which would otherwise hold up the first
+/// step. They are marked <see cref="Simd.Hot"/>, and ReadyToRun compiles no such method in advance.
+/// </summary>
 internal static class WarmUp
 {
+    private const BindingFlags Declared =
+        BindingFlags.DeclaredOnly
+        | BindingFlags.Public
+        | BindingFlags.NonPublic
+        | BindingFlags.Instance
+        | BindingFlags.Static;
+
     /// <summary>For a thread that would be idle while the files are read.</summary>
     public static void Run()
     {
-        const BindingFlags Declared =
-            BindingFlags.DeclaredOnly
-            | BindingFlags.Public
-            | BindingFlags.NonPublic
-            | BindingFlags.Instance
-            | BindingFlags.Static;
-        Type[] quick = [Simd.IsWide ? typeof(Wide<float>) : typeof(Native<float>), typeof(float)];
-        foreach (
-            var open in typeof(WarmUp)
-                .Assembly.GetTypes()
-                .Where(type =>
-                    !type.IsNested
-                    && type.Namespace?.StartsWith(typeof(WarmUp).Namespace!, StringComparison.Ordinal) == true
-                )
-        )
+        // The engine's generic types take a vector type and a number type, or the number type alone.
+        Type[] singlePrecision = [Simd.IsWide ? typeof(Wide<float>) : typeof(Native<float>), typeof(float)];
+        foreach (var definition in typeof(WarmUp).Assembly.GetTypes().Where(IsOfTheLikelihood))
         {
-            Type[] arguments = quick[^open.GetGenericArguments().Length..];
-            var type = arguments.Length == 0 ? open : open.MakeGenericType(arguments);
-            foreach (
-                var method in type.GetMethods(Declared)
-                    .Where(method =>
-                        method.MethodImplementationFlags.HasFlag(MethodImplAttributes.AggressiveOptimization)
-                    )
-            )
+            Type[] arguments = singlePrecision[^definition.GetGenericArguments().Length..];
+            var type = arguments.Length == 0 ? definition : definition.MakeGenericType(arguments);
+            var handles = Array.ConvertAll(arguments, argument => argument.TypeHandle);
+            foreach (var method in type.GetMethods(Declared).Where(IsHot))
             {
-                RuntimeHelpers.PrepareMethod(
-                    method.MethodHandle,
-                    Array.ConvertAll(arguments, argument => argument.TypeHandle)
-                );
+                RuntimeHelpers.PrepareMethod(method.MethodHandle, handles);
             }
         }
     }
+
+    private static bool IsOfTheLikelihood(Type type) =>
+        !type.IsNested && type.Namespace?.StartsWith(typeof(WarmUp).Namespace!, StringComparison.Ordinal) == true;
+
+    private static bool IsHot(MethodInfo method) =>
+        method.MethodImplementationFlags.HasFlag(MethodImplAttributes.AggressiveOptimization);
 }

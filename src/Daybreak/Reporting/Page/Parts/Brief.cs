@@ -2,14 +2,18 @@ using Daybreak.Results;
 
 namespace Daybreak.Reporting.Page.Parts;
 
-/// <summary>The top of the page, for a reader with one minute: a few sentences, and the figures that they rest on.</summary>
+/// <summary>
+/// The top of the page, for a reader with one minute: a few sentences, and the figures that they rest on.
+/// </summary>
 internal sealed class Brief(ResultSet results)
 {
     private readonly List<Html> tiles = [];
 
-    /// <summary>The details of the assumptions stated so far, and why any headline was withheld.</summary>
-    private readonly List<string> details = [],
-        refusals = [];
+    /// <summary>The details of the assumptions stated so far.</summary>
+    private readonly List<string> details = [];
+
+    /// <summary>Why headlines were withheld.</summary>
+    private readonly List<string> refusals = [];
 
     /// <summary>Sentences on where things stand.</summary>
     public List<Html> Standing { get; } = [];
@@ -54,13 +58,11 @@ internal sealed class Brief(ResultSet results)
             Aside("About the assumptions", [.. details.Distinct().Except(refusals)]),
             Aside("Notes from this run", notes)
         );
+        var lede = Html.Join(Paragraph("Where things stand", Standing), Paragraph("What changed", Changes));
         return Html.Of(
             $"""
             <section id="brief">
-            <div class="lede">{Paragraph("Where things stand", Standing)}{Paragraph(
-                "What changed",
-                Changes
-            )}<p class="verdicts">{verdicts.Select(verdict => verdict.Badge)}</p></div>
+            <div class="lede">{lede}<p class="verdicts">{verdicts.Select(verdict => verdict.Badge)}</p></div>
             <dl class="tiles">{tiles}</dl>{said}
             </section>
             """
@@ -86,11 +88,14 @@ internal sealed class Brief(ResultSet results)
 /// <summary>The outcome of a check, as a headline and its reasons.</summary>
 internal sealed record Verdict(bool Passed, string Headline, IReadOnlyList<string> Reasons)
 {
-    public Html Badge =>
-        Html.Of($"""<a class="verdict {(Passed ? "passed" : "failed")}" href="#checks">{Headline}</a>""");
+    public Html Badge => Html.Of($"""<a class="verdict {Outcome}" href="#checks">{Headline}</a>""");
 
-    public Html Draw() =>
-        Html.Of(
-            $"""<div class="card"><h3 class="verdict {(Passed ? "passed" : "failed")}">{Headline}</h3><ul class="reasons">{Reasons.Select(reason => Html.Of($"<li>{reason}</li>"))}</ul></div>"""
-        );
+    private string Outcome => Passed ? "passed" : "failed";
+
+    public Html Draw()
+    {
+        var heading = Html.Of($"""<h3 class="verdict {Outcome}">{Headline}</h3>""");
+        var reasons = Reasons.Select(reason => Html.Of($"<li>{reason}</li>"));
+        return Html.Of($"""<div class="card">{heading}<ul class="reasons">{reasons}</ul></div>""");
+    }
 }

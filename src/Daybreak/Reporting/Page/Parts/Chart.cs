@@ -2,7 +2,9 @@ using Daybreak.Results;
 
 namespace Daybreak.Reporting.Page.Parts;
 
-/// <summary>What a colour means. It means the same in every chart; the style sheet holds the colours themselves.</summary>
+/// <summary>
+/// What a colour means. It means the same in every chart; the style sheet holds the colours themselves.
+/// </summary>
 internal enum Ink
 {
     Observed,
@@ -93,19 +95,14 @@ internal sealed class Chart(string title)
             ["layers"] = layers,
         };
         var key = IsPanel ? default : Legend;
-        var note = Note.Length == 0 ? default : Html.Of($"""<p class="note">{Note}</p>""");
         var size =
             !IsPanel && layers[0].GetValueOrDefault("label") is object?[] labels
                 ? Html.Of($"class=\"plot rows\" style=\"--rows:{ResultRow.Format(labels.Length)}\"")
                 : Html.Of($"class=\"plot\"");
         return Html.Of(
-            $"""
-            <figure class="{(
-                IsPanel ? "panel" : "card"
-            )}" data-draw="chart"><figcaption>{title}</figcaption>{key}<div {size} role="img" aria-label="{title}"></div>{note}{Html.Data(
-                data
-            )}</figure>
-            """
+            $"""<figure class="{(IsPanel ? "panel" : "card")}" data-draw="chart">"""
+                + $"""<figcaption>{title}</figcaption>{key}<div {size} role="img" aria-label="{title}"></div>"""
+                + $"{PageSection.Note(Note)}{Html.Data(data)}</figure>"
         );
     }
 
@@ -131,7 +128,9 @@ internal sealed class Chart(string title)
 
     private Chart Add(string shape, string name, Ink ink, Fields layer)
     {
-        (layer["shape"], layer["name"], layer["ink"]) = (shape, name, Name(ink));
+        layer["shape"] = shape;
+        layer["name"] = name;
+        layer["ink"] = Name(ink);
         layers.Add(layer);
         legend.Add(Key(shape, ink, name));
         return this;

@@ -7,10 +7,14 @@ using Daybreak.Results;
 
 namespace Daybreak.Reporting.Page.Parts;
 
-/// <summary>A JSON object for the page's scripts. Values are cells, bytes, other objects, or sequences of those.</summary>
+/// <summary>
+/// A JSON object for the page's scripts. Values are cells, bytes, other objects, or sequences of those.
+/// </summary>
 internal sealed class Fields : Dictionary<string, object?>
 {
-    /// <summary>The writer escapes <c>&lt;</c> and <c>&amp;</c>, so the result can stand inside a script element.</summary>
+    /// <summary>
+    /// The writer escapes <c>&lt;</c> and <c>&amp;</c>, so the result can stand inside a script element.
+    /// </summary>
     public string ToJson()
     {
         var buffer = new ArrayBufferWriter<byte>();

@@ -5,8 +5,8 @@ using System.Text;
 namespace Daybreak.Reporting.Page.Parts;
 
 /// <summary>
-/// Markup that is safe to put in the page. It is made from interpolated literals, in which every string is escaped, so text
-/// from a user's file cannot become markup by oversight. The default value is empty.
+/// Markup that is safe to put in the page. It is made from interpolated literals, in which every string is escaped, so
+/// text from a user's file cannot become markup by oversight. The default value is empty.
 /// </summary>
 internal readonly struct Html
 {

@@ -27,16 +27,15 @@ internal sealed record PageColumn(string Heading, Func<ResultRow, string> Text, 
     public static PageColumn Range(string heading, Func<double, string> say, double top)
     {
         string At(ResultRow row, string column) => Words.Decimals(top > 0 ? row.Number(column) / top : 0, 3);
+        string Style(ResultRow row) => $"--low:{At(row, "q2.5")};--middle:{At(row, "q50")};--high:{At(row, "q97.5")}";
+
         return new(
             heading,
             row => $"{say(row.Number("q50"))} ({Words.Unbroken(Words.Interval(row, say))})",
             row => row.Number("q50")
         )
         {
-            Picture = row =>
-                Html.Of(
-                    $"""<i class="range" style="--low:{At(row, "q2.5")};--middle:{At(row, "q50")};--high:{At(row, "q97.5")}"></i>"""
-                ),
+            Picture = row => Html.Of($"""<i class="range" style="{Style(row)}"></i>"""),
         };
     }
 
@@ -53,29 +52,25 @@ internal sealed record PageColumn(string Heading, Func<ResultRow, string> Text, 
     /// <summary>A table that sorts by any column. The first one names the rows.</summary>
     public static Html Table(IEnumerable<ResultRow> rows, params IReadOnlyList<PageColumn> columns)
     {
-        var head = columns.Select(column =>
-            Html.Of(
-                $"""<th scope="col" class="{(column.Order is null ? "text" : "number")}"><button type="button">{column.Heading}</button></th>"""
-            )
-        );
+        var head = columns.Select(column => column.HeadCell());
         var body = rows.Select(row => Html.Of($"<tr>{columns.Select(column => column.Cell(row))}</tr>\n"));
-        return Html.Of(
-            $"""<div class="scroll" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"""
-        );
+        var table = Html.Of($"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>");
+        return Html.Of($"""<div class="scroll" tabindex="0">{table}</div>""");
     }
 
     /// <summary>A table with a box that finds a unit in it. Only its first rows are printed.</summary>
-    public static Html LongTable(IEnumerable<ResultRow> rows, params IReadOnlyList<PageColumn> columns) =>
-        !rows.Any()
-            ? default
-            : Html.Of(
-                $"""
-                <div class="long"><input type="search" placeholder="Find a unit in this list" aria-label="Find a unit in this list">{Table(
-                    rows,
-                    columns
-                )}</div>
-                """
-            );
+    public static Html LongTable(IEnumerable<ResultRow> rows, params IReadOnlyList<PageColumn> columns)
+    {
+        const string Prompt = "Find a unit in this list";
+        var search = Html.Of($"""<input type="search" placeholder="{Prompt}" aria-label="{Prompt}">""");
+        return rows.Any() ? Html.Of($"""<div class="long">{search}{Table(rows, columns)}</div>""") : default;
+    }
+
+    private Html HeadCell()
+    {
+        string alignment = Order is null ? "text" : "number";
+        return Html.Of($"""<th scope="col" class="{alignment}"><button type="button">{Heading}</button></th>""");
+    }
 
     private Html Cell(ResultRow row)
     {

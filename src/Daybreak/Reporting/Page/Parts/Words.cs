@@ -59,7 +59,9 @@ internal static class Words
             _ => Wording.Day(day),
         };
 
-    /// <summary>For use beside a whole date, under a heading that says it is a day: <c>3 Apr</c> or <c>43</c>.</summary>
+    /// <summary>
+    /// For use beside a whole date, under a heading that says it is a day: <c>3 Apr</c> or <c>43</c>.
+    /// </summary>
     public static string ShortDay(object? day) =>
         day is DateOnly date ? date.ToString("d MMM", Plain) : ResultRow.Format(day);
 

@@ -37,32 +37,26 @@ internal static class Checks
             Y = new() { IsPercent = true, Range = (-0.04, 1.04) },
             Level = 0.5,
             Note =
-                "Randomised PIT values. Under a good model they scatter evenly. A run near the top means more cases than predicted.",
+                "Randomised PIT values. Under a good model they scatter evenly. "
+                + "A run near the top means more cases than predicted.",
         };
         var scores = new Chart("Log score of each day")
         {
             X = days,
             Note =
-                "The log probability given to the day's data before it was seen. Busy days always score lower, so watch for sudden drops.",
+                "The log probability given to the day's data before it was seen. "
+                + "Busy days always score lower, so watch for sudden drops.",
         };
+        ranks.Points("Rank", Ink.Observed, results.Rows("checks"), "day", "pit");
+        var scored = results.Rows("diagnostics").Where(row => row["log_predictive"] is not null);
+        scores.Points("Log score", Ink.Observed, scored, "day", "log_predictive");
         return new(
             "Checks",
             "Can these figures be trusted?",
             Html.Join(
                 PageSection.Row(verdicts.Select(verdict => verdict.Draw())),
                 PageSection.Panels("Predicted one day ahead, and seen", predictions),
-                PageSection.Row(
-                    ranks.Points("Rank", Ink.Observed, results.Rows("checks"), "day", "pit").Draw(),
-                    scores
-                        .Points(
-                            "Log score",
-                            Ink.Observed,
-                            results.Rows("diagnostics").Where(row => row["log_predictive"] is not null),
-                            "day",
-                            "log_predictive"
-                        )
-                        .Draw()
-                ),
+                PageSection.Row(ranks.Draw(), scores.Draw()),
                 PageSection.Panels(
                     "How often counts fell in each part of their predictions",
                     Histograms(results),

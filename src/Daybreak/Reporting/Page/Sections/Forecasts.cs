@@ -46,10 +46,11 @@ internal sealed class Forecasts
     public object? Divide(IReadOnlyList<ResultRow> series) => series.Count > 0 ? today : null;
 
     /// <summary>How to read a fan beside counts that cover <paramref name="days"/>.</summary>
-    public string Note(int days) =>
-        quantiles.Count == 0
-            ? ""
-            : $"The forecast shows 50% and 95% intervals{(days < Period ? ", for the mean of each week" : "")}. {caveat}";
+    public string Note(int days)
+    {
+        string ofWeeks = days < Period ? ", for the mean of each week" : "";
+        return quantiles.Count == 0 ? "" : $"The forecast shows 50% and 95% intervals{ofWeeks}. {caveat}";
+    }
 
     private IReadOnlyList<ResultRow> Series(string target, string location, double scale)
     {

@@ -14,18 +14,23 @@ internal sealed class ModelVerdict
 
     private readonly ResultSet results;
     private readonly KindReport kind;
-    private readonly IReadOnlyList<ResultRow> totals,
-        details;
+    private readonly IReadOnlyList<ResultRow> totals;
+    private readonly IReadOnlyList<ResultRow> details;
 
-    /// <summary>The alarms on counts, in order of day.</summary>
-    private readonly ResultRow[] recent,
-        earlier;
+    /// <summary>The alarms on counts that count against the model today, in order of day.</summary>
+    private readonly ResultRow[] recent;
 
+    /// <summary>Those before them.</summary>
+    private readonly ResultRow[] earlier;
+
+    /// <summary>The recent days that had to be fitted afresh.</summary>
     private readonly ResultRow[] refits;
 
-    /// <summary>The ids of the unlikely cases that count against the model today, and of those that once did.</summary>
-    private readonly string[] unlikely,
-        lapsed;
+    /// <summary>The ids of the unlikely cases that count against the model today.</summary>
+    private readonly string[] unlikely;
+
+    /// <summary>The ids of those that once did.</summary>
+    private readonly string[] lapsed;
 
     private readonly int predictedDays;
 
@@ -115,8 +120,8 @@ internal sealed class ModelVerdict
     private string Alarm(ResultRow check)
     {
         string what = check.Text("target") + (details.Contains(check) ? $" in the group '{check.Text("group")}'" : "");
-        string seen = Words.Whole(check.Number("observed")),
-            expected = Words.Expected(check.Number("expected"));
+        string seen = Words.Whole(check.Number("observed"));
+        string expected = Words.Expected(check.Number("expected"));
         double drift = check.Number("drift");
         string run =
             Math.Abs(drift) > PlainDrift
@@ -129,10 +134,12 @@ internal sealed class ModelVerdict
     {
         if (IsShort)
         {
-            string some =
-                predictedDays == 0 ? "No day has"
-                : predictedDays == 1 ? "Only 1 day has"
-                : $"Only {predictedDays} days have";
+            string some = predictedDays switch
+            {
+                0 => "No day has",
+                1 => "Only 1 day has",
+                _ => $"Only {predictedDays} days have",
+            };
             yield return $"{some} been predicted before being fitted, and the checks need {ModelChecks.Window}. "
                 + $"Each update adds to them, and a new analysis can begin earlier with {Mention.From.Name()}.";
         }

@@ -14,6 +14,16 @@ internal static partial class ParameterSection
     private const int MostDraws = 500;
     private const int MostPairs = 6;
 
+    /// <summary>Positive values that span more than this ratio are drawn on a log scale.</summary>
+    private const double LogScaleRatio = 30;
+
+    /// <summary>The room left at each end of an axis, as a share of its length.</summary>
+    private const double Margin = 0.04;
+
+    private const string PairsNote =
+        "Each dot is one plausible set of values. The most strongly linked pairs come first: a narrow streak means "
+        + "that the data pins down their combination better than either alone.";
+
     public static PageSection Of(ResultSet results)
     {
         var priors = results.Parameters.FreeNames.Zip(results.Parameters.Priors).ToDictionary();
@@ -32,7 +42,9 @@ internal static partial class ParameterSection
                 PageSection.Panels(
                     "Estimates as the data came in",
                     panels,
-                    "Each day's estimate uses the data up to that day. A band that still fills the grey has learned little, and reflects the prior. A prior much wider than the estimates runs off the chart."
+                    "Each day's estimate uses the data up to that day. "
+                        + "A band that still fills the grey has learned little, and reflects the prior. "
+                        + "A prior much wider than the estimates runs off the chart."
                 ),
                 Pairs(results)
             )
@@ -85,47 +97,43 @@ internal static partial class ParameterSection
     [GeneratedRegex(@"\d+\.\d{10,}")]
     private static partial Regex LongNumber();
 
-    private static string Fixed(ParameterSpace space) =>
-        space
-            .All.Where(parameter => parameter.Prior is null)
-            .Select(parameter => $"{parameter.Name} = {ResultRow.Format(parameter.Value)}")
-            .ToArray()
-            is { Length: > 0 } stated
-            ? $"Fixed: {string.Join(", ", stated)}."
-            : "";
+    private static string Fixed(ParameterSpace space)
+    {
+        var known = space.All.Where(parameter => parameter.Prior is null);
+        string[] stated = [.. known.Select(parameter => $"{parameter.Name} = {ResultRow.Format(parameter.Value)}")];
+        return stated.Length > 0 ? $"Fixed: {string.Join(", ", stated)}." : "";
+    }
 
     private static Chart OverTime(ResultSet results, string name, Prior prior, ResultRow[] history)
     {
-        double low = history.Min(row => row.Number("q2.5")),
-            high = history.Max(row => row.Number("q97.5"));
-        bool log = prior.Lower == 0 && double.IsInfinity(prior.Upper) && low > 0 && high > 30 * low;
-        double Up(double value) => log ? Math.Log(value) : value;
-        double Down(double height) => log ? Math.Exp(height) : height;
+        double low = history.Min(row => row.Number("q2.5"));
+        double high = history.Max(row => row.Number("q97.5"));
+        double priorLow = prior.Quantile(0.025);
+        double priorHigh = prior.Quantile(0.975);
+        bool isLog = prior.Lower == 0 && double.IsInfinity(prior.Upper) && low > 0 && high > LogScaleRatio * low;
+        double ToHeight(double value) => isLog ? Math.Log(value) : value;
+        double ToValue(double height) => isLog ? Math.Exp(height) : height;
 
         // A vague prior can reach 1e-160, which would flatten all that came after.
-        double bottom = Up(log ? Math.Max(low, history[^1].Number("q50") * 1e-4) : low),
-            top = Up(high),
-            reach = (log ? 0.25 : 0.75) * (top - bottom);
+        double bottom = ToHeight(isLog ? Math.Max(low, history[^1].Number("q50") * 1e-4) : low);
+        double top = ToHeight(high);
 
         // Enough of a wider prior is shown that the estimate plainly does not fill it.
-        (bottom, top) = (
-            Math.Clamp(Up(prior.Quantile(0.025)), bottom - reach, bottom),
-            Math.Clamp(Up(prior.Quantile(0.975)), top, top + reach)
-        );
-        var range = (Down(bottom - (0.04 * (top - bottom))), Down(top + (0.04 * (top - bottom))));
-        return new Chart(name)
+        double mostExtra = (isLog ? 0.25 : 0.75) * (top - bottom);
+        bottom = Math.Clamp(ToHeight(priorLow), bottom - mostExtra, bottom);
+        top = Math.Clamp(ToHeight(priorHigh), top, top + mostExtra);
+
+        double margin = Margin * (top - bottom);
+        var shown = (Low: ToValue(bottom - margin), High: ToValue(top + margin));
+        var chart = new Chart(name)
         {
             IsPanel = true,
             X = Axis.Days(results),
-            Y = new() { IsLog = log, Range = high > low ? range : null },
-        }
+            Y = new() { IsLog = isLog, Range = high > low ? shown : null },
+        };
+        return chart
             .Ribbon("Estimate", Ink.Estimated, history, "day")
-            .Span(
-                "Prior's 95% interval",
-                Ink.Muted,
-                Math.Max(prior.Quantile(0.025), range.Item1),
-                Math.Min(prior.Quantile(0.975), range.Item2)
-            );
+            .Span("Prior's 95% interval", Ink.Muted, Math.Max(priorLow, shown.Low), Math.Min(priorHigh, shown.High));
     }
 
     private static Html Pairs(ResultSet results)
@@ -144,33 +152,34 @@ internal static partial class ParameterSection
             .SelectMany(up => Enumerable.Range(0, up).Select(along => (Up: up, Along: along)))
             .OrderByDescending(pair => Math.Abs(Correlation.Pearson(ranks[pair.Up], ranks[pair.Along])))
             .Take(MostPairs);
-        Html Choice(string label, int chosen) =>
-            Html.Of(
-                $"""<select aria-label="{label}">{names.Select((name, i) => Html.Of($"<option{(i == chosen ? " selected" : "")}>{name}</option>"))}</select>"""
-            );
-        var panels = strongest.Select(pair =>
-            Html.Of(
-                $"""
-                <figure class="panel"><figcaption>{Choice("Up the side", pair.Up)} <span>against</span> {Choice(
-                    "Along the bottom",
-                    pair.Along
-                )}</figcaption><div class="plot" role="img" aria-label="Draws of two parameters"></div></figure>
-                """
-            )
-        );
+        var panels = strongest.Select(pair => PairPanel(names, pair.Up, pair.Along));
         var data = new Fields
         {
             ["names"] = names,
             ["draws"] = draws,
-            ["logs"] = draws.Select(values => values.Min() > 0 && values.Max() > 30 * values.Min()),
+            ["logs"] = draws.Select(values => values.Min() > 0 && values.Max() > LogScaleRatio * values.Min()),
         };
         return Html.Of(
             $"""
             <div class="card" data-draw="pairs"><h3>Parameters in pairs</h3><div class="panels">{panels}</div>
-            <p class="note">Each dot is one plausible set of values. The most strongly linked pairs come first: a narrow streak means that the data pins down their combination better than either alone.</p>{Html.Data(
-                data
-            )}</div>
+            {PageSection.Note(PairsNote)}{Html.Data(data)}</div>
             """
         );
+    }
+
+    /// <summary>An empty plot with a menu for each axis. The page's script draws the dots.</summary>
+    private static Html PairPanel(string[] names, int up, int along)
+    {
+        Html Menu(string label, int chosen)
+        {
+            var options = names.Select(
+                (name, i) => Html.Of($"<option{(i == chosen ? " selected" : "")}>{name}</option>")
+            );
+            return Html.Of($"""<select aria-label="{label}">{options}</select>""");
+        }
+
+        var caption = Html.Of($"{Menu("Up the side", up)} <span>against</span> {Menu("Along the bottom", along)}");
+        var plot = Html.Of($"""<div class="plot" role="img" aria-label="Draws of two parameters"></div>""");
+        return Html.Of($"""<figure class="panel"><figcaption>{caption}</figcaption>{plot}</figure>""");
     }
 }

@@ -6,7 +6,9 @@ namespace Daybreak.Reporting.Page.Sections;
 /// <summary>Control policies side by side, an outcome at a time.</summary>
 internal static class Policies
 {
-    /// <summary>Names the policy likeliest to give the fewest infections, which is the first outcome of either kind of model.</summary>
+    /// <summary>
+    /// Names the policy likeliest to give the fewest infections, which is the first outcome of either kind of model.
+    /// </summary>
     public static void Tell(Brief brief, ResultSet results)
     {
         if (results.Rows("policies") is not [var baseline, ..] rows)
@@ -19,20 +21,25 @@ internal static class Policies
         string aim = $"to give the fewest infections{Span(results)}";
         string names = Words.List(best.Select(row => row.Text("policy")));
         string chance = Words.Percent(best[0].Number("p_best"));
-        brief.Tell(
-            Headline.Policies,
-            best.Contains(baseline) ? Html.Of($"None of the {policies} is clearly likelier than the baseline {aim}.")
-                : best.Length > 1 ? Html.Of($"Of the {policies}, <b>{names}</b> are about equally likely {aim}.")
-                : Html.Of($"Of the {policies}, <b>{names}</b> is the likeliest ({chance}) {aim}.")
-        );
+        var sentence = best.Length switch
+        {
+            _ when best.Contains(baseline) => Html.Of(
+                $"None of the {policies} is clearly likelier than the baseline {aim}."
+            ),
+            1 => Html.Of($"Of the {policies}, <b>{names}</b> is the likeliest ({chance}) {aim}."),
+            _ => Html.Of($"Of the {policies}, <b>{names}</b> are about equally likely {aim}."),
+        };
+        brief.Tell(Headline.Policies, sentence);
     }
 
     public static PageSection Of(ResultSet results, KindReport kind)
     {
         var outcomes = results.Rows("policies").ToLookup(row => row.Text("outcome"));
         var curves = results.Rows("policy_curves");
-        (double, double)? common =
-            curves.Count > 0 && curves.Max(row => row.Number("q97.5")) is > 0 and var top ? (0, 1.03 * top) : null;
+
+        // The panels share one scale, with a little room above the highest band.
+        double top = curves.Count > 0 ? curves.Max(row => row.Number("q97.5")) : 0;
+        (double, double)? common = top > 0 ? (0, 1.03 * top) : null;
         Chart[] panels =
         [
             .. curves
@@ -74,13 +81,22 @@ internal static class Policies
             change == 0 ? "0" : (change > 0 ? "+" : "−") + Words.Expected(Math.Abs(change));
         static string WithError(string value, double error) =>
             error > 0 ? $"{value} {Words.Unbroken($"± {Words.Error(error)}")}" : value;
-        return Html.Of(
-            $"""<div class="compared">{PageColumn.Table(
+
+        // The first row is the baseline, from which the others' changes are measured.
+        string Change(ResultRow row) =>
+            row == rows[0] ? "" : WithError(Signed(row.Number("change")), row.Number("change_se"));
+        string Chance(ResultRow row) => WithError(Words.Percent(row.Number("p_best")), 100 * row.Number("p_best_se"));
+
+        var table = PageColumn.Table(
             rows,
             PageColumn.Label("Policy", "policy"),
             PageColumn.Range("Estimate", Words.About, rows.Max(row => row.Number("q97.5"))),
-            new("Mean change", row => row == rows[0] ? "" : WithError(Signed(row.Number("change")), row.Number("change_se")), row => row.Number("change")),
-            PageColumn.Share("Chance best", "p_best") with { Text = row => WithError(Words.Percent(row.Number("p_best")), 100 * row.Number("p_best_se")) })}</div>"""
+            new("Mean change", Change, row => row.Number("change")),
+            PageColumn.Share("Chance best", "p_best") with
+            {
+                Text = Chance,
+            }
         );
+        return Html.Of($"""<div class="compared">{table}</div>""");
     }
 }

@@ -15,10 +15,12 @@ internal static class Reproduction
         }
 
         static string Say(double value) => Words.Decimals(value);
-        var verdict =
-            row.Number("q2.5") > 1 ? Html.Of($"so the {epidemic} is <b>growing</b>")
-            : row.Number("q97.5") < 1 ? Html.Of($"so the {epidemic} is <b>shrinking</b>")
-            : Html.Of($"so it is <b>not clear</b> whether the {epidemic} is growing");
+        var verdict = (Lower: row.Number("q2.5"), Upper: row.Number("q97.5")) switch
+        {
+            { Lower: > 1 } => Html.Of($"so the {epidemic} is <b>growing</b>"),
+            { Upper: < 1 } => Html.Of($"so the {epidemic} is <b>shrinking</b>"),
+            _ => Html.Of($"so it is <b>not clear</b> whether the {epidemic} is growing"),
+        };
         brief.Tell(
             Headline.Reproduction,
             Html.Of($"The reproduction number is {Sentences.Estimate(row, Say)}, {verdict}."),

@@ -3,20 +3,27 @@ using Daybreak.Results;
 
 namespace Daybreak.Reporting.Page.Sections;
 
-/// <summary>What the opening of the page says alike for both kinds of model.</summary>
+/// <summary>What the opening of the page says alike for every kind of model.</summary>
 internal static class Sentences
 {
-    /// <summary>A parameter has moved when its median has shifted by this many of the earlier standard deviations.</summary>
+    /// <summary>
+    /// A parameter has moved when its median has shifted by this many of the earlier standard deviations.
+    /// </summary>
     private const double NotableShift = 0.5;
 
     /// <summary>How many of today's counts are told.</summary>
     private const int MostCounts = 4;
 
+    /// <summary>How many parameters that moved are told.</summary>
+    private const int MostMoves = 3;
+
     /// <summary>An estimate in bold, then its interval if it has any width.</summary>
-    public static Html Estimate(ResultRow row, Func<double, string> say) =>
-        Html.Of(
-            $"<b>{say(row.Number("q50"))}</b>{(row.Number("q2.5") == row.Number("q97.5") ? "" : $" ({Words.Interval(row, say)})")}"
-        );
+    public static Html Estimate(ResultRow row, Func<double, string> say)
+    {
+        bool isExact = row.Number("q2.5") == row.Number("q97.5");
+        string interval = isExact ? "" : $" ({Words.Interval(row, say)})";
+        return Html.Of($"<b>{say(row.Number("q50"))}</b>{interval}");
+    }
 
     /// <summary>The same estimate as a figure.</summary>
     public static Tile Tile(Ink ink, string label, ResultRow row, Func<double, string> say) =>
@@ -60,8 +67,8 @@ internal static class Sentences
         {
             if (results.History(variable) is [.., var was, var now] && results.Age(now) == 0)
             {
-                string from = say(was.Number("q50")),
-                    to = say(now.Number("q50"));
+                string from = say(was.Number("q50"));
+                string to = say(now.Number("q50"));
                 yield return from == to
                     ? Html.Of($"The estimate of {name} stayed at {to}.")
                     : Html.Of(
@@ -80,29 +87,36 @@ internal static class Sentences
     private static string Direction(ResultRow was, ResultRow now) =>
         now.Number("q50") > was.Number("q50") ? "rose" : "fell";
 
+    /// <summary>The free parameters whose medians moved notably since the day before, the furthest first.</summary>
     private static Html Moves(ResultSet results)
     {
+        static double Shift(ResultRow[] history) =>
+            Math.Abs(history[^1].Number("q50") - history[^2].Number("q50")) / history[^2].Number("sd");
+
+        static string InWords(ResultRow was, ResultRow now) =>
+            $"{now.Text("variable")} {Direction(was, now)} "
+            + $"from {Words.Number(was.Number("q50"))} to {Words.Number(now.Number("q50"))}";
+
+        if (results.Parameters.Dimension == 0)
+        {
+            return default;
+        }
+
         string[] moved =
         [
             .. results
                 .Parameters.FreeNames.Select(results.History)
-                .Where(history => history.Length > 1)
-                .Select(history =>
-                    (
-                        Was: history[^2],
-                        Now: history[^1],
-                        Shift: Math.Abs(history[^1].Number("q50") - history[^2].Number("q50"))
-                            / history[^2].Number("sd")
-                    )
-                )
-                .Where(change => change.Shift > NotableShift)
-                .OrderByDescending(change => change.Shift)
-                .Select(change =>
-                    $"{change.Now.Text("variable")} {Direction(change.Was, change.Now)} from {Words.Number(change.Was.Number("q50"))} to {Words.Number(change.Now.Number("q50"))}"
-                ),
+                .Where(history => history.Length > 1 && Shift(history) > NotableShift)
+                .OrderByDescending(Shift)
+                .Select(history => InWords(history[^2], history[^1])),
         ];
-        return results.Parameters.Dimension == 0 ? default
-            : moved.Length == 0 ? Html.Of($"No parameter moved much.")
-            : Html.Of($"Of the parameters, {Words.List(moved, 3)}{(moved.Length > 3 ? " moved" : "")}.");
+        if (moved.Length == 0)
+        {
+            return Html.Of($"No parameter moved much.");
+        }
+
+        // A list that is cut short ends "and 4 more", which needs a verb.
+        string verb = moved.Length > MostMoves ? " moved" : "";
+        return Html.Of($"Of the parameters, {Words.List(moved, MostMoves)}{verb}.");
     }
 }

@@ -10,7 +10,9 @@ internal static class Verdicts
     /// <summary>How many of the latest fitted days a verdict rests on.</summary>
     public const int Recent = 7;
 
-    /// <summary>Chains that differ by more than this have plainly not converged (Vehtari et al. 2021 ask for less).</summary>
+    /// <summary>
+    /// Chains that differ by more than this have plainly not converged (Vehtari et al. 2021 ask for less).
+    /// </summary>
     private const double WorstRHat = 1.05;
 
     public static IEnumerable<Verdict> Of(ResultSet results, KindReport kind)
@@ -32,22 +34,24 @@ internal static class Verdicts
         static bool Unmixed(ResultRow day) => day.IsSet("capped") || day.Number("rhat") > WorstRHat;
         bool healthy = !days.TakeLast(Recent).Any(Unmixed);
         List<string> reasons = [Today(today, results.Particles)];
-        if (days.Where(Unmixed).ToArray() is { Length: > 0 } unmixed)
+        ResultRow[] unmixed = [.. days.Where(Unmixed)];
+        if (unmixed.Length > 0)
         {
+            string since = healthy
+                ? "It has been healthy since."
+                : $"Intervals may be too narrow. Compare with {Mention.McmcInFull.Name()}, "
+                    + "or tighten any very vague prior.";
             reasons.Add(
-                $"On {Dates(unmixed)} the sampler stopped before it had explored the plausible values fully."
-                    + (
-                        healthy
-                            ? " It has been healthy since."
-                            : $" Intervals may be too narrow. Compare with {Mention.McmcInFull.Name()}, or tighten any very vague prior."
-                    )
+                $"On {Dates(unmixed)} the sampler stopped before it had explored the plausible values fully. {since}"
             );
         }
 
-        if (days.Where(day => day.IsSet("refitted")).ToArray() is { Length: > 0 } refitted)
+        ResultRow[] refitted = [.. days.Where(day => day.IsSet("refitted"))];
+        if (refitted.Length > 0)
         {
             reasons.Add(
-                $"On {Dates(refitted)} almost no particle could explain the new data, so the model was fitted afresh. Such a day has no score."
+                $"On {Dates(refitted)} almost no particle could explain the new data, so the model was fitted afresh. "
+                    + "Such a day has no score."
             );
         }
 
@@ -57,7 +61,7 @@ internal static class Verdicts
             return new(false, "The fit failed its audit", reasons);
         }
 
-        if (days.Count > 1 && !days.Any(day => Unmixed(day) || day.IsSet("refitted")))
+        if (days.Count > 1 && unmixed.Length == 0 && refitted.Length == 0)
         {
             reasons.Add($"All {Wording.Count(days.Count, "day")} so far were absorbed without trouble.");
         }
@@ -67,17 +71,20 @@ internal static class Verdicts
 
     private static IEnumerable<string> Audits(IReadOnlyList<ResultRow> days)
     {
-        if (days.Where(day => day.IsSet("audit_redone")).ToArray() is { Length: > 0 } redone)
+        ResultRow[] redone = [.. days.Where(day => day.IsSet("audit_redone"))];
+        ResultRow[] failed = [.. days.Where(FailedAudit)];
+        ResultRow[] audited = [.. days.Where(day => day["audit_error"] is not null)];
+        if (redone.Length > 0)
         {
             yield return $"On {Dates(redone)} the fast likelihood failed its audit against plain code, so the fit was "
                 + "made again on a safer path.";
         }
 
-        if (days.Where(FailedAudit).ToArray() is { Length: > 0 } failed)
+        if (failed.Length > 0)
         {
             yield return $"On {Dates(failed)} even the safest path failed its audit. Do not act on these results.";
         }
-        else if (days.Where(day => day["audit_error"] is not null).ToArray() is { Length: > 0 } audited)
+        else if (audited.Length > 0)
         {
             string worst = Wording.Number(audited.Max(day => day.Number("audit_error")));
             yield return $"The likelihood was audited against plain code on {Wording.Count(audited.Length, "day")}. "
@@ -90,10 +97,24 @@ internal static class Verdicts
     private static string Today(ResultRow day, int particles)
     {
         string size = Words.Whole(day.Number("min_ess"));
-        return day["rhat"] is not null
-                ? $"Today was fitted from scratch by several independent chains. They gave at least {size} effective draws of every quantity, with a worst R-hat of {Words.Decimals(day.Number("rhat"), 3)}, where 1 is perfect agreement."
-            : day.Number("resamplings") > 0
-                ? $"The answers rest on {Wording.Count(particles, "particle")}, each a plausible version of the outbreak. Today's data cut their effective number to {size}, so the likeliest were copied. The copies were then varied for {Wording.Count((long)day.Number("sweeps"), "round")}, which left a correlation of {Words.Decimals(Math.Max(0, day.Number("correlation")))} between them, where 0 is ideal."
-            : $"The answers rest on {Wording.Count(particles, "particle")}, each a plausible version of the outbreak. Today's data only changed their weights, and their effective number is {size}.";
+        if (day["rhat"] is not null)
+        {
+            return "Today was fitted from scratch by several independent chains. "
+                + $"They gave at least {size} effective draws of every quantity, "
+                + $"with a worst R-hat of {Words.Decimals(day.Number("rhat"), 3)}, where 1 is perfect agreement.";
+        }
+
+        string basis =
+            $"The answers rest on {Wording.Count(particles, "particle")}, each a plausible version of the outbreak.";
+        if (day.Number("resamplings") > 0)
+        {
+            string rounds = Wording.Count((long)day.Number("sweeps"), "round");
+            string correlation = Words.Decimals(Math.Max(0, day.Number("correlation")));
+            return $"{basis} Today's data cut their effective number to {size}, so the likeliest were copied. "
+                + $"The copies were then varied for {rounds}, "
+                + $"which left a correlation of {correlation} between them, where 0 is ideal.";
+        }
+
+        return $"{basis} Today's data only changed their weights, and their effective number is {size}.";
     }
 }
