@@ -87,8 +87,9 @@ internal static class Verdicts
         else if (audited.Length > 0)
         {
             string worst = Wording.Number(audited.Max(day => day.Number("audit_error")));
+            string allowed = ResultRow.Format(Audit.Tolerance);
             yield return $"The likelihood was audited against plain code on {Wording.Count(audited.Length, "day")}. "
-                + $"The worst difference in its logarithm was {worst}, where {Audit.Tolerance} is allowed.";
+                + $"The worst difference in its logarithm was {worst}, where {allowed} is allowed.";
         }
     }
 
