@@ -27,6 +27,7 @@ internal sealed class ExposureEvents<T>(InfectedUnitColumns<T> infectedUnits)
     private bool isListed;
 
     /// <summary>The events of a day of exposure, in order of slot. The first day has all earlier ones too.</summary>
+    [MethodImpl(Simd.Inline)]
     public ReadOnlySpan<Event> On(int day) => events.AsSpan(starts[day - firstDay]..starts[day - firstDay + 1]);
 
     /// <summary>To be called when the history has changed, or is about to.</summary>

@@ -79,7 +79,11 @@ internal sealed unsafe class UnitConditional<TV, T>(
     }
 
     /// <summary>Whether the survey found any day on which the focal unit could infect others.</summary>
-    private bool ActsOnOthers => focal.FirstDay < focal.EndDay;
+    private bool ActsOnOthers
+    {
+        [MethodImpl(Simd.Inline)]
+        get => focal.FirstDay < focal.EndDay;
+    }
 
     public (Infection Infection, double Share) this[int index]
     {
