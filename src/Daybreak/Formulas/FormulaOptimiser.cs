@@ -18,7 +18,10 @@ internal static class FormulaOptimiser
         node switch
         {
             Apply { Op: Op.Power } power => CheapenPower(power),
-            Apply { Op: Op.Divide } quotient => CheapenQuotient(quotient),
+
+            // Only a power of 2 has an exact reciprocal.
+            Apply { Op: Op.Divide, Second: { } divisor } quotient when double.IsPow2(NumberOrNaN(divisor)) =>
+                quotient.First * (1 / NumberOrNaN(divisor)),
 
             // exp(x) = 2^(x / log 2), and the factor can often join a part of x that is the same in every lane.
             Apply { Op: Op.Exp } exponential => new PowerOfTwo(Times(exponential.First, 1 / Math.Log(2))),
@@ -36,13 +39,6 @@ internal static class FormulaOptimiser
 
         // sqrt(x)^p = x^(p / 2), which is common because a distance is a square root.
         return power.First is Apply { Op: Op.Sqrt } root ? new Apply(Op.Power, root.First, power.Second! * 0.5) : power;
-    }
-
-    /// <summary>Only a power of 2 has an exact reciprocal.</summary>
-    private static Expr CheapenQuotient(Apply quotient)
-    {
-        double divisor = NumberOrNaN(quotient.Second!);
-        return double.IsPow2(divisor) ? quotient.First * (1 / divisor) : quotient;
     }
 
     /// <summary>Puts a factor with the part of a product that is the same in every lane, if there is one.</summary>

@@ -74,7 +74,7 @@ internal sealed unsafe partial class DenseHazard<TV, T>
         }
 
         // The links start at slot 0, since even the units removed long ago are subtracted from the kernel sum.
-        kernelSum.Table?.Expect(focal.Unit);
+        kernelSum.Table?.Prefetch(focal.Unit);
         FindLinks(Incoming, focal.Unit, focal.Slot, linksIn, 0, focal.EndSlot);
         if (linksOut != linksIn)
         {

@@ -69,7 +69,7 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(
 
     /// <summary>Prefetches a source's sums, which will soon be wanted. A table is larger than the cache.</summary>
     [MethodImpl(Simd.Inline)]
-    public void Expect(int unit)
+    public void Prefetch(int unit)
     {
         ref readonly var row = ref table[unit];
         if (Sse.IsSupported && row.IsBuilt)
