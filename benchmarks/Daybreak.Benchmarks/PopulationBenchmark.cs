@@ -28,7 +28,9 @@ internal sealed class PopulationBenchmark : IBenchmark
         [
             .. earlier.Select(_ =>
                 space
-                    .Priors.Zip(space.Places, (prior, place) => prior.ToPosition(truth[place]) + (0.01 * rng.Normal()))
+                    .Priors.Zip(space.ValueIndices, (prior, place) =>
+                        prior.ToPosition(truth[place]) + (0.01 * rng.Normal())
+                    )
                     .ToArray()
             ),
         ];

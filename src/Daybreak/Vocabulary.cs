@@ -10,12 +10,6 @@ namespace Daybreak;
 /// </remarks>
 internal abstract class Vocabulary
 {
-    /// <summary>
-    /// The one flag that the library names. A sentence of <c>assumptions.csv</c> holds it, and the tables of results
-    /// are the same whichever front end wrote them, so their text cannot come from the current vocabulary.
-    /// </summary>
-    public const string PoliciesInResultFiles = "--policies";
-
     private static readonly AsyncLocal<Vocabulary?> Chosen = new();
     private static readonly Vocabulary Default = new ApiVocabulary();
 

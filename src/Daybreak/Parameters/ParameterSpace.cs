@@ -39,7 +39,7 @@ internal sealed class ParameterSpace
     public IReadOnlyList<Prior> Priors => priors;
 
     /// <summary>For each coordinate of a position, its index among the values.</summary>
-    public IReadOnlyList<int> Places => valueIndices;
+    public IReadOnlyList<int> ValueIndices => valueIndices;
 
     public int Dimension => priors.Length;
 

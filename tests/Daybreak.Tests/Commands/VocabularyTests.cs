@@ -25,7 +25,7 @@ public sealed partial class VocabularyTests
         var command = CommandLine.Root(new Terminal(TextWriter.Null, TextWriter.Null));
         var verbs = command.Subcommands.Select(verb => $"daybreak {verb.Name}");
         Assert.All(verbs, verb => Assert.DoesNotContain(strings, text => text.Contains(verb)));
-        Assert.Equal([Vocabulary.PoliciesInResultFiles], strings.Where(text => Flag().IsMatch(text)));
+        Assert.DoesNotContain(strings, Flag().IsMatch);
     }
 
     [Fact]
@@ -37,7 +37,7 @@ public sealed partial class VocabularyTests
 
         var flag = new Regex($@"({string.Join('|', Flags())})\b");
         var named = files.SelectMany(file => flag.Matches(File.ReadAllText(file))).Select(match => match.Value);
-        Assert.Equal([Vocabulary.PoliciesInResultFiles], named);
+        Assert.Empty(named);
     }
 
     [Fact]

@@ -136,9 +136,7 @@ internal sealed record RealisticTrial : Trial
         var target = new TargetDensity(today);
         var editors = engines.For(today, target, Resampling.Thin(particles, ParticleEditors.SampleSize), workers);
         return editors.HasTables
-            ? editors
-                .ReadEach(particles, target, workers, (editor, _) => editor.MissesTable ? 0 : 1, 0)
-                .Average()
+            ? editors.ReadEach(particles, target, workers, (editor, _) => editor.MissesTable ? 0 : 1, 0).Average()
             : 0;
     }
 }

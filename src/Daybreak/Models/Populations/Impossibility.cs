@@ -22,7 +22,10 @@ internal static class Impossibility
         bool runs = false;
         foreach (double[] values in TrialValues.Of(space))
         {
-            double[] position = [.. space.Priors.Zip(space.Places, (prior, place) => prior.ToPosition(values[place]))];
+            double[] position =
+            [
+                .. space.Priors.Zip(space.ValueIndices, (prior, place) => prior.ToPosition(values[place])),
+            ];
             evaluator.Run([position], scoring);
             runs |= double.IsFinite(evaluator.CumulativeInfections(0, 0));
             suspects.RemoveAll(row =>

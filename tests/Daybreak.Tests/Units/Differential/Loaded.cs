@@ -25,7 +25,10 @@ internal sealed class Loaded
     public double[] Position(double rate, double free)
     {
         double[] values = Values(rate, free);
-        return [.. Model.Parameters.Priors.Zip(Model.Parameters.Places, (prior, at) => prior.ToPosition(values[at]))];
+        return
+        [
+            .. Model.Parameters.Priors.Zip(Model.Parameters.ValueIndices, (prior, at) => prior.ToPosition(values[at])),
+        ];
     }
 
     /// <summary>The true infections up to a day.</summary>

@@ -18,7 +18,7 @@ internal sealed record RandomOutbreak(UnitModel Model, double[] Values, Infectio
 
     /// <summary>The true values as a sampler's position.</summary>
     public double[] Position =>
-        [.. Model.Parameters.Priors.Select((prior, i) => prior.ToPosition(Values[Model.Parameters.Places[i]]))];
+        [.. Model.Parameters.Priors.Select((prior, i) => prior.ToPosition(Values[Model.Parameters.ValueIndices[i]]))];
 
     /// <summary>A random mixture, in which each feature has about the given chance.</summary>
     public static Features Mixture(int seed, double share = 0.25)

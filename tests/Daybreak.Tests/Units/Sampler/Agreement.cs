@@ -54,7 +54,7 @@ internal static class Agreement
             );
         }
 
-        Compare("parameter", (values, _) => Math.Log(values[model.Parameters.Places[0]]));
+        Compare("parameter", (values, _) => Math.Log(values[model.Parameters.ValueIndices[0]]));
         Compare("infections", (_, history) => history.Length);
         Compare("first day", (_, history) => history.Select(infection => infection.Day).DefaultIfEmpty().Min());
         foreach (int unit in Enumerable.Range(0, model.Units.Count))

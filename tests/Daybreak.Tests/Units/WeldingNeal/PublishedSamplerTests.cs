@@ -29,7 +29,7 @@ public class PublishedSamplerTests
         var fit = Fit.ByMcmc(Fit.Method(model, "moves=published"), outbreak.LastDay, Draws, OneThread, Seed);
         Func<double[], Infection[], double>[] quantities =
         [
-            (values, _) => Math.Log(values[model.Parameters.Places[0]]),
+            (values, _) => Math.Log(values[model.Parameters.ValueIndices[0]]),
             (_, history) => history.Length,
             (_, history) => history.Average(infection => infection.Day),
         ];

@@ -38,7 +38,7 @@ internal sealed class FormulaGraph
         for (int coordinate = 0; coordinate < parameters.Dimension; coordinate++)
         {
             var position = new Quantity(1 + coordinate, 1);
-            parameterValues[parameters.Places[coordinate]] = Constrain(position, parameters.Priors[coordinate]);
+            parameterValues[parameters.ValueIndices[coordinate]] = Constrain(position, parameters.Priors[coordinate]);
         }
     }
 

@@ -70,7 +70,8 @@ internal sealed class ModeSearch(ModelStructure structure, TargetDensity target)
         var parameters = structure.Model.Parameters;
         var formulas = structure.Terms.SelectMany(term => term.Formulas);
         Expr[] jumps = [.. formulas.SelectMany(formula => formula.MovingTests())];
-        bool MovesJump(int coordinate) => jumps.Any(jump => jump.Uses(Scope.Parameter, parameters.Places[coordinate]));
+        bool MovesJump(int coordinate) =>
+            jumps.Any(jump => jump.Uses(Scope.Parameter, parameters.ValueIndices[coordinate]));
 
         var all = Enumerable.Range(0, parameters.Dimension);
         int[] shapes = [.. all.Except(structure.Scales.Coordinates).Except(structure.Scales.PeriodOnly)];

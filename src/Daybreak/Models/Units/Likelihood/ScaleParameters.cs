@@ -168,7 +168,7 @@ internal sealed class ScaleParameters
     /// <summary>The groups that may scale a hazard term, as ascending coordinates. A fixed parameter is -1.</summary>
     private IEnumerable<int[]> GroupsOfTerm(int term)
     {
-        int CoordinateOf(int parameter) => parameters.Places.ToList().IndexOf(parameter);
+        int CoordinateOf(int parameter) => parameters.ValueIndices.ToList().IndexOf(parameter);
         var groups = terms[term].Factors.SelectMany(ScalingGroups);
         return groups.Select(group => group.Select(CoordinateOf).Order().ToArray());
     }
@@ -181,5 +181,7 @@ internal sealed class ScaleParameters
     private int Uses(IEnumerable<Expr> formulas, int coordinate) =>
         formulas
             .SelectMany(formula => formula.Variables())
-            .Count(variable => variable.Scope == Scope.Parameter && variable.Index == parameters.Places[coordinate]);
+            .Count(variable =>
+                variable.Scope == Scope.Parameter && variable.Index == parameters.ValueIndices[coordinate]
+            );
 }

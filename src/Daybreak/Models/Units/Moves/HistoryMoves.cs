@@ -80,7 +80,7 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
     {
         var formulas = model.ToNotification?.Formulas ?? [];
         var variables = formulas.SelectMany(formula => formula.Variables());
-        return variables.Any(variable => model.Parameters.Places.Contains(variable.Index));
+        return variables.Any(variable => model.Parameters.ValueIndices.Contains(variable.Index));
     }
 
     private static int JumpCount(OccultProposal proposal, double effort)

@@ -410,7 +410,7 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
 
     /// <summary>The present value of the parameter with this coordinate.</summary>
     [MethodImpl(Simd.Inline)]
-    private double ValueOf(int coordinate) => values[parameters.Places[coordinate]];
+    private double ValueOf(int coordinate) => values[parameters.ValueIndices[coordinate]];
 
     private bool SetPeriods(ReadOnlySpan<double> at, TargetDensity target)
     {

@@ -119,7 +119,7 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
             string detail =
                 $"The data has {Count(culls.Length, "pre-emptive cull")}, "
                 + $"up to {days.InWords(culls.Max())}. "
-                + $"If culling will go on, state it as a policy with {Vocabulary.PoliciesInResultFiles}.";
+                + "If culling will go on, state it in a file of policies.";
             yield return new(Ahead & ~Headline.Policies, "there are no more pre-emptive culls", detail);
             yield return new(Headline.Policies, "there are no more pre-emptive culls but a policy's own", detail);
         }
