@@ -8,6 +8,10 @@ namespace Daybreak.Models.Units.Likelihood;
 /// A formula of one unit's covariates, such as <c>infectivity(k)</c> or <c>susceptibility(l)</c>, worked out for the
 /// whole population at one thread's current parameter values.
 /// </summary>
+/// <remarks>
+/// Hazard terms with the same formula share one copy, from <see cref="LikelihoodContext{TV, T}.ValuesOf"/>, and each
+/// binds it. It is worked out on the first call, and again only when a parameter that the formula uses has changed.
+/// </remarks>
 internal sealed unsafe class UnitValues<TV, T>(CompiledModel<T> model, Expr formula)
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>

@@ -8,6 +8,10 @@ namespace Daybreak.Models.Units.Likelihood;
 /// Compiles the single-precision engine's hot loops ahead of their first use, which would otherwise hold up the first
 /// step. They are marked <see cref="Simd.Hot"/>, and ReadyToRun compiles no such method in advance.
 /// </summary>
+/// <remarks>
+/// It covers the top-level types of this namespace and those below it. It changes no result, and has nothing to do with
+/// the warm-up of MCMC chains.
+/// </remarks>
 internal static class WarmUp
 {
     private const BindingFlags Declared =
@@ -17,7 +21,10 @@ internal static class WarmUp
         | BindingFlags.Instance
         | BindingFlags.Static;
 
-    /// <summary>For a thread that would be idle while the files are read.</summary>
+    /// <summary>
+    /// Started on a spare thread while the files are read, once the count of units shows that a fit will start in
+    /// single precision. Nothing waits for it.
+    /// </summary>
     public static void Run()
     {
         // The engine's generic types take a vector type and a number type, or the number type alone.

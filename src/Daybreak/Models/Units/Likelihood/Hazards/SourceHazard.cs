@@ -18,7 +18,17 @@ namespace Daybreak.Models.Units.Likelihood.Hazards;
 /// strength(k, s) = infectivity(k) × level(k, s)
 /// level(k, s)    = by_day(s) × by_age(s - i) × (s &lt; n ? before : after)     if i ≤ s &lt; r, and otherwise 0
 /// </code>
-/// For the link, see <see cref="CompiledModel{T}.Link"/>.
+/// <para>
+/// In the rate form, the link is the kernel, <c>before</c> is 1 and <c>after</c> is the route's <c>notified</c>. In the
+/// probability form, the link is the whole of <c>-log(1 - pair)</c>, infectivity and susceptibility here are 1, and the
+/// level is 0 or 1. If notification changes that form's chance, the route is two terms: one before it and one after.
+/// </para>
+/// <para>
+/// <see cref="EditableHistory{TV, T}"/> calls <see cref="Prepare"/>, then <see cref="Erase"/> and <see cref="Write"/>
+/// as the history changes. For each conditional, <see cref="UnitConditional{TV, T}"/> calls <see cref="Survey"/>, and
+/// <see cref="SourceEffect{TV, T}"/> then calls <see cref="SubtractEscapes"/> and <see cref="AddHazards"/>. The focal
+/// unit's days and slots are the ranges in <see cref="FocalUnit"/>.
+/// </para>
 /// </remarks>
 internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
     where TV : struct, ISimd<TV, T>
@@ -63,7 +73,10 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
     /// <summary>The level's factor <c>after</c>, times a constant <c>by_age</c>.</summary>
     protected double AfterNotification { get; private set; }
 
-    /// <summary>The greatest value of the <see cref="AgeProfile"/>, or 1 if there is none.</summary>
+    /// <summary>
+    /// The greatest value of the <see cref="AgeProfile"/>, or 1 if there is none. It bounds a source's strength when
+    /// judging whether a sum found by subtraction keeps enough digits.
+    /// </summary>
     protected double PeakByAge { get; private set; } = 1;
 
     [MethodImpl(Simd.Hot)]
@@ -193,6 +206,7 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
         SumOverEscapers(focal, sums);
         if (focal.EndDay == Context.LastInfectionDay)
         {
+            // The fixed-delay step tempers the escapes on the last day of exposure. Otherwise this power is 1.
             sums[^1] *= Context.Target.LastEscapePower;
         }
 

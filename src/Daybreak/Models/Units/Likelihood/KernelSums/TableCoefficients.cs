@@ -9,6 +9,17 @@ namespace Daybreak.Models.Units.Likelihood.KernelSums;
 /// Finds the coefficients <c>alpha</c> and <c>beta</c> of a <see cref="KernelSumTable{TV, T}"/> for one set of
 /// parameter values, and checks that the table is accurate there. Each thread has its own.
 /// </summary>
+/// <remarks>
+/// With the table's bases <c>U</c> and <c>V</c>:
+/// <code>
+/// susceptibility(l) = sum over a of alpha[a] * U[a](l)
+/// kernel(distance)  = sum over m of beta[m] * V[m](distance)
+/// </code>
+/// A <i>probe</i> is a unit or distance at which the true function is worked out. The coefficients interpolate it at
+/// the first probes, one for each basis function, and the other probes check them. Errors are judged against
+/// <see cref="meanSusceptibility"/> and <see cref="typicalKernelTotal"/>. If the check fails,
+/// <see cref="KernelSum{TV, T}"/> does without the table at those values.
+/// </remarks>
 internal sealed unsafe class TableCoefficients<TV, T>(
     TableDesign<TV, T> design,
     CompiledModel<T> model,
@@ -41,10 +52,16 @@ internal sealed unsafe class TableCoefficients<TV, T>(
     /// <summary>The kernel itself, as a function of distance, at the bound values.</summary>
     public BoundFormula<T> Kernel { get; } = model.Compile(model.Structure.Terms[termIndex].Route.Kernel);
 
-    /// <summary>The far field of a typical case's kernel sum, over the units that escape.</summary>
+    /// <summary>
+    /// The far field of a typical case's kernel sum, over the units that escape. When a table is fitted, the error of
+    /// its proxies is judged against this.
+    /// </summary>
     public double TypicalSum => typicalKernelTotal * meanSusceptibility;
 
-    /// <summary>Each <c>alpha[a] * beta[m]</c>, in the order of a row's sums.</summary>
+    /// <summary>
+    /// Each <c>alpha[a] * beta[m]</c>, in the order of a row's sums: <c>m</c> varies fastest. Valid only if the last
+    /// <see cref="Bind"/> returned true.
+    /// </summary>
     public Aligned<T> Products { get; } = new(design.RowWidth);
 
     /// <summary>
