@@ -6,14 +6,14 @@ IBenchmark[] all =
 [
     .. typeof(IBenchmark)
         .Assembly.GetTypes()
-        .Where(type => type.IsClass && type.IsAssignableTo(typeof(IBenchmark)))
+        .Where(type => type is { IsClass: true, IsAbstract: false } && type.IsAssignableTo(typeof(IBenchmark)))
         .Select(type => (IBenchmark)Activator.CreateInstance(type)!)
         .OrderBy(benchmark => benchmark.Name, StringComparer.Ordinal),
 ];
 if (args.Except(all.Select(benchmark => benchmark.Name)).Any())
 {
     Console.Error.WriteLine("Name any of these benchmarks, or none to run them all:");
-    Array.ForEach(all, benchmark => Console.Error.WriteLine($"  {benchmark.Name, -14}{benchmark.About}"));
+    Array.ForEach(all, benchmark => Console.Error.WriteLine($"  {benchmark.Name, -17}{benchmark.About}"));
     return 2;
 }
 

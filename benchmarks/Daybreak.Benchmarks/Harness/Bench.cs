@@ -27,6 +27,28 @@ internal sealed class Bench : IDisposable
             : throw new MissingDataException($"{full} is missing. docs/validation.md says where to get it");
     }
 
+    /// <summary>A folder under <c>artifacts</c> that is filled once, and kept for later runs.</summary>
+    public static string Cached(string name, Action<string> fill)
+    {
+        string folder = Path.Combine(Root, "artifacts", "benchmarks", name);
+        if (Directory.Exists(folder))
+        {
+            return folder;
+        }
+
+        // It gets its name only when whole, so that an interrupted run leaves nothing to be mistaken for it.
+        string partial = folder + ".partial";
+        if (Directory.Exists(partial))
+        {
+            Directory.Delete(partial, recursive: true);
+        }
+
+        Console.WriteLine($"  making {folder}");
+        fill(Directory.CreateDirectory(partial).FullName);
+        Directory.Move(partial, folder);
+        return folder;
+    }
+
     /// <summary>The median time of one call, in seconds, over several spells of calling after one to warm up.</summary>
     public static double SecondsEach(Action action)
     {

@@ -7,7 +7,7 @@ namespace Daybreak.Benchmarks.Harness;
 internal sealed class ResultFolder(string folder)
 {
     /// <summary>The time that the sampler took over a day, without start-up, forecasts or files.</summary>
-    public double Seconds(int day) => Number("diagnostics", "seconds", ("day", day));
+    public double Seconds(object day) => Number("diagnostics", "seconds", ("day", day));
 
     /// <summary>The number in a column, in the one row that has the given cells.</summary>
     public double Number(string table, string column, params (string Column, object Value)[] where) =>

@@ -31,6 +31,8 @@ internal static class DenseCounty
             ["chi2"] = 0.666,
         };
 
+    private static string Original => Bench.Case("county/model.toml");
+
     /// <summary>Writes the model file and data into an empty folder, and returns the model file's path.</summary>
     /// <remarks>
     /// On <see cref="Day"/> the cases so far are within 5% of the county's, and those of the last week within 20%.
@@ -38,12 +40,44 @@ internal static class DenseCounty
     public static string Make(string folder, int density = 10, int seed = 1)
     {
         var key = RandomKey.FromSeed(seed);
-        string original = Bench.Case("county/model.toml"),
-            path = Path.Combine(folder, "model.toml");
-        var county = UnitModelFile.Read(ModelFile.Load(original)).Model;
+        var county = Reference();
+        var scenario = Populate(folder, county, density, key);
+
+        // Fewer neighbours are used up where there are more of them, so the same outbreak needs less than the same
+        // total rate.
+        var truth = new Dictionary<string, double>(CountyTruth) { ["beta0"] = 0.6 * CountyTruth["beta0"] / density };
+        bool Alike(Observations data, int days, double within) =>
+            Math.Abs((Count(data, days) / Count(county.Observed, days)) - 1) < within;
+        var found = scenario.Find(truth, Day + 10, key, data =>
+            First(data) < 10 && Alike(data, Day + 1, 0.05) && Alike(data, 7, 0.2)
+        );
+        scenario.Save(Earlier(found, First(found.Observed)));
+        return Path.Combine(folder, "model.toml");
+    }
+
+    /// <summary>Like <see cref="Make"/>, for another outbreak among as many farms as the county has.</summary>
+    /// <remarks>On <see cref="Day"/> it has from half to one and a half times the county's cases.</remarks>
+    public static string Another(string folder, int seed)
+    {
+        var key = RandomKey.FromSeed(seed);
+        var county = Reference();
+        var scenario = Populate(folder, county, density: 1, key);
+        double cases = Count(county.Observed, Day + 1);
+        var found = scenario.Find(CountyTruth, Day + 10, key, data =>
+            First(data) < 10 && Count(data, Day + 1) / cases is > 0.5 and < 1.5
+        );
+        scenario.Save(Earlier(found, First(found.Observed)));
+        return Path.Combine(folder, "model.toml");
+    }
+
+    private static UnitModel Reference() => UnitModelFile.Read(ModelFile.Load(Original)).Model;
+
+    /// <summary>Writes the county's model, and some farms scattered about each of its own.</summary>
+    private static Scenario Populate(string folder, UnitModel county, int density, RandomKey key)
+    {
         File.WriteAllText(
-            path,
-            File.ReadAllText(original)
+            Path.Combine(folder, "model.toml"),
+            File.ReadAllText(Original)
                 .Replace("[periods]", "[periods]\nto_removal = \"poisson(1.2)\"", StringComparison.Ordinal)
         );
         var (farms, rng) = (
@@ -64,21 +98,18 @@ internal static class DenseCounty
             ]);
         }
 
-        // Fewer neighbours are used up where there are more of them, so the same outbreak needs less than the same
-        // total rate.
-        var truth = new Dictionary<string, double>(CountyTruth) { ["beta0"] = 0.6 * CountyTruth["beta0"] / density };
-        var scenario = new Scenario(folder, farms);
-        static int First(Observations data) =>
-            data.Records.Select(record => record.Notified).Append(Observations.Never).Min();
-        static double Count(Observations data, int days) =>
-            data.Records.Count(record => First(data) + Day - record.Notified is >= 0 and var ago && ago < days);
-        bool Alike(Observations data, int days, double within) =>
-            Math.Abs((Count(data, days) / Count(county.Observed, days)) - 1) < within;
-        var found = scenario.Find(truth, Day + 10, key, data =>
-            First(data) < 10 && Alike(data, Day + 1, 0.05) && Alike(data, 7, 0.2)
-        );
-        scenario.Save(Earlier(found, First(found.Observed)));
-        return path;
+        return new Scenario(folder, farms);
+    }
+
+    /// <summary>The day of the first notification.</summary>
+    private static int First(Observations data) =>
+        data.Records.Select(record => record.Notified).Append(Observations.Never).Min();
+
+    /// <summary>The cases of some days that end <see cref="Day"/> days after the first.</summary>
+    private static double Count(Observations data, int days)
+    {
+        int last = First(data) + Day;
+        return data.Records.Count(record => last - record.Notified is >= 0 and var ago && ago < days);
     }
 
     /// <summary>Renumbers the days, so that the first notification can be on day 0 as it is in the county.</summary>
