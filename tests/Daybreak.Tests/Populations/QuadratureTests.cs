@@ -44,6 +44,7 @@ public sealed class QuadratureTests : IDisposable
     [InlineData("kernel", "hybrid")]
     [InlineData("kernel", "hybrid-reduced")]
     [InlineData("resampling", "residual")]
+    [InlineData("monitor", "final-attack-rate")]
     public void The_evidence_and_the_posterior_are_those_of_the_grid(string option, string choice)
     {
         using var analysis = Analysis.InMemory();

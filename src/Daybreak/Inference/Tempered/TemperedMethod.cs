@@ -53,8 +53,8 @@ internal sealed record TemperedMethod
     /// <summary>False to bring each day in at once, which is plain resample-move.</summary>
     public bool Tempers { get; init; } = true;
 
-    public IBridge Bridge(ParameterSpace parameters, IBatchLikelihood likelihood) =>
-        new TemperedBridge(new TemperedTarget(parameters, likelihood, Kernel), Tempers);
+    public IBridge Bridge(ParameterSpace parameters, IBatchLikelihood likelihood, IBatchSummary? summary = null) =>
+        new TemperedBridge(new TemperedTarget(parameters, likelihood, Kernel) { Summary = summary }, Tempers);
 
     /// <summary>
     /// Finds a posterior without starting values, by tempering all of the data into a cloud drawn from the prior. The

@@ -32,6 +32,9 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
 
     public IBatchLikelihood Likelihood { get; }
 
+    /// <summary>What is monitored, if not the likelihood's own summary.</summary>
+    public IBatchSummary? Summary { get; init; }
+
     /// <summary>The coordinates on which the data so far bears.</summary>
     public int[] Acting { get; }
 
@@ -57,7 +60,7 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
 
     public IAuditedLikelihood? Audited => Likelihood.Plain is { } plain ? new TemperedAudit(Likelihood, plain) : null;
 
-    public IReadOnlyList<string> Monitored => [Likelihood.Monitored];
+    public IReadOnlyList<string> Monitored => [Summary?.Name ?? Likelihood.Monitored];
 
     public static LikelihoodSums SumsOf(Particle particle) =>
         particle.Step.Sums ?? throw new InvalidOperationException("A particle must be weighed before it is moved.");
@@ -113,6 +116,8 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
         {
             kernel.Sweep(walker);
         }
+
+        walker.Summarise(batch);
     }
 
     /// <summary>Puts half of any kept pilot at each end, so that each fold gets half.</summary>

@@ -69,6 +69,27 @@ internal sealed class Walker(TemperedTarget target, int worker)
         {
             batch[i].Step = new StepState { Sums = new LikelihoodSums(earlier[i], latest[i], monitored[i]) };
         }
+
+        Summarise(batch);
+    }
+
+    /// <summary>
+    /// Puts any <see cref="TemperedTarget.Summary"/> in the sums of the batch that was last evaluated or taken up.
+    /// </summary>
+    public void Summarise(ReadOnlySpan<Particle> batch)
+    {
+        if (target.Summary is not { } summary)
+        {
+            return;
+        }
+
+        Span<double> values = stackalloc double[batch.Length];
+        summary.Evaluate(worker, current.AsSpan(0, batch.Length), values);
+        for (int i = 0; i < batch.Length; i++)
+        {
+            var sums = TemperedTarget.SumsOf(batch[i]) with { Monitored = values[i] };
+            batch[i].Step = batch[i].Step with { Sums = sums };
+        }
     }
 
     /// <summary>Takes up a batch, and draws afresh from the prior whatever has not yet acted.</summary>

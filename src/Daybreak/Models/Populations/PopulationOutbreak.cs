@@ -15,6 +15,14 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
 {
     public const string KindName = "population";
 
+    /// <summary>What must mix: the parameters and the attack rate to date, or one attack rate alone.</summary>
+    private enum Monitored
+    {
+        All,
+        RateToDate,
+        FinalRate,
+    }
+
     public string Kind => KindName;
 
     public PopulationFile File => file;
@@ -72,12 +80,18 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
             ),
             Tempers = options.Choose("method", ("tempered", true), ("resample-move", false)),
         };
+        var monitor = options.Choose(
+            "monitor",
+            ("all", Monitored.All),
+            ("attack-rate", Monitored.RateToDate),
+            ("final-attack-rate", Monitored.FinalRate)
+        );
         var settings = new SamplerSettings
         {
             RefitsOnCollapse = method.Tempers,
-            MonitorsParameters = options.Choose("monitor", ("all", true), ("attack-rate", false)),
+            MonitorsParameters = monitor == Monitored.All,
         };
-        return new(Sampler.With(method), settings)
+        return new(Sampler.With(method, monitorsFinalRate: monitor == Monitored.FinalRate), settings)
         {
             PriorDay = options.Choose<int?>("start", ("mcmc", null), ("prior", 0)),
         };

@@ -33,6 +33,9 @@ internal sealed class PopulationSampler : ISequentialModel
 
     public TemperedMethod Method { get; private init; } = new();
 
+    /// <summary>Whether the moves monitor the <see cref="FinalAttackRate"/>, in place of the rate to date.</summary>
+    public bool MonitorsFinalRate { get; private init; }
+
     /// <summary>Says why the model cannot produce the data up to a day.</summary>
     public Func<int, string> Explain { get; init; } = _ => "The model cannot produce the data.";
 
@@ -46,6 +49,7 @@ internal sealed class PopulationSampler : ISequentialModel
             : new PopulationSampler(Model)
             {
                 Method = Method,
+                MonitorsFinalRate = MonitorsFinalRate,
                 Explain = Explain,
                 compiled = CompiledTo(1),
                 IsPlain = true,
@@ -54,10 +58,11 @@ internal sealed class PopulationSampler : ISequentialModel
     /// <summary>Whether fits use the plain likelihood in place of the vectorised one.</summary>
     private bool IsPlain { get; init; }
 
-    public PopulationSampler With(TemperedMethod method) =>
+    public PopulationSampler With(TemperedMethod method, bool monitorsFinalRate = false) =>
         new(Model)
         {
             Method = method,
+            MonitorsFinalRate = monitorsFinalRate,
             Explain = Explain,
             compiled = CompiledTo(1),
         };
@@ -89,7 +94,8 @@ internal sealed class PopulationSampler : ISequentialModel
 
     public Particle Restore(double[] position, ReadOnlySpan<byte> hidden) => new(position);
 
-    public IBridge Bridge(int day, Cloud cloud, RandomKey key) => Method.Bridge(Parameters, Likelihood(day));
+    public IBridge Bridge(int day, Cloud cloud, RandomKey key) =>
+        Method.Bridge(Parameters, Likelihood(day), MonitorsFinalRate ? new FinalAttackRate(Model, day) : null);
 
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key) =>
         TemperedMethod.StartChains(this, Likelihood(day), chains, workers, key)
