@@ -229,14 +229,15 @@ public sealed class Analysis : IDisposable
     )
     {
         progress?.Report(new(ProgressKind.Started, "Preparing the results", 1));
+        string[] told = [.. notes, .. fitted.Told];
         var results = fitted.Publish(
             source,
             outbreak,
             options.Forecast,
-            [.. notes, .. ResultFiles.Losses(store.Folder, options.Forecast)],
+            [.. told, .. ResultFiles.Losses(store.Folder, options.Forecast)],
             workers
         );
-        Announce(results.Notes.Except(notes), progress);
+        Announce(results.Notes.Except(told), progress);
         workers.Cancellation.ThrowIfCancellationRequested();
         if (store.Folder is { } folder)
         {

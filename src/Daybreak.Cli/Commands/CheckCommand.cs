@@ -51,7 +51,9 @@ internal sealed class CheckCommand : Verb
             var today = Today.Of(outbreak, until);
             string first = outbreak.Days.InWords(today.Outbreak.FirstDay(today.Fitted));
             string last = outbreak.Days.InWords(today.Fitted);
-            understood.Add("Update", $"A new analysis would be fitted from {first} to {last}.");
+            bool mayWait = Methods.Choose(today.Outbreak, Methods.Parse("")).Method.LaterFirstDays.Count > 0;
+            string proviso = mayWait && first != last ? " It begins later if that first fit is too slow." : "";
+            understood.Add("Update", $"A new analysis would be fitted from {first} to {last}.{proviso}");
         }
 
         return understood;

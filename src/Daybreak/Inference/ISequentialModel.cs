@@ -53,4 +53,8 @@ internal interface ISequentialModel
 /// </param>
 /// <param name="Moves">Moves on the day's posterior.</param>
 /// <param name="Pilot">Draws that tune the moves at first; the states themselves will do.</param>
-internal sealed record ChainStart(IReadOnlyList<Particle> States, IMoves Moves, IReadOnlyList<Particle> Pilot);
+internal sealed record ChainStart(IReadOnlyList<Particle> States, IMoves Moves, IReadOnlyList<Particle> Pilot)
+{
+    /// <summary>The load of a sweep, on average over some draws.</summary>
+    public Func<IReadOnlyList<Particle>, SweepLoad> Load { get; init; } = _ => SweepLoad.Ordinary;
+}

@@ -34,6 +34,21 @@ internal sealed class Mcmc
     /// <summary>Sampling may take this many sweeps for each kept draw, whatever the settings' limit.</summary>
     private const int SweepsAllowedPerDraw = 32;
 
+    /// <summary>The share of the settings' effort that warming up may take besides.</summary>
+    private const double WarmUpEffortShare = 0.25;
+
+    /// <summary>Chains are slow if they are still apart after this effort. Most need under a third of it.</summary>
+    private const double SlowWarmUpEffort = 3000;
+
+    /// <summary>
+    /// Chains are slow too if an effective draw takes more effort than this. A well-posed model needs a fifth as much.
+    /// Beyond it, one resampling of a cloud costs about as much as a new fit.
+    /// </summary>
+    private const double SlowEffortPerDraw = 150;
+
+    /// <summary>That is judged only after this effort in sampling, as a small effective size is noisy.</summary>
+    private const double LeastJudgedEffort = 2000;
+
     /// <summary>The shares of the reported progress that stand for warming up and for sampling.</summary>
     private const double WarmUpProgress = 0.3;
     private const double SamplingProgress = 0.7;
@@ -45,16 +60,25 @@ internal sealed class Mcmc
     private readonly IMoves moves;
     private readonly Workers workers;
     private readonly RandomKey key;
+    private readonly Func<IReadOnlyList<Particle>, SweepLoad> loadOf;
     private MoveTally[] tallies;
 
     /// <summary>The sweeps that each chain has made, warming up included.</summary>
     private int sweeps;
+
+    /// <summary>Those sweeps, each weighted by its load. It is a count, so no decision depends on the clock.</summary>
+    private double effort;
+
+    /// <summary>Of the latest draws.</summary>
+    private SweepLoad load = SweepLoad.Ordinary;
+    private bool isSlow;
 
     private Mcmc(ChainStart start, ISequentialModel model, Workers workers, RandomKey key)
     {
         this.model = model;
         states = [.. start.States];
         moves = start.Moves;
+        loadOf = start.Load;
         this.workers = workers;
         this.key = key;
         tallies = MoveTally.ForEachWorker(workers, moves);
@@ -68,12 +92,24 @@ internal sealed class Mcmc
         RandomKey seed
     )
     {
+        // Chains that were slow on one path count as slow, whatever they do on a safer one.
+        bool wasSlow = false;
+        void TellOnce(Slowness slowness)
+        {
+            if (!wasSlow)
+            {
+                settings.OnSlow?.Invoke(slowness);
+            }
+
+            wasSlow = true;
+        }
+
         (List<Particle>[], DayDiagnostics) Attempt(ISequentialModel path, bool mayRedo) =>
-            RunOnce(path, day, settings, workers, seed, mayGiveUp: mayRedo);
+            RunOnce(path, day, settings with { OnSlow = TellOnce }, workers, seed, mayGiveUp: mayRedo);
 
         var clock = Stopwatch.StartNew();
         var (draws, diagnostics) = Audit.Until(model, Attempt);
-        return new McmcResult(draws, diagnostics with { Seconds = clock.Elapsed.TotalSeconds });
+        return new McmcResult(draws, diagnostics with { Seconds = clock.Elapsed.TotalSeconds }) { WasSlow = wasSlow };
     }
 
     private static (List<Particle>[], DayDiagnostics) RunOnce(
@@ -89,12 +125,17 @@ internal sealed class Mcmc
         var start = model.StartChains(day, settings.Chains, workers, key.With("start"));
         var chains = new Mcmc(start, model, workers, key);
         double? failedAudit = chains.WarmUp(start.Pilot, settings, mayGiveUp);
-        if (failedAudit is not null)
+        if (failedAudit is not null || chains.AreGivenUp(settings))
         {
             return ([], new DayDiagnostics(day) { AuditError = failedAudit });
         }
 
         var (draws, mixing, converged) = chains.Sample(settings);
+        if (chains.AreGivenUp(settings))
+        {
+            return ([], new DayDiagnostics(day));
+        }
+
         Particle[] kept = [.. draws.SelectMany(chain => chain)];
 
         // Completing a draw adds what the moves' likelihood has summed out, so the audit comes first.
@@ -119,6 +160,8 @@ internal sealed class Mcmc
     private static List<Particle> Evenly(List<Particle> chain, int count) =>
         [.. Enumerable.Range(1, count).Select(i => chain[(int)((long)i * chain.Count / count) - 1])];
 
+    private bool AreGivenUp(McmcSettings settings) => isSlow && settings.StopsIfSlow;
+
     private double? AuditOf(Particle[] draws) =>
         Audit.Of(moves.Audited, new Cloud(model, draws, workers), key.With("audit").With(sweeps));
 
@@ -133,7 +176,7 @@ internal sealed class Mcmc
         moves.Tune(new Cloud(model, pilot, workers), key.With("tune"));
         Particle[] earlier = [];
         int round = 0;
-        while (sweeps < settings.MaxSweeps)
+        while (sweeps < settings.MaxSweeps && effort < WarmUpEffortShare * settings.MostEffort && !AreGivenUp(settings))
         {
             // After the short rounds, every second round is twice as long as the one before, and thinned to match.
             bool isShort = round < ShortRounds;
@@ -160,6 +203,11 @@ internal sealed class Mcmc
                 return error;
             }
 
+            if (!isShort && effort >= SlowWarmUpEffort)
+            {
+                FindSlow(draws, settings);
+            }
+
             round++;
         }
 
@@ -180,6 +228,8 @@ internal sealed class Mcmc
         int length = Math.Max(RoundDraws, DrawsOf(0));
         int warmUpSweeps = sweeps;
         int mostSweeps = Math.Max(settings.MaxSweeps, SweepsAllowedPerDraw * length);
+        double warmUpEffort = effort;
+        double mostEffort = Math.Max(settings.MostEffort, SweepsAllowedPerDraw * length);
         double wantedSize = Math.Min(settings.EffectiveSize, MostEffectiveShare * settings.Draws);
 
         // R-hat squared exceeds 1 by about (split chains / effective draws) through chance alone.
@@ -192,7 +242,15 @@ internal sealed class Mcmc
             double shareOfWanted = mixing.Select(one => one.EffectiveSize / wantedSize).Append(1).Min();
             settings.Progress?.Invoke(WarmUpProgress + (SamplingProgress * shareOfWanted));
             bool converged = shareOfWanted >= 1 && WorstRHat(mixing) <= mostRHat;
-            if (converged || sweeps - warmUpSweeps >= mostSweeps)
+            double spent = effort - warmUpEffort;
+            double effortPerDraw = spent * states.Length / (shareOfWanted * wantedSize);
+            if (shareOfWanted < 1 && spent >= LeastJudgedEffort && effortPerDraw > SlowEffortPerDraw)
+            {
+                FindSlow(draws, settings);
+            }
+
+            bool isCapped = sweeps - warmUpSweeps >= mostSweeps || spent >= mostEffort;
+            if (converged || isCapped || AreGivenUp(settings))
             {
                 List<Particle>[] kept = [.. draws.Select((chain, index) => Evenly(chain, DrawsOf(index)))];
                 return (kept, mixing, converged);
@@ -245,7 +303,31 @@ internal sealed class Mcmc
             }
         });
         sweeps += count * thin;
+        load = loadOf([.. draws.SelectMany(chain => chain)]);
+        effort += count * thin * load.Effort;
         return draws;
+    }
+
+    /// <summary>Marks the chains as slow, and tells which parameter holds them back.</summary>
+    private void FindSlow(List<Particle>[] draws, McmcSettings settings)
+    {
+        if (isSlow)
+        {
+            return;
+        }
+
+        var parameters = model.Parameters;
+        SlowParameter Describe(int coordinate)
+        {
+            var positions = draws.SelectMany(chain => chain).Select(draw => draw.Position[coordinate]);
+            double[] values = [.. positions.Select(parameters.Priors[coordinate].ToValue)];
+            return new(parameters.FreeNames[coordinate], values.Min(), values.Max());
+        }
+
+        var mixing = Measure(draws);
+        var slowestFirst = Enumerable.Range(0, parameters.Dimension).OrderBy(i => mixing[i].EffectiveSize);
+        isSlow = true;
+        settings.OnSlow?.Invoke(new Slowness(sweeps, slowestFirst.Select(Describe).FirstOrDefault(), load));
     }
 
     /// <summary>The mixing of each free parameter, then of each monitored quantity.</summary>

@@ -7,4 +7,7 @@ internal sealed record McmcResult(IReadOnlyList<IReadOnlyList<Particle>> Chains,
 {
     /// <summary>All draws, chain after chain.</summary>
     public IReadOnlyList<Particle> Particles { get; } = [.. Chains.SelectMany(chain => chain)];
+
+    /// <summary>Whether the chains proved slow. That does not depend on whether they then went on.</summary>
+    public bool WasSlow { get; init; }
 }

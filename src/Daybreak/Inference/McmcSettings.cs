@@ -20,6 +20,18 @@ internal sealed record McmcSettings
     /// </summary>
     public int MaxSweeps { get; init; } = 50_000;
 
+    /// <summary>
+    /// The most effort of one chain in sampling, unless the draws alone need more: its sweeps, each weighted by its
+    /// <see cref="SweepLoad"/>. Warming up may take a quarter as much. Reaching it is reported.
+    /// </summary>
+    public double MostEffort { get; init; } = double.PositiveInfinity;
+
+    /// <summary>Whether chains that prove slow are given up, with no draws.</summary>
+    public bool StopsIfSlow { get; init; }
+
+    /// <summary>Told once, as soon as the chains prove slow.</summary>
+    public Action<Slowness>? OnSlow { get; init; }
+
     /// <summary>Told, now and then, how far the fit has come, from 0 to 1.</summary>
     public Action<double>? Progress { get; init; }
 }

@@ -52,6 +52,13 @@ internal sealed record SavedDay(
     [JsonPropertyName("scheme")]
     public int? Scheme { get; init; }
 
+    /// <summary>
+    /// On a first day that the user did not choose: the last day, up to this one, that was too slow to begin on.
+    /// </summary>
+    [JsonPropertyName("slow_day")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? SlowDay { get; init; }
+
     [JsonIgnore]
     public bool IsFromFirstRelease => Scheme is null;
 

@@ -21,7 +21,7 @@ internal sealed class DailyRun
     private readonly RandomKey seed;
     private readonly List<SavedDay> history;
 
-    /// <summary>By the day that absorbs them. The first fit absorbs all up to its day.</summary>
+    /// <summary>By their day.</summary>
     private readonly ILookup<int, Fact> facts;
 
     private DailyRun(IOutbreak outbreak, UpdatePlan plan, Store? store)
@@ -32,7 +32,7 @@ internal sealed class DailyRun
         method = Methods.Choose(outbreak, Methods.Parse(plan.Settings.Method)).Method;
         seed = RandomKey.FromSeed(plan.Settings.Seed);
         history = [.. plan.Kept];
-        facts = outbreak.Facts().ToLookup(fact => Math.Max(fact.Day, plan.FirstDay));
+        facts = outbreak.Facts().ToLookup(fact => fact.Day);
     }
 
     /// <summary>Fits every day up to <paramref name="until"/>. The result has a history on rank 0 alone.</summary>
@@ -75,19 +75,29 @@ internal sealed class DailyRun
     {
         var model = method.Model;
         var cloud = plan.Start?.Restore(model, workers, cluster, seed);
+        var notes = new SlowFitNotes(progress);
+
+        // Until the first fit is done, its day is not known.
+        void ReportFirst(int day, double part)
+        {
+            string work = $"First fit, {outbreak.Days.InWords(day)}";
+            progress?.Report(new(ProgressKind.Started, work, part / (until - plan.FirstDay + 1)) { Part = part });
+        }
+
+        var first = cloud is null ? Begin(until, workers, cluster, notes, ReportFirst) : null;
         Variables? variables = null;
-        int begin = plan.Start is null ? plan.FirstDay : plan.Start.Day + 1;
+        int begin = first?.Day ?? (plan.Start!.Day + 1);
         for (int day = begin; day <= until; day++)
         {
-            workers.Cancellation.ThrowIfCancellationRequested();
             string name = outbreak.Days.InWords(day);
-            string work = cloud is null ? $"First fit, {name}" : $"Fitting {name}";
             double ShareOfRun(double partOfDay) => (day - begin + partOfDay) / (until - begin + 1);
-            void Report(double part) =>
-                progress?.Report(new(ProgressKind.Started, work, ShareOfRun(part)) { Part = part });
+            if (cloud is not null)
+            {
+                workers.Cancellation.ThrowIfCancellationRequested();
+                progress?.Report(new(ProgressKind.Started, $"Fitting {name}", ShareOfRun(0)));
+            }
 
-            Report(0);
-            var fitted = cloud is null ? FirstFit(day, workers, cluster, Report) : Step(cloud, day);
+            var fitted = cloud is null ? first! : Step(cloud, day);
             cloud = fitted.Cloud;
 
             // Every rank takes part in these two.
@@ -95,7 +105,7 @@ internal sealed class DailyRun
             var particles = cloud.Collect();
             if (cluster.Rank == 0)
             {
-                Keep(Record(day, variables, fitted.Predictions, fitted.Fit), particles, cloud.LogWeights);
+                Keep(Record(fitted, variables), particles, cloud.LogWeights);
                 string seconds = Wording.Number(Math.Round(fitted.Fit.Seconds, 2));
                 progress?.Report(new(ProgressKind.Finished, $"Fitted {name} in {seconds} s", ShareOfRun(1)));
             }
@@ -107,14 +117,25 @@ internal sealed class DailyRun
         {
             Cluster = cluster,
             FirstNewDay = begin < until ? begin : null,
+            Told = notes.Told,
         };
     }
 
-    private FittedDay FirstFit(int day, Workers workers, ICluster cluster, Action<double> progress)
+    /// <summary>The analysis's first day: draws from the prior, or a <see cref="FirstFit"/>.</summary>
+    private FittedDay Begin(
+        int until,
+        Workers workers,
+        ICluster cluster,
+        SlowFitNotes notes,
+        Action<int, double> progress
+    )
     {
-        int count = plan.Settings.Particles;
-        if (day == method.PriorDay)
+        workers.Cancellation.ThrowIfCancellationRequested();
+        if (plan.FirstDay == method.PriorDay)
         {
+            int day = plan.FirstDay;
+            int count = plan.Settings.Particles;
+            progress(day, 0);
             var rng = seed.With("prior").Stream();
             var draws = new Particle[count];
             for (int i = 0; i < count; i++)
@@ -124,11 +145,12 @@ internal sealed class DailyRun
             }
 
             var untouched = new DayDiagnostics(day) { LowestEffectiveSize = count, UniqueParticles = count };
-            return new(new Cloud(method.Model, draws, workers, cluster: cluster), SavedFit.Of(untouched), []);
+            return new(day, new Cloud(method.Model, draws, workers, cluster: cluster), SavedFit.Of(untouched), []);
         }
 
-        var (cloud, diagnostics) = Smc.FirstFit(method.Model, day, count, workers, cluster, seed, progress);
-        return new(cloud, SavedFit.Of(diagnostics), []);
+        var first = FirstFit.Run(method, plan, until, outbreak.Days, workers, notes, progress);
+        var cloud = new Cloud(method.Model, first.Result.Particles, workers, cluster: cluster);
+        return new(first.Day, cloud, SavedFit.Of(first.Result.Diagnostics), []) { SlowDay = first.SlowDay };
     }
 
     private FittedDay Step(Cloud cloud, int day)
@@ -137,7 +159,7 @@ internal sealed class DailyRun
         try
         {
             (cloud, var diagnostics) = Smc.Step(method.Model, cloud, day, method.Settings, seed);
-            return new(cloud, SavedFit.Of(diagnostics), predictions);
+            return new(day, cloud, SavedFit.Of(diagnostics), predictions);
         }
         catch (DaybreakException failure)
         {
@@ -150,12 +172,14 @@ internal sealed class DailyRun
         }
     }
 
-    private SavedDay Record(int day, Variables variables, IReadOnlyList<Prediction> predictions, SavedFit fit)
+    private SavedDay Record(FittedDay fitted, Variables variables)
     {
+        // The first day absorbs all data up to it.
+        var (day, _, fit, predictions) = fitted;
+        var news = history.Count == 0 ? facts.Where(ofDay => ofDay.Key <= day).SelectMany(ofDay => ofDay) : facts[day];
         Fact[] absorbed =
         [
-            .. facts[day]
-                .OrderBy(fact => fact.Day)
+            .. news.OrderBy(fact => fact.Day)
                 .ThenBy(fact => fact.SubjectKey, StringComparer.Ordinal)
                 .ThenBy(fact => fact.ValueKey, StringComparer.Ordinal),
         ];
@@ -163,6 +187,7 @@ internal sealed class DailyRun
         return new SavedDay(day, label, outbreak.Fingerprints(day), absorbed, variables.Estimates(), predictions, fit)
         {
             Scheme = SavedDay.CurrentScheme,
+            SlowDay = fitted.SlowDay,
         };
     }
 
@@ -208,5 +233,9 @@ internal sealed class DailyRun
     }
 
     /// <summary>A day's posterior, how the sampler fared, and what the day before predicted of its data.</summary>
-    private sealed record FittedDay(Cloud Cloud, SavedFit Fit, IReadOnlyList<Prediction> Predictions);
+    private sealed record FittedDay(int Day, Cloud Cloud, SavedFit Fit, IReadOnlyList<Prediction> Predictions)
+    {
+        /// <inheritdoc cref="SavedDay.SlowDay"/>
+        public int? SlowDay { get; init; }
+    }
 }

@@ -31,6 +31,9 @@ internal sealed record Fitted(
     /// <summary>The first day that this run fitted. Null if it fitted only the last, or none.</summary>
     public int? FirstNewDay { get; init; }
 
+    /// <summary>Notes that were told while the fit ran.</summary>
+    public IReadOnlyList<string> Told { get; init; } = [];
+
     /// <summary>Fits one day from scratch with several chains.</summary>
     public static Fitted ByChains(
         IOutbreak outbreak,
@@ -48,11 +51,13 @@ internal sealed record Fitted(
         void Report(double done) =>
             progress?.Report(new(ProgressKind.Started, $"Running chains for {name}", done) { Part = done });
         Report(0);
+        var notes = new SlowFitNotes(progress);
         var settings = new McmcSettings
         {
             Chains = options.Chains,
             Draws = draws,
             EffectiveSize = options.EffectiveSize ?? (DefaultEffectiveShare * draws),
+            OnSlow = slowness => notes.GoesOn(name, slowness, couldBeLater: false),
             Progress = Report,
         };
         var fit = Mcmc.Run(model, day, settings, workers, seed);
@@ -70,7 +75,10 @@ internal sealed record Fitted(
             [],
             SavedFit.Of(fit.Diagnostics)
         );
-        return new([saved], particles, variables, [.. Enumerable.Range(0, particles.Length).Chunk(length)], seed);
+        return new([saved], particles, variables, [.. Enumerable.Range(0, particles.Length).Chunk(length)], seed)
+        {
+            Told = notes.Told,
+        };
     }
 
     /// <summary>Every table of results. Risks, forecasts and the like are made once, for the last day.</summary>

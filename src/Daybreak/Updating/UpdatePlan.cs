@@ -10,11 +10,14 @@ namespace Daybreak.Updating;
 /// that a fresh one would have.
 /// </summary>
 /// <param name="Settings">Those given, and for the rest those saved.</param>
-/// <param name="FirstDay">The day of the first fit.</param>
+/// <param name="FirstDay">The day of the first fit, or the first day that <see cref="FirstFit"/> is to try.</param>
 internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
 {
     /// <summary>Null to start with the first fit.</summary>
     public Checkpoint? Start { get; init; }
+
+    /// <summary>The last day that an earlier run found too slow to begin on, if that still holds.</summary>
+    public int? SlowDay { get; init; }
 
     /// <summary>The saved days up to the start.</summary>
     public IReadOnlyList<SavedDay> Kept { get; init; } = [];
@@ -48,12 +51,14 @@ internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
         int? from = options.From is null ? null : outbreak.Days.Parse(options.From, Mention.From);
         var (settings, method) = ChooseSettings(outbreak, options, from, state?.Settings);
 
-        int FirstDay(int? chosen) => Math.Min(until, method.PriorDay ?? chosen ?? outbreak.FirstDay(until));
+        int DefaultDay(int? slowDay) =>
+            slowDay is int slow ? method.FirstDayAfter(slow, until) : outbreak.FirstDay(until);
+        int FirstDay(int? chosen, int? slowDay) => Math.Min(until, method.PriorDay ?? chosen ?? DefaultDay(slowDay));
 
-        UpdatePlan Afresh()
+        UpdatePlan Afresh(int? slowDay = null)
         {
             RequireInOrder(from, until, outbreak.Days);
-            return new(settings, FirstDay(settings.From));
+            return new(settings, FirstDay(settings.From, slowDay)) { SlowDay = settings.From is null ? slowDay : null };
         }
 
         if (state is null)
@@ -77,10 +82,13 @@ internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
         int lastValid = shortens ? Math.Min(review.LastValidDay, until - 1) : review.LastValidDay;
 
         // A lone first fit may have been made on too little data. Once days follow it, it stands, whatever a later
-        // version would choose.
+        // version would choose. Days that were slow would be so again, and are not tried twice. The first release
+        // marked none, so its default day stands too.
+        bool firstHolds = lastValid >= firstSaved;
+        int? knownSlow = firstHolds ? state.Days[0].SlowDay : null;
         bool startsAgain =
-            lastValid < firstSaved || (firstSaved == lastSaved && FirstDay(state.Settings.From) != firstSaved);
-        var plan = startsAgain ? Afresh() : Resume(state, lastValid);
+            !firstHolds || (firstSaved == lastSaved && FirstDay(state.Settings.From, knownSlow) != firstSaved);
+        var plan = startsAgain ? Afresh(knownSlow) : Resume(state, lastValid);
 
         // A state whose last day has an audit of its own passed this one when that day was added.
         if (!startsAgain && state.Days[^1].Fit.AuditError is null)

@@ -102,8 +102,13 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
     public long ParticleBytes =>
         256 + (8 * Parameters.Dimension) + (24L * model.Observed.Records.Count(record => record.IsCase));
 
-    public Method Method(MethodOptions options) =>
-        new(PublishedSampler.Choose(Sampler, options), new SamplerSettings());
+    public Method Method(MethodOptions options)
+    {
+        // Waiting helps where infections are hidden. The published moves are slow on any day.
+        var chosen = PublishedSampler.Choose(Sampler, options);
+        bool mayWait = chosen == Sampler && !model.FullyObserved;
+        return new(chosen, new SamplerSettings()) { LaterFirstDays = mayWait ? Sampler.LaterFirstFitDays() : [] };
+    }
 
     public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) => Outlook.Predict(cloud, day, key);
 

@@ -25,6 +25,17 @@ internal sealed class UnitSampler(UnitEngines engines) : ISequentialModel
     /// <summary>The most days that it waits after the first case.</summary>
     private const int FirstFitWait = 14;
 
+    /// <summary>
+    /// After a slow try, both of those grow by this factor. That nearly halves a posterior's width, in few tries.
+    /// </summary>
+    private const int FirstFitGrowth = 3;
+
+    /// <summary>The last of so many later tries waits 14 × 3^7 steps, which is longer than any data.</summary>
+    private const int LaterTries = 7;
+
+    /// <summary>A sweep counts as an ordinary one with up to so many occult infections for each known case.</summary>
+    private const double OrdinaryOccultPerCase = 5;
+
     private readonly Dictionary<int, UnitRecord> recordsByUnit = engines.Model.Observed.Records.ToDictionary(record =>
         record.Unit
     );
@@ -57,19 +68,11 @@ internal sealed class UnitSampler(UnitEngines engines) : ISequentialModel
             .Select(record => Math.Min(record.Notified, record.BoundsKnown))
             .Order();
 
-    /// <summary>The day of the first fit, unless the user names one. It depends on no data after itself.</summary>
-    public int FirstFitDay(int until)
-    {
-        int start = Model.Start ?? int.MinValue;
-        int[] days = [.. CaseDays.Where(day => day > start).Take(FirstFitCases)];
-        if (days.Length == 0)
-        {
-            return until;
-        }
+    /// <summary>The first day to try a first fit on, unless the user names one. It depends on no later data.</summary>
+    public int FirstFitDay(int until) => FirstFitDays().Take(1).Append(until).Min();
 
-        int latest = Math.Min(until, days[0] + FirstFitWait);
-        return days.Length == FirstFitCases ? Math.Min(latest, days[^1]) : latest;
-    }
+    /// <inheritdoc cref="Method.LaterFirstDays"/>
+    public int[] LaterFirstFitDays() => [.. FirstFitDays().Skip(1)];
 
     public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values)
     {
@@ -136,7 +139,45 @@ internal sealed class UnitSampler(UnitEngines engines) : ISequentialModel
         var (states, pilot) = ChainSearch.Run(this, Engines, chainData, chains, workers, key);
         var target = new TargetDensity(chainData);
         var context = new DayContext(Engines, allData, target, new Cloud(this, pilot, workers));
-        return new ChainStart(states, new UnitMoves(context, target), pilot);
+        return new ChainStart(states, new UnitMoves(context, target), pilot)
+        {
+            Load = draws => LoadOf(draws, chainData),
+        };
+    }
+
+    /// <summary>
+    /// A vague prior can allow thousands of occult infections, and a sweep moves them all. Its effort is
+    /// max(1, mean occult / (5 × known cases)), where fewer than 10 cases count as 10.
+    /// </summary>
+    private static SweepLoad LoadOf(IReadOnlyList<Particle> draws, ConditioningData data)
+    {
+        int cases = data.Cases.Length;
+        double occult = draws.Average(draw => ((UnitParticle)draw).Infections.Length - cases);
+        double effort = Math.Max(1, occult / (OrdinaryOccultPerCase * Math.Max(cases, FirstFitCases)));
+        string words = FormattableString.Invariant($"about {occult:N0} hidden infections to {cases:N0} known");
+        return new(effort, occult > cases ? words : null);
+    }
+
+    /// <summary>
+    /// The day of the 10th case, or 14 steps after the first if that is sooner. Then the same for 30 and 42, and so on.
+    /// </summary>
+    private IEnumerable<int> FirstFitDays()
+    {
+        int start = Model.Start ?? int.MinValue;
+        int[] days = [.. CaseDays.Where(day => day > start)];
+        if (days.Length == 0)
+        {
+            yield break;
+        }
+
+        int factor = 1;
+        for (int tries = 0; tries <= LaterTries; tries++)
+        {
+            int cases = factor * FirstFitCases;
+            int latest = days[0] + (factor * FirstFitWait);
+            yield return days.Length >= cases ? Math.Min(latest, days[cases - 1]) : latest;
+            factor *= FirstFitGrowth;
+        }
     }
 
     private void RequirePosterior(int day)
