@@ -15,6 +15,13 @@ internal interface IBridge
     /// <summary>Whether the day must end with resampling and moves, however even the weights are.</summary>
     bool EndsWithMoves { get; }
 
+    /// <summary>
+    /// Whether the moves need only keep the <see cref="ResamplingError"/> in bounds, and so may do most of their work
+    /// after the last stage. That suits weights which vary through a latent state that mixes faster than the
+    /// parameters.
+    /// </summary>
+    bool DefersMixing => false;
+
     /// <summary>Whether the product of the mean weights estimates the day's predictive probability.</summary>
     bool HasExactWeights => true;
 

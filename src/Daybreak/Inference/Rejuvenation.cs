@@ -12,8 +12,15 @@ internal sealed record Rejuvenation(int Sweeps, double Correlation, bool Capped,
     /// <summary>The moves are tuned again after this many sweeps, and whenever the count has doubled since.</summary>
     private const int FirstRetuning = 4;
 
-    /// <summary>Moves a resampled cloud until particles that share a parent are no more alike than others.</summary>
-    public static Rejuvenation Run(Cloud cloud, int[] parents, IMoves moves, SamplerSettings settings, RandomKey key)
+    /// <summary>Moves a resampled cloud until particles that share a parent are at most so alike.</summary>
+    public static Rejuvenation Run(
+        Cloud cloud,
+        int[] parents,
+        IMoves moves,
+        double limit,
+        SamplerSettings settings,
+        RandomKey key
+    )
     {
         var tallies = MoveTally.ForEachWorker(cloud.Workers, moves);
         bool stopsWhenMixed = settings.FixedSweeps is null;
@@ -33,7 +40,7 @@ internal sealed record Rejuvenation(int Sweeps, double Correlation, bool Capped,
             double[] rows = Sweep(cloud, moves, tallies, key.With(sweeps));
             sweeps++;
             correlation = HighestCorrelation(parents, rows, columns, firstJudged);
-            bool tooAlike = correlation > settings.CorrelationLimit;
+            bool tooAlike = correlation > limit;
             if (stopsWhenMixed && !tooAlike)
             {
                 break;
@@ -42,7 +49,7 @@ internal sealed record Rejuvenation(int Sweeps, double Correlation, bool Capped,
 
         // Copies of one parent have no others to be compared with, so nothing shows that they have mixed.
         bool hasOneParent = parents[0] == parents[^1];
-        bool capped = stopsWhenMixed && (correlation > settings.CorrelationLimit || hasOneParent);
+        bool capped = stopsWhenMixed && (correlation > limit || hasOneParent);
         long[] localCounts = [.. tallies.SelectMany(tally => tally.Counts.ToArray())];
         return new Rejuvenation(sweeps, correlation, capped, cloud.Join(localCounts));
     }

@@ -3,10 +3,14 @@ namespace Daybreak.Inference;
 /// <summary>The sampler's thresholds. The defaults suit every model; the others serve comparisons of methods.</summary>
 internal sealed record SamplerSettings
 {
+    /// <summary>The intra-class correlation at which siblings count as independent.</summary>
+    public const double FullMixing = 0.1;
+
     /// <summary>
-    /// Moves go on until siblings are at most this alike in every monitored quantity (Birrell et al. 2019).
+    /// If set, the moves after every resampling go on until siblings are at most this alike in every monitored quantity
+    /// (Birrell et al. 2019). By default it is <see cref="FullMixing"/>, but see <see cref="IBridge.DefersMixing"/>.
     /// </summary>
-    public double CorrelationLimit { get; init; } = 0.1;
+    public double? CorrelationLimit { get; init; }
 
     /// <summary>False to judge by the model's own summaries alone, as Birrell et al. do.</summary>
     public bool MonitorsParameters { get; init; } = true;

@@ -71,6 +71,7 @@ internal static class Smc
         var diagnostics = new DayDiagnostics(day) { LowestEffectiveSize = cloud.Count, UniqueParticles = cloud.Count };
         var tallies = new List<(IReadOnlyList<string>, long[])>();
         var scoreError = new ScoreError(cloud);
+        var resamplingError = new ResamplingError();
         cloud.LogEvidence = 0;
         int stage = 0;
         do
@@ -90,7 +91,13 @@ internal static class Smc
                 scoreError.Resample(weights);
                 int[] parents = settings.Resampler(weights, cloud.Count, stageKey.With("resample").Stream());
                 cloud.Adopt(parents);
-                var moved = Rejuvenation.Run(cloud, parents, bridge.Moves, settings, stageKey.With("move"));
+                resamplingError.Add(parents);
+                double usualLimit = bridge.DefersMixing
+                    ? resamplingError.CorrelationLimit(endsDay: bridge.Arrived)
+                    : SamplerSettings.FullMixing;
+                double limit = settings.CorrelationLimit ?? usualLimit;
+                var moved = Rejuvenation.Run(cloud, parents, bridge.Moves, limit, settings, stageKey.With("move"));
+                resamplingError.Reduce(moved.Correlation);
                 tallies.Add((bridge.Moves.Kinds, moved.Counts));
                 diagnostics = WithResampling(diagnostics, parents, moved);
             }

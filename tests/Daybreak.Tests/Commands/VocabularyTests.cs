@@ -17,7 +17,7 @@ public sealed partial class VocabularyTests
         """;
 
     [Fact]
-    public void The_library_holds_no_flag_or_command_but_the_one_in_its_result_files()
+    public void The_library_holds_no_flag_or_command()
     {
         string[] strings = [.. StringLiterals(typeof(Analysis).Assembly.Location)];
         Assert.Contains("UpdateOptions.Until", strings);
@@ -29,7 +29,7 @@ public sealed partial class VocabularyTests
     }
 
     [Fact]
-    public void The_source_of_the_library_names_that_flag_once_and_no_other()
+    public void The_source_of_the_library_names_no_flag()
     {
         string library = Checkout.Path("src/Daybreak");
         string[] files = Directory.GetFiles(library, "*.cs", SearchOption.AllDirectories);
@@ -126,6 +126,6 @@ public sealed partial class VocabularyTests
     }
 
     /// <summary>Two hyphens and a word, unless they are a CSS variable that is set or read in a style.</summary>
-    [GeneratedRegex(@"(?<!style=""|;|var\()--(?!ink:)[a-z]")]
+    [GeneratedRegex(@"(?<!style=""|;|var\()--(?!ink:|low:)[a-z]")]
     private static partial Regex Flag();
 }

@@ -40,7 +40,7 @@ public class DistributionTests
     public void A_number_or_a_sum_fixes_a_parameter()
     {
         Assert.Equal(new("p", null, 0.25), PriorParser.Parse("p", Key(0.25)));
-        Assert.Equal(new("p", null, 0.25), PriorParser.Parse("p", Key("1 / sqrt(16)")));
+        Assert.Equal(new("p", null, 0.25), PriorParser.Parse("p", Key("1 / sqrt(16)")) with { Written = null });
     }
 
     [Theory]

@@ -57,6 +57,12 @@ internal sealed class DailyBridge : IBridge
 
     private int batchLength = ShortestBatch;
 
+    /// <summary>The queue's next news, in order, where that is to be averaged.</summary>
+    private readonly Queue<AveragedNews> averaged = [];
+
+    /// <summary>The news before this index of the queue has been tried, to see whether it should be averaged.</summary>
+    private int tried;
+
     /// <param name="news">Today's data.</param>
     /// <param name="context">Today's editors.</param>
     /// <param name="movesFor">Makes moves that leave a target unchanged.</param>
@@ -87,6 +93,8 @@ internal sealed class DailyBridge : IBridge
 
     public bool EndsWithMoves => true;
 
+    public bool DefersMixing => true;
+
     public IMoves Moves { get; private set; }
 
     public void Advance(Cloud cloud, RandomKey key)
@@ -99,7 +107,8 @@ internal sealed class DailyBridge : IBridge
                 Extend(cloud, key.With("extend"));
             }
 
-            bool needsResampling = AbsorbBatch(cloud, key.With(batch));
+            bool needsResampling =
+                averaged.Count > 0 ? AbsorbAveraged(cloud, key.With(batch)) : AbsorbBatch(cloud, key.With(batch));
             if (needsResampling)
             {
                 guesses = null;
@@ -143,6 +152,10 @@ internal sealed class DailyBridge : IBridge
     {
         var batch = NextBatch(cloud);
         var update = ObservationUpdate.RunAhead(cloud, context.Editors, target, batch, key);
+        if (SetAsideUnevenNews(cloud, batch, update))
+        {
+            return false;
+        }
 
         bool endsDay = absorbed + batch.News.Length == queue.Length;
         double[] LogWeightsAfter(int step) => update.LogWeights(NewsBatch.AfterStep(step));
@@ -163,6 +176,37 @@ internal sealed class DailyBridge : IBridge
         batchLength = Math.Clamp(2 * NewsBatch.StepsBegunAt(point), ShortestBatch, LongestBatch);
         Retarget();
         return needsResampling;
+    }
+
+    /// <summary>
+    /// Moves any of a batch's news that should be averaged to the front of the queue. If there is some, the run that
+    /// showed it is given up.
+    /// </summary>
+    private bool SetAsideUnevenNews(Cloud cloud, NewsBatch batch, ObservationUpdate update)
+    {
+        for (int step = Math.Max(0, tried - absorbed); step < batch.News.Length; step++)
+        {
+            if (AveragedNews.For(batch.News[step], update.LogWeightsOfNews(step), cloud, target.Data) is { } uneven)
+            {
+                averaged.Enqueue(uneven);
+            }
+        }
+
+        tried = Math.Max(tried, absorbed + batch.News.Length);
+        UnitNews[] first = [.. averaged.Select(item => item.News)];
+        UnitNews[] reordered = [.. first, .. batch.News.Except(first)];
+        reordered.CopyTo(queue, absorbed);
+        return averaged.Count > 0;
+    }
+
+    /// <summary>Absorbs the next unit's news by averaging. True if the cloud must then be resampled.</summary>
+    private bool AbsorbAveraged(Cloud cloud, RandomKey key)
+    {
+        var next = averaged.Dequeue();
+        cloud.Reweight(next.Absorb(cloud, context.Editors, target, key));
+        absorbed++;
+        Retarget();
+        return EssSchedule.NeedsResampling(cloud);
     }
 
     /// <summary>

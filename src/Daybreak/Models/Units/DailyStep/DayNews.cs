@@ -3,12 +3,6 @@ using Daybreak.Models.Units.Likelihood;
 
 namespace Daybreak.Models.Units.DailyStep;
 
-/// <summary>What is known of one unit before and after a piece of news.</summary>
-internal readonly record struct UnitNews(UnitFacts Before, UnitFacts After)
-{
-    public int Unit => After.Record.Unit;
-}
-
 /// <summary>
 /// One day's new data, in the two kinds that the daily step absorbs apart: notifications and evidence.
 /// </summary>

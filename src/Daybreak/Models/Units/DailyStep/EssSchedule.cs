@@ -35,10 +35,12 @@ internal static class EssSchedule
 
     /// <summary>
     /// Chooses the last of some steps to take: the first that calls for resampling, or the one before if that is steep.
-    /// If none calls for it, or the day can be finished at once, all are taken.
+    /// If none calls for it, or the day can be finished at once, all are taken. The first is always taken.
     /// </summary>
     /// <param name="cloud">The particles, with their present weights.</param>
-    /// <param name="steps">The number of steps.</param>
+    /// <param name="steps">
+    /// How many: each is a unit's news with its share of the non-notification, or a rung of the <see cref="Ladder"/>.
+    /// </param>
     /// <param name="endsDay">Whether the last of them ends the day.</param>
     /// <param name="logIncrements">For a step, each particle's log weight from now until that step is complete.</param>
     public static (int LastStep, bool NeedsResampling) Stop(
@@ -69,6 +71,8 @@ internal static class EssSchedule
 
         return (steps - 1, NeedsResampling: false);
     }
+
+    public static bool NeedsResampling(Cloud cloud) => cloud.EffectiveSize < ResampleBelow * cloud.Count;
 
     /// <summary>The ESS that some increments would leave, as a share of the number of particles.</summary>
     public static double ShareLeft(Cloud cloud, double[] logIncrements)

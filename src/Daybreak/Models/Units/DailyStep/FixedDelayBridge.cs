@@ -72,6 +72,8 @@ internal sealed class FixedDelayBridge : IBridge
 
     public bool EndsWithMoves => true;
 
+    public bool DefersMixing => true;
+
     public IMoves Moves { get; private set; }
 
     /// <summary>Null where the day needs the general step.</summary>

@@ -67,6 +67,14 @@ internal sealed class ObservationUpdate
     public double[] LogWeights(int point) =>
         [.. Enumerable.Range(0, cloud.Count).Select(particle => logWeights[(particle * batch.Points) + point])];
 
+    /// <summary>For the whole cloud, the log weight of one step's news alone.</summary>
+    public double[] LogWeightsOfNews(int step)
+    {
+        double[] after = LogWeights(NewsBatch.AfterNews(step));
+        double[] before = step == 0 ? new double[cloud.Count] : LogWeights(NewsBatch.AfterStep(step - 1));
+        return [.. after.Zip(before, (end, start) => double.IsFinite(start) ? end - start : start)];
+    }
+
     /// <summary>Edits each particle's history as its run did, as far as a point.</summary>
     public void Commit(int point)
     {
@@ -91,23 +99,8 @@ internal sealed class ObservationUpdate
     [MethodImpl(Simd.Hot)]
     private static double Absorb(ParticleEditor editor, UnitNews news, Rng rng)
     {
-        var before = editor.WholeWindow(news.Unit, news.Before);
-        var after = news.After.KnownUnnotified ? before : editor.Periods.WindowOf(news.After, TailDepth.Full);
-        var both = before.With(after);
-        if (both.IsEmpty)
-        {
-            return PeriodDensities.LogUninfected(news.After) - PeriodDensities.LogUninfected(news.Before);
-        }
-
-        var conditional = editor.Conditional;
-        conditional.Survey(news.Unit, both);
-        conditional.Weigh(news.Before, before);
-        double logSumBefore = LogSpace.LogSumExp([conditional.LogUninfected, conditional.LogInfected]);
-        conditional.Weigh(news.After, after);
-        double logSumAfter = LogSpace.LogSumExp([conditional.LogUninfected, conditional.LogInfected]);
-
-        double logWeight = logSumAfter - logSumBefore;
-        if (double.IsFinite(logWeight))
+        var (logWeight, before) = news.Weigh(editor);
+        if (before is not null && double.IsFinite(logWeight))
         {
             editor.DrawFromConditional(rng);
         }

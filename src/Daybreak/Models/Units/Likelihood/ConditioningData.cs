@@ -87,6 +87,8 @@ internal sealed class ConditioningData
     /// <summary>The longest time from infection to notification that some unit's bounds demand.</summary>
     public int LongestKnownWait { get; }
 
+    public int UnitCount => factsByUnit.Length;
+
     public UnitFacts this[int unit] => factsByUnit[unit] ?? UnitFacts.Blank;
 
     /// <summary>Everything known at the end of a day, in order of unit.</summary>

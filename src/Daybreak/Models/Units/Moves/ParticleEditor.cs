@@ -335,13 +335,20 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
         return conditional.Count > 0;
     }
 
-    /// <summary>A Gibbs step: gives the weighed unit an infection, or none, drawn from its conditional.</summary>
+    /// <summary>An infection, or none, drawn from the weighed unit's conditional. The history stays as it is.</summary>
     [MethodImpl(Simd.Inline)]
-    public void DrawFromConditional(Rng rng)
+    public Infection? DrawInfection(Rng rng)
     {
         Require(Phase.History);
         bool isInfected = rng.NextDouble() < conditional.ChanceInfected;
-        Infection? drawn = isInfected ? conditional.Draw(rng) : null;
+        return isInfected ? conditional.Draw(rng) : null;
+    }
+
+    /// <summary>A Gibbs step: gives the weighed unit what <see cref="DrawInfection"/> draws.</summary>
+    [MethodImpl(Simd.Inline)]
+    public void DrawFromConditional(Rng rng)
+    {
+        var drawn = DrawInfection(rng);
         conditional.Apply(drawn);
     }
 

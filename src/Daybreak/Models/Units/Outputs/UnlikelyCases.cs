@@ -11,13 +11,19 @@ namespace Daybreak.Models.Units.Outputs;
 /// <param name="atRisk">By unit, whether it could have become a case.</param>
 internal sealed class UnlikelyCases(ExpectedCases expected, double[] risk, bool[] atRisk)
 {
+    /// <summary>
+    /// Risks within this factor count as equal. Under a spark all remote units have nearly the same risk, and a
+    /// vanishing tail of the kernel must not single one out.
+    /// </summary>
+    private const double Tie = 1.05;
+
     /// <summary>The least likely case, and any other that could raise the alarm.</summary>
     public List<Prediction> Predict(int[] cases, IReadOnlyList<string> ids, string target)
     {
         List<Prediction> predictions = [];
         foreach (int unit in cases.OrderBy(unit => risk[unit]))
         {
-            double chance = 1 - Math.Pow(1 - ShareUpTo(risk[unit]), cases.Length);
+            double chance = 1 - Math.Pow(1 - ShareUpTo(Tie * risk[unit]), cases.Length);
             if (predictions.Count > 0 && chance >= ModelChecks.Level)
             {
                 break;
