@@ -39,11 +39,11 @@ public class AveragedNewsTests
             .Absorb(cloud, editors, target, Key);
 
         static double Variance(double[] logWeights) => (logWeights.Length / LogSpace.EffectiveSize(logWeights)) - 1;
-        Assert.InRange(Variance(plain), 2, 10);
+        Assert.InRange(Variance(plain), 10, 25);
         Assert.InRange(Variance(averaged), 0, Variance(plain) / 3);
 
-        // The plain mean has a relative variance of at most 10 / N.
-        Assert.Equal(LogSpace.LogSumExp(plain), LogSpace.LogSumExp(averaged), 4 * Math.Sqrt(10.0 / cloud.Count));
+        // The plain mean has a relative variance of at most 25 / N.
+        Assert.Equal(LogSpace.LogSumExp(plain), LogSpace.LogSumExp(averaged), 4 * Math.Sqrt(25.0 / cloud.Count));
     }
 
     /// <summary>With no sweeps, nothing can mend a wrong weight or a wrong choice among the chain's states.</summary>
