@@ -47,7 +47,7 @@ internal sealed class Mcmc
     private const double SlowEffortPerDraw = 150;
 
     /// <summary>That is judged only after this effort in sampling, as a small effective size is noisy.</summary>
-    private const double LeastJudgedEffort = 2000;
+    private const double LeastJudgedEffort = 4000;
 
     /// <summary>The shares of the reported progress that stand for warming up and for sampling.</summary>
     private const double WarmUpProgress = 0.3;
