@@ -21,6 +21,8 @@ internal sealed class Scenario(string name, Study study)
     /// <summary>The days on which KL is measured.</summary>
     public static int[] Measured { get; } = [87, 90, 100, 120];
 
+    public string Name => name;
+
     public PopulationOutbreak Outbreak { get; } = new(PopulationFile.Read(ModelFile.Load(PathOf(name))));
 
     public PopulationSampler Sampler => field ??= new(Outbreak.File.Model);
@@ -52,8 +54,9 @@ internal sealed class Scenario(string name, Study study)
     /// Draws of 16 converged chains, chain after chain. They are kept beside the program, since several studies use
     /// them.
     /// </summary>
-    public Particle[] Chains(int day)
+    public Particle[] Chains(int day, int? count = null)
     {
+        int draws = count ?? (Measured.Contains(day) ? 8000 : 4000);
         string key = new Digest()
             .Add(Outbreak.Fingerprints(day).Values)
             .Add(Outbreak.Facts().Select(fact => $"{fact}"))
@@ -61,11 +64,10 @@ internal sealed class Scenario(string name, Study study)
             .ToString();
         string path = Path.Combine(
             Directory.CreateDirectory(Path.Combine(AppContext.BaseDirectory, "chains")).FullName,
-            $"{name}-{day}-{key}.bin"
+            $"{name}-{day}-{draws}-{key}.bin"
         );
         if (!File.Exists(path))
         {
-            int draws = Measured.Contains(day) ? 8000 : 4000;
             var fit = Mcmc.Run(
                 Sampler,
                 day,
@@ -98,10 +100,18 @@ internal sealed class Scenario(string name, Study study)
     /// The first half of the chains is the reference. The other half gives independent samples of some size to set
     /// beside it.
     /// </summary>
-    public (GaussianMoments Reference, GaussianMoments[] Others) Yardstick(int day, int size)
+    public (GaussianMoments Reference, GaussianMoments[] Others) Yardstick(
+        int day,
+        int size,
+        int[]? coordinates = null,
+        int? count = null
+    )
     {
-        int[] acting = Acting(day);
-        double[][] draws = [.. Chains(day).Select(particle => Array.ConvertAll(acting, c => particle.Position[c]))];
+        int[] compared = coordinates ?? Acting(day);
+        double[][] draws =
+        [
+            .. Chains(day, count).Select(particle => Array.ConvertAll(compared, c => particle.Position[c])),
+        ];
         return (
             GaussianMoments.Of(draws[..(draws.Length / 2)]),
             [.. draws[(draws.Length / 2)..].Chunk(size).Select(sample => GaussianMoments.Of(sample))]
