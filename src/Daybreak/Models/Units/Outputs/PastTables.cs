@@ -19,11 +19,10 @@ internal sealed class PastTables(SimulatedFutures futures, IDays days)
     {
         int first = particles.Select(FirstDay).Order().ElementAt(particles.Length / 100);
         int steps = Math.Max(0, futures.Today + 1 - first);
-        var counts = new DailyCounts[particles.Length];
-        futures.Posterior.Workers.For(counts.Length, (i, _) =>
+        var counts = Array.ConvertAll(particles, particle =>
         {
-            var timelines = Array.ConvertAll(particles[i].Infections.ToArray(), futures.Situation.SoFar);
-            counts[i] = DailyCounts.Of(timelines, first, steps);
+            var timelines = Array.ConvertAll(particle.Infections.ToArray(), futures.Situation.SoFar);
+            return DailyCounts.Of(timelines, first, steps);
         });
 
         var table = new ResultTable("epidemic", ["day", "variable", .. Estimate.Columns]);

@@ -7,7 +7,7 @@ namespace Daybreak.Models.Units.Outputs;
 
 /// <summary>
 /// A day's particles, and a simulator for each thread to take them forward with. The tables of results are made from
-/// draws of the particles, which <see cref="Map"/> and <see cref="Tally"/> share among threads and processes.
+/// draws of the particles, which <see cref="Map"/> and <see cref="Tally{T}"/> share among threads and ranks.
 /// </summary>
 /// <param name="setup">The model.</param>
 /// <param name="posterior">The particles.</param>
@@ -73,6 +73,16 @@ internal sealed class SimulatedFutures(SimulationSetup setup, Posterior posterio
 
     /// <summary>As <see cref="Map"/>, but each draw adds to one of a few tallies, and those are returned.</summary>
     public T[] Tally<T>(string purpose, int count, Func<T> blank, Action<ParticleDraw, T> body)
+        where T : IPortable<T> => Tally(purpose, count, blank, body, tally => tally);
+
+    /// <summary>The same, but only what <paramref name="finish"/> takes from each tally is kept.</summary>
+    public T[] Tally<TTally, T>(
+        string purpose,
+        int count,
+        Func<TTally> blank,
+        Action<ParticleDraw, TTally> body,
+        Func<TTally, T> finish
+    )
         where T : IPortable<T>
     {
         int blocks = Math.Min(Blocks, count);
@@ -86,7 +96,7 @@ internal sealed class SimulatedFutures(SimulationSetup setup, Posterior posterio
                 body(Open(index, count, worker, key), tally);
             }
 
-            return tally;
+            return finish(tally);
         });
     }
 

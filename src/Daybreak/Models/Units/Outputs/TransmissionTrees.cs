@@ -17,7 +17,7 @@ internal sealed class TransmissionTrees
     private const int Outside = -1;
 
     /// <summary>Stands for all sources that are not known cases. It is the lowest number of a source.</summary>
-    private const int Occult = -2;
+    private const int Occult = SourceShares.LowestSource;
 
     /// <summary>A source less likely than this is not listed.</summary>
     private const double LeastListed = 0.01;
@@ -39,7 +39,7 @@ internal sealed class TransmissionTrees
     private readonly string[] routeNames;
     private readonly bool[] isCase;
     private readonly Tree[] trees;
-    private readonly Tally[] tallies;
+    private readonly Block[] blocks;
 
     public TransmissionTrees(SimulatedFutures futures)
     {
@@ -49,15 +49,9 @@ internal sealed class TransmissionTrees
         double pairsPerDraw = Math.Pow(futures.Particle(0, 1).Infections.Length, 2);
         double affordable = Math.Min(futures.Particles, PairBudget / pairsPerDraw);
         int draws = (int)Math.Clamp(affordable, FewestDraws, MostDraws);
-        tallies = futures.Tally("ancestry", draws, () => new Tally([], []), AddTree);
-        trees = [.. tallies.SelectMany(tally => tally.Trees)];
+        blocks = futures.Tally("ancestry", draws, () => new Tally(isCase.Length), AddTree, tally => tally.Finish());
+        trees = [.. blocks.SelectMany(block => block.Trees)];
     }
-
-    /// <summary>
-    /// How many sources a case can have. A case and a source make one key in this base, which hashes well, where the
-    /// two halves of a word would collide.
-    /// </summary>
-    private long KeyBase => isCase.Length - Occult;
 
     /// <summary>
     /// Each known case's likely sources. A case that may have been the first, or was given, has that chance under
@@ -66,15 +60,24 @@ internal sealed class TransmissionTrees
     public ResultTable Sources()
     {
         var ids = futures.Model.Units.Ids;
-        var listed = tallies
-            .SelectMany(tally => tally.Shares)
-            .AggregateBy(share => share.Key, 0.0, (sum, share) => sum + share.Value)
-            .Where(sum => sum.Value >= LeastListed * trees.Length)
-            .OrderBy(sum => (CaseOf(sum.Key), -sum.Value, sum.Key));
-        var table = new ResultTable("sources", "id", "source", "kind", "probability");
-        foreach (var (key, sum) in listed)
+        var shares = new SourceShares(isCase.Length);
+        foreach (var block in blocks)
         {
-            int source = SourceOf(key);
+            foreach (var share in block.Shares)
+            {
+                shares.Add(share);
+            }
+        }
+
+        var listed = shares
+            .Sums()
+            .Where(sum => sum.Share >= LeastListed * trees.Length)
+            .OrderBy(sum => sum.Case)
+            .ThenByDescending(sum => sum.Share)
+            .ThenBy(sum => sum.Source);
+        var table = new ResultTable("sources", "id", "source", "kind", "probability");
+        foreach (var (unit, source, sum) in listed)
+        {
             string kind = source switch
             {
                 Outside => "outside",
@@ -82,7 +85,7 @@ internal sealed class TransmissionTrees
                 _ => "unit",
             };
             double probability = Math.Min(1, Math.Round(sum / trees.Length, 4));
-            table.Add(ids[CaseOf(key)], source < 0 ? null : ids[source], kind, probability);
+            table.Add(ids[unit], source < 0 ? null : ids[source], kind, probability);
         }
 
         return table;
@@ -236,14 +239,9 @@ internal sealed class TransmissionTrees
     {
         if (isCase[unit])
         {
-            long key = (unit * KeyBase) + source - Occult;
-            CollectionsMarshal.GetValueRefOrAddDefault(tally.Shares, key, out _) += share;
+            tally.Shares.Add(new SourceShare(unit, source, share));
         }
     }
-
-    private int CaseOf(long key) => (int)(key / KeyBase);
-
-    private int SourceOf(long key) => (int)(key % KeyBase) + Occult;
 
     /// <summary>The counts of one drawn transmission tree.</summary>
     /// <param name="ByRoute">The infections that each route caused.</param>
@@ -256,27 +254,39 @@ internal sealed class TransmissionTrees
             Offspring.Skip(daysAgo).Take(window).Sum() / (double)Infected.Skip(daysAgo).Take(window).Sum();
     }
 
-    /// <summary>What one block of draws gives, with its scratch space.</summary>
-    /// <param name="Shares">The summed shares, by a key of case and source: see <see cref="KeyBase"/>.</param>
-    /// <param name="Trees">One for each draw.</param>
-    private sealed record Tally(Dictionary<long, double> Shares, List<Tree> Trees) : IPortable<Tally>
+    /// <summary>One block of draws in progress, with its scratch space.</summary>
+    private sealed class Tally(int units)
     {
+        public SourceShares Shares { get; } = new(units);
+
+        public List<Tree> Trees { get; } = [];
+
         public SourceAttribution? Attribution { get; set; }
 
         public OffspringSampler Offspring { get; } = new();
 
+        public Block Finish() => new(Shares.Sums(), [.. Trees]);
+    }
+
+    /// <summary>What one block of draws gives.</summary>
+    /// <param name="Shares">Summed by case and source.</param>
+    /// <param name="Trees">One for each draw.</param>
+    private sealed record Block(SourceShare[] Shares, Tree[] Trees) : IPortable<Block>
+    {
         public Array[] Parts =>
             [
-                Shares.Keys.ToArray(),
-                Shares.Values.ToArray(),
+                Array.ConvertAll(Shares, share => share.Case),
+                Array.ConvertAll(Shares, share => share.Source),
+                Array.ConvertAll(Shares, share => share.Share),
                 .. Trees.SelectMany(tree => new[] { tree.ByRoute, tree.Infected, tree.Offspring }),
             ];
 
-        public static Tally From(Array[] parts)
+        public static Block From(Array[] parts)
         {
-            var shares = ((long[])parts[0]).Zip((double[])parts[1]).ToDictionary();
-            var trees = parts[2..].Cast<int[]>().Chunk(3).Select(tree => new Tree(tree[0], tree[1], tree[2]));
-            return new(shares, [.. trees]);
+            var (cases, sources, sums) = ((int[])parts[0], (int[])parts[1], (double[])parts[2]);
+            var shares = sums.Select((sum, i) => new SourceShare(cases[i], sources[i], sum));
+            var trees = parts[3..].Cast<int[]>().Chunk(3).Select(tree => new Tree(tree[0], tree[1], tree[2]));
+            return new([.. shares], [.. trees]);
         }
     }
 }

@@ -33,19 +33,24 @@ internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDict
         var past = new PastTables(futures, days);
         var trees = new TransmissionTrees(futures);
         int week = ForecastHorizon.StepsIn(Week, days);
-        return
+        var risk = RiskTable.Of(sampler, futures, week);
+        var hindsight = Hindsight.Table(futures, days);
+
+        // These draw nothing and exchange nothing with other processes, so any thread may make any of them.
+        Func<ResultTable>[] summaries =
         [
-            RiskTable.Of(sampler, futures, week),
-            past.Epidemic(),
-            past.InfectionDays(),
-            past.Introduction(),
-            past.FirstCase(),
-            trees.Sources(),
-            trees.Routes(),
-            trees.Reproduction(days, week),
-            new FittedCurves(futures, ForecastHorizon.StepOf(days)).Table(),
-            Hindsight.Table(futures, days),
+            past.Epidemic,
+            past.InfectionDays,
+            past.Introduction,
+            past.FirstCase,
+            trees.Sources,
+            trees.Routes,
+            () => trees.Reproduction(days, week),
+            () => new FittedCurves(futures, ForecastHorizon.StepOf(days)).Table(),
         ];
+        var tables = new ResultTable[summaries.Length];
+        posterior.Workers.For(summaries.Length, (i, _) => tables[i] = summaries[i]());
+        return [risk, .. tables, hindsight];
     }
 
     public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request)
