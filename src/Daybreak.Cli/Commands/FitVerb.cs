@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
+using Daybreak.Models.Units;
 using Daybreak.Reporting.Page.Sections;
 using Daybreak.Results;
 using Daybreak.Updating;
@@ -72,7 +73,14 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
     protected void Fit(ParseResult given, Func<Analysis, Outbreak, IProgress<AnalysisProgress>, ResultSet> work)
     {
         bool hasSpareThread = Environment.ProcessorCount > 1 && given.GetValue(Shared.Threads) != 1;
-        var outbreak = Shared.Outbreak(given, warmUp: hasSpareThread);
+        using var replay = hasSpareThread ? JitReplay.Start() : null;
+        var outbreak = Shared.Outbreak(given, warmUp: hasSpareThread && replay is null);
+        if (outbreak.Model.Kind != UnitOutbreak.KindName)
+        {
+            // The rest of the list is of no use to another kind of model, and would take a core from its fit.
+            replay?.Dispose();
+        }
+
         string folder = Shared.Folder(given);
         string report = Path.Combine(folder, ResultFiles.ReportName);
         using var analysis = Analysis.Open(folder);

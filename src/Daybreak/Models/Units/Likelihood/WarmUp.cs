@@ -10,7 +10,7 @@ namespace Daybreak.Models.Units.Likelihood;
 /// </summary>
 /// <remarks>
 /// It covers the top-level types of this namespace and those below it. It changes no result, and has nothing to do with
-/// the warm-up of MCMC chains.
+/// the warm-up of MCMC chains. A precompiled command has a fuller list of what to compile, and does not use it.
 /// </remarks>
 internal static class WarmUp
 {
