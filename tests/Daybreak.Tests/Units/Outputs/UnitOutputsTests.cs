@@ -1,6 +1,7 @@
 using Daybreak.Inference;
 using Daybreak.Models;
 using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Outputs;
 using Daybreak.Numerics;
 using Daybreak.Parallelism;
 using Daybreak.Parameters;
@@ -216,6 +217,31 @@ public class UnitOutputsTests
                     .Select(row => string.Join(',', row.Cells)),
             ];
         Assert.Equal(Text(1), Text(3));
+    }
+
+    [Fact]
+    public void A_sample_of_particles_stands_for_those_that_have_a_unit_infected_and_for_the_rest()
+    {
+        var cloud = Cloud(Features.NotifiedStage | Features.Covariates | Features.Culls);
+        var posterior = cloud.Posterior();
+        Particle[] many = [.. Enumerable.Repeat(posterior.Particles, 100).SelectMany(copy => copy)];
+        var futures = new SimulatedFutures(cloud.Outlook.Setup, posterior with { Particles = many });
+        int units = cloud.Model.Units.Count;
+        Assert.False(WeighingSchedule.CoversAll(futures));
+
+        var schedule = new WeighingSchedule(futures, new double[units]);
+        foreach (int unit in Enumerable.Range(0, units).Except(futures.Situation.KnownCases))
+        {
+            bool IsInfected(int index) =>
+                ((UnitParticle)many[index]).Infections.ToArray().Any(infection => infection.Unit == unit);
+            double Weight(int index) =>
+                schedule[index].Where(weighing => weighing.Unit == unit).Sum(weighing => weighing.Weight);
+
+            foreach (var stratum in Enumerable.Range(0, many.Length).GroupBy(IsInfected))
+            {
+                Assert.Equal(stratum.Count(), stratum.Sum(Weight), 1e-3);
+            }
+        }
     }
 
     private static ExactCloud Cloud(Features features) =>

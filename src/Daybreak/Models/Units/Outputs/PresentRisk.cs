@@ -21,8 +21,8 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
 
     /// <summary>
     /// Averages each unit's probability given the rest of a particle (Rao-Blackwellisation), which resolves risks far
-    /// below one in the number of particles. A unit is weighed in every particle that has it infected, and in those of
-    /// the others that the <see cref="WeighingSchedule"/> picks, each standing for those passed over.
+    /// below one in the number of particles. A unit is weighed in the particles that the <see cref="WeighingSchedule"/>
+    /// picks, each standing for those passed over.
     /// </summary>
     /// <param name="sampler">The model.</param>
     /// <param name="futures">The particles.</param>
@@ -35,14 +35,14 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
         var conditionals = futures.Model.FullyObserved
             ? null
             : new InfectionProbabilities(sampler, futures.Today, posterior.Particles, posterior.Workers);
-        var schedule = conditionals is null ? [] : WeighingSchedule.Of(futures, roughRisk);
+        var schedule = conditionals is null ? null : new WeighingSchedule(futures, roughRisk);
         double onwardStride = WeighingSchedule.CoversAll(futures) ? 1 : OnwardStride;
 
         var tallies = futures.Tally(
             "present",
             futures.Particles,
             () => new Tally(isCase, futures.Today, steps, onwardStride),
-            (draw, tally) => tally.AddParticle(draw, conditionals, schedule)
+            (draw, tally) => tally.AddParticle(draw, conditionals, schedule?[draw.Index] ?? [])
         );
         double[] Mean(Func<PresentRisk, double[]> part) =>
             ArraySums.Of(tallies.Select(tally => part(tally.Sums)), 1.0 / futures.Particles);
@@ -67,22 +67,14 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
 
         /// <param name="draw">The particle.</param>
         /// <param name="conditionals">Null where nothing is hidden.</param>
-        /// <param name="schedule">Which of the units that it does not have infected to weigh.</param>
-        public void AddParticle(
-            in ParticleDraw draw,
-            InfectionProbabilities? conditionals,
-            WeighingSchedule.StrideGroup[] schedule
-        )
+        /// <param name="weighings">Its part of the schedule.</param>
+        public void AddParticle(in ParticleDraw draw, InfectionProbabilities? conditionals, List<Weighing> weighings)
         {
             draw.Epidemic.Load(draw.Particle.Infections, draw.Key);
             bool canWeigh = conditionals?.Open(draw.Worker, draw.Particle) ?? false;
             foreach (var infection in draw.Epidemic.Infections)
             {
-                if (canWeigh && !isCase[infection.Unit])
-                {
-                    AddConditional(conditionals!, draw, infection.Unit, weight: 1);
-                }
-                else
+                if (!canWeigh || isCase[infection.Unit])
                 {
                     AddAsItIs(draw, infection);
                 }
@@ -93,16 +85,9 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
                 return;
             }
 
-            foreach (var group in schedule)
+            foreach (var (unit, weight) in weighings)
             {
-                double weight = group.WeightOf(draw.Index);
-                foreach (int unit in group.UnitsOf(draw.Index))
-                {
-                    if (draw.Epidemic.IndexOf(unit) < 0)
-                    {
-                        AddConditional(conditionals!, draw, unit, weight);
-                    }
-                }
+                AddConditional(conditionals!, draw, unit, weight);
             }
         }
 

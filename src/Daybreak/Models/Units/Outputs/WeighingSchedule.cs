@@ -1,86 +1,127 @@
-using System.Numerics;
+using System.Runtime.CompilerServices;
 using Daybreak.Models.Units.Definition;
+using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Outputs;
 
+/// <summary>One conditional to work out in a particle.</summary>
+/// <param name="Unit">It is not a known case.</param>
+/// <param name="Weight">How many particles this one stands for.</param>
+internal readonly record struct Weighing(int Unit, double Weight);
+
 /// <summary>
-/// Says in which particles <see cref="PresentRisk"/> works out the conditional of a unit that the particle does not
-/// have infected. In a large population it cannot do so in all. A unit then gets a stride, which is a power of two and
-/// is shorter the higher its risk, and a random turn: it is weighed where the particle's index mod stride is its turn.
+/// Says in which particles <see cref="PresentRisk"/> works out the conditional of each unit that is not a known case.
+/// In a large population it cannot do so in all.
 /// </summary>
-internal static class WeighingSchedule
+/// <remarks>
+/// For each unit, the particles fall into two strata: those that have it infected, and the rest. From a stratum of n
+/// it takes m, evenly spaced from a random start, and each stands for n / m. Every particle then has a chance of m / n,
+/// so the sum is unbiased. The first stratum is small but holds the greatest chances, so it is sampled more densely.
+/// </remarks>
+internal sealed class WeighingSchedule
 {
-    /// <summary>How many conditionals to work out, over all particles.</summary>
+    /// <summary>Roughly how many conditionals to work out, over all units, in the second stratum.</summary>
     private const double Budget = 250_000;
 
-    /// <summary>Every unit is weighed in about this many particles, at least.</summary>
-    private const int FewestParticles = 12;
+    /// <summary>Every unit is weighed in this many particles, at least.</summary>
+    private const int FewestParticles = 16;
 
-    /// <summary>About √2, so that rounding a stride down to a power of two gives the nearest one.</summary>
-    private const double RoundingAllowance = 1.4;
+    /// <summary>A unit's infected particles are sampled this many times as densely as the rest.</summary>
+    private const double InfectedDensity = 2;
+
+    /// <summary>A unit that is infected in no more particles than this is weighed in all of them.</summary>
+    private const int FewestInfected = 24;
+
+    /// <summary>By particle.</summary>
+    private readonly List<Weighing>[] weighings;
+
+    /// <param name="futures">The particles.</param>
+    /// <param name="roughRisk">By unit, any guide to its risk. The share of particles that have it is added.</param>
+    public WeighingSchedule(SimulatedFutures futures, double[] roughRisk)
+    {
+        int particles = futures.Particles;
+        weighings = [.. Enumerable.Range(0, particles).Select(_ => new List<Weighing>())];
+        int[] units = [.. Enumerable.Range(0, roughRisk.Length).Where(unit => !futures.Situation.IsCase[unit])];
+        var infectedIn = InfectedIn(futures);
+
+        // The budget is shared in proportion to the square root of the risk.
+        double RootOfRisk(int unit) => Math.Sqrt(roughRisk[unit] + (infectedIn[unit].Count / (double)particles));
+        double sumOfRoots = units.Sum(RootOfRisk);
+        bool coversAll = CoversAll(futures);
+        var rng = futures.Posterior.Key.With("rota").Stream();
+        foreach (int unit in units)
+        {
+            double allowance = sumOfRoots > 0 ? Budget * RootOfRisk(unit) / sumOfRoots : 0;
+            double density = coversAll ? 1 : Math.Max(FewestParticles, allowance) / particles;
+            AddInfected(unit, infectedIn[unit], density, rng.NextDouble());
+            AddUninfected(unit, infectedIn[unit], density, rng.NextDouble());
+        }
+    }
+
+    /// <summary>The conditionals to work out in the particle with an index.</summary>
+    public List<Weighing> this[int particle] => weighings[particle];
 
     /// <summary>Whether every unit that is not a known case can be weighed in every particle.</summary>
     public static bool CoversAll(SimulatedFutures futures) =>
         (double)(futures.Model.Units.Count - futures.Situation.KnownCases.Length) * futures.Particles <= Budget;
 
-    /// <summary>The units that are not known cases, grouped by stride.</summary>
-    /// <param name="futures">The particles.</param>
-    /// <param name="roughRisk">By unit, any guide to its risk. The share of particles that have it is added.</param>
-    public static StrideGroup[] Of(SimulatedFutures futures, double[] roughRisk)
+    /// <summary>By unit, the particles in which it is an occult infection, in ascending order.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static List<int>[] InfectedIn(SimulatedFutures futures)
     {
-        double[] risk = [.. roughRisk];
-        foreach (UnitParticle particle in futures.Posterior.Particles)
+        bool[] isCase = futures.Situation.IsCase;
+        var infectedIn = Array.ConvertAll(isCase, _ => new List<int>());
+        for (int particle = 0; particle < futures.Particles; particle++)
         {
-            foreach (var infection in particle.Infections)
+            foreach (var infection in ((UnitParticle)futures.Posterior.Particles[particle]).Infections)
             {
-                risk[infection.Unit] += 1.0 / futures.Particles;
+                if (!isCase[infection.Unit])
+                {
+                    infectedIn[infection.Unit].Add(particle);
+                }
             }
         }
 
-        // The budget is shared in proportion to the square root of the risk.
-        int[] units = [.. Enumerable.Range(0, risk.Length).Where(unit => !futures.Situation.IsCase[unit])];
-        double sumOfRoots = units.Sum(unit => Math.Sqrt(risk[unit]));
-        double longest = Math.Max(1, futures.Particles / FewestParticles);
-        int Stride(int unit)
-        {
-            if (CoversAll(futures))
-            {
-                return 1;
-            }
-
-            double ideal =
-                risk[unit] > 0
-                    ? RoundingAllowance * futures.Particles * sumOfRoots / (Budget * Math.Sqrt(risk[unit]))
-                    : longest;
-            return 1 << BitOperations.Log2((uint)Math.Clamp(ideal, 1, longest));
-        }
-
-        var key = futures.Posterior.Key.With("rota");
-        StrideGroup DealTurns(int stride, IEnumerable<int> members)
-        {
-            var byTurn = members.ToLookup(unit => (int)(key.With(unit).Uniform() * stride));
-            return new([.. Enumerable.Range(0, stride).Select(turn => byTurn[turn].ToArray())], futures.Particles);
-        }
-
-        return [.. units.GroupBy(Stride, DealTurns)];
+        return infectedIn;
     }
 
-    /// <summary>The units of one stride.</summary>
-    /// <param name="unitsByTurn">As many lists as the stride is long.</param>
-    /// <param name="particles">How many there are.</param>
-    internal sealed class StrideGroup(int[][] unitsByTurn, int particles)
+    /// <summary>The rank in a stratum of one of its evenly spaced samples, from a start between 0 and 1.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static int RankOf(int sample, double start, int samples, int size)
     {
-        private readonly int stride = unitsByTurn.Length;
+        // In whole numbers, so that no rounding can take a particle twice or pass the last.
+        long offset = Math.Min(size - 1, (long)(start * size));
+        return (int)((((long)sample * size) + offset) / samples);
+    }
 
-        /// <summary>The units to weigh in the particle with an index.</summary>
-        public int[] UnitsOf(int particle) => unitsByTurn[particle % stride];
-
-        /// <summary>How many particles that one stands for: all of them, over the number that share its turn.</summary>
-        public double WeightOf(int particle)
+    [MethodImpl(Simd.Hot)]
+    private void AddInfected(int unit, List<int> infectedIn, double density, double start)
+    {
+        int size = infectedIn.Count;
+        int samples = (int)Math.Min(size, Math.Max(FewestInfected, Math.Ceiling(InfectedDensity * density * size)));
+        for (int sample = 0; sample < samples; sample++)
         {
-            int turn = particle % stride;
-            int withSameTurn = (particles - turn + stride - 1) / stride;
-            return particles / (double)withSameTurn;
+            int particle = infectedIn[RankOf(sample, start, samples, size)];
+            weighings[particle].Add(new Weighing(unit, size / (double)samples));
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void AddUninfected(int unit, List<int> infectedIn, double density, double start)
+    {
+        int size = weighings.Length - infectedIn.Count;
+        int samples = (int)Math.Min(size, Math.Ceiling(density * size));
+        int passed = 0;
+        for (int sample = 0; sample < samples; sample++)
+        {
+            // A particle's index is its rank, plus the number of infected ones before it.
+            int rank = RankOf(sample, start, samples, size);
+            while (passed < infectedIn.Count && infectedIn[passed] <= rank + passed)
+            {
+                passed++;
+            }
+
+            weighings[rank + passed].Add(new Weighing(unit, size / (double)samples));
         }
     }
 }
