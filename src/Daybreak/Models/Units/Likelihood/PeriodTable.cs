@@ -49,6 +49,9 @@ internal sealed class PeriodTable(Period period, double negligible)
     /// <summary>The shortest period that has any probability.</summary>
     public int Shortest { get; private set; }
 
+    /// <summary><see cref="LogMass"/> by number of days, as far as any is finite.</summary>
+    public ReadOnlySpan<double> LogMasses => logMass.AsSpan(0, length);
+
     /// <summary>The longest period that is considered at a depth.</summary>
     public int Longest(TailDepth depth) => depth == TailDepth.Full ? longestFull : longestUsual;
 

@@ -178,11 +178,17 @@ internal sealed unsafe class UnitConditional<TV, T>(
         order.Require(Phase.Weighed);
         int firstOnset = weighedWindow.FirstOnset;
         Span<double> weightByOnset = stackalloc double[weighedWindow.OnsetCount];
-        double weightBefore = 0;
-        for (int index = 0; index < count; index++)
+        T* listedWeights = weights;
+        foreach (var infection in infections.AsSpan(0, count))
         {
-            weightByOnset[infections[index].Onset - firstOnset] += WeightAt(index);
-            weightBefore += infections[index].Onset < onset ? WeightAt(index) : 0;
+            weightByOnset[infection.Onset - firstOnset] += double.CreateTruncating(*listedWeights);
+            listedWeights++;
+        }
+
+        double weightBefore = 0;
+        foreach (double weight in weightByOnset[..(onset - firstOnset)])
+        {
+            weightBefore += weight;
         }
 
         // Take a uniform point within the present onset's weight, and count as far back from the last onset as that
@@ -293,6 +299,10 @@ internal sealed unsafe class UnitConditional<TV, T>(
     private T ListLogWeights(UnitFacts facts, in InfectionWindow window)
     {
         bool isTested = facts.Tests.Length > 0;
+        var logLatents = periods.Latent.LogMasses;
+        int mostLatent = Math.Min(window.MostLatent, logLatents.Length - 1);
+        var logOnsets = logByOnset.AsSpan();
+        var list = infections.AsSpan();
         T* logWeights = weights;
         T greatest = T.NegativeInfinity;
         int listed = 0;
@@ -300,19 +310,26 @@ internal sealed unsafe class UnitConditional<TV, T>(
         {
             double logTests = isTested ? PeriodDensities.LogTests(facts, day, ofOnset: false) : 0;
             double logDay = exposure.LogFactor(day) + logTests;
+
+            // Rescues only lower the cost, so where there is none without them they need not be looked up.
             int sourceless = SourcelessBeforeRescues(day);
-            int firstOnset = Math.Max(day + window.LeastLatent, window.FirstOnset);
-            int lastOnset = Math.Min(day + window.MostLatent, window.LastOnset);
+            bool hasCost = context.SourcelessCost(sourceless) > 0;
+            int windowStart = window.FirstOnset;
+            int firstOnset = Math.Max(day + window.LeastLatent, windowStart);
+            int lastOnset = Math.Min(day + mostLatent, window.LastOnset);
             for (int onset = firstOnset; onset <= lastOnset; onset++)
             {
-                double logLatent = periods.Latent.LogMass(onset - day);
-                double logOnset = logByOnset[onset - window.FirstOnset];
-                double sourcelessCost = context.SourcelessCost(sourceless - effect.Rescues(onset));
-                T logWeight = T.CreateTruncating(logDay + logLatent + logOnset - sourcelessCost);
+                double sum = logDay + logLatents[onset - day] + logOnsets[onset - windowStart];
+                if (hasCost)
+                {
+                    sum -= context.SourcelessCost(sourceless - effect.Rescues(onset));
+                }
+
+                T logWeight = T.CreateTruncating(sum);
                 if (T.IsFinite(logWeight))
                 {
-                    greatest = logWeight > greatest ? logWeight : greatest;
-                    infections[listed] = (day, onset);
+                    greatest = T.MaxNative(logWeight, greatest);
+                    list[listed] = (day, onset);
                     logWeights[listed] = logWeight;
                     listed++;
                 }
@@ -326,13 +343,18 @@ internal sealed unsafe class UnitConditional<TV, T>(
     [MethodImpl(Simd.Inline)]
     private double SumOfWeights()
     {
-        double sum = 0;
-        for (int index = 0; index < count; index++)
+        // Two running sums, since one would make each addition wait for the last.
+        T* listed = weights;
+        double even = 0;
+        double odd = 0;
+        int pairsEnd = count & ~1;
+        for (int index = 0; index < pairsEnd; index += 2)
         {
-            sum += WeightAt(index);
+            even += double.CreateTruncating(listed[index]);
+            odd += double.CreateTruncating(listed[index + 1]);
         }
 
-        return sum;
+        return even + odd + (pairsEnd < count ? WeightAt(pairsEnd) : 0);
     }
 
     /// <summary>Draws by weight among the possible infections with one onset, given their summed weight.</summary>

@@ -118,8 +118,16 @@ internal sealed class ParameterMoves
     [MethodImpl(Simd.Hot)]
     public void Sweep(ParticleEditor editor, Rng rng, MoveTally tally)
     {
+        // A period's parameters are by far the slowest, and set the number of sweeps. The costly shapes then need
+        // only half of those.
+        bool movesShapes = true;
+        if (periods is not null)
+        {
+            movesShapes = rng.Next(2) == 0;
+        }
+
         MoveScales(editor, rng, tally);
-        if (shapes is not null)
+        if (shapes is not null && movesShapes)
         {
             if (shapesByFormula.Length == 0)
             {
