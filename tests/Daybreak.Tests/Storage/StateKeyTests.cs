@@ -117,7 +117,7 @@ public class StateKeyTests
 
     [Theory]
     [InlineData(typeof(RunSettings), "from kind method particles seed")]
-    [InlineData(typeof(SavedDay), "day estimates facts fingerprints fit label predictions scheme")]
+    [InlineData(typeof(SavedDay), "day estimates facts fingerprints fit label predictions scheme slow_day")]
     [InlineData(typeof(Fact), "day given subject subject_key value value_key")]
     [InlineData(typeof(SavedEstimate), "lower mean median sd upper variable")]
     [InlineData(typeof(Prediction), "at below expected kind observed subject target")]

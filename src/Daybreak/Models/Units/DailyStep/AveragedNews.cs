@@ -20,6 +20,10 @@ namespace Daybreak.Models.Units.DailyStep;
 /// </code>
 /// Every x(m) is a draw from the density before the news, so this is exact for any M and any neighbours. It is the
 /// idea of waste-free SMC (Dau and Chopin 2022), spent only where it pays.
+/// <para>
+/// The neighbours must not be chosen from the particles that redraw them. Units that are occult too often by luck would
+/// be picked and lose that luck, while the others kept their shortfall. So each half of the cloud chooses for the
+/// other. </para>
 /// </remarks>
 internal sealed class AveragedNews
 {
@@ -42,13 +46,15 @@ internal sealed class AveragedNews
     private const double LeastScore = 2;
 
     private readonly int rounds;
-    private readonly int[] neighbours;
 
-    private AveragedNews(UnitNews news, int rounds, int[] neighbours)
+    /// <summary>The neighbours that the first half of the cloud redraws, and those of the second.</summary>
+    private readonly int[][] neighboursByHalf;
+
+    private AveragedNews(UnitNews news, int rounds, int[][] neighboursByHalf)
     {
         News = news;
         this.rounds = rounds;
-        this.neighbours = neighbours;
+        this.neighboursByHalf = neighboursByHalf;
     }
 
     public UnitNews News { get; }
@@ -67,29 +73,40 @@ internal sealed class AveragedNews
         }
 
         int rounds = (int)Math.Min(MostRounds, Math.Ceiling(RoundsPerVariance * variance));
-        int[] neighbours =
-        [
-            .. Neighbours(logWeights, cloud, data).Where(unit => unit != news.Unit).Take(MostNeighbours),
-        ];
-        return neighbours.Length == 0 ? null : new AveragedNews(news, rounds, neighbours);
+        int middle = cloud.Count / 2;
+        int[] ChosenBy(Range half) =>
+            [.. Neighbours(logWeights, half, cloud, data).Where(unit => unit != news.Unit).Take(MostNeighbours)];
+        int[][] neighbours = [ChosenBy(middle..), ChosenBy(..middle)];
+        return neighbours.All(units => units.Length == 0) ? null : new AveragedNews(news, rounds, neighbours);
     }
 
     /// <summary>Absorbs the news into every particle, and returns the whole cloud's log weights.</summary>
-    public double[] Absorb(Cloud cloud, ParticleEditors editors, TargetDensity target, RandomKey key) =>
-        cloud.Map(1, 1, key, (particles, streams, worker, row) =>
-            row[0] = Absorb(editors[worker], (UnitParticle)particles[0], target, streams[0])
-        );
+    public double[] Absorb(Cloud cloud, ParticleEditors editors, TargetDensity target, RandomKey key)
+    {
+        var firstHalf = new HashSet<Particle>(cloud.Local.Take((cloud.Count / 2) - cloud.Offset));
+        return cloud.Map(1, 1, key, (particles, streams, worker, row) =>
+        {
+            int[] neighbours = neighboursByHalf[firstHalf.Contains(particles[0]) ? 0 : 1];
+            row[0] = Absorb(editors[worker], (UnitParticle)particles[0], neighbours, target, streams[0]);
+        });
+    }
 
     /// <summary>
     /// The units whose being occult goes with a high weight, the clearest first. That finds sources, offspring and
     /// trading partners alike. A unit's score is Σ (w - mean) / (sd √n), over the n particles in which it is occult.
     /// </summary>
-    private static IEnumerable<int> Neighbours(double[] logWeights, Cloud cloud, ConditioningData data)
+    private static IEnumerable<int> Neighbours(double[] logWeights, Range half, Cloud cloud, ConditioningData data)
     {
+        var (first, count) = half.GetOffsetAndLength(cloud.Count);
+        if (!logWeights[half].Any(double.IsFinite))
+        {
+            return [];
+        }
+
         // Whole numbers sum to the same total in any order, and so however the cloud is divided among processes.
         const double Resolution = 1000;
-        long[] weights = Array.ConvertAll(LogSpace.Normalise(logWeights), weight =>
-            (long)(Resolution * Math.Min(GreatestCountedWeight, weight * cloud.Count))
+        long[] weights = Array.ConvertAll(LogSpace.Normalise(logWeights[half]), weight =>
+            (long)(Resolution * Math.Min(GreatestCountedWeight, weight * count))
         );
         double mean = weights.Average();
         double deviation = Math.Sqrt(weights.Average(weight => (weight - mean) * (weight - mean)));
@@ -102,7 +119,7 @@ internal sealed class AveragedNews
         }
 
         return cloud
-            .Join(LocalPresences(weights, cloud, data))
+            .Join(LocalPresences(weights, first, cloud, data))
             .GroupBy(presence => presence.Unit)
             .Select(unit => (Unit: unit.Key, Score: Score(unit)))
             .Where(unit => unit.Score > LeastScore)
@@ -110,16 +127,20 @@ internal sealed class AveragedNews
             .Select(unit => unit.Unit);
     }
 
+    /// <summary>
+    /// Over this process's particles among those that have weights, which begin at <paramref name="first"/>.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    private static Presence[] LocalPresences(long[] weights, Cloud cloud, ConditioningData data)
+    private static Presence[] LocalPresences(long[] weights, int first, Cloud cloud, ConditioningData data)
     {
         var byUnit = new Presence[data.UnitCount];
-        for (int i = 0; i < cloud.Local.Count; i++)
+        int end = Math.Min(first + weights.Length, cloud.Offset + cloud.Local.Count);
+        for (int index = Math.Max(first, cloud.Offset); index < end; index++)
         {
-            foreach (var infection in ((UnitParticle)cloud.Local[i]).Infections)
+            foreach (var infection in ((UnitParticle)cloud.Local[index - cloud.Offset]).Infections)
             {
                 ref var presence = ref byUnit[infection.Unit];
-                presence = new(infection.Unit, presence.Particles + 1, presence.Weight + weights[cloud.Offset + i]);
+                presence = new(infection.Unit, presence.Particles + 1, presence.Weight + weights[index - first]);
             }
         }
 
@@ -142,7 +163,7 @@ internal sealed class AveragedNews
     }
 
     [MethodImpl(Simd.Hot)]
-    private double Absorb(ParticleEditor editor, UnitParticle particle, TargetDensity target, Rng rng)
+    private double Absorb(ParticleEditor editor, UnitParticle particle, int[] neighbours, TargetDensity target, Rng rng)
     {
         bool isValid = editor.Open(particle, target, room: neighbours.Length + 1);
 
@@ -156,7 +177,8 @@ internal sealed class AveragedNews
 
         editor.Prepare();
         double logSum = double.NegativeInfinity;
-        for (int round = 0; round < rounds; round++)
+        int length = neighbours.Length == 0 ? 1 : rounds;
+        for (int round = 0; round < length; round++)
         {
             if (round > 0)
             {
@@ -169,7 +191,7 @@ internal sealed class AveragedNews
             logSum = Consider(editor, particle, logSum, rng);
         }
 
-        return logSum - Math.Log(rounds);
+        return logSum - Math.Log(length);
     }
 
     /// <summary>

@@ -68,11 +68,15 @@ internal sealed class ObservationUpdate
         [.. Enumerable.Range(0, cloud.Count).Select(particle => logWeights[(particle * batch.Points) + point])];
 
     /// <summary>For the whole cloud, the log weight of one step's news alone.</summary>
+    /// <remarks>A particle that earlier news has ruled out says nothing of this news, so it gets the mean.</remarks>
     public double[] LogWeightsOfNews(int step)
     {
         double[] after = LogWeights(NewsBatch.AfterNews(step));
         double[] before = step == 0 ? new double[cloud.Count] : LogWeights(NewsBatch.AfterStep(step - 1));
-        return [.. after.Zip(before, (end, start) => double.IsFinite(start) ? end - start : start)];
+        double[] increments = [.. after.Zip(before, (end, start) => double.IsFinite(start) ? end - start : double.NaN)];
+        double[] known = Array.FindAll(increments, increment => !double.IsNaN(increment));
+        double logMean = known.Length == 0 ? 0 : LogSpace.LogSumExp(known) - Math.Log(known.Length);
+        return Array.ConvertAll(increments, increment => double.IsNaN(increment) ? logMean : increment);
     }
 
     /// <summary>Edits each particle's history as its run did, as far as a point.</summary>
