@@ -31,7 +31,7 @@ internal sealed class CountryBenchmark : IBenchmark
             "post. sd",
             atMost: 3.5
         );
-        ReportAudit(bench, results, country.LastDay);
+        ReportAudit(bench, results);
 
         var peak = Step.To(
             country.PeakDay,
@@ -48,14 +48,14 @@ internal sealed class CountryBenchmark : IBenchmark
         );
         bench.Report("  of which the step", peak.Seconds, "s");
         bench.Report("  peak memory", peak.Whole.Megabytes, "MB", atMost: 4000);
-        ReportAudit(bench, new ResultFolder(peak.Folder), country.PeakDay);
+        ReportAudit(bench, new ResultFolder(peak.Folder));
     }
 
     /// <summary>The fast path itself must pass, since a country cannot afford the safest.</summary>
-    private static void ReportAudit(Bench bench, ResultFolder results, int day)
+    private static void ReportAudit(Bench bench, ResultFolder results)
     {
-        double error = results.Number("diagnostics", "audit_error", ("day", day));
-        bool redone = results.Texts("diagnostics", "audit_redone", ("day", day)).Contains("TRUE");
+        double error = results.Numbers("diagnostics", "audit_error").Max();
+        bool redone = results.Texts("diagnostics", "audit_redone").Contains("TRUE");
         bench.Report("  the audit's worst difference in log-likelihood", error, "", atMost: Audit.Tolerance);
         bench.Report("  days redone on a safer path", redone ? 1 : 0, "", atMost: 0);
     }
