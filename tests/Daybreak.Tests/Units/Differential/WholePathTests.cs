@@ -66,12 +66,16 @@ public class WholePathTests(ITestOutputHelper output)
         AssertPasses(outbreak, Verdict.Compare(outbreak, answer));
     }
 
-    /// <summary>A threshold gives this posterior a wide minor mode, where most climbs end.</summary>
-    [Fact]
-    public void AFirstFitFindsTheMajorMode()
+    /// <summary>
+    /// The first has a wide minor mode, where most climbs end. The second has a small peak beside its main one.
+    /// </summary>
+    [Theory]
+    [InlineData(139)]
+    [InlineData(35)]
+    public void AFirstFitFindsEveryPeakThatMatters(int seed)
     {
         using var desk = new Desk();
-        var outbreak = PlainOutbreak.Draw(Recipe.Of(139));
+        var outbreak = PlainOutbreak.Draw(Recipe.Of(seed));
         AssertPasses(outbreak, Verdict.Reach(outbreak, desk[""], Timeout));
     }
 

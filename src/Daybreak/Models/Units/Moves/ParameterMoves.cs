@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Daybreak.Formulas;
 using Daybreak.Inference;
 using Daybreak.Inference.Proposals;
 using Daybreak.Models.Units.Likelihood;
@@ -46,7 +47,19 @@ internal sealed class ParameterMoves
 
     private const double LongStepDeviations = 2;
 
+    /// <summary>
+    /// How many leaps a jagged parameter tries in a sweep, and their greatest scale in standard deviations.
+    /// </summary>
+    private const int Leaps = 3;
+
+    private const double LongestLeap = 16;
+
     private readonly ScaleParameters scales;
+
+    /// <summary>
+    /// The parameters that set a threshold, a cut-off or a change point, with the draws' deviation in each.
+    /// </summary>
+    private readonly (int Coordinate, double Deviation)[] jagged;
 
     /// <summary>The parts whose scales follow the shapes.</summary>
     private readonly int[] ridge;
@@ -91,6 +104,7 @@ internal sealed class ParameterMoves
         double MeanExposure(int part) => Math.Max(0, pilotExposures.Average(exposures => exposures[part]));
         ridge = [.. Enumerable.Range(1, scales.Parts - 1).Where(part => MeanExposure(part) >= RidgeExposure)];
         scaleSteps = ScaleSteps(draws, MeanExposure);
+        jagged = JaggedParameters(context, draws);
 
         if (scales.PeriodOnly.Length > 0)
         {
@@ -141,9 +155,46 @@ internal sealed class ParameterMoves
             MoveScales(editor, rng, tally);
         }
 
+        Leap(editor, rng, tally);
         if (periods is not null)
         {
             MovePeriods(periods, editor, rng, tally);
+        }
+    }
+
+    private static (int, double)[] JaggedParameters(DayContext context, double[][] draws)
+    {
+        var parameters = context.Model.Parameters;
+        var formulas = context.Structure.Terms.SelectMany(term => term.Formulas);
+        Expr[] jumps = [.. formulas.SelectMany(formula => formula.MovingTests())];
+        bool IsJagged(int coordinate) =>
+            jumps.Any(jump => jump.Uses(Scope.Parameter, parameters.ValueIndices[coordinate]));
+        double Deviation(int coordinate) => new RandomWalk(draws, [coordinate]).Deviation(0);
+        return
+        [
+            .. Enumerable
+                .Range(0, parameters.Dimension)
+                .Where(IsJagged)
+                .Select(coordinate => (coordinate, Deviation(coordinate))),
+        ];
+    }
+
+    /// <summary>
+    /// Long symmetric steps in each jagged parameter. Its posterior has several peaks, and proposals that were fitted
+    /// to draws from one of them would seldom find the next.
+    /// </summary>
+    private void Leap(ParticleEditor editor, Rng rng, MoveTally tally)
+    {
+        foreach (var (coordinate, deviation) in jagged)
+        {
+            for (int leap = 0; leap < Leaps; leap++)
+            {
+                double length = deviation * Math.Pow(LongestLeap, rng.NextDouble());
+                double step = length * rng.Normal();
+                editor.Propose()[coordinate] += step;
+                bool accepted = editor.TryParameters(logRatio: 0, ridge, rng);
+                tally.Count(Move.Walk, accepted);
+            }
         }
     }
 
