@@ -32,7 +32,8 @@ internal sealed unsafe class FormulaEmitter<T>
     /// </summary>
     private readonly Dictionary<Expr, int> constantIndex = [];
 
-    private readonly Dictionary<Expr, LocalBuilder> locals = [];
+    /// <summary>The nodes that are sure to have been worked out at the present point of the loop.</summary>
+    private Dictionary<Expr, LocalBuilder> locals = [];
 
     public FormulaEmitter(Expr formula)
     {
@@ -212,6 +213,48 @@ internal sealed unsafe class FormulaEmitter<T>
         return local;
     }
 
+    /// <summary>Emits the test and the two branches of an <see cref="Op.If"/>.</summary>
+    private LocalBuilder[] EmitChoices(ILGenerator il, IReadOnlyList<Expr> operands)
+    {
+        var test = EmitNode(il, operands[0]);
+        var ifTrue = EmitBranch(il, operands[1], test, nameof(VectorOps<,>.AnyTrue));
+        var ifFalse = EmitBranch(il, operands[2], test, nameof(VectorOps<,>.AnyFalse));
+        return [test, ifTrue, ifFalse];
+    }
+
+    /// <summary>
+    /// A costly branch is skipped where no lane takes it. Under a kernel with a cut-off, that is most pairs of units.
+    /// </summary>
+    private LocalBuilder EmitBranch(ILGenerator il, Expr branch, LocalBuilder test, string isTaken)
+    {
+        if (!IsCostly(branch))
+        {
+            return EmitNode(il, branch);
+        }
+
+        // If it is skipped, its local holds an earlier vector's value, of which no lane is chosen.
+        var end = il.DefineLabel();
+        il.Emit(OpCodes.Ldloc, test);
+        il.Emit(OpCodes.Call, Operation(isTaken));
+        il.Emit(OpCodes.Brfalse, end);
+        var before = locals;
+        locals = new(before);
+        var result = EmitNode(il, branch);
+        locals = before;
+        il.MarkLabel(end);
+        return result;
+    }
+
+    /// <summary>Whether a node needs an exponential or a logarithm that is neither known nor in a branch.</summary>
+    private bool IsCostly(Expr node) =>
+        !locals.ContainsKey(node)
+        && node switch
+        {
+            PowerOfTwo or Curve or Apply { Op: Op.Power or Op.Log or Op.Log1P } => true,
+            Apply { Op: Op.If } choice => IsCostly(choice.First),
+            _ => node.Operands.Any(IsCostly),
+        };
+
     /// <summary>Emits a node once, however often it occurs. Returns the local that holds its value.</summary>
     private LocalBuilder EmitNode(ILGenerator il, Expr node)
     {
@@ -220,7 +263,9 @@ internal sealed unsafe class FormulaEmitter<T>
             return known;
         }
 
-        LocalBuilder[] operands = [.. node.Operands.Select(operand => EmitNode(il, operand))];
+        var operands = node is Apply { Op: Op.If }
+            ? EmitChoices(il, node.Operands)
+            : [.. node.Operands.Select(operand => EmitNode(il, operand))];
         foreach (var operand in operands)
         {
             il.Emit(OpCodes.Ldloc, operand);

@@ -62,6 +62,12 @@ internal static unsafe class VectorOps<TV, T>
     public static TV If(TV test, TV a, TV b) => TV.Select(TV.Equal(test, default), b, a);
 
     [MethodImpl(Simd.Inline)]
+    public static bool AnyTrue(TV test) => AnyFalse(Not(test));
+
+    [MethodImpl(Simd.Inline)]
+    public static bool AnyFalse(TV test) => TV.Any(TV.Equal(test, default));
+
+    [MethodImpl(Simd.Inline)]
     public static TV Exp2(TV a) => Simd<TV, T>.Exp2(a);
 
     [MethodImpl(Simd.Inline)]
