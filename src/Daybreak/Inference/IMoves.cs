@@ -29,6 +29,9 @@ internal interface IMoves
     /// </summary>
     void Tune(Cloud sample, RandomKey key);
 
+    /// <summary>Comes before each sweep of a whole cloud, with the number of sweeps since it was resampled.</summary>
+    void BeginSweep(int sweeps) { }
+
     /// <summary>Moves each particle in place, drawing from the stream at the same index.</summary>
     void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally);
 

@@ -37,6 +37,7 @@ internal sealed record Rejuvenation(int Sweeps, double Correlation, bool Capped,
                 moves.Tune(cloud, key.With("tune").With(sweeps));
             }
 
+            moves.BeginSweep(sweeps);
             double[] rows = Sweep(cloud, moves, tallies, key.With(sweeps));
             sweeps++;
             correlation = HighestCorrelation(parents, rows, columns, firstJudged);

@@ -169,9 +169,8 @@ public class HiddenHistoryTests
 
     private static void AssertOptions(IUnitConditional conditional, Dictionary<Infection, double> expected, int unit)
     {
-        var found = Enumerable
-            .Range(0, conditional.Count)
-            .Select(index => conditional[index])
+        var found = conditional
+            .Possible()
             .ToDictionary(option => option.Infection, option => option.Share * conditional.ChanceInfected);
         void AssertClose(double plain, double quick, string what) =>
             Assert.True(Math.Abs(plain - quick) <= ProbabilityTolerance, $"{what}: {quick}, and not {plain}");

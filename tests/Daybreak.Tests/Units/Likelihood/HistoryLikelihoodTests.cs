@@ -99,9 +99,8 @@ public class HistoryLikelihoodTests
             .. all.Select(option => plain.Log([.. others, option])),
             plain.Log(others),
         ]);
-        var found = Enumerable
-            .Range(0, conditional.Count)
-            .Select(index => conditional[index])
+        var found = conditional
+            .Possible()
             .ToDictionary(option => option.Infection, option => option.Share * conditional.ChanceInfected);
         Assert.All(all.Zip(exact), option =>
             Assert.Equal(option.Second, found.GetValueOrDefault(option.First), tolerance)

@@ -218,7 +218,7 @@ internal sealed class AveragedNews
         if (before is { } window)
         {
             conditional.Weigh(News.Before, window);
-            if (conditional.Count > 0)
+            if (conditional.CanBeInfected)
             {
                 editor.DrawFromConditional(rng);
             }

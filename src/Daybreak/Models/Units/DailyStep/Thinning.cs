@@ -101,23 +101,12 @@ internal sealed class Thinning
     /// <see cref="NonNotificationWeight"/>.
     /// </summary>
     [MethodImpl(Simd.Inline)]
-    private static double DueRate(ParticleEditor editor, Infection infection) =>
-        editor.Periods.Notification.Hazard(editor.Data.Today - infection.Onset, editor.Target.NonNotificationShare);
+    private static double DueRate(ParticleEditor editor, int onset) =>
+        editor.Periods.Notification.Hazard(editor.Data.Today - onset, editor.Target.NonNotificationShare);
 
     /// <summary>The mean of <see cref="DueRate"/> over the possible infections of the unit just weighed.</summary>
-    [MethodImpl(Simd.Hot)]
-    private static double MeanDueRate(ParticleEditor editor)
-    {
-        var conditional = editor.Conditional;
-        double mean = 0;
-        for (int index = 0; index < conditional.Count; index++)
-        {
-            var (infection, share) = conditional[index];
-            mean += share * DueRate(editor, infection);
-        }
-
-        return mean;
-    }
+    private static double MeanDueRate(ParticleEditor editor) =>
+        editor.Conditional.MeanOverOnsets(onset => DueRate(editor, onset));
 
     /// <summary>m, at the very rate at which the unit is offered. It is 0 for a unit left to plain weights.</summary>
     private double Guess(int unit) => offers is null ? 0 : totalGuess * offers[unit];
@@ -172,10 +161,10 @@ internal sealed class Thinning
                 if (guess > 0 && ReverseCanRestore(infection))
                 {
                     // S falls in a straight line, so the share at which an infection falls due is uniform.
-                    double wait = rng.NextDouble() / DueRate(editor, infection);
+                    double wait = rng.NextDouble() / DueRate(editor, infection.Onset);
                     due.Enqueue(infection.Unit, share + wait);
                 }
-                else if (DueRate(editor, infection) > 0 && AwaitsNotification(infection.Unit))
+                else if (DueRate(editor, infection.Onset) > 0 && AwaitsNotification(infection.Unit))
                 {
                     plainlyWeighted.Add(infection);
                 }

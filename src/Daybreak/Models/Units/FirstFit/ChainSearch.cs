@@ -178,7 +178,7 @@ internal sealed class ChainSearch
             workers.Cancellation.ThrowIfCancellationRequested();
             chain.Walk.Sweep(editor, chain.Rng);
             editor.Prepare();
-            historyMoves?.Sweep(editor, chain.Rng, unusedTally);
+            historyMoves?.Sweep(editor, Overrelaxation.ShareInChains, chain.Rng, unusedTally);
             editor.Store(chain.State);
 
             // Of a chain that began invalid, only the last state is going to be checked.

@@ -171,7 +171,7 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Targ
     private Infection? DrawLink()
     {
         var conditional = editor.Conditional;
-        var possible = Enumerable.Range(0, conditional.Count).Select(i => conditional[i].Infection);
+        var possible = conditional.Possible().Select(option => option.Infection);
         Infection[] links = [.. possible.Where(infection => conditional.Rescues(infection.Onset) > 0)];
         if (links.Length == 0)
         {

@@ -40,9 +40,12 @@ internal sealed class ConditioningData
         }
 
         // Cases removed on the same day go roughly in order of infection, which keeps the loops over slots short.
+        // Ties go from south to north, so that a whole vector of them is often beyond a kernel's cut-off.
+        (int, int, double, int) Rank(UnitRecord record) =>
+            (record.Removed, Math.Min(record.Notified, record.Latest), model.Units.Y?[record.Unit] ?? 0, record.Unit);
         var records = Known.Select(facts => facts.Record);
         var cases = records.Where(record => record.IsCase);
-        Cases = [.. cases.OrderBy(record => (record.Removed, Math.Min(record.Notified, record.Latest), record.Unit))];
+        Cases = [.. cases.OrderBy(Rank)];
         FirstCulledCase = Cases.TakeWhile(record => !record.Culled).Count();
         FirstEvent = records.Select(FirstEventOf).Append(lastInfectionDay).Min();
         removedByDay = CountRemovals();

@@ -20,14 +20,11 @@ internal interface IUnitConditional
     /// <summary>The log of the summed weights of the possible infections.</summary>
     double LogInfected { get; }
 
+    /// <summary>Whether any infection in the window has weight.</summary>
+    bool CanBeInfected => LogInfected > double.NegativeInfinity;
+
     /// <summary>The probability of being infected, given that any infection lies in the window weighed.</summary>
-    double ChanceInfected => Count == 0 ? 0 : 1 / (1 + Math.Exp(LogUninfected - LogInfected));
-
-    /// <summary>How many possible infections have any weight.</summary>
-    int Count { get; }
-
-    /// <summary>A possible infection and its share of their summed weights, in order of day and then onset.</summary>
-    (Infection Infection, double Share) this[int index] { get; }
+    double ChanceInfected => CanBeInfected ? 1 / (1 + Math.Exp(LogUninfected - LogInfected)) : 0;
 
     /// <summary>
     /// Makes a unit the focal one, and works out all that depends on other units: the pressure on it, and its effect on
@@ -50,8 +47,17 @@ internal interface IUnitConditional
     /// <summary>Weighs the possible infections in a window, which must lie within the one surveyed.</summary>
     void Weigh(UnitFacts facts, in InfectionWindow window);
 
+    /// <summary>Each possible infection, with its share of their summed weights. It is slow.</summary>
+    IEnumerable<(Infection Infection, double Share)> Possible();
+
+    /// <summary>The mean of a function of the onset over the possible infections, or 0 if there are none.</summary>
+    double MeanOverOnsets(Func<int, double> value);
+
     /// <summary>The share of the possible infections' weight that lies on this day or later.</summary>
     double ShareFrom(int day);
+
+    /// <summary>What <see cref="Draw"/> gives for a uniform number.</summary>
+    Infection AtQuantile(double quantile);
 
     /// <summary>Draws one of the possible infections by its weight.</summary>
     Infection Draw(Rng rng);

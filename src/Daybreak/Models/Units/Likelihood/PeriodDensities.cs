@@ -112,24 +112,28 @@ internal sealed class PeriodDensities(UnitModel model, double negligible)
 
     /// <summary>The log of an infected unit's factor for its notification, or for the lack of one so far.</summary>
     [MethodImpl(Simd.Inline)]
-    public double LogNotification(UnitFacts facts, int onset)
+    public double LogNotification(UnitFacts facts, int onset) => NotificationOf(facts).LogAt(onset);
+
+    /// <summary><see cref="LogNotification"/> for any onset of one unit.</summary>
+    [MethodImpl(Simd.Inline)]
+    public NotificationFactor NotificationOf(UnitFacts facts)
     {
         var record = facts.Record;
         if (record.Notified < Observations.Never)
         {
             // Prob(H = n - i)
-            return Notification.LogMass(record.Notified - onset);
+            return new(Notification.LogMasses, record.Notified, logAfterEnd: double.NegativeInfinity);
         }
 
         if (known.AwaitsNotification(facts))
         {
             // (1 - a) Prob(H > t - i) + a Prob(H > t + 1 - i)
-            return Notification.LogUnnotified(known.Today - onset);
+            return new(Notification.LogsUnnotified, known.Today, logAfterEnd: 0);
         }
 
         // Prob(H > min(t, r) - i), where t is a day later for a unit whose own news of the next day is in.
         int lastWatched = facts.KnownUnnotified ? known.Today + 1 : known.Today;
-        return Notification.LogSurvival(Math.Min(lastWatched, record.Removed) - onset);
+        return new(Notification.LogSurvivals, Math.Min(lastWatched, record.Removed), logAfterEnd: 0);
     }
 
     /// <summary>The period term of a history. It is 0 where nothing is hidden.</summary>
@@ -164,5 +168,26 @@ internal sealed class PeriodDensities(UnitModel model, double negligible)
         }
 
         return Math.Min(facts.Record.Latest, Math.Min(known.LastInfectionDay, known.ExposedUntil(facts)));
+    }
+}
+
+/// <summary>One unit's factor for its notification, or for the lack of one, as a function of its onset.</summary>
+/// <param name="logByWait">By the days from the onset to the end. A longer wait is impossible.</param>
+/// <param name="end">The day of notification, or the last day on which there was none.</param>
+/// <param name="logAfterEnd">For an onset after that.</param>
+internal readonly ref struct NotificationFactor(ReadOnlySpan<double> logByWait, int end, double logAfterEnd)
+{
+    private readonly ReadOnlySpan<double> logByWait = logByWait;
+
+    [MethodImpl(Simd.Inline)]
+    public double LogAt(int onset)
+    {
+        int wait = end - onset;
+        if ((uint)wait < (uint)logByWait.Length)
+        {
+            return logByWait[wait];
+        }
+
+        return wait < 0 ? logAfterEnd : double.NegativeInfinity;
     }
 }

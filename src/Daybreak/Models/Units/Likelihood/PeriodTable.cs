@@ -52,6 +52,12 @@ internal sealed class PeriodTable(Period period, double negligible)
     /// <summary><see cref="LogMass"/> by number of days, as far as any is finite.</summary>
     public ReadOnlySpan<double> LogMasses => logMass.AsSpan(0, length);
 
+    /// <summary><see cref="LogSurvival"/> by number of days.</summary>
+    public ReadOnlySpan<double> LogSurvivals => logSurvival.AsSpan(0, length);
+
+    /// <summary><see cref="LogUnnotified"/> by number of days.</summary>
+    public ReadOnlySpan<double> LogsUnnotified => logUnnotified.AsSpan(0, length);
+
     /// <summary>The longest period that is considered at a depth.</summary>
     public int Longest(TailDepth depth) => depth == TailDepth.Full ? longestFull : longestUsual;
 

@@ -38,18 +38,9 @@ internal sealed unsafe class UnitConditional<TV, T>(
     private FocalUnit focal;
     private bool surveyedAsSource;
 
-    // The results of the last weighing. The possible infections are in order of day and then onset, and their weights
-    // are scaled so that the greatest is 1.
-    private InfectionWindow weighedWindow;
-    private (int Day, int Onset)[] infections = [];
-    private Aligned<T> weights = new(0);
-    private int count;
-    private double totalWeight;
-    private double logInfected;
+    // The results of the last weighing.
+    private readonly InfectionWeights<TV, T> weights = new();
     private double logUninfected;
-
-    /// <summary>By onset from the window's first, the log of all the factors that depend on the onset alone.</summary>
-    private double[] logByOnset = [];
 
     public double LogUninfected
     {
@@ -60,23 +51,7 @@ internal sealed unsafe class UnitConditional<TV, T>(
         }
     }
 
-    public double LogInfected
-    {
-        get
-        {
-            order.Require(Phase.Weighed);
-            return logInfected;
-        }
-    }
-
-    public int Count
-    {
-        get
-        {
-            order.Require(Phase.Weighed);
-            return count;
-        }
-    }
+    public double LogInfected => Weighed.LogTotal;
 
     /// <summary>Whether the survey found any day on which the focal unit could infect others.</summary>
     private bool ActsOnOthers
@@ -85,12 +60,13 @@ internal sealed unsafe class UnitConditional<TV, T>(
         get => focal.FirstDay < focal.EndDay;
     }
 
-    public (Infection Infection, double Share) this[int index]
+    private InfectionWeights<TV, T> Weighed
     {
+        [MethodImpl(Simd.Inline)]
         get
         {
             order.Require(Phase.Weighed);
-            return (InfectionAt(index), WeightAt(index) / totalWeight);
+            return weights;
         }
     }
 
@@ -118,92 +94,35 @@ internal sealed unsafe class UnitConditional<TV, T>(
 
         double sourcelessCost = context.SourcelessCost(effect.SourcelessWithout);
         logUninfected = PeriodDensities.LogUninfected(facts) - exposure.EscapedIfUninfected - sourcelessCost;
-        logInfected = double.NegativeInfinity;
-        count = 0;
         if (window.IsEmpty)
         {
+            weights.Clear();
             return;
         }
 
-        weighedWindow = window;
-        Reserve(window);
+        weights.Begin(window);
         WeighOnsets(facts, window);
-        T greatestLogWeight = ListLogWeights(facts, window);
-        if (count == 0)
+        bool hasCosts = WeighDays(facts, window);
+        weights.Tabulate(periods.Latent);
+        if (hasCosts)
         {
-            return;
+            PenaliseSourceless(window);
         }
 
-        VectorLoops<TV, T>.Exponentiate(weights, greatestLogWeight, count);
-        totalWeight = SumOfWeights();
-        logInfected = double.CreateTruncating(greatestLogWeight) + Math.Log(totalWeight);
+        weights.Finish();
     }
 
-    [MethodImpl(Simd.Hot)]
-    public double ShareFrom(int day)
-    {
-        order.Require(Phase.Weighed);
-        double weight = 0;
-        int index = count - 1;
-        while (index >= 0 && infections[index].Day >= day)
-        {
-            weight += WeightAt(index);
-            index--;
-        }
+    public IEnumerable<(Infection Infection, double Share)> Possible() => Weighed.Possible(focal.Unit);
 
-        return weight > 0 ? weight / totalWeight : 0;
-    }
+    public double MeanOverOnsets(Func<int, double> value) => Weighed.MeanOverOnsets(value);
 
-    [MethodImpl(Simd.Hot)]
-    public Infection Draw(Rng rng)
-    {
-        order.Require(Phase.Weighed);
-        double left = totalWeight * rng.NextDouble();
-        int last = count - 1;
-        for (int index = 0; index < last; index++)
-        {
-            left -= WeightAt(index);
-            if (left <= 0)
-            {
-                return InfectionAt(index);
-            }
-        }
+    public double ShareFrom(int day) => Weighed.ShareFrom(day);
 
-        return InfectionAt(last);
-    }
+    public Infection AtQuantile(double quantile) => Weighed.AtQuantile(focal.Unit, quantile);
 
-    [MethodImpl(Simd.Hot)]
-    public Infection Mirror(int onset, Rng rng)
-    {
-        order.Require(Phase.Weighed);
-        int firstOnset = weighedWindow.FirstOnset;
-        Span<double> weightByOnset = stackalloc double[weighedWindow.OnsetCount];
-        T* listedWeights = weights;
-        foreach (var infection in infections.AsSpan(0, count))
-        {
-            weightByOnset[infection.Onset - firstOnset] += double.CreateTruncating(*listedWeights);
-            listedWeights++;
-        }
+    public Infection Draw(Rng rng) => AtQuantile(rng.NextDouble());
 
-        double weightBefore = 0;
-        foreach (double weight in weightByOnset[..(onset - firstOnset)])
-        {
-            weightBefore += weight;
-        }
-
-        // Take a uniform point within the present onset's weight, and count as far back from the last onset as that
-        // point is from the first.
-        double withinOnset = rng.NextDouble() * weightByOnset[onset - firstOnset];
-        double left = weightBefore + withinOnset;
-        int mirrored = weightByOnset.Length - 1;
-        while (mirrored > 0 && left >= weightByOnset[mirrored])
-        {
-            left -= weightByOnset[mirrored];
-            mirrored--;
-        }
-
-        return DrawWithOnset(firstOnset + mirrored, weightByOnset[mirrored], rng);
-    }
+    public Infection Mirror(int onset, Rng rng) => Weighed.Mirror(focal.Unit, onset, rng);
 
     [MethodImpl(Simd.Hot)]
     public void Apply(Infection? infection)
@@ -278,132 +197,57 @@ internal sealed unsafe class UnitConditional<TV, T>(
         }
     }
 
-    /// <summary>Fills <see cref="logByOnset"/>.</summary>
     [MethodImpl(Simd.Inline)]
     private void WeighOnsets(UnitFacts facts, in InfectionWindow window)
     {
         bool isTested = facts.Tests.Length > 0;
+        var notification = periods.NotificationOf(facts);
         for (int onset = window.FirstOnset; onset <= window.LastOnset; onset++)
         {
-            double logNotification = periods.LogNotification(facts, onset);
             double logTests = isTested ? PeriodDensities.LogTests(facts, onset, ofOnset: true) : 0;
-            logByOnset[onset - window.FirstOnset] = effect.LogFactor(onset) + logNotification + logTests;
+            weights.SetOnset(onset, effect.LogFactor(onset) + notification.LogAt(onset) + logTests);
         }
     }
 
-    /// <summary>
-    /// Lists the window's infections that have any weight, with their log weights in <see cref="weights"/>, and returns
-    /// the greatest of those.
-    /// </summary>
-    [MethodImpl(Simd.Hot)]
-    private T ListLogWeights(UnitFacts facts, in InfectionWindow window)
+    /// <summary>True if infection on some day would leave too many cases sourceless, but for its rescues.</summary>
+    [MethodImpl(Simd.Inline)]
+    private bool WeighDays(UnitFacts facts, in InfectionWindow window)
     {
         bool isTested = facts.Tests.Length > 0;
-        var logLatents = periods.Latent.LogMasses;
-        int mostLatent = Math.Min(window.MostLatent, logLatents.Length - 1);
-        var logOnsets = logByOnset.AsSpan();
-        var list = infections.AsSpan();
-        T* logWeights = weights;
-        T greatest = T.NegativeInfinity;
-        int listed = 0;
+        bool anyIsSourceless = false;
         for (int day = window.FirstDay; day <= window.LastDay; day++)
         {
             double logTests = isTested ? PeriodDensities.LogTests(facts, day, ofOnset: false) : 0;
-            double logDay = exposure.LogFactor(day) + logTests;
+            weights.SetDay(day, exposure.LogFactor(day) + logTests);
+            anyIsSourceless |= exposure.IsSourceless(day);
+        }
 
+        return context.SourcelessCost(effect.SourcelessWithout + (anyIsSourceless ? 1 : 0)) > 0;
+    }
+
+    /// <summary>The one factor that needs both the day and the onset.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void PenaliseSourceless(in InfectionWindow window)
+    {
+        for (int day = window.FirstDay; day <= window.LastDay; day++)
+        {
             // Rescues only lower the cost, so where there is none without them they need not be looked up.
             int sourceless = SourcelessBeforeRescues(day);
-            bool hasCost = context.SourcelessCost(sourceless) > 0;
-            int windowStart = window.FirstOnset;
-            int firstOnset = Math.Max(day + window.LeastLatent, windowStart);
-            int lastOnset = Math.Min(day + mostLatent, window.LastOnset);
-            for (int onset = firstOnset; onset <= lastOnset; onset++)
-            {
-                double sum = logDay + logLatents[onset - day] + logOnsets[onset - windowStart];
-                if (hasCost)
-                {
-                    sum -= context.SourcelessCost(sourceless - effect.Rescues(onset));
-                }
-
-                T logWeight = T.CreateTruncating(sum);
-                if (T.IsFinite(logWeight))
-                {
-                    greatest = T.MaxNative(logWeight, greatest);
-                    list[listed] = (day, onset);
-                    logWeights[listed] = logWeight;
-                    listed++;
-                }
-            }
-        }
-
-        count = listed;
-        return greatest;
-    }
-
-    [MethodImpl(Simd.Inline)]
-    private double SumOfWeights()
-    {
-        // Two running sums, since one would make each addition wait for the last.
-        T* listed = weights;
-        double even = 0;
-        double odd = 0;
-        int pairsEnd = count & ~1;
-        for (int index = 0; index < pairsEnd; index += 2)
-        {
-            even += double.CreateTruncating(listed[index]);
-            odd += double.CreateTruncating(listed[index + 1]);
-        }
-
-        return even + odd + (pairsEnd < count ? WeightAt(pairsEnd) : 0);
-    }
-
-    /// <summary>Draws by weight among the possible infections with one onset, given their summed weight.</summary>
-    [MethodImpl(Simd.Inline)]
-    private Infection DrawWithOnset(int onset, double weightOfOnset, Rng rng)
-    {
-        double left = rng.NextDouble() * weightOfOnset;
-        int drawn = 0;
-        for (int index = 0; index < count; index++)
-        {
-            if (infections[index].Onset != onset)
+            if (context.SourcelessCost(sourceless) == 0)
             {
                 continue;
             }
 
-            drawn = index;
-            left -= WeightAt(index);
-            if (left < 0)
+            int firstOnset = Math.Max(day + window.LeastLatent, window.FirstOnset);
+            int lastOnset = Math.Min(day + window.MostLatent, window.LastOnset);
+            for (int onset = firstOnset; onset <= lastOnset; onset++)
             {
-                break;
+                weights.Penalise(day, onset, context.SourcelessCost(sourceless - effect.Rescues(onset)));
             }
         }
-
-        return InfectionAt(drawn);
     }
 
     /// <summary>The sourceless cases if the focal unit were infected on a day, and a source for nobody.</summary>
     [MethodImpl(Simd.Inline)]
     private int SourcelessBeforeRescues(int day) => effect.SourcelessWithout + (exposure.IsSourceless(day) ? 1 : 0);
-
-    [MethodImpl(Simd.Inline)]
-    private Infection InfectionAt(int index) => new(focal.Unit, infections[index].Day, infections[index].Onset);
-
-    [MethodImpl(Simd.Inline)]
-    private double WeightAt(int index) => double.CreateTruncating(weights[index]);
-
-    [MethodImpl(Simd.Inline)]
-    private void Reserve(in InfectionWindow window)
-    {
-        if (logByOnset.Length < window.OnsetCount)
-        {
-            logByOnset = new double[2 * window.OnsetCount];
-        }
-
-        int most = (window.LastDay - window.FirstDay + 1) * (window.MostLatent - window.LeastLatent + 1);
-        if (infections.Length < most)
-        {
-            infections = new (int, int)[2 * most];
-            weights = new Aligned<T>(2 * most);
-        }
-    }
 }

@@ -64,9 +64,9 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
 
     /// <summary>Moves the history of a particle that was opened with <see cref="Room"/>, and prepared.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Sweep(ParticleEditor editor, Rng rng, MoveTally tally)
+    public void Sweep(ParticleEditor editor, double reflectedShare, Rng rng, MoveTally tally)
     {
-        RedrawKnownCases(editor, rng, tally);
+        RedrawKnownCases(editor, reflectedShare, rng, tally);
         RedrawOccultInfections(editor, rng, tally);
         if (proposals is [var recent, var older])
         {
@@ -255,7 +255,7 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
     /// days would hold back the kernel's parameters.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    private void RedrawKnownCases(ParticleEditor editor, Rng rng, MoveTally tally)
+    private void RedrawKnownCases(ParticleEditor editor, double reflectedShare, Rng rng, MoveTally tally)
     {
         var cases = editor.Data.Cases;
         int stride = periodsAreFree || cases.Length <= FewCases ? 1 : 2;
@@ -270,7 +270,7 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
             bool mirrors = false;
             if (waitIsFree)
             {
-                mirrors = Overrelaxation.IsChosen(rng);
+                mirrors = rng.NextDouble() < reflectedShare;
             }
 
             Redraw(editor, cases[i].Unit, mirrors, rng, tally);

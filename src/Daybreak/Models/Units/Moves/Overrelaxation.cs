@@ -19,8 +19,11 @@ namespace Daybreak.Models.Units.Moves;
 /// <param name="Deviation">The standard deviation of the draws in this coordinate.</param>
 internal sealed record Overrelaxation(int Coordinate, double Mean, double Deviation)
 {
-    /// <summary>The share of moves that reflect. The others draw afresh, so that copies of one particle part.</summary>
-    private const double Share = 0.9;
+    /// <summary>The share of a chain's moves that reflect. The others draw afresh.</summary>
+    public const double ShareInChains = 0.9;
+
+    /// <summary>A cloud's moves draw afresh in one sweep in so many.</summary>
+    private const int SweepsPerRun = 8;
 
     private const int NewtonSteps = 4;
 
@@ -32,8 +35,16 @@ internal sealed record Overrelaxation(int Coordinate, double Mean, double Deviat
     /// <summary>The longest Newton step, in standard deviations.</summary>
     private const double LongestStep = 2;
 
-    /// <summary>Draws whether a move that can reflect does so.</summary>
-    public static bool IsChosen(Rng rng) => rng.NextDouble() < Share;
+    /// <summary>The share of a cloud's moves that reflect, so many sweeps after it was resampled.</summary>
+    /// <remarks>
+    /// The gap between a parameter and its mode acts as a momentum does in Hamiltonian Monte Carlo. Copies of one
+    /// particle share it, so reflections alone would carry them along together. The first sweep draws it afresh for each
+    /// copy, and the next ones carry the copies apart at full speed.
+    /// </remarks>
+    public static double ShareInCloud(int sweeps)
+    {
+        return sweeps % SweepsPerRun == 0 ? 0 : 1;
+    }
 
     public bool Try(ParticleEditor editor, Rng rng)
     {

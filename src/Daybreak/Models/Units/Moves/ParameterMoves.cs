@@ -130,7 +130,7 @@ internal sealed class ParameterMoves
 
     /// <summary>Moves the parameters of the particle that an editor has open.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Sweep(ParticleEditor editor, Rng rng, MoveTally tally)
+    public void Sweep(ParticleEditor editor, double reflectedShare, Rng rng, MoveTally tally)
     {
         // A period's parameters are by far the slowest, and set the number of sweeps. The costly shapes then need
         // only half of those.
@@ -158,7 +158,7 @@ internal sealed class ParameterMoves
         Leap(editor, rng, tally);
         if (periods is not null)
         {
-            MovePeriods(periods, editor, rng, tally);
+            MovePeriods(periods, editor, reflectedShare, rng, tally);
         }
     }
 
@@ -320,9 +320,9 @@ internal sealed class ParameterMoves
     }
 
     /// <summary>Mostly reflects each parameter. Otherwise makes one independent proposal, and then walks.</summary>
-    private void MovePeriods(Block block, ParticleEditor editor, Rng rng, MoveTally tally)
+    private void MovePeriods(Block block, ParticleEditor editor, double reflectedShare, Rng rng, MoveTally tally)
     {
-        bool reflects = Overrelaxation.IsChosen(rng);
+        bool reflects = rng.NextDouble() < reflectedShare;
         if (reflects)
         {
             foreach (var reflection in reflections)

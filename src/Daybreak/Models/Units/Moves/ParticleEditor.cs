@@ -332,7 +332,7 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
 
         conditional.Survey(unit, window);
         conditional.Weigh(facts, window);
-        return conditional.Count > 0;
+        return conditional.CanBeInfected;
     }
 
     /// <summary>An infection, or none, drawn from the weighed unit's conditional. The history stays as it is.</summary>

@@ -19,6 +19,8 @@ internal sealed class UnitMoves(DayContext context, TargetDensity target) : IMov
 
     private OccultRegrowth? regrowth;
 
+    private double reflectedShare = Overrelaxation.ShareInChains;
+
     /// <summary>The name of each <see cref="Move"/>, in order.</summary>
     public static IReadOnlyList<string> Names { get; } = [.. Enum.GetValues<Move>().Select(move => move.ColumnName())];
 
@@ -50,6 +52,8 @@ internal sealed class UnitMoves(DayContext context, TargetDensity target) : IMov
         regrowth = OccultRegrowth.For(context.Structure, target, positions, context.Editors[0], meanOccult);
     }
 
+    public void BeginSweep(int sweeps) => reflectedShare = Overrelaxation.ShareInCloud(sweeps);
+
     public void Sweep(ReadOnlySpan<Particle> batch, ReadOnlySpan<Rng> streams, int worker, MoveTally tally)
     {
         if (parameterMoves is null)
@@ -66,11 +70,11 @@ internal sealed class UnitMoves(DayContext context, TargetDensity target) : IMov
             return;
         }
 
-        parameterMoves.Sweep(editor, rng, tally);
+        parameterMoves.Sweep(editor, reflectedShare, rng, tally);
         if (historyMoves is not null)
         {
             editor.Prepare();
-            historyMoves.Sweep(editor, rng, tally);
+            historyMoves.Sweep(editor, reflectedShare, rng, tally);
         }
 
         editor.Store(particle);

@@ -125,17 +125,9 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
 
             var periods = draw.Epidemic.Periods;
             var key = draw.Key.With(~unit);
-            double notifiedIfInfected = 0;
-            double remaining = key.Uniform();
-            Infection drawn = default;
-            for (int i = 0; i < conditional.Count; i++)
-            {
-                var (infection, share) = conditional[i];
-                notifiedIfInfected += share * periods.NotifiedWithin(steps, infection.Onset, today);
-                drawn = remaining > 0 ? infection : drawn;
-                remaining -= share;
-            }
-
+            double notifiedIfInfected = conditional.MeanOverOnsets(onset =>
+                periods.NotifiedWithin(steps, onset, today)
+            );
             Sums.Notified[unit] += chance * notifiedIfInfected;
 
             // Dividing by the chance of simulating keeps the sum unbiased.
@@ -143,6 +135,7 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
             double uniform = key.With(-1).Uniform();
             if (uniform < chanceOfSimulating)
             {
+                var drawn = conditional.AtQuantile(key.Uniform());
                 var source = periods.Complete(InfectionTimeline.Undetected(unit, drawn.Day, drawn.Onset), today, key);
                 int onward = offspring.Count(draw.Epidemic, source, key);
                 Sums.Onward[unit] += chance / chanceOfSimulating * onward;

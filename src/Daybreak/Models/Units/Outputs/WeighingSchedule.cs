@@ -23,8 +23,13 @@ internal sealed class WeighingSchedule
     /// <summary>Roughly how many conditionals to work out, over all units, in the second stratum.</summary>
     private const double Budget = 250_000;
 
-    /// <summary>Every unit is weighed in this many particles, at least.</summary>
+    /// <summary>A unit is weighed in this many particles, at least.</summary>
     private const int FewestParticles = 16;
+
+    /// <summary>Below this risk, a unit's error is slight beside the others' even with fewer.</summary>
+    private const double RemoteRisk = 1e-4;
+
+    private const int FewestIfRemote = 4;
 
     /// <summary>A unit's infected particles are sampled this many times as densely as the rest.</summary>
     private const double InfectedDensity = 2;
@@ -52,7 +57,8 @@ internal sealed class WeighingSchedule
         foreach (int unit in units)
         {
             double allowance = sumOfRoots > 0 ? Budget * RootOfRisk(unit) / sumOfRoots : 0;
-            double density = coversAll ? 1 : Math.Max(FewestParticles, allowance) / particles;
+            int fewest = RootOfRisk(unit) < Math.Sqrt(RemoteRisk) ? FewestIfRemote : FewestParticles;
+            double density = coversAll ? 1 : Math.Max(fewest, allowance) / particles;
             AddInfected(unit, infectedIn[unit], density, rng.NextDouble());
             AddUninfected(unit, infectedIn[unit], density, rng.NextDouble());
         }
