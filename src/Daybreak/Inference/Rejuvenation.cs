@@ -17,7 +17,7 @@ internal sealed record Rejuvenation(int Sweeps, double Correlation, bool Capped,
         Cloud cloud,
         int[] parents,
         IMoves moves,
-        double limit,
+        MixingGoal goal,
         SamplerSettings settings,
         RandomKey key
     )
@@ -40,8 +40,8 @@ internal sealed record Rejuvenation(int Sweeps, double Correlation, bool Capped,
             moves.BeginSweep(sweeps);
             double[] rows = Sweep(cloud, moves, tallies, key.With(sweeps));
             sweeps++;
-            correlation = HighestCorrelation(parents, rows, columns, firstJudged);
-            bool tooAlike = correlation > limit;
+            correlation = HighestCorrelation(goal, rows, columns, firstJudged);
+            bool tooAlike = correlation > goal.Limit;
             if (stopsWhenMixed && !tooAlike)
             {
                 break;
@@ -50,7 +50,7 @@ internal sealed record Rejuvenation(int Sweeps, double Correlation, bool Capped,
 
         // Copies of one parent have no others to be compared with, so nothing shows that they have mixed.
         bool hasOneParent = parents[0] == parents[^1];
-        bool capped = stopsWhenMixed && (correlation > limit || hasOneParent);
+        bool capped = stopsWhenMixed && (correlation > goal.Limit || hasOneParent);
         long[] localCounts = [.. tallies.SelectMany(tally => tally.Counts.ToArray())];
         return new Rejuvenation(sweeps, correlation, capped, cloud.Join(localCounts));
     }
@@ -74,10 +74,10 @@ internal sealed record Rejuvenation(int Sweeps, double Correlation, bool Capped,
     }
 
     /// <summary>The highest intra-class correlation of any column from <paramref name="first"/> on, or 0.</summary>
-    private static double HighestCorrelation(int[] parents, double[] rows, int columns, int first) =>
+    private static double HighestCorrelation(MixingGoal goal, double[] rows, int columns, int first) =>
         Enumerable
             .Range(first, columns - first)
-            .Select(column => Convergence.IntraClassCorrelation(parents, i => rows[(i * columns) + column]))
+            .Select(column => goal.Correlation(i => rows[(i * columns) + column]))
             .DefaultIfEmpty()
             .Max();
 }

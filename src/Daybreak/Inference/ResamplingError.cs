@@ -31,14 +31,10 @@ internal sealed class ResamplingError
     private double noise;
 
     /// <summary>Notes a resampling.</summary>
-    /// <param name="parents">For the whole cloud.</param>
-    public void Add(int[] parents)
+    public void Add(Siblings siblings)
     {
-        double siblings = parents.CountBy(parent => parent).Sum(family => (double)family.Value * (family.Value - 1));
-        excess += siblings / parents.Length;
-
-        // The standard error of an estimated correlation near 0 is 1 / √(pairs of siblings).
-        noise = Math.Sqrt(2 / Math.Max(2, siblings));
+        excess += siblings.PerParticle;
+        noise = siblings.Noise;
     }
 
     /// <summary>The highest estimated correlation at which the moves may stop.</summary>

@@ -91,12 +91,16 @@ internal static class Smc
                 scoreError.Resample(weights);
                 int[] parents = settings.Resampler(weights, cloud.Count, stageKey.With("resample").Stream());
                 cloud.Adopt(parents);
-                resamplingError.Add(parents);
-                double usualLimit = bridge.DefersMixing
-                    ? resamplingError.CorrelationLimit(endsDay: bridge.Arrived)
-                    : SamplerSettings.FullMixing;
-                double limit = settings.CorrelationLimit ?? usualLimit;
-                var moved = Rejuvenation.Run(cloud, parents, bridge.Moves, limit, settings, stageKey.With("move"));
+                var siblings = new Siblings(parents);
+                resamplingError.Add(siblings);
+                var goal =
+                    bridge.DefersMixing && settings.CorrelationLimit is null
+                        ? new MixingGoal(
+                            siblings.Correlation,
+                            resamplingError.CorrelationLimit(endsDay: bridge.Arrived)
+                        )
+                        : MixingGoal.ByVariances(parents, settings.CorrelationLimit ?? SamplerSettings.FullMixing);
+                var moved = Rejuvenation.Run(cloud, parents, bridge.Moves, goal, settings, stageKey.With("move"));
                 resamplingError.Reduce(moved.Correlation);
                 tallies.Add((bridge.Moves.Kinds, moved.Counts));
                 diagnostics = WithResampling(diagnostics, parents, moved);

@@ -30,6 +30,8 @@ public unsafe class VectorFormulaTests
             + new Apply(Op.LessOrEqual, X, 2),
         new Curve(X, [0.5, 1, 3], [2, 1, 0.25]) * new Curve(P, [0, 10], [1, 2]),
         P,
+        // A costly node both inside a branch that may be skipped, and after it.
+        new Apply(Op.If, new Apply(Op.Less, X, Y), new Apply(Op.Exp, X), new Apply(Op.Log1P, Y)) + new Apply(Op.Exp, X),
     ];
 
     [Fact]
@@ -59,6 +61,28 @@ public unsafe class VectorFormulaTests
     [InlineData(-0.3, double.PositiveInfinity)]
     public void Zero_has_its_usual_powers(double power, double expected) =>
         Assert.Equal(expected, Run(new VectorFormula<float>(new Apply(Op.Power, X, P)), power, 0, 0, 0));
+
+    [Fact]
+    public void A_costly_branch_is_right_where_all_some_or_none_of_a_vector_takes_it()
+    {
+        const int Count = 160;
+        var formula = new Apply(Op.If, new Apply(Op.Less, X, 1), new Apply(Op.Exp, X), new Apply(Op.Log, X));
+        var compiled = new VectorFormula<double>(formula);
+        double* bound = stackalloc double[compiled.ConstantCount + 1],
+            column = stackalloc double[Count],
+            output = stackalloc double[Count];
+        for (int i = 0; i < Count; i++)
+        {
+            column[i] = (i / 37 % 2) + ((i + 1) / 200.0);
+        }
+
+        compiled.Bind([], bound);
+        compiled.Run(bound, null, column, Count, output, Count);
+        for (int i = 0; i < Count; i++)
+        {
+            Assert.Equal(formula.Evaluate([], [column[i]]), output[i], 1e-12);
+        }
+    }
 
     [Fact]
     public void Intervals_hold_every_value()

@@ -31,6 +31,12 @@ internal sealed class OccultRegrowth
     /// <summary>No day with u as low as this is regrown.</summary>
     private const double DeepestShare = 0.3;
 
+    /// <summary>
+    /// Regrowing doubles a sweep's cost. The stages within a day need only rough mixing, which the plainer moves give
+    /// more cheaply unless there are so many occult infections for each known case.
+    /// </summary>
+    private const double MidDayOccultPerCase = 4;
+
     /// <summary>The proposals in a sweep.</summary>
     private const int Attempts = 2;
 
@@ -108,7 +114,8 @@ internal sealed class OccultRegrowth
         var data = target.Data;
         int dimension = structure.Model.Parameters.Dimension;
         bool lastDaysAreSummedOut = data.Today > data.LastInfectionDay;
-        bool knownCasesDominate = meanOccult < data.Cases.Length;
+        bool isMidDay = target.NonNotificationShare < 1;
+        bool knownCasesDominate = meanOccult < (isMidDay ? MidDayOccultPerCase : 1) * data.Cases.Length;
         bool transmissionIsFixed = dimension == structure.Scales.PeriodOnly.Length;
         if (lastDaysAreSummedOut || knownCasesDominate || transmissionIsFixed)
         {
