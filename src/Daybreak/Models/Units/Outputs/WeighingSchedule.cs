@@ -27,7 +27,7 @@ internal sealed class WeighingSchedule
     private const int FewestParticles = 16;
 
     /// <summary>Below this risk, a unit's error is slight beside the others' even with fewer.</summary>
-    private const double RemoteRisk = 1e-4;
+    private const double RemoteRisk = 2e-3;
 
     private const int FewestIfRemote = 4;
 
