@@ -93,9 +93,14 @@ internal sealed partial class ModelFile
 
     /// <param name="setting">A path, or a section with the <see cref="TableKeys"/>.</param>
     /// <param name="expected">Columns that it is likely to have, which tell the header from a title above it.</param>
-    public Table Table(Setting setting, params string[] expected)
+    public Table Table(Setting setting, params string[] expected) => Table(setting, ownKeys: [], expected);
+
+    /// <param name="setting">A path, or a section with the <see cref="TableKeys"/>.</param>
+    /// <param name="ownKeys">Further keys of that section, which the caller reads.</param>
+    /// <param name="expected">Columns that it is likely to have, which tell the header from a title above it.</param>
+    public Table Table(Setting setting, IReadOnlyList<string> ownKeys, string[] expected)
     {
-        var section = setting.IsSection ? setting.Section().Allow([.. TableKeys]) : null;
+        var section = setting.IsSection ? setting.Section().Allow([.. TableKeys, .. ownKeys]) : null;
         var tableOptions = section is null ? options : options.With(section);
         columnNames.AddRange(tableOptions.Names.Except(columnNames));
         var file = section?.Required("file", "the table's path") ?? setting;
@@ -170,18 +175,7 @@ internal sealed partial class ModelFile
         // A model file written on Windows should run anywhere.
         string path = System.IO.Path.Combine(folder, file.Text().Replace('\\', '/'));
         Sources[file] = path;
-        byte[] bytes = UserFile.Read(path, Limits.TableBytes, file.Error);
-        if (Workbook.Holds(bytes))
-        {
-            return Workbook.Read(bytes, name, sheet, expected, warnings);
-        }
-
-        if (sheet is not null)
-        {
-            throw sheet.Error($"{name} is not a workbook, so it has no sheets.");
-        }
-
-        return DelimitedText.Read(UserFile.Decode(bytes, name, warnings), name);
+        return TableFile.Read(UserFile.Read(path, Limits.TableBytes, file.Error), name, sheet, expected, warnings);
     }
 
     private ParameterSpace ReadParameters(IReadOnlyDictionary<string, string> overrides)
