@@ -74,11 +74,17 @@ internal sealed record DataStream(string Name, StreamKind Kind)
 /// <param name="Stream">Its index among the model's streams.</param>
 /// <param name="Days">The days that it pools.</param>
 /// <param name="Groups">The groups that it pools, ascending.</param>
-/// <param name="Count">Reports, or positive tests.</param>
+/// <param name="Count">Reports, or positive tests. The least that a censored count can be.</param>
 internal sealed record Observation(int Stream, DayRange Days, int[] Groups, int Count)
 {
     /// <summary>The largest count that a row may have.</summary>
     public const int MostCount = 1_000_000_000;
+
+    /// <summary>
+    /// The most that a censored count can be, which is above <see cref="Count"/>: 4 for "&lt;5". It is
+    /// <see cref="MostCount"/> where there is no upper bound, and null for an exact count.
+    /// </summary>
+    public int? AtMost { get; init; }
 
     /// <summary>Above 0 for tests, and 0 for reports.</summary>
     public int Tested { get; init; }
