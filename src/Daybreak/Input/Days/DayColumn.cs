@@ -11,6 +11,9 @@ internal readonly record struct DayCell(int Row, CalendarDay Day);
 /// </summary>
 internal sealed class DayColumn
 {
+    public const string WeeksAdvice =
+        "Set weeks = \"iso\" (Monday to Sunday) or \"mmwr\" (Sunday to Saturday) in [data].";
+
     /// <summary>Excel's serial number for calendar day 0, which is 1970-01-01.</summary>
     private const int EpochSerial = 25569;
 
@@ -25,8 +28,12 @@ internal sealed class DayColumn
     /// <summary>The cells that are not missing.</summary>
     private readonly List<(int Row, DayText Text)> cells;
 
-    private DayColumn(Column source, List<(int Row, DayText Text)> cells)
+    /// <summary>The columns over which each day is spread. Null where one cell holds it all.</summary>
+    private readonly Column[]? parts;
+
+    public DayColumn(Column source, List<(int Row, DayText Text)> cells, Column[]? parts = null)
     {
+        this.parts = parts;
         Source = source;
         this.cells = cells;
         HasDates = cells.Any(cell => cell.Text.Shape != DayShape.Number);
@@ -71,6 +78,15 @@ internal sealed class DayColumn
     /// <param name="dates">Whether the model's days are dates.</param>
     public List<DayCell> Resolve(bool dates) => dates ? ResolveDates() : ResolveNumbers();
 
+    /// <summary>What the first few of these rows hold, with every part of a day that is spread over columns.</summary>
+    public string Found(IReadOnlyCollection<int> rows)
+    {
+        string Joined(int row) => string.Join(" ", parts!.Select(part => part[row].ToString()));
+        return parts is null
+            ? Source.Found(rows)
+            : Few(rows, row => $"{Quote(Joined(row))} in row {Source.Table.RowNumber(row)}");
+    }
+
     private static CalendarDay FromSerial(DayText text) => new((int)text.Number - EpochSerial);
 
     private List<DayCell> ResolveNumbers()
@@ -89,8 +105,7 @@ internal sealed class DayColumn
         if (IsWeeks && weeks is null)
         {
             throw Source.Error(
-                $"found {Source.Found([cells[0].Row])}, and weeks are numbered in two ways. "
-                    + "Set weeks = \"iso\" (Monday to Sunday) or \"mmwr\" (Sunday to Saturday) in [data]."
+                $"found {Source.Found([cells[0].Row])}, and weeks are numbered in two ways. {WeeksAdvice}"
             );
         }
 
@@ -197,7 +212,7 @@ internal sealed class DayColumn
         var rows = RowsWhere(bad);
         if (rows.Count > 0)
         {
-            throw Source.Error($"found {Source.Found(rows)}, but wanted {wanted}.");
+            throw Source.Error($"found {Found(rows)}, but wanted {wanted}.");
         }
     }
 }

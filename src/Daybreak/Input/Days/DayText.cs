@@ -51,6 +51,10 @@ internal readonly partial record struct DayText(
     double Number = 0
 )
 {
+    /// <summary>What stands before the number of a week, in the languages of the agencies that publish them.</summary>
+    public const string WeekWord =
+        @"(epi[- ]?week|week|woche|semaine|semana|settimana|vecka|uge|uke|sem|[kcem]w|wk|se|[wsv])[-._ ]{0,2}";
+
     private const RegexOptions Options =
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
     private const string Weekday = @"^((mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?";
@@ -177,7 +181,7 @@ internal readonly partial record struct DayText(
     }
 
     /// <summary>Two digits are 1969 to 2068, as in R and Python.</summary>
-    private static int FullYear(int year) =>
+    public static int FullYear(int year) =>
         year switch
         {
             >= 100 => year,
@@ -186,7 +190,7 @@ internal readonly partial record struct DayText(
         };
 
     /// <summary>The number of the month whose English name starts so, or 0 if none does.</summary>
-    private static int Month(string name)
+    public static int Month(string name)
     {
         string[] months = CultureInfo.InvariantCulture.DateTimeFormat.MonthNames;
         return 1 + Array.FindIndex(months, month => month.StartsWith(name, StringComparison.OrdinalIgnoreCase));
