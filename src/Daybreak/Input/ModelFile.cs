@@ -36,11 +36,11 @@ internal sealed partial class ModelFile
 
     /// <summary>The keys of <c>[data]</c> that mean the same for every kind.</summary>
     public static IReadOnlyList<string> DataKeys { get; } =
-    ["start", "columns", "date_format", "weeks", "decimal_mark", "longest_gap", "incomplete_days"];
+    ["start", "columns", "date_format", "weeks", "time_zone", "decimal_mark", "longest_gap", "incomplete_days"];
 
     /// <summary>The keys of a table given as <c>{ file = "..." }</c>.</summary>
     public static IReadOnlyList<string> TableKeys { get; } =
-    ["file", "sheet", "columns", "date_format", "weeks", "decimal_mark"];
+    ["file", "sheet", "columns", "date_format", "weeks", "time_zone", "decimal_mark"];
 
     /// <summary>Null for a model that came from memory.</summary>
     public string? Path { get; private init; }

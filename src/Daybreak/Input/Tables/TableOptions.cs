@@ -12,6 +12,9 @@ internal sealed record TableOptions
 
     public char? DecimalMark { get; init; }
 
+    /// <summary>The zone to which a time that states its own is converted, before its day is taken.</summary>
+    public TimeZoneInfo? TimeZone { get; init; }
+
     public ICollection<string> Warnings { get; init; } = [];
 
     /// <summary>These options, overridden by the keys of <paramref name="section"/>.</summary>
@@ -24,5 +27,19 @@ internal sealed record TableOptions
                 ? Enum.Parse<WeekRule>(weeks.Choice("iso", "mmwr"), ignoreCase: true)
                 : Weeks,
             DecimalMark = section["decimal_mark"]?.Choice(".", ",")[0] ?? DecimalMark,
+            TimeZone = section["time_zone"] is { } zone ? ZoneOf(zone) : TimeZone,
         };
+
+    private static TimeZoneInfo ZoneOf(Setting setting)
+    {
+        string name = setting.Text().Trim();
+        if (name.Equals("UTC", StringComparison.OrdinalIgnoreCase))
+        {
+            return TimeZoneInfo.Utc;
+        }
+
+        return TimeZoneInfo.TryFindSystemTimeZoneById(name, out var zone)
+            ? zone
+            : throw setting.Unwanted("a time zone that this system knows, such as \"Europe/London\" or \"UTC\"");
+    }
 }
