@@ -49,7 +49,7 @@ internal static class Impossibility
         }
 
         var first = plan.Rows.Observations[suspects[0]];
-        return $"The model cannot produce the count of {first.Count} in {file.Model.Streams[first.Stream].Name} "
+        return $"The model cannot produce the count of {first.CountInWords} in {file.Model.Streams[first.Stream].Name} "
             + $"for {Phrases.Quote(file.Labels.Of(first.Groups))} on {file.Days.InWords(first.Days.Last)}. "
             + "Look for a report before the delay allows any, a share of 0, or a group that nobody can infect. "
             + "An earlier start, a background or a specificity below 1 can explain stray reports.";

@@ -22,9 +22,10 @@ internal static class PopulationDatedFacts
     private static Keyed Value(PopulationModel model, Observation row)
     {
         var stream = model.Streams[row.Stream];
+        string count = row.IsCensored ? $"{row.Count}..{row.UpperBound}" : $"{row.Count}";
         if (!stream.IsCount)
         {
-            return new($"{row.Count}/{row.Tested}", $"{row.Count} positive of {row.Tested}");
+            return new($"{count}/{row.Tested}", $"{row.CountInWords} positive of {row.Tested}");
         }
 
         Keyed monitored = new("", "");
@@ -47,8 +48,8 @@ internal static class PopulationDatedFacts
         }
 
         return new(
-            $"{row.Count}:{monitored.Key}:{completeness.Key}",
-            $"{row.Count}{monitored.Words}{completeness.Words}"
+            $"{count}:{monitored.Key}:{completeness.Key}",
+            $"{row.CountInWords}{monitored.Words}{completeness.Words}"
         );
     }
 }

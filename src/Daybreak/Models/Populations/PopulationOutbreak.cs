@@ -98,7 +98,7 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
     }
 
     public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) =>
-        OneDayAhead.Predict(Sampler, File.Labels, cloud, day);
+        OneDayAhead.Predict(Sampler, File.Labels, cloud, day, key);
 
     public IReadOnlyList<ResultTable> Results(Posterior posterior) => PopulationResults.Of(file, Sampler, posterior);
 

@@ -86,6 +86,28 @@ internal sealed record Observation(int Stream, DayRange Days, int[] Groups, int 
     /// </summary>
     public int? AtMost { get; init; }
 
+    /// <summary>Whether the count is known only to lie in a range.</summary>
+    public bool IsCensored => UpperBound != Count;
+
+    /// <summary>The most that the count can be: itself if it is exact, and null if nothing bounds it.</summary>
+    public int? UpperBound =>
+        AtMost switch
+        {
+            null => Count,
+            int most when Tested > 0 => Math.Min(most, Tested),
+            MostCount => null,
+            int most => most,
+        };
+
+    /// <summary><c>7</c>, <c>0 to 4</c> or <c>100 or more</c>.</summary>
+    public string CountInWords =>
+        UpperBound switch
+        {
+            null => $"{Count} or more",
+            int most when most > Count => $"{Count} to {most}",
+            _ => $"{Count}",
+        };
+
     /// <summary>Above 0 for tests, and 0 for reports.</summary>
     public int Tested { get; init; }
 

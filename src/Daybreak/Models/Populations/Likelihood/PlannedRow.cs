@@ -16,7 +16,8 @@ internal enum RowDistribution
 
     /// <summary>
     /// Reports over days or groups that differ in dispersion. The first sum is of the means mu, and the second of
-    /// mu eta: what the variance has beyond the mean.
+    /// mu eta: what the variance has beyond the mean. Censored reports take this form too, so that the usual row is
+    /// never asked whether it is censored.
     /// </summary>
     PooledNegativeBinomial,
 
@@ -29,7 +30,7 @@ internal enum RowDistribution
 /// <param name="First">Where its first sum begins in <see cref="RowPlan.Summands"/>.</param>
 /// <param name="Middle">Where the first sum has ended, and the second begins.</param>
 /// <param name="End">Where the second has ended.</param>
-/// <param name="Count">Reports, or positive tests: y.</param>
+/// <param name="Count">Reports, or positive tests: y. The least that a censored count can be.</param>
 /// <param name="Tested">The number of tests n, or 0 for reports.</param>
 /// <param name="LogConstant">What depends on no parameter: -log y! for reports, and log (n choose y) for tests.</param>
 internal readonly record struct PlannedRow(
@@ -42,6 +43,14 @@ internal readonly record struct PlannedRow(
     double LogConstant
 )
 {
+    /// <summary>
+    /// The most that a censored count can be, or <see cref="Definition.Observation.MostCount"/> if nothing bounds it.
+    /// 0 for an exact count.
+    /// </summary>
+    public int AtMost { get; init; }
+
+    public bool IsCensored => AtMost > Count;
+
     /// <summary>
     /// eta. This and its two logs are set only for <see cref="RowDistribution.NegativeBinomial"/>. They are nodes of
     /// the graph, so that all rows with one dispersion share one logarithm.

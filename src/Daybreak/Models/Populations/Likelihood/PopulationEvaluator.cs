@@ -153,10 +153,17 @@ internal sealed unsafe class PopulationEvaluator<TV> : PopulationEvaluator
         var secondSum = Sum(row.Middle, row.End);
         if (row.Distribution == RowDistribution.Binomial)
         {
-            return RowDensity<TV>.Binomial(row.Count, row.Tested, firstSum, secondSum);
+            return row.IsCensored
+                ? RangeDensity<TV>.Binomial(row, firstSum, secondSum)
+                : RowDensity<TV>.Binomial(row.Count, row.Tested, firstSum, secondSum);
         }
 
         var eta = PooledDispersion(firstSum, secondSum);
+        if (row.IsCensored)
+        {
+            return RangeDensity<TV>.NegativeBinomial(row, firstSum, eta);
+        }
+
         var logInflation = Simd<TV, double>.Log1P(eta);
         return RowDensity<TV>.NegativeBinomial(row.Count, firstSum, eta, logInflation, logInflation / eta);
     }

@@ -40,6 +40,10 @@ internal sealed class RowPlan
         foreach (var (index, row) in Observations.Index())
         {
             Rows[index] = model.Streams[row.Stream].IsCount ? CompileCount(row, summands) : CompileTests(row, summands);
+            if (row.IsCensored)
+            {
+                Rows[index] = Rows[index] with { AtMost = row.UpperBound ?? Observation.MostCount };
+            }
         }
 
         Summands = [.. summands];
@@ -93,7 +97,7 @@ internal sealed class RowPlan
             Tested: 0,
             LogConstant: -SpecialFunctions.FactorialLn(row.Count)
         );
-        if (dispersions.Distinct().Count() > 1)
+        if (row.IsCensored || dispersions.Distinct().Count() > 1)
         {
             summands.AddRange(means.Zip(dispersions, Scale));
             return planned with { Distribution = RowDistribution.PooledNegativeBinomial, End = summands.Count };

@@ -36,6 +36,44 @@ internal static class CountDistribution
             : DrawNegativeBinomial(expected, rng);
     }
 
+    /// <summary>A count for a censored row, given that it lies within its bounds.</summary>
+    public static int DrawWithinBounds(Observation row, Expectation expected, Rng rng)
+    {
+        var (mean, variance) = Moments(row, expected);
+        int low = row.Count;
+        int high = row.UpperBound ?? Observation.MostCount;
+        if (!double.IsFinite(variance))
+        {
+            return low;
+        }
+
+        double below = AtMost(low - 1, mean, variance);
+        double within = AtMost(high, mean, variance) - below;
+        if (within <= 0)
+        {
+            // So far out in a tail, nearly all the probability is at the nearer bound.
+            return mean > high ? high : low;
+        }
+
+        // Bisection finds the least count at which the distribution function reaches a uniform height.
+        double height = below + (within * rng.NextDouble());
+        while (low < high)
+        {
+            int middle = low + ((high - low) / 2);
+            (low, high) = AtMost(middle, mean, variance) >= height ? (low, middle) : (middle + 1, high);
+        }
+
+        return low;
+    }
+
+    /// <summary>For reports, mu and mu (1 + eta). For n tests, n p and n p (1 - p).</summary>
+    public static (double Mean, double Variance) Moments(Observation row, Expectation expected)
+    {
+        double mean = row.Tested > 0 ? row.Tested * expected.Mean : expected.Mean;
+        double varianceOverMean = row.Tested > 0 ? 1 - expected.Mean : 1 + expected.Dispersion;
+        return (mean, mean * varianceOverMean);
+    }
+
     /// <summary>
     /// The probability that a count is at most <paramref name="count"/>, under the negative binomial or binomial with
     /// this mean and variance. That is exact for one row, and for a sum of rows with one dispersion or one probability
@@ -46,6 +84,11 @@ internal static class CountDistribution
         if (count < 0)
         {
             return 0;
+        }
+
+        if (double.IsPositiveInfinity(count))
+        {
+            return 1;
         }
 
         bool varies = variance > 0;

@@ -98,6 +98,6 @@ internal sealed class ForecastRows
         var horizon = HorizonOf(latest.Stream);
         return Enumerable
             .Range(horizon.First, horizon.Steps)
-            .Select(day => latest with { Days = new(day, day), Count = 0, AsOf = null });
+            .Select(day => latest with { Days = new(day, day), Count = 0, AtMost = null, AsOf = null });
     }
 }

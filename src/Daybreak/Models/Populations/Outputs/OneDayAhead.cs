@@ -15,24 +15,59 @@ namespace Daybreak.Models.Populations.Outputs;
 /// </summary>
 internal static class OneDayAhead
 {
-    // Each particle gives three numbers for each count Y whose observed value is y: E(Y), P(Y < y) and P(Y <= y).
+    // Each particle gives three numbers for each count Y: E(Y), P(Y < least) and P(Y <= most).
     private const int MeanOffset = 0;
     private const int BelowOffset = 1;
     private const int AtMostOffset = 2;
     private const int ValuesPerCount = 3;
 
     /// <summary>Predicts the rows that join on a day, from a cloud that has not yet seen them.</summary>
-    public static IReadOnlyList<Prediction> Predict(PopulationSampler sampler, GroupLabels labels, Cloud cloud, int day)
+    public static IReadOnlyList<Prediction> Predict(
+        PopulationSampler sampler,
+        GroupLabels labels,
+        Cloud cloud,
+        int day,
+        RandomKey key
+    )
     {
         var plan = sampler.Plan(day);
-        var scope = plan.LatestRowsOnly(day);
         var observations = plan.Rows.Observations;
-        CheckedCount[] counts = [.. CheckedCounts(scope.LatestRows, observations, labels)];
+        CheckedCount[] counts = [.. CheckedCounts(plan.LatestRowsOnly(day).LatestRows, observations, labels)];
         if (counts.Length == 0)
         {
             return [];
         }
 
+        var predictions = Place(counts, sampler, cloud, day);
+        int[] censoredSums = [.. Enumerable.Range(0, counts.Length).Where(index => counts[index].IsCensoredSum)];
+        if (censoredSums.Length == 0)
+        {
+            return predictions;
+        }
+
+        // One censored row has a uniform PIT over its range. A sum of rows has one only once they are filled in.
+        var drawn = CensoredDraws.Of(sampler, cloud, day, key);
+        CheckedCount FilledIn(CheckedCount count)
+        {
+            double sum = count.Rows.Sum(row => (double)drawn.GetValueOrDefault(row, observations[row].Count));
+            return count with { Least = sum, Most = sum };
+        }
+
+        var filled = Place([.. censoredSums.Select(index => FilledIn(counts[index]))], sampler, cloud, day);
+        foreach (var (index, placed) in censoredSums.Zip(filled))
+        {
+            predictions[index] = predictions[index] with { Below = placed.Below, At = placed.At };
+        }
+
+        return predictions;
+    }
+
+    /// <summary>Where each count, or its range, falls in the cloud's prediction of it.</summary>
+    private static List<Prediction> Place(CheckedCount[] counts, PopulationSampler sampler, Cloud cloud, int day)
+    {
+        var plan = sampler.Plan(day);
+        var scope = plan.LatestRowsOnly(day);
+        var observations = plan.Rows.Observations;
         int width = ValuesPerCount * counts.Length;
         double[] values = cloud.Map(width, PopulationEvaluator.Lanes, default, (batch, _, worker, output) =>
         {
@@ -44,7 +79,7 @@ internal static class OneDayAhead
                 foreach (var (lane, (mean, variance)) in moments.Index())
                 {
                     var own = output.Slice((lane * width) + (ValuesPerCount * index), ValuesPerCount);
-                    WritePrediction(count.Observed, mean, variance, own);
+                    WritePrediction(count, mean, variance, own);
                 }
             }
         });
@@ -63,7 +98,7 @@ internal static class OneDayAhead
             double below = Average(BelowOffset);
             double at = Math.Max(0, Average(AtMostOffset) - below);
             predictions.Add(
-                new Prediction(plan.Model.Streams[count.Stream].Name, count.Observed, Average(MeanOffset), below, at)
+                new Prediction(plan.Model.Streams[count.Stream].Name, count.Least, Average(MeanOffset), below, at)
                 {
                     Kind = count.Group is null ? PredictionKind.Total : PredictionKind.Group,
                     Subject = count.Group,
@@ -74,10 +109,7 @@ internal static class OneDayAhead
         return predictions;
     }
 
-    /// <summary>
-    /// By lane, the mean and variance of some rows' sum. A row of reports adds mu and mu (1 + eta), and a row of n
-    /// tests adds n p and n p (1 - p).
-    /// </summary>
+    /// <summary>By lane, the mean and variance of some rows' sum.</summary>
     private static (double Mean, double Variance)[] Moments(
         PopulationEvaluator evaluator,
         int[] rows,
@@ -90,13 +122,11 @@ internal static class OneDayAhead
         foreach (int row in rows)
         {
             evaluator.Expect(row, expected);
-            int tested = observations[row].Tested;
             for (int lane = 0; lane < lanes; lane++)
             {
-                double mean = tested > 0 ? tested * expected[lane].Mean : expected[lane].Mean;
-                double varianceOverMean = tested > 0 ? 1 - expected[lane].Mean : 1 + expected[lane].Dispersion;
+                var (mean, variance) = CountDistribution.Moments(observations[row], expected[lane]);
                 moments[lane].Mean += mean;
-                moments[lane].Variance += mean * varianceOverMean;
+                moments[lane].Variance += variance;
             }
         }
 
@@ -104,12 +134,12 @@ internal static class OneDayAhead
     }
 
     /// <summary>One particle's three numbers. The mean is NaN where a formula has left its range.</summary>
-    private static void WritePrediction(double observed, double mean, double variance, Span<double> output)
+    private static void WritePrediction(CheckedCount count, double mean, double variance, Span<double> output)
     {
         bool isValid = double.IsFinite(variance);
         output[MeanOffset] = isValid ? mean : double.NaN;
-        output[BelowOffset] = isValid ? CountDistribution.AtMost(observed - 1, mean, variance) : 0;
-        output[AtMostOffset] = isValid ? CountDistribution.AtMost(observed, mean, variance) : 0;
+        output[BelowOffset] = isValid ? CountDistribution.AtMost(count.Least - 1, mean, variance) : 0;
+        output[AtMostOffset] = isValid ? CountDistribution.AtMost(count.Most, mean, variance) : 0;
     }
 
     /// <summary>Each stream's total, and then its groups if the day's rows tell several apart.</summary>
@@ -122,7 +152,7 @@ internal static class OneDayAhead
         foreach (var stream in latestRows.GroupBy(row => observations[row].Stream))
         {
             CheckedCount Sum(string? group, IEnumerable<int> rows) =>
-                new(stream.Key, group, [.. rows], rows.Sum(row => (double)observations[row].Count));
+                new(stream.Key, group, [.. rows], Least: rows.Sum(row => (double)observations[row].Count), Most: rows.Sum(row => observations[row].UpperBound ?? double.PositiveInfinity));
 
             yield return Sum(null, stream);
             var groups = stream.GroupBy(row => labels.Of(observations[row].Groups)).ToArray();
@@ -136,6 +166,12 @@ internal static class OneDayAhead
         }
     }
 
-    /// <summary>Rows of one stream that are checked as one count. The group is null for all of them.</summary>
-    private sealed record CheckedCount(int Stream, string? Group, int[] Rows, double Observed);
+    /// <summary>
+    /// Rows of one stream that are checked as one count. The group is null for all of them. The least and the most that
+    /// their sum can be are equal unless one is censored.
+    /// </summary>
+    private sealed record CheckedCount(int Stream, string? Group, int[] Rows, double Least, double Most)
+    {
+        public bool IsCensoredSum => Most > Least && Rows.Length > 1;
+    }
 }

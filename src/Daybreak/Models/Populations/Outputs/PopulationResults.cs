@@ -1,3 +1,4 @@
+using Daybreak.Models.Populations.Definition;
 using Daybreak.Models.Populations.Likelihood;
 using Daybreak.Models.Populations.Reading;
 using Daybreak.Models.Populations.Sampler;
@@ -61,24 +62,31 @@ internal static class PopulationResults
         return table;
     }
 
-    /// <summary>Each row that has joined the likelihood, beside its posterior predictive distribution.</summary>
+    /// <summary>
+    /// Each row that has joined the likelihood, beside its posterior predictive distribution. A censored count has no
+    /// observed value, and its bounds are in two further columns, which only a table with such a count has.
+    /// </summary>
     private static ResultTable Fit(PopulationFile file, RowPlan rows, TrajectoryDraw[] draws, int today)
     {
+        Observation[] joined = rows.Observations[..rows.CountBy(today)];
+        string[] boundColumns = joined.Any(row => row.IsCensored) ? ["at_least", "at_most"] : [];
         var table = new ResultTable(
             "fit",
-            ["day", "days", "stream", "group", "observed", "tested", .. Estimate.Columns]
+            ["day", "days", "stream", "group", "observed", "tested", .. Estimate.Columns, .. boundColumns]
         );
-        foreach (var (index, row) in rows.Observations.Take(rows.CountBy(today)).Index())
+        foreach (var (index, row) in joined.Index())
         {
             var predicted = Estimate.Of(Array.ConvertAll(draws, draw => draw.Drawn[index]));
+            object?[] bounds = row.IsCensored ? [row.Count, row.UpperBound] : new object?[boundColumns.Length];
             table.Add([
                 file.Days.Label(row.Days.Last),
                 row.Days.Length,
                 file.Model.Streams[row.Stream].Name,
                 file.Labels.Of(row.Groups),
-                row.Count,
+                row.IsCensored ? null : row.Count,
                 row.Tested > 0 ? row.Tested : null,
                 .. predicted.Cells,
+                .. bounds,
             ]);
         }
 

@@ -43,7 +43,9 @@ internal sealed class PopulationSimulation
         }
 
         var design = file.Model.Streams.SelectMany((_, stream) => RowsToSimulate(stream, endOfTables ?? 0));
-        var model = file.Model.FixedAt(values) with { Rows = [.. design] };
+
+        // What is drawn is an exact count, whether or not the table's own was censored.
+        var model = file.Model.FixedAt(values) with { Rows = [.. design.Select(row => row with { AtMost = null })] };
         var plan = new PopulationPlan(model.AsOf(lastDay), lastDay);
         trajectory = TrajectoryDraw.Of(plan, lastDay, key);
 

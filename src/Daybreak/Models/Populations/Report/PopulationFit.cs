@@ -7,6 +7,8 @@ namespace Daybreak.Models.Populations.Report;
 /// <summary>Each stream's data beside what the fitted model makes of it, by age.</summary>
 internal static class PopulationFit
 {
+    private static readonly string[] BoundColumns = ["at_least", "at_most"];
+
     public static PageSection Of(ResultSet results)
     {
         var ahead = new Forecasts(results);
@@ -33,35 +35,66 @@ internal static class PopulationFit
             };
             return chart
                 .Ribbon("Model", Ink.Estimated, own, "day")
-                .Points("Seen", Ink.Observed, own, "day", "observed")
+                .Points("Seen", Ink.Observed, own.Where(row => !IsCensored(row)), "day", "observed")
+                .Points("Bound of a censored count", Ink.Muted, Bounds(own), "day", "bound")
                 .Fan("Forecast", Ink.Forecast, toCome, "day");
         }
 
         var plotted = isTests ? AsSharesPositive(rows) : rows;
         Chart[] panels = [.. plotted.GroupBy(row => row.Text("group"), Panel)];
         string covered = Words.Percent((double)rows.Count(IsInsideBand) / rows.Length);
+        int censored = rows.Count(IsCensored);
+        string ranges =
+            censored == 0
+                ? ""
+                : $" {Wording.Count(censored, "point")} of these {(censored == 1 ? "is" : "are")} known only as a "
+                    + "range. Grey dots mark the ends, and the band holds a range if it meets any of it.";
         return PageSection.Panels(
             isTests ? $"{stream}: share positive" : stream,
             panels,
             $"The band includes the noise of the data, and holds {covered} of the "
                 + $"{Wording.Count(rows.Length, "point")}. Well under 95%, or a long run on one side, is a poor fit."
+                + ranges
         );
     }
 
-    private static bool IsInsideBand(ResultRow row) =>
-        row.Number("observed") >= row.Number("q2.5") && row.Number("observed") <= row.Number("q97.5");
+    private static bool IsCensored(ResultRow row) => row["observed"] is null;
+
+    private static bool IsInsideBand(ResultRow row)
+    {
+        // A range with no upper end has NaN there, which is below nothing.
+        double least = row.Number(IsCensored(row) ? "at_least" : "observed");
+        double most = row.Number(IsCensored(row) ? "at_most" : "observed");
+        bool isOutside = most < row.Number("q2.5") || least > row.Number("q97.5");
+        return !isOutside;
+    }
+
+    /// <summary>A point for each end of each censored count's range.</summary>
+    private static IEnumerable<ResultRow> Bounds(IEnumerable<ResultRow> rows)
+    {
+        var table = new ResultTable("bounds", "day", "bound");
+        foreach (var row in rows.Where(IsCensored))
+        {
+            foreach (string end in BoundColumns.Where(end => row[end] is not null))
+            {
+                table.Add(row["day"], row[end]);
+            }
+        }
+
+        return table.Rows;
+    }
 
     /// <summary>The rows with their counts divided by the number tested.</summary>
     private static IEnumerable<ResultRow> AsSharesPositive(ResultRow[] rows)
     {
-        string[] counts = ["observed", "q2.5", "q50", "q97.5"];
+        string[] counts = ["observed", "q2.5", "q50", "q97.5", .. rows.Any(IsCensored) ? BoundColumns : []];
         var table = new ResultTable("shares", ["day", "group", .. counts]);
         foreach (var row in rows.Where(row => row.Number("tested") > 0))
         {
             table.Add([
                 row["day"],
                 row["group"],
-                .. counts.Select(column => (object)(row.Number(column) / row.Number("tested"))),
+                .. counts.Select(column => row[column] is null ? null : (object)(row.Number(column) / row.Number("tested"))),
             ]);
         }
 

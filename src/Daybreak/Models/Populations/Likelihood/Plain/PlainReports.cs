@@ -74,7 +74,10 @@ internal sealed class PlainReports(PopulationModel model, PlainEpidemic epidemic
         }
 
         double eta = mean == 0 ? 0 : excessVariance / mean;
-        return LogNegativeBinomial(row.Count, mean, eta);
+        double OfCount(int count) => LogNegativeBinomial(count, mean, eta);
+        return row.UpperBound is int most
+            ? PlainRange.Between(row.Count, most, mean - eta, OfCount)
+            : PlainRange.From(row.Count, mean - eta, OfCount);
     }
 
     /// <summary>
@@ -102,9 +105,12 @@ internal sealed class PlainReports(PopulationModel model, PlainEpidemic epidemic
         }
 
         double LogPower(int tests, double people) => tests == 0 ? 0 : tests * Math.Log(people / (positive + negative));
-        return SpecialFunctions.BinomialLn(row.Tested, row.Count)
-            + LogPower(row.Count, positive)
-            + LogPower(row.Tested - row.Count, negative);
+        double OfCount(int count) =>
+            SpecialFunctions.BinomialLn(row.Tested, count)
+            + LogPower(count, positive)
+            + LogPower(row.Tested - count, negative);
+        double mode = (row.Tested + 1.0) * positive / (positive + negative);
+        return PlainRange.Between(row.Count, row.UpperBound ?? row.Tested, mode, OfCount);
     }
 
     private (double Immune, double Susceptible) ImmuneAndSusceptible(int stream, int day, int group)

@@ -1,0 +1,202 @@
+using System.Text.RegularExpressions;
+using Daybreak.Input;
+using static Daybreak.Input.Phrases;
+
+namespace Daybreak.Models.Populations.Reading;
+
+/// <summary>
+/// Tells the population table's groups from its rows of totals. A total is set aside only if it is the sum of the rows
+/// that it covers, since any other may count people whom the groups leave out.
+/// </summary>
+internal sealed partial class GroupRows
+{
+    /// <summary>Agencies round and perturb their figures, so a total may miss the sum by this share.</summary>
+    private const double Rounding = 0.005;
+
+    /// <summary>Figures in whole thousands may each be a half out, which is allowed up to this share.</summary>
+    private const double CoarseRounding = 0.02;
+
+    /// <summary>A row within this share of the sum of all ages is more likely a total than a group.</summary>
+    private const double NearTotal = 0.1;
+
+    private readonly Column column;
+    private readonly double[] sizes;
+    private readonly string[] labels;
+    private readonly AgeBand?[] bands;
+
+    /// <summary>The rows that have not been set aside.</summary>
+    private readonly List<int> rows;
+
+    /// <param name="column">The labels, no two of which are the same.</param>
+    /// <param name="sizes">By row, as the table writes them.</param>
+    public GroupRows(Column column, double[] sizes)
+    {
+        this.column = column;
+        this.sizes = sizes;
+        rows = [.. Enumerable.Range(0, sizes.Length)];
+        bool hasUnlabelledTotal =
+            column.Rows(row => column[row].IsEmpty) is [int blank]
+            && rows.Count > 2
+            && IsSum(blank, Others(blank))
+            && !rows.Any(row => Column.LooksLikeDate(column[row]));
+        labels = hasUnlabelledTotal ? [.. rows.Select(row => CellText.Label(column[row]))] : column.AgeGroups();
+        bands = Array.ConvertAll(labels, AgeBand.Parse);
+    }
+
+    /// <summary>The groups, sorted by age. Those that are not ages come last, in order of name.</summary>
+    public (string[] Names, int[] Rows) YoungestFirst()
+    {
+        SetAsideNamedTotals();
+        SetAsideWiderBands();
+        SetAsideUnnamedTotal();
+        RefuseOverlaps();
+        int[] order =
+        [
+            .. rows.OrderBy(row => bands[row]?.From ?? int.MaxValue).ThenBy(row => labels[row], StringComparer.Ordinal),
+        ];
+        return (Array.ConvertAll(order, row => labels[row]), order);
+    }
+
+    /// <summary>Words for a total, perhaps with one for people or ages, as <see cref="Table.Key"/> spells them.</summary>
+    [GeneratedRegex(
+        "^(POPULATION|POPULATIONS|BEVÖLKERUNG|POBLACI[OÓ]N|POPULA[CÇ][AÃ]O|POPOLAZIONE|GRAND)?"
+            + "(ALL|TOTA(L|LS|LE|LT|AL|UX)|SUM(ME|MA|A)?|OVERALL|EVERYONE|ALLE|(INS)?GESAMT|ZUSAMMEN|ENSEMBLE|TOUS|TOD[AO]S"
+            + "|TUTT[EI]|IALT|YHTEENSÄ|OGÓŁEM|RAZEM|CELKEM|ÖSSZESEN|TOPLAM|ВСЕГО|ИТОГО|合計|合计|総数|总计|합계|전체)"
+            + "(POPULATION|PERSONS|PEOPLE|(ALL)?AGES?|AGEGROUPS|[AÂ]GES|LASEDADES|GENERALE?|GERAL|BEVÖLKERUNG)?\\z",
+        RegexOptions.ExplicitCapture
+    )]
+    private static partial Regex TotalWord();
+
+    private List<int> Others(int row) => rows.FindAll(other => other != row);
+
+    private double Sum(List<int> parts) => parts.Sum(part => sizes[part]);
+
+    private bool IsSum(int row, List<int> parts)
+    {
+        double sum = Sum(parts);
+        double slack = Math.Clamp((parts.Count + 1) / 2.0, Rounding * sum, CoarseRounding * sum);
+        return parts.Count > 0 && Math.Abs(sizes[row] - sum) <= slack;
+    }
+
+    private bool Overlap(int a, int b) =>
+        a != b && bands[a]?.From < bands[b]?.Below && bands[b]?.From < bands[a]?.Below;
+
+    private bool Contains(int outer, int inner) =>
+        bands[outer] is { } wide && bands[inner] is { } narrow && wide != narrow && wide.Contains(narrow);
+
+    private string Found(int row) => column.Found([row]);
+
+    private string Dropping(int row) =>
+        $"add drop = {{ \"{Printable(column.Name)}\" = \"{Printable(labels[row])}\" }} beside the table's file";
+
+    private void SetAside(int row, List<int> parts)
+    {
+        rows.Remove(row);
+        column.Warn(
+            $"{Found(row)} is a total, and was set aside. It has {Exact(sizes[row])}, "
+                + $"and the sum of the {Count(parts.Count, "group")} that it covers is {InFull(Sum(parts))}."
+        );
+    }
+
+    private static string InFull(double sum) => Exact(Math.Round(sum, 6));
+
+    /// <summary>Rows such as Total and All ages, and a row with no label.</summary>
+    private void SetAsideNamedTotals()
+    {
+        bool IsNamedTotal(int row) =>
+            labels[row] == "" || GroupLabels.MeansEveryone(labels[row]) || TotalWord().IsMatch(Table.Key(labels[row]));
+        var totals = rows.FindAll(IsNamedTotal);
+
+        // Bands that hold narrower ones are no part of the sum.
+        var parts = rows.FindAll(row => !totals.Contains(row) && !rows.Any(inner => Contains(row, inner)));
+        if (rows.Count == 1)
+        {
+            return;
+        }
+
+        foreach (int total in totals)
+        {
+            if (!IsSum(total, parts))
+            {
+                // Overlapping groups are the likelier fault, and the more useful to name.
+                SetAsideWiderBands();
+                rows.RemoveAll(totals.Contains);
+                RefuseOverlaps();
+                throw column.Error(
+                    $"{Found(total)} looks like a total, but it has {Exact(sizes[total])} and the sum of the groups is "
+                        + $"{InFull(Sum(parts))}. Look for a group that is missing or counted twice. "
+                        + $"If the groups are right, {Dropping(total)}."
+                );
+            }
+
+            SetAside(total, parts);
+        }
+    }
+
+    /// <summary>Bands such as 00+, or 65+ beside 65-74 and 75+.</summary>
+    private void SetAsideWiderBands()
+    {
+        var narrowest = rows.FindAll(row => !rows.Any(inner => Contains(row, inner)));
+        foreach (int wide in rows.Except(narrowest).ToArray())
+        {
+            // A band such as 0-99 overlaps a last band of 85+, and still stands for it.
+            var parts = narrowest.FindAll(part => Overlap(wide, part));
+            bool areApart = !parts.Any(part => parts.Any(other => Overlap(part, other)));
+            bool fillIt = parts.Sum(part => bands[part]!.Value.Years) >= bands[wide]!.Value.Years;
+            if (parts.Count > 1 && areApart && fillIt && IsSum(wide, parts))
+            {
+                SetAside(wide, parts);
+            }
+        }
+    }
+
+    /// <summary>
+    /// A total under any other label, such as the place's name. Beside bands that cover every age it can be nothing
+    /// else. Beside other groups it may be a coincidence, which is likely only among few and round numbers.
+    /// </summary>
+    private void SetAsideUnnamedTotal()
+    {
+        int largest = rows.MaxBy(row => sizes[row]);
+        var others = Others(largest);
+        if (bands[largest] is not null || others.Count < 2)
+        {
+            return;
+        }
+
+        double sum = Sum(others);
+        double gap = Math.Abs(sizes[largest] - sum);
+        bool isBesideAllAges = AgeRange.IsWhole(others.Select(row => bands[row]));
+        bool isRound = Exact(sum).TrimEnd('0').Length <= 2;
+        if (isBesideAllAges && IsSum(largest, others))
+        {
+            SetAside(largest, others);
+        }
+        else if (isBesideAllAges ? gap <= NearTotal * sum : gap <= 1 && IsSum(largest, others) && !isRound)
+        {
+            column.Warn(
+                $"{Found(largest)} was read as a group, but it has {Exact(sizes[largest])} and the sum of the other "
+                    + $"groups is {InFull(sum)}. If it is a total, {Dropping(largest)}."
+            );
+        }
+    }
+
+    private void RefuseOverlaps()
+    {
+        (int Row, int Other)[] pairs =
+        [
+            .. from row in rows from other in rows where row < other && Overlap(row, other) select (row, other),
+        ];
+        if (pairs.Length == 0)
+        {
+            return;
+        }
+
+        string listed = Few(pairs, pair => $"{Found(pair.Row)} with {Found(pair.Other)}");
+        var (first, second) = pairs[0];
+        throw column.Error(
+            $"found {listed}, but wanted groups that do not overlap, or some people would be counted twice. "
+                + "Take the narrower group's people out of the wider one and relabel it, "
+                + $"or {Dropping(Contains(second, first) ? first : second)}."
+        );
+    }
+}
