@@ -42,7 +42,12 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
 
     private PopulationFingerprints DailyFingerprints => field ??= new(file);
 
-    public static PopulationOutbreak Read(ModelFile file) => new(PopulationFile.Read(file));
+    public static PopulationOutbreak Read(ModelFile file)
+    {
+        var read = PopulationFile.Read(file);
+        ContactReciprocity.Check(read);
+        return new(read);
+    }
 
     public IOutbreak AsOf(int today)
     {

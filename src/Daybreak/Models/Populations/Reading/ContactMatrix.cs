@@ -6,22 +6,29 @@ namespace Daybreak.Models.Populations.Reading;
 /// <summary>Reads mean daily contacts, square or in long form, into the model's order of groups.</summary>
 internal static class ContactMatrix
 {
+    public const string TransposeKey = "transpose";
+
     // The names that each column of the long form may have.
     private static readonly string[] Person = ["participant_age", "age_group", "from"];
     private static readonly string[] Contact = ["contact_age", "contact_age_group", "to"];
     private static readonly string[] Mean = ["mean_contacts", "contacts"];
 
+    /// <summary>Whether a table's rows and columns are to be exchanged. Null if its section does not say.</summary>
+    public static bool? IsTransposed(Setting setting) =>
+        setting.IsSection ? setting.Section()[TransposeKey]?.Flag() : null;
+
     /// <summary>Row after row: the mean daily contacts of a person in the row's group with the column's.</summary>
     public static double[] Read(ModelFile file, Setting setting, GroupLabels labels)
     {
-        var table = file.Table(setting, [.. Person, .. Contact, .. Mean, .. labels.Names]);
+        var mangled = new MangledLabels(labels);
+        var table = file.Table(setting, [TransposeKey], [.. Person, .. Contact, .. Mean, .. mangled.Headers]);
         int count = labels.Names.Count;
         string Pair(int cell) => $"{Quote(labels.Names[cell / count])} with {Quote(labels.Names[cell % count])}";
 
         double[] cells = [.. Enumerable.Repeat(double.NaN, count * count)];
         var entries = table.Find(Contact) is { } contacts
             ? LongForm(table, contacts, labels)
-            : SquareForm(table, labels);
+            : SquareForm(table, labels, mangled);
         foreach (var entry in entries)
         {
             int cell = (entry.Person * count) + entry.Contact;
@@ -41,7 +48,8 @@ internal static class ContactMatrix
             );
         }
 
-        return cells;
+        double Exchanged(int cell) => cells[((cell % count) * count) + (cell / count)];
+        return IsTransposed(setting) == true ? [.. Enumerable.Range(0, cells.Length).Select(Exchanged)] : cells;
     }
 
     /// <summary>A row for each pair of groups.</summary>
@@ -53,9 +61,9 @@ internal static class ContactMatrix
     }
 
     /// <summary>A row and a column for each group.</summary>
-    private static IEnumerable<Entry> SquareForm(Table table, GroupLabels labels)
+    private static IEnumerable<Entry> SquareForm(Table table, GroupLabels labels, MangledLabels mangled)
     {
-        Column[] columns = [.. table.Columns.Where(column => labels.Find(column.Name) is [_])];
+        Column[] columns = [.. table.Columns.Where(column => mangled.Find(column.Name) is not null)];
         if (columns.Length < labels.Names.Count)
         {
             string hint = table.Headers.Any(header => Column.LooksLikeDate(header))
@@ -68,8 +76,14 @@ internal static class ContactMatrix
             );
         }
 
-        int[] contacts = Array.ConvertAll(columns, column => labels.Find(column.Name)![0]);
+        int[] contacts = Array.ConvertAll(columns, column => mangled.Find(column.Name)!.Value);
         var rowLabels = table.Find(Person) ?? table.Columns.Except(columns).LastOrDefault();
+        int?[] named = [.. rowLabels?.Texts().Select(label => mangled.Find(label ?? "")) ?? []];
+        if (rowLabels is not null && named.Contains(null) && IsRowNumbers(rowLabels))
+        {
+            rowLabels = null;
+        }
+
         if (rowLabels is null && table.Count != columns.Length)
         {
             throw table.Error(
@@ -79,10 +93,22 @@ internal static class ContactMatrix
         }
 
         // Without a column of labels, the rows are in the order of the columns.
-        int[] people = rowLabels is null ? contacts : Groups(rowLabels, labels);
+        int[] people = contacts;
+        if (rowLabels is not null)
+        {
+            people = named.Contains(null) ? Groups(rowLabels, labels) : [.. named.OfType<int>()];
+        }
+
         return columns.SelectMany(
             (column, index) => Means(column).Select((mean, row) => new Entry(row, people[row], contacts[index], mean))
         );
+    }
+
+    /// <summary>R numbers the rows of a matrix that has no names for them from 1, and pandas from 0.</summary>
+    private static bool IsRowNumbers(Column column)
+    {
+        bool CountsFrom(int first) => column.Rows(row => !column[row].SequenceEqual(Exact(first + row))).Count == 0;
+        return column.Name == "" && (CountsFrom(0) || CountsFrom(1));
     }
 
     private static int[] Groups(Column column, GroupLabels labels)

@@ -46,10 +46,14 @@ internal sealed partial class GroupRows
     /// <summary>The groups, sorted by age. Those that are not ages come last, in order of name.</summary>
     public (string[] Names, int[] Rows) YoungestFirst()
     {
-        SetAsideNamedTotals();
-        SetAsideWiderBands();
-        SetAsideUnnamedTotal();
-        RefuseOverlaps();
+        if (rows.Count > 1)
+        {
+            SetAsideNamedTotals();
+            SetAsideWiderBands();
+            SetAsideUnnamedTotal();
+            RefuseOverlaps();
+        }
+
         int[] order =
         [
             .. rows.OrderBy(row => bands[row]?.From ?? int.MaxValue).ThenBy(row => labels[row], StringComparer.Ordinal),
@@ -66,6 +70,11 @@ internal sealed partial class GroupRows
         RegexOptions.ExplicitCapture
     )]
     private static partial Regex TotalWord();
+
+    private static bool IsTotalWord(string label) =>
+        TotalWord().IsMatch(string.Concat(Table.Key(label).Where(char.IsLetterOrDigit)));
+
+    private static string InFull(double sum) => Exact(Math.Round(sum, 6));
 
     private List<int> Others(int row) => rows.FindAll(other => other != row);
 
@@ -98,22 +107,15 @@ internal sealed partial class GroupRows
         );
     }
 
-    private static string InFull(double sum) => Exact(Math.Round(sum, 6));
-
     /// <summary>Rows such as Total and All ages, and a row with no label.</summary>
     private void SetAsideNamedTotals()
     {
         bool IsNamedTotal(int row) =>
-            labels[row] == "" || GroupLabels.MeansEveryone(labels[row]) || TotalWord().IsMatch(Table.Key(labels[row]));
+            labels[row] == "" || GroupLabels.MeansEveryone(labels[row]) || IsTotalWord(labels[row]);
         var totals = rows.FindAll(IsNamedTotal);
 
         // Bands that hold narrower ones are no part of the sum.
         var parts = rows.FindAll(row => !totals.Contains(row) && !rows.Any(inner => Contains(row, inner)));
-        if (rows.Count == 1)
-        {
-            return;
-        }
-
         foreach (int total in totals)
         {
             if (!IsSum(total, parts))

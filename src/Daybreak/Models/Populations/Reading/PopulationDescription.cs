@@ -80,14 +80,23 @@ internal static class PopulationDescription
         string groups = Few(labels, Printable, GroupLabels.MostListed);
         long counted = rows.Sum(row => (long)row.Count);
         long tested = rows.Sum(row => (long)row.Tested);
+        int censored = rows.Count(row => row.IsCensored);
         string total = stream.IsCount
             ? Count(counted, "report")
             : $"{Whole(counted)} positive of {Whole(tested)} tested";
+        string bound = censored > 0 ? "at least " : "";
 
         List<string> sentences =
         [
-            $"{Count(rows.Length, "row")} of {length}, {InWords(span, file.Days)}, for {groups}: {total}.",
+            $"{Count(rows.Length, "row")} of {length}, {InWords(span, file.Days)}, for {groups}: {bound}{total}.",
         ];
+        if (censored > 0)
+        {
+            string[] ranges = [.. rows.Where(row => row.IsCensored).Select(row => row.CountInWords).Distinct()];
+            string verb = censored == 1 ? "is" : "are";
+            sentences.Add($"{Count(censored, "count")} {verb} censored, and known only as {Few(ranges, Printable)}.");
+        }
+
         if (stream.IsCount)
         {
             sentences.Add(DescribeGaps(Gaps(span, rows), file.Days));

@@ -13,6 +13,9 @@ internal sealed class PopulationTable
     /// <summary>A step costs the square of this, and finding R its cube.</summary>
     public const int MostGroups = 200;
 
+    /// <summary>The groups, and as many totals.</summary>
+    private const int MostRows = 2 * MostGroups;
+
     private const double MostPeople = 1e12;
 
     /// <summary>By group, its row of the table.</summary>
@@ -36,26 +39,28 @@ internal sealed class PopulationTable
         }
         else
         {
-            Table = file.Table(setting, [.. GroupLabels.ColumnNames, "population"]);
+            Table = file.Table(setting, [PopulationUnit.Key], [.. GroupLabels.ColumnNames, "population"]);
             var people = Table.Require("population", "size");
             double[] numbers = people.Numbers();
-            people.Refuse(row => !(numbers[row] is >= 1 and <= MostPeople), "the number of people, at least 1");
-            if (Table.Count is 0 or > MostGroups)
-            {
-                throw Table.Error(
-                    $"there are {Count(Table.Count, "group")}, but a model needs from 1 to {MostGroups}."
-                );
-            }
+            var unit = setting.IsSection ? setting.Section()[PopulationUnit.Key] : null;
+            double[] scaled = InPeople(people, numbers, unit, TablePath.Of(setting));
 
             // A single group needs no label.
             var column =
-                Table.Count == 1 ? Table.Find(GroupLabels.ColumnNames) : Table.Require(GroupLabels.ColumnNames);
+                Table.Count <= 1 ? Table.Find(GroupLabels.ColumnNames) : Table.Require(GroupLabels.ColumnNames);
             if (column is not null)
             {
-                (names, rows) = YoungestFirst(column);
+                RefuseRepeats(column, people);
+                RefuseNumberOfGroups(Table, Table.Count, MostRows);
+                (names, rows) = new GroupRows(column, numbers).YoungestFirst();
             }
 
-            sizes = Array.ConvertAll(rows, row => numbers[row]);
+            RefuseNumberOfGroups(Table, Math.Min(Table.Count, rows.Length), MostGroups);
+            sizes = Array.ConvertAll(rows, row => scaled[row]);
+            if (unit is null)
+            {
+                PopulationUnit.WarnIfScaled(people, TablePath.Of(setting), names, sizes);
+            }
         }
 
         Labels = new GroupLabels(names);
@@ -91,7 +96,7 @@ internal sealed class PopulationTable
     public Expr Number(Column column)
     {
         double[] numbers = column.Numbers();
-        column.Refuse(row => double.IsNaN(numbers[row]), "a number for every group, since a formula uses this column");
+        column.Refuse(row => double.IsNaN(numbers[row]) && rows.Contains(row), "a number for every group, since a formula uses this column");
         return Covariate($"column {column.Name}", group => numbers[rows[group]]);
     }
 
@@ -110,31 +115,38 @@ internal sealed class PopulationTable
         return Covariate($"level {column.Name} {level}", group => members.Contains(group) ? 1 : 0);
     }
 
-    /// <summary>
-    /// Checks the labels, and sorts them by age. Those that are not ages come last, in order of name.
-    /// </summary>
-    private static (string[] Names, int[] Rows) YoungestFirst(Column column)
+    /// <summary>By row, the number of people.</summary>
+    private static double[] InPeople(Column column, double[] numbers, Setting? unit, string path)
     {
-        string[] labels = column.AgeGroups();
-        AgeBand?[] bands = Array.ConvertAll(labels, AgeBand.Parse);
-        bool Overlap(int a, int b) =>
-            labels[a].Equals(labels[b], StringComparison.OrdinalIgnoreCase)
-            || (bands[a]?.From < bands[b]?.Below && bands[b]?.From < bands[a]?.Below);
-        column.Refuse(
-            row => Enumerable.Range(0, labels.Length).Any(other => other != row && Overlap(row, other)),
-            "groups that do not overlap, each in one row"
-        );
-        column.Refuse(
-            row => labels.Length > 1 && GroupLabels.MeansEveryone(labels[row]),
-            "a single group. Delete the row of totals"
-        );
-        int[] order =
-        [
-            .. Enumerable
-                .Range(0, labels.Length)
-                .OrderBy(row => bands[row]?.From ?? int.MaxValue)
-                .ThenBy(row => labels[row], StringComparer.Ordinal),
-        ];
-        return (Array.ConvertAll(order, row => labels[row]), order);
+        // Rounding makes 36.1 thousand the same as 36100.
+        double factor = unit?.Number(1, MostPeople) ?? 1;
+        double[] people = factor == 1 ? numbers : Array.ConvertAll(numbers, number => Math.Round(number * factor, 4));
+        string hint =
+            unit is null && people.Any(number => number is > 0 and < 1)
+                ? $". If the table counts thousands, write {PopulationUnit.Remedy(path, 1000)}"
+                : "";
+        column.Refuse(row => !(people[row] is >= 1 and <= MostPeople), $"the number of people, at least 1{hint}");
+        return people;
+    }
+
+    private static void RefuseNumberOfGroups(Table table, int count, int most)
+    {
+        if (count == 0 || count > most)
+        {
+            throw table.Error($"there are {Count(count, "group")}, but a model needs from 1 to {MostGroups}.");
+        }
+    }
+
+    /// <summary>A group in several rows is usually one for each place, sex or year.</summary>
+    private static void RefuseRepeats(Column column, Column people)
+    {
+        var repeated = column
+            .Rows(row => !column[row].IsEmpty)
+            .GroupBy(row => CellText.Label(column[row]), StringComparer.OrdinalIgnoreCase)
+            .FirstOrDefault(alike => alike.Skip(1).Any());
+        if (repeated is not null)
+        {
+            throw column.Error($"found {column.Found([.. repeated])}, but wanted each group in one row.");
+        }
     }
 }

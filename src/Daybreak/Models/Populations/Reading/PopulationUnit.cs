@@ -17,7 +17,7 @@ internal static partial class PopulationUnit
 
     /// <summary>The setting that mends it, to be pasted.</summary>
     public static string Remedy(string path, double unit) =>
-        $"population = {{ file = \"{Printable(path)}\", {Key} = {Exact(unit)} }}";
+        $"population = {{ file = \"{path}\", {Key} = {Exact(unit)} }}";
 
     /// <param name="people">The column of sizes.</param>
     /// <param name="path">The table's file, as the model file writes it.</param>

@@ -7,8 +7,9 @@ using static Daybreak.Input.Phrases;
 namespace Daybreak.Models.Populations.Reading;
 
 /// <summary>
-/// Finds the groups that no chain of contacts joins to the first infections. Those are spread by the leading
-/// eigenvector of the first day's contacts, which is 0 outside the set of groups that mixes most and those it infects.
+/// Checks that the population can hold the first infections, and finds the groups that no chain of contacts joins to
+/// them. They are spread by the leading eigenvector of the first day's contacts, which is 0 outside the set of groups
+/// that mixes most and those it infects.
 /// </summary>
 internal sealed class SeedingCheck(PopulationFile file)
 {
@@ -29,6 +30,7 @@ internal sealed class SeedingCheck(PopulationFile file)
     /// <summary>Refuses a model that cannot infect some of its groups, unless they have no contacts or cases.</summary>
     public void Check()
     {
+        CheckNumberInfectious();
         foreach (double[] values in TrialValues.Of(model.Parameters).Take(Trials))
         {
             double[] first = model.ContactsOn(1, values);
@@ -40,6 +42,41 @@ internal sealed class SeedingCheck(PopulationFile file)
                 Report(exposedFrom, first);
             }
         }
+    }
+
+    /// <summary>Refuses more infectious than people at every trial, and warns of that at the priors' medians.</summary>
+    private void CheckNumberInfectious()
+    {
+        double people = model.Groups.Total;
+        double[] columns = model.Groups.Columns(1, 0);
+        double[] infectious =
+        [
+            .. TrialValues
+                .Of(model.Parameters)
+                .Select(values => model.Transmission.InitialInfectious.Evaluate(values, columns)),
+        ];
+        bool isTooMany = infectious[0] > people;
+        if (!isTooMany)
+        {
+            return;
+        }
+
+        var setting = file.Source.Root.Child("transmission").Required("initial_infectious");
+        var population = file.Source.Data.Required("population");
+        string atValues = infectious.Distinct().Count() > 1 ? " at the parameters' central values" : "";
+        string ifThousands =
+            population.Value is double
+                ? "give it in full"
+                : $"write {PopulationUnit.Remedy(TablePath.Of(population), 1000)}";
+        string message =
+            $"this is {Number(infectious[0])}{atValues}, which is more infectious people than the {Number(people)} in "
+            + $"the population. Lower it or, if the population is in thousands, {ifThousands}.";
+        if (infectious.All(number => number > people))
+        {
+            throw setting.Error(message);
+        }
+
+        file.Source.Warn($"{setting.Place}: {message}");
     }
 
     /// <summary>Refuses, or warns of, groups that are exposed too late or never.</summary>
