@@ -111,9 +111,9 @@ public class CensoredCountTests
     [Fact]
     public void The_state_tells_a_range_from_its_bounds()
     {
-        var file = Read("[streams.confirmed]");
+        var file = Read("[streams.confirmed]\nshare = 1");
         string Key(Observation row) =>
-            PopulationDatedFacts.Of(file with { Model = file.Model with { Rows = [row] } }).Single().Value.Key;
+            PopulationDatedFacts.Of(file with { Model = file.Model with { Rows = [row] } }).Single().ValueKey;
         Assert.Equal("1::", Key(new(0, new(3, 3), [0], 1)));
         Assert.Equal("1..4::", Key(Row(1, 4)));
         Assert.Equal("1..::", Key(Row(1, Open)));
@@ -123,7 +123,12 @@ public class CensoredCountTests
     [InlineData(2, 1, 4, 19.0 / 9)]
     [InlineData(5000, 0, 4, 4)]
     [InlineData(0.001, 100, Open, 100)]
-    public void A_draw_within_bounds_has_the_mean_of_the_truncated_count(double mean, int least, int most, double expected)
+    public void A_draw_within_bounds_has_the_mean_of_the_truncated_count(
+        double mean,
+        int least,
+        int most,
+        double expected
+    )
     {
         // At a mean of 2, the Poisson weights of 1 to 4 are 2, 2, 4/3 and 2/3, whose mean count is 19/9.
         var rng = RandomKey.FromSeed(1).Stream();

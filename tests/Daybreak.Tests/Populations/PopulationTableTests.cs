@@ -23,6 +23,7 @@ public class PopulationTableTests
             infectious_period = 3
             initial_infectious = 10
             [streams.confirmed]
+            share = 0.5
             """
         )
         .With("people.csv", "age_group,population\n" + Groups);

@@ -152,7 +152,13 @@ internal static class OneDayAhead
         foreach (var stream in latestRows.GroupBy(row => observations[row].Stream))
         {
             CheckedCount Sum(string? group, IEnumerable<int> rows) =>
-                new(stream.Key, group, [.. rows], Least: rows.Sum(row => (double)observations[row].Count), Most: rows.Sum(row => observations[row].UpperBound ?? double.PositiveInfinity));
+                new(
+                    stream.Key,
+                    group,
+                    [.. rows],
+                    Least: rows.Sum(row => (double)observations[row].Count),
+                    Most: rows.Sum(row => observations[row].UpperBound ?? double.PositiveInfinity)
+                );
 
             yield return Sum(null, stream);
             var groups = stream.GroupBy(row => labels.Of(observations[row].Groups)).ToArray();

@@ -96,7 +96,10 @@ internal sealed class PopulationTable
     public Expr Number(Column column)
     {
         double[] numbers = column.Numbers();
-        column.Refuse(row => double.IsNaN(numbers[row]) && rows.Contains(row), "a number for every group, since a formula uses this column");
+        column.Refuse(
+            row => double.IsNaN(numbers[row]) && rows.Contains(row),
+            "a number for every group, since a formula uses this column"
+        );
         return Covariate($"column {column.Name}", group => numbers[rows[group]]);
     }
 

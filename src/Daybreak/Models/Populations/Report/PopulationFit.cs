@@ -94,7 +94,9 @@ internal static class PopulationFit
             table.Add([
                 row["day"],
                 row["group"],
-                .. counts.Select(column => row[column] is null ? null : (object)(row.Number(column) / row.Number("tested"))),
+                .. counts.Select(column =>
+                    row[column] is null ? null : (object)(row.Number(column) / row.Number("tested"))
+                ),
             ]);
         }
 
