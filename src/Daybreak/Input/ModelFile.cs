@@ -15,7 +15,9 @@ internal sealed partial class ModelFile
     private readonly List<string> warnings = [];
     private readonly List<ColumnNames> columnNames = [];
     private readonly HashSet<string> usedParameters = [];
+    private readonly List<Table> opened = [];
     private readonly TableOptions options;
+    private readonly MissingCodes missing;
 
     private ModelFile(
         string text,
@@ -32,15 +34,40 @@ internal sealed partial class ModelFile
         Parameters = ReadParameters(overrides ?? new Dictionary<string, string>());
         options = new TableOptions { Warnings = warnings }.With(Data);
         columnNames.Add(options.Names[0]);
+        missing = new MissingCodes(Data["missing"]);
     }
 
     /// <summary>The keys of <c>[data]</c> that mean the same for every kind.</summary>
     public static IReadOnlyList<string> DataKeys { get; } =
-    ["start", "columns", "date_format", "weeks", "time_zone", "decimal_mark", "longest_gap", "incomplete_days"];
+    [
+        "start",
+        "columns",
+        "date_format",
+        "weeks",
+        "time_zone",
+        "decimal_mark",
+        "missing",
+        "longest_gap",
+        "incomplete_days",
+    ];
 
     /// <summary>The keys of a table given as <c>{ file = "..." }</c>.</summary>
     public static IReadOnlyList<string> TableKeys { get; } =
-    ["file", "sheet", "columns", "date_format", "weeks", "time_zone", "decimal_mark"];
+    [
+        "file",
+        "sheet",
+        "columns",
+        "date_format",
+        "weeks",
+        "time_zone",
+        "decimal_mark",
+        "missing",
+        "keep",
+        "drop",
+        "as_of",
+        "wide",
+        "sum_over",
+    ];
 
     /// <summary>Null for a model that came from memory.</summary>
     public string? Path { get; private init; }
@@ -110,8 +137,18 @@ internal sealed partial class ModelFile
             .SelectMany(owner => expected.Select(name => owner?.Child("columns")[name]?.Scalar()))
             .OfType<string>();
         var headerKeys = expected.Concat(ownNames).Select(Input.Table.Key).ToHashSet();
-        return new Table(ReadGrid(file, section?["sheet"], headerKeys), tableOptions, headerKeys);
+        var grid = ReadGrid(file, section?["sheet"], headerKeys);
+        var table = new Table(grid, tableOptions, headerKeys, ColumnRoles.KindOf(expected));
+        new TableSettings(section, missing).Apply(table);
+        opened.Add(table);
+        return table;
     }
+
+    /// <summary>
+    /// A line for each table: the columns that were used and ignored, and what its settings did. Call it when all has
+    /// been read.
+    /// </summary>
+    public IEnumerable<string> DescribeTables() => opened.Select(table => table.Latest.Describe()).Distinct();
 
     /// <param name="columns">The columns that hold the outbreak's events. They decide whether days are dates.</param>
     public ModelCalendar Calendar(IEnumerable<DayColumn> columns) => new(Data, options, [.. columns]);
@@ -120,6 +157,12 @@ internal sealed partial class ModelFile
     public void Finish()
     {
         columnNames.ForEach(names => names.RefuseUnused());
+        opened.ForEach(table => table.Latest.Settings?.Finish(table.Latest));
+        foreach (var entry in missing.Unfitted)
+        {
+            Warn($"{entry.Place}: no table has a column {Quote(entry.Name)}, so these codes were not used.");
+        }
+
         foreach (var unused in Root.Child("parameters").Entries.Where(entry => !usedParameters.Contains(entry.Name)))
         {
             Warn($"{unused.Place}: no formula uses this parameter.");

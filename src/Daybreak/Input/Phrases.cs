@@ -37,6 +37,22 @@ internal static class Phrases
 
     public static string Count(long count, string noun) => $"{Whole(count)} {noun}{(count == 1 ? "" : "s")}";
 
+    /// <summary>A cell as a model file would give it: a plain number bare, and anything else in quotes.</summary>
+    public static string TomlValue(string text)
+    {
+        bool isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number);
+        return isNumber && double.IsFinite(number) && Exact(number) == text ? text : TomlText(text);
+    }
+
+    /// <summary>A header as a key of a model file.</summary>
+    public static string TomlKey(string name) =>
+        name != "" && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-')
+            ? name
+            : TomlText(name);
+
+    public static string TomlText(string text) =>
+        $"\"{Quote(text)[1..^1].Replace("\\", "\\\\").Replace("\"", "\\\"")}\"";
+
     /// <summary>The first few items, and how many more there are.</summary>
     public static string Few<T>(IReadOnlyCollection<T> items, Func<T, string> text, int shown = Shown) =>
         string.Join(", ", items.Take(shown).Select(text))

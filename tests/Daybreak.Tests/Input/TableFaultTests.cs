@@ -88,7 +88,7 @@ public class TableFaultTests
     [InlineData("id,notified,notified\na,1,2\n", "2 columns are named 'notified'")]
     [InlineData("id,x,y\na,0,0\nb,1,5,2\n", "there are more in row 3")]
     [InlineData("id,x,y\na,0,0\n\"b,1,5\nc,2,2\nd,3,3\n", "row 3: a quote")]
-    [InlineData("id,x,y\na,0,0\nb,1,1\nTotal,1,1\n", "row 4: this looks like a row of totals")]
+    [InlineData("id,x,y\na,0,0\nb,1,1\nTotal,5,5\n", "row 4: this looks like a row of totals")]
     [InlineData("id,x,y\n1.23457E+11,0,0\n", "rounded a long one")]
     [InlineData("id,x,y\na,0,0\0\0\0", "not a text file")]
     [InlineData("PK\u0003\u0004 and then nothing", "not a workbook that can be read")]

@@ -8,10 +8,22 @@ internal sealed partial class Column(Table table, int index, string name)
 {
     public Table Table => table;
 
-    /// <summary>The header, as the user wrote it.</summary>
-    public string Name => name;
+    /// <summary>The header, as the user wrote it or as it was before R made a name of it.</summary>
+    public string Name { get; } = name;
 
-    public string Place => $"{table.Name}, column {Quote(name)}";
+    /// <summary>The header, as the file has it.</summary>
+    public string Header { get; init; } = name;
+
+    /// <summary>Its place in the table's <see cref="Grid"/>.</summary>
+    public int Index => index;
+
+    /// <summary>Whether its cells were gathered from several of the file's columns, or from their headers.</summary>
+    public bool IsGathered { get; init; }
+
+    /// <summary>Whether its cells are sums of the file's.</summary>
+    public bool IsSum { get; init; }
+
+    public string Place => IsGathered ? table.Name : $"{table.Name}, column {Quote(Name)}";
 
     public ReadOnlySpan<char> this[int row] => table.Cell(row, index);
 
@@ -26,6 +38,12 @@ internal sealed partial class Column(Table table, int index, string name)
         var cell = this[row];
         return cell.IsEmpty || (cell.Length <= LongestWord && !char.IsAsciiDigit(cell[0]) && Missing().IsMatch(cell));
     }
+
+    /// <summary>Whether the cell is missing, or what Stata, SAS or Python write for a missing number.</summary>
+    public bool IsMissingNumber(int row) => IsMissing(row) || IsProgramsCode(row);
+
+    public bool IsCalled(string header) =>
+        Name != "" && (Table.Key(Name) == Table.Key(header) || Table.Key(Header) == Table.Key(header));
 
     /// <summary>Null where missing.</summary>
     public string?[] Texts() =>
@@ -46,14 +64,23 @@ internal sealed partial class Column(Table table, int index, string name)
     public double[] Numbers() => NumberColumn.Read(this, whole: false);
 
     /// <summary>Whole numbers from 0. NaN where missing, which is not the same as 0.</summary>
-    public double[] Counts()
+    public double[] Counts() => CountColumn.Exact(this);
+
+    /// <summary>
+    /// Counts that may be censored, as in <c>&lt;5</c>, <c>1-4</c> or <c>100+</c>: by row, the least and the most that
+    /// the cell allows. They are equal for a plain count and NaN where missing, and the most may be infinite.
+    /// </summary>
+    /// <param name="allowNegative">Whether negative whole numbers are left for the caller to deal with.</param>
+    public (double[] Least, double[] Most) CountRanges(bool allowNegative = false) =>
+        CountColumn.Ranges(this, allowNegative);
+
+    /// <summary>A sentence, without its full stop, that offers to read what these rows hold as blank.</summary>
+    public string OfferMissing(IEnumerable<int> rows)
     {
-        double[] counts = NumberColumn.Read(this, whole: true);
-        Refuse(
-            row => !double.IsNaN(counts[row]) && !(counts[row] >= 0 && double.IsInteger(counts[row])),
-            "a count: a whole number, 0 or more. Leave the cell blank if it is not known"
-        );
-        return counts;
+        const int MostCodes = 3;
+        string[] codes = [.. rows.Select(row => this[row].ToString()).Distinct().Take(MostCodes)];
+        return $"If {(codes.Length > 1 ? "these stand" : "that stands")} for a value that is not known, "
+            + $"set missing = [{string.Join(", ", codes.Select(TomlValue))}] in [data], or beside the table's file";
     }
 
     /// <summary>Yes or no, in the usual words. Null where missing.</summary>
@@ -75,7 +102,11 @@ internal sealed partial class Column(Table table, int index, string name)
     }
 
     /// <param name="zeroIsMissing">Whether 0 stands for a day that never came.</param>
-    public DayColumn Days(bool zeroIsMissing = false) => DayColumn.Read(this, zeroIsMissing);
+    public DayColumn Days(bool zeroIsMissing = false)
+    {
+        Rows(IsProgramsCode).ForEach(row => table.Blank(row, index));
+        return DayColumn.Read(this, zeroIsMissing);
+    }
 
     /// <summary>The label of an age group in every row.</summary>
     public string[] AgeGroups()
@@ -122,11 +153,16 @@ internal sealed partial class Column(Table table, int index, string name)
 
     /// <summary>What the first few of these rows hold.</summary>
     public string Found(IReadOnlyCollection<int> rows) =>
-        Few(rows, row => $"{(this[row].IsEmpty ? "a blank" : Quote(this[row]))} in row {table.RowNumber(row)}");
+        Few(rows, row =>
+            $"{(this[row].IsEmpty ? "a blank" : Quote(this[row]))} in row {table.RowNumber(row)}{(IsGathered || IsSum ? table.Origin(row) : "")}"
+        );
 
     public DaybreakException Error(string message) => Bad(Place, message);
 
     public void Warn(string message) => table.Options.Warnings.Add($"{Place}: {message}");
+
+    /// <summary>Among labels, None is a label like any other.</summary>
+    private bool IsProgramsCode(int row) => this[row] is "None" or ['.', >= 'a' and <= 'z' or >= 'A' and <= 'Z' or '_'];
 
     [GeneratedRegex(
         @"^(NA|N/A|#N/A|<NA>|NaN|NaT|NULL|\\N|[-.–—])$",

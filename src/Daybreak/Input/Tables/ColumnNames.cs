@@ -13,6 +13,10 @@ internal sealed class ColumnNames(Section section)
     /// <summary>The model's names whose entries have fitted a table.</summary>
     private readonly HashSet<string> found = [];
 
+    /// <summary>The user's headers, each with the model's name for it.</summary>
+    public IEnumerable<(string Name, string Header)> Entries =>
+        section.Entries.Select(entry => (entry.Name, entry.Scalar()));
+
     /// <summary>
     /// The column of <paramref name="table"/> that this section gives for the model's <paramref name="name"/>.
     /// </summary>

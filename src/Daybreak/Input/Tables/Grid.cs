@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Globalization;
 using System.Runtime.InteropServices;
 using static Daybreak.Input.Phrases;
@@ -25,6 +26,9 @@ internal sealed class Grid(string name, int length = 0, int cells = 0)
     /// <summary>By cell.</summary>
     private readonly List<bool> typed = new(cells);
 
+    /// <summary>By cell, whether it holds a code for missing. Null until one does.</summary>
+    private BitArray? blanked;
+
     public string Name => name;
 
     /// <summary>Null for a workbook or a table in memory.</summary>
@@ -32,9 +36,20 @@ internal sealed class Grid(string name, int length = 0, int cells = 0)
 
     public int Rows => rowNumbers.Count;
 
-    /// <summary>Empty beyond the end of the row.</summary>
+    /// <summary>Empty beyond the end of the row, and where it has been blanked.</summary>
     public ReadOnlySpan<char> this[int row, int column] =>
+        blanked is not null && column < Width(row) && blanked[rowStarts[row] + column] ? [] : Written(row, column);
+
+    /// <summary>The cell as the file has it, even if it has been blanked.</summary>
+    public ReadOnlySpan<char> Written(int row, int column) =>
         column < Width(row) ? Between(rowStarts[row] + column, rowStarts[row] + column + 1) : [];
+
+    /// <summary>Makes a cell that holds something read as empty. Call it once all rows have been added.</summary>
+    public void Blank(int row, int column)
+    {
+        blanked ??= new BitArray(typed.Count);
+        blanked[rowStarts[row] + column] = true;
+    }
 
     public int Width(int row) => rowStarts[row + 1] - rowStarts[row];
 

@@ -22,7 +22,8 @@ internal static partial class NumberColumn
 
     /// <param name="column">The cells.</param>
     /// <param name="whole">Whether they are counts, so that <c>1,200</c> cannot be a fraction.</param>
-    public static double[] Read(Column column, bool whole)
+    /// <param name="isReadElsewhere">Picks the cells that are no numbers, and that the caller reads.</param>
+    public static double[] Read(Column column, bool whole, Func<int, bool>? isReadElsewhere = null)
     {
         // Each cell is read both ways. NaN means that it is no number with that mark for decimals.
         var point = new double[column.Table.Count];
@@ -32,10 +33,20 @@ internal static partial class NumberColumn
             (point[row], comma[row]) = BothReadings(column, row);
         }
 
-        column.Refuse(
-            row => double.IsNaN(point[row]) && double.IsNaN(comma[row]) && !column.IsMissing(row),
-            "a number"
+        var words = column.Rows(row =>
+            double.IsNaN(point[row])
+            && double.IsNaN(comma[row])
+            && !column.IsMissingNumber(row)
+            && isReadElsewhere?.Invoke(row) != true
         );
+        if (words.Count > 0)
+        {
+            // A cell with digits is more likely a slip than a code.
+            var codes = words.FindAll(row => !column[row].ContainsAnyInRange('0', '9'));
+            string offer = codes.Count > 0 ? $" {column.OfferMissing(codes)}." : "";
+            throw column.Error($"found {column.Found(words)}, but wanted a number.{offer}");
+        }
+
         return DecimalMark(column, point, comma, whole) == '.' ? point : comma;
     }
 
@@ -164,6 +175,11 @@ internal static partial class NumberColumn
         bool CouldGroupThousands(int row) =>
             !double.IsInteger(point[row]) || !double.IsInteger(comma[row]) || column[row].Contains(',');
         bool groupsThousands = whole && ambiguous.Any(CouldGroupThousands);
+        if (groupsThousands && CountColumn.AreWeeklyMeans(column, ambiguous))
+        {
+            return column[ambiguous[0]].Contains(',') ? ',' : '.';
+        }
+
         return InferMark(column, ambiguous, groupsThousands) ?? throw Undecided(column, ambiguous);
     }
 
@@ -184,6 +200,14 @@ internal static partial class NumberColumn
         char unseenMark = hasCommas ? '.' : ',';
         if (groupsThousands && hasOneMark)
         {
+            if (
+                !CountColumn.RunIntoThousands(column, ambiguous)
+                && !ClearMarks(column.Table).SequenceEqual([unseenMark])
+            )
+            {
+                WarnOfGuess(column, ambiguous, "thousands, since counts are whole numbers");
+            }
+
             return unseenMark;
         }
 
@@ -214,7 +238,10 @@ internal static partial class NumberColumn
     /// </summary>
     private static bool IsGrouped(Column column, List<int> ambiguous)
     {
-        var others = column.Rows(row => !column.IsMissing(row) && !column.IsTyped(row)).Except(ambiguous).ToList();
+        var others = column
+            .Rows(row => !column.IsMissingNumber(row) && !column.IsTyped(row))
+            .Except(ambiguous)
+            .ToList();
         return others.Count > 0
             && others.All(row => Math.Abs(Parse(column[row], '.')) < 1000)
             && ambiguous.Any(row => column[row][^1] == '0');
@@ -238,7 +265,7 @@ internal static partial class NumberColumn
         static IEnumerable<(double Point, double Comma)> Readings(Column column) =>
             Enumerable
                 .Range(0, column.Table.Count)
-                .Where(row => !column.IsMissing(row))
+                .Where(row => !column.IsMissingNumber(row))
                 .Select(row => BothReadings(column, row));
 
         var clearCells = table

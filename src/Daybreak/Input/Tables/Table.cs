@@ -3,31 +3,38 @@ using static Daybreak.Input.Phrases;
 namespace Daybreak.Input;
 
 /// <summary>A user's table, from whichever kind of file. Rows count from 0, and hold data only.</summary>
-internal sealed class Table
+internal sealed partial class Table
 {
-    private readonly Grid grid;
-
-    /// <summary>The grid's rows that hold data.</summary>
-    private readonly List<int> rows;
-
     /// <summary>The columns that readers have asked for, each with the model's name for it.</summary>
     private readonly OrderedDictionary<Column, string> found = [];
+
+    private Grid grid;
+
+    /// <summary>The grid's rows that hold data.</summary>
+    private List<int> rows;
 
     /// <param name="grid">The cells.</param>
     /// <param name="options">How they are written.</param>
     /// <param name="expected">
     /// Names that tell the header from a title above it, as <see cref="Key"/> spells them.
     /// </param>
-    public Table(Grid grid, TableOptions options, IReadOnlySet<string> expected)
+    /// <param name="kind">What the table is for.</param>
+    public Table(Grid grid, TableOptions options, IReadOnlySet<string> expected, TableKind kind = TableKind.Other)
     {
         this.grid = grid;
         Options = options;
+        Kind = kind;
         var layout = new TableLayout(grid, expected, options.Warnings);
         rows = layout.Rows;
+
+        // Formulas name a unit's columns, and there X1 is a name like any other.
+        string[] names = kind == TableKind.Units ? layout.Headers : HeaderText.Unmangled(layout.Headers);
         Columns =
         [
-            .. layout
-                .Headers.Select((name, index) => new Column(this, index, CellText.Label(name)))
+            .. names
+                .Select(
+                    (name, index) => new Column(this, index, CellText.Label(name)) { Header = layout.Headers[index] }
+                )
                 .Where(column => column.Name != "" || column.Rows(row => !column[row].IsEmpty).Count > 0),
         ];
     }
@@ -37,17 +44,22 @@ internal sealed class Table
 
     public TableOptions Options { get; }
 
+    public TableKind Kind { get; }
+
     public char? Delimiter => grid.Delimiter;
 
     public int Count => rows.Count;
 
     /// <summary>All but those with neither a name nor a cell. A column of row labels may have an empty name.</summary>
-    public IReadOnlyList<Column> Columns { get; }
+    public IReadOnlyList<Column> Columns { get; private set; }
 
     public IEnumerable<string> Headers => Columns.Select(column => column.Name).Where(name => name != "");
 
-    /// <summary>The named columns that no reader has asked for.</summary>
-    public IEnumerable<Column> Unread => Columns.Where(column => column.Name != "" && !found.ContainsKey(column));
+    /// <summary>The named columns that neither a reader nor a setting has asked for.</summary>
+    public IEnumerable<Column> Unread =>
+        Columns.Where(column =>
+            column.Name != "" && !found.ContainsKey(column) && !usedBySettings.Contains(column.Name)
+        );
 
     /// <summary>The columns that were asked for, each with the model's name for it.</summary>
     public IEnumerable<(string Name, Column Column)> Read => found.Select(one => (one.Value, one.Key));
@@ -129,10 +141,30 @@ internal sealed class Table
             throw Error($"{alike.Count} columns are named {Quote(header)}. Rename or delete all but one.");
         }
 
-        return alike.FirstOrDefault();
+        return alike.FirstOrDefault() ?? Columns.FirstOrDefault(column => key != "" && Key(column.Header) == key);
     }
+
+    /// <summary>The column with this header or this name in the model. It does not count as asked for.</summary>
+    public Column? Peek(string name)
+    {
+        var headers = Options.Names.SelectMany(own => own.Entries).Where(entry => entry.Name == name);
+        return headers
+            .Select(entry => entry.Header)
+            .Append(name)
+            .SelectMany(header =>
+                Columns.Where(column => column.IsCalled(header)).OrderBy(column => column.Name != header)
+            )
+            .FirstOrDefault();
+    }
+
+    /// <summary>
+    /// For two rows that a reader cannot tell apart: sentences that name the columns in which they differ, and the
+    /// settings that mend it. Null if they differ in no column that could mark a series or a version.
+    /// </summary>
+    public string? Difference(int row, int other) => SeriesAdvice.For(this, row, other);
 
     public DaybreakException Error(string message) => Bad(Name, message);
 
-    public DaybreakException Error(int row, string message) => Bad($"{Name}, row {RowNumber(row)}", message);
+    public DaybreakException Error(int row, string message) =>
+        Bad($"{Name}, row {RowNumber(row)}{Origin(row)}", message);
 }

@@ -1,11 +1,12 @@
+using System.Text.RegularExpressions;
 using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Input;
 
 /// <summary>
-/// Finds the header and the rows of data among the titles, comments and repeats of a <see cref="Grid"/>.
+/// Finds the header and the rows of data among the titles, comments and tags of a <see cref="Grid"/>.
 /// </summary>
-internal sealed class TableLayout
+internal sealed partial class TableLayout
 {
     /// <summary>How far down the header is looked for.</summary>
     public const int TitleRows = 50;
@@ -27,12 +28,11 @@ internal sealed class TableLayout
         }
 
         header = FindHeader(expected);
-        var belowHeader = Enumerable.Range(header + 1, grid.Rows - header - 1);
-        Rows = [.. belowHeader.Where(row => !IsComment(row) && !grid.SameRows(row, header))];
+        int first = FirstRowOfData();
+        var belowHeader = Enumerable.Range(first, grid.Rows - first);
+        Rows = [.. belowHeader.Where(row => !IsComment(row) && !IsHeading(row, first))];
         Headers = HasRowNames() ? ["", .. Cells(header)] : [.. Cells(header)];
         CheckWidths();
-        RefuseTotals();
-        DropRepeats();
     }
 
     public string[] Headers { get; }
@@ -58,10 +58,19 @@ internal sealed class TableLayout
     /// <summary>The row with the most expected names or, if none has any, the first that is about full.</summary>
     private int FindHeader(IReadOnlySet<string> expected)
     {
-        int Known(int row) => Cells(row).Select(Table.Key).Distinct().Count(expected.Contains);
+        int Known(int row) =>
+            Cells(row)
+                .Concat(HeaderText.Unmangled([.. Cells(row)]))
+                .Select(Table.Key)
+                .Distinct()
+                .Count(expected.Contains);
         int Filled(int row) => Cells(row).Count(cell => cell != "");
 
-        var top = Enumerable.Range(0, Math.Min(grid.Rows, TitleRows));
+        // A remark or a row of tags may be as full as the header, and is taken only if nothing else is as good.
+        int[] top =
+        [
+            .. Enumerable.Range(0, Math.Min(grid.Rows, TitleRows)).OrderBy(row => IsRemark(row) || IsTags(row)),
+        ];
         int best = top.MaxBy(Known);
         if (Known(best) > 0)
         {
@@ -69,10 +78,59 @@ internal sealed class TableLayout
         }
 
         // A header may lack one name, over a column of row labels.
-        int widest = top.Max(Filled);
+        int widest = top.Max(row => IsRemark(row) ? 0 : Filled(row));
         int enough = Math.Max(widest - 1, Math.Min(2, widest));
         return top.First(row => Filled(row) >= enough);
     }
+
+    /// <summary>Passes the tags and remarks under the header, unless the ids themselves look like those.</summary>
+    private int FirstRowOfData()
+    {
+        int row = header + 1;
+        while (row < grid.Rows && IsRemark(row))
+        {
+            row++;
+        }
+
+        bool nextLooksAlike = row + 1 < grid.Rows && grid[row + 1, 0] is ['#', not '#', ..];
+        if (row < grid.Rows && IsTags(row) && !nextLooksAlike && !IsLoneId(row))
+        {
+            row++;
+        }
+
+        while (row < grid.Rows && IsRemark(row))
+        {
+            row++;
+        }
+
+        return row == grid.Rows ? header + 1 : row;
+    }
+
+    private bool IsLoneId(int row) => FilledWidth(row) == 1 && grid[row, 0].ContainsAnyInRange('0', '9');
+
+    /// <summary>Files that were joined end to end repeat the header, and whatever stands under it.</summary>
+    private bool IsHeading(int row, int firstRowOfData)
+    {
+        for (int heading = header; heading < firstRowOfData; heading++)
+        {
+            if (grid.SameRows(row, heading))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>A longer run of # alone is a spreadsheet's cell that was too narrow for its date.</summary>
+    private bool IsRemark(int row) =>
+        grid[row, 0] is ['#', '#', .. var rest] && (rest.IsEmpty || rest.ContainsAnyExcept('#'));
+
+    /// <summary>The Humanitarian Exchange Language tags columns in a row of its own, and may skip some.</summary>
+    private bool IsTags(int row) => Cells(row).All(cell => cell == "" || Tag().IsMatch(cell));
+
+    [GeneratedRegex(@"^#[A-Za-z][A-Za-z0-9_]*(\s*\+\s*\w+)*\z")]
+    private static partial Regex Tag();
 
     /// <summary>An id may start with # too, so a comment must also be too short for a row of data.</summary>
     private bool IsComment(int row)
@@ -131,53 +189,6 @@ internal sealed class TableLayout
                     + $"but there are fewer in {Listed(narrow)}. The last cells were taken as blank. "
                     + "Check that none is left out and that the file is whole."
             );
-        }
-    }
-
-    private void RefuseTotals()
-    {
-        if (Rows.Count < 2)
-        {
-            return;
-        }
-
-        // If the row above starts with the same word, that is a value of the data.
-        string FirstWord(int row) => Table.Key(Cells(row).First(cell => cell != ""));
-        string word = FirstWord(Rows[^1]);
-        if (word is "TOTAL" or "TOTALS" or "GRANDTOTAL" or "SUM" && FirstWord(Rows[^2]) != word)
-        {
-            throw Bad(
-                $"{grid.Name}, row {grid.Number(Rows[^1])}",
-                "this looks like a row of totals, which would be counted as data. Delete it."
-            );
-        }
-    }
-
-    private void DropRepeats()
-    {
-        // A set of all the rows would not fit the processor's cache, so it takes only those whose hash is shared.
-        int Hash(int row) => string.GetHashCode(grid.Letters(row));
-        int[] hashes = [.. Rows.Select(Hash)];
-        int[] sorted = [.. hashes];
-        Array.Sort(sorted);
-        var shared = sorted.Where((hash, i) => i > 0 && hash == sorted[i - 1]).ToHashSet();
-        var seen = new HashSet<int>(EqualityComparer<int>.Create(grid.SameRows, Hash));
-        List<int> repeats = [];
-        foreach (int row in Rows.Where((_, i) => shared.Contains(hashes[i])))
-        {
-            bool isNew = seen.Add(row);
-            if (!isNew)
-            {
-                repeats.Add(row);
-            }
-        }
-
-        if (repeats.Count > 0)
-        {
-            warnings.Add(
-                $"{grid.Name}: an earlier row is repeated exactly in {Listed(repeats)}. Each was counted once."
-            );
-            Rows.RemoveAll(repeats.ToHashSet().Contains);
         }
     }
 

@@ -1,0 +1,85 @@
+using static Daybreak.Input.Phrases;
+
+namespace Daybreak.Input;
+
+/// <summary>Says why two rows clash where a file holds several series or versions, and which setting mends it.</summary>
+internal static class SeriesAdvice
+{
+    private const int ValuesShown = 8;
+
+    /// <inheritdoc cref="Table.Difference"/>
+    public static string? For(Table table, int row, int other)
+    {
+        (row, other) = (Math.Min(row, other), Math.Max(row, other));
+        Column[] differing =
+        [
+            .. table
+                .Columns.Except([
+                    .. table.Read.Select(one => one.Column),
+                    .. ColumnRoles.Labels(table),
+                    .. ColumnRoles.Values(table),
+                ])
+                .Where(column => column.Name != "" && !column[row].SequenceEqual(column[other]))
+                .Where(column => !(column.IsMissing(row) && column.IsMissing(other))),
+        ];
+        var version = ColumnRoles.Versions(table).FirstOrDefault(differing.Contains);
+        Column[] series =
+        [
+            .. differing
+                .Where(column => column != version && !ColumnRoles.IsMeasure(column))
+                .OrderBy(ColumnRoles.HoldsNumbers),
+        ];
+        Column[] named = version is null ? series : [.. series, version];
+        if (named.Length == 0)
+        {
+            return null;
+        }
+
+        string Cells(Column column) => $"{Quote(column.Name)} ({Quote(column[row])} and {Quote(column[other])})";
+        List<string> sentences = [$"They differ in {Few(named, Cells)}."];
+        if (series.Length > 0)
+        {
+            sentences.Add(OfSeries(series[0], row));
+        }
+
+        if (version is not null)
+        {
+            sentences.Add(OfVersions(version));
+        }
+
+        return string.Join(' ', sentences);
+    }
+
+    /// <summary>Offers <c>as_of</c>, with the last version that the table has.</summary>
+    public static string OfVersions(Column column)
+    {
+        var cells = Partition.Of(column).FirstRows.Select(row => DayText.Parse(column[row]));
+        var latest = cells.Max(cell => cell.ToDay(column.Table.Options.DateOrder, WeekRule.Mmwr));
+        string mapping =
+            ColumnRoles.Versions(column.Table)[0] == column ? "" : $", columns = {{ as_of = {TomlText(column.Name)} }}";
+        return $"Column {Quote(column.Name)} holds versions of the data, which are never added. To read them as they "
+            + $"stood on one day, write {Section(column.Table, $"as_of = {latest?.DateText ?? "YYYY-MM-DD"}{mapping}")}.";
+    }
+
+    /// <summary>A table's section of the model file, with one setting.</summary>
+    public static string Section(Table table, string setting) => $"{{ file = {TomlText(table.Name)}, {setting} }}";
+
+    /// <summary>A row filter that picks what one cell holds.</summary>
+    public static string Filter(string key, Column column, int row) =>
+        $"{key} = {{ {TomlKey(column.Name)} = {TomlValue(column.Table.Written(row, column.Index).ToString())} }}";
+
+    private static string OfSeries(Column column, int row)
+    {
+        var table = column.Table;
+        string keep =
+            $"Column {Quote(column.Name)} has {Partition.Values(column, ValuesShown)}. "
+            + $"To read one of them, write {Section(table, Filter("keep", column, row))}.";
+        if (ColumnRoles.Values(table).Length == 0)
+        {
+            return keep;
+        }
+
+        var summed = (table.Settings?.SummedNames ?? []).Append(column.Name);
+        return $"{keep} To add them up, put sum_over = [{string.Join(", ", summed.Select(TomlText))}] there instead.";
+    }
+}
