@@ -29,12 +29,7 @@ internal static class ContactReciprocity
     /// <param name="setting">What names the table, if anything does.</param>
     /// <param name="matrix">As it was read, row after row.</param>
     /// <param name="cells">Which of its cells are used. Null for all.</param>
-    private static void Check(
-        PopulationFile file,
-        Setting? setting,
-        IReadOnlyList<double>? matrix,
-        IReadOnlyList<bool>? cells
-    )
+    private static void Check(PopulationFile file, Setting? setting, double[]? matrix, bool[]? cells)
     {
         bool? transposed = setting is null ? null : ContactMatrix.IsTransposed(setting);
         if (setting is null || matrix is null || transposed == false)
