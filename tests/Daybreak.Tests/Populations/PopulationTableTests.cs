@@ -71,6 +71,9 @@ public class PopulationTableTests
     [Theory]
     [InlineData("north,5000\nsouth,3000\neast,2000\n")]
     [InlineData("0-64,50000\n65+,9000\ncare homes,700\n")]
+    [InlineData("first,5000\nsecond,3000\nboth,200\n")]
+    [InlineData("u1,5000\nu2,3000\nx1,200\ny1,300\n")]
+    [InlineData("0 bis 15,5000\n15 bis 65,30000\n")]
     [InlineData("all others,5000\nstaff,300\n")]
     [InlineData("0-4,60\n5-9,70\n10-14,58\n")]
     [InlineData("0-14,18200.5\n15+,64100\n")]
@@ -89,6 +92,35 @@ public class PopulationTableTests
     public void Overlapping_bands_are_named(string wide, string narrow) =>
         People($"Total,100000\n0-64,82300\n{wide},17700\n{narrow},8000\n")
             .AssertRefused($"'{wide}' in row 4 with '{narrow}' in row 5", "overlap");
+
+    [Fact]
+    public void Several_series_are_named_and_can_be_picked_or_added()
+    {
+        const string Rows =
+            "2024,f,0-14,9000\n2024,m,0-14,9200\n2024,f,15-64,32000\n2024,m,15-64,32100\n2024,f,65+,9700\n2024,m,65+,8000\n";
+        var several = Clean.With("people.csv", $"year,sex,age_group,population\n{Rows}{Rows.Replace("2024", "2023")}");
+        several.AssertRefused("each group in one row", "'sex'", "keep = ", "sum_over = ");
+        several.Edit("\"people.csv\"", "{ file = \"people.csv\", sum_over = [\"sex\"] }").AssertRefused("'year'");
+        several
+            .Edit("\"people.csv\"", "{ file = \"people.csv\", keep = { year = 2024 }, sum_over = [\"sex\"] }")
+            .AssertSameAs(Clean);
+        Clean.With("people.csv", "location,population\nUp,500\nDown,700\n").AssertRefused("'location'", "keep = ");
+    }
+
+    [Theory]
+    [InlineData("area,0-14,15-64,65+\nUp,18200,64100,17700\n")]
+    [InlineData("Title\narea,All ages,X0.14,X15.64,X65.\nUp,100000,18200,64100,17700\n")]
+    public void A_column_for_each_age_is_read(string table) => Clean.With("people.csv", table).AssertSameAs(Clean);
+
+    [Fact]
+    public void Check_lists_the_columns_that_were_used_and_ignored()
+    {
+        string said = Mixing
+            .With("people.csv", "age_group,population,note\n" + Groups.Replace("\n", ",a\n"))
+            .Description();
+        Sample.AssertSays(said, "people.csv: population, age_group. Not used: note.", "contacts.csv");
+        Assert.DoesNotContain("Not used: 0-14", said);
+    }
 
     [Fact]
     public void Thousands_are_named_and_multiplied_on_request()

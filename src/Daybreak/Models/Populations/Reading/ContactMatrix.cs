@@ -26,6 +26,7 @@ internal static class ContactMatrix
         string Pair(int cell) => $"{Quote(labels.Names[cell / count])} with {Quote(labels.Names[cell % count])}";
 
         double[] cells = [.. Enumerable.Repeat(double.NaN, count * count)];
+        int[] rowOfCell = new int[cells.Length];
         var entries = table.Find(Contact) is { } contacts
             ? LongForm(table, contacts, labels)
             : SquareForm(table, labels, mangled);
@@ -34,10 +35,13 @@ internal static class ContactMatrix
             int cell = (entry.Person * count) + entry.Contact;
             if (!double.IsNaN(cells[cell]))
             {
-                throw table.Error(entry.Row, $"the contacts of {Pair(cell)} are given a second time. Keep one.");
+                int earlier = rowOfCell[cell];
+                string remedy = (earlier == entry.Row ? null : table.Difference(earlier, entry.Row)) ?? "Keep one.";
+                throw table.Error(entry.Row, $"the contacts of {Pair(cell)} are given a second time. {remedy}");
             }
 
             cells[cell] = entry.Mean;
+            rowOfCell[cell] = entry.Row;
         }
 
         int[] missing = [.. Enumerable.Range(0, cells.Length).Where(cell => double.IsNaN(cells[cell]))];
@@ -91,6 +95,9 @@ internal static class ContactMatrix
                     + "Add a first column that gives each row's group."
             );
         }
+
+        table.MarkUsed(rowLabels is null ? columns : [.. columns, rowLabels]);
+        table.Record($"There is a column for each of the {Count(columns.Length, "group")}.");
 
         // Without a column of labels, the rows are in the order of the columns.
         int[] people = contacts;

@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Daybreak.Input;
 using static Daybreak.Input.Phrases;
 
@@ -8,7 +7,7 @@ namespace Daybreak.Models.Populations.Reading;
 /// Tells the population table's groups from its rows of totals. A total is set aside only if it is the sum of the rows
 /// that it covers, since any other may count people whom the groups leave out.
 /// </summary>
-internal sealed partial class GroupRows
+internal sealed class GroupRows
 {
     /// <summary>Agencies round and perturb their figures, so a total may miss the sum by this share.</summary>
     private const double Rounding = 0.005;
@@ -61,19 +60,6 @@ internal sealed partial class GroupRows
         return (Array.ConvertAll(order, row => labels[row]), order);
     }
 
-    /// <summary>Words for a total, perhaps with one for people or ages, as <see cref="Table.Key"/> spells them.</summary>
-    [GeneratedRegex(
-        "^(POPULATION|POPULATIONS|BEVÖLKERUNG|POBLACI[OÓ]N|POPULA[CÇ][AÃ]O|POPOLAZIONE|GRAND)?"
-            + "(ALL|TOTA(L|LS|LE|LT|AL|UX)|SUM(ME|MA|A)?|OVERALL|EVERYONE|ALLE|(INS)?GESAMT|ZUSAMMEN|ENSEMBLE|TOUS|TOD[AO]S"
-            + "|TUTT[EI]|IALT|YHTEENSÄ|OGÓŁEM|RAZEM|CELKEM|ÖSSZESEN|TOPLAM|ВСЕГО|ИТОГО|合計|合计|総数|总计|합계|전체)"
-            + "(POPULATION|PERSONS|PEOPLE|(ALL)?AGES?|AGEGROUPS|[AÂ]GES|LASEDADES|GENERALE?|GERAL|BEVÖLKERUNG)?\\z",
-        RegexOptions.ExplicitCapture
-    )]
-    private static partial Regex TotalWord();
-
-    private static bool IsTotalWord(string label) =>
-        TotalWord().IsMatch(string.Concat(Table.Key(label).Where(char.IsLetterOrDigit)));
-
     private static string InFull(double sum) => Exact(Math.Round(sum, 6));
 
     private List<int> Others(int row) => rows.FindAll(other => other != row);
@@ -96,7 +82,7 @@ internal sealed partial class GroupRows
     private string Found(int row) => column.Found([row]);
 
     private string Dropping(int row) =>
-        $"add drop = {{ \"{Printable(column.Name)}\" = \"{Printable(labels[row])}\" }} beside the table's file";
+        $"write {SeriesAdvice.Section(column.Table, SeriesAdvice.Filter("drop", column, row))}";
 
     private void SetAside(int row, List<int> parts)
     {
@@ -111,18 +97,25 @@ internal sealed partial class GroupRows
     private void SetAsideNamedTotals()
     {
         bool IsNamedTotal(int row) =>
-            labels[row] == "" || GroupLabels.MeansEveryone(labels[row]) || IsTotalWord(labels[row]);
+            bands[row] is null
+            && (labels[row] == "" || GroupLabels.MeansEveryone(labels[row]) || TotalWords.MeansAll(labels[row]));
         var totals = rows.FindAll(IsNamedTotal);
 
         // Bands that hold narrower ones are no part of the sum.
         var parts = rows.FindAll(row => !totals.Contains(row) && !rows.Any(inner => Contains(row, inner)));
+        bool areAges = parts.Any(part => bands[part] is not null);
         foreach (int total in totals)
         {
-            if (!IsSum(total, parts))
+            // Among groups that are not ages, a word such as "both" may well be one of them.
+            bool mustBeTotal = areAges || Table.Key(labels[total]) is "" or "ALL" or "ALLAGES" or "TOTAL";
+            if (IsSum(total, parts))
+            {
+                SetAside(total, parts);
+            }
+            else if (mustBeTotal)
             {
                 // Overlapping groups are the likelier fault, and the more useful to name.
                 SetAsideWiderBands();
-                rows.RemoveAll(totals.Contains);
                 RefuseOverlaps();
                 throw column.Error(
                     $"{Found(total)} looks like a total, but it has {Exact(sizes[total])} and the sum of the groups is "
@@ -130,8 +123,6 @@ internal sealed partial class GroupRows
                         + $"If the groups are right, {Dropping(total)}."
                 );
             }
-
-            SetAside(total, parts);
         }
     }
 
@@ -168,12 +159,13 @@ internal sealed partial class GroupRows
         double sum = Sum(others);
         double gap = Math.Abs(sizes[largest] - sum);
         bool isBesideAllAges = AgeRange.IsWhole(others.Select(row => bands[row]));
+        bool isSuspect = isBesideAllAges || TotalWords.MeansAll(labels[largest]);
         bool isRound = Exact(sum).TrimEnd('0').Length <= 2;
         if (isBesideAllAges && IsSum(largest, others))
         {
             SetAside(largest, others);
         }
-        else if (isBesideAllAges ? gap <= NearTotal * sum : gap <= 1 && IsSum(largest, others) && !isRound)
+        else if (isSuspect ? gap <= NearTotal * sum : gap <= 1 && IsSum(largest, others) && !isRound)
         {
             column.Warn(
                 $"{Found(largest)} was read as a group, but it has {Exact(sizes[largest])} and the sum of the other "

@@ -33,6 +33,11 @@ internal static class PopulationDescription
             Observation[] rows = [.. model.Rows.Where(row => row.Stream == index)];
             yield return ($"Stream {stream.Name}", Stream(file, stream, rows));
         }
+
+        foreach (string columns in file.Source.DescribeTables())
+        {
+            yield return ("Columns", columns);
+        }
     }
 
     private static string Start(PopulationFile file)

@@ -39,18 +39,14 @@ internal sealed class PopulationTable
         }
         else
         {
-            Table = file.Table(setting, [PopulationUnit.Key], [.. GroupLabels.ColumnNames, "population"]);
+            Table = InLongForm(file.Table(setting, [PopulationUnit.Key], [.. GroupLabels.ColumnNames, "population"]));
             var people = Table.Require("population", "size");
             double[] numbers = people.Numbers();
             var unit = setting.IsSection ? setting.Section()[PopulationUnit.Key] : null;
             double[] scaled = InPeople(people, numbers, unit, TablePath.Of(setting));
-
-            // A single group needs no label.
-            var column =
-                Table.Count <= 1 ? Table.Find(GroupLabels.ColumnNames) : Table.Require(GroupLabels.ColumnNames);
-            if (column is not null)
+            if (ColumnOfGroups(Table) is { } column)
             {
-                RefuseRepeats(column, people);
+                RefuseRepeats(column);
                 RefuseNumberOfGroups(Table, Table.Count, MostRows);
                 (names, rows) = new GroupRows(column, numbers).YoungestFirst();
             }
@@ -118,6 +114,39 @@ internal sealed class PopulationTable
         return Covariate($"level {column.Name} {level}", group => members.Contains(group) ? 1 : 0);
     }
 
+    /// <summary>A table with a column for each age, and none of ages, is given a row for each.</summary>
+    private static Table InLongForm(Table table)
+    {
+        static bool IsAge(Column column) => AgeBand.Parse(HeaderText.WithoutPrefix(column.Name)) is not null;
+        bool isWide =
+            ColumnRoles.Labels(table).Length == 0
+            && table.Columns.Count(IsAge) > 1
+            && ColumnRoles.Values(table).Length == 0;
+        return isWide ? table.Lengthened(IsAge, GroupLabels.ColumnNames[0], "population") : table;
+    }
+
+    /// <summary>Null for a single group, which needs no label.</summary>
+    private static Column? ColumnOfGroups(Table table)
+    {
+        var column = table.Find(GroupLabels.ColumnNames);
+        if (column is not null || table.Count <= 1)
+        {
+            return column;
+        }
+
+        table.RefuseRenamed(GroupLabels.ColumnNames);
+        bool hasNearMiss = Nearest(GroupLabels.ColumnNames[0], table.Headers) is not null;
+        if (!hasNearMiss && table.Difference(0, 1) is { } difference)
+        {
+            throw table.Error(
+                $"there is no column 'age_group', but there are {Count(table.Count, "row")}. {difference} "
+                    + "To make a column's values the groups, add age_group = \"Your name\" to [data.columns]."
+            );
+        }
+
+        return table.Require(GroupLabels.ColumnNames);
+    }
+
     /// <summary>By row, the number of people.</summary>
     private static double[] InPeople(Column column, double[] numbers, Setting? unit, string path)
     {
@@ -141,7 +170,7 @@ internal sealed class PopulationTable
     }
 
     /// <summary>A group in several rows is usually one for each place, sex or year.</summary>
-    private static void RefuseRepeats(Column column, Column people)
+    private static void RefuseRepeats(Column column)
     {
         var repeated = column
             .Rows(row => !column[row].IsEmpty)
@@ -149,7 +178,9 @@ internal sealed class PopulationTable
             .FirstOrDefault(alike => alike.Skip(1).Any());
         if (repeated is not null)
         {
-            throw column.Error($"found {column.Found([.. repeated])}, but wanted each group in one row.");
+            int[] alike = [.. repeated];
+            string remedy = column.Table.Difference(alike[0], alike[1]) ?? "Add them up or delete all but one.";
+            throw column.Error($"found {column.Found(alike)}, but wanted each group in one row. {remedy}");
         }
     }
 }
