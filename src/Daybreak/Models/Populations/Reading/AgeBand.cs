@@ -7,7 +7,7 @@ namespace Daybreak.Models.Populations.Reading;
 internal readonly partial record struct AgeBand(int From, int Below)
 {
     /// <summary>Where a band with no upper end is taken to end.</summary>
-    private const int Oldest = 1000;
+    public const int Oldest = 1000;
 
     /// <summary>The forms of a label, once its spaces and words such as "years" are gone.</summary>
     private const string Forms =
@@ -17,6 +17,8 @@ internal readonly partial record struct AgeBand(int From, int Below)
         + @"|(<|under)(?<below>[0-9]{1,3})" // <5
         + @"|(?<from>[0-9]{1,3})(\+|plus|andover)" // 65+
         + @"|(>=|≥)(?<from>[0-9]{1,3})"; // >=65
+
+    public static AgeBand AllAges => new(0, Oldest);
 
     public int Years => Below - From;
 

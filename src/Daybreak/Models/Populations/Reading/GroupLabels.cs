@@ -13,14 +13,17 @@ internal sealed class GroupLabels(IReadOnlyList<string> names)
     /// <summary>The most labels that a message spells out.</summary>
     public const int MostListed = 30;
 
-    /// <summary>By group. Null for one whose name is not a band of ages.</summary>
-    private readonly AgeBand?[] bands = [.. names.Select(AgeBand.Parse)];
+    private readonly AgeBand?[] bands =
+        names is [var only] && MeansEveryone(only) ? [AgeBand.AllAges] : [.. names.Select(AgeSpellings.Parse)];
     private readonly OrderedDictionary<string, int[]> sets = [];
 
     /// <summary>The names that a table's column of groups may have.</summary>
     public static string[] ColumnNames { get; } = ["age_group", "age", "group"];
 
     public IReadOnlyList<string> Names => names;
+
+    /// <summary>By group. Null for one whose name is not a band of ages.</summary>
+    public IReadOnlyList<AgeBand?> Bands => bands;
 
     /// <summary>The sets that the model file names.</summary>
     public IReadOnlyDictionary<string, int[]> Sets => sets;
@@ -31,12 +34,17 @@ internal sealed class GroupLabels(IReadOnlyList<string> names)
     public string Listed => Few(names, Printable, MostListed);
 
     /// <summary>Whether a label is one of the usual words for the whole population.</summary>
-    public static bool MeansEveryone(string label) => Table.Key(label) is "ALL" or "ALLAGES" or "TOTAL";
+    public static bool MeansEveryone(string label) => AgeSpellings.MeansEveryone(label);
 
     /// <summary>Adds a named set, from an entry of <c>[groups]</c>.</summary>
     public void Define(Setting set)
     {
-        if (Find(set.Name) is not null)
+        // Only the plainest labels are reserved. A set may take any other, such as "persons" or "over65".
+        bool isReserved =
+            names.Contains(set.Name.Trim(), StringComparer.OrdinalIgnoreCase)
+            || AgeBand.Parse(set.Name) is not null
+            || Table.Key(set.Name) is "ALL" or "ALLAGES" or "TOTAL";
+        if (isReserved && Find(set.Name) is not null)
         {
             throw set.Error("a group already goes by this name. Give the set another.");
         }
@@ -59,9 +67,10 @@ internal sealed class GroupLabels(IReadOnlyList<string> names)
             return members;
         }
 
-        if (AgeBand.Parse(label) is { } band)
+        if (AgeSpellings.Parse(label) is { } band)
         {
-            return GroupsFilling(band);
+            bool areAges = bands.Any(own => own is not null);
+            return band == AgeBand.AllAges && !areAges ? Everyone : GroupsFilling(band);
         }
 
         return MeansEveryone(label) ? Everyone : null;
@@ -109,7 +118,18 @@ internal sealed class GroupLabels(IReadOnlyList<string> names)
             return names[groups[0]];
         }
 
-        return AgeLabelOf(groups) ?? sets.First(set => set.Value.SequenceEqual(groups)).Key;
+        // Saved states hold this label, and hold a set's name wherever the groups' own are not plain bands.
+        string? setName = sets.FirstOrDefault(set => set.Value.SequenceEqual(groups)).Key;
+        bool arePlain = groups.All(group => AgeBand.Parse(names[group]) is not null);
+        return (arePlain ? AgeLabelOf(groups) ?? setName : setName ?? AgeLabelOf(groups))!;
+    }
+
+    /// <summary>The groups within a band of ages. Null unless they cover all its years.</summary>
+    public int[]? GroupsFilling(AgeBand band)
+    {
+        int[] inside = [.. Everyone.Where(group => bands[group] is { } own && band.Contains(own))];
+        int yearsCovered = inside.Sum(group => bands[group]!.Value.Years);
+        return yearsCovered == band.Years ? inside : null;
     }
 
     private int[] ReadOne(Setting label) =>
@@ -118,23 +138,17 @@ internal sealed class GroupLabels(IReadOnlyList<string> names)
             $"{Quote(label.Scalar())} is not a group of the model, nor several of them pooled. Its groups are {Listed}."
         );
 
-    /// <summary>The groups within a band of ages. Null unless they cover all its years.</summary>
-    private int[]? GroupsFilling(AgeBand band)
-    {
-        int[] inside = [.. Everyone.Where(group => bands[group] is { } own && band.Contains(own))];
-        int yearsCovered = inside.Sum(group => bands[group]!.Value.Years);
-        return yearsCovered == band.Years ? inside : null;
-    }
-
     /// <summary>A label such as 15+ or 0-14 that means just these groups, if there is one.</summary>
     private string? AgeLabelOf(int[] groups)
     {
-        if (bands[groups[0]] is not { } first || bands[groups[^1]] is not { } last)
+        if (groups.Any(group => bands[group] is null))
         {
             return null;
         }
 
-        string[] candidates = [$"{Exact(first.From)}+", $"{Exact(first.From)}-{Exact(last.Below - 1)}"];
+        int from = groups.Min(group => bands[group]!.Value.From);
+        int below = groups.Max(group => bands[group]!.Value.Below);
+        string[] candidates = [$"{Exact(from)}+", $"{Exact(from)}-{Exact(below - 1)}"];
         return candidates.FirstOrDefault(label => Find(label)?.SequenceEqual(groups) == true);
     }
 }

@@ -22,12 +22,12 @@ internal sealed record PopulationFile(
         file.Root.Allow("model", "data", "groups", "formulas", "transmission", "contacts", "streams", "parameters");
         file.Data.Allow(["population", "contacts", .. ModelFile.DataKeys]);
         var population = new PopulationTable(file);
-        var sections = StreamSections(file);
+        var sections = StreamSections(file, population);
         var days = ReadDays(file, sections);
         (Observation Row, bool Observed)[] rows =
         [
             .. sections
-                .SelectMany((section, stream) => section.Table?.Read(stream, population, days) ?? [])
+                .SelectMany((section, stream) => section.Rows(stream, days))
                 .OrderBy(one => one.Row.Stream)
                 .ThenBy(one => one.Row.Days.Last)
                 .ThenBy(one => one.Row.Groups[0]),
@@ -45,14 +45,19 @@ internal sealed record PopulationFile(
         var model = new PopulationModel(file.Parameters, population.Groups, transmission, streams, observed);
         var read = new PopulationFile(file, model, design, population.Labels, days);
         new SeedingCheck(read).Check();
+        foreach (var (stream, section) in sections.Index())
+        {
+            section.Check(read, stream);
+        }
+
         return read;
     }
 
     /// <summary>In order of name, so that the order in the file changes no sum.</summary>
-    private static StreamSection[] StreamSections(ModelFile file)
+    private static StreamSection[] StreamSections(ModelFile file, PopulationTable population)
     {
         var entries = file.Root.Child("streams").Entries.OrderBy(entry => entry.Name, StringComparer.Ordinal);
-        StreamSection[] sections = [.. entries.Select(entry => new StreamSection(file, entry))];
+        StreamSection[] sections = [.. entries.Select(entry => new StreamSection(file, entry, population))];
         if (sections.Length == 0)
         {
             throw file.Root.Error("the model has no data. Add a section such as [streams.confirmed].");
@@ -75,7 +80,8 @@ internal sealed record PopulationFile(
         }
         else if (calendar.UsesDates)
         {
-            start = tables.Min(table => table.Earliest(calendar))!.Value;
+            start = tables.Min(table => table.Earliest(calendar))
+                ?? throw file.Data.Error("no row has a date, so the model has no start. Set start in [data].");
         }
 
         return new PopulationDays(calendar.WithOrigin(start - 1));

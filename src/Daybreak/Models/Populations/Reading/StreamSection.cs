@@ -14,12 +14,6 @@ internal sealed partial class StreamSection
 {
     private const int MostIncompleteDays = 366;
 
-    /// <summary>How far from 1 the shares of a reporting delay may sum, as rounded figures do.</summary>
-    private const double SumTolerance = 0.01;
-
-    /// <summary>A share this large is all but for rounding.</summary>
-    private const double AllArrived = 1 - 1e-12;
-
     private static readonly string[] SignalKeys = ["delay", "share"];
     private static readonly string[] CountKeys =
     [
@@ -46,7 +40,7 @@ internal sealed partial class StreamSection
     /// <summary>The stream's name and kind, with the default for everything else.</summary>
     private readonly DataStream defaults;
 
-    public StreamSection(ModelFile file, Setting entry)
+    public StreamSection(ModelFile file, Setting entry, PopulationTable population)
     {
         if (!ValidName().IsMatch(entry.Name) || Reserved.Contains(entry.Name, StringComparer.OrdinalIgnoreCase))
         {
@@ -59,7 +53,7 @@ internal sealed partial class StreamSection
         section = entry.Section();
         defaults = new DataStream(entry.Name, ReadKind(entry.Name));
         section.Allow(["kind", "data", "incomplete_days", .. KeysOf(defaults.Kind)]);
-        Table = section["data"] is { } data ? new StreamTable(file, data, defaults.IsCount) : null;
+        Table = section["data"] is { } data ? new StreamTable(file, data, defaults.IsCount, population) : null;
     }
 
     /// <summary>Null for a stream that is only simulated or forecast.</summary>
@@ -85,6 +79,28 @@ internal sealed partial class StreamSection
         return streams;
     }
 
+    /// <summary>The rows of its table, and whether each has a count.</summary>
+    public IEnumerable<(Observation Row, bool Observed)> Rows(int stream, PopulationDays days) =>
+        Table?.Read(stream, days, hasWeekdays: section["weekday"] is not null) ?? [];
+
+    /// <summary>Warns of counts that do not go with the rest of the model.</summary>
+    public void Check(PopulationFile file, int stream)
+    {
+        if (Table is null || !defaults.IsCount)
+        {
+            return;
+        }
+
+        Observation[] rows = [.. file.Model.Rows.Where(row => row.Stream == stream)];
+        var checks = new StreamChecks(file, file.Model.Streams[stream], rows, Table.Name);
+        checks.WarnOfMoreReportsThanPeople();
+        checks.WarnOfReportsTooSoon();
+        if (section["reporting_delay"] is { } late)
+        {
+            ReportingDelay.CheckAgainst(rows, late, file.Source);
+        }
+    }
+
     private static string[] KeysOf(StreamKind kind) =>
         kind switch
         {
@@ -97,30 +113,6 @@ internal sealed partial class StreamSection
     /// <summary>A simulation uses the name for a file.</summary>
     [GeneratedRegex(@"^\p{L}[\p{L}0-9_-]{0,63}\z")]
     private static partial Regex ValidName();
-
-    /// <summary>Running totals of the shares that arrive 0, 1, ... days late, while they are below 1.</summary>
-    private static List<double> ReadArrived(Setting setting)
-    {
-        double[] shares = [.. setting.List().Select(share => share.Number(0, 1))];
-        double total = shares.Sum();
-        if (Math.Abs(total - 1) > SumTolerance)
-        {
-            throw setting.Error(
-                "these are the shares of a day's reports that arrive 0, 1, ... days late, "
-                    + $"so they must sum to 1, not {Number(total)}."
-            );
-        }
-
-        List<double> arrived = [];
-        double sum = 0;
-        foreach (double share in shares)
-        {
-            sum += share;
-            arrived.Add(sum / total);
-        }
-
-        return [.. arrived.TakeWhile(share => share < AllArrived)];
-    }
 
     /// <summary>The kind may be left out if it is the stream's name.</summary>
     private StreamKind ReadKind(string name)
@@ -170,7 +162,7 @@ internal sealed partial class StreamSection
             Sensitivity = Formula(section["sensitivity"], most: 1) ?? 1,
             Specificity = Formula(section["specificity"], most: 1) ?? 1,
             IncompleteDays = section["incomplete_days"]?.Whole(0, MostIncompleteDays) ?? 0,
-            Arrived = section["reporting_delay"] is { } late ? ReadArrived(late) : [],
+            Arrived = section["reporting_delay"] is { } late ? ReportingDelay.Read(late) : [],
         };
     }
 
