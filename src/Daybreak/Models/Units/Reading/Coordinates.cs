@@ -43,14 +43,10 @@ internal sealed class Coordinates(UnitRows units, Setting? distanceUser)
 
         try
         {
-            return geographic
-                ? population with
-                {
-                    X = Read(longitude!, 360, "a longitude in degrees"),
-                    Y = Read(latitude!, 90, "a latitude in degrees, from -90 to 90"),
-                    Geographic = true,
-                }
-                : Flat(population, x!, y!, hasGeographic);
+            var (east, north) = geographic ? (longitude!, latitude!) : (x!, y!);
+            var placed = geographic ? OnGlobe(population, east, north) : Flat(population, east, north, hasGeographic);
+            new PlaceCheck(units, placed, east, north).Warn(needsDistances: distanceUser is not null);
+            return placed;
         }
         catch (DaybreakException error) when (distanceUser is null)
         {
@@ -100,7 +96,21 @@ internal sealed class Coordinates(UnitRows units, Setting? distanceUser)
 
     private UnitPopulation Flat(UnitPopulation population, Column x, Column y, bool alsoGeographic)
     {
-        population = population with { X = Read(x, Farthest, "a coordinate"), Y = Read(y, Farthest, "a coordinate") };
+        if (Degrees.IsMarked(x[0]) && Degrees.IsMarked(y[0]))
+        {
+            var (longitude, latitude) = Degrees.Parse(x[0])?.IsLatitude == true ? (y, x) : (x, y);
+            throw x.Error(
+                $"found {x.Found([0])}, but x and y are for a flat map. For degrees, add longitude = "
+                    + $"\"{Printable(longitude.Name)}\" and latitude = \"{Printable(latitude.Name)}\" to "
+                    + "[data.columns], and d will be in kilometres."
+            );
+        }
+
+        population = population with
+        {
+            X = Within(x, x.Numbers(), Farthest, "a coordinate"),
+            Y = Within(y, y.Numbers(), Farthest, "a coordinate"),
+        };
         if (LookLikeDegrees(population.X, population.Y))
         {
             x.Warn(
@@ -120,9 +130,58 @@ internal sealed class Coordinates(UnitRows units, Setting? distanceUser)
         return population;
     }
 
-    private double[] Read(Column column, double largest, string wanted)
+    private UnitPopulation OnGlobe(UnitPopulation population, Column longitude, Column latitude)
     {
-        double[] values = column.Numbers();
+        string swapped =
+            "Longitude and latitude seem to be swapped. Correct those rows or, if all are so, "
+            + PlaceCheck.SwapAdvice(longitude, latitude);
+        double[] east = Angles(longitude, isLatitude: false, swapped);
+        double[] north = Angles(latitude, isLatitude: true, swapped);
+        const string WantedLatitude = "a latitude in degrees, from -90 to 90";
+        bool IsSwapped(int row) =>
+            Math.Abs(north[row]) is > 90 and <= 180 && Math.Abs(east[row]) <= 90 && !MissingCodes.IsUsual(north[row]);
+
+        units.Refuse(latitude, IsSwapped, $"{WantedLatitude}. {swapped}");
+        return population with
+        {
+            X = Within(longitude, east, 360, "a longitude in degrees"),
+            Y = Within(latitude, north, 90, WantedLatitude),
+            Geographic = true,
+        };
+    }
+
+    /// <summary>By row, in degrees. NaN where missing.</summary>
+    /// <param name="column">Numbers, or degrees with minutes, seconds or a hemisphere.</param>
+    /// <param name="isLatitude">Which of the two it should hold.</param>
+    /// <param name="swapped">What to say of a cell that names the hemisphere of the other.</param>
+    private double[] Angles(Column column, bool isLatitude, string swapped)
+    {
+        var rows = Enumerable.Range(0, table.Count);
+        if (!rows.Any(row => Degrees.IsMarked(column[row])))
+        {
+            return column.Numbers();
+        }
+
+        Degrees?[] angles = [.. rows.Select(row => column.IsMissing(row) ? null : Degrees.Parse(column[row]))];
+        string name = isLatitude ? "latitude" : "longitude";
+        string examples = isLatitude ? "54.6535 or 54°39'12.5\"N" : "-2.7535 or 2°45'12.5\"W";
+        units.Refuse(
+            column,
+            row => angles[row] is null && !column.IsMissing(row),
+            $"a {name} such as {examples}, with minutes and seconds below 60, and N, S, E or W for the hemisphere"
+        );
+        units.Refuse(column, row => angles[row]?.IsLatitude == !isLatitude, $"a {name}. {swapped}");
+        return Array.ConvertAll(angles, angle => angle?.Value ?? double.NaN);
+    }
+
+    /// <summary>Puts a coordinate into the order of the units, if no row's is missing or too large.</summary>
+    private double[] Within(Column column, double[] values, double largest, string wanted)
+    {
+        units.Refuse(
+            column,
+            row => Math.Abs(values[row]) > largest && MissingCodes.IsUsual(values[row]),
+            $"{wanted}. That looks like a code for a missing place. Give each unit its coordinates, even roughly"
+        );
         units.Refuse(column, row => !(Math.Abs(values[row]) <= largest), wanted);
         return units.ByUnit(values);
     }

@@ -31,15 +31,15 @@ internal sealed class EventColumns
         {
             var cases = file.Table(setting, ["id", .. Names]);
 
-            // Called for its checks: rows that share an id must agree.
-            UnitRows.Index(cases.Require("id"));
+            int[] listed = units.UnitsIn(cases.Require("id"));
+            UnitRows.RefuseClashes(cases.Require("id"));
             if (cases.Find(Names) is null)
             {
                 // This fails, with the usual advice for a missing column.
                 cases.Require(Notified);
             }
 
-            Add(cases, units.UnitsIn(cases.Require("id")), isLineList: true);
+            Add(cases, listed, isLineList: true);
         }
     }
 
@@ -50,6 +50,9 @@ internal sealed class EventColumns
     /// <summary>The table of units, and then the line list if there is one.</summary>
     public List<Table> Tables { get; } = [];
 
+    /// <summary>For each of the <see cref="Tables"/>, the unit in each row. -1 for a row that repeats another.</summary>
+    public List<int[]> UnitsByRow { get; } = [];
+
     public IEnumerable<DayColumn> DayColumns => All.Select(one => one.Days).OfType<DayColumn>();
 
     public bool Has(string name) => All.Any(one => one.Name == name);
@@ -57,6 +60,7 @@ internal sealed class EventColumns
     private void Add(Table table, int[] unitOf, bool isLineList)
     {
         Tables.Add(table);
+        UnitsByRow.Add(unitOf);
         foreach (string name in Names)
         {
             if (table.Find(name) is { } column)

@@ -16,6 +16,21 @@ internal sealed record LateRemovals(int LastCase, int LastReport, int LastRemova
     /// <summary>Removals commonly follow their notifications by a day or two.</summary>
     private const int FewestDays = 3;
 
+    /// <summary>Cases are counted over spans of at least this many days, which evens out the days of the week.</summary>
+    private const int ShortestSpan = 7;
+
+    /// <summary>Cases have tailed off when the busiest span had this many times those of the last.</summary>
+    private const int FallFromPeak = 4;
+
+    /// <summary>Days without a case are no surprise if the last span's rate would have given fewer than this.</summary>
+    private const int FewestMissed = 3;
+
+    /// <summary>
+    /// Whether this is how an outbreak ends: cases had tailed off, and the last removals took no longer than earlier
+    /// ones. Data that was drawn up in mid-outbreak stops short instead.
+    /// </summary>
+    public bool IsNaturalEnd { get; private init; }
+
     /// <summary>Null unless the data ends with such removals.</summary>
     public static LateRemovals? Of(Observations observed, IDays days)
     {
@@ -31,7 +46,15 @@ internal sealed record LateRemovals(int LastCase, int LastReport, int LastRemova
 
         int lastReport = observed.Tests.Select(test => test.Day).Append(lastCase).Max();
         bool isLate = removal > lastReport && (removal - lastCase) * ForecastHorizon.StepOf(days) >= FewestDays;
-        return isLate ? new(lastCase, lastReport, removal) : null;
+        if (!isLate)
+        {
+            return null;
+        }
+
+        int gap = removal - lastCase;
+        int span = Math.Max(gap, ShortestSpan / ForecastHorizon.StepOf(days));
+        bool isNaturalEnd = gap <= LongestDelay(observed, lastCase) && HasTailedOff(observed, lastCase, gap, span);
+        return new(lastCase, lastReport, removal) { IsNaturalEnd = isNaturalEnd };
     }
 
     /// <summary>What to say if today was not given.</summary>
@@ -46,5 +69,24 @@ internal sealed record LateRemovals(int LastCase, int LastReport, int LastRemova
             + "If those removals are only planned, the outbreak will look smaller than it is: "
             + $"give {UntilDay(LastReport)}, or the day that the data was drawn up. "
             + $"If they have happened, give {UntilDay(LastRemoval)}.";
+    }
+
+    private static int Found(UnitRecord record) => Math.Min(record.Notified, record.BoundsKnown);
+
+    /// <summary>The longest time from finding a case to its removal, among removals that surely have happened.</summary>
+    private static int LongestDelay(Observations observed, int lastCase) =>
+        observed
+            .Records.Where(record => record.IsCase && record.Removed <= lastCase)
+            .Max(record => (int?)(record.Removed - Found(record)))
+        ?? 0;
+
+    private static bool HasTailedOff(Observations observed, int lastCase, int gap, int span)
+    {
+        var bySpansBack = observed
+            .Records.Where(record => record.IsCase)
+            .CountBy(record => (lastCase - Found(record)) / span)
+            .ToDictionary();
+        int latest = Math.Max(1, bySpansBack.GetValueOrDefault(0));
+        return bySpansBack.Values.Any(count => count >= FallFromPeak * latest) && latest * gap < FewestMissed * span;
     }
 }

@@ -41,7 +41,7 @@ internal sealed class TestTable
     public IEnumerable<DayColumn> DayColumns => days is null ? [] : [days];
 
     /// <summary>The tests that have a result, sorted so that the order of the table's rows changes nothing.</summary>
-    public IReadOnlyList<FieldTest> Read(ModelCalendar calendar)
+    public IReadOnlyList<FieldTest> Read(ModelCalendar calendar, IReadOnlyList<UnitRecord> records)
     {
         if (table is null || days is null)
         {
@@ -59,18 +59,15 @@ internal sealed class TestTable
         double[] sensitivity = Accuracy("sensitivity", otherwise: null);
         double[] specificity = Accuracy("specificity", otherwise: 1);
         bool[] needsOnset = NeedsOnset();
+        FieldTest TestIn(int row) =>
+            new(tested[row], when[row]!.Value, positive[row]!.Value, sensitivity[row], specificity[row], needsOnset[row]);
+
+        var tests = result.Rows(row => positive[row] is not null).ConvertAll(row => (Row: row, Test: TestIn(row)));
+        new TestConflicts(result, tests, records, units.Ids).Warn();
         return
         [
-            .. result
-                .Rows(row => positive[row] is not null)
-                .Select(row => new FieldTest(
-                    tested[row],
-                    when[row]!.Value,
-                    positive[row]!.Value,
-                    sensitivity[row],
-                    specificity[row],
-                    needsOnset[row]
-                ))
+            .. tests
+                .Select(one => one.Test)
                 .OrderBy(test =>
                     (test.Unit, test.Day, test.Positive, test.Sensitivity, test.Specificity, test.NeedsOnset)
                 ),

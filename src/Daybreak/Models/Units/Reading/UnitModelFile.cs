@@ -63,7 +63,7 @@ internal sealed class UnitModelFile
         {
             Parameters = file.Parameters,
             Units = population,
-            Observed = new Observations(records.Records, tests.Read(Calendar)),
+            Observed = new Observations(records.Records, tests.Read(Calendar, records.Records)),
             Routes = transmission.Routes,
             Sparks = transmission.Sparks,
             Form = transmission.Form,
@@ -82,6 +82,8 @@ internal sealed class UnitModelFile
 
         file.Finish();
         WarnOfNearMisses();
+        traits.WarnOfCodes();
+        new StatusCheck(units, events, Model.Observed).Warn();
         var list = new UnitList(population.Count, Model.Observed);
         if (list.IsSpent)
         {

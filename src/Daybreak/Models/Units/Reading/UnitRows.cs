@@ -12,6 +12,12 @@ internal sealed class UnitRows
     /// <summary>Ids that agree in this many letters are compared as text, which bounds the recursion.</summary>
     private const int LongestKeyedPrefix = 32;
 
+    /// <summary>By row.</summary>
+    private readonly string[] rowIds;
+
+    /// <summary>Whether the table has no column of ids, so that they come from its rows.</summary>
+    private readonly bool isNumbered;
+
     public UnitRows(Table table)
     {
         Table = table;
@@ -20,11 +26,15 @@ internal sealed class UnitRows
             throw table.Error($"it has {Count(table.Count, "unit")}, and the limit is {Whole(Limits.Units)}.");
         }
 
-        (Ids, RowOf) = Index(table.Require("id"));
-        if (Ids.Length == 0)
+        if (table.Count == 0)
         {
             throw table.Error("it has a header but no units. It needs a row for each unit at risk, infected or not.");
         }
+
+        var column = table.Find("id");
+        isNumbered = column is null;
+        rowIds = column is null ? RowNumbering.Ids(table) : IdsIn(column);
+        (Ids, RowOf) = column is null ? Sorted(rowIds) : Index(column, rowIds);
     }
 
     public Table Table { get; }
@@ -35,13 +45,15 @@ internal sealed class UnitRows
     /// <summary>Each unit's row in <see cref="Table"/>.</summary>
     public int[] RowOf { get; }
 
+    private NumericIds Numeric => field ??= new(Ids);
+
+    /// <summary>Fails if two rows share an id and do not agree.</summary>
+    public static void RefuseClashes(Column column) => Index(column, Cells(column));
+
     /// <summary>The ids in order, each with its row. Rows that share an id must agree.</summary>
-    public static (string[] Ids, int[] Rows) Index(Column column)
+    private static (string[] Ids, int[] Rows) Index(Column column, string[] rowIds)
     {
-        string[] ids = column.Ids();
-        int[] rows = [.. Enumerable.Range(0, ids.Length)];
-        Sort(ids, rows, new ulong[ids.Length], 0);
-        ids = Array.ConvertAll(rows, row => ids[row]);
+        var (ids, rows) = Sorted(rowIds);
 
         // From here, i is a position in the sorted order.
         int[] repeats = [.. Enumerable.Range(0, ids.Length).Where(i => i > 0 && ids[i] == ids[i - 1])];
@@ -74,23 +86,42 @@ internal sealed class UnitRows
     /// <summary>The unit that each row of another table names.</summary>
     public int[] UnitsIn(Column column)
     {
-        string[] ids = column.Ids();
-        int[] found = Array.ConvertAll(ids, id => Array.BinarySearch(Ids, id, StringComparer.Ordinal));
-        var unknownRows = column.Rows(row => found[row] < 0);
-        if (unknownRows.Count > 0)
+        if (isNumbered)
         {
-            string unknown = ids[unknownRows[0]].TrimStart('0');
-            string? alike = Array.Find(Ids, id =>
-                id.AsSpan().TrimStart('0').Equals(unknown, StringComparison.OrdinalIgnoreCase)
-            );
-            string advice = alike is null
-                ? "Add the unit there, or correct the id."
-                : $"It has {Quote(alike)}, but ids are text, so leading zeros and letter case count.";
-            throw column.Error($"found {column.Found(unknownRows)}, but {Table.Name} has no such unit. {advice}");
+            RowNumbering.CheckReferences(Table, rowIds, column);
         }
 
+        string[] ids = Cells(column);
+        int[] found = Array.ConvertAll(ids, id => Array.BinarySearch(Ids, id, StringComparer.Ordinal));
+        var respelt = column.Rows(row => found[row] < 0);
+        if (respelt.Count == 0)
+        {
+            return found;
+        }
+
+        int longestInFull = NumericIds.LongestInFull(ids);
+        respelt.ForEach(row => found[row] = Numeric.Find(ids[row], longestInFull));
+        var unknown = respelt.FindAll(row => found[row] < 0);
+        if (unknown.Count > 0)
+        {
+            string advice = AdviceOnUnknown(ids[unknown[0]]);
+            throw column.Error($"found {column.Found(unknown)}, but {Table.Name} has no such unit. {advice}");
+        }
+
+        string others = respelt.Count > 1 ? $", and likewise in {Count(respelt.Count - 1, "more row")}" : "";
+        column.Warn(
+            $"{column.Found([respelt[0]])} was read as the unit {Quote(Ids[found[respelt[0]]])}, "
+                + $"which is the same number{others}."
+        );
         return found;
     }
+
+    /// <summary>A unit's id and row, for a message.</summary>
+    public string Named(int unit) => $"unit {Quote(Ids[unit])} (row {Table.RowNumber(RowOf[unit])})";
+
+    /// <summary>What the first few of these rows hold in a column, each with its unit.</summary>
+    public string Found(Column column, IReadOnlyCollection<int> rows) =>
+        Few(rows, row => $"{column.Found([row])} (unit {Quote(rowIds[row])})");
 
     /// <summary>The unit in each row of <see cref="Table"/>. -1 for a row that repeats another.</summary>
     public int[] UnitsByRow()
@@ -124,9 +155,52 @@ internal sealed class UnitRows
         var rows = column.Rows(bad);
         if (rows.Count > 0)
         {
-            string found = Few(rows, row => $"{column.Found([row])} (unit {Quote(Table.Require("id")[row])})");
-            throw column.Error($"found {found}, but wanted {wanted}.");
+            throw column.Error($"found {Found(column, rows)}, but wanted {wanted}.");
         }
+    }
+
+    /// <summary>By row, the id as it is written.</summary>
+    private static string[] Cells(Column column)
+    {
+        column.Refuse(row => column[row].IsEmpty, "an id in every row");
+        return [.. Enumerable.Range(0, column.Table.Count).Select(row => column[row].ToString())];
+    }
+
+    /// <summary>As <see cref="Column.Ids"/>, but <c>1.00E+05</c> beside <c>100001</c> is not taken for rounded.</summary>
+    private static string[] IdsIn(Column column)
+    {
+        string[] ids = Cells(column);
+        string[] scientific = Array.FindAll(ids, NumericIds.IsScientific);
+        int longestInFull = scientific.Length == 0 ? 0 : NumericIds.LongestInFull(ids);
+        return scientific.All(id => NumericIds.IsShownExact(id, longestInFull)) ? ids : column.Ids();
+    }
+
+    private static (string[] Ids, int[] Rows) Sorted(string[] rowIds)
+    {
+        int[] rows = [.. Enumerable.Range(0, rowIds.Length)];
+        Sort(rowIds, rows, new ulong[rowIds.Length], 0);
+        return (Array.ConvertAll(rows, row => rowIds[row]), rows);
+    }
+
+    private string AdviceOnUnknown(string unknown)
+    {
+        if (NumericIds.IsScientific(unknown))
+        {
+            return "A spreadsheet or script has probably rounded a long one: "
+                + "format the column as text and enter the ids again.";
+        }
+
+        if (isNumbered)
+        {
+            return $"It has no column 'id', so its rows were given the ids {Quote(rowIds[0])} to {Quote(rowIds[^1])}. "
+                + "Add that column, or name yours with id = \"Your name\" in [data.columns].";
+        }
+
+        string bare = CellText.Label(unknown).TrimStart('0');
+        string? alike = Array.Find(Ids, id => id.AsSpan().TrimStart('0').Equals(bare, StringComparison.OrdinalIgnoreCase));
+        return alike is null
+            ? "Add the unit there, or correct the id."
+            : $"It has {Quote(alike)}, but ids are text, so leading zeros and letter case count.";
     }
 
     /// <summary>

@@ -65,6 +65,26 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
         }
     }
 
+    /// <summary>Warns of covariates in which a number such as 999 seems to stand for "not known".</summary>
+    public void WarnOfCodes()
+    {
+        foreach (var ((column, level), covariate) in sources.Zip(covariates))
+        {
+            double[] values = covariate.Values;
+            double[] codes = level is null ? MissingCodes.InCovariate(values, signed.Contains(column)) : [];
+            if (codes.Length > 0)
+            {
+                var coded = Enumerable.Range(0, values.Length).Where(unit => codes.Contains(values[unit]));
+                column.Warn(
+                    $"found {units.Found(column, [.. coded.Select(unit => units.RowOf[unit]).Order()])}, which stands "
+                        + "apart from the other values and looks like a code for missing. It was read as a number. "
+                        + AdviceOnCodes(column, codes)
+                        + "."
+                );
+            }
+        }
+    }
+
     /// <param name="distanceUser">A formula that needs distances, if any does.</param>
     public UnitPopulation Population(Setting? distanceUser) =>
         new Coordinates(units, distanceUser).AddTo(
@@ -79,6 +99,11 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
                 $"{table.Name} has no column {Quote(name)}. {Suggest(name, table.Headers, "Its columns are")}"
             );
     }
+
+    /// <summary>The setting <c>missing</c> is no remedy here, since a formula cannot take a blank.</summary>
+    private static string AdviceOnCodes(Column column, IEnumerable<double> codes) =>
+        "Every unit needs a value: give an estimate, or leave those units out with "
+        + $"drop = {MissingCodes.InToml(column, codes.Select(Exact))} beside the table's file";
 
     /// <summary>Numbers the labels in the order in which they first come. A unit without one gets -1.</summary>
     private static (int[] GroupOf, IReadOnlyCollection<string> Labels) NumberGroups(string?[] labels)
@@ -98,12 +123,14 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
         if (!signed.Contains(column) && covariates[covariate].Values.Min() < 0)
         {
             double[] values = column.Numbers();
-            units.Refuse(
-                column,
-                row => values[row] < 0,
-                $"0 or more, as {at.Path} = {Quote(at.Scalar())} needs. "
-                    + $"If negative values are meant, add signed = [\"{Printable(column.Name)}\"] to [data]"
-            );
+            double[] negatives = [.. values.Where(value => value < 0).Distinct().Order()];
+
+            // A scale that runs below 0 passes through -1 and -2 as well.
+            bool areCodes = negatives.All(MissingCodes.IsUsual) && (negatives is [-1] || negatives[0] <= -9);
+            string advice = areCodes
+                ? $"That looks like a code for missing. {AdviceOnCodes(column, negatives)}"
+                : $"If negative values are meant, add signed = [\"{Printable(column.Name)}\"] to [data]";
+            units.Refuse(column, row => values[row] < 0, $"0 or more, as {at.Path} = {Quote(at.Scalar())} needs. {advice}");
         }
     }
 
@@ -178,6 +205,27 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
         return values;
     }
 
+    /// <summary>A label that means "not known" would put strangers in one group.</summary>
+    private void WarnOfCodedGroups(Column column, int[] groupOf, IReadOnlyCollection<string> labels)
+    {
+        var sizes = new int[labels.Count];
+        foreach (int group in groupOf.Where(group => group >= 0))
+        {
+            sizes[group]++;
+        }
+
+        string[] codes = MissingCodes.InGroups(labels.Zip(sizes).ToDictionary());
+        if (codes.Length > 0)
+        {
+            var rows = column.Rows(row => codes.Contains(column[row].ToString()));
+            column.Warn(
+                $"found {units.Found(column, rows)}. That looks like a code for missing, but same() puts all units "
+                    + "with one label in one group. To leave them in no group, "
+                    + $"add missing = {MissingCodes.InToml(column, codes)} to [data]."
+            );
+        }
+    }
+
     /// <summary>The variable that is 1 for a pair with the same label in a column. It is read on first use.</summary>
     private Variable Same(Column column)
     {
@@ -187,6 +235,7 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
             groupings.Add(new Grouping(NameOf(column), groupOf));
             grouped.Add(column);
             Spellings.WarnOfTwins(column, labels);
+            WarnOfCodedGroups(column, groupOf, labels);
             if (groupOf.Count(group => group >= 0) == labels.Count)
             {
                 column.Warn("no two units are in one group, so same() is 0 for every pair.");
