@@ -67,7 +67,7 @@ internal static class ContactTable
     {
         int?[] Read(Column? column) => column is null ? new int?[table.Count] : calendar.Days(column.Days());
 
-        var dayColumn = table.Find("day", "date");
+        var dayColumn = TimeColumn.Find(table, calendar.UsesDates);
         var firstColumn = table.Find("first_day");
         var lastColumn = table.Find("last_day");
         bool hasRange = firstColumn is not null || lastColumn is not null;
@@ -78,8 +78,8 @@ internal static class ContactTable
                 throw table.Error("give either the column day, or first_day and last_day.");
             }
 
-            int?[] days = Read(dayColumn);
-            dayColumn.Refuse(
+            int?[] days = calendar.Days(dayColumn);
+            dayColumn.Source.Refuse(
                 row => days[row] is null,
                 "the day of the contact. For lasting contacts, use the columns first_day and last_day, "
                     + "which may be blank"

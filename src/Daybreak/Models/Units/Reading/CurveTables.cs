@@ -27,8 +27,9 @@ internal static class CurveTables
     /// <param name="time">The calendar day.</param>
     public static Expr ByDay(Table table, ModelCalendar calendar, Expr time)
     {
-        var column = table.Require("day", "date");
-        double[] days = Array.ConvertAll(calendar.CalendarDays(column.Days()), day => day?.Number ?? double.NaN);
+        var written = TimeColumn.Require(table, calendar.UsesDates);
+        var column = written.Source;
+        double[] days = Array.ConvertAll(calendar.CalendarDays(written), day => day?.Number ?? double.NaN);
         column.Refuse(row => double.IsNaN(days[row]), "a day");
         double[] values = Values(column, days, "multiplier");
 

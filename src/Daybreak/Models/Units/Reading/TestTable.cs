@@ -14,7 +14,7 @@ internal sealed class TestTable
     private readonly Table? table;
     private readonly DayColumn? days;
 
-    public TestTable(ModelFile file, UnitRows units, bool nothingHidden)
+    public TestTable(ModelFile file, UnitRows units, EventColumns events, bool nothingHidden)
     {
         this.units = units;
         defaults = file.Root.Child("tests").Allow("sensitivity", "specificity", "detects");
@@ -28,7 +28,7 @@ internal sealed class TestTable
             }
 
             table = file.Table(setting, "id", "day", "date", "result");
-            days = table.Require("day", "date").Days();
+            days = TimeColumn.Require(table, UsesDates(file, events));
         }
         else if (defaults.Entries.Count > 0)
         {
@@ -72,6 +72,20 @@ internal sealed class TestTable
                     (test.Unit, test.Day, test.Positive, test.Sensitivity, test.Specificity, test.NeedsOnset)
                 ),
         ];
+    }
+
+    /// <summary>Whether the events, or else the start, are dates. Null if there are none.</summary>
+    private static bool? UsesDates(ModelFile file, EventColumns events)
+    {
+        DayColumn[] filled = [.. events.DayColumns.Where(column => !column.IsEmpty)];
+        bool? startIsDate = file.Data["start"] is { } start ? DayText.Parse(start.Scalar("a day")).IsDated : null;
+        if (filled.Length == 0)
+        {
+            return startIsDate;
+        }
+
+        return filled.Any(column => column.HasDates)
+            || (startIsDate != false && filled.All(column => column.LooksLikeSerials));
     }
 
     /// <summary>By row: its own value, or else the default.</summary>

@@ -45,7 +45,7 @@ internal sealed class UnitModelFile
         units = new UnitRows(file.Table(unitSetting, UnitColumns));
         unitsCounted?.Invoke(units.Ids.Length);
         events = new EventColumns(file, units);
-        var tests = new TestTable(file, units, nothingHidden);
+        var tests = new TestTable(file, units, events, nothingHidden);
         TestTable = tests.Table;
         Calendar = file.Calendar(events.DayColumns.Concat(tests.DayColumns));
         IncompleteDays = Calendar.Steps(file.IncompleteDays);
