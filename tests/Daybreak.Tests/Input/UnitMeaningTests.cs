@@ -40,6 +40,48 @@ public class UnitMeaningTests
     public void A_code_that_joins_strangers_is_named(string labels, string list) =>
         Grouped($"{labels} {Homes}").AssertWarns("in row 2 (unit 'u0')", $"missing = {{ trait = {list} }}");
 
+    [Fact]
+    public void A_code_that_is_declared_missing_is_in_no_group()
+    {
+        var mended = Grouped("-1 -1 7 7 8").Set("data", "missing = { trait = [-1] }");
+        Assert.Empty(mended.Read().Warnings);
+        Assert.Equal([-1, -1, 0, 0, 1], mended.Units().Units.Groupings[0].Group);
+    }
+
+    [Fact]
+    public void Check_lists_the_columns_of_every_table() =>
+        Sample.AssertSays(
+            Timed("day,date", "15,2001-03-15", "3,2001-04-03").Description(),
+            "Columns: tests.csv: date, id, result, sensitivity. Not used: day.",
+            "Columns: moves.csv: to, from, date. Not used: day.",
+            "Columns: season.csv: date, value. Not used: day.",
+            "Columns: kernel.csv: distance, value."
+        );
+
+    [Theory]
+    [InlineData("outbreak", "north", "south", "keep = { outbreak = \"north\" }")]
+    [InlineData("year", "2001", "2007", "keep = { year = 2001 }")]
+    [InlineData("as_of", "2001-04-05", "2001-04-06", "as_of = 2001-04-06")]
+    public void Several_series_in_one_table_are_named_with_the_setting_that_picks_one(
+        string header,
+        string first,
+        string second,
+        string setting
+    )
+    {
+        Sample Twice(string name, string columns, string row) =>
+            Herds.With(name, $"{columns},{header}\n{row},{first}\n{row},{second}\n");
+
+        var cases = Twice("cases.csv", "id,notified", "7,2001-03-19");
+        cases.AssertRefused($"'{header}'", setting);
+        cases
+            .Edit("\"cases.csv\"", $"{{ file = 'cases.csv', {setting} }}")
+            .AssertSameAs(Herds.With("cases.csv", "id,notified\n7,2001-03-19\n"));
+        Twice("kernel.csv", "distance,value", "9,1").AssertRefused($"'{header}'", setting);
+        Twice("moves.csv", "from,to,day", "7,E5,2001-03-19").AssertWarns("both count", setting);
+        Twice("tests.csv", "id,day,result,sensitivity", "E5,2001-03-19,0,0.5").AssertWarns("both count", setting);
+    }
+
     [Theory]
     [InlineData("0 0 0 " + Homes)]
     [InlineData("-1 " + Homes)]
@@ -107,7 +149,9 @@ public class UnitMeaningTests
         string Rows(int lastDelay) =>
             "id,notified,removed\nwell,,\n"
             + string.Concat(
-                days.Split(' ').Select(int.Parse).Select((day, i) => $"u{i},{day},{day + (day == 27 ? lastDelay : 4)}\n")
+                days.Split(' ')
+                    .Select(int.Parse)
+                    .Select((day, i) => $"u{i},{day},{day + (day == 27 ? lastDelay : 4)}\n")
             );
         Assert.Equal(isDoubted, Plain.With("units.csv", Rows(4)).Read().DoubtsAboutLastDay.Any());
         Assert.Single(Plain.With("units.csv", Rows(9)).Read().DoubtsAboutLastDay);
@@ -147,7 +191,11 @@ public class UnitMeaningTests
             .With("season.csv", $"value,{header}\n0.5,{first}\n0.25,{second}\n");
 
     private static Sample Tested(string tests) =>
-        Plain.Set("data", "tests = 'tests.csv'").Set("tests", "sensitivity = 1").With("tests.csv", tests);
+        Plain
+            .With("units.csv", Plain["units.csv"] + "e,1,1,50,,,\n")
+            .Set("data", "tests = 'tests.csv'")
+            .Set("tests", "sensitivity = 1")
+            .With("tests.csv", tests);
 
     private static Sample Listed(string list) =>
         Plain.Set("data", "cases = 'cases.csv'").With("units.csv", "id\na\nb\nc\nd\n").With("cases.csv", list);

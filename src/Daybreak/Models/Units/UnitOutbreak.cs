@@ -42,7 +42,9 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
             .Max(day => (int?)day);
 
     public IReadOnlyList<string> DoubtsAboutLastDay =>
-        LateRemovals.Of(model.Observed, Days) is { IsNaturalEnd: false } late ? [late.Warning(Days, model.FullyObserved)] : [];
+        LateRemovals.Of(model.Observed, Days) is { IsNaturalEnd: false } late
+            ? [late.Warning(Days, model.FullyObserved)]
+            : [];
 
     private UnitSampler Sampler => field ??= new(model);
 

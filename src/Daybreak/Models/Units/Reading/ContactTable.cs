@@ -14,6 +14,7 @@ internal static class ContactTable
         int[] to = units.UnitsIn(target);
         double[] weights = Weights(table);
         var (first, last) = Days(table, calendar);
+        SeriesCheck.Warn(table, row => (from[row], to[row], first[row], last[row]));
         var loops = target.Rows(row => from[row] == to[row]);
         if (loops.Count > 0)
         {

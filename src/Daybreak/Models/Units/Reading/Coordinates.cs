@@ -139,7 +139,7 @@ internal sealed class Coordinates(UnitRows units, Setting? distanceUser)
         double[] north = Angles(latitude, isLatitude: true, swapped);
         const string WantedLatitude = "a latitude in degrees, from -90 to 90";
         bool IsSwapped(int row) =>
-            Math.Abs(north[row]) is > 90 and <= 180 && Math.Abs(east[row]) <= 90 && !MissingCodes.IsUsual(north[row]);
+            Math.Abs(north[row]) is > 90 and <= 180 && Math.Abs(east[row]) <= 90 && !SuspectCodes.IsUsual(north[row]);
 
         units.Refuse(latitude, IsSwapped, $"{WantedLatitude}. {swapped}");
         return population with
@@ -179,7 +179,7 @@ internal sealed class Coordinates(UnitRows units, Setting? distanceUser)
     {
         units.Refuse(
             column,
-            row => Math.Abs(values[row]) > largest && MissingCodes.IsUsual(values[row]),
+            row => Math.Abs(values[row]) > largest && SuspectCodes.IsUsual(values[row]),
             $"{wanted}. That looks like a code for a missing place. Give each unit its coordinates, even roughly"
         );
         units.Refuse(column, row => !(Math.Abs(values[row]) <= largest), wanted);

@@ -68,9 +68,21 @@ internal static class CurveTables
 
         double[] values = column.Numbers();
         column.Refuse(row => !(values[row] >= 0), "a number of 0 or more");
-        var firstRows = Enumerable.Range(0, keys.Length).DistinctBy(row => keys[row]).ToHashSet();
-        keyColumn.Refuse(row => !firstRows.Contains(row), "each to be given once");
+        RefuseRepeats(keyColumn, keys);
         Array.Sort(keys, values);
         return values;
+    }
+
+    private static void RefuseRepeats(Column keyColumn, double[] keys)
+    {
+        var firstRows = Enumerable.Range(0, keys.Length).DistinctBy(row => keys[row]).ToHashSet();
+        var repeats = keyColumn.Rows(row => !firstRows.Contains(row));
+        if (repeats.Count > 0)
+        {
+            string? series = keyColumn.Table.Difference(Array.IndexOf(keys, keys[repeats[0]]), repeats[0]);
+            throw keyColumn.Error(
+                $"found {keyColumn.Found(repeats)}, but wanted each to be given once.{(series is null ? "" : $" {series}")}"
+            );
+        }
     }
 }

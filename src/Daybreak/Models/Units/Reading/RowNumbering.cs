@@ -19,9 +19,11 @@ internal static partial class RowNumbering
             throw table.Error($"there is no column 'id'. If {Quote(own.Name)} names the units, {Mapping(own)}.");
         }
 
+        // Two members of a household may agree in every column.
+        table.KeepRepeats();
         var unnamed = table.Columns is [{ Name: "" } first, ..] ? Labels(first) : null;
         string how = unnamed is null
-            ? "numbered from 1 in the order of their rows"
+            ? "numbered from 1 in the order of the rows that were read"
             : "named by the first column, which has no header";
         table.Options.Warnings.Add(
             $"{table.Name}: there is no column 'id', so the units were {how}. Results and other tables use those ids. "

@@ -70,9 +70,8 @@ internal sealed partial class StatusCheck(UnitRows units, EventColumns events, O
             return;
         }
 
-        int[] undated = Array.FindAll(
-            rows,
-            row => !cases.Contains(unitOf[row]) && (saysCase?.Invoke(row) == true || IsListed(row))
+        int[] undated = Array.FindAll(rows, row =>
+            !cases.Contains(unitOf[row]) && (saysCase?.Invoke(row) == true || IsListed(row))
         );
         undated = Array.FindAll(undated, row => named.Add(unitOf[row]));
         if (undated.Length == 0)
@@ -92,7 +91,9 @@ internal sealed partial class StatusCheck(UnitRows units, EventColumns events, O
 
     private void WarnOfPlans(EventColumn removals)
     {
-        var removed = removals.Column.Rows(row => !removals.Column.IsMissing(row) && removals.UnitOf[row] >= 0);
+        var removed = removals.Column.Rows(row =>
+            !removals.Column.IsMissing(row) && recorded.Contains(removals.UnitOf[row])
+        );
         foreach (var column in removals.Column.Table.Unread.Where(one => RemovalHeader().IsMatch(Table.Key(one.Name))))
         {
             var planned = removed.FindAll(row => Planned().IsMatch(column[row]));
@@ -120,7 +121,9 @@ internal sealed partial class StatusCheck(UnitRows units, EventColumns events, O
     [GeneratedRegex(@"^(IS)?(CASE|CONFIRMED|INFECTED|INFECTION|POSITIVE|ILL|SICK|DISEASED?)(STATUS|FLAG|YN)?\z")]
     private static partial Regex CaseHeader();
 
-    [GeneratedRegex(@"^(LAB|TEST|PCR|FINAL|CASE)?(STATUS|STATE|RESULT|CLASSIFICATION|DEFINITION|STATUT|ESTADO|STATO)\z")]
+    [GeneratedRegex(
+        @"^(LAB|TEST|PCR|FINAL|CASE)?(STATUS|STATE|RESULT|CLASSIFICATION|DEFINITION|STATUT|ESTADO|STATO)\z"
+    )]
     private static partial Regex StatusHeader();
 
     [GeneratedRegex(@"CULL|REMOV|SLAUGHT|DEPOP|^(STATUS|STATE|STATUT|ESTADO|STATO)\z")]

@@ -52,9 +52,10 @@ internal sealed class StrayPlaces
     {
         (x, y, geographic) = (units.X!, units.Y!, units.Geographic);
         int[] placed = [.. Enumerable.Range(0, units.Count).Where(unit => !MayBeCode(unit))];
-        int[] sample = placed.Length <= Sampled
-            ? placed
-            : [.. Enumerable.Range(0, Sampled).Select(i => placed[i * Stride % placed.Length])];
+        int[] sample =
+            placed.Length <= Sampled
+                ? placed
+                : [.. Enumerable.Range(0, Sampled).Select(i => placed[i * Stride % placed.Length])];
         int places = sample.DistinctBy(unit => (x[unit], y[unit])).Count();
         if (geographic && places > 0)
         {
@@ -78,9 +79,13 @@ internal sealed class StrayPlaces
         Slipped = [.. far.Select(unit => (Unit: unit, Slip: SlipOf(unit, rest))).Where(one => one.Slip != "")];
         int[] unexplained = [.. far.Except(Slipped.Select(one => one.Unit))];
         double leastGap = (places >= ManyPlaces ? 2 : 5) * rest.Diagonal;
-        Alone = unexplained.Length > MostAlone
-            ? []
-            : Array.FindAll(unexplained, unit => IsAlone(unit, rest, leastGap, unexplained));
+        if (unexplained.Length is > 0 and <= MostAlone)
+        {
+            // A hamlet may have a house at 0, 0.
+            var passed = Enumerable.Range(0, units.Count).Where(MayBeCode).Except(Coded).Take(MostAlone);
+            int[] company = [.. unexplained, .. passed];
+            Alone = Array.FindAll(unexplained, unit => IsAlone(unit, rest, leastGap, company));
+        }
     }
 
     /// <summary>The units at a place such as 0, 0 or -999, -999, away from the rest.</summary>
@@ -94,8 +99,8 @@ internal sealed class StrayPlaces
 
     private bool MayBeCode(int unit)
     {
-        static bool IsLongCode(double value) => Math.Abs(value) >= 99 && MissingCodes.IsUsual(value);
-        bool isPairOfCodes = x[unit] == y[unit] && (x[unit] == 0 || MissingCodes.IsUsual(x[unit]));
+        static bool IsLongCode(double value) => Math.Abs(value) >= 99 && SuspectCodes.IsUsual(value);
+        bool isPairOfCodes = x[unit] == y[unit] && (x[unit] == 0 || SuspectCodes.IsUsual(x[unit]));
         return isPairOfCodes || IsLongCode(x[unit]) || IsLongCode(y[unit]);
     }
 
@@ -138,11 +143,11 @@ internal sealed class StrayPlaces
         return isFar && Array.Find(Slips, Explains) is { } found ? found.Words : "";
     }
 
-    private bool IsAlone(int unit, Box rest, double leastGap, int[] far)
+    private bool IsAlone(int unit, Box rest, double leastGap, int[] company)
     {
         const int FewestOnIsland = 3;
         double gap = rest.DistanceTo(Point(unit));
-        var neighbours = far.Where(other => Between(unit, other) < gap / 2);
+        var neighbours = company.Where(other => Between(unit, other) < gap / 2);
         return gap > leastGap && neighbours.DistinctBy(Point).Count() < FewestOnIsland;
     }
 

@@ -59,8 +59,17 @@ internal sealed class TestTable
         double[] sensitivity = Accuracy("sensitivity", otherwise: null);
         double[] specificity = Accuracy("specificity", otherwise: 1);
         bool[] needsOnset = NeedsOnset();
+        SeriesCheck.Warn(table, row => (tested[row], when[row]));
+
         FieldTest TestIn(int row) =>
-            new(tested[row], when[row]!.Value, positive[row]!.Value, sensitivity[row], specificity[row], needsOnset[row]);
+            new(
+                tested[row],
+                when[row]!.Value,
+                positive[row]!.Value,
+                sensitivity[row],
+                specificity[row],
+                needsOnset[row]
+            );
 
         var tests = result.Rows(row => positive[row] is not null).ConvertAll(row => (Row: row, Test: TestIn(row)));
         new TestConflicts(result, tests, records, units.Ids).Warn();

@@ -109,7 +109,8 @@ internal static class TimeColumn
             return rows.Select(Origin).Distinct().ToList() is [not null];
         }
 
-        return rows.TrueForAll(row => DayText.Parse(day[row]).IsDayNumber) && Enum.GetValues<DateOrder>().Any(KeepsStep);
+        return rows.TrueForAll(row => DayText.Parse(day[row]).IsDayNumber)
+            && Enum.GetValues<DateOrder>().Any(KeepsStep);
     }
 
     /// <summary>Judged by the first cell that is filled.</summary>

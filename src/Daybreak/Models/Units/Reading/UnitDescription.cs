@@ -9,8 +9,6 @@ namespace Daybreak.Models.Units.Reading;
 /// </summary>
 internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCalendar calendar, EventColumns events)
 {
-    private const int UnreadShown = 12;
-
     private readonly UnitPopulation units = model.Units;
     private readonly IReadOnlyList<UnitRecord> records = model.Observed.Records;
 
@@ -37,19 +35,6 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
             }
         );
 
-    /// <summary>The columns that were read, under the model's names, and those that were not.</summary>
-    private static string Columns(Table table)
-    {
-        static string Named((string Name, Column Column) one) =>
-            Table.Key(one.Name) == Table.Key(one.Column.Name) ? one.Name : $"{one.Name} from {Quote(one.Column.Name)}";
-
-        string read = $"{table.Name}: {string.Join(", ", table.Read.Select(Named))}.";
-        var unread = table.Unread.ToList();
-        return unread.Count == 0
-            ? read
-            : $"{read} Not used: {Few(unread, column => Printable(column.Name), UnreadShown)}.";
-    }
-
     private string Places()
     {
         if (units is not { X: { } x, Y: { } y })
@@ -65,9 +50,9 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
     private IEnumerable<(string, string)> Population()
     {
         yield return ("Units", $"{Count(units.Count, "unit")} in {events.Tables[0].Name}.");
-        foreach (var table in events.Tables)
+        foreach (string table in file.DescribeTables())
         {
-            yield return ("Columns", Columns(table));
+            yield return ("Columns", table);
         }
 
         yield return ("Places", Places());

@@ -75,7 +75,8 @@ internal sealed class UnitRows
         if (clashes.Length > 0)
         {
             string listed = Few(clashes, i => $"{Pair(i)} with different {Quote(Differing(i)!.Name)}");
-            throw column.Error($"{listed}. Keep one row for each unit.");
+            string? series = table.Difference(rows[clashes[0] - 1], rows[clashes[0]]);
+            throw column.Error($"{listed}. Keep one row for each unit.{(series is null ? "" : $" {series}")}");
         }
 
         column.Warn($"{Few(repeats, Pair)}, with the same values. Each was counted once.");
@@ -197,7 +198,9 @@ internal sealed class UnitRows
         }
 
         string bare = CellText.Label(unknown).TrimStart('0');
-        string? alike = Array.Find(Ids, id => id.AsSpan().TrimStart('0').Equals(bare, StringComparison.OrdinalIgnoreCase));
+        string? alike = Array.Find(Ids, id =>
+            id.AsSpan().TrimStart('0').Equals(bare, StringComparison.OrdinalIgnoreCase)
+        );
         return alike is null
             ? "Add the unit there, or correct the id."
             : $"It has {Quote(alike)}, but ids are text, so leading zeros and letter case count.";

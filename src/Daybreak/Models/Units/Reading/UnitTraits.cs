@@ -71,7 +71,7 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
         foreach (var ((column, level), covariate) in sources.Zip(covariates))
         {
             double[] values = covariate.Values;
-            double[] codes = level is null ? MissingCodes.InCovariate(values, signed.Contains(column)) : [];
+            double[] codes = level is null ? SuspectCodes.InCovariate(values, signed.Contains(column)) : [];
             if (codes.Length > 0)
             {
                 var coded = Enumerable.Range(0, values.Length).Where(unit => codes.Contains(values[unit]));
@@ -103,7 +103,7 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
     /// <summary>The setting <c>missing</c> is no remedy here, since a formula cannot take a blank.</summary>
     private static string AdviceOnCodes(Column column, IEnumerable<double> codes) =>
         "Every unit needs a value: give an estimate, or leave those units out with "
-        + $"drop = {MissingCodes.InToml(column, codes.Select(Exact))} beside the table's file";
+        + $"drop = {SuspectCodes.InToml(column, codes.Select(Exact))} beside the table's file";
 
     /// <summary>Numbers the labels in the order in which they first come. A unit without one gets -1.</summary>
     private static (int[] GroupOf, IReadOnlyCollection<string> Labels) NumberGroups(string?[] labels)
@@ -126,11 +126,15 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
             double[] negatives = [.. values.Where(value => value < 0).Distinct().Order()];
 
             // A scale that runs below 0 passes through -1 and -2 as well.
-            bool areCodes = negatives.All(MissingCodes.IsUsual) && (negatives is [-1] || negatives[0] <= -9);
+            bool areCodes = negatives.All(SuspectCodes.IsUsual) && (negatives is [-1] || negatives[0] <= -9);
             string advice = areCodes
                 ? $"That looks like a code for missing. {AdviceOnCodes(column, negatives)}"
                 : $"If negative values are meant, add signed = [\"{Printable(column.Name)}\"] to [data]";
-            units.Refuse(column, row => values[row] < 0, $"0 or more, as {at.Path} = {Quote(at.Scalar())} needs. {advice}");
+            units.Refuse(
+                column,
+                row => values[row] < 0,
+                $"0 or more, as {at.Path} = {Quote(at.Scalar())} needs. {advice}"
+            );
         }
     }
 
@@ -214,14 +218,14 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
             sizes[group]++;
         }
 
-        string[] codes = MissingCodes.InGroups(labels.Zip(sizes).ToDictionary());
+        string[] codes = SuspectCodes.InGroups(labels.Zip(sizes).ToDictionary());
         if (codes.Length > 0)
         {
             var rows = column.Rows(row => codes.Contains(column[row].ToString()));
             column.Warn(
                 $"found {units.Found(column, rows)}. That looks like a code for missing, but same() puts all units "
                     + "with one label in one group. To leave them in no group, "
-                    + $"add missing = {MissingCodes.InToml(column, codes)} to [data]."
+                    + $"add missing = {SuspectCodes.InToml(column, codes)} to [data]."
             );
         }
     }

@@ -8,7 +8,7 @@ namespace Daybreak.Models.Units.Reading;
 /// Finds what databases and questionnaires write for "not known". Any such number may also be a real value, so it
 /// counts only where it stands apart from the rest of its column.
 /// </summary>
-internal static partial class MissingCodes
+internal static partial class SuspectCodes
 {
     /// <summary>Fewer other values than this do not show what is usual.</summary>
     private const int FewestOthers = 8;
@@ -103,17 +103,8 @@ internal static partial class MissingCodes
     }
 
     /// <summary>Some of a column's values in TOML, as <c>missing</c> and <c>drop</c> take them.</summary>
-    public static string InToml(Column column, IEnumerable<string> values)
-    {
-        static string Quoted(string text) => $"\"{Printable(text).Replace("\\", "\\\\").Replace("\"", "\\\"")}\"";
-        static string Item(string text) =>
-            NumberColumn.Parse(text, '.') is var number && double.IsFinite(number) && Exact(number) == text
-                ? text
-                : Quoted(text);
-
-        bool isBareKey = column.Name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-');
-        return $"{{ {(isBareKey ? column.Name : Quoted(column.Name))} = [{string.Join(", ", values.Select(Item))}] }}";
-    }
+    public static string InToml(Column column, IEnumerable<string> values) =>
+        $"{{ {TomlKey(column.Name)} = [{string.Join(", ", values.Select(TomlValue))}] }}";
 
     private static bool IsWord(string label) => NotKnown().IsMatch(Table.Key(label));
 
