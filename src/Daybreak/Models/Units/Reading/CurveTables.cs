@@ -79,7 +79,7 @@ internal static class CurveTables
         var repeats = keyColumn.Rows(row => !firstRows.Contains(row));
         if (repeats.Count > 0)
         {
-            string? series = keyColumn.Table.Difference(Array.IndexOf(keys, keys[repeats[0]]), repeats[0]);
+            string? series = SeriesCheck.Advice(keyColumn.Table, Array.IndexOf(keys, keys[repeats[0]]), repeats[0]);
             throw keyColumn.Error(
                 $"found {keyColumn.Found(repeats)}, but wanted each to be given once.{(series is null ? "" : $" {series}")}"
             );

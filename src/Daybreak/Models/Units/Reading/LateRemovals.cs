@@ -22,7 +22,7 @@ internal sealed record LateRemovals(int LastCase, int LastReport, int LastRemova
     /// <summary>Cases have tailed off when the busiest span had this many times those of the last.</summary>
     private const int FallFromPeak = 4;
 
-    /// <summary>Days without a case are no surprise if the last span's rate would have given fewer than this.</summary>
+    /// <summary>Days without a case are no surprise if the recent trend would have given fewer than this.</summary>
     private const int FewestMissed = 3;
 
     /// <summary>
@@ -87,6 +87,8 @@ internal sealed record LateRemovals(int LastCase, int LastReport, int LastRemova
             .CountBy(record => (lastCase - Found(record)) / span)
             .ToDictionary();
         int latest = Math.Max(1, bySpansBack.GetValueOrDefault(0));
-        return bySpansBack.Values.Any(count => count >= FallFromPeak * latest) && latest * gap < FewestMissed * span;
+        double decline = Math.Min(1, latest / Math.Max(1.0, bySpansBack.GetValueOrDefault(1)));
+        double expected = latest * decline * gap / span;
+        return bySpansBack.Values.Any(count => count >= FallFromPeak * latest) && expected < FewestMissed;
     }
 }

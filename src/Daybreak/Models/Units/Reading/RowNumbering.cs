@@ -21,13 +21,16 @@ internal static partial class RowNumbering
 
         // Two members of a household may agree in every column.
         table.KeepRepeats();
-        var unnamed = table.Columns is [{ Name: "" } first, ..] ? Labels(first) : null;
+        var unnamed = table.Columns is [{ Name: "" } labels, ..] ? Labels(labels) : null;
         string how = unnamed is null
             ? "numbered from 1 in the order of the rows that were read"
             : "named by the first column, which has no header";
+        var first = table.Columns[0];
+        bool mayBeIds = unnamed is null && !IsCoordinate(first) && Labels(first) is not null;
         table.Options.Warnings.Add(
             $"{table.Name}: there is no column 'id', so the units were {how}. Results and other tables use those ids. "
                 + "Keep the rows in this order from one update to the next, or add a column 'id'."
+                + (mayBeIds ? $" If {Quote(first.Name)} names the units, {Mapping(first)}." : "")
         );
         return unnamed ?? [.. Enumerable.Range(1, table.Count).Select(number => Exact(number))];
     }
@@ -42,9 +45,7 @@ internal static partial class RowNumbering
         bool HoldsThem(Column column) =>
             Labels(column) is { } labels && !labels.SequenceEqual(given) && !wanted.Except(labels).Any();
 
-        // A few numbers may turn up in a column of sizes or coordinates by chance.
-        bool IsMeasure(Column column) => Table.Key(column.Name) is "X" or "Y";
-        if (wanted.Length > 0 && table.Unread.FirstOrDefault(one => !IsMeasure(one) && HoldsThem(one)) is { } own)
+        if (wanted.Length > 0 && table.Unread.FirstOrDefault(one => !IsCoordinate(one) && HoldsThem(one)) is { } own)
         {
             throw referring.Error(
                 $"{table.Name} has no column 'id', but its column {Quote(own.Name)} holds all these ids. "
@@ -59,6 +60,10 @@ internal static partial class RowNumbering
     }
 
     private static string Mapping(Column column) => $"add id = \"{Printable(column.Name)}\" to [data.columns]";
+
+    /// <summary>Along a row of trees, a coordinate tells the units apart as an id would.</summary>
+    private static bool IsCoordinate(Column column) =>
+        Table.Key(column.Name) is "X" or "Y" or "LON" or "LONG" or "LONGITUDE" or "LAT" or "LATITUDE";
 
     private static bool IsNamedAsId(string header) => IdWord().IsMatch(header);
 

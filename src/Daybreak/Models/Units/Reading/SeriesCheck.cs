@@ -21,12 +21,25 @@ internal static partial class SeriesCheck
             firstRows.TryAdd(subject(row), row);
             int first = firstRows[subject(row)];
             bool differs = marks.Any(column => !column[first].SequenceEqual(column[row]));
-            if (differs && table.Difference(first, row) is { } advice)
+            if (differs && Advice(table, first, row) is { } advice)
             {
                 table.Warn($"{table.Listed([first, row])} speak of the same units and days, and both count. {advice}");
                 return;
             }
         }
+    }
+
+    /// <summary>As <see cref="Table.Difference"/>, but a year that is no part of the days marks a series too.</summary>
+    public static string? Advice(Table table, int row, int other)
+    {
+        var year = table.Unread.FirstOrDefault(one => one.IsCalled("year") && !one[row].SequenceEqual(one[other]));
+        string? OfYears() =>
+            year is null
+                ? null
+                : $"They differ in {Phrases.Quote(year.Name)}. To read one year, write "
+                    + $"{SeriesAdvice.Section(table, SeriesAdvice.Filter("keep", year, row))}.";
+
+        return table.Difference(row, other) ?? OfYears();
     }
 
     private static bool MarksSeries(Column column) =>

@@ -102,7 +102,7 @@ internal sealed partial class StatusCheck(UnitRows units, EventColumns events, O
                 string Shown(int row) => $"{column.Found([row])} (unit {Quote(units.Ids[removals.UnitOf[row]])})";
                 column.Warn(
                     $"found {Few(planned, Shown)}, but every day in {Quote(removals.Column.Name)} counts as a removal "
-                        + "that has happened. Leave the day blank while a removal is only planned."
+                        + "that has happened, once that day is fitted. Leave the day blank while a removal is only planned."
                 );
             }
         }
