@@ -53,6 +53,13 @@ public class UnitPlaceTests
         At(Globe, ["2°45'W;54°30'N", "0 7 30 W;54:15", "-1,5;54.125"])
             .AssertSameAs(At(Globe, ["-2.75;54.5", "-0.125;54.25", "-1.5;54.125"]));
 
+    [Fact]
+    public void Minutes_and_seconds_leave_the_fingerprint_of_a_model_without_distances_alone() =>
+        At(Globe, ["2°45'W;54°30'N"])
+            .Edit("exp(-d)", "1")
+            .AssertWarns("left out", "decimal degrees")
+            .AssertSameAs(At("a;b", ["1;1"]).Edit("exp(-d)", "1"));
+
     [Theory]
     [InlineData(Globe, "54°30'N;2°45'W", "longitude = \"latitude\"")]
     [InlineData(Globe, "35.5;139.5", "longitude = \"latitude\"")]

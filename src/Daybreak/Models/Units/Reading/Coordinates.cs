@@ -162,6 +162,12 @@ internal sealed class Coordinates(UnitRows units, Setting? distanceUser)
             return column.Numbers();
         }
 
+        // States of format 1 were saved without these coordinates, and reading them would change the fingerprint.
+        if (distanceUser is null)
+        {
+            throw column.Error("they are not plain numbers. For maps and rings, write them as decimal degrees.");
+        }
+
         Degrees?[] angles = [.. rows.Select(row => column.IsMissing(row) ? null : Degrees.Parse(column[row]))];
         string name = isLatitude ? "latitude" : "longitude";
         string examples = isLatitude ? "54.6535 or 54°39'12.5\"N" : "-2.7535 or 2°45'12.5\"W";

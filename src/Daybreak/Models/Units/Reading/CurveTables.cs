@@ -80,9 +80,8 @@ internal static class CurveTables
         if (repeats.Count > 0)
         {
             string? series = SeriesCheck.Advice(keyColumn.Table, Array.IndexOf(keys, keys[repeats[0]]), repeats[0]);
-            throw keyColumn.Error(
-                $"found {keyColumn.Found(repeats)}, but wanted each to be given once.{(series is null ? "" : $" {series}")}"
-            );
+            string found = keyColumn.Found(repeats);
+            throw keyColumn.Error($"found {found}, but wanted each to be given once. {series}".TrimEnd());
         }
     }
 }

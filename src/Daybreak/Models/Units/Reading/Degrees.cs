@@ -31,7 +31,9 @@ internal readonly partial record struct Degrees(double Value, bool? IsLatitude)
         (["W", "WEST", "OUEST", "OESTE", "OVEST"], -1, false),
     ];
 
-    /// <summary>Whether a cell is an angle with minutes, a degree sign or a hemisphere, and so no plain number.</summary>
+    /// <summary>
+    /// Whether a cell is an angle with minutes, a degree sign or a hemisphere, and so no plain number.
+    /// </summary>
     public static bool IsMarked(ReadOnlySpan<char> text) =>
         text.ContainsAnyExcept(InPlainNumbers) && double.IsNaN(Plain(text)) && Parse(text) is not null;
 

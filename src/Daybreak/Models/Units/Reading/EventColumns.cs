@@ -50,7 +50,9 @@ internal sealed class EventColumns
     /// <summary>The table of units, and then the line list if there is one.</summary>
     public List<Table> Tables { get; } = [];
 
-    /// <summary>For each of the <see cref="Tables"/>, the unit in each row. -1 for a row that repeats another.</summary>
+    /// <summary>
+    /// For each of the <see cref="Tables"/>, the unit in each row. -1 for a row that repeats another.
+    /// </summary>
     public List<int[]> UnitsByRow { get; } = [];
 
     public IEnumerable<DayColumn> DayColumns => All.Select(one => one.Days).OfType<DayColumn>();

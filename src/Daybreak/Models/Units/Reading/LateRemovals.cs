@@ -16,7 +16,9 @@ internal sealed record LateRemovals(int LastCase, int LastReport, int LastRemova
     /// <summary>Removals commonly follow their notifications by a day or two.</summary>
     private const int FewestDays = 3;
 
-    /// <summary>Cases are counted over spans of at least this many days, which evens out the days of the week.</summary>
+    /// <summary>
+    /// Cases are counted over spans of at least this many days, which evens out the days of the week.
+    /// </summary>
     private const int ShortestSpan = 7;
 
     /// <summary>Cases have tailed off when the busiest span had this many times those of the last.</summary>
@@ -73,7 +75,9 @@ internal sealed record LateRemovals(int LastCase, int LastReport, int LastRemova
 
     private static int Found(UnitRecord record) => Math.Min(record.Notified, record.BoundsKnown);
 
-    /// <summary>The longest time from finding a case to its removal, among removals that surely have happened.</summary>
+    /// <summary>
+    /// The longest time from finding a case to its removal, among removals that surely have happened.
+    /// </summary>
     private static int LongestDelay(Observations observed, int lastCase) =>
         observed
             .Records.Where(record => record.IsCase && record.Removed <= lastCase)

@@ -35,7 +35,9 @@ internal static partial class RowNumbering
         return unnamed ?? [.. Enumerable.Range(1, table.Count).Select(number => Exact(number))];
     }
 
-    /// <summary>Checks a column of another table, whose ids can only be taken for those that the rows were given.</summary>
+    /// <summary>
+    /// Checks a column of another table, whose ids can only be taken for those that the rows were given.
+    /// </summary>
     /// <param name="table">The table of units.</param>
     /// <param name="given">By row, the id that it was given.</param>
     /// <param name="referring">The other table's column.</param>

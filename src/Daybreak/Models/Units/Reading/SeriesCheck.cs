@@ -4,8 +4,8 @@ using Daybreak.Input;
 namespace Daybreak.Models.Units.Reading;
 
 /// <summary>
-/// A unit may be tested twice on a day, and a pair may meet twice, so such rows do not clash. This warns where they differ
-/// in a column that marks a version or another outbreak, since all of them count.
+/// A unit may be tested twice on a day, and a pair may meet twice, so such rows do not clash. This warns where
+/// they differ in a column that marks a version or another outbreak, since all of them count.
 /// </summary>
 internal static partial class SeriesCheck
 {

@@ -6,8 +6,8 @@ using static Daybreak.Input.Phrases;
 namespace Daybreak.Models.Units.Reading;
 
 /// <summary>
-/// The model knows a unit only by its days. This warns where a table says something else of it: that it is a case, though
-/// it has no day, or that its removal is only planned.
+/// The model knows a unit only by its days. This warns where a table says something else of it: that it is a case,
+/// though it has no day, or that its removal is only planned.
 /// </summary>
 internal sealed partial class StatusCheck(UnitRows units, EventColumns events, Observations observed)
 {
@@ -38,7 +38,9 @@ internal sealed partial class StatusCheck(UnitRows units, EventColumns events, O
         }
     }
 
-    /// <summary>A word such as positive or yes could answer anything, so it counts only under a fitting header.</summary>
+    /// <summary>
+    /// A word such as positive or yes could answer anything, so it counts only under a fitting header.
+    /// </summary>
     private static Func<int, bool> SaysCase(Column column)
     {
         string header = Table.Key(column.Name);
@@ -102,7 +104,8 @@ internal sealed partial class StatusCheck(UnitRows units, EventColumns events, O
                 string Shown(int row) => $"{column.Found([row])} (unit {Quote(units.Ids[removals.UnitOf[row]])})";
                 column.Warn(
                     $"found {Few(planned, Shown)}, but every day in {Quote(removals.Column.Name)} counts as a removal "
-                        + "that has happened, once that day is fitted. Leave the day blank while a removal is only planned."
+                        + "that has happened, once that day is fitted. "
+                        + "Leave the day blank while a removal is only planned."
                 );
             }
         }

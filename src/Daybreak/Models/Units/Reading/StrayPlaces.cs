@@ -42,7 +42,9 @@ internal sealed class StrayPlaces
     private readonly double[] y;
     private readonly bool geographic;
 
-    /// <summary>Longitudes are taken within half a turn of this one, so that the date line parts no neighbours.</summary>
+    /// <summary>
+    /// Longitudes are taken within half a turn of this one, so that the date line parts no neighbours.
+    /// </summary>
     private readonly double middleLongitude;
 
     /// <summary>The length of a degree of longitude, in degrees of latitude.</summary>

@@ -108,7 +108,9 @@ internal static partial class SuspectCodes
 
     private static bool IsWord(string label) => NotKnown().IsMatch(Table.Key(label));
 
-    /// <summary>As <see cref="Table.Key"/> spells them. Stata writes .a to .z, which cannot be told from labels.</summary>
+    /// <summary>
+    /// As <see cref="Table.Key"/> spells them. Stata writes .a to .z, which cannot be told from labels.
+    /// </summary>
     [GeneratedRegex(
         @"^[(\[<]?(\?+|UNK|UNKNOWN|N/?K|N/?D|NA|DK|TB[CD]|MISSING|BLANK|EMPTY|NONE|NIL|UNDEFINED|UNSPECIFIED|UNASSIGNED"
             + "|NODATA|DON['’]?TKNOW|NOT(KNOWN|STATED|RECORDED|REPORTED|AVAILABLE|APPLICABLE|SPECIFIED|GIVEN)"

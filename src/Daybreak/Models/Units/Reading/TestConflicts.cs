@@ -43,7 +43,8 @@ internal sealed class TestConflicts(
         {
             result.Warn(
                 $"found {Listed(found)}, but the unit was culled clean or infected only later. With a specificity of 1 "
-                    + "that is impossible, and the fit will stop there. Correct the rows, or give a specificity below 1."
+                    + "that is impossible, and the fit will stop there. "
+                    + "Correct the rows, or give a specificity below 1."
             );
         }
     }
@@ -58,7 +59,8 @@ internal sealed class TestConflicts(
             result.Warn(
                 $"found {Listed(impossible)}, when the unit had already tested positive or was a known case. "
                     + $"With a sensitivity of 1 that is impossible, and the fit will stop there. {NoRecovery} "
-                    + "Leave out tests after recovery, or give a sensitivity below 1, as in sensitivity = 0.9 in [tests]."
+                    + "Leave out tests after recovery, or give a sensitivity below 1, "
+                    + "as in sensitivity = 0.9 in [tests]."
             );
             return;
         }

@@ -26,7 +26,9 @@ internal static class TimeColumn
     public static DayColumn Require(Table table, bool? usesDates) =>
         Find(table, usesDates) ?? table.Require("day", "date").Days();
 
-    /// <summary>The dates to use in place of a column <c>day</c> that has none. Null if it counts the days itself.</summary>
+    /// <summary>
+    /// The dates to use in place of a column <c>day</c> that has none. Null if it counts the days itself.
+    /// </summary>
     private static DayColumn? Instead(Column day, bool? usesDates)
     {
         var table = day.Table;

@@ -76,7 +76,7 @@ internal sealed class UnitRows
         {
             string listed = Few(clashes, i => $"{Pair(i)} with different {Quote(Differing(i)!.Name)}");
             string? series = table.Difference(rows[clashes[0] - 1], rows[clashes[0]]);
-            throw column.Error($"{listed}. Keep one row for each unit.{(series is null ? "" : $" {series}")}");
+            throw column.Error($"{listed}. Keep one row for each unit. {series}".TrimEnd());
         }
 
         column.Warn($"{Few(repeats, Pair)}, with the same values. Each was counted once.");
@@ -167,7 +167,9 @@ internal sealed class UnitRows
         return [.. Enumerable.Range(0, column.Table.Count).Select(row => column[row].ToString())];
     }
 
-    /// <summary>As <see cref="Column.Ids"/>, but <c>1.00E+05</c> beside <c>100001</c> is not taken for rounded.</summary>
+    /// <summary>
+    /// As <see cref="Column.Ids"/>, but <c>1.00E+05</c> beside <c>100001</c> is not taken for rounded.
+    /// </summary>
     private static string[] IdsIn(Column column)
     {
         string[] ids = Cells(column);
