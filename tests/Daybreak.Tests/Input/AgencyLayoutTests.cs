@@ -29,14 +29,21 @@ public class AgencyLayoutTests
     [Fact]
     public void Subtotals_are_set_aside()
     {
-        Of("day,count / 1,1 / 2,2 / Subtotal,3 / 3,3 / 4,4 / Subtotal,7 / Total,10").AssertCounts("1 2 3 4", "rows 4, 7, 8");
-        Of("day,age_group,count / 1,0,1 / 1,1+,2 / 2,0,3 / 2,1+,4 / Total,0,4 / Total,1+,6").AssertCounts("1 2 3 4", "rows 6, 7");
+        Of("day,count / 1,1 / 2,2 / Subtotal,3 / 3,3 / 4,4 / Subtotal,7 / Total,10")
+            .AssertCounts("1 2 3 4", "rows 4, 7, 8");
+        Of("day,age_group,count / 1,0,1 / 1,1+,2 / 2,0,3 / 2,1+,4 / Total,0,4 / Total,1+,6")
+            .AssertCounts("1 2 3 4", "rows 6, 7");
     }
 
     [Fact]
     public void A_total_that_is_not_the_sum_is_named()
     {
-        AssertRefused(() => Of("day,count / 1,2 / 2,3 / Total,6"), "row 4", "not the sum", "drop = { day = \"Total\" }");
+        AssertRefused(
+            () => Of("day,count / 1,2 / 2,3 / Total,6"),
+            "row 4",
+            "not the sum",
+            "drop = { day = \"Total\" }"
+        );
         var farms = Of("id,herd / a,1 / Total,9 / b,2", expected: ["id"]);
         Assert.Equal("a Total b", farms.Cells("id"));
         Assert.Contains("'Total' in row 3", Assert.Single(farms.File.Warnings));
@@ -84,13 +91,18 @@ public class AgencyLayoutTests
     [InlineData("-99", "missing = [-99]")]
     [InlineData("4-1", "wanted a number")]
     public void A_code_among_counts_is_named(string cell, string advice) =>
-        AssertRefused(() => Of($"day,count / 1,3 / 2,{cell}").Table.Require("count").CountRanges(), $"'{cell}' in row 3", advice);
+        AssertRefused(
+            () => Of($"day,count / 1,3 / 2,{cell}").Table.Require("count").CountRanges(),
+            $"'{cell}' in row 3",
+            advice
+        );
 
     [Theory]
     [InlineData("day\tcount / 1\t12.429 / 2\t13.000 / 3\t14.857")]
     [InlineData("day;count / 1;12,429 / 2;900 / 3;1,143")]
     [InlineData("day,count / 1,\"12,429\" / 2,\"14,857\"")]
-    public void Weekly_means_are_not_thousands(string text) => AssertRefused(Of(text).Table.Require("count").Counts, "decimals", "mean");
+    public void Weekly_means_are_not_thousands(string text) =>
+        AssertRefused(Of(text).Table.Require("count").Counts, "decimals", "mean");
 
     [Theory]
     [InlineData("850", 0)]

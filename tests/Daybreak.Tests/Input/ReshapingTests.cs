@@ -42,20 +42,34 @@ public class ReshapingTests
         var table = shaped.Table.Lengthened(column => char.IsDigit(column.Name[0]), "age_group", "count");
         Assert.Equal([4, 6], table.Require("count").Counts());
         Sample.AssertSays(Assert.Single(shaped.File.DescribeTables()), "2 columns", "added 4 rows into 2");
-        AssertRefused(Of("day,0-4,5+ / 1,1,2 / 2,3,x", "wide = 'age_group'").Table.Require("count").Counts, "'x' in row 3 under '5+'");
+        AssertRefused(
+            Of("day,0-4,5+ / 1,1,2 / 2,3,x", "wide = 'age_group'").Table.Require("count").Counts,
+            "'x' in row 3 under '5+'"
+        );
     }
 
     [Fact]
     public void Columns_that_the_model_never_reads_do_not_stop_a_sum() =>
-        Of("day,region,code,count,rate / 1,a,01,1,0.1 / 1,b,02,2,0.4 / 2,a,01,3,0.3 / 2,b,02,4,0.8", "sum_over = ['region']").AssertCounts("3 7");
+        Of(
+                "day,region,code,count,rate / 1,a,01,1,0.1 / 1,b,02,2,0.4 / 2,a,01,3,0.3 / 2,b,02,4,0.8",
+                "sum_over = ['region']"
+            )
+            .AssertCounts("3 7");
 
     [Fact]
     public void A_second_series_is_not_added_silently()
     {
-        var both = Of("day,sex,virus,count / 1,f,A,1 / 1,m,A,2 / 1,f,B,3 / 1,m,B,4", "sum_over = ['sex']").AssertCounts("3 7");
+        var both = Of("day,sex,virus,count / 1,f,A,1 / 1,m,A,2 / 1,f,B,3 / 1,m,B,4", "sum_over = ['sex']")
+            .AssertCounts("3 7");
         Assert.Contains("sum_over = [\"sex\", \"virus\"]", both.Table.Difference(0, 1));
-        Of("day,sex,virus,count / 1,f,A,1 / 1,m,B,2 / 2,f,B,3", "sum_over = ['sex']").AssertCounts("3 3", "'virus'", "also differ");
-        AssertRefused(() => Of("day,sex,count / 1,f,1 / 1,m,2 / 1,f,3", "sum_over = ['sex']"), "row 4", "row 2", "only in 'count'");
+        Of("day,sex,virus,count / 1,f,A,1 / 1,m,B,2 / 2,f,B,3", "sum_over = ['sex']")
+            .AssertCounts("3 3", "'virus'", "also differ");
+        AssertRefused(
+            () => Of("day,sex,count / 1,f,1 / 1,m,2 / 1,f,3", "sum_over = ['sex']"),
+            "row 4",
+            "row 2",
+            "only in 'count'"
+        );
     }
 
     [Theory]
@@ -76,7 +90,10 @@ public class ReshapingTests
     [InlineData("Insgesamt")]
     [InlineData("Ruritania")]
     public void A_level_that_is_the_total_is_not_counted_twice(string level) =>
-        Of($"day,part,count / 1,{level},30 / 1,a,10 / 1,b,20 / 2,a,15 / 2,b,25 / 2,{level},40 / 3,{level},9", "sum_over = ['part']")
+        Of(
+                $"day,part,count / 1,{level},30 / 1,a,10 / 1,b,20 / 2,a,15 / 2,b,25 / 2,{level},40 / 3,{level},9",
+                "sum_over = ['part']"
+            )
             .AssertCounts("30 40 9", $"'{level}' is the total");
 
     [Fact]
@@ -84,12 +101,19 @@ public class ReshapingTests
     {
         const string Parts = "day,sex,region,count / 1,f,a,1 / 1,m,a,2 / 1,f,b,3 / 1,m,b,4 / 1,all,all,10";
         const string Margins = " / 1,all,a,3 / 1,all,b,7 / 1,f,all,4 / 1,m,all,6";
-        Assert.All([Parts, Parts + Margins], text => Assert.Equal("10", Of(text, "sum_over = ['sex', 'region']").Cells("count")));
+        Assert.All([Parts, Parts + Margins], text =>
+            Assert.Equal("10", Of(text, "sum_over = ['sex', 'region']").Cells("count"))
+        );
     }
 
     [Fact]
     public void A_total_that_is_not_the_sum_is_asked_about() =>
-        AssertRefused(() => Of("day,sex,count / 1,f,1 / 1,m,2 / 1,total,4", "sum_over = ['sex']"), "row 4", "add up to 3", "keep = { sex = \"total\" }");
+        AssertRefused(
+            () => Of("day,sex,count / 1,f,1 / 1,m,2 / 1,total,4", "sum_over = ['sex']"),
+            "row 4",
+            "add up to 3",
+            "keep = { sex = \"total\" }"
+        );
 
     [Fact]
     public void Small_counts_that_add_up_by_chance_are_no_total() =>

@@ -26,7 +26,11 @@ public class RowChoiceTests
     [Fact]
     public void Codes_may_be_for_one_column_and_add_to_those_of_all_tables()
     {
-        var shaped = Of("day,n / 9,9 / 10,-1 / 11,3", "columns = { count = 'n' }, missing = { count = 9 }", "missing = [-1]");
+        var shaped = Of(
+            "day,n / 9,9 / 10,-1 / 11,3",
+            "columns = { count = 'n' }, missing = { count = 9 }",
+            "missing = [-1]"
+        );
         Assert.Equal("9 10 11", shaped.AssertCounts("_ _ 3").Cells("day"));
         var misspelt = Of("day,count / 1,2", "missing = { cuont = 9 }");
         Sample.AssertSays(Assert.Throws<DaybreakException>(misspelt.File.Finish).Message, "Did you mean 'count'");
@@ -61,30 +65,43 @@ public class RowChoiceTests
 
     [Fact]
     public void A_range_does_not_lose_a_misspelt_date() =>
-        AssertRefused(() => Of("date,count / 2024-01-06,1 / 2024-O1-07,2", "keep = { date = { from = 2024-01-01 } }"), "row 3");
+        AssertRefused(
+            () => Of("date,count / 2024-01-06,1 / 2024-O1-07,2", "keep = { date = { from = 2024-01-01 } }"),
+            "row 3"
+        );
 
     [Fact]
     public void Dropped_rows_raise_no_alarm_and_the_others_keep_their_numbers()
     {
-        var shaped = Of("place,day,count / b,1,1 / b,1,1 / a,1,x / b,Total,7", "keep = { place = 'a' }").AssertCounts("x");
+        var shaped = Of("place,day,count / b,1,1 / b,1,1 / a,1,x / b,Total,7", "keep = { place = 'a' }")
+            .AssertCounts("x");
         AssertRefused(shaped.Table.Require("count").Counts, "'x' in row 4");
-        Assert.Equal("t.csv: count. keep by 'place' left 1 of 4 rows. Not used: day.", Assert.Single(shaped.File.DescribeTables()));
+        Assert.Equal(
+            "t.csv: count. keep by 'place' left 1 of 4 rows. Not used: day.",
+            Assert.Single(shaped.File.DescribeTables())
+        );
     }
 
     [Theory]
     [InlineData("as_of = 2024-01-16", "10 20")]
     [InlineData("as_of = 2024-01-17", "20 12 30")]
     [InlineData("as_of = 2025-01-01, keep = { place = 'a' }", "30 13")]
-    [InlineData("as_of = 2024-01-17, sum_over = ['place'], drop = { date = 2024-01-13 }, missing = { status = 'final' }", "32")]
-    public void Each_row_has_its_latest_version(string settings, string counts) => Of(Revised, settings).AssertCounts(counts);
+    [InlineData(
+        "as_of = 2024-01-17, sum_over = ['place'], drop = { date = 2024-01-13 }, missing = { status = 'final' }",
+        "32"
+    )]
+    public void Each_row_has_its_latest_version(string settings, string counts) =>
+        Of(Revised, settings).AssertCounts(counts);
 
     [Fact]
     public void A_row_that_a_whole_snapshot_lacks_is_named()
     {
-        string Snapshot(int days, string issue) => string.Concat(Enumerable.Range(1, days).Select(day => $" / {day},{day},{issue}"));
+        string Snapshot(int days, string issue) =>
+            string.Concat(Enumerable.Range(1, days).Select(day => $" / {day},{day},{issue}"));
         string first = "day,count,issue" + Snapshot(5, "2024-01-10");
         Of(first + Snapshot(6, "2024-01-11"), "as_of = 2024-01-11").AssertCounts("1 2 3 4 5 6");
-        Of(first + Snapshot(4, "2024-01-11"), "as_of = 2024-01-11").AssertCounts("5 1 2 3 4", "row 6", "keep = { issue = \"2024-01-11\" }");
+        Of(first + Snapshot(4, "2024-01-11"), "as_of = 2024-01-11")
+            .AssertCounts("5 1 2 3 4", "row 6", "keep = { issue = \"2024-01-11\" }");
     }
 
     [Fact]
@@ -97,15 +114,22 @@ public class RowChoiceTests
     [Theory]
     [InlineData("sum_over = ['place']", "as_of = 2024-01-24")]
     [InlineData("sum_over = ['place', 'as_of']", "never added")]
+    [InlineData("keep = { place = 'a', as_of = { to = 2024-01-17 } }, sum_over = ['status']", "never added")]
     [InlineData("counts = 'line-list'", "once in each version")]
     [InlineData("as_of = 2024-01-01", "The first version is '2024-01-10'")]
-    public void Versions_are_never_added(string settings, string message) => AssertRefused(() => Of(Revised, settings), message);
+    public void Versions_are_never_added(string settings, string message) =>
+        AssertRefused(() => Of(Revised, settings), message);
 
     [Fact]
     public void Rows_that_clash_get_the_setting_that_parts_them()
     {
         var table = Of(Revised).Table;
-        Sample.AssertSays(table.Difference(0, 1)!, "differ in 'place' ('a' and 'b').", "keep = { place = \"a\" }", "sum_over = [\"place\"]");
+        Sample.AssertSays(
+            table.Difference(0, 1)!,
+            "differ in 'place' ('a' and 'b').",
+            "keep = { place = \"a\" }",
+            "sum_over = [\"place\"]"
+        );
         Sample.AssertSays(table.Difference(2, 4)!, "{ file = \"t.csv\", as_of = 2024-01-24 }");
         Assert.DoesNotContain("sum_over", table.Difference(0, 2));
         Assert.Null(Of("day,count,rate / 1,2,0.5 / 1,3,0.7").Table.Difference(0, 1));

@@ -27,8 +27,11 @@ internal sealed partial class Table
         var layout = new TableLayout(grid, expected, options.Warnings);
         rows = layout.Rows;
 
-        // Formulas name a unit's columns, and there X1 is a name like any other.
-        string[] names = kind == TableKind.Units ? layout.Headers : HeaderText.Unmangled(layout.Headers);
+        // Formulas name a unit's columns, and there X1 is a name like any other. A matrix's reader knows its
+        // groups, and so what R makes of each.
+        string[] names = kind is TableKind.Units or TableKind.Matrix
+            ? layout.Headers
+            : HeaderText.Unmangled(layout.Headers);
         Columns =
         [
             .. names

@@ -35,7 +35,7 @@ internal sealed partial class CellRange
     {
         var table = column.Table;
         bool endsAreWeeks = Ends.All(end => end.Setting.Value is string && WeekOf(end.Text) is not null);
-        var year = endsAreWeeks ? table.Peek("year") : null;
+        var year = endsAreWeeks ? ColumnRoles.Named(table, ColumnRoles.YearNames).FirstOrDefault() : null;
         var levels = Partition.Of(table, year is null ? [column] : [column, year]);
         int[] rows =
         [

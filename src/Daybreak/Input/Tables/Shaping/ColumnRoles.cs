@@ -10,19 +10,24 @@ internal static partial class ColumnRoles
     private const RegexOptions Options =
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
 
+    public static string[] WeekNames { get; } =
+    [
+        .. "week epiweek mmwr_week iso_week year_week week_number week_num week_no week_of_year wk".Split(' '),
+        .. "woche meldewoche kalenderwoche kw semaine semana settimana vecka".Split(' '),
+    ];
+
+    public static string[] YearNames { get; } =
+    [
+        .. "year epiyear mmwr_year iso_year week_year yr".Split(' '),
+        .. "jahr meldejahr année annee año ano anno jaar år".Split(' '),
+    ];
+
     public static string[] TimeNames { get; } =
     [
-        "date",
-        "day",
-        "week",
-        "week_ending",
-        "week_end",
-        "week_starting",
-        "week_start",
-        "first_day",
-        "last_day",
-        "year",
-        "month",
+        .. "date day month first_day last_day week_ending week_end".Split(' '),
+        .. "week_starting week_start week_beginning week_commencing".Split(' '),
+        .. WeekNames,
+        .. YearNames,
     ];
 
     public static string[] GroupNames { get; } = ["age_group", "age", "group"];

@@ -10,12 +10,16 @@ internal sealed class RowSums(Table table, Column[] summed)
     private readonly Column[] values = [.. ColumnRoles.Values(table).Except(summed)];
 
     /// <param name="areRunningTotals">Whether the counts are cumulative, so that an absent row cannot be a 0.</param>
-    public void Apply(bool areRunningTotals)
+    /// <param name="hasOneVersion">Whether <c>as_of</c> has already chosen among each row's versions.</param>
+    public void Apply(bool areRunningTotals, bool hasOneVersion)
     {
         var key = SeriesKey.Of(table, ColumnRoles.Labels(table), summed);
         var sums = Partition.Of(table, key);
         var levels = Partition.Of(table, summed);
-        RefuseVersions(key);
+        RefuseVersions(column =>
+            summed.Contains(column)
+            || (!hasOneVersion && (key.Contains(column) || !sums.Determines(Partition.Of(column))))
+        );
         RefuseTwins(sums.Split(levels));
 
         Amount[][] amounts = Array.ConvertAll(values, Read);
@@ -85,14 +89,11 @@ internal sealed class RowSums(Table table, Column[] summed)
         return [.. least.Zip(most, (from, to) => new Amount(from, to))];
     }
 
-    private void RefuseVersions(List<Column> key)
+    private void RefuseVersions(Func<Column, bool> wouldBeAdded)
     {
-        if (
-            ColumnRoles.Versions(table).FirstOrDefault(column => summed.Contains(column) || key.Contains(column)) is
-            { } versions
-        )
+        if (ColumnRoles.Versions(table).FirstOrDefault(wouldBeAdded) is { } versions)
         {
-            throw table.Error($"sum_over would count some rows more than once. {SeriesAdvice.OfVersions(versions)}");
+            throw table.Error($"sum_over could count some rows more than once. {SeriesAdvice.OfVersions(versions)}");
         }
     }
 

@@ -29,6 +29,12 @@ internal static class SeriesAdvice
                 .Where(column => column != version && !ColumnRoles.IsMeasure(column))
                 .OrderBy(ColumnRoles.HoldsNumbers),
         ];
+        if (version is not null)
+        {
+            // What changes from one version to the next, such as a status, marks no series.
+            series = [.. series.Intersect(SeriesKey.Of(table, ColumnRoles.Labels(table), [version]))];
+        }
+
         Column[] named = version is null ? series : [.. series, version];
         if (named.Length == 0)
         {

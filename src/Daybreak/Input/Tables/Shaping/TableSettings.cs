@@ -140,7 +140,10 @@ internal sealed class TableSettings(Section? section, MissingCodes shared)
         }
         else if (ColumnRoles.Values(table).Length > 0)
         {
-            new RowSums(table, summed).Apply(areRunningTotals: Counts == "CUMULATIVE");
+            new RowSums(table, summed).Apply(
+                areRunningTotals: Counts == "CUMULATIVE",
+                hasOneVersion: section?["as_of"] is not null
+            );
             sumOver = null;
         }
     }

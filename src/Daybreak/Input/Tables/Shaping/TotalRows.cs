@@ -8,6 +8,9 @@ namespace Daybreak.Input;
 /// </summary>
 internal static class TotalRows
 {
+    /// <summary>A row that is no sum costs passes over the whole table, so the search ends after so many.</summary>
+    private const int MostNamed = 5;
+
     public static void SetAside(Table table)
     {
         Column[] anchors = Anchors(table);
@@ -25,6 +28,10 @@ internal static class TotalRows
         {
             (IsSum(table, anchors, row, blockStart, isTotal) ? sums : others).Add(row);
             blockStart = row + 1;
+            if (others.Count > MostNamed)
+            {
+                break;
+            }
         }
 
         if (others.Count > 0)
@@ -59,6 +66,17 @@ internal static class TotalRows
     private static Column? WordColumn(Column[] anchors, int row)
     {
         var table = anchors[0].Table;
+        if (
+            table.Kind == TableKind.Other
+            && anchors is [var from, var to, ..]
+            && !to[row].IsEmpty
+            && !from[row].IsEmpty
+        )
+        {
+            // A contact between two units is no total, whatever they are called.
+            return null;
+        }
+
         bool areBlank = true;
         foreach (var anchor in anchors)
         {
@@ -89,6 +107,11 @@ internal static class TotalRows
         bool SharesLabels(int row) =>
             labels.All(column => TotalWords.MeansAll(column[total]) || column[row].SequenceEqual(column[total]));
 
+        // Without a known column of values, one small number may be the sum by chance.
+        Column[] positive = [.. numbers.Where(column => Amount.In(column, total).Least > 0)];
+        bool MostAgree(Func<Column, bool> agrees) =>
+            positive.Length > 0 && 2 * positive.Count(agrees) >= positive.Length;
+
         bool Sums(IEnumerable<int> candidates)
         {
             int[] rows = [.. candidates.Where(row => !isTotal.Contains(row))];
@@ -102,11 +125,7 @@ internal static class TotalRows
                 !ColumnRoles.HoldsNumbers(column)
                 && Amount.In(column, total).Least == rows.Count(row => !column.IsMissing(row));
             return rows.Length > 1
-                && (
-                    values.Length > 0
-                        ? values.All(Adds)
-                        : numbers.Any(column => Amount.In(column, total).Least > 0 && (Adds(column) || Tallies(column)))
-                );
+                && (values.Length > 0 ? values.All(Adds) : MostAgree(column => Adds(column) || Tallies(column)));
         }
 
         var all = Enumerable.Range(0, table.Count);

@@ -69,7 +69,10 @@ internal static partial class WideLayout
             .. table.Columns.Except(parts).Where(column => column.IsCalled(nameColumn) || column.IsCalled(valueColumn)),
         ];
         Column[] copied = [.. table.Columns.Except([.. parts, .. totals, .. namesakes])];
-        string[] labels = Array.ConvertAll(parts, column => HeaderText.WithoutPrefix(column.Name));
+        string[] labels = Array.ConvertAll(
+            HeaderText.Unmangled([.. parts.Select(column => column.Name)]),
+            HeaderText.WithoutPrefix
+        );
         string[] places = Array.ConvertAll(parts, column => $" under {Quote(column.Header)}");
         var grid = new Grid(table.Name) { Delimiter = table.Delimiter };
         List<string> origins = [];
