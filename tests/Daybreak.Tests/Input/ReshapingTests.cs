@@ -57,6 +57,13 @@ public class ReshapingTests
             .AssertCounts("3 7");
 
     [Fact]
+    public void A_sum_of_one_row_does_not_keep_its_regions_code() =>
+        Assert.Equal(
+            "_ _",
+            Of("day,region,code,count / 1,a,01,1 / 1,b,02,2 / 2,b,02,4", "sum_over = ['region']").Cells("code")
+        );
+
+    [Fact]
     public void A_second_series_is_not_added_silently()
     {
         var both = Of("day,sex,virus,count / 1,f,A,1 / 1,m,A,2 / 1,f,B,3 / 1,m,B,4", "sum_over = ['sex']")

@@ -9,7 +9,8 @@ public class RowChoiceTests
         "place,date,count / 01,2024-01-06,1 / 02,2024-01-06,2 / US,2024-01-06,3 / 01,2024-01-13,4 / US,2024-01-13,5";
 
     private const string Revised =
-        "place,date,count,rate,status,as_of / a,2024-01-06,10,0.1,early,2024-01-10 / b,2024-01-06,20,0.2,early,2024-01-10"
+        "place,date,count,rate,status,as_of / a,2024-01-06,10,0.1,early,2024-01-10 / "
+        + "b,2024-01-06,20,0.2,early,2024-01-10"
         + " / a,2024-01-06,12,0.12,final,2024-01-17 / a,2024-01-13,30,0.3,early,2024-01-17"
         + " / a,2024-01-06,13,0.13,final,2024-01-24";
 

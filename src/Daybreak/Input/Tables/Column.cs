@@ -154,7 +154,8 @@ internal sealed partial class Column(Table table, int index, string name)
     /// <summary>What the first few of these rows hold.</summary>
     public string Found(IReadOnlyCollection<int> rows) =>
         Few(rows, row =>
-            $"{(this[row].IsEmpty ? "a blank" : Quote(this[row]))} in row {table.RowNumber(row)}{(IsGathered || IsSum ? table.Origin(row) : "")}"
+            $"{(this[row].IsEmpty ? "a blank" : Quote(this[row]))} in row {table.RowNumber(row)}"
+            + (IsGathered || IsSum ? table.Origin(row) : "")
         );
 
     public DaybreakException Error(string message) => Bad(Place, message);

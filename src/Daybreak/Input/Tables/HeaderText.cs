@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Daybreak.Input;
 
-/// <summary>Reads headers that are data, such as ages and dates, through what programs do to make names of them.</summary>
+/// <summary>
+/// Reads headers that are data, such as ages and dates, through what programs do to make names of them.
+/// </summary>
 internal static partial class HeaderText
 {
     private const RegexOptions Options = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;

@@ -1,6 +1,8 @@
 namespace Daybreak.Input;
 
-/// <summary>A number that may be known only to lie in a range. Both ends are NaN where it is not known at all.</summary>
+/// <summary>
+/// A number that may be known only to lie in a range. Both ends are NaN where it is not known at all.
+/// </summary>
 internal readonly record struct Amount(double Least, double Most)
 {
     /// <summary>Sums of decimals differ in their last figures.</summary>
@@ -10,7 +12,9 @@ internal readonly record struct Amount(double Least, double Most)
 
     public static Amount operator +(Amount a, Amount b) => new(a.Least + b.Least, a.Most + b.Most);
 
-    /// <summary>One cell, which is not known if it is no number. It serves to recognise totals, and refuses nothing.</summary>
+    /// <summary>
+    /// One cell, which is not known if it is no number. It serves to recognise totals, and refuses nothing.
+    /// </summary>
     public static Amount In(Column column, int row)
     {
         if (CountColumn.Range(column[row]) is var (least, most))

@@ -53,7 +53,8 @@ internal sealed partial class CellRange
         if (matched.Count == 0)
         {
             throw setting.Error(
-                $"no row of {table.Name} is in this range. Column {Quote(column.Name)} has {Partition.Values(column, ChoicesShown)}."
+                $"no row of {table.Name} is in this range. Column {Quote(column.Name)} has "
+                    + $"{Partition.Values(column, ChoicesShown)}."
             );
         }
 

@@ -98,7 +98,9 @@ internal static partial class ColumnRoles
         ];
     }
 
-    /// <summary>Whether a header can only mean the version of the data, and never the day that a case was reported.</summary>
+    /// <summary>
+    /// Whether a header can only mean the version of the data, and never the day that a case was reported.
+    /// </summary>
     public static bool IsSnapshotName(Column column) => Snapshot().IsMatch(Table.Key(column.Name));
 
     /// <summary>Whether a header says that its numbers name something, and do not measure it.</summary>
@@ -142,7 +144,8 @@ internal static partial class ColumnRoles
     private static partial Regex Snapshot();
 
     [GeneratedRegex(
-        @"^(DATE(OF)?)?(REPORT(ED|ING)?|PUBLICATION|PUBLISH(ED)?|PUB|EXTRACT(ED|ION)?|DOWNLOAD(ED)?|REVISION|ISSUED|BERICHTSDATUM)(DATE|ON|AT)?\z",
+        @"^(DATE(OF)?)?(REPORT(ED|ING)?|PUBLICATION|PUBLISH(ED)?|PUB|EXTRACT(ED|ION)?|DOWNLOAD(ED)?|REVISION|"
+            + @"ISSUED|BERICHTSDATUM)(DATE|ON|AT)?\z",
         Options
     )]
     private static partial Regex Published();

@@ -147,7 +147,8 @@ internal sealed class RowFilter(Setting entry, bool keeps)
         }
 
         throw column.Error(
-            "every date can be read day-first or month-first. Set date_format = \"day-first\" or \"month-first\" in [data]."
+            "every date can be read day-first or month-first. Set date_format = \"day-first\" or "
+                + "\"month-first\" in [data]."
         );
     }
 }

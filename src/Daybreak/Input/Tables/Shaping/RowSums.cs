@@ -39,12 +39,14 @@ internal sealed class RowSums(Table table, Column[] summed)
                 ? $", of which {Whole(incomplete.Length)} had fewer than {Count(most, "row")} to add"
                 : "";
         table.Record(
-            $"sum_over {Few(summed, column => Quote(column.Name))} added {Count(members.Sum(rows => rows.Count), "row")} into {Whole(members.Length)}{lack}."
+            $"sum_over {Few(summed, column => Quote(column.Name))} added "
+                + $"{Count(members.Sum(rows => rows.Count), "row")} into {Whole(members.Length)}{lack}."
         );
         if (areRunningTotals && incomplete.Length > 0)
         {
             table.Warn(
-                $"the sums from {table.Listed(incomplete)} have fewer than {Count(most, "row")} to add. A running total that is absent was taken as 0."
+                $"the sums from {table.Listed(incomplete)} have fewer than {Count(most, "row")} to add. A "
+                    + $"running total that is absent was taken as 0."
             );
         }
 
@@ -109,10 +111,12 @@ internal sealed class RowSums(Table table, Column[] summed)
                     .. table.Columns.Where(column => !Agree(column, [first, row])).Select(column => Quote(column.Name)),
                 ];
                 string advice = table.Difference(first, row)
-                    ?? $"They differ only in {Few(differing, name => name)}. Delete one, or name the column that tells them apart in sum_over.";
+                    ?? $"They differ only in {Few(differing, name => name)}. Delete one, or name the column "
+                        + $"that tells them apart in sum_over.";
                 throw table.Error(
                     row,
-                    $"this row and row {table.RowNumber(first)} have the same {Few(summed, column => Quote(column.Name))}, so sum_over cannot add them. {advice}"
+                    $"this row and row {table.RowNumber(first)} have the same "
+                        + $"{Few(summed, column => Quote(column.Name))}, so sum_over cannot add them. {advice}"
                 );
             }
         }
@@ -135,22 +139,25 @@ internal sealed class RowSums(Table table, Column[] summed)
         {
             int other = mixed.Find(row => !Agree(column, [mixed[0], row]));
             column.Warn(
-                $"sum_over added rows that also differ here, as with {column.Found([mixed[0], other])}. If that is right, "
-                    + $"add {TomlText(column.Name)} to sum_over. If not, put {SeriesAdvice.Filter("keep", column, mixed[0])} beside it."
+                $"sum_over added rows that also differ here, as with {column.Found([mixed[0], other])}. If "
+                    + $"that is right, "
+                    + $"add {TomlText(column.Name)} to sum_over. If not, "
+                    + $"{SeriesAdvice.Filtering("keep", column, mixed[0])}."
             );
         }
     }
 
-    /// <summary>Another column keeps its cell where the rows agree in it, and is otherwise blank.</summary>
+    /// <summary>Another column keeps its cells if the rows of every sum agree in it, and is otherwise blank.</summary>
     private void Replace(List<int>[] members, Column[] others, Amount[][] amounts)
     {
+        var constant = others.Where(column => members.All(rows => Agree(column, rows))).ToHashSet();
         var grid = new Grid(table.Name) { Delimiter = table.Delimiter };
         List<string> origins = [];
         foreach (var rows in members)
         {
             foreach (var column in others)
             {
-                grid.Add(Agree(column, rows) ? column[rows[0]] : [], column.IsTyped(rows[0]));
+                grid.Add(constant.Contains(column) ? column[rows[0]] : [], column.IsTyped(rows[0]));
             }
 
             foreach (var column in amounts)

@@ -2,7 +2,9 @@ using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Input;
 
-/// <summary>Says why two rows clash where a file holds several series or versions, and which setting mends it.</summary>
+/// <summary>
+/// Says why two rows clash where a file holds several series or versions, and which setting mends it.
+/// </summary>
 internal static class SeriesAdvice
 {
     private const int ValuesShown = 8;
@@ -64,28 +66,43 @@ internal static class SeriesAdvice
         string mapping =
             ColumnRoles.Versions(column.Table)[0] == column ? "" : $", columns = {{ as_of = {TomlText(column.Name)} }}";
         return $"Column {Quote(column.Name)} holds versions of the data, which are never added. To read them as they "
-            + $"stood on one day, write {Section(column.Table, $"as_of = {latest?.DateText ?? "YYYY-MM-DD"}{mapping}")}.";
+            + $"stood on one day, {Adding(column.Table, $"as_of = {latest?.DateText ?? "YYYY-MM-DD"}{mapping}")}.";
     }
 
     /// <summary>A table's section of the model file, with one setting.</summary>
     public static string Section(Table table, string setting) => $"{{ file = {TomlText(table.Name)}, {setting} }}";
 
     /// <summary>A row filter that picks what one cell holds.</summary>
-    public static string Filter(string key, Column column, int row) =>
-        $"{key} = {{ {TomlKey(column.Name)} = {TomlValue(column.Table.Written(row, column.Index).ToString())} }}";
+    public static string Filter(string key, Column column, int row) => $"{key} = {{ {Entry(column, row)} }}";
+
+    /// <summary>
+    /// A clause that says how to pick or leave out what one cell holds, given the filters that there are.
+    /// </summary>
+    public static string Filtering(string key, Column column, int row) =>
+        column.Table.Settings?.Has(key) == true
+            ? $"put {Entry(column, row)} in the table's {key}"
+            : Adding(column.Table, Filter(key, column, row));
+
+    /// <summary>A whole section, if pasted, would lose the keys that the table already has.</summary>
+    private static string Adding(Table table, string setting) =>
+        table.Settings?.HasAny == true ? $"add {setting} to the table's section" : $"write {Section(table, setting)}";
+
+    private static string Entry(Column column, int row) =>
+        $"{TomlKey(column.Name)} = {TomlValue(column.Table.Written(row, column.Index).ToString())}";
 
     private static string OfSeries(Column column, int row)
     {
         var table = column.Table;
         string keep =
             $"Column {Quote(column.Name)} has {Partition.Values(column, ValuesShown)}. "
-            + $"To read one of them, write {Section(table, Filter("keep", column, row))}.";
+            + $"To read one of them, {Filtering("keep", column, row)}.";
         if (ColumnRoles.Values(table).Length == 0)
         {
             return keep;
         }
 
         var summed = (table.Settings?.SummedNames ?? []).Append(column.Name);
-        return $"{keep} To add them up, put sum_over = [{string.Join(", ", summed.Select(TomlText))}] there instead.";
+        return $"{keep} To add them up instead, set sum_over = [{string.Join(", ", summed.Select(TomlText))}] "
+            + $"in the table's section.";
     }
 }

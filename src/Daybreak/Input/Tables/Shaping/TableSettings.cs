@@ -20,10 +20,15 @@ internal sealed class TableSettings(Section? section, MissingCodes shared)
 
     public IEnumerable<string> SummedNames => section?["sum_over"]?.List().Select(item => item.Text()) ?? [];
 
+    /// <summary>Whether the table's section has keys beside <c>file</c>.</summary>
+    public bool HasAny => section?.Entries.Count > 1;
+
     /// <summary>A stream's <c>counts</c>, which its reader checks.</summary>
     private string Counts => Table.Key(section?["counts"]?.Value as string ?? "");
 
     private bool IsLineList => Counts == "LINELIST";
+
+    public bool Has(string key) => section?[key] is not null;
 
     public void Apply(Table table)
     {
@@ -127,7 +132,8 @@ internal sealed class TableSettings(Section? section, MissingCodes shared)
         if (summed.Intersect(ColumnRoles.Values(table)).FirstOrDefault() is { } value)
         {
             throw sumOver.Error(
-                $"{Quote(value.Name)} is what is added up. Name the columns in which the rows differ, such as a sex or a region."
+                $"{Quote(value.Name)} is what is added up. Name the columns in which the rows differ, such as "
+                    + $"a sex or a region."
             );
         }
 

@@ -10,7 +10,9 @@ namespace Daybreak.Input;
 /// <param name="amounts">By row, the table's main value.</param>
 internal sealed class TotalLevels(Table table, Amount[] amounts)
 {
-    /// <summary>A level with a plain name is a total if it is the sum of the others in this share of the sums.</summary>
+    /// <summary>
+    /// A level with a plain name is a total if it is the sum of the others in this share of the sums.
+    /// </summary>
     private const double UsualShare = 0.9;
 
     /// <summary>Small counts often add up by chance, so the level must also hold this many in all.</summary>
@@ -47,7 +49,9 @@ internal sealed class TotalLevels(Table table, Amount[] amounts)
         }
     }
 
-    /// <summary>Each row that a test picks, with the sum of the rest of its peers. One that has none is passed over.</summary>
+    /// <summary>
+    /// Each row that a test picks, with the sum of the rest of its peers. One that has none is passed over.
+    /// </summary>
     private List<(int Row, Amount Others)> Compare(List<int>[] peers, Func<int, bool> isTotal)
     {
         List<(int, Amount)> compared = [];
@@ -74,9 +78,11 @@ internal sealed class TotalLevels(Table table, Amount[] amounts)
         {
             throw table.Error(
                 row,
-                $"{Quote(column[row])} in column {Quote(column.Name)} looks like a total, but it has {amounts[row]} and "
-                    + $"the others add up to {others}. To read the total, put {SeriesAdvice.Filter("keep", column, row)} "
-                    + $"beside sum_over. To add the others, put {SeriesAdvice.Filter("drop", column, row)} there."
+                $"{Quote(column[row])} in column {Quote(column.Name)} looks like a total, but it has "
+                    + $"{amounts[row]} and "
+                    + $"the others add up to {others}. To read the total, "
+                    + $"{SeriesAdvice.Filtering("keep", column, row)}. "
+                    + $"To add the others, {SeriesAdvice.Filtering("drop", column, row)}."
             );
         }
 
@@ -111,7 +117,7 @@ internal sealed class TotalLevels(Table table, Amount[] amounts)
             int row = telling[0].Row;
             column.Warn(
                 $"{Quote(column[row])} is nearly the sum of the others, and was added to them. If it is their total, "
-                    + $"put {SeriesAdvice.Filter("keep", column, row)} beside sum_over."
+                    + $"{SeriesAdvice.Filtering("keep", column, row)}."
             );
         }
     }
@@ -122,7 +128,8 @@ internal sealed class TotalLevels(Table table, Amount[] amounts)
         {
             rows.ForEach(row => isSetAside[row] = true);
             column.Warn(
-                $"{Quote(column[rows[0]])} is the total of the others, so sum_over set it aside in {table.Listed(rows)}."
+                $"{Quote(column[rows[0]])} is the total of the others, so sum_over set it aside in "
+                    + $"{table.Listed(rows)}."
             );
         }
     }

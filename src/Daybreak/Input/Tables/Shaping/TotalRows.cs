@@ -42,7 +42,8 @@ internal static class TotalRows
         if (sums.Count > 0)
         {
             table.Warn(
-                $"{table.Listed(sums)} {(sums.Count > 1 ? "hold" : "holds")} the total of other rows, and {(sums.Count > 1 ? "were" : "was")} set aside."
+                $"{table.Listed(sums)} {(sums.Count > 1 ? "hold" : "holds")} the total of other rows, and "
+                    + $"{(sums.Count > 1 ? "were" : "was")} set aside."
             );
             var setAside = sums.ToHashSet();
             table.Restrict(row => !setAside.Contains(row));
@@ -94,7 +95,9 @@ internal static class TotalRows
     private static Column? FirstWithWord(Table table, int row) =>
         table.Columns.FirstOrDefault(column => TotalWords.IsTotal(column[row]));
 
-    /// <summary>Whether a row sums all the others, those that share its labels, or those since the last total.</summary>
+    /// <summary>
+    /// Whether a row sums all the others, those that share its labels, or those since the last total.
+    /// </summary>
     private static bool IsSum(Table table, Column[] anchors, int total, int blockStart, HashSet<int> isTotal)
     {
         Column[] filled = [.. table.Columns.Except(anchors).Where(column => !column.IsMissing(total))];
@@ -137,9 +140,7 @@ internal static class TotalRows
     {
         var table = column.Table;
         string remedy =
-            column.Name == ""
-                ? "Delete it"
-                : $"Delete it, or write {SeriesAdvice.Section(table, SeriesAdvice.Filter("drop", column, rows[0]))}";
+            column.Name == "" ? "Delete it" : $"Delete it, or {SeriesAdvice.Filtering("drop", column, rows[0])}";
         bool isLastAlone =
             rows is [var only]
             && only == table.Count - 1
@@ -148,14 +149,16 @@ internal static class TotalRows
         {
             throw table.Error(
                 rows[0],
-                $"this looks like a row of totals, but it is not the sum of the other rows. Check that none is lost. {remedy}."
+                $"this looks like a row of totals, but it is not the sum of the other rows. Check that none "
+                    + $"is lost. {remedy}."
             );
         }
 
         if (table.Kind == TableKind.Units)
         {
             column.Warn(
-                $"{column.Found(rows)} looks like a row of totals, but it is not the sum of the other rows, and was read as a unit. Is it none? {remedy}."
+                $"{column.Found(rows)} looks like a row of totals, but it is not the sum of the other rows, "
+                    + $"and was read as a unit. If it is no unit: {remedy}."
             );
         }
     }

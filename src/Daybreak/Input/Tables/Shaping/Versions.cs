@@ -20,7 +20,8 @@ internal static class Versions
         var column = (table.IsRenamed("as_of") ? table.Peek("as_of") : ColumnRoles.Versions(table).FirstOrDefault())
             ?? throw setting.Error(
                 $"{table.Name} has no column 'as_of' that says when each row was published. Its columns are "
-                    + $"{Few([.. table.Headers], Printable, ChoicesShown)}. Name yours with columns = {{ as_of = \"Your name\" }}."
+                    + $"{Few([.. table.Headers], Printable, ChoicesShown)}. Name yours with columns = {{ "
+                    + $"as_of = \"Your name\" }}."
             );
         table.MarkUsed(column);
         column.Refuse(column.IsMissing, "the day on which the row was published, since as_of is set");
@@ -60,7 +61,8 @@ internal static class Versions
         }
 
         table.Record(
-            $"as_of left {Whole(table.Count)} of {Count(before, "row")}, with {Quote(column.Name)} up to {Printable(latestText)}."
+            $"as_of left {Whole(table.Count)} of {Count(before, "row")}, with {Quote(column.Name)} up to "
+                + $"{Printable(latestText)}."
         );
     }
 
@@ -81,7 +83,9 @@ internal static class Versions
         return [.. Enumerable.Range(0, column.Table.Count).Select(row => days[levels[row]])];
     }
 
-    /// <summary>A row that a whole snapshot lacks may have been withdrawn, or may only have grown too old for it.</summary>
+    /// <summary>
+    /// A row that a whole snapshot lacks may have been withdrawn, or may only have grown too old for it.
+    /// </summary>
     private static void WarnOfWithdrawn(Column column, Partition series, int[] published, int latest)
     {
         var table = column.Table;

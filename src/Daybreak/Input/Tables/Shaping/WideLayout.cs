@@ -20,7 +20,8 @@ internal static partial class WideLayout
         if (table.Peek(name) is { } present)
         {
             throw setting.Error(
-                $"{table.Name} already has a column {Quote(present.Name)}. wide names the column that the headers stand for."
+                $"{table.Name} already has a column {Quote(present.Name)}. wide names the column that the "
+                    + $"headers stand for."
             );
         }
 
@@ -40,7 +41,8 @@ internal static partial class WideLayout
         if (picked.Length == 0)
         {
             throw setting.Error(
-                $"no header of {table.Name} is a value of {Quote(name)} with numbers under it. The columns are {Few([.. table.Headers], Printable, ChoicesShown)}."
+                $"no header of {table.Name} is a value of {Quote(name)} with numbers under it. The columns "
+                    + $"are {Few([.. table.Headers], Printable, ChoicesShown)}."
             );
         }
 
@@ -94,7 +96,8 @@ internal static partial class WideLayout
 
         string replaced = namesakes.Length > 0 ? $", in place of {Few(namesakes, column => Quote(column.Name))}" : "";
         table.Record(
-            $"{Count(parts.Length, "column")}, from {Quote(parts[0].Name)} to {Quote(parts[^1].Name)}, gave {Printable(nameColumn)} and {valueColumn}{replaced}."
+            $"{Count(parts.Length, "column")}, from {Quote(parts[0].Name)} to {Quote(parts[^1].Name)}, gave "
+                + $"{Printable(nameColumn)} and {valueColumn}{replaced}."
         );
         table.Replace(
             grid,
@@ -107,13 +110,17 @@ internal static partial class WideLayout
         );
     }
 
-    /// <summary>A header that starts like a day is taken for one, so that a misspelt date is refused and not lost.</summary>
+    /// <summary>
+    /// A header that starts like a day is taken for one, so that a misspelt date is refused and not lost.
+    /// </summary>
     private static Column[] Days(Column[] columns) =>
         Array.FindAll(columns, column =>
             HeaderText.WithoutPrefix(column.Name) is [>= '0' and <= '9', ..] || DayText.Parse(column.Name).IsDated
         );
 
-    /// <summary>Beside headers that are ages, a column of numbers under a plain word is a rate or a denominator.</summary>
+    /// <summary>
+    /// Beside headers that are ages, a column of numbers under a plain word is a rate or a denominator.
+    /// </summary>
     private static Column[] Groups(Column[] columns)
     {
         static bool HasDigits(Column column) => column.Name.Any(char.IsAsciiDigit);
@@ -142,7 +149,8 @@ internal static partial class WideLayout
         total.Warn(
             differing.Count == 0
                 ? "this is the total of the other columns, and was set aside."
-                : $"this was set aside as a total, but it is not the sum of the {Count(parts.Length, "column")} that were read: "
+                : $"this was set aside as a total, but it is not the sum of the "
+                    + $"{Count(parts.Length, "column")} that were read: "
                     + $"found {total.Found(differing)}. What they lack is left out."
         );
     }
@@ -154,7 +162,8 @@ internal static partial class WideLayout
     private static partial Regex Measure();
 
     [GeneratedRegex(
-        @"unk|unbekannt|inconnu|desconocid|onbekend|missing|not.?(known|stated|reported)|^N/?A\.?\z|infant|child|adult|elder|senior",
+        @"unk|unbekannt|inconnu|desconocid|onbekend|missing|not.?(known|stated|reported)|^N/?A\.?\z|infant|"
+            + @"child|adult|elder|senior",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex OtherGroup();
