@@ -144,13 +144,13 @@ public class PopulationTableTests
     [InlineData("Persons ('000)", "unit = 1000 ")]
     [InlineData("Einwohner in Tsd.", "unit = 1000 ")]
     [InlineData("pop_millions", "unit = 1000000 ")]
-    [InlineData("pop2000", null)]
+    [InlineData("pop2000", "")]
     public void A_header_may_name_the_unit(string header, string remedy)
     {
         var sample = Clean
             .Edit("people.csv", "population", header)
             .Set("data", $"columns = {{ population = \"{header}\" }}");
-        Assert.Equal(remedy is not null, sample.Read().Warnings.Any(text => text.Contains(remedy ?? "unit")));
+        Assert.Equal(remedy != "", sample.Read().Warnings.Any(text => text.Contains(remedy)));
     }
 
     [Fact]

@@ -39,10 +39,13 @@ internal sealed class GroupRows
             && IsSum(blank, Others(blank))
             && !rows.Any(row => Column.LooksLikeDate(column[row]));
         labels = hasUnlabelledTotal ? [.. rows.Select(row => CellText.Label(column[row]))] : column.AgeGroups();
-        bands = Array.ConvertAll(labels, AgeBand.Parse);
+        bands = Array.ConvertAll(labels, AgeRange.Of);
     }
 
-    /// <summary>The groups, sorted by age. Those that are not ages come last, in order of name.</summary>
+    /// <summary>
+    /// The groups, sorted by age. Those that are not plain bands come last, in order of name. Saved states depend on
+    /// this order, so it does not follow the other spellings of ages.
+    /// </summary>
     public (string[] Names, int[] Rows) YoungestFirst()
     {
         if (rows.Count > 1)
@@ -55,7 +58,8 @@ internal sealed class GroupRows
 
         int[] order =
         [
-            .. rows.OrderBy(row => bands[row]?.From ?? int.MaxValue).ThenBy(row => labels[row], StringComparer.Ordinal),
+            .. rows.OrderBy(row => AgeBand.Parse(labels[row])?.From ?? int.MaxValue)
+                .ThenBy(row => labels[row], StringComparer.Ordinal),
         ];
         return (Array.ConvertAll(order, row => labels[row]), order);
     }
@@ -73,8 +77,18 @@ internal sealed class GroupRows
         return parts.Count > 0 && Math.Abs(sizes[row] - sum) <= slack;
     }
 
-    private bool Overlap(int a, int b) =>
-        a != b && bands[a]?.From < bands[b]?.Below && bands[b]?.From < bands[a]?.Below;
+    /// <summary>In words, as in "0 bis 15" and "15 bis 65", neighbours may share the age at which they meet.</summary>
+    private bool Overlap(int a, int b)
+    {
+        if (a == b || bands[a] is not { } one || bands[b] is not { } other)
+        {
+            return false;
+        }
+
+        int sharedYears = Math.Min(one.Below, other.Below) - Math.Max(one.From, other.From);
+        bool arePlain = AgeBand.Parse(labels[a]) is not null && AgeBand.Parse(labels[b]) is not null;
+        return sharedYears > (arePlain || one.Contains(other) || other.Contains(one) ? 0 : 1);
+    }
 
     private bool Contains(int outer, int inner) =>
         bands[outer] is { } wide && bands[inner] is { } narrow && wide != narrow && wide.Contains(narrow);

@@ -28,7 +28,7 @@ internal sealed partial class MangledLabels(GroupLabels labels)
 
     private static string[] Spellings(string name)
     {
-        if (AgeBand.Parse(name) is not { } band)
+        if (AgeRange.Of(name) is not { } band)
         {
             return [name];
         }

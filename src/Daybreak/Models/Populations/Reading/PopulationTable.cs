@@ -117,7 +117,7 @@ internal sealed class PopulationTable
     /// <summary>A table with a column for each age, and none of ages, is given a row for each.</summary>
     private static Table InLongForm(Table table)
     {
-        static bool IsAge(Column column) => AgeBand.Parse(HeaderText.WithoutPrefix(column.Name)) is not null;
+        static bool IsAge(Column column) => AgeRange.Of(HeaderText.WithoutPrefix(column.Name)) is not null;
         bool isWide =
             ColumnRoles.Labels(table).Length == 0
             && table.Columns.Count(IsAge) > 1

@@ -70,7 +70,7 @@ internal static partial class PopulationUnit
             return ($"a size of {Exact(sizes.First(size => !IsWhole(size)))} is no whole number of people", 1000);
         }
 
-        bool isTiny = total < Tiny && names.Length > 1 && AgeRange.IsWhole(names.Select(AgeBand.Parse));
+        bool isTiny = total < Tiny && names.Length > 1 && AgeRange.IsWhole(names.Select(AgeRange.Of));
         return isTiny ? ("the sizes are tiny for people of all ages", 1000) : null;
     }
 
