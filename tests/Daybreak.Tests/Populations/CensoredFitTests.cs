@@ -114,7 +114,7 @@ public sealed class CensoredFitTests : IDisposable
         desk.Edit("model.toml", "streams.confirmed", "streams.consultations");
         desk.Edit("model.toml", "share = 0.5, dispersion = 0.5", "share = 0, background = 0.3");
 
-        double[] ranks = [.. Update(16)["checks"].Rows.Select(row => row.Number("pit"))];
+        double[] ranks = [.. Update(50)["checks"].Rows.Select(row => row.Number("pit"))];
         Assert.Equal(Days, ranks.Length);
         Assert.Equal(0.5, ranks.Average(), 4 * Math.Sqrt(1.0 / 12 / Days));
         Assert.Equal(0.25, ranks.Count(rank => rank < 0.25) / (double)Days, 4 * Math.Sqrt(0.25 * 0.75 / Days));
