@@ -5,37 +5,29 @@ namespace Daybreak.Input;
 /// <summary>A row of a table, and the day that it holds.</summary>
 internal readonly record struct DayCell(int Row, CalendarDay Day);
 
+/// <summary>A row of a table, and what it says about a day.</summary>
+internal readonly record struct WrittenDay(int Row, DayText Text);
+
 /// <summary>
 /// A column of days as they were written. A <see cref="ModelCalendar"/> resolves it once all such columns are known,
-/// since together they decide whether a number is a day or a spreadsheet's serial number for a date.
+/// since together they decide whether a number is a day or a program's number for a date.
 /// </summary>
 internal sealed class DayColumn
 {
     public const string WeeksAdvice =
         "Set weeks = \"iso\" (Monday to Sunday) or \"mmwr\" (Sunday to Saturday) in [data].";
 
-    /// <summary>Excel's serial number for calendar day 0, which is 1970-01-01.</summary>
-    private const int EpochSerial = 25569;
-
-    /// <summary>Among dates, a number is read as a serial number from this one (in 1927)...</summary>
-    private const int LeastSerial = 10_000;
-
-    /// <summary>...to this one (in 2119).</summary>
-    private const int MostSerial = 80_000;
-
-    private const int Months = 12;
-
     /// <summary>The cells that are not missing.</summary>
-    private readonly List<(int Row, DayText Text)> cells;
+    private readonly List<WrittenDay> cells;
 
     /// <summary>The columns over which each day is spread. Null where one cell holds it all.</summary>
     private readonly Column[]? parts;
 
-    public DayColumn(Column source, List<(int Row, DayText Text)> cells, Column[]? parts = null)
+    public DayColumn(Column source, List<WrittenDay> cells, Column[]? parts = null)
     {
-        this.parts = parts;
         Source = source;
         this.cells = cells;
+        this.parts = parts;
         HasDates = cells.Any(cell => cell.Text.Shape != DayShape.Number);
         IsWeeks = cells.Any(cell => cell.Text.Shape == DayShape.Week);
     }
@@ -50,19 +42,26 @@ internal sealed class DayColumn
     public bool IsEmpty => cells.Count == 0;
 
     /// <summary>
-    /// Whether every cell is a number that a spreadsheet would show as a date from 1995 to 2050. Nobody counts days so
-    /// far.
+    /// Whether every cell is a number that a spreadsheet would show as a date from 1995 to 2050, or a code for none.
+    /// Nobody counts days so far.
     /// </summary>
     public bool LooksLikeSerials =>
-        cells.All(cell => cell.Text is { Shape: DayShape.Number, Number: > 35_000 and < 55_000 });
+        cells.All(cell => IsLikelySerial(cell.Text) || Placeholders.IsCode(cell.Text.Number))
+        && (IsEmpty || cells.Any(cell => IsLikelySerial(cell.Text)));
+
+    /// <summary>Whether its dates could also be read with the year first, and the model file does not say.</summary>
+    public bool MayBeYearFirst =>
+        Source.Table.Options.DateOrder is null
+        && Shaped(DayShape.Unordered) is [_, ..] unordered
+        && DateOrders.FitYearFirst(unordered);
 
     public static DayColumn Read(Column column, bool zeroIsMissing)
     {
         var cells = column
             .Rows(row => !column.IsMissing(row))
-            .ConvertAll(row => (Row: row, Text: DayText.Parse(column[row])));
+            .ConvertAll(row => new WrittenDay(row, DayText.Parse(column[row])));
         cells.RemoveAll(cell => zeroIsMissing && cell.Text is { Shape: DayShape.Number, Number: 0 });
-        var days = new DayColumn(column, cells);
+        var days = new DayColumn(column, DateOrders.SettleSixDigits(column, WeekSpellings.Settle(column, cells)));
         days.Refuse(
             text => text.Shape == DayShape.None,
             "a date such as 2001-03-14, or a whole number. Leave the cell blank if there is no such day"
@@ -74,9 +73,30 @@ internal sealed class DayColumn
         return days;
     }
 
+    /// <summary>The model's name for a column, or else its header.</summary>
+    public static string ModelName(Column column) =>
+        column.Table.Read.FirstOrDefault(read => read.Column == column).Name ?? column.Name;
+
     /// <summary>The rows that have a day, each with that day.</summary>
     /// <param name="dates">Whether the model's days are dates.</param>
-    public List<DayCell> Resolve(bool dates) => dates ? ResolveDates() : ResolveNumbers();
+    /// <param name="known">
+    /// The dates that tell what a number among them stands for. By default, the column's own.
+    /// </param>
+    public List<DayCell> Resolve(bool dates, KnownDates? known = null) =>
+        dates ? ResolveDates(known ?? new KnownDates(WrittenDates())) : ResolveNumbers();
+
+    /// <summary>The days that are written as dates or weeks, without those that may be placeholders.</summary>
+    public IEnumerable<CalendarDay> WrittenDates()
+    {
+        var order = DateOrders.Of(Source, cells);
+        return cells
+            .Select(cell => cell.Text.ToDay(order, Source.Table.Options.Weeks))
+            .OfType<CalendarDay>()
+            .Where(day => !Placeholders.IsCode(day) || day.Date.Year is > 1970 and < 2099);
+    }
+
+    /// <summary>Whether a column of numbers holds some program's numbers for dates near this one, or nothing.</summary>
+    public bool NumbersDatesNear(CalendarDay date) => IsEmpty || Epoch.AnyFits(cells, new KnownDates([date]));
 
     /// <summary>What the first few of these rows hold, with every part of a day that is spread over columns.</summary>
     public string Found(IReadOnlyCollection<int> rows)
@@ -87,45 +107,69 @@ internal sealed class DayColumn
             : Few(rows, row => $"{Quote(Joined(row))} in row {Source.Table.RowNumber(row)}");
     }
 
-    private static CalendarDay FromSerial(DayText text) => new((int)text.Number - EpochSerial);
+    private static bool IsLikelySerial(DayText text) =>
+        text is { Shape: DayShape.Number, Number: > 35_000 and < 55_000 };
+
+    private List<WrittenDay> Shaped(DayShape shape) => cells.FindAll(cell => cell.Text.Shape == shape);
 
     private List<DayCell> ResolveNumbers()
     {
-        Refuse(
-            text => !double.IsInteger(text.Number) || Math.Abs(text.Number) > Limits.DayNumber,
-            $"a whole number of days, up to {Whole(Limits.DayNumber)} in size"
-        );
+        static bool IsBad(DayText text) => !double.IsInteger(text.Number) || Math.Abs(text.Number) > Limits.DayNumber;
+
+        string hint = Epoch.Hint(cells.Find(cell => IsBad(cell.Text)).Text.Number);
+        Refuse(IsBad, $"a whole number of days, up to {Whole(Limits.DayNumber)} in size{hint}");
         return cells.ConvertAll(cell => new DayCell(cell.Row, new CalendarDay((int)cell.Text.Number)));
     }
 
-    private List<DayCell> ResolveDates()
+    private List<DayCell> ResolveDates(KnownDates known)
     {
-        var order = Order();
+        var order = DateOrders.Of(Source, cells);
         var weeks = Source.Table.Options.Weeks;
         if (IsWeeks && weeks is null)
         {
-            throw Source.Error(
-                $"found {Source.Found([cells[0].Row])}, and weeks are numbered in two ways. {WeeksAdvice}"
-            );
+            throw Source.Error($"found {Found([cells[0].Row])}, and weeks are numbered in two ways. {WeeksAdvice}");
         }
 
-        Refuse(
-            text => text is { Shape: DayShape.Number, Number: 0 },
-            "a date. If 0 means never, leave the cell blank or set zero_means_never = true in [data]"
-        );
-        Refuse(
-            text => text is { Shape: DayShape.Number, Number: < LeastSerial or > MostSerial },
-            "a date, since other days are dates. Use dates or whole numbers throughout"
-        );
+        var epoch = EpochOfNumbers(known);
         Refuse(
             text => text.Shape != DayShape.Number && text.ToDay(order, weeks) is null,
             IsWeeks
                 ? $"a week that exists under the {weeks.ToString()!.ToUpperInvariant()} rules"
                 : $"a date that exists{WhenRead(order)}"
         );
-        WarnOfSerials();
-        WarnOfSwaps();
-        return cells.ConvertAll(cell => new DayCell(cell.Row, cell.Text.ToDay(order, weeks) ?? FromSerial(cell.Text)));
+        DateOrders.WarnOfSwaps(Source, cells);
+
+        var days = cells.ConvertAll(cell => new DayCell(
+            cell.Row,
+            cell.Text.ToDay(order, weeks) ?? epoch.Day(cell.Text.Number)!.Value
+        ));
+        var clocks = cells.ConvertAll(cell =>
+            cell.Text.Shape == DayShape.Number ? epoch.Clock(cell.Text.Number) : cell.Text.Clock
+        );
+        return TimeZones.LocalDays(Source, days, clocks);
+    }
+
+    /// <summary>The epoch under which every number among the dates is a date. It says how they were read.</summary>
+    private Epoch EpochOfNumbers(KnownDates known)
+    {
+        var numbers = Shaped(DayShape.Number);
+        if (numbers.Count == 0)
+        {
+            return Epoch.Excel;
+        }
+
+        Refuse(
+            text => text is { Shape: DayShape.Number, Number: 0 },
+            "a date. If 0 means never, leave the cell blank or set zero_means_never = true in [data]"
+        );
+        Placeholders.RefuseAmong(this, numbers, "a date");
+        var epoch = Epoch.Of(Source, numbers, known);
+        Refuse(
+            text => text.Shape == DayShape.Number && epoch.Day(text.Number) is null,
+            "a date, since other days are dates. Use dates or whole numbers throughout"
+        );
+        epoch.WarnOfReading(Source, numbers);
+        return epoch;
     }
 
     /// <summary>A clause that names the order of day and month, if any cell depends on it.</summary>
@@ -142,77 +186,21 @@ internal sealed class DayColumn
             DateOrder.MonthFirst => "month",
             _ => "year",
         };
-        return $" when read {first}-first, like the rest of the column. One column has one format";
+        string advice = MayBeYearFirst ? $". {DateOrders.YearFirstAdvice.TrimEnd('.')}" : "";
+        return $" when read {first}-first, like the rest of the column. One column has one format{advice}";
     }
 
-    /// <summary>The stated order, or the one that most cells demand. Cells that contradict it fail later.</summary>
-    private DateOrder? Order()
+    private void Refuse(Func<DayText, bool> isBad, string wanted)
     {
-        var stated = Source.Table.Options.DateOrder;
-        var unordered = cells.FindAll(cell => cell.Text.Shape == DayShape.Unordered);
-        if (stated is not null || unordered.Count == 0)
+        var bad = cells.FindAll(cell => isBad(cell.Text));
+        if (bad.Count > 0)
         {
-            return stated;
-        }
-
-        int dayFirst = unordered.Count(cell => cell.Text.First > Months);
-        int monthFirst = unordered.Count(cell => cell.Text.Second > Months);
-        var orderMatters = RowsWhere(text => text.Shape == DayShape.Unordered && text.First != text.Second);
-        if (dayFirst + monthFirst == 0 && orderMatters.Count > 0)
-        {
-            throw Source.Error(
-                $"every date, such as {Source.Found([orderMatters[0]])}, can be read day-first or month-first. "
-                    + "Set date_format = \"day-first\" or \"month-first\" in [data]."
+            Placeholders.RefuseAmong(
+                this,
+                bad,
+                cells.Exists(cell => cell.Text.IsDated) ? "a date" : "a date or a whole number"
             );
-        }
-
-        return dayFirst >= monthFirst ? DateOrder.DayFirst : DateOrder.MonthFirst;
-    }
-
-    private void WarnOfSerials()
-    {
-        var serials = cells.FindAll(cell => cell.Text.Shape == DayShape.Number);
-        if (serials.Count == 0)
-        {
-            return;
-        }
-
-        string found = Source.Found(serials.ConvertAll(cell => cell.Row));
-        string reading =
-            serials.Count > 1 ? "were read as Excel serial numbers, the first" : "was read as an Excel serial number,";
-        Source.Warn($"{found} {reading} for {FromSerial(serials[0].Text).DateText}.");
-    }
-
-    /// <summary>
-    /// A spreadsheet set to the other order converts the dates that it can, wrongly, and leaves the rest as text.
-    /// </summary>
-    private void WarnOfSwaps()
-    {
-        var converted = cells.FindAll(cell => cell.Text.Shape == DayShape.Date);
-        var leftAsText = cells.FindAll(cell => cell.Text.Shape == DayShape.Unordered);
-        if (
-            converted.Count > 0
-            && leftAsText.Count > 0
-            && converted.All(cell => cell.Text.Third <= Months)
-            && leftAsText.All(cell => Math.Max(cell.Text.First, cell.Text.Second) > Months)
-        )
-        {
-            Source.Warn(
-                $"dates are written in two ways, as with {Source.Found([converted[0].Row, leftAsText[0].Row])}. "
-                    + "Check that a spreadsheet has not swapped day and month in those like the first."
-            );
-        }
-    }
-
-    private List<int> RowsWhere(Func<DayText, bool> test) =>
-        [.. cells.Where(cell => test(cell.Text)).Select(cell => cell.Row)];
-
-    private void Refuse(Func<DayText, bool> bad, string wanted)
-    {
-        var rows = RowsWhere(bad);
-        if (rows.Count > 0)
-        {
-            throw Source.Error($"found {Found(rows)}, but wanted {wanted}.");
+            throw Source.Error($"found {Found(bad.ConvertAll(cell => cell.Row))}, but wanted {wanted}.");
         }
     }
 }

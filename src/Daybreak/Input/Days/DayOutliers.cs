@@ -15,7 +15,7 @@ internal sealed class DayOutliers(ModelCalendar calendar, Dictionary<DayColumn, 
     private const int LongestGapInSteps = 10;
 
     /// <summary>A slip of one year leaves a gap of a year less the outbreak's length.</summary>
-    private const int SuspectGap = 250;
+    public const int SuspectGap = 250;
 
     /// <summary>More dates than this beyond a suspect gap are taken for a second wave, and not for slips.</summary>
     private const int MostSlips = 2;
@@ -30,10 +30,16 @@ internal sealed class DayOutliers(ModelCalendar calendar, Dictionary<DayColumn, 
             return;
         }
 
+        Placeholders.CheckEvents(columns, calendar.UsesDates, allowedGap);
         CheckWidestGap(days, allowedGap);
 
         var first = days[0];
         var last = days[^1];
+        if (first == last && start is null)
+        {
+            WarnOfLoneDate(first);
+        }
+
         if (first - start > allowedGap || start - last > allowedGap)
         {
             throw data["start"]!.Error(
@@ -76,20 +82,31 @@ internal sealed class DayOutliers(ModelCalendar calendar, Dictionary<DayColumn, 
         string rest = outliersAreLate
             ? $"after the rest, which end on {calendar.CalendarText(lastBefore)}"
             : $"before the rest, which begin on {calendar.CalendarText(firstAfter)}";
+        string order = columns.Keys.Any(one => one.MayBeYearFirst) ? $" {DateOrders.YearFirstAdvice}" : "";
         string message =
             $"found {column.Found(rows)}, {Count(gap, "day")} {rest}. That is likely a typing error. "
-            + $"If it is right, set longest_gap = {gap} in [data].";
+            + $"If it is right, set longest_gap = {gap} in [data].{order}";
         if (gap > allowedGap)
         {
-            throw column.Error(message);
+            throw column.Source.Error(message);
         }
 
-        column.Warn(message);
+        column.Source.Warn(message);
     }
 
-    private (Column Column, List<int> Rows) FirstColumnWith(Func<CalendarDay, bool> isOutlier)
+    /// <summary>Where the data has only one date, no other can show which of its numbers is the year.</summary>
+    private void WarnOfLoneDate(CalendarDay day)
+    {
+        if (columns.Keys.FirstOrDefault(one => one.MayBeYearFirst) is { } column)
+        {
+            string found = column.Found([columns[column][0].Row]);
+            column.Source.Warn($"{found} was read as {day.DateText}. {DateOrders.YearFirstAdvice}");
+        }
+    }
+
+    private (DayColumn Column, List<int> Rows) FirstColumnWith(Func<CalendarDay, bool> isOutlier)
     {
         var (column, cells) = columns.First(one => one.Value.Any(cell => isOutlier(cell.Day)));
-        return (column.Source, [.. cells.Where(cell => isOutlier(cell.Day)).Select(cell => cell.Row)]);
+        return (column, [.. cells.Where(cell => isOutlier(cell.Day)).Select(cell => cell.Row)]);
     }
 }

@@ -41,7 +41,7 @@ internal enum DayShape
 /// <param name="Shape">The form in which it is written.</param>
 /// <param name="First">The year of a date or a week, or the first of three unordered numbers.</param>
 /// <param name="Second">The month, the week, or the second number.</param>
-/// <param name="Third">The day of the month, or the third number.</param>
+/// <param name="Third">The day of the month, the day of the week or 0, or the third number.</param>
 /// <param name="Number">The value of a number alone.</param>
 internal readonly partial record struct DayText(
     DayShape Shape,
@@ -59,15 +59,20 @@ internal readonly partial record struct DayText(
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
     private const string Weekday = @"^((mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?";
 
-    /// <summary>A time of day and a zone may follow a date, and are ignored.</summary>
-    private const string Time =
-        @"((T|,? +)[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?\s?([ap]m)? ?"
-        + @"(Z|UTC|GMT|[-+][0-9]{2}(:?[0-9]{2})?)?)?\z";
+    private const string Time = "(" + ClockTime.Pattern + @")?\z";
     private const string Year = "(?<y>[0-9]{4}|[0-9]{2})";
     private const string DayOfMonth = "(?<d>[0-9]{1,2})(st|nd|rd|th)?";
 
     private const int LongestText = 60;
     private const int Week = 7;
+
+    /// <summary>The time of day that follows a date, if any does.</summary>
+    public ClockTime? Clock { get; init; }
+
+    /// <summary>
+    /// Whether three unordered numbers are written as in 26-03-05, so that the first may be the year.
+    /// </summary>
+    public bool MayBeYearFirst { get; init; }
 
     /// <summary>Whether this is a whole number that can be a day.</summary>
     public bool IsDayNumber =>
@@ -135,22 +140,28 @@ internal readonly partial record struct DayText(
 
         if (YearFirst().Match(text) is { Success: true } iso)
         {
-            return new(DayShape.Date, Part(iso, "y"), Part(iso, "m"), Part(iso, "d"));
+            return new(DayShape.Date, Part(iso, "y"), Part(iso, "m"), Part(iso, "d")) { Clock = ClockTime.Of(iso) };
         }
 
         if (ThreeNumbers().Match(text) is { Success: true } three)
         {
-            return new(DayShape.Unordered, Part(three, "a"), Part(three, "b"), Part(three, "y"));
+            return new(DayShape.Unordered, Part(three, "a"), Part(three, "b"), Part(three, "y"))
+            {
+                Clock = ClockTime.Of(three),
+                MayBeYearFirst = three.Groups["a"].Length == 2 && three.Groups["y"].Length == 2,
+            };
         }
 
         if (YearAndWeek().Match(text) is { Success: true } week)
         {
-            return new(DayShape.Week, Part(week, "y"), Part(week, "w"));
+            return new(DayShape.Week, Part(week, "y"), Part(week, "w"), week.Groups["d"].Success ? Part(week, "d") : 0);
         }
 
         var named = NamedMonth().Match(text);
         int month = named.Success ? Month(named.Groups["m"].Value) : 0;
-        return month > 0 ? new(DayShape.Date, FullYear(Part(named, "y")), month, Part(named, "d")) : default;
+        return month > 0
+            ? new(DayShape.Date, FullYear(Part(named, "y")), month, Part(named, "d")) { Clock = ClockTime.Of(named) }
+            : default;
     }
 
     /// <summary>Null if the year has no such week.</summary>
@@ -202,7 +213,19 @@ internal readonly partial record struct DayText(
     [GeneratedRegex(Weekday + "(?<a>[0-9]{1,2})[-/.] ?(?<b>[0-9]{1,2})[-/.] ?" + Year + Time, Options)]
     private static partial Regex ThreeNumbers();
 
-    [GeneratedRegex(@"^(?<y>[0-9]{4})[- ]?W(?<w>[0-9]{1,2})\z", Options)]
+    /// <summary>As in 2020-W51, 2020w51, 2020-KW51, 2020-W51-1, W51 2020 or 51. KW 2020.</summary>
+    [GeneratedRegex(
+        "^((?<y>[0-9]{4})[-/_., ]{0,3}"
+            + WeekWord
+            + "((?<w>[0-9]{1,2})|(?<w>[0-9]{2})-?(?<d>[1-7]))"
+            + "|"
+            + WeekWord
+            + "(?<w>[0-9]{1,2})[-/_., ]{1,3}(?<y>[0-9]{4})"
+            + @"|(?<w>[0-9]{1,2})\.? ?"
+            + WeekWord
+            + @"/?(?<y>[0-9]{4}))\z",
+        Options
+    )]
     private static partial Regex YearAndWeek();
 
     /// <summary>As in 14 March 2001, March 14th, 2001 or 2001-Mar-14.</summary>

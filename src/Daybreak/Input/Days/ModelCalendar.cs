@@ -24,8 +24,14 @@ internal sealed class ModelCalendar : IDays
     {
         this.options = options;
         Step = data["step"]?.Whole(1, LongestStep) ?? 1;
-        UsesDates = AreDates(data, columns);
-        resolved = columns.Distinct().ToDictionary(column => column, column => column.Resolve(UsesDates));
+        var given = (data["start"] ?? data["step_ends"])?.Scalar("a day");
+        var givenDate = given is null ? null : DateOf(given);
+        UsesDates = AreDates(given, givenDate, columns);
+
+        // Only a number among dates needs the other dates, so they are gathered on demand.
+        var written = columns.SelectMany(column => column.WrittenDates());
+        var known = new KnownDates(givenDate is { } date ? written.Append(date) : written);
+        resolved = columns.Distinct().ToDictionary(column => column, column => column.Resolve(UsesDates, known));
 
         CalendarDay? start = data["start"] is { } setting ? CalendarDayOf(setting) : null;
         var firstEvent = resolved.Values.SelectMany(cells => cells).Min(cell => (CalendarDay?)cell.Day);
@@ -105,7 +111,7 @@ internal sealed class ModelCalendar : IDays
             );
         }
 
-        var cells = resolved.GetValueOrDefault(column) ?? column.Resolve(UsesDates);
+        var cells = resolved.GetValueOrDefault(column) ?? ResolveBesideEvents(column);
         var days = new CalendarDay?[column.Source.Table.Count];
         foreach (var (row, day) in cells)
         {
@@ -132,17 +138,26 @@ internal sealed class ModelCalendar : IDays
     }
 
     /// <summary>The columns decide. The model file's own days count only where those leave a doubt.</summary>
-    private static bool AreDates(Section data, IReadOnlyList<DayColumn> columns)
+    private static bool AreDates(string? given, CalendarDay? givenDate, IReadOnlyList<DayColumn> columns)
     {
-        var given = data["start"] ?? data["step_ends"];
-        bool givesNumber = given is not null && DayText.Parse(given.Scalar("a day")).Shape == DayShape.Number;
+        bool givesNumber = given is not null && DayText.Parse(given).Shape == DayShape.Number;
         if (columns.All(column => column.IsEmpty))
         {
             return given is not null && !givesNumber;
         }
 
         return columns.Any(column => column.HasDates)
-            || (!givesNumber && columns.All(column => column.LooksLikeSerials));
+            || (!givesNumber && columns.All(column => column.LooksLikeSerials))
+            || (!givesNumber && givenDate is { } date && columns.All(column => column.NumbersDatesNear(date)));
+    }
+
+    /// <summary>Resolves a column that holds no events, such as the days of contacts.</summary>
+    private List<DayCell> ResolveBesideEvents(DayColumn column)
+    {
+        var events = resolved.Values.SelectMany(cells => cells).Select(cell => cell.Day);
+        var cells = column.Resolve(UsesDates, new KnownDates(events));
+        Placeholders.CheckBesideEvents(column, cells, events, UsesDates);
+        return cells;
     }
 
     /// <summary>The day's number modulo the step, from 0 to Step − 1.</summary>
@@ -155,12 +170,20 @@ internal sealed class ModelCalendar : IDays
 
     private CalendarDay? TryRead(string text)
     {
-        var day = DayText.Parse(text.AsSpan().Trim());
         if (UsesDates)
         {
-            return day.ToDay(options.DateOrder, options.Weeks);
+            return DateOf(text);
         }
 
+        var day = DayText.Parse(text.AsSpan().Trim());
         return day.IsDayNumber ? new CalendarDay((int)day.Number) : null;
+    }
+
+    /// <summary>A date or a week in the model file or an option. Null for anything else.</summary>
+    private CalendarDay? DateOf(string text)
+    {
+        var cell = text.AsSpan().Trim();
+        var day = WeekSpellings.BeyondDoubt(cell) ?? DayText.Parse(cell);
+        return WeekSpellings.AsDay(day, options.Weeks).ToDay(options.DateOrder, options.Weeks);
     }
 }

@@ -36,10 +36,12 @@ internal static partial class SplitDays
         }
 
         DayText Text(int row) => new(DayShape.Week, Year(year[row])!.Value, WeekNumber(week[row])!.Value);
-        return new DayColumn(week, rows.ConvertAll(row => (row, Text(row))), parts: [year, week]);
+        return new DayColumn(week, rows.ConvertAll(row => new WrittenDay(row, Text(row))), parts: [year, week]);
     }
 
-    /// <summary>The dates of three columns. The month may be a name. A row with no day of the month has no day.</summary>
+    /// <summary>
+    /// The dates of three columns. The month may be a name. A row with no day of the month has no day.
+    /// </summary>
     public static DayColumn Dates(Column year, Column month, Column day)
     {
         day.Refuse(
@@ -57,14 +59,17 @@ internal static partial class SplitDays
                 Within(day[row], 1, MostDaysInMonth)!.Value
             );
         var rows = day.Rows(row => !day.IsMissing(row));
-        return new DayColumn(day, rows.ConvertAll(row => (row, Text(row))), parts: [year, month, day]);
+        return new DayColumn(day, rows.ConvertAll(row => new WrittenDay(row, Text(row))), parts: [year, month, day]);
     }
 
     /// <summary>
-    /// Whether <paramref name="day"/> merely repeats a part of each date beside it: the day of the month, or the weekday
-    /// as a number or a name in any language. False if <paramref name="dates"/> holds anything else. It never fails.
+    /// Whether <paramref name="day"/> merely repeats a part of each date beside it: the day of the month, or the
+    /// weekday as a number or a name in any language. False if <paramref name="dates"/> holds anything else. It never
+    /// fails.
     /// </summary>
-    /// <remarks>Within one month, the day of the month is also a true count of days, and the answer is still yes.</remarks>
+    /// <remarks>
+    /// Within one month, the day of the month is also a true count of days, and the answer is still yes.
+    /// </remarks>
     public static bool IsPartOf(Column day, Column dates)
     {
         var rows = day.Rows(row => !day.IsMissing(row) && !dates.IsMissing(row));
