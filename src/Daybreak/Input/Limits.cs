@@ -18,7 +18,9 @@ internal static class Limits
     public const int WrittenOutDepth = 2 * FormulaDepth;
 
     public const int TableBytes = 500 << 20;
-    public const int UnpackedWorkbookBytes = 1 << 30;
+
+    /// <summary>Of a workbook or a Parquet file.</summary>
+    public const int UnpackedBytes = 1 << 30;
     public const int Rows = 10_000_000;
     public const int Columns = 2_000;
     public const int RowLength = 1 << 20;

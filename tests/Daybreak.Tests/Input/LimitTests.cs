@@ -93,7 +93,7 @@ public class LimitTests
         const int UnpackedSize = 24;
         byte[] book = Xlsx.Of(("Units", Plain.Cells("units.csv")));
         int lastEntry = book.AsSpan().LastIndexOf("PK\u0001\u0002"u8);
-        BinaryPrimitives.WriteInt32LittleEndian(book.AsSpan(lastEntry + UnpackedSize), Limits.UnpackedWorkbookBytes);
+        BinaryPrimitives.WriteInt32LittleEndian(book.AsSpan(lastEntry + UnpackedSize), Limits.UnpackedBytes);
         Plain.With("units.csv", book).AssertRefused("unpacked, the workbook is larger than the limit of 1,024 MB");
     }
 

@@ -7,7 +7,7 @@ namespace Daybreak.Tests.Input;
 
 /// <summary>
 /// Writes small workbooks. Cells are typed as a spreadsheet would type them, and a leading apostrophe keeps one as
-/// text.
+/// text. A leading @ gives a serial number the format of a date.
 /// </summary>
 internal static class Xlsx
 {
@@ -75,6 +75,23 @@ internal static class Xlsx
         return bytes.ToArray();
     }
 
+    /// <summary>A workbook with its <c>date1904</c> set to this text.</summary>
+    public static byte[] WithEpoch(string date1904, byte[] workbook)
+    {
+        using var bytes = new MemoryStream();
+        bytes.Write(workbook);
+        using (var archive = new ZipArchive(bytes, ZipArchiveMode.Update))
+        {
+            using var part = archive.GetEntry("xl/workbook.xml")!.Open();
+            string xml = new StreamReader(part).ReadToEnd();
+            part.Position = 0;
+            using var writer = new StreamWriter(part);
+            writer.Write(xml.Replace("<sheets>", $"<workbookPr date1904=\"{date1904}\"/><sheets>"));
+        }
+
+        return bytes.ToArray();
+    }
+
     private static string Rows(string[][] rows) =>
         string.Concat(
             rows.Select(
@@ -93,6 +110,7 @@ internal static class Xlsx
     private static string Cell(string text) =>
         DateOnly.TryParseExact(text, "O", out var date)
             ? $"s=\"{DateStyle}\"><v>{date.ToDateTime(default).ToOADate().ToString(CultureInfo.InvariantCulture)}</v>"
+        : text.StartsWith('@') ? $"s=\"{DateStyle}\"><v>{text[1..]}</v>"
         : Regex.IsMatch(text, @"^0\d\d$") ? $"s=\"{PaddedStyle}\"><v>{text.TrimStart('0')}</v>"
         : Regex.IsMatch(text, @"^[\d.]+$") ? $"><v>{text}</v>"
         : text.StartsWith('#') ? $"t=\"e\"><v>{text}</v>"

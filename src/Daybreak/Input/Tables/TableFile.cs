@@ -16,6 +16,7 @@ internal static class TableFile
         ICollection<string> warnings
     )
     {
+        OtherFormats.Refuse(bytes, name);
         if (Workbook.Holds(bytes))
         {
             return Workbook.Read(bytes, name, sheet, expected, warnings);
@@ -26,6 +27,14 @@ internal static class TableFile
             throw sheet.Error($"{name} is not a workbook, so it has no sheets.");
         }
 
-        return DelimitedText.Read(UserFile.Decode(bytes, name, warnings), name);
+        return IsParquet(bytes)
+            ? ParquetFile.Read(bytes, name, expected, warnings)
+            : DelimitedText.Read(UserFile.Decode(bytes, name, warnings), name);
     }
+
+    /// <summary>
+    /// A header may begin with PAR1 too, but no text has a zero byte. The test is here so that the library that reads
+    /// Parquet is loaded only for such a file.
+    /// </summary>
+    private static bool IsParquet(ReadOnlySpan<byte> bytes) => bytes.StartsWith("PAR1"u8) && bytes.Contains((byte)0);
 }

@@ -31,8 +31,13 @@ internal static class Workbook
         try
         {
             RefuseOversize(bytes, name);
+            var file = IsZip(bytes) ? FailedFormulas.AsText(bytes) : new MemoryStream(bytes);
+            bool countsFrom1904 = IsZip(bytes)
+                ? WorkbookEpoch.MendFlag(file)
+                : WorkbookEpoch.IsFlaggedInOldFormat(bytes);
+            file.Position = 0;
             using var reader = ExcelReaderFactory.CreateReader(
-                IsZip(bytes) ? FailedFormulas.AsText(bytes) : new MemoryStream(bytes),
+                file,
                 new ExcelReaderConfiguration { FallbackEncoding = UserFile.Legacy }
             );
             if (!IsZip(bytes) && FailedFormulas.InOldFormat(bytes))
@@ -45,13 +50,25 @@ internal static class Workbook
             }
 
             int chosen = Choose(reader, name, sheet, expected);
-            reader.Reset();
-            for (int skipped = 0; skipped < chosen; skipped++)
+            GoTo(reader, chosen);
+            string title = reader.ResultsCount > 1 ? $"{name}, sheet {Quote(reader.Name)}" : name;
+            SheetColumn[] columns =
+            [
+                .. Enumerable.Range(0, reader.FieldCount).Select(_ => new SheetColumn(countsFrom1904, expected)),
+            ];
+            var grid = ReadSheet(reader, title, (column, value) => columns[column].See(value));
+            foreach (string warning in columns.Select(column => column.Warning(title)).OfType<string>())
             {
-                reader.NextResult();
+                warnings.Add(warning);
             }
 
-            return ReadSheet(reader, reader.ResultsCount > 1 ? $"{name}, sheet {Quote(reader.Name)}" : name);
+            if (!columns.Any(column => column.NeedsMending))
+            {
+                return grid;
+            }
+
+            GoTo(reader, chosen);
+            return ReadSheet(reader, title, (column, value) => columns[column].Mend(value));
         }
         catch (Exception error) when (error is not (DaybreakException or OutOfMemoryException))
         {
@@ -71,12 +88,12 @@ internal static class Workbook
     private static void RefuseOversize(byte[] bytes, string name)
     {
         using var archive = IsZip(bytes) ? new ZipArchive(new MemoryStream(bytes)) : null;
-        if (archive?.Entries.Sum(entry => (double)entry.Length) > Limits.UnpackedWorkbookBytes)
+        if (archive?.Entries.Sum(entry => (double)entry.Length) > Limits.UnpackedBytes)
         {
             throw Bad(
                 name,
                 "unpacked, the workbook is larger than the limit of "
-                    + $"{Whole(Limits.UnpackedWorkbookBytes >> 20)} MB. Save the sheet as CSV."
+                    + $"{Whole(Limits.UnpackedBytes >> 20)} MB. Save the sheet as CSV."
             );
         }
     }
@@ -150,7 +167,19 @@ internal static class Workbook
         return false;
     }
 
-    private static Grid ReadSheet(IExcelDataReader reader, string name)
+    private static void GoTo(IExcelDataReader reader, int sheet)
+    {
+        reader.Reset();
+        for (int skipped = 0; skipped < sheet; skipped++)
+        {
+            reader.NextResult();
+        }
+    }
+
+    /// <param name="reader">At the start of the sheet.</param>
+    /// <param name="name">What messages call the sheet.</param>
+    /// <param name="take">Given a cell's column and value, the value to keep.</param>
+    private static Grid ReadSheet(IExcelDataReader reader, string name, Func<int, object?, object?> take)
     {
         // ExcelDataReader visits every cell of the rectangle, filled or not.
         if ((long)reader.RowCount * reader.FieldCount > Limits.Cells)
@@ -178,7 +207,7 @@ internal static class Workbook
 
             for (int column = 0; column < width; column++)
             {
-                grid.AddValue(Cell(reader, column));
+                grid.AddValue(take(column, Cell(reader, column)));
             }
 
             grid.EndRow(number);
