@@ -14,7 +14,11 @@ internal static class DateOrders
     public static DateOrder? Of(Column column, List<WrittenDay> cells)
     {
         var stated = column.Table.Options.DateOrder;
-        var unordered = cells.FindAll(cell => cell.Text.Shape == DayShape.Unordered);
+
+        // A cell such as 00/01/1900 is no date in any order, and is refused later.
+        var unordered = cells.FindAll(cell =>
+            cell.Text is { Shape: DayShape.Unordered, Second: > 0 } && (cell.Text.First > 0 || cell.Text.MayBeYearFirst)
+        );
         if (stated is not null || unordered.Count == 0)
         {
             return stated;

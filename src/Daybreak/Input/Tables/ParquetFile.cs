@@ -10,6 +10,27 @@ internal static class ParquetFile
     /// <summary>The file begins with PAR1, and ends with its footer's length and PAR1.</summary>
     private const int FrameBytes = 12;
 
+    /// <summary>
+    /// Columns that a model reads where they exist and does not miss, so that none is left out unseen.
+    /// </summary>
+    private static readonly HashSet<string> Optional =
+    [
+        "DAY",
+        "DATE",
+        "FIRSTDAY",
+        "LASTDAY",
+        "WEIGHT",
+        "SENSITIVITY",
+        "SPECIFICITY",
+        "DETECTS",
+        "MONITORED",
+        "REMOVED",
+        "INFECTED",
+        "INFECTEDEARLIEST",
+        "INFECTEDLATEST",
+        "CULLEDCLEAN",
+    ];
+
     /// <param name="bytes">The file.</param>
     /// <param name="name">What messages call it.</param>
     /// <param name="expected">Names that the model reads, as <see cref="Table.Key"/> spells them.</param>
@@ -122,9 +143,11 @@ internal static class ParquetFile
         {
             var column = new ParquetColumn(element);
             string place = $"{name}, column {Quote(element.Name)}";
+            string key = Table.Key(element.Name);
+            bool isNeeded = expected.Contains(key) || Optional.Contains(key);
             if (column.IsNested)
             {
-                if (expected.Contains(Table.Key(element.Name)))
+                if (isNeeded)
                 {
                     throw Bad(place, "it holds lists or records, but wanted one value in each row. Unnest it.");
                 }
@@ -141,7 +164,7 @@ internal static class ParquetFile
             {
                 const string Advice =
                     "Its booleans are run-length encoded. Save them as 0 and 1, or with data_page_version = \"1.0\".";
-                if (expected.Contains(Table.Key(element.Name)))
+                if (isNeeded)
                 {
                     throw Bad(place, $"it cannot be read. {Advice}");
                 }
