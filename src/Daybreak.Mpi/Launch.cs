@@ -11,6 +11,10 @@ internal sealed record Launch(IReadOnlyList<string> Libraries, int? Size)
     /// <summary>Names a library to load, in place of the launcher's usual one.</summary>
     public const string LibraryVariable = "DAYBREAK_MPI_LIBRARY";
 
+    private static readonly string SearchPathVariable = OperatingSystem.IsMacOS()
+        ? "DYLD_LIBRARY_PATH"
+        : "LD_LIBRARY_PATH";
+
     private static readonly string[] OpenMpi = OperatingSystem.IsMacOS() ? ["libmpi.40.dylib"] : ["libmpi.so.40"];
 
     // Intel MPI, MVAPICH and Cray MPICH share MPICH's ABI. Debian alone renames the library, so its name comes second:
@@ -59,15 +63,31 @@ internal sealed record Launch(IReadOnlyList<string> Libraries, int? Size)
             return new Launch(OpenMpi, openMpiSize);
         }
 
-        if (Number("PMI_SIZE") is { } pmiSize)
+        // Hydra, the mpirun of MPICH and its kin, sets both. Slurm's pmi2 sets only the first, for any MPI.
+        int? pmiSize = Number("PMI_SIZE");
+        if (pmiSize is not null && Number("MPI_LOCALNRANKS") is not null)
         {
             return new Launch(Mpich, pmiSize);
         }
 
+        bool usesPmix = pmiSize is null && Number("PMIX_RANK") is not null;
+        string[] libraries = usesPmix ? [.. OpenMpi, .. Mpich] : [.. Mpich, .. OpenMpi];
+
         // Slurm's own variable is read last, since it describes the step of mpirun's daemons when mpirun starts the
         // ranks.
-        bool usesPmix = Number("PMIX_RANK") is not null;
-        string[] libraries = usesPmix ? [.. OpenMpi, .. Mpich] : [.. Mpich, .. OpenMpi];
-        return new Launch(libraries, Number("SLURM_STEP_NUM_TASKS"));
+        return new Launch(
+            LoadedFirst(libraries, environment(SearchPathVariable)),
+            pmiSize ?? Number("SLURM_STEP_NUM_TASKS")
+        );
+    }
+
+    /// <summary>
+    /// Where the launcher suits either MPI, the one whose module the user has loaded comes before the system's.
+    /// </summary>
+    private static string[] LoadedFirst(string[] libraries, string? searchPath)
+    {
+        string[] folders = (searchPath ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries);
+        var loaded = folders.SelectMany(folder => libraries.Where(name => File.Exists(Path.Combine(folder, name))));
+        return [.. loaded.Union(libraries)];
     }
 }

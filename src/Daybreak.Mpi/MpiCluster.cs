@@ -22,7 +22,7 @@ internal sealed class MpiCluster(MpiLibrary library, int rank, int size) : IClus
     public int Size => size;
 
     /// <summary>This rank's share of the cores that it may run on.</summary>
-    public int Threads { get; set; } = 1;
+    public int Cores { get; set; } = 1;
 
     /// <summary>What this rank has done so far.</summary>
     public Effort Effort { get; private set; }
@@ -34,6 +34,9 @@ internal sealed class MpiCluster(MpiLibrary library, int rank, int size) : IClus
     /// Whether this rank has left an operation half done, so that it can no longer tell the others anything.
     /// </summary>
     public bool IsStranded { get; private set; }
+
+    /// <summary>The threads for this rank to work with, given any number that the user asked for.</summary>
+    public int Threads(int? asked) => library.Threading.Allow(asked ?? Cores);
 
     public byte[][] AllGather(byte[] mine)
     {
@@ -100,6 +103,7 @@ internal sealed class MpiCluster(MpiLibrary library, int rank, int size) : IClus
     private Header[] Announce(Intent intent, Func<int, int> lengthFor)
     {
         ObjectDisposedException.ThrowIf(HasEnded, this);
+        library.Threading.RequireAllowedCaller();
         Header[] mine = [.. Enumerable.Range(0, size).Select(to => new Header(intent, lengthFor(to)))];
         IsStranded = true;
         long sent = mine.Where((_, to) => to != rank).Sum(header => (long)header.Length);

@@ -23,7 +23,12 @@ internal static class MpiJob
             var here = Node.Here();
             var nodes = here.Gather(cluster);
             Node.RequireAlike(nodes);
-            cluster.Threads = here.Threads(Environment.ProcessorCount, nodes);
+            cluster.Cores = here.Threads(Environment.ProcessorCount, nodes);
+            if (rank == 0 && library.Threading.Warning(library.Name) is { } warning)
+            {
+                log.WriteLine($"Note: {warning}");
+            }
+
             work(cluster);
             var efforts = cluster.Effort.Gather(cluster);
             cluster.Leave();

@@ -13,9 +13,6 @@ namespace Daybreak.Mpi;
 /// </remarks>
 internal sealed unsafe class MpiLibrary
 {
-    /// <summary>MPI_THREAD_SERIALIZED.</summary>
-    private const int ThreadSerialized = 2;
-
     // MPI_COMM_WORLD and MPI_BYTE in MPICH's ABI. Open MPI's are the addresses of symbols that it exports.
     private const int MpichWorld = 0x44000000;
     private const int MpichByte = 0x4c00010d;
@@ -47,7 +44,10 @@ internal sealed unsafe class MpiLibrary
 
     public string Name { get; }
 
-    /// <summary>Joins the job. Calls may then come from any thread, one at a time.</summary>
+    /// <summary>What the library granted. Before <see cref="Start"/>, the least that it could.</summary>
+    public ThreadSupport Threading { get; private set; } = new(0);
+
+    /// <summary>Joins the job.</summary>
     public (int Rank, int Size) Start()
     {
         var initialise = (delegate* unmanaged<void*, void*, int, int*, int>)Export("MPI_Init_thread");
@@ -56,7 +56,8 @@ internal sealed unsafe class MpiLibrary
         int provided;
         int rank;
         int size;
-        initialise(null, null, ThreadSerialized, &provided);
+        initialise(null, null, ThreadSupport.Serialized, &provided);
+        Threading = new ThreadSupport(provided);
         getRank(world, &rank);
         getSize(world, &size);
         return (rank, size);

@@ -52,18 +52,19 @@ internal sealed class UpdateCommand : FitVerb
 
     protected override void Run(ParseResult given)
     {
+        int? threads = given.GetValue(Shared.Threads);
         if (given.GetValue(mpi))
         {
-            MpiJob.Run(Terminal.Errors, cluster => Run(given, cluster, cluster.Threads));
+            MpiJob.Run(Terminal.Errors, cluster => Run(given, cluster, cluster.Threads(threads)));
         }
         else
         {
-            Run(given, SingleProcess.Instance, defaultThreads: null);
+            Run(given, SingleProcess.Instance, threads);
         }
     }
 
     /// <summary>One rank's part. Rank 0 keeps the state and prints the answer.</summary>
-    private void Run(ParseResult given, ICluster cluster, int? defaultThreads)
+    private void Run(ParseResult given, ICluster cluster, int? threads)
     {
         var options = new UpdateOptions
         {
@@ -71,7 +72,7 @@ internal sealed class UpdateCommand : FitVerb
             From = given.GetValue(from),
             Particles = given.GetValue(particles),
             Seed = given.GetValue(Shared.Seed),
-            Threads = given.GetValue(Shared.Threads) ?? defaultThreads,
+            Threads = threads,
             Sampler = Sampler(given),
             Forecast = Forecast(given),
         };

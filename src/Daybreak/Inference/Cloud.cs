@@ -184,7 +184,7 @@ internal sealed class Cloud
             return [.. mine];
         }
 
-        return UnpackAll(Cluster.AllGather(ParticleWire.Pack(mine)));
+        return [.. Cluster.AllGatherRecords(Pack(mine)).SelectMany(Unpack)];
     }
 
     /// <summary>A cloud that shares nothing with this one.</summary>
@@ -202,8 +202,8 @@ internal sealed class Cloud
             return local;
         }
 
-        byte[][] outgoing = [.. Ranks.Select(rank => rank == 0 ? ParticleWire.Pack(local) : [])];
-        return UnpackAll(Cluster.Exchange(outgoing));
+        var outgoing = Ranks.Select(rank => rank == 0 ? Pack(local) : []);
+        return [.. Cluster.ExchangeRecords(outgoing).SelectMany(Unpack)];
     }
 
     /// <summary>Replaces each particle by a copy of its parent, and evens the weights.</summary>
@@ -227,6 +227,10 @@ internal sealed class Cloud
         Array.Clear(logWeights);
     }
 
+    /// <summary>A record for each particle.</summary>
+    private static IEnumerable<byte[]> Pack(IEnumerable<Particle> particles) =>
+        particles.Select(particle => ParticleWire.Pack([particle]));
+
     private static byte[] Concatenate(byte[][] parts)
     {
         using var whole = new MemoryStream();
@@ -243,19 +247,19 @@ internal sealed class Cloud
                 .Distinct()
                 .Where(parent => parent >= First(from) && parent < First(from + 1));
 
-        byte[] MessageTo(int rank) =>
+        IEnumerable<byte[]> RecordsFor(int rank) =>
             rank == Cluster.Rank
                 ? []
-                : ParticleWire.Pack(Needed(by: rank, from: Cluster.Rank).Select(parent => local[parent - Offset]));
+                : Pack(Needed(by: rank, from: Cluster.Rank).Select(parent => local[parent - Offset]));
 
-        byte[][] incoming = Cluster.Exchange([.. Ranks.Select(MessageTo)]);
+        var incoming = Cluster.ExchangeRecords(Ranks.Select(RecordsFor));
         return Ranks
-            .SelectMany(rank => Needed(by: Cluster.Rank, from: rank).Zip(ParticleWire.Unpack(incoming[rank], model)))
+            .SelectMany(rank => Needed(by: Cluster.Rank, from: rank).Zip(Unpack(incoming[rank])))
             .ToDictionary();
     }
 
-    private Particle[] UnpackAll(byte[][] messages) =>
-        [.. messages.SelectMany(message => ParticleWire.Unpack(message, model))];
+    private IEnumerable<Particle> Unpack(List<byte[]> records) =>
+        records.SelectMany(record => ParticleWire.Unpack(record, model));
 
     /// <summary>The index in the cloud of a rank's first particle.</summary>
     private int First(int rank) => (int)((long)rank * Count / Cluster.Size);

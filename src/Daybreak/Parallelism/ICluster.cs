@@ -7,6 +7,9 @@ internal interface ICluster
 
     int Size { get; }
 
+    /// <summary>About the most that a process sends or receives in one round of <see cref="Records"/>.</summary>
+    int RoundBytes => 256 << 20;
+
     /// <summary>Gives every process what each one brought, by rank.</summary>
     byte[][] AllGather(byte[] mine);
 

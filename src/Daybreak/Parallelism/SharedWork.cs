@@ -5,7 +5,7 @@ namespace Daybreak.Parallelism;
 /// <summary>Divides any list of jobs among the threads of all of a cluster's processes.</summary>
 internal static class SharedWork
 {
-    /// <summary>In a message, an array's type is its index here.</summary>
+    /// <summary>In a record, an array's type is its index here.</summary>
     private static readonly Type[] Elements = [typeof(int), typeof(long), typeof(double)];
 
     /// <summary>
@@ -25,51 +25,45 @@ internal static class SharedWork
             return mine;
         }
 
-        byte[][] messages = cluster.AllGather(Pack(mine.Select(result => result.Parts)));
-        T[] ResultsOf(int rank) => rank == cluster.Rank ? mine : [.. Unpack(messages[rank]).Select(T.From)];
+        var records = cluster.AllGatherRecords(mine.Select(result => Pack(result.Parts)));
+        T[] ResultsOf(int rank) => rank == cluster.Rank ? mine : [.. records[rank].Select(Unpack).Select(T.From)];
 
         T[][] byRank = [.. Enumerable.Range(0, cluster.Size).Select(ResultsOf)];
         return [.. Enumerable.Range(0, count).Select(index => byRank[index % cluster.Size][index / cluster.Size])];
     }
 
-    /// <summary>For each result, its number of arrays. For each of those, its type, its length and its bytes.</summary>
-    private static byte[] Pack(IEnumerable<Array[]> results)
+    /// <summary>A result's number of arrays. For each of those, its type, its length and its bytes.</summary>
+    private static byte[] Pack(Array[] parts)
     {
-        using var message = new MemoryStream();
-        using var writer = new BinaryWriter(message);
-        foreach (var parts in results)
+        using var record = new MemoryStream();
+        using var writer = new BinaryWriter(record);
+        writer.Write(parts.Length);
+        foreach (var part in parts)
         {
-            writer.Write(parts.Length);
-            foreach (var part in parts)
-            {
-                var bytes = new byte[Buffer.ByteLength(part)];
-                Buffer.BlockCopy(part, 0, bytes, 0, bytes.Length);
-                writer.Write((byte)Array.IndexOf(Elements, part.GetType().GetElementType()));
-                writer.Write(part.Length);
-                writer.Write(bytes);
-            }
+            var bytes = new byte[Buffer.ByteLength(part)];
+            Buffer.BlockCopy(part, 0, bytes, 0, bytes.Length);
+            writer.Write((byte)Array.IndexOf(Elements, part.GetType().GetElementType()));
+            writer.Write(part.Length);
+            writer.Write(bytes);
         }
 
-        return message.ToArray();
+        return record.ToArray();
     }
 
-    private static IEnumerable<Array[]> Unpack(byte[] message)
+    private static Array[] Unpack(byte[] record)
     {
-        using var reader = new BinaryReader(new MemoryStream(message));
-        while (reader.BaseStream.Position < message.Length)
+        using var reader = new BinaryReader(new MemoryStream(record));
+        var parts = new Array[reader.ReadInt32()];
+        for (int i = 0; i < parts.Length; i++)
         {
-            var parts = new Array[reader.ReadInt32()];
-            for (int i = 0; i < parts.Length; i++)
-            {
-                var element = Elements[reader.ReadByte()];
-                int length = reader.ReadInt32();
-                parts[i] = Array.CreateInstance(element, length);
-                int byteLength = Buffer.ByteLength(parts[i]);
-                Buffer.BlockCopy(message, (int)reader.BaseStream.Position, parts[i], 0, byteLength);
-                reader.BaseStream.Position += byteLength;
-            }
-
-            yield return parts;
+            var element = Elements[reader.ReadByte()];
+            int length = reader.ReadInt32();
+            parts[i] = Array.CreateInstance(element, length);
+            int byteLength = Buffer.ByteLength(parts[i]);
+            Buffer.BlockCopy(record, (int)reader.BaseStream.Position, parts[i], 0, byteLength);
+            reader.BaseStream.Position += byteLength;
         }
+
+        return parts;
     }
 }

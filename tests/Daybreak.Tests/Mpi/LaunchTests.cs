@@ -1,4 +1,5 @@
 using Daybreak.Mpi;
+using Daybreak.Tests.Commands;
 
 namespace Daybreak.Tests.Mpi;
 
@@ -14,6 +15,37 @@ public class LaunchTests
         var launch = From(environment);
         Assert.Contains(version, launch.Libraries[0].Split('.'));
         Assert.Equal(size, launch.Size);
+    }
+
+    [SkippableFact]
+    public void Under_Slurms_pmi2_the_library_is_the_one_whose_module_is_loaded()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux(), "This test names libraries as Linux does.");
+        using var desk = new Desk().Write("openmpi/libmpi.so.40", "").Write("mpich/libmpi.so.12", "");
+        string srun = "PMI_SIZE=4 SLURM_STEP_NUM_TASKS=4";
+        string module = $"LD_LIBRARY_PATH={desk["openmpi"]}:{desk["mpich"]}";
+
+        Assert.Contains("libmpi.so.40", From(srun).Libraries);
+        Assert.Equal("libmpi.so.40", From($"{srun} {module}").Libraries[0]);
+        Assert.DoesNotContain("libmpi.so.40", From($"{srun} {module} MPI_LOCALNRANKS=1").Libraries);
+    }
+
+    [Theory]
+    [InlineData(0, 1, false)]
+    [InlineData(ThreadSupport.Funneled, 8, false)]
+    [InlineData(ThreadSupport.Serialized, 8, true)]
+    public void Threads_are_used_only_as_the_library_allows(int granted, int threads, bool anyMayCall)
+    {
+        var support = new ThreadSupport(granted);
+        Assert.Equal(threads, support.Allow(8));
+        Assert.Equal(threads == 1, support.Warning("libmpi") is not null);
+
+        support.RequireAllowedCaller();
+        Exception refusal = null;
+        var other = new Thread(() => refusal = Record.Exception(support.RequireAllowedCaller));
+        other.Start();
+        other.Join();
+        Assert.Equal(anyMayCall, refusal is null);
     }
 
     [Fact]
