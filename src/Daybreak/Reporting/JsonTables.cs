@@ -6,12 +6,13 @@ namespace Daybreak.Reporting;
 /// <summary>Writes tables as JSON and GeoJSON.</summary>
 internal static class JsonTables
 {
+    private const string Id = "id";
     private const string Longitude = "longitude";
     private const string Latitude = "latitude";
 
     public static bool HasPlaces(ResultTable table) => table.Has(Longitude) && table.Has(Latitude);
 
-    /// <summary>A point for each row (RFC 7946), with the other columns as its properties.</summary>
+    /// <summary>A feature for each row (RFC 7946), with its id, and the other columns as its properties.</summary>
     public static void WritePlaces(Stream stream, ResultTable table)
     {
         using var json = new Utf8JsonWriter(stream);
@@ -22,13 +23,8 @@ internal static class JsonTables
         {
             json.WriteStartObject();
             json.WriteString("type", "Feature");
-            json.WriteStartObject("geometry");
-            json.WriteString("type", "Point");
-            json.WriteStartArray("coordinates");
-            WriteCell(json, row[Longitude]);
-            WriteCell(json, row[Latitude]);
-            json.WriteEndArray();
-            json.WriteEndObject();
+            json.WriteString("id", row.Text(Id));
+            WriteGeometry(json, row.Number(Longitude), row.Number(Latitude));
             json.WritePropertyName("properties");
             WriteRow(json, table, row, Longitude, Latitude);
             json.WriteEndObject();
@@ -78,4 +74,26 @@ internal static class JsonTables
                 break;
         }
     }
+
+    /// <summary>A point, or null for a unit with no place.</summary>
+    private static void WriteGeometry(Utf8JsonWriter json, double longitude, double latitude)
+    {
+        if (double.IsNaN(longitude) || double.IsNaN(latitude))
+        {
+            json.WriteNull("geometry");
+            return;
+        }
+
+        json.WriteStartObject("geometry");
+        json.WriteString("type", "Point");
+        json.WriteStartArray("coordinates");
+        WriteCell(json, Within180(longitude));
+        WriteCell(json, latitude);
+        json.WriteEndArray();
+        json.WriteEndObject();
+    }
+
+    /// <summary>Data may count longitudes up to 360. In decimals, 357.3 becomes -2.7 with no stray digits.</summary>
+    private static double Within180(double longitude) =>
+        Math.Abs(longitude) <= 180 ? longitude : (double)((decimal)longitude - (360 * Math.Sign(longitude)));
 }

@@ -92,7 +92,8 @@ internal sealed record Fitted(
     {
         var today = History[^1];
         var checks = ModelChecks.Of(History.Select(day => (day.Day, day.Predictions)), Seed);
-        var history = new HistoryTables(History, checks, outbreak.Days);
+        var names = Variables.Names;
+        var history = new HistoryTables([.. History.Select(names.Show)], checks, outbreak.Days);
         var outlook = Outlook(outbreak, today.Day, forecast, workers);
         ResultTable[] tables =
         [
@@ -107,8 +108,8 @@ internal sealed record Fitted(
         {
             Title = source.Title,
             Particles = Chains.Sum(chain => chain.Length),
-            Parameters = outbreak.Parameters,
-            Notes = [.. notes, .. history.Concerns(FirstNewDay ?? today.Day, outlook)],
+            Parameters = names.Show(outbreak.Parameters),
+            Notes = [.. notes, .. names.Notes, .. history.Concerns(FirstNewDay ?? today.Day, outlook)],
         };
     }
 

@@ -10,16 +10,17 @@ internal sealed class Variables
 {
     private const int Batch = 64;
 
-    /// <summary>A row for each particle, with a value for each of <see cref="Names"/>.</summary>
+    /// <summary>A row for each particle, with a value for each variable.</summary>
     private readonly double[] values;
+    private readonly int width;
     private readonly double[] weights;
 
     /// <summary>Every process of a cluster must call this.</summary>
     public Variables(ISequentialModel model, Cloud cloud, int day)
     {
         var space = model.Parameters;
-        Names = [.. space.FreeNames, .. model.DerivedNames];
-        int width = Names.Count;
+        Names = new VariableNames(model);
+        width = Names.Own.Count;
         int free = space.Dimension;
         int derived = width - free;
         weights = LogSpace.Normalise(cloud.LogWeights);
@@ -39,12 +40,16 @@ internal sealed class Variables
         });
     }
 
-    public IReadOnlyList<string> Names { get; }
+    public VariableNames Names { get; }
 
-    public double[] Column(string name) => Column(Names.Index().First(variable => variable.Item == name).Index);
+    /// <param name="name">As the results call the variable.</param>
+    public double[] Column(string name) => Column(Names.Shown.Index().First(variable => variable.Item == name).Index);
 
     public IReadOnlyList<SavedEstimate> Estimates() =>
-        [.. Defined().Select(variable => SavedEstimate.Of(Names[variable], Estimate.Of(Column(variable), weights)))];
+        [
+            .. Defined()
+                .Select(variable => SavedEstimate.Of(Names.Own[variable], Estimate.Of(Column(variable), weights))),
+        ];
 
     /// <summary>The table <c>draws</c>, in the layout of R's <c>posterior::as_draws_df</c>.</summary>
     /// <param name="chains">For each chain, the particles that are its draws.</param>
@@ -53,14 +58,14 @@ internal sealed class Variables
         int[] shown = Defined();
         var table = new ResultTable(
             "draws",
-            [.. shown.Select(variable => Names[variable]), ".chain", ".iteration", ".draw"]
+            [.. shown.Select(variable => Names.Shown[variable]), .. VariableNames.DrawColumns]
         );
         foreach (var (chain, draws) in chains.Index())
         {
             foreach (var (iteration, particle) in draws.Index())
             {
                 table.Add([
-                    .. shown.Select(variable => (object)values[(particle * Names.Count) + variable]),
+                    .. shown.Select(variable => (object)values[(particle * width) + variable]),
                     chain + 1,
                     iteration + 1,
                     table.Rows.Count + 1,
@@ -75,14 +80,14 @@ internal sealed class Variables
     /// The variables that have a value today. A share of the culled units, say, has none before the first cull.
     /// </summary>
     private int[] Defined() =>
-        [.. Enumerable.Range(0, Names.Count).Where(variable => !Array.TrueForAll(Column(variable), double.IsNaN))];
+        [.. Enumerable.Range(0, width).Where(variable => !Array.TrueForAll(Column(variable), double.IsNaN))];
 
     private double[] Column(int variable)
     {
         double[] column = new double[weights.Length];
         for (int i = 0; i < column.Length; i++)
         {
-            column[i] = values[(i * Names.Count) + variable];
+            column[i] = values[(i * width) + variable];
         }
 
         return column;

@@ -53,12 +53,30 @@ public class ResultFileTests
             Written(JsonTables.WritePlaces, ["id", "latitude", "longitude", "p_infected"], "007", 54.6, -2.7, 0.25)
         );
         Assert.Equal(
-            """[{"type":"Feature","geometry":{"type":"Point","coordinates":[-2.7,54.6]},"""
+            """[{"type":"Feature","id":"007","geometry":{"type":"Point","coordinates":[-2.7,54.6]},"""
                 + "\"properties\""
                 + """:{"id":"007","p_infected":0.25}}]""",
             places.RootElement.GetProperty("features").GetRawText()
         );
     }
+
+    [Theory]
+    [InlineData(357.3, "-2.7")]
+    [InlineData(-190.25, "169.75")]
+    [InlineData(180.0, "180")]
+    [InlineData(360.0, "0")]
+    public void A_longitude_is_written_within_180(double longitude, string written) =>
+        Assert.Contains(
+            $"[{written},54.6]",
+            Written(JsonTables.WritePlaces, ["id", "longitude", "latitude"], "a", longitude, 54.6)
+        );
+
+    [Fact]
+    public void A_unit_with_no_place_has_no_geometry() =>
+        Assert.Contains(
+            "\"id\":\"a\",\"geometry\":null,",
+            Written(JsonTables.WritePlaces, ["id", "longitude", "latitude"], "a", double.NaN, 54.6)
+        );
 
     private static string Written(Action<Stream, ResultTable> write, string[] columns, params object[] cells)
     {

@@ -19,6 +19,11 @@ internal sealed record UnitPopulation(IReadOnlyList<string> Ids)
     /// <summary>Whether the coordinates are degrees, and distances are kilometres along a great circle.</summary>
     public bool Geographic { get; init; }
 
+    /// <summary>
+    /// Degrees for a map, beside flat coordinates that give the distances. NaN for a unit whose place is not given.
+    /// </summary>
+    public (double[] Longitudes, double[] Latitudes)? MapPlaces { get; init; }
+
     /// <summary>The columns that formulas of one unit read, by <see cref="Formulas.Variable.Index"/>.</summary>
     public IReadOnlyList<Covariate> Covariates { get; init; } = [];
 

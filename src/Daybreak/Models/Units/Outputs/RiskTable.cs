@@ -38,7 +38,8 @@ internal static class RiskTable
             .OrderBy(unit => (Array.IndexOf(Statuses, status[unit]), -present.Infected[unit], -future.Infected[unit]));
 
         string[] columns = ["id", "status", "p_infected", "p_infected_7d", "p_notified_7d", "onward_infections"];
-        var table = new ResultTable("risk", [.. columns, .. CoordinateColumns(units)]);
+        var coordinates = Coordinates(units);
+        var table = new ResultTable("risk", [.. columns, .. coordinates.Select(column => column.Name)]);
         foreach (int unit in order)
         {
             // The two parts come from different draws, so noise could take their sum past 1.
@@ -54,21 +55,26 @@ internal static class RiskTable
                 futures.Model.FullyObserved ? null : Round(notified),
                 Round(present.Onward[unit]),
             ];
-            table.Add(units is { X: { } x, Y: { } y } ? [.. cells, x[unit], y[unit]] : cells);
+            table.Add([.. cells, .. Array.ConvertAll(coordinates, column => (object)column.Values[unit])]);
         }
 
         return table;
     }
 
-    private static string[] CoordinateColumns(UnitPopulation units)
-    {
-        if (units.X is null)
+    private static (string Name, double[] Values)[] Coordinates(UnitPopulation units) =>
+        units switch
         {
-            return [];
-        }
-
-        return units.Geographic ? ["longitude", "latitude"] : ["x", "y"];
-    }
+            { X: { } x, Y: { } y, Geographic: true } => [("longitude", x), ("latitude", y)],
+            { X: { } x, Y: { } y, MapPlaces: var (longitudes, latitudes) } =>
+            [
+                ("x", x),
+                ("y", y),
+                ("longitude", longitudes),
+                ("latitude", latitudes),
+            ],
+            { X: { } x, Y: { } y } => [("x", x), ("y", y)],
+            _ => [],
+        };
 
     private static string Status(KnownSituation situation, int unit)
     {

@@ -39,7 +39,8 @@ internal sealed class RiskMap
     /// <summary>Empty where the units have no coordinates.</summary>
     public static Html Draw(ResultSet results, UnitsByStatus units)
     {
-        var map = results.Has("risk", "longitude") ? new RiskMap("longitude", "latitude") : new RiskMap("x", "y");
+        // With both pairs, x and y are the model's own, and every unit has them.
+        var map = results.Has("risk", "x") ? new RiskMap("x", "y") : new RiskMap("longitude", "latitude");
         if (units.Count == 0 || !map.HasCoordinates(results))
         {
             return default;

@@ -63,7 +63,7 @@ internal static class UnitBrief
 
     private static void TellUndetected(Brief brief, ResultSet results, UnitsByStatus units)
     {
-        if (results.History("undetected") is not [.., var today])
+        if (results.DerivedHistory("undetected") is not [.., var today])
         {
             return;
         }

@@ -65,7 +65,7 @@ internal sealed class UnitReport : KindReport
             _ => new(outcome),
         };
 
-    private static bool HasOccultInfections(ResultSet results) => results.History("undetected").Length > 0;
+    private static bool HasOccultInfections(ResultSet results) => results.DerivedHistory("undetected").Length > 0;
 
     /// <summary>A sentence with an outcome's mean under each policy that has any. Empty if none has.</summary>
     private static string Aside(string opening, IEnumerable<ResultRow> rows, Func<double, string> say)

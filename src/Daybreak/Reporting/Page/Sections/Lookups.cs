@@ -35,6 +35,10 @@ internal static class Lookups
     public static ResultRow[] History(this ResultSet results, string variable) =>
         results.Rows("summary").With("variable", variable);
 
+    /// <summary>The same of a derived quantity. It has none where the name is only a parameter's.</summary>
+    public static ResultRow[] DerivedHistory(this ResultSet results, string quantity) =>
+        results.Parameters.FreeNames.Contains(quantity) ? [] : results.History(quantity);
+
     /// <summary>Whether a cell holds true, or any text.</summary>
     public static bool IsSet(this ResultRow row, string column) => row[column] is true or string { Length: > 0 };
 }

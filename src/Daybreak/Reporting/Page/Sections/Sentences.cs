@@ -65,7 +65,7 @@ internal static class Sentences
         string since = results.Age(before) == 1 ? "yesterday" : Words.Day(before["day"]);
         foreach (var (variable, name, say) in headlines)
         {
-            if (results.History(variable) is [.., var was, var now] && results.Age(now) == 0)
+            if (results.DerivedHistory(variable) is [.., var was, var now] && results.Age(now) == 0)
             {
                 string from = say(was.Number("q50"));
                 string to = say(now.Number("q50"));

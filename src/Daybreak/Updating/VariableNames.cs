@@ -1,0 +1,69 @@
+using Daybreak.Inference;
+using Daybreak.Parameters;
+using Daybreak.Storage;
+
+namespace Daybreak.Updating;
+
+/// <summary>
+/// What the results call each variable. Scripts and the report find a derived quantity by its name, so a free
+/// parameter with the same name gives way. The saved state keeps the model's own names.
+/// </summary>
+internal sealed class VariableNames
+{
+    private const string Suffix = "_parameter";
+
+    /// <summary>The new name of each free parameter that needs one.</summary>
+    private readonly Dictionary<string, string> renamed = [];
+
+    public VariableNames(ISequentialModel model)
+    {
+        string[] reserved = [.. model.DerivedNames, .. DrawColumns];
+        HashSet<string> taken = [.. reserved, .. model.Parameters.All.Select(parameter => parameter.Name)];
+        foreach (string name in model.Parameters.FreeNames.Intersect(reserved))
+        {
+            string other = name + Suffix;
+            while (!taken.Add(other))
+            {
+                other += Suffix;
+            }
+
+            renamed[name] = other;
+        }
+
+        Own = [.. model.Parameters.FreeNames, .. model.DerivedNames];
+        Shown = [.. model.Parameters.FreeNames.Select(OfParameter), .. model.DerivedNames];
+    }
+
+    /// <summary>The columns that R's package posterior expects beside the variables.</summary>
+    public static IReadOnlyList<string> DrawColumns { get; } = [".chain", ".iteration", ".draw"];
+
+    /// <summary>The free parameters and then the derived quantities, as the model calls them.</summary>
+    public IReadOnlyList<string> Own { get; }
+
+    /// <summary>The same, as the results call them. No two are alike.</summary>
+    public IReadOnlyList<string> Shown { get; }
+
+    public IEnumerable<string> Notes =>
+        renamed.Select(pair =>
+            $"The results call the parameter {pair.Key} {pair.Value}, since they use {pair.Key} for a quantity of "
+            + "their own."
+        );
+
+    public ParameterSpace Show(ParameterSpace space) =>
+        new([.. space.All.Select(parameter => parameter with { Name = OfParameter(parameter.Name) })]);
+
+    /// <summary>A day lists its parameters first, so the first estimate of a name is the parameter's.</summary>
+    public SavedDay Show(SavedDay day)
+    {
+        HashSet<string> seen = [];
+        SavedEstimate Named(SavedEstimate saved) =>
+            seen.Add(saved.Variable) ? saved with { Variable = OfParameter(saved.Variable) } : saved;
+
+        return day with
+        {
+            Estimates = [.. day.Estimates.Select(Named)],
+        };
+    }
+
+    private string OfParameter(string name) => renamed.GetValueOrDefault(name, name);
+}
