@@ -54,11 +54,12 @@ internal static class CommandLine
         }
         catch (OutOfMemoryException)
         {
-            return terminal.Fail(
-                (int)Fault.Inference,
-                "The machine ran out of memory. Every finished day is saved. "
-                    + "Use fewer particles or threads, or close other programs."
-            );
+            // A model's tables have a message of their own, and only a fit has particles.
+            string advice =
+                parsed.CommandResult.Command is FitVerb
+                    ? "Every finished day is saved. Use fewer particles or threads, or close other programs."
+                    : "Close other programs, or use smaller tables or a machine with more memory.";
+            return terminal.Fail((int)Fault.Inference, $"The machine ran out of memory. {advice}");
         }
         catch (Exception error)
         {
@@ -87,6 +88,7 @@ internal static class CommandLine
             new McmcCommand(terminal),
             new SimulateCommand(terminal),
             new LoglikCommand(terminal),
+            new RestoreCommand(terminal),
             new CompletionCommand(terminal),
         };
         var help = root.Options.OfType<HelpOption>().Single();

@@ -23,6 +23,7 @@ internal sealed class CommandVocabulary : Vocabulary
             Mention.McmcInFull => "daybreak mcmc",
             Mention.Simulate => "simulate",
             Mention.LogLikelihood => "loglik",
+            Mention.Restore => "daybreak restore",
             Mention.Retry => "run the command again",
             _ => throw new ArgumentOutOfRangeException(nameof(mention)),
         };

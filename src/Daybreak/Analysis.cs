@@ -37,7 +37,9 @@ public sealed class Analysis : IDisposable
             throw new DaybreakException(Fault.Usage, "A comparison needs the result folders of two or more analyses.");
         }
 
-        return Comparison.Of([.. folders.Select(ReadSaved)]);
+        List<string> notes = [];
+        var ranked = Comparison.Of([.. folders.Select(folder => ReadSaved(folder, notes))]);
+        return new(ranked.Kind, ranked.Day, ranked.Tables) { Notes = [.. notes, .. ranked.Notes] };
     }
 
     /// <summary>
@@ -87,9 +89,10 @@ public sealed class Analysis : IDisposable
         options ??= new();
         var workers = WorkersFor(options, cancellation);
         var today = Today.Of(outbreak.Model, options.Until, Mention.FitUntil);
-        Announce(today.Notes, progress);
+        string[] notes = [.. store.Notes, .. today.Notes];
+        Announce(notes, progress);
         var fitted = Fitted.ByChains(today.Outbreak, today.Fitted, options, workers, progress);
-        return Publish(fitted, outbreak, today.Outbreak, options, today.Notes, workers, progress);
+        return Publish(fitted, outbreak, today.Outbreak, options, notes, workers, progress);
     }
 
     /// <summary>Closes the state and unlocks the folder.</summary>
@@ -126,7 +129,7 @@ public sealed class Analysis : IDisposable
         var today = Today.Of(outbreak.Model, options.Until);
         var plan = UpdatePlan.Make(today.Outbreak, today.Fitted, options, store, workers);
         MemoryLimit.Check(today.Outbreak, plan.Settings.Particles);
-        string[] notes = [.. today.Notes, .. plan.Notes];
+        string[] notes = [.. store.Notes, .. today.Notes, .. plan.Notes];
         Announce(notes, progress);
         var fitted = DailyRun.Run(today.Outbreak, today.Fitted, plan, store, workers, cluster, progress);
         return Publish(fitted, outbreak, today.Outbreak, options, notes, workers, progress);
@@ -167,7 +170,7 @@ public sealed class Analysis : IDisposable
             );
         }
 
-        string[] notes = [.. today.Notes, .. plan.Notes];
+        string[] notes = [.. store.Notes, .. today.Notes, .. plan.Notes];
         Announce(notes, progress);
         var readOnly = plan with { Saves = false };
         var alone = SingleProcess.Instance;
@@ -187,7 +190,10 @@ public sealed class Analysis : IDisposable
                 + $"Run {Mention.Update.Name()} first."
         );
 
-    private static (string Name, RunSettings Settings, IReadOnlyList<SavedDay> Days) ReadSaved(string folder)
+    private static (string Name, RunSettings Settings, IReadOnlyList<SavedDay> Days) ReadSaved(
+        string folder,
+        List<string> notes
+    )
     {
         string path = Path.GetFullPath(Path.Combine(folder, Store.StateName));
         if (!File.Exists(path))
@@ -199,7 +205,7 @@ public sealed class Analysis : IDisposable
             );
         }
 
-        using var state = StateFile.Open(path);
+        using var state = Store.Read(path, notes);
         return (folder, state.Settings, state.Days);
     }
 

@@ -42,6 +42,9 @@ internal enum Mention
     Simulate,
     LogLikelihood,
 
+    /// <summary>The safe way to put a backup in the place of the state.</summary>
+    Restore,
+
     /// <summary>The advice to repeat what failed, as a clause.</summary>
     Retry,
 }

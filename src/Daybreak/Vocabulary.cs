@@ -67,6 +67,7 @@ internal abstract class Vocabulary
                 Mention.Mcmc or Mention.McmcInFull => "Analysis.Mcmc",
                 Mention.Simulate => "Outbreak.Simulate",
                 Mention.LogLikelihood => "Outbreak.LogLikelihood",
+                Mention.Restore => "the command restore",
                 Mention.Retry => "try again",
                 _ => throw new ArgumentOutOfRangeException(nameof(mention)),
             };

@@ -5,28 +5,17 @@ namespace Daybreak.Storage;
 /// <summary>Replaces files so that a reader, or a crash, finds each one whole: the old or the new.</summary>
 internal static class AtomicFiles
 {
-    /// <summary>Writes every file under another name first, and renames them only when all are on the disk.</summary>
-    public static void Write(string folder, IReadOnlyList<(string Name, Action<Stream> Write)> files, Workers workers)
-    {
-        string[] paths = [.. files.Select(file => Path.Combine(folder, file.Name))];
-        Guard(folder, () => Directory.CreateDirectory(folder));
-        try
-        {
-            // The report comes last in the list and takes longest, so the work starts from that end.
-            workers.For(files.Count, (turn, _) => WriteDraft(paths[^(turn + 1)], files[^(turn + 1)].Write));
+    /// <summary>Writes all of the files or none: see <see cref="FileSwap"/>.</summary>
+    public static void Write(
+        string folder,
+        IReadOnlyList<(string Name, Action<Stream> Write)> files,
+        Workers workers
+    ) => new FileSwap(folder).Write(files, workers);
 
-            foreach (string path in paths)
-            {
-                Guard(path, () => File.Move(DraftOf(path), path, overwrite: true));
-            }
-        }
-        finally
-        {
-            foreach (string draft in paths.Select(DraftOf).Where(File.Exists))
-            {
-                File.Delete(draft);
-            }
-        }
+    public static void Replace(string path, Action<Stream> write)
+    {
+        WriteDraft(path, write);
+        Guard(path, () => Disk.Rename(DraftOf(path), path));
     }
 
     public static string DraftOf(string path) =>
@@ -54,14 +43,14 @@ internal static class AtomicFiles
                     : error.Message.TrimEnd('.');
             throw new DaybreakException(
                 Fault.Input,
-                $"{path} could not be written. {cause}. Check the disk's free space and the folder's permissions, "
-                    + $"close any program that has the file open, then {Mention.Retry.Name()}.",
+                $"{path} could not be written. {cause}. {WriteAdvice.For(error)}",
                 error
             );
         }
     }
 
-    private static void WriteDraft(string path, Action<Stream> write)
+    /// <summary>Puts the content on the disk, under the name that <see cref="DraftOf"/> gives.</summary>
+    public static void WriteDraft(string path, Action<Stream> write)
     {
         // The content is made first, so that only the system's errors are reported as a failure to write.
         using var content = new MemoryStream();

@@ -1,6 +1,3 @@
-using System.Buffers.Binary;
-using System.Numerics;
-using System.Text;
 using System.Text.Json;
 using Daybreak.Storage.FirstRelease;
 using Microsoft.Data.Sqlite;
@@ -17,9 +14,14 @@ internal sealed class StateFile : IDisposable
     /// <summary>"DYBK", which tells this file from any other SQLite database.</summary>
     private const int ApplicationId = 0x4459424B;
 
-    private const int SqliteCorrupt = 11;
-    private const int SqliteNotADatabase = 26;
-    private const int SqliteError = 1;
+    /// <summary>How long to wait for another program's lock on the file.</summary>
+    private const int PatienceSeconds = 30;
+
+    /// <summary>
+    /// A commit ends when its journal is deleted, and only EXTRA syncs the folder after that. On macOS a plain sync
+    /// leaves the data in the drive's cache. The second pragma reads the file, so it rolls back any hot journal.
+    /// </summary>
+    private const string Durability = "PRAGMA fullfsync = ON; PRAGMA synchronous = EXTRA";
 
     private const string Schema = """
         CREATE TABLE settings (record TEXT NOT NULL, checksum INTEGER NOT NULL) STRICT;
@@ -31,18 +33,21 @@ internal sealed class StateFile : IDisposable
         """;
 
     private readonly SqliteConnection connection;
-    private readonly string path;
+
+    /// <summary>What messages call the file.</summary>
+    private readonly string name;
     private readonly List<SavedDay> days = [];
 
-    private StateFile(string path, SqliteOpenMode mode)
+    private StateFile(string path, SqliteOpenMode mode, string? name = null, int patience = PatienceSeconds)
     {
-        this.path = path;
+        this.name = name ?? path;
         connection = new SqliteConnection(
             new SqliteConnectionStringBuilder
             {
                 DataSource = path,
                 Mode = mode,
                 Pooling = false,
+                DefaultTimeout = patience,
             }.ToString()
         );
     }
@@ -64,7 +69,7 @@ internal sealed class StateFile : IDisposable
                 )
             );
             string record = JsonSerializer.Serialize(settings, StateJson.Default.RunSettings);
-            state.Execute("INSERT INTO settings VALUES ($0, $1)", record, Checksum(record));
+            state.Execute("INSERT INTO settings VALUES ($0, $1)", record, Crc32C.Of(record));
             transaction.Commit();
         });
 
@@ -72,8 +77,47 @@ internal sealed class StateFile : IDisposable
     /// Opens and checks a file. Nothing is written to it, except that SQLite undoes a transaction that a crash cut
     /// short.
     /// </summary>
-    public static StateFile Open(string path) =>
-        Start(new StateFile(path, SqliteOpenMode.ReadWrite), writing: false, state => state.Load());
+    /// <param name="path">The file. <see cref="Store"/> first makes sure that any journal beside it is its own.</param>
+    /// <param name="name">What messages call it, if it is a copy.</param>
+    /// <param name="patience">Seconds to wait for a lock.</param>
+    public static StateFile Open(string path, string? name = null, int patience = PatienceSeconds) =>
+        Start(new StateFile(path, SqliteOpenMode.ReadWrite, name, patience), writing: false, state => state.Load(path));
+
+    /// <summary>Has SQLite undo any transaction that a crash cut short, even in a file that is damaged.</summary>
+    public static void RollBack(string path)
+    {
+        try
+        {
+            Start(new StateFile(path, SqliteOpenMode.ReadWrite), writing: false, _ => { }).Dispose();
+        }
+        catch (DaybreakException error) when (StateFaults.DamageIn(error) is not null)
+        {
+            // SQLite plays the journal back before it looks at the file.
+        }
+    }
+
+    /// <summary>Checks the particles of every day too, where opening checks only the records.</summary>
+    public IReadOnlyList<StateRow> CheckEveryRow() => Guard(writing: false, () =>
+        {
+            static int? Whole(SqliteDataReader row, int column) => row.IsDBNull(column) ? null : row.GetInt32(column);
+
+            var rows = Query(
+                "SELECT NULL, NULL, checksum FROM settings UNION ALL SELECT day, NULL, checksum FROM days "
+                    + "UNION ALL SELECT day, part, checksum FROM checkpoints",
+                row => new StateRow(Whole(row, 0), Whole(row, 1), row.GetInt64(2))
+            );
+            int[] kept = [.. rows.Where(row => row.Part is not null).Select(row => row.Day!.Value).Distinct().Order()];
+            if (kept.Length == 0 || kept[0] != days[0].Day || kept[^1] != days[^1].Day)
+            {
+                throw Damaged("some of its particles are missing");
+            }
+
+            Array.ForEach(kept, day => CheckpointBy(day));
+            return rows;
+        });
+
+    /// <summary>The value of one of SQLite's numeric settings, such as <c>page_size</c>.</summary>
+    public long Pragma(string setting) => Query($"PRAGMA {setting}", row => row.GetInt64(0))[0];
 
     /// <summary>
     /// The latest checkpoint that is not after <paramref name="day"/>, which must not be before the first day.
@@ -86,7 +130,7 @@ internal sealed class StateFile : IDisposable
                 row => (Day: row.GetInt32(0), Count: row.GetInt32(1), Checksum: row.GetInt64(2), Data: (byte[])row[3]),
                 day
             );
-            bool isWhole = parts.TrueForAll(part => part.Count == parts.Count && part.Checksum == Checksum(part.Data));
+            bool isWhole = parts.TrueForAll(part => part.Count == parts.Count && part.Checksum == Crc32C.Of(part.Data));
             if (parts.Count == 0 || !isWhole)
             {
                 throw Damaged("its particles do not match their checksum");
@@ -109,7 +153,7 @@ internal sealed class StateFile : IDisposable
             }
 
             string record = JsonSerializer.Serialize(day, StateJson.Default.SavedDay);
-            Execute("INSERT INTO days VALUES ($0, $1, $2)", day.Day, record, Checksum(record));
+            Execute("INSERT INTO days VALUES ($0, $1, $2)", day.Day, record, Crc32C.Of(record));
             for (int part = 0; part < checkpoint.Parts.Count; part++)
             {
                 Execute(
@@ -117,7 +161,7 @@ internal sealed class StateFile : IDisposable
                     day.Day,
                     part,
                     checkpoint.Parts.Count,
-                    Checksum(checkpoint.Parts[part]),
+                    Crc32C.Of(checkpoint.Parts[part]),
                     checkpoint.Parts[part]
                 );
             }
@@ -142,6 +186,7 @@ internal sealed class StateFile : IDisposable
             return state.Guard(writing, () =>
             {
                 state.connection.Open();
+                state.Execute(Durability);
                 prepare(state);
                 return state;
             });
@@ -153,44 +198,32 @@ internal sealed class StateFile : IDisposable
         }
     }
 
-    private static long Checksum(string text) => Checksum(Encoding.UTF8.GetBytes(text));
-
-    /// <summary>CRC-32C.</summary>
-    private static long Checksum(ReadOnlySpan<byte> data)
-    {
-        uint crc = uint.MaxValue;
-        while (data.Length >= sizeof(ulong))
-        {
-            crc = BitOperations.Crc32C(crc, BinaryPrimitives.ReadUInt64LittleEndian(data));
-            data = data[sizeof(ulong)..];
-        }
-
-        foreach (byte last in data)
-        {
-            crc = BitOperations.Crc32C(crc, last);
-        }
-
-        return ~crc;
-    }
-
-    private void Load()
+    private void Load(string path)
     {
         // One reading transaction, so that an update in another process cannot come between the queries.
         using var transaction = connection.BeginTransaction(deferred: true);
-        if (Query("PRAGMA application_id", row => row.GetInt32(0))[0] != ApplicationId)
+        if (Pragma("application_id") != ApplicationId)
         {
             throw Damaged("it is not a Daybreak state");
         }
 
-        int version = Query("PRAGMA user_version", row => row.GetInt32(0))[0];
+        long version = Pragma("user_version");
         if (version > FormatVersion)
         {
             throw new DaybreakException(
                 Fault.Input,
-                $"{path} is from a newer version of Daybreak: its format is {version}, and this version reads up to "
+                $"{name} is from a newer version of Daybreak: its format is {version}, and this version reads up to "
                     + $"{FormatVersion}. It was left untouched. Upgrade Daybreak, or use another folder with "
                     + $"{Mention.Folder.Name()}."
             );
+        }
+
+        // SQLite misses a cut inside the last page: it reads zeros for what is lost, or reports an error of the disk.
+        long length = Journal.Target(path).Length;
+        long pageBytes = Pragma("page_size");
+        if (length % pageBytes != 0 && length < pageBytes * Pragma("page_count"))
+        {
+            throw Damaged("it has been cut short");
         }
 
         if (version < 1 || Query("PRAGMA quick_check(1)", row => row.GetString(0))[0] != "ok")
@@ -221,7 +254,7 @@ internal sealed class StateFile : IDisposable
     private string CheckedRecord(SqliteDataReader row)
     {
         string record = row.GetString(0);
-        if (Checksum(record) != row.GetInt64(1))
+        if (Crc32C.Of(record) != row.GetInt64(1))
         {
             throw Damaged("a record does not match its checksum");
         }
@@ -237,19 +270,7 @@ internal sealed class StateFile : IDisposable
         }
         catch (SqliteException error)
         {
-            // In a read, SQLite's general error means that a table or column is missing.
-            int code = error.SqliteErrorCode;
-            if (code is SqliteCorrupt or SqliteNotADatabase || (code == SqliteError && !writing))
-            {
-                throw Damaged(error.Message.TrimEnd('.'), error);
-            }
-
-            throw new DaybreakException(
-                Fault.Input,
-                $"{path} could not be {(writing ? "written" : "read")}. {error.Message} Every finished day is safe. "
-                    + $"Check the disk's free space and the folder's permissions, then {Mention.Retry.Name()}.",
-                error
-            );
+            throw StateFaults.Of(error, name, writing);
         }
         catch (JsonException error)
         {
@@ -257,13 +278,7 @@ internal sealed class StateFile : IDisposable
         }
     }
 
-    private DaybreakException Damaged(string how, Exception? cause = null) =>
-        new(
-            Fault.Input,
-            $"{path} is damaged: {how}. It was left untouched. "
-                + "Put a backup in its place, or move it away to start the analysis again from the data.",
-            cause
-        );
+    private DaybreakException Damaged(string how, Exception? cause = null) => StateFaults.Damaged(name, how, cause);
 
     private int Execute(string sql, params object[] values)
     {

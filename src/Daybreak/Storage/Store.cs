@@ -8,7 +8,8 @@ internal sealed class Store : IDisposable
 {
     public const string StateName = "state.db";
 
-    private readonly FileStream? folderLock;
+    private readonly FolderLock? folderLock;
+    private readonly List<string> notes = [];
     private StateFile? state;
     private bool closed;
 
@@ -16,10 +17,13 @@ internal sealed class Store : IDisposable
     public Store(string? folder)
     {
         Folder = folder is null ? null : Path.GetFullPath(folder);
-        folderLock = Folder is null ? null : Lock(Folder);
+        folderLock = Folder is null ? null : FolderLock.Take(Folder);
     }
 
     public string? Folder { get; }
+
+    /// <summary>What the user should know of the folder. Opening <see cref="State"/> may add to them.</summary>
+    public IReadOnlyList<string> Notes => folderLock?.Warning is { } warning ? [warning, .. notes] : [.. notes];
 
     /// <summary>Null until a first day has been saved.</summary>
     public StateFile? State
@@ -29,6 +33,7 @@ internal sealed class Store : IDisposable
             RequireOpen();
             if (state is null && Folder is not null && Path.Exists(StatePath))
             {
+                SetAsideStrayJournal();
                 state = StateFile.Open(StatePath);
             }
 
@@ -37,15 +42,30 @@ internal sealed class Store : IDisposable
     }
 
     /// <summary>The name that the next backup will have. Null in memory, where none is kept.</summary>
-    public string? NextBackup =>
-        Folder is null
-            ? null
-            : Enumerable
-                .Range(1, int.MaxValue)
-                .Select(number => Path.Combine(Folder, $"state.backup-{number}.db"))
-                .First(path => !Path.Exists(path));
+    public string? NextBackup => Folder is null ? null : FreePath(StatePath, number => $"state.backup-{number}.db");
 
-    private string StatePath => Path.Combine(Folder!, StateName);
+    public string StatePath => Path.Combine(Folder!, StateName);
+
+    /// <summary>Opens a folder's state to read it, though another run may be adding to it.</summary>
+    /// <param name="path">Of the state.</param>
+    /// <param name="notes">Takes what the user should know.</param>
+    public static StateFile Read(string path, List<string> notes)
+    {
+        if (AtomicFiles.Guard(path, () => Journal.IsHot(path)))
+        {
+            // If a run holds the lock, the journal is that of its commit.
+            using var held = FolderLock.TryTake(Path.GetDirectoryName(path)!);
+            if (held is not null)
+            {
+                notes.AddRange(SetAsideStrayJournal(path));
+            }
+        }
+
+        return StateFile.Open(path);
+    }
+
+    /// <summary>Takes a journal that is not the state's own out of SQLite's way.</summary>
+    public void SetAsideStrayJournal() => notes.AddRange(SetAsideStrayJournal(StatePath));
 
     /// <summary>A disposed store no longer holds the folder's lock. The error names what the user disposed.</summary>
     public void RequireOpen()
@@ -81,12 +101,13 @@ internal sealed class Store : IDisposable
             if (backUp)
             {
                 File.Replace(draft, StatePath, NextBackup);
+                Disk.SyncFolder(Folder);
             }
             else
             {
                 // A journal that outlived its database would be played back into the new one.
-                File.Delete(StatePath + "-journal");
-                File.Move(draft, StatePath, overwrite: true);
+                File.Delete(Journal.PathOf(StatePath));
+                Disk.Rename(draft, StatePath);
             }
         });
     }
@@ -98,7 +119,8 @@ internal sealed class Store : IDisposable
             WithDraft(draft =>
             {
                 State!.CopyTo(draft);
-                File.Move(draft, backup);
+                Disk.SyncFile(draft);
+                Disk.Rename(draft, backup);
             });
         }
     }
@@ -110,54 +132,40 @@ internal sealed class Store : IDisposable
         folderLock?.Dispose();
     }
 
-    /// <summary>The system holds the lock for the process, so a crash leaves none behind.</summary>
-    private static FileStream Lock(string folder)
-    {
-        // What a held lock gives: EWOULDBLOCK on Linux and on macOS, and a sharing violation on Windows.
-        const int Linux = 11;
-        const int Mac = 35;
-        const int Windows = unchecked((int)0x80070020);
-        return AtomicFiles.Guard(folder, () =>
+    /// <summary>The first numbered name beside the state that no file has, nor any journal.</summary>
+    private static string FreePath(string statePath, Func<int, string> name) =>
+        Enumerable
+            .Range(1, int.MaxValue)
+            .Select(number => Path.Combine(Path.GetDirectoryName(statePath)!, name(number)))
+            .First(path => !Path.Exists(path) && !Path.Exists(Journal.PathOf(path)));
+
+    /// <returns>A note, if there was such a journal.</returns>
+    private static string[] SetAsideStrayJournal(string path) => AtomicFiles.Guard<string[]>(path, () =>
         {
-            Directory.CreateDirectory(folder);
-            try
+            if (!Journal.IsHot(path))
             {
-                return new FileStream(
-                    Path.Combine(folder, ".lock"),
-                    FileMode.OpenOrCreate,
-                    FileAccess.ReadWrite,
-                    FileShare.None
-                );
+                return [];
             }
-            catch (IOException error) when (error.HResult is Linux or Mac or Windows)
+
+            using var trial = new StateDraft(path);
+            if (File.Exists(path) && Journal.Belongs(path, trial))
             {
-                throw new DaybreakException(
-                    Fault.Usage,
-                    $"Another run of Daybreak is using {folder}. Wait for it to finish, or use another folder with "
-                        + $"{Mention.Folder.Name()}.",
-                    error
-                );
+                return [];
             }
+
+            string journal = Journal.PathOf(path);
+            string kept = FreePath(path, number => $"state.stray-{number}.journal");
+            Disk.Rename(journal, kept);
+            return
+            [
+                $"{journal} was left by a run that was killed while it wrote to another state than the one now there, "
+                    + $"which it would have damaged. It is set aside as {Path.GetFileName(kept)}.",
+            ];
         });
-    }
 
     private void WithDraft(Action<string> work) => AtomicFiles.Guard(StatePath, () =>
         {
-            string draft = AtomicFiles.DraftOf(StatePath);
-            void Discard()
-            {
-                File.Delete(draft + "-journal");
-                File.Delete(draft);
-            }
-
-            Discard();
-            try
-            {
-                work(draft);
-            }
-            finally
-            {
-                Discard();
-            }
+            using var draft = new StateDraft(StatePath);
+            work(draft.Path);
         });
 }

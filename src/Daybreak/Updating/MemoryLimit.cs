@@ -1,9 +1,10 @@
+using Daybreak.Input;
 using Daybreak.Models;
 using Daybreak.Results;
 
 namespace Daybreak.Updating;
 
-/// <summary>Refuses at once a cloud that would exhaust the machine's memory later.</summary>
+/// <summary>Says what is too large for the machine's memory: a table, or a cloud before it is made.</summary>
 internal static class MemoryLimit
 {
     /// <summary>
@@ -11,6 +12,7 @@ internal static class MemoryLimit
     /// </summary>
     private const int Copies = 3;
 
+    private const double Megabyte = 1 << 20;
     private const double Gigabyte = 1 << 30;
 
     public static void Check(IOutbreak outbreak, int particles, long available)
@@ -30,4 +32,27 @@ internal static class MemoryLimit
 
     public static void Check(IOutbreak outbreak, int particles) =>
         Check(outbreak, particles, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+
+    /// <summary>Reads a model's tables. If memory runs out in that, fewer particles would not help.</summary>
+    public static IOutbreak WhileReading(ModelFile file, Func<IOutbreak> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (OutOfMemoryException error)
+        {
+            var files = file.Sources.Values.Where(File.Exists).Select(path => new FileInfo(path!));
+            string largest = files.MaxBy(table => table.Length) is { } table
+                ? $" The largest so far is {table.Name}, of {Wording.Number(table.Length / Megabyte)} MB."
+                : "";
+            throw new DaybreakException(
+                Fault.Input,
+                $"The machine ran out of memory while it read the model's tables.{largest} Save a copy without the "
+                    + "rows and columns that the model does not use, close other programs, or use a machine or a job "
+                    + "with more memory.",
+                error
+            );
+        }
+    }
 }

@@ -14,7 +14,7 @@ namespace Daybreak;
 public sealed class Outbreak
 {
     private Outbreak(ModelFile file, bool warmUp = false)
-        : this(ModelKinds.Read(file, warmUp), FolderName(file)) => Source = file;
+        : this(MemoryLimit.WhileReading(file, () => ModelKinds.Read(file, warmUp)), FolderName(file)) => Source = file;
 
     private Outbreak(IOutbreak model, string title)
     {

@@ -12,7 +12,9 @@ internal static class ResultFiles
 {
     public const string ReportName = "report.html";
 
+    /// <summary>Has a line for each file of the last run, and one for the day of its results.</summary>
     private const string ListName = ".results";
+    private const string DayMark = "# ";
     private const string PoliciesName = "policies.csv";
 
     public static List<(string Name, Action<Stream> Write)> Of(ResultSet results)
@@ -38,19 +40,30 @@ internal static class ResultFiles
         var files = Of(results);
         string[] names = [.. files.Select(file => file.Name)];
         Spare(source, folder, names);
+        string[] last = LastWritten(folder);
         string[] stale =
         [
-            .. LastWritten(folder).Except(names).Where(name => Path.GetExtension(name) is ".csv" or ".geojson"),
+            .. last.Where(name => Path.GetExtension(name) is ".csv" or ".geojson")
+                .Select(name => Path.GetFileName(name))
+                .Except(names)
+                .Where(name => !IsInput(source, Path.Combine(folder, name))),
         ];
-        AtomicFiles.Write(
-            folder,
-            [(ListName, stream => stream.Write(Encoding.UTF8.GetBytes(string.Join('\n', names)))), .. files],
-            workers
-        );
-        var stalePaths = stale.Select(name => Path.Combine(folder, Path.GetFileName(name)));
-        foreach (string path in stalePaths.Where(path => !IsInput(source, path)))
+        string day = Wording.Day(results.Day);
+        Action<Stream> ListOf(string[] listed) =>
+            stream => stream.Write(Encoding.UTF8.GetBytes(string.Join('\n', [.. listed, DayMark + day])));
+
+        var swap = new FileSwap(folder)
         {
-            AtomicFiles.Guard(path, () => File.Delete(path));
+            Obsolete = stale,
+            OldLabel = Array.Find(last, line => line.StartsWith(DayMark, StringComparison.Ordinal))?[DayMark.Length..],
+            NewLabel = day,
+        };
+
+        // Stale files stay in the list until they are gone, so that a kill does not leave them for ever.
+        swap.Write([(ListName, ListOf([.. names, .. stale])), .. files], workers);
+        if (stale.Length > 0)
+        {
+            AtomicFiles.Replace(Path.Combine(folder, ListName), ListOf(names));
         }
     }
 

@@ -215,7 +215,18 @@ public sealed class CommandLineTests : IDisposable
     public void Every_example_in_the_help_is_a_valid_command()
     {
         foreach (
-            string verb in new[] { "init", "check", "update", "mcmc", "simulate", "loglik", "forecast", "compare" }
+            string verb in new[]
+            {
+                "init",
+                "check",
+                "update",
+                "mcmc",
+                "simulate",
+                "loglik",
+                "forecast",
+                "compare",
+                "restore",
+            }
         )
         {
             string[] examples = desk.Run($"{verb} --help")

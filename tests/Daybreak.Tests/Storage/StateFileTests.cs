@@ -42,6 +42,55 @@ public sealed class StateFileTests : IDisposable
     }
 
     [Fact]
+    public void A_state_cut_short_in_any_page_is_damaged()
+    {
+        byte[] whole = File.ReadAllBytes(State);
+        for (int length = whole.Length - 1; length > 0; length -= 1021)
+        {
+            File.WriteAllBytes(State, whole[..length]);
+            string said = Assert.Throws<DaybreakException>(() => StateFile.Open(State)).Message;
+            Assert.Contains("state.db is damaged", said);
+        }
+
+        File.WriteAllBytes(State, whole[..^1]);
+        AssertRefused(
+            "is damaged: it has been cut short. It was left untouched. Put a backup in its place with daybreak restore"
+        );
+    }
+
+    [Fact]
+    public void A_state_that_another_program_has_locked_is_called_locked()
+    {
+        using var other = new SqliteConnection($"Data Source={State};Pooling=false");
+        other.Open();
+        using var command = new SqliteCommand("BEGIN EXCLUSIVE", other);
+        command.ExecuteNonQuery();
+
+        string said = Assert.Throws<DaybreakException>(() => StateFile.Open(State, patience: 1)).Message;
+        Assert.Contains("Another program has locked it", said);
+        Assert.DoesNotMatch("space|permission|damaged", said);
+    }
+
+    [Theory]
+    [InlineData("PRAGMA max_page_count = 1", "Free some space", "permission")]
+    [InlineData("PRAGMA query_only = ON", "is read-only", "space")]
+    public void A_write_that_SQLite_refuses_gets_the_advice_for_its_cause(string limit, string advice, string other)
+    {
+        var refusal = Assert.Throws<SqliteException>(() => Query(limit, "CREATE TABLE big AS SELECT zeroblob(999999)"));
+        string said = StateFaults.Of(refusal, State, writing: true).Message;
+        Assert.Contains(advice, said);
+        Assert.DoesNotContain(other, said);
+    }
+
+    [Fact]
+    public void Commits_are_synced_in_full()
+    {
+        const int Extra = 3;
+        using var state = StateFile.Open(State);
+        Assert.Equal((Extra, 1), (state.Pragma("synchronous"), state.Pragma("fullfsync")));
+    }
+
+    [Fact]
     public void Records_are_json_that_names_no_type()
     {
         Assert.Equal("units", Query("SELECT record ->> 'kind' FROM settings"));
@@ -71,12 +120,19 @@ public sealed class StateFileTests : IDisposable
         Assert.Equal(before, File.ReadAllBytes(State));
     }
 
-    private object Query(string sql)
+    /// <summary>Runs statements on one connection, and gives the last one's value.</summary>
+    private object Query(params string[] statements)
     {
         using var connection = new SqliteConnection($"Data Source={State};Pooling=false");
         connection.Open();
-        using var command = new SqliteCommand(sql, connection);
-        return command.ExecuteScalar();
+        object value = null;
+        foreach (string sql in statements)
+        {
+            using var command = new SqliteCommand(sql, connection);
+            value = command.ExecuteScalar();
+        }
+
+        return value;
     }
 }
 
