@@ -25,8 +25,8 @@ internal sealed class CountColumns
             table.Find(Meaning.Age, field => field.HoldsAges)
             ?? table.Fields.FirstOrDefault(field => field.HoldsAges && field != Time)
             ?? table.Find(Meaning.Age, field => field.IsText || field.IsWhole);
-        AgeColumns = [.. table.Fields.Where(field => AgeBand.Parse(field.Name) is not null && !field.IsText)];
-        DayColumns = [.. table.Fields.Where(field => DayText.Parse(field.Name).IsDated)];
+        AgeColumns = [.. table.Fields.Where(field => AgeBand.Parse(HeaderText.WithoutPrefix(field.Name)) is not null && !field.IsText)];
+        DayColumns = [.. table.Fields.Where(field => DayText.Parse(HeaderText.WithoutPrefix(field.Name)).IsDated)];
         Positive = table.Find(Meaning.Positive, IsTally);
         Tested = Positive is null ? null : table.Find(Meaning.Tested, field => IsTally(field) && field != Positive);
         Monitored = table.Find(Meaning.Monitored, field => field.IsNumeric);
@@ -57,7 +57,7 @@ internal sealed class CountColumns
     /// <summary>Those that are headed by a date.</summary>
     public Field[] DayColumns { get; }
 
-    public bool IsWideByAge => AgeColumns.Length > 1 && AgeColumns.Any(one => Field.IsAgeBand(one.Name));
+    public bool IsWideByAge => AgeColumns.Length > 1 && AgeColumns.Any(one => Field.IsAgeBand(HeaderText.WithoutPrefix(one.Name)));
 
     public bool IsWideByDay => DayColumns.Length > 2;
 

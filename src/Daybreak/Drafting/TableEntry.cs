@@ -19,7 +19,7 @@ internal sealed class TableEntry(UserTable table, string folder, string role)
 
     public UserTable Table => table;
 
-    public IEnumerable<Field> Unused => table.Fields.Except(used);
+    private IEnumerable<Field> Unused => table.Fields.Except(used);
 
     /// <summary>The role and the columns first, and then the rest.</summary>
     public List<string> Guesses

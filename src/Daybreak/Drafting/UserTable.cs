@@ -54,7 +54,11 @@ internal sealed class UserTable
     {
         string ofSheet = sheet is null ? "" : $", sheet = {DraftText.Quoted(sheet)}";
         var file = ModelFile.FromText($"table = {{ file = {DraftText.Quoted(path)}{ofSheet} }}");
-        return new UserTable(path, sheet, file.Table(file.Root["table"]!));
+        var table = file.Table(file.Root["table"]!);
+
+        // Like rows are a sign of a line list.
+        table.KeepRepeats();
+        return new UserTable(path, sheet, table);
     }
 
     /// <summary>The visible sheets that hold anything.</summary>

@@ -49,6 +49,7 @@ public class LayerTests
         ["Models/Populations/Report"],
         ["Models/Populations"],
         ["Models/Custom"],
+        ["Drafting"],
         ["Storage", "Storage/FirstRelease"],
         ["Updating"],
         ["Analysis.cs"],

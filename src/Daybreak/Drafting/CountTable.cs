@@ -1,0 +1,239 @@
+using Daybreak.Input;
+using static Daybreak.Drafting.DraftText;
+
+namespace Daybreak.Drafting;
+
+/// <summary>Settles how a stream reads its table: which columns, which rows, and what each row covers.</summary>
+internal sealed class CountTable
+{
+    private const int Week = 7;
+    private const int Year = 365;
+
+    /// <summary>A season's wave is taken to begin at most this many days before its peak.</summary>
+    private const int LongestRise = 182;
+
+    private readonly CountColumns columns;
+    private readonly DayStyle style;
+    private readonly OneSeries series;
+
+    /// <summary>By row: the count or the positives, and the day that labels the row.</summary>
+    private readonly double[] counts;
+    private readonly int?[] days;
+
+    /// <param name="columns">The table.</param>
+    /// <param name="count">The column of counts. Null for a wide table, and for tests.</param>
+    /// <param name="entry">Takes the settings.</param>
+    /// <param name="isByAge">Whether the model has age groups.</param>
+    /// <param name="chosen">The labels that other tables keep.</param>
+    /// <param name="isOfTests">Whether the stream is of positives among those tested.</param>
+    public CountTable(CountColumns columns, Field? count, TableEntry entry, bool isByAge, HashSet<string> chosen, bool isOfTests = false)
+    {
+        this.columns = columns;
+        Entry = entry;
+        style = new DayStyle(columns.Table);
+        Field[] wide = columns.IsWideByDay ? columns.DayColumns : columns.IsWideByAge ? columns.AgeColumns : [];
+        Field[] values = isOfTests ? [columns.Positive!] : count is null ? wide : [count];
+        int[] rows = [.. Enumerable.Range(0, columns.Table.Count)];
+        counts = Array.ConvertAll(rows, row => values.Sum(field => field.Numbers[row]));
+        days = columns.IsWideByDay ? new int?[rows.Length] : Days();
+        series = new OneSeries(entry, counts, chosen);
+        entry.Use(values);
+        entry.MapWithBlanks("count", count);
+        entry.MapWithBlanks("tested", isOfTests ? columns.Tested : null);
+        entry.MapWithBlanks("positive", isOfTests ? columns.Positive : null);
+        entry.Map("monitored", isOfTests ? null : columns.Monitored);
+
+        var time = columns.IsWideByDay ? null : columns.Time;
+        series.Narrow([time, columns.Year, columns.Age, columns.Version], [.. values, columns.Tested, columns.LastDay]);
+        KeepLatestVersion();
+        MapAges(isByAge, isWide: count is null && !isOfTests);
+        if (time is null)
+        {
+            return;
+        }
+
+        MapTime(time, isOfTests);
+        if (count is not null && AreRunningTotals(count))
+        {
+            entry.Set("counts", "\"cumulative\"", $"{count.Quoted} holds running totals, and not each day's new cases.");
+            return;
+        }
+
+        KeepLatestWave(time);
+        if (count is not null && LeavesOutZeros())
+        {
+            entry.Set("absent", "\"zero\"", "Rows are absent and no count is 0, so an absent row is taken for a count of 0.");
+        }
+    }
+
+    public TableEntry Entry { get; }
+
+    /// <summary>The earliest day that labels a row, where days are plain numbers.</summary>
+    public int? FirstNumber => columns is { Time.IsDated: false, Year: null } ? KeptDays.Min(day => (int?)day) : null;
+
+    private IEnumerable<int> KeptDays => series.Rows.Select(row => days[row]).OfType<int>().Distinct();
+
+    private bool NumbersWeeks => columns.Time is { IsDated: false } time && time.Says(Meaning.Week) && !time.Says(Meaning.Day);
+
+    private int?[] Days()
+    {
+        int?[] written = style.Days(columns.Time!);
+        if (columns.Year is { } year)
+        {
+            return [.. written.Select((week, row) => style.Day(new DayText(DayShape.Week, (int)year.Numbers[row], week ?? 0)))];
+        }
+
+        return NumbersWeeks ? Array.ConvertAll(written, week => week * Week) : written;
+    }
+
+    private void KeepLatestVersion()
+    {
+        if (columns.Version is not { Labels.Count: > 1 } version)
+        {
+            return;
+        }
+
+        int?[] published = style.Days(version);
+        string latest = DayStyle.Text(series.Rows.Max(row => published[row]) ?? 0, isDate: true);
+        Entry.Map("as_of", version);
+        Entry.Set(
+            "as_of",
+            latest,
+            $"{version.Quoted} dates the versions of each row. They are read as they stood on {latest}, the latest. "
+                + "Move as_of on when a new version is added."
+        );
+        var newest = series.Rows.GroupBy(row => (days[row], columns.Age?.Cells[row])).Select(rows => rows.MaxBy(row => published[row]));
+        series.Restrict(newest.ToHashSet().Contains);
+    }
+
+    private void MapAges(bool isByAge, bool isWide)
+    {
+        const string Why = "The age groups are added up, since no table gives the population of each.";
+        if (columns.Age is { } age && isByAge)
+        {
+            Entry.Map("age_group", age);
+        }
+        else if (columns.Age is { } pooled)
+        {
+            series.SumOver(pooled, Why);
+        }
+        else if (isWide && columns.IsWideByAge && !isByAge)
+        {
+            Entry.Set("wide", "\"age_group\"", "Each column that is headed by an age group holds its counts.");
+            Entry.Set("sum_over", "[\"age_group\"]", Why);
+        }
+    }
+
+    private void MapTime(Field time, bool isOfTests)
+    {
+        int[] seen = [.. KeptDays];
+        bool areWeeksApart = seen.Length > 2 && seen.All(day => (day - seen[0]) % Week == 0);
+        bool namesWeeks = time.Labels.Any(cell => time.DayOf(cell).Shape == DayShape.Week);
+        style.Settle(Entry, time, columns.LastDay, columns.Version);
+        if (columns.LastDay is { } last)
+        {
+            Entry.Map("first_day", time);
+            Entry.Map("last_day", last);
+        }
+        else if (columns.Year is { } year)
+        {
+            Entry.Map("week", time);
+            Entry.Map("year", year);
+            style.SettleWeeks(Entry);
+        }
+        else if (namesWeeks || NumbersWeeks)
+        {
+            Entry.Map("week", time);
+        }
+        else if (time.Says(Meaning.Week) || (areWeeksApart && (!isOfTests || columns.NamedCount is not null)))
+        {
+            bool areMondays = time.IsDated && seen.All(day => new CalendarDay(day).Date.DayOfWeek == DayOfWeek.Monday);
+            bool starts = time.Says(Meaning.Start) || (areMondays && !time.Says(Meaning.End));
+            var (name, other) = starts ? ("week_starting", "week_ending") : ("week_ending", "week_starting");
+            Entry.Map(name, time);
+            Entry.Guess(
+                $"Each row is the total of a week that {(starts ? "starts" : "ends")} on its day. "
+                    + $"If it {(starts ? "ends" : "starts")} then, write {other} for {name}."
+            );
+        }
+        else
+        {
+            Entry.Map(time.Name == "date" ? "date" : "day", time);
+        }
+    }
+
+    /// <summary>New counts may rise for a while too, but not for long without a fall, nor level off exactly.</summary>
+    private bool AreRunningTotals(Field count)
+    {
+        const int Long = 20;
+        double[][] steps =
+        [
+            .. series
+                .Rows.Where(row => double.IsFinite(counts[row]))
+                .GroupBy(row => columns.Age?.Cells[row])
+                .Select(rows => rows.OrderBy(row => days[row]).Select(row => counts[row]).SkipWhile(value => value == 0).ToArray())
+                .Select(values => values.Zip(values.Skip(1), (before, after) => after - before).ToArray()),
+        ];
+        double[] all = [.. steps.SelectMany(step => step)];
+        int falls = all.Count(step => step < 0);
+        if (count.Says(Meaning.Cumulative))
+        {
+            return all.Length > 2 && falls <= all.Length / 10;
+        }
+
+        bool LevelsOff(double[] step) => step.Length >= Long / 2 && step.TakeLast(3).Max() < step.Max() / 3;
+        return falls == 0 && all.Any(step => step > 0) && steps.Any(step => step.Length >= Long || LevelsOff(step));
+    }
+
+    /// <summary>Immunity does not wane in the model, so it can fit only one season.</summary>
+    private void KeepLatestWave(Field time)
+    {
+        var totals = series
+            .Rows.Where(row => days[row] is not null && double.IsFinite(counts[row]))
+            .GroupBy(row => days[row]!.Value)
+            .Select(rows => (Day: rows.Key, Total: rows.Sum(row => counts[row]), Row: rows.First()))
+            .OrderBy(one => one.Day)
+            .ToList();
+        if (totals.Count == 0 || totals[^1].Day - totals[0].Day <= Year + LongestRise / 2)
+        {
+            return;
+        }
+
+        var peak = totals.Where(one => one.Day > totals[^1].Day - Year).MaxBy(one => one.Total);
+        var before = totals.FindAll(one => one.Day <= peak.Day && one.Day >= peak.Day - LongestRise);
+        double lowest = before.Min(one => one.Total);
+
+        // The wave begins when it last stood near the level between seasons.
+        var first = before.Last(one => one.Total <= (2 * lowest) + (0.005 * peak.Total));
+        string cell = time.Cells[first.Row]!;
+        var written = time.DayOf(cell);
+        string from =
+            columns.Year is { } year ? Quoted($"{year.Cells[first.Row]}-W{cell.PadLeft(2, '0')}")
+            : written.Shape == DayShape.Week ? Quoted($"{Phrases.Exact(written.First)}-W{Phrases.Exact(written.Second).PadLeft(2, '0')}")
+            : time.IsDated ? DayStyle.Text(first.Day, isDate: true)
+            : Phrases.Exact(written.Number);
+        Entry.Keep(
+            time,
+            $"{{ from = {from} }}",
+            $"The table spans more than a year, and the model is of one epidemic. Only the latest wave is kept, from {from}. "
+                + "For another, change the range in keep, and start."
+        );
+        series.Restrict(row => days[row] >= first.Day);
+    }
+
+    private bool LeavesOutZeros()
+    {
+        int[] seen = [.. KeptDays.Order()];
+        if (seen.Length < 3 || counts.Contains(0) || !counts.Contains(1) || columns.Monitored is not null)
+        {
+            return false;
+        }
+
+        int spacing = seen.Zip(seen.Skip(1), (day, next) => next - day).Min();
+        int expected = ((seen[^1] - seen[0]) / spacing) + 1;
+        var groups = series.Rows.Where(row => columns.Age is not { } age || age.Cells[row] is not null).GroupBy(row => columns.Age?.Cells[row]);
+
+        // Gaps beside large counts are days without a report, such as weekends.
+        return groups.Any(rows => rows.Count() < expected && rows.Any(row => counts[row] <= 2));
+    }
+}
