@@ -7,7 +7,9 @@ using Daybreak.Storage;
 
 namespace Daybreak.Cli.Commands;
 
-/// <summary><c>daybreak init</c>: writes out an example that the build embeds, or drafts a model for the user's tables.</summary>
+/// <summary>
+/// <c>daybreak init</c>: writes out an example that the build embeds, or drafts a model for the user's tables.
+/// </summary>
 internal sealed class InitCommand : Verb
 {
     private const string Prefix = "examples/";
@@ -102,7 +104,8 @@ internal sealed class InitCommand : Verb
         {
             string priors = draft.IsScaled
                 ? ""
-                : " Its priors are placeholders. If you mend the table, delete it and run init again to have them scaled.";
+                : " Its priors are placeholders. To have them scaled, mend the table, "
+                    + "delete the model file and run init again.";
             throw new DaybreakException(
                 error.Fault,
                 $"{error.Message}\n{model} was written, with its guesses as comments, but it does not run yet.{priors}",
@@ -113,7 +116,10 @@ internal sealed class InitCommand : Verb
 
     private void WriteDraft(string target, string[] paths)
     {
-        if (paths.FirstOrDefault(path => path.StartsWith("--", StringComparison.Ordinal) || path.Trim() == "") is { } word)
+        if (
+            paths.FirstOrDefault(path => path.StartsWith("--", StringComparison.Ordinal) || path.Trim() == "") is
+            { } word
+        )
         {
             throw new DaybreakException(Fault.Usage, $"{tables.Name} takes the paths of tables, not '{word}'.");
         }

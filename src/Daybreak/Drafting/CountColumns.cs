@@ -21,19 +21,27 @@ internal sealed class CountColumns
             LastDay = table.Find(Meaning.End, field => field.MayBeDays && field.IsDated == Time.IsDated);
         }
 
-        Age =
-            table.Find(Meaning.Age, field => field.HoldsAges)
+        Age = table.Find(Meaning.Age, field => field.HoldsAges)
             ?? table.Fields.FirstOrDefault(field => field.HoldsAges && field != Time)
             ?? table.Find(Meaning.Age, field => field.IsText || field.IsWhole);
-        AgeColumns = [.. table.Fields.Where(field => AgeBand.Parse(HeaderText.WithoutPrefix(field.Name)) is not null && !field.IsText)];
+        AgeColumns =
+        [
+            .. table.Fields.Where(field =>
+                AgeBand.Parse(HeaderText.WithoutPrefix(field.Name)) is not null && !field.IsText
+            ),
+        ];
         DayColumns = [.. table.Fields.Where(field => DayText.Parse(HeaderText.WithoutPrefix(field.Name)).IsDated)];
         Positive = table.Find(Meaning.Positive, IsTally);
         Tested = Positive is null ? null : table.Find(Meaning.Tested, field => IsTally(field) && field != Positive);
         Monitored = table.Find(Meaning.Monitored, field => field.IsNumeric);
 
         // New counts are preferred to running totals, and either to the positives of a test.
-        var counts = table.All(Meaning.Count).Where(IsTally).Except([Tested, Monitored, Tested is null ? null : Positive]);
+        var counts = table
+            .All(Meaning.Count)
+            .Where(IsTally)
+            .Except([Tested, Monitored, Tested is null ? null : Positive]);
         NamedCount = counts.MinBy(field => field!.Says(Meaning.Cumulative)) ?? (Tested is null ? Positive : null);
+        OtherCounts = [.. counts.OfType<Field>().Where(field => field != NamedCount)];
     }
 
     public UserTable Table { get; }
@@ -57,17 +65,23 @@ internal sealed class CountColumns
     /// <summary>Those that are headed by a date.</summary>
     public Field[] DayColumns { get; }
 
-    public bool IsWideByAge => AgeColumns.Length > 1 && AgeColumns.Any(one => Field.IsAgeBand(HeaderText.WithoutPrefix(one.Name)));
+    public bool IsWideByAge =>
+        AgeColumns.Length > 1 && AgeColumns.Any(one => Field.IsAgeBand(HeaderText.WithoutPrefix(one.Name)));
 
     public bool IsWideByDay => DayColumns.Length > 2;
 
     /// <summary>The count, if its header says so.</summary>
     public Field? NamedCount { get; }
 
+    /// <summary>The other columns that are headed like counts.</summary>
+    public Field[] OtherCounts { get; }
+
     /// <summary>Without a header to go by, the first column that could be a count.</summary>
     public Field? Count =>
         NamedCount
-        ?? (Tested is null && !IsWideByAge ? Table.Fields.FirstOrDefault(one => IsTally(one) && !one.IsRowNumber) : null);
+        ?? (
+            Tested is null && !IsWideByAge ? Table.Fields.FirstOrDefault(one => IsTally(one) && !one.IsRowNumber) : null
+        );
 
     public Field? Tested { get; }
 
@@ -89,8 +103,8 @@ internal sealed class CountColumns
             return null;
         }
 
-        var mean =
-            Table.Find(Meaning.Contacts, field => field.IsNumeric) ?? Table.Fields.LastOrDefault(one => one.IsNumeric);
+        var mean = Table.Find(Meaning.Contacts, field => field.IsNumeric)
+            ?? Table.Fields.LastOrDefault(one => one.IsNumeric);
         bool isReversed = first.Says(Meaning.ContactAge) && !second.Says(Meaning.ContactAge);
         return mean is null ? null : (isReversed ? second : first, isReversed ? first : second, mean);
     }
@@ -116,7 +130,9 @@ internal sealed class CountColumns
     private static bool NamesSomethingElse(Field field) =>
         !field.Says(Meaning.Positive)
         && !field.Says(Meaning.Tested)
-        && new[] { Meaning.Id, Meaning.Day, Meaning.Week, Meaning.Year, Meaning.Place, Meaning.Monitored }.Any(field.Says);
+        && new[] { Meaning.Id, Meaning.Day, Meaning.Week, Meaning.Year, Meaning.Place, Meaning.Monitored }.Any(
+            field.Says
+        );
 
     /// <summary>Dates come before numbers, since a number beside a date is its day of the month or its week.</summary>
     private Field? FindTime()

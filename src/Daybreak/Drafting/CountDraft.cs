@@ -5,7 +5,9 @@ using static Daybreak.Drafting.DraftText;
 
 namespace Daybreak.Drafting;
 
-/// <summary>Drafts a population model: a stream for each table of counts or tests, and an epidemic of their size.</summary>
+/// <summary>
+/// Drafts a population model: a stream for each table of counts or tests, and an epidemic of their size.
+/// </summary>
 internal sealed class CountDraft(Roles roles, string folder) : IDraft
 {
     // Days, as for influenza.
@@ -37,24 +39,33 @@ internal sealed class CountDraft(Roles roles, string folder) : IDraft
 
     /// <summary>The stream with the most reports, which sets the epidemic's shape.</summary>
     private DraftStream? Main =>
-        tables.Streams.Where(one => scales.ContainsKey(one.Name)).OrderBy(one => one.Kind).ThenByDescending(one => scales[one.Name].Total).FirstOrDefault();
+        tables
+            .Streams.Where(one => scales.ContainsKey(one.Name))
+            .OrderBy(one => one.Kind)
+            .ThenByDescending(one => scales[one.Name].Total)
+            .FirstOrDefault();
 
     public void Measure(ModelFile first)
     {
         var file = PopulationFile.Read(first);
         var model = file.Model;
-        foreach (var rows in model.Rows.GroupBy(row => model.Streams[row.Stream]).Where(rows => rows.Key.IsCount))
-        {
-            // Without a population, the share of it that is monitored means nothing.
-            bool isKnown = tables.Population is not null;
-            scales[rows.Key.Name] = new CountScales([.. rows.Select(row => isKnown ? row : row with { Coverage = null })]);
-        }
-
         calendar = file.Days.Calendar;
         firstDay = model.Rows.Min(row => (int?)row.Days.First);
-        double monitored = people * model.Rows.Select(row => row.Coverage ?? 0).DefaultIfEmpty().Max();
-        double cases = scales.Values.Select(one => one.Total).DefaultIfEmpty(1000).Max();
-        people = tables.Population is null ? Math.Max(Math.Max(1000, PeoplePerCase * cases), 1.1 * monitored) : model.Groups.Total;
+        var streams = model.Rows.GroupBy(row => model.Streams[row.Stream]).Where(rows => rows.Key.IsCount).ToList();
+        double cases = streams.Max(rows => (double?)rows.Sum(row => (double)row.Count)) ?? 0;
+        double monitored = model.Groups.Total * (model.Rows.Max(row => row.Coverage) ?? 0);
+        people = tables.Population is null
+            ? Math.Max(Math.Max(1000, PeoplePerCase * cases), 2 * monitored)
+            : model.Groups.Total;
+
+        // The shares monitored were taken of the first draft's population.
+        double rescaling = model.Groups.Total / people;
+        foreach (var rows in streams)
+        {
+            scales[rows.Key.Name] = new CountScales([
+                .. rows.Select(row => row with { Coverage = row.Coverage * rescaling }),
+            ]);
+        }
     }
 
     public void Write(DraftText text)
@@ -78,7 +89,7 @@ internal sealed class CountDraft(Roles roles, string folder) : IDraft
             text.Set(
                 "population",
                 Rough(people),
-                $"THIS POPULATION IS MADE UP, as about {PeoplePerCase} times the cases, since no table gives one. The "
+                "THIS POPULATION IS MADE UP, to be far larger than the counts, since no table gives one. The "
                     + "attack rate, the share reported and the peak mean nothing until you put in the real number."
             );
         }
@@ -92,10 +103,17 @@ internal sealed class CountDraft(Roles roles, string folder) : IDraft
             text.Guess("contacts", "No table gives contacts, so all age groups mix evenly.");
         }
 
-        string? start = firstDay is { } day ? calendar!.Text(day - Lead) : tables.FirstNumber - Lead is { } early ? Phrases.Exact(early) : null;
+        string? start =
+            firstDay is { } day ? calendar!.Text(day - Lead)
+            : tables.FirstNumber - Lead is { } early ? Phrases.Exact(early)
+            : null;
         if (start is not null)
         {
-            text.Set("start", start, $"The epidemic is set going {Lead} days before the first row, to allow for the delay.");
+            text.Set(
+                "start",
+                start,
+                $"The epidemic is set going {Lead} days before the first row, to allow for the delay."
+            );
         }
     }
 
@@ -105,7 +123,8 @@ internal sealed class CountDraft(Roles roles, string folder) : IDraft
         text.Guess(
             "latent_period",
             $"{ModelDraft.EditFirst} Periods cannot be read from the data, and R depends on them. The latent period of "
-                + $"{Latent} days, the infectious period of {Infectious} and the delay of {Delay} from infection to report "
+                + $"{Latent} days, the infectious period of {Infectious} and the delay of {Delay} from infection "
+                + "to report "
                 + "are like those of influenza. Put in your disease's own."
         );
         text.Set("latent_period", Phrases.Exact(Latent));
@@ -115,7 +134,8 @@ internal sealed class CountDraft(Roles roles, string folder) : IDraft
         string rate = text.Parameter(
             "growth",
             LogNormal(growth, 0.5),
-            $"The early growth a day, from which R0 follows. At its centre the cases double in {Rough(Math.Log(2) / growth)} days."
+            "The early growth a day, from which R0 follows. "
+                + $"At its centre the cases double in {Rough(Math.Log(2) / growth)} days."
         );
         text.Formula("growth_rate", rate);
 
@@ -130,14 +150,19 @@ internal sealed class CountDraft(Roles roles, string folder) : IDraft
         text.Set("susceptible", "1", "Nobody is immune at the start.");
     }
 
-    /// <summary>With constant contacts the model has one wave, so each earlier peak and trough needs a change in them.</summary>
+    /// <summary>
+    /// With constant contacts the model has one wave, so each earlier peak and trough needs a change in them.
+    /// </summary>
     private void WriteWaves(DraftText text)
     {
         var turns = Main is null ? [] : scales[Main.Name].Turns;
         int[] changes = [.. turns.Take(Math.Min(MostChanges, turns.Count / 2 * 2))];
         if (changes.Length == 0)
         {
-            text.Guess("growth_rate", "Contacts never change. For holidays or control measures, add a [contacts.NAME] section.");
+            text.Guess(
+                "growth_rate",
+                "Contacts never change. For holidays or control measures, add a [contacts.NAME] section."
+            );
             return;
         }
 
@@ -146,14 +171,18 @@ internal sealed class CountDraft(Roles roles, string folder) : IDraft
         {
             string day = calendar!.Text(turn - Delay);
             string prior = LogNormal(index % 2 == 0 ? 0.7 : 1, 0.3);
-            parts.AddRange(day, text.Parameter($"contacts_{index + 1}", prior, $"Contacts from {day} on, relative to the first."));
+            parts.AddRange(
+                day,
+                text.Parameter($"contacts_{index + 1}", prior, $"Contacts from {day} on, relative to the first.")
+            );
         }
 
         text.Section("contacts.waves");
         text.Formula(
             "multiplier",
             $"switch({string.Join(", ", parts)})",
-            $"The counts come in more than one wave, so contacts change {Delay} days before each earlier peak and trough. "
+            "The counts come in more than one wave, "
+                + $"so contacts change {Delay} days before each earlier peak and trough. "
                 + "Put in the real days of holidays or control measures."
         );
     }
@@ -183,7 +212,8 @@ internal sealed class CountDraft(Roles roles, string folder) : IDraft
             text.Parameter(
                 $"reported{suffix}",
                 $"beta(a = 1.5, b = {Rough(1.5 * (1 - share) / share)})",
-                $"The share of infections that is counted, the same at all ages and times, with a mean of {Rough(share)}. "
+                "The share of infections that is counted, the same at all ages and times, "
+                    + $"with a mean of {Rough(share)}. "
                     + "Counts say little of it until the epidemic peaks, so use what you know."
             )
         );
@@ -212,7 +242,9 @@ internal sealed class CountDraft(Roles roles, string folder) : IDraft
     private double Background(DraftStream stream) =>
         stream.Kind == StreamKind.Consultations ? scales.GetValueOrDefault(stream.Name)?.Baseline ?? 0 : 0;
 
-    /// <summary>Only the depletion of susceptibles ends the last wave, so its size then fixes the share reported.</summary>
+    /// <summary>
+    /// Only the depletion of susceptibles ends the last wave, so its size then fixes the share reported.
+    /// </summary>
     private double Share(DraftStream stream)
     {
         const double Usual = 0.1;

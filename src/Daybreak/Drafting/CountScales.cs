@@ -8,7 +8,9 @@ internal sealed class CountScales
     /// <summary>A wave has ended, or a new one begun, when the counts have moved by this factor.</summary>
     private const double Turn = 3;
 
-    /// <summary>The observed days, each with the reports a day in the week about it, as if all were monitored.</summary>
+    /// <summary>
+    /// The observed days, each with the reports a day in the week about it, as if all were monitored.
+    /// </summary>
     private readonly (int Day, double Rate)[] curve;
 
     /// <param name="rows">The stream's rows. There must be some.</param>
@@ -47,7 +49,9 @@ internal sealed class CountScales
     /// <summary>Whether the counts have fallen well below their latest peak.</summary>
     public bool HasPeaked => Turns.Count % 2 == 1;
 
-    /// <summary>The exponential that follows the first rise: its growth a day, and its reports on the first day.</summary>
+    /// <summary>
+    /// The exponential that follows the first rise: its growth a day, and its reports on the first day.
+    /// </summary>
     /// <param name="background">The reports a day that are not of this epidemic.</param>
     public (double Growth, double First) Rise(double background)
     {
@@ -60,7 +64,11 @@ internal sealed class CountScales
         double floor = Math.Max(peak / 100, Math.Max(0.05, background / 2));
         var foot = curve.LastOrDefault(one => one.Day < top.Day && one.Rate - background <= floor, curve[0]);
         double low = Math.Max(foot.Rate - background, floor);
-        double growth = Math.Clamp(Math.Log(Math.Max(1, peak / low)) / Math.Max(1, top.Day - foot.Day), Slowest, Fastest);
+        double growth = Math.Clamp(
+            Math.Log(Math.Max(1, peak / low)) / Math.Max(1, top.Day - foot.Day),
+            Slowest,
+            Fastest
+        );
         return (growth, low * Math.Exp(-growth * (foot.Day - FirstDay)));
     }
 

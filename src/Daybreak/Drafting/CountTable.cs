@@ -26,13 +26,26 @@ internal sealed class CountTable
     /// <param name="isByAge">Whether the model has age groups.</param>
     /// <param name="chosen">The labels that other tables keep.</param>
     /// <param name="isOfTests">Whether the stream is of positives among those tested.</param>
-    public CountTable(CountColumns columns, Field? count, TableEntry entry, bool isByAge, HashSet<string> chosen, bool isOfTests = false)
+    public CountTable(
+        CountColumns columns,
+        Field? count,
+        TableEntry entry,
+        bool isByAge,
+        HashSet<string> chosen,
+        bool isOfTests = false
+    )
     {
         this.columns = columns;
         Entry = entry;
         style = new DayStyle(columns.Table);
-        Field[] wide = columns.IsWideByDay ? columns.DayColumns : columns.IsWideByAge ? columns.AgeColumns : [];
-        Field[] values = isOfTests ? [columns.Positive!] : count is null ? wide : [count];
+        Field[] wide =
+            columns.IsWideByDay ? columns.DayColumns
+            : columns.IsWideByAge ? columns.AgeColumns
+            : [];
+        Field[] values =
+            isOfTests ? [columns.Positive!]
+            : count is null ? wide
+            : [count];
         int[] rows = [.. Enumerable.Range(0, columns.Table.Count)];
         counts = Array.ConvertAll(rows, row => values.Sum(field => field.Numbers[row]));
         days = columns.IsWideByDay ? new int?[rows.Length] : Days();
@@ -47,22 +60,26 @@ internal sealed class CountTable
         series.Narrow([time, columns.Year, columns.Age, columns.Version], [.. values, columns.Tested, columns.LastDay]);
         KeepLatestVersion();
         MapAges(isByAge, isWide: count is null && !isOfTests);
-        if (time is null)
+        if (time is not null)
         {
-            return;
+            MapTime(time, isOfTests);
         }
 
-        MapTime(time, isOfTests);
-        if (count is not null && AreRunningTotals(count))
+        if (!isOfTests && AreRunningTotals(count))
         {
-            entry.Set("counts", "\"cumulative\"", $"{count.Quoted} holds running totals, and not each day's new cases.");
-            return;
+            entry.Set("counts", "\"cumulative\"", "The counts hardly ever fall, so they are taken for running totals.");
         }
-
-        KeepLatestWave(time);
-        if (count is not null && LeavesOutZeros())
+        else if (time is not null)
         {
-            entry.Set("absent", "\"zero\"", "Rows are absent and no count is 0, so an absent row is taken for a count of 0.");
+            KeepLatestWave(time);
+            if (count is not null && LeavesOutZeros())
+            {
+                entry.Set(
+                    "absent",
+                    "\"zero\"",
+                    "Rows are absent and no count is 0, so an absent row is taken for a count of 0."
+                );
+            }
         }
     }
 
@@ -73,14 +90,20 @@ internal sealed class CountTable
 
     private IEnumerable<int> KeptDays => series.Rows.Select(row => days[row]).OfType<int>().Distinct();
 
-    private bool NumbersWeeks => columns.Time is { IsDated: false } time && time.Says(Meaning.Week) && !time.Says(Meaning.Day);
+    private bool NumbersWeeks =>
+        columns.Time is { IsDated: false } time && time.Says(Meaning.Week) && !time.Says(Meaning.Day);
 
     private int?[] Days()
     {
         int?[] written = style.Days(columns.Time!);
         if (columns.Year is { } year)
         {
-            return [.. written.Select((week, row) => style.Day(new DayText(DayShape.Week, (int)year.Numbers[row], week ?? 0)))];
+            return
+            [
+                .. written.Select(
+                    (week, row) => style.Day(new DayText(DayShape.Week, (int)year.Numbers[row], week ?? 0))
+                ),
+            ];
         }
 
         return NumbersWeeks ? Array.ConvertAll(written, week => week * Week) : written;
@@ -102,25 +125,27 @@ internal sealed class CountTable
             $"{version.Quoted} dates the versions of each row. They are read as they stood on {latest}, the latest. "
                 + "Move as_of on when a new version is added."
         );
-        var newest = series.Rows.GroupBy(row => (days[row], columns.Age?.Cells[row])).Select(rows => rows.MaxBy(row => published[row]));
+        var newest = series
+            .Rows.GroupBy(row => (days[row], columns.Age?.Cells[row]))
+            .Select(rows => rows.MaxBy(row => published[row]));
         series.Restrict(newest.ToHashSet().Contains);
     }
 
     private void MapAges(bool isByAge, bool isWide)
     {
-        const string Why = "The age groups are added up, since no table gives the population of each.";
+        const string Why = "since no table gives the population by age";
         if (columns.Age is { } age && isByAge)
         {
             Entry.Map("age_group", age);
         }
         else if (columns.Age is { } pooled)
         {
-            series.SumOver(pooled, Why);
+            series.PoolAges(pooled, Why);
         }
         else if (isWide && columns.IsWideByAge && !isByAge)
         {
             Entry.Set("wide", "\"age_group\"", "Each column that is headed by an age group holds its counts.");
-            Entry.Set("sum_over", "[\"age_group\"]", Why);
+            Entry.Set("sum_over", "[\"age_group\"]", $"The age groups are added up, {Why}.");
         }
     }
 
@@ -162,27 +187,36 @@ internal sealed class CountTable
         }
     }
 
+    /// <summary>The counts in order of time, for each age group.</summary>
+    private IEnumerable<IEnumerable<double>> Courses() =>
+        columns.IsWideByDay
+            ? series.Rows.Select(row => columns.DayColumns.Select(field => field.Numbers[row]))
+            : series
+                .Rows.GroupBy(row => columns.Age?.Cells[row])
+                .Select(rows => rows.OrderBy(row => days[row]).Select(row => counts[row]));
+
     /// <summary>New counts may rise for a while too, but not for long without a fall, nor level off exactly.</summary>
-    private bool AreRunningTotals(Field count)
+    private bool AreRunningTotals(Field? count)
     {
         const int Long = 20;
         double[][] steps =
         [
-            .. series
-                .Rows.Where(row => double.IsFinite(counts[row]))
-                .GroupBy(row => columns.Age?.Cells[row])
-                .Select(rows => rows.OrderBy(row => days[row]).Select(row => counts[row]).SkipWhile(value => value == 0).ToArray())
+            .. Courses()
+                .Select(course => course.Where(double.IsFinite).SkipWhile(value => value == 0).ToArray())
                 .Select(values => values.Zip(values.Skip(1), (before, after) => after - before).ToArray()),
         ];
         double[] all = [.. steps.SelectMany(step => step)];
         int falls = all.Count(step => step < 0);
-        if (count.Says(Meaning.Cumulative))
+        if (count?.Says(Meaning.Cumulative) == true)
         {
             return all.Length > 2 && falls <= all.Length / 10;
         }
 
+        // A long running total has the odd correction.
         bool LevelsOff(double[] step) => step.Length >= Long / 2 && step.TakeLast(3).Max() < step.Max() / 3;
-        return falls == 0 && all.Any(step => step > 0) && steps.Any(step => step.Length >= Long || LevelsOff(step));
+        bool Rises(double[] step) =>
+            step.Count(rise => rise > 0) >= Long || (LevelsOff(step) && step.Count(rise => rise > 0) >= Long / 4);
+        return count?.Says(Meaning.New) != true && falls <= all.Count(step => step > 0) / 50 && steps.Any(Rises);
     }
 
     /// <summary>Immunity does not wane in the model, so it can fit only one season.</summary>
@@ -209,13 +243,15 @@ internal sealed class CountTable
         var written = time.DayOf(cell);
         string from =
             columns.Year is { } year ? Quoted($"{year.Cells[first.Row]}-W{cell.PadLeft(2, '0')}")
-            : written.Shape == DayShape.Week ? Quoted($"{Phrases.Exact(written.First)}-W{Phrases.Exact(written.Second).PadLeft(2, '0')}")
+            : written.Shape == DayShape.Week
+                ? Quoted($"{Phrases.Exact(written.First)}-W{Phrases.Exact(written.Second).PadLeft(2, '0')}")
             : time.IsDated ? DayStyle.Text(first.Day, isDate: true)
             : Phrases.Exact(written.Number);
         Entry.Keep(
             time,
             $"{{ from = {from} }}",
-            $"The table spans more than a year, and the model is of one epidemic. Only the latest wave is kept, from {from}. "
+            "The table spans more than a year, and the model is of one epidemic. "
+                + $"Only the latest wave is kept, from {from}. "
                 + "For another, change the range in keep, and start."
         );
         series.Restrict(row => days[row] >= first.Day);
@@ -231,7 +267,9 @@ internal sealed class CountTable
 
         int spacing = seen.Zip(seen.Skip(1), (day, next) => next - day).Min();
         int expected = ((seen[^1] - seen[0]) / spacing) + 1;
-        var groups = series.Rows.Where(row => columns.Age is not { } age || age.Cells[row] is not null).GroupBy(row => columns.Age?.Cells[row]);
+        var groups = series
+            .Rows.Where(row => columns.Age is not { } age || age.Cells[row] is not null)
+            .GroupBy(row => columns.Age?.Cells[row]);
 
         // Gaps beside large counts are days without a report, such as weekends.
         return groups.Any(rows => rows.Count() < expected && rows.Any(row => counts[row] <= 2));

@@ -85,7 +85,7 @@ internal sealed partial class Field
 
     /// <summary>Whether it holds bands of ages, such as 5-14, beside any total.</summary>
     public bool HoldsAges =>
-        sample.Count(IsAgeBand) > 0 && sample.Count(cell => AgeBand.Parse(cell) is not null) * 2 > sample.Length;
+        sample.Any(IsAgeBand) && sample.Count(cell => AgeBand.Parse(cell) is not null) * 2 > sample.Length;
 
     /// <summary>By row. NaN where there is none.</summary>
     public double[] Numbers => numbers ??= Array.ConvertAll(Cells, cell => cell is null ? double.NaN : NumberOf(cell));
@@ -98,7 +98,9 @@ internal sealed partial class Field
     /// <summary>Whether nearly every cell is one of these ids.</summary>
     public bool IsAmong(HashSet<string> ids) => Mostly(ids.Contains);
 
-    /// <summary>As <see cref="DayText.Parse"/>, but under a header such as "week", 2020-51 and 202051 are weeks.</summary>
+    /// <summary>
+    /// As <see cref="DayText.Parse"/>, but under a header such as "week", 2020-51 and 202051 are weeks.
+    /// </summary>
     public DayText DayOf(string cell)
     {
         if (YearAndWeek().Match(cell) is { Success: true } week && Says(Meaning.Week))

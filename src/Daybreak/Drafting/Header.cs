@@ -28,12 +28,14 @@ internal enum Meaning
     Mmwr,
     Count,
     Cumulative,
+    New,
     Rate,
     Tested,
     Positive,
     Monitored,
     Consultations,
     Serology,
+    Concentration,
     Age,
     Population,
     Place,
@@ -88,8 +90,8 @@ internal sealed partial class Header
         [Meaning.Day] = "=day =date date datum* fecha* data day tag jour dia giorno dag =time =t",
         [Meaning.Week] = "=week week* woche* kw semaine* semana* settiman* wk",
         [Meaning.Year] = "year* jahr* annee* ano anio anno jaar* yr",
-        [Meaning.Start] = "start* first begin* commenc* debut* inicio* inizio* anfang* =from =von",
-        [Meaning.End] = "end ending ended last until ende fin fim fine eind* =to =bis",
+        [Meaning.Start] = "start* first begin* commenc* debut* inicio* inizio* anfang* from von",
+        [Meaning.End] = "end ending ended last until ende fin fim fine eind* to bis",
         [Meaning.Version] = "asof* vintage* issue version* datenstand* publish* release*",
         [Meaning.Mmwr] = "mmwr* epiweek* cdc",
         [Meaning.Count] =
@@ -97,6 +99,7 @@ internal sealed partial class Header
             + "admission* hospitali* infections notifications reports anzahl* aantal* nombre =n number value valor "
             + "valeur wert =incidence =i deaths",
         [Meaning.Cumulative] = "cum cumul* kumul* acumul* total* gesamt*",
+        [Meaning.New] = "new daily weekly neu neue nouveaux nuevos novos nuovi nieuwe",
         [Meaning.Rate] =
             "rate rates per percent* pct prop* share mean avg average smooth* inziden* incidence* taux tasa taxa "
             + "anteil* positivity",
@@ -107,6 +110,7 @@ internal sealed partial class Header
         [Meaning.Monitored] = "monitored* catchment* listsize* registered*",
         [Meaning.Consultations] = "consult* ili ari gp konsult* arztbesuch*",
         [Meaning.Serology] = "sero* antibod* antikorper* anticorp* anticuerp* igg",
+        [Meaning.Concentration] = "viralload* viruslast* concentra* konzentra* copies wastewater* abwasser*",
         [Meaning.Age] =
             "agegroup* ageband* ageclass* agecat* agegrp* altersgr* altersk* age ages alter edad* idade* etari* eta "
             + "leeftijd* =group",

@@ -11,6 +11,8 @@ internal interface IDraft
     /// <summary>Writes the model. Until <see cref="Measure"/> has been called, its priors are placeholders.</summary>
     void Write(DraftText text);
 
-    /// <summary>Takes the scales of the data from a first draft, so that it is read exactly as a fit will read it.</summary>
+    /// <summary>
+    /// Takes the scales of the data from a first draft, so that it is read exactly as a fit will read it.
+    /// </summary>
     void Measure(ModelFile first);
 }

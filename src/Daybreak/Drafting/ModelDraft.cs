@@ -8,7 +8,12 @@ namespace Daybreak.Drafting;
 /// <param name="Guesses">All that it assumes, with the periods first.</param>
 /// <param name="Unused">A sentence for each table that it does not read.</param>
 /// <param name="IsScaled">False if the tables have a fault that kept the priors from being scaled to them.</param>
-internal sealed record ModelDraft(string Text, IReadOnlyList<Guess> Guesses, IReadOnlyList<string> Unused, bool IsScaled)
+internal sealed record ModelDraft(
+    string Text,
+    IReadOnlyList<Guess> Guesses,
+    IReadOnlyList<string> Unused,
+    bool IsScaled
+)
 {
     /// <summary>How the guess at the periods begins.</summary>
     public const string EditFirst = "EDIT THIS FIRST.";

@@ -1,4 +1,5 @@
 using Daybreak.Input;
+using Daybreak.Models.Populations.Reading;
 using static Daybreak.Drafting.DraftText;
 
 namespace Daybreak.Drafting;
@@ -21,7 +22,9 @@ internal sealed class OneSeries(TableEntry entry, double[] sizes, HashSet<string
         List<Field> key = [.. labels.OfType<Field>()];
         var candidates = entry
             .Table.Fields.Except([.. key, .. values.OfType<Field>()])
-            .Where(field => field.IsText || field.Says(Meaning.Place) || field.Says(Meaning.Id) || field.Says(Meaning.Sex))
+            .Where(field =>
+                field.IsText || field.Says(Meaning.Place) || field.Says(Meaning.Id) || field.Says(Meaning.Sex)
+            )
             .OrderByDescending(field => field.Labels.Overlaps(chosen))
             .ThenByDescending(field => field.Says(Meaning.Place));
         foreach (var field in candidates.ToList())
@@ -39,16 +42,34 @@ internal sealed class OneSeries(TableEntry entry, double[] sizes, HashSet<string
         }
     }
 
-    public void SumOver(Field field, string why)
+    private void SumOver(Field field, string why)
     {
         summed.Add(field);
         entry.Use(field);
         entry.Set("sum_over", List(summed.Select(one => one.Name)), why);
     }
 
+    /// <summary>Keeps the rows for all ages, or else adds up the groups.</summary>
+    public void PoolAges(Field age, string why)
+    {
+        static bool IsEveryone(string label) =>
+            GroupLabels.MeansEveryone(label) || AgeBand.Parse(label) == AgeBand.Parse("0+");
+
+        if (Rows.Select(row => age.Cells[row]).Distinct().OfType<string>().FirstOrDefault(IsEveryone) is { } total)
+        {
+            entry.Keep(age, Quoted(total), $"Only the rows for all ages, {Phrases.Quote(total)}, are kept, {why}.");
+            Restrict(row => age.Cells[row] == total);
+        }
+        else
+        {
+            SumOver(age, $"The age groups are added up, {why}.");
+        }
+    }
+
     public void Restrict(Func<int, bool> isKept) => Rows = [.. Rows.Where(isKept)];
 
-    private int Parts(List<Field> key) => Rows.DistinctBy(row => string.Join('\0', key.Select(one => one.Cells[row]))).Count();
+    private int Parts(List<Field> key) =>
+        Rows.DistinctBy(row => string.Join('\0', key.Select(one => one.Cells[row]))).Count();
 
     /// <summary>The largest is the whole country, where the table has that beside its regions.</summary>
     private void KeepOne(Field field)
@@ -62,8 +83,10 @@ internal sealed class OneSeries(TableEntry entry, double[] sizes, HashSet<string
         entry.Keep(
             field,
             Quoted(label),
-            $"{field.Quoted} has {Phrases.Count(totals.Count, "value")}: {Phrases.Few(totals.Keys, one => Phrases.Quote(one))}. "
-                + $"Only {Phrases.Quote(label)} is kept, {reason}. Change keep to fit another, or use sum_over to add them up."
+            $"{field.Quoted} has {Phrases.Count(totals.Count, "value")}: "
+                + $"{Phrases.Few(totals.Keys, one => Phrases.Quote(one))}. "
+                + $"Only {Phrases.Quote(label)} is kept, {reason}. Change keep to fit another, "
+                + "or use sum_over to add them up."
         );
         chosen.Add(label);
         Restrict(row => field.Cells[row] == label);

@@ -1,3 +1,4 @@
+using Daybreak.Input;
 using Daybreak.Models.Populations.Definition;
 
 namespace Daybreak.Drafting;
@@ -74,7 +75,8 @@ internal sealed class PopulationTables
     {
         var count = columns.IsWideByDay ? null : columns.Count;
         bool isSwabbed = columns.Tested is not null && !Mentions(columns, Meaning.Serology);
-        bool areConsultations = isSwabbed || columns.Table.Title.Says(Meaning.Consultations) || count?.Says(Meaning.Consultations) == true;
+        bool areConsultations =
+            isSwabbed || columns.Table.Title.Says(Meaning.Consultations) || count?.Says(Meaning.Consultations) == true;
         string role = areConsultations ? "consultations, some of them for other illness" : "counts of new cases";
         var entry = new TableEntry(columns.Table, folder, role);
         if (count is not null && columns.NamedCount is null)
@@ -84,12 +86,20 @@ internal sealed class PopulationTables
                     + "It must count new cases: the model cannot fit the number who are ill at one time."
             );
         }
+        else if (count is not null && columns.OtherCounts is { Length: > 0 } others)
+        {
+            entry.Guess(
+                $"{count.Quoted} is taken for the count, though {Phrases.Few(others, one => one.Quoted)} might be."
+            );
+        }
 
         var kind = areConsultations ? StreamKind.Consultations : StreamKind.Confirmed;
         Add(kind, new CountTable(columns, count, entry, IsByAge, chosen));
     }
 
-    /// <summary>Swabs tell what share of consultations are cases. Without those, their positives are the cases.</summary>
+    /// <summary>
+    /// Swabs tell what share of consultations are cases. Without those, their positives are the cases.
+    /// </summary>
     private void AddTests(CountColumns columns)
     {
         bool isSerology = Mentions(columns, Meaning.Serology);
@@ -102,7 +112,11 @@ internal sealed class PopulationTables
             return;
         }
 
-        var positives = new TableEntry(columns.Table, folder, "tests, whose positives are taken for the confirmed cases");
+        var positives = new TableEntry(
+            columns.Table,
+            folder,
+            "tests, whose positives are taken for the confirmed cases"
+        );
         positives.Guess("If these are surveys of antibodies, put 'serology' in the file's name and run init again.");
         Add(StreamKind.Confirmed, new CountTable(columns, columns.Positive, positives, IsByAge, chosen));
     }
@@ -117,7 +131,8 @@ internal sealed class PopulationTables
         entry.Set(
             "counts",
             "\"line-list\"",
-            $"Nearly every row is a case, and nothing lists those who escaped, so the cases are counted by {day.Quoted}. "
+            "Nearly every row is a case, and nothing lists those who escaped, "
+                + $"so the cases are counted by {day.Quoted}. "
                 + "To model who infects whom, add a table with a row for everyone at risk."
         );
         firstNumbers.Add(day.IsDated ? null : cases.Days(day).Min());

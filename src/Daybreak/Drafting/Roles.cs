@@ -1,6 +1,8 @@
 namespace Daybreak.Drafting;
 
-/// <summary>Tells what each table holds, from its headers, its cells and the ids that it shares with the others.</summary>
+/// <summary>
+/// Tells what each table holds, from its headers, its cells and the ids that it shares with the others.
+/// </summary>
 internal sealed class Roles
 {
     public Roles(IEnumerable<UserTable> tables)
@@ -22,7 +24,9 @@ internal sealed class Roles
         }
 
         Units = others
-            .Where(one => one.NamedId is not null || one.X is not null || (one.Cases is not null && !IsOfPairs(one.Table)))
+            .Where(one =>
+                one.NamedId is not null || one.X is not null || (one.Cases is not null && !IsOfPairs(one.Table))
+            )
             .OrderByDescending(one => one.Id is not null || one.X is not null)
             .ThenByDescending(one => one.Id?.Labels.Count ?? one.Table.Count)
             .ThenByDescending(one => one.X is not null)
@@ -34,6 +38,17 @@ internal sealed class Roles
             {
                 Unknown.Add(other.Table);
             }
+        }
+
+        // Named places with no cases of their own, beside counts, are there for their populations.
+        if (
+            Counts.Count > 0
+            && LineLists.Count == 0
+            && Units is { Cases: null }
+            && new CountColumns(Units.Table) is { People: not null } people
+        )
+        {
+            Populations.Add(people);
         }
     }
 
@@ -56,17 +71,23 @@ internal sealed class Roles
     public List<UserTable> Unknown { get; } = [];
 
     private static bool IsOfPairs(UserTable table) =>
-        table.Find(Meaning.From, one => !one.IsDated) is not null && table.Find(Meaning.To, one => !one.IsDated) is not null;
+        table.Find(Meaning.From, one => !one.IsDated) is not null
+        && table.Find(Meaning.To, one => !one.IsDated) is not null;
 
     private static Field? ResultIn(UserTable table) =>
-        table.Find(Meaning.Result, field => field.IsFlag) ?? table.Fields.FirstOrDefault(one => one is { IsFlag: true, IsText: true });
+        table.Find(Meaning.Result, field => field.IsFlag)
+        ?? table.Fields.FirstOrDefault(one => one is { IsFlag: true, IsText: true });
 
     /// <summary>Takes a table whose rows are days or groups, and not units.</summary>
     private bool TakeAsAggregate(CountColumns columns, UnitColumns asUnits)
     {
         var table = columns.Table;
-        bool listsUnits = asUnits.NamedId is { IsRowNumber: false } || (asUnits.NamedId is not null && columns.NamedCount is null);
-        bool isOfTests = table.All(Meaning.Id).Any() && ResultIn(table) is not null && columns.Tested is null;
+        bool listsUnits =
+            asUnits.NamedId is { IsRowNumber: false } || (asUnits.NamedId is not null && columns.NamedCount is null);
+        bool isOfTests =
+            table.All(Meaning.Id).Any()
+            && ResultIn(table) is not null
+            && columns is { Tested: null, NamedCount: null or { IsFlag: true } };
         bool namesCounts = columns.NamedCount is not null || columns.Tested is not null || columns.IsWideByAge;
         if (columns.LongMatrix() is not null || columns.IsSquareMatrix())
         {
@@ -76,11 +97,19 @@ internal sealed class Roles
         {
             Counts.Add(columns);
         }
+        else if (columns.Time is not null && table.All(Meaning.Concentration).Any() && !listsUnits)
+        {
+            // The whole numbers beside a viral load count sites or samples, and not cases.
+            Unknown.Add(table);
+        }
         else if (listsUnits || isOfTests || IsOfPairs(table))
         {
             return false;
         }
-        else if (columns.Time is not null && (namesCounts || (asUnits.X is null && IsSeries(columns))))
+        else if (
+            columns.Time is { } time
+            && (asUnits.X is null ? namesCounts || IsSeries(columns) : namesCounts && time.IsDated)
+        )
         {
             Counts.Add(columns);
         }
@@ -116,19 +145,27 @@ internal sealed class Roles
         [
             .. table
                 .Fields.Where(HoldsIds)
-                .Where(one => one.IsText || one.Says(Meaning.Id) || !(measures.Any(one.Says) || columns.Events.Contains(one)))
+                .Where(one =>
+                    one.IsText || one.Says(Meaning.Id) || !(measures.Any(one.Says) || columns.Events.Contains(one))
+                )
                 .OrderByDescending(field => field.Name == unitId.Name || field.Says(Meaning.Id)),
         ];
         var from = table.Find(Meaning.From, HoldsIds);
         var to = table.Find(Meaning.To, field => HoldsIds(field) && field != from);
         var day = table.Find(Meaning.Day, one => one.MayBeDays) ?? table.Fields.FirstOrDefault(one => one.IsDated);
         var result = ResultIn(table);
-        bool isPairs = ids is [var a, var b, ..] && (b.IsText || b.Says(Meaning.Id) || table.Fields.Count == 2) && !a.IsUnique;
+        bool isPairs =
+            ids is [var a, var b, ..] && (b.IsText || b.Says(Meaning.Id) || table.Fields.Count == 2) && !a.IsUnique;
         if (from is not null && to is not null)
         {
             Networks.Add((table, from, to));
         }
-        else if (ids.Length > 0 && day is not null && result is not null && (result.Says(Meaning.Result) || !ids[0].IsUnique))
+        else if (
+            ids.Length > 0
+            && day is not null
+            && result is not null
+            && (result.Says(Meaning.Result) || !ids[0].IsUnique)
+        )
         {
             Tests.Add((table, ids[0], day, result));
         }

@@ -4,7 +4,9 @@ using static Daybreak.Drafting.DraftText;
 
 namespace Daybreak.Drafting;
 
-/// <summary>How a draft names one table: its path, its columns and its settings, with the guesses behind them.</summary>
+/// <summary>
+/// How a draft names one table: its path, its columns and its settings, with the guesses behind them.
+/// </summary>
 /// <param name="table">The table.</param>
 /// <param name="folder">The model file's folder.</param>
 /// <param name="role">What the table is taken to hold, to follow its name and "holds".</param>

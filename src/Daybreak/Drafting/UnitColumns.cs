@@ -3,7 +3,9 @@ namespace Daybreak.Drafting;
 /// <summary>Picks the columns of a table with a row for each unit or case.</summary>
 internal sealed class UnitColumns
 {
-    /// <summary>A column of removals must be filled for this share of the cases, unless its header says what it is.</summary>
+    /// <summary>
+    /// A column of removals must be filled for this share of the cases, unless its header says what it is.
+    /// </summary>
     private const double MostCases = 0.8;
 
     public UnitColumns(UserTable table)
@@ -40,7 +42,9 @@ internal sealed class UnitColumns
 
     public Field[] Events => [.. new[] { Notified, Removed, Infected }.OfType<Field>()];
 
-    /// <summary>The column that says who is a case. Where there are only removals, a case is known by its removal.</summary>
+    /// <summary>
+    /// The column that says who is a case. Where there are only removals, a case is known by its removal.
+    /// </summary>
     public Field? Cases => Notified ?? Infected ?? Removed;
 
     /// <summary>Whether 0 stands for "never", as EpiILM writes it.</summary>
@@ -61,7 +65,10 @@ internal sealed class UnitColumns
 
         bool SharesPoints(Field field) =>
             field.IsComplete
-            && Enumerable.Range(0, Table.Count).DistinctBy(row => (field.Cells[row], X.Cells[row], Y!.Cells[row])).Count()
+            && Enumerable
+                .Range(0, Table.Count)
+                .DistinctBy(row => (field.Cells[row], X.Cells[row], Y!.Cells[row]))
+                .Count()
                 <= 1.05 * field.Labels.Count;
 
         var others = Table.Fields.Except([Id, X, Y, .. Events]).OfType<Field>().Where(Gathers);
@@ -136,7 +143,10 @@ internal sealed class UnitColumns
         static bool IsBound(Field field) => Input.Table.Key(field.Name) is "INFECTEDEARLIEST" or "INFECTEDLATEST";
 
         Field[] removals = [.. Table.All(Meaning.Removed).Where(MayBeEvent)];
-        Field[] notices = [.. Table.All(Meaning.Notified).Where(one => MayBeEvent(one) && one.Filled > 0).Except(removals)];
+        Field[] notices =
+        [
+            .. Table.All(Meaning.Notified).Where(one => MayBeEvent(one) && one.Filled > 0).Except(removals),
+        ];
         Infected = Table.Find(Meaning.Infected, field => MayBeEvent(field) && field.Filled > 0 && !IsBound(field));
         Removed = removals.FirstOrDefault();
         Notified = notices.FirstOrDefault(one => Removed is null || InOrder(one, Removed)) ?? notices.FirstOrDefault();
@@ -183,5 +193,6 @@ internal sealed class UnitColumns
         }
     }
 
-    private bool InOrder(Field first, Field second) => !Days(first).Zip(Days(second)).Any(row => row.Second < row.First);
+    private bool InOrder(Field first, Field second) =>
+        !Days(first).Zip(Days(second)).Any(row => row.Second < row.First);
 }

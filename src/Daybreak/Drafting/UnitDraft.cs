@@ -5,7 +5,9 @@ using static Daybreak.Drafting.DraftText;
 
 namespace Daybreak.Drafting;
 
-/// <summary>Drafts a unit model: a route for each kind of link in the tables, with priors that share out an R of 1.5.</summary>
+/// <summary>
+/// Drafts a unit model: a route for each kind of link in the tables, with priors that share out an R of 1.5.
+/// </summary>
 internal sealed class UnitDraft(Roles roles, string folder) : IDraft
 {
     private const double Reproduction = 1.5;
@@ -39,11 +41,18 @@ internal sealed class UnitDraft(Roles roles, string folder) : IDraft
         WriteData(text);
         WritePeriods(text);
         WriteTransmission(text);
-        foreach (var (index, (name, field)) in tables.Groups.Index())
+        foreach (var (name, field) in tables.Groups)
         {
             text.Section($"routes.{name}");
-            text.Formula("infectivity", Rate(text, $"beta_{name}", scales?.GroupMates(index), "to each other member of a group"));
-            text.Formula("kernel", $"same({name})", $"Units with the same {field.Quoted} also infect each other directly.");
+            text.Formula(
+                "infectivity",
+                Rate(text, $"beta_{name}", scales?.GroupMates(field.Name), "to each other member of a group")
+            );
+            text.Formula(
+                "kernel",
+                $"same({name})",
+                $"Units with the same {field.Quoted} also infect each other directly."
+            );
         }
 
         foreach (var (index, (entry, isDirected)) in tables.Networks.Index())
@@ -55,7 +64,9 @@ internal sealed class UnitDraft(Roles roles, string folder) : IDraft
             text.Set(
                 "directed",
                 isDirected ? "true" : "false",
-                isDirected ? "Infection passes only from the first unit of a contact to the second." : "Each contact works both ways."
+                isDirected
+                    ? "Infection passes only from the first unit of a contact to the second."
+                    : "Each contact works both ways."
             );
         }
 
@@ -88,7 +99,11 @@ internal sealed class UnitDraft(Roles roles, string folder) : IDraft
 
         if (tables.Step > 1)
         {
-            text.Set("step", Phrases.Exact(tables.Step), "Events are whole weeks apart, so the model moves a week at a time.");
+            text.Set(
+                "step",
+                Phrases.Exact(tables.Step),
+                "Events are whole weeks apart, so the model moves a week at a time."
+            );
         }
 
         // Where nothing is hidden, exposure counts from the first infection without being told.
@@ -118,8 +133,10 @@ internal sealed class UnitDraft(Roles roles, string folder) : IDraft
 
         text.Guess(
             "to_notification",
-            $"{ModelDraft.EditFirst} Periods cannot be read from the data, and R, the hidden infections and the forecasts "
-                + $"all depend on them. Here a unit infects as soon as it is infected, and is notified a mean of {Wait} "
+            $"{ModelDraft.EditFirst} Periods cannot be read from the data, and R, "
+                + "the hidden infections and the forecasts "
+                + "all depend on them. Here a unit infects as soon as it is infected, "
+                + $"and is notified a mean of {Wait} "
                 + $"{StepName}s later, which is long enough to bridge most gaps between your cases. Put in your "
                 + "disease's own, such as latent = \"gamma(mean = 4, sd = 1)\"."
         );
@@ -194,13 +211,25 @@ internal sealed class UnitDraft(Roles roles, string folder) : IDraft
 
         // A unit of size 0 could never be infected, and may well be a case.
         int extra = totals.Contains(0) ? 1 : 0;
-        string sum = (extra > 0 ? "1 + " : "") + string.Join(" + ", tables.Sizes.Select(size => size.Name));
-        string size = extra + tables.Sizes.Count > 1 ? $"({sum})" : sum;
-        string power = text.Parameter("size_power", "uniform(min = 0, max = 1)", "From no effect of size, to one in proportion.");
+        List<string> terms = extra > 0 ? ["1", tables.Sizes[0].Name] : [tables.Sizes[0].Name];
+        foreach (var (name, field) in tables.Sizes.Skip(1))
+        {
+            string why = $"What one of {field.Quoted} counts for, beside one of {tables.Sizes[0].Field.Quoted}.";
+            terms.Add($"{text.Parameter($"{name}_weight", LogNormal(1, Wide), why)} * {name}");
+        }
+
+        string sum = string.Join(" + ", terms);
+        string size = terms.Count > 1 ? $"({sum})" : sum;
+        string power = text.Parameter(
+            "size_power",
+            "uniform(min = 0, max = 1)",
+            "From no effect of size, to one in proportion."
+        );
         text.Formula(
             "susceptibility",
             $"({size} / {Rough(totals.Average() + extra)})^{power}",
-            $"Larger units, by {Wording.List([.. tables.Sizes.Select(one => one.Field.Quoted)])}, may be more susceptible. "
+            $"Larger units, by {Wording.List([.. tables.Sizes.Select(one => one.Field.Quoted)])}, "
+                + "may be more susceptible. "
                 + "The divisor is the mean size."
         );
     }
@@ -216,7 +245,8 @@ internal sealed class UnitDraft(Roles roles, string folder) : IDraft
         double rate = scales is null ? 0.01 : Math.Min(1, share / (scales.Infectious * Math.Max(exposed!.Value, 1e-9)));
         string centre = scales is null
             ? ""
-            : $" At its centre a case infects about {Rough(rate * scales.Infectious * exposed!.Value)} others this way, "
+            : $" At its centre a case infects about {Rough(rate * scales.Infectious * exposed!.Value)} others "
+                + "this way, "
                 + $"in {Rough(scales.Infectious)} {StepName}s.";
         return text.Parameter(name, LogNormal(rate, Wide), $"The hazard in a {StepName}, {whom}.{centre}");
     }

@@ -2,7 +2,9 @@ using Daybreak.Models.Units.Definition;
 
 namespace Daybreak.Drafting;
 
-/// <summary>The distances, gaps and numbers of neighbours in an outbreak among units, to which priors are scaled.</summary>
+/// <summary>
+/// The distances, gaps and numbers of neighbours in an outbreak among units, to which priors are scaled.
+/// </summary>
 internal sealed class UnitScales
 {
     /// <summary>The mean wait for notification, in days, where the data asks for no longer one.</summary>
@@ -51,7 +53,10 @@ internal sealed class UnitScales
         Infectious = Math.Max(1, Wait + afterwards.Average());
         if (units.X is not null)
         {
-            Spacing = Quantile(Sampled(units.Count).Select(one => Nearest(one.Unit, Enumerable.Range(0, units.Count))), 0.5) ?? 1;
+            Spacing = Quantile(
+                Sampled(units.Count).Select(one => Nearest(one.Unit, Enumerable.Range(0, units.Count))),
+                0.5
+            ) ?? 1;
             Jump = Quantile(Sampled(cases.Length).Select(one => Nearest(one.Unit, Earlier(one.Day))), 0.75) ?? Spacing;
         }
     }
@@ -81,26 +86,31 @@ internal sealed class UnitScales
     public double KernelSum()
     {
         double SumFor(int source) =>
-            Enumerable.Range(0, Units).Sum(unit => unit == source ? 0 : Math.Exp(-units.Distance(source, unit) / Range));
+            Enumerable
+                .Range(0, Units)
+                .Sum(unit => unit == source ? 0 : Math.Exp(-units.Distance(source, unit) / Range));
 
         return Math.Max(0.1, Sampled(Units).Average(one => SumFor(one.Unit)));
     }
 
-    /// <summary>The mean number of others in a case's group, for the draft's group of that index.</summary>
-    public double GroupMates(int index)
+    /// <summary>The mean number of others in a case's group, by the column of that name.</summary>
+    public double GroupMates(string column)
     {
-        int[] groupOf = units.Groupings[index].Group;
+        int[] groupOf = units.Groupings.First(one => one.Name.Equals(column, StringComparison.OrdinalIgnoreCase)).Group;
         var sizes = groupOf.Where(group => group >= 0).CountBy(group => group).ToDictionary();
         return Math.Max(1, cases.Average(one => sizes.GetValueOrDefault(groupOf[one.Unit], 1) - 1));
     }
 
-    /// <summary>The weight of the contacts that a unit with any has in one time step, on the network of that name.</summary>
+    /// <summary>
+    /// The weight of the contacts that a unit with any has in one time step, on the network of that name.
+    /// </summary>
     public double Partners(string route)
     {
         var contacts = model.Routes.First(one => one.Name == route).Contacts!;
         int first = FirstDay - Wait;
         double ShareOfTime(Contact contact) =>
-            Math.Max(0, Math.Min(contact.LastDay, LastDay) - Math.Max(contact.FirstDay, first) + 1.0) / (LastDay - first + 1);
+            Math.Max(0, Math.Min(contact.LastDay, LastDay) - Math.Max(contact.FirstDay, first) + 1.0)
+            / (LastDay - first + 1);
 
         int sources = Math.Max(1, contacts.DistinctBy(contact => contact.From).Count());
         double mean = contacts.Sum(contact => contact.Weight * ShareOfTime(contact)) / sources;
@@ -140,5 +150,9 @@ internal sealed class UnitScales
 
     /// <summary>Units at the same point do not count. Infinite if there are no others.</summary>
     private double Nearest(int unit, IEnumerable<int> others) =>
-        others.Select(other => units.Distance(unit, other)).Where(d => d > 0).DefaultIfEmpty(double.PositiveInfinity).Min();
+        others
+            .Select(other => units.Distance(unit, other))
+            .Where(d => d > 0)
+            .DefaultIfEmpty(double.PositiveInfinity)
+            .Min();
 }

@@ -25,8 +25,14 @@ internal sealed class UnitTables
             Units.Guess("No column has a different value in each row, so none is taken for the id.");
         }
 
-        var (list, id) = roles.LineLists.OrderBy(one => one.Columns.Notified is null).ThenByDescending(one => one.Columns.Table.Count).FirstOrDefault();
-        if (list is not null && (units.Notified is null || !units.Notified.Says(Meaning.Notified) || list.Notified is null))
+        var (list, id) = roles
+            .LineLists.OrderBy(one => one.Columns.Notified is null)
+            .ThenByDescending(one => one.Columns.Table.Count)
+            .FirstOrDefault();
+        if (
+            list is not null
+            && (units.Notified is null || !units.Notified.Says(Meaning.Notified) || list.Notified is null)
+        )
         {
             Cases = new TableEntry(list.Table, folder, "the days of events, for some of the units");
             Cases.Map("id", id);
@@ -127,15 +133,20 @@ internal sealed class UnitTables
         }
     }
 
-    /// <summary>A header goes into a formula only if it is a plain word. Any other is given a name in <c>columns</c>.</summary>
+    /// <summary>
+    /// A header goes into a formula only if it is a plain word. Any other is given a name in <c>columns</c>.
+    /// </summary>
     private static string Alias(Field field, string otherwise) =>
-        field.Name.Length > 3 && field.Name.All(letter => char.IsAsciiLetter(letter) || letter == '_') ? field.Name : otherwise;
+        field.Name.Length > 3 && field.Name.All(letter => char.IsAsciiLetter(letter) || letter == '_')
+            ? field.Name
+            : otherwise;
 
     /// <summary>A week, if all events fall on one day of the week.</summary>
     private int FindStep()
     {
         int[] days = [.. events.Events.SelectMany(events.Days).OfType<int>().Distinct()];
-        bool areWeeks = events.Cases is { } cases && cases.Labels.Any(one => cases.DayOf(one).Shape == Input.DayShape.Week);
+        bool areWeeks =
+            events.Cases is { } cases && cases.Labels.Any(one => cases.DayOf(one).Shape == Input.DayShape.Week);
         return areWeeks || (days.Length > 3 && days.All(day => (day - days[0]) % Week == 0)) ? Week : 1;
     }
 
@@ -145,7 +156,8 @@ internal sealed class UnitTables
         entry.Map("from", from);
         entry.Map("to", to);
         entry.Map("weight", table.Headed("weight"));
-        bool IsDay(Field field) => field != from && field != to && field.MayBeDays && field.IsDated == events.Cases!.IsDated;
+        bool IsDay(Field field) =>
+            field != from && field != to && field.MayBeDays && field.IsDated == events.Cases!.IsDated;
 
         var first = table.Find(Meaning.Start, IsDay);
         var last = table.Find(Meaning.End, IsDay);

@@ -61,6 +61,19 @@ internal sealed class UserTable
         return new UserTable(path, sheet, table);
     }
 
+    private static bool HasCells(IExcelDataReader sheet)
+    {
+        while (sheet.Read())
+        {
+            if (Enumerable.Range(0, sheet.FieldCount).Any(column => !sheet.IsDBNull(column)))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>The visible sheets that hold anything.</summary>
     private static string[] SheetsOf(byte[] bytes)
     {
@@ -71,7 +84,7 @@ internal sealed class UserTable
             using var reader = ExcelReaderFactory.CreateReader(new MemoryStream(bytes), settings);
             do
             {
-                if (reader is { FieldCount: > 0, VisibleState: "visible" })
+                if (reader.VisibleState == "visible" && HasCells(reader))
                 {
                     sheets.Add(reader.Name);
                 }
