@@ -103,7 +103,7 @@ internal static class ModelChecks
         // PIT = P(count < seen) + U P(count = seen), with U uniform.
         double uniform = key.Uniform();
         double pit = Math.Clamp(prediction.Below + (prediction.At * uniform), 0, 1);
-        double pValue = Math.Clamp(2 * Math.Min(prediction.Below + prediction.At, 1 - prediction.Below), 0, 1);
+        double pValue = prediction.PValue;
         scores.Add(Math.Clamp(Normal.InvCDF(0, 1, pit), -LargestScore, LargestScore));
         double? drift = scores.Count < Window ? null : scores[^Window..].Sum() / Math.Sqrt(Window);
         bool drifting = drift is { } score && 2 * Normal.CDF(0, 1, -Math.Abs(score)) < level / 2;

@@ -20,7 +20,7 @@ internal enum PredictionKind
 
 /// <summary>Where one observed count fell in its one-day-ahead predictive distribution. It is saved.</summary>
 /// <param name="Target">What was counted: <c>notified</c>, or a stream's name.</param>
-/// <param name="Observed">The count.</param>
+/// <param name="Observed">The count, or the least that a censored one can be.</param>
 /// <param name="Expected">The predictive mean.</param>
 /// <param name="Below">The probability of a lower count.</param>
 /// <param name="At">The probability of just this count.</param>
@@ -32,12 +32,32 @@ internal sealed record Prediction(
     [property: JsonPropertyName("at")] double At
 )
 {
+    /// <summary>The columns that follow the others in a table with a censored count.</summary>
+    public static IReadOnlyList<string> BoundColumns { get; } = ["at_least", "at_most"];
+
     [JsonPropertyName("kind")]
     public PredictionKind Kind { get; init; }
 
     /// <summary>The group's name or the case's id. Null for a total.</summary>
     [JsonPropertyName("subject")]
     public string? Subject { get; init; }
+
+    /// <summary>The most that a censored count can be, which may be infinite. Null for an exact count.</summary>
+    [JsonPropertyName("at_most")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? AtMost { get; init; }
+
+    /// <summary>
+    /// For a sum with censored parts, the p-value of its range. <see cref="Below"/> and <see cref="At"/> are then those
+    /// of one draw from that range, which gives the PIT but should raise no alarm.
+    /// </summary>
+    [JsonPropertyName("p_value")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? PValueOfRange { get; init; }
+
+    /// <summary>Twice the smaller tail probability, the count itself included.</summary>
+    [JsonIgnore]
+    public double PValue => PValueOfRange ?? Math.Clamp(2 * Math.Min(Below + At, 1 - Below), 0, 1);
 
     /// <summary>
     /// Stands for a check that had nothing to judge, such as the places of no cases. It still takes its share of the

@@ -17,6 +17,10 @@ internal static class Wording
     public static string List(IReadOnlyList<string> items) =>
         items.Count < 2 ? string.Concat(items) : $"{string.Join(", ", items.SkipLast(1))} and {items[^1]}";
 
+    /// <summary><c>0 to 4</c>, or <c>100 or more</c> where the upper end is not a finite number.</summary>
+    public static string Range(double least, double most, Func<double, string> say) =>
+        double.IsFinite(most) ? $"{say(least)} to {say(most)}" : $"{say(least)} or more";
+
     /// <summary>Three significant figures, or all of those before the point.</summary>
     public static string Number(double value)
     {

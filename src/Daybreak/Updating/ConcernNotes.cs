@@ -103,8 +103,11 @@ internal sealed class ConcernNotes(IDays days)
     {
         var seen = check.Prediction;
         string what = seen.Subject is null ? $"'{seen.Target}'" : $"'{seen.Target}' in the group '{seen.Subject}'";
+        string count = seen.AtMost is double most
+            ? Wording.Range(seen.Observed, most, Wording.Number)
+            : Wording.Number(seen.Observed);
         string how = check.Surprising
-            ? $"was {Wording.Number(seen.Observed)} where the model expected about {Wording.Number(seen.Expected)}"
+            ? $"was {count} where the model expected about {Wording.Number(seen.Expected)}"
             : $"has run {(IsHigh(check) ? "above" : "below")} the model's last {ModelChecks.Window} predictions";
         return $"Alarm on {days.InWords(check.Day)}: {what} {how}. {CountAdvice}";
     }

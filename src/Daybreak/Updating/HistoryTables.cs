@@ -84,52 +84,17 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
 
     public ResultTable Checks()
     {
-        var table = new ResultTable(
-            "checks",
-            "day",
-            "target",
-            "observed",
-            "expected",
-            "pit",
-            "p_value",
-            "drift",
-            "alarm"
-        );
-        foreach (var check in checks.Where(check => check.Prediction.Kind == PredictionKind.Total))
-        {
-            table.Add(
-                days.Label(check.Day),
-                check.Prediction.Target,
-                check.Prediction.Observed,
-                check.Prediction.Expected,
-                check.Pit,
-                check.PValue,
-                check.Drift,
-                check.Alarm
-            );
-        }
-
-        return table;
+        Check[] totals = [.. checks.Where(check => check.Prediction.Kind == PredictionKind.Total)];
+        return CheckTable("checks", totals, [], _ => []);
     }
 
     /// <summary>The checks of groups and of single cases.</summary>
     public ResultTable DetailedChecks()
     {
-        var table = new ResultTable(
-            ModelChecks.DetailedTable,
-            ["day", "target", "group", "id", "observed", "expected", "pit", "p_value", "drift", "alarm"]
-        );
-        foreach (var check in checks.Where(check => check.Prediction.Kind != PredictionKind.Total))
-        {
-            var seen = check.Prediction;
-            object?[] what =
-                seen.Kind == PredictionKind.Case
-                    ? [null, seen.Subject, null, null]
-                    : [seen.Subject, null, seen.Observed, seen.Expected];
-            table.Add([days.Label(check.Day), seen.Target, .. what, check.Pit, check.PValue, check.Drift, check.Alarm]);
-        }
-
-        return table;
+        Check[] details = [.. checks.Where(check => check.Prediction.Kind != PredictionKind.Total)];
+        static object?[] Subject(Prediction seen) =>
+            seen.Kind == PredictionKind.Case ? [null, seen.Subject] : [seen.Subject, null];
+        return CheckTable(ModelChecks.DetailedTable, details, ["group", "id"], Subject);
     }
 
     /// <summary>What gives cause to doubt the results of a day and those after it, as sentences.</summary>
@@ -148,5 +113,46 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
             .. notes.Fits(fitted),
             .. notes.Audits(fitted),
         ];
+    }
+
+    /// <summary>A censored count has no observed value. Only a table that holds one has columns for bounds.</summary>
+    private ResultTable CheckTable(
+        string name,
+        Check[] rows,
+        string[] subjectColumns,
+        Func<Prediction, object?[]> subject
+    )
+    {
+        var boundColumns = rows.Any(check => check.Prediction.AtMost is not null) ? Prediction.BoundColumns : [];
+        var table = new ResultTable(
+            name,
+            [
+                "day",
+                "target",
+                .. subjectColumns,
+                "observed",
+                "expected",
+                "pit",
+                "p_value",
+                "drift",
+                "alarm",
+                .. boundColumns,
+            ]
+        );
+        foreach (var check in rows)
+        {
+            var seen = check.Prediction;
+            object?[] counts =
+                seen.Kind == PredictionKind.Case
+                    ? [null, null]
+                    : [seen.AtMost is null ? seen.Observed : null, seen.Expected];
+            object?[] bounds = seen.AtMost is double most
+                ? [seen.Observed, double.IsFinite(most) ? most : null]
+                : new object?[boundColumns.Count];
+            object?[] verdict = [check.Pit, check.PValue, check.Drift, check.Alarm];
+            table.Add([days.Label(check.Day), seen.Target, .. subject(seen), .. counts, .. verdict, .. bounds]);
+        }
+
+        return table;
     }
 }

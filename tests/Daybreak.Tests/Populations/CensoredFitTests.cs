@@ -65,6 +65,19 @@ public sealed class CensoredFitTests : IDisposable
     }
 
     [Fact]
+    public void Checks_and_alarms_give_ranges_and_survive_in_the_state()
+    {
+        desk.Edit("cases.csv", "8,9", "8,>=900\n9,1-4");
+        string said = desk.Run("update ~/model.toml --particles 100 --threads 1 --days 0 --until 8").Errors;
+        Assert.Contains("was 900 or more where", said);
+        desk.Run("update ~/model.toml --particles 100 --threads 1 --days 0");
+        var rows = desk.Rows("results/checks.csv").ToDictionary(row => row["day"]);
+        string Cells(string day) => $"{rows[day]["observed"]},{rows[day]["at_least"]},{rows[day]["at_most"]}";
+        Assert.Equal([",1,4", "6,,", ",900,"], [Cells("3"), Cells("4"), Cells("8")]);
+        Assert.Contains("900 or more seen", File.ReadAllText(desk["results/report.html"]));
+    }
+
+    [Fact]
     public void Check_counts_the_ranges()
     {
         var lines = Outbreak.Load(desk["model.toml"]).Model.Describe();

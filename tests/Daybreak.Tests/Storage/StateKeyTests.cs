@@ -120,7 +120,7 @@ public class StateKeyTests
     [InlineData(typeof(SavedDay), "day estimates facts fingerprints fit label predictions scheme slow_day")]
     [InlineData(typeof(Fact), "day given subject subject_key value value_key")]
     [InlineData(typeof(SavedEstimate), "lower mean median sd upper variable")]
-    [InlineData(typeof(Prediction), "at below expected kind observed subject target")]
+    [InlineData(typeof(Prediction), "at at_most below expected kind observed p_value subject target")]
     [InlineData(typeof(Score), "added_variance value variance")]
     [InlineData(typeof(SavedParameter), "name prior prior_key")]
     [InlineData(

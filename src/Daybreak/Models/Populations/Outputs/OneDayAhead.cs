@@ -56,7 +56,12 @@ internal static class OneDayAhead
         var filled = Place([.. censoredSums.Select(index => FilledIn(counts[index]))], sampler, cloud, day);
         foreach (var (index, placed) in censoredSums.Zip(filled))
         {
-            predictions[index] = predictions[index] with { Below = placed.Below, At = placed.At };
+            predictions[index] = predictions[index] with
+            {
+                Below = placed.Below,
+                At = placed.At,
+                PValueOfRange = predictions[index].PValue,
+            };
         }
 
         return predictions;
@@ -102,6 +107,7 @@ internal static class OneDayAhead
                 {
                     Kind = count.Group is null ? PredictionKind.Total : PredictionKind.Group,
                     Subject = count.Group,
+                    AtMost = count.Most > count.Least ? count.Most : null,
                 }
             );
         }

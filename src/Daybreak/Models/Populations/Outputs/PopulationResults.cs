@@ -69,7 +69,7 @@ internal static class PopulationResults
     private static ResultTable Fit(PopulationFile file, RowPlan rows, TrajectoryDraw[] draws, int today)
     {
         Observation[] joined = rows.Observations[..rows.CountBy(today)];
-        string[] boundColumns = joined.Any(row => row.IsCensored) ? ["at_least", "at_most"] : [];
+        var boundColumns = joined.Any(row => row.IsCensored) ? Prediction.BoundColumns : [];
         var table = new ResultTable(
             "fit",
             ["day", "days", "stream", "group", "observed", "tested", .. Estimate.Columns, .. boundColumns]
@@ -77,7 +77,7 @@ internal static class PopulationResults
         foreach (var (index, row) in joined.Index())
         {
             var predicted = Estimate.Of(Array.ConvertAll(draws, draw => draw.Drawn[index]));
-            object?[] bounds = row.IsCensored ? [row.Count, row.UpperBound] : new object?[boundColumns.Length];
+            object?[] bounds = row.IsCensored ? [row.Count, row.UpperBound] : new object?[boundColumns.Count];
             table.Add([
                 file.Days.Label(row.Days.Last),
                 row.Days.Length,

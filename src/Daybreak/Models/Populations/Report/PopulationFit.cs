@@ -1,14 +1,13 @@
 using Daybreak.Reporting.Page.Parts;
 using Daybreak.Reporting.Page.Sections;
 using Daybreak.Results;
+using static Daybreak.Reporting.Page.Parts.CensoredCounts;
 
 namespace Daybreak.Models.Populations.Report;
 
 /// <summary>Each stream's data beside what the fitted model makes of it, by age.</summary>
 internal static class PopulationFit
 {
-    private static readonly string[] BoundColumns = ["at_least", "at_most"];
-
     public static PageSection Of(ResultSet results)
     {
         var ahead = new Forecasts(results);
@@ -35,8 +34,8 @@ internal static class PopulationFit
             };
             return chart
                 .Ribbon("Model", Ink.Estimated, own, "day")
-                .Points("Seen", Ink.Observed, own.Where(row => !IsCensored(row)), "day", "observed")
-                .Points("Bound of a censored count", Ink.Muted, Bounds(own), "day", "bound")
+                .Points("Seen", Ink.Observed, Exact(own), "day", "observed")
+                .Points(Legend, Ink.Muted, Bounds(own), "day", "observed")
                 .Fan("Forecast", Ink.Forecast, toCome, "day");
         }
 
@@ -58,8 +57,6 @@ internal static class PopulationFit
         );
     }
 
-    private static bool IsCensored(ResultRow row) => row["observed"] is null;
-
     private static bool IsInsideBand(ResultRow row)
     {
         // A range with no upper end has NaN there, which is below nothing.
@@ -69,25 +66,10 @@ internal static class PopulationFit
         return !isOutside;
     }
 
-    /// <summary>A point for each end of each censored count's range.</summary>
-    private static IEnumerable<ResultRow> Bounds(IEnumerable<ResultRow> rows)
-    {
-        var table = new ResultTable("bounds", "day", "bound");
-        foreach (var row in rows.Where(IsCensored))
-        {
-            foreach (string end in BoundColumns.Where(end => row[end] is not null))
-            {
-                table.Add(row["day"], row[end]);
-            }
-        }
-
-        return table.Rows;
-    }
-
     /// <summary>The rows with their counts divided by the number tested.</summary>
     private static IEnumerable<ResultRow> AsSharesPositive(ResultRow[] rows)
     {
-        string[] counts = ["observed", "q2.5", "q50", "q97.5", .. rows.Any(IsCensored) ? BoundColumns : []];
+        string[] counts = ["observed", "q2.5", "q50", "q97.5", .. rows.Any(IsCensored) ? Prediction.BoundColumns : []];
         var table = new ResultTable("shares", ["day", "group", .. counts]);
         foreach (var row in rows.Where(row => row.Number("tested") > 0))
         {

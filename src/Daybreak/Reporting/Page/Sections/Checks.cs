@@ -27,8 +27,9 @@ internal static class Checks
                     Y = new() { FromZero = true },
                 }
                     .Line("Expected the day before", Ink.Forecast, rows, "day", "expected")
-                    .Points("Seen", Ink.Observed, rows, "day", "observed")
-                    .Points("Alarm", Ink.Alarm, rows.Where(row => row.IsSet("alarm")), "day", "observed")
+                    .Points("Seen", Ink.Observed, CensoredCounts.Exact(rows), "day", "observed")
+                    .Points(CensoredCounts.Legend, Ink.Muted, CensoredCounts.Bounds(rows), "day", "observed")
+                    .Points("Alarm", Ink.Alarm, Alarms(rows), "day", "observed")
             ),
         ];
         var ranks = new Chart("Where each count fell in its prediction")
@@ -64,6 +65,13 @@ internal static class Checks
                 )
             )
         );
+    }
+
+    /// <summary>Where to mark the alarms: on a count, or on the ends of its range.</summary>
+    private static IEnumerable<ResultRow> Alarms(IEnumerable<ResultRow> rows)
+    {
+        ResultRow[] alarms = [.. rows.Where(row => row.IsSet("alarm"))];
+        return CensoredCounts.Exact(alarms).Concat(CensoredCounts.Bounds(alarms));
     }
 
     /// <summary>One for each total, followed by one for each of its groups.</summary>

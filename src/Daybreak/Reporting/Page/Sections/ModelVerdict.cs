@@ -120,7 +120,7 @@ internal sealed class ModelVerdict
     private string Alarm(ResultRow check)
     {
         string what = check.Text("target") + (details.Contains(check) ? $" in the group '{check.Text("group")}'" : "");
-        string seen = Words.Whole(check.Number("observed"));
+        string seen = CensoredCounts.InWords(check);
         string expected = Words.Expected(check.Number("expected"));
         double drift = check.Number("drift");
         string run =

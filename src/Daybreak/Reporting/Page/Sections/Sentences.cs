@@ -40,7 +40,7 @@ internal static class Sentences
         foreach (var check in results.Rows("checks").Where(row => results.Age(row) == 0).Take(MostCounts))
         {
             string what = kind.NewCount(check.Text("target"));
-            string observed = Words.Whole(check.Number("observed"));
+            string observed = CensoredCounts.InWords(check);
             string expected = Words.Expected(check.Number("expected"));
             string alarm = check.IsSet("alarm") ? ", and the model's alarm is on" : "";
             yield return Html.Of($"{what} came to <b>{observed}</b>, against {expected} expected{alarm}.");
