@@ -12,7 +12,7 @@ internal sealed class PopulationReport : KindReport
         (PopulationBrief.Of(results), [PopulationCourse.Of(results), PopulationFit.Of(results)]);
 
     public override ResultRow[] ReproductionToday(ResultSet results) =>
-        results.Today("summary").With("variable", "R_effective");
+        [.. results.DerivedHistory("R_effective").Where(row => results.Age(row) == 0)];
 
     public override string NewCount(string target) => $"The new count for {target}";
 

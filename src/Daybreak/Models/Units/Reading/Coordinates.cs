@@ -46,7 +46,7 @@ internal sealed class Coordinates(UnitRows units, Setting? distanceUser)
             var (east, north) = geographic ? (longitude!, latitude!) : (x!, y!);
             var placed = geographic ? OnGlobe(population, east, north) : Flat(population, east, north, hasGeographic);
             new PlaceCheck(units, placed, east, north).Warn(needsDistances: distanceUser is not null);
-            return placed;
+            return hasGeographic && !geographic ? MapPlaces.AddTo(placed, units, longitude!, latitude!) : placed;
         }
         catch (DaybreakException error) when (distanceUser is null)
         {
