@@ -38,8 +38,7 @@ internal sealed record TableOptions
             return TimeZoneInfo.Utc;
         }
 
-        return TimeZoneInfo.TryFindSystemTimeZoneById(name, out var zone)
-            ? zone
-            : throw setting.Unwanted("a time zone that this system knows, such as \"Europe/London\" or \"UTC\"");
+        return TimeZones.Find(name)
+            ?? throw setting.Unwanted("a time zone that this system knows, such as \"Europe/London\" or \"UTC\"");
     }
 }

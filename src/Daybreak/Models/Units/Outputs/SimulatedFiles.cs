@@ -16,6 +16,9 @@ namespace Daybreak.Models.Units.Outputs;
 /// </summary>
 internal sealed class SimulatedFiles(UnitModelFile file)
 {
+    /// <summary>The keys that choose a table's rows. The new tables have only the rows that were chosen.</summary>
+    private static readonly string[] ShapingKeys = ["sheet", "keep", "drop", "as_of"];
+
     /// <summary>See <see cref="IOutbreak"/>.</summary>
     public SimulatedData Simulate(double[] values, int? until, RandomKey key, string? policies)
     {
@@ -190,8 +193,7 @@ internal sealed class SimulatedFiles(UnitModelFile file)
             "data.cases",
             "data.zero_means_never",
             "data.incomplete_days",
-            "data.units.sheet",
-            "data.tests.sheet",
+            .. ShapingKeys.SelectMany(key => new[] { $"data.units.{key}", $"data.tests.{key}" }),
             .. EventColumns.Names.SelectMany(name => new[] { $"data.columns.{name}", $"data.units.columns.{name}" }),
         ];
         var keys = gone.ToDictionary(key => key, string? (_) => null);
