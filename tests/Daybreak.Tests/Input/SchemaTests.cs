@@ -22,7 +22,11 @@ public class SchemaTests
             Samples
                 .Town.Set("contacts.holiday", "days = [{ from = 2009-05-05 }]\nmultiplier = 0.5")
                 .Set("streams.consultations", "share = 0.1\nbackground = 2\ndelay = { mean = 2, sd = 1 }")
+                .Set("streams.consultations", "reporting_delay = { days = [1] }")
                 .Set("streams.swabs", "")
+                .Edit("\"population.csv\"", "{ file = \"population.csv\" }")
+                .Edit("\"contacts.csv\"", "{ file = \"contacts.csv\" }")
+                .Edit("\"confirmed.csv\"", "{ file = \"confirmed.csv\" }")
         ),
     ];
 
