@@ -1,6 +1,4 @@
-using Daybreak.Tests.Input;
-
-namespace Daybreak.Tests.Commands;
+namespace Daybreak.Tests.Input;
 
 public class SimulateShapedTests
 {
