@@ -66,6 +66,7 @@ public class StreamCountTests
     [Theory]
     [InlineData("9 22 31 47 60 79 93 116 135 163 188 222 251 290 333 371 421 470", "counts = \"cumulative\"")]
     [InlineData("20 26 19 30 - - - - - - 260 - - - - - - 410", "from day 11 they come a week apart")]
+    [InlineData("300 900 2500 7000 16000 31000 42000 50000 54000 57500 59000 60900 61700 62600", "running totals")]
     [InlineData("20 26 19 30 - - - - - - 260", "a week apart")]
     [InlineData("30 NA NA NA NA NA NA 80 NA NA NA NA NA NA 60", "one day a week")]
     [InlineData("30 0 0 0 0 0 0 80 0 0 0 0 0 0 60", "missing = { count = [0] }")]

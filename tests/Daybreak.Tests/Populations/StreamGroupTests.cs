@@ -13,12 +13,14 @@ public class StreamGroupTests
     [InlineData(
         0,
         5,
-        "00-04|A00-A04|A00..04|0 to 4|under 5|0-4 yr|X0.4|X.0.5.|[0,5)|[0, 4]|(-1, 4]|Y_LT5|<=4|0 bis 4 Jahre|de 0 a 4 años|age_0_4|0 to <5"
+        "00-04|A00-A04|A00..04|0 to 4|under 5|0-4 yr|X0.4|X.0.5.|[0,5)|[0, 4]|(-1, 4]|Y_LT5|<=4|0 bis 4 Jahre|"
+            + "de 0 a 4 años|age_0_4|0 to <5"
     )]
     [InlineData(
         65,
         AgeBand.Oldest,
-        "65_plus|65 and older|65 years and over|65 years or older|A65+|X65.|Y_GE65|>64|65-|65 ans et plus|65 und älter|[65,Inf]"
+        "65_plus|65 and older|65 years and over|65 years or older|A65+|X65.|Y_GE65|>64|65-|65 ans et plus|"
+            + "65 und älter|[65,Inf]"
     )]
     public void Ages_are_read_in_many_spellings(int from, int below, string labels) =>
         Assert.All(labels.Split('|'), label => Assert.Equal(new AgeBand(from, below), AgeSpellings.Parse(label)));

@@ -30,6 +30,7 @@ public class StreamTimeTests
     [InlineData("iso_year,iso_week,count|2020,53,4|2021,1,9")]
     [InlineData("Jahr,KW,count|2020,53,4|2021,1,9")]
     [InlineData("year,week,date,count|2020,53,2021-01-03,4|2021,1,2021-01-10,9")]
+    [InlineData("season,week,count|2020/21,53,4|2020/21,1,9")]
     [InlineData("year_week,count|2020-W53,4|2021-W01,9")]
     public void A_year_goes_with_its_week(string table) =>
         Stream(table, data: "weeks = 'iso'")
@@ -41,6 +42,14 @@ public class StreamTimeTests
     {
         Stream("MMWRYEAR,MMWRWEEK,count|2020,53,4|2021,1,9").AssertRefused("MMWRYEAR", "weeks = \"iso\"");
         Stream("year,week,count|2020,40,4|2020,41,9").AssertWarns("'year' was not used", "weeks = \"iso\"");
+    }
+
+    [Fact]
+    public void Days_and_weeks_that_lack_their_year_are_named()
+    {
+        Stream("month,day,count|3,31,4|4,1,9").AssertRefused("start again", "year");
+        Stream("month,day,count|3,10,4|4,11,9").AssertQuiet();
+        Stream("week,count|41,4|42,9", data: "start = 2023-09-01").AssertWarns("weeks of the year");
     }
 
     [Fact]

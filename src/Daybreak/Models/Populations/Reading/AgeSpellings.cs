@@ -41,7 +41,8 @@ internal static partial class AgeSpellings
     );
 
     private static readonly HashSet<string> Unknowns = Keys(
-        "unknown, unknown age, age unknown, unk, not known, nk, missing, not stated, not reported, not recorded, "
+        "unknown, unknown age, age unknown, age not known, age not stated, age missing, unk, not known, nk, "
+            + "missing, not stated, not reported, not recorded, "
             + "not specified, not available, unspecified, unassigned, undetermined, pending, none, ?, (missing), "
             + "(blank), unbekannt, ohne angabe, keine angabe, inconnu, inconnue, non renseigné, desconocido, "
             + "desconocida, nc, no consta, sin dato, desconhecido, ignorado, non noto, sconosciuto, onbekend, "
@@ -69,7 +70,9 @@ internal static partial class AgeSpellings
         return from >= 0 && from < below ? new AgeBand(from, below) : null;
     }
 
-    /// <summary>One person's age, such as <c>34.5</c> or <c>6 months</c>, as its year of life. Otherwise null.</summary>
+    /// <summary>
+    /// One person's age, such as <c>34.5</c> or <c>6 months</c>, as its year of life. Otherwise null.
+    /// </summary>
     public static AgeBand? ParseExact(string label)
     {
         var match = ExactAge().Match(label);
@@ -99,7 +102,8 @@ internal static partial class AgeSpellings
     /// <summary>Words for years and for age, spaces, and any underscore but one between two numbers.</summary>
     [GeneratedRegex(
         @"^(age[-_. ]?(group|band)|aged?s?|alter|edad|de(?= ))\.?"
-            + @"|(?<=[0-9+][-_. ]?)(years?|yrs?|jahren?|jaar|años|anos|anni|ans?|år)(?!\p{L})([_ ](old(?!e)|of[_ ]age))?"
+            + @"|(?<=[0-9+][-_. ]?)(years?|yrs?|jahren?|jaar|años|anos|anni|ans?|år)(?!\p{L})([_ ](old(?!e)|"
+            + @"of[_ ]age))?"
             + @"|(?<=[0-9])\.(?=y)|(?<=[0-9])y\b|\s|(?<![0-9])_|_(?![0-9])",
         Options
     )]

@@ -12,13 +12,17 @@ namespace Daybreak.Models.Populations.Reading;
 /// <param name="place">What messages call its table.</param>
 internal sealed class StreamChecks(PopulationFile file, DataStream stream, Observation[] rows, string place)
 {
-    /// <summary>A row is too early if less than this share of the first day's infections can be reported by its end.</summary>
+    /// <summary>
+    /// A row is too early if less than this share of the first day's infections can be reported by its end.
+    /// </summary>
     private const double Hardly = 0.05;
 
     /// <summary>Fewer early reports than this may be chance.</summary>
     private const int LeastEarlyReports = 5;
 
-    /// <summary>People consult more than once, but a whole group does not do so more often than this, in days.</summary>
+    /// <summary>
+    /// People consult more than once, but a whole group does not do so more often than this, in days.
+    /// </summary>
     private const double DaysBetweenConsultations = 30;
 
     public void WarnOfMoreReportsThanPeople()
@@ -73,8 +77,10 @@ internal sealed class StreamChecks(PopulationFile file, DataStream stream, Obser
             int lead = (int)Math.Ceiling(mean + (3 * Math.Sqrt(variance)));
             string start = file.Days.Calendar.Text(early.Min(row => row.Days.First) - lead);
             file.Source.Warn(
-                $"{place}: there are {Count(reports, "report")} by {file.Days.InWords(early.Max(row => row.Days.Last))}, "
-                    + $"but the epidemic starts on {file.Days.InWords(1)}, and a delay of about {Wording.Number(mean)} days "
+                $"{place}: there are {Count(reports, "report")} by "
+                    + $"{file.Days.InWords(early.Max(row => row.Days.Last))}, "
+                    + $"but the epidemic starts on {file.Days.InWords(1)}, and a delay of about "
+                    + $"{Wording.Number(mean)} days "
                     + "lets hardly any arrive so soon. That distorts the estimates of growth. "
                     + $"Set an earlier start in [data], such as start = {start}."
             );

@@ -111,7 +111,8 @@ internal sealed class FinerBands(Column column, GroupLabels labels, bool absentI
         if (merged.Length > 0)
         {
             column.Warn(
-                $"some bands cut across the model's groups, so they were added up to {Few(merged, ages => Quote(ages.Label))}, "
+                $"some bands cut across the model's groups, so they were added up to "
+                    + $"{Few(merged, ages => Quote(ages.Label))}, "
                     + $"which says less about age. The model has {labels.Listed}."
             );
         }

@@ -61,7 +61,8 @@ internal sealed class CountPatterns
         if (small.Count >= Repeats && 2 * small.Count > besideGaps.Count)
         {
             counts.Warn(
-                $"no count is 0, and days are absent beside small counts, as on {days.InWords(small[0].First.Days.Last + 1)}. "
+                $"no count is 0, and days are absent beside small counts, as on "
+                    + $"{days.InWords(small[0].First.Days.Last + 1)}. "
                     + "They were taken as unobserved, which overstates the epidemic if zeros were left out. If so, set "
                     + $"{With("absent = \"zero\"")}. If not, absent = \"unobserved\" ends this note."
             );
@@ -104,7 +105,8 @@ internal sealed class CountPatterns
 
         time.Warn(
             "each count was read as one day's, but the days are whole weeks apart. If these are weekly totals, name "
-                + $"the column week_ending or week_starting, as with columns = {{ week_ending = {TomlText(time.Name)} }} in [data]."
+                + $"the column week_ending or week_starting, as with columns = "
+                + $"{{ week_ending = {TomlText(time.Name)} }} in [data]."
         );
         return true;
     }
@@ -146,12 +148,15 @@ internal sealed class CountPatterns
         return starts.Length > 0
             && Warn(
                 counts,
-                $"each count was read as one day's, but from {days.InWords(starts[0])} they look like weekly totals padded with zeros",
+                $"each count was read as one day's, but from {days.InWords(starts[0])} they look like weekly "
+                    + "totals padded with zeros",
                 SinceLastCount
             );
     }
 
-    /// <summary>Looks for days without reports after which the count is well above that of the days around it.</summary>
+    /// <summary>
+    /// Looks for days without reports after which the count is well above that of the days around it.
+    /// </summary>
     private bool WarnOfBacklogs()
     {
         const double ExcessPerQuietDay = 0.25;

@@ -10,7 +10,9 @@ namespace Daybreak.Models.Populations.Reading;
 /// </summary>
 internal static class RunningTotals
 {
-    /// <summary>How unlikely the counts must be as new ones. It is small since they are tested again every day.</summary>
+    /// <summary>
+    /// How unlikely the counts must be as new ones. It is small since they are tested again every day.
+    /// </summary>
     private const double Unlikely = 2e-4;
 
     /// <summary>One step in so many may fall, as at a correction.</summary>
@@ -18,7 +20,9 @@ internal static class RunningTotals
 
     private const int LeastRises = 3;
 
-    /// <summary>New counts do not creep up by less than <see cref="SlowGrowth"/> for so many steps without a fall.</summary>
+    /// <summary>
+    /// New counts do not creep up by less than <see cref="SlowGrowth"/> for so many steps without a fall.
+    /// </summary>
     private const int LongCreep = 21;
     private const double SlowGrowth = 1.05;
 
@@ -51,7 +55,10 @@ internal static class RunningTotals
         }
 
         double logChanceOfSoFewFalls = runs.Sum(LogChanceOfNoFall) + (falls * Math.Log(steps.Length));
-        return logChanceOfSoFewFalls < Math.Log(Unlikely) || ChanceOfSoLittleNoise(runs) < Unlikely || runs.Any(Creeps);
+        return logChanceOfSoFewFalls < Math.Log(Unlikely)
+            || ChanceOfSoLittleNoise(runs) < Unlikely
+            || runs.Any(Creeps)
+            || runs.Any(LevelsOff);
     }
 
     private static IEnumerable<(double Before, double Count, double After)> Triples(double[] run) =>
@@ -116,6 +123,23 @@ internal static class RunningTotals
         }
 
         return freedom == 0 ? 1 : ChiSquared.CDF(freedom, squares);
+    }
+
+    /// <summary>Whether the rises have died down and still nothing falls. New counts would have peaked.</summary>
+    private static bool LevelsOff(double[] run)
+    {
+        const int Steps = 6;
+        const double ShareOfPeak = 0.4;
+        const int LeastPeak = 10;
+        double[] rises = [.. run.Zip(run.Skip(1), (before, after) => after - before)];
+        if (rises.Length < 2 * Steps)
+        {
+            return false;
+        }
+
+        // The second largest, since one leap may be a change in reporting.
+        double peak = rises.OrderDescending().ElementAt(1);
+        return peak >= LeastPeak && rises[^Steps..].All(rise => rise >= 0 && rise < ShareOfPeak * peak);
     }
 
     private static bool Creeps(double[] run) =>

@@ -144,7 +144,9 @@ internal sealed class RowDays
         );
     }
 
-    /// <summary>A row's day as a filter on its column would give it. Null if that column holds only part of a date.</summary>
+    /// <summary>
+    /// A row's day as a filter on its column would give it. Null if that column holds only part of a date.
+    /// </summary>
     private string? AsFilterValue(int row, ModelCalendar calendar)
     {
         string cell = Source[row].ToString();

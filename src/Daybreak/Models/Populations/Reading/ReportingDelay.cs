@@ -4,7 +4,9 @@ using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Models.Populations.Reading;
 
-/// <summary>A stream's <c>reporting_delay</c>: the shares of reports that arrive 0, 1, ... days or weeks late.</summary>
+/// <summary>
+/// A stream's <c>reporting_delay</c>: the shares of reports that arrive 0, 1, ... days or weeks late.
+/// </summary>
 internal static class ReportingDelay
 {
     private const int Week = 7;

@@ -11,7 +11,9 @@ internal enum CountKind
     LineList,
 }
 
-/// <summary>The keys <c>counts</c> and <c>absent</c> of a stream's table. Each is null unless the model file gives it.</summary>
+/// <summary>
+/// The keys <c>counts</c> and <c>absent</c> of a stream's table. Each is null unless the model file gives it.
+/// </summary>
 internal sealed record CountSettings(CountKind? Counts, bool? AbsentIsZero)
 {
     public static string[] Keys { get; } = ["counts", "absent"];

@@ -35,6 +35,11 @@ internal sealed class StreamTable
         {
             StreamLayout.SettleRepeats(table);
         }
+        else if (isCount && !StreamLayout.HasCounts(table) && TimeColumns.Dated(table).Any())
+        {
+            // Its advice on line lists and wide tables is of more use than any about the column of days.
+            StreamCells.RequireCounts(table);
+        }
 
         var start = file.Data["start"];
         var time = isLineList ? StreamLayout.TimeOfCases(table, start) : TimeColumns.Choose(table, isCount, start);
@@ -142,7 +147,8 @@ internal sealed class StreamTable
         if (settings.Counts is null)
         {
             table.Warn(
-                $"no column holds counts, so it was read as a line list: each row is one case, on its {Quote(Days.Source.Name)}. "
+                $"no column holds counts, so it was read as a line list: each row is one case, on its "
+                    + $"{Quote(Days.Source.Name)}. "
                     + $"To confirm that, set {StreamAdvice.With(table, "counts = \"line-list\"")}."
             );
         }
@@ -150,19 +156,23 @@ internal sealed class StreamTable
         if (ColumnRoles.Named(table, StreamLayout.CountNames) is [var counts, ..])
         {
             counts.Warn(
-                "this was not used, since each row of a line list is one case. To use it, leave out counts = \"line-list\"."
+                "this was not used, since each row of a line list is one case. To use it, leave out counts = "
+                    + "\"line-list\"."
             );
         }
 
         if (undated.Count > 0)
         {
             Days.Source.Warn(
-                $"cases with no day were left out: {Whole(undated.Count)} of {Whole(table.Count)}, in {table.Listed(undated)}."
+                $"cases with no day were left out: {Whole(undated.Count)} of {Whole(table.Count)}, in "
+                    + $"{table.Listed(undated)}."
             );
         }
     }
 
-    /// <summary>A setting that the model file gives, even at its default, answers the question that a note would ask.</summary>
+    /// <summary>
+    /// A setting that the model file gives, even at its default, answers the question that a note would ask.
+    /// </summary>
     private void WarnOfPatterns(CountPatterns patterns, bool hasWeekdays)
     {
         if (!isCount)

@@ -19,10 +19,11 @@ internal enum TimeUnit
 /// <param name="First">The rows' days, or their first days.</param>
 /// <param name="Unit">What those stand for.</param>
 /// <param name="Last">The rows' last days, where a column gives them.</param>
-internal sealed record TimeColumns(DayColumn First, TimeUnit Unit, DayColumn? Last = null)
+internal sealed partial record TimeColumns(DayColumn First, TimeUnit Unit, DayColumn? Last = null)
 {
     private const int Week = 7;
     private const int MostWeeksInYear = 53;
+    private const int MostDaysInMonth = 31;
 
     private static readonly string[] WeekNames =
     [
@@ -101,69 +102,6 @@ internal sealed record TimeColumns(DayColumn First, TimeUnit Unit, DayColumn? La
             .Concat(names.Select(table.Headed))
             .FirstOrDefault(column => column is not null);
 
-    /// <summary>Whether the dates merely label weeks that the table also names in full, one date to each.</summary>
-    private static bool DatesItsWeeks(Table table, Column dates)
-    {
-        if (Peek(table, WeekNames) is not { } week || table.Count == 0)
-        {
-            return false;
-        }
-
-        var year = Peek(table, YearNames);
-        var rows = Enumerable.Range(0, table.Count);
-        string WeekOf(int row) => year is null ? week[row].ToString() : $"{year[row]} {week[row]}";
-        bool AreWeeksApart(DateOrder order)
-        {
-            CalendarDay?[] days = [.. rows.Select(row => DayText.Parse(dates[row]).ToDay(order)).Distinct()];
-            return days.Length > 1
-                && days.All(day => (day - days[0]) % Week == 0)
-                && days.Length == rows.Select(WeekOf).Distinct().Count();
-        }
-
-        bool namesWeeks = year is not null || DayText.Parse(week[0]).Shape == DayShape.Week;
-        return namesWeeks && Enum.GetValues<DateOrder>().Any(AreWeeksApart);
-    }
-
-    private static DayColumn Weeks(Table table, Setting? start)
-    {
-        var week = table.Require(WeekNames);
-        if (Peek(table, YearNames) is not { } year)
-        {
-            return week.Days();
-        }
-
-        // Numbers past 53 count on from the start, whatever the year.
-        double[] numbers = [.. Enumerable.Range(0, table.Count).Select(row => NumberColumn.Parse(week[row], '.'))];
-        if (numbers.Any(number => number > MostWeeksInYear))
-        {
-            return week.Days();
-        }
-
-        bool areNumbers = numbers.Length > 0 && numbers.All(double.IsFinite);
-        if (table.Options.Weeks is not null || !areNumbers || StartsAgain(year, numbers))
-        {
-            return SplitDays.Weeks(table.Require(YearNames), week);
-        }
-
-        if (numbers.Min() > 1 || IsDate(start))
-        {
-            week.Warn(
-                $"weeks were counted from the model's start, and the column {Quote(year.Name)} was not used. "
-                    + $"Are they weeks of the year? {DayColumn.WeeksAdvice}"
-            );
-        }
-
-        return week.Days();
-    }
-
-    /// <summary>Whether some year's weeks do not all follow those of the year before.</summary>
-    private static bool StartsAgain(Column year, double[] weeks)
-    {
-        var years = year.Texts().Zip(weeks).GroupBy(row => row.First, row => row.Second);
-        var inOrder = years.OrderBy(one => one.Key, StringComparer.Ordinal).ToList();
-        return inOrder.Zip(inOrder.Skip(1)).Any(pair => pair.Second.Min() <= pair.First.Max());
-    }
-
     private static DayColumn Days(Table table, Setting? start)
     {
         var day = Peek(table, "day", "date");
@@ -180,6 +118,11 @@ internal sealed record TimeColumns(DayColumn First, TimeUnit Unit, DayColumn? La
         }
 
         var dates = table.IsRenamed("day") ? null : Dated(table).FirstOrDefault(one => SplitDays.IsPartOf(day, one));
+        if (dates is null && Peek(table, "month") is { } month && !table.IsRenamed("day"))
+        {
+            RefuseDaysOfMonth(day, month);
+        }
+
         if (dates is null || CountsDays(day, dates, start))
         {
             return table.Require("day").Days();
@@ -191,7 +134,6 @@ internal sealed record TimeColumns(DayColumn First, TimeUnit Unit, DayColumn? La
     /// <summary>Whether the day is of the month, and not a count that runs on through the months beside it.</summary>
     private static bool AreSplitDates(Table table, Column day)
     {
-        const int MostDaysInMonth = 31;
         if (Peek(table, YearNames) is null || Peek(table, "month") is not { } month)
         {
             return false;
@@ -202,6 +144,26 @@ internal sealed record TimeColumns(DayColumn First, TimeUnit Unit, DayColumn? La
         var dates = Peek(table, "date");
         bool agreesWithDates = dates is null || !HoldsDates(dates) || IsDayOfMonth(day, dates);
         return table.Count > 0 && areInRange && agreesWithDates && !month.IsMissing(0);
+    }
+
+    /// <summary>Refuses days that start again with each month, where nothing gives the year.</summary>
+    private static void RefuseDaysOfMonth(Column day, Column month)
+    {
+        const int Months = 12;
+        double MonthOf(int row) =>
+            month[row] is [>= 'A', _, _, ..]
+                ? DayText.Month(month[row].ToString())
+                : NumberColumn.Parse(month[row], '.');
+        var days = Enumerable.Range(0, day.Table.Count).ToLookup(MonthOf, row => NumberColumn.Parse(day[row], '.'));
+        bool StartsAgainAfter(IGrouping<double, double> one) =>
+            one.Key is >= 1 and <= Months && days[(one.Key % Months) + 1].Any(next => next <= one.Max());
+        if (days.All(one => one.Max() <= MostDaysInMonth) && days.Any(StartsAgainAfter))
+        {
+            throw day.Error(
+                $"these start again with each {Quote(month.Name)}, so they are no count of days, and nothing gives the "
+                    + "year. Add a column year, or name yours with columns = { year = \"Your name\" } in [data]."
+            );
+        }
     }
 
     private static bool IsDayOfMonth(Column day, Column dates)

@@ -56,7 +56,8 @@ internal static partial class MixedSeries
     private static partial Regex Disease();
 
     [GeneratedRegex(
-        "^(LOCATION|PLACE|REGION|AREA|GEO|GEOGRAPHY|COUNTRY|NATION|STATE|PROVINCE|COUNTY|DISTRICT|CITY|TOWN|SITE|HOSPITAL"
+        "^(LOCATION|PLACE|REGION|AREA|GEO|GEOGRAPHY|COUNTRY|NATION|STATE|PROVINCE|COUNTY|DISTRICT|CITY|TOWN|"
+            + "SITE|HOSPITAL"
             + "|JURISDICTION|MUNICIPALITY|CANTON|FIPS|BUNDESLAND|LANDKREIS|KREIS|R[EÉ]GIONE?|D[EÉ]PARTEMENT|PROVINCIA"
             + "|SEX|SEXE|SEXO|GENDER|GESCHLECHT|SUBTYPE|SEROTYPE|STRAIN|VARIANT|METRIC|INDICATOR|TARGET|OUTCOME)"
             + "(NAME|CODE|ID|VALUE)?$",
@@ -64,7 +65,9 @@ internal static partial class MixedSeries
     )]
     private static partial Regex Stratum();
 
-    /// <summary>The headers under which numbers are codes. Under others, such as "hospital", they may be counts.</summary>
+    /// <summary>
+    /// The headers under which numbers are codes. Under others, such as "hospital", they may be counts.
+    /// </summary>
     [GeneratedRegex("^(LOCATION|REGION|STATE|DISTRICT|FIPS|SEX)$|(CODE|ID|VALUE)$", Options)]
     private static partial Regex Code();
 }

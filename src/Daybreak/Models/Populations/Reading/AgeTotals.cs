@@ -39,7 +39,8 @@ internal sealed class AgeTotals(Column column, GroupLabels labels, PopulationDay
         if (unknown.Count > 0 && unknown.Count == rows.Count)
         {
             throw column.Error(
-                $"found {column.Found([.. unknown.Select(row => row.Source)])}, but wanted an age group. No row has one."
+                $"found {column.Found([.. unknown.Select(row => row.Source)])}, but wanted an age group. No "
+                    + "row has one."
             );
         }
 
@@ -97,7 +98,9 @@ internal sealed class AgeTotals(Column column, GroupLabels labels, PopulationDay
         return period;
     }
 
-    /// <summary>Notes whether a total is the sum of its parts. Refuses one that holds people whom no band does.</summary>
+    /// <summary>
+    /// Notes whether a total is the sum of its parts. Refuses one that holds people whom no band does.
+    /// </summary>
     private void Judge(StreamRow total, StreamRow[] parts, StreamRow[] unknown, HashSet<RowAges> bandsInTable)
     {
         // The total may or may not hold those of unknown age, and a blank may hide any number.
@@ -136,7 +139,8 @@ internal sealed class AgeTotals(Column column, GroupLabels labels, PopulationDay
 
     private DaybreakException Overlap(StreamRow one, StreamRow other) =>
         column.Error(
-            $"{column.Found([one.Source])} and {column.Found([other.Source])} overlap on {days.InWords(one.Days.Last)}, "
+            $"{column.Found([one.Source])} and {column.Found([other.Source])} overlap on "
+                + $"{days.InWords(one.Days.Last)}, "
                 + "and neither is the total of the bands beside it, so some people would be counted twice. "
                 + $"Leave one out, as with {Drop([other])}."
         );

@@ -4,7 +4,9 @@ using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Models.Populations.Reading;
 
-/// <summary>The numbers in a stream's table: reports and the people monitored, or positives and the people tested.</summary>
+/// <summary>
+/// The numbers in a stream's table: reports and the people monitored, or positives and the people tested.
+/// </summary>
 internal sealed class StreamCells
 {
     private readonly double[] least;
@@ -38,7 +40,7 @@ internal sealed class StreamCells
     /// <summary>False for a row of nobody tested or monitored.</summary>
     public bool CoversAnyone(StreamRow row) => tested is null ? row.Monitored is null or > 0 : row.Tested > 0;
 
-    private static Column RequireCounts(Table table)
+    public static Column RequireCounts(Table table)
     {
         if (table.Find(StreamLayout.CountNames) is { } column)
         {
