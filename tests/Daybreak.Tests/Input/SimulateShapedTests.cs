@@ -11,8 +11,8 @@ public class SimulateShapedTests
             .Set("tests", "sensitivity = 0.8")
             .With("tests.csv", "id,day,result,lab\nb,4,negative,north\nb,5,negative,south\n")
             .Desk();
-        desk.Run("simulate model.toml --out sim");
-        desk.Run("check sim/model.toml");
+        desk.Run("simulate ~/model.toml --out ~/sim");
+        desk.Run("check ~/sim/model.toml");
         Assert.Equal(["a", "b", "c"], desk.Rows("sim/units.csv").Select(row => row["id"]));
     }
 }
