@@ -1,4 +1,5 @@
 using Daybreak.Input;
+using Daybreak.Models.Populations.Reading;
 using static Daybreak.Drafting.DraftText;
 
 namespace Daybreak.Drafting;
@@ -195,28 +196,19 @@ internal sealed class CountTable
                 .Rows.GroupBy(row => columns.Age?.Cells[row])
                 .Select(rows => rows.OrderBy(row => days[row]).Select(row => counts[row]));
 
-    /// <summary>New counts may rise for a while too, but not for long without a fall, nor level off exactly.</summary>
+    /// <summary>
+    /// By the test that the model's reader warns by, or by a header such as "total" over rising counts.
+    /// </summary>
     private bool AreRunningTotals(Field? count)
     {
-        const int Long = 20;
-        double[][] steps =
+        double[][] courses = [.. Courses().Select(course => course.Where(double.IsFinite).ToArray())];
+        double[] steps =
         [
-            .. Courses()
-                .Select(course => course.Where(double.IsFinite).SkipWhile(value => value == 0).ToArray())
-                .Select(values => values.Zip(values.Skip(1), (before, after) => after - before).ToArray()),
+            .. courses.SelectMany(course => course.Zip(course.Skip(1), (before, after) => after - before)),
         ];
-        double[] all = [.. steps.SelectMany(step => step)];
-        int falls = all.Count(step => step < 0);
-        if (count?.Says(Meaning.Cumulative) == true)
-        {
-            return all.Length > 2 && falls <= all.Length / 10;
-        }
-
-        // A long running total has the odd correction.
-        bool LevelsOff(double[] step) => step.Length >= Long / 2 && step.TakeLast(3).Max() < step.Max() / 3;
-        bool Rises(double[] step) =>
-            step.Count(rise => rise > 0) >= Long || (LevelsOff(step) && step.Count(rise => rise > 0) >= Long / 4);
-        return count?.Says(Meaning.New) != true && falls <= all.Count(step => step > 0) / 50 && steps.Any(Rises);
+        bool hardlyFall = steps.Length > 2 && steps.Count(step => step < 0) <= steps.Length / 20;
+        return (hardlyFall && count?.Says(Meaning.Cumulative) == true)
+            || (count?.Says(Meaning.New) != true && RunningTotals.AreLikely(courses, count?.Name ?? ""));
     }
 
     /// <summary>Immunity does not wane in the model, so it can fit only one season.</summary>

@@ -26,12 +26,20 @@ internal sealed class DayStyle
                 .Where(days => days.Length > 0),
         ];
         DayText[] all = [.. columns.SelectMany(days => days)];
-        needsOrder = columns.Any(days => !days.Any(Settles));
         isSettled = all.Any(Settles);
         bool isMonthFirst = isSettled
             ? all.Count(day => day.Second > Months) > all.Count(day => day.First > Months)
             : Span(all, DateOrder.MonthFirst) < Span(all, DateOrder.DayFirst);
         order = isMonthFirst ? DateOrder.MonthFirst : DateOrder.DayFirst;
+
+        // Read with its year last, 26-03-05 and the days after it would be years apart.
+        bool mayBeYearFirst = all.All(day => day.ToDay(DateOrder.YearFirst) is not null);
+        if (mayBeYearFirst && Span(all, DateOrder.YearFirst) < Span(all, order))
+        {
+            (order, isSettled) = (DateOrder.YearFirst, false);
+        }
+
+        needsOrder = order == DateOrder.YearFirst || columns.Any(days => !days.Any(Settles));
         weeks = table.All(Meaning.Mmwr).Any() ? WeekRule.Mmwr : WeekRule.Iso;
     }
 
@@ -56,13 +64,17 @@ internal sealed class DayStyle
         ];
         if (needsOrder && shapes.Contains(DayShape.Unordered))
         {
-            var (chosen, other) =
-                order == DateOrder.DayFirst ? ("day-first", "month-first") : ("month-first", "day-first");
+            var (chosen, other) = order switch
+            {
+                DateOrder.DayFirst => ("day-first", "month-first"),
+                DateOrder.MonthFirst => ("month-first", "day-first"),
+                _ => ("year-first", "day-first"),
+            };
             string reason = isSettled ? "as in the table's other dates" : "which keeps them closest together";
             entry.Set(
                 "date_format",
                 DraftText.Quoted(chosen),
-                $"The dates could be read either way round. They are read {chosen}, {reason}. "
+                $"The dates could be read in more than one order. They are read {chosen}, {reason}. "
                     + $"If that is wrong, write date_format = \"{other}\"."
             );
         }

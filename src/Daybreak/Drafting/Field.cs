@@ -95,8 +95,9 @@ internal sealed partial class Field
 
     public bool Says(Meaning meaning) => Header.Says(meaning);
 
-    /// <summary>Whether nearly every cell is one of these ids.</summary>
-    public bool IsAmong(HashSet<string> ids) => Mostly(ids.Contains);
+    /// <summary>Whether nearly every cell is one of these ids, perhaps written as 100.0 or 1e+02.</summary>
+    public bool IsAmong(HashSet<string> ids) =>
+        Mostly(cell => ids.Contains(cell) || ids.Contains(CellText.Label(cell)));
 
     /// <summary>
     /// As <see cref="DayText.Parse"/>, but under a header such as "week", 2020-51 and 202051 are weeks.

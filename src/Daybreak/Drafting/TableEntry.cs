@@ -81,12 +81,16 @@ internal sealed class TableEntry(UserTable table, string folder, string role)
     }
 
     /// <summary>As <see cref="Map"/>, for a column that may have blanks. Its codes for missing become blanks.</summary>
-    public void MapWithBlanks(string name, Field? field)
+    /// <param name="name">The model's name for it.</param>
+    /// <param name="field">The column.</param>
+    /// <param name="ownCodes">Cells that stand for missing in this kind of column, though not in every kind.</param>
+    public void MapWithBlanks(string name, Field? field, params string[] ownCodes)
     {
         Map(name, field);
-        if (field is { Codes.Length: > 0 } && missing.TryAdd(field.Name, List(field.Codes)))
+        string[] codes = field is null ? [] : [.. field.Codes, .. ownCodes.Where(field.Labels.Contains)];
+        if (codes.Length > 0 && missing.TryAdd(field!.Name, List(codes)))
         {
-            Guess($"In {field.Quoted}, {Phrases.Few(field.Codes, code => Phrases.Quote(code))} means not known.");
+            Guess($"In {field.Quoted}, {Phrases.Few(codes, code => Phrases.Quote(code))} means not known.");
         }
     }
 

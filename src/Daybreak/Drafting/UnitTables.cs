@@ -11,6 +11,9 @@ internal sealed class UnitTables
     /// <summary>The table that says who is a case: the line list, or else that of the units.</summary>
     private readonly UnitColumns events;
 
+    /// <summary>The removals in the table of units, where a line list gives the cases.</summary>
+    private readonly Field? removalsOfUnits;
+
     public UnitTables(Roles roles, string folder)
     {
         this.folder = folder;
@@ -37,6 +40,8 @@ internal sealed class UnitTables
             Cases = new TableEntry(list.Table, folder, "the days of events, for some of the units");
             Cases.Map("id", id);
             events = list.Notified is not null || units.Cases is null ? list : units;
+            removalsOfUnits =
+                events == list && units.Removed is { } culls && RemovesCases(list, id, culls) ? culls : null;
             MapEvents(list, Cases);
         }
 
@@ -45,6 +50,8 @@ internal sealed class UnitTables
             MapEvents(units, Units);
         }
 
+        Units.MapWithBlanks("removed", removalsOfUnits);
+        units.Style.Settle(Units, removalsOfUnits);
         MapTraits();
         Step = FindStep();
         if (IsHidden && roles.Tests.Count > 0)
@@ -82,7 +89,8 @@ internal sealed class UnitTables
     /// <summary>False where the day of every infection is given.</summary>
     public bool IsHidden => !(events.Infected?.Filled > (events.Notified?.Filled ?? 0));
 
-    public bool HasRemovals => events.Removed is not null && events.Cases != events.Removed;
+    public bool HasRemovals =>
+        removalsOfUnits is not null || (events.Removed is not null && events.Cases != events.Removed);
 
     public bool ZeroMeansNever => events.ZeroMeansNever;
 
@@ -94,6 +102,18 @@ internal sealed class UnitTables
 
     private static IEnumerable<Field> ReadUnasked(UserTable table, params string[] names) =>
         names.Select(table.Headed).OfType<Field>();
+
+    /// <summary>
+    /// Whether the removals in the table of units can be used beside a line list. If neither removes most of the cases,
+    /// those would infect for ever.
+    /// </summary>
+    private bool RemovesCases(UnitColumns list, Field id, Field removals)
+    {
+        int removed = units
+            .Id!.Cells.Zip(removals.Cells)
+            .Count(row => row.Second is not null && id.Labels.Contains(row.First!));
+        return list.Removed is not null || 2 * removed >= id.Labels.Count;
+    }
 
     private void MapEvents(UnitColumns columns, TableEntry entry)
     {
@@ -108,9 +128,11 @@ internal sealed class UnitTables
         {
             entry.Guess($"Each unit with a day in {columns.Removed!.Quoted} is a case, found and removed on that day.");
         }
-        else if (columns == events && columns.Removed is null && IsHidden)
+        else if (columns == events && !HasRemovals && IsHidden)
         {
-            entry.Guess("No column gives days of removal, so a case stops infecting on the day when it is notified.");
+            entry.Guess(
+                "No column gives the cases' removals, so a case stops infecting on the day when it is notified."
+            );
         }
     }
 
@@ -122,7 +144,7 @@ internal sealed class UnitTables
             if (field is not null)
             {
                 Groups.Add((Alias(field, name), field));
-                Units.MapWithBlanks(Groups[^1].Name, field);
+                Units.MapWithBlanks(Groups[^1].Name, field, "-1", "-9");
             }
         }
 

@@ -74,9 +74,16 @@ public sealed class CountDraftTests : IDisposable
     [Fact]
     public void Running_totals_are_read_as_such()
     {
-        desk.Write("counts.csv", Table("day,cases", 70, i => $"{i + 1},{Enumerable.Range(0, i + 1).Sum(Wave)}"));
+        desk.Write("counts.csv", Table("day,cases", 70, i => $"{i + 1},{Enumerable.Range(0, i + 1).Sum(Uneven)}"));
         var rows = new Drafted(desk, "counts.csv").Population.Model.Rows;
-        Assert.Equal(Wave(40), rows.Max(row => row.Count));
+        Assert.Equal(Uneven(40), rows.Max(row => row.Count));
+    }
+
+    [Fact]
+    public void Steady_growth_is_not_taken_for_running_totals()
+    {
+        desk.Write("counts.csv", Table("day,cases", 30, i => $"{i + 1},{(int)(100 * Math.Exp(0.1 * i))}"));
+        Assert.DoesNotContain("cumulative", new Drafted(desk, "counts.csv").Text);
     }
 
     [Fact]
@@ -91,9 +98,9 @@ public sealed class CountDraftTests : IDisposable
     {
         var days = Enumerable.Range(0, 70).ToList();
         string dates = string.Join(',', days.Select(day => $"{Day(day):O}"));
-        string Totals(int times) => string.Join(',', days.Select(day => times * days.Take(day + 1).Sum(Wave)));
+        string Totals(int times) => string.Join(',', days.Select(day => times * days.Take(day + 1).Sum(Uneven)));
         desk.Write("counts.csv", $"country,Lat,Long,{dates}\nA,1.5,2.5,{Totals(1)}\nB,3.5,4.5,{Totals(2)}");
-        Assert.Equal(2 * Wave(40), new Drafted(desk, "counts.csv").Population.Model.Rows.Max(row => row.Count));
+        Assert.Equal(2 * Uneven(40), new Drafted(desk, "counts.csv").Population.Model.Rows.Max(row => row.Count));
     }
 
     [Fact]
@@ -143,6 +150,9 @@ public sealed class CountDraftTests : IDisposable
 
     /// <summary>From a Monday.</summary>
     private static DateOnly Day(int index) => new DateOnly(2031, 1, 6).AddDays(index);
+
+    /// <summary>The wave, with the ups and downs that tell real counts from a model's curve.</summary>
+    private static int Uneven(int day) => Wave(day) * (day % 2 == 0 ? 3 : 2);
 
     /// <summary>It peaks on day 40.</summary>
     private static int Wave(int day) => 3 + (int)(300 * Math.Exp(-Math.Pow((day - 40) / 14.0, 2)));

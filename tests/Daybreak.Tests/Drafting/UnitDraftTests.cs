@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Daybreak.Tests.Commands;
+using Daybreak.Tests.Input;
 using static Daybreak.Tests.Drafting.Drafted;
 
 namespace Daybreak.Tests.Drafting;
@@ -108,6 +109,32 @@ public sealed class UnitDraftTests : IDisposable
     }
 
     [Fact]
+    public void Each_sheet_of_a_workbook_is_a_table()
+    {
+        static string[][] Cells(string table) => [.. table.Split('\n').Select(line => line.Split(','))];
+        string farms = Table("id,x,y,culled", 100, i => $"F{i:00},{i % 10},{i / 10},{(i == 50 ? "2031-05-09" : "")}");
+        string cases = Table("id,confirmed", 20, i => $"F{i:00},{Day(i):O}");
+        byte[] book = Xlsx.Of(
+            (
+                "Read me",
+                [
+                    ["Made up"],
+                ]
+            ),
+            ("Cases", Cells(cases)),
+            ("Farms", Cells(farms))
+        );
+        File.WriteAllBytes(desk["book.xlsx"], book);
+        var draft = new Drafted(desk, "book.xlsx");
+        var records = draft.Units.Model.Observed.Records;
+        Assert.Equal(20, records.Count(record => record.IsCase));
+        Assert.Contains("'Read me'", Assert.Single(draft.Unused));
+
+        // With these culls as the only removals, no case would ever stop infecting.
+        Assert.All(records, record => Assert.Equal(record.Notified, record.Removed));
+    }
+
+    [Fact]
     public void Headers_stay_text()
     {
         string header = "\"Farm \"\"id\"\" # \\\",x,y,\"notified\n[data]\",\"cattle `all` 'n' = 1\",beta";
@@ -121,6 +148,7 @@ public sealed class UnitDraftTests : IDisposable
     [Theory]
     [InlineData("dd/MM/yyyy", "day-first")]
     [InlineData("MM/dd/yyyy", "month-first")]
+    [InlineData("yy-MM-dd", "year-first")]
     public void Ambiguous_dates_are_read_the_way_that_keeps_them_together(string format, string order)
     {
         string Written(int farm) =>
