@@ -54,7 +54,7 @@ internal sealed class CountDraft(Roles roles, string folder) : IDraft
         var streams = model.Rows.GroupBy(row => model.Streams[row.Stream]).Where(rows => rows.Key.IsCount).ToList();
         double cases = streams.Max(rows => (double?)rows.Sum(row => (double)row.Count)) ?? 0;
         double monitored = model.Groups.Total * (model.Rows.Max(row => row.Coverage) ?? 0);
-        people = tables.Population is null
+        people = tables is { Population: null, StatedPeople: null }
             ? Math.Max(Math.Max(1000, PeoplePerCase * cases), 2 * monitored)
             : model.Groups.Total;
 
@@ -83,6 +83,10 @@ internal sealed class CountDraft(Roles roles, string folder) : IDraft
         if (tables.Population is { } population)
         {
             text.Set("population", population);
+        }
+        else if (tables.StatedPeople is var (number, source))
+        {
+            text.Set("population", Phrases.Exact(number), $"The population is copied from {source}.");
         }
         else
         {

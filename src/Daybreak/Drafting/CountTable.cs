@@ -89,6 +89,19 @@ internal sealed class CountTable
     /// <summary>The earliest day that labels a row, where days are plain numbers.</summary>
     public int? FirstNumber => columns is { Time.IsDated: false, Year: null } ? KeptDays.Min(day => (int?)day) : null;
 
+    /// <summary>The population, where a column repeats it in every row that is kept.</summary>
+    public (Field Field, double Number)? People()
+    {
+        var field = columns.Table.Find(Meaning.Population, one => one.IsWhole && !one.Says(Meaning.Rate));
+        if (field is null || field == columns.Monitored || series.AddsRows)
+        {
+            return null;
+        }
+
+        double[] numbers = [.. series.Rows.Select(row => field.Numbers[row]).Distinct()];
+        return numbers is [>= 1 and var number] ? (field, number) : null;
+    }
+
     private IEnumerable<int> KeptDays => series.Rows.Select(row => days[row]).OfType<int>().Distinct();
 
     private bool NumbersWeeks =>

@@ -72,7 +72,7 @@ internal sealed partial class Header
             + "detect* onset* symptom* sintom* erkrank* suspic* verdacht* sospech*",
         [Meaning.Removed] =
             "remov* cull* slaughter* depop* keul* getotet* totung* toetung* raumung* abatt* sacrific* abate abbatt* "
-            + "ruim* retir* isol* aisla* recover* genes* gueri*",
+            + "ruim* retir* isol* aisla* recover* genes* gueri* =remtime",
         [Meaning.Infected] = "=infected infection* infected* infekt* infiziert* infecc* infez* besmet* =inftime",
         [Meaning.Household] =
             "household* hh hhid house haushalt* haus menage* foyer* hogar* vivienda* domicil* huishoud* famil* famigl*",

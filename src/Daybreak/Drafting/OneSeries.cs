@@ -15,6 +15,9 @@ internal sealed class OneSeries(TableEntry entry, double[] sizes, HashSet<string
     /// <summary>The rows that are kept.</summary>
     public int[] Rows { get; private set; } = [.. Enumerable.Range(0, entry.Table.Count)];
 
+    /// <summary>Whether each row that the model sees is the sum of several.</summary>
+    public bool AddsRows => summed.Count > 0;
+
     /// <param name="labels">The columns by which the model tells rows apart.</param>
     /// <param name="values">The columns that it reads as numbers.</param>
     public void Narrow(IEnumerable<Field?> labels, IEnumerable<Field?> values)

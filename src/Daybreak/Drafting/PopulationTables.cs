@@ -45,6 +45,9 @@ internal sealed class PopulationTables
 
     public TableEntry? Population { get; }
 
+    /// <summary>The population as a table of counts gives it, and where.</summary>
+    public (double Number, string Source)? StatedPeople { get; private set; }
+
     public TableEntry? Contacts { get; }
 
     public bool IsByAge { get; }
@@ -67,6 +70,12 @@ internal sealed class PopulationTables
 
     private void Add(StreamKind kind, CountTable table)
     {
+        if (StatedPeople is null && !IsByAge && table.People() is var (field, number))
+        {
+            StatedPeople = (number, $"{field.Quoted} of {table.Entry.Table.Name}");
+            table.Entry.Use(field);
+        }
+
         firstNumbers.Add(table.FirstNumber);
         Add(kind, table.Entry);
     }

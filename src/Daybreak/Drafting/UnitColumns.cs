@@ -167,9 +167,11 @@ internal sealed class UnitColumns
         }
     }
 
-    /// <summary>Dates with no known header, or numbers that are headed as days.</summary>
+    /// <summary>
+    /// Dates with no known header, or numbers that are headed as days and are more than a survey's rounds.
+    /// </summary>
     private bool IsUnexplained(Field field) =>
-        field != Removed && field.Filled > 0 && (field.IsDated || field.Says(Meaning.Day));
+        field != Removed && (field.IsDated || (field.Says(Meaning.Day) && field.Labels.Count > 2));
 
     /// <summary>The first event that nearly every case has is its notification, and the next its removal.</summary>
     private void TellByOrder(Field[] fields)

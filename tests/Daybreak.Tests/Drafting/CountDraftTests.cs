@@ -72,6 +72,17 @@ public sealed class CountDraftTests : IDisposable
     }
 
     [Fact]
+    public void A_population_beside_the_counts_is_used()
+    {
+        string Place(int row) => row % 2 == 0 ? "Ait,4321" : "Holm,98765";
+        desk.Write(
+            "counts.csv",
+            Table("date,cases,country,pop2030", 120, i => $"{Day(i / 2):O},{Uneven(i / 2) * (1 + (i % 2))},{Place(i)}")
+        );
+        Assert.Equal(98765, new Drafted(desk, "counts.csv").Population.Model.Groups.Total);
+    }
+
+    [Fact]
     public void Running_totals_are_read_as_such()
     {
         desk.Write("counts.csv", Table("day,cases", 70, i => $"{i + 1},{Enumerable.Range(0, i + 1).Sum(Uneven)}"));
