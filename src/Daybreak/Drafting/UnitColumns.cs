@@ -167,11 +167,23 @@ internal sealed class UnitColumns
         }
     }
 
-    /// <summary>
-    /// Dates with no known header, or numbers that are headed as days and are more than a survey's rounds.
-    /// </summary>
+    /// <summary>Dates with no known header, or numbers that are headed as days.</summary>
     private bool IsUnexplained(Field field) =>
-        field != Removed && (field.IsDated || (field.Says(Meaning.Day) && field.Labels.Count > 2));
+        field != Removed && field.Filled > 0 && (field.IsDated || field.Says(Meaning.Day)) && !DatesSurveys(field);
+
+    /// <summary>
+    /// Whether every point has a row on every day, so that the days are of surveys and not of events.
+    /// </summary>
+    private bool DatesSurveys(Field field)
+    {
+        if (X is null || !field.IsComplete)
+        {
+            return false;
+        }
+
+        int points = X.Cells.Zip(Y!.Cells).Distinct().Count();
+        return (long)points * field.Labels.Count == Table.Count;
+    }
 
     /// <summary>The first event that nearly every case has is its notification, and the next its removal.</summary>
     private void TellByOrder(Field[] fields)

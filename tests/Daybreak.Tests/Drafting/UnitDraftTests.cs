@@ -184,7 +184,7 @@ public sealed class UnitDraftTests : IDisposable
     [Fact]
     public void Units_without_cases_are_refused_with_advice()
     {
-        desk.Write("farms.csv", Table("id,x,y,time", 9, i => $"F{i},{i},0,{2030 + (i % 2)}"));
+        desk.Write("farms.csv", Table("x,y,time", 12, i => $"{i / 3},0,{2030 + (i % 3)}"));
         Assert.Contains("no table says on which days", desk.Refused(3, "init ~/draft --from ~/farms.csv"));
         Assert.False(Directory.Exists(desk["draft"]));
     }
