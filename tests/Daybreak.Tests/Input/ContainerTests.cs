@@ -29,6 +29,32 @@ public class ContainerTests
         Assert.Equal(["2024-06-10", "2024-06-11"], mixed.AssertWarns("Excel serial").NotifiedDays());
     }
 
+    [Theory]
+    [InlineData("true")]
+    [InlineData("1")]
+    public void Bare_serials_count_from_1904_under_any_header_and_in_a_filter(string flag)
+    {
+        var own = Book(flag, "Meldung", $"{From1904}", $"{From1904 + 1}").Set("data.columns", "notified = 'Meldung'");
+        Assert.Equal(["2024-06-10", "2024-06-11"], own.AssertWarns("from 1904", "2024-06-10").NotifiedDays());
+        Assert.Single(own.Read().Warnings);
+
+        var filtered = own.Edit("\"units.csv\"", "{ file = 'units.csv', drop = { Meldung = { from = 2024-06-11 } } }");
+        Assert.Equal(["2024-06-10"], filtered.NotifiedDays());
+    }
+
+    [Theory]
+    [InlineData("true", From1904, From1900)]
+    [InlineData("false", From1900, From1904)]
+    public void A_serial_pasted_from_the_other_kind_of_workbook_is_told_by_the_dates(
+        string flag,
+        int own,
+        int pasted
+    ) =>
+        Assert.Equal(
+            ["2024-06-10", "2024-06-11"],
+            Book(flag, "notified", $"@{own}", $"{pasted + 1}").AssertWarns("Excel serial").NotifiedDays()
+        );
+
     [Fact]
     public void Other_numbers_in_a_workbook_from_1904_stay_numbers()
     {

@@ -107,8 +107,12 @@ internal sealed class DayColumn
             : Few(rows, row => $"{Quote(Joined(row))} in row {Source.Table.RowNumber(row)}");
     }
 
-    private static bool IsLikelySerial(DayText text) =>
-        text is { Shape: DayShape.Number, Number: > 35_000 and < 55_000 };
+    private bool IsLikelySerial(DayText text)
+    {
+        const int DaysFrom1900To1904 = 1462;
+        double serial = text.Number + (Source.Table.CountsFrom1904 ? DaysFrom1900To1904 : 0);
+        return text.Shape == DayShape.Number && serial is > 35_000 and < 55_000;
+    }
 
     private List<WrittenDay> Shaped(DayShape shape) => cells.FindAll(cell => cell.Text.Shape == shape);
 

@@ -24,8 +24,11 @@ internal sealed record Epoch(string One, string Many, DateOnly Origin, double Pe
 
     public static Epoch Excel { get; } = new("an Excel serial number", "Excel serial numbers", new(1899, 12, 30));
 
-    public static Epoch Excel1904 { get; } =
-        new("a serial number counted from 1904", "serial numbers counted from 1904", new(1904, 1, 1));
+    private static readonly Epoch Excel1904 = new(
+        "an Excel serial number counted from 1904",
+        "Excel serial numbers counted from 1904",
+        new(1904, 1, 1)
+    );
 
     private static readonly Epoch[] Others =
     [
@@ -41,8 +44,8 @@ internal sealed record Epoch(string One, string Many, DateOnly Origin, double Pe
     ];
 
     /// <summary>
-    /// The epoch of a column's numbers: the one that puts them among the known dates. Excel's is the commonest, so it
-    /// is taken where it fits, and where no other comes nearer.
+    /// The epoch of a column's numbers: the one that puts them among the known dates. The spreadsheet's own is the
+    /// commonest, so it is taken where it fits, and where no other comes nearer.
     /// </summary>
     public static Epoch Of(Column column, List<WrittenDay> numbers, KnownDates known)
     {
@@ -50,13 +53,14 @@ internal sealed record Epoch(string One, string Many, DateOnly Origin, double Pe
         double number = middle.Text.Number;
         int Distance(Epoch epoch) => epoch.Day(number) is { } day ? known.Distance(day) : int.MaxValue;
 
-        // Only a workbook's own numbers can count from 1904.
-        Epoch[] rivals = column.IsTyped(middle.Row) ? [Excel1904, .. Others] : Others;
+        // A workbook's numbers may have been pasted from one that counts in the other way.
+        var (own, pasted) = column.Table.CountsFrom1904 ? (Excel1904, Excel) : (Excel, Excel1904);
+        Epoch[] rivals = column.IsTyped(middle.Row) || column.Table.CountsFrom1904 ? [pasted, .. Others] : Others;
         var fitting = Array.FindAll(rivals, epoch => epoch.Fits(number, known));
-        var nearest = rivals.Prepend(Excel).MinBy(Distance)!;
-        if (nearest == Excel || Excel.Fits(number, known))
+        var nearest = rivals.Prepend(own).MinBy(Distance)!;
+        if (nearest == own || own.Fits(number, known))
         {
-            return Excel;
+            return own;
         }
 
         if (fitting is [var only])

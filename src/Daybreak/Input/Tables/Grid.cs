@@ -34,6 +34,9 @@ internal sealed class Grid(string name, int length = 0, int cells = 0)
     /// <summary>Null for a workbook or a table in memory.</summary>
     public char? Delimiter { get; init; }
 
+    /// <summary>Whether it is a sheet of a workbook whose serial numbers count days from 1904.</summary>
+    public bool CountsFrom1904 { get; init; }
+
     public int Rows => rowNumbers.Count;
 
     /// <summary>Empty beyond the end of the row, and where it has been blanked.</summary>

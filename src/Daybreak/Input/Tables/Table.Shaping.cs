@@ -25,6 +25,7 @@ internal sealed partial class Table
         this.rows = rows;
         Options = options;
         Kind = source.Kind;
+        CountsFrom1904 = source.CountsFrom1904;
         Settings = source.Settings;
         origins = source.origins;
         steps.AddRange(source.steps);

@@ -24,6 +24,7 @@ internal sealed partial class Table
         this.grid = grid;
         Options = options;
         Kind = kind;
+        CountsFrom1904 = grid.CountsFrom1904;
         var layout = new TableLayout(grid, expected, options.Warnings);
         rows = layout.Rows;
 
@@ -50,6 +51,9 @@ internal sealed partial class Table
     public TableKind Kind { get; }
 
     public char? Delimiter => grid.Delimiter;
+
+    /// <inheritdoc cref="Grid.CountsFrom1904"/>
+    public bool CountsFrom1904 { get; }
 
     public int Count => rows.Count;
 

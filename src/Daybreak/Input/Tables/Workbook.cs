@@ -52,23 +52,15 @@ internal static class Workbook
             int chosen = Choose(reader, name, sheet, expected);
             GoTo(reader, chosen);
             string title = reader.ResultsCount > 1 ? $"{name}, sheet {Quote(reader.Name)}" : name;
-            SheetColumn[] columns =
-            [
-                .. Enumerable.Range(0, reader.FieldCount).Select(_ => new SheetColumn(countsFrom1904, expected)),
-            ];
-            var grid = ReadSheet(reader, title, (column, value) => columns[column].See(value));
-            foreach (string warning in columns.Select(column => column.Warning(title)).OfType<string>())
-            {
-                warnings.Add(warning);
-            }
-
-            if (!columns.Any(column => column.NeedsMending))
+            SheetColumn[] columns = [.. Enumerable.Range(0, reader.FieldCount).Select(_ => new SheetColumn())];
+            var grid = ReadSheet(reader, title, countsFrom1904, (column, value) => columns[column].See(value));
+            if (!columns.Any(column => column.KeepsTimes))
             {
                 return grid;
             }
 
             GoTo(reader, chosen);
-            return ReadSheet(reader, title, (column, value) => columns[column].Mend(value));
+            return ReadSheet(reader, title, countsFrom1904, (column, value) => columns[column].Mend(value));
         }
         catch (Exception error) when (error is not (DaybreakException or OutOfMemoryException))
         {
@@ -178,8 +170,14 @@ internal static class Workbook
 
     /// <param name="reader">At the start of the sheet.</param>
     /// <param name="name">What messages call the sheet.</param>
+    /// <param name="countsFrom1904">Whether the workbook does.</param>
     /// <param name="take">Given a cell's column and value, the value to keep.</param>
-    private static Grid ReadSheet(IExcelDataReader reader, string name, Func<int, object?, object?> take)
+    private static Grid ReadSheet(
+        IExcelDataReader reader,
+        string name,
+        bool countsFrom1904,
+        Func<int, object?, object?> take
+    )
     {
         // ExcelDataReader visits every cell of the rectangle, filled or not.
         if ((long)reader.RowCount * reader.FieldCount > Limits.Cells)
@@ -192,7 +190,7 @@ internal static class Workbook
             );
         }
 
-        var grid = new Grid(name);
+        var grid = new Grid(name) { CountsFrom1904 = countsFrom1904 };
         int number = 0;
         while (reader.Read())
         {
