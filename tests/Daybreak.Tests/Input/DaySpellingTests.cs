@@ -119,21 +119,30 @@ public class DaySpellingTests
     }
 
     [Theory]
-    [InlineData("T22:00:00.000Z", "Europe/Berlin", 1)]
-    [InlineData(" 22:00:00+00:00", "Europe/Berlin", 1)]
-    [InlineData(" 22:00", "Europe/Berlin", 1)]
-    [InlineData(" 6:30 PM UTC", "Asia/Kolkata", 1)]
-    [InlineData("T04:00:00Z", "America/New_York", 0)]
-    public void Local_midnight_in_UTC_is_named_and_the_zone_mends_it(string time, string zone, int later)
+    [InlineData("T22:00:00.000Z", "Europe/Berlin")]
+    [InlineData(" 22:00:00+00:00", "Europe/Berlin")]
+    [InlineData(" 22:00", "Europe/Berlin")]
+    [InlineData(" 6:30 PM UTC", "Asia/Kolkata")]
+    public void Local_midnight_in_UTC_is_named_and_the_zone_mends_it(string time, string zone)
     {
         var stored = Notified($"2024-06-10{time}", $"2024-06-11{time}", $"2024-06-13{time}");
         stored.AssertWarns("in row 2", "local midnight", $"time_zone = \"{zone}\"");
         Assert.Equal("2024-06-10", stored.Set("data", "time_zone = 'UTC'").NotifiedDays()[0]);
 
         var mended = stored.Set("data", $"time_zone = '{zone}'");
-        Assert.Equal($"2024-06-{10 + later}", mended.NotifiedDays()[0]);
+        Assert.Equal("2024-06-11", mended.NotifiedDays()[0]);
         Assert.Empty(mended.Read().Warnings);
     }
+
+    [Theory]
+    [InlineData("20240614.0")]
+    [InlineData("14JUN2024:09:30:00")]
+    [InlineData("2024. 06. 14.")]
+    [InlineData("14.6.2024.")]
+    [InlineData("2024年6月14日")]
+    [InlineData("2024년 6월 14일")]
+    public void A_date_is_read_as_other_programs_and_countries_write_it(string cell) =>
+        Assert.Equal(["2024-06-14"], Notified(cell).NotifiedDays());
 
     [Fact]
     public void Midnight_that_follows_British_summer_time_is_refused()
@@ -148,6 +157,8 @@ public class DaySpellingTests
 
     [Theory]
     [InlineData("T00:00:00Z", "T00:00:00Z")]
+    [InlineData("T05:00:00Z", "T05:00:00Z")]
+    [InlineData("T08:00:00Z", "T07:00:00Z")]
     [InlineData("T12:00:00Z", "T12:00:00Z")]
     [InlineData("T23:59:59Z", "T23:59:59Z")]
     [InlineData("T23:00:00Z", "T09:12:00Z")]

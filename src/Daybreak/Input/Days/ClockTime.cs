@@ -8,9 +8,12 @@ namespace Daybreak.Input;
 /// <param name="Offset">The minutes by which the clock is ahead of UTC. Null where the cell does not say.</param>
 internal readonly record struct ClockTime(int Seconds, int? Offset)
 {
-    /// <summary>A zone such as CET or BST is passed over, since several places share such names.</summary>
+    /// <summary>
+    /// SAS joins it to the date with a colon. A zone such as CET or BST is passed over, since several places share such
+    /// names.
+    /// </summary>
     public const string Pattern =
-        @"(T|,? +)(?<hour>[0-9]{1,2}):(?<minute>[0-9]{2})(:(?<second>[0-9]{2})([.,][0-9]+)?)?\s?(?<half>[ap]m)? ?"
+        @"([T:]|,? +)(?<hour>[0-9]{1,2}):(?<minute>[0-9]{2})(:(?<second>[0-9]{2})([.,][0-9]+)?)?\s?(?<half>[ap]m)? ?"
         + "((?<utc>Z|UTC|GMT)?((?<sign>[-+])(?<hours>[0-9]{2})(:?(?<minutes>[0-9]{2}))?)?|[a-z]{2,3}T)";
 
     /// <summary>Null if the match has no <see cref="Pattern"/>.</summary>

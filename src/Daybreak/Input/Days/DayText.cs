@@ -95,8 +95,9 @@ internal readonly partial record struct DayText(
             return ParseDated(cell.ToString());
         }
 
-        // As in 20010314.
-        bool isCompactDate = cell.Length == 8 && number is >= 1500_00_00 and < 2200_00_00 && double.IsInteger(number);
+        // As in 20010314, which a column of floats writes as 20010314.0.
+        bool hasEightDigits = cell.Length == 8 || (cell.Length > 9 && (cell[8] is '.' or ','));
+        bool isCompactDate = hasEightDigits && number is >= 1500_00_00 and < 2200_00_00 && double.IsInteger(number);
         return isCompactDate
             ? new(DayShape.Date, (int)number / 10000, (int)number / 100 % 100, (int)number % 100)
             : new(DayShape.Number, Number: number);
@@ -207,10 +208,14 @@ internal readonly partial record struct DayText(
         return 1 + Array.FindIndex(months, month => month.StartsWith(name, StringComparison.OrdinalIgnoreCase));
     }
 
-    [GeneratedRegex(Weekday + "(?<y>[0-9]{4})[-/.](?<m>[0-9]{1,2})[-/.](?<d>[0-9]{1,2})" + Time, Options)]
+    /// <summary>As in 2001-03-14, the Hungarian and Korean 2001. 3. 14., or 2001年3月14日.</summary>
+    [GeneratedRegex(
+        Weekday + "(?<y>[0-9]{4})([-/]|[.年년] ?)(?<m>[0-9]{1,2})([-/]|[.月월] ?)(?<d>[0-9]{1,2})[.日일]?" + Time,
+        Options
+    )]
     private static partial Regex YearFirst();
 
-    [GeneratedRegex(Weekday + "(?<a>[0-9]{1,2})[-/.] ?(?<b>[0-9]{1,2})[-/.] ?" + Year + Time, Options)]
+    [GeneratedRegex(Weekday + "(?<a>[0-9]{1,2})[-/.] ?(?<b>[0-9]{1,2})[-/.] ?" + Year + @"\.?" + Time, Options)]
     private static partial Regex ThreeNumbers();
 
     /// <summary>As in 2020-W51, 2020w51, 2020-KW51, 2020-W51-1, W51 2020 or 51. KW 2020.</summary>

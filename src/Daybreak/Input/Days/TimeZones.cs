@@ -13,15 +13,12 @@ internal static class TimeZones
     private const int Day = 24 * Hour;
     private const string London = "Europe/London";
 
-    /// <summary>By the time in UTC, a place where it is midnight, in winter or in summer.</summary>
+    /// <summary>
+    /// By the time in UTC, a place where it is midnight, in winter or in summer. West of Greenwich, midnight keeps its
+    /// date in UTC, so no such place is here.
+    /// </summary>
     private static readonly Dictionary<int, string> Midnights = new()
     {
-        [3 * Hour] = "America/Sao_Paulo",
-        [4 * Hour] = "America/New_York",
-        [5 * Hour] = "America/New_York",
-        [6 * Hour] = "America/Chicago",
-        [7 * Hour] = "America/Los_Angeles",
-        [8 * Hour] = "America/Los_Angeles",
         [11 * Hour] = "Pacific/Auckland",
         [13 * Hour] = "Australia/Sydney",
         [(13 * Hour) + (30 * Minute)] = "Australia/Adelaide",
@@ -123,12 +120,9 @@ internal static class TimeZones
             return;
         }
 
-        string effect =
-            time > 10 * Hour
-                ? "Each local day is then one later than the date that is written."
-                : "West of Greenwich, the local day is the date that is written.";
         string message =
-            $"found {column.Found(rows)}, which looks like local midnight stored as UTC. {effect} "
+            $"found {column.Found(rows)}, which looks like local midnight stored as UTC. "
+            + "Each local day is then one later than the date that is written. "
             + $"Set your zone in [data], as in time_zone = \"{(isBritish ? London : place)}\", "
             + "or set time_zone = \"UTC\" to keep the dates as they are written.";
 
