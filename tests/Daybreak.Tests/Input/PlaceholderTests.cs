@@ -45,9 +45,36 @@ public class PlaceholderTests
     }
 
     [Theory]
+    [InlineData("1000", true)]
+    [InlineData("365", false)]
+    [InlineData("-5", false)]
+    [InlineData("2031-06-30", true)]
+    public void Any_far_day_that_fills_the_place_of_blanks_is_named(string code, bool isRefused)
+    {
+        string[] days = code.Length > 4 ? Dates : Numbers;
+        Sample Filled(string cell) =>
+            Notified([.. days, .. Enumerable.Repeat(cell, 6)]).Edit("units.csv", "well,\n", "");
+
+        var sample = Filled(code);
+        string message = isRefused
+            ? Assert.Throws<DaybreakException>(sample.Read).Message
+            : Assert.Single(sample.Read().Warnings, warning => warning.Contains("placeholder"));
+        Assert.DoesNotContain("longest_gap", message);
+        AssertMends(message, sample, Filled(""));
+    }
+
+    [Fact]
+    public void A_late_cull_of_all_that_are_left_is_no_placeholder()
+    {
+        string rest = string.Concat(Enumerable.Range(0, 6).Select(unit => $"u{unit},,60\n"));
+        var sample = Plain.With("units.csv", $"id,notified,removed\na,1,2\nb,3,4\nc,5,6\n{rest}");
+        Assert.DoesNotContain(sample.Read().Warnings, warning => warning.Contains("placeholder"));
+    }
+
+    [Theory]
     [InlineData("99", 1)]
     [InlineData("-99", 1)]
-    [InlineData("-9", 3)]
+    [InlineData("-9", 2)]
     [InlineData("-1", 3)]
     public void A_code_that_might_be_a_day_is_a_warning(string code, int rows)
     {

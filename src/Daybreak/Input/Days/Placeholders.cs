@@ -38,6 +38,11 @@ internal static partial class Placeholders
     {
         var days = columns.Values.SelectMany(cells => cells).Select(cell => cell.Day);
         var suspects = Suspects(columns, days, areDates);
+        if (suspects.Count == 0)
+        {
+            suspects = Heaps(columns, areDates, allowedGap);
+        }
+
         bool isSure = suspects.Exists(one => one.IsSure || one.Gap > allowedGap);
         if (isSure)
         {
@@ -160,7 +165,8 @@ internal static partial class Placeholders
         bool isOutside = day < others[0] || day > others[^1];
 
         // One other day says nothing of how far apart the days usually are.
-        int leastGap = rows.Count >= 3 && others.Length > 2 ? Week : Month;
+        bool isBelowZero = day.Number < 0 && others[0].Number >= 0;
+        int leastGap = rows.Count >= (isBelowZero ? 2 : 3) && others.Length > 2 ? Week : Month;
         bool liesApart = isOutside && (gap > Year || gap > Math.Max(leastGap, 2 * widestGap));
 
         // Most units have no event, so where none is blank, the commonest value by far stands for none.
@@ -169,7 +175,6 @@ internal static partial class Placeholders
             .Where(count => count.Key != day)
             .Select(count => count.Value)
             .ToList();
-        bool isBelowZero = day.Number < 0 && others[0].Number >= 0;
         bool fillsBlanks =
             cells.Count == column.Source.Table.Count
             && rows.Count >= 5
@@ -226,11 +231,6 @@ internal static partial class Placeholders
                 .Distinct()
                 .Select(cell => WholeNumber().IsMatch(cell) ? cell : TomlText(cell)),
         ];
-
-    private static string TomlKey(string name) =>
-        name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_') ? name : TomlText(name);
-
-    private static string TomlText(string text) => $"\"{Printable(text).Replace("\\", "\\\\").Replace("\"", "\\\"")}\"";
 
     /// <summary>A few words with no digit, a date of zeros or nines, or one in a year that only programs use.</summary>
     [GeneratedRegex(
