@@ -145,12 +145,18 @@ public class ParquetTests
         BinaryPrimitives.WriteInt32LittleEndian(longFooter.AsSpan(^8), int.MaxValue);
         Plain.With("units.csv", longFooter).AssertRefused("units.csv", "damaged");
 
-        // A number in the footer that never ends.
-        byte[] endless = [.. "PAR1"u8, 0x15, 0xFF, 2, 0, 0, 0, .. "PAR1"u8];
-        Plain.With("units.csv", endless).AssertRefused("units.csv", "damaged");
-
         file.AsSpan(4, 12).Fill(0xFF);
         Plain.With("units.csv", file).AssertRefused("units.csv", "damaged");
+    }
+
+    [Fact]
+    public void A_number_in_the_footer_that_never_ends_is_refused()
+    {
+        byte[] endless = [.. "PAR1"u8, 0x15, 0xFF, 2, 0, 0, 0, .. "PAR1"u8];
+
+        // This fails if an upgrade of Parquet.Net moves the parser that is not public. Reading would then never end.
+        Assert.Throws<EndOfStreamException>(() => ParquetStream.TryFooter(endless));
+        Plain.With("units.csv", endless).AssertRefused("units.csv", "damaged");
     }
 
     [Fact]
