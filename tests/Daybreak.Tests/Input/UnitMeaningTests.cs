@@ -36,6 +36,7 @@ public class UnitMeaningTests
     [InlineData("999 999", "[999]")]
     [InlineData("Unknown Unknown", "[\"Unknown\"]")]
     [InlineData("k.A. k.A.", "[\"k.A.\"]")]
+    [InlineData("okänt okänt", "[\"okänt\"]")]
     [InlineData("0 0 0 0 0 0", "[0]")]
     public void A_code_that_joins_strangers_is_named(string labels, string list) =>
         Grouped($"{labels} {Homes}").AssertWarns("in row 2 (unit 'u0')", $"missing = {{ trait = {list} }}");
@@ -100,6 +101,25 @@ public class UnitMeaningTests
         Scaled($"{code} {Herds10}", formula).AssertWarns($"'{code}' in row 2 (unit 'u0')", "code for missing");
 
     [Fact]
+    public void A_covariate_that_is_declared_missing_can_be_dropped()
+    {
+        const string Drop = "drop = { trait = [\"\"] }";
+        var sample = Scaled($"-99 {Herds10}", "trait").Set("data", "missing = [-99]");
+        sample.AssertRefused("give an estimate", Drop);
+        Assert.Equal(10, sample.Edit("\"units.csv\"", $"{{ file = 'units.csv', {Drop} }}").Units().Units.Count);
+    }
+
+    [Fact]
+    public void A_label_that_is_also_written_as_a_float_is_named()
+    {
+        Grouped($"1.0 {Homes}").AssertWarns("'1.0' and '1' look alike");
+        Plain
+            .With("units.csv", "id,notified\n17,5\n18,\n17.0,\n")
+            .AssertWarns("unit '17' (row 2) and unit '17.0' (row 4)", "different units");
+        Assert.Empty(Plain.With("units.csv", "id,notified\n17,5\n17.0,\n17.1,\n").Read().Warnings);
+    }
+
+    [Fact]
     public void A_negative_code_is_not_invited_in_as_signed()
     {
         var error = Assert.Throws<DaybreakException>(Scaled($"-99 {Herds10}", "trait").Read);
@@ -119,6 +139,8 @@ public class UnitMeaningTests
     [InlineData("id,notified\na,5\nb,\n", "listed as a case")]
     [InlineData("id,notified,status\na,5,Confirmed\nb,NA,confirmed\nc,,ruled out\n", "by 'status'")]
     [InlineData("id,notified,removed,status\na,5,6,confirmed\nb,,7,confirmed\nc,,7,culled\n", "by 'status'")]
+    [InlineData("id,notified,Befund\na,5,positiv\nb,,positiv\nc,,negativ\nd,,\n", "by 'Befund'")]
+    [InlineData("id,notified,caso\na,5,sí\nb,,sí\nc,,no\nd,,no\n", "by 'caso'")]
     [InlineData("id,notified,case\na,5,1\nb,,1\nc,,0\nd,,0\n", "by 'case'")]
     public void A_case_without_a_day_is_named(string list, string said) =>
         Listed(list).AssertWarns("cases.csv: found unit 'b' in row 3, ", said, "does not count as a case");
@@ -155,6 +177,26 @@ public class UnitMeaningTests
             );
         Assert.Equal(isDoubted, Plain.With("units.csv", Rows(4)).Read().DoubtsAboutLastDay.Any());
         Assert.Single(Plain.With("units.csv", Rows(9)).Read().DoubtsAboutLastDay);
+    }
+
+    [Theory]
+    [InlineData(4, false)]
+    [InlineData(5, true)]
+    public void The_ends_of_a_fixed_infectious_period_are_not_doubted(int lastPeriod, bool isDoubted)
+    {
+        var rows = Enumerable.Range(1, 12).Select(day => $"u{day},{day},{day + (day == 12 ? lastPeriod : 4)}\n");
+        var sample = Plain
+            .Edit("to_notification = 3", "")
+            .With("units.csv", $"id,infected,removed\nwell,,\n{string.Concat(rows)}");
+        Assert.Equal(isDoubted, sample.Read().DoubtsAboutLastDay.Any());
+    }
+
+    [Fact]
+    public void Digits_of_another_script_are_no_code_for_missing()
+    {
+        var error = Assert.Throws<DaybreakException>(Scaled($"３８ {Herds10}", "trait").Read);
+        Sample.AssertSays(error.Message, "wanted a number");
+        Assert.DoesNotContain("missing", error.Message);
     }
 
     [Theory]

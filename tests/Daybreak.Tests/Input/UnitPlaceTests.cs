@@ -15,6 +15,7 @@ public class UnitPlaceTests
     [InlineData("54° 39′ 18″ N", 54.655)]
     [InlineData("54º39’18,0”N", 54.655)]
     [InlineData("54Â°39'18''", 54.655)]
+    [InlineData("54度39分18秒", 54.655)]
     [InlineData("54 39 18 N", 54.655)]
     [InlineData("54 39 18 s", -54.655)]
     [InlineData("54:39:18", 54.655)]
@@ -63,6 +64,8 @@ public class UnitPlaceTests
     [Theory]
     [InlineData(Globe, "54°30'N;2°45'W", "longitude = \"latitude\"")]
     [InlineData(Globe, "35.5;139.5", "longitude = \"latitude\"")]
+    [InlineData(Globe, "2°45'O;54°30'N", "N, S, E or W")]
+    [InlineData(Globe, "2.45.10W;54.30.10N", "N, S, E or W")]
     [InlineData(Globe, "-999;-999", "a code for a missing place")]
     [InlineData(Globe, "-2.5;-99", "a code for a missing place")]
     [InlineData(Map, "2°45'W;54°30'N", "longitude = \"x\" and latitude = \"y\"")]
@@ -97,6 +100,11 @@ public class UnitPlaceTests
     [InlineData("-1;-1", "a code for a missing place")]
     public void Strays_on_a_map_are_named(string place, string said) =>
         At(Map, [place, place, .. Farms(310_000, 520_000, 1000)]).AssertWarns("'u0' (row 2)", "'u1' (row 3)", said);
+
+    [Fact]
+    public void Units_that_lack_one_coordinate_are_no_island() =>
+        At(Map, ["311000;0", "312500;0", "315200;0", .. Farms(310_000, 520_000, 1000)])
+            .AssertWarns("'u2' (row 4)", "0 stands for a missing coordinate");
 
     [Fact]
     public void Many_units_at_a_centroid_are_named_if_distances_matter()

@@ -42,7 +42,7 @@ internal static partial class NumberColumn
         if (words.Count > 0)
         {
             // A cell with digits is more likely a slip than a code.
-            var codes = words.FindAll(row => !column[row].ContainsAnyInRange('0', '9'));
+            var codes = words.FindAll(row => !column[row].ToString().Any(char.IsDigit));
             string offer = codes.Count > 0 ? $" {column.OfferMissing(codes)}." : "";
             throw column.Error($"found {column.Found(words)}, but wanted a number.{offer}");
         }

@@ -47,12 +47,13 @@ internal static class Spellings
         }
     }
 
-    /// <summary>A label without spaces, final punctuation, letter case or full-width letters.</summary>
+    /// <summary>A label without spaces, final punctuation, letter case, full-width letters or a float's .0.</summary>
     private static string Plain(string label)
     {
         var letters = label
             .Where(letter => !char.IsWhiteSpace(letter))
             .Select(letter => letter is >= '\uFF01' and <= '\uFF5E' ? (char)(letter - FullWidthShift) : letter);
-        return string.Concat(letters).TrimEnd('.', ',', ';').ToUpperInvariant();
+        string plain = string.Concat(letters).TrimEnd('.', ',', ';').ToUpperInvariant();
+        return plain is [.. var whole, '.', '0'] && whole.All(char.IsAsciiDigit) ? whole : plain;
     }
 }

@@ -157,7 +157,7 @@ internal sealed class Coordinates(UnitRows units, Setting? distanceUser)
     private double[] Angles(Column column, bool isLatitude, string swapped)
     {
         var rows = Enumerable.Range(0, table.Count);
-        if (!rows.Any(row => Degrees.IsMarked(column[row])))
+        if (!rows.Any(row => Degrees.SeemsMarked(column[row])))
         {
             return column.Numbers();
         }

@@ -14,11 +14,11 @@ internal readonly partial record struct Degrees(double Value, bool? IsLatitude)
     private const string Part = "[0-9]{1,2}([.,][0-9]+)?";
 
     /// <summary>Â is what is left of a degree sign whose UTF-8 was once read as Windows-1252.</summary>
-    private const string DegreeMark = "(Â?[°º˚⁰]|deg|[do*])";
-    private const string MinuteMark = "(['′’‘´`ʹ]|min|m)";
+    private const string DegreeMark = "(Â?[°º˚⁰度]|deg|[do*])";
+    private const string MinuteMark = "(['′’‘´`ʹ分]|min|m)";
 
     /// <summary>A lone s is for seconds only after an m for minutes. Otherwise it is the south.</summary>
-    private const string SecondMark = "([\"″”“ʺ]|['′’‘´`ʹ]{2}|sec|(?<=m[ 0-9.,]+)s(?![a-zü]))";
+    private const string SecondMark = "([\"″”“ʺ秒]|['′’‘´`ʹ]{2}|sec|(?<=m[ 0-9.,]+)s(?![a-zü]))";
 
     private static readonly SearchValues<char> InPlainNumbers = SearchValues.Create("0123456789.,-+");
 
@@ -36,6 +36,10 @@ internal readonly partial record struct Degrees(double Value, bool? IsLatitude)
     /// </summary>
     public static bool IsMarked(ReadOnlySpan<char> text) =>
         text.ContainsAnyExcept(InPlainNumbers) && double.IsNaN(Plain(text)) && Parse(text) is not null;
+
+    /// <summary>Whether a cell was meant as such an angle, even if it cannot be read.</summary>
+    public static bool SeemsMarked(ReadOnlySpan<char> text) =>
+        IsMarked(text) || (text.ContainsAnyExcept(InPlainNumbers) && Attempt().IsMatch(text));
 
     /// <summary>Null unless the text is an angle that can be read in only one way.</summary>
     public static Degrees? Parse(ReadOnlySpan<char> text)
@@ -109,4 +113,7 @@ internal readonly partial record struct Degrees(double Value, bool? IsLatitude)
         RegexOptions.ExplicitCapture | RegexOptions.CultureInvariant
     )]
     private static partial Regex Angle();
+
+    [GeneratedRegex(@"[0-9] *[°º]|^[0-9][0-9.,_ ]*[NSEWO]\z")]
+    private static partial Regex Attempt();
 }

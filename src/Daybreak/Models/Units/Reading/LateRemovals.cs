@@ -29,7 +29,8 @@ internal sealed record LateRemovals(int LastCase, int LastReport, int LastRemova
 
     /// <summary>
     /// Whether this is how an outbreak ends: cases had tailed off, and the last removals took no longer than earlier
-    /// ones. Data that was drawn up in mid-outbreak stops short instead.
+    /// ones. Data that was drawn up in mid-outbreak stops short instead. The ends of a fixed infectious period count
+    /// too, since nobody plans them.
     /// </summary>
     public bool IsNaturalEnd { get; private init; }
 
@@ -56,7 +57,7 @@ internal sealed record LateRemovals(int LastCase, int LastReport, int LastRemova
         int gap = removal - lastCase;
         int span = Math.Max(gap, ShortestSpan / ForecastHorizon.StepOf(days));
         bool isNaturalEnd = gap <= LongestDelay(observed, lastCase) && HasTailedOff(observed, lastCase, gap, span);
-        return new(lastCase, lastReport, removal) { IsNaturalEnd = isNaturalEnd };
+        return new(lastCase, lastReport, removal) { IsNaturalEnd = isNaturalEnd || EndFixedPeriod(observed) };
     }
 
     /// <summary>What to say if today was not given.</summary>
@@ -83,6 +84,16 @@ internal sealed record LateRemovals(int LastCase, int LastReport, int LastRemova
             .Records.Where(record => record.IsCase && record.Removed <= lastCase)
             .Max(record => (int?)(record.Removed - Found(record)))
         ?? 0;
+
+    /// <summary>Whether none is notified, and each removal comes the same time after a known infection.</summary>
+    private static bool EndFixedPeriod(Observations observed)
+    {
+        const int FewestCases = 10;
+        var records = observed.Records;
+        return records.Count >= FewestCases
+            && records.All(record => record.IsCase && record.Notified == Observations.Never)
+            && records.DistinctBy(record => record.Removed - record.Latest).Count() == 1;
+    }
 
     private static bool HasTailedOff(Observations observed, int lastCase, int gap, int span)
     {

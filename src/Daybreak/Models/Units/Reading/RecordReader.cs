@@ -112,7 +112,8 @@ internal sealed class RecordReader
             EventColumns.Removed,
             "removal is before notification. "
                 + "If a case was confirmed after its cull, leave its notification blank and enter the positive "
-                + "result in the table of test results, data.tests"
+                + "result in the table of test results, data.tests. "
+                + "If the day is a code such as -1, list it under missing in [data]"
         );
         foreach (string infection in new[] { EventColumns.Infected, EventColumns.Earliest })
         {

@@ -49,7 +49,7 @@ internal sealed partial class StatusCheck(UnitRows units, EventColumns events, O
         return row =>
             Confirmed().IsMatch(column[row])
             || (isStatus && Positive().IsMatch(column[row]))
-            || (isAboutInfection && column.Flag(row) == true);
+            || (isAboutInfection && (column.Flag(row) == true || Yes().IsMatch(column[row])));
     }
 
     /// <param name="table">The table of units, or the line list.</param>
@@ -118,14 +118,24 @@ internal sealed partial class StatusCheck(UnitRows units, EventColumns events, O
     )]
     private static partial Regex Confirmed();
 
-    [GeneratedRegex(@"^(case|cas|caso|fall|ip|pos|positive?|positif|positivo|probable|ill|sick|diseased)\z", Options)]
+    [GeneratedRegex(
+        @"^(case|cas|caso|fall|ip|pos|positive?|positie?f|positiv[oa]|probable|ill|sick|diseased)\z",
+        Options
+    )]
     private static partial Regex Positive();
 
-    [GeneratedRegex(@"^(IS)?(CASE|CONFIRMED|INFECTED|INFECTION|POSITIVE|ILL|SICK|DISEASED?)(STATUS|FLAG|YN)?\z")]
+    [GeneratedRegex(@"^(ja|oui|s[ií]|sì|sim)\z", Options)]
+    private static partial Regex Yes();
+
+    [GeneratedRegex(
+        "^(IS)?(CASE|CONFIRMED|INFECTED|INFECTION|POSITIVE|ILL|SICK|DISEASED?"
+            + @"|CASO?|FALL|ERKRANKT|INFIZIERT|MALADE|ENFERMO|BESMET)(STATUS|FLAG|YN)?\z"
+    )]
     private static partial Regex CaseHeader();
 
     [GeneratedRegex(
-        @"^(LAB|TEST|PCR|FINAL|CASE)?(STATUS|STATE|RESULT|CLASSIFICATION|DEFINITION|STATUT|ESTADO|STATO)\z"
+        "^(LAB|TEST|PCR|FINAL|CASE)?(STATUS|STATE|RESULT|CLASSIFICATION|DEFINITION|STATUT|ESTADO|STATO"
+            + @"|BEFUND|ERGEBNIS|R[EÉ]SULTAT|RESULTADO|ESITO|UITSLAG)\z"
     )]
     private static partial Regex StatusHeader();
 

@@ -142,7 +142,16 @@ internal sealed class StrayPlaces
             (mayRescale || !slip.Rescales) && rest.DistanceTo(OnMap(slip.Undo(x[unit], y[unit]))) <= rest.Diagonal / 10;
 
         bool isFar = rest.DistanceTo(Point(unit)) > rest.Diagonal;
-        return isFar && Array.Find(Slips, Explains) is { } found ? found.Words : "";
+        if (!isFar)
+        {
+            return "";
+        }
+
+        var (east, north) = Point(unit);
+        bool lacksOne =
+            (x[unit] == 0 && rest.DistanceTo((rest.West, north)) <= rest.Diagonal / 10)
+            || (y[unit] == 0 && rest.DistanceTo((east, rest.South)) <= rest.Diagonal / 10);
+        return lacksOne && mayRescale ? "0 stands for a missing coordinate" : Array.Find(Slips, Explains)?.Words ?? "";
     }
 
     private bool IsAlone(int unit, Box rest, double leastGap, int[] company)

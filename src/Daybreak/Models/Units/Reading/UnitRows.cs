@@ -35,6 +35,10 @@ internal sealed class UnitRows
         isNumbered = column is null;
         rowIds = column is null ? RowNumbering.Ids(table) : IdsIn(column);
         (Ids, RowOf) = column is null ? Sorted(rowIds) : Index(column, rowIds);
+        if (column is not null)
+        {
+            WarnOfFloatTwins(column);
+        }
     }
 
     public Table Table { get; }
@@ -82,6 +86,25 @@ internal sealed class UnitRows
         column.Warn($"{Few(repeats, Pair)}, with the same values. Each was counted once.");
         int[] kept = [.. Enumerable.Range(0, ids.Length).Except(repeats)];
         return (Array.ConvertAll(kept, i => ids[i]), Array.ConvertAll(kept, i => rows[i]));
+    }
+
+    /// <summary>Two lists that are joined may hold one unit as both 17 and 17.0.</summary>
+    private void WarnOfFloatTwins(Column column)
+    {
+        int Twin(int unit) => Array.BinarySearch(Ids, Ids[unit][..^2], StringComparer.Ordinal);
+        int[] floats =
+        [
+            .. Enumerable.Range(0, Ids.Length).Where(unit => Ids[unit] is [.., '.', '0'] && Twin(unit) >= 0),
+        ];
+
+        // In a scheme such as 17, 17.0, 17.1 the ending is meant.
+        if (floats.Length > 0 && !Ids.Any(id => id is [.., '.', >= '1' and <= '9']))
+        {
+            column.Warn(
+                $"{Few(floats, unit => $"{Named(Twin(unit))} and {Named(unit)}")} have the same number, "
+                    + "but were read as different units. Keep one row for each unit."
+            );
+        }
     }
 
     /// <summary>The unit that each row of another table names.</summary>

@@ -153,10 +153,14 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
         if (!sources.Contains((column, level)))
         {
             string filler = level is null ? "0 where there are none" : "a word such as other where none applies";
+            string advice = column.Rows(column.IsMissing).Exists(row => !units.Table.Written(row, column.Index).IsEmpty)
+                ? "Where it is not known, give an estimate, or leave those units out with "
+                    + $"drop = {SuspectCodes.InToml(column, [""])} beside the table's file. Write {filler}"
+                : $"Write {filler}";
             units.Refuse(
                 column,
                 column.IsMissing,
-                $"a value for every unit, as {at.Path} = {Quote(at.Scalar())} needs. Write {filler}"
+                $"a value for every unit, as {at.Path} = {Quote(at.Scalar())} needs. {advice}"
             );
             covariates.Add(
                 level is null
