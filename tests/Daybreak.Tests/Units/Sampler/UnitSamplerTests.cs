@@ -81,6 +81,18 @@ public class UnitSamplerTests
         var (sampler, data) = (new UnitSampler(model), ConditioningData.On(model, day));
         var (cloud, _) = Smc.FirstFit(sampler, day, Agreement.Particles, OneThread, null, RandomKey.FromSeed(2));
         var editor = sampler.Engines.Direct(data, OneThread, inDouble: true)[0];
+        OccultRegrowth WithTwiceTheCasesHidden(double share) =>
+            OccultRegrowth.For(
+                sampler.Engines.Structure,
+                new TargetDensity(data) { NonNotificationShare = share },
+                cloud.Positions(),
+                editor,
+                meanOccult: 2 * data.Cases.Length
+            );
+
+        // Only the stages within a day go without it.
+        Assert.NotNull(WithTwiceTheCasesHidden(0));
+        Assert.Null(WithTwiceTheCasesHidden(0.5));
         var (regrowth, tally) = (
             OccultRegrowth.For(
                 sampler.Engines.Structure,

@@ -111,10 +111,11 @@ internal sealed class OccultRegrowth
         double meanOccult
     )
     {
+        // A finished posterior has the share 0, and a day's last stage has 0 or 1.
+        bool isMidDay = target.NonNotificationShare is > 0 and < 1;
         var data = target.Data;
         int dimension = structure.Model.Parameters.Dimension;
         bool lastDaysAreSummedOut = data.Today > data.LastInfectionDay;
-        bool isMidDay = target.NonNotificationShare < 1;
         bool knownCasesDominate = meanOccult < (isMidDay ? MidDayOccultPerCase : 1) * data.Cases.Length;
         bool transmissionIsFixed = dimension == structure.Scales.PeriodOnly.Length;
         if (lastDaysAreSummedOut || knownCasesDominate || transmissionIsFixed)
