@@ -77,7 +77,6 @@ internal sealed record Restoration(SavedDay LastDay, string? SetAside, IReadOnly
     /// </summary>
     private static string? SetAsideState(Store store)
     {
-        store.SetAsideStrayJournal();
         string state = store.StatePath;
         if (!File.Exists(state))
         {

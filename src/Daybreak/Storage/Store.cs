@@ -17,12 +17,27 @@ internal sealed class Store : IDisposable
     public Store(string? folder)
     {
         Folder = folder is null ? null : Path.GetFullPath(folder);
-        folderLock = Folder is null ? null : FolderLock.Take(Folder);
+        if (Folder is null)
+        {
+            return;
+        }
+
+        folderLock = FolderLock.Take(Folder);
+        try
+        {
+            // A reader trusts any journal while the lock is held, even by a run that never opens the state.
+            notes.AddRange(SetAsideStrayJournal(StatePath));
+        }
+        catch
+        {
+            folderLock.Dispose();
+            throw;
+        }
     }
 
     public string? Folder { get; }
 
-    /// <summary>What the user should know of the folder. Opening <see cref="State"/> may add to them.</summary>
+    /// <summary>What the user should know of the folder.</summary>
     public IReadOnlyList<string> Notes => folderLock?.Warning is { } warning ? [warning, .. notes] : [.. notes];
 
     /// <summary>Null until a first day has been saved.</summary>
@@ -33,7 +48,6 @@ internal sealed class Store : IDisposable
             RequireOpen();
             if (state is null && Folder is not null && Path.Exists(StatePath))
             {
-                SetAsideStrayJournal();
                 state = StateFile.Open(StatePath);
             }
 
@@ -53,9 +67,9 @@ internal sealed class Store : IDisposable
     {
         if (AtomicFiles.Guard(path, () => Journal.IsHot(path)))
         {
-            // If a run holds the lock, the journal is that of its commit.
+            // If a run holds the lock, the journal is that of its commit. Where locks do nothing, one may be running.
             using var held = FolderLock.TryTake(Path.GetDirectoryName(path)!);
-            if (held is not null)
+            if (held is { Warning: null })
             {
                 notes.AddRange(SetAsideStrayJournal(path));
             }
@@ -63,9 +77,6 @@ internal sealed class Store : IDisposable
 
         return StateFile.Open(path);
     }
-
-    /// <summary>Takes a journal that is not the state's own out of SQLite's way.</summary>
-    public void SetAsideStrayJournal() => notes.AddRange(SetAsideStrayJournal(StatePath));
 
     /// <summary>A disposed store no longer holds the folder's lock. The error names what the user disposed.</summary>
     public void RequireOpen()
@@ -139,6 +150,7 @@ internal sealed class Store : IDisposable
             .Select(number => Path.Combine(Path.GetDirectoryName(statePath)!, name(number)))
             .First(path => !Path.Exists(path) && !Path.Exists(Journal.PathOf(path)));
 
+    /// <summary>Takes a journal that is not the state's own out of SQLite's way.</summary>
     /// <returns>A note, if there was such a journal.</returns>
     private static string[] SetAsideStrayJournal(string path) => AtomicFiles.Guard<string[]>(path, () =>
         {
