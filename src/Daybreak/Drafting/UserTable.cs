@@ -34,7 +34,7 @@ internal sealed class UserTable
     /// <summary>The file's table, or one for each sheet of a workbook.</summary>
     public static IEnumerable<UserTable> Open(string path)
     {
-        byte[] bytes = UserFile.Read(path, Limits.TableBytes, problem => Phrases.Bad("--from", problem));
+        byte[] bytes = UserFile.Read(path, Limits.TableBytes, problem => Phrases.Bad("Your tables", problem));
         string[] sheets = Workbook.Holds(bytes) ? SheetsOf(bytes) : [];
         return sheets.Length > 1 ? [.. sheets.Select(sheet => Open(path, sheet))] : [Open(path, null)];
     }
