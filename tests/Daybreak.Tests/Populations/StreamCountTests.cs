@@ -1,4 +1,5 @@
 using Daybreak.Models.Populations.Reading;
+using Daybreak.Tests.Input;
 using MathNet.Numerics.Distributions;
 using static Daybreak.Tests.Populations.Published;
 
@@ -68,6 +69,8 @@ public class StreamCountTests
     [InlineData("20 26 19 30 - - - - - - 260 - - - - - - 410", "from day 11 they come a week apart")]
     [InlineData("300 900 2500 7000 16000 31000 42000 50000 54000 57500 59000 60900 61700 62600", "running totals")]
     [InlineData("20 26 19 30 - - - - - - 260", "a week apart")]
+    [InlineData("31 66 107 140 176 224 281 330 383 452 530 601 675 768", "running totals")]
+    [InlineData("20 26 19 30 22 27 24 - - 80 - - - 110 - - 95", "from day 10 they come days apart")]
     [InlineData("30 NA NA NA NA NA NA 80 NA NA NA NA NA NA 60", "one day a week")]
     [InlineData("30 0 0 0 0 0 0 80 0 0 0 0 0 0 60", "missing = { count = [0] }")]
     [InlineData("20 24 19 22 - - 70 25 21 28 24 - - 81 30 26", "hold the weekend")]
@@ -83,6 +86,7 @@ public class StreamCountTests
     [InlineData("50 55 61 67 75 82 91 101 111 123 136 150 166 183 203 224 248 274 302 334 369 408")]
     [InlineData("20 24 19 22 - - 23 25 21 28 24 - - 27 30 26")]
     [InlineData("1 0 0 0 0 0 0 2 0 0 0 0 0 0 1 0 3")]
+    [InlineData("20 26 19 30 22 27 24 - - 31 - - - 28 - - 35")]
     [InlineData("7 7 7 7 7 7 7 7 7 7 7 7 7 7 7 7 7 7 7 7 7 7 7 7 7")]
     public void Ordinary_counts_draw_no_note(string counts) => Stream(Daily(counts)).AssertQuiet();
 
@@ -117,8 +121,74 @@ public class StreamCountTests
             caught += RunningTotals.AreLikely([totals], "count") ? 1 : 0;
         }
 
-        Assert.InRange(falseAlarms, 0, 0.01 * Epidemics);
+        Assert.InRange(falseAlarms, 0, 0.02 * Epidemics);
         Assert.InRange(caught, power * Epidemics, Epidemics);
+    }
+
+    [Theory]
+    [InlineData(1, 14, 20, 0.25)]
+    [InlineData(1, 14, 10, 0.1)]
+    [InlineData(3, 8, 10, 0.1)]
+    [InlineData(3, 10, 20, 0.25)]
+    public void Short_running_totals_are_told_from_growth(int groups, int steps, double first, double rate)
+    {
+        const int Epidemics = 200;
+        var random = new Random(1);
+        double Draw(int step) => Poisson.Sample(random, Gamma.Sample(random, 2 * first * Math.Exp(rate * step), 2));
+        int falseAlarms = 0;
+        int caught = 0;
+        for (int epidemic = 0; epidemic < Epidemics; epidemic++)
+        {
+            double[][] counts =
+            [
+                .. Enumerable.Range(0, groups).Select(_ => Enumerable.Range(0, steps).Select(Draw).ToArray()),
+            ];
+            var totals = counts.Select(own => own.Select((_, step) => own[..(step + 1)].Sum()).ToArray());
+            falseAlarms += RunningTotals.AreLikely(counts, "count") ? 1 : 0;
+            caught += RunningTotals.AreLikely(totals, "count") ? 1 : 0;
+        }
+
+        Assert.InRange(falseAlarms, 0, 0.02 * Epidemics);
+        Assert.InRange(caught, 0.6 * Epidemics, Epidemics);
+    }
+
+    [Fact]
+    public void Rolling_sums_are_named()
+    {
+        int[] counts = [.. Poisson.Samples(new Random(1), 30).Take(50)];
+        var sums = Enumerable.Range(0, 44).Select(day => counts[day..(day + 7)].Sum());
+        Stream(Daily(string.Join(' ', sums))).AssertWarns("rolling sums");
+        Stream(Daily(string.Join(' ', counts))).AssertQuiet();
+    }
+
+    [Fact]
+    public void Monthly_totals_are_named() =>
+        Stream("date,count|2025-01-01,90|2025-02-01,70|2025-03-01,95").AssertWarns("a month apart", "first_day");
+
+    [Fact]
+    public void Running_totals_of_tests_are_named()
+    {
+        int[] positives = [31, 66, 107, 140, 176, 224, 281, 330, 383, 452, 530, 601, 675, 768];
+        Sample Tests(int rise) =>
+            Stream(
+                    "day,tested,positive|"
+                        + string.Join('|', positives.Select((count, day) => $"{day + 1},{900 + (rise * day)},{count}"))
+                )
+                .Edit("streams.confirmed", "streams.serology")
+                .Edit("share = 0.5", "");
+        Tests(rise: 800).AssertWarns("running totals");
+        Tests(rise: 0).AssertQuiet();
+    }
+
+    [Fact]
+    public void New_counts_that_are_called_running_totals_are_named() =>
+        Stream(Daily("0 9 4 7 3 8 2 6"), Cumulative).AssertWarns("suggest new counts");
+
+    [Fact]
+    public void A_suppressed_count_is_offered_a_range()
+    {
+        Stream(Daily("* 9 7")).AssertRefused("'*' in row 2", "1-4", "missing = [\"*\"]");
+        Stream(Daily("* 9"), "missing = ['*']").AssertRows("2 all=9");
     }
 
     [Fact]

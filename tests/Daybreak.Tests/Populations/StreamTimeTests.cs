@@ -88,7 +88,8 @@ public class StreamTimeTests
     [Theory]
     [InlineData(21, new[] { 1, 0.9, 0.6 })]
     [InlineData(28, new[] { 1, 1, 0.9 })]
-    [InlineData(22, new[] { 1, 0.9 + (0.1 / 7), 0.6 + (0.3 / 7) })]
+    [InlineData(22, new[] { 1, 0.9, 0.6 })]
+    [InlineData(27, new[] { 1, 0.9, 0.6 })]
     public void A_week_is_as_complete_as_its_age_allows(int today, double[] expected)
     {
         var sample = Stream(Weekly)

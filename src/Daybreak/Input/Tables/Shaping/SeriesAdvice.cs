@@ -79,12 +79,18 @@ internal static class SeriesAdvice
     /// A clause that says how to pick or leave out what one cell holds, given the filters that there are.
     /// </summary>
     public static string Filtering(string key, Column column, int row) =>
-        column.Table.Settings?.Has(key) == true
-            ? $"put {Entry(column, row)} in the table's {key}"
-            : Adding(column.Table, Filter(key, column, row));
+        Filtering(key, column.Table, Entry(column, row));
 
-    /// <summary>A whole section, if pasted, would lose the keys that the table already has.</summary>
-    private static string Adding(Table table, string setting) =>
+    /// <summary>The same for any entry, such as <c>date = { from = 2024-01-06 }</c>.</summary>
+    public static string Filtering(string key, Table table, string entry) =>
+        table.Settings?.Has(key) == true
+            ? $"put {entry} in the table's {key}"
+            : Adding(table, $"{key} = {{ {entry} }}");
+
+    /// <summary>
+    /// A clause that says how to give the table a setting. A whole section, if pasted, would lose the keys that it has.
+    /// </summary>
+    public static string Adding(Table table, string setting) =>
         table.Settings?.HasAny == true ? $"add {setting} to the table's section" : $"write {Section(table, setting)}";
 
     private static string Entry(Column column, int row) =>
@@ -93,9 +99,16 @@ internal static class SeriesAdvice
     private static string OfSeries(Column column, int row)
     {
         var table = column.Table;
+
+        // One who has both sexes and all persons seldom wants the men alone.
+        var totals = column.Rows(other => TotalWords.MeansAll(column[other]));
         string keep =
             $"Column {Quote(column.Name)} has {Partition.Values(column, ValuesShown)}. "
-            + $"To read one of them, {Filtering("keep", column, row)}.";
+            + (
+                totals is [int total, ..]
+                    ? $"To read their total, {Filtering("keep", column, total)}."
+                    : $"To read one of them, {Filtering("keep", column, row)}."
+            );
         if (ColumnRoles.Values(table).Length == 0)
         {
             return keep;

@@ -21,7 +21,7 @@ internal static partial class TotalWords
             + @"gesamt(summe|ergebnis)?|insgesamt|zusammen|"
             + "eindtotaal|ensemble|razem|ogółem|celkem|spolu|összesen|yhteensä|i alt|toplam|ukupno|skupaj|"
             + "итого|всего|всього|σύνολο|合计|合計|总计|總計|総数|합계)"
-            + @"([-_. ]+(general|général|geral|generale|cases|counts?|population|persons|\(?all[a-z ]*\)?))?[:*]?\z",
+            + @"([-_. ]+(general|général|geral|generale|cases|counts?|population|persons|\(?all[a-z_. -]*\)?))?[:*]?\z",
         Options
     )]
     private static partial Regex Total();
@@ -29,7 +29,8 @@ internal static partial class TotalWords
     [GeneratedRegex(
         @"^((all|both|alle|tous|todos|todas|tutti|ambos|beide)([-_. ]?(ages?|age[-_. ]?groups|groups|sexes|"
             + @"genders|persons|people|cases|regions|areas|"
-            + @"types|races|altersgruppen|[aâ]ges|sexos))?|overall|persons|everyone|_T|00?\+|A00\+)\z",
+            + @"types|races|altersgruppen|[aâ]ges|sexos))?|overall|persons|everyone|any[-_. ]?age|"
+            + @"todas[-_. ]las[-_. ]edades|_T|00?\+|A00\+)\z",
         Options
     )]
     private static partial Regex All();

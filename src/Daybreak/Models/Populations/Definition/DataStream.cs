@@ -55,6 +55,9 @@ internal sealed record DataStream(string Name, StreamKind Kind)
     /// <summary>The share of a day's count that has arrived 0, 1, ... days later; all of it after that.</summary>
     public IReadOnlyList<double> Arrived { get; init; } = [];
 
+    /// <summary>Whether late reports come a week at a time, so that a week's days all wait from its last.</summary>
+    public bool ArrivesWeekly { get; init; }
+
     public Expr WeekdayOn(int day) => Weekday[(day - 1) % Weekday.Count];
 
     /// <summary>The share of one day's reports that had arrived when a row was read.</summary>
@@ -65,7 +68,9 @@ internal sealed record DataStream(string Name, StreamKind Kind)
             return 1;
         }
 
-        int daysSince = readOn - day;
+        const int Week = 7;
+        int due = ArrivesWeekly ? day + ((row.Days.Last - day) % Week) : day;
+        int daysSince = readOn - due;
         return daysSince < Arrived.Count ? Arrived[daysSince] : 1;
     }
 }

@@ -31,20 +31,14 @@ internal static partial class AgeSpellings
         + $"|(<|u|under|below|lessthan|youngerthan|y?lt|unter|moinsde|menosde|menor(es)?de){Below}" // Y_LT5
         + $"|(<=|≤|upto|bis){Last}|{Last}(and|or)(under|younger)" // <=4
         + $@"|(\[{From}|\({Above})(\.0)?[,;-]({Below}(\.0)?\)|{Last}(\.0)?\]|inf[)\]])" // (4, 14], as cut() writes
-        + $@"|x\.{From}\.({Below}|inf)\.|x{From}\.({Last})?|x\.{Below}|x\.\.{From}" // R's names for the usual forms
         + "|[xy]?(?<only>[0-9]{1,3})";
-
-    private static readonly HashSet<string> Totals = Keys(
-        "all, all ages, all age groups, all groups, all persons, all people, persons, everyone, total, totals, "
-            + "total all ages, grand total, overall, any age, gesamt, insgesamt, alle, alle altersgruppen, tous, "
-            + "tous ages, tous âges, ensemble, todos, todas, todas las edades, totale, tutti, totaal, totalt, i alt"
-    );
 
     private static readonly HashSet<string> Unknowns = Keys(
         "unknown, unknown age, age unknown, age not known, age not stated, age missing, unk, not known, nk, "
             + "missing, not stated, not reported, not recorded, "
             + "not specified, not available, unspecified, unassigned, undetermined, pending, none, ?, (missing), "
-            + "(blank), unbekannt, ohne angabe, keine angabe, inconnu, inconnue, non renseigné, desconocido, "
+            + "(blank), unbekannt, ohne angabe, keine angabe, inconnu, inconnue, non renseigné, non précisé, "
+            + "nicht übermittelt, no especificado, não informado, nieznany, desconocido, "
             + "desconocida, nc, no consta, sin dato, desconhecido, ignorado, non noto, sconosciuto, onbekend, "
             + "okänd, ukendt, ukjent, uppgift saknas"
     );
@@ -57,7 +51,7 @@ internal static partial class AgeSpellings
             return plain;
         }
 
-        var match = Label().Match(Filler().Replace(label, ""));
+        var match = Label().Match(Filler().Replace(HeaderText.Unmangled([label])[0], ""));
         if (!match.Success)
         {
             return null;
@@ -92,8 +86,6 @@ internal static partial class AgeSpellings
         int years = (int)(number / inAYear);
         return new AgeBand(years, years + 1);
     }
-
-    public static bool MeansEveryone(string label) => Totals.Contains(Table.Key(label));
 
     public static bool MeansUnknown(string label) => Unknowns.Contains(Table.Key(label));
 

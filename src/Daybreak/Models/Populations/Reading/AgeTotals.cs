@@ -32,8 +32,11 @@ internal sealed class AgeTotals(Column column, GroupLabels labels, PopulationDay
         return kept;
     }
 
-    /// <summary>The rows whose age is known. A note says how many reports the others hold.</summary>
-    public List<StreamRow> WithoutUnknown(List<StreamRow> rows, string noun)
+    /// <summary>
+    /// The rows whose age is known, and in a model of one group for all ages, those of unknown age that can be added to
+    /// them. A note says how many reports the others hold.
+    /// </summary>
+    public List<StreamRow> SettleUnknown(List<StreamRow> rows, string noun, bool absentIsZero)
     {
         var unknown = rows.FindAll(row => row.Ages.IsUnknown);
         if (unknown.Count > 0 && unknown.Count == rows.Count)
@@ -47,6 +50,20 @@ internal sealed class AgeTotals(Column column, GroupLabels labels, PopulationDay
         // A row for everyone already holds those of unknown age.
         var whole = rows.Where(row => IsEveryone(row.Ages) && !row.IsBlank).Select(row => row.Days).ToHashSet();
         var lost = unknown.FindAll(row => row.Most > 0 && !whole.Contains(row.Days));
+        var periods = rows.Where(row => row.Ages.Band is not null).Select(row => row.Days).ToHashSet();
+        bool isOneGroup = labels.Bands is [var only] && only == AgeBand.AllAges;
+        var counted = unknown
+            .Where(row => isOneGroup && !row.IsBlank && !whole.Contains(row.Days))
+            .Where(row => absentIsZero || periods.Contains(row.Days))
+            .ToHashSet();
+        if (lost.RemoveAll(counted.Contains) > 0)
+        {
+            column.Warn(
+                "rows of unknown age were added to the others, since the model has one group. "
+                    + $"sum_over = [{TomlText(column.Name)}] does so without this note."
+            );
+        }
+
         if (lost.Count > 0)
         {
             double number = lost.Sum(row => row.Count);
@@ -59,7 +76,7 @@ internal sealed class AgeTotals(Column column, GroupLabels labels, PopulationDay
             );
         }
 
-        return rows.FindAll(row => !row.Ages.IsUnknown);
+        return rows.FindAll(row => !row.Ages.IsUnknown || counted.Contains(row));
     }
 
     private bool IsEveryone(RowAges ages) => ages.Groups?.Length == labels.Names.Count;
@@ -183,6 +200,6 @@ internal sealed class AgeTotals(Column column, GroupLabels labels, PopulationDay
     private string Drop(List<StreamRow> rows)
     {
         var quoted = rows.Select(row => TomlText(column[row.Source].ToString())).Distinct();
-        return StreamAdvice.Filter("drop", column, $"[{string.Join(", ", quoted)}]");
+        return TableAdvice.Filter("drop", column, $"[{string.Join(", ", quoted)}]");
     }
 }

@@ -81,7 +81,8 @@ internal static class ContactMatrix
         }
 
         int[] contacts = Array.ConvertAll(columns, column => mangled.Find(column.Name)!.Value);
-        var rowLabels = table.Find(Person) ?? table.Columns.Except(columns).LastOrDefault();
+        var rowLabels = table.Find(Person)
+            ?? table.Columns.Except(columns).LastOrDefault(one => !TotalWords.IsTotal(one.Name));
         int?[] named = [.. rowLabels?.Texts().Select(label => mangled.Find(label ?? "")) ?? []];
         if (rowLabels is not null && named.Contains(null) && IsRowNumbers(rowLabels))
         {

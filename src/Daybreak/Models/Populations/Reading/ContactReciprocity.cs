@@ -50,8 +50,8 @@ internal static class ContactReciprocity
         string remedy =
             transposed == true
                 ? $"Remove {ContactMatrix.TransposeKey} = true if the table already has them so."
-                : $"If the table has them the other way, write {setting.Name} = "
-                    + $"{{ file = \"{TablePath.Of(setting)}\", {ContactMatrix.TransposeKey} = true }}. "
+                : "If the table has them the other way, "
+                    + $"{TableAdvice.Adding(setting, $"{ContactMatrix.TransposeKey} = true")}. "
                     + $"If it is right as it is, {ContactMatrix.TransposeKey} = false says so.";
         file.Source.Warn(
             $"{setting.Place}: the matrix seems to be transposed. With these groups' sizes, {Percent(asRead)} of the "

@@ -41,7 +41,23 @@ internal sealed class CountPatterns
         WarnOfRunningTotals()
         || WarnIfWeekly()
         || WarnIfTurnsWeekly()
-        || (!hasWeekdays && (WarnIfPadded() || WarnOfBacklogs()));
+        || WarnIfMonthly()
+        || (!hasWeekdays && (WarnIfPadded() || WarnOfBacklogs()))
+        || WarnIfThinsOut()
+        || WarnIfSmoothed();
+
+    /// <summary>Warns of tests whose positives look like running totals, and of which there are ever more.</summary>
+    public void WarnOfRunningTests()
+    {
+        var steps = StreamRow
+            .Series(rows.Where(row => row.IsExact))
+            .SelectMany(series => series.Zip(series.Skip(1), (before, row) => row.Tested - before.Tested))
+            .ToList();
+        if (steps.TrueForAll(rise => rise >= 0) && 2 * steps.Count(rise => rise > 0) > steps.Count)
+        {
+            WarnOfRunningTotals();
+        }
+    }
 
     /// <summary>Warns of a table that has gaps among small counts, and never a zero.</summary>
     public void WarnOfAbsentZeros()
@@ -63,18 +79,18 @@ internal sealed class CountPatterns
             counts.Warn(
                 $"no count is 0, and days are absent beside small counts, as on "
                     + $"{days.InWords(small[0].First.Days.Last + 1)}. "
-                    + "They were taken as unobserved, which overstates the epidemic if zeros were left out. If so, set "
+                    + "They were taken as unobserved, which overstates the epidemic if zeros were left out. If so, "
                     + $"{With("absent = \"zero\"")}. If not, absent = \"unobserved\" ends this note."
             );
         }
     }
 
+    private IEnumerable<double[]> ExactCounts() =>
+        StreamRow.Series(rows).Select(own => own.Where(row => row.IsExact).Select(row => row.Count).ToArray());
+
     private bool WarnOfRunningTotals()
     {
-        var series = StreamRow
-            .Series(rows)
-            .Select(own => own.Where(row => row.IsExact).Select(row => row.Count).ToArray());
-        return RunningTotals.AreLikely(series, counts.Name)
+        return RunningTotals.AreLikely(ExactCounts(), counts.Name)
             && Warn(
                 counts,
                 "the counts were read as new reports, but they climb as steadily as running totals do",
@@ -134,6 +150,62 @@ internal sealed class CountPatterns
         }
 
         return false;
+    }
+
+    private bool WarnIfMonthly()
+    {
+        bool areMonthsApart =
+            daily.Count >= Repeats
+            && daily.Keys.Zip(daily.Keys.Skip(1)).All(pair => pair.Second - pair.First is >= 28 and <= 31);
+        if (areMonthsApart)
+        {
+            time.Warn(
+                "each count was read as one day's, but the days are a month apart. If these are monthly totals, give "
+                    + "each row a first_day and a last_day. If not, counts = \"new\" ends this note."
+            );
+        }
+
+        return areMonthsApart;
+    }
+
+    /// <summary>Looks for daily rows that give way to larger ones on two or three days a week.</summary>
+    private bool WarnIfThinsOut()
+    {
+        const double Leap = 1.8;
+        int first = daily.Count;
+        while (first > 1 && daily.Keys[first - 1] - daily.Keys[first - 2] is > 1 and < Week)
+        {
+            first--;
+        }
+
+        // The first row of the new rhythm may follow the last daily one directly, so a median gives the level.
+        double[] before = [.. daily.Values.Take(first).TakeLast(Week).Order()];
+        return before.Length == Week
+            && daily.Count - first >= Repeats
+            && before[Week / 2] >= Sizeable
+            && daily.Values.Skip(first).Take(2).Average() >= Leap * before[Week / 2]
+            && Warn(
+                counts,
+                $"each count was read as one day's, but from {days.InWords(daily.Keys[first])} they come days apart "
+                    + "and are larger, as totals since the last report are",
+                SinceLast
+            );
+    }
+
+    private bool WarnIfSmoothed()
+    {
+        bool areSmoothed = rows.TrueForAll(row => row.Days.Length == 1) && CountNoise.IsSmoothed([.. ExactCounts()]);
+        if (areSmoothed)
+        {
+            counts.Warn(
+                "the counts vary less from day to day than chance alone would make them, as rolling sums and averages "
+                    + "do. Each was read as one day's own, which overstates what is known. Use the daily counts, or "
+                    + "one total for each week under week_ending. If they are daily counts, counts = \"new\" ends "
+                    + "this note."
+            );
+        }
+
+        return areSmoothed;
     }
 
     private bool WarnIfPadded()
@@ -200,13 +272,13 @@ internal sealed class CountPatterns
     private static string SinceLast => "counts = \"since-last\"";
 
     /// <summary>For a table in which a zero stands for a day without a report.</summary>
-    private string SinceLastCount => $"{SinceLast}, {StreamAdvice.Filter("missing", counts, "[0]")}";
+    private string SinceLastCount => $"{SinceLast}, {TableAdvice.Filter("missing", counts, "[0]")}";
 
-    private string With(string settings) => StreamAdvice.With(counts.Table, settings);
+    private string With(string settings) => SeriesAdvice.Adding(counts.Table, settings);
 
     private bool Warn(Column column, string pattern, string remedy)
     {
-        column.Warn($"{pattern}. If so, set {With(remedy)}. If not, counts = \"new\" ends this note.");
+        column.Warn($"{pattern}. If so, {With(remedy)}. If not, counts = \"new\" ends this note.");
         return true;
     }
 }

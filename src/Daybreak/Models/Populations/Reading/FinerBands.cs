@@ -21,7 +21,7 @@ internal sealed class FinerBands(Column column, GroupLabels labels, bool absentI
 
         List<StreamRow> sums = [];
         List<int> partial = [];
-        foreach (var parts in finer.GroupBy(row => (row.Days, Ages: pools[targets[row.Ages.Band!.Value]!.Value])))
+        foreach (var parts in finer.GroupBy(row => (row.Days, Ages: pools[targets[BandOf(row)]!.Value])))
         {
             var sum = Sum([.. parts], parts.Key.Ages);
             bool isWhole = IsWhole(sum, parts);
@@ -49,6 +49,9 @@ internal sealed class FinerBands(Column column, GroupLabels labels, bool absentI
         }
     }
 
+    /// <summary>Someone of unknown age is of some age, which places them in a model of one group.</summary>
+    private static AgeBand BandOf(StreamRow row) => row.Ages.Band ?? AgeBand.AllAges;
+
     /// <summary>It is blank if any part is.</summary>
     private static StreamRow Sum(StreamRow[] parts, RowAges ages) =>
         new(parts[0].Source, parts[0].Days, ages, parts.Sum(row => row.Count))
@@ -67,9 +70,9 @@ internal sealed class FinerBands(Column column, GroupLabels labels, bool absentI
 
     private Dictionary<AgeBand, AgeBand?> Targets(List<StreamRow> finer)
     {
-        AgeBand[] bands = [.. finer.Select(row => row.Ages.Band!.Value).Distinct()];
+        AgeBand[] bands = [.. finer.Select(row => BandOf(row)).Distinct()];
         var targets = bands.ToDictionary(band => band, band => Target(band, bands));
-        int[] unmatched = [.. finer.Where(row => targets[row.Ages.Band!.Value] is null).Select(row => row.Source)];
+        int[] unmatched = [.. finer.Where(row => targets[BandOf(row)] is null).Select(row => row.Source)];
         return unmatched.Length == 0 ? targets : throw RowAges.Unmatched(column, [.. unmatched.Order()], labels);
     }
 
@@ -124,8 +127,8 @@ internal sealed class FinerBands(Column column, GroupLabels labels, bool absentI
         {
             column.Warn(
                 $"{column.Found(rows)} cannot be added up to one of the model's groups, since another band has no row "
-                    + "for the same days. The group was taken as unobserved then. If no row means no reports, set "
-                    + $"{StreamAdvice.With(column.Table, "absent = \"zero\"")}."
+                    + "for the same days. The group was taken as unobserved then. If no row means no reports, "
+                    + $"{SeriesAdvice.Adding(column.Table, "absent = \"zero\"")}."
             );
         }
     }

@@ -34,7 +34,7 @@ internal sealed class GroupLabels(IReadOnlyList<string> names)
     public string Listed => Few(names, Printable, MostListed);
 
     /// <summary>Whether a label is one of the usual words for the whole population.</summary>
-    public static bool MeansEveryone(string label) => AgeSpellings.MeansEveryone(label);
+    public static bool MeansEveryone(string label) => TotalWords.MeansAll(label.Trim());
 
     /// <summary>Adds a named set, from an entry of <c>[groups]</c>.</summary>
     public void Define(Setting set)

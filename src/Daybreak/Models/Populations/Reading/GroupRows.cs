@@ -54,6 +54,7 @@ internal sealed class GroupRows
             SetAsideWiderBands();
             SetAsideUnnamedTotal();
             RefuseOverlaps();
+            WarnOfUnknownAge();
         }
 
         int[] order =
@@ -95,8 +96,7 @@ internal sealed class GroupRows
 
     private string Found(int row) => column.Found([row]);
 
-    private string Dropping(int row) =>
-        $"write {SeriesAdvice.Section(column.Table, SeriesAdvice.Filter("drop", column, row))}";
+    private string Dropping(int row) => SeriesAdvice.Filtering("drop", column, row);
 
     private void SetAside(int row, List<int> parts)
     {
@@ -110,9 +110,7 @@ internal sealed class GroupRows
     /// <summary>Rows such as Total and All ages, and a row with no label.</summary>
     private void SetAsideNamedTotals()
     {
-        bool IsNamedTotal(int row) =>
-            bands[row] is null
-            && (labels[row] == "" || GroupLabels.MeansEveryone(labels[row]) || TotalWords.MeansAll(labels[row]));
+        bool IsNamedTotal(int row) => bands[row] is null && (labels[row] == "" || TotalWords.MeansAll(labels[row]));
         var totals = rows.FindAll(IsNamedTotal);
 
         // Bands that hold narrower ones are no part of the sum.
@@ -185,6 +183,15 @@ internal sealed class GroupRows
                 $"{Found(largest)} was read as a group, but it has {Exact(sizes[largest])} and the sum of the other "
                     + $"groups is {InFull(sum)}. If it is a total, {Dropping(largest)}."
             );
+        }
+    }
+
+    private void WarnOfUnknownAge()
+    {
+        bool areAges = rows.Exists(row => bands[row] is not null);
+        foreach (int row in rows.Where(row => areAges && AgeSpellings.MeansUnknown(labels[row])))
+        {
+            column.Warn($"{Found(row)} was read as a group of its own. To leave it out, {Dropping(row)}.");
         }
     }
 

@@ -40,9 +40,9 @@ internal static partial class MixedSeries
             if (values.Length > 1 && !describesGroups && !areMeasures)
             {
                 column.Warn(
-                    $"the rows are for {Few(values, value => Quote(value))}, but were read as one series. Choose one "
-                        + $"with {StreamAdvice.With(table, StreamAdvice.Filter("keep", column, TomlText(values[0])))}, "
-                        + $"or if they are parts of one whole, set sum_over = [{TomlText(column.Name)}]."
+                    $"the rows are for {Few(values, value => Quote(value))}, but were read as one series. To choose "
+                        + $"one, {TableAdvice.Keeping(column, TomlText(values[0]))}. "
+                        + $"If they are parts of one whole, set sum_over = [{TomlText(column.Name)}]."
                 );
                 return;
             }

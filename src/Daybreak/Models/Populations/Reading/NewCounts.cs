@@ -46,11 +46,13 @@ internal sealed class NewCounts(Column column)
             rises.AddRange(series.Where(row => !(row.Days.Last <= before?.Days.Last)).Select(row => row.Blank()));
         }
 
+        bool fallsOften = falls.Count > Math.Max(2, rows.Count / 4);
         Warn(baselines, "began a running total. It covers an unknown time, so only the rises after it were used.");
         Warn(
             falls,
             "follows a correction, since the running total fell. The new reports of those days are not known, "
                 + "and were taken as unobserved."
+                + (fallsOften ? " So many falls suggest new counts: if so, leave out counts = \"cumulative\"." : "")
         );
         Warn(
             [.. rows.Where(row => row.Doubt > 0).Select(row => row.Source)],

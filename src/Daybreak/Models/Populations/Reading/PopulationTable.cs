@@ -43,7 +43,7 @@ internal sealed class PopulationTable
             var people = Table.Require("population", "size");
             double[] numbers = people.Numbers();
             var unit = setting.IsSection ? setting.Section()[PopulationUnit.Key] : null;
-            double[] scaled = InPeople(people, numbers, unit, TablePath.Of(setting));
+            double[] scaled = InPeople(people, numbers, unit, setting);
             if (ColumnOfGroups(Table) is { } column)
             {
                 RefuseRepeats(column);
@@ -55,7 +55,7 @@ internal sealed class PopulationTable
             sizes = Array.ConvertAll(rows, row => scaled[row]);
             if (unit is null)
             {
-                PopulationUnit.WarnIfScaled(people, TablePath.Of(setting), names, sizes);
+                PopulationUnit.WarnIfScaled(people, setting, names, sizes);
             }
         }
 
@@ -148,14 +148,14 @@ internal sealed class PopulationTable
     }
 
     /// <summary>By row, the number of people.</summary>
-    private static double[] InPeople(Column column, double[] numbers, Setting? unit, string path)
+    private static double[] InPeople(Column column, double[] numbers, Setting? unit, Setting table)
     {
         // Rounding makes 36.1 thousand the same as 36100.
         double factor = unit?.Number(1, MostPeople) ?? 1;
         double[] people = factor == 1 ? numbers : Array.ConvertAll(numbers, number => Math.Round(number * factor, 4));
         string hint =
             unit is null && people.Any(number => number is > 0 and < 1)
-                ? $". If the table counts thousands, write {PopulationUnit.Remedy(path, 1000)}"
+                ? $". If the table counts thousands, {PopulationUnit.Remedy(table, 1000)}"
                 : "";
         column.Refuse(row => !(people[row] is >= 1 and <= MostPeople), $"the number of people, at least 1{hint}");
         return people;

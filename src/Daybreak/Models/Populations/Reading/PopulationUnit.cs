@@ -15,15 +15,14 @@ internal static partial class PopulationUnit
     /// <summary>No country has more thousands of people than this.</summary>
     private const double MostThousands = 2e6;
 
-    /// <summary>The setting that mends it, to be pasted.</summary>
-    public static string Remedy(string path, double unit) =>
-        $"population = {{ file = \"{path}\", {Key} = {Exact(unit)} }}";
+    /// <summary>A clause that says how to mend it.</summary>
+    public static string Remedy(Setting table, double unit) => TableAdvice.Adding(table, $"{Key} = {Exact(unit)}");
 
     /// <param name="people">The column of sizes.</param>
-    /// <param name="path">The table's file, as the model file writes it.</param>
+    /// <param name="table">The key that names the table.</param>
     /// <param name="names">The groups.</param>
     /// <param name="sizes">By group, as the table writes them.</param>
-    public static void WarnIfScaled(Column people, string path, string[] names, double[] sizes)
+    public static void WarnIfScaled(Column people, Setting table, string[] names, double[] sizes)
     {
         if ((Stated(people) ?? Implied(names, sizes)) is not var (sign, unit))
         {
@@ -32,7 +31,7 @@ internal static partial class PopulationUnit
 
         people.Warn(
             $"{sign}, so the population may be in {(unit > 1000 ? "millions" : "thousands")}. It was read as "
-                + $"{Number(sizes.Sum())} people. To multiply it, write {Remedy(path, unit)}. "
+                + $"{Number(sizes.Sum())} people. To multiply it, {Remedy(table, unit)}. "
                 + $"If it is right as it is, {Key} = 1 says so."
         );
     }

@@ -21,10 +21,7 @@ internal static class ReportingDelay
     private const int PlainlyDaily = 14;
 
     /// <summary>The share of a day's reports that has arrived 0, 1, ... days later, while that is below 1.</summary>
-    /// <remarks>
-    /// A week's share holds for seven days. So on the day that a weekly row ends, and each week after, all of its days
-    /// have that week's share. In between, its completeness rises evenly from one share to the next.
-    /// </remarks>
+    /// <remarks>A week's share holds for seven days, since a weekly table does not change between its issues.</remarks>
     public static List<double> Read(Setting setting)
     {
         var (list, byWeek) = Shares(setting);
@@ -49,6 +46,8 @@ internal static class ReportingDelay
 
         return [.. arrived.TakeWhile(share => share < AllArrived)];
     }
+
+    public static bool IsByWeek(Setting? setting) => setting is not null && Shares(setting).ByWeek;
 
     /// <summary>Warns of shares by day for rows of weeks, and the reverse.</summary>
     public static void CheckAgainst(IReadOnlyList<Observation> rows, Setting setting, ModelFile file)

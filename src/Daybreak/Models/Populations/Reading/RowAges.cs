@@ -47,10 +47,11 @@ internal sealed class RowAges
     public static RowAges[] Read(Column column, GroupLabels labels, bool areExact)
     {
         string[] texts = [.. Enumerable.Range(0, column.Table.Count).Select(row => CellText.Label(column[row]))];
+        string? withoutPlus = areExact ? null : OldestWithoutPlus([.. texts.Distinct()], labels);
         RowAges? Meaning(int row)
         {
             string label = texts[row];
-            if (label != "" && labels.Find(label) is { } groups)
+            if (label != "" && labels.Find(label == withoutPlus ? $"{label}+" : label) is { } groups)
             {
                 return new(label, groups, null, labels);
             }
@@ -92,6 +93,22 @@ internal sealed class RowAges
         return Array.ConvertAll(texts, label => meanings[label]!);
     }
 
+    /// <summary>
+    /// Janitor and Stata turn the headers 15-64 and 65+ into 15_64 and 65. Null unless the last label is such a one.
+    /// </summary>
+    private static string? OldestWithoutPlus(string[] inTable, GroupLabels labels) =>
+        inTable
+            .Where(label => AgeBand.Parse(label) is not null)
+            .OrderBy(label => AgeBand.Parse(label)!.Value.From)
+            .ToArray()
+            is [.., var before, var last]
+        && before.Contains('_')
+        && last.All(char.IsAsciiDigit)
+        && labels.Find(last) is null
+        && labels.Find($"{last}+") is not null
+            ? last
+            : null;
+
     /// <summary>The error for rows whose labels cannot be put into the model's groups.</summary>
     public static DaybreakException Unmatched(Column column, IReadOnlyList<int> rows, GroupLabels labels)
     {
@@ -101,7 +118,7 @@ internal sealed class RowAges
             $"found {column.Found(rows)}, but wanted one of the model's groups, several of them pooled, or narrower "
                 + $"bands that add up to one. This table has {Few(inTable, Printable, GroupLabels.MostListed)}. "
                 + $"The model has {labels.Listed}. Leave such rows out with "
-                + $"{StreamAdvice.Filter("drop", column, label)}, or use missing in place of drop if their age "
+                + $"{TableAdvice.Filter("drop", column, label)}, or use missing in place of drop if their age "
                 + "is unknown."
         );
     }

@@ -26,8 +26,8 @@ internal static class RunningTotals
     private const int LongCreep = 21;
     private const double SlowGrowth = 1.05;
 
-    /// <summary>How far rounding alone can move a smooth curve's departure from steady growth, in one step.</summary>
-    private const double RoundingNoise = 4;
+    /// <summary>How much better, as a log Bayes factor, the rises must pass for new counts than the counts do.</summary>
+    private const double Decisive = 6;
 
     private static readonly string[] Words = ["CUM", "KUMUL", "TODATE", "RUNNING"];
 
@@ -49,34 +49,33 @@ internal static class RunningTotals
         }
 
         // Expected values, as a model gives them, have no noise at all.
-        if (runs.All(IsSmoothCurve))
+        if (runs.All(CountNoise.IsSmoothCurve))
         {
             return false;
         }
 
         double logChanceOfSoFewFalls = runs.Sum(LogChanceOfNoFall) + (falls * Math.Log(steps.Length));
         return logChanceOfSoFewFalls < Math.Log(Unlikely)
+            || (
+                falls == 0
+                && CountNoise.LogEvidence(Array.ConvertAll(runs, Rises)) - CountNoise.LogEvidence(runs) > Decisive
+            )
             || ChanceOfSoLittleNoise(runs) < Unlikely
             || runs.Any(Creeps)
             || runs.Any(LevelsOff);
     }
 
-    private static IEnumerable<(double Before, double Count, double After)> Triples(double[] run) =>
-        run.Zip(run.Skip(1), run.Skip(2)).Where(three => three is (> 0, > 0, > 0));
-
-    private static bool IsSmoothCurve(double[] run)
+    /// <summary>The new counts, if these are totals. A first total far above the next rise holds earlier days too.</summary>
+    private static double[] Rises(double[] run)
     {
-        const int Sizeable = 10;
-        const double Bend = 0.001;
-        (double Count, double Off)[] departures =
-        [
-            .. Triples(run).Select(three => (three.Count, three.After - (three.Count * three.Count / three.Before))),
-        ];
-        bool stalls = Triples(run).Count(three => three.Count >= Sizeable && three.Count == three.After) >= LeastRises;
-        return !stalls
-            && departures
-                .Zip(departures.Skip(1))
-                .All(pair => Math.Abs(pair.Second.Off - pair.First.Off) <= RoundingNoise + (Bend * pair.Second.Count));
+        const int FarAbove = 4;
+        double[] rises = [.. run.Select((total, index) => index == 0 ? total : total - run[index - 1])];
+        if (rises is [var first, var second, ..] && first > FarAbove * (second + 1))
+        {
+            rises[0] = second;
+        }
+
+        return rises;
     }
 
     /// <summary>For Poisson counts about the run's own trend. More noise would make it smaller still.</summary>

@@ -64,10 +64,7 @@ internal sealed class SeedingCheck(PopulationFile file)
         var setting = file.Source.Root.Child("transmission").Required("initial_infectious");
         var population = file.Source.Data.Required("population");
         string atValues = infectious.Distinct().Count() > 1 ? " at the parameters' central values" : "";
-        string ifThousands =
-            population.Value is double
-                ? "give it in full"
-                : $"write {PopulationUnit.Remedy(TablePath.Of(population), 1000)}";
+        string ifThousands = population.Value is double ? "give it in full" : PopulationUnit.Remedy(population, 1000);
         string message =
             $"this is {Number(infectious[0])}{atValues}, which is more infectious people than the {Number(people)} in "
             + $"the population. Lower it or, if the population is in thousands, {ifThousands}.";

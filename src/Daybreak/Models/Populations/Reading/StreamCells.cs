@@ -9,6 +9,11 @@ namespace Daybreak.Models.Populations.Reading;
 /// </summary>
 internal sealed class StreamCells
 {
+    private static readonly HashSet<string> SuppressionMarks = new(
+        ["*", "**", "***", "c", "s", "x", "supp", "suppressed", "masked", "redacted", "confidential", "low"],
+        StringComparer.OrdinalIgnoreCase
+    );
+
     private readonly double[] least;
     private readonly double[] most;
     private readonly double[]? tested;
@@ -17,6 +22,7 @@ internal sealed class StreamCells
     public StreamCells(Table table, bool isCount)
     {
         Counts = isCount ? RequireCounts(table) : table.Require("positive");
+        RefuseSuppressed(Counts);
         (least, most) = Counts.CountRanges(allowNegative: isCount);
         RefuseHuge(Counts, least);
         tested = isCount ? null : ReadTested(table.Require("tested"));
@@ -50,10 +56,26 @@ internal sealed class StreamCells
         table.RefuseRenamed(StreamLayout.CountNames);
         throw table.Error(
             $"there is no column 'count'. {Suggest("count", table.Headers, "The columns are")} To use your own name "
-                + "for it, add count = \"Your name\" to [data.columns]. If each row is one case, set "
-                + $"{StreamAdvice.With(table, "counts = \"line-list\"")}. "
+                + "for it, add count = \"Your name\" to [data.columns]. If each row is one case, "
+                + $"{SeriesAdvice.Adding(table, "counts = \"line-list\"")}. "
                 + "If each group or day has a column, put wide = \"age_group\" or \"day\" there instead."
         );
+    }
+
+    /// <summary>To take a hidden small count as missing would leave only the large ones, and overstate the rest.</summary>
+    private static void RefuseSuppressed(Column column)
+    {
+        bool IsSuppressed(int row) =>
+            !column.IsMissing(row) && SuppressionMarks.Contains(column[row].Trim("[]()").ToString());
+        var rows = column.Rows(IsSuppressed);
+        if (rows.Count > 0)
+        {
+            throw column.Error(
+                $"found {column.Found(rows)}, but wanted a number. If that hides a small count, replace it with the "
+                    + "range that the publisher gives, such as <5 or 1-4, since leaving out only the small counts "
+                    + $"overstates the epidemic. {column.OfferMissing(rows)}."
+            );
+        }
     }
 
     private static void RefuseHuge(Column column, double[] counts) =>

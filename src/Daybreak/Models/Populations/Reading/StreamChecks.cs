@@ -35,10 +35,9 @@ internal sealed class StreamChecks(PopulationFile file, DataStream stream, Obser
             double mostEach = stream.Kind == StreamKind.Consultations ? Math.Max(1, visits) : 1;
             if (reports > mostEach * people)
             {
+                var population = file.Source.Data.Required("population");
                 string remedy =
-                    file.Source.Data["population"]!.Value is double
-                        ? "give it in people"
-                        : "set population = { file = \"...\", unit = 1000 } in [data]";
+                    population.Value is double ? "give it in people" : PopulationUnit.Remedy(population, 1000);
                 file.Source.Warn(
                     $"{place}: there are more reports than people: {Whole(reports)} among {Whole((long)people)} for "
                         + $"{Quote(series.Key)}. If the population is in thousands, {remedy}. "

@@ -163,6 +163,7 @@ internal sealed partial class StreamSection
             Specificity = Formula(section["specificity"], most: 1) ?? 1,
             IncompleteDays = section["incomplete_days"]?.Whole(0, MostIncompleteDays) ?? 0,
             Arrived = section["reporting_delay"] is { } late ? ReportingDelay.Read(late) : [],
+            ArrivesWeekly = ReportingDelay.IsByWeek(section["reporting_delay"]),
         };
     }
 

@@ -98,7 +98,11 @@ internal sealed class StreamTable
         if (ageColumn is not null)
         {
             var totals = new AgeTotals(ageColumn, Labels, days);
-            rows = totals.WithoutUnknown(totals.SetAside(rows), isCount ? "report" : "positive test");
+            rows = totals.SettleUnknown(
+                totals.SetAside(rows),
+                isCount ? "report" : "positive test",
+                settings.AbsentIsZero == true
+            );
         }
 
         WarnOfPatterns(new CountPatterns(rows, cells.Counts, Days.Source, days), hasWeekdays);
@@ -129,7 +133,7 @@ internal sealed class StreamTable
         MixedSeries.Warn(table, cases, isLineList: true);
         if (ageColumn is not null)
         {
-            cases = new AgeTotals(ageColumn, Labels, days).WithoutUnknown(cases, "case");
+            cases = new AgeTotals(ageColumn, Labels, days).SettleUnknown(cases, "case", absentIsZero: true);
             cases = new FinerBands(ageColumn, Labels, absentIsZero: true).AddUp(cases);
         }
 
@@ -149,7 +153,7 @@ internal sealed class StreamTable
             table.Warn(
                 $"no column holds counts, so it was read as a line list: each row is one case, on its "
                     + $"{Quote(Days.Source.Name)}. "
-                    + $"To confirm that, set {StreamAdvice.With(table, "counts = \"line-list\"")}."
+                    + $"To confirm that, {SeriesAdvice.Adding(table, "counts = \"line-list\"")}."
             );
         }
 
@@ -177,6 +181,11 @@ internal sealed class StreamTable
     {
         if (!isCount)
         {
+            if (settings.Counts is null)
+            {
+                patterns.WarnOfRunningTests();
+            }
+
             return;
         }
 

@@ -1,4 +1,5 @@
 using Daybreak.Input;
+using static Daybreak.Input.ColumnRoles;
 using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Models.Populations.Reading;
@@ -68,7 +69,9 @@ internal sealed partial record TimeColumns
     private static void WarnIfOfTheYear(Column week, double firstWeek, Column? year, Setting? start)
     {
         const int LongAfterStart = 20;
-        bool isDoubtful = year is null ? IsDate(start) && firstWeek >= LongAfterStart : IsDate(start) || firstWeek > 1;
+        bool isDoubtful = year is null
+            ? !IsNumber(start) && firstWeek >= LongAfterStart
+            : IsDate(start) || firstWeek > 1;
         if (isDoubtful)
         {
             string unused = year is null ? "" : $", and the column {Quote(year.Name)} was not used";

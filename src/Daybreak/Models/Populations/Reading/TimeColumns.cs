@@ -1,4 +1,5 @@
 using Daybreak.Input;
+using static Daybreak.Input.ColumnRoles;
 using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Models.Populations.Reading;
@@ -24,18 +25,6 @@ internal sealed partial record TimeColumns(DayColumn First, TimeUnit Unit, DayCo
     private const int Week = 7;
     private const int MostWeeksInYear = 53;
     private const int MostDaysInMonth = 31;
-
-    private static readonly string[] WeekNames =
-    [
-        .. "week epiweek mmwr_week iso_week year_week week_number week_num week_no week_of_year wk".Split(' '),
-        .. "woche meldewoche kalenderwoche kw semaine semana settimana vecka".Split(' '),
-    ];
-
-    private static readonly string[] YearNames =
-    [
-        .. "year epiyear mmwr_year iso_year week_year yr".Split(' '),
-        .. "jahr meldejahr année annee año ano anno jaar år".Split(' '),
-    ];
 
     /// <summary>The column of years, where a day or a week is spread over several columns.</summary>
     public Column? Year => First.Source.Table.Read.FirstOrDefault(one => one.Name == YearNames[0]).Column;
