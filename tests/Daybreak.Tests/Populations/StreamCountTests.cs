@@ -149,7 +149,7 @@ public class StreamCountTests
         }
 
         Assert.InRange(falseAlarms, 0, 0.02 * Epidemics);
-        Assert.InRange(caught, 0.6 * Epidemics, Epidemics);
+        Assert.InRange(caught, 0.7 * Epidemics, Epidemics);
     }
 
     [Fact]

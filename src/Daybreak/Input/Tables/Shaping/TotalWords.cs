@@ -21,7 +21,8 @@ internal static partial class TotalWords
             + @"gesamt(summe|ergebnis)?|insgesamt|zusammen|"
             + "eindtotaal|ensemble|razem|ogółem|celkem|spolu|összesen|yhteensä|i alt|toplam|ukupno|skupaj|"
             + "итого|всего|всього|σύνολο|合计|合計|总计|總計|総数|합계)"
-            + @"([-_. ]+(general|général|geral|generale|cases|counts?|population|persons|\(?all[a-z_. -]*\)?))?[:*]?\z",
+            + @"([-_. ]+(general|général|geral|generale|cases|counts?|population|persons|"
+            + @"\(?all[a-z_. -]*\)?))?[:*]?\z",
         Options
     )]
     private static partial Regex Total();

@@ -19,7 +19,7 @@ internal static class CountNoise
     /// <summary>
     /// Reports may also climb as a power of time at first, while the delay fills or surveillance is set up.
     /// </summary>
-    private static readonly (int Power, double LogWeight)[] Ramps = [(0, 0), (1, -2), (2, -2)];
+    private static readonly (int Power, double LogWeight)[] Ramps = [(0, 0), (1, -3), (2, -3)];
 
     /// <summary>
     /// The log probability of the series, given the first two counts of each, up to a term in their lengths. It is

@@ -26,9 +26,6 @@ internal static class RunningTotals
     private const int LongCreep = 21;
     private const double SlowGrowth = 1.05;
 
-    /// <summary>How much better, as a log Bayes factor, the rises must pass for new counts than the counts do.</summary>
-    private const double Decisive = 6;
-
     private static readonly string[] Words = ["CUM", "KUMUL", "TODATE", "RUNNING"];
 
     /// <param name="series">The exact counts of each label, in order of time.</param>
@@ -56,16 +53,35 @@ internal static class RunningTotals
 
         double logChanceOfSoFewFalls = runs.Sum(LogChanceOfNoFall) + (falls * Math.Log(steps.Length));
         return logChanceOfSoFewFalls < Math.Log(Unlikely)
-            || (
-                falls == 0
-                && CountNoise.LogEvidence(Array.ConvertAll(runs, Rises)) - CountNoise.LogEvidence(runs) > Decisive
-            )
+            || (falls == 0 && RisesFitBetter(runs, header))
             || ChanceOfSoLittleNoise(runs) < Unlikely
             || runs.Any(Creeps)
             || runs.Any(LevelsOff);
     }
 
-    /// <summary>The new counts, if these are totals. A first total far above the next rise holds earlier days too.</summary>
+    /// <summary>Whether the rises pass for an epidemic's new counts far better than the counts themselves do.</summary>
+    private static bool RisesFitBetter(double[][] runs, string header)
+    {
+        const double Decisive = 5;
+        const double Enough = 3;
+        const double CostOfBaseline = 2;
+        double[][] rises = Array.ConvertAll(runs, Rises);
+        double logBayesFactor = CountNoise.LogEvidence(rises) - CountNoise.LogEvidence(runs);
+
+        // Totals that begin with a baseline need that one more excuse.
+        if (runs.Zip(rises).Any(pair => pair.First.FirstOrDefault() != pair.Second.FirstOrDefault()))
+        {
+            logBayesFactor -= CostOfBaseline;
+        }
+
+        // A header such as total_cases may only mean a sum over places, so it is a hint and no proof.
+        double needed = Table.Key(header).Contains("TOTAL") ? Enough : Decisive;
+
+        // The series share one epidemic, so a curve of an unusual shape misleads in each of them.
+        return logBayesFactor > needed + Math.Log(runs.Length);
+    }
+
+    /// <summary>The new counts, if these are totals. A first total far above the next rise is a baseline.</summary>
     private static double[] Rises(double[] run)
     {
         const int FarAbove = 4;

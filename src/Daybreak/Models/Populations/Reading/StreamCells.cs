@@ -62,7 +62,7 @@ internal sealed class StreamCells
         );
     }
 
-    /// <summary>To take a hidden small count as missing would leave only the large ones, and overstate the rest.</summary>
+    /// <summary>To take hidden small counts as missing would leave only the large ones.</summary>
     private static void RefuseSuppressed(Column column)
     {
         bool IsSuppressed(int row) =>
