@@ -36,8 +36,8 @@ internal static partial class SeriesCheck
         string? OfYears() =>
             year is null
                 ? null
-                : $"They differ in {Phrases.Quote(year.Name)}. To read one year, write "
-                    + $"{SeriesAdvice.Section(table, SeriesAdvice.Filter("keep", year, row))}.";
+                : $"They differ in {Phrases.Quote(year.Name)}. To read one year, "
+                    + $"{SeriesAdvice.Filtering("keep", year, row)}.";
 
         return table.Difference(row, other) ?? OfYears();
     }
