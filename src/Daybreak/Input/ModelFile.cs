@@ -10,6 +10,17 @@ namespace Daybreak.Input;
 /// </summary>
 internal sealed partial class ModelFile
 {
+    /// <summary>The keys that <c>[data]</c> sets for every table, and a table's section for itself.</summary>
+    private static readonly string[] SharedKeys =
+    [
+        "columns",
+        "date_format",
+        "weeks",
+        "time_zone",
+        "decimal_mark",
+        "missing",
+    ];
+
     private readonly string folder;
     private readonly IReadOnlyDictionary<string, MemoryTable> tables;
     private readonly List<string> warnings = [];
@@ -38,36 +49,11 @@ internal sealed partial class ModelFile
     }
 
     /// <summary>The keys of <c>[data]</c> that mean the same for every kind.</summary>
-    public static IReadOnlyList<string> DataKeys { get; } =
-    [
-        "start",
-        "columns",
-        "date_format",
-        "weeks",
-        "time_zone",
-        "decimal_mark",
-        "missing",
-        "longest_gap",
-        "incomplete_days",
-    ];
+    public static IReadOnlyList<string> DataKeys { get; } = ["start", .. SharedKeys, "longest_gap", "incomplete_days"];
 
     /// <summary>The keys of a table given as <c>{ file = "..." }</c>.</summary>
     public static IReadOnlyList<string> TableKeys { get; } =
-    [
-        "file",
-        "sheet",
-        "columns",
-        "date_format",
-        "weeks",
-        "time_zone",
-        "decimal_mark",
-        "missing",
-        "keep",
-        "drop",
-        "as_of",
-        "wide",
-        "sum_over",
-    ];
+    ["file", "sheet", .. SharedKeys, "keep", "drop", "as_of", "wide", "sum_over"];
 
     /// <summary>Null for a model that came from memory.</summary>
     public string? Path { get; private init; }

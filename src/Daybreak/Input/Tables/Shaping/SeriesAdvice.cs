@@ -69,32 +69,35 @@ internal static class SeriesAdvice
             + $"stood on one day, {Adding(column.Table, $"as_of = {latest?.DateText ?? "YYYY-MM-DD"}{mapping}")}.";
     }
 
-    /// <summary>A table's section of the model file, with one setting.</summary>
-    public static string Section(Table table, string setting) => $"{{ file = {TomlText(table.Name)}, {setting} }}";
-
     /// <summary>A row filter that picks what one cell holds.</summary>
-    public static string Filter(string key, Column column, int row) => $"{key} = {{ {Entry(column, row)} }}";
+    public static string Filter(string key, Column column, int row) => Filter(key, column, Written(column, row));
+
+    /// <summary>The same for any value in TOML, such as a list.</summary>
+    public static string Filter(string key, Column column, string value) => $"{key} = {{ {Entry(column, value)} }}";
 
     /// <summary>
     /// A clause that says how to pick or leave out what one cell holds, given the filters that there are.
     /// </summary>
-    public static string Filtering(string key, Column column, int row) =>
-        Filtering(key, column.Table, Entry(column, row));
+    public static string Filtering(string key, Column column, int row) => Filtering(key, column, Written(column, row));
 
-    /// <summary>The same for any entry, such as <c>date = { from = 2024-01-06 }</c>.</summary>
-    public static string Filtering(string key, Table table, string entry) =>
-        table.Settings?.Has(key) == true
-            ? $"put {entry} in the table's {key}"
-            : Adding(table, $"{key} = {{ {entry} }}");
+    /// <summary>The same for any value in TOML, such as <c>{ from = 2024-01-06 }</c>.</summary>
+    public static string Filtering(string key, Column column, string value) =>
+        column.Table.Settings?.Has(key) == true
+            ? $"put {Entry(column, value)} in the table's {key}"
+            : Adding(column.Table, Filter(key, column, value));
 
     /// <summary>
     /// A clause that says how to give the table a setting. A whole section, if pasted, would lose the keys that it has.
     /// </summary>
     public static string Adding(Table table, string setting) =>
-        table.Settings?.HasAny == true ? $"add {setting} to the table's section" : $"write {Section(table, setting)}";
+        table.Settings?.HasAny == true
+            ? $"add {setting} to the table's section"
+            : $"write {{ file = {TomlText(table.Name)}, {setting} }}";
 
-    private static string Entry(Column column, int row) =>
-        $"{TomlKey(column.Name)} = {TomlValue(column.Table.Written(row, column.Index).ToString())}";
+    private static string Entry(Column column, string value) => $"{TomlKey(column.Name)} = {value}";
+
+    private static string Written(Column column, int row) =>
+        TomlValue(column.Table.Written(row, column.Index).ToString());
 
     private static string OfSeries(Column column, int row)
     {

@@ -200,6 +200,6 @@ internal sealed class AgeTotals(Column column, GroupLabels labels, PopulationDay
     private string Drop(List<StreamRow> rows)
     {
         var quoted = rows.Select(row => TomlText(column[row.Source].ToString())).Distinct();
-        return TableAdvice.Filter("drop", column, $"[{string.Join(", ", quoted)}]");
+        return SeriesAdvice.Filter("drop", column, $"[{string.Join(", ", quoted)}]");
     }
 }

@@ -1,3 +1,4 @@
+using Daybreak.Numerics;
 using MathNet.Numerics.Distributions;
 
 namespace Daybreak.Models.Populations.Reading;
@@ -34,8 +35,7 @@ internal static class CountNoise
             from ramp in Ramps
             select ramp.LogWeight + series.Sum(counts => LogDensity(counts, inflation, bend, ramp.Power)),
         ];
-        double largest = terms.Max();
-        return largest + Math.Log(terms.Sum(term => Math.Exp(term - largest)));
+        return LogSpace.LogSumExp(terms);
     }
 
     /// <summary>Whether there is noise, but far less than a Poisson's, as in sums over the last seven days.</summary>

@@ -272,7 +272,7 @@ internal sealed class CountPatterns
     private static string SinceLast => "counts = \"since-last\"";
 
     /// <summary>For a table in which a zero stands for a day without a report.</summary>
-    private string SinceLastCount => $"{SinceLast}, {TableAdvice.Filter("missing", counts, "[0]")}";
+    private string SinceLastCount => $"{SinceLast}, {SeriesAdvice.Filter("missing", counts, "[0]")}";
 
     private string With(string settings) => SeriesAdvice.Adding(counts.Table, settings);
 

@@ -41,7 +41,7 @@ internal static partial class MixedSeries
             {
                 column.Warn(
                     $"the rows are for {Few(values, value => Quote(value))}, but were read as one series. To choose "
-                        + $"one, {TableAdvice.Keeping(column, TomlText(values[0]))}. "
+                        + $"one, {SeriesAdvice.Filtering("keep", column, TomlText(values[0]))}. "
                         + $"If they are parts of one whole, set sum_over = [{TomlText(column.Name)}]."
                 );
                 return;

@@ -118,7 +118,7 @@ internal sealed class RowAges
             $"found {column.Found(rows)}, but wanted one of the model's groups, several of them pooled, or narrower "
                 + $"bands that add up to one. This table has {Few(inTable, Printable, GroupLabels.MostListed)}. "
                 + $"The model has {labels.Listed}. Leave such rows out with "
-                + $"{TableAdvice.Filter("drop", column, label)}, or use missing in place of drop if their age "
+                + $"{SeriesAdvice.Filter("drop", column, label)}, or use missing in place of drop if their age "
                 + "is unknown."
         );
     }

@@ -135,7 +135,7 @@ internal sealed class RowDays
         var later = Source.Rows(row => ranges[row]?.First >= 1);
         string? from =
             later.Count > 0 ? AsFilterValue(later.MinBy(row => ranges[row]!.Value.First), days.Calendar) : null;
-        string filter = from is null ? "" : $": {TableAdvice.Keeping(Source, $"{{ from = {from} }}")}";
+        string filter = from is null ? "" : $": {SeriesAdvice.Filtering("keep", Source, $"{{ from = {from} }}")}";
         throw Source.Error(
             $"found {first.Found(early)}, but wanted days from the model's start, {days.InWords(1)}. Set an earlier "
                 + $"start in [data], such as start = {earliest}, or leave those rows out with keep{filter}."

@@ -5,13 +5,6 @@ namespace Daybreak.Models.Populations.Reading;
 /// <summary>Settings of the model's tables, written so that they can be pasted into the model file.</summary>
 internal static class TableAdvice
 {
-    /// <summary>As in <c>drop = { region = "North" }</c>.</summary>
-    public static string Filter(string key, Column column, string value) => $"{key} = {{ {Entry(column, value)} }}";
-
-    /// <summary>A clause that says how to keep the rows that have a value.</summary>
-    public static string Keeping(Column column, string value) =>
-        SeriesAdvice.Filtering("keep", column.Table, Entry(column, value));
-
     /// <summary>As <see cref="SeriesAdvice.Adding"/>, for a message that is not about the table itself.</summary>
     /// <param name="table">The key that names the table.</param>
     /// <param name="setting">As in <c>unit = 1000</c>.</param>
@@ -25,6 +18,4 @@ internal static class TableAdvice
         string path = (table.IsSection ? table.Section().Required("file") : table).Text().Replace('\\', '/');
         return $"write {table.Name} = {{ file = \"{Phrases.Printable(path)}\", {setting} }}";
     }
-
-    private static string Entry(Column column, string value) => $"{Phrases.TomlKey(column.Name)} = {value}";
 }

@@ -27,8 +27,8 @@ internal static partial class RowNumbering
             : "named by the first column, which has no header";
         var first = table.Columns[0];
         bool mayBeIds = unnamed is null && !IsCoordinate(first) && Labels(first) is not null;
-        table.Options.Warnings.Add(
-            $"{table.Name}: there is no column 'id', so the units were {how}. Results and other tables use those ids. "
+        table.Warn(
+            $"there is no column 'id', so the units were {how}. Results and other tables use those ids. "
                 + "Keep the rows in this order from one update to the next, or add a column 'id'."
                 + (mayBeIds ? $" If {Quote(first.Name)} names the units, {Mapping(first)}." : "")
         );

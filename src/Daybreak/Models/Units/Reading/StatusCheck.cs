@@ -84,8 +84,8 @@ internal sealed partial class StatusCheck(UnitRows units, EventColumns events, O
         string Shown(int row) => $"unit {Quote(units.Ids[unitOf[row]])} in row {table.RowNumber(row)}";
         string how = status is null ? "listed as a case" : $"marked as a case by {Quote(status.Name)}";
         string day = events.Has(EventColumns.Notified) ? EventColumns.Notified : EventColumns.Infected;
-        table.Options.Warnings.Add(
-            $"{table.Name}: found {Few(undated, Shown)}, {how} but with no day in '{day}'. "
+        table.Warn(
+            $"found {Few(undated, Shown)}, {how} but with no day in '{day}'. "
                 + "A unit with no date does not count as a case. Give each its day, even roughly, "
                 + "or enter a positive result in the table data.tests."
         );
