@@ -69,17 +69,7 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
         return new(file, file.Model);
     }
 
-    public IOutbreak AsOf(int today)
-    {
-        Route AsKnown(Route route) =>
-            route with
-            {
-                Contacts = route.Contacts?.Where(contact => contact.FirstDay <= today).ToArray(),
-            };
-
-        var known = model with { Observed = model.Observed.AsOf(today), Routes = [.. model.Routes.Select(AsKnown)] };
-        return new UnitOutbreak(file, known);
-    }
+    public IOutbreak AsOf(int today) => new UnitOutbreak(file, model.AsOf(today));
 
     public IReadOnlyList<string> Unused(int today) =>
         [

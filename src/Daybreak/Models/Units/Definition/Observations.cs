@@ -16,15 +16,34 @@ internal sealed record Observations(IReadOnlyList<UnitRecord> Records, IReadOnly
         );
 }
 
+/// <summary>Whether a unit's infection is given, and so needs no source, though it came after the start.</summary>
+internal enum IndexCase
+{
+    No,
+
+    /// <summary>It came infected on a known day. Its periods and its notification are as any other unit's.</summary>
+    Introduced,
+
+    /// <summary>
+    /// It is in the data because it was notified, so its share notified is 1. Its onset is known. Its infection day is
+    /// only the latest that the onset allows, so it says nothing of the latent period.
+    /// </summary>
+    Recruited,
+}
+
 /// <summary>One unit's events.</summary>
 internal sealed record UnitRecord(int Unit)
 {
     public int Notified { get; init; } = Observations.Never;
 
     /// <summary>
-    /// Never before <see cref="Notified"/>, for a unit that has one, and equal to it where the data has no removals.
+    /// <c>z</c>: the first day on which the unit plays no part, by its removal or because it <see cref="Left"/>. Never
+    /// before <see cref="Notified"/>, for a unit that has one, and equal to it where the data has no removals.
     /// </summary>
     public int Removed { get; init; } = Observations.Never;
+
+    /// <summary>Whether <see cref="Removed"/> is the end of its stay, and no cull.</summary>
+    public bool Left { get; init; }
 
     /// <summary>
     /// The unit was infected, on a day from this to <see cref="Latest"/>. The two are equal for a known day.
@@ -34,17 +53,34 @@ internal sealed record UnitRecord(int Unit)
     /// <summary>See <see cref="Earliest"/>.</summary>
     public int Latest { get; init; } = Observations.Never;
 
+    /// <summary>The unit's first infectious day was from this to <see cref="LatestOnset"/>.</summary>
+    public int EarliestOnset { get; init; } = -Observations.Never;
+
+    /// <summary>See <see cref="EarliestOnset"/>.</summary>
+    public int LatestOnset { get; init; } = Observations.Never;
+
     /// <summary>
-    /// The day on which those bounds became known: the notification day, the model's start for a given unit, or the
-    /// infection day where nothing is hidden.
+    /// An index case has a known infection day, which is also its day of entry and <see cref="BoundsKnown"/>.
+    /// </summary>
+    public IndexCase Index { get; init; }
+
+    /// <summary>
+    /// The day on which the bounds on infection and onset became known: the notification day, the model's start for a
+    /// given unit, or the infection day for an index case and where nothing is hidden.
     /// </summary>
     public int BoundsKnown { get; init; } = Observations.Never;
 
     /// <summary>Whether the unit is known, from its removal day, to have been uninfected when it was culled.</summary>
     public bool CulledClean { get; init; }
 
+    /// <summary>Removed or gone, without a notification.</summary>
+    public bool EndedUnnotified => Notified == Observations.Never && Removed != Observations.Never;
+
     /// <summary>Removed without a notification.</summary>
-    public bool Culled => Notified == Observations.Never && Removed != Observations.Never;
+    public bool Culled => EndedUnnotified && !Left;
+
+    /// <summary>The day by which the bounds say that it was infected.</summary>
+    public int InfectedBy => Math.Min(Latest, LatestOnset);
 
     /// <summary>Whether the record alone shows that the unit was infected.</summary>
     public bool IsCase => Notified != Observations.Never || BoundsKnown != Observations.Never;
@@ -56,6 +92,10 @@ internal sealed record UnitRecord(int Unit)
             Removed = Removed <= day ? Removed : Observations.Never,
             Earliest = BoundsKnown <= day ? Earliest : -Observations.Never,
             Latest = BoundsKnown <= day ? Latest : Observations.Never,
+            EarliestOnset = BoundsKnown <= day ? EarliestOnset : -Observations.Never,
+            LatestOnset = BoundsKnown <= day ? LatestOnset : Observations.Never,
+            Index = BoundsKnown <= day ? Index : IndexCase.No,
+            Left = Left && Removed <= day,
             BoundsKnown = BoundsKnown <= day ? BoundsKnown : Observations.Never,
             CulledClean = CulledClean && Removed <= day,
         };
@@ -64,7 +104,8 @@ internal sealed record UnitRecord(int Unit)
 /// <summary>
 /// A visit or test, whose result is known on its day. It is positive with probability <paramref name="Sensitivity"/> if
 /// the unit was infected (or with <paramref name="NeedsOnset"/>, had become infectious) by the earlier of that day and
-/// its removal, and otherwise with probability 1 - <paramref name="Specificity"/>.
+/// its removal or departure, and otherwise with probability 1 - <paramref name="Specificity"/>. Either of the two is
+/// <see cref="Estimated"/> where the model's <see cref="TestAccuracy"/> gives it.
 /// </summary>
 internal sealed record FieldTest(
     int Unit,
@@ -75,14 +116,33 @@ internal sealed record FieldTest(
     bool NeedsOnset = false
 )
 {
+    /// <summary>In place of a sensitivity or a specificity that is a formula in free parameters.</summary>
+    public const double Estimated = -1;
+
+    /// <summary>For how many days an infection can be found, from the first on which it can.</summary>
+    public int Lasts { get; init; } = Observations.Never;
+
+    /// <summary>Whether there is anything to find.</summary>
+    /// <param name="from">The unit's infection day, or its onset if the test needs that. It may be never.</param>
+    /// <param name="removed">The unit's <see cref="UnitRecord.Removed"/>.</param>
+    public bool Detects(int from, int removed)
+    {
+        int age = Math.Min(Day, removed) - from;
+        return age >= 0 && age < Lasts;
+    }
+
     /// <summary>The probability of the result, given whether there was anything to find.</summary>
-    public double Likelihood(bool detectable)
+    /// <param name="detectable">See <see cref="Detects"/>.</param>
+    /// <param name="estimated">The values that stand for any that are <see cref="Estimated"/>.</param>
+    public double Likelihood(bool detectable, (double Sensitivity, double Specificity) estimated = default)
     {
         if (detectable)
         {
-            return Positive ? Sensitivity : 1 - Sensitivity;
+            double sensitivity = Sensitivity == Estimated ? estimated.Sensitivity : Sensitivity;
+            return Positive ? sensitivity : 1 - sensitivity;
         }
 
-        return Positive ? 1 - Specificity : Specificity;
+        double specificity = Specificity == Estimated ? estimated.Specificity : Specificity;
+        return Positive ? 1 - specificity : specificity;
     }
 }

@@ -3,7 +3,7 @@ using MathNet.Numerics;
 
 namespace Daybreak.Models.Units.Definition;
 
-/// <summary>The distribution of a whole number of days. Its formulas are in parameters alone.</summary>
+/// <summary>The distribution of a whole number of days. Its formulas are in parameters and the unit's covariates.</summary>
 internal abstract record Period
 {
     /// <summary>No period is followed for longer than this many days.</summary>
@@ -15,14 +15,14 @@ internal abstract record Period
     public abstract IReadOnlyList<Expr> Formulas { get; }
 
     /// <summary>Writes the probability of 0, 1, 2, ... days. False if the parameters define no distribution.</summary>
-    public abstract bool Mass(ReadOnlySpan<double> values, Span<double> mass);
+    public abstract bool Mass(ReadOnlySpan<double> values, Span<double> mass, ReadOnlySpan<double> columns = default);
 }
 
 internal sealed record FixedPeriod(int Days) : Period
 {
     public override IReadOnlyList<Expr> Formulas => [];
 
-    public override bool Mass(ReadOnlySpan<double> values, Span<double> mass)
+    public override bool Mass(ReadOnlySpan<double> values, Span<double> mass, ReadOnlySpan<double> columns = default)
     {
         mass.Clear();
         if (Days < mass.Length)
@@ -41,20 +41,20 @@ internal sealed record TablePeriod(int Shift, IReadOnlyList<Expr> Probabilities)
 {
     public override IReadOnlyList<Expr> Formulas => Probabilities;
 
-    public override bool Mass(ReadOnlySpan<double> values, Span<double> mass)
+    public override bool Mass(ReadOnlySpan<double> values, Span<double> mass, ReadOnlySpan<double> columns = default)
     {
         mass.Clear();
         double total = 0;
         for (int i = 0; i < Probabilities.Count; i++)
         {
-            double probability = Probabilities[i].Evaluate(values);
+            double probability = Probabilities[i].Evaluate(values, columns);
             total += probability >= 0 ? probability : double.NaN;
         }
 
         int count = Math.Min(Probabilities.Count, mass.Length - Shift);
         for (int i = 0; i < count; i++)
         {
-            mass[Shift + i] = Probabilities[i].Evaluate(values) / total;
+            mass[Shift + i] = Probabilities[i].Evaluate(values, columns) / total;
         }
 
         return total > 0 && double.IsFinite(total);
@@ -69,10 +69,10 @@ internal sealed record CountPeriod(int Shift, Expr Mean, Expr? Size = null) : Pe
 {
     public override IReadOnlyList<Expr> Formulas => Size is null ? [Mean] : [Mean, Size];
 
-    public override bool Mass(ReadOnlySpan<double> values, Span<double> mass)
+    public override bool Mass(ReadOnlySpan<double> values, Span<double> mass, ReadOnlySpan<double> columns = default)
     {
-        double mean = Mean.Evaluate(values);
-        double size = Size?.Evaluate(values) ?? double.PositiveInfinity;
+        double mean = Mean.Evaluate(values, columns);
+        double size = Size?.Evaluate(values, columns) ?? double.PositiveInfinity;
         const double PoissonAboveSize = 1e8;
         bool poisson = size > PoissonAboveSize;
         double probability = poisson ? Math.Exp(-mean) : Math.Pow(size / (size + mean), size);
@@ -98,10 +98,10 @@ internal sealed record GammaPeriod(int Shift, Expr Shape, Expr Rate) : Period
 {
     public override IReadOnlyList<Expr> Formulas => [Shape, Rate];
 
-    public override bool Mass(ReadOnlySpan<double> values, Span<double> mass)
+    public override bool Mass(ReadOnlySpan<double> values, Span<double> mass, ReadOnlySpan<double> columns = default)
     {
-        double shape = Shape.Evaluate(values);
-        double rate = Rate.Evaluate(values);
+        double shape = Shape.Evaluate(values, columns);
+        double rate = Rate.Evaluate(values, columns);
         mass.Clear();
         const double MostShape = 1e6;
         bool isValid = shape > 0 && shape < MostShape && rate > 0 && double.IsFinite(rate);

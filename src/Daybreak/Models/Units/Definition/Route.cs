@@ -45,6 +45,12 @@ internal sealed record Route(string Name)
     /// If set, the route acts along these contacts alone, and each is a hazard of its own. In ascending order.
     /// </summary>
     public IReadOnlyList<Contact>? Contacts { get; init; }
+
+    /// <summary><see cref="ByDay"/> is 0 before this day. It only saves work, so it may be earlier than need be.</summary>
+    public int FirstDay { get; init; } = -Observations.Never;
+
+    /// <summary><see cref="ByDay"/> is 0 from this day on. It may be later than need be.</summary>
+    public int EndDay { get; init; } = Observations.Never;
 }
 
 /// <summary>

@@ -13,7 +13,7 @@ internal enum HazardForm
 }
 
 /// <summary>
-/// A closed population, how infection spreads in it, and what has been seen of it: docs/unit-model.md as data.
+/// A population, how infection spreads in it, and what has been seen of it: docs/unit-model.md as data.
 /// Every day is a model day, one time step long.
 /// </summary>
 internal sealed record UnitModel
@@ -43,6 +43,34 @@ internal sealed record UnitModel
     /// <summary>Days from notification to removal, used only to simulate and forecast.</summary>
     public Period? ToRemoval { get; init; }
 
+    /// <summary>The chance that a unit arrives infected, in parameters and its covariates. It needs a start.</summary>
+    public Expr Imported { get; init; } = 0;
+
+    /// <summary>
+    /// The chance that an infection is ever notified, in parameters and the unit's covariates. Any but 1 needs a start.
+    /// Where it is 0, <see cref="ToNotification"/> is a placeholder that has no effect.
+    /// </summary>
+    public Expr Share { get; init; } = 1;
+
+    /// <summary>
+    /// The multiplier of the hazard of notification, in parameters, the unit's covariates, and the model day, which is
+    /// the one value of <see cref="Scope.Focal"/>.
+    /// </summary>
+    public Expr Effort { get; init; } = 1;
+
+    public TestAccuracy Accuracy { get; init; } = new(1, 1);
+
+    /// <summary>Null unless the data has stays, or implies them. Each unit is then one stay.</summary>
+    public Roster? Roster { get; init; }
+
+    public IReadOnlyList<PlannedCull> PlannedCulls { get; init; } = [];
+
+    /// <summary>
+    /// No exposure from this day on is asked about, so a route that changes every day needs no later terms. A fit sets
+    /// it to the day fitted, and a simulation to its last day. Null stands for the last day of the data.
+    /// </summary>
+    public int? Horizon { get; init; }
+
     /// <summary>
     /// The first day of exposure. Units infected by then are given. Always set where nothing is hidden.
     /// </summary>
@@ -53,7 +81,60 @@ internal sealed record UnitModel
         day => day.ToString(System.Globalization.CultureInfo.InvariantCulture);
 
     public bool FullyObserved => ToNotification is null;
+
+    /// <summary>Whether only tests reveal infections.</summary>
+    public bool NeverNotifies => Share is Constant { Value: 0 };
+
+    public bool HasImports => Imported is not Constant { Value: 0 };
+
+    /// <summary>The formulas that concern one unit alone, and have no part in the pressure on any.</summary>
+    public IEnumerable<Expr> OwnFormulas =>
+        [
+            .. Latent.Formulas,
+            .. ToNotification?.Formulas ?? [],
+            Imported,
+            Share,
+            Effort,
+            Accuracy.Sensitivity,
+            Accuracy.Specificity,
+        ];
+
+    /// <summary>
+    /// Whether every unit is there from the start, and has the same periods, at whose end it is surely notified. The
+    /// published swaps assume that, and so do the short cuts for fixed periods.
+    /// </summary>
+    public bool IsClosed =>
+        Units.Entered is null
+        && !HasImports
+        && Share is Constant { Value: 1 }
+        && Effort is Constant { Value: 1 }
+        && !OwnFormulas.Any(formula => formula.Uses(Scope.Column));
+
+    /// <summary>
+    /// The model as it was known at the end of a day. Units are in order of entry, so those that have arrived keep
+    /// their numbers.
+    /// </summary>
+    public UnitModel AsOf(int day)
+    {
+        var observed = Observed.AsOf(day);
+        var units = Units.AsOf(day, observed);
+        bool IsKnown(Contact contact) => contact.FirstDay <= day && Math.Max(contact.From, contact.To) < units.Count;
+        return this with
+        {
+            Units = units,
+            Observed = observed,
+            Routes = [.. Routes.Select(route => route with { Contacts = route.Contacts?.Where(IsKnown).ToArray() })],
+            Roster = Roster?.AsOf(day),
+            PlannedCulls = [.. PlannedCulls.Where(cull => cull.Unit < units.Count)],
+            Horizon = day,
+        };
+    }
 }
+
+/// <summary>
+/// Formulas in parameters, for the tests whose own sensitivity or specificity is <see cref="FieldTest.Estimated"/>.
+/// </summary>
+internal sealed record TestAccuracy(Expr Sensitivity, Expr Specificity);
 
 /// <summary>A hazard of <c>Hazard(unit) * ByDay(day)</c> on every susceptible unit.</summary>
 /// <param name="Hazard">In parameters and the unit's covariates.</param>

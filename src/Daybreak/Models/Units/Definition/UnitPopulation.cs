@@ -1,7 +1,8 @@
 namespace Daybreak.Models.Units.Definition;
 
 /// <summary>
-/// What is fixed about the units. Every array is indexed by unit, and units are in ordinal order of id.
+/// What is fixed about the units. Every array is indexed by unit. Units are in order of <see cref="Entered"/>, and then
+/// in ordinal order of id. The stays of one site share its id.
 /// </summary>
 internal sealed record UnitPopulation(IReadOnlyList<string> Ids)
 {
@@ -28,6 +29,52 @@ internal sealed record UnitPopulation(IReadOnlyList<string> Ids)
     public IReadOnlyList<Covariate> Covariates { get; init; } = [];
 
     public IReadOnlyList<Grouping> Groupings { get; init; } = [];
+
+    /// <summary>
+    /// <c>a</c>: the first day on which each unit is exposed, which is never before the model's start. Null if all
+    /// are there throughout.
+    /// </summary>
+    public int[]? Entered { get; init; }
+
+    /// <summary>
+    /// Null if every unit has a row of its own. Otherwise, for each of the alike units that one row or number stands
+    /// for, the id of that pool. The k-th case from a pool takes its k-th unit, so naming one changes no unit's number.
+    /// </summary>
+    public IReadOnlyList<string?>? Pools { get; init; }
+
+    /// <summary>The given units, in that order. One may be given twice.</summary>
+    public UnitPopulation Select(IReadOnlyList<int> units)
+    {
+        T[] Of<T>(IReadOnlyList<T> values) => [.. units.Select(unit => values[unit])];
+        return this with
+        {
+            Ids = Of(Ids),
+            X = X is null ? null : Of(X),
+            Y = Y is null ? null : Of(Y),
+            MapPlaces = MapPlaces is var (longitudes, latitudes) ? (Of(longitudes), Of(latitudes)) : null,
+            Covariates = [.. Covariates.Select(covariate => covariate with { Values = Of(covariate.Values) })],
+            Groupings = [.. Groupings.Select(grouping => grouping with { Group = Of(grouping.Group) })],
+            Entered = Entered is null ? null : Of(Entered),
+            Pools = Pools is null ? null : Of(Pools),
+        };
+    }
+
+    /// <summary>The units that have entered by a day. One from a pool has the pool's id until it is in the data.</summary>
+    public UnitPopulation AsOf(int day, Observations known)
+    {
+        int count = Entered?.Count(entered => entered <= day) ?? Count;
+        var present = count == Count ? this : Select([.. Enumerable.Range(0, count)]);
+        if (present.Pools is not { } pools)
+        {
+            return present;
+        }
+
+        HashSet<int> named = [.. known.Records.Select(record => record.Unit), .. known.Tests.Select(test => test.Unit)];
+        return present with
+        {
+            Ids = [.. present.Ids.Select((id, unit) => named.Contains(unit) ? id : pools[unit] ?? id)],
+        };
+    }
 
     public double[] CovariatesOf(int unit) => [.. Covariates.Select(covariate => covariate.Values[unit])];
 
@@ -75,7 +122,14 @@ internal sealed record UnitPopulation(IReadOnlyList<string> Ids)
 }
 
 /// <summary>A number for each unit. A category is a covariate of 0 and 1 for each level that a formula names.</summary>
-internal sealed record Covariate(string Name, double[] Values);
+internal sealed record Covariate(string Name, double[] Values)
+{
+    /// <summary>A blank in a column of days. It is later than every day, and exact in single precision.</summary>
+    public const double NoDay = 1 << 23;
+
+    /// <summary>Whether the values are the numbers of calendar days, as <c>t</c> is in a formula as read.</summary>
+    public bool HoldsDays { get; init; }
+}
 
 /// <summary>Each unit's group, numbered from 0, or -1 for a unit in none.</summary>
 internal sealed record Grouping(string Name, int[] Group);

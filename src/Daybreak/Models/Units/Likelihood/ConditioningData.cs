@@ -46,7 +46,7 @@ internal sealed class ConditioningData
         var records = Known.Select(facts => facts.Record);
         var cases = records.Where(record => record.IsCase);
         Cases = [.. cases.OrderBy(Rank)];
-        FirstCulledCase = Cases.TakeWhile(record => !record.Culled).Count();
+        FirstCulledCase = Cases.TakeWhile(record => !record.EndedUnnotified).Count();
         FirstEvent = records.Select(FirstEventOf).Append(lastInfectionDay).Min();
         removedByDay = CountRemovals();
 

@@ -14,7 +14,7 @@ internal sealed class Culls<T>
 {
     public Culls(UnitGrid grid, ConditioningData data)
     {
-        int EndOfExposure(UnitFacts facts) => facts.Record.Culled ? data.ExposedUntil(facts) : Observations.Never;
+        int EndOfExposure(UnitFacts facts) => facts.Record.EndedUnnotified ? data.ExposedUntil(facts) : Observations.Never;
         DayAt = Array.ConvertAll(grid.UnitAt, unit => EndOfExposure(data[unit]));
         Places = [.. Enumerable.Range(0, DayAt.Length).Where(place => DayAt[place] < Observations.Never)];
         Before = new int[DayAt.Length + 1];

@@ -128,7 +128,7 @@ internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units)
 
         var facts = data![unit];
         var record = facts.Record;
-        int culled = record.Culled ? data.ExposedUntil(facts) : Observations.Never;
+        int culled = record.EndedUnnotified ? data.ExposedUntil(facts) : Observations.Never;
         knownDays[slot.Index] = (record.Notified, record.Removed, culled);
         Notified[slot.Index] = Relative(record.Notified);
         Removed[slot.Index] = Relative(record.Removed);

@@ -116,7 +116,7 @@ internal sealed class TransmissionReader
     /// <summary>Refuses unknown keys, before any table is read.</summary>
     public static void AllowKeys(Section root)
     {
-        root.Child("transmission").Allow(["form", .. RouteKeys, "spark", PerCase]);
+        root.Child("transmission").Allow(["form", .. RouteKeys, "spark", PerCase, "imported"]);
         foreach (var route in root.Child("routes").Entries)
         {
             route.Section().Allow(RouteKeys);
