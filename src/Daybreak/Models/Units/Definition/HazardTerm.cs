@@ -60,6 +60,10 @@ internal sealed record HazardTerm(Route Route, HazardTermKind Kind)
             ? [.. Factors, Before, After]
             : [.. Factors, Chance.Infectivity, Chance.Susceptibility, Chance.Kernel];
 
+    /// <summary>Whether <see cref="Of"/> may give other terms for another <see cref="UnitModel.Horizon"/>.</summary>
+    public static bool DependsOnHorizon(UnitModel model) =>
+        model.Routes.Any(route => route.UsesDay) || model.Sparks.Any(spark => spark.Hazard.Uses(Scope.Focal));
+
     /// <summary>A model's terms, with its fixed parameters put in: the routes' first, then the sparks'.</summary>
     public static HazardTerm[] Of(UnitModel model)
     {

@@ -51,6 +51,12 @@ internal sealed record Route(string Name)
 
     /// <summary><see cref="ByDay"/> is 0 from this day on. It may be later than need be.</summary>
     public int EndDay { get; init; } = Observations.Never;
+
+    /// <summary>
+    /// Whether the model day, as the one value of <see cref="Scope.Focal"/>, is in a formula besides
+    /// <see cref="ByDay"/>. That is never so in a <see cref="HazardTerm"/>.
+    /// </summary>
+    public bool UsesDay => new[] { Infectivity, Susceptibility, Kernel, Notified }.Any(one => one.Uses(Scope.Focal));
 }
 
 /// <summary>
