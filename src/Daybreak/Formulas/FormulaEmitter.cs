@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
 using System.Reflection;
 using System.Reflection.Emit;
@@ -46,6 +47,12 @@ internal sealed unsafe class FormulaEmitter<T>
 
     /// <summary>The largest parts of the formula that are the same in every lane, and each curve's table.</summary>
     public List<Expr> Constants { get; } = [];
+
+    /// <summary>
+    /// The formula with each of the <see cref="Constants"/> replaced by its index. Formulas of one shape can share a
+    /// loop. Null if it has a curve, whose table is no part of the tree.
+    /// </summary>
+    public Expr? Shape => formula.Nodes().Any(node => node is Curve) ? null : ShapeOf(formula);
 
     /// <summary>Compiles the loop. Call it only once.</summary>
     public VectorFormula<T>.Loop Compile()
@@ -126,6 +133,17 @@ internal sealed unsafe class FormulaEmitter<T>
         il.Emit(OpCodes.Add);
         il.Emit(OpCodes.Call, VectorMethod(nameof(ISimd<,>.Load)));
     }
+
+    [return: NotNullIfNotNull(nameof(node))]
+    private Expr? ShapeOf(Expr? node) =>
+        node switch
+        {
+            null => null,
+            _ when constantIndex.TryGetValue(node, out int index) => new Variable("", Scope.Parameter, index),
+            Apply apply => new Apply(apply.Op, ShapeOf(apply.First), ShapeOf(apply.Second), ShapeOf(apply.Third)),
+            PowerOfTwo power => new PowerOfTwo(ShapeOf(power.Exponent)),
+            _ => node,
+        };
 
     private void FindConstants(Expr node)
     {

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
@@ -12,6 +13,12 @@ namespace Daybreak.Formulas;
 internal sealed unsafe class VectorFormula<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>
+    /// The loops by <see cref="FormulaEmitter{T}.Shape"/>. A route that changes every day has a formula for each day,
+    /// and they differ only in their constants.
+    /// </summary>
+    private static readonly ConcurrentDictionary<Expr, Lazy<Loop>> Loops = new();
+
     private readonly Expr[] constants;
     private readonly Lazy<Loop> compiled;
 
@@ -28,7 +35,8 @@ internal sealed unsafe class VectorFormula<T>
     {
         var emitter = new FormulaEmitter<T>(formula);
         constants = [.. emitter.Constants];
-        compiled = new Lazy<Loop>(emitter.Compile);
+        var own = new Lazy<Loop>(emitter.Compile);
+        compiled = emitter.Shape is { } shape ? Loops.GetOrAdd(shape, own) : own;
         columnCount = CountOf(formula, Scope.Column);
         focalCount = CountOf(formula, Scope.Focal);
     }

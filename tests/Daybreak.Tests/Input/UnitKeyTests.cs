@@ -266,7 +266,6 @@ public class UnitKeyTests
     [InlineData("transmission", "spark = 0.1", "a spark needs data.start")]
     [InlineData("transmission", "kernel = 'herd'", "this formula is about a pair")]
     [InlineData("transmission", "directed = false", "the route has none")]
-    [InlineData("transmission", "susceptibility = 'herd^t'", "t must be compared with a fixed day")]
     [InlineData("transmission", "susceptibility = 'switch(1, 2001-03-23, 2)'", "the data's days are whole numbers")]
     [InlineData("transmission", "susceptibility = 0", "every route is 0")]
     [InlineData("transmission", "form = 'probability'\nby_age = 0.5", "can only be 0 or 1")]

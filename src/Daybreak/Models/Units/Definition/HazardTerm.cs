@@ -46,6 +46,12 @@ internal sealed record HazardTerm(Route Route, HazardTermKind Kind)
     /// </summary>
     public Route? Chance { get; init; }
 
+    /// <summary>
+    /// For one run of days of a route, the comparisons in which the route set the day against a parameter. They are
+    /// never evaluated. They keep it visible that the parameter moves a jump, once a number has replaced the day.
+    /// </summary>
+    public IReadOnlyList<Expr> ChangePoints { get; init; } = [];
+
     public bool VariesWithAge => Route.ByAge is not Constant;
 
     /// <summary>The formulas whose product is the hazard, for those that are plain factors of it.</summary>
@@ -57,37 +63,49 @@ internal sealed record HazardTerm(Route Route, HazardTermKind Kind)
     /// <summary>Every formula that the hazard depends on.</summary>
     public IEnumerable<Expr> Formulas =>
         Chance is null
-            ? [.. Factors, Before, After]
-            : [.. Factors, Chance.Infectivity, Chance.Susceptibility, Chance.Kernel];
+            ? [.. Factors, Before, After, .. ChangePoints]
+            : [.. Factors, Chance.Infectivity, Chance.Susceptibility, Chance.Kernel, .. ChangePoints];
 
     /// <summary>Whether <see cref="Of"/> may give other terms for another <see cref="UnitModel.Horizon"/>.</summary>
     public static bool DependsOnHorizon(UnitModel model) =>
         model.Routes.Any(route => route.UsesDay) || model.Sparks.Any(spark => spark.Hazard.Uses(Scope.Focal));
 
-    /// <summary>A model's terms, with its fixed parameters put in: the routes' first, then the sparks'.</summary>
+    /// <summary>
+    /// A model's terms, with its fixed parameters put in: the routes' first, then the sparks'. A route that
+    /// <see cref="Route.UsesDay"/> has terms for each of its <see cref="DayRuns"/> before the horizon, in order.
+    /// </summary>
     public static HazardTerm[] Of(UnitModel model)
     {
-        var terms = new List<HazardTerm>();
-        foreach (var route in model.Routes.Select(route => Folded(route, model.Parameters)))
+        var (first, end) = DependsOnHorizon(model) ? DayRuns.Span(model) : default;
+        IEnumerable<HazardTerm> TermsOf(Route written, Func<Route, HazardTerm[]> ofSteady)
         {
-            if (model.Form == HazardForm.Rate)
+            var route = Folded(written, model.Parameters);
+            if (!route.UsesDay)
             {
-                terms.Add(new HazardTerm(route, KindOf(route)) { After = route.Notified });
+                return ofSteady(route);
             }
-            else
-            {
-                terms.AddRange(Stages(route));
-            }
+
+            Expr[] changePoints = [.. ChangePointsOf(route)];
+            var terms = DayRuns.Of(route, model.Units, first, end).SelectMany(ofSteady);
+            return terms.Select(term => term with { ChangePoints = changePoints });
         }
 
-        foreach (var spark in model.Sparks)
-        {
-            var route = new Route("spark") { Susceptibility = spark.Hazard, ByDay = spark.ByDay };
-            terms.Add(new HazardTerm(Folded(route, model.Parameters), HazardTermKind.Spark));
-        }
+        HazardTerm[] OfRoute(Route route) =>
+            model.Form == HazardForm.Rate ? [new(route, KindOf(route)) { After = route.Notified }] : Stages(route);
 
-        return [.. terms];
+        return
+        [
+            .. model.Routes.SelectMany(route => TermsOf(route, OfRoute)),
+            .. model.Sparks.SelectMany(spark => TermsOf(spark.AsRoute(), route => [new(route, HazardTermKind.Spark)])),
+        ];
     }
+
+    private static IEnumerable<Expr> ChangePointsOf(Route route) =>
+        new[] { route.Infectivity, route.Susceptibility, route.Kernel, route.Notified }
+            .Where(formula => formula.Uses(Scope.Focal))
+            .Select(formula => formula.Fold(variable => variable.Scope == Scope.Focal ? Route.DayColumn : variable))
+            .SelectMany(formula => formula.MovingTests())
+            .Distinct();
 
     private static Route Folded(Route route, ParameterSpace parameters)
     {

@@ -9,6 +9,10 @@ namespace Daybreak.Models.Units.Definition;
 /// A route whose formulas switch on given days is several routes of one name, each with a <see cref="ByDay"/> that is
 /// 0 outside its own days. In the probability form, <see cref="ByDay"/> and <see cref="ByAge"/> are only ever 0 or 1.
 /// </summary>
+/// <remarks>
+/// Where no such split takes time out of the other formulas, they keep it as <see cref="Day"/>.
+/// <see cref="HazardTerm.Of"/> then cuts the route into <see cref="DayRuns"/>.
+/// </remarks>
 internal sealed record Route(string Name)
 {
     /// <summary>The kernel's column for the distance.</summary>
@@ -22,6 +26,12 @@ internal sealed record Route(string Name)
     /// 0 otherwise.
     /// </summary>
     public const int FirstGroup = 2;
+
+    /// <summary>The model day in the infectivity, the susceptibility, the kernel and <see cref="Notified"/>.</summary>
+    public static Variable Day { get; } = new("t", Scope.Focal, 0);
+
+    /// <summary>The model day in <see cref="ByDay"/>.</summary>
+    public static Variable DayColumn { get; } = new("t", Scope.Column, 0);
 
     /// <summary>In parameters and the source's covariates.</summary>
     public Expr Infectivity { get; init; } = 1;
@@ -52,11 +62,22 @@ internal sealed record Route(string Name)
     /// <summary><see cref="ByDay"/> is 0 from this day on. It may be later than need be.</summary>
     public int EndDay { get; init; } = Observations.Never;
 
-    /// <summary>
-    /// Whether the model day, as the one value of <see cref="Scope.Focal"/>, is in a formula besides
-    /// <see cref="ByDay"/>. That is never so in a <see cref="HazardTerm"/>.
-    /// </summary>
+    /// <summary>For how many days a formula that uses <see cref="Day"/> is held at its value on their middle one.</summary>
+    public int Hold { get; init; } = 1;
+
+    /// <summary>Whether any formula uses <see cref="Day"/>. That is never so in a <see cref="HazardTerm"/>.</summary>
     public bool UsesDay => new[] { Infectivity, Susceptibility, Kernel, Notified }.Any(one => one.Uses(Scope.Focal));
+
+    /// <summary>
+    /// A factor of <see cref="ByDay"/> that is 1 from <paramref name="first"/> up to <paramref name="end"/>, and else 0.
+    /// Null leaves that side open.
+    /// </summary>
+    public static Expr Window(int? first, int? end)
+    {
+        Expr hasBegun = first is null ? 1 : new Apply(Op.GreaterOrEqual, DayColumn, first.Value);
+        Expr hasNotEnded = end is null ? 1 : new Apply(Op.Less, DayColumn, end.Value);
+        return hasBegun * hasNotEnded;
+    }
 }
 
 /// <summary>

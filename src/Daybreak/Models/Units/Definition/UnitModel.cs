@@ -137,6 +137,27 @@ internal sealed record UnitModel
 internal sealed record TestAccuracy(Expr Sensitivity, Expr Specificity);
 
 /// <summary>A hazard of <c>Hazard(unit) * ByDay(day)</c> on every susceptible unit.</summary>
-/// <param name="Hazard">In parameters and the unit's covariates.</param>
+/// <param name="Hazard">In parameters, the unit's covariates, and perhaps <see cref="Route.Day"/>.</param>
 /// <param name="ByDay">In parameters and the day, which is column 0.</param>
-internal sealed record Spark(Expr Hazard, Expr ByDay);
+internal sealed record Spark(Expr Hazard, Expr ByDay)
+{
+    /// <inheritdoc cref="Route.FirstDay"/>
+    public int FirstDay { get; init; } = -Observations.Never;
+
+    /// <inheritdoc cref="Route.EndDay"/>
+    public int EndDay { get; init; } = Observations.Never;
+
+    /// <inheritdoc cref="Route.Hold"/>
+    public int Hold { get; init; } = 1;
+
+    /// <summary>The spark as a route that has no source.</summary>
+    public Route AsRoute() =>
+        new("spark")
+        {
+            Susceptibility = Hazard,
+            ByDay = ByDay,
+            FirstDay = FirstDay,
+            EndDay = EndDay,
+            Hold = Hold,
+        };
+}

@@ -25,6 +25,9 @@ internal sealed class FormulaCheck(
     private const int Ages = 30;
     private const int SampledPairs = 2000;
 
+    /// <summary>A formula that changes by day is tried on fewer days, if it would take more values than this.</summary>
+    private const int MostDailyValues = 2_000_000;
+
     // Strides through the units that pick the sampled pairs. They are primes, so that they seldom fall into a cycle.
     private const long FirstStride = 7919;
     private const long SecondStride = 104729;
@@ -41,9 +44,12 @@ internal sealed class FormulaCheck(
                 traits.RefuseNegatives(formula.Expr, formula.At!);
             }
 
-            if (TrialValues.Of(parameters).All(values => Faults(formula, values).Any()))
+            var forms = FormsOf(formula);
+            if (TrialValues.Of(parameters).All(values => forms.Any(form => Faults(form.Formula, values).Any())))
             {
-                throw Error(formula);
+                double[] medians = TrialValues.Of(parameters).First();
+                var (faulty, when) = forms.First(form => Faults(form.Formula, medians).Any());
+                throw Error(faulty, when);
             }
         }
     }
@@ -58,8 +64,28 @@ internal sealed class FormulaCheck(
             _ => Number(fault.Value),
         } + fault.Where;
 
+    /// <summary>The formula on each of the data's days on which it changes, with words for the day.</summary>
+    private (WrittenFormula Formula, string When)[] FormsOf(WrittenFormula formula)
+    {
+        if (!formula.Expr.Uses(Scope.Focal))
+        {
+            return [(formula, "")];
+        }
+
+        int first = Math.Clamp(span.First, formula.Days.First, formula.Days.End - 1);
+        int end = Math.Min(span.Last, formula.Days.End);
+        var route = new Route("") { EndDay = formula.Days.End };
+        var dated = new DatedFormula(formula.Expr, formula.Subject == Subject.Unit ? units : null, route, first);
+        int[] days = [first, .. Enumerable.Range(first + 1, Math.Max(0, end - first - 1)).Where(dated.ChangesOn)];
+
+        long valuesPerDay = formula.Subject == Subject.Unit ? units.Count : formula.Contacts?.Count ?? SampledPairs;
+        long every = 1 + (days.Length * valuesPerDay / MostDailyValues);
+        var tried = days.Where((day, index) => index % every == 0 || day == days[^1]);
+        return [.. tried.Select(day => (formula with { Expr = dated.On(day) }, $"on day {calendar.Text(day)}, "))];
+    }
+
     /// <summary>Describes the faults at the priors' medians.</summary>
-    private DaybreakException Error(WrittenFormula formula)
+    private DaybreakException Error(WrittenFormula formula, string when)
     {
         double[] values = TrialValues.Of(parameters).First();
         var faults = Faults(formula, values).ToList();
@@ -79,8 +105,19 @@ internal sealed class FormulaCheck(
             formula.Subject == Subject.Pair && faults[0].Where.Contains("one point", StringComparison.Ordinal)
                 ? " Correct the coordinates, or use a kernel that is finite at 0, such as (1 + d / scale)^-power."
                 : "";
+        bool IsDays(Variable one) => one.Scope == Scope.Column && units.Covariates[one.Index].HoldsDays;
+        if (formula.Subject == Subject.Unit && formula.Expr.Variables().FirstOrDefault(IsDays) is { } dates)
+        {
+            string name = Printable(dates.Name);
+            advice =
+                $" A unit's {name} may be still to come, and a blank is later than every day. "
+                + $"Write if(t >= {name}, after, before), or max(0, t - {name}).";
+        }
+
         string written = formula.At!.Value is string text ? Quote(text) : "this";
-        return formula.At.Error($"{written} is {Few(faults, Shown)}, but must be finite and 0 or more.{tried}{advice}");
+        return formula.At.Error(
+            $"{when}{written} is {Few(faults, Shown)}, but must be finite and 0 or more.{tried}{advice}"
+        );
     }
 
     /// <summary>

@@ -5,31 +5,42 @@ using Daybreak.Parameters;
 
 namespace Daybreak.Models.Units.Reading;
 
+/// <summary>The factors of one hazard, on some of its days.</summary>
+/// <param name="Formulas">The factors. They use <see cref="Route.Day"/> only if time could not be taken out.</param>
+/// <param name="ByDay">A formula in the model day that multiplies them.</param>
+/// <param name="FirstDay">See <see cref="Route.FirstDay"/>.</param>
+/// <param name="EndDay">See <see cref="Route.EndDay"/>.</param>
+internal sealed record Phase(
+    Expr[] Formulas,
+    Expr ByDay,
+    int FirstDay = -Observations.Never,
+    int EndDay = Observations.Never
+)
+{
+    public bool UsesDay => Formulas.Any(formula => formula.Uses(Scope.Focal));
+}
+
 /// <summary>
-/// Takes time out of formulas, since the engine lets only a route's <see cref="Route.ByDay"/> depend on it. The days on
-/// which comparisons of <c>t</c> change their answer cut time into phases. What still varies within a phase must be a
-/// factor that is the same for every unit.
+/// Takes time out of formulas where it can, since time is cheapest in a route's <see cref="Route.ByDay"/>. The days on
+/// which comparisons of <c>t</c> with fixed days change their answer cut time into phases. Within a phase, a factor that
+/// is the same for every unit is moved out, and so is a change point that is a parameter. What then still varies is left
+/// to <see cref="DayRuns"/>.
 /// </summary>
 internal sealed class Phases(ParameterSpace parameters, ModelCalendar calendar)
 {
+    /// <summary>Each estimated change point may double the branches of a phase, so no more than this are tried.</summary>
+    private const int MostChangePoints = 4;
+
     /// <summary>The calendar day in a formula as read. No formula of the finished model holds it.</summary>
     public static Variable Time { get; } = new(FormulaScope.Time, Scope.Focal, 0);
 
-    /// <summary>The model day, which is the only column of a <see cref="Route.ByDay"/>.</summary>
-    private static Variable Day { get; } = new(FormulaScope.Time, Scope.Column, 0);
+    /// <summary>A formula in <see cref="Time"/> as one in the model day, for a <see cref="Route.ByDay"/>.</summary>
+    public Expr InDays(Expr formula) => formula.Rewrite(node => node == Time ? calendar.Time(Route.DayColumn) : node);
 
-    /// <summary>A formula in <see cref="Time"/> as one in the model day.</summary>
-    public Expr InDays(Expr formula) => formula.Rewrite(node => node == Time ? calendar.Time(Day) : node);
-
-    /// <summary>
-    /// For each phase, the formulas without time, and a formula in the model day that multiplies them.
-    /// </summary>
-    /// <param name="formulas">The factors of one hazard.</param>
-    /// <param name="mayVary">Whether the one at an index may have a factor that varies within a phase.</param>
-    public IEnumerable<(Expr[] Formulas, Expr ByDay)> Split(
-        IReadOnlyList<WrittenFormula> formulas,
-        Func<int, bool> mayVary
-    )
+    /// <summary>The phases of one hazard, which add up to it.</summary>
+    /// <param name="formulas">Its factors.</param>
+    /// <param name="mayVary">Whether a factor of the one at an index may be moved to <see cref="Route.ByDay"/>.</param>
+    public IEnumerable<Phase> Split(IReadOnlyList<WrittenFormula> formulas, Func<int, bool> mayVary)
     {
         int[] cuts = [.. formulas.SelectMany(formula => formula.Expr.Nodes()).SelectMany(Cuts).Distinct().Order()];
         if (cuts.Length > Limits.Switches)
@@ -41,47 +52,126 @@ internal sealed class Phases(ParameterSpace parameters, ModelCalendar calendar)
             );
         }
 
-        for (int phase = 0; phase <= cuts.Length; phase++)
+        // A phase is the model days from first up to end. Null leaves that side open.
+        int?[] bounds = [null, .. cuts.Cast<int?>(), null];
+        var windows = bounds.Zip(bounds.Skip(1), (first, end) => (First: first, End: end)).ToArray();
+        var phases = Array.ConvertAll(windows, window =>
         {
-            // The phase is the model days from first up to end. Null leaves that side open.
-            int? first = phase > 0 ? cuts[phase - 1] : null;
-            int? end = phase < cuts.Length ? cuts[phase] : null;
-            int dayInPhase = first ?? (end - 1) ?? 0;
-            var byDay = Window(first, end);
-            var steady = new Expr[formulas.Count];
-            for (int i = 0; i < steady.Length; i++)
-            {
-                var factors = Separate(WithAnswers(formulas[i].Expr, dayInPhase));
-                if (factors.Steady.Uses(Scope.Focal) || (factors.Varying is not Constant && !mayVary(i)))
-                {
-                    throw MisusedTime(formulas[i].At!, mayVary(i));
-                }
-
-                steady[i] = factors.Steady;
-                byDay *= InDays(factors.Varying);
-            }
-
-            yield return (steady, byDay.Fold(variable => variable));
+            int dayInPhase = window.First ?? (window.End - 1) ?? 0;
+            Expr[] answered = [.. formulas.Select(formula => WithAnswers(formula.Expr, dayInPhase))];
+            return Factored(new Phase(answered, Route.Window(window.First, window.End)), mayVary);
+        });
+        if (!phases.Any(phase => phase.UsesDay))
+        {
+            return phases;
         }
+
+        return phases
+            .Zip(windows, (phase, days) =>
+                phase with
+                {
+                    FirstDay = days.First ?? phase.FirstDay,
+                    EndDay = days.End ?? phase.EndDay,
+                }
+            )
+            .SelectMany(phase => WithoutChangePoints(phase, mayVary) ?? [InModelDays(phase)]);
+    }
+
+    /// <summary>Whether a formula is the same for every unit and pair, but not on every day.</summary>
+    private static bool IsOfTimeAlone(Expr formula) => formula.Uses(Scope.Focal) && !formula.Uses(Scope.Column);
+
+    private static bool IsTest(Expr formula) => formula is Apply { Op: >= Op.Less and <= Op.Not };
+
+    /// <summary>
+    /// The tests on which a phase may branch. Several must each be the test of an <c>if</c> or a <c>switch</c>, or else
+    /// some mixture of their answers might never occur, and give a formula that is no rate.
+    /// </summary>
+    private static Expr[] ChangePointsOf(Phase phase)
+    {
+        Expr[] nodes = [.. phase.Formulas.SelectMany(formula => formula.Nodes())];
+        Expr[] tests = [.. nodes.Where(node => IsTest(node) && IsOfTimeAlone(node)).Distinct()];
+        bool Chooses(Expr test) => nodes.Any(node => node is Apply { Op: Op.If } choice && choice.First == test);
+        return tests.Length == 1 || (tests.Length <= MostChangePoints && tests.All(Chooses)) ? tests : [];
     }
 
     /// <summary>
-    /// A formula in the model day that is 1 from <paramref name="first"/> up to <paramref name="end"/>, and else 0.
+    /// Makes <c>(t >= vaccinated) * exp(vaccinated - t)</c> 0 for a unit with no date, where it would be 0 times
+    /// infinity: in a product, a factor that varies by day is worked out only if the tests beside it hold.
     /// </summary>
-    private static Expr Window(int? first, int? end)
+    private static Expr Guarded(Expr node)
     {
-        Expr hasBegun = first is null ? 1 : new Apply(Op.GreaterOrEqual, Day, first.Value);
-        Expr hasNotEnded = end is null ? 1 : new Apply(Op.Less, Day, end.Value);
-        return hasBegun * hasNotEnded;
+        static IEnumerable<Expr> Factors(Expr part) =>
+            part is Apply { Op: Op.Multiply } product ? product.Operands.SelectMany(Factors) : [part];
+        static Expr Guard(Expr part, Expr beside) =>
+            part switch
+            {
+                _ when !part.Uses(Scope.Focal) || IsTest(part) => part,
+                Apply { Op: Op.Multiply } product => Guard(product.First, beside) * Guard(product.Second!, beside),
+                _ => Factors(beside)
+                    .Where(factor => IsTest(factor) && factor.Uses(Scope.Focal))
+                    .Aggregate(part, (guarded, test) => new Apply(Op.If, test, guarded, 0)),
+            };
+
+        return node is Apply(Op.Multiply, var left, { } right, _) ? Guard(left, right) * Guard(right, left) : node;
     }
 
-    private static DaybreakException MisusedTime(Setting at, bool mayVary) =>
-        at.Error(
-            mayVary
-                ? "here t must be compared with a fixed day, as switch() does, "
-                    + "or be in a factor that has only parameters besides, as in exp(-r * t) * size."
-                : "here t can only be compared with a fixed day, as switch() does."
-        );
+    /// <summary>Moves each formula's factors that are in time and parameters alone, if they may be moved.</summary>
+    private Phase Factored(Phase phase, Func<int, bool> mayVary)
+    {
+        var byDay = phase.ByDay;
+        Expr[] formulas = [.. phase.Formulas];
+        for (int i = 0; i < formulas.Length; i++)
+        {
+            var (steady, varying) = Separate(formulas[i]);
+            if (varying is Constant || mayVary(i))
+            {
+                formulas[i] = steady;
+                byDay *= InDays(varying);
+            }
+        }
+
+        return phase with
+        {
+            Formulas = formulas,
+            ByDay = byDay.Fold(variable => variable),
+        };
+    }
+
+    /// <summary>
+    /// A phase as one branch for each side of its change points, which then appear only in <see cref="Route.ByDay"/>.
+    /// Null if some branch would still use the day.
+    /// </summary>
+    private Phase[]? WithoutChangePoints(Phase phase, Func<int, bool> mayVary)
+    {
+        if (!phase.UsesDay)
+        {
+            return [phase];
+        }
+
+        if (ChangePointsOf(phase) is not [var test, ..])
+        {
+            return null;
+        }
+
+        IEnumerable<Phase>? Side(bool holds)
+        {
+            Expr Answered(Expr formula) =>
+                formula.Rewrite(node => node == test ? (holds ? 1 : 0) : node).Fold(variable => variable);
+            var side = Factored(phase with { Formulas = Array.ConvertAll(phase.Formulas, Answered) }, mayVary);
+            var isTaken = InDays(holds ? test : new Apply(Op.Not, test));
+            return WithoutChangePoints(side, mayVary)
+                ?.Select(branch => branch with { ByDay = new Apply(Op.If, isTaken, branch.ByDay, 0) });
+        }
+
+        return Side(holds: true) is { } ifTrue && Side(holds: false) is { } ifFalse ? [.. ifTrue, .. ifFalse] : null;
+    }
+
+    private Phase InModelDays(Phase phase)
+    {
+        Expr InModelDay(Expr formula) =>
+            formula.Rewrite(Guarded).Rewrite(node => node == Time ? calendar.Time(Route.Day) : node);
+        return phase with { Formulas = Array.ConvertAll(phase.Formulas, InModelDay) };
+    }
 
     /// <summary>Splits a product into the factors that are in time and parameters alone, and the rest.</summary>
     private static (Expr Steady, Expr Varying) Separate(Expr formula)
@@ -96,7 +186,7 @@ internal sealed class Phases(ParameterSpace parameters, ModelCalendar calendar)
             );
         }
 
-        return formula.Uses(Scope.Focal) && !formula.Uses(Scope.Column) ? (1, formula) : (formula, 1);
+        return IsOfTimeAlone(formula) ? (1, formula) : (formula, 1);
     }
 
     /// <summary>

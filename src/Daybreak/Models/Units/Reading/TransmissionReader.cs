@@ -23,6 +23,7 @@ internal sealed class TransmissionReader
         "notified",
         "by_day",
         "by_age",
+        "hold",
     ];
     private static readonly Variable Distance = new("d", Scope.Column, Route.Distance);
     private static readonly Variable Weight = new("weight", Scope.Column, Route.Weight);
@@ -203,8 +204,8 @@ internal sealed class TransmissionReader
     }
 
     /// <summary>
-    /// Adds the route once for each phase in which it is not 0. It takes <c>notified</c>, <c>by_day</c> and
-    /// <c>by_age</c> from <c>[transmission]</c>, unless its own section sets them.
+    /// Adds the route once for each phase in which it is not 0. It takes <c>notified</c>, <c>by_day</c>,
+    /// <c>by_age</c> and <c>hold</c> from <c>[transmission]</c>, unless its own section sets them.
     /// </summary>
     private void AddRoute(
         Route route,
@@ -226,14 +227,16 @@ internal sealed class TransmissionReader
         // A varying factor moves to ByDay, which scales the whole hazard. That is right only for a factor of a rate.
         bool MayVary(int index) => index < pairFactors.Length && Form == HazardForm.Rate;
 
-        foreach (var (formulas, window) in phases.Split(factors, MayVary))
+        int hold = Hold(Inherited("hold"));
+        foreach (var phase in phases.Split(factors, MayVary))
         {
+            var formulas = phase.Formulas;
             if (formulas.Take(pairFactors.Length).Append(byDay).Append(byAge).Any(IsZero))
             {
                 continue;
             }
 
-            KeepForCheck(factors, formulas, window);
+            KeepForCheck(factors, phase);
             Routes.Add(
                 route with
                 {
@@ -241,12 +244,18 @@ internal sealed class TransmissionReader
                     Susceptibility = formulas[1],
                     Kernel = formulas[2],
                     Notified = formulas[3],
-                    ByDay = (window * byDay).Fold(variable => variable),
+                    ByDay = (phase.ByDay * byDay).Fold(variable => variable),
                     ByAge = byAge,
+                    FirstDay = phase.FirstDay,
+                    EndDay = phase.EndDay,
+                    Hold = phase.UsesDay ? hold : 1,
                 }
             );
         }
     }
+
+    /// <summary>In model days.</summary>
+    private int Hold(Setting? at) => calendar.Steps(at?.Whole(1, Period.Longest) ?? 1);
 
     private Expr ReadByDay(Setting at)
     {
@@ -277,13 +286,14 @@ internal sealed class TransmissionReader
     }
 
     /// <summary>Adds one phase's form of the factors to <see cref="Written"/>.</summary>
-    private void KeepForCheck(WrittenFormula[] factors, Expr[] formulas, Expr window)
+    private void KeepForCheck(WrittenFormula[] factors, Phase phase)
     {
-        Written.AddRange(factors.Zip(formulas, (factor, formula) => factor with { Expr = formula }));
+        var days = (phase.FirstDay, phase.EndDay);
+        Written.AddRange(factors.Zip(phase.Formulas, (factor, formula) => factor with { Expr = formula, Days = days }));
 
         // A fault in what varies by day is reported at the first factor that uses t.
         var timedFactor = Array.Find(factors, factor => factor.Expr.Uses(Scope.Focal));
-        Written.Add(new WrittenFormula(window, Subject.Day, timedFactor?.At));
+        Written.Add(new WrittenFormula(phase.ByDay, Subject.Day, timedFactor?.At));
     }
 
     /// <summary>A spark per case is a route on which every case has infectivity 1, at any distance.</summary>
@@ -309,12 +319,20 @@ internal sealed class TransmissionReader
     private void ReadSpark(Setting at)
     {
         WrittenFormula[] factors = [OfUnit(at)];
-        foreach (var (formulas, window) in phases.Split(factors, mayVary: _ => true))
+        int hold = Hold(transmission["hold"]);
+        foreach (var phase in phases.Split(factors, mayVary: _ => true))
         {
-            if (!IsZero(formulas[0]))
+            if (!IsZero(phase.Formulas[0]))
             {
-                KeepForCheck(factors, formulas, window);
-                Sparks.Add(new Spark(formulas[0], window));
+                KeepForCheck(factors, phase);
+                Sparks.Add(
+                    new Spark(phase.Formulas[0], phase.ByDay)
+                    {
+                        FirstDay = phase.FirstDay,
+                        EndDay = phase.EndDay,
+                        Hold = phase.UsesDay ? hold : 1,
+                    }
+                );
             }
         }
     }

@@ -21,4 +21,8 @@ internal enum Subject
 /// <param name="Subject">What it is a function of.</param>
 /// <param name="At">Where it was written. Null for a default.</param>
 /// <param name="Contacts">For a kernel, its route's contacts, if it has any.</param>
-internal sealed record WrittenFormula(Expr Expr, Subject Subject, Setting? At, IReadOnlyList<Contact>? Contacts = null);
+internal sealed record WrittenFormula(Expr Expr, Subject Subject, Setting? At, IReadOnlyList<Contact>? Contacts = null)
+{
+    /// <summary>The model days on which a formula that uses <see cref="Route.Day"/> holds, without the end.</summary>
+    public (int First, int End) Days { get; init; } = (-Observations.Never, Observations.Never);
+}
