@@ -32,6 +32,8 @@ internal sealed class UnitGrid
     public UnitGrid(UnitPopulation units)
     {
         Axes = AxesOf(units);
+        Entered = units.Entered;
+        Sites = SitesOf(units);
         UnitAt = [.. Enumerable.Range(0, units.Count)];
         stripSize = Math.Max(LeastStripSize, (int)(StripFactor * Math.Sqrt(units.Count)));
         if (Axes.Count > 0)
@@ -58,6 +60,15 @@ internal sealed class UnitGrid
     /// kilometres.
     /// </summary>
     public IReadOnlyList<double[]> Axes { get; }
+
+    /// <inheritdoc cref="UnitPopulation.Entered"/>
+    public int[]? Entered { get; }
+
+    /// <summary>
+    /// By unit, a number that the stays of one site share. Those are at one point, but are never present together. Null
+    /// where there are no stays.
+    /// </summary>
+    public int[]? Sites { get; }
 
     /// <summary>By place.</summary>
     public int[] UnitAt { get; }
@@ -137,6 +148,25 @@ internal sealed class UnitGrid
         }
 
         return units.Geographic ? OnSphere(units.X, units.Y) : [units.X, units.Y];
+    }
+
+    /// <summary>A site's number is its first unit. The units of a pool may share an id, but each is a site.</summary>
+    private static int[]? SitesOf(UnitPopulation units)
+    {
+        if (units.Entered is null)
+        {
+            return null;
+        }
+
+        var firstUnits = new Dictionary<string, int>(units.Count);
+        var sites = new int[units.Count];
+        for (int unit = 0; unit < sites.Length; unit++)
+        {
+            bool isFirst = units.Pools?[unit] is not null || firstUnits.TryAdd(units.Ids[unit], unit);
+            sites[unit] = isFirst ? unit : firstUnits[units.Ids[unit]];
+        }
+
+        return sites;
     }
 
     private static double ExtentOf(IReadOnlyList<double[]> axes, bool geographic)

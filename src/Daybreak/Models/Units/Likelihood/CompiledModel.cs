@@ -55,6 +55,11 @@ internal sealed class CompiledModel<T>
     public Expr Link(HazardTerm term, bool outgoing)
     {
         var kernel = Units.OfPair(term.Route.Kernel);
+        if (term.Route.Contacts is null && term.Route.Kernel.Uses(Scope.Column, Route.Distance))
+        {
+            kernel = Units.BetweenSites(kernel);
+        }
+
         if (term.Chance is not { } chance)
         {
             return kernel;

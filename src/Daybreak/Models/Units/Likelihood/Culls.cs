@@ -6,15 +6,17 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Likelihood;
 
 /// <summary>
-/// The units that were culled pre-emptively, which is to say removed without a notification. Their days are data and
-/// the same in every particle, so a source's kernel sum can leave them out day by day, once for the whole cloud.
+/// The days on which each unit counts in a kernel sum: from its entry until it ends without a notification, by a
+/// pre-emptive cull or by leaving. Either end is called a <i>cull</i> here. These days are data and the same in every
+/// particle, so a source's kernel sum can leave absent units out day by day, once for the whole cloud.
 /// </summary>
 internal sealed class Culls<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public Culls(UnitGrid grid, ConditioningData data)
     {
-        int EndOfExposure(UnitFacts facts) => facts.Record.EndedUnnotified ? data.ExposedUntil(facts) : Observations.Never;
+        int EndOfExposure(UnitFacts facts) =>
+            facts.Record.EndedUnnotified ? data.ExposedUntil(facts) : Observations.Never;
         DayAt = Array.ConvertAll(grid.UnitAt, unit => EndOfExposure(data[unit]));
         Places = [.. Enumerable.Range(0, DayAt.Length).Where(place => DayAt[place] < Observations.Never)];
         Before = new int[DayAt.Length + 1];
@@ -25,9 +27,32 @@ internal sealed class Culls<T>
             Kept[place] = culled ? T.Zero : T.One;
             Before[place + 1] = Before[place] + (culled ? 1 : 0);
         }
+
+        HasEntries = grid.Entered is not null;
+        EntryAt = Array.ConvertAll(grid.UnitAt, unit => grid.Entered?[unit] ?? -Observations.Never);
+        FirstDay = HasEntries
+            ? EntryAt.Append(data.LastInfectionDay).Min()
+            : DayAt.Append(data.LastInfectionDay).Min() - 1;
+        FirstDays = new Aligned<T>(HasEntries ? DayAt.Length : 0);
+        LastDays = new Aligned<T>(FirstDays.Length);
+        for (int place = 0; place < FirstDays.Length; place++)
+        {
+            FirstDays[place] = Relative(EntryAt[place]);
+            LastDays[place] = Relative(DayAt[place] - 1);
+        }
     }
 
-    public bool Any => Places.Length > 0;
+    /// <summary>Whether kernel sums may differ from one day to the next.</summary>
+    public bool Any => HasEntries || Places.Length > 0;
+
+    /// <summary>Whether the units are stays, each with a day of entry.</summary>
+    public bool HasEntries { get; }
+
+    /// <summary>Every earlier day either has the same units as this one, or has none.</summary>
+    public int FirstDay { get; }
+
+    /// <summary>By place: the first day on which a unit is exposed. Minus never, where there are no stays.</summary>
+    public int[] EntryAt { get; }
 
     /// <summary>By place: the first day on which a culled unit is not exposed. Never, for the others.</summary>
     public int[] DayAt { get; }
@@ -40,4 +65,15 @@ internal sealed class Culls<T>
 
     /// <summary>By place: 1 for a unit not culled, and otherwise 0.</summary>
     public Aligned<T> Kept { get; }
+
+    /// <summary>
+    /// By place, for vector code: a stay's first day, as <see cref="Relative"/>. Empty without stays.
+    /// </summary>
+    public Aligned<T> FirstDays { get; }
+
+    /// <summary>As <see cref="FirstDays"/>, the last day on which it counts.</summary>
+    public Aligned<T> LastDays { get; }
+
+    /// <summary>A day counted from <see cref="FirstDay"/>, so that it is exact in single precision.</summary>
+    public T Relative(int day) => T.CreateTruncating(day - FirstDay);
 }

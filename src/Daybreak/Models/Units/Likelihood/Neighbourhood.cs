@@ -10,7 +10,8 @@ namespace Daybreak.Models.Units.Likelihood;
 /// </summary>
 /// <remarks>
 /// The kernel's own greatest value is no yardstick: a power law takes it where no pair lies. Nor is the population's
-/// spacing: the cases may be far from its towns, or have infected everyone near them.
+/// spacing: the cases may be far from its towns, or have infected everyone near them. Where the units are stays, only
+/// those count that are present on the case's last day before its notification.
 /// </remarks>
 internal sealed class Neighbourhood
 {
@@ -47,7 +48,7 @@ internal sealed class Neighbourhood
         }
 
         // Escapers are summarised by medians, since one close pair would dominate a mean under a steep kernel.
-        var counts = Array.ConvertAll(Sources, source => CountAround(source, grid, isCase));
+        var counts = Array.ConvertAll(Sources, source => CountAround(source, grid, data, isCase));
         var escapersBySource = new int[Sources.Length];
         for (int bin = 0; bin <= Bins; bin++)
         {
@@ -89,14 +90,28 @@ internal sealed class Neighbourhood
     /// By bin, how many non-cases and how many units are nearer to a source than the bin's start; and the distance to
     /// the nearest non-case. On the globe a chord stands in for the arc, which is close enough for a yardstick.
     /// </summary>
-    private (int[] Escapers, int[] Units, double Gap) CountAround(int source, UnitGrid grid, bool[] isCase)
+    private (int[] Escapers, int[] Units, double Gap) CountAround(
+        int source,
+        UnitGrid grid,
+        ConditioningData data,
+        bool[] isCase
+    )
     {
         var escaping = new int[Bins + 2];
         var all = new int[Bins + 2];
         double[][] axes = [.. grid.Axes];
         double gap = grid.Extent;
+        int[]? entered = grid.Entered;
+        var record = data[source].Record;
+        int endDay = Math.Min(data.LastInfectionDay, Math.Min(record.Notified, record.Removed));
+        int day = Math.Max(entered?[source] ?? 0, endDay - 1);
         for (int unit = 0; unit < isCase.Length; unit++)
         {
+            if (entered is not null && (entered[unit] > day || data[unit].Record.Removed <= day))
+            {
+                continue;
+            }
+
             double squared = 0;
             foreach (double[] axis in axes)
             {

@@ -8,7 +8,8 @@ namespace Daybreak.Models.Units.Likelihood;
 
 /// <summary>
 /// The population laid out for vector code. Each <i>feature</i> of the units is a column in the grid's order: first the
-/// coordinates, then the groups, then the covariates. This class also rewrites a model's formulas to read the columns.
+/// coordinates, then the groups, then the covariates, then the sites of stays. This class also rewrites a model's
+/// formulas to read the columns.
 /// </summary>
 /// <remarks>
 /// A rewritten formula takes one <i>focal</i> unit, as a <see cref="Row"/>, and runs over a column of other units.
@@ -26,6 +27,7 @@ internal sealed unsafe class UnitColumns<T>
     private readonly Aligned<T> rows;
     private readonly int axes;
     private readonly int firstCovariate;
+    private readonly bool hasSites;
 
     public UnitColumns(UnitPopulation units, UnitGrid grid)
     {
@@ -35,6 +37,12 @@ internal sealed unsafe class UnitColumns<T>
             .. units.Groupings.Select(GroupNumbers),
             .. units.Covariates.Select(covariate => covariate.Values),
         ];
+        if (grid.Sites is { } sites)
+        {
+            hasSites = true;
+            features = [.. features, Array.ConvertAll(sites, site => (double)site)];
+        }
+
         axes = grid.Axes.Count;
         firstCovariate = axes + units.Groupings.Count;
         Count = units.Count;
@@ -93,6 +101,13 @@ internal sealed unsafe class UnitColumns<T>
                 _ => node,
             }
         );
+
+    /// <summary>
+    /// A result of <see cref="OfPair"/>, but 0 between stays of one site. They are never present together, so the value
+    /// has no part in any hazard. But at a distance of 0 it may be infinite, and would then spoil every sum it is in.
+    /// </summary>
+    public Expr BetweenSites(Expr link) =>
+        hasSites ? new Apply(Op.If, new Apply(Op.Equal, Column(Width - 1), Focal(Width - 1)), 0, link) : link;
 
     private static Variable Column(int feature) => new("", Scope.Column, feature);
 

@@ -30,6 +30,11 @@ internal sealed unsafe class DirectKernelSum<TV, T>
     /// <summary>A draw passes over this many terms with one vector sum, unless an infection falls among them.</summary>
     private const int SkipLength = 64;
 
+    /// <summary>
+    /// Up to so many days, a vector pass over stays for each day is faster than taking each stay once.
+    /// </summary>
+    private const int MostDaysByVector = 96;
+
     private readonly LikelihoodContext<TV, T> context;
     private readonly KernelRange kernelRange;
     private readonly BoundFormula<T> link;
@@ -41,6 +46,8 @@ internal sealed unsafe class DirectKernelSum<TV, T>
 
     /// <summary>The current chunk's terms, by place less the chunk's start.</summary>
     private readonly Aligned<T> terms = new(ChunkLength);
+
+    private readonly SumsByStay byStay = new();
 
     // Room for the results of NearRanges and ChunksOutwards.
     private readonly PlaceRange[] nearRanges;
@@ -88,6 +95,12 @@ internal sealed unsafe class DirectKernelSum<TV, T>
     [MethodImpl(Simd.Hot)]
     public void ByDay(int unit, int firstDay, Span<double> sums)
     {
+        if (culls.HasEntries)
+        {
+            ByDayOverStays(unit, firstDay, sums);
+            return;
+        }
+
         sums.Clear();
         foreach (var range in NearRanges(unit))
         {
@@ -112,7 +125,9 @@ internal sealed unsafe class DirectKernelSum<TV, T>
     /// </summary>
     /// <param name="unit">The source, or <see cref="NoSource"/>.</param>
     /// <param name="firstDay">The first day of exposure.</param>
-    /// <param name="escapeEnds">By place, the first day on which a unit does not escape.</param>
+    /// <param name="escapeEnds">
+    /// By place, the first day on which a unit no longer escapes. None does before its entry.
+    /// </param>
     /// <param name="sums">Filled for each day.</param>
     public void Escaping(int unit, int firstDay, int[] escapeEnds, Span<double> sums)
     {
@@ -122,12 +137,17 @@ internal sealed unsafe class DirectKernelSum<TV, T>
             for (int start = range.Start; start < range.End; start += ChunkLength)
             {
                 int count = ComputeTerms(unit, start, range.End);
+                if (culls.HasEntries)
+                {
+                    MoveLateEnteringTerms(start, escapeEnds.AsSpan(start, count), firstDay, sums);
+                }
+
                 MoveEarlyEndingTerms(escapeEnds.AsSpan(start, count), firstDay, sums);
                 sums[^1] += double.CreateTruncating(VectorLoops<TV, T>.Sum(terms, 0, count));
             }
         }
 
-        SumsByDay.Accumulate(sums);
+        byStay.Accumulate(sums);
     }
 
     /// <summary>
@@ -159,7 +179,7 @@ internal sealed unsafe class DirectKernelSum<TV, T>
         foreach (var (start, end) in ChunksOutwards(unit))
         {
             int count = ComputeTerms(unit, start, end);
-            ClearCulledTerms(start, count, day);
+            ClearAbsentTerms(start, count, day);
             for (int from = 0; from < count; from += SkipLength)
             {
                 int to = Math.Min(count, from + SkipLength);
@@ -182,6 +202,26 @@ internal sealed unsafe class DirectKernelSum<TV, T>
         }
     }
 
+    [MethodImpl(Simd.Hot)]
+    private void ByDayOverStays(int unit, int firstDay, Span<double> sums)
+    {
+        if (sums.Length > MostDaysByVector)
+        {
+            Escaping(unit, firstDay, culls.DayAt, sums);
+            return;
+        }
+
+        sums.Clear();
+        foreach (var range in NearRanges(unit))
+        {
+            for (int start = range.Start; start < range.End; start += ChunkLength)
+            {
+                int count = ComputeTerms(unit, start, range.End);
+                StayLoops<TV, T>.AddByDay(terms, culls, start, count, firstDay, sums);
+            }
+        }
+    }
+
     /// <summary>Lists the units hit in part of the chunk at <paramref name="start"/>. Returns the gap left.</summary>
     [MethodImpl(Simd.Inline)]
     private double WalkTermByTerm(int start, int from, int to, double gap, double level, Rng rng, List<int> hits)
@@ -200,15 +240,35 @@ internal sealed unsafe class DirectKernelSum<TV, T>
         return gap;
     }
 
-    /// <summary>Zeroes the chunk's terms for the units that have been culled by a day.</summary>
+    /// <summary>Zeroes the chunk's terms for the units that are absent on a day.</summary>
     [MethodImpl(Simd.Inline)]
-    private void ClearCulledTerms(int start, int count, int day)
+    private void ClearAbsentTerms(int start, int count, int day)
     {
+        if (culls.HasEntries)
+        {
+            StayLoops<TV, T>.ClearAbsent(terms, culls, start, count, day);
+            return;
+        }
+
         foreach (int place in CulledPlaces(start, count))
         {
             if (culls.DayAt[place] <= day)
             {
                 terms[place - start] = T.Zero;
+            }
+        }
+    }
+
+    /// <summary>Moves from the chunk to the sums the terms of the units that enter after the first day.</summary>
+    private void MoveLateEnteringTerms(int start, ReadOnlySpan<int> escapeEnds, int firstDay, Span<double> sums)
+    {
+        var entries = culls.EntryAt.AsSpan(start, escapeEnds.Length);
+        for (int i = 0; i < entries.Length; i++)
+        {
+            if (entries[i] > firstDay)
+            {
+                byStay.Add(sums, entries[i] - firstDay, escapeEnds[i] - firstDay, double.CreateTruncating(terms[i]));
+                terms[i] = T.Zero;
             }
         }
     }

@@ -8,10 +8,10 @@ namespace Daybreak.Models.Units.Likelihood.KernelSums;
 
 /// <summary>
 /// The <i>kernel sums</i> of one hazard term, for one thread. That of a source <c>k</c> on a day <c>s</c> is
-/// <code>S(k, s) = sum of susceptibility(l) * kernel(k, l), over the units l other than k that are not yet
-/// culled</code> So <c>level * infectivity(k) * S(k, s)</c> is all the hazard that the source exerts that day. The sum
+/// <code>S(k, s) = sum of susceptibility(l) * kernel(k, l), over the units l other than k that are
+/// present</code> So <c>level * infectivity(k) * S(k, s)</c> is all the hazard that the source exerts that day. The sum
 /// includes the infected units, so it is the same for every history. Callers subtract those to get the escaped
-/// exposure.
+/// exposure. <see cref="Culls{T}"/> says who is present. On a day when the source is not, the sum means nothing.
 /// </summary>
 /// <remarks>
 /// This class picks the cheapest of three ways that holds at the current parameter values:
@@ -25,7 +25,7 @@ internal sealed class KernelSum<TV, T>
 {
     private readonly TabulatedKernelSum<TV, T>? tabulated;
 
-    /// <summary>Only a cull makes a kernel sum differ from one day to the next.</summary>
+    /// <summary>Only a cull or a stay makes a kernel sum differ from one day to the next.</summary>
     private readonly bool changesByDay;
 
     /// <param name="context">The model and the data.</param>

@@ -5,7 +5,8 @@ namespace Daybreak.Models.Units.Likelihood.KernelSums;
 
 /// <summary>
 /// One source's row of a <see cref="KernelSumTable{TV, T}"/>. Culls cut its days into <i>intervals</i>, in each of
-/// which the same neighbours are present. The row has one set of the sums <c>R[a, m]</c> for each interval.
+/// which the same neighbours are present. The row has one set of the sums <c>R[a, m]</c> for each interval. Where
+/// the units are stays, some come or go on nearly every day, so the row is <i>daily</i>: each day is an interval.
 /// </summary>
 /// <remarks>
 /// Its numbers lie in an <see cref="Arena{T}"/>, and are valid while that is reachable: first each interval's sums,
@@ -42,6 +43,14 @@ internal unsafe struct KernelSumRow<T>
     /// <summary>The later days on which some neighbour is culled, ascending. Each starts a new interval.</summary>
     public int[] CullDays { get; }
 
+    /// <summary>The day of a daily row's first interval. Such a row has no <see cref="CullDays"/>.</summary>
+    public int DailyFrom { get; init; }
+
+    /// <summary>
+    /// The number of a daily row's intervals. Room for three more follows, so four can be read at once.
+    /// </summary>
+    public int DailyCount { get; init; }
+
     /// <summary>The places of the near field's units, which the sums leave out.</summary>
     public int[] NearPlaces { get; }
 
@@ -56,7 +65,7 @@ internal unsafe struct KernelSumRow<T>
     /// </summary>
     public readonly void PublishTo(ref KernelSumRow<T> shared)
     {
-        shared = new KernelSumRow<T>(FirstDay, CullDays, NearPlaces, null, sumCount);
+        shared = this with { numbers = 0 };
         Volatile.Write(ref shared.numbers, numbers);
     }
 }

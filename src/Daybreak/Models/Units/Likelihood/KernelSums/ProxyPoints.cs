@@ -49,9 +49,13 @@ internal sealed unsafe class ProxyPoints<T>
     private int count;
 
     /// <param name="model">The units.</param>
-    /// <param name="culls">A node with a culled unit changes by the day, so it has no proxies.</param>
+    /// <param name="culls">
+    /// A node with a culled unit changes by the day, so it has no proxies. With stays that would be every node, so the
+    /// proxies then have <see cref="Daily"/> weights.
+    /// </param>
+    /// <param name="endDay">The day after the last day of exposure.</param>
     /// <param name="basis">The susceptibility basis <c>U</c>, by <c>a</c> and then by place.</param>
-    public ProxyPoints(CompiledModel<T> model, Culls<T> culls, T[][] basis)
+    public ProxyPoints(CompiledModel<T> model, Culls<T> culls, int endDay, T[][] basis)
     {
         int unitCount = model.Units.Count;
         grid = model.Structure.Grid;
@@ -66,7 +70,16 @@ internal sealed unsafe class ProxyPoints<T>
         Columns = new Aligned<T>(Stride * grid.Axes.Count);
 
         AddUnits(basis);
-        AddProxiesWithin(UnitTree.Root, 0, unitCount, culls);
+        if (culls.HasEntries)
+        {
+            Daily = new DailyWeights<T>(culls, endDay, rank, Monomials);
+            AddDailyProxiesWithin(UnitTree.Root, 0, unitCount, Daily);
+        }
+        else
+        {
+            AddProxiesWithin(UnitTree.Root, 0, unitCount, culls);
+        }
+
         CopyCoordinates(model.Units);
     }
 
@@ -75,6 +88,9 @@ internal sealed unsafe class ProxyPoints<T>
 
     /// <summary>At <c>point * rank + a</c>: <c>U[a]</c> for a unit, and <c>W[a]</c> for a proxy.</summary>
     public Aligned<T> Weights { get; }
+
+    /// <summary>Null unless the units are stays. It then replaces the proxies' <see cref="Weights"/>.</summary>
+    public DailyWeights<T>? Daily { get; }
 
     /// <summary>At <c>axis * Stride + point</c>, the coordinates as <see cref="UnitColumns{T}"/> has them.</summary>
     public Aligned<T> Columns { get; }
@@ -185,10 +201,32 @@ internal sealed unsafe class ProxyPoints<T>
         var high = AddProxiesWithin((2 * node) + 1, middle, to, culls);
         if (low.Count > 0 && high.Count > 0)
         {
-            proxiesByNode[node] = AddProxiesFor([.. low.Indices, .. high.Indices], grid.Tree[node]);
+            proxiesByNode[node] = AddProxiesFor([.. low.Indices, .. high.Indices], grid.Tree[node]).Proxies;
         }
 
         return proxiesByNode[node];
+    }
+
+    /// <summary>As <see cref="AddProxiesWithin"/>, for stays. It also returns the points' block of weights.</summary>
+    private (PointRange Points, T[] Block) AddDailyProxiesWithin(int node, int from, int to, DailyWeights<T> daily)
+    {
+        if (to - from <= LeafSize)
+        {
+            return (new PointRange(from, to), daily.OfUnits(Places.AsSpan(from..to), Weights.Pointer + (from * rank)));
+        }
+
+        int middle = (from + to) / 2;
+        var low = AddDailyProxiesWithin(2 * node, from, middle, daily);
+        var high = AddDailyProxiesWithin((2 * node) + 1, middle, to, daily);
+        var (proxies, shares) = AddProxiesFor([.. low.Points.Indices, .. high.Points.Indices], grid.Tree[node]);
+        T[] block = daily.Combine(shares.AsSpan(0, proxies.Count), low.Block, high.Block);
+        if (to - from >= daily.LeastNodeSize)
+        {
+            proxiesByNode[node] = proxies;
+            daily.Store(node, block);
+        }
+
+        return (proxies, block);
     }
 
     /// <summary>
@@ -196,7 +234,7 @@ internal sealed unsafe class ProxyPoints<T>
     /// at a few pivot points. Those become the proxies, and each takes its share of every point's weight.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    private PointRange AddProxiesFor(int[] points, Box box)
+    private (PointRange Proxies, double[][] Shares) AddProxiesFor(int[] points, Box box)
     {
         double[][] shares = MonomialsAt(points, box);
         var pivots = Eliminate(shares);
@@ -219,7 +257,7 @@ internal sealed unsafe class ProxyPoints<T>
             count++;
         }
 
-        return new PointRange(first, count);
+        return (new PointRange(first, count), shares);
     }
 
     /// <summary>A row for each monomial and a column for each point, with coordinates relative to the box.</summary>

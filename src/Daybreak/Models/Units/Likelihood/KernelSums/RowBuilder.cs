@@ -15,7 +15,8 @@ namespace Daybreak.Models.Units.Likelihood.KernelSums;
 /// It walks the <see cref="UnitTree"/>, taking near nodes unit by unit and far nodes by their proxies. Either is a
 /// <i>point</i> of <see cref="ProxyPoints{T}"/>. As in <see cref="SumsByDay"/>, a point's outer product is added to the
 /// matrix of the last day on which it is present, and the matrices are then accumulated backwards. Most points are
-/// present on every day, and those are queued, so that many are added in one pass.
+/// present on every day, and those are queued, so that many are added in one pass. Where the units are stays, late
+/// arrivals and proxies go to <see cref="DailyMatrices{TV, T}"/> instead.
 /// </remarks>
 internal sealed unsafe class RowBuilder<TV, T>(
     TableDesign<TV, T> design,
@@ -29,9 +30,6 @@ internal sealed unsafe class RowBuilder<TV, T>(
     /// <summary>It must hold all the points of any one leaf.</summary>
     private const int QueueLength = 256;
 
-    /// <summary><see cref="AddOuterProducts"/> takes this many values of <c>a</c> at a time.</summary>
-    private const int RankGroup = 4;
-
     /// <summary>A flat box understates distances on the globe by less than this factor.</summary>
     private const double Curvature = 1.05;
 
@@ -42,17 +40,20 @@ internal sealed unsafe class RowBuilder<TV, T>(
     private readonly BoundFormula<T> distance = model.Compile(model.Units.Distance);
     private readonly int susceptibilityRank = design.Susceptibility.Rank;
     private readonly int kernelWidth = design.Kernel.Width;
+    private readonly bool isClosed = model.Structure.Model.IsClosed;
 
     /// <summary>
     /// A matrix has <c>[a, m]</c> at <c>a * kernelWidth + m</c>, and room for a last group's overrun.
     /// </summary>
-    private readonly int matrixSize = (design.Susceptibility.Rank + RankGroup) * design.Kernel.Width;
+    private readonly int matrixSize = (design.Susceptibility.Rank + OuterProducts<TV, T>.Group) * design.Kernel.Width;
 
     private readonly Aligned<T> distances = new(QueueLength);
     private readonly Aligned<int> queuedPoints = new(QueueLength);
 
     /// <summary>For each queued point, the kernel basis <c>V</c> at its distance.</summary>
     private readonly Aligned<T> queuedBases = new(QueueLength * design.Kernel.Width);
+
+    private readonly DailyMatrices<TV, T> daily = new(design.Susceptibility.Rank, design.Kernel.Width);
 
     private int queuedCount;
 
@@ -62,6 +63,9 @@ internal sealed unsafe class RowBuilder<TV, T>(
     private int source;
     private int firstDay;
     private int dayCount;
+
+    /// <summary>Whether no earlier day can differ from the first while the source is present.</summary>
+    private bool reachesAllTheWay;
 
     /// <summary>By day, the matrix of the points that are last present on it.</summary>
     private Aligned<T> matrices = new(0);
@@ -76,7 +80,7 @@ internal sealed unsafe class RowBuilder<TV, T>(
         Begin(unit);
         Visit(UnitTree.Root, 0, tree.Order.Length);
         FlushQueue();
-        return Pack();
+        return culls.HasEntries ? PackDaily() : Pack();
     }
 
     [MethodImpl(Simd.Inline)]
@@ -86,7 +90,10 @@ internal sealed unsafe class RowBuilder<TV, T>(
         int endDay = Math.Min(design.Data.LastInfectionDay, record.Removed);
         int earliestLikelyOnset = Math.Min(endDay, record.Notified) - design.LookBack;
         source = unit;
-        firstDay = Math.Min(record.Latest, earliestLikelyOnset);
+        firstDay = Math.Min(record.InfectedBy, earliestLikelyOnset);
+        int earliestDay = Math.Max(culls.FirstDay, culls.EntryAt[grid.PlaceOf[unit]]);
+        reachesAllTheWay = !isClosed && firstDay <= earliestDay;
+        firstDay = reachesAllTheWay ? earliestDay : firstDay;
 
         // Without culls every day is alike, so one stands for all.
         dayCount = culls.Any ? Math.Max(1, endDay - firstDay) : 1;
@@ -95,6 +102,11 @@ internal sealed unsafe class RowBuilder<TV, T>(
         if (isCullDay.Length < dayCount)
         {
             isCullDay = new bool[2 * dayCount];
+        }
+
+        if (culls.HasEntries)
+        {
+            daily.Clear(dayCount);
         }
 
         Array.Clear(isCullDay);
@@ -124,7 +136,15 @@ internal sealed unsafe class RowBuilder<TV, T>(
         var proxies = points.ProxiesOf(node);
         if (proxies.Count > 0 && MayUseProxies(tree[node], nearest))
         {
-            AddPoints(proxies);
+            if (points.Daily is { } weights)
+            {
+                AddDailyProxies(proxies, weights.Of(node, firstDay), weights.Stride);
+            }
+            else
+            {
+                AddPoints(proxies);
+            }
+
             return;
         }
 
@@ -143,22 +163,43 @@ internal sealed unsafe class RowBuilder<TV, T>(
             && kernel.IsSmooth(nearest / Curvature, (toCentre + halfDiagonal) * Curvature);
     }
 
-    /// <summary>Sends each point to the near field, to the queue, or to the matrix of its last day.</summary>
-    [MethodImpl(Simd.Hot)]
-    private void AddPoints(PointRange range)
+    /// <summary>Fills <see cref="distances"/> for some points, and makes room for them in the queue.</summary>
+    [MethodImpl(Simd.Inline)]
+    private void Measure(PointRange range)
     {
         if (queuedCount + range.Count > QueueLength)
         {
             FlushQueue();
         }
 
-        distance.Run(
-            model.Units.Row(source),
-            points.Columns.Pointer + range.Start,
-            points.Stride,
-            distances,
-            range.Count
-        );
+        T* coordinates = points.Columns.Pointer + range.Start;
+        distance.Run(model.Units.Row(source), coordinates, points.Stride, distances, range.Count);
+    }
+
+    /// <summary>The kernel is smooth across the node, so a proxy is either in the far field or out of range.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void AddDailyProxies(PointRange proxies, T* block, int stride)
+    {
+        Measure(proxies);
+        T radius = T.CreateTruncating(kernel.Radius);
+        T* bases = queuedBases.Pointer + (queuedCount * kernelWidth);
+        for (int i = 0; i < proxies.Count; i++)
+        {
+            T* basisValues = bases + (i * kernelWidth);
+            if (distances[i] > radius || !kernel.TryInterpolate(distances[i], basisValues))
+            {
+                VectorLoops<TV, T>.Clear(basisValues, 0, kernelWidth);
+            }
+        }
+
+        daily.AddProxies(block, stride, bases, proxies.Count);
+    }
+
+    /// <summary>Sends each point to the near field, to the queue, or to the matrices of its days.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void AddPoints(PointRange range)
+    {
+        Measure(range);
 
         // Fields are copied to locals, which the loop can keep in registers.
         var basis = kernel;
@@ -169,11 +210,18 @@ internal sealed unsafe class RowBuilder<TV, T>(
         T* bases = queuedBases;
         int* queue = queuedPoints;
         int ownPlace = grid.PlaceOf[source];
+        bool hasEntries = culls.HasEntries;
         int next = queuedCount;
         for (int i = 0; i < places.Length; i++)
         {
             int daysPresent = cullDayAt[places[i]] - firstDay;
             if (distanceTo[i] > radius || places[i] == ownPlace || daysPresent <= 0)
+            {
+                continue;
+            }
+
+            int entry = hasEntries ? culls.EntryAt[places[i]] - firstDay : 0;
+            if (entry >= dayCount)
             {
                 continue;
             }
@@ -184,8 +232,12 @@ internal sealed unsafe class RowBuilder<TV, T>(
             bool inFarField = basis.TryInterpolate(distanceTo[i], basisValues);
             if (!inFarField)
             {
-                nearPlaces.Add(places[i]);
-                nearDistances.Add(distanceTo[i]);
+                AddToNearField(places[i], distanceTo[i]);
+            }
+            else if (entry > 0)
+            {
+                T* weights = points.Weights.Pointer + ((range.Start + i) * susceptibilityRank);
+                daily.AddStay(weights, basisValues, entry, daysPresent);
             }
             else if (daysPresent >= dayCount)
             {
@@ -201,6 +253,18 @@ internal sealed unsafe class RowBuilder<TV, T>(
         queuedCount = next;
     }
 
+    /// <summary>
+    /// Leaves out the other stays of the source's site, as <see cref="UnitColumns{T}.BetweenSites"/> does.
+    /// </summary>
+    private void AddToNearField(int place, T distanceTo)
+    {
+        if (grid.Sites is not { } sites || sites[grid.UnitAt[place]] != sites[source])
+        {
+            nearPlaces.Add(place);
+            nearDistances.Add(distanceTo);
+        }
+    }
+
     private void FlushQueue()
     {
         AddOuterProducts(queuedPoints, queuedBases, queuedCount, MatrixOf(dayCount - 1));
@@ -210,47 +274,11 @@ internal sealed unsafe class RowBuilder<TV, T>(
     [MethodImpl(Simd.Inline)]
     private T* MatrixOf(int day) => matrices.Pointer + (day * matrixSize);
 
-    /// <summary>
-    /// Adds <c>U[a] * V[m]</c> to <c>matrix[a, m]</c> for each of some points. The last group of <c>a</c> may pass the
-    /// rank. What it adds there is junk, which is never read.
-    /// </summary>
-    /// <param name="pointIndices">The points.</param>
-    /// <param name="kernelBases"><c>V</c> for each of them in turn.</param>
-    /// <param name="count">How many.</param>
-    /// <param name="matrix">Added to.</param>
-    [MethodImpl(Simd.Hot)]
+    [MethodImpl(Simd.Inline)]
     private void AddOuterProducts(int* pointIndices, T* kernelBases, int count, T* matrix)
     {
-        nint width = kernelWidth;
-        nint rank = susceptibilityRank;
-        for (int a = 0; a < susceptibilityRank; a += RankGroup)
-        {
-            for (int m = 0; m < kernelWidth; m += TV.Count)
-            {
-                TV first = default;
-                TV second = default;
-                TV third = default;
-                TV fourth = default;
-                T* weights = points.Weights.Pointer + a;
-                T* kernelBasis = kernelBases + m;
-                for (int i = 0; i < count; i++)
-                {
-                    var v = TV.Load(kernelBasis);
-                    T* u = weights + (pointIndices[i] * rank);
-                    first = TV.MultiplyAdd(v, TV.Broadcast(u[0]), first);
-                    second = TV.MultiplyAdd(v, TV.Broadcast(u[1]), second);
-                    third = TV.MultiplyAdd(v, TV.Broadcast(u[2]), third);
-                    fourth = TV.MultiplyAdd(v, TV.Broadcast(u[3]), fourth);
-                    kernelBasis += width;
-                }
-
-                T* entry = matrix + (a * kernelWidth) + m;
-                TV.Store(TV.Load(entry) + first, entry);
-                TV.Store(TV.Load(entry + width) + second, entry + width);
-                TV.Store(TV.Load(entry + (2 * width)) + third, entry + (2 * width));
-                TV.Store(TV.Load(entry + (3 * width)) + fourth, entry + (3 * width));
-            }
-        }
+        int rank = susceptibilityRank;
+        OuterProducts<TV, T>.Add(points.Weights, rank, rank, pointIndices, kernelBases, kernelWidth, count, matrix);
     }
 
     /// <summary>
@@ -279,7 +307,38 @@ internal sealed unsafe class RowBuilder<TV, T>(
         }
 
         CopyWithoutPadding(present, numbers);
-        int coveredFrom = culls.Any ? firstDay : -Observations.Never;
+        return RowOf(cullDays, numbers, sumCount);
+    }
+
+    /// <summary>As <see cref="Pack"/>, with an interval for each day.</summary>
+    [MethodImpl(Simd.Hot)]
+    private KernelSumRow<T> PackDaily()
+    {
+        int sumCount = (dayCount + VectorLoops<TV, T>.DayGroup - 1) * design.RowWidth;
+        T* numbers = arena.Allocate(sumCount + Simd.Pad(nearDistances.Count));
+        int size = susceptibilityRank * kernelWidth;
+        T* present = MatrixOf(dayCount - 1);
+        for (int day = dayCount - 1; day >= 0; day--)
+        {
+            VectorLoops<TV, T>.AddScaled(daily[day], T.One, present, daily[day], 0, size);
+            CopyWithoutPadding(daily[day], numbers + (day * design.RowWidth));
+            if (isCullDay[day])
+            {
+                VectorLoops<TV, T>.AddScaled(present, T.One, MatrixOf(day - 1), present, 0, size);
+            }
+        }
+
+        return RowOf([], numbers, sumCount) with
+        {
+            DailyFrom = firstDay,
+            DailyCount = dayCount,
+        };
+    }
+
+    /// <summary>Adds the near field to the sums.</summary>
+    private KernelSumRow<T> RowOf(int[] cullDays, T* numbers, int sumCount)
+    {
+        int coveredFrom = culls.Any && !reachesAllTheWay ? firstDay : -Observations.Never;
         var row = new KernelSumRow<T>(coveredFrom, cullDays, [.. nearPlaces], numbers, sumCount);
         nearDistances.CopyTo(new Span<T>(row.NearDistances, nearDistances.Count));
         return row;

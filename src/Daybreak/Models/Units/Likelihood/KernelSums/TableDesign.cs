@@ -13,7 +13,7 @@ namespace Daybreak.Models.Units.Likelihood.KernelSums;
 /// <param name="Data">The data whose culls the rows leave out.</param>
 /// <param name="LookBack">
 /// A row starts this many days before the earliest of its source's notification, its removal and the last infection
-/// day. That is early enough for any likely onset.
+/// day. That is early enough for any likely onset. No row starts before its source's entry.
 /// </param>
 internal sealed record TableDesign<TV, T>(
     KernelBasis<TV, T> Kernel,

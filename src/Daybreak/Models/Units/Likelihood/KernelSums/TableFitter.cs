@@ -68,8 +68,10 @@ internal sealed unsafe class TableFitter<TV, T>(
             return null;
         }
 
-        var points = new ProxyPoints<T>(model, culls, susceptibilityBasis.Basis.Vectors);
-        var design = new TableDesign<TV, T>(kernelBasis, susceptibilityBasis, points, data, LookBack());
+        var points = new ProxyPoints<T>(model, culls, data.LastInfectionDay, susceptibilityBasis.Basis.Vectors);
+        long bytesPerDay = (long)unitCount * kernelBasis.Rank * susceptibilityBasis.Rank * sizeof(T);
+        int lookBack = LookBack.Of(model.Structure.Model, family, Precision<T>.PeriodTail, bytesPerDay);
+        var design = new TableDesign<TV, T>(kernelBasis, susceptibilityBasis, points, data, lookBack);
         return design with { OpeningAngle = WidestOpeningAngle(design) };
     }
 
@@ -155,24 +157,6 @@ internal sealed unsafe class TableFitter<TV, T>(
         }
 
         return places;
-    }
-
-    /// <summary>One day more than the longest time from onset to notification in the family.</summary>
-    private int LookBack()
-    {
-        var toNotification = model.Structure.Model.ToNotification ?? new FixedPeriod(0);
-        var period = new PeriodTable(toNotification, Precision<T>.PeriodTail);
-        int longest = 0;
-        foreach (double[] values in family)
-        {
-            bool isValid = period.Bind(values, 0, 0);
-            if (isValid)
-            {
-                longest = Math.Max(longest, period.Longest(TailDepth.Full));
-            }
-        }
-
-        return longest + 1;
     }
 
     /// <summary>

@@ -29,6 +29,8 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(
     private readonly RowBuilder<TV, T> builder = new(table.Design, context.Model, context.Culls, table.Arena);
     private readonly int rowWidth = table.Design.RowWidth;
 
+    private readonly SumsByStay byStay = new();
+
     /// <summary>Room for the kernel at each distance in a near field.</summary>
     private Aligned<T> nearKernels = new(0);
 
@@ -59,7 +61,9 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(
     /// <summary>Writes the near field's part of a source's kernel sum on each day.</summary>
     /// <param name="unit">The source.</param>
     /// <param name="firstDay">The day of the first sum.</param>
-    /// <param name="endDays">By place, the first day on which a unit no longer counts.</param>
+    /// <param name="endDays">
+    /// By place, the first day on which a unit no longer counts. None does before its entry.
+    /// </param>
     /// <param name="sums">Filled for each day.</param>
     public void NearField(int unit, int firstDay, int[] endDays, Span<double> sums) =>
         NearField(RowOf(unit), firstDay, endDays, sums);
@@ -153,6 +157,12 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(
     [MethodImpl(Simd.Inline)]
     private void AddFarField(in KernelSumRow<T> row, int firstDay, Span<double> sums)
     {
+        if (context.Culls.HasEntries)
+        {
+            AddDailyFarField(row, firstDay, sums);
+            return;
+        }
+
         int[] cullDays = row.CullDays;
         int interval = 0;
         int start = 0;
@@ -175,6 +185,28 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(
         }
     }
 
+    /// <summary>
+    /// For a row with an interval for each day, four dot products at a time. Days before or after the row's are those
+    /// on which the source is absent, and get nothing.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    private void AddDailyFarField(in KernelSumRow<T> row, int firstDay, Span<double> sums)
+    {
+        const int Group = VectorLoops<TV, T>.DayGroup;
+        T* dots = stackalloc T[Group];
+        int endDay = Math.Min(firstDay + sums.Length, row.DailyFrom + row.DailyCount);
+        for (int day = Math.Max(firstDay, row.DailyFrom); day < endDay; day += Group)
+        {
+            T* first = row.Sums + ((day - row.DailyFrom) * rowWidth);
+            new Span<T>(dots, Group).Clear();
+            VectorLoops<TV, T>.AddFourDots(coefficients.Products, first, rowWidth, 0, rowWidth, T.One, dots);
+            for (int i = 0; i < Math.Min(Group, endDay - day); i++)
+            {
+                sums[day + i - firstDay] += double.CreateTruncating(dots[i]);
+            }
+        }
+    }
+
     [MethodImpl(Simd.Inline)]
     private void NearField(in KernelSumRow<T> row, int firstDay, int[] endDays, Span<double> sums)
     {
@@ -189,6 +221,12 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(
         T* kernels = nearKernels;
         T* susceptibilities = susceptibility.ByPlace;
         coefficients.Kernel.Run(null, row.NearDistances, 0, kernels, places.Length);
+
+        if (context.Culls.HasEntries)
+        {
+            AddNearStays(places, firstDay, endDays, sums);
+            return;
+        }
 
         double onEveryDay = 0;
         for (int i = 0; i < places.Length; i++)
@@ -207,5 +245,19 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(
 
         sums[^1] += onEveryDay;
         SumsByDay.Accumulate(sums);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void AddNearStays(int[] places, int firstDay, int[] endDays, Span<double> sums)
+    {
+        int[] entryAt = context.Culls.EntryAt;
+        for (int i = 0; i < places.Length; i++)
+        {
+            int place = places[i];
+            double term = double.CreateTruncating(nearKernels[i] * susceptibility.ByPlace[place]);
+            byStay.Add(sums, entryAt[place] - firstDay, endDays[place] - firstDay, term);
+        }
+
+        byStay.Accumulate(sums);
     }
 }

@@ -58,20 +58,22 @@ internal sealed class UniformKernelSum<TV, T>
         totalsFor = wanted;
     }
 
-    /// <summary>Kernel times susceptibility, summed over every unit that has not been culled by a day.</summary>
+    /// <summary>Kernel times susceptibility, summed over every unit that is present on a day.</summary>
     public double Total(int day) => totals[day - context.FirstDay];
 
     /// <inheritdoc cref="KernelSum{TV, T}.ByDay"/>
     public void ByDay(int unit, int firstDay, Span<double> sums)
     {
-        // The total includes the source's own term until the source is culled.
+        // The total includes the source's own term on the days when it is present.
         double ownTerm = Link * double.CreateTruncating(susceptibility[unit]);
-        int daysPresent = context.Culls.Any
-            ? context.Culls.DayAt[context.Model.Structure.Grid.PlaceOf[unit]] - firstDay
-            : sums.Length;
-        for (int day = 0; day < sums.Length; day++)
+        var culls = context.Culls;
+        int place = culls.Any ? context.Model.Structure.Grid.PlaceOf[unit] : 0;
+        int entry = culls.EntryAt[place];
+        int end = culls.DayAt[place];
+        for (int i = 0; i < sums.Length; i++)
         {
-            sums[day] = Total(firstDay + day) - (day < daysPresent ? ownTerm : 0);
+            int day = Math.Min(firstDay + i, context.LastInfectionDay - 1);
+            sums[i] = Total(day) - (day >= entry && day < end ? ownTerm : 0);
         }
     }
 }
