@@ -18,6 +18,9 @@ internal sealed class Digest
 {
     private RandomKey hash;
 
+    /// <summary>The first half of the hash, which is enough to tell one version of a fact from another.</summary>
+    public string Short => ToString()[..8];
+
     /// <summary>The free parameters' priors, under their names.</summary>
     public static Digest OfPriors(IEnumerable<Parameter> parameters)
     {

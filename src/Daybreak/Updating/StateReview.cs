@@ -40,7 +40,7 @@ internal sealed class StateReview
         // If the model's change already undoes every day, corrections to the data are not worth a message.
         if (!IsRedefined || LastValidDay >= state.Days[0].Day)
         {
-            CompareData(lastCompared);
+            CompareData(lastShared, lastCompared);
         }
     }
 
@@ -99,11 +99,13 @@ internal sealed class StateReview
         return [.. changed.Select(FingerprintKeys.InWords).Order(StringComparer.Ordinal)];
     }
 
-    private void CompareData(int lastCompared)
+    private void CompareData(int lastShared, int lastCompared)
     {
+        // What is given, such as an arrival, does not set today. So one after today is out of sight, and not withdrawn.
+        bool IsCompared(Fact fact) => fact.Day <= (fact.Given ? lastShared : lastCompared);
         var corrections = new Corrections(
-            state.Days.SelectMany(day => day.Facts).Where(fact => fact.Day <= lastCompared),
-            outbreak.Facts().Where(fact => fact.Day <= lastCompared)
+            state.Days.SelectMany(day => day.Facts).Where(IsCompared),
+            outbreak.Facts().Where(IsCompared)
         );
         if (corrections.FirstDay is { } corrected)
         {

@@ -6,62 +6,106 @@ namespace Daybreak.Models.Units;
 /// <summary>A unit model's dated data, as the saved state holds it. docs/state.md lists the keys.</summary>
 internal sealed class UnitDatedFacts(UnitModel model, IDays days)
 {
-    /// <summary>How many hexadecimal digits of a day's digest of contacts are kept.</summary>
-    private const int DigestDigits = 8;
+    /// <summary>The key of an accuracy that is a formula in free parameters.</summary>
+    private const string Estimated = "estimated";
+
+    private readonly UnitKeys keys = new(model);
+
+    public static Keyed Unit(string id) => new($"unit:{id}", $"unit {id}");
 
     public IEnumerable<Fact> All()
     {
         var networks = model.Routes.Where(route => route.Contacts is not null).DistinctBy(route => route.Name);
-        var events = model.Observed.Records.SelectMany(OfRecord);
+        var events = model.Observed.Records.SelectMany(record => OfBounds(record).Concat(OfRecord(record)));
         return events.Concat(model.Observed.Tests.SelectMany(OfTest)).Concat(networks.SelectMany(OfNetwork));
     }
 
     /// <summary>
     /// Movements may number millions, so those that begin on a day are one fact, and so are those that were last in
-    /// force the day before.
+    /// force the day before. A departure that cuts a contact short ends it on that day, and changes no earlier fact.
     /// </summary>
-    private static IEnumerable<Fact> OfNetwork(Route route)
+    private IEnumerable<Fact> OfNetwork(Route route)
     {
+        var held = route.Contacts!.Where(contact => keys.FirstDay(contact) <= contact.LastDay);
         var begun = new Keyed($"contacts:{route.Name}", $"route {route.Name}");
-        var withStart = route.Contacts!.Where(contact => contact.FirstDay > -Observations.Never);
-        foreach (var contacts in withStart.GroupBy(contact => contact.FirstDay))
+        var withStart = held.Where(contact => keys.FirstDay(contact) > -Observations.Never);
+        foreach (var contacts in withStart.GroupBy(keys.FirstDay))
         {
             yield return OfContacts(begun, contacts);
         }
 
         var ended = new Keyed($"ended:{route.Name}", $"what ended in route {route.Name}");
-        var withEnd = route.Contacts!.Where(contact => contact.LastDay < Observations.Never);
+        var withEnd = held.Where(contact => contact.LastDay < Observations.Never);
         foreach (var contacts in withEnd.GroupBy(contact => contact.LastDay + 1))
         {
             yield return OfContacts(ended, contacts);
         }
     }
 
-    private static Fact OfContacts(Keyed subject, IGrouping<int, Contact> ofDay)
+    private Fact OfContacts(Keyed subject, IGrouping<int, Contact> ofDay)
     {
         int count = ofDay.Count();
-        string digest = UnitFingerprints.AddContacts(new Digest(), ofDay).ToString()[..DigestDigits];
+
+        // The rows of one pair are in order of their last days, which are not known when they begin.
+        bool isOpen = model.Roster is not null;
+        var contacts = isOpen ? ofDay.OrderBy(one => (one.From, one.To, one.Weight)) : ofDay.AsEnumerable();
+        string digest = keys.Add(new Digest(), contacts).Short;
         string words = $"{Wording.Count(count, "contact")} with digest {digest}";
         return new Fact(ofDay.Key, subject, new($"{count}:{digest}", words)) { Given = true };
     }
 
-    private Keyed Unit(int unit) => new($"unit:{model.Units.Ids[unit]}", $"unit {model.Units.Ids[unit]}");
+    private Keyed Unit(int unit) => Unit(model.Units.Ids[unit]);
+
+    /// <summary>What is known of a unit's infection and onset.</summary>
+    private IEnumerable<Fact> OfBounds(UnitRecord record)
+    {
+        if (record.BoundsKnown == Observations.Never)
+        {
+            yield break;
+        }
+
+        Fact Known(Keyed value) => new(record.BoundsKnown, Unit(record.Unit), value);
+        if (record.Earliest > -Observations.Never || record.Latest < Observations.Never)
+        {
+            // A recruited case's infection day follows from the model's latent period, and is no datum.
+            yield return Known(InfectionBounds(record)) with
+            {
+                Given = record.Index == IndexCase.Recruited,
+            };
+        }
+
+        if (record.EarliestOnset > -Observations.Never || record.LatestOnset < Observations.Never)
+        {
+            var (key, words) = Range(record.EarliestOnset, record.LatestOnset);
+            string when =
+                record.EarliestOnset == record.LatestOnset ? $" on {days.InWords(record.LatestOnset)}" : words;
+            yield return Known(new($"O:{key}", $"known to have become infectious{when}"));
+        }
+
+        if (record.Index != IndexCase.No)
+        {
+            yield return Known(
+                record.Index == IndexCase.Recruited
+                    ? new("X:R", "a recruited index case")
+                    : new("X:I", "an introduced index case")
+            );
+        }
+    }
 
     private IEnumerable<Fact> OfRecord(UnitRecord record)
     {
-        if (record.BoundsKnown < Observations.Never)
-        {
-            yield return new Fact(record.BoundsKnown, Unit(record.Unit), InfectionBounds(record));
-        }
-
-        bool removedAtOnce = record.Notified == record.Removed;
+        bool removedAtOnce = record.Notified == record.Removed && !record.Left;
         if (record.Notified < Observations.Never)
         {
             Keyed notice = removedAtOnce ? new("N+R", "notified and removed") : new("N", "notified");
             yield return new Fact(record.Notified, Unit(record.Unit), notice);
         }
 
-        if (record.Removed < Observations.Never && !removedAtOnce)
+        if (record.Left)
+        {
+            yield return new Fact(record.Removed, Unit(record.Unit), new("L", "left")) { Given = true };
+        }
+        else if (record.Removed < Observations.Never && !removedAtOnce)
         {
             Keyed removal = record.CulledClean ? new("C", "culled uninfected") : new("R", "removed");
             yield return new Fact(record.Removed, Unit(record.Unit), removal);
@@ -71,8 +115,6 @@ internal sealed class UnitDatedFacts(UnitModel model, IDays days)
     /// <summary>The key is <c>I:earliest:latest</c>. Both are blank for an infection seen on its own day.</summary>
     private Keyed InfectionBounds(UnitRecord record)
     {
-        string Key(int day) => StateKeys.OfDay(days.Label(day));
-
         if (record.Earliest == record.Latest)
         {
             string day = Key(record.Latest);
@@ -81,17 +123,20 @@ internal sealed class UnitDatedFacts(UnitModel model, IDays days)
                 : new($"I:{day}:{day}", $"known to be infected since {days.InWords(record.Latest)}");
         }
 
-        Keyed open = new("", "");
-        var earliest =
-            record.Earliest > -Observations.Never
-                ? new Keyed(Key(record.Earliest), $" from {days.InWords(record.Earliest)}")
-                : open;
-        var latest =
-            record.Latest < Observations.Never
-                ? new Keyed(Key(record.Latest), $" by {days.InWords(record.Latest)}")
-                : open;
-        return new($"I:{earliest.Key}:{latest.Key}", $"infected{earliest.Words}{latest.Words}");
+        var (key, words) = Range(record.Earliest, record.Latest);
+        return new($"I:{key}", $"infected{words}");
     }
+
+    /// <summary>The key is <c>earliest:latest</c>, with a blank for an open end.</summary>
+    private Keyed Range(int earliest, int latest)
+    {
+        Keyed open = new("", "");
+        var from = earliest > -Observations.Never ? new Keyed(Key(earliest), $" from {days.InWords(earliest)}") : open;
+        var by = latest < Observations.Never ? new Keyed(Key(latest), $" by {days.InWords(latest)}") : open;
+        return new($"{from.Key}:{by.Key}", $"{from.Words}{by.Words}");
+    }
+
+    private string Key(int day) => StateKeys.OfDay(days.Label(day));
 
     /// <summary>The result, which the model predicts, and the test's accuracy, which it is given.</summary>
     private IEnumerable<Fact> OfTest(FieldTest test)
@@ -103,12 +148,16 @@ internal sealed class UnitDatedFacts(UnitModel model, IDays days)
             test.Positive ? new("T+", "tested positive") : new("T-", "tested negative")
         );
 
-        string sensitivity = StateKeys.Of(test.Sensitivity);
-        string specificity = StateKeys.Of(test.Specificity);
+        string sensitivity = test.Sensitivity == FieldTest.Estimated ? Estimated : StateKeys.Of(test.Sensitivity);
+        string specificity = test.Specificity == FieldTest.Estimated ? Estimated : StateKeys.Of(test.Specificity);
+        Keyed lasts =
+            test.Lasts == Observations.Never
+                ? new("", "")
+                : new($":{test.Lasts}", $", for {Wording.Count(test.Lasts, "time step")}");
         var subject = new Keyed($"test:{model.Units.Ids[test.Unit]}", $"the test of {unit.Words}");
         var accuracy = new Keyed(
-            $"{sensitivity}:{specificity}:{(test.NeedsOnset ? 1 : 0)}",
-            $"sensitivity {sensitivity}, specificity {specificity}{(test.NeedsOnset ? ", from onset" : "")}"
+            $"{sensitivity}:{specificity}:{(test.NeedsOnset ? 1 : 0)}{lasts.Key}",
+            $"sensitivity {sensitivity}, specificity {specificity}{(test.NeedsOnset ? ", from onset" : "")}{lasts.Words}"
         );
         yield return new Fact(test.Day, subject, accuracy) { Given = true };
     }

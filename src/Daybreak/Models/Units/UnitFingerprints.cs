@@ -12,50 +12,55 @@ internal static class UnitFingerprints
 {
     public static Dictionary<string, string> Of(UnitModel model, IDays days)
     {
+        var keys = new UnitKeys(model);
         string[] firstDays = [StateKeys.OfDay(days.Label(0)), StateKeys.OfDay(days.Label(1))];
+        var formulas = Structure(model).Formulas(Formulas(model), model.Parameters);
         return new()
         {
-            [FingerprintKeys.Units] = new Digest().Add(model.Units.Ids).ToString(),
+            [FingerprintKeys.Units] = new Digest()
+                .Add(Enumerable.Range(0, keys.InitialCount).Select(keys.Name))
+                .ToString(),
             [FingerprintKeys.Calendar] = new Digest().Add(firstDays).ToString(),
-            [FingerprintKeys.Population] = Population(model).ToString(),
-            [FingerprintKeys.Model] = Structure(model).Formulas(Formulas(model), model.Parameters).ToString(),
+            [FingerprintKeys.Population] = Population(model, keys).ToString(),
+            [FingerprintKeys.Model] = AddOptions(formulas, model).ToString(),
             [FingerprintKeys.Priors] = Digest.OfPriors(model.Parameters.All).ToString(),
         };
     }
 
-    /// <summary>Who meets whom and how strongly, without the days.</summary>
-    public static Digest AddContacts(Digest digest, IEnumerable<Contact> contacts) =>
-        digest.Add(contacts.SelectMany(contact => new[] { contact.From, contact.To, contact.Weight }));
-
-    private static Digest Population(UnitModel model)
+    /// <summary>
+    /// Adds each optional part that the model has, under its key. A model with none keeps the digest that it had before
+    /// they existed.
+    /// </summary>
+    public static Digest AddOptions(Digest digest, UnitModel model)
     {
-        var units = model.Units;
-        var digest = new Digest().Add(units.X ?? []).Add(units.Y ?? []).Add(units.Geographic ? 1 : 0);
-        foreach (var covariate in units.Covariates)
+        void Add(string key, Expr formula, bool isUsual)
         {
-            digest.Add(covariate.Values);
+            if (!isUsual)
+            {
+                digest.Add(key).Formula(formula, model.Parameters);
+            }
         }
 
-        foreach (var grouping in units.Groupings)
-        {
-            digest.Add(FirstMembers(grouping));
-        }
+        Add("imported", model.Imported, !model.HasImports);
+        Add("share", model.Share, model.Share is Constant { Value: 1 });
+        Add("effort", model.Effort, model.Effort is Constant { Value: 1 });
 
-        // Contacts with a first day are facts.
-        foreach (var route in model.Routes)
-        {
-            AddContacts(digest, route.Contacts?.Where(contact => contact.FirstDay == -Observations.Never) ?? []);
-        }
-
+        // A constant accuracy is in the facts of each test that has it.
+        Add("sensitivity", model.Accuracy.Sensitivity, model.Accuracy.Sensitivity is Constant);
+        Add("specificity", model.Accuracy.Specificity, model.Accuracy.Specificity is Constant);
         return digest;
     }
 
+    /// <summary>A unit's value, or a blank in place of a day that is a dated fact.</summary>
+    public static double UndatedValue(Covariate covariate, int unit) =>
+        covariate.KnownFrom?[unit] > -Observations.Never ? Covariate.NoDay : covariate.Values[unit];
+
     /// <summary>Each unit's group by its first member, so that how the groups are numbered does not count.</summary>
-    private static double[] FirstMembers(Grouping grouping)
+    public static int[] FirstMembers(Grouping grouping)
     {
         const int NoGroup = -1;
         Dictionary<int, int> firstOfGroup = new() { [NoGroup] = NoGroup };
-        double[] firstMembers = new double[grouping.Group.Length];
+        int[] firstMembers = new int[grouping.Group.Length];
         foreach (var (unit, group) in grouping.Group.Index())
         {
             firstOfGroup.TryAdd(group, unit);
@@ -63,6 +68,32 @@ internal static class UnitFingerprints
         }
 
         return firstMembers;
+    }
+
+    /// <summary>Of the units that are there at the start.</summary>
+    private static Digest Population(UnitModel model, UnitKeys keys)
+    {
+        var units = model.Units;
+        int count = keys.InitialCount;
+        var digest = new Digest().Add(units.X?.Take(count) ?? []).Add(units.Y?.Take(count) ?? []);
+        digest.Add(units.Geographic ? 1 : 0);
+        foreach (var covariate in units.Covariates)
+        {
+            digest.Add(Enumerable.Range(0, count).Select(unit => UndatedValue(covariate, unit)));
+        }
+
+        foreach (var grouping in units.Groupings)
+        {
+            digest.Add(FirstMembers(grouping).Take(count).Select(member => (double)member));
+        }
+
+        // Contacts with a first day are facts.
+        foreach (var route in model.Routes)
+        {
+            keys.Add(digest, route.Contacts?.Where(contact => keys.FirstDay(contact) == -Observations.Never) ?? []);
+        }
+
+        return digest;
     }
 
     /// <summary>The model but for its formulas.</summary>

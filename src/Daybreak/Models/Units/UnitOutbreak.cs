@@ -35,16 +35,26 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
     public int IncompleteDays => file.IncompleteDays;
 
     public int? LastDay =>
-        model
-            .Observed.Records.SelectMany(record => new[] { record.Notified, record.Removed, record.BoundsKnown })
+        Reports
+            .Records.SelectMany(record => new[] { record.Notified, record.Removed, record.BoundsKnown })
             .Concat(model.Observed.Tests.Select(test => test.Day))
             .Where(day => day < Observations.Never)
             .Max(day => (int?)day);
 
     public IReadOnlyList<string> DoubtsAboutLastDay =>
-        LateRemovals.Of(model.Observed, Days) is { IsNaturalEnd: false } late
-            ? [late.Warning(Days, model.FullyObserved)]
-            : [];
+        LateRemovals.Of(Reports, Days) is { IsNaturalEnd: false } late ? [late.Warning(Days, model.FullyObserved)] : [];
+
+    /// <summary>The data without departures, which are often entered ahead and so never set today.</summary>
+    private Observations Reports =>
+        model.Observed with
+        {
+            Records =
+            [
+                .. model.Observed.Records.Select(record =>
+                    record.Left ? record with { Removed = Observations.Never, Left = false } : record
+                ),
+            ],
+        };
 
     private UnitSampler Sampler => field ??= new(model);
 
@@ -66,18 +76,12 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
         }
 
         var file = UnitModelFile.Read(source, StartWarmUp);
-        return new(file, file.Model);
+        return new(file, DayCovariates.Date(file.Model, file.Calendar));
     }
 
     public IOutbreak AsOf(int today) => new UnitOutbreak(file, model.AsOf(today));
 
-    public IReadOnlyList<string> Unused(int today) =>
-        [
-            .. from route in model.Routes.DistinctBy(route => route.Name)
-            where route.Contacts?.Any(contact => contact.FirstDay > today) == true
-            select $"The contacts of {Phrases.Quote(route.Name)} that begin after {Days.InWords(today)} are not used, "
-                + "even in forecasts, since results rest only on what is known today.",
-        ];
+    public IReadOnlyList<string> Unused(int today) => new LaterData(model, Days, today).Notes();
 
     public int FirstDay(int until) => Sampler.FirstFitDay(until);
 
@@ -86,7 +90,8 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
     public IReadOnlyDictionary<string, string> Fingerprints(int day) =>
         fingerprints ??= UnitFingerprints.Of(model, Days);
 
-    public IEnumerable<Fact> Facts() => new UnitDatedFacts(model, Days).All();
+    public IEnumerable<Fact> Facts() =>
+        new UnitDatedFacts(model, Days).All().Concat(new UnitArrivalFacts(model, file.Calendar).All());
 
     /// <summary>
     /// An infection is three integers, and there may be as many occult ones as cases: 24 bytes a case.

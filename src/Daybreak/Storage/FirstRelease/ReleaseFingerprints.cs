@@ -99,7 +99,10 @@ internal sealed class ReleaseFingerprints(IOutbreak outbreak, StateFile state)
                 ),
                 _ => node,
             };
-        return digest.Formulas(formulas.Select(formula => formula.Rewrite(ByValue)), model.Parameters).ToString();
+        digest.Formulas(formulas.Select(formula => formula.Rewrite(ByValue)), model.Parameters);
+
+        // A part that the release lacked makes it another model.
+        return UnitFingerprints.AddOptions(digest, model).ToString();
     }
 
     private DigestByDay Hash(ReleaseArithmetic arithmetic)

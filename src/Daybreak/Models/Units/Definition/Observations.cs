@@ -14,6 +14,17 @@ internal sealed record Observations(IReadOnlyList<UnitRecord> Records, IReadOnly
             [.. Records.Select(record => record.AsOf(day)).Where(record => record != new UnitRecord(record.Unit))],
             [.. Tests.Where(test => test.Day <= day)]
         );
+
+    /// <summary>By unit, the first day on which anything is known of it.</summary>
+    public Dictionary<int, int> FirstMentions() =>
+        Records
+            .Select(record =>
+                (record.Unit, Day: Math.Min(record.BoundsKnown, Math.Min(record.Notified, record.Removed)))
+            )
+            .Concat(Tests.Select(test => (test.Unit, test.Day)))
+            .Where(mention => mention.Day < Never)
+            .AggregateBy(mention => mention.Unit, Never, (first, mention) => Math.Min(first, mention.Day))
+            .ToDictionary();
 }
 
 /// <summary>Whether a unit's infection is given, and so needs no source, though it came after the start.</summary>

@@ -18,7 +18,7 @@ internal sealed record Roster(IReadOnlyList<string> SiteIds, IReadOnlyList<Stay>
     {
         int[] known = [.. Enumerable.Range(0, Stays.Count).Where(i => Stays[i].Entered <= day || Stays[i].Planned)];
         IReadOnlyList<Contact> Begun(IReadOnlyList<Contact> all) => [.. all.Where(one => one.FirstDay <= day)];
-        return new(SiteIds, [.. known.Select(i => Stays[i].AsOf(day))], Traits.Select(known))
+        return new(SiteIds, [.. known.Select(i => Stays[i].AsOf(day))], Traits.Select(known).WithDaysAsOf(day))
         {
             Contacts = Contacts.ToDictionary(route => route.Key, route => Begun(route.Value)),
         };

@@ -52,7 +52,16 @@ internal sealed record UnitPopulation(IReadOnlyList<string> Ids)
             X = X is null ? null : Of(X),
             Y = Y is null ? null : Of(Y),
             MapPlaces = MapPlaces is var (longitudes, latitudes) ? (Of(longitudes), Of(latitudes)) : null,
-            Covariates = [.. Covariates.Select(covariate => covariate with { Values = Of(covariate.Values) })],
+            Covariates =
+            [
+                .. Covariates.Select(covariate =>
+                    covariate with
+                    {
+                        Values = Of(covariate.Values),
+                        KnownFrom = covariate.KnownFrom is null ? null : Of(covariate.KnownFrom),
+                    }
+                ),
+            ],
             Groupings = [.. Groupings.Select(grouping => grouping with { Group = Of(grouping.Group) })],
             Entered = Entered is null ? null : Of(Entered),
             Pools = Pools is null ? null : Of(Pools),
@@ -63,7 +72,7 @@ internal sealed record UnitPopulation(IReadOnlyList<string> Ids)
     public UnitPopulation AsOf(int day, Observations known)
     {
         int count = Entered?.Count(entered => entered <= day) ?? Count;
-        var present = count == Count ? this : Select([.. Enumerable.Range(0, count)]);
+        var present = (count == Count ? this : Select([.. Enumerable.Range(0, count)])).WithDaysAsOf(day);
         if (present.Pools is not { } pools)
         {
             return present;
@@ -75,6 +84,15 @@ internal sealed record UnitPopulation(IReadOnlyList<string> Ids)
             Ids = [.. present.Ids.Select((id, unit) => named.Contains(unit) ? id : pools[unit] ?? id)],
         };
     }
+
+    /// <summary>With a blank for each value in a column of days that is not yet known.</summary>
+    public UnitPopulation WithDaysAsOf(int day) =>
+        Covariates.Any(covariate => covariate.KnownFrom is not null)
+            ? this with
+            {
+                Covariates = [.. Covariates.Select(covariate => covariate.AsOf(day))],
+            }
+            : this;
 
     public double[] CovariatesOf(int unit) => [.. Covariates.Select(covariate => covariate.Values[unit])];
 
@@ -129,6 +147,21 @@ internal sealed record Covariate(string Name, double[] Values)
 
     /// <summary>Whether the values are the numbers of calendar days, as <c>t</c> is in a formula as read.</summary>
     public bool HoldsDays { get; init; }
+
+    /// <summary>
+    /// In a column of days, the model day on which each value is news. No formula can tell it from a blank before that.
+    /// It is minus <see cref="Observations.Never"/> for a blank, and for a value that counts from the first.
+    /// </summary>
+    public int[]? KnownFrom { get; init; }
+
+    public Covariate AsOf(int day) =>
+        KnownFrom is null
+            ? this
+            : this with
+            {
+                Values = [.. Values.Zip(KnownFrom, (value, known) => known <= day ? value : NoDay)],
+                KnownFrom = Array.ConvertAll(KnownFrom, known => known <= day ? known : -Observations.Never),
+            };
 }
 
 /// <summary>Each unit's group, numbered from 0, or -1 for a unit in none.</summary>
