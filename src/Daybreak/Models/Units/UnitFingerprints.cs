@@ -48,6 +48,12 @@ internal static class UnitFingerprints
         // A constant accuracy is in the facts of each test that has it.
         Add("sensitivity", model.Accuracy.Sensitivity, model.Accuracy.Sensitivity is Constant);
         Add("specificity", model.Accuracy.Specificity, model.Accuracy.Specificity is Constant);
+        double[] holds = [.. model.Routes.Select(route => route.Hold), .. model.Sparks.Select(spark => spark.Hold)];
+        if (holds.Any(hold => hold != 1))
+        {
+            digest.Add("hold").Add(holds);
+        }
+
         return digest;
     }
 
