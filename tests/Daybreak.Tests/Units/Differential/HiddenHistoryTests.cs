@@ -67,7 +67,7 @@ public class HiddenHistoryTests
         int weighed = 0;
         foreach (int unit in UnitsToWeigh(outbreak))
         {
-            var window = likelihood.Periods.WindowOf(data[unit], TailDepth.Usual);
+            var window = likelihood.Periods.WindowOf(unit, data[unit], TailDepth.Usual);
             window = likelihood.InfectionOf(unit) is { } present ? window.With(present) : window;
             if (window.IsEmpty)
             {

@@ -54,7 +54,7 @@ public class CallOrderTests
         likelihood.Load(history, target);
         likelihood.Evaluate(values);
         likelihood.Accept();
-        var window = likelihood.Periods.WindowOf(facts, TailDepth.Full).With(infection);
+        var window = likelihood.Periods.WindowOf(infection.Unit, facts, TailDepth.Full).With(infection);
         AssertRefused(() => conditional.Survey(infection.Unit, window));
 
         likelihood.Prepare(values);

@@ -55,7 +55,7 @@ public class HistoryLikelihoodTests
             for (int step = 0; step < 12; step++)
             {
                 int unit = rng.Next(model.Units.Count);
-                var window = likelihood.Periods.WindowOf(data[unit], TailDepth.Usual);
+                var window = likelihood.Periods.WindowOf(unit, data[unit], TailDepth.Usual);
                 window = likelihood.InfectionOf(unit) is { } present ? window.With(present) : window;
                 if (!window.IsEmpty)
                 {

@@ -154,7 +154,7 @@ internal sealed class AveragedNews
     private static void Redraw(ParticleEditor editor, int unit, Rng rng)
     {
         var facts = editor.Data[unit];
-        var window = editor.Periods.WindowOf(facts, TailDepth.Usual);
+        var window = editor.Periods.WindowOf(unit, facts, TailDepth.Usual);
         bool isOutside = editor.InfectionOf(unit) is { } present && !window.Holds(present);
         if (!isOutside && editor.Weigh(unit, facts, window))
         {

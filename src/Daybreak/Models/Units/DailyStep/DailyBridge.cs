@@ -15,7 +15,7 @@ namespace Daybreak.Models.Units.DailyStep;
 /// a unit was notified today, or that a unit at high risk was not. After each comes a share of the non-notification of
 /// all other units, so that the two kinds of weight offset each other.
 /// </item>
-/// <item>It draws today's infections from the model, which changes no weight.</item>
+/// <item>It draws today's infections from the model, imports too, which changes no weight.</item>
 /// <item>It absorbs the other evidence, such as tests, which may concern today's infections.</item>
 /// </list>
 /// <see cref="ObservationUpdate"/> gives the weight of a unit's news, and <see cref="Thinning"/> that of the
@@ -79,7 +79,11 @@ internal sealed class DailyBridge : IBridge
         this.news = news;
         this.context = context;
         this.movesFor = movesFor;
-        guesses = Thinning.Guesses(context, new TargetDensity(news.Yesterday), cloud);
+
+        // Where no unit can be notified, "nobody else was" is no news.
+        bool isSilent = context.Model.NeverNotifies && !news.Today.Cases.Any(one => one.Index == IndexCase.Recruited);
+        nonNotificationShare = isSilent ? 1 : 0;
+        guesses = isSilent ? [] : Thinning.Guesses(context, new TargetDensity(news.Yesterday), cloud);
         queue = [.. news.Notifications, .. HighRiskNonNotifications(news, guesses), .. news.Evidence];
         firstEvidence = queue.Length - news.Evidence.Length;
 

@@ -6,7 +6,7 @@ namespace Daybreak.Models.Units.DailyStep;
 /// <summary>
 /// One day's new data, in the two kinds that the daily step absorbs apart: notifications and evidence.
 /// </summary>
-/// <remarks>A removal is neither. The model takes it as given, so it carries no weight.</remarks>
+/// <remarks>Arrivals, departures, removals and index cases are neither. They are given, and carry no weight.</remarks>
 internal sealed class DayNews
 {
     private readonly int day;
@@ -50,9 +50,25 @@ internal sealed class DayNews
     {
         var yesterday = YesterdaysFacts(today.Record.Unit);
         bool isNewlyNotified = today.Record.Notified == day;
-        var record = isNewlyNotified ? today.Record : yesterday.Record with { Removed = today.Record.Removed };
-        return yesterday with { Record = record };
+        if (isNewlyNotified)
+        {
+            return yesterday with { Record = today.Record };
+        }
+
+        bool isNewIndexCase = today.Record.Index != IndexCase.No && today.Record.BoundsKnown == day;
+        var record = isNewIndexCase ? AsGiven(today.Record) : yesterday.Record;
+        return yesterday with { Record = record with { Removed = today.Record.Removed, Left = today.Record.Left } };
     }
+
+    /// <summary>An introduced case's infection day is given, but bounds on its onset are evidence of its period.</summary>
+    private static UnitRecord AsGiven(UnitRecord index) =>
+        index.Index == IndexCase.Recruited
+            ? index
+            : index with
+            {
+                EarliestOnset = -Observations.Never,
+                LatestOnset = Observations.Never,
+            };
 
     /// <summary>
     /// The record names the unit even if nothing was known of it, which the shared blank one does not.

@@ -11,7 +11,7 @@ namespace Daybreak.Models.Units.DailyStep;
 /// </summary>
 /// <remarks>
 /// The likelihood of day t is Π exp(-P(l, t - 1)) over the units that escaped, times Π (1 - exp(-P(l, t - 1))) over
-/// those infected on day t.
+/// those infected on day t, times the import term of that day's arrivals.
 /// </remarks>
 internal sealed class FullyObservedDay : ITemperedTarget
 {
@@ -58,6 +58,8 @@ internal sealed class FullyObservedDay : ITemperedTarget
         {
             var editor = context.Editors[worker];
             bool hasDensity = editor.Open((UnitParticle)particles[0], target);
-            row[0] = hasDensity ? editor.LogLikelihood : double.NegativeInfinity;
+            row[0] = hasDensity
+                ? editor.LogLikelihood + editor.Periods.Imports.LogDensity(editor.Infections, target)
+                : double.NegativeInfinity;
         });
 }

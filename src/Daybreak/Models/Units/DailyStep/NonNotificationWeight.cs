@@ -32,9 +32,9 @@ internal static class NonNotificationWeight
         {
             if (data.AwaitsNotification(data[infection.Unit]))
             {
-                int waited = data.Today - infection.Onset;
-                double logAfter = Math.Log(periods.Notification.Unnotified(waited, share));
-                double logBefore = periods.Notification.LogUnnotified(waited);
+                var (unit, _, onset) = infection;
+                double logAfter = Math.Log(periods.Awaiting(unit, onset, share));
+                double logBefore = periods.LogNotification(unit, data[unit], onset);
                 logWeight += logAfter - logBefore;
             }
         }

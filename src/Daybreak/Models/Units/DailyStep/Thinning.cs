@@ -96,17 +96,9 @@ internal sealed class Thinning
     /// <summary>Starts on a particle that was opened under this thinning's target, and prepared.</summary>
     public Run Begin(ParticleEditor editor, Rng rng) => new(this, editor, rng);
 
-    /// <summary>
-    /// An infection's hazard of falling due at the target's share a: -S'(a) / S(a), with S as in
-    /// <see cref="NonNotificationWeight"/>.
-    /// </summary>
-    [MethodImpl(Simd.Inline)]
-    private static double DueRate(ParticleEditor editor, int onset) =>
-        editor.Periods.Notification.Hazard(editor.Data.Today - onset, editor.Target.NonNotificationShare);
-
-    /// <summary>The mean of <see cref="DueRate"/> over the possible infections of the unit just weighed.</summary>
+    /// <summary>The mean of <see cref="PeriodDensities.DueRate"/> over the possible infections of the unit just weighed.</summary>
     private static double MeanDueRate(ParticleEditor editor) =>
-        editor.Conditional.MeanOverOnsets(onset => DueRate(editor, onset));
+        editor.Conditional.MeanOverOnsets(onset => editor.Periods.DueRate(editor.Conditional.Unit, onset));
 
     /// <summary>m, at the very rate at which the unit is offered. It is 0 for a unit left to plain weights.</summary>
     private double Guess(int unit) => offers is null ? 0 : totalGuess * offers[unit];
@@ -161,10 +153,13 @@ internal sealed class Thinning
                 if (guess > 0 && ReverseCanRestore(infection))
                 {
                     // S falls in a straight line, so the share at which an infection falls due is uniform.
-                    double wait = rng.NextDouble() / DueRate(editor, infection.Onset);
+                    double wait = rng.NextDouble() / editor.Periods.DueRate(infection.Unit, infection.Onset);
                     due.Enqueue(infection.Unit, share + wait);
                 }
-                else if (DueRate(editor, infection.Onset) > 0 && AwaitsNotification(infection.Unit))
+                else if (
+                    editor.Periods.DueRate(infection.Unit, infection.Onset) > 0
+                    && AwaitsNotification(infection.Unit)
+                )
                 {
                     plainlyWeighted.Add(infection);
                 }
@@ -243,7 +238,7 @@ internal sealed class Thinning
         private double OddsOfFallingDue(int unit)
         {
             var ifDue = thinning.FactsIfDue(unit);
-            var window = editor.Periods.WindowOf(ifDue, TailDepth.Usual);
+            var window = editor.Periods.WindowOf(unit, ifDue, TailDepth.Usual);
             if (!editor.Weigh(unit, ifDue, window))
             {
                 return 0;
@@ -259,7 +254,9 @@ internal sealed class Thinning
         /// <summary>Whether an infection is among those that d sums over. No other may be removed.</summary>
         [MethodImpl(Simd.Inline)]
         private bool ReverseCanRestore(Infection infection) =>
-            editor.Periods.WindowOf(thinning.FactsIfDue(infection.Unit), TailDepth.Usual).Holds(infection);
+            editor
+                .Periods.WindowOf(infection.Unit, thinning.FactsIfDue(infection.Unit), TailDepth.Usual)
+                .Holds(infection);
 
         [MethodImpl(Simd.Inline)]
         private bool AwaitsNotification(int unit) => thinning.data.AwaitsNotification(thinning.data[unit]);

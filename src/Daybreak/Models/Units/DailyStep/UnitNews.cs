@@ -22,11 +22,12 @@ internal readonly record struct UnitNews(UnitFacts Before, UnitFacts After)
     public (double LogWeight, InfectionWindow? Before) Weigh(ParticleEditor editor)
     {
         var before = editor.WholeWindow(Unit, Before);
-        var after = After.KnownUnnotified ? before : editor.Periods.WindowOf(After, TailDepth.Full);
+        var after = After.KnownUnnotified ? before : editor.Periods.WindowOf(Unit, After, TailDepth.Full);
         var both = before.With(after);
         if (both.IsEmpty)
         {
-            return (PeriodDensities.LogUninfected(After) - PeriodDensities.LogUninfected(Before), null);
+            var tests = editor.Periods.Tests;
+            return (tests.LogUninfected(After) - tests.LogUninfected(Before), null);
         }
 
         var conditional = editor.Conditional;

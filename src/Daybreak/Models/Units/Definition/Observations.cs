@@ -90,6 +90,9 @@ internal sealed record UnitRecord(int Unit)
     /// <summary>Removed without a notification.</summary>
     public bool Culled => EndedUnnotified && !Left;
 
+    /// <summary>No listed contact carries its infection from this day on. A movement may be dated after it left.</summary>
+    public int EndOfContacts => Left ? Removed + StayContacts.DaysAfterLeaving : Removed;
+
     /// <summary>The day by which the bounds say that it was infected.</summary>
     public int InfectedBy => Math.Min(Latest, LatestOnset);
 

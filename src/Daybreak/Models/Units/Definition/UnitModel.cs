@@ -110,6 +110,17 @@ internal sealed record UnitModel
         && Effort is Constant { Value: 1 }
         && !OwnFormulas.Any(formula => formula.Uses(Scope.Column));
 
+    /// <summary>Whether the model goes beyond a closed one in any way, even only in its tests or by a column of days.</summary>
+    public bool IsOpen => !IsClosed || EstimatesAccuracy || Units.Covariates.Any(covariate => covariate.HoldsDays);
+
+    public bool EstimatesAccuracy => Accuracy is not (Constant, Constant);
+
+    /// <summary><c>a</c>: a unit's first day of exposure. With no start, it is before every day.</summary>
+    public int EntryOf(int unit) => Units.Entered is { } entered ? entered[unit] : Start ?? -Observations.Never;
+
+    /// <summary>Whether the data gives a unit's infection, which then needs no source and has no chance.</summary>
+    public bool IsGiven(UnitRecord record) => record.Index != IndexCase.No || record.Latest <= Start;
+
     /// <summary>
     /// The model as it was known at the end of a day. Units are in order of entry, so those that have arrived keep
     /// their numbers.

@@ -159,7 +159,11 @@ internal sealed class ChainSearch
         }
 
         var states = new Cloud(sampler, [.. chains.Select(chain => chain.State)], workers);
-        return new HistoryMoves(Structure, OccultProposal.Fit(Structure.Model, states, editors, target));
+        return new HistoryMoves(
+            Structure,
+            OccultProposal.Fit(Structure.Model, states, editors, target),
+            target.Data.Suspects
+        );
     }
 
     private void Climb(Chain chain, ParticleEditor editor, HistoryMoves? historyMoves)

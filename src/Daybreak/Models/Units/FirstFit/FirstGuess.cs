@@ -149,16 +149,17 @@ internal sealed class FirstGuess(ModelStructure structure, ParticleEditor editor
     /// <summary>Draws a case's periods, counts back from when it was seen, and keeps within what is possible.</summary>
     private Infection DrawInfection(UnitRecord record)
     {
-        var window = editor.Periods.WindowOf(data[record.Unit], TailDepth.Full);
+        var window = editor.Periods.WindowOf(record.Unit, data[record.Unit], TailDepth.Full);
         if (window.IsEmpty)
         {
             throw Impossibility.OwnData(structure.Model, record);
         }
 
-        int latent = editor.Periods.Latent.Draw(rng);
-        int wait = editor.Periods.Notification.Draw(rng);
+        int latent = editor.Periods.LatentOf(record.Unit, data[record.Unit]).Draw(rng);
+        int wait = editor.Periods.WaitOf(record.Unit).Draw(rng);
         int seen = Math.Min(data.LastInfectionDay, Math.Min(record.Notified, record.Removed));
-        int day = Math.Clamp(seen - wait - latent, window.FirstDay, window.LastDay);
+        int likelyOnset = Math.Clamp(seen - wait, record.EarliestOnset, record.LatestOnset);
+        int day = Math.Clamp(likelyOnset - latent, window.FirstDay, window.LastDay);
         int onset = Math.Clamp(day + latent, window.FirstOnset, window.LastOnset);
         return new Infection(record.Unit, day, Math.Max(day + window.LeastLatent, onset));
     }

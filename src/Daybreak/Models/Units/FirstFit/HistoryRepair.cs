@@ -28,15 +28,23 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Targ
     /// <summary>Makes each unit agree with its own data, and gives each infection a source where it can.</summary>
     public void Mend(UnitParticle particle)
     {
-        if (model.FullyObserved || !editor.Open(particle, target, room: data.Known.Count + MostSources))
+        if (
+            model.FullyObserved
+            || !editor.Open(
+                particle,
+                target,
+                room: data.Known.Count + MostSources + (model.HasImports ? model.Units.Count : 0)
+            )
+        )
         {
             return;
         }
 
         editor.Prepare();
-        foreach (var facts in data.Known.Where(facts => facts.Record.IsCase || facts.Tests.Length > 0))
+        var withEvidence = data.Known.Where(facts => facts.Record.IsCase || facts.Tests.Length > 0);
+        foreach (int unit in withEvidence.Select(facts => facts.Record.Unit).Union(SurelyImported()))
         {
-            int unit = facts.Record.Unit;
+            var facts = data[unit];
             if (editor.Weigh(unit, facts, editor.WholeWindow(unit, facts)))
             {
                 editor.DrawFromConditional(rng);
@@ -70,10 +78,10 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Targ
         }
 
         editor.Prepare();
-        var contradicted = model.FullyObserved ? null : data.Known.FirstOrDefault(ContradictsOwnData);
-        if (contradicted is not null)
+        var constrained = data.Known.Select(facts => facts.Record.Unit).Union(SurelyImported());
+        if (constrained.Where(ContradictsOwnData).Cast<int?>().FirstOrDefault() is int contradicted)
         {
-            return Impossibility.OwnData(model, contradicted.Record);
+            return Impossibility.OwnData(model, data[contradicted].Record with { Unit = contradicted });
         }
 
         var sourceless = SourcelessCases();
@@ -104,19 +112,25 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Targ
             .First()
             .Unit;
 
-    /// <summary>Whether the factors for a unit's own periods and tests leave the history no density.</summary>
-    private bool ContradictsOwnData(UnitFacts facts)
+    private IEnumerable<int> SurelyImported() =>
+        Enumerable
+            .Range(0, model.HasImports ? model.Units.Count : 0)
+            .Where(unit => editor.Periods.Imports.ChanceOf(unit) == 1);
+
+    /// <summary>Whether the factors for a unit's own arrival, periods and tests leave the history no density.</summary>
+    private bool ContradictsOwnData(int unit)
     {
-        if (editor.InfectionOf(facts.Record.Unit) is not { } infection)
+        var facts = data[unit];
+        var periods = editor.Periods;
+        var (logImported, logNotImported) = periods.Imports.LogFactors(unit, facts.Record);
+        if (editor.InfectionOf(unit) is not { } infection)
         {
-            return !double.IsFinite(PeriodDensities.LogUninfected(facts));
+            return !double.IsFinite(logNotImported + periods.Tests.LogUninfected(facts));
         }
 
-        double logFactors =
-            editor.Periods.LogDensity([infection], data)
-            + PeriodDensities.LogTests(facts, infection.Day, ofOnset: false)
-            + PeriodDensities.LogTests(facts, infection.Onset, ofOnset: true);
-        return !double.IsFinite(logFactors);
+        double logArrival = infection.Day <= model.EntryOf(unit) ? logImported : logNotImported;
+        double logPeriods = model.FullyObserved ? 0 : periods.LogPeriodsOf(infection, facts);
+        return !double.IsFinite(logArrival + logPeriods + periods.Tests.LogOf(facts, infection));
     }
 
     /// <summary>
@@ -182,5 +196,6 @@ internal sealed class HistoryRepair(UnitModel model, ParticleEditor editor, Targ
         return links[index];
     }
 
-    private bool Weigh(int unit) => editor.Weigh(unit, data[unit], editor.Periods.WindowOf(data[unit], TailDepth.Full));
+    private bool Weigh(int unit) =>
+        editor.Weigh(unit, data[unit], editor.Periods.WindowOf(unit, data[unit], TailDepth.Full));
 }

@@ -15,10 +15,11 @@ internal abstract class Partners
     public static Partners? Of(HazardTerm term, UnitPopulation units) =>
         term.Kind switch
         {
-            HazardTermKind.Network => new Network(term.Route.Contacts!, units.Count),
-            HazardTermKind.Groups => new Mates([
-                .. units.Groupings.Where((_, g) => term.Route.Kernel.Uses(Scope.Column, Route.FirstGroup + g)),
-            ]),
+            HazardTermKind.Network => new Network(term.Route.Contacts!, units),
+            HazardTermKind.Groups => new Mates(
+                [.. units.Groupings.Where((_, g) => term.Route.Kernel.Uses(Scope.Column, Route.FirstGroup + g))],
+                units.Entered
+            ),
             _ => null,
         };
 
@@ -30,17 +31,28 @@ internal abstract class Partners
     /// <param name="scratch">Room for <see cref="Most"/> contacts, which may be used for the result.</param>
     public abstract ReadOnlySpan<Contact> Of(int unit, bool outgoing, Span<Contact> scratch);
 
+    /// <summary>A contact opens once both of its units have entered.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static Contact WhileBothPresent(Contact contact, int[]? entered) =>
+        entered is null
+            ? contact
+            : contact with
+            {
+                FirstDay = Math.Max(contact.FirstDay, Math.Max(entered[contact.From], entered[contact.To])),
+            };
+
     private sealed class Network : Partners
     {
         private readonly Contact[][] targets;
         private readonly Contact[][] sources;
 
-        public Network(IReadOnlyList<Contact> contacts, int count)
+        public Network(IReadOnlyList<Contact> listed, UnitPopulation units)
         {
+            Contact[] contacts = [.. listed.Select(contact => WhileBothPresent(contact, units.Entered))];
             Contact[][] ByUnit(IEnumerable<Contact> all)
             {
                 var lookup = all.ToLookup(contact => contact.From);
-                return [.. Enumerable.Range(0, count).Select(unit => lookup[unit].ToArray())];
+                return [.. Enumerable.Range(0, units.Count).Select(unit => lookup[unit].ToArray())];
             }
 
             targets = ByUnit(contacts);
@@ -61,8 +73,11 @@ internal abstract class Partners
         /// <summary>By grouping and unit, the members of its group.</summary>
         private readonly int[][][] members;
 
-        public Mates(Grouping[] groupings)
+        private readonly int[]? entered;
+
+        public Mates(Grouping[] groupings, int[]? entered)
         {
+            this.entered = entered;
             groups = [.. groupings.Select(grouping => grouping.Group)];
             members = [.. groups.Select(MembersByUnit)];
             Most = members.Sum(all => all.Max(mates => mates.Length));
@@ -77,7 +92,7 @@ internal abstract class Partners
                 {
                     if (mate != unit && !ShareEarlierGroup(unit, mate, g))
                     {
-                        scratch[count] = new Contact(unit, mate, 1);
+                        scratch[count] = WhileBothPresent(new Contact(unit, mate, 1), entered);
                         count++;
                     }
                 }

@@ -51,13 +51,14 @@ internal sealed unsafe class CasePressures<TV, T>(LikelihoodContext<TV, T> conte
             VectorLoops<TV, T>.Clear(Part(part), 0, infectedUnits.Count);
         }
 
-        // Given and unweighed cases need no source. They are marked in part 0, which is never rescaled.
-        if (context.Model.Structure.Model.Start is int start)
+        // Given, imported and unweighed cases need no source. They are marked in part 0, which is never rescaled.
+        var model = context.Model.Structure.Model;
+        if (model.Start is not null)
         {
-            foreach (var slot in new SlotRange(0, infectedUnits.KnownCount))
+            foreach (var slot in new SlotRange(0, model.HasImports ? infectedUnits.Count : infectedUnits.KnownCount))
             {
-                bool isGiven = infectedUnits[slot].Day <= start;
-                Part(0)[slot.Index] = isGiven ? Precision<T>.Certain : T.Zero;
+                bool cameInfected = infectedUnits[slot].Day <= model.EntryOf(infectedUnits[slot].Unit);
+                Part(0)[slot.Index] = cameInfected ? Precision<T>.Certain : T.Zero;
             }
         }
 

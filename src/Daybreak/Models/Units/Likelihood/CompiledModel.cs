@@ -9,8 +9,6 @@ namespace Daybreak.Models.Units.Likelihood;
 internal sealed class CompiledModel<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly Dictionary<Expr, VectorFormula<T>> compiled = [];
-
     public CompiledModel(ModelStructure structure)
     {
         var units = structure.Model.Units;
@@ -34,15 +32,16 @@ internal sealed class CompiledModel<T>
     /// <summary>One thread's own handle on a formula. The code behind it is compiled once, and shared.</summary>
     public BoundFormula<T> Compile(Expr formula)
     {
+        var compiled = Structure.Compiled;
         lock (compiled)
         {
-            if (!compiled.TryGetValue(formula, out var code))
+            if (!compiled.TryGetValue((formula, typeof(T)), out var code))
             {
                 code = new VectorFormula<T>(formula);
-                compiled[formula] = code;
+                compiled[(formula, typeof(T))] = code;
             }
 
-            return new BoundFormula<T>(code);
+            return new BoundFormula<T>((VectorFormula<T>)code);
         }
     }
 

@@ -39,6 +39,9 @@ internal sealed class ConditioningData
             factsByUnit[facts.Record.Unit] = facts;
         }
 
+        Tested = [.. Known.Where(facts => facts.Tests.Length > 0)];
+        Suspects = model.IsOpen ? [.. Tested.Where(IsSuspect).Select(facts => facts.Record.Unit).Order()] : [];
+
         // Cases removed on the same day go roughly in order of infection, which keeps the loops over slots short.
         // Ties go from south to north, so that a whole vector of them is often beyond a kernel's cut-off.
         (int, int, double, int) Rank(UnitRecord record) =>
@@ -51,9 +54,9 @@ internal sealed class ConditioningData
         removedByDay = CountRemovals();
 
         var comingRecords = coming?.Select(facts => facts.Record) ?? [];
-        UnitRecord[] bounded = [.. Cases.Concat(comingRecords).Where(record => record.Latest < Observations.Never)];
-        int LeastWait(UnitRecord record) => Math.Min(lastInfectionDay + 1, FirstEventOf(record)) - record.Latest;
-        FirstBound = bounded.Select(record => record.Latest).Append(Observations.Never).Min();
+        UnitRecord[] bounded = [.. Cases.Concat(comingRecords).Where(record => record.InfectedBy < Observations.Never)];
+        int LeastWait(UnitRecord record) => Math.Min(lastInfectionDay + 1, FirstEventOf(record)) - record.InfectedBy;
+        FirstBound = bounded.Select(record => record.InfectedBy).Append(Observations.Never).Min();
         LongestKnownWait = bounded.Select(LeastWait).Append(0).Max();
     }
 
@@ -74,6 +77,15 @@ internal sealed class ConditioningData
 
     /// <summary>The units of which anything is known.</summary>
     public IReadOnlyList<UnitFacts> Known { get; }
+
+    /// <summary>Those that have any test.</summary>
+    public UnitFacts[] Tested { get; }
+
+    /// <summary>
+    /// In an open model, the units with a positive test that are not known cases, in ascending order. They may be most
+    /// of what is seen, so the moves treat them as they do cases.
+    /// </summary>
+    public int[] Suspects { get; }
 
     /// <summary>The units known to be infected, in order of removal. They take the first slots in this order.</summary>
     public UnitRecord[] Cases { get; }
@@ -127,6 +139,9 @@ internal sealed class ConditioningData
 
     /// <summary>How many of the <see cref="Cases"/> have been removed by a day.</summary>
     public int RemovedBy(int day) => day < FirstEvent ? 0 : removedByDay[Math.Min(day, LastInfectionDay) - FirstEvent];
+
+    private static bool IsSuspect(UnitFacts facts) =>
+        facts.Record is { IsCase: false, CulledClean: false } && Array.Exists(facts.Tests, test => test.Positive);
 
     private static int FirstEventOf(UnitRecord record) => Math.Min(record.Notified, record.Removed);
 

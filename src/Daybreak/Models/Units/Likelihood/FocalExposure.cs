@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Likelihood.Hazards;
+using Daybreak.Models.Units.Likelihood.Own;
 using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Likelihood;
@@ -16,16 +17,20 @@ namespace Daybreak.Models.Units.Likelihood;
 /// log exposure(e)     = log(1 - exp(-P(l, e - 1))) - Σ over s &lt; e - 1  P(l, s)
 /// log exposure(never) = - Σ over all its days of exposure  P(l, s)
 /// </code>
+/// Each also has the factor <c>1 - imported</c>. On the day of entry, <c>exposure</c> is <c>imported</c> alone.
 /// Both sums start with the window, since earlier days are escaped in every case. They are counted from that end.
 /// Counted from the other, one overwhelming day would add the same huge term to every day before it, and rounding would
 /// blur the differences between them.
 /// </remarks>
-internal sealed unsafe class FocalExposure<TV, T>(LikelihoodContext<TV, T> context, Hazard<TV, T>[] hazards)
+internal sealed unsafe class FocalExposure<TV, T>(
+    LikelihoodContext<TV, T> context,
+    Hazard<TV, T>[] hazards,
+    Imports imports
+)
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    /// <summary>A unit infected on this day or before is given, and needs no source.</summary>
-    private readonly int start = context.Model.Structure.Model.Start ?? -Observations.Never;
+    private readonly UnitModel model = context.Model.Structure.Model;
 
     // By infection day e from the first: P(l, e - 1), log(1 - exp(-P(l, e - 1))), and log exposure(e).
     private Aligned<T> pressures = new(0);
@@ -40,7 +45,7 @@ internal sealed unsafe class FocalExposure<TV, T>(LikelihoodContext<TV, T> conte
     [MethodImpl(Simd.Inline)]
     public double LogFactor(int day) => logFactors[day - firstDay];
 
-    /// <summary><c>P(l, day - 1)</c>, or <see cref="Precision{T}.Certain"/> if the unit would be given.</summary>
+    /// <summary><c>P(l, day - 1)</c>, or <see cref="Precision{T}.Certain"/> if the unit would need no source.</summary>
     [MethodImpl(Simd.Inline)]
     public T PressureBefore(int day) => pressures[day - firstDay];
 
@@ -58,17 +63,22 @@ internal sealed unsafe class FocalExposure<TV, T>(LikelihoodContext<TV, T> conte
         FindPressures(focal, days);
         HazardLoops<TV, T>.LogChances(pressures, logChances, days);
 
-        double escaped = 0;
+        int entry = model.EntryOf(focal.Unit);
+        var (logImported, logNotImported) = imports.LogFactors(focal.Unit, context.Data[focal.Unit].Record);
+        double escaped = -logNotImported;
         for (int i = 0; i < days; i++)
         {
             int day = firstDay + i;
+            if (day <= entry)
+            {
+                logFactors[i] = logImported;
+                pressures[i] = Precision<T>.Certain;
+                continue;
+            }
+
             logFactors[i] = double.CreateTruncating(logChances[i]) - escaped;
             double power = day == context.LastInfectionDay ? context.Target.LastEscapePower : 1;
             escaped += double.CreateTruncating(pressures[i]) * power;
-            if (day <= start)
-            {
-                pressures[i] = Precision<T>.Certain;
-            }
         }
 
         EscapedIfUninfected = escaped;

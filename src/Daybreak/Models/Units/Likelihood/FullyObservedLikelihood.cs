@@ -4,7 +4,8 @@ namespace Daybreak.Models.Units.Likelihood;
 
 /// <summary>
 /// The log-likelihood of an outbreak in which nothing is hidden, in double precision and with no tables. It is what
-/// <c>daybreak loglik</c> prints: the infection term less the escaped exposure (<see cref="TargetDensity"/>).
+/// <c>daybreak loglik</c> prints: the infection term less the escaped exposure, and the import term
+/// (<see cref="TargetDensity"/>).
 /// </summary>
 internal static class FullyObservedLikelihood
 {
@@ -25,7 +26,9 @@ internal static class FullyObservedLikelihood
         var newLikelihood = engine.Likelihoods(data, positions: []);
         var likelihood = newLikelihood();
         likelihood.Load(ObservedHistory(model, data), new TargetDensity(data));
-        return likelihood.Evaluate(values)?.LogLikelihood() ?? double.NegativeInfinity;
+        return likelihood.Evaluate(values) is { } parts
+            ? parts.LogLikelihood() + likelihood.Periods.LogDensity(likelihood.Infections, data)
+            : double.NegativeInfinity;
     }
 
     /// <summary>The one history that data with nothing hidden allows.</summary>

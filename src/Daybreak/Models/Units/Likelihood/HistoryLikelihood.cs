@@ -39,7 +39,7 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
         current = new CasePressures<TV, T>(context, structure.Scales.Parts);
         trial = new CasePressures<TV, T>(context, structure.Scales.Parts);
         editable = new EditableHistory<TV, T>(context, hazards);
-        Periods = new PeriodDensities(structure.Model, Precision<T>.PeriodTail);
+        Periods = new PeriodDensities(structure.Model, structure.Classes, Precision<T>.PeriodTail);
         Conditional = new UnitConditional<TV, T>(context, editable, Periods, order);
     }
 
@@ -91,7 +91,7 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
             return false;
         }
 
-        context.SetFirstDays(Periods.FirstOnset(context.Data));
+        context.SetFirstDays(Periods.FirstOnset);
         foreach (var hazard in hazards)
         {
             bool hasRates = hazard.Bind(values);

@@ -14,6 +14,9 @@ namespace Daybreak.Models.Units.Likelihood;
 /// </remarks>
 internal interface IUnitConditional
 {
+    /// <summary>The unit last surveyed.</summary>
+    int Unit { get; }
+
     /// <summary>The log weight of not being infected.</summary>
     double LogUninfected { get; }
 

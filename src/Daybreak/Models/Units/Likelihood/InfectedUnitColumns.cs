@@ -15,7 +15,9 @@ namespace Daybreak.Models.Units.Likelihood;
 /// Past the last slot, the last susceptible day, the onset and the cull are infinite. A vector loop may therefore run
 /// over the end, and finds units that never act. A <i>block</i> is <see cref="Simd.Block"/> slots: whole vectors.
 /// </remarks>
-internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units)
+/// <param name="units">The population.</param>
+/// <param name="entered">See <see cref="UnitPopulation.Entered"/>.</param>
+internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units, int[]? entered)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>The number of columns before <see cref="Traits"/>.</summary>
@@ -23,7 +25,7 @@ internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units)
 
     private readonly Slot[] slotOfUnit = [.. Enumerable.Repeat(Slot.None, units.Count)];
     private Infection[] infections = [];
-    private (int Notified, int Removed, int Culled)[] knownDays = [];
+    private KnownDays[] knownDays = [];
 
     // By block, bounds on its last susceptible days. Edits only widen them, which keeps them true.
     private int[] earliestByBlock = [];
@@ -73,13 +75,16 @@ internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units)
     /// <summary><see cref="Slot.None"/> for a unit that is not infected.</summary>
     public Slot SlotOf(int unit) => slotOfUnit[unit];
 
-    /// <summary>The three days of a slot that the data fixes, as model days.</summary>
+    /// <summary>The days of a slot that the data fixes, as model days.</summary>
     [MethodImpl(Simd.Inline)]
-    public (int Notified, int Removed, int Culled) KnownDaysOf(Slot slot) => knownDays[slot.Index];
+    public KnownDays KnownDaysOf(Slot slot) => knownDays[slot.Index];
 
-    /// <summary><c>e - 1</c>, as a model day.</summary>
+    /// <summary>
+    /// <c>e - 1</c>, as a model day: the first day on which the unit does not escape. For one that arrived infected
+    /// that is its day of entry.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
-    public int LastSusceptibleDayOf(Slot slot) => infections[slot.Index].Day - 1;
+    public int LastSusceptibleDayOf(Slot slot) => LastSusceptibleDayOf(infections[slot.Index]);
 
     /// <summary>A model day as the columns hold it.</summary>
     [MethodImpl(Simd.Inline)]
@@ -129,7 +134,7 @@ internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units)
         var facts = data![unit];
         var record = facts.Record;
         int culled = record.EndedUnnotified ? data.ExposedUntil(facts) : Observations.Never;
-        knownDays[slot.Index] = (record.Notified, record.Removed, culled);
+        knownDays[slot.Index] = new(record.Notified, record.Removed, culled, record.EndOfContacts);
         Notified[slot.Index] = Relative(record.Notified);
         Removed[slot.Index] = Relative(record.Removed);
         Culled[slot.Index] = Relative(culled);
@@ -147,7 +152,7 @@ internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units)
     [MethodImpl(Simd.Inline)]
     public void Set(Slot slot, Infection infection)
     {
-        int lastSusceptibleDay = infection.Day - 1;
+        int lastSusceptibleDay = LastSusceptibleDayOf(infection);
         infections[slot.Index] = infection;
         LastSusceptibleDay[slot.Index] = Relative(lastSusceptibleDay);
         Onset[slot.Index] = Relative(infection.Onset);
@@ -223,6 +228,10 @@ internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units)
     /// </summary>
     private static int CapacityFor(int count, int room) => Simd.Pad((count * 9 / 8) + room + Simd.Block) | Simd.Block;
 
+    [MethodImpl(Simd.Inline)]
+    private int LastSusceptibleDayOf(in Infection infection) =>
+        entered is null ? infection.Day - 1 : Math.Max(infection.Day - 1, entered[infection.Unit]);
+
     private void RemoveLast()
     {
         var last = LastSlot;
@@ -259,10 +268,17 @@ internal sealed unsafe class InfectedUnitColumns<T>(UnitColumns<T> units)
     {
         Capacity = capacity;
         infections = new Infection[capacity];
-        knownDays = new (int, int, int)[capacity];
+        knownDays = new KnownDays[capacity];
         earliestByBlock = new int[capacity / Simd.Block];
         latestByBlock = new int[capacity / Simd.Block];
         columns = new Aligned<T>((DayColumns + units.Width) * capacity);
         columns.Span[..(DayColumns * capacity)].Fill(T.PositiveInfinity);
     }
 }
+
+/// <summary>The days of an infected unit that the data fixes. Any may be never.</summary>
+/// <param name="Notified"><c>n</c>.</param>
+/// <param name="Removed"><c>z</c>.</param>
+/// <param name="Culled">The day on which exposure ends, for a unit that is removed or leaves without a notification.</param>
+/// <param name="EndOfContacts">See <see cref="UnitRecord.EndOfContacts"/>.</param>
+internal readonly record struct KnownDays(int Notified, int Removed, int Culled, int EndOfContacts);

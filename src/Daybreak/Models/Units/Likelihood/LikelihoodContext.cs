@@ -33,7 +33,7 @@ internal sealed class LikelihoodContext<TV, T>
         Neighbourhood = neighbourhood;
         MostCancellation = Precision<T>.MostCancellation * model.Structure.Tolerances.Cancellation;
         AllowedSourceless = model.Structure.Model.Start is null ? 1 : 0;
-        InfectedUnits = new InfectedUnitColumns<T>(model.Units);
+        InfectedUnits = new InfectedUnitColumns<T>(model.Units, model.Structure.Model.Units.Entered);
         Events = new ExposureEvents<T>(InfectedUnits);
     }
 
@@ -125,10 +125,10 @@ internal sealed class LikelihoodContext<TV, T>
         }
 
         infectedPlaces.Clear();
-        foreach (var infection in InfectedUnits.Infections)
+        foreach (var slot in InfectedUnits.Slots)
         {
-            int place = Model.Structure.Grid.PlaceOf[infection.Unit];
-            escapeEnds[place] = Math.Min(escapeEnds[place], infection.Day - 1);
+            int place = Model.Structure.Grid.PlaceOf[InfectedUnits[slot].Unit];
+            escapeEnds[place] = Math.Min(escapeEnds[place], InfectedUnits.LastSusceptibleDayOf(slot));
             infectedPlaces.Add(place);
         }
 

@@ -1,5 +1,7 @@
+using Daybreak.Formulas;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Geometry;
+using Daybreak.Models.Units.Likelihood.Own;
 
 namespace Daybreak.Models.Units.Likelihood;
 
@@ -17,6 +19,7 @@ internal sealed class ModelStructure
         Scales = new ScaleParameters(model, Terms);
         Partners = [.. Terms.Select(term => Geometry.Partners.Of(term, model.Units))];
         Limit = new ProbabilityLimit(model, Grid, Terms);
+        Classes = new OwnClasses(model);
     }
 
     public UnitModel Model { get; }
@@ -35,4 +38,9 @@ internal sealed class ModelStructure
     public Partners?[] Partners { get; }
 
     public ProbabilityLimit Limit { get; }
+
+    public OwnClasses Classes { get; }
+
+    /// <summary>The code of each formula in each precision. A model that grows from day to day hands it on.</summary>
+    public Dictionary<(Expr Formula, Type Precision), object> Compiled { get; init; } = [];
 }

@@ -11,7 +11,8 @@ namespace Daybreak.Models.Units.Likelihood;
 /// </summary>
 /// <param name="period">The distribution.</param>
 /// <param name="negligible">The tail that <see cref="TailDepth.Full"/> leaves out.</param>
-internal sealed class PeriodTable(Period period, double negligible)
+/// <param name="covariates">Those of the units that it serves, if its formulas read any.</param>
+internal sealed class PeriodTable(Period period, double negligible, double[]? covariates = null)
 {
     /// <summary>The tail that <see cref="TailDepth.Usual"/> leaves out.</summary>
     private const double UsualTail = 0.004;
@@ -28,11 +29,15 @@ internal sealed class PeriodTable(Period period, double negligible)
     private readonly Expr[] formulas = [.. period.Formulas];
 
     // By number of days: Prob(X = days), Prob(X > days), their logs, and the log of Unnotified.
-    private readonly double[] mass = new double[Period.Longest];
-    private readonly double[] survival = new double[Period.Longest + 1];
-    private readonly double[] logMass = new double[Period.Longest];
-    private readonly double[] logSurvival = new double[Period.Longest];
-    private readonly double[] logUnnotified = new double[Period.Longest];
+    private double[] mass = [];
+    private double[] survival = [];
+    private double[] logMass = [];
+    private double[] logSurvival = [];
+    private double[] logUnnotified = [];
+
+    /// <summary><see cref="LogGoesOn"/> by number of days. Only an effort needs it, so it is made when first wanted.</summary>
+    private double[] logGoesOn = [];
+    private bool hasLogGoesOn;
 
     // What the table was last made for. Most proposals leave these alone, and the table is then kept.
     private readonly double[] boundArguments = new double[period.Formulas.Count];
@@ -44,7 +49,9 @@ internal sealed class PeriodTable(Period period, double negligible)
 
     private int longestUsual;
     private int longestFull;
-    private bool valid;
+
+    /// <summary>Whether the last values defined a distribution. If not, every period is impossible.</summary>
+    public bool IsValid { get; private set; }
 
     /// <summary>The shortest period that has any probability.</summary>
     public int Shortest { get; private set; }
@@ -71,23 +78,24 @@ internal sealed class PeriodTable(Period period, double negligible)
         boundLeastLength = leastLength;
         for (int i = 0; i < formulas.Length; i++)
         {
-            double argument = formulas[i].Evaluate(values);
+            double argument = formulas[i].Evaluate(values, covariates);
             changed |= argument != boundArguments[i];
             boundArguments[i] = argument;
         }
 
         if (changed)
         {
-            valid = Tabulate(values, leastLength);
+            IsValid = Tabulate(values, leastLength);
+            hasLogGoesOn = false;
         }
 
-        if (valid && (changed || nonNotification != boundNonNotification))
+        if (IsValid && (changed || nonNotification != boundNonNotification))
         {
             TabulateUnnotified(nonNotification);
         }
 
         boundNonNotification = nonNotification;
-        return valid;
+        return IsValid;
     }
 
     /// <summary><c>log Prob(X = days)</c>.</summary>
@@ -97,6 +105,22 @@ internal sealed class PeriodTable(Period period, double negligible)
     /// <summary><c>log Prob(X > days)</c>.</summary>
     [MethodImpl(Simd.Inline)]
     public double LogSurvival(int days) => LogTail(logSurvival, days);
+
+    /// <summary><c>Prob(X > days)</c>.</summary>
+    [MethodImpl(Simd.Inline)]
+    public double Survival(int days) => Unnotified(days, nonNotification: 0);
+
+    /// <summary><c>log Prob(X > days | X ≥ days)</c>, for at least 1 day. Past the last day the chance is 0.</summary>
+    [MethodImpl(Simd.Inline)]
+    public double LogGoesOn(int days)
+    {
+        if (!hasLogGoesOn)
+        {
+            TabulateGoingOn();
+        }
+
+        return days < length ? logGoesOn[days] : double.NegativeInfinity;
+    }
 
     /// <summary>The log of <see cref="Unnotified"/>, at the share that was given to <see cref="Bind"/>.</summary>
     [MethodImpl(Simd.Inline)]
@@ -153,6 +177,7 @@ internal sealed class PeriodTable(Period period, double negligible)
     {
         if (!TryFindMasses(values, leastLength, out double total))
         {
+            (length, Shortest, longestUsual, longestFull) = (0, 0, 0, 0);
             return false;
         }
 
@@ -183,8 +208,9 @@ internal sealed class PeriodTable(Period period, double negligible)
         while (true)
         {
             total = 0;
+            Reserve();
             var masses = mass.AsSpan(0, length);
-            if (!period.Mass(values, masses))
+            if (!period.Mass(values, masses, covariates))
             {
                 return false;
             }
@@ -202,6 +228,33 @@ internal sealed class PeriodTable(Period period, double negligible)
 
             length = Math.Min(Period.Longest, 2 * length);
         }
+    }
+
+    private void Reserve()
+    {
+        if (mass.Length < length)
+        {
+            mass = new double[length];
+            survival = new double[length + 1];
+            logMass = new double[length];
+            logSurvival = new double[length];
+            logUnnotified = new double[length];
+            logGoesOn = new double[length];
+        }
+    }
+
+    private void TabulateGoingOn()
+    {
+        for (int days = 1; days < length; days++)
+        {
+            // A small hazard would be lost in the difference of two logs.
+            double hazard = survival[days] > 0 ? mass[days] / survival[days - 1] : 1;
+            logGoesOn[days] = hazard is < 0.5 or 1
+                ? Apply.Compute(Op.Log1P, -hazard, 0)
+                : logSurvival[days] - logSurvival[days - 1];
+        }
+
+        hasLogGoesOn = true;
     }
 
     private void TabulateUnnotified(double nonNotification)

@@ -26,7 +26,7 @@ internal sealed class ScaleParameters
     {
         parameters = model.Parameters;
         this.terms = terms;
-        periodFormulas = [.. model.Latent.Formulas, .. model.ToNotification?.Formulas ?? []];
+        periodFormulas = [.. model.OwnFormulas];
 
         PartOf = new int[terms.Count];
         var groups = AssignParts();
@@ -60,7 +60,7 @@ internal sealed class ScaleParameters
     /// <summary>The coordinates that transmission depends on, grouped by the first formula to use them.</summary>
     public int[][] ByFormula { get; }
 
-    /// <summary>The coordinates that the latent period or the period to notification depends on.</summary>
+    /// <summary>The coordinates of the periods, detection, imports and tests: see <see cref="UnitModel.OwnFormulas"/>.</summary>
     public int[] InPeriods { get; }
 
     /// <summary>The coordinates that transmission does not depend on at all.</summary>

@@ -8,13 +8,14 @@ namespace Daybreak.Models.Units.Likelihood;
 /// This is the one statement of the density. The rest of the folder calls its terms by the names given here. The
 /// notation is that of docs/unit-model.md, with <c>T</c> the last infection day and <c>t</c> the last day of data.
 /// <code>
-/// log density      = log prior + log-likelihood + period term + test term
+/// log density      = log prior + log-likelihood + period term + import term + test term
 /// log-likelihood   = infection term - escaped exposure - sourceless cost
 ///
 /// infection term   = Σ over infected units l that have a source    v(e) × log(1 - exp(-P(l, e - 1)))
 /// escaped exposure = Σ over units l and days s &lt; T that l escaped  w(s) × P(l, s)
 /// sourceless cost  = SourcelessPenalty × the number of sourceless cases, beyond one if there is no start
 /// period term      = Σ over infected units                         log Prob(L = i - e) + log notification(i)
+/// import term      = Σ over arrivals that are not given            v(a) × log(imported if e = a, else 1 - imported)
 /// test term        = Σ over tests                                  log of the chance of the result
 ///
 /// notification(i)  = Prob(H = n - i)                                    for a notified unit
@@ -26,8 +27,9 @@ namespace Daybreak.Models.Units.Likelihood;
 /// w(T - 1)     = LastDayPower × LastEscapePower - WaivedEscapes[0]
 /// w(T - 1 - k) = (0 if LastDayOnly, else 1) - WaivedEscapes[k]
 /// </code>
-/// An infected unit escapes until its <i>last susceptible day</i>, <c>e - 1</c>. The pressure on it on that day is its
-/// <i>case pressure</i>, and if that is 0 it is a <i>sourceless case</i>. Given units and <see cref="Unweighed"/> cases
+/// Under a share or an effort, <see cref="Own.Detection"/> replaces the chances of <c>H</c>. A unit is exposed from its
+/// entry, <c>a</c> in the import term. An infected unit escapes until its <i>last susceptible day</i>, <c>e - 1</c>. The pressure on it on that day is its
+/// <i>case pressure</i>, and if that is 0 it is a <i>sourceless case</i>. Given and imported units and <see cref="Unweighed"/> cases
 /// need no source, and are not in the infection term.
 /// </remarks>
 /// <param name="Data">What is known.</param>

@@ -33,7 +33,7 @@ internal sealed unsafe class UnitConditional<TV, T>(
     private readonly InfectedUnitColumns<T> infectedUnits = context.InfectedUnits;
 
     // The results of the last survey.
-    private readonly FocalExposure<TV, T> exposure = new(context, history.Hazards);
+    private readonly FocalExposure<TV, T> exposure = new(context, history.Hazards, periods.Imports);
     private readonly SourceEffect<TV, T> effect = new(context, history);
     private FocalUnit focal;
     private bool surveyedAsSource;
@@ -50,6 +50,8 @@ internal sealed unsafe class UnitConditional<TV, T>(
             return logUninfected;
         }
     }
+
+    public int Unit => focal.Unit;
 
     public double LogInfected => Weighed.LogTotal;
 
@@ -93,7 +95,7 @@ internal sealed unsafe class UnitConditional<TV, T>(
         order.Reached = Phase.Weighed;
 
         double sourcelessCost = context.SourcelessCost(effect.SourcelessWithout);
-        logUninfected = PeriodDensities.LogUninfected(facts) - exposure.EscapedIfUninfected - sourcelessCost;
+        logUninfected = periods.Tests.LogUninfected(facts) - exposure.EscapedIfUninfected - sourcelessCost;
         if (window.IsEmpty)
         {
             weights.Clear();
@@ -103,7 +105,7 @@ internal sealed unsafe class UnitConditional<TV, T>(
         weights.Begin(window);
         WeighOnsets(facts, window);
         bool hasCosts = WeighDays(facts, window);
-        weights.Tabulate(periods.Latent);
+        weights.Tabulate(periods.LatentOf(focal.Unit, facts));
         if (hasCosts)
         {
             PenaliseSourceless(window);
@@ -167,7 +169,7 @@ internal sealed unsafe class UnitConditional<TV, T>(
         // vary with age, it also goes for what it does to others from its last onset on.
         var facts = context.Data[unit];
         bool isCase = facts.Record.IsCase;
-        int end = Math.Min(context.LastInfectionDay, facts.Record.Removed);
+        int end = Math.Min(context.LastInfectionDay, facts.Record.EndOfContacts);
         int endOfExposure = Math.Min(end, context.Data.ExposedUntil(facts));
         int endAsTarget = isCase ? window.LastDay : Math.Max(window.LastDay, endOfExposure);
         int endAsSource = isCase && !effect.VariesWithAge ? Math.Min(end, window.LastOnset) : end;
@@ -179,6 +181,7 @@ internal sealed unsafe class UnitConditional<TV, T>(
             Unit = unit,
             Slot = infectedUnits.SlotOf(unit),
             Notified = facts.Record.Notified,
+            Removed = facts.Record.Removed,
             FirstDay = firstDay,
             EndDay = asSource ? endAsSource : context.FirstDay,
             FirstSlot = infectedUnits.FirstSlotInfectedFrom(firstDay, endSlot),
@@ -201,10 +204,10 @@ internal sealed unsafe class UnitConditional<TV, T>(
     private void WeighOnsets(UnitFacts facts, in InfectionWindow window)
     {
         bool isTested = facts.Tests.Length > 0;
-        var notification = periods.NotificationOf(facts);
+        var notification = periods.NotificationOf(focal.Unit, facts, window);
         for (int onset = window.FirstOnset; onset <= window.LastOnset; onset++)
         {
-            double logTests = isTested ? PeriodDensities.LogTests(facts, onset, ofOnset: true) : 0;
+            double logTests = isTested ? periods.Tests.LogOf(facts, onset, ofOnset: true) : 0;
             weights.SetOnset(onset, effect.LogFactor(onset) + notification.LogAt(onset) + logTests);
         }
     }
@@ -217,7 +220,7 @@ internal sealed unsafe class UnitConditional<TV, T>(
         bool anyIsSourceless = false;
         for (int day = window.FirstDay; day <= window.LastDay; day++)
         {
-            double logTests = isTested ? PeriodDensities.LogTests(facts, day, ofOnset: false) : 0;
+            double logTests = isTested ? periods.Tests.LogOf(facts, day, ofOnset: false) : 0;
             weights.SetDay(day, exposure.LogFactor(day) + logTests);
             anyIsSourceless |= exposure.IsSourceless(day);
         }

@@ -17,9 +17,15 @@ internal static class ForwardInfections
     public static void Draw(Cloud cloud, DayContext context, TargetDensity target, RandomKey key)
     {
         int day = target.Data.LastInfectionDay;
+        int[] entered = context.Model.Units.Entered ?? [];
+        int[] arrivals = [.. Enumerable.Range(0, entered.Length).Where(unit => entered[unit] == day)];
         cloud.Map(0, 1, key, (particles, streams, worker, _) =>
-            Infect(context.Editors[worker], (UnitParticle)particles[0], target, day, share: 1, streams[0])
-        );
+        {
+            var editor = context.Editors[worker];
+            var particle = (UnitParticle)particles[0];
+            InfectArrivals(editor, particle, target, arrivals, streams[0]);
+            Infect(editor, particle, target, day, share: 1, streams[0]);
+        });
     }
 
     /// <summary>
@@ -43,10 +49,39 @@ internal static class ForwardInfections
         var infected = editor.DrawInfectedUnits(day, share, rng);
         foreach (int unit in infected)
         {
-            int latent = editor.Periods.Latent.Draw(rng);
+            int latent = editor.Periods.LatentOf(unit, target.Data[unit]).Draw(rng);
             particle.AddInfection(new Infection(unit, day, day + latent));
         }
 
         return true;
+    }
+
+    /// <summary>Infects the index cases among the last day's arrivals, and each of the others with its chance.</summary>
+    private static void InfectArrivals(
+        ParticleEditor editor,
+        UnitParticle particle,
+        TargetDensity target,
+        int[] arrivals,
+        Rng rng
+    )
+    {
+        if (arrivals.Length == 0)
+        {
+            return;
+        }
+
+        // A particle with no density is still opened until the next resampling, so it too needs every known case.
+        bool isValid = editor.BindPeriods(particle.Position, target);
+        int day = target.Data.LastInfectionDay;
+        foreach (int unit in arrivals)
+        {
+            var facts = target.Data[unit];
+            double chance = isValid ? editor.Periods.Imports.ChanceOf(unit) : 0;
+            if (facts.Record.IsCase || (chance > 0 && rng.NextDouble() < chance))
+            {
+                int latent = isValid ? editor.Periods.LatentOf(unit, facts).Draw(rng) : 0;
+                particle.AddInfection(new Infection(unit, day, day + latent));
+            }
+        }
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Daybreak.Formulas;
 using Daybreak.Inference;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Likelihood;
@@ -23,7 +24,8 @@ namespace Daybreak.Models.Units.Moves;
 /// </remarks>
 /// <param name="structure">The model.</param>
 /// <param name="proposals">For the recent range and then the older, or none if no unit can be occult.</param>
-internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] proposals)
+/// <param name="suspects">See <see cref="ConditioningData.Suspects"/>.</param>
+internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] proposals, int[] suspects)
 {
     /// <summary>One move in so many looks into the far tails of the periods.</summary>
     private const int FullTailsEvery = 8;
@@ -51,7 +53,8 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
 
     private readonly int occultRedraws = (int)Math.Ceiling(RedrawnShare * proposals.Sum(one => one.MeanCount)) + 1;
     private readonly bool latentIsFixed = structure.Model.Latent is FixedPeriod;
-    private readonly bool waitIsFixed = structure.Model.ToNotification is FixedPeriod;
+    private readonly bool waitIsFixed =
+        structure.Model is { ToNotification: FixedPeriod, Effort: Constant { Value: 1 } };
     private readonly bool periodsAreFree = structure.Scales.InPeriods.Length > 0;
 
     /// <summary>
@@ -60,13 +63,14 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
     private readonly bool waitIsFree = WaitHasFreeParameter(structure.Model);
 
     /// <summary>The most infections that a sweep can add.</summary>
-    public int Room { get; } = proposals.Sum(proposal => JumpCount(proposal, MostEffort));
+    public int Room { get; } = suspects.Length + proposals.Sum(proposal => JumpCount(proposal, MostEffort));
 
     /// <summary>Moves the history of a particle that was opened with <see cref="Room"/>, and prepared.</summary>
     [MethodImpl(Simd.Hot)]
     public void Sweep(ParticleEditor editor, double reflectedShare, Rng rng, MoveTally tally)
     {
         RedrawKnownCases(editor, reflectedShare, rng, tally);
+        RedrawSuspects(editor, rng, tally);
         RedrawOccultInfections(editor, rng, tally);
         if (proposals is [var recent, var older])
         {
@@ -80,7 +84,9 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
     {
         var formulas = model.ToNotification?.Formulas ?? [];
         var variables = formulas.SelectMany(formula => formula.Variables());
-        return variables.Any(variable => model.Parameters.ValueIndices.Contains(variable.Index));
+        return variables.Any(variable =>
+            variable.Scope == Scope.Parameter && model.Parameters.ValueIndices.Contains(variable.Index)
+        );
     }
 
     private static int JumpCount(OccultProposal proposal, double effort)
@@ -100,13 +106,14 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
     )
     {
         int count = 0;
+        int otherCount = 0;
         foreach (var infection in editor.OccultInfections)
         {
-            count += proposal.Days.Holds(infection) ? 1 : 0;
+            count += proposal.Covers(infection) ? 1 : 0;
+            otherCount += !proposal.Days.Holds(infection) && proposal.Units[infection.Unit] > 0 ? 1 : 0;
         }
 
         // The effort goes by the count in the other range, which these jumps cannot change.
-        int otherCount = editor.OccultInfections.Length - count;
         double effort = Math.Min(MostEffort, (otherCount + EffortSmoothing) / (otherMeanCount + EffortSmoothing));
         int jumps = JumpCount(proposal, effort);
 
@@ -163,7 +170,7 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
             return false;
         }
 
-        int unit = DrawOccultUnit(editor, proposal.Days, rng);
+        int unit = DrawOccultUnit(editor, proposal, rng);
         var window = DrawWindow(editor, unit, proposal.Days, rng);
         if (!Weigh(editor, unit, window))
         {
@@ -186,15 +193,15 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
         return logOdds - Math.Log(countWithUnit * proposal.Units[unit]);
     }
 
-    /// <summary>One of the occult infections in a range, all equally likely. There must be one.</summary>
+    /// <summary>One of the occult infections that a proposal covers, all equally likely. There must be one.</summary>
     [MethodImpl(Simd.Hot)]
-    private static int DrawOccultUnit(ParticleEditor editor, InfectionDayRange days, Rng rng)
+    private static int DrawOccultUnit(ParticleEditor editor, OccultProposal proposal, Rng rng)
     {
         var occult = editor.OccultInfections;
         while (true)
         {
             int index = rng.Next(occult.Length);
-            if (days.Holds(occult[index]))
+            if (proposal.Covers(occult[index]))
             {
                 return occult[index].Unit;
             }
@@ -209,7 +216,9 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
     {
         var facts = editor.Data[unit];
         bool hasFullTails = rng.Next(FullTailsEvery) == 0;
-        var window = hasFullTails ? editor.WholeWindow(unit, facts) : editor.Periods.WindowOf(facts, TailDepth.Usual);
+        var window = hasFullTails
+            ? editor.WholeWindow(unit, facts)
+            : editor.Periods.WindowOf(unit, facts, TailDepth.Usual);
         return window.Between(days.FirstDay, days.LastDay);
     }
 
@@ -277,6 +286,21 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
         }
     }
 
+    /// <summary>A Gibbs step on whether and when each suspect was infected.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void RedrawSuspects(ParticleEditor editor, Rng rng, MoveTally tally)
+    {
+        foreach (int unit in suspects)
+        {
+            if (Weigh(editor, unit, DrawWindow(editor, unit, InfectionDayRange.AnyDay, rng)))
+            {
+                var present = editor.InfectionOf(unit);
+                editor.DrawFromConditional(rng);
+                tally.Count(Move.Day, editor.InfectionOf(unit) != present);
+            }
+        }
+    }
+
     [MethodImpl(Simd.Hot)]
     private void RedrawOccultInfections(ParticleEditor editor, Rng rng, MoveTally tally)
     {
@@ -287,7 +311,7 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
 
         for (int i = 0; i < occultRedraws; i++)
         {
-            int unit = DrawOccultUnit(editor, InfectionDayRange.AnyDay, rng);
+            int unit = editor.OccultInfections[rng.Next(editor.OccultInfections.Length)].Unit;
             Redraw(editor, unit, mirrors: false, rng, tally);
         }
     }
@@ -297,7 +321,10 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
     private bool DaysAreKnown(UnitRecord record)
     {
         bool infectionDayIsKnown = record.Earliest == record.Latest;
-        bool onsetIsKnown = waitIsFixed && record.Notified < Observations.Never;
-        return latentIsFixed && (infectionDayIsKnown || onsetIsKnown);
+        bool onsetIsKnown =
+            record.EarliestOnset == record.LatestOnset || (waitIsFixed && record.Notified < Observations.Never);
+        return latentIsFixed
+            ? infectionDayIsKnown || onsetIsKnown
+            : infectionDayIsKnown && record.EarliestOnset == record.LatestOnset;
     }
 }

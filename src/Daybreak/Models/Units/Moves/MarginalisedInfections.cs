@@ -17,18 +17,21 @@ internal static class MarginalisedInfections
 {
     /// <summary>
     /// The <see cref="ConditioningData.CullLead"/> that sums out infections culled within the latent period. It is 0
-    /// where that period is 0 days or varies.
+    /// where that period is 0 days or varies, or the model is not closed.
     /// </summary>
     public static int CullLead(UnitModel model) =>
-        !model.FullyObserved && model.Latent is FixedPeriod { Days: > 0 } latent ? latent.Days + 1 : 0;
+        model is { IsClosed: true, FullyObserved: false } && model.Latent is FixedPeriod { Days: > 0 } latent
+            ? latent.Days + 1
+            : 0;
 
     /// <summary>
-    /// t - L - H: the infection day of the cases notified on the last day t. Null if L or H varies, if it is not after
+    /// t - L - H: the infection day of the cases notified on the last day t. Null if L or H varies or the model is not
+    /// closed, if it is not after
     /// the start, or if any other evidence bears on that day or a later one.
     /// </summary>
     public static int? RevealedDay(UnitModel model, ConditioningData today)
     {
-        if (model is not { Latent: FixedPeriod latent, ToNotification: FixedPeriod wait })
+        if (model is not { IsClosed: true, Latent: FixedPeriod latent, ToNotification: FixedPeriod wait })
         {
             return null;
         }
@@ -79,7 +82,11 @@ internal static class MarginalisedInfections
             return record.IsCase && record.BoundsKnown >= day;
         }
 
-        bool boundsExcludeDay = record.Earliest > day || record.Latest < day;
+        bool boundsExcludeDay =
+            record.Earliest > day
+            || record.Latest < day
+            || record.LatestOnset < Observations.Never
+            || record.EarliestOnset > -Observations.Never;
         return record.Notified == today && boundsExcludeDay;
     }
 

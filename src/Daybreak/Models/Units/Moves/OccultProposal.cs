@@ -12,12 +12,20 @@ namespace Daybreak.Models.Units.Moves;
 /// <param name="Units">Draws a unit by its estimated chance of having such an infection.</param>
 internal sealed record OccultProposal(InfectionDayRange Days, double MeanCount, AliasSampler Units)
 {
+    /// <summary>Whether a jump could add or remove an infection. The suspects have moves of their own.</summary>
+    public bool Covers(Infection infection) => Days.Holds(infection) && Units[infection.Unit] > 0;
+
     /// <summary>One for the recent days and one for the older, or none if no unit can be an occult infection.</summary>
     public static OccultProposal[] Fit(UnitModel model, Cloud cloud, ParticleEditors editors, TargetDensity target)
     {
         var data = target.Data;
         int units = model.Units.Count;
         bool[] eligible = [.. Enumerable.Range(0, units).Select(unit => OccultRiskEstimate.CanBeOccult(data[unit]))];
+        foreach (int suspect in data.Suspects)
+        {
+            eligible[suspect] = false;
+        }
+
         if (!eligible.Contains(true))
         {
             return [];
@@ -28,8 +36,11 @@ internal sealed record OccultProposal(InfectionDayRange Days, double MeanCount, 
 
         double RecentShare(ParticleEditor editor) => editor.Conditional.ShareFrom(recent.FirstDay);
         var risks = OccultRiskEstimate.Of(units, cloud, editors, target, RecentShare);
-        double[] recentRisks = Array.ConvertAll(risks, risk => risk.Selected);
-        double[] olderRisks = Array.ConvertAll(risks, risk => Math.Max(0, risk.Total - risk.Selected));
+        double[] recentRisks = [.. risks.Select((risk, unit) => eligible[unit] ? risk.Selected : 0)];
+        double[] olderRisks =
+        [
+            .. risks.Select((risk, unit) => eligible[unit] ? Math.Max(0, risk.Total - risk.Selected) : 0),
+        ];
         return
         [
             new OccultProposal(recent, meanRecent, new AliasSampler(recentRisks, eligible)),

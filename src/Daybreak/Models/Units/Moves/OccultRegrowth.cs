@@ -2,6 +2,7 @@ using Daybreak.Inference;
 using Daybreak.Inference.Proposals;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Likelihood;
+using Daybreak.Models.Units.Likelihood.Own;
 using Daybreak.Numerics;
 
 namespace Daybreak.Models.Units.Moves;
@@ -37,6 +38,9 @@ internal sealed class OccultRegrowth
     /// </summary>
     private const double MidDayOccultPerCase = 4;
 
+    /// <summary>Where u may never fall, at most so many days are regrown.</summary>
+    private const int MostSilentDays = 16;
+
     /// <summary>The proposals in a sweep.</summary>
     private const int Attempts = 2;
 
@@ -50,6 +54,7 @@ internal sealed class OccultRegrowth
 
     private const int OvergrownMargin = 100;
 
+    private readonly UnitModel model;
     private readonly ConditioningData data;
     private readonly ScaleParameters scales;
 
@@ -77,6 +82,7 @@ internal sealed class OccultRegrowth
         double meanOccult
     )
     {
+        model = structure.Model;
         data = target.Data;
         scales = structure.Scales;
         hasScales = scales.Parts > 1;
@@ -86,7 +92,9 @@ internal sealed class OccultRegrowth
         coordinates = hasScales ? scales.Coordinates : [.. allCoordinates.Except(scales.PeriodOnly)];
 
         // The known cases alone hold the log of a rate to within about 1 / √cases.
-        double mostDeviation = hasScales ? 1 / Math.Sqrt(data.Cases.Length) : double.PositiveInfinity;
+        double mostDeviation = hasScales
+            ? 1 / Math.Sqrt(data.Cases.Length + data.Suspects.Length)
+            : double.PositiveInfinity;
         var walk = new RandomWalk(positions, coordinates);
         stepLengths = [.. coordinates.Select((_, i) => StepDeviations * Math.Min(walk.Deviation(i), mostDeviation))];
 
@@ -116,7 +124,8 @@ internal sealed class OccultRegrowth
         var data = target.Data;
         int dimension = structure.Model.Parameters.Dimension;
         bool lastDaysAreSummedOut = data.Today > data.LastInfectionDay;
-        bool knownCasesDominate = meanOccult < (isMidDay ? MidDayOccultPerCase : 1) * data.Cases.Length;
+        bool knownCasesDominate =
+            meanOccult < (isMidDay ? MidDayOccultPerCase : 1) * (data.Cases.Length + data.Suspects.Length);
         bool transmissionIsFixed = dimension == structure.Scales.PeriodOnly.Length;
         if (lastDaysAreSummedOut || knownCasesDominate || transmissionIsFixed)
         {
@@ -130,14 +139,7 @@ internal sealed class OccultRegrowth
             return null;
         }
 
-        int daysSinceStart = data.LastInfectionDay - (structure.Model.Start ?? -Observations.Never);
-        double[] unnotifiedByAge =
-        [
-            .. Enumerable
-                .Range(0, Math.Min(Period.Longest, daysSinceStart))
-                .Select(age => ChanceUnnotified(editor.Periods, age, target.NonNotificationShare))
-                .TakeWhile(chance => chance > DeepestShare),
-        ];
+        double[] unnotifiedByAge = UnnotifiedByAge(structure.Model, editor.Periods, target);
         return unnotifiedByAge.Length == 0
             ? null
             : new OccultRegrowth(structure, target, positions, unnotifiedByAge, meanOccult);
@@ -179,24 +181,54 @@ internal sealed class OccultRegrowth
         }
     }
 
-    /// <summary>u for an infection so many days old: Σ over k of Prob(L = k) × Prob(H > age - k).</summary>
-    private static double ChanceUnnotified(PeriodDensities periods, int age, double nonNotificationShare)
+    /// <summary>u for each day that may be regrown, from the last. Any u is exact, so the first unit's serves all.</summary>
+    private static double[] UnnotifiedByAge(UnitModel model, PeriodDensities periods, TargetDensity target)
+    {
+        var data = target.Data;
+        int start = model.Start ?? -Observations.Never;
+
+        // With no notifications, it is the days since the last test that the data says nothing of.
+        int lastTest = data.Tested.SelectMany(facts => facts.Tests).Select(test => test.Day).Append(start).Max();
+        int days = data.LastInfectionDay - (model.NeverNotifies ? lastTest : start);
+
+        // The share that is never notified is in u at any age, so it does not count towards the depth.
+        double share = periods.Detection.ShareOf(0, data[0].Record);
+        double deepest = share == 0 ? 0 : 1 - share + (share * DeepestShare);
+        return
+        [
+            .. Enumerable
+                .Range(
+                    0,
+                    Math.Clamp(days, 0, share == 0 || periods.Detection.HasEffort ? MostSilentDays : Period.Longest)
+                )
+                .Select(age => ChanceUnnotified(periods, data.Today - age, target.NonNotificationShare))
+                .TakeWhile(chance => chance > deepest),
+        ];
+    }
+
+    /// <summary>u(e): Σ over k of Prob(L = k) × the chance that an onset on day e + k is not notified.</summary>
+    private static double ChanceUnnotified(PeriodDensities periods, int day, double nonNotificationShare)
     {
         double chance = 0;
         for (int latent = 0; latent <= periods.Latent.Longest(TailDepth.Full); latent++)
         {
             double mass = Math.Exp(periods.Latent.LogMass(latent));
-            chance += mass * periods.Notification.Unnotified(age - latent, nonNotificationShare);
+            chance += mass * periods.Awaiting(0, day + latent, nonNotificationShare);
         }
 
         return Math.Min(1, chance);
     }
 
-    /// <summary>The log of the chance of a unit's test results with an infection, over their chance without.</summary>
-    private static double LogTestRatio(UnitFacts facts, Infection infection) =>
-        PeriodDensities.LogTests(facts, infection.Day, ofOnset: false)
-        + PeriodDensities.LogTests(facts, infection.Onset, ofOnset: true)
-        - PeriodDensities.LogUninfected(facts);
+    /// <summary>
+    /// The log of the chance of a unit's test results with an infection, over their chance without. It is 0 where
+    /// their accuracy is estimated, since the density then has the whole test term.
+    /// </summary>
+    private static double LogTestRatio(TestResults tests, UnitFacts facts, Infection infection) =>
+        tests.IsEstimated ? 0 : tests.LogOf(facts, infection) - tests.LogUninfected(facts);
+
+    /// <summary>Whether an infection stays whatever its day: a known case, or one that was imported.</summary>
+    private bool IsKept(Infection infection) =>
+        data[infection.Unit].Record.IsCase || infection.Day <= model.EntryOf(infection.Unit);
 
     private void StepParameters(double[] position, Rng rng)
     {
@@ -219,7 +251,7 @@ internal sealed class OccultRegrowth
     {
         double[] unnotifiedByAge = waived.WaivedEscapes;
         int firstDay = FirstRegrownDay(waived);
-        particle.Keep(infection => infection.Day < firstDay || data[infection.Unit].Record.IsCase);
+        particle.Keep(infection => infection.Day < firstDay || IsKept(infection));
         for (int day = firstDay; day <= data.LastInfectionDay; day++)
         {
             double share = unnotifiedByAge[data.LastInfectionDay - day];
@@ -256,7 +288,8 @@ internal sealed class OccultRegrowth
         {
             var (unit, day, onset) = infection;
             var facts = data[unit];
-            if (day >= firstDay && !facts.Record.IsCase)
+            int firstExposed = Math.Max(firstDay, model.EntryOf(unit) + 1);
+            if (day >= firstDay && !IsKept(infection))
             {
                 if (facts.Record.CulledClean)
                 {
@@ -264,15 +297,16 @@ internal sealed class OccultRegrowth
                 }
 
                 double pressure = unnotifiedByAge[data.LastInfectionDay - day] * editor.PressureOnInfected(unit);
-                double logProposal = LogSpace.LogChance(pressure) + editor.Periods.Latent.LogMass(onset - day);
-                logWeight += LogTestRatio(facts, infection);
+                double logProposal =
+                    LogSpace.LogChance(pressure) + editor.Periods.LatentOf(unit, facts).LogMass(onset - day);
+                logWeight += LogTestRatio(editor.Periods.Tests, facts, infection);
                 logWeight -= logProposal;
             }
-            else if (day > firstDay)
+            else if (day > firstExposed)
             {
                 // The proposal never exposes a known case, so the waived share of its escapes is put back.
-                editor.Conditional.SurveyAsTarget(unit, new InfectionWindow(firstDay, day, day, day, 0, 0));
-                for (int escaped = firstDay; escaped < day; escaped++)
+                editor.Conditional.SurveyAsTarget(unit, new InfectionWindow(firstExposed, day, day, day, 0, 0));
+                for (int escaped = firstExposed; escaped < day; escaped++)
                 {
                     double share = unnotifiedByAge[data.LastInfectionDay - escaped];
                     logWeight -= share * editor.Conditional.PressureBefore(escaped);

@@ -99,7 +99,7 @@ internal static class OccultRiskEstimate
                     continue;
                 }
 
-                var window = editor.Periods.WindowOf(facts, TailDepth.Usual);
+                var window = editor.Periods.WindowOf(unit, facts, TailDepth.Usual);
                 if (window.IsEmpty)
                 {
                     continue;

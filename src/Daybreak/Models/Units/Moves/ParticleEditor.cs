@@ -100,7 +100,7 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
     /// </summary>
     public double LogLikelihood { get; private set; }
 
-    /// <summary>The log of the periods' factors. It is left at 0 unless they have free parameters.</summary>
+    /// <summary><see cref="PeriodDensities.LogDensity"/>. It is left at 0 unless it has free parameters.</summary>
     public double LogPeriods { get; private set; }
 
     /// <summary>The log density, less the factors that no parameter affects, such as the results of tests.</summary>
@@ -313,7 +313,7 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
     /// </summary>
     public InfectionWindow WholeWindow(int unit, UnitFacts facts)
     {
-        var window = Periods.WindowOf(facts, TailDepth.Full);
+        var window = Periods.WindowOf(unit, facts, TailDepth.Full);
         return InfectionOf(unit) is { } present ? window.With(present) : window;
     }
 
@@ -375,7 +375,7 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
         foreach (var infection in Infections)
         {
             bool isFaint = PressureOnInfected(infection.Unit) is > 0 and < FaintPressure;
-            if (isFaint || !Periods.WindowOf(Data[infection.Unit], TailDepth.Full).Holds(infection))
+            if (isFaint || !Periods.WindowOf(infection.Unit, Data[infection.Unit], TailDepth.Full).Holds(infection))
             {
                 return true;
             }

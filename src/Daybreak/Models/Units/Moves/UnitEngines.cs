@@ -1,3 +1,4 @@
+using Daybreak.Formulas;
 using Daybreak.Inference;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Geometry;
@@ -26,15 +27,22 @@ internal sealed record UnitEngines
     /// <summary>See <see cref="HasSteepKernel"/>.</summary>
     private const int SteepRatio = 16;
 
+    private readonly ToleranceMultiples multiples;
+    private readonly Dictionary<(Expr, Type), object> compiled;
     private readonly Lazy<ModelStructure> structure;
     private readonly Lazy<UnitEngine> singlePrecision;
     private readonly Lazy<UnitEngine> doublePrecision;
     private readonly Lazy<PlainLikelihood> plain;
 
     public UnitEngines(UnitModel model, ToleranceMultiples? multiples = null)
+        : this(model, multiples ?? new(), compiled: []) { }
+
+    private UnitEngines(UnitModel model, ToleranceMultiples multiples, Dictionary<(Expr, Type), object> compiled)
     {
         Model = model;
-        structure = new(() => new ModelStructure(model) { Tolerances = multiples ?? new() });
+        this.multiples = multiples;
+        this.compiled = compiled;
+        structure = new(() => new ModelStructure(model) { Tolerances = multiples, Compiled = compiled });
         plain = new(() => new PlainLikelihood(model, Structure.Grid));
         singlePrecision = new(() => UnitEngine.For(Structure, inDouble: false));
         doublePrecision = new(() => UnitEngine.For(Structure, inDouble: true));
@@ -77,6 +85,26 @@ internal sealed record UnitEngines
 
     /// <summary>Whether a population of this size is first tried in single precision.</summary>
     public static bool StartsInSinglePrecision(int unitCount) => unitCount > FewUnits;
+
+    /// <summary>
+    /// The engines for one day's fit. Where units arrive, or routes change daily, they hold only those known by then,
+    /// so that no later data changes a draw. They are on a path that is at least as safe as this one.
+    /// </summary>
+    public UnitEngines On(int day)
+    {
+        bool grows = Model.Units.Entered is not null || HazardTerm.DependsOnHorizon(Model);
+        if (!grows || Model.Horizon == day)
+        {
+            return this;
+        }
+
+        var known = new UnitEngines(Model.AsOf(day), multiples, compiled);
+        return known with
+        {
+            PrefersDouble = known.PrefersDouble || PrefersDouble,
+            Tabulates = known.Tabulates && Tabulates,
+        };
+    }
 
     /// <summary>Editors whose kernel sums are all direct.</summary>
     public ParticleEditors Direct(ConditioningData day, Workers workers, bool inDouble) =>

@@ -48,7 +48,7 @@ internal sealed class UnitMoves(DayContext context, TargetDensity target) : IMov
 
         var proposals = OccultProposal.Fit(context.Model, sample, context.Editors, target);
         double meanOccult = proposals.Sum(proposal => proposal.MeanCount);
-        historyMoves = new HistoryMoves(context.Structure, proposals);
+        historyMoves = new HistoryMoves(context.Structure, proposals, target.Data.Suspects);
         regrowth = OccultRegrowth.For(context.Structure, target, positions, context.Editors[0], meanOccult);
     }
 

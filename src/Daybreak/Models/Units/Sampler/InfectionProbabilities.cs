@@ -18,9 +18,10 @@ internal sealed class InfectionProbabilities
 
     public InfectionProbabilities(UnitSampler sampler, int day, IReadOnlyList<Particle> particles, Workers workers)
     {
-        posterior = new TargetDensity(ConditioningData.On(sampler.Model, day));
+        var engines = sampler.Engines.On(day);
+        posterior = new TargetDensity(ConditioningData.On(engines.Model, day));
         var sample = new Cloud(sampler, particles, workers).EvenlySpaced(ParticleEditors.SampleSize);
-        editors = AuditedEditors(sampler.Engines, sample, workers);
+        editors = AuditedEditors(engines, sample, workers);
     }
 
     /// <summary>Costs about as much as weighing a hundred units. False if the particle has no density.</summary>

@@ -36,9 +36,7 @@ internal sealed class UnitSampler(UnitEngines engines) : ISequentialModel
     /// <summary>A sweep counts as an ordinary one with up to so many occult infections for each known case.</summary>
     private const double OrdinaryOccultPerCase = 5;
 
-    private readonly Dictionary<int, UnitRecord> recordsByUnit = engines.Model.Observed.Records.ToDictionary(record =>
-        record.Unit
-    );
+    private readonly HiddenCounts counts = new(engines.Model);
 
     public UnitSampler(UnitModel model)
         : this(new UnitEngines(model)) { }
@@ -51,21 +49,23 @@ internal sealed class UnitSampler(UnitEngines engines) : ISequentialModel
 
     public ISequentialModel? Safer => Engines.Safer is { } safer ? new UnitSampler(safer) : null;
 
-    /// <summary>
-    /// The number of units infected but neither notified nor removed, and the infected share of the units culled
-    /// without being known to be clean. The latter is not a number on a day before any such cull.
-    /// </summary>
-    public IReadOnlyList<string> DerivedNames { get; } =
-        engines.Model.FullyObserved ? [] : ["undetected", "culled_infected"];
+    public IReadOnlyList<string> DerivedNames => counts.Names;
 
-    /// <summary>The first day with a posterior: the start, or else the first day with a known case, or null.</summary>
-    public int? EarliestDay => Model.Start ?? CaseDays.Cast<int?>().FirstOrDefault();
+    /// <summary>The first day with a posterior: that of the first entry or the start, or else of the first case.</summary>
+    public int? EarliestDay =>
+        Model.Units.Entered is [int first, ..] ? first : Model.Start ?? CaseDays.Cast<int?>().FirstOrDefault();
 
-    /// <summary>The day on which each case became known, in ascending order.</summary>
+    /// <summary>The day on which each case became known, in ascending order. An open model counts positive tests.</summary>
     private IEnumerable<int> CaseDays =>
         Model
             .Observed.Records.Where(record => record.IsCase)
-            .Select(record => Math.Min(record.Notified, record.BoundsKnown))
+            .Select(record => (record.Unit, Day: Math.Min(record.Notified, record.BoundsKnown)))
+            .Concat(
+                Model.IsOpen
+                    ? Model.Observed.Tests.Where(test => test.Positive).Select(test => (test.Unit, test.Day))
+                    : []
+            )
+            .GroupBy(sign => sign.Unit, (_, signs) => signs.Min(sign => sign.Day))
             .Order();
 
     /// <summary>The first day to try a first fit on, unless the user names one. It depends on no later data.</summary>
@@ -74,32 +74,8 @@ internal sealed class UnitSampler(UnitEngines engines) : ISequentialModel
     /// <inheritdoc cref="Method.LaterFirstDays"/>
     public int[] LaterFirstFitDays() => [.. FirstFitDays().Skip(1)];
 
-    public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values)
-    {
-        if (Model.FullyObserved)
-        {
-            return;
-        }
-
-        bool IsUncertainCull(UnitRecord record) =>
-            record is { Culled: true, CulledClean: false } && record.Removed <= day;
-        double uncertainCulls = Model.Observed.Records.Count(IsUncertainCull);
-        for (int i = 0; i < particles.Length; i++)
-        {
-            int undetected = 0;
-            int culledInfected = 0;
-            foreach (var infection in ((UnitParticle)particles[i]).Infections)
-            {
-                var record = recordsByUnit.GetValueOrDefault(infection.Unit, UnitFacts.Blank.Record);
-                undetected += record.Notified > day && record.Removed > day ? 1 : 0;
-                culledInfected += IsUncertainCull(record) ? 1 : 0;
-            }
-
-            var row = values.Slice(i * DerivedNames.Count, DerivedNames.Count);
-            row[0] = undetected;
-            row[1] = culledInfected / uncertainCulls;
-        }
-    }
+    public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values) =>
+        counts.Derive(particles, day, values);
 
     /// <summary>
     /// A fit that was saved with no audit also had no checks on tables or on cancellation. Without those, single
@@ -112,14 +88,15 @@ internal sealed class UnitSampler(UnitEngines engines) : ISequentialModel
 
     public IBridge Bridge(int day, Cloud cloud, RandomKey key)
     {
-        var news = new DayNews(Model, day);
-        var fixedDelay = FixedDelayBridge.For(Engines, news, cloud, key);
+        var ofDay = Engines.On(day);
+        var news = new DayNews(ofDay.Model, day);
+        var fixedDelay = FixedDelayBridge.For(ofDay, news, cloud, key);
         if (fixedDelay is not null)
         {
             return fixedDelay;
         }
 
-        var context = new DayContext(Engines, news.Today, new TargetDensity(news.Yesterday), cloud);
+        var context = new DayContext(ofDay, news.Today, new TargetDensity(news.Yesterday), cloud);
         return Model.FullyObserved
             ? new TemperedBridge(new FullyObservedDay(context, cloud))
             : new DailyBridge(news, context, target => new UnitMoves(context, target), cloud, key);
@@ -128,17 +105,18 @@ internal sealed class UnitSampler(UnitEngines engines) : ISequentialModel
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key)
     {
         RequirePosterior(day);
+        var ofDay = Engines.On(day);
 
         // The chains leave out the infections on which no data bears. The moves complete each draw with them.
         int cullLead = MarginalisedInfections.CullLead(Model);
-        var allData = ConditioningData.On(Model, day, cullLead);
+        var allData = ConditioningData.On(ofDay.Model, day, cullLead);
         var chainData = MarginalisedInfections.RevealedDay(Model, allData) is int revealedDay
-            ? new ConditioningData(Model, revealedDay, allData.Known) { Today = day, CullLead = cullLead }
+            ? new ConditioningData(ofDay.Model, revealedDay, allData.Known) { Today = day, CullLead = cullLead }
             : allData;
 
-        var (states, pilot) = ChainSearch.Run(this, Engines, chainData, chains, workers, key);
+        var (states, pilot) = ChainSearch.Run(this, ofDay, chainData, chains, workers, key);
         var target = new TargetDensity(chainData);
-        var context = new DayContext(Engines, allData, target, new Cloud(this, pilot, workers));
+        var context = new DayContext(ofDay, allData, target, new Cloud(this, pilot, workers));
         return new ChainStart(states, new UnitMoves(context, target), pilot)
         {
             Load = draws => LoadOf(draws, chainData),
@@ -151,7 +129,7 @@ internal sealed class UnitSampler(UnitEngines engines) : ISequentialModel
     /// </summary>
     private static SweepLoad LoadOf(IReadOnlyList<Particle> draws, ConditioningData data)
     {
-        int cases = data.Cases.Length;
+        int cases = data.Cases.Length + data.Suspects.Length;
         double occult = draws.Average(draw => ((UnitParticle)draw).Infections.Length - cases);
         double effort = Math.Max(1, occult / (OrdinaryOccultPerCase * Math.Max(cases, FirstFitCases)));
         string words = FormattableString.Invariant($"about {occult:N0} hidden infections to {cases:N0} known");
@@ -188,9 +166,10 @@ internal sealed class UnitSampler(UnitEngines engines) : ISequentialModel
             return;
         }
 
-        string reason = Model.Start is null
-            ? "Without data.start, a fit needs at least one notified case"
-            : "It is before data.start";
+        string reason =
+            Model.Start is null ? "Without data.start, a fit needs at least one notified case"
+            : Model.Units.Entered is null ? "It is before data.start"
+            : "No unit is present yet, from data.start on";
         string advice = earliest is int first ? $": the earliest day that can be is {Model.DayText(first)}" : "";
         throw new DaybreakException(Fault.Usage, $"Day {Model.DayText(day)} cannot be fitted. {reason}{advice}.");
     }

@@ -140,7 +140,7 @@ internal sealed class BlockProposals(UnitModel model, ConditioningData data)
             int unit = DrawUninfected(particle, rng);
             particle.Resize(infected + added);
             double logWeight = Draw(unit, periods, rng, out particle.Infections[^1]);
-            logRatio += logWeight - PeriodDensities.LogUninfected(data[unit]);
+            logRatio += logWeight - periods.Tests.LogUninfected(data[unit]);
         }
 
         return logRatio;
@@ -166,7 +166,7 @@ internal sealed class BlockProposals(UnitModel model, ConditioningData data)
         {
             int index = known + rng.Next(left);
             var deleted = particle.Infections[index];
-            logRatio += PeriodDensities.LogUninfected(data[deleted.Unit]) - LogWeight(deleted, periods);
+            logRatio += periods.Tests.LogUninfected(data[deleted.Unit]) - LogWeight(deleted, periods);
             particle.Infections[index] = particle.Infections[^1];
             particle.Resize(known + left - 1);
         }
@@ -219,7 +219,7 @@ internal sealed class BlockProposals(UnitModel model, ConditioningData data)
         int length = latent + toNotification;
         int day = IsNotified(record) ? record.Notified - length : LastDayAtLarge(record) - rng.Next(length);
         infection = new Infection(unit, day, day + latent);
-        bool isPossible = periods.WindowOf(data[unit], TailDepth.Full).Holds(infection);
+        bool isPossible = periods.WindowOf(unit, data[unit], TailDepth.Full).Holds(infection);
         return isPossible ? LogWeight(infection, periods) : double.NegativeInfinity;
     }
 
@@ -235,8 +235,8 @@ internal sealed class BlockProposals(UnitModel model, ConditioningData data)
     {
         var facts = data[infection.Unit];
         double logTests =
-            PeriodDensities.LogTests(facts, infection.Day, ofOnset: false)
-            + PeriodDensities.LogTests(facts, infection.Onset, ofOnset: true);
+            periods.Tests.LogOf(facts, infection.Day, ofOnset: false)
+            + periods.Tests.LogOf(facts, infection.Onset, ofOnset: true);
         if (IsNotified(facts.Record))
         {
             return logTests;
@@ -258,7 +258,7 @@ internal sealed class BlockProposals(UnitModel model, ConditioningData data)
             wait++;
         }
 
-        return logTests + periods.LogNotification(facts, infection.Onset) - Math.Log(chanceOfDay);
+        return logTests + periods.LogNotification(infection.Unit, facts, infection.Onset) - Math.Log(chanceOfDay);
     }
 
     private static bool IsNotified(UnitRecord record) => record.Notified < Observations.Never;

@@ -105,6 +105,17 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
                 + "no periods.to_notification. Use the default sampler.";
         }
 
+        bool hasOnsets = model.Observed.Records.Any(record =>
+            record.LatestOnset < Observations.Never || record.EarliestOnset > -Observations.Never
+        );
+        if (model.IsOpen || hasOnsets || HazardTerm.DependsOnHorizon(model))
+        {
+            return "The swaps and the published moves are for a closed population, in which every infection is notified "
+                + "after the same kind of wait. They do not cover stays, imports, index cases, known onsets, [detection], "
+                + "periods that use columns, estimated test accuracy, or formulas that mix t with a column or a distance. "
+                + "Use the default sampler.";
+        }
+
         if (Duplicates > 1 && Swap is (null or SwapKind.None))
         {
             return "The sampler's duplicates are copies to swap, so they need "

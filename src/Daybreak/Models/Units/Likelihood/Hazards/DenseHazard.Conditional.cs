@@ -130,7 +130,7 @@ internal sealed unsafe partial class DenseHazard<TV, T>
             days,
             onset: InfectedUnits.Relative(Math.Max(onset, focal.FirstDay)),
             notified: InfectedUnits.Relative(focal.Notified),
-            end: InfectedUnits.Relative(focal.EndDay),
+            end: InfectedUnits.Relative(EndDayOf(focal)),
             before: infectivity * T.CreateTruncating(BeforeNotification),
             after: infectivity * T.CreateTruncating(AfterNotification),
             hazards,

@@ -233,6 +233,7 @@ internal sealed unsafe partial class DenseHazard<TV, T>
             Unit = InfectedUnits[slot].Unit,
             Slot = slot,
             Notified = notified,
+            Removed = end,
             FirstDay = first,
             EndDay = end,
             FirstSlot = InfectedUnits.FirstSlotInfectedFrom(first, endSlot),

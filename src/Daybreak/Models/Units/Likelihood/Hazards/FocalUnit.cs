@@ -14,6 +14,9 @@ internal readonly struct FocalUnit
     /// <summary>Its day of notification <c>n</c>, which may be never.</summary>
     public int Notified { get; init; }
 
+    /// <summary><c>z</c>, which may be never. Only a listed contact can act from then on.</summary>
+    public int Removed { get; init; }
+
     /// <summary>The first of the days of exposure on which it matters whether the unit is infectious.</summary>
     public int FirstDay { get; init; }
 

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Daybreak.Formulas;
+using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Geometry;
 using Daybreak.Numerics;
 
@@ -36,6 +37,9 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
 {
     private readonly KernelRange range;
 
+    /// <summary>Whether the term's contacts may outlast a source's stay.</summary>
+    private readonly bool isNetwork;
+
     /// <summary><c>by_age</c> for each number of days since onset, where it varies.</summary>
     private Aligned<T> byAge = new(0);
 
@@ -47,6 +51,7 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
     {
         var model = context.Model;
         range = model.Ranges[index];
+        isNetwork = Term.Kind == HazardTermKind.Network;
         Infectivity = context.ValuesOf(Term.Route.Infectivity);
         Outgoing = model.Compile(model.Link(Term, outgoing: true));
         Incoming = Term.Chance is null ? Outgoing : model.Compile(model.Link(Term, outgoing: false));
@@ -167,11 +172,15 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
     [MethodImpl(Simd.Inline)]
     protected (int First, int End, int Notified) InfectiousDays(Slot slot)
     {
-        var (notified, removed, _) = InfectedUnits.KnownDaysOf(slot);
+        var known = InfectedUnits.KnownDaysOf(slot);
         int first = Math.Max(InfectedUnits[slot].Onset, Context.FirstDay);
-        int end = Math.Min(removed, Context.LastInfectionDay);
-        return (first, end, notified);
+        int end = Math.Min(isNetwork ? known.EndOfContacts : known.Removed, Context.LastInfectionDay);
+        return (first, end, known.Notified);
     }
+
+    /// <summary>The end of the focal unit's days on this term.</summary>
+    [MethodImpl(Simd.Inline)]
+    protected int EndDayOf(in FocalUnit focal) => isNetwork ? focal.EndDay : Math.Min(focal.EndDay, focal.Removed);
 
     /// <summary><c>strength(k, day)</c>, for any day.</summary>
     protected double Strength(Slot slot, int day)
@@ -203,7 +212,20 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
         }
 
         var sums = focalSums.AsSpan(0, days);
-        SumOverEscapers(focal, sums);
+        int ownDays = Math.Max(0, EndDayOf(focal) - focal.FirstDay);
+        if (ownDays == days)
+        {
+            SumOverEscapers(focal, sums);
+        }
+        else
+        {
+            sums.Clear();
+            if (ownDays > 0)
+            {
+                SumOverEscapers(focal with { EndDay = focal.FirstDay + ownDays }, sums[..ownDays]);
+            }
+        }
+
         if (focal.EndDay == Context.LastInfectionDay)
         {
             // The fixed-delay step tempers the escapes on the last day of exposure. Otherwise this power is 1.

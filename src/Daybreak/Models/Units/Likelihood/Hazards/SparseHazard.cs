@@ -161,7 +161,7 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
             }
 
             int day = InfectedUnits.LastSusceptibleDayOf(target);
-            if (day >= firstDay && day < focal.EndDay && IsOpen(targets[i], day))
+            if (day >= firstDay && day < EndDayOf(focal) && IsOpen(targets[i], day))
             {
                 double pair = infectivity * double.CreateTruncating(targetTerms[i]);
                 hazards[target.Index] += T.CreateTruncating(pair * Level(day, onset, focal.Notified));

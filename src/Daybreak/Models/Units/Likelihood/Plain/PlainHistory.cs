@@ -22,7 +22,7 @@ internal sealed class PlainHistory
         Infected = new bool[model.Units.Count];
         foreach (var infection in infections)
         {
-            EscapesUntil[infection.Unit] = infection.Day - 1;
+            EscapesUntil[infection.Unit] = Math.Max(infection.Day - 1, model.EntryOf(infection.Unit));
             Infected[infection.Unit] = true;
         }
     }
@@ -38,7 +38,7 @@ internal sealed class PlainHistory
 
     /// <summary>
     /// By unit, the first day on which it does not escape. For an infected unit that is its last susceptible day,
-    /// <c>e - 1</c>, whose pressure infected it.
+    /// <c>e - 1</c>, whose pressure infected it, or its day of entry if it came infected.
     /// </summary>
     public int[] EscapesUntil { get; }
 

@@ -52,8 +52,8 @@ internal sealed class PlainLikelihood
         int sourcelessCases = 0;
         foreach (var infection in history)
         {
-            bool isGiven = infection.Day <= model.Start;
-            if (isGiven)
+            bool cameInfected = infection.Day <= model.EntryOf(infection.Unit);
+            if (cameInfected)
             {
                 continue;
             }

@@ -64,7 +64,8 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
     {
         var record = history.Data[infection.Unit].Record;
         int first = Math.Max(infection.Onset, history.FirstDay);
-        int end = Math.Min(record.Removed, history.Data.LastInfectionDay);
+        int lastActive = route.Contacts is null ? record.Removed : record.EndOfContacts;
+        int end = Math.Min(lastActive, history.Data.LastInfectionDay);
         double infectivity = route.Infectivity.Evaluate(values, units.CovariatesOf(infection.Unit));
         var strengths = new double[Math.Max(0, end - first)];
         for (int day = first; day < end; day++)
@@ -117,7 +118,8 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
             {
                 double link = Link(source.Unit, contact.To, contact.Weight);
                 int until = history.EscapesUntil[contact.To];
-                escaped += HazardOver(source, link, contact.FirstDay, Math.Min(until, contact.LastDay + 1));
+                int from = Math.Max(contact.FirstDay, history.Model.EntryOf(contact.To));
+                escaped += HazardOver(source, link, from, Math.Min(until, contact.LastDay + 1));
                 if (history.Infected[contact.To] && contact.FirstDay <= until && until <= contact.LastDay)
                 {
                     pressures[contact.To] += Hazard(source.On(until), link);
@@ -148,7 +150,7 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
         for (int unit = 0; unit < units.Count; unit++)
         {
             int until = history.EscapesUntil[unit];
-            escaped += kernel * susceptibility[unit] * all.Before(until);
+            escaped += kernel * susceptibility[unit] * all.Between(history.Model.EntryOf(unit), until);
             if (history.Infected[unit])
             {
                 pressures[unit] += kernel * susceptibility[unit] * all.On(until);
@@ -183,7 +185,7 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
         double escaped = 0;
         double[] susceptibilityAt = Array.ConvertAll(grid.UnitAt, unit => susceptibility[unit]);
         double[] kernel = new double[PlainPairs.Chunk];
-        int[] untilAt = Array.ConvertAll(grid.UnitAt, unit => history.EscapesUntil[unit]);
+        var daysAt = Array.ConvertAll(grid.UnitAt, unit => (history.Model.EntryOf(unit), history.EscapesUntil[unit]));
         double[][] columns = pairs.NewColumns();
         var formula = new ArrayFormula(values, columns);
         var ranges = new PlaceRange[grid.MaxRanges];
@@ -201,7 +203,7 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
                         source,
                         kernel.AsSpan(0, count),
                         susceptibilityAt.AsSpan(start),
-                        untilAt.AsSpan(start)
+                        daysAt.AsSpan(start)
                     );
                 }
             }
@@ -210,12 +212,12 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
         return escaped;
     }
 
-    /// <summary>The exposure to one source that a run of units escaped, each until its own day.</summary>
+    /// <summary>The exposure to one source that a run of units escaped, each on its own days.</summary>
     private double Escaped(
         Source source,
         ReadOnlySpan<double> kernel,
         ReadOnlySpan<double> susceptibilities,
-        ReadOnlySpan<int> until
+        ReadOnlySpan<(int From, int Until)> days
     )
     {
         double throughout = 0;
@@ -223,18 +225,20 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
         int endDay = isProbabilityForm ? int.MaxValue : source.EndDay;
         for (int i = 0; i < kernel.Length; i++)
         {
+            var (from, until) = days[i];
+
             // In the rate form, the many units that escape on all of the source's days share its total strength.
-            if (until[i] >= endDay)
+            if (until >= endDay && from <= source.FirstDay)
             {
                 throughout += kernel[i] * susceptibilities[i];
             }
-            else if (until[i] > source.FirstDay)
+            else if (Math.Min(until, source.EndDay) > Math.Max(from, source.FirstDay))
             {
-                // This skips the source itself, whose kernel may be infinite.
+                // This skips the source itself and the other stays at its site, where the kernel may be infinite.
                 double link = kernel[i] * susceptibilities[i];
                 others += isProbabilityForm
-                    ? HazardOver(source, link, source.FirstDay, until[i])
-                    : link * source.Before(until[i]);
+                    ? HazardOver(source, link, from, until)
+                    : link * source.Between(from, until);
             }
         }
 
@@ -291,7 +295,9 @@ internal sealed class PlainRoute(PlainHistory history, HazardTerm term, PlainPai
 
         public double On(int day) => day >= FirstDay && day < EndDay ? strengths[day - FirstDay] : 0;
 
-        /// <summary>The sum over the days before this one.</summary>
-        public double Before(int day) => sumsBefore[Math.Clamp(day, FirstDay, EndDay) - FirstDay];
+        /// <summary>The sum over the days from one and before another.</summary>
+        public double Between(int from, int until) => until > from ? Before(until) - Before(from) : 0;
+
+        private double Before(int day) => sumsBefore[Math.Clamp(day, FirstDay, EndDay) - FirstDay];
     }
 }
