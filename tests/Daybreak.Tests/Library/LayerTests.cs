@@ -29,6 +29,7 @@ public class LayerTests
             "Models/Units/Likelihood",
             "Models/Units/Likelihood/Hazards",
             "Models/Units/Likelihood/KernelSums",
+            "Models/Units/Likelihood/Own",
             "Models/Units/Likelihood/Plain",
         ],
         ["Models/Units/Moves"],
