@@ -22,10 +22,19 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
         ["ifelse"] = (Op.If, 3),
     };
 
+    /// <summary>The columns of days that the formula names, each bound.</summary>
+    private readonly Dictionary<string, Expr> dayColumns = [];
+
+    private string TableNames => string.Join(" or ", scope.Tables.Select(table => table.Name).Reverse().Distinct());
+
+    private IEnumerable<string> Headers => scope.Tables.Reverse().SelectMany(table => table.Headers);
+
     private bool UsesDates => scope.Calendar is { UsesDates: true };
 
     public Expr Bind(Expr formula)
     {
+        BindDayColumns(formula);
+
         // With dates, t counts days from 1970. With no date to set it against, it would be some twenty thousand.
         bool usesTime =
             scope.Names.ContainsKey(FormulaScope.Time)
@@ -41,7 +50,33 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
         return WithinLimits(Visit(formula));
     }
 
-    private static bool HasDate(Expr formula) => formula.Nodes().OfType<DateLiteral>().Any();
+    private bool HasDate(Expr formula) =>
+        formula
+            .Nodes()
+            .Any(node => node is DateLiteral || (node is Variable name && dayColumns.ContainsKey(name.Name)));
+
+    private void BindDayColumns(Expr formula)
+    {
+        if (scope.Days is null)
+        {
+            return;
+        }
+
+        Column? Named(string name) =>
+            scope.Names.ContainsKey(name) || parameters.Any(parameter => parameter.Name == name)
+                ? null
+                : scope.Find(name);
+        bool IsDay(string name) =>
+            name == FormulaScope.Time && scope.Names.ContainsKey(name) || Named(name)?.HoldsWrittenDates() == true;
+
+        foreach (string name in DaySums.Names(formula, IsDay).Order(StringComparer.Ordinal))
+        {
+            if (Named(name) is { } column && scope.Days(column) is { } bound)
+            {
+                dayColumns[name] = bound;
+            }
+        }
+    }
 
     /// <summary>Shared parts can make a tree exponentially large, so the walk stops as soon as it is too big.</summary>
     private Expr WithinLimits(Expr formula)
@@ -107,17 +142,18 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
 
         if (isParameter)
         {
-            if (scope.Number is not null && scope.Table!.Columns.Any(column => column.Name == name))
+            var table = scope.Tables.FirstOrDefault(one => one.Columns.Any(column => column.Name == name));
+            if (scope is { Number: not null, ParametersHideColumns: false } && table is not null)
             {
                 throw at.Error(
-                    $"{Quote(name)} is both a parameter and a column of {scope.Table.Name}. Rename the parameter."
+                    $"{Quote(name)} is both a parameter and a column of {table.Name}. Rename the parameter."
                 );
             }
 
             return new Variable(name, Scope.Parameter, index);
         }
 
-        var found = scope.Table?.Find(name) ?? throw UnknownName(name);
+        var found = scope.Find(name) ?? throw UnknownName(name);
         if (scope.Number is null)
         {
             throw at.Error(
@@ -126,7 +162,7 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
             );
         }
 
-        return scope.Number(found);
+        return dayColumns.GetValueOrDefault(name) ?? scope.Number(found);
     }
 
     private DaybreakException UnknownName(string name)
@@ -135,8 +171,8 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
         string kinds = "not a parameter";
         if (scope.Number is not null)
         {
-            known = known.Concat(scope.Table!.Headers);
-            kinds = $"neither a parameter nor a column of {scope.Table.Name}";
+            known = known.Concat(Headers);
+            kinds = $"neither a parameter nor a column of {TableNames}";
         }
 
         return at.Error(
@@ -146,10 +182,9 @@ internal sealed class FormulaBinder(Setting at, IReadOnlyList<Parameter> paramet
     }
 
     private Column ColumnOf(Variable name) =>
-        scope.Table!.Find(name.Name)
+        scope.Find(name.Name)
         ?? throw at.Error(
-            $"{scope.Table.Name} has no column {Quote(name.Name)}. "
-                + $"{Suggest(name.Name, scope.Table.Headers, "Its columns are")}"
+            $"{TableNames} has no column {Quote(name.Name)}. " + $"{Suggest(name.Name, Headers, "Its columns are")}"
         );
 
     /// <summary><c>column == 'level'</c>, or the same with <c>!=</c>.</summary>

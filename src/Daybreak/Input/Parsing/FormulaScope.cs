@@ -23,6 +23,15 @@ internal sealed record FormulaScope
     /// <summary>The table whose columns may be named.</summary>
     public Table? Table { get; init; }
 
+    /// <summary>A second table whose columns may be named. They come before those of <see cref="Table"/>.</summary>
+    public Table? Stays { get; init; }
+
+    /// <summary>Whether a name that is both a parameter and a column is the parameter. Otherwise it is refused.</summary>
+    public bool ParametersHideColumns { get; init; }
+
+    /// <summary>Binds a column that is set against a day. It gives null for one that holds numbers of days.</summary>
+    public Func<Column, Expr?>? Days { get; init; }
+
     /// <summary>Binds a column of numbers.</summary>
     public Func<Column, Expr>? Number { get; init; }
 
@@ -31,4 +40,9 @@ internal sealed record FormulaScope
 
     /// <summary>Binds <c>same(column)</c>.</summary>
     public Func<Column, Expr>? Same { get; init; }
+
+    /// <summary>The tables whose columns may be named, in the order in which they are searched.</summary>
+    public IEnumerable<Table> Tables => new[] { Stays, Table }.OfType<Table>();
+
+    public Column? Find(string name) => Stays?.Find(name) ?? Table?.Find(name);
 }

@@ -108,6 +108,14 @@ internal sealed partial class Column(Table table, int index, string name)
         return DayColumn.Read(this, zeroIsMissing);
     }
 
+    /// <summary>Whether the first cell that is filled is a date, and cannot be read as a number.</summary>
+    public bool HoldsWrittenDates() =>
+        Enumerable
+            .Range(0, table.Count)
+            .Where(row => !IsMissingNumber(row))
+            .Take(1)
+            .Any(row => DayText.Parse(this[row]).IsDated && double.IsNaN(NumberColumn.Parse(this[row], '.')));
+
     /// <summary>The label of an age group in every row.</summary>
     public string[] AgeGroups()
     {

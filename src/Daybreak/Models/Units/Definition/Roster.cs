@@ -50,4 +50,8 @@ internal sealed record Stay(int Site, int Entered, int Left)
 /// <summary>A cull that has been decided. Only forecasts use it, and only while the unit is not yet removed.</summary>
 /// <param name="Unit">Its index in <see cref="UnitModel.Units"/>.</param>
 /// <param name="Day">The day set for it, or <see cref="Observations.Never"/> if there is none yet.</param>
-internal sealed record PlannedCull(int Unit, int Day);
+internal sealed record PlannedCull(int Unit, int Day)
+{
+    /// <summary>The first day on which it was known.</summary>
+    public int Decided { get; init; } = -Observations.Never;
+}

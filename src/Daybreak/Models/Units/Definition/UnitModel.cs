@@ -136,7 +136,7 @@ internal sealed record UnitModel
             Observed = observed,
             Routes = [.. Routes.Select(route => route with { Contacts = route.Contacts?.Where(IsKnown).ToArray() })],
             Roster = Roster?.AsOf(day),
-            PlannedCulls = [.. PlannedCulls.Where(cull => cull.Unit < units.Count)],
+            PlannedCulls = [.. PlannedCulls.Where(cull => cull.Unit < units.Count && cull.Decided <= day)],
             Horizon = day,
         };
     }

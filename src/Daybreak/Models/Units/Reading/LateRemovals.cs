@@ -41,7 +41,7 @@ internal sealed record LateRemovals(int LastCase, int LastReport, int LastRemova
         var found = observed
             .Records.SelectMany(record => new[] { record.Notified, record.BoundsKnown })
             .Concat(observed.Tests.Where(test => test.Positive).Select(test => test.Day));
-        var removed = observed.Records.Select(record => record.Removed);
+        var removed = observed.Records.Where(record => !record.Left).Select(record => record.Removed);
         if (Last(found) is not int lastCase || Last(removed) is not int removal)
         {
             return null;
@@ -81,7 +81,7 @@ internal sealed record LateRemovals(int LastCase, int LastReport, int LastRemova
     /// </summary>
     private static int LongestDelay(Observations observed, int lastCase) =>
         observed
-            .Records.Where(record => record.IsCase && record.Removed <= lastCase)
+            .Records.Where(record => record.IsCase && !record.Left && record.Removed <= lastCase)
             .Max(record => (int?)(record.Removed - Found(record)))
         ?? 0;
 

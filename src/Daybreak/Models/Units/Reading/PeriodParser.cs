@@ -9,7 +9,7 @@ namespace Daybreak.Models.Units.Reading;
 /// <summary>Reads the distribution of a whole number of days.</summary>
 /// <param name="at">The setting.</param>
 /// <param name="parameters">The model's.</param>
-/// <param name="bind">Binds a formula in parameters.</param>
+/// <param name="bind">Binds a formula in parameters, and perhaps a unit's columns.</param>
 internal sealed class PeriodParser(Setting at, ParameterSpace parameters, Func<Expr, Expr> bind)
 {
     /// <summary>More than this share of a period's mass must lie within <see cref="Period.Longest"/> days.</summary>
@@ -41,7 +41,9 @@ internal sealed class PeriodParser(Setting at, ParameterSpace parameters, Func<E
             throw at.Error($"this period can be {Count(shortest, "day")}, but must be at least {least}.{advice}");
         }
 
-        if (!TrialValues.Of(parameters).Any(values => IsDistribution(period, values)))
+        // One that differs by unit is tried once the units are known.
+        bool differsByUnit = period.Formulas.Any(argument => argument.Uses(Scope.Column));
+        if (!differsByUnit && !TrialValues.Of(parameters).Any(values => IsDistribution(period, values, [])))
         {
             throw at.Error(
                 $"this is no distribution of up to {Whole(Period.Longest)} days. "
@@ -52,10 +54,10 @@ internal sealed class PeriodParser(Setting at, ParameterSpace parameters, Func<E
         return period;
     }
 
-    private static bool IsDistribution(Period period, double[] values)
+    public static bool IsDistribution(Period period, double[] values, double[] columns)
     {
         var mass = new double[Period.Longest + 1];
-        bool isValid = period.Mass(values, mass);
+        bool isValid = period.Mass(values, mass, columns);
         return isValid && mass.Sum() > LeastMass;
     }
 

@@ -1,28 +1,29 @@
 using Daybreak.Input;
 using Daybreak.Models.Units.Definition;
-using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Models.Units.Reading;
 
 /// <summary>
-/// Joins the columns of events into a record for each unit, and refuses those that contradict themselves.
+/// Makes a record of the events of each stay, or of each site where there are no stays, and refuses those that contradict themselves.
 /// </summary>
 internal sealed class RecordReader
 {
-    private readonly UnitRows units;
-    private readonly ModelCalendar calendar;
+    public const string UndatedIndex = "an index case needs a day in 'notified', or in 'infected'";
 
-    /// <summary>
-    /// By unit and then by the column's name. The days stay calendar days, so that events within one time step can be
-    /// checked for order.
-    /// </summary>
-    private readonly SortedDictionary<int, Dictionary<string, Cell>> cells = [];
+    private readonly UnitPeriods periods;
+    private readonly bool nothingHidden;
 
-    public RecordReader(ModelFile file, UnitRows units, EventColumns events, ModelCalendar calendar, bool nothingHidden)
+    public RecordReader(
+        ModelFile file,
+        EventColumns events,
+        EventCells cells,
+        ModelCalendar calendar,
+        UnitPeriods periods
+    )
     {
-        this.units = units;
-        this.calendar = calendar;
-        events.All.ForEach(Join);
+        this.periods = periods;
+        nothingHidden = UnitPeriods.NothingIsHidden(file);
+        Cells = cells;
         if (file.Data["start"] is { } start)
         {
             Start = calendar.Day(start);
@@ -43,8 +44,16 @@ internal sealed class RecordReader
             CheckHidden();
         }
 
-        Records = [.. cells.Keys.Select(unit => Build(unit, events.Has(EventColumns.Removed), nothingHidden))];
+        CheckIndexCases(file);
+        CheckOnsets();
+        RemovedWhenNotified = ReadRemovalRule(file, events);
+        Records = [.. cells.Keys.Select(Build).Where(record => record != new UnitRecord(record.Unit))];
     }
+
+    public EventCells Cells { get; }
+
+    /// <summary>Whether each case is taken to be removed on the day of its notification.</summary>
+    public bool RemovedWhenNotified { get; }
 
     /// <summary>The model day from which exposure counts. Null if the outbreak begins on an unknown day.</summary>
     public int? Start { get; }
@@ -54,59 +63,39 @@ internal sealed class RecordReader
 
     public IReadOnlyList<UnitRecord> Records { get; }
 
+    /// <summary>People who are followed for a set time go on living at home when they fall ill.</summary>
+    private static bool ReadRemovalRule(ModelFile file, EventColumns events)
+    {
+        var rule = file.Data["removed_when_notified"];
+        if (rule?.Flag() == true && events.HasRemovalColumn)
+        {
+            throw rule.Error(
+                "the column 'removed' says when each case was removed. Leave out this key, or the column."
+            );
+        }
+
+        return rule?.Flag() ?? (!events.Has(EventColumns.Removed) && file.Data["follow_up"] is null);
+    }
+
     private (int First, int Last) FindSpan()
     {
-        var dated = cells.Values.SelectMany(unit => unit).Where(cell => cell.Key != EventColumns.Clean);
-        int[] days = [.. dated.Select(cell => calendar.ModelDay(cell.Value.Day))];
+        int[] days = [.. Cells.Days];
         return days.Length > 0 ? (Math.Min(days.Min(), Start ?? int.MaxValue), days.Max()) : (Start ?? 0, Start ?? 0);
     }
 
-    /// <summary>The model day in a unit's cell, if it has one.</summary>
-    private int? Day(int unit, string name) =>
-        cells[unit].TryGetValue(name, out var cell) ? calendar.ModelDay(cell.Day) : null;
+    private int? Day(int unit, string name) => Cells.Day(unit, name);
 
-    private bool Has(int unit, string name) => cells[unit].ContainsKey(name);
+    private bool Has(int unit, string name) => Cells.Has(unit, name);
 
-    /// <summary>Adds a column to <see cref="cells"/>. Where both tables give an event, they must agree.</summary>
-    private void Join(EventColumn source)
-    {
-        // A yes in a column of flags is kept as a cell whose day means nothing.
-        var days = source.Days is null
-            ? Array.ConvertAll(source.Column.Flags(), flag => flag == true ? default(CalendarDay) : (CalendarDay?)null)
-            : calendar.CalendarDays(source.Days);
-        foreach (int row in source.Column.Rows(row => days[row] is not null && source.UnitOf[row] >= 0))
-        {
-            int unit = source.UnitOf[row];
-            if (!cells.TryGetValue(unit, out var known))
-            {
-                known = [];
-                cells[unit] = known;
-            }
+    private void Refuse(string name, Func<int, bool> bad, string problem, string? beside = null) =>
+        Cells.Refuse(name, bad, problem, beside);
 
-            if (!known.TryGetValue(source.Name, out var other))
-            {
-                known[source.Name] = new Cell(days[row]!.Value, source.Column, row);
-            }
-            else if (other.Day != days[row])
-            {
-                throw source.Column.Error(
-                    $"found {source.Column.Found([row])} for unit {Quote(units.Ids[unit])}, "
-                        + $"but {other.Column.Table.Name} has {other.Column.Found([other.Row])}. "
-                        + "Correct one of them."
-                );
-            }
-        }
-    }
+    /// <summary>Refuses a day in one column that is before the day in another.</summary>
+    private void Order(string first, string second, string problem) =>
+        Refuse(second, unit => Cells.Written(unit, second) < Cells.Written(unit, first), problem, first);
 
     private void CheckOrder()
     {
-        void Order(string first, string second, string problem) =>
-            Refuse(
-                second,
-                unit => Has(unit, first) && cells[unit][second].Day < cells[unit][first].Day,
-                problem,
-                first
-            );
         Order(
             EventColumns.Notified,
             EventColumns.Removed,
@@ -155,7 +144,10 @@ internal sealed class RecordReader
     {
         Refuse(
             EventColumns.Infected,
-            unit => !Has(unit, EventColumns.Notified) && !(Day(unit, EventColumns.Infected) <= Start),
+            unit =>
+                !Has(unit, EventColumns.Notified)
+                && !Has(unit, EventColumns.Index)
+                && !(Day(unit, EventColumns.Infected) <= Start),
             "an infection day needs a notification, with which it becomes known, unless it is on or before data.start"
         );
         foreach (string bound in new[] { EventColumns.Earliest, EventColumns.Latest })
@@ -174,67 +166,138 @@ internal sealed class RecordReader
         );
     }
 
-    /// <summary>Fails if any unit with a cell in a column is at fault.</summary>
-    /// <param name="name">The column.</param>
-    /// <param name="bad">Tests a unit.</param>
-    /// <param name="problem">What is wrong, and what to do.</param>
-    /// <param name="beside">Another column, whose day the message also shows.</param>
-    private void Refuse(string name, Func<int, bool> bad, string problem, string? beside = null)
+    private void CheckIndexCases(ModelFile file)
     {
-        string Shown(int unit)
+        const string Index = EventColumns.Index;
+        Refuse(Index, _ => file.Data["start"] is null, "an index case needs data.start, the first day of exposure");
+        Refuse(Index, unit => IsRecruited(unit) && !Has(unit, EventColumns.Notified), UndatedIndex);
+        Refuse(
+            Index,
+            unit => IsRecruited(unit) && periods.ToNotification is null,
+            "an index case that was notified needs periods.to_notification. Add that, or give its day in 'infected'"
+        );
+        Refuse(
+            Index,
+            unit => IsRecruited(unit) && !Has(unit, EventColumns.Onset) && periods.ToNotification is not FixedPeriod,
+            "an index case needs a known first day. Give its day in 'infected', or its onset in a column that "
+                + "[data.columns] names as onset, or make periods.to_notification a whole number of days"
+        );
+    }
+
+    private void CheckOnsets()
+    {
+        const string Correct = "Correct one of the days";
+        Order(
+            EventColumns.EarliestOnset,
+            EventColumns.LatestOnset,
+            $"the latest onset is before the earliest. {Correct}"
+        );
+        Order(EventColumns.EarliestOnset, EventColumns.Onset, $"the onset is before its earliest day. {Correct}");
+        Order(EventColumns.Onset, EventColumns.LatestOnset, $"the onset is after its latest day. {Correct}");
+        foreach (string name in new[] { EventColumns.Onset, EventColumns.EarliestOnset, EventColumns.LatestOnset })
         {
-            var cell = cells[unit][name];
-            string other = beside is null ? "" : $", {beside} {calendar.CalendarText(cells[unit][beside].Day)}";
-            return $"unit {Quote(units.Ids[unit])} ({cell.Column.Found([cell.Row])}{other})";
+            Refuse(name, _ => nothingHidden, "an onset needs periods.to_notification. Without it nothing is hidden");
+            Refuse(
+                name,
+                unit => !Has(unit, EventColumns.Notified),
+                "an onset needs a notification, with which it becomes known"
+            );
         }
 
-        var faulty = cells.Keys.Where(unit => Has(unit, name) && bad(unit)).ToList();
-        if (faulty.Count > 0)
+        foreach (string name in new[] { EventColumns.Onset, EventColumns.EarliestOnset })
         {
-            throw cells[faulty[0]][name].Column.Error($"for {Few(faulty, Shown)}, {problem}.");
+            Refuse(
+                name,
+                unit => Infectious(unit, name) >= Day(unit, EventColumns.Notified),
+                "the unit must become infectious at least a day before its notification. "
+                    + "If it is infectious before it shows signs, raise presymptomatic in [periods]. "
+                    + "If it was found before it showed any, leave its onset blank",
+                EventColumns.Notified
+            );
+        }
+
+        int latent = UnitPeriods.Shortest(periods.Latent);
+        foreach (string name in new[] { EventColumns.Onset, EventColumns.LatestOnset })
+        {
+            foreach (string infection in new[] { EventColumns.Infected, EventColumns.Earliest })
+            {
+                Refuse(
+                    name,
+                    unit => Infectious(unit, name) - latent < Day(unit, infection),
+                    "the onset is too soon after the infection for periods.latent and periods.presymptomatic. "
+                        + "Correct one of the days, or shorten those",
+                    infection
+                );
+            }
+
+            Refuse(
+                name,
+                unit => Infected(unit) is null && Infectious(unit, name) - latent < Start,
+                "the onset puts the infection before data.start. Give its day in 'infected', or start earlier"
+            );
         }
     }
 
-    /// <summary>
-    /// The model day on which a unit's infection day, or the bounds on it, became known. Null if never.
-    /// </summary>
-    private int? BoundsKnown(int unit, bool nothingHidden)
+    private bool IsRecruited(int unit) => Has(unit, EventColumns.Index) && !Has(unit, EventColumns.Infected);
+
+    /// <summary>The first infectious day that goes with the day in a column of onsets.</summary>
+    private int? Infectious(int unit, string name) => Day(unit, name) - periods.Presymptomatic;
+
+    /// <summary>The first infectious day, if it is known.</summary>
+    private int? Onset(int unit) =>
+        Infectious(unit, EventColumns.Onset)
+        ?? (
+            IsRecruited(unit) ? Day(unit, EventColumns.Notified) - UnitPeriods.Shortest(periods.ToNotification!) : null
+        );
+
+    /// <summary>The infection day, if it is known. That of a recruited case is the latest that its onset allows.</summary>
+    private int? Infected(int unit) =>
+        IsRecruited(unit) ? Onset(unit) - UnitPeriods.Shortest(periods.Latent) : Day(unit, EventColumns.Infected);
+
+    /// <summary>The model day on which the bounds on a unit's infection and onset became known. Null if never.</summary>
+    private int? BoundsKnown(int unit)
     {
-        int? infected = Day(unit, EventColumns.Infected);
+        int? infected = Infected(unit);
         if (infected <= Start)
         {
             return Start;
         }
 
-        if (nothingHidden)
+        if (nothingHidden || Has(unit, EventColumns.Index))
         {
             return infected;
         }
 
-        bool hasBounds = infected is not null || Has(unit, EventColumns.Earliest) || Has(unit, EventColumns.Latest);
-        return hasBounds ? Day(unit, EventColumns.Notified) : null;
+        string[] bounds =
+        [
+            EventColumns.Infected,
+            EventColumns.Earliest,
+            EventColumns.Latest,
+            EventColumns.Onset,
+            EventColumns.EarliestOnset,
+            EventColumns.LatestOnset,
+        ];
+        return bounds.Any(name => Has(unit, name)) ? Day(unit, EventColumns.Notified) : null;
     }
 
-    private UnitRecord Build(int unit, bool hasRemovals, bool nothingHidden)
+    private UnitRecord Build(int unit)
     {
         int? notified = Day(unit, EventColumns.Notified);
-        int? infected = Day(unit, EventColumns.Infected);
-        int? earliest = infected ?? Day(unit, EventColumns.Earliest);
-        int? latest = infected ?? Day(unit, EventColumns.Latest);
-        int? known = BoundsKnown(unit, nothingHidden);
-
-        // Without a column of removals, a case is removed when it is notified.
-        int? removed = hasRemovals ? Day(unit, EventColumns.Removed) : notified;
+        int? infected = Infected(unit);
+        int? onset = Onset(unit);
+        int? removed = (RemovedWhenNotified ? notified : null) ?? Day(unit, EventColumns.Removed);
+        var index = IsRecruited(unit) ? IndexCase.Recruited : IndexCase.Introduced;
         return new UnitRecord(unit)
         {
             Notified = notified ?? Observations.Never,
             Removed = removed ?? Observations.Never,
-            Earliest = earliest ?? -Observations.Never,
-            Latest = latest ?? Observations.Never,
-            BoundsKnown = known ?? Observations.Never,
+            Earliest = infected ?? Day(unit, EventColumns.Earliest) ?? -Observations.Never,
+            Latest = infected ?? Day(unit, EventColumns.Latest) ?? Observations.Never,
+            EarliestOnset = onset ?? Infectious(unit, EventColumns.EarliestOnset) ?? -Observations.Never,
+            LatestOnset = onset ?? Infectious(unit, EventColumns.LatestOnset) ?? Observations.Never,
+            Index = Has(unit, EventColumns.Index) ? index : IndexCase.No,
+            BoundsKnown = BoundsKnown(unit) ?? Observations.Never,
             CulledClean = Has(unit, EventColumns.Clean),
         };
     }
-
-    private readonly record struct Cell(CalendarDay Day, Column Column, int Row);
 }

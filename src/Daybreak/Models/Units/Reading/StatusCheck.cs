@@ -98,14 +98,15 @@ internal sealed partial class StatusCheck(UnitRows units, EventColumns events, O
         );
         foreach (var column in removals.Column.Table.Unread.Where(one => RemovalHeader().IsMatch(Table.Key(one.Name))))
         {
-            var planned = removed.FindAll(row => Planned().IsMatch(column[row]));
+            var planned = removed.FindAll(row => PlannedColumn.SaysPlanned(column[row]));
             if (planned.Count > 0)
             {
                 string Shown(int row) => $"{column.Found([row])} (unit {Quote(units.Ids[removals.UnitOf[row]])})";
                 column.Warn(
                     $"found {Few(planned, Shown)}, but every day in {Quote(removals.Column.Name)} counts as a removal "
                         + "that has happened, once that day is fitted. "
-                        + "Leave the day blank while a removal is only planned."
+                        + "Leave the day blank while a removal is only planned. "
+                        + $"To use it in forecasts, add planned = \"{Printable(column.Name)}\" to [data.columns]."
                 );
             }
         }
@@ -141,7 +142,4 @@ internal sealed partial class StatusCheck(UnitRows units, EventColumns events, O
 
     [GeneratedRegex(@"CULL|REMOV|SLAUGHT|DEPOP|^(STATUS|STATE|STATUT|ESTADO|STATO)\z")]
     private static partial Regex RemovalHeader();
-
-    [GeneratedRegex(@"^(cull[- _])?(planned|scheduled|geplant|gepland|prévue?|planifiée?|previst[oa])\z", Options)]
-    private static partial Regex Planned();
 }

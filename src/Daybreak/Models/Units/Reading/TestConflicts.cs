@@ -51,7 +51,9 @@ internal sealed class TestConflicts(
 
     private void WarnOfMisses()
     {
-        var ofInfected = tests.Where(one => IsKnownDetectable(one.Test)).ToList();
+        var ofInfected = tests
+            .Where(one => one.Test.Sensitivity != FieldTest.Estimated && IsKnownDetectable(one.Test))
+            .ToList();
         var misses = ofInfected.FindAll(one => !one.Test.Positive);
         var impossible = misses.FindAll(one => one.Test.Sensitivity == 1);
         if (impossible.Count > 0)
@@ -80,6 +82,12 @@ internal sealed class TestConflicts(
     /// <summary>Whether the rest of the data proves that the test had something to find.</summary>
     private bool IsKnownDetectable(FieldTest test)
     {
+        // An infection may have passed before a test that finds it only for a time.
+        if (test.Lasts != Observations.Never)
+        {
+            return false;
+        }
+
         var record = recordOf.GetValueOrDefault(test.Unit) ?? new UnitRecord(test.Unit);
 
         // All results after a removal speak of the day of removal.

@@ -1,3 +1,4 @@
+using Daybreak.Formulas;
 using Daybreak.Input;
 using Daybreak.Models.Units.Definition;
 
@@ -14,10 +15,14 @@ internal sealed class TestTable
     private readonly Table? table;
     private readonly DayColumn? days;
 
+    // For the rows that give none of their own. Each is a constant, or a formula in free parameters.
+    private readonly Expr? sensitivity;
+    private readonly Expr? specificity;
+
     public TestTable(ModelFile file, UnitRows units, EventColumns events, bool nothingHidden)
     {
         this.units = units;
-        defaults = file.Root.Child("tests").Allow("sensitivity", "specificity", "detects");
+        defaults = file.Root.Child("tests").Allow("sensitivity", "specificity", "detects", "lasts");
         if (file.Data["tests"] is { } setting)
         {
             if (nothingHidden)
@@ -29,6 +34,8 @@ internal sealed class TestTable
 
             table = file.Table(setting, "id", "day", "date", "result");
             days = TimeColumn.Require(table, UsesDates(file, events));
+            sensitivity = Usual(file, "sensitivity");
+            specificity = Usual(file, "specificity") ?? 1;
         }
         else if (defaults.Entries.Count > 0)
         {
@@ -38,10 +45,16 @@ internal sealed class TestTable
 
     public Table? Table => table;
 
+    /// <summary>The formulas for the tests whose accuracy is <see cref="FieldTest.Estimated"/>.</summary>
+    public TestAccuracy Estimated => new(IfFree(sensitivity), IfFree(specificity));
+
     public IEnumerable<DayColumn> DayColumns => days is null ? [] : [days];
 
     /// <summary>The tests that have a result, sorted so that the order of the table's rows changes nothing.</summary>
-    public IReadOnlyList<FieldTest> Read(ModelCalendar calendar, IReadOnlyList<UnitRecord> records)
+    /// <param name="calendar">The model's.</param>
+    /// <param name="records">The units' events.</param>
+    /// <param name="stays">Null if each site is one unit.</param>
+    public IReadOnlyList<FieldTest> Read(ModelCalendar calendar, IReadOnlyList<UnitRecord> records, StayUnits? stays)
     {
         if (table is null || days is null)
         {
@@ -56,29 +69,59 @@ internal sealed class TestTable
             row => when[row] is null && positive[row] is not null,
             "the day on which the result became known"
         );
-        double[] sensitivity = Accuracy("sensitivity", otherwise: null);
-        double[] specificity = Accuracy("specificity", otherwise: 1);
+        double[] sensitivities = Accuracy("sensitivity", sensitivity);
+        double[] specificities = Accuracy("specificity", specificity);
         bool[] needsOnset = NeedsOnset();
+        int[] lasts = Lasts();
         SeriesCheck.Warn(table, row => (tested[row], when[row]));
+        if (stays is not null)
+        {
+            CalendarDay?[] known =
+            [
+                .. calendar.CalendarDays(days).Select((day, row) => positive[row] is null ? null : day),
+            ];
+            tested = stays.Tested(tested, known, days.Source);
+            if (result.Rows(row => positive[row] == true && tested[row] < 0) is [_, ..] past)
+            {
+                result.Warn(
+                    $"found {result.Found(past)}, for a stay that ended before data.start. Such results are left out. "
+                        + "To use them, start earlier."
+                );
+            }
+        }
 
         FieldTest TestIn(int row) =>
             new(
                 tested[row],
                 when[row]!.Value,
                 positive[row]!.Value,
-                sensitivity[row],
-                specificity[row],
+                sensitivities[row],
+                specificities[row],
                 needsOnset[row]
-            );
+            )
+            {
+                Lasts = lasts[row],
+            };
 
-        var tests = result.Rows(row => positive[row] is not null).ConvertAll(row => (Row: row, Test: TestIn(row)));
-        new TestConflicts(result, tests, records, units.Ids).Warn();
+        var tests = result
+            .Rows(row => positive[row] is not null && tested[row] >= 0)
+            .ConvertAll(row => (Row: row, Test: TestIn(row)));
+        string[] ids = stays is null ? units.Ids : Array.ConvertAll(stays.SiteOf, site => units.Ids[site]);
+        new TestConflicts(result, tests, records, ids).Warn();
         return
         [
             .. tests
                 .Select(one => one.Test)
                 .OrderBy(test =>
-                    (test.Unit, test.Day, test.Positive, test.Sensitivity, test.Specificity, test.NeedsOnset)
+                    (
+                        test.Unit,
+                        test.Day,
+                        test.Positive,
+                        test.Sensitivity,
+                        test.Specificity,
+                        test.NeedsOnset,
+                        test.Lasts
+                    )
                 ),
         ];
     }
@@ -97,10 +140,44 @@ internal sealed class TestTable
             || (startIsDate != false && filled.All(column => column.LooksLikeSerials));
     }
 
-    /// <summary>By row: its own value, or else the default.</summary>
-    private double[] Accuracy(string name, double? otherwise)
+    private static Expr IfFree(Expr? accuracy) => accuracy is null or Constant ? 1 : accuracy;
+
+    /// <summary>An accuracy in <c>[tests]</c>, with the fixed parameters put in. Null if it is not there.</summary>
+    private Expr? Usual(ModelFile file, string name)
     {
-        double? usual = defaults[name]?.Number(0, 1) ?? otherwise;
+        if (defaults[name] is not { } setting)
+        {
+            return null;
+        }
+
+        var formula = file.Formula(setting).Fold(file.Parameters);
+        return formula is Constant { Value: not (>= 0 and <= 1) }
+            ? throw setting.Unwanted("a number from 0 to 1")
+            : formula;
+    }
+
+    /// <summary>By row: for how many days the test can find an infection.</summary>
+    private int[] Lasts()
+    {
+        int usual = defaults["lasts"]?.Whole(1, Limits.Steps) ?? Observations.Never;
+        if (!table!.IsRenamed("lasts"))
+        {
+            return [.. Enumerable.Repeat(usual, table.Count)];
+        }
+
+        var column = table.Require("lasts");
+        double[] values = column.Counts();
+        column.Refuse(
+            row => values[row] is < 1 or > Limits.Steps,
+            $"a number of days from 1 to {Phrases.Whole(Limits.Steps)}"
+        );
+        return Array.ConvertAll(values, value => double.IsNaN(value) ? usual : (int)value);
+    }
+
+    /// <summary>By row: its own value, or else the default.</summary>
+    private double[] Accuracy(string name, Expr? otherwise)
+    {
+        double? usual = otherwise is null ? null : (otherwise as Constant)?.Value ?? FieldTest.Estimated;
         if (table!.Find(name) is not { } column)
         {
             if (usual is null)
@@ -111,9 +188,10 @@ internal sealed class TestTable
             return [.. Enumerable.Repeat(usual.Value, table.Count)];
         }
 
-        double[] values = Array.ConvertAll(column.Numbers(), value => double.IsNaN(value) ? usual ?? value : value);
-        column.Refuse(row => values[row] is not (>= 0 and <= 1), "a probability from 0 to 1");
-        return values;
+        double[] values = column.Numbers();
+        bool IsUsual(int row) => double.IsNaN(values[row]) && usual is not null;
+        column.Refuse(row => !IsUsual(row) && values[row] is not (>= 0 and <= 1), "a probability from 0 to 1");
+        return [.. values.Select((value, row) => IsUsual(row) ? usual!.Value : value)];
     }
 
     /// <summary>By row: whether the test finds an infection only from its onset.</summary>

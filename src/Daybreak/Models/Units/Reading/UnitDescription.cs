@@ -1,3 +1,4 @@
+using Daybreak.Formulas;
 using Daybreak.Input;
 using Daybreak.Models.Units.Definition;
 using static Daybreak.Input.Phrases;
@@ -7,20 +8,41 @@ namespace Daybreak.Models.Units.Reading;
 /// <summary>
 /// Says back what was understood of a unit model's files, so that a misreading shows before anything is fitted.
 /// </summary>
-internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCalendar calendar, EventColumns events)
+internal sealed class UnitDescription(
+    ModelFile file,
+    UnitModel model,
+    ModelCalendar calendar,
+    EventColumns events,
+    bool removedWhenNotified,
+    StayDescription stays
+)
 {
     private readonly UnitPopulation units = model.Units;
     private readonly IReadOnlyList<UnitRecord> records = model.Observed.Records;
 
     public IEnumerable<(string Topic, string Text)> Topics() =>
-        Population().Concat(Events()).Concat(Transmission()).Concat(Periods());
+        [.. Population(), .. Events(), .. stays.Topics(), .. Transmission(), .. Periods(), .. Detection()];
 
     private static string Range(double[] values) => $"from {Number(values.Min())} to {Number(values.Max())}";
 
-    private static string Summary(double[] values) =>
-        values.All(value => value is 0 or 1)
-            ? $"{Whole((long)values.Sum())} of {Count(values.Length, "unit")}"
+    /// <summary>What each of the model's units is.</summary>
+    private string Noun => model.Roster is null ? "unit" : "stay";
+
+    private string Summary(Covariate covariate)
+    {
+        double[] values = covariate.Values;
+        if (covariate.HoldsDays)
+        {
+            double[] days = Array.FindAll(values, day => day != Covariate.NoDay);
+            string Text(double day) => calendar.CalendarText(new CalendarDay((int)day));
+            string range = days.Length > 0 ? $", from {Text(days.Min())} to {Text(days.Max())}" : "";
+            return $"a day for {Whole(days.Length)} of {Count(values.Length, Noun)}{range}";
+        }
+
+        return values.All(value => value is 0 or 1)
+            ? $"{Whole((long)values.Sum())} of {Count(values.Length, Noun)}"
             : $"{Range(values)}, mean {Number(values.Average())}";
+    }
 
     private static string Keys(Section section) =>
         string.Join("; ", section.Entries.Select(entry => $"{entry.Name} = {Shown(entry)}"));
@@ -49,7 +71,10 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
 
     private IEnumerable<(string, string)> Population()
     {
-        yield return ("Units", $"{Count(units.Count, "unit")} in {events.Tables[0].Name}.");
+        yield return (
+            "Units",
+            $"{Count(model.Roster?.SiteIds.Count ?? units.Count, "unit")} in {events.Tables[0].Name}."
+        );
         foreach (string table in file.DescribeTables())
         {
             yield return ("Columns", table);
@@ -58,13 +83,13 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
         yield return ("Places", Places());
         foreach (var covariate in units.Covariates)
         {
-            yield return ("Covariate", $"{Printable(covariate.Name)}: {Summary(covariate.Values)}.");
+            yield return ("Covariate", $"{Printable(covariate.Name)}: {Summary(covariate)}.");
         }
 
         foreach (var (name, group) in units.Groupings)
         {
             string groups = Count(group.Max() + 1, "group");
-            string ungrouped = Count(group.Count(one => one < 0), "unit");
+            string ungrouped = Count(group.Count(one => one < 0), Noun);
             yield return ("Groups", $"{Printable(name)}: {groups}, and {ungrouped} in none.");
         }
     }
@@ -84,10 +109,12 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
     /// <summary>Each kind of event with its model days, some of which may be never.</summary>
     private (string Topic, string Noun, IEnumerable<int> Days)[] KindsOfEvent()
     {
-        var removedCases = records.Where(record => record.IsCase && events.Has(EventColumns.Removed));
-        var culled = records.Where(record => !record.IsCase && !record.CulledClean);
+        var removedCases = records.Where(record => record.IsCase && !record.Left && !removedWhenNotified);
+        var culled = records.Where(record => !record.IsCase && !record.CulledClean && !record.Left);
         var culledClean = records.Where(record => record.CulledClean);
-        var dated = records.Where(record => record.Earliest == record.Latest);
+        var dated = records.Where(record => record.Earliest == record.Latest && record.Index == IndexCase.No);
+        var onsets = records.Where(record => record.EarliestOnset == record.LatestOnset);
+        IEnumerable<int> Index(IndexCase kind) => records.Where(one => one.Index == kind).Select(one => one.Latest);
         var tests = model.Observed.Tests;
         return
         [
@@ -96,10 +123,16 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
             ("Culled", "possibly infected unit", culled.Select(record => record.Removed)),
             ("Culled clean", "unit", culledClean.Select(record => record.Removed)),
             ("Infected", "known day", dated.Select(record => record.Latest)),
+            ("Infectious", "known first day", onsets.Select(record => record.LatestOnset)),
+            ("Index", "known introduction", Index(IndexCase.Introduced)),
+            ("Index", "recruited case", Index(IndexCase.Recruited)),
             ("Tests", "positive result", tests.Where(test => test.Positive).Select(test => test.Day)),
             ("Tests", "negative result", tests.Where(test => !test.Positive).Select(test => test.Day)),
         ];
     }
+
+    private static bool HasOnsetBound(UnitRecord record) =>
+        record.EarliestOnset != -Observations.Never || record.LatestOnset != Observations.Never;
 
     private string DayRange(int[] days) => $"from {calendar.Text(days.Min())} to {calendar.Text(days.Max())}";
 
@@ -120,7 +153,16 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
             yield return ("Bounds", bounds);
         }
 
-        if (!events.Has(EventColumns.Removed) && events.Has(EventColumns.Notified))
+        if (
+            records.Count(record => record.EarliestOnset != record.LatestOnset && HasOnsetBound(record))
+            is > 0
+                and var bounded
+        )
+        {
+            yield return ("Bounds", $"{Count(bounded, "range")} for the first infectious day.");
+        }
+
+        if (removedWhenNotified && events.Has(EventColumns.Notified))
         {
             yield return (
                 "Removed",
@@ -143,7 +185,11 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
     /// <summary>The span of the bounds on infection days. A range may be open at one end.</summary>
     private string? Bounds()
     {
-        var ranges = records.Where(one => one.BoundsKnown != Observations.Never && one.Earliest != one.Latest).ToList();
+        var ranges = records
+            .Where(one =>
+                one.Earliest != one.Latest && (one.Earliest > -Observations.Never || one.Latest < Observations.Never)
+            )
+            .ToList();
         var ends = ranges.SelectMany(one => new[] { one.Earliest, one.Latest });
         int[] days = [.. ends.Where(day => Math.Abs(day) < Observations.Never)];
         return days.Length == 0 ? null : $"{Count(ranges.Count, "range")}, {DayRange(days)}.";
@@ -180,7 +226,8 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
         foreach (var phases in model.Routes.GroupBy(route => route.Name))
         {
             string keys = file.Root.Child("routes")[phases.Key] is { } own ? $" {Keys(own.Section())}." : "";
-            string contacts = phases.First().Contacts is { } list ? $" {Count(list.Count, "directed contact")}." : "";
+            var listed = model.Roster?.Contacts.GetValueOrDefault(phases.Key) ?? phases.First().Contacts;
+            string contacts = listed is { } list ? $" {Count(list.Count, "directed contact")}." : "";
             string phaseCount = phases.Count() > 1 ? $" {phases.Count()} phases." : "";
             string details = keys + contacts + phaseCount;
             if (details != "")
@@ -206,9 +253,34 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
             }
         }
 
+        if (file.Root.Child("periods")["presymptomatic"] is { } presymptomatic)
+        {
+            yield return (
+                "Period",
+                $"presymptomatic = {Shown(presymptomatic)}, from becoming infectious to the onset."
+            );
+        }
+
         if (model.FullyObserved)
         {
             yield return ("Period", "There is no to_notification, so every infection day is taken as observed.");
+        }
+    }
+
+    private IEnumerable<(string, string)> Detection()
+    {
+        if (file.Root.Child("detection") is { Entries.Count: > 0 } detection)
+        {
+            yield return (
+                "Detection",
+                $"{Keys(detection)}.{(model.NeverNotifies ? " Only tests reveal infections." : "")}"
+            );
+        }
+
+        bool isEstimated = model.Accuracy is not { Sensitivity: Constant, Specificity: Constant };
+        if (file.Root.Child("tests") is var tests && (isEstimated || tests["lasts"] is not null))
+        {
+            yield return ("Tests", $"{Keys(tests)}.");
         }
     }
 
@@ -218,6 +290,11 @@ internal sealed class UnitDescription(ModelFile file, UnitModel model, ModelCale
         if (period is FixedPeriod)
         {
             return "";
+        }
+
+        if (period.Formulas.Any(formula => formula.Uses(Scope.Column)))
+        {
+            return ", which differs by unit";
         }
 
         double[] medians = TrialValues.Of(model.Parameters).First();

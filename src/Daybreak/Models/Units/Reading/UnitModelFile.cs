@@ -32,44 +32,68 @@ internal sealed class UnitModelFile
     private readonly ModelFile file;
     private readonly UnitRows units;
     private readonly EventColumns events;
+    private readonly RecordReader records;
+
+    /// <summary>Null if each row of the table of units is one unit, which is there throughout.</summary>
+    private readonly StayUnits? stayUnits;
 
     private UnitModelFile(ModelFile file, Action<int>? unitsCounted)
     {
         this.file = file;
         AllowKeys(file);
-        var (latent, toNotification, toRemoval) = ReadPeriods(file);
-        bool nothingHidden = toNotification is null;
+        CheckStayKeys(file.Data);
 
-        // The calendar depends on every column of days, so the tables are opened before any day is read.
+        // The calendar depends on every column of events, so the tables are opened before any day is read.
         var unitSetting = file.Data.Required("units", "the table with a row for each unit at risk");
-        units = new UnitRows(file.Table(unitSetting, UnitColumns));
+        var unitTable = file.Table(unitSetting, UnitColumns);
+        var stayTable = Reading.StayTable.Open(file);
+        stayTable?.ReduceToSites(unitTable);
+        units = new UnitRows(unitTable);
         unitsCounted?.Invoke(units.Ids.Length);
-        events = new EventColumns(file, units);
-        var tests = new TestTable(file, units, events, nothingHidden);
+        events = new EventColumns(file, units, stayTable);
+        var tests = new TestTable(file, units, events, UnitPeriods.NothingIsHidden(file));
         TestTable = tests.Table;
+        StayTable = stayTable?.Table;
         Calendar = file.Calendar(events.DayColumns.Concat(tests.DayColumns));
         IncompleteDays = Calendar.Steps(file.IncompleteDays);
         WarnOfWeeks();
-        var records = new RecordReader(file, units, events, Calendar, nothingHidden);
+        var stays = stayTable?.Read(units, Calendar) ?? FollowUp.Read(file, units, events, Calendar);
 
         // The formulas decide which columns are covariates, so they are read before the population is made.
-        var traits = new UnitTraits(file, units);
+        var traits = new UnitTraits(file, units, Calendar, stays);
+        var periods = new UnitPeriods(file, traits, Calendar);
+        var own = new OwnFormulas(file, traits, Calendar);
+        records = new RecordReader(file, events, new EventCells(units, events, Calendar, stays), Calendar, periods);
+        stayUnits = UnitsOf(stays, own.HasImports);
         var transmission = new TransmissionReader(file, Calendar, units, traits);
         CarryDays = transmission.CarryDays;
-        var population = traits.Population(transmission.DistanceUser);
-        new FormulaCheck(file.Parameters, population, Calendar, records.Span).Check(transmission.Written, traits);
+        var sites = traits.Population(transmission.DistanceUser);
+        var ofStays = traits.OfStays(sites);
+        var population = stayUnits?.Population(ofStays) ?? sites;
+        CheckFormulas(transmission.Written, traits, sites, population);
 
+        var unitRecords = stayUnits?.Records ?? records.Records;
         Model = new UnitModel
         {
             Parameters = file.Parameters,
             Units = population,
-            Observed = new Observations(records.Records, tests.Read(Calendar, records.Records)),
-            Routes = transmission.Routes,
+            Observed = new Observations(unitRecords, tests.Read(Calendar, unitRecords, stayUnits)),
+            Routes = stayUnits?.Routes(transmission.Routes) ?? transmission.Routes,
             Sparks = transmission.Sparks,
             Form = transmission.Form,
-            Latent = latent,
-            ToNotification = toNotification,
-            ToRemoval = toRemoval,
+            Latent = periods.Latent,
+
+            // Where no infection is notified, they are hidden all the same.
+            ToNotification = periods.ToNotification ?? (own.ShareAt is null ? null : new FixedPeriod(1)),
+            ToRemoval = periods.ToRemoval,
+            Imported = own.Imported,
+            Share = own.Share,
+            Effort = own.Effort,
+            Accuracy = tests.Estimated,
+            Roster = stays is null ? null : stayUnits!.Roster(ofStays, transmission.Routes),
+            PlannedCulls = events.HasPlans
+                ? CullPlans.Of(records.Cells, Calendar, stay => stayUnits?.UnitOf(stay) ?? stay)
+                : [],
             Start = records.Start,
             DayText = Calendar.Text,
         };
@@ -80,11 +104,18 @@ internal sealed class UnitModelFile
             );
         }
 
+        int lastDay = Model.Observed.Tests.Select(test => test.Day).Append(records.Span.Last).Max();
+        new OwnFormulaCheck(file, Model, (records.Span.First, Math.Max(lastDay, records.Span.First))).Check(
+            own,
+            periods
+        );
         file.Finish();
         WarnOfNearMisses();
+        WarnOfUnusedKeys();
         traits.WarnOfCodes();
-        new StatusCheck(units, events, Model.Observed).Warn();
-        var list = new UnitList(population.Count, Model.Observed);
+        var known = WithoutDepartures();
+        new StatusCheck(units, events, BySite(known)).Warn();
+        var list = new UnitList(population.Count, known);
         if (list.IsSpent)
         {
             file.Warn($"{units.Table.Name}: {list.Warning}");
@@ -109,11 +140,21 @@ internal sealed class UnitModelFile
     /// <summary>The user's table of tests, if there is one.</summary>
     public Table? TestTable { get; }
 
+    /// <summary>The user's table of stays, if there is one.</summary>
+    public Table? StayTable { get; }
+
+    /// <summary>Whether each case is removed on the day of its notification, for want of any other day.</summary>
+    public bool RemovedWhenNotified => records.RemovedWhenNotified;
+
     /// <summary>The section <c>[data]</c>.</summary>
     public Section Data => file.Data;
 
-    /// <summary>Each unit's row in <see cref="UnitTable"/>.</summary>
-    public IReadOnlyList<int> RowOf => units.RowOf;
+    /// <summary>Each unit's row in <see cref="UnitTable"/>. The stays of one site share it.</summary>
+    public IReadOnlyList<int> RowOf =>
+        field ??= stayUnits?.SiteOf.Select(site => units.RowOf[site]).ToArray() ?? units.RowOf;
+
+    /// <summary>The row of each of the <see cref="Roster.SiteIds"/>.</summary>
+    public IReadOnlyList<int> RowOfSite => units.RowOf;
 
     /// <summary>The columns that hold events, in either table.</summary>
     public IEnumerable<Column> EventColumns => events.All.Select(one => one.Column);
@@ -125,37 +166,110 @@ internal sealed class UnitModelFile
     public static UnitModelFile Read(ModelFile file, Action<int> unitsCounted) => new(file, unitsCounted);
 
     /// <summary>What was understood, as topics and plain sentences.</summary>
-    public IReadOnlyList<(string Topic, string Text)> Describe() =>
-        [.. new UnitDescription(file, Model, Calendar, events).Topics()];
+    public IReadOnlyList<(string Topic, string Text)> Describe()
+    {
+        var stays = new StayDescription(Model, Calendar, records.Cells, stayUnits);
+        return [.. new UnitDescription(file, Model, Calendar, events, RemovedWhenNotified, stays).Topics()];
+    }
 
     /// <summary>Refuses unknown keys, before any table is read.</summary>
     private static void AllowKeys(ModelFile file)
     {
         string[] ownDataKeys = ["units", "cases", "tests", "step", "step_ends", "zero_means_never", "signed"];
-        file.Root.Allow("model", "data", "transmission", "routes", "periods", "tests", "parameters");
-        file.Data.Allow([.. ownDataKeys, .. ModelFile.DataKeys]);
-        file.Root.Child("periods").Allow("latent", "to_notification", "to_removal");
+        string[] stayKeys = ["stays", "follow_up", "culls", "removed_when_notified"];
+        file.Root.Allow("model", "data", "transmission", "routes", "periods", "detection", "tests", "parameters");
+        file.Data.Allow([.. ownDataKeys, .. stayKeys, .. ModelFile.DataKeys]);
+        UnitPeriods.AllowKeys(file.Root);
+        OwnFormulas.AllowKeys(file.Root);
         TransmissionReader.AllowKeys(file.Root);
     }
 
-    private static (Period Latent, Period? ToNotification, Period? ToRemoval) ReadPeriods(ModelFile file)
+    private static void CheckStayKeys(Section data)
     {
-        var periods = file.Root.Child("periods");
-        Period? Read(string key, int least = 0) =>
-            periods[key] is { } setting ? PeriodParser.Read(file, setting, least) : null;
-
-        var latent = Read("latent") ?? new FixedPeriod(0);
-        var toNotification = Read("to_notification", least: 1);
-        var toRemoval = Read("to_removal");
-        if (toNotification is null && latent is not FixedPeriod)
+        if (data["stays"] is not null && data["follow_up"] is { } followUp)
         {
-            throw periods["latent"]!.Error(
-                "a random latent period needs periods.to_notification. "
-                    + "Without it nothing is hidden, so the latent period must be a whole number of days."
-            );
+            throw followUp.Error("this says when each unit is present, and so does data.stays. Keep one of them.");
         }
 
-        return (latent, toNotification, toRemoval);
+        if (data["start"] is null && (data["stays"] ?? data["follow_up"]) is { } setting)
+        {
+            throw setting.Error("this needs data.start, the first day on which units are exposed.");
+        }
+    }
+
+    /// <summary>An index case is there only from its infection, so it makes units of stays even without a table.</summary>
+    private StayUnits? UnitsOf(SiteStays? stays, bool hasImports)
+    {
+        if (stays is null)
+        {
+            return events.Has(EventNames.Index) && records.Start is not null
+                ? new StayUnits(units, SiteStays.Throughout(units.Ids.Length, Calendar), records)
+                : null;
+        }
+
+        new StayCheck(units, stays, records, hasImports).Check();
+        var made = new StayUnits(units, stays, records);
+        return made.SiteOf.Length > 0
+            ? made
+            : throw file.Data["start"]!.Error("no stay lasts until this day, so there is no unit at risk.");
+    }
+
+    /// <summary>A kernel is tried on sites: the stays of one site are at one point, but never there together.</summary>
+    private void CheckFormulas(
+        List<WrittenFormula> written,
+        UnitTraits traits,
+        UnitPopulation sites,
+        UnitPopulation population
+    )
+    {
+        bool IsOfSites(WrittenFormula formula) => stayUnits is null || formula.Subject == Subject.Pair;
+        new FormulaCheck(file.Parameters, sites, Calendar, records.Span).Check(written.Where(IsOfSites), traits);
+        new FormulaCheck(file.Parameters, population, Calendar, records.Span).Check(
+            written.Where(one => !IsOfSites(one)),
+            traits
+        );
+    }
+
+    /// <summary>The observations, less the records that say only that a unit left.</summary>
+    private Observations WithoutDepartures() =>
+        Model.Observed with
+        {
+            Records = [.. Model.Observed.Records.Where(record => record.IsCase || !record.Left)],
+        };
+
+    private Observations BySite(Observations known) =>
+        stayUnits?.SiteOf is { } siteOf
+            ? new(
+                [.. known.Records.Select(record => record with { Unit = siteOf[record.Unit] })],
+                [.. known.Tests.Select(test => test with { Unit = siteOf[test.Unit] })]
+            )
+            : known;
+
+    private void WarnOfUnusedKeys()
+    {
+        bool hasOnsets =
+            events.Has(EventNames.Onset) || events.Has(EventNames.EarliestOnset) || events.Has(EventNames.LatestOnset);
+        if (!hasOnsets && file.Root.Child("periods")["presymptomatic"] is { } presymptomatic)
+        {
+            file.Warn($"{presymptomatic.Place}: this is not used, since [data.columns] names no column as onset.");
+        }
+
+        // Without a column of removals, a table of preventive culls alone would leave every case infectious.
+        const int FewestCases = 5;
+        UnitRecord[] cases = [.. records.Records.Where(record => record.Notified != Observations.Never)];
+        bool noneIsCulled = cases.Length >= FewestCases && cases.All(record => record.Removed == Observations.Never);
+        if (
+            noneIsCulled
+            && !events.HasRemovalColumn
+            && file.Data["removed_when_notified"] is null
+            && file.Data["culls"] is { } culls
+        )
+        {
+            file.Warn(
+                $"{culls.Place}: no case is culled in this table, and there is no column 'removed', so every case stays "
+                    + "infectious. Add their culls, or set removed_when_notified to true or false in [data]."
+            );
+        }
     }
 
     private void WarnOfWeeks()

@@ -140,6 +140,16 @@ internal sealed class UnitRows
         return found;
     }
 
+    /// <summary>The column that a setting names.</summary>
+    public Column ColumnNamedBy(Setting setting)
+    {
+        string name = setting.Text();
+        return Table.Find(name)
+            ?? throw setting.Error(
+                $"{Table.Name} has no column {Quote(name)}. {Suggest(name, Table.Headers, "Its columns are")}"
+            );
+    }
+
     /// <summary>A unit's id and row, for a message.</summary>
     public string Named(int unit) => $"unit {Quote(Ids[unit])} (row {Table.RowNumber(RowOf[unit])})";
 

@@ -7,9 +7,9 @@ namespace Daybreak.Models.Units.Reading;
 
 /// <summary>
 /// Collects the covariates, categories and groups that formulas name. Other columns are never read, so they may hold
-/// anything.
+/// anything. The values of a column of the table of units are kept by site, and those of the table of stays by stay.
 /// </summary>
-internal sealed class UnitTraits(ModelFile file, UnitRows units)
+internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar calendar, SiteStays? stays)
 {
     /// <summary>How many of a column's labels are searched for one like a category that no unit has.</summary>
     private const int MostLabels = 1000;
@@ -26,20 +26,33 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
     /// <summary>The columns that <c>data.signed</c> allows to be negative.</summary>
     private readonly Column[] signed =
     [
-        .. (file.Data["signed"]?.List() ?? []).Select(name => Named(units.Table, name)),
+        .. (file.Data["signed"]?.List() ?? []).Select(name =>
+            stays?.Table?.Find(name.Text()) ?? units.ColumnNamedBy(name)
+        ),
     ];
+
+    /// <summary>Each stay's row in the table of stays.</summary>
+    private int[] StayRows => field ??= Array.ConvertAll(stays!.All, stay => stay.Row);
 
     /// <summary>What a formula of one unit may name.</summary>
     public FormulaScope OfUnit(FormulaScope scope, Setting at) =>
         scope with
         {
             Table = units.Table,
+            Stays = stays?.Table,
+            Days = Days,
             Number = column => Covariate(column, null, at),
             Level = (column, level) => Covariate(column, level, at),
         };
 
     /// <summary>What a formula of two units may name.</summary>
-    public FormulaScope OfPair(FormulaScope scope) => scope with { Table = units.Table, Same = Same };
+    public FormulaScope OfPair(FormulaScope scope) =>
+        scope with
+        {
+            Table = units.Table,
+            Stays = stays?.Table,
+            Same = Same,
+        };
 
     /// <summary>
     /// A negative size is nearly always a slip or a code for "not known", unless the formula is plainly made for either
@@ -71,12 +84,13 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
         foreach (var ((column, level), covariate) in sources.Zip(covariates))
         {
             double[] values = covariate.Values;
-            double[] codes = level is null ? SuspectCodes.InCovariate(values, signed.Contains(column)) : [];
+            double[] codes =
+                level is null && !covariate.HoldsDays ? SuspectCodes.InCovariate(values, signed.Contains(column)) : [];
             if (codes.Length > 0)
             {
                 var coded = Enumerable.Range(0, values.Length).Where(unit => codes.Contains(values[unit]));
                 column.Warn(
-                    $"found {units.Found(column, [.. coded.Select(unit => units.RowOf[unit]).Order()])}, which stands "
+                    $"found {Found(column, [.. coded.Select(unit => RowsOf(column)[unit]).Order()])}, which stands "
                         + "apart from the other values and looks like a code for missing. It was read as a number. "
                         + AdviceOnCodes(column, codes)
                         + "."
@@ -85,19 +99,46 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
         }
     }
 
+    /// <summary>By site. A column of the table of stays has the value of the site's last stay.</summary>
     /// <param name="distanceUser">A formula that needs distances, if any does.</param>
-    public UnitPopulation Population(Setting? distanceUser) =>
-        new Coordinates(units, distanceUser).AddTo(
-            new UnitPopulation(units.Ids) { Covariates = covariates, Groupings = groupings }
-        );
-
-    private static Column Named(Table table, Setting setting)
+    public UnitPopulation Population(Setting? distanceUser)
     {
-        string name = setting.Text();
-        return table.Find(name)
-            ?? throw setting.Error(
-                $"{table.Name} has no column {Quote(name)}. {Suggest(name, table.Headers, "Its columns are")}"
-            );
+        T[] BySite<T>(Column column, T[] values, T otherwise) =>
+            IsOfStays(column)
+                ?
+                [
+                    .. units.Ids.Select(
+                        (_, site) => stays!.Last(site, _ => true) is >= 0 and var last ? values[last] : otherwise
+                    ),
+                ]
+                : values;
+
+        var sites = new UnitPopulation(units.Ids)
+        {
+            Covariates =
+            [
+                .. covariates.Select((one, i) => one with { Values = BySite(sources[i].Column, one.Values, 0) }),
+            ],
+            Groupings = [.. groupings.Select((one, i) => one with { Group = BySite(grouped[i], one.Group, -1) })],
+        };
+        return new Coordinates(units, distanceUser).AddTo(sites);
+    }
+
+    /// <summary>By stay: its site's place and columns, and its own columns.</summary>
+    /// <param name="sites">The <see cref="Population"/>.</param>
+    public UnitPopulation OfStays(UnitPopulation sites)
+    {
+        if (stays is null)
+        {
+            return sites;
+        }
+
+        var copied = sites.Select(Array.ConvertAll(stays.All, stay => stay.Site));
+        return copied with
+        {
+            Covariates = [.. copied.Covariates.Select((one, i) => IsOfStays(sources[i].Column) ? covariates[i] : one)],
+            Groupings = [.. copied.Groupings.Select((one, i) => IsOfStays(grouped[i]) ? groupings[i] : one)],
+        };
     }
 
     /// <summary>The setting <c>missing</c> is no remedy here, since a formula cannot take a blank.</summary>
@@ -117,10 +158,28 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
         return (Array.ConvertAll(labels, label => label is null ? -1 : numbers[label]), numbers.Keys);
     }
 
+    private bool IsOfStays(Column column) => column.Table == stays?.Table;
+
+    /// <summary>The row of each site, or of each stay if the column is theirs.</summary>
+    private int[] RowsOf(Column column) => IsOfStays(column) ? StayRows : units.RowOf;
+
+    private T[] InOrder<T>(Column column, T[] byRow) => Array.ConvertAll(RowsOf(column), row => byRow[row]);
+
+    private string Found(Column column, IReadOnlyCollection<int> rows) =>
+        IsOfStays(column) ? column.Found(rows) : units.Found(column, rows);
+
+    private void Refuse(Column column, Func<int, bool> bad, string wanted)
+    {
+        if (column.Rows(bad) is [_, ..] rows)
+        {
+            throw column.Error($"found {Found(column, rows)}, but wanted {wanted}.");
+        }
+    }
+
     private void RefuseNegativeValues(int covariate, Setting at)
     {
         var column = sources[covariate].Column;
-        if (!signed.Contains(column) && covariates[covariate].Values.Min() < 0)
+        if (!signed.Contains(column) && !covariates[covariate].HoldsDays && covariates[covariate].Values.Min() < 0)
         {
             double[] values = column.Numbers();
             double[] negatives = [.. values.Where(value => value < 0).Distinct().Order()];
@@ -130,11 +189,7 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
             string advice = areCodes
                 ? $"That looks like a code for missing. {AdviceOnCodes(column, negatives)}"
                 : $"If negative values are meant, add signed = [\"{Printable(column.Name)}\"] to [data]";
-            units.Refuse(
-                column,
-                row => values[row] < 0,
-                $"0 or more, as {at.Path} = {Quote(at.Scalar())} needs. {advice}"
-            );
+            Refuse(column, row => values[row] < 0, $"0 or more, as {at.Path} = {Quote(at.Scalar())} needs. {advice}");
         }
     }
 
@@ -153,11 +208,13 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
         if (!sources.Contains((column, level)))
         {
             string filler = level is null ? "0 where there are none" : "a word such as other where none applies";
-            string advice = column.Rows(column.IsMissing).Exists(row => !units.Table.Written(row, column.Index).IsEmpty)
+            string advice = column
+                .Rows(column.IsMissing)
+                .Exists(row => !column.Table.Written(row, column.Index).IsEmpty)
                 ? "Where it is not known, give an estimate, or leave those units out with "
                     + $"drop = {SuspectCodes.InToml(column, [""])} beside the table's file. Write {filler}"
                 : $"Write {filler}";
-            units.Refuse(
+            Refuse(
                 column,
                 column.IsMissing,
                 $"a value for every unit, as {at.Path} = {Quote(at.Scalar())} needs. {advice}"
@@ -170,19 +227,77 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
             sources.Add((column, level));
         }
 
+        return VariableOf(column, level);
+    }
+
+    private Variable VariableOf(Column column, string? level)
+    {
         int index = sources.IndexOf((column, level));
         return new Variable(covariates[index].Name, Scope.Column, index);
+    }
+
+    /// <summary>
+    /// The variable for a column that a formula sets against a day. Null for plain numbers among dates, which are
+    /// lengths of time.
+    /// </summary>
+    private Variable? Days(Column column)
+    {
+        double[] byRow;
+        if (calendar.UsesDates || column.HoldsWrittenDates())
+        {
+            var days = column.Days();
+            if (!days.HasDates && !days.LooksLikeSerials)
+            {
+                return null;
+            }
+
+            byRow = Array.ConvertAll(calendar.CalendarDays(days), day => day?.Number ?? double.NaN);
+        }
+        else
+        {
+            bool zeroMeansNever = file.Data["zero_means_never"]?.Flag() == true;
+            byRow = Array.ConvertAll(column.Numbers(), day => zeroMeansNever && day == 0 ? double.NaN : day);
+            Refuse(
+                column,
+                row => Math.Abs(byRow[row]) > Limits.DayNumber,
+                $"a day, up to {Whole(Limits.DayNumber)} in size"
+            );
+        }
+
+        double[] values = Array.ConvertAll(InOrder(column, byRow), day =>
+            double.IsNaN(day) ? Definition.Covariate.NoDay : day
+        );
+        var covariate = new Covariate(NameOf(column), values) { HoldsDays = true };
+        if (sources.IndexOf((column, null)) is >= 0 and var known)
+        {
+            covariates[known] = covariate;
+        }
+        else
+        {
+            covariates.Add(covariate);
+            sources.Add((column, null));
+        }
+
+        return VariableOf(column, null);
     }
 
     /// <summary>By unit. A column of yes and no gives 1 and 0.</summary>
     private double[] Numbers(Column column)
     {
-        if (units.RowOf.All(row => column.Flag(row) is not null))
+        if (column.HoldsWrittenDates())
         {
-            return Array.ConvertAll(units.RowOf, row => column.Flag(row) == true ? 1.0 : 0.0);
+            throw column.Error(
+                $"it holds dates, such as {column.Found([0])}. Set it against t or another date, "
+                    + $"as in t >= {Printable(column.Name)} + 14."
+            );
         }
 
-        if (units.RowOf.All(row => char.IsLetter(column[row][0])))
+        if (RowsOf(column).All(row => column.Flag(row) is not null))
+        {
+            return Array.ConvertAll(RowsOf(column), row => column.Flag(row) == true ? 1.0 : 0.0);
+        }
+
+        if (RowsOf(column).All(row => char.IsLetter(column[row][0])))
         {
             throw column.Error(
                 $"it holds text, such as {column.Found([0])}. "
@@ -191,14 +306,14 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
             );
         }
 
-        return units.ByUnit(column.Numbers());
+        return InOrder(column, column.Numbers());
     }
 
     /// <summary>By unit: 1 where the column holds the category, in any letter case, and 0 elsewhere.</summary>
     private double[] Indicator(Column column, string level, Setting at)
     {
         level = CellText.Clean(level).ToString();
-        double[] values = Array.ConvertAll(units.RowOf, row =>
+        double[] values = Array.ConvertAll(RowsOf(column), row =>
             column[row].Equals(level, StringComparison.OrdinalIgnoreCase) ? 1.0 : 0.0
         );
         Spellings.WarnOfSlips(column, level);
@@ -227,7 +342,7 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
         {
             var rows = column.Rows(row => codes.Contains(column[row].ToString()));
             column.Warn(
-                $"found {units.Found(column, rows)}. That looks like a code for missing, but same() puts all units "
+                $"found {Found(column, rows)}. That looks like a code for missing, but same() puts all units "
                     + "with one label in one group. To leave them in no group, "
                     + $"add missing = {SuspectCodes.InToml(column, codes)} to [data]."
             );
@@ -239,7 +354,7 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units)
     {
         if (!grouped.Contains(column))
         {
-            var (groupOf, labels) = NumberGroups(units.ByUnit(column.Texts()));
+            var (groupOf, labels) = NumberGroups(InOrder(column, column.Texts()));
             groupings.Add(new Grouping(NameOf(column), groupOf));
             grouped.Add(column);
             Spellings.WarnOfTwins(column, labels);

@@ -1,0 +1,36 @@
+using Daybreak.Input;
+using Daybreak.Models.Units.Definition;
+
+namespace Daybreak.Models.Units.Reading;
+
+/// <summary>
+/// Lists the culls that forecasts may count on. Today is not known while the files are read, so every dated removal is
+/// among them: it is a plan until its day comes.
+/// </summary>
+internal static class CullPlans
+{
+    /// <summary>At most one for each unit, in order of unit.</summary>
+    /// <param name="cells">The events.</param>
+    /// <param name="calendar">The model's.</param>
+    /// <param name="unitOf">Gives a stay's unit, or <see cref="Stay.NoUnit"/>.</param>
+    public static List<PlannedCull> Of(EventCells cells, ModelCalendar calendar, Func<int, int> unitOf)
+    {
+        // A case's cull is decided once it is notified. Knowing of it sooner would give the case away.
+        PlannedCull Cull(WrittenPlan plan) =>
+            new(unitOf(plan.Stay), plan.Day is { } day ? calendar.ModelDay(day) : Observations.Never)
+            {
+                Decided = cells.Day(plan.Stay, EventColumns.Decided)
+                    ?? cells.Day(plan.Stay, EventColumns.Notified)
+                    ?? -Observations.Never,
+            };
+
+        var done = cells
+            .Keys.Where(stay => cells.Has(stay, EventColumns.Removed))
+            .Select(stay => new WrittenPlan(stay, cells.Written(stay, EventColumns.Removed)));
+        var culls = done.Select(Cull).Concat(cells.Plans.Select(Cull).OrderBy(cull => cull.Day));
+        return
+        [
+            .. culls.Where(cull => cull.Unit != Stay.NoUnit).DistinctBy(cull => cull.Unit).OrderBy(cull => cull.Unit),
+        ];
+    }
+}
