@@ -23,6 +23,9 @@ internal sealed class Campaign : IControlResponse
     /// <summary>By route, whether a restriction acts on it.</summary>
     private readonly bool[] restrictedRoutes;
 
+    /// <summary>The units that are there today, and whose cull is planned.</summary>
+    private readonly int[] plannedCulls;
+
     private readonly HashSet<int> knownCases = [];
     private readonly List<int> culled = [];
 
@@ -42,6 +45,7 @@ internal sealed class Campaign : IControlResponse
     {
         this.situation = situation;
         this.policy = policy;
+        plannedCulls = [.. new CullPlan(situation.Model, situation.Known, situation.Today).All(turn: 0).Select(cull => cull.Unit)];
         culls = QueueFor(policy.Cull);
         vaccinations = QueueFor(policy.Vaccinate?.Ring);
         restrictions = QueueFor(policy.Restrict?.Ring);
@@ -63,6 +67,14 @@ internal sealed class Campaign : IControlResponse
     public IReadOnlyList<int> Culled => culled;
 
     public int Vaccinated => protectedFrom.Count;
+
+    /// <summary>How many uninfected units the data's planned culls take, where the policy has not taken them first.</summary>
+    public int PlannedCullsOfHealthy(Epidemic epidemic) =>
+        plannedCulls.Count(unit =>
+            epidemic.IndexOf(unit) < 0
+            && epidemic.Timetable?.IsCulled(unit) == true
+            && epidemic.RemovalOf(unit) == epidemic.Timetable.Ends[unit]
+        );
 
     /// <summary>
     /// Today's cases, and any not yet removed, are acted on as if the policy had been there when they were found.
@@ -93,6 +105,7 @@ internal sealed class Campaign : IControlResponse
         {
             ranking.Fade();
             ranking.Add(day, newCases);
+            ranking.AddArrivals(epidemic.Arrivals());
             newCases.AddRange(MakeVisits(epidemic, ranking));
         }
 
@@ -194,8 +207,11 @@ internal sealed class Campaign : IControlResponse
             return false;
         }
 
+        var visit = policy.Visit!;
+        var infection = epidemic.Infections[index];
+        int age = epidemic.Day - (visit.LastsFromOnset ? infection.Onset : infection.Day);
         double uniform = key.With(~unit).With(epidemic.Day).Uniform();
-        return uniform < policy.Visit!.Sensitivity;
+        return age < visit.Lasts && uniform < visit.SensitivityAt(epidemic.Values);
     }
 
     /// <summary>Queues a case that became known on a day, and the units around it, for each measure.</summary>
@@ -235,15 +251,18 @@ internal sealed class Campaign : IControlResponse
         return true;
     }
 
-    /// <summary>Extending a restriction uses no capacity, and so returns false.</summary>
+    /// <summary>
+    /// A restriction also holds for a stay that begins while it lasts. That uses no capacity, and nor does extending one,
+    /// so both return false.
+    /// </summary>
     private bool TryRestrict(Epidemic epidemic, int unit)
     {
-        if (!epidemic.IsPresent(unit))
+        if (epidemic.RemovalOf(unit) <= epidemic.Day)
         {
             return false;
         }
 
-        bool isNew = !IsRestricted(unit, epidemic.Day);
+        bool isNew = epidemic.IsPresent(unit) && !IsRestricted(unit, epidemic.Day);
         restrictedUntil[unit] = epidemic.Day + policy.Restrict!.Lasts;
         return isNew;
     }

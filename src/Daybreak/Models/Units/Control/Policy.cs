@@ -1,3 +1,6 @@
+using Daybreak.Formulas;
+using Daybreak.Models.Units.Definition;
+
 namespace Daybreak.Models.Units.Control;
 
 /// <summary>
@@ -45,6 +48,15 @@ internal sealed record Removal(int Within, int Capacity = int.MaxValue);
 
 /// <summary>
 /// Visits the units that seem most at risk. One that is infectious is found, and so notified, with chance
-/// <paramref name="Sensitivity"/>.
+/// <paramref name="Sensitivity"/>, which may be a formula in the model's parameters.
 /// </summary>
-internal sealed record Visits(int Capacity, double Sensitivity);
+internal sealed record Visits(int Capacity, Expr Sensitivity)
+{
+    /// <summary>For how many steps an infection can be found.</summary>
+    public int Lasts { get; init; } = Observations.Never;
+
+    /// <summary>Whether those count from its onset, and not from its day of infection.</summary>
+    public bool LastsFromOnset { get; init; } = true;
+
+    public double SensitivityAt(double[] values) => Sensitivity.Evaluate(values);
+}

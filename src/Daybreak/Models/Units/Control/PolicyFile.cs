@@ -1,3 +1,4 @@
+using Daybreak.Formulas;
 using Daybreak.Input;
 using Daybreak.Models.Forecasting;
 using Daybreak.Models.Units.Definition;
@@ -111,9 +112,28 @@ internal sealed class PolicyFile(UnitModel model, int step)
             );
         }
 
-        section.Allow("capacity", "sensitivity");
+        section.Allow("capacity", "sensitivity", "lasts");
         int capacity = Capacity(section.Required("capacity", "the visits that can be made in a day"));
-        return new(capacity, section["sensitivity"]?.Number(0, 1) ?? 1);
+        var estimated = model.Accuracy.Sensitivity.Uses(Scope.Parameter) ? model.Accuracy.Sensitivity : 1;
+        var visits = new Visits(capacity, section["sensitivity"] is { } stated ? stated.Number(0, 1) : estimated);
+        return section["lasts"] is { } lasts ? visits with { Lasts = Steps(lasts) } : LikeTheTests(visits, section);
+    }
+
+    /// <summary>Where the model's tests find an infection only for a time, so do visits.</summary>
+    private Visits LikeTheTests(Visits visits, Section section)
+    {
+        var kinds = model.Observed.Tests.Select(test => (test.Lasts, test.NeedsOnset)).Distinct().ToArray();
+        if (kinds.All(kind => kind.Lasts == Observations.Never))
+        {
+            return visits;
+        }
+
+        return kinds is [var only]
+            ? visits with { Lasts = only.Lasts, LastsFromOnset = only.NeedsOnset }
+            : throw section.Error(
+                "the model's tests differ in how long they can find an infection. "
+                    + "Give lasts: the days from onset for which a visit can."
+            );
     }
 
     private string[] RouteNames()

@@ -13,6 +13,9 @@ internal sealed record Roster(IReadOnlyList<string> SiteIds, IReadOnlyList<Stay>
     public IReadOnlyDictionary<string, IReadOnlyList<Contact>> Contacts { get; init; } =
         new Dictionary<string, IReadOnlyList<Contact>>();
 
+    /// <summary>Whether the stays are the follow-up of groups around their index cases, and so no more will come.</summary>
+    public bool FollowsUp { get; init; }
+
     /// <summary>What was known at the end of a day: later arrivals and departures remain only if planned.</summary>
     public Roster AsOf(int day)
     {
@@ -21,6 +24,7 @@ internal sealed record Roster(IReadOnlyList<string> SiteIds, IReadOnlyList<Stay>
         return new(SiteIds, [.. known.Select(i => Stays[i].AsOf(day))], Traits.Select(known).WithDaysAsOf(day))
         {
             Contacts = Contacts.ToDictionary(route => route.Key, route => Begun(route.Value)),
+            FollowsUp = FollowsUp,
         };
     }
 }

@@ -121,7 +121,7 @@ internal sealed class NextDayChecks
         List<Candidate> candidates = [];
         foreach (var infection in particle.Infections)
         {
-            double chance = atRisk[infection.Unit] ? periods.NotifiedWithin(1, infection.Onset, yesterday.Today) : 0;
+            double chance = atRisk[infection.Unit] ? periods.NotifiedWithin(infection.Unit, 1, infection.Onset, yesterday.Today) : 0;
             if (chance > 0)
             {
                 candidates.Add(new(infection.Unit, chance));

@@ -5,7 +5,8 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Outputs;
 
 /// <summary>
-/// One thread's draws of whom a source would go on to infect itself, among the units that are susceptible today.
+/// One thread's draws of whom a source would go on to infect itself, among the units that are not infected today,
+/// and those that are yet to arrive.
 /// </summary>
 internal sealed class OffspringSampler
 {
@@ -15,18 +16,22 @@ internal sealed class OffspringSampler
     private readonly List<Meeting> meetings = [];
     private readonly HashSet<int> targets = [];
 
-    /// <summary>The meetings that would infect, valid until the next call. A target may be in several.</summary>
+    /// <summary>
+    /// The meetings that would infect, valid until the next call. A target may be in several. Targets and
+    /// routes are numbered as in <see cref="Epidemic.Onward"/>.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public List<Meeting> Of(Epidemic epidemic, in InfectionTimeline source, RandomKey key)
     {
         meetings.Clear();
-        epidemic.DrawMeetings(source, epidemic.Day + Longest, key, meetings);
+        var onward = epidemic.Onward();
+        onward.DrawMeetings(source, epidemic.Day + Longest, key, meetings);
         int kept = 0;
         for (int i = 0; i < meetings.Count; i++)
         {
             var meeting = meetings[i];
-            var route = epidemic.Hazards[meeting.RouteIndex];
-            if (epidemic.IsSusceptible(meeting.Target) && meeting.Threshold < route.Level(source, meeting.Day))
+            var route = onward.Hazards[meeting.RouteIndex];
+            if (IsOpen(epidemic, onward, meeting) && meeting.Threshold < route.Level(source, meeting.Day))
             {
                 meetings[kept] = meeting;
                 kept++;
@@ -54,5 +59,19 @@ internal sealed class OffspringSampler
         }
 
         return targets.Count;
+    }
+
+    /// <summary>Whether a meeting's target is there on its day, and has no infection from elsewhere.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static bool IsOpen(Epidemic epidemic, Epidemic onward, in Meeting meeting)
+    {
+        int target = meeting.Target;
+        if (onward.Timetable is not { } timetable)
+        {
+            return epidemic.IsSusceptible(target);
+        }
+
+        bool isNew = timetable.Entered[target] > epidemic.Day;
+        return timetable.Has(target, meeting.Day) && (isNew ? !onward.WillImport(target) : epidemic.IndexOf(target) < 0);
     }
 }

@@ -18,7 +18,7 @@ internal static class PolicyTrial
     )
     {
         var estimates = policies.Any(policy => policy.Visit is not null) ? EstimatesForVisits(sampler, futures) : null;
-        var trials = Run(futures, horizon, policies, estimates);
+        var trials = Run(futures.Ahead(horizon.Steps), horizon, policies, estimates);
         var comparison = new PolicyComparison(horizon, [.. policies.Select(policy => policy.Name)], trials.Length);
         void Compare(string name, Func<Outcome, int> measure) =>
             comparison.AddOutcome(name, (policy, future) => measure(trials[future].Outcomes[policy]));
@@ -78,20 +78,23 @@ internal static class PolicyTrial
     /// <summary>One future under one policy.</summary>
     /// <param name="Infections">By step.</param>
     /// <param name="Lost">
-    /// The units present today that are culled pre-emptively, or are infected and so will be removed.
+    /// The units that are culled pre-emptively from tomorrow, or are infected and so will be. One that leaves is not.
     /// </param>
-    /// <param name="Steps">From today to the removal of the last infected unit.</param>
+    /// <param name="Steps">From today until the last infected unit is gone, or is past infecting and not to be culled.</param>
     /// <param name="Vaccinated">How many units are.</param>
     private sealed record Outcome(int[] Infections, int Lost, int Steps, int Vaccinated)
     {
         public static Outcome Of(Epidemic epidemic, Campaign campaign, ForecastHorizon horizon)
         {
             int lost = campaign.Culled.Count(unit => epidemic.IndexOf(unit) < 0);
+            lost += campaign.PlannedCullsOfHealthy(epidemic);
             int lastRemoval = horizon.Today;
+            int infectiousDays = epidemic.InfectiousDays;
             foreach (ref readonly var infection in epidemic.Infections)
             {
-                lost += infection.Removed > horizon.Today ? 1 : 0;
-                lastRemoval = Math.Max(lastRemoval, infection.Removed);
+                lost += infection.IsCulled && infection.Removed > horizon.Today ? 1 : 0;
+                int spent = infection.IsCulled ? infection.Removed : infection.Onset + infectiousDays;
+                lastRemoval = Math.Max(lastRemoval, Math.Min(spent, infection.Removed));
             }
 
             var counts = DailyCounts.Of(epidemic.Infections, horizon.Today + 1, horizon.Steps);

@@ -103,7 +103,7 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
 
             if (infection.Notified > today && infection.Notified != Observations.Never)
             {
-                Sums.Notified[unit] += draw.Epidemic.Periods.NotifiedWithin(steps, infection.Onset, today);
+                Sums.Notified[unit] += draw.Epidemic.Periods.NotifiedWithin(unit, steps, infection.Onset, today);
             }
 
             Sums.Onward[unit] += offspring.Count(draw.Epidemic, infection, draw.Key.With(unit));
@@ -126,7 +126,7 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
             var periods = draw.Epidemic.Periods;
             var key = draw.Key.With(~unit);
             double notifiedIfInfected = conditional.MeanOverOnsets(onset =>
-                periods.NotifiedWithin(steps, onset, today)
+                periods.NotifiedWithin(unit, steps, onset, today)
             );
             Sums.Notified[unit] += chance * notifiedIfInfected;
 

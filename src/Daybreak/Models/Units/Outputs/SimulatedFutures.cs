@@ -9,10 +9,7 @@ namespace Daybreak.Models.Units.Outputs;
 /// A day's particles, and a simulator for each thread to take them forward with. The tables of results are made from
 /// draws of the particles, which <see cref="Map"/> and <see cref="Tally{T}"/> share among threads and ranks.
 /// </summary>
-/// <param name="setup">The model.</param>
-/// <param name="posterior">The particles.</param>
-/// <param name="carrySteps">By route, how many steps of contacts to carry forward. Null for the default days.</param>
-internal sealed class SimulatedFutures(SimulationSetup setup, Posterior posterior, Func<string, int>? carrySteps = null)
+internal sealed class SimulatedFutures
 {
     /// <summary>
     /// The draws are dealt into this many tallies, whatever the number of threads, so that the order of every sum is
@@ -21,21 +18,41 @@ internal sealed class SimulatedFutures(SimulationSetup setup, Posterior posterio
     public const int Blocks = 16;
 
     /// <summary>By worker.</summary>
-    private readonly Epidemic?[] epidemics = new Epidemic[posterior.Workers.Count];
+    private readonly Epidemic?[] epidemics;
 
-    public KnownSituation Situation { get; } =
-        new(setup, setup.Model.Observed.AsOf(posterior.Day), posterior.Day)
-        {
-            CarriedContacts = RecentContacts.Of(setup.Model, posterior.Day, carrySteps ?? DefaultCarrySteps),
-        };
+    private readonly int daysPerStep;
 
-    public Posterior Posterior { get; } = posterior;
+    /// <param name="setup">The model.</param>
+    /// <param name="posterior">The particles.</param>
+    /// <param name="carrySteps">By route, how many steps of contacts to carry forward. Null for the default days.</param>
+    /// <param name="daysPerStep">Calendar days in a model day.</param>
+    public SimulatedFutures(SimulationSetup setup, Posterior posterior, Func<string, int>? carrySteps = null, int daysPerStep = 1)
+        : this(Situations.Fitted(setup, posterior.Day, carrySteps ?? DefaultCarrySteps, daysPerStep, OffspringSampler.Longest), posterior, daysPerStep) { }
 
-    public UnitModel Model => setup.Model;
+    private SimulatedFutures(KnownSituation situation, Posterior posterior, int daysPerStep)
+    {
+        this.daysPerStep = daysPerStep;
+        Situation = situation;
+        Posterior = posterior;
+        epidemics = new Epidemic[posterior.Workers.Count];
+    }
+
+    public KnownSituation Situation { get; }
+
+    public Posterior Posterior { get; }
+
+    public UnitModel Model => Situation.Model;
 
     public int Today => Posterior.Day;
 
     public int Particles => Posterior.Particles.Count;
+
+    /// <summary>
+    /// The same particles, in a situation that can be run for so many steps. It has the units and hazard terms that are
+    /// to come, after those that were fitted.
+    /// </summary>
+    public SimulatedFutures Ahead(int steps) =>
+        Situation.Onward is null ? this : new(Situations.Ahead(Situation, Today + steps, daysPerStep), Posterior, daysPerStep);
 
     /// <summary>
     /// The particle of one of <paramref name="count"/> draws spaced evenly over them all, with repeats if there are

@@ -4,7 +4,9 @@ using Daybreak.Results;
 
 namespace Daybreak.Models.Units.Outputs;
 
-/// <summary>What is to come if control goes on as the model describes it, with no more pre-emptive culls.</summary>
+/// <summary>
+/// What is to come if control goes on as the model describes it, with no pre-emptive culls but the planned ones.
+/// </summary>
 internal static class UnitForecast
 {
     // The targets, which also name the variables of the table epidemic.
@@ -24,10 +26,10 @@ internal static class UnitForecast
     /// <summary>The counts of each of so many futures, from tomorrow.</summary>
     public static DailyCounts[] Run(SimulatedFutures futures, int steps, int count)
     {
-        return futures.Map(FuturesLabel, count, draw =>
+        return futures.Ahead(steps).Map(FuturesLabel, count, draw =>
         {
             draw.Epidemic.Run(draw.Particle.Infections, steps, draw.Key);
-            return DailyCounts.Of(draw.Epidemic.Infections, futures.Today + 1, steps);
+            return DailyCounts.Of(draw.Epidemic.Infections, futures.Today + 1, steps, draw.Epidemic.InfectiousDays);
         });
     }
 
@@ -47,7 +49,11 @@ internal static class UnitForecast
 
         if (!futures.Model.FullyObserved)
         {
-            AddNewAndCumulative(Notified, counts => counts.Notified);
+            if (!futures.Model.NeverNotifies)
+            {
+                AddNewAndCumulative(Notified, counts => counts.Notified);
+            }
+
             forecast.AddLevels(Undetected, everywhere, runs.Length, (future, step) => runs[future].Undetected[step]);
         }
 

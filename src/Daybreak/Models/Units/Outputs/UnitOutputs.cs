@@ -76,7 +76,7 @@ internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDict
         return new UnitAssumptions(futures.Situation, futures.TypicalValues(), days).All();
     }
 
-    private SimulatedFutures FuturesOf(Posterior posterior) => new(Setup, posterior, CarrySteps);
+    private SimulatedFutures FuturesOf(Posterior posterior) => new(Setup, posterior, CarrySteps, ForecastHorizon.StepOf(days));
 
     private int CarrySteps(string route)
     {

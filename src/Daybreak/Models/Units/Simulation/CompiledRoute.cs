@@ -28,4 +28,8 @@ internal sealed record CompiledRoute(
     public string Name => Term.Route.Name;
 
     public bool IsSpark => Term.Kind == HazardTermKind.Spark;
+
+    /// <summary>Whether a term's kernel is taken as 0 between stays of one site, where it might be infinite.</summary>
+    public static bool SkipsOwnSite(HazardTerm term) =>
+        term.Route.Contacts is null && term.Route.Kernel.Uses(Scope.Column, Route.Distance);
 }

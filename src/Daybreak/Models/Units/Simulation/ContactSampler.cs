@@ -78,8 +78,9 @@ internal sealed class ContactSampler(SimulationSetup setup, RouteHazard route)
     [MethodImpl(Simd.Hot)]
     public void Draw(in InfectionTimeline infection, int from, int end, Rng stream, List<Meeting> meetings)
     {
-        firstDay = Math.Max(from, infection.Onset);
-        dayCount = Math.Min(end, infection.Removed) - firstDay;
+        var term = route.Compiled.Term.Route;
+        firstDay = Math.Max(Math.Max(from, term.FirstDay), infection.Onset);
+        dayCount = Math.Min(Math.Min(end, term.EndDay), route.EndOf(infection)) - firstDay;
         BoundLevels(infection);
         infectivity = totalLevel > 0 ? route.Infectivity(infection.Unit) : 0;
         if (!(infectivity > 0))
@@ -293,7 +294,7 @@ internal sealed class ContactSampler(SimulationSetup setup, RouteHazard route)
     {
         int first = Math.Max(0, contact.FirstDay - firstDay);
         int end = Math.Min(dayCount, contact.LastDay + 1 - firstDay);
-        if (first >= end || contact.To == source)
+        if (first >= end || contact.To == source || route.Susceptibility(contact.To) == 0)
         {
             return;
         }

@@ -44,6 +44,12 @@ internal sealed class Epidemic
     private IControlResponse? response;
     private int lastDay;
 
+    /// <summary>The index of <see cref="Timetable"/> among the situation's.</summary>
+    private int timetableIndex;
+
+    /// <summary>See <see cref="Onward"/>.</summary>
+    private Epidemic? onward;
+
     public Epidemic(KnownSituation situation)
     {
         this.situation = situation;
@@ -59,6 +65,15 @@ internal sealed class Epidemic
 
     public PeriodSampler Periods { get; }
 
+    /// <summary>The parameter values that were last bound.</summary>
+    public double[] Values { get; private set; } = [];
+
+    /// <summary>When units come and go in this future. Null if all are there until they are removed.</summary>
+    public Timetable? Timetable { get; private set; }
+
+    /// <summary>The days from onset until a source can infect no more, or never.</summary>
+    public int InfectiousDays => situation.Setup.InfectiousDays(Values);
+
     /// <summary>The last day whose infections, notifications and removals have happened.</summary>
     public int Day { get; private set; }
 
@@ -68,6 +83,7 @@ internal sealed class Epidemic
     /// <summary>Takes parameter values, which must not be changed afterwards.</summary>
     public void Bind(double[] values)
     {
+        Values = values;
         foreach (var route in Hazards)
         {
             route.Bind(values);
@@ -94,14 +110,8 @@ internal sealed class Epidemic
         }
 
         infections.Clear();
-        situation.Removed.CopyTo(removed, 0);
-        futureKey = future;
-        Day = situation.Today;
-        foreach (var route in Hazards)
-        {
-            route.BeginFuture(future);
-        }
-
+        Begin(future);
+        Array.Copy(Timetable?.Ends ?? situation.Removed, removed, removed.Length);
         foreach (var infection in history)
         {
             Add(Periods.Complete(situation.SoFar(infection), Day, futureKey.With(infection.Unit)));
@@ -133,6 +143,32 @@ internal sealed class Epidemic
         }
     }
 
+    /// <summary>
+    /// The simulator that draws the meetings which today's sources have yet to make in this future. It is this one,
+    /// unless there are further units or hazard terms to come. No history is loaded in another.
+    /// </summary>
+    public Epidemic Onward()
+    {
+        if (situation.Onward is not { } later)
+        {
+            return this;
+        }
+
+        bool isNew = onward is null;
+        onward ??= new Epidemic(later.Value);
+        if (isNew || !ReferenceEquals(onward.Values, Values))
+        {
+            onward.Bind(Values);
+        }
+
+        if (isNew || onward.futureKey != futureKey)
+        {
+            onward.Begin(futureKey);
+        }
+
+        return onward;
+    }
+
     /// <summary>Draws a source's meetings along all routes.</summary>
     /// <param name="source">An infection, or <see cref="InfectionTimeline.Outside"/> for the sparks.</param>
     /// <param name="end">They run from the present day up to but not including this.</param>
@@ -141,7 +177,7 @@ internal sealed class Epidemic
     [MethodImpl(Simd.Hot)]
     public void DrawMeetings(in InfectionTimeline source, int end, RandomKey key, List<Meeting> meetings)
     {
-        if (source.Removed <= Day)
+        if (source.Removed + (source.Left ? StayContacts.DaysAfterLeaving : 0) <= Day)
         {
             return;
         }
@@ -160,12 +196,21 @@ internal sealed class Epidemic
     /// <summary>A unit's index in <see cref="Infections"/>, or -1 if it is not infected.</summary>
     public int IndexOf(int unit) => indexOf[unit];
 
-    /// <summary>The day on which a unit was removed or is due to be.</summary>
+    /// <summary>The day on which a unit was removed or left, or is due to.</summary>
     public int RemovalOf(int unit) => removed[unit];
 
-    public bool IsPresent(int unit) => removed[unit] > Day;
+    [MethodImpl(Simd.Inline)]
+    public bool IsPresent(int unit) => removed[unit] > Day && !(Timetable?.Entered[unit] > Day);
 
-    public bool IsSusceptible(int unit) => indexOf[unit] < 0 && removed[unit] > Day;
+    [MethodImpl(Simd.Inline)]
+    public bool IsSusceptible(int unit) => indexOf[unit] < 0 && IsPresent(unit);
+
+    /// <summary>Whether a unit that is yet to arrive will come infected, in this future.</summary>
+    public bool WillImport(int unit) =>
+        Timetable?.Entered[unit] > situation.Today && Periods.DrawImported(unit, futureKey.With(unit));
+
+    /// <summary>The units that the timetable has arriving on the present day.</summary>
+    public IEnumerable<int> Arrivals() => Timetable is null ? [] : situation.Arrivals(timetableIndex, Day);
 
     /// <summary>Removes a unit on the present day. If it has not been notified, it never is.</summary>
     public void Remove(int unit)
@@ -176,17 +221,30 @@ internal sealed class Epidemic
         {
             var infection = infections[index];
             int notified = infection.Notified <= Day ? infection.Notified : Observations.Never;
-            infections[index] = infection with { Notified = notified, Removed = Day };
+            infections[index] = infection with { Notified = notified, Removed = Day, Left = false };
         }
     }
 
-    /// <summary>Notifies an undetected unit on the present day. Its removal comes forward by as much.</summary>
+    /// <summary>Notifies an undetected unit on the present day. Its delay to removal runs from then.</summary>
     public void Notify(int unit)
     {
         int index = indexOf[unit];
-        var infection = infections[index];
-        removed[unit] = Day + infection.Removed - infection.Notified;
-        infections[index] = infection with { Notified = Day, Removed = removed[unit] };
+        infections[index] = Periods.NotifiedOn(Day, infections[index], today: Day - 1, futureKey.With(unit));
+        removed[unit] = infections[index].Removed;
+    }
+
+    /// <summary>Goes back to today, and takes a future's timetable and contacts.</summary>
+    private void Begin(RandomKey future)
+    {
+        futureKey = future;
+        Day = situation.Today;
+        timetableIndex = situation.TimetableOf(future);
+        Timetable = situation.Timetables.Length > 0 ? situation.Timetables[timetableIndex] : null;
+        Periods.Timetable = Timetable;
+        foreach (var route in Hazards)
+        {
+            route.BeginFuture(future, Timetable);
+        }
     }
 
     /// <summary>Runs one day's exposure, which gives the next day's infections.</summary>
@@ -201,6 +259,11 @@ internal sealed class Epidemic
         }
 
         Day++;
+        if (Timetable is not null)
+        {
+            Admit(Timetable);
+        }
+
         foreach (ref readonly var source in Infections[firstNew..])
         {
             Schedule(source);
@@ -208,6 +271,32 @@ internal sealed class Epidemic
 
         response?.Act(this);
     }
+
+    /// <summary>Takes in the present day's arrivals, of which some come infected.</summary>
+    private void Admit(Timetable timetable)
+    {
+        foreach (int unit in Arrivals())
+        {
+            if (situation.Predecessors.TryGetValue(unit, out int before) && LostItsSite(before, timetable))
+            {
+                // An end before its entry also calls off the stay after this one.
+                removed[unit] = Day - 1;
+            }
+            else if (situation.IndexCasesToCome.TryGetValue(unit, out var record))
+            {
+                Add(Periods.DrawGiven(record, futureKey.With(unit)));
+            }
+            else if (WillImport(unit))
+            {
+                Add(Periods.DrawNew(unit, Day, futureKey.With(unit)));
+            }
+        }
+    }
+
+    /// <summary>Whether a unit has been culled in this future, or its own stay was called off.</summary>
+    private bool LostItsSite(int unit, Timetable timetable) =>
+        removed[unit] <= Day
+        && (indexOf[unit] >= 0 ? infections[indexOf[unit]].IsCulled : removed[unit] < timetable.Ends[unit]);
 
     /// <summary>Infects a meeting's target, if it began the day susceptible and the level is high enough.</summary>
     /// <param name="meeting">One of the present day.</param>
@@ -218,7 +307,7 @@ internal sealed class Epidemic
         int target = meeting.Target;
         int index = indexOf[target];
         bool infectedEarlier = index >= 0 && index < firstNew;
-        if (infectedEarlier || removed[target] <= Day)
+        if (infectedEarlier || !IsPresent(target))
         {
             return;
         }

@@ -8,7 +8,7 @@ namespace Daybreak.Models.Units.Simulation;
 
 /// <summary>
 /// One thread's sums of the pressure P(l, s) on every unit l on one day s, by place. Risks and the ranking of visits
-/// use it. An entry means nothing for a source itself. A source's strength is its level × infectivity.
+/// use it. An entry means nothing for a source itself, or for a unit that is not there. A source's strength is its level × infectivity.
 /// </summary>
 internal sealed class PressureField(SimulationSetup setup)
 {
@@ -33,6 +33,11 @@ internal sealed class PressureField(SimulationSetup setup)
     [MethodImpl(Simd.Hot)]
     public void Add(RouteHazard route, ReadOnlySpan<InfectionTimeline> sources, int day, Span<float> pressures)
     {
+        if (day < route.Compiled.Term.Route.FirstDay || day >= route.Compiled.Term.Route.EndDay)
+        {
+            return;
+        }
+
         double strongest = ListInfectious(route, route.IsSpark ? [InfectionTimeline.Outside] : sources, day);
         bool hasUniformKernel = route.Compiled.Term.Kind is HazardTermKind.Spark or HazardTermKind.Uniform;
         double uniformSum = 0;

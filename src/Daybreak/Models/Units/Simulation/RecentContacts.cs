@@ -73,20 +73,21 @@ internal sealed class RecentContacts
 
     private int Length => Last - First + 1;
 
-    /// <summary>By name, each route that has dated contacts.</summary>
+    /// <summary>By name, each route that has dated contacts. Where there are stays, they are between sites.</summary>
     /// <param name="model">With the contacts that are known.</param>
     /// <param name="today">The model day from which futures set out.</param>
     /// <param name="steps">The longest window of a route, by its name.</param>
     public static Dictionary<string, RecentContacts> Of(UnitModel model, int today, Func<string, int> steps) =>
         model
             .Routes.DistinctBy(route => route.Name)
+            .Select(route => (route.Name, Contacts: model.Roster?.Contacts.GetValueOrDefault(route.Name) ?? route.Contacts))
             .Where(route => route.Contacts?.Any(IsDated) == true)
             .ToDictionary(route => route.Name, route => new RecentContacts(route.Contacts!, today, steps(route.Name)));
 
     public static bool IsDated(Contact contact) => IsDay(contact.FirstDay) || IsDay(contact.LastDay);
 
     /// <summary>Adds a source's carried contacts that hold on any of some days.</summary>
-    /// <param name="source">The unit.</param>
+    /// <param name="source">The unit, or where there are stays its site.</param>
     /// <param name="phase">From 0 to 1: how far through the window the future joins it.</param>
     /// <param name="from">The first day of interest.</param>
     /// <param name="end">The day after the last.</param>

@@ -52,7 +52,7 @@ internal static class RemovalDelays
 
     /// <summary>
     /// How long each case has waited since its notification or, where nothing is hidden, its onset. A wait that has not
-    /// ended is censored at today.
+    /// ended is censored at today, or on the day that the unit left.
     /// </summary>
     private static List<(int Days, bool Ended)> Waits(UnitModel model, Observations known, int today)
     {
@@ -64,7 +64,7 @@ internal static class RemovalDelays
             int until = Math.Min(today, record.Removed);
             if (since <= until)
             {
-                waits.Add((until - since, record.Removed <= today));
+                waits.Add((until - since, record.Removed <= today && !record.Left));
             }
         }
 

@@ -11,15 +11,26 @@ namespace Daybreak.Models.Units.Simulation;
 /// target l on day s,
 /// <code>
 /// pair   = infectivity(k) × susceptibility(l) × kernel(k, l)
-/// level  = by_day(s) × by_age(s - i) × (notified, if s ≥ n)      on days i ≤ s &lt; r, and otherwise 0
+/// level  = by_day(s) × by_age(s - i) × (notified, if s ≥ n)      on days i ≤ s &lt; z, and otherwise 0
 /// hazard = level × pair, or in the probability form -log(1 - level × pair)
 /// </code>
+/// Whether the target is there on the day is for the caller to ask.
 /// </summary>
 /// <param name="setup">The model.</param>
 /// <param name="index">The route's, in <see cref="SimulationSetup.Routes"/>.</param>
 /// <param name="recent">Its dated contacts, if they are carried forward.</param>
-internal sealed unsafe class RouteHazard(SimulationSetup setup, int index, RecentContacts? recent = null)
+/// <param name="sites">Set if its contacts to come are those between sites, and not the model's own.</param>
+internal sealed unsafe class RouteHazard(
+    SimulationSetup setup,
+    int index,
+    RecentContacts? recent = null,
+    SiteNetwork? sites = null
+)
 {
+    /// <summary>A network's contacts end with their source's stay, but for the movements out of it.</summary>
+    private readonly int daysAfterLeaving =
+        setup.Routes[index].Term.Kind == HazardTermKind.Network ? StayContacts.DaysAfterLeaving : 0;
+
     private readonly UnitPopulation units = setup.Model.Units;
     private readonly Route route = setup.Routes[index].Term.Route;
     private readonly BoundFormula<float> susceptibilityFormula = new(setup.Routes[index].Susceptibility);
@@ -27,6 +38,9 @@ internal sealed unsafe class RouteHazard(SimulationSetup setup, int index, Recen
 
     /// <summary>By grouping and unit, its group, or a negative number for none.</summary>
     private readonly int[][] groups = [.. setup.Model.Units.Groupings.Select(grouping => grouping.Group)];
+
+    /// <summary>By unit. Null unless the kernel is 0 between stays of one site.</summary>
+    private readonly int[]? siteOf = CompiledRoute.SkipsOwnSite(setup.Routes[index].Term) ? setup.Grid.Sites : null;
 
     // Scratch space: the columns that the infectivity and the kernel read, and lists of contacts.
     private readonly double[] sourceColumns = new double[setup.Model.Units.Covariates.Count];
@@ -36,6 +50,8 @@ internal sealed unsafe class RouteHazard(SimulationSetup setup, int index, Recen
 
     /// <summary>Where the present future joins the replay of recent contacts, from 0 to 1.</summary>
     private double replayPhase;
+
+    private Timetable? timetable;
 
     public int Index { get; } = index;
 
@@ -66,6 +82,11 @@ internal sealed unsafe class RouteHazard(SimulationSetup setup, int index, Recen
         if (susceptibilityChanged)
         {
             susceptibilityFormula.Run(null, setup.Columns.Columns, setup.Columns.Stride, susceptibility, units.Count);
+            foreach (int unit in setup.Gone)
+            {
+                Susceptibilities[setup.Grid.PlaceOf[unit]] = 0;
+            }
+
             Version++;
         }
     }
@@ -110,6 +131,11 @@ internal sealed unsafe class RouteHazard(SimulationSetup setup, int index, Recen
             return constant.Value;
         }
 
+        if (siteOf is not null && siteOf[source] == siteOf[target])
+        {
+            return 0;
+        }
+
         pairColumns[Route.Distance] = units.Distance(source, target);
         pairColumns[Route.Weight] = weight;
         for (int grouping = 0; grouping < groups.Length; grouping++)
@@ -127,10 +153,14 @@ internal sealed unsafe class RouteHazard(SimulationSetup setup, int index, Recen
     public double LevelIfUnnotified(in InfectionTimeline source, int day) =>
         Evaluate(route.ByDay, day) * Evaluate(route.ByAge, day - source.Onset);
 
+    /// <summary>The first day on which a source can no longer infect along this route.</summary>
+    [MethodImpl(Simd.Inline)]
+    public int EndOf(in InfectionTimeline source) => source.Left ? source.Removed + daysAfterLeaving : source.Removed;
+
     [MethodImpl(Simd.Inline)]
     public double Level(in InfectionTimeline source, int day)
     {
-        if (!source.InfectiousOn(day))
+        if (day < source.Onset || day >= EndOf(source))
         {
             return 0;
         }
@@ -154,7 +184,11 @@ internal sealed unsafe class RouteHazard(SimulationSetup setup, int index, Recen
     public ReadOnlySpan<Contact> Partners(int unit, bool outgoing) => Compiled.Partners!.Of(unit, outgoing, partners);
 
     /// <summary>Takes the future whose contacts <see cref="Targets"/> gives.</summary>
-    public void BeginFuture(RandomKey future) => replayPhase = recent is null ? 0 : future.With("contacts").Uniform();
+    public void BeginFuture(RandomKey future, Timetable? stays)
+    {
+        replayPhase = recent is null ? 0 : future.With("contacts").Uniform();
+        timetable = stays;
+    }
 
     /// <summary>
     /// A source's <see cref="Partners"/>, and the contacts carried forward to the days from <paramref name="from"/> up
@@ -162,6 +196,11 @@ internal sealed unsafe class RouteHazard(SimulationSetup setup, int index, Recen
     /// </summary>
     public ReadOnlySpan<Contact> Targets(int source, int from, int end)
     {
+        if (sites is not null)
+        {
+            return TargetsBySite(sites, source, from, end);
+        }
+
         if (recent is null)
         {
             return Partners(source, outgoing: true);
@@ -171,6 +210,14 @@ internal sealed unsafe class RouteHazard(SimulationSetup setup, int index, Recen
         targets.AddRange(Partners(source, outgoing: true));
         recent.Add(source, replayPhase, from, end, targets);
         return CollectionsMarshal.AsSpan(targets);
+    }
+
+    private ReadOnlySpan<Contact> TargetsBySite(SiteNetwork network, int source, int from, int end)
+    {
+        targets.Clear();
+        targets.AddRange(network.From(source, route.Name).Where(one => one.FirstDay < end && one.LastDay >= from));
+        recent?.Add(network.SiteOf(source), replayPhase, from, end, targets);
+        return targets.Count == 0 ? [] : CollectionsMarshal.AsSpan(network.BetweenStays(source, targets, timetable!));
     }
 
     /// <summary>A formula of a day or an age. Most are constant, and need no call.</summary>

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Daybreak.Formulas;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Geometry;
@@ -19,7 +20,16 @@ internal sealed class SimulationSetup
 
     private readonly Lazy<UnitColumns<double>> preciseColumns;
 
-    public SimulationSetup(UnitModel model, UnitGrid grid)
+    /// <summary>The routes' formulas in the days since onset, each once.</summary>
+    private readonly Expr[] byAge;
+
+    /// <summary>See <see cref="InfectiousDays"/>. Null if it depends on the parameters.</summary>
+    private readonly int? fixedInfectiousDays;
+
+    /// <param name="model">With its <see cref="UnitModel.Horizon"/> at the last day to be simulated.</param>
+    /// <param name="grid">Of its units.</param>
+    /// <param name="firstDay">Hazard terms that are over by this day are left out.</param>
+    public SimulationSetup(UnitModel model, UnitGrid grid, int firstDay = -Observations.Never)
     {
         Model = model;
         Grid = grid;
@@ -29,7 +39,9 @@ internal sealed class SimulationSetup
 
         // The rate form gives one term to a route. RouteHazard applies the probability form itself, pair by pair.
         var terms = HazardTerm.Of(model with { Form = HazardForm.Rate });
-        Routes = Array.ConvertAll(terms, Compile);
+        Routes = [.. terms.Where(term => term.Route.EndDay > firstDay).Select(Compile)];
+        byAge = model.IsOpen ? [.. model.Routes.Select(route => route.ByAge.Fold(model.Parameters)).Distinct()] : [];
+        fixedInfectiousDays = byAge.Any(formula => formula.Uses(Scope.Parameter)) ? null : InfectiousDays([]);
     }
 
     public UnitModel Model { get; }
@@ -46,6 +58,31 @@ internal sealed class SimulationSetup
 
     /// <summary>The model's routes, and then its sparks.</summary>
     public CompiledRoute[] Routes { get; }
+
+    /// <summary>Units that will never be exposed again. They get no susceptibility, so no meeting is drawn for them.</summary>
+    public int[] Gone { get; init; } = [];
+
+    /// <summary>
+    /// The days from onset until by_age is 0 for good on every route, or never. A closed model's infections all await
+    /// notification, and count until then however old they are.
+    /// </summary>
+    public int InfectiousDays(double[] values)
+    {
+        if (fixedInfectiousDays is int days)
+        {
+            return days;
+        }
+
+        for (int age = Period.Longest; age >= 0; age--)
+        {
+            if (byAge.Any(formula => formula.Evaluate(values, [age]) > 0))
+            {
+                return age == Period.Longest ? Observations.Never : age + 1;
+            }
+        }
+
+        return Observations.Never;
+    }
 
     /// <summary>The other units no further than <paramref name="radius"/> from one, nearest first.</summary>
     public int[] Within(int unit, double radius)
@@ -64,13 +101,20 @@ internal sealed class SimulationSetup
         ];
     }
 
+    private static Expr KernelOf<T>(HazardTerm term, UnitColumns<T> columns)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var kernel = columns.OfPair(term.Route.Kernel);
+        return CompiledRoute.SkipsOwnSite(term) ? columns.BetweenSites(kernel) : kernel;
+    }
+
     private CompiledRoute Compile(HazardTerm term) =>
         new(
             term,
             Partners.Of(term, Model.Units),
             new KernelRange(term.Route.Kernel, Model.Units, Grid, KernelTail),
             new VectorFormula<float>(Columns.OfUnit(term.Route.Susceptibility)),
-            new VectorFormula<float>(Columns.OfPair(term.Route.Kernel)),
-            new(() => new(PreciseColumns.OfPair(term.Route.Kernel)))
+            new VectorFormula<float>(KernelOf(term, Columns)),
+            new(() => new(KernelOf(term, PreciseColumns)))
         );
 }
