@@ -87,7 +87,7 @@ internal sealed class DuePressure
         double sooner = 0;
         while (sooner < 1 - NeglectedTail && chanceDue.Count < Period.Longest)
         {
-            double within = setup.Model.FullyObserved ? 1 : periods.NotifiedWithin(chanceDue.Count);
+            double within = setup.Model.FullyObserved ? 1 : periods.NewInfectionNotifiedWithin(0, chanceDue.Count, situation.Today);
             chanceDue.Add(within - sooner);
             sooner = within;
         }

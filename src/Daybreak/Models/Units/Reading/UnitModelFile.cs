@@ -90,7 +90,7 @@ internal sealed class UnitModelFile
             Share = own.Share,
             Effort = own.Effort,
             Accuracy = tests.Estimated,
-            Roster = stays is null ? null : stayUnits!.Roster(ofStays, transmission.Routes),
+            Roster = stays is null ? null : stayUnits!.Roster(ofStays, transmission.Routes) with { FollowsUp = stayTable is null },
             PlannedCulls = events.HasPlans
                 ? CullPlans.Of(records.Cells, Calendar, stay => stayUnits?.UnitOf(stay) ?? stay)
                 : [],
