@@ -22,11 +22,13 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
     {
         Reproduction();
         Forecast();
+        Situation();
 
         // The parameters are given even where the estimate of occult infections is withheld.
         string[] columns = [.. results["summary"].Columns.Skip(1)];
         Table($"Estimates on {Wording.Day(results.Day)}", Today(results, "summary"), columns);
         Qualify(Headline.Estimates);
+        Priors();
     }
 
     /// <summary>The units most likely to be infected and not yet found.</summary>
@@ -37,22 +39,30 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
             return;
         }
 
+        // Where an infection can be over, only one that is not is worth a visit.
+        bool canBeOver = risk.Has(RiskTable.Undetected);
+        string measure = canBeOver ? RiskTable.Undetected : "p_infected";
         ResultRow[] confirmed = [.. risk.Rows.Where(row => row["status"] is UnitStatus.Confirmed)];
         if (confirmed.Length > 0)
         {
             terminal.Say($"Known cases, confirmed but not notified: {Phrases.Few(confirmed, row => row.Text("id"))}.");
-            terminal.Say($"They are {Phrases.Whole(confirmed.Length)} of the undetected in the estimates below.");
+            terminal.Say(
+                canBeOver
+                    ? "They count among the undetected in the estimates below, until they are no longer infectious."
+                    : $"They are {Phrases.Whole(confirmed.Length)} of the undetected in the estimates below."
+            );
             terminal.Say();
         }
 
-        var atRisk = risk.Rows.Where(row => row["status"] is UnitStatus.AtRisk && row.Number("p_infected") > 0);
-        ResultRow[] ranked = [.. atRisk.OrderByDescending(row => row.Number("p_infected"))];
-        bool alike = Leaders.AreAlike(Array.ConvertAll(ranked, row => row.Number("p_infected")));
+        var atRisk = risk.Rows.Where(row => row["status"] is UnitStatus.AtRisk && row.Number(measure) > 0);
+        ResultRow[] ranked = [.. atRisk.OrderByDescending(row => row.Number(measure))];
+        bool alike = Leaders.AreAlike(Array.ConvertAll(ranked, row => row.Number(measure)));
+        string[] shown = ["id", RiskTable.Count, "p_infected", measure, "p_notified_7d", "onward_infections"];
         Show(
             Headline.Risk,
             $"Most likely to be infected and not yet found{(alike ? ", among units of much the same risk" : "")}",
             [.. ranked.Take(TopUnits)],
-            [.. risk.Columns.Intersect(["id", "p_infected", "p_notified_7d", "onward_infections"])]
+            [.. shown.Intersect(risk.Columns).Where(column => ranked.Any(row => row[column] is not null))]
         );
     }
 
@@ -109,6 +119,27 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
                 terminal.Say($"{opening}: {string.Join("; ", means)}.");
                 terminal.Say();
             }
+        }
+    }
+
+    private void Situation()
+    {
+        string[] lines = [.. ModelKinds.ReportOf(results).Situation(results)];
+        if (lines.Length > 0)
+        {
+            terminal.Say(string.Join('\n', lines));
+            terminal.Say();
+        }
+    }
+
+    /// <summary>The parameters that data often cannot tell from the rate of spread, beside their priors.</summary>
+    private void Priors()
+    {
+        if (results.Find(PriorTable.Name) is { } priors)
+        {
+            string[] columns = [.. priors.Columns.Except(["prior_q50", "q50", "width", "rate_width"])];
+            Table("Data or prior", priors.Rows, columns);
+            terminal.Say();
         }
     }
 

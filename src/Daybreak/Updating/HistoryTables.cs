@@ -100,7 +100,7 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
     /// <summary>What gives cause to doubt the results of a day and those after it, as sentences.</summary>
     /// <param name="since">The first of the days.</param>
     /// <param name="outlook">The model's own tables, which may name cases that are unlikely in hindsight.</param>
-    public IEnumerable<string> Concerns(int since, IEnumerable<ResultTable> outlook)
+    public IEnumerable<string> Concerns(int since, IReadOnlyList<ResultTable> outlook)
     {
         var notes = new ConcernNotes(days);
         Check[] alarms = [.. checks.Where(check => check.Day >= since && check.Alarm)];
@@ -110,6 +110,7 @@ internal sealed class HistoryTables(IReadOnlyList<SavedDay> history, IReadOnlyLi
         [
             .. notes.Counts(alarms),
             .. notes.Cases(alarms, hindsight),
+            .. PriorTable.Notes(outlook),
             .. notes.Fits(fitted),
             .. notes.Audits(fitted),
         ];

@@ -21,6 +21,9 @@ internal abstract class KindReport
     /// <summary>Today's estimate of the reproduction number: one row, or none.</summary>
     public abstract ResultRow[] ReproductionToday(ResultSet results);
 
+    /// <summary>Lines for the command's summary, on what its tables of estimates do not make plain.</summary>
+    public virtual IEnumerable<string> Situation(ResultSet results) => [];
+
     /// <summary>Today's count of a checked total, as the subject of a sentence.</summary>
     public abstract string NewCount(string target);
 

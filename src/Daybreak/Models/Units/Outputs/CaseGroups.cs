@@ -32,7 +32,8 @@ internal sealed class CaseGroups(ExpectedCases expected, int[] cases, string tar
             predictions.Add(Predict("north", north));
         }
 
-        foreach (var (name, values) in units.Covariates)
+        // A column of days, such as of vaccination, may hold later days that were chosen in response to the cases.
+        foreach (var (name, values) in units.Covariates.Where(covariate => !covariate.HoldsDays))
         {
             bool isCategory = Array.TrueForAll(values, value => value is 0 or 1);
             predictions.Add(Predict(isCategory ? name : $"high {name}", values));

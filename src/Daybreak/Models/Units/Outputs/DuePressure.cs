@@ -7,9 +7,10 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Units.Outputs;
 
 /// <summary>
-/// One thread's sums of the past pressure that falls due tomorrow. For a unit l, that is the sum over days s of
-/// P(l, s) Prob(an infection on day s + 1 becomes a case tomorrow). Hazards are taken as small, and so as adding in
-/// either form. Unlike a <see cref="PressureField"/> it drops no tail of a kernel, since the tails are what it is for.
+/// One thread's sums of the past pressure that falls due tomorrow in a closed model. For a unit l, that is the sum of
+/// P(l, s) Prob(an infection on day s + 1 becomes a case tomorrow) over days s. Hazards are taken as small, and so as
+/// adding in either form. Unlike a <see cref="PressureField"/> it drops no tail of a kernel, since the tails are what
+/// it is for.
 /// </summary>
 internal sealed class DuePressure
 {
@@ -55,6 +56,12 @@ internal sealed class DuePressure
         ListChancesDue();
         foreach (var route in routes)
         {
+            // A route that changes daily is many terms, of which most are long past.
+            if (route.Compiled.Term.Route.EndDay <= situation.Today + 1 - chanceDue.Count)
+            {
+                continue;
+            }
+
             route.Bind(values);
             SumSources(route, particle);
             var susceptibilities = route.Susceptibilities;
@@ -87,7 +94,9 @@ internal sealed class DuePressure
         double sooner = 0;
         while (sooner < 1 - NeglectedTail && chanceDue.Count < Period.Longest)
         {
-            double within = setup.Model.FullyObserved ? 1 : periods.NewInfectionNotifiedWithin(0, chanceDue.Count, situation.Today);
+            double within = setup.Model.FullyObserved
+                ? 1
+                : periods.NewInfectionNotifiedWithin(0, chanceDue.Count, situation.Today);
             chanceDue.Add(within - sooner);
             sooner = within;
         }

@@ -34,13 +34,14 @@ internal static class Hindsight
             return new Numbers(PValuesOfHistory(known, draw, attribution));
         });
 
-        var table = new ResultTable(ModelChecks.HindsightTable, "id", "notified", "p_value");
+        var names = new UnitNames(futures.Model, days);
+        var table = new ResultTable(ModelChecks.HindsightTable, ["id", "notified", "p_value", .. names.StayColumn()]);
         foreach (var (index, pValue) in Unlikely(Array.ConvertAll(histories, history => history.Values)))
         {
             int unit = known.KnownCases[index];
             int notified = known.Notified[unit];
             object? day = notified < Observations.Never ? days.Label(notified) : null;
-            table.Add(futures.Model.Units.Ids[unit], day, pValue);
+            table.Add([futures.Model.Units.Ids[unit], day, pValue, .. names.StayCell(unit)]);
         }
 
         return table;
@@ -85,7 +86,7 @@ internal static class Hindsight
         return unlikely;
     }
 
-    /// <summary>One for each known case. A first or given infection has 1.</summary>
+    /// <summary>One for each known case. One that needed no source, such as a first or imported one, has 1.</summary>
     private static double[] PValuesOfHistory(KnownSituation known, ParticleDraw draw, SourceAttribution attribution)
     {
         var epidemic = draw.Epidemic;
@@ -95,6 +96,7 @@ internal static class Hindsight
         var history = epidemic.Infections;
         int start = known.Model.Start ?? (history.IsEmpty ? known.Today : history[0].Day);
         int units = known.Model.Units.Count;
+        int EntryOf(int unit) => Math.Max(start, known.Model.EntryOf(unit));
         int perDay = Math.Min(units, 1 + (Samples / Math.Max(1, known.Today - start)));
         var rng = draw.Key.With("units").Stream();
         var leastChances = new double[history.Length];
@@ -106,7 +108,7 @@ internal static class Hindsight
         {
             while (next < history.Length && history[next].Day <= day)
             {
-                bool needsSource = history[next].Day > start;
+                bool needsSource = history[next].Day > EntryOf(history[next].Unit);
                 leastChances[next] = needsSource ? LeastChance(known, epidemic, attribution, next, leastChances) : 0;
                 next++;
             }
@@ -118,7 +120,8 @@ internal static class Hindsight
                 int place = Math.Min(units - 1, (int)((i + offset) * units / perDay));
                 int unit = known.Setup.Grid.UnitAt[place];
                 int index = epidemic.IndexOf(unit);
-                bool couldBeInfected = known.Removed[unit] >= day && (index < 0 || history[index].Day >= day);
+                bool wasExposed = EntryOf(unit) < day && known.Removed[unit] >= day;
+                bool couldBeInfected = wasExposed && (index < 0 || history[index].Day >= day);
                 if (couldBeInfected)
                 {
                     attribution.Of(InfectionTimeline.Undetected(unit, day, day), out double pressure);

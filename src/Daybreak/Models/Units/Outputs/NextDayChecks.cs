@@ -2,6 +2,8 @@ using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Daybreak.Inference;
 using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Geometry;
+using Daybreak.Models.Units.Likelihood.Own;
 using Daybreak.Models.Units.Simulation;
 using Daybreak.Numerics;
 using Daybreak.Results;
@@ -10,7 +12,8 @@ namespace Daybreak.Models.Units.Outputs;
 
 /// <summary>
 /// Sets a day's new cases against what the posterior of the day before expected: their number, their locations and
-/// types, and the least likely of them. The cases are notifications, or infections where nothing is hidden.
+/// types, and the least likely of them. The cases are notifications, or infections where nothing is hidden. An
+/// open model's tests are checked too.
 /// </summary>
 internal sealed class NextDayChecks
 {
@@ -28,6 +31,9 @@ internal sealed class NextDayChecks
     private readonly KnownSituation yesterday;
     private readonly string target;
 
+    /// <summary>Null for a closed model, whose units are all notified alike.</summary>
+    private readonly OwnClasses? classes;
+
     /// <summary>The units that became cases on the day.</summary>
     private readonly int[] cases;
 
@@ -36,7 +42,15 @@ internal sealed class NextDayChecks
 
     public NextDayChecks(SimulationSetup setup, int day)
     {
+        // Later arrivals and changes must have no part in the day's predictions, even in the order of a sum.
         model = setup.Model;
+        if ((model.IsOpen || HazardTerm.DependsOnHorizon(model)) && model.Horizon != day)
+        {
+            model = model.AsOf(day);
+            setup = new SimulationSetup(model, new UnitGrid(model.Units));
+        }
+
+        classes = model.IsClosed ? null : new(model);
         target = model.FullyObserved ? UnitForecast.Infections : UnitForecast.Notified;
 
         // No removal that is still to come bears on the day's cases.
@@ -44,21 +58,37 @@ internal sealed class NextDayChecks
         yesterday = new KnownSituation(setup, model.Observed.AsOf(day - 1), day - 1, noRemoval);
 
         int CaseDay(UnitRecord record) => model.FullyObserved ? record.Latest : record.Notified;
-        cases = [.. model.Observed.Records.Where(record => CaseDay(record) == day).Select(record => record.Unit)];
         atRisk = new bool[model.Units.Count];
         Array.Fill(atRisk, true);
         foreach (var record in yesterday.Known.Records)
         {
             atRisk[record.Unit] = Math.Min(CaseDay(record), record.Removed) >= day;
         }
+
+        // The infection of an index case is given, and so is the notification by which one was recruited.
+        bool IsGiven(UnitRecord record) =>
+            model.FullyObserved ? record.Index != IndexCase.No : record.Index == IndexCase.Recruited;
+        foreach (var record in model.Observed.Records.Where(IsGiven))
+        {
+            atRisk[record.Unit] = false;
+        }
+
+        var predicted = model.Observed.Records.Where(record => CaseDay(record) == day && !IsGiven(record));
+        cases = [.. predicted.Select(record => record.Unit)];
     }
 
-    /// <summary>The total comes first.</summary>
-    public IReadOnlyList<Prediction> Predict(Cloud cloud, RandomKey key)
+    /// <summary>The total of cases comes first, if the model has any.</summary>
+    public IReadOnlyList<Prediction> Predict(Cloud cloud, RandomKey key) =>
+        [
+            .. model.NeverNotifies ? [] : PredictCases(cloud, key),
+            .. model.IsOpen ? new TestCheck(yesterday, model.Observed).Predict(cloud, key.With("tests")) : [],
+        ];
+
+    private Prediction[] PredictCases(Cloud cloud, RandomKey key)
     {
         int stride = 1 + ((cloud.Count - 1) / MostParticles);
         var (counts, candidates) = PredictByParticle(cloud, stride, key);
-        var risk = RiskSurface.Of(yesterday, cloud);
+        var risk = RiskSurface.Of(yesterday, cloud, classes);
 
         // A particle that helped to draw the surface would agree with it too well.
         double[] weights = LogSpace.Normalise(cloud.LogWeights);
@@ -84,6 +114,7 @@ internal sealed class NextDayChecks
         var kept = new Candidate[cloud.Local.Count][];
         var epidemics = new Epidemic?[cloud.Workers.Count];
         var periods = new PeriodSampler?[cloud.Workers.Count];
+        var chances = new NotificationChances?[cloud.Workers.Count];
         long began = Stopwatch.GetTimestamp();
         cloud.Workers.For(cloud.Local.Count, (i, worker) =>
         {
@@ -94,6 +125,10 @@ internal sealed class NextDayChecks
             {
                 var epidemic = epidemics[worker] ??= new(yesterday);
                 candidates = Simulated(particle, epidemic, key.With(index));
+            }
+            else if (classes is not null)
+            {
+                candidates = Undetected(particle, chances[worker] ??= new(model, classes, yesterday.Today + 1));
             }
             else
             {
@@ -121,7 +156,9 @@ internal sealed class NextDayChecks
         List<Candidate> candidates = [];
         foreach (var infection in particle.Infections)
         {
-            double chance = atRisk[infection.Unit] ? periods.NotifiedWithin(infection.Unit, 1, infection.Onset, yesterday.Today) : 0;
+            double chance = atRisk[infection.Unit]
+                ? periods.NotifiedWithin(infection.Unit, 1, infection.Onset, yesterday.Today)
+                : 0;
             if (chance > 0)
             {
                 candidates.Add(new(infection.Unit, chance));
@@ -131,13 +168,31 @@ internal sealed class NextDayChecks
         return [.. candidates];
     }
 
+    /// <summary>The same in an open model.</summary>
+    private Candidate[] Undetected(UnitParticle particle, NotificationChances chances)
+    {
+        if (!chances.Bind(model.Parameters.ToValues(particle.Position)))
+        {
+            return [];
+        }
+
+        return
+        [
+            .. from infection in particle.Infections.ToArray()
+            where atRisk[infection.Unit]
+            let chance = chances.Of(infection.Unit, infection.Onset)
+            where chance > 0
+            select new Candidate(infection.Unit, chance),
+        ];
+    }
+
     /// <summary>The infections of one simulated day.</summary>
     private Candidate[] Simulated(UnitParticle particle, Epidemic epidemic, RandomKey key)
     {
         epidemic.Bind(model.Parameters.ToValues(particle.Position));
         epidemic.Run(particle.Infections, 1, key);
         InfectionTimeline[] added = [.. epidemic.Infections[particle.Infections.Length..]];
-        return Array.ConvertAll(added, infection => new Candidate(infection.Unit, Chance: 1));
+        return [.. added.Where(one => atRisk[one.Unit]).Select(one => new Candidate(one.Unit, Chance: 1))];
     }
 
     /// <summary>

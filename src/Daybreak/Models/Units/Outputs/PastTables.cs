@@ -13,36 +13,13 @@ internal sealed class PastTables(SimulatedFutures futures, IDays days)
 
     private readonly UnitParticle[] particles = futures.EvenlySpaced(Math.Min(futures.Particles, MostParticles));
     private readonly IReadOnlyList<string> ids = futures.Model.Units.Ids;
+    private readonly UnitNames names = new(futures.Model, days);
 
     /// <summary>The table <c>epidemic</c>, from the day by which one particle in a hundred has an infection.</summary>
     public ResultTable Epidemic()
     {
         int first = particles.Select(FirstDay).Order().ElementAt(particles.Length / 100);
-        int steps = Math.Max(0, futures.Today + 1 - first);
-        var counts = Array.ConvertAll(particles, particle =>
-        {
-            var timelines = Array.ConvertAll(particle.Infections.ToArray(), futures.Situation.SoFar);
-            return DailyCounts.Of(timelines, first, steps);
-        });
-
-        var table = new ResultTable("epidemic", ["day", "variable", .. Estimate.Columns]);
-        void AddRow(int step, string variable, Func<DailyCounts, int[]> series)
-        {
-            double[] draws = Array.ConvertAll(counts, ofParticle => (double)series(ofParticle)[step]);
-            table.Add([days.Label(first + step), variable, .. Estimate.Of(draws).Cells]);
-        }
-
-        for (int step = 0; step < steps; step++)
-        {
-            AddRow(step, UnitForecast.Infections, daily => daily.Infections);
-            if (!futures.Model.FullyObserved)
-            {
-                AddRow(step, UnitForecast.Notified, daily => daily.Notified);
-                AddRow(step, UnitForecast.Undetected, daily => daily.Undetected);
-            }
-        }
-
-        return table;
+        return new EpidemicTable(futures, particles, first).Table(days);
     }
 
     /// <summary>The table <c>infection_days</c>, of the known cases.</summary>
@@ -66,7 +43,7 @@ internal sealed class PastTables(SimulatedFutures futures, IDays days)
         }
 
         string[] columns = ["id", "notified", "infected_q2.5", "infected_q50", "infected_q97.5"];
-        var table = new ResultTable("infection_days", columns);
+        var table = new ResultTable("infection_days", [.. columns, .. names.StayColumn()]);
         foreach (int unit in situation.KnownCases)
         {
             int[] sorted = infectionDays[unit]!;
@@ -75,7 +52,7 @@ internal sealed class PastTables(SimulatedFutures futures, IDays days)
 
             object? notified =
                 situation.Notified[unit] == Observations.Never ? null : days.Label(situation.Notified[unit]);
-            table.Add(ids[unit], notified, Quantile(0.025), Quantile(0.5), Quantile(0.975));
+            table.Add([ids[unit], notified, Quantile(0.025), Quantile(0.5), Quantile(0.975), .. names.StayCell(unit)]);
         }
 
         return table;
@@ -94,18 +71,21 @@ internal sealed class PastTables(SimulatedFutures futures, IDays days)
         return table;
     }
 
-    /// <summary>The table <c>first_case</c>. Units infected on the same first day share the probability.</summary>
+    /// <summary>
+    /// The table <c>first_case</c>. Units infected on the same first day share the probability, and the unnamed units
+    /// of a pool have one row between them.
+    /// </summary>
     public ResultTable FirstCase()
     {
         var sums = particles
             .Select(FirstUnits)
             .SelectMany(tied => tied.Select(unit => (Unit: unit, Share: 1.0 / tied.Length)))
-            .AggregateBy(first => first.Unit, 0.0, (sum, first) => sum + first.Share)
+            .AggregateBy(first => names.Representative(first.Unit), 0.0, (sum, first) => sum + first.Share)
             .OrderBy(pair => (-pair.Value, pair.Key));
-        var table = new ResultTable("first_case", "id", "probability");
+        var table = new ResultTable("first_case", ["id", "probability", .. names.StayColumn()]);
         foreach (var (unit, sum) in sums)
         {
-            table.Add(ids[unit], Math.Round(sum / particles.Length, 6));
+            table.Add([ids[unit], Math.Round(sum / particles.Length, 6), .. names.StayCell(unit)]);
         }
 
         return table;

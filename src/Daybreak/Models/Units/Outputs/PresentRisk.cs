@@ -12,7 +12,8 @@ namespace Daybreak.Models.Units.Outputs;
 /// <param name="Infected">The probability that it has been.</param>
 /// <param name="Notified">That it has, and will be notified within the steps.</param>
 /// <param name="Onward">The mean number of units that it will infect itself, counting 0 if it is not infected.</param>
-internal sealed record PresentRisk(double[] Infected, double[] Notified, double[] Onward)
+/// <param name="Undetected">That it is present, not notified, and not past its infectious days.</param>
+internal sealed record PresentRisk(double[] Infected, double[] Notified, double[] Onward, double[] Undetected)
 {
     /// <summary>
     /// In a large population, a unit's onward infections are drawn in about one particle of so many, at most.
@@ -31,6 +32,7 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
     public static PresentRisk Of(UnitSampler sampler, SimulatedFutures futures, int steps, double[] roughRisk)
     {
         var posterior = futures.Posterior;
+        bool isOpen = futures.Model.IsOpen;
         bool[] isCase = futures.Situation.IsCase;
         var conditionals = futures.Model.FullyObserved
             ? null
@@ -41,29 +43,45 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
         var tallies = futures.Tally(
             "present",
             futures.Particles,
-            () => new Tally(isCase, futures.Today, steps, onwardStride),
+            () => new Tally(isCase, isOpen, futures.Today, steps, onwardStride),
             (draw, tally) => tally.AddParticle(draw, conditionals, schedule?[draw.Index] ?? [])
         );
         double[] Mean(Func<PresentRisk, double[]> part) =>
             ArraySums.Of(tallies.Select(tally => part(tally.Sums)), 1.0 / futures.Particles);
 
         var infected = Mean(sums => sums.Infected).Select((chance, unit) => isCase[unit] ? 1 : Math.Min(1, chance));
-        return new([.. infected], Mean(sums => sums.Notified), Mean(sums => sums.Onward));
+        return new(
+            [.. infected],
+            Mean(sums => sums.Notified),
+            Mean(sums => sums.Onward),
+            Mean(sums => sums.Undetected)
+        );
     }
 
     /// <summary>The sums over one block of particles.</summary>
-    private sealed class Tally(bool[] isCase, int today, int steps, double onwardStride) : IPortable<Tally>
+    private sealed class Tally(bool[] isCase, bool isOpen, int today, int steps, double onwardStride) : IPortable<Tally>
     {
         private readonly OffspringSampler offspring = new();
 
-        public PresentRisk Sums { get; private init; } =
-            new(new double[isCase.Length], new double[isCase.Length], new double[isCase.Length]);
+        /// <summary>In the present particle, an infection with an earlier onset is over. Null if none can be.</summary>
+        private int? firstLiveOnset;
 
-        public Array[] Parts => [Sums.Infected, Sums.Notified, Sums.Onward];
+        public PresentRisk Sums { get; private init; } =
+            new(
+                new double[isCase.Length],
+                new double[isCase.Length],
+                new double[isCase.Length],
+                new double[isCase.Length]
+            );
+
+        public Array[] Parts => [Sums.Infected, Sums.Notified, Sums.Onward, Sums.Undetected];
 
         /// <summary>One that is finished, and so is only read.</summary>
         public static Tally From(Array[] parts) =>
-            new([], 0, 0, 0) { Sums = new((double[])parts[0], (double[])parts[1], (double[])parts[2]) };
+            new([], false, 0, 0, 0)
+            {
+                Sums = new((double[])parts[0], (double[])parts[1], (double[])parts[2], (double[])parts[3]),
+            };
 
         /// <param name="draw">The particle.</param>
         /// <param name="conditionals">Null where nothing is hidden.</param>
@@ -71,12 +89,14 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
         public void AddParticle(in ParticleDraw draw, InfectionProbabilities? conditionals, List<Weighing> weighings)
         {
             draw.Epidemic.Load(draw.Particle.Infections, draw.Key);
+            int infectiousDays = isOpen ? draw.Epidemic.InfectiousDays : Observations.Never;
+            firstLiveOnset = infectiousDays < Observations.Never ? today + 1 - infectiousDays : null;
             bool canWeigh = conditionals?.Open(draw.Worker, draw.Particle) ?? false;
             foreach (var infection in draw.Epidemic.Infections)
             {
                 if (!canWeigh || isCase[infection.Unit])
                 {
-                    AddAsItIs(draw, infection);
+                    AddAsItIs(draw, infection, isFullyObserved: conditionals is null);
                 }
             }
 
@@ -92,7 +112,7 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
         }
 
         /// <summary>Takes an infection as the particle has it.</summary>
-        private void AddAsItIs(in ParticleDraw draw, in InfectionTimeline infection)
+        private void AddAsItIs(in ParticleDraw draw, in InfectionTimeline infection, bool isFullyObserved)
         {
             int unit = infection.Unit;
             Sums.Infected[unit]++;
@@ -101,8 +121,10 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
                 return;
             }
 
-            if (infection.Notified > today && infection.Notified != Observations.Never)
+            // Whether this future notifies it is no matter, since the chance below averages over all futures.
+            if (infection.Notified > today && !isFullyObserved)
             {
+                Sums.Undetected[unit] += infection.Onset < firstLiveOnset ? 0 : 1;
                 Sums.Notified[unit] += draw.Epidemic.Periods.NotifiedWithin(unit, steps, infection.Onset, today);
             }
 
@@ -129,6 +151,8 @@ internal sealed record PresentRisk(double[] Infected, double[] Notified, double[
                 periods.NotifiedWithin(unit, steps, onset, today)
             );
             Sums.Notified[unit] += chance * notifiedIfInfected;
+            double live = firstLiveOnset is int first ? conditional.MeanOverOnsets(onset => onset < first ? 0 : 1) : 1;
+            Sums.Undetected[unit] += chance * live;
 
             // Dividing by the chance of simulating keeps the sum unbiased.
             double chanceOfSimulating = Math.Min(1, weight / onwardStride);

@@ -1,5 +1,6 @@
 using Daybreak.Inference;
 using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Likelihood.Own;
 using Daybreak.Models.Units.Simulation;
 using Daybreak.Parallelism;
 
@@ -24,18 +25,23 @@ internal sealed record RiskSurface(double[] Risk, double[] Exposure, int[] Parti
     private const int HeldOut = 7;
 
     /// <summary>Every process of a cluster calls this, and gets the same.</summary>
-    public static RiskSurface Of(KnownSituation today, Cloud cloud)
+    /// <param name="today">What is known.</param>
+    /// <param name="cloud">Today's posterior.</param>
+    /// <param name="classes">Null for a closed model.</param>
+    public static RiskSurface Of(KnownSituation today, Cloud cloud, OwnClasses? classes = null)
     {
         int units = today.Model.Units.Count;
         double affordable = PairBudget / units / (today.KnownCases.Length + 1);
         int wanted = (int)Math.Clamp(affordable, FewestParticles, MostParticles);
         int count = Math.Max(1, Math.Min(wanted, cloud.Count / (HeldOut + 1)));
         var particles = cloud.EvenlySpaced(count);
-        var scratch = new DuePressure?[cloud.Workers.Count];
+        var scratch = new Func<UnitParticle, double[]>?[cloud.Workers.Count];
         var pressures = cloud.Cluster.Share(cloud.Workers, count, (index, worker) =>
         {
-            var due = scratch[worker] ??= new(today);
-            return new Numbers(due.Of((UnitParticle)particles[index]));
+            var due = scratch[worker] ??= classes is null
+                ? new DuePressure(today).Of
+                : new OpenDuePressure(today, classes).Of;
+            return new Numbers(due((UnitParticle)particles[index]));
         });
 
         var risk = new double[units];

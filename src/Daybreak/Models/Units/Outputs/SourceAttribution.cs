@@ -106,7 +106,7 @@ internal sealed unsafe class SourceAttribution(SimulationSetup setup)
 
         foreach (var route in epidemic.Hazards)
         {
-            if (route.Compiled.Partners is not null)
+            if (route.Compiled.Partners is not null && IsInForce(route))
             {
                 AddPartners(route, target, ref pressure);
             }
@@ -114,6 +114,11 @@ internal sealed unsafe class SourceAttribution(SimulationSetup setup)
 
         return pressure;
     }
+
+    /// <summary>A route that changes from day to day is many terms, of which few act on any one.</summary>
+    [MethodImpl(Simd.Inline)]
+    private bool IsInForce(RouteHazard route) =>
+        route.Compiled.Term.Route.FirstDay <= exposureDay && exposureDay < route.Compiled.Term.Route.EndDay;
 
     /// <summary>Adds the causes along a route that links only some pairs.</summary>
     [MethodImpl(Simd.Inline)]
@@ -152,6 +157,11 @@ internal sealed unsafe class SourceAttribution(SimulationSetup setup)
         sources.Clear();
         foreach (var route in epidemic.Hazards)
         {
+            if (!IsInForce(route))
+            {
+                continue;
+            }
+
             if (route.IsSpark)
             {
                 AddIfInfectious(route, InfectionTimeline.Outside, index: -1);

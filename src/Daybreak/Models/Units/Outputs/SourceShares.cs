@@ -16,7 +16,7 @@ internal readonly record struct SourceShare(int Case, int Source, double Share);
 /// <param name="units">How many there are in the population.</param>
 internal sealed class SourceShares(int units)
 {
-    public const int LowestSource = -2;
+    public const int LowestSource = -4;
 
     private const int FirstCapacity = 4096;
 

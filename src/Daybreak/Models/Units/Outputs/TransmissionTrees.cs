@@ -13,11 +13,21 @@ namespace Daybreak.Models.Units.Outputs;
 /// </summary>
 internal sealed class TransmissionTrees
 {
+    // The rows of the table routes, and the kinds of source, for infections that have no infector.
+    public const string ImportedRoute = "imported";
+    public const string IndexRoute = "index";
+
     /// <summary>The source of a spark, or of a first or given infection.</summary>
     private const int Outside = -1;
 
-    /// <summary>Stands for all sources that are not known cases. It is the lowest number of a source.</summary>
-    private const int Occult = SourceShares.LowestSource;
+    /// <summary>Stands for all sources that are not known cases.</summary>
+    private const int Occult = -2;
+
+    /// <summary>In place of a source, for a unit that arrived infected.</summary>
+    private const int Imported = -3;
+
+    /// <summary>The same for an index case. It is the lowest number of a source.</summary>
+    private const int Index = SourceShares.LowestSource;
 
     /// <summary>A source less likely than this is not listed.</summary>
     private const double LeastListed = 0.01;
@@ -36,7 +46,18 @@ internal sealed class TransmissionTrees
     private const double PairBudget = 5e7;
 
     private readonly SimulatedFutures futures;
-    private readonly string[] routeNames;
+    private readonly InfectionOrigins origins;
+
+    /// <summary>
+    /// The rows of the table <c>routes</c>: the model's routes, and then imports and index cases if any.
+    /// </summary>
+    private readonly List<string> routeNames;
+
+    /// <summary>By hazard term, its row. A route that changes from day to day is many terms.</summary>
+    private readonly int[] rowOfTerm;
+
+    private readonly int importedRow;
+    private readonly int indexRow;
     private readonly bool[] isCase;
     private readonly Tree[] trees;
     private readonly Block[] blocks;
@@ -44,7 +65,12 @@ internal sealed class TransmissionTrees
     public TransmissionTrees(SimulatedFutures futures)
     {
         this.futures = futures;
-        routeNames = [.. futures.Situation.Setup.Routes.Select(route => route.Name)];
+        origins = new(futures.Situation);
+        var terms = futures.Situation.Setup.Routes;
+        routeNames = [.. terms.Select(term => term.Name).Distinct()];
+        rowOfTerm = Array.ConvertAll(terms, term => routeNames.IndexOf(term.Name));
+        importedRow = futures.Model.HasImports ? AddRow(ImportedRoute) : -1;
+        indexRow = origins.HasIndexCases ? AddRow(IndexRoute) : -1;
         isCase = futures.Situation.IsCase;
         double pairsPerDraw = Math.Pow(futures.Particle(0, 1).Infections.Length, 2);
         double affordable = Math.Min(futures.Particles, PairBudget / pairsPerDraw);
@@ -57,8 +83,9 @@ internal sealed class TransmissionTrees
     /// Each known case's likely sources. A case that may have been the first, or was given, has that chance under
     /// <c>outside</c>.
     /// </summary>
-    public ResultTable Sources()
+    public ResultTable Sources(IDays days)
     {
+        var names = new UnitNames(futures.Model, days);
         var ids = futures.Model.Units.Ids;
         var shares = new SourceShares(isCase.Length);
         foreach (var block in blocks)
@@ -75,34 +102,35 @@ internal sealed class TransmissionTrees
             .OrderBy(sum => sum.Case)
             .ThenByDescending(sum => sum.Share)
             .ThenBy(sum => sum.Source);
-        var table = new ResultTable("sources", "id", "source", "kind", "probability");
+        string[] stayColumns = [.. names.StayColumn(), .. names.StayColumn("source_entered")];
+        var table = new ResultTable("sources", ["id", "source", "kind", "probability", .. stayColumns]);
         foreach (var (unit, source, sum) in listed)
         {
             string kind = source switch
             {
                 Outside => "outside",
                 Occult => "hidden",
+                Imported => ImportedRoute,
+                Index => IndexRoute,
                 _ => "unit",
             };
             double probability = Math.Min(1, Math.Round(sum / trees.Length, 4));
-            table.Add(ids[unit], source < 0 ? null : ids[source], kind, probability);
+            object?[] stays = [.. names.StayCell(unit), .. names.StayCell(source)];
+            table.Add([ids[unit], source < 0 ? null : ids[source], kind, probability, .. stays]);
         }
 
         return table;
     }
 
-    /// <summary>Each route's share of the infections that have a cause, occult ones included.</summary>
+    /// <summary>Each route's share of the infections, occult ones included, but for a first or given one.</summary>
     public ResultTable Routes()
     {
-        double Share(Tree tree, string name) =>
-            tree.ByRoute.Where((_, route) => routeNames[route] == name).Sum() / (double)tree.ByRoute.Sum();
-
         var table = new ResultTable("routes", ["route", .. Estimate.Columns]);
         if (trees.Any(tree => tree.ByRoute.Sum() > 0))
         {
-            foreach (string name in routeNames.Distinct())
+            foreach (var (row, name) in routeNames.Index())
             {
-                double[] shares = Array.ConvertAll(trees, tree => Share(tree, name));
+                double[] shares = Array.ConvertAll(trees, tree => tree.ByRoute[row] / (double)tree.ByRoute.Sum());
                 table.Add([name, .. Estimate.Of(shares).Cells]);
             }
         }
@@ -152,6 +180,15 @@ internal sealed class TransmissionTrees
         }
     }
 
+    /// <summary>
+    /// Adds a row of the table <c>routes</c>. One of the model's routes keeps the name, if it has it.
+    /// </summary>
+    private int AddRow(string name)
+    {
+        routeNames.Add(routeNames.Contains(name) ? $"{name} (no source)" : name);
+        return routeNames.Count - 1;
+    }
+
     /// <summary>Draws the cause of each infection of one history, and its offspring still to come.</summary>
     [MethodImpl(Simd.Hot)]
     private void AddTree(ParticleDraw draw, Tally tally)
@@ -165,15 +202,20 @@ internal sealed class TransmissionTrees
         var infections = epidemic.Infections;
         int today = futures.Today;
         int dayCount = infections.IsEmpty ? 0 : today + 1 - infections[0].Day;
-        var tree = new Tree(new int[routeNames.Length], new int[dayCount], new int[dayCount]);
+        var tree = new Tree(new int[routeNames.Count], new int[dayCount], new int[dayCount]);
         Dictionary<int, Meeting> toCome = [];
         foreach (var infection in infections)
         {
             tree.Infected[today - infection.Day]++;
-            var drawn = DrawCause(epidemic, infection, tally, rng);
-            if (drawn is { } cause)
+            var origin = origins.Of(infection.Unit, infection.Day);
+            if (origin is Origin.Imported or Origin.Index)
             {
-                tree.ByRoute[cause.RouteIndex]++;
+                tree.ByRoute[origin == Origin.Index ? indexRow : importedRow]++;
+                AddShare(tally, infection.Unit, origin == Origin.Index ? Index : Imported, 1);
+            }
+            else if (DrawCause(epidemic, infection, tally, rng) is { } cause)
+            {
+                tree.ByRoute[rowOfTerm[cause.RouteIndex]]++;
                 if (cause.Source >= 0)
                 {
                     tree.Offspring[today - infections[cause.Source].Day]++;
@@ -205,7 +247,7 @@ internal sealed class TransmissionTrees
         var causes = tally.Attribution!.Of(infection, out double pressure);
         double remaining = pressure * rng.NextDouble();
         double roundingCut = LeastTallied * rng.NextDouble();
-        bool isGiven = infection.Day <= futures.Model.Start;
+        bool isGiven = origins.Of(infection.Unit, infection.Day) == Origin.Given;
         if (isGiven || !(pressure > 0))
         {
             AddShare(tally, infection.Unit, Outside, 1);
@@ -244,7 +286,7 @@ internal sealed class TransmissionTrees
     }
 
     /// <summary>The counts of one drawn transmission tree.</summary>
-    /// <param name="ByRoute">The infections that each route caused.</param>
+    /// <param name="ByRoute">The infections of each row of the table <c>routes</c>.</param>
     /// <param name="Infected">By days before today, the units infected on that day.</param>
     /// <param name="Offspring">By the same days, the infections that those units caused or will cause.</param>
     private sealed record Tree(int[] ByRoute, int[] Infected, int[] Offspring)

@@ -33,7 +33,7 @@ internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDict
         var past = new PastTables(futures, days);
         var trees = new TransmissionTrees(futures);
         int week = ForecastHorizon.StepsIn(Week, days);
-        var risk = RiskTable.Of(sampler, futures, week);
+        var risk = RiskTable.Of(sampler, futures, week, days);
         var hindsight = Hindsight.Table(futures, days);
 
         // These draw nothing and exchange nothing with other processes, so any thread may make any of them.
@@ -43,14 +43,15 @@ internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDict
             past.InfectionDays,
             past.Introduction,
             past.FirstCase,
-            trees.Sources,
+            () => trees.Sources(days),
             trees.Routes,
             () => trees.Reproduction(days, week),
             () => new FittedCurves(futures, ForecastHorizon.StepOf(days)).Table(),
         ];
         var tables = new ResultTable[summaries.Length];
         posterior.Workers.For(summaries.Length, (i, _) => tables[i] = summaries[i]());
-        return [risk, .. tables, hindsight];
+        var occupancy = OccupancyTable.Tables(futures.Situation, days);
+        return [risk, .. tables, hindsight, .. occupancy, .. PriorReliance.Tables(sampler.Model, posterior)];
     }
 
     public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request)
@@ -73,10 +74,12 @@ internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDict
     public IReadOnlyList<Assumption> Assumptions(Posterior posterior)
     {
         var futures = FuturesOf(posterior);
-        return new UnitAssumptions(futures.Situation, futures.TypicalValues(), days).All();
+        var general = new UnitAssumptions(futures.Situation, futures.TypicalValues(), days).All();
+        return [.. HiddenAssumptions.Of(futures, days), .. general];
     }
 
-    private SimulatedFutures FuturesOf(Posterior posterior) => new(Setup, posterior, CarrySteps, ForecastHorizon.StepOf(days));
+    private SimulatedFutures FuturesOf(Posterior posterior) =>
+        new(Setup, posterior, CarrySteps, ForecastHorizon.StepOf(days));
 
     private int CarrySteps(string route)
     {

@@ -17,4 +17,10 @@ internal static class UnitStatus
 
     /// <summary>Known to be infected, by a test or as given at the start, and neither notified nor removed.</summary>
     public const string Confirmed = "confirmed";
+
+    /// <summary>Its latest stay has ended, and not by a cull. It may have been a case.</summary>
+    public const string Left = "left";
+
+    /// <summary>It has had no stay so far.</summary>
+    public const string Absent = "absent";
 }

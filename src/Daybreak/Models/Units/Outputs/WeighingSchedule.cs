@@ -10,8 +10,8 @@ namespace Daybreak.Models.Units.Outputs;
 internal readonly record struct Weighing(int Unit, double Weight);
 
 /// <summary>
-/// Says in which particles <see cref="PresentRisk"/> works out the conditional of each unit that is not a known case.
-/// In a large population it cannot do so in all.
+/// Says in which particles <see cref="PresentRisk"/> works out the conditional of each unit that is not a known case,
+/// nor an earlier stay of its site. In a large population it cannot do so in all.
 /// </summary>
 /// <remarks>
 /// For each unit, the particles fall into two strata: those that have it infected, and the rest. From a stratum of n
@@ -46,7 +46,7 @@ internal sealed class WeighingSchedule
     {
         int particles = futures.Particles;
         weighings = [.. Enumerable.Range(0, particles).Select(_ => new List<Weighing>())];
-        int[] units = [.. Enumerable.Range(0, roughRisk.Length).Where(unit => !futures.Situation.IsCase[unit])];
+        int[] units = Weighed(futures);
         var infectedIn = InfectedIn(futures);
 
         // The budget is shared in proportion to the square root of the risk.
@@ -67,9 +67,15 @@ internal sealed class WeighingSchedule
     /// <summary>The conditionals to work out in the particle with an index.</summary>
     public List<Weighing> this[int particle] => weighings[particle];
 
-    /// <summary>Whether every unit that is not a known case can be weighed in every particle.</summary>
+    /// <summary>Whether every such unit can be weighed in every particle.</summary>
     public static bool CoversAll(SimulatedFutures futures) =>
-        (double)(futures.Model.Units.Count - futures.Situation.KnownCases.Length) * futures.Particles <= Budget;
+        (double)Weighed(futures).Length * futures.Particles <= Budget;
+
+    private static int[] Weighed(SimulatedFutures futures)
+    {
+        bool[] isShown = RiskRows.AreShown(futures.Situation);
+        return [.. Enumerable.Range(0, isShown.Length).Where(unit => isShown[unit] && !futures.Situation.IsCase[unit])];
+    }
 
     /// <summary>By unit, the particles in which it is an occult infection, in ascending order.</summary>
     [MethodImpl(Simd.Hot)]

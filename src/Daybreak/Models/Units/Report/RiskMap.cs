@@ -41,7 +41,7 @@ internal sealed class RiskMap
     {
         // With both pairs, x and y are the model's own, and every unit has them.
         var map = results.Has("risk", "x") ? new RiskMap("x", "y") : new RiskMap("longitude", "latitude");
-        if (units.Count == 0 || !map.HasCoordinates(results))
+        if (!map.HasCoordinates(results, units))
         {
             return default;
         }
@@ -49,7 +49,7 @@ internal sealed class RiskMap
         Html[] keys =
         [
             units.Active.Count == 0 ? default : Chart.Key("square", Ink.Observed, "Case"),
-            units.Removed.Count == 0 ? default : Chart.Key("ring", Ink.Observed, "Case, removed"),
+            units.Removed.Count == 0 ? default : Chart.Key("ring", Ink.Observed, Gone(units)),
             units.Culled.Count == 0 ? default : Chart.Key("cross", Ink.Alarm, "Culled"),
             Chart.Key("points", Ink.Estimated, "At risk"),
             Chart.Key("points", Ink.Muted, "Lower risk"),
@@ -57,7 +57,7 @@ internal sealed class RiskMap
         const string description = "Map of cases and the units most at risk";
         const string help = "Zoom with the buttons, and drag to move. Choose a row of the table to find its unit.";
         var plot = Html.Of($"""<div class="plot" role="img" aria-label="{description}"></div>""");
-        var data = Html.Data(map.Data(results, units));
+        var data = Html.Data(map.Data(units));
         return Html.Of(
             $"""
             <figure class="card" data-draw="map"><figcaption>Risk map</figcaption><ul class="legend">{keys}</ul>{plot}
@@ -72,10 +72,18 @@ internal sealed class RiskMap
     private static bool IsMarked(double risk, int rank) =>
         risk >= LowestMarkedRisk || (risk > 0 && rank < AlwaysMarked);
 
-    private bool HasCoordinates(ResultSet results) =>
-        results.Has("risk", across) && results.Rows("risk").All(row => row[across] is not null && row[up] is not null);
+    private static string Gone(UnitsByStatus units) => units.HasStays ? "Case, removed or left" : "Case, removed";
 
-    private Fields Data(ResultSet results, UnitsByStatus units)
+    /// <summary>An empty site is not drawn, so that none looks to be at risk.</summary>
+    private static ResultRow[] Drawn(UnitsByStatus units) =>
+        [.. units.AtRisk, .. units.Active, .. units.Removed, .. units.Culled];
+
+    private bool HasCoordinates(ResultSet results, UnitsByStatus units) =>
+        results.Has("risk", across)
+        && Drawn(units) is { Length: > 0 } rows
+        && rows.All(row => row[across] is not null && row[up] is not null);
+
+    private Fields Data(UnitsByStatus units)
     {
         double Risk(ResultRow row) => row.Number(units.Measure);
 
@@ -85,7 +93,7 @@ internal sealed class RiskMap
             .. units.AtRisk.Take(MostMarked).Where((row, rank) => IsMarked(Risk(row), rank)).Reverse(),
         ];
         ResultRow[] marked = [.. risky, .. units.Active, .. units.Removed];
-        var extent = Bounds(results.Rows("risk"));
+        var extent = Bounds(Drawn(units));
         var view = marked.Length > 2 ? Bounds(marked) : extent;
         var dots = Markers(risky, row => $"{Words.Percent(Risk(row))} {units.Meaning}");
         dots["risk"] = risky.Select(row => row[units.Measure]);
@@ -97,7 +105,7 @@ internal sealed class RiskMap
             ["measure"] = $"Chance of being {units.Meaning}",
             ["risky"] = dots,
             ["active"] = Markers(units.Active, _ => "Case, not yet removed"),
-            ["removed"] = Markers(units.Removed, _ => "Case, removed"),
+            ["removed"] = Markers(units.Removed, _ => Gone(units)),
             ["culled"] = Pack(units.Culled, extent),
             ["others"] = Pack(units.AtRisk[risky.Length..], extent),
         };
@@ -125,7 +133,7 @@ internal sealed class RiskMap
         };
 
     /// <summary>The box around one or more units, with a margin.</summary>
-    private Rectangle Bounds(IReadOnlyList<ResultRow> rows)
+    private Rectangle Bounds(ResultRow[] rows)
     {
         double[] x = [.. rows.Select(row => row.Number(across))];
         double[] y = [.. rows.Select(row => row.Number(up))];

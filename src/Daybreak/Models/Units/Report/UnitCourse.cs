@@ -1,3 +1,4 @@
+using Daybreak.Models.Units.Outputs;
 using Daybreak.Reporting.Page.Parts;
 using Daybreak.Reporting.Page.Sections;
 using Daybreak.Results;
@@ -7,9 +8,23 @@ namespace Daybreak.Models.Units.Report;
 /// <summary>The epidemic curve, seen and unseen, and where it is heading.</summary>
 internal static class UnitCourse
 {
-    /// <summary>The variable that counts known cases: notifications or, where nothing is hidden, infections.</summary>
-    public static string Seen(ResultSet results) =>
-        results.Rows("epidemic").Any(row => row["variable"] is "notified") ? "notified" : "infections";
+    /// <summary>
+    /// The variable that counts what is seen: notifications, positive tests where nothing is notified, or infections
+    /// where nothing is hidden.
+    /// </summary>
+    public static string Seen(ResultSet results)
+    {
+        bool Has(string variable) => results.Rows("epidemic").Any(row => variable.Equals(row["variable"]));
+        if (Has("notified"))
+        {
+            return "notified";
+        }
+
+        return Has(EpidemicTable.PositiveTests) ? EpidemicTable.PositiveTests : "infections";
+    }
+
+    /// <summary>Whether nothing is ever notified, so that only tests reveal infections.</summary>
+    public static bool HasOnlyTests(ResultSet results) => Seen(results) == EpidemicTable.PositiveTests;
 
     public static PageSection Of(ResultSet results, UnitsByStatus units)
     {
@@ -33,11 +48,15 @@ internal static class UnitCourse
         bool nothingHidden = seen == "infections";
         var cases = past.With("variable", seen);
         var infections = nothingHidden ? [] : past.With("variable", "infections");
-        var toCome = forecasts.Per(cases.Step(), seen);
+        bool onlyTests = HasOnlyTests(results);
+        var toCome = forecasts.Per(cases.Step(), onlyTests ? "infections" : seen);
+        var (title, found, forecast) = onlyTests
+            ? ("Positive tests", "positive tests", "Infections, forecast")
+            : ("New cases", "notifications", "Notifications, forecast");
         string dating = nothingHidden
             ? ""
-            : "Infections are dated by when they happened, found or not, so they run ahead of the notifications. ";
-        var chart = new Chart(nothingHidden ? "New cases" : "New cases, and the infections behind them")
+            : $"Infections are dated by when they happened, found or not, so they run ahead of the {found}. ";
+        var chart = new Chart(nothingHidden ? title : $"{title}, and the infections behind them")
         {
             X = days,
             Y = new("Units") { FromZero = true },
@@ -45,9 +64,9 @@ internal static class UnitCourse
             Note = dating + forecasts.Note(cases.Step()),
         };
         return chart
-            .Bars(Words.Capital(seen), Ink.Observed, cases, "day", "mean")
+            .Bars(onlyTests ? title : Words.Capital(seen), Ink.Observed, cases, "day", "mean")
             .Ribbon("Infections, estimated", Ink.Estimated, infections, "day")
-            .Fan(nothingHidden ? "Forecast" : "Notifications, forecast", Ink.Forecast, toCome, "day")
+            .Fan(nothingHidden ? "Forecast" : forecast, Ink.Forecast, toCome, "day")
             .Draw();
     }
 
@@ -61,7 +80,8 @@ internal static class UnitCourse
         }
 
         var toCome = forecasts.Of("undetected");
-        var chart = new Chart(units.Confirmed > 0 ? "Infected but not yet notified" : "Infected but not yet found")
+        string title = units.Confirmed > 0 ? "Infected but not yet notified" : "Infected but not yet found";
+        var chart = new Chart(HasOnlyTests(results) ? "Infected and present, found or not" : title)
         {
             X = days,
             Y = new("Units") { FromZero = true },

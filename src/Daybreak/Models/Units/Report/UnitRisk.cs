@@ -1,3 +1,4 @@
+using Daybreak.Models.Units.Outputs;
 using Daybreak.Reporting.Page.Parts;
 using Daybreak.Results;
 
@@ -17,7 +18,9 @@ internal static class UnitRisk
             return new("Risk", "No listed unit is left at risk", map);
         }
 
-        var table = PageColumn.LongTable(units.AtRisk.Take(MostListed), [PageColumn.Label("Unit", "id"), .. columns]);
+        PageColumn[] size = units.HasPools ? [PageColumn.Number("How many", RiskTable.Count, Words.Whole)] : [];
+        var listed = units.AtRisk.Take(MostListed);
+        var table = PageColumn.LongTable(listed, [PageColumn.Label("Unit", "id"), .. size, .. columns]);
         var content = map.IsEmpty ? table : Html.Of($"""<div class="mapped">{table}</div>""");
         var card = PageSection.Card("Units most at risk", content, Note(results, units));
         return new("Risk", "Which units should be visited first?", PageSection.Row(map, card));
@@ -35,12 +38,15 @@ internal static class UnitRisk
         const string onward = "onward_infections";
         (string Name, PageColumn Column)[] measures =
         [
-            Chance("Infected now", "p_infected"),
+            Chance("Infected now", units.InfectedNow),
+            Chance("Infected so far", "p_infected"),
             Chance("Newly infected in 7 days", "p_infected_7d"),
             Chance("Notified in 7 days", "p_notified_7d"),
             (onward, PageColumn.Number("Onward infections", onward, value => Words.Decimals(value))),
         ];
-        var shown = measures.Where(measure => units.AtRisk.Exists(row => row.Number(measure.Name) > 0));
+        var shown = measures
+            .DistinctBy(measure => measure.Name)
+            .Where(measure => units.AtRisk.Exists(row => row.Number(measure.Name) > 0));
         return [.. shown.Select(measure => measure.Column)];
     }
 
@@ -58,6 +64,16 @@ internal static class UnitRisk
         {
             string all = Words.Whole(units.AtRisk.Count);
             note += $" These are the first {MostListed} of {all}, and risk.csv has them all.";
+        }
+
+        if (units.Empty.Count > 0)
+        {
+            note += " Sites at which no unit is present are left out, here and on the map.";
+        }
+
+        if (units.HasPools)
+        {
+            note += " Where a row stands for many unnamed units, its figures are for one of them.";
         }
 
         if (units.AreAlike)

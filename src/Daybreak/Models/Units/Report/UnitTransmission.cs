@@ -89,6 +89,8 @@ internal static class UnitTransmission
             {
                 "hidden" => "an undetected unit",
                 "outside" => "outside",
+                "imported" => "arrived infected",
+                "index" => "an index case",
                 _ => row.Text("source"),
             };
         return string.Join(
@@ -127,7 +129,7 @@ internal static class UnitTransmission
                 .OrderByDescending(row => row["notified"] is { } day ? Words.Ordinal(day) : int.MaxValue)
                 .Take(ListedCases),
         ];
-        var sources = results.Rows("sources").ToLookup(row => row.Text("id"));
+        var sources = results.Rows("sources").ToLookup(row => UnitsByStatus.StayOf(results, row));
         string more =
             cases.Count > ListedCases
                 ? $" These are the latest {ListedCases} of {Words.Whole(cases.Count)}, "
@@ -143,7 +145,7 @@ internal static class UnitTransmission
                 {
                     Text = Infected,
                 },
-                new("Likeliest sources", row => Sources(sources[row.Text("id")]))
+                new("Likeliest sources", row => Sources(sources[UnitsByStatus.StayOf(results, row)]))
             ),
             $"Sources are inferred from place, time and the model, and are leads for tracing, not findings.{more}"
         );

@@ -88,9 +88,18 @@ internal sealed class Brief(ResultSet results)
 /// <summary>The outcome of a check, as a headline and its reasons.</summary>
 internal sealed record Verdict(bool Passed, string Headline, IReadOnlyList<string> Reasons)
 {
+    /// <summary>Whether it passed only with a reservation that the reader must not miss.</summary>
+    public bool IsQualified { get; init; }
+
     public Html Badge => Html.Of($"""<a class="verdict {Outcome}" href="#checks">{Headline}</a>""");
 
-    private string Outcome => Passed ? "passed" : "failed";
+    private string Outcome =>
+        (Passed, IsQualified) switch
+        {
+            (false, _) => "failed",
+            (true, true) => "qualified",
+            (true, false) => "passed",
+        };
 
     public Html Draw()
     {

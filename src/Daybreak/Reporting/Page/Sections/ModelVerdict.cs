@@ -32,12 +32,16 @@ internal sealed class ModelVerdict
     /// <summary>The ids of those that once did.</summary>
     private readonly string[] lapsed;
 
+    /// <summary>The parameters for which a prior does the work. No check of the data could show it wrong.</summary>
+    private readonly ResultRow[] resting;
+
     private readonly int predictedDays;
 
     public ModelVerdict(ResultSet results, KindReport kind)
     {
         this.results = results;
         this.kind = kind;
+        resting = PriorTable.Resting(results.Tables);
         totals = results.Rows("checks");
         details = results.Rows(ModelChecks.DetailedTable);
         int[] days = [.. totals.Select(DayOf).Distinct()];
@@ -68,6 +72,8 @@ internal sealed class ModelVerdict
             _ when Misfits => "Recent data does not fit the model",
             _ when kind.WhyUnchecked is not null => "The model is not checked",
             _ when IsShort => "The fit is too short to have been checked",
+            _ when resting.Length > 0 =>
+                $"Recent data fits the model, but the prior decides {PriorTable.Subjects(resting)}",
             _ when kind.UncheckedPart(results) is { } part => $"Recent data fits the model, but {part} is not checked",
             _ => "Recent data fits the model",
         };
@@ -77,7 +83,7 @@ internal sealed class ModelVerdict
     /// <summary>Whether there are too few predictions for a drift to have been tested.</summary>
     private bool IsShort => predictedDays < ModelChecks.Window;
 
-    public Verdict InFull() => new(Passed, Headline, [.. InBrief(), .. Record()]);
+    public Verdict InFull() => new(Passed, Headline, [.. InBrief(), .. Record()]) { IsQualified = resting.Length > 0 };
 
     /// <summary>What is wrong, what was checked, and what was not.</summary>
     public IEnumerable<string> InBrief() =>
@@ -114,6 +120,13 @@ internal sealed class ModelVerdict
         {
             yield return "Look for errors in the latest data, or a change in reporting or control that the model does "
                 + "not have. Until then, treat the forecasts with caution.";
+        }
+
+        if (resting.Length > 0)
+        {
+            string names = Words.List(resting.Select(row => row.Text("parameter")));
+            yield return $"The data says little of {PriorTable.Subjects(resting)} ({names}), so the prior is doing the "
+                + "work. The rate of spread and the counts of hidden infections are only as good as that prior.";
         }
     }
 

@@ -39,6 +39,7 @@ internal static partial class ParameterSection
             "What has the data taught the model?",
             Html.Join(
                 PageSection.Card("Today's estimates", Table(results, priors), Fixed(results.Parameters)),
+                AgainstPriors(results),
                 PageSection.Panels(
                     "Estimates as the data came in",
                     panels,
@@ -85,6 +86,35 @@ internal static partial class ParameterSection
                     ),
                 ]
             );
+    }
+
+    /// <summary>Empty unless the model has parameters that data often cannot tell from the rate of spread.</summary>
+    private static Html AgainstPriors(ResultSet results)
+    {
+        static string Before(ResultRow row) =>
+            $"{Words.Number(row.Number("prior_q2.5"))} to {Words.Number(row.Number("prior_q97.5"))}";
+        static string Link(ResultRow row) =>
+            row.IsSet("rate") ? $"{Words.Decimals(row.Number("correlation"))} with {row.Text("rate")}" : "";
+
+        if (results.Find(PriorTable.Name) is not { } table)
+        {
+            return default;
+        }
+
+        PageColumn[] columns =
+        [
+            PageColumn.Label("Parameter", "parameter"),
+            new("Sets", PriorTable.Subject),
+            new("Decided by", row => row.IsSet("rests_on_prior") ? "the prior" : "the data"),
+            new("Prior's 95% interval", Before, row => row.Number("prior_q97.5") - row.Number("prior_q2.5")),
+            PageColumn.Interval("95% interval now", Words.Number),
+            PageColumn.Number("Width kept", "width", Words.Percent),
+            new("Strongest correlation with spread", Link),
+        ];
+        const string Note =
+            "A posterior that keeps most of its prior's width has learned little. "
+            + "A strong correlation means that the data cannot tell the two parameters apart.";
+        return PageSection.Card("Data or prior?", PageColumn.Table(table.Rows, columns), Note);
     }
 
     /// <summary>A prior stated by its mean has a shape and rate with endless digits.</summary>
