@@ -3,6 +3,72 @@ namespace Daybreak.Tests.Input;
 /// <summary>Clean files, which read without a warning.</summary>
 internal static class Samples
 {
+    /// <summary>Flocks that come and go. Farm a has three, c has none, and d's is still to come.</summary>
+    public static Sample Flocks { get; } =
+        Sample
+            .Of(
+                """
+                [data]
+                units = "units.csv"
+                stays = "stays.csv"
+                cases = "cases.csv"
+                start = 0
+
+                [transmission]
+                infectivity = "beta * birds"
+                kernel = "d^-2"
+
+                [periods]
+                to_notification = "1 + poisson(4)"
+
+                [parameters]
+                beta = "exponential(mean = 0.001)"
+                """
+            )
+            .With("units.csv", "id,x,y,duck\na,0,0,1\nb,1,0,0\nc,0,1,0\nd,2,2,1\ne,3,1,0\n")
+            .With(
+                "stays.csv",
+                "id,entered,left,birds,planned\na,10,,30,\na,-900,-20,10,\nb,3,12,40,\na,-5,10,20,\n"
+                    + "d,800,850,50,yes\ne,,,60,\n"
+            )
+            .With("cases.csv", "id,notified,removed\na,10,\na,15,17\n");
+
+    /// <summary>Two households, each followed from its index case.</summary>
+    public static Sample Households { get; } =
+        Sample
+            .Of(
+                """
+                [data]
+                units = "people.csv"
+                tests = "swabs.csv"
+                start = 2009-07-01
+                follow_up = { group = "home", before = 2, after = 7 }
+                columns = { index = "first", notified = "ill" }
+
+                [transmission]
+                infectivity = "beta"
+                kernel = "same(home)"
+
+                [periods]
+                latent = "1 + poisson(1)"
+                to_notification = 2
+
+                [detection]
+                share = "shown"
+
+                [tests]
+                sensitivity = "found"
+                lasts = 5
+
+                [parameters]
+                beta = "exponential(mean = 0.1)"
+                shown = "beta(a = 2, b = 2)"
+                found = "beta(a = 8, b = 2)"
+                """
+            )
+            .With("people.csv", "id,home,first,ill\na,H2,1,2009-07-20\nb,H2,0,\nc,H1,1,2009-07-10\nd,H1,0,2009-07-14\n")
+            .With("swabs.csv", "id,day,result\nb,2009-07-22,0\nd,2009-07-13,1\nd,2009-07-16,0\n");
+
     /// <summary>A unit model with a table of every kind.</summary>
     public static Sample Herds { get; } =
         Sample

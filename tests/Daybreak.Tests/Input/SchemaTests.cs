@@ -17,6 +17,7 @@ public class SchemaTests
     private static readonly (string Kind, Sample Sample)[] Full =
     [
         ("units", Samples.Herds.Set("tests", "specificity = 0.9")),
+        ("units", Samples.Households),
         (
             "population",
             Samples
@@ -89,7 +90,7 @@ public class SchemaTests
     [InlineData("population", "share = 0.5", "share = 0.5\nweekday = [1, 2]")]
     public void The_schema_and_the_reader_refuse_the_same_slips(string kind, string old, string text)
     {
-        var faulty = Full.Single(one => one.Kind == kind).Sample.Edit(old, text);
+        var faulty = Full.First(one => one.Kind == kind).Sample.Edit(old, text);
         Assert.False(Accepts(Section.Parse(faulty[Sample.ModelName], Sample.ModelName)));
         faulty.AssertRefused("model.toml");
     }
@@ -99,6 +100,7 @@ public class SchemaTests
     {
         string manual =
             File.ReadAllText(Checkout.Path("docs/model-file.md"))
+            + File.ReadAllText(Checkout.Path("docs/open-outbreaks.md"))
             + File.ReadAllText(Checkout.Path("docs/population-model.md"));
         var named = Regex
             .Matches(manual.Replace("```", ""), "`[^`\n]+`")

@@ -63,6 +63,9 @@ internal sealed class SiteStays
     /// <summary>The model day of its departure, or never.</summary>
     public int Left(int stay) => All[stay].Left is { } day ? calendar.ModelDay(day) : Observations.Never;
 
+    /// <summary>Whether a stay has any day of exposure, but for a cull.</summary>
+    public bool IsExposed(int stay, int start) => Left(stay) > Math.Max(start, Entered(stay));
+
     /// <summary>The last of a site's stays that passes a test, or <see cref="None"/>.</summary>
     public int Last(int site, Func<WrittenStay, bool> test)
     {

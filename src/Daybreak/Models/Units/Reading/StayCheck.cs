@@ -7,8 +7,15 @@ namespace Daybreak.Models.Units.Reading;
 /// <param name="sites">The table of units.</param>
 /// <param name="stays">Its stays.</param>
 /// <param name="records">Their events.</param>
+/// <param name="periods">The model's.</param>
 /// <param name="hasImports">Whether any unit may arrive infected.</param>
-internal sealed class StayCheck(UnitRows sites, SiteStays stays, RecordReader records, bool hasImports)
+internal sealed class StayCheck(
+    UnitRows sites,
+    SiteStays stays,
+    RecordReader records,
+    UnitPeriods periods,
+    bool hasImports
+)
 {
     private readonly EventCells cells = records.Cells;
     private readonly int start = records.Start!.Value;
@@ -93,6 +100,16 @@ internal sealed class StayCheck(UnitRows sites, SiteStays stays, RecordReader re
             EventColumns.Notified,
             stay => !IsGiven(stay) && recordOf[stay].Notified <= start,
             "the notification is by data.start, so it needs a day in 'infected'. Give one, or start earlier"
+        );
+
+        int shortest =
+            UnitPeriods.Shortest(periods.Latent) + UnitPeriods.Shortest(periods.ToNotification ?? new FixedPeriod(0));
+        cells.Refuse(
+            EventColumns.Notified,
+            stay => !IsGiven(stay) && recordOf[stay].Notified < FirstInfection(stay) + shortest,
+            $"the notification is too soon after exposure began, since the periods last at least {Count(shortest, "day")}"
+                + (hasImports ? ". " : " from the day after. If units may arrive infected, add transmission.imported. ")
+                + $"Otherwise shorten the periods, start earlier, or {Sooner}"
         );
     }
 

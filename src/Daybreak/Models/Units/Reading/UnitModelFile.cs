@@ -64,7 +64,7 @@ internal sealed class UnitModelFile
         var periods = new UnitPeriods(file, traits, Calendar);
         var own = new OwnFormulas(file, traits, Calendar);
         records = new RecordReader(file, events, new EventCells(units, events, Calendar, stays), Calendar, periods);
-        stayUnits = UnitsOf(stays, own.HasImports);
+        stayUnits = UnitsOf(stays, periods, own.HasImports);
         var transmission = new TransmissionReader(file, Calendar, units, traits);
         CarryDays = transmission.CarryDays;
         var sites = traits.Population(transmission.DistanceUser);
@@ -90,7 +90,12 @@ internal sealed class UnitModelFile
             Share = own.Share,
             Effort = own.Effort,
             Accuracy = tests.Estimated,
-            Roster = stays is null ? null : stayUnits!.Roster(ofStays, transmission.Routes) with { FollowsUp = stayTable is null },
+            Roster = stays is null
+                ? null
+                : stayUnits!.Roster(ofStays, transmission.Routes) with
+                {
+                    FollowsUp = stayTable is null,
+                },
             PlannedCulls = events.HasPlans
                 ? CullPlans.Of(records.Cells, Calendar, stay => stayUnits?.UnitOf(stay) ?? stay)
                 : [],
@@ -198,7 +203,7 @@ internal sealed class UnitModelFile
     }
 
     /// <summary>An index case is there only from its infection, so it makes units of stays even without a table.</summary>
-    private StayUnits? UnitsOf(SiteStays? stays, bool hasImports)
+    private StayUnits? UnitsOf(SiteStays? stays, UnitPeriods periods, bool hasImports)
     {
         if (stays is null)
         {
@@ -207,7 +212,7 @@ internal sealed class UnitModelFile
                 : null;
         }
 
-        new StayCheck(units, stays, records, hasImports).Check();
+        new StayCheck(units, stays, records, periods, hasImports).Check();
         var made = new StayUnits(units, stays, records);
         return made.SiteOf.Length > 0
             ? made

@@ -11,9 +11,7 @@ namespace Daybreak.Models.Units.Reading;
 /// </summary>
 internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar calendar, SiteStays? stays)
 {
-    /// <summary>How many of a column's labels are searched for one like a category that no unit has.</summary>
-    private const int MostLabels = 1000;
-
+    private readonly TraitColumns cells = new(file, units, calendar, stays);
     private readonly List<Covariate> covariates = [];
 
     /// <summary>By covariate: its column, and the category if it is an indicator of one.</summary>
@@ -30,9 +28,6 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar c
             stays?.Table?.Find(name.Text()) ?? units.ColumnNamedBy(name)
         ),
     ];
-
-    /// <summary>Each stay's row in the table of stays.</summary>
-    private int[] StayRows => field ??= Array.ConvertAll(stays!.All, stay => stay.Row);
 
     /// <summary>What a formula of one unit may name.</summary>
     public FormulaScope OfUnit(FormulaScope scope, Setting at) =>
@@ -90,7 +85,7 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar c
             {
                 var coded = Enumerable.Range(0, values.Length).Where(unit => codes.Contains(values[unit]));
                 column.Warn(
-                    $"found {Found(column, [.. coded.Select(unit => RowsOf(column)[unit]).Order()])}, which stands "
+                    $"found {cells.Found(column, [.. coded.Select(unit => cells.RowsOf(column)[unit]).Order()])}, which stands "
                         + "apart from the other values and looks like a code for missing. It was read as a number. "
                         + AdviceOnCodes(column, codes)
                         + "."
@@ -104,7 +99,7 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar c
     public UnitPopulation Population(Setting? distanceUser)
     {
         T[] BySite<T>(Column column, T[] values, T otherwise) =>
-            IsOfStays(column)
+            cells.IsOfStays(column)
                 ?
                 [
                     .. units.Ids.Select(
@@ -136,8 +131,11 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar c
         var copied = sites.Select(Array.ConvertAll(stays.All, stay => stay.Site));
         return copied with
         {
-            Covariates = [.. copied.Covariates.Select((one, i) => IsOfStays(sources[i].Column) ? covariates[i] : one)],
-            Groupings = [.. copied.Groupings.Select((one, i) => IsOfStays(grouped[i]) ? groupings[i] : one)],
+            Covariates =
+            [
+                .. copied.Covariates.Select((one, i) => cells.IsOfStays(sources[i].Column) ? covariates[i] : one),
+            ],
+            Groupings = [.. copied.Groupings.Select((one, i) => cells.IsOfStays(grouped[i]) ? groupings[i] : one)],
         };
     }
 
@@ -158,24 +156,6 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar c
         return (Array.ConvertAll(labels, label => label is null ? -1 : numbers[label]), numbers.Keys);
     }
 
-    private bool IsOfStays(Column column) => column.Table == stays?.Table;
-
-    /// <summary>The row of each site, or of each stay if the column is theirs.</summary>
-    private int[] RowsOf(Column column) => IsOfStays(column) ? StayRows : units.RowOf;
-
-    private T[] InOrder<T>(Column column, T[] byRow) => Array.ConvertAll(RowsOf(column), row => byRow[row]);
-
-    private string Found(Column column, IReadOnlyCollection<int> rows) =>
-        IsOfStays(column) ? column.Found(rows) : units.Found(column, rows);
-
-    private void Refuse(Column column, Func<int, bool> bad, string wanted)
-    {
-        if (column.Rows(bad) is [_, ..] rows)
-        {
-            throw column.Error($"found {Found(column, rows)}, but wanted {wanted}.");
-        }
-    }
-
     private void RefuseNegativeValues(int covariate, Setting at)
     {
         var column = sources[covariate].Column;
@@ -189,7 +169,11 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar c
             string advice = areCodes
                 ? $"That looks like a code for missing. {AdviceOnCodes(column, negatives)}"
                 : $"If negative values are meant, add signed = [\"{Printable(column.Name)}\"] to [data]";
-            Refuse(column, row => values[row] < 0, $"0 or more, as {at.Path} = {Quote(at.Scalar())} needs. {advice}");
+            cells.Refuse(
+                column,
+                row => values[row] < 0,
+                $"0 or more, as {at.Path} = {Quote(at.Scalar())} needs. {advice}"
+            );
         }
     }
 
@@ -207,22 +191,10 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar c
     {
         if (!sources.Contains((column, level)))
         {
-            string filler = level is null ? "0 where there are none" : "a word such as other where none applies";
-            string advice = column
-                .Rows(column.IsMissing)
-                .Exists(row => !column.Table.Written(row, column.Index).IsEmpty)
-                ? "Where it is not known, give an estimate, or leave those units out with "
-                    + $"drop = {SuspectCodes.InToml(column, [""])} beside the table's file. Write {filler}"
-                : $"Write {filler}";
-            Refuse(
-                column,
-                column.IsMissing,
-                $"a value for every unit, as {at.Path} = {Quote(at.Scalar())} needs. {advice}"
-            );
             covariates.Add(
                 level is null
-                    ? new Covariate(NameOf(column), Numbers(column))
-                    : new Covariate($"{NameOf(column)} == '{level}'", Indicator(column, level, at))
+                    ? new Covariate(NameOf(column), cells.Numbers(column, at))
+                    : new Covariate($"{NameOf(column)} == '{level}'", cells.Indicator(column, level, at))
             );
             sources.Add((column, level));
         }
@@ -236,37 +208,14 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar c
         return new Variable(covariates[index].Name, Scope.Column, index);
     }
 
-    /// <summary>
-    /// The variable for a column that a formula sets against a day. Null for plain numbers among dates, which are
-    /// lengths of time.
-    /// </summary>
+    /// <summary>The variable for a column that a formula sets against a day. Null if it holds lengths of time.</summary>
     private Variable? Days(Column column)
     {
-        double[] byRow;
-        if (calendar.UsesDates || column.HoldsWrittenDates())
+        if (cells.Days(column) is not { } values)
         {
-            var days = column.Days();
-            if (!days.HasDates && !days.LooksLikeSerials)
-            {
-                return null;
-            }
-
-            byRow = Array.ConvertAll(calendar.CalendarDays(days), day => day?.Number ?? double.NaN);
-        }
-        else
-        {
-            bool zeroMeansNever = file.Data["zero_means_never"]?.Flag() == true;
-            byRow = Array.ConvertAll(column.Numbers(), day => zeroMeansNever && day == 0 ? double.NaN : day);
-            Refuse(
-                column,
-                row => Math.Abs(byRow[row]) > Limits.DayNumber,
-                $"a day, up to {Whole(Limits.DayNumber)} in size"
-            );
+            return null;
         }
 
-        double[] values = Array.ConvertAll(InOrder(column, byRow), day =>
-            double.IsNaN(day) ? Definition.Covariate.NoDay : day
-        );
         var covariate = new Covariate(NameOf(column), values) { HoldsDays = true };
         if (sources.IndexOf((column, null)) is >= 0 and var known)
         {
@@ -279,53 +228,6 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar c
         }
 
         return VariableOf(column, null);
-    }
-
-    /// <summary>By unit. A column of yes and no gives 1 and 0.</summary>
-    private double[] Numbers(Column column)
-    {
-        if (column.HoldsWrittenDates())
-        {
-            throw column.Error(
-                $"it holds dates, such as {column.Found([0])}. Set it against t or another date, "
-                    + $"as in t >= {Printable(column.Name)} + 14."
-            );
-        }
-
-        if (RowsOf(column).All(row => column.Flag(row) is not null))
-        {
-            return Array.ConvertAll(RowsOf(column), row => column.Flag(row) == true ? 1.0 : 0.0);
-        }
-
-        if (RowsOf(column).All(row => char.IsLetter(column[row][0])))
-        {
-            throw column.Error(
-                $"it holds text, such as {column.Found([0])}. "
-                    + $"To use it as a category, compare it, as in if({Printable(column.Name)} == "
-                    + $"{Quote(column[0])}, a, b)."
-            );
-        }
-
-        return InOrder(column, column.Numbers());
-    }
-
-    /// <summary>By unit: 1 where the column holds the category, in any letter case, and 0 elsewhere.</summary>
-    private double[] Indicator(Column column, string level, Setting at)
-    {
-        level = CellText.Clean(level).ToString();
-        double[] values = Array.ConvertAll(RowsOf(column), row =>
-            column[row].Equals(level, StringComparison.OrdinalIgnoreCase) ? 1.0 : 0.0
-        );
-        Spellings.WarnOfSlips(column, level);
-        if (!values.Contains(1))
-        {
-            var labels = column.Texts().OfType<string>().Distinct().Take(MostLabels);
-            throw at.Error(
-                $"no unit has {Quote(level)} in the column {Quote(column.Name)}. {Suggest(level, labels, "It holds")}"
-            );
-        }
-
-        return values;
     }
 
     /// <summary>A label that means "not known" would put strangers in one group.</summary>
@@ -342,7 +244,7 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar c
         {
             var rows = column.Rows(row => codes.Contains(column[row].ToString()));
             column.Warn(
-                $"found {Found(column, rows)}. That looks like a code for missing, but same() puts all units "
+                $"found {cells.Found(column, rows)}. That looks like a code for missing, but same() puts all units "
                     + "with one label in one group. To leave them in no group, "
                     + $"add missing = {SuspectCodes.InToml(column, codes)} to [data]."
             );
@@ -354,7 +256,7 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar c
     {
         if (!grouped.Contains(column))
         {
-            var (groupOf, labels) = NumberGroups(InOrder(column, column.Texts()));
+            var (groupOf, labels) = NumberGroups(cells.InOrder(column, column.Texts()));
             groupings.Add(new Grouping(NameOf(column), groupOf));
             grouped.Add(column);
             Spellings.WarnOfTwins(column, labels);
