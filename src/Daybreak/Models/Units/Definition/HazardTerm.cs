@@ -100,14 +100,8 @@ internal sealed record HazardTerm(Route Route, HazardTermKind Kind)
         ];
     }
 
-    private static IEnumerable<Expr> ChangePointsOf(Route route) =>
-        new[] { route.Infectivity, route.Susceptibility, route.Kernel, route.Notified }
-            .Where(formula => formula.Uses(Scope.Focal))
-            .Select(formula => formula.Fold(variable => variable.Scope == Scope.Focal ? Route.DayColumn : variable))
-            .SelectMany(formula => formula.MovingTests())
-            .Distinct();
-
-    private static Route Folded(Route route, ParameterSpace parameters)
+    /// <summary>A route with the fixed parameters put in.</summary>
+    public static Route Folded(Route route, ParameterSpace parameters)
     {
         // Off a network, every pair has a weight of 1.
         bool IsUnitWeight(Variable variable) =>
@@ -124,6 +118,13 @@ internal sealed record HazardTerm(Route Route, HazardTermKind Kind)
             ByAge = route.ByAge.Fold(parameters),
         };
     }
+
+    private static IEnumerable<Expr> ChangePointsOf(Route route) =>
+        new[] { route.Infectivity, route.Susceptibility, route.Kernel, route.Notified }
+            .Where(formula => formula.Uses(Scope.Focal))
+            .Select(formula => formula.Fold(variable => variable.Scope == Scope.Focal ? Route.DayColumn : variable))
+            .SelectMany(formula => formula.MovingTests())
+            .Distinct();
 
     /// <summary>A route in the probability form: one term, or two if notification changes the level.</summary>
     private static HazardTerm[] Stages(Route route)

@@ -46,7 +46,7 @@ internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDict
             () => trees.Sources(days),
             trees.Routes,
             () => trees.Reproduction(days, week),
-            () => new FittedCurves(futures, ForecastHorizon.StepOf(days)).Table(),
+            () => new FittedCurves(futures, days).Table(),
         ];
         var tables = new ResultTable[summaries.Length];
         posterior.Workers.For(summaries.Length, (i, _) => tables[i] = summaries[i]());

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Daybreak.Reporting.Page.Parts;
 using Daybreak.Reporting.Page.Sections;
 using Daybreak.Results;
@@ -5,30 +6,69 @@ using Daybreak.Results;
 namespace Daybreak.Models.Units.Report;
 
 /// <summary>What has been learned of transmission: by distance, covariate and route, and from whom to whom.</summary>
-internal static class UnitTransmission
+internal static partial class UnitTransmission
 {
     private const int ListedCases = 200;
     private const int ListedFirstCases = 7;
     private const int ListedSources = 3;
 
+    /// <summary>For a curve on successive days, ending with the latest.</summary>
+    private static readonly Ink[] DayInks = [Ink.Muted, Ink.Forecast, Ink.Estimated];
+
     public static PageSection Of(ResultSet results)
     {
-        var curves = results
-            .Rows("curves")
+        var byDating = results.Rows("curves").ToLookup(row => Dated().IsMatch(row.Text("curve")));
+        var curves = byDating[false]
             .GroupBy(row => (Curve: row.Text("curve"), Covariate: row.Text("covariate")))
             .Select(rows => Curve(rows.Key.Curve, rows.Key.Covariate, [.. rows]));
+        var changing = byDating[true]
+            .GroupBy(row => (Curve: PartOfName(row, "curve"), Covariate: row.Text("covariate")))
+            .Select(rows => ChangingCurve(rows.Key.Curve, rows.Key.Covariate, [.. rows]));
         var panels = PageSection.Panels(
             "The fitted model",
             [.. curves],
             "Each curve varies one thing, and holds the others at typical values."
         );
         var origins = PageSection.Row(Introduction(results), FirstCase(results), Routes(results));
-        return new("Spread", "How does it spread?", Html.Join(panels, origins, Cases(results)));
+        return new("Spread", "How does it spread?", Html.Join(panels, PageSection.Row([.. changing]), origins, Cases(results)));
+    }
+
+    /// <summary>The name of a curve that changes over time, on one day.</summary>
+    [GeneratedRegex(@"^(?<curve>.*(?:kernel|infectivity|susceptibility)) on (?<day>-?[0-9][-0-9]*)$")]
+    private static partial Regex Dated();
+
+    private static string PartOfName(ResultRow row, string part) => Dated().Match(row.Text("curve")).Groups[part].Value;
+
+    private static string Along(string covariate) => covariate == "d" ? "distance" : covariate;
+
+    /// <summary>One curve on a few days, drawn together.</summary>
+    private static Html ChangingCurve(string curve, string covariate, ResultRow[] rows)
+    {
+        string title = $"{Words.Capital(curve)} by {Along(covariate)}, as it changes";
+        var byDay = rows.GroupBy(row => PartOfName(row, "day")).ToArray();
+        static string Named(string day) => int.TryParse(day, out _) ? $"Day {day}" : day;
+        if (rows[0]["value"] is string)
+        {
+            var panels = byDay.Select(day => Curve($"{Named(day.Key)}: {curve}", covariate, [.. day]));
+            return PageSection.Panels(title, [.. panels]);
+        }
+
+        var chart = new Chart(title)
+        {
+            X = new(Along(covariate)),
+            Y = new() { FromZero = true },
+        };
+        foreach (var (day, ink) in byDay.Zip(DayInks.TakeLast(byDay.Length)))
+        {
+            chart.Ribbon(Named(day.Key), ink, day, "value");
+        }
+
+        return chart.Draw();
     }
 
     private static Chart Curve(string curve, string covariate, ResultRow[] rows)
     {
-        string along = covariate == "d" ? "distance" : covariate;
+        string along = Along(covariate);
         string title = $"{Words.Capital(curve)} by {along}";
         bool isCategory = rows[0]["value"] is string;
         if (isCategory)
