@@ -81,7 +81,10 @@ public class TimeFormulaTests
     {
         var model = Farms
             .Edit("start = 0", "start = 2001-03-04\nstep = 7\nstep_ends = 2001-03-04")
-            .With("units.csv", "id,vaccinated,infected,notified\na,,2001-03-04,2001-03-20\nb,2001-03-17,,\nc,2001-03-18,,\n")
+            .With(
+                "units.csv",
+                "id,vaccinated,infected,notified\na,,2001-03-04,2001-03-20\nb,2001-03-17,,\nc,2001-03-18,,\n"
+            )
             .Set("transmission", Vaccine)
             .Units();
         int[] cuts = [.. Runs(model, model.Start.Value + 9).Skip(1).Select(run => run.First)];

@@ -78,7 +78,10 @@ public class ChangingHazardTests
             notified = "exp(-waning * t)"
             """,
             (p, e) =>
-                3 * p.Beta * Exp(-e.D / (p.Early * Exp(-p.Waning * (e.T - 3) / 3))) * (e.IsNotified ? Exp(-p.Waning * e.T) : 1)
+                3
+                * p.Beta
+                * Exp(-e.D / (p.Early * Exp(-p.Waning * (e.T - 3) / 3)))
+                * (e.IsNotified ? Exp(-p.Waning * e.T) : 1)
         )
         {
             HasStart = false,
@@ -99,7 +102,11 @@ public class ChangingHazardTests
             """,
             (p, e) =>
                 (p.Beta * Pow(e.Target.Size, e.T / 24.0) / 60)
-                + (e.Source.Owner != e.Target.Owner ? 0 : (e.T >= e.Source.Vaccinated ? p.Waning : 0.3) * Pow(p.Late, e.T / 10.0))
+                + (
+                    e.Source.Owner != e.Target.Owner
+                        ? 0
+                        : (e.T >= e.Source.Vaccinated ? p.Waning : 0.3) * Pow(p.Late, e.T / 10.0)
+                )
         ),
         ["the probability form"] = new(
             """
@@ -134,7 +141,7 @@ public class ChangingHazardTests
         var data = ConditioningData.On(model, ChangingOutbreak.Today);
         var structure = new ModelStructure(model);
         var rates = ChangingOutbreak.True;
-        var other = new Rates(Beta: 0.027, Early: 2.1, Late: 1.15, Waning: 0.075, Tau: 12.6);
+        var other = new Rates(Beta: 0.013, Early: 2.1, Late: 1.15, Waning: 0.075, Tau: 12.6);
         Assert.InRange(outbreak.Truth.Length, 40, 280);
 
         // Every prior is a lognormal, so a coordinate is a logarithm.
@@ -175,7 +182,7 @@ public class ChangingHazardTests
         double tolerance
     )
     {
-        var window = likelihood.Periods.WindowOf(data[unit], TailDepth.Usual).Between(1, ChangingOutbreak.Today);
+        var window = likelihood.Periods.WindowOf(unit, data[unit], TailDepth.Usual).Between(1, ChangingOutbreak.Today);
         window = likelihood.InfectionOf(unit) is { } present ? window.With(present) : window;
         Infection[] others = [.. likelihood.Infections.ToArray().Where(other => other.Unit != unit)];
         Infection[] options =

@@ -56,7 +56,7 @@ internal sealed class ChangingOutbreak
         Model = Files().Units().AsOf(Today);
     }
 
-    public static Rates True { get; } = new(Beta: 0.03, Early: 2, Late: 1.2, Waning: 0.08, Tau: 11.4);
+    public static Rates True { get; } = new(Beta: 0.014, Early: 2, Late: 1.2, Waning: 0.08, Tau: 11.4);
 
     public UnitModel Model { get; }
 
@@ -173,7 +173,9 @@ internal sealed class ChangingOutbreak
         }
 
         string[] names = ["beta", "early", "late", "waning", "tau"];
-        var priors = names.Where(hazard.Lines.Contains).Select(name => $"{name} = 'lognormal(meanlog = -3, sdlog = 2)'");
+        var priors = names
+            .Where(hazard.Lines.Contains)
+            .Select(name => $"{name} = 'lognormal(meanlog = -3, sdlog = 2)'");
         return Sample
             .Of(
                 $"""
@@ -188,6 +190,9 @@ internal sealed class ChangingOutbreak
                 {hazard.Lines}
                 """
             )
-            .With("units.csv", "id,x,y,size,owner,vaccinated,infected,notified,removed\n" + string.Concat(farms.Select(Row)));
+            .With(
+                "units.csv",
+                "id,x,y,size,owner,vaccinated,infected,notified,removed\n" + string.Concat(farms.Select(Row))
+            );
     }
 }

@@ -19,13 +19,26 @@ internal sealed unsafe class EditableHistory<TV, T>(LikelihoodContext<TV, T> con
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly InfectedUnitColumns<T> infectedUnits = context.InfectedUnits;
+    private readonly TermSelection<Hazard<TV, T>> surveyed = new(hazards, hazard => hazard.Term.Route);
+    private readonly TermSelection<SourceHazard<TV, T>> surveyedSources = SourcesAmong(hazards);
+
+    /// <summary>The terms with a source that act on any day of exposure.</summary>
+    private readonly TermSelection<SourceHazard<TV, T>> bound = SourcesAmong(hazards);
+
+    /// <summary>The terms that act on one case's last susceptible day.</summary>
+    private readonly TermSelection<Hazard<TV, T>> onCaseDay = new(hazards, hazard => hazard.Term.Route);
+
     private Aligned<T> pressures = new(0);
     private Aligned<T> peaks = new(0);
 
-    public Hazard<TV, T>[] Hazards { get; } = hazards;
+    /// <summary>The hazard terms that act on the days of the last survey.</summary>
+    public ReadOnlySpan<Hazard<TV, T>> Hazards => surveyed.Terms;
 
-    /// <summary>The hazard terms that come from infected units: all but the sparks.</summary>
-    public SourceHazard<TV, T>[] Sources { get; } = [.. hazards.OfType<SourceHazard<TV, T>>()];
+    /// <summary>Those of <see cref="Hazards"/> that come from infected units: all but the sparks.</summary>
+    public ReadOnlySpan<SourceHazard<TV, T>> Sources => surveyedSources.Terms;
+
+    /// <summary>Whether any term, on any day, depends on the days since onset.</summary>
+    public bool VariesWithAge { get; } = Array.Exists(hazards, hazard => hazard.Term.VariesWithAge);
 
     /// <summary>
     /// By slot, the case pressure. It is <see cref="Precision{T}.Certain"/> for a unit that needs no source, and past
@@ -51,10 +64,21 @@ internal sealed unsafe class EditableHistory<TV, T>(LikelihoodContext<TV, T> con
         pressures.Span.Fill(Precision<T>.Certain);
         new ReadOnlySpan<T>(casePressures, infectedUnits.Count).CopyTo(pressures.Span);
         pressures.Span[..infectedUnits.Capacity].CopyTo(peaks.Span);
-        foreach (var source in Sources)
+        bound.Select(context.FirstDay, context.LastInfectionDay);
+        foreach (var source in bound.Terms)
         {
             source.Prepare();
         }
+    }
+
+    /// <summary>Sets <see cref="Hazards"/> and <see cref="Sources"/> for a survey of some days of exposure.</summary>
+    [MethodImpl(Simd.Inline)]
+    public void SelectTerms(int firstDay, int endDay)
+    {
+        firstDay = Math.Max(firstDay, context.FirstDay);
+        endDay = Math.Min(endDay, context.LastInfectionDay);
+        surveyed.Select(firstDay, endDay);
+        surveyedSources.Select(firstDay, endDay);
     }
 
     [MethodImpl(Simd.Inline)]
@@ -63,8 +87,10 @@ internal sealed unsafe class EditableHistory<TV, T>(LikelihoodContext<TV, T> con
     /// <summary>A slot's case pressure, summed afresh without one source.</summary>
     public T PressureWithout(Slot target, Slot source)
     {
+        int day = infectedUnits.LastSusceptibleDayOf(target);
+        onCaseDay.Select(Math.Max(day, context.FirstDay), Math.Min(day + 1, context.LastInfectionDay));
         double sum = 0;
-        foreach (var hazard in Hazards)
+        foreach (var hazard in onCaseDay.Terms)
         {
             sum += hazard.PressureWithout(target, source);
         }
@@ -109,9 +135,12 @@ internal sealed unsafe class EditableHistory<TV, T>(LikelihoodContext<TV, T> con
         }
     }
 
+    private static TermSelection<SourceHazard<TV, T>> SourcesAmong(Hazard<TV, T>[] hazards) =>
+        new([.. hazards.OfType<SourceHazard<TV, T>>()], source => source.Term.Route);
+
     private void EraseSource(Slot slot)
     {
-        foreach (var source in Sources)
+        foreach (var source in bound.Terms)
         {
             source.Erase(slot);
         }
@@ -119,7 +148,7 @@ internal sealed unsafe class EditableHistory<TV, T>(LikelihoodContext<TV, T> con
 
     private void WriteSource(Slot slot)
     {
-        foreach (var source in Sources)
+        foreach (var source in bound.Terms)
         {
             source.Write(slot);
         }

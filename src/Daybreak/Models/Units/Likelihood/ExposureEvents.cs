@@ -30,6 +30,10 @@ internal sealed class ExposureEvents<T>(InfectedUnitColumns<T> infectedUnits)
     [MethodImpl(Simd.Inline)]
     public ReadOnlySpan<Event> On(int day) => events.AsSpan(starts[day - firstDay]..starts[day - firstDay + 1]);
 
+    /// <summary>The events that <see cref="On"/> gives for all the days before one.</summary>
+    [MethodImpl(Simd.Inline)]
+    public ReadOnlySpan<Event> Before(int day) => events.AsSpan(0, starts[day - firstDay]);
+
     /// <summary>To be called when the history has changed, or is about to.</summary>
     public void Invalidate() => isListed = false;
 

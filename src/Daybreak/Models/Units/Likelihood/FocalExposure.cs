@@ -24,7 +24,7 @@ namespace Daybreak.Models.Units.Likelihood;
 /// </remarks>
 internal sealed unsafe class FocalExposure<TV, T>(
     LikelihoodContext<TV, T> context,
-    Hazard<TV, T>[] hazards,
+    EditableHistory<TV, T> history,
     Imports imports
 )
     where TV : struct, ISimd<TV, T>
@@ -91,7 +91,7 @@ internal sealed unsafe class FocalExposure<TV, T>(
         int firstExposed = Math.Max(context.FirstDay, firstDay - 1);
         int skipped = firstExposed - (firstDay - 1);
         VectorLoops<TV, T>.Clear(pressures, 0, days + VectorLoops<TV, T>.DayGroup);
-        foreach (var hazard in hazards)
+        foreach (var hazard in history.Hazards)
         {
             hazard.AddPressure(focal, firstExposed, days - skipped, pressures.Pointer + skipped);
         }

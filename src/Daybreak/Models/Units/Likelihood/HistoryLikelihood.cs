@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Daybreak.Formulas;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Likelihood.Hazards;
 using Daybreak.Models.Units.Likelihood.KernelSums;
@@ -18,7 +19,10 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
 {
     private readonly ModelStructure structure;
     private readonly LikelihoodContext<TV, T> context;
-    private readonly Hazard<TV, T>[] hazards;
+
+    /// <summary>The terms that were last bound: those that act on any day that counts.</summary>
+    private readonly TermSelection<Hazard<TV, T>> bound;
+
     private readonly EditableHistory<TV, T> editable;
     private readonly CallOrder order = new();
 
@@ -35,7 +39,9 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
     {
         structure = model.Structure;
         context = new LikelihoodContext<TV, T>(model, culls, neighbourhood);
-        hazards = [.. tables.Select((table, termIndex) => NewHazard(termIndex, table))];
+        Dictionary<Expr, FocalLinks<T>> links = [];
+        Hazard<TV, T>[] hazards = [.. tables.Select((table, termIndex) => NewHazard(termIndex, table, links))];
+        bound = new(hazards, hazard => hazard.Term.Route);
         current = new CasePressures<TV, T>(context, structure.Scales.Parts);
         trial = new CasePressures<TV, T>(context, structure.Scales.Parts);
         editable = new EditableHistory<TV, T>(context, hazards);
@@ -56,7 +62,19 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
         }
     }
 
-    public bool MissesTable => Array.Exists(hazards, hazard => hazard is DenseHazard<TV, T> { MissesTable: true });
+    public bool MissesTable
+    {
+        get
+        {
+            bool misses = false;
+            foreach (var hazard in bound.Terms)
+            {
+                misses |= hazard is DenseHazard<TV, T> { MissesTable: true };
+            }
+
+            return misses;
+        }
+    }
 
     public IUnitConditional Conditional { get; }
 
@@ -92,7 +110,8 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
         }
 
         context.SetFirstDays(Periods.FirstOnset);
-        foreach (var hazard in hazards)
+        bound.Select(context.FirstDay, Math.Max(context.LastInfectionDay, context.Data.Today));
+        foreach (var hazard in bound.Terms)
         {
             bool hasRates = hazard.Bind(values);
             if (!hasRates)
@@ -116,10 +135,10 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
 
         context.Events.List(context.FirstDay);
         trial.Clear();
-        for (int termIndex = 0; termIndex < hazards.Length; termIndex++)
+        foreach (var hazard in bound.Terms)
         {
-            int part = structure.Scales.PartOf[termIndex];
-            double escaped = hazards[termIndex].Evaluate(trial.Part(part));
+            int part = structure.Scales.PartOf[hazard.Index];
+            double escaped = hazard.Evaluate(trial.Part(part));
             trial.Exposure[part] += escaped;
         }
 
@@ -167,9 +186,12 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
         }
 
         // Hazards add, so each term can draw its own hits. A unit is infected if any term hits it.
-        foreach (var hazard in hazards)
+        foreach (var hazard in bound.Terms)
         {
-            hazard.DrawInfections(dayOfExposure, share, rng, infected);
+            if (hazard.Term.Route.FirstDay <= dayOfExposure && dayOfExposure < hazard.Term.Route.EndDay)
+            {
+                hazard.DrawInfections(dayOfExposure, share, rng, infected);
+            }
         }
 
         KeepEachUninfectedOnce(infected);
@@ -187,13 +209,24 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
         return editable.IsSourceless(slot) ? 0 : double.CreateTruncating(editable.Pressures[slot.Index]);
     }
 
-    private Hazard<TV, T> NewHazard(int termIndex, KernelSumTable<TV, T>? table) =>
-        structure.Terms[termIndex].Kind switch
+    /// <param name="termIndex">In <see cref="ModelStructure.Terms"/>.</param>
+    /// <param name="table">The term's kernel sums, if they are tabulated.</param>
+    /// <param name="links">By link, the room of the terms made so far.</param>
+    private Hazard<TV, T> NewHazard(int termIndex, KernelSumTable<TV, T>? table, Dictionary<Expr, FocalLinks<T>> links)
+    {
+        var term = structure.Terms[termIndex];
+        switch (term.Kind)
         {
-            HazardTermKind.Spark => new SparkHazard<TV, T>(context, termIndex),
-            HazardTermKind.Network or HazardTermKind.Groups => new SparseHazard<TV, T>(context, termIndex),
-            _ => new DenseHazard<TV, T>(context, termIndex, table),
-        };
+            case HazardTermKind.Spark:
+                return new SparkHazard<TV, T>(context, termIndex);
+            case HazardTermKind.Network or HazardTermKind.Groups:
+                return new SparseHazard<TV, T>(context, termIndex);
+            default:
+                var link = context.Model.Link(term, outgoing: true);
+                links.TryAdd(link, new FocalLinks<T>());
+                return new DenseHazard<TV, T>(context, termIndex, table, links[link]);
+        }
+    }
 
     /// <summary>Sorts some units, and drops the repeats and those that are infected already.</summary>
     private void KeepEachUninfectedOnce(List<int> units)

@@ -17,7 +17,7 @@ internal sealed class ModelStructure
         Grid = new UnitGrid(model.Units);
         Terms = HazardTerm.Of(model);
         Scales = new ScaleParameters(model, Terms);
-        Partners = [.. Terms.Select(term => Geometry.Partners.Of(term, model.Units))];
+        Partners = PartnersOf(Terms, model.Units);
         Limit = new ProbabilityLimit(model, Grid, Terms);
         Classes = new OwnClasses(model);
     }
@@ -43,4 +43,16 @@ internal sealed class ModelStructure
 
     /// <summary>The code of each formula in each precision. A model that grows from day to day hands it on.</summary>
     public Dictionary<(Expr Formula, Type Precision), object> Compiled { get; init; } = [];
+
+    /// <summary>The terms of one network, of which there may be one for each day, share its lists.</summary>
+    private static Partners?[] PartnersOf(HazardTerm[] terms, UnitPopulation units)
+    {
+        var networks = terms
+            .Where(term => term.Route.Contacts is not null)
+            .DistinctBy(term => term.Route.Contacts)
+            .ToDictionary(term => term.Route.Contacts!, term => Geometry.Partners.Of(term, units));
+        return Array.ConvertAll(terms, term =>
+            term.Route.Contacts is { } contacts ? networks[contacts] : Geometry.Partners.Of(term, units)
+        );
+    }
 }

@@ -127,6 +127,7 @@ internal sealed class ScaleParameters
             .Range(0, terms.Count)
             .SelectMany(GroupsOfTerm)
             .Where(group => group[0] >= 0)
+            .DistinctBy(group => string.Join(' ', group))
             .OrderBy(group => (group.Length, TermsUsing(group[0]).Length, group[0]));
         var chosen = new List<int[]>();
         foreach (int[] group in candidates)

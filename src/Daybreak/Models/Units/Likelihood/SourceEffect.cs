@@ -57,7 +57,7 @@ internal sealed unsafe class SourceEffect<TV, T>(LikelihoodContext<TV, T> contex
     /// Whether any hazard depends on the days since onset. If none does, the hazards for any onset are those for the
     /// earliest, with the days before that onset left out.
     /// </summary>
-    public bool VariesWithAge { get; } = Array.Exists(history.Sources, source => source.VariesWithAge);
+    public bool VariesWithAge { get; } = history.VariesWithAge;
 
     /// <summary>How many other cases would be sourceless without the focal unit.</summary>
     public int SourcelessWithout { get; private set; }

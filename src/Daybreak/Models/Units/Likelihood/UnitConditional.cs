@@ -33,10 +33,11 @@ internal sealed unsafe class UnitConditional<TV, T>(
     private readonly InfectedUnitColumns<T> infectedUnits = context.InfectedUnits;
 
     // The results of the last survey.
-    private readonly FocalExposure<TV, T> exposure = new(context, history.Hazards, periods.Imports);
+    private readonly FocalExposure<TV, T> exposure = new(context, history, periods.Imports);
     private readonly SourceEffect<TV, T> effect = new(context, history);
     private FocalUnit focal;
     private bool surveyedAsSource;
+    private long surveys;
 
     // The results of the last weighing.
     private readonly InfectionWeights<TV, T> weights = new();
@@ -176,8 +177,10 @@ internal sealed unsafe class UnitConditional<TV, T>(
 
         int firstDay = Math.Max(context.FirstDay, asSource ? window.FirstOnset : window.FirstDay - 1);
         int endSlot = infectedUnits.EndSlotInfectedBefore(Math.Max(endAsTarget, endAsSource));
+        surveys++;
         focal = new FocalUnit
         {
+            Survey = surveys,
             Unit = unit,
             Slot = infectedUnits.SlotOf(unit),
             Notified = facts.Record.Notified,
@@ -187,6 +190,7 @@ internal sealed unsafe class UnitConditional<TV, T>(
             FirstSlot = infectedUnits.FirstSlotInfectedFrom(firstDay, endSlot),
             EndSlot = endSlot,
         };
+        history.SelectTerms(Math.Min(window.FirstDay - 1, firstDay), Math.Max(endAsTarget, focal.EndDay));
         foreach (var source in history.Sources)
         {
             source.Survey(focal, asSource);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Daybreak.Formulas;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Likelihood.KernelSums;
 using Daybreak.Numerics;
@@ -81,11 +82,19 @@ internal abstract class UnitEngine(ModelStructure structure)
 
             bool canTabulate = positions.Count > 0 && Structure.Grid.Spacing > 0;
             var tables = new KernelSumTable<TV, T>?[Structure.Terms.Length];
-            for (int termIndex = 0; termIndex < tables.Length; termIndex++)
+            Dictionary<(Expr Kernel, Expr Susceptibility), KernelSumTable<TV, T>?> fitted = [];
+            foreach (var (termIndex, (route, kind)) in Structure.Terms.Index())
             {
-                if (canTabulate && Structure.Terms[termIndex].Kind == HazardTermKind.Spatial)
+                if (!canTabulate || kind != HazardTermKind.Spatial)
+                {
+                    continue;
+                }
+
+                // Terms that differ only in their days and their infectivity have the same kernel sums.
+                if (!fitted.TryGetValue((route.Kernel, route.Susceptibility), out tables[termIndex]))
                 {
                     tables[termIndex] = Fit(termIndex, Widening) ?? Fit(termIndex, widening: 1);
+                    fitted[(route.Kernel, route.Susceptibility)] = tables[termIndex];
                 }
             }
 

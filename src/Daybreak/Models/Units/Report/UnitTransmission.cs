@@ -30,7 +30,11 @@ internal static partial class UnitTransmission
             "Each curve varies one thing, and holds the others at typical values."
         );
         var origins = PageSection.Row(Introduction(results), FirstCase(results), Routes(results));
-        return new("Spread", "How does it spread?", Html.Join(panels, PageSection.Row([.. changing]), origins, Cases(results)));
+        return new(
+            "Spread",
+            "How does it spread?",
+            Html.Join(panels, PageSection.Row([.. changing]), origins, Cases(results))
+        );
     }
 
     /// <summary>The name of a curve that changes over time, on one day.</summary>

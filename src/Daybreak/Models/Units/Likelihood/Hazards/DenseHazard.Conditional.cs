@@ -28,9 +28,9 @@ internal sealed unsafe partial class DenseHazard<TV, T>
     {
         strengthTable = strengthTable.AtLeast(PaddedDays * InfectedUnits.Capacity);
         validColumns = Simd.Pad(InfectedUnits.Count);
-        for (int day = Context.FirstDay; day < Context.FirstDay + PaddedDays; day++)
+        for (int day = FirstDay; day < FirstDay + PaddedDays; day++)
         {
-            int from = day < Context.LastInfectionDay ? InfectedUnits.ActiveFrom(day) : validColumns;
+            int from = day < EndDay ? InfectedUnits.ActiveFrom(day) : validColumns;
             VectorLoops<TV, T>.Clear(StrengthsOn(day), 0, from);
             FindStrengths(day, StrengthsOn(day), from);
         }
@@ -66,19 +66,28 @@ internal sealed unsafe partial class DenseHazard<TV, T>
     [MethodImpl(Simd.Hot)]
     public override void Survey(in FocalUnit focal, bool asSource)
     {
-        if (!asSource)
+        bool hasLinks = focalLinks.Survey == focal.Survey;
+        if (!asSource || !IsSourceOnOwnDays(focal))
         {
-            int firstActive = InfectedUnits.ActiveFrom(focal.FirstDay);
-            FindLinks(Incoming, focal.Unit, focal.Slot, linksIn, firstActive, focal.EndSlot);
+            if (!hasLinks)
+            {
+                int firstActive = InfectedUnits.ActiveFrom(asSource ? FirstDay : Math.Max(focal.FirstDay, FirstDay));
+                FindLinks(Incoming, focal.Unit, focal.Slot, linksIn, firstActive, focal.EndSlot);
+            }
+
             return;
         }
 
-        // The links start at slot 0, since even the units removed long ago are subtracted from the kernel sum.
         kernelSum.Table?.Prefetch(focal.Unit);
-        FindLinks(Incoming, focal.Unit, focal.Slot, linksIn, 0, focal.EndSlot);
-        if (linksOut != linksIn)
+        if (!hasLinks)
         {
-            FindLinks(Outgoing, focal.Unit, focal.Slot, linksOut, 0, focal.EndSlot);
+            // The links start at slot 0, since even the units removed long ago are subtracted from the kernel sum.
+            focalLinks.Survey = focal.Survey;
+            FindLinks(Incoming, focal.Unit, focal.Slot, linksIn, 0, focal.EndSlot);
+            if (linksOut != linksIn)
+            {
+                FindLinks(Outgoing, focal.Unit, focal.Slot, linksOut, 0, focal.EndSlot);
+            }
         }
 
         VectorLoops<TV, T>.Multiply(linksOut, targetFactors, pairsOut, focal.FirstSlot, focal.EndSlot);
@@ -88,9 +97,9 @@ internal sealed unsafe partial class DenseHazard<TV, T>
     public override void AddPressure(in FocalUnit focal, int firstDay, int days, T* pressures)
     {
         T susceptibility = Susceptibility[focal.Unit];
-        for (int done = 0; done < days; done += VectorLoops<TV, T>.DayGroup)
+        int end = Math.Min(firstDay + days, EndDay);
+        for (int day = Math.Max(firstDay, FirstDay); day < end; day += VectorLoops<TV, T>.DayGroup)
         {
-            int day = firstDay + done;
             VectorLoops<TV, T>.AddFourDots(
                 linksIn,
                 StrengthsOn(day),
@@ -98,7 +107,7 @@ internal sealed unsafe partial class DenseHazard<TV, T>
                 InfectedUnits.ActiveFrom(day),
                 focal.EndSlot,
                 susceptibility,
-                pressures + done
+                pressures + (day - firstDay)
             );
         }
     }
@@ -106,6 +115,11 @@ internal sealed unsafe partial class DenseHazard<TV, T>
     public override double PressureWithout(Slot target, Slot source)
     {
         int day = InfectedUnits.LastSusceptibleDayOf(target);
+        if (day < FirstDay || day >= EndDay)
+        {
+            return 0;
+        }
+
         int from = InfectedUnits.ActiveFrom(day);
         FindLinks(Incoming, InfectedUnits[target].Unit, target, scratch, from, InfectedUnits.Count);
         scratch[source.Index] = T.Zero;
@@ -116,6 +130,11 @@ internal sealed unsafe partial class DenseHazard<TV, T>
     [MethodImpl(Simd.Hot)]
     public override void AddHazards(in FocalUnit focal, int onset, T* hazards)
     {
+        if (onset >= EndDay || !IsSourceOnOwnDays(focal))
+        {
+            return;
+        }
+
         T infectivity = Infectivity[focal.Unit];
         T* days = InfectedUnits.LastSusceptibleDay;
         T* pairs = pairsOut;
@@ -184,13 +203,13 @@ internal sealed unsafe partial class DenseHazard<TV, T>
     }
 
     [MethodImpl(Simd.Inline)]
-    private T* StrengthsOn(int day) => strengthTable.Pointer + ((day - Context.FirstDay) * InfectedUnits.Capacity);
+    private T* StrengthsOn(int day) => strengthTable.Pointer + ((day - FirstDay) * InfectedUnits.Capacity);
 
     /// <summary>Slots are added one at a time, so one more block always holds a new one.</summary>
     [MethodImpl(Simd.Inline)]
     private void AddBlockOfColumns()
     {
-        for (int day = Context.FirstDay; day < Context.FirstDay + PaddedDays; day++)
+        for (int day = FirstDay; day < FirstDay + PaddedDays; day++)
         {
             VectorLoops<TV, T>.Clear(StrengthsOn(day), validColumns, validColumns + Simd.Block);
         }

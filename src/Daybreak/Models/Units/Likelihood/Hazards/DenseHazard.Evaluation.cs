@@ -21,7 +21,7 @@ internal sealed unsafe partial class DenseHazard<TV, T>
     /// <summary>By slot, <c>remaining(k, s)</c> on that day. In the end it is the source's total.</summary>
     private T* remainingStrengths;
 
-    /// <summary>By day of exposure, <c>w(s)</c>.</summary>
+    /// <summary>For each of the term's own days, <c>w(s)</c>.</summary>
     private double[] escapePowers = [];
 
     /// <summary>Room for one source's kernel sum over the units that escape, on each of its days.</summary>
@@ -35,13 +35,13 @@ internal sealed unsafe partial class DenseHazard<TV, T>
         int lastDay = LastDayWithHazard();
         double ofInfected = 0;
         VectorLoops<TV, T>.Clear(remainingStrengths, 0, count);
-        for (int day = lastDay; day >= Context.FirstDay; day--)
+        for (int day = lastDay; day >= FirstDay; day--)
         {
             int from = InfectedUnits.ActiveFrom(day);
             FindStrengths(day, dayStrengths, from);
 
             double power = EscapePower(day);
-            escapePowers[day - Context.FirstDay] = power;
+            escapePowers[day - FirstDay] = power;
             T weight = T.CreateTruncating(power);
             VectorLoops<TV, T>.AddScaled(remainingStrengths, weight, dayStrengths, remainingStrengths, from, count);
 
@@ -50,15 +50,24 @@ internal sealed unsafe partial class DenseHazard<TV, T>
                 : TakeEventsWithUniformLink(day, from, pressures);
         }
 
+        if (FirstDay > Context.FirstDay)
+        {
+            ofInfected += TakeEarlierEvents();
+        }
+
         double gross = GrossExposure();
         double escaped = gross - ofInfected;
 
         // A uniform kernel sum is itself a difference: the population's total, less the source's own part. So it is
         // the total that sets the rounding error.
-        if (kernelSum.Uniform is { } uniform && lastDay >= Context.FirstDay)
+        if (kernelSum.Uniform is { } uniform && lastDay >= FirstDay)
         {
             double allStrength = double.CreateTruncating(VectorLoops<TV, T>.Sum(remainingStrengths, 0, count));
-            gross = uniform.Total(Context.FirstDay) * allStrength;
+            gross = 0;
+            for (int day = FirstDay; day <= lastDay; day++)
+            {
+                gross = Math.Max(gross, uniform.Total(day) * allStrength);
+            }
         }
 
         bool keepsItsDigits = gross <= escapedKernelSum.MostCancellation * escaped;
@@ -69,8 +78,8 @@ internal sealed unsafe partial class DenseHazard<TV, T>
     [MethodImpl(Simd.Inline)]
     private int LastDayWithHazard()
     {
-        int day = Context.LastInfectionDay - 1;
-        while (day >= Context.FirstDay && ByDay(day) == 0)
+        int day = EndDay - 1;
+        while (day >= FirstDay && ByDay(day) == 0)
         {
             day--;
         }
@@ -109,6 +118,47 @@ internal sealed unsafe partial class DenseHazard<TV, T>
         {
             T fromDayOn = link * (allRemaining - remainingStrengths[slot.Index]);
             ofInfected += TakeEvent(slot, isCull, onDay, fromDayOn, pressures);
+        }
+
+        return ofInfected;
+    }
+
+    /// <summary>
+    /// What the events before the term's own days add to the exposure of the infected. All of them meet the same
+    /// <c>remaining</c>, and a short term has few sources. So this goes source by source, and not event by event.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    private double TakeEarlierEvents()
+    {
+        // By slot, the susceptibility of a unit that is infected and not yet culled. The day's strengths are spent.
+        T* targets = dayStrengths;
+        int endSlot = 0;
+        VectorLoops<TV, T>.Clear(targets, 0, InfectedUnits.Count);
+        foreach (var (slot, isCull) in Context.Events.Before(FirstDay))
+        {
+            targets[slot.Index] += isCull ? -susceptibilities[slot.Index] : susceptibilities[slot.Index];
+            endSlot = Math.Max(endSlot, slot.Index + 1);
+        }
+
+        T allTargets = VectorLoops<TV, T>.Sum(targets, 0, endSlot);
+        double ofInfected = 0;
+        foreach (var slot in new SlotRange(InfectedUnits.ActiveFrom(FirstDay), InfectedUnits.Count))
+        {
+            double remaining = double.CreateTruncating(remainingStrengths[slot.Index]);
+            if (remaining == 0)
+            {
+                continue;
+            }
+
+            if (kernelSum.Uniform is { } uniform)
+            {
+                ofInfected += remaining * uniform.Link * double.CreateTruncating(allTargets - targets[slot.Index]);
+            }
+            else
+            {
+                FindLinks(Outgoing, InfectedUnits[slot].Unit, slot, scratch, 0, endSlot);
+                ofInfected += remaining * double.CreateTruncating(VectorLoops<TV, T>.Dot(scratch, targets, 0, endSlot));
+            }
         }
 
         return ofInfected;
@@ -253,7 +303,7 @@ internal sealed unsafe partial class DenseHazard<TV, T>
         double sum = 0;
         for (int day = first; day < end; day++)
         {
-            sum += kernelSums[day - first] * escapePowers[day - Context.FirstDay] * Level(day, onset, notified);
+            sum += kernelSums[day - first] * escapePowers[day - FirstDay] * Level(day, onset, notified);
         }
 
         return sum * double.CreateTruncating(infectivities[slot.Index]);

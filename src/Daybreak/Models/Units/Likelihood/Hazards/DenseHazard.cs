@@ -21,12 +21,13 @@ internal sealed unsafe partial class DenseHazard<TV, T> : SourceHazard<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>How many columns <see cref="Allocate"/> hands out.</summary>
-    private const int ColumnCount = 10;
+    private const int ColumnCount = 8;
 
     private readonly KernelSum<TV, T> kernelSum;
     private readonly EscapedKernelSum<TV, T> escapedKernelSum;
+    private readonly FocalLinks<T> focalLinks;
 
-    /// <summary>The memory behind every pointer field of this class. Each is a column with an entry by slot.</summary>
+    /// <summary>The memory behind every pointer field but the links. Each is a column with an entry by slot.</summary>
     private Aligned<T> columns = new(0);
 
     private T* infectivities;
@@ -44,9 +45,15 @@ internal sealed unsafe partial class DenseHazard<TV, T> : SourceHazard<TV, T>
     /// <summary>Room for one source's kernel sum on each of its days, before any subtraction.</summary>
     private double[] grossByDay = [];
 
-    public DenseHazard(LikelihoodContext<TV, T> context, int index, KernelSumTable<TV, T>? table)
+    public DenseHazard(
+        LikelihoodContext<TV, T> context,
+        int index,
+        KernelSumTable<TV, T>? table,
+        FocalLinks<T> focalLinks
+    )
         : base(context, index)
     {
+        this.focalLinks = focalLinks;
         kernelSum = new KernelSum<TV, T>(context, index, Outgoing, Susceptibility, table);
         escapedKernelSum = new EscapedKernelSum<TV, T>(context, kernelSum);
     }
@@ -54,8 +61,8 @@ internal sealed unsafe partial class DenseHazard<TV, T> : SourceHazard<TV, T>
     /// <summary>Whether each kernel sum costs a pass over neighbours, where a table could have served.</summary>
     public bool MissesTable => Term.Kind == HazardTermKind.Spatial && !kernelSum.IsTabulated;
 
-    /// <summary>The days of exposure, and enough more for a sum that takes several days at once.</summary>
-    private int PaddedDays => Context.Days + VectorLoops<TV, T>.DayGroup;
+    /// <summary>The term's own days, and enough more for a sum that takes several days at once.</summary>
+    private int PaddedDays => Days + VectorLoops<TV, T>.DayGroup;
 
     [MethodImpl(Simd.Hot)]
     public override bool Bind(ReadOnlySpan<double> values)
@@ -111,7 +118,8 @@ internal sealed unsafe partial class DenseHazard<TV, T> : SourceHazard<TV, T>
         aged = scratch + stride;
         dayStrengths = aged + stride;
         remainingStrengths = dayStrengths + stride;
-        linksIn = remainingStrengths + stride;
+        focalLinks.Columns = focalLinks.Columns.AtLeast(2 * stride);
+        linksIn = focalLinks.Columns;
         linksOut = Incoming == Outgoing ? linksIn : linksIn + stride;
     }
 

@@ -8,6 +8,9 @@ internal readonly struct FocalUnit
 {
     public int Unit { get; init; }
 
+    /// <summary>Counts one thread's surveys, so that what was found for this one can be told from the stale.</summary>
+    public long Survey { get; init; }
+
     /// <summary><see cref="Slot.None"/> if the unit is not infected at present.</summary>
     public Slot Slot { get; init; }
 

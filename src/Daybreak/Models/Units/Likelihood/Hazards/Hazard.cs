@@ -11,7 +11,8 @@ namespace Daybreak.Models.Units.Likelihood.Hazards;
 /// each method gives or adds this term's share of some quantity, and its caller loops over the terms.
 /// </summary>
 /// <remarks>
-/// This class holds the two factors that every term has: <c>susceptibility(l)</c> and <c>by_day(s)</c>.
+/// This class holds the two factors that every term has: <c>susceptibility(l)</c> and <c>by_day(s)</c>. A term works only on
+/// its <i>own days</i>, the days of exposure from its route's first day to its end.
 /// </remarks>
 internal abstract unsafe class Hazard<TV, T>
     where TV : struct, ISimd<TV, T>
@@ -20,7 +21,7 @@ internal abstract unsafe class Hazard<TV, T>
     /// <summary>Whether <c>by_day</c> is a number or a lone parameter, and so the same on all days.</summary>
     private readonly bool isSameEveryDay;
 
-    /// <summary><c>by_day(s)</c> for each day of exposure.</summary>
+    /// <summary><c>by_day(s)</c> for each of the term's own days.</summary>
     private double[] byDay = [];
 
     /// <param name="context">What this thread's terms share.</param>
@@ -28,17 +29,30 @@ internal abstract unsafe class Hazard<TV, T>
     protected Hazard(LikelihoodContext<TV, T> context, int index)
     {
         Context = context;
+        Index = index;
         InfectedUnits = context.InfectedUnits;
         Term = context.Model.Structure.Terms[index];
         Susceptibility = context.ValuesOf(Term.Route.Susceptibility);
         isSameEveryDay = Term.Route.ByDay is { Operands.Count: 0 } and not Variable { Scope: Scope.Column };
     }
 
+    /// <summary>In <see cref="ModelStructure.Terms"/>.</summary>
+    public int Index { get; }
+
+    public HazardTerm Term { get; }
+
     protected LikelihoodContext<TV, T> Context { get; }
 
     protected InfectedUnitColumns<T> InfectedUnits { get; }
 
-    protected HazardTerm Term { get; }
+    /// <summary>The first of the term's own days.</summary>
+    protected int FirstDay { get; private set; }
+
+    /// <summary>The number of its own days, which may be 0.</summary>
+    protected int Days { get; private set; }
+
+    /// <summary>The day after its own.</summary>
+    protected int EndDay { get; private set; }
 
     protected UnitValues<TV, T> Susceptibility { get; }
 
@@ -65,12 +79,12 @@ internal abstract unsafe class Hazard<TV, T>
 
     protected static bool IsRate(double value) => value >= 0 && value < double.PositiveInfinity;
 
-    /// <summary><c>by_day(day)</c>, or 0 on a day that is not one of exposure.</summary>
+    /// <summary><c>by_day(day)</c>, or 0 on a day that is not the term's own.</summary>
     [MethodImpl(Simd.Inline)]
     protected double ByDay(int day)
     {
-        int row = day - Context.FirstDay;
-        return (uint)row < (uint)Context.Days ? byDay[row] : 0;
+        int row = day - FirstDay;
+        return (uint)row < (uint)Days ? byDay[row] : 0;
     }
 
     /// <summary><c>w(day)</c> of the <see cref="TargetDensity"/>: the power of the day's escapes.</summary>
@@ -88,13 +102,17 @@ internal abstract unsafe class Hazard<TV, T>
     /// <summary>Fills <see cref="byDay"/>. False if it is negative or not finite on some day.</summary>
     private bool BindDays(ReadOnlySpan<double> values)
     {
-        if (byDay.Length < Context.Days)
+        var route = Term.Route;
+        FirstDay = Math.Clamp(route.FirstDay, Context.FirstDay, Context.LastInfectionDay);
+        EndDay = Math.Clamp(route.EndDay, FirstDay, Context.LastInfectionDay);
+        Days = EndDay - FirstDay;
+        if (byDay.Length < Days)
         {
-            byDay = new double[2 * Context.Days];
+            byDay = new double[2 * Days];
         }
 
-        var formula = Term.Route.ByDay;
-        var factors = byDay.AsSpan(0, Context.Days);
+        var formula = route.ByDay;
+        var factors = byDay.AsSpan(0, Days);
         if (isSameEveryDay)
         {
             double factor = formula.Evaluate(values);
@@ -105,12 +123,12 @@ internal abstract unsafe class Hazard<TV, T>
         bool valid = true;
         for (int row = 0; row < factors.Length; row++)
         {
-            factors[row] = formula.Evaluate(values, [Context.FirstDay + row]);
+            factors[row] = formula.Evaluate(values, [FirstDay + row]);
             valid &= IsRate(factors[row]);
         }
 
         // The days up to today whose infections are summed out must have a valid rate too.
-        for (int day = Context.LastInfectionDay; day < Context.Data.Today; day++)
+        for (int day = Context.LastInfectionDay; day < Math.Min(Context.Data.Today, route.EndDay); day++)
         {
             valid &= IsRate(formula.Evaluate(values, [day]));
         }

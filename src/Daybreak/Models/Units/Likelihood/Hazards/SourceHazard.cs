@@ -132,20 +132,26 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
     [MethodImpl(Simd.Hot)]
     public void SubtractEscapes(in FocalUnit focal, int firstOnset, Span<double> byOnset)
     {
-        var escapedByDay = EscapedByDay(focal);
-        double escapedFromDayOn = 0;
-        for (int day = focal.EndDay - 1; day >= firstOnset; day--)
+        var own = focal with { FirstDay = Math.Max(focal.FirstDay, FirstDay), EndDay = Math.Min(focal.EndDay, EndDay) };
+        if (own.FirstDay >= own.EndDay)
         {
-            // A given unit's onset may be before its first day of exposure.
-            if (day >= focal.FirstDay)
+            return;
+        }
+
+        var escapedByDay = EscapedByDay(own);
+        double escapedFromDayOn = 0;
+        for (int day = own.EndDay - 1; day >= firstOnset; day--)
+        {
+            // An onset may be before the term's first day, or a given unit's before any day of exposure.
+            if (day >= own.FirstDay)
             {
-                escapedFromDayOn += escapedByDay[day - focal.FirstDay];
+                escapedFromDayOn += escapedByDay[day - own.FirstDay];
             }
 
             if (day - firstOnset < byOnset.Length)
             {
                 byOnset[day - firstOnset] -= VariesWithAge
-                    ? SumWithAges(escapedByDay, focal.FirstDay, onset: day)
+                    ? SumWithAges(escapedByDay, own.FirstDay, onset: day)
                     : escapedFromDayOn;
             }
         }
@@ -166,17 +172,22 @@ internal abstract unsafe class SourceHazard<TV, T> : Hazard<TV, T>
     }
 
     /// <summary>
-    /// The days of exposure on which a source is infectious, up to but not including the end; and its day of
+    /// The term's own days on which a source is infectious, up to but not including the end; and its day of
     /// notification.
     /// </summary>
     [MethodImpl(Simd.Inline)]
     protected (int First, int End, int Notified) InfectiousDays(Slot slot)
     {
         var known = InfectedUnits.KnownDaysOf(slot);
-        int first = Math.Max(InfectedUnits[slot].Onset, Context.FirstDay);
-        int end = Math.Min(isNetwork ? known.EndOfContacts : known.Removed, Context.LastInfectionDay);
+        int first = Math.Max(InfectedUnits[slot].Onset, FirstDay);
+        int end = Math.Min(isNetwork ? known.EndOfContacts : known.Removed, EndDay);
         return (first, end, known.Notified);
     }
+
+    /// <summary>Whether any of the days on which the focal unit may be a source is the term's own.</summary>
+    [MethodImpl(Simd.Inline)]
+    protected bool IsSourceOnOwnDays(in FocalUnit focal) =>
+        Math.Max(focal.FirstDay, FirstDay) < Math.Min(focal.EndDay, EndDay);
 
     /// <summary>The end of the focal unit's days on this term.</summary>
     [MethodImpl(Simd.Inline)]

@@ -38,7 +38,12 @@ internal sealed unsafe class SparkHazard<TV, T> : Hazard<TV, T>
 
         // The total over the units that are infected by the day's exposure or earlier, and not yet culled.
         double infectedSusceptibility = 0;
-        for (int day = Context.FirstDay; day < Context.LastInfectionDay; day++)
+        foreach (var (slot, isCull) in Context.Events.Before(FirstDay))
+        {
+            infectedSusceptibility += isCull ? -SusceptibilityOf(slot) : SusceptibilityOf(slot);
+        }
+
+        for (int day = FirstDay; day < EndDay; day++)
         {
             foreach (var (slot, isCull) in Context.Events.On(day))
             {
@@ -66,9 +71,10 @@ internal sealed unsafe class SparkHazard<TV, T> : Hazard<TV, T>
     public override void AddPressure(in FocalUnit focal, int firstDay, int days, T* pressures)
     {
         T susceptibility = Susceptibility[focal.Unit];
-        for (int day = 0; day < days; day++)
+        int end = Math.Min(firstDay + days, EndDay);
+        for (int day = Math.Max(firstDay, FirstDay); day < end; day++)
         {
-            pressures[day] += susceptibility * T.CreateTruncating(ByDay(firstDay + day));
+            pressures[day - firstDay] += susceptibility * T.CreateTruncating(ByDay(day));
         }
     }
 
@@ -85,12 +91,12 @@ internal sealed unsafe class SparkHazard<TV, T> : Hazard<TV, T>
     /// <summary>For when the infected hold nearly all the susceptibility, so that subtraction loses digits.</summary>
     private double EscapedWithoutSubtraction()
     {
-        var escaping = new double[Context.Days];
-        kernelSum.Direct.Escaping(NoUnit, Context.FirstDay, Context.EscapeEnds(), escaping);
+        var escaping = new double[Days];
+        kernelSum.Direct.Escaping(NoUnit, FirstDay, Context.EscapeEnds(), escaping);
         double escaped = 0;
-        for (int day = Context.FirstDay; day < Context.LastInfectionDay; day++)
+        for (int day = FirstDay; day < EndDay; day++)
         {
-            escaped += escaping[day - Context.FirstDay] * EscapePower(day) * ByDay(day);
+            escaped += escaping[day - FirstDay] * EscapePower(day) * ByDay(day);
         }
 
         return escaped;

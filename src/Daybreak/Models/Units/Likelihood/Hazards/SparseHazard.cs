@@ -105,7 +105,7 @@ internal sealed unsafe class SparseHazard<TV, T> : SourceHazard<TV, T>
     }
 
     public override void Survey(in FocalUnit focal, bool asSource) =>
-        focalTargetCount = asSource ? FindTargets(focal.Unit) : 0;
+        focalTargetCount = asSource && IsSourceOnOwnDays(focal) ? FindTargets(focal.Unit) : 0;
 
     [MethodImpl(Simd.Hot)]
     public override void AddPressure(in FocalUnit focal, int firstDay, int days, T* pressures)
