@@ -27,6 +27,7 @@ internal sealed partial class ModelFile
     private readonly List<ColumnNames> columnNames = [];
     private readonly HashSet<string> usedParameters = [];
     private readonly List<Table> opened = [];
+    private readonly Dictionary<Setting, Table> openedEarly = [];
     private readonly TableOptions options;
     private readonly MissingCodes missing;
 
@@ -113,6 +114,11 @@ internal sealed partial class ModelFile
     /// <param name="expected">Columns that it is likely to have, which tell the header from a title above it.</param>
     public Table Table(Setting setting, IReadOnlyList<string> ownKeys, string[] expected)
     {
+        if (openedEarly.Remove(setting, out var early))
+        {
+            return early;
+        }
+
         var section = setting.IsSection ? setting.Section().Allow([.. TableKeys, .. ownKeys]) : null;
         var tableOptions = section is null ? options : options.With(section);
         columnNames.AddRange(tableOptions.Names.Except(columnNames));
@@ -129,6 +135,9 @@ internal sealed partial class ModelFile
         opened.Add(table);
         return table;
     }
+
+    /// <summary>Opens a table ahead of its own reader, which will be given the same one.</summary>
+    public Table OpenEarly(Setting setting, string[] expected) => openedEarly[setting] = Table(setting, expected);
 
     /// <summary>
     /// A line for each table: the columns that were used and ignored, and what its settings did. Call it when all has

@@ -51,6 +51,7 @@ public class StateKeyTests
     [InlineData("units", "exp(-0.7)", "exp(-0.71)", "The model changed.")]
     [InlineData("units", "sd = 1)", "sd = 1.1)", "The model changed.")]
     [InlineData("units", "table(0.7, 0.3)", "table(0.6, 0.4)", "The model changed.")]
+    [InlineData("units", "[tests]", "[detection]\nshare = 0.5\n[tests]", "The model changed.")]
     [InlineData("units", "log(0.2)", "log(0.2000000001)", "The priors changed.")]
     [InlineData("population", "exp(-0.1)", "exp(-0.100000000001)", "The model changed.")]
     [InlineData("population", "exp(-0.7)", "exp(-0.71)", "The model changed.")]

@@ -59,7 +59,7 @@ internal sealed class UnitArrivalFacts(UnitModel model, ModelCalendar calendar)
             Keyed Value(int unit)
             {
                 var value = new CalendarDay((int)covariate.Values[unit]);
-                int lead = value - calendar.LastCalendarDay(Day(unit));
+                double lead = covariate.Values[unit] - calendar.LastCalendarDay(Day(unit)).Number;
                 string stay = unit < keys.InitialCount ? $"#{unit}" : StateKeys.Of(keys.ArrivalDay(unit));
                 string words = lead == 0 ? covariate.Name : $"{covariate.Name} = {calendar.CalendarText(value)}";
                 return new($"D:{column}:{StateKeys.Of(lead)}:{stay}", words);

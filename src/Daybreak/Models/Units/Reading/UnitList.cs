@@ -24,7 +24,9 @@ internal sealed class UnitList(int count, Observations known)
         $"The units at risk seem to be missing: of the {Wording.Count(count, "unit")} listed, every unit "
         + $"{(AtRisk == 0 ? "" : $"but {Input.Phrases.Whole(AtRisk)} ")}is a case or has been removed. "
         + "The model can infect no others, so few new cases are no sign that the outbreak is over. "
-        + "Unless these are the whole population, add the unaffected units to the table.";
+        + "Unless these are the whole population, add the unaffected units to the table, or say how many there are in "
+        + "all with at_risk in [data]. A row can also stand for many alike units, by a column that [data.columns] "
+        + "names as count.";
 
     /// <summary>Each unit once. A positive test makes a known case only if it cannot be false.</summary>
     private static IEnumerable<int> CasesAndRemovals(Observations known)

@@ -37,6 +37,9 @@ internal sealed class UnitModelFile
     /// <summary>Null if each row of the table of units is one unit, which is there throughout.</summary>
     private readonly StayUnits? stayUnits;
 
+    /// <summary>Null if every unit has a row of its own.</summary>
+    private readonly PoolExpansion? expansion;
+
     private UnitModelFile(ModelFile file, Action<int>? unitsCounted)
     {
         this.file = file;
@@ -48,8 +51,10 @@ internal sealed class UnitModelFile
         var unitTable = file.Table(unitSetting, UnitColumns);
         var stayTable = Reading.StayTable.Open(file);
         stayTable?.ReduceToSites(unitTable);
-        units = new UnitRows(unitTable);
-        unitsCounted?.Invoke(units.Ids.Length);
+        var rows = new UnitRows(unitTable);
+        var pools = PoolRows.Read(file, rows);
+        units = pools?.Sites ?? rows;
+        unitsCounted?.Invoke(units.Ids.Length + (pools?.Pools.Sum(pool => pool.Size) ?? 0));
         events = new EventColumns(file, units, stayTable);
         var tests = new TestTable(file, units, events, UnitPeriods.NothingIsHidden(file));
         TestTable = tests.Table;
@@ -60,17 +65,18 @@ internal sealed class UnitModelFile
         var stays = stayTable?.Read(units, Calendar) ?? FollowUp.Read(file, units, events, Calendar);
 
         // The formulas decide which columns are covariates, so they are read before the population is made.
-        var traits = new UnitTraits(file, units, Calendar, stays);
+        var traits = new UnitTraits(file, rows, Calendar, stays);
         var periods = new UnitPeriods(file, traits, Calendar);
         var own = new OwnFormulas(file, traits, Calendar);
         records = new RecordReader(file, events, new EventCells(units, events, Calendar, stays), Calendar, periods);
         stayUnits = UnitsOf(stays, periods, own.HasImports);
-        var transmission = new TransmissionReader(file, Calendar, units, traits);
+        var transmission = new TransmissionReader(file, Calendar, rows, traits);
         CarryDays = transmission.CarryDays;
-        var sites = traits.Population(transmission.DistanceUser);
+        var listed = traits.Population(transmission.DistanceUser);
+        var sites = pools is null ? listed : new PoolCheck(file, pools).Sites(listed, transmission);
         var ofStays = traits.OfStays(sites);
         var population = stayUnits?.Population(ofStays) ?? sites;
-        CheckFormulas(transmission.Written, traits, sites, population);
+        CheckFormulas(transmission.Written, traits, listed, population);
 
         var unitRecords = stayUnits?.Records ?? records.Records;
         Model = new UnitModel
@@ -120,7 +126,14 @@ internal sealed class UnitModelFile
         traits.WarnOfCodes();
         var known = WithoutDepartures();
         new StatusCheck(units, events, BySite(known)).Warn();
-        var list = new UnitList(population.Count, known);
+        if (pools is not null)
+        {
+            new PoolCheck(file, pools).RefuseEventsOfRows(Model);
+            expansion = new PoolExpansion(pools, Model);
+            Model = expansion.Model;
+        }
+
+        var list = new UnitList(Model.Units.Count, known);
         if (list.IsSpent)
         {
             file.Warn($"{units.Table.Name}: {list.Warning}");
@@ -154,9 +167,13 @@ internal sealed class UnitModelFile
     /// <summary>The section <c>[data]</c>.</summary>
     public Section Data => file.Data;
 
-    /// <summary>Each unit's row in <see cref="UnitTable"/>. The stays of one site share it.</summary>
+    /// <summary>Each unit's row in <see cref="UnitTable"/>. The stays of one site share it, as do a pool's units.</summary>
     public IReadOnlyList<int> RowOf =>
-        field ??= stayUnits?.SiteOf.Select(site => units.RowOf[site]).ToArray() ?? units.RowOf;
+        field ??= [
+            .. (expansion?.Origins ?? Enumerable.Range(0, Model.Units.Count)).Select(unit =>
+                units.RowOf[stayUnits?.SiteOf[unit] ?? unit]
+            ),
+        ];
 
     /// <summary>The row of each of the <see cref="Roster.SiteIds"/>.</summary>
     public IReadOnlyList<int> RowOfSite => units.RowOf;
@@ -174,7 +191,13 @@ internal sealed class UnitModelFile
     public IReadOnlyList<(string Topic, string Text)> Describe()
     {
         var stays = new StayDescription(Model, Calendar, records.Cells, stayUnits);
-        return [.. new UnitDescription(file, Model, Calendar, events, RemovedWhenNotified, stays).Topics()];
+        var topics = new UnitDescription(file, Model, Calendar, events, RemovedWhenNotified, stays).Topics();
+        return
+        [
+            .. topics.Select(one =>
+                one.Topic == "Units" && expansion is not null ? (one.Topic, expansion.Description) : one
+            ),
+        ];
     }
 
     /// <summary>Refuses unknown keys, before any table is read.</summary>
@@ -183,7 +206,7 @@ internal sealed class UnitModelFile
         string[] ownDataKeys = ["units", "cases", "tests", "step", "step_ends", "zero_means_never", "signed"];
         string[] stayKeys = ["stays", "follow_up", "culls", "removed_when_notified"];
         file.Root.Allow("model", "data", "transmission", "routes", "periods", "detection", "tests", "parameters");
-        file.Data.Allow([.. ownDataKeys, .. stayKeys, .. ModelFile.DataKeys]);
+        file.Data.Allow([.. ownDataKeys, .. stayKeys, PoolRows.AtRiskKey, .. ModelFile.DataKeys]);
         UnitPeriods.AllowKeys(file.Root);
         OwnFormulas.AllowKeys(file.Root);
         TransmissionReader.AllowKeys(file.Root);
@@ -297,7 +320,11 @@ internal sealed class UnitModelFile
             string key = Table.Key(column.Name);
             bool SharesStem(string name) => Stems.GetValueOrDefault(name, []).Any(key.Contains);
             string? name = Nearest(column.Name, absent) ?? absent.FirstOrDefault(SharesStem);
-            if (name is not null)
+
+            // A column of words alone, such as the place of infection, holds no days.
+            bool HoldsWords() =>
+                column.Texts().OfType<string>().ToList() is [_, ..] cells && !cells.Any(cell => cell.Any(char.IsDigit));
+            if (name is not null && (EventNames.IsFlag(name) || !HoldsWords()))
             {
                 column.Warn(
                     $"this column is not used. If it is the model's '{name}', "

@@ -15,8 +15,8 @@ internal sealed class UnitRows
     /// <summary>By row.</summary>
     private readonly string[] rowIds;
 
-    /// <summary>Whether the table has no column of ids, so that they come from its rows.</summary>
-    private readonly bool isNumbered;
+    /// <summary>By id, the units that follow the table's own.</summary>
+    private readonly Dictionary<string, int> newcomers = [];
 
     public UnitRows(Table table)
     {
@@ -32,7 +32,7 @@ internal sealed class UnitRows
         }
 
         var column = table.Find("id");
-        isNumbered = column is null;
+        IsNumbered = column is null;
         rowIds = column is null ? RowNumbering.Ids(table) : IdsIn(column);
         (Ids, RowOf) = column is null ? Sorted(rowIds) : Index(column, rowIds);
         if (column is not null)
@@ -41,7 +41,21 @@ internal sealed class UnitRows
         }
     }
 
+    private UnitRows(UnitRows listed, IReadOnlyDictionary<string, int> added)
+    {
+        (Table, rowIds, IsNumbered) = (listed.Table, listed.rowIds, listed.IsNumbered);
+        Ids = [.. listed.Ids, .. added.Keys];
+        RowOf = [.. listed.RowOf, .. added.Values.Select(unit => listed.RowOf[unit])];
+        newcomers = added.Keys.Index().ToDictionary(one => one.Item, one => listed.Ids.Length + one.Index);
+    }
+
     public Table Table { get; }
+
+    /// <summary>Whether the table has no column of ids, so that they come from its rows.</summary>
+    public bool IsNumbered { get; }
+
+    /// <summary>How many of the units are the table's own. They come first.</summary>
+    public int ListedCount => Ids.Length - newcomers.Count;
 
     /// <summary>By unit.</summary>
     public string[] Ids { get; }
@@ -49,7 +63,7 @@ internal sealed class UnitRows
     /// <summary>Each unit's row in <see cref="Table"/>.</summary>
     public int[] RowOf { get; }
 
-    private NumericIds Numeric => field ??= new(Ids);
+    private NumericIds Numeric => field ??= new(Ids[..ListedCount]);
 
     /// <summary>Fails if two rows share an id and do not agree.</summary>
     public static void RefuseClashes(Column column) => Index(column, Cells(column));
@@ -107,16 +121,27 @@ internal sealed class UnitRows
         }
     }
 
+    /// <summary>These units and then more, each given by its id and the unit whose row it shares.</summary>
+    public UnitRows WithNewcomers(IReadOnlyDictionary<string, int> added) => new(this, added);
+
+    /// <summary>The unit with each id, or with the same number. It is negative where there is none.</summary>
+    public int[] Find(string?[] ids)
+    {
+        int longestInFull = NumericIds.LongestInFull(ids.OfType<string>());
+        int UnitWith(string id) => Exactly(id) is >= 0 and var unit ? unit : Numeric.Find(id, longestInFull);
+        return Array.ConvertAll(ids, id => id is null ? -1 : UnitWith(id));
+    }
+
     /// <summary>The unit that each row of another table names.</summary>
     public int[] UnitsIn(Column column)
     {
-        if (isNumbered)
+        if (IsNumbered)
         {
             RowNumbering.CheckReferences(Table, rowIds, column);
         }
 
         string[] ids = Cells(column);
-        int[] found = Array.ConvertAll(ids, id => Array.BinarySearch(Ids, id, StringComparer.Ordinal));
+        int[] found = Array.ConvertAll(ids, Exactly);
         var respelt = column.Rows(row => found[row] < 0);
         if (respelt.Count == 0)
         {
@@ -161,7 +186,7 @@ internal sealed class UnitRows
     public int[] UnitsByRow()
     {
         int[] units = [.. Enumerable.Repeat(-1, Table.Count)];
-        for (int unit = 0; unit < RowOf.Length; unit++)
+        for (int unit = 0; unit < ListedCount; unit++)
         {
             units[RowOf[unit]] = unit;
         }
@@ -218,6 +243,11 @@ internal sealed class UnitRows
         return (Array.ConvertAll(rows, row => rowIds[row]), rows);
     }
 
+    private int Exactly(string id) =>
+        newcomers.TryGetValue(id, out int unit)
+            ? unit
+            : Array.BinarySearch(Ids, 0, ListedCount, id, StringComparer.Ordinal);
+
     private string AdviceOnUnknown(string unknown)
     {
         if (NumericIds.IsScientific(unknown))
@@ -226,7 +256,7 @@ internal sealed class UnitRows
                 + "format the column as text and enter the ids again.";
         }
 
-        if (isNumbered)
+        if (IsNumbered)
         {
             return $"It has no column 'id', so its rows were given the ids {Quote(rowIds[0])} to {Quote(rowIds[^1])}. "
                 + "Add that column, or name yours with id = \"Your name\" in [data.columns].";
