@@ -99,6 +99,16 @@ public class DetectionReadingTests
     }
 
     [Fact]
+    public void An_index_case_renumbers_a_lasting_contact_and_a_cull_does_not_close_it()
+    {
+        var linked = People
+            .Set("data", "columns = { onset = 'onset', index = 'index' }")
+            .Set("transmission", "contacts = 'links.csv'")
+            .With("links.csv", "from,to\na,b\n");
+        Assert.Equal([new Contact(3, 0, 1, FirstDay: 6)], linked.Units().Routes[0].Contacts);
+    }
+
+    [Fact]
     public void A_household_is_present_around_its_index_case_and_its_cases_stay_at_home()
     {
         var model = Households.Units();

@@ -53,9 +53,15 @@ internal sealed class SiteStays
     /// <summary>Null unless the stays are the rows of <c>data.stays</c>.</summary>
     public Table? Table { get; init; }
 
+    /// <summary>Whether these are the stays of <see cref="Throughout"/>, and not the data's.</summary>
+    public bool AreThroughout { get; private init; }
+
     /// <summary>One stay at each site, with neither end.</summary>
     public static SiteStays Throughout(int siteCount, ModelCalendar calendar) =>
-        new(Enumerable.Range(0, siteCount).Select(site => new WrittenStay(site, null, null)), siteCount, calendar);
+        new(Enumerable.Range(0, siteCount).Select(site => new WrittenStay(site, null, null)), siteCount, calendar)
+        {
+            AreThroughout = true,
+        };
 
     /// <summary>The model day of a stay's entry. Minus never if it was always there.</summary>
     public int Entered(int stay) => All[stay].Entered is { } day ? calendar.ModelDay(day) : -Observations.Never;

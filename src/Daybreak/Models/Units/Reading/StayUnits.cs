@@ -52,7 +52,7 @@ internal sealed class StayUnits
     private ILookup<int, Presence> StaysAt =>
         field ??= stayOf.ToLookup(
             stay => stays.All[stay].Site,
-            stay => new Presence(unitOf[stay], FirstExposure(stay), stays.Left(stay), Culled(stay))
+            stay => new Presence(unitOf[stay], FirstExposure(stay), stays.Left(stay), ClosesContacts(stay))
         );
 
     /// <summary>A stay's unit, or <see cref="Stay.NoUnit"/>.</summary>
@@ -130,6 +130,11 @@ internal sealed class StayUnits
             : stays.Entered(stay);
 
     private int FirstExposure(int stay) => Math.Max(start, Entered(stay));
+
+    /// <summary>
+    /// With no roster to restore them from, contacts outlast a cull, since a simulation draws culls of its own.
+    /// </summary>
+    private int ClosesContacts(int stay) => stays.AreThroughout ? Observations.Never : Culled(stay);
 
     private int Culled(int stay) => recordOf.GetValueOrDefault(stay)?.Removed ?? Observations.Never;
 
