@@ -80,10 +80,7 @@ internal sealed class DailyBridge : IBridge
         this.context = context;
         this.movesFor = movesFor;
 
-        // Where no unit can be notified, "nobody else was" is no news.
-        bool isSilent = context.Model.NeverNotifies && !news.Today.Cases.Any(one => one.Index == IndexCase.Recruited);
-        nonNotificationShare = isSilent ? 1 : 0;
-        guesses = isSilent ? [] : Thinning.Guesses(context, new TargetDensity(news.Yesterday), cloud);
+        guesses = Thinning.Guesses(context, new TargetDensity(news.Yesterday), cloud);
         queue = [.. news.Notifications, .. HighRiskNonNotifications(news, guesses), .. news.Evidence];
         firstEvidence = queue.Length - news.Evidence.Length;
 

@@ -73,6 +73,12 @@ internal sealed class Thinning
     /// </summary>
     public static double[] Guesses(DayContext context, TargetDensity target, Cloud cloud)
     {
+        // Where no hidden infection can be notified, none falls due.
+        if (context.Model.NeverNotifies)
+        {
+            return new double[context.Model.Units.Count];
+        }
+
         // A risk estimate ignores what a unit does to others, so it misses one that is needed as a source. A count of
         // the draws in which the unit is infected does not.
         var sample = cloud.EvenlySpaced(OccultRiskEstimate.Draws);

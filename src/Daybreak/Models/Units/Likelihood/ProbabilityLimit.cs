@@ -130,11 +130,18 @@ internal sealed class ProbabilityLimit
         return Enumerable.Range(0, units.Count).SelectMany(DistancesAround).Append(grid.Extent).Min();
     }
 
-    /// <summary>Every other unit within a radius, and perhaps some beyond it.</summary>
+    /// <summary>The stays of one site are never present together, so they make no pair.</summary>
+    private bool IsSameSite(int unit, int other) =>
+        other == unit || (grid.Sites is { } sites && sites[other] == sites[unit]);
+
+    /// <summary>Every other site's units within a radius, and perhaps some beyond it.</summary>
     private IEnumerable<int> Neighbours(int unit, double radius)
     {
         var ranges = new PlaceRange[grid.MaxRanges];
         int count = grid.Near(unit, radius, ranges);
-        return ranges.Take(count).SelectMany(run => grid.UnitAt[run.Start..run.End]).Where(other => other != unit);
+        return ranges
+            .Take(count)
+            .SelectMany(run => grid.UnitAt[run.Start..run.End])
+            .Where(other => !IsSameSite(unit, other));
     }
 }
