@@ -12,7 +12,7 @@ internal sealed class Enumeration
     private const double Negligible = 1e-7;
 
     private readonly List<(double[] Values, Infection[] History, double Density)> terms = [];
-    private UnitRecord[] events;
+    private PlainDensity density;
 
     private Enumeration() { }
 
@@ -21,13 +21,10 @@ internal sealed class Enumeration
     /// </summary>
     public double LogEvidence => Math.Log(Total);
 
-    public double Undetected =>
-        Mean(
-            (_, history) =>
-                history.Count(infection =>
-                    events[infection.Unit] is { Notified: Observations.Never, Removed: Observations.Never }
-                )
-        );
+    public double Undetected => Mean((_, history) => history.Count(density.IsUndetected));
+
+    /// <summary>The density at one of the parameters' values, for the questions that do not depend on them.</summary>
+    public PlainDensity Density => density;
 
     /// <summary>
     /// Every history of positive density, with its posterior probability. An onset after the day or the unit's removal
@@ -64,6 +61,29 @@ internal sealed class Enumeration
         return result;
     }
 
+    /// <summary>Over the priors of any number of free parameters, by a Gauss rule for each.</summary>
+    public static Enumeration OverPriors(UnitModel model, int day, int nodes)
+    {
+        (double[] Position, double Weight)[] grid = [([], 1)];
+        foreach (var rule in model.Parameters.Priors.Select(prior => GaussRule.For(prior, nodes)))
+        {
+            grid =
+            [
+                .. from point in grid
+                from node in rule
+                select (point.Position.Append(node.Position).ToArray(), point.Weight * node.Weight),
+            ];
+        }
+
+        var result = new Enumeration();
+        foreach (var (position, weight) in grid)
+        {
+            result.Add(model, model.Parameters.ToValues(position), day, weight);
+        }
+
+        return result;
+    }
+
     /// <summary>How many histories one value of the parameters costs.</summary>
     public static double Size(UnitModel model, double[] values, int day) =>
         Choices(model, new PlainDensity(model, values, day)).Aggregate(1.0, (size, choices) => size * choices.Length);
@@ -86,14 +106,15 @@ internal sealed class Enumeration
                 .Range(0, model.Units.Count)
                 .Select(unit =>
                 {
-                    int last = density.LastDayOf(unit);
+                    var (last, lastOnset) = (density.LastDayOf(unit), density.LastOnsetOf(unit));
+                    int first = (density.IsGiven(unit) ? null : density.EntryOf(unit)) ?? last - 100;
                     List<(Infection? Infection, double Own)> choices = [(null, density.Own(unit, null))];
-                    for (int infected = last - 100; infected <= last; infected++)
+                    for (int infected = first; infected <= last; infected++)
                     {
-                        for (int onset = infected; onset <= last + 1; onset++)
+                        for (int onset = infected; onset <= lastOnset + 1; onset++)
                         {
                             var infection = new Infection(unit, infected, onset);
-                            choices.Add((infection, density.Own(unit, infection, orLater: onset > last)));
+                            choices.Add((infection, density.Own(unit, infection, orLater: onset > lastOnset)));
                         }
                     }
 
@@ -104,10 +125,9 @@ internal sealed class Enumeration
 
     private void Add(UnitModel model, double[] values, int day, double weight)
     {
-        var density = new PlainDensity(model, values, day);
+        density = new PlainDensity(model, values, day);
         var choices = Choices(model, density);
         var history = new Infection[choices.Length];
-        events = density.Events;
         Extend(0, 0, weight);
 
         void Extend(int unit, int count, double product)

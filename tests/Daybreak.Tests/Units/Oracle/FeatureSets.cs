@@ -22,4 +22,17 @@ internal static class FeatureSets
 
         return data;
     }
+
+    /// <summary>The same for the open features, whose mixtures have the others too.</summary>
+    public static TheoryData<int, Features> Open(int mixtures)
+    {
+        var data = new TheoryData<int, Features>();
+        var mixed = Enumerable.Range(0, mixtures).Select(RandomOutbreak.OpenMixture);
+        foreach (var (seed, features) in RandomOutbreak.EachOpenFeature.Concat(mixed).Index())
+        {
+            data.Add(seed, features);
+        }
+
+        return data;
+    }
 }

@@ -5,7 +5,7 @@ namespace Daybreak.Tests.Units.Oracle;
 /// Any combination is valid: one that needs a start gets one, and of two that exclude each other the later wins.
 /// </summary>
 [Flags]
-public enum Features
+public enum Features : long
 {
     None = 0,
     ProbabilityForm = 1 << 0,
@@ -52,4 +52,55 @@ public enum Features
 
     /// <summary>A fixed time from onset to notification.</summary>
     FixedWait = 1 << 29,
+
+    /// <summary>Units arrive and leave. This and all that follow are added by <see cref="RandomOpenModel"/>.</summary>
+    Stays = 1L << 30,
+
+    /// <summary>Some sites have a second stay, at distance 0 from the first.</summary>
+    RepeatStays = 1L << 31,
+
+    /// <summary>Some stays end on the day that they begin.</summary>
+    EmptyStays = 1L << 32,
+
+    /// <summary>Dated contacts out of a site, on and around the day that its stay ends.</summary>
+    Movements = 1L << 33,
+    Imports = 1L << 34,
+    ImportsByColumn = 1L << 35,
+
+    /// <summary>Some units surely arrive infected.</summary>
+    CertainImports = 1L << 36,
+
+    /// <summary>Some infections are never notified.</summary>
+    Share = 1L << 37,
+    ShareByColumn = 1L << 38,
+
+    /// <summary>A share of 0, so that only tests reveal infections.</summary>
+    NeverNotified = 1L << 39,
+
+    /// <summary>An effort that changes by day, and is 0 on one.</summary>
+    Effort = 1L << 40,
+    EffortByColumn = 1L << 41,
+
+    /// <summary>Periods that differ between two kinds of unit.</summary>
+    PeriodsByKind = 1L << 42,
+
+    /// <summary>Periods that differ between any two sites.</summary>
+    PeriodsBySize = 1L << 43,
+    EstimatedAccuracy = 1L << 44,
+
+    /// <summary>Tests that find an infection only for a few days.</summary>
+    LastingTests = 1L << 45,
+    KnownOnsets = 1L << 46,
+    OnsetBounds = 1L << 47,
+    IntroducedCases = 1L << 48,
+    RecruitedCases = 1L << 49,
+
+    /// <summary>Formulas that compare the day with a column of days.</summary>
+    DatedChange = 1L << 50,
+
+    /// <summary>A kernel whose range changes every day.</summary>
+    SmoothKernel = 1L << 51,
+
+    /// <summary>Infectivity by age ends in 0.</summary>
+    Recovery = 1L << 52,
 }

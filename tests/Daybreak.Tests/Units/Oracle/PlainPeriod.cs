@@ -12,9 +12,10 @@ internal sealed class PlainPeriod
     private readonly double[] mass;
     private readonly double[] atLeast = new double[Longest + 1];
 
-    public PlainPeriod(Period period, double[] values)
+    public PlainPeriod(Period period, double[] values, double[] columns = null)
     {
-        mass = [.. Enumerable.Range(0, Longest).Select(days => MassOf(period, values, days))];
+        mass = [.. Enumerable.Range(0, Longest).Select(days => MassOf(period, values, columns, days))];
+        Defined = mass.All(probability => probability >= 0);
         for (int days = Longest - 1; days >= 0; days--)
         {
             atLeast[days] = atLeast[days + 1] + mass[days];
@@ -28,7 +29,9 @@ internal sealed class PlainPeriod
         }
     }
 
-    public bool Defined => mass.All(probability => probability >= 0);
+    public bool Defined { get; }
+
+    public int Shortest => Array.FindIndex(mass, probability => probability > 0);
 
     public double Exactly(int days) => days is >= 0 and < Longest ? mass[days] : 0;
 
@@ -36,26 +39,26 @@ internal sealed class PlainPeriod
 
     public int Draw(Random random) => Categorical.Sample(random, mass);
 
-    private static double MassOf(Period period, double[] values, int days)
+    private static double MassOf(Period period, double[] values, double[] columns, int days)
     {
         switch (period)
         {
             case FixedPeriod fixedPeriod:
                 return days == fixedPeriod.Days ? 1 : 0;
             case TablePeriod table:
-                double[] weights = [.. table.Probabilities.Select(formula => formula.Evaluate(values))];
+                double[] weights = [.. table.Probabilities.Select(formula => formula.Evaluate(values, columns))];
                 return weights.Min() < 0 ? double.NaN : weights.ElementAtOrDefault(days - table.Shift) / weights.Sum();
             case CountPeriod count:
-                double mean = count.Mean.Evaluate(values),
-                    size = count.Size?.Evaluate(values) ?? 1;
+                double mean = count.Mean.Evaluate(values, columns),
+                    size = count.Size?.Evaluate(values, columns) ?? 1;
                 return !(mean >= 0 && size > 0) ? double.NaN
                     : days < count.Shift ? 0
                     : mean == 0 ? (days == count.Shift ? 1 : 0)
                     : count.Size is null ? Poisson.PMF(mean, days - count.Shift)
                     : NegativeBinomial.PMF(size, size / (size + mean), days - count.Shift);
             case GammaPeriod gamma:
-                double shape = gamma.Shape.Evaluate(values),
-                    rate = gamma.Rate.Evaluate(values);
+                double shape = gamma.Shape.Evaluate(values, columns),
+                    rate = gamma.Rate.Evaluate(values, columns);
                 double Above(int time) =>
                     time <= 0 ? 1 : MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(shape, rate * time);
                 return shape > 0 && rate > 0

@@ -10,7 +10,7 @@ namespace Daybreak.Tests.Units.Oracle;
 internal sealed class RandomModel(Features features, int count, Rng rng)
 {
     /// <summary>Every model has all of these, in this order. Those it does not use are fixed.</summary>
-    private static readonly (string Name, double Typical)[] Typical =
+    public static readonly (string Name, double Typical)[] Typical =
     [
         ("beta", 0.5),
         ("change", 0.5),
@@ -68,6 +68,12 @@ internal sealed class RandomModel(Features features, int count, Rng rng)
             ToRemoval = Has(Features.NotifiedStage) ? new TablePeriod(0, [1, 2, 2]) : new FixedPeriod(0),
             Start = Has(Features.Start | Features.Spark | Features.NothingHidden) ? 0 : null,
         };
+        return (WithPriors(model, Typical, values, free), values);
+    }
+
+    /// <summary>The model with these parameters. Those that it uses and that are free get a prior.</summary>
+    public static UnitModel WithPriors(UnitModel model, (string Name, double Typical)[] typical, double[] values, Func<string, bool> free)
+    {
         Expr[] formulas =
         [
             .. model.Routes.SelectMany(route =>
@@ -82,19 +88,18 @@ internal sealed class RandomModel(Features features, int count, Rng rng)
                 }
             ),
             .. model.Sparks.SelectMany(spark => new[] { spark.Hazard, spark.ByDay }),
-            .. model.Latent.Formulas,
-            .. model.ToNotification?.Formulas ?? [],
+            .. model.OwnFormulas,
         ];
-        var parameters = Typical.Select(
+        var parameters = typical.Select(
             (parameter, place) =>
                 free(parameter.Name) && formulas.Any(formula => formula.Uses(Scope.Parameter, place))
                     ? new Parameter(
                         parameter.Name,
-                        new LogNormalPrior(Math.Log(parameter.Typical), Has(Features.ProbabilityForm) ? 0.25 : 0.5)
+                        new LogNormalPrior(Math.Log(parameter.Typical), model.Form == HazardForm.Probability ? 0.25 : 0.5)
                     )
                     : new Parameter(parameter.Name, null, values[place])
         );
-        return (model with { Parameters = new ParameterSpace([.. parameters]) }, values);
+        return model with { Parameters = new ParameterSpace([.. parameters]) };
     }
 
     private static Variable P(string name) => new(name, Scope.Parameter, Place(name));

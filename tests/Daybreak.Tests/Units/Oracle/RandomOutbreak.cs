@@ -8,13 +8,17 @@ namespace Daybreak.Tests.Units.Oracle;
 /// <param name="Values">The true value of every parameter.</param>
 /// <param name="Truth">The true history.</param>
 /// <param name="FirstDay">
-/// The first day that can be fitted: that of the first notification, or day 1 where nothing is hidden.
+/// The first day that can be fitted: that of the first notification, or day 1 where nothing is hidden. With an open
+/// feature and a start, it is any of the first three days.
 /// </param>
 /// <param name="LastDay">The last day of data.</param>
 internal sealed record RandomOutbreak(UnitModel Model, double[] Values, Infection[] Truth, int FirstDay, int LastDay)
 {
-    /// <summary>Each feature on its own, after none.</summary>
-    public static IReadOnlyList<Features> EachFeature { get; } = Enum.GetValues<Features>();
+    /// <summary>Each feature of a closed population on its own, after none.</summary>
+    public static IReadOnlyList<Features> EachFeature { get; } = [.. Enum.GetValues<Features>().Where(feature => feature < Features.Stays)];
+
+    /// <summary>Each of the other features on its own.</summary>
+    public static IReadOnlyList<Features> EachOpenFeature { get; } = [.. Enum.GetValues<Features>().Except(EachFeature)];
 
     /// <summary>The true values as a sampler's position.</summary>
     public double[] Position =>
@@ -27,6 +31,19 @@ internal sealed record RandomOutbreak(UnitModel Model, double[] Values, Infectio
         return EachFeature
             .Where(feature => rng.NextDouble() < (feature >= Features.NoCoordinates ? share / 3 : share))
             .Aggregate(Features.None, (all, feature) => all | feature);
+    }
+
+    /// <summary>A <see cref="Mixture"/> with about four open features besides, and at least one.</summary>
+    public static Features OpenMixture(int seed)
+    {
+        var rng = RandomKey.FromSeed(seed).With("open features").Stream();
+        var surely = EachOpenFeature[seed % EachOpenFeature.Count];
+        var all = EachOpenFeature
+            .Where(_ => rng.NextDouble() < 0.14)
+            .Aggregate(surely | Mixture(seed, share: 0.18), (sum, feature) => sum | feature);
+
+        // The model file refuses these multipliers in the probability form.
+        return all.HasFlag(Features.ProbabilityForm) ? all & ~(Features.ByDay | Features.ByAge) : all;
     }
 
     /// <summary>An outbreak with at least two cases, in whose data every chosen kind of observation occurs.</summary>
@@ -43,8 +60,7 @@ internal sealed record RandomOutbreak(UnitModel Model, double[] Values, Infectio
         for (int attempt = 0; attempt < 10_000; attempt++)
         {
             var rng = RandomKey.FromSeed(seed).With((long)features).With(attempt).Stream();
-            var (model, values) = new RandomModel(features, units, rng).Draw(name => free == "*" || name == free);
-            if (Observe(model, values, features, days, rng) is { } outbreak)
+            if (TryDraw(features, units, days, name => free == "*" || name == free, rng) is { } outbreak)
             {
                 return outbreak;
             }
@@ -54,6 +70,17 @@ internal sealed record RandomOutbreak(UnitModel Model, double[] Values, Infectio
     }
 
     public Infection[] TruthOn(int day) => [.. Truth.Where(infection => infection.Day <= day)];
+
+    private static RandomOutbreak TryDraw(Features features, int units, int days, Func<string, bool> free, Rng rng)
+    {
+        if (features >= Features.Stays)
+        {
+            return new RandomOpenData(features, days, rng).Observe(new RandomOpenModel(features, units, days, rng).Draw(free));
+        }
+
+        var (model, values) = new RandomModel(features, units, rng).Draw(free);
+        return Observe(model, values, features, days, rng);
+    }
 
     private static RandomOutbreak Observe(UnitModel model, double[] values, Features features, int days, Rng rng)
     {
