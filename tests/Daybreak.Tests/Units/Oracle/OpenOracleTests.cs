@@ -15,7 +15,8 @@ public class OpenOracleTests
     [InlineData("open-unreported")]
     public void The_reference_cases_are_reproduced(string name)
     {
-        const int Nodes = 5, LastDay = 4;
+        const int Nodes = 5,
+            LastDay = 4;
         var known = new KnownCase(Checkout.Path($"tests/cases/{name}"));
         var model = known.Model;
         double before = double.NaN;
@@ -49,9 +50,11 @@ public class OpenOracleTests
     [InlineData(Features.RecruitedCases | Features.Share | Features.RandomLatent | Features.DatedChange)]
     public void The_evidence_of_a_data_set_is_how_often_it_is_simulated(Features features)
     {
-        const int Runs = 20_000, Day = 4;
+        const int Runs = 20_000,
+            Day = 4;
         var rng = RandomKey.FromSeed(2).Stream();
         var (model, values, departures, seeds) = new RandomOpenModel(features, 4, Day, rng).Draw(_ => false);
+        values[RandomModel.Place("beta")] = 1.5;
         var simulator = new PlainSimulator(model, values) { Departures = departures };
         Observations Simulate()
         {
@@ -64,12 +67,16 @@ public class OpenOracleTests
             return new Observations(events, []).AsOf(Day);
         }
 
-        var seen = Enumerable.Range(0, Runs).Select(_ => Simulate()).GroupBy(data => string.Join(' ', data.Records.Select(record => record.Notified + "/" + record.Unit)));
+        var seen = Enumerable
+            .Range(0, Runs)
+            .Select(_ => Simulate())
+            .GroupBy(data => string.Join(' ', data.Records.Select(record => record.Notified + "/" + record.Unit)));
         var common = seen.Where(same => same.Count() > 50).ToArray();
         Assert.True(common.Length > 2);
         foreach (var same in common)
         {
-            double expected = Runs * Math.Exp(Enumeration.At(model with { Observed = same.First() }, values, Day).LogEvidence);
+            double expected =
+                Runs * Math.Exp(Enumeration.At(model with { Observed = same.First() }, values, Day).LogEvidence);
             Assert.Equal(expected, same.Count(), 4 * Math.Sqrt(expected));
         }
     }
@@ -83,7 +90,9 @@ public class OpenOracleTests
             foreach (int day in (int[])[outbreak.FirstDay, outbreak.LastDay])
             {
                 double whole = new PlainDensity(outbreak.Model, outbreak.Values, day).Log(outbreak.TruthOn(day));
-                double soFar = new PlainDensity(outbreak.Model.AsOf(day), outbreak.Values, day).Log(outbreak.TruthOn(day));
+                double soFar = new PlainDensity(outbreak.Model.AsOf(day), outbreak.Values, day).Log(
+                    outbreak.TruthOn(day)
+                );
                 Assert.True(double.IsFinite(whole) && whole == soFar, $"seed {seed}, day {day}: {whole} and {soFar}");
             }
         }

@@ -7,7 +7,11 @@ namespace Daybreak.Tests.Units.Oracle;
 internal sealed class PlainSimulator(UnitModel model, double[] values)
 {
     private readonly PlainTransmission transmission = new(model, values);
-    private readonly PlainCourse[] courses = PlainCourse.OfEach(model, values, model.ToNotification ?? new TablePeriod(2, [1, 1]));
+    private readonly PlainCourse[] courses = PlainCourse.OfEach(
+        model,
+        values,
+        model.ToNotification ?? new TablePeriod(2, [1, 1])
+    );
     private readonly PlainPeriod toRemoval = new(model.ToRemoval ?? new FixedPeriod(0), values);
 
     /// <summary>By unit, the day on which it leaves unless it has been removed by then.</summary>
@@ -96,7 +100,14 @@ internal sealed class PlainSimulator(UnitModel model, double[] values)
         return ([.. history], events);
     }
 
-    private void Infect(List<Infection> history, UnitRecord[] events, int unit, int day, Random rng, IndexCase index = IndexCase.No)
+    private void Infect(
+        List<Infection> history,
+        UnitRecord[] events,
+        int unit,
+        int day,
+        Random rng,
+        IndexCase index = IndexCase.No
+    )
     {
         var (course, recruited) = (courses[unit], index == IndexCase.Recruited);
         int onset = day + (recruited ? course.Latent.Shortest : course.Latent.Draw(rng));
@@ -107,7 +118,10 @@ internal sealed class PlainSimulator(UnitModel model, double[] values)
         {
             events[unit] = model.FullyObserved
                 ? Ended(unit, notified)
-                : Ended(unit, notified + toRemoval.Draw(rng)) with { Notified = notified };
+                : Ended(unit, notified + toRemoval.Draw(rng)) with
+                {
+                    Notified = notified,
+                };
         }
     }
 

@@ -150,7 +150,11 @@ internal sealed class PlainTransmission
             .. from contact in betweenSites
             from source in staysAt[contact.From]
             from target in staysAt[contact.To]
-            select contact with { From = source.Unit, To = target.Unit },
+            select contact with
+            {
+                From = source.Unit,
+                To = target.Unit,
+            },
         ];
     }
 

@@ -72,7 +72,12 @@ internal sealed class RandomModel(Features features, int count, Rng rng)
     }
 
     /// <summary>The model with these parameters. Those that it uses and that are free get a prior.</summary>
-    public static UnitModel WithPriors(UnitModel model, (string Name, double Typical)[] typical, double[] values, Func<string, bool> free)
+    public static UnitModel WithPriors(
+        UnitModel model,
+        (string Name, double Typical)[] typical,
+        double[] values,
+        Func<string, bool> free
+    )
     {
         Expr[] formulas =
         [
@@ -95,7 +100,10 @@ internal sealed class RandomModel(Features features, int count, Rng rng)
                 free(parameter.Name) && formulas.Any(formula => formula.Uses(Scope.Parameter, place))
                     ? new Parameter(
                         parameter.Name,
-                        new LogNormalPrior(Math.Log(parameter.Typical), model.Form == HazardForm.Probability ? 0.25 : 0.5)
+                        new LogNormalPrior(
+                            Math.Log(parameter.Typical),
+                            model.Form == HazardForm.Probability ? 0.25 : 0.5
+                        )
                     )
                     : new Parameter(parameter.Name, null, values[place])
         );

@@ -7,7 +7,11 @@ namespace Daybreak.Tests.Units.Oracle;
 internal sealed class RandomOpenData(Features features, int days, Rng rng)
 {
     private const Features AnyTests =
-        Features.Tests | Features.OnsetTests | Features.NeverNotified | Features.EstimatedAccuracy | Features.LastingTests;
+        Features.Tests
+        | Features.OnsetTests
+        | Features.NeverNotified
+        | Features.EstimatedAccuracy
+        | Features.LastingTests;
 
     /// <summary>Null if the outbreak does not spread, or does not show the features.</summary>
     public RandomOutbreak Observe(OpenSetting setting)
@@ -65,15 +69,27 @@ internal sealed class RandomOpenData(Features features, int days, Rng rng)
         }
 
         Presence Of(Stay stay) =>
-            new(stay.Unit, EntryOf(model, stay.Unit), stay.Left, events[stay.Unit].Left ? Observations.Never : events[stay.Unit].Removed);
+            new(
+                stay.Unit,
+                EntryOf(model, stay.Unit),
+                stay.Left,
+                events[stay.Unit].Left ? Observations.Never : events[stay.Unit].Removed
+            );
         var staysAt = model.Roster.Stays.ToLookup(stay => stay.Site, Of);
-        return [.. model.Routes.Select(route => route.Contacts is null ? route : route with { Contacts = StayContacts.Of(route.Contacts, staysAt) })];
+        return
+        [
+            .. model.Routes.Select(route =>
+                route.Contacts is null ? route : route with { Contacts = StayContacts.Of(route.Contacts, staysAt) }
+            ),
+        ];
     }
 
     private bool Has(Features any) => (features & any) != 0;
 
     private int Cull(int entered) =>
-        Has(Features.Culls | Features.CleanCulls) && rng.Next(3) == 0 ? rng.Next(Math.Max(1, entered), days + 1) : Observations.Never;
+        Has(Features.Culls | Features.CleanCulls) && rng.Next(3) == 0
+            ? rng.Next(Math.Max(1, entered), days + 1)
+            : Observations.Never;
 
     private UnitRecord WithBounds(UnitModel model, UnitRecord record, Infection infection, Seed seed)
     {
@@ -107,13 +123,14 @@ internal sealed class RandomOpenData(Features features, int days, Rng rng)
 
     /// <summary>Bounds that hold a day. One side may be open.</summary>
     private (int Earliest, int Latest) Around(int day, bool exactly) =>
-        exactly ? (day, day)
-        : rng.Next(4) switch
-        {
-            0 => (day - rng.Next(2), Observations.Never),
-            1 => (-Observations.Never, day + rng.Next(2)),
-            _ => (day - rng.Next(2), day + rng.Next(2)),
-        };
+        exactly
+            ? (day, day)
+            : rng.Next(4) switch
+            {
+                0 => (day - rng.Next(2), Observations.Never),
+                1 => (-Observations.Never, day + rng.Next(2)),
+                _ => (day - rng.Next(2), day + rng.Next(2)),
+            };
 
     private bool Shows(UnitModel model, Infection[] history)
     {
@@ -124,9 +141,20 @@ internal sealed class RandomOpenData(Features features, int days, Rng rng)
             && records.All(record => record.Index != IndexCase.Recruited || record.Notified <= days)
             && Seen(RandomStays.Listed, records.Any(record => record.Left) && model.Units.Entered?[^1] > 0)
             && Seen(Features.RepeatStays, model.Units.Ids.Distinct().Count() < model.Units.Count)
-            && Seen(Features.EmptyStays, records.Any(record => record.Left && record.Removed == EntryOf(model, record.Unit)))
-            && Seen(Features.Movements, records.Any(record => record.Left && record.Removed < days && history.Any(one => one.Unit == record.Unit)))
-            && Seen(Features.KnownOnsets | Features.OnsetBounds, !notifies || records.Any(record => record.LatestOnset < Observations.Never));
+            && Seen(
+                Features.EmptyStays,
+                records.Any(record => record.Left && record.Removed == EntryOf(model, record.Unit))
+            )
+            && Seen(
+                Features.Movements,
+                records.Any(record =>
+                    record.Left && record.Removed < days && history.Any(one => one.Unit == record.Unit)
+                )
+            )
+            && Seen(
+                Features.KnownOnsets | Features.OnsetBounds,
+                !notifies || records.Any(record => record.LatestOnset < Observations.Never)
+            );
     }
 
     /// <summary>On any day from a unit's entry, which may be after it has left.</summary>

@@ -41,7 +41,15 @@ internal sealed class RandomOpenModel(Features features, int count, int days, Rn
     private bool Hidden => !Has(Features.NothingHidden);
 
     private bool HasStart =>
-        Has(Features.Start | Features.Spark | Features.NothingHidden | RandomStays.Listed | AnyImports | AnyShare | AnyIndex);
+        Has(
+            Features.Start
+                | Features.Spark
+                | Features.NothingHidden
+                | RandomStays.Listed
+                | AnyImports
+                | AnyShare
+                | AnyIndex
+        );
 
     /// <param name="free">Which of the parameters in use get a prior.</param>
     public OpenSetting Draw(Func<string, bool> free)
@@ -53,7 +61,12 @@ internal sealed class RandomOpenModel(Features features, int count, int days, Rn
         values = [.. values, .. Typical[values.Length..].Select(one => one.Typical * (0.8 + (0.4 * rng.NextDouble())))];
 
         var movements = Has(Features.Movements) ? [Movements(timetable.Movements(stays))] : Array.Empty<Route>();
-        model = model with { Units = WithColumns(model.Units), Routes = [.. model.Routes, .. movements], Horizon = days };
+        model = model with
+        {
+            Units = WithColumns(model.Units),
+            Routes = [.. model.Routes, .. movements],
+            Horizon = days,
+        };
         model = WithStays(WithChanges(model) with { Imported = Imported() }, stays);
         model = Hidden ? WithDetection(model) : model;
         int[] departures = [.. stays.OrderBy(stay => stay.Unit).Select(stay => stay.Left)];
@@ -85,7 +98,8 @@ internal sealed class RandomOpenModel(Features features, int count, int days, Rn
     private Expr OneOf(params Expr[] formulas) => formulas[rng.Next(formulas.Length)];
 
     /// <summary>These columns follow those of the sites' model.</summary>
-    private Variable Column(string name, int place) => new(name, Scope.Column, place + (Has(Features.Covariates) ? 2 : 0));
+    private Variable Column(string name, int place) =>
+        new(name, Scope.Column, place + (Has(Features.Covariates) ? 2 : 0));
 
     private UnitPopulation WithColumns(UnitPopulation sites)
     {
@@ -98,7 +112,10 @@ internal sealed class RandomOpenModel(Features features, int count, int days, Rn
                 .. sites.Covariates,
                 Of("kind", () => rng.Next(2)),
                 Of("size", () => 0.5 + rng.NextDouble()),
-                vaccinated with { HoldsDays = true },
+                vaccinated with
+                {
+                    HoldsDays = true,
+                },
             ],
         };
     }
@@ -128,7 +145,11 @@ internal sealed class RandomOpenModel(Features features, int count, int days, Rn
         {
             int latest = index == IndexCase.No ? 0 : Math.Max(0, Math.Min(days - 2, stays[i].Left - 1));
             int day = HasStart && Hidden ? rng.Next(-1, latest + 1) : rng.Next(latest + 1);
-            stays[i] = stays[i] with { Entered = day > 0 ? day : -Observations.Never, Left = Math.Max(stays[i].Left, 0) };
+            stays[i] = stays[i] with
+            {
+                Entered = day > 0 ? day : -Observations.Never,
+                Left = Math.Max(stays[i].Left, 0),
+            };
             seeds.Add(new Seed(i, day, index));
         }
 
@@ -146,7 +167,9 @@ internal sealed class RandomOpenModel(Features features, int count, int days, Rn
         Stay[] byUnit = [.. stays.OrderBy(stay => stay.Unit)];
         var roster = new Roster(model.Units.Ids, stays, model.Units.Select([.. stays.Select(stay => stay.Site)]))
         {
-            Contacts = model.Routes.Where(route => route.Contacts is not null).ToDictionary(route => route.Name, route => route.Contacts),
+            Contacts = model
+                .Routes.Where(route => route.Contacts is not null)
+                .ToDictionary(route => route.Name, route => route.Contacts),
         };
         return model with
         {
@@ -174,20 +197,32 @@ internal sealed class RandomOpenModel(Features features, int count, int days, Rn
         Expr shielded = If(new Apply(Op.GreaterOrEqual, Day, Column("vaccinated", 2) + 1), P("shield"), 1);
         Expr shrinking = 1 + (P("drift") * new Curve(Day, [1, days - 1], [0, 1]));
         Expr age = new Variable("age", Scope.Column, 0);
-        Expr ending = Has(Features.ProbabilityForm) ? new Apply(Op.Less, age, 2) : new Curve(age, [0, 1, 2], [1.5, 1, 0]);
-        Expr Narrowed(Expr node) => node is Variable { Scope: Scope.Column, Index: Route.Distance } ? node * shrinking : node;
+        Expr ending = Has(Features.ProbabilityForm)
+            ? new Apply(Op.Less, age, 2)
+            : new Curve(age, [0, 1, 2], [1.5, 1, 0]);
+        Expr Narrowed(Expr node) =>
+            node is Variable { Scope: Scope.Column, Index: Route.Distance } ? node * shrinking : node;
         Route Changed(Route route) =>
             route with
             {
                 Susceptibility = Has(Features.DatedChange) ? route.Susceptibility * shielded : route.Susceptibility,
-                Infectivity = Has(Features.DatedChange) && rng.Next(2) == 0 ? route.Infectivity * shielded : route.Infectivity,
+                Infectivity =
+                    Has(Features.DatedChange) && rng.Next(2) == 0 ? route.Infectivity * shielded : route.Infectivity,
                 Kernel = Has(Features.SmoothKernel) ? route.Kernel.Rewrite(Narrowed) : route.Kernel,
-                ByAge = !Has(Features.Recovery) ? route.ByAge : route.ByAge is Constant ? ending : route.ByAge * ending,
+                ByAge =
+                    !Has(Features.Recovery) ? route.ByAge
+                    : route.ByAge is Constant ? ending
+                    : route.ByAge * ending,
             };
         return model with
         {
             Routes = [.. model.Routes.Select(Changed)],
-            Sparks = [.. model.Sparks.Select(spark => Has(Features.DatedChange) ? spark with { Hazard = spark.Hazard * shielded } : spark)],
+            Sparks =
+            [
+                .. model.Sparks.Select(spark =>
+                    Has(Features.DatedChange) ? spark with { Hazard = spark.Hazard * shielded } : spark
+                ),
+            ],
         };
     }
 
@@ -213,12 +248,18 @@ internal sealed class RandomOpenModel(Features features, int count, int days, Rn
         {
             Share = share,
             Effort = Effort(),
-            Accuracy = Has(Features.EstimatedAccuracy) ? new TestAccuracy(Chance(P("sensitive")), Chance(P("specific"))) : model.Accuracy,
+            Accuracy = Has(Features.EstimatedAccuracy)
+                ? new TestAccuracy(Chance(P("sensitive")), Chance(P("specific")))
+                : model.Accuracy,
         };
         if (Has(Features.PeriodsByKind | Features.PeriodsBySize))
         {
             Expr factor = Has(Features.PeriodsBySize) ? new Apply(Op.Power, Size, P("slow")) : If(Kind, P("slow"), 0.7);
-            model = model with { Latent = Slowed(model.Latent, factor), ToNotification = Slowed(model.ToNotification, factor) };
+            model = model with
+            {
+                Latent = Slowed(model.Latent, factor),
+                ToNotification = Slowed(model.ToNotification, factor),
+            };
         }
 
         // Without notifications, the reader puts a placeholder for their period.

@@ -15,10 +15,12 @@ namespace Daybreak.Tests.Units.Oracle;
 internal sealed record RandomOutbreak(UnitModel Model, double[] Values, Infection[] Truth, int FirstDay, int LastDay)
 {
     /// <summary>Each feature of a closed population on its own, after none.</summary>
-    public static IReadOnlyList<Features> EachFeature { get; } = [.. Enum.GetValues<Features>().Where(feature => feature < Features.Stays)];
+    public static IReadOnlyList<Features> EachFeature { get; } =
+    [.. Enum.GetValues<Features>().Where(feature => feature < Features.Stays)];
 
     /// <summary>Each of the other features on its own.</summary>
-    public static IReadOnlyList<Features> EachOpenFeature { get; } = [.. Enum.GetValues<Features>().Except(EachFeature)];
+    public static IReadOnlyList<Features> EachOpenFeature { get; } =
+    [.. Enum.GetValues<Features>().Except(EachFeature)];
 
     /// <summary>The true values as a sampler's position.</summary>
     public double[] Position =>
@@ -75,7 +77,9 @@ internal sealed record RandomOutbreak(UnitModel Model, double[] Values, Infectio
     {
         if (features >= Features.Stays)
         {
-            return new RandomOpenData(features, days, rng).Observe(new RandomOpenModel(features, units, days, rng).Draw(free));
+            return new RandomOpenData(features, days, rng).Observe(
+                new RandomOpenModel(features, units, days, rng).Draw(free)
+            );
         }
 
         var (model, values) = new RandomModel(features, units, rng).Draw(free);
