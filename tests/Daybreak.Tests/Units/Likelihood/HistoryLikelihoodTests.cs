@@ -16,7 +16,7 @@ public class HistoryLikelihoodTests
     {
         var outbreak = RandomOutbreak.Draw(seed, features, units: 5 + (seed * 7 % 60), days: 12, free: "*");
         var rng = RandomKey.FromSeed(seed).Stream();
-        foreach (var (likelihood, tolerance) in Workspaces(outbreak))
+        foreach (var (likelihood, tolerance) in Workspaces(outbreak.Model, outbreak.LastDay))
         {
             for (int day = outbreak.FirstDay; day <= outbreak.LastDay; day += 2)
             {
@@ -46,7 +46,7 @@ public class HistoryLikelihoodTests
         );
         var (model, day, rng) = (outbreak.Model, Math.Max(outbreak.FirstDay, 7), RandomKey.FromSeed(seed).Stream());
         var (data, plain) = (ConditioningData.On(model, day), new PlainDensity(model, outbreak.Values, day));
-        foreach (var (likelihood, tolerance) in Workspaces(outbreak))
+        foreach (var (likelihood, tolerance) in Workspaces(outbreak.Model, outbreak.LastDay))
         {
             likelihood.Load(outbreak.TruthOn(day), new TargetDensity(data), model.Units.Count);
             likelihood.Evaluate(outbreak.Values).LogLikelihood();
@@ -108,17 +108,17 @@ public class HistoryLikelihoodTests
         Assert.Equal(exact[^1], 1 - conditional.ChanceInfected, tolerance);
     }
 
-    private static IEnumerable<(IHistoryLikelihood Space, double Tolerance)> Workspaces(RandomOutbreak outbreak) =>
+    internal static IEnumerable<(IHistoryLikelihood Space, double Tolerance)> Workspaces(UnitModel model, int lastDay) =>
         from careful in (bool[])[true, false]
         from wide in (bool[])[false, true]
         where !wide || Simd.IsWide
         select (
             UnitEngine
-                .For(new ModelStructure(outbreak.Model), careful, wide)
-                .Likelihoods(ConditioningData.On(outbreak.Model, outbreak.LastDay), [])(),
+                .For(new ModelStructure(model), careful, wide)
+                .Likelihoods(ConditioningData.On(model, lastDay), [])(),
             careful ? 1e-10 : 2e-5
         );
 
-    private static void AssertClose(double expected, double found, double share) =>
+    internal static void AssertClose(double expected, double found, double share) =>
         Assert.Equal(expected, found, double.IsFinite(expected) ? share * (1 + Math.Abs(expected)) : 0);
 }

@@ -171,6 +171,15 @@ internal sealed class PlainDensity
         return arrival * Results(unit, infection) * latent * notification;
     }
 
+    /// <summary>The chance that an infection is not of the share that can be notified.</summary>
+    public double ChanceNeverNotified(Infection infection)
+    {
+        var (events, course) = (Events[infection.Unit], courses[infection.Unit]);
+        bool isNotifiable = events.Notified <= day || events.Index == IndexCase.Recruited || course.Share == 1;
+        double silent = course.SilentUntil(infection.Onset, LastDayOf(infection.Unit));
+        return isNotifiable ? 0 : (1 - course.Share) / (1 - course.Share + (course.Share * silent));
+    }
+
     /// <summary>The chance that a test is positive, for a unit whose stay ends on <paramref name="end"/>.</summary>
     public double ChancePositive(FieldTest test, Infection? infection, int end)
     {

@@ -46,7 +46,7 @@ internal sealed class RandomOpenData(Features features, int days, Rng rng)
         int firstDay =
             model.FullyObserved ? 1
             : model.Start is null ? events.Min(record => record.Notified)
-            : rng.Next(3);
+            : Math.Max(rng.Next(3), EntryOf(model, 0));
         return firstDay <= days - 2 ? new RandomOutbreak(model, values, history, firstDay, days) : null;
     }
 

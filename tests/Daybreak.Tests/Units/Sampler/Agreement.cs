@@ -33,33 +33,33 @@ internal static class Agreement
 
     public static void Assert(UnitModel model, Enumeration exact, Cloud cloud)
     {
-        double[] weights = LogSpace.Normalise(cloud.LogWeights);
-        void Compare(string what, Func<double[], Infection[], double> quantity)
+        void Check(string what, Func<double[], Infection[], double> quantity) => Compare(model, exact, cloud, what, quantity);
+
+        foreach (int place in model.Parameters.ValueIndices)
         {
-            double found = cloud
-                .Local.Select(
-                    (particle, i) =>
-                        weights[i]
-                        * quantity(
-                            model.Parameters.ToValues(particle.Position),
-                            ((UnitParticle)particle).Infections.ToArray()
-                        )
-                )
-                .Sum();
-            double expected = exact.Mean(quantity),
-                tolerance = (Errors * exact.Sd(quantity)) + (5.0 / Particles);
-            Xunit.Assert.True(
-                Math.Abs(found - expected) <= tolerance,
-                $"{what}: {found}, expected {expected} within {tolerance}"
-            );
+            Check("parameter", (values, _) => Math.Log(values[place]));
         }
 
-        Compare("parameter", (values, _) => Math.Log(values[model.Parameters.ValueIndices[0]]));
-        Compare("infections", (_, history) => history.Length);
-        Compare("first day", (_, history) => history.Select(infection => infection.Day).DefaultIfEmpty().Min());
+        Check("infections", (_, history) => history.Length);
+        Check("first day", (_, history) => history.Select(infection => infection.Day).DefaultIfEmpty().Min());
         foreach (int unit in Enumerable.Range(0, model.Units.Count))
         {
-            Compare($"unit {unit}", (_, history) => history.Any(infection => infection.Unit == unit) ? 1 : 0);
+            Check($"unit {unit}", (_, history) => history.Any(infection => infection.Unit == unit) ? 1 : 0);
         }
+    }
+
+    /// <summary>Compares the mean of a function of the parameters' values and the history.</summary>
+    public static void Compare(UnitModel model, Enumeration exact, Cloud cloud, string what, Func<double[], Infection[], double> quantity)
+    {
+        double Of(Particle particle) => quantity(model.Parameters.ToValues(particle.Position), ((UnitParticle)particle).Infections.ToArray());
+        Compare(what, cloud, cloud.Local.Select(Of), exact.Mean(quantity), exact.Sd(quantity));
+    }
+
+    /// <summary>Compares the weighted mean of a value for each particle.</summary>
+    public static void Compare(string what, Cloud cloud, IEnumerable<double> each, double expected, double sd)
+    {
+        double found = LogSpace.Normalise(cloud.LogWeights).Zip(each, (weight, value) => weight * value).Sum();
+        double tolerance = (Errors * sd) + (5.0 / Particles);
+        Xunit.Assert.True(Math.Abs(found - expected) <= tolerance, $"{what}: {found}, expected {expected} within {tolerance}");
     }
 }

@@ -18,6 +18,10 @@ public class KnownCaseTests
     [InlineData("exact-latent-spark")]
     [InlineData("exact-period")]
     [InlineData("exact-spatial-sir")]
+    [InlineData("open-detection")]
+    [InlineData("open-stays")]
+    [InlineData("open-swabs")]
+    [InlineData("open-unreported")]
     public void EveryDayAgrees(string name)
     {
         string folder = Checkout.Path($"tests/cases/{name}");
