@@ -50,7 +50,11 @@ internal sealed record OpenTrial : Trial
                 [.. particle.Infections.ToArray().Select(infection => (byUnit[infection.Unit], infection.Day))]
             );
         double[] truth = Measurements(
-            [.. parameters.FreeNames.Zip(parameters.Priors, (name, prior) => prior.ToPosition(outbreak.Model.Values[name]))],
+            [
+                .. parameters.FreeNames.Zip(parameters.Priors, (name, prior) =>
+                    prior.ToPosition(outbreak.Model.Values[name])
+                ),
+            ],
             outbreak.Model.Values,
             [.. outbreak.Flocks.Where(flock => flock.Infected <= today).Select(flock => (flock, flock.Infected))]
         );
@@ -66,7 +70,11 @@ internal sealed record OpenTrial : Trial
     private static bool HasRecovered(int infected) =>
         infected + FlockModel.LatentDays + FlockModel.InfectiousDays <= FlockOutbreak.Today;
 
-    private static double[] Measurements(double[] position, Dictionary<string, double> values, (Flock Flock, int Day)[] history) =>
+    private static double[] Measurements(
+        double[] position,
+        Dictionary<string, double> values,
+        (Flock Flock, int Day)[] history
+    ) =>
         [
             .. position,
             values["beta"] * values["range"] * values["range"],

@@ -108,7 +108,10 @@ public class HistoryLikelihoodTests
         Assert.Equal(exact[^1], 1 - conditional.ChanceInfected, tolerance);
     }
 
-    internal static IEnumerable<(IHistoryLikelihood Space, double Tolerance)> Workspaces(UnitModel model, int lastDay) =>
+    internal static IEnumerable<(IHistoryLikelihood Space, double Tolerance)> Workspaces(
+        UnitModel model,
+        int lastDay
+    ) =>
         from careful in (bool[])[true, false]
         from wide in (bool[])[false, true]
         where !wide || Simd.IsWide

@@ -42,9 +42,12 @@ internal sealed class PlainDensity
     public UnitRecord[] Events { get; }
 
     /// <summary>The whole log density of a history whose onset days are all stated, future ones included.</summary>
-    public double Log(ReadOnlySpan<Infection> history)
+    public double Log(ReadOnlySpan<Infection> history) => LogExposure(history) + LogOwn(history);
+
+    /// <summary>The log of every unit's <see cref="Own"/> factors.</summary>
+    public double LogOwn(ReadOnlySpan<Infection> history)
     {
-        double sum = LogExposure(history);
+        double sum = 0;
         for (int unit = 0; unit < Events.Length; unit++)
         {
             sum += Math.Log(Own(unit, Find(history, unit)));
@@ -53,7 +56,7 @@ internal sealed class PlainDensity
         return sum;
     }
 
-    /// <summary>The log of the escapes and the infections alone: what <c>loglik</c> prints.</summary>
+    /// <summary>The log of the escapes and the infections alone.</summary>
     public double LogExposure(ReadOnlySpan<Infection> history)
     {
         int earliest = int.MaxValue,

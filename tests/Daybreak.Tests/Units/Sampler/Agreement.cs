@@ -33,7 +33,8 @@ internal static class Agreement
 
     public static void Assert(UnitModel model, Enumeration exact, Cloud cloud)
     {
-        void Check(string what, Func<double[], Infection[], double> quantity) => Compare(model, exact, cloud, what, quantity);
+        void Check(string what, Func<double[], Infection[], double> quantity) =>
+            Compare(model, exact, cloud, what, quantity);
 
         foreach (int place in model.Parameters.ValueIndices)
         {
@@ -49,9 +50,16 @@ internal static class Agreement
     }
 
     /// <summary>Compares the mean of a function of the parameters' values and the history.</summary>
-    public static void Compare(UnitModel model, Enumeration exact, Cloud cloud, string what, Func<double[], Infection[], double> quantity)
+    public static void Compare(
+        UnitModel model,
+        Enumeration exact,
+        Cloud cloud,
+        string what,
+        Func<double[], Infection[], double> quantity
+    )
     {
-        double Of(Particle particle) => quantity(model.Parameters.ToValues(particle.Position), ((UnitParticle)particle).Infections.ToArray());
+        double Of(Particle particle) =>
+            quantity(model.Parameters.ToValues(particle.Position), ((UnitParticle)particle).Infections.ToArray());
         Compare(what, cloud, cloud.Local.Select(Of), exact.Mean(quantity), exact.Sd(quantity));
     }
 
@@ -60,6 +68,9 @@ internal static class Agreement
     {
         double found = LogSpace.Normalise(cloud.LogWeights).Zip(each, (weight, value) => weight * value).Sum();
         double tolerance = (Errors * sd) + (5.0 / Particles);
-        Xunit.Assert.True(Math.Abs(found - expected) <= tolerance, $"{what}: {found}, expected {expected} within {tolerance}");
+        Xunit.Assert.True(
+            Math.Abs(found - expected) <= tolerance,
+            $"{what}: {found}, expected {expected} within {tolerance}"
+        );
     }
 }

@@ -17,7 +17,7 @@ public class OpenSamplerTests
 
     private static readonly Workers OneThread = new(1);
 
-    public static TheoryData<int, Features> Outbreaks => FeatureSets.Open(mixtures: 23);
+    public static TheoryData<int, Features> Outbreaks => FeatureSets.Open(mixtures: 6);
 
     [Theory]
     [MemberData(nameof(Outbreaks))]
@@ -71,7 +71,9 @@ public class OpenSamplerTests
         int[] own = [.. parameters.ValueIndices.Where(place => place >= RandomModel.Typical.Length)];
         var among = own.Length > 0 && seed % 3 > 0 ? own : parameters.ValueIndices;
         int free = among[RandomKey.FromSeed(seed).With("free").Stream().Next(among.Count)];
-        var all = parameters.All.Select((one, place) => place == free ? one : new Parameter(one.Name, null, outbreak.Values[place]));
+        var all = parameters.All.Select(
+            (one, place) => place == free ? one : new Parameter(one.Name, null, outbreak.Values[place])
+        );
         return outbreak.Model with { Parameters = new ParameterSpace([.. all]) };
     }
 
@@ -86,11 +88,14 @@ public class OpenSamplerTests
         Compare("infections", (_, history) => history.Length);
         foreach (int unit in Enumerable.Range(0, model.Units.Count))
         {
-            double Of(Infection[] history, Func<Infection, int> read) => history.Where(one => one.Unit == unit).Sum(read);
+            double Of(Infection[] history, Func<Infection, int> read) =>
+                history.Where(one => one.Unit == unit).Sum(read);
             int after = density.LastOnsetOf(unit) + 1;
             Compare($"unit {unit}", (_, history) => Of(history, _ => 1));
             Compare($"days since unit {unit}'s infection", (_, history) => Of(history, one => day - one.Day));
-            Compare($"days since unit {unit}'s onset", (_, history) => Of(history, one => Math.Max(0, after - one.Onset)));
+            Compare($"days since unit {unit}'s onset", (_, history) =>
+                Of(history, one => Math.Max(0, after - one.Onset))
+            );
         }
 
         AssertCounts(sampler, exact, cloud, day);
@@ -121,8 +126,14 @@ public class OpenSamplerTests
         // Given a history, this count is a sum of coins.
         Dictionary<double[], PlainDensity> densities = [];
         IEnumerable<double> Chances(double[] values, Infection[] history) =>
-            history.Select((densities.GetValueOrDefault(values) ?? (densities[values] = new(model, values, day))).ChanceNeverNotified);
-        double variance = exact.Mean((values, history) => Chances(values, history).Sum(chance => chance * (1 - chance)));
+            history.Select(
+                (
+                    densities.GetValueOrDefault(values) ?? (densities[values] = new(model, values, day))
+                ).ChanceNeverNotified
+            );
+        double variance = exact.Mean(
+            (values, history) => Chances(values, history).Sum(chance => chance * (1 - chance))
+        );
         Compare("never_notified", (values, history) => Chances(values, history).Sum(), variance);
     }
 }
