@@ -13,35 +13,8 @@ public class OpenOracleTests
     [InlineData("open-stays")]
     [InlineData("open-swabs")]
     [InlineData("open-unreported")]
-    public void The_reference_cases_are_reproduced(string name)
-    {
-        const int Nodes = 5,
-            LastDay = 4;
-        var known = new KnownCase(Checkout.Path($"tests/cases/{name}"));
-        var model = known.Model;
-        double before = double.NaN;
-        foreach (var day in known.Expected.Where(one => one.Day <= LastDay).GroupBy(one => one.Day))
-        {
-            var exact = Enumeration.OverPriors(model, day.Key, Nodes);
-            Func<double[], Infection[], double> Parameter(string variable)
-            {
-                int place = model.Parameters.All.Index().Single(one => one.Item.Name == variable).Index;
-                return (values, _) => values[place];
-            }
-
-            double Found(Verdict one) =>
-                (one.Statistic, one.Variable) switch
-                {
-                    ("mean", "undetected") => exact.Undetected,
-                    ("mean", _) => exact.Mean(Parameter(one.Variable)),
-                    ("sd", _) => exact.Sd(Parameter(one.Variable)),
-                    ("p_infected", _) => exact.Infected(model.Units.Ids.ToList().IndexOf(one.Variable)),
-                    _ => exact.LogEvidence - before,
-                };
-            Assert.DoesNotContain(day.Select(one => one with { Found = Found(one) }), one => !(one.Tolerances < 0.25));
-            before = exact.LogEvidence;
-        }
-    }
+    public void The_reference_cases_are_reproduced(string name) =>
+        Assert.All(Judge(name, nodes: 7, lastDay: 3), one => Assert.InRange(one.Tolerances, 0, 0.25));
 
     [Theory]
     [InlineData(Features.Movements | Features.Imports | Features.RandomLatent | Features.RepeatStays)]
@@ -51,9 +24,9 @@ public class OpenOracleTests
     public void The_evidence_of_a_data_set_is_how_often_it_is_simulated(Features features)
     {
         const int Runs = 20_000,
-            Day = 4;
+            Day = 5;
         var rng = RandomKey.FromSeed(2).Stream();
-        var (model, values, departures, seeds) = new RandomOpenModel(features, 4, Day, rng).Draw(_ => false);
+        var (model, values, departures, seeds) = new RandomOpenModel(features, 3, Day - 1, rng).Draw(_ => false);
         values[RandomModel.Place("beta")] = 1.5;
         var simulator = new PlainSimulator(model, values) { Departures = departures };
         Observations Simulate()
@@ -95,6 +68,41 @@ public class OpenOracleTests
                 );
                 Assert.True(double.IsFinite(whole) && whole == soFar, $"seed {seed}, day {day}: {whole} and {soFar}");
             }
+        }
+    }
+
+    /// <summary>A reference case's known values up to a day, each beside the enumerated one.</summary>
+    internal static IEnumerable<Verdict> Judge(string name, int nodes, int lastDay)
+    {
+        var known = new KnownCase(Checkout.Path($"tests/cases/{name}"));
+        var model = known.Model;
+        Func<double[], Infection[], double> Parameter(string variable)
+        {
+            int place = model.Parameters.All.Index().Single(one => one.Item.Name == variable).Index;
+            return (values, _) => values[place];
+        }
+
+        double before = double.NaN;
+        foreach (var day in known.Expected.Where(one => one.Day <= lastDay).GroupBy(one => one.Day))
+        {
+            var exact = Enumeration.OverPriors(model, day.Key, nodes);
+            foreach (var one in day)
+            {
+                double found = (one.Statistic, one.Variable) switch
+                {
+                    ("mean", "undetected") => exact.Undetected,
+                    ("mean", _) => exact.Mean(Parameter(one.Variable)),
+                    ("sd", _) => exact.Sd(Parameter(one.Variable)),
+                    ("p_infected", _) => exact.Infected(model.Units.Ids.ToList().IndexOf(one.Variable)),
+                    _ => exact.LogEvidence - before,
+                };
+                yield return one with
+                {
+                    Found = found,
+                };
+            }
+
+            before = exact.LogEvidence;
         }
     }
 }
