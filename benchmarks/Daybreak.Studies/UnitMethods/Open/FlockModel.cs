@@ -37,20 +37,20 @@ internal sealed class FlockModel(Random rng)
         sensitivity = 0.8
         specificity = 0.99
         [parameters]
-        beta = "lognormal(meanlog = -2.7, sdlog = 0.5)"
-        found = "beta(a = 4, b = 3)"
+        beta = "lognormal(meanlog = -2.7, sdlog = 0.4)"
+        found = "beta(a = 5, b = 3)"
         imports = "beta(a = 4, b = 200)"
-        range = "lognormal(meanlog = 0, sdlog = 0.3)"
+        range = "lognormal(meanlog = 0, sdlog = 0.2)"
         """;
 
     /// <summary>By parameter.</summary>
     public Dictionary<string, double> Values { get; } =
         new()
         {
-            ["beta"] = LogNormal.Sample(rng, -2.7, 0.5),
-            ["found"] = Beta.Sample(rng, 4, 3),
+            ["beta"] = LogNormal.Sample(rng, -2.7, 0.4),
+            ["found"] = Beta.Sample(rng, 5, 3),
             ["imports"] = Beta.Sample(rng, 4, 200),
-            ["range"] = LogNormal.Sample(rng, 0, 0.3),
+            ["range"] = LogNormal.Sample(rng, 0, 0.2),
         };
 
     public bool DrawImport(Random random) => random.NextDouble() < Values["imports"];

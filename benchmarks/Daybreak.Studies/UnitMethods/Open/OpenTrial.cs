@@ -8,11 +8,11 @@ namespace Daybreak.Studies.UnitMethods.Open;
 internal sealed record OpenTrial : Trial
 {
     private const int Particles = 96;
-    private const int DailySteps = 6;
+    private const int DailySteps = 5;
 
     /// <summary>An outbreak is drawn again unless it has so many notified cases. That reads the data alone.</summary>
     private const int FewestCases = 10,
-        MostCases = 50;
+        MostCases = 40;
 
     /// <summary>Counts of infected flocks, from each one's stay and its infection day.</summary>
     private static readonly (string Name, Func<Flock, int, bool> Counts)[] HiddenCounts =
