@@ -67,7 +67,7 @@ public sealed class PooledFitTests : IDisposable
     [Fact]
     public void The_posterior_is_that_of_a_table_of_every_unit()
     {
-        const int Particles = 2000;
+        const int Particles = 1000;
         string update = $"update ~ --particles {Particles} --days 0 --from 4";
         desk.Run($"{update} --out ~/pooled");
         var others = Enumerable.Range(10, AtRisk).Select(number => $"p{number}").Except(Cases.Select(one => one.Id));

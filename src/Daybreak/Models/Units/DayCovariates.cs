@@ -23,7 +23,9 @@ internal sealed class DayCovariates
     /// <summary>The indices of the covariates that hold days.</summary>
     private readonly int[] dayColumns;
 
-    /// <summary>Those that read such a column, with every variable turned into a column of <see cref="ranges"/>.</summary>
+    /// <summary>
+    /// Those that read such a column, with every variable turned into a column of <see cref="ranges"/>.
+    /// </summary>
     private readonly Expr[] formulas;
 
     /// <summary>Of the covariates, then the parameters, and last the model day.</summary>
@@ -155,7 +157,9 @@ internal sealed class DayCovariates
         return known;
     }
 
-    /// <summary>The first day on which two sets may not agree, or <paramref name="latest"/> if that is sooner.</summary>
+    /// <summary>
+    /// The first day on which two sets may not agree, or <paramref name="latest"/> if that is sooner.
+    /// </summary>
     private int FirstDifference(double[] days, double[] others, int latest)
     {
         if (Agree(days, others, latest - 1))

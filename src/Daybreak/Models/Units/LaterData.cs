@@ -4,7 +4,9 @@ using Daybreak.Results;
 
 namespace Daybreak.Models.Units;
 
-/// <summary>What the files say of days after today that is left out, though a user might expect forecasts to use it.</summary>
+/// <summary>
+/// What the files say of days after today that is left out, though a user might expect forecasts to use it.
+/// </summary>
 internal sealed class LaterData(UnitModel model, IDays days, int today)
 {
     private const string NotUsed = "not used, even in forecasts, since results rest only on what is known today.";

@@ -92,7 +92,9 @@ internal sealed class UnitArrivalFacts(UnitModel model, ModelCalendar calendar)
     private static Fact Given(int day, string id, Keyed value) =>
         new(day, UnitDatedFacts.Unit(id), value) { Given = true };
 
-    /// <summary>A fact for each unit, or on a crowded day one for all, under the subject <paramref name="whole"/>.</summary>
+    /// <summary>
+    /// A fact for each unit, or on a crowded day one for all, under the subject <paramref name="whole"/>.
+    /// </summary>
     private IEnumerable<Fact> ByDay(Keyed whole, IEnumerable<int> some, Func<int, int> dayOf, Func<int, Keyed> valueOf)
     {
         foreach (var ofDay in some.GroupBy(dayOf))

@@ -155,9 +155,10 @@ internal sealed class UnitDatedFacts(UnitModel model, IDays days)
                 ? new("", "")
                 : new($":{test.Lasts}", $", for {Wording.Count(test.Lasts, "time step")}");
         var subject = new Keyed($"test:{model.Units.Ids[test.Unit]}", $"the test of {unit.Words}");
+        string onset = test.NeedsOnset ? ", from onset" : "";
         var accuracy = new Keyed(
             $"{sensitivity}:{specificity}:{(test.NeedsOnset ? 1 : 0)}{lasts.Key}",
-            $"sensitivity {sensitivity}, specificity {specificity}{(test.NeedsOnset ? ", from onset" : "")}{lasts.Words}"
+            $"sensitivity {sensitivity}, specificity {specificity}{onset}{lasts.Words}"
         );
         yield return new Fact(test.Day, subject, accuracy) { Given = true };
     }

@@ -24,7 +24,9 @@ internal sealed class UnitKeys(UnitModel model)
     public Digest Add(Digest digest, int unit) =>
         unit < InitialCount ? digest.Add(unit) : digest.Add(Name(unit)).Add(ArrivalDay(unit));
 
-    /// <summary>The first day on which a contact can hold: its own, or the day on which both its ends have come.</summary>
+    /// <summary>
+    /// The first day on which a contact can hold: its own, or the day on which both its ends have come.
+    /// </summary>
     public int FirstDay(Contact contact) => Math.Max(contact.FirstDay, ArrivalDay(Math.Max(contact.From, contact.To)));
 
     /// <summary>Adds who meets whom and how strongly, without the days.</summary>

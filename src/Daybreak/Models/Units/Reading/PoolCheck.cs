@@ -5,7 +5,9 @@ using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Models.Units.Reading;
 
-/// <summary>Refuses what unnamed units cannot have: columns and places that no row gives them, contacts and events.</summary>
+/// <summary>
+/// Refuses what unnamed units cannot have: columns and places that no row gives them, contacts and events.
+/// </summary>
 internal sealed class PoolCheck(ModelFile file, PoolRows pools)
 {
     private const string UseCounts =
@@ -83,9 +85,9 @@ internal sealed class PoolCheck(ModelFile file, PoolRows pools)
             if (double.IsInfinity(kernel.Expr.Evaluate(medians, listed.PairColumns(site, site), [0])))
             {
                 throw kernel.At!.Error(
-                    $"this is infinite at d = 0, and the {Count(crowded.Size, "unit")} of {Quote(crowded.Id)} are all at "
-                        + "one point. Use a kernel such as (1 + d / scale)^-power, or write max(d, c) in place of d, "
-                        + "where c is the usual distance between two units of one row."
+                    $"this is infinite at d = 0, and the {Count(crowded.Size, "unit")} of {Quote(crowded.Id)} are "
+                        + "all at one point. Use a kernel such as (1 + d / scale)^-power, or write max(d, c) in place "
+                        + "of d, where c is the usual distance between two units of one row."
                 );
             }
         }

@@ -85,7 +85,8 @@ internal sealed class PoolRows
         if (AtRisk is not null && Counts is not null)
         {
             throw AtRisk.Error(
-                $"the column {Quote(Counts.Name)} of {rows.Table.Name} already says how many are at risk. Keep one of them."
+                $"the column {Quote(Counts.Name)} of {rows.Table.Name} already says how many are at risk. "
+                    + "Keep one of them."
             );
         }
 
@@ -111,7 +112,9 @@ internal sealed class PoolRows
         };
     }
 
-    /// <summary>Notes a table's newcomers. An id that is neither listed nor one of those is its reader's to refuse.</summary>
+    /// <summary>
+    /// Notes a table's newcomers. An id that is neither listed nor one of those is its reader's to refuse.
+    /// </summary>
     private void Admit(Table table)
     {
         var idColumn = table.Require("id");

@@ -28,10 +28,13 @@ internal sealed class UnitList(int count, Observations known)
         + "all with at_risk in [data]. A row can also stand for many alike units, by a column that [data.columns] "
         + "names as count.";
 
-    /// <summary>Each unit once. A positive test makes a known case only if it cannot be false.</summary>
+    /// <summary>
+    /// Each unit once. A positive test makes a known case only if it cannot be false. A stay that ended uninfected
+    /// does not count, since it shows that the table lists more than cases.
+    /// </summary>
     private static IEnumerable<int> CasesAndRemovals(Observations known)
     {
-        var recorded = known.Records.Where(record => record.IsCase || record.Removed != Observations.Never);
+        var recorded = known.Records.Where(record => record.IsCase || record.Culled);
         var confirmed = known.Tests.Where(test => test is { Positive: true, Specificity: 1 });
         return recorded.Select(record => record.Unit).Union(confirmed.Select(test => test.Unit));
     }

@@ -167,7 +167,7 @@ internal sealed class UnitModelFile
     /// <summary>The section <c>[data]</c>.</summary>
     public Section Data => file.Data;
 
-    /// <summary>Each unit's row in <see cref="UnitTable"/>. The stays of one site share it, as do a pool's units.</summary>
+    /// <summary>Each unit's row in <see cref="UnitTable"/>. A site's stays share it, as do a pool's units.</summary>
     public IReadOnlyList<int> RowOf =>
         field ??= [
             .. (expansion?.Origins ?? Enumerable.Range(0, Model.Units.Count)).Select(unit =>
