@@ -1,5 +1,6 @@
 using Daybreak.Inference;
 using Daybreak.Models.Units.Definition;
+using Daybreak.Models.Units.Likelihood;
 using Daybreak.Models.Units.Moves;
 using Daybreak.Models.Units.Sampler;
 using Daybreak.Numerics;
@@ -35,6 +36,39 @@ public class OpenSamplerTests
     [InlineData(8, Features.NeverNotified | Features.EstimatedAccuracy | Features.Stays | Features.Imports)]
     [InlineData(9, Features.FixedWait | Features.EstimatedAccuracy | Features.DatedChange | Features.Start)]
     public void CloseKinAgreeWithEnumeration(int seed, Features features) => Follow(seed, features);
+
+    /// <summary>In a whole sweep, the other moves would hide most of this one's bias.</summary>
+    [Theory]
+    [InlineData(1, Features.Stays | Features.Imports | Features.Share | Features.Start)]
+    [InlineData(2, Features.Effort | Features.PeriodsByKind | Features.RandomLatent | Features.EstimatedAccuracy)]
+    [InlineData(3, Features.Movements | Features.IntroducedCases | Features.LastingTests | Features.Culls)]
+    public void RegrowthAloneKeepsThePosterior(int seed, Features features) => Assert.True(Regrow(seed, features));
+
+    /// <summary>Whether the move was offered, and any proposal accepted.</summary>
+    internal static bool Regrow(int seed, Features features)
+    {
+        var outbreak = Agreement.Outbreak(seed, features);
+        var (sampler, day) = (new UnitSampler(outbreak.Model), outbreak.LastDay - 1);
+        var engines = sampler.Engines.On(day);
+        var target = new TargetDensity(ConditioningData.On(engines.Model, day));
+        var (cloud, _) = Smc.FirstFit(sampler, day, Agreement.Particles, OneThread, null, RandomKey.FromSeed(seed));
+        var editor = engines.Direct(target.Data, OneThread, inDouble: true)[0];
+        if (OccultRegrowth.For(engines.Structure, target, cloud.Positions(), editor, meanOccult: 100) is not { } move)
+        {
+            return false;
+        }
+
+        var tally = new MoveTally(UnitMoves.Names.Count);
+        for (int sweep = 0; sweep < 8; sweep++)
+        {
+            cloud.Map(0, 1, RandomKey.FromSeed(sweep), (particles, streams, _, _) =>
+                move.Sweep(editor, (UnitParticle)particles[0], streams[0], tally)
+            );
+        }
+
+        AssertAgrees(sampler, Enumeration.OverPriors(outbreak.Model, day, Nodes), cloud, day, "regrowth");
+        return MoveTally.Rates([(UnitMoves.Names, tally.Counts.ToArray())])["regrow"] > 0;
+    }
 
     /// <summary>
     /// Fits the first day by MCMC, steps to the last, and fits that afresh. Every other seed uses single precision.
