@@ -43,6 +43,9 @@ internal sealed record UnitModel
     /// <summary>Days from notification to removal, used only to simulate and forecast.</summary>
     public Period? ToRemoval { get; init; }
 
+    /// <summary>Whether a notified case is never removed, as at home. Used only to simulate and forecast.</summary>
+    public bool KeepsCases { get; init; }
+
     /// <summary>The chance that a unit arrives infected, in parameters and its covariates. It needs a start.</summary>
     public Expr Imported { get; init; } = 0;
 

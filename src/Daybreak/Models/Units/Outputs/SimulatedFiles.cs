@@ -12,13 +12,11 @@ using Daybreak.Results;
 namespace Daybreak.Models.Units.Outputs;
 
 /// <summary>
-/// Turns a simulated outbreak into files: the user's table of units with new events in it, and the truth.
+/// Turns a simulated outbreak into files: the user's tables with new events, and the truth. The events are in the table
+/// of units, or else in a <see cref="SimulatedLineList"/>.
 /// </summary>
 internal sealed class SimulatedFiles(UnitModelFile file)
 {
-    /// <summary>The keys that choose a table's rows. The new tables have only the rows that were chosen.</summary>
-    private static readonly string[] ShapingKeys = ["sheet", "keep", "drop", "as_of"];
-
     /// <summary>See <see cref="IOutbreak"/>.</summary>
     public SimulatedData Simulate(double[] values, int? until, RandomKey key, string? policies)
     {
@@ -26,50 +24,29 @@ internal sealed class SimulatedFiles(UnitModelFile file)
             ? null
             : new PolicyFile(file.Model, ForecastHorizon.StepOf(file.Calendar)).ReadOne(Section.Load(policies));
         var fixedParameters = file.Model.Parameters.All.Zip(values, FixAt);
-        var structure = new ModelStructure(file.Model with { Parameters = new([.. fixedParameters]) });
+        int last = SimulatedOutbreak.Span(file.Model, until).Last;
+        var structure = new ModelStructure(file.Model with { Parameters = new([.. fixedParameters]), Horizon = last });
         var setup = new SimulationSetup(structure.Model, structure.Grid);
-        CheckValues(values, structure, setup);
+        SimulatedValues.Check(values, structure, setup, last);
         return Of(setup, SimulatedOutbreak.Of(setup, values, until, key, policy));
     }
 
     public SimulatedData Of(SimulationSetup setup, SimulatedOutbreak outbreak)
     {
-        List<ResultTable> tables = [Units(outbreak)];
+        var list = SimulatedLineList.IsNeeded(file) ? new SimulatedLineList(file, outbreak) : null;
+        var ids = list?.Ids ?? file.Model.Units.Ids;
+        List<ResultTable> tables = list is null ? [Units(outbreak)] : [.. UnitsAndStays(list), list.Cases()];
+        bool hasRemovals = tables[^1].Columns.Contains(EventColumns.Removed);
         if (file.TestTable is { } tests)
         {
-            tables.Add(Tests(tests, outbreak));
+            tables.Add(Tests(tests, list?.Tests ?? outbreak.Observed.Tests, ids));
         }
 
-        tables.Add(Truth(setup, outbreak));
-        return new([.. tables], ChangedKeys());
+        tables.Add(Truth(outbreak.Routes ?? setup.Routes, outbreak, ids));
+        return new([.. tables], SimulatedKeys.Of(file, list, hasRemovals));
     }
 
     private static Parameter FixAt(Parameter parameter, double value) => parameter with { Prior = null, Value = value };
-
-    /// <summary>The user's values have passed no likelihood, and so may give hazards that make no sense.</summary>
-    private static void CheckValues(double[] values, ModelStructure structure, SimulationSetup setup)
-    {
-        foreach (var (index, route) in setup.Routes.Index())
-        {
-            if (!new RouteHazard(setup, index).Admits(values))
-            {
-                throw new DaybreakException(
-                    Fault.Usage,
-                    $"At these values of the parameters, a formula of the route '{route.Name}' is negative or not "
-                        + $"finite. Give other values with {Mention.Values.Name()}."
-                );
-            }
-        }
-
-        if (!structure.Limit.Holds(values))
-        {
-            throw new DaybreakException(
-                Fault.Usage,
-                "At these values of the parameters, some pair of units has a chance of infection of 1 or more. "
-                    + $"Give other values with {Mention.Values.Name()}, or use form = \"rate\"."
-            );
-        }
-    }
 
     /// <summary>As the user wrote them, except that numbers with a decimal comma get a point.</summary>
     private static object?[] Cells(Column column)
@@ -93,14 +70,71 @@ internal sealed class SimulatedFiles(UnitModelFile file)
     private static bool CanKeep(Column column) =>
         column.Name != "" && !EventColumns.Names.Any(name => Table.Key(name) == Table.Key(column.Name));
 
-    private object? Label(int day) => day < Observations.Never ? file.Calendar.Label(day) : null;
+    private object? Label(int day) => Math.Abs(day) < Observations.Never ? file.Calendar.Label(day) : null;
+
+    /// <summary>Some rows of one of the user's tables, without its events, and with new cells in some columns.</summary>
+    private ResultTable Copy(string name, Table given, IEnumerable<int> rows, Dictionary<Column, object?[]>? changed = null)
+    {
+        Column[] kept = [.. given.Columns.Where(column => changed?.ContainsKey(column) == true || IsKept(column))];
+        object?[][] cells = Array.ConvertAll(kept, column => changed?.GetValueOrDefault(column) ?? Cells(column));
+        var table = new ResultTable(name, [.. kept.Select(column => column.Name)]);
+        foreach (int row in rows.Distinct().Order())
+        {
+            table.Add([.. cells.Select(column => column[row])]);
+        }
+
+        return table;
+    }
+
+    /// <summary>A table that is both units and stays is opened twice, so its events are known by their headers.</summary>
+    private bool IsKept(Column column) =>
+        CanKeep(column)
+        && !file.EventColumns.Any(events => events.Table.Name == column.Table.Name && events.Name == column.Name);
+
+    private IEnumerable<ResultTable> UnitsAndStays(SimulatedLineList list)
+    {
+        if (file.Data["at_risk"] is not null)
+        {
+            yield return list.NamedUnits(file.UnitTable.Find("id")?.Name ?? "id");
+        }
+        else if (!file.StaysAreUnits)
+        {
+            yield return Copy("units", file.UnitTable, file.RowOfSite);
+        }
+
+        if (file.StayTable is { } stays)
+        {
+            yield return Stays(stays, list.StayDays());
+        }
+    }
+
+    /// <summary>With the days of the model, so that no event in a step of several days falls outside its stay.</summary>
+    private ResultTable Stays(Table given, (int Entered, int Left)[] days)
+    {
+        Dictionary<Column, object?[]> changed = [];
+        void Change(string name, Func<int, int> dayOf)
+        {
+            if (given.Find(name) is { } column)
+            {
+                changed[column] = new object?[given.Count];
+                foreach (var (stay, row) in file.RowOfStay.Index())
+                {
+                    changed[column][row] = Label(dayOf(stay));
+                }
+            }
+        }
+
+        Change("entered", stay => days[stay].Entered);
+        Change("left", stay => days[stay].Left);
+        return Copy(file.StaysAreUnits ? "units" : "stays", given, file.RowOfStay, changed);
+    }
 
     /// <summary>The user's rows, in the user's order, with the simulated events in place of the data's.</summary>
     private ResultTable Units(SimulatedOutbreak outbreak)
     {
         Column[] kept = [.. file.UnitTable.Columns.Except(file.EventColumns).Where(CanKeep)];
         object?[][] cells = Array.ConvertAll(kept, Cells);
-        var events = Events();
+        var events = Events(outbreak);
         var records = outbreak.Observed.Records.ToDictionary(record => record.Unit);
         string[] headers = [.. kept.Select(column => column.Name), .. events.Select(column => column.Name)];
         var table = new ResultTable("units", headers);
@@ -114,7 +148,7 @@ internal sealed class SimulatedFiles(UnitModelFile file)
     }
 
     /// <summary>The columns of events that the model can read.</summary>
-    private List<(string Name, Func<UnitRecord, int> Day)> Events()
+    private List<(string Name, Func<UnitRecord, int> Day)> Events(SimulatedOutbreak outbreak)
     {
         List<(string Name, Func<UnitRecord, int> Day)> events = [];
         if (file.Model.Start is not null)
@@ -127,13 +161,19 @@ internal sealed class SimulatedFiles(UnitModelFile file)
             events.Add((EventColumns.Notified, record => record.Notified));
         }
 
-        events.Add((EventColumns.Removed, record => record.Removed));
+        if (!file.Model.KeepsCases || outbreak.Observed.Records.Any(record => record.Removed < Observations.Never))
+        {
+            events.Add((EventColumns.Removed, record => record.Removed));
+        }
+
         return events;
     }
 
-    private ResultTable Truth(SimulationSetup setup, SimulatedOutbreak outbreak)
+    private ResultTable Truth(CompiledRoute[] routes, SimulatedOutbreak outbreak, IReadOnlyList<string> ids)
     {
-        var ids = file.Model.Units.Ids;
+        var model = file.Model;
+        var given = model.Observed.Records.Where(model.IsGiven).Select(record => record.Unit).ToHashSet();
+        string? WithoutRoute(int unit) => model.HasImports && !given.Contains(unit) ? "imported" : null;
         var table = new ResultTable("true-infections", "id", "infected", "infectious", "source", "route");
         foreach (var infection in outbreak.Infections)
         {
@@ -142,7 +182,7 @@ internal sealed class SimulatedFiles(UnitModelFile file)
                 Label(infection.Day),
                 Label(infection.Onset),
                 infection.Source < 0 ? null : ids[infection.Source],
-                infection.RouteIndex < 0 ? null : setup.Routes[infection.RouteIndex].Name
+                infection.RouteIndex < 0 ? WithoutRoute(infection.Unit) : routes[infection.RouteIndex].Name
             );
         }
 
@@ -153,66 +193,33 @@ internal sealed class SimulatedFiles(UnitModelFile file)
     /// Under the user's headers, which the model file may name. The number keeps two like tests from being read as one
     /// repeated row.
     /// </summary>
-    private ResultTable Tests(Table given, SimulatedOutbreak outbreak)
+    private ResultTable Tests(Table given, IEnumerable<FieldTest> tests, IReadOnlyList<string> ids)
     {
         string Header(params string[] names) => given.Find(names)?.Name ?? names[0];
-        var table = new ResultTable(
-            "tests",
-            "number",
-            Header("id"),
-            Header("day", "date"),
-            Header("result"),
-            Header("sensitivity"),
-            Header("specificity"),
-            Header("detects")
-        );
-        foreach (var test in outbreak.Observed.Tests.OrderBy(test => test.Day))
+
+        // A blank accuracy takes the formula in [tests].
+        static object? Stated(double accuracy) => accuracy == FieldTest.Estimated ? null : accuracy;
+
+        List<(string Header, Func<FieldTest, object?> Cell)> columns =
+        [
+            (Header("id"), test => ids[test.Unit]),
+            (Header("day", "date"), test => Label(test.Day)),
+            (Header("result"), test => test.Positive ? "positive" : "negative"),
+            (Header("sensitivity"), test => Stated(test.Sensitivity)),
+            (Header("specificity"), test => Stated(test.Specificity)),
+            (Header("detects"), test => test.NeedsOnset ? "onset" : "infection"),
+        ];
+        if (given.IsRenamed("lasts"))
         {
-            table.Add(
-                table.Rows.Count + 1,
-                file.Model.Units.Ids[test.Unit],
-                Label(test.Day),
-                test.Positive ? "positive" : "negative",
-                test.Sensitivity,
-                test.Specificity,
-                test.NeedsOnset ? "onset" : "infection"
-            );
+            columns.Add((Header("lasts"), test => test.Lasts < Observations.Never ? test.Lasts : null));
+        }
+
+        var table = new ResultTable("tests", ["number", .. columns.Select(column => column.Header)]);
+        foreach (var test in tests.OrderBy(test => test.Day))
+        {
+            table.Add([table.Rows.Count + 1, .. columns.Select(column => column.Cell(test))]);
         }
 
         return table;
-    }
-
-    /// <summary>
-    /// The keys of the model file that must change for it to read the new tables, with their values in TOML, or null to
-    /// remove one. The new table of units has the events under the model's own names, and there is no line list.
-    /// </summary>
-    private Dictionary<string, string?> ChangedKeys()
-    {
-        string[] gone =
-        [
-            "data.cases",
-            "data.zero_means_never",
-            "data.incomplete_days",
-            .. ShapingKeys.SelectMany(key => new[] { $"data.units.{key}", $"data.tests.{key}" }),
-            .. EventColumns.Names.SelectMany(name => new[] { $"data.columns.{name}", $"data.units.columns.{name}" }),
-        ];
-        var keys = gone.ToDictionary(key => key, string? (_) => null);
-        foreach (var (name, table) in new[] { ("units", file.UnitTable), ("tests", file.TestTable) })
-        {
-            string path = $"\"{name}.csv\"";
-            if (file.Data[name] is { IsSection: true })
-            {
-                keys[$"data.{name}.file"] = path;
-                keys[$"data.{name}.decimal_mark"] = "\".\"";
-            }
-            else if (table is not null)
-            {
-                keys[$"data.{name}"] = table.Options.DecimalMark is null
-                    ? path
-                    : $"{{ file = {path}, decimal_mark = \".\" }}";
-            }
-        }
-
-        return keys;
     }
 }

@@ -14,10 +14,13 @@ internal sealed record SimulatedOutbreak(InfectionTimeline[] Infections, Observa
     /// <summary>How many steps to simulate where neither the user nor the data says.</summary>
     private const int DefaultSteps = 365;
 
+    /// <summary>By <see cref="InfectionTimeline.RouteIndex"/>, if they are not those of the setup that was given.</summary>
+    public CompiledRoute[]? Routes { get; private init; }
+
     /// <summary>
-    /// It begins with the model's given units; or else, unless there is a spark, with one unit chosen at random. The
-    /// data's other events serve only to say when: from the start or the first event, to the last. Its tests are
-    /// made again on the same units and days.
+    /// It begins with the model's given units, index cases, imports and sparks; or else with one unit chosen at random.
+    /// The data's other events serve only to say when: from the start or the first event, to the last. Its stays are
+    /// kept, and its tests are made again on the same units and days.
     /// </summary>
     /// <param name="setup">The model.</param>
     /// <param name="values">One for every parameter.</param>
@@ -33,6 +36,29 @@ internal sealed record SimulatedOutbreak(InfectionTimeline[] Infections, Observa
     )
     {
         var model = setup.Model;
+        var (start, last) = Span(model, until);
+        bool lacksTerms = HazardTerm.DependsOnHorizon(model) && model.Horizon != last;
+        var toRemoval = model.ToRemoval ?? DefaultRemoval(model, EventDays(model.Observed).Append(start).Max());
+        var situation = Situations.AtStart(
+            lacksTerms ? new SimulationSetup(model with { Horizon = last }, setup.Grid) : setup,
+            start,
+            toRemoval
+        );
+        var epidemic = new Epidemic(situation);
+        var campaign = policy is null ? null : new Campaign(situation, policy);
+        epidemic.Bind(values);
+        epidemic.Run(FirstInfections(situation, epidemic.Periods, key), last - start, key, campaign);
+
+        var tests = DrawResults(model, epidemic, key.With("tests").Stream());
+        return new([.. epidemic.Infections], new Observations(Records(situation, epidemic), tests).AsOf(last), last)
+        {
+            Routes = lacksTerms ? situation.Setup.Routes : null,
+        };
+    }
+
+    /// <summary>The days on which a simulation begins and ends.</summary>
+    public static (int Start, int Last) Span(UnitModel model, int? until)
+    {
         int[] eventDays = EventDays(model.Observed);
         int start = model.Start ?? eventDays.DefaultIfEmpty(0).Min();
         int last = until ?? DefaultLastDay(model, eventDays, start);
@@ -45,80 +71,115 @@ internal sealed record SimulatedOutbreak(InfectionTimeline[] Infections, Observa
             );
         }
 
-        var toRemoval = model.ToRemoval ?? DefaultRemoval(model, eventDays.Append(start).Max());
-        var situation = new KnownSituation(setup, new Observations([], []), start, toRemoval);
-        var epidemic = new Epidemic(situation);
-        var campaign = policy is null ? null : new Campaign(situation, policy);
-        epidemic.Bind(values);
-        epidemic.Run(FirstInfections(model, epidemic.Periods, start, key), last - start, key, campaign);
-
-        InfectionTimeline[] infections = [.. epidemic.Infections];
-        var infectedRecords = infections.Select(infection => RecordOf(infection, model, start));
-        var healthyCulls = (campaign?.Culled ?? [])
-            .Where(unit => epidemic.IndexOf(unit) < 0)
-            .Select(unit => new UnitRecord(unit) { Removed = epidemic.RemovalOf(unit) });
-        var records = infectedRecords.Concat(healthyCulls).OrderBy(record => record.Unit);
-        var tests = DrawResults(model.Observed.Tests, epidemic, key.With("tests").Stream());
-        return new(infections, new Observations([.. records], tests).AsOf(last), last);
+        return (start, last);
     }
 
+    /// <summary>A departure is no event.</summary>
     private static int[] EventDays(Observations observed) =>
         [
             .. observed
-                .Records.SelectMany(record => new[] { record.Notified, record.Removed, record.BoundsKnown })
+                .Records.SelectMany(record =>
+                    new[] { record.Notified, record.Left ? Observations.Never : record.Removed, record.BoundsKnown }
+                )
                 .Where(day => day < Observations.Never),
         ];
 
-    private static int DefaultLastDay(UnitModel model, int[] eventDays, int start) =>
-        eventDays
-            .Concat(model.Observed.Tests.Select(test => test.Day))
-            .Where(day => day > start)
-            .DefaultIfEmpty(start + DefaultSteps)
-            .Max();
+    /// <summary>That of the last event or test; or else of the last arrival or departure.</summary>
+    private static int DefaultLastDay(UnitModel model, int[] eventDays, int start)
+    {
+        int? Last(IEnumerable<int> days) => days.Where(day => day > start && day < Observations.Never).Max(day => (int?)day);
+        return Last(eventDays.Concat(model.Observed.Tests.Select(test => test.Day)))
+            ?? Last(model.Roster?.Stays.SelectMany(stay => new[] { stay.Entered, stay.Left }) ?? [])
+            ?? (start + DefaultSteps);
+    }
 
     /// <summary>On notification or, where nothing is hidden, after delays like the data's.</summary>
     private static Period DefaultRemoval(UnitModel model, int lastEvent) =>
         model.FullyObserved ? RemovalDelays.Estimate(model, model.Observed, lastEvent) : new FixedPeriod(0);
 
-    /// <summary>In order of day, each with an onset drawn for it.</summary>
-    private static Infection[] FirstInfections(UnitModel model, PeriodSampler periods, int start, RandomKey key)
+    /// <summary>Those by the start, in order of day, each with an onset drawn for it.</summary>
+    private static Infection[] FirstInfections(KnownSituation situation, PeriodSampler periods, RandomKey key)
     {
+        var (model, start) = (situation.Model, situation.Today);
         Infection Infect(int unit, int day) => new(unit, day, periods.DrawNew(unit, day, key.With(unit)).Onset);
 
         var given = model.Observed.Records.Where(record => record.Latest <= model.Start).ToArray();
-        if (given.Length == 0 && model.Sparks.Count == 0)
+        int[] present = [.. Enumerable.Range(0, model.Units.Count).Where(unit => situation.IsPresent(unit, start))];
+        if (given.Length == 0 && model.Sparks.Count == 0 && !model.HasImports && situation.IndexCases.Count == 0)
         {
-            int unit = key.With("first").Stream().Next(model.Units.Count);
-            return [Infect(unit, start)];
+            int[] exposed = [.. present.Where(unit => situation.Timetables is not [var only] || only.Has(unit, start))];
+            return exposed.Length > 0
+                ? [Infect(exposed[key.With("first").Stream().Next(exposed.Length)], start)]
+                : throw new DaybreakException(
+                    Fault.Input,
+                    $"No unit is present on day {model.DayText(start)}, so none can be the first case. "
+                        + "Set a later data.start, mark an index case, or give transmission.imported."
+                );
         }
 
-        return [.. given.OrderBy(record => record.Latest).Select(record => Infect(record.Unit, record.Latest))];
+        var imported = present
+            .Except(given.Select(record => record.Unit))
+            .Where(unit => periods.DrawImported(unit, key.With(unit)));
+        return
+        [
+            .. given.OrderBy(record => record.Latest).Select(record => Infect(record.Unit, record.Latest)),
+            .. imported.Select(unit => Infect(unit, start)),
+        ];
     }
 
-    /// <summary>The day of infection is in the data only for a given unit, or where nothing is hidden.</summary>
-    private static UnitRecord RecordOf(InfectionTimeline infection, UnitModel model, int start)
+    /// <summary>For every unit that is infected, culled or due to leave.</summary>
+    private static List<UnitRecord> Records(KnownSituation situation, Epidemic epidemic)
     {
-        var record = new UnitRecord(infection.Unit) { Notified = infection.Notified, Removed = infection.Removed };
-        bool dayIsKnown = model.FullyObserved || infection.Day <= model.Start;
-        if (!dayIsKnown)
+        var model = situation.Model;
+        var given = model.Observed.Records.Where(model.IsGiven).ToDictionary(record => record.Unit);
+        bool beganAtRandom = given.Count == 0 && !model.HasImports;
+        List<UnitRecord> records = [];
+        for (int unit = 0; unit < model.Units.Count; unit++)
         {
-            return record;
+            int end = epidemic.RemovalOf(unit);
+            if (epidemic.IndexOf(unit) is >= 0 and int index)
+            {
+                // The day of infection is in the data only for a given unit, or where nothing is hidden.
+                var infection = epidemic.Infections[index];
+                bool isGiven = given.ContainsKey(unit) || (beganAtRandom && infection.Day <= model.Start);
+                var kind = given.GetValueOrDefault(unit)?.Index ?? IndexCase.No;
+                records.Add(RecordOf(infection, isGiven || model.FullyObserved, kind, situation.Today));
+            }
+            else if (end < Observations.Never)
+            {
+                records.Add(new UnitRecord(unit) { Removed = end, Left = end == epidemic.Timetable?.Ends[unit] });
+            }
         }
 
-        return record with
+        return records;
+    }
+
+    private static UnitRecord RecordOf(InfectionTimeline infection, bool dayIsKnown, IndexCase index, int start)
+    {
+        var record = new UnitRecord(infection.Unit)
         {
-            Earliest = infection.Day,
-            Latest = infection.Day,
-            BoundsKnown = Math.Max(start, infection.Day),
+            Notified = infection.Notified,
+            Removed = infection.Removed,
+            Left = infection.Left,
+            Index = index,
         };
+        if (index == IndexCase.Recruited)
+        {
+            record = record with { EarliestOnset = infection.Onset, LatestOnset = infection.Onset };
+        }
+
+        return dayIsKnown
+            ? record with { Earliest = infection.Day, Latest = infection.Day, BoundsKnown = Math.Max(start, infection.Day) }
+            : record;
     }
 
-    private static List<FieldTest> DrawResults(IReadOnlyList<FieldTest> tests, Epidemic epidemic, Rng rng)
+    private static List<FieldTest> DrawResults(UnitModel model, Epidemic epidemic, Rng rng)
     {
+        var estimated = (model.Accuracy.Sensitivity.Evaluate(epidemic.Values), model.Accuracy.Specificity.Evaluate(epidemic.Values));
         List<FieldTest> results = [];
-        foreach (var test in tests)
+        foreach (var test in model.Observed.Tests)
         {
-            double chanceOfPositive = IsDetectable(test, epidemic) ? test.Sensitivity : 1 - test.Specificity;
+            double chanceOfPositive = (test with { Positive = true }).Likelihood(IsDetectable(test, epidemic), estimated);
             double uniform = rng.NextDouble();
             results.Add(test with { Positive = uniform < chanceOfPositive });
         }
@@ -135,7 +196,6 @@ internal sealed record SimulatedOutbreak(InfectionTimeline[] Infections, Observa
         }
 
         var infection = epidemic.Infections[index];
-        int detectableFrom = test.NeedsOnset ? infection.Onset : infection.Day;
-        return detectableFrom <= Math.Min(test.Day, infection.Removed);
+        return test.Detects(test.NeedsOnset ? infection.Onset : infection.Day, infection.Removed);
     }
 }

@@ -20,11 +20,15 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
     private readonly UnitModel model = situation.Model;
     private readonly int today = situation.Today;
 
+    /// <summary>Null if no unit comes or goes.</summary>
+    private readonly StayAssumptions? stays = FutureStays.AreNeeded(situation.Model) ? new(situation, days, Ahead) : null;
+
     /// <summary>Those peculiar to the outbreak come first, since a reader may stop there.</summary>
     public IReadOnlyList<Assumption> All() =>
         [
             .. ListOfUnits(),
             .. NoRecentCase(),
+            .. stays?.All() ?? [],
             .. situation.CarriedContacts.SelectMany(route => Contacts(route.Key, route.Value)),
             .. Culls(),
             .. ConfirmedCases(),
@@ -37,8 +41,10 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
 
     private IEnumerable<Assumption> ListOfUnits()
     {
-        var list = new UnitList(model.Units.Count, situation.Known);
-        if (list.IsMostlySpent)
+        // A unit that left uninfected is no sign of a list of cases alone.
+        var known = situation.Known with { Records = [.. situation.Known.Records.Where(one => one.IsCase || !one.Left)] };
+        var list = new UnitList(model.Units.Count, known);
+        if (list.IsMostlySpent && stays?.IsRenewed != true)
         {
             string left = $"{Count(list.AtRisk, "listed unit")} still at risk";
             string clause = list.AtRisk == 0 ? "no unit is left to infect" : $"only the {left} can be infected";
@@ -120,8 +126,9 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
                 $"The data has {Count(culls.Length, "pre-emptive cull")}, "
                 + $"up to {days.InWords(culls.Max())}. "
                 + "If culling will go on, state it in a file of policies.";
-            yield return new(Ahead & ~Headline.Policies, "there are no more pre-emptive culls", detail);
-            yield return new(Headline.Policies, "there are no more pre-emptive culls but a policy's own", detail);
+            string none = stays?.HasPlannedCulls == true ? "there are no unplanned culls of units that are not cases" : "there are no more pre-emptive culls";
+            yield return new(Ahead & ~Headline.Policies, none, detail);
+            yield return new(Headline.Policies, $"{none} but a policy's own", detail);
         }
     }
 
@@ -129,19 +136,33 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
     {
         if (situation.KnownCases.Any(situation.IsConfirmed))
         {
-            yield return new(Ahead, "a confirmed case that is not yet notified spreads and waits like an unknown one");
+            yield return new(
+                Ahead,
+                model.NeverNotifies
+                    ? "a unit that tested positive spreads like one that is not known"
+                    : "a confirmed case that is not yet notified spreads and waits like an unknown one"
+            );
         }
     }
 
     /// <summary>A route's phases are routes of one name, each with its own multiplier by day.</summary>
     private IEnumerable<Assumption> Transmission()
     {
-        var routes = situation.Setup.Routes.Select(compiled => compiled.Term.Route).GroupBy(route => route.Name);
+        var routes = model.Routes.Concat(model.Sparks.Select(spark => spark.AsRoute())).GroupBy(route => route.Name);
         bool anyChanges = false;
         foreach (var phases in routes)
         {
-            Expr[] byDay = [.. phases.Select(route => route.ByDay).Where(formula => formula.Uses(Scope.Column))];
-            if (NextChange(byDay) is int day)
+            Expr[] byDay = [.. phases.Select(route => route.ByDay.Fold(model.Parameters)).Where(formula => formula.Uses(Scope.Column))];
+            if (phases.Any(route => route.UsesDay && route.EndDay > today))
+            {
+                anyChanges = true;
+                yield return new(
+                    Ahead,
+                    $"transmission by {Quote(phases.Key)} goes on changing as its formulas say",
+                    "They are taken beyond today as they are written, with the days in the data that are known today."
+                );
+            }
+            else if (NextChange(byDay) is int day)
             {
                 anyChanges = true;
                 yield return new(
@@ -176,6 +197,11 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
 
     private Assumption Removal()
     {
+        if (model.KeepsCases)
+        {
+            return new(Ahead, "a notified case is not removed");
+        }
+
         string since = model.FullyObserved ? "becoming infectious" : "notification";
         bool stated = model.ToRemoval is not null;
         double meanSteps = MeanSteps(situation.ToRemoval);
@@ -190,6 +216,12 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
             );
         }
 
+        if (model.NeverNotifies)
+        {
+            string when = meanSteps == 0 ? "at once" : $"{InDays(situation.ToRemoval)} later";
+            return new(Headline.Policies, $"a unit that a visit finds is removed {when}");
+        }
+
         if (meanSteps == 0)
         {
             return new(Ahead, $"cases are removed on {since}");
@@ -201,12 +233,16 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
 
     private IEnumerable<Assumption> Notification()
     {
-        if (model.ToNotification is { } wait)
+        const Headline Affected = Headline.Estimates | Headline.Forecast | Headline.Risk;
+        if (model.NeverNotifies)
         {
-            yield return new(
-                Headline.Estimates | Headline.Forecast | Headline.Risk,
-                $"cases are notified {InDays(wait)} after becoming infectious, now as throughout"
-            );
+            yield return new(Affected, "no infection is ever notified, so only tests reveal them");
+        }
+        else if (model.ToNotification is { } wait)
+        {
+            string which = model.Share is Constant { Value: 1 } ? "cases are" : "the share of infections that is ever found is";
+            string when = model.Effort is Constant { Value: 1 } ? ", now as throughout" : " at an effort of 1, and effort goes on as detection.effort says";
+            yield return new(Affected, $"{which} notified {InDays(wait)} after becoming infectious{when}");
         }
     }
 
@@ -217,10 +253,19 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
         return period is FixedPeriod ? length : $"a mean of {length}";
     }
 
+    /// <summary>Of a period that differs by unit, the mean over a sample of them.</summary>
     private double MeanSteps(Period period)
     {
+        const int MostUnits = 200;
         var mass = new double[Period.Longest + 1];
-        period.Mass(values, mass);
-        return period is FixedPeriod known ? known.Days : mass.Select((chance, steps) => chance * steps).Sum();
+        double MeanOf(int unit)
+        {
+            period.Mass(values, mass, model.Units.CovariatesOf(unit));
+            return mass.Select((chance, steps) => chance * steps).Sum();
+        }
+
+        int units = model.Units.Count;
+        int count = period.Formulas.Any(formula => formula.Uses(Scope.Column)) ? Math.Min(units, MostUnits) : 1;
+        return period is FixedPeriod known ? known.Days : Enumerable.Range(0, count).Average(i => MeanOf((int)((long)i * units / count)));
     }
 }

@@ -59,6 +59,7 @@ internal sealed class UnitModelFile
         var tests = new TestTable(file, units, events, UnitPeriods.NothingIsHidden(file));
         TestTable = tests.Table;
         StayTable = stayTable?.Table;
+        StaysAreUnits = stayTable?.IsUnitTable == true;
         Calendar = file.Calendar(events.DayColumns.Concat(tests.DayColumns));
         IncompleteDays = Calendar.Steps(file.IncompleteDays);
         WarnOfWeeks();
@@ -67,6 +68,8 @@ internal sealed class UnitModelFile
         // The formulas decide which columns are covariates, so they are read before the population is made.
         var traits = new UnitTraits(file, rows, Calendar, stays);
         var periods = new UnitPeriods(file, traits, Calendar);
+        Presymptomatic = periods.Presymptomatic;
+        RowOfStay = Array.ConvertAll(stays?.All ?? [], stay => stay.Row);
         var own = new OwnFormulas(file, traits, Calendar);
         records = new RecordReader(file, events, new EventCells(units, events, Calendar, stays), Calendar, periods);
         stayUnits = UnitsOf(stays, periods, own.HasImports);
@@ -92,6 +95,7 @@ internal sealed class UnitModelFile
             // Where no infection is notified, they are hidden all the same.
             ToNotification = periods.ToNotification ?? (own.ShareAt is null ? null : new FixedPeriod(1)),
             ToRemoval = periods.ToRemoval,
+            KeepsCases = !records.RemovedWhenNotified && !events.Has(EventNames.Removed) && periods.ToRemoval is null,
             Imported = own.Imported,
             Share = own.Share,
             Effort = own.Effort,
@@ -161,6 +165,18 @@ internal sealed class UnitModelFile
     /// <summary>The user's table of stays, if there is one.</summary>
     public Table? StayTable { get; }
 
+    /// <inheritdoc cref="Reading.StayTable.IsUnitTable"/>
+    public bool StaysAreUnits { get; }
+
+    /// <summary>The row in <see cref="StayTable"/> of each of the <see cref="Roster.Stays"/>.</summary>
+    public IReadOnlyList<int> RowOfStay { get; }
+
+    /// <inheritdoc cref="UnitPeriods.Presymptomatic"/>
+    public int Presymptomatic { get; }
+
+    /// <summary>The events as they are written.</summary>
+    public EventCells Cells => records.Cells;
+
     /// <summary>Whether each case is removed on the day of its notification, for want of any other day.</summary>
     public bool RemovedWhenNotified => records.RemovedWhenNotified;
 
@@ -186,6 +202,9 @@ internal sealed class UnitModelFile
     /// <param name="file">The model file.</param>
     /// <param name="unitsCounted">Told the number of units, before the other tables are read.</param>
     public static UnitModelFile Read(ModelFile file, Action<int> unitsCounted) => new(file, unitsCounted);
+
+    /// <summary>Whether any table has the column of events that the model knows by this name.</summary>
+    public bool HasColumn(string name) => events.Has(name);
 
     /// <summary>What was understood, as topics and plain sentences.</summary>
     public IReadOnlyList<(string Topic, string Text)> Describe()

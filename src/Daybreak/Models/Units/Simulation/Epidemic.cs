@@ -112,9 +112,15 @@ internal sealed class Epidemic
         infections.Clear();
         Begin(future);
         Array.Copy(Timetable?.Ends ?? situation.Removed, removed, removed.Length);
+        bool hasIndexCases = situation.IndexCases.Count > 0;
         foreach (var infection in history)
         {
-            Add(Periods.Complete(situation.SoFar(infection), Day, futureKey.With(infection.Unit)));
+            var key = futureKey.With(infection.Unit);
+            Add(
+                hasIndexCases && situation.IndexCases.GetValueOrDefault(infection.Unit) is { Index: IndexCase.Recruited } record
+                    ? Periods.DrawGiven(record, key)
+                    : Periods.Complete(situation.SoFar(infection), Day, key)
+            );
         }
     }
 
@@ -282,7 +288,7 @@ internal sealed class Epidemic
                 // An end before its entry also calls off the stay after this one.
                 removed[unit] = Day - 1;
             }
-            else if (situation.IndexCasesToCome.TryGetValue(unit, out var record))
+            else if (situation.IndexCases.TryGetValue(unit, out var record))
             {
                 Add(Periods.DrawGiven(record, futureKey.With(unit)));
             }

@@ -69,8 +69,8 @@ internal sealed class KnownSituation
     /// <summary>For a stay to come, the unit before it at its site, if a cull of that one calls it off.</summary>
     public IReadOnlyDictionary<int, int> Predecessors { get; init; } = new Dictionary<int, int>();
 
-    /// <summary>By unit, the index cases that are to arrive infected.</summary>
-    public IReadOnlyDictionary<int, UnitRecord> IndexCasesToCome { get; init; } = new Dictionary<int, UnitRecord>();
+    /// <summary>By unit, the index cases that are to be simulated from their infection.</summary>
+    public IReadOnlyDictionary<int, UnitRecord> IndexCases { get; init; } = new Dictionary<int, UnitRecord>();
 
     /// <summary>Where there are stays, the contacts to come. Null to use the model's own, between units.</summary>
     public SiteNetwork? Sites { get; init; }

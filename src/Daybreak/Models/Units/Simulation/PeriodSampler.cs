@@ -166,7 +166,7 @@ internal sealed class PeriodSampler(UnitModel model, Period toRemoval)
     public InfectionTimeline NotifiedOn(int notified, in InfectionTimeline soFar, int today, RandomKey key)
     {
         int removed =
-            notified < Observations.Never
+            notified < Observations.Never && !model.KeepsCases
                 ? notified + Draw(removal[soFar.Unit], today - notified, key.With(RemovalKey))
                 : Observations.Never;
         return CutShort(soFar with { Notified = notified, Removed = removed, Left = false });

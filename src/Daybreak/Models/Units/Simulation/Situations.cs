@@ -4,11 +4,45 @@ using Daybreak.Models.Units.Geometry;
 namespace Daybreak.Models.Units.Simulation;
 
 /// <summary>
-/// The two views of a fitted day. One has the units that were fitted, and serves to describe today and the past. The
-/// other adds what a run to some last day needs: the stays to come, and the hazard terms of those days.
+/// Makes the situations that simulations set out from. A fitted day has two. One has the units that were fitted, and
+/// serves to describe today and the past. The other adds the stays to come, and the hazard terms of those days.
 /// </summary>
 internal static class Situations
 {
+    /// <summary>The start of a whole outbreak, with all the data's stays and index cases, and none of its other events.</summary>
+    public static KnownSituation AtStart(SimulationSetup setup, int start, Period toRemoval)
+    {
+        var model = setup.Model;
+        int count = model.Units.Count;
+        int[] ends = [.. Enumerable.Repeat(Observations.Never, count)];
+        int[] sites = [.. Enumerable.Repeat(-1, count)];
+        foreach (var record in model.Observed.Records.Where(record => record.Left))
+        {
+            ends[record.Unit] = record.Removed;
+        }
+
+        foreach (var (index, stay) in (model.Roster?.Stays ?? []).Index().Where(one => one.Item.Unit != Stay.NoUnit))
+        {
+            ends[stay.Unit] = LeftOn(model.Roster!, index);
+            sites[stay.Unit] = stay.Site;
+        }
+
+        return new(setup, new Observations([], []), start, toRemoval)
+        {
+            Timetables = model.Units.Entered is { } entered ? [new(entered, ends, [.. Enumerable.Repeat(true, count)])] : [],
+            IndexCases = model.Observed.Records.Where(one => one.Index != IndexCase.No).ToDictionary(one => one.Unit),
+            Sites = model.Roster is { } roster ? new SiteNetwork(roster, sites, start) : null,
+        };
+    }
+
+    /// <summary>When a stay ends, if nothing is culled. One that only a cull ended lasts until the next begins.</summary>
+    public static int LeftOn(Roster roster, int stay)
+    {
+        var stays = roster.Stays;
+        bool isFollowed = stay + 1 < stays.Count && stays[stay + 1].Site == stays[stay].Site;
+        return Math.Min(stays[stay].Left, isFollowed ? stays[stay + 1].Entered : Observations.Never);
+    }
+
     /// <param name="setup">The model that was fitted.</param>
     /// <param name="today">The model day.</param>
     /// <param name="carrySteps">By route, how many steps of contacts to carry forward.</param>
