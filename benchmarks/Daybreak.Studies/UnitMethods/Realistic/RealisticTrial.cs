@@ -70,7 +70,7 @@ internal sealed record RealisticTrial : Trial
         {
             Data = data,
             Truth = new TrueAncestry(data.Outbreak, key.With("sequel")),
-            Sources = ancestry.Sources(),
+            Sources = ancestry.Sources(file.Calendar),
             Routes = ancestry.Routes(),
             Reproduction = ancestry.Reproduction(file.Calendar, TrueAncestry.Window),
             Tabulated = TabulatedShare(sampler.Engines, conditioning, particles, workers),
