@@ -77,7 +77,13 @@ internal sealed class StayExampleData : IStudy
         cases.Add(flocks.First(one => one.Entered < 0 && one.Left > 30).Farm, start, null, null);
         string folder = Path.Combine(Bench.Root, "examples", "poultry");
         var scenario = new Scenario(folder, farms, stays, movements, cases, culls);
-        var truth = new Truth { ["beta"] = 0.03, ["scale"] = 1500, ["duck"] = 2, ["carried"] = 0.5 };
+        var truth = new Truth
+        {
+            ["beta"] = 0.03,
+            ["scale"] = 1500,
+            ["duck"] = 2,
+            ["carried"] = 0.5,
+        };
         int last = scenario.Source.Model.Start!.Value + Days;
         bool IsUnderWay(Observations data) =>
             data.Records.Count(record => record.Notified <= last) is >= 55 and < 80
@@ -121,7 +127,9 @@ internal sealed class StayExampleData : IStudy
             .Select(unit => units.Ids[unit]);
     }
 
-    /// <summary>A bed is filled within two days of a discharge. A stay is two days and a geometric time, nine in all.</summary>
+    /// <summary>
+    /// A bed is filled within two days of a discharge. A stay is two days and a geometric time, nine in all.
+    /// </summary>
     private static void Ward(RandomKey key)
     {
         const int Days = 84;
@@ -152,7 +160,12 @@ internal sealed class StayExampleData : IStudy
 
         string folder = Path.Combine(Bench.Root, "examples", "ward");
         var scenario = new Scenario(folder, patients, swabs);
-        var truth = new Truth { ["beta"] = 0.006, ["importation"] = 0.1, ["sensitivity"] = 0.8 };
+        var truth = new Truth
+        {
+            ["beta"] = 0.006,
+            ["importation"] = 0.1,
+            ["sensitivity"] = 0.8,
+        };
         var outbreak = scenario.Find(truth, scenario.Source.Model.Start!.Value + Days, key, _ => true);
         var tables = new SimulatedFiles(scenario.Source).Of(scenario.Setup, outbreak).Tables;
         swabs = new("tests", "id", "day", "result");

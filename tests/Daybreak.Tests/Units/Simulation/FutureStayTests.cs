@@ -47,7 +47,13 @@ public class FutureStayTests
     [Fact]
     public void Plans_come_first_and_a_culled_site_stays_empty()
     {
-        var ahead = Futures(Cycles + "a,33,36,yes\nb,40,41,\nc,20,,\nd,20,,\n", culls: "c,29\nd,32\n").Ahead(9).Situation;
+        var ahead = Futures(
+                Cycles.Replace("a,25,,", "a,25,33,", StringComparison.Ordinal)
+                    + "a,33,36,yes\nb,40,41,\nc,20,,\nd,20,,\n",
+                culls: "c,29\nd,32\n"
+            )
+            .Ahead(9)
+            .Situation;
         Assert.All(ahead.Timetables, timetable =>
         {
             Assert.Equal([(25, 33), (33, 36)], ToCome(ahead, timetable, "a").Take(2));
@@ -63,8 +69,11 @@ public class FutureStayTests
         string[] ids = [.. Enumerable.Range(0, 31).Select(day => $"p{day}")];
         string stays = string.Concat(ids.Select((id, day) => $"{id},{day},{(day + 4 <= Today ? day + 4 : null)},\n"));
         var ahead = Futures(stays + "later,35,39,yes\n", ids: [.. ids, "later"]).Ahead(40).Situation;
-        int Present(Timetable timetable, int day) => Enumerable.Range(0, ahead.Model.Units.Count).Count(unit => timetable.Has(unit, day));
-        Assert.All(ahead.Timetables, timetable => Assert.All(Enumerable.Range(Today, 41), day => Assert.Equal(4, Present(timetable, day))));
+        int Present(Timetable timetable, int day) =>
+            Enumerable.Range(0, ahead.Model.Units.Count).Count(unit => timetable.Has(unit, day));
+        Assert.All(ahead.Timetables, timetable =>
+            Assert.All(Enumerable.Range(Today, 41), day => Assert.Equal(4, Present(timetable, day)))
+        );
     }
 
     [Fact]
@@ -100,7 +109,8 @@ public class FutureStayTests
     {
         // The flock at a leaves on day 35, and the next at b enters on day 32. There is a movement every day.
         string moves = string.Concat(Enumerable.Range(17, 14).Select(day => $"a,b,{day}\n"));
-        const string Routes = "[transmission]\ninfectivity = 0.1\n[routes.moves]\ninfectivity = 0.2\ncontacts = 'moves.csv'\n";
+        const string Routes =
+            "[transmission]\ninfectivity = 0.1\n[routes.moves]\ninfectivity = 0.2\ncontacts = 'moves.csv'\n";
         var futures = Futures(Cycles, Routes + "[detection]\nshare = 0\n", moves: moves);
         var (epidemic, offspring) = (new Epidemic(futures.Situation), new OffspringSampler());
         epidemic.Bind([]);
@@ -118,7 +128,12 @@ public class FutureStayTests
     public void A_ring_culls_only_what_is_there_and_no_culled_site_restocks()
     {
         // The flock at a is notified tomorrow. Site b is then empty, and c has a flock.
-        var ahead = Futures(Cycles + "c,28,,\n", "[transmission]\ninfectivity = 1e-30\n[periods]\nto_notification = 3\n").Ahead(20).Situation;
+        var ahead = Futures(
+                Cycles + "c,28,,\n",
+                "[transmission]\ninfectivity = 1e-30\n[periods]\nto_notification = 3\n"
+            )
+            .Ahead(20)
+            .Situation;
         var (epidemic, campaign) = (new Epidemic(ahead), new Campaign(ahead, new Policy("") { Cull = new Ring(5) }));
         var ids = ahead.Model.Units.Ids;
         epidemic.Bind([]);
@@ -144,21 +159,34 @@ public class FutureStayTests
     [Fact]
     public void Stays_after_today_change_no_result_unless_they_are_planned_and_a_departure_is_no_cull()
     {
-        const string Model = Spark + "[detection]\nshare = 0\n[tests]\nsensitivity = 'z'\n[parameters]\nz = 'beta(a = 5, b = 2)'\n";
+        const string Model =
+            Spark + "[detection]\nshare = 0\n[tests]\nsensitivity = 'z'\n[parameters]\nz = 'beta(a = 5, b = 2)'\n";
         string[] Results(string stays, string culls = "")
         {
             using var desk = Files(stays, Model, culls).Write("tests.csv", "id,day,result\na,30,negative\n");
             desk.Edit("model.toml", "start = 0", "start = 0\ntests = 'tests.csv'");
             desk.Write("policies.toml", "[[policy]]\nname = 'same'\n");
-            desk.Run("update ~/model.toml --from 30 --until 30 --particles 50 --threads 1 --days 12 --policies ~/policies.toml");
+            desk.Run("update ~/model.toml --from 30 --until 30 --particles 50 --days 12 --policies ~/policies.toml");
             var culled = desk.Rows("results/policies.csv").First(row => row["outcome"] == "culled");
             Assert.Equal(culls == "" ? "0" : "1", culled["mean"]);
-            Assert.Contains("cycle of stays", File.ReadAllText(desk["results/assumptions.csv"]), StringComparison.Ordinal);
-            return [.. new[] { "forecast", "policies", "reproduction" }.Select(name => File.ReadAllText(desk[$"results/{name}.csv"]))];
+            Assert.Contains(
+                "cycle of stays",
+                File.ReadAllText(desk["results/assumptions.csv"]),
+                StringComparison.Ordinal
+            );
+            return
+            [
+                .. new[] { "forecast", "policies", "reproduction" }.Select(name =>
+                    File.ReadAllText(desk[$"results/{name}.csv"])
+                ),
+            ];
         }
 
         string[] known = Results(Cycles);
-        Assert.Equal(known, Results(Cycles.Replace("a,25,,", "a,25,31,", StringComparison.Ordinal) + "a,32,,\nc,33,50,\n"));
+        Assert.Equal(
+            known,
+            Results(Cycles.Replace("a,25,,", "a,25,31,", StringComparison.Ordinal) + "a,32,,\nc,33,50,\n")
+        );
         Assert.NotEqual(known[0], Results(Cycles + "c,33,50,yes\n")[0]);
         Assert.NotEqual(known[0], Results(Cycles, culls: "a,32\n")[0]);
     }
@@ -182,7 +210,10 @@ public class FutureStayTests
                     + (culls == "" ? "" : "culls = 'culls.csv'\n")
                     + model
             )
-            .Write("units.csv", "id,x,y\n" + string.Concat((ids ?? ["a", "b", "c", "d", "e"]).Select((id, x) => $"{id},{x},0\n")))
+            .Write(
+                "units.csv",
+                "id,x,y\n" + string.Concat((ids ?? ["a", "b", "c", "d", "e"]).Select((id, x) => $"{id},{x},0\n"))
+            )
             .Write("stays.csv", "id,entered,left,planned\n" + stays)
             .Write("culls.csv", "id,removed\n" + culls)
             .Write("moves.csv", "from,to,day\n" + moves);

@@ -53,7 +53,15 @@ public class OpenEpidemicTests
     ];
 
     /// <summary>Out of the first site on its day of leaving and the next two, and others.</summary>
-    private static readonly (int From, int To, int Day)[] Moves = [(0, 2, 4), (0, 3, 5), (0, 4, 6), (0, 4, 1), (1, 4, 4), (2, 0, 7)];
+    private static readonly (int From, int To, int Day)[] Moves =
+    [
+        (0, 2, 4),
+        (0, 3, 5),
+        (0, 4, 6),
+        (0, 4, 1),
+        (1, 4, 4),
+        (2, 0, 7),
+    ];
 
     [Theory]
     [InlineData(Open.Stays)]
@@ -81,7 +89,10 @@ public class OpenEpidemicTests
             IEnumerable<double> Of(int unit)
             {
                 var record = outbreak.Observed.Records.SingleOrDefault(one => one.Unit == unit) ?? new(unit);
-                int infected = outbreak.Infections.Where(one => one.Unit == unit).Select(one => one.Day).FirstOrDefault(Never);
+                int infected = outbreak
+                    .Infections.Where(one => one.Unit == unit)
+                    .Select(one => one.Day)
+                    .FirstOrDefault(Never);
                 bool positive = outbreak.Observed.Tests.Single(test => test.Unit == unit).Positive;
                 return Summary(infected, record.Notified, record.Left ? Never : record.Removed, positive);
             }
@@ -105,7 +116,8 @@ public class OpenEpidemicTests
     [Fact]
     public void A_wait_so_far_makes_it_likelier_that_no_notification_will_come()
     {
-        // The onset was on day 0, and today is day 2. Nothing could be notified on day 2, and effort doubles from day 4.
+        // The onset was on day 0, and today is day 2. Nothing could be notified on day 2, and effort doubles from day
+        // 4.
         using var desk = Files(Open.Share | Open.Effort);
         var model = UnitModelFile.Read(ModelFile.Load(desk["model.toml"])).Model;
         var periods = new PeriodSampler(model, new FixedPeriod(0));
@@ -116,7 +128,9 @@ public class OpenEpidemicTests
         [
             .. Enumerable
                 .Range(0, 20_000)
-                .Select(run => periods.Complete(InfectionTimeline.Undetected(0, 0, 0), 2, RandomKey.FromSeed(run)).Notified),
+                .Select(run =>
+                    periods.Complete(InfectionTimeline.Undetected(0, 0, 0), 2, RandomKey.FromSeed(run)).Notified
+                ),
         ];
         foreach (int days in new[] { 1, 2 })
         {
@@ -134,10 +148,17 @@ public class OpenEpidemicTests
         open.HasFlag(Open.Stays) ? Stays : [.. Enumerable.Range(0, 5).Select(site => (site, -Never, Never))];
 
     /// <summary>Each stay is tested once, on its last day or on day 7.</summary>
-    private static int TestDay((int Site, int Entered, int Left) stay) => stay == (1, 0, 3) ? 2 : Math.Min(7, stay.Left);
+    private static int TestDay((int Site, int Entered, int Left) stay) =>
+        stay == (1, 0, 3) ? 2 : Math.Min(7, stay.Left);
 
     private static double[] Summary(int infected, int notified, int culled, bool positive) =>
-        [infected <= Days ? 1 : 0, Math.Min(infected, Days), Math.Min(notified, Days + 1), culled <= Days ? 1 : 0, positive ? 1 : 0];
+        [
+            infected <= Days ? 1 : 0,
+            Math.Min(infected, Days),
+            Math.Min(notified, Days + 1),
+            culled <= Days ? 1 : 0,
+            positive ? 1 : 0,
+        ];
 
     private static Desk Files(Open open)
     {
@@ -162,8 +183,12 @@ public class OpenEpidemicTests
             {{If(Open.Recovery, "by_age = [1, 1, 0.5, 0]")}}
             {{If(Open.Movements, "[routes.moves]\ninfectivity = 1.5\ncontacts = 'moves.csv'")}}
             [periods]
-            latent = "{{If(Open.PeriodsByUnit, "table(1 + 4 * duck, 1)", "table(1, 1)")}}"
-            to_notification = "{{If(Open.PeriodsByUnit, "table(0.2, 0.3, 0.3, 0.2 + 2 * duck)", "table(0.2, 0.3, 0.3, 0.2)")}}"
+            latent = "{{If(Open.PeriodsByUnit, "table(1 + 4 * duck, 1)", "table(0.5, 0.5)")}}"
+            to_notification = "{{If(
+                Open.PeriodsByUnit,
+                "table(0.2, 0.3, 0.3, 0.2 + 2 * duck)",
+                "table(0.2, 0.3, 0.3, 0.2)"
+            )}}"
             to_removal = 2
             [detection]
             {{If(Open.Share, "share = 'if(duck, 0.2, 0.6)'")}}
@@ -177,10 +202,21 @@ public class OpenEpidemicTests
             """;
         return new Desk()
             .Write("model.toml", model)
-            .Write("units.csv", Table("id,x,y,duck,vaccinated", Enumerable.Range(0, 5), i => $"{Id(i)},{i},0,{Ducks[i]},{Cell(Vaccinated[i])}"))
-            .Write("stays.csv", Table("id,entered,left", Stays, stay => $"{Id(stay.Site)},{stay.Entered},{Cell(stay.Left)}"))
+            .Write(
+                "units.csv",
+                Table("id,x,y,duck,vaccinated", Enumerable.Range(0, 5), i =>
+                    $"{Id(i)},{i},0,{Ducks[i]},{Cell(Vaccinated[i])}"
+                )
+            )
+            .Write(
+                "stays.csv",
+                Table("id,entered,left", Stays, stay => $"{Id(stay.Site)},{stay.Entered},{Cell(stay.Left)}")
+            )
             .Write("moves.csv", Table("from,to,day", Moves, move => $"{Id(move.From)},{Id(move.To)},{move.Day}"))
-            .Write("tests.csv", Table("id,day,result", StaysOf(open), stay => $"{Id(stay.Site)},{TestDay(stay)},negative"))
+            .Write(
+                "tests.csv",
+                Table("id,day,result", StaysOf(open), stay => $"{Id(stay.Site)},{TestDay(stay)},negative")
+            )
             .Write("cases.csv", If(Open.Index, "id,infected,index\na,0,\ne,3,yes\n", "id,infected\na,0\n"));
     }
 
@@ -201,7 +237,7 @@ public class OpenEpidemicTests
         void Infect(int k, int day)
         {
             infected[k] = day;
-            onset[k] = day + (Coin(open.HasFlag(Open.PeriodsByUnit) && IsDuck(k) ? 1 / 6.0 : 0.5) ? 1 : 0);
+            onset[k] = day + 1 + (Coin(open.HasFlag(Open.PeriodsByUnit) && IsDuck(k) ? 1 / 6.0 : 0.5) ? 1 : 0);
             notifiable[k] = !open.HasFlag(Open.Share) || Coin(IsDuck(k) ? 0.2 : 0.6);
         }
 
@@ -234,12 +270,21 @@ public class OpenEpidemicTests
         {
             foreach (int k in all)
             {
-                if (Entry(k) == day && (k == 0 || IsIndex(k) || (open.HasFlag(Open.Imports) && Coin(IsDuck(k) ? 0.4 : 0.1))))
+                if (
+                    Entry(k) == day
+                    && (k == 0 || IsIndex(k) || (open.HasFlag(Open.Imports) && Coin(IsDuck(k) ? 0.4 : 0.1)))
+                )
                 {
                     Infect(k, day);
                 }
 
-                if (notifiable[k] && notified[k] == Never && onset[k] < day && day <= End(k) && Coin(ChanceOfNotification(k, day)))
+                if (
+                    notifiable[k]
+                    && notified[k] == Never
+                    && onset[k] < day
+                    && day <= End(k)
+                    && Coin(ChanceOfNotification(k, day))
+                )
                 {
                     notified[k] = day;
                     culled[k] = day + 2 <= stays[k].Left ? day + 2 : Never;

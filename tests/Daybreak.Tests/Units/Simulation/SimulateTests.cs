@@ -8,7 +8,8 @@ public class SimulateTests
         "[transmission]\ninfectivity = \"beta * size\"\nkernel = \"exp(-d)\"\n[parameters]\n"
         + "beta = \"exponential(mean = 1)\"\n";
 
-    public static TheoryData<string> Examples => ["farms", "village", "deardon", "keeling", "jewell", "poultry", "ward"];
+    public static TheoryData<string> Examples =>
+        ["farms", "village", "deardon", "keeling", "jewell", "poultry", "ward"];
 
     [Theory]
     [MemberData(nameof(Examples))]

@@ -17,13 +17,20 @@ public class SimulatedFileTests
         using var desk = new Desk()
             .Write(
                 "model.toml",
-                $"[data]\nunits = 'farms.csv'\nstays = 'flocks.csv'\ncases = 'list.csv'\nculls = 'culls.csv'\nstart = 0\nstep = {step}\nstep_ends = 0\n"
-                    + "[data.columns]\nid = 'Farm'\nentered = 'In'\nleft = 'Out'\nnotified = 'Seen'\nonset = 'Ill'\nremoved = 'Killed'\nplanned = 'Status'\n"
-                    + "[transmission]\ninfectivity = '1e-9 * size'\nimported = 'q'\n[periods]\nlatent = 1\nto_notification = 2\n"
+                "[data]\nunits = 'farms.csv'\nstays = 'flocks.csv'\ncases = 'list.csv'\nculls = 'culls.csv'\n"
+                    + $"start = 0\nstep = {step}\nstep_ends = 0\n"
+                    + "[data.columns]\nid = 'Farm'\nentered = 'In'\nleft = 'Out'\nnotified = 'Seen'\n"
+                    + "onset = 'Ill'\nremoved = 'Killed'\nplanned = 'Status'\n"
+                    + "[transmission]\ninfectivity = '1e-9 * size'\nimported = 'q'\n"
+                    + "[periods]\nlatent = 1\nto_notification = 2\n"
                     + "to_removal = 1\npresymptomatic = 1\n[parameters]\nq = 'beta(a = 1, b = 1)'\n"
             )
             .Write("farms.csv", "Farm\na\nb\nempty\n")
-            .Write("flocks.csv", $"Farm,In,Out,size\na,{Day(1)},{Day(6)},5\na,{Day(6)},{Day(9)},6\na,{Day(10)},{Day(12)},7\nb,{Day(2)},,8\nb,{Day(9)},,9\n")
+            .Write(
+                "flocks.csv",
+                $"Farm,In,Out,size\na,{Day(1)},{Day(6)},5\na,{Day(6)},{Day(9)},6\n"
+                    + $"a,{Day(10)},{Day(12)},7\nb,{Day(2)},,8\nb,{Day(9)},,9\n"
+            )
             .Write("list.csv", $"Farm,Ill,Seen,Killed\nb,{Day(5)},{Day(6)},{Day(7)}\n")
             .Write("culls.csv", "Farm,Killed,Status\nb,,planned\n");
         desk.Run($"simulate ~/model.toml --set q=1 --until {14 * step} --out ~/made");
@@ -39,7 +46,10 @@ public class SimulatedFileTests
             [(2, 4, 5, false), (3, 5, 6, false), (7, 9, 9, true), (10, 12, 13, false), (None, None, 12, true)],
             made.Observed.Records.Select(one => (Shown(one.LatestOnset), Shown(one.Notified), one.Removed, one.Left))
         );
-        Assert.Equal(Enumerable.Repeat("imported", 5), desk.Rows("made/true-infections.csv").Select(row => row["route"]));
+        Assert.Equal(
+            Enumerable.Repeat("imported", 5),
+            desk.Rows("made/true-infections.csv").Select(row => row["route"])
+        );
     }
 
     [Theory]
@@ -50,30 +60,44 @@ public class SimulatedFileTests
         using var desk = new Desk()
             .Write(
                 "model.toml",
-                "[data]\nunits = 'people.csv'\ntests = 'swabs.csv'\nstart = 0\nfollow_up = { group = 'home', before = 2, after = 7 }\n"
-                    + "columns = { notified = 'ill', index = 'first', lasts = 'window' }\n[transmission]\ninfectivity = 50\nkernel = 'same(home)'\n"
-                    + "[periods]\nlatent = 1\nto_notification = 1\n[tests]\nsensitivity = 'z'\n[parameters]\nz = 'beta(a = 1, b = 1)'\n"
+                "[data]\nunits = 'people.csv'\ntests = 'swabs.csv'\nstart = 0\n"
+                    + "follow_up = { group = 'home', before = 2, after = 7 }\n"
+                    + "columns = { notified = 'ill', index = 'first', lasts = 'window' }\n"
+                    + "[transmission]\ninfectivity = 50\nkernel = 'same(home)'\n"
+                    + "[periods]\nlatent = 1\nto_notification = 1\n"
+                    + "[tests]\nsensitivity = 'z'\n[parameters]\nz = 'beta(a = 1, b = 1)'\n"
             )
             .Write("people.csv", "id,home,first,ill\na1,a,yes,5\na2,a,,\nb1,b,yes,9\nb2,b,,\nc1,c,yes,20\nc2,c,,\n")
             .Write("swabs.csv", "id,day,result,window\na2,7,negative,3\na2,8,negative,3\nb2,15,negative,\n");
         desk.Run($"simulate ~/model.toml --set z=1 --until {until} --out ~/made");
         var made = UnitModelFile.Read(ModelFile.Load(desk["made/model.toml"])).Model;
         Assert.Equal(
-            new[] { ("a1", 5, 12), ("a2", 7, 12), ("b1", 9, 16), ("b2", 11, 16), ("c1", 20, 27), ("c2", 22, 27) }.Take(2 * households),
+            new[] { ("a1", 5, 12), ("a2", 7, 12), ("b1", 9, 16), ("b2", 11, 16), ("c1", 20, 27), ("c2", 22, 27) }.Take(
+                2 * households
+            ),
             made.Observed.Records.Select(one => (made.Units.Ids[one.Unit], one.Notified, one.Removed))
         );
         Assert.Equal(households, made.Observed.Records.Count(one => one.Index == IndexCase.Recruited));
-        Assert.Equal([(true, 3), (false, 3), (true, Observations.Never)], made.Observed.Tests.Select(test => (test.Positive, test.Lasts)));
+        Assert.Equal(
+            [(true, 3), (false, 3), (true, Observations.Never)],
+            made.Observed.Tests.Select(test => (test.Positive, test.Lasts))
+        );
         Assert.All(made.Observed.Tests, test => Assert.Equal(FieldTest.Estimated, test.Sensitivity));
     }
 
     [Theory]
     [InlineData("units = 'list.csv'\nat_risk = 41\n", "id,infected,notified\nx,0,2\n")]
-    [InlineData("units = 'parishes.csv'\ncases = 'list.csv'\ncolumns = { count = 'farms', pool = 'parish' }\n", "id,parish,infected,notified\nx,north,0,2\n")]
+    [InlineData(
+        "units = 'parishes.csv'\ncases = 'list.csv'\ncolumns = { count = 'farms', pool = 'parish' }\n",
+        "id,parish,infected,notified\nx,north,0,2\n"
+    )]
     public void The_cases_of_a_pool_get_names_and_its_size_is_kept(string data, string list)
     {
         using var desk = new Desk()
-            .Write("model.toml", $"[data]\nstart = 0\n{data}[transmission]\ninfectivity = 0.04\n[periods]\nto_notification = 2\n")
+            .Write(
+                "model.toml",
+                $"[data]\nstart = 0\n{data}[transmission]\ninfectivity = 0.04\n[periods]\nto_notification = 2\n"
+            )
             .Write("parishes.csv", "id,farms\nnorth,30\nsouth,10\nmanor,1\n")
             .Write("list.csv", list);
         desk.Run("simulate ~/model.toml --until 4 --out ~/made");

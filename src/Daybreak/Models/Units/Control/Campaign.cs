@@ -45,7 +45,10 @@ internal sealed class Campaign : IControlResponse
     {
         this.situation = situation;
         this.policy = policy;
-        plannedCulls = [.. new CullPlan(situation.Model, situation.Known, situation.Today).All(turn: 0).Select(cull => cull.Unit)];
+        plannedCulls =
+        [
+            .. new CullPlan(situation.Model, situation.Known, situation.Today).All(turn: 0).Select(cull => cull.Unit),
+        ];
         culls = QueueFor(policy.Cull);
         vaccinations = QueueFor(policy.Vaccinate?.Ring);
         restrictions = QueueFor(policy.Restrict?.Ring);
@@ -68,7 +71,9 @@ internal sealed class Campaign : IControlResponse
 
     public int Vaccinated => protectedFrom.Count;
 
-    /// <summary>How many uninfected units the data's planned culls take, where the policy has not taken them first.</summary>
+    /// <summary>
+    /// How many uninfected units the data's planned culls take, where the policy has not taken them first.
+    /// </summary>
     public int PlannedCullsOfHealthy(Epidemic epidemic) =>
         plannedCulls.Count(unit =>
             epidemic.IndexOf(unit) < 0
@@ -252,8 +257,8 @@ internal sealed class Campaign : IControlResponse
     }
 
     /// <summary>
-    /// A restriction also holds for a stay that begins while it lasts. That uses no capacity, and nor does extending one,
-    /// so both return false.
+    /// A restriction also holds for a stay that begins while it lasts. That uses no capacity, and nor does extending
+    /// one, so both return false.
     /// </summary>
     private bool TryRestrict(Epidemic epidemic, int unit)
     {

@@ -129,7 +129,11 @@ internal sealed class PolicyFile(UnitModel model, int step)
         }
 
         return kinds is [var only]
-            ? visits with { Lasts = only.Lasts, LastsFromOnset = only.NeedsOnset }
+            ? visits with
+            {
+                Lasts = only.Lasts,
+                LastsFromOnset = only.NeedsOnset,
+            }
             : throw section.Error(
                 "the model's tests differ in how long they can find an infection. "
                     + "Give lasts: the days from onset for which a visit can."

@@ -79,7 +79,9 @@ internal sealed class VisitRanking
     /// <summary>Lets a day pass: every score falls at the rate of notification.</summary>
     public void Fade() => TensorPrimitives.Multiply(scores, MathF.Exp(-1 / meanWait), scores);
 
-    /// <summary>Gives each of a day's arrivals its chance of coming infected. No earlier exposure was its own.</summary>
+    /// <summary>
+    /// Gives each of a day's arrivals its chance of coming infected. No earlier exposure was its own.
+    /// </summary>
     public void AddArrivals(IEnumerable<int> units)
     {
         foreach (int unit in units)
@@ -145,9 +147,16 @@ internal sealed class VisitRanking
         bool allAreNotified = situation.Model.Share is Constant { Value: 1 };
         int longest = allAreNotified ? Period.Longest : Math.Min(LongestOpenWait, setup.InfectiousDays(values));
         double WaitOf(int unit) =>
-            Enumerable.Range(0, longest).Select(days => 1 - typical.NotifiedWithin(unit, days, today, today)).TakeWhile(chance => chance > 0).Sum();
+            Enumerable
+                .Range(0, longest)
+                .Select(days => 1 - typical.NotifiedWithin(unit, days, today, today))
+                .TakeWhile(chance => chance > 0)
+                .Sum();
 
-        int[] units = [.. Enumerable.Range(0, situation.Model.Units.Count).Where(unit => !situation.IsCase[unit]).DefaultIfEmpty()];
+        int[] units =
+        [
+            .. Enumerable.Range(0, situation.Model.Units.Count).Where(unit => !situation.IsCase[unit]).DefaultIfEmpty(),
+        ];
         int count = typical.Kinds > 1 ? Math.Min(units.Length, WaitSample) : 1;
         return (float)Enumerable.Range(0, count).Average(i => WaitOf(units[(long)i * units.Length / count]));
     }

@@ -13,8 +13,13 @@ internal sealed record Roster(IReadOnlyList<string> SiteIds, IReadOnlyList<Stay>
     public IReadOnlyDictionary<string, IReadOnlyList<Contact>> Contacts { get; init; } =
         new Dictionary<string, IReadOnlyList<Contact>>();
 
-    /// <summary>Whether the stays are the follow-up of groups around their index cases, and so no more will come.</summary>
+    /// <summary>Whether the stays are the follow-up of groups around their index cases.</summary>
     public bool FollowsUp { get; init; }
+
+    /// <summary>Whether two of those stays end together, and share a group if the model has any.</summary>
+    public bool AreFollowedTogether(int stay, int other) =>
+        Stays[stay].Left == Stays[other].Left
+        && (Traits.Groupings.Count == 0 || Traits.Groupings.Any(by => by.Group[stay] == by.Group[other]));
 
     /// <summary>What was known at the end of a day: later arrivals and departures remain only if planned.</summary>
     public Roster AsOf(int day)

@@ -24,7 +24,9 @@ internal sealed record FutureRisk(double[] Infected, double[] Notified) : IPorta
     /// <summary>How many particles to count the sources in.</summary>
     private const int CostSample = 8;
 
-    /// <summary>With more kinds of unit than this, a future finds the chance of notification for only some units.</summary>
+    /// <summary>
+    /// With more kinds of unit than this, a future finds the chance of notification for only some units.
+    /// </summary>
     private const int MostKinds = 256;
 
     /// <summary>It is then one unit in so many, in turn, which stands for them all.</summary>
@@ -47,7 +49,10 @@ internal sealed record FutureRisk(double[] Infected, double[] Notified) : IPorta
         var scratch = new (PressureField Field, float[] Pressures)?[futures.Posterior.Workers.Count];
         void AddFuture(ParticleDraw draw, FutureRisk tally)
         {
-            var (field, pressures) = scratch[draw.Worker] ??= (new PressureField(setup), new float[futures.Model.Units.Count]);
+            var (field, pressures) = scratch[draw.Worker] ??= (
+                new PressureField(setup),
+                new float[futures.Model.Units.Count]
+            );
             var epidemic = draw.Epidemic;
             int step = draw.Index % steps;
             epidemic.Run(draw.Particle.Infections, step, draw.Key);
@@ -97,7 +102,9 @@ internal sealed record FutureRisk(double[] Infected, double[] Notified) : IPorta
         }
     }
 
-    /// <summary>The chance that a unit infected by the present day's exposure is notified within so many days more.</summary>
+    /// <summary>
+    /// The chance that a unit infected by the present day's exposure is notified within so many days more.
+    /// </summary>
     /// <param name="epidemic">One future, on that day.</param>
     /// <param name="days">From the day of infection.</param>
     /// <param name="stride">One unit in so many gets that multiple of its chance, and the others 0.</param>

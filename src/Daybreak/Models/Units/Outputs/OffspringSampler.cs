@@ -72,6 +72,7 @@ internal sealed class OffspringSampler
         }
 
         bool isNew = timetable.Entered[target] > epidemic.Day;
-        return timetable.Has(target, meeting.Day) && (isNew ? !onward.WillImport(target) : epidemic.IndexOf(target) < 0);
+        return timetable.Has(target, meeting.Day)
+            && (isNew ? !onward.WillImport(target) : epidemic.IndexOf(target) < 0);
     }
 }

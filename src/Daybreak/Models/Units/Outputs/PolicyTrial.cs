@@ -80,7 +80,9 @@ internal static class PolicyTrial
     /// <param name="Lost">
     /// The units that are culled pre-emptively from tomorrow, or are infected and so will be. One that leaves is not.
     /// </param>
-    /// <param name="Steps">From today until the last infected unit is gone, or is past infecting and not to be culled.</param>
+    /// <param name="Steps">
+    /// From today until the last infected unit is gone, or is past infecting and not to be culled.
+    /// </param>
     /// <param name="Vaccinated">How many units are.</param>
     private sealed record Outcome(int[] Infections, int Lost, int Steps, int Vaccinated)
     {

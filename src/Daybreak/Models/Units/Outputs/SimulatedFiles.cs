@@ -72,8 +72,15 @@ internal sealed class SimulatedFiles(UnitModelFile file)
 
     private object? Label(int day) => Math.Abs(day) < Observations.Never ? file.Calendar.Label(day) : null;
 
-    /// <summary>Some rows of one of the user's tables, without its events, and with new cells in some columns.</summary>
-    private ResultTable Copy(string name, Table given, IEnumerable<int> rows, Dictionary<Column, object?[]>? changed = null)
+    /// <summary>
+    /// Some rows of one of the user's tables, without its events, and with new cells in some columns.
+    /// </summary>
+    private ResultTable Copy(
+        string name,
+        Table given,
+        IEnumerable<int> rows,
+        Dictionary<Column, object?[]>? changed = null
+    )
     {
         Column[] kept = [.. given.Columns.Where(column => changed?.ContainsKey(column) == true || IsKept(column))];
         object?[][] cells = Array.ConvertAll(kept, column => changed?.GetValueOrDefault(column) ?? Cells(column));
@@ -86,7 +93,9 @@ internal sealed class SimulatedFiles(UnitModelFile file)
         return table;
     }
 
-    /// <summary>A table that is both units and stays is opened twice, so its events are known by their headers.</summary>
+    /// <summary>
+    /// A table that is both units and stays is opened twice, so its events are known by their headers.
+    /// </summary>
     private bool IsKept(Column column) =>
         CanKeep(column)
         && !file.EventColumns.Any(events => events.Table.Name == column.Table.Name && events.Name == column.Name);
@@ -108,7 +117,9 @@ internal sealed class SimulatedFiles(UnitModelFile file)
         }
     }
 
-    /// <summary>With the days of the model, so that no event in a step of several days falls outside its stay.</summary>
+    /// <summary>
+    /// With the days of the model, so that no event in a step of several days falls outside its stay.
+    /// </summary>
     private ResultTable Stays(Table given, (int Entered, int Left)[] days)
     {
         Dictionary<Column, object?[]> changed = [];
@@ -190,6 +201,17 @@ internal sealed class SimulatedFiles(UnitModelFile file)
     }
 
     /// <summary>
+    /// The cell for a test's accuracy. One from a formula in <c>[tests]</c> is left blank, so that a parameter which
+    /// was set only for the simulation is estimated again.
+    /// </summary>
+    private Func<double, object?> OwnAccuracy(Table given, string name)
+    {
+        bool isFormula = file.TestDefaults[name]?.Value is string;
+        HashSet<double> stated = [.. given.Find(name)?.Numbers() ?? []];
+        return accuracy => isFormula && !stated.Contains(accuracy) ? null : accuracy;
+    }
+
+    /// <summary>
     /// Under the user's headers, which the model file may name. The number keeps two like tests from being read as one
     /// repeated row.
     /// </summary>
@@ -197,16 +219,15 @@ internal sealed class SimulatedFiles(UnitModelFile file)
     {
         string Header(params string[] names) => given.Find(names)?.Name ?? names[0];
 
-        // A blank accuracy takes the formula in [tests].
-        static object? Stated(double accuracy) => accuracy == FieldTest.Estimated ? null : accuracy;
-
+        var sensitivity = OwnAccuracy(given, "sensitivity");
+        var specificity = OwnAccuracy(given, "specificity");
         List<(string Header, Func<FieldTest, object?> Cell)> columns =
         [
             (Header("id"), test => ids[test.Unit]),
             (Header("day", "date"), test => Label(test.Day)),
             (Header("result"), test => test.Positive ? "positive" : "negative"),
-            (Header("sensitivity"), test => Stated(test.Sensitivity)),
-            (Header("specificity"), test => Stated(test.Specificity)),
+            (Header("sensitivity"), test => sensitivity(test.Sensitivity)),
+            (Header("specificity"), test => specificity(test.Specificity)),
             (Header("detects"), test => test.NeedsOnset ? "onset" : "infection"),
         ];
         if (given.IsRenamed("lasts"))

@@ -24,10 +24,27 @@ internal sealed class SimulatedFutures
 
     /// <param name="setup">The model.</param>
     /// <param name="posterior">The particles.</param>
-    /// <param name="carrySteps">By route, how many steps of contacts to carry forward. Null for the default days.</param>
+    /// <param name="carrySteps">
+    /// By route, how many steps of contacts to carry forward. Null for the default days.
+    /// </param>
     /// <param name="daysPerStep">Calendar days in a model day.</param>
-    public SimulatedFutures(SimulationSetup setup, Posterior posterior, Func<string, int>? carrySteps = null, int daysPerStep = 1)
-        : this(Situations.Fitted(setup, posterior.Day, carrySteps ?? DefaultCarrySteps, daysPerStep, OffspringSampler.Longest), posterior, daysPerStep) { }
+    public SimulatedFutures(
+        SimulationSetup setup,
+        Posterior posterior,
+        Func<string, int>? carrySteps = null,
+        int daysPerStep = 1
+    )
+        : this(
+            Situations.Fitted(
+                setup,
+                posterior.Day,
+                carrySteps ?? DefaultCarrySteps,
+                daysPerStep,
+                OffspringSampler.Longest
+            ),
+            posterior,
+            daysPerStep
+        ) { }
 
     private SimulatedFutures(KnownSituation situation, Posterior posterior, int daysPerStep)
     {
@@ -52,7 +69,9 @@ internal sealed class SimulatedFutures
     /// to come, after those that were fitted.
     /// </summary>
     public SimulatedFutures Ahead(int steps) =>
-        Situation.Onward is null ? this : new(Situations.Ahead(Situation, Today + steps, daysPerStep), Posterior, daysPerStep);
+        Situation.Onward is null
+            ? this
+            : new(Situations.Ahead(Situation, Today + steps, daysPerStep), Posterior, daysPerStep);
 
     /// <summary>
     /// The particle of one of <paramref name="count"/> draws spaced evenly over them all, with repeats if there are

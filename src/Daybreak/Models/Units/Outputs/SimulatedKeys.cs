@@ -63,7 +63,8 @@ internal static class SimulatedKeys
         if (cases is not null)
         {
             string columns = string.Join(", ", cases.Mapped.Select(name => $"{name} = \"{name}\""));
-            keys["data.cases"] = columns == "" ? "\"cases.csv\"" : $"{{ file = \"cases.csv\", columns = {{ {columns} }} }}";
+            keys["data.cases"] =
+                columns == "" ? "\"cases.csv\"" : $"{{ file = \"cases.csv\", columns = {{ {columns} }} }}";
 
             // A list of cases may well have many that were infected on day 0.
             keys["data.zero_means_never"] = file.Calendar.UsesDates ? null : "false";

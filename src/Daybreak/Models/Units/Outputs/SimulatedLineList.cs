@@ -29,7 +29,10 @@ internal sealed class SimulatedLineList
         this.outbreak = outbreak;
         model = file.Model;
         var stays = model.Roster?.Stays ?? [];
-        stayOf = stays.Index().Where(one => one.Item.Unit != Stay.NoUnit).ToDictionary(one => one.Item.Unit, one => one.Index);
+        stayOf = stays
+            .Index()
+            .Where(one => one.Item.Unit != Stay.NoUnit)
+            .ToDictionary(one => one.Item.Unit, one => one.Index);
         unknown = NotYetRecruited();
         Tests = [.. outbreak.Observed.Tests.Where(test => !unknown.Contains(test.Unit))];
         Ids = NameAll();
@@ -74,7 +77,10 @@ internal sealed class SimulatedLineList
     /// <summary>The units of <c>data.at_risk</c> that any table names. A table of units needs at least one.</summary>
     public ResultTable NamedUnits(string idHeader)
     {
-        var named = outbreak.Observed.Records.Where(HasRow).Select(one => one.Unit).Union(Tests.Select(one => one.Unit));
+        var named = outbreak
+            .Observed.Records.Where(HasRow)
+            .Select(one => one.Unit)
+            .Union(Tests.Select(one => one.Unit));
         var table = new ResultTable("units", idHeader);
         foreach (string id in named.Order().Select(unit => Ids[unit]).DefaultIfEmpty("unit-1"))
         {
@@ -88,7 +94,10 @@ internal sealed class SimulatedLineList
     public (int Entered, int Left)[] StayDays()
     {
         var roster = model.Roster!;
-        (int Entered, int Left)[] days = [.. roster.Stays.Select((stay, i) => (stay.Entered, Situations.LeftOn(roster, i)))];
+        (int Entered, int Left)[] days =
+        [
+            .. roster.Stays.Select((stay, i) => (stay.Entered, Situations.LeftOn(roster, i))),
+        ];
         foreach (var record in outbreak.Observed.Records.Where(IsCulledAtChangeover))
         {
             days[stayOf[record.Unit]].Left = record.Removed;
@@ -117,7 +126,9 @@ internal sealed class SimulatedLineList
         && model.Roster!.Stays[stay - 1].Site == model.Roster.Stays[stay].Site
         && Situations.LeftOn(model.Roster, stay - 1) == record.Removed;
 
-    /// <summary>A recruited case is in the data only once it is notified, and so is any group followed around it.</summary>
+    /// <summary>
+    /// A recruited case is in the data only once it is notified, and so is any group followed around it.
+    /// </summary>
     private HashSet<int> NotYetRecruited()
     {
         var late = model
@@ -127,10 +138,7 @@ internal sealed class SimulatedLineList
         if (model.Roster is { FollowsUp: true } roster)
         {
             int[] indexCases = [.. late];
-            bool IsFollowedWith(int unit, int index) =>
-                roster.Stays[stayOf[unit]].Left == roster.Stays[stayOf[index]].Left
-                && (model.Units.Groupings.Count == 0 || model.Units.Groupings.Any(by => by.Group[unit] == by.Group[index]));
-
+            bool IsFollowedWith(int unit, int index) => roster.AreFollowedTogether(stayOf[unit], stayOf[index]);
             late.UnionWith(stayOf.Keys.Where(unit => indexCases.Any(index => IsFollowedWith(unit, index))));
         }
 
@@ -147,7 +155,9 @@ internal sealed class SimulatedLineList
 
         HashSet<string> taken = [.. ids];
         Dictionary<string, int> numbers = [];
-        var mentioned = outbreak.Infections.Select(one => one.Unit).Union(outbreak.Observed.Records.Select(one => one.Unit));
+        var mentioned = outbreak
+            .Infections.Select(one => one.Unit)
+            .Union(outbreak.Observed.Records.Select(one => one.Unit));
         foreach (int unit in mentioned.Order().Where(unit => ids[unit] == pools[unit]))
         {
             string stem = HasCounts ? ids[unit] : "unit";
@@ -163,7 +173,9 @@ internal sealed class SimulatedLineList
 
     /// <summary>The id of the row with a count that a unit is from. Null for one with a row of its own.</summary>
     private string? PoolOf(int unit) =>
-        HasCounts && file.UnitTable.Require("id")[file.RowOf[unit]].ToString() is var row && row != Ids[unit] ? row : null;
+        HasCounts && file.UnitTable.Require("id")[file.RowOf[unit]].ToString() is var row && row != Ids[unit]
+            ? row
+            : null;
 
     private List<(string Name, Func<UnitRecord, object?> Cell)> Columns(IEnumerable<UnitRecord> records)
     {
@@ -184,7 +196,9 @@ internal sealed class SimulatedLineList
             (Pool, record => PoolOf(record.Unit)),
             (EventColumns.Index, record => record.Index == IndexCase.No ? null : "yes"),
             (EventColumns.Infected, record => record.Index == IndexCase.Recruited ? null : Label(record.Latest)),
-            (EventColumns.Onset, record => ShowsOnset(record) ? Label(onsets[record.Unit] + file.Presymptomatic) : null),
+            (EventColumns.Onset, record =>
+                ShowsOnset(record) ? Label(onsets[record.Unit] + file.Presymptomatic) : null
+            ),
             (EventColumns.Notified, record => Label(record.Notified)),
             (EventColumns.Removed, record => record.Left ? null : Label(record.Removed)),
         ];
@@ -193,7 +207,8 @@ internal sealed class SimulatedLineList
             {
                 EventColumns.Infected => model.Start is not null,
                 EventColumns.Notified => !model.FullyObserved,
-                EventColumns.Removed => !model.KeepsCases || records.Any(one => one.Removed < Observations.Never && !one.Left),
+                EventColumns.Removed => !model.KeepsCases
+                    || records.Any(one => one.Removed < Observations.Never && !one.Left),
                 _ => Mapped.Contains(name),
             };
         return all.FindAll(column => IsWanted(column.Name));

@@ -14,7 +14,9 @@ internal sealed record SimulatedOutbreak(InfectionTimeline[] Infections, Observa
     /// <summary>How many steps to simulate where neither the user nor the data says.</summary>
     private const int DefaultSteps = 365;
 
-    /// <summary>By <see cref="InfectionTimeline.RouteIndex"/>, if they are not those of the setup that was given.</summary>
+    /// <summary>
+    /// By <see cref="InfectionTimeline.RouteIndex"/>, if they are not those of the setup that was given.
+    /// </summary>
     public CompiledRoute[]? Routes { get; private init; }
 
     /// <summary>
@@ -87,7 +89,8 @@ internal sealed record SimulatedOutbreak(InfectionTimeline[] Infections, Observa
     /// <summary>That of the last event or test; or else of the last arrival or departure.</summary>
     private static int DefaultLastDay(UnitModel model, int[] eventDays, int start)
     {
-        int? Last(IEnumerable<int> days) => days.Where(day => day > start && day < Observations.Never).Max(day => (int?)day);
+        int? Last(IEnumerable<int> days) =>
+            days.Where(day => day > start && day < Observations.Never).Max(day => (int?)day);
         return Last(eventDays.Concat(model.Observed.Tests.Select(test => test.Day)))
             ?? Last(model.Roster?.Stays.SelectMany(stay => new[] { stay.Entered, stay.Left }) ?? [])
             ?? (start + DefaultSteps);
@@ -169,17 +172,28 @@ internal sealed record SimulatedOutbreak(InfectionTimeline[] Infections, Observa
         }
 
         return dayIsKnown
-            ? record with { Earliest = infection.Day, Latest = infection.Day, BoundsKnown = Math.Max(start, infection.Day) }
+            ? record with
+            {
+                Earliest = infection.Day,
+                Latest = infection.Day,
+                BoundsKnown = Math.Max(start, infection.Day),
+            }
             : record;
     }
 
     private static List<FieldTest> DrawResults(UnitModel model, Epidemic epidemic, Rng rng)
     {
-        var estimated = (model.Accuracy.Sensitivity.Evaluate(epidemic.Values), model.Accuracy.Specificity.Evaluate(epidemic.Values));
+        var estimated = (
+            model.Accuracy.Sensitivity.Evaluate(epidemic.Values),
+            model.Accuracy.Specificity.Evaluate(epidemic.Values)
+        );
         List<FieldTest> results = [];
         foreach (var test in model.Observed.Tests)
         {
-            double chanceOfPositive = (test with { Positive = true }).Likelihood(IsDetectable(test, epidemic), estimated);
+            double chanceOfPositive = (test with { Positive = true }).Likelihood(
+                IsDetectable(test, epidemic),
+                estimated
+            );
             double uniform = rng.NextDouble();
             results.Add(test with { Positive = uniform < chanceOfPositive });
         }

@@ -8,8 +8,8 @@ using Daybreak.Models.Units.Simulation;
 namespace Daybreak.Models.Units.Outputs;
 
 /// <summary>
-/// Refuses a simulation that cannot be. The user's values have passed no likelihood, and so may give hazards and chances
-/// that make no sense.
+/// Refuses a simulation that cannot be. The user's values have passed no likelihood, and so may give hazards and
+/// chances that make no sense.
 /// </summary>
 internal static class SimulatedValues
 {
@@ -57,7 +57,8 @@ internal static class SimulatedValues
             {
                 throw new DaybreakException(
                     Fault.Usage,
-                    $"At these values of the parameters, {key} is not {range}. Give other values with {Mention.Values.Name()}."
+                    $"At these values of the parameters, {key} is not {range}. "
+                        + $"Give other values with {Mention.Values.Name()}."
                 );
             }
         }
@@ -68,20 +69,31 @@ internal static class SimulatedValues
         Check("tests.sensitivity", model.Accuracy.Sensitivity, Chance);
         Check("tests.specificity", model.Accuracy.Specificity, Chance);
         int start = SimulatedOutbreak.Span(model, last).Start;
-        Check("detection.effort", model.Effort, "0 or more", double.MaxValue, Enumerable.Range(start + 1, last - start));
+        Check(
+            "detection.effort",
+            model.Effort,
+            "0 or more",
+            double.MaxValue,
+            Enumerable.Range(start + 1, last - start)
+        );
     }
 
-    /// <summary>A group is followed from its index case's notification, if it has one, so that must not be drawn.</summary>
+    /// <summary>
+    /// A group is followed from its index case's notification, if it has one, so that must not be drawn.
+    /// </summary>
     private static void CheckFollowUp(UnitModel model)
     {
         bool mayMove = model.Roster?.FollowsUp == true && !model.NeverNotifies && !model.FullyObserved;
-        if (mayMove && model.Observed.Records.FirstOrDefault(record => record.Index == IndexCase.Introduced) is { } index)
+        if (
+            mayMove
+            && model.Observed.Records.FirstOrDefault(record => record.Index == IndexCase.Introduced) is { } index
+        )
         {
             throw new DaybreakException(
                 Fault.Input,
-                $"The index case {Phrases.Quote(model.Units.Ids[index.Unit])} has an infection day, so its notification "
-                    + "would be drawn afresh, and would move its group's follow-up. Leave its infection day blank, "
-                    + "or give each unit's days in data.stays in place of data.follow_up."
+                $"The index case {Phrases.Quote(model.Units.Ids[index.Unit])} has an infection day, so its "
+                    + "notification would be drawn afresh, and would move its group's follow-up. Leave its infection "
+                    + "day blank, or give each unit's days in data.stays in place of data.follow_up."
             );
         }
     }

@@ -52,7 +52,10 @@ internal sealed class StayAssumptions(KnownSituation situation, IDays days, Head
         yield return Unplanned(roster, arrivals + departures > 0 ? "otherwise " : "");
         if (stays.Turnover == Turnover.Cycles)
         {
-            yield return new(ahead, "a site that is culled is not restocked, unless the data has both cull and plan");
+            yield return new(
+                ahead,
+                "no site is restocked after a cull, but as planned for one that is already decided"
+            );
         }
 
         if (situation.CarriedContacts.Values.Any(recent => recent.Replayed > 0))
@@ -74,8 +77,8 @@ internal sealed class StayAssumptions(KnownSituation situation, IDays days, Head
             return new(
                 ahead,
                 $"{otherwise}each site goes on with its cycle of stays and gaps",
-                "Their lengths are the site's own so far, or those of all sites where it has none long enough. A new "
-                    + $"stay has the columns of the site's last. {MarkPlans}"
+                "Stays and gaps to come last as long as the site's own so far, or as those of all sites where it has "
+                    + $"none long enough. A new stay has the columns of the site's last. {MarkPlans}"
             );
         }
 
@@ -106,7 +109,8 @@ internal sealed class StayAssumptions(KnownSituation situation, IDays days, Head
             yield return new(
                 ahead,
                 "each planned cull that has a day is done on it",
-                $"The data has {Count(culls.Dated.Length, "such cull")}, up to {days.InWords(culls.Dated.Max(one => one.Day))}."
+                $"The data has {Count(culls.Dated.Length, "planned cull")} with a day, "
+                    + $"up to {days.InWords(culls.Dated.Max(one => one.Day))}."
             );
         }
 
@@ -115,12 +119,14 @@ internal sealed class StayAssumptions(KnownSituation situation, IDays days, Head
             double daily = culls.RecentRate / ForecastHorizon.StepOf(days);
             string pace =
                 daily > 0
-                    ? $"They are worked off at the recent rate of pre-emptive culls, {Number(daily)} a day, in no set order."
+                    ? $"They are worked off at the recent rate of pre-emptive culls, "
+                        + $"{Number(daily)} a day, in no set order."
                     : "There has been no recent pre-emptive cull to set their pace.";
             yield return new(
                 ahead,
                 $"the planned culls that have no day, or are overdue, are done by {days.InWords(culls.LastUndatedDay)}",
-                $"The data has {Count(culls.Undated.Length, "such cull")}. {pace} Give them days to say otherwise."
+                $"The data has {Count(culls.Undated.Length, "planned cull")} with no day to come. {pace} "
+                    + "Give them days to say otherwise."
             );
         }
     }

@@ -21,7 +21,9 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
     private readonly int today = situation.Today;
 
     /// <summary>Null if no unit comes or goes.</summary>
-    private readonly StayAssumptions? stays = FutureStays.AreNeeded(situation.Model) ? new(situation, days, Ahead) : null;
+    private readonly StayAssumptions? stays = FutureStays.AreNeeded(situation.Model)
+        ? new(situation, days, Ahead)
+        : null;
 
     /// <summary>Those peculiar to the outbreak come first, since a reader may stop there.</summary>
     public IReadOnlyList<Assumption> All() =>
@@ -42,7 +44,10 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
     private IEnumerable<Assumption> ListOfUnits()
     {
         // A unit that left uninfected is no sign of a list of cases alone.
-        var known = situation.Known with { Records = [.. situation.Known.Records.Where(one => one.IsCase || !one.Left)] };
+        var known = situation.Known with
+        {
+            Records = [.. situation.Known.Records.Where(one => one.IsCase || !one.Left)],
+        };
         var list = new UnitList(model.Units.Count, known);
         if (list.IsMostlySpent && stays?.IsRenewed != true)
         {
@@ -126,7 +131,10 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
                 $"The data has {Count(culls.Length, "pre-emptive cull")}, "
                 + $"up to {days.InWords(culls.Max())}. "
                 + "If culling will go on, state it in a file of policies.";
-            string none = stays?.HasPlannedCulls == true ? "there are no unplanned culls of units that are not cases" : "there are no more pre-emptive culls";
+            string none =
+                stays?.HasPlannedCulls == true
+                    ? "there are no unplanned culls of units that are not cases"
+                    : "there are no more pre-emptive culls";
             yield return new(Ahead & ~Headline.Policies, none, detail);
             yield return new(Headline.Policies, $"{none} but a policy's own", detail);
         }
@@ -152,7 +160,12 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
         bool anyChanges = false;
         foreach (var phases in routes)
         {
-            Expr[] byDay = [.. phases.Select(route => route.ByDay.Fold(model.Parameters)).Where(formula => formula.Uses(Scope.Column))];
+            Expr[] byDay =
+            [
+                .. phases
+                    .Select(route => route.ByDay.Fold(model.Parameters))
+                    .Where(formula => formula.Uses(Scope.Column)),
+            ];
             if (phases.Any(route => route.UsesDay && route.EndDay > today))
             {
                 anyChanges = true;
@@ -240,8 +253,12 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
         }
         else if (model.ToNotification is { } wait)
         {
-            string which = model.Share is Constant { Value: 1 } ? "cases are" : "the share of infections that is ever found is";
-            string when = model.Effort is Constant { Value: 1 } ? ", now as throughout" : " at an effort of 1, and effort goes on as detection.effort says";
+            string which = model.Share is Constant { Value: 1 }
+                ? "cases are"
+                : "the share of infections that is ever found is";
+            string when = model.Effort is Constant { Value: 1 }
+                ? ", now as throughout"
+                : " at an effort of 1, and effort goes on as detection.effort says";
             yield return new(Affected, $"{which} notified {InDays(wait)} after becoming infectious{when}");
         }
     }
@@ -266,6 +283,8 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
 
         int units = model.Units.Count;
         int count = period.Formulas.Any(formula => formula.Uses(Scope.Column)) ? Math.Min(units, MostUnits) : 1;
-        return period is FixedPeriod known ? known.Days : Enumerable.Range(0, count).Average(i => MeanOf((int)((long)i * units / count)));
+        return period is FixedPeriod known
+            ? known.Days
+            : Enumerable.Range(0, count).Average(i => MeanOf((int)((long)i * units / count)));
     }
 }

@@ -26,11 +26,13 @@ internal static class UnitForecast
     /// <summary>The counts of each of so many futures, from tomorrow.</summary>
     public static DailyCounts[] Run(SimulatedFutures futures, int steps, int count)
     {
-        return futures.Ahead(steps).Map(FuturesLabel, count, draw =>
-        {
-            draw.Epidemic.Run(draw.Particle.Infections, steps, draw.Key);
-            return DailyCounts.Of(draw.Epidemic.Infections, futures.Today + 1, steps, draw.Epidemic.InfectiousDays);
-        });
+        return futures
+            .Ahead(steps)
+            .Map(FuturesLabel, count, draw =>
+            {
+                draw.Epidemic.Run(draw.Particle.Infections, steps, draw.Key);
+                return DailyCounts.Of(draw.Epidemic.Infections, futures.Today + 1, steps, draw.Epidemic.InfectiousDays);
+            });
     }
 
     public static ResultTable Table(SimulatedFutures futures, ForecastHorizon horizon)

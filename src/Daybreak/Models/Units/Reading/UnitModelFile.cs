@@ -183,6 +183,9 @@ internal sealed class UnitModelFile
     /// <summary>The section <c>[data]</c>.</summary>
     public Section Data => file.Data;
 
+    /// <summary>The section <c>[tests]</c>.</summary>
+    public Section TestDefaults => file.Root.Child("tests");
+
     /// <summary>Each unit's row in <see cref="UnitTable"/>. A site's stays share it, as do a pool's units.</summary>
     public IReadOnlyList<int> RowOf =>
         field ??= [

@@ -3,12 +3,14 @@ using Daybreak.Models.Units.Definition;
 namespace Daybreak.Models.Units.Simulation;
 
 /// <summary>
-/// The days of the culls that are decided but not yet done. Those without a day to come are worked off from tomorrow, at
-/// the daily rate of the last week's pre-emptive culls. If there were none, all are done tomorrow.
+/// The days of the culls that are decided but not yet done. Those without a day to come are worked off from tomorrow,
+/// at the daily rate of the last week's pre-emptive culls. If there were none, all are done tomorrow.
 /// </summary>
 internal sealed class CullPlan
 {
-    /// <summary>The rate is that of so many steps, or of those since the first pre-emptive cull if they are fewer.</summary>
+    /// <summary>
+    /// The rate is that of so many steps, or of those since the first pre-emptive cull if they are fewer.
+    /// </summary>
     private const int RecentSteps = 7;
 
     private readonly int today;
@@ -43,7 +45,9 @@ internal sealed class CullPlan
     /// <summary>The day by which all the undated ones are done.</summary>
     public int LastUndatedDay => DayOf(Undated.Length - 1);
 
-    /// <summary>Every cull with a day. Nothing says which undated one comes first, so they take turns at that.</summary>
+    /// <summary>
+    /// Every cull with a day. Nothing says which undated one comes first, so they take turns at that.
+    /// </summary>
     /// <param name="turn">From 0 to 1: how far through them the work begins.</param>
     public IEnumerable<PlannedCull> All(double turn)
     {

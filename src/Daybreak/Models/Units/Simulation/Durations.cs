@@ -9,8 +9,8 @@ namespace Daybreak.Models.Units.Simulation;
 internal readonly record struct Spell(int Days, bool Ended, int SeenFrom = 0);
 
 /// <summary>
-/// Kaplan and Meier's estimate of how long spells last, so that those still going on count as long ones. Past the longest
-/// seen, they end at the daily rate of the later half of that range: if none ended there, never.
+/// Kaplan and Meier's estimate of how long spells last, so that those still going on count as long ones. Past the
+/// longest seen, they end at the daily rate of the later half of that range: if none ended there, never.
 /// </summary>
 internal sealed class Durations
 {

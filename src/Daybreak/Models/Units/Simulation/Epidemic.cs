@@ -117,7 +117,8 @@ internal sealed class Epidemic
         {
             var key = futureKey.With(infection.Unit);
             Add(
-                hasIndexCases && situation.IndexCases.GetValueOrDefault(infection.Unit) is { Index: IndexCase.Recruited } record
+                hasIndexCases
+                && situation.IndexCases.GetValueOrDefault(infection.Unit) is { Index: IndexCase.Recruited } record
                     ? Periods.DrawGiven(record, key)
                     : Periods.Complete(situation.SoFar(infection), Day, key)
             );

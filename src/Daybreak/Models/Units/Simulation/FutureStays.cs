@@ -83,12 +83,15 @@ internal sealed class FutureStays
     public int FirstAdmissionDay => Math.Max((model.Start ?? today) + 1, today + 1 - AdmissionSteps);
 
     /// <summary>Whether a model has any arrivals, departures or culls to come.</summary>
-    public static bool AreNeeded(UnitModel model) => model.Roster is not null || model.Units.Entered is not null || model.PlannedCulls.Count > 0;
+    public static bool AreNeeded(UnitModel model) =>
+        model.Roster is not null || model.Units.Entered is not null || model.PlannedCulls.Count > 0;
 
     /// <summary>The units after the fitted ones, in order.</summary>
     public IReadOnlyList<NewStay> Added => added;
 
-    /// <summary>For each stay to come, the unit before it at its site, if a cull of that one would call it off.</summary>
+    /// <summary>
+    /// For each stay to come, the unit before it at its site, if a cull of that one would call it off.
+    /// </summary>
     public Dictionary<int, int> Predecessors() =>
         added
             .Index()
@@ -97,7 +100,9 @@ internal sealed class FutureStays
 
     private static int[] Always(int day) => [.. Enumerable.Repeat(day, Versions)];
 
-    /// <summary>A day for each version, from a share that falls once in each of as many equal parts of 0 to 1.</summary>
+    /// <summary>
+    /// A day for each version, from a share that falls once in each of as many equal parts of 0 to 1.
+    /// </summary>
     /// <param name="key">Orders the shares, so that two lengths do not rise and fall together.</param>
     /// <param name="quantile">The day for a version and a share.</param>
     private static int[] Spread(RandomKey key, Func<int, double, int> quantile)
@@ -119,16 +124,16 @@ internal sealed class FutureStays
 
     private bool IsRecentAdmission(Stay stay) => stay.Entered >= FirstAdmissionDay && stay.Entered <= today;
 
-    /// <summary>Whether a planned stay is known of today. A follow-up is so only once its group has its index case.</summary>
+    /// <summary>
+    /// Whether a planned stay is known of today. A follow-up is so only once its group has its index case.
+    /// </summary>
     private bool IsExpected(int planned)
     {
-        var (stays, groupings) = (Roster!.Stays, Roster.Traits.Groupings);
         bool Recruits(int other) =>
-            stays[other].Left == stays[planned].Left
-            && records.GetValueOrDefault(stays[other].Unit) is { Index: not IndexCase.No }
-            && (groupings.Count == 0 || groupings.Any(by => by.Group[other] == by.Group[planned]));
+            Roster!.AreFollowedTogether(planned, other)
+            && records.GetValueOrDefault(Roster.Stays[other].Unit) is { Index: not IndexCase.No };
 
-        return !Roster.FollowsUp || Enumerable.Range(0, stays.Count).Any(Recruits);
+        return !Roster!.FollowsUp || Enumerable.Range(0, Roster.Stays.Count).Any(Recruits);
     }
 
     private Turnover TurnoverOf(Roster roster, StayPattern pattern)
@@ -166,7 +171,10 @@ internal sealed class FutureStays
             int unit = isOver ? None : stay.Unit;
             if (stay.Entered > today)
             {
-                unit = stay.Entered <= lastDay && IsExpected(index) ? Add(new(index, Always(stay.Entered), left, previous)) : None;
+                unit =
+                    stay.Entered <= lastDay && IsExpected(index)
+                        ? Add(new(index, Always(stay.Entered), left, previous))
+                        : None;
             }
             else if (unit != None)
             {
@@ -208,7 +216,9 @@ internal sealed class FutureStays
         }
     }
 
-    /// <summary>Repeats the recent admissions in a cycle. Each planned one takes the place of the next of them.</summary>
+    /// <summary>
+    /// Repeats the recent admissions in a cycle. Each planned one takes the place of the next of them.
+    /// </summary>
     private void AddAdmissions(Roster roster, StayPattern pattern)
     {
         if (Turnover != Turnover.Admissions)

@@ -54,7 +54,9 @@ internal sealed class KnownSituation
     /// <summary>By unit, its day of notification, or <see cref="Observations.Never"/> if it has had none.</summary>
     public int[] Notified { get; }
 
-    /// <summary>By unit, its day of removal or departure, or <see cref="Observations.Never"/> if it has had none.</summary>
+    /// <summary>
+    /// By unit, its day of removal or departure, or <see cref="Observations.Never"/> if it has had none.
+    /// </summary>
     public int[] Removed { get; }
 
     /// <summary>By unit, whether <see cref="Removed"/> is the end of its stay, and no cull.</summary>

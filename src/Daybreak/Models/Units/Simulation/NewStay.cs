@@ -24,7 +24,9 @@ internal sealed record NewStay(int Like, int[] Entered, int[] Left, int Follows)
         return sites;
     }
 
-    /// <summary>The fitted units and then those to come, each with the earliest day of entry that it may have.</summary>
+    /// <summary>
+    /// The fitted units and then those to come, each with the earliest day of entry that it may have.
+    /// </summary>
     /// <param name="fitted">With their days of entry.</param>
     /// <param name="stays">Those to come.</param>
     /// <param name="daysPerStep">Calendar days in a model day.</param>
@@ -50,7 +52,10 @@ internal sealed record NewStay(int Like, int[] Entered, int[] Left, int Follows)
             Y = fitted.Y is null ? null : [.. fitted.Y, .. later.Y!],
             MapPlaces = null,
             Covariates = [.. fitted.Covariates.Select(Joined)],
-            Groupings = [.. fitted.Groupings.Zip(later.Groupings, (a, b) => a with { Group = [.. a.Group, .. b.Group] })],
+            Groupings =
+            [
+                .. fitted.Groupings.Zip(later.Groupings, (a, b) => a with { Group = [.. a.Group, .. b.Group] }),
+            ],
             Entered = [.. fitted.Entered!, .. stays.Added.Select(stay => stay.Entered.Min())],
             Pools = fitted.Pools is null ? null : [.. fitted.Pools, .. later.Pools ?? new string?[later.Count]],
         };
@@ -72,7 +77,8 @@ internal sealed record NewStay(int Like, int[] Entered, int[] Left, int Follows)
             return stands ? day : day + (daysPerStep * (stay.MeanEntry - entered));
         }
 
-        bool belongsToSite = stays.Turnover == Turnover.Cycles && !Enumerable.Range(1, known.Count - 1).Any(DiffersAtSite);
+        bool belongsToSite =
+            stays.Turnover == Turnover.Cycles && !Enumerable.Range(1, known.Count - 1).Any(DiffersAtSite);
         return belongsToSite ? days : days.Zip(stays.Added, Moved);
     }
 }

@@ -13,7 +13,8 @@ namespace Daybreak.Models.Units.Simulation;
 /// </summary>
 /// <remarks>
 /// With h the hazard of H, a notifiable infection is notified on day m with chance g(m) = 1 - (1 - h(m - i))^effort(m).
-/// With Q(m) the product of 1 - g up to m, an infection is still not notified then with chance 1 - share + share × Q(m).
+/// With Q(m) the product of 1 - g up to m, an infection is still not notified then with chance 1 - share + share ×
+/// Q(m).
 /// </remarks>
 internal sealed class PeriodSampler(UnitModel model, Period toRemoval)
 {
@@ -122,8 +123,8 @@ internal sealed class PeriodSampler(UnitModel model, Period toRemoval)
     }
 
     /// <summary>
-    /// Draws the later events of an infection whose day is given. A recruited case keeps its onset and any notification,
-    /// since they are why it is in the data.
+    /// Draws the later events of an infection whose day is given. A recruited case keeps its onset and any
+    /// notification, since they are why it is in the data.
     /// </summary>
     public InfectionTimeline DrawGiven(UnitRecord record, RandomKey key)
     {
@@ -233,7 +234,9 @@ internal sealed class PeriodSampler(UnitModel model, Period toRemoval)
         return Observations.Never;
     }
 
-    /// <summary>share × Q / (1 - share + share × Q): the chance that an infection not notified by today can be.</summary>
+    /// <summary>
+    /// share × Q / (1 - share + share × Q): the chance that an infection not notified by today can be.
+    /// </summary>
     private double Notifiable(int unit, PeriodTable wait, int onset, int today)
     {
         double share = Share(unit);
@@ -246,7 +249,9 @@ internal sealed class PeriodSampler(UnitModel model, Period toRemoval)
         return waiting / (1 - share + waiting);
     }
 
-    /// <summary>The product of 1 - g over the days after <paramref name="from"/>, up to <paramref name="last"/>.</summary>
+    /// <summary>
+    /// The product of 1 - g over the days after <paramref name="from"/>, up to <paramref name="last"/>.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     private double StillWaiting(int unit, PeriodTable wait, int onset, int from, int last)
     {

@@ -8,7 +8,8 @@ namespace Daybreak.Models.Units.Simulation;
 
 /// <summary>
 /// One thread's sums of the pressure P(l, s) on every unit l on one day s, by place. Risks and the ranking of visits
-/// use it. An entry means nothing for a source itself, or for a unit that is not there. A source's strength is its level × infectivity.
+/// use it. An entry means nothing for a source itself, or for a unit that is not there. A source's strength is its
+/// level × infectivity.
 /// </summary>
 internal sealed class PressureField(SimulationSetup setup)
 {

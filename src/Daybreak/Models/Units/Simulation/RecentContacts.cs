@@ -80,7 +80,9 @@ internal sealed class RecentContacts
     public static Dictionary<string, RecentContacts> Of(UnitModel model, int today, Func<string, int> steps) =>
         model
             .Routes.DistinctBy(route => route.Name)
-            .Select(route => (route.Name, Contacts: model.Roster?.Contacts.GetValueOrDefault(route.Name) ?? route.Contacts))
+            .Select(route =>
+                (route.Name, Contacts: model.Roster?.Contacts.GetValueOrDefault(route.Name) ?? route.Contacts)
+            )
             .Where(route => route.Contacts?.Any(IsDated) == true)
             .ToDictionary(route => route.Name, route => new RecentContacts(route.Contacts!, today, steps(route.Name)));
 

@@ -59,7 +59,9 @@ internal sealed class SimulationSetup
     /// <summary>The model's routes, and then its sparks.</summary>
     public CompiledRoute[] Routes { get; }
 
-    /// <summary>Units that will never be exposed again. They get no susceptibility, so no meeting is drawn for them.</summary>
+    /// <summary>
+    /// Units that will never be exposed again. They get no susceptibility, so no meeting is drawn for them.
+    /// </summary>
     public int[] Gone { get; init; } = [];
 
     /// <summary>

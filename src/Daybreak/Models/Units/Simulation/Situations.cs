@@ -9,7 +9,9 @@ namespace Daybreak.Models.Units.Simulation;
 /// </summary>
 internal static class Situations
 {
-    /// <summary>The start of a whole outbreak, with all the data's stays and index cases, and none of its other events.</summary>
+    /// <summary>
+    /// The start of a whole outbreak, with all the data's stays and index cases, and none of its other events.
+    /// </summary>
     public static KnownSituation AtStart(SimulationSetup setup, int start, Period toRemoval)
     {
         var model = setup.Model;
@@ -29,13 +31,17 @@ internal static class Situations
 
         return new(setup, new Observations([], []), start, toRemoval)
         {
-            Timetables = model.Units.Entered is { } entered ? [new(entered, ends, [.. Enumerable.Repeat(true, count)])] : [],
+            Timetables = model.Units.Entered is { } entered
+                ? [new(entered, ends, [.. Enumerable.Repeat(true, count)])]
+                : [],
             IndexCases = model.Observed.Records.Where(one => one.Index != IndexCase.No).ToDictionary(one => one.Unit),
             Sites = model.Roster is { } roster ? new SiteNetwork(roster, sites, start) : null,
         };
     }
 
-    /// <summary>When a stay ends, if nothing is culled. One that only a cull ended lasts until the next begins.</summary>
+    /// <summary>
+    /// When a stay ends, if nothing is culled. One that only a cull ended lasts until the next begins.
+    /// </summary>
     public static int LeftOn(Roster roster, int stay)
     {
         var stays = roster.Stays;
@@ -48,7 +54,13 @@ internal static class Situations
     /// <param name="carrySteps">By route, how many steps of contacts to carry forward.</param>
     /// <param name="daysPerStep">Calendar days in a model day.</param>
     /// <param name="onwardSteps">How far <see cref="KnownSituation.Onward"/> reaches.</param>
-    public static KnownSituation Fitted(SimulationSetup setup, int today, Func<string, int> carrySteps, int daysPerStep, int onwardSteps)
+    public static KnownSituation Fitted(
+        SimulationSetup setup,
+        int today,
+        Func<string, int> carrySteps,
+        int daysPerStep,
+        int onwardSteps
+    )
     {
         var model = setup.Model;
         var known = model.Observed.AsOf(today);
@@ -70,7 +82,11 @@ internal static class Situations
     {
         int today = fitted.Today;
         var stays = new FutureStays(fitted.Model, fitted.Known, today, lastDay);
-        var model = fitted.Model with { Units = NewStay.Append(fitted.Model.Units, stays, daysPerStep), Horizon = lastDay };
+        var model = fitted.Model with
+        {
+            Units = NewStay.Append(fitted.Model.Units, stays, daysPerStep),
+            Horizon = lastDay,
+        };
         var grid = model.Units.Count == fitted.Model.Units.Count ? fitted.Setup.Grid : new UnitGrid(model.Units);
         var setup = new SimulationSetup(model, grid, today)
         {
@@ -81,7 +97,9 @@ internal static class Situations
             CarriedContacts = fitted.CarriedContacts,
             Timetables = fitted.Timetables.Length > 0 ? stays.Timetables : [],
             Predecessors = stays.Predecessors(),
-            Sites = stays.Roster is { } roster ? new SiteNetwork(roster, NewStay.Sites(fitted.Model.Units.Count, stays), today) : null,
+            Sites = stays.Roster is { } roster
+                ? new SiteNetwork(roster, NewStay.Sites(fitted.Model.Units.Count, stays), today)
+                : null,
         };
     }
 }

@@ -94,7 +94,9 @@ internal sealed class StayPattern
         return After(from, all, ownLengths.GetValueOrDefault(site, []), share);
     }
 
-    /// <summary>A quantile of the day on which a site's next stay begins, which is after today and may be never.</summary>
+    /// <summary>
+    /// A quantile of the day on which a site's next stay begins, which is after today and may be never.
+    /// </summary>
     public int Return(int site, int left, double share) =>
         left < Observations.Never ? After(left, gaps, ownGaps.GetValueOrDefault(site, []), share) : Observations.Never;
 

@@ -27,7 +27,9 @@ internal sealed record Timetable(int[] Entered, int[] Ends, bool[] Leaves)
             .Where(unit => Entered[unit] > today && Entered[unit] < Observations.Never)
             .ToLookup(unit => Entered[unit]);
 
-    /// <summary>Ends an infection with its unit's time, if that is sooner. A cull on the day of leaving is a cull.</summary>
+    /// <summary>
+    /// Ends an infection with its unit's time, if that is sooner. A cull on the day of leaving is a cull.
+    /// </summary>
     public InfectionTimeline CutShort(in InfectionTimeline infection)
     {
         int end = Ends[infection.Unit];
