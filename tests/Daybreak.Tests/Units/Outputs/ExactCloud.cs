@@ -21,17 +21,18 @@ internal sealed class ExactCloud
         (Model, Values, Day) = (outbreak.Model, outbreak.Values, day);
         Exact = Enumeration.At(Model, Values, day);
         Density = new PlainDensity(Model, Values, day);
-        var (rng, latent) = (RandomKey.FromSeed(day).Stream(), new PlainPeriod(Model.Latent, Values));
+        var rng = RandomKey.FromSeed(day).Stream();
+        var courses = PlainCourse.OfEach(Model, Values, Model.ToNotification ?? new FixedPeriod(1));
 
         // The enumeration has one entry for all onsets that are still to come.
         Infection Settle(Infection infection) =>
-            infection.Onset <= Density.LastDayOf(infection.Unit)
+            infection.Onset <= Density.LastOnsetOf(infection.Unit)
                 ? infection
                 : infection with
                 {
                     Onset = Enumerable
                         .Range(0, 10_000)
-                        .Select(_ => infection.Day + latent.Draw(rng))
+                        .Select(_ => infection.Day + courses[infection.Unit].Latent.Draw(rng))
                         .First(onset => onset >= infection.Onset),
                 };
         double reached = 0.5;

@@ -90,7 +90,8 @@ internal static class UnitBrief
         // Confirmed cases are undetected in every particle, so leaving them out moves each quantile by their number.
         // That is not so where an infection can be over, and the epidemic's table then has the count without them.
         int confirmed = units.Confirmed;
-        if (results.Today("epidemic").With("variable", EpidemicTable.Unfound) is [var unfound])
+        bool canBeOver = units.InfectedNow == RiskTable.Undetected;
+        if (canBeOver && results.Today("epidemic").With("variable", EpidemicTable.Unfound) is [var unfound])
         {
             (today, confirmed) = (unfound, 0);
         }

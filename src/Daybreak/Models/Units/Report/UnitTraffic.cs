@@ -58,7 +58,7 @@ internal static class UnitTraffic
         {
             X = Axis.Days(results),
             Y = new("Units") { FromZero = true },
-            Note = "A departure is not a cull, and neither is a removal counted here.",
+            Note = "Culls and removals are not counted as departures.",
         };
         return chart
             .Bars("Arrived", Ink.Observed, rows, "day", "entered")

@@ -167,10 +167,13 @@ internal static partial class UnitTransmission
     private static Html Cases(ResultSet results)
     {
         var cases = results.Rows("infection_days");
+        string dated = UnitCourse.HasOnlyTests(results) ? "infected_q50" : "notified";
+        PageColumn[] stay = results.Has("infection_days", "entered") ? [PageColumn.Day("Entered", "entered")] : [];
+        PageColumn[] notified = dated == "notified" ? [PageColumn.Day("Notified", "notified")] : [];
         ResultRow[] latest =
         [
             .. cases
-                .OrderByDescending(row => row["notified"] is { } day ? Words.Ordinal(day) : int.MaxValue)
+                .OrderByDescending(row => row[dated] is { } day ? Words.Ordinal(day) : int.MaxValue)
                 .Take(ListedCases),
         ];
         var sources = results.Rows("sources").ToLookup(row => UnitsByStatus.StayOf(results, row));
@@ -183,13 +186,16 @@ internal static partial class UnitTransmission
             "Who infected whom",
             PageColumn.LongTable(
                 latest,
-                PageColumn.Label("Case", "id"),
-                PageColumn.Day("Notified", "notified"),
-                PageColumn.Day("Infected", "infected_q50") with
-                {
-                    Text = Infected,
-                },
-                new("Likeliest sources", row => Sources(sources[UnitsByStatus.StayOf(results, row)]))
+                [
+                    PageColumn.Label("Case", "id"),
+                    .. stay,
+                    .. notified,
+                    PageColumn.Day("Infected", "infected_q50") with
+                    {
+                        Text = Infected,
+                    },
+                    new("Likeliest sources", row => Sources(sources[UnitsByStatus.StayOf(results, row)])),
+                ]
             ),
             $"Sources are inferred from place, time and the model, and are leads for tracing, not findings.{more}"
         );

@@ -16,7 +16,7 @@ internal static class UnitUnseen
     public static PageSection Of(ResultSet results) =>
         new(
             "Unseen",
-            "How many infections are never notified?",
+            $"How many infections {(UnitCourse.HasOnlyTests(results) ? "have the tests missed" : "are never notified")}?",
             Exist(results) ? PageSection.Row(AllAndKnown(results), Estimates(results)) : default
         );
 
