@@ -105,6 +105,16 @@ public class FutureStayTests
     }
 
     [Fact]
+    public void A_formula_of_the_day_and_the_unit_goes_on_changing_after_today()
+    {
+        const string Model = "[transmission]\ninfectivity = 1e-30\nspark = '0.2 * exp(-(t - 30) * x / 10)'\n";
+        var runs = UnitForecast.Run(Futures(stays: null, Model + "[periods]\nto_notification = 3\n"), 8, 4000);
+        static double Pressure(int x) => Enumerable.Range(0, 8).Sum(days => 0.2 * Math.Exp(-days * x / 10.0));
+        double expected = Enumerable.Range(0, 5).Sum(x => 1 - Math.Exp(-Pressure(x)));
+        Assert.Equal(expected, runs.Average(run => run.Infections.Sum()), 4 * Math.Sqrt(5 * 0.25 / runs.Length));
+    }
+
+    [Fact]
     public void A_source_infects_stays_to_come_until_it_leaves_and_by_a_replayed_movement_just_after()
     {
         // The flock at a leaves on day 35, and the next at b enters on day 32. There is a movement every day.

@@ -43,12 +43,7 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
 
     private IEnumerable<Assumption> ListOfUnits()
     {
-        // A unit that left uninfected is no sign of a list of cases alone.
-        var known = situation.Known with
-        {
-            Records = [.. situation.Known.Records.Where(one => one.IsCase || !one.Left)],
-        };
-        var list = new UnitList(model.Units.Count, known);
+        var list = new UnitList(model.Units.Count, situation.Known);
         if (list.IsMostlySpent && stays?.IsRenewed != true)
         {
             string left = $"{Count(list.AtRisk, "listed unit")} still at risk";
