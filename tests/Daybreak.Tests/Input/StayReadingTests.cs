@@ -109,12 +109,23 @@ public class StayReadingTests
             .Edit("cases.csv", "15,17", "15,");
         var model = culled.Units();
         Assert.Equal(new UnitRecord(B) { Removed = 12 }, model.Observed.Records.Single(record => record.Culled));
-        Assert.Equal([new PlannedCull(E, Never), new(B, 12), new(ThirdA, 40) { Decided = 15 }], model.PlannedCulls);
+        Assert.Equal([new PlannedCull(E, Never), new(ThirdA, 40) { Decided = 15 }], model.PlannedCulls);
         Assert.DoesNotContain(model.AsOf(14).PlannedCulls, cull => cull.Unit == ThirdA);
         Assert.Equal(15, culled.Read().LastDay);
         Assert.Empty(culled.Read().Warnings);
         Sample.AssertSays(culled.Description(), "2 culls, 1 with no day", "2 culls of a unit with no stay");
         culled.Edit("culls.csv", "e,,", "e,,cancelled").AssertRefused("'cancelled' in row 5", "drop");
+    }
+
+    [Fact]
+    public void A_replay_sees_a_later_cull_only_from_the_day_that_it_was_decided()
+    {
+        var model = Flocks
+            .Set("data", "culls = 'culls.csv'")
+            .With("culls.csv", "id,day,decided\nb,12,10\ne,13,\n")
+            .Units();
+        Assert.Empty(model.AsOf(9).PlannedCulls);
+        Assert.Equal([new PlannedCull(B, 12) { Decided = 10 }], model.AsOf(10).PlannedCulls);
     }
 
     [Fact]
@@ -126,7 +137,7 @@ public class StayReadingTests
         );
         Assert.Empty(herds.Units().PlannedCulls);
         var model = herds.Set("data", "columns = { planned = 'state' }").Units();
-        Assert.Equal(["2001-03-16", "2001-03-25"], model.PlannedCulls.Select(cull => model.DayText(cull.Day)));
+        Assert.Equal(["2001-03-25"], model.PlannedCulls.Select(cull => model.DayText(cull.Day)));
         Assert.Equal(Never, model.Observed.Records[1].Removed);
     }
 

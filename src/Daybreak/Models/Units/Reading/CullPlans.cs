@@ -4,8 +4,8 @@ using Daybreak.Models.Units.Definition;
 namespace Daybreak.Models.Units.Reading;
 
 /// <summary>
-/// Lists the culls that forecasts may count on. Today is not known while the files are read, so every dated removal is
-/// among them: it is a plan until its day comes.
+/// Lists the culls that forecasts may count on. A removal that is not marked as planned is among them only from a
+/// day on which it was decided, so that a replay of past days sees no later cull.
 /// </summary>
 internal static class CullPlans
 {
@@ -25,9 +25,10 @@ internal static class CullPlans
             };
 
         var done = cells
-            .Keys.Where(stay => cells.Has(stay, EventColumns.Removed))
+            .Keys.Where(stay => cells.Has(stay, EventColumns.Removed) && cells.Has(stay, EventColumns.Decided))
             .Select(stay => new WrittenPlan(stay, cells.Written(stay, EventColumns.Removed)));
-        var culls = done.Select(Cull).Concat(cells.Plans.Select(Cull).OrderBy(cull => cull.Day));
+        var pending = cells.Plans.Where(plan => !cells.Has(plan.Stay, EventColumns.Removed));
+        var culls = done.Select(Cull).Concat(pending.Select(Cull).OrderBy(cull => cull.Day));
         return
         [
             .. culls.Where(cull => cull.Unit != Stay.NoUnit).DistinctBy(cull => cull.Unit).OrderBy(cull => cull.Unit),
