@@ -17,10 +17,11 @@ internal sealed class UnitGrid
     private const int StripFactor = 8;
 
     /// <summary>As a share of the extent, the most that rounding to single precision can change a distance.</summary>
-    private const double RoundingMargin = 1e-6;
+    public const double RoundingMargin = 1e-6;
 
     private readonly int stripSize;
     private readonly Lazy<UnitTree> tree;
+    private readonly Lazy<PlaceBlocks> blocks;
 
     /// <summary>By place.</summary>
     private readonly double[] eastings = [];
@@ -48,6 +49,7 @@ internal sealed class UnitGrid
         }
 
         tree = new(() => new UnitTree(this));
+        blocks = new(() => new PlaceBlocks(this));
         PlaceOf = new int[units.Count];
         for (int place = 0; place < UnitAt.Length; place++)
         {
@@ -78,6 +80,9 @@ internal sealed class UnitGrid
 
     /// <summary>The same units, for work that treats far ones in bulk.</summary>
     public UnitTree Tree => tree.Value;
+
+    /// <summary>The same units, for a walk outwards from one. It needs coordinates.</summary>
+    public PlaceBlocks Blocks => blocks.Value;
 
     /// <summary>No two units are further apart.</summary>
     public double Extent { get; }

@@ -13,6 +13,9 @@ namespace Daybreak.Models.Units.Likelihood;
 internal sealed class Culls<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary><see cref="StaysOn"/>, by day from the first to the last infection day.</summary>
+    private readonly int[] staysByDay;
+
     public Culls(UnitGrid grid, ConditioningData data)
     {
         int EndOfExposure(UnitFacts facts) =>
@@ -35,8 +38,14 @@ internal sealed class Culls<T>
             : DayAt.Append(data.LastInfectionDay).Min() - 1;
         FirstDays = new Aligned<T>(HasEntries ? DayAt.Length : 0);
         LastDays = new Aligned<T>(FirstDays.Length);
+        staysByDay = new int[HasEntries ? data.LastInfectionDay - FirstDay + 1 : 0];
         for (int place = 0; place < FirstDays.Length; place++)
         {
+            for (int day = EntryAt[place]; day < Math.Min(DayAt[place], data.LastInfectionDay + 1); day++)
+            {
+                staysByDay[day - FirstDay]++;
+            }
+
             FirstDays[place] = Relative(EntryAt[place]);
             LastDays[place] = Relative(DayAt[place] - 1);
         }
@@ -73,6 +82,9 @@ internal sealed class Culls<T>
 
     /// <summary>As <see cref="FirstDays"/>, the last day on which it counts.</summary>
     public Aligned<T> LastDays { get; }
+
+    /// <summary>How many stays count on a day, up to the last infection day.</summary>
+    public int StaysOn(int day) => day < FirstDay ? 0 : staysByDay[day - FirstDay];
 
     /// <summary>A day counted from <see cref="FirstDay"/>, so that it is exact in single precision.</summary>
     public T Relative(int day) => T.CreateTruncating(day - FirstDay);

@@ -8,13 +8,13 @@ namespace Daybreak.Models.Units.Likelihood.KernelSums;
 
 /// <summary>
 /// Kernel sums (see <see cref="KernelSum{TV, T}"/>) added up unit by unit, over the units within the kernel's range. It
-/// also draws the units that a source infects, since that needs the same terms.
+/// also draws the units that a source infects, in DirectKernelSum.Draws.cs, since that needs the same terms.
 /// </summary>
 /// <remarks>
 /// A <i>term</i> is <c>susceptibility(l) * kernel(k, l)</c> for one unit <c>l</c>. Terms are worked out for a
 /// <i>chunk</i> of consecutive places at a time. Each thread has its own instance.
 /// </remarks>
-internal sealed unsafe class DirectKernelSum<TV, T>
+internal sealed unsafe partial class DirectKernelSum<TV, T>
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -22,13 +22,7 @@ internal sealed unsafe class DirectKernelSum<TV, T>
     public const int NoSource = -1;
 
     /// <summary>Few enough to stay in the fastest cache, and to keep a sum of floats precise.</summary>
-    private const int ChunkLength = 512;
-
-    /// <summary>A draw takes shorter chunks, since it often stops early.</summary>
-    private const int DrawChunkLength = ChunkLength / 2;
-
-    /// <summary>A draw passes over this many terms with one vector sum, unless an infection falls among them.</summary>
-    private const int SkipLength = 64;
+    private const int ChunkLength = PlaceBlocks.LongestBlock;
 
     /// <summary>
     /// Up to so many days, a vector pass over stays for each day is faster than taking each stay once.
@@ -79,6 +73,9 @@ internal sealed unsafe class DirectKernelSum<TV, T>
         ascendingChunks = new PlaceRange[mostChunks];
         outwardChunks = new PlaceRange[mostChunks];
     }
+
+    private double Radius =>
+        double.IsNaN(radius) ? radius = kernelRange.Radius(boundValues, context.Neighbourhood.Gap) : radius;
 
     /// <inheritdoc cref="KernelSum{TV, T}.Bind"/>
     public void Bind(ReadOnlySpan<double> values)
@@ -150,58 +147,6 @@ internal sealed unsafe class DirectKernelSum<TV, T>
         byStay.Accumulate(sums);
     }
 
-    /// <summary>
-    /// Draws the units that a source infects on one day: each with probability <c>1 - exp(-level * term)</c>. Units
-    /// that are infected already may be among them.
-    /// </summary>
-    /// <remarks>
-    /// Lay the terms end to end, and put points on that line by a Poisson process of rate <c>level</c>. A unit is
-    /// infected if a point falls in its term. The walk along the line starts beside the source, where most of the
-    /// hazard is, and stops once the gap to the next point is longer than the rest of the line.
-    /// </remarks>
-    /// <param name="unit">The source, or <see cref="NoSource"/>.</param>
-    /// <param name="day">The day of exposure.</param>
-    /// <param name="level">What multiplies a term to give a hazard.</param>
-    /// <param name="kernelSum">The source's kernel sum on that day, which is the length of the line.</param>
-    /// <param name="rng">For the gaps.</param>
-    /// <param name="hits">The units are added to this.</param>
-    [MethodImpl(Simd.Hot)]
-    public void DrawInfections(int unit, int day, double level, double kernelSum, Rng rng, List<int> hits)
-    {
-        double gap = rng.Exponential() / level;
-        if (!(gap < kernelSum))
-        {
-            return;
-        }
-
-        // What remains of a huge sum is lost in its rounding error, so the walk must then go on to the last unit.
-        double remaining = level * kernelSum > context.MostCancellation ? double.PositiveInfinity : kernelSum;
-        foreach (var (start, end) in ChunksOutwards(unit))
-        {
-            int count = ComputeTerms(unit, start, end);
-            ClearAbsentTerms(start, count, day);
-            for (int from = 0; from < count; from += SkipLength)
-            {
-                int to = Math.Min(count, from + SkipLength);
-                double length = double.CreateTruncating(VectorLoops<TV, T>.Sum(terms, from, to));
-                remaining -= length;
-                if (gap < length)
-                {
-                    gap = WalkTermByTerm(start, from, to, gap, level, rng, hits);
-                }
-                else
-                {
-                    gap -= length;
-                }
-
-                if (!(gap < remaining))
-                {
-                    return;
-                }
-            }
-        }
-    }
-
     [MethodImpl(Simd.Hot)]
     private void ByDayOverStays(int unit, int firstDay, Span<double> sums)
     {
@@ -218,43 +163,6 @@ internal sealed unsafe class DirectKernelSum<TV, T>
             {
                 int count = ComputeTerms(unit, start, range.End);
                 StayLoops<TV, T>.AddByDay(terms, culls, start, count, firstDay, sums);
-            }
-        }
-    }
-
-    /// <summary>Lists the units hit in part of the chunk at <paramref name="start"/>. Returns the gap left.</summary>
-    [MethodImpl(Simd.Inline)]
-    private double WalkTermByTerm(int start, int from, int to, double gap, double level, Rng rng, List<int> hits)
-    {
-        for (int i = from; i < to; i++)
-        {
-            gap -= double.CreateTruncating(terms[i]);
-            if (gap < 0)
-            {
-                // More points in this unit's term would change nothing, so the next gap starts from the term's end.
-                hits.Add(grid.UnitAt[start + i]);
-                gap = rng.Exponential() / level;
-            }
-        }
-
-        return gap;
-    }
-
-    /// <summary>Zeroes the chunk's terms for the units that are absent on a day.</summary>
-    [MethodImpl(Simd.Inline)]
-    private void ClearAbsentTerms(int start, int count, int day)
-    {
-        if (culls.HasEntries)
-        {
-            StayLoops<TV, T>.ClearAbsent(terms, culls, start, count, day);
-            return;
-        }
-
-        foreach (int place in CulledPlaces(start, count))
-        {
-            if (culls.DayAt[place] <= day)
-            {
-                terms[place - start] = T.Zero;
             }
         }
     }
@@ -293,56 +201,10 @@ internal sealed unsafe class DirectKernelSum<TV, T>
         }
     }
 
-    /// <summary>The chunks within a source's range: its own, then the others from above and below it in turn.</summary>
-    [MethodImpl(Simd.Hot)]
-    private ReadOnlySpan<PlaceRange> ChunksOutwards(int unit)
-    {
-        int ownPlace = unit == NoSource ? 0 : grid.PlaceOf[unit];
-        int ownChunk = 0;
-        int count = 0;
-        foreach (var range in NearRanges(unit))
-        {
-            for (int start = range.Start; start < range.End; start += DrawChunkLength)
-            {
-                if (start <= ownPlace)
-                {
-                    ownChunk = count;
-                }
-
-                ascendingChunks[count] = new PlaceRange(start, Math.Min(range.End, start + DrawChunkLength));
-                count++;
-            }
-        }
-
-        int below = ownChunk;
-        int above = ownChunk + 1;
-        for (int i = 0; i < count; i++)
-        {
-            bool takeBelow = above == count || (below >= 0 && i % 2 == 0);
-            if (takeBelow)
-            {
-                outwardChunks[i] = ascendingChunks[below];
-                below--;
-            }
-            else
-            {
-                outwardChunks[i] = ascendingChunks[above];
-                above++;
-            }
-        }
-
-        return outwardChunks.AsSpan(0, count);
-    }
-
     /// <summary>Ascending runs of places that hold every unit within the kernel's range of a source.</summary>
     private ReadOnlySpan<PlaceRange> NearRanges(int unit)
     {
-        if (double.IsNaN(radius))
-        {
-            radius = kernelRange.Radius(boundValues, context.Neighbourhood.Gap);
-        }
-
-        int count = grid.Near(unit, radius, nearRanges);
+        int count = grid.Near(unit, Radius, nearRanges);
         return nearRanges.AsSpan(0, count);
     }
 

@@ -20,6 +20,8 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(
     where TV : struct, ISimd<TV, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private const int PrefetchedDays = 8;
+
     private readonly TableCoefficients<TV, T> coefficients = new(
         table.Design,
         context.Model,
@@ -78,8 +80,11 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(
         ref readonly var row = ref table[unit];
         if (Sse.IsSupported && row.IsBuilt)
         {
-            T* sums = row.Sums;
-            for (int i = 0; i < rowWidth; i += Simd.Block)
+            // Of a daily row, it is mostly the last days that are wanted.
+            int firstDay = Math.Max(0, row.DailyCount - PrefetchedDays);
+            int length = Math.Max(1, row.DailyCount - firstDay) * rowWidth;
+            T* sums = row.Sums + (firstDay * rowWidth);
+            for (int i = 0; i < length; i += Simd.Block)
             {
                 Sse.Prefetch0(sums + i);
             }
@@ -198,6 +203,12 @@ internal sealed unsafe class TabulatedKernelSum<TV, T>(
         for (int day = Math.Max(firstDay, row.DailyFrom); day < endDay; day += Group)
         {
             T* first = row.Sums + ((day - row.DailyFrom) * rowWidth);
+            if (day == endDay - 1)
+            {
+                sums[day - firstDay] += double.CreateTruncating(TV.Sum(DotByLane(first, coefficients.Products)));
+                return;
+            }
+
             new Span<T>(dots, Group).Clear();
             VectorLoops<TV, T>.AddFourDots(coefficients.Products, first, rowWidth, 0, rowWidth, T.One, dots);
             for (int i = 0; i < Math.Min(Group, endDay - day); i++)

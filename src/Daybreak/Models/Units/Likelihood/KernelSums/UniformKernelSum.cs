@@ -16,6 +16,7 @@ internal sealed class UniformKernelSum<TV, T>
     private readonly Expr kernel;
     private readonly BoundFormula<T> compiledKernel;
     private readonly UnitValues<TV, T> susceptibility;
+    private readonly bool unitsAreAlike;
 
     /// <summary>By day, from the context's first.</summary>
     private double[] totals = [];
@@ -27,7 +28,9 @@ internal sealed class UniformKernelSum<TV, T>
     {
         this.context = context;
         this.susceptibility = susceptibility;
-        kernel = context.Model.Structure.Terms[termIndex].Route.Kernel;
+        var route = context.Model.Structure.Terms[termIndex].Route;
+        kernel = route.Kernel;
+        unitsAreAlike = context.Model.Units.Count > 0 && !route.Susceptibility.Uses(Scope.Column);
         compiledKernel = context.Model.Compile(kernel);
         Direct = new DirectKernelSum<TV, T>(context, termIndex, compiledKernel, susceptibility);
     }
@@ -52,7 +55,7 @@ internal sealed class UniformKernelSum<TV, T>
                 totals = new double[2 * context.Days];
             }
 
-            Direct.ByDay(DirectKernelSum<TV, T>.NoSource, context.FirstDay, totals.AsSpan(0, context.Days));
+            FindTotals(totals.AsSpan(0, context.Days));
         }
 
         totalsFor = wanted;
@@ -74,6 +77,22 @@ internal sealed class UniformKernelSum<TV, T>
         {
             int day = Math.Min(firstDay + i, context.LastInfectionDay - 1);
             sums[i] = Total(day) - (day >= entry && day < end ? ownTerm : 0);
+        }
+    }
+
+    /// <summary>Stays that are all alike, as under a plain spark, need only be counted.</summary>
+    private void FindTotals(Span<double> byDay)
+    {
+        if (!context.Culls.HasEntries || !unitsAreAlike)
+        {
+            Direct.ByDay(DirectKernelSum<TV, T>.NoSource, context.FirstDay, byDay);
+            return;
+        }
+
+        double term = Link * double.CreateTruncating(susceptibility[0]);
+        for (int day = 0; day < byDay.Length; day++)
+        {
+            byDay[day] = term * context.Culls.StaysOn(context.FirstDay + day);
         }
     }
 }
