@@ -35,7 +35,9 @@ internal sealed class PeriodTable(Period period, double negligible, double[]? co
     private double[] logSurvival = [];
     private double[] logUnnotified = [];
 
-    /// <summary><see cref="LogGoesOn"/> by number of days. Only an effort needs it, so it is made when first wanted.</summary>
+    /// <summary>
+    /// <see cref="LogGoesOn"/> by number of days. Only an effort needs it, so it is made when first wanted.
+    /// </summary>
     private double[] logGoesOn = [];
     private bool hasLogGoesOn;
 
@@ -55,6 +57,9 @@ internal sealed class PeriodTable(Period period, double negligible, double[]? co
 
     /// <summary>The shortest period that has any probability.</summary>
     public int Shortest { get; private set; }
+
+    /// <summary><c>Prob(X = days)</c> by number of days.</summary>
+    public ReadOnlySpan<double> Masses => mass.AsSpan(0, length);
 
     /// <summary><see cref="LogMass"/> by number of days, as far as any is finite.</summary>
     public ReadOnlySpan<double> LogMasses => logMass.AsSpan(0, length);

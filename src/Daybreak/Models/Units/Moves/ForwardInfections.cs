@@ -30,7 +30,8 @@ internal static class ForwardInfections
 
     /// <summary>
     /// Infects each exposed unit l on a day with probability 1 - exp(-share × P(l, day - 1)), and draws its latent
-    /// period. False if the particle has no density, and so stays as it was.
+    /// period, from the model unless <paramref name="unnoticed"/> is given. False if the particle has no density, and
+    /// so stays as it was.
     /// </summary>
     public static bool Infect(
         ParticleEditor editor,
@@ -38,7 +39,8 @@ internal static class ForwardInfections
         TargetDensity target,
         int day,
         double share,
-        Rng rng
+        Rng rng,
+        UnnoticedLatents? unnoticed = null
     )
     {
         if (!editor.OpenUnweighed(particle, target))
@@ -49,14 +51,17 @@ internal static class ForwardInfections
         var infected = editor.DrawInfectedUnits(day, share, rng);
         foreach (int unit in infected)
         {
-            int latent = editor.Periods.LatentOf(unit, target.Data[unit]).Draw(rng);
-            particle.AddInfection(new Infection(unit, day, day + latent));
+            var latent = editor.Periods.LatentOf(unit, target.Data[unit]);
+            int onset = unnoticed?.DrawOnset(latent, day, rng) ?? day + latent.Draw(rng);
+            particle.AddInfection(new Infection(unit, day, onset));
         }
 
         return true;
     }
 
-    /// <summary>Infects the index cases among the last day's arrivals, and each of the others with its chance.</summary>
+    /// <summary>
+    /// Infects the index cases among the last day's arrivals, and each of the others with its chance.
+    /// </summary>
     private static void InfectArrivals(
         ParticleEditor editor,
         UnitParticle particle,

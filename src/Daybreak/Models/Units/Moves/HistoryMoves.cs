@@ -65,6 +65,8 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
     /// <summary>The most infections that a sweep can add.</summary>
     public int Room { get; } = suspects.Length + proposals.Sum(proposal => JumpCount(proposal, MostEffort));
 
+    public SweepShares Shares { get; init; } = SweepShares.Whole;
+
     /// <summary>Moves the history of a particle that was opened with <see cref="Room"/>, and prepared.</summary>
     [MethodImpl(Simd.Hot)]
     public void Sweep(ParticleEditor editor, double reflectedShare, Rng rng, MoveTally tally)
@@ -75,8 +77,8 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
         if (proposals is [var recent, var older])
         {
             // The older go first, since they are the sources of the recent.
-            Jump(editor, older, otherMeanCount: recent.MeanCount, rng, tally);
-            Jump(editor, recent, otherMeanCount: older.MeanCount, rng, tally);
+            Jump(editor, older, Shares.OlderJumps, otherMeanCount: recent.MeanCount, rng, tally);
+            Jump(editor, recent, Shares.RecentJumps, otherMeanCount: older.MeanCount, rng, tally);
         }
     }
 
@@ -100,6 +102,7 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
     private static void Jump(
         ParticleEditor editor,
         OccultProposal proposal,
+        double share,
         double otherMeanCount,
         Rng rng,
         MoveTally tally
@@ -115,7 +118,7 @@ internal sealed class HistoryMoves(ModelStructure structure, OccultProposal[] pr
 
         // The effort goes by the count in the other range, which these jumps cannot change.
         double effort = Math.Min(MostEffort, (otherCount + EffortSmoothing) / (otherMeanCount + EffortSmoothing));
-        int jumps = JumpCount(proposal, effort);
+        int jumps = JumpCount(proposal, share * effort);
 
         // A lifted chain (Gagnon and Doucet 2021): it keeps adding, or removing, until it is refused. So it crosses the
         // spread of the count in far fewer steps than a random walk would.

@@ -22,7 +22,8 @@ namespace Daybreak.Models.Units.Moves;
 /// q = Π over regrown days e, and units l that escape on them and are not known cases   exp(-u(e) P(l, e - 1))
 ///   × Π over regrown infections                             (1 - exp(-u(e) P(l, e - 1))) × Prob(L = i - e)
 /// </code>
-/// With W = target / q, it is accepted with probability min(1, W(new) / W(old)). Nearly all of W cancels.
+/// With W = target / q, it is accepted with probability min(1, W(new) / W(old)). Nearly all of W cancels. In a model
+/// that is not closed, <see cref="UnnoticedLatents"/> replaces Prob(L), and the step may be a <see cref="JointStep"/>.
 /// </remarks>
 internal sealed class OccultRegrowth
 {
@@ -108,6 +109,13 @@ internal sealed class OccultRegrowth
         ];
     }
 
+    /// <summary>The first infection day of the deepest regrowth.</summary>
+    public int FirstDay => FirstRegrownDay(depths[^1]);
+
+    private UnnoticedLatents? Latents { get; init; }
+
+    private JointStep? Joint { get; init; }
+
     /// <summary>
     /// Fits the move to some draws. Null where it has nothing to do, or the plainer moves are quicker.
     /// </summary>
@@ -116,11 +124,12 @@ internal sealed class OccultRegrowth
         TargetDensity target,
         double[][] positions,
         ParticleEditor editor,
-        double meanOccult
+        double meanOccult,
+        JointStep? joint = null
     )
     {
-        // A finished posterior has the share 0, and a day's last stage has 0 or 1.
-        bool isMidDay = target.NonNotificationShare is > 0 and < 1;
+        // A finished posterior has the share 0, and a day's last stage has 0 or 1. A joint step pays at any stage.
+        bool isMidDay = joint is null && target.NonNotificationShare is > 0 and < 1;
         var data = target.Data;
         int dimension = structure.Model.Parameters.Dimension;
         bool lastDaysAreSummedOut = data.Today > data.LastInfectionDay;
@@ -140,29 +149,41 @@ internal sealed class OccultRegrowth
         }
 
         double[] unnotifiedByAge = UnnotifiedByAge(structure.Model, editor.Periods, target);
-        return unnotifiedByAge.Length == 0
-            ? null
-            : new OccultRegrowth(structure, target, positions, unnotifiedByAge, meanOccult);
+        if (unnotifiedByAge.Length == 0)
+        {
+            return null;
+        }
+
+        int firstDay = data.LastInfectionDay + 1 - unnotifiedByAge.Length;
+        return new OccultRegrowth(structure, target, positions, unnotifiedByAge, meanOccult)
+        {
+            Latents = structure.Model.IsClosed ? null : new UnnoticedLatents(editor.Periods, target, firstDay),
+            Joint = joint,
+        };
     }
 
-    /// <summary>Moves a particle in place. It opens the editor itself.</summary>
-    public void Sweep(ParticleEditor editor, UnitParticle particle, Rng rng, MoveTally tally)
+    /// <summary>
+    /// Moves a particle in place, and returns how many joint steps it took. It opens the editor itself.
+    /// </summary>
+    public int Sweep(ParticleEditor editor, UnitParticle particle, Rng rng, MoveTally tally)
     {
         int depth = rng.Next(depths.Length);
         var waived = depths[depth];
         double logWeight = LogWeight(editor, particle, waived);
         if (!double.IsFinite(logWeight))
         {
-            return;
+            return 0;
         }
 
         var proposal = editor.Spare;
-        for (int attempt = 0; attempt < Attempts; attempt++)
+        int jointSteps = 0;
+        for (int attempt = 0; attempt < (Joint is null ? Attempts : JointStep.Attempts); attempt++)
         {
             particle.Position.CopyTo(proposal.Position, 0);
             proposal.SetInfections(particle.Infections);
-            StepParameters(proposal.Position, rng);
-            bool grew = Regrow(editor, proposal, waived, rng);
+            bool isJoint = Joint is not null && rng.NextDouble() < JointStep.Share;
+            double logRatio = isJoint ? Joint!.Take(proposal.Position, rng) : StepRate(proposal.Position, rng);
+            bool grew = double.IsFinite(logRatio) && Regrow(editor, proposal, waived, rng);
             double proposedLogWeight = grew ? LogWeight(editor, proposal, waived) : double.NaN;
             if (!double.IsFinite(proposedLogWeight))
             {
@@ -170,18 +191,23 @@ internal sealed class OccultRegrowth
                 continue;
             }
 
-            bool accepted = rng.Accepts(proposedLogWeight - logWeight);
+            bool accepted = rng.Accepts(logRatio + proposedLogWeight - logWeight);
             tally.Count(Move.Regrow, accepted);
             if (accepted)
             {
                 logWeight = proposedLogWeight;
                 proposal.Position.CopyTo(particle.Position, 0);
                 particle.SetInfections(proposal.Infections);
+                jointSteps += isJoint ? 1 : 0;
             }
         }
+
+        return jointSteps;
     }
 
-    /// <summary>u for each day that may be regrown, from the last. Any u is exact, so the first unit's serves all.</summary>
+    /// <summary>
+    /// u for each day that may be regrown, from the last. Any u is exact, so the first unit's serves all.
+    /// </summary>
     private static double[] UnnotifiedByAge(UnitModel model, PeriodDensities periods, TargetDensity target)
     {
         var data = target.Data;
@@ -230,7 +256,8 @@ internal sealed class OccultRegrowth
     private bool IsKept(Infection infection) =>
         data[infection.Unit].Record.IsCase || infection.Day <= model.EntryOf(infection.Unit);
 
-    private void StepParameters(double[] position, Rng rng)
+    /// <summary>Returns the log of the ratio of the step's densities, which is 0 since it is symmetric.</summary>
+    private double StepRate(double[] position, Rng rng)
     {
         double step = rng.Normal();
         int chosen = rng.Next(coordinates.Length);
@@ -244,6 +271,7 @@ internal sealed class OccultRegrowth
         }
 
         scales.Relate(position, 1);
+        return 0;
     }
 
     /// <summary>Drops the last days' occult infections, and draws new ones. False if that fails or overgrows.</summary>
@@ -255,7 +283,7 @@ internal sealed class OccultRegrowth
         for (int day = firstDay; day <= data.LastInfectionDay; day++)
         {
             double share = unnotifiedByAge[data.LastInfectionDay - day];
-            bool hasDensity = ForwardInfections.Infect(editor, particle, waived, day, share, rng);
+            bool hasDensity = ForwardInfections.Infect(editor, particle, waived, day, share, rng, Latents);
             if (!hasDensity || IsOvergrown(particle))
             {
                 return false;
@@ -297,8 +325,9 @@ internal sealed class OccultRegrowth
                 }
 
                 double pressure = unnotifiedByAge[data.LastInfectionDay - day] * editor.PressureOnInfected(unit);
-                double logProposal =
-                    LogSpace.LogChance(pressure) + editor.Periods.LatentOf(unit, facts).LogMass(onset - day);
+                var latent = editor.Periods.LatentOf(unit, facts);
+                double logTilt = Latents is null ? 0 : Math.Log(Latents.Tilt(latent, day, onset));
+                double logProposal = LogSpace.LogChance(pressure) + latent.LogMass(onset - day) + logTilt;
                 logWeight += LogTestRatio(editor.Periods.Tests, facts, infection);
                 logWeight -= logProposal;
             }

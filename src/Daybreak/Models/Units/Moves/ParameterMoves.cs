@@ -130,12 +130,16 @@ internal sealed class ParameterMoves
 
     /// <summary>Moves the parameters of the particle that an editor has open.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Sweep(ParticleEditor editor, double reflectedShare, Rng rng, MoveTally tally)
+    public void Sweep(ParticleEditor editor, double reflectedShare, double shapesShare, Rng rng, MoveTally tally)
     {
         // A period's parameters are by far the slowest, and set the number of sweeps. The costly shapes then need
         // only half of those.
         bool movesShapes = true;
-        if (periods is not null)
+        if (shapesShare < 1)
+        {
+            movesShapes = rng.NextDouble() < shapesShare;
+        }
+        else if (periods is not null)
         {
             movesShapes = rng.Next(2) == 0;
         }

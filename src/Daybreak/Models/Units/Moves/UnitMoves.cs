@@ -19,6 +19,8 @@ internal sealed class UnitMoves(DayContext context, TargetDensity target) : IMov
 
     private OccultRegrowth? regrowth;
 
+    private SweepShares shares = SweepShares.Whole;
+
     private double reflectedShare = Overrelaxation.ShareInChains;
 
     /// <summary>The name of each <see cref="Move"/>, in order.</summary>
@@ -48,8 +50,10 @@ internal sealed class UnitMoves(DayContext context, TargetDensity target) : IMov
 
         var proposals = OccultProposal.Fit(context.Model, sample, context.Editors, target);
         double meanOccult = proposals.Sum(proposal => proposal.MeanCount);
-        historyMoves = new HistoryMoves(context.Structure, proposals, target.Data.Suspects);
-        regrowth = OccultRegrowth.For(context.Structure, target, positions, context.Editors[0], meanOccult);
+        var leading = JointStep.Leading(context, target, sample, positions, meanOccult, key.With("joint"));
+        shares = leading is null ? SweepShares.Whole : SweepShares.BesideRegrowth;
+        historyMoves = new HistoryMoves(context.Structure, proposals, target.Data.Suspects) { Shares = shares };
+        regrowth = leading ?? OccultRegrowth.For(context.Structure, target, positions, context.Editors[0], meanOccult);
     }
 
     public void BeginSweep(int sweeps) => reflectedShare = Overrelaxation.ShareInCloud(sweeps);
@@ -70,7 +74,7 @@ internal sealed class UnitMoves(DayContext context, TargetDensity target) : IMov
             return;
         }
 
-        parameterMoves.Sweep(editor, reflectedShare, rng, tally);
+        parameterMoves.Sweep(editor, reflectedShare, shares.Shapes, rng, tally);
         if (historyMoves is not null)
         {
             editor.Prepare();
