@@ -23,7 +23,7 @@ internal sealed record Step(double Seconds, double Sweeps, Cost Whole, string Fo
 
     /// <summary>The run of median time, among several from the same saved state.</summary>
     public static Step To(
-        int day,
+        object day,
         Bench bench,
         string model,
         string saved,
