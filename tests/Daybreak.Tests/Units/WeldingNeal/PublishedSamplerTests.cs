@@ -112,6 +112,8 @@ public class PublishedSamplerTests
     [InlineData(Features.CleanCulls, "method=unadjusted", "known to be clean")]
     [InlineData(Features.NothingHidden, "moves=published", "to_notification")]
     [InlineData(Features.None, "duplicates=5", "hazard-swap or uniform-swap")]
+    [InlineData(Features.Stays, "method=hazard-swap", "closed population")]
+    [InlineData(Features.Share, "moves=published", "closed population")]
     public void What_a_published_method_cannot_do_is_refused(Features features, string options, string cause)
     {
         var error = Assert.Throws<DaybreakException>(() => Fit.Method(RandomOutbreak.Draw(1, features).Model, options));

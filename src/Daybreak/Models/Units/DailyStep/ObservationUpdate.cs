@@ -122,6 +122,12 @@ internal sealed class ObservationUpdate
             return;
         }
 
+        // Parameters that make the new day's effort negative are ruled out by that day.
+        if (batch.Thinning is not null && editor.Periods.Detection.ValidThrough <= target.Data.Today)
+        {
+            return;
+        }
+
         editor.Prepare();
         var pending = edits[particle];
         var thinning = batch.Thinning?.Begin(editor, rng);

@@ -85,11 +85,12 @@ internal sealed class PeriodDensities
             longestWait = Math.Max(longestWait, known.Today - firstDay) + EffortMargin;
         }
 
-        // Thinning asks about a notification on the day after today.
+        // Thinning asks about the day after today, whose effort counts once some of that day's news is in.
         bool isValid =
             latents.Bind(values, leastLength: 0, nonNotification: 0)
             && waits.Bind(values, leastLength: longestWait, density.NonNotificationShare)
             && Detection.Bind(values, firstDay + 1, known.Today + 1)
+            && Detection.ValidThrough >= known.Today + (density.NonNotificationShare > 0 ? 1 : 0)
             && Imports.Bind(values)
             && Tests.Bind(values);
         if (isValid)

@@ -32,16 +32,18 @@ internal sealed class Detection(UnitModel model, OwnClasses classes, UnitPeriods
 
     private long version;
     private int lastDay;
-    private bool effortIsValid = true;
 
     /// <summary>Whether every infection is notified when its wait is over, so that its table says it all.</summary>
     public bool IsPlain { get; } = model is { Share: Constant { Value: 1 }, Effort: Constant { Value: 1 } };
 
     public bool HasEffort => hasEffort;
 
-    /// <summary>Takes new parameter values. False if they make a share no probability, or an effort negative.</summary>
+    /// <summary>The last day up to which no probe's effort is negative, or the latest day if that is earlier.</summary>
+    public int ValidThrough { get; private set; } = int.MaxValue;
+
+    /// <summary>Takes new parameter values. False if they make a share no probability.</summary>
     /// <param name="values">The parameters.</param>
-    /// <param name="firstDay">The first day on which the effort must be valid.</param>
+    /// <param name="firstDay">The first day of <see cref="ValidThrough"/>.</param>
     /// <param name="latestDay">No later day will be asked about.</param>
     public bool Bind(ReadOnlySpan<double> values, int firstDay, int latestDay)
     {
@@ -49,10 +51,10 @@ internal sealed class Detection(UnitModel model, OwnClasses classes, UnitPeriods
         {
             lastDay = latestDay;
             version++;
-            effortIsValid = ProbesAreValid(firstDay);
+            ValidThrough = LastValidDay(firstDay);
         }
 
-        return shares.Bind(values) && effortIsValid;
+        return shares.Bind(values);
     }
 
     /// <summary>The chance that the unit's infection is notifiable.</summary>
@@ -112,10 +114,11 @@ internal sealed class Detection(UnitModel model, OwnClasses classes, UnitPeriods
         return sum;
     }
 
-    private bool ProbesAreValid(int firstDay)
+    private int LastValidDay(int firstDay)
     {
         var days = Enumerable.Range(firstDay, Math.Max(0, lastDay - firstDay + 1));
-        return classes.Effort.Probes.All(unit => days.All(day => EffortOn(unit, day) >= 0));
+        bool IsInvalid(int day) => classes.Effort.Probes.Any(unit => double.IsNaN(EffortOn(unit, day)));
+        return days.FirstOrDefault(IsInvalid, lastDay + 1) - 1;
     }
 
     private double EffortOn(int unit, int day)
