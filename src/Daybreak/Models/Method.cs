@@ -10,6 +10,9 @@ internal sealed record Method(ISequentialModel Model, SamplerSettings Settings)
     /// </summary>
     public int? PriorDay { get; init; }
 
+    /// <summary>The first day with anyone present, if that is after the start. No first fit is earlier.</summary>
+    public int? FirstPresence { get; init; }
+
     /// <summary>
     /// The days to try in turn if the fit of the default first day is slow, in ascending order. None depends on data
     /// after itself. Empty if the default day is to stand, however slow.

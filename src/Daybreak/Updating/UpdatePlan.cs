@@ -53,12 +53,25 @@ internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
 
         int DefaultDay(int? slowDay) =>
             slowDay is int slow ? method.FirstDayAfter(slow, until) : outbreak.FirstDay(until);
-        int FirstDay(int? chosen, int? slowDay) => Math.Min(until, method.PriorDay ?? chosen ?? DefaultDay(slowDay));
+        int? WithAnyonePresent(int? day) => day < method.FirstPresence ? method.FirstPresence : day;
+        int FirstDay(int? chosen, int? slowDay) =>
+            Math.Min(until, method.PriorDay ?? WithAnyonePresent(chosen) ?? DefaultDay(slowDay));
 
         UpdatePlan Afresh(int? slowDay = null)
         {
             RequireInOrder(from, until, outbreak.Days);
-            return new(settings, FirstDay(settings.From, slowDay)) { SlowDay = settings.From is null ? slowDay : null };
+            int first = FirstDay(settings.From, slowDay);
+            return new(settings, first)
+            {
+                SlowDay = settings.From is null ? slowDay : null,
+                Notes =
+                    settings.From < first && first == method.FirstPresence
+                        ?
+                        [
+                            $"The first fit moves to {outbreak.Days.InWords(first)}, since no unit is present before then.",
+                        ]
+                        : [],
+            };
         }
 
         if (state is null)
@@ -108,7 +121,7 @@ internal sealed record UpdatePlan(RunSettings Settings, int FirstDay)
             Saves = !looksBack,
             BacksUp = !looksBack && changes.Count > 0 && losesWork,
         };
-        return plan with { Notes = plan.Explain(outbreak, state, until, store.NextBackup) };
+        return plan with { Notes = [.. plan.Explain(outbreak, state, until, store.NextBackup), .. plan.Notes] };
     }
 
     /// <summary>Each setting as it was given, or else as it was saved, or else the default.</summary>

@@ -104,7 +104,11 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
         // Waiting helps where infections are hidden. The published moves are slow on any day.
         var chosen = PublishedSampler.Choose(Sampler, options);
         bool mayWait = chosen == Sampler && !model.FullyObserved;
-        return new(chosen, new SamplerSettings()) { LaterFirstDays = mayWait ? Sampler.LaterFirstFitDays() : [] };
+        return new(chosen, new SamplerSettings())
+        {
+            LaterFirstDays = mayWait ? Sampler.LaterFirstFitDays() : [],
+            FirstPresence = Sampler.EarliestDay > model.Start ? Sampler.EarliestDay : null,
+        };
     }
 
     public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) => Outlook.Predict(cloud, day, key);

@@ -121,8 +121,12 @@ internal sealed record UnitModel
     /// <summary><c>a</c>: a unit's first day of exposure. With no start, it is before every day.</summary>
     public int EntryOf(int unit) => Units.Entered is { } entered ? entered[unit] : Start ?? -Observations.Never;
 
-    /// <summary>Whether the data gives a unit's infection, which then needs no source and has no chance.</summary>
-    public bool IsGiven(UnitRecord record) => record.Index != IndexCase.No || record.Latest <= Start;
+    /// <summary>
+    /// Whether the data gives a unit's infection, which then needs no source and has no chance. One that only later
+    /// news puts at the start is imported.
+    /// </summary>
+    public bool IsGiven(UnitRecord record) =>
+        record.Index != IndexCase.No || (record.Latest <= Start && record.BoundsKnown <= Start);
 
     /// <summary>
     /// The model as it was known at the end of a day. Units are in order of entry, so those that have arrived keep

@@ -106,7 +106,9 @@ internal sealed record SimulatedOutbreak(InfectionTimeline[] Infections, Observa
         var (model, start) = (situation.Model, situation.Today);
         Infection Infect(int unit, int day) => new(unit, day, periods.DrawNew(unit, day, key.With(unit)).Onset);
 
-        var given = model.Observed.Records.Where(record => record.Latest <= model.Start).ToArray();
+        var given = model
+            .Observed.Records.Where(record => model.IsGiven(record) && record.Latest <= model.Start)
+            .ToArray();
         int[] present = [.. Enumerable.Range(0, model.Units.Count).Where(unit => situation.IsPresent(unit, start))];
         if (given.Length == 0 && model.Sparks.Count == 0 && !model.HasImports && situation.IndexCases.Count == 0)
         {

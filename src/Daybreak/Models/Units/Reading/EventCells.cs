@@ -1,4 +1,5 @@
 using Daybreak.Input;
+using Daybreak.Models.Units.Definition;
 using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Models.Units.Reading;
@@ -63,6 +64,11 @@ internal sealed class EventCells
 
     /// <summary>How many culls found nothing at their site.</summary>
     public int EmptyCulls { get; private set; }
+
+    /// <summary>
+    /// By stay, the model day of a cull just after it left. That is no event of the stay, but it ends its contacts.
+    /// </summary>
+    public Dictionary<int, int> CullsAfterLeaving { get; } = [];
 
     /// <summary>The model day of every dated event.</summary>
     public IEnumerable<int> Days =>
@@ -137,7 +143,11 @@ internal sealed class EventCells
             int stay = isPlanned
                 ? StayOfPlan(site, DayIn(EventColumns.Decided, row) ?? removal)
                 : StayOfCull(site, removal!.Value);
-            EmptyCulls += stay == SiteStays.None ? 1 : 0;
+            if (stay == SiteStays.None && (isPlanned || !TryEndContacts(site, removal!.Value)))
+            {
+                EmptyCulls++;
+            }
+
             return stay;
         }
 
@@ -162,6 +172,20 @@ internal sealed class EventCells
 
     private int StayOfCull(int site, CalendarDay day) =>
         stays!.Nearest(site, day) is >= 0 and var stay && stays.All[stay].Spans(day) ? stay : SiteStays.None;
+
+    /// <summary>Adds the cull of an empty site to <see cref="CullsAfterLeaving"/>, if a contact could still carry.</summary>
+    private bool TryEndContacts(int site, CalendarDay cull)
+    {
+        int stay = stays!.BegunBy(site, cull);
+        int day = calendar.ModelDay(cull);
+        if (stay == SiteStays.None || day >= stays.Left(stay) + StayContacts.DaysAfterLeaving)
+        {
+            return false;
+        }
+
+        CullsAfterLeaving[stay] = Math.Min(day, CullsAfterLeaving.GetValueOrDefault(stay, day));
+        return true;
+    }
 
     private int StayOfPlan(int site, CalendarDay? day) =>
         day is { } known ? stays!.Nearest(site, known) : LatestKnown(site);

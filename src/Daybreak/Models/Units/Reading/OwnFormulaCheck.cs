@@ -46,6 +46,13 @@ internal sealed class OwnFormulaCheck(ModelFile file, UnitModel model, (int Firs
     private static int[] Sample(int[] items, int count) =>
         [.. items.Where((_, i) => i % (1 + (items.Length / count)) == 0 || i == items.Length - 1)];
 
+    /// <summary>The days of the data on which the effort counts. The start is not one of them.</summary>
+    private int[] NotifiableDays()
+    {
+        int first = model.Start + 1 ?? span.First;
+        return [.. Enumerable.Range(first, Math.Max(1, span.Last - first + 1))];
+    }
+
     private void CheckChance(Setting? at, Expr formula) =>
         CheckRange(
             at,
@@ -63,7 +70,7 @@ internal sealed class OwnFormulaCheck(ModelFile file, UnitModel model, (int Firs
         }
 
         int[] kinds = Unlike([formula]);
-        int[] days = formula.Uses(Scope.Focal) ? [.. Enumerable.Range(span.First, span.Last - span.First + 1)] : [0];
+        int[] days = formula.Uses(Scope.Focal) ? NotifiableDays() : [0];
         int[] someKinds = Sample(kinds, SampledUnits);
         string? Fault(double[] values, int[] tried, int[] triedDays)
         {

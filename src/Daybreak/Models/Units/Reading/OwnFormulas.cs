@@ -22,7 +22,9 @@ internal sealed class OwnFormulas
         EffortAt = detection["effort"];
         Imported = Read(ImportedAt, steady, otherwise: 0);
         Share = Read(ShareAt, steady, otherwise: 1);
-        Effort = Read(EffortAt, timed, otherwise: 1).Rewrite(node => node == Time ? calendar.Time(Time) : node);
+        Effort = Read(EffortAt, timed, otherwise: 1)
+            .Rewrite(Phases.Guarded)
+            .Rewrite(node => node == Time ? calendar.Time(Time) : node);
 
         if (file.Root.Child("periods")["to_notification"] is null)
         {

@@ -98,7 +98,7 @@ internal sealed class Phases(ParameterSpace parameters, ModelCalendar calendar)
     /// Makes <c>(t >= vaccinated) * exp(vaccinated - t)</c> 0 for a unit with no date, where it would be 0 times
     /// infinity: in a product, a factor that varies by day is worked out only if the tests beside it hold.
     /// </summary>
-    private static Expr Guarded(Expr node)
+    public static Expr Guarded(Expr node)
     {
         static IEnumerable<Expr> Factors(Expr part) =>
             part is Apply { Op: Op.Multiply } product ? product.Operands.SelectMany(Factors) : [part];

@@ -18,7 +18,8 @@ internal sealed class RecordReader
         EventColumns events,
         EventCells cells,
         ModelCalendar calendar,
-        UnitPeriods periods
+        UnitPeriods periods,
+        bool hasImports
     )
     {
         this.periods = periods;
@@ -41,7 +42,7 @@ internal sealed class RecordReader
         }
         else
         {
-            CheckHidden();
+            CheckHidden(hasImports);
         }
 
         CheckIndexCases(file);
@@ -140,7 +141,7 @@ internal sealed class RecordReader
         }
     }
 
-    private void CheckHidden()
+    private void CheckHidden(bool hasImports)
     {
         Refuse(
             EventColumns.Infected,
@@ -159,9 +160,12 @@ internal sealed class RecordReader
             );
         }
 
+        bool IsImportAtStart(int unit) =>
+            hasImports && Day(unit, EventColumns.Latest) == Start && Day(unit, EventColumns.Notified) > Start;
         Refuse(
             EventColumns.Latest,
-            unit => !Has(unit, EventColumns.Infected) && Day(unit, EventColumns.Latest) <= Start,
+            unit =>
+                !Has(unit, EventColumns.Infected) && Day(unit, EventColumns.Latest) <= Start && !IsImportAtStart(unit),
             "infection was by data.start, so it needs a day in 'infected'. Give one, or start earlier"
         );
     }

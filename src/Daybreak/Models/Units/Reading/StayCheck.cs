@@ -31,7 +31,7 @@ internal sealed class StayCheck(
     /// <summary>What to change so that a stay begins sooner.</summary>
     private string Sooner => stays.Table is null ? "raise before in data.follow_up" : "correct the day of entry";
 
-    private bool IsGiven(int stay) => recordOf[stay].Latest <= start;
+    private bool IsGiven(int stay) => recordOf[stay].Latest <= start && recordOf[stay].BoundsKnown <= start;
 
     private bool IsIndex(int stay) => recordOf[stay].Index != IndexCase.No;
 

@@ -17,6 +17,9 @@ internal sealed class StayUnits
     /// <summary>By stay, before any departure is added.</summary>
     private readonly Dictionary<int, UnitRecord> recordOf;
 
+    /// <inheritdoc cref="EventCells.CullsAfterLeaving"/>
+    private readonly Dictionary<int, int> cullsAfterLeaving;
+
     /// <summary>By unit.</summary>
     private readonly int[] stayOf;
 
@@ -29,6 +32,7 @@ internal sealed class StayUnits
         this.stays = stays;
         start = records.Start!.Value;
         recordOf = records.Records.ToDictionary(record => record.Unit);
+        cullsAfterLeaving = records.Cells.CullsAfterLeaving;
         bool IsUnit(int stay) => stays.Left(stay) >= start || recordOf.GetValueOrDefault(stay)?.IsCase == true;
 
         // The sort is stable, and the stays are in order of id.
@@ -97,30 +101,62 @@ internal sealed class StayUnits
 
     /// <summary>
     /// For each row of tests, the unit of the latest stay that began by its day. It is <see cref="Stay.NoUnit"/> for a
-    /// row with no day, and for a stay that ended before the start.
+    /// row with no result, and for a test of a unit that is not in the model on that day.
     /// </summary>
     /// <param name="siteOf">By row.</param>
-    /// <param name="days">By row. Null for a test that does not count.</param>
-    /// <param name="column">The column of days, for messages.</param>
-    public int[] Tested(int[] siteOf, CalendarDay?[] days, Column column)
+    /// <param name="positive">By row. Null while the result is awaited.</param>
+    /// <param name="dayColumn">Filled wherever there is a result.</param>
+    /// <param name="calendar">The model's.</param>
+    public int[] Tested(int[] siteOf, bool?[] positive, DayColumn dayColumn, ModelCalendar calendar)
     {
+        var days = calendar.CalendarDays(dayColumn);
+        var column = dayColumn.Source;
         int[] found =
         [
-            .. days.Select((day, row) => day is { } known ? stays.BegunBy(siteOf[row], known) : SiteStays.None),
+            .. days.Select(
+                (day, row) => positive[row] is null ? SiteStays.None : stays.BegunBy(siteOf[row], day!.Value)
+            ),
         ];
-        var early = column.Rows(row => days[row] is not null && found[row] == SiteStays.None);
-        if (early.Count > 0)
+        string Listed(List<int> rows) =>
+            Few(rows, row => $"{column.Found([row])} (unit {Quote(sites.Ids[siteOf[row]])})");
+        bool HasStay(int row) => found[row] != SiteStays.None;
+        bool IsBeforeIndex(int row) =>
+            HasStay(row) && Math.Max(start, calendar.ModelDay(days[row]!.Value)) < Entered(found[row]);
+
+        string sooner = stays.Table is { } table ? $"add the stay to {table.Name}" : "raise before in data.follow_up";
+        string advice = $"Date a test on arrival by the day of entry, or {sooner}.";
+        if (column.Rows(row => positive[row] == true && !HasStay(row)) is [_, ..] unplaced)
         {
-            string advice = stays.Table is { } table
-                ? $"add the stay to {table.Name}"
-                : "raise before in data.follow_up";
             throw column.Error(
-                $"found {Few(early, row => $"{column.Found([row])} (unit {Quote(sites.Ids[siteOf[row]])})")}, "
-                    + $"when no stay of that unit had begun. Date a test on arrival by the day of entry, or {advice}."
+                $"found {Listed(unplaced)} for a positive result, when no stay of that unit had begun. {advice}"
             );
         }
 
-        return Array.ConvertAll(found, stay => stay == SiteStays.None ? Stay.NoUnit : unitOf[stay]);
+        if (column.Rows(row => positive[row] == false && !HasStay(row)) is [_, ..] early)
+        {
+            column.Warn(
+                $"found {Listed(early)}, when no stay of that unit had begun. Such negative results are left out. {advice}"
+            );
+        }
+
+        // A negative result before an index case's infection only repeats what is given, so it needs no warning.
+        if (column.Rows(row => positive[row] == true && IsBeforeIndex(row)) is [_, ..] premature)
+        {
+            column.Warn(
+                $"found {Listed(premature)} for a positive result, before that index case was infected. "
+                    + "Such results are left out. To use them, give an earlier day in 'infected'."
+            );
+        }
+
+        if (column.Rows(row => positive[row] == true && HasStay(row) && unitOf[found[row]] < 0) is [_, ..] past)
+        {
+            column.Warn(
+                $"found {Listed(past)} for a positive result, of a stay that ended before data.start. "
+                    + "Such results are left out. To use them, start earlier."
+            );
+        }
+
+        return [.. found.Select((stay, row) => HasStay(row) && !IsBeforeIndex(row) ? unitOf[stay] : Stay.NoUnit)];
     }
 
     /// <summary>An index case is there from its infection.</summary>
@@ -134,7 +170,10 @@ internal sealed class StayUnits
     /// <summary>
     /// With no roster to restore them from, contacts outlast a cull, since a simulation draws culls of its own.
     /// </summary>
-    private int ClosesContacts(int stay) => stays.AreThroughout ? Observations.Never : Culled(stay);
+    private int ClosesContacts(int stay) =>
+        stays.AreThroughout
+            ? Observations.Never
+            : Math.Min(Culled(stay), cullsAfterLeaving.GetValueOrDefault(stay, Observations.Never));
 
     private int Culled(int stay) => recordOf.GetValueOrDefault(stay)?.Removed ?? Observations.Never;
 

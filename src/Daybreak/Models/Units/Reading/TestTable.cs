@@ -74,21 +74,7 @@ internal sealed class TestTable
         bool[] needsOnset = NeedsOnset();
         int[] lasts = Lasts();
         SeriesCheck.Warn(table, row => (tested[row], when[row]));
-        if (stays is not null)
-        {
-            CalendarDay?[] known =
-            [
-                .. calendar.CalendarDays(days).Select((day, row) => positive[row] is null ? null : day),
-            ];
-            tested = stays.Tested(tested, known, days.Source);
-            if (result.Rows(row => positive[row] == true && tested[row] < 0) is [_, ..] past)
-            {
-                result.Warn(
-                    $"found {result.Found(past)}, for a stay that ended before data.start. Such results are left out. "
-                        + "To use them, start earlier."
-                );
-            }
-        }
+        tested = stays?.Tested(tested, positive, days, calendar) ?? tested;
 
         FieldTest TestIn(int row) =>
             new(

@@ -16,6 +16,8 @@ internal sealed class TraitColumns(ModelFile file, UnitRows units, ModelCalendar
 
     public bool IsOfStays(Column column) => column.Table == stays?.Table;
 
+    public bool IsEntry(Column column) => IsOfStays(column) && column == column.Table.Find("entered");
+
     /// <summary>The row of each site, or of each stay if the column is theirs.</summary>
     public int[] RowsOf(Column column) => IsOfStays(column) ? StayRows : units.RowOf;
 
@@ -84,10 +86,16 @@ internal sealed class TraitColumns(ModelFile file, UnitRows units, ModelCalendar
 
     /// <summary>
     /// The numbers of calendar days, with <see cref="Covariate.NoDay"/> for a blank. Null for plain numbers among dates,
-    /// which are lengths of time.
+    /// which are lengths of time. A blank day of entry is the start.
     /// </summary>
     public double[]? Days(Column column)
     {
+        if (IsEntry(column))
+        {
+            var start = calendar.CalendarDayOf(file.Data["start"]!);
+            return Array.ConvertAll(stays!.All, stay => (double)(stay.Entered ?? start).Number);
+        }
+
         bool zeroMeansNever = file.Data["zero_means_never"]?.Flag() == true;
         if (
             !calendar.UsesDates

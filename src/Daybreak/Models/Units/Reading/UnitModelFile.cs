@@ -71,7 +71,14 @@ internal sealed class UnitModelFile
         Presymptomatic = periods.Presymptomatic;
         RowOfStay = Array.ConvertAll(stays?.All ?? [], stay => stay.Row);
         var own = new OwnFormulas(file, traits, Calendar);
-        records = new RecordReader(file, events, new EventCells(units, events, Calendar, stays), Calendar, periods);
+        records = new RecordReader(
+            file,
+            events,
+            new EventCells(units, events, Calendar, stays),
+            Calendar,
+            periods,
+            own.HasImports
+        );
         stayUnits = UnitsOf(stays, periods, own.HasImports);
         var transmission = new TransmissionReader(file, Calendar, rows, traits);
         CarryDays = transmission.CarryDays;

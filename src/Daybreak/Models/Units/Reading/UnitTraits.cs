@@ -29,6 +29,12 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar c
         ),
     ];
 
+    /// <summary>The columns that any formula sets against <c>t</c>.</summary>
+    private Column[] TimedColumns =>
+        field ??= [
+            .. TimedNames.In(file).Select(name => stays?.Table?.Find(name) ?? units.Table.Find(name)).OfType<Column>(),
+        ];
+
     /// <summary>What a formula of one unit may name.</summary>
     public FormulaScope OfUnit(FormulaScope scope, Setting at) =>
         scope with
@@ -36,7 +42,7 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar c
             Table = units.Table,
             Stays = stays?.Table,
             Days = Days,
-            Number = column => Covariate(column, null, at),
+            Number = column => (IsNumberedDays(column) ? Days(column) : null) ?? Covariate(column, null, at),
             Level = (column, level) => Covariate(column, level, at),
         };
 
@@ -207,6 +213,12 @@ internal sealed class UnitTraits(ModelFile file, UnitRows units, ModelCalendar c
         int index = sources.IndexOf((column, level));
         return new Variable(covariates[index].Name, Scope.Column, index);
     }
+
+    /// <summary>
+    /// Numbered days look like any numbers, so a column that one formula sets against <c>t</c> holds days in them all.
+    /// </summary>
+    private bool IsNumberedDays(Column column) =>
+        !calendar.UsesDates && (cells.IsEntry(column) || TimedColumns.Contains(column));
 
     /// <summary>The variable for a column that a formula sets against a day. Null if it holds lengths of time.</summary>
     private Variable? Days(Column column)
