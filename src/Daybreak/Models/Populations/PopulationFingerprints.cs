@@ -205,6 +205,7 @@ internal sealed class PopulationFingerprints
         {
             Variable { Scope: Scope.Column } column => columns[column.Index],
             Variable { Scope: Scope.Parameter } parameter => fixedValues[parameter.Index] ?? formula,
+            DriftPath path => WorkOut(path.On((int)path.Time.Evaluate([], columns)), columns),
             Apply { Op: Op.If } choice => WorkOutChoice(choice, columns),
             Apply { Second: null } unary => Simplify(unary.Op, WorkOut(unary.First, columns)),
             Apply binary => Simplify(binary.Op, WorkOut(binary.First, columns), WorkOut(binary.Second, columns)),

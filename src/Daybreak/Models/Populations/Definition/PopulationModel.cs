@@ -19,6 +19,12 @@ internal sealed record PopulationModel(
     IReadOnlyList<Observation> Rows
 )
 {
+    /// <summary>The number of the calendar day before day 1. Drifts count calendar days.</summary>
+    public int Origin { get; init; }
+
+    /// <summary>The model with the knots that act by a day, and no others.</summary>
+    public PopulationModel Through(int day) => this with { Parameters = Parameters.Through(Origin + day) };
+
     /// <summary>The day on which a row joins the likelihood.</summary>
     public int DayOf(Observation row) => row.Days.Last + Streams[row.Stream].IncompleteDays;
 
@@ -31,7 +37,7 @@ internal sealed record PopulationModel(
         var rows = Rows.Where(row => row.Days.Last <= today)
             .Select(row => row with { AsOf = today })
             .Where(row => Streams[row.Stream].ArrivedShare(row, row.Days.First) > 0);
-        return this with { Rows = [.. rows] };
+        return Through(today) with { Rows = [.. rows] };
     }
 
     /// <summary>The model with no free parameter.</summary>

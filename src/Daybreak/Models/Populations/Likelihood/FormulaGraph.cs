@@ -58,6 +58,7 @@ internal sealed class FormulaGraph
             Constant constant => constant.Value,
             Variable { Scope: Scope.Parameter } parameter => parameterValues[parameter.Index],
             Variable { Scope: Scope.Column } column => columns[column.Index],
+            DriftPath path => CompilePath(path, columns),
             Apply { Op: Op.If } choice => CompileChoice(choice, columns),
             Apply operation => CompileOperation(operation, columns),
             _ => throw new ArgumentException($"{formula} has no place in a population model.", nameof(formula)),
@@ -152,6 +153,14 @@ internal sealed class FormulaGraph
         var denominator = Emit(Op.Add, 1, Emit(Op.Exp, position.Times(-1)));
         var aboveLower = Emit(Op.Divide, prior.Upper - prior.Lower, denominator);
         return Emit(Op.Add, prior.Lower, aboveLower);
+    }
+
+    /// <summary>A plan may run past the knots that the model has so far. Those days cannot then be evaluated.</summary>
+    private Quantity CompilePath(DriftPath path, double[] columns)
+    {
+        var knots = path.On((int)path.Time.Evaluate([], columns));
+        bool hasKnots = knots.Variables().All(knot => knot.Index < parameterValues.Length);
+        return hasKnots ? Compile(knots, columns) : double.NaN;
     }
 
     private Quantity CompileOperation(Apply operation, double[] columns)

@@ -19,7 +19,17 @@ internal sealed record PopulationFile(
 {
     public static PopulationFile Read(ModelFile file)
     {
-        file.Root.Allow("model", "data", "groups", "formulas", "transmission", "contacts", "streams", "parameters");
+        file.Root.Allow(
+            "model",
+            "data",
+            "groups",
+            "formulas",
+            "transmission",
+            "contacts",
+            "streams",
+            "drift",
+            "parameters"
+        );
         file.Data.Allow(["population", "contacts", .. ModelFile.DataKeys]);
         var population = new PopulationTable(file);
         var sections = StreamSections(file, population);
@@ -36,13 +46,19 @@ internal sealed record PopulationFile(
         Observation[] observed = [.. rows.Where(one => one.Observed).Select(one => one.Row)];
         int lastDay = design.Select(row => row.Days.Last).DefaultIfEmpty(1).Max();
 
-        var formulas = new PopulationFormulas(file, population, days, lastDay);
+        var origin = days.Calendar.Origin;
+        var drifts = DriftSections.Read(file, days.Calendar, firstDay: origin + 1);
+        var formulas = new PopulationFormulas(file, population, days, lastDay, drifts);
         var transmission = TransmissionSection.Read(file, population, days, formulas);
         var streams = StreamSection.Read(sections, formulas, days);
         file.Finish();
 
         // Only now do the groups hold every column that a formula asked for.
-        var model = new PopulationModel(file.Parameters, population.Groups, transmission, streams, observed);
+        var parameters = file.Parameters.WithKnots(drifts, origin.Number + lastDay);
+        var model = new PopulationModel(parameters, population.Groups, transmission, streams, observed)
+        {
+            Origin = origin.Number,
+        };
         var read = new PopulationFile(file, model, design, population.Labels, days);
         new SeedingCheck(read).Check();
         foreach (var (stream, section) in sections.Index())

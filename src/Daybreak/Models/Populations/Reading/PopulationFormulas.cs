@@ -1,6 +1,7 @@
 using Daybreak.Formulas;
 using Daybreak.Input;
 using Daybreak.Models.Populations.Definition;
+using Daybreak.Parameters;
 using Daybreak.Results;
 using static Daybreak.Input.Phrases;
 
@@ -34,7 +35,14 @@ internal sealed class PopulationFormulas
     /// <param name="population">Its groups.</param>
     /// <param name="days">Its days.</param>
     /// <param name="lastDay">How far to check formulas.</param>
-    public PopulationFormulas(ModelFile file, PopulationTable population, PopulationDays days, int lastDay)
+    /// <param name="drifts">The paths that formulas may name.</param>
+    public PopulationFormulas(
+        ModelFile file,
+        PopulationTable population,
+        PopulationDays days,
+        int lastDay,
+        KnotSchedule? drifts
+    )
     {
         this.file = file;
         this.population = population;
@@ -48,6 +56,11 @@ internal sealed class PopulationFormulas
         {
             int[] members = population.Labels.Sets[set.Name];
             Define(set, population.Covariate($"set {set.Name}", group => members.Contains(group) ? 1 : 0));
+        }
+
+        foreach (var (name, path) in DriftSections.Paths(drifts, days.Time))
+        {
+            Define(file.Root.Child("drift")[name]!, path);
         }
 
         foreach (var formula in file.Root.Child("formulas").Entries)
