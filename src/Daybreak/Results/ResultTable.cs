@@ -28,6 +28,9 @@ public sealed class ResultTable
     /// <summary>The rows, in order.</summary>
     public IReadOnlyList<ResultRow> Rows => rows;
 
+    /// <summary>In a forecast, the futures behind its rows. Any other table has none.</summary>
+    internal List<ForecastDraws> Draws { get; } = [];
+
     /// <summary>Adds a row. A number that is NaN is no value.</summary>
     internal void Add(params object?[] cells)
     {

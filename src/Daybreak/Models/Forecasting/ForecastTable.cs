@@ -56,10 +56,12 @@ internal sealed class ForecastTable(ForecastHorizon horizon, ResultTable? table 
         object today = horizon.Days.Label(horizon.Today);
         for (int ahead = horizon.StepsPerRow; ahead <= horizon.Steps; ahead += horizon.StepsPerRow)
         {
-            double[] sorted = [.. Enumerable.Range(0, futures).Select(future => value(future, ahead - 1))];
+            double[] drawn = [.. Enumerable.Range(0, futures).Select(future => value(future, ahead - 1))];
+            double[] sorted = [.. drawn];
             Array.Sort(sorted);
             int last = horizon.First + ahead - 1;
             object end = horizon.Days.Label(last);
+            Table.Draws.Add(new(target, location, horizon.Number(last), end, drawn));
             foreach (double level in Levels)
             {
                 // A quantile is one of the draws, so a count's is whole.
