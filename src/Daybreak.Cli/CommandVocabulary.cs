@@ -15,6 +15,7 @@ internal sealed class CommandVocabulary : Vocabulary
             Mention.Method => "--method",
             Mention.ForecastDays => "--days",
             Mention.Policies => "--policies",
+            Mention.Samples => "--samples",
             Mention.Folder => "--out",
             Mention.Overrides or Mention.Values => "--set",
             Mention.Update => "update",

@@ -25,6 +25,9 @@ internal enum Mention
     ForecastDays,
     Policies,
 
+    /// <summary>How many sample paths a forecast keeps.</summary>
+    Samples,
+
     /// <summary>Where the state and the results go.</summary>
     Folder,
 

@@ -59,6 +59,7 @@ internal abstract class Vocabulary
                 Mention.Method => "FitOptions.Sampler[\"method\"]",
                 Mention.ForecastDays => "ForecastOptions.Days",
                 Mention.Policies => "ForecastOptions.Policies",
+                Mention.Samples => "the number of samples",
                 Mention.Folder => "Analysis.Open",
                 Mention.Overrides => "parameters",
                 Mention.Values => "the argument values",

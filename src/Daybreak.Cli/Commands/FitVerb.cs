@@ -40,7 +40,7 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
     };
     private readonly Option<string> method = MethodOption();
 
-    protected Option[] ForecastChoices => [days, weekly, policies];
+    protected Option[] ForecastChoices => [days, weekly, Shared.Samples, policies];
 
     protected Option[] SamplerChoices => [method, sampler];
 
@@ -49,6 +49,7 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
         {
             Days = given.GetValue(days),
             Weekly = given.GetValue(weekly),
+            Samples = given.GetValue(Shared.Samples),
             Policies = given.GetValue(policies),
         };
 

@@ -7,10 +7,12 @@ using Daybreak.Input;
 namespace Daybreak.Cli.Commands;
 
 /// <summary>The arguments and options that several commands take, and what they mean.</summary>
-internal sealed class Shared
+internal sealed class Shared(Terminal terminal)
 {
     public const string JsonName = "--json";
     public const string ModelName = "model.toml";
+
+    private PriorsFile? priors;
 
     public Argument<string> Model { get; } =
         Paths<string>("MODEL", "The model file, or a folder that holds model.toml");
@@ -33,6 +35,12 @@ internal sealed class Shared
             HelpName = "NAME=VALUE",
             Description = "A number or a prior for a parameter, in place of the file's. It may be repeated",
         };
+
+    public Option<string> Priors { get; } =
+        Text("--priors", "FILE", "Priors in place of the model file's, as daybreak priors writes them. --set wins");
+
+    public Option<int?> Samples { get; } =
+        Whole<int>("--samples", "Also write this many of the forecast's sample paths, up to 1000");
 
     /// <summary>An option that takes one word, which its help calls <paramref name="value"/>.</summary>
     public static Option<string> Text(string name, string value, string description) =>
@@ -87,8 +95,32 @@ internal sealed class Shared
         return Directory.Exists(path) ? Path.Combine(path, ModelName) : path;
     }
 
+    /// <summary>What <c>--priors</c> and <c>--set</c> put in place of the model file's, for one place or for any.</summary>
+    public Dictionary<string, string> Overrides(ParseResult given, string? place = null)
+    {
+        var set = Pairs(given, Set);
+        if (given.GetValue(Priors) is not { } path)
+        {
+            return set;
+        }
+
+        lock (Priors)
+        {
+            if (priors is null)
+            {
+                priors = new PriorsFile(path, ModelFile.Load(ModelPath(given)), set);
+                foreach (string note in priors.Notes)
+                {
+                    terminal.Note(note);
+                }
+            }
+
+            return priors.Overrides(place);
+        }
+    }
+
     public Outbreak Outbreak(ParseResult given, bool warmUp = false) =>
-        Daybreak.Outbreak.Read(ModelFile.Load(ModelPath(given), Pairs(given, Set)), warmUp);
+        Daybreak.Outbreak.Read(ModelFile.Load(ModelPath(given), Overrides(given)), warmUp);
 
     public string Folder(ParseResult given) =>
         given.GetValue(Out) ?? Path.Combine(Path.GetDirectoryName(ModelPath(given))!, "results");

@@ -9,6 +9,7 @@ internal abstract class Verb : Command
         : base(name, description)
     {
         Terminal = terminal;
+        Shared = new(terminal);
         SetAction(Run);
     }
 
@@ -17,15 +18,26 @@ internal abstract class Verb : Command
 
     protected Terminal Terminal { get; }
 
-    protected Shared Shared { get; } = new();
+    protected Shared Shared { get; }
 
     protected abstract void Run(ParseResult given);
 
-    /// <summary>Declares what the command takes, in the order of its help. Each also takes <c>--json</c>.</summary>
+    /// <summary>
+    /// Declares what the command takes, in the order of its help. Each also takes <c>--json</c>, and <c>--priors</c>
+    /// goes with <c>--set</c>.
+    /// </summary>
     protected void Takes(Argument argument, params Option[] options)
     {
         Add(argument);
-        Array.ForEach(options, Add);
+        foreach (var option in options)
+        {
+            Add(option);
+            if (option == Shared.Set)
+            {
+                Add(Shared.Priors);
+            }
+        }
+
         Add(Shared.Json);
     }
 }

@@ -102,6 +102,7 @@ internal sealed record Fitted(
             history.Checks(),
             history.DetailedChecks(),
             Variables.Draws(Chains),
+            ParameterPosteriors(outbreak),
             .. outlook,
         ];
         return new ResultSet(outbreak.Kind, outbreak.Days.Label(today.Day), tables)
@@ -133,11 +134,22 @@ internal sealed record Fitted(
         {
             var key = ForecastSeed.With("forecast").With(day);
             tables.AddRange(outbreak.Forecast(posterior with { Key = key }, request));
+            if (forecast.Samples is int count && tables.Find(table => table.Name == "forecast") is { } quantiles)
+            {
+                tables.Add(SampleTable.Of(quantiles, count));
+            }
         }
 
         var assumptions = outbreak.Assumptions(posterior);
         return assumptions.Count == 0 ? tables : [.. tables, AssumptionTable.Of(assumptions, tables)];
     }
+
+    /// <summary>The table <c>parameters</c>, from which priors are learnt.</summary>
+    public ResultTable ParameterPosteriors(IOutbreak outbreak) =>
+        ParameterTable.Of(
+            outbreak.Parameters,
+            [.. Chains.SelectMany(chain => chain).Select(index => Particles[index].Position)]
+        );
 
     private (double RHat, double EffectiveSize) Mixing(string variable)
     {

@@ -1,3 +1,5 @@
+using Daybreak.Results;
+
 namespace Daybreak;
 
 /// <summary>Choices for any fit. A day is written as in the data: an ISO date or a whole number.</summary>
@@ -39,6 +41,15 @@ public abstract class FitOptions
         Require(Particles, FewestParticles, MostParticles, Mention.Particles);
         Require(Threads, 1, MostThreads, Mention.Threads);
         Require(Forecast.Days, 0, ForecastOptions.Longest, Mention.ForecastDays);
+        Require(Forecast.Samples, 1, SampleTable.Most, Mention.Samples);
+        if (Forecast is { Samples: not null, Days: 0 })
+        {
+            throw new DaybreakException(
+                Fault.Usage,
+                $"{Mention.Samples.Name()} needs a forecast, but {Mention.ForecastDays.Name()} is 0."
+            );
+        }
+
         if (Forecast.Policies is not { } policies)
         {
             return;
@@ -118,4 +129,7 @@ public sealed class ForecastOptions
 
     /// <summary>The path of a file of control policies to compare.</summary>
     public string? Policies { get; init; }
+
+    /// <summary>How many of the futures to keep, as the table <c>samples</c>. Null for none.</summary>
+    internal int? Samples { get; init; }
 }

@@ -29,7 +29,25 @@ internal sealed class ForecastTable(ForecastHorizon horizon, ResultTable? table 
     public static IReadOnlyList<double> Levels { get; } =
     [0.01, 0.025, .. Enumerable.Range(1, 19).Select(twentieths => twentieths / 20.0), 0.975, 0.99];
 
-    public ResultTable Table { get; } = table ?? new("forecast", Columns);
+    public ResultTable Table { get; } = table ?? Blank();
+
+    /// <summary>A table with the columns of a forecast, and no rows.</summary>
+    public static ResultTable Blank(string name = "forecast") => new(name, Columns);
+
+    /// <summary>Adds some futures to a forecast that was made on <paramref name="today"/>, with their quantiles.</summary>
+    public static void Add(ResultTable forecast, object today, ForecastDraws draws)
+    {
+        forecast.Draws.Add(draws);
+        double[] sorted = [.. draws.Values];
+        Array.Sort(sorted);
+        object horizon = draws.Horizon;
+        foreach (double level in Levels)
+        {
+            // A quantile is one of the draws, so a count's is whole.
+            int rank = (int)Math.Ceiling((level * sorted.Length) - RankTolerance);
+            forecast.Add(today, draws.Target, horizon, draws.End, draws.Location, "quantile", level, sorted[rank - 1]);
+        }
+    }
 
     /// <summary>Adds a count of events, which is summed over a week within each future.</summary>
     /// <param name="target">What is counted.</param>
@@ -40,8 +58,13 @@ internal sealed class ForecastTable(ForecastHorizon horizon, ResultTable? table 
     {
         double SumOfRow(int future, int lastStep)
         {
-            int firstStep = lastStep + 1 - horizon.StepsPerRow;
-            return Enumerable.Range(firstStep, horizon.StepsPerRow).Sum(step => value(future, step));
+            double sum = 0;
+            for (int step = lastStep + 1 - horizon.StepsPerRow; step <= lastStep; step++)
+            {
+                sum += value(future, step);
+            }
+
+            return sum;
         }
 
         AddLevels(target, location, futures, SumOfRow);
@@ -56,19 +79,14 @@ internal sealed class ForecastTable(ForecastHorizon horizon, ResultTable? table 
         object today = horizon.Days.Label(horizon.Today);
         for (int ahead = horizon.StepsPerRow; ahead <= horizon.Steps; ahead += horizon.StepsPerRow)
         {
-            double[] drawn = [.. Enumerable.Range(0, futures).Select(future => value(future, ahead - 1))];
-            double[] sorted = [.. drawn];
-            Array.Sort(sorted);
-            int last = horizon.First + ahead - 1;
-            object end = horizon.Days.Label(last);
-            Table.Draws.Add(new(target, location, horizon.Number(last), end, drawn));
-            foreach (double level in Levels)
+            double[] drawn = new double[futures];
+            for (int future = 0; future < futures; future++)
             {
-                // A quantile is one of the draws, so a count's is whole.
-                int rank = (int)Math.Ceiling((level * futures) - RankTolerance);
-                double quantile = sorted[rank - 1];
-                Table.Add(today, target, horizon.Number(last), end, location, "quantile", level, quantile);
+                drawn[future] = value(future, ahead - 1);
             }
+
+            int last = horizon.First + ahead - 1;
+            Add(Table, today, new(target, location, horizon.Number(last), horizon.Days.Label(last), drawn));
         }
     }
 }
