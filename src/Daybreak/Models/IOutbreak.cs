@@ -107,7 +107,17 @@ internal interface IOutbreak
 /// <param name="Days">How many calendar days to look ahead, or null for the kind's default.</param>
 /// <param name="Weekly">Whether the targets are totals by week.</param>
 /// <param name="Policies">The path of a policy file.</param>
-internal sealed record ForecastRequest(int? Days = null, bool Weekly = false, string? Policies = null);
+internal sealed record ForecastRequest(int? Days = null, bool Weekly = false, string? Policies = null)
+{
+    /// <summary>Whether targets that no data could score, such as infections, may be left out to save time.</summary>
+    public bool ObservedOnly { get; init; }
+
+    /// <summary>
+    /// Replaces some knots of a future, once its own are drawn. It is given the future's index, the space through the
+    /// forecast's last day, and the position to change. Several threads may call it at once.
+    /// </summary>
+    public Action<int, ParameterSpace, double[]>? SetKnots { get; init; }
+}
 
 /// <param name="Tables">
 /// Data files that <c>update</c> reads, and the hidden truth. Each is written as its name plus <c>.csv</c>.

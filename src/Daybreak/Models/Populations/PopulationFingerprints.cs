@@ -187,6 +187,7 @@ internal sealed class PopulationFingerprints
                 stream.WeekdayOn(day),
                 stream.Sensitivity,
                 stream.Specificity,
+                .. stream.Size is { } size ? [size] : Array.Empty<Expr>(),
             ];
             for (int group = 0; group < model.Groups.Count; group++)
             {

@@ -39,6 +39,11 @@ internal sealed record DataStream(string Name, StreamKind Kind)
     /// <summary>eta: a count's variance is its mean times 1 + eta.</summary>
     public Expr Dispersion { get; init; } = 0;
 
+    /// <summary>
+    /// k: a row's count has mean^2 / k more variance, however many days and groups it pools. Null for none.
+    /// </summary>
+    public Expr? Size { get; init; }
+
     /// <summary>The share of the group that is monitored, where a row does not say.</summary>
     public Expr Coverage { get; init; } = 1;
 

@@ -17,7 +17,8 @@ internal enum RowDistribution
     /// <summary>
     /// Reports over days or groups that differ in dispersion. The first sum is of the means mu, and the second of
     /// mu eta: what the variance has beyond the mean. Censored reports take this form too, so that the usual row is
-    /// never asked whether it is censored.
+    /// never asked whether it is censored. So do reports with a size, whose second sum is empty if they have one
+    /// dispersion.
     /// </summary>
     PooledNegativeBinomial,
 
@@ -52,10 +53,14 @@ internal readonly record struct PlannedRow(
     public bool IsCensored => AtMost > Count;
 
     /// <summary>
-    /// eta. This and its two logs are set only for <see cref="RowDistribution.NegativeBinomial"/>. They are nodes of
-    /// the graph, so that all rows with one dispersion share one logarithm.
+    /// eta, unless the second sum gives it. Its two logs are set only for
+    /// <see cref="RowDistribution.NegativeBinomial"/>. They are nodes of the graph, so that all rows with one
+    /// dispersion share one logarithm.
     /// </summary>
     public Quantity Dispersion { get; init; }
+
+    /// <summary>1 / k: what the variance of reports has in proportion to the square of their mean.</summary>
+    public Quantity InverseSize { get; init; }
 
     /// <summary>log(1 + eta), where 1 + eta is the variance over the mean.</summary>
     public Quantity LogInflation { get; init; }

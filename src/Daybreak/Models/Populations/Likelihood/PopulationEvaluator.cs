@@ -5,7 +5,7 @@ namespace Daybreak.Models.Populations.Likelihood;
 
 /// <summary>What the model expects of a row.</summary>
 /// <param name="Mean">The mean number of reports, or for tests the probability of a positive.</param>
-/// <param name="Dispersion">For reports, eta: the variance is the mean times 1 + eta.</param>
+/// <param name="Dispersion">For reports, eta: the variance is the mean times 1 + eta. It holds any mean / size.</param>
 internal readonly record struct Expectation(double Mean, double Dispersion);
 
 /// <summary>
@@ -42,6 +42,9 @@ internal abstract class PopulationEvaluator
 
     /// <summary>A group's new infections on a day.</summary>
     public abstract double Infections(int day, int group, int lane);
+
+    /// <summary>Fills each lane's array with its new infections: by day from 1, and within a day by group.</summary>
+    public abstract void CopyInfections(int lastDay, double[][] byLane);
 
     /// <summary>A group's infections from the start to the last day run.</summary>
     public abstract double CumulativeInfections(int group, int lane);
@@ -115,7 +118,7 @@ internal sealed unsafe class PopulationEvaluator<TV> : PopulationEvaluator
         var mean = planned.Distribution == RowDistribution.Binomial ? firstSum / (firstSum + secondSum) : firstSum;
         var dispersion =
             planned.Distribution == RowDistribution.PooledNegativeBinomial
-                ? PooledDispersion(firstSum, secondSum)
+                ? PooledDispersion(planned, firstSum, secondSum)
                 : formulas[planned.Dispersion];
         for (int lane = 0; lane < expectations.Length; lane++)
         {
@@ -126,6 +129,23 @@ internal sealed unsafe class PopulationEvaluator<TV> : PopulationEvaluator
     public override double Value(Quantity quantity, int lane) => Lane(formulas[quantity], lane);
 
     public override double Infections(int day, int group, int lane) => Lane(epidemic.InfectionsOn(day, group), lane);
+
+    [MethodImpl(Simd.Hot)]
+    public override void CopyInfections(int lastDay, double[][] byLane)
+    {
+        int groups = plan.Model.Groups.Count;
+        for (int day = 1; day <= lastDay; day++)
+        {
+            for (int group = 0; group < groups; group++)
+            {
+                var infections = epidemic.InfectionsOn(day, group);
+                for (int lane = 0; lane < byLane.Length; lane++)
+                {
+                    byLane[lane][((day - 1) * groups) + group] = ((double*)&infections)[lane];
+                }
+            }
+        }
+    }
 
     public override double CumulativeInfections(int group, int lane) =>
         Lane(epidemic.CumulativeInfections(group), lane);
@@ -139,12 +159,17 @@ internal sealed unsafe class PopulationEvaluator<TV> : PopulationEvaluator
 
     /// <summary>
     /// The days and groups of a row are independent and add their variances, so the row's dispersion is
-    /// sum(mu eta) / sum(mu).
+    /// sum(mu eta) / sum(mu). A size k adds sum(mu) / k.
     /// </summary>
-    private static TV PooledDispersion(TV mean, TV excessVariance)
+    [MethodImpl(Simd.Inline)]
+    private TV PooledDispersion(in PlannedRow row, TV mean, TV excessVariance)
     {
         var least = TV.All(RowPlan.LeastDispersion);
-        return TV.Select(TV.Equal(mean, default), least, TV.Max(least, excessVariance / mean));
+        var eta =
+            row.End == row.Middle
+                ? formulas[row.Dispersion]
+                : TV.Select(TV.Equal(mean, default), least, TV.Max(least, excessVariance / mean));
+        return TV.MultiplyAdd(mean, formulas[row.InverseSize], eta);
     }
 
     [MethodImpl(Simd.Hot)]
@@ -158,7 +183,7 @@ internal sealed unsafe class PopulationEvaluator<TV> : PopulationEvaluator
                 : RowDensity<TV>.Binomial(row.Count, row.Tested, firstSum, secondSum);
         }
 
-        var eta = PooledDispersion(firstSum, secondSum);
+        var eta = PooledDispersion(row, firstSum, secondSum);
         if (row.IsCensored)
         {
             return RangeDensity<TV>.NegativeBinomial(row, firstSum, eta);

@@ -71,6 +71,7 @@ internal sealed class RowPlan
     {
         var planned = Rows[row];
         yield return planned.Dispersion;
+        yield return planned.InverseSize;
         yield return planned.LogInflation;
         yield return planned.LogInflationOverDispersion;
         for (int index = planned.First; index < planned.End; index++)
@@ -96,7 +97,10 @@ internal sealed class RowPlan
             row.Count,
             Tested: 0,
             LogConstant: -SpecialFunctions.FactorialLn(row.Count)
-        );
+        )
+        {
+            InverseSize = InverseSize(row, pooled),
+        };
         if (row.IsCensored || dispersions.Distinct().Count() > 1)
         {
             summands.AddRange(means.Zip(dispersions, Scale));
@@ -104,6 +108,11 @@ internal sealed class RowPlan
         }
 
         var eta = dispersions[0];
+        if (planned.InverseSize != default)
+        {
+            return planned with { Distribution = RowDistribution.PooledNegativeBinomial, Dispersion = eta };
+        }
+
         var logInflation = graph.Emit(Op.Log1P, eta);
         return planned with
         {
@@ -144,6 +153,26 @@ internal sealed class RowPlan
     {
         var given = graph.CompileNonNegative(model.Streams[row.Stream].Dispersion, at.Columns);
         return graph.Emit(Op.Add, LeastDispersion, given);
+    }
+
+    /// <summary>1 / k for a row's total.</summary>
+    private Quantity InverseSize(Observation row, GroupDay[] pooled)
+    {
+        if (model.Streams[row.Stream].Size is not { } size)
+        {
+            return default;
+        }
+
+        return Average(pooled.Select(at => graph.Emit(Op.Divide, 1, graph.CompileNonNegative(size, at.Columns))));
+    }
+
+    /// <summary>The mean over a row's days and groups, which adds no node where they all agree.</summary>
+    private Quantity Average(IEnumerable<Quantity> quantities)
+    {
+        Quantity[] all = [.. quantities];
+        return all.CountBy(quantity => quantity)
+            .Select(same => same.Key.Times((double)same.Value / all.Length))
+            .Aggregate((sum, term) => graph.Emit(Op.Add, sum, term));
     }
 
     /// <summary>

@@ -25,10 +25,11 @@ internal static class CensoredDraws
         int width = 1 + (ValuesPerRow * censored.Length);
         int PlaceOf(int particle, int index) => (particle * width) + 1 + (ValuesPerRow * index);
 
-        double[] values = cloud.Map(width, PopulationEvaluator.Lanes, default, (batch, _, worker, output) =>
+        var coming = new ComingKnots(plan.Model.Through(day), day - 1);
+        double[] values = cloud.Map(width, PopulationEvaluator.Lanes, key, (batch, streams, worker, output) =>
         {
             var evaluator = sampler.EvaluatorOf(worker, day);
-            evaluator.Run([.. batch.ToArray().Select(particle => particle.Position)], scope);
+            evaluator.Run(coming.Continue(batch, streams), scope);
             Span<double> logLikelihoods = stackalloc double[batch.Length];
             evaluator.LogLikelihood(scope.LatestRows, logLikelihoods);
             for (int lane = 0; lane < batch.Length; lane++)

@@ -26,7 +26,7 @@ internal static class CountDistribution
     /// <summary>A count for a row. NaN where a formula has left its range.</summary>
     public static double Draw(Observation row, Expectation expected, Rng rng)
     {
-        if (double.IsNaN(expected.Mean) || expected.Mean < 0)
+        if (!double.IsFinite(expected.Mean + expected.Dispersion) || expected.Mean < 0)
         {
             return double.NaN;
         }

@@ -44,7 +44,8 @@ internal sealed class ForecastRows
 
         HorizonOfInfections = ownWeeks.MaxBy(weeks => weeks.First) ?? Horizon;
         LastDay = horizonOfStream.Values.Append(Horizon).Max(horizon => horizon.Last);
-        Rows = [.. latest.SelectMany(DailyRowsLike)];
+        DailyRows = [.. latest.SelectMany(row => RowsLike(row, days: 1))];
+        Rows = [.. latest.SelectMany(row => RowsLike(row, DaysPerRow(row)))];
     }
 
     /// <summary>What was asked for, from tomorrow. Policies are compared over this.</summary>
@@ -56,8 +57,11 @@ internal sealed class ForecastRows
     /// <summary>The last day of any stream's forecast.</summary>
     public int LastDay { get; }
 
-    /// <summary>The rows to predict, one day each. Weeks are summed afterwards, within each draw.</summary>
+    /// <summary>The rows to predict. Where they are days, weeks are summed afterwards, within each draw.</summary>
     public Observation[] Rows { get; }
+
+    /// <summary>The same, one day each, for policies. Those count from tomorrow, whatever a stream's own weeks.</summary>
+    public Observation[] DailyRows { get; }
 
     public ForecastHorizon HorizonOf(int stream) => horizonOfStream[stream];
 
@@ -92,12 +96,22 @@ internal sealed class ForecastRows
         return lastFitted ?? own.Where(IsWeekly).Min(row => row.Days.First) - 1;
     }
 
-    /// <summary>A row for each day of its stream's forecast. Forecasts are of complete counts.</summary>
-    private IEnumerable<Observation> DailyRowsLike(Observation latest)
+    /// <summary>
+    /// A size belongs to a row's total, so a week of such a stream is drawn whole, as its data has it. Other counts are
+    /// the sum of their days.
+    /// </summary>
+    private int DaysPerRow(Observation latest) =>
+        file.Model.Streams[latest.Stream].Size is not null && IsWeekly(latest)
+            ? HorizonOf(latest.Stream).StepsPerRow
+            : 1;
+
+    /// <summary>Rows of so many days that cover a stream's forecast. Forecasts are of complete counts.</summary>
+    private IEnumerable<Observation> RowsLike(Observation latest, int days)
     {
         var horizon = HorizonOf(latest.Stream);
         return Enumerable
             .Range(horizon.First, horizon.Steps)
-            .Select(day => latest with { Days = new(day, day), Count = 0, AtMost = null, AsOf = null });
+            .Chunk(days)
+            .Select(own => latest with { Days = new(own[0], own[^1]), Count = 0, AtMost = null, AsOf = null });
     }
 }

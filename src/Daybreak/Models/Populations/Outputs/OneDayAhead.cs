@@ -38,7 +38,7 @@ internal static class OneDayAhead
             return [];
         }
 
-        var predictions = Place(counts, sampler, cloud, day);
+        var predictions = Place(counts, sampler, cloud, day, key);
         int[] censoredSums = [.. Enumerable.Range(0, counts.Length).Where(index => counts[index].IsCensoredSum)];
         if (censoredSums.Length == 0)
         {
@@ -53,7 +53,7 @@ internal static class OneDayAhead
             return count with { Least = sum, Most = sum };
         }
 
-        var filled = Place([.. censoredSums.Select(index => FilledIn(counts[index]))], sampler, cloud, day);
+        var filled = Place([.. censoredSums.Select(index => FilledIn(counts[index]))], sampler, cloud, day, key);
         foreach (var (index, placed) in censoredSums.Zip(filled))
         {
             predictions[index] = predictions[index] with
@@ -67,17 +67,24 @@ internal static class OneDayAhead
         return predictions;
     }
 
-    /// <summary>Where each count, or its range, falls in the cloud's prediction of it.</summary>
-    private static List<Prediction> Place(CheckedCount[] counts, PopulationSampler sampler, Cloud cloud, int day)
+    /// <summary>Where each count, or its range, falls in the cloud's prediction of it. The key gives the day's knots.</summary>
+    private static List<Prediction> Place(
+        CheckedCount[] counts,
+        PopulationSampler sampler,
+        Cloud cloud,
+        int day,
+        RandomKey key
+    )
     {
         var plan = sampler.Plan(day);
         var scope = plan.LatestRowsOnly(day);
         var observations = plan.Rows.Observations;
         int width = ValuesPerCount * counts.Length;
-        double[] values = cloud.Map(width, PopulationEvaluator.Lanes, default, (batch, _, worker, output) =>
+        var coming = new ComingKnots(plan.Model.Through(day), day - 1);
+        double[] values = cloud.Map(width, PopulationEvaluator.Lanes, key, (batch, streams, worker, output) =>
         {
             var evaluator = sampler.EvaluatorOf(worker, day);
-            evaluator.Run([.. batch.ToArray().Select(particle => particle.Position)], scope);
+            evaluator.Run(coming.Continue(batch, streams), scope);
             foreach (var (index, count) in counts.Index())
             {
                 var moments = Moments(evaluator, count.Rows, observations, batch.Length);

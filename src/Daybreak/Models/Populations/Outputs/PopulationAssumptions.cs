@@ -17,10 +17,18 @@ internal sealed class PopulationAssumptions(PopulationFile file, Posterior poste
     private readonly PopulationModel model = file.Model;
     private readonly int today = posterior.Day;
 
-    /// <summary>Any draw will do to see on which day a formula changes.</summary>
-    private readonly double[] values = file.Model.Parameters.ToValues(posterior.Particles[0].Position);
+    /// <summary>Any draw will do to see on which day a formula changes. Without its knots, every drift is 0.</summary>
+    private readonly double[] values = file
+        .Model.Parameters.Through(file.Model.Origin + posterior.Day)
+        .ToValues(posterior.Particles[0].Position)[
+        ..(file.Model.Parameters.All.Count - file.Model.Parameters.Knots.Count)
+    ];
 
     public IReadOnlyList<Assumption> All() => [.. Reporting(), .. Periods(), .. PastContacts(), .. ComingContacts()];
+
+    private bool TransmissionDrifts => model.Transmission.Rules.Any(rule => Drifts(rule.Multiplier));
+
+    private static bool Drifts(Expr formula) => formula.Nodes().Any(node => node is DriftPath);
 
     /// <summary>Without serology, counts fix only the product of the share reported and the number infected.</summary>
     private IEnumerable<Assumption> Reporting()
@@ -40,6 +48,11 @@ internal sealed class PopulationAssumptions(PopulationFile file, Posterior poste
     private string ShareReported(DataStream stream)
     {
         string name = Quote(stream.Name);
+        if (Drifts(stream.Share))
+        {
+            return $"the share that {name} reports drifts as its priors allow";
+        }
+
         var share = stream.Share.Fold(model.Parameters);
         if (share is Constant known)
         {
@@ -72,6 +85,12 @@ internal sealed class PopulationAssumptions(PopulationFile file, Posterior poste
     /// <summary>The epidemic is deterministic, so R follows only the changes that the file allows.</summary>
     private IEnumerable<Assumption> PastContacts()
     {
+        if (TransmissionDrifts)
+        {
+            yield return new(Headline.Reproduction, "transmission drifts, in steps like those seen so far");
+            yield break;
+        }
+
         var backwards = Enumerable.Range(1, today - 1).Reverse();
         int unchangedSince = (FirstDifferent(backwards) ?? 0) + 1;
         if (unchangedSince < today)
@@ -83,12 +102,17 @@ internal sealed class PopulationAssumptions(PopulationFile file, Posterior poste
 
     private IEnumerable<Assumption> ComingContacts()
     {
+        if (TransmissionDrifts)
+        {
+            yield return new(FutureHeadlines, "transmission goes on drifting, in steps like those seen so far");
+        }
+
         if (FirstDifferent(Enumerable.Range(today + 1, DaysAhead)) is int day)
         {
             string next = file.Days.InWords(day);
             yield return new(FutureHeadlines, $"contacts change as the model file says, next on {next}");
         }
-        else
+        else if (!TransmissionDrifts)
         {
             yield return new(Headline.Forecast, "contacts stay as they are today");
             yield return new(Headline.Policies, "only a policy changes contacts");

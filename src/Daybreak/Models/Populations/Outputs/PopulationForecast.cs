@@ -8,6 +8,7 @@ namespace Daybreak.Models.Populations.Outputs;
 
 /// <summary>
 /// Projects infections and every stream of counts, and compares policies on the same draws of the parameters.
+/// Drifts go on wandering, and each future's path is the same under every policy.
 /// </summary>
 internal sealed class PopulationForecast
 {
@@ -15,7 +16,7 @@ internal sealed class PopulationForecast
 
     private readonly PopulationFile file;
     private readonly Posterior posterior;
-    private readonly string? policyPath;
+    private readonly ForecastRequest request;
     private readonly ForecastRows wanted;
 
     /// <summary>From tomorrow to the end of the horizon.</summary>
@@ -25,7 +26,7 @@ internal sealed class PopulationForecast
     {
         this.file = file;
         this.posterior = posterior;
-        policyPath = request.Policies;
+        this.request = request;
         wanted = new ForecastRows(file, posterior.Day, request);
         daysAhead = new DayRange(posterior.Day + 1, posterior.Day + wanted.Horizon.Steps);
     }
@@ -33,25 +34,33 @@ internal sealed class PopulationForecast
     /// <summary>The forecast, and then the comparison of policies if there are any.</summary>
     public IReadOnlyList<ResultTable> Tables()
     {
-        var baseline = Project(file.Model.Transmission);
+        var baseline = Project(file.Model.Transmission, wanted.Rows);
         var forecast = Quantiles(baseline);
-        if (policyPath is null)
+        if (request.Policies is not { } policyPath)
         {
             return [forecast];
         }
 
         var policies = new PolicyFile(file, daysAhead).Read(policyPath).ToArray();
-        return [forecast, .. Compare(baseline, policies)];
+        bool isDaily = wanted.Rows.Length == wanted.DailyRows.Length;
+        return
+        [
+            forecast,
+            .. Compare(isDaily ? baseline : Project(file.Model.Transmission, wanted.DailyRows), policies),
+        ];
     }
 
-    private Projection Project(Transmission transmission)
+    private static bool IsValid(TrajectoryDraw draw) =>
+        double.IsFinite(draw.Infections.Sum() + draw.Expected.Sum() + draw.Drawn.Sum());
+
+    private Projection Project(Transmission transmission, Observation[] rows)
     {
-        var model = file.Model with { Transmission = transmission, Rows = wanted.Rows };
+        var model = file.Model.Through(wanted.LastDay) with { Transmission = transmission, Rows = rows };
         var plan = new PopulationPlan(model, wanted.LastDay);
-        var draws = TrajectoryDraw.Of(plan, wanted.LastDay, posterior, DrawCount);
+        var draws = TrajectoryDraw.Of(plan, wanted.LastDay, posterior, DrawCount, request);
 
         // A draw whose formulas leave their range in the days ahead would be ruled out by any data then.
-        TrajectoryDraw[] valid = [.. draws.Where(draw => double.IsFinite(draw.Infections.Sum() + draw.Expected.Sum()))];
+        TrajectoryDraw[] valid = Array.FindAll(draws, IsValid);
         if (valid.Length == 0)
         {
             string lastDay = file.Days.InWords(wanted.LastDay);
@@ -62,13 +71,23 @@ internal sealed class PopulationForecast
             );
         }
 
+        if (request.SetKnots is not null)
+        {
+            // Another analysis counts on each future's index, so a valid draw stands in for one that is not.
+            valid = [.. draws.Select((draw, index) => IsValid(draw) ? draw : valid[index % valid.Length])];
+        }
+
         return new Projection(plan.Rows.Observations, valid);
     }
 
     private ResultTable Quantiles(Projection projection)
     {
         var table = new ForecastTable(wanted.HorizonOfInfections);
-        AddInfections(table, projection.Draws);
+        if (!request.ObservedOnly)
+        {
+            AddInfections(table, projection.Draws);
+        }
+
         foreach (var stream in projection.RowsByStream)
         {
             AddStream(table.Table, stream.Key, [.. stream], projection);
@@ -94,12 +113,16 @@ internal sealed class PopulationForecast
     /// <summary>Adds a stream's total, and then each of the groups that its rows tell apart.</summary>
     private void AddStream(ResultTable forecast, int stream, int[] rows, Projection projection)
     {
-        var table = new ForecastTable(wanted.HorizonOf(stream), forecast);
+        var horizon = wanted.HorizonOf(stream);
+        var table = new ForecastTable(horizon, forecast);
         void Add(string location, IEnumerable<int> summed)
         {
-            int[][] byStep = [.. summed.GroupBy(row => projection.Rows[row].Days.Last).Select(day => day.ToArray())];
-            double Reported(int draw, int step) => byStep[step].Sum(row => projection.Draws[draw].Drawn[row]);
-            table.AddCounts(file.Model.Streams[stream].Name, location, projection.Draws.Length, Reported);
+            var byPeriod = summed.ToLookup(row =>
+                (projection.Rows[row].Days.Last - horizon.First) / horizon.StepsPerRow
+            );
+            double Reported(int draw, int step) =>
+                byPeriod[step / horizon.StepsPerRow].Sum(row => projection.Draws[draw].Drawn[row]);
+            table.AddLevels(file.Model.Streams[stream].Name, location, projection.Draws.Length, Reported);
         }
 
         Add(ForecastTable.Everywhere, rows);
@@ -129,13 +152,13 @@ internal sealed class PopulationForecast
     /// </summary>
     private IReadOnlyList<ResultTable> Compare(Projection baseline, (string Name, Transmission Transmission)[] policies)
     {
-        var others = policies.Skip(1).Select(policy => Project(policy.Transmission).Draws);
+        var others = policies.Skip(1).Select(policy => Project(policy.Transmission, wanted.DailyRows).Draws);
         TrajectoryDraw[][] draws = [baseline.Draws, .. others];
         if (draws.Any(own => own.Length != baseline.Draws.Length))
         {
             throw new DaybreakException(
                 Fault.Input,
-                $"{policyPath}: a policy raises contacts so far "
+                $"{request.Policies}: a policy raises contacts so far "
                     + "that one infectious person would infect more than everyone."
             );
         }

@@ -2,6 +2,7 @@ using Daybreak.Models.Populations.Definition;
 using Daybreak.Models.Populations.Likelihood;
 using Daybreak.Models.Populations.Reading;
 using Daybreak.Numerics;
+using Daybreak.Parameters;
 using Daybreak.Results;
 
 namespace Daybreak.Models.Populations.Outputs;
@@ -24,6 +25,9 @@ internal sealed class PopulationSimulation
     private readonly TrajectoryDraw trajectory;
     private readonly int lastDay;
 
+    /// <summary>Of every parameter, and of every knot up to the last day.</summary>
+    private readonly double[] values;
+
     /// <param name="file">The model.</param>
     /// <param name="values">One for every parameter.</param>
     /// <param name="until">By default, the last day of any row.</param>
@@ -45,7 +49,9 @@ internal sealed class PopulationSimulation
         var design = file.Model.Streams.SelectMany((_, stream) => RowsToSimulate(stream, endOfTables ?? 0));
 
         // What is drawn is an exact count, whether or not the table's own was censored.
-        var model = file.Model.FixedAt(values) with { Rows = [.. design.Select(row => row with { AtMost = null })] };
+        var drifting = file.Model.Through(lastDay);
+        this.values = WithComingKnots(drifting.Parameters, values, key.With("drift").Stream());
+        var model = drifting.FixedAt(this.values) with { Rows = [.. design.Select(row => row with { AtMost = null })] };
         var plan = new PopulationPlan(model.AsOf(lastDay), lastDay);
         trajectory = TrajectoryDraw.Of(plan, lastDay, key);
 
@@ -72,9 +78,18 @@ internal sealed class PopulationSimulation
     public SimulatedData Files()
     {
         var truth = new ResultTable("true-trajectory", "day", "variable", "group", "value");
-        foreach (var (day, variable, group, values) in PopulationResults.Series(file, [trajectory], lastDay))
+        foreach (var (day, variable, group, drawn) in PopulationResults.Series(file, [trajectory], lastDay))
         {
-            truth.Add(file.Days.Label(day), variable, group, values[0]);
+            truth.Add(file.Days.Label(day), variable, group, drawn[0]);
+        }
+
+        foreach (var (name, path) in Input.DriftSections.Paths(file.Model.Parameters.Schedule, file.Days.Time))
+        {
+            for (int day = 1; day <= lastDay; day++)
+            {
+                double value = path.Evaluate(values, file.Model.Groups.Columns(day, 0));
+                truth.Add(file.Days.Label(day), name, GroupLabels.All, value);
+            }
         }
 
         // The new tables have the usual names of columns, so the model file's renamings are dropped.
@@ -88,6 +103,23 @@ internal sealed class PopulationSimulation
         }
 
         return new([.. tables, truth], keys);
+    }
+
+    /// <summary>Values for a whole space. Knots past the last that is given are drawn, each from the one before.</summary>
+    private static double[] WithComingKnots(ParameterSpace space, double[] given, Rng rng)
+    {
+        double[] all = [.. given];
+        Array.Resize(ref all, space.All.Count);
+        for (int index = given.Length; index < all.Length; index++)
+        {
+            var schedule = space.Schedule!;
+            var knot = space.Knots[index - schedule.NamedCount];
+            double previous = knot.Number == 0 ? 0 : all[schedule.ValueIndexOf(knot with { Number = knot.Number - 1 })];
+            var (mean, sd) = schedule.Drifts[knot.Drift].Step(knot.Number, previous, all);
+            all[index] = mean + (sd * rng.Normal());
+        }
+
+        return all;
     }
 
     /// <summary>

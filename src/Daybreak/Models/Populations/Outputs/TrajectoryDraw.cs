@@ -9,43 +9,59 @@ namespace Daybreak.Models.Populations.Outputs;
 /// seen. The past trajectory, the fit, forecasts and simulations are all made of these.
 /// </summary>
 /// <param name="Infections">By day from 1, and within a day by group.</param>
-/// <param name="Reproduction">R0, and then the effective R at the end of each day.</param>
+/// <param name="Reproduction">R0, and then the effective R at the end of each day. A forecast has none.</param>
 /// <param name="Expected">For each row, the mean count or the probability of a positive.</param>
 /// <param name="Drawn">For each row, a count drawn from its distribution.</param>
 internal sealed record TrajectoryDraw(double[] Infections, double[] Reproduction, double[] Expected, double[] Drawn)
 {
     public double R0 => Reproduction[0];
 
-    private int Days => Reproduction.Length - 1;
+    private int Groups { get; init; }
 
-    private int Groups => Infections.Length / Days;
-
-    /// <summary>Runs evenly spaced particles, each draw with a random stream of its own.</summary>
+    /// <summary>Runs evenly spaced particles, each draw with a random stream of its own for its coming knots and its noise.</summary>
     /// <param name="plan">The model. All its rows are drawn.</param>
     /// <param name="lastDay">How much of the epidemic to keep.</param>
     /// <param name="posterior">The particles.</param>
     /// <param name="draws">How many. There may be more than there are particles.</param>
-    public static TrajectoryDraw[] Of(PopulationPlan plan, int lastDay, Posterior posterior, int draws)
+    /// <param name="forecast">What is asked for, if the draws are those of a forecast.</param>
+    public static TrajectoryDraw[] Of(
+        PopulationPlan plan,
+        int lastDay,
+        Posterior posterior,
+        int draws,
+        ForecastRequest? forecast = null
+    )
     {
+        var coming = new ComingKnots(plan.Model, posterior.Day);
         var scope = plan.AllRows(plan.LastDay);
         var evaluators = new PopulationEvaluator?[posterior.Workers.Count];
         int[][] batches = [.. Enumerable.Range(0, draws).Chunk(PopulationEvaluator.Lanes)];
 
-        double[] PositionOf(int draw)
+        double[] PositionOf(int draw, Rng rng)
         {
             int particle = (int)((long)draw * posterior.Particles.Count / draws);
-            return posterior.Particles[particle].Position;
+            double[] position = coming.Continue(posterior.Particles[particle].Position, rng);
+            if (forecast?.SetKnots is { } setKnots)
+            {
+                position = [.. position];
+                setKnots(draw, plan.Model.Parameters, position);
+            }
+
+            return position;
         }
 
         Batch RunBatch(int batch, int worker)
         {
             evaluators[worker] ??= PopulationEvaluator.For(plan);
-            double[][] positions = Array.ConvertAll(batches[batch], PositionOf);
             Rng[] streams = Array.ConvertAll(batches[batch], draw => posterior.Key.With(draw).Stream());
-            return new Batch(Run(plan, scope, lastDay, evaluators[worker]!, positions, streams));
+            double[][] positions = [.. batches[batch].Zip(streams, PositionOf)];
+            return new Batch(
+                Run(plan, scope, lastDay, evaluators[worker]!, positions, streams, keepsR: forecast is null)
+            );
         }
 
-        return [.. posterior.Share(batches.Length, RunBatch).SelectMany(batch => batch.Draws)];
+        var all = posterior.Share(batches.Length, RunBatch).SelectMany(batch => batch.Draws);
+        return [.. all.Select(draw => draw with { Groups = plan.Model.Groups.Count })];
     }
 
     /// <summary>The one trajectory of a model that has no free parameter.</summary>
@@ -53,7 +69,10 @@ internal sealed record TrajectoryDraw(double[] Infections, double[] Reproduction
     {
         double[] position = [];
         var evaluator = PopulationEvaluator.For(plan);
-        return Run(plan, plan.AllRows(plan.LastDay), lastDay, evaluator, [position], [key.Stream()])[0];
+        var only = Run(plan, plan.AllRows(plan.LastDay), lastDay, evaluator, [position], [key.Stream()], keepsR: true)[
+            0
+        ];
+        return only with { Groups = plan.Model.Groups.Count };
     }
 
     public double EffectiveR(int day) => Reproduction[day];
@@ -77,20 +96,21 @@ internal sealed record TrajectoryDraw(double[] Infections, double[] Reproduction
         int lastDay,
         PopulationEvaluator evaluator,
         double[][] positions,
-        Rng[] streams
+        Rng[] streams,
+        bool keepsR
     )
     {
         int groups = plan.Model.Groups.Count;
         int rows = plan.Rows.Observations.Length;
         TrajectoryDraw[] draws = Array.ConvertAll(positions, _ => new TrajectoryDraw(
             Infections: new double[lastDay * groups],
-            Reproduction: new double[lastDay + 1],
+            Reproduction: new double[keepsR ? lastDay + 1 : 0],
             Expected: new double[rows],
             Drawn: new double[rows]
         ));
         var effectiveR = new double[draws.Length];
 
-        void RecordDay(int day)
+        void RecordR(int day)
         {
             if (day > lastDay)
             {
@@ -102,14 +122,11 @@ internal sealed record TrajectoryDraw(double[] Infections, double[] Reproduction
             {
                 draws[lane].Reproduction[0] = evaluator.Value(plan.Epidemic.R0, lane);
                 draws[lane].Reproduction[day] = effectiveR[lane];
-                for (int group = 0; group < groups; group++)
-                {
-                    draws[lane].Infections[((day - 1) * groups) + group] = evaluator.Infections(day, group, lane);
-                }
             }
         }
 
-        evaluator.Run(positions, scope, RecordDay);
+        evaluator.Run(positions, scope, keepsR ? RecordR : null);
+        evaluator.CopyInfections(lastDay, Array.ConvertAll(draws, draw => draw.Infections));
         Span<Expectation> expected = stackalloc Expectation[draws.Length];
         for (int row = 0; row < rows; row++)
         {

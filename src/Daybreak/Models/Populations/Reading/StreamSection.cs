@@ -14,11 +14,15 @@ internal sealed partial class StreamSection
 {
     private const int MostIncompleteDays = 366;
 
+    /// <summary>A size of 0 would be an infinite variance.</summary>
+    private const double LeastSize = 0.001;
+
     private static readonly string[] SignalKeys = ["delay", "share"];
     private static readonly string[] CountKeys =
     [
         .. SignalKeys,
         "dispersion",
+        "size",
         "coverage",
         "weekday",
         "reporting_delay",
@@ -157,6 +161,7 @@ internal sealed partial class StreamSection
             Share = Formula(ShareSetting()) ?? 1,
             Background = Formula(BackgroundSetting()) ?? 0,
             Dispersion = Formula(section["dispersion"]) ?? 0,
+            Size = formulas.Read(section["size"], Varies.ByGroupAndDay, least: LeastSize),
             Coverage = Formula(section["coverage"], most: 1) ?? 1,
             Weekday = weekday,
             Sensitivity = Formula(section["sensitivity"], most: 1) ?? 1,
@@ -208,6 +213,7 @@ internal sealed partial class StreamSection
                 Name = swabs.Name,
                 Kind = swabs.Kind,
                 Dispersion = 0,
+                Size = null,
                 Sensitivity = swabs.Sensitivity,
                 Specificity = swabs.Specificity,
                 IncompleteDays = swabs.IncompleteDays,

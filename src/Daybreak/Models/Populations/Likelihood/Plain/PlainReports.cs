@@ -63,6 +63,7 @@ internal sealed class PlainReports(PopulationModel model, PlainEpidemic epidemic
         var stream = model.Streams[row.Stream];
         double mean = 0;
         double excessVariance = 0;
+        double inverseSizes = 0;
         for (int day = row.Days.First; day <= row.Days.Last; day++)
         {
             foreach (int group in row.Groups)
@@ -70,10 +71,12 @@ internal sealed class PlainReports(PopulationModel model, PlainEpidemic epidemic
                 var (cases, others) = ExpectedReports(row, day, group);
                 mean += cases + others;
                 excessVariance += (cases + others) * epidemic.NonNegative(stream.Dispersion, day, group);
+                inverseSizes += stream.Size is { } size ? 1 / epidemic.NonNegative(size, day, group) : 0;
             }
         }
 
-        double eta = mean == 0 ? 0 : excessVariance / mean;
+        double inverseSize = inverseSizes / (row.Days.Length * row.Groups.Length);
+        double eta = (mean == 0 ? 0 : excessVariance / mean) + (mean * inverseSize);
         double OfCount(int count) => LogNegativeBinomial(count, mean, eta);
         return row.UpperBound is int most
             ? PlainRange.Between(row.Count, most, mean - eta, OfCount)
