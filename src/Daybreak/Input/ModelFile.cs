@@ -26,6 +26,7 @@ internal sealed partial class ModelFile
     private readonly List<string> warnings = [];
     private readonly List<ColumnNames> columnNames = [];
     private readonly HashSet<string> usedParameters = [];
+    private readonly HashSet<string> usedDrifts = [];
     private readonly List<Table> opened = [];
     private readonly Dictionary<Setting, Table> openedEarly = [];
     private readonly TableOptions options;
@@ -158,6 +159,13 @@ internal sealed partial class ModelFile
             Warn($"{entry.Place}: no table has a column {Quote(entry.Name)}, so these codes were not used.");
         }
 
+        var dependent = Parameters.All.Select(parameter => parameter.Prior).OfType<DependentPrior>();
+        usedParameters.UnionWith(dependent.SelectMany(prior => prior.Ancestors.Values).Select(parent => parent.Name));
+        foreach (var unused in Root.Child("drift").Entries.Where(entry => !usedDrifts.Contains(entry.Name)))
+        {
+            Warn($"{unused.Place}: no formula uses this drift. Name it in one, as in exp({unused.Name}).");
+        }
+
         foreach (var unused in Root.Child("parameters").Entries.Where(entry => !usedParameters.Contains(entry.Name)))
         {
             Warn($"{unused.Place}: no formula uses this parameter.");
@@ -171,11 +179,12 @@ internal sealed partial class ModelFile
         usedParameters.UnionWith(
             bound.Variables().Where(variable => variable.Scope == Scope.Parameter).Select(variable => variable.Name)
         );
+        usedDrifts.UnionWith(bound.Nodes().OfType<DriftPath>().Select(path => path.Schedule.Drifts[path.Drift].Name));
         return bound;
     }
 
     [GeneratedRegex(@"^(?!(and|or|not)\z)[\p{L}_][\w.]*\z")]
-    private static partial Regex ParameterName();
+    public static partial Regex ParameterName();
 
     /// <summary>An override is part of the request and not of the files, so its faults are those of usage.</summary>
     private static Parameter ReadOverride(string name, string text, IReadOnlyCollection<string> known)
@@ -242,6 +251,6 @@ internal sealed partial class ModelFile
             parameters[name] = ReadOverride(name, text, parameters.Keys);
         }
 
-        return new ParameterSpace([.. parameters.Values]);
+        return new ParameterSpace(PriorLinks.Link(parameters.Values, [.. overrides.Keys]));
     }
 }

@@ -21,11 +21,11 @@ internal sealed class Digest
     /// <summary>The first half of the hash, which is enough to tell one version of a fact from another.</summary>
     public string Short => ToString()[..8];
 
-    /// <summary>The free parameters' priors, under their names.</summary>
+    /// <summary>The free parameters' priors, under their names. Knots count with their drifts.</summary>
     public static Digest OfPriors(IEnumerable<Parameter> parameters)
     {
         var digest = new Digest();
-        foreach (var parameter in parameters.Where(parameter => parameter.Prior is not null))
+        foreach (var parameter in parameters.Where(parameter => parameter is { Prior: not null, IsKnot: false }))
         {
             digest.Add(parameter.Name).Add(StateKeys.OfPrior(parameter));
         }
@@ -77,10 +77,12 @@ internal sealed class Digest
         {
             Constant { Source: { } source } => Formula(source, space),
             Constant constant => Add(constant.Value),
+            Variable { Scope: Scope.Parameter } knot when knot.Index >= space.NamedCount => Add(knot.Name),
             Variable { Scope: Scope.Parameter } variable => Parameter(space.All[variable.Index], space),
             Variable variable => Add(StateKeys.Of(variable.Scope)).Add(variable.Index),
             Apply apply => Add(StateKeys.Of(apply.Op)).Formulas(apply.Operands, space),
             Curve curve => Add("curve").Add(curve.Knots).Add(curve.Values).Formula(curve.Argument, space),
+            DriftPath path => Drift(path.Schedule.Drifts[path.Drift], space).Formula(path.Time, space),
             Call call => Call(call, space),
             _ => throw new ArgumentException($"{formula} has no digest.", nameof(formula)),
         };
@@ -93,6 +95,14 @@ internal sealed class Digest
         }
 
         return this;
+    }
+
+    /// <summary>All that defines the prior of a drift's knots, however many there are.</summary>
+    public Digest Drift(Drift drift, ParameterSpace space)
+    {
+        Add("drift").Add(drift.Name).Add(drift.FirstDay).Add(drift.Every).Add(drift.IsLinear ? "linear" : "steps");
+        var used = drift.Formulas.SelectMany(formula => formula.Variables()).Select(one => space.All[one.Index]);
+        return Formulas(drift.Formulas, space).Add(OfPriors(used).ToString());
     }
 
     public override string ToString() => hash.Value.ToString("x16", CultureInfo.InvariantCulture);

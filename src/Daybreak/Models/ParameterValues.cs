@@ -9,7 +9,7 @@ internal static class ParameterValues
 {
     /// <summary>
     /// A value for every parameter. Free ones that have none are drawn from their priors under <paramref name="key"/>,
-    /// or without one refused.
+    /// given their parents, or without one refused. Knots are named as in <c>wobble[0]</c>.
     /// </summary>
     public static double[] Complete(
         ParameterSpace space,
@@ -35,6 +35,16 @@ internal static class ParameterValues
         }
 
         string[] missing = [.. space.FreeNames.Except(given.Keys)];
+        if (key is null && space.All.FirstOrDefault(one => one.IsKnot && missing.Contains(one.Name)) is { } knot)
+        {
+            throw new DaybreakException(
+                Fault.Usage,
+                $"The likelihood depends on the hidden path of a drift, and there is no value for its knot {knot.Name}. "
+                    + "Take the drift out of the model, or fit it and sum log_predictive in diagnostics.csv, which "
+                    + "averages over the path."
+            );
+        }
+
         if (key is null && missing.Length > 0)
         {
             throw new DaybreakException(
@@ -44,22 +54,43 @@ internal static class ParameterValues
             );
         }
 
-        double ValueOf(Parameter parameter)
+        double[] values = [.. space.All.Select(parameter => parameter.Value)];
+        foreach (int coordinate in space.DrawOrder)
         {
-            if (parameter.Prior is not { } prior)
-            {
-                return parameter.Value;
-            }
-
-            if (given.TryGetValue(parameter.Name, out double value))
-            {
-                return value;
-            }
-
-            double position = prior.Draw(key!.Value.With(parameter.Name).Stream());
-            return prior.ToValue(position);
+            string name = space.FreeNames[coordinate];
+            values[space.ValueIndices[coordinate]] = given.TryGetValue(name, out double value)
+                ? value
+                : Draw(space, coordinate, values, key!.Value.With(name).Stream());
         }
 
-        return [.. space.All.Select(ValueOf)];
+        return values;
+    }
+
+    /// <summary>
+    /// Values for a space with more or fewer knots. Each new knot has a stream of its own under <paramref name="key"/>,
+    /// so a longer path begins with the shorter one.
+    /// </summary>
+    public static double[] Continue(ParameterSpace space, double[] values, RandomKey key)
+    {
+        double[] continued = values;
+        Array.Resize(ref continued, space.All.Count);
+        for (int index = values.Length; index < continued.Length; index++)
+        {
+            int coordinate = index - space.NamedCount + space.NamedDimension;
+            continued[index] = Draw(space, coordinate, continued, key.With(space.All[index].Name).Stream());
+        }
+
+        return continued;
+    }
+
+    private static double Draw(ParameterSpace space, int coordinate, double[] values, Rng rng)
+    {
+        var prior = space.PriorGiven(coordinate, values)
+            ?? throw new DaybreakException(
+                Fault.Usage,
+                $"{space.FreeNames[coordinate]} cannot be drawn, since the values of the parameters that its prior "
+                    + "uses define no distribution. Give them other values, or priors that keep a scale above 0."
+            );
+        return prior.ToValue(prior.Draw(rng));
     }
 }

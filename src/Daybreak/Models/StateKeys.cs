@@ -58,9 +58,17 @@ internal static class StateKeys
     public static string OfDay(object label) =>
         label is DateOnly date ? date.ToString("O", CultureInfo.InvariantCulture) : Of((int)label);
 
-    /// <summary>A digest of a free parameter's prior: of its numbers, or of its formula if they are computed.</summary>
+    /// <summary>
+    /// A digest of a free parameter's prior: of its numbers, or of its formula if they are computed. That of a prior
+    /// which uses other parameters covers theirs too, so it changes whenever one of them does.
+    /// </summary>
     public static string OfPrior(Parameter parameter)
     {
+        if (parameter.Prior is DependentPrior dependent)
+        {
+            return OfDependent(dependent);
+        }
+
         if (SystemDependentFormula(parameter) is { } written)
         {
             return new Digest().Formula(written, NoParameters).ToString();
@@ -81,7 +89,7 @@ internal static class StateKeys
     /// <summary>A parameter's value or prior as parsed, if it uses exp, log or a power. Otherwise null.</summary>
     public static Expr? SystemDependentFormula(Parameter parameter)
     {
-        if (parameter.Written is null)
+        if (parameter.Written is null || parameter.Prior is DependentPrior)
         {
             return null;
         }
@@ -89,6 +97,38 @@ internal static class StateKeys
         var formula = FormulaParser.Parse(new Setting(parameter.Name, 0, "", parameter.Written));
         bool usesLibrary = formula.Nodes().Any(node => node is Call { Name: "exp" or "log" } or Apply { Op: Op.Power });
         return usesLibrary ? formula : null;
+    }
+
+    private static string OfDependent(DependentPrior prior)
+    {
+        // A parameter counts by its name alone, since its index moves when another is added.
+        Expr Named(Expr node) => node is Variable variable ? new Call(variable.Name, []) : node;
+        var digest = new Digest();
+        void AddOwn(DependentPrior one) =>
+            digest
+                .Add(one.Key)
+                .Add(To15Digits(one.Shift))
+                .Formulas(one.Arguments.Select(argument => argument.Rewrite(Named)), NoParameters);
+
+        AddOwn(prior);
+        foreach (var ancestor in prior.Ancestors.Values)
+        {
+            digest.Add(ancestor.Name);
+            switch (ancestor.Prior)
+            {
+                case null:
+                    digest.Formula(FixedValue(ancestor), NoParameters);
+                    break;
+                case DependentPrior parent:
+                    AddOwn(parent);
+                    break;
+                default:
+                    digest.Add(OfPrior(ancestor));
+                    break;
+            }
+        }
+
+        return digest.ToString();
     }
 
     private static double To15Digits(double number) =>

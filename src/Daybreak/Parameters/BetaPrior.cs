@@ -22,11 +22,13 @@ internal sealed class BetaPrior(double a, double b, double lower, double upper) 
     /// <summary>
     /// a log s + b log(1 - s) - log B(a, b), for the share s, written so that no exponential overflows.
     /// </summary>
-    public override double LogDensity(double position)
+    public static double LogDensity(double position, double a, double b, double logBeta)
     {
         double linear = position < 0 ? a * position : -b * position;
         return linear - ((a + b) * Math.Log(1 + Math.Exp(-Math.Abs(position)))) - logBeta;
     }
+
+    public override double LogDensity(double position) => LogDensity(position, a, b, logBeta);
 
     /// <summary>The odds of a beta variable are the ratio of two gamma variables.</summary>
     public override double Draw(Rng rng)

@@ -13,6 +13,12 @@ internal sealed class NormalPrior(double mean, double sd) : Prior(double.Negativ
 
     public override (string Key, double[] Arguments) Family => ("normal", [mean, sd]);
 
+    public static double LogDensity(double position, double mean, double sd)
+    {
+        double score = (position - mean) / sd;
+        return (-score * score / 2) - (Math.Log(sd) + Constants.LogSqrt2Pi);
+    }
+
     public override double LogDensity(double position)
     {
         double score = (position - mean) / sd;

@@ -42,8 +42,10 @@ internal sealed class GammaPrior(double shape, double rate, double shift = 0) : 
     }
 
     /// <summary>shape × log y - y - log Γ(shape), where y = rate × exp(position).</summary>
-    public override double LogDensity(double position) =>
+    public static double LogDensity(double position, double shape, double logRate, double logGamma) =>
         (shape * (position + logRate)) - Math.Exp(position + logRate) - logGamma;
+
+    public override double LogDensity(double position) => LogDensity(position, shape, logRate, logGamma);
 
     public override double Draw(Rng rng) => DrawLog(rng, shape) - logRate;
 
@@ -71,8 +73,10 @@ internal sealed class HalfNormalPrior(double sd, double shift = 0) : PositivePri
     protected override string Unshifted => Invariant($"halfnormal(sd = {sd})");
 
     /// <summary>log(2 / √(2π)) + log y - y² / 2, where y = exp(position) / sd.</summary>
-    public override double LogDensity(double position) =>
+    public static double LogDensity(double position, double logSd) =>
         Constants.Ln2 - Constants.LogSqrt2Pi + position - logSd - (Math.Exp(2 * (position - logSd)) / 2);
+
+    public override double LogDensity(double position) => LogDensity(position, logSd);
 
     public override double Draw(Rng rng) => logSd + Math.Log(Math.Abs(rng.Normal()));
 

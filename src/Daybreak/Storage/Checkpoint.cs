@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Daybreak.Inference;
+using Daybreak.Models;
 using Daybreak.Numerics;
 using Daybreak.Parallelism;
 using Daybreak.Parameters;
@@ -10,7 +11,8 @@ namespace Daybreak.Storage;
 /// <param name="Day">The model day.</param>
 /// <param name="Parts">
 /// First the <see cref="SavedParameter"/>s as JSON. Then blocks of particles, each its log weight, its position, the
-/// length of its latent state as LEB128, and that state. Numbers are little-endian doubles.
+/// length of its latent state as LEB128, and that state. Numbers are little-endian doubles. A position ends with the
+/// last knot that has acted by the day.
 /// </param>
 internal sealed record Checkpoint(int Day, IReadOnlyList<byte[]> Parts)
 {
@@ -26,14 +28,18 @@ internal sealed record Checkpoint(int Day, IReadOnlyList<byte[]> Parts)
         ReadOnlySpan<double> logWeights
     )
     {
-        SavedParameter[] parameters = [.. FreeParameters(space).Select(SavedParameter.Of)];
+        SavedParameter[] parameters = [.. NamedParameters(space).Select(SavedParameter.Of), .. Knots(space, day)];
         List<byte[]> parts = [JsonSerializer.SerializeToUtf8Bytes(parameters, StateJson.Default.SavedParameterArray)];
         using var block = new MemoryStream();
         using var writer = new BinaryWriter(block);
         for (int i = 0; i < particles.Count; i++)
         {
             writer.Write(logWeights[i]);
-            Array.ForEach(particles[i].Position, writer.Write);
+            foreach (double coordinate in particles[i].Position.AsSpan(0, parameters.Length))
+            {
+                writer.Write(coordinate);
+            }
+
             byte[] latentState = particles[i].LatentState();
             writer.Write7BitEncodedInt(latentState.Length);
             writer.Write(latentState);
@@ -68,54 +74,77 @@ internal sealed record Checkpoint(int Day, IReadOnlyList<byte[]> Parts)
     public SavedParameter[] SavedParameters() =>
         JsonSerializer.Deserialize(Parts[0], StateJson.Default.SavedParameterArray)!;
 
-    /// <summary>The names of the free parameters that are new, or have a new prior.</summary>
+    /// <summary>The named parameters that are new, or have a new prior.</summary>
     public string[] Lacks(ParameterSpace space)
     {
         int[] savedIndices = SavedIndices(space);
-        return [.. space.FreeNames.Where((_, coordinate) => savedIndices[coordinate] < 0)];
+        return [.. space.FreeNames.Take(space.NamedDimension).Where((_, coordinate) => savedIndices[coordinate] < 0)];
     }
 
     /// <summary>
     /// The cloud, with positions matched to the model's parameters by name. A parameter that is new, or has a new
-    /// prior, is drawn from that prior, which is its posterior as long as it has had no effect on the data so far.
+    /// prior, is drawn from that prior given its parents, which is its posterior as long as it has had no effect on the
+    /// data so far. So are the past knots of a new or changed drift. Knots that are yet to act are left at 0.
     /// </summary>
     public Cloud Restore(ISequentialModel model, Workers workers, ICluster cluster, RandomKey seed)
     {
         var space = model.Parameters;
         int[] savedIndices = SavedIndices(space);
-        Rng[] streams = [.. space.FreeNames.Select(name => seed.With("new parameter").With(Day).With(name).Stream())];
+        (int Coordinate, Rng Stream)[] lacking =
+        [
+            .. space
+                .DrawOrder.Where(i => i < savedIndices.Length && savedIndices[i] < 0)
+                .Select(i => (i, seed.With("new parameter").With(Day).With(space.FreeNames[i]).Stream())),
+        ];
         List<Particle> particles = [];
         List<double> logWeights = [];
         foreach (var (logWeight, saved, latentState) in SavedParticles())
         {
             double[] position = new double[space.Dimension];
-            for (int i = 0; i < position.Length; i++)
+            for (int i = 0; i < savedIndices.Length; i++)
             {
-                if (savedIndices[i] >= 0)
-                {
-                    position[i] = saved[savedIndices[i]];
-                }
-                else
-                {
-                    position[i] = space.Priors[i].Draw(streams[i]);
-                }
+                position[i] = savedIndices[i] >= 0 ? saved[savedIndices[i]] : 0;
             }
 
-            logWeights.Add(logWeight);
+            // Parents that give a new prior no valid arguments have no density now.
+            bool isPossible = true;
+            foreach (var (coordinate, stream) in lacking)
+            {
+                position[coordinate] = space.DrawGiven(position, coordinate, stream);
+                isPossible &= !space.IsDependent(coordinate) || double.IsFinite(space.LogPriorOf(position, coordinate));
+            }
+
+            logWeights.Add(isPossible ? logWeight : double.NegativeInfinity);
             particles.Add(model.Restore(position, latentState));
         }
 
         return new Cloud(model, particles, workers, [.. logWeights], cluster);
     }
 
-    private static IEnumerable<Parameter> FreeParameters(ParameterSpace space) =>
-        space.All.Where(parameter => parameter.Prior is not null);
+    private static IEnumerable<Parameter> NamedParameters(ParameterSpace space) =>
+        space.All.Where(parameter => parameter is { Prior: not null, IsKnot: false });
 
-    /// <summary>For each coordinate of the model's positions, its index in the saved ones, or -1.</summary>
+    /// <summary>The knots that have acted by a day, each under the digest of its drift.</summary>
+    private static IEnumerable<SavedParameter> Knots(ParameterSpace space, int day)
+    {
+        string[] keys = [.. space.Schedule?.Drifts.Select(drift => new Digest().Drift(drift, space).ToString()) ?? []];
+        return space
+            .Knots.Take(space.KnotsActing(day))
+            .Select(
+                (knot, i) => new SavedParameter(space.FreeNames[space.NamedDimension + i], "knot", keys[knot.Drift])
+            );
+    }
+
+    /// <summary>For each coordinate up to the last knot that has acted, its index in the saved positions, or -1.</summary>
     private int[] SavedIndices(ParameterSpace space)
     {
         var saved = SavedParameters();
-        return [.. FreeParameters(space).Select(free => Array.FindIndex(saved, candidate => candidate.IsOf(free)))];
+        var indices = saved.Index().ToDictionary(one => one.Item, one => one.Index);
+        return
+        [
+            .. NamedParameters(space).Select(free => Array.FindIndex(saved, candidate => candidate.IsOf(free))),
+            .. Knots(space, Day).Select(knot => indices.GetValueOrDefault(knot, -1)),
+        ];
     }
 
     private IEnumerable<(double LogWeight, double[] Position, byte[] LatentState)> SavedParticles()

@@ -1,17 +1,13 @@
 using Daybreak.Formulas;
 using Daybreak.Parameters;
 using static Daybreak.Input.Phrases;
+using static Daybreak.Parameters.PriorForms;
 
 namespace Daybreak.Input;
 
 /// <summary>Reads a parameter: a number fixes it, and a prior frees it.</summary>
 internal static class PriorParser
 {
-    /// <summary>Beyond this, or its reciprocal, a prior's density cannot be computed to any precision.</summary>
-    private const double LargestShape = 1e8;
-
-    private const double LargestArgument = 1e100;
-
     /// <summary>The logarithm of <see cref="LargestArgument"/>, rounded down.</summary>
     private const double LargestMeanLog = 230;
 
@@ -26,6 +22,7 @@ internal static class PriorParser
         "lognormal",
     ];
 
+    /// <summary>A prior that uses other parameters is of no use until it has been through <see cref="PriorLinks"/>.</summary>
     public static Parameter Parse(string name, Setting at)
     {
         var formula = FormulaParser.Parse(at);
@@ -36,8 +33,16 @@ internal static class PriorParser
         }
 
         var (call, shift) = Call.Shifted(formula) ?? throw at.Unwanted("a number, a prior, or a number plus a prior");
-        return new Parameter(name, Build(call, Number(shift, at), at)) { Written = at.Value as string };
+        double added = Number(shift, at);
+        var prior = call.Variables().Any() ? new UnlinkedPrior(call, added, at) : Build(call, added, at);
+        return new Parameter(name, prior) { Written = at.Value as string };
     }
+
+    public static DaybreakException NoSuchPrior(Call call, Setting at) =>
+        at.Error($"there is no prior {Quote(call.Name)}. {Suggest(call.Name, Names, "The priors are")}");
+
+    public static DaybreakException ShiftedBeta(Setting at) =>
+        at.Error("a beta prior cannot be shifted. Add the number in the formulas instead.");
 
     private static double Number(Expr formula, Setting at)
     {
@@ -45,7 +50,7 @@ internal static class PriorParser
         {
             throw at.Error(
                 $"found the name {Quote(variable.Name)}, but wanted a number, "
-                    + "or a prior whose arguments are numbers, such as \"gamma(shape = 2, rate = 10)\"."
+                    + "or a prior such as \"gamma(shape = 2, rate = 10)\". Only a prior's arguments may use other parameters."
             );
         }
 
@@ -93,9 +98,7 @@ internal static class PriorParser
                     : throw at.Error("the min of a uniform prior must be below its max.");
             case "beta":
                 double[] shapes = Match(namesOptional: true, ["a", "b"]).Values;
-                return shift == 0
-                    ? new BetaPrior(Shape(shapes[0]), Shape(shapes[1]), 0, 1)
-                    : throw at.Error("a beta prior cannot be shifted. Add the number in the formulas instead.");
+                return shift == 0 ? new BetaPrior(Shape(shapes[0]), Shape(shapes[1]), 0, 1) : throw ShiftedBeta(at);
             case "exponential":
                 var (byRate, scale) = Match(namesOptional: false, ["mean"], ["rate"]);
                 return new GammaPrior(1, byRate == 1 ? scale[0] : 1 / scale[0], shift);
@@ -116,7 +119,7 @@ internal static class PriorParser
                     ? new LogNormalPrior(logs[0], logs[1], shift)
                     : throw at.Error("meanlog is the mean of the logarithm, and this one is too large in size.");
             default:
-                throw at.Error($"there is no prior {Quote(call.Name)}. {Suggest(call.Name, Names, "The priors are")}");
+                throw NoSuchPrior(call, at);
         }
     }
 }

@@ -13,7 +13,7 @@ internal static class TrialValues
     /// <summary>The priors' medians, and then the same few draws every time.</summary>
     public static IEnumerable<double[]> Of(ParameterSpace parameters)
     {
-        yield return [.. parameters.All.Select(parameter => parameter.Prior?.Quantile(0.5) ?? parameter.Value)];
+        yield return [.. parameters.All.Select(parameter => parameter.Median)];
         if (parameters.Dimension == 0)
         {
             yield break;

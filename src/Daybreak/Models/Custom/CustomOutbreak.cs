@@ -49,7 +49,11 @@ internal sealed class CustomOutbreak(CustomModel model, ParameterSpace parameter
         }
 
         // The data is copied, so that the caller cannot change it under a fit.
-        return new CustomOutbreak(model, new ParameterSpace(free), [.. days.Select(day => day.ToArray())]);
+        return new CustomOutbreak(
+            model,
+            new ParameterSpace(PriorLinks.Link(free)),
+            [.. days.Select(day => day.ToArray())]
+        );
     }
 
     public object Label(int day) => day;

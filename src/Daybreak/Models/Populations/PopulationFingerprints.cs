@@ -26,6 +26,9 @@ internal sealed class PopulationFingerprints
     /// <summary>The indices of the free parameters that those formulas use.</summary>
     private readonly SortedSet<int> acting = [];
 
+    /// <summary>The indices of the drifts whose knots those formulas use.</summary>
+    private readonly HashSet<int> actingDrifts = [];
+
     private readonly List<Dictionary<string, string>> days = [];
 
     public PopulationFingerprints(PopulationFile file)
@@ -205,6 +208,7 @@ internal sealed class PopulationFingerprints
         formula switch
         {
             Variable { Scope: Scope.Column } column => columns[column.Index],
+            Variable { Scope: Scope.Parameter } knot when knot.Index >= model.Parameters.NamedCount => formula,
             Variable { Scope: Scope.Parameter } parameter => fixedValues[parameter.Index] ?? formula,
             DriftPath path => WorkOut(path.On((int)path.Time.Evaluate([], columns)), columns),
             Apply { Op: Op.If } choice => WorkOutChoice(choice, columns),
@@ -235,12 +239,29 @@ internal sealed class PopulationFingerprints
     {
         if (workedOut is Variable parameter)
         {
-            acting.Add(parameter.Index);
+            NoteParameter(parameter);
         }
 
         foreach (var operand in workedOut.Operands)
         {
             NoteParameters(operand);
+        }
+    }
+
+    /// <summary>A drift's settings and priors count from the day on which a formula first reads one of its knots.</summary>
+    private void NoteParameter(Variable parameter)
+    {
+        var space = model.Parameters;
+        if (parameter.Index < space.NamedCount)
+        {
+            acting.Add(parameter.Index);
+            return;
+        }
+
+        int drift = space.Schedule!.DriftOf(parameter.Name);
+        if (actingDrifts.Add(drift))
+        {
+            formulas.Drift(space.Schedule.Drifts[drift], space);
         }
     }
 }
