@@ -88,7 +88,7 @@ public sealed class Analysis : IDisposable
         store.RequireOpen();
         options ??= new();
         var workers = WorkersFor(options, cancellation);
-        var today = Today.Of(outbreak.Model, options.Until, Mention.FitUntil);
+        var today = Today.Of(outbreak.PublishedBy(options.Until).Model, options.Until, Mention.FitUntil);
         string[] notes = [.. store.Notes, .. today.Notes];
         Announce(notes, progress);
         var fitted = Fitted.ByChains(today.Outbreak, today.Fitted, options, workers, progress);
@@ -108,7 +108,7 @@ public sealed class Analysis : IDisposable
         CancellationToken cancellation
     )
     {
-        var today = Today.Of(outbreak.Model, options.Until);
+        var today = Today.Of(outbreak.PublishedBy(options.Until).Model, options.Until);
         var workers = WorkersFor(options, cancellation);
         var fitted = DailyRun.Run(today.Outbreak, today.Fitted, plan: null, store: null, workers, cluster, null);
 
@@ -126,7 +126,7 @@ public sealed class Analysis : IDisposable
     )
     {
         var workers = WorkersFor(options, cancellation);
-        var today = Today.Of(outbreak.Model, options.Until);
+        var today = Today.Of(outbreak.PublishedBy(options.Until).Model, options.Until);
         var plan = UpdatePlan.Make(today.Outbreak, today.Fitted, options, store, workers);
         MemoryLimit.Check(today.Outbreak, plan.Settings.Particles);
         string[] notes = [.. store.Notes, .. today.Notes, .. plan.Notes];
@@ -150,7 +150,7 @@ public sealed class Analysis : IDisposable
         var last = store.State?.Days[^1] ?? throw NothingSaved(store.Folder);
         var today = options.Until is null
             ? Today.At(outbreak.Model, last.Day + outbreak.Model.IncompleteDays)
-            : Today.Of(outbreak.Model, options.Until);
+            : Today.Of(outbreak.PublishedBy(options.Until).Model, options.Until);
         if (today.Fitted > last.Day)
         {
             throw new DaybreakException(
@@ -161,6 +161,14 @@ public sealed class Analysis : IDisposable
         }
 
         var plan = UpdatePlan.Make(today.Outbreak, today.Fitted, options, store, workers);
+        if (plan.Changes.Count > 0 && options.Until is null && outbreak.Source is { DependsOnToday: true })
+        {
+            // The state may have been fitted to the versions of its own day, and not to the latest.
+            int savedToday = last.Day + outbreak.Model.IncompleteDays;
+            today = Today.At(outbreak.PublishedBy(ResultRow.Format(outbreak.Model.Days.Label(savedToday))).Model, savedToday);
+            plan = UpdatePlan.Make(today.Outbreak, today.Fitted, options, store, workers);
+        }
+
         if (plan.Changes.Count > 0)
         {
             throw new DaybreakException(

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text.RegularExpressions;
 using Daybreak.Formulas;
 using Daybreak.Parameters;
@@ -23,6 +24,7 @@ internal sealed partial class ModelFile
 
     private readonly string folder;
     private readonly IReadOnlyDictionary<string, MemoryTable> tables;
+    private readonly IReadOnlyDictionary<string, string> overrides;
     private readonly List<string> warnings = [];
     private readonly List<ColumnNames> columnNames = [];
     private readonly HashSet<string> usedParameters = [];
@@ -33,18 +35,22 @@ internal sealed partial class ModelFile
     private readonly MissingCodes missing;
 
     private ModelFile(
-        string text,
-        string name,
+        Section root,
         string folder,
         IReadOnlyDictionary<string, MemoryTable>? tables,
-        IReadOnlyDictionary<string, string>? overrides
+        IReadOnlyDictionary<string, string>? overrides,
+        FileView? view = null,
+        ConcurrentDictionary<(Setting, string), Lazy<SplitTable>>? parsed = null
     )
     {
         this.folder = folder;
         this.tables = tables ?? new Dictionary<string, MemoryTable>();
-        Root = Section.Parse(text, name);
+        this.overrides = overrides ?? new Dictionary<string, string>();
+        this.parsed = parsed ?? [];
+        View = view ?? FileView.Whole;
+        Root = root;
         Data = Root.Child("data");
-        Parameters = ReadParameters(overrides ?? new Dictionary<string, string>());
+        Parameters = ReadParameters(this.overrides);
         options = new TableOptions { Warnings = warnings }.With(Data);
         columnNames.Add(options.Names[0]);
         missing = new MissingCodes(Data["missing"]);
@@ -84,7 +90,7 @@ internal sealed partial class ModelFile
         IReadOnlyDictionary<string, string>? overrides = null,
         IReadOnlyDictionary<string, MemoryTable>? tables = null
     ) =>
-        new(Section.ReadText(path), path, System.IO.Path.GetDirectoryName(path) ?? "", tables, overrides)
+        new(Section.Load(path), System.IO.Path.GetDirectoryName(path) ?? "", tables, overrides)
         {
             Path = path,
         };
@@ -98,7 +104,7 @@ internal sealed partial class ModelFile
         string? folder = null,
         IReadOnlyDictionary<string, MemoryTable>? tables = null,
         IReadOnlyDictionary<string, string>? overrides = null
-    ) => new(text, "model", folder ?? "", tables, overrides);
+    ) => new(Section.Parse(text, "model"), folder ?? "", tables, overrides);
 
     public void Warn(string message) => warnings.Add(message);
 
@@ -123,18 +129,13 @@ internal sealed partial class ModelFile
         var section = setting.IsSection ? setting.Section().Allow([.. TableKeys, .. ownKeys]) : null;
         var tableOptions = section is null ? options : options.With(section);
         columnNames.AddRange(tableOptions.Names.Except(columnNames));
-        var file = section?.Required("file", "the table's path") ?? setting;
+        if (View != FileView.Whole)
+        {
+            return InView(setting, section, tableOptions, expected);
+        }
 
-        // The header may hold the model's names for the columns, or the user's own.
-        var ownNames = new[] { section, Data }
-            .SelectMany(owner => expected.Select(name => owner?.Child("columns")[name]?.Scalar()))
-            .OfType<string>();
-        var headerKeys = expected.Concat(ownNames).Select(Input.Table.Key).ToHashSet();
-        var grid = ReadGrid(file, section?["sheet"], headerKeys);
-        var table = new Table(grid, tableOptions, headerKeys, ColumnRoles.KindOf(expected));
-        new TableSettings(section, missing).Apply(table);
-        opened.Add(table);
-        return table;
+        var file = section?.Required("file", "the table's path") ?? setting;
+        return Shaped(Open(file, section, tableOptions, expected), new TableSettings(section, missing));
     }
 
     /// <summary>Opens a table ahead of its own reader, which will be given the same one.</summary>
@@ -175,6 +176,7 @@ internal sealed partial class ModelFile
     /// <summary>Binds a parsed formula, and notes the parameters that it uses.</summary>
     public Expr Bind(Expr formula, Setting at, FormulaScope? scope)
     {
+        formula = PlaceColumns?.FillIn(formula, at, Parameters.All, scope ?? FormulaScope.Empty) ?? formula;
         var bound = new FormulaBinder(at, Parameters.All, scope ?? FormulaScope.Empty).Bind(formula);
         usedParameters.UnionWith(
             bound.Variables().Where(variable => variable.Scope == Scope.Parameter).Select(variable => variable.Name)
@@ -203,6 +205,18 @@ internal sealed partial class ModelFile
         {
             throw new DaybreakException(Fault.Usage, error.Message, error);
         }
+    }
+
+    /// <summary>A table as its file has it, before any setting is applied.</summary>
+    private Table Open(Setting file, Section? section, TableOptions tableOptions, string[] expected)
+    {
+        // The header may hold the model's names for the columns, or the user's own.
+        var ownNames = new[] { section, Data }
+            .SelectMany(owner => expected.Select(name => owner?.Child("columns")[name]?.Scalar()))
+            .OfType<string>();
+        var headerKeys = expected.Concat(ownNames).Select(Input.Table.Key).ToHashSet();
+        var grid = ReadGrid(file, section?["sheet"], headerKeys);
+        return new Table(grid, tableOptions, headerKeys, ColumnRoles.KindOf(expected));
     }
 
     private Grid ReadGrid(Setting file, Setting? sheet, IReadOnlySet<string> expected)

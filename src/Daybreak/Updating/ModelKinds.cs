@@ -30,6 +30,15 @@ internal static class ModelKinds
     /// <param name="warmUp">Whether a spare thread may meanwhile compile the code that a fit will need.</param>
     public static IOutbreak Read(ModelFile file, bool warmUp)
     {
+        if (file.Root["places"] is { } places && file.View.Place is null)
+        {
+            throw places.Error(
+                "this file is a set of analyses, one for each place, and cannot be read as one outbreak. Run it with "
+                    + "the commands check, update, forecast, mcmc, simulate or backtest. To read one place, leave out "
+                    + "[places] and choose its rows with keep."
+            );
+        }
+
         string[] names = [.. All.Where(kind => kind.Read is not null).Select(kind => kind.Name)];
         string name = file.Root["model"]?.Choice(names) ?? names[0];
         return Named(name).Read!(file, warmUp);

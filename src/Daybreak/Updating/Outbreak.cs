@@ -14,7 +14,7 @@ namespace Daybreak;
 public sealed class Outbreak
 {
     private Outbreak(ModelFile file, bool warmUp = false)
-        : this(MemoryLimit.WhileReading(file, () => ModelKinds.Read(file, warmUp)), FolderName(file)) => Source = file;
+        : this(MemoryLimit.WhileReading(file, () => ModelKinds.Read(file, warmUp)), file.View.Place ?? FolderName(file)) => Source = file;
 
     private Outbreak(IOutbreak model, string title)
     {
@@ -74,7 +74,7 @@ public sealed class Outbreak
     /// <param name="until">The last day that counts. By default, that of the last event.</param>
     public double LogLikelihood(IReadOnlyDictionary<string, double> values, string? until = null)
     {
-        var today = Today.Of(Model, until, Mention.LastDay);
+        var today = Today.Of(PublishedBy(until).Model, until, Mention.LastDay);
         return today.Outbreak.LogLikelihood(ParameterValues.Complete(Model.Parameters, values), today.Fitted);
     }
 
@@ -95,6 +95,13 @@ public sealed class Outbreak
 
     /// <inheritdoc cref="ModelKinds.Read(ModelFile, bool)"/>
     internal static Outbreak Read(ModelFile file, bool warmUp) => new(file, warmUp);
+
+    /// <summary>This outbreak, with each table that is <c>as_of = "today"</c> as it was published by a day.</summary>
+    /// <param name="today">As the user writes it. Null for the latest versions.</param>
+    internal Outbreak PublishedBy(string? today) =>
+        today is not null && Source is { DependsOnToday: true } && Source.View == FileView.Whole
+            ? new Outbreak(Source.Reopen(new FileView { Today = today }))
+            : this;
 
     internal SimulatedData Simulated(
         IReadOnlyDictionary<string, double> values,
@@ -118,7 +125,7 @@ public sealed class Outbreak
         return data with { Tables = [.. data.Tables, truth] };
     }
 
-    private static string FolderName(ModelFile file) =>
+    internal static string FolderName(ModelFile file) =>
         file.Path is null ? "" : Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(file.Path)))!;
 
     private static Outbreak Read(IEnumerable<DataTable>? tables, Func<Dictionary<string, MemoryTable>, ModelFile> open)

@@ -53,6 +53,7 @@ public class LayerTests
         ["Storage", "Storage/FirstRelease"],
         ["Updating"],
         ["Analysis.cs"],
+        ["Places"],
     ];
 
     private static readonly SourceFile[] Files = ReadFiles();

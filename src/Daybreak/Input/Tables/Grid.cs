@@ -54,6 +54,14 @@ internal sealed class Grid(string name, int length = 0, int cells = 0)
         blanked[rowStarts[row] + column] = true;
     }
 
+    /// <summary>The same cells, in which blanking leaves this grid as it is. Call it once all rows have been added.</summary>
+    public Grid Copy()
+    {
+        var copy = (Grid)MemberwiseClone();
+        copy.blanked = blanked is null ? null : new BitArray(blanked);
+        return copy;
+    }
+
     public int Width(int row) => rowStarts[row + 1] - rowStarts[row];
 
     /// <summary>The row's number as a spreadsheet shows it.</summary>

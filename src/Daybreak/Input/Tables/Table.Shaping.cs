@@ -135,6 +135,10 @@ internal sealed partial class Table
         return excerpt.Columns.First(other => other.Index == column.Index);
     }
 
+    /// <summary>Some rows, in a table that can be shaped and read while other threads copy this one.</summary>
+    public Table Copy(IEnumerable<int> some, TableOptions options) =>
+        new(this, [.. some.Select(row => rows[row])], options) { grid = grid.Copy() };
+
     /// <summary>Takes other cells in place of the file's.</summary>
     /// <param name="cells">Rows of data alone, under the numbers of the file's rows that they are from.</param>
     /// <param name="columns">Its columns.</param>

@@ -107,8 +107,11 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
 
     public IReadOnlyList<ResultTable> Results(Posterior posterior) => PopulationResults.Of(file, Sampler, posterior);
 
-    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) =>
-        new PopulationForecast(file, posterior, request).Tables();
+    public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request)
+    {
+        var (projected, draws) = SharedFutures.AreNeeded(file) ? SharedFutures.Of(file, posterior, request) : (file, posterior);
+        return new PopulationForecast(projected, draws, request).Tables();
+    }
 
     public IReadOnlyList<Assumption> Assumptions(Posterior posterior) =>
         new PopulationAssumptions(file, posterior).All();

@@ -59,6 +59,10 @@ internal sealed class RowFilter(Setting entry, bool keeps)
         table.Record($"{named} left {Whole(table.Count)} of {Count(before, "row")}.");
     }
 
+    /// <summary>Takes off the list the filters that <see cref="Apply"/> has applied to a table's source.</summary>
+    public static void Skip(Table table, List<RowFilter> filters) =>
+        filters.RemoveAll(filter => filter.ColumnOf(table) is not null);
+
     /// <summary>The error for a setting that names a column which the table lacks.</summary>
     public static DaybreakException NoColumn(Setting setting, string name, Table table) =>
         setting.Error(

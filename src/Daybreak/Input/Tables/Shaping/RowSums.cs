@@ -53,6 +53,27 @@ internal sealed class RowSums(Table table, Column[] summed)
         Replace(members, others, amounts);
     }
 
+    /// <summary>Adds up the rows of places. A sum that lacks a place is left out.</summary>
+    /// <param name="fewest">How many rows make a sum whole.</param>
+    /// <param name="hasOneVersion">Whether <c>as_of</c> has already chosen among each row's versions.</param>
+    public void AddPlaces(int fewest, bool hasOneVersion)
+    {
+        RefuseVersions(column => !hasOneVersion && ColumnRoles.IsSnapshotName(column) && Partition.Of(column).Count > 1);
+        var sums = Partition.Of(table, SeriesKey.Of(table, ColumnRoles.Labels(table), summed));
+        RefuseTwins(sums.Split(Partition.Of(table, summed)));
+        List<int>[] whole = [.. sums.Members().Where(rows => rows.Count >= fewest)];
+        if (whole.Length == 0 || (whole.Length < sums.Count && table.Kind == TableKind.Population))
+        {
+            throw table.Error(
+                "what the places share is fitted to their total, but their rows are not for the same days and groups, "
+                    + "so they cannot be added up. Give the total rows of its own."
+            );
+        }
+
+        table.Record($"The places were added up in the {Whole(whole.Length)} of {Count(sums.Count, "row")} that all have.");
+        Replace(whole, [.. table.Columns.Except([.. summed, .. values])], Array.ConvertAll(values, Read));
+    }
+
     private static bool Agree(Column column, List<int> rows) =>
         rows.TrueForAll(row => column[row].SequenceEqual(column[rows[0]]));
 

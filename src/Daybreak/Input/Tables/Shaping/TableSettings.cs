@@ -18,7 +18,31 @@ internal sealed class TableSettings(Section? section, MissingCodes shared)
     /// <summary>Null once it has been applied.</summary>
     private Setting? sumOver = section?["sum_over"];
 
-    public IEnumerable<string> SummedNames => section?["sum_over"]?.List().Select(item => item.Text()) ?? [];
+    /// <summary>Whether the rows of several places have been added up, where they were to be.</summary>
+    private bool hasAddedPlaces;
+
+    public IEnumerable<string> SummedNames =>
+        [
+            .. section?["sum_over"]?.List().Select(item => item.Text()) ?? [],
+            .. AddedPlaces > 0 ? [SplitTable.PlaceColumn] : Array.Empty<string>(),
+        ];
+
+    /// <summary>Whether the table is a copy of one that has been through <see cref="Select"/>.</summary>
+    public bool IsSelected { get; init; }
+
+    /// <inheritdoc cref="FileView.Today"/>
+    public string? Today { get; init; }
+
+    /// <summary>Whether to choose the versions as of today, whatever the section says.</summary>
+    public bool IsAsOfToday { get; init; }
+
+    /// <summary>Whether the rows that are left depend on <see cref="Today"/>.</summary>
+    public bool DependsOnToday => IsAsOfToday || Versions.MeansToday(section?["as_of"]);
+
+    /// <summary>For a total, how many places' rows are to be added up. Otherwise 0.</summary>
+    public int AddedPlaces { get; set; }
+
+    private bool HasOneVersion => IsAsOfToday || section?["as_of"] is not null;
 
     /// <summary>Whether the table's section has keys beside <c>file</c>.</summary>
     public bool HasAny => section?.Entries.Count > 1;
@@ -30,13 +54,24 @@ internal sealed class TableSettings(Section? section, MissingCodes shared)
 
     public bool Has(string key) => section?[key] is not null;
 
+    /// <summary>Applies the settings that are the same for every place and every day.</summary>
+    public void Select(Table table)
+    {
+        shared.Apply(table);
+        missing.Apply(table);
+        RowFilter.Apply(table, filters);
+    }
+
     public void Apply(Table table)
     {
         table.Settings = this;
         var wide = section?["wide"];
-        shared.Apply(table);
-        missing.Apply(table);
-        RowFilter.Apply(table, filters);
+        if (IsSelected)
+        {
+            RowFilter.Skip(table, filters);
+        }
+
+        Select(table);
 
         // The columns that lengthening makes are filtered once they exist.
         string[] toCome = wide is null ? [] : [wide.Text(), .. ColumnRoles.ValueNames(table.Kind).Take(1)];
@@ -46,9 +81,10 @@ internal sealed class TableSettings(Section? section, MissingCodes shared)
         }
 
         var summed = ColumnRoles.Named(table, SummedNames);
-        if (section?["as_of"] is { } asOf)
+        if (HasOneVersion)
         {
-            Versions.Choose(table, asOf, summed, IsLineList);
+            var asOf = section?["as_of"] ?? new Setting(table.Name, 0, "", "today");
+            Versions.Choose(table, asOf, DependsOnToday ? Versions.DayIn(Today) : asOf, summed, IsLineList);
         }
 
         TotalRows.SetAside(table);
@@ -56,7 +92,7 @@ internal sealed class TableSettings(Section? section, MissingCodes shared)
         {
             table.DropRepeats();
         }
-        else if (section?["as_of"] is null)
+        else if (!HasOneVersion)
         {
             RefuseSnapshots(table);
         }
@@ -74,9 +110,7 @@ internal sealed class TableSettings(Section? section, MissingCodes shared)
     /// <summary>Applies what had to wait for the table's column of values, or of days or groups.</summary>
     public void ApplyToLengthened(Table table)
     {
-        shared.Apply(table);
-        missing.Apply(table);
-        RowFilter.Apply(table, filters);
+        Select(table);
         Sum(table);
     }
 
@@ -111,6 +145,20 @@ internal sealed class TableSettings(Section? section, MissingCodes shared)
     }
 
     private void Sum(Table table)
+    {
+        SumOver(table);
+        if (AddedPlaces == 0 || hasAddedPlaces || IsLineList || ColumnRoles.Values(table).Length == 0)
+        {
+            return;
+        }
+
+        // Where an absent row is a zero, a sum lacks nothing.
+        bool needsAll = Table.Key(section?["absent"]?.Value as string ?? "") != "ZERO";
+        new RowSums(table, [table.Peek(SplitTable.PlaceColumn)!]).AddPlaces(needsAll ? AddedPlaces : 1, HasOneVersion);
+        hasAddedPlaces = true;
+    }
+
+    private void SumOver(Table table)
     {
         if (sumOver is null)
         {
@@ -148,7 +196,7 @@ internal sealed class TableSettings(Section? section, MissingCodes shared)
         {
             new RowSums(table, summed).Apply(
                 areRunningTotals: Counts == "CUMULATIVE",
-                hasOneVersion: section?["as_of"] is not null
+                hasOneVersion: HasOneVersion
             );
             sumOver = null;
         }

@@ -11,11 +11,33 @@ internal static class Versions
     /// <summary>A version that restates this share of the earlier rows seems meant to be whole.</summary>
     private const double WholeShare = 0.8;
 
+    public static bool MeansToday(Setting? setting) => Table.Key(setting?.Value as string ?? "") == "TODAY";
+
+    /// <summary>Today, as if a model file gave it. Null for the latest version.</summary>
+    public static Setting? DayIn(string? today)
+    {
+        if (today is null)
+        {
+            return null;
+        }
+
+        var day = DayText.Parse(today.AsSpan().Trim());
+        return new Setting(Mention.Until.Name(), 0, "", day.IsDayNumber ? (double)day.Number : today.Trim());
+    }
+
+    /// <summary>Whether a table has several versions, in a column that can mean nothing else.</summary>
+    public static bool AreIn(Table table)
+    {
+        var column = table.Peek("as_of") ?? ColumnRoles.Versions(table).FirstOrDefault(ColumnRoles.IsSnapshotName);
+        return column is not null && Partition.Of(column).Count > 1;
+    }
+
     /// <param name="table">The rows.</param>
-    /// <param name="setting">The day.</param>
+    /// <param name="setting">The key, for errors.</param>
+    /// <param name="asOf">The day. Null for the latest version.</param>
     /// <param name="summed">Columns that tell rows apart, since they are to be added over.</param>
     /// <param name="isLineList">Whether each row is one case.</param>
-    public static void Choose(Table table, Setting setting, IEnumerable<Column> summed, bool isLineList)
+    public static void Choose(Table table, Setting setting, Setting? asOf, IEnumerable<Column> summed, bool isLineList)
     {
         var column = (table.IsRenamed("as_of") ? table.Peek("as_of") : ColumnRoles.Versions(table).FirstOrDefault())
             ?? throw setting.Error(
@@ -27,8 +49,9 @@ internal static class Versions
         column.Refuse(column.IsMissing, "the day on which the row was published, since as_of is set");
 
         int before = table.Count;
-        int day = DayOf(setting, table.Options);
-        int[] published = Published(column, dates: setting.Value is not double);
+        int day = asOf is null ? int.MaxValue : DayOf(asOf, table.Options);
+        bool dates = asOf is null ? !ColumnRoles.HoldsNumbers(column) : asOf.Value is not double;
+        int[] published = Published(column, dates);
         if (!published.Any(version => version <= day))
         {
             string first =

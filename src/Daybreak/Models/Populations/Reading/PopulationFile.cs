@@ -28,6 +28,7 @@ internal sealed record PopulationFile(
             "contacts",
             "streams",
             "drift",
+            "places",
             "parameters"
         );
         file.Data.Allow(["population", "contacts", .. ModelFile.DataKeys]);
@@ -47,7 +48,7 @@ internal sealed record PopulationFile(
         int lastDay = design.Select(row => row.Days.Last).DefaultIfEmpty(1).Max();
 
         var origin = days.Calendar.Origin;
-        var drifts = DriftSections.Read(file, days.Calendar, firstDay: origin + 1);
+        var drifts = PlaceDrifts.Fitted(file, DriftSections.Read(file, days.Calendar, firstDay: origin + 1));
         var formulas = new PopulationFormulas(file, population, days, lastDay, drifts);
         var transmission = TransmissionSection.Read(file, population, days, formulas);
         var streams = StreamSection.Read(sections, formulas, days);

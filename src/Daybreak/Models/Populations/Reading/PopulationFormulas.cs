@@ -63,6 +63,11 @@ internal sealed class PopulationFormulas
             Define(file.Root.Child("drift")[name]!, path);
         }
 
+        foreach (var (section, path) in PlaceDrifts.Given(file, drifts, days.Time))
+        {
+            Define(section, path);
+        }
+
         foreach (var formula in file.Root.Child("formulas").Entries)
         {
             Define(formula, Bind(formula));

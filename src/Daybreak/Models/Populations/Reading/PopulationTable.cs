@@ -28,17 +28,20 @@ internal sealed class PopulationTable
 
     public PopulationTable(ModelFile file)
     {
-        var setting = file.Data.Required(
-            "population",
-            "a table with the columns age_group and population, or one number for a single group"
-        );
+        // A population that is the same in every place is multiplied for their total.
+        int copies = file.View.Parts?.Count ?? 1;
         string[] names = [GroupLabels.All];
-        if (setting.Value is double)
+        if (ColumnOfPlaces(file) is { } name)
         {
-            sizes = [setting.Number(1, MostPeople)];
+            sizes = [file.PlaceColumns!.People(name, MostPeople)];
+        }
+        else if (SettingOf(file) is { Value: double } number)
+        {
+            sizes = [copies * number.Number(1, MostPeople)];
         }
         else
         {
+            var setting = SettingOf(file);
             Table = InLongForm(file.Table(setting, [PopulationUnit.Key], [.. GroupLabels.ColumnNames, "population"]));
             var people = Table.Require("population", "size");
             double[] numbers = people.Numbers();
@@ -52,7 +55,8 @@ internal sealed class PopulationTable
             }
 
             RefuseNumberOfGroups(Table, Math.Min(Table.Count, rows.Length), MostGroups);
-            sizes = Array.ConvertAll(rows, row => scaled[row]);
+            copies = file.SplitTables.Count > 0 ? 1 : copies;
+            sizes = Array.ConvertAll(rows, row => copies * scaled[row]);
             if (unit is null)
             {
                 PopulationUnit.WarnIfScaled(people, setting, names, sizes);
@@ -113,6 +117,18 @@ internal sealed class PopulationTable
 
         return Covariate($"level {column.Name} {level}", group => members.Contains(group) ? 1 : 0);
     }
+
+    private static Setting SettingOf(ModelFile file) =>
+        file.Data.Required(
+            "population",
+            "a table with the columns age_group and population, or one number for a single group"
+        );
+
+    /// <summary>The column of <c>places.table</c> that holds the population, if one does.</summary>
+    private static string? ColumnOfPlaces(ModelFile file) =>
+        (file.Data["population"]?.Value ?? "population") is string name && file.PlaceColumns?.Has(name) == true
+            ? name
+            : null;
 
     /// <summary>A table with a column for each age, and none of ages, is given a row for each.</summary>
     private static Table InLongForm(Table table)
