@@ -165,7 +165,10 @@ public sealed class Analysis : IDisposable
         {
             // The state may have been fitted to the versions of its own day, and not to the latest.
             int savedToday = last.Day + outbreak.Model.IncompleteDays;
-            today = Today.At(outbreak.PublishedBy(ResultRow.Format(outbreak.Model.Days.Label(savedToday))).Model, savedToday);
+            today = Today.At(
+                outbreak.PublishedBy(ResultRow.Format(outbreak.Model.Days.Label(savedToday))).Model,
+                savedToday
+            );
             plan = UpdatePlan.Make(today.Outbreak, today.Fitted, options, store, workers);
         }
 

@@ -89,11 +89,7 @@ internal sealed partial class ModelFile
         string path,
         IReadOnlyDictionary<string, string>? overrides = null,
         IReadOnlyDictionary<string, MemoryTable>? tables = null
-    ) =>
-        new(Section.Load(path), System.IO.Path.GetDirectoryName(path) ?? "", tables, overrides)
-        {
-            Path = path,
-        };
+    ) => new(Section.Load(path), System.IO.Path.GetDirectoryName(path) ?? "", tables, overrides) { Path = path };
 
     /// <param name="text">The model, as TOML.</param>
     /// <param name="folder">What its paths are relative to. By default, the current folder.</param>
@@ -107,6 +103,9 @@ internal sealed partial class ModelFile
     ) => new(Section.Parse(text, "model"), folder ?? "", tables, overrides);
 
     public void Warn(string message) => warnings.Add(message);
+
+    /// <summary>Spares a drift that another reading fits the warning that no formula uses it.</summary>
+    public void MarkUsed(Setting drift) => usedDrifts.Add(drift.Name);
 
     /// <summary>Parses and binds a formula. Without a scope, it may name only parameters.</summary>
     public Expr Formula(Setting setting, FormulaScope? scope = null) =>
@@ -265,6 +264,7 @@ internal sealed partial class ModelFile
             parameters[name] = ReadOverride(name, text, parameters.Keys);
         }
 
-        return new ParameterSpace(PriorLinks.Link(parameters.Values, [.. overrides.Keys]));
+        var sharedKnots = View.SharedUntil is int until ? View.Shared!.Uncertain(until) : [];
+        return new ParameterSpace([.. PriorLinks.Link(parameters.Values, [.. overrides.Keys]), .. sharedKnots]);
     }
 }

@@ -111,7 +111,9 @@ internal sealed class PlaceColumns
 
     private Expr Compare(Op op, Column column, string level)
     {
-        var everywhere = source.Whole(row.Options with { Warnings = [] }).Columns.First(one => one.Index == column.Index);
+        var everywhere = source
+            .Whole(row.Options with { Warnings = [] })
+            .Columns.First(one => one.Index == column.Index);
         string?[] levels = everywhere.Texts();
         if (!levels.Contains(level))
         {

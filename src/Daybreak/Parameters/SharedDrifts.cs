@@ -35,7 +35,10 @@ internal sealed class SharedDrifts
         this.positions = positions;
         this.key = key;
         lastSettledDay = lastDataDay - RecentDays;
-        Means = fitted.Knots.ToDictionary(knot => knot, knot => positions.Average(one => one[fitted.CoordinateOf(knot)]));
+        Means = fitted.Knots.ToDictionary(
+            knot => knot,
+            knot => positions.Average(one => one[fitted.CoordinateOf(knot)])
+        );
     }
 
     private KnotSchedule Schedule => fitted.Schedule!;

@@ -131,14 +131,20 @@ internal sealed class PlaceRound(
             stacked ??= new ResultTable(name, ["place", .. own.Columns]);
             foreach (var row in own.Rows)
             {
-                stacked.Add([outcome.Place.Id, .. stacked.Columns.Skip(1).Select(column => own.Has(column) ? row[column] : null)]);
+                stacked.Add([
+                    outcome.Place.Id,
+                    .. stacked.Columns.Skip(1).Select(column => own.Has(column) ? row[column] : null),
+                ]);
             }
         }
 
         return stacked;
     }
 
-    private IEnumerable<string> Once(IEnumerable<PlaceOutcome> some, Func<PlaceOutcome, IEnumerable<string>> messages) =>
+    private IEnumerable<string> Once(
+        IEnumerable<PlaceOutcome> some,
+        Func<PlaceOutcome, IEnumerable<string>> messages
+    ) =>
         from outcome in some
         from message in messages(outcome).Distinct()
         group outcome.Place by message into places

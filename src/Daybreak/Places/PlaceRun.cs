@@ -28,7 +28,10 @@ internal sealed class PlaceRun(PlaceSet set, FileView view, Workers workers, ICl
         var outcomes = Each(shared, (place, outbreak, own) =>
         {
             var result = work(place, outbreak, own);
-            return result with { Notes = [.. outbreak.Warnings.Union(set.Strays(outbreak.Source!)).Union(result.Notes)] };
+            return result with
+            {
+                Notes = [.. outbreak.Warnings.Union(set.Strays(outbreak.Source!)).Union(result.Notes)],
+            };
         });
         return new PlaceRound(set, outcomes, total, notes);
     }
@@ -67,7 +70,9 @@ internal sealed class PlaceRun(PlaceSet set, FileView view, Workers workers, ICl
         var byRank = cluster.AllGatherRecords(outcomes.Select(outcome => OutcomeWire.Pack(outcome)));
         return
         [
-            .. set.Places.Select((_, index) => OutcomeWire.Unpack(byRank[index % cluster.Size][index / cluster.Size]).Outcome),
+            .. set.Places.Select(
+                (_, index) => OutcomeWire.Unpack(byRank[index % cluster.Size][index / cluster.Size]).Outcome
+            ),
         ];
     }
 

@@ -66,8 +66,10 @@ internal sealed class PlaceSet
     /// <summary>Null for a file without <c>[places]</c>.</summary>
     /// <param name="file">With nothing read yet.</param>
     /// <param name="overrides">A number or a prior for some parameters, by the id of a place or null for the total.</param>
-    public static PlaceSet? Read(ModelFile file, Func<string?, IReadOnlyDictionary<string, string>>? overrides = null) =>
-        file.Root["places"] is null ? null : new(file, overrides ?? (_ => file.Overrides));
+    public static PlaceSet? Read(
+        ModelFile file,
+        Func<string?, IReadOnlyDictionary<string, string>>? overrides = null
+    ) => file.Root["places"] is null ? null : new(file, overrides ?? (_ => file.Overrides));
 
     /// <summary>One place's model and data, or the total's. Any thread may ask.</summary>
     /// <param name="place">Which.</param>
@@ -89,7 +91,10 @@ internal sealed class PlaceSet
             }
         }
 
-        return Outbreak.Read(File.Reopen(view with { Place = place.Id, Shared = shared?.Drifts }, values), warmUp: false);
+        return Outbreak.Read(
+            File.Reopen(view with { Place = place.Id, Shared = shared?.Drifts }, values),
+            warmUp: false
+        );
     }
 
     /// <summary>The total's own rows if every stream has them, and otherwise the sums of some places' rows.</summary>
@@ -99,7 +104,7 @@ internal sealed class PlaceSet
         Dictionary<string, string> values = new(overrides(null));
         foreach (var idle in File.Parameters.All.Where(one => one.Prior is not null && idleInTotal.Contains(one.Name)))
         {
-            values[idle.Name] = Exact(idle.Prior!.Quantile(0.5));
+            values[idle.Name] = Exact(idle.Median);
         }
 
         view = view with { Place = Total.Id, Parts = [.. parts.Select(place => place.Id)] };
@@ -169,10 +174,9 @@ internal sealed class PlaceSet
         string[] known = [.. File.Parameters.All.Select(parameter => parameter.Name)];
         if (!known.Contains(name))
         {
-            string advice =
-                File.Root.Child("drift")[name] is null
-                    ? Suggest(name, known, "It has")
-                    : "To share a drift, set shared = true in its section.";
+            string advice = File.Root.Child("drift")[name] is null
+                ? Suggest(name, known, "It has")
+                : "To share a drift, set shared = true in its section.";
             throw item.Error($"the model has no parameter {Quote(name)}. {advice}");
         }
 

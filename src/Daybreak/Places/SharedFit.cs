@@ -33,10 +33,9 @@ internal sealed record SharedFit(IReadOnlyDictionary<string, double> Values, Sha
         }
 
         int lastData = model.Rows.Where(row => model.DayOf(row) <= fit.Day).Max(row => (int?)row.Days.Last) ?? 0;
-        var drifts =
-            space.Schedule is null
-                ? null
-                : new SharedDrifts(space, positions, model.Origin + lastData, fit.Key.With("shared").With(fit.Day));
+        var drifts = space.Schedule is null
+            ? null
+            : new SharedDrifts(space, positions, model.Origin + lastData, fit.Key.With("shared").With(fit.Day));
         return new(medians, drifts);
     }
 }

@@ -14,7 +14,10 @@ namespace Daybreak;
 public sealed class Outbreak
 {
     private Outbreak(ModelFile file, bool warmUp = false)
-        : this(MemoryLimit.WhileReading(file, () => ModelKinds.Read(file, warmUp)), file.View.Place ?? FolderName(file)) => Source = file;
+        : this(
+            MemoryLimit.WhileReading(file, () => ModelKinds.Read(file, warmUp)),
+            file.View.Place ?? FolderName(file)
+        ) => Source = file;
 
     private Outbreak(IOutbreak model, string title)
     {

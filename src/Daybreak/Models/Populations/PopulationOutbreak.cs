@@ -109,7 +109,9 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
 
     public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request)
     {
-        var (projected, draws) = SharedFutures.AreNeeded(file) ? SharedFutures.Of(file, posterior, request) : (file, posterior);
+        var (projected, draws) = SharedFutures.AreNeeded(file)
+            ? SharedFutures.Of(file, posterior, request)
+            : (file, posterior);
         return new PopulationForecast(projected, draws, request).Tables();
     }
 

@@ -37,7 +37,9 @@ internal static class SharedFutures
         var futures = new Particle[SharedDrifts.Futures];
         for (int future = 0; future < futures.Length; future++)
         {
-            double[] own = posterior.Particles[(int)((long)future * posterior.Particles.Count / futures.Length)].Position;
+            double[] own = posterior
+                .Particles[(int)((long)future * posterior.Particles.Count / futures.Length)]
+                .Position;
             futures[future] = new Particle([.. own.AsSpan(0, named), .. shared[future], .. own.AsSpan(named)]);
         }
 

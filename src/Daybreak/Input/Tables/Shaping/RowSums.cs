@@ -58,7 +58,9 @@ internal sealed class RowSums(Table table, Column[] summed)
     /// <param name="hasOneVersion">Whether <c>as_of</c> has already chosen among each row's versions.</param>
     public void AddPlaces(int fewest, bool hasOneVersion)
     {
-        RefuseVersions(column => !hasOneVersion && ColumnRoles.IsSnapshotName(column) && Partition.Of(column).Count > 1);
+        RefuseVersions(column =>
+            !hasOneVersion && ColumnRoles.IsSnapshotName(column) && Partition.Of(column).Count > 1
+        );
         var sums = Partition.Of(table, SeriesKey.Of(table, ColumnRoles.Labels(table), summed));
         RefuseTwins(sums.Split(Partition.Of(table, summed)));
         List<int>[] whole = [.. sums.Members().Where(rows => rows.Count >= fewest)];
@@ -70,7 +72,9 @@ internal sealed class RowSums(Table table, Column[] summed)
             );
         }
 
-        table.Record($"The places were added up in the {Whole(whole.Length)} of {Count(sums.Count, "row")} that all have.");
+        table.Record(
+            $"The places were added up in the {Whole(whole.Length)} of {Count(sums.Count, "row")} that all have."
+        );
         Replace(whole, [.. table.Columns.Except([.. summed, .. values])], Array.ConvertAll(values, Read));
     }
 

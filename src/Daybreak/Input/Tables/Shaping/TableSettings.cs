@@ -194,10 +194,7 @@ internal sealed class TableSettings(Section? section, MissingCodes shared)
         }
         else if (ColumnRoles.Values(table).Length > 0)
         {
-            new RowSums(table, summed).Apply(
-                areRunningTotals: Counts == "CUMULATIVE",
-                hasOneVersion: HasOneVersion
-            );
+            new RowSums(table, summed).Apply(areRunningTotals: Counts == "CUMULATIVE", hasOneVersion: HasOneVersion);
             sumOver = null;
         }
     }

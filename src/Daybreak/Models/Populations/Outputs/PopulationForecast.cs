@@ -71,7 +71,7 @@ internal sealed class PopulationForecast
             );
         }
 
-        if (request.SetKnots is not null)
+        if (file.Source.View.Place is not null)
         {
             // Another analysis counts on each future's index, so a valid draw stands in for one that is not.
             valid = [.. draws.Select((draw, index) => IsValid(draw) ? draw : valid[index % valid.Length])];

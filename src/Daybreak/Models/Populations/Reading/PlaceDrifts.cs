@@ -20,7 +20,7 @@ internal static class PlaceDrifts
 
         bool isTotal = file.View.Parts is not null;
         Drift[] own = [.. all.Drifts.Where(drift => drift.IsShared == isTotal)];
-        return own.Length == 0 ? null : new KnotSchedule(own, all.NamedCount);
+        return own.Length == 0 ? null : new KnotSchedule(own, all.NamedCount) { Origin = all.Origin, Step = all.Step };
     }
 
     /// <summary>Each of the other drifts, with its meaning in a formula whose <c>t</c> is <paramref name="time"/>.</summary>

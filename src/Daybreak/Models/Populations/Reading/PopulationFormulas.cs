@@ -66,6 +66,7 @@ internal sealed class PopulationFormulas
         foreach (var (section, path) in PlaceDrifts.Given(file, drifts, days.Time))
         {
             Define(section, path);
+            file.MarkUsed(section);
         }
 
         foreach (var formula in file.Root.Child("formulas").Entries)
