@@ -84,6 +84,7 @@ internal static class CommandLine
             new CheckCommand(terminal),
             new UpdateCommand(terminal),
             new ForecastCommand(terminal),
+            new BacktestCommand(terminal),
             new CompareCommand(terminal),
             new McmcCommand(terminal),
             new SimulateCommand(terminal),

@@ -8,6 +8,8 @@ internal sealed class CommandVocabulary : Vocabulary
         {
             Mention.Until or Mention.FitUntil or Mention.LastDay => "--until",
             Mention.From => "--from",
+            Mention.Origins => "--on",
+            Mention.Every => "--every",
             Mention.Particles => "--particles",
             Mention.Threads => "--threads",
             Mention.Chains => "--chains",

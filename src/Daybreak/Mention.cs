@@ -15,6 +15,10 @@ internal enum Mention
     /// <summary>The last day of a simulation or of a log-likelihood.</summary>
     LastDay,
     From,
+
+    /// <summary>The days that a backtest forecasts from, and the days between them.</summary>
+    Origins,
+    Every,
     Particles,
     Threads,
     Chains,

@@ -52,6 +52,8 @@ internal abstract class Vocabulary
                 Mention.FitUntil => "FitOptions.Until",
                 Mention.LastDay => "the argument until",
                 Mention.From => "UpdateOptions.From",
+                Mention.Origins => "the list of origins",
+                Mention.Every => "the days between origins",
                 Mention.Particles => "FitOptions.Particles",
                 Mention.Threads => "FitOptions.Threads",
                 Mention.Chains => "McmcOptions.Chains",

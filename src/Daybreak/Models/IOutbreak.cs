@@ -1,4 +1,5 @@
 using Daybreak.Inference;
+using Daybreak.Models.Forecasting;
 using Daybreak.Numerics;
 using Daybreak.Parameters;
 using Daybreak.Results;
@@ -82,6 +83,9 @@ internal interface IOutbreak
 
     /// <summary>The table <c>forecast</c>, and with policies the tables that compare them.</summary>
     IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request);
+
+    /// <summary>What the data up to <paramref name="day"/> says of the forecast's targets, where it can be seen.</summary>
+    IReadOnlyList<ObservedSeries> Observed(int day) => [];
 
     /// <summary>What the headlines of those results and forecasts take for granted.</summary>
     IReadOnlyList<Assumption> Assumptions(Posterior posterior) => [];

@@ -113,7 +113,7 @@ internal sealed class DailyRun
 
         // If there was no day to fit, the cloud is the checkpoint's.
         variables ??= new Variables(model, cloud!, until);
-        return new Fitted(history, cloud!.EvenlySpaced(cloud.Count), variables, [EvenDraws(cloud, until)], seed)
+        return new Fitted(history, cloud!.EvenlySpaced(cloud.Count), variables, [EvenDraws(cloud, until, seed)], seed)
         {
             Cluster = cluster,
             FirstNewDay = begin < until ? begin : null,
@@ -221,7 +221,7 @@ internal sealed class DailyRun
     /// <summary>
     /// Particles to report as equally weighted draws. The cloud that goes on to tomorrow keeps its weights.
     /// </summary>
-    private int[] EvenDraws(Cloud cloud, int day)
+    public static int[] EvenDraws(Cloud cloud, int day, RandomKey seed)
     {
         if (!cloud.LogWeights.ContainsAnyExcept(cloud.LogWeights[0]))
         {

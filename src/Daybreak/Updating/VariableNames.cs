@@ -52,17 +52,16 @@ internal sealed class VariableNames
     public ParameterSpace Show(ParameterSpace space) =>
         new([.. space.All.Select(parameter => parameter with { Name = OfParameter(parameter.Name) })]);
 
+    public SavedDay Show(SavedDay day) => day with { Estimates = Show(day.Estimates) };
+
     /// <summary>A day lists its parameters first, so the first estimate of a name is the parameter's.</summary>
-    public SavedDay Show(SavedDay day)
+    public IReadOnlyList<SavedEstimate> Show(IReadOnlyList<SavedEstimate> estimates)
     {
         HashSet<string> seen = [];
         SavedEstimate Named(SavedEstimate saved) =>
             seen.Add(saved.Variable) ? saved with { Variable = OfParameter(saved.Variable) } : saved;
 
-        return day with
-        {
-            Estimates = [.. day.Estimates.Select(Named)],
-        };
+        return [.. estimates.Select(Named)];
     }
 
     private string OfParameter(string name) => renamed.GetValueOrDefault(name, name);

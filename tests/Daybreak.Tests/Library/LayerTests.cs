@@ -54,6 +54,7 @@ public class LayerTests
         ["Updating"],
         ["Analysis.cs"],
         ["Places"],
+        ["Backtesting"],
     ];
 
     private static readonly SourceFile[] Files = ReadFiles();

@@ -1,6 +1,7 @@
 using Daybreak.Inference;
 using Daybreak.Inference.Tempered;
 using Daybreak.Input;
+using Daybreak.Models.Forecasting;
 using Daybreak.Models.Populations.Outputs;
 using Daybreak.Models.Populations.Reading;
 using Daybreak.Models.Populations.Sampler;
@@ -114,6 +115,8 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
             : (file, posterior);
         return new PopulationForecast(projected, draws, request).Tables();
     }
+
+    public IReadOnlyList<ObservedSeries> Observed(int day) => [.. StreamOutcomes.Of(file, day)];
 
     public IReadOnlyList<Assumption> Assumptions(Posterior posterior) =>
         new PopulationAssumptions(file, posterior).All();

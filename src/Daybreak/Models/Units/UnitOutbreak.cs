@@ -1,5 +1,6 @@
 using Daybreak.Inference;
 using Daybreak.Input;
+using Daybreak.Models.Forecasting;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Likelihood;
 using Daybreak.Models.Units.Moves;
@@ -117,6 +118,8 @@ internal sealed class UnitOutbreak(UnitModelFile file, UnitModel model) : IOutbr
 
     public IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request) =>
         Outlook.Forecast(posterior, request);
+
+    public IReadOnlyList<ObservedSeries> Observed(int day) => UnitOutcomes.Of(model, Days, day);
 
     public IReadOnlyList<Assumption> Assumptions(Posterior posterior) => Outlook.Assumptions(posterior);
 

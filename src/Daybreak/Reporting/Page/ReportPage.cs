@@ -26,7 +26,11 @@ internal static class ReportPage
                 + $"""stroke-width="1.600" stroke-linecap="round"/></svg>"""
         );
 
-    public static void Write(Stream stream, ResultSet results, KindReport kind)
+    public static void Write(Stream stream, ResultSet results, KindReport kind) =>
+        Write(stream, $"{Title(results)}, {Words.Day(results.Day)}", Body(results, kind));
+
+    /// <summary>Writes any page with the report's style and scripts.</summary>
+    public static void Write(Stream stream, string title, Html body)
     {
         void Put(Html html) => stream.Write(Encoding.UTF8.GetBytes(html.ToString()));
         void Copy(params string[] assets)
@@ -38,9 +42,9 @@ internal static class ReportPage
             }
         }
 
-        Put(Head(results));
+        Put(Head(title));
         Copy("page.css");
-        Put(Html.Of($"</style>\n</head>\n<body>\n{Body(results, kind)}\n<script>\n"));
+        Put(Html.Of($"</style>\n</head>\n<body>\n{body}\n<script>\n"));
         Copy("plotly.js");
         Put(Html.Of($"\n</script>\n<script>\n\"use strict\";\n"));
         Copy("tables.js", "charts.js", "map.js", "start.js");
@@ -49,7 +53,7 @@ internal static class ReportPage
 
     private static string Title(ResultSet results) => results.Title.Length > 0 ? results.Title : "Outbreak";
 
-    private static Html Head(ResultSet results) =>
+    private static Html Head(string title) =>
         Html.Of(
             $"""
             <!DOCTYPE html>
@@ -58,7 +62,7 @@ internal static class ReportPage
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
             <meta http-equiv="Content-Security-Policy" content="{SecurityPolicy}">
-            <title>{Title(results)}, {Words.Day(results.Day)}</title>
+            <title>{title}</title>
             <link rel="icon" href="data:,">
             <style>
 

@@ -17,10 +17,14 @@ internal sealed class StreamTable
     private readonly CountSettings settings;
     private readonly bool isLineList;
 
+    /// <summary>In a backtest, the origin. Null where every row is read.</summary>
+    private readonly string? lastKnown;
+
     public StreamTable(ModelFile file, Setting setting, bool isCount, PopulationTable population)
     {
         this.isCount = isCount;
         this.population = population;
+        lastKnown = file.View.AllVersioned ? file.View.Today : null;
         settings = CountSettings.Read(setting, isCount);
         table = file.Table(setting, CountSettings.Keys, [.. ColumnNames, .. GroupLabels.ColumnNames]);
         isLineList = settings.Counts == CountKind.LineList;
@@ -81,6 +85,8 @@ internal sealed class StreamTable
         var cells = new StreamCells(table, isCount);
         List<StreamRow> rows = [.. ranges.Select((range, row) => cells.Row(row, range!.Value, ages[row]))];
 
+        DropLater(rows, days);
+
         // A running total of nobody tested is still the level from which the next one rises.
         rows.RemoveAll(row => !cells.CoversAnyone(row) && !(settings.Counts == CountKind.Cumulative && row.IsExact));
         var finerBands = ageColumn is null ? null : new FinerBands(ageColumn, Labels, settings.AbsentIsZero == true);
@@ -129,6 +135,7 @@ internal sealed class StreamTable
                 .Source.Rows(row => ranges[row] is not null)
                 .Select(row => new StreamRow(row, ranges[row]!.Value, ages[row], 1)),
         ];
+        DropLater(cases, days);
         WarnOfCases(undated: Days.Source.Rows(row => ranges[row] is null));
         MixedSeries.Warn(table, cases, isLineList: true);
         if (ageColumn is not null)
@@ -139,6 +146,16 @@ internal sealed class StreamTable
 
         var alike = cases.GroupBy(row => (row.Days, Groups: string.Join(' ', row.Ages.Groups!)));
         return [.. alike.Select(same => same.First() with { Count = same.Sum(row => row.Count) })];
+    }
+
+    /// <summary>Later rows would reach earlier ones through corrections, absent zeros and unknown ages.</summary>
+    private void DropLater(List<StreamRow> rows, PopulationDays days)
+    {
+        if (lastKnown is not null)
+        {
+            int today = days.Calendar.Parse(lastKnown, Mention.Origins);
+            rows.RemoveAll(row => row.Days.Last > today);
+        }
     }
 
     private RowAges[] Ages(Column? column) =>

@@ -1,0 +1,50 @@
+using Daybreak.Input;
+using Daybreak.Models.Forecasting;
+using Daybreak.Results;
+
+namespace Daybreak.Backtesting;
+
+/// <summary>What a forecast says of one target in one location.</summary>
+/// <param name="Target">What is counted.</param>
+/// <param name="Location">A group or a place, or the total.</param>
+/// <param name="Period">The calendar days that each step covers.</param>
+/// <param name="Steps">In order of their days.</param>
+internal sealed record ForecastSeries(string Target, string Location, int Period, IReadOnlyList<ForecastStep> Steps)
+{
+    /// <summary>The series of a table in the layout of <see cref="ForecastTable"/>.</summary>
+    public static IEnumerable<ForecastSeries> In(ResultTable forecast) =>
+        forecast
+            .Rows.Where(row => row.Text("output_type") == "quantile")
+            .GroupBy(row => (Target: row.Text("target"), Location: row.Text("location")))
+            .Select(rows => Of(rows.Key.Target, rows.Key.Location, rows));
+
+    private static ForecastSeries Of(string target, string location, IEnumerable<ResultRow> rows)
+    {
+        ForecastStep[] steps =
+        [
+            .. rows.GroupBy(row => row["target_end_date"]!).Select(StepOf).OrderBy(step => step.Day),
+        ];
+
+        // The table does not say what a row covers. Horizons count periods, and a lone row's counts them from today.
+        var today = ObservedSeries.DayOf(rows.First()["reference_date"]!);
+        var (days, periods) = steps is [var first, var second, ..]
+            ? (second.Day - first.Day, second.Horizon - first.Horizon)
+            : (steps[0].Day - today, steps[0].Horizon);
+        int period = (int)Math.Ceiling(days / (double)Math.Max(1, periods));
+        return new(target, location, Math.Max(1, period), steps);
+    }
+
+    private static ForecastStep StepOf(IGrouping<object, ResultRow> rows)
+    {
+        double[] levels = [.. rows.Select(row => row.Number("output_type_id"))];
+        double[] values = [.. rows.Select(row => row.Number("value"))];
+        Array.Sort(levels, values);
+        return new((int)rows.First().Number("horizon"), rows.Key, new(levels, values));
+    }
+}
+
+/// <summary>The forecast of one period, which ends on the day with the label <paramref name="End"/>.</summary>
+internal sealed record ForecastStep(int Horizon, object End, QuantileSet Quantiles)
+{
+    public CalendarDay Day => ObservedSeries.DayOf(End);
+}
