@@ -50,6 +50,14 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, Cancellatio
 
     public void Note(string note) => errors.WriteLine($"Note: {Printable(note)}");
 
+    public void Notes(IEnumerable<string> notes)
+    {
+        foreach (string note in notes)
+        {
+            Note(note);
+        }
+    }
+
     /// <summary>Reports an error, and gives back its exit code.</summary>
     public int Fail(int exitCode, string message)
     {

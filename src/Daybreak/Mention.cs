@@ -31,6 +31,20 @@ internal enum Mention
 
     /// <summary>How many sample paths a forecast keeps.</summary>
     Samples,
+    Weekly,
+
+    /// <summary>Choices in learning priors.</summary>
+    Widen,
+    Except,
+
+    /// <summary>Choices in writing a hub's files.</summary>
+    HubLocation,
+    HubTotal,
+    HubNames,
+    HubTaskIds,
+    HubReferenceDate,
+    HubEndOffset,
+    HubSkip,
 
     /// <summary>Where the state and the results go.</summary>
     Folder,

@@ -109,10 +109,7 @@ internal sealed class Shared(Terminal terminal)
             if (priors is null)
             {
                 priors = new PriorsFile(path, ModelFile.Load(ModelPath(given)), set);
-                foreach (string note in priors.Notes)
-                {
-                    terminal.Note(note);
-                }
+                terminal.Notes(priors.Notes);
             }
 
             return priors.Overrides(place);

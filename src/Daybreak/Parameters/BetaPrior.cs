@@ -13,7 +13,9 @@ internal sealed class BetaPrior(double a, double b, double lower, double upper) 
     private readonly double logBeta = SpecialFunctions.BetaLn(a, b);
 
     public override string Text =>
-        IsUniform ? Invariant($"uniform(min = {Lower}, max = {Upper})") : Invariant($"beta(a = {a}, b = {b})");
+        IsUniform ? Invariant($"uniform(min = {Lower}, max = {Upper})")
+        : (Lower, Upper) == (0, 1) ? Invariant($"beta(a = {a}, b = {b})")
+        : Invariant($"beta(a = {a}, b = {b}, min = {Lower}, max = {Upper})");
 
     public override (string Key, double[] Arguments) Family => ("beta", [a, b]);
 

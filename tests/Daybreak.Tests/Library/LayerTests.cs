@@ -55,6 +55,7 @@ public class LayerTests
         ["Analysis.cs"],
         ["Places"],
         ["Backtesting"],
+        ["Publishing"],
     ];
 
     private static readonly SourceFile[] Files = ReadFiles();

@@ -69,7 +69,8 @@ internal static class PriorParser
             double[] values = [.. arguments.Select(argument => Number(argument, at))];
             for (int i = 0; i < values.Length; i++)
             {
-                bool mayBeNegative = call.Name == "uniform" || (call.Name is "normal" or "lognormal" && i == 0);
+                bool mayBeNegative =
+                    forms[form][i] is "min" or "max" || (call.Name is "normal" or "lognormal" && i == 0);
                 if (!mayBeNegative && values[i] < 1 / LargestArgument)
                 {
                     throw at.Error(
@@ -97,8 +98,18 @@ internal static class PriorParser
                     ? new BetaPrior(1, 1, shift + ends[0], shift + ends[1])
                     : throw at.Error("the min of a uniform prior must be below its max.");
             case "beta":
-                double[] shapes = Match(namesOptional: true, ["a", "b"]).Values;
-                return shift == 0 ? new BetaPrior(Shape(shapes[0]), Shape(shapes[1]), 0, 1) : throw ShiftedBeta(at);
+                bool hasEnds = call.Arguments.Any(argument => argument.Name is "min" or "max");
+                double[] beta = hasEnds
+                    ? Match(namesOptional: false, ["a", "b", "min", "max"]).Values
+                    : [.. Match(namesOptional: true, ["a", "b"]).Values, 0, 1];
+                if (beta[2] >= beta[3])
+                {
+                    throw at.Error("the min of a beta prior must be below its max.");
+                }
+
+                return shift == 0
+                    ? new BetaPrior(Shape(beta[0]), Shape(beta[1]), beta[2], beta[3])
+                    : throw ShiftedBeta(at);
             case "exponential":
                 var (byRate, scale) = Match(namesOptional: false, ["mean"], ["rate"]);
                 return new GammaPrior(1, byRate == 1 ? scale[0] : 1 / scale[0], shift);
