@@ -66,11 +66,18 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
         );
     }
 
-    /// <summary>Each target's total at the furthest horizon.</summary>
+    /// <summary>What is counted, in the first week and the last. Or else each target's total at the furthest horizon.</summary>
     public void Forecast()
     {
         if (results.Find("forecast") is not { } forecast)
         {
+            return;
+        }
+
+        string title = $"Forecast from {Wording.Day(results.Day)}";
+        if (CountedOutlook.Of(results) is { Rows.Count: > 0 } counted)
+        {
+            Show(Headline.Forecast, title, counted.Rows, [.. counted.Columns]);
             return;
         }
 
@@ -84,7 +91,7 @@ internal sealed class Briefing(Terminal terminal, ResultSet results)
             table.Add(target.Key, rows[0]["target_end_date"], At(0.025), At(0.5), At(0.975));
         }
 
-        Show(Headline.Forecast, $"Forecast from {Wording.Day(results.Day)}", table.Rows, [.. table.Columns]);
+        Show(Headline.Forecast, title, table.Rows, [.. table.Columns]);
     }
 
     /// <summary>

@@ -68,15 +68,18 @@ internal sealed class CheckCommand : Verb
     private ResultTable Priors(ParameterSpace parameters)
     {
         var table = new ResultTable("parameters", "parameter", "prior", "q2.5", "q50", "q97.5");
-        foreach (var (name, prior, value) in parameters.All)
+        var marginal = new MarginalPriors(parameters);
+        var coordinates = parameters.FreeNames.Index().ToDictionary(free => free.Item, free => free.Index);
+        foreach (var (name, prior, value) in parameters.All.Take(parameters.NamedCount))
         {
+            double? Quantile(double level) => prior is null ? null : marginal.Quantile(coordinates[name], level);
             string text = prior?.Text ?? "fixed";
             table.Add(
                 name,
                 Terminal.Json ? text : Rounded(text),
-                prior?.Quantile(0.025),
-                prior?.Quantile(0.5) ?? value,
-                prior?.Quantile(0.975)
+                Quantile(0.025),
+                Quantile(0.5) ?? value,
+                Quantile(0.975)
             );
         }
 

@@ -54,8 +54,9 @@ internal sealed class SimulateCommand : Verb
         AtomicFiles.Write(folder, files, new Workers(1, Terminal.Interruption));
 
         List<string> notes = [.. outbreak.Warnings];
-        var drawn = outbreak.Model.Parameters.FreeNames;
-        if (drawn.Count > 0)
+        var space = outbreak.Model.Parameters;
+        string[] drawn = [.. space.FreeNames.Take(space.NamedDimension)];
+        if (drawn.Length > 0)
         {
             notes.Add($"These had no value, and were drawn from their priors: {Wording.List(drawn)}.");
         }

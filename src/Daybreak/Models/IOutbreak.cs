@@ -87,6 +87,9 @@ internal interface IOutbreak
     /// <summary>What the data up to <paramref name="day"/> says of the forecast's targets, where it can be seen.</summary>
     IReadOnlyList<ObservedSeries> Observed(int day) => [];
 
+    /// <summary>The targets of the forecast that make its headline, in place of infections.</summary>
+    IReadOnlyList<CountedTarget> Counted => [];
+
     /// <summary>What the headlines of those results and forecasts take for granted.</summary>
     IReadOnlyList<Assumption> Assumptions(Posterior posterior) => [];
 

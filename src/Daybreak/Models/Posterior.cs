@@ -15,7 +15,7 @@ internal sealed record Posterior(int Day, IReadOnlyList<Particle> Particles, Wor
 
     /// <summary>
     /// A particle's position with its drifts carried on: the knots that have acted by <see cref="Day"/>, and fresh ones
-    /// after them. The same draw has the same path in every forecast and table that has this <see cref="Key"/>.
+    /// after them, which depend on the draw and the <see cref="Key"/> alone.
     /// </summary>
     /// <param name="later">The model's parameters through the last day that is wanted.</param>
     /// <param name="draw">The index of the future. Its particle is this modulo their number, unless one is given.</param>

@@ -29,6 +29,9 @@ public sealed class ResultSet
 
     internal int Particles { get; init; }
 
+    /// <summary>The targets of the forecast that make its headline.</summary>
+    internal IReadOnlyList<CountedTarget> Counted { get; init; } = [];
+
     /// <summary>For their priors.</summary>
     internal Daybreak.Parameters.ParameterSpace Parameters { get; init; } = new([]);
 

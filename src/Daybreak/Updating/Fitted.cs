@@ -104,12 +104,14 @@ internal sealed record Fitted(
             Variables.Draws(Chains),
             ParameterPosteriors(outbreak),
             .. outlook,
+            .. DriftTable.Of(outbreak, Draws(today.Day, workers), outlook.Find(table => table.Name == "forecast")),
         ];
         return new ResultSet(outbreak.Kind, outbreak.Days.Label(today.Day), tables)
         {
             Title = source.Title,
             Particles = Chains.Sum(chain => chain.Length),
             Parameters = names.Show(outbreak.Parameters),
+            Counted = outbreak.Counted,
             Notes = [.. notes, .. names.Notes, .. history.Concerns(FirstNewDay ?? today.Day, outlook)],
         };
     }
@@ -119,15 +121,7 @@ internal sealed record Fitted(
     /// </summary>
     public List<ResultTable> Outlook(IOutbreak outbreak, int day, ForecastOptions forecast, Workers workers)
     {
-        var posterior = new Posterior(
-            day,
-            [.. Chains.SelectMany(chain => chain).Select(index => Particles[index])],
-            workers,
-            Seed.With("results").With(day)
-        )
-        {
-            Cluster = Cluster,
-        };
+        var posterior = Draws(day, workers);
         var request = new ForecastRequest(forecast.Days, forecast.Weekly, forecast.Policies);
         List<ResultTable> tables = [.. outbreak.Results(posterior)];
         if (forecast.Days != 0)
@@ -150,6 +144,17 @@ internal sealed record Fitted(
             outbreak.Parameters,
             [.. Chains.SelectMany(chain => chain).Select(index => Particles[index].Position)]
         );
+
+    private Posterior Draws(int day, Workers workers) =>
+        new(
+            day,
+            [.. Chains.SelectMany(chain => chain).Select(index => Particles[index])],
+            workers,
+            Seed.With("results").With(day)
+        )
+        {
+            Cluster = Cluster,
+        };
 
     private (double RHat, double EffectiveSize) Mixing(string variable)
     {

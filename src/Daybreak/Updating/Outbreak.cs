@@ -78,7 +78,8 @@ public sealed class Outbreak
     public double LogLikelihood(IReadOnlyDictionary<string, double> values, string? until = null)
     {
         var today = Today.Of(PublishedBy(until).Model, until, Mention.LastDay);
-        return today.Outbreak.LogLikelihood(ParameterValues.Complete(Model.Parameters, values), today.Fitted);
+        double[] complete = ParameterValues.Complete(today.Outbreak.Parameters, values);
+        return today.Outbreak.LogLikelihood(complete, today.Fitted);
     }
 
     /// <summary>
@@ -116,7 +117,7 @@ public sealed class Outbreak
         var key = RandomKey.FromSeed(seed);
         double[] complete = ParameterValues.Complete(Model.Parameters, values, key.With("prior"));
         var truth = new ResultTable("true-parameters", "parameter", "value");
-        foreach (var (parameter, value) in Model.Parameters.All.Zip(complete))
+        foreach (var (parameter, value) in Model.Parameters.All.Take(Model.Parameters.NamedCount).Zip(complete))
         {
             truth.Add(parameter.Name, value);
         }

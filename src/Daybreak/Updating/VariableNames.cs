@@ -17,9 +17,15 @@ internal sealed class VariableNames
 
     public VariableNames(ISequentialModel model)
     {
+        var space = model.Parameters;
+        string[] free =
+        [
+            .. space.FreeNames.Take(space.NamedDimension),
+            .. space.Schedule?.Drifts.Select(drift => drift.Name) ?? [],
+        ];
         string[] reserved = [.. model.DerivedNames, .. DrawColumns];
-        HashSet<string> taken = [.. reserved, .. model.Parameters.All.Select(parameter => parameter.Name)];
-        foreach (string name in model.Parameters.FreeNames.Intersect(reserved))
+        HashSet<string> taken = [.. reserved, .. free, .. space.All.Select(parameter => parameter.Name)];
+        foreach (string name in free.Intersect(reserved))
         {
             string other = name + Suffix;
             while (!taken.Add(other))
@@ -30,14 +36,14 @@ internal sealed class VariableNames
             renamed[name] = other;
         }
 
-        Own = [.. model.Parameters.FreeNames, .. model.DerivedNames];
-        Shown = [.. model.Parameters.FreeNames.Select(OfParameter), .. model.DerivedNames];
+        Own = [.. free, .. model.DerivedNames];
+        Shown = [.. free.Select(OfParameter), .. model.DerivedNames];
     }
 
     /// <summary>The columns that R's package posterior expects beside the variables.</summary>
     public static IReadOnlyList<string> DrawColumns { get; } = [".chain", ".iteration", ".draw"];
 
-    /// <summary>The free parameters and then the derived quantities, as the model calls them.</summary>
+    /// <summary>The named free parameters, the drifts and then the derived quantities, as the model calls them.</summary>
     public IReadOnlyList<string> Own { get; }
 
     /// <summary>The same, as the results call them. No two are alike.</summary>
@@ -49,8 +55,13 @@ internal sealed class VariableNames
             + "their own."
         );
 
+    /// <summary>The named parameters, without the knots.</summary>
     public ParameterSpace Show(ParameterSpace space) =>
-        new([.. space.All.Select(parameter => parameter with { Name = OfParameter(parameter.Name) })]);
+        new([
+            .. space
+                .All.Take(space.NamedCount)
+                .Select(parameter => parameter with { Name = OfParameter(parameter.Name) }),
+        ]);
 
     public SavedDay Show(SavedDay day) => day with { Estimates = Show(day.Estimates) };
 

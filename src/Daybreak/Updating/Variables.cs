@@ -1,11 +1,13 @@
+using Daybreak.Formulas;
 using Daybreak.Inference;
 using Daybreak.Numerics;
+using Daybreak.Parameters;
 using Daybreak.Results;
 using Daybreak.Storage;
 
 namespace Daybreak.Updating;
 
-/// <summary>Each free parameter and derived quantity, for every particle of a cloud.</summary>
+/// <summary>Each free parameter, drift and derived quantity on one day, for every particle of a cloud.</summary>
 internal sealed class Variables
 {
     private const int Batch = 64;
@@ -21,7 +23,9 @@ internal sealed class Variables
         var space = model.Parameters;
         Names = new VariableNames(model);
         width = Names.Own.Count;
-        int free = space.Dimension;
+        int named = space.NamedDimension;
+        Expr[] paths = PathsOn(space.Schedule, day);
+        int free = named + paths.Length;
         int derived = width - free;
         weights = LogSpace.Normalise(cloud.LogWeights);
         values = cloud.Map(width, Batch, default, (batch, _, _, rows) =>
@@ -30,9 +34,15 @@ internal sealed class Variables
             model.Derive(batch, day, quantities);
             for (int i = 0; i < batch.Length; i++)
             {
-                for (int j = 0; j < free; j++)
+                for (int j = 0; j < named; j++)
                 {
                     rows[(i * width) + j] = space.Priors[j].ToValue(batch[i].Position[j]);
+                }
+
+                double[] withKnots = paths.Length > 0 ? space.ToValues(batch[i].Position) : [];
+                for (int j = 0; j < paths.Length; j++)
+                {
+                    rows[(i * width) + named + j] = paths[j].Evaluate(withKnots);
                 }
 
                 quantities.AsSpan(i * derived, derived).CopyTo(rows[((i * width) + free)..]);
@@ -75,6 +85,10 @@ internal sealed class Variables
 
         return table;
     }
+
+    /// <summary>Each drift's value on a model day, as a formula in its knots.</summary>
+    private static Expr[] PathsOn(KnotSchedule? schedule, int day) =>
+        [.. schedule?.Drifts.Select((_, drift) => new DriftPath(schedule, drift, schedule.CalendarDayOf(day))) ?? []];
 
     /// <summary>
     /// The variables that have a value today. A share of the culled units, say, has none before the first cull.

@@ -38,6 +38,9 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
 
     public int IncompleteDays => file.Source.IncompleteDays;
 
+    public IReadOnlyList<CountedTarget> Counted =>
+        [.. file.Model.Streams.Where(stream => stream.IsCount).Select(stream => new CountedTarget(stream.Name, false))];
+
     private PopulationSampler Sampler =>
         field ??= new(file.Model) { Explain = day => Impossibility.Explain(file, day) };
 

@@ -77,7 +77,12 @@ internal static class ReportPage
         Verdict[] verdicts = [.. Verdicts.Of(results, kind)];
         PageSection[] sections =
         [
-            .. own.Concat([Policies.Of(results, kind), ParameterSection.Of(results), Checks.Of(results, verdicts)])
+            .. own.Concat([
+                    DriftSection.Of(results),
+                    Policies.Of(results, kind),
+                    ParameterSection.Of(results),
+                    Checks.Of(results, verdicts),
+                ])
                 .Where(section => !section.Body.IsEmpty),
         ];
         return Html.Of(

@@ -7,14 +7,22 @@ namespace Daybreak.Models.Populations.Report;
 /// <summary>The opening of the page for an epidemic in an age-structured population.</summary>
 internal static class PopulationBrief
 {
+    /// <summary>How many streams' forecasts are told.</summary>
+    private const int MostStreams = 3;
+
     public static Brief Of(ResultSet results)
     {
         var brief = new Brief(results);
         ResultRow[] today = [.. results.Rows("trajectory").Where(row => results.Age(row) == 0)];
+        bool hasCounts = TellCounts(brief, results);
         TellInfections(brief, today);
         Reproduction.Tell(brief, Total(today, "R_effective"), "epidemic");
         TellAttackRate(brief, results, today);
-        TellForecast(brief, results);
+        if (!hasCounts)
+        {
+            TellForecast(brief, results);
+        }
+
         brief.Changes.AddRange(
             Sentences.Changes(
                 results,
@@ -28,6 +36,37 @@ internal static class PopulationBrief
     /// <summary>A variable's row for the whole population.</summary>
     private static ResultRow? Total(ResultRow[] today, string variable) =>
         today.With("variable", variable).With("group", Lookups.Total).FirstOrDefault();
+
+    /// <summary>The forecast of what is counted, which a reader can act on and check. False if there is none.</summary>
+    private static bool TellCounts(Brief brief, ResultSet results)
+    {
+        static string When(ResultRow row, Func<object?, string> day) =>
+            row["days"] is int days and > 1
+                ? $"in the {Wording.Count(days, "day")} to {day(row["on"])}"
+                : $"on {day(row["on"])}";
+        static Html Figure(ResultRow row) => Html.Of($"{Sentences.Estimate(row, Words.About)} {When(row, Words.Day)}");
+        static Html Sentence(ResultRow[] rows)
+        {
+            var later = rows.Length > 1 ? Html.Of($", and {Figure(rows[^1])}") : default;
+            return Html.Of($"The forecast for {rows[0].Text("target")} is {Figure(rows[0])}{later}.");
+        }
+
+        var outlook = CountedOutlook.Of(results).Rows;
+        if (outlook.Count == 0)
+        {
+            return false;
+        }
+
+        var sentences = outlook
+            .GroupBy(row => row.Text("target"))
+            .Take(MostStreams)
+            .Select((rows, index) => Html.Of($"{(index > 0 ? " " : "")}{Sentence([.. rows])}"));
+        var first = outlook[0];
+        string when = When(first, day => day is DateOnly ? Words.ShortDay(day) : Words.Day(day));
+        string label = $"{Words.Capital(first.Text("target"))} {when}";
+        brief.Tell(Headline.Forecast, Html.Join(sentences), Sentences.Tile(Ink.Forecast, label, first, Words.About));
+        return true;
+    }
 
     private static void TellInfections(Brief brief, ResultRow[] today)
     {

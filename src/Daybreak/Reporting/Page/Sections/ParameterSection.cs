@@ -27,12 +27,13 @@ internal static partial class ParameterSection
     public static PageSection Of(ResultSet results)
     {
         var priors = results.Parameters.FreeNames.Zip(results.Parameters.Priors).ToDictionary();
+        var marginal = new MarginalPriors(results.Parameters);
         Chart[] panels =
         [
-            .. priors
-                .Select(pair => (pair.Key, pair.Value, History: results.History(pair.Key)))
+            .. results
+                .Parameters.FreeNames.Select((name, coordinate) => (coordinate, History: results.History(name)))
                 .Where(each => each.History.Length > 0)
-                .Select(each => OverTime(results, each.Key, each.Value, each.History)),
+                .Select(each => OverTime(results, each.coordinate, marginal, each.History)),
         ];
         return new(
             "Parameters",
@@ -54,6 +55,9 @@ internal static partial class ParameterSection
 
     private static Html Table(ResultSet results, Dictionary<string, Prior> priors)
     {
+        var drifts = results.Rows("drift").Select(row => row.Text("drift")).ToHashSet();
+        string Origin(string variable) => drifts.Contains(variable) ? "drift" : "derived";
+
         // What is derived for each age group has its own charts.
         ResultRow[] today =
         [
@@ -82,7 +86,9 @@ internal static partial class ParameterSection
                     PageColumn.Interval("95% interval", Words.Number),
                     .. mixing,
                     new("Prior", row =>
-                        priors.TryGetValue(row.Text("variable"), out var prior) ? Rounded(prior.Text) : "derived"
+                        priors.TryGetValue(row.Text("variable"), out var prior)
+                            ? Rounded(prior.Text)
+                            : Origin(row.Text("variable"))
                     ),
                 ]
             );
@@ -134,12 +140,14 @@ internal static partial class ParameterSection
         return stated.Length > 0 ? $"Fixed: {string.Join(", ", stated)}." : "";
     }
 
-    private static Chart OverTime(ResultSet results, string name, Prior prior, ResultRow[] history)
+    private static Chart OverTime(ResultSet results, int coordinate, MarginalPriors marginal, ResultRow[] history)
     {
+        string name = results.Parameters.FreeNames[coordinate];
+        var prior = results.Parameters.Priors[coordinate];
         double low = history.Min(row => row.Number("q2.5"));
         double high = history.Max(row => row.Number("q97.5"));
-        double priorLow = prior.Quantile(0.025);
-        double priorHigh = prior.Quantile(0.975);
+        double priorLow = marginal.Quantile(coordinate, 0.025);
+        double priorHigh = marginal.Quantile(coordinate, 0.975);
         bool isLog = prior.Lower == 0 && double.IsInfinity(prior.Upper) && low > 0 && high > LogScaleRatio * low;
         double ToHeight(double value) => isLog ? Math.Log(value) : value;
         double ToValue(double height) => isLog ? Math.Exp(height) : height;
