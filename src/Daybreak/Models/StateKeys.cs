@@ -107,7 +107,7 @@ internal static class StateKeys
         void AddOwn(DependentPrior one) =>
             digest
                 .Add(one.Key)
-                .Add(To15Digits(one.Shift))
+                .Add([To15Digits(one.Shift), To15Digits(one.Upper)])
                 .Formulas(one.Arguments.Select(argument => argument.Rewrite(Named)), NoParameters);
 
         AddOwn(prior);

@@ -13,7 +13,7 @@ namespace Daybreak.Parameters;
 /// </remarks>
 /// <param name="form">The family.</param>
 /// <param name="arguments">One or two, bound to the model's values.</param>
-/// <param name="shift">A number that is added to the variable.</param>
+/// <param name="shift">A number that is added to the variable. For a beta prior, its lower end.</param>
 /// <param name="typical">The prior when each parent is at its own typical median.</param>
 internal sealed class DependentPrior(PriorForm form, Expr[] arguments, double shift, Prior typical)
     : Prior(typical.Lower, typical.Upper)
@@ -42,7 +42,7 @@ internal sealed class DependentPrior(PriorForm form, Expr[] arguments, double sh
 
     /// <summary>Null if the parents' values define no distribution.</summary>
     public Prior? Given(ReadOnlySpan<double> values) =>
-        form.At(arguments[0].Evaluate(values), arguments[^1].Evaluate(values), shift);
+        form.At(arguments[0].Evaluate(values), arguments[^1].Evaluate(values), shift, Upper);
 
     public double LogDensity(double position, ReadOnlySpan<double> values) =>
         form.LogDensity(arguments[0].Evaluate(values), arguments[^1].Evaluate(values), shift, position);

@@ -23,8 +23,11 @@ internal static class PriorForms
 
     public const double LargestArgument = 1e100;
 
-    /// <summary>Null if the arguments define no distribution.</summary>
-    public static Prior? At(this PriorForm form, double first, double second, double shift)
+    /// <summary>
+    /// Null if the arguments define no distribution. A beta prior runs from <paramref name="shift"/> to
+    /// <paramref name="max"/>.
+    /// </summary>
+    public static Prior? At(this PriorForm form, double first, double second, double shift, double max = 1)
     {
         var (a, b) = Natural(form, first, second);
         return !AreValid(form, a, b)
@@ -34,7 +37,7 @@ internal static class PriorForms
                 PriorForm.Normal => new NormalPrior(shift + a, b),
                 PriorForm.LogNormal => new LogNormalPrior(a, b, shift),
                 PriorForm.HalfNormal => new HalfNormalPrior(a, shift),
-                PriorForm.Beta => new BetaPrior(a, b, 0, 1),
+                PriorForm.Beta => new BetaPrior(a, b, shift, max),
                 _ => new GammaPrior(a, b, shift),
             };
     }

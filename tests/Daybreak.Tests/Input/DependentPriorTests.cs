@@ -28,6 +28,7 @@ public sealed class DependentPriorTests
             { "exponential(rate = m)", x => Exponential.PDFLn(2.5, x) },
             { "gamma(shape = m, rate = s)", x => Gamma.PDFLn(2.5, 1.5, x) },
             { "gamma(mean = m, sd = s)", x => Gamma.PDFLn(2.5 * 2.5 / 2.25, 2.5 / 2.25, x) },
+            { "beta(a = m, b = s, min = -1, max = 3)", x => BetaScaled.PDFLn(2.5, 1.5, -1, 4, x) },
             { "beta(m, 2 * s)", x => Beta.PDFLn(2.5, 3, x) },
         };
 

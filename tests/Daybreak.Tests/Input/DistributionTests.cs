@@ -51,7 +51,7 @@ public class DistributionTests
     [InlineData("normal(mean = 0, sd = 0)", "the sd of a normal prior must be above 0")]
     [InlineData("uniform(min = 1, max = 1)", "below its max")]
     [InlineData("unifrom(0, 1)", "Did you mean 'uniform'?")]
-    [InlineData("normal(mean = mu, sd = 1)", "found the name 'mu'")]
+    [InlineData("mu + normal(mean = 0, sd = 1)", "found the name 'mu'")]
     [InlineData("2 * beta(1, 1)", "a number plus a prior")]
     [InlineData("1 + beta(1, 1)", "cannot be shifted")]
     [InlineData("1 / 0", "finite")]

@@ -73,7 +73,7 @@ public class LayerTests
 
     [Fact]
     public void A_folder_that_the_order_lacks_is_found() =>
-        Assert.Equal(["Formulas"], Unlisted([.. Layers.Where(layer => layer is not ["Formulas"])]));
+        Assert.Equal(["Results"], Unlisted([.. Layers.Where(layer => layer is not ["Results"])]));
 
     [Theory]
     [InlineData("Numerics", "Daybreak.Numerics.RandomKey")]

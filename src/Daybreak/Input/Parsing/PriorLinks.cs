@@ -62,7 +62,7 @@ internal sealed class PriorLinks
             "halfnormal" => [(PriorForm.HalfNormal, ["sd"])],
             "exponential" => [(PriorForm.ExponentialByMean, ["mean"]), (PriorForm.ExponentialByRate, ["rate"])],
             "gamma" => [(PriorForm.GammaByShape, ["shape", "rate"]), (PriorForm.GammaByMean, ["mean", "sd"])],
-            "beta" when shift == 0 => [(PriorForm.Beta, ["a", "b"])],
+            "beta" when shift == 0 => [(PriorForm.Beta, ["a", "b"]), (PriorForm.Beta, ["a", "b", "min", "max"])],
             "beta" => throw PriorParser.ShiftedBeta(at),
             "uniform" => throw at.Error(
                 "the min and max of a uniform prior must be numbers. To move them with other parameters, give this "
@@ -99,7 +99,14 @@ internal sealed class PriorLinks
         var at = prior.At;
         var (form, names, written) = Match(prior.Call, prior.Shift, at);
         var binder = new FormulaBinder(at, parameters, FormulaScope.Empty);
-        Expr[] arguments = Array.ConvertAll(written, binder.Bind);
+        Expr[] arguments = [.. written.Take(2).Select(binder.Bind)];
+        var (shift, max) = written is [_, _, var low, var high]
+            ? (PriorParser.Number(low, at), PriorParser.Number(high, at))
+            : (prior.Shift, double.PositiveInfinity);
+        if (shift >= max)
+        {
+            throw at.Error("the min of a beta prior must be below its max.");
+        }
 
         SortedDictionary<int, Parameter> ancestors = [];
         double[] medians = new double[parameters.Length];
@@ -118,14 +125,14 @@ internal sealed class PriorLinks
         }
 
         double[] values = Array.ConvertAll(arguments, argument => argument.Evaluate(medians));
-        var typical = form.At(values[0], values[^1], prior.Shift)
+        var typical = form.At(values[0], values[^1], shift, double.IsFinite(max) ? max : 1)
             ?? throw at.Error(
                 $"with the parameters that it uses at their priors' medians, this prior has "
                     + $"{string.Join(" and ", names.Zip(values, (name, value) => $"{name} = {Number(value)}"))}, "
                     + $"which is no {prior.Call.Name} distribution. A scale or shape must be above 0: give the "
                     + "parameter that sets it a positive prior, such as \"halfnormal(sd = 1)\"."
             );
-        return new DependentPrior(form, arguments, prior.Shift, typical)
+        return new DependentPrior(form, arguments, shift, typical)
         {
             Key = string.Join(' ', names.Prepend(prior.Call.Name)),
             Ancestors = ancestors,

@@ -44,13 +44,14 @@ internal static class PriorParser
     public static DaybreakException ShiftedBeta(Setting at) =>
         at.Error("a beta prior cannot be shifted. Add the number in the formulas instead.");
 
-    private static double Number(Expr formula, Setting at)
+    public static double Number(Expr formula, Setting at)
     {
         if (formula.Variables().FirstOrDefault() is { } variable)
         {
             throw at.Error(
                 $"found the name {Quote(variable.Name)}, but wanted a number, "
-                    + "or a prior such as \"gamma(shape = 2, rate = 10)\". Only a prior's arguments may use other parameters."
+                    + "or a prior such as \"gamma(shape = 2, rate = 10)\". "
+                    + "Only a prior's arguments may use other parameters, and not its bounds."
             );
         }
 
