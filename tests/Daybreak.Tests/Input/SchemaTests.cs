@@ -25,6 +25,7 @@ public class SchemaTests
                 .Set("streams.consultations", "share = 0.1\nbackground = 2\ndelay = { mean = 2, sd = 1 }")
                 .Set("streams.consultations", "reporting_delay = { days = [1] }")
                 .Set("streams.swabs", "")
+                .Set("drift.wobble", "sd = 0.1")
                 .Edit("\"population.csv\"", "{ file = \"population.csv\" }")
                 .Edit("\"contacts.csv\"", "{ file = \"contacts.csv\" }")
                 .Edit("\"confirmed.csv\"", "{ file = \"confirmed.csv\" }")
@@ -100,6 +101,7 @@ public class SchemaTests
     {
         string manual =
             File.ReadAllText(Checkout.Path("docs/model-file.md"))
+            + File.ReadAllText(Checkout.Path("docs/drift.md"))
             + File.ReadAllText(Checkout.Path("docs/open-outbreaks.md"))
             + File.ReadAllText(Checkout.Path("docs/population-model.md"));
         var named = Regex
