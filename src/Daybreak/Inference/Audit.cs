@@ -1,11 +1,15 @@
 using Daybreak.Numerics;
 using Daybreak.Parallelism;
+using Daybreak.Parameters;
 
 namespace Daybreak.Inference;
 
 /// <summary>A log-likelihood twice over: as a sampler computes it, and by plain code in double precision.</summary>
 internal interface IAuditedLikelihood
 {
+    /// <summary>The parameters, with only the knots that act. Null for those of the cloud.</summary>
+    ParameterSpace? Space => null;
+
     /// <summary>Minus infinity for a particle that the sampler gives no density.</summary>
     double[] Fast(IReadOnlyList<Particle> particles, Workers workers);
 
@@ -56,19 +60,20 @@ internal static class Audit
         }
 
         var rng = key.Stream();
+        var space = likelihood.Space ?? cloud.Parameters;
         int[] drawn = Resampling.Systematic(LogSpace.Normalise(cloud.LogWeights), Draws, rng);
         var particles = cloud.Fetch(drawn);
         double[] fast = likelihood.Fast(particles, cloud.Workers);
         double[] logDensities =
         [
-            .. particles.Select((particle, i) => fast[i] + cloud.Parameters.LogPrior(particle.Position)),
+            .. particles.Select((particle, i) => fast[i] + space.LogPrior(particle.Position)),
         ];
 
         // An error that attracts or repels particles is greatest at the two ends of their densities.
         int densest = Array.IndexOf(logDensities, logDensities.Max());
         int leastDense = Array.IndexOf(logDensities, logDensities.Min());
         int[] ends = [densest, leastDense];
-        var proposals = Propose(particles, cloud.Dimension, rng);
+        var proposals = Propose(particles, space.Dimension, rng);
         var refused = Refused(likelihood, proposals, logDensities, cloud, rng);
         Trial[] trials = [.. ends.Distinct().Select(i => new Trial(particles[i], fast[i])), .. MostTelling(refused)];
         var errors = cloud.Cluster.Share(cloud.Workers, trials.Length, (i, worker) =>
@@ -148,11 +153,12 @@ internal static class Audit
     )
     {
         double[] fast = likelihood.Fast(proposals, cloud.Workers);
+        var space = likelihood.Space ?? cloud.Parameters;
         List<Trial> refused = [];
         for (int i = 0; i < proposals.Length; i++)
         {
             // With this log-likelihood the proposal would be as dense as its particle.
-            double breakEven = particleLogDensities[i % Draws] - cloud.Parameters.LogPrior(proposals[i].Position);
+            double breakEven = particleLogDensities[i % Draws] - space.LogPrior(proposals[i].Position);
             bool accepted = rng.Accepts(fast[i] - breakEven);
             if (!accepted && double.IsFinite(breakEven))
             {

@@ -1,4 +1,5 @@
 using Daybreak.Numerics;
+using Daybreak.Parameters;
 
 namespace Daybreak.Inference;
 
@@ -20,6 +21,12 @@ internal interface IMoves
     /// The likelihood that the moves use, once all of the day's data is in. Null if it has no fast path.
     /// </summary>
     IAuditedLikelihood? Audited => null;
+
+    /// <summary>
+    /// The parameters of the target, with only the knots that act in it. If given, its knots are judged together: see
+    /// <see cref="Rejuvenation"/>. Null to judge every coordinate of a position alone.
+    /// </summary>
+    ParameterSpace? Space => null;
 
     /// <summary>Writes a particle's value of each quantity in <see cref="Monitored"/>.</summary>
     void Monitor(Particle particle, Span<double> values);

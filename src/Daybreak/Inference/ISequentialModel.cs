@@ -41,6 +41,20 @@ internal interface ISequentialModel
     IBridge Bridge(int day, Cloud cloud, RandomKey key);
 
     /// <summary>
+    /// The way straight to the posterior of <paramref name="day"/> from that of another reading of the model, whose
+    /// data and constants may differ. Null if there is none, and the cloud is then untouched.
+    /// </summary>
+    /// <param name="earlier">With the same free parameters.</param>
+    /// <param name="earlierDay">The day of its posterior.</param>
+    /// <param name="day">No earlier than that.</param>
+    /// <param name="cloud">A cloud of this model that holds that posterior, its positions padded with zeros.</param>
+    /// <param name="key">For the knots that are new.</param>
+    IBridge? BridgeFrom(ISequentialModel earlier, int earlierDay, int day, Cloud cloud, RandomKey key) => null;
+
+    /// <summary>A position from the priors, with zeros for any knots that have not acted by a day.</summary>
+    double[] DrawPrior(int day, Rng rng) => Parameters.Draw(rng);
+
+    /// <summary>
     /// Dispersed states of positive density for <paramref name="day"/>, and the moves that explore its posterior.
     /// </summary>
     /// <exception cref="DaybreakException">The model cannot produce the data.</exception>

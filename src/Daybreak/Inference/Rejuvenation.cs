@@ -12,6 +12,8 @@ internal sealed record Rejuvenation(int Sweeps, double Correlation, bool Capped,
     /// <summary>The moves are tuned again after this many sweeps, and whenever the count has doubled since.</summary>
     private const int FirstRetuning = 4;
 
+    private const int LatestKnots = 3;
+
     /// <summary>Moves a resampled cloud until particles that share a parent are at most so alike.</summary>
     public static Rejuvenation Run(
         Cloud cloud,
@@ -26,7 +28,7 @@ internal sealed record Rejuvenation(int Sweeps, double Correlation, bool Capped,
         bool stopsWhenMixed = settings.FixedSweeps is null;
         int mostSweeps = settings.FixedSweeps ?? settings.MaxSweeps;
         int columns = cloud.Dimension + moves.Monitored.Count;
-        int firstJudged = settings.MonitorsParameters ? 0 : cloud.Dimension;
+        int[][] judged = JudgedColumns(cloud.Dimension, moves, settings);
         int sweeps = 0;
         double correlation = 1;
         while (sweeps < mostSweeps)
@@ -40,7 +42,7 @@ internal sealed record Rejuvenation(int Sweeps, double Correlation, bool Capped,
             moves.BeginSweep(sweeps);
             double[] rows = Sweep(cloud, moves, tallies, key.With(sweeps));
             sweeps++;
-            correlation = HighestCorrelation(goal, rows, columns, firstJudged);
+            correlation = HighestCorrelation(goal, rows, columns, judged);
             bool tooAlike = correlation > goal.Limit;
             if (stopsWhenMixed && !tooAlike)
             {
@@ -73,11 +75,32 @@ internal sealed record Rejuvenation(int Sweeps, double Correlation, bool Capped,
         });
     }
 
-    /// <summary>The highest intra-class correlation of any column from <paramref name="first"/> on, or 0.</summary>
-    private static double HighestCorrelation(MixingGoal goal, double[] rows, int columns, int first) =>
-        Enumerable
-            .Range(first, columns - first)
-            .Select(column => goal.Correlation(i => rows[(i * columns) + column]))
+    /// <summary>
+    /// The columns that are judged, in sets whose mean correlation must fall to the limit. Most are alone. But the
+    /// highest of a hundred noisy correlations would keep the moves going for ever, so the knots make two sets: all of
+    /// them, and the latest few, on which forecasts rest.
+    /// </summary>
+    private static int[][] JudgedColumns(int dimension, IMoves moves, SamplerSettings settings)
+    {
+        static IEnumerable<int[]> Alone(int first, int count) =>
+            Enumerable.Range(first, count).Select(column => new[] { column });
+
+        var monitored = Alone(dimension, moves.Monitored.Count);
+        if (!settings.MonitorsParameters)
+        {
+            return [.. monitored];
+        }
+
+        int named = moves.Space?.NamedDimension ?? dimension;
+        int[] knots = [.. Enumerable.Range(named, moves.Space?.Knots.Count ?? 0)];
+        int[][] sets = knots.Length == 0 ? [] : [knots, [.. knots.TakeLast(LatestKnots)]];
+        return [.. Alone(0, named), .. sets, .. monitored];
+    }
+
+    /// <summary>The highest mean intra-class correlation of any set of columns, or 0.</summary>
+    private static double HighestCorrelation(MixingGoal goal, double[] rows, int columns, int[][] judged) =>
+        judged
+            .Select(set => set.Average(column => goal.Correlation(i => rows[(i * columns) + column])))
             .DefaultIfEmpty()
             .Max();
 }

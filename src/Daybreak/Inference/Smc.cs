@@ -23,6 +23,8 @@ internal static class Smc
     /// </summary>
     private const double CollapsedSize = 8;
 
+    private delegate IBridge? BridgeMaker(ISequentialModel model, Cloud cloud, RandomKey key);
+
     /// <summary>Fits a day from nothing, by MCMC. Every process of a cluster runs the same chains.</summary>
     public static (Cloud Cloud, DayDiagnostics Diagnostics) FirstFit(
         ISequentialModel model,
@@ -53,16 +55,22 @@ internal static class Smc
         int day,
         SamplerSettings settings,
         RandomKey seed
-    )
-    {
-        // An attempt that may be redone on a safer path works on a copy, so that the next has the same start.
-        (Cloud, DayDiagnostics) Attempt(ISequentialModel path, bool mayRedo) =>
-            StepOnce(path, mayRedo ? cloud.Copy() : cloud, day, settings, seed);
+    ) => Step(model, cloud, day, settings, seed, (path, start, key) => path.Bridge(day, start, key))!.Value;
 
-        var clock = Stopwatch.StartNew();
-        var (next, diagnostics) = Audit.Until(model, Attempt);
-        return (next, diagnostics with { Seconds = clock.Elapsed.TotalSeconds });
-    }
+    /// <summary>
+    /// Carries the posterior of another reading of the model straight to <paramref name="day"/>: see
+    /// <see cref="ISequentialModel.BridgeFrom"/>. The log predictive is the log of the ratio of the two evidences. The
+    /// cloud passed in is used up, unless the model has no such bridge, when the result is null.
+    /// </summary>
+    public static (Cloud Cloud, DayDiagnostics Diagnostics)? StepFrom(
+        ISequentialModel model,
+        ISequentialModel earlier,
+        int earlierDay,
+        Cloud cloud,
+        int day,
+        SamplerSettings settings,
+        RandomKey seed
+    ) => Step(model, cloud, day, settings, seed, (path, start, key) => path.BridgeFrom(earlier, earlierDay, day, start, key));
 
     /// <summary>Takes a cloud over any bridge, in place. Null if it collapsed on the way.</summary>
     public static DayDiagnostics? Cross(IBridge bridge, Cloud cloud, int day, SamplerSettings settings, RandomKey key)
@@ -131,17 +139,41 @@ internal static class Smc
             Capped = before.Capped || moved.Capped,
         };
 
-    /// <summary>Crosses the day's bridge, or fits the day afresh if the cloud collapses.</summary>
-    private static (Cloud, DayDiagnostics) StepOnce(
+    /// <summary>Crosses a bridge, and again on a safer path if the audit fails. Null if there is no bridge.</summary>
+    private static (Cloud, DayDiagnostics)? Step(
         ISequentialModel model,
         Cloud cloud,
         int day,
         SamplerSettings settings,
-        RandomKey seed
+        RandomKey seed,
+        BridgeMaker bridgeOf
+    )
+    {
+        // An attempt that may be redone on a safer path works on a copy, so that the next has the same start.
+        (Cloud?, DayDiagnostics) Attempt(ISequentialModel path, bool mayRedo) =>
+            StepOnce(path, mayRedo ? cloud.Copy() : cloud, day, settings, seed, bridgeOf);
+
+        var clock = Stopwatch.StartNew();
+        var (next, diagnostics) = Audit.Until(model, Attempt);
+        return next is null ? null : (next, diagnostics with { Seconds = clock.Elapsed.TotalSeconds });
+    }
+
+    /// <summary>Crosses a bridge, if there is one, or fits the day afresh if the cloud collapses.</summary>
+    private static (Cloud?, DayDiagnostics) StepOnce(
+        ISequentialModel model,
+        Cloud cloud,
+        int day,
+        SamplerSettings settings,
+        RandomKey seed,
+        BridgeMaker bridgeOf
     )
     {
         var key = seed.With("step").With(day);
-        var bridge = model.Bridge(day, cloud, key.With("bridge"));
+        if (bridgeOf(model, cloud, key.With("bridge")) is not { } bridge)
+        {
+            return (null, new DayDiagnostics(day));
+        }
+
         var diagnostics = Cross(bridge, cloud, day, settings, key);
         if (diagnostics is not null)
         {

@@ -140,7 +140,7 @@ internal sealed class DailyRun
             var draws = new Particle[count];
             for (int i = 0; i < count; i++)
             {
-                double[] position = method.Model.Parameters.Draw(rng);
+                double[] position = method.Model.DrawPrior(day, rng);
                 draws[i] = method.Model.Restore(position, []);
             }
 

@@ -12,7 +12,9 @@ namespace Daybreak.Inference.Tempered;
 /// Each half of the cloud moves by a map fitted to the other half. A map fitted to the particles that it moves favours
 /// their own positions, which narrows the cloud and inflates the evidence.
 /// </remarks>
-internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
+/// <param name="target">What is explored.</param>
+/// <param name="coordinates">Those that it moves.</param>
+internal sealed class AdaptiveKernel(TemperedTarget target, int[] coordinates) : IKernel
 {
     // Indices into Kinds.
     private const int Block = 0;
@@ -49,10 +51,10 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
     {
         var priors = target.Parameters.Priors;
         double[][] draws = Resampling.Thin(positions, MostDraws);
-        margins = [.. target.Acting.Select(c => new Margin(draws, c, priors[c]))];
+        margins = [.. coordinates.Select(c => new Margin(draws, c, priors[c]))];
         bool IsAwkward(int coordinate) => margins.First(margin => margin.Coordinate == coordinate).IsAwkward;
 
-        var (features, given) = TriangularFit.Arrange(draws, priors, target.Acting, IsAwkward);
+        var (features, given) = TriangularFit.Arrange(draws, priors, coordinates, IsAwkward);
         outsideBlock = [.. features.Take(given).Select(feature => feature.Coordinate)];
         int half = positions.Length / 2;
         bool hasBlock = features.Length > given && half > 0;
@@ -65,6 +67,24 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
 
     public void Sweep(Walker walker)
     {
+        MoveTogether(walker);
+        MoveAlone(walker, coordinate => outsideBlock.Contains(coordinate) || IsCheap(coordinate));
+    }
+
+    /// <summary>The part of a sweep that gives every coordinate a turn.</summary>
+    public void MoveAll(Walker walker)
+    {
+        MoveTogether(walker);
+        MoveAlone(walker, outsideBlock.Contains);
+    }
+
+    /// <summary>The part of a sweep that costs next to nothing.</summary>
+    public void MoveCheap(Walker walker) => MoveAlone(walker, IsCheap);
+
+    private bool IsCheap(int coordinate) => target.Likelihood.PartCost(coordinate) < Cheap;
+
+    private void MoveTogether(Walker walker)
+    {
         if (maps[0] is not null)
         {
             MoveBlock(walker);
@@ -76,9 +96,13 @@ internal sealed class AdaptiveKernel(TemperedTarget target) : IKernel
             var margin = margins[rng.Next(margins.Length)];
             return margin.Walk(position, rng);
         });
+    }
+
+    private void MoveAlone(Walker walker, Func<int, bool> isChosen)
+    {
         foreach (var margin in margins)
         {
-            if (outsideBlock.Contains(margin.Coordinate) || target.Likelihood.PartCost(margin.Coordinate) < Cheap)
+            if (isChosen(margin.Coordinate))
             {
                 walker.Try(Marginal, margin.Coordinate, (_, position, rng) => margin.Independent(position, rng));
                 walker.Try(Component, margin.Coordinate, (_, position, rng) => margin.Walk(position, rng));

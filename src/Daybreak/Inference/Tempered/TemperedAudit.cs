@@ -1,10 +1,13 @@
 using Daybreak.Parallelism;
+using Daybreak.Parameters;
 
 namespace Daybreak.Inference.Tempered;
 
 /// <summary>The likelihood of a model with no latent state, as the moves have it and as plain code does.</summary>
 internal sealed class TemperedAudit(IBatchLikelihood likelihood, Func<double[], double> plain) : IAuditedLikelihood
 {
+    public ParameterSpace? Space { get; init; }
+
     /// <summary>
     /// A particle gives the sums that the moves have kept up for it, so that any drift in those is seen too. One with
     /// none, such as the audit's own proposal, is evaluated.

@@ -40,7 +40,7 @@ internal sealed record TemperedMethod
     private const int MostPilot = 2000;
 
     /// <summary>The pilot is only a start for the chains, so it need not mix well.</summary>
-    private static readonly SamplerSettings PilotSettings = new()
+    public static readonly SamplerSettings PilotSettings = new()
     {
         CorrelationLimit = 0.3,
         MaxSweeps = 30,
@@ -56,6 +56,17 @@ internal sealed record TemperedMethod
     public IBridge Bridge(ParameterSpace parameters, IBatchLikelihood likelihood, IBatchSummary? summary = null) =>
         new TemperedBridge(new TemperedTarget(parameters, likelihood, Kernel) { Summary = summary }, Tempers);
 
+    /// <summary>The way from one posterior, which the cloud holds, to another: see <see cref="Revision"/>.</summary>
+    public IBridge Bridge(ParameterSpace parameters, Revision revision, IBatchSummary? summary)
+    {
+        var target = new TemperedTarget(parameters, revision, Kernel) { Summary = summary, Rows = revision };
+        revision.IsComplete = () => target.Power == 1;
+        return new TemperedBridge(target, Tempers);
+    }
+
+    /// <summary>How many chains are run when at least so many are wanted.</summary>
+    public static int ChainsFor(int chains) => (chains + ChainBatch - 1) / ChainBatch * ChainBatch;
+
     /// <summary>
     /// Finds a posterior without starting values, by tempering all of the data into a cloud drawn from the prior. The
     /// chains start from particles spread through that cloud. Null if next to no draw from the prior can explain the
@@ -70,7 +81,7 @@ internal sealed record TemperedMethod
     )
     {
         var target = new TemperedTarget(model.Parameters, likelihood, KernelKind.Adaptive) { FromPrior = true };
-        int chainCount = (chains + ChainBatch - 1) / ChainBatch * ChainBatch;
+        int chainCount = ChainsFor(chains);
         int pilotSize = Math.Clamp(PilotPerDimension * target.Acting.Length, LeastPilot, MostPilot);
         var cloud = DrawPrior(model, Math.Max(chainCount, pilotSize), workers, key.With("prior"));
         var bridge = new TemperedBridge(target) { EndsWithMoves = true };

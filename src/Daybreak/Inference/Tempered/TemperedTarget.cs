@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Daybreak.Inference.Drifts;
 using Daybreak.Numerics;
 using Daybreak.Parameters;
 
@@ -23,19 +24,38 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
     {
         Parameters = parameters;
         Likelihood = likelihood;
-        Acting = [.. Enumerable.Range(0, parameters.Dimension).Where(likelihood.Acts)];
+        Joint = JointPrior.IsNeeded(parameters) ? new JointPrior(parameters) : null;
+        bool Acts(int c) => c >= parameters.NamedDimension || likelihood.Acts(c) || Joint?.Involves(c) == true;
+        Acting = [.. Enumerable.Range(0, parameters.Dimension).Where(Acts)];
         Dormant = [.. Enumerable.Range(0, parameters.Dimension).Except(Acting)];
-        kernel = kind == KernelKind.Adaptive ? new AdaptiveKernel(this) : new GaussianKernel(Acting, kind);
+        kernel = kind switch
+        {
+            KernelKind.Adaptive when parameters.Knots.Count > 0 => new DriftKernel(this),
+            KernelKind.Adaptive => new AdaptiveKernel(this, Acting),
+            _ => new GaussianKernel(Acting, kind),
+        };
     }
 
+    /// <summary>With the knots that act by the day. A position may go on past them, and that part is never read.</summary>
     public ParameterSpace Parameters { get; }
+
+    public ParameterSpace Space => Parameters;
+
+    /// <summary>Null where each coordinate has a prior of its own.</summary>
+    public JointPrior? Joint { get; }
+
+    /// <summary>The likelihood's rows, which the default moves of knots need.</summary>
+    public IRowModel? Rows { get; init; }
+
+    /// <summary>False for a day with no data, whose likelihood has been audited already.</summary>
+    public bool IsAudited { get; init; } = true;
 
     public IBatchLikelihood Likelihood { get; }
 
     /// <summary>What is monitored, if not the likelihood's own summary.</summary>
     public IBatchSummary? Summary { get; init; }
 
-    /// <summary>The coordinates on which the data so far bears.</summary>
+    /// <summary>The coordinates on which the data so far bears, directly or through the priors of others.</summary>
     public int[] Acting { get; }
 
     /// <summary>The other coordinates, whose posterior is still their prior.</summary>
@@ -58,7 +78,7 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
 
     public int BatchSize => Likelihood.Lanes;
 
-    public IAuditedLikelihood? Audited => Likelihood.Plain is { } plain ? new TemperedAudit(Likelihood, plain) : null;
+    public IAuditedLikelihood? Audited => IsAudited && Likelihood.Plain is { } plain ? new TemperedAudit(Likelihood, plain) { Space = Parameters } : null;
 
     public IReadOnlyList<string> Monitored => [Summary?.Name ?? Likelihood.Monitored];
 

@@ -6,6 +6,16 @@ namespace Daybreak.Inference.Tempered;
 /// <summary>Changes <paramref name="position"/> in place, and returns log q(old | new) - log q(new | old).</summary>
 internal delegate double Proposer(int lane, double[] position, Rng rng);
 
+/// <summary>Changes other coordinates to suit whatever a <see cref="Proposer"/> has changed.</summary>
+internal interface IFollower
+{
+    /// <summary>Changes a proposal in place, and returns what that adds to its log ratio.</summary>
+    double Follow(int lane, double[] position, Rng rng);
+
+    /// <summary>Told when the lane's last proposal is taken.</summary>
+    void Accept(int lane);
+}
+
 /// <summary>
 /// One thread's Metropolis-Hastings steps, for a batch of particles that move in lockstep so that one call of the
 /// likelihood serves them all. A lane is a particle's index in the batch. <see cref="TemperedTarget"/> calls
@@ -30,10 +40,9 @@ internal sealed class Walker(TemperedTarget target, int worker)
 
     /// <summary>By lane: the particle's own position, not a copy.</summary>
     private readonly double[][] current = new double[target.BatchSize][];
-    private readonly double[][] proposed =
-    [
-        .. Enumerable.Range(0, target.BatchSize).Select(_ => new double[target.Parameters.Dimension]),
-    ];
+
+    /// <summary>By lane. As long as the positions, which may have room for knots that are still to come.</summary>
+    private readonly double[][] proposed = new double[target.BatchSize][];
     private MoveTally tally = new(0);
 
     /// <summary>
@@ -44,6 +53,9 @@ internal sealed class Walker(TemperedTarget target, int worker)
 
     /// <summary>The number of lanes in use.</summary>
     public int Count { get; private set; }
+
+    /// <summary>While there is one, it completes every proposal.</summary>
+    public IFollower? Follower { get; set; }
 
     public double[] Position(int lane) => current[lane];
 
@@ -67,6 +79,12 @@ internal sealed class Walker(TemperedTarget target, int worker)
         likelihood.Evaluate(worker, current.AsSpan(0, batch.Length), earlier, latest, monitored);
         for (int i = 0; i < batch.Length; i++)
         {
+            // A draw from the prior can have a step size, or an argument of a prior, that is out of range.
+            if (target.Joint is { } joint && !double.IsFinite(joint.LogDensity(current[i])))
+            {
+                latest[i] = double.NegativeInfinity;
+            }
+
             batch[i].Step = new StepState { Sums = new LikelihoodSums(earlier[i], latest[i], monitored[i]) };
         }
 
@@ -101,11 +119,18 @@ internal sealed class Walker(TemperedTarget target, int worker)
         for (int i = 0; i < Count; i++)
         {
             current[i] = batch[i].Position;
+            proposed[i] ??= new double[current[i].Length];
             lanes[i].Particle = batch[i];
             lanes[i].Rng = streams[i];
             foreach (int c in target.Dormant)
             {
                 current[i][c] = priors[c].Draw(streams[i]);
+            }
+
+            if (target.Joint is { } joint)
+            {
+                lanes[i].LogPriors[0] = joint.LogDensity(current[i]);
+                continue;
             }
 
             foreach (int c in target.Acting)
@@ -141,7 +166,7 @@ internal sealed class Walker(TemperedTarget target, int worker)
     /// </summary>
     public void Try(int kind, int coordinate, Proposer propose)
     {
-        if (likelihood.PartCost(coordinate) is null)
+        if (Follower is not null || likelihood.PartCost(coordinate) is null)
         {
             Try(kind, propose);
             return;
@@ -195,11 +220,22 @@ internal sealed class Walker(TemperedTarget target, int worker)
             var lane = lanes[i];
             current[i].CopyTo(proposed[i], 0);
             lane.LogRatio = propose(i, proposed[i], lane.Rng);
+            if (Follower is not null && !double.IsNegativeInfinity(lane.LogRatio))
+            {
+                lane.LogRatio += Follower.Follow(i, proposed[i], lane.Rng);
+            }
 
             // A proposal beyond a bound is lost, but its lane must still hold numbers that the likelihood can run.
             if (double.IsNegativeInfinity(lane.LogRatio))
             {
                 current[i].CopyTo(proposed[i], 0);
+            }
+
+            if (target.Joint is { } joint)
+            {
+                lane.ProposedLogPriors[0] = joint.LogDensity(proposed[i]);
+                lane.LogRatio += lane.ProposedLogPriors[0] - lane.LogPriors[0];
+                continue;
             }
 
             foreach (int c in target.Acting)
@@ -222,6 +258,7 @@ internal sealed class Walker(TemperedTarget target, int worker)
         {
             proposed[i].CopyTo(current[i], 0);
             (lane.LogPriors, lane.ProposedLogPriors) = (lane.ProposedLogPriors, lane.LogPriors);
+            Follower?.Accept(i);
         }
     }
 
@@ -237,7 +274,7 @@ internal sealed class Walker(TemperedTarget target, int worker)
             set => Particle.Step = Particle.Step with { Sums = value };
         }
 
-        /// <summary>By coordinate, for those that have acted.</summary>
+        /// <summary>By coordinate, for those that have acted. A <see cref="JointPrior"/> is all in the first.</summary>
         public double[] LogPriors { get; set; } = new double[dimension];
 
         public double[] ProposedLogPriors { get; set; } = new double[dimension];

@@ -41,6 +41,9 @@ internal sealed class PopulationLikelihood : IBatchLikelihood
         totalPopulation = plan.Model.Groups.Total;
     }
 
+    /// <summary>The dynamics and all rows up to the day.</summary>
+    public EvaluationScope Scope => allRows;
+
     public int Lanes => PopulationEvaluator.Lanes;
 
     public string Monitored => "attack_rate";

@@ -13,8 +13,11 @@ namespace Daybreak.Models.Populations.Likelihood;
 /// </remarks>
 internal sealed class PopulationPlan
 {
-    /// <summary>By coordinate.</summary>
-    private readonly Lazy<Influence[]> influences;
+    /// <summary>By coordinate. Each takes a pass over the whole plan, and the sampler never asks about a knot.</summary>
+    private readonly Lazy<Influence>[] influences;
+
+    /// <summary>The quantities of the epidemic and the delays that come into use on each day.</summary>
+    private readonly Quantity[][] dynamicsByDay;
 
     /// <param name="model">The model, with the rows to be fitted or predicted.</param>
     /// <param name="lastDay">The last day to run, if that is later than the rows.</param>
@@ -26,7 +29,8 @@ internal sealed class PopulationPlan
         Epidemic = new EpidemicPlan(model, LastDay, Formulas);
         Delays = new DelayPlan(model, LastDay, Formulas);
         Rows = new RowPlan(model, Delays, Formulas);
-        influences = new(() => [.. Enumerable.Range(0, model.Parameters.Dimension).Select(InfluenceOf)]);
+        dynamicsByDay = [.. Enumerable.Range(0, LastDay + 1).Select(DynamicsOf)];
+        influences = [.. Enumerable.Range(0, model.Parameters.Dimension).Select(c => new Lazy<Influence>(() => InfluenceOf(c)))];
     }
 
     public PopulationModel Model { get; }
@@ -44,7 +48,7 @@ internal sealed class PopulationPlan
     /// <summary>The first day on which a coordinate acts. Until then its posterior is its prior.</summary>
     public int FirstDay(int coordinate)
     {
-        var influence = influences.Value[coordinate];
+        var influence = influences[coordinate].Value;
         if (influence.Rows.Length == 0)
         {
             return influence.FirstDayInDynamics;
@@ -53,6 +57,12 @@ internal sealed class PopulationPlan
         var firstRow = Rows.Observations[influence.Rows[0]];
         return Math.Min(influence.FirstDayInDynamics, Model.DayOf(firstRow));
     }
+
+    /// <summary>Whether a day has no rows, and its dynamics read nothing that those of the day before did not.</summary>
+    public bool IsQuiet(int day) => day > 1 && !HasRows(day) && dynamicsByDay[day].Length == 0;
+
+    /// <summary>Whether any row joins on a day.</summary>
+    public bool HasRows(int day) => Rows.CountBy(day) > Rows.CountBy(day - 1);
 
     /// <summary>The dynamics and all rows up to a day.</summary>
     public EvaluationScope AllRows(int day) => ScopeOf(day, Enumerable.Range(0, Rows.CountBy(day)), DynamicsUpTo(day));
@@ -72,7 +82,7 @@ internal sealed class PopulationPlan
     /// </summary>
     public EvaluationScope? RowsDependingOn(int coordinate, int day)
     {
-        var influence = influences.Value[coordinate];
+        var influence = influences[coordinate].Value;
         if (influence.FirstDayInDynamics <= day)
         {
             return null;
@@ -82,10 +92,9 @@ internal sealed class PopulationPlan
         return ScopeOf(day, influence.Rows.TakeWhile(row => row < joined), []);
     }
 
-    /// <summary>The quantities of the epidemic and the delays that come into use on a day.</summary>
-    private IEnumerable<Quantity> DynamicsOf(int day) => Epidemic.QuantitiesOf(day).Concat(Delays.QuantitiesOf(day));
+    private Quantity[] DynamicsOf(int day) => [.. Epidemic.QuantitiesOf(day), .. Delays.QuantitiesOf(day)];
 
-    private IEnumerable<Quantity> DynamicsUpTo(int day) => Enumerable.Range(0, day + 1).SelectMany(DynamicsOf);
+    private IEnumerable<Quantity> DynamicsUpTo(int day) => dynamicsByDay.Take(day + 1).SelectMany(ofDay => ofDay);
 
     private EvaluationScope ScopeOf(int day, IEnumerable<int> ascendingRows, IEnumerable<Quantity> dynamics)
     {
@@ -103,7 +112,7 @@ internal sealed class PopulationPlan
 
         int firstDay = Enumerable
             .Range(0, LastDay + 1)
-            .FirstOrDefault(day => AnyDepends(DynamicsOf(day)), int.MaxValue);
+            .FirstOrDefault(day => AnyDepends(dynamicsByDay[day]), int.MaxValue);
         int[] rows = [.. Enumerable.Range(0, Rows.Rows.Length).Where(row => AnyDepends(Rows.QuantitiesOf(row)))];
 
         // What sets the epidemic going is listed under day 0, and first acts on day 1.

@@ -21,9 +21,13 @@ internal sealed class FinalAttackRate : IBatchSummary
     private readonly PopulationPlan plan;
     private readonly EvaluationScope toTheEnd;
 
+    /// <summary>How many coordinates are read. The knots that are still to come are taken to be 0.</summary>
+    private readonly int acted;
+
     public FinalAttackRate(PopulationModel model, int day)
     {
-        plan = new PopulationPlan(model with { Streams = [], Rows = [] }, day + DaysAhead);
+        acted = model.Through(day).Parameters.Dimension;
+        plan = new PopulationPlan(model.Through(day + DaysAhead) with { Streams = [], Rows = [] }, day + DaysAhead);
         toTheEnd = plan.EpidemicOnly(plan.LastDay);
     }
 
@@ -33,7 +37,7 @@ internal sealed class FinalAttackRate : IBatchSummary
     {
         var groups = plan.Model.Groups;
         var evaluator = byWorker.GetOrAdd(worker, static (_, plan) => PopulationEvaluator.For(plan), plan);
-        evaluator.Run(positions, toTheEnd);
+        evaluator.Run([.. positions.ToArray().Select(position => position[..acted])], toTheEnd);
         for (int lane = 0; lane < positions.Length; lane++)
         {
             double infected = 0;

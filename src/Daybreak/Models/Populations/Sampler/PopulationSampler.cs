@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Daybreak.Inference;
+using Daybreak.Inference.Drifts;
 using Daybreak.Inference.Tempered;
 using Daybreak.Models.Populations.Definition;
 using Daybreak.Models.Populations.Likelihood;
@@ -75,12 +76,7 @@ internal sealed class PopulationSampler : ISequentialModel
     /// </summary>
     public PopulationEvaluator EvaluatorOf(int worker, int day) => CompiledTo(day).EvaluatorOf(worker);
 
-    public IBatchLikelihood Likelihood(int day)
-    {
-        var ready = CompiledTo(day);
-        var fast = new PopulationLikelihood(ready.Plan, day, ready.EvaluatorOf);
-        return IsPlain ? new PlainPopulationLikelihood(Model, day, fast.Acts) : fast;
-    }
+    public IBatchLikelihood Likelihood(int day) => PosteriorOn(day).Likelihood;
 
     /// <summary>The log-likelihood of all rows up to a day.</summary>
     public double LogLikelihood(double[] position, int day)
@@ -94,12 +90,53 @@ internal sealed class PopulationSampler : ISequentialModel
 
     public Particle Restore(double[] position, ReadOnlySpan<byte> hidden) => new(position);
 
-    public IBridge Bridge(int day, Cloud cloud, RandomKey key) =>
-        Method.Bridge(Parameters, Likelihood(day), MonitorsFinalRate ? new FinalAttackRate(Model, day) : null);
+    public double[] DrawPrior(int day, Rng rng)
+    {
+        double[] position = SpaceOn(day).Draw(rng);
+        Array.Resize(ref position, Parameters.Dimension);
+        return position;
+    }
 
-    public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key) =>
-        TemperedMethod.StartChains(this, Likelihood(day), chains, workers, key)
-        ?? throw new DaybreakException(Fault.Inference, Explain(day));
+    public IBridge Bridge(int day, Cloud cloud, RandomKey key)
+    {
+        if (Parameters.Schedule is null)
+        {
+            return Method.Bridge(Parameters, Likelihood(day), SummaryOn(day));
+        }
+
+        DrawKnots(cloud, day - 1, day, key);
+        return Plan(day).IsQuiet(day) && QuietBridge.Suits(cloud)
+            ? new QuietBridge()
+            : new TemperedBridge(TargetOn(day, Method.Kernel, Plan(day).HasRows(day)), Method.Tempers);
+    }
+
+    public IBridge? BridgeFrom(ISequentialModel earlier, int earlierDay, int day, Cloud cloud, RandomKey key)
+    {
+        if (earlier is not PopulationSampler other || earlierDay > day || other.Model.Origin != Model.Origin)
+        {
+            return null;
+        }
+
+        var before = other.PosteriorOn(earlierDay);
+        var common = SpaceOn(earlierDay);
+        if (!Revision.AreAlike(before.Space, common))
+        {
+            return null;
+        }
+
+        DrawKnots(cloud, earlierDay, day, key);
+        var after = PosteriorOn(day);
+        return Method.Bridge(after.Space, new Revision(before, after, common, cloud), SummaryOn(day));
+    }
+
+    public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key)
+    {
+        var start =
+            Parameters.Schedule is null
+                ? TemperedMethod.StartChains(this, Likelihood(day), chains, workers, key)
+                : DriftSteps.StartChains(ForPilot(), day, ForPilot().TargetOn(day, KernelKind.Adaptive, isAudited: true), chains, workers, key);
+        return start ?? throw new DaybreakException(Fault.Inference, Explain(day));
+    }
 
     public void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values)
     {
@@ -115,6 +152,40 @@ internal sealed class PopulationSampler : ISequentialModel
         }
 
         ready.Return(evaluator);
+    }
+
+    /// <summary>The same model with the default method, which a first fit always uses.</summary>
+    private PopulationSampler ForPilot() => new(Model) { compiled = CompiledTo(1), IsPlain = IsPlain };
+
+    /// <summary>The parameters, with the knots that act by a day.</summary>
+    private ParameterSpace SpaceOn(int day) => Parameters.Through(Model.Origin + day);
+
+    private FinalAttackRate? SummaryOn(int day) => MonitorsFinalRate ? new FinalAttackRate(Model, day) : null;
+
+    private DayPosterior PosteriorOn(int day)
+    {
+        var ready = CompiledTo(day);
+        var fast = new PopulationLikelihood(ready.Plan, day, ready.EvaluatorOf);
+        IBatchLikelihood likelihood = IsPlain ? new PlainPopulationLikelihood(Model, day, fast.Acts) : fast;
+        var rows = new PopulationRows(ready.Plan, fast.Scope, ready.EvaluatorOf);
+        return new DayPosterior(SpaceOn(day), likelihood, rows, Parameters.Dimension);
+    }
+
+    private TemperedTarget TargetOn(int day, KernelKind kernel, bool isAudited)
+    {
+        var (space, likelihood, rows, _) = PosteriorOn(day);
+        return new TemperedTarget(space, likelihood, kernel) { Summary = SummaryOn(day), Rows = rows, IsAudited = isAudited };
+    }
+
+    /// <summary>Draws the knots that first act after one day, and by another.</summary>
+    private void DrawKnots(Cloud cloud, int after, int day, RandomKey key)
+    {
+        int KnotsBy(int last) => Parameters.Schedule?.Drifts.Sum(drift => drift.KnotsBy(Model.Origin + last)) ?? 0;
+
+        if (KnotsBy(day) > KnotsBy(after))
+        {
+            DriftSteps.DrawKnots(cloud, SpaceOn(day), first: KnotsBy(after), key);
+        }
     }
 
     private CompiledModel CompiledTo(int day)
