@@ -18,7 +18,7 @@ public class LayerTests
         ["Parameters", "Formulas"],
         ["Results"],
         ["Input", "Input/Days", "Input/Parsing", "Input/Tables", "Input/Tables/Shaping", "Input/Toml"],
-        ["Inference", "Inference/Proposals", "Inference/Tempered"],
+        ["Inference", "Inference/Drifts", "Inference/Proposals", "Inference/Tempered"],
         ["Reporting", "Reporting/Page", "Reporting/Page/Parts", "Reporting/Page/Sections"],
         ["Models", "Models/Forecasting"],
         ["Models/Units/Definition"],

@@ -10,7 +10,7 @@ namespace Daybreak.Inference.Tempered;
 internal readonly record struct DriftLaw(double InitialSd, double StepSd, double Persistence);
 
 /// <summary>
-/// <see cref="ParameterSpace.LogPrior"/> at the speed that moves need: each drift's formulas are evaluated once, and
+/// The log prior of a space at the speed that moves need: each drift's formulas are evaluated once, and
 /// not for every knot. A position may be longer than the space, and the rest of it is not read.
 /// </summary>
 internal sealed class JointPrior
