@@ -10,6 +10,9 @@ namespace Daybreak.Cli;
 /// </summary>
 internal sealed class Terminal(TextWriter output, TextWriter errors, CancellationToken interruption = default)
 {
+    /// <summary>Whether the JSON answer has told of the error, so that there is to be no second object.</summary>
+    private bool hasToldOfError;
+
     public TextWriter Output => output;
 
     public TextWriter Errors => errors;
@@ -46,6 +49,28 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, Cancellatio
         output.WriteLine(Encoding.UTF8.GetString(bytes.ToArray()));
     }
 
+    /// <summary>Gives an answer, and then throws the error of any part of the work that failed.</summary>
+    public void AnswerInPart(Action<Utf8JsonWriter> properties, Action text, DaybreakException? error)
+    {
+        Answer(
+            json =>
+            {
+                properties(json);
+                if (error is not null)
+                {
+                    json.WriteString("error", error.Message);
+                    json.WriteNumber("exit_code", (int)error.Fault);
+                }
+            },
+            text
+        );
+        if (error is not null)
+        {
+            hasToldOfError = true;
+            throw error;
+        }
+    }
+
     public void Say(string line = "") => output.WriteLine(Printable(line));
 
     public void Note(string note) => errors.WriteLine($"Note: {Printable(note)}");
@@ -62,6 +87,12 @@ internal sealed class Terminal(TextWriter output, TextWriter errors, Cancellatio
     public int Fail(int exitCode, string message)
     {
         errors.WriteLine($"Error: {Printable(message)}");
+        if (hasToldOfError)
+        {
+            hasToldOfError = false;
+            return exitCode;
+        }
+
         Answer(
             json =>
             {

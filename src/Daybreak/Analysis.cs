@@ -17,6 +17,15 @@ public sealed class Analysis : IDisposable
 
     private Analysis(string? folder) => store = new Store(folder);
 
+    /// <summary>The posterior behind the latest results. Null before there are any.</summary>
+    internal Fitted? LastFit { get; private set; }
+
+    /// <summary>
+    /// Whether this is a place that is given what a total has found. That changes with each new day, so to be fitted
+    /// again is then usual, and leaves no backup.
+    /// </summary>
+    internal bool FollowsTotal { get; set; }
+
     /// <summary>
     /// An analysis that keeps its state and result files in a folder, which is locked until it is disposed.
     /// </summary>
@@ -128,6 +137,13 @@ public sealed class Analysis : IDisposable
         var workers = WorkersFor(options, cancellation);
         var today = Today.Of(outbreak.PublishedBy(options.Until).Model, options.Until);
         var plan = UpdatePlan.Make(today.Outbreak, today.Fitted, options, store, workers);
+        if (FollowsTotal && plan is { Saves: true, Changes.Count: > 0 })
+        {
+            const string Usual =
+                "The places were fitted again, since what they share, the model or the data has changed.";
+            plan = plan with { BacksUp = false, Notes = [Usual] };
+        }
+
         MemoryLimit.Check(today.Outbreak, plan.Settings.Particles);
         string[] notes = [.. store.Notes, .. today.Notes, .. plan.Notes];
         Announce(notes, progress);
@@ -246,6 +262,7 @@ public sealed class Analysis : IDisposable
     )
     {
         progress?.Report(new(ProgressKind.Started, "Preparing the results", 1));
+        LastFit = fitted;
         string[] told = [.. notes, .. fitted.Told];
         var results = fitted.Publish(
             source,

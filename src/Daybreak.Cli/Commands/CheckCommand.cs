@@ -1,8 +1,11 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Daybreak.Input;
 using Daybreak.Models;
+using Daybreak.Parallelism;
 using Daybreak.Parameters;
+using Daybreak.Places;
 using Daybreak.Results;
 using Daybreak.Updating;
 
@@ -19,13 +22,37 @@ internal sealed class CheckCommand : Verb
 
     protected override void Run(ParseResult given)
     {
-        var outbreak = Shared.Outbreak(given).Model;
         string? until = given.GetValue(Shared.Until);
-        var understood = Understood(outbreak, until);
+        if (Shared.Places(given) is { } set)
+        {
+            Check(set, until);
+            return;
+        }
+
+        var outbreak = Shared.Outbreak(given).PublishedBy(until).Model;
         var doubts = until is null ? outbreak.DoubtsAboutLastDay : [];
-        string[] warnings = [.. outbreak.Warnings, .. doubts];
+        Answer(outbreak, Understood(outbreak, until), [.. outbreak.Warnings, .. doubts], error: null);
+    }
+
+    /// <summary>Reads every place, and describes the first that can be read.</summary>
+    private void Check(PlaceSet set, string? until)
+    {
+        var view = new FileView { Today = until };
+        var run = new PlaceRun(set, view, new Workers(Environment.ProcessorCount, Terminal.Interruption));
+        var round = run.Run(fitTotal: null, (_, _, _) => new([], []));
+        var example = round.Outcomes.FirstOrDefault(outcome => outcome.Failure is null) ?? throw round.Error()!;
+        List<string> warnings = [.. round.Notes];
+        var total = set.Shares ? run.ReadTotal(warnings) : null;
+        warnings.AddRange(total?.Warnings.Except(warnings).ToList() ?? []);
+        var outbreak = set.Read(example.Place, view).Model;
+        var understood = Understood(outbreak, until, PlaceDescription.Of(set, example.Place, total));
+        Answer(outbreak, understood, [.. warnings], round.Error());
+    }
+
+    private void Answer(IOutbreak outbreak, ResultTable understood, string[] warnings, DaybreakException? error)
+    {
         var parameters = Priors(outbreak.Parameters);
-        Terminal.Answer(
+        Terminal.AnswerInPart(
             json =>
             {
                 json.WriteString("model", outbreak.Kind);
@@ -33,15 +60,16 @@ internal sealed class CheckCommand : Verb
                 json.WriteRows(parameters);
                 json.WriteTexts("notes", warnings);
             },
-            () => Print(understood, parameters, warnings)
+            () => Print(understood, parameters, warnings, isWhole: error is null),
+            error
         );
     }
 
     /// <summary>What was read, by topic, and which days an update would fit.</summary>
-    private static ResultTable Understood(IOutbreak outbreak, string? until)
+    private static ResultTable Understood(IOutbreak outbreak, string? until, params IEnumerable<(string, string)> ofPlaces)
     {
         var understood = new ResultTable("understood", "topic", "text");
-        foreach (var (topic, text) in outbreak.Describe())
+        foreach (var (topic, text) in ofPlaces.Concat(outbreak.Describe()))
         {
             understood.Add(topic, text);
         }
@@ -86,7 +114,7 @@ internal sealed class CheckCommand : Verb
         return table;
     }
 
-    private void Print(ResultTable understood, ResultTable parameters, string[] warnings)
+    private void Print(ResultTable understood, ResultTable parameters, string[] warnings, bool isWhole)
     {
         int width = understood.Rows.Max(row => row.Text("topic").Length);
         foreach (var row in understood.Rows)
@@ -103,6 +131,6 @@ internal sealed class CheckCommand : Verb
         }
 
         string count = warnings.Length == 0 ? "no warnings" : Wording.Count(warnings.Length, "warning");
-        Terminal.Say($"The model and its data can be read, with {count}.");
+        Terminal.Say($"The model and {(isWhole ? "its data" : "some of its places")} can be read, with {count}.");
     }
 }

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.Text.Json;
 using Daybreak.Models.Units;
+using Daybreak.Parallelism;
+using Daybreak.Places;
 using Daybreak.Reporting.Page.Sections;
 using Daybreak.Results;
 using Daybreak.Updating;
@@ -71,10 +73,32 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
     }
 
     /// <summary>Opens the folder, does the work under a progress bar, and prints the answer.</summary>
-    protected void Fit(ParseResult given, Func<Analysis, Outbreak, IProgress<AnalysisProgress>, ResultSet> work)
+    /// <param name="given">The command's words.</param>
+    /// <param name="work">For one outbreak.</param>
+    /// <param name="workOnPlaces">For a model with places.</param>
+    /// <param name="cluster">Of which this process is rank 0. Null for one process.</param>
+    protected void Fit(
+        ParseResult given,
+        Func<Analysis, Outbreak, IProgress<AnalysisProgress>, ResultSet> work,
+        Func<PlaceAnalysis, PlaceResults> workOnPlaces,
+        ICluster? cluster = null
+    )
     {
         bool hasSpareThread = Environment.ProcessorCount > 1 && given.GetValue(Shared.Threads) != 1;
         using var replay = hasSpareThread ? JitReplay.Start() : null;
+        string folder = Shared.Folder(given);
+        if (Shared.Places(given) is { } set)
+        {
+            replay?.Dispose();
+            var ofPlaces = Terminal.WithProgress(progress =>
+                workOnPlaces(
+                    new(set, folder, progress, Terminal.Interruption) { Cluster = cluster ?? SingleProcess.Instance }
+                )
+            );
+            PlacesAnswer.Give(Terminal, ofPlaces, folder);
+            return;
+        }
+
         var outbreak = Shared.Outbreak(given, warmUp: hasSpareThread && replay is null);
         if (outbreak.Model.Kind != UnitOutbreak.KindName)
         {
@@ -82,7 +106,6 @@ internal abstract class FitVerb(Terminal terminal, string name, string descripti
             replay?.Dispose();
         }
 
-        string folder = Shared.Folder(given);
         string report = Path.Combine(folder, ResultFiles.ReportName);
         using var analysis = Analysis.Open(folder);
         var results = Terminal.WithProgress(progress => work(analysis, outbreak, progress));

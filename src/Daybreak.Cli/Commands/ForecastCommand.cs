@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Daybreak.Places;
 using Daybreak.Storage;
 
 namespace Daybreak.Cli.Commands;
@@ -21,7 +22,9 @@ internal sealed class ForecastCommand : FitVerb
     {
         // Checked here, since opening the analysis would make the folder. A missing model file is reported first.
         string folder = Shared.Folder(given);
-        if (!File.Exists(Path.Combine(folder, Store.StateName)) && File.Exists(Shared.ModelPath(given)))
+        bool hasState =
+            File.Exists(Path.Combine(folder, Store.StateName)) || Directory.Exists(Path.Combine(folder, Place.Folders));
+        if (!hasState && File.Exists(Shared.ModelPath(given)))
         {
             throw Analysis.NothingSaved(folder);
         }
@@ -32,8 +35,11 @@ internal sealed class ForecastCommand : FitVerb
             Threads = given.GetValue(Shared.Threads),
             Forecast = Forecast(given),
         };
-        Fit(given, (analysis, outbreak, progress) =>
-            analysis.Project(outbreak, options, given.GetValue(Shared.Seed), progress, Terminal.Interruption)
+        Fit(
+            given,
+            (analysis, outbreak, progress) =>
+                analysis.Project(outbreak, options, given.GetValue(Shared.Seed), progress, Terminal.Interruption),
+            places => places.Project(options, given.GetValue(Shared.Seed))
         );
     }
 

@@ -50,6 +50,10 @@ internal sealed class McmcCommand : FitVerb
             Sampler = Sampler(given),
             Forecast = Forecast(given),
         };
-        Fit(given, (analysis, outbreak, progress) => analysis.Mcmc(outbreak, options, progress, Terminal.Interruption));
+        Fit(
+            given,
+            (analysis, outbreak, progress) => analysis.Mcmc(outbreak, options, progress, Terminal.Interruption),
+            places => places.Mcmc(options)
+        );
     }
 }

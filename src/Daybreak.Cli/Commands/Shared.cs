@@ -3,6 +3,7 @@ using System.CommandLine.Parsing;
 using System.Globalization;
 using System.Numerics;
 using Daybreak.Input;
+using Daybreak.Places;
 
 namespace Daybreak.Cli.Commands;
 
@@ -13,6 +14,7 @@ internal sealed class Shared(Terminal terminal)
     public const string ModelName = "model.toml";
 
     private PriorsFile? priors;
+    private ModelFile? file;
 
     public Argument<string> Model { get; } =
         Paths<string>("MODEL", "The model file, or a folder that holds model.toml");
@@ -116,11 +118,16 @@ internal sealed class Shared(Terminal terminal)
         }
     }
 
-    public Outbreak Outbreak(ParseResult given, bool warmUp = false) =>
-        Daybreak.Outbreak.Read(ModelFile.Load(ModelPath(given), Overrides(given)), warmUp);
+    public Outbreak Outbreak(ParseResult given, bool warmUp = false) => Daybreak.Outbreak.Read(Loaded(given), warmUp);
+
+    /// <summary>Null for a model without places.</summary>
+    public PlaceSet? Places(ParseResult given) => PlaceSet.Read(Loaded(given), place => Overrides(given, place));
 
     public string Folder(ParseResult given) =>
         given.GetValue(Out) ?? Path.Combine(Path.GetDirectoryName(ModelPath(given))!, "results");
+
+    /// <summary>The model file is read once, since it may be a pipe.</summary>
+    private ModelFile Loaded(ParseResult given) => file ??= ModelFile.Load(ModelPath(given), Overrides(given));
 
     private static T ParseWhole<T>(ArgumentResult result, string name)
         where T : struct, IBinaryInteger<T>

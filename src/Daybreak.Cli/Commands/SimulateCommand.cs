@@ -3,6 +3,7 @@ using System.Text;
 using Daybreak.Input;
 using Daybreak.Models;
 using Daybreak.Parallelism;
+using Daybreak.Places;
 using Daybreak.Results;
 using Daybreak.Storage;
 using Daybreak.Updating;
@@ -33,15 +34,9 @@ internal sealed class SimulateCommand : Verb
 
     protected override void Run(ParseResult given)
     {
-        var outbreak = Shared.Outbreak(given);
         string folder = Shared.Folder(given);
         string model = Path.Combine(folder, Shared.ModelName);
-        var data = outbreak.Simulated(
-            new Dictionary<string, double>(),
-            given.GetValue(Shared.Until),
-            given.GetValue(Shared.Seed) ?? FitOptions.DefaultSeed,
-            given.GetValue(policies)
-        );
+        var (outbreak, data) = Simulate(given);
         var files = ResultFiles.Of(data.Tables);
         void WriteModel(Stream stream) =>
             stream.Write(Encoding.UTF8.GetBytes(ModelText(outbreak.Source!, data, folder)));
@@ -78,6 +73,20 @@ internal sealed class SimulateCommand : Verb
                 Terminal.Say($"Analyse them with: daybreak update {InitCommand.Quoted(model)}");
             }
         );
+    }
+
+    /// <summary>With places, the outbreak is one of them.</summary>
+    private (Outbreak Outbreak, SimulatedData Data) Simulate(ParseResult given)
+    {
+        string? until = given.GetValue(Shared.Until);
+        long seed = given.GetValue(Shared.Seed) ?? FitOptions.DefaultSeed;
+        if (Shared.Places(given) is { } set)
+        {
+            return PlaceSimulation.Run(set, until, seed, given.GetValue(policies));
+        }
+
+        var outbreak = Shared.Outbreak(given);
+        return (outbreak, outbreak.Simulated(new Dictionary<string, double>(), until, seed, given.GetValue(policies)));
     }
 
     /// <summary>

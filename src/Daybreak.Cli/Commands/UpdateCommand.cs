@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Daybreak.Mpi;
 using Daybreak.Parallelism;
+using Daybreak.Places;
 
 namespace Daybreak.Cli.Commands;
 
@@ -18,7 +19,7 @@ internal sealed class UpdateCommand : FitVerb
     );
     private readonly Option<bool> mpi = new("--mpi")
     {
-        Description = "Spread the particles over the ranks that mpirun or srun started",
+        Description = "Spread the particles, or the places, over the ranks that mpirun or srun started",
     };
 
     public UpdateCommand(Terminal terminal)
@@ -78,8 +79,18 @@ internal sealed class UpdateCommand : FitVerb
         };
         if (cluster.Rank == 0)
         {
-            Fit(given, (analysis, outbreak, progress) =>
-                analysis.Lead(cluster, outbreak, options, progress, Terminal.Interruption)
+            Fit(
+                given,
+                (analysis, outbreak, progress) =>
+                    analysis.Lead(cluster, outbreak, options, progress, Terminal.Interruption),
+                places => places.Update(options),
+                cluster
+            );
+        }
+        else if (Shared.Places(given) is { } set)
+        {
+            new PlaceAnalysis(set, Shared.Folder(given), null, Terminal.Interruption) { Cluster = cluster }.Update(
+                options
             );
         }
         else

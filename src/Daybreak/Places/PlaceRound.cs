@@ -118,7 +118,7 @@ internal sealed class PlaceRound(
     }
 
     /// <summary>The places' tables of one name, and the total's, under a first column <c>place</c>. Null if none has it.</summary>
-    public ResultTable? Stacked(string name)
+    public ResultTable? Stacked(string name, string placeColumn = "place")
     {
         ResultTable? stacked = null;
         foreach (var outcome in All)
@@ -128,7 +128,7 @@ internal sealed class PlaceRound(
                 continue;
             }
 
-            stacked ??= new ResultTable(name, ["place", .. own.Columns]);
+            stacked ??= new ResultTable(name, [placeColumn, .. own.Columns]);
             foreach (var row in own.Rows)
             {
                 stacked.Add([

@@ -112,7 +112,7 @@ internal sealed class PlaceRun(PlaceSet set, FileView view, Workers workers, ICl
     }
 
     /// <summary>A place that cannot be read is left out of a sum, so that it stops no other.</summary>
-    private Outbreak ReadTotal(List<string> notes)
+    public Outbreak ReadTotal(List<string> notes)
     {
         try
         {

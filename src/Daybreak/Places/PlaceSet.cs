@@ -42,6 +42,7 @@ internal sealed class PlaceSet
 
         Setting[] drifts = [.. file.Root.Child("drift").Entries];
         Setting[] sharedDrifts = Array.FindAll(drifts, drift => drift.Section()["shared"]?.Flag() == true);
+        SharedDrifts = [.. sharedDrifts.Select(drift => drift.Name)];
         idleInPlaces = UsedOnlyIn(sharedDrifts);
         idleInTotal = UsedOnlyIn([.. drifts.Except(sharedDrifts)]);
         SharedParameters = [.. section["shared"]?.List().Select(SharedParameter).Distinct() ?? []];
@@ -57,6 +58,8 @@ internal sealed class PlaceSet
 
     /// <summary>Whether anything is fitted to the total first.</summary>
     public bool Shares { get; }
+
+    public IReadOnlyList<string> SharedDrifts { get; }
 
     public IReadOnlyList<string> SharedParameters { get; }
 

@@ -35,9 +35,18 @@ internal static class ResultFiles
     /// <summary>
     /// Also removes what the last run wrote and this one does not, so that the folder describes one day.
     /// </summary>
-    public static void Write(string folder, ResultSet results, Outbreak source, Workers workers)
+    public static void Write(string folder, ResultSet results, Outbreak source, Workers workers) =>
+        Write(folder, Of(results), results.Day, source, workers);
+
+    /// <inheritdoc cref="Write(string, ResultSet, Outbreak, Workers)"/>
+    public static void Write(
+        string folder,
+        List<(string Name, Action<Stream> Write)> files,
+        object today,
+        Outbreak source,
+        Workers workers
+    )
     {
-        var files = Of(results);
         string[] names = [.. files.Select(file => file.Name)];
         Spare(source, folder, names);
         string[] last = LastWritten(folder);
@@ -48,7 +57,7 @@ internal static class ResultFiles
                 .Except(names)
                 .Where(name => !IsInput(source, Path.Combine(folder, name))),
         ];
-        string day = Wording.Day(results.Day);
+        string day = Wording.Day(today);
         Action<Stream> ListOf(string[] listed) =>
             stream => stream.Write(Encoding.UTF8.GetBytes(string.Join('\n', [.. listed, DayMark + day])));
 

@@ -13,7 +13,7 @@ namespace Daybreak.Models.Populations.Outputs;
 internal sealed class PopulationSimulation
 {
     /// <summary>How long to run a model with no rows at all.</summary>
-    private const int DefaultDays = 182;
+    public const int DefaultDays = 182;
 
     /// <summary>The number tested in each row of a stream of tests with no rows of its own.</summary>
     private const int DefaultTests = 100;
