@@ -1,3 +1,4 @@
+using Daybreak.Backtesting;
 using Daybreak.Benchmarks.Harness;
 using Daybreak.Models.Units;
 using Daybreak.Results;
@@ -57,13 +58,7 @@ internal sealed class CumbriaForecasts : IStudy
                 .Rows.Where(row => row.Text("target") == "notified")
                 .ToDictionary(row => row.Number("output_type_id"), row => row.Number("value"));
             int observed = WeekTo(day + Week);
-
-            // The weighted interval score is twice the mean pinball loss. For a single number it is the absolute error.
-            double score =
-                2
-                * quantiles.Average(quantile =>
-                    ((observed < quantile.Value ? 1 : 0) - quantile.Key) * (quantile.Value - observed)
-                );
+            double score = QuantileScore.Of(new([.. quantiles.Keys], [.. quantiles.Values]), observed).Wis;
             int alarms = results["checks"].Rows.TakeLast(Week).Count(row => row["alarm"] is true);
             weeks.Add(
                 day,
