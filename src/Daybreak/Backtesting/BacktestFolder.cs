@@ -1,4 +1,5 @@
 using System.Text;
+using Daybreak.Publishing;
 using Daybreak.Reporting;
 using Daybreak.Results;
 using Daybreak.Storage;
@@ -11,7 +12,6 @@ namespace Daybreak.Backtesting;
 /// </summary>
 internal sealed class BacktestFolder : IDisposable
 {
-    public const string Forecasts = "forecasts";
     public const string PageName = "backtest.html";
 
     private const string ListName = ".backtest";
@@ -44,7 +44,7 @@ internal sealed class BacktestFolder : IDisposable
     }
 
     /// <summary>The file of a round's table, relative to the folder.</summary>
-    public static string NameOf(object origin, string table) => $"{Forecasts}/{ResultRow.Format(origin)}/{table}.csv";
+    public static string NameOf(object origin, string table) => $"{ForecastFolder.RoundsName}/{ResultRow.Format(origin)}/{table}.csv";
 
     public void Write(ResultTable table) => Write($"{table.Name}.csv", stream => CsvFile.Write(stream, table));
 
@@ -74,7 +74,7 @@ internal sealed class BacktestFolder : IDisposable
     /// <summary>The tables of any rounds that are there. Left in place, they would pass for this run's.</summary>
     private string[] RoundFiles()
     {
-        string rounds = PathOf(Forecasts);
+        string rounds = PathOf(ForecastFolder.RoundsName);
         string[] days = AtomicFiles.Guard(rounds, () =>
             Directory.Exists(rounds) ? Directory.GetDirectories(rounds) : []
         );

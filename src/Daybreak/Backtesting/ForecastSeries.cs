@@ -11,22 +11,20 @@ namespace Daybreak.Backtesting;
 /// <param name="Steps">In order of their days.</param>
 internal sealed record ForecastSeries(string Target, string Location, int Period, IReadOnlyList<ForecastStep> Steps)
 {
-    /// <summary>The series of a table in the layout of <see cref="ForecastTable"/>.</summary>
+    /// <summary>The series of a table that <see cref="ForecastTable"/> built.</summary>
     public static IEnumerable<ForecastSeries> In(ResultTable forecast) =>
-        forecast
-            .Rows.Where(row => row.Text("output_type") == "quantile")
-            .GroupBy(row => (Target: row.Text("target"), Location: row.Text("location")))
-            .Select(rows => Of(rows.Key.Target, rows.Key.Location, rows));
+        from row in forecast.Rows
+        group row by (Target: row.Text("target"), Location: row.Text("location")) into rows
+        let today = ObservedSeries.DayOf(rows.First()["reference_date"]!)
+        let steps = rows.GroupBy(row => row["target_end_date"]!).Select(StepOf)
+        select Of(rows.Key.Target, rows.Key.Location, today, steps);
 
-    private static ForecastSeries Of(string target, string location, IEnumerable<ResultRow> rows)
+    /// <summary>Of some steps, in any order, that were forecast on the day <paramref name="today"/>.</summary>
+    public static ForecastSeries Of(string target, string location, CalendarDay today, IEnumerable<ForecastStep> given)
     {
-        ForecastStep[] steps =
-        [
-            .. rows.GroupBy(row => row["target_end_date"]!).Select(StepOf).OrderBy(step => step.Day),
-        ];
+        ForecastStep[] steps = [.. given.OrderBy(step => step.Day)];
 
-        // The table does not say what a row covers. Horizons count periods, and a lone row's counts them from today.
-        var today = ObservedSeries.DayOf(rows.First()["reference_date"]!);
+        // No table says what a row covers. Horizons count periods, and a lone row's counts them from today.
         var (days, periods) = steps is [var first, var second, ..]
             ? (second.Day - first.Day, second.Horizon - first.Horizon)
             : (steps[0].Day - today, steps[0].Horizon);
@@ -34,13 +32,12 @@ internal sealed record ForecastSeries(string Target, string Location, int Period
         return new(target, location, Math.Max(1, period), steps);
     }
 
-    private static ForecastStep StepOf(IGrouping<object, ResultRow> rows)
-    {
-        double[] levels = [.. rows.Select(row => row.Number("output_type_id"))];
-        double[] values = [.. rows.Select(row => row.Number("value"))];
-        Array.Sort(levels, values);
-        return new((int)rows.First().Number("horizon"), rows.Key, new(levels, values));
-    }
+    private static ForecastStep StepOf(IGrouping<object, ResultRow> rows) =>
+        new(
+            (int)rows.First().Number("horizon"),
+            rows.Key,
+            new(ForecastTable.Levels, [.. rows.Select(row => row.Number("value"))])
+        );
 }
 
 /// <summary>The forecast of one period, which ends on the day with the label <paramref name="End"/>.</summary>

@@ -72,7 +72,22 @@ internal sealed class Replay(UpdateOptions options, long seed) : IDisposable
     /// <summary>Null if there is no cloud to carry, or no bridge for it.</summary>
     private (Cloud, DayDiagnostics)? Cross(Today today, Method method, Workers workers)
     {
-        return null;
+        if (carried is not var (earlier, cloud) || before is not var (then, _))
+        {
+            return null;
+        }
+
+        // Knots that are new stand at 0 until the bridge draws them.
+        var model = method.Model;
+        Particle Padded(Particle particle)
+        {
+            double[] position = [.. particle.Position];
+            Array.Resize(ref position, model.Parameters.Dimension);
+            return model.Restore(position, []);
+        }
+
+        var start = new Cloud(model, [.. cloud.Local.Select(Padded)], workers, cloud.LogWeights.ToArray());
+        return Smc.StepFrom(model, earlier, then.Fitted, start, today.Fitted, method.Settings, key);
     }
 
     private RoundFit ByDays(Today today, Workers workers)

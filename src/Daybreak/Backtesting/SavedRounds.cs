@@ -1,6 +1,5 @@
-using System.Globalization;
-using Daybreak.Input;
 using Daybreak.Models.Forecasting;
+using Daybreak.Publishing;
 using Daybreak.Results;
 using static Daybreak.Input.Phrases;
 
@@ -9,109 +8,55 @@ namespace Daybreak.Backtesting;
 /// <summary>Reads forecasts that are laid out as a backtest writes them, whoever made them.</summary>
 internal static class SavedRounds
 {
-    private const string FileName = "forecast.csv";
-
-    /// <summary>The rounds of a folder, in order.</summary>
+    /// <summary>The rounds within a folder, in order, each with its own folder.</summary>
     /// <param name="folder">It holds forecasts/DAY/forecast.csv.</param>
     /// <param name="days">The model's.</param>
-    public static IReadOnlyList<(object Origin, string Path)> In(string folder, IDays days)
+    public static IReadOnlyList<(object Origin, string Folder)> In(string folder, IDays days)
     {
-        string top = Path.Combine(folder, BacktestFolder.Forecasts);
-        string[] rounds = Directory.Exists(top) ? Directory.GetDirectories(top) : [];
-        string[] paths = [.. rounds.Select(round => Path.Combine(round, FileName)).Where(File.Exists)];
-        if (paths.Length == 0)
+        string[] rounds = ForecastFolder.RoundsIn(folder);
+        if (rounds.Length == 0)
         {
-            throw Bad(folder, $"found no forecasts, but wanted each as {BacktestFolder.Forecasts}/DAY/{FileName}.");
+            string layout = $"{ForecastFolder.RoundsName}/DAY/{SavedForecast.FileName}";
+            throw Bad(folder, $"found no forecasts, but wanted each as {layout}.");
         }
 
-        object like = days.Label(0);
-        object OriginOf(string path) =>
-            DayOf(Path.GetFileName(Path.GetDirectoryName(path)), like)
-            ?? throw Bad(path, $"its folder must be named for the day of the forecast, with {Wanted(like)}.");
-        return [.. paths.Select(path => (OriginOf(path), path)).OrderBy(round => ObservedSeries.DayOf(round.Item1))];
+        object OriginOf(string round) => OfKind(ResultCsv.DayOf(Path.GetFileName(round))!, days.Label(0), round);
+        return [.. rounds.Select(round => (OriginOf(round), round))];
     }
 
-    /// <summary>The quantiles of one round. Rows of any other <c>output_type</c> are passed over.</summary>
-    public static IEnumerable<ForecastSeries> Read(string path, object origin)
+    /// <summary>The quantiles of one round.</summary>
+    public static IEnumerable<ForecastSeries> Read(string folder, object origin)
     {
-        var forecast = ForecastTable.Blank();
-        var expected = forecast.Columns.Select(Table.Key).ToHashSet();
-        byte[] bytes = UserFile.Read(path, Limits.TableBytes, message => Bad(path, message));
-        var table = new Table(TableFile.Read(bytes, path, null, expected, []), new TableOptions(), expected);
-        var type = Column(table, "output_type");
-        table.Restrict(row => type[row] is "quantile");
-
-        var (made, end) = (Column(table, "reference_date"), Column(table, "target_end_date"));
-        made.Refuse(row => DayOf(made[row], origin) is null, Wanted(origin));
-        end.Refuse(row => DayOf(end[row], origin) is null, Wanted(origin));
-        made.Refuse(
-            row => ObservedSeries.DayOf(DayOf(made[row], origin)!) > ObservedSeries.DayOf(origin),
-            $"a day no later than its folder's, {Wording.Day(origin)}"
-        );
-        double[] horizons = Numbers(table, "horizon", double.IsInteger, "a whole number");
-        double[] levels = Numbers(table, "output_type_id", level => level is > 0 and < 1, "a level between 0 and 1");
-        double[] values = Numbers(table, "value", double.IsFinite, "a number");
-        var (target, location) = (Column(table, "target"), Column(table, "location"));
-        for (int row = 0; row < table.Count; row++)
+        var saved = new SavedForecast(folder);
+        string path = Path.Combine(folder, SavedForecast.FileName);
+        var today = ObservedSeries.DayOf(OfKind(saved.Today, origin, path));
+        if (today > ObservedSeries.DayOf(origin))
         {
-            forecast.Add(
-                DayOf(made[row], origin),
-                Unprotected(target[row]),
-                (int)horizons[row],
-                DayOf(end[row], origin),
-                Unprotected(location[row]),
-                "quantile",
-                levels[row],
-                values[row]
+            throw Bad(
+                path,
+                $"its reference_date is {Wording.Day(saved.Today)}, but wanted a day no later than its folder's, "
+                    + $"{Wording.Day(origin)}, since the baseline sees the data of that day."
             );
         }
 
-        ForecastSeries[] all = [.. ForecastSeries.In(forecast)];
-        Array.ForEach(all, series => RefuseDisorder(path, series));
-        return all;
-    }
-
-    private static Column Column(Table table, string name) =>
-        table.Find(name) ?? throw table.Error($"there is no column '{name}', which a forecast must have.");
-
-    private static double[] Numbers(Table table, string name, Func<double, bool> isValid, string wanted)
-    {
-        var column = Column(table, name);
-        double[] numbers = column.Numbers();
-        column.Refuse(row => !isValid(numbers[row]), wanted);
-        return numbers;
-    }
-
-    /// <summary>Without the apostrophe that keeps a spreadsheet from running a name as a formula.</summary>
-    private static string Unprotected(ReadOnlySpan<char> name) =>
-        (name is ['\'', '=' or '+' or '-' or '@', ..] ? name[1..] : name).ToString();
-
-    /// <summary>A label of the same kind as another. Null if the text is none.</summary>
-    private static object? DayOf(ReadOnlySpan<char> text, object like)
-    {
-        var plain = CultureInfo.InvariantCulture;
-        if (like is DateOnly)
+        if (saved.Levels is not [> 0 and < 1, ..] || saved.Levels[^1] >= 1)
         {
-            return DateOnly.TryParseExact(text, "O", plain, DateTimeStyles.None, out var date) ? date : null;
+            throw Bad(path, "every output_type_id must be the level of a quantile, between 0 and 1.");
         }
 
-        return int.TryParse(text, NumberStyles.AllowLeadingSign, plain, out int number) ? number : null;
+        return from pair in saved.Quantiles
+            let task = pair.Key
+            let step = new ForecastStep(task.Horizon, OfKind(task.End, origin, path), new(saved.Levels, pair.Value))
+            group step by (task.Target, task.Location) into steps
+            select ForecastSeries.Of(steps.Key.Target, steps.Key.Location, today, steps);
     }
 
-    private static string Wanted(object like) => like is DateOnly ? "a date such as 2024-01-06" : "a whole number";
-
-    private static void RefuseDisorder(string path, ForecastSeries series)
+    /// <summary>Refuses a date among whole numbers, or the reverse.</summary>
+    private static object OfKind(object day, object like, string path)
     {
-        foreach (var (_, end, (levels, values)) in series.Steps)
-        {
-            if (Enumerable.Range(1, levels.Count - 1).Any(i => levels[i] == levels[i - 1] || values[i] < values[i - 1]))
-            {
-                throw Bad(
-                    path,
-                    $"the quantiles of {Quote(series.Target)} in {Quote(series.Location)} on {Wording.Day(end)} repeat a "
-                        + "level or fall, but wanted one value for each level, and none below the one before."
-                );
-            }
-        }
+        string wanted = like is DateOnly ? "a date" : "a whole number";
+        return day.GetType() == like.GetType()
+            ? day
+            : throw Bad(path, $"found {Wording.Day(day)}, but wanted {wanted}, as the model's data has.");
     }
 }

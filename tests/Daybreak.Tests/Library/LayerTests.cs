@@ -54,8 +54,8 @@ public class LayerTests
         ["Updating"],
         ["Analysis.cs"],
         ["Places"],
-        ["Backtesting"],
         ["Publishing"],
+        ["Backtesting"],
     ];
 
     private static readonly SourceFile[] Files = ReadFiles();
