@@ -44,7 +44,8 @@ internal sealed class BacktestFolder : IDisposable
     }
 
     /// <summary>The file of a round's table, relative to the folder.</summary>
-    public static string NameOf(object origin, string table) => $"{ForecastFolder.RoundsName}/{ResultRow.Format(origin)}/{table}.csv";
+    public static string NameOf(object origin, string table) =>
+        $"{ForecastFolder.RoundsName}/{ResultRow.Format(origin)}/{table}.csv";
 
     public void Write(ResultTable table) => Write($"{table.Name}.csv", stream => CsvFile.Write(stream, table));
 

@@ -27,7 +27,7 @@ public class BacktestTests
 
     [Theory]
     [InlineData("as_of = 100")]
-    [InlineData("absent = \"missing\"")]
+    [InlineData("absent = \"unobserved\"")]
     public void A_table_with_versions_is_read_as_it_stood_whatever_the_model_says(string setting)
     {
         using var desk = Wards.One();
@@ -93,7 +93,9 @@ public class BacktestTests
             [("north", "52", "30"), ("south", "35", "19"), ("all", "87", "49")],
             rows.Select(row => (row["location"], row["observed"], row["baseline_absolute_error"]))
         );
-        Assert.Equal(18, desk.Numbers("backtest/score_summary.csv", "forecasts")[0]);
+
+        // Each place has three weeks from each origin, and the last of all has no outcome.
+        Assert.Equal(16, desk.Numbers("backtest/score_summary.csv", "forecasts")[0]);
     }
 
     [Fact]
@@ -140,18 +142,27 @@ public class BacktestTests
         desk.Edit("counts.csv", "south,28,19,35", "south,28,nineteen,35");
         var outcome = desk.Try($"backtest ~ {Wards.Rounds} --json");
         Assert.Equal(3, outcome.ExitCode);
-        Assert.Contains("south on day 35", JsonDocument.Parse(outcome.Output).RootElement.GetProperty("error").GetString());
+        Assert.Contains(
+            "south on day 35",
+            JsonDocument.Parse(outcome.Output).RootElement.GetProperty("error").GetString()
+        );
         Assert.Equal(
             ["ok", "ok", "ok", "failed", "ok", "ok"],
             desk.Rows("backtest/rounds.csv").Select(row => row["status"])
         );
 
         string[] Scored(string origin) =>
-            [.. desk.Rows("backtest/scores.csv").Where(row => row["origin"] == origin).Select(row => row["location"]).Distinct()];
+            [
+                .. desk.Rows("backtest/scores.csv")
+                    .Where(row => row["origin"] == origin)
+                    .Select(row => row["location"])
+                    .Distinct(),
+            ];
         Assert.Equal(["north"], Scored("35"));
         Assert.Equal(["north", "south", "all"], Scored("42"));
 
-        string[] North(string folder) => [.. File.ReadLines(desk[$"{folder}/scores.csv"]).Where(line => line.Contains("north"))];
+        string[] North(string folder) =>
+            [.. File.ReadLines(desk[$"{folder}/scores.csv"]).Where(line => line.Contains("north"))];
         Assert.Equal(North("sound"), North("backtest"));
     }
 

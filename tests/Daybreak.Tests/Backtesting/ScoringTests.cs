@@ -61,14 +61,19 @@ public class ScoringTests
     public void Large_changes_are_summed_as_closely_as_the_grid_allows()
     {
         double[] counts = [500_000, 531_017, 498_204, 640_555, 633_001, 700_313];
-        double[] changes = [.. counts.Zip(counts.Skip(1), (one, next) => new[] { next - one, one - next }).SelectMany(pair => pair)];
+        double[] changes =
+        [
+            .. counts.Zip(counts.Skip(1), (one, next) => new[] { next - one, one - next }).SelectMany(pair => pair),
+        ];
         double[] sums = [.. (from a in changes from b in changes from c in changes select a + b + c).Order()];
         double[] levels = [0.0105, 0.2505, 0.9755];
         var forecast = Persistence.Of(Weekly(counts), 7, new(63)).Forecast(new(63), levels);
 
         // Each of three changes is rounded by at most half a cell, and the largest spans 1,333 cells.
         double tolerance = 1.5 * changes.Max() / 1333;
-        Assert.All(levels, level => Assert.Equal(700_313 + sums[(int)(level * 1000)], forecast.At(level).Value, tolerance));
+        Assert.All(levels, level =>
+            Assert.Equal(700_313 + sums[(int)(level * 1000)], forecast.At(level).Value, tolerance)
+        );
     }
 
     [Fact]
@@ -83,16 +88,29 @@ public class ScoringTests
     {
         ObservedSeries[] final =
         [
-            Weekly(10, 20) with { Location = "a" },
-            Weekly(5, 5) with { Location = "b" },
-            Weekly(15, 25) with { IsTotal = true },
+            Weekly(10, 20) with
+            {
+                Location = "a",
+            },
+            Weekly(5, 5) with
+            {
+                Location = "b",
+            },
+            Weekly(15, 25) with
+            {
+                IsTotal = true,
+            },
         ];
         static ForecastSeries Sure(string location, double value) =>
             new("cases", location, 7, [new(1, 14, new([0.5], [value])), new(2, 21, new([0.5], [value]))]);
 
         // Nothing was known of b, so it has no baseline.
         var book = new Scorebook(final);
-        book.Add(7, [Sure("a", 16), Sure("b", 105), Sure("all", 121)], [Weekly(10) with { Location = "a" }, Weekly(15)]);
+        book.Add(
+            7,
+            [Sure("a", 16), Sure("b", 105), Sure("all", 121)],
+            [Weekly(10) with { Location = "a" }, Weekly(15)]
+        );
         var overall = book.Summary().Rows[0];
         Assert.Equal((1, 4, 0.4), (overall.Number("forecasts"), overall.Number("wis"), overall.Number("relative_wis")));
         Assert.Equal((3, 3), (book.Scored.Count, book.Unscored));

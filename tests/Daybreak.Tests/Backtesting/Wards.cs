@@ -43,7 +43,8 @@ internal static class Wards
     public static readonly int[] North = [12, 19, 25, 40, 52, 77, 101];
     public static readonly int[] South = [9, 11, 19, 22, 35, 41, 60];
 
-    public static Desk One() => new Desk().Write("model.toml", Model.Replace("shared = false", "")).Write("counts.csv", Counts());
+    public static Desk One() =>
+        new Desk().Write("model.toml", Model.Replace("shared = false", "")).Write("counts.csv", Counts());
 
     public static Desk Both(bool shared)
     {
