@@ -60,7 +60,7 @@ internal sealed class HubCommand : Verb
     }
 
     public override string[] Examples =>
-        ["results --tasks tasks.json --stream admissions --target \"wk inc flu hosp\" --model-id team-model --out hub"];
+        ["results --tasks tasks.json --stream admissions --target inc_hosp --model-id team-model --out hub"];
 
     protected override void Run(ParseResult given)
     {

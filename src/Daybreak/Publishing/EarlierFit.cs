@@ -14,38 +14,54 @@ internal sealed record EarlierFit(string Source, string? Place, string Name, Pri
 {
     private const string FileName = ParameterTable.Name + ".csv";
 
+    /// <summary>No Monte Carlo error makes a posterior keep less of its prior's variance than this.</summary>
+    private const double ClearlyLearnt = 0.35;
+
     /// <summary>
-    /// A posterior that keeps more of its prior's variance than this has learnt too little to tell from the Monte Carlo
-    /// error of a few hundred particles.
+    /// The share of the variance that k other posteriors must lose on average, before that is put down to their data,
+    /// is Bias + Noise / √k. It allows for a hundred effective particles, whose variance has a relative error of 0.14.
     /// </summary>
-    private const double MostVariance = 0.7;
+    private const double Bias = 0.1;
+    private const double Noise = 0.3;
+
+    /// <summary>The Monte Carlo variance of a posterior's mean, as a share of the posterior's.</summary>
+    private const double ErrorOfMean = 0.01;
 
     /// <summary>Whether this is the fit to the total of some places, which repeats their data.</summary>
     public bool IsTotal { get; private init; }
 
-    /// <summary>
-    /// What the data alone said: the normal likelihood that turns the prior's moments into the posterior's. Null if it
-    /// said too little. Otherwise many analyses that only repeat one prior would seem to confirm it.
-    /// </summary>
-    public Moments? Evidence
-    {
-        get
-        {
-            var prior = PriorMoments.Of(Prior!);
-            if (Posterior.Variance > MostVariance * prior.Variance)
-            {
-                return null;
-            }
+    /// <summary>The share of its prior's variance that the posterior keeps.</summary>
+    private double Kept => Posterior.Variance / PriorMoments.Of(Prior!).Variance;
 
-            double gain = prior.Variance / (prior.Variance - Posterior.Variance);
-            return new(prior.Mean + (gain * (Posterior.Mean - prior.Mean)), gain * Posterior.Variance);
-        }
+    /// <summary>
+    /// What each one's data alone said: the normal likelihood that turns the prior's moments into the posterior's.
+    /// Otherwise many analyses that only repeat one prior would seem to confirm it.
+    /// </summary>
+    /// <remarks>
+    /// Slight narrowing is mostly Monte Carlo error, so those analyses are judged together, by their mean narrowing.
+    /// They all count or none does: to pick the narrowest would be to pick noise.
+    /// </remarks>
+    public static (EarlierFit Fit, Moments Estimate)[] Evidence(EarlierFit[] fits)
+    {
+        double[] slight = [.. fits.Select(fit => fit.Kept).Where(kept => kept > ClearlyLearnt)];
+        double usual = slight.Length > 0 ? slight.Average() : 1;
+        bool slightCount = slight.Length > 0 && 1 - usual > Bias + (Noise / Math.Sqrt(slight.Length));
+        return
+        [
+            .. from fit in fits
+            where fit.Kept <= ClearlyLearnt || slightCount
+            let kept = fit.Kept <= ClearlyLearnt ? fit.Kept : usual
+            let prior = PriorMoments.Of(fit.Prior!)
+            let gain = 1 / (1 - kept)
+            let mean = prior.Mean + (gain * (fit.Posterior.Mean - prior.Mean))
+            select (fit, new Moments(mean, gain * kept * prior.Variance * (1 + (gain * ErrorOfMean)))),
+        ];
     }
 
     /// <summary>Every analysis in a folder of results or of places, or at the last origin of a backtest.</summary>
     public static EarlierFit[] In(string folder)
     {
-        (string Place, string Folder)[] places = [.. ForecastFolder.PlacesIn(folder, FileName)];
+        var places = ForecastFolder.PlacesIn(folder, FileName);
         if (places.Length == 0 && !File.Exists(Path.Combine(folder, FileName)))
         {
             throw new DaybreakException(
@@ -55,12 +71,22 @@ internal sealed record EarlierFit(string Source, string? Place, string Name, Pri
             );
         }
 
-        EarlierFit[] fits =
-            places.Length == 0
-                ? [.. Read(folder, folder, place: null)]
-                : [.. places.SelectMany(place => Read(folder, place.Folder, place.Place))];
+        if (places.Length > 0)
+        {
+            return
+            [
+                .. from place in places
+                from fit in Read(folder, place.Folder, place.Id)
+                select fit with
+                {
+                    IsTotal = place.IsTotal,
+                },
+            ];
+        }
 
-        // What places share is free only in the fit to their total, so that has parameters which no place has.
+        EarlierFit[] fits = [.. Read(folder, folder, place: null)];
+
+        // A backtest's file does not mark the total. Only its fit has free parameters that no other has.
         string?[] holders =
         [
             .. fits.GroupBy(fit => fit.Name)

@@ -1,3 +1,5 @@
+using Daybreak.Places;
+
 namespace Daybreak.Publishing;
 
 /// <summary>A folder of results, which has one forecast, or of a backtest, which has one for each round.</summary>
@@ -6,8 +8,8 @@ internal sealed class ForecastFolder
     /// <summary>In a backtest's folder, holds a folder for each round, named by its day.</summary>
     public const string RoundsName = "forecasts";
 
-    /// <summary>In a folder of places, holds each one's own results.</summary>
-    public const string PlacesName = "places";
+    /// <summary>In a folder of places, lists them.</summary>
+    private const string PlacesName = "places.csv";
 
     public ForecastFolder(string path)
     {
@@ -47,11 +49,25 @@ internal sealed class ForecastFolder
             select round,
         ];
 
-    /// <summary>The places within a folder that have a file, each with its own folder.</summary>
-    public static IEnumerable<(string Place, string Folder)> PlacesIn(string path, string file) =>
-        from folder in FoldersIn(Path.Combine(path, PlacesName)).Order(StringComparer.Ordinal)
-        where File.Exists(Path.Combine(folder, file))
-        select (Uri.UnescapeDataString(Path.GetFileName(folder)), folder);
+    /// <summary>The places of a folder of places that were fitted and have a file. Any other folder has none.</summary>
+    public static (string Id, string Folder, bool IsTotal)[] PlacesIn(string path, string name)
+    {
+        string list = Path.Combine(path, PlacesName);
+        if (!File.Exists(list) || !Directory.Exists(Path.Combine(path, Place.Folders)))
+        {
+            return [];
+        }
+
+        var file = new ResultCsv(list);
+        return
+        [
+            .. from row in file.Rows
+            let id = file.Text(row, file.Column("place"))
+            let folder = Path.Combine(path, Place.Folders, new Place(id).Folder)
+            where file.Text(row, file.Column("status")) != "failed" && File.Exists(Path.Combine(folder, name))
+            select (id, folder, file.Text(row, file.Column("role")) == "total"),
+        ];
+    }
 
     /// <summary>Letter case is ignored, as the usual disks of Windows and macOS ignore it.</summary>
     public static bool AreSame(string one, string other) =>

@@ -113,25 +113,28 @@ internal sealed class LearntPriors
             );
         }
 
-        EarlierFit[] informative = [.. fits.Where(fit => fit.Evidence is not null)];
+        var informative = EarlierFit.Evidence(fits);
         if (informative.Length == 0)
         {
-            LeaveOut(name, "no analysis narrowed its prior, so the model's own stands");
+            LeaveOut(name, "the data did not clearly narrow its prior, so the model's own stands");
             return;
         }
 
-        var byPlace = informative.GroupBy(fit => (fit.Place, Source: fit.Place is null ? fit.Source : null)).ToArray();
+        // An analysis without places is a place of its own.
+        var byPlace = informative
+            .GroupBy(one => (one.Fit.Place, Source: one.Fit.Place is null ? one.Fit.Source : null))
+            .ToArray();
         var effects = new RandomEffects(
             PriorMoments.Of(prior),
-            [.. byPlace.Select(place => place.Select(fit => fit.Evidence!.Value).ToArray())]
+            [.. byPlace.Select(place => place.Select(one => one.Estimate).ToArray())]
         );
         string Text(Moments moments) =>
             PriorMoments.Text(moments with { Variance = moments.Variance * options.Widen * options.Widen }, prior);
         string Value(double position) => Wording.Number(prior.ToValue(position));
 
-        double[] centres = [.. informative.Select(fit => fit.Posterior.Mean)];
+        double[] centres = [.. informative.Select(one => one.Fit.Posterior.Mean)];
         string found = centres.Length == 1 ? Value(centres[0]) : $"{Value(centres.Min())} to {Value(centres.Max())}";
-        lines.Add($"\n# Was {prior.Text}. Narrowed in {informative.Length} of {fits.Length}, to about {found}.");
+        lines.Add($"\n# Was {prior.Text}. Estimated at {found}, by {informative.Length} of {fits.Length}.");
         if (informative.Length < FewAnalyses)
         {
             string caveat =
@@ -150,7 +153,7 @@ internal sealed class LearntPriors
         Table.Add(name, fits.Length, informative.Length, learnt);
         foreach (var (index, place) in byPlace.Index())
         {
-            if (options.ByPlace && place.Key.Place is { } id && !place.First().IsTotal)
+            if (options.ByPlace && place.Key.Place is { } id && !place.First().Fit.IsTotal)
             {
                 linesOfPlaces.TryAdd(id, []);
                 linesOfPlaces[id].Add($"{TomlKey(name)} = \"{Text(effects.Predict(index))}\"");

@@ -22,7 +22,7 @@ internal sealed class LogScores
     {
         string folder = source.Rounds[round];
         string name = source.IsBacktest ? RoundFile : ResultsFile;
-        (string Place, string Folder)[] parts = [.. ForecastFolder.PlacesIn(folder, name)];
+        var parts = ForecastFolder.PlacesIn(folder, name);
         if (parts.Length == 0 && !File.Exists(Path.Combine(folder, name)))
         {
             throw new DaybreakException(
@@ -31,7 +31,7 @@ internal sealed class LogScores
             );
         }
 
-        foreach (var (place, own) in parts.Length > 0 ? parts : [(ResultTable.Everyone, folder)])
+        foreach (var (place, own, _) in parts.Length > 0 ? parts : [(ResultTable.Everyone, folder, false)])
         {
             Read(new ResultCsv(Path.Combine(own, name)), place, today);
             if (File.Exists(Path.Combine(own, Store.StateName)))
