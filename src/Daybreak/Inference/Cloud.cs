@@ -194,6 +194,13 @@ internal sealed class Cloud
             local = Array.ConvertAll(local, particle => particle.Clone()),
         };
 
+    /// <summary>A copy for a model with more or fewer knots: see <see cref="ISequentialModel.On"/>.</summary>
+    public Cloud Resized(ISequentialModel other) =>
+        new(other, [], Workers, [.. logWeights], Cluster)
+        {
+            local = Array.ConvertAll(local, particle => particle.Resized(other)),
+        };
+
     /// <summary>The whole cloud on rank 0, and nothing on the others.</summary>
     public IReadOnlyList<Particle> Collect()
     {

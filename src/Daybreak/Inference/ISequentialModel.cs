@@ -31,6 +31,12 @@ internal interface ISequentialModel
     /// </summary>
     void Derive(ReadOnlySpan<Particle> particles, int day, Span<double> values);
 
+    /// <summary>
+    /// The model that fits one day. It may leave out the knots that are yet to act, so that they change no draw. Its
+    /// particles are then shorter while the day is fitted, and those knots are 0 afterwards.
+    /// </summary>
+    ISequentialModel On(int day) => this;
+
     /// <summary>The inverse of <see cref="Particle.LatentState"/>.</summary>
     Particle Restore(double[] position, ReadOnlySpan<byte> hidden);
 

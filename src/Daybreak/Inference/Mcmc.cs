@@ -92,6 +92,13 @@ internal sealed class Mcmc
         RandomKey seed
     )
     {
+        if (model.On(day) is var ofDay && ofDay != model)
+        {
+            var fit = Run(ofDay, day, settings, workers, seed);
+            var chains = fit.Chains.Select(chain => chain.Select(draw => draw.Resized(model)).ToList());
+            return new McmcResult([.. chains], fit.Diagnostics) { WasSlow = fit.WasSlow };
+        }
+
         // Chains that were slow on one path count as slow, whatever they do on a safer one.
         bool wasSlow = false;
         void TellOnce(Slowness slowness)

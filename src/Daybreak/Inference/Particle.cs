@@ -13,6 +13,14 @@ internal class Particle(double[] position)
 
     public virtual Particle Clone() => new([.. Position]) { Step = Step };
 
+    /// <summary>A copy for a model with more or fewer knots. New ones are 0.</summary>
+    public Particle Resized(ISequentialModel model)
+    {
+        double[] resized = [.. Position];
+        Array.Resize(ref resized, model.Parameters.Dimension);
+        return model.Restore(resized, LatentState());
+    }
+
     /// <summary>
     /// The latent state, as <see cref="ISequentialModel.Restore"/> reads it. This is part of the saved state's format.
     /// </summary>

@@ -55,7 +55,16 @@ internal static class Smc
         int day,
         SamplerSettings settings,
         RandomKey seed
-    ) => Step(model, cloud, day, settings, seed, (path, start, key) => path.Bridge(day, start, key))!.Value;
+    )
+    {
+        if (model.On(day) is var ofDay && ofDay != model)
+        {
+            var (fitted, fit) = Step(ofDay, cloud.Resized(ofDay), day, settings, seed);
+            return (fitted.Resized(model), fit);
+        }
+
+        return Step(model, cloud, day, settings, seed, (path, start, key) => path.Bridge(day, start, key))!.Value;
+    }
 
     /// <summary>
     /// Carries the posterior of another reading of the model straight to <paramref name="day"/>: see

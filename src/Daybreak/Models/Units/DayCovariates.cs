@@ -28,7 +28,7 @@ internal sealed class DayCovariates
     /// </summary>
     private readonly Expr[] formulas;
 
-    /// <summary>Of the covariates, then the parameters, and last the model day.</summary>
+    /// <summary>Of the covariates, then the parameters, then any drift, and last the model day.</summary>
     private readonly Interval[] ranges;
 
     private DayCovariates(UnitModel model, ModelCalendar calendar)
@@ -44,6 +44,7 @@ internal sealed class DayCovariates
                 one.Prior is { } prior ? new Interval(prior.Lower, prior.Upper) : Interval.Point(one.Value)
             ),
             anything,
+            anything,
         ];
 
         Expr AsColumn(Expr node) =>
@@ -51,6 +52,7 @@ internal sealed class DayCovariates
             {
                 Variable { Scope: Scope.Parameter } one => new Variable("", Scope.Column, covariates.Count + one.Index),
                 Variable { Scope: Scope.Focal } => new Variable("", Scope.Column, ranges.Length - 1),
+                DriftPath path => new Variable($"{path.Drift}", Scope.Column, ranges.Length - 2),
                 _ => node,
             };
         formulas =

@@ -178,7 +178,7 @@ public class OpenReportTests
         double exact = Math.Sqrt(12 * Math.Asin(ratio * ratio / (1 + (ratio * ratio))) / (2 * Math.PI));
         var posterior = new NormalPrior(3, 2 * ratio);
         double[] draws = [.. Enumerable.Range(0, 2000).Select(i => posterior.Quantile((i + 0.5) / 2000))];
-        Assert.Equal(exact, PriorReliance.Width(new NormalPrior(3, 2), draws), 0.005);
+        Assert.Equal(exact, PriorReliance.Width(new NormalPrior(3, 2).Quantile, draws), 0.005);
     }
 
     [Theory]

@@ -5,7 +5,8 @@ namespace Daybreak.Models.Units.Definition;
 /// <summary>One of a route's formulas, which may use <see cref="Route.Day"/>: what it is on each day.</summary>
 /// <remarks>
 /// A part without free parameters is <i>known</i>: its value for each unit can be worked out. The formula is the same on
-/// two days if every known part that it reads is, whatever the parameters.
+/// two days if every known part that it reads is, whatever the parameters, and if its drifts read the same knots. A
+/// drift is never held, since the middle of the days held may have a knot that is still to come.
 /// </remarks>
 internal sealed class DatedFormula
 {
@@ -20,6 +21,7 @@ internal sealed class DatedFormula
     private readonly SortedSet<int> columns = [];
 
     private readonly Agreement agrees;
+    private readonly DriftPath[] drifts;
 
     /// <summary>The covariates of one unit of each kind that those columns tell apart.</summary>
     private readonly double[][] kinds;
@@ -34,6 +36,7 @@ internal sealed class DatedFormula
         this.units = units;
         hold = CanBeHeld(formula, units) ? route.Hold : 1;
         span = (firstDay, route.EndDay);
+        drifts = [.. formula.Paths().Distinct()];
         agrees = AgreementOf(formula);
         kinds =
             columns.Count == 0
@@ -47,6 +50,9 @@ internal sealed class DatedFormula
     /// <summary>Whether a part is the same on two days, for a unit with these covariates.</summary>
     private delegate bool Agreement(double day, double otherDay, double[] covariates);
 
+    /// <summary>The last day whose knots the model has. Later days are given that day's.</summary>
+    public int Horizon { get; init; } = Observations.Never;
+
     /// <summary>
     /// A formula that reads a column of days is never held. The middle of the days held could fall on the wrong side of
     /// a unit's date, and a date that is still to come would then change the past.
@@ -58,6 +64,11 @@ internal sealed class DatedFormula
     /// <summary>Whether the formula may differ from the day before, for some unit and some parameters.</summary>
     public bool ChangesOn(int day)
     {
+        if (Array.Exists(drifts, drift => KnotsOn(drift, day) != KnotsOn(drift, day - 1)))
+        {
+            return true;
+        }
+
         double before = HeldAt(day - 1);
         double now = HeldAt(day);
         return before != now && !Array.TrueForAll(kinds, covariates => agrees(before, now, covariates));
@@ -66,7 +77,10 @@ internal sealed class DatedFormula
     /// <summary>The formula on one day, which it no longer uses.</summary>
     public Expr On(int day) =>
         formula.Uses(Scope.Focal)
-            ? formula.Rewrite(DaysApart).Fold(variable => variable.Scope == Scope.Focal ? HeldAt(day) : variable)
+            ? formula
+                .Rewrite(node => node is DriftPath drift ? KnotsOn(drift, day) : node)
+                .Rewrite(DaysApart)
+                .Fold(variable => variable.Scope == Scope.Focal ? HeldAt(day) : variable)
             : formula;
 
     private static IEnumerable<int> ColumnsOf(Expr formula) =>
@@ -116,6 +130,9 @@ internal sealed class DatedFormula
             _ => [(sum, sign)],
         };
 
+    private Expr KnotsOn(DriftPath drift, int day) =>
+        drift.On((int)drift.Time.Evaluate([], [], [Math.Min(day, Horizon)]));
+
     /// <summary>The middle of the block of days that holds a day. Blocks begin on the multiples of their length.</summary>
     private double HeldAt(int day)
     {
@@ -124,11 +141,12 @@ internal sealed class DatedFormula
     }
 
     /// <summary>A kernel's columns are those of a pair, which are too many to try.</summary>
-    private bool IsKnown(Expr part) => !part.Uses(Scope.Parameter) && (units is not null || !part.Uses(Scope.Column));
+    private bool IsKnown(Expr part) =>
+        !part.Uses(Scope.Parameter) && !part.Drifts() && (units is not null || !part.Uses(Scope.Column));
 
     private Agreement AgreementOf(Expr part)
     {
-        if (!part.Uses(Scope.Focal))
+        if (part is DriftPath || !part.Uses(Scope.Focal))
         {
             return (_, _, _) => true;
         }

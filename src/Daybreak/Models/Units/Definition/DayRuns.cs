@@ -30,7 +30,8 @@ internal static class DayRuns
     {
         int from = Math.Clamp(first, route.FirstDay, route.EndDay - 1);
         int to = Math.Min(end, route.EndDay);
-        DatedFormula Dated(Expr formula, UnitPopulation? ofUnits) => new(formula, ofUnits, route, from);
+        DatedFormula Dated(Expr formula, UnitPopulation? ofUnits) =>
+            new(formula, ofUnits, route, from) { Horizon = end };
         var infectivity = Dated(route.Infectivity, units);
         var susceptibility = Dated(route.Susceptibility, units);
         var kernel = Dated(route.Kernel, null);

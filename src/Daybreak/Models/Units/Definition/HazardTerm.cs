@@ -66,8 +66,11 @@ internal sealed record HazardTerm(Route Route, HazardTermKind Kind)
             ? [.. Factors, Before, After, .. ChangePoints]
             : [.. Factors, Chance.Infectivity, Chance.Susceptibility, Chance.Kernel, .. ChangePoints];
 
-    /// <summary>Whether <see cref="Of"/> may give other terms for another <see cref="UnitModel.Horizon"/>.</summary>
-    public static bool DependsOnHorizon(UnitModel model) =>
+    /// <summary>Whether another <see cref="UnitModel.Horizon"/> may bring other terms, or other knots.</summary>
+    public static bool DependsOnHorizon(UnitModel model) => model.HasDrift || HasDayRuns(model);
+
+    /// <summary>Whether <see cref="Of"/> cuts any route or spark into <see cref="DayRuns"/>.</summary>
+    public static bool HasDayRuns(UnitModel model) =>
         model.Routes.Any(route => route.UsesDay) || model.Sparks.Any(spark => spark.Hazard.Uses(Scope.Focal));
 
     /// <summary>
@@ -76,7 +79,7 @@ internal sealed record HazardTerm(Route Route, HazardTermKind Kind)
     /// </summary>
     public static HazardTerm[] Of(UnitModel model)
     {
-        var (first, end) = DependsOnHorizon(model) ? DayRuns.Span(model) : default;
+        var (first, end) = HasDayRuns(model) ? DayRuns.Span(model) : default;
         IEnumerable<HazardTerm> TermsOf(Route written, Func<Route, HazardTerm[]> ofSteady)
         {
             var route = Folded(written, model.Parameters);

@@ -68,6 +68,9 @@ internal sealed record Route(string Name)
     /// <summary>Whether any formula uses <see cref="Day"/>. That is never so in a <see cref="HazardTerm"/>.</summary>
     public bool UsesDay => new[] { Infectivity, Susceptibility, Kernel, Notified }.Any(one => one.Uses(Scope.Focal));
 
+    /// <summary>The formulas that may use the day, or a drift.</summary>
+    public IEnumerable<Expr> TimedFormulas => [Infectivity, Susceptibility, Kernel, Notified, ByDay];
+
     /// <summary>
     /// A factor of <see cref="ByDay"/> that is 1 from <paramref name="first"/> up to <paramref name="end"/>, and else 0.
     /// Null leaves that side open.

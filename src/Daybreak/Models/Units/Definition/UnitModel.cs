@@ -83,6 +83,12 @@ internal sealed record UnitModel
     public Func<int, string> DayText { get; init; } =
         day => day.ToString(System.Globalization.CultureInfo.InvariantCulture);
 
+    public bool HasDrift => Parameters.Schedule is not null;
+
+    /// <summary>The formulas of the routes and the sparks that may use the day.</summary>
+    public IEnumerable<Expr> TransmissionFormulas =>
+        Routes.Concat(Sparks.Select(spark => spark.AsRoute())).SelectMany(route => route.TimedFormulas);
+
     public bool FullyObserved => ToNotification is null;
 
     /// <summary>Whether only tests reveal infections.</summary>
@@ -129,6 +135,12 @@ internal sealed record UnitModel
         record.Index != IndexCase.No || (record.Latest <= Start && record.BoundsKnown <= Start);
 
     /// <summary>
+    /// The parameters, with the knots that act by a day. A day's effort reads that day's knots. So does its exposure,
+    /// which infects only on the next, so a posterior may end with a knot that no data bears on yet.
+    /// </summary>
+    public ParameterSpace ParametersThrough(int day) => Parameters.ThroughModelDay(day);
+
+    /// <summary>
     /// The model as it was known at the end of a day. Units are in order of entry, so those that have arrived keep
     /// their numbers.
     /// </summary>
@@ -139,6 +151,7 @@ internal sealed record UnitModel
         bool IsKnown(Contact contact) => contact.FirstDay <= day && Math.Max(contact.From, contact.To) < units.Count;
         return this with
         {
+            Parameters = ParametersThrough(day),
             Units = units,
             Observed = observed,
             Routes = [.. Routes.Select(route => route with { Contacts = route.Contacts?.Where(IsKnown).ToArray() })],

@@ -82,7 +82,7 @@ internal sealed class FirstGuess(ModelStructure structure, ParticleEditor editor
         }
 
         static int ExcessDays(PeriodTable period) => Math.Max(0, period.Longest(TailDepth.Usual) - ShortPeriod);
-        double logPrior = scales.InPeriods.Sum(i => parameters.Priors[i].LogDensity(position[i]));
+        double logPrior = scales.InPeriods.Sum(i => parameters.LogPriorOf(position, i));
         double noise = rng.Exponential();
         return logPrior + noise - ExcessDays(editor.Periods.Latent) - ExcessDays(editor.Periods.Notification);
     }
@@ -90,7 +90,7 @@ internal sealed class FirstGuess(ModelStructure structure, ParticleEditor editor
     /// <summary>The particle with the highest likelihood times prior, among tries that keep the periods.</summary>
     private UnitParticle? ChooseTransmission(double[] periodPosition, Infection[] history)
     {
-        int leastTries = (TriesPerParameter * parameters.Dimension) + 1;
+        int leastTries = (TriesPerParameter * parameters.NamedDimension) + 1;
         UnitParticle? best = null;
         double bestScore = double.NegativeInfinity;
         int tries = 0;
@@ -119,21 +119,22 @@ internal sealed class FirstGuess(ModelStructure structure, ParticleEditor editor
     {
         int boldness = rng.Next(BoldnessLevels);
         var position = new double[parameters.Dimension];
-        for (int coordinate = 0; coordinate < position.Length; coordinate++)
+        foreach (int coordinate in parameters.DrawOrder.Take(parameters.NamedDimension))
         {
-            position[coordinate] = DrawCoordinate(parameters.Priors[coordinate], boldness);
+            position[coordinate] = DrawCoordinate(position, coordinate, boldness);
         }
 
+        parameters.DrawKnots(position, first: 0, rng);
         return position;
     }
 
     /// <summary>From the prior, or near 0, or far below a draw from the prior, since a vague one misleads.</summary>
-    private double DrawCoordinate(Prior prior, int boldness)
+    private double DrawCoordinate(double[] position, int coordinate, int boldness)
     {
         bool followsPrior = rng.Next(BoldnessLevels) >= boldness;
         if (followsPrior)
         {
-            return prior.Draw(rng);
+            return parameters.DrawGiven(position, coordinate, rng);
         }
 
         bool isNearZero = rng.Next(FarBelowEvery) > 0;
@@ -142,7 +143,7 @@ internal sealed class FirstGuess(ModelStructure structure, ParticleEditor editor
             return (2 * NearZero * rng.NextDouble()) - NearZero;
         }
 
-        double fromPrior = prior.Draw(rng);
+        double fromPrior = parameters.DrawGiven(position, coordinate, rng);
         return fromPrior - (FarBelow * rng.NextDouble());
     }
 
@@ -176,7 +177,9 @@ internal sealed class FirstGuess(ModelStructure structure, ParticleEditor editor
             hasDensity = editor.Open(particle, target);
         }
 
-        return hasDensity ? editor.LogLikelihood + parameters.LogPrior(particle.Position) : double.NegativeInfinity;
+        // The knots were drawn from their prior. Its density would only favour the smallest steps.
+        double logPrior = parameters.LogPrior(particle.Position, knotCount: 0);
+        return hasDensity ? editor.LogLikelihood + logPrior : double.NegativeInfinity;
     }
 
     /// <summary>

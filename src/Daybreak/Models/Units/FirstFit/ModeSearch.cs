@@ -73,7 +73,7 @@ internal sealed class ModeSearch(ModelStructure structure, TargetDensity target)
         bool MovesJump(int coordinate) =>
             jumps.Any(jump => jump.Uses(Scope.Parameter, parameters.ValueIndices[coordinate]));
 
-        var all = Enumerable.Range(0, parameters.Dimension);
+        var all = Enumerable.Range(0, parameters.NamedDimension);
         int[] shapes = [.. all.Except(structure.Scales.Coordinates).Except(structure.Scales.PeriodOnly)];
         int[] jagged = [.. shapes.Where(MovesJump)];
         bool isCheap = (double)structure.Model.Units.Count * data.Cases.Length <= CheapPairs;
@@ -91,7 +91,7 @@ internal sealed class ModeSearch(ModelStructure structure, TargetDensity target)
     private double[] Climb(ParticleEditor editor, UnitParticle state, int coordinate, Rng rng)
     {
         var climber = (UnitParticle)state.Clone();
-        climber.Position[coordinate] = structure.Model.Parameters.Priors[coordinate].Draw(rng);
+        climber.Position[coordinate] = structure.Model.Parameters.DrawGiven(climber.Position, coordinate, rng);
         double logDensity = LogDensity(editor, climber);
         if (!double.IsFinite(logDensity))
         {

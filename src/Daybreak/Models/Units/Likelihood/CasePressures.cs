@@ -101,6 +101,45 @@ internal sealed unsafe class CasePressures<TV, T>(LikelihoodContext<TV, T> conte
         return InfectionTerm() - escaped - context.SourcelessCost(SourcelessCases);
     }
 
+    /// <summary>For an evaluation of these days alone, in which the other days' cases have no pressure.</summary>
+    [MethodImpl(Simd.Hot)]
+    public DaysLikelihood Of(ExposureDays days)
+    {
+        double sum = 0;
+        foreach (double escaped in Exposure)
+        {
+            sum -= Math.Max(0, escaped);
+        }
+
+        int sourceless = 0;
+        foreach (var slot in infectedUnits.Slots)
+        {
+            int day = infectedUnits[slot].Day;
+            double power = day == context.LastInfectionDay ? context.Target.LastDayPower : 1;
+            if (day <= days.First || day > days.End || power == 0)
+            {
+                continue;
+            }
+
+            T pressure = T.Zero;
+            for (int part = 0; part < Factors.Length; part++)
+            {
+                pressure += Part(part)[slot.Index];
+            }
+
+            if (!T.IsFinite(pressure))
+            {
+                return DaysLikelihood.Impossible;
+            }
+
+            bool hasSource = pressure >= Precision<T>.Tiny;
+            sum += hasSource ? power * LogSpace.LogChance(double.CreateTruncating(pressure)) : 0;
+            sourceless += hasSource ? 0 : 1;
+        }
+
+        return double.IsFinite(sum) ? new(sum, sourceless) : DaysLikelihood.Impossible;
+    }
+
     [MethodImpl(Simd.Inline)]
     private int CountSourceless()
     {

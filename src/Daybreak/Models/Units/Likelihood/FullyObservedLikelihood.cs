@@ -15,9 +15,22 @@ internal static class FullyObservedLikelihood
     /// <param name="until">The last day.</param>
     public static double Observed(UnitModel model, double[] values, int until)
     {
+        if (values.Length < model.ParametersThrough(until - 1).All.Count)
+        {
+            throw new DaybreakException(
+                Fault.Usage,
+                "The drifts have knots only up to the last day of the data. "
+                    + $"Give a {Mention.LastDay.Name()} that is no later than that."
+            );
+        }
+
         // The engine folds fixed parameters into its formulas, so the values given must take their place.
-        var fixedParameters = model.Parameters.All.Select(
-            (parameter, index) => parameter with { Prior = null, Value = values[index] }
+        var fixedParameters = model.Parameters.All.Zip(values, (parameter, value) =>
+            parameter with
+            {
+                Prior = null,
+                Value = value,
+            }
         );
         model = model with { Parameters = new([.. fixedParameters]) };
 

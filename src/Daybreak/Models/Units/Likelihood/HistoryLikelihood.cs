@@ -110,7 +110,10 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
         }
 
         context.SetFirstDays(Periods.FirstOnset);
-        bound.Select(context.FirstDay, Math.Max(context.LastInfectionDay, context.Data.Today));
+        bound.Select(
+            Math.Max(context.FirstDay, context.Evaluated.First),
+            Math.Min(Math.Max(context.LastInfectionDay, context.Data.Today), context.Evaluated.End)
+        );
         foreach (var hazard in bound.Terms)
         {
             bool hasRates = hazard.Bind(values);
@@ -144,6 +147,16 @@ internal sealed unsafe class HistoryLikelihood<TV, T> : IHistoryLikelihood
 
         order.HasTrial = true;
         return trial;
+    }
+
+    public DaysLikelihood Evaluate(ReadOnlySpan<double> values, ExposureDays days)
+    {
+        context.Evaluated = days;
+        bool hasDensity = Evaluate(values) is not null;
+        context.Evaluated = ExposureDays.All;
+        order.Reached = Phase.Loaded;
+        order.HasTrial = false;
+        return hasDensity ? trial.Of(days) : DaysLikelihood.Impossible;
     }
 
     public void Accept()

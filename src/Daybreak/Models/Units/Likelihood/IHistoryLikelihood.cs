@@ -53,6 +53,9 @@ internal interface IHistoryLikelihood
     /// </summary>
     LikelihoodParts? Evaluate(ReadOnlySpan<double> values);
 
+    /// <summary>Binds parameter values, and works out only what some days add. The result cannot be accepted.</summary>
+    DaysLikelihood Evaluate(ReadOnlySpan<double> values, ExposureDays days);
+
     /// <summary>Makes the last evaluation the <see cref="Current"/> one.</summary>
     void Accept();
 

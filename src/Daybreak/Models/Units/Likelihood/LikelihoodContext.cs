@@ -60,6 +60,9 @@ internal sealed class LikelihoodContext<TV, T>
 
     public ConditioningData Data => Target.Data;
 
+    /// <summary>The days that the hazard terms work on: all, but while a few are evaluated alone.</summary>
+    public ExposureDays Evaluated { get; set; } = ExposureDays.All;
+
     /// <summary>The first day of exposure.</summary>
     public int FirstDay { get; private set; }
 

@@ -11,7 +11,8 @@ namespace Daybreak.Models.Units.Likelihood;
 /// </summary>
 /// <remarks>
 /// Part 0 is the terms with no scale parameter. A <i>coordinate</i> is a free parameter's index in a particle's
-/// position. This class also sorts the coordinates by which formulas use them, for the parameter moves.
+/// position. This class also sorts the coordinates by which formulas use them, for the parameter moves. The
+/// knots of drifts have moves of their own, and are in none of its lists.
 /// </remarks>
 internal sealed class ScaleParameters
 {
@@ -36,7 +37,7 @@ internal sealed class ScaleParameters
         Expr[] formulas = [.. terms.SelectMany(term => term.Formulas)];
         int FirstFormulaUsing(int coordinate) => Array.FindIndex(formulas, formula => Uses([formula], coordinate) > 0);
         bool InTransmission(int coordinate) => TermsUsing(coordinate).Length > 0;
-        int[] coordinates = [.. Enumerable.Range(0, parameters.Dimension)];
+        int[] coordinates = [.. Enumerable.Range(0, parameters.NamedDimension)];
         ByFormula = [.. coordinates.Where(InTransmission).GroupBy(FirstFormulaUsing).Select(group => group.ToArray())];
         InPeriods = [.. coordinates.Where(coordinate => Uses(periodFormulas, coordinate) > 0)];
         PeriodOnly = [.. coordinates.Where(coordinate => !InTransmission(coordinate))];

@@ -57,7 +57,7 @@ internal abstract class UnitEngine(ModelStructure structure)
         for (int draw = 0; draw < values.Length; draw++)
         {
             double factor = draw % UnmovedEvery == 0 ? 1 : widening;
-            double[] moved = [.. positions[draw].Select((x, coordinate) => double.Lerp(mean[coordinate], x, factor))];
+            double[] moved = [.. mean.Zip(positions[draw], (centre, x) => double.Lerp(centre, x, factor))];
             values[draw] = parameters.ToValues(moved);
         }
 

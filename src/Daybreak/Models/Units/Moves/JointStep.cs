@@ -43,7 +43,7 @@ internal sealed class JointStep
         var parameters = structure.Model.Parameters;
         double[][] draws = Array.ConvertAll(positions, position => (double[])[.. position]);
         Array.ForEach(draws, draw => scales.Relate(draw, -1));
-        int[] coordinates = [.. Enumerable.Range(0, parameters.Dimension).Except(scales.PeriodOnly)];
+        int[] coordinates = [.. Enumerable.Range(0, parameters.NamedDimension).Except(scales.PeriodOnly)];
         proposal = new MappedProposal(draws, coordinates, parameters.Priors);
     }
 
@@ -66,7 +66,8 @@ internal sealed class JointStep
     )
     {
         var data = target.Data;
-        bool transmissionIsFixed = context.Model.Parameters.Dimension == context.Structure.Scales.PeriodOnly.Length;
+        bool transmissionIsFixed =
+            context.Model.Parameters.NamedDimension == context.Structure.Scales.PeriodOnly.Length;
         if (context.Model.IsClosed || transmissionIsFixed || meanOccult < data.Cases.Length + data.Suspects.Length)
         {
             return null;

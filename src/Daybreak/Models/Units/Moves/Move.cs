@@ -35,6 +35,9 @@ internal enum Move
 
     /// <summary>See <see cref="OccultRegrowth"/>.</summary>
     Regrow,
+
+    /// <summary>See <see cref="DriftMoves"/>.</summary>
+    Drift,
 }
 
 internal static class MoveExtensions
@@ -52,6 +55,7 @@ internal static class MoveExtensions
             Move.Add => "add",
             Move.Remove => "remove",
             Move.Regrow => "regrow",
+            Move.Drift => "drift",
             _ => throw new ArgumentOutOfRangeException(nameof(move)),
         };
 

@@ -24,6 +24,10 @@ namespace Daybreak.Models.Units.Moves;
 /// </code>
 /// With W = target / q, it is accepted with probability min(1, W(new) / W(old)). Nearly all of W cancels. In a model
 /// that is not closed, <see cref="UnnoticedLatents"/> replaces Prob(L), and the step may be a <see cref="JointStep"/>.
+/// <para>
+/// Where transmission drifts, those infections pin the newest knots in the same way, however few they are beside the
+/// known cases. So the step may instead be in the path, from a knot of the regrown days on.
+/// </para>
 /// </remarks>
 internal sealed class OccultRegrowth
 {
@@ -89,7 +93,7 @@ internal sealed class OccultRegrowth
         hasScales = scales.Parts > 1;
         mostOccult = (int)(OvergrownMultiple * meanOccult) + OvergrownMargin;
 
-        var allCoordinates = Enumerable.Range(0, structure.Model.Parameters.Dimension);
+        var allCoordinates = Enumerable.Range(0, structure.Model.Parameters.NamedDimension);
         coordinates = hasScales ? scales.Coordinates : [.. allCoordinates.Except(scales.PeriodOnly)];
 
         // The known cases alone hold the log of a rate to within about 1 / √cases.
@@ -116,6 +120,12 @@ internal sealed class OccultRegrowth
 
     private JointStep? Joint { get; init; }
 
+    /// <summary>The drifts of transmission that have begun.</summary>
+    private DriftKnots[] Drifts { get; init; } = [];
+
+    /// <summary>Whether the named parameters step. Otherwise only the drifts do.</summary>
+    private bool StepsRate { get; init; }
+
     /// <summary>
     /// Fits the move to some draws. Null where it has nothing to do, or the plainer moves are quicker.
     /// </summary>
@@ -135,8 +145,10 @@ internal sealed class OccultRegrowth
         bool lastDaysAreSummedOut = data.Today > data.LastInfectionDay;
         bool knownCasesDominate =
             meanOccult < (isMidDay ? MidDayOccultPerCase : 1) * (data.Cases.Length + data.Suspects.Length);
-        bool transmissionIsFixed = dimension == structure.Scales.PeriodOnly.Length;
-        if (lastDaysAreSummedOut || knownCasesDominate || transmissionIsFixed)
+        bool transmissionIsFixed = structure.Model.Parameters.NamedDimension == structure.Scales.PeriodOnly.Length;
+        bool stepsRate = !knownCasesDominate && !transmissionIsFixed;
+        var drifts = Array.FindAll(DriftKnots.Of(structure.Model), drift => drift.InTransmission);
+        if (lastDaysAreSummedOut || !(stepsRate || (drifts.Length > 0 && !isMidDay)))
         {
             return null;
         }
@@ -159,6 +171,8 @@ internal sealed class OccultRegrowth
         {
             Latents = structure.Model.IsClosed ? null : new UnnoticedLatents(editor.Periods, target, firstDay),
             Joint = joint,
+            Drifts = drifts,
+            StepsRate = stepsRate,
         };
     }
 
@@ -181,8 +195,12 @@ internal sealed class OccultRegrowth
         {
             particle.Position.CopyTo(proposal.Position, 0);
             proposal.SetInfections(particle.Infections);
-            bool isJoint = Joint is not null && rng.NextDouble() < JointStep.Share;
-            double logRatio = isJoint ? Joint!.Take(proposal.Position, rng) : StepRate(proposal.Position, rng);
+            bool stepsDrift = Drifts.Length > 0 && (!StepsRate || rng.Next(2) == 0);
+            bool isJoint = !stepsDrift && Joint is not null && rng.NextDouble() < JointStep.Share;
+            double logRatio =
+                stepsDrift ? StepDrift(proposal.Position, FirstRegrownDay(waived), rng)
+                : isJoint ? Joint!.Take(proposal.Position, rng)
+                : StepRate(proposal.Position, rng);
             bool grew = double.IsFinite(logRatio) && Regrow(editor, proposal, waived, rng);
             double proposedLogWeight = grew ? LogWeight(editor, proposal, waived) : double.NaN;
             if (!double.IsFinite(proposedLogWeight))
@@ -272,6 +290,20 @@ internal sealed class OccultRegrowth
 
         scales.Relate(position, 1);
         return 0;
+    }
+
+    /// <summary>Moves a path from a recent knot on, and returns log q(old | new) - log q(new | old).</summary>
+    private double StepDrift(double[] position, int firstRegrownDay, Rng rng)
+    {
+        var drift = Drifts[rng.Next(Drifts.Length)];
+        int oldest = Math.Max(0, drift.KnotOn(firstRegrownDay - 1));
+        int newest = Math.Max(oldest, drift.KnotOn(data.LastInfectionDay - 1));
+        var line = drift.Tail(rng.Next(oldest, newest + 1), position);
+
+        // The knot caused at most the cases notified since it began, so they bound what is known of it.
+        int since = drift.DaysOf(line).First;
+        double information = rng.NextDouble() * data.Cases.Count(record => record.Notified > since);
+        return drift.Propose(position, model.Parameters.ToValues(position), line, information, rng);
     }
 
     /// <summary>Drops the last days' occult infections, and draws new ones. False if that fails or overgrows.</summary>

@@ -9,11 +9,11 @@ namespace Daybreak.Models.Units.Moves;
 
 /// <summary>Metropolis-Hastings moves on the parameters with the history held. They are fitted to some draws.</summary>
 /// <remarks>
-/// The parameters are of three kinds:
+/// <see cref="DriftMoves"/> has the knots. The named parameters are of three kinds:
 /// <list type="bullet">
 /// <item>A scale is a plain factor of one part of the hazard. It moves alone, at almost no cost.</item>
 /// <item>A shape is any other parameter of transmission. Each proposal costs a whole likelihood.</item>
-/// <item>The rest affect only the periods, and are cheap too.</item>
+/// <item>The rest affect only the periods or the priors of others, and are cheap too.</item>
 /// </list>
 /// A rate and the exponents that it multiplies lie on a thin curved ridge, along which the exposure is constant. So a
 /// scale that the data pins down follows each proposal of shapes: see <see cref="ParticleEditor.TryParameters"/>. A
@@ -81,6 +81,9 @@ internal sealed class ParameterMoves
 
     private readonly Overrelaxation[] reflections = [];
 
+    /// <summary>Null if there are no knots.</summary>
+    private readonly DriftMoves? drifts;
+
     /// <param name="context">The day.</param>
     /// <param name="target">The density.</param>
     /// <param name="sample">Equally weighted draws from it.</param>
@@ -105,6 +108,7 @@ internal sealed class ParameterMoves
         ridge = [.. Enumerable.Range(1, scales.Parts - 1).Where(part => MeanExposure(part) >= RidgeExposure)];
         scaleSteps = ScaleSteps(draws, MeanExposure);
         jagged = JaggedParameters(context, draws);
+        drifts = context.Model.Parameters.Knots.Count > 0 ? new DriftMoves(context.Structure, positions, ridge) : null;
 
         if (scales.PeriodOnly.Length > 0)
         {
@@ -160,6 +164,7 @@ internal sealed class ParameterMoves
         }
 
         Leap(editor, rng, tally);
+        drifts?.Sweep(editor, rng, tally);
         if (periods is not null)
         {
             MovePeriods(periods, editor, reflectedShare, rng, tally);
@@ -177,7 +182,7 @@ internal sealed class ParameterMoves
         return
         [
             .. Enumerable
-                .Range(0, parameters.Dimension)
+                .Range(0, parameters.NamedDimension)
                 .Where(IsJagged)
                 .Select(coordinate => (coordinate, Deviation(coordinate))),
         ];

@@ -16,7 +16,7 @@ namespace Daybreak.Models.Units.Moves;
 /// <item><see cref="Open"/> copies a particle and evaluates its density. It may be called at any time.</item>
 /// <item>
 /// The parameters may change, with the history held: by <see cref="TryScale"/>, or by <see cref="Propose"/> and then
-/// <see cref="TryParameters"/> or <see cref="TryPeriods"/>.
+/// <see cref="TryParameters"/>, <see cref="TryPeriods"/> or <see cref="Adopt"/>.
 /// </item>
 /// <item><see cref="Prepare"/> fixes the parameters.</item>
 /// <item>The history may change, one unit at a time, through <see cref="Conditional"/>.</item>
@@ -34,7 +34,7 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
 
     private readonly ParameterSpace parameters = structure.Model.Parameters;
     private readonly ScaleParameters scales = structure.Scales;
-    private readonly bool periodsAreFree = structure.Scales.InPeriods.Length > 0;
+    private readonly bool periodsAreFree = structure.Scales.InPeriods.Length > 0 || structure.Model.Effort.Drifts();
     private readonly IUnitConditional conditional = likelihood.Conditional;
     private readonly double[] position = new double[structure.Model.Parameters.Dimension];
     private readonly double[] values = new double[structure.Model.Parameters.All.Count];
@@ -84,6 +84,9 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
             return conditional;
         }
     }
+
+    /// <summary>The free parameters of the open particle.</summary>
+    public ReadOnlySpan<double> Position => position;
 
     /// <summary>The history: the known cases, then the occult infections.</summary>
     public ReadOnlySpan<Infection> Infections => likelihood.Infections;
@@ -194,7 +197,10 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
     {
         Advance(from: Phase.Proposal, to: Phase.Parameters);
         parameters.ToValues(proposedPosition, proposedValues);
-        if (!double.IsFinite(logRatio + parameters.LogPrior(proposedPosition)))
+
+        // A prior may use a scale that has yet to follow, so the priors cannot be judged before it has.
+        bool priorsMustWait = !ridge.IsEmpty && parameters.HasDependentPriors;
+        if (!double.IsFinite(priorsMustWait ? logRatio : logRatio + parameters.LogPrior(proposedPosition)))
         {
             return false;
         }
@@ -285,6 +291,29 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
         Require(Phase.Proposal);
         bool isValid = SetPeriods(at, Target);
         return isValid ? parameters.LogPrior(at) + WeighPeriods() : double.NegativeInfinity;
+    }
+
+    /// <summary>While a proposal is being made: what some days add to the log-likelihood, at a position.</summary>
+    public DaysLikelihood LikelihoodOf(ExposureDays days, ReadOnlySpan<double> at)
+    {
+        Require(Phase.Proposal);
+        parameters.ToValues(at, proposedValues);
+        return likelihood.Evaluate(proposedValues, days);
+    }
+
+    /// <summary>
+    /// Takes a proposed position that the caller has reached by decisions of its own, unless it has no density.
+    /// </summary>
+    public void Adopt()
+    {
+        Advance(from: Phase.Proposal, to: Phase.Parameters);
+        parameters.ToValues(proposedPosition, proposedValues);
+        double logLikelihood = likelihood.Evaluate(proposedValues)?.LogLikelihood() ?? double.NaN;
+        if (double.IsFinite(logLikelihood))
+        {
+            Take(parameters.LogPrior(proposedPosition), WeighPeriods(), logLikelihood);
+            likelihood.Accept();
+        }
     }
 
     /// <summary>Ends the changes of the parameters, and readies the history for its own.</summary>
@@ -410,7 +439,7 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
     {
         phase = Phase.Closed;
         Target = target;
-        particle.Position.CopyTo(position, 0);
+        particle.Position.AsSpan(0, position.Length).CopyTo(position);
         parameters.ToValues(position, values);
         likelihood.Load(particle.Infections, target, room);
     }
@@ -438,13 +467,19 @@ internal sealed class ParticleEditor(ModelStructure structure, IHistoryLikelihoo
         bool accepted = rng.Accepts(logRatio + newLogPrior + newLogPeriods + newLogLikelihood - LogDensity);
         if (accepted)
         {
-            logPrior = newLogPrior;
-            LogPeriods = newLogPeriods;
-            LogLikelihood = newLogLikelihood;
-            proposedPosition.CopyTo(position, 0);
-            parameters.ToValues(position, values);
+            Take(newLogPrior, newLogPeriods, newLogLikelihood);
         }
 
         return accepted;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private void Take(double newLogPrior, double newLogPeriods, double newLogLikelihood)
+    {
+        logPrior = newLogPrior;
+        LogPeriods = newLogPeriods;
+        LogLikelihood = newLogLikelihood;
+        proposedPosition.CopyTo(position, 0);
+        parameters.ToValues(position, values);
     }
 }

@@ -2,6 +2,7 @@ using Daybreak.Inference;
 using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Likelihood;
 using Daybreak.Numerics;
+using Daybreak.Parameters;
 
 namespace Daybreak.Models.Units.Moves;
 
@@ -29,6 +30,8 @@ internal sealed class UnitMoves(DayContext context, TargetDensity target) : IMov
     public IReadOnlyList<string> Kinds => Names;
 
     public int BatchSize => 1;
+
+    public ParameterSpace Space => context.Model.Parameters;
 
     public IAuditedLikelihood Audited => context.Audited(target);
 

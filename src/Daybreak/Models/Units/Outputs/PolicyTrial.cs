@@ -17,8 +17,11 @@ internal static class PolicyTrial
         IReadOnlyList<Policy> policies
     )
     {
-        var estimates = policies.Any(policy => policy.Visit is not null) ? EstimatesForVisits(sampler, futures) : null;
-        var trials = Run(futures.Ahead(horizon.Steps), horizon, policies, estimates);
+        var ahead = futures.Ahead(horizon.Steps);
+        var estimates = policies.Any(policy => policy.Visit is not null)
+            ? EstimatesForVisits(sampler, futures, ahead)
+            : null;
+        var trials = Run(ahead, horizon, policies, estimates);
         var comparison = new PolicyComparison(horizon, [.. policies.Select(policy => policy.Name)], trials.Length);
         void Compare(string name, Func<Outcome, int> measure) =>
             comparison.AddOutcome(name, (policy, future) => measure(trials[future].Outcomes[policy]));
@@ -37,10 +40,14 @@ internal static class PolicyTrial
         return comparison.Tables;
     }
 
-    private static TodaysEstimates EstimatesForVisits(UnitSampler sampler, SimulatedFutures futures)
+    private static TodaysEstimates EstimatesForVisits(
+        UnitSampler sampler,
+        SimulatedFutures futures,
+        SimulatedFutures ahead
+    )
     {
         var risk = PresentRisk.Of(sampler, futures, steps: 0, roughRisk: new double[futures.Model.Units.Count]);
-        return new(risk.Infected, futures.TypicalValues());
+        return new(risk.Infected, ahead.TypicalValues());
     }
 
     private static Trial[] Run(

@@ -26,6 +26,8 @@ internal static class PriorReliance
             return [];
         }
 
+        var priors = new MarginalPriors(space);
+        Func<double, double> QuantilesOf(int coordinate) => probability => priors.Quantile(coordinate, probability);
         double[] Draws(int coordinate) =>
             [.. posterior.Particles.Select(one => space.Priors[coordinate].ToValue(one.Position[coordinate]))];
 
@@ -35,7 +37,7 @@ internal static class PriorReliance
         var table = PriorTable.Blank();
         foreach (var (coordinate, role) in judged)
         {
-            var prior = space.Priors[coordinate];
+            var quantile = QuantilesOf(coordinate);
             double[] draws = Draws(coordinate);
             double[] ranks = draws.Ranks();
             var (rate, correlation) = rates
@@ -46,14 +48,14 @@ internal static class PriorReliance
                 .MaxBy(other => Math.Abs(other.Correlation));
 
             var estimate = Estimate.Of(draws);
-            double width = Width(prior, draws);
-            double rateWidth = rate < 0 ? double.NaN : Width(space.Priors[rate], Draws(rate));
+            double width = Width(quantile, draws);
+            double rateWidth = rate < 0 ? double.NaN : Width(QuantilesOf(rate), Draws(rate));
             table.Add(
                 space.FreeNames[coordinate],
                 role,
-                prior.Quantile(0.025),
-                prior.Quantile(0.5),
-                prior.Quantile(0.975),
+                quantile(0.025),
+                quantile(0.5),
+                quantile(0.975),
                 estimate.Lower,
                 estimate.Median,
                 estimate.Upper,
@@ -72,9 +74,9 @@ internal static class PriorReliance
     /// The standard deviation of F(draw), for the prior's distribution function F, over that of a uniform number. It is
     /// 1 where the data has taught nothing, and the same on any scale of the parameter.
     /// </summary>
-    public static double Width(Prior prior, double[] draws)
+    public static double Width(Func<double, double> quantile, double[] draws)
     {
-        double[] cuts = [.. Enumerable.Range(1, Slices - 1).Select(cut => prior.Quantile(cut / (double)Slices))];
+        double[] cuts = [.. Enumerable.Range(1, Slices - 1).Select(cut => quantile(cut / (double)Slices))];
         double Level(double draw)
         {
             int found = Array.BinarySearch(cuts, draw);
@@ -92,7 +94,7 @@ internal static class PriorReliance
             .Where(variable => variable.Scope == Scope.Parameter)
             .Select(variable => variable.Index)
             .ToHashSet();
-        return [.. Enumerable.Range(0, space.Dimension).Where(free => used.Contains(space.ValueIndices[free]))];
+        return [.. Enumerable.Range(0, space.NamedDimension).Where(free => used.Contains(space.ValueIndices[free]))];
     }
 
     private static IEnumerable<(int Coordinate, string Role)> Roles(UnitModel model)

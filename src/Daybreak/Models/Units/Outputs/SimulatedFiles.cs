@@ -23,12 +23,17 @@ internal sealed class SimulatedFiles(UnitModelFile file)
         var policy = policies is null
             ? null
             : new PolicyFile(file.Model, ForecastHorizon.StepOf(file.Calendar)).ReadOne(Section.Load(policies));
-        var fixedParameters = file.Model.Parameters.All.Zip(values, FixAt);
         int last = SimulatedOutbreak.Span(file.Model, until).Last;
+        var parameters = file.Model.ParametersThrough(last);
+        values = ParameterValues.Continue(parameters, values, key);
+        var fixedParameters = parameters.All.Zip(values, FixAt);
         var structure = new ModelStructure(file.Model with { Parameters = new([.. fixedParameters]), Horizon = last });
         var setup = new SimulationSetup(structure.Model, structure.Grid);
         SimulatedValues.Check(values, structure, setup, last);
-        return Of(setup, SimulatedOutbreak.Of(setup, values, until, key, policy));
+        var data = Of(setup, SimulatedOutbreak.Of(setup, values, until, key, policy));
+        return parameters.Schedule is { } drifts
+            ? data with { Tables = [.. data.Tables, TrueDrift(drifts, values, last)] }
+            : data;
     }
 
     public SimulatedData Of(SimulationSetup setup, SimulatedOutbreak outbreak)
@@ -178,6 +183,20 @@ internal sealed class SimulatedFiles(UnitModelFile file)
         }
 
         return events;
+    }
+
+    private ResultTable TrueDrift(KnotSchedule drifts, double[] values, int last)
+    {
+        var table = new ResultTable("true-drift", "day", "drift", "value");
+        for (int day = SimulatedOutbreak.Span(file.Model, last).Start; day <= last; day++)
+        {
+            foreach (var (name, path) in DriftSections.Paths(drifts, drifts.CalendarDayOf(day)))
+            {
+                table.Add(Label(day), name, path.Evaluate(values));
+            }
+        }
+
+        return table;
     }
 
     private ResultTable Truth(CompiledRoute[] routes, SimulatedOutbreak outbreak, IReadOnlyList<string> ids)

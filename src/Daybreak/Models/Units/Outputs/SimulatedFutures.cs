@@ -2,6 +2,7 @@ using Daybreak.Models.Units.Definition;
 using Daybreak.Models.Units.Simulation;
 using Daybreak.Numerics;
 using Daybreak.Parallelism;
+using Daybreak.Parameters;
 
 namespace Daybreak.Models.Units.Outputs;
 
@@ -21,6 +22,12 @@ internal sealed class SimulatedFutures
     private readonly Epidemic?[] epidemics;
 
     private readonly int daysPerStep;
+
+    /// <summary>The particles' own, without the knots that <see cref="Model"/> may have for the days to come.</summary>
+    private readonly ParameterSpace fitted;
+
+    /// <summary>With the knots of every day that a future can reach, or a source's offspring.</summary>
+    private readonly ParameterSpace ahead;
 
     /// <param name="setup">The model.</param>
     /// <param name="posterior">The particles.</param>
@@ -51,6 +58,8 @@ internal sealed class SimulatedFutures
         this.daysPerStep = daysPerStep;
         Situation = situation;
         Posterior = posterior;
+        fitted = Model.ParametersThrough(Today);
+        ahead = Model.ParametersThrough(Math.Max(Model.Horizon ?? Today, Today + OffspringSampler.Longest));
         epidemics = new Epidemic[posterior.Workers.Count];
     }
 
@@ -84,16 +93,16 @@ internal sealed class SimulatedFutures
     public UnitParticle[] EvenlySpaced(int count) =>
         [.. Enumerable.Range(0, count).Select(draw => Particle(draw, count))];
 
-    public double[] Values(UnitParticle particle) => Model.Parameters.ToValues(particle.Position);
+    public double[] Values(UnitParticle particle) => fitted.ToValues(particle.Position);
 
-    /// <summary>Each parameter's posterior median.</summary>
+    /// <summary>Each parameter's posterior median, and that of each knot to come.</summary>
     public double[] TypicalValues()
     {
+        double[][] positions = [.. Enumerable.Range(0, Particles).Select(draw => Posterior.Continued(ahead, draw))];
         double Median(int coordinate) =>
-            Posterior.Particles.Select(particle => particle.Position[coordinate]).Order().ElementAt(Particles / 2);
+            positions.Select(position => position[coordinate]).Order().ElementAt(Particles / 2);
 
-        double[] position = [.. Enumerable.Range(0, Model.Parameters.Dimension).Select(Median)];
-        return Model.Parameters.ToValues(position);
+        return ahead.ToValues([.. Enumerable.Range(0, ahead.Dimension).Select(Median)]);
     }
 
     /// <summary>Runs <paramref name="body"/> on each of so many draws, and returns what it gives in order.</summary>
@@ -142,7 +151,9 @@ internal sealed class SimulatedFutures
     {
         var epidemic = epidemics[worker] ??= new Epidemic(Situation);
         var particle = Particle(index, count);
-        epidemic.Bind(Values(particle));
+
+        // The knots to come belong to the future, so every policy that is tried in it meets the same ones.
+        epidemic.Bind(ahead.ToValues(Posterior.Continued(ahead, index, particle)));
         return new ParticleDraw(index, worker, particle, epidemic, key.With(index));
     }
 }

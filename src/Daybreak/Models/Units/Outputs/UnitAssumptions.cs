@@ -158,10 +158,21 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
             Expr[] byDay =
             [
                 .. phases
-                    .Select(route => route.ByDay.Fold(model.Parameters))
+                    .Select(route => route.ByDay.WithDriftsAt(1).Fold(model.Parameters))
                     .Where(formula => formula.Uses(Scope.Column)),
             ];
-            if (phases.Any(route => route.UsesDay && route.EndDay > today))
+            if (phases.Where(route => route.EndDay > today).Any(route => route.TimedFormulas.Any(one => one.Drifts())))
+            {
+                anyChanges = true;
+                yield return new(
+                    Ahead,
+                    $"transmission by {Quote(phases.Key)} goes on drifting, by steps like those so far",
+                    "Each future draws its own path from today's. A rise or fall so far is not taken to go on."
+                );
+            }
+
+            bool UsesDay(Route route) => route.TimedFormulas.Any(one => one.WithDriftsAt(1).Uses(Scope.Focal));
+            if (phases.Any(route => UsesDay(route) && route.EndDay > today))
             {
                 anyChanges = true;
                 yield return new(
@@ -251,8 +262,9 @@ internal sealed class UnitAssumptions(KnownSituation situation, double[] values,
             string which = model.Share is Constant { Value: 1 }
                 ? "cases are"
                 : "the share of infections that is ever found is";
-            string when = model.Effort is Constant { Value: 1 }
-                ? ", now as throughout"
+            string when =
+                model.Effort is Constant { Value: 1 } ? ", now as throughout"
+                : model.Effort.Drifts() ? " at an effort of 1, and effort goes on drifting"
                 : " at an effort of 1, and effort goes on as detection.effort says";
             yield return new(Affected, $"{which} notified {InDays(wait)} after becoming infectious{when}");
         }

@@ -2,6 +2,7 @@ using Daybreak.Inference;
 using Daybreak.Input;
 using Daybreak.Models.Forecasting;
 using Daybreak.Models.Units.Control;
+using Daybreak.Models.Units.Moves;
 using Daybreak.Models.Units.Sampler;
 using Daybreak.Models.Units.Simulation;
 using Daybreak.Numerics;
@@ -24,8 +25,13 @@ internal sealed class UnitOutputs(UnitSampler sampler, IDays days, IReadOnlyDict
 
     public SimulationSetup Setup => field ??= new(sampler.Model, sampler.Engines.Structure.Grid);
 
-    public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key) =>
-        new NextDayChecks(Setup, day).Predict(cloud, key);
+    public IReadOnlyList<Prediction> Predict(Cloud cloud, int day, RandomKey key)
+    {
+        // The day's own effort may read a new knot. The daily step draws it again, in the cloud itself.
+        var predicting = NewKnots.AreDue(sampler.Parameters, day) ? cloud.Copy() : cloud;
+        NewKnots.Draw(predicting, sampler.Parameters, day, key);
+        return new NextDayChecks(Setup, day).Predict(predicting, key);
+    }
 
     public IReadOnlyList<ResultTable> Results(Posterior posterior)
     {

@@ -38,7 +38,7 @@ internal sealed class FormulaCheck(
     {
         foreach (var written in formulas.Where(formula => formula.At is not null).Distinct())
         {
-            var formula = written with { Expr = written.Expr.Fold(parameters) };
+            var formula = written with { Expr = written.Expr.WithDriftsAt(0).Fold(parameters) };
             if (formula.Subject == Subject.Unit)
             {
                 traits.RefuseNegatives(formula.Expr, formula.At!);
@@ -50,6 +50,11 @@ internal sealed class FormulaCheck(
                 double[] medians = TrialValues.Of(parameters).First();
                 var (faulty, when) = forms.First(form => Faults(form.Formula, medians).Any());
                 throw Error(faulty, when);
+            }
+
+            if (written.Expr.Drifts())
+            {
+                CheckFarDrifts(written);
             }
         }
     }
@@ -63,6 +68,23 @@ internal sealed class FormulaCheck(
             double.PositiveInfinity or double.NegativeInfinity => "infinite",
             _ => Number(fault.Value),
         } + fault.Where;
+
+    /// <summary>A fit would rule out the knots that give no rate, but nothing would rule out a forecast's.</summary>
+    private void CheckFarDrifts(WrittenFormula written)
+    {
+        foreach (double drift in (double[])[-UnitDrifts.FarValue, UnitDrifts.FarValue])
+        {
+            var forms = FormsOf(written with { Expr = written.Expr.WithDriftsAt(drift).Fold(parameters) });
+            IEnumerable<(double Value, string Where)> Negative(double[] values) =>
+                forms.SelectMany(form => Faults(form.Formula, values)).Where(fault => !(fault.Value >= 0));
+
+            if (TrialValues.Of(parameters).All(values => Negative(values).Any()))
+            {
+                string found = Shown(Negative(TrialValues.Of(parameters).First()).First());
+                throw UnitDrifts.OutOfRange(written.At!, written.Expr, drift, found);
+            }
+        }
+    }
 
     /// <summary>The formula on each of the data's days on which it changes, with words for the day.</summary>
     private (WrittenFormula Formula, string When)[] FormsOf(WrittenFormula formula)

@@ -33,13 +33,17 @@ internal sealed class OwnFormulaCheck(ModelFile file, UnitModel model, (int Firs
         CheckChance(tests["sensitivity"], model.Accuracy.Sensitivity);
         CheckChance(tests["specificity"], model.Accuracy.Specificity);
         CheckRange(own.EffortAt, model.Effort, double.MaxValue, "finite and 0 or more", "");
+        CheckFarDrifts(own.EffortAt, model.Effort);
         foreach (var (at, period) in periods.Written)
         {
             CheckPeriod(at, period);
         }
 
         RefuseNotifications(own.ShareAt, model.Share, "Give a share above 0, or enter them as tests in data.tests");
-        RefuseNotifications(own.EffortAt, model.Effort, "Correct the day, or give an effort above 0");
+        if (!model.Effort.Drifts())
+        {
+            RefuseNotifications(own.EffortAt, model.Effort, "Correct the day, or give an effort above 0");
+        }
     }
 
     /// <summary>About so many of the items, evenly spaced, with the first and the last.</summary>
@@ -104,6 +108,29 @@ internal sealed class OwnFormulaCheck(ModelFile file, UnitModel model, (int Firs
                 $"{at.Place}: {faults[0]}, but must be {wanted}. It fails at {faults.Length} of {Trials.Length - 1} "
                     + $"draws from the priors, and the fit rules such values out.{advice}"
             );
+        }
+    }
+
+    /// <summary>A fit would rule out the knots that give no effort, but nothing would rule out a forecast's.</summary>
+    private void CheckFarDrifts(Setting? at, Expr effort)
+    {
+        if (at is null || !effort.Drifts())
+        {
+            return;
+        }
+
+        foreach (double drift in (double[])[-UnitDrifts.FarValue, UnitDrifts.FarValue])
+        {
+            var far = effort.WithDriftsAt(drift);
+            var values =
+                from unit in Sample(Unlike([effort]), SampledUnits)
+                from day in Sample(NotifiableDays(), SampledDays)
+                select far.Evaluate(Trials[0], units.CovariatesOf(unit), [day]);
+            double least = values.Min();
+            if (!(least >= 0))
+            {
+                throw UnitDrifts.OutOfRange(at, effort, drift, double.IsNaN(least) ? "not a number" : Number(least));
+            }
         }
     }
 

@@ -9,12 +9,16 @@ internal sealed class OwnFormulas
     /// <summary>The calendar day in the effort as it is read, and the model day in the model's.</summary>
     private static readonly Variable Time = new(FormulaScope.Time, Scope.Focal, 0);
 
+    private readonly ModelFile file;
+    private readonly UnitTraits traits;
+    private readonly ModelCalendar calendar;
+
     public OwnFormulas(ModelFile file, UnitTraits traits, ModelCalendar calendar)
     {
+        this.file = file;
+        this.traits = traits;
+        this.calendar = calendar;
         var steady = new FormulaScope { Calendar = calendar };
-        var timed = steady with { Names = new Dictionary<string, Expr> { [FormulaScope.Time] = Time } };
-        Expr Read(Setting? at, FormulaScope scope, double otherwise) =>
-            at is null ? otherwise : file.Formula(at, traits.OfUnit(scope, at)).Fold(file.Parameters);
 
         var detection = file.Root.Child("detection");
         ImportedAt = file.Root.Child("transmission")["imported"];
@@ -22,9 +26,6 @@ internal sealed class OwnFormulas
         EffortAt = detection["effort"];
         Imported = Read(ImportedAt, steady, otherwise: 0);
         Share = Read(ShareAt, steady, otherwise: 1);
-        Effort = Read(EffortAt, timed, otherwise: 1)
-            .Rewrite(Phases.Guarded)
-            .Rewrite(node => node == Time ? calendar.Time(Time) : node);
 
         if (file.Root.Child("periods")["to_notification"] is null)
         {
@@ -57,8 +58,6 @@ internal sealed class OwnFormulas
 
     public Expr Share { get; }
 
-    public Expr Effort { get; }
-
     public Setting? ImportedAt { get; }
 
     public Setting? ShareAt { get; }
@@ -68,4 +67,13 @@ internal sealed class OwnFormulas
     public bool HasImports => Imported is not Constant { Value: 0 };
 
     public static void AllowKeys(Section root) => root.Child("detection").Allow("share", "effort");
+
+    /// <summary>It is read apart, since a drift's first knot depends on the events, and they on the imports.</summary>
+    public Expr ReadEffort(UnitDrifts drifts) =>
+        Read(EffortAt, new FormulaScope { Calendar = calendar, Names = drifts.Names(Time) }, otherwise: 1)
+            .Rewrite(Phases.Guarded)
+            .Rewrite(node => node == Time ? calendar.Time(Time) : node);
+
+    private Expr Read(Setting? at, FormulaScope scope, double otherwise) =>
+        at is null ? otherwise : file.Formula(at, traits.OfUnit(scope, at)).Fold(file.Parameters);
 }

@@ -39,7 +39,13 @@ internal sealed class TransmissionReader
     /// <summary>The scope of a formula that may use <c>t</c> and dates.</summary>
     private readonly FormulaScope timed;
 
-    public TransmissionReader(ModelFile file, ModelCalendar calendar, UnitRows units, UnitTraits traits)
+    public TransmissionReader(
+        ModelFile file,
+        ModelCalendar calendar,
+        UnitRows units,
+        UnitTraits traits,
+        UnitDrifts drifts
+    )
     {
         this.file = file;
         this.calendar = calendar;
@@ -47,11 +53,7 @@ internal sealed class TransmissionReader
         this.traits = traits;
         transmission = file.Root.Child("transmission");
         phases = new Phases(file.Parameters, calendar);
-        timed = new FormulaScope
-        {
-            Calendar = calendar,
-            Names = new Dictionary<string, Expr> { [FormulaScope.Time] = Phases.Time },
-        };
+        timed = new FormulaScope { Calendar = calendar, Names = drifts.Names(Phases.Time) };
         Form =
             transmission["form"]?.Choice("rate", "probability") == "probability"
                 ? HazardForm.Probability

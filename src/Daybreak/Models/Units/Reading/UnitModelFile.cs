@@ -45,6 +45,7 @@ internal sealed class UnitModelFile
         this.file = file;
         AllowKeys(file);
         CheckStayKeys(file.Data);
+        UnitDrifts.RefuseWhereTimeless(file);
 
         // The calendar depends on every column of events, so the tables are opened before any day is read.
         var unitSetting = file.Data.Required("units", "the table with a row for each unit at risk");
@@ -80,7 +81,9 @@ internal sealed class UnitModelFile
             own.HasImports
         );
         stayUnits = UnitsOf(stays, periods, own.HasImports);
-        var transmission = new TransmissionReader(file, Calendar, rows, traits);
+        var drifts = new UnitDrifts(file, Calendar, records, [unitTable, stayTable?.Table ?? unitTable]);
+        var effort = own.ReadEffort(drifts);
+        var transmission = new TransmissionReader(file, Calendar, rows, traits, drifts);
         CarryDays = transmission.CarryDays;
         var listed = traits.Population(transmission.DistanceUser);
         var sites = pools is null ? listed : new PoolCheck(file, pools).Sites(listed, transmission);
@@ -105,7 +108,7 @@ internal sealed class UnitModelFile
             KeepsCases = !records.RemovedWhenNotified && !events.Has(EventNames.Removed) && periods.ToRemoval is null,
             Imported = own.Imported,
             Share = own.Share,
-            Effort = own.Effort,
+            Effort = effort,
             Accuracy = tests.Estimated,
             Roster = stays is null
                 ? null
@@ -131,6 +134,13 @@ internal sealed class UnitModelFile
             own,
             periods
         );
+        if (drifts.Schedule is { } schedule)
+        {
+            int lastTime = schedule.CalendarDayOf(Math.Max(lastDay, DayRuns.Span(Model).End));
+            Model = Model with { Parameters = file.Parameters.WithKnots(schedule, lastTime) };
+            drifts.WarnOfUnused(Model);
+        }
+
         file.Finish();
         WarnOfNearMisses();
         WarnOfUnusedKeys();
@@ -234,7 +244,17 @@ internal sealed class UnitModelFile
     {
         string[] ownDataKeys = ["units", "cases", "tests", "step", "step_ends", "zero_means_never", "signed"];
         string[] stayKeys = ["stays", "follow_up", "culls", "removed_when_notified"];
-        file.Root.Allow("model", "data", "transmission", "routes", "periods", "detection", "tests", "parameters");
+        file.Root.Allow(
+            "model",
+            "data",
+            "transmission",
+            "routes",
+            "periods",
+            "detection",
+            "tests",
+            "drift",
+            "parameters"
+        );
         file.Data.Allow([.. ownDataKeys, .. stayKeys, PoolRows.AtRiskKey, .. ModelFile.DataKeys]);
         UnitPeriods.AllowKeys(file.Root);
         OwnFormulas.AllowKeys(file.Root);

@@ -85,17 +85,18 @@ internal sealed class HiddenCounts(UnitModel model)
     }
 
     /// <summary>Names a stream by all that a particle holds, so that a draw from it is the same on any thread.</summary>
-    private static RandomKey KeyOf(UnitParticle particle)
+    private RandomKey KeyOf(UnitParticle particle, int day)
     {
         var key = RandomKey.FromSeed(particle.Infections.Length);
-        foreach (double coordinate in particle.Position)
+        int acting = model.Parameters.NamedDimension + model.Parameters.KnotsActing(day);
+        foreach (double coordinate in particle.Position.AsSpan(0, acting))
         {
             key = key.With(BitConverter.SingleToInt32Bits((float)coordinate));
         }
 
-        foreach (var (unit, day, onset) in particle.Infections)
+        foreach (var (unit, infected, onset) in particle.Infections)
         {
-            key = key.With(unit).With(day).With(onset);
+            key = key.With(unit).With(infected).With(onset);
         }
 
         return key;
@@ -140,7 +141,7 @@ internal sealed class HiddenCounts(UnitModel model)
         waits.Bind(parameters, leastLength: day - start + AgesAhead, nonNotification: 0);
         detection.Bind(parameters, start + 1, day);
 
-        var rng = KeyOf(particle).Stream();
+        var rng = KeyOf(particle, day).Stream();
         int count = 0;
         foreach (var (unit, _, onset) in particle.Infections)
         {

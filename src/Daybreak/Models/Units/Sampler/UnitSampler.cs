@@ -86,9 +86,13 @@ internal sealed class UnitSampler(UnitEngines engines) : ISequentialModel
 
     public Particle Restore(double[] position, ReadOnlySpan<byte> hidden) => UnitParticle.Restore(position, hidden);
 
+    public ISequentialModel On(int day) =>
+        Model.HasDrift && Model.Horizon != day ? new UnitSampler(Engines.On(day)) : this;
+
     public IBridge Bridge(int day, Cloud cloud, RandomKey key)
     {
         var ofDay = Engines.On(day);
+        NewKnots.Draw(cloud, ofDay.Model.Parameters, day, key);
         var news = new DayNews(ofDay.Model, day);
         var fixedDelay = FixedDelayBridge.For(ofDay, news, cloud, key);
         if (fixedDelay is not null)

@@ -48,7 +48,9 @@ internal sealed class PeriodSampler(UnitModel model, Period toRemoval)
     /// <summary>Whether every infection is notified when H ends.</summary>
     private readonly bool waitIsAll = model is { Share: Constant { Value: 1 }, Effort: Constant { Value: 1 } };
 
-    private readonly double[] bound = new double[model.Parameters.All.Count];
+    private readonly Expr effort = model.Effort.WithDriftsHeld();
+
+    private double[] bound = new double[model.Parameters.All.Count];
 
     /// <summary>When units are due to go, after which they are not notified. Null if none is.</summary>
     public Timetable? Timetable { get; set; }
@@ -59,6 +61,8 @@ internal sealed class PeriodSampler(UnitModel model, Period toRemoval)
     /// <summary>False if the values leave a period undefined.</summary>
     public bool Bind(ReadOnlySpan<double> values)
     {
+        // A future holds more knots than the model that was fitted.
+        Array.Resize(ref bound, values.Length);
         values.CopyTo(bound);
         bool hasLatent = latent.Bind(values, 0, 0);
         bool hasNotification = notification.Bind(values, 0, 0);
@@ -81,7 +85,7 @@ internal sealed class PeriodSampler(UnitModel model, Period toRemoval)
     public double Share(int unit) => recruited.Contains(unit) ? 1 : model.Share.Evaluate(bound, ColumnsOf(unit));
 
     /// <summary>The multiplier of a unit's hazard of notification on a day.</summary>
-    public double Effort(int unit, int day) => model.Effort.Evaluate(bound, ColumnsOf(unit), [day]);
+    public double Effort(int unit, int day) => effort.Evaluate(bound, ColumnsOf(unit), [day]);
 
     /// <summary>
     /// The chance that a unit not notified by today, t, will be within so many days, and before it goes. With a share

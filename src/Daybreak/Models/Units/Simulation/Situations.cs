@@ -84,6 +84,7 @@ internal static class Situations
         var stays = new FutureStays(fitted.Model, fitted.Known, today, lastDay);
         var model = fitted.Model with
         {
+            Parameters = fitted.Model.ParametersThrough(lastDay),
             Units = NewStay.Append(fitted.Model.Units, stays, daysPerStep),
             Horizon = lastDay,
         };

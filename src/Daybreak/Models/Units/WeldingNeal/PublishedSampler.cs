@@ -105,6 +105,11 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
                 + "no periods.to_notification. Use the default sampler.";
         }
 
+        if (model.HasDrift)
+        {
+            return "The swaps and the published moves do not cover a drift. Use the default sampler.";
+        }
+
         bool hasOnsets = model.Observed.Records.Any(record =>
             record.LatestOnset < Observations.Never || record.EarliestOnset > -Observations.Never
         );

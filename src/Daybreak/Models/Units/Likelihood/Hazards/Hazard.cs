@@ -103,8 +103,9 @@ internal abstract unsafe class Hazard<TV, T>
     private bool BindDays(ReadOnlySpan<double> values)
     {
         var route = Term.Route;
-        FirstDay = Math.Clamp(route.FirstDay, Context.FirstDay, Context.LastInfectionDay);
-        EndDay = Math.Clamp(route.EndDay, FirstDay, Context.LastInfectionDay);
+        var (firstEvaluated, endEvaluated) = Context.Evaluated;
+        FirstDay = Math.Clamp(Math.Max(route.FirstDay, firstEvaluated), Context.FirstDay, Context.LastInfectionDay);
+        EndDay = Math.Clamp(Math.Min(route.EndDay, endEvaluated), FirstDay, Context.LastInfectionDay);
         Days = EndDay - FirstDay;
         if (byDay.Length < Days)
         {

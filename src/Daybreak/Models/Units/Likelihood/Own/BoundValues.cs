@@ -1,4 +1,5 @@
 using Daybreak.Formulas;
+using Daybreak.Models.Units.Definition;
 
 namespace Daybreak.Models.Units.Likelihood.Own;
 
@@ -17,6 +18,9 @@ internal sealed class BoundValues(IEnumerable<Expr> formulas)
             .Distinct(),
     ];
 
+    /// <summary>A drift may read any knot, so with one every value counts.</summary>
+    private readonly bool usesAll = formulas.Any(formula => formula.Drifts());
+
     private double[]? values;
 
     /// <summary>Only those that the formulas use are sure to be current.</summary>
@@ -25,6 +29,11 @@ internal sealed class BoundValues(IEnumerable<Expr> formulas)
     /// <summary>Takes new values. True if they are the first, or differ from the last in any that is used.</summary>
     public bool Change(ReadOnlySpan<double> to)
     {
+        if (usesAll && !to.SequenceEqual(values))
+        {
+            values = null;
+        }
+
         bool changed = values is null;
         values ??= to.ToArray();
         foreach (int index in used)

@@ -22,6 +22,7 @@ internal sealed class Detection(UnitModel model, OwnClasses classes, UnitPeriods
 
     private readonly UnitChances shares = new(model.Share, classes.Share);
     private readonly BoundValues bound = new([model.Effort]);
+    private readonly Expr formula = model.Effort.WithDriftsHeld();
     private readonly bool hasEffort = model.Effort is not Constant { Value: 1 };
 
     /// <summary>By class, the effort on <see cref="lastDay"/> and then on each day before it.</summary>
@@ -140,7 +141,7 @@ internal sealed class Detection(UnitModel model, OwnClasses classes, UnitPeriods
 
         if (known[daysBack] == Unknown)
         {
-            double effort = model.Effort.Evaluate(bound.Values, classes.Effort.CovariatesOf(unitClass), [day]);
+            double effort = formula.Evaluate(bound.Values, classes.Effort.CovariatesOf(unitClass), [day]);
             known[daysBack] = effort is >= 0 and < double.PositiveInfinity ? effort : double.NaN;
         }
 
