@@ -23,6 +23,9 @@ internal static class Smc
     /// </summary>
     private const double CollapsedSize = 8;
 
+    /// <summary>The most that is allowed for the noise of a correlation, however few the particles.</summary>
+    private const double MostNoise = 0.15;
+
     private delegate IBridge? BridgeMaker(ISequentialModel model, Cloud cloud, RandomKey key);
 
     /// <summary>Fits a day from nothing, by MCMC. Every process of a cluster runs the same chains.</summary>
@@ -110,13 +113,7 @@ internal static class Smc
                 cloud.Adopt(parents);
                 var siblings = new Siblings(parents);
                 resamplingError.Add(siblings);
-                var goal =
-                    bridge.DefersMixing && settings.CorrelationLimit is null
-                        ? new MixingGoal(
-                            siblings.Correlation,
-                            resamplingError.CorrelationLimit(endsDay: bridge.Arrived)
-                        )
-                        : MixingGoal.ByVariances(parents, settings.CorrelationLimit ?? SamplerSettings.FullMixing);
+                var goal = GoalOf(bridge, parents, siblings, resamplingError, settings);
                 var moved = Rejuvenation.Run(cloud, parents, bridge.Moves, goal, settings, stageKey.With("move"));
                 resamplingError.Reduce(moved.Correlation);
                 tallies.Add((bridge.Moves.Kinds, moved.Counts));
@@ -136,6 +133,31 @@ internal static class Smc
             Acceptance = MoveTally.Rates(tallies),
             AuditError = auditError,
         };
+    }
+
+    private static MixingGoal GoalOf(
+        IBridge bridge,
+        int[] parents,
+        Siblings siblings,
+        ResamplingError resamplingError,
+        SamplerSettings settings
+    )
+    {
+        if (settings.CorrelationLimit is { } limit)
+        {
+            return MixingGoal.ByVariances(parents, limit);
+        }
+
+        if (bridge.DefersMixing)
+        {
+            return new MixingGoal(siblings.Correlation, resamplingError.CorrelationLimit(endsDay: bridge.Arrived));
+        }
+
+        // Drift is fitted with a few hundred particles, where a correlation's standard error is as large as the limit.
+        // Without an allowance for that, most sweeps would only wait for all estimates to be low by chance.
+        return bridge.Moves.Space is { Knots.Count: > 0 }
+            ? new MixingGoal(siblings.Correlation, SamplerSettings.FullMixing + Math.Min(siblings.Noise, MostNoise))
+            : MixingGoal.ByVariances(parents, SamplerSettings.FullMixing);
     }
 
     private static DayDiagnostics WithResampling(DayDiagnostics before, int[] parents, Rejuvenation moved) =>

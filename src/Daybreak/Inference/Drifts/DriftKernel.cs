@@ -17,7 +17,7 @@ internal sealed class DriftKernel : IKernel
     private const double BestDeviation = 1.5;
 
     /// <summary>Of a sweep's steps in the scores, each as a multiple of the one that seems best.</summary>
-    private static readonly double[] Strides = [1, 1, 0.6, 0.3];
+    private static readonly double[] Strides = [1, 1, 0.4];
 
     private readonly TemperedTarget target;
     private readonly JointPrior prior;
