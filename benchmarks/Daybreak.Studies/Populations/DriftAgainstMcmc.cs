@@ -26,18 +26,27 @@ internal sealed class DriftAgainstMcmc : IStudy
     public void Run(Study study)
     {
         Bench.OutsideData("data/flusight/vintages.csv");
-        var file = PopulationFile.Read(ModelFile.Load(Path.Combine(Bench.Root, "benchmarks", "flusight", "one-place.toml")));
+        var file = PopulationFile.Read(
+            ModelFile.Load(Path.Combine(Bench.Root, "benchmarks", "flusight", "one-place.toml"))
+        );
         var model = file.Model.AsOf(Day);
         var clock = new CpuClock();
         var settings = new McmcSettings { Draws = Draws, EffectiveSize = Draws / 2.0 };
         var chains = Mcmc.Run(new PopulationSampler(model), Day, settings, study.Workers, study.Key);
         double size = chains.Diagnostics.LowestEffectiveSize;
-        Console.WriteLine($"  MCMC: R-hat {chains.Diagnostics.RHat:F3}, {size:F0} effective draws, {clock.Seconds:F1} s");
+        Console.WriteLine(
+            $"  MCMC: R-hat {chains.Diagnostics.RHat:F3}, {size:F0} effective draws, {clock.Seconds:F1} s"
+        );
 
         clock = new CpuClock();
         var runs = new Replay[study.Replicates(16)];
         study.Workers.For(runs.Length, (run, _) =>
-            runs[run] = new Replay(new PopulationOutbreak(file with { Model = model }), Particles, new Workers(1), study.Key.With(run)).To(Day)
+            runs[run] = new Replay(
+                new PopulationOutbreak(file with { Model = model }),
+                Particles,
+                new Workers(1),
+                study.Key.With(run)
+            ).To(Day)
         );
         var scores = runs.Select(run => run.History.Sum(day => day.LogPredictive ?? double.NaN)).ToArray();
         Console.WriteLine(
@@ -46,13 +55,23 @@ internal sealed class DriftAgainstMcmc : IStudy
                 + $"log score {scores.Mean():F2}, sd {scores.StandardDeviation():F2}"
         );
 
-        var table = new ResultTable(Name, "variable", "mcmc_mean", "mcmc_sd", "shift_in_sd", "sd_ratio", "error_of_one_run");
+        var table = new ResultTable(
+            Name,
+            "variable",
+            "mcmc_mean",
+            "mcmc_sd",
+            "shift_in_sd",
+            "sd_ratio",
+            "error_of_one_run"
+        );
         var (worstShift, worstRatio) = (0.0, 0.0);
         foreach (var (c, name) in model.Parameters.FreeNames.Index())
         {
             var (mean, sd) = chains.Particles.Select(draw => draw.Position[c]).MeanStandardDeviation();
             double Moment(Replay run, int power) =>
-                run.Cloud.Local.Zip(run.Weights).Sum(one => one.Second * Math.Pow((one.First.Position[c] - mean) / sd, power));
+                run
+                    .Cloud.Local.Zip(run.Weights)
+                    .Sum(one => one.Second * Math.Pow((one.First.Position[c] - mean) / sd, power));
 
             double[] shifts = [.. runs.Select(run => Moment(run, 1))];
             double ratio = Math.Sqrt(runs.Average(run => Moment(run, 2)));
@@ -65,6 +84,9 @@ internal sealed class DriftAgainstMcmc : IStudy
         double error = Math.Sqrt((2.0 / (runs.Length * Particles)) + (1 / size));
         study.Save(table);
         study.Check(worstShift < 4 * error, $"every mean agrees within {4 * error:F3} sd (worst {worstShift:F3})");
-        study.Check(worstRatio < 4 * error / Math.Sqrt(2), $"every sd agrees within {4 * error / Math.Sqrt(2):P1} (worst {worstRatio:P1})");
+        study.Check(
+            worstRatio < 4 * error / Math.Sqrt(2),
+            $"every sd agrees within {4 * error / Math.Sqrt(2):P1} (worst {worstRatio:P1})"
+        );
     }
 }

@@ -52,17 +52,28 @@ internal sealed class DriftCalibration : IStudy
         {
             var test = new RankTest([.. variable.Select(one => one.Rank)]);
             least = Math.Min(least, test.PValue);
-            table.Add(variable.Key, string.Join(' ', test.ByTenth), test.PValue, test.Coverage, Ranked.SdOverSpread(variable));
+            table.Add(
+                variable.Key,
+                string.Join(' ', test.ByTenth),
+                test.PValue,
+                test.Coverage,
+                Ranked.SdOverSpread(variable)
+            );
         }
 
         study.Save(table);
-        study.Check(least > 0.01 / byName.Length, $"the ranks in {seasons.Length} seasons are uniform at 1% overall (least p {least:G2})");
+        study.Check(
+            least > 0.01 / byName.Length,
+            $"the ranks in {seasons.Length} seasons are uniform at 1% overall (least p {least:G2})"
+        );
         var narrowed = new RankTest([.. byName.Single(one => one.Key == "step").Select(one => one.Narrowed().Rank)]);
         study.Check(
             narrowed.NarrowPValue < 0.01,
             $"intervals of the step size that are {Ranked.Narrowing} times as wide are found out (p {narrowed.NarrowPValue:G2})"
         );
-        Console.WriteLine($"  seasons with a day whose moves reached their cap: {seasons.Count(season => season.Capped)}");
+        Console.WriteLine(
+            $"  seasons with a day whose moves reached their cap: {seasons.Count(season => season.Capped)}"
+        );
     }
 
     /// <summary>Simulates a season from the prior, and carries a cloud through it from the prior.</summary>
@@ -89,7 +100,9 @@ internal sealed class DriftCalibration : IStudy
             new(name, value(truth), Array.ConvertAll(draws, draw => value(draw)), key.With(name).Uniform());
 
         int[] knots = [1, Weeks / 2, Weeks - 2, Weeks - 1];
-        var coordinates = Enumerable.Range(0, space.NamedDimension).Concat(knots.Select(knot => space.NamedDimension + knot));
+        var coordinates = Enumerable
+            .Range(0, space.NamedDimension)
+            .Concat(knots.Select(knot => space.NamedDimension + knot));
         var likelihood = sampler.Likelihood(Days);
         double LogLikelihood(double[] position)
         {

@@ -64,10 +64,7 @@ internal static class Audit
         int[] drawn = Resampling.Systematic(LogSpace.Normalise(cloud.LogWeights), Draws, rng);
         var particles = cloud.Fetch(drawn);
         double[] fast = likelihood.Fast(particles, cloud.Workers);
-        double[] logDensities =
-        [
-            .. particles.Select((particle, i) => fast[i] + space.LogPrior(particle.Position)),
-        ];
+        double[] logDensities = [.. particles.Select((particle, i) => fast[i] + space.LogPrior(particle.Position))];
 
         // An error that attracts or repels particles is greatest at the two ends of their densities.
         int densest = Array.IndexOf(logDensities, logDensities.Max());

@@ -82,7 +82,10 @@ internal static class Smc
         int day,
         SamplerSettings settings,
         RandomKey seed
-    ) => Step(model, cloud, day, settings, seed, (path, start, key) => path.BridgeFrom(earlier, earlierDay, day, start, key));
+    ) =>
+        Step(model, cloud, day, settings, seed, (path, start, key) =>
+            path.BridgeFrom(earlier, earlierDay, day, start, key)
+        );
 
     /// <summary>Takes a cloud over any bridge, in place. Null if it collapsed on the way.</summary>
     public static DayDiagnostics? Cross(IBridge bridge, Cloud cloud, int day, SamplerSettings settings, RandomKey key)

@@ -83,7 +83,9 @@ internal static class SymmetricEigen
             for (int step = 0; step < MostSteps; step++)
             {
                 int last = first;
-                while (last < d.Length - 1 && Math.Abs(e[last]) > Precision * (Math.Abs(d[last]) + Math.Abs(d[last + 1])))
+                while (
+                    last < d.Length - 1 && Math.Abs(e[last]) > Precision * (Math.Abs(d[last]) + Math.Abs(d[last + 1]))
+                )
                 {
                     last++;
                 }

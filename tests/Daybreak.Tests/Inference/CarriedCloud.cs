@@ -31,7 +31,11 @@ internal sealed class CarriedCloud
         foreach (var (i, coordinate) in coordinates.Index())
         {
             double Moment(int power) =>
-                cloud.Local.Zip(weights).Sum(one => one.Second * Math.Pow((one.First.Position[coordinate] - means[i]) / deviations[i], power));
+                cloud
+                    .Local.Zip(weights)
+                    .Sum(one =>
+                        one.Second * Math.Pow((one.First.Position[coordinate] - means[i]) / deviations[i], power)
+                    );
 
             Assert.Equal(0, Moment(1), 4 / Math.Sqrt(size));
             Assert.Equal(1, Moment(2), 4 * Math.Sqrt((Moment(4) - 1) / size));

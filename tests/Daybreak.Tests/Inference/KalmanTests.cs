@@ -12,7 +12,13 @@ public sealed class KalmanTests
     private const int Particles = 2000;
 
     private static readonly double[] Readings = Simulate();
-    private static readonly int[] Compared = [NoisyPath.Keep, NoisyPath.Level, NoisyPath.LogStep, NoisyPath.FirstKnot + Days - 1];
+    private static readonly int[] Compared =
+    [
+        NoisyPath.Keep,
+        NoisyPath.Level,
+        NoisyPath.LogStep,
+        NoisyPath.FirstKnot + Days - 1,
+    ];
 
     [Fact]
     public void Daily_steps_give_the_filters_log_score_and_posterior()
@@ -24,7 +30,9 @@ public sealed class KalmanTests
     [Fact]
     public void A_bridge_over_revised_readings_and_new_days_gives_them_too()
     {
-        var provisional = new NoisyPath([.. Readings[..(Days - 4)].Select((value, i) => i % 5 == 0 ? value - 0.4 : value)]);
+        var provisional = new NoisyPath([
+            .. Readings[..(Days - 4)].Select((value, i) => i % 5 == 0 ? value - 0.4 : value),
+        ]);
         var model = new NoisyPath(Readings);
         var run = new CarriedCloud(provisional, Particles).To(Days - 4).Revise(model, Days);
         Assert.True(run.Days[^1].Resamplings > 2);

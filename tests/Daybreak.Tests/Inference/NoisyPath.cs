@@ -25,15 +25,22 @@ internal sealed class NoisyPath(double[] readings) : ISequentialModel
     private static readonly NormalPrior KeepPrior = new(0.6, 0.15);
     private static readonly NormalPrior LogStepPrior = new(-1, 0.7);
 
-    private static readonly Drift Path =
-        new("path", FirstDay: 1, Every: 1, new Apply(Op.Exp, new Variable("log_step", Scope.Parameter, LogStep)))
-        {
-            Persistence = new Variable("keep", Scope.Parameter, Keep),
-        };
+    private static readonly Drift Path = new(
+        "path",
+        FirstDay: 1,
+        Every: 1,
+        new Apply(Op.Exp, new Variable("log_step", Scope.Parameter, LogStep))
+    )
+    {
+        Persistence = new Variable("keep", Scope.Parameter, Keep),
+    };
 
     public ParameterSpace Parameters { get; } =
-        new ParameterSpace([new("keep", KeepPrior), new("level", new NormalPrior(0, 1)), new("log_step", LogStepPrior)])
-            .WithKnots(new KnotSchedule([Path], FirstKnot), readings.Length);
+        new ParameterSpace([
+            new("keep", KeepPrior),
+            new("level", new NormalPrior(0, 1)),
+            new("log_step", LogStepPrior),
+        ]).WithKnots(new KnotSchedule([Path], FirstKnot), readings.Length);
 
     public IReadOnlyList<string> DerivedNames => [];
 
@@ -41,7 +48,8 @@ internal sealed class NoisyPath(double[] readings) : ISequentialModel
 
     public Particle Restore(double[] position, ReadOnlySpan<byte> hidden) => new(position);
 
-    public double[] DrawPrior(int day, Rng rng) => [.. Parameters.Through(day).Draw(rng), .. new double[readings.Length - day]];
+    public double[] DrawPrior(int day, Rng rng) =>
+        [.. Parameters.Through(day).Draw(rng), .. new double[readings.Length - day]];
 
     public IBridge Bridge(int day, Cloud cloud, RandomKey key)
     {
@@ -52,7 +60,12 @@ internal sealed class NoisyPath(double[] readings) : ISequentialModel
     public IBridge BridgeFrom(ISequentialModel earlier, int earlierDay, int day, Cloud cloud, RandomKey key)
     {
         DriftSteps.DrawKnots(cloud, Parameters.Through(day), first: earlierDay, key);
-        var revision = new Revision(((NoisyPath)earlier).On(earlierDay), On(day), Parameters.Through(earlierDay), cloud);
+        var revision = new Revision(
+            ((NoisyPath)earlier).On(earlierDay),
+            On(day),
+            Parameters.Through(earlierDay),
+            cloud
+        );
         return new TemperedMethod().Bridge(Parameters.Through(day), revision, summary: null);
     }
 
@@ -75,7 +88,13 @@ internal sealed class NoisyPath(double[] readings) : ISequentialModel
             {
                 var (logLikelihood, level, levelVariance, knot, knotVariance) = Filter(keep, Math.Exp(logStep));
                 double weight = Math.Exp(logLikelihood + KeepPrior.LogDensity(keep) + LogStepPrior.LogDensity(logStep));
-                (double Mean, double Variance)[] moments = [(keep, 0), (level, levelVariance), (logStep, 0), (knot, knotVariance)];
+                (double Mean, double Variance)[] moments =
+                [
+                    (keep, 0),
+                    (level, levelVariance),
+                    (logStep, 0),
+                    (knot, knotVariance),
+                ];
                 total += weight;
                 foreach (var (i, (mean, variance)) in moments.Index())
                 {

@@ -25,18 +25,22 @@ public sealed class DriftFitTests : IDisposable
         """;
 
     /// <summary>Its coordinates are the log of the step size, and three knots.</summary>
-    private const string Drifting = Epidemic + """
-        drift.wobble = { from = 2, every = 4, sd = "step", persistence = 0.7 }
-        contacts.drifting.multiplier = "exp(wobble)"
-        parameters = { seeds = 30, step = "lognormal(meanlog = -1, sdlog = 0.3)" }
-        """;
+    private const string Drifting =
+        Epidemic
+        + """
+            drift.wobble = { from = 2, every = 4, sd = "step", persistence = 0.7 }
+            contacts.drifting.multiplier = "exp(wobble)"
+            parameters = { seeds = 30, step = "lognormal(meanlog = -1, sdlog = 0.3)" }
+            """;
 
     /// <summary>No data reads its first coordinate.</summary>
-    private const string Nested = Epidemic + """
-        [parameters]
-        centre = "normal(mean = 2, sd = 0.6)"
-        seeds = "lognormal(meanlog = centre, sdlog = 0.4)"
-        """;
+    private const string Nested =
+        Epidemic
+        + """
+            [parameters]
+            centre = "normal(mean = 2, sd = 0.6)"
+            seeds = "lognormal(meanlog = centre, sdlog = 0.4)"
+            """;
 
     private static readonly int[] Counts = [9, 16, 40, 52, 45, 49];
     private static readonly int[] Provisional = [9, 22, 25, 30];
@@ -88,12 +92,16 @@ public sealed class DriftFitTests : IDisposable
     [Fact]
     public void Neither_threads_nor_room_for_later_knots_change_a_cloud()
     {
-        string text = Drifting
-            .Replace("share = \"0.2\"", "share = \"0.2 * exp(reported)\"", StringComparison.Ordinal)
-            .Replace("seeds = 30", "seeds = \"lognormal(meanlog = 3, sdlog = 1)\"", StringComparison.Ordinal)
+        string text =
+            Drifting
+                .Replace("share = \"0.2\"", "share = \"0.2 * exp(reported)\"", StringComparison.Ordinal)
+                .Replace("seeds = 30", "seeds = \"lognormal(meanlog = 3, sdlog = 1)\"", StringComparison.Ordinal)
             + "\ndrift.reported = { every = 3, sd = \"step / 2\", shape = \"linear\" }";
         var unbroken = new CarriedCloud(Read(text, Counts, Days), 200).To(Days);
-        var resumed = new CarriedCloud(Read(text, Counts, 5), 200, threads: 2).To(5).With(Read(text, Counts, Days)).To(Days);
+        var resumed = new CarriedCloud(Read(text, Counts, 5), 200, threads: 2)
+            .To(5)
+            .With(Read(text, Counts, Days))
+            .To(Days);
         Assert.True(unbroken.Days.Take(5).Sum(day => day.Resamplings) > 0);
         Assert.Equal(unbroken.Cloud.Positions(), resumed.Cloud.Positions());
         Assert.Equal(unbroken.Days.Select(day => day.LogPredictive), resumed.Days.Select(day => day.LogPredictive));

@@ -78,7 +78,8 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
 
     public int BatchSize => Likelihood.Lanes;
 
-    public IAuditedLikelihood? Audited => IsAudited && Likelihood.Plain is { } plain ? new TemperedAudit(Likelihood, plain) { Space = Parameters } : null;
+    public IAuditedLikelihood? Audited =>
+        IsAudited && Likelihood.Plain is { } plain ? new TemperedAudit(Likelihood, plain) { Space = Parameters } : null;
 
     public IReadOnlyList<string> Monitored => [Summary?.Name ?? Likelihood.Monitored];
 

@@ -30,7 +30,10 @@ internal sealed class PopulationPlan
         Delays = new DelayPlan(model, LastDay, Formulas);
         Rows = new RowPlan(model, Delays, Formulas);
         dynamicsByDay = [.. Enumerable.Range(0, LastDay + 1).Select(DynamicsOf)];
-        influences = [.. Enumerable.Range(0, model.Parameters.Dimension).Select(c => new Lazy<Influence>(() => InfluenceOf(c)))];
+        influences =
+        [
+            .. Enumerable.Range(0, model.Parameters.Dimension).Select(c => new Lazy<Influence>(() => InfluenceOf(c))),
+        ];
     }
 
     public PopulationModel Model { get; }

@@ -131,10 +131,16 @@ internal sealed class PopulationSampler : ISequentialModel
 
     public ChainStart StartChains(int day, int chains, Workers workers, RandomKey key)
     {
-        var start =
-            Parameters.Schedule is null
-                ? TemperedMethod.StartChains(this, Likelihood(day), chains, workers, key)
-                : DriftSteps.StartChains(ForPilot(), day, ForPilot().TargetOn(day, KernelKind.Adaptive, isAudited: true), chains, workers, key);
+        var start = Parameters.Schedule is null
+            ? TemperedMethod.StartChains(this, Likelihood(day), chains, workers, key)
+            : DriftSteps.StartChains(
+                ForPilot(),
+                day,
+                ForPilot().TargetOn(day, KernelKind.Adaptive, isAudited: true),
+                chains,
+                workers,
+                key
+            );
         return start ?? throw new DaybreakException(Fault.Inference, Explain(day));
     }
 
@@ -174,7 +180,12 @@ internal sealed class PopulationSampler : ISequentialModel
     private TemperedTarget TargetOn(int day, KernelKind kernel, bool isAudited)
     {
         var (space, likelihood, rows, _) = PosteriorOn(day);
-        return new TemperedTarget(space, likelihood, kernel) { Summary = SummaryOn(day), Rows = rows, IsAudited = isAudited };
+        return new TemperedTarget(space, likelihood, kernel)
+        {
+            Summary = SummaryOn(day),
+            Rows = rows,
+            IsAudited = isAudited,
+        };
     }
 
     /// <summary>Draws the knots that first act after one day, and by another.</summary>
