@@ -84,7 +84,9 @@ internal interface IOutbreak
     /// <summary>The table <c>forecast</c>, and with policies the tables that compare them.</summary>
     IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request);
 
-    /// <summary>What the data up to <paramref name="day"/> says of the forecast's targets, where it can be seen.</summary>
+    /// <summary>
+    /// What the data up to <paramref name="day"/> says of the forecast's targets, where it can be seen.
+    /// </summary>
     IReadOnlyList<ObservedSeries> Observed(int day) => [];
 
     /// <summary>The targets of the forecast that make its headline, in place of infections.</summary>
@@ -118,12 +120,6 @@ internal sealed record ForecastRequest(int? Days = null, bool Weekly = false, st
 {
     /// <summary>Whether targets that no data could score, such as infections, may be left out to save time.</summary>
     public bool ObservedOnly { get; init; }
-
-    /// <summary>
-    /// Replaces some knots of a future, once its own are drawn. It is given the future's index, the space through the
-    /// forecast's last day, and the position to change. Several threads may call it at once.
-    /// </summary>
-    public Action<int, ParameterSpace, double[]>? SetKnots { get; init; }
 }
 
 /// <param name="Tables">

@@ -25,6 +25,8 @@ public class SchemaTests
                 .Set("streams.consultations", "share = 0.1\nbackground = 2\ndelay = { mean = 2, sd = 1 }")
                 .Set("streams.consultations", "reporting_delay = { days = [1] }")
                 .Set("streams.swabs", "")
+                .Set("streams.prevalence", "share = 0.1\nduration = { mean = 2, sd = 1 }")
+                .Set("streams.concentration", "scale = 1\nsd = 1")
                 .Set("drift.wobble", "sd = 0.1")
                 .Edit("\"population.csv\"", "{ file = \"population.csv\" }")
                 .Edit("\"contacts.csv\"", "{ file = \"contacts.csv\" }")

@@ -44,6 +44,9 @@ internal sealed partial class Table
     /// <summary>Null for a table that no model file names.</summary>
     public TableSettings? Settings { get; set; }
 
+    /// <summary>Null unless <c>as_of</c> has chosen among each row's versions.</summary>
+    public VersionedRows? AllVersions { get; set; }
+
     /// <summary>This table, or the one that a reader has made of it.</summary>
     public Table Latest => lengthened?.Latest ?? this;
 

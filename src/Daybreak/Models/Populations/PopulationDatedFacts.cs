@@ -22,6 +22,11 @@ internal static class PopulationDatedFacts
     private static Keyed Value(PopulationModel model, Observation row)
     {
         var stream = model.Streams[row.Stream];
+        if (row.Value is double value)
+        {
+            return new($"{(row.IsUndetected ? "<" : "")}{StateKeys.Of(value)}", row.CountInWords);
+        }
+
         string count = row.IsCensored ? $"{row.Count}..{row.UpperBound}" : $"{row.Count}";
         if (!stream.IsCount)
         {
@@ -38,11 +43,12 @@ internal static class PopulationDatedFacts
         // A count that still lacks late reports says so, and is thereby weighed afresh each day until it is whole.
         Keyed completeness = new("", "");
         double arrived = row.Days.Each().Average(day => stream.ArrivedShare(row, day));
-        if (arrived < 1)
+        if (arrived < 1 || row.Learnt is not null)
         {
             double percent = 100 * arrived;
+            string doubt = row.Learnt is { } learnt ? $"~{StateKeys.Of(learnt.Variance)}" : "";
             completeness = new(
-                percent.ToString("G6", CultureInfo.InvariantCulture),
+                percent.ToString("G6", CultureInfo.InvariantCulture) + doubt,
                 $" ({Phrases.Number(percent)}% complete)"
             );
         }

@@ -58,6 +58,8 @@ internal sealed class PopulationFingerprints
             StreamKind.Consultations => "consultations",
             StreamKind.Swabs => "swabs",
             StreamKind.Serology => "serology",
+            StreamKind.Prevalence => "prevalence",
+            StreamKind.Concentration => "concentration",
             _ => throw new ArgumentOutOfRangeException(nameof(kind)),
         };
 
@@ -190,7 +192,7 @@ internal sealed class PopulationFingerprints
                 stream.WeekdayOn(day),
                 stream.Sensitivity,
                 stream.Specificity,
-                .. stream.Size is { } size ? [size] : Array.Empty<Expr>(),
+                .. stream.OptionalFormulas,
             ];
             for (int group = 0; group < model.Groups.Count; group++)
             {
@@ -248,7 +250,9 @@ internal sealed class PopulationFingerprints
         }
     }
 
-    /// <summary>A drift's settings and priors count from the day on which a formula first reads one of its knots.</summary>
+    /// <summary>
+    /// A drift's settings and priors count from the day on which a formula first reads one of its knots.
+    /// </summary>
     private void NoteParameter(Variable parameter)
     {
         var space = model.Parameters;

@@ -39,7 +39,11 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
     public int IncompleteDays => file.Source.IncompleteDays;
 
     public IReadOnlyList<CountedTarget> Counted =>
-        [.. file.Model.Streams.Where(stream => stream.IsCount).Select(stream => new CountedTarget(stream.Name, false))];
+        [
+            .. file
+                .Model.Streams.Where(stream => !stream.IsTests)
+                .Select(stream => new CountedTarget(stream.Name, stream.IsLevel)),
+        ];
 
     private PopulationSampler Sampler =>
         field ??= new(file.Model) { Explain = day => Impossibility.Explain(file, day) };
@@ -65,6 +69,16 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
 
         return new PopulationOutbreak(file with { Model = file.Model.AsOf(today) });
     }
+
+    public IReadOnlyList<string> Unused(int today) =>
+        [
+            .. file
+                .Model.Streams.Where(stream => stream.History?.Learn(today) is { HasEvidence: false })
+                .Select(stream =>
+                    $"No count of {Phrases.Quote(stream.Name)} has been published twice yet, so its delay in reporting "
+                    + "is not known, and all are taken as complete."
+                ),
+        ];
 
     public int FirstDay(int until) => Math.Min(until, file.Model.Rows.Min(row => (int?)file.Model.DayOf(row)) ?? until);
 

@@ -160,6 +160,7 @@ internal sealed class ReleasePopulationDigest
             stream.WeekdayOn(day),
             stream.Sensitivity,
             stream.Specificity,
+            .. stream.OptionalFormulas,
         ];
         return Enumerable
             .Range(0, model.Groups.Count)

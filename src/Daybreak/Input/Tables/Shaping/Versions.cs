@@ -80,6 +80,7 @@ internal static class Versions
             }
 
             WarnOfWithdrawn(column, series, published, latest);
+            table.AllVersions = VersionedRows.By(column, series, published, day);
             table.Restrict(row => published[row] == chosen[series[row]]);
         }
 

@@ -16,13 +16,30 @@ internal enum StreamKind
 
     /// <summary>Binomial tests of the population's immunity.</summary>
     Serology,
+
+    /// <summary>Those who have entered a state, such as a bed, and not yet left: counts, or a survey's tests.</summary>
+    Prevalence,
+
+    /// <summary>Log-normal measurements of what the infected shed, as in wastewater.</summary>
+    Concentration,
 }
 
 /// <summary>One kind of surveillance. Its formulas may vary by group and by the day of the report.</summary>
 internal sealed record DataStream(string Name, StreamKind Kind)
 {
-    /// <summary>Whether its rows are counts of reports, and not the results of tests.</summary>
-    public bool IsCount => Kind is StreamKind.Confirmed or StreamKind.Consultations;
+    /// <summary>Whether its rows are negative binomial counts, and neither tests nor concentrations.</summary>
+    public bool IsCount => !IsTests && !IsConcentration;
+
+    /// <summary>Whether its rows are positives among those tested.</summary>
+    public bool IsTests => Kind is StreamKind.Swabs or StreamKind.Serology || IsSurvey;
+
+    public bool IsConcentration => Kind == StreamKind.Concentration;
+
+    /// <summary>Whether a row of several days is their mean, and not their total.</summary>
+    public bool IsLevel => Kind is StreamKind.Prevalence or StreamKind.Concentration;
+
+    /// <summary>Whether a prevalence is measured by testing a sample of everyone.</summary>
+    public bool IsSurvey { get; init; }
 
     /// <summary>The mean of the gamma delay from infection, in days.</summary>
     public Expr DelayMean { get; init; } = 0;
@@ -30,10 +47,26 @@ internal sealed record DataStream(string Name, StreamKind Kind)
     /// <summary>In squared days. 0 for a fixed delay.</summary>
     public Expr DelayVariance { get; init; } = 0;
 
-    /// <summary>The share of all infections, symptomatic or not, that reach the stream.</summary>
+    /// <summary>For a prevalence, the mean of the gamma stay that follows the delay, in days. Otherwise null.</summary>
+    public Expr? DurationMean { get; init; }
+
+    /// <summary>In squared days. 0 for a fixed stay.</summary>
+    public Expr DurationVariance { get; init; } = 0;
+
+    /// <summary>For a concentration, the standard deviation of its logarithm.</summary>
+    public Expr LogSd { get; init; } = 0;
+
+    /// <summary>The concentration below which a value says only that it is below.</summary>
+    public double? DetectionLimit { get; init; }
+
+    /// <summary>
+    /// The share of all infections, symptomatic or not, that reach the stream. For a concentration, its scale.
+    /// </summary>
     public Expr Share { get; init; } = 1;
 
-    /// <summary>Reports a day from other illness, in the whole group.</summary>
+    /// <summary>
+    /// What there is with no epidemic: reports a day or people in the whole group, or a concentration.
+    /// </summary>
     public Expr Background { get; init; } = 0;
 
     /// <summary>eta: a count's variance is its mean times 1 + eta.</summary>
@@ -63,11 +96,31 @@ internal sealed record DataStream(string Name, StreamKind Kind)
     /// <summary>Whether late reports come a week at a time, so that a week's days all wait from its last.</summary>
     public bool ArrivesWeekly { get; init; }
 
+    /// <summary>How earlier rows filled in, where the delay in reporting is learnt from that.</summary>
+    public ReportingHistory? History { get; init; }
+
+    /// <summary>
+    /// The formulas that only some streams have. Saved states hash them after the rest, in this order.
+    /// </summary>
+    public IEnumerable<Expr> OptionalFormulas =>
+        new[]
+        {
+            Size,
+            DurationMean,
+            DurationMean is null ? null : DurationVariance,
+            IsConcentration ? LogSd : null,
+        }.OfType<Expr>();
+
     public Expr WeekdayOn(int day) => Weekday[(day - 1) % Weekday.Count];
 
     /// <summary>The share of one day's reports that had arrived when a row was read.</summary>
     public double ArrivedShare(Observation row, int day)
     {
+        if (row.Learnt is { } learnt)
+        {
+            return learnt.Share;
+        }
+
         if (row.AsOf is not int readOn)
         {
             return 1;
@@ -109,10 +162,19 @@ internal sealed record Observation(int Stream, DayRange Days, int[] Groups, int 
             int most => most,
         };
 
-    /// <summary><c>7</c>, <c>0 to 4</c> or <c>100 or more</c>.</summary>
+    /// <summary>A concentration, or the limit that it lay below. Null for any other row, which has a count.</summary>
+    public double? Value { get; init; }
+
+    /// <summary>Whether a concentration is known only to lie below <see cref="Value"/>.</summary>
+    public bool IsUndetected { get; init; }
+
+    /// <summary>
+    /// <c>7</c>, <c>0 to 4</c> or <c>100 or more</c>. For a concentration, <c>7.5</c> or <c>below 10</c>.
+    /// </summary>
     public string CountInWords =>
         UpperBound switch
         {
+            _ when Value is double value => FormattableString.Invariant($"{(IsUndetected ? "below " : "")}{value}"),
             null => $"{Count} or more",
             int most when most > Count => $"{Count} to {most}",
             _ => $"{Count}",
@@ -126,4 +188,25 @@ internal sealed record Observation(int Stream, DayRange Days, int[] Groups, int 
 
     /// <summary>The day on which the count was read, where later reports may still add to it.</summary>
     public int? AsOf { get; init; }
+
+    /// <summary>
+    /// How complete the count is, by the stream's <see cref="DataStream.History"/>. Null if it is whole.
+    /// </summary>
+    public Completeness? Learnt { get; init; }
+
+    /// <summary>For a row of a triangle, how its count grew.</summary>
+    public Arrivals? Arrivals { get; init; }
+
+    /// <summary>
+    /// The row as it will be once every report has arrived, with an exact value that is not yet known.
+    /// </summary>
+    public Observation Unseen() =>
+        this with
+        {
+            Count = 0,
+            AtMost = null,
+            IsUndetected = false,
+            AsOf = null,
+            Learnt = null,
+        };
 }

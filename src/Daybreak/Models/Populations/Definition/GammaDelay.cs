@@ -45,8 +45,41 @@ internal static class GammaDelay
         return probabilities;
     }
 
+    /// <summary>
+    /// The probabilities of being in a state 0, 1, ... steps after infection, for those who enter it after a delay and
+    /// leave after a gamma stay. They enter in the middle of a step, so after m more steps 1 - F(m + 1/2) remain.
+    /// </summary>
+    /// <param name="delay">From <see cref="Discretise"/>.</param>
+    /// <param name="mean">Of the stay, in steps.</param>
+    /// <param name="variance">Of the stay, in squared steps.</param>
+    /// <param name="limit">This many steps or more are left out.</param>
+    public static double[] Present(List<double> delay, double mean, double variance, int limit)
+    {
+        if (!double.IsFinite(mean + variance))
+        {
+            return [double.NaN];
+        }
+
+        List<double> remaining = [];
+        while (remaining.Count < limit && remaining is [] or [.., > 1 - LastQuantile])
+        {
+            remaining.Add(1 - ProbabilityBelow(remaining.Count + 0.5, mean, variance));
+        }
+
+        var present = new double[Math.Min(limit, delay.Count + remaining.Count - 1)];
+        for (int entry = 0; entry < delay.Count; entry++)
+        {
+            for (int stay = 0; stay < Math.Min(remaining.Count, present.Length - entry); stay++)
+            {
+                present[entry + stay] += delay[entry] * remaining[stay];
+            }
+        }
+
+        return present;
+    }
+
     /// <summary>F, for the gamma of shape mean^2 / variance and rate mean / variance.</summary>
-    private static double ProbabilityBelow(int steps, double mean, double variance)
+    private static double ProbabilityBelow(double steps, double mean, double variance)
     {
         bool isFixed = mean == 0 || variance <= LeastRelativeVariance * mean * mean;
         if (isFixed)

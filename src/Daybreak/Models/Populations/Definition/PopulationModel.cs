@@ -34,11 +34,22 @@ internal sealed record PopulationModel(
     /// </summary>
     public PopulationModel AsOf(int today)
     {
+        LearntDelay?[] learnt = [.. Streams.Select(stream => stream.History?.Learn(today))];
         var rows = Rows.Where(row => row.Days.Last <= today)
-            .Select(row => row with { AsOf = today })
+            .Select(row => learnt[row.Stream] is { } delay ? delay.Read(row) : row with { AsOf = today })
+            .OfType<Observation>()
             .Where(row => Streams[row.Stream].ArrivedShare(row, row.Days.First) > 0);
         return Through(today) with { Rows = [.. rows] };
     }
+
+    /// <summary>Rows with nothing seen, to predict for a stream that has none of its own.</summary>
+    public IEnumerable<Observation> RowForEachGroup(int stream, int day) =>
+        Enumerable
+            .Range(0, Groups.Count)
+            .Select(group => new Observation(stream, new(day, day), [group], 0)
+            {
+                Value = Streams[stream].IsConcentration ? 1 : null,
+            });
 
     /// <summary>The model with no free parameter.</summary>
     /// <param name="values">One for every parameter.</param>

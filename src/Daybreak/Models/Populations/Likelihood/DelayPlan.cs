@@ -4,7 +4,13 @@ using Daybreak.Models.Populations.Definition;
 namespace Daybreak.Models.Populations.Likelihood;
 
 /// <summary>A gamma delay from infection to report, with its mean in days and its variance in squared days.</summary>
-internal readonly record struct Delay(Quantity Mean, Quantity Variance);
+internal readonly record struct Delay(Quantity Mean, Quantity Variance)
+{
+    /// <summary>For a prevalence, the mean of the stay that follows the delay.</summary>
+    public Quantity? DurationMean { get; init; }
+
+    public Quantity DurationVariance { get; init; }
+}
 
 /// <summary>Consecutive days of report over which one series and group has the same delay.</summary>
 /// <param name="Series">The series of delayed infections.</param>
@@ -15,8 +21,9 @@ internal readonly record struct DelayPeriod(int Series, int Group, DayRange Days
 
 /// <summary>
 /// Says which series of delayed infections the streams need, for <see cref="DelayedInfections{TV}"/> to compute. A
-/// series holds, by group and day, the infections whose delay ends on that day, or for serology by that day. A stream's
-/// signal is its share of these. Streams with the same delay share a series.
+/// series holds, by group and day, the infections whose delay ends on that day, or for serology by that day. For a
+/// prevalence it holds those who are in the state as the day ends. A stream's signal is its share of these. Streams
+/// with the same delay share a series.
 /// </summary>
 internal sealed class DelayPlan
 {
@@ -81,7 +88,9 @@ internal sealed class DelayPlan
         Periods
             .Where(period => period.Days.First == day)
             .Select(period => Delays[period.Delay])
-            .SelectMany(delay => new[] { delay.Mean, delay.Variance });
+            .SelectMany(delay =>
+                new[] { delay.Mean, delay.Variance, delay.DurationMean ?? default, delay.DurationVariance }
+            );
 
     /// <summary>Adds a period of one day, or lengthens the period before it if the delay has not changed.</summary>
     private static void AddOrExtend(List<DelayPeriod> periods, DelayPeriod oneDay)
@@ -98,12 +107,30 @@ internal sealed class DelayPlan
     }
 
     /// <summary>What streams must have in common to share a series.</summary>
-    private readonly record struct SeriesKey(Expr Mean, Expr Variance, bool IsCumulative)
+    private readonly record struct SeriesKey(
+        Expr Mean,
+        Expr Variance,
+        bool IsCumulative,
+        Expr? DurationMean,
+        Expr DurationVariance
+    )
     {
         public static SeriesKey Of(DataStream stream) =>
-            new(stream.DelayMean, stream.DelayVariance, stream.Kind == StreamKind.Serology);
+            new(
+                stream.DelayMean,
+                stream.DelayVariance,
+                stream.Kind == StreamKind.Serology,
+                stream.DurationMean,
+                stream.DurationVariance
+            );
 
         public Delay Compile(FormulaGraph graph, double[] columns) =>
-            new(graph.CompileNonNegative(Mean, columns), graph.CompileNonNegative(Variance, columns));
+            new(graph.CompileNonNegative(Mean, columns), graph.CompileNonNegative(Variance, columns))
+            {
+                DurationMean = DurationMean is null
+                    ? default(Quantity?)
+                    : graph.CompileNonNegative(DurationMean, columns),
+                DurationVariance = graph.CompileNonNegative(DurationVariance, columns),
+            };
     }
 }

@@ -63,8 +63,14 @@ internal sealed unsafe class DelayedInfections<TV>(
     private DelayWeights<TV> CurrentWeights(int delay)
     {
         ref var weights = ref weightsOfDelay[delay];
-        weights ??= new DelayWeights<TV>(stepsPerDay, epidemicPlan.LastDay * stepsPerDay);
-        weights.Set(formulas[plan.Delays[delay].Mean], formulas[plan.Delays[delay].Variance]);
+        var own = plan.Delays[delay];
+        weights ??= new DelayWeights<TV>(stepsPerDay, epidemicPlan.LastDay * stepsPerDay, own.DurationMean is not null);
+        weights.Set(
+            formulas[own.Mean],
+            formulas[own.Variance],
+            formulas[own.DurationMean ?? default],
+            formulas[own.DurationVariance]
+        );
         return weights;
     }
 

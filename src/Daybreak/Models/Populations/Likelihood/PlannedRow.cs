@@ -24,6 +24,9 @@ internal enum RowDistribution
 
     /// <summary>Tests. The two sums are in proportion to the probabilities of a positive and of a negative.</summary>
     Binomial,
+
+    /// <summary>A concentration. The first sum is its median, and the second is empty.</summary>
+    LogNormal,
 }
 
 /// <summary>A row of data, ready for the likelihood. Its distribution follows from two sums of summands.</summary>
@@ -61,6 +64,14 @@ internal readonly record struct PlannedRow(
 
     /// <summary>1 / k: what the variance of reports has in proportion to the square of their mean.</summary>
     public Quantity InverseSize { get; init; }
+
+    /// <summary>For a concentration, the standard deviation of its logarithm.</summary>
+    public Quantity LogSd { get; init; }
+
+    /// <summary>The logarithm of a concentration, or of the limit that it lay below.</summary>
+    public double LogValue { get; init; }
+
+    public bool IsUndetected { get; init; }
 
     /// <summary>log(1 + eta), where 1 + eta is the variance over the mean.</summary>
     public Quantity LogInflation { get; init; }

@@ -4,9 +4,19 @@ using Daybreak.Numerics;
 namespace Daybreak.Models.Populations.Likelihood;
 
 /// <summary>What the model expects of a row.</summary>
-/// <param name="Mean">The mean number of reports, or for tests the probability of a positive.</param>
+/// <param name="Mean">The mean number of reports, the probability of a positive, or a median concentration.</param>
 /// <param name="Dispersion">For reports, eta: the variance is the mean times 1 + eta. It holds any mean / size.</param>
-internal readonly record struct Expectation(double Mean, double Dispersion);
+internal readonly record struct Expectation(double Mean, double Dispersion)
+{
+    /// <summary>For a concentration, the standard deviation of its logarithm.</summary>
+    public double LogSd { get; init; }
+
+    /// <summary>
+    /// To first order its variance is (median sd)^2. The dispersion says so, as that of reports would.
+    /// </summary>
+    public static Expectation LogNormal(double median, double logSd) =>
+        new(median, (median * logSd * logSd) - 1) { LogSd = logSd };
+}
 
 /// <summary>
 /// Runs a <see cref="PopulationPlan"/> for up to <see cref="Lanes"/> particles at once, one in each lane of the
@@ -122,7 +132,10 @@ internal sealed unsafe class PopulationEvaluator<TV> : PopulationEvaluator
                 : formulas[planned.Dispersion];
         for (int lane = 0; lane < expectations.Length; lane++)
         {
-            expectations[lane] = new Expectation(Lane(mean, lane), Lane(dispersion, lane));
+            expectations[lane] =
+                planned.Distribution == RowDistribution.LogNormal
+                    ? Expectation.LogNormal(Lane(mean, lane), Value(planned.LogSd, lane))
+                    : new Expectation(Lane(mean, lane), Lane(dispersion, lane));
         }
     }
 
@@ -175,6 +188,11 @@ internal sealed unsafe class PopulationEvaluator<TV> : PopulationEvaluator
     [MethodImpl(Simd.Hot)]
     private TV LogDensityWithSecondSum(in PlannedRow row, TV firstSum)
     {
+        if (row.Distribution == RowDistribution.LogNormal)
+        {
+            return LogNormalDensity.Of(row, firstSum, formulas[row.LogSd]);
+        }
+
         var secondSum = Sum(row.Middle, row.End);
         if (row.Distribution == RowDistribution.Binomial)
         {

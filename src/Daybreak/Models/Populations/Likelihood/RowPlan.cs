@@ -39,7 +39,12 @@ internal sealed class RowPlan
         Rows = new PlannedRow[Observations.Length];
         foreach (var (index, row) in Observations.Index())
         {
-            Rows[index] = model.Streams[row.Stream].IsCount ? CompileCount(row, summands) : CompileTests(row, summands);
+            Rows[index] = model.Streams[row.Stream] switch
+            {
+                { IsCount: true } => CompileCount(row, summands),
+                { IsTests: true } => CompileTests(row, summands),
+                _ => CompileConcentration(row, summands),
+            };
             if (row.IsCensored)
             {
                 Rows[index] = Rows[index] with { AtMost = row.UpperBound ?? Observation.MostCount };
@@ -72,6 +77,7 @@ internal sealed class RowPlan
         var planned = Rows[row];
         yield return planned.Dispersion;
         yield return planned.InverseSize;
+        yield return planned.LogSd;
         yield return planned.LogInflation;
         yield return planned.LogInflationOverDispersion;
         for (int index = planned.First; index < planned.End; index++)
@@ -122,7 +128,7 @@ internal sealed class RowPlan
         };
     }
 
-    /// <summary>Compiles a row of swabs or serology, and appends its summands.</summary>
+    /// <summary>Compiles a row of tests, and appends its summands.</summary>
     private PlannedRow CompileTests(Observation row, List<Summand> summands)
     {
         var outcomes = GroupDaysOf(row).Select(at => TestOutcomes(row, at)).ToList();
@@ -141,6 +147,35 @@ internal sealed class RowPlan
         );
     }
 
+    /// <summary>
+    /// Compiles a concentration, and appends its summands. Its median is the mean over its days of
+    /// scale * shedding-weighted infections / people + background.
+    /// </summary>
+    private PlannedRow CompileConcentration(Observation row, List<Summand> summands)
+    {
+        var stream = model.Streams[row.Stream];
+        var pooled = GroupDaysOf(row);
+        double personDays = pooled.Sum(at => model.Groups.Sizes[at.Group]);
+        int first = summands.Count;
+        foreach (var at in pooled)
+        {
+            var scale = graph.CompileNonNegative(stream.Share, at.Columns);
+            var background = graph
+                .CompileNonNegative(stream.Background, at.Columns)
+                .Times(model.Groups.Sizes[at.Group]);
+            summands.Add(Scale(new Summand(DelayedIndex(row, at), scale, background), 1 / personDays));
+        }
+
+        double logValue = Math.Log(row.Value!.Value);
+        double constant = row.IsUndetected ? 0 : -logValue - Constants.LogSqrt2Pi;
+        return new PlannedRow(RowDistribution.LogNormal, first, summands.Count, summands.Count, 0, 0, constant)
+        {
+            LogSd = Average(pooled.Select(at => graph.CompileNonNegative(stream.LogSd, at.Columns))),
+            LogValue = logValue,
+            IsUndetected = row.IsUndetected,
+        };
+    }
+
     /// <summary>The days and groups that a row pools.</summary>
     private GroupDay[] GroupDaysOf(Observation row) =>
         [
@@ -155,15 +190,19 @@ internal sealed class RowPlan
         return graph.Emit(Op.Add, LeastDispersion, given);
     }
 
-    /// <summary>1 / k for a row's total.</summary>
+    /// <summary>
+    /// 1 / k for a row's total, and the doubt about how much of it has arrived, which acts in the same way.
+    /// </summary>
     private Quantity InverseSize(Observation row, GroupDay[] pooled)
     {
+        Quantity doubt = row.Learnt?.Variance ?? 0;
         if (model.Streams[row.Stream].Size is not { } size)
         {
-            return default;
+            return doubt;
         }
 
-        return Average(pooled.Select(at => graph.Emit(Op.Divide, 1, graph.CompileNonNegative(size, at.Columns))));
+        var inverses = pooled.Select(at => graph.Emit(Op.Divide, 1, graph.CompileNonNegative(size, at.Columns)));
+        return graph.Emit(Op.Add, Average(inverses), doubt);
     }
 
     /// <summary>The mean over a row's days and groups, which adds no node where they all agree.</summary>
@@ -177,13 +216,15 @@ internal sealed class RowPlan
 
     /// <summary>
     /// mu = (share * delayed infections + background) * weekday * coverage * the share of reports that has arrived.
+    /// A prevalence is the mean of its days.
     /// </summary>
     private Summand ExpectedReports(Observation row, GroupDay at)
     {
         var stream = model.Streams[row.Stream];
         var weekday = graph.CompileNonNegative(stream.WeekdayOn(at.Day), at.Columns);
         var coverage = row.Coverage ?? graph.CompileNonNegative(stream.Coverage, at.Columns);
-        var seen = graph.Multiply(weekday, coverage).Times(stream.ArrivedShare(row, at.Day));
+        double weight = stream.IsLevel ? 1.0 / row.Days.Length : stream.ArrivedShare(row, at.Day);
+        var seen = graph.Multiply(weekday, coverage).Times(weight);
         var share = graph.CompileNonNegative(stream.Share, at.Columns);
         var background = graph.CompileNonNegative(stream.Background, at.Columns);
         return Scale(new Summand(DelayedIndex(row, at), share, background), seen);
@@ -191,15 +232,19 @@ internal sealed class RowPlan
 
     /// <summary>
     /// The people who would test positive and negative: among those who consult for swabs, and among everyone for
-    /// serology.
+    /// serology and surveys.
     /// </summary>
     private (Summand Positive, Summand Negative) TestOutcomes(Observation row, GroupDay at)
     {
         var stream = model.Streams[row.Stream];
         var sensitivity = graph.CompileNonNegative(stream.Sensitivity, at.Columns);
         var specificity = graph.CompileNonNegative(stream.Specificity, at.Columns);
-        Func<Observation, GroupDay, Quantity, Quantity, Summand> peopleWithResult =
-            stream.Kind == StreamKind.Swabs ? SwabResults : SerologyResults;
+        Func<Observation, GroupDay, Quantity, Quantity, Summand> peopleWithResult = stream.Kind switch
+        {
+            StreamKind.Swabs => SwabResults,
+            StreamKind.Serology => SerologyResults,
+            _ => SurveyResults,
+        };
         var positive = peopleWithResult(row, at, sensitivity, graph.Complement(specificity));
         var negative = peopleWithResult(row, at, graph.Complement(sensitivity), specificity);
         return (positive, negative);
@@ -231,6 +276,17 @@ internal sealed class RowPlan
         var fromSusceptible = graph.Multiply(susceptible, ifSusceptible);
         var intercept = graph.Emit(Op.Add, fromImmune, fromSusceptible).Times(model.Groups.Sizes[at.Group]);
         return new Summand(DelayedIndex(row, at), slope, intercept);
+    }
+
+    /// <summary>
+    /// The people who would give some result, from its probabilities p in the state and q out of it. With a share s of
+    /// X in it, they are s X p + (N - s X) q.
+    /// </summary>
+    private Summand SurveyResults(Observation row, GroupDay at, Quantity ifIn, Quantity ifOut)
+    {
+        var share = graph.CompileNonNegative(model.Streams[row.Stream].Share, at.Columns);
+        var slope = graph.Multiply(share, graph.Emit(Op.Subtract, ifIn, ifOut));
+        return new Summand(DelayedIndex(row, at), slope, ifOut.Times(model.Groups.Sizes[at.Group]));
     }
 
     private int DelayedIndex(Observation row, GroupDay at) =>

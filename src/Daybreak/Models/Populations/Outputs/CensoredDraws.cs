@@ -25,7 +25,7 @@ internal static class CensoredDraws
         int width = 1 + (ValuesPerRow * censored.Length);
         int PlaceOf(int particle, int index) => (particle * width) + 1 + (ValuesPerRow * index);
 
-        var coming = new ComingKnots(plan.Model.Through(day), day - 1);
+        var coming = new ComingKnots(plan.Model.Parameters, day);
         double[] values = cloud.Map(width, PopulationEvaluator.Lanes, key, (batch, streams, worker, output) =>
         {
             var evaluator = sampler.EvaluatorOf(worker, day);

@@ -23,12 +23,17 @@ internal static class CountDistribution
     /// <summary>The most tests that are drawn one by one.</summary>
     private const int FewTests = 32;
 
-    /// <summary>A count for a row. NaN where a formula has left its range.</summary>
+    /// <summary>A count for a row, or a concentration. NaN where a formula has left its range.</summary>
     public static double Draw(Observation row, Expectation expected, Rng rng)
     {
         if (!double.IsFinite(expected.Mean + expected.Dispersion) || expected.Mean < 0)
         {
             return double.NaN;
+        }
+
+        if (row.Value is not null)
+        {
+            return expected.Mean * Math.Exp(expected.LogSd * rng.Normal());
         }
 
         return row.Tested > 0

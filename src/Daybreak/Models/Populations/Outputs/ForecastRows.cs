@@ -5,7 +5,7 @@ using Daybreak.Models.Populations.Reading;
 namespace Daybreak.Models.Populations.Outputs;
 
 /// <summary>
-/// Chooses what a <see cref="PopulationForecast"/> covers: for each stream of counts, which groups, and which days or
+/// Chooses what a <see cref="PopulationForecast"/> covers: for each stream but tests, which groups, and which days or
 /// weeks. A weekly forecast of weekly counts continues the stream's own weeks, so it may begin before today.
 /// </summary>
 internal sealed class ForecastRows
@@ -24,7 +24,7 @@ internal sealed class ForecastRows
         var streams = file.Model.Streams;
         Observation[] latest =
         [
-            .. Enumerable.Range(0, streams.Count).Where(stream => streams[stream].IsCount).SelectMany(LatestRows),
+            .. Enumerable.Range(0, streams.Count).Where(stream => !streams[stream].IsTests).SelectMany(LatestRows),
         ];
         bool byWeek = request.Weekly || (latest.Length > 0 && latest.All(IsWeekly));
         Horizon = ForecastHorizon.Of(file.Days, today, request with { Weekly = byWeek }, DefaultDays);
@@ -60,7 +60,9 @@ internal sealed class ForecastRows
     /// <summary>The rows to predict. Where they are days, weeks are summed afterwards, within each draw.</summary>
     public Observation[] Rows { get; }
 
-    /// <summary>The same, one day each, for policies. Those count from tomorrow, whatever a stream's own weeks.</summary>
+    /// <summary>
+    /// The same, one day each, for policies. Those count from tomorrow, whatever a stream's own weeks.
+    /// </summary>
     public Observation[] DailyRows { get; }
 
     public ForecastHorizon HorizonOf(int stream) => horizonOfStream[stream];
@@ -83,9 +85,7 @@ internal sealed class ForecastRows
             }
         }
 
-        return latest.Count > 0
-            ? latest
-            : [.. file.Labels.Everyone.Select(group => new Observation(stream, new(1, 1), [group], 0))];
+        return latest.Count > 0 ? latest : [.. file.Model.RowForEachGroup(stream, day: 1)];
     }
 
     /// <summary>The end of a stream's last week that has joined the fit, or else the day before its first.</summary>
@@ -97,13 +97,15 @@ internal sealed class ForecastRows
     }
 
     /// <summary>
-    /// A size belongs to a row's total, so a week of such a stream is drawn whole, as its data has it. Other counts are
-    /// the sum of their days.
+    /// A size belongs to a row's total, so a week of such a stream is drawn whole, as its data has it. So is the week's
+    /// mean of a level. Other counts are the sum of their days.
     /// </summary>
-    private int DaysPerRow(Observation latest) =>
-        file.Model.Streams[latest.Stream].Size is not null && IsWeekly(latest)
-            ? HorizonOf(latest.Stream).StepsPerRow
-            : 1;
+    private int DaysPerRow(Observation latest)
+    {
+        var stream = file.Model.Streams[latest.Stream];
+        bool isWhole = stream.IsLevel || (stream.Size is not null && IsWeekly(latest));
+        return isWhole ? HorizonOf(latest.Stream).StepsPerRow : 1;
+    }
 
     /// <summary>Rows of so many days that cover a stream's forecast. Forecasts are of complete counts.</summary>
     private IEnumerable<Observation> RowsLike(Observation latest, int days)
@@ -112,6 +114,6 @@ internal sealed class ForecastRows
         return Enumerable
             .Range(horizon.First, horizon.Steps)
             .Chunk(days)
-            .Select(own => latest with { Days = new(own[0], own[^1]), Count = 0, AtMost = null, AsOf = null });
+            .Select(own => latest.Unseen() with { Days = new(own[0], own[^1]) });
     }
 }

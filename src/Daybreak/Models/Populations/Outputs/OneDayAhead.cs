@@ -67,7 +67,9 @@ internal static class OneDayAhead
         return predictions;
     }
 
-    /// <summary>Where each count, or its range, falls in the cloud's prediction of it. The key gives the day's knots.</summary>
+    /// <summary>
+    /// Where each count, or its range, falls in the cloud's prediction of it. The key gives the day's knots.
+    /// </summary>
     private static List<Prediction> Place(
         CheckedCount[] counts,
         PopulationSampler sampler,
@@ -80,13 +82,20 @@ internal static class OneDayAhead
         var scope = plan.LatestRowsOnly(day);
         var observations = plan.Rows.Observations;
         int width = ValuesPerCount * counts.Length;
-        var coming = new ComingKnots(plan.Model.Through(day), day - 1);
+        var coming = new ComingKnots(plan.Model.Parameters, day);
         double[] values = cloud.Map(width, PopulationEvaluator.Lanes, key, (batch, streams, worker, output) =>
         {
             var evaluator = sampler.EvaluatorOf(worker, day);
             evaluator.Run(coming.Continue(batch, streams), scope);
             foreach (var (index, count) in counts.Index())
             {
+                if (observations[count.Rows[0]].Value is not null)
+                {
+                    var from = output[(ValuesPerCount * index)..];
+                    WriteConcentrations(evaluator, count, batch.Length, width, from);
+                    continue;
+                }
+
                 var moments = Moments(evaluator, count.Rows, observations, batch.Length);
                 foreach (var (lane, (mean, variance)) in moments.Index())
                 {
@@ -155,7 +164,32 @@ internal static class OneDayAhead
         output[AtMostOffset] = isValid ? CountDistribution.AtMost(count.Most, mean, variance) : 0;
     }
 
-    /// <summary>Each stream's total, and then its groups if the day's rows tell several apart.</summary>
+    /// <summary>Each lane's three numbers for one concentration, <paramref name="width"/> apart.</summary>
+    private static void WriteConcentrations(
+        PopulationEvaluator evaluator,
+        CheckedCount count,
+        int lanes,
+        int width,
+        Span<double> output
+    )
+    {
+        Span<Expectation> expected = stackalloc Expectation[lanes];
+        evaluator.Expect(count.Rows[0], expected);
+        for (int lane = 0; lane < lanes; lane++)
+        {
+            var (median, sd) = (expected[lane].Mean, expected[lane].LogSd);
+            double atMost = Math.Exp(LogNormalDensity.LogBelow(Math.Log(count.Most / median) / sd));
+            var own = output[(lane * width)..];
+            own[MeanOffset] = median * Math.Exp(sd * sd / 2);
+            own[BelowOffset] = count.Least < count.Most ? 0 : atMost;
+            own[AtMostOffset] = atMost;
+        }
+    }
+
+    /// <summary>
+    /// Each stream's total, and then its groups if the day's rows tell several apart. Concentrations have no total, so
+    /// each is checked alone.
+    /// </summary>
     private static IEnumerable<CheckedCount> CheckedCounts(
         int[] latestRows,
         Observation[] observations,
@@ -164,6 +198,24 @@ internal static class OneDayAhead
     {
         foreach (var stream in latestRows.GroupBy(row => observations[row].Stream))
         {
+            if (observations[stream.First()].Value is not null)
+            {
+                foreach (int index in stream)
+                {
+                    var row = observations[index];
+                    string? group = stream.Count() > 1 ? labels.Of(row.Groups) : null;
+                    yield return new(
+                        stream.Key,
+                        group,
+                        [index],
+                        row.IsUndetected ? 0 : row.Value!.Value,
+                        row.Value!.Value
+                    );
+                }
+
+                continue;
+            }
+
             CheckedCount Sum(string? group, IEnumerable<int> rows) =>
                 new(
                     stream.Key,

@@ -24,17 +24,20 @@ internal sealed class PopulationAssumptions(PopulationFile file, Posterior poste
         ..(file.Model.Parameters.All.Count - file.Model.Parameters.Knots.Count)
     ];
 
-    public IReadOnlyList<Assumption> All() => [.. Reporting(), .. Periods(), .. PastContacts(), .. ComingContacts()];
+    public IReadOnlyList<Assumption> All() =>
+        [.. Reporting(), .. LateReports(), .. Periods(), .. PastContacts(), .. ComingContacts()];
 
     private bool TransmissionDrifts => model.Transmission.Rules.Any(rule => Drifts(rule.Multiplier));
 
     private static bool Drifts(Expr formula) => formula.Nodes().Any(node => node is DriftPath);
 
-    /// <summary>Without serology, counts fix only the product of the share reported and the number infected.</summary>
+    /// <summary>
+    /// Without serology or a survey, counts fix only the product of the share reported and the number infected.
+    /// </summary>
     private IEnumerable<Assumption> Reporting()
     {
         var observed = model.Rows.Select(row => row.Stream).Distinct().Select(index => model.Streams[index]).ToList();
-        if (observed.Any(stream => stream.Kind == StreamKind.Serology))
+        if (observed.Any(stream => stream.Kind == StreamKind.Serology || stream.IsSurvey))
         {
             yield break;
         }
@@ -43,7 +46,25 @@ internal sealed class PopulationAssumptions(PopulationFile file, Posterior poste
         {
             yield return new(Headline.Estimates | FutureHeadlines, ShareReported(stream));
         }
+
+        foreach (var stream in observed.Where(stream => stream.IsConcentration))
+        {
+            yield return new(
+                Headline.Estimates | FutureHeadlines,
+                $"an infection adds to {Quote(stream.Name)} what its scale says"
+            );
+        }
     }
+
+    private IEnumerable<Assumption> LateReports() =>
+        model
+            .Streams.Where(stream => stream.History is not null)
+            .Select(stream => new Assumption(
+                Headline.Reproduction | FutureHeadlines,
+                model.Rows.Any(row => row.Learnt is not null && model.Streams[row.Stream] == stream)
+                    ? $"the latest counts of {Quote(stream.Name)} will fill in as earlier ones did"
+                    : $"the latest counts of {Quote(stream.Name)} are complete"
+            ));
 
     private string ShareReported(DataStream stream)
     {

@@ -7,7 +7,7 @@ using Daybreak.Results;
 namespace Daybreak.Models.Populations.Outputs;
 
 /// <summary>
-/// Projects infections and every stream of counts, and compares policies on the same draws of the parameters.
+/// Projects infections and every stream but tests, and compares policies on the same draws of the parameters.
 /// Drifts go on wandering, and each future's path is the same under every policy.
 /// </summary>
 internal sealed class PopulationForecast
@@ -57,7 +57,7 @@ internal sealed class PopulationForecast
     {
         var model = file.Model.Through(wanted.LastDay) with { Transmission = transmission, Rows = rows };
         var plan = new PopulationPlan(model, wanted.LastDay);
-        var draws = TrajectoryDraw.Of(plan, wanted.LastDay, posterior, DrawCount, request);
+        var draws = TrajectoryDraw.Of(plan, wanted.LastDay, posterior, DrawCount, keepsR: false);
 
         // A draw whose formulas leave their range in the days ahead would be ruled out by any data then.
         TrajectoryDraw[] valid = Array.FindAll(draws, IsValid);
@@ -71,13 +71,14 @@ internal sealed class PopulationForecast
             );
         }
 
-        if (file.Source.View.Place is not null)
+        int validCount = valid.Length;
+        if (file.Source.View.Place is not null || model.Parameters.Schedule is not null)
         {
-            // Another analysis counts on each future's index, so a valid draw stands in for one that is not.
+            // Other places and tables count on each future's index, so a valid draw stands in for one that is not.
             valid = [.. draws.Select((draw, index) => IsValid(draw) ? draw : valid[index % valid.Length])];
         }
 
-        return new Projection(plan.Rows.Observations, valid);
+        return new Projection(plan.Rows.Observations, valid, validCount);
     }
 
     private ResultTable Quantiles(Projection projection)
@@ -125,7 +126,13 @@ internal sealed class PopulationForecast
             table.AddLevels(file.Model.Streams[stream].Name, location, projection.Draws.Length, Reported);
         }
 
-        Add(ForecastTable.Everywhere, rows);
+        // The concentrations of several groups have no total.
+        bool isConcentration = file.Model.Streams[stream].IsConcentration;
+        if (!isConcentration || projection.Rows[rows[0]].Groups.Length == file.Model.Groups.Count)
+        {
+            Add(ForecastTable.Everywhere, rows);
+        }
+
         var byGroup = rows.GroupBy(row => file.Labels.Of(projection.Rows[row].Groups));
         foreach (var group in byGroup.Where(group => group.Key != GroupLabels.All))
         {
@@ -152,9 +159,9 @@ internal sealed class PopulationForecast
     /// </summary>
     private IReadOnlyList<ResultTable> Compare(Projection baseline, (string Name, Transmission Transmission)[] policies)
     {
-        var others = policies.Skip(1).Select(policy => Project(policy.Transmission, wanted.DailyRows).Draws);
-        TrajectoryDraw[][] draws = [baseline.Draws, .. others];
-        if (draws.Any(own => own.Length != baseline.Draws.Length))
+        var others = policies.Skip(1).Select(policy => Project(policy.Transmission, wanted.DailyRows)).ToList();
+        TrajectoryDraw[][] draws = [baseline.Draws, .. others.Select(other => other.Draws)];
+        if (others.Exists(other => other.ValidCount != baseline.ValidCount))
         {
             throw new DaybreakException(
                 Fault.Input,
@@ -174,7 +181,10 @@ internal sealed class PopulationForecast
         var rowsAhead = baseline.Rows.Index().Where(row => daysAhead.Contains(row.Item.Days.Last));
         foreach (var stream in rowsAhead.GroupBy(row => row.Item.Stream, row => row.Index))
         {
-            double ExpectedReports(int policy, int draw) => stream.Sum(row => draws[policy][draw].Expected[row]);
+            // A prevalence adds up to person-days. A concentration is averaged.
+            int divisor = file.Model.Streams[stream.Key].IsConcentration ? stream.Count() : 1;
+            double ExpectedReports(int policy, int draw) =>
+                stream.Sum(row => draws[policy][draw].Expected[row]) / divisor;
             comparison.AddOutcome(file.Model.Streams[stream.Key].Name, ExpectedReports);
         }
 
@@ -185,7 +195,7 @@ internal sealed class PopulationForecast
     }
 
     /// <summary>The draws under one policy, and the rows in the order in which the draws hold them.</summary>
-    private sealed record Projection(Observation[] Rows, TrajectoryDraw[] Draws)
+    private sealed record Projection(Observation[] Rows, TrajectoryDraw[] Draws, int ValidCount)
     {
         /// <summary>The indices of each stream's rows.</summary>
         public IEnumerable<IGrouping<int, int>> RowsByStream =>

@@ -6,7 +6,9 @@ using Daybreak.Results;
 
 namespace Daybreak.Models.Populations.Outputs;
 
-/// <summary>The past, as today's posterior sees it: the tables <c>trajectory</c> and <c>fit</c>.</summary>
+/// <summary>
+/// The past, as today's posterior sees it: the tables <c>trajectory</c>, <c>fit</c> and <c>nowcast</c>.
+/// </summary>
 internal static class PopulationResults
 {
     /// <summary>Enough to place the ends of a 95% band within 0.1 sd.</summary>
@@ -16,7 +18,12 @@ internal static class PopulationResults
     {
         var plan = sampler.Plan(posterior.Day);
         var draws = TrajectoryDraw.Of(plan, posterior.Day, posterior, DrawCount);
-        return [Trajectory(file, draws, posterior.Day), Fit(file, plan.Rows, draws, posterior.Day)];
+        return
+        [
+            Trajectory(file, draws, posterior.Day),
+            Fit(file, plan.Rows, draws, posterior.Day),
+            .. Nowcast.Of(file, posterior, DrawCount),
+        ];
     }
 
     /// <summary>
@@ -64,29 +71,48 @@ internal static class PopulationResults
 
     /// <summary>
     /// Each row that has joined the likelihood, beside its posterior predictive distribution. A censored count has no
-    /// observed value, and its bounds are in two further columns, which only a table with such a count has.
+    /// observed value, and its bounds are in two further columns, which only a table with such a count has. Only one
+    /// with a prevalence or a concentration says of which kind each row is.
     /// </summary>
     private static ResultTable Fit(PopulationFile file, RowPlan rows, TrajectoryDraw[] draws, int today)
     {
         Observation[] joined = rows.Observations[..rows.CountBy(today)];
-        var boundColumns = joined.Any(row => row.IsCensored) ? Prediction.BoundColumns : [];
+        var boundColumns = joined.Any(row => row.IsCensored || row.IsUndetected) ? Prediction.BoundColumns : [];
+        string[] kindColumn = file.Model.Streams.Any(stream => stream.IsLevel) ? ["kind"] : [];
         var table = new ResultTable(
             "fit",
-            ["day", "days", "stream", "group", "observed", "tested", .. Estimate.Columns, .. boundColumns]
+            [
+                "day",
+                "days",
+                "stream",
+                "group",
+                "observed",
+                "tested",
+                .. Estimate.Columns,
+                .. boundColumns,
+                .. kindColumn,
+            ]
         );
         foreach (var (index, row) in joined.Index())
         {
             var predicted = Estimate.Of(Array.ConvertAll(draws, draw => draw.Drawn[index]));
-            object?[] bounds = row.IsCensored ? [row.Count, row.UpperBound] : new object?[boundColumns.Count];
+            object?[] bounds = row switch
+            {
+                { IsCensored: true } => [row.Count, row.UpperBound],
+                { IsUndetected: true } => [0, row.Value],
+                _ => new object?[boundColumns.Count],
+            };
+            string kind = file.Model.Streams[row.Stream].Kind.ToString().ToLowerInvariant();
             table.Add([
                 file.Days.Label(row.Days.Last),
                 row.Days.Length,
                 file.Model.Streams[row.Stream].Name,
                 file.Labels.Of(row.Groups),
-                row.IsCensored ? null : row.Count,
+                row.IsCensored || row.IsUndetected ? null : row.Value ?? (object)row.Count,
                 row.Tested > 0 ? row.Tested : null,
                 .. predicted.Cells,
                 .. bounds,
+                .. kindColumn.Select(_ => kind),
             ]);
         }
 

@@ -2,7 +2,6 @@ using Daybreak.Models.Populations.Definition;
 using Daybreak.Models.Populations.Likelihood;
 using Daybreak.Models.Populations.Reading;
 using Daybreak.Numerics;
-using Daybreak.Parameters;
 using Daybreak.Results;
 
 namespace Daybreak.Models.Populations.Outputs;
@@ -48,15 +47,22 @@ internal sealed class PopulationSimulation
 
         var design = file.Model.Streams.SelectMany((_, stream) => RowsToSimulate(stream, endOfTables ?? 0));
 
-        // What is drawn is an exact count, whether or not the table's own was censored.
+        // What is drawn is an exact count, whether or not the table's own was censored. A learnt delay belongs to
+        // the real reports, so the simulated ones are complete.
         var drifting = file.Model.Through(lastDay);
-        this.values = WithComingKnots(drifting.Parameters, values, key.With("drift").Stream());
-        var model = drifting.FixedAt(this.values) with { Rows = [.. design.Select(row => row with { AtMost = null })] };
+        this.values = ParameterValues.Continue(drifting.Parameters, values, key);
+        var model = drifting.FixedAt(this.values) with
+        {
+            Rows = [.. design.Select(row => row with { AtMost = null, Arrivals = null })],
+            Streams = [.. drifting.Streams.Select(stream => stream with { History = null })],
+        };
         var plan = new PopulationPlan(model.AsOf(lastDay), lastDay);
         trajectory = TrajectoryDraw.Of(plan, lastDay, key);
 
         // A count that is NaN fails the comparison too.
-        bool countsFit = trajectory.Drawn.All(count => count <= Observation.MostCount);
+        bool countsFit = plan
+            .Rows.Observations.Zip(trajectory.Drawn)
+            .All(one => one.Second <= (one.First.Value is null ? Observation.MostCount : double.MaxValue));
         if (!double.IsFinite(trajectory.Infections.Sum()) || !countsFit)
         {
             throw new DaybreakException(
@@ -66,7 +72,7 @@ internal sealed class PopulationSimulation
             );
         }
 
-        Rows = [.. plan.Rows.Observations.Zip(trajectory.Drawn, (row, count) => row with { Count = (int)count })];
+        Rows = [.. plan.Rows.Observations.Zip(trajectory.Drawn, WithDrawn)];
     }
 
     /// <summary>The rows of every stream, with their simulated counts.</summary>
@@ -94,32 +100,21 @@ internal sealed class PopulationSimulation
 
         // The new tables have the usual names of columns, so the model file's renamings are dropped.
         var keys = StreamTable.ColumnNames.ToDictionary(name => $"data.columns.{name}", _ => (string?)null);
+        keys["data.columns.value"] = null;
         keys["data.start"] = ResultRow.Format(file.Days.Label(1));
         var tables = new List<ResultTable>();
         foreach (var (index, stream) in file.Model.Streams.Index())
         {
             keys[$"streams.{stream.Name}.data"] = $"\"{stream.Name}.csv\"";
+            if (stream.History is not null)
+            {
+                keys[$"streams.{stream.Name}.reporting_delay"] = null;
+            }
+
             tables.Add(Table(stream, [.. Rows.Where(row => row.Stream == index)]));
         }
 
         return new([.. tables, truth], keys);
-    }
-
-    /// <summary>Values for a whole space. Knots past the last that is given are drawn, each from the one before.</summary>
-    private static double[] WithComingKnots(ParameterSpace space, double[] given, Rng rng)
-    {
-        double[] all = [.. given];
-        Array.Resize(ref all, space.All.Count);
-        for (int index = given.Length; index < all.Length; index++)
-        {
-            var schedule = space.Schedule!;
-            var knot = space.Knots[index - schedule.NamedCount];
-            double previous = knot.Number == 0 ? 0 : all[schedule.ValueIndexOf(knot with { Number = knot.Number - 1 })];
-            var (mean, sd) = schedule.Drifts[knot.Drift].Step(knot.Number, previous, all);
-            all[index] = mean + (sd * rng.Normal());
-        }
-
-        return all;
     }
 
     /// <summary>
@@ -141,6 +136,17 @@ internal sealed class PopulationSimulation
         {
             Days = new(row.Days.First + days, row.Days.Last + days),
         };
+
+    private Observation WithDrawn(Observation row, double drawn)
+    {
+        if (row.Value is null)
+        {
+            return row with { Count = (int)drawn };
+        }
+
+        double limit = file.Model.Streams[row.Stream].DetectionLimit ?? 0;
+        return row with { Value = Math.Max(drawn, limit), IsUndetected = drawn < limit };
+    }
 
     /// <summary>
     /// A stream's own rows, and then its last ones repeated past the end of all tables. A stream with no rows is given
@@ -167,11 +173,8 @@ internal sealed class PopulationSimulation
             return Array.FindAll(rows, row => row.Days.Last == end);
         }
 
-        int tested = file.Model.Streams[stream].IsCount ? 0 : DefaultTests;
-        return
-        [
-            .. file.Labels.Everyone.Select(group => new Observation(stream, new(0, 0), [group], 0) { Tested = tested }),
-        ];
+        int tested = file.Model.Streams[stream].IsTests ? DefaultTests : 0;
+        return [.. file.Model.RowForEachGroup(stream, day: 0).Select(row => row with { Tested = tested })];
     }
 
     /// <summary>A stream's rows, in the form in which its table is read.</summary>
@@ -185,8 +188,9 @@ internal sealed class PopulationSimulation
             (isDaily ? "day" : "last_day", true, row => file.Days.Label(row.Days.Last)),
             (groupColumn, true, row => file.Labels.Of(row.Groups)),
             ("monitored", rows.Any(row => row.Coverage is not null), row => PeopleMonitored(row)),
-            ("tested", !stream.IsCount, row => row.Tested),
-            (stream.IsCount ? "count" : "positive", true, row => row.Count),
+            ("tested", stream.IsTests, row => row.Tested),
+            (stream.IsCount ? "count" : "positive", !stream.IsConcentration, row => row.Count),
+            ("value", stream.IsConcentration, row => row.IsUndetected ? $"<{ResultRow.Format(row.Value)}" : row.Value),
         ];
         var shown = Array.FindAll(columns, column => column.IsShown);
         var table = new ResultTable(stream.Name, shown.Select(column => column.Name));

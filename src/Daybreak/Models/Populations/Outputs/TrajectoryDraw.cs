@@ -18,46 +18,38 @@ internal sealed record TrajectoryDraw(double[] Infections, double[] Reproduction
 
     private int Groups { get; init; }
 
-    /// <summary>Runs evenly spaced particles, each draw with a random stream of its own for its coming knots and its noise.</summary>
+    /// <summary>
+    /// Runs evenly spaced particles, each draw with a random stream of its own and its own coming knots.
+    /// </summary>
     /// <param name="plan">The model. All its rows are drawn.</param>
     /// <param name="lastDay">How much of the epidemic to keep.</param>
     /// <param name="posterior">The particles.</param>
     /// <param name="draws">How many. There may be more than there are particles.</param>
-    /// <param name="forecast">What is asked for, if the draws are those of a forecast.</param>
+    /// <param name="keepsR">Whether to work out the reproduction numbers, which a forecast does not need.</param>
     public static TrajectoryDraw[] Of(
         PopulationPlan plan,
         int lastDay,
         Posterior posterior,
         int draws,
-        ForecastRequest? forecast = null
+        bool keepsR = true
     )
     {
-        var coming = new ComingKnots(plan.Model, posterior.Day);
         var scope = plan.AllRows(plan.LastDay);
         var evaluators = new PopulationEvaluator?[posterior.Workers.Count];
         int[][] batches = [.. Enumerable.Range(0, draws).Chunk(PopulationEvaluator.Lanes)];
 
-        double[] PositionOf(int draw, Rng rng)
+        double[] PositionOf(int draw)
         {
             int particle = (int)((long)draw * posterior.Particles.Count / draws);
-            double[] position = coming.Continue(posterior.Particles[particle].Position, rng);
-            if (forecast?.SetKnots is { } setKnots)
-            {
-                position = [.. position];
-                setKnots(draw, plan.Model.Parameters, position);
-            }
-
-            return position;
+            return posterior.Continued(plan.Model.Parameters, draw, posterior.Particles[particle]);
         }
 
         Batch RunBatch(int batch, int worker)
         {
             evaluators[worker] ??= PopulationEvaluator.For(plan);
             Rng[] streams = Array.ConvertAll(batches[batch], draw => posterior.Key.With(draw).Stream());
-            double[][] positions = [.. batches[batch].Zip(streams, PositionOf)];
-            return new Batch(
-                Run(plan, scope, lastDay, evaluators[worker]!, positions, streams, keepsR: forecast is null)
-            );
+            double[][] positions = Array.ConvertAll(batches[batch], PositionOf);
+            return new Batch(Run(plan, scope, lastDay, evaluators[worker]!, positions, streams, keepsR));
         }
 
         var all = posterior.Share(batches.Length, RunBatch).SelectMany(batch => batch.Draws);

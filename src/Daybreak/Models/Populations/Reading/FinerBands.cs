@@ -1,4 +1,5 @@
 using Daybreak.Input;
+using Daybreak.Models.Populations.Definition;
 using static Daybreak.Input.Phrases;
 
 namespace Daybreak.Models.Populations.Reading;
@@ -58,6 +59,9 @@ internal sealed class FinerBands(Column column, GroupLabels labels, bool absentI
         {
             Doubt = parts.Sum(row => row.Doubt),
             Tested = parts.Sum(row => row.Tested),
+            Arrivals = parts.Any(row => row.Arrivals is null)
+                ? null
+                : Arrivals.Sum(parts.SelectMany(row => row.Arrivals!.Changes)),
             Monitored = parts[0].Monitored is null ? null : parts.Sum(row => row.Monitored),
         };
 

@@ -86,9 +86,14 @@ internal static class PopulationDescription
         long counted = rows.Sum(row => (long)row.Count);
         long tested = rows.Sum(row => (long)row.Tested);
         int censored = rows.Count(row => row.IsCensored);
-        string total = stream.IsCount
-            ? Count(counted, "report")
-            : $"{Whole(counted)} positive of {Whole(tested)} tested";
+        string total = stream switch
+        {
+            { IsTests: true } => $"{Whole(counted)} positive of {Whole(tested)} tested",
+            { IsConcentration: true } => $"from {Wording.Number(rows.Min(row => row.Value!.Value))} "
+                + $"to {Wording.Number(rows.Max(row => row.Value!.Value))}",
+            { IsLevel: true } => $"{Whole(rows.Max(row => row.Count))} people in the largest",
+            _ => Count(counted, "report"),
+        };
         string bound = censored > 0 ? "at least " : "";
 
         List<string> sentences =
@@ -100,6 +105,16 @@ internal static class PopulationDescription
             string[] ranges = [.. rows.Where(row => row.IsCensored).Select(row => row.CountInWords).Distinct()];
             string verb = censored == 1 ? "is" : "are";
             sentences.Add($"{Count(censored, "count")} {verb} censored, and known only as {Few(ranges, Printable)}.");
+        }
+
+        if (rows.Count(row => row.IsUndetected) is > 0 and int undetected)
+        {
+            sentences.Add($"Below the limit of detection: {Count(undetected, "value")}.");
+        }
+
+        if (stream.IsLevel && lengths.Max() > 1)
+        {
+            sentences.Add("A row of several days is their mean.");
         }
 
         if (stream.IsCount)
@@ -117,7 +132,28 @@ internal static class PopulationDescription
             sentences.Add($"The last {Count(stream.Arrived.Count, "day")} will be taken to lack late reports.");
         }
 
+        if (stream.History is { } history)
+        {
+            sentences.Add(DescribeLateReports(history, span.Last, file.Days));
+        }
+
         return string.Join(' ', sentences);
+    }
+
+    private static string DescribeLateReports(ReportingHistory history, int today, PopulationDays days)
+    {
+        static string Arrived((int Days, double Share) age) =>
+            $"{Wording.Number(100 * age.Share)}% after {Count(age.Days, "day")}";
+
+        var delay = history.Learn(today);
+        string source = history.Source == HistorySource.Versions ? "its versions" : "the triangle";
+        string learnt = delay.HasEvidence
+            ? $"The delay in reporting is learnt from {source}: " + $"a count holds {Few([.. delay.Shares], Arrived)}."
+            : "No count has been published twice yet, so all are taken as complete.";
+        return history.Skipped.Length == 0
+            ? learnt
+            : $"{learnt} The triangle has only zeros on {Few(history.Skipped, day => days.InWords(day))}, "
+                + "so nothing is taken to have been published then.";
     }
 
     private static string DescribeGaps(List<DayRange> gaps, PopulationDays days) =>

@@ -20,6 +20,8 @@ internal static class ReportingDelay
     /// <summary>A list this long is taken to be by day, whatever the rows.</summary>
     private const int PlainlyDaily = 14;
 
+    public static string[] Keys { get; } = ["days", "weeks"];
+
     /// <summary>The share of a day's reports that has arrived 0, 1, ... days later, while that is below 1.</summary>
     /// <remarks>A week's share holds for seven days, since a weekly table does not change between its issues.</remarks>
     public static List<double> Read(Setting setting)
@@ -86,7 +88,7 @@ internal static class ReportingDelay
             return (setting, false);
         }
 
-        var section = setting.Section().Allow("days", "weeks");
+        var section = setting.Section().Allow([.. Keys, .. DelaySource.Keys]);
         return section.Entries is [var only]
             ? (only, only.Name == "weeks")
             : throw setting.Error("give the shares either by day or by week, as in { weeks = [0.6, 0.3, 0.1] }.");

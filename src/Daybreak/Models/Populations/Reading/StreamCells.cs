@@ -18,16 +18,35 @@ internal sealed class StreamCells
     private readonly double[] most;
     private readonly double[]? tested;
     private readonly double[]? monitored;
+    private readonly Triangle? triangle;
 
-    public StreamCells(Table table, bool isCount)
+    /// <param name="table">The stream's table.</param>
+    /// <param name="isCount">Whether it holds counts, and not tests.</param>
+    /// <param name="areMeans">Whether each count is a mean over days, which is rounded.</param>
+    public StreamCells(Table table, bool isCount, bool areMeans = false)
     {
         Counts = isCount ? RequireCounts(table) : table.Require("positive");
         RefuseSuppressed(Counts);
-        (least, most) = Counts.CountRanges(allowNegative: isCount);
+        if (areMeans && Counts.Rows(row => ColumnRoles.Number(Counts, row) % 1 > 0).Count > 0)
+        {
+            least = most = Array.ConvertAll(Counts.Numbers(), mean => Math.Round(mean));
+        }
+        else
+        {
+            (least, most) = Counts.CountRanges(allowNegative: isCount);
+        }
+
         RefuseHuge(Counts, least);
         tested = isCount ? null : ReadTested(table.Require("tested"));
         Monitored = isCount ? table.Find("monitored", "monitored_population") : null;
         monitored = Monitored is null ? null : ReadMonitored(Monitored);
+    }
+
+    public StreamCells(Triangle triangle)
+    {
+        this.triangle = triangle;
+        Counts = triangle.First;
+        least = most = [];
     }
 
     /// <summary>The reports, or the positive tests.</summary>
@@ -36,7 +55,8 @@ internal sealed class StreamCells
     public Column? Monitored { get; }
 
     public StreamRow Row(int row, DayRange days, RowAges ages) =>
-        new(row, days, ages, least[row])
+        triangle?.Row(row, days, ages)
+        ?? new(row, days, ages, least[row])
         {
             Doubt = most[row] > least[row] ? most[row] - least[row] : 0,
             Tested = tested?[row] ?? 0,

@@ -30,7 +30,7 @@ internal sealed class StreamChecks(PopulationFile file, DataStream stream, Obser
         foreach (var series in rows.GroupBy(row => file.Labels.Of(row.Groups)))
         {
             double people = series.First().Groups.Sum(group => file.Model.Groups.Sizes[group]);
-            long reports = series.Sum(row => (long)row.Count);
+            long reports = stream.IsLevel ? series.Max(row => row.Count) : series.Sum(row => (long)row.Count);
             double visits = series.Sum(row => row.Days.Length) / DaysBetweenConsultations;
             double mostEach = stream.Kind == StreamKind.Consultations ? Math.Max(1, visits) : 1;
             if (reports > mostEach * people)

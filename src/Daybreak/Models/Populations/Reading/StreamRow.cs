@@ -18,6 +18,9 @@ internal sealed record StreamRow(int Source, DayRange Days, RowAges Ages, double
     /// <summary>The number of people among whom the reports arose, where the table gives it.</summary>
     public double? Monitored { get; init; }
 
+    /// <summary>For a row of a triangle, how its count grew.</summary>
+    public Arrivals? Arrivals { get; init; }
+
     public bool IsBlank => double.IsNaN(Count);
 
     public bool IsExact => !IsBlank && Doubt == 0;

@@ -14,19 +14,12 @@ internal sealed partial class StreamSection
 {
     private const int MostIncompleteDays = 366;
 
-    /// <summary>A size of 0 would be an infinite variance.</summary>
-    private const double LeastSize = 0.001;
+    /// <summary>A size of 0 would be an infinite variance, and an sd of 0 none.</summary>
+    private const double LeastSpread = 0.001;
 
     private static readonly string[] SignalKeys = ["delay", "share"];
-    private static readonly string[] CountKeys =
-    [
-        .. SignalKeys,
-        "dispersion",
-        "size",
-        "coverage",
-        "weekday",
-        "reporting_delay",
-    ];
+    private static readonly string[] NoiseKeys = ["dispersion", "size", "coverage", "weekday"];
+    private static readonly string[] CountKeys = [.. SignalKeys, .. NoiseKeys, "reporting_delay"];
     private static readonly string[] TestKeys = ["sensitivity", "specificity"];
 
     /// <summary>Names that results, forecasts and simulations use for other things.</summary>
@@ -39,6 +32,7 @@ internal sealed partial class StreamSection
         "true-trajectory",
     ];
 
+    private readonly ModelFile file;
     private readonly Section section;
 
     /// <summary>The stream's name and kind, with the default for everything else.</summary>
@@ -54,14 +48,24 @@ internal sealed partial class StreamSection
             );
         }
 
+        this.file = file;
         section = entry.Section();
         defaults = new DataStream(entry.Name, ReadKind(entry.Name));
         section.Allow(["kind", "data", "incomplete_days", .. KeysOf(defaults.Kind)]);
-        Table = section["data"] is { } data ? new StreamTable(file, data, defaults.IsCount, population) : null;
+        defaults = defaults with { DetectionLimit = ReadDetectionLimit() };
+        Table = section["data"] is { } data ? new StreamTable(file, data, defaults, population) : null;
+        if (defaults.Kind == StreamKind.Prevalence)
+        {
+            defaults = defaults with { IsSurvey = IsSurvey() };
+        }
     }
 
     /// <summary>Null for a stream that is only simulated or forecast.</summary>
     public StreamTable? Table { get; }
+
+    /// <summary>The <c>reporting_delay</c>, unless it is to be learnt.</summary>
+    private Setting? GivenShares =>
+        DelaySource.IsAskedFor(section["reporting_delay"]) ? null : section["reporting_delay"];
 
     /// <summary>Reads every stream's formulas, and joins each stream of swabs to its consultations.</summary>
     public static DataStream[] Read(
@@ -99,7 +103,7 @@ internal sealed partial class StreamSection
         var checks = new StreamChecks(file, file.Model.Streams[stream], rows, Table.Name);
         checks.WarnOfMoreReportsThanPeople();
         checks.WarnOfReportsTooSoon();
-        if (section["reporting_delay"] is { } late)
+        if (GivenShares is { } late)
         {
             ReportingDelay.CheckAgainst(rows, late, file.Source);
         }
@@ -111,6 +115,8 @@ internal sealed partial class StreamSection
             StreamKind.Confirmed => CountKeys,
             StreamKind.Consultations => [.. CountKeys, "background"],
             StreamKind.Swabs => ["of", .. SignalKeys, "background", .. TestKeys],
+            StreamKind.Prevalence => [.. SignalKeys, "duration", "background", .. NoiseKeys, .. TestKeys],
+            StreamKind.Concentration => ["shedding", "scale", "sd", "background", Concentrations.LimitKey],
             _ => ["delay", .. TestKeys],
         };
 
@@ -130,20 +136,67 @@ internal sealed partial class StreamSection
         return Enum.Parse<StreamKind>(section["kind"]?.Choice(kinds) ?? name, ignoreCase: true);
     }
 
+    private double? ReadDetectionLimit()
+    {
+        var setting = section[Concentrations.LimitKey];
+        double? limit = setting?.Number(0, double.MaxValue);
+        return limit == 0 ? throw setting!.Unwanted("a limit above 0") : limit;
+    }
+
+    /// <summary>A prevalence is a survey if its table has tests. Without a table, its keys decide.</summary>
+    private bool IsSurvey()
+    {
+        bool isSurvey = Table?.IsSurvey ?? TestKeys.Any(key => section[key] is not null);
+        string[] foreign = isSurvey ? [.. NoiseKeys, "background"] : TestKeys;
+        if (foreign.Select(key => section[key]).FirstOrDefault(setting => setting is not null) is { } misplaced)
+        {
+            throw misplaced.Error(
+                isSurvey
+                    ? "this is for counts, but the stream is a survey, of positives among those tested. Leave it out."
+                    : "this is for a survey, but the table lacks the columns tested and positive. Leave it out."
+            );
+        }
+
+        return isSurvey;
+    }
+
+    /// <summary>A gamma distribution of days. Null if the key is absent.</summary>
+    /// <param name="key">The key, which is also what messages call it.</param>
+    /// <param name="meaning">Of its mean.</param>
+    /// <param name="formulas">Reads its formulas.</param>
+    private (Expr Mean, Expr Variance)? ReadGamma(string key, string meaning, PopulationFormulas formulas)
+    {
+        if (section[key] is null)
+        {
+            return null;
+        }
+
+        var gamma = section.Child(key).Allow("mean", "variance", "sd");
+        if (gamma["variance"] is null == gamma["sd"] is null)
+        {
+            throw gamma.Error(
+                $"give the {key}'s mean, and either its variance or its sd, as in {{ mean = 4, sd = 2 }}."
+            );
+        }
+
+        var mean = formulas.Read(gamma.Required("mean", meaning), Varies.ByGroupAndDay, most: Limits.Steps)!;
+        var spread = formulas.Read(gamma["sd"] ?? gamma["variance"], Varies.ByGroupAndDay)!;
+        return (mean, gamma["sd"] is null ? spread : spread * spread);
+    }
+
     private DataStream Read(PopulationFormulas formulas, PopulationDays days)
     {
         Expr? Formula(Setting? setting, double most = double.MaxValue) =>
             formulas.Read(setting, Varies.ByGroupAndDay, most: most);
 
-        bool hasDelay = section["delay"] is not null;
-        var delay = section.Child("delay").Allow("mean", "variance", "sd");
-        bool hasVariance = delay["variance"] is not null;
-        bool hasSd = delay["sd"] is not null;
-        if (hasDelay && hasVariance == hasSd)
+        if (defaults.Kind == StreamKind.Prevalence)
         {
-            throw delay.Error("give the delay's mean, and either its variance or its sd, as in { mean = 4, sd = 2 }.");
+            section.Required("duration", "the days for which each person is counted, as in { mean = 4, sd = 2 }");
         }
 
+        var delay = ReadGamma("delay", "the mean days from infection to report", formulas)
+            ?? ReadGamma("shedding", "the mean days from infection to what is shed", formulas);
+        var duration = ReadGamma("duration", "the mean days for which each person is counted", formulas);
         Expr[] weekday = ReadWeekday(formulas, days);
         if (section["incomplete_days"] is { } incomplete && section["reporting_delay"] is not null)
         {
@@ -153,29 +206,39 @@ internal sealed partial class StreamSection
             );
         }
 
-        var mean = hasDelay ? delay.Required("mean", "the mean days from infection to report") : null;
+        var history = DelaySource.Read(file, section["reporting_delay"], Table, days);
+        var logSd = defaults.IsConcentration
+            ? section.Required("sd", "the standard deviation of a value's natural logarithm")
+            : null;
         return defaults with
         {
-            DelayMean = Formula(mean, most: Limits.Steps) ?? 0,
-            DelayVariance = Formula(delay["sd"]) is { } sd ? sd * sd : Formula(delay["variance"]) ?? 0,
+            DelayMean = delay?.Mean ?? 0,
+            DelayVariance = delay?.Variance ?? 0,
+            DurationMean = duration?.Mean,
+            DurationVariance = duration?.Variance ?? 0,
+            LogSd = formulas.Read(logSd, Varies.ByGroupAndDay, least: LeastSpread) ?? 0,
             Share = Formula(ShareSetting()) ?? 1,
             Background = Formula(BackgroundSetting()) ?? 0,
             Dispersion = Formula(section["dispersion"]) ?? 0,
-            Size = formulas.Read(section["size"], Varies.ByGroupAndDay, least: LeastSize),
+            Size = formulas.Read(section["size"], Varies.ByGroupAndDay, least: LeastSpread),
             Coverage = Formula(section["coverage"], most: 1) ?? 1,
             Weekday = weekday,
             Sensitivity = Formula(section["sensitivity"], most: 1) ?? 1,
             Specificity = Formula(section["specificity"], most: 1) ?? 1,
             IncompleteDays = section["incomplete_days"]?.Whole(0, MostIncompleteDays) ?? 0,
-            Arrived = section["reporting_delay"] is { } late ? ReportingDelay.Read(late) : [],
-            ArrivesWeekly = ReportingDelay.IsByWeek(section["reporting_delay"]),
+            Arrived = GivenShares is { } late ? ReportingDelay.Read(late) : [],
+            ArrivesWeekly = ReportingDelay.IsByWeek(GivenShares),
+            History = history,
         };
     }
 
     private Setting? ShareSetting() =>
-        defaults.IsCount
-            ? section.Required("share", "the share of all infections that this stream counts")
-            : section["share"];
+        defaults switch
+        {
+            { IsCount: true } => section.Required("share", "the share of all infections that this stream counts"),
+            { IsConcentration: true } => section.Required("scale", "the concentration at one infection a head a day"),
+            _ => section["share"],
+        };
 
     private Setting? BackgroundSetting() =>
         defaults.Kind == StreamKind.Consultations
@@ -218,6 +281,7 @@ internal sealed partial class StreamSection
                 Specificity = swabs.Specificity,
                 IncompleteDays = swabs.IncompleteDays,
                 Arrived = [],
+                History = null,
             };
         }
 

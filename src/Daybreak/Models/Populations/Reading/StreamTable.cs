@@ -16,19 +16,47 @@ internal sealed class StreamTable
     private readonly bool isCount;
     private readonly CountSettings settings;
     private readonly bool isLineList;
+    private readonly DataStream kind;
+
+    /// <summary>Null unless the table has a column for each delay, in place of one of counts.</summary>
+    private readonly Triangle? triangle;
 
     /// <summary>In a backtest, the origin. Null where every row is read.</summary>
     private readonly string? lastKnown;
 
-    public StreamTable(ModelFile file, Setting setting, bool isCount, PopulationTable population)
+    /// <param name="file">The model file.</param>
+    /// <param name="setting">What names the table.</param>
+    /// <param name="kind">The stream, of which only the kind and the limit of detection are known so far.</param>
+    /// <param name="population">The model's groups.</param>
+    public StreamTable(ModelFile file, Setting setting, DataStream kind, PopulationTable population)
     {
-        this.isCount = isCount;
+        this.kind = kind;
         this.population = population;
         lastKnown = file.View.AllVersioned ? file.View.Today : null;
-        settings = CountSettings.Read(setting, isCount);
-        table = file.Table(setting, CountSettings.Keys, [.. ColumnNames, .. GroupLabels.ColumnNames]);
+
+        // A level is no total of reports, so it has neither running totals nor absent zeros.
+        settings = kind.IsLevel ? new(CountKind.New, AbsentIsZero: false) : CountSettings.Read(setting, kind.IsCount);
+        string[] expected =
+        [
+            .. ColumnNames,
+            .. GroupLabels.ColumnNames,
+            .. kind.IsConcentration ? Concentrations.Names : [],
+        ];
+        table = file.Table(setting, kind.IsLevel ? [] : CountSettings.Keys, expected);
+        IsSurvey =
+            kind.Kind == StreamKind.Prevalence
+            && table.Peek("positive") is not null
+            && table.Peek("tested") is not null;
+        isCount = kind.IsCount && !IsSurvey;
         isLineList = settings.Counts == CountKind.LineList;
-        if (isCount && !isLineList && !StreamLayout.HasCounts(table))
+        bool lacksCounts = isCount && !isLineList && !StreamLayout.HasCounts(table);
+        triangle = lacksCounts && !kind.IsLevel ? Triangle.Find(table) : null;
+        if (triangle is not null && (!HoldsNewCounts || settings.AbsentIsZero == true))
+        {
+            throw table.Error("a triangle has a row of new reports for every period, so leave out counts and absent.");
+        }
+
+        if (lacksCounts && triangle is null)
         {
             table = StreamLayout.Lengthened(table, Labels);
             isLineList =
@@ -39,14 +67,16 @@ internal sealed class StreamTable
         {
             StreamLayout.SettleRepeats(table);
         }
-        else if (isCount && !StreamLayout.HasCounts(table) && TimeColumns.Dated(table).Any())
+        else if (isCount && triangle is null && !StreamLayout.HasCounts(table) && TimeColumns.Dated(table).Any())
         {
             // Its advice on line lists and wide tables is of more use than any about the column of days.
             StreamCells.RequireCounts(table);
         }
 
         var start = file.Data["start"];
-        var time = isLineList ? StreamLayout.TimeOfCases(table, start) : TimeColumns.Choose(table, isCount, start);
+        var time = isLineList
+            ? StreamLayout.TimeOfCases(table, start)
+            : TimeColumns.Choose(table, isCount || kind.IsConcentration, start);
         Days = new RowDays(time, mayBeBlank: isLineList);
     }
 
@@ -59,6 +89,17 @@ internal sealed class StreamTable
     /// <summary>What messages call it.</summary>
     public string Name => table.Name;
 
+    /// <summary>Whether it gives a prevalence as positives among those tested.</summary>
+    public bool IsSurvey { get; }
+
+    /// <summary>Whether each row holds its own period's reports.</summary>
+    public bool HoldsNewCounts => !isLineList && settings.Counts is null or CountKind.New;
+
+    public VersionedRows? Versions => table.AllVersions;
+
+    /// <summary>If the table is a triangle, how its rows filled in. It is null until they have been read.</summary>
+    public ReportingHistory? OwnHistory { get; private set; }
+
     private GroupLabels Labels => population.Labels;
 
     /// <summary>The rows, and whether each has a count. A row of nobody tested or monitored is dropped.</summary>
@@ -67,7 +108,13 @@ internal sealed class StreamTable
     /// <param name="hasWeekdays">Whether the stream has a multiplier for each day of the week.</param>
     public IEnumerable<(Observation Row, bool Observed)> Read(int stream, PopulationDays days, bool hasWeekdays)
     {
+        if (kind.IsConcentration)
+        {
+            return ReadConcentrations(stream, days);
+        }
+
         var rows = isLineList ? CountCases(days) : ReadCounts(days, hasWeekdays);
+        OwnHistory = triangle?.History(HistorySource.OwnTriangle, rows.Select(row => (row.Days, row.Arrivals)));
         RefuseOverlaps(rows, row => row.Ages.Groups!, days);
         if (settings.AbsentIsZero ?? isLineList)
         {
@@ -77,12 +124,30 @@ internal sealed class StreamTable
         return rows.Select(row => (ObservationOf(row, stream), Observed: !row.IsBlank));
     }
 
+    /// <summary>Concentrations cannot be added up, so each row must be for whole groups of the model.</summary>
+    private IEnumerable<(Observation Row, bool Observed)> ReadConcentrations(int stream, PopulationDays days)
+    {
+        var ranges = Days.Resolve(days);
+        var ageColumn = table.Find(GroupLabels.ColumnNames);
+        var ages = Ages(ageColumn);
+        ageColumn?.Refuse(
+            row => ages[row].Groups is null,
+            $"one of the model's groups, or several pooled. They are {Labels.Listed}"
+        );
+        var values = new Concentrations(table, kind.DetectionLimit);
+        List<StreamRow> rows = [.. ranges.Select((range, row) => new StreamRow(row, range!.Value, ages[row], 0))];
+        RefuseOverlaps(rows, row => row.Ages.Groups!, days);
+        MixedSeries.Warn(table, rows, isLineList: false);
+        return rows.Select(row => values.Row(stream, row));
+    }
+
     private List<StreamRow> ReadCounts(PopulationDays days, bool hasWeekdays)
     {
         var ranges = Days.Resolve(days);
         var ageColumn = table.Find(GroupLabels.ColumnNames);
         var ages = Ages(ageColumn);
-        var cells = new StreamCells(table, isCount);
+        bool areMeans = isCount && kind.IsLevel && ranges.All(range => range?.Length > 1);
+        var cells = triangle is null ? new StreamCells(table, isCount, areMeans) : new StreamCells(triangle);
         List<StreamRow> rows = [.. ranges.Select((range, row) => cells.Row(row, range!.Value, ages[row]))];
 
         DropLater(rows, days);
@@ -243,6 +308,7 @@ internal sealed class StreamTable
         {
             AtMost = most > row.Count ? (int)most : null,
             Tested = (int)row.Tested,
+            Arrivals = row.Arrivals,
             Coverage = row.Monitored / People(row),
         };
     }
@@ -264,7 +330,8 @@ internal sealed class StreamTable
                 {
                     var narrower = other.Ages.Parts.Count < row.Ages.Parts.Count ? other : row;
                     string remedy = table.Difference(row.Source, other.Source)
-                        ?? "Add them up or delete one. Rows of different groups need a column age_group.";
+                        ?? $"{(kind.IsConcentration ? "Average them" : "Add them up")} or delete one. "
+                            + "Rows of different groups need a column age_group.";
                     throw table.Error(
                         row.Source,
                         $"this row and row {table.RowNumber(other.Source)} both cover {Quote(narrower.Ages.Label)} "

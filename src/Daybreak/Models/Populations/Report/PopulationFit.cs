@@ -22,9 +22,12 @@ internal static class PopulationFit
     {
         bool isTests = rows.Any(row => row["tested"] is not null);
 
+        // A week of a prevalence or a concentration is the mean of its days, so its forecast needs no scaling.
+        bool isLevel = results["fit"].Has("kind") && rows[0].Text("kind") is "prevalence" or "concentration";
+
         Chart Panel(string group, IEnumerable<ResultRow> own)
         {
-            var toCome = isTests ? [] : ahead.Per(own.ToArray().Step(), stream, group);
+            var toCome = isTests ? [] : ahead.Per(isLevel ? ahead.Period : own.ToArray().Step(), stream, group);
             var chart = new Chart(Words.Group(group))
             {
                 IsPanel = true,

@@ -43,6 +43,14 @@ internal sealed class PopulationRows(
     [MethodImpl(Simd.Inline)]
     private static RowScore ScoreOf(Observation row, Expectation expected)
     {
+        if (row.Value is double value)
+        {
+            // A concentration is normal about the level. One below a limit is such a range.
+            double residual = Math.Log(value / expected.Mean);
+            double precision = row.IsUndetected && residual >= 0 ? 0 : 1 / (expected.LogSd * expected.LogSd);
+            return new RowScore(Math.Log(expected.Mean), residual * precision, precision);
+        }
+
         bool isTests = row.Tested > 0;
         double mean = isTests ? row.Tested * expected.Mean : expected.Mean;
         double level = Math.Log(isTests ? expected.Mean / (1 - expected.Mean) : mean);

@@ -14,6 +14,9 @@ internal sealed class PlainReports(PopulationModel model, PlainEpidemic epidemic
     /// <summary>For each delay met so far, the probabilities of 0, 1, ... steps.</summary>
     private readonly Dictionary<(double Mean, double Variance), double[]> delays = [];
 
+    /// <summary>For each delay and stay met so far, the shares that are in the state after 0, 1, ... steps.</summary>
+    private readonly Dictionary<(double, double, double, double), double[]> stays = [];
+
     /// <summary>By stream and group, the delayed infections summed from day 1 to each day, from day 0 on.</summary>
     private readonly Dictionary<(int Stream, int Group), List<double>> runningTotals = [];
 
@@ -32,7 +35,12 @@ internal sealed class PlainReports(PopulationModel model, PlainEpidemic epidemic
     }
 
     public double LogProbability(Observation row) =>
-        model.Streams[row.Stream].IsCount ? LogProbabilityOfReports(row) : LogProbabilityOfTests(row);
+        model.Streams[row.Stream] switch
+        {
+            { IsCount: true } => LogProbabilityOfReports(row),
+            { IsTests: true } => LogProbabilityOfTests(row),
+            _ => LogDensityOfConcentration(row),
+        };
 
     /// <summary>log prod_{i &lt; y} (mu + i eta).</summary>
     private static double LogRisingProduct(int count, double mean, double eta)
@@ -75,7 +83,7 @@ internal sealed class PlainReports(PopulationModel model, PlainEpidemic epidemic
             }
         }
 
-        double inverseSize = inverseSizes / (row.Days.Length * row.Groups.Length);
+        double inverseSize = (inverseSizes / (row.Days.Length * row.Groups.Length)) + (row.Learnt?.Variance ?? 0);
         double eta = (mean == 0 ? 0 : excessVariance / mean) + (mean * inverseSize);
         double OfCount(int count) => LogNegativeBinomial(count, mean, eta);
         return row.UpperBound is int most
@@ -85,7 +93,7 @@ internal sealed class PlainReports(PopulationModel model, PlainEpidemic epidemic
 
     /// <summary>
     /// Binomial, by the numbers who would test positive and negative: among those who consult for swabs, and among
-    /// everyone for serology.
+    /// everyone for serology and surveys.
     /// </summary>
     private double LogProbabilityOfTests(Observation row)
     {
@@ -98,10 +106,12 @@ internal sealed class PlainReports(PopulationModel model, PlainEpidemic epidemic
             {
                 double sensitivity = epidemic.Share(stream.Sensitivity, day, group);
                 double specificity = epidemic.Share(stream.Specificity, day, group);
-                var (cases, others) =
-                    stream.Kind == StreamKind.Swabs
-                        ? ExpectedReports(row, day, group)
-                        : ImmuneAndSusceptible(row.Stream, day, group);
+                var (cases, others) = stream.Kind switch
+                {
+                    StreamKind.Swabs => ExpectedReports(row, day, group),
+                    StreamKind.Serology => ImmuneAndSusceptible(row.Stream, day, group),
+                    _ => InStateAndOut(stream, day, group),
+                };
                 positive += (cases * sensitivity) + (others * (1 - specificity));
                 negative += (cases * (1 - sensitivity)) + (others * specificity);
             }
@@ -114,6 +124,57 @@ internal sealed class PlainReports(PopulationModel model, PlainEpidemic epidemic
             + LogPower(row.Tested - count, negative);
         double mode = (row.Tested + 1.0) * positive / (positive + negative);
         return PlainRange.Between(row.Count, row.UpperBound ?? row.Tested, mode, OfCount);
+    }
+
+    private double LogDensityOfConcentration(Observation row)
+    {
+        var stream = model.Streams[row.Stream];
+        double people = row.Groups.Sum(group => model.Groups.Sizes[group]);
+        double median = 0;
+        double sd = 0;
+        for (int day = row.Days.First; day <= row.Days.Last; day++)
+        {
+            foreach (int group in row.Groups)
+            {
+                double shed = epidemic.NonNegative(stream.Share, day, group) * DelayedInfections(stream, day, group);
+                double background = epidemic.NonNegative(stream.Background, day, group) * model.Groups.Sizes[group];
+                median += (shed + background) / people / row.Days.Length;
+                sd += epidemic.NonNegative(stream.LogSd, day, group) / row.Groups.Length / row.Days.Length;
+            }
+        }
+
+        double value = row.Value!.Value;
+        double score = (Math.Log(value) - Math.Log(median)) / sd;
+        return row.IsUndetected
+            ? LogNormalDensity.LogBelow(score)
+            : (-score * score / 2) - Math.Log(value * sd * Constants.Sqrt2Pi);
+    }
+
+    private (double In, double Out) InStateAndOut(DataStream stream, int day, int group)
+    {
+        double present = epidemic.NonNegative(stream.Share, day, group) * Present(stream, day, group);
+        return (present, model.Groups.Sizes[group] - present);
+    }
+
+    /// <summary>A group's infections that have entered a stream's state by the end of a day, and not left it.</summary>
+    private double Present(DataStream stream, int day, int group)
+    {
+        double[] infections = epidemic.Infections[group];
+        var key = (
+            Mean: epidemic.NonNegative(stream.DelayMean, day, group),
+            Variance: epidemic.NonNegative(stream.DelayVariance, day, group),
+            StayMean: epidemic.NonNegative(stream.DurationMean!, day, group) * stepsPerDay,
+            StayVariance: epidemic.NonNegative(stream.DurationVariance, day, group) * stepsPerDay * stepsPerDay
+        );
+        if (!stays.TryGetValue(key, out double[]? shares))
+        {
+            double[] delay = DelayProbabilities(key.Mean, key.Variance, infections.Length);
+            shares = GammaDelay.Present([.. delay], key.StayMean, key.StayVariance, infections.Length);
+            stays[key] = shares;
+        }
+
+        int last = (day * stepsPerDay) - 1;
+        return shares.Take(last + 1).Select((share, lag) => share * infections[last - lag]).Sum();
     }
 
     private (double Immune, double Susceptible) ImmuneAndSusceptible(int stream, int day, int group)
@@ -132,8 +193,9 @@ internal sealed class PlainReports(PopulationModel model, PlainEpidemic epidemic
         var stream = model.Streams[row.Stream];
         double coverage = row.Coverage ?? epidemic.NonNegative(stream.Coverage, day, group);
         double weekday = epidemic.NonNegative(stream.WeekdayOn(day), day, group);
-        double seen = weekday * coverage * stream.ArrivedShare(row, day);
-        double cases = seen * epidemic.NonNegative(stream.Share, day, group) * DelayedInfections(stream, day, group);
+        double seen = weekday * coverage * (stream.IsLevel ? 1.0 / row.Days.Length : stream.ArrivedShare(row, day));
+        double infections = stream.IsLevel ? Present(stream, day, group) : DelayedInfections(stream, day, group);
+        double cases = seen * epidemic.NonNegative(stream.Share, day, group) * infections;
         double others = seen * epidemic.NonNegative(stream.Background, day, group);
         return (cases, others);
     }
