@@ -32,7 +32,10 @@ internal sealed class SimulatedFiles(UnitModelFile file)
         SimulatedValues.Check(values, structure, setup, last);
         var data = Of(setup, SimulatedOutbreak.Of(setup, values, until, key, policy));
         return parameters.Schedule is { } drifts
-            ? data with { Tables = [.. data.Tables, TrueDrift(drifts, values, last)] }
+            ? data with
+            {
+                Tables = [.. data.Tables, TrueDrift(drifts, values, last)],
+            }
             : data;
     }
 
