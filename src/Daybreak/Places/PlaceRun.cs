@@ -108,7 +108,7 @@ internal sealed class PlaceRun(PlaceSet set, FileView view, Workers workers, ICl
             );
         }
 
-        return (outcome, SharedFit.Of(total, fit!));
+        return (outcome, SharedFit.Of(total, fit!, set.Spreads));
     }
 
     /// <summary>A place that cannot be read is left out of a sum, so that it stops no other.</summary>

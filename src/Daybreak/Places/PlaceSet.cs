@@ -24,7 +24,7 @@ internal sealed class PlaceSet
     {
         File = file;
         this.overrides = overrides;
-        var section = file.Root.Child("places").Allow("table", "total", "shared");
+        var section = file.Root.Child("places").Allow("table", "total", "shared", "spread");
         if (file.Root["model"]?.Value is not string kind || Table.Key(kind) != Table.Key(PopulationOutbreak.KindName))
         {
             throw section.Error("only a population model has places. Set model = \"population\", or leave this out.");
@@ -46,6 +46,7 @@ internal sealed class PlaceSet
         idleInPlaces = UsedOnlyIn(sharedDrifts);
         idleInTotal = UsedOnlyIn([.. drifts.Except(sharedDrifts)]);
         SharedParameters = [.. section["shared"]?.List().Select(SharedParameter).Distinct() ?? []];
+        Spreads = section.Child("spread").Entries.ToDictionary(entry => entry.Name, Spread);
         Shares = sharedDrifts.Length > 0 || SharedParameters.Count > 0;
     }
 
@@ -62,6 +63,9 @@ internal sealed class PlaceSet
     public IReadOnlyList<string> SharedDrifts { get; }
 
     public IReadOnlyList<string> SharedParameters { get; }
+
+    /// <summary>For some shared parameters, their standard deviation between places, on the unconstrained scale.</summary>
+    public IReadOnlyDictionary<string, double> Spreads { get; }
 
     /// <summary>What the user should know of the list of places.</summary>
     public IReadOnlyList<string> Warnings => warnings;
@@ -88,9 +92,9 @@ internal sealed class PlaceSet
         Dictionary<string, string> values = new(overrides(place.Id));
         foreach (string name in shared is null ? [] : idleInPlaces.Concat(SharedParameters))
         {
-            if (shared!.Values.TryGetValue(name, out double value))
+            if (shared!.Values.TryGetValue(name, out string? value))
             {
-                values[name] = Exact(value);
+                values[name] = value;
             }
         }
 
@@ -191,6 +195,17 @@ internal sealed class PlaceSet
             : name;
     }
 
+    private double Spread(Setting entry)
+    {
+        const double Least = 1e-6;
+        const double Most = 1e6;
+        return SharedParameters.Contains(entry.Name)
+            ? entry.Number(Least, Most)
+            : throw entry.Error(
+                $"only a shared parameter has a spread. Add {TomlText(entry.Name)} to shared in [places]."
+            );
+    }
+
     private SplitTable ReadTable(Setting setting)
     {
         if (setting.IsSection)
@@ -217,7 +232,7 @@ internal sealed class PlaceSet
         return read;
     }
 
-    /// <summary>A total that is taken for a place would be counted twice.</summary>
+    /// <summary>Warns of a total that the places do not make up, or that is taken for one and so counted twice.</summary>
     private void WarnOfTotal(Column ids, Column? population)
     {
         const int FewestOthers = 3;
@@ -226,6 +241,17 @@ internal sealed class PlaceSet
         double sum = places.Sum(People);
         bool IsSumOfOthers(int row) =>
             places.Count > FewestOthers && Math.Abs(sum - (2 * People(row))) <= NearTotal * People(row);
+
+        foreach (int row in ids.Rows(row => ids[row].SequenceEqual(Total.Id)))
+        {
+            if (Math.Abs(People(row) - sum) > NearTotal * People(row))
+            {
+                warnings.Add(
+                    $"{ids.Table.Name}: {Quote(Total.Id)} has {Whole((long)People(row))} people, but the places have "
+                        + $"{Whole((long)sum)}. The forecast under that name is the sum of theirs alone."
+                );
+            }
+        }
 
         if (places.Count == ids.Table.Count && File.Root.Child("places")["total"] is null)
         {

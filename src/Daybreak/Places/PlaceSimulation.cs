@@ -98,6 +98,6 @@ internal static class PlaceSimulation
         }
 
         var fit = new TotalFit(Math.Min(last, Limits.Steps), [new Particle(position)], key);
-        return (SharedFit.Of(total, fit), new(set.Total, new([truth], []), null));
+        return (SharedFit.Of(total, fit, set.Spreads), new(set.Total, new([truth], []), null));
     }
 }

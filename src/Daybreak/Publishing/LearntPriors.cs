@@ -1,4 +1,6 @@
 using System.Text;
+using Daybreak.Input;
+using Daybreak.Parameters;
 using Daybreak.Results;
 using Daybreak.Storage;
 using static Daybreak.Input.Phrases;

@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Daybreak.Input;
+using Daybreak.Places;
+using Daybreak.Tests.Places;
 using Daybreak.Updating;
 using Json.Schema;
 
@@ -32,6 +34,7 @@ public class SchemaTests
                 .Edit("\"contacts.csv\"", "{ file = \"contacts.csv\" }")
                 .Edit("\"confirmed.csv\"", "{ file = \"confirmed.csv\" }")
         ),
+        ("population", Regions.Sample.Set("places", "shared = ['r']\nspread = { r = 0.1 }")),
     ];
 
     [Fact]
@@ -41,7 +44,7 @@ public class SchemaTests
     public void Every_example_is_accepted_and_reads_without_a_warning()
     {
         Assert.All(Models("examples"), path => Assert.True(Accepts(Section.Load(path)), path));
-        Assert.All(Models("examples"), path => Assert.Empty(Outbreak.Load(path).Warnings));
+        Assert.All(Models("examples"), path => Assert.Empty(Read(ModelFile.Load(path)).Warnings));
     }
 
     [Fact]
@@ -74,7 +77,7 @@ public class SchemaTests
 
         foreach (var (kind, sample) in Full)
         {
-            var (root, _) = sample.Open(file => (file.Root, ModelKinds.Read(file)));
+            var (root, _) = sample.Open(file => (file.Root, Read(file)));
             Assert.True(Accepts(root));
             Visit(root, Tree["definitions"][kind]);
         }
@@ -104,6 +107,7 @@ public class SchemaTests
         string manual =
             File.ReadAllText(Checkout.Path("docs/model-file.md"))
             + File.ReadAllText(Checkout.Path("docs/drift.md"))
+            + File.ReadAllText(Checkout.Path("docs/places.md"))
             + File.ReadAllText(Checkout.Path("docs/open-outbreaks.md"))
             + File.ReadAllText(Checkout.Path("docs/population-model.md"));
         var named = Regex
@@ -112,6 +116,10 @@ public class SchemaTests
             .ToHashSet();
         Assert.Empty(Shapes(Tree).SelectMany(Keys).Except(named));
     }
+
+    /// <summary>With places, the first of them.</summary>
+    private static Daybreak.Models.IOutbreak Read(ModelFile file) =>
+        PlaceSet.Read(file) is { } set ? set.Read(set.Places[0], FileView.Whole).Model : ModelKinds.Read(file);
 
     private static string[] Models(string folder)
     {

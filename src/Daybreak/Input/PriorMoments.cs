@@ -2,7 +2,7 @@ using Daybreak.Parameters;
 using MathNet.Numerics;
 using static Daybreak.Input.Phrases;
 
-namespace Daybreak.Publishing;
+namespace Daybreak.Input;
 
 /// <summary>From a prior to its mean and variance on the unconstrained scale, and back.</summary>
 internal static class PriorMoments
