@@ -84,7 +84,7 @@ public class PlaceReadingTests
     [InlineData("02", "21", new[] { 60, 90 })]
     [InlineData("02", null, new[] { 60, 99 })]
     [InlineData("all", "15", new[] { 93, 140 })]
-    public void Today_chooses_the_versions(string id, string today, int[] counts) =>
+    public void Today_chooses_the_versions(string id, string? today, int[] counts) =>
         Assert.Equal(counts, Counts(Read(Versioned.Edit("\"seeded\"", "10"), id, new() { Today = today })));
 
     [Theory]
@@ -161,7 +161,7 @@ public class PlaceReadingTests
 
     private static int[] Counts(PopulationModel model) => [.. model.Rows.Select(row => row.Count)];
 
-    private static PopulationModel Read(Sample sample, string id, FileView view = null) =>
+    private static PopulationModel Read(Sample sample, string id, FileView? view = null) =>
         sample.Open(file =>
             ((PopulationOutbreak)PlaceSet.Read(file).Read(new Place(id), view ?? FileView.Whole).Model).File.Model
         );
