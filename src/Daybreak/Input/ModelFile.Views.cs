@@ -66,6 +66,11 @@ internal sealed partial class ModelFile
         return table;
     }
 
+    /// <summary>Whether the file has a stream of this name and kind. A stream that states no kind is named after it.</summary>
+    public bool StreamIs(string name, string kind) =>
+        Root.Child("streams")[name] is { IsSection: true } stream
+        && Input.Table.Key(stream.Section()["kind"]?.Value as string ?? name) == Input.Table.Key(kind);
+
     /// <summary>The rows that the view sees, with the table's settings applied.</summary>
     private Table InView(Setting setting, Section? section, TableOptions tableOptions, string[] expected)
     {
@@ -97,7 +102,7 @@ internal sealed partial class ModelFile
             return Shaped(source.Of([place], tableOptions), settings);
         }
 
-        if (!canBeAdded || IsConcentration(setting))
+        if (!canBeAdded || (StreamOf(setting) is { } stream && StreamIs(stream.Name, "concentration")))
         {
             throw setting.Error(
                 $"what the places share is fitted to their total, but the rows of {source.Name} cannot be added up. "
@@ -113,10 +118,6 @@ internal sealed partial class ModelFile
     /// <summary>The stream whose <c>data</c> a table is, if any.</summary>
     private Setting? StreamOf(Setting table) =>
         Root.Child("streams").Entries.FirstOrDefault(stream => stream.IsSection && stream.Section()["data"] == table);
-
-    private bool IsConcentration(Setting table) =>
-        StreamOf(table) is { } stream
-        && Input.Table.Key(stream.Section()["kind"]?.Value as string ?? stream.Name) == "CONCENTRATION";
 
     private Table Shaped(Table table, TableSettings settings)
     {

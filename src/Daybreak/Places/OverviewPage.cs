@@ -120,13 +120,14 @@ internal sealed class OverviewPage(PlaceResults results)
             : Html.Of($"{id}");
         var forecast = results.Target is null
             ? default
-            : Html.Of(
-                $"{Estimate(row, "forecast", Words.Expected)}<td>{SmallPlot.Of(Counts(id), results.Quantiles[id])}</td>"
-            );
+            : Html.Of($"{Estimate(row, "forecast", Words.Expected)}<td>{Plot(id)}</td>");
         return Html.Of(
             $"<tr><td>{name}</td>{Estimate(row, "R", value => Words.Decimals(value))}{forecast}<td>{Verdict(row)}</td></tr>\n"
         );
     }
+
+    private Html Plot(string id) =>
+        SmallPlot.Of(Counts(id), results.Quantiles[id], results.Round.Set.File.StreamIs(results.Target!, "prevalence"));
 
     /// <summary>The latest counts of the target. The total's are the sums on the days that every place has.</summary>
     private IEnumerable<(int LastDay, int Days, double Count)> Counts(string id)

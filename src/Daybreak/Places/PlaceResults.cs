@@ -26,7 +26,8 @@ internal sealed class PlaceResults
         Forecast = round.Forecast();
         Notes = [.. round.Gaps(Forecast), .. notes, .. round.Notes];
         string[] targets = [.. Forecast.Draws.Select(draws => draws.Target).Distinct()];
-        Target = targets.Except(Hidden).FirstOrDefault() ?? targets.FirstOrDefault();
+        var streams = targets.Except(Hidden).OrderBy(stream => round.Set.File.StreamIs(stream, "concentration"));
+        Target = streams.FirstOrDefault() ?? targets.FirstOrDefault();
         Quantiles = Forecast.Rows.Where(row => row.Text("target") == Target).ToLookup(row => row.Text("location"));
         Places = ListPlaces();
         List<ResultTable> tables = [Places, round.Stacked("summary")!];
@@ -50,7 +51,7 @@ internal sealed class PlaceResults
     /// <inheritdoc cref="PlaceRound.Forecast"/>
     public ResultTable Forecast { get; }
 
-    /// <summary>What the headlines forecast: the first stream, or else infections. Null if there is no forecast.</summary>
+    /// <summary>What the headlines forecast: the first stream of counts, or else infections. Null if there is no forecast.</summary>
     public string? Target { get; }
 
     /// <summary>By location, the forecast's rows of that target.</summary>

@@ -57,7 +57,7 @@ internal sealed class PlaceRound(
 
     /// <summary>
     /// Each place's forecast for all of its people, and the total: future by future, the sum of the places'. There is a
-    /// total only of what every place has a forecast for, and so none if one failed.
+    /// total only of what every place has a forecast for, and so none if one failed. Concentrations have none.
     /// </summary>
     public ResultTable Forecast()
     {
@@ -75,7 +75,8 @@ internal sealed class PlaceRound(
             }
         }
 
-        var alike = forecast.Draws.GroupBy(draws => (draws.Target, draws.Horizon, draws.End)).ToList();
+        var added = forecast.Draws.Where(draws => !set.File.StreamIs(draws.Target, "concentration"));
+        var alike = added.GroupBy(draws => (draws.Target, draws.Horizon, draws.End)).ToList();
         foreach (var parts in alike.Where(parts => parts.Count() == outcomes.Count))
         {
             // In order of id, so that the order of the table changes no sum's last figure.

@@ -12,7 +12,12 @@ internal static class SmallPlot
 
     /// <param name="counts">Each with the ordinal of its last day, and how many days it covers.</param>
     /// <param name="forecast">The rows of one target and location.</param>
-    public static Html Of(IEnumerable<(int LastDay, int Days, double Count)> counts, IEnumerable<ResultRow> forecast)
+    /// <param name="areLevels">Whether the counts are a prevalence, which is not added up over days.</param>
+    public static Html Of(
+        IEnumerable<(int LastDay, int Days, double Count)> counts,
+        IEnumerable<ResultRow> forecast,
+        bool areLevels
+    )
     {
         (int Day, double Value)[] At(double level) =>
             [
@@ -27,7 +32,9 @@ internal static class SmallPlot
             return default;
         }
 
-        var seen = InPeriods(counts, median[0].Day, period: median[1].Day - median[0].Day);
+        var seen = areLevels
+            ? [.. counts.Select(count => (count.LastDay, count.Count))]
+            : InPeriods(counts, median[0].Day, period: median[1].Day - median[0].Day);
         (int Day, double Value)[] all = [.. seen, .. At(0.975)];
         int first = all.Min(point => point.Day);
         double top = Math.Max(double.Epsilon, all.Max(point => point.Value));
