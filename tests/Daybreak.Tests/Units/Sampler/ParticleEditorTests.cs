@@ -46,7 +46,7 @@ public class ParticleEditorTests
     [Fact]
     public void TheMovesKeepTheirColumnNames() =>
         Assert.Equal(
-            ["independent", "nearby", "walk", "scale", "period", "day", "add", "remove", "regrow"],
+            ["independent", "nearby", "walk", "scale", "period", "day", "add", "remove", "regrow", "drift"],
             UnitMoves.Names
         );
 }
