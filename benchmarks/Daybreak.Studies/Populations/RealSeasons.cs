@@ -5,8 +5,14 @@ using Daybreak.Studies.Harness;
 namespace Daybreak.Studies.Populations;
 
 /// <summary>A real season, fitted week by week through the library as a user would.</summary>
-internal abstract class RealSeason(string stream) : IStudy
+internal abstract class RealSeason : IStudy
 {
+    private const int Particles = 200;
+    private const string MostSweeps = "10";
+
+    /// <summary>The share of weeks in which the alarm may sound.</summary>
+    private const double MostAlarms = 0.1;
+
     public abstract string Name { get; }
 
     public abstract string About { get; }
@@ -20,6 +26,8 @@ internal abstract class RealSeason(string stream) : IStudy
             new UpdateOptions
             {
                 Seed = study.Seed,
+                Particles = Particles,
+                Sampler = new Dictionary<string, string> { ["max-sweeps"] = MostSweeps },
                 Threads = study.Workers.Count,
                 Forecast = new() { Days = 0 },
             }
@@ -52,19 +60,6 @@ internal abstract class RealSeason(string stream) : IStudy
         }
 
         study.Save(fit);
-        var weeks = results["fit"]
-            .Rows.Where(row => row.Text("stream") == stream)
-            .GroupBy(row => row.Number("day") / 7, (week, rows) => (Week: week, Ratio: Ratio(rows)))
-            .ToList();
-        study.Save(
-            Name,
-            new Figure($"{Name}: {stream}, all ages", "Week", "Observed over fitted", logY: true)
-                .Line(stream, weeks)
-                .Line("a perfect fit", [(1, 1), (weeks[^1].Week, 1)], dashed: true)
-        );
-        Console.WriteLine(
-            $"  observed over fitted, by week: {string.Join(' ', weeks.Select(week => $"{week.Week}:{week.Ratio:F2}"))}"
-        );
         foreach (string flag in new[] { "alarm", "capped", "refitted" })
         {
             var flagged = results["diagnostics"]
@@ -72,20 +67,24 @@ internal abstract class RealSeason(string stream) : IStudy
                 .Select(row => row.Number("day") / 7);
             Console.WriteLine($"  {flag} in weeks: {string.Join(' ', flagged)}");
         }
+
+        int weeks = results["checks"].Rows.DistinctBy(row => row.Number("day")).Count();
+        int alarms = results["diagnostics"].Rows.Count(row => row["alarm"] is true);
+        study.Check(alarms <= MostAlarms * weeks, $"the alarm sounds in at most 10% of weeks: {alarms} of {weeks}");
     }
 
     private static double Ratio(IEnumerable<ResultRow> rows) =>
         rows.Sum(row => row.Number("observed")) / rows.Sum(row => row.Number("mean"));
 }
 
-internal sealed class England2009() : RealSeason("cases")
+internal sealed class England2009 : RealSeason
 {
     public override string Name => "england-2009";
 
     public override string About => "The 2009 pandemic in England, week by week.";
 }
 
-internal sealed class Season1999() : RealSeason("consultations")
+internal sealed class Season1999 : RealSeason
 {
     public override string Name => "season-1999";
 
