@@ -50,7 +50,7 @@ public class FutureStayTests
         var ahead = Futures(
                 Cycles.Replace("a,25,,", "a,25,33,", StringComparison.Ordinal)
                     + "a,33,36,yes\nb,40,41,\nc,20,,\nd,20,,\n",
-                culls: "c,29\nd,32\n"
+                culls: "c,29,\nd,32,yes\n"
             )
             .Ahead(9)
             .Situation;
@@ -80,7 +80,7 @@ public class FutureStayTests
     public void Undated_culls_are_worked_off_at_the_recent_rate()
     {
         // Two culls in the four days since the first make one every other day.
-        var situation = Futures(stays: null, culls: "a,27\nb,30\nc,\nd,\ne,40\n").Situation;
+        var situation = Futures(stays: null, culls: "a,27,\nb,30,\nc,,\nd,,\ne,40,yes\n").Situation;
         Assert.All(situation.Timetables, timetable => Assert.Equal([27, 30, 31, 33, 40], timetable.Ends.Order()));
         Assert.Equal(0.5, situation.Timetables.Average(timetable => timetable.Ends[2] == 31 ? 1 : 0));
     }
@@ -198,7 +198,7 @@ public class FutureStayTests
             Results(Cycles.Replace("a,25,,", "a,25,31,", StringComparison.Ordinal) + "a,32,,\nc,33,50,\n")
         );
         Assert.NotEqual(known[0], Results(Cycles + "c,33,50,yes\n")[0]);
-        Assert.NotEqual(known[0], Results(Cycles, culls: "a,32\n")[0]);
+        Assert.NotEqual(known[0], Results(Cycles, culls: "a,32,yes\n")[0]);
     }
 
     /// <summary>A site's stays that are not over today.</summary>
@@ -225,7 +225,7 @@ public class FutureStayTests
                 "id,x,y\n" + string.Concat((ids ?? ["a", "b", "c", "d", "e"]).Select((id, x) => $"{id},{x},0\n"))
             )
             .Write("stays.csv", "id,entered,left,planned\n" + stays)
-            .Write("culls.csv", "id,removed\n" + culls)
+            .Write("culls.csv", "id,removed,planned\n" + culls)
             .Write("moves.csv", "from,to,day\n" + moves);
 
     /// <summary>Of one particle, with no infection.</summary>
