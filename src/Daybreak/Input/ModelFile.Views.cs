@@ -66,7 +66,9 @@ internal sealed partial class ModelFile
         return table;
     }
 
-    /// <summary>Whether the file has a stream of this name and kind. A stream that states no kind is named after it.</summary>
+    /// <summary>
+    /// Whether the file has a stream of this name and kind. A stream that states no kind is named after it.
+    /// </summary>
     public bool StreamIs(string name, string kind) =>
         Root.Child("streams")[name] is { IsSection: true } stream
         && Input.Table.Key(stream.Section()["kind"]?.Value as string ?? name) == Input.Table.Key(kind);

@@ -17,6 +17,9 @@ internal sealed class SharedDrifts
     /// </summary>
     private const int RecentDays = 14;
 
+    /// <summary>Neighbouring knots make up for each other, so one alone is a poor measure of a path's level.</summary>
+    private const int LevelKnots = 2;
+
     private static readonly NormalPrior Unbounded = new(0, 1);
 
     private readonly ParameterSpace fitted;
@@ -124,16 +127,43 @@ internal sealed class SharedDrifts
     {
         var ahead = fitted.Through(until);
         int known = Math.Min(fitted.Dimension, ahead.Dimension);
-        int[] coordinates = [.. UncertainKnots(until).Select(ahead.CoordinateOf)];
         var futures = new double[Futures][];
         for (int future = 0; future < Futures; future++)
         {
             var position = new double[ahead.Dimension];
             positions[(int)((long)future * positions.Count / Futures)].AsSpan(0, known).CopyTo(position);
             ahead.DrawKnots(position, first: fitted.Knots.Count, key.With(future).Stream());
-            futures[future] = Array.ConvertAll(coordinates, coordinate => position[coordinate]);
+            futures[future] = position;
         }
 
-        return futures;
+        double[][] byKnot = [.. UncertainKnots(until).Select(knot => GivenSettled(knot, ahead, futures))];
+        return [.. Enumerable.Range(0, Futures).Select(future => Array.ConvertAll(byKnot, draws => draws[future]))];
+    }
+
+    /// <summary>
+    /// A knot's draws, less their regression on the level of the last settled knots, which a place holds at its mean.
+    /// The data often fixes a path's steps far better than its level, and a draw's level would then act as a jump.
+    /// </summary>
+    private double[] GivenSettled(Knot knot, ParameterSpace ahead, double[][] futures)
+    {
+        int coordinate = ahead.CoordinateOf(knot);
+        double[] draws = Array.ConvertAll(futures, position => position[coordinate]);
+        int[] settled =
+        [
+            .. fitted
+                .Knots.Where(other => other.Drift == knot.Drift && Schedule.FirstDayOf(other) <= lastSettledDay)
+                .TakeLast(LevelKnots)
+                .Select(ahead.CoordinateOf),
+        ];
+        double[] levels = Array.ConvertAll(futures, position => settled.Sum(one => position[one]));
+        double mean = levels.Average();
+        double spread = levels.Sum(level => (level - mean) * (level - mean));
+        if (!levels.AsSpan().ContainsAnyExcept(levels[0]))
+        {
+            return draws;
+        }
+
+        double slope = draws.Zip(levels, (draw, level) => draw * (level - mean)).Sum() / spread;
+        return [.. draws.Zip(levels, (draw, level) => draw - (slope * (level - mean)))];
     }
 }

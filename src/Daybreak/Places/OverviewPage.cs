@@ -77,6 +77,7 @@ internal sealed class OverviewPage(PlaceResults results)
     private Html Summary()
     {
         string Many(Func<ResultRow, bool> test) => Words.Whole(Places.Count(test));
+        string unclear = Many(row => row.Number("R_q2.5") <= 1 && row.Number("R_q97.5") >= 1);
         int failed = results.Round.Failed.Count;
         var failures =
             failed == 0
@@ -85,7 +86,7 @@ internal sealed class OverviewPage(PlaceResults results)
         return Html.Of(
             $"{failures}<p>Of {Wording.Count(Places.Count(), "place")}, the epidemic is <b>growing in "
                 + $"{Many(row => row.Number("R_q2.5") > 1)}</b> and <b>shrinking in "
-                + $"{Many(row => row.Number("R_q97.5") < 1)}</b>. In {Many(row => row.Number("R_q2.5") <= 1 && row.Number("R_q97.5") >= 1)} "
+                + $"{Many(row => row.Number("R_q97.5") < 1)}</b>. In {unclear} "
                 + $"it is not clear. The model's checks were passed in {Many(row => row["passed"] is true)}.</p>"
         );
     }
@@ -122,7 +123,8 @@ internal sealed class OverviewPage(PlaceResults results)
             ? default
             : Html.Of($"{Estimate(row, "forecast", Words.Expected)}<td>{Plot(id)}</td>");
         return Html.Of(
-            $"<tr><td>{name}</td>{Estimate(row, "R", value => Words.Decimals(value))}{forecast}<td>{Verdict(row)}</td></tr>\n"
+            $"<tr><td>{name}</td>{Estimate(row, "R", value => Words.Decimals(value))}"
+                + $"{forecast}<td>{Verdict(row)}</td></tr>\n"
         );
     }
 

@@ -14,15 +14,16 @@ internal static class PlaceDescription
     {
         yield return (
             "Places",
-            $"{Count(set.Places.Count, "place")}: {PlaceRound.Listed(set.Places)}. Their total is {Quote(set.Total.Id)}."
+            $"{Count(set.Places.Count, "place")}: {PlaceRound.Listed(set.Places)}. "
+                + $"Their total is {Quote(set.Total.Id)}."
         );
         if (total?.Model is PopulationOutbreak { File: var file })
         {
             string rows = file.Source.HasAddedCounts ? "the sums of the places' rows" : "its own rows";
             yield return (
                 "Shared",
-                $"{Wording.List([.. set.SharedDrifts, .. set.SharedParameters])}: fitted first to the total, with {rows} "
-                    + $"and {Whole((long)file.Model.Groups.Total)} people."
+                $"{Wording.List([.. set.SharedDrifts, .. set.SharedParameters])}: fitted first to the total, "
+                    + $"with {rows} and {Whole((long)file.Model.Groups.Total)} people."
             );
         }
 

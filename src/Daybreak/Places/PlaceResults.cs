@@ -3,7 +3,9 @@ using Daybreak.Updating;
 
 namespace Daybreak.Places;
 
-/// <summary>The results of a whole set of places, at least one of which was fitted: what the top folder holds.</summary>
+/// <summary>
+/// The results of a whole set of places, at least one of which was fitted: what the top folder holds.
+/// </summary>
 internal sealed class PlaceResults
 {
     public const string Failed = "failed";
@@ -51,7 +53,9 @@ internal sealed class PlaceResults
     /// <inheritdoc cref="PlaceRound.Forecast"/>
     public ResultTable Forecast { get; }
 
-    /// <summary>What the headlines forecast: the first stream of counts, or else infections. Null if there is no forecast.</summary>
+    /// <summary>
+    /// What the headlines forecast: the first stream of counts, or else infections. Null if there is no forecast.
+    /// </summary>
     public string? Target { get; }
 
     /// <summary>By location, the forecast's rows of that target.</summary>

@@ -51,7 +51,8 @@ internal sealed class PlaceRound(
             Failed.Count == outcomes.Count && failures.Count == 1
                 ? failures[0]
                 : $"{Phrases.Whole(Failed.Count)} of {Wording.Count(outcomes.Count, "place")} failed: "
-                    + $"{Listed([.. Failed.Select(one => one.Place)])}.\n{string.Join('\n', failures.Take(PlacesShown))}";
+                    + $"{Listed([.. Failed.Select(one => one.Place)])}.\n"
+                    + string.Join('\n', failures.Take(PlacesShown));
         return new DaybreakException(Failed.Min(outcome => outcome.Failure!.Fault), message);
     }
 
@@ -118,7 +119,9 @@ internal sealed class PlaceRound(
                 + $"those of {Listed(target.MinBy(lacking => lacking.Length)!)} are.";
     }
 
-    /// <summary>The places' tables of one name, and the total's, under a first column <c>place</c>. Null if none has it.</summary>
+    /// <summary>
+    /// The places' tables of one name, and the total's, under a first column <c>place</c>. Null if none has it.
+    /// </summary>
     public ResultTable? Stacked(string name, string placeColumn = "place")
     {
         ResultTable? stacked = null;

@@ -17,7 +17,9 @@ internal sealed class PlaceRun(PlaceSet set, FileView view, Workers workers, ICl
     private readonly ICluster cluster = cluster ?? SingleProcess.Instance;
 
     /// <param name="fitTotal">Called only if the places share something. Null to leave that unfitted.</param>
-    /// <param name="work">For one place, on any thread. A <see cref="DaybreakException"/> fails that place alone.</param>
+    /// <param name="work">
+    /// For one place, on any thread. A <see cref="DaybreakException"/> fails that place alone.
+    /// </param>
     public PlaceRound Run(
         Func<Place, Outbreak, Workers, TotalFit>? fitTotal,
         Func<Place, Outbreak, Workers, PlaceResult> work
@@ -103,7 +105,8 @@ internal sealed class PlaceRun(PlaceSet set, FileView view, Workers workers, ICl
         {
             throw new DaybreakException(
                 failure.Fault,
-                $"What the places share could not be fitted to their total, {Phrases.Quote(set.Total.Id)}. {failure.Message}",
+                $"What the places share could not be fitted to their total, {Phrases.Quote(set.Total.Id)}. "
+                    + failure.Message,
                 failure
             );
         }

@@ -64,7 +64,9 @@ internal sealed class PlaceSet
 
     public IReadOnlyList<string> SharedParameters { get; }
 
-    /// <summary>For some shared parameters, their standard deviation between places, on the unconstrained scale.</summary>
+    /// <summary>
+    /// For some shared parameters, their standard deviation between places, on the unconstrained scale.
+    /// </summary>
     public IReadOnlyDictionary<string, double> Spreads { get; }
 
     /// <summary>What the user should know of the list of places.</summary>
@@ -72,7 +74,9 @@ internal sealed class PlaceSet
 
     /// <summary>Null for a file without <c>[places]</c>.</summary>
     /// <param name="file">With nothing read yet.</param>
-    /// <param name="overrides">A number or a prior for some parameters, by the id of a place or null for the total.</param>
+    /// <param name="overrides">
+    /// A number or a prior for some parameters, by the id of a place or null for the total.
+    /// </param>
     public static PlaceSet? Read(
         ModelFile file,
         Func<string?, IReadOnlyDictionary<string, string>>? overrides = null
@@ -126,7 +130,8 @@ internal sealed class PlaceSet
         if (!own.HasAddedCounts && !own.View.AddsParts && addsPeople && Unlisted(own) is [var (name, ids), ..])
         {
             own.Warn(
-                $"The counts of {Quote(Total.Id)} in {name} may include {Few(ids, id => Quote(id))}, but its population is "
+                $"The counts of {Quote(Total.Id)} in {name} may include {Few(ids, id => Quote(id))}, "
+                    + "but its population is "
                     + $"the sum of the listed places'. To give it its own, add a row for it to {table.Name}."
             );
         }
@@ -189,7 +194,8 @@ internal sealed class PlaceSet
 
         return idleInTotal.Contains(name)
             ? throw item.Error(
-                $"only the places' own drifts use {Quote(name)}, and their total has none, so it can say nothing of it. "
+                $"only the places' own drifts use {Quote(name)}, and their total has none, "
+                    + "so it can say nothing of it. "
                     + "Leave it out here, or let a shared drift use it too."
             )
             : name;
@@ -232,7 +238,9 @@ internal sealed class PlaceSet
         return read;
     }
 
-    /// <summary>Warns of a total that the places do not make up, or that is taken for one and so counted twice.</summary>
+    /// <summary>
+    /// Warns of a total that the places do not make up, or that is taken for one and so counted twice.
+    /// </summary>
     private void WarnOfTotal(Column ids, Column? population)
     {
         const int FewestOthers = 3;

@@ -68,8 +68,8 @@ internal static class PlaceSimulation
             throw new DaybreakException(
                 Fault.Input,
                 $"The rows of {first.Name} are of another kind in {Phrases.Quote(other.Place.Id)} than in "
-                    + $"{Phrases.Quote(round.Outcomes[0].Place.Id)}, as weeks are beside days, so one table cannot hold "
-                    + "both. Simulate those places apart, with keep in places.table."
+                    + $"{Phrases.Quote(round.Outcomes[0].Place.Id)}, as weeks are beside days, "
+                    + "so one table cannot hold both. Simulate those places apart, with keep in places.table."
             );
         }
 

@@ -45,7 +45,8 @@ internal static class SmallPlot
             string.Join(' ', points.Select(point => $"{X(point.Day)},{Y(point.Value)}"));
         Html Band(double low, double high) =>
             Html.Of(
-                $"""<polygon points="{Points(At(low).Concat(At(high).Reverse()))}" fill="var(--forecast)" opacity="0.2"/>"""
+                $"""<polygon points="{Points(At(low).Concat(At(high).Reverse()))}" """
+                    + $"""fill="var(--forecast)" opacity="0.2"/>"""
             );
 
         var dots = seen.Select(point =>

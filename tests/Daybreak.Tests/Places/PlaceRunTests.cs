@@ -2,7 +2,9 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Daybreak.Input;
+using Daybreak.Numerics;
 using Daybreak.Parallelism;
+using Daybreak.Parameters;
 using Daybreak.Places;
 using Daybreak.Tests.Commands;
 using MathNet.Numerics.Statistics;
@@ -140,7 +142,8 @@ public sealed class PlaceRunTests : IDisposable
         desk.Edit("model.toml", "total_population / 10000", "total_population / 1000");
         desk.Write("regions.csv", "place,population\n01,1000000\n02,2000000\nA/<b>,500000\n");
 
-        // Weekly counts could not tell a path from one that zigzags about it.
+        // R0 is that of the first day's contacts, so a path that began then would have no level to recover.
+        desk.Edit("model.toml", "shared = true", "shared = true\nfrom = 8");
         desk.Write("cases.csv", "place,day,count\n01,1,\n02,1,\nA/<b>,1,\n");
         desk.Run("simulate ~ --until 56 --out ~/simulated");
         desk.Run("mcmc ~/simulated --particles 200 --days 14 --weekly --samples 1000 --threads 1 --out ~/results");
@@ -153,8 +156,8 @@ public sealed class PlaceRunTests : IDisposable
                 .Select(row => Number(row["value"])),
         ];
         var fitted = desk.Rows("results/places/all/drift.csv");
-        Assert.Equal(8, truth.Length);
-        Assert.All(Enumerable.Range(0, 7), knot =>
+        Assert.Equal(7, truth.Length);
+        Assert.All(Enumerable.Range(0, 6), knot =>
         {
             double sd = Number(fitted[knot]["sd"]);
             Assert.InRange(sd, 0, 0.07);
@@ -168,6 +171,18 @@ public sealed class PlaceRunTests : IDisposable
             Assert.Equal(day.Second, day.First, (4 * Math.Sqrt(2 * day.Second)) + (0.04 * day.Second))
         );
         Assert.InRange(Correlation.Spearman(Futures("01"), Futures("02")), 0.9, 1);
+    }
+
+    [Fact]
+    public void Doubt_about_the_level_of_a_shared_path_is_no_jump_in_a_forecast()
+    {
+        // Each draw is a flat path, at a level of its own, and takes steps of almost nothing.
+        var space = new ParameterSpace([]).WithKnots(new KnotSchedule([new Drift("common", 1, 7, 1e-9)], 0), 50);
+        double[][] flat = [.. Enumerable.Range(0, 5).Select(level => Enumerable.Repeat(1.0 * level, 8).ToArray())];
+        double[][] futures = new SharedDrifts(space, flat, lastDataDay: 50, RandomKey.FromSeed(1)).Draws(until: 64);
+
+        Assert.Equal(4, futures[0].Length);
+        Assert.All(futures.SelectMany(knots => knots), knot => Assert.Equal(2, knot, 1e-6));
     }
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
