@@ -1,6 +1,7 @@
 using Daybreak.Input;
 using Daybreak.Parallelism;
 using Daybreak.Places;
+using Daybreak.Publishing;
 using Daybreak.Results;
 using Daybreak.Updating;
 
@@ -90,6 +91,15 @@ internal sealed class Backtest : IDisposable
     /// <summary>Scores forecasts that were made elsewhere, and laid out as <see cref="Run"/> writes them.</summary>
     public BacktestResult Score(string forecasts, string folder)
     {
+        if (!ForecastFolder.AreSame(forecasts, folder) && ForecastFolder.RoundsIn(folder).Length > 0)
+        {
+            throw new DaybreakException(
+                Fault.Usage,
+                $"{folder} has forecasts of its own, and these scores would pass for theirs. "
+                    + $"Use another folder with {Mention.Folder.Name()}."
+            );
+        }
+
         var saved = SavedRounds.In(forecasts, rounds.Final.Model.Days);
         object[] origins = [.. saved.Select(round => round.Origin)];
         var book = new Scorebook(rounds.Outcomes(origins[^1]));
@@ -165,7 +175,7 @@ internal sealed class Backtest : IDisposable
     {
         Tell(book.Notes);
         var summary = book.Summary();
-        string title = rounds.Final.Title.Length > 0 ? rounds.Final.Title : "Outbreak";
+        string title = Outbreak.FolderName(rounds.Final.Source!) is { Length: > 0 } name ? name : "Outbreak";
         string[] shown = failure is null ? [.. notes] : [failure.Message, .. notes];
         files.Write(book.Scores());
         files.Write(summary);

@@ -149,7 +149,7 @@ internal sealed class BacktestPage(Scorebook book)
     private Chart Panel(ScoredForecast[] scores)
     {
         var (origin, series, period, _, _, _, _) = scores[0];
-        var chart = new Chart(Words.Group(series.Location))
+        var chart = new Chart(series.Location)
         {
             IsPanel = true,
             X = Days,

@@ -3,6 +3,7 @@ using Daybreak.Input;
 using Daybreak.Models.Forecasting;
 using Daybreak.Parallelism;
 using Daybreak.Places;
+using Daybreak.Results;
 
 namespace Daybreak.Backtesting;
 
@@ -99,7 +100,8 @@ internal sealed class PlaceRounds : IRounds
             one.Failure
         ));
         var all = round.Forecast();
-        return new(all.Rows.Count > 0 ? all : null, WithTotals(known), [.. analyses], [.. round.Gaps(all)]);
+        var gaps = round.Gaps(all).Select(gap => $"In the round of {Wording.Day(origin)}: {gap}");
+        return new(all.Rows.Count > 0 ? all : null, WithTotals(known), [.. analyses], [.. gaps]);
     }
 
     public void Dispose()
@@ -138,7 +140,7 @@ internal sealed class PlaceRounds : IRounds
             },
         ];
         var totals =
-            from parts in places.GroupBy(series => series.Target)
+            from parts in places.Where(series => series.AddsUp).GroupBy(series => series.Target)
             let sums = parts
                 .SelectMany(series => series.Values)
                 .GroupBy(value => (value.First, value.Last))

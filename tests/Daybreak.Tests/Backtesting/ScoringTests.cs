@@ -44,7 +44,7 @@ public class ScoringTests
         Assert.Null(counts.Over(new(14), 1));
         Assert.Null(counts.Over(new(8), 7));
         Assert.Null(counts.Over(new(16), 8));
-        Assert.Equal(3, (counts with { IsLevel = true }).Over(new(16), 7));
+        Assert.Equal(37 / 7.0, (counts with { IsLevel = true }).Over(new(14), 7).Value, 1e-12);
     }
 
     [Fact]
@@ -77,10 +77,11 @@ public class ScoringTests
     }
 
     [Fact]
-    public void No_change_is_taken_across_a_gap()
+    public void A_change_across_a_gap_is_scaled_to_one_period()
     {
-        var known = new ObservedSeries("cases", "all", [Value(1, 7, 100), Value(15, 21, 10), Value(22, 28, 12)]);
-        Assert.Equal([10, 14], Persistence.Of(known, 7, new(35)).Forecast(new(35), [0.01, 0.99]).Values);
+        // 40 in four weeks counts as 20 in one. The other change is 2.
+        var known = new ObservedSeries("cases", "all", [Value(1, 7, 90), Value(29, 35, 50), Value(36, 42, 52)]);
+        Assert.Equal([32, 50, 72], Persistence.Of(known, 7, new(49)).Forecast(new(49), [0.1, 0.4, 0.9]).Values);
     }
 
     [Fact]

@@ -29,8 +29,11 @@ internal sealed record ObservedSeries
     /// <summary>In order of their last days.</summary>
     public IReadOnlyList<ObservedValue> Values { get; }
 
-    /// <summary>Whether it is read on a day, as a prevalence is, and not added up over days.</summary>
+    /// <summary>Whether a value of several days is their mean, as a prevalence's is, and not their total.</summary>
     public bool IsLevel { get; init; }
+
+    /// <summary>Whether the series of several locations have a sum. Concentrations have none.</summary>
+    public bool AddsUp { get; init; } = true;
 
     /// <summary>Whether it is the sum of other locations' series.</summary>
     public bool IsTotal { get; init; }
@@ -42,16 +45,11 @@ internal sealed record ObservedSeries
     public static CalendarDay DayOf(object label) => label is DateOnly date ? CalendarDay.Of(date) : new((int)label);
 
     /// <summary>
-    /// The count of the <paramref name="length"/> days that end on <paramref name="last"/>, or the level then. Null
+    /// The count of the <paramref name="length"/> days that end on <paramref name="last"/>, or their mean level. Null
     /// unless the values make up just those days.
     /// </summary>
     public double? Over(CalendarDay last, int length)
     {
-        if (IsLevel)
-        {
-            return byLastDay[last].Select(value => (double?)value.Value).LastOrDefault();
-        }
-
         var first = last - (length - 1);
         double sum = 0;
         while (last >= first)
@@ -61,7 +59,7 @@ internal sealed record ObservedSeries
                 return null;
             }
 
-            sum += longest.Value;
+            sum += IsLevel ? longest.Value * ((longest.Last - longest.First + 1.0) / length) : longest.Value;
             last = longest.First - 1;
         }
 
@@ -69,7 +67,7 @@ internal sealed record ObservedSeries
     }
 }
 
-/// <summary>A count of the days from <paramref name="First"/> to <paramref name="Last"/>, or a level then.</summary>
+/// <summary>A count of the days from <paramref name="First"/> to <paramref name="Last"/>, or their mean level.</summary>
 internal sealed record ObservedValue(CalendarDay First, CalendarDay Last, double Value)
 {
     /// <summary>Of the model days from <paramref name="first"/> to <paramref name="last"/>.</summary>
