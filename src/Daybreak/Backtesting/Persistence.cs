@@ -39,12 +39,15 @@ internal sealed class Persistence
     {
         (lastKnown, lastValue) = past[0];
         this.period = period;
-        
+
         // A random walk moves sqrt(k) times as far in k periods, as between samples that are taken twice a week.
         double[] sizes =
         [
             .. past.Zip(past.Skip(1))
-                .Select(pair => Math.Abs(pair.First.Value - pair.Second.Value) / Math.Sqrt((pair.First.End - pair.Second.End) / period))
+                .Select(pair =>
+                    Math.Abs(pair.First.Value - pair.Second.Value)
+                    / Math.Sqrt((pair.First.End - pair.Second.End) / period)
+                )
                 .DefaultIfEmpty(0),
         ];
         int cells = Math.Max(FewestCellsOfChange, Cells / Math.Max(1, (furthest - lastKnown) / period));
