@@ -22,7 +22,7 @@ internal sealed class BacktestFolder : IDisposable
 
     /// <param name="folder">Made if it does not exist.</param>
     /// <param name="names">Every file that the run may write, relative to the folder.</param>
-    /// <param name="keepsOthers">Whether an earlier run's other files stay, as forecasts do when they are scored.</param>
+    /// <param name="keepsOthers">Whether an earlier run's other files stay, as its forecasts do when scored.</param>
     public BacktestFolder(string folder, IReadOnlyList<string> names, bool keepsOthers)
     {
         this.folder = folder;

@@ -7,7 +7,7 @@ using Daybreak.Results;
 
 namespace Daybreak.Backtesting;
 
-/// <summary>The rounds of a model with places. A place that fails stops no other, and starts afresh next time.</summary>
+/// <summary>The rounds of a model with places. One that fails stops no other, and then starts afresh.</summary>
 internal sealed class PlaceRounds : IRounds
 {
     private readonly PlaceSet set;

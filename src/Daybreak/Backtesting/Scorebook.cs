@@ -32,14 +32,13 @@ internal sealed class Scorebook(IEnumerable<ObservedSeries> outcomes)
         {
             if (strangers.Count > 0)
             {
-                yield return $"The final data has no rows for {Phrases.Few(strangers, name => Phrases.Quote(name))}, so the "
-                    + "forecasts there are not scored.";
+                yield return $"The final data has no rows for {Named(strangers)}, so those forecasts are not scored.";
             }
 
             if (scored.Count == 0 && Unscored == 0 && final.Count > 0)
             {
                 var targets = final.Values.Select(series => series.Target).Distinct().ToList();
-                yield return $"No forecast is of what the data records: {Phrases.Few(targets, name => Phrases.Quote(name))}.";
+                yield return $"No forecast is of what the data records: {Named(targets)}.";
             }
 
             if (scored.Count(one => one.Baseline is null) is > 0 and int lacking)
@@ -154,6 +153,8 @@ internal sealed class Scorebook(IEnumerable<ObservedSeries> outcomes)
 
     private static Dictionary<(string, string), ObservedSeries> ByName(IEnumerable<ObservedSeries> series) =>
         series.ToDictionary(one => (one.Target, one.Location));
+
+    private static string Named(IReadOnlyCollection<string> names) => Phrases.Few(names, name => Phrases.Quote(name));
 
     private static ResultTable NewSummary() =>
         new(SummaryName, ["by", "value", "forecasts", "relative_wis", "relative_log_wis", .. BothMeasures]);

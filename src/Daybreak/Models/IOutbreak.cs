@@ -85,7 +85,7 @@ internal interface IOutbreak
     IReadOnlyList<ResultTable> Forecast(Posterior posterior, ForecastRequest request);
 
     /// <summary>
-    /// What the data up to <paramref name="day"/> says of the forecast's targets, where it can be seen.
+    /// What the data up to <paramref name="day"/> says of those targets that can be seen.
     /// </summary>
     IReadOnlyList<ObservedSeries> Observed(int day) => [];
 

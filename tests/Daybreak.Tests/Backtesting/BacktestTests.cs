@@ -11,11 +11,17 @@ public class BacktestTests
 
     [Theory]
     [InlineData("one")]
+    [InlineData("delay")]
     [InlineData("places")]
     [InlineData("shared")]
     public void Later_versions_and_threads_change_no_forecast(string kind)
     {
-        using var desk = kind == "one" ? Wards.One() : Wards.Both(shared: kind == "shared");
+        using var desk = kind is "one" or "delay" ? Wards.One() : Wards.Both(shared: kind == "shared");
+        if (kind == "delay")
+        {
+            desk.Edit("model.toml", "share = 0.1", "share = 0.1\nreporting_delay = { from = \"versions\" }");
+        }
+
         desk.Run($"backtest ~ {Wards.Rounds} --out ~/whole");
         desk.Write("counts.csv", Wards.Counts(until: 42)).Run($"backtest ~ {Wards.Rounds} --out ~/cut");
         desk.Write("counts.csv", Wards.Counts(later: 500))
@@ -50,10 +56,18 @@ public class BacktestTests
         AssertSameForecasts(desk, "whole", "cut", rounds: 1);
     }
 
-    [Fact]
-    public void A_unit_model_forecasts_as_an_update_of_that_day_would_have()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_unit_model_forecasts_as_an_update_of_that_day_would_have(bool drifts)
     {
         using var desk = Farms.Desk();
+        if (drifts)
+        {
+            string model = Farms.Model.Replace("\"beta\"", "\"beta * exp(wobble)\"");
+            desk.Write("model.toml", $"{model}[drift.wobble]\nevery = 3\nsd = 0.2\n");
+        }
+
         desk.Run($"backtest ~ {FarmRounds} --out ~/whole");
         desk.Write("events.csv", Farms.Cases(until: 10));
         desk.Run($"backtest ~ {FarmRounds.Replace("--threads 1", "--threads 3")} --out ~/cut");
@@ -66,6 +80,41 @@ public class BacktestTests
         // Farms were notified on days 9, 10 and 12.
         Assert.Equal([0, 1, 1, 0, 1, 0], desk.Numbers("whole/scores.csv", "observed"));
         Assert.All(desk.Rows("whole/scores.csv"), row => Assert.Equal("notified", row["target"]));
+    }
+
+    [Theory]
+    [InlineData("kind = \"prevalence\"\nshare = 0.1\nduration = { mean = 5, sd = 2 }", "count", "", 26.0)]
+    [InlineData(
+        "kind = \"concentration\"\nshedding = { mean = 3, sd = 2 }\nscale = 1e5\nsd = 0.3",
+        "value",
+        ".5",
+        26.5
+    )]
+    public void A_level_is_scored_by_its_mean(string keys, string column, string fraction, double mean)
+    {
+        using var desk = Wards.One();
+        desk.Edit("model.toml", "kind = \"confirmed\"\nshare = 0.1", keys);
+        desk.Edit("model.toml", "keep = { place = \"north\" }, as_of = \"today\"", "missing = \"none\"");
+        var rows = Enumerable.Range(8, 21).Select(day => $"{day},{day + (day == 24 ? 7 : 0)}{fraction}\n");
+        desk.Write("counts.csv", $"day,{column}\n{string.Concat(rows)}");
+        desk.Run("backtest ~ --on 21 --days 7 --weekly --particles 50 --threads 1");
+        Assert.Equal(mean, Assert.Single(desk.Numbers("backtest/scores.csv", "observed")), 1e-9);
+
+        // The week before has a mean that is lower by 8.
+        Assert.Equal(8, desk.Numbers("backtest/scores.csv", "baseline_absolute_error")[0], 1e-9);
+    }
+
+    [Fact]
+    public void A_delay_is_doubted_only_where_the_counts_are_final()
+    {
+        const string Round = "backtest ~ --on 28 --days 7 --particles 50 --threads 1";
+        using var desk = Wards.One();
+        desk.Edit("model.toml", "share = 0.1", "share = 0.1\nreporting_delay = { weeks = [0.5, 0.4, 0.1] }");
+        Assert.DoesNotContain("no versions", desk.Run(Round).Errors);
+
+        desk.Edit("model.toml", "keep = { place = \"north\" }, as_of = \"today\"", "absent = \"unobserved\"");
+        desk.Write("counts.csv", "week_ending,count\n7,12\n14,19\n21,25\n28,40\n35,52\n");
+        Assert.Contains("counts.csv has no versions", desk.Run(Round).Errors);
     }
 
     [Fact]

@@ -2,7 +2,7 @@ using Daybreak.Tests.Commands;
 
 namespace Daybreak.Tests.Backtesting;
 
-/// <summary>Weekly admissions in two places. Each week is first published a week late and short, and then whole.</summary>
+/// <summary>Weekly admissions in two places. Each is published a week late and short, and then whole.</summary>
 internal static class Wards
 {
     public const string Rounds = "--on 28,35,42 --days 14 --weekly --particles 60 --samples 5 --threads 1";

@@ -38,7 +38,7 @@ internal sealed record ObservedSeries
     /// <summary>Whether it is the sum of other locations' series.</summary>
     public bool IsTotal { get; init; }
 
-    /// <summary>Who is counted, where that can differ between readings. Series that differ in it are not alike.</summary>
+    /// <summary>Who is counted, where readings can differ in that. Series that do are not alike.</summary>
     public string Covers { get; init; } = "";
 
     /// <summary>The calendar day of a label from <see cref="IDays.Label"/>.</summary>
@@ -67,7 +67,7 @@ internal sealed record ObservedSeries
     }
 }
 
-/// <summary>A count of the days from <paramref name="First"/> to <paramref name="Last"/>, or their mean level.</summary>
+/// <summary>A count of some days, both ends included, or their mean level.</summary>
 internal sealed record ObservedValue(CalendarDay First, CalendarDay Last, double Value)
 {
     /// <summary>Of the model days from <paramref name="first"/> to <paramref name="last"/>.</summary>

@@ -7,36 +7,45 @@ namespace Daybreak.Models.Populations.Outputs;
 /// <summary>The rows of each stream that is forecast, under the targets and locations of the forecast.</summary>
 internal static class StreamOutcomes
 {
-    /// <summary>Of the rows that have joined the fit by a day. A censored count is no outcome.</summary>
+    /// <summary>
+    /// Of the rows that have joined the fit by a day. A censored count is no outcome, and nor is a concentration below
+    /// the limit of detection.
+    /// </summary>
     public static IEnumerable<ObservedSeries> Of(PopulationFile file, int day) =>
-        file
-            .Model.Rows.Where(row => file.Model.Streams[row.Stream].IsCount && file.Model.DayOf(row) <= day)
-            .GroupBy(row => row.Stream)
-            .SelectMany(rows => OfStream(file, file.Model.Streams[rows.Key], [.. rows]));
+        from row in file.Model.Rows
+        where !file.Model.Streams[row.Stream].IsTests && file.Model.DayOf(row) <= day
+        group row by row.Stream into rows
+        from series in OfStream(file, file.Model.Streams[rows.Key], [.. rows])
+        select series;
 
     private static IEnumerable<ObservedSeries> OfStream(PopulationFile file, DataStream stream, Observation[] rows)
     {
-        ObservedValue ValueOf(DayRange days, double value) => ObservedValue.Of(file.Days, days.First, days.Last, value);
+        ObservedSeries SeriesOf(string location, IEnumerable<IGrouping<DayRange, Observation>> byDays)
+        {
+            var values = byDays.Select(own =>
+                ObservedValue.Of(file.Days, own.Key.First, own.Key.Last, own.Sum(row => row.Value ?? row.Count))
+            );
+            return new(stream.Name, location, values) { IsLevel = stream.IsLevel, AddsUp = !stream.IsConcentration };
+        }
+
+        Observation[] exact = [.. rows.Where(row => !row.IsCensored && !row.IsUndetected)];
+        var byGroup = exact.ToLookup(row => file.Labels.Of(row.Groups));
+        ObservedSeries OfGroup(string label) => SeriesOf(label, byGroup[label].GroupBy(row => row.Days));
+        if (stream.IsConcentration)
+        {
+            return byGroup.Select(group => OfGroup(group.Key));
+        }
 
         // The total is of every group that the stream covers, on the days when its rows count each just once.
         int[] covered = [.. rows.SelectMany(row => row.Groups).Distinct().Order()];
-        Observation[] exact = [.. rows.Where(row => !row.IsCensored)];
-        var totals = exact
+        var whole = exact
             .GroupBy(row => row.Days)
-            .Where(ofDays => ofDays.SelectMany(row => row.Groups).Order().SequenceEqual(covered))
-            .Select(ofDays => ValueOf(ofDays.Key, ofDays.Sum(row => (double)row.Count)));
+            .Where(ofDays => ofDays.SelectMany(row => row.Groups).Order().SequenceEqual(covered));
         ObservedSeries[] groups =
         [
-            .. exact
-                .GroupBy(row => file.Labels.Of(row.Groups))
-                .Where(group => group.Key != GroupLabels.All)
-                .Select(group => new ObservedSeries(
-                    stream.Name,
-                    group.Key,
-                    group.Select(row => ValueOf(row.Days, row.Count))
-                )),
+            .. byGroup.Select(group => group.Key).Where(label => label != GroupLabels.All).Select(OfGroup),
         ];
-        var total = new ObservedSeries(stream.Name, ForecastTable.Everywhere, totals)
+        var total = SeriesOf(ForecastTable.Everywhere, whole) with
         {
             IsTotal = groups.Length > 0,
             Covers = string.Join('\n', covered.Select(group => file.Labels.Names[group])),

@@ -103,6 +103,16 @@ internal sealed partial class StreamSection
         var checks = new StreamChecks(file, file.Model.Streams[stream], rows, Table.Name);
         checks.WarnOfMoreReportsThanPeople();
         checks.WarnOfReportsTooSoon();
+        bool isScaledUp =
+            GivenShares is not null || file.Model.Streams[stream].History?.Source == HistorySource.OtherTriangle;
+        if (isScaledUp && file.Source.View.AllVersioned && Table.Versions is null)
+        {
+            file.Source.Warn(
+                $"{Table.Name} has no versions, so every round of a backtest sees its final counts, and scales the latest "
+                    + "up as if reports were still to come. Leave out reporting_delay, or give a table with versions."
+            );
+        }
+
         if (GivenShares is { } late)
         {
             ReportingDelay.CheckAgainst(rows, late, file.Source);

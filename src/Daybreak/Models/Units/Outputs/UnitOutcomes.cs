@@ -4,7 +4,7 @@ using Daybreak.Results;
 
 namespace Daybreak.Models.Units.Outputs;
 
-/// <summary>What can be seen of a <see cref="UnitForecast"/>: notifications, or infections if nothing is hidden.</summary>
+/// <summary>What is seen of a <see cref="UnitForecast"/>: notifications, or infections if none is hidden.</summary>
 internal static class UnitOutcomes
 {
     /// <summary>A count for every time step up to a day, from the first after the start or the first event.</summary>
