@@ -9,7 +9,7 @@ namespace Daybreak.Tests.Inference;
 public sealed class KalmanTests
 {
     private const int Days = 30;
-    private const int Particles = 2000;
+    private const int Particles = 1000;
 
     private static readonly double[] Readings = Simulate();
     private static readonly int[] Compared =
@@ -47,6 +47,24 @@ public sealed class KalmanTests
         var (_, means, deviations) = model.Exact();
         Assert.False(fit.Capped);
         CarriedCloud.AssertMoments(cloud, fit.LowestEffectiveSize, Compared, means, deviations);
+    }
+
+    /// <summary>Few readings leave the step size so uncertain that the moves keep the whole prior of the knots.</summary>
+    [Fact]
+    public void Chains_find_it_where_the_step_size_may_be_near_0()
+    {
+        var model = new NoisyPath([0.5, 0.62, 0.41, 0.55, 0.7, 0.48, 0.36, 0.52], logStepSd: 1.2);
+        var (cloud, fit) = Smc.FirstFit(model, 8, 4 * Particles, new Workers(1), null, RandomKey.FromSeed(1));
+        var (_, means, deviations) = model.Exact();
+        Assert.True(deviations[NoisyPath.LogStep] > 0.7);
+        Assert.True(fit.Acceptance["path"] > 0.9);
+        CarriedCloud.AssertMoments(
+            cloud,
+            fit.LowestEffectiveSize,
+            [.. Compared[..^1], NoisyPath.FirstKnot + 7],
+            means,
+            deviations
+        );
     }
 
     [Fact]

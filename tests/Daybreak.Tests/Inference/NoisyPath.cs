@@ -12,7 +12,7 @@ namespace Daybreak.Tests.Inference;
 /// Each day's reading is a level, plus a reverting drift, plus normal noise. Given the step size and persistence, a
 /// Kalman filter is exact.
 /// </summary>
-internal sealed class NoisyPath(double[] readings) : ISequentialModel
+internal sealed class NoisyPath(double[] readings, double logStepSd = 0.7) : ISequentialModel
 {
     public const double Noise = 0.15;
 
@@ -23,7 +23,6 @@ internal sealed class NoisyPath(double[] readings) : ISequentialModel
     public const int FirstKnot = 3;
 
     private static readonly NormalPrior KeepPrior = new(0.6, 0.15);
-    private static readonly NormalPrior LogStepPrior = new(-1, 0.7);
 
     private static readonly Drift Path = new(
         "path",
@@ -39,7 +38,7 @@ internal sealed class NoisyPath(double[] readings) : ISequentialModel
         new ParameterSpace([
             new("keep", KeepPrior),
             new("level", new NormalPrior(0, 1)),
-            new("log_step", LogStepPrior),
+            new("log_step", new NormalPrior(-1, logStepSd)),
         ]).WithKnots(new KnotSchedule([Path], FirstKnot), readings.Length);
 
     public IReadOnlyList<string> DerivedNames => [];
@@ -79,15 +78,16 @@ internal sealed class NoisyPath(double[] readings) : ISequentialModel
     public (double LogEvidence, double[] Means, double[] Deviations) Exact()
     {
         const double Spacing = 0.025;
+        var logStepPrior = new NormalPrior(-1, logStepSd);
         double total = 0;
         var sums = new double[4];
         var squares = new double[4];
         for (double keep = -0.3; keep < 1.5; keep += Spacing)
         {
-            for (double logStep = -5; logStep < 2; logStep += Spacing)
+            for (double logStep = -8; logStep < 2; logStep += Spacing)
             {
                 var (logLikelihood, level, levelVariance, knot, knotVariance) = Filter(keep, Math.Exp(logStep));
-                double weight = Math.Exp(logLikelihood + KeepPrior.LogDensity(keep) + LogStepPrior.LogDensity(logStep));
+                double weight = Math.Exp(logLikelihood + KeepPrior.LogDensity(keep) + logStepPrior.LogDensity(logStep));
                 (double Mean, double Variance)[] moments =
                 [
                     (keep, 0),

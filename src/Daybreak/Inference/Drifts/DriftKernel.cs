@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Daybreak.Inference.Tempered;
 using Daybreak.Numerics;
 using Daybreak.Parallelism;
@@ -23,6 +24,7 @@ internal sealed class DriftKernel : IKernel
     private readonly JointPrior prior;
     private readonly int[] named;
     private readonly AdaptiveKernel namedKernel;
+    private readonly ConcurrentDictionary<Walker, KnotFollower> followers = [];
     private KnotGaussian? gaussian;
 
     public DriftKernel(TemperedTarget target)
@@ -43,6 +45,7 @@ internal sealed class DriftKernel : IKernel
     public void Tune(double[][] positions, Workers workers)
     {
         gaussian = new KnotGaussian(target, named, positions, workers);
+        followers.Clear();
         if (named.Length > 0)
         {
             namedKernel.Tune(positions, workers);
@@ -51,7 +54,8 @@ internal sealed class DriftKernel : IKernel
 
     public void Sweep(Walker walker)
     {
-        var follower = new KnotFollower(gaussian!, walker);
+        var follower = followers.GetOrAdd(walker, _ => new KnotFollower(gaussian!, target.BatchSize));
+        follower.Begin(walker);
         walker.Follower = follower;
         double best = Math.Min(1, BestDeviation / Math.Sqrt(gaussian!.Misfit));
         foreach (double share in Strides)

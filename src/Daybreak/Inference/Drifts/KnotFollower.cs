@@ -7,89 +7,87 @@ namespace Daybreak.Inference.Drifts;
 /// <summary>
 /// Holds a batch's knots as standard scores under a <see cref="KnotGaussian"/>, and sets them from those scores in
 /// every proposal. So when a named parameter moves, the path moves with it and still fits the data, and the parameter
-/// mixes nearly as if the knots were summed out.
+/// mixes nearly as if the knots were summed out. Each walker needs its own.
 /// </summary>
 /// <remarks>
-/// An amplitude is mean + deviation × score, so the Jacobian of a proposal is the ratio of the products of the
-/// deviations. The scores themselves move by Crank-Nicolson steps, which are reversible for the standard normal.
+/// The Jacobian of such a proposal is the ratio of the scales of the two <see cref="KnotFrame"/>s. The scores
+/// themselves move by Crank-Nicolson steps, which are reversible for the standard normal.
 /// </remarks>
-internal sealed class KnotFollower : IFollower
+internal sealed class KnotFollower(KnotGaussian gaussian, int batchSize) : IFollower
 {
-    private readonly KnotGaussian gaussian;
-    private readonly Frame[] current;
-    private readonly Frame[] proposed;
-    private readonly double[] amplitudes;
+    private readonly Lane[] lanes = [.. Enumerable.Range(0, batchSize).Select(_ => new Lane(gaussian))];
+    private readonly double[] amplitudes = new double[gaussian.Modes.Width];
 
-    /// <summary>It serves until the walker moves without it.</summary>
-    [MethodImpl(Simd.Hot)]
-    public KnotFollower(KnotGaussian gaussian, Walker walker)
+    /// <summary>
+    /// The length of a step in the scores, up to 1 to draw them afresh. Only at 0, which holds them, may a proposal
+    /// change the named parameters.
+    /// </summary>
+    public double Stride { get; set; }
+
+    /// <summary>Takes up a walker's batch, and serves until the walker moves without it.</summary>
+    public void Begin(Walker walker)
     {
-        this.gaussian = gaussian;
-        var modes = gaussian.Modes;
-        amplitudes = new double[modes.Width];
-        current = new Frame[walker.Count];
-        proposed = new Frame[walker.Count];
-        for (int lane = 0; lane < walker.Count; lane++)
+        for (int i = 0; i < walker.Count; i++)
         {
-            var frame = current[lane] = new Frame(modes.Width);
-            proposed[lane] = new Frame(modes.Width);
-            frame.LogScale = gaussian.Given(walker.Position(lane), frame.Means, frame.Deviations);
-            modes.Measure(walker.Position(lane), amplitudes);
-            for (int mode = 0; mode < modes.Count; mode++)
-            {
-                frame.Scores[mode] = (amplitudes[mode] - frame.Means[mode]) / frame.Deviations[mode];
-            }
+            lanes[i].Frame.Set(walker.Position(i));
+            gaussian.Modes.Measure(walker.Position(i), amplitudes);
+            lanes[i].Frame.ToScores(amplitudes, lanes[i].Scores);
         }
     }
 
-    /// <summary>The longest step in the scores, from 0 to hold them to 1 to draw them afresh.</summary>
-    public double Stride { get; set; }
-
-    [MethodImpl(Simd.Hot)]
     public double Follow(int lane, double[] position, Rng rng)
     {
-        var (from, to) = (current[lane], proposed[lane]);
-        int count = gaussian.Modes.Count;
-        to.LogScale = gaussian.Given(position, to.Means, to.Deviations);
-        double logRatio = to.LogScale - from.LogScale;
-        if (Stride > 0)
-        {
-            double kept = Math.Sqrt(1 - (Stride * Stride));
-            Ziggurat.Fill(to.Scores.AsSpan(0, count), rng);
-            for (int mode = 0; mode < count; mode++)
-            {
-                double before = from.Scores[mode];
-                double after = (kept * before) + (Stride * to.Scores[mode]);
-                to.Scores[mode] = after;
-                logRatio += (after - before) * (after + before) / 2;
-            }
-        }
-        else
-        {
-            from.Scores.CopyTo(to.Scores, 0);
-        }
-
-        for (int mode = 0; mode < count; mode++)
-        {
-            amplitudes[mode] = to.Means[mode] + (to.Deviations[mode] * to.Scores[mode]);
-        }
-
+        double logRatio = Stride > 0 ? MoveScores(lanes[lane], rng) : HoldScores(lanes[lane], position);
         gaussian.Modes.Place(amplitudes, position);
         return double.IsFinite(logRatio) ? logRatio : double.NegativeInfinity;
     }
 
-    public void Accept(int lane) => (current[lane], proposed[lane]) = (proposed[lane], current[lane]);
-
-    /// <summary>One position's Gaussian, and its scores under it.</summary>
-    private sealed class Frame(int width)
+    public void Accept(int lane)
     {
-        public double[] Means { get; } = new double[width];
+        var moved = lanes[lane];
+        if (Stride > 0)
+        {
+            (moved.Scores, moved.ProposedScores) = (moved.ProposedScores, moved.Scores);
+        }
+        else
+        {
+            (moved.Frame, moved.ProposedFrame) = (moved.ProposedFrame, moved.Frame);
+        }
+    }
 
-        public double[] Deviations { get; } = new double[width];
+    private double HoldScores(Lane lane, double[] position)
+    {
+        lane.ProposedFrame.Set(position);
+        lane.ProposedFrame.ToAmplitudes(lane.Scores, amplitudes);
+        return lane.ProposedFrame.LogScale - lane.Frame.LogScale;
+    }
 
-        public double[] Scores { get; } = new double[width];
+    [MethodImpl(Simd.Hot)]
+    private double MoveScores(Lane lane, Rng rng)
+    {
+        var proposed = lane.ProposedScores.AsSpan(0, gaussian.Modes.Count);
+        Ziggurat.Fill(proposed, rng);
+        double kept = Math.Sqrt(1 - (Stride * Stride));
+        double logRatio = 0;
+        for (int mode = 0; mode < proposed.Length; mode++)
+        {
+            double before = lane.Scores[mode];
+            double after = proposed[mode] = (kept * before) + (Stride * proposed[mode]);
+            logRatio += (after - before) * (after + before) / 2;
+        }
 
-        /// <summary>The sum of the logs of the deviations.</summary>
-        public double LogScale { get; set; }
+        lane.Frame.ToAmplitudes(lane.ProposedScores, amplitudes);
+        return logRatio;
+    }
+
+    private sealed class Lane(KnotGaussian gaussian)
+    {
+        public KnotFrame Frame { get; set; } = gaussian.NewFrame();
+
+        public KnotFrame ProposedFrame { get; set; } = gaussian.NewFrame();
+
+        public double[] Scores { get; set; } = new double[gaussian.Modes.Width];
+
+        public double[] ProposedScores { get; set; } = new double[gaussian.Modes.Width];
     }
 }

@@ -11,7 +11,8 @@ namespace Daybreak.Inference.Drifts;
 
 /// <summary>
 /// A Gaussian that is near the posterior of the knots given the named parameters, in which the amplitudes of the
-/// <see cref="KnotModes"/> are independent. It takes no covariance from the cloud, so it needs few particles.
+/// <see cref="KnotModes"/> are nearly independent. It
+/// takes no covariance from the cloud, so it needs few particles.
 /// </summary>
 /// <remarks>
 /// The log-likelihood in an amplitude a is taken to be c (b a - λ a² / 2), where λ is the mean information. The factor c
@@ -30,6 +31,9 @@ internal sealed class KnotGaussian
     /// <summary>Added to every mode's information, so that the factor of a mode with none is 1.</summary>
     private const double LeastInformation = 1e-6;
 
+    /// <summary>The most deviation in the logs of the step sizes, over all drifts, that a diagonal frame serves.</summary>
+    private const double MostLogSpread = 0.6;
+
     private readonly int[] named;
     private readonly double[] means;
     private readonly double[] inverseDeviations;
@@ -37,8 +41,7 @@ internal sealed class KnotGaussian
     /// <summary>λ.</summary>
     private readonly double[] information;
 
-    /// <summary>√(1 + λ). In these units, an error in b is one of the mean in standard deviations.</summary>
-    private readonly double[] pullUnits;
+    private readonly bool isDense;
     private readonly Surface logFactors;
     private readonly Surface pulls;
 
@@ -64,10 +67,11 @@ internal sealed class KnotGaussian
         var rows = new RowSample(target, draws, workers);
         double[] byRow = Mean(draws.Length, rows.Information.Width, draw => rows.Information[draw]);
         Modes = new KnotModes(target, centre, byRow, workers);
+        isDense = NeedsWholePrior(target.Joint, draws);
 
         var byDraw = InformationByDraw(rows);
         information = Mean(draws.Length, Modes.Width, draw => byDraw[draw]);
-        pullUnits = Array.ConvertAll(information, lambda => Math.Sqrt(1 + lambda));
+        PullUnits = Array.ConvertAll(information, lambda => Math.Sqrt(1 + lambda));
         double[][] inputs = Array.ConvertAll(draws, Inputs);
         logFactors = new Surface(inputs, LogFactors(byDraw), isCurved: false);
         pulls = new Surface(inputs, Pulls(draws, inputs, rows), isCurved: true);
@@ -83,39 +87,47 @@ internal sealed class KnotGaussian
     /// </summary>
     public double Misfit => pulls.Unexplained;
 
-    /// <summary>Writes each amplitude's mean and standard deviation, given a position's named parameters.</summary>
-    /// <returns>The sum of the logs of the deviations, but for a constant. Not finite where there is no Gaussian.</returns>
+    /// <summary>√(1 + λ). In these units, an error in b is one of the mean in standard deviations.</summary>
+    public double[] PullUnits { get; }
+
+    public KnotFrame NewFrame() => isDense ? new DenseFrame(this) : new DiagonalFrame(this);
+
+    /// <summary>Writes each mode's c λ and c b, given a position's named parameters.</summary>
     [MethodImpl(Simd.Hot)]
-    public double Given(ReadOnlySpan<double> position, Span<double> mean, Span<double> deviation)
+    public void Likelihood(ReadOnlySpan<double> position, Span<double> precision, Span<double> pull)
     {
         Span<double> inputs = stackalloc double[named.Length];
         Standardise(position, inputs);
-        var pull = mean;
-        var precision = deviation;
         pulls.Evaluate(inputs, pull);
         Factors(inputs, precision);
-        var pullVectors = Vectors(pull);
-        var precisionVectors = Vectors(precision);
-        for (int i = 0; i < pullVectors.Length; i++)
+        for (int i = 0; i < Vectors(pull).Length; i++)
         {
-            pullVectors[i] *= precisionVectors[i] * Vectors(pullUnits)[i];
-            precisionVectors[i] *= Vectors(information)[i];
+            Vectors(pull)[i] *= Vectors(precision)[i] * Vectors(PullUnits)[i];
+            Vectors(precision)[i] *= Vectors(information)[i];
+        }
+    }
+
+    /// <summary>
+    /// Whether step sizes vary too much for one set of modes to stay independent under all of them. They do where a
+    /// step size may be near 0. A single drift whose only free part is its scale has the same modes at any scale.
+    /// </summary>
+    private static bool NeedsWholePrior(JointPrior prior, double[][] draws)
+    {
+        DriftLaw[][] laws = Array.ConvertAll(draws, _ => new DriftLaw[prior.Paths.Length]);
+        for (int draw = 0; draw < draws.Length; draw++)
+        {
+            prior.Laws(draws[draw], laws[draw]);
         }
 
-        Modes.AddPrior(position, precision, pull);
-        precision[Modes.Count..].Fill(1);
+        double Spread(int path, Func<DriftLaw, double> value) =>
+            laws.Select(ofDraw => value(ofDraw[path])).PopulationStandardDeviation();
+        double Widest(int path) =>
+            Math.Max(Spread(path, law => Math.Log(law.StepSd)), Spread(path, law => Math.Log(law.InitialSd)));
 
-        // In units of its central value each deviation is near 1, so their product stays in range.
-        var product = Vector<double>.One;
-        for (int i = 0; i < pullVectors.Length; i++)
-        {
-            var variance = Vector<double>.One / precisionVectors[i];
-            pullVectors[i] *= variance;
-            precisionVectors[i] = Vector.SquareRoot(variance);
-            product *= precisionVectors[i] * Vectors(pullUnits)[i];
-        }
-
-        return Vector.Sum(Vector.Log(product));
+        bool onlyScales = laws.All(ofDraw =>
+            ofDraw is [var law] && law.Persistence == laws[0][0].Persistence && law.InitialSd == law.StepSd
+        );
+        return !onlyScales && Enumerable.Range(0, prior.Paths.Length).Sum(Widest) > MostLogSpread;
     }
 
     [MethodImpl(Simd.Inline)]
@@ -190,7 +202,7 @@ internal sealed class KnotGaussian
         return byDraw;
     }
 
-    /// <summary>Each draw's b, in <see cref="pullUnits"/>. Its log-likelihood's slope is c (b - λ a).</summary>
+    /// <summary>Each draw's b, in <see cref="PullUnits"/>. Its log-likelihood's slope is c (b - λ a).</summary>
     [MethodImpl(Simd.Hot)]
     private PaddedMatrix Pulls(double[][] draws, double[][] inputs, RowSample rows)
     {
@@ -204,7 +216,7 @@ internal sealed class KnotGaussian
             var row = byDraw[draw];
             for (int mode = 0; mode < Modes.Count; mode++)
             {
-                row[mode] = ((row[mode] / factors[mode]) + (information[mode] * amplitudes[mode])) / pullUnits[mode];
+                row[mode] = ((row[mode] / factors[mode]) + (information[mode] * amplitudes[mode])) / PullUnits[mode];
             }
         }
 

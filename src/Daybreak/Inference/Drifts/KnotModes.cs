@@ -45,6 +45,9 @@ internal sealed class KnotModes
     /// <summary>A row for each form: minus its value for each mode with the central knots.</summary>
     private readonly PaddedMatrix pulls;
 
+    /// <summary>A row for each form: its value for each mode with itself and with each later one.</summary>
+    private readonly Lazy<PaddedMatrix> wholePrecisions;
+
     /// <param name="target">With knots.</param>
     /// <param name="centre">A position of positive density.</param>
     /// <param name="information">By row of data.</param>
@@ -53,6 +56,7 @@ internal sealed class KnotModes
     {
         prior = target.Joint!;
         this.centre = centre;
+        wholePrecisions = new(WholePrecisions);
         centralLaws = new DriftLaw[prior.Paths.Length];
         prior.Laws(centre, centralLaws);
 
@@ -119,8 +123,40 @@ internal sealed class KnotModes
     [MethodImpl(Simd.Hot)]
     public void AddPrior(ReadOnlySpan<double> position, Span<double> precision, Span<double> pull)
     {
+        Span<double> factors = stackalloc double[pulls.Rows];
+        FormFactors(position, factors);
+        precisions.AddRows(factors, precision);
+        pulls.AddRows(factors, pull);
+    }
+
+    /// <summary>As <see cref="AddPrior"/> with nothing left out. The precision has a padded row for each mode.</summary>
+    public void AddWholePrior(ReadOnlySpan<double> position, Span<double> precision, Span<double> pull)
+    {
+        Span<double> factors = stackalloc double[pulls.Rows];
+        FormFactors(position, factors);
+        wholePrecisions.Value.AddRows(factors, precision);
+        pulls.AddRows(factors, pull);
+    }
+
+    private PaddedMatrix WholePrecisions()
+    {
+        var forms = new PaddedMatrix(pulls.Rows, Count * Width);
+        for (int row = 0; row < Count; row++)
+        {
+            for (int column = row; column < Count; column++)
+            {
+                Forms(shapes[row], shapes[column], 1, forms, (row * Width) + column);
+            }
+        }
+
+        return forms;
+    }
+
+    /// <summary>What multiplies each of the <see cref="Forms"/> in the precision of the knots.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void FormFactors(ReadOnlySpan<double> position, Span<double> factors)
+    {
         Span<DriftLaw> laws = stackalloc DriftLaw[centralLaws.Length];
-        Span<double> factors = stackalloc double[precisions.Rows];
         prior.Laws(position, laws);
         for (int index = 0; index < laws.Length; index++)
         {
@@ -132,9 +168,6 @@ internal sealed class KnotModes
             ofPath[2] = -persistence * ofStep;
             ofPath[3] = persistence * persistence * ofStep;
         }
-
-        precisions.AddRows(factors, precision);
-        pulls.AddRows(factors, pull);
     }
 
     /// <summary>
@@ -142,19 +175,19 @@ internal sealed class KnotModes
     /// a(k) b(k-1) + a(k-1) b(k), and of a(k-1) b(k-1).
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    private void Forms(ReadOnlySpan<double> a, ReadOnlySpan<double> b, int sign, PaddedMatrix forms, int mode)
+    private void Forms(ReadOnlySpan<double> a, ReadOnlySpan<double> b, int sign, PaddedMatrix forms, int cell)
     {
         for (int index = 0; index < prior.Paths.Length; index++)
         {
             int[] path = prior.Paths[index];
             int first = index * FormCount;
-            forms[first][mode] = sign * a[path[0]] * b[path[0]];
+            forms[first][cell] = sign * a[path[0]] * b[path[0]];
             for (int k = 1; k < path.Length; k++)
             {
                 var (knot, previous) = (path[k], path[k - 1]);
-                forms[first + 1][mode] += sign * a[knot] * b[knot];
-                forms[first + 2][mode] += sign * ((a[knot] * b[previous]) + (a[previous] * b[knot]));
-                forms[first + 3][mode] += sign * a[previous] * b[previous];
+                forms[first + 1][cell] += sign * a[knot] * b[knot];
+                forms[first + 2][cell] += sign * ((a[knot] * b[previous]) + (a[previous] * b[knot]));
+                forms[first + 3][cell] += sign * a[previous] * b[previous];
             }
         }
     }

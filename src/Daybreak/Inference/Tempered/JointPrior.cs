@@ -36,7 +36,7 @@ internal sealed class JointPrior
     public int[][] Paths { get; }
 
     /// <summary>Whether the density of a space is more than the product of its coordinates' own priors.</summary>
-    public static bool IsNeeded(ParameterSpace space) => Enumerable.Range(0, space.Dimension).Any(space.IsDependent);
+    public static bool IsNeeded(ParameterSpace space) => space.HasDependentPriors;
 
     /// <summary>
     /// Whether a named coordinate's posterior may differ from its own prior even if no data reads it. Where any named
