@@ -14,7 +14,9 @@ internal sealed class KnotsBenchmark : IBenchmark
     private const int Particles = 250;
     private const int Week = 7;
 
-    /// <summary>Updates are averaged over so many weeks on either side, as one may resample twice or not at all.</summary>
+    /// <summary>
+    /// Updates are averaged over so many weeks on either side, as one may resample twice or not at all.
+    /// </summary>
     private const int WeeksAround = 4;
     private const int Few = 25;
     private const int Many = 100;

@@ -4,7 +4,9 @@ using System.Runtime.InteropServices;
 
 namespace Daybreak.Numerics;
 
-/// <summary>A dense matrix whose rows are padded with zeros to whole blocks of vectors, for fast sums of rows.</summary>
+/// <summary>
+/// A dense matrix whose rows are padded with zeros to whole blocks of vectors, for fast sums of rows.
+/// </summary>
 internal sealed class PaddedMatrix(int rows, int columns)
 {
     /// <summary><see cref="AddRows"/> is written out for this many vectors.</summary>

@@ -11,7 +11,9 @@ namespace Daybreak.Numerics;
 /// </summary>
 internal static class SymmetricEigen
 {
-    /// <summary>Two or three steps settle an eigenvalue. The limit only ends the work on a matrix that holds NaN.</summary>
+    /// <summary>
+    /// Two or three steps settle an eigenvalue. The limit only ends the work on a matrix that holds NaN.
+    /// </summary>
     private const int MostSteps = 50;
 
     /// <summary>The spacing of doubles at 1.</summary>
@@ -34,7 +36,9 @@ internal static class SymmetricEigen
         return vectors;
     }
 
-    /// <summary>Makes A tridiagonal by reflections H = 1 - v vᵀ, where A becomes H A H and the basis Q becomes H Q.</summary>
+    /// <summary>
+    /// Makes A tridiagonal by reflections H = 1 - v vᵀ, where A becomes H A H and the basis Q becomes H Q.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private static void Reduce(PaddedMatrix matrix, PaddedMatrix basis)
     {

@@ -14,7 +14,9 @@ internal static class Ziggurat
     private const double TailStart = 3.442619855899;
     private const double LayerArea = 9.91256303526217e-3;
 
-    /// <summary>The half-width of each layer, from the bottom, and last 0. The bottom one's includes the tail.</summary>
+    /// <summary>
+    /// The half-width of each layer, from the bottom, and last 0. The bottom one's includes the tail.
+    /// </summary>
     private static readonly double[] Edges = MakeEdges();
 
     [MethodImpl(Simd.Hot)]

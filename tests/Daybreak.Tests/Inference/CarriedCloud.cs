@@ -4,7 +4,9 @@ using Daybreak.Parallelism;
 
 namespace Daybreak.Tests.Inference;
 
-/// <summary>A cloud that is carried from the prior, and compared with exact answers within its Monte Carlo error.</summary>
+/// <summary>
+/// A cloud that is carried from the prior, and compared with exact answers within its Monte Carlo error.
+/// </summary>
 internal sealed class CarriedCloud
 {
     private static readonly RandomKey Seed = RandomKey.FromSeed(1);

@@ -49,7 +49,9 @@ public sealed class KalmanTests
         CarriedCloud.AssertMoments(cloud, fit.LowestEffectiveSize, Compared, means, deviations);
     }
 
-    /// <summary>Few readings leave the step size so uncertain that the moves keep the whole prior of the knots.</summary>
+    /// <summary>
+    /// Few readings leave the step size so uncertain that the moves keep the whole prior of the knots.
+    /// </summary>
     [Fact]
     public void Chains_find_it_where_the_step_size_may_be_near_0()
     {

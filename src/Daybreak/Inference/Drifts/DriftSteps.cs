@@ -8,7 +8,9 @@ namespace Daybreak.Inference.Drifts;
 /// <summary>How knots come into a cloud: each is drawn, given the one before, when its day comes.</summary>
 internal static class DriftSteps
 {
-    /// <summary>The knots' moves take no covariance from the pilot cloud, so its size need not grow with them.</summary>
+    /// <summary>
+    /// The knots' moves take no covariance from the pilot cloud, so its size need not grow with them.
+    /// </summary>
     private const int PilotSize = 256;
 
     /// <summary>Draws the knots of a space from the <paramref name="first"/> on. That changes no weight.</summary>

@@ -12,7 +12,9 @@ namespace Daybreak.Inference.Drifts;
 /// </summary>
 internal abstract class KnotFrame
 {
-    /// <summary>The log determinant of the map to amplitudes, but for a constant. Not finite if there is no map.</summary>
+    /// <summary>
+    /// The log determinant of the map to amplitudes, but for a constant. Not finite if there is no map.
+    /// </summary>
     public double LogScale { get; protected set; }
 
     public abstract void Set(ReadOnlySpan<double> position);
@@ -26,7 +28,9 @@ internal abstract class KnotFrame
         MemoryMarshal.Cast<double, Vector<double>>(values);
 }
 
-/// <summary>Takes the amplitudes to be independent, as they are where the drifts' laws are near the central ones.</summary>
+/// <summary>
+/// Takes the amplitudes to be independent, as they are where the drifts' laws are near the central ones.
+/// </summary>
 internal sealed class DiagonalFrame(KnotGaussian gaussian) : KnotFrame
 {
     private readonly double[] means = new double[gaussian.Modes.Width];

@@ -15,8 +15,8 @@ namespace Daybreak.Inference.Drifts;
 /// takes no covariance from the cloud, so it needs few particles.
 /// </summary>
 /// <remarks>
-/// The log-likelihood in an amplitude a is taken to be c (b a - λ a² / 2), where λ is the mean information. The factor c
-/// and the pull b depend on the named parameters: c through such as a dispersion, and b through whatever trades off
+/// The log-likelihood in an amplitude a is taken to be c (b a - λ a² / 2), where λ is the mean information. The factor
+/// c and the pull b depend on the named parameters: c through such as a dispersion, and b through whatever trades off
 /// with the path. Each draw gives its own c and b, from its rows' information and scores, and a <see cref="Surface"/>
 /// is fitted to each. The one for b is curved, because the ridge between a share reported and the knots is.
 /// </remarks>
@@ -31,7 +31,9 @@ internal sealed class KnotGaussian
     /// <summary>Added to every mode's information, so that the factor of a mode with none is 1.</summary>
     private const double LeastInformation = 1e-6;
 
-    /// <summary>The most deviation in the logs of the step sizes, over all drifts, that a diagonal frame serves.</summary>
+    /// <summary>
+    /// The most deviation in the logs of the step sizes, over all drifts, that a diagonal frame serves.
+    /// </summary>
     private const double MostLogSpread = 0.6;
 
     private readonly int[] named;

@@ -11,9 +11,9 @@ namespace Daybreak.Inference.Drifts;
 /// knots are those of a central position, plus the sum of each mode times its amplitude.
 /// </summary>
 /// <remarks>
-/// At the centre, let T turn standard normal steps into knots, J hold the slopes of the rows' levels in the knots, and W
-/// their information. The modes are the columns of T U, where U holds the eigenvectors of (J T)ᵀ W (J T). So there the
-/// amplitudes have a standard normal prior, and the Gauss-Newton curvature of the likelihood is diagonal.
+/// At the centre, let T turn standard normal steps into knots, J hold the slopes of the rows' levels in the knots, and
+/// W their information. The modes are the columns of T U, where U holds the eigenvectors of (J T)ᵀ W (J T). So there
+/// the amplitudes have a standard normal prior, and the Gauss-Newton curvature of the likelihood is diagonal.
 /// </remarks>
 internal sealed class KnotModes
 {
@@ -26,7 +26,9 @@ internal sealed class KnotModes
     /// </summary>
     private const double TieBreak = 0.02;
 
-    /// <summary>The prior's precision is a sum of this many quadratic forms for each drift: see <see cref="Forms"/>.</summary>
+    /// <summary>
+    /// The prior's precision is a sum of this many quadratic forms for each drift: see <see cref="Forms"/>.
+    /// </summary>
     private const int FormCount = 4;
 
     private readonly JointPrior prior;
@@ -129,7 +131,9 @@ internal sealed class KnotModes
         pulls.AddRows(factors, pull);
     }
 
-    /// <summary>As <see cref="AddPrior"/> with nothing left out. The precision has a padded row for each mode.</summary>
+    /// <summary>
+    /// As <see cref="AddPrior"/> with nothing left out. The precision has a padded row for each mode.
+    /// </summary>
     public void AddWholePrior(ReadOnlySpan<double> position, Span<double> precision, Span<double> pull)
     {
         Span<double> factors = stackalloc double[pulls.Rows];

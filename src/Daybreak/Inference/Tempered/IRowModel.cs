@@ -1,7 +1,9 @@
 namespace Daybreak.Inference.Tempered;
 
 /// <summary>What one row of data says at one position.</summary>
-/// <param name="Level">What is expected of it, on a scale on which the knots act about linearly, such as the log.</param>
+/// <param name="Level">
+/// What is expected of it, on a scale on which the knots act about linearly, such as the log.
+/// </param>
 /// <param name="Score">About the slope of its log-likelihood in that level.</param>
 /// <param name="Information">About minus the curvature. Never negative.</param>
 internal readonly record struct RowScore(double Level, double Score, double Information);

@@ -41,7 +41,9 @@ internal sealed class Revision : IBatchLikelihood, IRowModel
         priorsDiffer = ratios.Any(ratio => Math.Abs(ratio) > 0);
     }
 
-    /// <summary>Whether the power is 1. Only the total of the two sums then matters, so the old data is left out.</summary>
+    /// <summary>
+    /// Whether the power is 1. Only the total of the two sums then matters, so the old data is left out.
+    /// </summary>
     public Func<bool> IsComplete { get; set; } = () => false;
 
     public int Lanes => Math.Min(before.Likelihood.Lanes, after.Likelihood.Lanes);

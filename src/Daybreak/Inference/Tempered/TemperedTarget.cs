@@ -36,7 +36,9 @@ internal sealed class TemperedTarget : ITemperedTarget, IMoves
         };
     }
 
-    /// <summary>With the knots that act by the day. A position may go on past them, and that part is never read.</summary>
+    /// <summary>
+    /// With the knots that act by the day. A position may go on past them, and that part is never read.
+    /// </summary>
     public ParameterSpace Parameters { get; }
 
     public ParameterSpace Space => Parameters;
