@@ -57,7 +57,7 @@ internal static class CommandLine
             // A model's tables have a message of their own, and only a fit has particles.
             string advice =
                 parsed.CommandResult.Command is FitVerb
-                    ? "Every finished day is saved. Use fewer particles or threads, or close other programs."
+                    ? "Any day that update had finished is saved. Use fewer particles or threads, or close other programs."
                     : "Close other programs, or use smaller tables or a machine with more memory.";
             return terminal.Fail((int)Fault.Inference, $"The machine ran out of memory. {advice}");
         }
@@ -66,7 +66,7 @@ internal static class CommandLine
             return terminal.Fail(
                 Defect,
                 Environment.GetEnvironmentVariable("DAYBREAK_TRACE") is null
-                    ? $"Daybreak has a defect here: {error.Message} Every finished day is saved. "
+                    ? $"Daybreak has a defect here: {error.Message} Any day that update had finished is saved. "
                         + "To report it, run again with DAYBREAK_TRACE=1."
                     : error.ToString()
             );

@@ -66,7 +66,11 @@ internal sealed class CheckCommand : Verb
     }
 
     /// <summary>What was read, by topic, and which days an update would fit.</summary>
-    private static ResultTable Understood(IOutbreak outbreak, string? until, params IEnumerable<(string, string)> ofPlaces)
+    private static ResultTable Understood(
+        IOutbreak outbreak,
+        string? until,
+        params IEnumerable<(string, string)> ofPlaces
+    )
     {
         var understood = new ResultTable("understood", "topic", "text");
         foreach (var (topic, text) in ofPlaces.Concat(outbreak.Describe()))

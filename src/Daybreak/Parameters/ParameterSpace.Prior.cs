@@ -47,10 +47,6 @@ internal sealed partial class ParameterSpace
         return [.. used.Where(parent => parent >= 0).Distinct().Order(), .. previous];
     }
 
-    /// <summary>Whether the prior of some other coordinate reads this one. This is not for inner loops.</summary>
-    public bool IsParent(int coordinate) =>
-        dependent.Concat(Enumerable.Range(NamedDimension, knots.Length)).Any(i => ParentsOf(i).Contains(coordinate));
-
     public double LogPrior(ReadOnlySpan<double> position) => LogPrior(position, knots.Length);
 
     /// <summary>The log density of the named parameters and so many of the first knots. No later one is read.</summary>
