@@ -94,7 +94,9 @@ public sealed class FluSightScriptTests : IDisposable
             locations.Append($"{id},P{id},Place {id},{millions}000000\n");
             foreach (var week in Weeks(firstWeek, SeasonStart.AddDays(2 * 364)))
             {
-                final.Append($"{id},{Iso(week)},{Admissions(week, millions) * (week < SeasonStart ? 1 : laterFactor)}\n");
+                final.Append(
+                    $"{id},{Iso(week)},{Admissions(week, millions) * (week < SeasonStart ? 1 : laterFactor)}\n"
+                );
             }
 
             foreach (var round in new[] { FirstRound, SecondRound, SecondRound.AddDays(7) })
@@ -125,9 +127,8 @@ public sealed class FluSightScriptTests : IDisposable
 
     private double Median(string file) =>
         double.Parse(
-            desk.Rows(file).Single(row => (row["location"], row["horizon"], row["output_type_id"]) == ("02", "0", "0.5"))[
-                "value"
-            ],
+            desk.Rows(file)
+                .Single(row => (row["location"], row["horizon"], row["output_type_id"]) == ("02", "0", "0.5"))["value"],
             CultureInfo.InvariantCulture
         );
 
