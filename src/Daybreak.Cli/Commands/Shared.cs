@@ -14,6 +14,7 @@ internal sealed class Shared(Terminal terminal)
     public const string ModelName = "model.toml";
 
     private PriorsFile? priors;
+    private ModelFile? written;
     private ModelFile? file;
 
     public Argument<string> Model { get; } =
@@ -97,7 +98,7 @@ internal sealed class Shared(Terminal terminal)
         return Directory.Exists(path) ? Path.Combine(path, ModelName) : path;
     }
 
-    /// <summary>What <c>--priors</c> and <c>--set</c> put in place of the model file's, for one place or for any.</summary>
+    /// <summary>What <c>--priors</c> and <c>--set</c> put in place of the file's, for one place or any.</summary>
     public Dictionary<string, string> Overrides(ParseResult given, string? place = null)
     {
         var set = Pairs(given, Set);
@@ -110,7 +111,8 @@ internal sealed class Shared(Terminal terminal)
         {
             if (priors is null)
             {
-                priors = new PriorsFile(path, ModelFile.Load(ModelPath(given)), set);
+                var model = Written(given);
+                priors = new PriorsFile(path, model, set, () => PlaceIds(model));
                 terminal.Notes(priors.Notes);
             }
 
@@ -126,8 +128,17 @@ internal sealed class Shared(Terminal terminal)
     public string Folder(ParseResult given) =>
         given.GetValue(Out) ?? Path.Combine(Path.GetDirectoryName(ModelPath(given))!, "results");
 
+    private static IEnumerable<string> PlaceIds(ModelFile model) =>
+        PlaceSet.Read(model.Reopen(FileView.Whole))?.Places.Select(place => place.Id) ?? [];
+
     /// <summary>The model file is read once, since it may be a pipe.</summary>
-    private ModelFile Loaded(ParseResult given) => file ??= ModelFile.Load(ModelPath(given), Overrides(given));
+    private ModelFile Loaded(ParseResult given) =>
+        file ??= given.GetValue(Priors) is null
+            ? ModelFile.Load(ModelPath(given), Overrides(given))
+            : Written(given).Reopen(FileView.Whole, Overrides(given));
+
+    /// <summary>With no overrides.</summary>
+    private ModelFile Written(ParseResult given) => written ??= ModelFile.Load(ModelPath(given));
 
     private static T ParseWhole<T>(ArgumentResult result, string name)
         where T : struct, IBinaryInteger<T>

@@ -14,7 +14,13 @@ internal sealed class PriorsFile
     /// <param name="path">The file of priors.</param>
     /// <param name="model">The model, as its own file states it.</param>
     /// <param name="set">Overrides that win over the file's.</param>
-    public PriorsFile(string path, ModelFile model, IReadOnlyDictionary<string, string> set)
+    /// <param name="places">Lists the model's places. It is called only if the file names some.</param>
+    public PriorsFile(
+        string path,
+        ModelFile model,
+        IReadOnlyDictionary<string, string> set,
+        Func<IEnumerable<string>> places
+    )
     {
         var root = Section.Load(path).Allow("parameters", "places");
         var known = model.Parameters.All.ToDictionary(parameter => parameter.Name);
@@ -60,9 +66,9 @@ internal sealed class PriorsFile
             }
         }
 
-        if (byPlace.Count > 0 && model.Root["places"] is null)
+        if (byPlace.Count > 0 && byPlace.Keys.Except(places()).ToArray() is [_, ..] strays)
         {
-            notes.Add($"{path} has priors for single places, which are not used, since the model has no [places].");
+            notes.Add($"{path} has priors for places that the model lacks: {Few(strays, Printable)}.");
         }
 
         Notes = notes;

@@ -10,7 +10,7 @@ namespace Daybreak.Publishing;
 /// <param name="Mixture">Whether to average the distributions. Otherwise their quantiles are averaged.</param>
 internal sealed record AverageOptions(bool ByScore, bool Mixture);
 
-/// <summary>Averages the forecasts of folders of results, or of backtests round by round, into a folder like them.</summary>
+/// <summary>Averages folders of results, or backtests round by round, into a folder like them.</summary>
 internal static class Averaging
 {
     /// <summary>Also marks a folder as an average, whose files a later one may replace.</summary>
@@ -101,7 +101,7 @@ internal static class Averaging
         }
     }
 
-    /// <summary>Refuses to write over any forecast but an earlier average, which must not be among the inputs.</summary>
+    /// <summary>Refuses to write over an input, or over any forecast but an earlier average.</summary>
     private static void Spare(string folder, IReadOnlyList<string> inputs)
     {
         string weights = Path.Combine(folder, WeightsName);

@@ -64,7 +64,8 @@ internal sealed class ForecastFolder
             .. from row in file.Rows
             let id = file.Text(row, file.Column("place"))
             let folder = Path.Combine(path, Place.Folders, new Place(id).Folder)
-            where file.Text(row, file.Column("status")) != "failed" && File.Exists(Path.Combine(folder, name))
+            where file.Text(row, file.Column("status")) != PlaceResults.Failed
+            where File.Exists(Path.Combine(folder, name))
             select (id, folder, file.Text(row, file.Column("role")) == "total"),
         ];
     }

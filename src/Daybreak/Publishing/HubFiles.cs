@@ -145,7 +145,7 @@ internal static partial class HubFiles
         {
             throw new DaybreakException(
                 Fault.Usage,
-                $"This would overwrite {path}, which is not a hub's file. Use another folder with {Mention.Folder.Name()}."
+                $"This would overwrite {path}, which is not a hub's file. Give another {Mention.Folder.Name()}."
             );
         }
     }

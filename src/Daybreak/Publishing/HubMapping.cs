@@ -182,7 +182,7 @@ internal sealed class HubMapping(
             );
     }
 
-    /// <summary>Other horizons are of no interest to the hub. A horizon that it wants must end on one of its dates.</summary>
+    /// <summary>The hub has no use for other horizons. One that it wants must end on one of its dates.</summary>
     private bool IsWanted(Dictionary<string, string> times, HubTask task)
     {
         string[] unlisted = [.. times.Keys.Where(id => !task.Ids[id].All.Contains(times[id]))];

@@ -22,6 +22,6 @@ internal sealed record HubRequest(IReadOnlyList<(string Stream, string Target)> 
 
     public bool Samples { get; init; }
 
-    /// <summary>Whether to leave out rounds and locations that the hub does not list, rather than refuse them.</summary>
+    /// <summary>Whether to leave out rounds and locations that the hub does not list.</summary>
     public bool SkipsUnlisted { get; init; }
 }

@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.RegularExpressions;
 using Daybreak.Cli;
 using Daybreak.Cli.Commands;
+using Daybreak.Input;
 using Daybreak.Updating;
 
 namespace Daybreak.Tests.Commands;
@@ -203,9 +204,9 @@ public sealed class CommandLineTests : IDisposable
             )
         );
 
-        var priors = Outbreak
+        var priors = ModelFile
             .Load(desk["new/model.toml"])
-            .Model.Parameters.All.Where(parameter => parameter.Prior is not null);
+            .Parameters.All.Where(parameter => parameter.Prior is not null);
         var medians = priors.Select(one => FormattableString.Invariant($"--set {one.Name}={one.Prior.Quantile(0.5)}"));
         desk.Run($"simulate ~/new --out ~/elsewhere/simulated {string.Join(' ', medians)}");
         Assert.Contains("can be read", desk.Run("check ~/elsewhere/simulated").Output);

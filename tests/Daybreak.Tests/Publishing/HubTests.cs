@@ -15,7 +15,8 @@ public sealed class HubTests : IDisposable
             "target": {"required": null, "optional": ["inc"]},
             "horizon": {"required": [1], "optional": [-1, 2]},
             "location": {"required": null, "optional": ["US", "01", "02"]},
-            "target_end_date": {"required": null, "optional": ["2025-01-04", "2025-01-11", "2025-01-18", "2025-01-25"]}},
+            "target_end_date": {"required": null,
+              "optional": ["2025-01-04", "2025-01-11", "2025-01-18", "2025-01-25"]}},
           "output_type": {
             "quantile": {"output_type_id": {"required": [0.025, 0.5]}, "is_required": true,
               "value": {"type": "double", "minimum": 0}},

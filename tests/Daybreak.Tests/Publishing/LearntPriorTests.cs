@@ -123,10 +123,10 @@ public sealed class LearntPriorTests : IDisposable
     public void A_file_of_priors_gives_way_to_the_model_and_to_set()
     {
         Fits(3, place => (place, 0.1)).Run($"{Learn} --by-place");
-        var model = ModelFile.FromText($"[places]\n[parameters]\nx = \"{Standard}\"\nheld = 1");
+        var model = ModelFile.FromText($"[parameters]\nx = \"{Standard}\"\nheld = 1");
         desk.Edit("priors.toml", "[parameters]", "[parameters]\nheld = 2\nother = 3");
 
-        var file = new PriorsFile(desk["priors.toml"], model, new Dictionary<string, string>());
+        var file = new PriorsFile(desk["priors.toml"], model, new Dictionary<string, string>(), () => ["p0", "p2"]);
         double MeanIn(string place) => PriorMoments.Of(Parse(file.Overrides(place)["x"])).Mean;
         Assert.Equal(["x"], file.Overrides().Keys);
         Assert.True(
@@ -135,11 +135,12 @@ public sealed class LearntPriorTests : IDisposable
         Assert.Collection(
             file.Notes,
             note => Assert.Contains("lacks other", note),
-            note => Assert.Contains("fixes held", note)
+            note => Assert.Contains("fixes held", note),
+            note => Assert.Contains("lacks: p1.", note)
         );
 
         var set = new Dictionary<string, string> { ["x"] = "7" };
-        Assert.Equal("7", new PriorsFile(desk["priors.toml"], model, set).Overrides("p0")["x"]);
+        Assert.Equal("7", new PriorsFile(desk["priors.toml"], model, set, () => []).Overrides("p0")["x"]);
     }
 
     private static Prior Parse(string text) => PriorParser.Parse("x", new Setting("test", 0, "x", text)).Prior;

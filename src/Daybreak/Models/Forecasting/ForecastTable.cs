@@ -34,7 +34,7 @@ internal sealed class ForecastTable(ForecastHorizon horizon, ResultTable? table 
     /// <summary>A table with the columns of a forecast, and no rows.</summary>
     public static ResultTable Blank(string name = "forecast") => new(name, Columns);
 
-    /// <summary>Adds some futures to a forecast that was made on <paramref name="today"/>, with their quantiles.</summary>
+    /// <summary>Adds some futures to the forecast of <paramref name="today"/>, with their quantiles.</summary>
     public static void Add(ResultTable forecast, object today, ForecastDraws draws)
     {
         forecast.Draws.Add(draws);
