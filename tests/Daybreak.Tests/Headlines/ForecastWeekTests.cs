@@ -53,8 +53,11 @@ public class ForecastWeekTests
             Assert.Equal(pair.First, pair.Second.Number("value"), 0.025 * pair.First)
         );
         Assert.Equal(infections, desk.Medians("infections")[^1].Number("value"), 1e-6 * infections);
-        string daily = Daybreak.Reporting.Page.Parts.Words.About(infections / 7);
-        Assert.Contains($"By 10 Feb 2024, expect {daily} (", desk.Sentence("a day"));
+        string lastWeek = Daybreak.Reporting.Page.Parts.Words.About(desk.Medians("confirmed")[^1].Number("value"));
+        Assert.Matches(
+            $@"and {lastWeek} \([^)]*\) in the 7 days to 10 Feb 2024",
+            desk.Sentence("forecast for confirmed")
+        );
     }
 
     [Fact]

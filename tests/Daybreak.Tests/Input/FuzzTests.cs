@@ -171,7 +171,8 @@ public class FuzzTests
                 ),
             text =>
             {
-                var (_, prior, value) = PriorParser.Parse("p", new Setting("model.toml", 1, "p", text));
+                var parsed = PriorParser.Parse("p", new Setting("model.toml", 1, "p", text));
+                var (_, prior, value) = PriorLinks.Link([parsed])[0];
                 Assert.True(
                     prior is null
                         ? double.IsFinite(value)
