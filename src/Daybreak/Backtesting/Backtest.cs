@@ -121,18 +121,19 @@ internal sealed class Backtest : IDisposable
     {
         var estimates = new ResultTable(EstimatesName, ["origin", "location", "variable", .. Estimate.Columns]);
         ResultTable? parameters = null;
-        foreach (var (location, fit, _) in round.Analyses.Where(analysis => analysis.Fit is not null))
+        foreach (var analysis in round.Analyses.Where(analysis => analysis.Fit is not null))
         {
+            var (location, fit, _) = analysis;
             foreach (var (variable, estimate) in fit!.Estimates())
             {
                 estimates.Add([origin, location, variable, .. estimate.Cells]);
             }
 
             var own = fit.Parameters();
-            parameters ??= new ResultTable(own.Name, ["place", .. own.Columns]);
+            parameters ??= new ResultTable(own.Name, ["place", "role", .. own.Columns]);
             foreach (var row in own.Rows)
             {
-                parameters.Add([location, .. row.Cells]);
+                parameters.Add([location, analysis.IsTotal ? "total" : "place", .. row.Cells]);
             }
         }
 

@@ -101,6 +101,7 @@ internal sealed class PlaceRounds : IRounds
         ));
         var all = round.Forecast();
         var gaps = round.Gaps(all).Select(gap => $"In the round of {Wording.Day(origin)}: {gap}");
+        analyses = analyses.Select(one => one with { IsTotal = one.Location == set.Total.Id });
         return new(all.Rows.Count > 0 ? all : null, WithTotals(known), [.. analyses], [.. gaps]);
     }
 

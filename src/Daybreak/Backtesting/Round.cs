@@ -16,4 +16,8 @@ internal sealed record Round(
 );
 
 /// <summary>How one analysis fared in a round. It has either a fit or a failure.</summary>
-internal sealed record RoundOfAnalysis(string Location, RoundFit? Fit, DaybreakException? Failure = null);
+internal sealed record RoundOfAnalysis(string Location, RoundFit? Fit, DaybreakException? Failure = null)
+{
+    /// <summary>Whether this is the fit to the total of some places, which repeats their data.</summary>
+    public bool IsTotal { get; init; }
+}

@@ -84,18 +84,7 @@ internal sealed record EarlierFit(string Source, string? Place, string Name, Pri
             ];
         }
 
-        EarlierFit[] fits = [.. Read(folder, folder, place: null)];
-
-        // A backtest's file does not mark the total. Only its fit has free parameters that no other has.
-        string?[] holders =
-        [
-            .. fits.GroupBy(fit => fit.Name)
-                .Where(all => all.Count() == 1)
-                .Select(only => only.First().Place)
-                .Distinct(),
-        ];
-        bool hasTotal = holders.Length == 1 && fits.DistinctBy(fit => fit.Place).Count() > 1;
-        return hasTotal ? [.. fits.Select(fit => fit with { IsTotal = fit.Place == holders[0] })] : fits;
+        return [.. Read(folder, folder, place: null)];
     }
 
     private static IEnumerable<EarlierFit> Read(string source, string folder, string? place)
@@ -123,7 +112,10 @@ internal sealed record EarlierFit(string Source, string? Place, string Name, Pri
                 name,
                 prior is UnlinkedPrior ? null : prior,
                 posterior
-            );
+            )
+            {
+                IsTotal = file.Has("role") && file.Text(row, file.Column("role")) == "total",
+            };
         }
     }
 }

@@ -143,6 +143,19 @@ public sealed class LearntPriorTests : IDisposable
         Assert.Equal("7", new PriorsFile(desk["priors.toml"], model, set, () => []).Overrides("p0")["x"]);
     }
 
+    [Fact]
+    public void A_backtests_total_is_not_learnt_from_as_a_place()
+    {
+        string places =
+            "place,role,parameter,prior,unconstrained_mean,unconstrained_sd\n"
+            + $"a,place,x,\"{Standard}\",1,0.1\nb,place,x,\"{Standard}\",0.5,0.1\n";
+        desk.Write("fit/parameters.csv", places).Run(Learn);
+        var alone = Learnt();
+
+        desk.Write("fit/parameters.csv", $"{places}all,total,x,\"{Standard}\",-2,0.1\n").Run(Learn);
+        Assert.Equal(alone, Learnt());
+    }
+
     private static Prior Parse(string text) => PriorParser.Parse("x", new Setting("test", 0, "x", text)).Prior;
 
     private Moments Learnt() =>
