@@ -275,7 +275,7 @@ public sealed class Analysis : IDisposable
         workers.Cancellation.ThrowIfCancellationRequested();
         if (store.Folder is { } folder)
         {
-            ResultFiles.Write(folder, results, source, workers);
+            Announce(ResultFiles.Write(folder, results, source, workers), progress);
         }
 
         return results;

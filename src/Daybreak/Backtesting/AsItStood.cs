@@ -28,6 +28,6 @@ internal static class AsItStood
     {
         int sinceDayZero = ObservedSeries.DayOf(lastOrigin) - ObservedSeries.DayOf(final.Days.Label(0));
         int origin = sinceDayZero / ForecastHorizon.StepOf(final.Days);
-        return final.Observed(Math.Max(origin, final.LastDay ?? origin) - final.IncompleteDays);
+        return final.Outcomes(Math.Max(origin, final.LastDay ?? origin) - final.IncompleteDays);
     }
 }

@@ -25,6 +25,21 @@ internal sealed record QuantileScore(double Wis, double LogWis, double AbsoluteE
     }
 
     /// <summary>
+    /// Where nothing below a limit can be told apart, all values are raised to it. To leave those outcomes out would
+    /// spare a forecast that stays too high.
+    /// </summary>
+    public static QuantileScore Of(QuantileSet forecast, double outcome, double? limit) =>
+        limit is double least
+            ? Of(
+                forecast with
+                {
+                    Values = [.. forecast.Values.Select(value => Math.Max(least, value))],
+                },
+                Math.Max(least, outcome)
+            )
+            : Of(forecast, outcome);
+
+    /// <summary>
     /// Twice the mean pinball loss, which is p (y - q) for an outcome y above the quantile q of level p, and
     /// (1 - p) (q - y) for one below. For a median and K central intervals that is the weighted interval score,
     /// (|y - median| / 2 + the sum of alpha / 2 × each interval's score) / (K + 1/2).

@@ -103,10 +103,9 @@ internal sealed class Scorebook(IEnumerable<ObservedSeries> outcomes)
                 }
 
                 var persisted = baseline?.Forecast(step.Day, step.Quantiles.Levels);
-                var ofBaseline = persisted is null ? null : QuantileScore.Of(persisted, outcome);
-                scored.Add(
-                    new(origin, series, period, step, outcome, QuantileScore.Of(step.Quantiles, outcome), ofBaseline)
-                );
+                var ofBaseline = persisted is null ? null : QuantileScore.Of(persisted, outcome, series.Limit);
+                var score = QuantileScore.Of(step.Quantiles, outcome, series.Limit);
+                scored.Add(new(origin, series, period, step, outcome, score, ofBaseline));
             }
         }
     }

@@ -89,6 +89,9 @@ internal interface IOutbreak
     /// </summary>
     IReadOnlyList<ObservedSeries> Observed(int day) => [];
 
+    /// <summary>The same, without the counts that are still filling in, and so are no test of a forecast.</summary>
+    IReadOnlyList<ObservedSeries> Outcomes(int day) => Observed(day);
+
     /// <summary>The targets of the forecast that make its headline, in place of infections.</summary>
     IReadOnlyList<CountedTarget> Counted => [];
 

@@ -106,6 +106,15 @@ internal sealed class AveragedRound
         foreach (var (name, targets) in names.Zip(own).Where(pair => pair.Second.Count > shared.Count))
         {
             string extra = Few([.. targets.Except(shared)], Printable);
+            if (options.ByScore)
+            {
+                throw new DaybreakException(
+                    Fault.Input,
+                    $"{name} has {extra}, which another analysis lacks, so their log scores are of different data. "
+                        + "Use equal weights."
+                );
+            }
+
             notes.Add($"The average leaves out {extra}, which {name} forecasts but another analysis does not", Today);
         }
 

@@ -31,6 +31,12 @@ internal sealed class LogScores
             );
         }
 
+        // What places share is fitted to all of their data, so their scores have seen the days that they predict.
+        if (parts.Any(part => part.IsTotal))
+        {
+            return;
+        }
+
         foreach (var (place, own, _) in parts.Length > 0 ? parts : [(ResultTable.Everyone, folder, false)])
         {
             Read(new ResultCsv(Path.Combine(own, name)), place, today);

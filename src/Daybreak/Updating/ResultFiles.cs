@@ -17,6 +17,18 @@ internal static class ResultFiles
     private const string DayMark = "# ";
     private const string PoliciesName = "policies.csv";
 
+    /// <summary>The first release wrote none of these, so a user may keep a file of such a name beside the results.</summary>
+    private static readonly string[] LaterNames =
+    [
+        "drift.csv",
+        "nowcast.csv",
+        "occupancy.csv",
+        "parameters.csv",
+        "places.csv",
+        "priors.csv",
+        "samples.csv",
+    ];
+
     public static List<(string Name, Action<Stream> Write)> Of(ResultSet results)
     {
         var files = Of(results.Tables);
@@ -35,10 +47,20 @@ internal static class ResultFiles
     /// <summary>
     /// Also removes what the last run wrote and this one does not, so that the folder describes one day.
     /// </summary>
-    public static void Write(string folder, ResultSet results, Outbreak source, Workers workers) =>
-        Write(folder, Of(results), results.Day, source, workers);
+    /// <returns>A note for each table that was left out, since a file of the user's own has its name.</returns>
+    public static string[] Write(string folder, ResultSet results, Outbreak source, Workers workers)
+    {
+        var files = Of(results);
+        string[] taken = UsersOwn(folder, files.Select(file => file.Name));
+        files.RemoveAll(file => taken.Contains(file.Name));
+        Write(folder, files, results.Day, source, workers);
+        return Array.ConvertAll(taken, name =>
+            $"{Path.Combine(folder, name)} is not from an earlier run, so it is left alone, and that table of results "
+            + "is not written. To have it, rename the file."
+        );
+    }
 
-    /// <inheritdoc cref="Write(string, ResultSet, Outbreak, Workers)"/>
+    /// <summary>Writes any files as the results of a day, unless one would replace a file of the user's own.</summary>
     public static void Write(
         string folder,
         List<(string Name, Action<Stream> Write)> files,
@@ -49,6 +71,15 @@ internal static class ResultFiles
     {
         string[] names = [.. files.Select(file => file.Name)];
         Spare(source, folder, names);
+        if (UsersOwn(folder, names) is [var taken, ..])
+        {
+            throw new DaybreakException(
+                Fault.Usage,
+                $"This would overwrite {Path.Combine(folder, taken)}, which is not from an earlier run. "
+                    + $"Rename it, or use another folder with {Mention.Folder.Name()}."
+            );
+        }
+
         string[] last = LastWritten(folder);
         string[] stale =
         [
@@ -103,6 +134,14 @@ internal static class ResultFiles
             );
         }
     }
+
+    private static string[] UsersOwn(string folder, IEnumerable<string> names) =>
+        [
+            .. names
+                .Intersect(LaterNames)
+                .Except(LastWritten(folder))
+                .Where(name => File.Exists(Path.Combine(folder, name))),
+        ];
 
     private static string[] LastWritten(string folder)
     {

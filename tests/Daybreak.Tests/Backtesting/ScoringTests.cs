@@ -26,6 +26,14 @@ public class ScoringTests
     }
 
     [Fact]
+    public void An_outcome_below_the_limit_of_detection_counts_against_only_the_quantiles_above_it()
+    {
+        double[] levels = [0.25, 0.5, 0.75];
+        Assert.Equal(0, QuantileScore.Of(new(levels, [10, 20, 90]), 100, limit: 100).Wis);
+        Assert.Equal(2 * 0.25 * 60 / 3, QuantileScore.Of(new(levels, [10, 20, 160]), 100, limit: 100).Wis, 1e-12);
+    }
+
+    [Fact]
     public void The_log_score_is_of_one_more_than_the_count()
     {
         // In units of log 2 the quantiles are 0, 1 and 2, and the outcome 3: (2 / 2 + 0.25 (2 + 4 × 1)) / 1.5.

@@ -91,10 +91,11 @@ public sealed class FluSightScriptTests : IDisposable
             vintages = new("location,date,value,as_of\n");
         foreach (var (id, millions) in Places)
         {
-            locations.Append($"{id},P{id},Place {id},{millions}000000\n");
+            locations.Append(CultureInfo.InvariantCulture, $"{id},P{id},Place {id},{millions}000000\n");
             foreach (var week in Weeks(firstWeek, SeasonStart.AddDays(2 * 364)))
             {
                 final.Append(
+                    CultureInfo.InvariantCulture,
                     $"{id},{Iso(week)},{Admissions(week, millions) * (week < SeasonStart ? 1 : laterFactor)}\n"
                 );
             }
@@ -108,7 +109,7 @@ public sealed class FluSightScriptTests : IDisposable
                     string cell = id == "01" && week == FirstRound.AddDays(-14) ? "NA" : $"{count}";
                     if (id != "01" || week != FirstRound.AddDays(-21))
                     {
-                        vintages.Append($"{id},{Iso(week)},{cell},{Iso(round)}\n");
+                        vintages.Append(CultureInfo.InvariantCulture, $"{id},{Iso(week)},{cell},{Iso(round)}\n");
                     }
                 }
             }

@@ -39,6 +39,26 @@ public class LearntDelayTests
         [.. steady.On(today).File.Model.Rows.Select(row => row.Learnt?.Share ?? 1)];
 
     [Fact]
+    public void A_count_that_is_still_filling_in_is_no_outcome()
+    {
+        using var steady = new Steady(Counts, Triangle(20));
+        var outcomes = StreamOutcomes.Complete(steady.On(140).File, 140).Single().Values;
+        Assert.Equal(Enumerable.Repeat(7000.0, 18), outcomes.Select(outcome => outcome.Value));
+    }
+
+    [Fact]
+    public void A_group_that_is_published_a_week_late_does_not_make_the_other_look_short()
+    {
+        static Arrivals Whole(int day) => new([(day, 500)]);
+        int[] ends = [.. Enumerable.Range(1, 12).Select(week => 7 * week)];
+        var periods = ends.Select(end => (new DayRange(end - 6, end), new[] { Whole(end), Whole(end + 7) }));
+        var history = new ReportingHistory(HistorySource.Versions, [.. periods], ends) { Recent = 8, Within = 28 };
+        var delay = history.Learn(84);
+        Assert.True(delay.HasEvidence);
+        Assert.Equal(1, delay.Read(new Observation(0, new(78, 84), [0], 500)).Learnt?.Share ?? 1, 1e-9);
+    }
+
+    [Fact]
     public void A_triangle_gives_the_counts_and_shares_of_a_past_day()
     {
         using var steady = new Steady(Counts, Triangle(20));

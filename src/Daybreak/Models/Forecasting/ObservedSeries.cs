@@ -35,6 +35,9 @@ internal sealed record ObservedSeries
     /// <summary>Whether the series of several locations have a sum. Concentrations have none.</summary>
     public bool AddsUp { get; init; } = true;
 
+    /// <summary>The highest limit of detection that a value lay below. Such a value is given as its limit.</summary>
+    public double? Limit { get; init; }
+
     /// <summary>Whether it is the sum of other locations' series.</summary>
     public bool IsTotal { get; init; }
 

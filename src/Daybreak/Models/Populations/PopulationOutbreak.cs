@@ -135,6 +135,8 @@ internal sealed class PopulationOutbreak(PopulationFile file) : IOutbreak
 
     public IReadOnlyList<ObservedSeries> Observed(int day) => [.. StreamOutcomes.Of(file, day)];
 
+    public IReadOnlyList<ObservedSeries> Outcomes(int day) => [.. StreamOutcomes.Complete(file, day)];
+
     public IReadOnlyList<Assumption> Assumptions(Posterior posterior) =>
         new PopulationAssumptions(file, posterior).All();
 

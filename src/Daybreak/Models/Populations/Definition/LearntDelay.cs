@@ -30,13 +30,13 @@ internal sealed class LearntDelay
         this.history = history;
         int latest = issues.LastOrDefault(int.MinValue / 2);
         readOn = history.Source == HistorySource.OtherTriangle ? today : latest;
-        var periods = Array.FindAll(history.Periods, period => period.Count.FirstDay <= latest);
+        var periods = Array.FindAll(history.Periods, period => period.Parts.Any(part => part.FirstDay <= latest));
         int shortest = periods.Select(period => period.Days.Length).DefaultIfEmpty(1).Min();
         int[] gaps = [.. issues.Zip(issues.Skip(1), (day, next) => next - day).Order()];
         step = gaps.Length == 0 ? shortest : Math.Min(shortest, gaps[gaps.Length / 2]);
         byAge = new Completeness?[(history.Within + step - 1) / step];
 
-        var seen = periods.SelectMany(period => Sightings(period.Days, period.Count, issues)).ToLookup(one => one.Age);
+        var seen = periods.SelectMany(period => Sightings(period.Days, period.Parts, issues)).ToLookup(one => one.Age);
         for (int age = byAge.Length - 1; age >= 0; age--)
         {
             var pairs = seen[age]
@@ -84,10 +84,13 @@ internal sealed class LearntDelay
     /// <summary>An age that has never been seen takes the next that has.</summary>
     private Completeness? At(int age) => byAge.Skip(age).FirstOrDefault(one => one is not null);
 
-    /// <summary>A period's count at each age before its last, beside the count at that last age.</summary>
-    private IEnumerable<Sighting> Sightings(DayRange period, Arrivals count, int[] issues)
+    /// <summary>
+    /// A period's count at each age before its last, beside the count at that last age. Both are of the parts that had
+    /// been published by the earlier age, since a group that is merely absent says nothing of the others' counts.
+    /// </summary>
+    private IEnumerable<Sighting> Sightings(DayRange period, Arrivals[] parts, int[] issues)
     {
-        int[] since = Array.FindAll(issues, day => day >= Math.Max(count.FirstDay, period.Last));
+        int[] since = Array.FindAll(issues, day => day >= Math.Max(parts.Min(part => part.FirstDay), period.Last));
         if (since.Length == 0)
         {
             return [];
@@ -96,13 +99,15 @@ internal sealed class LearntDelay
         // Revisions after the count is taken as final say nothing of the delay.
         int last = since.FirstOrDefault(day => AgeOf(period, day) >= byAge.Length, since[^1]);
         int lastAge = AgeOf(period, last);
-        double lastCount = count.By(last);
+        Sighting On(int age, int day)
+        {
+            var published = Array.FindAll(parts, part => part.FirstDay <= day);
+            return new(age, published.Sum(part => part.By(day)), lastAge, published.Sum(part => part.By(last)));
+        }
+
         return since
             .TakeWhile(day => AgeOf(period, day) < lastAge)
-            .GroupBy(
-                day => AgeOf(period, day),
-                (age, days) => new Sighting(age, count.By(days.Last()), lastAge, lastCount)
-            );
+            .GroupBy(day => AgeOf(period, day), (age, days) => On(age, days.Last()));
     }
 
     private readonly record struct Sighting(int Age, double Then, int LastAge, double Last);

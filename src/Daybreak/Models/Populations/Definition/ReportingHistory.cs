@@ -38,9 +38,9 @@ internal enum HistorySource
 
 /// <summary>How the counts of earlier periods filled in, from which a delay in reporting is learnt.</summary>
 /// <param name="Source">Where it comes from.</param>
-/// <param name="Periods">Each period's count, over all groups, in order of time.</param>
+/// <param name="Periods">In order of time, each period's count in the parts that are published apart, such as groups.</param>
 /// <param name="Issues">The model days on which counts were published, ascending.</param>
-internal sealed record ReportingHistory(HistorySource Source, (DayRange Days, Arrivals Count)[] Periods, int[] Issues)
+internal sealed record ReportingHistory(HistorySource Source, (DayRange Days, Arrivals[] Parts)[] Periods, int[] Issues)
 {
     /// <summary>How many of the latest periods tell how complete a count of some age is.</summary>
     public int Recent { get; init; }

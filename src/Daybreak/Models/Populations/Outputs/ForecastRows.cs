@@ -97,13 +97,13 @@ internal sealed class ForecastRows
     }
 
     /// <summary>
-    /// A size belongs to a row's total, so a week of such a stream is drawn whole, as its data has it. So is the week's
-    /// mean of a level. Other counts are the sum of their days.
+    /// A size belongs to a row's total, so a week of such a stream is drawn whole, as its data has it. So is a weekly
+    /// level. Any other week is the sum of its days, or for a level their mean.
     /// </summary>
     private int DaysPerRow(Observation latest)
     {
         var stream = file.Model.Streams[latest.Stream];
-        bool isWhole = stream.IsLevel || (stream.Size is not null && IsWeekly(latest));
+        bool isWhole = IsWeekly(latest) && (stream.IsLevel || stream.Size is not null);
         return isWhole ? HorizonOf(latest.Stream).StepsPerRow : 1;
     }
 

@@ -121,8 +121,13 @@ internal sealed class PopulationForecast
             var byPeriod = summed.ToLookup(row =>
                 (projection.Rows[row].Days.Last - horizon.First) / horizon.StepsPerRow
             );
+
+            // A level of several days is their mean.
+            int readings = file.Model.Streams[stream].IsLevel
+                ? byPeriod[0].DistinctBy(row => projection.Rows[row].Days).Count()
+                : 1;
             double Reported(int draw, int step) =>
-                byPeriod[step / horizon.StepsPerRow].Sum(row => projection.Draws[draw].Drawn[row]);
+                byPeriod[step / horizon.StepsPerRow].Sum(row => projection.Draws[draw].Drawn[row]) / readings;
             table.AddLevels(file.Model.Streams[stream].Name, location, projection.Draws.Length, Reported);
         }
 

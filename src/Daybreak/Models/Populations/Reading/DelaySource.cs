@@ -130,14 +130,21 @@ internal sealed class DelaySource
             return rows.Select((row, i) => (published[row], least[row] - (i == 0 ? 0 : least[rows[i - 1]])));
         }
 
+        // Where an absent row is a zero, a series' first row is a late addition to the period's one count.
+        Arrivals[] PartsOf(IEnumerable<int> period)
+        {
+            var changes = period.GroupBy(row => versions.Series[row]).Select(Changes);
+            return table.AbsentIsZero
+                ? [Arrivals.Sum(changes.SelectMany(own => own))]
+                : [.. changes.Select(Arrivals.Sum)];
+        }
+
         var periods = Enumerable
             .Range(0, periodOf.Length)
             .Where(row => least[row] >= 0 && least[row] == most[row])
             .GroupBy(row => periodOf[row])
             .OrderBy(period => period.Key.Last)
-            .Select(period =>
-                (period.Key, Arrivals.Sum(period.GroupBy(row => versions.Series[row]).SelectMany(Changes)))
-            );
+            .Select(period => (period.Key, PartsOf(period)));
         return new(HistorySource.Versions, [.. periods], [.. published.Distinct().Order()]) { Within = DefaultWithin };
     }
 }

@@ -95,6 +95,9 @@ internal sealed class StreamTable
     /// <summary>Whether each row holds its own period's reports.</summary>
     public bool HoldsNewCounts => !isLineList && settings.Counts is null or CountKind.New;
 
+    /// <summary>Whether a group or day with no row had no reports.</summary>
+    public bool AbsentIsZero => settings.AbsentIsZero == true;
+
     public VersionedRows? Versions => table.AllVersions;
 
     /// <summary>If the table is a triangle, how its rows filled in. It is null until they have been read.</summary>

@@ -113,7 +113,11 @@ internal sealed partial class Triangle
         ];
         var (issues, skipped) = Issues(periods.SelectMany(period => period.Count.Changes));
         int longest = periods.Select(period => period.Days.Length).FirstOrDefault(1);
-        return new(source, periods, issues) { Skipped = skipped, Within = (columns.Length - 1) * (unit ?? longest) };
+        return new(source, [.. periods.Select(period => (period.Days, new[] { period.Count }))], issues)
+        {
+            Skipped = skipped,
+            Within = (columns.Length - 1) * (unit ?? longest),
+        };
     }
 
     /// <summary>
