@@ -46,6 +46,18 @@ public class StreamKindTests
     }
 
     [Fact]
+    public void A_week_of_daily_concentrations_is_the_mean_of_seven_readings()
+    {
+        using var steady = new Steady(Water, "day,value|55,120|56,120");
+        double[] day = steady.Futures(56, "seen", horizon: 1);
+        double[] week = steady.Futures(56, "seen", horizon: 1, new() { Weekly = true });
+
+        // A log-normal reading with sd 0.5 varies by 0.53 of its mean.
+        Assert.Equal(1, week.Mean() / day.Mean(), 4 * 0.57 / Math.Sqrt(1000));
+        Assert.Equal(0.533 / Math.Sqrt(7), week.StandardDeviation() / week.Mean(), 4 * 0.2 * Math.Sqrt(0.7 / 1000));
+    }
+
+    [Fact]
     public void A_forecast_goes_on_drifting_from_one_particle()
     {
         const string Drift = "kind = 'confirmed'\nshare = '100 * exp(wobble)'\n[drift.wobble]\nsd = 0.1";

@@ -75,6 +75,39 @@ public sealed class AverageTests : IDisposable
     }
 
     [Fact]
+    public void Backtests_of_different_streams_are_not_weighted_by_score()
+    {
+        foreach (string round in new[] { "a/forecasts/2025-01-04", "b/forecasts/2025-01-04" })
+        {
+            desk.Forecast(round).Write($"{round}/log_scores.csv", "place,day,log_predictive\nall,2025-01-04,-1");
+        }
+
+        string path = desk["b/forecasts/2025-01-04/forecast.csv"];
+        File.AppendAllLines(path, [.. File.ReadAllLines(path).Skip(1).Select(row => row.Replace("cases", "beds"))]);
+        Assert.Contains("log scores are of different data", desk.Refused(3, $"{Average} --weights score"));
+    }
+
+    [Theory]
+    [InlineData("place", 500)]
+    [InlineData("total", 550)]
+    public void Scores_of_places_that_share_a_fit_give_no_weight(string role, double median)
+    {
+        foreach (var (name, shift, score) in new[] { ("a", 0, -1), ("b", 100, -50) })
+        {
+            desk.Forecast(name, "01", shift)
+                .Write($"{name}/places.csv", $"place,role,status\n01,place,ok\nUS,{role},ok");
+            foreach (string place in new[] { "01", "US" })
+            {
+                Directory.CreateDirectory(desk[$"{name}/places/{place}"]);
+                desk.Write($"{name}/places/{place}/diagnostics.csv", $"day,log_predictive\n2025-01-04,{score}");
+            }
+        }
+
+        desk.Run($"{Average} --weights score");
+        Assert.Equal(median, Median("mean", "01"), 1e-9);
+    }
+
+    [Fact]
     public void A_location_that_one_lacks_is_named()
     {
         var outcome = desk.Forecast("a", "01 02").Forecast("b", "01", shift: 100).Run(Average);
