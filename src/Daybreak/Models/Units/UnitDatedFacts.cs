@@ -74,7 +74,7 @@ internal sealed class UnitDatedFacts(UnitModel model, IDays days)
             };
         }
 
-        if (record.EarliestOnset > -Observations.Never || record.LatestOnset < Observations.Never)
+        if (record.HasOnsetBounds)
         {
             var (key, words) = Range(record.EarliestOnset, record.LatestOnset);
             string when =

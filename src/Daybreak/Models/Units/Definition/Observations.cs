@@ -93,6 +93,9 @@ internal sealed record UnitRecord(int Unit)
     /// <summary>No listed contact carries its infection from this day on. A movement may be dated after it left.</summary>
     public int EndOfContacts => Left ? Removed + StayContacts.DaysAfterLeaving : Removed;
 
+    /// <summary>Whether the record bounds the unit's first infectious day, on either side.</summary>
+    public bool HasOnsetBounds => EarliestOnset > -Observations.Never || LatestOnset < Observations.Never;
+
     /// <summary>The day by which the bounds say that it was infected.</summary>
     public int InfectedBy => Math.Min(Latest, LatestOnset);
 

@@ -82,11 +82,7 @@ internal static class MarginalisedInfections
             return record.IsCase && record.BoundsKnown >= day;
         }
 
-        bool boundsExcludeDay =
-            record.Earliest > day
-            || record.Latest < day
-            || record.LatestOnset < Observations.Never
-            || record.EarliestOnset > -Observations.Never;
+        bool boundsExcludeDay = record.Earliest > day || record.Latest < day || record.HasOnsetBounds;
         return record.Notified == today && boundsExcludeDay;
     }
 

@@ -131,9 +131,6 @@ internal sealed class UnitDescription(
         ];
     }
 
-    private static bool HasOnsetBound(UnitRecord record) =>
-        record.EarliestOnset != -Observations.Never || record.LatestOnset != Observations.Never;
-
     private string DayRange(int[] days) => $"from {calendar.Text(days.Min())} to {calendar.Text(days.Max())}";
 
     private IEnumerable<(string, string)> Events()
@@ -154,7 +151,7 @@ internal sealed class UnitDescription(
         }
 
         if (
-            records.Count(record => record.EarliestOnset != record.LatestOnset && HasOnsetBound(record))
+            records.Count(record => record.EarliestOnset != record.LatestOnset && record.HasOnsetBounds)
             is > 0
                 and var bounded
         )

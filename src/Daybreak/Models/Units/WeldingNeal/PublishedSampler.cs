@@ -110,9 +110,7 @@ internal sealed record PublishedSampler(UnitSampler Default) : ISequentialModel
             return "The swaps and the published moves do not cover a drift. Use the default sampler.";
         }
 
-        bool hasOnsets = model.Observed.Records.Any(record =>
-            record.LatestOnset < Observations.Never || record.EarliestOnset > -Observations.Never
-        );
+        bool hasOnsets = model.Observed.Records.Any(record => record.HasOnsetBounds);
         if (model.IsOpen || hasOnsets || HazardTerm.DependsOnHorizon(model))
         {
             return "The swaps and the published moves are for a closed population, in which every infection is notified "
